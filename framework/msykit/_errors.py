@@ -1,0 +1,41 @@
+"""The errors that msykit raises, and help with wording them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class MsykitError(Exception):
+    """A fault whose message is meant for the user."""
+
+
+class InputError(MsykitError, ValueError):
+    """A file, value or setting cannot be used as it is."""
+
+
+class UnsuitableDataError(InputError):
+    """A stock's data are sound, but do not allow the method. A run marks it `skipped`."""
+
+
+class FitError(MsykitError):
+    """A method ran and reached no result."""
+
+
+def suggest(name: str, valid: Iterable[str], *, listed: bool = True) -> str:
+    """A sentence that offers the nearest of the valid names, and lists them if they are few."""
+    by_lower = {choice.lower(): choice for choice in valid}
+    nearest = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
+    parts = [f"Did you mean '{by_lower[nearest[0]]}'?"] if nearest else []
+    if listed and 0 < len(by_lower) <= 30:
+        parts.append(f"Choose from: {', '.join(by_lower.values())}.")
+    return " ".join(parts)
+
+
+def name_years(years: Iterable[int]) -> str:
+    """Years as runs, such as '1990-1992, 1995'."""
+    runs: list[list[int]] = []
+    for year in sorted(set(map(int, years))):
+        if runs and year == runs[-1][1] + 1:
+            runs[-1][1] = year
+        else:
+            runs.append([year, year])
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)

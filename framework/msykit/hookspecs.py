@@ -1,0 +1,99 @@
+"""The plugin contract.
+
+A plugin is a module with one or more of the functions below, each marked `@msykit.hookimpl`. It
+is found through the entry-point group `msykit`, or is a `.py` file that a run names.
+
+All hooks but the last return a list of component classes. A component subclasses one of the
+bases in `msykit.plugin`, sets `name`, and says what it is for in its docstring's first line. Its
+fields are its settings. It is immutable, does no I/O, prints nothing, leaves its inputs as they
+are, and takes random numbers only from the generator that it is given. `msykit.testing` checks
+these rules.
+
+Hooks are called once, when the registry is built. A plugin module is imported for every
+command, so import NumPy and the like inside the hook functions where start-up time matters.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from msykit.plugin import Curve, Estimator, Filter, PriorSource, Step, Summarizer
+
+hookimpl = pluggy.HookimplMarker("msykit")
+_hookspec = pluggy.HookspecMarker("msykit")
+
+
+@_hookspec
+def msykit_priors() -> Sequence[type[PriorSource]]:
+    """Sources of priors.
+
+    A source lists what it `provides`: any of "r", "k", "kq", "q", and the B/k ranges "start",
+    "mid", "end" and "anchor". `prior(quantity, stock, settled)` returns a `Prior`, or None to
+    pass. For each quantity the first answer wins: sources that the user named are asked first,
+    then the method's own, then any marked `fallback`.
+    """
+    raise NotImplementedError
+
+
+@_hookspec
+def msykit_dynamics() -> Sequence[type[Curve]]:
+    """Production curves.
+
+    `production(depletion)` is surplus production over r·k, scaled so that Fmsy = r/2, and `bmsy`
+    is the B/k where it peaks. `slope` and `fmsy` have defaults. Arrays may be float32, and may
+    hold dead trajectories with any value: return NaN for those rather than raise.
+    """
+    raise NotImplementedError
+
+
+@_hookspec
+def msykit_filters() -> Sequence[type[Filter]]:
+    """Viability tests for the Monte Carlo engine.
+
+    `keep(state)` sees a batch of trajectories in one year, and returns a boolean array of those
+    that may go on, or None in a year that it does not judge.
+    """
+    raise NotImplementedError
+
+
+@_hookspec
+def msykit_summarizers() -> Sequence[type[Summarizer]]:
+    """Summaries.
+
+    `summarize(r, k, problem)` turns viable pairs or posterior draws into a `Summary`: r, k and
+    MSY, each with 95% limits.
+    """
+    raise NotImplementedError
+
+
+@_hookspec
+def msykit_estimators() -> Sequence[type[Estimator]]:
+    """Methods.
+
+    An estimator says what data and priors it needs and names its default components.
+    `fit(problem)` returns a `Fit`, or raises `msykit.FitError`. With `Draws` it gets yearly
+    status, projections and a retrospective; with `IndexFit`s, residual and hindcast checks too.
+    """
+    raise NotImplementedError
+
+
+@_hookspec
+def msykit_steps() -> Sequence[type[Step]]:
+    """Parts of a study that are not the fit of one stock.
+
+    `run(seed)` returns tables and figures for the output folder and the report. A step may read
+    the files that its `Path` settings name; a pipeline resolves and hashes those. `demo()` may
+    give input for `msykit demo`.
+    """
+    raise NotImplementedError
+
+
+@_hookspec
+def msykit_commands() -> Sequence[Callable[..., None]]:
+    """Sub-commands: plain functions, annotated as typer expects, and named as the command."""
+    raise NotImplementedError

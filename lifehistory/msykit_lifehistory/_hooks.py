@@ -1,0 +1,4 @@
+"""Hooks."""
+from msykit import hookimpl
+@hookimpl
+def msykit_steps(): return []
