@@ -1,0 +1,1 @@
+"""The numerical engines that estimators are built on."""

@@ -1,0 +1,173 @@
+"""The Monte Carlo filter: advance a batch of trajectories by years, and drop the dead."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from msykit._components import Filter, Problem
+from msykit._errors import FitError
+from msykit._series import Array
+
+Rows = dict[str, Array]
+
+# A batch of float32 rows this long stays in the processor's cache.
+BATCH = 2**15
+_POOL = 2**18
+_COMPACT_BELOW = 0.7
+
+
+class Noise:
+    """Lognormal errors, sliced at random from one pool: drawing afresh would be most of a fit."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self._normal: Array | None = None
+        self._pools: dict[float, Array] = {}
+
+    def lognormal(self, sd: float, count: int) -> Array:
+        """So many draws of exp(N(0, sd)), as float32. Do not write to them."""
+        if count > _POOL // 4:
+            return np.exp(sd * self._rng.standard_normal(count, dtype=np.float32))
+        if sd not in self._pools:
+            if self._normal is None:
+                self._normal = self._rng.standard_normal(_POOL, dtype=np.float32)
+            self._pools[sd] = np.exp(np.float32(sd) * self._normal)
+            self._pools[sd].flags.writeable = False
+        offset = int(self._rng.random() * (_POOL - count))
+        return self._pools[sd][offset : offset + count]
+
+
+@dataclass(frozen=True)
+class YearState:
+    """A batch of trajectories in one year, as a filter sees it.
+
+    `depletion` is B/k and `catch` is the year's catch over k; it is None in a last year that has
+    none. `k` is in the units of the input. `index` is the smoothed index over k, in a method that
+    is driven by one. `step` counts years from 0, and `remaining` those still to come.
+    """
+
+    problem: Problem
+    year: int
+    step: int
+    remaining: int
+    r: Array
+    k: Array
+    depletion: Array
+    catch: Array | None = None
+    index: Array | None = None
+
+
+@dataclass(frozen=True)
+class Survivors:
+    """The rows of a batch that passed, and what was recorded of them, by row and year."""
+
+    rows: Array
+    history: dict[str, Array]
+
+
+class MonteCarloFilter:
+    """Runs batches of trajectories past the filters, and counts what each one rejects."""
+
+    def __init__(
+        self, problem: Problem, years: Sequence[int], filters: Sequence[Filter] | None = None
+    ) -> None:
+        self.noise = Noise(problem.rng)
+        self.tried = 0
+        self._problem, self._years = problem, [int(year) for year in years]
+        self._filters = tuple(problem.filters if filters is None else filters)
+        self._judged = np.zeros((len(self._filters), len(years)), dtype=np.int64)
+        self._rejected = np.zeros_like(self._judged)
+
+    @staticmethod
+    def batches(count: int, rows_each: int = 1) -> Iterator[slice]:
+        """Cut so many items, each of which needs some rows, into batches of the best size."""
+        size = max(1, BATCH // rows_each)
+        return (slice(first, min(first + size, count)) for first in range(0, count, size))
+
+    def run(
+        self,
+        rows: Rows,
+        advance: Callable[[int, Rows], None],
+        record: Sequence[str] = ("depletion",),
+    ) -> Survivors:
+        """Run one batch through every year.
+
+        `rows` holds "r", "k" and any other arrays with a value for each trajectory.
+        `advance(step, rows)` brings them to a year: it sets "depletion", and "catch" and "index"
+        if it has them, to new arrays. Biomass that ends at or below zero is never viable.
+        """
+        ids = np.arange(len(rows["r"]))
+        self.tried += len(ids)
+        alive, living = np.ones(len(ids), dtype=bool), len(ids)
+        trail: list[tuple[Array, list[Array | None]]] = []
+        with np.errstate(all="ignore"):
+            for step in range(len(self._years)):
+                if living < _COMPACT_BELOW * len(ids):
+                    kept = np.flatnonzero(alive)
+                    rows = {name: values.take(kept) for name, values in rows.items()}
+                    ids, alive = ids.take(kept), np.ones(living, dtype=bool)
+                advance(step, rows)
+                trail.append((ids, [rows.get(name) for name in record]))
+                if not (living := self._judge(step, rows, alive, living)):
+                    break
+            alive &= (rows["depletion"] > 0) & np.isfinite(rows["depletion"])
+        return self._trace(ids[alive], trail, record)
+
+    def _judge(self, step: int, rows: Rows, alive: Array, living: int) -> int:
+        state = YearState(
+            self._problem,
+            self._years[step],
+            step,
+            len(self._years) - 1 - step,
+            *(rows[name] for name in ("r", "k", "depletion")),
+            catch=rows.get("catch"),
+            index=rows.get("index"),
+        )
+        for position, test in enumerate(self._filters):
+            if (keep := test.keep(state)) is None:
+                continue
+            if getattr(keep, "shape", None) != alive.shape or keep.dtype != bool:
+                raise FitError(f"The filter '{test.name}' must give one boolean a trajectory.")
+            alive &= keep
+            left = int(np.count_nonzero(alive))
+            self._judged[position, step] += living
+            self._rejected[position, step] += living - left
+            living = left
+        return living
+
+    def _trace(
+        self, survivors: Array, trail: list[tuple[Array, list[Array | None]]], record: Sequence[str]
+    ) -> Survivors:
+        shape = (len(self._years), len(survivors))
+        history = {name: np.full(shape, np.nan, dtype=np.float32) for name in record}
+        known_ids, places = None, survivors
+        for step, (ids, recorded) in enumerate(trail if record and len(survivors) else ()):
+            if ids is not known_ids:
+                known_ids, places = ids, np.searchsorted(ids, survivors)
+            for name, values in zip(record, recorded, strict=True):
+                if values is not None:
+                    history[name][step] = values.take(places)
+        return Survivors(survivors, {name: values.T for name, values in history.items()})
+
+    @property
+    def rejections(self) -> dict[str, int]:
+        """How many trajectories each filter has rejected, as statistics for a `Fit`."""
+        counts = zip(self._filters, self._rejected.sum(axis=1), strict=True)
+        return {f"rejected by {test.name}": int(count) for test, count in counts}
+
+    def failure(self, viable: int, needed: int) -> FitError:
+        """The error for too few survivors: who rejected what, and which prior to look at."""
+        message = f"Only {viable} of {self.tried:,} trajectories were viable; {needed} are needed."
+        if not self._filters:
+            return FitError(f"{message} The rest went extinct. Look at the priors for r and k.")
+        counts = ", ".join(f"{count:,} {name}" for name, count in self.rejections.items())
+        passed = np.prod(1 - self._rejected / np.maximum(self._judged, 1), axis=1)
+        strictest = self._filters[int(np.argmin(passed))]
+        priors = self._problem.priors
+        suspects = [f"{name} ({priors[name]})" for name in strictest.blames if name in priors]
+        advice = f"Look at the prior for {'; then '.join(suspects)}." if suspects else ""
+        return FitError(
+            f"{message} Of the rest: {counts}. The filter '{strictest.name}' let the smallest "
+            f"share through. {advice}".strip()
+        )

@@ -1,0 +1,123 @@
+"""Run batched Hamiltonian chains until they have converged, or a budget is spent."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from msykit._engines.hamiltonian import Chains, Density
+from msykit._errors import FitError
+from msykit._series import Array
+
+_WARM_UP = (8, 8, 10, 14, 20, 10)
+_RETUNE = (30, 10)
+_FIRST_DRAWS = 50
+_USUAL_ESS = 1000
+_DIVERGENT_SHARE = 0.02
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Draws by chain, draw and dimension, and how well they have mixed.
+
+    `ess` is the smallest bulk effective sample size of the monitored quantities, and `rhat` their
+    largest nested R-hat. `divergences` are those since the last tuning; they are too many if over
+    2% of moves still diverge after the step size has been halved twice.
+    """
+
+    draws: Array
+    superchain: Array
+    ess: float
+    rhat: float
+    divergences: int
+    converged: bool
+    too_divergent: bool
+
+
+def sample_posterior(
+    density: Density,
+    starts: Array,
+    rng: np.random.Generator,
+    *,
+    monitor: Callable[[Array], Array] = lambda draws: draws,
+    chains_each: int = 16,
+    ess: float = 1000,
+    rhat: float = 1.01,
+    budget: int = 3000,
+) -> Posterior:
+    """Sample a density that maps positions (chain, dimension) to log density and gradient.
+
+    Each row of `starts` begins a superchain of `chains_each` chains; spread them out, so that a
+    second mode shows in R-hat. The work is done in their dtype. `monitor` maps draws to the
+    quantities, on the last axis, that must reach `ess` and `rhat`. `budget` is the most
+    iterations of a chain, warm-up included.
+    """
+    superchain = np.repeat(np.arange(len(starts)), chains_each)
+    with np.errstate(all="ignore"):
+        chains = Chains(density, starts[superchain], rng)
+        if not chains.is_finite:
+            raise FitError("The model is not finite where its chains start. Check the priors.")
+        share = min(1.0, budget / 2 / sum(_WARM_UP))
+        chains.tune(tuple(math.ceil(share * length) for length in _WARM_UP))
+        run, wanted, stretch, halvings = _Run(chains, ess), _FIRST_DRAWS, 1.0, 0
+        while True:
+            run.extend(max(4, min(wanted, budget - chains.moves)))
+            found_ess, found_rhat = _mixing(monitor(run.draws), superchain)
+            converged, left = found_ess >= ess and found_rhat <= rhat, budget - chains.moves
+            divergent = chains.divergences / (run.length * len(superchain))
+            if divergent > _DIVERGENT_SHARE and halvings < 2 and left > 2 * run.length:
+                chains.halve_step()
+                run, wanted, halvings = _Run(chains, ess), run.length, halvings + 1
+                continue
+            if converged or left <= 0:
+                break
+            shortfall = max(ess / found_ess, (found_rhat**2 - 1) / (rhat**2 - 1))
+            wanted = math.ceil(run.length * np.clip(1.2 * shortfall - 1, 0.3, 2))
+            far_off = shortfall * _USUAL_ESS / max(ess, _USUAL_ESS) > 3
+            if far_off and stretch < 4 and left > sum(_RETUNE) + 2 * run.length:
+                # Count the draws so far as warm-up, and go on with longer paths.
+                stretch *= 1.5
+                chains.tune(_RETUNE, stretch)
+                run, wanted, halvings = _Run(chains, ess), 2 * run.length, 0
+    return Posterior(
+        run.draws,
+        superchain,
+        found_ess,
+        found_rhat,
+        chains.divergences,
+        converged,
+        divergent > _DIVERGENT_SHARE,
+    )
+
+
+class _Run:
+    """The draws since the last tuning, thinned evenly so that memory stays bounded."""
+
+    def __init__(self, chains: Chains, ess: float) -> None:
+        self._most = max(200, math.ceil(8 * ess / chains.position.shape[1]))
+        self._chains, self._thin, self.length = chains, 1, 0
+        self._kept: list[Array] = []
+
+    def extend(self, iterations: int) -> None:
+        for _ in range(iterations):
+            self._chains.move()
+            if self.length % self._thin == 0:
+                self._kept.append(self._chains.position)
+            if len(self._kept) > self._most:
+                self._kept, self._thin = self._kept[::2], 2 * self._thin
+            self.length += 1
+
+    @property
+    def draws(self) -> Array:
+        return np.stack(self._kept).transpose(2, 0, 1)
+
+
+def _mixing(monitored: Array, superchain: Array) -> tuple[float, float]:
+    """The smallest ESS, and the largest nested R-hat (Margossian et al. 2024)."""
+    from arviz_stats.base import array_stats
+
+    by_quantity = np.moveaxis(monitored, -1, 0).astype(float)
+    ess = np.min(array_stats.ess(by_quantity, method="bulk"))
+    rhat = np.max(array_stats.rhat_nested(by_quantity, superchain))
+    return float(np.nan_to_num(ess, nan=1.0)), float(np.nan_to_num(rhat, nan=99.0, posinf=99.0))
