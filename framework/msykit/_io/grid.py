@@ -1,0 +1,153 @@
+"""Open a text file or a workbook as grids of cells."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from msykit._errors import InputError
+from msykit._io.encoding import decode
+from msykit._limits import MAX_CELLS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+
+Cell = str | float
+Row = list[Cell]
+
+HEADER_ROWS = 100
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DELIMITERS = ",;\t|"
+_INVISIBLE = " \t\r\n\xa0\u202f\u200b\ufeff\x1a"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A sheet's rows, each with its number in the file. Text cells are trimmed."""
+
+    place: str
+    rows: list[tuple[int, Row]]
+    sheet: str = ""
+    delimiter: str | None = None
+    note: str = ""
+
+
+def read_grids(path: Path, score: Callable[[Row], int], encoding: str | None) -> list[Grid]:
+    """Every sheet of a file. `score` rates a row as a header, which settles the delimiter."""
+    try:
+        data = _read_bytes(path)
+        if data.startswith((_ZIP, _OLE)):
+            return _sheets(path, data)
+        return [_text_grid(path, data, score, encoding)]
+    except InputError as error:
+        raise InputError(f"Cannot read {path}: {error}") from None
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > MAX_FILE_BYTES
+            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{error.strerror}. Check the path.") from None
+    if too_large or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"it is past the limit of {MAX_FILE_BYTES // 10**6} MB. Split it.")
+    if not data.strip():
+        raise InputError("it is empty.")
+    return data
+
+
+def _text_grid(path: Path, data: bytes, score: Callable[[Row], int], encoding: str | None) -> Grid:
+    text, guessed = decode(data, encoding)
+    if "\0" in text:
+        raise InputError("it is not a table. Give a CSV, TSV, xlsx, xls or ods file.")
+
+    def rating(delimiter: str) -> tuple[int, int]:
+        head = csv.reader(io.StringIO(text[:100_000], newline=None), delimiter=delimiter)
+        rows: list[Row] = [list(row) for row in islice(head, HEADER_ROWS)]
+        return max(((score(row), len(row)) for row in rows), default=(0, 0))
+
+    delimiter = max(_DELIMITERS, key=rating)
+    _check_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
+    note = f"{path.name} is not UTF-8, and was read as {guessed}." if guessed else ""
+    return Grid(str(path), _split(text, delimiter), delimiter=delimiter, note=note)
+
+
+def _split(text: str, delimiter: str) -> list[tuple[int, Row]]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    rows: list[tuple[int, Row]] = []
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _swallowed_rows(cells, delimiter):
+                raise csv.Error
+            rows.append((line, [cell.strip(_INVISIBLE) for cell in cells]))
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"row {line} opens a quotation mark that is not closed.") from None
+    return rows
+
+
+def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines holds what look like rows of the table."""
+    later_lines = (line for cell in cells for line in cell.split("\n")[1:])
+    number = rf"{re.escape(delimiter)}\s*[\d.]*\d|\d{re.escape(delimiter)}"
+    return any(
+        line.count(delimiter) >= len(cells) - 1 and re.search(number, line) for line in later_lines
+    )
+
+
+def _check_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise InputError(
+            f"it spans {count:,} cells, past the limit of {MAX_CELLS:,}. Delete any stray cells "
+            "far from the table, or split it."
+        )
+
+
+def _sheets(path: Path, data: bytes) -> list[Grid]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        if data.startswith(_ZIP):
+            _check_archive(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in book.sheet_names
+        }
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a panic in the Rust reader is not an Exception
+        raise InputError(f"it is damaged, or not an xlsx, xls or ods workbook ({error}).") from None
+    return [
+        Grid(
+            f"{path}, sheet '{name}'",
+            [(number, [_cell(value) for value in row]) for number, row in enumerate(rows, 1)],
+            sheet=name,
+        )
+        for name, rows in sheets.items()
+    ]
+
+
+def _check_archive(data: bytes) -> None:
+    """Refuse a workbook that would unpack, or spread out, to more than the limits."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(f"it unpacks past the limit of {MAX_UNPACKED_BYTES // 10**6} MB.")
+        for name in archive.namelist():
+            if not name.startswith("xl/worksheets/"):
+                continue
+            last_row = last_column = 0
+            for cell in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name)):
+                column = sum((code - 64) * 26**power for power, code in enumerate(cell[1][::-1]))
+                last_row, last_column = max(last_row, int(cell[2])), max(last_column, column)
+            _check_cells(last_row * last_column)
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return str(value).strip(_INVISIBLE)
