@@ -1,0 +1,123 @@
+"""Catch-MSY: two passes of r-k pairs through the Monte Carlo filter."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pydantic import Field
+
+from msykit.plugin import Array, Draws, Estimator, Fit, MonteCarloFilter, Prior, Problem, Stock
+from msykit_plugins.shared.trajectories import (
+    MAX_DRAWS,
+    MAX_PAIRS,
+    CatchDynamics,
+    log_uniform,
+    short_series_warnings,
+)
+
+_START_STEP = 0.05
+_FEWEST_PAIRS = 10
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class _Pass:
+    """The viable pairs of a pass, with a trajectory for each of the first of them."""
+
+    r: Array
+    k: Array
+    depletion: Array
+
+
+class CatchMsy(Estimator):
+    """MSY from catch and resilience (Martell and Froese 2013)."""
+
+    name = "catch-msy"
+    citation = (
+        "Martell and Froese (2013). A simple method for estimating MSY from catch and "
+        "resilience. Fish and Fisheries 14, 504-514."
+    )
+    quantities = ("r", "start", "mid", "end", "k")
+    default_priors = ("user", "resilience:medium_high=1.0", "catch-msy-rules")
+    default_curve = "schaefer"
+    default_filters = ("collapse:threshold=0", "overshoot", "mid-depletion", "end-depletion")
+    default_summarizer = "geometric-mean"
+
+    pairs: int = Field(default=100_000, ge=100, le=MAX_PAIRS, description="r-k pairs a pass")
+    process_sd: float = Field(default=0.0, ge=0, le=1, description="log-SD of yearly biomass")
+    draws: int = Field(default=5000, ge=10, le=MAX_DRAWS, description="trajectories kept, at most")
+
+    def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
+        if quantity == "end":
+            # The end range is for biomass after the last catch has been taken.
+            return replace(prior, year=stock.span[1] + 1)
+        return prior.as_range(1, 1) if quantity in ("r", "k") else prior
+
+    def precedence(self, stock: Stock) -> int:
+        return 10
+
+    def fit(self, problem: Problem) -> Fit:
+        years, r, k = problem.stock.years, problem.priors["r"], problem.priors["k"]
+        engine = MonteCarloFilter(problem, range(years[0], years[-1] + 2))
+        first = self._pass(problem, engine, (r.low, r.high), (k.low, k.high), kept=0)
+        r_range, k_range = _second_ranges(first, problem)
+        second = self._pass(problem, engine, r_range, k_range, kept=self.draws)
+        kept = len(second.depletion)
+        return Fit(
+            problem.summarize(second.r, second.k)._asdict(),
+            Draws(
+                years,
+                second.r[:kept],
+                second.k[:kept],
+                second.depletion[:, :-1],
+                process_sd=self.process_sd,
+            ),
+            statistics={"viable": len(second.r), **engine.rejections},
+            warnings=short_series_warnings(problem.stock),
+            notes=[
+                "The second pass drew r from {:.3g} to {:.3g}, and k from {:.3g} to {:.3g}.".format(
+                    *r_range, *k_range
+                )
+            ],
+        )
+
+    def _pass(
+        self, problem: Problem, engine: MonteCarloFilter, r_range: Range, k_range: Range, kept: int
+    ) -> _Pass:
+        rng, start = problem.rng, problem.priors["start"]
+        starts = np.arange(start.low, start.high + 1e-9, _START_STEP)
+        dynamics = CatchDynamics(
+            problem.curve, problem.stock.catch, engine.noise, biomass_sd=self.process_sd
+        )
+        r, k = log_uniform(rng, *r_range, self.pairs), log_uniform(rng, *k_range, self.pairs)
+        viable = np.zeros(self.pairs, dtype=bool)
+        paths = [np.empty((0, len(problem.stock.years) + 1), dtype=np.float32)]
+        for batch in engine.batches(self.pairs, len(starts)):
+            # Pairs are drawn independently, so the first ones are a random sample of them all.
+            record = ("depletion",) if sum(map(len, paths)) < kept else ()
+            rows = dynamics.start(r[batch], k[batch], np.tile(starts, (len(r[batch]), 1)))
+            survivors = engine.run(rows, dynamics.advance, record)
+            pair = survivors.rows // len(starts)
+            viable[batch][pair] = True
+            if record:
+                paths.append(survivors.history["depletion"][_one_of_each(pair, rng)])
+        if viable.sum() < _FEWEST_PAIRS:
+            raise engine.failure(int(viable.sum()), _FEWEST_PAIRS)
+        return _Pass(r[viable], k[viable], np.concatenate(paths)[:kept])
+
+
+def _one_of_each(pair: Array, rng: np.random.Generator) -> Array:
+    """A random position from each run of equal numbers in a sorted array."""
+    _, first, count = np.unique(pair, return_index=True, return_counts=True)
+    return first + (rng.random(len(first)) * count).astype(int)
+
+
+def _second_ranges(first: _Pass, problem: Problem) -> tuple[Range, Range]:
+    r_prior, k_prior = problem.priors["r"], problem.priors["k"]
+    log_msy = np.log(problem.curve.msy(first.r, first.k))
+    k_low, k_high = 0.9 * first.k.min(), first.k[log_msy < log_msy.mean()].max()
+    if len(at_lowest_r := first.k[first.r < 1.1 * r_prior.low]) >= 2:
+        k_high = min(k_high, at_lowest_r.min())
+    if k_prior.origin == "user":
+        k_low = max(k_low, k_prior.low)
+    return (r_prior.low, 1.2 * first.r.max()), (k_low, k_high)

@@ -1,0 +1,104 @@
+"""CMSY: search for viable pairs, summarize them, and read status off the nearest."""
+
+import numpy as np
+from pydantic import Field
+
+from msykit.plugin import Array, Draws, Estimate, Estimator, Fit, Prior, Problem, Stock, Summary
+from msykit_plugins.cmsy.search import CATCH_CV, PAIRS, PROCESS_SD, Search
+from msykit_plugins.shared.trajectories import MAX_DRAWS, MAX_PAIRS, short_series_warnings
+
+CITATION = (
+    "Froese, Demirel, Coro, Kleisner and Winker (2017). Estimating fisheries reference points "
+    "from catch and resilience. Fish and Fisheries 18, 506-526."
+)
+_WIDENED_TO = 10
+_FEW_PAIRS = 20
+
+
+class Cmsy(Estimator):
+    """MSY and status from catch and resilience (Froese et al. 2017)."""
+
+    name = "cmsy"
+    citation = CITATION
+    quantities = ("r", "start", "mid", "end", "k")
+    default_priors = ("user", "resilience", "cmsy-depletion", "cmsy-k")
+    default_curve = "schaefer-reduced"
+    default_filters = ("collapse", "mid-depletion", "end-depletion")
+    default_summarizer = "tip-of-triangle"
+
+    pairs: int = Field(default=PAIRS, ge=100, le=MAX_PAIRS // 10, description="r-k pairs a pass")
+    process_sd: float = Field(default=PROCESS_SD, ge=0, le=1, description="log-SD of production")
+    catch_cv: float = Field(default=CATCH_CV, ge=0, le=1, description="error in catch")
+    draws: int = Field(default=5000, ge=10, le=MAX_DRAWS, description="trajectories kept, at most")
+
+    def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
+        # The estimate of r lands three quarters of the way up its range: put the median there.
+        if quantity == "r":
+            return prior.as_range(1.5, 0.5)
+        return prior.as_range(2, 2) if quantity == "k" else prior
+
+    def precedence(self, stock: Stock) -> int:
+        forced = stock.info.traits.get("forcecmsy", "")
+        return 50 if str(forced).lower() in ("t", "true", "yes", "1.0") else 30
+
+    def fit(self, problem: Problem) -> Fit:
+        search = Search(problem, self.pairs, self.process_sd, self.catch_cv)
+        search.run()
+        _, distinct = np.unique(search.r, return_index=True)
+        pairs = search.r[distinct], search.k[distinct]
+        summary = problem.summarize(*pairs)
+        chosen, widened = _select(search, summary)
+        if len(chosen) > self.draws:
+            chosen = problem.rng.choice(chosen, self.draws, replace=False)
+        draws = Draws(
+            problem.stock.years,
+            search.r[chosen],
+            search.k[chosen],
+            search.depletion[chosen],
+            process_sd=search.process_sd,
+            process_error="production",
+        )
+        depletion = np.median(draws.depletion, axis=0).astype(float)
+        f = problem.stock.catch / (depletion * summary.k.value)
+        return Fit(
+            summary._asdict(),
+            draws,
+            series={"f": f, "f_fmsy": f / (summary.r.value * problem.curve.fmsy(depletion))},
+            viable_pairs=pairs,
+            statistics={"viable": len(search.r), **search.engine.rejections},
+            warnings=[
+                *short_series_warnings(problem.stock),
+                *_warnings(search, len(distinct), widened),
+            ],
+            notes=["Viable pairs crowded the lower end of k, which was halved."]
+            * search.k_low_halved,
+        )
+
+
+def _select(search: Search, summary: Summary) -> tuple[Array, bool]:
+    """The trajectories whose r and k are inside their limits, or else the nearest few."""
+    distance = np.maximum(_outside(search.r, summary.r), _outside(search.k, summary.k))
+    if len(inside := np.flatnonzero(distance <= 0)) >= 2:
+        return inside, False
+    return np.argsort(distance, kind="stable")[:_WIDENED_TO], True
+
+
+def _outside(values: Array, limits: Estimate) -> Array:
+    return np.log(np.maximum(limits.low / values, values / limits.high))
+
+
+def _warnings(search: Search, pairs: int, widened: bool) -> list[str]:
+    warnings = []
+    if search.noise_doubled:
+        warnings.append(
+            "So little was viable that process and catch error were doubled, which changes the "
+            "model. The priors may conflict with the catch: check the depletion ranges."
+        )
+    if pairs < _FEW_PAIRS:
+        warnings.append(f"Only {pairs} distinct pairs were viable: another seed may differ much.")
+    if widened:
+        warnings.append(
+            "Fewer than two trajectories lie inside the limits of r and k, so status comes from "
+            "the nearest ones."
+        )
+    return warnings

@@ -1,0 +1,85 @@
+"""CMSY's default priors, as in the authors' script for the 2017 paper."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from msykit.plugin import Array, Prior, PriorSource, Stock
+
+_LOW, _MEDIUM, _HIGH = (0.01, 0.4), (0.2, 0.6), (0.5, 0.9)
+_EDGE_YEARS = 3
+# The top of the end range, by the last catch as a share of the largest.
+_END_CEILINGS = ((0.05, 0.1), (0.15, 0.2), (0.35, 0.3), (np.inf, 0.4))
+
+
+def smoothed(catch: Array) -> Array:
+    """The trailing three-year mean."""
+    # Summed in extended precision, so that equal windows tie whatever their order.
+    sums = np.convolve(catch.astype(np.longdouble), np.ones(3))[: len(catch)]
+    return (sums / np.minimum(np.arange(len(catch)) + 1, 3)).astype(float)
+
+
+def ends_high(end: Prior) -> float:
+    """How far the end range's midpoint lies above half of k."""
+    return round((end.low + end.high) / 2 - 0.5, 9)
+
+
+class DepletionRules(PriorSource):
+    """CMSY's rules for start, intermediate and end depletion, from the shape of the catch."""
+
+    name = "cmsy-depletion"
+    provides = ("start", "mid", "end")
+
+    def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
+        if not len(stock.catch):
+            return None
+        start = Prior(*(_HIGH if stock.years[0] < 1960 else _MEDIUM))
+        if quantity == "start":
+            return start
+        # Shares of the peak, rounded so that a tie is a tie in any unit.
+        catch = smoothed(stock.catch)
+        shares = np.round(catch / catch.max(), 12)
+        if quantity == "mid":
+            return _intermediate(stock.years, shares, settled.get("start", start))
+        return _final(shares[-1], round(stock.catch[-1] / catch.max(), 12))
+
+
+def _intermediate(years: Array, catch: Array, start: Prior) -> Prior:
+    inner = catch[_EDGE_YEARS:-_EDGE_YEARS]
+    if catch.min() > 0.6 or not inner.any():
+        return Prior(start.low, start.high, year=(years[0] + years[-1]) // 2)
+    t_min, t_max = (_EDGE_YEARS + int(pick(inner)) for pick in (np.argmin, np.argmax))
+    contrast = catch[t_min] / catch[t_max]
+    year = years[max(t_min, t_max) - 1]
+    high_and_early = start.low >= 0.5 and year - years[0] < years[-1] - year
+    if t_min > t_max:
+        return Prior(*(_MEDIUM if high_and_early and contrast > 0.3 else _LOW), year=year)
+    steep = t_max > t_min and (1 - contrast) / (t_max - t_min) > 0.04
+    return Prior(*(_HIGH if high_and_early or steep else _MEDIUM), year=year)
+
+
+def _final(smoothed_share: float, last_share: float) -> Prior:
+    if smoothed_share > 0.8:
+        return Prior(0.4, 0.8)
+    if last_share >= 0.5:
+        return Prior(*_MEDIUM)
+    return Prior(0.01, next(top for share, top in _END_CEILINGS if last_share < share))
+
+
+def capacity_range(stock: Stock, settled: Mapping[str, Prior]) -> tuple[float, float]:
+    peak, r = smoothed(stock.catch).max(), settled["r"]
+    if ends_high(settled["end"]) > 0:
+        return 2 * peak / r.high, 12 * peak / r.low
+    return peak / r.high, 4 * peak / r.low
+
+
+class CapacityRule(PriorSource):
+    """CMSY's rule for k, from the largest catch, r and the end depletion."""
+
+    name = "cmsy-k"
+    provides = ("k",)
+
+    def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
+        if not len(stock.catch) or not {"r", "end"} <= set(settled):
+            return None
+        return Prior(*capacity_range(stock, settled))

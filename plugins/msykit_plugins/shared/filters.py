@@ -1,0 +1,73 @@
+"""Filters on biomass."""
+
+from typing import ClassVar
+
+from pydantic import Field
+
+from msykit.plugin import Array, Estimator, Filter, YearState
+
+
+class Collapse(Filter):
+    """Rejects a trajectory that falls to a threshold."""
+
+    name = "collapse"
+    blames = ("mid", "start", "r", "k")
+    threshold: float = Field(default=0.01, ge=0, lt=1, description="B/k")
+
+    def keep(self, state: YearState) -> Array | None:
+        return state.depletion > self.threshold if state.step else None
+
+
+class Overshoot(Filter):
+    """Rejects a trajectory that rises above carrying capacity."""
+
+    name = "overshoot"
+    blames = ("r", "k")
+    ceiling: float = Field(default=1.0, gt=0, description="B/k")
+
+    def keep(self, state: YearState) -> Array | None:
+        return state.depletion <= self.ceiling if state.step else None
+
+
+class DepletionWindow(Filter):
+    """Requires B/k to lie inside a depletion prior, in that prior's year."""
+
+    quantity: ClassVar[str]
+
+    def keep(self, state: YearState) -> Array | None:
+        window = state.problem.priors.get(self.quantity)
+        if window is None or window.year != state.year:
+            return None
+        return (state.depletion >= self._floor(window.low)) & (state.depletion <= window.high)
+
+    def _floor(self, low: float) -> float:
+        return low
+
+    def unfit_for(self, estimator: Estimator) -> str | None:
+        if self.quantity in estimator.quantities:
+            return None
+        return f"that method has no {self.quantity} depletion prior"
+
+
+class StartWindow(DepletionWindow):
+    """Requires B/k to lie in the start range in the first year."""
+
+    name = "start-depletion"
+    quantity = "start"
+    blames = ("start",)
+
+
+class MidWindow(DepletionWindow):
+    """Requires B/k to lie in the intermediate range in its year."""
+
+    name = "mid-depletion"
+    quantity = "mid"
+    blames = ("mid", "start", "r")
+
+
+class EndWindow(DepletionWindow):
+    """Requires B/k to lie in the final range at the end."""
+
+    name = "end-depletion"
+    quantity = "end"
+    blames = ("end", "mid", "r")
