@@ -1,12 +1,10 @@
 """Assess one stock with one method."""
 
-import platform
 import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
-from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -23,6 +21,7 @@ from msykit._plugins import PluginFile
 from msykit._prior import Prior
 from msykit._registry import Choice, Registry, get_registry
 from msykit._stock import Stock
+from msykit._versions import versions_for
 
 PluginPaths = Sequence[str | PathLike[str]]
 
@@ -155,14 +154,3 @@ def _caveats(method: Method, problem: Problem, fit: Fit) -> Iterator[str]:
             "From catch alone, status largely repeats the final depletion prior "
             f"(B/k {problem.priors['end']})."
         )
-
-
-@cache
-def library_versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("msykit", "numpy", "scipy")}
-    return libraries | {"python": platform.python_version()}
-
-
-def versions_for(method: Method) -> dict[str, str]:
-    providers = (method.registry.providers.get(type(part)) for part in method.components)
-    return library_versions() | {one.name: one.version for one in providers if one}

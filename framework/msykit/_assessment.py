@@ -61,7 +61,9 @@ class Assessment:
     def estimates(self) -> dict[str, Estimate]:
         """The reference points, and status in the last year that has it."""
         names, values = self.data["parameter"].values, self.data["estimates"].values
-        found = {str(name): Estimate(*row.tolist()) for name, row in zip(names, values, strict=True)}
+        found = {
+            str(name): Estimate(*row.tolist()) for name, row in zip(names, values, strict=True)
+        }
         for quantity in STATUS:
             years, series = self._series(quantity)
             if len(years):

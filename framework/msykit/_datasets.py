@@ -26,10 +26,14 @@ def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
     series = _series(fit, yearly, problem)
     r, k = fit.viable_pairs or (fit.draws.r.ravel(), fit.draws.k.ravel())
     spaced = np.linspace(0, len(r) - 1, min(len(r), _CLOUD_POINTS)).astype(int)
-    coords |= {"year": np.asarray(fit.draws.years), "quantity": list(series), "b_k": _CURVE_GRID}
+    coords |= {
+        "year": np.asarray(fit.draws.years),
+        "quantity": list(series),
+        "depletion": _CURVE_GRID,
+    }
     variables |= {
         "series": (("quantity", "year", "bound"), np.stack(list(series.values()))),
-        "production": ("b_k", problem.curve.production(_CURVE_GRID)),
+        "production": ("depletion", problem.curve.production(_CURVE_GRID)),
         "pair_r": ("pair", r[spaced]),
         "pair_k": ("pair", k[spaced]),
     }

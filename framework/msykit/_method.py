@@ -151,7 +151,9 @@ def build_method(
         if name not in by_name:
             raise InputError(f"{estimator.name} has no filter '{name}'. {suggest(name, by_name)}")
     fallbacks = [name for name, source in registry.classes(PriorSource).items() if source.fallback]
-    sources = [registry.create(PriorSource, name) for name in (*estimator.default_priors, *fallbacks)]
+    sources = [
+        registry.create(PriorSource, name) for name in (*estimator.default_priors, *fallbacks)
+    ]
     return Method(
         estimator,
         tuple(chosen(PriorSource, source) for source in priors),

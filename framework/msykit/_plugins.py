@@ -18,6 +18,10 @@ from msykit._errors import InputError, suggest
 _HOOKS = [name for name in vars(hookspecs) if name.startswith("msykit_")]
 
 
+class FileModule(ModuleType):
+    """The module of a plugin file. Its name holds a hash of its source."""
+
+
 @dataclass(frozen=True)
 class PluginFile:
     """A single-file plugin. Its source travels with it, so workers need no shared disk."""
@@ -37,7 +41,7 @@ class PluginFile:
         return hashlib.sha256(self.source).hexdigest()
 
     def load(self) -> ModuleType:
-        module = ModuleType(f"_msykit_file_plugin_{self.digest[:16]}")
+        module = FileModule(f"_msykit_file_plugin_{self.digest[:16]}")
         module.__file__ = self.path
         sys.modules[module.__name__] = module
         exec(compile(self.source, self.path, "exec"), vars(module))

@@ -1,14 +1,27 @@
 """Validated, immutable settings, whose errors name their place."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Self, get_args
+from typing import TYPE_CHECKING, Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from msykit._errors import InputError, suggest
 
 
-class Settings(BaseModel):
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass as _Checked
+else:
+
+    class _Checked(type(BaseModel)):
+        """Makes a constructor raise the same `InputError` as a file with that fault would."""
+
+        def __call__(cls, /, **values):
+            return cls._parse(values, cls.__name__)
+
+
+class Settings(BaseModel, metaclass=_Checked):
+    """A frozen pydantic model that refuses unknown keys, and raises `InputError`."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod

@@ -104,7 +104,9 @@ class Stock:
             raise InputError(f"Stock '{name}': {error}") from None
 
     def _checked_catch(self, catch: Any, years: Any) -> tuple[Array, Array]:
-        years, catch = as_series({}, None, "") if catch is None else as_series(catch, years, "catch")
+        years, catch = (
+            as_series({}, None, "") if catch is None else as_series(catch, years, "catch")
+        )
         keep = within(years, self.info.first_year, self.info.last_year)
         listed = years[keep]
         years, catch, warnings = unbroken_catch(listed, catch[keep], self.info.interpolate)

@@ -19,6 +19,7 @@ from msykit._io.table import read_records
 from msykit._pipeline.steps import run_step
 from msykit._prior import Prior
 from msykit._series import Array
+from msykit._settings import Settings
 from msykit._stock import Stock, column_key
 
 __all__ = [
@@ -38,6 +39,7 @@ __all__ = [
     "Prior",
     "PriorSource",
     "Problem",
+    "Settings",
     "Step",
     "StepOutput",
     "Stock",

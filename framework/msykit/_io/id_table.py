@@ -66,7 +66,9 @@ class IdTable:
 
     def _entry(self, number: int, row: Row) -> Entry:
         table, entry = self._table, Entry()
-        for name in dict.fromkeys([*columns.WORDS, *columns.YEARS, *columns.RANGES, "effort_creep"]):
+        for name in dict.fromkeys(
+            [*columns.WORDS, *columns.YEARS, *columns.RANGES, "effort_creep"]
+        ):
             try:
                 table.check_width(number, row)
                 if (found := self._setting(name, number, row)) is not None:
@@ -99,7 +101,9 @@ class IdTable:
         parse = self._table.year if name == "q_years" else self._table.number
         places = [self._at.get(f"{name}_{end}") for end in ("low", "high")]
         ends = [None if place is None else parse(number, row, place) for place in places]
-        given = [p for p, end in zip(places, ends, strict=True) if p is not None and end is not None]
+        given = [
+            p for p, end in zip(places, ends, strict=True) if p is not None and end is not None
+        ]
         if len(given) == 1:
             raise InputError(
                 f"{self._table.where(number, given[0])}: the range for {name} is half given. "

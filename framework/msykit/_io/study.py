@@ -110,7 +110,9 @@ class Study:
                 self._attach(self._dossier(name), "catch", "", series)
 
     def _note_unused(self, reader: SeriesTable, roles: dict[str, int]) -> None:
-        if unused := [name for name, at in reader.value_columns().items() if at not in roles.values()]:
+        if unused := [
+            name for name, at in reader.value_columns().items() if at not in roles.values()
+        ]:
             self.notes.append(f"{reader.table.place}: columns not used: {', '.join(unused)}.")
 
     def _add_indices(self, table: Table, role: str, sole: str, listed: set[str]) -> None:

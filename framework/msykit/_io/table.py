@@ -117,7 +117,9 @@ class Table:
             return None if not any("." in str(c) and "," in str(c) for c in cells) else ","
         if shown:
             return next(iter(shown)) if len(shown) == 1 else None
-        return "plain" if delimiter == "," or not (delimiter == ";" or looks_grouped(cells)) else None
+        return (
+            "plain" if delimiter == "," or not (delimiter == ";" or looks_grouped(cells)) else None
+        )
 
     @cached_property
     def _marks_in_file(self) -> set[str]:

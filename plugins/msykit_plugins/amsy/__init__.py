@@ -19,7 +19,13 @@ def msykit_priors() -> list[type]:
 
 @hookimpl
 def msykit_filters() -> list[type]:
-    from msykit_plugins.amsy.filters import CatchFloor, CatchBelowBiomass, CatchBelowMsy, ExploitationBounds, AnchorWindow
+    from msykit_plugins.amsy.filters import (
+        CatchFloor,
+        CatchBelowBiomass,
+        CatchBelowMsy,
+        ExploitationBounds,
+        AnchorWindow,
+    )
 
     return [CatchFloor, CatchBelowBiomass, CatchBelowMsy, ExploitationBounds, AnchorWindow]
 

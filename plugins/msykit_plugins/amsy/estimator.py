@@ -108,12 +108,16 @@ class Amsy(Estimator):
         if sum(len(batch[0]) for batch in found) < _SCARCE:
             sd, index_sd = _SECOND_PASS_NOISE * sd, _SECOND_PASS_NOISE * self.index_sd
             smoothed = smooth(index.values, _SECOND_PASS_BANDWIDTH)
-            found += Trials(problem, engine, smoothed, sd, index_sd).run(2 * self.trials, self.draws)
+            found += Trials(problem, engine, smoothed, sd, index_sd).run(
+                2 * self.trials, self.draws
+            )
             warnings.append(
                 "So little was viable that the errors were raised and the index smoothed anew, "
                 "which changes the model. Check the resilience and the B/k range."
             )
-        r, kq, depletion, catch = (np.concatenate(x)[: self.draws] for x in zip(*found, strict=True))
+        r, kq, depletion, catch = (
+            np.concatenate(x)[: self.draws] for x in zip(*found, strict=True)
+        )
         if len(r) < _FEWEST:
             raise engine.failure(len(r), _FEWEST)
         summary = problem.summarize(r, kq)

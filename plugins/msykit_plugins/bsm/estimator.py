@@ -65,7 +65,9 @@ class Bsm(Estimator):
                 continue
             kept.append(index)
             if outside := len(given.years) - len(index.years):
-                notes.append(f"{outside} years of index '{index.name}' lie outside the catch series.")
+                notes.append(
+                    f"{outside} years of index '{index.name}' lie outside the catch series."
+                )
         if not kept:
             raise UnsuitableDataError(f"bsm needs {_FEWEST_YEARS} years of an index with catch.")
         years = len(np.unique(np.concatenate([index.years for index in kept])))
@@ -142,10 +144,15 @@ def _draws(
 
     def sd_given(errors: Array, prior_shape: float) -> Array:
         rate = GAMMA_RATE + (errors**2).sum(axis=0) / 2
-        return np.sqrt(rate / rng.gamma(prior_shape + len(errors) / 2, size=len(rate))).reshape(shape)
+        return np.sqrt(rate / rng.gamma(prior_shape + len(errors) / 2, size=len(rate))).reshape(
+            shape
+        )
 
-    extra = {f"q_{place + 1}": quantity(model.q_rows[index.name])
-             for place, index in enumerate(model.indices) if index.name in model.q_rows}
+    extra = {
+        f"q_{place + 1}": quantity(model.q_rows[index.name])
+        for place, index in enumerate(model.indices)
+        if index.name in model.q_rows
+    }
     residuals = model.residuals(theta)
     for place, index in enumerate(model.indices):
         if index.name in model.sigma_rows:

@@ -1,0 +1,1 @@
+"""What reviewers ask of a fit: diagnostics, projections and advice."""

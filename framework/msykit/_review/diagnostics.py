@@ -1,0 +1,41 @@
+"""Run every diagnostic that has a meaning for a fit, and say where one has none."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from msykit._assess import PluginPaths, blamed, recipe_of
+from msykit._assessment import Assessment
+from msykit._review import index_checks, prior_checks, retrospective
+from msykit._review.check import COLUMNS, Check
+
+
+def diagnose(fit: Assessment, *, plugins: PluginPaths = ()) -> Assessment:
+    """A copy of the assessment with its `diagnostics`, and the tables behind them.
+
+    It refits the stock some fifteen times. For a loaded assessment, name any plugin files that
+    its method needs.
+    """
+    method = recipe_of(fit, plugins)
+    checks: list[Check] = []
+    tables: dict[str, pd.DataFrame] = {}
+    peels: dict[int, Assessment] = {}
+    if "b_bmsy" in fit._quantities:
+        peels, notes = retrospective.fit_peels(fit, method)
+        tables["retrospective"] = retrospective.peel_table(fit, peels)
+        checks += retrospective.mohn_rho(fit, peels, notes)
+    else:
+        checks.append(Check("mohn_rho", detail=f"{fit.method} gives no yearly status to revise."))
+    if index_checks.index_names(fit) and method.curve is not None:
+        with blamed(method.registry):
+            tables["hindcast"] = index_checks.hindcast_table(fit, peels, method.curve)
+        checks += index_checks.mase_checks(fit, tables["hindcast"])
+        checks += index_checks.residual_checks(fit)
+    else:
+        reason = f"{fit.method} predicts no index, so it has no residuals or forecasts."
+        checks += [Check(name, detail=reason) for name in ("mase", "runs_test")]
+    tables["sensitivity"] = prior_checks.sensitivity_table(fit, method)
+    checks += prior_checks.sensitivity_checks(tables["sensitivity"])
+    checks += prior_checks.overlap_checks(fit)
+    tables["diagnostics"] = pd.DataFrame(checks, columns=COLUMNS)
+    return replace(fit, tables={**fit.tables, **tables})

@@ -1,0 +1,80 @@
+"""How well each index is fitted, and how well it is forecast."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from msykit._assessment import Assessment
+from msykit._components import Curve
+from msykit._review.check import Check
+from msykit._review.projection import next_depletion
+from msykit._series import Array
+
+_SIGNIFICANCE = 0.05
+_FEWEST_RESIDUALS = 6
+
+
+def index_names(fit: Assessment) -> list[str]:
+    return [str(name) for name in fit.data["index"].values] if "residual" in fit.data else []
+
+
+def runs_test(residuals: Array) -> float:
+    """The exact probability of so few runs of one sign, or fewer, in a random order."""
+    signs = residuals > 0
+    above, below = int(signs.sum()), int((~signs).sum())
+    if not above or not below:
+        return 2 * 0.5 ** len(signs)
+    runs = 1 + int(np.count_nonzero(signs[1:] != signs[:-1]))
+
+    def orders(count: int) -> int:
+        most, fewest = (count + 1) // 2 - 1, count // 2 - 1
+        starting_above = math.comb(above - 1, most) * math.comb(below - 1, fewest)
+        return starting_above + math.comb(below - 1, most) * math.comb(above - 1, fewest)
+
+    return sum(map(orders, range(2, runs + 1))) / math.comb(above + below, above)
+
+
+def residual_checks(fit: Assessment) -> Iterator[Check]:
+    for name in index_names(fit):
+        residuals = fit.data["residual"].sel(index=name).dropna("year").values
+        rmse = float(np.sqrt(np.mean(residuals**2)))
+        yield Check("rmse", "residual", name, rmse, detail=f"Of {len(residuals)} log residuals.")
+        if len(residuals) < _FEWEST_RESIDUALS:
+            yield Check("runs_test", "residual", name, detail="Too few years to test.")
+        else:
+            p = runs_test(residuals)
+            detail = f"One-sided p-value; below {_SIGNIFICANCE}, the residuals have a pattern."
+            yield Check("runs_test", "residual", name, p, p >= _SIGNIFICANCE, detail)
+
+
+def hindcast_table(fit: Assessment, peels: dict[int, Assessment], curve: Curve) -> pd.DataFrame:
+    """Each peel's forecast of the next year's index, beside the last value seen before it."""
+    rows = []
+    for peel in reversed(peels.values()):
+        year = int(peel.data["year"][-1]) + 1
+        now = peel.draws["b_k"].values[..., -1].ravel()
+        change = float(np.median(next_depletion(peel, curve) / now))
+        for name in (name for name in index_names(peel) if name in index_names(fit)):
+            observed = fit.data["index_observed"].sel(index=name).dropna("year")
+            if year in observed["year"]:
+                fitted = float(peel.data["index_fitted"].sel(index=name)[-1, 0])
+                naive = float(observed.sel(year=slice(None, year - 1))[-1])
+                rows.append((name, year, float(observed.sel(year=year)), fitted * change, naive))
+    return pd.DataFrame(rows, columns=["index", "year", "observed", "forecast", "naive"])
+
+
+def mase_checks(fit: Assessment, hindcast: pd.DataFrame) -> Iterator[Check]:
+    for name in index_names(fit):
+        own = hindcast[hindcast["index"] == name]
+        model, naive = (
+            np.abs(np.log((own["observed"] / own[column]).to_numpy(dtype=float))).sum()
+            for column in ("forecast", "naive")
+        )
+        if not naive:
+            reason = "does not change" if len(own) else "has no value that a peel can forecast"
+            yield Check("mase", "index", name, detail=f"The index {reason} in the last years.")
+        else:
+            detail = f"Of {len(own)} one-year forecasts; below 1 beats the last value seen."
+            yield Check("mase", "index", name, float(model / naive), bool(model < naive), detail)

@@ -1,0 +1,21 @@
+"""What a projection is asked for."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from msykit._limits import MAX_PROJECTION_LEVELS, MAX_PROJECTION_YEARS
+from msykit._settings import Settings
+
+Levels = Annotated[
+    tuple[Annotated[float, Field(ge=0)], ...], Field(max_length=MAX_PROJECTION_LEVELS)
+]
+
+
+class Outlook(Settings):
+    years: int = Field(default=10, ge=1, le=MAX_PROJECTION_YEARS)
+    catch: Levels = ()
+    f_fmsy: Levels = ()
+    probability: float = Field(default=0.6, gt=0, lt=1)
+    by_year: int | None = None
+    process_sd: float | None = Field(default=None, ge=0, le=1)

@@ -1,0 +1,119 @@
+"""How much of a result is its priors."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from msykit._assess import fit_stock
+from msykit._assessment import Assessment
+from msykit._errors import MsykitError
+from msykit._method import Method
+from msykit._prior import DEPLETION_PRIORS, Prior
+from msykit._review.check import Check
+from msykit._review.index_checks import index_names
+from msykit._series import Array
+
+SHIFT = 1.25
+_TOLERATED_CHANGE = 0.1
+_TOLERATED_OVERLAP = 0.75
+_BINS = 24
+_WATCHED = ("msy", "msyq", "b_bmsy", "f_fmsy")
+
+
+def shifted(quantity: str, prior: Prior, factor: float) -> Prior:
+    low, high = prior.low * factor, prior.high * factor
+    median = prior.median and prior.median * factor
+    if quantity in DEPLETION_PRIORS and high > 1:
+        low, high = min(low, 1 - (prior.high - prior.low) / 4), 1.0
+        median = median and min(median, (low + high) / 2)
+    return replace(prior, low=low, high=high, median=median)
+
+
+def sensitivity_table(fit: Assessment, method: Method) -> pd.DataFrame:
+    """The relative change in each result with one prior shifted, and the others as they were."""
+    before, rows = fit.estimates, []
+    watched = [name for name in _WATCHED if name in before] or list(before)
+    for family in dict.fromkeys(name.partition(":")[0] for name in fit.priors):
+        for shift, factor in (("down", 1 / SHIFT), ("up", SHIFT)):
+            priors = {
+                name: shifted(name, prior, factor) if name.partition(":")[0] == family else prior
+                for name, prior in fit.priors.items()
+            }
+            try:
+                after = fit_stock(fit.stock, method, fit.seed, priors).estimates
+            except MsykitError:
+                after = {}
+            for name in (name for name in watched if before[name].value):
+                change = after[name].value / before[name].value - 1 if after else math.nan
+                rows.append((family, shift, name, change))
+    return pd.DataFrame(rows, columns=["prior", "shift", "quantity", "change"])
+
+
+def sensitivity_checks(table: pd.DataFrame) -> Iterator[Check]:
+    if table.empty:
+        yield Check("prior_sensitivity", detail="The method has no prior to shift.")
+    for prior, shift, quantity, change in table.itertuples(index=False):
+        detail = f"Prior for {prior} {'times' if shift == 'up' else 'over'} {SHIFT}"
+        detail += ": no fit was found." if math.isnan(change) else "."
+        passed = bool(abs(change) <= _TOLERATED_CHANGE)
+        yield Check("prior_sensitivity", quantity, "", change, passed, detail)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The shares of a prior and of the draws in the same bins."""
+
+    edges: Array
+    prior: Array
+    posterior: Array
+
+    @property
+    def overlap(self) -> float:
+        return float(np.minimum(self.prior, self.posterior).sum())
+
+
+def comparisons(fit: Assessment) -> dict[str, Comparison]:
+    found = {name: _draws_of(fit, name) for name in fit.priors} if "r" in fit.draws else {}
+    return {
+        name: _compare(fit.priors[name], draws.ravel(), in_logs=name not in DEPLETION_PRIORS)
+        for name, draws in found.items()
+        if draws is not None
+    }
+
+
+def _draws_of(fit: Assessment, quantity: str) -> Array | None:
+    if quantity in DEPLETION_PRIORS:
+        place = int(np.abs(fit.data["year"].values - fit.priors[quantity].year).argmin())
+        return fit.draws["b_k"].values[..., place]
+    names = {f"q:{name}": f"q_{place}" for place, name in enumerate(index_names(fit), 1)}
+    name = (names | {"kq": "k"}).get(quantity, quantity)
+    return fit.draws[name].values if name in fit.draws else None
+
+
+def _compare(prior: Prior, draws: Array, in_logs: bool) -> Comparison:
+    low, high = prior.low, prior.high
+    if prior.median is not None:
+        mean, sd = prior.log_moments
+        low, high = math.exp(mean - 3 * sd), math.exp(mean + 3 * sd)
+    low, high = min(low, float(draws.min())), max(high, float(draws.max()))
+    edges = np.geomspace(low, high, _BINS + 1) if in_logs else np.linspace(low, high, _BINS + 1)
+    if prior.median is not None:
+        below = np.array([NormalDist(mean, sd).cdf(math.log(edge)) for edge in edges])
+    else:
+        scale = np.log if in_logs else np.asarray
+        below = np.interp(scale(edges), scale([prior.low, prior.high]), [0, 1])
+    return Comparison(edges, np.diff(below), np.histogram(draws, edges)[0] / len(draws))
+
+
+def overlap_checks(fit: Assessment) -> Iterator[Check]:
+    if not (found := comparisons(fit)):
+        yield Check("prior_overlap", detail="The method keeps no draws to set against a prior.")
+    for name, comparison in found.items():
+        quantity, _, index = name.partition(":")
+        passed = comparison.overlap <= _TOLERATED_OVERLAP
+        detail = f"Above {_TOLERATED_OVERLAP}, the data have added little to the prior."
+        yield Check("prior_overlap", quantity, index, comparison.overlap, passed, detail)
