@@ -1,0 +1,1 @@
+"""Whole studies: plan, run, resume and write."""

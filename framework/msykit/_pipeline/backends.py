@@ -1,0 +1,120 @@
+"""Do many independent jobs, on this machine's cores or on a dask cluster."""
+
+import os
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError
+from functools import partial
+from itertools import islice
+from typing import Any, TypeVar
+
+from msykit._errors import InputError, MsykitError
+
+Key = TypeVar("Key")
+_CRASHED = "The worker process died during this job. A plugin may have crashed, or memory run out."
+_CONNECT_SECONDS = 15
+
+
+def on_this_machine(
+    work: Callable[[Any], Any], keys: Sequence[Key], make: Callable[[Key], Any], jobs: int | None
+) -> Iterator[tuple[Key, Any]]:
+    """Yield each key with `work(make(key))` as it ends, or with an error if its worker died."""
+    if len(keys) < 2 or jobs == 1:
+        yield from ((key, work(make(key))) for key in keys)
+        return
+    import joblib
+
+    count = min(jobs or joblib.cpu_count(), len(keys))
+    waiting = dict.fromkeys(keys)
+    while waiting:
+        started: list[Key] = []
+        try:
+            for key, result in _in_processes(work, list(waiting), make, count, started):
+                del waiting[key]
+                yield key, result
+        except BrokenExecutor:
+            # Any of the unfinished jobs may be the cause, so each gets a try by itself.
+            for key in [key for key in started if key in waiting]:
+                del waiting[key]
+                try:
+                    yield from _in_processes(work, [key], make, count, [])
+                except BrokenExecutor:
+                    yield key, MsykitError(_CRASHED)
+
+
+def _in_processes(
+    work: Callable[[Any], Any],
+    keys: Sequence[Key],
+    make: Callable[[Key], Any],
+    count: int,
+    started: list[Key],
+) -> Iterator[tuple[Key, Any]]:
+    import joblib
+
+    def calls() -> Iterator[Any]:
+        for key in keys:
+            started.append(key)
+            yield joblib.delayed(_in_worker)(work, key, make(key), os.getpid())
+
+    with joblib.parallel_config(backend="loky", inner_max_num_threads=1):
+        parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1)
+        results = parallel(calls())
+    try:
+        for result in results:  # noqa: UP028 (`yield from` would close it before the filter)
+            yield result
+    finally:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # joblib warns of jobs left undone after Ctrl-C
+            results.close()
+
+
+def _in_worker(work: Callable[[Any], Any], key: Key, job: Any, parent: int) -> tuple[Key, Any]:
+    if os.getpid() != parent and not any(t.name == "orphan-watch" for t in threading.enumerate()):
+        arguments = (os.getppid(),)
+        threading.Thread(target=_end_with, args=arguments, name="orphan-watch", daemon=True).start()
+    return key, work(job)
+
+
+def _end_with(parent: int) -> None:
+    """End this worker once the run that started it has been killed."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def on_cluster(
+    work: Callable[[Any], Any], keys: Sequence[Key], make: Callable[[Key], Any], address: str
+) -> Iterator[tuple[Key, Any]]:
+    """As `on_this_machine`, through a dask scheduler, which redoes the jobs of a lost worker."""
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError(
+            "A scheduler needs dask. Install msykit with the extra 'cluster'."
+        ) from None
+    try:
+        with Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
+            running, waiting, key_of = as_completed(loop=client.loop), iter(keys), {}
+
+            def top_up() -> None:
+                room = 4 * max(2, sum(client.nthreads().values())) - len(key_of)
+                for key in islice(waiting, max(room, 0)):
+                    future = client.submit(partial(work, make(key)), pure=False)
+                    key_of[future] = key
+                    running.add(future)
+
+            top_up()
+            for future in running:
+                try:
+                    result = future.result()
+                except KilledWorker:
+                    result = MsykitError(_CRASHED)
+                yield key_of.pop(future), result
+                top_up()
+    except (OSError, ValueError, ImportError, CancelledError) as error:
+        raise MsykitError(
+            f"The dask cluster at {address} failed: {error}. Check that its scheduler is up and "
+            "that its workers have this msykit, then run the command again to resume."
+        ) from None

@@ -1,0 +1,212 @@
+"""Check a pipeline in full, and work out the fits that it asks for."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from msykit._components import Estimator, Filter, Step
+from msykit._errors import InputError, suggest
+from msykit._info import StockInfo
+from msykit._io.study import DataFiles, Study
+from msykit._io.writing import file_stem
+from msykit._method import Method, RefusedError, build_method
+from msykit._pipeline.scenarios import expand
+from msykit._pipeline.schema import Choices, Layer, Pipeline, map_paths
+from msykit._plugins import PluginFile
+from msykit._registry import Registry, get_registry, split_choice
+from msykit._stock import Stock
+
+
+class Slot(NamedTuple):
+    """One row of the summary."""
+
+    scenario: str
+    stock: str
+    method: str
+
+    def file(self, folder: str, suffix: str) -> str:
+        return f"{folder}/{file_stem(self.scenario)}/{file_stem(self.stock)}.{self.method}{suffix}"
+
+
+def load_registry(pipeline: Pipeline) -> tuple[tuple[PluginFile, ...], Registry]:
+    files = tuple(PluginFile.read(pipeline._locate(path)) for path in pipeline.plugins)
+    return files, get_registry(files)
+
+
+def located_steps(pipeline: Pipeline, registry: Registry) -> dict[str, Step]:
+    steps = {}
+    for name, settings in pipeline.step.items():
+        step = registry.create(Step, {**settings, "name": name})
+        located = map_paths(step.model_dump(exclude_unset=True), pipeline._locate)
+        steps[name] = registry.create(Step, {**located, "name": name})
+    return steps
+
+
+class Plan:
+    def __init__(self, pipeline: Pipeline) -> None:
+        self.pipeline = pipeline
+        self._place = str(pipeline._file or "")
+        self.plugin_files, self.registry = load_registry(pipeline)
+        self.notes = list(self.registry.faults)
+        self.inputs = [Path(file.path) for file in self.plugin_files]
+        self._built: dict[str, Method | RefusedError] = {}
+        self.scenarios = expand(pipeline, self._place or "The pipeline")
+        try:
+            self._check()
+        except InputError as error:
+            raise InputError("\n".join([str(error), *self.registry.faults])) from None
+        self._study = self._read()
+        self.stocks = self._selected()
+
+    def _at(self, *keys: str) -> str:
+        """The start of a message. Options on the command line have no place to name."""
+        return f"{self._place}: {'.'.join(keys)}: " if self._place else ""
+
+    def _check(self) -> None:
+        pipeline = self.pipeline
+        names = [name.lower() for name in pipeline.methods] or self.registry.classes(Estimator)
+        self.methods, key = list(dict.fromkeys(names)), "methods"
+        try:
+            self._estimators = [self.registry.lookup(Estimator, name) for name in self.methods]
+            key = "step"
+            self.steps = located_steps(pipeline, self.registry)
+        except InputError as error:
+            raise InputError(f"{self._at(key)}{error}") from None
+        for name, step in self.steps.items():
+            paths: list[Path] = []
+            map_paths(step.model_dump(), paths.append)
+            if absent := [str(path) for path in paths if not path.exists()]:
+                raise InputError(f"{self._at('step', name)}there is no file {absent[0]}.")
+            self.inputs += paths
+        if pipeline.data is None and not self.steps:
+            raise InputError(f"{self._at('data')}there is nothing to do. Add [data] or a step.")
+        if faults := list(self._layer_faults([(("settings",), [pipeline.settings])])):
+            raise InputError("\n".join(faults))
+        if faults := list(self._layer_faults(self._stacks())):
+            raise InputError("\n".join(faults[:20]))
+
+    def _stacks(self) -> Iterator[tuple[tuple[str, ...], list[Layer]]]:
+        for name, layer in self.pipeline.stock.items():
+            yield ("stock", name), [self.pipeline.settings, layer]
+        for name, scenario in self.scenarios.items():
+            yield ("scenario", name), [self.pipeline.settings, scenario]
+            for stock in {**self.pipeline.stock, **scenario.stock}:
+                yield ("scenario", name, "stock", stock), self._layers(name, stock)
+
+    def _layer_faults(self, stacks: Any) -> Iterator[str]:
+        seen = set()
+        for keys, layers in stacks:
+            try:
+                self._check_layers(layers)
+            except InputError as error:
+                if str(error) not in seen:
+                    yield f"{self._at(*keys)}{error}"
+                seen.add(str(error))
+
+    def _check_layers(self, layers: Sequence[Layer]) -> None:
+        for name in (name for layer in layers for name in layer.method):
+            if name not in self.methods:
+                hint = suggest(name, self.methods)
+                raise InputError(f"there are settings for '{name}', which is not run. {hint}")
+        built = [self._method(name, layers) for name in self.methods]
+        usable = [method for method in built if isinstance(method, Method)]
+        if not usable and built:
+            raise InputError(" ".join(map(str, built)))
+        self.notes += [
+            str(one) for one in built if not isinstance(one, Method) and str(one) not in self.notes
+        ]
+        general = next(
+            (one.no_filters for one in reversed(layers) if one.no_filters is not None), ()
+        )
+        for name in general:
+            self.registry.lookup(Filter, name)
+            if not any(name in method.no_filters for method in usable):
+                raise InputError(f"no method of this run has the filter '{name}' to turn off.")
+
+    def _layers(self, scenario: str, stock: str) -> list[Layer]:
+        """From the weakest to the strongest."""
+        own = self.scenarios[scenario]
+        layers = (self.pipeline.settings, self.pipeline.stock.get(stock), own, own.stock.get(stock))
+        return [layer for layer in layers if layer is not None]
+
+    def _method(self, name: str, layers: Sequence[Layer]) -> Method | RefusedError:
+        settings: dict[str, Any] = {}
+        shared_no_filters = False
+        for layer in layers:
+            own = layer.method.get(name, {})
+            choices = Choices._parse(
+                {k: v for k, v in own.items() if k in Choices.model_fields}, name
+            )
+            general = layer.model_dump(include=set(Choices.model_fields), exclude_none=True)
+            settings |= general | own | choices.model_dump(exclude_none=True)
+            if "no_filters" in general or "no_filters" in own:
+                shared_no_filters = "no_filters" not in own
+        if shared_no_filters:
+            # A filter turned off for every method is turned off in those that have it.
+            defaults = self.registry.lookup(Estimator, name).default_filters or ()
+            held = {split_choice(test)[0] for test in (*defaults, *settings.get("filters", ()))}
+            settings["no_filters"] = [test for test in settings["no_filters"] if test in held]
+        key = json.dumps([name, settings], sort_keys=True, default=str)
+        if key not in self._built:
+            try:
+                self._built[key] = build_method(self.registry, name, **settings)
+            except RefusedError as refusal:
+                self._built[key] = refusal
+        return self._built[key]
+
+    def _read(self) -> Study | None:
+        if self.pipeline.data is None:
+            return None
+        study = Study(
+            DataFiles(**map_paths(self.pipeline.data.model_dump(), self.pipeline._locate))
+        )
+        self.notes += study.notes
+        self.inputs += study.paths
+        return study
+
+    def _selected(self) -> list[str]:
+        known = self._study.dossiers if self._study else {}
+        named: dict[tuple[str, ...], Any] = {("select",): self.pipeline.select}
+        named[("stock",)] = self.pipeline.stock
+        named |= {("scenario", name, "stock"): one.stock for name, one in self.scenarios.items()}
+        for keys, names in named.items():
+            for name in (name for name in names if name not in known):
+                raise InputError(
+                    f"{self._at(*keys)}there is no stock '{name}'. {suggest(name, known)}"
+                )
+        return list(dict.fromkeys(self.pipeline.select or known))
+
+    @property
+    def slots(self) -> list[Slot]:
+        return [
+            Slot(scenario, stock, method)
+            for scenario in self.scenarios
+            for stock in self.stocks
+            for method in self.methods
+        ]
+
+    @property
+    def base_methods(self) -> dict[str, Method]:
+        built = {name: self._method(name, [self.pipeline.settings]) for name in self.methods}
+        return {name: method for name, method in built.items() if isinstance(method, Method)}
+
+    def method_for(self, slot: Slot) -> Method:
+        method = self._method(slot.method, self._layers(slot.scenario, slot.stock))
+        if isinstance(method, RefusedError):
+            raise RefusedError(str(method))
+        return method
+
+    def stock_for(self, slot: Slot) -> Stock:
+        assert self._study is not None
+        overrides: dict[str, Any] = {}
+        for layer in self._layers(slot.scenario, slot.stock):
+            given = layer.model_dump(include=set(StockInfo.model_fields), exclude_unset=True)
+            overrides |= given | {"traits": overrides.get("traits", {}) | given.get("traits", {})}
+        dossier = self._study.dossiers[slot.stock]
+        try:
+            return dossier.build(overrides)
+        except InputError:
+            if any(estimator.needs_catch for estimator in self._estimators) or not dossier.indices:
+                raise
+            return dossier.build(overrides, with_catch=False)

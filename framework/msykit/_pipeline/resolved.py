@@ -1,0 +1,48 @@
+"""The pipeline that a run writes down, with every default spelt out and its inputs hashed."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from msykit._io.writing import file_digest
+from msykit._pipeline.plan import Plan
+from msykit._pipeline.schema import Output, Provenance, relative_path
+from msykit._versions import library_versions
+
+FILE = "pipeline.resolved.toml"
+
+
+def _versions(plan: Plan) -> dict[str, str]:
+    return library_versions() | {one.name: one.version for one in plan.registry.providers.values()}
+
+
+def resolved_text(plan: Plan, out: Path, report: bool) -> bytes:
+    pipeline = plan.pipeline
+    methods = {name: method.settings() for name, method in plan.base_methods.items()}
+    hashes = {relative_path(path, out): file_digest(path) or "" for path in plan.inputs}
+    update = {
+        "seed": pipeline.seed,
+        "methods": tuple(plan.methods),
+        "diagnostics": pipeline.diagnostics,
+        "settings": pipeline.settings.model_copy(
+            update={"method": pipeline.settings.method | methods}
+        ),
+        "step": {name: step.model_dump() for name, step in plan.steps.items()},
+        "output": Output(dir=out.resolve(), report=report),
+        "provenance": Provenance(versions=_versions(plan), sha256=hashes),
+    }
+    if outlook := pipeline.projection:
+        update["projection"] = type(outlook)(**outlook.model_dump())
+    return pipeline.model_copy(update=update)._toml(out)
+
+
+def changes_since(plan: Plan) -> Iterator[str]:
+    """How the inputs and versions differ from those that the pipeline recorded, if it did."""
+    if (recorded := plan.pipeline.provenance) is None:
+        return
+    for name, digest in recorded.sha256.items():
+        if (file_digest(plan.pipeline._locate(name)) or "") != digest:
+            yield f"{name} has changed since this pipeline was resolved, so results may differ."
+    now = _versions(plan)
+    for name, version in recorded.versions.items():
+        if now.get(name) != version:
+            yield f"This pipeline was resolved with {name} {version}, not {now.get(name, 'none')}."

@@ -1,0 +1,158 @@
+"""The pipeline file."""
+
+import os
+import tomllib
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import tomli_w
+from pydantic import BeforeValidator, Field
+
+from msykit._components import Component
+from msykit._errors import InputError
+from msykit._info import StockInfo
+from msykit._io.encoding import decode
+from msykit._io.study import DataFiles
+from msykit._io.writing import write_whole
+from msykit._limits import MAX_FILE_BYTES
+from msykit._registry import describe, split_choice
+from msykit._review.outlook import Outlook
+from msykit._settings import Settings
+
+FORMAT_VERSION = 1
+
+
+def _choice(value: Any) -> Any:
+    if isinstance(value, Component):
+        return describe(value)
+    split_choice(value)
+    return value
+
+
+_listed = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+Choice = Annotated[Any, BeforeValidator(_choice)]
+Names = Annotated[tuple[str, ...], _listed]
+
+
+class Choices(Settings):
+    """The components of a method."""
+
+    priors: Annotated[tuple[Choice, ...], _listed] | None = None
+    curve: Choice | None = None
+    filters: Annotated[tuple[Choice, ...], _listed] | None = None
+    no_filters: Names | None = None
+    summarizer: Choice | None = None
+
+
+class Layer(StockInfo, Choices):
+    """Settings that lie over the ID file's. Those under `method` are for one method alone."""
+
+    method: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+
+class Scenario(Layer):
+    stock: dict[str, Layer] = Field(default_factory=dict)
+
+
+class Output(Settings):
+    dir: Path = Path("msykit-results")
+    report: bool = True
+
+
+class Execution(Settings):
+    jobs: int | None = Field(default=None, ge=1, le=1024)
+    scheduler: str | None = None
+
+
+class Provenance(Settings):
+    """What a run found, so that a later one can tell what has changed."""
+
+    versions: dict[str, str] = Field(default_factory=dict)
+    sha256: dict[str, str] = Field(default_factory=dict)
+
+
+class Pipeline(Settings):
+    """A whole study. Its fields are the keys of a pipeline file, and its tables are dicts."""
+
+    format_version: Literal[1] = 1
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    plugins: Annotated[tuple[Path, ...], _listed] = ()
+    methods: Names = ()
+    select: Names = ()
+    diagnostics: bool = False
+    data: DataFiles | None = None
+    settings: Layer = Field(default_factory=Layer)
+    stock: dict[str, Layer] = Field(default_factory=dict)
+    scenario: dict[str, Scenario] = Field(default_factory=dict)
+    grid: dict[str, Any] = Field(default_factory=dict)
+    projection: Outlook | None = None
+    step: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    output: Output = Field(default_factory=Output)
+    execution: Execution = Field(default_factory=Execution)
+    provenance: Provenance | None = None
+    _file: Path | None = None
+
+    @classmethod
+    def read(cls, path: str | PathLike[str]) -> Self:
+        """Read a pipeline file. Its paths are taken from the file's own folder."""
+        path = Path(path)
+        try:
+            with path.open("rb") as file:
+                values = tomllib.loads(decode(file.read(MAX_FILE_BYTES), None)[0])
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+        except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
+            raise InputError(f"{path} is not valid TOML: {error}") from None
+        version = values.get("format_version")
+        if version is None:
+            raise InputError(f"{path} must begin with the line: format_version = {FORMAT_VERSION}")
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {version}, and this msykit reads up to version "
+                f"{FORMAT_VERSION}. Upgrade msykit to run it."
+            )
+        pipeline = cls._parse(values, str(path))
+        pipeline._file = path
+        return pipeline
+
+    def _locate(self, path: str | Path) -> Path:
+        return (self._file.parent if self._file else Path()) / Path(path).expanduser()
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write a pipeline file, with its paths made relative to the new place."""
+        from msykit._pipeline.plan import load_registry, located_steps
+
+        steps = located_steps(self, load_registry(self)[1])
+        located = {name: step.model_dump(exclude_unset=True) for name, step in steps.items()}
+        write_whole(
+            Path(path), [self.model_copy(update={"step": located})._toml(Path(path).parent)]
+        )
+
+    def _toml(self, folder: Path) -> bytes:
+        """The file's text for a folder. Paths in `step` must be located already."""
+        values = self.model_dump(exclude_unset=True, exclude_none=True, exclude={"step"})
+        values = map_paths({"output": {}} | values, self._locate)
+        values["output"].setdefault("dir", self._locate(self.output.dir))
+        values = {"format_version": FORMAT_VERSION, **values, "step": self.step}
+        plain = map_paths(values, lambda path: relative_path(path, folder))
+        return tomli_w.dumps(
+            {key: value for key, value in plain.items() if key != "step" or value}
+        ).encode()
+
+
+def map_paths(values: Any, change: Callable[[Path], Any]) -> Any:
+    """Nested settings with every path changed, and without the Nones that TOML cannot hold."""
+    if isinstance(values, dict):
+        return {key: map_paths(item, change) for key, item in values.items() if item is not None}
+    if isinstance(values, list | tuple):
+        return [map_paths(item, change) for item in values]
+    return change(values) if isinstance(values, Path) else values
+
+
+def relative_path(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # another drive, on Windows
+        return path.resolve().as_posix()

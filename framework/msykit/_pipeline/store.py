@@ -1,0 +1,68 @@
+"""Finished fits on disk, from which a run resumes and its tables are assembled."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from msykit._io.writing import csv_text, file_digest, write_whole
+from msykit._pipeline.folder import PRIVATE, OutputFolder
+from msykit._pipeline.plan import Slot
+from msykit._pipeline.tables import DETAILS, KEYS, Row
+from msykit._pipeline.task import Outcome
+
+FITS = "fits"
+
+
+class FitStore:
+    """Beside each saved fit lies a private record of its fingerprint and its table rows."""
+
+    def __init__(self, folder: OutputFolder) -> None:
+        self._folder = folder
+        self.rows: dict[Slot, Row] = {}
+
+    def _record(self, slot: Slot) -> dict[str, Any]:
+        try:
+            digest, _, text = self._record_path(slot).read_bytes().partition(b"\n")
+        except OSError:
+            return {}
+        return json.loads(text) if digest == _digest(text) else {}
+
+    def _record_path(self, slot: Slot) -> Path:
+        return self._folder.path / slot.file(PRIVATE, ".rows")
+
+    def reuse(self, slot: Slot, fingerprint: str) -> bool:
+        """Take up an earlier fit, if it was made from the same things and is still whole."""
+        record = self._record(slot)
+        if record.get("fingerprint") != fingerprint:
+            return False
+        if file_digest(self._folder.path / slot.file(FITS, ".nc")) != record["sha256"]:
+            return False
+        self.rows[slot] = record["summary"]
+        return True
+
+    def add(self, outcome: Outcome, fingerprint: str = "") -> None:
+        slot, row = outcome.slot, outcome.summary
+        if outcome.saved:
+            row = row | {"file": slot.file(FITS, ".nc")}
+            record = {
+                "fingerprint": fingerprint,
+                "sha256": self._folder.write(row["file"], outcome.saved),
+                "summary": row,
+                "details": outcome.details,
+            }
+            text = json.dumps(record).encode()
+            write_whole(self._record_path(slot), [_digest(text), b"\n", text])
+        self.rows[slot] = row
+
+    def table(self, name: str, slots: list[Slot]) -> Iterator[bytes]:
+        """A long table, a fit at a time, so that its size does not count against memory."""
+        yield csv_text([[*KEYS, *DETAILS[name]]]).encode()
+        for slot in slots:
+            if "file" in self.rows[slot]:
+                yield self._record(slot)["details"].get(name, "").encode()
+
+
+def _digest(text: bytes) -> bytes:
+    return hashlib.sha256(text).hexdigest().encode()

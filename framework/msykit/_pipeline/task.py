@@ -1,0 +1,93 @@
+"""One fit, as it travels to a worker and back. Both ways it is plain data."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from msykit._errors import MsykitError, UnsuitableDataError
+from msykit._method import RefusedError, build_method
+from msykit._pipeline.plan import Slot
+from msykit._pipeline.tables import detail_text, summary_row
+from msykit._plugins import PluginFile
+from msykit._registry import get_registry
+from msykit._stock import Stock
+from msykit._versions import code_digest
+
+if TYPE_CHECKING:
+    from msykit._assessment import Assessment
+
+
+@dataclass(frozen=True)
+class Task:
+    slot: Slot
+    stock: dict[str, Any]
+    settings: dict[str, Any]
+    seed: int
+    diagnostics: bool
+    outlook: dict[str, Any] | None
+    plugin_files: tuple[PluginFile, ...]
+    code: str
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of all that the fit depends on. It is reused only while this stays the same."""
+        # A plugin file may call anything, so each counts whether or not its components are used.
+        basis = vars(self) | {"plugin_files": [file.digest for file in self.plugin_files]}
+        return hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A fit's row of the summary, its lines of the other tables, and its saved file."""
+
+    slot: Slot
+    summary: dict[str, Any]
+    details: dict[str, str] = field(default_factory=dict)
+    saved: bytes = b""
+
+
+def without_result(slot: Slot, error: Exception) -> Outcome:
+    status = "skipped" if isinstance(error, UnsuitableDataError | RefusedError) else "failed"
+    return Outcome(slot, {**slot._asdict(), "status": status, "message": str(error)})
+
+
+def perform(task: Task) -> Outcome:
+    """Fit, review and serialise. Whatever goes wrong stays with this fit."""
+    from msykit._assess import fit_stock
+    from msykit._io.netcdf import to_bytes
+
+    registry = get_registry(task.plugin_files)
+    try:
+        method = build_method(registry, task.slot.method, **task.settings)
+        if code_digest(method) != task.code:
+            raise MsykitError(
+                "The worker has other code than the run: msykit, a plugin, NumPy or SciPy differs. "
+                "Install the same versions everywhere, and restart the workers."
+            )
+        fit = fit_stock(Stock._from_record(task.stock), method, task.seed)
+        fit = _reviewed(replace(fit, scenario=task.slot.scenario), task)
+        return Outcome(task.slot, summary_row(fit), detail_text(fit), to_bytes(fit))
+    except MsykitError as error:
+        return without_result(task.slot, error)
+    except Exception as error:
+        return without_result(task.slot, MsykitError(registry.blame(error)))
+
+
+def _reviewed(fit: Assessment, task: Task) -> Assessment:
+    """The fit with its diagnostics and projections. If one of those fails, the fit is kept."""
+    from msykit._review.diagnostics import diagnose
+    from msykit._review.projection import project
+
+    for what, review, settings in (
+        ("diagnostics", diagnose, {} if task.diagnostics else None),
+        ("projection", project, task.outlook),
+    ):
+        try:
+            fit = fit if settings is None else review(fit, **settings)
+        except Exception as error:
+            cause = get_registry(task.plugin_files).blame(error)
+            fit = replace(fit, warnings=(*fit.warnings, f"The {what} failed: {cause}"))
+    return fit
