@@ -1,0 +1,69 @@
+"""The built-in commands other than `assess`."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from msykit._cli.options import Jobs, NoReport, Out, PluginFiles, Scheduler
+from msykit._errors import InputError
+from msykit._io.writing import write_whole
+
+
+def run(
+    pipeline: Annotated[Path, Argument(help="A pipeline file. `msykit init` writes a starter.")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="In place of the file's own.")] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    no_report: NoReport = False,
+) -> None:
+    """Run a whole study from one file, or resume it."""
+    from msykit._cli.session import run_and_show
+    from msykit._pipeline.schema import Pipeline
+
+    run_and_show(Pipeline.read(pipeline), out, jobs, scheduler, False if no_report else None)
+
+
+def demo(out: Out = Path("msykit-demo"), jobs: Jobs = None, no_report: NoReport = False) -> None:
+    """Run everything on simulated stocks and invented species."""
+    from msykit._cli.demo import show_truth, write_demo
+    from msykit._cli.session import run_and_show
+
+    run_and_show(write_demo(out), out, jobs, None, not no_report, show_truth)
+
+
+def init(file: Annotated[Path, Argument()] = Path("pipeline.toml")) -> None:
+    """Write a commented pipeline file to start from."""
+    if file.is_dir():
+        file /= "pipeline.toml"
+    if file.exists():
+        raise InputError(f"{file} exists already. Give another name.")
+    write_whole(file, [files("msykit._cli").joinpath("starter.toml").read_bytes()])
+    print(f"Wrote {file}. Name your files in it, then: msykit run {file}")
+
+
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The results of a run.")],
+    jobs: Jobs = None,
+) -> None:
+    """Rebuild the report from saved results, with no refit."""
+    from msykit._cli.screen import progress_bar, say
+    from msykit._report.site import INDEX, rebuild
+
+    with progress_bar() as progress:
+        faults = rebuild(folder, jobs, progress)
+    for fault in faults:
+        say(fault, "red")
+    say(f"Report: {folder / INDEX}")
+    raise typer.Exit(int(bool(faults)))
+
+
+def plugins(plugin: PluginFiles = None) -> None:
+    """List every component, with its package, purpose and settings."""
+    from msykit._cli.screen import show_components
+    from msykit._plugins import PluginFile
+    from msykit._registry import get_registry
+
+    show_components(get_registry(tuple(map(PluginFile.read, plugin or ()))))

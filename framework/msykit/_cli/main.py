@@ -1,0 +1,95 @@
+"""The `msykit` command: built-in and plugin sub-commands, and errors without tracebacks."""
+
+import io
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from msykit import __version__
+from msykit._cli import commands
+from msykit._cli.assess import assess
+from msykit._errors import MsykitError
+from msykit._io.writing import printable
+from msykit._plugins import find_plugins
+
+_BUILT_IN: tuple[Callable[..., None], ...] = (
+    assess,
+    commands.run,
+    commands.demo,
+    commands.init,
+    commands.report,
+    commands.plugins,
+)
+_INTERRUPTED = 130
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"msykit {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Assess data-limited fish stocks, and screen bycatch species. Try: msykit demo"""
+
+
+def _new_app() -> typer.Typer:
+    return typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+
+
+def build_app() -> typer.Typer:
+    app, plugins = _new_app(), find_plugins(())
+    app.callback()(_root)
+    taken = {command.__name__: command for command in _BUILT_IN}
+    for provider, command in plugins.offered("msykit_commands"):
+        try:
+            name = command.__name__.replace("_", "-")
+            if name in taken:
+                raise MsykitError(f"the name '{name}' is taken")
+            (trial := _new_app()).command()(command)
+            typer.main.get_command(trial)
+            taken[name] = command
+        except Exception as error:
+            plugins.faults.append(f"Plugin '{provider.name}': a command was left out: {error}")
+    for name, command in taken.items():
+        app.command(name)(command)
+    return app
+
+
+def _stop(message: str, status: int) -> None:
+    print("\n".join(map(printable, message.splitlines())), file=sys.stderr)
+    sys.exit(status)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        build_app()()
+    except MsykitError as error:
+        _stop(f"Error: {error}", 2)
+    except SystemExit as ending:
+        if ending.code == _INTERRUPTED:
+            _stop("Stopped. Finished fits are saved; the same command resumes.", _INTERRUPTED)
+        raise
+    except Exception as error:
+        if os.environ.get("MSYKIT_TRACEBACK"):
+            raise
+        _stop(
+            f"Error in 'msykit {' '.join(sys.argv[1:2])}': {type(error).__name__}: {error}\n"
+            "This is a fault in msykit or a plugin. Set MSYKIT_TRACEBACK=1 to see where.",
+            2,
+        )

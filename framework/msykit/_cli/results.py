@@ -1,0 +1,110 @@
+"""A run's results on screen."""
+
+from collections import Counter
+
+from msykit._cli.screen import say, show_table
+from msykit._pipeline.run import Results
+from msykit._pipeline.tables import Row, by_stock, has_result
+from msykit._wording import label, number
+
+_MOST_STOCKS = 200
+_MOST_REMARKS = 40
+_SHOWN = ("r", "msy", "b_bmsy", "f_fmsy")
+_MARKS = {"user prior": "*", "default prior": "**"}
+_WHOSE = {"*": "given by the user", "**": "a default rule's guess"}
+
+
+def show_results(results: Results) -> None:
+    rows = results._rows
+    groups = [group for group in by_stock(rows) if any(map(has_result, group))]
+    methods = list(dict.fromkeys(row["method"] for row in rows if has_result(row)))
+    if len(methods) == 1:
+        _show_one_method(groups[:_MOST_STOCKS], methods[0])
+    elif methods:
+        _show_side_by_side(groups[:_MOST_STOCKS], methods)
+    if len(groups) > _MOST_STOCKS:
+        say(f"summary.csv has the other {len(groups) - _MOST_STOCKS}.")
+    for mark in sorted({_MARKS[row["status_from"]] for row in rows if "status_from" in row}):
+        say(
+            f"{mark:2} From catch alone, status largely repeats the final depletion prior: {_WHOSE[mark]}."
+        )
+    _show_remarks(rows)
+    for step in results._steps:
+        say(f"{step['title']}: {', '.join(step['files'])}")
+    for fault in results.faults:
+        say(fault, "red")
+    for note in results.notes:
+        say(f"Note: {note}", "dim")
+    if counts := Counter(row["status"] for row in rows):
+        reused = f" {results.reused} were reused from an earlier run." if results.reused else ""
+        say(f"Fits: {', '.join(f'{n} {status}' for status, n in counts.items())}.{reused}", "bold")
+
+
+def _title(row: Row) -> str:
+    return row["stock"] + ("" if row["scenario"] == "base" else f" ({row['scenario']})")
+
+
+def _value(row: Row, name: str) -> str:
+    mark = _MARKS.get(row.get("status_from", ""), "") if name == "b_bmsy" else ""
+    return number(row.get(name)) + mark
+
+
+def _quantities(rows: list[Row]) -> list[str]:
+    """The usual quantities that any row has, and the first of a method that has none of them."""
+    usual = [name for name in _SHOWN if any(name in row for row in rows)]
+    own = (next(iter(row)) for row in rows if not set(_SHOWN) & set(row))
+    return list(dict.fromkeys([*usual, *own]))
+
+
+def _show_one_method(groups: list[list[Row]], method: str) -> None:
+    rows = [row for group in groups for row in group if has_result(row)]
+    names = _quantities(rows)
+
+    def cell(row: Row, name: str) -> str:
+        limits = f" ({number(row.get(f'{name}_low'))}-{number(row.get(f'{name}_high'))})"
+        return _value(row, name) + (limits if name in row and name not in ("r", "f_fmsy") else "")
+
+    lines = [[_title(row), *(cell(row, name) for name in names), row["status"]] for row in rows]
+    show_table([f"Stock, by {method}", *map(label, names), ""], lines)
+
+
+def _show_side_by_side(groups: list[list[Row]], methods: list[str]) -> None:
+    names = _quantities([row for group in groups for row in group if has_result(row)])
+    lines = []
+    for group in groups:
+        cells = {
+            row["method"]: "\n".join(_value(row, name) for name in names)
+            if has_result(row)
+            else row["status"]
+            for row in group
+        }
+        split = any(row.get("methods_agree") is False for row in group)
+        title = _title(group[0]) + ("\nmethods disagree" if split else "")
+        if warned := [row["method"] for row in group if row["status"] == "warning"]:
+            title += f"\nwarning: {', '.join(warned)}"
+        lines.append([title, "\n".join(map(label, names)), *(cells[method] for method in methods)])
+    show_table(["Stock", "", *methods], lines, ruled=True)
+
+
+def _show_remarks(rows: list[Row]) -> None:
+    """Failures and warnings, each once. Skips count only where they leave a stock with nothing."""
+    remarks: dict[tuple[str, str], list[str]] = {}
+    for group in by_stock(rows):
+        bare = all(row["status"] == "skipped" for row in group)
+        for row in group:
+            shown = row["status"] == "failed" or bare
+            for text in [row["message"]] if shown else row.get("_warnings", ()):
+                remarks.setdefault((row["status"], text), []).append(
+                    f"{_title(row)} by {row['method']}"
+                )
+    for (status, text), where in sorted(remarks.items(), key=lambda item: item[0][0])[
+        :_MOST_REMARKS
+    ]:
+        more = f" and {len(where) - 4} more" if len(where) > 4 else ""
+        say(
+            f"{status.capitalize()}: {', '.join(where[:4])}{more}",
+            "red" if status == "failed" else "yellow",
+        )
+        say(f"  {text}")
+    if len(remarks) > _MOST_REMARKS:
+        say(f"summary.csv has {len(remarks) - _MOST_REMARKS} more failures and warnings.")

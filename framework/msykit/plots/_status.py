@@ -1,0 +1,143 @@
+"""Panels on catch, status and productivity."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from msykit._assessment import Assessment
+from msykit._prior import DEPLETION_PRIORS
+from msykit._review.kobe import shares
+from msykit._series import Array
+from msykit._wording import label
+from msykit.plots._style import (
+    BLUE,
+    GREY,
+    INK,
+    QUADRANT_COLOURS,
+    RED,
+    SKY,
+    heading,
+    log_axes,
+    ratio_axis,
+    year_axis,
+)
+
+_CLOUD = 600
+
+
+def band(axes: Axes, years: Array, values: Array) -> None:
+    axes.fill_between(years, values[:, 1], values[:, 2], color=SKY, alpha=0.35, lw=0)
+    axes.plot(years, values[:, 0], color=BLUE)
+    year_axis(axes)
+
+
+def reference_line(axes: Axes, level: float = 1.0) -> None:
+    axes.axhline(level, color=INK, ls="--", lw=0.8)
+
+
+def _thinned(values: Array) -> Array:
+    flat = np.ravel(values)
+    return flat[np.linspace(0, len(flat) - 1, min(len(flat), _CLOUD)).astype(int)]
+
+
+def catch(fit: Assessment, axes: Axes) -> None:
+    years, implied = fit._series("catch_msy")
+    if len(years):
+        band(axes, years, implied)
+        reference_line(axes)
+        heading(axes, "Catch against MSY", "implied by the index; band: 95% limits", y="Catch/MSY")
+        return
+    key = ""
+    if msy := fit.estimates.get("msy"):
+        axes.axhspan(msy.low, msy.high, color=SKY, alpha=0.35, lw=0)
+        reference_line(axes, msy.value)
+        key = "dashed: MSY; band: its 95% limits"
+    axes.plot(fit.stock.years, fit.stock.catch, color=INK, marker=".", ms=3)
+    peak = fit.stock.catch.max()
+    axes.set_ylim(
+        0, 1.08 * max(peak, min(msy.high, 3 * peak) if msy else 0, msy.value if msy else 0)
+    )
+    year_axis(axes)
+    heading(axes, "Catch against MSY" if msy else "Catch", key, y="Catch")
+
+
+def biomass(fit: Assessment, axes: Axes) -> None:
+    band(axes, *fit._series("b_bmsy"))
+    reference_line(axes)
+    for name in (name for name in DEPLETION_PRIORS if name in fit.priors):
+        prior, bmsy = fit.priors[name], fit.data.attrs["bmsy_k"]
+        ends = [prior.low / bmsy, prior.high / bmsy]
+        axes.plot([prior.year or 0] * 2, ends, color=RED, lw=1.2, marker="_", ms=6)
+    axes.set_ylim(0, max(1.2, axes.get_ylim()[1]))
+    heading(axes, "Biomass", "band: 95% limits; bars: depletion priors", y="B/Bmsy")
+
+
+def exploitation(fit: Assessment, axes: Axes) -> None:
+    years, values = fit._series("f_fmsy")
+    band(axes, years, values)
+    reference_line(axes)
+    top = max(1.3, 1.05 * min(values[:, 2].max(), 3 * values[:, 0].max()))
+    ratio_axis(axes, top, min(0.0, max(values[:, 1].min(), -1.0), values[:, 0].min()))
+    heading(axes, "Exploitation", "band: 95% limits", y="F/Fmsy")
+
+
+def kobe_background(axes: Axes, right: float, top: float, bottom: float = 0.0) -> None:
+    corners = {
+        "green": (right, bottom),
+        "yellow": (0, bottom),
+        "orange": (right, top),
+        "red": (0, top),
+    }
+    for name, (x, y) in corners.items():
+        axes.add_artist(
+            Rectangle((1, 1), x - 1, y - 1, color=QUADRANT_COLOURS[name], alpha=0.3, lw=0)
+        )
+    axes.axvline(1, color=INK, ls="--", lw=0.8)
+    reference_line(axes)
+    axes.set_xlim(0, right)
+    ratio_axis(axes, top, bottom)
+
+
+def kobe(fit: Assessment, axes: Axes) -> None:
+    (years, b_series), (f_years, f_series) = fit._series("b_bmsy"), fit._series("f_fmsy")
+    b, f = b_series[:, 0], np.interp(years, f_years, f_series[:, 0])
+    b_draws, f_draws = fit.draws["b_bmsy"].values, fit.draws["f_fmsy"].values
+    right = max(2.0, 1.08 * b.max(), 1.05 * b_series[-1, 2])
+    top = max(2.0, 1.15 * f.max(), 1.05 * min(f_series[-1, 2], 4 * f.max()))
+    kobe_background(axes, right, top, min(0.0, 1.2 * f.min()))
+    axes.plot(_thinned(b_draws), _thinned(f_draws), ".", color=BLUE, ms=2.5, alpha=0.35, mew=0)
+    axes.plot(b, f, color=INK, lw=0.8, marker=".", ms=2.5)
+    axes.plot(b[0], f[0], "s", color="white", mec=INK, ms=5)
+    axes.plot(b[-1], f[-1], "o", color="white", mec=INK, mew=1.6, ms=7)
+    key = ", ".join(f"{name} {share:.0%}" for name, share in shares(b_draws, f_draws).items())
+    heading(axes, f"Kobe plot, {years[0]} □ to {years[-1]} ○", key, x="B/Bmsy", y="F/Fmsy")
+
+
+def viable_pairs(fit: Assessment, axes: Axes) -> None:
+    scale = "k" if "k" in fit.estimates else "kq"
+    r, k = fit.data["pair_r"].values, fit.data["pair_k"].values
+    axes.plot(r, k, ".", color=SKY, ms=2.5, alpha=0.5, mew=0)
+    if "r" in fit.estimates and scale in fit.estimates:
+        x, y = fit.estimates["r"], fit.estimates[scale]
+        axes.plot(
+            [x.low, x.high, np.nan, x.value, x.value], [y.value, y.value, np.nan, *y[1:]], color=INK
+        )
+        r, k = np.append(r, x), np.append(k, y)
+    log_axes(axes, (r.min() / 1.08, r.max() * 1.08), (k.min() / 1.08, k.max() * 1.08))
+    heading(axes, f"Pairs of r and {scale}", "cross: estimates and 95% limits", "r", label(scale))
+
+
+def production(fit: Assessment, axes: Axes) -> None:
+    curve = fit.data["production"].values
+    axes.plot(fit.data["depletion"].values, curve / curve.max(), color=BLUE)
+    years, depletion = fit._series("b_k")
+    catch_years, implied = fit._series("catch_msy")
+    key = "line: the curve"
+    if len(catch_years) or ("msy" in fit.estimates and len(fit.stock.years)):
+        caught = implied[:, 0] if len(catch_years) else fit.stock.catch / fit.estimates["msy"].value
+        at = np.interp(catch_years if len(catch_years) else fit.stock.years, years, depletion[:, 0])
+        axes.plot(at, caught, "o", color=INK, ms=2.5)
+        key += "; dots: yearly catch"
+    axes.axhline(0, color=GREY, lw=0.5)
+    axes.set_xlim(0, max(1.0, 1.03 * depletion[:, 0].max()))
+    heading(axes, "Surplus production", key, x="B/k", y="Share of MSY")
