@@ -1,0 +1,21 @@
+"""Life histories: from traits to Leslie matrices, priors for r, and screening of species."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from msykit_lifehistory._model import LifeHistory, life_history
+    from msykit_lifehistory._screening import Screening, screen
+    from msykit_lifehistory._table import life_history_table
+
+__all__ = ["LifeHistory", "Screening", "life_history", "life_history_table", "screen"]
+
+# Loaded on first use, since every msykit command imports this package for its hooks.
+_HOMES = dict(zip(__all__, ["_model", "_screening", "_model", "_table", "_screening"], strict=True))
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'msykit_lifehistory' has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

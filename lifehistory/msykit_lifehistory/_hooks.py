@@ -1,4 +1,26 @@
-"""Hooks."""
+"""How life histories join the framework."""
+
+from collections.abc import Callable
+
 from msykit import hookimpl
+
+
 @hookimpl
-def msykit_steps(): return []
+def msykit_priors() -> list[type]:
+    from msykit_lifehistory._priors import CalibratedPrior, PlainPrior
+
+    return [PlainPrior, CalibratedPrior]
+
+
+@hookimpl
+def msykit_steps() -> list[type]:
+    from msykit_lifehistory._steps import LifeHistoryStep, ScreeningStep
+
+    return [LifeHistoryStep, ScreeningStep]
+
+
+@hookimpl
+def msykit_commands() -> list[Callable[..., None]]:
+    from msykit_lifehistory._commands import lifehistory, screen
+
+    return [lifehistory, screen]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from msykit._cli.screen import say, show_table
+from msykit._cli.screen import say, show_step, show_table
 from msykit._pipeline.run import Results
 from msykit._pipeline.tables import Row, by_stock, has_result
 from msykit._wording import label, number
@@ -30,7 +30,7 @@ def show_results(results: Results) -> None:
         )
     _show_remarks(rows)
     for step in results._steps:
-        say(f"{step['title']}: {', '.join(step['files'])}")
+        show_step(step)
     for fault in results.faults:
         say(fault, "red")
     for note in results.notes:

@@ -1,8 +1,10 @@
 """The terminal. Text is always passed as `Text`, so none of it is read as markup."""
 
 import inspect
-from collections.abc import Callable, Iterator, Sequence
+import textwrap
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -13,8 +15,10 @@ from rich.text import Text
 from msykit._components import Component, Estimator
 from msykit._io.writing import printable
 from msykit._registry import HOOKS, Registry
+from msykit._wording import number
 
 _WIDTH_OF_A_FILE = 140
+_STEP_ROWS, _LONGEST_CELL = 20, 48
 
 
 def _text(text: str, style: str = "") -> Text:
@@ -39,6 +43,24 @@ def show_table(headers: Sequence[str], rows: Sequence[Sequence[str]], ruled: boo
     for row in rows:
         table.add_row(*map(_text, row))
     _console().print(table)
+
+
+def show_step(section: Mapping[str, Any]) -> None:
+    """A step's text, and the first rows of its table."""
+
+    def cell(value: Any) -> str:
+        if isinstance(value, float):
+            return number(value)
+        return (
+            "" if value is None else textwrap.shorten(str(value), _LONGEST_CELL, placeholder=" ...")
+        )
+
+    say(f"\n{section['title']}", "bold")
+    if rows := section.get("rows"):
+        show_table(section["columns"], [list(map(cell, row)) for row in rows[:_STEP_ROWS]])
+        if len(rows) > _STEP_ROWS:
+            say(f"These are the first {_STEP_ROWS} rows of {section['files'][0]}.")
+    say(section["text"])
 
 
 @contextmanager

@@ -48,9 +48,9 @@ def _plain(value: Any) -> Any:
 
 
 def run_step(
-    step: Step, out: str | PathLike[str], *, seed: int = 1, report: bool = True
+    step: Step, out: str | PathLike[str], *, seed: int = 1, report: bool = True, show: bool = False
 ) -> StepOutput:
-    """Run a step by itself, as a command would, and write its files and page to a folder."""
+    """Run a step by itself, for a command: write its files and page, and `show` it on screen."""
     folder, page = OutputFolder(Path(out), step.name), f"{step.name}.html"
     output = step.run(seed)
     folder.claim([page] * report)
@@ -60,4 +60,11 @@ def run_step(
 
         folder.write(page, step_page(section).encode())
     folder.remove_stale()
+    if show:
+        from msykit._cli.screen import say, show_step
+
+        show_step(section)
+        for note in folder.notes:
+            say(note)
+        say("Wrote " + ", ".join(str(folder.path / x) for x in section["files"] + [page] * report))
     return output

@@ -1,0 +1,41 @@
+"""What the model assumes where traits are silent, and the six scenarios of the ICCAT paper."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from msykit.plugin import Settings
+
+STEEPNESS = 0.9
+
+
+class Assumptions(Settings):
+    convention: Literal["default", "flife"] = "default"
+    steepness: float | None = Field(
+        default=None, gt=0.2, lt=1, description="else the row's, or 0.9"
+    )
+    selectivity: Literal["maturity", "flat", "double-normal"] | None = None
+    dome: float | None = Field(default=None, gt=0, description="sr of the double normal")
+    constant_m: bool = Field(default=False, description="use the column m, not Gislason's M")
+    m_multiplier: float = Field(default=1.0, gt=0, le=10)
+
+
+class ScenarioSizes(Settings):
+    """The paper gives no sizes for its dome and its changes in M."""
+
+    low_steepness: float = Field(default=0.7, gt=0.2, lt=1)
+    dome_width: float = Field(default=5.0, gt=0)
+    high_m: float = Field(default=1.25, gt=0, le=3)
+    low_m: float = Field(default=0.75, gt=0, le=3)
+
+
+def scenarios(base: Assumptions, sizes: ScenarioSizes) -> dict[str, Assumptions]:
+    changes: dict[str, dict[str, object]] = {
+        "base": {},
+        "low-steepness": {"steepness": sizes.low_steepness},
+        "flat-selectivity": {"selectivity": "flat"},
+        "domed-selectivity": {"selectivity": "double-normal", "dome": sizes.dome_width},
+        "high-m": {"m_multiplier": base.m_multiplier * sizes.high_m},
+        "low-m": {"m_multiplier": base.m_multiplier * sizes.low_m},
+    }
+    return {name: base.model_copy(update=change) for name, change in changes.items()}

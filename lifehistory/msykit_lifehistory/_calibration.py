@@ -1,0 +1,54 @@
+"""From a Leslie matrix's r to the r of a production model, which is 2·HMSY."""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any, Self
+
+import numpy as np
+
+from msykit.plugin import Array
+
+
+@cache
+def stored() -> dict[str, Any]:
+    """The figures that lifehistory/scripts/fit_reference.py drew from assessed stocks."""
+    return json.loads(files("msykit_lifehistory").joinpath("reference.json").read_bytes())
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """ln(2·HMSY) = intercept + slope·ln r. `sd` is the scatter that trait error does not explain."""
+
+    intercept: float
+    slope: float
+    sd: float
+    lowest_r: float
+    highest_r: float
+
+    @classmethod
+    def fit(cls, r: Array, trait_sd: Array, hmsy: Array) -> Self:
+        x, y = np.log(r), np.log(2 * hmsy)
+        slope, intercept = np.polyfit(x, y, 1)
+        variance = np.var(y - intercept - slope * x, ddof=2) - np.mean((slope * trait_sd) ** 2)
+        return cls(*map(float, (intercept, slope, math.sqrt(variance), r.min(), r.max())))
+
+    @classmethod
+    def packaged(cls) -> Self:
+        return cls(**stored()["calibration"])
+
+    def median(self, r: float) -> float:
+        return math.exp(self.intercept + self.slope * math.log(r))
+
+    def log_sd(self, trait_sd: float) -> float:
+        return math.hypot(self.sd, self.slope * trait_sd)
+
+    def doubt(self, r: float) -> str:
+        if 0.999 * self.lowest_r <= r <= 1.001 * self.highest_r:
+            return ""
+        return (
+            f"the Leslie r of {r:.3g} is outside the range that the calibration was fitted on "
+            f"({self.lowest_r:.2g} to {self.highest_r:.2g})"
+        )
