@@ -31,6 +31,7 @@ def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
         "quantity": list(series),
         "depletion": _CURVE_GRID,
     }
+    coords["pair"] = np.arange(len(spaced), dtype=np.int16)
     variables |= {
         "series": (("quantity", "year", "bound"), np.stack(list(series.values()))),
         "production": ("depletion", problem.curve.production(_CURVE_GRID)),

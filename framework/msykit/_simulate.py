@@ -57,8 +57,8 @@ def simulate(
     """A Schaefer stock with reduced recruitment, fished so that its biomass follows a history.
 
     Unless given, r is lognormal with the class's range as two SD either way. Catchability grows
-    by the share `q_drift` a year. With `depletion_priors`, the stock gets start and end ranges
-    0.4 wide that hold the truth at a random place.
+    by the share `q_drift` a year. With `depletion_priors`, the stock gets start, mid and end
+    ranges 0.4 wide that hold the truth at a random place.
     """
     if history not in HISTORIES:
         raise InputError(f"Unknown history '{history}'. {suggest(history, HISTORIES)}")
@@ -76,7 +76,9 @@ def simulate(
     index = q * k * depletion * np.exp(rng.normal(0, index_sd, years))
     ranges: dict[str, Any] = {}
     if depletion_priors:
-        ranges = {"start": _around(depletion[0], rng), "end": _around(depletion[-1], rng)}
+        places = {"start": 0, "mid": years // 2, "end": -1}
+        ranges = {prior: _around(depletion[place], rng) for prior, place in places.items()}
+        ranges["mid_year"] = _LAST_YEAR - years + 1 + places["mid"]
     stock = Stock(
         name,
         f * depletion * k,

@@ -33,18 +33,17 @@ def _simulations() -> dict[str, Simulation]:
 
 def _tables() -> dict[str, str]:
     series: list[list[Any]] = [["stock", "year", "catch", "index"]]
-    ids: list[list[Any]] = [
-        ["stock", "resilience", "start_low", "start_high", "end_low", "end_high"]
-    ]
+    ranges = [f"{name}_{end}" for name in ("start", "mid", "end") for end in ("low", "high")]
+    ids: list[list[Any]] = [["stock", "resilience", "mid_year", *ranges]]
     for name, simulation in _simulations().items():
         stock, has_index = simulation.stock, _STOCKS[name][2]
         for year, catch, index in zip(
             stock.years, stock.catch, stock.indices[0].values, strict=True
         ):
             series.append([name, year, round(catch), round(index, 2) if has_index else None])
-        ids.append(
-            [name, stock.info.resilience, *(stock.info.start or ()), *(stock.info.end or ())]
-        )
+        info = stock.info
+        limits = [end for window in (info.start, info.mid, info.end) for end in window or ()]
+        ids.append([name, info.resilience, info.mid_year, *limits])
     return {"catch": csv_text(series), "stocks": csv_text(ids)}
 
 

@@ -6,9 +6,8 @@ import json
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-import h5netcdf
+import h5py
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -20,6 +19,7 @@ from msykit._prior import Prior
 from msykit._stock import Stock
 
 _DRAWS_GROUP = "posterior"
+_DIMENSIONS = "axes"
 _PLAIN_FIELDS = ("method", "scenario", "settings", "seed", "versions", "statistics")
 _REMARKS = ("warnings", "caveats", "notes")
 # HDF5 does not notice damage to the numbers themselves, so a checksum follows the file's end,
@@ -40,7 +40,9 @@ def to_bytes(fit: Assessment) -> bytes:
     }
     data = fit.data.assign_attrs(format_version=FORMAT_VERSION, msykit=json.dumps(record))
     buffer = io.BytesIO()
-    xr.DataTree.from_dict({"/": data, _DRAWS_GROUP: fit.draws}).to_netcdf(buffer, engine="h5netcdf")
+    with h5py.File(buffer, "w", track_order=True) as file:
+        _write_group(file, data)
+        _write_group(file.create_group(_DRAWS_GROUP, track_order=True), fit.draws)
     content = buffer.getvalue()
     return content + _SEAL + hashlib.sha256(content).digest()
 
@@ -56,10 +58,10 @@ def load(path: str | PathLike[str]) -> Assessment:
     if seal.startswith(_SEAL) and seal != _SEAL + hashlib.sha256(body).digest():
         raise InputError(damaged)
     try:
-        with h5netcdf.File(io.BytesIO(content), "r", decode_vlen_strings=True) as file:
-            version = int(file.attrs["format_version"])
+        with h5py.File(io.BytesIO(content), "r") as file:
+            version = int(np.ravel(file.attrs["format_version"])[0])
             if version <= FORMAT_VERSION:
-                return _assemble(_dataset(file), _dataset(file[_DRAWS_GROUP]))
+                return _assemble(_read_group(file), _read_group(file[_DRAWS_GROUP]))
     except Exception:
         raise InputError(damaged) from None
     raise InputError(
@@ -68,15 +70,30 @@ def load(path: str | PathLike[str]) -> Assessment:
     )
 
 
-def _dataset(group: Any) -> xr.Dataset:
-    """A group as it was written. It needs none of the decoding that makes xarray's reader slow."""
+def _write_group(group: h5py.Group, dataset: xr.Dataset) -> None:
+    """Write netCDF-4's layout directly: xarray's writer takes longer than most fits do."""
+    group.attrs.update(dataset.attrs)
+    written = {}
+    for name, variable in dataset.variables.items():
+        values = variable.values
+        if values.dtype.kind in "UO":
+            values = values.astype(h5py.string_dtype())
+        written[name] = group.create_dataset(name, data=values)
+        if name in dataset.dims:
+            written[name].make_scale(name)
+    for name in (name for name in written if name not in dataset.dims):
+        written[name].attrs[_DIMENSIONS] = " ".join(map(str, dataset.variables[name].dims))
+        for axis, dimension in enumerate(dataset.variables[name].dims):
+            written[name].dims[axis].attach_scale(written[dimension])
+
+
+def _read_group(group: h5py.Group) -> xr.Dataset:
     variables = {}
-    for name, variable in group.variables.items():
-        values = variable[...]
-        variables[name] = (
-            variable.dimensions,
-            values.astype(str) if values.dtype == object else values,
-        )
+    for name, stored in group.items():
+        if isinstance(stored, h5py.Dataset):
+            is_text = h5py.check_string_dtype(stored.dtype)
+            values = stored.asstr()[...].astype(str) if is_text else stored[...]
+            variables[name] = stored.attrs.get(_DIMENSIONS, name).split(), values
     attrs = {k: v.item() if isinstance(v, np.generic) else v for k, v in group.attrs.items()}
     dataset = xr.Dataset(variables, attrs=attrs)
     return dataset.set_coords("superchain") if "superchain" in dataset else dataset
@@ -85,8 +102,6 @@ def _dataset(group: Any) -> xr.Dataset:
 def _assemble(data: xr.Dataset, draws: xr.Dataset) -> Assessment:
     record = json.loads(data.attrs.pop("msykit"))
     del data.attrs["format_version"]
-    if "b_k" in draws:
-        draws = draws.assign_coords(year=data["year"])
     return Assessment(
         stock=Stock._from_record(record["stock"]),
         data=data,

@@ -23,7 +23,6 @@ _TABLES = ("summary", "timeseries", "diagnostics", "kobe2", "advice")
 _FIGURES = (
     "overview",
     "index_fit",
-    "priors",
     "retrospective",
     "hindcast",
     "sensitivity",
@@ -105,6 +104,7 @@ def stock_page(rows: list[Row], fits: list[Assessment], faults: list[str]) -> di
                 "summary": plain_summary(fit),
                 "figures": figures,
                 "tables": {name: table.to_dict("records") for name, table in fit.tables.items()},
+                "sparklines": dict(_sparklines(fit)),
                 "matrices": list(_matrices(fit)),
                 "settings": {name: json.dumps(value) for name, value in fit.settings.items()},
             }
@@ -125,6 +125,19 @@ def _figures(fit: Assessment) -> Iterator[tuple[str, str, bytes]]:
             continue
         suffix = ".png" if name == "overview" else f".{name}.png"
         yield name, slot.file("figures", suffix), to_png(figure)
+
+
+def _sparklines(fit: Assessment) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each prior against the draws, as the outlines of two histograms for a table cell."""
+    from msykit._review.prior_checks import comparisons
+
+    for name, one in comparisons(fit).items():
+        tallest = max(one.prior.max(), one.posterior.max())
+        line: dict[str, Any] = {"of": one}
+        for part in ("prior", "posterior"):
+            steps = "".join(f"V{1 - share / tallest:.3f}h1" for share in getattr(one, part))
+            line[part] = f"M0 1{steps}V1"
+        yield name, line
 
 
 def _matrices(fit: Assessment) -> Iterator[dict[str, Any]]:

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
 from matplotlib.ticker import PercentFormatter
 
 from msykit._assessment import Assessment
@@ -84,9 +85,10 @@ def priors(fit: Assessment, axes: Axes) -> None:
         steps = np.linspace(0, 1, len(one.edges))
         height = 0.8 / max(one.prior.max(), one.posterior.max())
         for share, colour in ((one.prior, GREY), (one.posterior, BLUE)):
-            tops = row + height * np.append(share, share[-1])
-            axes.fill_between(steps, row, tops, step="post", color=colour, alpha=0.4, lw=0)
-        axes.plot(steps, tops, drawstyle="steps-post", color=BLUE, lw=1)
+            tops = row + height * share
+            outline = np.c_[np.repeat(steps, 2), [row, *np.repeat(tops, 2), row]]
+            edge = BLUE if colour == BLUE else "none"
+            axes.add_artist(Polygon(outline, facecolor=(colour, 0.4), edgecolor=edge))
         span = f"{number(one.edges[0])} to {number(one.edges[-1])}"
         axes.text(
             -0.02, row + 0.3, f"{label(name)[:20]}\n{span}", ha="right", va="center", size=7.5

@@ -30,12 +30,22 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 0.68, 0.2, 0.5, 0.48
 _LINE = 0.19
 _LINEAR_UP_TO = 8
 _STYLE = {
+    "font.family": "DejaVu Sans",
     "font.size": 8.5,
     "text.parse_math": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titley": 1.0,
 }
+
+
+class _VisibleTicks(MaxNLocator):
+    """Leaves out the ticks beyond the ends, which matplotlib would build and then not draw."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        low, high = sorted((vmin, vmax))
+        slack = 1e-9 * (high - low)
+        return [x for x in super().tick_values(vmin, vmax) if low - slack <= x <= high + slack]
 
 
 class _Sheet(Figure):
@@ -76,7 +86,7 @@ def sheet(
             x, y = column * cell[0] + left, size[1] - head - (row + 1) * cell[1] + _BOTTOM
             axes = figure.add_axes((x / size[0], y / size[1], width / size[0], height / size[1]))
             for axis in (axes.xaxis, axes.yaxis):
-                axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+                axis.set_major_locator(_VisibleTicks(5, steps=[1, 2, 2.5, 5, 10]))
                 axis.set_major_formatter(FuncFormatter(lambda value, _: compact(value)))
             panel(axes)
     return figure
@@ -94,7 +104,7 @@ def heading(axes: Axes, title: str, key: str, x: str = "", y: str = "") -> None:
 
 
 def year_axis(axes: Axes) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(_VisibleTicks(6, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
 
 

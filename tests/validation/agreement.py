@@ -1,0 +1,80 @@
+"""Agreement with the authors' R programs."""
+
+import numpy as np
+
+from tests import shared_data
+from tests.validation.fits import fit_all
+
+# The largest median and 90th percentile of |ln(ours / reference)|, as the reference states them.
+TOLERANCES = {
+    "cmsy": {"r": (0.04, 0.12), "k": (0.04, 0.12), "msy": (0.02, 0.06), "b_bmsy": (0.07, 0.30)},
+    "catch-msy": {"r": (0.02, 0.06), "k": (0.02, 0.06), "msy": (0.01, 0.03)},
+    "bsm": {"r": (0.02, 0.06), "k": (0.02, 0.06), "msy": (0.01, 0.04), "b_bmsy": (0.03, 0.10)},
+    "amsy": {
+        **dict.fromkeys(("r", "kq", "msyq", "b_bmsy"), (0.02, 0.05)),
+        "f_fmsy": (0.03, 0.08),
+    },
+}
+
+
+def reference_stocks(method):
+    sim = shared_data.TRUE_BIOMASS if method == "bsm" else {}
+    return [
+        shared_data.stocks(row.set, **(sim if row.set == "sim" else {}))[row.stock]
+        for row in shared_data.reference(method).itertuples()
+    ]
+
+
+def compare(method, jobs=1):
+    """The two quantiles for each quantity, how many stocks the reference solved, and we did not."""
+    options = {"no_filters": "mid-depletion"} if method == "catch-msy" else {}
+    ours, theirs = (
+        fit_all(reference_stocks(method), method, jobs, **options),
+        shared_data.reference(method),
+    )
+    sizes = {
+        name: np.log(ours[name] / theirs[name]).abs().quantile([0.5, 0.9]).tolist()
+        for name in TOLERANCES[method]
+    }
+    solved = theirs["r"].notna()
+    return sizes, int(solved.sum()), int((solved & ours["r"].isna()).sum())
+
+
+def table():
+    rows = []
+    for method, tolerances in TOLERANCES.items():
+        sizes, solved, failed = compare(method, jobs=-1)
+        row = {"Method": method, "Stocks": solved, "We fail on": failed}
+        columns = {
+            "r": "r",
+            "k or kq": "k kq",
+            "MSY": "msy msyq",
+            "B/Bmsy": "b_bmsy",
+            "F/Fmsy": "f_fmsy",
+        }
+        for title, names in columns.items():
+            name = next((name for name in names.split() if name in sizes), None)
+            text = "{:.3f} / {:.3f} ({:.2f} / {:.2f})"
+            row[title] = text.format(*sizes[name], *tolerances[name]) if name else ""
+        rows.append(row)
+    return rows
+
+
+def convergence(every=1, jobs=1):
+    """BSM on the real stocks that have an index."""
+    stocks = [s for name in ("eu", "med") for s in shared_data.stocks(name).values() if s.indices]
+    fits = fit_all(stocks[::every], "bsm", jobs)
+    return fits.assign(converged=(fits["ess"] >= 1000) & (fits["rhat"] <= 1.01))
+
+
+def convergence_table():
+    fits = convergence(jobs=-1)
+    return [
+        {
+            "Stocks with an index": len(fits),
+            "Converged": int(fits["converged"].sum()),
+            "Median ESS": f"{fits['ess'].median():,.0f}",
+            "Largest R-hat": f"{fits['rhat'].max():.4f}",
+            "Warned of divergences": int(fits["message"].str.contains("diverged").sum()),
+        }
+    ]

@@ -1,0 +1,28 @@
+"""Many fits, as one table."""
+
+import pandas as pd
+from joblib import Parallel, delayed
+
+import msykit
+from msykit._pipeline.tables import summary_row
+
+
+def _row(stock, method, options):
+    try:
+        fit = msykit.assess(stock, method, **options)
+    except msykit.MsykitError:
+        return {"stock": stock.name, "status": "failed"}
+    row = summary_row(fit)
+    if "q_1" in fit.draws:
+        row["q_low"], row["q_high"] = fit.draws["q_1"].quantile([0.025, 0.975]).values
+    return row
+
+
+def fit_all(stocks, method, jobs=1, **options):
+    """A row of the summary for each stock, in their order."""
+    return pd.DataFrame(Parallel(jobs)(delayed(_row)(stock, method, options) for stock in stocks))
+
+
+def holds(fits, name, truth):
+    """Whether each fit's limits hold the truth. A failed fit does not."""
+    return (fits[f"{name}_low"] <= truth) & (truth <= fits[f"{name}_high"])
