@@ -104,7 +104,8 @@ class Summarizer(Component):
 class Estimator(Component):
     """A method: what it needs, its default components, and how it fits.
 
-    `quantities` are the priors that it needs, in the order of settling; "mid" may stay unset.
+    `quantities` are the priors that it needs, in the order of settling; `optional` ones may stay
+    unset.
     A default of None means that the method has no use for that kind of component.
     """
 
@@ -113,6 +114,7 @@ class Estimator(Component):
     needs_catch: ClassVar[bool] = True
     needs_index: ClassVar[bool] = False
     quantities: ClassVar[tuple[str, ...]] = ()
+    optional: ClassVar[tuple[str, ...]] = ("mid",)
     default_priors: ClassVar[tuple[str, ...]] = ()
     default_curve: ClassVar[str | None] = None
     default_filters: ClassVar[tuple[str, ...] | None] = None

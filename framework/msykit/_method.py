@@ -75,7 +75,7 @@ class Method:
         for quantity in _quantities(self.estimator, stock):
             if prior := self._first_answer(quantity, stock, settled):
                 settled[quantity] = self.estimator.adapt(quantity, prior, stock)
-            elif quantity != "mid":
+            elif quantity not in self.estimator.optional:
                 advice = _ADVICE.get(quantity, "Give a range, or name a source that provides it.")
                 raise InputError(f"Stock '{stock.name}' has no prior for {quantity}. {advice}")
         return settled

@@ -7,7 +7,6 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from msykit._errors import InputError, suggest
 
-
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass as _Checked
 else:

@@ -23,7 +23,7 @@ def versions_for(method: Method) -> dict[str, str]:
 
 
 def code_digest(method: Method) -> str:
-    """A hash of the packages that a method's components come from, and of the libraries' versions."""
+    """A hash of the packages that a method's components come from, and of library versions."""
     packages = {
         base.__module__.partition(".")[0]
         for component in method.components

@@ -12,6 +12,7 @@ LABELS = {
     "msyq": "MSYq",
     "b_bmsy": "B/Bmsy",
     "f_fmsy": "F/Fmsy",
+    "process_sd": "process SD",
     "start": "start B/k",
     "mid": "mid B/k",
     "end": "end B/k",

@@ -32,10 +32,10 @@ _hookspec = pluggy.HookspecMarker("msykit")
 def msykit_priors() -> Sequence[type[PriorSource]]:
     """Sources of priors.
 
-    A source lists what it `provides`: any of "r", "k", "kq", "q", and the B/k ranges "start",
-    "mid", "end" and "anchor". `prior(quantity, stock, settled)` returns a `Prior`, or None to
-    pass. For each quantity the first answer wins: sources that the user named are asked first,
-    then the method's own, then any marked `fallback`.
+    A source lists what it `provides`: any of "r", "k", "kq", "q", "process_sd", and the B/k
+    ranges "start", "mid", "end" and "anchor". `prior(quantity, stock, settled)` returns a `Prior`,
+    or None to pass. For each quantity the first answer wins: sources that the user named are
+    asked first, then the method's own, then any marked `fallback`.
     """
     raise NotImplementedError
 

@@ -20,7 +20,7 @@ def stored() -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Calibration:
-    """ln(2·HMSY) = intercept + slope·ln r. `sd` is the scatter that trait error does not explain."""
+    """ln(2·HMSY) = intercept + slope·ln r. `sd` is the scatter that trait error leaves."""
 
     intercept: float
     slope: float

@@ -65,7 +65,7 @@ class PlainPrior(_FromTraits):
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
         model = self._model(stock)
-        return model and self._prior(model, None)
+        return None if model is None else self._prior(model, None)
 
 
 class CalibratedPrior(_FromTraits):
@@ -76,4 +76,4 @@ class CalibratedPrior(_FromTraits):
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
         model = self._model(stock)
-        return model and self._prior(model, Calibration.packaged())
+        return None if model is None else self._prior(model, Calibration.packaged())

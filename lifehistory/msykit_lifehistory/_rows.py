@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -15,7 +15,7 @@ from msykit import InputError
 from msykit.plugin import column_key, read_records
 from msykit_lifehistory._columns import NAMES, TRAITS
 
-Source = str | PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 Synonyms = Mapping[str, Sequence[str]]
 
 

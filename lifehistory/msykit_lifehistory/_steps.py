@@ -115,10 +115,10 @@ class ScreeningStep(Step, ScreeningSettings):
         )
         ranked = int(result.ranking["rank"].notna().sum())
         text = [
-            f"{ranked} of {len(result.ranking)} species could be ranked. p_concern is the probability "
-            f"that r/2 is at most {result.threshold:.3g}, the harvest rate at MSY below which lie "
-            f"{self.percentile:g}% of the assessed stocks in {source}. It speaks of productivity "
-            "alone, not of how hard a species is fished.",
+            f"{ranked} of {len(result.ranking)} species could be ranked. p_concern is the "
+            f"probability that r/2 is at most {result.threshold:.3g}, the harvest rate at MSY "
+            f"below which lie {self.percentile:g}% of the assessed stocks in {source}. It speaks "
+            "of productivity alone, not of how hard a species is fished.",
             *result.notes,
         ]
         columns = ("rank", "r", "r_low", "r_high", "p_concern", "bycatch_pbr", "basis", "flags")

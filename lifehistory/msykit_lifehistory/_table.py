@@ -33,7 +33,9 @@ def model_of(row: Row, assumptions: Assumptions) -> tuple[Species, LifeHistory |
 
 def take_settings(settings: dict[str, Any]) -> tuple[dict[str, Any], ScenarioSizes]:
     """Take the keywords for reading files, and the sizes of scenarios, out of some settings."""
-    dialect = {name: settings.pop(name) for name in ("decimal", "encoding") if name in settings}
+    dialect: dict[str, Any] = {
+        name: settings.pop(name) for name in ("decimal", "encoding") if name in settings
+    }
     sizes = {name: settings.pop(name) for name in ScenarioSizes.model_fields if name in settings}
     return dialect, ScenarioSizes(**sizes)
 

@@ -132,7 +132,8 @@ def complete(species: Species) -> None:
         )
     if (ages := plus_group(species.traits)) > MAX_AGE:
         raise InputError(
-            f"k = {species.traits['k']:g} needs {ages:.0f} age classes, past the limit of {MAX_AGE}: check k"
+            f"k = {species.traits['k']:g} needs {ages:.0f} age classes, past the limit of "
+            f"{MAX_AGE}: check k"
         )
 
 

@@ -33,11 +33,12 @@ def held_out_coverage():
 
 def table():
     ranked = sharks()
+    ours, theirs = ranked["r"], ranked["rmax_published"]
     figures = {
         "FLife, 29 stocks: largest relative difference": f"{flife_errors().max(axis=None):.1e}",
         "Calibrated prior: 95% range holds 2·HMSY, species held out": f"{held_out_coverage():.1%}",
         "Sharks and rays with an r, of 68": ranked["r"].notna().sum(),
-        "Their rank correlation with published rmax": f"{ranked['r'].corr(ranked['rmax_published'], 'spearman'):.2f}",
-        "Their median ratio to published rmax": f"{(ranked['r'] / ranked['rmax_published']).median():.2f}",
+        "Their rank correlation with published rmax": f"{ours.corr(theirs, 'spearman'):.2f}",
+        "Their median ratio to published rmax": f"{(ours / theirs).median():.2f}",
     }
     return [{"Check": name, "Result": value} for name, value in figures.items()]

@@ -26,7 +26,8 @@ def show_results(results: Results) -> None:
         say(f"summary.csv has the other {len(groups) - _MOST_STOCKS}.")
     for mark in sorted({_MARKS[row["status_from"]] for row in rows if "status_from" in row}):
         say(
-            f"{mark:2} From catch alone, status largely repeats the final depletion prior: {_WHOSE[mark]}."
+            f"{mark:2} From catch alone, status largely repeats the final depletion prior: "
+            f"{_WHOSE[mark]}."
         )
     _show_remarks(rows)
     for step in results._steps:

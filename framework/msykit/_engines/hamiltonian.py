@@ -86,7 +86,8 @@ class Chains:
                     steps.append(self._step)
             self._step = float(np.median(steps))
             if number < len(windows):
-                self._learn_metric(*(np.hstack(part) for part in zip(*seen, strict=True)), stretch)
+                positions, gradients = (np.hstack(part) for part in zip(*seen, strict=True))
+                self._learn_metric(positions, gradients, stretch)
         self.divergences = 0
 
     def halve_step(self) -> None:

@@ -120,7 +120,9 @@ class MonteCarloFilter:
             self._years[step],
             step,
             len(self._years) - 1 - step,
-            *(rows[name] for name in ("r", "k", "depletion")),
+            rows["r"],
+            rows["k"],
+            rows["depletion"],
             catch=rows.get("catch"),
             index=rows.get("index"),
         )

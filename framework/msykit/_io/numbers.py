@@ -37,7 +37,7 @@ def _read(text: str, mark: str) -> float | None:
 
 def marks_shown(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
-    shown = set()
+    shown: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
             possible = [mark for mark in ".," if _read(cell, mark) is not None]

@@ -67,7 +67,7 @@ class Table:
     def _is_remark(filled: Row) -> bool:
         if not isinstance(first := filled[0], str) or not _NOTE.match(first):
             return False
-        return len(filled) == 1 or " " in first
+        return len(filled) == 1 or ":" in first or first[1:2] == " "
 
     def _is_footer(self, number: int, row: Row, previous: int) -> bool:
         filled = [as_text(row[place]) for place in self.headers if row[place] != ""]

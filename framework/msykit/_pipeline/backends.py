@@ -96,7 +96,8 @@ def on_cluster(
         ) from None
     try:
         with Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
-            running, waiting, key_of = as_completed(loop=client.loop), iter(keys), {}
+            running, waiting = as_completed(loop=client.loop), iter(keys)
+            key_of: dict[Any, Key] = {}
 
             def top_up() -> None:
                 room = 4 * max(2, sum(client.nthreads().values())) - len(key_of)

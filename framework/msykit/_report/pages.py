@@ -61,8 +61,8 @@ def front_page(record: site.Record, faults: list[str]) -> dict[str, bytes]:
     base = [row for row in record.rows if row["scenario"] == "base"]
     placed = [row for row in base if row.get("headline") and "quadrant" in row]
     if placed:
-        points = ([row[name] for row in placed] for name in ("b_bmsy", "f_fmsy"))
-        files[site.KOBE] = to_png(kobe_of_stocks(*points, ["status_from" in row for row in placed]))
+        b, f = ([row[name] for row in placed] for name in ("b_bmsy", "f_fmsy"))
+        files[site.KOBE] = to_png(kobe_of_stocks(b, f, ["status_from" in row for row in placed]))
     # A skipped method is worth a row only where it leaves the stock with no other.
     shown = [
         row

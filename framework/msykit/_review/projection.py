@@ -19,7 +19,8 @@ from msykit._series import Array
 _SHARES_OF_MSY = (0, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5)
 # For a method that was fitted with none.
 _DEFAULT_PROCESS_SD = 0.05
-_COLLAPSED = 1e-6
+# B/k does not fall below this, the level that the fits count as collapse.
+_COLLAPSED = 0.01
 _HIGHEST_SHARE = 20
 _ADVICE_COLUMNS = ["rule", "catch", "f_fmsy", "share_of_msy", "detail"]
 
@@ -70,7 +71,7 @@ class _Futures:
             following = depletion + growth * error - removal
         else:
             following = (depletion + growth - removal) * error
-        return np.where((following > _COLLAPSED) & (depletion > _COLLAPSED), following, _COLLAPSED)
+        return np.fmax(following, np.minimum(depletion, _COLLAPSED))
 
     def under(self, strategy: str, level: float) -> tuple[Array, Array]:
         """B/Bmsy and F/Fmsy by year and draw, at a constant "catch" or "f_fmsy"."""

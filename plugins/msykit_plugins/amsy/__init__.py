@@ -20,11 +20,11 @@ def msykit_priors() -> list[type]:
 @hookimpl
 def msykit_filters() -> list[type]:
     from msykit_plugins.amsy.filters import (
-        CatchFloor,
+        AnchorWindow,
         CatchBelowBiomass,
         CatchBelowMsy,
+        CatchFloor,
         ExploitationBounds,
-        AnchorWindow,
     )
 
     return [CatchFloor, CatchBelowBiomass, CatchBelowMsy, ExploitationBounds, AnchorWindow]

@@ -21,7 +21,7 @@ class ScaleRule(PriorSource):
         smoothed = smooth(index.values, bandwidth(settled["r"]))
         middle = round((anchor.low + anchor.high) / 2, 9)
         half_width = (middle - anchor.low) / middle
-        centre = np.interp(anchor.year or 0, index.years, smoothed) / middle
+        centre = float(np.interp(anchor.year or 0, index.years, smoothed)) / middle
         low, high = (1 - half_width) * centre, (1 + half_width) * centre
         if low < peak(smoothed):
             low = peak(smoothed) * (0.9 if middle >= 0.85 else 1)

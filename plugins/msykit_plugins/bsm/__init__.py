@@ -12,6 +12,7 @@ def msykit_estimators() -> list[type]:
 
 @hookimpl
 def msykit_priors() -> list[type]:
-    from msykit_plugins.bsm.priors import CapacityPrior, CatchabilityPrior, WidePriors
+    from msykit_plugins.bsm.priors import CapacityPrior, CatchabilityPrior
+    from msykit_plugins.bsm.wide import WidePriors
 
     return [CapacityPrior, CatchabilityPrior, WidePriors]

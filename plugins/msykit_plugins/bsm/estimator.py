@@ -39,7 +39,8 @@ class Bsm(Estimator):
     name = "bsm"
     citation = CITATION
     needs_index = True
-    quantities = ("r", "start", "mid", "end", "k", "q")
+    quantities = ("r", "start", "mid", "end", "k", "q", "process_sd")
+    optional = ("mid", "process_sd")
     default_priors = ("user", "resilience", "cmsy-depletion", "bsm-k", "bsm-q")
     default_curve = "schaefer-reduced"
     default_filters = ("start-depletion", "mid-depletion", "end-depletion")
@@ -127,8 +128,8 @@ class Bsm(Estimator):
             )
         if posterior.too_divergent:
             yield (
-                f"{posterior.divergences} of the sampler's moves diverged, so the limits may be too narrow. "
-                "Check that the priors agree with the catch and the index."
+                f"{posterior.divergences} of the sampler's moves diverged, so the limits may be "
+                "too narrow. Check that the priors agree with the catch and the index."
             )
 
 
@@ -142,8 +143,8 @@ def _draws(
     def quantity(row: int) -> Array:
         return np.exp(theta[row].astype(float) + model.offset[row]).reshape(shape)
 
-    def sd_given(errors: Array, prior_shape: float) -> Array:
-        rate = GAMMA_RATE + (errors**2).sum(axis=0) / 2
+    def sd_given(errors: Array, prior_shape: float, prior_rate: float = GAMMA_RATE) -> Array:
+        rate = prior_rate + (errors**2).sum(axis=0) / 2
         return np.sqrt(rate / rng.gamma(prior_shape + len(errors) / 2, size=len(rate))).reshape(
             shape
         )
@@ -166,7 +167,7 @@ def _draws(
         quantity(R),
         quantity(K),
         np.exp(posterior.draws[..., model.first_state :]),
-        process_sd=sd_given(deviations, model.process_shape),
+        process_sd=sd_given(deviations, model.process_shape, model.process_rate),
         extra=extra,
         superchain=posterior.superchain,
     )

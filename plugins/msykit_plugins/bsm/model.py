@@ -37,7 +37,7 @@ class StateSpaceModel:
         dtype: Any = np.float32,
     ) -> None:
         self.years, self.indices, self.curve, self.dtype = years, indices, curve, dtype
-        self.process_shape = 2.0 if any(index.kind == "biomass" for index in indices) else 4.0
+        self.process_shape, self.process_rate = _process_gamma(priors.get("process_sd"), indices)
         scaled = [index.name for index in indices if index.kind == "cpue"]
         with_se = [index.name for index in indices if index.se is not None]
         self.q_rows = {name: 3 + place for place, name in enumerate(scaled)}
@@ -150,7 +150,7 @@ class StateSpaceModel:
         deviation = np.empty_like(states)
         np.subtract(states[0], theta[ALPHA], out=deviation[0])
         np.subtract(states[1:], np.log(floored), out=deviation[1:])
-        spread = GAMMA_RATE + 0.5 * _dot(deviation, deviation)
+        spread = self.process_rate + 0.5 * _dot(deviation, deviation)
         shape = self.process_shape + len(states) / 2
         pull = deviation * (shape / spread)
         by_state -= pull
@@ -177,6 +177,15 @@ class StateSpaceModel:
         missed = watched - np.minimum(np.maximum(watched, self._window_low), self._window_high)
         by_state -= self._window_years.T @ (2 * WINDOW_WEIGHT * missed)
         return -BOUND_WEIGHT * _dot(outside, outside) - WINDOW_WEIGHT * _dot(missed, missed)
+
+
+def _process_gamma(prior: Prior | None, indices: Sequence[Index]) -> tuple[float, float]:
+    """The shape and rate for 1/τ²: as published, or with about the median and log-SD of a prior."""
+    if prior is None:
+        return 2.0 if any(index.kind == "biomass" for index in indices) else 4.0, GAMMA_RATE
+    log_median, log_sd = prior.log_moments
+    shape = 0.5 + 1 / (2 * log_sd) ** 2
+    return shape, math.exp(2 * log_median) * (shape - 1 / 3)
 
 
 def _dot(first: Array, second: Array) -> Array:

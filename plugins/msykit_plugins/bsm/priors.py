@@ -1,22 +1,20 @@
-"""BSM's priors for k and q, as published, and a wider set."""
+"""BSM's priors for k and q, as published."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from msykit import Index, InputError
-from msykit.plugin import Estimator, Prior, PriorSource, Stock
+from msykit.plugin import Prior, PriorSource, Stock
 from msykit_plugins.cmsy.priors import capacity_range, ends_high, smoothed
 from msykit_plugins.cmsy.search import would_halve_k_low
 from msykit_plugins.shared.indices import leading_index
-from msykit_plugins.shared.priors import user_windows
 
 _VAGUE_LOG_SD = 2.0
 
 
-def _has_basis(stock: Stock, settled: Mapping[str, Prior]) -> bool:
+def has_basis(stock: Stock, settled: Mapping[str, Prior]) -> bool:
     return bool(len(stock.catch)) and {"r", "start", "end"} <= set(settled)
 
 
@@ -27,7 +25,7 @@ class CapacityPrior(PriorSource):
     provides = ("k",)
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
-        if not _has_basis(stock, settled):
+        if not has_basis(stock, settled):
             return None
         low, high = capacity_range(stock, settled)
         halved = would_halve_k_low(stock, {**settled, "k": Prior(low, high)})
@@ -45,7 +43,7 @@ class CatchabilityPrior(PriorSource):
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
         index = next((one for one in stock.indices if quantity == f"q:{one.name}"), None)
-        if index is None or not _has_basis(stock, settled):
+        if index is None or not has_basis(stock, settled):
             return None
         leads = index is leading_index(stock.indices)
         r = settled["r"]
@@ -83,32 +81,3 @@ def _index_over_catch(index: Index, stock: Stock, length: int, leads: bool) -> t
         note = f"{asked[0]}-{asked[1]} lack index or catch, so it rests on {first}-{last}."
     mean_index, mean_catch = means(first, last)
     return mean_index / mean_catch, note
-
-
-class WidePriors(PriorSource):
-    """Wider priors for BSM: vague k and q, and no depletion guessed from the catch."""
-
-    name = "bsm-wide"
-    provides = ("start", "mid", "end", "k", "q")
-
-    def unfit_for(self, estimator: Estimator) -> str | None:
-        return None if "q" in estimator.quantities else "only a fit to an index can narrow it"
-
-    def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
-        given = user_windows(stock).get(quantity)
-        if quantity == "start":
-            window = given or Prior(0.1, 1.0)
-            # The SD of an even spread over the range, which is twice the published one or more.
-            median = (window.low + window.high) / 2
-            log_sd = (window.high - window.low) / math.sqrt(12) / median
-            return replace(window, median=median, log_sd=log_sd)
-        if quantity in ("mid", "end"):
-            return None if given else Prior(0.01, 1.0, year=sum(stock.span) // 2)
-        if quantity == "k":
-            if stock.info.k or not _has_basis(stock, settled):
-                return None
-            # MSY is taken to be near the largest catch.
-            r = math.exp(settled["r"].log_moments[0])
-            return Prior.lognormal(4 * smoothed(stock.catch).max() / r, 1.0)
-        tight = CatchabilityPrior().prior(quantity, stock, settled)
-        return tight and Prior.lognormal(math.exp(tight.log_moments[0]), _VAGUE_LOG_SD)

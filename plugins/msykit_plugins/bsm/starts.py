@@ -64,4 +64,4 @@ def _through_windows(
     for window in windows:
         inside = window.low + rng.uniform(0.2, 0.8) * (window.high - window.low)
         points.setdefault(window.year or 0, math.log(inside))
-    return np.interp(model.years, *zip(*sorted(points.items()), strict=True))
+    return np.interp(model.years, sorted(points), [points[year] for year in sorted(points)])

@@ -12,7 +12,7 @@ def msykit_estimators() -> list[type]:
 
 @hookimpl
 def msykit_priors() -> list[type]:
-    from msykit_plugins.cmsy.priors import DepletionRules, CapacityRule
+    from msykit_plugins.cmsy.priors import CapacityRule, DepletionRules
 
     return [DepletionRules, CapacityRule]
 

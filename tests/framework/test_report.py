@@ -1,0 +1,119 @@
+import re
+import shutil
+import subprocess
+import sys
+from urllib.parse import unquote
+
+import pandas as pd
+import pytest
+
+import msykit
+from tests.helpers import quick_run, write_study
+
+HOSTILE = r"<b>A&B</b>/..\x"
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    out = tmp_path_factory.mktemp("demo")
+    done = subprocess.run(
+        [sys.executable, "-m", "msykit", "demo", "--out", out], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "the truth is known" in done.stdout
+    return out
+
+
+@pytest.fixture(scope="module")
+def hostile(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("hostile")
+    stocks = [msykit.simulate(name, years=12).stock for name in (HOSTILE, r"../../$\frac$ 鱈")]
+    return quick_run(write_study(folder, stocks), folder / "out", report=True)
+
+
+def links_in(page):
+    return [
+        unquote(x)
+        for x in re.findall(r'(?:href|src)="([^"#]+)"', page.read_text("utf-8"))
+        if x != "data:,"
+    ]
+
+
+def test_the_demo_has_every_part_and_no_broken_link(demo):
+    checks = set(pd.read_csv(demo / "diagnostics.csv")["check"])
+    assert checks == {
+        "mohn_rho",
+        "mase",
+        "runs_test",
+        "rmse",
+        "prior_sensitivity",
+        "prior_overlap",
+        "agreement",
+    }
+    kobe2 = pd.read_csv(demo / "kobe2.csv")
+    assert (kobe2["catch"].isna() != kobe2["f_fmsy"].isna()).all()
+    assert pd.read_csv(demo / "ranking.csv")["species"].str.startswith("Invented").all()
+    assert all("scenario" in pd.read_csv(path) for path in demo.glob("*.csv"))
+    pages = list(demo.rglob("*.html"))
+    assert len(pages) == 5
+    assert all((page.parent / link).is_file() for page in pages for link in links_in(page))
+
+
+def test_a_catch_only_page_says_what_status_rests_on(demo):
+    page = (demo / "stocks/base/sim-catch-only.html").read_text("utf-8")
+    assert page.index("largely repeats the final depletion prior") < page.index("<table")
+    assert "given by the user" in page
+
+
+def test_a_hostile_name_stays_text_and_inside_the_folder(hostile):
+    assert hostile.faults == []
+    assert sorted(path.name for path in hostile.out.parent.iterdir()) == [
+        "catch.csv",
+        "id.csv",
+        "out",
+    ]
+    pages = [path.read_text("utf-8") for path in hostile.out.rglob("*.html")]
+    assert sum("&lt;b&gt;A&amp;B&lt;/b&gt;" in page for page in pages) == 2
+    assert not any("<b>A&B" in page for page in pages)
+
+
+def test_the_report_is_rebuilt_from_saved_results(hostile, cli, tmp_path):
+    out = shutil.copytree(hostile.out, tmp_path / "copy")
+    fits = {path: path.stat().st_mtime_ns for path in out.rglob("*.nc")}
+    pages = {path: path.read_bytes() for path in out.rglob("*.html")}
+    shutil.rmtree(out / "stocks")
+    cli("report", out, "--jobs", 1)
+    assert {path: path.read_bytes() for path in pages} == pages
+    assert {path: path.stat().st_mtime_ns for path in fits} == fits
+    next(iter(fits)).write_bytes(b"damaged")
+    assert "is damaged" in cli("report", out, "--jobs", 1, status=1)
+    assert all(path.exists() for path in pages)
+
+
+def test_sorting_searching_and_links_in_a_browser(demo):
+    api = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not installed")
+    errors, requests = [], []
+    with api.sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("requestfailed", lambda request: errors.append(request.url))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((demo / "index.html").as_uri())
+        table = page.locator(".searchable").first
+        for descending in (False, True):
+            table.get_by_role("button", name=re.compile(r"^MSY")).click()
+            cells = table.locator("tbody td:nth-child(6)[data-sort]").all()
+            values = [float(cell.get_attribute("data-sort")) for cell in cells]
+            assert len(values) > 5
+            assert values == sorted(values, reverse=descending)
+        table.locator("input").fill("slow bsm")
+        assert table.locator("tbody tr:visible").count() == 1
+        table.locator("tbody tr:visible a").click()
+        page.wait_for_load_state()
+        assert page.locator("h1").inner_text() == "sim-slow-grower"
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    assert errors == []
+    assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
