@@ -1,8 +1,9 @@
 """Put generated tables into a page of the manual, between its markers."""
 
 import re
+import sys
 
-from tests.shared_data import ROOT
+from tests.shared_data import ABSENT, DATA, ROOT
 
 
 def markdown(rows):
@@ -19,3 +20,15 @@ def replace_block(page, name, text):
         raise SystemExit(f"{path} needs one pair of markers for '{name}'.")
     path.write_text(content, "utf-8")
     print(f"{text}\n", flush=True)
+
+
+def rewrite(page, on_real_data, others):
+    """Rewrite the tables that the command line names, or else all of them."""
+    tables = on_real_data | others
+    if unknown := set(sys.argv[1:]) - set(tables):
+        raise SystemExit(f"Unknown: {', '.join(unknown)}. The tables are {', '.join(tables)}.")
+    for name in sys.argv[1:] or tables:
+        if name in on_real_data and not DATA.is_dir():
+            print(f"Skipped {name}: {ABSENT}.")
+        else:
+            replace_block(page, name, markdown(list(tables[name]())))

@@ -12,7 +12,7 @@ QUICK = {"cmsy": {"pairs": 1500}}
 
 def write_csv(path, rows):
     with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows(rows)
+        csv.writer(file, lineterminator="\n").writerows(rows)
     return path
 
 

@@ -157,7 +157,9 @@ def write_workbook(path, sheets):
         return
     with pd.ExcelWriter(path) as writer:
         for name, rows in sheets.items():
-            pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+            pd.DataFrame(map(dict, map(enumerate, rows))).to_excel(
+                writer, sheet_name=name, header=False, index=False
+            )
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
@@ -184,7 +186,8 @@ def test_classes_as_typed(read, typed):
     [
         (
             "Region,Stock,Name,ScientificName,MinOfYear,StartYear,EndYear,FMSY,Resilience,r.low,r.hi,stb.low,stb.hi,int.yr,intb.low,intb.hi,endb.low,endb.hi,q.start,q.end,btype,force.cmsy",
-            "Sea,{},Hake,Aus bus,1990,1996,2000,NA,Low,NA,NA,0.5,0.9,1998,0.2,0.6,0.1,0.4,1997,1999,None,F",
+            "Sea,{},Hake,Aus bus,1990,1996,2000,NA,Low,NA,NA,0.5,0.9,"
+            "1998,0.2,0.6,0.1,0.4,1997,1999,None,F",
             {
                 "first_year": 1996,
                 "species": "Aus bus",

@@ -63,7 +63,9 @@ def _plausibility(text: str) -> float:
             score += 0.9 if before.islower() and after.islower() else 1.9
         elif char.lower() in _COMMON_LETTERS + _RARER_LETTERS:
             # One system's ñ is the other's dash, and only the letter needs a vowel after it.
-            in_word = after.lower() in "aeiou" if char == "ñ" else (before + after).strip(" _0123456789")
+            in_word = (
+                after.lower() in "aeiou" if char == "ñ" else (before + after).strip(" _0123456789")
+            )
             fits = not before.islower() if char.isupper() else before.isalpha() or after.islower()
             score += (2 if char.lower() in _COMMON_LETTERS else 1.5) if in_word and fits else 0
         else:

@@ -1,0 +1,75 @@
+"""Clocks and scales for the benchmarks."""
+
+import multiprocessing
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
+
+
+def seconds(work, *arguments, **options):
+    started = time.perf_counter()
+    work(*arguments, **options)
+    return time.perf_counter() - started
+
+
+def fastest(work, repeats=3):
+    return min(seconds(work) for _ in range(repeats))
+
+
+def allocated(work):
+    """The most bytes that some work holds at once."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def peak_megabytes():
+    """This process's largest resident size. Linux's getrusage would count its parent's too."""
+    if sys.platform == "linux":
+        with open("/proc/self/status") as status:  # noqa: PTH123
+            return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def _with_memory(work, arguments, one_core):
+    if one_core and hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+    return work(*arguments), peak_megabytes()
+
+
+def in_fresh_process(work, *arguments, one_core=True):
+    """The work's result, and the peak size of its process in MB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_memory, work, arguments, one_core).result()
+
+
+def command(*arguments):
+    """The seconds that an msykit command takes from the shell, in an empty folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        line = [sys.executable, "-m", "msykit", *map(str, arguments)]
+        done = subprocess.run(line, cwd=folder, capture_output=True, text=True)
+        if done.returncode > 1:
+            raise SystemExit(done.stdout + done.stderr)
+        return time.perf_counter() - started
+
+
+def row(what, value, unit, at_most=None, at_least=None):
+    """A line of the table, with a verdict if there is a target."""
+
+    def shown(number):
+        return f"{float(f'{number:.3g}'):,g}{unit}"
+
+    target = verdict = ""
+    if at_most is not None:
+        target, verdict = f"≤ {shown(at_most)}", "yes" if value <= at_most else "**no**"
+    if at_least is not None:
+        target, verdict = f"≥ {shown(at_least)}", "yes" if value >= at_least else "**no**"
+    return {"What": what, "Measured": shown(value), "Target": target, "Met": verdict}

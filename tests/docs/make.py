@@ -1,0 +1,45 @@
+"""Remake the manual's simulated data and the README's picture: python -m tests.docs.make"""
+
+import numpy as np
+
+import msykit
+from msykit._cli.demo import _simulations
+from msykit_lifehistory._steps import ScreeningStep
+from tests.helpers import write_csv
+from tests.lifehistory.test_screening import benchmark
+from tests.shared_data import ROOT
+
+EXAMPLES = ROOT / "docs/examples"
+
+
+def write_stocks():
+    north = msykit.simulate("north", years=30, r=0.5, seed=1).stock
+    south = msykit.simulate("south", years=30, r=0.6, history="high-low-high", seed=2).stock
+    series = [["stock", "year", "catch", "index"]]
+    ids = [["stock", "species", "resilience", "start_low", "start_high", "end_low", "end_high"]]
+    for stock, species in ((north, "Invented pomfret"), (south, "Invented bonito")):
+        rows = zip(stock.years, stock.catch, stock.indices[0].values, strict=True)
+        series += [[stock.name, year, round(catch), round(index, 1)] for year, catch, index in rows]
+        ids.append([stock.name, species, "medium", *stock.info.start, *stock.info.end])
+    write_csv(EXAMPLES / "catch.csv", series)
+    write_csv(EXAMPLES / "stocks.csv", ids)
+    write_csv(EXAMPLES / "one-stock.csv", [row[1:3] for row in series[:31]])
+    noise = np.random.default_rng(1).lognormal(0, 0.15, 30)
+    indices = [
+        [year, longline, round(longline * error / 50, 2) if year > 2005 else ""]
+        for (_, year, _, longline), error in zip(series[1:31], noise, strict=True)
+    ]
+    header = ["year", "longline", "trawl"]
+    write_csv(EXAMPLES / "indices.csv", [header, *indices])
+    write_csv(EXAMPLES / "errors.csv", [header, *([y, 0.1, x and 0.2] for y, _, x in indices)])
+
+
+if __name__ == "__main__":
+    write_stocks()
+    (EXAMPLES / "traits.csv").write_text(ScreeningStep.demo()["traits"])
+    invented = benchmark(40).round(3)
+    invented.assign(species="Invented " + invented["species"]).to_csv(
+        EXAMPLES / "benchmark.csv", index=False
+    )
+    fit = msykit.assess(_simulations()["sim-declining"].stock, "bsm")
+    fit.plot().savefig(ROOT / "docs/demo.png", dpi=90)

@@ -1,0 +1,100 @@
+"""Every example in the manual runs, and its lists match the code."""
+
+import importlib
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from msykit._io import columns
+from msykit.plugin import column_key
+from msykit_lifehistory import _columns
+from tests.shared_data import ROOT
+
+DOCS = ROOT / "docs"
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+PAGES = {path.stem: path.read_text("utf-8") for path in sorted(DOCS.glob("*.md"))}
+# What some pages' examples must have left behind.
+OUTCOMES = {
+    "pipelines": {
+        "batch/summary.csv": ("prior_k_source", {"cmsy-k", "bsm-wide"}),
+        "again/summary.csv": ("end_high", {0.4, 0.6}),
+        "bycatch/summary.csv": ("prior_r_source", {"life-history-calibrated"}),
+        "bycatch/ranking.csv": ("basis", {"fecundity", "classifier"}),
+    },
+    "diagnostics": {"review/advice.csv": ("rule", {"largest_safe", "rule_of_thumb"})},
+}
+
+
+@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if BLOCK.search(text)])
+def test_examples_run(page, cli, tmp_path):
+    shutil.copytree(DOCS / "examples", tmp_path, dirs_exist_ok=True)
+    script = ""
+    for language, title, code in BLOCK.findall(PAGES[page]):
+        if title and (tmp_path / title).exists():
+            assert (tmp_path / title).read_text() == code
+        elif title:
+            (tmp_path / title).write_text(code)
+        elif language == "sh":
+            for program, *arguments in map(shlex.split, code.splitlines()):
+                assert program == "msykit"
+                cli(*arguments)
+        else:
+            assert language == "python"
+            script += code
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    for file, (column, values) in OUTCOMES.get(page, {}).items():
+        assert values <= set(pd.read_csv(tmp_path / file)[column])
+
+
+def test_the_guides_package_builds_and_is_found(cli, tmp_path):
+    for _, title, code in BLOCK.findall(PAGES["plugins"]):
+        if title:
+            (tmp_path / title).write_text(code)
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel"], cwd=tmp_path, check=True
+    )
+    shutil.unpack_archive(next(tmp_path.glob("dist/*.whl")), tmp_path, "zip")
+    assert re.search(r"survivable +my-plugin", cli("plugins"))
+
+
+def test_links_lead_somewhere():
+    for path in [ROOT / "README.md", *DOCS.glob("*.md")]:
+        for file, anchor in re.findall(r"\]\(([^)#]*)(?:#([^)]+))?\)", path.read_text("utf-8")):
+            target = path.parent / file if file else path
+            assert target.exists(), (path, file)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+                assert anchor in [re.sub(r"\W+", "-", x.lower()) for x in headings], (path, anchor)
+
+
+def test_every_column_and_synonym_is_documented():
+    documented = {column_key(word) for word in re.findall(r"`([^`]+)`", PAGES["input"])}
+    tables = (
+        columns.SERIES,
+        columns.WORDS,
+        columns.YEARS,
+        _columns.NAMES,
+        _columns.TRAITS,
+        _columns.BENCHMARK,
+    )
+    words = {
+        word for table in tables for name, synonyms in table.items() for word in (name, *synonyms)
+    }
+    assert {word for word in words if column_key(word) not in documented} == set()
+
+
+@pytest.mark.parametrize(
+    "module", ["msykit", "msykit.plots", "msykit.plugin", "msykit.testing", "msykit_lifehistory"]
+)
+def test_every_public_name_exists_and_is_documented(module):
+    package, documented = importlib.import_module(module), set(re.findall(r"`(\w+)", PAGES["api"]))
+    assert all(hasattr(package, name) for name in package.__all__)
+    assert set(package.__all__) <= documented
