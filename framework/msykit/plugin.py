@@ -15,7 +15,7 @@ from msykit._engines.montecarlo import MonteCarloFilter, Noise, YearState
 from msykit._engines.sampler import Posterior, sample_posterior
 from msykit._fit import Draws, Estimate, Fit, IndexFit, Summary
 from msykit._info import RESILIENCE, nearest_resilience
-from msykit._io.table import read_records
+from msykit._io.records import read_records
 from msykit._pipeline.steps import run_step
 from msykit._prior import Prior
 from msykit._series import Array

@@ -15,7 +15,7 @@ from msykit_lifehistory._calibration import stored
 from msykit_lifehistory._classifier import Classifier, cross_validated
 from msykit_lifehistory._model import LifeHistory
 from msykit_lifehistory._roc import COLUMNS, DIRECTIONS, Roc, analyse
-from msykit_lifehistory._rows import Row
+from msykit_lifehistory._rows import Row, remarks_on
 from msykit_lifehistory._table import model_of
 
 COMBINED = "combined"
@@ -84,7 +84,7 @@ def learn(
     miss_cost: float,
     seed: int,
 ) -> Reference:
-    notes = [fault for row in rows for fault in row.faults]
+    notes = remarks_on(rows)
     assessed = [row for row in rows if row.traits.get("hmsy", 0) > 0]
     if len(assessed) < _FEWEST_STOCKS:
         raise InputError(

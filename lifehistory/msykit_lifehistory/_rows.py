@@ -26,6 +26,7 @@ class Row:
     names: dict[str, str]
     traits: dict[str, float]
     faults: list[str]
+    file_notes: Sequence[str] = ()
 
     @property
     def label(self) -> str:
@@ -58,6 +59,7 @@ def _from_file(
             | {name: record.others[name] for name in labels},
             {name: x for name, x in record.values.items() if isinstance(x, float)},
             list(dict.fromkeys(record.faults.values())),
+            records.notes,
         )
         for record in records
     ]
@@ -94,6 +96,11 @@ def _from_frame(frame: pd.DataFrame, numbers: Synonyms) -> list[Row]:
                 )
         rows.append(row)
     return rows
+
+
+def remarks_on(rows: Sequence[Row]) -> list[str]:
+    """How the file was read, and which cells could not be."""
+    return [*rows[0].file_notes, *(fault for row in rows for fault in row.faults)]
 
 
 def beside_names(

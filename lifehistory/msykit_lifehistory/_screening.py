@@ -12,7 +12,7 @@ from msykit_lifehistory._benchmark import Reference, learn
 from msykit_lifehistory._columns import BENCHMARK, TRAITS
 from msykit_lifehistory._model import LifeHistory
 from msykit_lifehistory._ranking import rank
-from msykit_lifehistory._rows import Row, Source, read_rows
+from msykit_lifehistory._rows import Row, Source, read_rows, remarks_on
 from msykit_lifehistory._steps import ScreeningSettings
 from msykit_lifehistory._table import model_of, take_settings
 
@@ -36,7 +36,7 @@ class Screening:
         cases: dict[str, Assumptions],
     ) -> None:
         self.ranking, self.roc, self.threshold = ranking, reference.roc, reference.hmsy
-        self.notes = [*reference.notes, *(fault for row in rows for fault in row.faults)]
+        self.notes = [*reference.notes, *remarks_on(rows)]
         self._rows, self._reference, self._cases = rows, reference, cases
 
     def plot_ranking(self, most: int = 40) -> Figure:

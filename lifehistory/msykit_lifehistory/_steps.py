@@ -85,6 +85,7 @@ class LifeHistoryStep(Step, Assumptions, _TableSettings):
             "r is the Leslie matrix's growth rate at low density. For fish it runs above the r of "
             "a production model; screening and the default prior calibrate it."
         )
+        text = "\n\n".join([text, *table.attrs["notes"]])
         return StepOutput(
             "Life histories", text, {"lifehistory": table}, figures, _shown(table, columns)
         )

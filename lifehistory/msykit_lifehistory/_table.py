@@ -10,7 +10,7 @@ from msykit_lifehistory._assumptions import scenarios as six_scenarios
 from msykit_lifehistory._calibration import Calibration
 from msykit_lifehistory._model import LifeHistory
 from msykit_lifehistory._removals import potential_removal
-from msykit_lifehistory._rows import Row, Source, beside_names, read_rows
+from msykit_lifehistory._rows import Row, Source, beside_names, read_rows, remarks_on
 from msykit_lifehistory._traits import Species, checked
 
 _RATES = ("r", "rc", "doubling_time", "generation_time", "steepness")
@@ -52,7 +52,9 @@ def life_history_table(traits: Source, *, scenarios: bool = False, **settings: A
     results = [
         _results(row, case) | {"scenario": name} for name, case in cases.items() for row in rows
     ]
-    return beside_names(rows * len(cases), results, _COLUMNS)
+    table = beside_names(rows * len(cases), results, _COLUMNS)
+    table.attrs["notes"] = remarks_on(rows)
+    return table
 
 
 def _results(row: Row, assumptions: Assumptions) -> dict[str, Any]:

@@ -66,7 +66,7 @@ def _swordfish():
 
 
 def _stock_year():
-    """Nanoseconds for one trajectory's year of CMSY, and for a multiply-add, in one batch's size."""
+    """Nanoseconds for one trajectory's year of CMSY, and for one element's multiply-add."""
     search = Search(_pose(msykit.simulate(years=50).stock))
     pairs, advanced = search._draw(10_000), []
     run = search.engine.run

@@ -58,10 +58,10 @@ def test_two_columns_and_a_resilience_are_enough(cli, tmp_path, stock):
 
 
 def test_components_and_priors_are_swapped_by_option(cli, tmp_path, stock):
-    options = "--method cmsy --r 0.3 0.7 --end 0.1 0.5 --curve pella-tomlinson:shape=3 --summarizer quantiles"
-    options += (
-        " --filter overshoot --no-filter mid-depletion"
-    options += " --set cmsy.pairs=900 --seed 4 --no-report"
+    options = (
+        "--method cmsy --r 0.3 0.7 --end 0.1 0.5 --curve pella-tomlinson:shape=3 --seed 4 "
+        "--summarizer quantiles --filter overshoot --no-filter mid-depletion --set cmsy.pairs=900 "
+        "--no-report"
     )
     cli("assess", two_columns(tmp_path, stock), *options.split())
     fit = msykit.load(tmp_path / "msykit-results/fits/base/hake.cmsy.nc")

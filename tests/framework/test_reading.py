@@ -75,6 +75,9 @@ FORMS = {
     "stray columns": text([[*row, "", "check", 7] for row in ROWS], [*HEADER, "", "", ""]),
     "ragged remarks": text([[*ROWS[0], "check this"], *ROWS[1:]]),
     "row names from R": text([[n, *row] for n, row in enumerate(ROWS)], ["", *HEADER]),
+    "a row of units": text([["", "", "(t)", "kg/h"], *ROWS]),
+    "decomposed accents": text().replace("ô", "o\u0302"),
+    "a stray byte": text().encode() + b"Source: \x96\n",
     "any order": text(ROWS[::-1]),
     "a repeated header": text([*ROWS[:3], HEADER, *ROWS[3:]]),
     "synonyms": text(header=["STOCK", " Year ", "Landings (t)", "CPUE"]),
@@ -126,6 +129,16 @@ def test_one_column_a_stock(read):
     assert stocks["ling"].years[0] == 1994
 
 
+def test_several_indices_are_not_taken_for_stocks(read):
+    rows = [[year, index, 2 * index, "ok"] for year, index in zip(YEARS, INDEX, strict=True)]
+    (stock,) = read(text(rows, ["year", "cpue1", "CPUE_trawl", "Remarks"])).values()
+    assert ([one.name for one in stock.indices], len(stock.catch)) == (["cpue1", "CPUE_trawl"], 0)
+
+
+def test_an_id_file_may_be_a_list_of_names(read):
+    assert list(read(text() + "other,2000,1,1\n", f"Stock\n{NAME}\n")) == [NAME]
+
+
 def test_two_columns_with_an_unlabelled_sum(read):
     stocks = read(
         text([*(row[1:3] for row in ROWS), ["", sum(CATCH)]], ["year", "catch"]),
@@ -165,7 +178,7 @@ def write_workbook(path, sheets):
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
 def test_a_workbook_with_three_sheets(tmp_path, suffix):
     sheets = {
-        "Read me": [["Compiled from logbooks"]],
+        "Read me": [["Compiled from logbooks"], ["Name", "Value"], ["Version", 2]],
         "Index": [["Year", NAME], *([row[1], row[3]] for row in ROWS)],
         "Catch": [["Catch in tonnes"], HEADER[:3], *(row[:3] for row in ROWS)],
         "ID": [["Stock", "Resilience", "r.low", "r.hi", "e.creep"], [NAME, "Low", 0.1, 0.4, False]],

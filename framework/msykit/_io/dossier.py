@@ -37,6 +37,8 @@ class Dossier:
         except InputError as error:
             raise InputError(self._with_place(str(error))) from None
         stock.warnings += self.warnings
+        if self.errors and (bare := [one.name for one in stock.indices if one.se is None]):
+            stock.notes += (f"There are no standard errors for {', '.join(bare)}.",)
         return stock
 
     def _with_place(self, message: str) -> str:

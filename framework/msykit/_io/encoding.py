@@ -30,6 +30,9 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     try:
         return data.decode("utf-8"), None
     except UnicodeDecodeError:
+        text = data.decode("utf-8", errors="replace")
+        if len(re.findall("[^\x00-\x7f\ufffd]", text)) > 2 * text.count("\ufffd"):
+            return text, "UTF-8 with a few bytes lost"
         page = _guess_page(data)
         return data.decode(page, errors="replace"), page
 
@@ -44,7 +47,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 def _guess_page(data: bytes) -> str:
     words = list(dict.fromkeys(re.findall(rb"[\w\x80-\xff]+", data[:2_000_000])))
     words = [word for word in words if not word.isascii()][:2000]
-    if any(re.search(rb"[\x80-\xff]{4}", word) for word in words):
+    if any(re.search(rb"[\x80-\xff]{3}|([\x80-\xff].){4}", word) for word in words):
         from charset_normalizer import from_bytes
 
         if best := from_bytes(b" ".join(words), cp_isolation=_OTHER_PAGES).best():

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -61,6 +62,7 @@ def _read_bytes(path: Path) -> bytes:
 
 def _text_grid(path: Path, data: bytes, score: Callable[[Row], int], encoding: str | None) -> Grid:
     text, guessed = decode(data, encoding)
+    text = unicodedata.normalize("NFC", text)
     if "\0" in text:
         raise InputError("it is not a table. Give a CSV, TSV, xlsx, xls or ods file.")
 
@@ -71,7 +73,7 @@ def _text_grid(path: Path, data: bytes, score: Callable[[Row], int], encoding: s
 
     delimiter = max(_DELIMITERS, key=rating)
     _check_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
-    note = f"{path.name} is not UTF-8, and was read as {guessed}." if guessed else ""
+    note = f"{path.name} is not valid UTF-8, and was read as {guessed}." if guessed else ""
     return Grid(str(path), _split(text, delimiter), delimiter=delimiter, note=note)
 
 
@@ -150,4 +152,4 @@ def _check_archive(data: bytes) -> None:
 def _cell(value: Any) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    return str(value).strip(_INVISIBLE)
+    return unicodedata.normalize("NFC", str(value)).strip(_INVISIBLE)

@@ -13,7 +13,7 @@ from msykit._stock import column_key
 
 # The owner of the series in a table that names no stock.
 UNNAMED = ""
-_NOT_STOCKS = ("notes", "note", "comment", "comments", "source", "unit", "units")
+_NOT_SERIES = ("note", "comment", "remark", "source", "unit", "flag")
 
 
 class Fault(NamedTuple):
@@ -72,7 +72,7 @@ class SeriesTable:
         """Every column that may hold a series, by its header."""
         found: dict[str, int] = {}
         for place, header in self.table.headers.items():
-            if place in (self._year, self._stock) or column_key(header) in _NOT_STOCKS:
+            if place in (self._year, self._stock) or column_key(header).rstrip("s") in _NOT_SERIES:
                 continue
             found[header if header not in found else f"{header} (column {place + 1})"] = place
         return found
@@ -92,14 +92,17 @@ class SeriesTable:
     def _role(self, role: str) -> int | None:
         if (place := self.table.column(role)) is not None:
             return place
-        # A header such as "catch_tonnes" counts if it is the only one to begin that way.
-        alike = [
-            place
-            for header, place in self.value_columns().items()
-            if re.split(r"[\W_]", header.lower())[0] in (role, *columns.SERIES[role])
-            and place != self.table.column("se")
-        ]
+        alike = list(self.alike(role).values())
         return alike[0] if len(alike) == 1 else None
+
+    def alike(self, role: str) -> dict[str, int]:
+        """The columns whose header begins with a word for the role, as "catch_t" or "cpue2" do."""
+        return {
+            header: place
+            for header, place in self.value_columns().items()
+            if re.split(r"[\W\d_]", header.lower())[0] in (role, *columns.SERIES[role])
+            and place != self.table.column("se")
+        }
 
     def read(self, wanted: dict[str, int]) -> Found:
         """The series in some columns, for each stock in the table."""

@@ -73,14 +73,20 @@ class Study:
         """A file's tables, by the part that each plays."""
         self.paths.append(path)
         sheets: dict[str, list[Table]] = {}
-        for table in read_tables(path, _SYNONYMS, self._dialect):
+        tables = read_tables(path, _SYNONYMS, self._dialect)
+        for table in tables:
             self._tables.append(table)
             key = column_key(table.sheet)
             named = next((role for role, names in _SHEET_NAMES.items() if key in names), None)
             role = named or ("stocks" if table.column("year") is None else "catch")
             if role == "index" and table.column("catch") is not None:
                 role = "catch"
+            if role == "stocks" and len(tables) > 1 and _known_columns(table) < 2:
+                self.notes.append(f"{table.place} was not used.")
+                continue
             sheets.setdefault(role, []).append(table)
+        if not sheets:
+            raise InputError(f"{path} has no sheet with a column 'year' or 'stock'.")
         return sheets
 
     def _named_data(self, names: Iterable[str]) -> list[Table]:
@@ -95,12 +101,15 @@ class Study:
 
     def _add_main(self, table: Table, sole: str) -> None:
         reader = SeriesTable(table, self._files.index_column)
-        if roles := reader.roles():
-            self._note_unused(reader, roles)
-            for name, found in reader.read(roles).items():
+        roles = reader.roles()
+        several = {} if "index" in roles else reader.alike("index")
+        if wanted := roles | several:
+            self._note_unused(reader, wanted)
+            for name, found in reader.read(wanted).items():
                 dossier = self._dossier(sole if name == UNNAMED and not reader.is_long else name)
-                for role, series in found.items():
-                    self._attach(dossier, role, "index", series)
+                for label, series in found.items():
+                    role, index = ("index", label) if label in several else (label, "index")
+                    self._attach(dossier, role, index, series)
         elif reader.is_long:
             hint = suggest("catch", table.headers.values())
             raise InputError(f"{table.place} has no column of catch or index. {hint}")
@@ -119,6 +128,8 @@ class Study:
         """A table of indices or of their errors: long, by stock, or several for one stock."""
         reader = SeriesTable(table)
         wanted, roles = reader.value_columns(), reader.roles()
+        if not table.rows:
+            raise InputError(f"{table.place} has no rows under its header.")
         if reader.is_long and (role in roles or len(wanted) == 1):
             wanted = {"index": roles.get(role, next(iter(wanted.values())))}
         elif "se" in roles and len(wanted) <= 2:
@@ -159,7 +170,7 @@ class Study:
             dossier.catch = series
         else:
             held[index] = series
-        if role == "se" and index not in dossier.indices and self._files.se:
+        if role == "se" and index not in dossier.indices:
             dossier.entry.faults["stock"] = (
                 f"{series.place} has standard errors for '{index}', which is not an index. "
                 f"{suggest(index, dossier.indices)}"
@@ -189,4 +200,9 @@ class Study:
 
 def _only(tables: list[Table]) -> Table:
     """Of the sheets that could play a part, the one with the most columns that we know."""
-    return max(tables, key=lambda table: sum(table.column(name) is not None for name in columns.ID))
+    return max(tables, key=_known_columns)
+
+
+def _known_columns(table: Table) -> int:
+    """How well a sheet would serve as an ID table. A stock column counts double."""
+    return sum(table.column(name) is not None for name in ("stock", *columns.ID))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -18,6 +18,9 @@ Synonyms = Mapping[str, Sequence[str]]
 
 _TOTAL = re.compile(r"(grand |sub-?)?totals?( \w+)?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 _NOTE = re.compile(r"[#*†]|(notes?|sources?|comments?|data|units?)( \w+)?\s*:", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[-%ty]|kg|cm|mm|yrs?|years?|ton(ne)?s|units?|\w+/[a-z]+", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ class Table:
             filled = [row[place] for place in self.headers if row[place] != ""]
             if filled and row != header and not self._is_remark(filled):
                 kept.append((number, row))
+        if kept and self._is_units(kept[0][1]):
+            self.leave_out(kept.pop(0)[0])
         while kept and self._is_footer(*kept[-1], kept[-2][0] if len(kept) > 1 else 0):
             self.leave_out(kept.pop()[0])
         return kept
@@ -68,6 +73,10 @@ class Table:
         if not isinstance(first := filled[0], str) or not _NOTE.match(first):
             return False
         return len(filled) == 1 or ":" in first or first[1:2] == " "
+
+    def _is_units(self, row: Row) -> bool:
+        filled = [as_text(row[place]) for place in self.headers if row[place] != ""]
+        return all(_UNIT.fullmatch(cell) for cell in filled) and (len(filled) > 1 or row[0] == "")
 
     def _is_footer(self, number: int, row: Row, previous: int) -> bool:
         filled = [as_text(row[place]) for place in self.headers if row[place] != ""]
@@ -170,61 +179,14 @@ def read_tables(path: str | PathLike[str], synonyms: Synonyms, dialect: Dialect)
     tables = []
     for grid in read_grids(Path(path), score, dialect.encoding):
         scores = [score(row) for _, row in grid.rows[:HEADER_ROWS]]
+        if not any(scores) and not grid.sheet:
+            # A list of names has a header of one cell, which elsewhere would be a title.
+            scores = [len(row) == 1 and score([*row, "?"]) for _, row in grid.rows[:1]]
         if any(scores):
             tables.append(Table(grid, scores.index(max(scores)), synonyms, dialect))
     if not tables:
         raise InputError(
-            f"{path} has no header row that can be recognised. It needs two or more columns, "
+            f"{path} has no header row that can be recognised. It needs columns "
             f"with names such as {', '.join(list(synonyms)[:4])}."
         )
     return tables
-
-
-@dataclass(frozen=True)
-class Record:
-    """A row of a table: its filled cells, under their columns' standard names.
-
-    `faults` has a message for each cell that could not be read, and `others` the text of the
-    columns that were not asked for.
-    """
-
-    place: str
-    values: dict[str, float | str]
-    faults: dict[str, str]
-    others: dict[str, str]
-
-
-def read_records(
-    path: str | PathLike[str],
-    *,
-    text: Synonyms,
-    numbers: Synonyms,
-    decimal: Literal[".", ","] | None = None,
-    encoding: str | None = None,
-) -> list[Record]:
-    """Read a table in any format that msykit reads. Each column's name maps to its synonyms."""
-    synonyms = {**text, **numbers}
-    tables = read_tables(path, synonyms, Dialect(decimal, encoding))
-    table = max(tables, key=lambda one: sum(one.column(name) is not None for name in synonyms))
-    columns = {name: place for name in synonyms if (place := table.column(name)) is not None}
-    if not table.rows:
-        raise InputError(f"{table.place} has no rows under its header.")
-    return list(_records(table, columns, numbers))
-
-
-def _records(table: Table, columns: dict[str, int], numbers: Synonyms) -> Iterator[Record]:
-    others = {place: name for place, name in table.headers.items() if place not in columns.values()}
-    for number, row in table.rows:
-        unasked = {name: as_text(row[place]) for place, name in others.items()}
-        record = Record(f"{table.place}, row {number}", {}, {}, unasked)
-        for name, place in columns.items():
-            try:
-                if name not in numbers:
-                    record.values[name] = as_text(row[place])
-                    continue
-                table.check_width(number, row)
-                if (value := table.number(number, row, place)) is not None:
-                    record.values[name] = value
-            except InputError as error:
-                record.faults[name] = str(error)
-        yield record
