@@ -52,15 +52,15 @@ def _literal(name: object) -> str:
 
 
 def plot_schedules(models: Mapping[str, LifeHistory]) -> Figure:
-    figure, panels = _figure(2, 3, (11, 5.8))
-    for place, (name, model) in enumerate(models.items()):
-        schedules = model.schedules
-        for axes, column in zip(panels, _SCHEDULES, strict=True):
-            if column in schedules:
-                axes.plot(schedules.index, schedules[column], label=_literal(name), **_line(place))
-    for axes, title in zip(panels, _SCHEDULES.values(), strict=True):
-        axes.set(xlabel="Age", ylabel=title, ylim=(0, None))
-        axes.set_visible(bool(axes.lines))
+    tables = {name: model.schedules for name, model in models.items()}
+    shown = [column for column in _SCHEDULES if any(column in one for one in tables.values())]
+    shown = shown or list(_SCHEDULES)
+    figure, panels = _figure(2, len(shown) // 2, (11, 5.8))
+    for axes, column in zip(panels, shown, strict=True):
+        for place, (name, table) in enumerate(tables.items()):
+            if column in table:
+                axes.plot(table.index, table[column], label=_literal(name), **_line(place))
+        axes.set(xlabel="Age", ylabel=_SCHEDULES[column], ylim=(0, None))
     if any(models):
         figure.legend(
             *panels[1].get_legend_handles_labels(),

@@ -72,7 +72,9 @@ def test_links_lead_somewhere():
             assert target.exists(), (path, file)
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
-                assert anchor in [re.sub(r"\W+", "-", x.lower()) for x in headings], (path, anchor)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", x.lower()).replace(" ", "-") for x in headings
+                ], (path, anchor)
 
 
 def test_every_column_and_synonym_is_documented():

@@ -140,6 +140,7 @@ def test_the_example_estimator_reaches_tables_and_report(cli, tmp_path):
     row = pd.read_csv(tmp_path / "msykit-results/summary.csv").iloc[0]
     assert row["dcac_low"] < row["dcac"] < row["dcac_high"]
     assert f"{float(f'{row.dcac:.3g}'):,.0f}" in output
+    assert re.search(r"dcac [\d,]+ \(", (tmp_path / "msykit-results/index.html").read_text())
     page = (tmp_path / "msykit-results/stocks/base/s0.html").read_text()
     for text in (
         "dcac gives no stock status",

@@ -96,6 +96,11 @@ def test_a_run_far_too_short_is_flagged(stock, budget):
     assert "Raise the budget" in fit.warnings[0]
 
 
+def test_a_window_that_cannot_be_met_is_a_warning(stock):
+    fit = msykit.assess(stock.replace(mid=(0.02, 0.05), mid_year=2008), "bsm")
+    assert any("The mid depletion prior (0.02 to 0.05 in 2008" in text for text in fit.warnings)
+
+
 def test_rescaling_the_index_alone_changes_only_q(stock, fits):
     fit = msykit.assess(
         stock.replace(index=dict(zip(stock.years, stock.indices[0].values * 1e3, strict=True))),

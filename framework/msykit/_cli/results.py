@@ -51,9 +51,9 @@ def _value(row: Row, name: str) -> str:
 
 
 def _quantities(rows: list[Row]) -> list[str]:
-    """The usual quantities that any row has, and the first of a method that has none of them."""
+    """The usual quantities that any row has, and then those that are a method's own."""
     usual = [name for name in _SHOWN if any(name in row for row in rows)]
-    own = (next(iter(row)) for row in rows if not set(_SHOWN) & set(row))
+    own = (name for row in rows for name in row["_own"])
     return list(dict.fromkeys([*usual, *own]))
 
 

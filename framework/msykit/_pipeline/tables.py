@@ -48,6 +48,7 @@ def summary_row(fit: Assessment) -> Row:
     row |= {"status": fit.status, "message": " ".join((*fit.warnings, *fit.caveats, *fit.notes))}
     row |= {"_warnings": list(fit.warnings), "_precedence": int(fit.data.attrs["precedence"])}
     row["_tables"] = sorted(DETAILS.keys() & fit.tables.keys())
+    row["_own"] = [name for name in fit.estimates if name not in _ESTIMATES]
     own: Row = {}
     for name, (value, low, high) in fit.estimates.items():
         own |= {name: value, f"{name}_low": low, f"{name}_high": high}

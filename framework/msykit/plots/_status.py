@@ -116,7 +116,8 @@ def kobe(fit: Assessment, axes: Axes) -> None:
 def viable_pairs(fit: Assessment, axes: Axes) -> None:
     scale = "k" if "k" in fit.estimates else "kq"
     r, k = fit.data["pair_r"].values, fit.data["pair_k"].values
-    axes.plot(r, k, ".", color=SKY, ms=2.5, alpha=0.5, mew=0)
+    few = len(r) < _CLOUD / 4
+    axes.plot(r, k, ".", color=SKY, ms=7 if few else 2.5, alpha=1 if few else 0.5, mew=0)
     if "r" in fit.estimates and scale in fit.estimates:
         x, y = fit.estimates["r"], fit.estimates[scale]
         axes.plot(

@@ -1,7 +1,7 @@
 """BSM: the state-space model on the batched Hamiltonian sampler."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -31,6 +31,8 @@ from msykit_plugins.shared.indices import creep_notes, without_creep
 
 _FEWEST_YEARS, _RELIABLE_YEARS = 3, 9
 _SUPERCHAINS = 8
+# In ln P: three standard deviations of a window's penalty.
+_CONFLICT = 0.3
 
 
 class Bsm(Estimator):
@@ -96,7 +98,8 @@ class Bsm(Estimator):
     def fit(self, problem: Problem) -> Fit:
         stock, priors = problem.stock, problem.priors
         watched = [test.quantity for test in problem.filters if isinstance(test, DepletionWindow)]
-        windows = [priors[quantity] for quantity in watched if quantity in priors]
+        by_name = {quantity: priors[quantity] for quantity in watched if quantity in priors}
+        windows = list(by_name.values())
         model = StateSpaceModel(
             stock.years, smoothed(stock.catch), stock.indices, priors, windows, problem.curve
         )
@@ -115,7 +118,7 @@ class Bsm(Estimator):
             series={"process_deviation": deviations},
             indices=list(_index_fits(model, draws)),
             statistics={name: getattr(posterior, name) for name in ("ess", "rhat", "divergences")},
-            warnings=list(self._warnings(posterior)),
+            warnings=[*self._warnings(posterior), *_conflicts(by_name, draws)],
         )
 
     def _warnings(self, posterior: Posterior) -> Iterator[str]:
@@ -130,6 +133,17 @@ class Bsm(Estimator):
             yield (
                 f"{posterior.divergences} of the sampler's moves diverged, so the limits may be "
                 "too narrow. Check that the priors agree with the catch and the index."
+            )
+
+
+def _conflicts(windows: Mapping[str, Prior], draws: Draws) -> Iterator[str]:
+    """The windows are soft, so one that cannot be met does not stop the fit. It must be told."""
+    for name, window in windows.items():
+        median = float(np.median(draws.depletion[..., (window.year or 0) - draws.years[0]]))
+        if abs(math.log(median / min(max(median, window.low), window.high))) > _CONFLICT:
+            yield (
+                f"The {name} depletion prior ({window}) conflicts with the data and the other "
+                f"priors: the fit puts B/k at {median:.2f} in that year. Check it."
             )
 
 
