@@ -25,7 +25,7 @@ def _cost(work):
 
 
 def _stock(years):
-    return msykit.simulate(years=years, r=0.5, history="high-low-high").stock
+    return msykit.simulate(years=years, r=0.5, history="high").stock
 
 
 def _cases(folder):

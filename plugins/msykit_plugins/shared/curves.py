@@ -44,7 +44,8 @@ class ReducedRecruitment(Schaefer):
 
 
 def _recruitment(depletion: Array) -> Array:
-    return np.minimum(depletion * (1 / _FULL_RECRUITMENT), 1)
+    # NumPy vectorises the minimum of two arrays, but not that of an array and a number.
+    return np.minimum(depletion * (1 / _FULL_RECRUITMENT), np.ones_like(depletion))
 
 
 class Fox(Curve):
