@@ -2,16 +2,19 @@
 
 import csv
 import io
+import json
 import re
+import subprocess
+import sys
 import unicodedata
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from msykit._errors import InputError
+from msykit._io import workbook
 from msykit._io.encoding import decode
 from msykit._limits import MAX_CELLS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 
@@ -20,6 +23,7 @@ Row = list[Cell]
 
 HEADER_ROWS = 100
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WORKBOOK_SECONDS = 180
 _DELIMITERS = ",;\t|"
 _INVISIBLE = " \t\r\n\xa0\u202f\u200b\ufeff\x1a"
 
@@ -110,20 +114,22 @@ def _check_cells(count: int) -> None:
 
 
 def _sheets(path: Path, data: bytes) -> list[Grid]:
-    from python_calamine import CalamineWorkbook
-
     try:
         if data.startswith(_ZIP):
             _check_archive(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
-    except (InputError, KeyboardInterrupt):
+        command = [sys.executable, "-P", workbook.__file__]
+        reader = subprocess.run(
+            command, input=data, capture_output=True, check=True, timeout=_WORKBOOK_SECONDS
+        )
+        sheets = json.loads(reader.stdout)
+    except InputError:
         raise
-    except BaseException as error:  # a panic in the Rust reader is not an Exception
-        raise InputError(f"it is damaged, or not an xlsx, xls or ods workbook ({error}).") from None
+    except Exception:  # zipfile alone has half a dozen kinds
+        raise InputError(
+            "it is damaged, locked by a password, or not an xlsx, xls or ods workbook. "
+            "Open it and save it again."
+        ) from None
+    _check_cells(sum(len(row) for rows in sheets.values() for row in rows))
     return [
         Grid(
             f"{path}, sheet '{name}'",
@@ -149,7 +155,7 @@ def _check_archive(data: bytes) -> None:
             _check_cells(last_row * last_column)
 
 
-def _cell(value: Any) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return unicodedata.normalize("NFC", str(value)).strip(_INVISIBLE)
+def _cell(value: Cell) -> Cell:
+    return (
+        unicodedata.normalize("NFC", value).strip(_INVISIBLE) if isinstance(value, str) else value
+    )
