@@ -55,7 +55,7 @@ def start(tmp_path):
 
 
 def saved(tmp_path):
-    return len(list(tmp_path.glob("msykit-results/.msykit/base/*.rows")))
+    return len(list(tmp_path.glob("msykit-results/.msykit/fits/base/*.rows")))
 
 
 def test_any_number_of_jobs_gives_the_same_numbers(tmp_path):

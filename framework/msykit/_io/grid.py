@@ -42,7 +42,7 @@ class Grid:
 def read_grids(path: Path, score: Callable[[Row], int], encoding: str | None) -> list[Grid]:
     """Every sheet of a file. `score` rates a row as a header, which settles the delimiter."""
     try:
-        data = _read_bytes(path)
+        data = read_bytes(path)
         if data.startswith((_ZIP, _OLE)):
             return _sheets(path, data)
         return [_text_grid(path, data, score, encoding)]
@@ -50,14 +50,16 @@ def read_grids(path: Path, score: Callable[[Row], int], encoding: str | None) ->
         raise InputError(f"Cannot read {path}: {error}") from None
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
+    """A file's content. The error has the cause alone, for the caller to place."""
     try:
         with path.open("rb") as file:
-            too_large = path.stat().st_size > MAX_FILE_BYTES
-            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
+            # A pipe has no size, so it is read up to the limit.
+            size = path.stat().st_size or MAX_FILE_BYTES
+            data = b"" if size > MAX_FILE_BYTES else file.read(size + 1)
     except OSError as error:
         raise InputError(f"{error.strerror}. Check the path.") from None
-    if too_large or len(data) > MAX_FILE_BYTES:
+    if max(size, len(data)) > MAX_FILE_BYTES:
         raise InputError(f"it is past the limit of {MAX_FILE_BYTES // 10**6} MB. Split it.")
     if not data.strip():
         raise InputError("it is empty.")

@@ -14,9 +14,9 @@ from msykit._components import Component
 from msykit._errors import InputError
 from msykit._info import StockInfo
 from msykit._io.encoding import decode
+from msykit._io.grid import read_bytes
 from msykit._io.study import DataFiles
 from msykit._io.writing import write_whole
-from msykit._limits import MAX_FILE_BYTES
 from msykit._registry import describe, split_choice
 from msykit._review.outlook import Outlook
 from msykit._settings import Settings
@@ -99,11 +99,10 @@ class Pipeline(Settings):
         """Read a pipeline file. Its paths are taken from the file's own folder."""
         path = Path(path)
         try:
-            with path.open("rb") as file:
-                values = tomllib.loads(decode(file.read(MAX_FILE_BYTES), None)[0])
-        except OSError as error:
-            raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-        except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
+            values = tomllib.loads(decode(read_bytes(path), None)[0])
+        except InputError as error:
+            raise InputError(f"Cannot read {path}: {error}") from None
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"{path} is not valid TOML: {error}") from None
         version = values.get("format_version")
         if version is None:

@@ -30,7 +30,7 @@ class FitStore:
         return json.loads(text) if digest == _digest(text) else {}
 
     def _record_path(self, slot: Slot) -> Path:
-        return self._folder.path / slot.file(PRIVATE, ".rows")
+        return self._folder.path / slot.file(f"{PRIVATE}/{FITS}", ".rows")
 
     def reuse(self, slot: Slot, fingerprint: str) -> bool:
         """Take up an earlier fit, if it was made from the same things and is still whole."""
