@@ -96,9 +96,10 @@ def test_a_run_far_too_short_is_flagged(stock, budget):
     assert "Raise the budget" in fit.warnings[0]
 
 
-def test_a_window_that_cannot_be_met_is_a_warning(stock):
-    fit = msykit.assess(stock.replace(mid=(0.02, 0.05), mid_year=2008), "bsm")
-    assert any("The mid depletion prior (0.02 to 0.05 in 2008" in text for text in fit.warnings)
+@pytest.mark.parametrize("year", [1997, 2008])
+def test_a_window_that_cannot_be_met_is_a_warning(stock, year):
+    fit = msykit.assess(stock.replace(mid=(0.02, 0.05), mid_year=year), "bsm")
+    assert any(f"The mid depletion prior (0.02 to 0.05 in {year}" in text for text in fit.warnings)
 
 
 def test_rescaling_the_index_alone_changes_only_q(stock, fits):

@@ -31,8 +31,8 @@ from msykit_plugins.shared.indices import creep_notes, without_creep
 
 _FEWEST_YEARS, _RELIABLE_YEARS = 3, 9
 _SUPERCHAINS = 8
-# In ln P: three standard deviations of a window's penalty.
-_CONFLICT = 0.3
+# In ln P: five SD of a window's penalty, and ten of the usual process error.
+_CONFLICT = 0.5
 
 
 class Bsm(Estimator):
@@ -118,7 +118,7 @@ class Bsm(Estimator):
             series={"process_deviation": deviations},
             indices=list(_index_fits(model, draws)),
             statistics={name: getattr(posterior, name) for name in ("ess", "rhat", "divergences")},
-            warnings=[*self._warnings(posterior), *_conflicts(by_name, draws)],
+            warnings=[*self._warnings(posterior), *_conflicts(by_name, draws, deviations)],
         )
 
     def _warnings(self, posterior: Posterior) -> Iterator[str]:
@@ -136,14 +136,18 @@ class Bsm(Estimator):
             )
 
 
-def _conflicts(windows: Mapping[str, Prior], draws: Draws) -> Iterator[str]:
-    """The windows are soft, so one that cannot be met does not stop the fit. It must be told."""
+def _conflicts(windows: Mapping[str, Prior], draws: Draws, deviations: Array) -> Iterator[str]:
+    """A window that cannot be met does not stop the fit: it is missed, or neared by a shock."""
     for name, window in windows.items():
-        median = float(np.median(draws.depletion[..., (window.year or 0) - draws.years[0]]))
-        if abs(math.log(median / min(max(median, window.low), window.high))) > _CONFLICT:
+        year = (window.year or 0) - draws.years[0]
+        median = float(np.median(draws.depletion[..., year]))
+        missed = abs(math.log(median / min(max(median, window.low), window.high)))
+        shock = float(np.median(deviations[:, year]))
+        if missed and missed + abs(shock) > _CONFLICT:
             yield (
                 f"The {name} depletion prior ({window}) conflicts with the data and the other "
-                f"priors: the fit puts B/k at {median:.2f} in that year. Check it."
+                f"priors: the fit reaches B/k = {median:.2f} in that year, with a process error "
+                f"of {math.expm1(shock):+.0%}. Check that range."
             )
 
 
