@@ -136,19 +136,25 @@ class Bsm(Estimator):
             )
 
 
-def _conflicts(windows: Mapping[str, Prior], draws: Draws, deviations: Array) -> Iterator[str]:
-    """A window that cannot be met does not stop the fit: it is missed, or neared by a shock."""
+def _conflicts(windows: Mapping[str, Prior], draws: Draws, deviations: Array) -> list[str]:
+    """A window that cannot be met does not stop the fit: it is missed, or neared by a shock.
+
+    Its pull strains the other windows too, so only the most strained is named.
+    """
+    strained = []
     for name, window in windows.items():
         year = (window.year or 0) - draws.years[0]
         median = float(np.median(draws.depletion[..., year]))
         missed = abs(math.log(median / min(max(median, window.low), window.high)))
-        shock = float(np.median(deviations[:, year]))
+        shock = float(max(np.median(deviations[:, year : year + 2], axis=0), key=abs))
         if missed and missed + abs(shock) > _CONFLICT:
-            yield (
+            message = (
                 f"The {name} depletion prior ({window}) conflicts with the data and the other "
-                f"priors: the fit reaches B/k = {median:.2f} in that year, with a process error "
-                f"of {math.expm1(shock):+.0%}. Check that range."
+                f"priors: the fit reaches B/k = {median:.2f} there, with a process error of "
+                f"{math.expm1(shock):+.0%} on the way in or out. Check that range."
             )
+            strained.append((missed + abs(shock), message))
+    return [max(strained)[1]] if strained else []
 
 
 def _draws(
