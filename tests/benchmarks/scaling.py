@@ -39,9 +39,6 @@ def _cases(folder):
             f"{method}, ten times the draws",
             [partial(msykit.assess, _stock(30), method, **size) for size in sizes],
         )
-    fixed = {"trials": 100_000, "draws": 100_000}
-    works = [partial(msykit.assess, _stock(years), "amsy", **fixed) for years in (30, 300)]
-    yield "amsy, 30 to 300 years at 100,000 trials", works
     readers = []
     for count in (400, 4000):
         (folder / str(count)).mkdir()
