@@ -55,6 +55,8 @@ def looks_grouped(cells: Iterable[Cell]) -> bool:
 
 def parse_number(cell: Cell, mark: str | None) -> float | None:
     """A cell's number, or None if it is empty. `mark` is the file's decimal mark, if known."""
+    if isinstance(cell, str) and cell.isdecimal() and len(cell) < 16:
+        return float(cell)
     if is_missing(cell):
         return None
     if isinstance(cell, float):
@@ -77,6 +79,8 @@ def parse_number(cell: Cell, mark: str | None) -> float | None:
 def parse_year(cell: Cell) -> int | None:
     """A cell's year, or None if it is empty. A season such as 1995/96 counts as its first year."""
     if isinstance(cell, str):
+        if len(cell) == 4 and cell.isdecimal():
+            return int(cell)
         if season := _SEASON.fullmatch(cell):
             first, second = int(season[1]), season[2]
             if str(first + 1).endswith(second):
