@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
 
-from msykit._method import build_method
-from msykit._registry import get_registry
+from msykit._fitting.method import build_method
+from msykit._fitting.registry import get_registry
 from msykit_plugins.bsm.model import StateSpaceModel
-from msykit_plugins.cmsy.priors import smoothed
+from msykit_plugins.shared.catch_rules import smoothed
 
 # A penalty of -w·d² is the log density of a zero observed with mean d and precision 2w.
 _MODEL = """

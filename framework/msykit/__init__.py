@@ -6,22 +6,21 @@ Plugin authors also use `msykit.plugin` and `msykit.testing`; plots are in `msyk
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from msykit._errors import FitError, InputError, MsykitError, UnsuitableDataError
+from msykit._core.errors import FitError, InputError, MsykitError, UnsuitableDataError
+from msykit._core.version import __version__ as __version__
 from msykit.hookspecs import hookimpl
 
 if TYPE_CHECKING:
-    from msykit._assess import assess
-    from msykit._assessment import Assessment
-    from msykit._io.netcdf import load
-    from msykit._io.stocks import read_stocks
+    from msykit._core.assessment import Assessment
+    from msykit._core.simulate import simulate
+    from msykit._core.stock import Index, Stock
+    from msykit._fitting.assess import assess
     from msykit._pipeline.run import run
     from msykit._pipeline.schema import Pipeline
+    from msykit._reading.stocks import read_stocks
     from msykit._review.diagnostics import diagnose
     from msykit._review.projection import project
-    from msykit._simulate import simulate
-    from msykit._stock import Index, Stock
-
-__version__ = "0.1.0"
+    from msykit._storage.netcdf import load
 
 __all__ = [
     "Assessment",
@@ -44,17 +43,17 @@ __all__ = [
 
 # Loaded on first use, so that `msykit --help` does not wait for NumPy.
 _HOMES = {
-    "Assessment": "_assessment",
-    "Index": "_stock",
+    "Assessment": "_core.assessment",
+    "Index": "_core.stock",
     "Pipeline": "_pipeline.schema",
-    "Stock": "_stock",
-    "assess": "_assess",
+    "Stock": "_core.stock",
+    "assess": "_fitting.assess",
     "diagnose": "_review.diagnostics",
-    "load": "_io.netcdf",
+    "load": "_storage.netcdf",
     "project": "_review.projection",
-    "read_stocks": "_io.stocks",
+    "read_stocks": "_reading.stocks",
     "run": "_pipeline.run",
-    "simulate": "_simulate",
+    "simulate": "_core.simulate",
 }
 
 if not TYPE_CHECKING:

@@ -22,7 +22,7 @@ import pluggy
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from msykit.plugin import Curve, Estimator, Filter, PriorSource, Step, Summarizer
+    from msykit._contract.components import Curve, Estimator, Filter, PriorSource, Step, Summarizer
 
 hookimpl = pluggy.HookimplMarker("msykit")
 _hookspec = pluggy.HookspecMarker("msykit")
@@ -32,8 +32,9 @@ _hookspec = pluggy.HookspecMarker("msykit")
 def msykit_priors() -> Sequence[type[PriorSource]]:
     """Sources of priors.
 
-    A source lists what it `provides`: any of "r", "k", "kq", "q", "process_sd", and the B/k
-    ranges "start", "mid", "end" and "anchor". `prior(quantity, stock, settled)` returns a `Prior`,
+    A source lists what it `provides`: any of "r", "k", "q", "process_sd", the B/k ranges
+    "start", "mid", "end" and "anchor", or a quantity of some method's own.
+    `prior(quantity, stock, settled)` returns a `Prior`,
     or None to pass. For each quantity the first answer wins: sources that the user named are
     asked first, then the method's own, then any marked `fallback`.
     """

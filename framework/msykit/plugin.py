@@ -1,6 +1,7 @@
 """What plugins are built from. `msykit.hookspecs` states the contract."""
 
-from msykit._components import (
+from msykit._cli.step import run_step
+from msykit._contract.components import (
     Component,
     Curve,
     Estimator,
@@ -10,23 +11,31 @@ from msykit._components import (
     Step,
     StepOutput,
     Summarizer,
+    YearState,
 )
-from msykit._engines.montecarlo import MonteCarloFilter, Noise, YearState
+from msykit._contract.windows import DepletionWindow
+from msykit._core.fit import Draws, Estimate, Fit, IndexFit, Summary
+from msykit._core.info import RESILIENCE, nearest_resilience
+from msykit._core.prior import Prior
+from msykit._core.quantity import Quantity
+from msykit._core.series import Array
+from msykit._core.settings import Settings
+from msykit._core.stock import Stock, column_key
+from msykit._core.traits import TRAITS, Column
+from msykit._engines.dynamics import CatchDynamics
+from msykit._engines.montecarlo import MonteCarloFilter, Noise
 from msykit._engines.sampler import Posterior, sample_posterior
-from msykit._fit import Draws, Estimate, Fit, IndexFit, Summary
-from msykit._info import RESILIENCE, nearest_resilience
-from msykit._io.records import read_records
-from msykit._pipeline.steps import run_step
-from msykit._prior import Prior
-from msykit._series import Array
-from msykit._settings import Settings
-from msykit._stock import Stock, column_key
+from msykit._reading.records import read_records
 
 __all__ = [
     "RESILIENCE",
+    "TRAITS",
     "Array",
+    "CatchDynamics",
+    "Column",
     "Component",
     "Curve",
+    "DepletionWindow",
     "Draws",
     "Estimate",
     "Estimator",
@@ -39,6 +48,7 @@ __all__ = [
     "Prior",
     "PriorSource",
     "Problem",
+    "Quantity",
     "Settings",
     "Step",
     "StepOutput",

@@ -4,14 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from msykit_lifehistory._model import LifeHistory, life_history
-    from msykit_lifehistory._screening import Screening, screen
-    from msykit_lifehistory._table import life_history_table
+    from msykit_lifehistory.population.model import LifeHistory, life_history
+    from msykit_lifehistory.ranking.screening import Screening, screen
+    from msykit_lifehistory.ranking.table import life_history_table
 
 __all__ = ["LifeHistory", "Screening", "life_history", "life_history_table", "screen"]
 
 # Loaded on first use, since every msykit command imports this package for its hooks.
-_HOMES = dict(zip(__all__, ["_model", "_screening", "_model", "_table", "_screening"], strict=True))
+_HOMES = {
+    "LifeHistory": "population.model",
+    "Screening": "ranking.screening",
+    "life_history": "population.model",
+    "life_history_table": "ranking.table",
+    "screen": "ranking.screening",
+}
 
 if not TYPE_CHECKING:
 

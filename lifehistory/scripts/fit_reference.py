@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 
 from msykit.plugin import Array
-from msykit_lifehistory._assumptions import Assumptions, ScenarioSizes, scenarios
-from msykit_lifehistory._benchmark import learn, species_of
-from msykit_lifehistory._calibration import Calibration
-from msykit_lifehistory._columns import BENCHMARK, TRAITS
-from msykit_lifehistory._rows import read_rows
-from msykit_lifehistory._table import model_of
-from msykit_lifehistory._uncertainty import draw_r, log_sd
+from msykit_lifehistory.population.assumptions import Assumptions, ScenarioSizes, scenarios
+from msykit_lifehistory.population.calibration import Calibration
+from msykit_lifehistory.population.model import model_of
+from msykit_lifehistory.population.uncertainty import draw_r, log_sd
+from msykit_lifehistory.proxies.benchmark import learn, species_of
+from msykit_lifehistory.traits.columns import BENCHMARK, TRAITS
+from msykit_lifehistory.traits.rows import read_rows
 
 TARGET = Path(__file__).parents[1] / "msykit_lifehistory" / "reference.json"
 

@@ -7,9 +7,9 @@ from statistics import median
 import numpy as np
 
 import msykit
-from msykit._method import build_method
-from msykit._registry import get_registry
-from msykit_plugins.cmsy.search import Search
+from msykit._fitting.method import build_method
+from msykit._fitting.registry import get_registry
+from msykit_plugins.shared.pair_search import Search
 from tests import jags, shared_data
 from tests.benchmarks.measure import fastest, in_fresh_process, row, seconds
 from tests.benchmarks.scalar import ScalarCatchMsy, ScalarSearch

@@ -10,7 +10,7 @@ from joblib.externals.loky import get_reusable_executor
 
 import msykit
 import msykit_lifehistory
-from msykit._report.site import rebuild
+from msykit._pipeline.report import rebuild
 from tests.benchmarks.measure import command, in_fresh_process, row, seconds
 from tests.helpers import quick_run, write_study
 from tests.shared_data import DATA, SETS

@@ -9,8 +9,8 @@ import random
 import numpy as np
 
 from msykit_plugins.catch_msy import estimator as catch_msy
-from msykit_plugins.cmsy.priors import smoothed
-from msykit_plugins.cmsy.search import Search
+from msykit_plugins.shared.catch_rules import smoothed
+from msykit_plugins.shared.pair_search import Search
 from msykit_plugins.shared.trajectories import log_uniform
 
 

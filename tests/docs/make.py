@@ -4,9 +4,9 @@ import numpy as np
 
 import msykit
 from msykit._cli.demo import _simulations
-from msykit_lifehistory._steps import ScreeningStep
+from msykit_lifehistory.plugin.steps import ScreeningStep
 from tests.helpers import write_csv
-from tests.lifehistory.test_screening import benchmark
+from tests.lifehistory.ranking.test_screening import benchmark
 from tests.shared_data import ROOT
 
 EXAMPLES = ROOT / "docs/examples"

@@ -10,9 +10,9 @@ import sys
 import pandas as pd
 import pytest
 
-from msykit._io import columns
+from msykit._reading import columns
 from msykit.plugin import column_key
-from msykit_lifehistory import _columns
+from msykit_lifehistory.traits import columns as _columns
 from tests.shared_data import ROOT
 
 DOCS = ROOT / "docs"

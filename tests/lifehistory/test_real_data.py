@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from msykit_lifehistory import screen
-from msykit_lifehistory._calibration import stored
+from msykit_lifehistory.population.calibration import stored
 from tests.shared_data import RAM, needs_shared
 from tests.validation import life_history
 

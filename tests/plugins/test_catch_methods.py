@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import msykit
-from msykit._conformance import example_stock
+from msykit._conformance.examples import example_stock
 from msykit.plugin import Prior, PriorSource
-from msykit_plugins.cmsy.priors import smoothed
+from msykit_plugins.shared.catch_rules import smoothed
 from msykit_plugins.shared.curves import PellaTomlinson, Schaefer
 from tests.validation.simulation import cmsy_bias_with_lognormal
 

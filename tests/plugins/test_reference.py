@@ -3,8 +3,8 @@
 import pytest
 
 import msykit
-from msykit._method import build_method
-from msykit._registry import get_registry
+from msykit._fitting.method import build_method
+from msykit._fitting.registry import get_registry
 from tests import shared_data
 from tests.validation import agreement, papers
 

@@ -4,7 +4,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import msykit
-from msykit._pipeline.tables import summary_row
+from msykit._storage.tables import summary_row
 
 
 def _row(stock, method, options):

@@ -5,8 +5,8 @@ import pandas as pd
 
 import msykit
 import msykit_lifehistory
-from msykit._info import RESILIENCE
-from msykit._simulate import HISTORIES
+from msykit._core.info import RESILIENCE
+from msykit._core.simulate import HISTORIES
 from msykit_plugins.amsy.estimator import Amsy
 from tests import shared_data
 from tests.validation.fits import fit_all, holds

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 import msykit
-from msykit._info import RESILIENCE
-from msykit._method import build_method
-from msykit._registry import get_registry
-from msykit._simulate import HISTORIES
+from msykit._core.info import RESILIENCE
+from msykit._core.simulate import HISTORIES
+from msykit._fitting.method import build_method
+from msykit._fitting.registry import get_registry
 from msykit.plugin import Prior, PriorSource
 from tests.validation.fits import fit_all, holds
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from msykit._cli.options import Jobs, NoReport, Out, PluginFiles, Scheduler
-from msykit._errors import InputError
+from msykit._core.errors import InputError
 
 Range = tuple[float, float] | None
 Names = list[str] | None
@@ -116,7 +116,7 @@ def _given(**values: Any) -> dict[str, Any]:
 
 
 def _by_method(assignments: list[str]) -> dict[str, dict[str, Any]]:
-    from msykit._registry import parse_assignment
+    from msykit._fitting.registry import parse_assignment
 
     settings: dict[str, dict[str, Any]] = {}
     for key, value in map(parse_assignment, assignments):

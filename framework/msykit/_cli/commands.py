@@ -8,8 +8,8 @@ import typer
 from typer import Argument, Option
 
 from msykit._cli.options import Jobs, NoReport, Out, PluginFiles, Scheduler
-from msykit._errors import InputError
-from msykit._io.writing import write_whole
+from msykit._core.errors import InputError
+from msykit._storage.writing import write_whole
 
 
 def run(
@@ -50,7 +50,8 @@ def report(
 ) -> None:
     """Rebuild the report from saved results, with no refit."""
     from msykit._cli.screen import progress_bar, say
-    from msykit._report.site import INDEX, rebuild
+    from msykit._pipeline.report import rebuild
+    from msykit._storage.layout import INDEX
 
     with progress_bar() as progress:
         faults = rebuild(folder, jobs, progress)
@@ -63,7 +64,7 @@ def report(
 def plugins(plugin: PluginFiles = None) -> None:
     """List every component, with its package, purpose and settings."""
     from msykit._cli.screen import show_components
-    from msykit._plugins import PluginFile
-    from msykit._registry import get_registry
+    from msykit._fitting.plugins import PluginFile
+    from msykit._fitting.registry import get_registry
 
     show_components(get_registry(tuple(map(PluginFile.read, plugin or ()))))

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from msykit._cli.screen import say, show_table
-from msykit._components import Step
-from msykit._io.writing import csv_text
-from msykit._pipeline.folder import OutputFolder
+from msykit._contract.components import Step
+from msykit._core.simulate import Simulation, simulate
+from msykit._core.wording import number, with_limits
+from msykit._fitting.registry import get_registry
 from msykit._pipeline.run import Results
 from msykit._pipeline.schema import Pipeline
-from msykit._registry import get_registry
-from msykit._simulate import Simulation, simulate
-from msykit._wording import number, with_limits
+from msykit._storage.folder import OutputFolder
+from msykit._storage.writing import csv_text
 
 # Resilience, history, and whether the stock has an index.
 _STOCKS = {

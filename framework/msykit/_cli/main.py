@@ -8,12 +8,12 @@ from typing import Annotated
 
 import typer
 
-from msykit import __version__
 from msykit._cli import commands
 from msykit._cli.assess import assess
-from msykit._errors import MsykitError
-from msykit._io.writing import printable
-from msykit._plugins import find_plugins
+from msykit._core.errors import MsykitError
+from msykit._core.version import __version__
+from msykit._fitting.plugins import find_plugins
+from msykit._storage.writing import printable
 
 _BUILT_IN: tuple[Callable[..., None], ...] = (
     assess,

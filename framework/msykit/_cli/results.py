@@ -3,9 +3,9 @@
 from collections import Counter
 
 from msykit._cli.screen import say, show_step, show_table
+from msykit._core.wording import label, number
 from msykit._pipeline.run import Results
-from msykit._pipeline.tables import Row, by_stock, has_result
-from msykit._wording import label, number
+from msykit._storage.tables import Row, by_stock, has_result
 
 _MOST_STOCKS = 200
 _MOST_REMARKS = 40
@@ -57,6 +57,11 @@ def _quantities(rows: list[Row]) -> list[str]:
     return list(dict.fromkeys([*usual, *own]))
 
 
+def _labels(rows: list[Row], names: list[str]) -> list[str]:
+    own = {name: text for row in rows for name, text in row.get("_labels", {}).items()}
+    return [own.get(name) or label(name) for name in names]
+
+
 def _show_one_method(groups: list[list[Row]], method: str) -> None:
     rows = [row for group in groups for row in group if has_result(row)]
     names = _quantities(rows)
@@ -66,11 +71,13 @@ def _show_one_method(groups: list[list[Row]], method: str) -> None:
         return _value(row, name) + (limits if name in row and name not in ("r", "f_fmsy") else "")
 
     lines = [[_title(row), *(cell(row, name) for name in names), row["status"]] for row in rows]
-    show_table([f"Stock, by {method}", *map(label, names), ""], lines)
+    show_table([f"Stock, by {method}", *_labels(rows, names), ""], lines)
 
 
 def _show_side_by_side(groups: list[list[Row]], methods: list[str]) -> None:
-    names = _quantities([row for group in groups for row in group if has_result(row)])
+    results = [row for group in groups for row in group if has_result(row)]
+    names = _quantities(results)
+    labels = _labels(results, names)
     lines = []
     for group in groups:
         cells = {
@@ -83,7 +90,7 @@ def _show_side_by_side(groups: list[list[Row]], methods: list[str]) -> None:
         title = _title(group[0]) + ("\nmethods disagree" if split else "")
         if warned := [row["method"] for row in group if row["status"] == "warning"]:
             title += f"\nwarning: {', '.join(warned)}"
-        lines.append([title, "\n".join(map(label, names)), *(cells[method] for method in methods)])
+        lines.append([title, "\n".join(labels), *(cells[method] for method in methods)])
     show_table(["Stock", "", *methods], lines, ruled=True)
 
 

@@ -12,10 +12,10 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from msykit._components import Component, Estimator
-from msykit._io.writing import printable
-from msykit._registry import HOOKS, Registry
-from msykit._wording import number
+from msykit._contract.components import Component, Estimator
+from msykit._core.wording import number
+from msykit._fitting.registry import HOOKS, Registry
+from msykit._storage.writing import printable
 
 _WIDTH_OF_A_FILE = 140
 _STEP_ROWS, _LONGEST_CELL = 20, 48

@@ -1,1 +1,1 @@
-"""The numerical engines that estimators are built on."""
+"""The numerical engines that estimators are built on: the Monte Carlo filter and the sampler."""

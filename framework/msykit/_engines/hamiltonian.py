@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from msykit._series import Array
+from msykit._core.series import Array
 
 Density = Callable[[Array], tuple[Array, Array]]
 
@@ -16,6 +16,8 @@ _TARGET_ACCEPTANCE = 0.8
 _DIVERGENT_ENERGY = 1000.0
 _MOST_STEPS = 64
 _PATH = 1.5
+_LOG_STEP_JITTER, _PATH_JITTER = (-0.7, 0.3), (0.6, 1.4)
+_STUCK_ACCEPTANCE = 0.01
 
 
 class Chains:
@@ -48,8 +50,8 @@ class Chains:
         """One transition of every chain. Returns each chain's probability of acceptance."""
         rng, dtype, count = self._rng, self.position.dtype, self.position.shape[1]
         # Jitter breaks resonance, and now and then frees a chain from a tight corner.
-        step = (self._step * caution * np.exp(rng.uniform(-0.7, 0.3, count))).astype(dtype)
-        steps = math.ceil(min(self._path / self._step, _MOST_STEPS) * rng.uniform(0.6, 1.4))
+        step = (self._step * caution * np.exp(rng.uniform(*_LOG_STEP_JITTER, count))).astype(dtype)
+        steps = math.ceil(min(self._path / self._step, _MOST_STEPS) * rng.uniform(*_PATH_JITTER))
         white = rng.standard_normal(self.position.shape, dtype=np.float32).astype(dtype)
         position, gradient = self.position.copy(), self._gradient
         momentum = self._colour @ white - step / 2 * gradient
@@ -78,7 +80,9 @@ class Chains:
             for iteration in range(length):
                 acceptance = self.move(caution)
                 # A chain that is stuck far out takes smaller steps until it has come in.
-                caution = np.where(acceptance < 0.01, caution / 2, np.minimum(caution * 2, 1))
+                caution = np.where(
+                    acceptance < _STUCK_ACCEPTANCE, caution / 2, np.minimum(caution * 2, 1)
+                )
                 miss = acceptance.mean() - _TARGET_ACCEPTANCE
                 self._step *= math.exp(2 * miss / math.sqrt(1 + iteration))
                 if iteration >= length // 3:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from msykit._components import Filter, Problem
-from msykit._errors import FitError
-from msykit._series import Array
+from msykit._contract.components import Filter, Problem, YearState
+from msykit._core.errors import FitError
+from msykit._core.series import Array
 
 Rows = dict[str, Array]
 
@@ -36,26 +36,6 @@ class Noise:
             self._pools[sd].flags.writeable = False
         offset = int(self._rng.random() * (_POOL - count))
         return self._pools[sd][offset : offset + count]
-
-
-@dataclass(frozen=True)
-class YearState:
-    """A batch of trajectories in one year, as a filter sees it.
-
-    `depletion` is B/k and `catch` is the year's catch over k; it is None in a last year that has
-    none. `k` is in the units of the input. `index` is the smoothed index over k, in a method that
-    is driven by one. `step` counts years from 0, and `remaining` those still to come.
-    """
-
-    problem: Problem
-    year: int
-    step: int
-    remaining: int
-    r: Array
-    k: Array
-    depletion: Array
-    catch: Array | None = None
-    index: Array | None = None
 
 
 @dataclass(frozen=True)

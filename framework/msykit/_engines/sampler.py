@@ -6,15 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from msykit._core.errors import FitError
+from msykit._core.series import Array
 from msykit._engines.hamiltonian import Chains, Density
-from msykit._errors import FitError
-from msykit._series import Array
 
 _WARM_UP = (8, 8, 10, 14, 20, 10)
 _RETUNE = (30, 10)
 _FIRST_DRAWS = 50
 _USUAL_ESS = 1000
-_DIVERGENT_SHARE = 0.02
+_DIVERGENT_SHARE, _MOST_HALVINGS = 0.02, 2
+_FEWEST_ITERATIONS = 4
+# A run is extended by what it seems to lack and a margin, within these shares of its length.
+_MARGIN, _LEAST_EXTENSION, _MOST_EXTENSION = 1.2, 0.3, 2
+# A run that needs this many times its length is tuned again, with paths longer by a factor.
+_FAR_OFF, _STRETCH, _MOST_STRETCH = 3, 1.5, 4
 
 
 @dataclass(frozen=True)
@@ -62,22 +67,24 @@ def sample_posterior(
         chains.tune(tuple(math.ceil(share * length) for length in _WARM_UP))
         run, wanted, stretch, halvings = _Run(chains, ess), _FIRST_DRAWS, 1.0, 0
         while True:
-            run.extend(max(4, min(wanted, budget - chains.moves)))
+            run.extend(max(_FEWEST_ITERATIONS, min(wanted, budget - chains.moves)))
             found_ess, found_rhat = _mixing(monitor(run.draws), superchain)
             converged, left = found_ess >= ess and found_rhat <= rhat, budget - chains.moves
+            spare = left - 2 * run.length
             divergent = chains.divergences / (run.length * len(superchain))
-            if divergent > _DIVERGENT_SHARE and halvings < 2 and left > 2 * run.length:
+            if divergent > _DIVERGENT_SHARE and halvings < _MOST_HALVINGS and spare > 0:
                 chains.halve_step()
                 run, wanted, halvings = _Run(chains, ess), run.length, halvings + 1
                 continue
             if converged or left <= 0:
                 break
             shortfall = max(ess / found_ess, (found_rhat**2 - 1) / (rhat**2 - 1))
-            wanted = math.ceil(run.length * np.clip(1.2 * shortfall - 1, 0.3, 2))
-            far_off = shortfall * _USUAL_ESS / max(ess, _USUAL_ESS) > 3
-            if far_off and stretch < 4 and left > sum(_RETUNE) + 2 * run.length:
+            extension = np.clip(_MARGIN * shortfall - 1, _LEAST_EXTENSION, _MOST_EXTENSION)
+            wanted = math.ceil(run.length * extension)
+            far_off = shortfall * _USUAL_ESS / max(ess, _USUAL_ESS) > _FAR_OFF
+            if far_off and stretch < _MOST_STRETCH and spare > sum(_RETUNE):
                 # Count the draws so far as warm-up, and go on with longer paths.
-                stretch *= 1.5
+                stretch *= _STRETCH
                 chains.tune(_RETUNE, stretch)
                 run, wanted, halvings = _Run(chains, ess), 2 * run.length, 0
     return Posterior(

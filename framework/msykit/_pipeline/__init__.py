@@ -1,1 +1,1 @@
-"""Whole studies: plan, run, resume and write."""
+"""Whole studies: plan them, run and resume them, and write their results."""

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
-from msykit._errors import InputError, MsykitError
+from msykit._core.errors import InputError, MsykitError
 
 Key = TypeVar("Key")
 _CRASHED = "The worker process died during this job. A plugin may have crashed, or memory run out."

@@ -3,54 +3,29 @@
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from msykit._components import Estimator, Filter, Step
-from msykit._errors import InputError, suggest
-from msykit._info import StockInfo
-from msykit._io.study import DataFiles, Study
-from msykit._io.writing import file_stem
-from msykit._method import Method, RefusedError, build_method
+from msykit._contract.components import Estimator, Filter
+from msykit._core.errors import InputError, suggest
+from msykit._core.info import StockInfo
+from msykit._core.stock import Stock
+from msykit._fitting.method import Method, RefusedError, build_method
+from msykit._fitting.registry import split_choice
 from msykit._pipeline.scenarios import expand
 from msykit._pipeline.schema import Choices, Layer, Pipeline, map_paths
-from msykit._plugins import PluginFile
-from msykit._registry import Registry, get_registry, split_choice
-from msykit._stock import Stock
-
-
-class Slot(NamedTuple):
-    """One row of the summary."""
-
-    scenario: str
-    stock: str
-    method: str
-
-    def file(self, folder: str, suffix: str) -> str:
-        return f"{folder}/{file_stem(self.scenario)}/{file_stem(self.stock)}.{self.method}{suffix}"
-
-
-def load_registry(pipeline: Pipeline) -> tuple[tuple[PluginFile, ...], Registry]:
-    files = tuple(PluginFile.read(pipeline._locate(path)) for path in pipeline.plugins)
-    return files, get_registry(files)
-
-
-def located_steps(pipeline: Pipeline, registry: Registry) -> dict[str, Step]:
-    steps = {}
-    for name, settings in pipeline.step.items():
-        step = registry.create(Step, {**settings, "name": name})
-        located = map_paths(step.model_dump(exclude_unset=True), pipeline._locate)
-        steps[name] = registry.create(Step, {**located, "name": name})
-    return steps
+from msykit._reading.study import DataFiles, Study
+from msykit._storage.layout import Slot
 
 
 class Plan:
     def __init__(self, pipeline: Pipeline) -> None:
         self.pipeline = pipeline
         self._place = str(pipeline._file or "")
-        self.plugin_files, self.registry = load_registry(pipeline)
+        self.plugin_files, self.registry = pipeline._load_plugins()
         self.notes = list(self.registry.faults)
         self.inputs = [Path(file.path) for file in self.plugin_files]
         self._built: dict[str, Method | RefusedError] = {}
+        self._latest: tuple[tuple[str, ...], dict[str, Any]] = (), {}
         self.scenarios = expand(pipeline, self._place or "The pipeline")
         try:
             self._check()
@@ -65,12 +40,14 @@ class Plan:
 
     def _check(self) -> None:
         pipeline = self.pipeline
-        names = [name.lower() for name in pipeline.methods] or self.registry.classes(Estimator)
+        known = self.registry.classes(Estimator)
+        by_default = [name for name, method in known.items() if not method.only_when_named]
+        names = [name.lower() for name in pipeline.methods] or by_default
         self.methods, key = list(dict.fromkeys(names)), "methods"
         try:
             self._estimators = [self.registry.lookup(Estimator, name) for name in self.methods]
             key = "step"
-            self.steps = located_steps(pipeline, self.registry)
+            self.steps = pipeline._steps(self.registry)
         except InputError as error:
             raise InputError(f"{self._at(key)}{error}") from None
         for name, step in self.steps.items():
@@ -196,6 +173,12 @@ class Plan:
         if isinstance(method, RefusedError):
             raise RefusedError(str(method))
         return method
+
+    def record_for(self, scenario: str, stock: str) -> dict[str, Any]:
+        """The stock as it is sent to a worker. Its methods follow each other, and share one."""
+        if self._latest[0] != (scenario, stock):
+            self._latest = (scenario, stock), self.stock_for(Slot(scenario, stock, ""))._to_record()
+        return self._latest[1]
 
     def stock_for(self, slot: Slot) -> Stock:
         assert self._study is not None

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from msykit._io.writing import file_digest
+from msykit._fitting.versions import library_versions
 from msykit._pipeline.plan import Plan
 from msykit._pipeline.schema import Output, Provenance, relative_path
-from msykit._versions import library_versions
+from msykit._storage.writing import file_digest
 
 FILE = "pipeline.resolved.toml"
 

@@ -5,23 +5,24 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from msykit._errors import InputError, MsykitError
-from msykit._io.writing import csv_text
-from msykit._pipeline import backends, resolved, tables
-from msykit._pipeline.folder import OutputFolder
-from msykit._pipeline.plan import Plan, Slot
+from msykit._core.errors import InputError, MsykitError
+from msykit._fitting.versions import code_digest
+from msykit._pipeline import backends, resolved
+from msykit._pipeline.plan import Plan
+from msykit._pipeline.report import write_report
 from msykit._pipeline.schema import Execution, Pipeline
 from msykit._pipeline.steps import write_step
-from msykit._pipeline.store import FITS, FitStore
+from msykit._pipeline.store import FitStore
 from msykit._pipeline.task import Task, perform, without_result
-from msykit._report import site
-from msykit._versions import code_digest
+from msykit._storage import layout, tables
+from msykit._storage.folder import OutputFolder
+from msykit._storage.layout import FITS, Slot
+from msykit._storage.writing import csv_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,9 +79,9 @@ def run(
     results = Results(Path(out) if out is not None else pipeline._locate(pipeline.output.dir))
     results.notes = [*plan.notes, *resolved.changes_since(plan)]
     folder, names = OutputFolder(results.out, "run"), _table_names(plan)
-    own_files = {resolved.FILE, site.RECORD, *(f"{name}.csv" for name in names)}
+    own_files = {resolved.FILE, layout.RECORD, *(f"{name}.csv" for name in names)}
     folder.claim([*own_files, *(slot.file(FITS, ".nc") for slot in plan.slots)])
-    folder.claim(site.files_for(plan.slots) if report else ())
+    folder.claim(layout.files_for(plan.slots) if report else ())
     folder.write(resolved.FILE, resolved.resolved_text(plan, results.out, report))
     _run_steps(plan, folder, results, own_files, report, progress)
     store = FitStore(folder)
@@ -89,10 +90,10 @@ def run(
     tables.compare_methods(results._rows)
     for name in names:
         folder.write(f"{name}.csv", _table(name, plan.slots, store, results._rows))
-    record = site.Record(results._rows, results._steps, [*results.faults, *results.notes])
-    folder.write(site.RECORD, json.dumps(vars(record)).encode())
+    record = layout.Record(results._rows, results._steps, [*results.faults, *results.notes])
+    folder.write(layout.RECORD, json.dumps(vars(record)).encode())
     if report:
-        results.faults += site.write_report(record, folder, execution.jobs, progress)
+        results.faults += write_report(record, folder, execution.jobs, progress)
     folder.remove_stale(FITS)
     results.notes += folder.notes
     return results
@@ -142,7 +143,7 @@ def _task(plan: Plan, slot: Slot) -> Task:
     pipeline, method = plan.pipeline, plan.method_for(slot)
     return Task(
         slot,
-        plan.stock_for(slot)._to_record(),
+        plan.record_for(slot.scenario, slot.stock),
         method.settings(),
         pipeline.seed,
         pipeline.diagnostics,
@@ -155,20 +156,20 @@ def _task(plan: Plan, slot: Slot) -> Task:
 def _fit(
     plan: Plan, store: FitStore, results: Results, execution: Execution, progress: Progress
 ) -> None:
-    slots, fingerprints = plan.slots, {}
+    slots, tasks = plan.slots, {}
     for slot in slots:
         try:
-            fingerprint = _task(plan, slot).fingerprint
+            task = _task(plan, slot)
         except InputError as error:
             store.add(without_result(slot, error))
             continue
-        if store.reuse(slot, fingerprint):
+        if store.reuse(slot, task.fingerprint):
             results.reused += 1
         else:
-            fingerprints[slot] = fingerprint
-    if not fingerprints:
+            tasks[slot] = task
+    if not tasks:
         return
-    work = perform, list(fingerprints), partial(_task, plan)
+    work = perform, list(tasks), tasks.__getitem__
     if execution.scheduler:
         outcomes = backends.on_cluster(*work, execution.scheduler)
     else:
@@ -176,5 +177,5 @@ def _fit(
     progress("fits", len(store.rows), len(slots))
     for slot, outcome in outcomes:
         crashed = isinstance(outcome, MsykitError)
-        store.add(without_result(slot, outcome) if crashed else outcome, fingerprints[slot])
+        store.add(without_result(slot, outcome) if crashed else outcome, tasks[slot].fingerprint)
         progress("fits", len(store.rows), len(slots))

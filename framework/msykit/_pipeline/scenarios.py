@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from msykit._errors import InputError
-from msykit._limits import MAX_SCENARIOS
+from msykit._core.errors import InputError
+from msykit._core.limits import MAX_SCENARIOS
 from msykit._pipeline.schema import Pipeline, Scenario
 
 BASE = "base"

@@ -10,16 +10,17 @@ from typing import Annotated, Any, Literal, Self
 import tomli_w
 from pydantic import BeforeValidator, Field
 
-from msykit._components import Component
-from msykit._errors import InputError
-from msykit._info import StockInfo
-from msykit._io.encoding import decode
-from msykit._io.grid import read_bytes
-from msykit._io.study import DataFiles
-from msykit._io.writing import write_whole
-from msykit._registry import describe, split_choice
+from msykit._contract.components import Component, Step
+from msykit._core.errors import InputError
+from msykit._core.info import StockInfo
+from msykit._core.settings import Settings
+from msykit._fitting.plugins import PluginFile
+from msykit._fitting.registry import Registry, describe, get_registry, split_choice
+from msykit._reading.encoding import decode
+from msykit._reading.grid import read_bytes
+from msykit._reading.study import DataFiles
 from msykit._review.outlook import Outlook
-from msykit._settings import Settings
+from msykit._storage.writing import write_whole
 
 FORMAT_VERSION = 1
 
@@ -119,11 +120,22 @@ class Pipeline(Settings):
     def _locate(self, path: str | Path) -> Path:
         return (self._file.parent if self._file else Path()) / Path(path).expanduser()
 
+    def _load_plugins(self) -> tuple[tuple[PluginFile, ...], Registry]:
+        files = tuple(PluginFile.read(self._locate(path)) for path in self.plugins)
+        return files, get_registry(files)
+
+    def _steps(self, registry: Registry) -> dict[str, Step]:
+        """The steps, with their paths located."""
+        steps = {}
+        for name, settings in self.step.items():
+            step = registry.create(Step, {**settings, "name": name})
+            located = map_paths(step.model_dump(exclude_unset=True), self._locate)
+            steps[name] = registry.create(Step, {**located, "name": name})
+        return steps
+
     def write(self, path: str | PathLike[str]) -> None:
         """Write a pipeline file, with its paths made relative to the new place."""
-        from msykit._pipeline.plan import load_registry, located_steps
-
-        steps = located_steps(self, load_registry(self)[1])
+        steps = self._steps(self._load_plugins()[1])
         located = {name: step.model_dump(exclude_unset=True) for name, step in steps.items()}
         write_whole(
             Path(path), [self.model_copy(update={"step": located})._toml(Path(path).parent)]

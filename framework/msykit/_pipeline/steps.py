@@ -1,14 +1,12 @@
-"""Run a study step, and write its tables and figures."""
+"""Write a study step's tables and figures."""
 
 import re
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
-from msykit._components import Step, StepOutput
-from msykit._errors import MsykitError
-from msykit._io.writing import csv_text, file_stem
-from msykit._pipeline.folder import OutputFolder
+from msykit._contract.components import StepOutput
+from msykit._core.errors import MsykitError
+from msykit._storage.folder import OutputFolder
+from msykit._storage.writing import csv_text, file_stem
 
 _SHOWN_ROWS = 2000
 
@@ -45,26 +43,3 @@ def write_step(
 
 def _plain(value: Any) -> Any:
     return value if value is None or isinstance(value, str | int | float) else str(value)
-
-
-def run_step(
-    step: Step, out: str | PathLike[str], *, seed: int = 1, report: bool = True, show: bool = False
-) -> StepOutput:
-    """Run a step by itself, for a command: write its files and page, and `show` it on screen."""
-    folder, page = OutputFolder(Path(out), step.name), f"{step.name}.html"
-    output = step.run(seed)
-    folder.claim([page] * report)
-    section = write_step(step.name, output, folder, set(), figures=report)
-    if report:
-        from msykit._report.pages import step_page
-
-        folder.write(page, step_page(section).encode())
-    folder.remove_stale()
-    if show:
-        from msykit._cli.screen import say, show_step
-
-        show_step(section)
-        for note in folder.notes:
-            say(note)
-        say("Wrote " + ", ".join(str(folder.path / x) for x in section["files"] + [page] * report))
-    return output

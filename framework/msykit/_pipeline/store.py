@@ -6,13 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from msykit._io.writing import csv_text, file_digest, write_whole
-from msykit._pipeline.folder import PRIVATE, OutputFolder
-from msykit._pipeline.plan import Slot
-from msykit._pipeline.tables import DETAILS, KEYS, Row
 from msykit._pipeline.task import Outcome
-
-FITS = "fits"
+from msykit._storage.folder import PRIVATE, OutputFolder
+from msykit._storage.layout import FITS, Slot
+from msykit._storage.tables import DETAILS, KEYS, Row
+from msykit._storage.writing import csv_text, file_digest, write_whole
 
 
 class FitStore:

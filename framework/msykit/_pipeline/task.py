@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from msykit._errors import MsykitError, UnsuitableDataError
-from msykit._method import RefusedError, build_method
-from msykit._pipeline.plan import Slot
-from msykit._pipeline.tables import detail_text, summary_row
-from msykit._plugins import PluginFile
-from msykit._registry import get_registry
-from msykit._stock import Stock
-from msykit._versions import code_digest
+from msykit._core.errors import MsykitError, UnsuitableDataError
+from msykit._core.stock import Stock
+from msykit._fitting.method import RefusedError, build_method
+from msykit._fitting.plugins import PluginFile
+from msykit._fitting.registry import get_registry
+from msykit._fitting.versions import code_digest
+from msykit._storage.layout import Slot
+from msykit._storage.tables import detail_text, summary_row
 
 if TYPE_CHECKING:
-    from msykit._assessment import Assessment
+    from msykit._core.assessment import Assessment
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,13 @@ class Task:
     plugin_files: tuple[PluginFile, ...]
     code: str
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         """A hash of all that the fit depends on. It is reused only while this stays the same."""
         # A plugin file may call anything, so each counts whether or not its components are used.
-        basis = vars(self) | {"plugin_files": [file.digest for file in self.plugin_files]}
+        basis = {one.name: getattr(self, one.name) for one in fields(self)} | {
+            "plugin_files": [file.digest for file in self.plugin_files]
+        }
         return hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()
 
 
@@ -56,8 +59,8 @@ def without_result(slot: Slot, error: Exception) -> Outcome:
 
 def perform(task: Task) -> Outcome:
     """Fit, review and serialise. Whatever goes wrong stays with this fit."""
-    from msykit._assess import fit_stock
-    from msykit._io.netcdf import to_bytes
+    from msykit._fitting.assess import fit_stock
+    from msykit._storage.netcdf import to_bytes
 
     registry = get_registry(task.plugin_files)
     try:

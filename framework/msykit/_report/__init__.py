@@ -1,1 +1,1 @@
-"""The HTML report."""
+"""The HTML pages, made from assessments and rows. Nothing here writes a file."""

@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 import jinja2
 
-from msykit import __version__, _wording
-from msykit._pipeline.plan import Slot
-from msykit._pipeline.tables import Row, by_stock
-from msykit._report import site
+from msykit._core import wording
+from msykit._core.version import __version__
 from msykit._review.kobe import QUADRANTS
+from msykit._storage import layout
+from msykit._storage.layout import Slot
+from msykit._storage.tables import Row, by_stock
 
 if TYPE_CHECKING:
-    from msykit._assessment import Assessment
+    from msykit._core.assessment import Assessment
 
 _TABLES = ("summary", "timeseries", "diagnostics", "kobe2", "advice")
 _FIGURES = (
@@ -44,8 +45,8 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=_wording.number, label=_wording.label)
-    environment.globals.update(version=__version__, page_of=site.page_of, quadrants=QUADRANTS)
+    environment.filters.update(number=wording.number, label=wording.label)
+    environment.globals.update(version=__version__, page_of=layout.page_of, quadrants=QUADRANTS)
     return environment
 
 
@@ -53,7 +54,7 @@ def _render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 
-def front_page(record: site.Record, faults: list[str]) -> dict[str, bytes]:
+def front_page(record: layout.Record, faults: list[str]) -> dict[str, bytes]:
     from msykit.plots._sheets import kobe_of_stocks
     from msykit.plots._style import to_png
 
@@ -62,7 +63,7 @@ def front_page(record: site.Record, faults: list[str]) -> dict[str, bytes]:
     placed = [row for row in base if row.get("headline") and "quadrant" in row]
     if placed:
         b, f = ([row[name] for row in placed] for name in ("b_bmsy", "f_fmsy"))
-        files[site.KOBE] = to_png(kobe_of_stocks(b, f, ["status_from" in row for row in placed]))
+        files[layout.KOBE] = to_png(kobe_of_stocks(b, f, ["status_from" in row for row in placed]))
     # A skipped method is worth a row only where it leaves the stock with no other.
     shown = [
         row
@@ -81,7 +82,7 @@ def front_page(record: site.Record, faults: list[str]) -> dict[str, bytes]:
         notes=[*faults, *record.notes],
         tables=[name for name in _TABLES if record.rows and name in {*_TABLES[:2], *reviews}],
     )
-    return files | {site.INDEX: page.encode()}
+    return files | {layout.INDEX: page.encode()}
 
 
 def step_page(section: dict[str, Any]) -> str:
@@ -110,7 +111,7 @@ def stock_page(rows: list[Row], fits: list[Assessment], faults: list[str]) -> di
             }
         )
     page = _render("stock.html", rows=rows, sections=sections, faults=faults, root="../../")
-    return files | {site.page_of(rows[0]["scenario"], rows[0]["stock"]): page.encode()}
+    return files | {layout.page_of(rows[0]["scenario"], rows[0]["stock"]): page.encode()}
 
 
 def _figures(fit: Assessment) -> Iterator[tuple[str, str, bytes]]:

@@ -1,13 +1,13 @@
 """An assessment in plain words."""
 
-from msykit._assessment import Assessment
+from msykit._core.assessment import Assessment
+from msykit._core.wording import with_limits
 from msykit._review.kobe import QUADRANTS, quadrant, shares
-from msykit._wording import label, with_limits
 
 
 def plain_summary(fit: Assessment) -> list[str]:
     estimates, sentences = fit.estimates, []
-    if "b_bmsy" in estimates and "f_fmsy" in estimates:
+    if "b_bmsy" in fit.draws and "f_fmsy" in fit.draws:
         b, f = estimates["b_bmsy"], estimates["f_fmsy"]
         b_year, f_year = (fit._series(name)[0][-1] for name in ("b_bmsy", "f_fmsy"))
         place = quadrant(b.value, f.value)
@@ -24,6 +24,8 @@ def plain_summary(fit: Assessment) -> list[str]:
             f"MSY is {with_limits(*estimates['msy'])} a year, in the units of the catch."
         )
     if not sentences:
-        found = "; ".join(f"{label(name)} {with_limits(*one)}" for name, one in estimates.items())
+        found = "; ".join(
+            f"{fit._described(name).label} {with_limits(*one)}" for name, one in estimates.items()
+        )
         sentences.append(f"{fit.method} gives no stock status. It estimates {found}.")
     return [*sentences, "Ranges are 95% limits."]

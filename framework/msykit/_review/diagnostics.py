@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from msykit._assess import PluginPaths, blamed, recipe_of
-from msykit._assessment import Assessment
+from msykit._core.assessment import Assessment
+from msykit._fitting.assess import PluginPaths, blamed, recipe_of
 from msykit._review import index_checks, prior_checks, retrospective
 from msykit._review.check import COLUMNS, Check
 
@@ -20,16 +20,19 @@ def diagnose(fit: Assessment, *, plugins: PluginPaths = ()) -> Assessment:
     checks: list[Check] = []
     tables: dict[str, pd.DataFrame] = {}
     peels: dict[int, Assessment] = {}
-    if "b_bmsy" in fit._quantities:
+    if "b_bmsy" in fit._yearly:
         peels, notes = retrospective.fit_peels(fit, method)
         tables["retrospective"] = retrospective.peel_table(fit, peels)
         checks += retrospective.mohn_rho(fit, peels, notes)
     else:
         checks.append(Check("mohn_rho", detail=f"{fit.method} gives no yearly status to revise."))
-    if index_checks.index_names(fit) and method.curve is not None:
+    if fit._index_names and "r" in fit.draws and method.curve is not None:
         with blamed(method.registry):
             tables["hindcast"] = index_checks.hindcast_table(fit, peels, method.curve)
         checks += index_checks.mase_checks(fit, tables["hindcast"])
+        checks += index_checks.residual_checks(fit)
+    elif fit._index_names:
+        checks.append(Check("mase", detail=f"{fit.method} has no trajectories to forecast from."))
         checks += index_checks.residual_checks(fit)
     else:
         reason = f"{fit.method} predicts no index, so it has no residuals or forecasts."

@@ -6,18 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from msykit._assessment import Assessment
-from msykit._components import Curve
+from msykit._contract.components import Curve
+from msykit._core.assessment import Assessment
+from msykit._core.series import Array
 from msykit._review.check import Check
 from msykit._review.projection import next_depletion
-from msykit._series import Array
 
 _SIGNIFICANCE = 0.05
 _FEWEST_RESIDUALS = 6
-
-
-def index_names(fit: Assessment) -> list[str]:
-    return [str(name) for name in fit.data["index"].values] if "residual" in fit.data else []
 
 
 def runs_test(residuals: Array) -> float:
@@ -37,7 +33,7 @@ def runs_test(residuals: Array) -> float:
 
 
 def residual_checks(fit: Assessment) -> Iterator[Check]:
-    for name in index_names(fit):
+    for name in fit._index_names:
         residuals = fit.data["residual"].sel(index=name).dropna("year").values
         rmse = float(np.sqrt(np.mean(residuals**2)))
         yield Check("rmse", "residual", name, rmse, detail=f"Of {len(residuals)} log residuals.")
@@ -56,7 +52,7 @@ def hindcast_table(fit: Assessment, peels: dict[int, Assessment], curve: Curve) 
         year = int(peel.data["year"][-1]) + 1
         now = peel.draws["b_k"].values[..., -1].ravel()
         change = float(np.median(next_depletion(peel, curve) / now))
-        for name in (name for name in index_names(peel) if name in index_names(fit)):
+        for name in (name for name in peel._index_names if name in fit._index_names):
             observed = fit.data["index_observed"].sel(index=name).dropna("year")
             if year in observed["year"]:
                 fitted = float(peel.data["index_fitted"].sel(index=name)[-1, 0])
@@ -66,7 +62,7 @@ def hindcast_table(fit: Assessment, peels: dict[int, Assessment], curve: Curve) 
 
 
 def mase_checks(fit: Assessment, hindcast: pd.DataFrame) -> Iterator[Check]:
-    for name in index_names(fit):
+    for name in fit._index_names:
         own = hindcast[hindcast["index"] == name]
         model, naive = (
             np.abs(np.log((own["observed"] / own[column]).to_numpy(dtype=float))).sum()

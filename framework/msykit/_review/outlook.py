@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from msykit._limits import MAX_PROJECTION_LEVELS, MAX_PROJECTION_YEARS
-from msykit._settings import Settings
+from msykit._core.limits import MAX_PROJECTION_LEVELS, MAX_PROJECTION_YEARS
+from msykit._core.settings import Settings
 
 Levels = Annotated[
     tuple[Annotated[float, Field(ge=0)], ...], Field(max_length=MAX_PROJECTION_LEVELS)

@@ -8,20 +8,18 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from msykit._assess import fit_stock
-from msykit._assessment import Assessment
-from msykit._errors import MsykitError
-from msykit._method import Method
-from msykit._prior import DEPLETION_PRIORS, Prior
+from msykit._core.assessment import STATUS, Assessment
+from msykit._core.errors import MsykitError
+from msykit._core.prior import DEPLETION_PRIORS, Prior
+from msykit._core.series import Array
+from msykit._fitting.assess import fit_stock
+from msykit._fitting.method import Method
 from msykit._review.check import Check
-from msykit._review.index_checks import index_names
-from msykit._series import Array
 
 SHIFT = 1.25
 _TOLERATED_CHANGE = 0.1
 _TOLERATED_OVERLAP = 0.75
 _BINS = 24
-_WATCHED = ("msy", "msyq", "b_bmsy", "f_fmsy")
 
 
 def shifted(quantity: str, prior: Prior, factor: float) -> Prior:
@@ -36,7 +34,9 @@ def shifted(quantity: str, prior: Prior, factor: float) -> Prior:
 def sensitivity_table(fit: Assessment, method: Method) -> pd.DataFrame:
     """The relative change in each result with one prior shifted, and the others as they were."""
     before, rows = fit.estimates, []
-    watched = [name for name in _WATCHED if name in before] or list(before)
+    watched = [name for name in (fit._in_place_of("msy"), *STATUS) if name in before] or list(
+        before
+    )
     for family in dict.fromkeys(name.partition(":")[0] for name in fit.priors):
         for shift, factor in (("down", 1 / SHIFT), ("up", SHIFT)):
             priors = {
@@ -89,8 +89,7 @@ def _draws_of(fit: Assessment, quantity: str) -> Array | None:
     if quantity in DEPLETION_PRIORS:
         place = int(np.abs(fit.data["year"].values - fit.priors[quantity].year).argmin())
         return fit.draws["b_k"].values[..., place]
-    names = {f"q:{name}": f"q_{place}" for place, name in enumerate(index_names(fit), 1)}
-    name = (names | {"kq": "k"}).get(quantity, quantity)
+    name = fit._described(quantity).draws or quantity
     return fit.draws[name].values if name in fit.draws else None
 
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from msykit._assess import PluginPaths, blamed, recipe_of
-from msykit._assessment import Assessment
-from msykit._components import Curve
-from msykit._errors import InputError
-from msykit._fit import median_and_limits
+from msykit._contract.components import Curve
+from msykit._core.assessment import Assessment
+from msykit._core.errors import InputError
+from msykit._core.fit import median_and_limits
+from msykit._core.series import Array
+from msykit._fitting.assess import PluginPaths, blamed, recipe_of
 from msykit._review.outlook import Outlook
-from msykit._series import Array
 
 _SHARES_OF_MSY = (0, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5)
 # For a method that was fitted with none.
@@ -176,7 +176,7 @@ def _largest_safe(fit: Assessment, futures: _Futures, outlook: Outlook) -> tuple
 
 def _rule_of_thumb(fit: Assessment, curve: Curve) -> tuple[Any, ...]:
     absolute = "k" in fit.estimates
-    msy, b_bmsy = fit.estimates["msy" if absolute else "msyq"], fit.estimates["b_bmsy"].value
+    msy, b_bmsy = fit.estimates[fit._in_place_of("msy")], fit.estimates["b_bmsy"].value
     recruitment = 2 * float(curve.fmsy(np.array([b_bmsy * curve.bmsy]))[0])
     catch = msy.low * min(1, b_bmsy) * min(1, recruitment)
     detail = "The lower limit of MSY"

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from msykit._assess import fit_stock
-from msykit._assessment import STATUS, Assessment
-from msykit._errors import MsykitError
-from msykit._info import nearest_resilience
-from msykit._method import Method
+from msykit._core.assessment import STATUS, Assessment
+from msykit._core.errors import MsykitError
+from msykit._core.info import nearest_resilience
+from msykit._core.stock import Stock
+from msykit._fitting.assess import fit_stock
+from msykit._fitting.method import Method
 from msykit._review.check import Check
-from msykit._stock import Stock
 
 PEELS = 5
 # Hurtado-Ferro et al. (2015).
@@ -76,6 +76,7 @@ def mohn_rho(fit: Assessment, peels: dict[int, Assessment], notes: list[str]) ->
         ends = [
             (years[-1], values[-1, 0])
             for years, values in (p._series(quantity) for p in peels.values())
+            if len(years)
         ]
         revisions = [value / full[year] - 1 for year, value in ends if full.get(year, 0) > 0]
         detail = " ".join([f"Mean of {len(revisions)} peels; limits {low:g} to {high:g}.", *notes])

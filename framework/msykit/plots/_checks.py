@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 from matplotlib.ticker import PercentFormatter
 
-from msykit._assessment import Assessment
+from msykit._core.assessment import Assessment
+from msykit._core.wording import compact, number
 from msykit._review.prior_checks import SHIFT, comparisons
-from msykit._wording import compact, label, number
 from msykit.plots._status import band, reference_line
 from msykit.plots._style import BLUE, GREY, INK, ORANGE, RED, heading, ratio_axis, year_axis
 
@@ -55,7 +55,12 @@ def retrospective(fit: Assessment, quantity: str, axes: Axes) -> None:
     year_axis(axes)
     rho = _checked(fit, "mohn_rho", "quantity", quantity)
     title = "Retrospective" if np.isnan(rho) else f"Retrospective, Mohn's rho {rho:.2f}"
-    heading(axes, title, "thick: all years; thin: peels, each ending in a dot", y=label(quantity))
+    heading(
+        axes,
+        title,
+        "thick: all years; thin: peels, each ending in a dot",
+        y=fit._described(quantity).label,
+    )
 
 
 def sensitivity(fit: Assessment, quantity: str, axes: Axes) -> None:
@@ -74,7 +79,9 @@ def sensitivity(fit: Assessment, quantity: str, axes: Axes) -> None:
     axes.set_yticks(range(len(names)), names)
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     heading(
-        axes, f"Change in {label(quantity)}", f"solid: prior × {SHIFT}; hatched: prior / {SHIFT}"
+        axes,
+        f"Change in {fit._described(quantity).label}",
+        f"solid: prior × {SHIFT}; hatched: prior / {SHIFT}",
     )
 
 
@@ -91,7 +98,12 @@ def priors(fit: Assessment, axes: Axes) -> None:
             axes.add_artist(Polygon(outline, facecolor=(colour, 0.4), edgecolor=edge))
         span = f"{number(one.edges[0])} to {number(one.edges[-1])}"
         axes.text(
-            -0.02, row + 0.3, f"{label(name)[:20]}\n{span}", ha="right", va="center", size=7.5
+            -0.02,
+            row + 0.3,
+            f"{fit._described(name).label[:20]}\n{span}",
+            ha="right",
+            va="center",
+            size=7.5,
         )
         axes.text(1.02, row + 0.3, f"overlap {one.overlap:.0%}", va="center", size=7.5)
     axes.set(xlim=(0, 1.25), ylim=(-0.1, len(found)))

@@ -7,9 +7,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from msykit._assessment import STATUS, Assessment
-from msykit._errors import InputError
-from msykit._review.index_checks import index_names
+from msykit._core.assessment import STATUS, Assessment
+from msykit._core.errors import InputError
 from msykit._review.prior_checks import comparisons
 from msykit.plots import _checks, _status
 from msykit.plots._style import BLUE, INK, heading, sheet
@@ -25,13 +24,24 @@ def _require(present: Any, fit: Assessment, what: str) -> None:
 
 
 def _has_catch(fit: Assessment) -> bool:
-    return "catch_msy" in fit._quantities or len(fit.stock.years) > 0
+    return fit._in_place_of("catch") in fit._yearly or len(fit.stock.years) > 0
+
+
+def _status_panels(fit: Assessment) -> list[Callable[[Assessment, Axes], None]]:
+    drawable = {
+        _status.biomass: "b_bmsy" in fit._yearly,
+        _status.exploitation: "f_fmsy" in fit._yearly,
+        _status.kobe: all(name in fit.draws for name in STATUS),
+        _status.viable_pairs: "r" in fit.draws,
+        _status.production: "r" in fit.draws,
+    }
+    return [panel for panel, can in drawable.items() if can]
 
 
 def _alone(
     fit: Assessment, panel: Callable[[Assessment, Axes], None], caveat: bool = False
 ) -> Figure:
-    _require(fit._quantities, fit, "yearly status")
+    _require(panel in _status_panels(fit), fit, "yearly status")
     remark = " ".join(fit.caveats) if caveat else ""
     return sheet([partial(panel, fit)], scale=(1.6, 1.6), remark=remark)
 
@@ -69,10 +79,7 @@ def production(fit: Assessment) -> Figure:
 
 def overview(fit: Assessment) -> Figure:
     """Those of the six plots above that the method has, on one sheet."""
-    panels = [_status.catch] * _has_catch(fit)
-    if fit._quantities:
-        panels += [_status.biomass, _status.exploitation, _status.kobe]
-        panels += [_status.viable_pairs, _status.production]
+    panels = [_status.catch] * _has_catch(fit) + _status_panels(fit)
     _require(panels, fit, "catch or yearly status")
     scenario = "" if fit.scenario == "base" else f" ({fit.scenario})"
     return sheet(
@@ -84,7 +91,7 @@ def overview(fit: Assessment) -> Figure:
 
 def index_fit(fit: Assessment) -> Figure:
     """The fit to each index."""
-    _require(names := index_names(fit), fit, "fitted index")
+    _require(names := fit._index_names, fit, "fitted index")
     return sheet([partial(_checks.index_fit, fit, name) for name in names])
 
 

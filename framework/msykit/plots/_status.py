@@ -4,11 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from msykit._assessment import Assessment
-from msykit._prior import DEPLETION_PRIORS
+from msykit._core.assessment import Assessment
+from msykit._core.prior import DEPLETION_PRIORS
+from msykit._core.series import Array
 from msykit._review.kobe import shares
-from msykit._series import Array
-from msykit._wording import label
 from msykit.plots._style import (
     BLUE,
     GREY,
@@ -41,7 +40,7 @@ def _thinned(values: Array) -> Array:
 
 
 def catch(fit: Assessment, axes: Axes) -> None:
-    years, implied = fit._series("catch_msy")
+    years, implied = fit._series(fit._in_place_of("catch"))
     if len(years):
         band(axes, years, implied)
         reference_line(axes)
@@ -65,7 +64,10 @@ def biomass(fit: Assessment, axes: Axes) -> None:
     band(axes, *fit._series("b_bmsy"))
     reference_line(axes)
     for name in (name for name in DEPLETION_PRIORS if name in fit.priors):
-        prior, bmsy = fit.priors[name], fit.data.attrs["bmsy_k"]
+        prior, bmsy = (
+            fit.priors[name],
+            fit._described(name).bmsy or fit.data.attrs.get("bmsy_k", 0.5),
+        )
         ends = [prior.low / bmsy, prior.high / bmsy]
         axes.plot([prior.year or 0] * 2, ends, color=RED, lw=1.2, marker="_", ms=6)
     axes.set_ylim(0, max(1.2, axes.get_ylim()[1]))
@@ -76,8 +78,8 @@ def exploitation(fit: Assessment, axes: Axes) -> None:
     years, values = fit._series("f_fmsy")
     band(axes, years, values)
     reference_line(axes)
-    top = max(1.3, 1.05 * min(values[:, 2].max(), 3 * values[:, 0].max()))
-    ratio_axis(axes, top, min(0.0, max(values[:, 1].min(), -1.0), values[:, 0].min()))
+    top = max(1.3, 1.05 * np.fmin(values[:, 2].max(), 3 * values[:, 0].max()))
+    ratio_axis(axes, top, min(0.0, np.fmax(values[:, 1].min(), -1.0), values[:, 0].min()))
     heading(axes, "Exploitation", "band: 95% limits", y="F/Fmsy")
 
 
@@ -114,7 +116,7 @@ def kobe(fit: Assessment, axes: Axes) -> None:
 
 
 def viable_pairs(fit: Assessment, axes: Axes) -> None:
-    scale = "k" if "k" in fit.estimates else "kq"
+    scale = fit._in_place_of("k")
     r, k = fit.data["pair_r"].values, fit.data["pair_k"].values
     few = len(r) < _CLOUD / 4
     axes.plot(r, k, ".", color=SKY, ms=7 if few else 2.5, alpha=1 if few else 0.5, mew=0)
@@ -125,14 +127,15 @@ def viable_pairs(fit: Assessment, axes: Axes) -> None:
         )
         r, k = np.append(r, x), np.append(k, y)
     log_axes(axes, (r.min() / 1.08, r.max() * 1.08), (k.min() / 1.08, k.max() * 1.08))
-    heading(axes, f"Pairs of r and {scale}", "cross: estimates and 95% limits", "r", label(scale))
+    name = fit._described(scale).label
+    heading(axes, f"Pairs of r and {name}", "cross: estimates and 95% limits", "r", name)
 
 
 def production(fit: Assessment, axes: Axes) -> None:
     curve = fit.data["production"].values
     axes.plot(fit.data["depletion"].values, curve / curve.max(), color=BLUE)
     years, depletion = fit._series("b_k")
-    catch_years, implied = fit._series("catch_msy")
+    catch_years, implied = fit._series(fit._in_place_of("catch"))
     key = "line: the curve"
     if len(catch_years) or ("msy" in fit.estimates and len(fit.stock.years)):
         caught = implied[:, 0] if len(catch_years) else fit.stock.catch / fit.estimates["msy"].value

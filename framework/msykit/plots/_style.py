@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 from PIL import Image
 
-from msykit._wording import compact
+from msykit._core.wording import compact
 
 Panel = Callable[[Axes], None]
 

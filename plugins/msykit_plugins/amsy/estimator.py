@@ -4,7 +4,17 @@ import numpy as np
 from pydantic import Field
 
 from msykit import Index, InputError, UnsuitableDataError
-from msykit.plugin import Array, Draws, Estimator, Fit, MonteCarloFilter, Prior, Problem, Stock
+from msykit.plugin import (
+    Array,
+    Draws,
+    Estimator,
+    Fit,
+    MonteCarloFilter,
+    Prior,
+    Problem,
+    Quantity,
+    Stock,
+)
 from msykit_plugins.amsy.filters import CatchBelowBiomass
 from msykit_plugins.amsy.index import bandwidth, constants_for, peak, resilience_of, smooth
 from msykit_plugins.amsy.trials import Trials
@@ -46,6 +56,13 @@ class Amsy(Estimator):
     index_sd: float = Field(default=0.3, ge=0, le=1, description="log-SD of the index")
     process_sd: float | None = Field(default=None, ge=0, le=1, description="set by resilience")
     index: str | None = Field(default=None, description="which index, if there are several")
+
+    def describe(self, stock: Stock) -> dict[str, Quantity]:
+        return {
+            "kq": Quantity("kq", "index", draws="k", stands_for="k"),
+            "msyq": Quantity("MSYq", "index", stands_for="msy"),
+            "catch_msy": Quantity("Catch/MSY", stands_for="catch"),
+        }
 
     def prepare(self, stock: Stock) -> Stock:
         index = self._choose(stock)

@@ -2,9 +2,8 @@
 
 from abc import abstractmethod
 
-from msykit.plugin import Array, Estimator, Filter, YearState
+from msykit.plugin import Array, DepletionWindow, Estimator, Filter, YearState
 from msykit_plugins.amsy.index import Constants, constants_for
-from msykit_plugins.shared.filters import DepletionWindow
 
 
 class ImpliedCatchFilter(Filter):

@@ -1,11 +1,31 @@
 """AMSY's prior for carrying capacity on the scale of the index."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from msykit.plugin import Prior, PriorSource, Stock
 from msykit_plugins.amsy.index import bandwidth, peak, smooth
+
+
+class _Level(NamedTuple):
+    """How the range of kq is corrected, for an anchor whose middle is `below` some B/k."""
+
+    below: float
+    least_over_peak: float
+    raised_if_flat: float
+    narrowest: float
+
+
+# From the authors' script. `narrowest` and `_WIDEST` are ratios of the range's ends.
+_LEVELS = (
+    _Level(0.3, least_over_peak=1, raised_if_flat=2, narrowest=1.5),
+    _Level(0.6, least_over_peak=1, raised_if_flat=1.5, narrowest=1.5),
+    _Level(0.85, least_over_peak=1, raised_if_flat=1, narrowest=1.3),
+    _Level(np.inf, least_over_peak=0.9, raised_if_flat=1, narrowest=1.3),
+)
+_WIDEST, _LEAST_CONTRAST = 3, 2
 
 
 class ScaleRule(PriorSource):
@@ -23,8 +43,9 @@ class ScaleRule(PriorSource):
         half_width = (middle - anchor.low) / middle
         centre = float(np.interp(anchor.year or 0, index.years, smoothed)) / middle
         low, high = (1 - half_width) * centre, (1 + half_width) * centre
+        level = next(level for level in _LEVELS if middle < level.below)
         if low < peak(smoothed):
-            low = peak(smoothed) * (0.9 if middle >= 0.85 else 1)
-        if smoothed.max() / smoothed.min() < 2:
-            low *= 2 if middle < 0.3 else 1.5 if middle < 0.6 else 1
-        return Prior(low, float(np.clip(high, (1.3 if middle >= 0.6 else 1.5) * low, 3 * low)))
+            low = peak(smoothed) * level.least_over_peak
+        if smoothed.max() / smoothed.min() < _LEAST_CONTRAST:
+            low *= level.raised_if_flat
+        return Prior(low, float(np.clip(high, level.narrowest * low, _WIDEST * low)))

@@ -11,6 +11,7 @@ from msykit import UnsuitableDataError
 from msykit.plugin import (
     Array,
     Component,
+    DepletionWindow,
     Draws,
     Estimator,
     Filter,
@@ -19,14 +20,13 @@ from msykit.plugin import (
     Posterior,
     Prior,
     Problem,
+    Quantity,
     Stock,
     sample_posterior,
 )
 from msykit_plugins.bsm.model import GAMMA_RATE, OBSERVATION_SHAPE, K, R, StateSpaceModel
 from msykit_plugins.bsm.starts import spread_starts
-from msykit_plugins.cmsy.estimator import CITATION
-from msykit_plugins.cmsy.priors import smoothed
-from msykit_plugins.shared.filters import DepletionWindow
+from msykit_plugins.shared.catch_rules import CITATION, smoothed
 from msykit_plugins.shared.indices import creep_notes, without_creep
 
 _FEWEST_YEARS, _RELIABLE_YEARS = 3, 9
@@ -58,6 +58,12 @@ class Bsm(Estimator):
                 "Only the depletion windows have a smooth form"
             )
         return None
+
+    def describe(self, stock: Stock) -> dict[str, Quantity]:
+        return {
+            f"q:{index.name}": Quantity(f"q of {index.name}", draws=f"q_{place}")
+            for place, index in enumerate(stock.indices, 1)
+        }
 
     def prepare(self, stock: Stock) -> Stock:
         kept, notes = [], creep_notes(stock)

@@ -7,9 +7,9 @@ import numpy as np
 
 from msykit import Index, InputError
 from msykit.plugin import Prior, PriorSource, Stock
-from msykit_plugins.cmsy.priors import capacity_range, ends_high, smoothed
-from msykit_plugins.cmsy.search import would_halve_k_low
+from msykit_plugins.shared.catch_rules import capacity_range, ends_high, smoothed
 from msykit_plugins.shared.indices import leading_index
+from msykit_plugins.shared.pair_search import would_halve_k_low
 
 _VAGUE_LOG_SD = 2.0
 

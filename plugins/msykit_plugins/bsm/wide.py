@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from msykit.plugin import Estimator, Prior, PriorSource, Stock
 from msykit_plugins.bsm.priors import CatchabilityPrior, has_basis
-from msykit_plugins.cmsy.priors import smoothed
+from msykit_plugins.shared.catch_rules import smoothed
 from msykit_plugins.shared.priors import Resilience, user_windows
 
 _ANY_DEPLETION = (0.01, 1.0)

@@ -5,11 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pydantic import Field
 
-from msykit.plugin import Array, Draws, Estimator, Fit, MonteCarloFilter, Prior, Problem, Stock
+from msykit.plugin import (
+    Array,
+    CatchDynamics,
+    Draws,
+    Estimator,
+    Fit,
+    MonteCarloFilter,
+    Prior,
+    Problem,
+    Stock,
+)
 from msykit_plugins.shared.trajectories import (
     MAX_DRAWS,
     MAX_PAIRS,
-    CatchDynamics,
     log_uniform,
     short_series_warnings,
 )

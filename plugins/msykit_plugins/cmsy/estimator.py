@@ -4,13 +4,10 @@ import numpy as np
 from pydantic import Field
 
 from msykit.plugin import Array, Draws, Estimate, Estimator, Fit, Prior, Problem, Stock, Summary
-from msykit_plugins.cmsy.search import CATCH_CV, PAIRS, PROCESS_SD, Search
+from msykit_plugins.shared.catch_rules import CITATION
+from msykit_plugins.shared.pair_search import CATCH_CV, PAIRS, PROCESS_SD, Search
 from msykit_plugins.shared.trajectories import MAX_DRAWS, MAX_PAIRS, short_series_warnings
 
-CITATION = (
-    "Froese, Demirel, Coro, Kleisner and Winker (2017). Estimating fisheries reference points "
-    "from catch and resilience. Fish and Fisheries 18, 506-526."
-)
 _WIDENED_TO = 10
 _FEW_PAIRS = 20
 

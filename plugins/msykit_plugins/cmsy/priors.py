@@ -5,23 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from msykit.plugin import Array, Prior, PriorSource, Stock
+from msykit_plugins.shared.catch_rules import capacity_range, smoothed
 
 _LOW, _MEDIUM, _HIGH = (0.01, 0.4), (0.2, 0.6), (0.5, 0.9)
 _EDGE_YEARS = 3
 # The top of the end range, by the last catch as a share of the largest.
 _END_CEILINGS = ((0.05, 0.1), (0.15, 0.2), (0.35, 0.3), (np.inf, 0.4))
-
-
-def smoothed(catch: Array) -> Array:
-    """The trailing three-year mean."""
-    # Summed in extended precision, so that equal windows tie whatever their order.
-    sums = np.convolve(catch.astype(np.longdouble), np.ones(3))[: len(catch)]
-    return (sums / np.minimum(np.arange(len(catch)) + 1, 3)).astype(float)
-
-
-def ends_high(end: Prior) -> float:
-    """How far the end range's midpoint lies above half of k."""
-    return round((end.low + end.high) / 2 - 0.5, 9)
 
 
 class DepletionRules(PriorSource):
@@ -64,13 +53,6 @@ def _final(smoothed_share: float, last_share: float) -> Prior:
     if last_share >= 0.5:
         return Prior(*_MEDIUM)
     return Prior(0.01, next(top for share, top in _END_CEILINGS if last_share < share))
-
-
-def capacity_range(stock: Stock, settled: Mapping[str, Prior]) -> tuple[float, float]:
-    peak, r = smoothed(stock.catch).max(), settled["r"]
-    if ends_high(settled["end"]) > 0:
-        return 2 * peak / r.high, 12 * peak / r.low
-    return peak / r.high, 4 * peak / r.low
 
 
 class CapacityRule(PriorSource):

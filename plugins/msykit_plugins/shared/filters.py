@@ -1,10 +1,8 @@
 """Filters on biomass."""
 
-from typing import ClassVar
-
 from pydantic import Field
 
-from msykit.plugin import Array, Estimator, Filter, YearState
+from msykit.plugin import Array, DepletionWindow, Filter, YearState
 
 
 class Collapse(Filter):
@@ -27,26 +25,6 @@ class Overshoot(Filter):
 
     def keep(self, state: YearState) -> Array | None:
         return state.depletion <= self.ceiling if state.step else None
-
-
-class DepletionWindow(Filter):
-    """Requires B/k to lie inside a depletion prior, in that prior's year."""
-
-    quantity: ClassVar[str]
-
-    def keep(self, state: YearState) -> Array | None:
-        window = state.problem.priors.get(self.quantity)
-        if window is None or window.year != state.year:
-            return None
-        return (state.depletion >= self._floor(window.low)) & (state.depletion <= window.high)
-
-    def _floor(self, low: float) -> float:
-        return low
-
-    def unfit_for(self, estimator: Estimator) -> str | None:
-        if self.quantity in estimator.quantities:
-            return None
-        return f"that method has no {self.quantity} depletion prior"
 
 
 class StartWindow(DepletionWindow):

@@ -75,10 +75,10 @@ class Resilience(PriorSource):
 # r ≈ factor · trait^power (Froese et al. 2017), with the columns that may hold each trait.
 _RULES = {
     "2·Fmsy": (2, 1, ("fmsy",)),
-    "2·M": (2, 1, ("m", "natural_mortality")),
-    "3·K": (3, 1, ("k", "vbk", "k_vb", "growth_k")),
+    "2·M": (2, 1, ("m",)),
+    "3·K": (3, 1, ("k",)),
     "3/generation time": (3, -1, ("generation_time", "tgen")),
-    "9/tmax": (9, -1, ("tmax", "max_age", "maximum_age", "amax", "longevity")),
+    "9/tmax": (9, -1, ("tmax",)),
 }
 _HIGHEST_R = 4.0
 

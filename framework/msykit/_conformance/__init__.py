@@ -1,0 +1,1 @@
+"""The checks behind `msykit.testing`, and the example inputs that they use."""

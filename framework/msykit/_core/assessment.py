@@ -1,0 +1,146 @@
+"""The result of one method on one stock."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from msykit._core.fit import Estimate
+from msykit._core.prior import Prior
+from msykit._core.quantity import Quantity
+from msykit._core.series import Array
+from msykit._core.stock import Stock
+from msykit._core.wording import label
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT_VERSION = 2
+STATUS = ("b_bmsy", "f_fmsy")
+BOUNDS = ["estimate", "low", "high"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment:
+    """Estimates, yearly status and draws, with all that is needed to judge and repeat them.
+
+    `data` and `draws` are xarray Datasets; the manual's page on files gives their schema.
+    `caveats` say how far the method's numbers can be trusted, and belong beside them. `tables`
+    holds the results of `msykit.diagnose` and `msykit.project`. `quantities` are the method's
+    descriptions of what it estimates.
+    """
+
+    stock: Stock
+    method: str
+    data: xr.Dataset
+    draws: xr.Dataset
+    priors: Mapping[str, Prior]
+    settings: Mapping[str, Any]
+    seed: int
+    versions: Mapping[str, str]
+    statistics: Mapping[str, float]
+    warnings: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    scenario: str = "base"
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    format_version: int = FORMAT_VERSION
+    _recipe: Any = None
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+
+    @property
+    def status(self) -> str:
+        """Either "ok" or "warning"."""
+        return "warning" if self.warnings else "ok"
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        """The reference points, and status in the last year that has it."""
+        names, values = self.data["parameter"].values, self.data["estimates"].values
+        found = {
+            str(name): Estimate(*row.tolist()) for name, row in zip(names, values, strict=True)
+        }
+        for quantity in STATUS:
+            years, series = self._series(quantity)
+            if len(years):
+                found[quantity] = Estimate(*series[-1].tolist())
+        return found
+
+    @property
+    def diagnostics(self) -> pd.DataFrame | None:
+        """The checks of `msykit.diagnose`, if they were made."""
+        return self.tables.get("diagnostics")
+
+    def _described(self, name: str) -> Quantity:
+        return self.quantities.get(name) or Quantity(label(name))
+
+    def _in_place_of(self, name: str) -> str:
+        """The name that the method has for k, MSY or catch."""
+        own = (own for own, quantity in self.quantities.items() if quantity.stands_for == name)
+        return name if name in self.data["parameter"].values else next(own, name)
+
+    @property
+    def _index_names(self) -> list[str]:
+        return [str(name) for name in self.data["index"].values] if "residual" in self.data else []
+
+    @property
+    def _yearly(self) -> list[str]:
+        return [str(name) for name in self.data["quantity"].values] if "series" in self.data else []
+
+    def _series(self, quantity: str) -> tuple[Array, Array]:
+        """The years in which a quantity has a value, and its estimate and limits in them."""
+        if quantity not in self._yearly:
+            return np.empty(0, dtype=int), np.empty((0, 3))
+        values = self.data["series"].values[self._yearly.index(quantity)]
+        known = ~np.isnan(values[:, 0])
+        return self.data["year"].values[known], values[known]
+
+    def summary(self) -> pd.DataFrame:
+        """Estimates with 95% limits. The `remark` column says what status rests on."""
+        table = pd.DataFrame.from_dict(self.estimates, orient="index", columns=BOUNDS)
+        remark = " ".join((*self.warnings, *self.caveats))
+        beside = "b_bmsy" if "b_bmsy" in table.index else table.index[0]
+        table["remark"] = [remark if name == beside else "" for name in table.index]
+        return table.rename_axis("quantity")
+
+    def timeseries(self) -> pd.DataFrame:
+        """Yearly estimates with 95% limits, one row for each year and quantity."""
+        return pd.DataFrame(self._timeseries_rows(), columns=["year", "quantity", *BOUNDS])
+
+    def _timeseries_rows(self) -> list[list[Any]]:
+        return [
+            [year, quantity, *row]
+            for quantity in self._yearly
+            for year, row in zip(*(part.tolist() for part in self._series(quantity)), strict=True)
+        ]
+
+    def plot(self) -> Figure:
+        """The main plots on one sheet. `msykit.plots` has each by itself."""
+        from msykit.plots import overview
+
+        return overview(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a netCDF file, which `msykit.load` reads back."""
+        from msykit._storage.netcdf import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        table = self.summary()[BOUNDS].to_string(float_format="{:.4g}".format)
+        head = f"Assessment of {self.stock.name} by {self.method} ({self.status})"
+        return "\n".join([head, table, *self.warnings, *self.caveats])
+
+    def _repr_html_(self) -> str:
+        from msykit._report.pages import notebook_view
+
+        return notebook_view(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_recipe": None}

@@ -1,0 +1,66 @@
+"""A prior, with where it came from."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
+
+from msykit._core.errors import InputError
+
+DEPLETION_PRIORS = ("start", "mid", "end", "anchor")
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A range, or a lognormal when `median` and `log_sd` are set.
+
+    `origin` is "user" for a range that the user gave, and "default" for one that a rule made.
+    `source` and, for the start and end ranges, `year` are filled in by the framework. A `warning`
+    passes to every result that uses the prior.
+    """
+
+    low: float
+    high: float
+    origin: Literal["user", "default"] = "default"
+    year: int | None = None
+    median: float | None = None
+    log_sd: float | None = None
+    source: str = ""
+    note: str = ""
+    warning: str = ""
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.low < self.high < math.inf:
+            raise InputError(f"A prior needs 0 <= low < high, not {self.low} and {self.high}.")
+        for name in ("low", "high", "median", "log_sd", "year"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, int(value) if name == "year" else float(value))
+
+    @classmethod
+    def lognormal(cls, median: float, log_sd: float, **fields: Any) -> Self:
+        """A lognormal prior, whose range is two standard deviations either way."""
+        spread = math.exp(2 * log_sd)
+        return cls(median / spread, median * spread, median=median, log_sd=log_sd, **fields)
+
+    @property
+    def log_moments(self) -> tuple[float, float]:
+        """Mean and SD of the log. A plain range counts as two SD either side of its centre."""
+        if self.median is not None and self.log_sd is not None:
+            return math.log(self.median), self.log_sd
+        return math.log(self.low * self.high) / 2, math.log(self.high / self.low) / 4
+
+    def as_lognormal(self) -> Self:
+        """The same prior, marked as the lognormal of `log_moments`."""
+        mean, sd = self.log_moments
+        return replace(self, median=math.exp(mean), log_sd=sd)
+
+    def as_range(self, below: float, above: float) -> Self:
+        """A lognormal as the range so many SD below and above its median. A range is kept."""
+        if self.median is None or self.log_sd is None:
+            return self
+        low, high = (self.median * math.exp(z * self.log_sd) for z in (-below, above))
+        return replace(self, low=low, high=high, median=None, log_sd=None)
+
+    def __str__(self) -> str:
+        year = "" if self.year is None else f" in {self.year}"
+        whose = "given by the user" if self.origin == "user" else f"a default, from {self.source}"
+        return f"{self.low:.3g} to {self.high:.3g}{year}, {whose}"

@@ -1,0 +1,43 @@
+"""The life-history traits that a stock or a species may have, as columns of a table."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of numbers: its other names, and the unit that its values are converted to."""
+
+    synonyms: tuple[str, ...] = ()
+    unit: Literal["cm", "m", "years", "per year", "share", "percent"] | None = None
+
+
+TRAITS = {
+    "linf": Column(("Loo", "L infinity", "asymptotic length"), "cm"),
+    "k": Column(("vbk", "k_vb", "growth_k"), "per year"),
+    "t0": Column(("to", "tzero"), "years"),
+    "l50": Column(("Lm50", "Lm", "Lmat", "length at maturity"), "cm"),
+    "a50": Column(("tm", "tmat", "amat", "t50", "age at maturity"), "years"),
+    "tmax": Column(("max_age", "maximum_age", "amax", "longevity"), "years"),
+    "m": Column(("natural_mortality",), "per year"),
+    "a": Column(("lw_a",)),
+    "b": Column(("lw_b",)),
+    "steepness": Column(("h",)),
+    "ato95": Column(unit="years"),
+    "a1": Column(),
+    "sl": Column(),
+    "sr": Column(),
+    "litter_size": Column(("litter", "clutch size", "pups")),
+    "breeding_interval": Column(("reproductive cycle",), "years"),
+    "adult_survival": Column(unit="share"),
+    "juvenile_survival": Column(unit="share"),
+    "abundance": Column(("population size",)),
+    "abundance_cv": Column(unit="share"),
+    "bycatch": Column(),
+    "recovery_factor": Column(unit="share"),
+    # Read under FLife's convention only.
+    "s": Column(),
+    "v": Column(),
+    "minfbar": Column(),
+    "maxfbar": Column(),
+}

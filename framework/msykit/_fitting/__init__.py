@@ -1,0 +1,1 @@
+"""Find plugins, put a method together, and fit one stock."""

@@ -1,0 +1,158 @@
+"""Assess one stock with one method."""
+
+import time
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+from msykit._contract.components import Estimator, Problem
+from msykit._core.assessment import Assessment
+from msykit._core.errors import FitError, InputError, MsykitError
+from msykit._core.fit import Fit
+from msykit._core.prior import Prior
+from msykit._core.stock import Stock
+from msykit._fitting.datasets import lay_out
+from msykit._fitting.method import Method, build_method
+from msykit._fitting.plugins import PluginFile
+from msykit._fitting.registry import Choice, Registry, get_registry
+from msykit._fitting.versions import versions_for
+
+PluginPaths = Sequence[str | PathLike[str]]
+
+
+def assess(
+    stock: Stock,
+    method: str | Estimator,
+    *,
+    seed: int = 1,
+    priors: Choice | Sequence[Choice] = (),
+    curve: Choice | None = None,
+    filters: Choice | Sequence[Choice] = (),
+    no_filters: str | Sequence[str] = (),
+    summarizer: Choice | None = None,
+    plugins: PluginPaths = (),
+    **settings: Any,
+) -> Assessment:
+    """Fit a stock.
+
+    A component is given by name, as "name:setting=value", or as an object. `priors` are asked
+    before the method's own sources, `filters` join its own, and `no_filters` turns some off.
+    `plugins` names `.py` files, which are run. Other keywords are the method's settings.
+    """
+    if not isinstance(stock, Stock):
+        raise InputError(f"assess takes a msykit.Stock, not a {type(stock).__name__}.")
+    if seed < 0:
+        raise InputError(f"The seed must be 0 or more, not {seed}.")
+    recipe = build_method(
+        registry_with(plugins),
+        method,
+        priors=_listed(priors),
+        curve=curve,
+        filters=_listed(filters),
+        no_filters=_listed(no_filters),
+        summarizer=summarizer,
+        **settings,
+    )
+    return fit_stock(stock, recipe, seed)
+
+
+def _listed(choices: Any) -> list[Any]:
+    return list(choices) if isinstance(choices, list | tuple) else [choices]
+
+
+def registry_with(plugins: PluginPaths) -> Registry:
+    registry = get_registry(tuple(PluginFile.read(Path(path)) for path in _listed(plugins)))
+    for fault in registry.faults:
+        warnings.warn(fault, stacklevel=3)
+    return registry
+
+
+def recipe_of(fit: Assessment, plugins: PluginPaths = ()) -> Method:
+    """The method that made an assessment, rebuilt from its settings if it was loaded."""
+    return fit._recipe or build_method(registry_with(plugins), fit.method, **fit.settings)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@contextmanager
+def blamed(registry: Registry) -> Iterator[None]:
+    """Turn a component's exception into a `FitError` that names it."""
+    try:
+        yield
+    except MsykitError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise FitError(registry.blame(error)) from error
+
+
+def fit_stock(
+    stock: Stock, method: Method, seed: int, priors: Mapping[str, Prior] | None = None
+) -> Assessment:
+    """Fit a stock, with the priors of the method's sources unless others are given."""
+    started = time.perf_counter()
+    # One BLAS thread is as fast on matrices this small, and gives the same bits on any back end.
+    with blamed(method.registry), _thread_pools().limit(limits=1):
+        problem = method.pose(stock, seed, priors)
+        fit = method.estimator.fit(problem)
+        if not isinstance(fit, Fit):
+            raise FitError(f"The method '{method.estimator.name}' did not return a Fit.")
+        data, draws = lay_out(fit, problem)
+        quantities = method.describe(problem.stock, {*fit.estimates, *fit.series, *problem.priors})
+        data.attrs["precedence"] = method.estimator.precedence(stock)
+        data.attrs["citation"] = method.estimator.citation
+    data.attrs["catch_only"] = int(_rests_on_end_prior(method, problem, fit))
+    statistics = {name: float(value) for name, value in fit.statistics.items()}
+    return Assessment(
+        stock=stock,
+        method=method.estimator.name,
+        data=data,
+        draws=draws,
+        priors=dict(problem.priors),
+        settings=method.settings(),
+        seed=int(seed),
+        versions=versions_for(method),
+        statistics=statistics | {"seconds": time.perf_counter() - started},
+        warnings=(*problem.stock.warnings, *_prior_warnings(method, problem), *fit.warnings),
+        caveats=(*_caveats(method, problem, fit), *fit.caveats),
+        notes=(*problem.stock.notes, *_prior_notes(problem), *fit.notes),
+        _recipe=method,
+        quantities=quantities,
+    )
+
+
+def _prior_warnings(method: Method, problem: Problem) -> Iterator[str]:
+    yield from (prior.warning for prior in problem.priors.values() if prior.warning)
+    used = {prior.source for prior in problem.priors.values()}
+    for source in method.named_sources:
+        if source.name not in used:
+            yield (
+                f"The prior source '{source.name}' had nothing to give for this stock, "
+                "so other sources were used."
+            )
+
+
+def _prior_notes(problem: Problem) -> Iterator[str]:
+    for quantity, prior in problem.priors.items():
+        if prior.note:
+            yield f"Prior for {quantity} ({prior.source}): {prior.note}"
+
+
+def _rests_on_end_prior(method: Method, problem: Problem, fit: Fit) -> bool:
+    return fit.draws is not None and not method.estimator.needs_index and "end" in problem.priors
+
+
+def _caveats(method: Method, problem: Problem, fit: Fit) -> Iterator[str]:
+    if _rests_on_end_prior(method, problem, fit):
+        yield (
+            "From catch alone, status largely repeats the final depletion prior "
+            f"(B/k {problem.priors['end']})."
+        )

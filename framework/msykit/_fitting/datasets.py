@@ -1,0 +1,153 @@
+"""Lay an estimator's `Fit` out as the labelled arrays of an `Assessment`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from msykit._contract.components import Problem
+from msykit._core.assessment import BOUNDS, STATUS
+from msykit._core.errors import FitError
+from msykit._core.fit import Draws, Estimate, Fit, IndexFit, median_and_limits
+from msykit._core.series import Array
+
+_CLOUD_POINTS = 2000
+_CURVE_GRID = np.linspace(0.0025, 1, 400)
+
+
+def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
+    """The results and the draws."""
+    estimates, years = _reference_points(fit, problem), _years(fit, problem)
+    variables: dict[str, Any] = {"estimates": (("parameter", "bound"), list(estimates.values()))}
+    coords: dict[str, Any] = {"parameter": list(estimates), "bound": BOUNDS}
+    yearly = {} if fit.draws is None else _yearly_draws(fit.draws, problem)
+    if series := _series(fit, yearly, problem):
+        coords |= {"year": years, "quantity": list(series)}
+        variables["series"] = ("quantity", "year", "bound"), np.stack(list(series.values()))
+    if fit.indices:
+        coords |= {"year": years, "index": [index.name for index in fit.indices]}
+        variables |= _index_variables(fit.indices)
+    if fit.draws is None:
+        return xr.Dataset(variables, coords), _status_draws(fit)
+    r, k = fit.viable_pairs or (fit.draws.r.ravel(), fit.draws.k.ravel())
+    spaced = np.linspace(0, len(r) - 1, min(len(r), _CLOUD_POINTS)).astype(int)
+    coords |= {"depletion": _CURVE_GRID, "pair": np.arange(len(spaced), dtype=np.int16)}
+    variables |= {
+        "production": ("depletion", problem.curve.production(_CURVE_GRID)),
+        "pair_r": ("pair", r[spaced]),
+        "pair_k": ("pair", k[spaced]),
+    }
+    data = xr.Dataset(variables, coords, attrs={"bmsy_k": float(problem.curve.bmsy)})
+    return data, _draws(fit.draws, yearly, problem)
+
+
+def _years(fit: Fit, problem: Problem) -> Array:
+    first, last = problem.stock.span
+    given = fit.years if fit.draws is None else fit.draws.years
+    years = np.arange(first, last + 1) if given is None else np.asarray(given)
+    for name, values in (*fit.series.items(), *((one.name, one.fitted) for one in fit.indices)):
+        if np.shape(values)[-1:] != years.shape:
+            raise FitError(
+                f"The method gave '{name}' in the shape {np.shape(values)}, for {len(years)} "
+                "years. Its last axis must be the years of the draws, or `Fit.years`."
+            )
+    return years
+
+
+def _index_variables(indices: Sequence[IndexFit]) -> dict[str, Any]:
+    observed = np.stack([index.observed for index in indices])
+    fitted = np.stack([median_and_limits(_flat(index.fitted)) for index in indices])
+    return {
+        "index_observed": (("index", "year"), observed),
+        "index_fitted": (("index", "year", "bound"), fitted),
+        "residual": (("index", "year"), np.log(observed / fitted[..., 0])),
+    }
+
+
+def _status_draws(fit: Fit) -> xr.Dataset:
+    """The last year's status by draw, for a fit that has that but no draws of r and k."""
+    paths = {
+        name: _flat(fit.series[name]) for name in STATUS if np.ndim(fit.series.get(name, 0)) > 1
+    }
+    if len({len(path) for path in paths.values()}) != 1:
+        return xr.Dataset()
+    last = {name: path[:, ~np.isnan(path[0])][:, -1] for name, path in paths.items()}
+    coords = {"chain": [0], "draw": np.arange(len(next(iter(last.values()))))}
+    return xr.Dataset({name: (("chain", "draw"), x[None]) for name, x in last.items()}, coords)
+
+
+def _reference_points(fit: Fit, problem: Problem) -> dict[str, Estimate]:
+    estimates = dict(fit.estimates)
+    if not estimates:
+        raise FitError("The method gave no estimate.")
+    if problem._curve is not None:
+        for name, basis, factor in (("fmsy", "r", 0.5), ("bmsy", "k", problem.curve.bmsy)):
+            if basis in estimates:
+                estimates.setdefault(name, Estimate(*(factor * x for x in estimates[basis])))
+    for name, estimate in estimates.items():
+        if not np.isfinite(estimate).all():
+            raise FitError(f"The estimate of {name} is not finite: {tuple(estimate)}.")
+    return estimates
+
+
+def _flat(values: Array) -> Array:
+    return np.reshape(values, (-1, np.shape(values)[-1]))
+
+
+def _yearly_draws(draws: Draws, problem: Problem) -> dict[str, Array]:
+    depletion = _flat(draws.depletion)
+    if not (np.isfinite(depletion) & (depletion > 0)).all():
+        raise FitError("Some kept trajectories have no biomass. Turn the collapse filter on.")
+    if draws.f_fmsy is not None:
+        return {"b_k": depletion, "f_fmsy": _flat(draws.f_fmsy)}
+    stock = problem.stock
+    catch = np.interp(draws.years, stock.years, stock.catch, left=np.nan, right=np.nan)
+    f = (catch / draws.k.reshape(-1, 1)).astype(depletion.dtype) / depletion
+    fmsy = draws.r.reshape(-1, 1).astype(depletion.dtype) * problem.curve.fmsy(depletion)
+    return {"b_k": depletion, "f": f, "f_fmsy": f / fmsy}
+
+
+def _series(fit: Fit, yearly: dict[str, Array], problem: Problem) -> dict[str, Array]:
+    series = {name: median_and_limits(values) for name, values in yearly.items()}
+    for name, values in fit.series.items():
+        if np.ndim(values) > 1:
+            series[name] = median_and_limits(_flat(values))
+        elif name in series:
+            # A point estimate made by another rule than the median must not lie outside them.
+            _, low, high = series[name].T
+            series[name] = np.stack([values, np.fmin(low, values), np.fmax(high, values)], axis=1)
+        else:
+            series[name] = np.c_[values, np.full((len(values), 2), np.nan)]
+    if not yearly:
+        return series
+    depletion = series.pop("b_k")
+    return {"b_k": depletion, "b_bmsy": depletion / problem.curve.bmsy, **series}
+
+
+def _draws(draws: Draws, yearly: dict[str, Array], problem: Problem) -> xr.Dataset:
+    shape = np.atleast_2d(draws.r).shape
+    with_f = np.flatnonzero(~np.isnan(yearly["f_fmsy"][0]))
+    scalars = {
+        "r": draws.r,
+        "k": draws.k,
+        "msy": problem.curve.msy(draws.r, draws.k),
+        "b_bmsy": yearly["b_k"][:, -1] / problem.curve.bmsy,
+        "f_fmsy": yearly["f_fmsy"][:, with_f[-1]],
+        "process_sd": np.broadcast_to(draws.process_sd, draws.r.shape),
+        **draws.extra,
+    }
+    variables: dict[str, Any] = {
+        name: (("chain", "draw"), np.reshape(values, shape).astype(float))
+        for name, values in scalars.items()
+    }
+    depletion = draws.depletion.reshape(*shape, -1).astype(np.float32)
+    variables["b_k"] = (("chain", "draw", "year"), depletion)
+    coords: dict[str, Any] = {
+        "chain": np.arange(shape[0]),
+        "draw": np.arange(shape[1]),
+        "year": np.asarray(draws.years),
+    }
+    if draws.superchain is not None:
+        coords["superchain"] = ("chain", draws.superchain)
+    return xr.Dataset(variables, coords, attrs={"process_error": draws.process_error})

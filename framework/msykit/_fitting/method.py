@@ -1,0 +1,173 @@
+"""A method: an estimator with the components chosen for it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from msykit._contract.components import (
+    Component,
+    Curve,
+    Estimator,
+    Filter,
+    PriorSource,
+    Problem,
+    Summarizer,
+)
+from msykit._core.compatibility import released_quantities
+from msykit._core.errors import InputError, UnsuitableDataError, suggest
+from msykit._core.prior import DEPLETION_PRIORS, Prior
+from msykit._core.quantity import Quantity
+from msykit._core.stock import Stock
+from msykit._fitting.registry import C, Choice, Registry, describe
+
+_ADVICE = {
+    "r": "Give a class of resilience (--resilience, or the ID file's Resilience column), "
+    "a range for r, or life-history traits."
+}
+
+
+class RefusedError(InputError):
+    """A component makes no sense in a method."""
+
+
+@dataclass(frozen=True)
+class Method:
+    estimator: Estimator
+    named_sources: tuple[PriorSource, ...]
+    default_sources: tuple[PriorSource, ...]
+    curve: Curve | None
+    filters: tuple[Filter, ...]
+    no_filters: tuple[str, ...]
+    summarizer: Summarizer | None
+    registry: Registry
+
+    @property
+    def components(self) -> list[Component]:
+        chosen = [self.estimator, *self.named_sources, *self.default_sources, *self.filters]
+        return [part for part in (*chosen, self.curve, self.summarizer) if part is not None]
+
+    def settings(self) -> dict[str, Any]:
+        """Every choice and setting, as `build_method` takes them."""
+        choices = {
+            "priors": [describe(source) for source in self.named_sources],
+            "curve": self.curve and describe(self.curve),
+            "filters": [describe(test) for test in self.filters],
+            "no_filters": list(self.no_filters),
+            "summarizer": self.summarizer and describe(self.summarizer),
+        }
+        own = self.estimator.model_dump(mode="json", exclude_none=True)
+        return own | {key: value for key, value in choices.items() if value}
+
+    def describe(self, stock: Stock, names: Collection[str]) -> dict[str, Quantity]:
+        """What the method says of its quantities, and what is known of any other `names`."""
+        indices = [index.name for index in stock.indices]
+        return released_quantities(names, indices) | dict(self.estimator.describe(stock))
+
+    def pose(self, stock: Stock, seed: int, priors: Mapping[str, Prior] | None = None) -> Problem:
+        """The problem that the estimator is to solve."""
+        estimator = self.estimator
+        if estimator.needs_catch and not len(stock.years):
+            raise UnsuitableDataError(f"{estimator.name} needs a catch series.")
+        if estimator.needs_index and not stock.indices:
+            raise UnsuitableDataError(f"{estimator.name} needs an abundance index.")
+        stock = estimator.prepare(stock)
+        settled = self._settle(stock) if priors is None else priors
+        rng = np.random.default_rng(seed)
+        return Problem(stock, settled, self.filters, rng, self.curve, self.summarizer)
+
+    def _settle(self, stock: Stock) -> dict[str, Prior]:
+        settled: dict[str, Prior] = {}
+        for quantity in _quantities(self.estimator, stock):
+            if prior := self._first_answer(quantity, stock, settled):
+                settled[quantity] = self.estimator.adapt(quantity, prior, stock)
+            elif quantity not in self.estimator.optional:
+                advice = _ADVICE.get(quantity, "Give a range, or name a source that provides it.")
+                raise InputError(f"Stock '{stock.name}' has no prior for {quantity}. {advice}")
+        return settled
+
+    def _first_answer(self, quantity: str, stock: Stock, settled: dict[str, Prior]) -> Prior | None:
+        for source in (*self.named_sources, *self.default_sources):
+            if quantity.partition(":")[0] not in source.provides:
+                continue
+            if (prior := source.prior(quantity, stock, dict(settled))) is not None:
+                return _labelled(prior, quantity, source, stock)
+        return None
+
+
+def _quantities(estimator: Estimator, stock: Stock) -> list[str]:
+    catchabilities = [f"q:{index.name}" for index in stock.indices if index.kind == "cpue"]
+    return [
+        name
+        for quantity in estimator.quantities
+        for name in (catchabilities if quantity == "q" else [quantity])
+    ]
+
+
+def _labelled(prior: Prior, quantity: str, source: PriorSource, stock: Stock) -> Prior:
+    place = f"The prior source '{source.name}'"
+    if not isinstance(prior, Prior):
+        raise InputError(f"{place} gave {prior!r} for {quantity}, not a Prior.")
+    if quantity not in DEPLETION_PRIORS:
+        if prior.low <= 0:
+            raise InputError(f"{place} gave a range for {quantity} that reaches 0.")
+        return replace(prior, source=source.name)
+    first, last = stock.span
+    year = {"start": first, "end": last}.get(quantity, prior.year)
+    if year is None or (quantity == "mid" and not first <= year <= last):
+        raise InputError(f"{place} gave a {quantity} range with no year inside the series.")
+    return replace(prior, source=source.name, year=year)
+
+
+def build_method(
+    registry: Registry,
+    method: str | Estimator,
+    *,
+    priors: Sequence[Choice] = (),
+    curve: Choice | None = None,
+    filters: Sequence[Choice] = (),
+    no_filters: Sequence[str] = (),
+    summarizer: Choice | None = None,
+    **settings: Any,
+) -> Method:
+    """Put a method together. What the user names replaces or joins the estimator's defaults."""
+    if isinstance(method, Estimator):
+        own = method.model_dump(exclude_unset=True)
+        estimator = type(method)._parse(own | settings, f"method '{method.name}'")
+    else:
+        estimator = registry.create(Estimator, {"name": method.lower(), **settings})
+
+    def chosen(base: type[C], choice: Choice, usable: bool = True) -> C:
+        component = registry.create(base, choice)
+        reason = None if usable else f"that method uses no {base.kind}"
+        if reason := reason or component.unfit_for(estimator) or estimator.refuses(component):
+            raise RefusedError(
+                f"The {base.kind} '{component.name}' cannot be used in {estimator.name}: {reason}."
+            )
+        return component
+
+    def swapped(base: type[C], choice: Choice | None, default: str | None) -> C | None:
+        choice = default if choice is None else choice
+        return None if choice is None else chosen(base, choice, default is not None)
+
+    defaults = estimator.default_filters
+    tests = [chosen(Filter, test, defaults is not None) for test in (*(defaults or ()), *filters)]
+    by_name = {test.name: test for test in tests}
+    for name in no_filters:
+        if name not in by_name:
+            raise InputError(f"{estimator.name} has no filter '{name}'. {suggest(name, by_name)}")
+    fallbacks = [name for name, source in registry.classes(PriorSource).items() if source.fallback]
+    sources = [
+        registry.create(PriorSource, name) for name in (*estimator.default_priors, *fallbacks)
+    ]
+    return Method(
+        estimator,
+        tuple(chosen(PriorSource, source) for source in priors),
+        tuple(sources),
+        swapped(Curve, curve, estimator.default_curve),
+        tuple(test for name, test in by_name.items() if name not in no_filters),
+        tuple(no_filters),
+        swapped(Summarizer, summarizer, estimator.default_summarizer),
+        registry,
+    )

@@ -1,0 +1,122 @@
+"""The components that plugins offer, by kind and name."""
+
+import inspect
+import re
+import tomllib
+import traceback
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, TypeVar
+
+from msykit._contract.components import (
+    Component,
+    Curve,
+    Estimator,
+    Filter,
+    PriorSource,
+    Step,
+    Summarizer,
+)
+from msykit._core.errors import InputError, MsykitError, suggest
+from msykit._fitting.plugins import PluginFile, Plugins, Provider, find_plugins
+
+C = TypeVar("C", bound=Component)
+Choice = str | Mapping[str, Any] | Component
+
+HOOKS: dict[type[Component], str] = {
+    Estimator: "msykit_estimators",
+    PriorSource: "msykit_priors",
+    Curve: "msykit_dynamics",
+    Filter: "msykit_filters",
+    Summarizer: "msykit_summarizers",
+    Step: "msykit_steps",
+}
+
+
+class Registry:
+    def __init__(self, plugins: Plugins) -> None:
+        self.faults = plugins.faults
+        self.providers: dict[type[Component], Provider] = {}
+        self._classes: dict[str, dict[str, Any]] = {base.kind: {} for base in HOOKS}
+        for base, hook in HOOKS.items():
+            for provider, item in plugins.offered(hook):
+                if reason := self._objection(base, item):
+                    self.faults.append(f"Plugin '{provider.name}', {hook}: {reason}")
+                else:
+                    self._classes[base.kind][item.name] = item
+                    self.providers[item] = provider
+
+    def _objection(self, base: type[Component], item: Any) -> str | None:
+        if not (isinstance(item, type) and issubclass(item, base)):
+            return f"{item!r} is not a subclass of msykit.plugin.{base.__name__}."
+        if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", str(getattr(item, "name", ""))):
+            return f"{item.__name__} needs a `name` of lower-case letters, digits and hyphens."
+        if inspect.isabstract(item):
+            return f"'{item.name}' lacks {', '.join(sorted(item.__abstractmethods__))}."
+        if base is PriorSource and not getattr(item, "provides", None):
+            return f"'{item.name}' does not say what it `provides`."
+        if holder := self._classes[base.kind].get(item.name):
+            return (
+                f"the {base.kind} name '{item.name}' is taken by '{self.providers[holder].name}', "
+                "whose component stays in use. Rename this one."
+            )
+        return None
+
+    def classes(self, base: type[C]) -> dict[str, type[C]]:
+        return self._classes[base.kind]
+
+    def lookup(self, base: type[C], name: str) -> type[C]:
+        known = self.classes(base)
+        if name not in known:
+            raise InputError(f"unknown {base.kind} '{name}'. {suggest(name, known)}")
+        return known[name]
+
+    def create(self, base: type[C], choice: Choice) -> C:
+        """A component from its name, "name:setting=value,...", a table, or itself."""
+        if isinstance(choice, base):
+            return choice
+        name, settings = split_choice(choice)
+        return self.lookup(base, name)._parse(settings, f"{base.kind} '{name}'")
+
+    def blame(self, error: BaseException) -> str:
+        """The message of an error, naming the component that raised it if it is not ours."""
+        if isinstance(error, MsykitError):
+            return str(error)
+        owners = [frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__)]
+        who = "msykit"
+        if culprits := [owner for owner in owners if isinstance(owner, Component)]:
+            provider = self.providers.get(type(culprits[-1]))
+            who = f"The {culprits[-1].kind} '{culprits[-1].name}'"
+            who += f" (from {provider.name})" if provider else ""
+        return f"{who} raised {type(error).__name__}: {error}"
+
+
+def split_choice(choice: Any) -> tuple[str, dict[str, Any]]:
+    if isinstance(choice, str):
+        name, _, settings = choice.partition(":")
+        pairs = re.split(r",(?=\s*\w+\s*=)", settings) if settings else []
+        return name.strip().lower(), dict(map(parse_assignment, pairs))
+    if isinstance(choice, Mapping) and isinstance(choice.get("name"), str):
+        return choice["name"], {key: value for key, value in choice.items() if key != "name"}
+    raise InputError(f"{choice!r} does not name a component. Give a name, or a table with `name`.")
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    """The key and value of "key=value". The value is TOML, or else plain text."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise InputError(f"'{text}' should have the form setting=value.")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key, value
+
+
+def describe(component: Component) -> dict[str, Any]:
+    """A component as a table that `Registry.create` accepts."""
+    return {"name": component.name, **component.model_dump(mode="json", exclude_none=True)}
+
+
+@cache
+def get_registry(files: tuple[PluginFile, ...]) -> Registry:
+    return Registry(find_plugins(files))

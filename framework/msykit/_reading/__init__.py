@@ -1,0 +1,1 @@
+"""From users' files to tables, and from tables to stocks and records."""

@@ -1,0 +1,163 @@
+"""Open a text file or a workbook as grids of cells."""
+
+import csv
+import io
+import json
+import re
+import subprocess
+import sys
+import unicodedata
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from msykit._core.errors import InputError
+from msykit._core.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from msykit._reading import workbook
+from msykit._reading.encoding import decode
+
+Cell = str | float
+Row = list[Cell]
+
+HEADER_ROWS = 100
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WORKBOOK_SECONDS = 180
+_DELIMITERS = ",;\t|"
+_INVISIBLE = " \t\r\n\xa0\u202f\u200b\ufeff\x1a"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A sheet's rows, each with its number in the file. Text cells are trimmed."""
+
+    place: str
+    rows: list[tuple[int, Row]]
+    sheet: str = ""
+    delimiter: str | None = None
+    note: str = ""
+
+
+def read_grids(path: Path, score: Callable[[Row], int], encoding: str | None) -> list[Grid]:
+    """Every sheet of a file. `score` rates a row as a header, which settles the delimiter."""
+    try:
+        data = read_bytes(path)
+        if data.startswith((_ZIP, _OLE)):
+            return _sheets(path, data)
+        return [_text_grid(path, data, score, encoding)]
+    except InputError as error:
+        raise InputError(f"Cannot read {path}: {error}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's content. The error has the cause alone, for the caller to place."""
+    try:
+        with path.open("rb") as file:
+            # A pipe has no size, so it is read up to the limit.
+            size = path.stat().st_size or MAX_FILE_BYTES
+            data = b"" if size > MAX_FILE_BYTES else file.read(size + 1)
+    except OSError as error:
+        raise InputError(f"{error.strerror}. Check the path.") from None
+    if max(size, len(data)) > MAX_FILE_BYTES:
+        raise InputError(f"it is past the limit of {MAX_FILE_BYTES // 10**6} MB. Split it.")
+    if not data.strip():
+        raise InputError("it is empty.")
+    return data
+
+
+def _text_grid(path: Path, data: bytes, score: Callable[[Row], int], encoding: str | None) -> Grid:
+    text, guessed = decode(data, encoding)
+    text = unicodedata.normalize("NFC", text)
+    if "\0" in text:
+        raise InputError("it is not a table. Give a CSV, TSV, xlsx, xls or ods file.")
+
+    def rating(delimiter: str) -> tuple[int, int]:
+        head = csv.reader(io.StringIO(text[:100_000], newline=None), delimiter=delimiter)
+        rows: list[Row] = [list(row) for row in islice(head, HEADER_ROWS)]
+        return max(((score(row), len(row)) for row in rows), default=(0, 0))
+
+    delimiter = max(_DELIMITERS, key=rating)
+    _check_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
+    note = f"{path.name} is not valid UTF-8, and was read as {guessed}." if guessed else ""
+    return Grid(str(path), _split(text, delimiter), delimiter=delimiter, note=note)
+
+
+def _split(text: str, delimiter: str) -> list[tuple[int, Row]]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    rows: list[tuple[int, Row]] = []
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _swallowed_rows(cells, delimiter):
+                raise csv.Error
+            rows.append((line, [cell.strip(_INVISIBLE) for cell in cells]))
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"row {line} opens a quotation mark that is not closed.") from None
+    return rows
+
+
+def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines holds what look like rows of the table."""
+    later_lines = (line for cell in cells for line in cell.split("\n")[1:])
+    number = rf"{re.escape(delimiter)}\s*[\d.]*\d|\d{re.escape(delimiter)}"
+    return any(
+        line.count(delimiter) >= len(cells) - 1 and re.search(number, line) for line in later_lines
+    )
+
+
+def _check_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise InputError(
+            f"it spans {count:,} cells, past the limit of {MAX_CELLS:,}. Delete any stray cells "
+            "far from the table, or split it."
+        )
+
+
+def _sheets(path: Path, data: bytes) -> list[Grid]:
+    try:
+        if data.startswith(_ZIP):
+            _check_archive(data)
+        command = [sys.executable, "-P", workbook.__file__]
+        reader = subprocess.run(
+            command, input=data, capture_output=True, check=True, timeout=_WORKBOOK_SECONDS
+        )
+        sheets = json.loads(reader.stdout)
+    except InputError:
+        raise
+    except Exception:  # zipfile alone has half a dozen kinds
+        raise InputError(
+            "it is damaged, locked by a password, or not an xlsx, xls or ods workbook. "
+            "Open it and save it again."
+        ) from None
+    _check_cells(sum(len(row) for rows in sheets.values() for row in rows))
+    return [
+        Grid(
+            f"{path}, sheet '{name}'",
+            [(number, [_cell(value) for value in row]) for number, row in enumerate(rows, 1)],
+            sheet=name,
+        )
+        for name, rows in sheets.items()
+    ]
+
+
+def _check_archive(data: bytes) -> None:
+    """Refuse a workbook that would unpack, or spread out, to more than the limits."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(f"it unpacks past the limit of {MAX_UNPACKED_BYTES // 10**6} MB.")
+        for name in archive.namelist():
+            if not name.startswith("xl/worksheets/"):
+                continue
+            last_row = last_column = 0
+            for cell in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name)):
+                column = sum((code - 64) * 26**power for power, code in enumerate(cell[1][::-1]))
+                last_row, last_column = max(last_row, int(cell[2])), max(last_column, column)
+            _check_cells(last_row * last_column)
+
+
+def _cell(value: Cell) -> Cell:
+    return (
+        unicodedata.normalize("NFC", value).strip(_INVISIBLE) if isinstance(value, str) else value
+    )

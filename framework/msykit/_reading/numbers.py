@@ -1,0 +1,97 @@
+"""Numbers and years as people type them. A ValueError here holds the cause, for the user."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from msykit._reading.grid import Cell
+
+_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "-", "--", "–", "—", ".", ".."}
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_SPACED = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
+# One mark before exactly three digits could be either a decimal or a thousands separator.
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_SEASON = re.compile(r"(\d{4})\s*[/–-]\s*(\d{2}|\d{4})")
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.strip("\"'").lower() in _MISSING
+
+
+def _read(text: str, mark: str) -> float | None:
+    """The number that the text is if `mark` is the decimal mark."""
+    text = text.replace("−", "-")
+    if _SPACED.fullmatch(text):
+        text = re.sub(r"[^\d.,+-]", "", text)
+    other = "," if mark == "." else "."
+    if _GROUPED[mark].fullmatch(text):
+        text = text.replace(other, "")
+    if other in text or not _PLAIN.fullmatch(text := text.replace(mark, ".")):
+        return None
+    return float(text)
+
+
+def marks_shown(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that these cells prove to be in use."""
+    shown: set[str] = set()
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            possible = [mark for mark in ".," if _read(cell, mark) is not None]
+            shown.update(possible if len(possible) == 1 else ())
+    return shown
+
+
+def looks_grouped(cells: Iterable[Cell]) -> bool:
+    """Whether bare numbers under 1000 stand among ones like 1.234, as with thousands marks."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    return any(re.fullmatch(r"[1-9]\d\d", text) for text in texts) and any(
+        _AMBIGUOUS.fullmatch(text) for text in texts
+    )
+
+
+def parse_number(cell: Cell, mark: str | None) -> float | None:
+    """A cell's number, or None if it is empty. `mark` is the file's decimal mark, if known."""
+    if isinstance(cell, str) and cell.isdecimal() and len(cell) < 16:
+        return float(cell)
+    if is_missing(cell):
+        return None
+    if isinstance(cell, float):
+        value: float | None = cell
+    elif _AMBIGUOUS.fullmatch(cell):
+        if mark is None:
+            raise ValueError(
+                f"'{cell}' could be {cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}, and "
+                "the rest of the file does not settle which. Remove thousands separators, or "
+                "give the decimal mark with --decimal."
+            )
+        value = _read(cell, mark)
+    elif (value := _read(cell, ".")) is None:
+        value = _read(cell, ",")
+    if value is None or not math.isfinite(value):
+        raise ValueError(f"'{cell}' is not a number. Correct it, or leave the cell empty.")
+    return value
+
+
+def parse_year(cell: Cell) -> int | None:
+    """A cell's year, or None if it is empty. A season such as 1995/96 counts as its first year."""
+    if isinstance(cell, str):
+        if len(cell) == 4 and cell.isdecimal():
+            return int(cell)
+        if season := _SEASON.fullmatch(cell):
+            first, second = int(season[1]), season[2]
+            if str(first + 1).endswith(second):
+                return first
+            raise ValueError(f"'{cell}' is not one year or season. Give a row for each year.")
+        if re.fullmatch(r"[12][.,]\d{3}", cell):
+            return int(cell[0] + cell[2:])
+    try:
+        value = parse_number(cell, ".")
+    except ValueError:
+        raise ValueError(f"'{cell}' is not a year. Give a year such as 1995 or 1995/96.") from None
+    if value is not None and not (value.is_integer() and 0 <= value <= 9999):
+        raise ValueError(f"'{cell}' is not a whole calendar year. Give one such as 1995.")
+    return None if value is None else int(value)

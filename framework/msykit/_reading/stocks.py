@@ -1,0 +1,62 @@
+"""Read stocks from files, in Python."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from os import PathLike
+from typing import Any
+
+from msykit._core.errors import InputError, suggest
+from msykit._core.info import StockInfo
+from msykit._core.stock import Stock
+from msykit._reading.study import DataFiles, Study
+
+
+class Stocks(Mapping[str, Stock]):
+    """The sound stocks by name. Asking for a faulty one raises its error; `errors` has them all."""
+
+    def __init__(self, stocks: dict[str, Stock], errors: dict[str, str], notes: list[str]) -> None:
+        self._stocks, self.errors, self.notes = stocks, errors, notes
+
+    def __getitem__(self, name: str) -> Stock:
+        if name in self.errors:
+            raise InputError(self.errors[name])
+        if name not in self._stocks:
+            raise KeyError(f"No stock '{name}'. {suggest(str(name), self._stocks)}")
+        return self._stocks[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._stocks
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stocks)
+
+    def __len__(self) -> int:
+        return len(self._stocks)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} stocks, and {len(self.errors)} with errors>"
+
+
+def read_stocks(
+    catch: str | PathLike[str], stocks: str | PathLike[str] | None = None, **options: Any
+) -> Stocks:
+    """Read a file of yearly catch or index, and an ID file if there is one.
+
+    Options are more files (`index`, `se`, `traits`), hints for reading them (`index_column`,
+    `decimal`, `encoding`), and settings for every stock, such as `resilience`. A faulty stock is
+    left out with a warning, unless none is sound.
+    """
+    given = {key: options.pop(key) for key in DataFiles.model_fields if key in options}
+    overrides = StockInfo._parse(options, "read_stocks").model_dump(exclude_unset=True)
+    study = Study(DataFiles._parse({"catch": catch, "stocks": stocks, **given}, "read_stocks"))
+    sound, errors = {}, {}
+    for name, dossier in study.dossiers.items():
+        try:
+            sound[name] = dossier.build(overrides)
+        except InputError as error:
+            errors[name] = str(error)
+    if not sound:
+        raise InputError("\n".join(list(errors.values())[:10]))
+    for message in errors.values():
+        warnings.warn(f"Left out. {message}", stacklevel=2)
+    return Stocks(sound, errors, study.notes)

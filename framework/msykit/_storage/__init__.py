@@ -1,0 +1,1 @@
+"""What lies on disk: saved assessments, tables, the results folder, and safe writing."""

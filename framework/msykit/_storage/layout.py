@@ -1,0 +1,47 @@
+"""Where things lie in a results folder, and the record from which its report is made."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from msykit._storage.writing import file_stem
+
+FITS = "fits"
+RECORD = "run.json"
+INDEX, KOBE = "index.html", "figures/kobe.png"
+FORMAT_VERSION = 1
+
+
+class Slot(NamedTuple):
+    """One row of the summary."""
+
+    scenario: str
+    stock: str
+    method: str
+
+    def file(self, folder: str, suffix: str) -> str:
+        return f"{folder}/{file_stem(self.scenario)}/{file_stem(self.stock)}.{self.method}{suffix}"
+
+
+@dataclass(frozen=True)
+class Record:
+    """All that a report needs besides the saved fits."""
+
+    rows: list[dict[str, Any]]
+    steps: list[dict[str, Any]]
+    notes: list[str]
+    format_version: int = FORMAT_VERSION
+
+
+def slot_of(row: dict[str, Any]) -> Slot:
+    return Slot(row["scenario"], row["stock"], file_stem(row["method"]))
+
+
+def page_of(scenario: str, stock: str) -> str:
+    return f"stocks/{file_stem(scenario)}/{file_stem(stock)}.html"
+
+
+def files_for(slots: Iterable[Slot]) -> Iterator[str]:
+    yield from (INDEX, KOBE)
+    for slot in slots:
+        yield from (page_of(slot.scenario, slot.stock), slot.file("figures", ".png"))

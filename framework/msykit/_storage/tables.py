@@ -1,0 +1,125 @@
+"""The rows and columns of a run's CSV files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from msykit._core.compatibility import ESTIMATE_COLUMNS, PRIOR_COLUMNS
+from msykit._core.prior import DEPLETION_PRIORS
+from msykit._review import check, kobe
+from msykit._storage.writing import csv_text
+
+if TYPE_CHECKING:
+    from msykit._core.assessment import Assessment
+
+Row = dict[str, Any]
+
+KEYS = ["stock", "method", "scenario"]
+DETAILS = {
+    "timeseries": ["year", "quantity", "estimate", "low", "high"],
+    "diagnostics": check.COLUMNS,
+    "kobe2": [
+        *("catch", "f_fmsy", "year", "p_no_overfishing", "p_not_overfished", "p_green"),
+        *("b_bmsy", "b_bmsy_low", "b_bmsy_high"),
+    ],
+    "advice": ["rule", "catch", "f_fmsy", "share_of_msy", "detail"],
+}
+_ESTIMATES = ("r", "k", "msy", "fmsy", "bmsy", "b_bmsy", "f_fmsy")
+_STATISTICS = ("viable", "ess", "rhat", "divergences", "seconds")
+_SUMMARY = [
+    *KEYS,
+    *("status", "message", "year"),
+    *(f"{name}{end}" for name in (*_ESTIMATES, *ESTIMATE_COLUMNS) for end in ("", "_low", "_high")),
+    *("quadrant", "methods_agree", "headline", "status_from"),
+    *(
+        f"prior_{name}_{part}"
+        for name in ("r", "k", *PRIOR_COLUMNS)
+        for part in ("low", "high", "source")
+    ),
+    *(f"{name}_{part}" for name in DEPLETION_PRIORS for part in ("year", "low", "high", "source")),
+    *_STATISTICS,
+    "file",
+]
+
+
+def has_result(row: Row) -> bool:
+    return row["status"] in ("ok", "warning")
+
+
+def summary_row(fit: Assessment) -> Row:
+    row: Row = {"stock": fit.stock.name, "method": fit.method, "scenario": fit.scenario}
+    row |= {"status": fit.status, "message": " ".join((*fit.warnings, *fit.caveats, *fit.notes))}
+    row |= {"_warnings": list(fit.warnings), "_precedence": int(fit.data.attrs["precedence"])}
+    row["_tables"] = sorted(DETAILS.keys() & fit.tables.keys())
+    described = {name: fit._described(name) for name in fit.estimates if name not in _ESTIMATES}
+    row["_own"] = [name for name, quantity in described.items() if not quantity.stands_for]
+    row["_labels"] = {name: quantity.label for name, quantity in described.items()}
+    own: Row = {}
+    for name, (value, low, high) in fit.estimates.items():
+        own |= {name: value, f"{name}_low": low, f"{name}_high": high}
+    if "b_bmsy" in own and "f_fmsy" in own:
+        row["year"] = int(fit.data["year"][-1]) if "year" in fit.data else fit.stock.span[1]
+        row["quadrant"] = kobe.quadrant(own["b_bmsy"], own["f_fmsy"])
+    if fit.data.attrs["catch_only"]:
+        row["status_from"] = f"{fit.priors['end'].origin} prior"
+    for name, prior in fit.priors.items():
+        if name in DEPLETION_PRIORS:
+            row[f"{name}_year"] = prior.year
+        elif ":" not in name:
+            name = f"prior_{name}"
+        else:
+            continue
+        row |= {
+            f"{name}_low": prior.low,
+            f"{name}_high": prior.high,
+            f"{name}_source": prior.source,
+        }
+    return (
+        own | row | {name: fit.statistics[name] for name in _STATISTICS if name in fit.statistics}
+    )
+
+
+def detail_text(fit: Assessment) -> dict[str, str]:
+    """A fit's lines in each of the long tables."""
+    rows = {"timeseries": fit._timeseries_rows()}
+    for name in DETAILS.keys() & fit.tables.keys():
+        rows[name] = fit.tables[name][DETAILS[name]].to_numpy(dtype=object).tolist()
+    keys = [fit.stock.name, fit.method, fit.scenario]
+    return {name: csv_text([*keys, *row] for row in lines) for name, lines in rows.items()}
+
+
+def by_stock(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """The rows of each stock in each scenario, which stand together."""
+    return (list(group) for _, group in groupby(rows, lambda row: (row["scenario"], row["stock"])))
+
+
+def compare_methods(rows: list[Row]) -> None:
+    """Mark each stock's headline result, and whether its methods agree."""
+    for group in by_stock(rows):
+        results = list(filter(has_result, group))
+        agree = kobe.agree([row["quadrant"] for row in results if "quadrant" in row])
+        headline = max(results, key=lambda row: row["_precedence"], default=None)
+        for row in results:
+            row |= {"methods_agree": agree, "headline": row is headline}
+
+
+def agreement_text(rows: list[Row]) -> str:
+    """The lines of the diagnostics table on agreement between methods."""
+    lines = []
+    for group in by_stock(rows):
+        placed = [row for row in group if "quadrant" in row]
+        detail = "; ".join(f"{row['method']}: {row['quadrant']} in {row['year']}" for row in placed)
+        detail += "." if len(placed) > 1 else ". No other method gives a status to compare."
+        count = len({row["quadrant"] for row in placed})
+        for row in placed:
+            keys = [row[key] for key in KEYS]
+            lines.append([*keys, "agreement", "quadrant", "", count, row["methods_agree"], detail])
+    return csv_text(lines)
+
+
+def summary_columns(rows: list[Row]) -> list[str]:
+    """The standard columns, then any that plugins add."""
+    extra = (key for row in rows for key in row if not key.startswith("_"))
+    return list(dict.fromkeys([*_SUMMARY, *extra]))

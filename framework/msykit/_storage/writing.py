@@ -1,0 +1,87 @@
+"""Write files safely: whole or not at all, under names and with cells that can do no harm."""
+
+import csv
+import hashlib
+import io
+import math
+import os
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from msykit._core.errors import MsykitError
+
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def file_stem(name: str) -> str:
+    """A stem that is safe on any system, and that no other name gets, whatever its case."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    stem = re.sub(r"[^A-Za-z0-9_-]+", "_", plain).strip("_-")[:48]
+    if name and stem == name == name.lower() and not _WINDOWS_DEVICES.fullmatch(stem):
+        return stem
+    return f"{stem or 'x'}~{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:10]}"
+
+
+def printable(text: str) -> str:
+    """Text without the control characters that a terminal or spreadsheet would act on."""
+    return _CONTROL.sub(" ", text)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.8g}"
+    if isinstance(value, str):
+        text = printable(value)
+        return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    return value
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def write_error(path: Path, error: OSError) -> MsykitError:
+    return MsykitError(
+        f"Cannot write {path}: {error.strerror or error}. Make room or choose another folder, and "
+        "run the command again. What was saved before is whole, and will be reused."
+    )
+
+
+def write_whole(
+    path: Path, chunks: Iterable[bytes], before_replacing: Callable[[str], None] | None = None
+) -> str:
+    """Replace a file in one step. Returns the content's SHA-256, which the callback also gets."""
+    partial, digest = path.with_name(f".{path.name}.{os.getpid()}.part"), hashlib.sha256()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as file:
+            for chunk in chunks:
+                digest.update(chunk)
+                file.write(chunk)
+        if before_replacing:
+            before_replacing(digest.hexdigest())
+        partial.replace(path)
+    except OSError as error:
+        raise write_error(path, error) from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+    return digest.hexdigest()
+
+
+def file_digest(path: Path) -> str | None:
+    """A file's SHA-256, or None if it cannot be read."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None

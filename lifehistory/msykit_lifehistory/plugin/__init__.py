@@ -1,0 +1,1 @@
+"""How life histories join msykit: hooks, steps, commands, prior sources and figures."""

@@ -1,0 +1,64 @@
+"""`msykit lifehistory` and `msykit screen`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from msykit.plugin import Step
+
+Traits = Annotated[Path, Argument(help="A row for each species: CSV, TSV or a workbook.")]
+Out = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
+NoReport = Annotated[bool, Option("--no-report", help="Leave out figures and the page.")]
+Decimal = Annotated[str | None, Option(help="The files' decimal mark, '.' or ','.")]
+Encoding = Annotated[str | None, Option(help="The files' encoding, such as cp1250.")]
+
+
+def lifehistory(
+    traits: Traits,
+    scenarios: Annotated[bool, Option("--scenarios", help="Run all six scenarios.")] = False,
+    convention: Annotated[str, Option(help="'flife' matches that R package.")] = "default",
+    steepness: Annotated[float | None, Option(help="[default: the row's, or 0.9]")] = None,
+    selectivity: Annotated[str | None, Option(help="maturity, flat or double-normal.")] = None,
+    constant_m: Annotated[bool, Option("--constant-m", help="Use the column m.")] = False,
+    m_multiplier: Annotated[float, Option(help="Scales natural mortality.")] = 1.0,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    out: Out = Path("msykit-results"),
+    no_report: NoReport = False,
+) -> None:
+    """Turn traits into growth rates and reference points."""
+    settings = dict(locals())
+    from msykit_lifehistory.plugin.steps import LifeHistoryStep
+
+    _run(LifeHistoryStep, **settings)
+
+
+def screen(
+    traits: Traits,
+    benchmark: Annotated[
+        Path | None, Option(metavar="FILE", help="Assessed stocks, with hmsy.")
+    ] = None,
+    percentile: Annotated[float, Option(help="Of the benchmark's HMSY, for concern.")] = 10,
+    miss_cost: Annotated[float, Option(help="The cost of a miss over a false alarm's.")] = 1,
+    draws: Annotated[int, Option(help="For each species.")] = 1000,
+    seed: Annotated[int, Option(min=0, help="The same seed gives the same numbers.")] = 1,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    out: Out = Path("msykit-results"),
+    no_report: NoReport = False,
+) -> None:
+    """Rank species by how likely their productivity is low."""
+    settings = dict(locals())
+    from msykit_lifehistory.plugin.steps import ScreeningStep
+
+    _run(ScreeningStep, **settings)
+
+
+def _run(step: type[Step], out: Path, no_report: bool, seed: int = 1, **settings: Any) -> None:
+    from msykit.plugin import run_step
+
+    run_step(step(**settings), out, seed=seed, report=not no_report, show=True)

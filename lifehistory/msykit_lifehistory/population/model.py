@@ -1,0 +1,192 @@
+"""One species' life history."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from msykit import InputError
+from msykit.plugin import Array
+from msykit_lifehistory.population import leslie
+from msykit_lifehistory.population.assumptions import STEEPNESS, Assumptions
+from msykit_lifehistory.population.equilibrium import HIGHEST_F, Equilibrium, at_msy
+from msykit_lifehistory.population.growth import length_at, weight_at
+from msykit_lifehistory.population.recruitment import recruits_at_low_density
+from msykit_lifehistory.population.schedules import (
+    fish_schedules,
+    litter_schedules,
+    plus_group,
+)
+from msykit_lifehistory.population.selectivity import selectivity_at
+from msykit_lifehistory.traits.columns import TRAITS
+from msykit_lifehistory.traits.imputation import TooFewTraitsError, complete
+from msykit_lifehistory.traits.rows import Row
+from msykit_lifehistory.traits.species import MAX_AGE, Species, checked
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+class LifeHistory:
+    """Age schedules, the Leslie matrix at low density, and what follows. See `life_history`.
+
+    `r` is the growth rate at low density. `steepness` is assumed for a fish, and implied for a
+    species with a litter size, which has no equilibrium reference points (they are NaN).
+    """
+
+    def __init__(self, species: Species, assumptions: Assumptions) -> None:
+        complete(species)
+        if not species.by_fecundity and (ages := plus_group(species.traits)) > MAX_AGE:
+            raise InputError(
+                f"k = {species.traits['k']:g} needs {ages:.0f} age classes, past the limit of "
+                f"{MAX_AGE}: check k"
+            )
+        if assumptions.constant_m and not {"m", "adult_survival"} & set(species.traits):
+            raise TooFewTraitsError("m would help most, since a constant M was asked for")
+        self._species, self._assumptions, own = species, assumptions, species.traits
+        self._schedules = (litter_schedules if species.by_fecundity else fish_schedules)(
+            own, assumptions
+        )
+        lifetime = float(self._schedules.per_recruit(self._schedules.m))
+        if not 1e-200 < lifetime < math.inf:
+            raise InputError(
+                "under these traits no animal lives to breed: check them and their units"
+            )
+        if species.by_fecundity:
+            self.steepness, self._first_row = lifetime / (4 + lifetime), self._schedules.output
+        else:
+            stated = own.get("s") if assumptions.convention == "flife" else None
+            self.steepness = assumptions.steepness or own.get("steepness") or stated or STEEPNESS
+            slope = recruits_at_low_density(self._schedules, self.steepness)
+            self._first_row = leslie.fertility(self._schedules, slope, assumptions)
+        self.r = float(leslie.growth_rate(self._schedules, self._first_row))
+
+    @property
+    def traits(self) -> dict[str, float]:
+        """The traits as used: given or imputed."""
+        return dict(self._species.traits)
+
+    @property
+    def flags(self) -> list[str]:
+        """Everything that was imputed, set aside or found unlikely."""
+        flags = self._species.flags
+        if self.r <= 0:
+            flags.insert(
+                0, "r is not above 0: under these traits the species cannot replace itself"
+            )
+        if self._equilibrium and self._equilibrium.at_highest_f:
+            flags.append(f"yield still rises at F = {HIGHEST_F:g}, where Fmsy and rc were taken")
+        return flags
+
+    @cached_property
+    def _equilibrium(self) -> Equilibrium | None:
+        if self._species.by_fecundity:
+            return None
+        return at_msy(self._schedules, self._species.traits, self.steepness, self._assumptions)
+
+    @property
+    def reference_points(self) -> dict[str, float]:
+        """fmsy, hmsy, msy, bmsy and spr0. Biomass is for an unfished spawning stock of 1000."""
+        names = ("fmsy", "hmsy", "msy", "bmsy", "spr0")
+        return {name: getattr(self._equilibrium, name, math.nan) for name in names}
+
+    @cached_property
+    def rc(self) -> float:
+        """The growth rate, with no fishing, at the density of MSY."""
+        if self._equilibrium is None:
+            return math.nan
+        row = leslie.fertility(self._schedules, 1 / self._equilibrium.spr_msy, self._assumptions)
+        return float(leslie.growth_rate(self._schedules, row))
+
+    @property
+    def doubling_time(self) -> float:
+        if self.r <= 0:
+            return math.nan
+        return math.log(2) / (
+            math.log1p(self.r) if self._assumptions.convention == "flife" else self.r
+        )
+
+    @property
+    def generation_time(self) -> float:
+        """The mean age of the mothers of a cohort's young, with no fishing."""
+        schedules = self._schedules
+        births = schedules.numbers(schedules.m) * self._first_row
+        staying = math.exp(-schedules.m[-1]) * schedules.has_plus_group
+        return float(
+            (births @ schedules.ages + births[-1] * staying / (1 - staying)) / births.sum()
+        )
+
+    @property
+    def leslie_matrix(self) -> Array:
+        return leslie.leslie_matrix(self._schedules, self._first_row)
+
+    @property
+    def stable_age_distribution(self) -> Array:
+        return leslie.stable_ages(self._schedules, self.r)
+
+    @property
+    def elasticities(self) -> Array:
+        """The elasticity of the yearly growth factor to each entry of the Leslie matrix."""
+        return leslie.elasticities(self.leslie_matrix, self.stable_age_distribution, self.r)
+
+    @property
+    def schedules(self) -> pd.DataFrame:
+        """Everything by age."""
+        import pandas as pd
+
+        own, ages, elasticities = self._species.traits, self._schedules.ages, self.elasticities
+        columns: dict[str, Any] = {"m": self._schedules.m, "maturity": self._schedules.maturity}
+        if not self._species.by_fecundity:
+            columns["length"], columns["weight"] = length_at(ages, own), weight_at(ages, own)
+            columns["selectivity"] = selectivity_at(ages, own, self._assumptions)
+        columns |= {
+            "fertility": self._first_row,
+            "stable_share": self.stable_age_distribution,
+            "elasticity_fertility": elasticities[0],
+            "elasticity_survival": elasticities[1:].sum(axis=0),
+        }
+        return pd.DataFrame(columns, index=pd.Index(np.asarray(ages), name="age"))
+
+    def plot(self) -> Figure:
+        """The schedules by age."""
+        from msykit_lifehistory.plugin.figures import plot_schedules
+
+        return plot_schedules({"": self})
+
+    def __repr__(self) -> str:
+        return f"LifeHistory(r={self.r:.3g}, steepness={self.steepness:.3g}, flags={self.flags})"
+
+
+def life_history(*, group: str = "", **values: Any) -> LifeHistory:
+    """The life history for some traits, named as the columns of a traits table.
+
+    Lengths are in cm and ages in years. Other keywords are assumptions: `convention`, `steepness`,
+    `selectivity`, `dome`, `constant_m` and `m_multiplier`.
+    """
+    given = {name: values.pop(name) for name in TRAITS if name in values and name != "steepness"}
+    assumptions = Assumptions(**values)
+    try:
+        traits = {
+            name: float(x) for name, x in given.items() if x is not None and not math.isnan(x)
+        }
+    except TypeError:
+        raise InputError(f"Traits must be numbers: {given}.") from None
+    species = checked(traits, group)
+    try:
+        return LifeHistory(species, assumptions)
+    except TooFewTraitsError as error:
+        raise TooFewTraitsError("; ".join([f"Too few traits: {error}", *species.doubts])) from None
+
+
+def model_of(row: Row, assumptions: Assumptions) -> tuple[Species, LifeHistory | str]:
+    """A row's checked traits, and its life history or the reason why it has none."""
+    species = checked(row.traits, row.names.get("group", ""))
+    species.doubts[:0] = row.faults
+    try:
+        return species, LifeHistory(species, assumptions)
+    except InputError as error:
+        return species, str(error)

@@ -1,0 +1,22 @@
+"""Natural mortality."""
+
+from typing import Any
+
+import numpy as np
+
+from msykit.plugin import Array
+from msykit_lifehistory.population.assumptions import Assumptions
+from msykit_lifehistory.traits.species import Traits
+
+
+def gislason_m(length: Array, traits: Traits) -> Array:
+    """Natural mortality at a length in cm (Gislason et al. 2010)."""
+    return np.exp(0.55 + 1.44 * np.log(traits["linf"]) - 1.61 * np.log(length)) * traits["k"]
+
+
+def adult_m(traits: Traits, assumptions: Assumptions) -> Any:
+    """The constant M of an adult that bears litters."""
+    if "adult_survival" in traits:
+        return -np.log(traits["adult_survival"])
+    # Pardo et al. (2016).
+    return traits["m"] if assumptions.constant_m else 2 / (traits["a50"] + traits["tmax"])

@@ -1,0 +1,65 @@
+"""Draws of r, from the stated uncertainty of traits, mortality and steepness."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from msykit.plugin import Array
+from msykit_lifehistory.population import leslie
+from msykit_lifehistory.population.model import LifeHistory
+from msykit_lifehistory.population.recruitment import recruits_at_low_density
+from msykit_lifehistory.population.schedules import fish_schedules, litter_schedules
+
+DRAWS, MAX_DRAWS = 1000, 20_000
+# Log-SDs of a trait that was given, and of one that was imputed. They are assumptions.
+_LOG_SD = {
+    "linf": (0.1, 0.1),
+    "k": (0.2, 0.5),
+    "a50": (0.15, 0.3),
+    "tmax": (0.2, 0.3),
+    "litter_size": (0.2, 0.2),
+    "breeding_interval": (0.1, 0.4),
+}
+_M_LOG_SD, _MEASURED_M_LOG_SD = 0.3, 0.15
+_STEEPNESS_LOGIT_SD = 0.6
+
+
+@lru_cache(maxsize=4)
+def _normals(seed: int, count: int) -> dict[str, Array]:
+    """One set for every species, so that a result does not depend on the rest of the table."""
+    names = [*_LOG_SD, "m", "steepness"]
+    normals = np.random.default_rng(seed).standard_normal((len(names), count, 1))
+    return dict(zip(names, normals, strict=True))
+
+
+def draw_r(model: LifeHistory, count: int = DRAWS, seed: int = 1) -> Array:
+    species, assumptions, normal = model._species, model._assumptions, _normals(seed, count)
+    traits: dict[str, Any] = dict(species.traits)
+    errors = {
+        name: np.exp(sd[name in species.imputed] * normal[name]) for name, sd in _LOG_SD.items()
+    }
+    for name in errors.keys() & traits.keys():
+        # An age that was read off the growth curve moves with k.
+        follows_k = species.imputed.get(name) in ("from l50", "from k")
+        traits[name] = traits[name] * errors[name] / (errors["k"] if follows_k else 1)
+    measured = species.by_fecundity and "adult_survival" in traits
+    traits["m_error"] = np.exp((_MEASURED_M_LOG_SD if measured else _M_LOG_SD) * normal["m"])
+    if species.by_fecundity:
+        traits["tmax"] = np.maximum(traits["tmax"], traits["a50"] + 1)
+        schedules = litter_schedules(traits, assumptions)
+        return leslie.growth_rate(schedules, schedules.output, 1e-4)
+    schedules = fish_schedules(traits, assumptions)
+    logit = math.log((model.steepness - 0.2) / (1 - model.steepness))
+    steepness = 0.2 + 0.8 / (1 + np.exp(-logit - _STEEPNESS_LOGIT_SD * normal["steepness"]))
+    slope = recruits_at_low_density(schedules, steepness)
+    return leslie.growth_rate(schedules, leslie.fertility(schedules, slope, assumptions), 1e-4)
+
+
+def log_sd(draws: Array) -> float:
+    """The log-SD of the lognormal that has the same central 68% as the positive draws."""
+    if len(positive := draws[draws > 0]) < 2:
+        return math.nan
+    low, high = np.quantile(positive, [0.1587, 0.8413])
+    return math.log(high / low) / 2

@@ -1,0 +1,1 @@
+"""What assessed stocks teach about proxies of productivity: benchmark, ROC and classifier."""

@@ -1,0 +1,79 @@
+"""Fill in the traits that the model needs and the user did not give."""
+
+import math
+
+from msykit import InputError
+from msykit_lifehistory.traits.species import MAX_AGE, Species
+
+
+class TooFewTraitsError(InputError):
+    """r cannot be had. The message names the trait that would help most."""
+
+
+def complete(species: Species) -> None:
+    """Impute what the model needs, or raise `TooFewTraitsError`."""
+    if species.by_fecundity:
+        _complete_for_fecundity(species)
+        return
+    if "linf" not in species.traits:
+        raise TooFewTraitsError("linf would help most")
+    _impute_growth(species)
+    _impute_maturity(species)
+    species.impute("b", 3.0, "as 3")
+    if species.group == "elasmobranch":
+        species.doubts.append(
+            "a shark or ray with no litter_size falls back on steepness, which overstates r"
+        )
+
+
+def _impute_growth(species: Species) -> None:
+    if "linf" in species.traits:
+        # Gislason et al. (2008).
+        species.impute("k", 3.15 * species.traits["linf"] ** -0.64, "from linf")
+    species.impute("t0", -0.1, "as -0.1")
+
+
+def _impute_maturity(species: Species) -> None:
+    own = species.traits
+    if "a50" not in own:
+        # Beverton (1992).
+        species.impute("l50", min(0.72 * own["linf"] ** 0.93, 0.95 * own["linf"]), "from linf")
+        age = _age_at(own["l50"], own["linf"], own["k"], own["t0"])
+        species.impute(
+            "a50", max(age, 0.5), "from l50" if age > 0.5 else "as 0.5, the least allowed"
+        )
+
+
+def _complete_for_fecundity(species: Species) -> None:
+    own = species.traits
+    if "litter_size" not in own:
+        raise TooFewTraitsError("litter_size would help most")
+    if "a50" not in own:
+        if "linf" not in own:
+            raise TooFewTraitsError("a50 would help most")
+        _impute_growth(species)
+        _impute_maturity(species)
+        if own.get("tmax", math.inf) <= own["a50"]:
+            species.set_aside("tmax", f"it is not above the imputed a50 ({own['a50']:.3g})")
+    if "tmax" not in own:
+        if "adult_survival" in own:
+            years = math.log(0.01) / math.log(own["adult_survival"])
+            species.impute("tmax", min(own["a50"] + max(years, 2), MAX_AGE), "from adult_survival")
+        elif "k" in own or "linf" in own:
+            _impute_growth(species)
+            species.impute("tmax", max(own["t0"] + 3 / own["k"], own["a50"] + 2), "from k")
+        else:
+            raise TooFewTraitsError("tmax would help most")
+    species.impute("breeding_interval", 1.0, "as 1")
+    if own["tmax"] > MAX_AGE:
+        raise InputError(
+            f"tmax = {own['tmax']:.0f} is past the limit of {MAX_AGE} years: check it and k"
+        )
+    if species.group == "tetrapod" and "juvenile_survival" not in own:
+        species.doubts.append(
+            "with no juvenile_survival the young survive as adults do, which overstates r"
+        )
+
+
+def _age_at(length: float, linf: float, k: float, t0: float) -> float:
+    return t0 - math.log(1 - length / linf) / k

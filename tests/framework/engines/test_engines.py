@@ -1,0 +1,112 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import msykit
+from msykit._core.fit import median_and_limits
+from msykit.plugin import Filter, MonteCarloFilter, Noise, Problem, sample_posterior
+
+
+def spread(dimensions, rng):
+    return 2 * rng.standard_normal((8, dimensions))
+
+
+def test_sampler_recovers_a_correlated_normal():
+    rng, scales = np.random.default_rng(1), np.geomspace(0.1, 5, 6)
+    covariance = np.outer(scales, scales) * 0.95 ** np.abs(np.subtract.outer(range(6), range(6)))
+    precision = np.linalg.inv(covariance)
+
+    def density(x):
+        return -0.5 * np.einsum("ci,ij,cj->c", x - 1, precision, x - 1), -(x - 1) @ precision
+
+    posterior = sample_posterior(density, spread(6, rng), rng, ess=4000)
+    draws = posterior.draws.reshape(-1, 6)
+    assert posterior.converged
+    assert (draws.mean(axis=0) - 1) / scales == pytest.approx(0, abs=4 / np.sqrt(4000))
+    assert np.cov(draws.T) == pytest.approx(covariance, rel=0.1)
+
+
+def test_sampler_recovers_a_banana():
+    def density(position):
+        x, y = position.T
+        bend = (y - x**2 / 2) / 0.25
+        return -(x**2) / 2 - 0.125 * bend**2, np.stack([-x + bend * x, -bend], axis=1)
+
+    rng = np.random.default_rng(1)
+    posterior = sample_posterior(density, spread(2, rng), rng, ess=4000)
+    x, y = posterior.draws.reshape(-1, 2).T
+    levels = [0.025, 0.25, 0.5, 0.75, 0.975]
+    assert posterior.converged
+    assert np.quantile(x, levels) == pytest.approx(stats.norm.ppf(levels), abs=0.15)
+    assert (y.mean(), y.var(), (y - x**2 / 2).std()) == pytest.approx((0.5, 0.75, 0.5), rel=0.12)
+
+
+def test_a_second_mode_shows_in_rhat():
+    def density(x):
+        offset = x - 30 * np.sign(x)
+        return -0.5 * offset[:, 0] ** 2, -offset
+
+    starts = np.linspace(-35, 35, 8)[:, None]
+    posterior = sample_posterior(density, starts, np.random.default_rng(1), budget=300)
+    assert not posterior.converged
+    assert posterior.rhat > 1.1
+
+
+def test_divergences_are_counted():
+    def density(x):
+        return np.where(x[:, 0] > 0, -0.5 * x[:, 0] ** 2, -np.inf), -x
+
+    posterior = sample_posterior(density, np.ones((8, 1)), np.random.default_rng(1), budget=400)
+    assert posterior.too_divergent
+    assert posterior.draws.min() > 0
+
+
+class Above(Filter):
+    name = "above"
+
+    def keep(self, state):
+        return state.depletion > 0.3
+
+
+@given(st.integers(1, 300), st.integers(2, 25))
+def test_the_filter_engine_matches_a_plain_loop(count, years):
+    r = np.random.default_rng(count).uniform(0.8, 1.05, count)
+    problem = Problem(msykit.simulate().stock, {}, (Above(),), np.random.default_rng(0), None, None)
+    engine = MonteCarloFilter(problem, range(years))
+
+    def advance(step, rows):
+        rows["depletion"] = rows["r"] ** step
+
+    survivors = engine.run({"r": r, "k": r}, advance)
+    paths = r[:, None] ** np.arange(years)
+    viable = (paths > 0.3).all(axis=1)
+    assert survivors.rows.tolist() == np.flatnonzero(viable).tolist()
+    assert survivors.history["depletion"] == pytest.approx(paths[viable], rel=1e-6)
+    assert engine.rejections == {"rejected by above": (~viable).sum()}
+
+
+def test_pooled_noise_is_lognormal_and_independent_between_years():
+    noise = Noise(np.random.default_rng(1))
+    logs = np.log([noise.lognormal(0.2, 30_000) for _ in range(10)])
+    assert stats.kstest(logs[0] / 0.2, "norm").pvalue > 0.001
+    assert np.corrcoef(logs) == pytest.approx(np.eye(10), abs=0.03)
+
+
+@given(st.integers(1, 60), st.integers(1, 5))
+def test_limits_are_numpys_quantiles(count, years):
+    draws = np.random.default_rng(count).normal(size=(count, years))
+    assert median_and_limits(draws) == pytest.approx(
+        np.quantile(draws, [0.5, 0.025, 0.975], axis=0).T
+    )
+
+
+def test_the_simulator_follows_its_own_truth():
+    made = msykit.simulate(r=0.4, history="high-low-high", process_sd=0, index_sd=0)
+    p, catch = made.depletion, made.stock.catch
+    following = p + 0.4 * p * (1 - p) * np.minimum(1, 4 * p) - catch / made.k
+    assert following[:-1] == pytest.approx(p[1:])
+    assert made.stock.indices[0].values == pytest.approx(made.q * made.k * p)
+    assert made.stock.info.end[0] < p[-1] < made.stock.info.end[1]
+    assert p[20] < min(p[0], p[-1]) / 1.3

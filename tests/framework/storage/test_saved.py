@@ -1,0 +1,95 @@
+import pickle
+from pathlib import Path
+
+import h5py
+import pandas as pd
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import msykit
+from msykit._storage.netcdf import to_bytes
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+@pytest.fixture(scope="module")
+def small(stock):
+    return msykit.project(msykit.assess(stock, "cmsy", pairs=500, draws=10), 2)
+
+
+@pytest.mark.parametrize("method", ["catch-msy", "cmsy", "bsm", "amsy"])
+def test_a_saved_assessment_comes_back_whole(fits, method, tmp_path):
+    fit = msykit.project(fits[method], 3)
+    fit.save(tmp_path / "fit.nc")
+    loaded = msykit.load(tmp_path / "fit.nc")
+    xr.testing.assert_identical(loaded.data, fit.data)
+    xr.testing.assert_identical(loaded.draws, fit.draws)
+    for name in (
+        "method",
+        "priors",
+        "settings",
+        "seed",
+        "versions",
+        "statistics",
+        "caveats",
+        "notes",
+        "quantities",
+    ):
+        assert getattr(loaded, name) == getattr(fit, name)
+    assert loaded.stock._to_record() == fit.stock._to_record()
+    pd.testing.assert_frame_equal(loaded.tables["kobe2"], fit.tables["kobe2"])
+    pd.testing.assert_frame_equal(msykit.project(loaded, 3).tables["advice"], fit.tables["advice"])
+
+
+def test_files_of_format_version_1_open():
+    fit = msykit.load(STORED / "version-1.nc")
+    expected = pd.read_csv(STORED / "version-1.csv", index_col=0)
+    pd.testing.assert_frame_equal(fit.summary().drop(columns="remark"), expected)
+    assert set(fit.tables) == {
+        "retrospective",
+        "hindcast",
+        "sensitivity",
+        "diagnostics",
+        "kobe2",
+        "advice",
+    }
+    assert [one.draws for one in fit.quantities.values()] == ["q_1"]
+    assert fit.draws["b_k"].dims == ("chain", "draw", "year")
+    assert msykit.Pipeline.read(STORED / "version-1.toml").scenario["depleted"].end == (0.05, 0.3)
+
+
+def test_a_newer_format_is_refused_by_name(small, tmp_path):
+    small.save(tmp_path / "fit.nc")
+    with h5py.File(tmp_path / "fit.nc", "r+") as file:
+        file.attrs["format_version"] = 7
+    with pytest.raises(msykit.InputError, match=r"fit\.nc has format version 7"):
+        msykit.load(tmp_path / "fit.nc")
+
+
+@given(place=st.floats(0, 0.99), cut=st.booleans())
+def test_damage_anywhere_is_noticed(small, tmp_path_factory, place, cut):
+    content, path = bytearray(to_bytes(small)), tmp_path_factory.getbasetemp() / "damaged.nc"
+    at = int(place * len(content))
+    content[at] ^= 0xFF
+    path.write_bytes(content[:at] if cut else content)
+    with pytest.raises(msykit.InputError, match=r"damaged\.nc is damaged"):
+        msykit.load(path)
+
+
+def test_loading_runs_no_code(tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return Path.touch, (tmp_path / "sprung",)
+
+    (tmp_path / "trap.nc").write_bytes(pickle.dumps(Trap()))
+    with pytest.raises(msykit.InputError):
+        msykit.load(tmp_path / "trap.nc")
+    assert not (tmp_path / "sprung").exists()
+
+
+def test_an_assessment_crosses_processes_and_displays(small):
+    assert pickle.loads(pickle.dumps(small)).estimates == small.estimates
+    assert "largely repeats the final depletion prior" in repr(small)
+    assert "largely repeats the final depletion prior" in small._repr_html_()
