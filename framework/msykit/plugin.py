@@ -13,6 +13,7 @@ from msykit._contract.components import (
     Summarizer,
     YearState,
 )
+from msykit._contract.forecaster import Forecaster
 from msykit._contract.windows import DepletionWindow
 from msykit._core.fit import Draws, Estimate, Fit, IndexFit, Summary
 from msykit._core.info import RESILIENCE, nearest_resilience
@@ -41,6 +42,7 @@ __all__ = [
     "Estimator",
     "Filter",
     "Fit",
+    "Forecaster",
     "IndexFit",
     "MonteCarloFilter",
     "Noise",

@@ -3,9 +3,11 @@
 from functools import partial
 
 from tests.doc_tables import rewrite
-from tests.validation import agreement, life_history, papers, simulation
+from tests.validation import agreement, life_history, papers, real_stocks, simulation
 
 ON_REAL_DATA = {
+    "real-stocks": real_stocks.table,
+    "calibrated": real_stocks.calibrated_table,
     "agreement": agreement.table,
     "convergence": agreement.convergence_table,
     "amsy-bsm": papers.amsy_against_bsm_table,

@@ -64,7 +64,8 @@ def convergence(every=1, jobs=1):
     """BSM on the real stocks that have an index."""
     stocks = [s for name in ("eu", "med") for s in shared_data.stocks(name).values() if s.indices]
     fits = fit_all(stocks[::every], "bsm", jobs)
-    return fits.assign(converged=(fits["ess"] >= 1000) & (fits["rhat"] <= 1.01))
+    mixed = (fits["ess"] >= 1000) & (fits["rhat"] <= 1.01)
+    return fits.assign(mixed=mixed, converged=~fits["message"].str.contains("did not converge"))
 
 
 def convergence_table():
@@ -72,7 +73,8 @@ def convergence_table():
     return [
         {
             "Stocks with an index": len(fits),
-            "Converged": int(fits["converged"].sum()),
+            "ESS and R-hat met": int(fits["mixed"].sum()),
+            "Limits steady too": int(fits["converged"].sum()),
             "Median ESS": f"{fits['ess'].median():,.0f}",
             "Largest R-hat": f"{fits['rhat'].max():.4f}",
             "Warned of divergences": int(fits["message"].str.contains("diverged").sum()),

@@ -39,7 +39,9 @@ def example_stock(given: Stock | None, unit: float, cpue_unit: float | None = No
     return stock.replace(
         catch=dict(zip(stock.years, stock.catch * unit, strict=True)),
         index=[
-            Index(i.name, i.values * units[i.kind], years=i.years, se=i.se, kind=i.kind)
+            Index(
+                i.name, i.values * units[i.kind], years=i.years, se=i.se, kind=i.kind, se_gaps=True
+            )
             for i in stock.indices
         ],
         k=stock.info.k and (stock.info.k[0] * unit, stock.info.k[1] * unit),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from msykit._contract.forecaster import Forecaster
 from msykit._core.fit import Fit, Summary
 from msykit._core.prior import Prior
 from msykit._core.quantity import Quantity
@@ -106,7 +107,9 @@ class Estimator(Component):
     `quantities` are the priors that it needs, in the order of settling; `optional` ones may stay
     unset.
     A default of None means that the method has no use for that kind of component. A run that
-    names no method leaves out those that are `only_when_named`.
+    names no method leaves out those that are `only_when_named`. `counts_in_agreement` is whether
+    its quadrant is compared with other methods'. `forecaster` carries its draws into later years.
+    Only one that `fills_se_gaps` is given an index that lacks some of its standard errors.
     """
 
     kind = "method"
@@ -120,6 +123,9 @@ class Estimator(Component):
     default_filters: ClassVar[tuple[str, ...] | None] = None
     default_summarizer: ClassVar[str | None] = None
     only_when_named: ClassVar[bool] = False
+    counts_in_agreement: ClassVar[bool] = True
+    fills_se_gaps: ClassVar[bool] = False
+    forecaster: ClassVar[type[Forecaster]] = Forecaster
 
     def describe(self, stock: Stock) -> Mapping[str, Quantity]:
         """The method's own estimates, yearly series and priors, by name."""
@@ -128,6 +134,10 @@ class Estimator(Component):
     def prepare(self, stock: Stock) -> Stock:
         """The stock as this method sees it. Raise `UnsuitableDataError` to skip it."""
         return stock
+
+    def fallback_prior(self, quantity: str, stock: Stock) -> Prior | None:
+        """The method's own prior, for when no source has one."""
+        return None
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
         """A source's prior in the form that this method uses."""

@@ -73,6 +73,16 @@ class Assessment:
         return found
 
     @property
+    def p_overfished(self) -> float | None:
+        """The share of draws with B below Bmsy in the last year, if there are draws."""
+        return float((self.draws["b_bmsy"].values < 1).mean()) if "b_bmsy" in self.draws else None
+
+    @property
+    def p_overfishing(self) -> float | None:
+        """The share of draws with F above Fmsy in the last year that has F."""
+        return float((self.draws["f_fmsy"].values > 1).mean()) if "f_fmsy" in self.draws else None
+
+    @property
     def diagnostics(self) -> pd.DataFrame | None:
         """The checks of `msykit.diagnose`, if they were made."""
         return self.tables.get("diagnostics")
@@ -100,6 +110,15 @@ class Assessment:
         values = self.data["series"].values[self._yearly.index(quantity)]
         known = ~np.isnan(values[:, 0])
         return self.data["year"].values[known], values[known]
+
+    def _quartiles(self, quantity: str) -> Array | None:
+        """The central 50% of the draws in the years of `_series`, if that was kept."""
+        if "quartiles" not in self.data or quantity not in self._yearly:
+            return None
+        place = self._yearly.index(quantity)
+        return self.data["quartiles"].values[place][
+            ~np.isnan(self.data["series"].values[place, :, 0])
+        ]
 
     def summary(self) -> pd.DataFrame:
         """Estimates with 95% limits. The `remark` column says what status rests on."""

@@ -2,20 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from msykit._core.series import Array
 
-_LEVELS = (0.5, 0.025, 0.975)
+LEVELS = (0.5, 0.025, 0.975)
 
 
-def median_and_limits(draws: Array) -> Array:
-    """The median and 95% limits over the first axis, stacked on the last."""
+def median_and_limits(draws: Array, levels: Sequence[float] = LEVELS) -> Array:
+    """The median and 95% limits, or other quantiles, over the first axis, stacked on the last."""
     # One vectorised sort of contiguous rows is several times faster than np.quantile.
     ordered = np.sort(np.ascontiguousarray(np.moveaxis(draws, 0, -1)), axis=-1)
-    position = np.array(_LEVELS) * (len(draws) - 1)
+    position = np.array(levels) * (len(draws) - 1)
     below, above = np.floor(position).astype(int), np.ceil(position).astype(int)
     lower, upper = ordered[..., below].astype(float), ordered[..., above].astype(float)
     return lower + (position - below) * (upper - lower)
@@ -49,7 +49,9 @@ class Draws:
     `r` and `k` have the shape (draw,) or (chain, draw); `depletion` adds an axis for `years`.
     `f_fmsy`, of the same shape, is for a method that does not get F from the stock's catch.
     Projections multiply biomass, or surplus production, by a lognormal error of `process_sd`.
-    `extra` holds other quantities, shaped as `r`, and `superchain` groups the chains.
+    `extra` holds other quantities, shaped as `r`, and `superchain` groups the chains. `catch`,
+    shaped as `depletion`, is for a method that estimates it, and `bmsy`, shaped as `r`, is Bmsy/k
+    for one that estimates the shape of its curve.
     """
 
     years: Array
@@ -61,6 +63,8 @@ class Draws:
     process_error: Literal["biomass", "production"] = "biomass"
     extra: Mapping[str, Array] = field(default_factory=dict)
     superchain: Array | None = None
+    catch: Array | None = None
+    bmsy: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -81,7 +85,8 @@ class Fit:
     replace any medians of the draws, or draws by year of a new quantity. With no `draws`, `series`
     and `indices` run over `years`, by default the stock's. `viable_pairs` is the cloud of r and
     k, where it is wider than the draws. `warnings` set the status, `caveats` stand beside the
-    numbers of every such fit, and `notes` say what was done.
+    numbers of every such fit, and `notes` say what was done. `precedence` replaces the
+    estimator's. `curve` is the `Curve` of a method that chooses or estimates its own.
     """
 
     estimates: Mapping[str, Estimate]
@@ -94,3 +99,5 @@ class Fit:
     caveats: Sequence[str] = ()
     notes: Sequence[str] = ()
     years: Array | None = None
+    precedence: int | None = None
+    curve: Any = None

@@ -31,6 +31,7 @@ class Index:
 
     `values` and `se` (standard errors on the log scale) are mappings or pandas Series by year,
     or sequences that go with `years`. An index of kind "biomass" is in the units of the catch.
+    `se_gaps` allows values with no standard error, which only some methods then take.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class Index:
         years: Any = None,
         se: Any = None,
         kind: Literal["cpue", "biomass"] = "cpue",
+        se_gaps: bool = False,
     ) -> None:
         if kind not in ("cpue", "biomass"):
             raise InputError(f"index '{name}' has the kind {kind!r}. Give 'cpue' or 'biomass'.")
@@ -50,20 +52,23 @@ class Index:
         self.years: Array = _read_only(own_years[known])
         self.values: Array = _read_only(values[known])
         self.se: Array | None = None if se is None else self._matched_se(se, years)
+        if not se_gaps:
+            self._check_se()
 
     def _matched_se(self, se: Any, years: Any) -> Array | None:
         what = f"the standard error of index '{self.name}'"
         se_years, se = as_series(se, None if isinstance(se, Mapping) else years, what)
         by_year = dict(zip(se_years, se, strict=True))
         matched = np.array([by_year.get(year, np.nan) for year in self.years])
-        if np.isnan(matched).all():
-            return None
-        if (absent := np.isnan(matched) & (self.values > 0)).any():
+        return None if np.isnan(matched).all() else _read_only(matched)
+
+    def _check_se(self, place: str = "") -> None:
+        if self.se is not None and (absent := np.isnan(self.se) & (self.values > 0)).any():
             raise InputError(
-                f"{what} is missing for {name_years(self.years[absent])}. Give one for every "
-                "year that has a value, or for none."
+                f"{place}the standard error of index '{self.name}' is missing for "
+                f"{name_years(self.years[absent])}. Give one for every year that has a value, or "
+                "for none."
             )
-        return _read_only(matched)
 
     def _subset(self, keep: Array) -> "Index":
         subset = copy.copy(self)
@@ -85,7 +90,7 @@ class Stock:
     `catch` is a mapping or pandas Series by year, or a sequence that goes with `years`. `index`
     is one such series, a DataFrame with a column for each index, an `Index`, or several. Other
     keywords are the stock's settings (`resilience`, `r`, `start`, `end`, `traits`, ...), and are
-    kept in `info`.
+    kept in `info`. `given_indices` names the indices that it had before any `replace` dropped some.
     """
 
     def __init__(
@@ -101,6 +106,7 @@ class Stock:
             self.years, self.catch = self._checked_catch(catch, years)
             self.indices = self._checked_indices(_as_indices(index, years))
             self._check_years()
+            self.given_indices = tuple(index.name for index in self.indices)
         except InputError as error:
             raise InputError(f"Stock '{name}': {error}") from None
 
@@ -183,6 +189,8 @@ class Stock:
             "last_year": None,
         }
         stock = Stock(self.name, **(own | changes))
+        if set(stock.given_indices) < set(self.given_indices):
+            stock.given_indices = self.given_indices
         stock.notes = tuple(dict.fromkeys([*self.notes, *stock.notes, *notes]))
         stock.warnings = tuple(dict.fromkeys([*self.warnings, *stock.warnings, *warnings]))
         return stock
@@ -210,7 +218,7 @@ class Stock:
 
     @classmethod
     def _from_record(cls, record: Mapping[str, Any]) -> Self:
-        indices = [Index(**index) for index in record["indices"]]
+        indices = [Index(**index, se_gaps=True) for index in record["indices"]]
         stock = cls(
             record["name"], record["catch"], years=record["years"], index=indices, **record["info"]
         )
@@ -242,7 +250,8 @@ def _years_for(index: Any, years: Any) -> Any:
 def _check_dated_range(
     name: str, limits: tuple[float, float] | None, year: int | None, span: tuple[int, int]
 ) -> None:
-    if (limits is None) != (year is None):
+    # A method's rule may supply the range for an intermediate year.
+    if (limits is None) != (year is None) and (name != "mid" or year is None):
         raise InputError(f"the {name} depletion prior is half given: it needs a range and a year.")
     if year is not None and not span[0] <= year <= span[1]:
         raise InputError(

@@ -4,76 +4,86 @@ Arrays here are (dimension, chain), so that a model's slices of parameters are c
 """
 
 import math
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from msykit._core.series import Array
+from msykit._engines.coordinates import (
+    Coordinates,
+    Density,
+    State,
+    first_guess,
+    learn_funnel,
+    learn_linear,
+)
 
-Density = Callable[[Array], tuple[Array, Array]]
-
-_TARGET_ACCEPTANCE = 0.8
+_TARGET_ACCEPTANCE = 0.85
 _DIVERGENT_ENERGY = 1000.0
-_MOST_STEPS = 64
-_PATH = 1.5
+_FIRST_STEP, _MOST_STEPS, _PATH = 0.2, 40, 1.5
 _LOG_STEP_JITTER, _PATH_JITTER = (-0.7, 0.3), (0.6, 1.4)
+# A share of the moves take much smaller steps, which reach into narrow tails and out again.
+_FINE_SHARE, _FINER = 0.25, 4
 _STUCK_ACCEPTANCE = 0.01
+# A chain is lost if its log density lies below the others' by this much, and by so many of the
+# SD that it has in a normal distribution.
+_LOST_MARGIN, _LOST_SD = 10, 5
 
 
 class Chains:
-    """Chains that share a mass matrix, a step size and a path length."""
+    """Chains that share their coordinates, a step size and a path length."""
 
-    def __init__(self, density: Density, position: Array, rng: np.random.Generator) -> None:
-        self._density, self._rng = density, rng
+    def __init__(
+        self, density: Density, position: Array, rng: np.random.Generator, log_scale: int | None
+    ) -> None:
+        self._density, self._rng, self._log_scale = density, rng, log_scale
         self.position = np.ascontiguousarray(position.T)
-        self._log_density, self._gradient = self._evaluate(self.position)
-        self.moves = self.divergences = 0
-        self._step, self._path = 0.1, _PATH
-        scale = 1 / np.sqrt(np.maximum(np.abs(self._gradient).mean(axis=1), 1.0))
-        self._set_metric(np.diag(scale.astype(float) ** 2))
+        self.moves = self.steps = self.divergences = 0
+        self._step, self._path, self._learnt = _FIRST_STEP, _PATH, 0
+        log_density, gradient = density(self.position.T)
+        self.is_finite = bool(np.isfinite(log_density).all() and np.isfinite(gradient).all())
+        if self.is_finite:
+            self._adopt(first_guess(density, self.position[:, [0, -1]]))
 
     @property
-    def is_finite(self) -> bool:
-        return bool(np.isfinite(self._log_density).all() and np.isfinite(self._gradient).all())
+    def steps_a_move(self) -> float:
+        return min(self._path / self._step, _MOST_STEPS)
 
-    def _evaluate(self, position: Array) -> tuple[Array, Array]:
-        log_density, gradient = self._density(position.T)
-        return log_density, gradient.T
-
-    def _set_metric(self, covariance: Array) -> None:
-        root = np.linalg.cholesky(covariance)
-        self._covariance = covariance.astype(self.position.dtype)
-        self._whiten = root.T.astype(self.position.dtype)
-        self._colour = np.linalg.inv(root).T.astype(self.position.dtype)
+    def _adopt(self, coordinates: Coordinates) -> None:
+        self._coordinates, self._z = coordinates, coordinates.of(self.position)
+        self._here = coordinates.evaluate(self._density, self._z)
 
     def move(self, caution: Array | float = 1.0) -> Array:
         """One transition of every chain. Returns each chain's probability of acceptance."""
         rng, dtype, count = self._rng, self.position.dtype, self.position.shape[1]
-        # Jitter breaks resonance, and now and then frees a chain from a tight corner.
+        # Jitter breaks resonance.
         step = (self._step * caution * np.exp(rng.uniform(*_LOG_STEP_JITTER, count))).astype(dtype)
-        steps = math.ceil(min(self._path / self._step, _MOST_STEPS) * rng.uniform(*_PATH_JITTER))
+        step[rng.random(count) < _FINE_SHARE] /= _FINER
+        steps = math.ceil(self.steps_a_move * rng.uniform(*_PATH_JITTER))
         white = rng.standard_normal(self.position.shape, dtype=np.float32).astype(dtype)
-        position, gradient = self.position.copy(), self._gradient
-        momentum = self._colour @ white - step / 2 * gradient
+        z, there, squared_step = self._z.copy(), self._here, step * step
+        # The momentum is carried times the step.
+        stride = step * white - squared_step / 2 * there.by_z
         for _ in range(steps):
-            momentum += step * gradient
-            position += step * (self._covariance @ momentum)
-            log_density, gradient = self._evaluate(position)
-        momentum += step / 2 * gradient
-        kinetic = ((self._whiten @ momentum) ** 2 - white**2).sum(axis=0) / 2
-        error = self._log_density - log_density + kinetic
+            stride += squared_step * there.by_z
+            z += stride
+            there = self._coordinates.evaluate(self._density, z)
+        momentum = stride / step + step / 2 * there.by_z
+        error = (
+            self._here.log_density - there.log_density + (momentum**2 - white**2).sum(axis=0) / 2
+        )
         error[~np.isfinite(error)] = np.inf
-        self.moves += 1
+        self.moves, self.steps = self.moves + 1, self.steps + steps
         self.divergences += int(np.count_nonzero(error > _DIVERGENT_ENERGY))
         acceptance = np.exp(-np.maximum(error, 0))
         accepted = rng.random(count) < acceptance
-        self.position = np.where(accepted, position, self.position)
-        self._gradient = np.where(accepted, gradient, self._gradient)
-        self._log_density = np.where(accepted, log_density, self._log_density)
+        self._z = np.where(accepted, z, self._z)
+        self._here = State(*map(partial(np.where, accepted), there, self._here))
+        self.position = self._here.position
         return acceptance
 
     def tune(self, windows: tuple[int, ...], stretch: float = 1.0) -> None:
-        """Warm up. The mass matrix is estimated anew after each window but the last."""
+        """Warm up. The coordinates are learnt anew after each window but the last."""
         caution = np.ones(self.position.shape[1])
         for number, length in enumerate(windows, 1):
             seen, steps = [], []
@@ -86,39 +96,36 @@ class Chains:
                 miss = acceptance.mean() - _TARGET_ACCEPTANCE
                 self._step *= math.exp(2 * miss / math.sqrt(1 + iteration))
                 if iteration >= length // 3:
-                    seen.append((self.position, self._gradient))
+                    seen.append(self._here)
                     steps.append(self._step)
             self._step = float(np.median(steps))
             if number < len(windows):
-                positions, gradients = (np.hstack(part) for part in zip(*seen, strict=True))
-                self._learn_metric(positions, gradients, stretch)
+                log_density, _, positions, gradients = map(np.stack, zip(*seen, strict=True))
+                sound = self._rescue(log_density.mean(axis=0))
+                self._learn(
+                    np.hstack(positions[..., sound]), np.hstack(gradients[..., sound]), stretch
+                )
         self.divergences = 0
 
     def halve_step(self) -> None:
         self._step /= 2
         self.divergences = 0
 
-    def _learn_metric(self, positions: Array, gradients: Array, stretch: float) -> None:
-        """The geometric mean of the draws' covariance and the inverse of the gradients'.
+    def _rescue(self, log_density: Array) -> Array:
+        """Move the chains that are caught where there is no mass to others. Returns those others."""
+        lowest = np.median(log_density) - _LOST_MARGIN - _LOST_SD * math.sqrt(len(self._z) / 2)
+        lost = (log_density < lowest) & (self._learnt > 1)
+        self.position = self.position.copy()
+        self.position[:, lost] = self.position[
+            :, self._rng.choice(np.flatnonzero(~lost), lost.sum())
+        ]
+        return ~lost
 
-        Both equal the covariance for a normal target. Elsewhere the gradients see walls that the
-        draws do not, and the mean needs far fewer draws than either.
-        """
-        spread, stiffness = _covariance(positions), _covariance(gradients)
-        root = _power(stiffness, 0.5)
-        inverse_root = np.linalg.inv(root)
-        covariance = inverse_root @ _power(root @ spread @ root, 0.5) @ inverse_root
-        covariance = (covariance + covariance.T) / 2
-        self._set_metric(covariance)
-        widest = np.linalg.eigvalsh(self._colour.T @ spread @ self._colour)[-1]
+    def _learn(self, positions: Array, gradients: Array, stretch: float) -> None:
+        self._learnt += 1
+        if self._log_scale is None or self._learnt == 1:
+            self._adopt(learn_linear(positions, gradients))
+        else:
+            self._adopt(learn_funnel(self._density, positions, gradients, self._log_scale))
+        widest = np.linalg.eigvalsh(np.atleast_2d(np.cov(self._coordinates.of(positions))))[-1]
         self._path = stretch * _PATH * math.sqrt(widest)
-
-
-def _covariance(samples: Array) -> Array:
-    covariance = np.atleast_2d(np.cov(samples.astype(float)))
-    return covariance + np.diag(1e-6 * np.diag(covariance) + 1e-12)
-
-
-def _power(matrix: Array, exponent: float) -> Array:
-    values, vectors = np.linalg.eigh(matrix)
-    return (vectors * np.maximum(values, 1e-14 * values[-1]) ** exponent) @ vectors.T

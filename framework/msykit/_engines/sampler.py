@@ -8,7 +8,9 @@ import numpy as np
 
 from msykit._core.errors import FitError
 from msykit._core.series import Array
-from msykit._engines.hamiltonian import Chains, Density
+from msykit._engines.coordinates import Density
+from msykit._engines.hamiltonian import Chains
+from msykit._engines.mixing import AllowedErrors, mixing
 
 _WARM_UP = (8, 8, 10, 14, 20, 10)
 _RETUNE = (30, 10)
@@ -16,18 +18,24 @@ _FIRST_DRAWS = 50
 _USUAL_ESS = 1000
 _DIVERGENT_SHARE, _MOST_HALVINGS = 0.02, 2
 _FEWEST_ITERATIONS = 4
+# The budget also allows so many gradients an iteration, on average.
+_STEPS_AN_ITERATION = 5
+# A run that would need this many times what is left of the budget is given up.
+_HOPELESS = 2
 # A run is extended by what it seems to lack and a margin, within these shares of its length.
 _MARGIN, _LEAST_EXTENSION, _MOST_EXTENSION = 1.2, 0.3, 2
 # A run that needs this many times its length is tuned again, with paths longer by a factor.
-_FAR_OFF, _STRETCH, _MOST_STRETCH = 3, 1.5, 4
+_FAR_OFF, _STRETCH, _MOST_STRETCH = 3, 1.5, 2
+_SLOW_SHARE = 0.15
 
 
 @dataclass(frozen=True)
 class Posterior:
     """Draws by chain, draw and dimension, and how well they have mixed.
 
-    `ess` is the smallest bulk effective sample size of the monitored quantities, and `rhat` their
-    largest nested R-hat. `divergences` are those since the last tuning; they are too many if over
+    `ess` is the smallest bulk or tail effective sample size of the monitored quantities, and `rhat` their
+    largest nested R-hat, and `limit_error` the standard error of their least certain 95% limit.
+    `divergences` are those since the last tuning; they are too many if over
     2% of moves still diverge after the step size has been halved twice.
     """
 
@@ -38,6 +46,7 @@ class Posterior:
     divergences: int
     converged: bool
     too_divergent: bool
+    limit_error: float = math.nan
 
 
 def sample_posterior(
@@ -50,52 +59,75 @@ def sample_posterior(
     ess: float = 1000,
     rhat: float = 1.01,
     budget: int = 3000,
+    limit_error: AllowedErrors | None = None,
+    log_scale: int | None = None,
 ) -> Posterior:
     """Sample a density that maps positions (chain, dimension) to log density and gradient.
 
     Each row of `starts` begins a superchain of `chains_each` chains; spread them out, so that a
     second mode shows in R-hat. The work is done in their dtype. `monitor` maps draws to the
-    quantities, on the last axis, that must reach `ess` and `rhat`. `budget` is the most
-    iterations of a chain, warm-up included.
+    quantities, on the last axis, that must reach `ess` and `rhat`. `limit_error` maps the widths
+    of their 95% intervals to the standard errors allowed in the limits. `budget` is the most
+    iterations of a chain, warm-up included; a long path counts as several. `log_scale` is the
+    place of a parameter that is the log of the others' spread, if there is one.
     """
     superchain = np.repeat(np.arange(len(starts)), chains_each)
     with np.errstate(all="ignore"):
-        chains = Chains(density, starts[superchain], rng)
+        chains = Chains(density, starts[superchain], rng, log_scale)
         if not chains.is_finite:
             raise FitError("The model is not finite where its chains start. Check the priors.")
         share = min(1.0, budget / 2 / sum(_WARM_UP))
         chains.tune(tuple(math.ceil(share * length) for length in _WARM_UP))
         run, wanted, stretch, halvings = _Run(chains, ess), _FIRST_DRAWS, 1.0, 0
         while True:
-            run.extend(max(_FEWEST_ITERATIONS, min(wanted, budget - chains.moves)))
-            found_ess, found_rhat = _mixing(monitor(run.draws), superchain)
-            converged, left = found_ess >= ess and found_rhat <= rhat, budget - chains.moves
-            spare = left - 2 * run.length
-            divergent = chains.divergences / (run.length * len(superchain))
+            run.extend(max(_FEWEST_ITERATIONS, min(wanted, _iterations_left(chains, budget))))
+            found, left = (
+                mixing(monitor(run.draws), superchain, limit_error),
+                _iterations_left(chains, budget),
+            )
+            shortfall = max(ess / found.ess, (found.rhat**2 - 1) / (rhat**2 - 1), found.excess**2)
+            divergent, spare = (
+                chains.divergences / (run.length * len(superchain)),
+                left - 2 * run.length,
+            )
             if divergent > _DIVERGENT_SHARE and halvings < _MOST_HALVINGS and spare > 0:
                 chains.halve_step()
                 run, wanted, halvings = _Run(chains, ess), run.length, halvings + 1
                 continue
-            if converged or left <= 0:
+            is_hopeless = (
+                run.length > _FIRST_DRAWS and run.length * (shortfall - 1) > _HOPELESS * left
+            )
+            # Once the draws that are kept are independent, more iterations add nothing.
+            is_hopeless |= run.is_thinned and found.ess > max(ess, run.size / 2)
+            if shortfall <= 1 or left <= 0 or is_hopeless:
                 break
-            shortfall = max(ess / found_ess, (found_rhat**2 - 1) / (rhat**2 - 1))
             extension = np.clip(_MARGIN * shortfall - 1, _LEAST_EXTENSION, _MOST_EXTENSION)
             wanted = math.ceil(run.length * extension)
-            far_off = shortfall * _USUAL_ESS / max(ess, _USUAL_ESS) > _FAR_OFF
+            mixes_slowly = (
+                found.ess < _SLOW_SHARE * run.length * len(superchain) or found.rhat > rhat
+            )
+            far_off = mixes_slowly and shortfall * _USUAL_ESS / max(ess, _USUAL_ESS) > _FAR_OFF
             if far_off and stretch < _MOST_STRETCH and spare > sum(_RETUNE):
                 # Count the draws so far as warm-up, and go on with longer paths.
                 stretch *= _STRETCH
                 chains.tune(_RETUNE, stretch)
                 run, wanted, halvings = _Run(chains, ess), 2 * run.length, 0
+    too_divergent = divergent > _DIVERGENT_SHARE
     return Posterior(
         run.draws,
         superchain,
-        found_ess,
-        found_rhat,
+        found.ess,
+        found.rhat,
         chains.divergences,
-        converged,
-        divergent > _DIVERGENT_SHARE,
+        shortfall <= 1,
+        too_divergent,
+        found.limit_error,
     )
+
+
+def _iterations_left(chains: Chains, budget: int) -> int:
+    steps_left = _STEPS_AN_ITERATION * budget - chains.steps
+    return min(budget - chains.moves, math.ceil(steps_left / chains.steps_a_move))
 
 
 class _Run:
@@ -116,15 +148,13 @@ class _Run:
             self.length += 1
 
     @property
+    def is_thinned(self) -> bool:
+        return self._thin > 1
+
+    @property
+    def size(self) -> int:
+        return len(self._kept) * self._chains.position.shape[1]
+
+    @property
     def draws(self) -> Array:
         return np.stack(self._kept).transpose(2, 0, 1)
-
-
-def _mixing(monitored: Array, superchain: Array) -> tuple[float, float]:
-    """The smallest ESS, and the largest nested R-hat (Margossian et al. 2024)."""
-    from arviz_stats.base import array_stats
-
-    by_quantity = np.moveaxis(monitored, -1, 0).astype(float)
-    ess = np.min(array_stats.ess(by_quantity, method="bulk"))
-    rhat = np.max(array_stats.rhat_nested(by_quantity, superchain))
-    return float(np.nan_to_num(ess, nan=1.0)), float(np.nan_to_num(rhat, nan=99.0, posinf=99.0))

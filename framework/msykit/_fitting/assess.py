@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from os import PathLike
@@ -15,10 +15,10 @@ from msykit._contract.components import Estimator, Problem
 from msykit._core.assessment import Assessment
 from msykit._core.errors import FitError, InputError, MsykitError
 from msykit._core.fit import Fit
-from msykit._core.prior import Prior
 from msykit._core.stock import Stock
+from msykit._fitting.conflicts import index_conflicts
 from msykit._fitting.datasets import lay_out
-from msykit._fitting.method import Method, build_method
+from msykit._fitting.method import Alteration, Method, build_method
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import Choice, Registry, get_registry
 from msykit._fitting.versions import versions_for
@@ -95,21 +95,26 @@ def blamed(registry: Registry) -> Iterator[None]:
 
 
 def fit_stock(
-    stock: Stock, method: Method, seed: int, priors: Mapping[str, Prior] | None = None
+    stock: Stock, method: Method, seed: int, alter: Alteration | None = None
 ) -> Assessment:
-    """Fit a stock, with the priors of the method's sources unless others are given."""
+    """Fit a stock, with the priors of the method's sources, as `alter` may change them."""
     started = time.perf_counter()
     # One BLAS thread is as fast on matrices this small, and gives the same bits on any back end.
     with blamed(method.registry), _thread_pools().limit(limits=1):
-        problem = method.pose(stock, seed, priors)
+        problem = method.pose(stock, seed, alter)
         fit = method.estimator.fit(problem)
         if not isinstance(fit, Fit):
             raise FitError(f"The method '{method.estimator.name}' did not return a Fit.")
         data, draws = lay_out(fit, problem)
         quantities = method.describe(problem.stock, {*fit.estimates, *fit.series, *problem.priors})
-        data.attrs["precedence"] = method.estimator.precedence(stock)
+        usual = method.estimator.precedence(stock)
+        data.attrs["precedence"] = usual if fit.precedence is None else fit.precedence
+        data.attrs["counts_in_agreement"] = int(method.estimator.counts_in_agreement)
         data.attrs["citation"] = method.estimator.citation
+    uses_index = method.estimator.needs_index or bool(fit.indices)
+    data.attrs["uses_index"] = int(uses_index)
     data.attrs["catch_only"] = int(_rests_on_end_prior(method, problem, fit))
+    conflicts = index_conflicts(stock, data) if uses_index else ()
     statistics = {name: float(value) for name, value in fit.statistics.items()}
     return Assessment(
         stock=stock,
@@ -121,7 +126,12 @@ def fit_stock(
         seed=int(seed),
         versions=versions_for(method),
         statistics=statistics | {"seconds": time.perf_counter() - started},
-        warnings=(*problem.stock.warnings, *_prior_warnings(method, problem), *fit.warnings),
+        warnings=(
+            *problem.stock.warnings,
+            *_prior_warnings(method, problem),
+            *fit.warnings,
+            *conflicts,
+        ),
         caveats=(*_caveats(method, problem, fit), *fit.caveats),
         notes=(*problem.stock.notes, *_prior_notes(problem), *fit.notes),
         _recipe=method,
@@ -131,6 +141,14 @@ def fit_stock(
 
 def _prior_warnings(method: Method, problem: Problem) -> Iterator[str]:
     yield from (prior.warning for prior in problem.priors.values() if prior.warning)
+    info, mid = problem.stock.info, problem.priors.get("mid")
+    if (
+        info.mid_year
+        and not info.mid
+        and "mid" in method.estimator.quantities
+        and (not mid or mid.year != info.mid_year)
+    ):
+        yield f"The year {info.mid_year} has no range of B/k, so it was not used. Give one, or remove it."
     used = {prior.source for prior in problem.priors.values()}
     for source in method.named_sources:
         if source.name not in used:
@@ -144,10 +162,13 @@ def _prior_notes(problem: Problem) -> Iterator[str]:
     for quantity, prior in problem.priors.items():
         if prior.note:
             yield f"Prior for {quantity} ({prior.source}): {prior.note}"
+        if getattr(problem.stock.info, quantity, None) and prior.origin != "user":
+            yield f"Your range for {quantity} was not used: the named '{prior.source}' comes first."
 
 
 def _rests_on_end_prior(method: Method, problem: Problem, fit: Fit) -> bool:
-    return fit.draws is not None and not method.estimator.needs_index and "end" in problem.priors
+    from_catch = not (method.estimator.needs_index or fit.indices)
+    return fit.draws is not None and from_catch and "end" in problem.priors
 
 
 def _caveats(method: Method, problem: Problem, fit: Fit) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Lay an estimator's `Fit` out as the labelled arrays of an `Assessment`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,22 +10,27 @@ import xarray as xr
 from msykit._contract.components import Problem
 from msykit._core.assessment import BOUNDS, STATUS
 from msykit._core.errors import FitError
-from msykit._core.fit import Draws, Estimate, Fit, IndexFit, median_and_limits
+from msykit._core.fit import LEVELS, Draws, Estimate, Fit, IndexFit, median_and_limits
 from msykit._core.series import Array
 
 _CLOUD_POINTS = 2000
+_QUARTILES = (0.25, 0.75)
 _CURVE_GRID = np.linspace(0.0025, 1, 400)
 
 
 def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
     """The results and the draws."""
+    problem = problem if fit.curve is None else replace(problem, _curve=fit.curve)
     estimates, years = _reference_points(fit, problem), _years(fit, problem)
     variables: dict[str, Any] = {"estimates": (("parameter", "bound"), list(estimates.values()))}
     coords: dict[str, Any] = {"parameter": list(estimates), "bound": BOUNDS}
     yearly = {} if fit.draws is None else _yearly_draws(fit.draws, problem)
     if series := _series(fit, yearly, problem):
         coords |= {"year": years, "quantity": list(series)}
-        variables["series"] = ("quantity", "year", "bound"), np.stack(list(series.values()))
+        coords["quartile"] = list(_QUARTILES)
+        stacked = np.stack(list(series.values()))
+        variables["series"] = ("quantity", "year", "bound"), stacked[..., : len(BOUNDS)]
+        variables["quartiles"] = ("quantity", "year", "quartile"), stacked[..., len(BOUNDS) :]
     if fit.indices:
         coords |= {"year": years, "index": [index.name for index in fit.indices]}
         variables |= _index_variables(fit.indices)
@@ -102,39 +108,50 @@ def _yearly_draws(draws: Draws, problem: Problem) -> dict[str, Array]:
     if draws.f_fmsy is not None:
         return {"b_k": depletion, "f_fmsy": _flat(draws.f_fmsy)}
     stock = problem.stock
-    catch = np.interp(draws.years, stock.years, stock.catch, left=np.nan, right=np.nan)
+    reported = np.interp(draws.years, stock.years, stock.catch, left=np.nan, right=np.nan)
+    catch = reported if draws.catch is None else _flat(draws.catch)
     f = (catch / draws.k.reshape(-1, 1)).astype(depletion.dtype) / depletion
     fmsy = draws.r.reshape(-1, 1).astype(depletion.dtype) * problem.curve.fmsy(depletion)
     return {"b_k": depletion, "f": f, "f_fmsy": f / fmsy}
 
 
 def _series(fit: Fit, yearly: dict[str, Array], problem: Problem) -> dict[str, Array]:
-    series = {name: median_and_limits(values) for name, values in yearly.items()}
+    """For each quantity and year: the estimate, its limits, and the quartiles."""
+
+    def summarized(values: Array) -> Array:
+        return median_and_limits(_flat(values), (*LEVELS, *_QUARTILES))
+
+    series = {name: summarized(values) for name, values in yearly.items()}
     for name, values in fit.series.items():
         if np.ndim(values) > 1:
-            series[name] = median_and_limits(_flat(values))
-        elif name in series:
-            # A point estimate made by another rule than the median must not lie outside them.
-            _, low, high = series[name].T
-            series[name] = np.stack([values, np.fmin(low, values), np.fmax(high, values)], axis=1)
-        else:
-            series[name] = np.c_[values, np.full((len(values), 2), np.nan)]
-    if not yearly:
+            series[name] = summarized(values)
+            continue
+        # A point estimate made by another rule than the median must not lie outside the limits.
+        _, low, high, *quartiles = series.get(name, np.full((len(values), 5), np.nan)).T
+        limits = np.minimum(low, values), np.maximum(high, values)
+        series[name] = np.stack([values, *limits, *quartiles], axis=1)
+    if fit.draws is None:
         return series
     depletion = series.pop("b_k")
-    return {"b_k": depletion, "b_bmsy": depletion / problem.curve.bmsy, **series}
+    if fit.draws.bmsy is None:
+        return {"b_k": depletion, "b_bmsy": depletion / problem.curve.bmsy, **series}
+    b_bmsy = summarized(yearly["b_k"] / fit.draws.bmsy.reshape(-1, 1))
+    return {"b_k": depletion, "b_bmsy": b_bmsy, **series}
 
 
 def _draws(draws: Draws, yearly: dict[str, Array], problem: Problem) -> xr.Dataset:
     shape = np.atleast_2d(draws.r).shape
     with_f = np.flatnonzero(~np.isnan(yearly["f_fmsy"][0]))
+    bmsy = problem.curve.bmsy if draws.bmsy is None else draws.bmsy
     scalars = {
         "r": draws.r,
         "k": draws.k,
-        "msy": problem.curve.msy(draws.r, draws.k),
-        "b_bmsy": yearly["b_k"][:, -1] / problem.curve.bmsy,
+        "msy": problem.curve.msy(draws.r, draws.k) * (bmsy / problem.curve.bmsy),
+        "b_bmsy": yearly["b_k"][:, -1] / (bmsy if draws.bmsy is None else draws.bmsy.ravel()),
         "f_fmsy": yearly["f_fmsy"][:, with_f[-1]],
         "process_sd": np.broadcast_to(draws.process_sd, draws.r.shape),
+        **({} if draws.bmsy is None else {"bmsy_k": draws.bmsy}),
+        **({} if draws.catch is None else {"last_catch": draws.catch[..., -1]}),
         **draws.extra,
     }
     variables: dict[str, Any] = {

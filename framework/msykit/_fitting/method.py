@@ -1,8 +1,10 @@
 """A method: an estimator with the components chosen for it."""
 
-from collections.abc import Collection, Mapping, Sequence
+import os
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 
@@ -28,6 +30,9 @@ _ADVICE = {
 }
 
 
+Alteration = Callable[[str, Prior], Prior]
+
+
 class RefusedError(InputError):
     """A component makes no sense in a method."""
 
@@ -42,18 +47,36 @@ class Method:
     no_filters: tuple[str, ...]
     summarizer: Summarizer | None
     registry: Registry
+    # Filters that the user added, and then turned off.
+    idle_filters: tuple[Filter, ...] = ()
+    # Optional priors that are left unset.
+    omitted: frozenset[str] = frozenset()
 
     @property
     def components(self) -> list[Component]:
         chosen = [self.estimator, *self.named_sources, *self.default_sources, *self.filters]
         return [part for part in (*chosen, self.curve, self.summarizer) if part is not None]
 
+    @property
+    def files(self) -> list[Path]:
+        """The files that its components' settings name, as paths or as plain text."""
+        values = (x for part in self.components for x in _leaves(part.model_dump()))
+        return [Path(x) for x in values if isinstance(x, str | Path) and os.path.isfile(x)]  # noqa: PTH113 (it never raises)
+
+    def without_windows(self, quantities: Collection[str]) -> Self:
+        """The same method, with some ranges of depletion no longer imposed."""
+        lifted = [test for test in self.filters if getattr(test, "quantity", None) in quantities]
+        kept = tuple(test for test in self.filters if test not in lifted)
+        return replace(
+            self, filters=kept, omitted=frozenset(quantities) & set(self.estimator.optional)
+        )
+
     def settings(self) -> dict[str, Any]:
         """Every choice and setting, as `build_method` takes them."""
         choices = {
             "priors": [describe(source) for source in self.named_sources],
             "curve": self.curve and describe(self.curve),
-            "filters": [describe(test) for test in self.filters],
+            "filters": [describe(test) for test in (*self.filters, *self.idle_filters)],
             "no_filters": list(self.no_filters),
             "summarizer": self.summarizer and describe(self.summarizer),
         }
@@ -65,23 +88,31 @@ class Method:
         indices = [index.name for index in stock.indices]
         return released_quantities(names, indices) | dict(self.estimator.describe(stock))
 
-    def pose(self, stock: Stock, seed: int, priors: Mapping[str, Prior] | None = None) -> Problem:
-        """The problem that the estimator is to solve."""
+    def pose(self, stock: Stock, seed: int, alter: Alteration | None = None) -> Problem:
+        """The problem that the estimator is to solve.
+
+        `alter` may change each prior as it is settled, so that those derived from it follow.
+        """
         estimator = self.estimator
         if estimator.needs_catch and not len(stock.years):
             raise UnsuitableDataError(f"{estimator.name} needs a catch series.")
         if estimator.needs_index and not stock.indices:
             raise UnsuitableDataError(f"{estimator.name} needs an abundance index.")
+        for index in () if estimator.fills_se_gaps else stock.indices:
+            index._check_se(f"Stock '{stock.name}': ")
         stock = estimator.prepare(stock)
-        settled = self._settle(stock) if priors is None else priors
+        settled = self._settle(stock, alter)
         rng = np.random.default_rng(seed)
         return Problem(stock, settled, self.filters, rng, self.curve, self.summarizer)
 
-    def _settle(self, stock: Stock) -> dict[str, Prior]:
+    def _settle(self, stock: Stock, alter: Alteration | None) -> dict[str, Prior]:
         settled: dict[str, Prior] = {}
         for quantity in _quantities(self.estimator, stock):
+            if quantity in self.omitted:
+                continue
             if prior := self._first_answer(quantity, stock, settled):
-                settled[quantity] = self.estimator.adapt(quantity, prior, stock)
+                prior = self.estimator.adapt(quantity, prior, stock)
+                settled[quantity] = alter(quantity, prior) if alter else prior
             elif quantity not in self.estimator.optional:
                 advice = _ADVICE.get(quantity, "Give a range, or name a source that provides it.")
                 raise InputError(f"Stock '{stock.name}' has no prior for {quantity}. {advice}")
@@ -93,7 +124,16 @@ class Method:
                 continue
             if (prior := source.prior(quantity, stock, dict(settled))) is not None:
                 return _labelled(prior, quantity, source, stock)
-        return None
+        own = self.estimator.fallback_prior(quantity, stock)
+        return own and _labelled(own, quantity, self.estimator, stock)
+
+
+def _leaves(values: Any) -> Iterator[Any]:
+    if isinstance(values, Mapping | list | tuple):
+        for value in values.values() if isinstance(values, Mapping) else values:
+            yield from _leaves(value)
+    else:
+        yield values
 
 
 def _quantities(estimator: Estimator, stock: Stock) -> list[str]:
@@ -105,8 +145,8 @@ def _quantities(estimator: Estimator, stock: Stock) -> list[str]:
     ]
 
 
-def _labelled(prior: Prior, quantity: str, source: PriorSource, stock: Stock) -> Prior:
-    place = f"The prior source '{source.name}'"
+def _labelled(prior: Prior, quantity: str, source: Component, stock: Stock) -> Prior:
+    place = f"The {source.kind} '{source.name}'"
     if not isinstance(prior, Prior):
         raise InputError(f"{place} gave {prior!r} for {quantity}, not a Prior.")
     if quantity not in DEPLETION_PRIORS:
@@ -170,4 +210,7 @@ def build_method(
         tuple(no_filters),
         swapped(Summarizer, summarizer, estimator.default_summarizer),
         registry,
+        tuple(
+            by_name[test.name] for test in tests[len(defaults or ()) :] if test.name in no_filters
+        ),
     )

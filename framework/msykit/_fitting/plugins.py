@@ -99,7 +99,9 @@ class Plugins:
 
     def offered(self, hook: str) -> Iterator[tuple[Provider, Any]]:
         """Everything that a hook returns, plugin by plugin."""
-        for implementation in getattr(self._manager.hook, hook).get_hookimpls():
+        # The order of registration settles a clash of names, whatever `trylast` or `tryfirst` say.
+        order, found = list(self._providers), getattr(self._manager.hook, hook).get_hookimpls()
+        for implementation in sorted(found, key=lambda one: order.index(one.plugin_name)):
             try:
                 items = list(implementation.function() or ())
             except (Exception, SystemExit) as error:

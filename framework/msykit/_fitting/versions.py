@@ -13,7 +13,7 @@ from msykit._fitting.plugins import FileModule
 
 @cache
 def library_versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("msykit", "numpy", "scipy", "arviz-stats")}
+    libraries = {name: version(name) for name in ("msykit", "numpy", "scipy")}
     return libraries | {"python": platform.python_version()}
 
 

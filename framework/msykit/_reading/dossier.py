@@ -87,7 +87,7 @@ class Dossier:
 
     def _index(self, name: str, info: Mapping[str, Any]) -> Index:
         errors = self._values(self.errors[name], info) if name in self.errors else None
-        return Index(name, self._values(self.indices[name], info), se=errors)
+        return Index(name, self._values(self.indices[name], info), se=errors, se_gaps=True)
 
 
 class _PlacedError(InputError):

@@ -8,27 +8,28 @@ from msykit._core.assessment import Assessment
 from msykit._fitting.assess import PluginPaths, blamed, recipe_of
 from msykit._review import index_checks, prior_checks, retrospective
 from msykit._review.check import COLUMNS, Check
+from msykit._review.refits import Refits, leave_out_checks, leave_out_table
 
 
 def diagnose(fit: Assessment, *, plugins: PluginPaths = ()) -> Assessment:
     """A copy of the assessment with its `diagnostics`, and the tables behind them.
 
-    It refits the stock some fifteen times. For a loaded assessment, name any plugin files that
+    It refits the stock some twenty times. For a loaded assessment, name any plugin files that
     its method needs.
     """
     method = recipe_of(fit, plugins)
     checks: list[Check] = []
     tables: dict[str, pd.DataFrame] = {}
-    peels: dict[int, Assessment] = {}
+    peels, refits = retrospective.Peels(), Refits(fit, method)
     if "b_bmsy" in fit._yearly:
-        peels, notes = retrospective.fit_peels(fit, method)
-        tables["retrospective"] = retrospective.peel_table(fit, peels)
-        checks += retrospective.mohn_rho(fit, peels, notes)
+        peels = retrospective.fit_peels(fit, method)
+        tables["retrospective"] = retrospective.peel_table(fit, peels.fits)
+        checks += retrospective.mohn_rho(fit, peels)
     else:
         checks.append(Check("mohn_rho", detail=f"{fit.method} gives no yearly status to revise."))
-    if fit._index_names and "r" in fit.draws and method.curve is not None:
+    if fit._index_names and "r" in fit.draws:
         with blamed(method.registry):
-            tables["hindcast"] = index_checks.hindcast_table(fit, peels, method.curve)
+            tables["hindcast"] = index_checks.hindcast_table(fit, peels.fits, method)
         checks += index_checks.mase_checks(fit, tables["hindcast"])
         checks += index_checks.residual_checks(fit)
     elif fit._index_names:
@@ -37,8 +38,11 @@ def diagnose(fit: Assessment, *, plugins: PluginPaths = ()) -> Assessment:
     else:
         reason = f"{fit.method} predicts no index, so it has no residuals or forecasts."
         checks += [Check(name, detail=reason) for name in ("mase", "runs_test")]
-    tables["sensitivity"] = prior_checks.sensitivity_table(fit, method)
-    checks += prior_checks.sensitivity_checks(tables["sensitivity"])
+    if len(fit._index_names) > 1:
+        tables["leave_one_out"] = leave_out_table(refits)
+        checks += leave_out_checks(tables["leave_one_out"], refits)
+    tables["sensitivity"] = prior_checks.sensitivity_table(refits)
+    checks += prior_checks.sensitivity_checks(tables["sensitivity"], refits)
     checks += prior_checks.overlap_checks(fit)
     tables["diagnostics"] = pd.DataFrame(checks, columns=COLUMNS)
     return replace(fit, tables={**fit.tables, **tables})

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from msykit._contract.components import Curve
 from msykit._core.assessment import Assessment
 from msykit._core.series import Array
+from msykit._fitting.method import Method
 from msykit._review.check import Check
-from msykit._review.projection import next_depletion
 
+JOINT = "joint"
 _SIGNIFICANCE = 0.05
 _FEWEST_RESIDUALS = 6
 
@@ -43,15 +43,22 @@ def residual_checks(fit: Assessment) -> Iterator[Check]:
             p = runs_test(residuals)
             detail = f"One-sided p-value; below {_SIGNIFICANCE}, the residuals have a pattern."
             yield Check("runs_test", "residual", name, p, p >= _SIGNIFICANCE, detail)
+    if len(fit._index_names) > 1:
+        yield Check("rmse", "residual", JOINT, joint_rmse(fit), detail="Of all indices together.")
 
 
-def hindcast_table(fit: Assessment, peels: dict[int, Assessment], curve: Curve) -> pd.DataFrame:
+def joint_rmse(fit: Assessment) -> float:
+    return float(np.sqrt(np.nanmean(fit.data["residual"].values ** 2)))
+
+
+def hindcast_table(fit: Assessment, peels: dict[int, Assessment], method: Method) -> pd.DataFrame:
     """Each peel's forecast of the next year's index, beside the last value seen before it."""
     rows = []
     for peel in reversed(peels.values()):
         year = int(peel.data["year"][-1]) + 1
-        now = peel.draws["b_k"].values[..., -1].ravel()
-        change = float(np.median(next_depletion(peel, curve) / now))
+        forecaster = method.estimator.forecaster(peel, method.curve)
+        following = forecaster.step(forecaster.depletion, forecaster.last_removal())
+        change = float(np.median(following / forecaster.depletion))
         for name in (name for name in peel._index_names if name in fit._index_names):
             observed = fit.data["index_observed"].sel(index=name).dropna("year")
             if year in observed["year"]:
@@ -62,8 +69,9 @@ def hindcast_table(fit: Assessment, peels: dict[int, Assessment], curve: Curve) 
 
 
 def mase_checks(fit: Assessment, hindcast: pd.DataFrame) -> Iterator[Check]:
-    for name in fit._index_names:
-        own = hindcast[hindcast["index"] == name]
+    """Each index's MASE and, for several, that of all their forecasts together."""
+    forecasts = {name: hindcast[hindcast["index"] == name] for name in fit._index_names}
+    for name, own in (*forecasts.items(), *[(JOINT, hindcast)] * (len(forecasts) > 1)):
         model, naive = (
             np.abs(np.log((own["observed"] / own[column]).to_numpy(dtype=float))).sum()
             for column in ("forecast", "naive")

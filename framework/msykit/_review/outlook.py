@@ -1,8 +1,9 @@
 """What a projection is asked for."""
 
-from typing import Annotated
+from numbers import Real
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from msykit._core.limits import MAX_PROJECTION_LEVELS, MAX_PROJECTION_YEARS
 from msykit._core.settings import Settings
@@ -19,3 +20,13 @@ class Outlook(Settings):
     probability: float = Field(default=0.6, gt=0, lt=1)
     by_year: int | None = None
     process_sd: float | None = Field(default=None, ge=0, le=1)
+    manage_from: int | None = None
+    interim_catch: Annotated[
+        Levels, BeforeValidator(lambda x: [x] if isinstance(x, Real) else x)
+    ] = ()
+
+    @model_validator(mode="after")
+    def _interim_has_an_end(self) -> Self:
+        if self.interim_catch and self.manage_from is None:
+            raise ValueError("interim_catch needs manage_from, the first year of management.")
+        return self

@@ -3,63 +3,58 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
-from msykit._core.assessment import STATUS, Assessment
-from msykit._core.errors import MsykitError
+from msykit._core.assessment import Assessment
 from msykit._core.prior import DEPLETION_PRIORS, Prior
 from msykit._core.series import Array
-from msykit._fitting.assess import fit_stock
-from msykit._fitting.method import Method
 from msykit._review.check import Check
+from msykit._review.refits import Refits
 
 SHIFT = 1.25
-_TOLERATED_CHANGE = 0.1
 _TOLERATED_OVERLAP = 0.75
 _BINS = 24
+_HIGHEST_BETA_MEAN = 0.98
 
 
 def shifted(quantity: str, prior: Prior, factor: float) -> Prior:
+    if prior.shapes is not None:
+        weight, mean = sum(prior.shapes), prior.shapes[0] / sum(prior.shapes)
+        mean = min(mean * factor, max(mean, _HIGHEST_BETA_MEAN))
+        moved = Prior.beta(mean * weight, (1 - mean) * weight)
+        return replace(prior, low=moved.low, high=moved.high, shapes=moved.shapes)
     low, high = prior.low * factor, prior.high * factor
     median = prior.median and prior.median * factor
-    if quantity in DEPLETION_PRIORS and high > 1:
+    if quantity in DEPLETION_PRIORS and high > 1 >= prior.high:
         low, high = min(low, 1 - (prior.high - prior.low) / 4), 1.0
         median = median and min(median, (low + high) / 2)
     return replace(prior, low=low, high=high, median=median)
 
 
-def sensitivity_table(fit: Assessment, method: Method) -> pd.DataFrame:
-    """The relative change in each result with one prior shifted, and the others as they were."""
-    before, rows = fit.estimates, []
-    watched = [name for name in (fit._in_place_of("msy"), *STATUS) if name in before] or list(
-        before
-    )
-    for family in dict.fromkeys(name.partition(":")[0] for name in fit.priors):
+def sensitivity_table(refits: Refits) -> pd.DataFrame:
+    """The relative change in each result with one prior shifted, and those derived from it too."""
+    rows = []
+    for family in dict.fromkeys(name.partition(":")[0] for name in refits.fit.priors):
         for shift, factor in (("down", 1 / SHIFT), ("up", SHIFT)):
-            priors = {
-                name: shifted(name, prior, factor) if name.partition(":")[0] == family else prior
-                for name, prior in fit.priors.items()
-            }
-            try:
-                after = fit_stock(fit.stock, method, fit.seed, priors).estimates
-            except MsykitError:
-                after = {}
-            for name in (name for name in watched if before[name].value):
-                change = after[name].value / before[name].value - 1 if after else math.nan
-                rows.append((family, shift, name, change))
+            changes = refits.changes(alter=partial(_shifted_if_in, family, factor))
+            rows += [(family, shift, *change) for change in changes.items()]
     return pd.DataFrame(rows, columns=["prior", "shift", "quantity", "change"])
 
 
-def sensitivity_checks(table: pd.DataFrame) -> Iterator[Check]:
+def _shifted_if_in(family: str, factor: float, quantity: str, prior: Prior) -> Prior:
+    return shifted(quantity, prior, factor) if quantity.partition(":")[0] == family else prior
+
+
+def sensitivity_checks(table: pd.DataFrame, refits: Refits) -> Iterator[Check]:
     if table.empty:
         yield Check("prior_sensitivity", detail="The method has no prior to shift.")
     for prior, shift, quantity, change in table.itertuples(index=False):
-        detail = f"Prior for {prior} {'times' if shift == 'up' else 'over'} {SHIFT}"
-        detail += ": no fit was found." if math.isnan(change) else "."
-        passed = bool(abs(change) <= _TOLERATED_CHANGE)
+        passed, ending = refits.verdict(quantity, change)
+        detail = f"Prior for {prior} {'times' if shift == 'up' else 'over'} {SHIFT}{ending}"
         yield Check("prior_sensitivity", quantity, "", change, passed, detail)
 
 
@@ -86,10 +81,12 @@ def comparisons(fit: Assessment) -> dict[str, Comparison]:
 
 
 def _draws_of(fit: Assessment, quantity: str) -> Array | None:
-    if quantity in DEPLETION_PRIORS:
+    described = fit._described(quantity)
+    if quantity in DEPLETION_PRIORS and not described.draws:
         place = int(np.abs(fit.data["year"].values - fit.priors[quantity].year).argmin())
-        return fit.draws["b_k"].values[..., place]
-    name = fit._described(quantity).draws or quantity
+        bmsy = fit.data.attrs["bmsy_k"]
+        return fit.draws["b_k"].values[..., place] * ((described.bmsy or bmsy) / bmsy)
+    name = described.draws or quantity
     return fit.draws[name].values if name in fit.draws else None
 
 
@@ -100,7 +97,11 @@ def _compare(prior: Prior, draws: Array, in_logs: bool) -> Comparison:
         low, high = math.exp(mean - 3 * sd), math.exp(mean + 3 * sd)
     low, high = min(low, float(draws.min())), max(high, float(draws.max()))
     edges = np.geomspace(low, high, _BINS + 1) if in_logs else np.linspace(low, high, _BINS + 1)
-    if prior.median is not None:
+    if prior.shapes is not None:
+        from scipy.special import betainc
+
+        below = betainc(*prior.shapes, np.minimum(edges, 1))
+    elif prior.median is not None:
         below = np.array([NormalDist(mean, sd).cdf(math.log(edge)) for edge in edges])
     else:
         scale = np.log if in_logs else np.asarray

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from msykit._core.assessment import STATUS, Assessment
-from msykit._core.errors import MsykitError
+from msykit._core.errors import MsykitError, UnsuitableDataError
 from msykit._core.info import nearest_resilience
 from msykit._core.stock import Stock
 from msykit._fitting.assess import fit_stock
@@ -33,29 +34,72 @@ def peeled(stock: Stock, last_year: int) -> tuple[Stock, list[str]]:
     return stock.replace(last_year=last_year, **changes), dropped
 
 
-def fit_peels(fit: Assessment, method: Method) -> tuple[dict[int, Assessment], list[str]]:
-    """The fits by number of years peeled, and notes on what happened to them."""
-    peels, notes = {}, []
-    if "end" in fit.priors:
-        notes.append(
-            "The user's end range was moved to each peel's last year."
-            if fit.priors["end"].origin == "user"
-            else "The default end range was derived anew for each peel."
-        )
-    for peel in range(1, PEELS + 1):
-        last_year = int(fit.data["year"][-1]) - peel
+@dataclass
+class Peels:
+    """The fits by number of years peeled, and notes on what happened to them.
+
+    `borrowed` is whether they had to take a range that the user gave for a later year.
+    """
+
+    fits: dict[int, Assessment] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    borrowed: bool = False
+
+
+def fit_peels(fit: Assessment, method: Method) -> Peels:
+    peels = Peels()
+    if "end" in fit.priors and fit.priors["end"].origin != "user":
+        peels.notes.append("The default end range was derived anew for each peel.")
+    for count in range(1, PEELS + 1):
+        last_year = int(fit.data["year"][-1]) - count
         try:
-            stock, dropped = peeled(fit.stock, last_year)
-            notes += [
-                f"Peels that reach {x} drop it; a default rule, if any, takes over."
-                for x in dropped
-            ]
-            peels[peel] = fit_stock(stock, method, fit.seed)
+            peels.fits[count] = peel = _fit_peel(fit, method, last_year, peels)
         except MsykitError as error:
-            notes.append(
-                f"The peel to {last_year} failed: {str(error).split('. ')[0].rstrip('.')}."
+            cause = str(error).split(". ")[0].rstrip(".")
+            peels.notes.append(f"The peel to {last_year} failed: {cause}.")
+            continue
+        if new := [text for text in peel.warnings if text not in fit.warnings]:
+            peels.notes.append(f"The peel to {last_year} warned: {' '.join(new)}")
+    return peels
+
+
+def _fit_peel(fit: Assessment, method: Method, last_year: int, peels: Peels) -> Assessment:
+    """A user's range belongs to its year. Once that is peeled, a fit that can goes without."""
+    estimator, (stock, dropped) = method.estimator, peeled(fit.stock, last_year)
+    has_index = estimator.needs_index or bool(fit._index_names)
+    gone = [
+        name
+        for name, prior in fit.priors.items()
+        if prior.origin == "user" and (prior.year or 0) + (name == "mid") > last_year
+    ]
+    instead = "" if has_index else "; a default rule, if any, takes over"
+    peels.notes += [f"Peels that reach {which} drop it{instead}." for which in dropped]
+    if has_index:
+        method = method.without_windows(set(gone) - {"anchor"})
+    # A method that needs the end range for other priors keeps it, with its window lifted above.
+    needs_end = "end" in estimator.quantities and "end" not in estimator.optional
+    try:
+        peel = fit_stock(stock if needs_end else stock.replace(end=None), method, fit.seed)
+    except UnsuitableDataError:
+        peel = fit_stock(stock, method, fit.seed)
+    for name in gone:
+        before, now = fit.priors[name], peel.priors.get(name)
+        is_kept = now is not None and (now.low, now.high, now.origin) == (
+            before.low,
+            before.high,
+            "user",
+        )
+        if is_kept and (name == "anchor" or not has_index):
+            peels.borrowed = True
+            peels.notes.append(
+                f"{fit.method} cannot go without the user's {name} range, so it was moved to each "
+                "peel's last year. Rho then shows the stock's trend, not a bias, and has no verdict."
             )
-    return peels, list(dict.fromkeys(notes))
+        elif name not in ("mid", "anchor"):
+            peels.notes.append(
+                f"The peels go without the user's {name} range, which is for a later year."
+            )
+    return peel
 
 
 def peel_table(fit: Assessment, peels: dict[int, Assessment]) -> pd.DataFrame:
@@ -69,20 +113,22 @@ def peel_table(fit: Assessment, peels: dict[int, Assessment]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["peel", "quantity", "year", "estimate"])
 
 
-def mohn_rho(fit: Assessment, peels: dict[int, Assessment], notes: list[str]) -> Iterator[Check]:
+def mohn_rho(fit: Assessment, peels: Peels) -> Iterator[Check]:
+    notes = list(dict.fromkeys(peels.notes))
     low, high = _SHORT_LIVED if _is_short_lived(fit) else _LONG_LIVED
     for quantity in STATUS:
         full = {year: values[0] for year, values in zip(*fit._series(quantity), strict=True)}
         ends = [
             (years[-1], values[-1, 0])
-            for years, values in (p._series(quantity) for p in peels.values())
+            for years, values in (p._series(quantity) for p in peels.fits.values())
             if len(years)
         ]
         revisions = [value / full[year] - 1 for year, value in ends if full.get(year, 0) > 0]
         detail = " ".join([f"Mean of {len(revisions)} peels; limits {low:g} to {high:g}.", *notes])
         if revisions:
             rho = float(np.mean(revisions))
-            yield Check("mohn_rho", quantity, value=rho, passed=low <= rho <= high, detail=detail)
+            passed = None if peels.borrowed else low <= rho <= high
+            yield Check("mohn_rho", quantity, value=rho, passed=passed, detail=detail)
         else:
             yield Check("mohn_rho", quantity, detail=" ".join(["No peel can be compared.", *notes]))
 

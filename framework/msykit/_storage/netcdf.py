@@ -19,6 +19,8 @@ from msykit._core.errors import InputError
 from msykit._core.prior import Prior
 from msykit._core.quantity import Quantity
 from msykit._core.stock import Stock
+from msykit._storage import plain_json
+from msykit._storage.plain_json import as_float
 from msykit._storage.writing import write_whole
 
 _DRAWS_GROUP = "posterior"
@@ -41,8 +43,12 @@ def to_bytes(fit: Assessment) -> bytes:
         "priors": {name: asdict(prior) for name, prior in fit.priors.items()},
         "quantities": {name: asdict(one) for name, one in fit.quantities.items()},
         "tables": {name: table.to_dict("list") for name, table in fit.tables.items()},
+        # JSON has no NaN, so these say where null stands for it.
+        "float_columns": {
+            name: list(table.select_dtypes("float")) for name, table in fit.tables.items()
+        },
     }
-    data = fit.data.assign_attrs(format_version=FORMAT_VERSION, msykit=json.dumps(record))
+    data = fit.data.assign_attrs(format_version=FORMAT_VERSION, msykit=plain_json.dumps(record))
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", track_order=True) as file:
         _write_group(file, data)
@@ -77,7 +83,7 @@ def load(path: str | PathLike[str]) -> Assessment:
 def _write_group(group: h5py.Group, dataset: xr.Dataset) -> None:
     """Write netCDF-4's layout directly: h5netcdf and xarray take longer than many fits do."""
     group.attrs.update(dataset.attrs)
-    written = {}
+    written, auxiliary = {}, [name for name in dataset.coords if name not in dataset.dims]
     for name, variable in dataset.variables.items():
         values = variable.values
         if values.dtype.kind in "UO":
@@ -87,6 +93,10 @@ def _write_group(group: h5py.Group, dataset: xr.Dataset) -> None:
             written[name].make_scale(name)
     for name in (name for name in written if name not in dataset.dims):
         written[name].attrs[_DIMENSIONS] = " ".join(map(str, dataset.variables[name].dims))
+        axes = set(dataset.variables[name].dims)
+        beside = [str(x) for x in auxiliary if axes.issuperset(dataset.variables[x].dims)]
+        if beside and name not in auxiliary:
+            written[name].attrs["coordinates"] = " ".join(beside)
         for axis, dimension in enumerate(dataset.variables[name].dims):
             written[name].dims[axis].attach_scale(written[dimension])
 
@@ -106,15 +116,23 @@ def _read_group(group: h5py.Group) -> xr.Dataset:
 def _assemble(data: xr.Dataset, draws: xr.Dataset) -> Assessment:
     record = json.loads(data.attrs.pop("msykit"))
     del data.attrs["format_version"]
+    record["statistics"] = {name: as_float(x) for name, x in record["statistics"].items()}
     return Assessment(
         quantities=_quantities(record, data),
         stock=Stock._from_record(record["stock"]),
         data=data,
         draws=draws,
         priors={name: Prior(**fields) for name, fields in record["priors"].items()},
-        tables={name: pd.DataFrame(columns) for name, columns in record["tables"].items()},
+        tables={name: _table(record, name) for name in record["tables"]},
         **{name: record[name] for name in _PLAIN_FIELDS},
         **{name: tuple(record[name]) for name in _REMARKS},  # type: ignore[arg-type]
+    )
+
+
+def _table(record: dict[str, Any], name: str) -> pd.DataFrame:
+    columns, floats = record["tables"][name], record.get("float_columns", {}).get(name, ())
+    return pd.DataFrame(
+        columns | {key: np.array(list(map(as_float, columns[key]))) for key in floats}
     )
 
 

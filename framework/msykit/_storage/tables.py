@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from msykit._core.compatibility import ESTIMATE_COLUMNS, PRIOR_COLUMNS
-from msykit._core.prior import DEPLETION_PRIORS
+from msykit._core.prior import DEPLETION_PRIORS, Prior
 from msykit._review import check, kobe
 from msykit._storage.writing import csv_text
 
@@ -27,6 +27,7 @@ DETAILS = {
     "advice": ["rule", "catch", "f_fmsy", "share_of_msy", "detail"],
 }
 _ESTIMATES = ("r", "k", "msy", "fmsy", "bmsy", "b_bmsy", "f_fmsy")
+_CHANCES = ("p_overfished", "p_overfishing")
 _STATISTICS = ("viable", "ess", "rhat", "divergences", "seconds")
 _SUMMARY = [
     *KEYS,
@@ -41,6 +42,7 @@ _SUMMARY = [
     *(f"{name}_{part}" for name in DEPLETION_PRIORS for part in ("year", "low", "high", "source")),
     *_STATISTICS,
     "file",
+    *_CHANCES,
 ]
 
 
@@ -62,9 +64,18 @@ def summary_row(fit: Assessment) -> Row:
     if "b_bmsy" in own and "f_fmsy" in own:
         row["year"] = int(fit.data["year"][-1]) if "year" in fit.data else fit.stock.span[1]
         row["quadrant"] = kobe.quadrant(own["b_bmsy"], own["f_fmsy"])
+    row |= {name: p for name in _CHANCES if (p := getattr(fit, name)) is not None}
+    row["_compared"] = bool(fit.data.attrs.get("counts_in_agreement", True))
+    row["_from_index"] = bool(fit.data.attrs.get("uses_index", not fit.data.attrs["catch_only"]))
     if fit.data.attrs["catch_only"]:
         row["status_from"] = f"{fit.priors['end'].origin} prior"
-    for name, prior in fit.priors.items():
+    statistics = {name: fit.statistics[name] for name in _STATISTICS if name in fit.statistics}
+    return own | row | prior_columns(fit.priors) | statistics
+
+
+def prior_columns(priors: Mapping[str, Prior]) -> Row:
+    row: Row = {}
+    for name, prior in priors.items():
         if name in DEPLETION_PRIORS:
             row[f"{name}_year"] = prior.year
         elif ":" not in name:
@@ -76,9 +87,11 @@ def summary_row(fit: Assessment) -> Row:
             f"{name}_high": prior.high,
             f"{name}_source": prior.source,
         }
-    return (
-        own | row | {name: fit.statistics[name] for name in _STATISTICS if name in fit.statistics}
-    )
+    return row
+
+
+def _is_compared(row: Row) -> bool:
+    return "quadrant" in row and row.get("_compared", True)
 
 
 def detail_text(fit: Assessment) -> dict[str, str]:
@@ -99,7 +112,7 @@ def compare_methods(rows: list[Row]) -> None:
     """Mark each stock's headline result, and whether its methods agree."""
     for group in by_stock(rows):
         results = list(filter(has_result, group))
-        agree = kobe.agree([row["quadrant"] for row in results if "quadrant" in row])
+        agree = kobe.agree([row["quadrant"] for row in results if _is_compared(row)])
         headline = max(results, key=lambda row: row["_precedence"], default=None)
         for row in results:
             row |= {"methods_agree": agree, "headline": row is headline}
@@ -109,7 +122,7 @@ def agreement_text(rows: list[Row]) -> str:
     """The lines of the diagnostics table on agreement between methods."""
     lines = []
     for group in by_stock(rows):
-        placed = [row for row in group if "quadrant" in row]
+        placed = list(filter(_is_compared, group))
         detail = "; ".join(f"{row['method']}: {row['quadrant']} in {row['year']}" for row in placed)
         detail += "." if len(placed) > 1 else ". No other method gives a status to compare."
         count = len({row["quadrant"] for row in placed})

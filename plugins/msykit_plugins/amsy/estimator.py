@@ -9,6 +9,7 @@ from msykit.plugin import (
     Draws,
     Estimator,
     Fit,
+    Forecaster,
     MonteCarloFilter,
     Prior,
     Problem,
@@ -18,15 +19,28 @@ from msykit.plugin import (
 from msykit_plugins.amsy.filters import CatchBelowBiomass
 from msykit_plugins.amsy.index import bandwidth, constants_for, peak, resilience_of, smooth
 from msykit_plugins.amsy.trials import Trials
+from msykit_plugins.shared.headline import AMSY
 from msykit_plugins.shared.indices import creep_notes, leading_index, without_creep
-from msykit_plugins.shared.priors import user_anchor
+from msykit_plugins.shared.priors import user_anchor, user_windows
 from msykit_plugins.shared.trajectories import MAX_DRAWS
 
 _FEWEST_YEARS, _RELIABLE_YEARS = 5, 10
 _LONGEST_GAP = 2
 _SCARCE, _FEWEST = 20, 10
 _SECOND_PASS_NOISE, _SECOND_PASS_BANDWIDTH = 1.2, 5.0
+_ANCHOR_SLACK = 1.1
 _CAVEAT = "AMSY's authors warn that its F/Fmsy is very uncertain, and may be unfit for management."
+
+
+class ImpliedCatchForecaster(Forecaster):
+    """AMSY's F/Fmsy is F over half its estimate of r, with no allowance for reduced recruitment."""
+
+    def fmsy(self, depletion: Array) -> Array:
+        return self.r / 2
+
+    def last_removal(self) -> Array:
+        f = np.maximum(self.draws("f_fmsy"), 0) * self.fit.estimates["fmsy"].value
+        return f * self.depletion
 
 
 class Amsy(Estimator):
@@ -50,6 +64,7 @@ class Amsy(Estimator):
         "anchor-depletion",
     )
     default_summarizer = "median-msy"
+    forecaster = ImpliedCatchForecaster
 
     draws: int = Field(default=5000, ge=_SCARCE, le=MAX_DRAWS, description="successes wanted")
     trials: int = Field(default=1_500_000, ge=100, le=100_000_000, description="trials, at most")
@@ -78,6 +93,8 @@ class Amsy(Estimator):
             )
         if len(stock.indices) > 1:
             notes.append(f"amsy takes one index, and used '{index.name}'.")
+        if len({one.year for one in user_windows(stock).values()}) > 1:
+            notes.append(f"amsy takes one range of B/k, and used that for {anchor.year}.")
         short = [f"{len(index.years)} years of index say little: the result is mostly its priors."]
         return stock.replace(
             index=filled,
@@ -108,7 +125,7 @@ class Amsy(Estimator):
         return prior
 
     def precedence(self, stock: Stock) -> int:
-        return 20
+        return AMSY
 
     def fit(self, problem: Problem) -> Fit:
         index, filters = problem.stock.indices[0], problem.filters
@@ -138,6 +155,7 @@ class Amsy(Estimator):
         if len(r) < _FEWEST:
             raise engine.failure(len(r), _FEWEST)
         summary = problem.summarize(r, kq)
+        warnings += _overridden_anchor(problem, smoothed / summary.k.value)
         # As in the paper, status is taken against the estimates of kq and r, not each draw's own.
         rescale = (kq / summary.k.value).astype(np.float32)[:, None]
         depletion, catch = depletion * rescale, catch * rescale
@@ -151,6 +169,19 @@ class Amsy(Estimator):
             caveats=[_CAVEAT],
             notes=notes,
         )
+
+
+def _overridden_anchor(problem: Problem, depletion: Array) -> list[str]:
+    """The rule for kq can move its range off the anchor, which only noise in the index then meets."""
+    anchor, kq = problem.priors["anchor"], problem.priors["kq"]
+    found = float(np.interp(anchor.year or 0, problem.stock.indices[0].years, depletion))
+    if anchor.low / _ANCHOR_SLACK <= found <= anchor.high * _ANCHOR_SLACK:
+        return []
+    return [
+        f"The anchor ({anchor}) has been overridden by the rule for kq ({kq.source}): the smoothed "
+        f"index is {found:.2f} of kq in that year. Status follows that rule, and not the anchor. "
+        "Check the anchor; AMSY also assumes that an index with little contrast is far below kq."
+    ]
 
 
 def _without_gaps(index: Index) -> tuple[Index, list[str]]:

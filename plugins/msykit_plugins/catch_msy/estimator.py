@@ -16,6 +16,8 @@ from msykit.plugin import (
     Problem,
     Stock,
 )
+from msykit_plugins.shared.headline import CATCH_MSY
+from msykit_plugins.shared.record import record_caveats
 from msykit_plugins.shared.trajectories import (
     MAX_DRAWS,
     MAX_PAIRS,
@@ -63,7 +65,7 @@ class CatchMsy(Estimator):
         return prior.as_range(1, 1) if quantity in ("r", "k") else prior
 
     def precedence(self, stock: Stock) -> int:
-        return 10
+        return CATCH_MSY
 
     def fit(self, problem: Problem) -> Fit:
         years, r, k = problem.stock.years, problem.priors["r"], problem.priors["k"]
@@ -83,6 +85,7 @@ class CatchMsy(Estimator):
             ),
             statistics={"viable": len(second.r), **engine.rejections},
             warnings=short_series_warnings(problem.stock),
+            caveats=record_caveats(self.name, problem),
             notes=[
                 "The second pass drew r from {:.3g} to {:.3g}, and k from {:.3g} to {:.3g}.".format(
                     *r_range, *k_range

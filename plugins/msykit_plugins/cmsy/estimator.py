@@ -4,8 +4,10 @@ import numpy as np
 from pydantic import Field
 
 from msykit.plugin import Array, Draws, Estimate, Estimator, Fit, Prior, Problem, Stock, Summary
-from msykit_plugins.shared.catch_rules import CITATION
+from msykit_plugins.shared.catch_rules import CITATION, SmoothedCatchForecaster
+from msykit_plugins.shared.headline import CMSY, FORCED_CMSY, forces_cmsy
 from msykit_plugins.shared.pair_search import CATCH_CV, PAIRS, PROCESS_SD, Search
+from msykit_plugins.shared.record import record_caveats
 from msykit_plugins.shared.trajectories import MAX_DRAWS, MAX_PAIRS, short_series_warnings
 
 _WIDENED_TO = 10
@@ -22,6 +24,7 @@ class Cmsy(Estimator):
     default_curve = "schaefer-reduced"
     default_filters = ("collapse", "mid-depletion", "end-depletion")
     default_summarizer = "tip-of-triangle"
+    forecaster = SmoothedCatchForecaster
 
     pairs: int = Field(default=PAIRS, ge=100, le=MAX_PAIRS // 10, description="r-k pairs a pass")
     process_sd: float = Field(default=PROCESS_SD, ge=0, le=1, description="log-SD of production")
@@ -35,8 +38,7 @@ class Cmsy(Estimator):
         return prior.as_range(2, 2) if quantity == "k" else prior
 
     def precedence(self, stock: Stock) -> int:
-        forced = stock.info.traits.get("forcecmsy", "")
-        return 50 if str(forced).lower() in ("t", "true", "yes", "1.0") else 30
+        return FORCED_CMSY if forces_cmsy(stock) else CMSY
 
     def fit(self, problem: Problem) -> Fit:
         search = Search(problem, self.pairs, self.process_sd, self.catch_cv)
@@ -67,6 +69,7 @@ class Cmsy(Estimator):
                 *short_series_warnings(problem.stock),
                 *_warnings(search, len(distinct), widened),
             ],
+            caveats=record_caveats(self.name, problem),
             notes=["Viable pairs crowded the lower end of k, which was halved."]
             * search.k_low_halved,
         )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from msykit.plugin import Array, Prior, Stock
+from msykit.plugin import Array, Forecaster, Prior, Stock
 
 CITATION = (
     "Froese, Demirel, Coro, Kleisner and Winker (2017). Estimating fisheries reference points "
@@ -29,3 +29,10 @@ def capacity_range(stock: Stock, settled: Mapping[str, Prior]) -> tuple[float, f
     if ends_high(settled["end"]) > 0:
         return 2 * peak / r.high, 12 * peak / r.low
     return peak / r.high, 4 * peak / r.low
+
+
+class SmoothedCatchForecaster(Forecaster):
+    """Takes out the last year's smoothed catch, as the fit does in every earlier year."""
+
+    def last_removal(self) -> Array:
+        return smoothed(self.fit.stock.catch)[-1] / self.k

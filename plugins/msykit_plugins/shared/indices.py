@@ -1,8 +1,12 @@
-"""Preparation of abundance indices, which BSM and AMSY share."""
+"""Preparation of abundance indices, which the methods share."""
 
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from msykit import Index, Stock
+from msykit.plugin import Array
 
 
 def without_creep(index: Index, stock: Stock) -> Index:
@@ -10,7 +14,7 @@ def without_creep(index: Index, stock: Stock) -> Index:
     if index.kind == "biomass" or not stock.info.effort_creep:
         return index
     decay = (1 - stock.info.effort_creep / 100) ** (index.years - index.years[0])
-    return Index(index.name, index.values * decay, years=index.years, se=index.se)
+    return Index(index.name, index.values * decay, years=index.years, se=index.se, se_gaps=True)
 
 
 def creep_notes(stock: Stock) -> list[str]:
@@ -24,3 +28,36 @@ def creep_notes(stock: Stock) -> list[str]:
 def leading_index(indices: Sequence[Index]) -> Index:
     """The index that ends latest and, among those, is longest."""
     return max(indices, key=lambda index: (index.years[-1], len(index.years)))
+
+
+def with_usable_indices(stock: Stock, fewest_years: int = 3) -> Stock:
+    """The stock with its indices cut to the years of catch and rid of effort creep, with notes."""
+    kept, notes = [], creep_notes(stock) if stock.indices else []
+    for given in stock.indices:
+        index = without_creep(given, stock).between(*stock.span)
+        if len(index.years) < fewest_years:
+            notes.append(f"Index '{index.name}' was left out: it has too few years with catch.")
+            continue
+        kept.append(index)
+        if outside := len(given.years) - len(index.years):
+            notes.append(f"{outside} years of index '{index.name}' lie outside the catch series.")
+    if changes := anchor_within_catch(stock):
+        notes.append(f"The anchor for {stock.info.anchor_year} lies outside the catch series.")
+    return stock.replace(index=kept, notes=notes, **changes)
+
+
+def anchor_within_catch(stock: Stock) -> dict[str, Any]:
+    """The changes that drop an anchor for a year which only an index has."""
+    year, (first, last) = stock.info.anchor_year, stock.span
+    return {"anchor": None, "anchor_year": None} if year and not first <= year <= last else {}
+
+
+def by_year(index: Index, stock: Stock) -> Array:
+    """The index in each year of catch, with NaN where it has no value."""
+    values = np.full(len(stock.years), np.nan)
+    values[index.years - stock.years[0]] = index.values
+    return values
+
+
+def has_biomass(stock: Stock) -> bool:
+    return any(index.kind == "biomass" for index in stock.indices)

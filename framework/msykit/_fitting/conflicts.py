@@ -1,0 +1,77 @@
+"""Warn of indices that contradict each other, or the fit."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from msykit._core.series import Array
+from msykit._core.stock import Stock
+
+_FEWEST_YEARS = 6
+# A trend is clear if it amounts to this factor, and to so many of its standard errors.
+_CLEAR_CHANGE, _CLEAR_SCORE = math.log(1.5), 3.0
+_MOST_NAMED = 3
+
+
+class _Trend(NamedTuple):
+    """The change in a series' log from its first year to its last, along a straight line."""
+
+    change: float
+    error: float
+
+    @classmethod
+    def of(cls, years: Array, values: Array) -> "_Trend":
+        x, y = (years - years.mean()) / np.ptp(years), np.log(values)
+        change = x @ y / (x @ x)
+        return cls(change, math.sqrt(np.var(y - change * x, ddof=2) / (x @ x)))
+
+    @property
+    def is_clear(self) -> bool:
+        return abs(self.change) > max(_CLEAR_CHANGE, _CLEAR_SCORE * self.error)
+
+    def __str__(self) -> str:
+        factor = math.exp(self.change)
+        return f"rises {factor:.1f}-fold" if factor > 1 else f"falls by {1 - factor:.0%}"
+
+
+def index_conflicts(stock: Stock, data: xr.Dataset) -> Iterator[str]:
+    if pairs := list(_opposed_pairs(stock)):
+        more = f" So do {len(pairs) - _MOST_NAMED} more pairs." * (len(pairs) > _MOST_NAMED)
+        yield (
+            f"The indices oppose each other: {'; '.join(pairs[:_MOST_NAMED])}.{more} They cannot "
+            "all follow one stock, so fit each by itself and compare."
+        )
+    if opposed := list(_opposed_to_fit(data)):
+        yield (
+            f"The fit goes against its index: {'; '.join(opposed[:_MOST_NAMED])}. Check the "
+            "depletion ranges, and whether that index follows the whole stock."
+        )
+
+
+def _opposed_pairs(stock: Stock) -> Iterator[str]:
+    for one, other in combinations(stock.indices, 2):
+        years, here, there = np.intersect1d(one.years, other.years, return_indices=True)
+        if len(years) < _FEWEST_YEARS:
+            continue
+        first, second = _Trend.of(years, one.values[here]), _Trend.of(years, other.values[there])
+        if first.is_clear and second.is_clear and first.change * second.change < 0:
+            yield f"over {years[0]}-{years[-1]}, '{one.name}' {first} while '{other.name}' {second}"
+
+
+def _opposed_to_fit(data: xr.Dataset) -> Iterator[str]:
+    if "residual" not in data:
+        return
+    columns = (data[name].values for name in ("index", "index_observed", "index_fitted"))
+    for name, observed, fitted in zip(*columns, strict=True):
+        if (seen := (observed > 0) & (fitted[:, 0] > 0)).sum() < _FEWEST_YEARS:
+            continue
+        years = data["year"].values[seen]
+        index, fit = _Trend.of(years, observed[seen]), _Trend.of(years, fitted[seen, 0])
+        gap = _Trend(index.change - fit.change, index.error)
+        wrong_way = index.change * fit.change < 0 and abs(gap.change) > 2 * _CLEAR_CHANGE
+        if index.is_clear and wrong_way:
+            yield f"over {years[0]}-{years[-1]}, '{name}' {index} while the fit {fit}"

@@ -1,0 +1,116 @@
+"""What assessed stocks teach about the first fit: where the truth lies from it, and how far.
+
+`plugins/scripts/fit_calibrated.py` learns the figures, and writes figures.json.
+"""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+import numpy as np
+
+from msykit.plugin import Array
+
+# The normal scores at which the shape of an error is stored. Beyond them it is a straight line.
+SCORES = np.linspace(-2.5, 2.5, 11)
+_FAR_SCORES = np.r_[-40, SCORES, 40]
+_OF_SPREAD = (
+    "indexed",
+    "covered",
+    "last_sd",
+    "index_sd",
+    "effort_sd",
+    "catch",
+    "r",
+    "spread",
+    "years",
+)
+
+
+def centre_terms(features: Mapping[str, Array]) -> Array:
+    """Each feature, by itself and as far as there is an index, and as far as it covers the years."""
+    plain = np.stack(list(features.values()), axis=-1)
+    by = (np.ones_like(features["indexed"]), features["indexed"], features["covered"])
+    return np.concatenate([by[0][..., None], *(plain * one[..., None] for one in by)], axis=-1)
+
+
+def shrinking_terms(features: Mapping[str, Array], status: Array) -> Array:
+    """A straight line in the first centre of status, as far as that rests on catch alone."""
+    unindexed = 1 - features["indexed"]
+    return np.stack([unindexed, status * unindexed], axis=-1)
+
+
+def spread_terms(features: Mapping[str, Array], status: Array) -> Array:
+    return np.stack([np.ones_like(status), status, *(features[x] for x in _OF_SPREAD)], axis=-1)
+
+
+class Error(NamedTuple):
+    """The distribution of a log about its centre: any normal score, bent to a learnt shape."""
+
+    centre: float
+    scale: float
+    shape: Array
+
+    @property
+    def _far_shape(self) -> Array:
+        slopes, reach = np.diff(self.shape) / np.diff(SCORES), _FAR_SCORES[-1] - SCORES[-1]
+        return np.r_[
+            self.shape[0] - reach * slopes[0], self.shape, self.shape[-1] + reach * slopes[-1]
+        ]
+
+    def value_at(self, score: Array) -> Array:
+        return self.centre + self.scale * np.interp(score, _FAR_SCORES, self._far_shape)
+
+    def score_of(self, value: Array) -> Array:
+        return np.interp((value - self.centre) / self.scale, self._far_shape, _FAR_SCORES)
+
+
+class Calibration(NamedTuple):
+    """The last ln B/Bmsy, and ln MSY, which also moves by `link` times the error of that."""
+
+    status: Error
+    msy: Error
+    link: float
+
+
+@dataclass(frozen=True)
+class Correction:
+    """Coefficients by "status" and "msy". A feature is held inside the range that was seen."""
+
+    ranges: dict[str, list[float]]
+    centres: dict[str, list[float]]
+    shrinking: list[float]
+    spreads: dict[str, list[float]]
+    # With no index, and with one.
+    shapes: dict[str, list[list[float]]]
+    link: list[float]
+    # The mean and SD of ln r over the stocks, the ends of its range, and the shortest series.
+    log_r: list[float]
+    log_r_range: list[float]
+    fewest_years: int
+
+    def calibrate(self, found: Mapping[str, float]) -> Calibration:
+        features = {name: np.clip(found[name], *ends) for name, ends in self.ranges.items()}
+        centres = {name: centre_terms(features) @ one for name, one in self.centres.items()}
+        centres["status"] += shrinking_terms(features, centres["status"]) @ self.shrinking
+        terms, indexed = spread_terms(features, centres["status"]), float(features["indexed"])
+        blend = np.array([1 - indexed, indexed])
+        status, msy = (
+            Error(
+                float(centres[name]),
+                math.exp(terms @ self.spreads[name]),
+                blend @ self.shapes[name],
+            )
+            for name in ("status", "msy")
+        )
+        return Calibration(status, msy, self.link[0] + self.link[1] * indexed)
+
+
+@cache
+def packaged() -> Correction:
+    text = files("msykit_plugins.calibrated").joinpath("figures.json").read_bytes()
+    return Correction(**json.loads(text))

@@ -1,0 +1,231 @@
+"""`calibrated`: a first fit, a learnt correction, and then the user's ranges."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from pydantic import Field
+
+from msykit import InputError
+from msykit.plugin import (
+    Array,
+    Component,
+    Curve,
+    DepletionWindow,
+    Draws,
+    Estimate,
+    Estimator,
+    Filter,
+    Fit,
+    Forecaster,
+    IndexFit,
+    Prior,
+    Problem,
+    Quantity,
+    Stock,
+)
+from msykit_plugins.calibrated import model
+from msykit_plugins.calibrated.correction import Correction, packaged
+from msykit_plugins.calibrated.draws import Histories, Limit, draw_histories
+from msykit_plugins.calibrated.features import features_of
+from msykit_plugins.calibrated.model import FMSY, MSY, Evidence, Survey
+from msykit_plugins.shared.headline import CALIBRATED, CALIBRATED_SET_ASIDE, forces_cmsy
+from msykit_plugins.shared.indices import by_year, has_biomass, with_usable_indices
+from msykit_plugins.shared.priors import user_windows
+from msykit_plugins.shared.record import record
+from msykit_plugins.shared.trajectories import MAX_DRAWS
+
+# Users write ranges of B/k for the scripts, in which Bmsy is half of k.
+_USERS_BMSY = 0.5
+_WINDOWS = ("end", "anchor", "mid", "start")
+_LEAST_DEPLETION, _COLLAPSED = 1e-4, 0.001
+# A range conflicts with the data if they give it under one chance in a hundred.
+_CONFLICT_SD, _FEWEST_DISTINCT = 2.33, 100
+_FEWEST_FISHED_SHARE = 0.5
+_UNSEEN_GROUPS = re.compile(
+    r"\b(shark|ray|skate|elasmobranch\w*|chondrichth\w*|\w*turtle|testudin\w*|reptil\w*|\w*bird|aves"
+    r"|albatross\w*|petrel|penguin|mammal\w*|cetacea\w*|dolphin|porpoise|whale|seal|pinniped\w*)s?\b",
+    re.IGNORECASE,
+)
+
+
+class LogFoxForecaster(Forecaster):
+    """The model's own step, which is taken in logs."""
+
+    def step(self, depletion: Array, removal: Array, error: Array | float = 1.0) -> Array:
+        following = depletion * np.exp((self.production(depletion) - removal) / depletion) * error
+        return np.fmax(following, np.minimum(depletion, _COLLAPSED))
+
+
+class Calibrated(Estimator):
+    """Status from catch and any indices, with limits learnt from fully assessed stocks."""
+
+    name = "calibrated"
+    citation = (
+        "The method `calibrated` is msykit's own. It learnt from the RAM Legacy Stock Assessment "
+        "Database (Ricard et al. 2012), and from assessments by ICES and NOAA."
+    )
+    quantities = optional = ("r", "start", "mid", "end", "k")
+    default_priors = ("user", "resilience")
+    default_curve = "fox"
+    default_filters = ("start-depletion", "mid-depletion", "end-depletion")
+    counts_in_agreement = False
+    forecaster = LogFoxForecaster
+
+    draws: int = Field(default=4000, ge=200, le=MAX_DRAWS, description="histories drawn")
+
+    def _correction(self) -> Correction:
+        return packaged()
+
+    def refuses(self, component: Component) -> str | None:
+        if isinstance(component, Curve) and component.name != self.default_curve:
+            return "its limits were learnt on Fox's curve"
+        if isinstance(component, Filter) and not isinstance(component, DepletionWindow):
+            return "its limits were learnt with no filter, and it takes only ranges of depletion"
+        return None
+
+    def describe(self, stock: Stock) -> dict[str, Quantity]:
+        return {name: Quantity(f"{name} B/k", bmsy=_USERS_BMSY) for name in _WINDOWS}
+
+    def prepare(self, stock: Stock) -> Stock:
+        return with_usable_indices(stock)
+
+    def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
+        return prior.as_lognormal() if quantity == "r" else prior
+
+    def fit(self, problem: Problem) -> Fit:
+        stock, correction = problem.stock, self._correction()
+        peak, evidence = model.peak_catch(stock.catch), _evidence(problem, correction)
+        mode, ranges = model.find_mode(evidence), _ranges(problem)
+        calibration = correction.calibrate(features_of(evidence, mode))
+        limits = [_limit(name, prior, stock, peak) for name, prior in ranges.items()]
+        histories = draw_histories(mode, calibration, limits, self.draws, problem.rng)
+        states = histories.parameters[:, :MSY]
+        msy, fmsy = (
+            peak * np.exp(histories.parameters[:, MSY]),
+            np.exp(histories.parameters[:, FMSY]),
+        )
+        named = {"r": 2 * fmsy, "k": msy / fmsy / problem.curve.bmsy, "msy": msy}
+        depletion = problem.curve.bmsy * np.exp(states)
+        unlike = list(_unlike_those_learnt_from(stock, evidence, correction))
+        return Fit(
+            {name: Estimate.from_draws(values) for name, values in named.items()},
+            Draws(stock.years, named["r"], named["k"], depletion, process_sd=model.PROCESS_SD),
+            indices=[
+                IndexFit(
+                    index.name,
+                    by_year(index, stock),
+                    index.values[0] * np.exp(states + one.log_q(states)[:, None]),
+                )
+                for index, one in zip(stock.indices, evidence.surveys, strict=True)
+            ],
+            warnings=[*_unlike_warnings(unlike), *_conflicts(ranges, histories)],
+            caveats=list(_caveats(problem, bool(ranges))),
+            notes=list(_notes(stock, ranges)),
+            precedence=CALIBRATED_SET_ASIDE if unlike or _user_knows_more(stock) else CALIBRATED,
+        )
+
+
+def _evidence(problem: Problem, correction: Correction) -> Evidence:
+    stock, r = problem.stock, problem.priors.get("r")
+    log_r, sd = r.log_moments if r else correction.log_r
+    from_class = r is None or r.source == "resilience"
+    # Rounding first makes the answer the same, to the bit, in any unit.
+    surveys = [
+        Survey(one.years - stock.years[0], np.round(np.log(one.values / one.values[0]), 9), one.se)
+        for one in stock.indices
+    ]
+    return Evidence(
+        np.round(stock.catch / model.peak_catch(stock.catch), 9),
+        log_r,
+        model.fmsy_of_class(log_r) if from_class else (log_r - math.log(2), sd),
+        surveys,
+    )
+
+
+def _ranges(problem: Problem) -> dict[str, Prior]:
+    """The ranges to impose, with any for the last year first."""
+    imposed = {test.quantity for test in problem.filters if isinstance(test, DepletionWindow)}
+    windows = {name: prior for name, prior in problem.priors.items() if name in imposed}
+    own = user_windows(problem.stock)
+    if "anchor" in own and list(own.values()).count(own["anchor"]) == 1:
+        windows["anchor"] = own["anchor"]
+    for name, one in windows.items():
+        for other, two in windows.items():
+            if one.year == two.year and one.low >= two.high:
+                raise InputError(
+                    f"Stock '{problem.stock.name}': the {name} range ({one}) and the {other} range "
+                    f"({two}) are for one year, and do not overlap. Correct one."
+                )
+    latest_first = dict(sorted(windows.items(), key=lambda item: -(item[1].year or 0)))
+    return latest_first | {name: prior for name, prior in problem.priors.items() if name == "k"}
+
+
+def _limit(name: str, prior: Prior, stock: Stock, peak: float) -> Limit:
+    unit = np.eye(len(stock.years) + 2)
+    if name == "k":
+        # On Fox's curve, k = e·MSY/Fmsy.
+        ends = (round(math.log(end / peak) - 1, 9) for end in (prior.low, prior.high))
+        return Limit(unit[MSY] - unit[FMSY], *ends)
+    ends = (math.log(max(end, _LEAST_DEPLETION) / _USERS_BMSY) for end in (prior.low, prior.high))
+    return Limit(unit[(prior.year or 0) - stock.years[0]], *ends)
+
+
+def _user_knows_more(stock: Stock) -> bool:
+    has_range = bool(stock.info.end or stock.info.anchor)
+    return has_range or has_biomass(stock) or forces_cmsy(stock)
+
+
+def _unlike_those_learnt_from(
+    stock: Stock, evidence: Evidence, learnt: Correction
+) -> Iterator[str]:
+    if len(stock.years) < learnt.fewest_years:
+        yield f"it has {len(stock.years)} years of catch, and they had {learnt.fewest_years} or more"
+    if np.mean(stock.catch > 0) < _FEWEST_FISHED_SHARE:
+        yield "most of its catches are zero"
+    low, high = learnt.log_r_range
+    if not low <= evidence.log_r <= high:
+        side, end = ("below", low) if evidence.log_r < low else ("above", high)
+        yield f"its r of about {math.exp(evidence.log_r):.2g} is {side} their range, which ends at {math.exp(end):.2g}"
+    traits = stock.info.traits
+    if _UNSEEN_GROUPS.search(str(traits.get("group", ""))) or stock.trait("litter_size"):
+        yield "few of them are sharks or rays, and none is a turtle, bird or mammal"
+
+
+def _unlike_warnings(reasons: list[str]) -> list[str]:
+    opening = "This stock is unlike those that calibrated learnt from, so its limits may not hold"
+    return [f"{opening}: {'; '.join(reasons)}."] if reasons else []
+
+
+def _conflicts(ranges: Mapping[str, Prior], histories: Histories) -> Iterator[str]:
+    for (name, prior), beyond in zip(ranges.items(), histories.beyond, strict=True):
+        if beyond > _CONFLICT_SD:
+            yield (
+                f"The {name} range ({prior}) conflicts with the data and any later ranges, which "
+                "give it less than one chance in a hundred. It was imposed; check it."
+            )
+    if histories.distinct < _FEWEST_DISTINCT:
+        yield (
+            f"Together, the ranges leave only about {histories.distinct:.0f} distinct histories, so "
+            "the limits are rough. Widen them, or raise calibrated.draws."
+        )
+
+
+def _caveats(problem: Problem, has_ranges: bool) -> Iterator[str]:
+    if not problem.stock.indices and "end" not in problem.priors:
+        yield "Catch alone says little of status: this is close to what is usual for a fished stock."
+    if "r" not in problem.priors:
+        yield "No resilience, r or traits were given, so the prior for r is that of all the stocks it learnt from."
+    for sentence in record(Calibrated.name, problem, with_index=True):
+        yield (
+            sentence
+            + " That was with no ranges; here the limits hold only if yours do." * has_ranges
+        )
+
+
+def _notes(stock: Stock, ranges: Mapping[str, Prior]) -> Iterator[str]:
+    if set(ranges) - {"k"}:
+        yield "Ranges of B/k were read as the scripts mean them: B/Bmsy is twice B/k."
+    if has_biomass(stock):
+        yield "calibrated uses only the trend of an index of absolute biomass, and not its level."

@@ -1,0 +1,145 @@
+"""`cmsy-plus` and `bsm-plus`: one list of terms, with a made-up observation or with real indices."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from pydantic import Field
+
+from msykit import Index, UnsuitableDataError
+from msykit.plugin import Prior, Problem, Stock
+from msykit_plugins.cmsy_plus.priors import RANGE_IN_SD, kernel_smoothed, r_k_covariance
+from msykit_plugins.shared.headline import BSM_PLUS, CMSY_PLUS, FORCED_CMSY_PLUS, forces_cmsy
+from msykit_plugins.shared.indices import anchor_within_catch
+from msykit_plugins.shared.state_space.catch import HarvestLimit, LatentCatch
+from msykit_plugins.shared.state_space.dynamics import CurveProduction, Dynamics
+from msykit_plugins.shared.state_space.estimator import StateSpaceEstimator
+from msykit_plugins.shared.state_space.indices import Indices
+from msykit_plugins.shared.state_space.model import (
+    PROCESS_SD,
+    START,
+    K,
+    Layout,
+    Model,
+    R,
+    Term,
+)
+from msykit_plugins.shared.state_space.priors import (
+    BlurredBetas,
+    Bound,
+    GammaPrecision,
+    Normal,
+    wall_inset,
+)
+
+_FEWEST_YEARS = 10
+_CATCH_LOG_SD, _LEAST_INDEX_SD = 0.15, 0.2
+_PROCESS_GAMMA, _INDEX_GAMMA = (4.0, 0.01), (2.0, 0.01)
+_LOWEST, _WALL, _BOUND_WEIGHT = 0.011, 1.1, 5000.0
+_Q_OF_BIOMASS, _Q_OF_MADE_UP = Prior(0.9, 1.1), Prior(0.99, 1.01)
+_LARGEST_SHAPE, _LEAST_SHAPE = 1000.0, 0.001
+
+
+class _PlusModel(StateSpaceEstimator):
+    citation = (
+        "Froese, Winker, Coro and others (2023). New developments in the analysis of catch time "
+        "series as the basis for fish stock assessments: the CMSY++ method. Acta Ichthyologica et "
+        "Piscatoria 53, 173-189."
+    )
+    only_when_named = True
+    default_priors = ("user", "resilience", "cmsy-plus-catch-ratio", "cmsy-plus-scale")
+    default_curve = "schaefer-reduced"
+    default_filters = ("start-depletion", "mid-depletion", "end-depletion")
+
+    def _check_length(self, stock: Stock) -> None:
+        if len(stock.years) < _FEWEST_YEARS:
+            raise UnsuitableDataError(f"{self.name} needs {_FEWEST_YEARS} years of catch.")
+
+    def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
+        if quantity not in ("start", "mid", "end"):
+            return prior.as_lognormal()
+        if prior.shapes:
+            return prior
+        mean, sd = (prior.low + prior.high) / 2, (prior.high - prior.low) / RANGE_IN_SD
+        alpha = min(max(mean * (mean * (1 - mean) / sd**2 - 1), _LEAST_SHAPE), _LARGEST_SHAPE)
+        return replace(prior, median=None, log_sd=None, shapes=(alpha, alpha * (1 - mean) / mean))
+
+    def _model(
+        self, problem: Problem, series: Sequence[Index], qs: Sequence[Prior], dtype: type
+    ) -> Model:
+        stock, (r, k, start) = problem.stock, (problem.priors[x] for x in ("r", "k", "start"))
+        layout = Layout(stock.years, math.exp(k.log_moments[0]), dtype)
+        catch = LatentCatch(layout, kernel_smoothed(stock.catch), _CATCH_LOG_SD)
+        known = [_LEAST_INDEX_SD**2 + (0.0 if one.se is None else one.se**2) for one in series]
+        indices = Indices(layout, series, known, range(len(series)), range(len(series)))
+        middle = (start.low + start.high) / 2
+        first = math.log(middle), math.log(middle / max(start.low, middle / 100)) / 4
+        moments = {R: r.log_moments, K: (0.0, k.log_moments[1]), START: first}
+        windows = list(self.windows(problem).values())
+        terms: list[Term] = [
+            Dynamics(layout, CurveProduction(problem.curve), catch),
+            catch,
+            indices,
+            Normal(layout, moments | indices.q_moments(qs), {(R, K): r_k_covariance(r, k)}),
+            GammaPrecision(slice(PROCESS_SD, PROCESS_SD + 1), *_PROCESS_GAMMA),
+            GammaPrecision(indices.sd_rows, *_INDEX_GAMMA),
+            Bound(
+                layout,
+                layout.later_states,
+                _LOWEST,
+                _WALL / wall_inset(_BOUND_WEIGHT),
+                _BOUND_WEIGHT,
+            ),
+            HarvestLimit(layout, catch),
+            *([BlurredBetas(layout, windows)] if windows else []),
+        ]
+        return Model(layout, terms)
+
+
+class CmsyPlus(_PlusModel):
+    """CMSY++: a Bayesian state-space model of catch alone (Froese et al. 2023)."""
+
+    name = "cmsy-plus"
+    quantities = ("r", "start", "mid", "end", "k")
+    default_summarizer = "ellipse"
+
+    def prepare(self, stock: Stock) -> Stock:
+        self._check_length(stock)
+        return stock.replace(index=None, **anchor_within_catch(stock))
+
+    def precedence(self, stock: Stock) -> int:
+        return FORCED_CMSY_PLUS if forces_cmsy(stock) else CMSY_PLUS
+
+    def model(self, problem: Problem, dtype: type = np.float32) -> Model:
+        k, start = problem.priors["k"], problem.priors["start"]
+        biomass = (k.low * start.low + k.high * start.high) / 2
+        made_up = Index("made up", {problem.stock.years[0]: biomass})
+        return self._model(problem, [made_up], [_Q_OF_MADE_UP], dtype)
+
+
+class BsmPlus(_PlusModel):
+    """The BSM of CMSY++: the same model, fitted to abundance indices (Froese et al. 2023)."""
+
+    name = "bsm-plus"
+    needs_index = True
+    quantities = ("r", "start", "mid", "end", "k", "q")
+    default_summarizer = "quantiles"
+
+    nbk: int = Field(default=3, ge=1, le=3, description="ranges of B/k used: start, mid, end")
+
+    def prepare(self, stock: Stock) -> Stock:
+        self._check_length(stock)
+        return super().prepare(stock)
+
+    def precedence(self, stock: Stock) -> int:
+        return BSM_PLUS
+
+    def windows(self, problem: Problem) -> dict[str, Prior]:
+        used = ("start", "mid", "end")[: self.nbk]
+        return {name: one for name, one in super().windows(problem).items() if name in used}
+
+    def model(self, problem: Problem, dtype: type = np.float32) -> Model:
+        indices = problem.stock.indices
+        qs = [problem.priors.get(f"q:{index.name}", _Q_OF_BIOMASS) for index in indices]
+        return self._model(problem, indices, qs, dtype)

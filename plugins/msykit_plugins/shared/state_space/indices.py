@@ -1,0 +1,101 @@
+"""Abundance indices, each lognormal about q·k·P."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from msykit import Index
+from msykit.plugin import Array, Prior
+from msykit_plugins.shared.state_space.model import K, Layout, Point
+
+
+class Indices:
+    """The variance of a value is its `known` part, plus the square of its group's SD.
+
+    `q_groups` and `sd_groups` number each index's catchability and estimated SD from 0; None is
+    q = 1, or no estimated SD. The parameter for a q is ln q − `q_offsets`.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        indices: Sequence[Index],
+        known: Sequence[Array | float],
+        q_groups: Sequence[int | None],
+        sd_groups: Sequence[int | None],
+    ) -> None:
+        self.indices, self.q_groups, self.sd_groups = indices, q_groups, sd_groups
+        self.q_rows, self.sd_rows = (
+            layout.add(len(set(x) - {None})) for x in (q_groups, sd_groups)
+        )
+        self._states = layout.states
+        leaders = {group: index for group, index in zip(q_groups[::-1], indices[::-1], strict=True)}
+        self.q_offsets = np.log(
+            [leaders[g].values[0] / layout.scale for g in range(_count(self.q_rows))]
+        )
+        lengths = [len(index.years) for index in indices]
+        self.by_q, self.by_sd = (
+            np.repeat(_membership(groups), lengths, axis=1).astype(layout.dtype)
+            for groups in (q_groups, sd_groups)
+        )
+        logs = np.concatenate([np.log(index.values / layout.scale) for index in indices])
+        self._logs = layout.column(logs - self.q_offsets @ self.by_q)
+        at = np.concatenate([index.years - layout.years[0] for index in indices])
+        # Values of one index are for different years, so each index can add to its rows at once.
+        self._at, starts = _as_slice(at), np.cumsum([0, *lengths])
+        self._parts = [(slice(a, b), _as_slice(at[a:b])) for a, b in pairwise(starts)]
+        self._set_classes(layout, np.concatenate(list(map(np.broadcast_to, known, lengths))))
+
+    def _set_classes(self, layout: Layout, known: Array) -> None:
+        """Values that share a variance form a class, so that it is worked out once."""
+        classes, own = np.unique(np.c_[known, self.by_sd.T], axis=0, return_inverse=True)
+        self._class_of, self._known = own.ravel(), layout.column(classes[:, 0])
+        self._sd_of_class = classes[:, 1:].astype(layout.dtype)
+        self._by_class = (self._class_of == np.arange(len(classes))[:, None]).astype(layout.dtype)
+        self._sizes = layout.column(self._by_class.sum(axis=1))
+
+    def q_moments(self, priors: Sequence[Prior]) -> dict[int, tuple[float, float]]:
+        """Priors for the first catchabilities, as the mean and SD of each one's row."""
+        return {
+            self.q_rows.start + group: (mean - self.q_offsets[group], sd)
+            for group, (mean, sd) in enumerate(prior.log_moments for prior in priors)
+        }
+
+    def residuals(self, point: Point) -> Array:
+        residual = self._logs - point.states[self._at]
+        residual -= point.theta[K]
+        residual -= np.dot(self.by_q.T, point.theta[self.q_rows])
+        return residual
+
+    def __call__(self, point: Point, gradient: Array) -> Array:
+        residual, estimated = self.residuals(point), np.exp(2 * point.theta[self.sd_rows])
+        variance = self._known + np.dot(self._sd_of_class, estimated)
+        precision = 1 / variance
+        misfit = np.dot(self._by_class, residual * residual) * precision
+        residual *= precision if len(precision) == 1 else precision[self._class_of]
+        for values, years in self._parts:
+            gradient[self._states][years] += residual[values]
+        gradient[K] += residual.sum(axis=0)
+        gradient[self.q_rows] += np.dot(self.by_q, residual)
+        gradient[self.sd_rows] += estimated * np.dot(
+            self._sd_of_class.T, (misfit - self._sizes) * precision
+        )
+        return -0.5 * (misfit + self._sizes * np.log(variance)).sum(axis=0)
+
+
+def _count(rows: slice) -> int:
+    return rows.stop - rows.start
+
+
+def _membership(groups: Sequence[int | None]) -> Array:
+    """A row for each group, with 1 under each of its indices."""
+    count = len(set(groups) - {None})
+    return np.array([[own == group for own in groups] for group in range(count)]).reshape(
+        count, len(groups)
+    )
+
+
+def _as_slice(places: Array) -> Array | slice:
+    """Consecutive places as a slice, which NumPy takes without a copy."""
+    return slice(places[0], places[-1] + 1) if (np.diff(places) == 1).all() else places

@@ -1,0 +1,91 @@
+"""Where the superchains start."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from msykit import Index
+from msykit.plugin import Array, Prior
+from msykit_plugins.shared.indices import leading_index
+from msykit_plugins.shared.state_space.dynamics import Dynamics
+from msykit_plugins.shared.state_space.indices import Indices
+from msykit_plugins.shared.state_space.model import PROCESS_SD, START, K, Layout, Model, Point
+from msykit_plugins.shared.state_space.priors import Normal
+
+_SCATTER, _WIDEST_SD = 1.5, 0.5
+_LOWEST, _HIGHEST = 0.02, 0.95
+_HIGHEST_HARVEST = 0.8
+_FADING_YEARS = 10
+_LEAST_PROCESS_SD, _LEAST_INDEX_SD = 0.03, 0.1
+
+
+def spread_starts(
+    model: Model, windows: Sequence[Prior], count: int, rng: np.random.Generator
+) -> Array:
+    """Points that differ in r, k, the level of biomass, and how closely it follows the index."""
+    starts = [_start(model, windows, closeness, rng) for closeness in np.linspace(0, 1, count)]
+    return np.round(starts, 4).astype(model.layout.dtype)
+
+
+def _start(
+    model: Model, windows: Sequence[Prior], closeness: float, rng: np.random.Generator
+) -> Array:
+    layout, (dynamics,) = model.layout, model.terms_of(Dynamics)
+    theta, moments = np.zeros(layout.size), {}
+    for prior in model.terms_of(Normal):
+        moments |= prior.moments
+    for row, (mean, sd) in moments.items():
+        theta[row] = mean + min(_SCATTER * sd, _WIDEST_SD) * rng.standard_normal()
+    states = theta[layout.states]
+    states[:] = _through_windows(layout, windows, rng)
+    for indices in model.terms_of(Indices):
+        _follow(leading_index(indices.indices), layout, theta, closeness)
+    states[:] = np.clip(states, math.log(_LOWEST), math.log(_HIGHEST))
+    theta[START] = states[0] - (math.log(-math.expm1(states[0])) if dynamics.start_is_logit else 0)
+    theta[K] = max(
+        theta[K],
+        math.log(np.max(dynamics.catch.reported[:, 0] / np.exp(states)) / _HIGHEST_HARVEST),
+    )
+    point = Point(theta[:, None], layout.states)
+    if PROCESS_SD not in moments:
+        theta[PROCESS_SD] = _log_rms(dynamics.deviations(point), _LEAST_PROCESS_SD)
+    for indices in model.terms_of(Indices):
+        theta[indices.q_rows] += (
+            indices.by_q @ indices.residuals(point)[:, 0] / indices.by_q.sum(axis=1)
+        )
+        residuals = indices.residuals(point)
+        theta[indices.sd_rows] = [
+            _log_rms(residuals[own > 0], _LEAST_INDEX_SD) for own in indices.by_sd
+        ]
+    return theta
+
+
+def _log_rms(errors: Array, least: float) -> float:
+    return math.log(np.mean(errors**2) + least**2) / 2
+
+
+def _through_windows(layout: Layout, windows: Sequence[Prior], rng: np.random.Generator) -> Array:
+    """Log depletion on straight lines between a random point in each window."""
+    points = {
+        window.year or 0: math.log(window.low + rng.uniform(0.2, 0.8) * (window.high - window.low))
+        for window in windows
+    }
+    points.setdefault(int(layout.years[-1]), math.log(rng.uniform(0.3, 0.7)))
+    return np.interp(layout.years, sorted(points), [points[year] for year in sorted(points)])
+
+
+def _follow(index: Index, layout: Layout, theta: Array, closeness: float) -> None:
+    """Bend the states to an index, and fade back to their own path outside its years."""
+    states, at = theta[layout.states], index.years - layout.years[0]
+    if len(at) < 3:
+        return
+    logs = np.log(index.values / (layout.scale if index.kind == "biomass" else index.values[0]))
+    trend = np.polyval(np.polyfit(at, logs, min(3, len(at) - 2)), at)
+    pattern = trend + closeness * (logs - trend)
+    if index.kind == "biomass":
+        theta[K] = level = max(theta[K], logs.max() - math.log(_HIGHEST))
+    else:
+        level = max((pattern - states[at]).mean(), pattern.max() - math.log(_HIGHEST))
+    knots = [at[0] - _FADING_YEARS, *at, at[-1] + _FADING_YEARS]
+    states += np.interp(np.arange(len(states)), knots, [0, *(pattern - level - states[at]), 0])

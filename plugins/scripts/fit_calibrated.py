@@ -1,0 +1,215 @@
+"""Make msykit_plugins/calibrated/figures.json from fully assessed stocks.
+
+    python plugins/scripts/fit_calibrated.py FOLDER
+
+The folder holds catch.csv, stocks.csv, truth.csv and truth_by_year.csv, from the RAM Legacy Stock
+Assessment Database (Ricard et al. 2012), ICES and NOAA. Only fitted figures are stored.
+
+Each stock gives many lessons: its series cut short at either end, with no index or with one made
+from the assessment's biomass and noise of many kinds. Spreads and shapes are learnt from the errors
+on species that the centres were not fitted to.
+"""
+
+import json
+import sys
+import zlib
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+from threadpoolctl import threadpool_limits
+
+from msykit.plugin import RESILIENCE, Array
+from msykit_plugins.calibrated import model
+from msykit_plugins.calibrated.correction import (
+    SCORES,
+    Correction,
+    centre_terms,
+    shrinking_terms,
+    spread_terms,
+)
+from msykit_plugins.calibrated.features import features_of
+
+TARGET = Path(__file__).parents[1] / "msykit_plugins" / "calibrated" / "figures.json"
+_LESSONS, _UNCUT_LESSONS = 48, 8
+_FEWEST_YEARS, _MOST_CUT = 15, 25
+_SHARE_STARTED_LATE, _SHARE_ENDED_EARLY = 0.15, 0.12
+_NOISE_MEDIAN, _NOISE_LOG_SD, _DRIFT_MEMORY, _MOST_DRIFT = 0.25, 0.45, 0.85, 1.2
+# Status has improved over the years, so older lessons count less and get a term of their own.
+_HALF_LIFE, _HALF_LIFE_OF_SHRINKING = 15, 2
+_STATUS_RANGE = (0.03, 6)
+_RIDGE, _SPREAD_RIDGE, _ROUNDS, _SMALL_ERROR = 0.05, 0.01, 10, 0.15
+_INNER_FOLDS = 5
+# The tails rest on the errors of a few stocks, so they are stretched by this much for each SD.
+_TAIL_STRETCH = 0.05
+
+
+def lessons(folder: Path) -> pd.DataFrame:
+    """A row for each lesson, with the columns ("feature", name) and ("about", name)."""
+    catches, truths = (
+        dict(list(pd.read_csv(folder / name, index_col="year").groupby("stock")))
+        for name in ("catch.csv", "truth_by_year.csv")
+    )
+    stocks = pd.read_csv(folder / "stocks.csv").merge(pd.read_csv(folder / "truth.csv"))
+    rows = []
+    with threadpool_limits(1):
+        for stock in stocks.itertuples():
+            history = catches[stock.stock][["catch"]].join(
+                truths[stock.stock][["b_bmsy", "f_fmsy"]]
+            )
+            history.loc[stock.year, ["b_bmsy", "f_fmsy"]] = stock.b_bmsy, stock.f_fmsy
+            rows += list(_lessons_of(stock, history))
+    table = pd.DataFrame(rows)
+    table.columns = pd.MultiIndex.from_tuples(table.columns)
+    return table
+
+
+def _lessons_of(stock: Any, history: pd.DataFrame) -> Iterator[dict[tuple[str, str], Any]]:
+    rng = np.random.default_rng(zlib.crc32(stock.stock.encode()))
+    log_r = float(np.log(RESILIENCE[stock.resilience.lower()]).mean())
+    for lesson in range(_LESSONS):
+        spare = min(_MOST_CUT, len(history) - _FEWEST_YEARS)
+        cut = 0 if lesson < _UNCUT_LESSONS else rng.integers(spare + 1)
+        part = history.to_numpy()[: len(history) - cut]
+        if rng.random() < _SHARE_STARTED_LATE:
+            part = part[rng.integers(len(part) - _FEWEST_YEARS + 1) :]
+        catch, b_bmsy, f_fmsy = part.T
+        if np.isnan(b_bmsy[-1]) or not catch.any():
+            continue
+        peak, surveys = model.peak_catch(catch), _surveys(np.log(b_bmsy), lesson % 4, rng)
+        evidence = model.Evidence(catch / peak, log_r, model.fmsy_of_class(log_r), surveys)
+        # The MSY with which the assessment's B/Bmsy and F/Fmsy would give the last catch.
+        implied = catch[-1] / b_bmsy[-1] / f_fmsy[-1] if catch[-1] * f_fmsy[-1] > 0 else np.nan
+        about = {"species": stock.species, "stock": stock.stock, "cut": cut}
+        about |= {"status": np.log(b_bmsy[-1]), "msy": np.log(stock.msy / peak)}
+        about |= {"implied_msy": np.log(implied / peak)}
+        features = features_of(evidence, model.find_mode(evidence))
+        yield {("feature", name): x for name, x in features.items()} | {
+            ("about", name): x for name, x in about.items()
+        }
+
+
+def _surveys(status: Array, kind: int, rng: np.random.Generator) -> list[model.Survey]:
+    """No index for kind 0, one for every year for kind 1, and otherwise one for recent years."""
+    if kind == 0:
+        return []
+    at = np.flatnonzero(~np.isnan(status))
+    at = at[-rng.integers(4, 35) :] if kind > 1 else at
+    if rng.random() < _SHARE_ENDED_EARLY and len(at) > 12:
+        at = at[: -rng.integers(1, 9)]
+    memory = np.linalg.cholesky(_DRIFT_MEMORY ** np.abs(np.subtract.outer(at, at)))
+    drift = rng.uniform(0, _MOST_DRIFT) * memory @ rng.standard_normal(len(at))
+    sd = rng.lognormal(np.log(_NOISE_MEDIAN), _NOISE_LOG_SD)
+    return [model.Survey(at, status[at] + sd * (rng.standard_normal(len(at)) + drift))]
+
+
+def species_folds(species: Any, count: int, seed: int) -> Array:
+    distinct, own = np.unique(np.asarray(species, dtype=str), return_inverse=True)
+    return (np.random.default_rng(seed).permutation(len(distinct)) % count)[own]
+
+
+def _regress(terms: Array, target: Array, weights: Array, ridge: float, robust: bool) -> Array:
+    """Ridge regression on standardised terms: of the median if `robust`, else of the log mean."""
+    known = ~np.isnan(target)
+    terms, target, weights = terms[known], target[known], weights[known] / weights[known].sum()
+    mean, sd = np.r_[0, terms[:, 1:].mean(axis=0)], np.r_[1, terms[:, 1:].std(axis=0) + 1e-6]
+    x, penalty = (terms - mean) / sd, ridge * np.diag(np.arange(terms.shape[1]) > 0)
+    fitted = np.full(len(target), 0.0 if robust else np.log(weights @ target))
+    for _ in range(_ROUNDS):
+        if robust:
+            working, w = target, weights / 2 / np.maximum(np.abs(target - fitted), _SMALL_ERROR)
+        else:
+            working, w = fitted + target / np.exp(fitted) - 1, weights
+        slopes = np.linalg.solve((x.T * w) @ x + penalty, (x.T * w) @ working)
+        fitted = x @ slopes
+    return np.r_[slopes[0] - slopes[1:] @ (mean / sd)[1:], slopes[1:] / sd[1:]]
+
+
+def _shape(errors: Array, weights: Array) -> list[float]:
+    known = ~np.isnan(errors)
+    levels = np.quantile(errors[known], ndtr(SCORES), weights=weights[known], method="inverted_cdf")
+    return (levels * (1 + _TAIL_STRETCH * np.maximum(np.abs(SCORES) - 0.5, 0))).tolist()
+
+
+def learn(table: pd.DataFrame) -> Correction:
+    about = table["about"]
+    features = {name: column.to_numpy() for name, column in table["feature"].items()}
+    cut, status, implied = (
+        about[name].to_numpy(float) for name in ("cut", "status", "implied_msy")
+    )
+    # A species with many stocks, such as cod, must not speak for all.
+    stocks_of_species = about.groupby("species")["stock"].transform("nunique").to_numpy()
+    weights = 0.5 ** (cut / _HALF_LIFE) / np.sqrt(stocks_of_species)
+    terms, folds = (
+        np.c_[centre_terms(features), cut],
+        species_folds(about["species"], _INNER_FOLDS, 0),
+    )
+    targets = {
+        "status": np.clip(status, *np.log(_STATUS_RANGE)),
+        "msy": about[["msy", "implied_msy"]].mean(axis=1).to_numpy(),
+    }
+    centres, held_out = {}, {name: np.empty(len(table)) for name in targets}
+    for name, target in targets.items():
+        centres[name] = _regress(terms, target, weights, _RIDGE, robust=True)[:-1].tolist()
+        for fold in range(_INNER_FOLDS):
+            seen = folds != fold
+            slopes = _regress(terms[seen], target[seen], weights[seen], _RIDGE, robust=True)
+            held_out[name][~seen] = terms[~seen] @ slopes
+    # Low catches mean depletion less often in the latest years, which are the ones that users ask about.
+    latest = weights * 0.5 ** (cut / _HALF_LIFE_OF_SHRINKING)
+    terms = np.c_[shrinking_terms(features, held_out["status"]), cut]
+    missed, shrinking = targets["status"] - held_out["status"], np.zeros(terms.shape[1])
+    for _ in range(_ROUNDS):
+        distance = np.maximum(np.abs(missed - terms @ shrinking), _SMALL_ERROR)
+        shrinking = _least_squares(terms, missed, latest / distance)
+    held_out["status"] += terms @ shrinking
+    errors = {"status": status - held_out["status"], "msy": implied - held_out["msy"]}
+    by_status = errors["status"][:, None] * np.c_[np.ones(len(table)), features["indexed"]]
+    link = _least_squares(by_status, errors["msy"], weights)
+    errors["msy"] = errors["msy"] - by_status @ link
+    terms, spreads, shapes = np.c_[spread_terms(features, held_out["status"]), cut], {}, {}
+    for name, error in errors.items():
+        slopes = _regress(terms, np.abs(error), weights, _SPREAD_RIDGE, robust=False)
+        standard, indexed = error / np.exp(terms @ slopes), features["indexed"]
+        spreads[name] = slopes[:-1].tolist()
+        shapes[name] = [_shape(standard, weights * share) for share in (1 - indexed, indexed)]
+    log_r = features["r"]
+    return Correction(
+        {name: [float(x.min()), float(x.max())] for name, x in features.items()},
+        centres,
+        shrinking[:-1].tolist(),
+        spreads,
+        shapes,
+        link.tolist(),
+        [float(log_r.mean()), float(log_r.std())],
+        [float(log_r.min()) - 1e-3, float(np.log(RESILIENCE["high"][1]))],
+        _FEWEST_YEARS,
+    )
+
+
+def _least_squares(terms: Array, errors: Array, weights: Array) -> Array:
+    known = ~np.isnan(errors)
+    root = np.sqrt(weights[known])
+    return np.linalg.lstsq(terms[known] * root[:, None], errors[known] * root)[0]
+
+
+def as_json(correction: Correction) -> str:
+    record = json.loads(
+        json.dumps(asdict(correction)), parse_float=lambda x: float(f"{float(x):.5g}")
+    )
+    return (
+        "{\n"
+        + ",\n".join(f" {json.dumps(key)}: {json.dumps(x)}" for key, x in record.items())
+        + "\n}\n"
+    )
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        raise SystemExit(__doc__)
+    TARGET.write_text(as_json(learn(lessons(Path(sys.argv[1])))))
+    print(f"Wrote {TARGET.name}. Score it with: python -m tests.validation real-stocks")

@@ -1,0 +1,77 @@
+"""JABBA and CMSY++ against their authors' programs."""
+
+import json
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+import msykit
+from tests.shared_data import DATA, reference
+from tests.validation.fits import fit_all
+
+JABBA = DATA / "jabba"
+CONFIGS = (
+    *("bet_schaefer", "bet_pella_m", "bet_schaefer_options", "bet_catchonly_bbmsy"),
+    *("swos_pella", "whm_pella_beta"),
+)
+# The largest median and 90th percentile of |ln(ours / reference)|, as the reference states them.
+_PLUS = {"r": (0.05, 0.20), "k": (0.05, 0.20), "msy": (0.03, 0.08), "b_bmsy": (0.06, 0.20)}
+TOLERANCES = {
+    "jabba": {
+        **dict.fromkeys(("r", "k"), (0.03, 0.08)),
+        "msy": (0.01, 0.03),
+        **dict.fromkeys(("b_bmsy", "f_fmsy"), (0.03, 0.10)),
+    },
+    "cmsy-plus": _PLUS,
+    "bsm-plus": _PLUS,
+}
+
+
+def jabba_case(config):
+    """A configuration's stock, its settings, and what JABBA derived from them."""
+    folder = JABBA / config
+    files = {name: path for name in ("index", "se") if (path := folder / f"{name}.csv").exists()}
+    arguments = json.loads((folder / "settings.json").read_text())
+    derived = arguments.pop("derived")
+    settings = {name.lower().replace(".", "_"): value for name, value in arguments.items()}
+    return msykit.read_stocks(folder / "catch.csv", **files)["catch"], settings, derived
+
+
+def plus_stocks():
+    return list(
+        msykit.read_stocks(DATA / "cmsy-plus/catch.csv", DATA / "cmsy-plus/id.csv").values()
+    )
+
+
+def plus_reference(method):
+    rows = reference("cmsy-plus")
+    rows = rows[rows["fit"] == ("index" if method == "bsm-plus" else "catch-only")]
+    return rows.set_index("stock").loc[[stock.name for stock in plus_stocks()]]
+
+
+def _jabba_row(config):
+    stock, settings, _ = jabba_case(config)
+    return fit_all([stock], "jabba", **settings).iloc[0]
+
+
+def both(method, jobs=1):
+    """Our summary rows, and the reference's estimates under the same names."""
+    if method == "jabba":
+        ours = pd.DataFrame(Parallel(jobs)(map(delayed(_jabba_row), CONFIGS)), index=CONFIGS)
+        theirs = reference(method).pivot(index="config", columns="quantity", values="median")
+        names = {"K": "k", "MSY": "msy", "B_Bmsy_last": "b_bmsy", "F_Fmsy_last": "f_fmsy"}
+        return ours.assign(r=ours["jabba_r"]), theirs.rename(columns=names)
+    theirs = plus_reference(method)
+    theirs = theirs.assign(k=1000 * theirs["k"], msy=1000 * theirs["MSY"], b_bmsy=theirs["B_Bmsy"])
+    return fit_all(plus_stocks(), method, jobs).set_index("stock"), theirs
+
+
+def compare(method, jobs=1):
+    """The two quantiles for each quantity, and our rows."""
+    ours, theirs = both(method, jobs)
+    sizes = {
+        name: np.log(ours[name].astype(float) / theirs[name]).abs().quantile([0.5, 0.9]).tolist()
+        for name in TOLERANCES[method]
+    }
+    return sizes, ours
