@@ -27,6 +27,7 @@ from msykit._engines.dynamics import CatchDynamics
 from msykit._engines.montecarlo import MonteCarloFilter, Noise
 from msykit._engines.sampler import Posterior, sample_posterior
 from msykit._reading.records import read_records
+from msykit._reading.traits_table import read_traits
 
 __all__ = [
     "RESILIENCE",
@@ -61,6 +62,7 @@ __all__ = [
     "column_key",
     "nearest_resilience",
     "read_records",
+    "read_traits",
     "run_step",
     "sample_posterior",
 ]

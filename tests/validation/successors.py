@@ -50,6 +50,13 @@ def plus_reference(method):
     return rows.set_index("stock").loc[[stock.name for stock in plus_stocks()]]
 
 
+def _with_the_nets_ranges(stock, row):
+    """The script's neural net is not ours to ship, so its choices are given as the user's."""
+    stems = {"start": "first", "mid": "int", "end": "last"}
+    ranges = {name: (row[f"{x}_bk_lo"], min(row[f"{x}_bk_hi"], 1)) for name, x in stems.items()}
+    return stock.replace(mid_year=row["int_year"], **ranges) if row["net_used"] else stock
+
+
 def _jabba_row(config):
     stock, settings, _ = jabba_case(config)
     return fit_all([stock], "jabba", **settings).iloc[0]
@@ -64,7 +71,8 @@ def both(method, jobs=1):
         return ours.assign(r=ours["jabba_r"]), theirs.rename(columns=names)
     theirs = plus_reference(method)
     theirs = theirs.assign(k=1000 * theirs["k"], msy=1000 * theirs["MSY"], b_bmsy=theirs["B_Bmsy"])
-    return fit_all(plus_stocks(), method, jobs).set_index("stock"), theirs
+    stocks = [_with_the_nets_ranges(stock, theirs.loc[stock.name]) for stock in plus_stocks()]
+    return fit_all(stocks, method, jobs).set_index("stock"), theirs
 
 
 def compare(method, jobs=1):

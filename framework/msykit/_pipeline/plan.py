@@ -8,12 +8,14 @@ from typing import Any
 from msykit._contract.components import Estimator, Filter
 from msykit._core.errors import InputError, suggest
 from msykit._core.info import StockInfo
+from msykit._core.reading import Reading
 from msykit._core.stock import Stock
 from msykit._fitting.method import Method, RefusedError, build_method
 from msykit._fitting.registry import split_choice
 from msykit._pipeline.scenarios import expand
 from msykit._pipeline.schema import Choices, Layer, Pipeline, map_paths
-from msykit._reading.study import DataFiles, Study
+from msykit._reading.files import DataFiles
+from msykit._reading.study import Study
 from msykit._storage.layout import Slot
 
 
@@ -136,11 +138,16 @@ class Plan:
         if self.pipeline.data is None:
             return None
         study = Study(
-            DataFiles(**map_paths(self.pipeline.data.model_dump(), self.pipeline._locate))
+            DataFiles(**map_paths(self.pipeline.data.model_dump(), self.pipeline._locate)),
+            self.pipeline.select,
         )
         self.notes += study.notes
         self.inputs += study.paths
         return study
+
+    @property
+    def readings(self) -> list[Reading]:
+        return self._study.readings if self._study else []
 
     def _selected(self) -> list[str]:
         known = self._study.dossiers if self._study else {}
@@ -182,14 +189,14 @@ class Plan:
 
     def stock_for(self, slot: Slot) -> Stock:
         assert self._study is not None
-        overrides: dict[str, Any] = {}
-        for layer in self._layers(slot.scenario, slot.stock):
-            given = layer.model_dump(include=set(StockInfo.model_fields), exclude_unset=True)
-            overrides |= given | {"traits": overrides.get("traits", {}) | given.get("traits", {})}
+        layers = [
+            layer.model_dump(include=set(StockInfo.model_fields), exclude_unset=True)
+            for layer in self._layers(slot.scenario, slot.stock)
+        ]
         dossier = self._study.dossiers[slot.stock]
         try:
-            return dossier.build(overrides)
+            return dossier.build(layers)
         except InputError:
             if any(estimator.needs_catch for estimator in self._estimators) or not dossier.indices:
                 raise
-            return dossier.build(overrides, with_catch=False)
+            return dossier.build(layers, with_catch=False)

@@ -17,8 +17,8 @@ from msykit._core.settings import Settings
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import Registry, describe, get_registry, split_choice
 from msykit._reading.encoding import decode
+from msykit._reading.files import DataFiles
 from msykit._reading.grid import read_bytes
-from msykit._reading.study import DataFiles
 from msykit._review.outlook import Outlook
 from msykit._storage.writing import write_whole
 

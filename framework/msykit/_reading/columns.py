@@ -3,18 +3,21 @@
 Case, spacing, punctuation and a unit in brackets do not count.
 """
 
-_YEAR = ("yr", "years", "season", "fishing year")
-_STOCK = ("stock id", "stock name", "stock code", "stocks")
+_YEAR = ("yr", "years", "fishing year", "season", "period")
+_STOCK = ("stock id", "stock name", "stock code", "stocks", "FishStock", "StockKeyLabel")
 
 SERIES = {
     "year": _YEAR,
     "stock": _STOCK,
-    "catch": ("ct", "catches", "landings", "landing", "total catch", "yield"),
-    "index": ("bt", "cpue", "lpue", "abundance", "abundance index", "biomass", "survey"),
-    "se": ("index se", "cpue se", "log se", "standard error"),
+    "catch": ("ct", "catches", "landings", "landing", "yield", "capture", "captures", "tonnes"),
+    "index": ("bt", "cpue", "lpue", "abundance", "biomass", "survey"),
+    "se": ("standard error",),
+    "cv": ("coefficient of variation",),
+    "index_sd": (),
+    "unit": ("units", "measure", "catch unit", "CatchesLandingsUnits"),
 }
 # Without a stock column, one of these tells the stocks of a long table apart.
-STOCK_STAND_INS = ("id", "species", "scientific name", "name")
+STOCK_STAND_INS = ("id", "species", "scientific name", "ASFIS species", "species name", "name")
 
 
 def _ends(*stems: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -23,12 +26,19 @@ def _ends(*stems: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return low, high
 
 
+def _depletion(script: str, *when: str) -> tuple[str, ...]:
+    return script, *(f"{word} {what}" for word in when for what in ("depletion", "B/k"))
+
+
+_START = _depletion("stb", "start", "initial")
+_MID = _depletion("intb", "mid", "intermediate")
+_END = _depletion("endb", "end", "final")
 RANGES = {
-    "r": _ends("r", "prior r"),
-    "k": _ends("k", "prior k"),
-    "start": _ends("start", "stb"),
-    "mid": _ends("mid", "intb"),
-    "end": _ends("end", "endb"),
+    "r": _ends("r", "prior r", "r prior"),
+    "k": _ends("k", "prior k", "k prior"),
+    "start": _ends("start", *_START),
+    "mid": _ends("mid", *_MID),
+    "end": _ends("end", *_END),
     "anchor": _ends("anchor", "Bk.pr"),
     "q_years": (("q.start",), ("q.end",)),
 }
@@ -43,10 +53,12 @@ WORDS = {
     "description": ("Name",),
     "resilience": ("res",),
     "index_type": ("btype",),
-    "start": ("stb", "start depletion"),
-    "mid": ("intb", "mid depletion"),
-    "end": ("endb", "end depletion"),
+    "start": _START,
+    "mid": _MID,
+    "end": _END,
     "anchor": ("Bk.pr",),
+    "r": ("prior r", "r prior", "r range"),
+    "k": ("prior k", "k prior", "k range"),
 }
 ID = {
     "stock": _STOCK,
@@ -56,4 +68,10 @@ ID = {
     **{f"{name}_high": high for name, (_, high) in RANGES.items()},
     "effort_creep": ("e.creep", "creep"),
     "data_file": ("CPUE_File", "catch file"),
+}
+TRAIT_NAMES = {
+    "stock": ("stock id", "stock name"),
+    "species": ("scientific name", "latin name", "taxon"),
+    "common_name": ("english name", "name"),
+    "group": ("taxon group", "species group"),
 }

@@ -1,16 +1,18 @@
 """All that the files say of one stock, before it is checked."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from msykit._core.errors import InputError
 from msykit._core.info import StockInfo
 from msykit._core.stock import Index, Stock, column_key
+from msykit._reading.errors_of_indices import log_errors
 from msykit._reading.id_table import Entry, name_key
-from msykit._reading.series_table import Series
-
-Traits = dict[str, float | str]
+from msykit._reading.layers import Layers, displaced, merged
+from msykit._reading.series import Series
+from msykit._reading.traits_table import Traits
+from msykit._reading.units import tonnes
 
 
 @dataclass
@@ -25,21 +27,56 @@ class Dossier:
     trait_rows: Mapping[str, list[Traits]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
-    def build(self, overrides: Mapping[str, Any], *, with_catch: bool = True) -> Stock:
-        info = self._info(overrides)
-        unused = info.get("index_type") is not None and str(info["index_type"]).lower() == "none"
+    def build(self, layers: Layers, *, with_catch: bool = True) -> Stock:
+        """The stock, with some layers of settings over those of the ID file."""
+        overrides = merged(layers)
+        stock = self._stock(self._info(overrides), with_catch)
+        if dropped := displaced([self.entry.info, *layers], stock.span):
+            stock = self._stock(self._info(overrides | dropped), with_catch)
+        stock.warnings += (*self.warnings, *self._moved_ranges(stock, overrides, with_catch))
+        return stock
+
+    def _stock(self, info: dict[str, Any], with_catch: bool) -> Stock:
+        unused = (info.get("index_type") or "").lower() == "none"
         catch = self._values(self.catch, info) if self.catch and with_catch else None
+        warnings: list[str] = []
         try:
-            indices = [] if unused else [self._index(name, info) for name in self.indices]
+            indices = [] if unused else [self._index(name, info, warnings) for name in self.indices]
             stock = Stock(self.name, catch, index=indices, **info)
         except _PlacedError:
             raise
         except InputError as error:
             raise InputError(self._with_place(str(error))) from None
-        stock.warnings += self.warnings
+        stock.warnings += (*warnings, *self._unlike_units(stock))
         if self.errors and (bare := [one.name for one in stock.indices if one.se is None]):
             stock.notes += (f"There are no standard errors for {', '.join(bare)}.",)
         return stock
+
+    def _moved_ranges(
+        self, stock: Stock, overrides: Mapping[str, Any], with_catch: bool
+    ) -> Iterator[str]:
+        """The ID file's start and end ranges are for its own first and last years."""
+        for end, (name, cut) in enumerate((("start", "first_year"), ("end", "last_year"))):
+            if cut not in overrides or name in overrides or not getattr(stock.info, name):
+                continue
+            if (meant := self.entry.info.get(cut)) is None:
+                series = [self.catch] if self.catch and with_catch else self.indices.values()
+                years = [
+                    year for one in series for year, x in one.parse()[0].items() if x is not None
+                ]
+                meant = (min, max)[end](years)
+            if meant != stock.span[end]:
+                yield (
+                    f"The ID file's {name} range is for {meant}, but {cut} moved it to "
+                    f"{stock.span[end]}. Give a range for that year, as with --{name}."
+                )
+
+    def _unlike_units(self, stock: Stock) -> Iterator[str]:
+        catch = self.catch and (self.catch.unit or self.catch.columns[0].header.unit)
+        for index in (one for one in stock.indices if one.kind == "biomass" and catch):
+            own = self.indices[index.name].columns[0].header.unit
+            if len({tonnes(own), tonnes(str(catch))} - {None}) > 1:
+                yield f"Biomass is in '{own}' and catch in '{catch}', but they must be in one unit. Convert one."
 
     def _with_place(self, message: str) -> str:
         cause = message.removeprefix(f"Stock '{self.name}': ")
@@ -55,7 +92,7 @@ class Dossier:
     def _info(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
         entry = self.entry
         if faults := [fault for name, fault in entry.faults.items() if name not in overrides]:
-            raise self._fail(" ".join(dict.fromkeys(faults)))
+            raise self._fail(" ".join(dict.fromkeys([*faults, *self._faulty_cells()])))
         for name, place in entry.places.items():
             if name in entry.info and name not in overrides:
                 StockInfo._parse({name: entry.info[name]}, f"Stock '{self.name}': {place}")
@@ -66,6 +103,19 @@ class Dossier:
         words = {key: value for key, value in joined.items() if isinstance(value, str)}
         words = {key: word for key, word in words.items() if not isinstance(own.get(key), float)}
         return info | {"traits": joined | own | words | dict(overrides.get("traits", {}))}
+
+    def _faulty_cells(self) -> list[str]:
+        """The first fault of each series, so that one message tells all that must be mended."""
+        series = filter(None, (self.catch, *self.indices.values(), *self.errors.values()))
+        first, last = (
+            self.entry.info.get("first_year") or 0,
+            self.entry.info.get("last_year") or 9999,
+        )
+        found = (
+            [text for year, text in one.parse()[1] if first <= (year or first) <= last]
+            for one in series
+        )
+        return [faults[0] for faults in found if faults]
 
     def _joined_traits(self, species: str | None) -> Traits:
         for name in filter(None, (self.name, species)):
@@ -79,15 +129,21 @@ class Dossier:
 
     def _values(self, series: Series, info: Mapping[str, Any]) -> dict[int, float | None]:
         first, last = info.get("first_year") or 0, info.get("last_year") or 9999
-        faults = [text for year, text in series.faults if year is None or first <= year <= last]
-        if faults:
+        values, found = series.parse()
+        if faults := [text for year, text in found if year is None or first <= year <= last]:
             more = f" ({len(faults) - 1} more cells are faulty.)" if len(faults) > 1 else ""
             raise self._fail(faults[0] + more)
-        return series.values
+        return values
 
-    def _index(self, name: str, info: Mapping[str, Any]) -> Index:
-        errors = self._values(self.errors[name], info) if name in self.errors else None
-        return Index(name, self._values(self.indices[name], info), se=errors, se_gaps=True)
+    def _index(self, name: str, info: Mapping[str, Any], warnings: list[str]) -> Index:
+        values, errors = self._values(self.indices[name], info), None
+        if series := self.errors.get(name):
+            try:
+                errors, doubts = log_errors(series, self._values(series, info), values)
+            except InputError as error:
+                raise error if isinstance(error, _PlacedError) else self._fail(str(error)) from None
+            warnings += doubts
+        return Index(name, values, se=errors, se_gaps=True)
 
 
 class _PlacedError(InputError):

@@ -11,10 +11,12 @@ import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from msykit._core.errors import InputError
-from msykit._core.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from msykit._core.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 from msykit._reading import workbook
 from msykit._reading.encoding import decode
 
@@ -22,6 +24,12 @@ Cell = str | float
 Row = list[Cell]
 
 HEADER_ROWS = 100
+
+
+class Percent(float):
+    """The fraction in a cell that a workbook shows as a percentage."""
+
+
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_SECONDS = 180
 _DELIMITERS = ",;\t|"
@@ -78,8 +86,9 @@ def _text_grid(path: Path, data: bytes, score: Callable[[Row], int], encoding: s
         return max(((score(row), len(row)) for row in rows), default=(0, 0))
 
     delimiter = max(_DELIMITERS, key=rating)
-    _check_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
-    note = f"{path.name} is not valid UTF-8, and was read as {guessed}." if guessed else ""
+    lines = max(text.count("\n"), text.count("\r"))
+    check_size(text.count(delimiter) + lines, lines)
+    note = f"it is not valid UTF-8, and was read as {guessed}." if guessed else ""
     return Grid(str(path), _split(text, delimiter), delimiter=delimiter, note=note)
 
 
@@ -107,7 +116,10 @@ def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
     )
 
 
-def _check_cells(count: int) -> None:
+def check_size(count: int, rows: int = 0) -> None:
+    """The error has the cause alone, for the caller to place."""
+    if rows > MAX_ROWS:
+        raise InputError(f"it has {rows:,} rows, past the limit of {MAX_ROWS:,}. Split it.")
     if count > MAX_CELLS:
         raise InputError(
             f"it spans {count:,} cells, past the limit of {MAX_CELLS:,}. Delete any stray cells "
@@ -119,7 +131,7 @@ def _sheets(path: Path, data: bytes) -> list[Grid]:
     try:
         if data.startswith(_ZIP):
             _check_archive(data)
-        command = [sys.executable, "-P", workbook.__file__]
+        command = [sys.executable, "-P", workbook.__file__, str(MAX_CELLS)]
         reader = subprocess.run(
             command, input=data, capture_output=True, check=True, timeout=_WORKBOOK_SECONDS
         )
@@ -131,7 +143,8 @@ def _sheets(path: Path, data: bytes) -> list[Grid]:
             "it is damaged, locked by a password, or not an xlsx, xls or ods workbook. "
             "Open it and save it again."
         ) from None
-    _check_cells(sum(len(row) for rows in sheets.values() for row in rows))
+    if isinstance(sheets, int):
+        check_size(sheets)
     return [
         Grid(
             f"{path}, sheet '{name}'",
@@ -154,10 +167,25 @@ def _check_archive(data: bytes) -> None:
             for cell in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name)):
                 column = sum((code - 64) * 26**power for power, code in enumerate(cell[1][::-1]))
                 last_row, last_column = max(last_row, int(cell[2])), max(last_column, column)
-            _check_cells(last_row * last_column)
+            check_size(last_row * last_column)
 
 
-def _cell(value: Cell) -> Cell:
+def _cell(value: Cell | list[float]) -> Cell:
+    if isinstance(value, list):
+        return Percent(value[0])
     return (
         unicodedata.normalize("NFC", value).strip(_INVISIBLE) if isinstance(value, str) else value
     )
+
+
+def frame_grid(frame: Any, place: str) -> Grid:
+    """A DataFrame as a grid, whose rows count from 1."""
+    frame = frame.reset_index() if frame.index.name else frame
+
+    def cell(value: Any) -> Cell:
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        return float(value) if is_number else _cell(str(value))
+
+    values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    rows: list[Row] = [list(map(str, frame.columns)), *([cell(x) for x in row] for row in values)]
+    return Grid(place, list(enumerate(rows)))

@@ -1,18 +1,30 @@
-"""Read an ID table, with one row of priors and settings for each stock, and a traits table."""
+"""Read an ID table, with one row of priors and settings for each stock."""
 
-from collections.abc import Iterator
+import re
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
 from msykit._core.errors import InputError
+from msykit._core.prior import DEPLETION_PRIORS
 from msykit._core.stock import column_key
+from msykit._core.traits import TRAITS, Column
 from msykit._reading import columns
+from msykit._reading.fields import Field, Fields
 from msykit._reading.grid import Row
 from msykit._reading.numbers import is_missing
 from msykit._reading.table import Table, as_text
 
 _NO_CREEP = ("f", "false", "no", "none")
+_UNITS: dict[str, Any] = {**dict.fromkeys(DEPLETION_PRIORS, "share"), "effort_creep": "percent"}
+_NAMES = {"stock", "description", "species", "k"}
+# A column k holds a range for carrying capacity, or else one number, the growth coefficient.
+_K_AS_TRAIT = {"k": Column((*TRAITS["k"].synonyms, *columns.WORDS["k"]), "per year")}
+_TWO_NUMBERS = re.compile(r"[(\[]?([\d.,]+?%?)\s*(?:-|–|—|to|;|,\s|\.\.|\s)\s*([\d.,]+%?)[)\]]?")
+_SPEAKS_OF_A_PRIOR = re.compile(
+    r"depletion|resilience|\bprior\b|prior[_.]|[_.]prior", re.IGNORECASE
+)
+_MOST_COMPARED = 200
 
 
 @dataclass
@@ -27,15 +39,46 @@ class Entry:
 
 class IdTable:
     def __init__(self, table: Table) -> None:
-        self._table = table
-        found = {name: table.column(name) for name in columns.ID}
-        self._at = {name: place for name, place in found.items() if place is not None}
+        self._table, self.place = table, table.place
+        spec = {
+            name: Column(synonyms, _UNITS.get(name.removesuffix("_low").removesuffix("_high")))
+            for name, synonyms in columns.ID.items()
+        }
+        self._fields = fields = Fields(
+            table, TRAITS | spec | _K_AS_TRAIT, strict=set(spec) - _NAMES
+        )
+        self._at = {name: field.place for name, field in fields.items()}
         if "stock" not in self._at:
             stand_in = self._at.get("description", self._at.get("species"))
             if stand_in is None:
-                raise InputError(f"{table.place} has no column 'Stock' to name the stocks.")
+                raise InputError(
+                    f"{table.place} has no column 'Stock' to name the stocks. Name it with --column stock=HEADER."
+                )
             self._at["stock"] = stand_in
-        self._others = [place for place in table.headers if place not in self._at.values()]
+        self._traits = {table.headers[place]: Field(place) for place in fields.others}
+        for name in (TRAITS.keys() | {"r"}) & fields.keys():
+            self._traits[name] = self._traits[table.headers[fields[name].place]] = fields[name]
+        self._record()
+
+    def _record(self) -> None:
+        table, others = self._table, self._fields.others
+        self._fields.record(
+            "a row of settings for each stock",
+            dict.fromkeys(others, "kept with the stock; sets no prior"),
+        )
+        if others:
+            table.reading.note(
+                f"{len(others)} other columns describe the stocks, and set no prior."
+            )
+        known = {column_key(word): word for name, of in columns.ID.items() for word in (name, *of)}
+        for header in (table.headers[place] for place in others[:_MOST_COMPARED]):
+            near = get_close_matches(column_key(header), known, n=1, cutoff=0.85)
+            if near or _SPEAKS_OF_A_PRIOR.search(header):
+                meant = f"'{known[near[0]]}'" if near else "a prior"
+                table.reading.warn(
+                    f"the column '{header}' is not used. If it means {meant}, name it with "
+                    f"--column ROLE='{header}'; if not, rename it."
+                )
 
     def entries(self) -> dict[str, Entry]:
         entries: dict[str, Entry] = {}
@@ -54,16 +97,6 @@ class IdTable:
                 entries[name].places["stock"] = where
         return entries
 
-    def misspelt(self) -> Iterator[str]:
-        """A remark on each unknown column that is nearly one that sets a prior."""
-        known = {column_key(word): word for name, of in columns.ID.items() for word in (name, *of)}
-        for header in (self._table.headers[place] for place in self._others):
-            if near := get_close_matches(column_key(header), known, n=1, cutoff=0.85):
-                yield (
-                    f"{self._table.place}: the column '{header}' is not used. "
-                    f"If it means '{known[near[0]]}', rename it."
-                )
-
     def _entry(self, number: int, row: Row) -> Entry:
         table, entry = self._table, Entry()
         for name in dict.fromkeys(
@@ -76,8 +109,13 @@ class IdTable:
                     entry.places[name] = table.where(number, column)
             except InputError as error:
                 entry.faults[name] = str(error)
-        traits = table.values(number, row, self._others)
-        entry.info["traits"] = {table.headers[place]: value for place, value in traits.items()}
+        ranged = {
+            self._at.get(name)
+            for name in ("r", "k")
+            if name in self._at and _TWO_NUMBERS.fullmatch(as_text(row[self._at[name]]))
+        }
+        traits = {name: field for name, field in self._traits.items() if field.place not in ranged}
+        entry.info["traits"] = self._fields.loose_values(number, row, traits)
         if "data_file" in self._at:
             entry.data_file = as_text(row[self._at["data_file"]])
         return entry
@@ -94,13 +132,27 @@ class IdTable:
         text = as_text(row[column])
         if name == "effort_creep":
             no_creep = text.lower() in _NO_CREEP
-            return None if no_creep else (self._table.number(number, row, column), column)
+            return (
+                None if no_creep else (self._fields[name].value(self._table, number, row), column)
+            )
+        if name in columns.RANGES and (ends := _TWO_NUMBERS.fullmatch(text)):
+            _, unit, factor = self._fields[name]
+            return tuple(
+                self._table.number(number, x, column, unit, factor) for x in ends.groups()
+            ), column
+        if name == "r":
+            self._table.reading.warn(
+                f"the column '{self._table.headers[column]}' sets no prior where it holds one "
+                "value. Give a range, such as 0.2-0.6."
+            )
+        if name in ("r", "k"):
+            return None
         return text, column
 
     def _range(self, name: str, number: int, row: Row) -> tuple[Any, int] | None:
-        parse = self._table.year if name == "q_years" else self._table.number
-        places = [self._at.get(f"{name}_{end}") for end in ("low", "high")]
-        ends = [None if place is None else parse(number, row, place) for place in places]
+        fields = [self._fields.get(f"{name}_{end}") for end in ("low", "high")]
+        places = [None if x is None else x.place for x in fields]
+        ends = [None if x is None else self._end(name, number, row, x) for x in fields]
         given = [
             p for p, end in zip(places, ends, strict=True) if p is not None and end is not None
         ]
@@ -111,22 +163,11 @@ class IdTable:
             )
         return (tuple(ends), given[0]) if given else None
 
+    def _end(self, name: str, number: int, row: Row, field: Field) -> float | None:
+        if name == "q_years":
+            return self._table.year(number, row, field.place)
+        return field.value(self._table, number, row)
+
 
 def name_key(name: str) -> str:
     return " ".join(name.replace("_", " ").casefold().split())
-
-
-def traits_by_name(table: Table) -> dict[str, list[dict[str, float | str]]]:
-    """The rows of a traits table under their species, and under their stock if they name one."""
-    keys = [place for name in ("stock", "species") if (place := table.column(name)) is not None]
-    if not keys:
-        raise InputError(f"{table.place} needs a column 'species' to join traits to stocks.")
-    others = [place for place in table.headers if place not in keys]
-    rows: dict[str, list[dict[str, float | str]]] = {}
-    for number, row in table.rows:
-        table.check_width(number, row)
-        values = table.values(number, row, others)
-        traits = {column_key(table.headers[place]): value for place, value in values.items()}
-        for name in {name_key(as_text(row[place])) for place in keys}:
-            rows.setdefault(name, []).append(traits)
-    return rows

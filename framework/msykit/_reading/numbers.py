@@ -6,7 +6,24 @@ from collections.abc import Iterable
 
 from msykit._reading.grid import Cell
 
-_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "-", "--", "–", "—", ".", ".."}
+_MISSING = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "<na>",
+    "nan",
+    "null",
+    "-",
+    "--",
+    "–",
+    "—",
+    ".",
+    "..",
+    "...",
+    "…",
+}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
 # One mark before exactly three digits could be either a decimal or a thousands separator.
@@ -16,6 +33,40 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _SEASON = re.compile(r"(\d{4})\s*[/–-]\s*(\d{2}|\d{4})")
+
+
+_MARKED_YEAR = re.compile(r"[*†‡]+\s*(\d{4})|(\d{4})\s*[*†‡]+")
+_FLAGGED = re.compile(r"(\d[\d.,' ]*?) +([A-Z0])")
+# FAO's flags. The number that some of them stand beside is only a placeholder.
+FLAGS = {
+    **dict.fromkeys("FEI", "an estimate, and used"),
+    **dict.fromkeys("AXBPT", "a reported value, and used"),
+    **dict.fromkeys("0N", "more than zero but negligible, and used as it stands"),
+    **dict.fromkeys(("M", "O", "Q", "...", "…", "."), "not available, and so missing"),
+    "-": "nil, and so zero",
+}
+
+
+def marked_year(cell: Cell) -> str | None:
+    """The year of a cell such as '* 2012', whose mark usually means provisional."""
+    found = _MARKED_YEAR.fullmatch(cell) if isinstance(cell, str) else None
+    return (found[1] or found[2]) if found else None
+
+
+def split_flag(cell: Cell) -> tuple[Cell, str]:
+    """A cell such as '1234 F' as its number and its flag."""
+    found = _FLAGGED.fullmatch(cell) if isinstance(cell, str) and " " in cell else None
+    return (found[1], found[2]) if found and found[2] in FLAGS else (cell, "")
+
+
+def under_flag(cell: Cell, flag: str) -> Cell:
+    if "missing" in FLAGS.get(flag, ""):
+        return ""
+    return "0" if flag == "-" and is_missing(cell) else cell
+
+
+def is_ambiguous(cell: Cell) -> bool:
+    return isinstance(cell, str) and _AMBIGUOUS.fullmatch(cell) is not None
 
 
 def is_missing(cell: Cell) -> bool:
@@ -71,6 +122,10 @@ def parse_number(cell: Cell, mark: str | None) -> float | None:
         value = _read(cell, mark)
     elif (value := _read(cell, ".")) is None:
         value = _read(cell, ",")
+    if isinstance(cell, str) and value is None and cell.startswith(("#", "=", "Err:")):
+        raise ValueError(
+            f"'{cell}' is a spreadsheet's error, not a number. Mend the formula, or empty the cell."
+        )
     if value is None or not math.isfinite(value):
         raise ValueError(f"'{cell}' is not a number. Correct it, or leave the cell empty.")
     return value
@@ -79,6 +134,7 @@ def parse_number(cell: Cell, mark: str | None) -> float | None:
 def parse_year(cell: Cell) -> int | None:
     """A cell's year, or None if it is empty. A season such as 1995/96 counts as its first year."""
     if isinstance(cell, str):
+        cell = marked_year(cell) or cell
         if len(cell) == 4 and cell.isdecimal():
             return int(cell)
         if season := _SEASON.fullmatch(cell):

@@ -1,12 +1,21 @@
-"""A table as records, for plugins that read files of their own."""
+"""A table as records: traits, fishing tables, and the files of plugins."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import Literal
+from typing import Any, Literal
 
 from msykit._core.errors import InputError
-from msykit._reading.table import Dialect, Synonyms, Table, as_text, read_tables
+from msykit._core.limits import MAX_STOCKS
+from msykit._core.reading import Reading, listed
+from msykit._core.stock import column_key
+from msykit._reading import units
+from msykit._reading.fields import Fields, Spec, as_columns
+from msykit._reading.grid import frame_grid
+from msykit._reading.table import Dialect, Synonyms, Table, as_text, check_user_columns, read_tables
+
+_FEWEST_TO_TELL = 3
 
 
 @dataclass(frozen=True)
@@ -24,43 +33,92 @@ class Record:
 
 
 class Records(list[Record]):
-    """A table's rows, and `notes` on how it was read."""
+    """A table's rows, the `readings` of its file, and the `notes` from those."""
 
-    notes: Sequence[str] = ()
+    readings: Sequence[Reading] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        return [text for one in self.readings for text in (*one.warnings, *one.notes)]
 
 
 def read_records(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | Any,
     *,
     text: Synonyms,
-    numbers: Synonyms,
+    numbers: Spec,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
 ) -> Records:
-    """Read a table in any format that msykit reads. Each column's name maps to its synonyms."""
-    synonyms = {**text, **numbers}
-    tables = read_tables(path, synonyms, Dialect(decimal, encoding))
-    table = max(tables, key=lambda one: sum(one.column(name) is not None for name in synonyms))
-    columns = {name: place for name in synonyms if (place := table.column(name)) is not None}
-    if not table.rows:
-        raise InputError(f"{table.place} has no rows under its header.")
-    records = Records(_records(table, columns, numbers))
-    records.notes = table.notes
+    """Read a table in any format that msykit reads, or a DataFrame.
+
+    Each column's name maps to its synonyms or, for numbers that have a unit, to a `Column`.
+    `columns` maps a name to the header that the user says it has.
+    """
+    spec = as_columns({**text, **numbers})
+    named = {role: [x] if isinstance(x, str) else x for role, x in (columns or {}).items()}
+    dialect = Dialect(decimal, encoding, named)
+    if not hasattr(path, "columns"):
+        tables, unread = read_tables(path, {name: x.synonyms for name, x in spec.items()}, dialect)
+    elif len(path.columns):
+        tables, unread = [Table(frame_grid(path, "The table"), 0, dialect)], []
+    else:
+        raise InputError("The table has no columns.")
+    check_user_columns(dialect, tables, spec)
+    fields = max((Fields(table, spec) for table in tables), key=len)
+    table = fields.table
+    check_rows(fields, spec)
+    records = Records(_records(fields, numbers))
+    numeric = [n for n in fields.others if any(is_number(row[n]) for _, row in table.rows)]
+    fields.record(
+        "a row for each entry", dict.fromkeys(set(fields.others) - set(numeric), "kept as text")
+    )
+    if numeric:
+        unused = listed([table.headers[place] for place in numeric])
+        table.reading.note(
+            f"columns of numbers not used: {unused}. Name one with --column ROLE=HEADER."
+        )
+    for other in (one for one in tables if one is not table):
+        other.reading.note(f"it was not used, since {table.place} has more of the columns.")
+    records.readings = [*(one.reading for one in tables), *unread]
     return records
 
 
-def _records(table: Table, columns: dict[str, int], numbers: Synonyms) -> Iterator[Record]:
-    others = {place: name for place, name in table.headers.items() if place not in columns.values()}
+def is_number(cell: float | str) -> bool:
+    return isinstance(cell, float) or bool(re.fullmatch(r"[-+]?[\d.,]*\d%?", cell))
+
+
+def check_rows(fields: Fields, spec: Spec) -> None:
+    """Refuse a table that has no rows, too many, or its columns' names down its side."""
+    table = fields.table
+    if not table.rows:
+        raise InputError(f"{table.place} has no rows under its header.")
+    if len(table.rows) > MAX_STOCKS:
+        raise InputError(f"{table.place} has more than the limit of {MAX_STOCKS:,} rows. Split it.")
+    known = {column_key(x) for name, one in as_columns(spec).items() for x in (name, *one.synonyms)}
+    first = min(table.headers)
+    side = [table.headers[first], *(as_text(row[first])[:100] for _, row in table.rows[:100])]
+    names = [x for x in side if {column_key(x), units.without_unit(x)[0]} & known]
+    if len(names) >= _FEWEST_TO_TELL and len(names) > len(fields) and 2 * len(names) > len(side):
+        raise InputError(
+            f"{table.place} seems transposed: {listed(names)} run down its first column. Give it a "
+            "row for each species or stock, and a column for each of those."
+        )
+
+
+def _records(fields: Fields, numbers: Spec) -> Iterator[Record]:
+    table, others = fields.table, fields.others
     for number, row in table.rows:
-        unasked = {name: as_text(row[place]) for place, name in others.items()}
+        unasked = {table.headers[place]: as_text(row[place]) for place in others}
         record = Record(f"{table.place}, row {number}", {}, {}, unasked)
-        for name, place in columns.items():
+        for name, field in fields.items():
             try:
                 if name not in numbers:
-                    record.values[name] = as_text(row[place])
+                    record.values[name] = as_text(row[field.place])
                     continue
                 table.check_width(number, row)
-                if (value := table.number(number, row, place)) is not None:
+                if (value := field.value(table, number, row)) is not None:
                     record.values[name] = value
             except InputError as error:
                 record.faults[name] = str(error)

@@ -1,153 +1,234 @@
-"""Read yearly series, in long layout or with one column for each series."""
+"""Share a table's rows out among its stocks, as its layout says, and record what that involved."""
 
 import re
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
-from msykit._core.errors import InputError, suggest
-from msykit._core.stock import column_key
-from msykit._reading import columns
+from msykit._core.errors import InputError, name_years
+from msykit._core.limits import MAX_INDICES, MAX_STOCKS
+from msykit._core.reading import listed
+from msykit._reading import numbers, units
 from msykit._reading.grid import Row
-from msykit._reading.numbers import is_missing
-from msykit._reading.table import Table, as_text, is_total
+from msykit._reading.headers import GEARS
+from msykit._reading.layout import Column, Layout
+from msykit._reading.series import Fault, Rows, Series
+from msykit._reading.table import as_text, is_total
 
 # The owner of the series in a table that names no stock.
 UNNAMED = ""
-_NOT_SERIES = ("note", "comment", "remark", "source", "unit", "flag")
+_ALL = re.compile(r"(all|combined|overall)( \w+)?", re.IGNORECASE)
+_NATIONS = (
+    "argentina australia belgium brazil canada chile china denmark france germany greece iceland "
+    "india indonesia ireland italy japan korea mexico morocco netherlands norway peru poland "
+    "portugal russia spain sweden taiwan turkey uk usa other others"
+)
 
 
-class Fault(NamedTuple):
-    """A cell that cannot be read. It matters only if its year, when known, is used."""
+class Found(NamedTuple):
+    """A series, the stock that its rows name, and its own name. Errors bear their index's."""
 
-    year: int | None
-    message: str
-
-
-@dataclass
-class Series:
-    place: str
-    values: dict[int, float | None] = field(default_factory=dict)
-    faults: list[Fault] = field(default_factory=list)
-    _rows: dict[int, int] = field(default_factory=dict)
-
-
-# Series by stock, and then by role ("catch", "index", "se") or by column header.
-Found = dict[str, dict[str, Series]]
+    stock: str
+    name: str
+    series: Series
 
 
 class SeriesTable:
-    """A table with a year column."""
-
-    def __init__(self, table: Table, index_column: str | None = None) -> None:
-        self.table = table
-        if (year := table.column("year")) is None:
-            headers = ", ".join(list(table.headers.values())[:8])
-            raise InputError(f"{table.place} has no column 'year', only: {headers}.")
-        self._year = year
-        self._stock = table.column("stock")
-        if self._stock is None:
-            stand_ins = (table.column(name) for name in columns.STOCK_STAND_INS)
-            self._stock = next((place for place in stand_ins if place is not None), None)
-        self._index_column = index_column
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.table, self._reading = layout, layout.table, layout.table.reading
+        self._values = [*layout.catches, *layout.indices, *layout.errors]
         self._drop_footers()
-
-    @property
-    def is_long(self) -> bool:
-        return self._stock is not None
+        if not self.table.rows:
+            raise InputError(f"{self.table.place} has no rows under its header.")
+        self._faults: dict[str, list[Fault]] = {}
+        self._groups = self._by_stock()
+        self._note_marks()
+        if layout.is_wide:
+            self._note_wide()
 
     def _drop_footers(self) -> None:
         rows = self.table.rows
         while rows and self._is_footer(rows[-1][1]):
-            self.table.leave_out(rows.pop()[0])
+            self.table.set_aside(rows.pop()[0])
 
     def _is_footer(self, row: Row) -> bool:
-        year = as_text(row[self._year])
+        year, stock = as_text(row[self.layout.year.place]), self._stock_of(row)
+        is_blank = all(row[column.place] == "" for column in self._values)
         if len(re.findall(r"[^\W\d]", year)) >= 3 and not year[0].isdigit():
-            return True
-        values = [row[place] for place in self.value_columns().values()]
-        sentence = self._stock is not None and len(as_text(row[self._stock]).split()) >= 3
-        return (is_missing(year) or sentence) and all(cell == "" for cell in values)
+            return is_blank or len(re.findall(r"\d{4}", year)) != 1
+        if numbers.is_missing(year) and not is_blank:
+            return any(self._is_sum(column, row) for column in self._values)
+        return is_blank and (numbers.is_missing(year) or len(stock.split()) >= 3)
 
-    def value_columns(self) -> dict[str, int]:
-        """Every column that may hold a series, by its header."""
-        found: dict[str, int] = {}
-        for place, header in self.table.headers.items():
-            if place in (self._year, self._stock) or column_key(header).rstrip("s") in _NOT_SERIES:
-                continue
-            found[header if header not in found else f"{header} (column {place + 1})"] = place
-        return found
+    def _numbers(self, column: Column, rows: Rows) -> list[float]:
+        with suppress(InputError):
+            return [self.table.number(n, row[column.place], column.place) or 0 for n, row in rows]
+        return []
 
-    def roles(self) -> dict[str, int]:
-        """The columns of catch, index and standard error, where the headers say so."""
-        found = {role: self._role(role) for role in ("catch", "se")}
-        found["index"] = self._named_index() if self._index_column else self._role("index")
-        return {role: place for role, place in found.items() if place is not None}
+    def _is_sum(self, column: Column, last: Row) -> bool:
+        own = [one for one in self.table.rows if self._stock_of(one[1]) == self._stock_of(last)]
+        *values, total = self._numbers(column, own) or [0]
+        return total > 0 and abs(sum(values) - total) <= 1e-3 * total
 
-    def _named_index(self) -> int:
-        if (place := self.table.column(str(self._index_column))) is None:
-            hint = suggest(str(self._index_column), self.table.headers.values())
-            raise InputError(f"{self.table.place} has no column '{self._index_column}'. {hint}")
-        return place
+    def _stock_of(self, row: Row) -> str:
+        return " ".join(as_text(row[column.place]) for column in self.layout.stocks).strip()
 
-    def _role(self, role: str) -> int | None:
-        if (place := self.table.column(role)) is not None:
-            return place
-        alike = list(self.alike(role).values())
-        return alike[0] if len(alike) == 1 else None
+    def _by_stock(self) -> dict[str, list[tuple[int, Row]]]:
+        layout, groups, name = self.layout, dict[str, list[tuple[int, Row]]](), UNNAMED
+        years = {row[layout.year.place] for _, row in self.table.rows}
+        totals = {cell for cell in years if is_total(as_text(cell))}
+        for number, row in self.table.rows:
+            if row[layout.year.place] in totals:
+                self.table.set_aside(number)
+            elif (own := self._stock_of(row)) or not layout.stocks:
+                groups.setdefault(name := own, []).append((number, row))
+            elif not all(numbers.is_missing(row[column.place]) for column in self._values):
+                where = self.table.where(number, layout.stocks[0].place)
+                groups.setdefault(name, [])
+                self._faults.setdefault(name, []).append(
+                    Fault(None, f"{where} names no stock. Fill it in.")
+                )
+            if len(groups) > MAX_STOCKS:
+                raise InputError(
+                    f"{self.table.place} has more than the limit of {MAX_STOCKS:,} stocks. Split it."
+                )
+        if len(groups) > 1 and (sums := list(filter(is_total, groups))):
+            self._reading.note(
+                f"the rows of {listed(sums)} were taken as totals, and not as a stock."
+            )
+            groups = {name: rows for name, rows in groups.items() if name not in sums}
+        return (
+            {name: self._without_totals(rows) for name, rows in groups.items()}
+            if layout.adds_up
+            else groups
+        )
 
-    def alike(self, role: str) -> dict[str, int]:
-        """The columns whose header begins with a word for the role, as "catch_t" or "cpue2" do."""
-        return {
-            header: place
-            for header, place in self.value_columns().items()
-            if re.split(r"[\W\d_]", header.lower())[0] in (role, *columns.SERIES[role])
-            and place != self.table.column("se")
+    def _without_totals(self, rows: list[tuple[int, Row]]) -> list[tuple[int, Row]]:
+        """A row that totals a year's other rows must not be added to them."""
+        year, labels = self.layout.year.place, self.layout.labels
+        varying = [x.place for x in labels if len({row[x.place] for _, row in rows}) > 1]
+
+        def is_sum(row: Row) -> bool:
+            return any(
+                is_total(text) or _ALL.fullmatch(text)
+                for text in (as_text(row[n]) for n in varying)
+            )
+
+        with_parts = Counter(row[year] for _, row in rows if not is_sum(row))
+        kept = [
+            (number, row) for number, row in rows if not (is_sum(row) and row[year] in with_parts)
+        ]
+        if len(kept) < len(rows):
+            self._reading.note("rows that total a year's other rows were not added to them.")
+        if max(with_parts.values(), default=0) > 1 and self.layout.catches:
+            for column in (x for x in labels if x.place in varying):
+                column.fate = "its rows were added up"
+                self._reading.note(
+                    f"catch was added up over '{column.name}'. An empty part counts as none."
+                )
+        return kept
+
+    def _note_marks(self) -> None:
+        rows, layout = self.table.rows, self.layout
+        if marked := [
+            x
+            for cell in {row[layout.year.place] for _, row in rows}
+            if (x := numbers.marked_year(cell))
+        ]:
+            self._reading.note(
+                f"{name_years(map(int, marked))} was read as a year, without its mark. It may be provisional."
+            )
+        cells = {row[column.place] for column in layout.catches for _, row in rows}
+        for flag in sorted({numbers.split_flag(cell)[1] for cell in cells} - {""}):
+            self._reading.note(f"the flag '{flag}' was read as {numbers.FLAGS[flag]}.")
+
+    def _note_wide(self) -> None:
+        catches = self.layout.catches
+        names = listed([column.name for column in catches])
+        text = f"each column was read as the catch of a stock: {names}."
+        if len(catches) == 1:
+            self._reading.note(f"{text} If it is something else, say so with --column ROLE=HEADER.")
+            return
+        words = [set(column.header.words + column.header.aside) for column in catches]
+        like_parts = (
+            sum(bool(own & (GEARS | set(_NATIONS.split()))) for own in words) > len(catches) / 2
+        )
+        totals = [column for column in self.layout.columns if column.role == "total"]
+        text += " If they are fleets, countries or areas of one stock, add them up with --sum."
+        if totals:
+            text += f" '{totals[0].name}' is not a stock; take it as the catch with --column catch=HEADER."
+        (self._reading.warn if like_parts or totals else self._reading.note)(text)
+
+    def _common_unit(self, columns: list[Column], rows: Rows) -> str:
+        """The unit that a catch is put in: its own, or its first if it mixes several."""
+        layout = self.layout
+        looked_at = rows if layout.unit else rows[:1]
+        stated = (layout.unit_of(column, row) for _, row in looked_at for column in columns)
+        found = list({unit.casefold(): unit for unit in stated if unit}.values())
+        if layout.unit:
+            layout.unit.fate = "checked against the catch"
+        if len({units.tonnes(unit) or unit for unit in found}) < 2:
+            return ""
+        common = next((unit for unit in found if units.tonnes(unit) == 1), found[0])
+        self._reading.note(f"catch mixes the units {listed(found)}, and was put in '{common}'.")
+        return common
+
+    def _by_label(self, rows: Rows) -> dict[str, Rows]:
+        """Rows of several indices, one below another, under the label that tells them apart."""
+        layout, parts = self.layout, dict[str, list[tuple[int, Row]]]()
+        if layout.part == "catch" and not layout.adds_up:
+            return {"": rows}
+        if len({row[layout.year.place] for _, row in rows}) == len(rows):
+            return {"": rows}
+        filled = [
+            one
+            for one in rows
+            if not all(
+                numbers.is_missing(one[1][x.place]) for x in (*layout.indices, *layout.errors)
+            )
+        ]
+        values = {
+            (row[layout.year.place], *(row[x.place] for x in layout.indices)) for _, row in filled
         }
-
-    def read(self, wanted: dict[str, int]) -> Found:
-        """The series in some columns, for each stock in the table."""
-        table, found, name = self.table, Found(), UNNAMED
-        for number, row in table.rows:
-            if is_total(as_text(row[self._year])):
-                continue
-            blank = self._stock is not None and row[self._stock] == ""
-            if self._stock is not None and not blank:
-                name = as_text(row[self._stock])
-            own = found.setdefault(name, {})
-            for label, column in wanted.items():
-                series = own.setdefault(label, Series(table.place))
-                if blank and self._stock is not None and not is_missing(row[column]):
-                    where = table.where(number, self._stock)
-                    series.faults.append(Fault(None, f"{where} names no stock. Fill it in."))
-                elif not blank:
-                    self._add(series, number, row, column)
-        return found
-
-    def _add(self, series: Series, number: int, row: Row, column: int) -> None:
-        table, year = self.table, None
-        try:
-            year = table.year(number, row, self._year)
-            table.check_width(number, row)
-            value = table.number(number, row, column)
-            if year is None:
-                if value is not None and not self._is_sum(series, number, value):
-                    raise InputError(f"{table.where(number, self._year)}: the year is missing.")
-                return
-            if year in series._rows:
-                raise InputError(
-                    f"{table.where(number, self._year)}: {year} stands twice, here and in row "
-                    f"{series._rows[year]}. Keep one row, or add them up."
+        if layout.adds_up and len(values) == len({one[0] for one in values}):
+            return {"": rows}
+        for column in layout.labels:
+            if len({(row[column.place], row[layout.year.place]) for _, row in filled}) == len(
+                filled
+            ):
+                for one in filled:
+                    parts.setdefault(as_text(one[1][column.place]), []).append(one)
+                if len(parts) > MAX_INDICES:
+                    break
+                column.fate = "names the indices"
+                self._reading.note(
+                    f"each value of '{column.name}' was taken as an index of its own. If they are stocks, say --column stock=HEADER."
                 )
-            series._rows[year] = number
-            if value is not None and value < 0:
-                raise InputError(
-                    f"{table.where(number, column)}: {value:g} in {year} is negative. "
-                    "Correct it, or leave the cell empty if it is unknown."
-                )
-            series.values[year] = value
-        except InputError as error:
-            series.faults.append(Fault(year, str(error)))
+                return dict(parts)
+        return {"": rows}
 
-    def _is_sum(self, series: Series, number: int, value: float) -> bool:
-        total = sum(known for known in series.values.values() if known)
-        return number == self.table.rows[-1][0] and abs(total - value) <= 1e-3 * total
+    def series(self) -> Iterator[Found]:
+        layout = self.layout
+        for stock, rows in self._groups.items():
+            faults = self._faults.get(stock, [])
+            sums = [[column] for column in layout.catches] if layout.is_wide else [layout.catches]
+            for columns in filter(None, sums):
+                series = Series(layout, columns, rows, self._common_unit(columns, rows), faults)
+                yield Found(columns[0].name if layout.is_wide else stock, "", series)
+            for label, own in (
+                self._by_label(rows).items() if layout.indices or layout.errors else ()
+            ):
+                for column in (*layout.indices, *layout.errors):
+                    name = self._name(column.owner or column, label)
+                    yield Found(stock, name, Series(layout, [column], own, known_faults=faults))
+        layout.record()
+
+    def _name(self, column: Column, label: str) -> str:
+        layout = self.layout
+        if len(layout.indices or layout.errors) > 1:
+            return f"{column.name} {label}".strip()
+        is_one_of_a_kind = (
+            layout.part == "catch" or layout.stocks or (layout.indices and layout.errors)
+        )
+        return label or ("index" if is_one_of_a_kind else column.name)

@@ -7,15 +7,18 @@ from typing import Any
 
 from msykit._core.errors import InputError, suggest
 from msykit._core.info import StockInfo
+from msykit._core.reading import Reading
 from msykit._core.stock import Stock
-from msykit._reading.study import DataFiles, Study
+from msykit._reading.files import DataFiles
+from msykit._reading.study import Study
 
 
 class Stocks(Mapping[str, Stock]):
     """The sound stocks by name. Asking for a faulty one raises its error; `errors` has them all."""
 
-    def __init__(self, stocks: dict[str, Stock], errors: dict[str, str], notes: list[str]) -> None:
-        self._stocks, self.errors, self.notes = stocks, errors, notes
+    def __init__(self, stocks: dict[str, Stock], errors: dict[str, str], study: Study) -> None:
+        self._stocks, self.errors, self.notes = stocks, errors, study.notes
+        self.readings: list[Reading] = study.readings
 
     def __getitem__(self, name: str) -> Stock:
         if name in self.errors:
@@ -42,21 +45,27 @@ def read_stocks(
 ) -> Stocks:
     """Read a file of yearly catch or index, and an ID file if there is one.
 
-    Options are more files (`index`, `se`, `traits`), hints for reading them (`index_column`,
-    `decimal`, `encoding`), and settings for every stock, such as `resilience`. A faulty stock is
-    left out with a warning, unless none is sound.
+    Options are more files (`index`, `se`, `traits`), how to read them (`columns`, `sum`,
+    `decimal`, `encoding`), the stocks to `select`, and settings for every stock, such as
+    `resilience`. A faulty stock is left out with a warning, unless none is sound.
     """
     given = {key: options.pop(key) for key in DataFiles.model_fields if key in options}
+    select = options.pop("select", ())
+    select = [select] if isinstance(select, str) else select
     overrides = StockInfo._parse(options, "read_stocks").model_dump(exclude_unset=True)
-    study = Study(DataFiles._parse({"catch": catch, "stocks": stocks, **given}, "read_stocks"))
+    study = Study(
+        DataFiles._parse({"catch": catch, "stocks": stocks, **given}, "read_stocks"), select
+    )
     sound, errors = {}, {}
-    for name, dossier in study.dossiers.items():
+    for name in select or study.dossiers:
+        if name not in study.dossiers:
+            raise InputError(f"There is no stock '{name}'. {suggest(name, study.dossiers)}")
         try:
-            sound[name] = dossier.build(overrides)
+            sound[name] = study.dossiers[name].build([overrides])
         except InputError as error:
             errors[name] = str(error)
     if not sound:
         raise InputError("\n".join(list(errors.values())[:10]))
     for message in errors.values():
         warnings.warn(f"Left out. {message}", stacklevel=2)
-    return Stocks(sound, errors, study.notes)
+    return Stocks(sound, errors, study)

@@ -1,208 +1,214 @@
 """Join a study's files into a dossier for each stock."""
 
-from collections.abc import Iterable
-from pathlib import Path
-from typing import Literal
+from collections.abc import Sequence
 
 from msykit._core.errors import InputError, suggest
-from msykit._core.settings import Settings
+from msykit._core.reading import Reading, listed
 from msykit._core.stock import column_key
-from msykit._reading import columns
+from msykit._reading.columns import ID
 from msykit._reading.dossier import Dossier
-from msykit._reading.id_table import Entry, IdTable, traits_by_name
-from msykit._reading.series_table import UNNAMED, Series, SeriesTable
-from msykit._reading.table import Dialect, Table, is_total, read_tables
+from msykit._reading.files import DataFiles, Sheets
+from msykit._reading.headers import ERRORS
+from msykit._reading.id_table import IdTable, name_key
+from msykit._reading.layout import Layout, Part
+from msykit._reading.series import Series
+from msykit._reading.series_table import Found, SeriesTable
+from msykit._reading.table import Table
+from msykit._reading.traits_table import traits_by_name
 
-_SYNONYMS = {**columns.SERIES, **columns.ID}
-_SHEET_NAMES = {
-    "se": {"se", "ses", "standarderror", "standarderrors", "indexse", "cpuese"},
-    "index": {"index", "indices", "indexes", "cpue", "abundance", "survey", "surveys", "bt"},
-    "traits": {"traits", "lifehistory"},
-}
-
-
-class DataFiles(Settings):
-    """The files of a study, and what they leave open."""
-
-    catch: Path
-    stocks: Path | None = None
-    index: Path | None = None
-    se: Path | None = None
-    traits: Path | None = None
-    index_column: str | None = None
-    decimal: Literal[".", ","] | None = None
-    encoding: str | None = None
+_MOST_SUGGESTIONS = 50
 
 
 class Study:
-    """The `dossiers` by stock, `notes` on the files, and the `paths` that were read."""
+    """The `dossiers` by stock, the `readings` of the tables, and the `paths` that were read.
 
-    def __init__(self, files: DataFiles) -> None:
+    If one stock is selected, indices that name no stock are taken as its own.
+    """
+
+    def __init__(self, files: DataFiles, select: Sequence[str] = ()) -> None:
         self.dossiers: dict[str, Dossier] = {}
-        self.notes: list[str] = []
-        self.paths: list[Path] = []
-        self._files, self._dialect = files, Dialect(files.decimal, files.encoding)
-        self._tables: list[Table] = []
-        sheets = self._sheets(files.catch)
-        for role in ("stocks", "index", "se", "traits"):
-            if path := getattr(files, role):
-                own = self._sheets(path)
-                sheets[role] = own.get(role) or next(iter(own.values()))
-        ids = IdTable(_only(sheets["stocks"])) if "stocks" in sheets else None
-        entries = ids.entries() if ids else {}
-        if not {"catch", "index"} & set(sheets):
-            sheets["catch"] = self._named_data(entry.data_file for entry in entries.values())
-        sole = next(iter(entries)) if len(entries) == 1 else files.catch.stem
+        self._files, self._select, sheets = files, set(select), Sheets(files)
+        self.paths, self.readings = sheets.paths, sheets.readings
+        # Every index of a stock in the order of its columns, those with no values too.
+        self._index_names: dict[str, list[str]] = {}
+        is_alone = not {"catch", "index"} & set(sheets)
+        if is_alone and not any(
+            x.find("data_file", *ID["data_file"]) for x in sheets.get("stocks", ())
+        ):
+            sheets.check_named_columns()
+            sheets.read_named_data(())
+        ids = IdTable(sheets.only("stocks")) if "stocks" in sheets else None
+        self._entries = ids.entries() if ids else {}
+        if is_alone:
+            sheets.read_named_data(entry.data_file for entry in self._entries.values())
+        sheets.check_named_columns()
+        self._sole = next(iter(self._entries)) if len(self._entries) == 1 else files.catch.stem
         for table in sheets.get("catch", ()):
-            self._add_main(table, table.sheet if len(sheets["catch"]) > 1 else sole)
-        for role in ("index", "se"):
-            for table in sheets.get(role, ()):
-                self._add_indices(table, role, sole, set(entries))
+            self._add_main(table, table.sheet if len(sheets["catch"]) > 1 else self._sole)
+        for table in sheets.get("index", ()):
+            self._add_indices(table, "index")
+        for table in sheets.get("se", ()):
+            self._add_indices(table, "se")
         if ids:
-            self._choose(ids, entries, _only(sheets["stocks"]))
+            self._choose(sheets.only("stocks").reading)
         if not self.dossiers:
             raise InputError(f"{files.stocks or files.catch} has no rows under its header.")
         if "traits" in sheets:
-            rows = traits_by_name(_only(sheets["traits"]))
+            rows = traits_by_name(sheets.only("traits"))
             for dossier in self.dossiers.values():
                 dossier.trait_rows = rows
-        self.notes = [*(note for table in self._tables for note in table.notes), *self.notes]
-        self._tables.clear()
+        self._close_readings()
 
-    def _sheets(self, path: Path) -> dict[str, list[Table]]:
-        """A file's tables, by the part that each plays."""
-        self.paths.append(path)
-        sheets: dict[str, list[Table]] = {}
-        tables = read_tables(path, _SYNONYMS, self._dialect)
-        for table in tables:
-            self._tables.append(table)
-            key = column_key(table.sheet)
-            named = next((role for role, names in _SHEET_NAMES.items() if key in names), None)
-            role = named or ("stocks" if table.column("year") is None else "catch")
-            if role == "index" and table.column("catch") is not None:
-                role = "catch"
-            if role == "stocks" and len(tables) > 1 and _known_columns(table) < 2:
-                self.notes.append(f"{table.place} was not used.")
-                continue
-            sheets.setdefault(role, []).append(table)
-        if not sheets:
-            raise InputError(f"{path} has no sheet with a column 'year' or 'stock'.")
-        return sheets
+    @property
+    def notes(self) -> list[str]:
+        return [text for reading in self.readings for text in reading.notes]
 
-    def _named_data(self, names: Iterable[str]) -> list[Table]:
-        """The data files that an ID file names, when it is all that was given."""
-        if not (distinct := sorted(set(filter(None, names)))):
-            raise InputError(
-                f"{self._files.catch} has no column 'year' (or 'yr'). Give the file of yearly "
-                "catch or index first, and an ID file with --stocks."
-            )
-        paths = [self._files.catch.parent / name for name in distinct]
-        return [table for path in paths for table in self._sheets(path).get("catch", ())]
+    def _close_readings(self) -> None:
+        """A sheet is said to be unused unless it was also read in another part, as may be."""
+        used = {reading.place for reading in self.readings if reading.columns}
+        self.readings = [one for one in self.readings if one.columns or one.place not in used]
+        for reading in (one for one in self.readings if not one.columns and not one.notes):
+            reading.note("it was not used.")
+
+    def _read(self, table: Table, part: Part) -> tuple[Layout, list[Found]]:
+        layout = Layout(table, part, self._files.sum)
+        return layout, list(SeriesTable(layout).series())
 
     def _add_main(self, table: Table, sole: str) -> None:
-        reader = SeriesTable(table, self._files.index_column)
-        roles = reader.roles()
-        several = {} if "index" in roles else reader.alike("index")
-        if wanted := roles | several:
-            self._note_unused(reader, wanted)
-            for name, found in reader.read(wanted).items():
-                dossier = self._dossier(sole if name == UNNAMED and not reader.is_long else name)
-                for label, series in found.items():
-                    role, index = ("index", label) if label in several else (label, "index")
-                    self._attach(dossier, role, index, series)
-        elif reader.is_long:
-            hint = suggest("catch", table.headers.values())
-            raise InputError(f"{table.place} has no column of catch or index. {hint}")
-        else:
-            wanted = {name: at for name, at in reader.value_columns().items() if not is_total(name)}
-            for name, series in reader.read(wanted).get(UNNAMED, {}).items():
-                self._attach(self._dossier(name), "catch", "", series)
+        layout, found = self._read(table, "catch")
+        for stock, name, series in found:
+            self._attach(stock if stock or layout.stocks else sole, name, series)
 
-    def _note_unused(self, reader: SeriesTable, roles: dict[str, int]) -> None:
-        if unused := [
-            name for name, at in reader.value_columns().items() if at not in roles.values()
-        ]:
-            self.notes.append(f"{reader.table.place}: columns not used: {', '.join(unused)}.")
-
-    def _add_indices(self, table: Table, role: str, sole: str, listed: set[str]) -> None:
+    def _add_indices(self, table: Table, part: Part) -> None:
         """A table of indices or of their errors: long, by stock, or several for one stock."""
-        reader = SeriesTable(table)
-        wanted, roles = reader.value_columns(), reader.roles()
-        if not table.rows:
-            raise InputError(f"{table.place} has no rows under its header.")
-        if reader.is_long and (role in roles or len(wanted) == 1):
-            wanted = {"index": roles.get(role, next(iter(wanted.values())))}
-        elif "se" in roles and len(wanted) <= 2:
-            wanted = {"index": roles.get(role, min(wanted.values()))}
-        if role == "index" and "se" in roles and list(wanted) == ["index"]:
-            wanted["se"] = roles["se"]
-        stocks = set(self.dossiers) | listed
-        by_stock = not reader.is_long and bool(stocks & set(wanted))
-        if not reader.is_long and not by_stock and len(listed or stocks) > 1:
+        layout, found = self._read(table, part)
+        stocks = {name_key(name): name for name in (*self.dossiers, *self._entries)}
+
+        def known(name: str) -> str:
+            return name if name in self.dossiers else stocks.get(name_key(name), name)
+
+        if layout.stocks:
+            found = [one._replace(stock=known(one.stock)) for one in found]
+        elif any(name_key(_header(one)) in stocks for one in found) and not self._has_indices_named(
+            found
+        ):
+            found = [Found(known(_header(one)), "index", one.series) for one in found]
+            table.reading.layout += ", and a column for each stock"
+        else:
+            found = [one._replace(stock=self._owner(table)) for one in found]
+        if stocks and (
+            strays := sorted({x.stock for x in found} - {*self.dossiers, *self._entries})
+        ):
+            table.reading.note(f"there is no catch for {listed(strays)}.")
+        for stock, name, series in self._paired(found, table) if part == "se" else found:
+            self._attach(stock, name, series)
+
+    def _has_indices_named(self, found: list[Found]) -> bool:
+        """Whether errors bear the names of indices, which may happen to be a stock's too."""
+        names = {name for own in self._index_names.values() for name in own} - {"index"}
+        return any(one.name in names for one in found if one.series.layout.part == "se")
+
+    def _owner(self, table: Table) -> str:
+        stocks = list(self._entries or self.dossiers) or [self._sole]
+        if len(stocks) > 1 and len(self._select) == 1:
+            stocks = list(self._select)
+            table.reading.note(f"it names no stock, and was taken to be about '{stocks[0]}'.")
+        if len(stocks) > 1:
             raise InputError(
-                f"{table.place} does not say which stock its indices belong to. Add a stock "
-                "column, name each column after its stock, or assess one stock at a time."
+                f"{table.place} does not say which of the stocks {listed(stocks)} its indices belong "
+                "to. Choose one with --stock, add them up with --sum, name a stock column with "
+                "--column stock=HEADER, or head each index with its stock's name."
             )
-        sole = next(iter(listed or stocks), sole)
-        for name, found in reader.read(wanted).items():
-            for label, series in found.items():
-                owner = label if by_stock else name if reader.is_long else sole
-                if stocks and not listed and owner not in stocks:
-                    self.notes.append(f"{table.place}: '{owner}' has no catch.")
-                part, index = ("se", "index") if label == "se" else (role, label)
-                self._attach(self._dossier(owner), part, "index" if by_stock else index, series)
+        return stocks[0]
 
-    def _dossier(self, name: str) -> Dossier:
-        return self.dossiers.setdefault(name, Dossier(name))
+    def _paired(self, errors: list[Found], table: Table) -> list[Found]:
+        """Errors under the names of their indices: by name or, as in JABBA, by position."""
+        by_stock: dict[str, list[Found]] = {}
+        for one in errors:
+            by_stock.setdefault(one.stock, []).append(one)
+        paired = []
+        for stock, own in by_stock.items():
+            names = self._index_names.get(stock, [])
+            keys = {column_key(name): name for name in names} | {name: name for name in names}
+            matched = [
+                keys.get(x.name) or keys.get(column_key(x.name)) or keys.get(x.series.columns[0].of)
+                for x in own
+            ]
+            in_order = len(own) == len(names) and all(
+                x in (None, name) for x, name in zip(matched, names, strict=True)
+            )
+            if None in matched and in_order:
+                matched = list(names)
+                is_plain = {names[0], own[0].name, own[0].series.columns[0].header.key} & {
+                    "index",
+                    *ERRORS,
+                }
+                if len(own) > 1 or not is_plain:
+                    pairs = listed(
+                        [f"'{x.name}' with '{name}'" for x, name in zip(own, names, strict=True)],
+                        "",
+                    )
+                    table.reading.warn(
+                        f"its columns do not bear the names of the indices, and were matched by position: {pairs}. Rename them to confirm it."
+                    )
+            paired += [
+                one._replace(name=name or one.name) for one, name in zip(own, matched, strict=True)
+            ]
+        return paired
 
-    def _attach(self, dossier: Dossier, role: str, index: str, series: Series) -> None:
-        if role != "catch" and not series.faults and not any(series.values.values()):
+    def _attach(self, stock: str, name: str, series: Series) -> None:
+        dossier, role = self.dossiers.setdefault(stock, Dossier(stock)), series.role
+        warnings = series.layout.table.reading.warnings
+        if role == "index":
+            self._index_names.setdefault(stock, []).append(name)
+        if role != "catch" and not series.known_faults and series.is_empty:
             return
-        if role == "se" and index not in dossier.indices and len(dossier.indices) == 1:
-            only = next(iter(dossier.indices))
-            index = only if "index" in (only, index) else index
-        held = {"index": dossier.indices, "se": dossier.errors}.get(role)
-        if earlier := dossier.catch if held is None else held.get(index):
+        dossier.warnings = tuple(dict.fromkeys([*dossier.warnings, *warnings]))
+        held = None if role == "catch" else dossier.indices if role == "index" else dossier.errors
+        if earlier := dossier.catch if held is None else held.get(name):
             dossier.entry.faults["stock"] = (
                 f"its {role} stands both in {earlier.place} and in {series.place}. Keep one."
             )
         elif held is None:
             dossier.catch = series
-        else:
-            held[index] = series
-        if role == "se" and index not in dossier.indices:
+        elif held is dossier.errors and name not in self._index_names.get(stock, ()):
             dossier.entry.faults["stock"] = (
-                f"{series.place} has standard errors for '{index}', which is not an index. "
-                f"{suggest(index, dossier.indices)}"
+                f"{series.place} has errors for '{name}', which is not an index. Give its columns "
+                f"the names of the indices, or choose with --column se=HEADER. {suggest(name, dossier.indices)}"
             )
+        else:
+            held[name] = series
 
-    def _choose(self, ids: IdTable, entries: dict[str, Entry], table: Table) -> None:
+    def _choose(self, reading: Reading) -> None:
         """Keep the stocks that the ID file lists, in its order."""
-        with_data = self.dossiers
+        with_data, entries = self.dossiers, self._entries
         unlisted = [name for name in with_data if name not in entries]
-        misspelt = tuple(ids.misspelt())
+        absent = [name for name in entries if name not in with_data]
         self.dossiers = {name: with_data.get(name, Dossier(name)) for name in entries}
         for name, entry in entries.items():
             dossier = self.dossiers[name]
             entry.faults |= dossier.entry.faults
-            dossier.entry, dossier.warnings = entry, misspelt
-            if name not in with_data and "stock" not in entry.faults:
-                entry.faults["stock"] = (
-                    f"{entry.places['stock']}: {self._files.catch} has no rows for this stock. "
-                    f"{suggest(name, unlisted or with_data, listed=False)}".strip()
-                )
-        if unlisted:
-            self.notes.append(
-                f"The data hold {len(unlisted)} more stocks than {table.place} lists. "
-                "They were left out."
+            dossier.entry, dossier.warnings = entry, (*dossier.warnings, *reading.warnings)
+        for count, name in enumerate(
+            name for name in absent if "stock" not in entries[name].faults
+        ):
+            hint = (
+                suggest(name, unlisted or with_data, listed=False)
+                if count < _MOST_SUGGESTIONS
+                else ""
             )
+            place = entries[name].places["stock"]
+            entries[name].faults["stock"] = (
+                f"{place}: {self._files.catch} has no rows for this stock. {hint}".strip()
+            )
+        if unlisted:
+            reading.note(
+                f"the data hold {len(unlisted)} more stocks than it lists. They were left out."
+            )
+            reading.left_out.append(f"Stocks that it does not list: {listed(unlisted)}.")
 
 
-def _only(tables: list[Table]) -> Table:
-    """Of the sheets that could play a part, the one with the most columns that we know."""
-    return max(tables, key=_known_columns)
-
-
-def _known_columns(table: Table) -> int:
-    """How well a sheet would serve as an ID table. A stock column counts double."""
-    return sum(table.column(name) is not None for name in ("stock", *columns.ID))
+def _header(found: Found) -> str:
+    """The name in the header of a series or, for an error, in that of its index."""
+    column = found.series.columns[0]
+    return (column.owner or column).name

@@ -158,9 +158,9 @@ class Jabba(StateSpaceEstimator, Arguments):
             fmsy + k + bmsy,
             last - bmsy,
             f_fmsy,
-            draws[..., PROCESS_SD],
             draws[..., R],
             first,
+            draws[..., PROCESS_SD],
         ]
 
     def _draws(self, model: Model, draws: Array, problem: Problem) -> Draws:

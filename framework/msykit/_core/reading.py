@@ -1,0 +1,42 @@
+"""The record of how a table was read. Nothing is dropped from a table unless it says so."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+_MOST_LISTED = 8
+
+
+class ColumnUse(NamedTuple):
+    """A column's header, what it was taken to be, its unit if stated, and what became of it."""
+
+    header: str
+    role: str
+    unit: str
+    fate: str
+
+
+@dataclass
+class Reading:
+    """`left_out` tells of rows and unnamed columns that hold no data. `notes` are guesses that
+    could change a number, and `warnings` those where another reading is plausible too."""
+
+    place: str
+    layout: str = "not used"
+    columns: list[ColumnUse] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        if (placed := f"{self.place}: {text}") not in self.notes:
+            self.notes.append(placed)
+
+    def warn(self, text: str) -> None:
+        if (placed := f"{self.place}: {text}") not in self.warnings:
+            self.warnings.append(placed)
+
+
+def listed(names: list[str], quote: str = "'") -> str:
+    """Some names for a sentence, cut short if they are many."""
+    shown = ", ".join(f"{quote}{name}{quote}" for name in names[:_MOST_LISTED])
+    return shown + (f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else "")

@@ -1,0 +1,68 @@
+"""Read a table of life-history traits, whether to screen its species or to join it to stocks."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from msykit._core.errors import InputError
+from msykit._core.stock import column_key
+from msykit._core.traits import TRAITS
+from msykit._reading.columns import TRAIT_NAMES
+from msykit._reading.fields import Field, Fields, Spec
+from msykit._reading.id_table import name_key
+from msykit._reading.records import Records, check_rows, is_number, read_records
+from msykit._reading.table import Table, as_text
+
+Traits = dict[str, float | str]
+
+_SCORES = {1, 1.5, 2, 2.5, 3}
+_FEWEST_SCORED_COLUMNS, _FEWEST_SCORES = 3, 6
+
+
+def read_traits(source: Any, more: Spec | None = None, **options: Any) -> Records:
+    """The rows of a traits file or DataFrame, in the units of `TRAITS`.
+
+    `more` adds columns of numbers, and the options are those of `read_records`.
+    """
+    records = read_records(source, text=TRAIT_NAMES, numbers={**TRAITS, **(more or {})}, **options)
+    _refuse_scores(records[0].place.rpartition(", row")[0], [x.values | x.others for x in records])
+    return records
+
+
+def _refuse_scores(place: str, rows: Sequence[Mapping[str, float | str]]) -> None:
+    columns: dict[str, list[float | str]] = {}
+    for name, value in (item for row in rows for item in row.items() if is_number(item[1])):
+        columns.setdefault(name, []).append(value)
+    texts = {f"{score:g}" for score in _SCORES} | {f"{score:.1f}" for score in _SCORES}
+    scored = [x for x in columns.values() if all(one in _SCORES or one in texts for one in x)]
+    mostly = len(scored) >= max(_FEWEST_SCORED_COLUMNS, 0.75 * len(columns))
+    # A bird's clutch, interval and age at maturity may all be 1 to 3.
+    if mostly and sum(map(len, scored)) >= _FEWEST_SCORES and "litter_size" not in columns:
+        raise InputError(
+            f"{place} seems to hold scores from 1 to 3, and not measured traits. For scores, use "
+            "`msykit psa`, with columns such as p_tmax."
+        )
+
+
+def traits_by_name(table: Table) -> dict[str, list[Traits]]:
+    """The rows of a traits table under their species, and under their stock if they name one."""
+    fields = Fields(table, {**TRAIT_NAMES, **TRAITS})
+    check_rows(fields, TRAITS)
+    keys = [fields[name].place for name in ("stock", "species") if name in fields]
+    if not keys:
+        raise InputError(
+            f"{table.place} needs a column 'species' to join traits to stocks. Name it with "
+            "--column species=HEADER."
+        )
+    fields.record(
+        "a row of traits for each species", dict.fromkeys(fields.others, "kept as a trait")
+    )
+    wanted = {column_key(table.headers[place]): Field(place) for place in fields.others}
+    for name, field in ((name, x) for name, x in fields.items() if x.place not in keys):
+        wanted[column_key(name)] = wanted[column_key(table.headers[field.place])] = field
+    rows: dict[str, list[Traits]] = {}
+    for number, row in table.rows:
+        table.check_width(number, row)
+        for name in {name_key(as_text(row[place])) for place in keys}:
+            rows.setdefault(name, []).append(fields.loose_values(number, row, wanted))
+    _refuse_scores(table.place, [one for own in rows.values() for one in own])
+    return rows

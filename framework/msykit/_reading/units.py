@@ -1,0 +1,96 @@
+"""Units, as headers and cells state them."""
+
+import re
+from collections.abc import Sequence
+
+from msykit._core.stock import column_key
+
+_MASS = {
+    1e-6: "g gram grams",
+    1e-3: "kg kgs kilo kilos kilogram kilograms",
+    4.5359237e-4: "lb lbs pound pounds",
+    1.0: "t mt ton tons tonne tonnes tonnage tlw",
+    1e3: "kt kiloton kilotons kilotonne kilotonnes",
+}
+_LENGTH = {
+    0.1: "mm millimetre millimetres millimeter millimeters",
+    1.0: "cm centimetre centimetres centimeter centimeters",
+    2.54: "inch inches",
+    30.48: "ft feet",
+    100.0: "m metre metres meter meters",
+    182.88: "fathom fathoms",
+}
+_TIME = {
+    1 / 365.25: "d day days",
+    7 / 365.25: "wk week weeks",
+    1 / 12: "mo mos mth mths month months",
+    1.0: "y a yr yrs year years",
+}
+_TONNES, _CM, _YEARS = (
+    {word: size for size, words in sizes.items() for word in words.split()}
+    for sizes in (_MASS, _LENGTH, _TIME)
+)
+_MULTIPLES = {"000": 1e3, "1000": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6}
+_PERCENT = {"%", "pct", "perc", "percent", "percentage"}
+# Words that go with a unit, and leave it as it is.
+_FILLERS = {"in", "metric", "live", "weight", "s", "x", "per", "1", "tl", "fl", "sl", "dw"}
+_OF_CATCH = {*_TONNES, *_MULTIPLES, *_PERCENT, "in", "metric", "live", "weight", "s", "x"}
+_OF_TRAITS = {*_CM, *_YEARS, *_PERCENT, *_FILLERS}
+_CONVERSIONS = {
+    "cm": _CM,
+    "m": {word: size / 100 for word, size in _CM.items()},
+    "years": _YEARS,
+    "per year": {word: 1 / size for word, size in _YEARS.items()},
+    "share": dict.fromkeys(_PERCENT, 0.01),
+    "percent": {"fraction": 100.0, "proportion": 100.0},
+}
+
+
+def words_of(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+|%", text.casefold())
+
+
+def is_catch_unit(word: str) -> bool:
+    return word in _OF_CATCH
+
+
+def is_trait_unit(word: str) -> bool:
+    return word in _OF_TRAITS
+
+
+def is_percent(unit: str) -> bool:
+    return not _PERCENT.isdisjoint(words_of(unit))
+
+
+def tonnes(unit: str) -> float | None:
+    """How many tonnes a unit is, if it is one of mass."""
+    words = words_of(re.sub(r"(?<=1)[ ,.](?=000)", "", unit))
+    if len(sizes := {_TONNES[word] for word in words if word in _TONNES}) != 1:
+        return None
+    return sizes.pop() * max((_MULTIPLES.get(word, 1.0) for word in words))
+
+
+def factor_to(wanted: str | None, stated: str) -> float:
+    """What turns values in the `stated` unit into the wanted one. A ValueError holds the cause."""
+    if wanted is None:
+        return 1.0
+    words = words_of(stated)
+    sizes = _CONVERSIONS[wanted] | ({"in": 2.54} if wanted == "cm" and words == ["in"] else {})
+    if found := [sizes[word] for word in words if word in sizes]:
+        return found[0]
+    foreign: Sequence[dict[str, float]] = {"cm": [_YEARS, _TONNES], "years": [_CM, _TONNES]}.get(
+        wanted, []
+    )
+    if any(word in other for word in words for other in foreign):
+        raise ValueError(f"its unit, '{stated}', cannot be turned into {wanted}.")
+    return 1.0
+
+
+def without_unit(header: str) -> tuple[str, str]:
+    """The key of a trait's header, and the unit that it states at its end or in brackets."""
+    bare, *brackets = re.split(r"(?<=.)[(\[]", header, maxsplit=1)
+    words = words_of(bare.replace("∞", "inf"))
+    kept = len(words)
+    while kept > 1 and is_trait_unit(words[kept - 1]):
+        kept -= 1
+    return column_key("".join(words[:kept])), " ".join([*words[kept:], *brackets]).rstrip(")]")
