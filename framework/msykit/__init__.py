@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from msykit._core.simulate import simulate
     from msykit._core.stock import Index, Stock
     from msykit._fitting.assess import assess
+    from msykit._pipeline.check import check
     from msykit._pipeline.run import run
     from msykit._pipeline.schema import Pipeline
     from msykit._reading.stocks import read_stocks
@@ -32,6 +33,7 @@ __all__ = [
     "Stock",
     "UnsuitableDataError",
     "assess",
+    "check",
     "diagnose",
     "hookimpl",
     "load",
@@ -48,6 +50,7 @@ _HOMES = {
     "Pipeline": "_pipeline.schema",
     "Stock": "_core.stock",
     "assess": "_fitting.assess",
+    "check": "_pipeline.check",
     "diagnose": "_review.diagnostics",
     "load": "_storage.netcdf",
     "project": "_review.projection",

@@ -17,6 +17,7 @@ from msykit._contract.forecaster import Forecaster
 from msykit._contract.windows import DepletionWindow
 from msykit._core.fit import Draws, Estimate, Fit, IndexFit, Summary
 from msykit._core.info import RESILIENCE, nearest_resilience
+from msykit._core.named_columns import NamedColumns
 from msykit._core.prior import Prior
 from msykit._core.quantity import Quantity
 from msykit._core.series import Array
@@ -46,6 +47,7 @@ __all__ = [
     "Forecaster",
     "IndexFit",
     "MonteCarloFilter",
+    "NamedColumns",
     "Noise",
     "Posterior",
     "Prior",

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from msykit._cli.options import Jobs, NoReport, Out, PluginFiles, Scheduler
+from msykit._cli.options import Excel, Figures, Jobs, NoReport, Out, PluginFiles, Scheduler
 from msykit._core.errors import InputError
 from msykit._storage.writing import write_whole
 
@@ -18,12 +18,15 @@ def run(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     no_report: NoReport = False,
+    excel: Excel = False,
+    figures: Figures = None,
 ) -> None:
     """Run a whole study from one file, or resume it."""
     from msykit._cli.session import run_and_show
     from msykit._pipeline.schema import Pipeline
 
-    run_and_show(Pipeline.read(pipeline), out, jobs, scheduler, False if no_report else None)
+    output = {"report": False if no_report else None, "excel": excel or None, "figures": figures}
+    run_and_show(Pipeline.read(pipeline), None, out=out, jobs=jobs, scheduler=scheduler, **output)
 
 
 def demo(out: Out = Path("msykit-demo"), jobs: Jobs = None, no_report: NoReport = False) -> None:
@@ -31,7 +34,7 @@ def demo(out: Out = Path("msykit-demo"), jobs: Jobs = None, no_report: NoReport 
     from msykit._cli.demo import show_truth, write_demo
     from msykit._cli.session import run_and_show
 
-    run_and_show(write_demo(out), out, jobs, None, not no_report, show_truth)
+    run_and_show(write_demo(out), show_truth, out=out, jobs=jobs, report=not no_report)
 
 
 def init(file: Annotated[Path, Argument()] = Path("pipeline.toml")) -> None:
@@ -47,14 +50,17 @@ def init(file: Annotated[Path, Argument()] = Path("pipeline.toml")) -> None:
 def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="The results of a run.")],
     jobs: Jobs = None,
+    figures: Figures = None,
 ) -> None:
     """Rebuild the report from saved results, with no refit."""
     from msykit._cli.screen import progress_bar, say
     from msykit._pipeline.report import rebuild
+    from msykit._pipeline.schema import Output
     from msykit._storage.layout import INDEX
 
+    output = Output._parse({"figures": figures or "png"}, "Options")
     with progress_bar() as progress:
-        faults = rebuild(folder, jobs, progress)
+        faults = rebuild(folder, jobs, progress, output.figures)
     for fault in faults:
         say(fault, "red")
     say(f"Report: {folder / INDEX}")

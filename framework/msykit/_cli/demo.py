@@ -52,8 +52,9 @@ def write_demo(out: Path) -> Pipeline:
     folder, registry = OutputFolder(out, "demo"), get_registry(())
 
     def written(prefix: str, tables: Any) -> dict[str, Path]:
-        for name, text in tables.items():
-            folder.write(f"data/{prefix}{name}.csv", text.encode())
+        with folder.held():
+            for name, text in tables.items():
+                folder.write(f"data/{prefix}{name}.csv", text.encode())
         return {name: out / f"data/{prefix}{name}.csv" for name in tables}
 
     steps = {}

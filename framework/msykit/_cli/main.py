@@ -10,6 +10,7 @@ import typer
 
 from msykit._cli import commands
 from msykit._cli.assess import assess
+from msykit._cli.check import check
 from msykit._core.errors import MsykitError
 from msykit._core.version import __version__
 from msykit._fitting.plugins import find_plugins
@@ -17,6 +18,7 @@ from msykit._storage.writing import printable
 
 _BUILT_IN: tuple[Callable[..., None], ...] = (
     assess,
+    check,
     commands.run,
     commands.demo,
     commands.init,

@@ -3,13 +3,13 @@
 from collections import Counter
 
 from msykit._cli.screen import say, show_step, show_table
-from msykit._core.wording import label, number
+from msykit._core.wording import chance, label, number
 from msykit._pipeline.run import Results
 from msykit._storage.tables import Row, by_stock, has_result
 
 _MOST_STOCKS = 200
 _MOST_REMARKS = 40
-_SHOWN = ("r", "msy", "b_bmsy", "f_fmsy")
+_SHOWN = ("r", "msy", "b_bmsy", "f_fmsy", "p_overfished")
 _MARKS = {"user prior": "*", "default prior": "**"}
 _WHOSE = {"*": "given by the user", "**": "a default rule's guess"}
 
@@ -47,7 +47,7 @@ def _title(row: Row) -> str:
 
 def _value(row: Row, name: str) -> str:
     mark = _MARKS.get(row.get("status_from", ""), "") if name == "b_bmsy" else ""
-    return number(row.get(name)) + mark
+    return chance(row.get(name)) if name == "p_overfished" else number(row.get(name)) + mark
 
 
 def _quantities(rows: list[Row]) -> list[str]:
@@ -68,7 +68,9 @@ def _show_one_method(groups: list[list[Row]], method: str) -> None:
 
     def cell(row: Row, name: str) -> str:
         limits = f" ({number(row.get(f'{name}_low'))}-{number(row.get(f'{name}_high'))})"
-        return _value(row, name) + (limits if name in row and name not in ("r", "f_fmsy") else "")
+        return _value(row, name) + (
+            limits if f"{name}_low" in row and name not in ("r", "f_fmsy") else ""
+        )
 
     lines = [[_title(row), *(cell(row, name) for name in names), row["status"]] for row in rows]
     show_table([f"Stock, by {method}", *_labels(rows, names), ""], lines)
@@ -86,8 +88,9 @@ def _show_side_by_side(groups: list[list[Row]], methods: list[str]) -> None:
             else row["status"]
             for row in group
         }
+        leader = next((row["method"] for row in group if row.get("headline")), "")
         split = any(row.get("methods_agree") is False for row in group)
-        title = _title(group[0]) + ("\nmethods disagree" if split else "")
+        title = f"{_title(group[0])}\nheadline: {leader}" + ("\nmethods disagree" if split else "")
         if warned := [row["method"] for row in group if row["status"] == "warning"]:
             title += f"\nwarning: {', '.join(warned)}"
         lines.append([title, "\n".join(labels), *(cells[method] for method in methods)])

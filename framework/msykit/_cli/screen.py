@@ -1,24 +1,25 @@
 """The terminal. Text is always passed as `Text`, so none of it is read as markup."""
 
 import inspect
-import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.table import Table
 from rich.text import Text
 
 from msykit._contract.components import Component, Estimator
+from msykit._core.reading import Reading, listed
 from msykit._core.wording import number
 from msykit._fitting.registry import HOOKS, Registry
 from msykit._storage.writing import printable
 
 _WIDTH_OF_A_FILE = 140
-_STEP_ROWS, _LONGEST_CELL = 20, 48
+_STEP_ROWS, _LONGEST_CELL = 20, 36
 
 
 def _text(text: str, style: str = "") -> Text:
@@ -45,22 +46,68 @@ def show_table(headers: Sequence[str], rows: Sequence[Sequence[str]], ruled: boo
     _console().print(table)
 
 
+def _cell(value: Any) -> str:
+    return number(value) if isinstance(value, float) else "" if value is None else str(value)
+
+
 def show_step(section: Mapping[str, Any]) -> None:
-    """A step's text, and the first rows of its table."""
-
-    def cell(value: Any) -> str:
-        if isinstance(value, float):
-            return number(value)
-        return (
-            "" if value is None else textwrap.shorten(str(value), _LONGEST_CELL, placeholder=" ...")
-        )
-
+    """The first rows of a step's table, on one line each, and its text."""
     say(f"\n{section['title']}", "bold")
     if rows := section.get("rows"):
-        show_table(section["columns"], [list(map(cell, row)) for row in rows[:_STEP_ROWS]])
+        lines = [section["columns"], *(list(map(_cell, row)) for row in rows[:_STEP_ROWS])]
+        widths = [
+            min(max(map(cell_len, column)), _LONGEST_CELL) for column in zip(*lines, strict=True)
+        ]
+        for number_, line in enumerate(lines):
+            cells = [_text(cell.replace("\n", " "), "" if number_ else "bold") for cell in line]
+            for cell, width in zip(cells, widths, strict=True):
+                cell.truncate(width, overflow="ellipsis", pad=True)
+            joined = Text("  ").join(cells)
+            joined.rstrip()
+            _console().print(joined, no_wrap=True, overflow="ellipsis")
         if len(rows) > _STEP_ROWS:
             say(f"These are the first {_STEP_ROWS} rows of {section['files'][0]}.")
-    say(section["text"])
+    say(f"\n{section['text']}")
+    for reading in section.get("readings", ()):
+        for text in (*reading["warnings"], *reading["notes"]):
+            say(f"Note: {text}", "dim")
+
+
+def show_readings(readings: Sequence[Reading]) -> None:
+    for reading in readings:
+        say(f"{reading.place}: {reading.layout}", "bold")
+        by_fate: dict[tuple[str, ...], list[str]] = {}
+        for header, *use in reading.columns:
+            by_fate.setdefault(tuple(use), []).append(header)
+        if lines := [[", ".join(headers), *use] for use, headers in by_fate.items()]:
+            show_table(["Column", "Taken as", "Unit", "What became of it"], lines)
+        for kind, texts, style in (
+            ("Warning", reading.warnings, "yellow"),
+            ("Note", [*reading.notes, *reading.left_out], ""),
+        ):
+            for text in texts:
+                say(f"{kind}: {text.removeprefix(f'{reading.place}: ')}", style)
+        say("")
+
+
+def show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
+    """Stocks or species as they were read, and then their warnings and faults."""
+    remarks = ("warnings", "fault")
+    sound = [row for row in rows if len(row.keys() - set(remarks)) > 1]
+    columns = list(dict.fromkeys(name for row in sound for name in row if name not in remarks))
+    if sound:
+        exact = [
+            [f"{x:g}" if isinstance(x, float) else x or "" for x in map(row.get, columns)]
+            for row in sound
+        ]
+        show_table(columns, exact)
+    warned: dict[str, list[str]] = {}
+    for row in (row for row in rows if row.get("warnings")):
+        warned.setdefault(row["warnings"], []).append(row["stock"])
+    for text, stocks in warned.items():
+        say(f"Warning for {listed(stocks)}: {text}", "yellow")
+    for row in (row for row in rows if "fault" in row):
+        say(f"Fault: {row['fault']}", "red")
 
 
 @contextmanager

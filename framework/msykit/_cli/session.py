@@ -1,7 +1,7 @@
 """Run a pipeline for someone at a terminal."""
 
 from collections.abc import Callable
-from pathlib import Path
+from typing import Any
 
 import typer
 
@@ -12,21 +12,15 @@ from msykit._pipeline.schema import Pipeline
 
 
 def run_and_show(
-    pipeline: Pipeline,
-    out: Path | None,
-    jobs: int | None,
-    scheduler: str | None,
-    report: bool | None,
-    afterword: Callable[[Results], None] | None = None,
+    pipeline: Pipeline, afterword: Callable[[Results], None] | None = None, **options: Any
 ) -> None:
+    """The options are those of `run`."""
     with progress_bar() as progress:
-        results = run(
-            pipeline, out=out, jobs=jobs, scheduler=scheduler, report=report, progress=progress
-        )
+        results = run(pipeline, progress=progress, **options)
     show_results(results)
     if afterword:
         afterword(results)
     say(f"\nResults: {results.out}")
-    if pipeline.output.report if report is None else report:
+    if pipeline.output.report if options["report"] is None else options["report"]:
         say(f"Report:  {results.out / 'index.html'}")
     raise typer.Exit(results.exit_status)

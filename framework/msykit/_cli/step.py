@@ -6,6 +6,7 @@ from pathlib import Path
 from msykit._contract.components import Step, StepOutput
 from msykit._pipeline.steps import write_step
 from msykit._storage.folder import OutputFolder
+from msykit._storage.writing import file_stem
 
 
 def run_step(
@@ -14,13 +15,13 @@ def run_step(
     """Run a step by itself, for a command: write its files and page, and `show` it on screen."""
     folder, page = OutputFolder(Path(out), step.name), f"{step.name}.html"
     output = step.run(seed)
-    folder.claim([page] * report)
-    section = write_step(step.name, output, folder, set(), figures=report)
-    if report:
-        from msykit._report.pages import step_page
+    with folder.held([page] * report + [f"{file_stem(name)}.csv" for name in output.tables]):
+        section = write_step(step.name, output, folder, set(), "png" if report else None)
+        if report:
+            from msykit._report.pages import step_page
 
-        folder.write(page, step_page(section).encode())
-    folder.remove_stale()
+            folder.write(page, step_page(section).encode())
+        folder.remove_stale()
     if show:
         from msykit._cli.screen import say, show_step
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -13,6 +13,7 @@ from msykit._contract.forecaster import Forecaster
 from msykit._core.fit import Fit, Summary
 from msykit._core.prior import Prior
 from msykit._core.quantity import Quantity
+from msykit._core.reading import Reading
 from msykit._core.series import Array
 from msykit._core.settings import Settings
 from msykit._core.stock import Stock
@@ -205,6 +206,8 @@ class StepOutput:
     """A step's results. Tables become NAME.csv, and the first is shown in the report.
 
     `figures` maps a caption to a function that draws it, which is called only for a report.
+    `details` maps headings to text or tables for the page alone, and `readings` are those of
+    the step's input, from `read_records`.
     """
 
     title: str
@@ -212,6 +215,8 @@ class StepOutput:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     figures: Mapping[str, Callable[[], Figure]] = field(default_factory=dict)
     shown_columns: tuple[str, ...] = ()
+    details: Mapping[str, str | pd.DataFrame] = field(default_factory=dict)
+    readings: Sequence[Reading] = ()
 
 
 class Step(Component):

@@ -31,6 +31,7 @@ STANDARD = {
     "bmsy": Quantity("Bmsy", "catch"),
     "b_bmsy": Quantity("B/Bmsy"),
     "f_fmsy": Quantity("F/Fmsy"),
+    "p_overfished": Quantity("P(B<Bmsy)"),
     "process_sd": Quantity("process SD"),
     "start": Quantity("start B/k"),
     "mid": Quantity("mid B/k"),

@@ -30,3 +30,10 @@ def with_limits(value: float, low: float, high: float) -> str:
     if math.isnan(low):
         return number(value)
     return f"{number(value)} ({number(low)} to {number(high)})"
+
+
+def chance(probability: float | None) -> str:
+    """A probability in percent. Draws cannot show that anything is certain."""
+    if probability is None:
+        return ""
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"

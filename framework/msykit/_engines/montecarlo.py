@@ -70,29 +70,37 @@ class MonteCarloFilter:
         rows: Rows,
         advance: Callable[[int, Rows], None],
         record: Sequence[str] = ("depletion",),
+        refill: bool = False,
     ) -> Survivors:
         """Run one batch through every year.
 
         `rows` holds "r", "k" and any other arrays with a value for each trajectory.
         `advance(step, rows)` brings them to a year: it sets "depletion", and "catch" and "index"
         if it has them, to new arrays. Biomass that ends at or below zero is never viable.
+        With `refill`, copies of the living take the places of the dead, as in a particle filter.
+        That samples the same distribution if `advance` adds noise, and a row may survive twice.
         """
-        ids = np.arange(len(rows["r"]))
-        self.tried += len(ids)
-        alive, living = np.ones(len(ids), dtype=bool), len(ids)
-        trail: list[tuple[Array, list[Array | None]]] = []
+        count = living = len(rows["r"])
+        self.tried += count
+        alive = np.ones(count, dtype=bool)
+        # For each year: which of the year before's rows went on, if not all, and the records.
+        trail: list[tuple[Array | None, list[Array | None]]] = []
         with np.errstate(all="ignore"):
             for step in range(len(self._years)):
-                if living < _COMPACT_BELOW * len(ids):
+                kept = None
+                if living < _COMPACT_BELOW * len(alive):
                     kept = np.flatnonzero(alive)
+                    if refill:
+                        evenly = (np.arange(count) + self._problem.rng.random()) * (living / count)
+                        kept, living = kept[np.minimum(evenly.astype(int), living - 1)], count
                     rows = {name: values.take(kept) for name, values in rows.items()}
-                    ids, alive = ids.take(kept), np.ones(living, dtype=bool)
+                    alive = np.ones(living, dtype=bool)
                 advance(step, rows)
-                trail.append((ids, [rows.get(name) for name in record]))
+                trail.append((kept, [rows.get(name) for name in record]))
                 if not (living := self._judge(step, rows, alive, living)):
                     break
             alive &= (rows["depletion"] > 0) & np.isfinite(rows["depletion"])
-        return self._trace(ids[alive], trail, record)
+        return self._trace(np.flatnonzero(alive), trail, record)
 
     def _judge(self, step: int, rows: Rows, alive: Array, living: int) -> int:
         state = YearState(
@@ -119,18 +127,20 @@ class MonteCarloFilter:
         return living
 
     def _trace(
-        self, survivors: Array, trail: list[tuple[Array, list[Array | None]]], record: Sequence[str]
+        self,
+        places: Array,
+        trail: list[tuple[Array | None, list[Array | None]]],
+        record: Sequence[str],
     ) -> Survivors:
-        shape = (len(self._years), len(survivors))
+        """Follow the survivors back from their places in the last year to those in the first."""
+        shape = (len(self._years), len(places))
         history = {name: np.full(shape, np.nan, dtype=np.float32) for name in record}
-        known_ids, places = None, survivors
-        for step, (ids, recorded) in enumerate(trail if record and len(survivors) else ()):
-            if ids is not known_ids:
-                known_ids, places = ids, np.searchsorted(ids, survivors)
+        for step, (kept, recorded) in reversed(list(enumerate(trail))) if len(places) else ():
             for name, values in zip(record, recorded, strict=True):
                 if values is not None:
                     history[name][step] = values.take(places)
-        return Survivors(survivors, {name: values.T for name, values in history.items()})
+            places = places if kept is None else kept.take(places)
+        return Survivors(places, {name: values.T for name, values in history.items()})
 
     @property
     def rejections(self) -> dict[str, int]:

@@ -1,20 +1,20 @@
-"""Do many independent jobs, on this machine's cores or on a dask cluster."""
+"""Do many independent jobs, on this machine's cores."""
 
+import importlib
 import os
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError
-from functools import partial
-from itertools import islice
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from typing import Any, TypeVar
 
-from msykit._core.errors import InputError, MsykitError
+from msykit._core.errors import MsykitError
 
 Key = TypeVar("Key")
-_CRASHED = "The worker process died during this job. A plugin may have crashed, or memory run out."
-_CONNECT_SECONDS = 15
+CRASHED = "The worker process died during this job. A plugin may have crashed, or memory run out."
 
 
 def on_this_machine(
@@ -41,7 +41,7 @@ def on_this_machine(
                 try:
                     yield from _in_processes(work, [key], make, count, [])
                 except BrokenExecutor:
-                    yield key, MsykitError(_CRASHED)
+                    yield key, MsykitError(CRASHED)
 
 
 def _in_processes(
@@ -72,50 +72,26 @@ def _in_processes(
 
 def _in_worker(work: Callable[[Any], Any], key: Key, job: Any, parent: int) -> tuple[Key, Any]:
     if os.getpid() != parent and not any(t.name == "orphan-watch" for t in threading.enumerate()):
-        arguments = (os.getppid(),)
+        arguments = (parent,)
         threading.Thread(target=_end_with, args=arguments, name="orphan-watch", daemon=True).start()
     return key, work(job)
 
 
 def _end_with(parent: int) -> None:
     """End this worker once the run that started it has been killed."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
+    if sys.platform == "win32":
+        _wait_on_windows(parent)
+    else:
+        first = os.getppid()
+        while os.getppid() == first:
+            time.sleep(0.5)
     os._exit(1)
 
 
-def on_cluster(
-    work: Callable[[Any], Any], keys: Sequence[Key], make: Callable[[Key], Any], address: str
-) -> Iterator[tuple[Key, Any]]:
-    """As `on_this_machine`, through a dask scheduler, which redoes the jobs of a lost worker."""
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError:
-        raise InputError(
-            "A scheduler needs dask. Install msykit with the extra 'cluster'."
-        ) from None
-    try:
-        with Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
-            running, waiting = as_completed(loop=client.loop), iter(keys)
-            key_of: dict[Any, Key] = {}
-
-            def top_up() -> None:
-                room = 4 * max(2, sum(client.nthreads().values())) - len(key_of)
-                for key in islice(waiting, max(room, 0)):
-                    future = client.submit(partial(work, make(key)), pure=False)
-                    key_of[future] = key
-                    running.add(future)
-
-            top_up()
-            for future in running:
-                try:
-                    result = future.result()
-                except KilledWorker:
-                    result = MsykitError(_CRASHED)
-                yield key_of.pop(future), result
-                top_up()
-    except (OSError, ValueError, ImportError, CancelledError) as error:
-        raise MsykitError(
-            f"The dask cluster at {address} failed: {error}. Check that its scheduler is up and "
-            "that its workers have this msykit, then run the command again to resume."
-        ) from None
+def _wait_on_windows(process: int) -> None:
+    """There an orphan keeps its parent's id, so wait for the process itself."""
+    system = importlib.import_module("_winapi")
+    with suppress(OSError):  # it has ended already
+        system.WaitForSingleObject(
+            system.OpenProcess(system.SYNCHRONIZE, False, process), system.INFINITE
+        )

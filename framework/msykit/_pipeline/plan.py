@@ -12,11 +12,13 @@ from msykit._core.reading import Reading
 from msykit._core.stock import Stock
 from msykit._fitting.method import Method, RefusedError, build_method
 from msykit._fitting.registry import split_choice
-from msykit._pipeline.scenarios import expand
+from msykit._pipeline.scenarios import BASE, expand
 from msykit._pipeline.schema import Choices, Layer, Pipeline, map_paths
+from msykit._reading.description import describe_stock
 from msykit._reading.files import DataFiles
 from msykit._reading.study import Study
 from msykit._storage.layout import Slot
+from msykit._storage.writing import file_digest
 
 
 class Plan:
@@ -28,11 +30,15 @@ class Plan:
         self.inputs = [Path(file.path) for file in self.plugin_files]
         self._built: dict[str, Method | RefusedError] = {}
         self._latest: tuple[tuple[str, ...], dict[str, Any]] = (), {}
+        self._described: dict[tuple[str, str], dict[str, str]] = {}
         self.scenarios = expand(pipeline, self._place or "The pipeline")
         try:
             self._check()
         except InputError as error:
             raise InputError("\n".join([str(error), *self.registry.faults])) from None
+        built = (method for method in self._built.values() if isinstance(method, Method))
+        self.digests = {path: file_digest(path) for method in built for path in method.files}
+        self.inputs += self.digests
         self._study = self._read()
         self.stocks = self._selected()
 
@@ -184,8 +190,22 @@ class Plan:
     def record_for(self, scenario: str, stock: str) -> dict[str, Any]:
         """The stock as it is sent to a worker. Its methods follow each other, and share one."""
         if self._latest[0] != (scenario, stock):
-            self._latest = (scenario, stock), self.stock_for(Slot(scenario, stock, ""))._to_record()
+            built = self.stock_for(Slot(scenario, stock, ""))
+            self._latest = (scenario, stock), built._to_record()
+            self._described[scenario, stock] = describe_stock(built)
         return self._latest[1]
+
+    def inputs_by_stock(self) -> list[dict[str, str]]:
+        """What the files and settings give for each stock in the base scenario, or its fault."""
+        described = []
+        for stock in self.stocks:
+            try:
+                if (BASE, stock) not in self._described:
+                    self.record_for(BASE, stock)
+                described.append(self._described[BASE, stock])
+            except InputError as error:
+                described.append({"stock": stock, "fault": str(error)})
+        return described
 
     def stock_for(self, slot: Slot) -> Stock:
         assert self._study is not None

@@ -5,74 +5,131 @@ from __future__ import annotations
 import json
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from msykit._core.errors import InputError, MsykitError
-from msykit._pipeline import backends
+from msykit._pipeline.backends import on_this_machine
 from msykit._storage.folder import OutputFolder
-from msykit._storage.layout import FITS, FORMAT_VERSION, RECORD, Record, files_for, slot_of
-from msykit._storage.tables import Row, by_stock
+from msykit._storage.layout import (
+    FITS,
+    FORMAT_VERSION,
+    RECORD,
+    UNFINISHED,
+    FigureFormat,
+    Record,
+    files_for,
+    slot_of,
+)
+from msykit._storage.tables import Row, across_scenarios, by_stock
+
+if TYPE_CHECKING:
+    from msykit._core.assessment import Assessment
+
+Progress = Callable[[str, int, int], None]
+_SCENARIOS_TRACED = 8
+
+
+class _Page(NamedTuple):
+    """A stock's rows in one scenario, and one row for each of its scenarios."""
+
+    home: Path
+    rows: list[Row]
+    scenarios: list[Row]
+    figures: FigureFormat
 
 
 def write_report(
     record: Record,
     folder: OutputFolder,
     jobs: int | None,
-    progress: Callable[[str, int, int], None],
+    progress: Progress,
+    figures: FigureFormat = "png",
 ) -> list[str]:
     """Write the pages and figures. Returns what went wrong with any of them."""
     from msykit._report import pages
 
-    groups, faults = list(by_stock(record.rows)), []
-    home = folder.path.resolve()
-    made = backends.on_this_machine(
-        _stock_files, range(len(groups)), lambda n: (home, groups[n]), jobs
-    )
+    groups, faults, scenarios = list(by_stock(record.rows)), [], across_scenarios(record.rows)
+
+    def page(number: int) -> _Page:
+        rows = groups[number]
+        return _Page(folder.path.resolve(), rows, scenarios.get(rows[0]["stock"], []), figures)
+
     progress("pages", 0, len(groups))
-    for done, (number, result) in enumerate(made, 1):
+    for done, (number, result) in enumerate(
+        on_this_machine(_stock_files, range(len(groups)), page, jobs), 1
+    ):
         if isinstance(result, MsykitError):
             result = {}, [f"There is no page for {groups[number][0]['stock']}: {result}"]
         for name, content in result[0].items():
             folder.write(name, content)
         faults += result[1]
         progress("pages", done, len(groups))
-    for name, content in pages.front_page(record, sorted(faults)).items():
+    for name, content in pages.front_page(record, sorted(faults), figures).items():
         folder.write(name, content)
     return faults
 
 
-def _stock_files(job: tuple[Path, list[Row]]) -> tuple[dict[str, bytes], list[str]] | MsykitError:
-    from msykit._report import pages
+def _saved(home: Path, rows: list[Row], faults: list[str]) -> list[Assessment]:
+    """The rows' fits, but for any that is damaged or is not the one that its row tells of."""
     from msykit._storage.netcdf import load
 
-    home, rows = job
-    fits, faults = [], []
-    for row in sorted((row for row in rows if "file" in row), key=lambda row: -row["_precedence"]):
+    fits = []
+    for row in rows:
         try:
-            fits.append(load(home / slot_of(row).file(FITS, ".nc")))
+            fit = load(path := home / slot_of(row).file(FITS, ".nc"))
         except InputError as error:
             faults.append(str(error))
+            continue
+        if all(row.get(name) == one.value for name, one in fit.estimates.items()):
+            fits.append(fit)
+        else:
+            faults.append(f"{path} is from another run than the tables. Run the study again.")
+    return fits
+
+
+def _stock_files(page: _Page) -> tuple[dict[str, bytes], list[str]] | MsykitError:
+    from msykit._report import pages
+
+    faults: list[str] = []
+    saved = sorted((row for row in page.rows if "file" in row), key=lambda row: -row["_precedence"])
+    fits = _saved(page.home, saved, faults)
     try:
-        return pages.stock_page(rows, fits, faults), faults
+        files = pages.stock_page(page.rows, fits, faults, page.scenarios, page.figures)
+        if page.scenarios and page.scenarios[0]["scenario"] == page.rows[0]["scenario"]:
+            traced = _saved(page.home, page.scenarios[:_SCENARIOS_TRACED], [])
+            files |= pages.scenario_figure(page.scenarios, traced, page.figures)
     except Exception as error:
         return MsykitError(f"{type(error).__name__}: {error}")
+    return files, faults
 
 
-def rebuild(out: Path, jobs: int | None, progress: Callable[[str, int, int], None]) -> list[str]:
+def rebuild(
+    out: Path, jobs: int | None, progress: Progress, figures: FigureFormat = "png"
+) -> list[str]:
     """Write the report again, with no refit."""
+    if not (out / RECORD).exists() and not (out / UNFINISHED).exists():
+        raise InputError(f"{out} holds no finished run: it has no {RECORD}.")
+    folder = OutputFolder(out, "run")
+    with folder.held():
+        record = _record(out)
+        folder.claim(files_for(map(slot_of, record.rows)))
+        return write_report(record, folder, jobs, progress, figures)
+
+
+def _record(out: Path) -> Record:
+    if (out / UNFINISHED).exists():
+        raise InputError(
+            f"{out} holds no finished run: the last one is unfinished. Run the same command "
+            "again to resume it; its finished fits will be reused."
+        )
     try:
-        record = Record(**json.loads((out / RECORD).read_bytes()))
-        is_newer = record.format_version > FORMAT_VERSION
-        slots = [] if is_newer else [slot_of(row) for row in record.rows]
-    except OSError:
-        raise InputError(f"{out} holds no finished run: it has no {RECORD}.") from None
-    except (ValueError, TypeError, KeyError):
+        values = json.loads((out / RECORD).read_bytes())
+        if (version := values["format_version"]) <= FORMAT_VERSION:
+            record = Record(**values)
+            list(map(slot_of, record.rows))
+            return record
+    except (OSError, ValueError, TypeError, KeyError):
         raise InputError(
             f"{out / RECORD} is damaged. Run the study again; whole fits will be reused."
         ) from None
-    if is_newer:
-        raise InputError(
-            f"{out / RECORD} has format version {record.format_version}. Upgrade msykit."
-        )
-    folder = OutputFolder(out, "run")
-    folder.claim(files_for(slots))
-    return write_report(record, folder, jobs, progress)
+    raise InputError(f"{out / RECORD} has format version {version}. Upgrade msykit.")

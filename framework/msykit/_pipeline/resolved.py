@@ -1,7 +1,6 @@
 """The pipeline that a run writes down, with every default spelt out and its inputs hashed."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from msykit._fitting.versions import library_versions
 from msykit._pipeline.plan import Plan
@@ -15,8 +14,8 @@ def _versions(plan: Plan) -> dict[str, str]:
     return library_versions() | {one.name: one.version for one in plan.registry.providers.values()}
 
 
-def resolved_text(plan: Plan, out: Path, report: bool) -> bytes:
-    pipeline = plan.pipeline
+def resolved_text(plan: Plan, output: Output) -> bytes:
+    pipeline, out = plan.pipeline, output.dir
     methods = {name: method.settings() for name, method in plan.base_methods.items()}
     hashes = {relative_path(path, out): file_digest(path) or "" for path in plan.inputs}
     update = {
@@ -27,7 +26,7 @@ def resolved_text(plan: Plan, out: Path, report: bool) -> bytes:
             update={"method": pipeline.settings.method | methods}
         ),
         "step": {name: step.model_dump() for name, step in plan.steps.items()},
-        "output": Output(dir=out.resolve(), report=report),
+        "output": Output(**output.model_dump() | {"dir": out.resolve()}),
         "provenance": Provenance(versions=_versions(plan), sha256=hashes),
     }
     if outlook := pipeline.projection:

@@ -2,32 +2,42 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass, field
 from itertools import chain
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from msykit._core.errors import InputError, MsykitError
+from msykit._core.settings import Settings
 from msykit._fitting.versions import code_digest
-from msykit._pipeline import backends, resolved
+from msykit._pipeline import resolved
+from msykit._pipeline.backends import on_this_machine
+from msykit._pipeline.cluster import on_cluster
 from msykit._pipeline.plan import Plan
 from msykit._pipeline.report import write_report
-from msykit._pipeline.schema import Execution, Pipeline
-from msykit._pipeline.steps import write_step
+from msykit._pipeline.schema import Execution, Output, Pipeline
+from msykit._pipeline.steps import rows_of, write_step
 from msykit._pipeline.store import FitStore
 from msykit._pipeline.task import Task, perform, without_result
-from msykit._storage import layout, tables
+from msykit._storage import plain_json, tables
+from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
-from msykit._storage.layout import FITS, Slot
-from msykit._storage.writing import csv_text
+from msykit._storage.layout import FITS, RECORD, UNFINISHED, WORKBOOK, Record, Slot, files_for
+from msykit._storage.writing import csv_chunks
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Progress = Callable[[str, int, int], None]
+Rows = Iterable[Sequence[Any]]
+S = TypeVar("S", bound=Settings)
+
+_UNFINISHED_TEXT = (
+    b"The last run into this folder has not finished, so nothing here is a whole result.\n"
+    b"The same command resumes it, and takes this file away.\n"
+)
 
 
 @dataclass
@@ -64,6 +74,8 @@ def run(
     scheduler: str | None = None,
     report: bool | None = None,
     progress: Progress | None = None,
+    excel: bool | None = None,
+    figures: str | None = None,
 ) -> Results:
     """Run a pipeline or a pipeline file, reusing any fits in the output folder that still hold.
 
@@ -71,111 +83,150 @@ def run(
     as work goes on.
     """
     pipeline = pipeline if isinstance(pipeline, Pipeline) else Pipeline.read(pipeline)
-    given = {name: x for name, x in (("jobs", jobs), ("scheduler", scheduler)) if x is not None}
-    execution = Execution._parse(pipeline.execution.model_dump() | given, "run")
-    report = pipeline.output.report if report is None else report
-    progress = progress or (lambda stage, done, total: None)
-    plan = Plan(pipeline)
-    results = Results(Path(out) if out is not None else pipeline._locate(pipeline.output.dir))
-    results.notes = [*plan.notes, *resolved.changes_since(plan)]
-    folder, names = OutputFolder(results.out, "run"), _table_names(plan)
-    own_files = {resolved.FILE, layout.RECORD, *(f"{name}.csv" for name in names)}
-    folder.claim([*own_files, *(slot.file(FITS, ".nc") for slot in plan.slots)])
-    folder.claim(layout.files_for(plan.slots) if report else ())
-    folder.write(resolved.FILE, resolved.resolved_text(plan, results.out, report))
-    _run_steps(plan, folder, results, own_files, report, progress)
-    store = FitStore(folder)
-    _fit(plan, store, results, execution, progress)
-    results._rows = [store.rows[slot] for slot in plan.slots]
-    tables.compare_methods(results._rows)
-    for name in names:
-        folder.write(f"{name}.csv", _table(name, plan.slots, store, results._rows))
-    record = layout.Record(results._rows, results._steps, [*results.faults, *results.notes])
-    folder.write(layout.RECORD, json.dumps(vars(record)).encode())
-    if report:
-        results.faults += write_report(record, folder, execution.jobs, progress)
-    folder.remove_stale(FITS)
-    results.notes += folder.notes
-    return results
+    out = pipeline._locate(pipeline.output.dir) if out is None else out
+    execution = _overridden(pipeline.execution, jobs=jobs, scheduler=scheduler)
+    output = _overridden(pipeline.output, dir=out, report=report, excel=excel, figures=figures)
+    if output.figures != "png" and not output.report:
+        raise InputError(f"Figures are drawn with the report, so {output.figures} needs it on.")
+    return _Run(Plan(pipeline), output, execution, progress or (lambda *_: None)).go()
 
 
-def _table_names(plan: Plan) -> list[str]:
-    pipeline = plan.pipeline
-    if pipeline.data is None:
-        return []
-    reviews = ["diagnostics"] * pipeline.diagnostics + ["kobe2", "advice"] * bool(
-        pipeline.projection
-    )
-    return ["summary", "timeseries", *reviews]
+def _overridden(settings: S, **given: Any) -> S:
+    changes = {name: value for name, value in given.items() if value is not None}
+    return type(settings)._parse(settings.model_dump() | changes, "run")
 
 
-def _table(
-    name: str, slots: list[Slot], store: FitStore, rows: list[tables.Row]
-) -> Iterator[bytes]:
-    if name == "summary":
-        columns = tables.summary_columns(rows)
-        yield csv_text(chain([columns], (map(row.get, columns) for row in rows))).encode()
-        return
-    yield from store.table(name, slots)
-    if name == "diagnostics":
-        yield tables.agreement_text(rows).encode()
+class _Run:
+    """A folder holds one run. It is locked, and marked as unfinished, until that run is whole."""
 
+    def __init__(
+        self, plan: Plan, output: Output, execution: Execution, progress: Progress
+    ) -> None:
+        self._plan, self._output, self._execution, self._progress = (
+            plan,
+            output,
+            execution,
+            progress,
+        )
+        self._folder, self._slots = OutputFolder(output.dir, "run"), plan.slots
+        self._store, self._has_begun = FitStore(self._folder), False
+        self._step_tables: dict[str, Rows] = {}
+        self._results = Results(output.dir, [*plan.notes, *resolved.changes_since(plan)])
+        pipeline = plan.pipeline
+        reviews = ["diagnostics"] * pipeline.diagnostics + ["kobe2", "advice"] * bool(
+            pipeline.projection
+        )
+        self._table_names = [] if pipeline.data is None else ["summary", "timeseries", *reviews]
 
-def _run_steps(
-    plan: Plan,
-    folder: OutputFolder,
-    results: Results,
-    taken: set[str],
-    figures: bool,
-    progress: Progress,
-) -> None:
-    for name, step in plan.steps.items():
-        progress(name, 0, 1)
-        try:
-            output = step.run(plan.pipeline.seed)
-            results._steps.append(write_step(name, output, folder, taken, figures))
-        except (Exception, SystemExit) as error:
-            results.faults.append(f"The step '{name}' failed. {plan.registry.blame(error)}")
-        progress(name, 1, 1)
+    def go(self) -> Results:
+        folder, output, results = self._folder, self._output, self._results
+        own = {resolved.FILE, RECORD, UNFINISHED, *(f"{name}.csv" for name in self._table_names)}
+        own |= {WORKBOOK} if output.excel else set()
+        fits = (slot.file(FITS, ".nc") for slot in self._slots)
+        with folder.held([*own, *fits, *(files_for(self._slots) if output.report else ())]):
+            folder.write(UNFINISHED, _UNFINISHED_TEXT)
+            if self._plan.steps or not (output.dir / RECORD).exists():
+                self._begin()
+            self._run_steps(own)
+            self._fit()
+            self._begin()
+            record = self._write_tables()
+            folder.remove(UNFINISHED)
+            if output.report:
+                results.faults += write_report(
+                    record, folder, self._execution.jobs, self._progress, output.figures
+                )
+        results.notes += folder.notes
+        return results
 
+    def _begin(self) -> None:
+        """Take away an earlier run's tables and pages, once this run has something to replace."""
+        if not self._has_begun:
+            self._has_begun = True
+            self._folder.remove_stale(f"{FITS}/", resolved.FILE)
+            self._folder.write(resolved.FILE, resolved.resolved_text(self._plan, self._output))
 
-def _task(plan: Plan, slot: Slot) -> Task:
-    pipeline, method = plan.pipeline, plan.method_for(slot)
-    return Task(
-        slot,
-        plan.record_for(slot.scenario, slot.stock),
-        method.settings(),
-        pipeline.seed,
-        pipeline.diagnostics,
-        pipeline.projection.model_dump() if pipeline.projection else None,
-        plan.plugin_files,
-        code_digest(method),
-    )
+    def _run_steps(self, taken: set[str]) -> None:
+        plan, figures = self._plan, self._output.figures if self._output.report else None
+        for name, step in plan.steps.items():
+            self._progress(name, 0, 1)
+            try:
+                output = step.run(plan.pipeline.seed)
+                self._results._steps.append(write_step(name, output, self._folder, taken, figures))
+                self._step_tables |= {stem: rows_of(table) for stem, table in output.tables.items()}
+            except (Exception, SystemExit) as error:
+                self._results.faults.append(
+                    f"The step '{name}' failed. {plan.registry.blame(error)}"
+                )
+            self._progress(name, 1, 1)
 
+    def _task(self, slot: Slot) -> Task:
+        plan = self._plan
+        pipeline, method = plan.pipeline, plan.method_for(slot)
+        return Task(
+            slot,
+            plan.record_for(slot.scenario, slot.stock),
+            method.settings(),
+            pipeline.seed,
+            pipeline.diagnostics,
+            pipeline.projection.model_dump() if pipeline.projection else None,
+            plan.plugin_files,
+            code_digest(method),
+            tuple(map(plan.digests.get, method.files)),
+        )
 
-def _fit(
-    plan: Plan, store: FitStore, results: Results, execution: Execution, progress: Progress
-) -> None:
-    slots, tasks = plan.slots, {}
-    for slot in slots:
-        try:
-            task = _task(plan, slot)
-        except InputError as error:
-            store.add(without_result(slot, error))
-            continue
-        if store.reuse(slot, task.fingerprint):
-            results.reused += 1
+    def _fit(self) -> None:
+        store, tasks, execution = self._store, {}, self._execution
+        for slot in self._slots:
+            try:
+                task = self._task(slot)
+            except InputError as error:
+                store.add(without_result(slot, error))
+                continue
+            if store.reuse(slot, task.fingerprint):
+                self._results.reused += 1
+            else:
+                tasks[slot] = task
+        if not tasks:
+            return
+        work = perform, list(tasks), tasks.__getitem__
+        if execution.scheduler:
+            outcomes = on_cluster(*work, execution.scheduler)
         else:
-            tasks[slot] = task
-    if not tasks:
-        return
-    work = perform, list(tasks), tasks.__getitem__
-    if execution.scheduler:
-        outcomes = backends.on_cluster(*work, execution.scheduler)
-    else:
-        outcomes = backends.on_this_machine(*work, execution.jobs)
-    progress("fits", len(store.rows), len(slots))
-    for slot, outcome in outcomes:
-        crashed = isinstance(outcome, MsykitError)
-        store.add(without_result(slot, outcome) if crashed else outcome, tasks[slot].fingerprint)
-        progress("fits", len(store.rows), len(slots))
+            outcomes = on_this_machine(*work, execution.jobs)
+        self._progress("fits", len(store.rows), len(self._slots))
+        for slot, outcome in outcomes:
+            crashed = isinstance(outcome, MsykitError)
+            store.add(
+                without_result(slot, outcome) if crashed else outcome, tasks[slot].fingerprint
+            )
+            self._begin()
+            self._progress("fits", len(store.rows), len(self._slots))
+
+    def _table(self, name: str) -> Rows:
+        rows = self._results._rows
+        if name == "summary":
+            columns = tables.summary_columns(rows)
+            return chain([columns], (list(map(row.get, columns)) for row in rows))
+        agreement = tables.agreement_rows(rows) if name == "diagnostics" else []
+        return chain(self._store.table(name, self._slots), agreement)
+
+    def _write_tables(self) -> Record:
+        folder, results = self._folder, self._results
+        results._rows = [self._store.rows[slot] for slot in self._slots]
+        tables.compare_methods(results._rows)
+        for name in self._table_names:
+            folder.write(f"{name}.csv", csv_chunks(self._table(name)))
+        if self._output.excel:
+            sheets = {name: self._table(name) for name in self._table_names}
+            folder.write(WORKBOOK, workbook(sheets | self._step_tables))
+        read = [text for reading in self._plan.readings for text in reading.notes]
+        record = Record(
+            results._rows,
+            results._steps,
+            [*results.faults, *(note for note in results.notes if note not in read)],
+            readings=list(map(asdict, self._plan.readings)),
+            inputs=self._plan.inputs_by_stock(),
+        )
+        folder.write(RECORD, plain_json.dumps(vars(record)).encode())
+        return record

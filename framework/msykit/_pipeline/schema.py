@@ -20,6 +20,7 @@ from msykit._reading.encoding import decode
 from msykit._reading.files import DataFiles
 from msykit._reading.grid import read_bytes
 from msykit._review.outlook import Outlook
+from msykit._storage.layout import FigureFormat
 from msykit._storage.writing import write_whole
 
 FORMAT_VERSION = 1
@@ -60,6 +61,8 @@ class Scenario(Layer):
 class Output(Settings):
     dir: Path = Path("msykit-results")
     report: bool = True
+    excel: bool = False
+    figures: FigureFormat = "png"
 
 
 class Execution(Settings):

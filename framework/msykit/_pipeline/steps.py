@@ -1,43 +1,76 @@
 """Write a study step's tables and figures."""
 
+from __future__ import annotations
+
 import re
-from typing import Any
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
 
 from msykit._contract.components import StepOutput
 from msykit._core.errors import MsykitError
 from msykit._storage.folder import OutputFolder
-from msykit._storage.writing import csv_text, file_stem
+from msykit._storage.layout import FigureFormat
+from msykit._storage.writing import csv_chunks, file_stem
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SHOWN_ROWS = 2000
 
 
+def rows_of(table: pd.DataFrame) -> list[list[Any]]:
+    """A table as it is written: its header first, with a scenario, and None where it is empty."""
+    table = table if "scenario" in table else table.assign(scenario="base")
+    return [
+        list(table.columns),
+        *table.astype(object).where(table.notna(), None).to_numpy().tolist(),
+    ]
+
+
+def _shown(table: pd.DataFrame, columns: tuple[str, ...] = ()) -> dict[str, Any]:
+    header, *rows = rows_of(table.head(_SHOWN_ROWS))
+    places = [header.index(name) for name in columns or table.columns]
+    return {
+        "columns": [str(header[place]) for place in places],
+        "rows": [[_plain(row[place]) for place in places] for row in rows],
+    }
+
+
 def write_step(
-    name: str, output: StepOutput, folder: OutputFolder, taken: set[str], figures: bool
+    name: str,
+    output: StepOutput,
+    folder: OutputFolder,
+    taken: set[str],
+    figures: FigureFormat | None,
 ) -> dict[str, Any]:
     """Write a step's files, under names that are not `taken`. Returns its part of the report."""
-    section: dict[str, Any] = {"title": output.title, "text": output.text, "files": []}
     files = [f"{file_stem(stem)}.csv" for stem in output.tables]
     if clash := taken.intersection(files):
         raise MsykitError(f"The step '{name}' would write {min(clash)}, which is another output's.")
     folder.claim(files)
     taken.update(files)
     for file, table in zip(files, output.tables.values(), strict=True):
-        if "scenario" not in table:
-            table = table.assign(scenario="base")
-        table = table.astype(object).where(table.notna(), None)
-        folder.write(file, csv_text([table.columns, *table.to_numpy().tolist()]).encode())
-        section["files"].append(file)
-        if "rows" not in section:
-            section["columns"] = list(output.shown_columns or map(str, table.columns))
-            shown = table[list(output.shown_columns) or table.columns].head(_SHOWN_ROWS)
-            section["rows"] = [list(map(_plain, row)) for row in shown.to_numpy().tolist()]
-    section["figures"] = {}
+        folder.write(file, csv_chunks(rows_of(table)))
+    section: dict[str, Any] = {
+        "title": output.title,
+        "text": output.text,
+        "files": files,
+        "figures": {},
+    }
+    if output.tables:
+        section |= _shown(next(iter(output.tables.values())), output.shown_columns)
+    section["readings"] = list(map(asdict, output.readings))
+    section["details"] = {
+        heading: {"text": part} if isinstance(part, str) else _shown(part)
+        for heading, part in output.details.items()
+    }
     for number, (caption, draw) in enumerate(output.figures.items() if figures else (), 1):
-        from msykit.plots._style import to_png
+        from msykit.plots._files import figure_files
 
         stem = file_stem(re.sub(r"\W+", "-", f"{number} {caption}".lower())[:40].strip("-"))
-        section["figures"][caption] = f"figures/{name}.step/{stem}.png"
-        folder.write(section["figures"][caption], to_png(draw()))
+        section["figures"][caption] = png = f"figures/{name}.step/{stem}.png"
+        for file, content in figure_files(draw(), png, figures or "png").items():
+            folder.write(file, content)
     return section
 
 

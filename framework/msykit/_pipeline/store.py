@@ -10,7 +10,7 @@ from msykit._pipeline.task import Outcome
 from msykit._storage.folder import PRIVATE, OutputFolder
 from msykit._storage.layout import FITS, Slot
 from msykit._storage.tables import DETAILS, KEYS, Row
-from msykit._storage.writing import csv_text, file_digest, write_whole
+from msykit._storage.writing import file_digest, write_whole
 
 
 class FitStore:
@@ -54,12 +54,12 @@ class FitStore:
             write_whole(self._record_path(slot), [_digest(text), b"\n", text])
         self.rows[slot] = row
 
-    def table(self, name: str, slots: list[Slot]) -> Iterator[bytes]:
-        """A long table, a fit at a time, so that its size does not count against memory."""
-        yield csv_text([[*KEYS, *DETAILS[name]]]).encode()
-        for slot in slots:
-            if "file" in self.rows[slot]:
-                yield self._record(slot)["details"].get(name, "").encode()
+    def table(self, name: str, slots: list[Slot]) -> Iterator[list[Any]]:
+        """A long table, read a fit at a time, so that its size does not count against memory."""
+        yield [*KEYS, *DETAILS[name]]
+        for slot in (slot for slot in slots if "file" in self.rows[slot]):
+            keys = [slot.stock, slot.method, slot.scenario]
+            yield from (keys + row for row in self._record(slot)["details"].get(name, ()))
 
 
 def _digest(text: bytes) -> bytes:

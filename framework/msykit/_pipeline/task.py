@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from msykit._core.errors import MsykitError, UnsuitableDataError
+from msykit._core.prior import Prior
 from msykit._core.stock import Stock
 from msykit._fitting.method import RefusedError, build_method
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import get_registry
 from msykit._fitting.versions import code_digest
 from msykit._storage.layout import Slot
-from msykit._storage.tables import detail_text, summary_row
+from msykit._storage.tables import detail_rows, prior_columns, summary_row
 
 if TYPE_CHECKING:
     from msykit._core.assessment import Assessment
@@ -31,6 +33,8 @@ class Task:
     outlook: dict[str, Any] | None
     plugin_files: tuple[PluginFile, ...]
     code: str
+    # Hashes of the files that its components' settings name.
+    file_digests: tuple[str | None, ...] = ()
 
     @cached_property
     def fingerprint(self) -> str:
@@ -48,13 +52,16 @@ class Outcome:
 
     slot: Slot
     summary: dict[str, Any]
-    details: dict[str, str] = field(default_factory=dict)
+    details: dict[str, list[list[Any]]] = field(default_factory=dict)
     saved: bytes = b""
 
 
-def without_result(slot: Slot, error: Exception) -> Outcome:
+def without_result(
+    slot: Slot, error: Exception, priors: Mapping[str, Prior] | None = None
+) -> Outcome:
     status = "skipped" if isinstance(error, UnsuitableDataError | RefusedError) else "failed"
-    return Outcome(slot, {**slot._asdict(), "status": status, "message": str(error)})
+    row = {**slot._asdict(), "status": status, "message": str(error)}
+    return Outcome(slot, row | prior_columns(priors or {}))
 
 
 def perform(task: Task) -> Outcome:
@@ -62,7 +69,7 @@ def perform(task: Task) -> Outcome:
     from msykit._fitting.assess import fit_stock
     from msykit._storage.netcdf import to_bytes
 
-    registry = get_registry(task.plugin_files)
+    registry, priors = get_registry(task.plugin_files), dict[str, Prior]()
     try:
         method = build_method(registry, task.slot.method, **task.settings)
         if code_digest(method) != task.code:
@@ -70,13 +77,14 @@ def perform(task: Task) -> Outcome:
                 "The worker has other code than the run: msykit, a plugin, NumPy or SciPy differs. "
                 "Install the same versions everywhere, and restart the workers."
             )
-        fit = fit_stock(Stock._from_record(task.stock), method, task.seed)
+        # The priors are noted as they are settled, for the row of a fit that then fails.
+        fit = fit_stock(Stock._from_record(task.stock), method, task.seed, priors.setdefault)
         fit = _reviewed(replace(fit, scenario=task.slot.scenario), task)
-        return Outcome(task.slot, summary_row(fit), detail_text(fit), to_bytes(fit))
+        return Outcome(task.slot, summary_row(fit), detail_rows(fit), to_bytes(fit))
     except MsykitError as error:
-        return without_result(task.slot, error)
+        return without_result(task.slot, error, priors)
     except Exception as error:
-        return without_result(task.slot, MsykitError(registry.blame(error)))
+        return without_result(task.slot, MsykitError(registry.blame(error)), priors)
 
 
 def _reviewed(fit: Assessment, task: Task) -> Assessment:

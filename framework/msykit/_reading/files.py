@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from msykit._core.errors import InputError
+from msykit._core.named_columns import NamedColumns
 from msykit._core.reading import Reading
 from msykit._core.settings import Settings
 from msykit._core.stock import column_key
@@ -14,6 +15,7 @@ from msykit._core.traits import TRAITS
 from msykit._reading import columns
 from msykit._reading.across import Turned
 from msykit._reading.table import Dialect, Table, check_user_columns, read_tables
+from msykit._reading.units import without_unit
 
 _SYNONYMS = {
     **columns.SERIES,
@@ -26,7 +28,6 @@ _SHEET_NAMES = {
     "index": {"index", "indices", "indexes", "cpue", "abundance", "survey", "surveys", "bt"},
     "traits": {"traits", "lifehistory"},
 }
-Headers = Annotated[tuple[str, ...], BeforeValidator(lambda x: [x] if isinstance(x, str) else x)]
 
 
 class DataFiles(Settings):
@@ -40,7 +41,7 @@ class DataFiles(Settings):
     index_column: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
-    columns: dict[str, Headers] = Field(default_factory=dict)
+    columns: NamedColumns = Field(default_factory=dict)
     sum: bool = False
 
 
@@ -107,3 +108,15 @@ def _has(table: Table, role: str) -> bool:
 def _known_columns(table: Table) -> int:
     """How well a sheet would serve as an ID table. A stock column counts double."""
     return sum(_has(table, name) for name in ("stock", *columns.ID))
+
+
+def holds_traits(path: Path, files: DataFiles) -> bool:
+    """Whether a file is a table of traits, and not one of yearly series or of stocks' settings."""
+    dialect = Dialect(files.decimal, files.encoding, files.columns)
+    tables = read_tables(path, _SYNONYMS | {"k": ()}, dialect)[0]
+    settings = ("resilience", "data_file", "r_low", "end_low", "start_low")
+    if any(_has(Turned.if_across(x, True), name) for x in tables for name in ("year", *settings)):
+        return False
+    names = {column_key(x) for name, one in TRAITS.items() for x in (name, *one.synonyms)}
+    headers = (without_unit(x)[0] for table in tables for x in table.headers.values())
+    return not names.isdisjoint(headers) or any(x.named_by_user(TRAITS) for x in tables)

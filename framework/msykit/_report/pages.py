@@ -12,12 +12,15 @@ import jinja2
 
 from msykit._core import wording
 from msykit._core.version import __version__
+from msykit._report import kobe_map
 from msykit._review.kobe import QUADRANTS
 from msykit._storage import layout
 from msykit._storage.layout import Slot
 from msykit._storage.tables import Row, by_stock
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from msykit._core.assessment import Assessment
 
 _TABLES = ("summary", "timeseries", "diagnostics", "kobe2", "advice")
@@ -45,7 +48,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=wording.number, label=wording.label)
+    environment.filters.update(number=wording.number, label=wording.label, chance=wording.chance)
     environment.globals.update(version=__version__, page_of=layout.page_of, quadrants=QUADRANTS)
     return environment
 
@@ -54,78 +57,114 @@ def _render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 
-def front_page(record: layout.Record, faults: list[str]) -> dict[str, bytes]:
+def front_page(record: layout.Record, faults: list[str], figures: str) -> dict[str, bytes]:
+    from msykit.plots._files import figure_files
     from msykit.plots._sheets import kobe_of_stocks
-    from msykit.plots._style import to_png
 
-    files = {}
+    files: dict[str, bytes] = {}
     base = [row for row in record.rows if row["scenario"] == "base"]
     placed = [row for row in base if row.get("headline") and "quadrant" in row]
     if placed:
         b, f = ([row[name] for row in placed] for name in ("b_bmsy", "f_fmsy"))
-        files[layout.KOBE] = to_png(kobe_of_stocks(b, f, ["status_from" in row for row in placed]))
-    # A skipped method is worth a row only where it leaves the stock with no other.
-    shown = [
-        row
-        for group in by_stock(record.rows)
-        for row in [row for row in group if row["status"] != "skipped"] or group
-    ]
+        figure = kobe_of_stocks(b, f, [not kobe_map.rests_on_index(row) for row in placed])
+        files = figure_files(figure, layout.KOBE, figures)
     reviews = {name for row in record.rows for name in row.get("_tables", ())}
     page = _render(
         "index.html",
-        rows=shown,
-        stocks=len({row["stock"] for row in base}),
+        groups=_by_stock_with_headline_first(record.rows),
         statuses=Counter(row["status"] for row in record.rows),
         placed=Counter(row["quadrant"] for row in placed),
+        kobe=kobe_map.lay_out(placed),
         several_scenarios=len(base) < len(record.rows),
-        steps=record.steps,
+        record=record,
         notes=[*faults, *record.notes],
         tables=[name for name in _TABLES if record.rows and name in {*_TABLES[:2], *reviews}],
     )
     return files | {layout.INDEX: page.encode()}
 
 
+def _by_stock_with_headline_first(rows: list[Row]) -> list[list[Row]]:
+    """A skipped method is worth a row only where it leaves the stock with no other."""
+    stocks: dict[str, list[Row]] = {}
+    for group in by_stock(rows):
+        shown = [row for row in group if row["status"] != "skipped"] or group
+        stocks.setdefault(group[0]["stock"], []).extend(
+            sorted(shown, key=lambda row: not row.get("headline"))
+        )
+    return list(stocks.values())
+
+
 def step_page(section: dict[str, Any]) -> str:
     return _render("step.html", step=section)
 
 
-def stock_page(rows: list[Row], fits: list[Assessment], faults: list[str]) -> dict[str, bytes]:
+def stock_page(
+    rows: list[Row], fits: list[Assessment], faults: list[str], scenarios: list[Row], figures: str
+) -> dict[str, bytes]:
     """A stock's page and figures, by file name. The first fit is its headline."""
-    from msykit._report.summary import plain_summary
+    from msykit.plots import _overlays
+    from msykit.plots._files import figure_files
 
     files: dict[str, bytes] = {}
-    sections = []
+    sections, overlay = [], None
     for fit in fits:
-        figures = {}
-        for name, file, content in _figures(fit):
-            figures[name], files[file] = file, content
-        sections.append(
-            {
-                "fit": fit,
-                "summary": plain_summary(fit),
-                "figures": figures,
-                "tables": {name: table.to_dict("records") for name, table in fit.tables.items()},
-                "sparklines": dict(_sparklines(fit)),
-                "matrices": list(_matrices(fit)),
-                "settings": {name: json.dumps(value) for name, value in fit.settings.items()},
-            }
-        )
-    page = _render("stock.html", rows=rows, sections=sections, faults=faults, root="../../")
+        shown = {}
+        for name, file, figure in _figures(fit):
+            shown[name] = file
+            files |= figure_files(figure, file, figures)
+        sections.append(_section(fit) | {"figures": shown})
+    if len(compared := [fit for fit in fits if "b_bmsy" in fit._yearly]) > 1:
+        overlay = Slot(rows[0]["scenario"], rows[0]["stock"], "all.methods").file("figures", ".png")
+        files |= figure_files(_overlays.methods(compared), overlay, figures)
+    page = _render(
+        "stock.html",
+        rows=rows,
+        sections=sections,
+        faults=faults,
+        overlay=overlay,
+        scenarios=scenarios,
+        scenario_figure=scenarios and _scenario_file(scenarios),
+        root="../../",
+    )
     return files | {layout.page_of(rows[0]["scenario"], rows[0]["stock"]): page.encode()}
 
 
-def _figures(fit: Assessment) -> Iterator[tuple[str, str, bytes]]:
+def _section(fit: Assessment) -> dict[str, Any]:
+    from msykit._report.summary import cannot_tell, plain_summary
+
+    return {
+        "fit": fit,
+        "summary": plain_summary(fit),
+        "cannot_tell": cannot_tell(fit),
+        "tables": {name: table.to_dict("records") for name, table in fit.tables.items()},
+        "sparklines": dict(_sparklines(fit)),
+        "matrices": list(_matrices(fit)),
+        "settings": {name: json.dumps(value) for name, value in fit.settings.items()},
+    }
+
+
+def _scenario_file(rows: list[Row]) -> str:
+    return Slot(rows[0]["scenario"], rows[0]["stock"], "all.scenarios").file("figures", ".png")
+
+
+def scenario_figure(rows: list[Row], fits: list[Assessment], figures: str) -> dict[str, bytes]:
+    from msykit.plots import _overlays
+    from msykit.plots._files import figure_files
+
+    return figure_files(_overlays.scenarios(rows, fits), _scenario_file(rows), figures)
+
+
+def _figures(fit: Assessment) -> Iterator[tuple[str, str, Figure]]:
     from msykit.plots import _sheets
-    from msykit.plots._style import to_png
 
     slot = Slot(fit.scenario, fit.stock.name, fit.method)
-    for name in _FIGURES:
+    for name in (*_FIGURES, *["residuals"] * (len(fit._index_names) > 1)):
         try:
             figure = getattr(_sheets, name)(fit)
         except _sheets.NoPlotError:
             continue
         suffix = ".png" if name == "overview" else f".{name}.png"
-        yield name, slot.file("figures", suffix), to_png(figure)
+        yield name, slot.file("figures", suffix), figure
 
 
 def _sparklines(fit: Assessment) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -155,6 +194,7 @@ def _matrices(fit: Assessment) -> Iterator[dict[str, Any]]:
 
 
 def notebook_view(fit: Assessment) -> str:
-    from msykit._report.summary import plain_summary
+    from msykit._report.summary import cannot_tell, plain_summary
 
-    return _render("notebook.html", fit=fit, summary=plain_summary(fit))
+    section = {"fit": fit, "summary": plain_summary(fit), "cannot_tell": cannot_tell(fit)}
+    return _render("notebook.html", section=section)

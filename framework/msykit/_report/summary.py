@@ -1,8 +1,35 @@
 """An assessment in plain words."""
 
 from msykit._core.assessment import Assessment
-from msykit._core.wording import with_limits
+from msykit._core.wording import chance, with_limits
 from msykit._review.kobe import QUADRANTS, quadrant, shares
+
+_UNDECIDED = (0.35, 0.65)
+_LONG_ENOUGH = 0.75
+
+
+def cannot_tell(fit: Assessment) -> str:
+    """What the data leave open, and what would help; or nothing, if they point one way."""
+    chances = {"overfished": fit.p_overfished, "subject to overfishing": fit.p_overfishing}
+    undecided = [
+        what for what, p in chances.items() if p is not None and _UNDECIDED[0] <= p <= _UNDECIDED[1]
+    ]
+    if not undecided:
+        return ""
+    stock, helps = fit.stock, []
+    covered = len({year for index in stock.indices for year in index.years})
+    if not covered:
+        helps.append("an index of abundance, from a survey or from catch rates")
+    elif not fit.data.attrs.get("uses_index", not fit.data.attrs["catch_only"]):
+        helps.append("a method that uses the stock's index")
+    elif covered < _LONG_ENOUGH * len(stock.years):
+        helps.append("an index that reaches back to the early years of the fishery")
+    else:
+        helps.append("a survey of absolute biomass")
+    helps.append(
+        f"a {'narrower ' * bool(stock.info.end)}range for final depletion, as from length data (--end)"
+    )
+    return f"The data cannot tell whether the stock is {', or '.join(undecided)}. What would help: {'; or '.join(helps)}."
 
 
 def plain_summary(fit: Assessment) -> list[str]:
@@ -13,11 +40,12 @@ def plain_summary(fit: Assessment) -> list[str]:
         place = quadrant(b.value, f.value)
         share = shares(fit.draws["b_bmsy"], fit.draws["f_fmsy"])[place]
         sentences += [
-            f"By {fit.method}, the stock is {QUADRANTS[place]}: {share:.0%} of draws lie in that "
-            f"({place}) quadrant.",
+            f"By {fit.method}, the chance that the stock is overfished is {chance(fit.p_overfished)}, "
+            f"and that it is subject to overfishing {chance(fit.p_overfishing)}.",
             f"Biomass in {b_year} was {with_limits(*b)} times the level that gives the maximum "
             f"sustainable yield (MSY), and fishing pressure in {f_year} was {with_limits(*f)} "
             "times the rate that gives it.",
+            f"Those estimates lie in the {place} quadrant ({QUADRANTS[place]}), as do {share:.0%} of the draws.",
         ]
     if "msy" in estimates:
         sentences.append(

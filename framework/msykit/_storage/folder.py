@@ -3,11 +3,12 @@
 import itertools
 import json
 import os
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from msykit._core.errors import InputError
+from msykit._storage.lock import try_lock
 from msykit._storage.writing import file_digest, write_error, write_whole
 
 PRIVATE = ".msykit"
@@ -23,6 +24,9 @@ class OutputFolder:
         self._digests: dict[str, set[str]] = {}
         self._producers: dict[str, str] = {}
         self._written: set[str] = set()
+        self._read_ledger()
+
+    def _read_ledger(self) -> None:
         with suppress(OSError):
             for line in self._ledger.read_bytes().splitlines():
                 # A kill may have left half a line.
@@ -32,6 +36,37 @@ class OutputFolder:
     def _remember(self, name: str, digest: str, producer: str) -> None:
         self._digests.setdefault(name, set()).add(digest)
         self._producers[name] = producer
+
+    @contextmanager
+    def held(self, names: Iterable[str] = ()) -> Iterator[None]:
+        """Keep other runs out, having made sure that these files can be written."""
+        names = list(names)
+        if not self._ledger.exists():
+            self.claim(names)
+        try:
+            lock = (self.path / PRIVATE / "lock").open("ab")
+        except OSError as error:
+            raise write_error(self.path, error) from None
+        with lock:
+            if not try_lock(lock):
+                raise InputError(
+                    f"Another run is writing to {self.path}. Wait for it to end, or choose "
+                    "another folder with --out."
+                )
+            self._read_ledger()
+            self.claim(names)
+            self._check_closed(name for name in names if name.endswith((".csv", ".xlsx")))
+            yield
+
+    def _check_closed(self, names: Iterable[str]) -> None:
+        """On Windows, a file that a spreadsheet has open can be neither written nor replaced."""
+        for path in (self.path / name for name in names):
+            try:
+                path.open("r+b").close()
+            except PermissionError as error:
+                raise write_error(path, error) from None
+            except OSError:
+                continue
 
     def claim(self, names: Iterable[str]) -> None:
         """Make sure, before any work, that these files can be written."""
@@ -78,7 +113,14 @@ class OutputFolder:
         """Remove this producer's files from earlier runs, lest they pass for today's results."""
         for name, producer in self._producers.items():
             stale = producer == self._producer and name not in self._written
-            inside = (self.path / name).resolve().is_relative_to(self.path.resolve())
-            if stale and inside and not name.startswith(spared) and self._is_ours(name):
-                with suppress(OSError):
-                    (self.path / name).unlink()
+            stale = stale and not name.startswith(spared)
+            if stale and (self.path / name).resolve().is_relative_to(self.path.resolve()):
+                self.remove(name)
+
+    def remove(self, name: str) -> None:
+        """Remove a file of ours. One that the user has changed is set aside."""
+        with suppress(OSError):
+            if self._is_ours(name):
+                (self.path / name).unlink()
+            elif (self.path / name).is_file():
+                self._set_aside(self.path / name)

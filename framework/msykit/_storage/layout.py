@@ -1,15 +1,18 @@
 """Where things lie in a results folder, and the record from which its report is made."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 from msykit._storage.writing import file_stem
 
 FITS = "fits"
 RECORD = "run.json"
 INDEX, KOBE = "index.html", "figures/kobe.png"
-FORMAT_VERSION = 1
+UNFINISHED, WORKBOOK = "UNFINISHED.txt", "results.xlsx"
+FORMAT_VERSION = 2
+
+FigureFormat = Literal["png", "svg", "pdf"]
 
 
 class Slot(NamedTuple):
@@ -31,6 +34,9 @@ class Record:
     steps: list[dict[str, Any]]
     notes: list[str]
     format_version: int = FORMAT_VERSION
+    # How the files were read, and what they gave for each stock.
+    readings: list[dict[str, Any]] = field(default_factory=list)
+    inputs: list[dict[str, str]] = field(default_factory=list)
 
 
 def slot_of(row: dict[str, Any]) -> Slot:

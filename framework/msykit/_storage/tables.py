@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from msykit._core.compatibility import ESTIMATE_COLUMNS, PRIOR_COLUMNS
 from msykit._core.prior import DEPLETION_PRIORS, Prior
 from msykit._review import check, kobe
-from msykit._storage.writing import csv_text
 
 if TYPE_CHECKING:
     from msykit._core.assessment import Assessment
@@ -94,13 +93,12 @@ def _is_compared(row: Row) -> bool:
     return "quadrant" in row and row.get("_compared", True)
 
 
-def detail_text(fit: Assessment) -> dict[str, str]:
-    """A fit's lines in each of the long tables."""
+def detail_rows(fit: Assessment) -> dict[str, list[list[Any]]]:
+    """A fit's rows in each of the long tables, without the keys."""
     rows = {"timeseries": fit._timeseries_rows()}
     for name in DETAILS.keys() & fit.tables.keys():
         rows[name] = fit.tables[name][DETAILS[name]].to_numpy(dtype=object).tolist()
-    keys = [fit.stock.name, fit.method, fit.scenario]
-    return {name: csv_text([*keys, *row] for row in lines) for name, lines in rows.items()}
+    return rows
 
 
 def by_stock(rows: Iterable[Row]) -> Iterator[list[Row]]:
@@ -118,7 +116,7 @@ def compare_methods(rows: list[Row]) -> None:
             row |= {"methods_agree": agree, "headline": row is headline}
 
 
-def agreement_text(rows: list[Row]) -> str:
+def agreement_rows(rows: list[Row]) -> list[list[Any]]:
     """The lines of the diagnostics table on agreement between methods."""
     lines = []
     for group in by_stock(rows):
@@ -129,10 +127,22 @@ def agreement_text(rows: list[Row]) -> str:
         for row in placed:
             keys = [row[key] for key in KEYS]
             lines.append([*keys, "agreement", "quadrant", "", count, row["methods_agree"], detail])
-    return csv_text(lines)
+    return lines
 
 
 def summary_columns(rows: list[Row]) -> list[str]:
     """The standard columns, then any that plugins add."""
     extra = (key for row in rows for key in row if not key.startswith("_"))
     return list(dict.fromkeys([*_SUMMARY, *extra]))
+
+
+def across_scenarios(rows: list[Row]) -> dict[str, list[Row]]:
+    """For each stock that has status in several scenarios, a row for each: by the method that
+    leads the first if that is there, and else by its own headline."""
+    found: dict[str, list[Row]] = {}
+    for group in by_stock(rows):
+        if placed := [row for row in group if "quadrant" in row]:
+            own = found.setdefault(group[0]["stock"], [])
+            leader = own[0]["method"] if own else None
+            own.append(max(placed, key=lambda row: (row["method"] == leader, row["_precedence"])))
+    return {stock: own for stock, own in found.items() if len(own) > 1}

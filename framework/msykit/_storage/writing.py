@@ -7,8 +7,9 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -50,8 +51,11 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
 
 
 def write_error(path: Path, error: OSError) -> MsykitError:
+    advice = "Make room or choose another folder"
+    if isinstance(error, PermissionError) and os.path.isfile(path):  # noqa: PTH113 (it never raises)
+        advice = "If it is open in Excel or another program, close it"
     return MsykitError(
-        f"Cannot write {path}: {error.strerror or error}. Make room or choose another folder, and "
+        f"Cannot write {path}: {error.strerror or error}. {advice}, and "
         "run the command again. What was saved before is whole, and will be reused."
     )
 
@@ -85,3 +89,10 @@ def file_digest(path: Path) -> str | None:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return None
+
+
+def csv_chunks(rows: Iterable[Iterable[Any]]) -> Iterator[bytes]:
+    """A CSV file, a thousand rows at a time."""
+    rows = iter(rows)
+    while text := csv_text(islice(rows, 1000)):
+        yield text.encode()

@@ -8,9 +8,21 @@ from matplotlib.ticker import PercentFormatter
 
 from msykit._core.assessment import Assessment
 from msykit._core.wording import compact, number
+from msykit._review.index_checks import joint_rmse
 from msykit._review.prior_checks import SHIFT, comparisons
 from msykit.plots._status import band, reference_line
-from msykit.plots._style import BLUE, GREY, INK, ORANGE, RED, heading, ratio_axis, year_axis
+from msykit.plots._style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    heading,
+    legend_text,
+    line_style,
+    ratio_axis,
+    year_axis,
+)
 
 _MOST_LEVELS = 7
 
@@ -30,6 +42,25 @@ def index_fit(fit: Assessment, name: str, axes: Axes, since: int | None = None) 
     axes.set_ylim(0, None if since is None else 1.25 * axes.get_ylim()[1])
     if since is None:
         heading(axes, f"Fit to {name}", "dots: observed; band: 95% limits of the fit", y="Index")
+
+
+def residuals(fit: Assessment, axes: Axes) -> None:
+    """Every index's log residuals, with a box for each year that has several, and a smooth."""
+    years, values = fit.data["year"].values, fit.data["residual"].values
+    seen = ~np.isnan(values)
+    for place, (name, own) in enumerate(zip(fit._index_names, values, strict=True)):
+        marker, colour = "os^Dv<>"[place % 7], line_style(place)["color"]
+        axes.plot(years, own, marker, color=colour, ms=3, label=legend_text(name, 18))
+    if (several := seen.sum(axis=0) > 1).any():
+        low, high = np.nanquantile(values[:, several], [0.25, 0.75], axis=0)
+        axes.vlines(years[several], low, high, color="#cccccc", lw=4, zorder=1)
+    at, shown = np.broadcast_to(years, values.shape)[seen], years[seen.any(axis=0)]
+    weights = np.exp(-0.5 * (np.subtract.outer(shown, at) / max(2, np.ptp(shown) / 8)) ** 2)
+    axes.plot(shown, weights @ values[seen] / weights.sum(axis=1), color=INK)
+    reference_line(axes, 0)
+    year_axis(axes)
+    key = "boxes: each year's middle half; line: smoothed mean"
+    heading(axes, f"Residuals, RMSE {joint_rmse(fit):.1%}", key, y="ln(observed / fitted)")
 
 
 def hindcast(fit: Assessment, name: str, axes: Axes) -> None:

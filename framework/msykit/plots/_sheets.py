@@ -11,7 +11,7 @@ from msykit._core.assessment import STATUS, Assessment
 from msykit._core.errors import InputError
 from msykit._review.prior_checks import comparisons
 from msykit.plots import _checks, _status
-from msykit.plots._style import BLUE, INK, heading, sheet
+from msykit.plots._style import BLUE, INK, heading, legend_below, sheet
 
 
 class NoPlotError(InputError):
@@ -93,6 +93,14 @@ def index_fit(fit: Assessment) -> Figure:
     """The fit to each index."""
     _require(names := fit._index_names, fit, "fitted index")
     return sheet([partial(_checks.index_fit, fit, name) for name in names])
+
+
+def residuals(fit: Assessment) -> Figure:
+    """The residuals of all indices together, as JABBA draws them."""
+    _require(fit._index_names, fit, "fitted index")
+    figure = sheet([partial(_checks.residuals, fit)], scale=(2, 1.3))
+    legend_below(figure, 4)
+    return figure
 
 
 def priors(fit: Assessment) -> Figure:

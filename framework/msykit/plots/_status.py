@@ -21,13 +21,17 @@ from msykit.plots._style import (
     year_axis,
 )
 
-_CLOUD = 600
+_CLOUD, _SHOWN_STATUS = 600, 4.5
 
 
-def band(axes: Axes, years: Array, values: Array) -> None:
-    axes.fill_between(years, values[:, 1], values[:, 2], color=SKY, alpha=0.35, lw=0)
+def band(axes: Axes, years: Array, values: Array, inner: Array | None = None) -> str:
+    """A median with its limits, and any central 50% inside them. Returns the key to that."""
+    axes.fill_between(years, values[:, 1], values[:, 2], color=SKY, alpha=0.3, lw=0)
+    if inner is not None:
+        axes.fill_between(years, inner[:, 0], inner[:, 1], color=SKY, alpha=0.6, lw=0)
     axes.plot(years, values[:, 0], color=BLUE)
     year_axis(axes)
+    return "band: 95% limits" if inner is None else "bands: 50% and 95% limits"
 
 
 def reference_line(axes: Axes, level: float = 1.0) -> None:
@@ -42,9 +46,9 @@ def _thinned(values: Array) -> Array:
 def catch(fit: Assessment, axes: Axes) -> None:
     years, implied = fit._series(fit._in_place_of("catch"))
     if len(years):
-        band(axes, years, implied)
+        key = band(axes, years, implied, fit._quartiles(fit._in_place_of("catch")))
         reference_line(axes)
-        heading(axes, "Catch against MSY", "implied by the index; band: 95% limits", y="Catch/MSY")
+        heading(axes, "Catch against MSY", f"implied by the index; {key}", y="Catch/MSY")
         return
     key = ""
     if msy := fit.estimates.get("msy"):
@@ -61,7 +65,8 @@ def catch(fit: Assessment, axes: Axes) -> None:
 
 
 def biomass(fit: Assessment, axes: Axes) -> None:
-    band(axes, *fit._series("b_bmsy"))
+    years, values = fit._series("b_bmsy")
+    key = band(axes, years, values, fit._quartiles("b_bmsy"))
     reference_line(axes)
     for name in (name for name in DEPLETION_PRIORS if name in fit.priors):
         prior, bmsy = (
@@ -70,17 +75,21 @@ def biomass(fit: Assessment, axes: Axes) -> None:
         )
         ends = [prior.low / bmsy, prior.high / bmsy]
         axes.plot([prior.year or 0] * 2, ends, color=RED, lw=1.2, marker="_", ms=6)
-    axes.set_ylim(0, max(1.2, axes.get_ylim()[1]))
-    heading(axes, "Biomass", "band: 95% limits; bars: depletion priors", y="B/Bmsy")
+    # Very wide limits would squash the region near 1, so they may run off the top.
+    axes.set_ylim(
+        0, max(1.2, min(axes.get_ylim()[1], max(_SHOWN_STATUS, 1.5 * values[:, 0].max())))
+    )
+    key += "; bars: depletion priors" * any(name in fit.priors for name in DEPLETION_PRIORS)
+    heading(axes, "Biomass", key, y="B/Bmsy")
 
 
 def exploitation(fit: Assessment, axes: Axes) -> None:
     years, values = fit._series("f_fmsy")
-    band(axes, years, values)
+    key = band(axes, years, values, fit._quartiles("f_fmsy"))
     reference_line(axes)
     top = max(1.3, 1.05 * np.fmin(values[:, 2].max(), 3 * values[:, 0].max()))
     ratio_axis(axes, top, min(0.0, np.fmax(values[:, 1].min(), -1.0), values[:, 0].min()))
-    heading(axes, "Exploitation", "band: 95% limits", y="F/Fmsy")
+    heading(axes, "Exploitation", key, y="F/Fmsy")
 
 
 def kobe_background(axes: Axes, right: float, top: float, bottom: float = 0.0) -> None:

@@ -1,10 +1,9 @@
 """The look of every plot. Keys stand above the axes, so nothing covers the data."""
 
-import io
 import math
 import textwrap
-import warnings
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -13,9 +12,9 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
-from PIL import Image
 
 from msykit._core.wording import compact
+from msykit.plots._files import to_png
 
 Panel = Callable[[Axes], None]
 
@@ -103,6 +102,32 @@ def heading(axes: Axes, title: str, key: str, x: str = "", y: str = "") -> None:
     axes.yaxis.set_label_coords(-50 / width, 0.5)
 
 
+def line_style(place: int) -> dict[str, Any]:
+    """A colour and a dash for one of several lines, so that none depends on hue alone."""
+    colours = (BLUE, RED, GREEN, PURPLE, ORANGE, INK, SKY, GREY)
+    return {"color": colours[place % len(colours)], "ls": ("-", "--", "-.", ":", "-")[place % 5]}
+
+
+def legend_below(figure: Figure, columns: int) -> None:
+    """A key to the first panel's lines, in a strip added under the panels."""
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    width, height = figure.get_size_inches()
+    taller = height + 0.1 + _LINE * math.ceil(len(labels) / columns)
+    figure.set_size_inches(width, taller)
+    for axes in figure.axes:
+        x, y, across, up = axes.get_position().bounds
+        axes.set_position((x, 1 - (1 - y) * height / taller, across, up * height / taller))
+    with rc_context(_STYLE):  # type: ignore[arg-type]
+        figure.legend(
+            handles, labels, loc="lower center", ncols=columns, frameon=False, borderaxespad=0.1
+        )
+
+
+def legend_text(name: str, most: int = 34) -> str:
+    """matplotlib leaves out a label that begins with an underscore."""
+    return " " + (name if len(name) <= most else name[: most - 1] + "…")
+
+
 def year_axis(axes: Axes) -> None:
     axes.xaxis.set_major_locator(_VisibleTicks(6, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
@@ -129,17 +154,3 @@ def ratio_axis(axes: Axes, top: float, bottom: float = 0.0) -> None:
         ticks = [0, 1, 2, 5, 20] if top < 100 else [0, 1, 2, 10, 100]
         _plain_ticks(axes.yaxis, [*ticks, *(10.0**power for power in range(3, 12))])
     axes.set_ylim(bottom, top)
-
-
-def to_png(figure: Figure) -> bytes:
-    canvas = (
-        figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
-    )
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        canvas.draw()
-    png = io.BytesIO()
-    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(
-        png, "png", compress_level=2
-    )
-    return png.getvalue()

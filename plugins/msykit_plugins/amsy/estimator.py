@@ -139,7 +139,7 @@ class Amsy(Estimator):
         engine = MonteCarloFilter(problem, index.years.tolist(), filters)
         sd = constants_for(problem).process_sd if self.process_sd is None else self.process_sd
         found = Trials(problem, engine, smoothed, sd, self.index_sd).run(self.trials, self.draws)
-        if sum(len(batch[0]) for batch in found) < _SCARCE:
+        if sum(len(np.unique(batch[0])) for batch in found) < _SCARCE:
             sd, index_sd = _SECOND_PASS_NOISE * sd, _SECOND_PASS_NOISE * self.index_sd
             smoothed = smooth(index.values, _SECOND_PASS_BANDWIDTH)
             found += Trials(problem, engine, smoothed, sd, index_sd).run(
@@ -152,8 +152,8 @@ class Amsy(Estimator):
         r, kq, depletion, catch = (
             np.concatenate(x)[: self.draws] for x in zip(*found, strict=True)
         )
-        if len(r) < _FEWEST:
-            raise engine.failure(len(r), _FEWEST)
+        if (distinct := len(np.unique(r))) < _FEWEST:
+            raise engine.failure(distinct, _FEWEST)
         summary = problem.summarize(r, kq)
         warnings += _overridden_anchor(problem, smoothed / summary.k.value)
         # As in the paper, status is taken against the estimates of kq and r, not each draw's own.

@@ -1,7 +1,7 @@
 """AMSY's trials: the catches that an index implies for a pair of r and kq."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from msykit.plugin import Array, MonteCarloFilter, Problem
 # Of ln r with ln kq, over the 140 stocks of Froese et al. (2020).
 _CORRELATION = -0.607
 _TRIALS_A_BATCH = 2**14
+# In a longer series hardly a trial escapes one bad year, so the living replace the dead.
+_REFILLED_ABOVE_YEARS, _REFILLED_BATCH = 80, 2**13
 
 
 @dataclass(frozen=True)
@@ -25,14 +27,22 @@ class Trials:
     def run(self, most: int, wanted: int) -> list[tuple[Array, ...]]:
         """Batches of successes, each with r, kq, and depletion and catch by year."""
         found: list[tuple[Array, ...]] = []
-        for done in range(0, most, _TRIALS_A_BATCH):
-            r, kq = self._pairs(min(_TRIALS_A_BATCH, most - done))
+        refill = len(self.smoothed) > _REFILLED_ABOVE_YEARS
+        size = _REFILLED_BATCH if refill else _TRIALS_A_BATCH
+        for done in range(0, most, size):
+            r, kq = self._pairs(min(size, most - done))
             rows = {"r": r, "k": kq, "peak_index": self.smoothed.max() / kq}
             survivors = self.engine.run(
                 {name: values.astype(np.float32) for name, values in rows.items()},
                 self._advance,
                 record=("depletion", "catch"),
+                refill=refill,
             )
+            if refill:
+                # Copies lie side by side, and only the first so many will be kept.
+                order = self.problem.rng.permutation(len(survivors.rows))
+                history = {name: values[order] for name, values in survivors.history.items()}
+                survivors = replace(survivors, rows=survivors.rows[order], history=history)
             found.append((r[survivors.rows], kq[survivors.rows], *survivors.history.values()))
             if (wanted := wanted - len(survivors.rows)) <= 0:
                 break

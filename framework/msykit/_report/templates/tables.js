@@ -2,29 +2,47 @@ function sortKey(cell) {
   return cell.dataset.sort === undefined ? cell.textContent.trim() : Number(cell.dataset.sort);
 }
 
-function sortBy(table, header) {
+// What is sorted and filtered as one: a stock with the rows that unfold beneath it, or a plain row.
+function units(block) {
+  const table = block.querySelector("table");
+  return [...(block.classList.contains("stocks") ? table.tBodies : table.tBodies[0].rows)];
+}
+
+function sortBy(block, header) {
   const sign = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
   for (const other of header.parentNode.cells) other.removeAttribute("aria-sort");
   header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-  const rows = [...table.tBodies[0].rows].map(row => [sortKey(row.cells[header.cellIndex]), row]);
-  rows.sort(([a], [b]) => {
+  const keyed = units(block).map(unit => [sortKey((unit.rows?.[0] ?? unit).cells[header.cellIndex]), unit]);
+  keyed.sort(([a], [b]) => {
     if (a === "" || b === "") return (a === "") - (b === "");
     const numbers = typeof a === "number" && typeof b === "number";
     return sign * (numbers ? a - b : String(a).localeCompare(String(b), "en", { numeric: true }));
   });
-  for (const [, row] of rows) table.tBodies[0].append(row);
+  for (const [, unit] of keyed) unit.parentNode.append(unit);
+}
+
+function filter(block) {
+  const words = block.querySelector("input").value.toLowerCase().split(/\s+/);
+  const menus = [...block.querySelectorAll("select")].filter(menu => menu.value);
+  const all = units(block);
+  for (const unit of all) {
+    const text = unit.textContent.toLowerCase();
+    const chosen = menus.every(menu => unit.dataset[menu.dataset.filter].split(" ").includes(menu.value));
+    unit.hidden = !(chosen && words.every(word => text.includes(word)));
+  }
+  const shown = all.filter(unit => !unit.hidden).length;
+  block.querySelector("output").value = shown < all.length ? `${shown} of ${all.length} shown` : "";
 }
 
 for (const block of document.querySelectorAll(".searchable")) {
-  const table = block.querySelector("table");
-  for (const header of table.tHead.rows[0].cells) {
-    header.addEventListener("click", () => sortBy(table, header));
+  for (const header of block.querySelector("table").tHead.rows[0].cells) {
+    header.addEventListener("click", () => sortBy(block, header));
   }
-  block.querySelector("input").addEventListener("input", event => {
-    const words = event.target.value.toLowerCase().split(/\s+/);
-    for (const row of table.tBodies[0].rows) {
-      const text = row.textContent.toLowerCase();
-      row.hidden = !words.every(word => text.includes(word));
-    }
+  block.querySelector(".controls").addEventListener("input", () => filter(block));
+}
+
+for (const button of document.querySelectorAll(".unfold")) {
+  button.addEventListener("click", () => {
+    button.setAttribute("aria-expanded", button.closest("tbody").classList.toggle("open"));
   });
 }

@@ -1,0 +1,59 @@
+"""Show how a study's files would be read, and fit nothing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from msykit._core.errors import InputError
+from msykit._core.reading import Reading
+from msykit._pipeline.plan import Plan
+from msykit._pipeline.schema import Pipeline
+from msykit._reading.files import DataFiles, holds_traits
+from msykit._reading.traits_table import read_traits
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Checked:
+    """The `readings` of the tables, and a row for each stock or species as it was read."""
+
+    readings: list[Reading]
+    rows: list[dict[str, Any]]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The rows. One that cannot be used has a `fault`."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows)
+
+
+def check(
+    data: Pipeline | str | PathLike[str], stocks: str | PathLike[str] | None = None, **options: Any
+) -> Checked:
+    """Read a pipeline's data, a table of traits, or what `read_stocks` takes."""
+    if not isinstance(data, Pipeline) and Path(data).suffix == ".toml":
+        data = Pipeline.read(data)
+    if not isinstance(data, Pipeline):
+        files = {key: options.pop(key) for key in DataFiles.model_fields if key in options}
+        values = {"select": options.pop("select", ()), "settings": options}
+        data = Pipeline._parse(
+            values | {"data": {"catch": data, "stocks": stocks, **files}}, "check"
+        )
+    if (given := data.data) is None:
+        raise InputError("There is no [data] to check. For a step, check its table of traits.")
+    path = data._locate(given.catch)
+    if given.stocks or not holds_traits(path, given):
+        plan = Plan(data)
+        return Checked(plan.readings, plan.inputs_by_stock())
+    records = read_traits(path, **given.model_dump(include={"decimal", "encoding", "columns"}))
+    rows = [
+        one.values | ({"fault": " ".join(one.faults.values())} if one.faults else {})
+        for one in records
+    ]
+    return Checked(list(records.readings), rows)

@@ -1,0 +1,85 @@
+"""Figures that set several fits of one stock side by side."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from msykit._core.assessment import STATUS, Assessment
+from msykit._core.wording import label
+from msykit.plots._status import reference_line
+from msykit.plots._style import (
+    BLUE,
+    INK,
+    heading,
+    legend_below,
+    legend_text,
+    line_style,
+    ratio_axis,
+    sheet,
+    year_axis,
+)
+
+_MOST_ROWS = 30
+
+
+def _trajectories(fits: Mapping[str, Assessment], quantity: str, by: str, axes: Axes) -> None:
+    top, bottom = 1.2, 0.0
+    for place, (name, fit) in enumerate(fits.items()):
+        years, values = fit._series(quantity)
+        if len(years):
+            axes.plot(years, values[:, 0], label=legend_text(name), **line_style(place))
+            top, bottom = max(top, 1.1 * values[:, 0].max()), min(bottom, values[:, 0].min())
+    reference_line(axes)
+    ratio_axis(axes, top, bottom)
+    year_axis(axes)
+    heading(
+        axes, f"{label(quantity)} by {by}", "estimates, without their limits", y=label(quantity)
+    )
+
+
+def _last_status(rows: Sequence[tuple[str, float, float, float]], axes: Axes) -> None:
+    """The names stand inside the panel, above their lines, where long ones have room."""
+    for place, (name, value, low, high) in enumerate(rows):
+        axes.plot([low, high], [place, place], color=BLUE, lw=1)
+        axes.plot(value, place, "o", color=BLUE, ms=4)
+        axes.text(
+            0.01, place - 0.12, legend_text(name, 55), size=7, transform=axes.get_yaxis_transform()
+        )
+    axes.axvline(1, color=INK, ls="--", lw=0.8)
+    right = np.fmin(max(row[3] for row in rows), 3 * max(row[1] for row in rows))
+    axes.set(xlim=(0, 1.05 * max(right, 1.2)), ylim=(len(rows) - 0.5, -0.9), yticks=[])
+    heading(axes, "B/Bmsy in the last year", "lines: 95% limits", x="B/Bmsy")
+
+
+def _overlay(
+    fits: Mapping[str, Assessment], rows: Sequence[tuple[str, float, float, float]], by: str
+) -> Figure:
+    panels = [partial(_trajectories, fits, quantity, by) for quantity in STATUS]
+    figure = sheet([*panels, partial(_last_status, rows)], scale=(1, max(1, len(rows) / 8)))
+    legend_below(figure, 4 if by == "scenario" else 8)
+    return figure
+
+
+def methods(fits: Sequence[Assessment]) -> Figure:
+    """Status by each method that gives it."""
+    rows = [(fit.method, *fit.estimates["b_bmsy"]) for fit in fits]
+    return _overlay({fit.method: fit for fit in fits}, rows, "method")
+
+
+def scenarios(rows: Sequence[Mapping[str, Any]], fits: Sequence[Assessment]) -> Figure:
+    """The last status in each scenario, from its summary row, and the history of the first few."""
+    mixed = len({row["method"] for row in rows}) > 1
+    ends = [
+        (
+            row["scenario"] + f" ({row['method']})" * mixed,
+            row["b_bmsy"],
+            row["b_bmsy_low"] or np.nan,
+            row["b_bmsy_high"] or np.nan,
+        )
+        for row in rows[:_MOST_ROWS]
+    ]
+    return _overlay({fit.scenario: fit for fit in fits}, ends, "scenario")
