@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from msykit_lifehistory.population.model import LifeHistory, life_history
+    from msykit_lifehistory.ranking.psa_table import psa
     from msykit_lifehistory.ranking.screening import Screening, screen
     from msykit_lifehistory.ranking.table import life_history_table
 
-__all__ = ["LifeHistory", "Screening", "life_history", "life_history_table", "screen"]
+__all__ = ["LifeHistory", "Screening", "life_history", "life_history_table", "psa", "screen"]
 
 # Loaded on first use, since every msykit command imports this package for its hooks.
 _HOMES = {
@@ -16,6 +17,7 @@ _HOMES = {
     "Screening": "ranking.screening",
     "life_history": "population.model",
     "life_history_table": "ranking.table",
+    "psa": "ranking.psa_table",
     "screen": "ranking.screening",
 }
 

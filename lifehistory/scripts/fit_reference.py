@@ -20,7 +20,7 @@ from msykit_lifehistory.population.calibration import Calibration
 from msykit_lifehistory.population.model import model_of
 from msykit_lifehistory.population.uncertainty import draw_r, log_sd
 from msykit_lifehistory.proxies.benchmark import learn, species_of
-from msykit_lifehistory.traits.columns import BENCHMARK, TRAITS
+from msykit_lifehistory.traits.columns import BENCHMARK
 from msykit_lifehistory.traits.rows import read_rows
 
 TARGET = Path(__file__).parents[1] / "msykit_lifehistory" / "reference.json"
@@ -28,9 +28,7 @@ TARGET = Path(__file__).parents[1] / "msykit_lifehistory" / "reference.json"
 
 def calibration_data(benchmark: Path) -> tuple[Array, Array, Array, Array]:
     """For each stock with a growth curve: its Leslie r, that r's log-SD, HMSY and species."""
-    rows = [
-        row for row in read_rows(benchmark, TRAITS | BENCHMARK) if {"linf", "k"} <= set(row.traits)
-    ]
+    rows = [row for row in read_rows(benchmark, BENCHMARK) if {"linf", "k"} <= set(row.traits)]
     found = []
     for row in rows:
         model = model_of(row, Assumptions())[1]
@@ -53,7 +51,7 @@ def held_out_coverage(r: Array, trait_sd: Array, hmsy: Array, species: Array) ->
 
 
 def reference(benchmark: Path) -> dict[str, Any]:
-    rows = read_rows(benchmark, TRAITS | BENCHMARK)
+    rows = read_rows(benchmark, BENCHMARK)
     learnt = learn(rows, str(benchmark), scenarios(Assumptions(), ScenarioSizes()), 10, 1, seed=1)
     calibration = asdict(Calibration.fit(*calibration_data(benchmark)[:3]))
     record = {"calibration": calibration, **learnt.to_record()}

@@ -50,11 +50,13 @@ def read_records(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
+    shared_columns: bool = False,
 ) -> Records:
     """Read a table in any format that msykit reads, or a DataFrame.
 
     Each column's name maps to its synonyms or, for numbers that have a unit, to a `Column`.
-    `columns` maps a name to the header that the user says it has.
+    `columns` maps a name to the header that the user says it has. With `shared_columns`, some of
+    those may be meant for another file.
     """
     spec = as_columns({**text, **numbers})
     named = {role: [x] if isinstance(x, str) else x for role, x in (columns or {}).items()}
@@ -65,7 +67,8 @@ def read_records(
         tables, unread = [Table(frame_grid(path, "The table"), 0, dialect)], []
     else:
         raise InputError("The table has no columns.")
-    check_user_columns(dialect, tables, spec)
+    if not shared_columns:
+        check_user_columns(dialect, tables, spec)
     fields = max((Fields(table, spec) for table in tables), key=len)
     table = fields.table
     check_rows(fields, spec)

@@ -1,4 +1,4 @@
-"""`msykit lifehistory` and `msykit screen`."""
+"""`msykit lifehistory`, `msykit screen` and `msykit psa`."""
 
 from __future__ import annotations
 
@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 Traits = Annotated[Path, Argument(help="A row for each species: CSV, TSV or a workbook.")]
 Out = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
 NoReport = Annotated[bool, Option("--no-report", help="Leave out figures and the page.")]
+Columns = Annotated[
+    list[str] | None, Option(metavar="ROLE=HEADER", help="Say which column plays a role.")
+]
 Decimal = Annotated[str | None, Option(help="The files' decimal mark, '.' or ','.")]
 Encoding = Annotated[str | None, Option(help="The files' encoding, such as cp1250.")]
 
@@ -25,6 +28,7 @@ def lifehistory(
     selectivity: Annotated[str | None, Option(help="maturity, flat or double-normal.")] = None,
     constant_m: Annotated[bool, Option("--constant-m", help="Use the column m.")] = False,
     m_multiplier: Annotated[float, Option(help="Scales natural mortality.")] = 1.0,
+    column: Columns = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     out: Out = Path("msykit-results"),
@@ -39,6 +43,9 @@ def lifehistory(
 
 def screen(
     traits: Traits,
+    fishing: Annotated[
+        Path | None, Option(metavar="FILE", help="A row for each species and fleet.")
+    ] = None,
     benchmark: Annotated[
         Path | None, Option(metavar="FILE", help="Assessed stocks, with hmsy.")
     ] = None,
@@ -46,19 +53,37 @@ def screen(
     miss_cost: Annotated[float, Option(help="The cost of a miss over a false alarm's.")] = 1,
     draws: Annotated[int, Option(help="For each species.")] = 1000,
     seed: Annotated[int, Option(min=0, help="The same seed gives the same numbers.")] = 1,
+    column: Columns = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     out: Out = Path("msykit-results"),
     no_report: NoReport = False,
 ) -> None:
-    """Rank species by how likely their productivity is low."""
+    """Rank species by how likely their productivity is low, and by fishing risk."""
     settings = dict(locals())
     from msykit_lifehistory.plugin.steps import ScreeningStep
 
     _run(ScreeningStep, **settings)
 
 
+def psa(
+    table: Annotated[Path, Argument(help="Scores, measured traits or both, by species.")],
+    scheme: Annotated[str, Option(help="noaa, hobday, or an edited psa_scheme.csv.")] = "noaa",
+    column: Columns = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    out: Out = Path("msykit-results"),
+    no_report: NoReport = False,
+) -> None:
+    """Score species' productivity and susceptibility (PSA)."""
+    settings = dict(locals())
+    from msykit_lifehistory.plugin.steps import PsaStep
+
+    _run(PsaStep, **settings)
+
+
 def _run(step: type[Step], out: Path, no_report: bool, seed: int = 1, **settings: Any) -> None:
     from msykit.plugin import run_step
 
+    settings["columns"] = settings.pop("column") or []
     run_step(step(**settings), out, seed=seed, report=not no_report, show=True)

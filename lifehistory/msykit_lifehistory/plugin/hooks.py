@@ -14,13 +14,13 @@ def msykit_priors() -> list[type]:
 
 @hookimpl
 def msykit_steps() -> list[type]:
-    from msykit_lifehistory.plugin.steps import LifeHistoryStep, ScreeningStep
+    from msykit_lifehistory.plugin.steps import LifeHistoryStep, PsaStep, ScreeningStep
 
-    return [LifeHistoryStep, ScreeningStep]
+    return [LifeHistoryStep, ScreeningStep, PsaStep]
 
 
 @hookimpl
 def msykit_commands() -> list[Callable[..., None]]:
-    from msykit_lifehistory.plugin.commands import lifehistory, screen
+    from msykit_lifehistory.plugin.commands import lifehistory, psa, screen
 
-    return [lifehistory, screen]
+    return [lifehistory, screen, psa]

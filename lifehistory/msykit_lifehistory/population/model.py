@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from msykit import InputError
-from msykit.plugin import Array
+from msykit.plugin import TRAITS, Array
 from msykit_lifehistory.population import leslie
 from msykit_lifehistory.population.assumptions import STEEPNESS, Assumptions
+from msykit_lifehistory.population.calibration import Calibration
 from msykit_lifehistory.population.equilibrium import HIGHEST_F, Equilibrium, at_msy
 from msykit_lifehistory.population.growth import length_at, weight_at
+from msykit_lifehistory.population.invariant import best_survival, invariant_rmax
 from msykit_lifehistory.population.recruitment import recruits_at_low_density
 from msykit_lifehistory.population.schedules import (
     fish_schedules,
@@ -21,21 +23,24 @@ from msykit_lifehistory.population.schedules import (
     plus_group,
 )
 from msykit_lifehistory.population.selectivity import selectivity_at
-from msykit_lifehistory.traits.columns import TRAITS
+from msykit_lifehistory.traits.groups import OTHER, TURTLE
 from msykit_lifehistory.traits.imputation import TooFewTraitsError, complete
-from msykit_lifehistory.traits.rows import Row
 from msykit_lifehistory.traits.species import MAX_AGE, Species, checked
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from msykit_lifehistory.traits.rows import Row
+
 
 class LifeHistory:
     """Age schedules, the Leslie matrix at low density, and what follows. See `life_history`.
 
-    `r` is the growth rate at low density. `steepness` is assumed for a fish, and implied for a
-    species with a litter size, which has no equilibrium reference points (they are NaN).
+    `r` is the growth rate at low density under the traits as given, and `rmax` that under the
+    best conditions. Where the young's survival is unknown, it is set so that they agree. `steepness`
+    is assumed for a fish, and implied for a species with a litter size,
+    which has no equilibrium reference points (they are NaN).
     """
 
     def __init__(self, species: Species, assumptions: Assumptions) -> None:
@@ -56,14 +61,34 @@ class LifeHistory:
             raise InputError(
                 "under these traits no animal lives to breed: check them and their units"
             )
+        self._r_is_rmax = _lacks_early_survival(species)
         if species.by_fecundity:
-            self.steepness, self._first_row = lifetime / (4 + lifetime), self._schedules.output
+            scale = self._implied_early_survival() if self._r_is_rmax else 1.0
+            self.steepness = scale * lifetime / (4 + scale * lifetime)
+            self._first_row = scale * self._schedules.output
         else:
             stated = own.get("s") if assumptions.convention == "flife" else None
             self.steepness = assumptions.steepness or own.get("steepness") or stated or STEEPNESS
             slope = recruits_at_low_density(self._schedules, self.steepness)
             self._first_row = leslie.fertility(self._schedules, slope, assumptions)
         self.r = float(leslie.growth_rate(self._schedules, self._first_row))
+
+    def _implied_early_survival(self) -> float:
+        """The factor on fertility with which the matrix grows at rmax."""
+        schedules = self._schedules
+        return 1 / float(
+            schedules.numbers(schedules.m) * schedules.output @ np.exp(-self.rmax * schedules.ages)
+        )
+
+    @property
+    def rmax(self) -> float:
+        """The growth rate under the best conditions, on the scale of a production model's r."""
+        species = self._species
+        if "rmax" in species.traits:
+            return species.traits["rmax"]
+        if survival := best_survival(species):
+            return float(invariant_rmax(survival[0], species.traits["a50"]))
+        return self.r if species.by_fecundity else Calibration.packaged().median(self.r)
 
     @property
     def traits(self) -> dict[str, float]:
@@ -73,7 +98,23 @@ class LifeHistory:
     @property
     def flags(self) -> list[str]:
         """Everything that was imputed, set aside or found unlikely."""
-        flags = self._species.flags
+        species = self._species
+        flags = species.flags
+        if self._r_is_rmax:
+            lacking = "juvenile_survival" if "litter_size" in species.traits else "litter_size"
+            flags.insert(0, f"with no {lacking} the current growth is unknown, so r is rmax")
+        overruled = (
+            "adult_survival" in species.traits
+            if species.by_fecundity
+            else not self._assumptions.constant_m
+        )
+        if "m" in species.traits and overruled:
+            instead = (
+                "adult_survival is"
+                if species.by_fecundity
+                else "M follows from growth, unless --constant-m is"
+            )
+            flags.append(f"m = {species.traits['m']:g} is not used: {instead} given")
         if self.r <= 0:
             flags.insert(
                 0, "r is not above 0: under these traits the species cannot replace itself"
@@ -161,6 +202,15 @@ class LifeHistory:
         return f"LifeHistory(r={self.r:.3g}, steepness={self.steepness:.3g}, flags={self.flags})"
 
 
+def _lacks_early_survival(species: Species) -> bool:
+    """A matrix of eggs or calves means nothing without their survival."""
+    telling = {"juvenile_survival"} | (
+        {"first_year_survival"} if species.group != TURTLE else set()
+    )
+    is_known = "litter_size" in species.traits and bool(telling & species.traits.keys())
+    return species.is_tetrapod and not is_known
+
+
 def life_history(*, group: str = "", **values: Any) -> LifeHistory:
     """The life history for some traits, named as the columns of a traits table.
 
@@ -184,8 +234,10 @@ def life_history(*, group: str = "", **values: Any) -> LifeHistory:
 
 def model_of(row: Row, assumptions: Assumptions) -> tuple[Species, LifeHistory | str]:
     """A row's checked traits, and its life history or the reason why it has none."""
-    species = checked(row.traits, row.names.get("group", ""))
+    species = checked(row.traits, row.names.get("group", ""), " ".join(row.names.values()))
     species.doubts[:0] = row.faults
+    if species.group == OTHER:
+        species.doubt(f"the group '{row.names['group']}' is not one that msykit knows")
     try:
         return species, LifeHistory(species, assumptions)
     except InputError as error:

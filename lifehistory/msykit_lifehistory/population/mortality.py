@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from msykit.plugin import Array
-from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.traits.species import Traits
 
 
@@ -14,9 +13,9 @@ def gislason_m(length: Array, traits: Traits) -> Array:
     return np.exp(0.55 + 1.44 * np.log(traits["linf"]) - 1.61 * np.log(length)) * traits["k"]
 
 
-def adult_m(traits: Traits, assumptions: Assumptions) -> Any:
+def adult_m(traits: Traits) -> Any:
     """The constant M of an adult that bears litters."""
     if "adult_survival" in traits:
         return -np.log(traits["adult_survival"])
-    # Pardo et al. (2016).
-    return traits["m"] if assumptions.constant_m else 2 / (traits["a50"] + traits["tmax"])
+    # Failing the user's, that of Pardo et al. (2016).
+    return traits["m"] if "m" in traits else 2 / (traits["a50"] + traits["tmax"])

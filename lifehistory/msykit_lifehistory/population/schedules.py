@@ -65,12 +65,18 @@ def fish_schedules(traits: Traits, assumptions: Assumptions) -> Schedules:
 
 def litter_schedules(traits: Traits, assumptions: Assumptions) -> Schedules:
     last = np.clip(traits["tmax"], 1, MAX_AGE)
-    ages = np.arange(1, int(np.max(last)) + 1)
-    adult = adult_m(traits, assumptions)
+    ages, adult = np.arange(1, math.ceil(np.max(last)) + 1), adult_m(traits)
     juvenile = -np.log(traits["juvenile_survival"]) if "juvenile_survival" in traits else adult
+    first = -np.log(traits["first_year_survival"]) if "first_year_survival" in traits else juvenile
     factor = assumptions.m_multiplier * traits.get("m_error", 1.0)
     m = np.where(ages < traits["a50"], juvenile, adult) * factor
-    maturity = maturity_at(ages, traits)
-    daughters = traits["litter_size"] * _SHARE_FEMALE / traits["breeding_interval"]
-    output = daughters * np.exp(-juvenile * factor) * maturity * (ages <= last)
-    return Schedules(ages, m, maturity, output, 0.0, False)
+    maturity = maturity_at(ages - traits.get("gestation", 0), traits)
+    young = (
+        traits.get("litter_size", 1)
+        * traits.get("clutches", 1)
+        / traits.get("breeding_interval", 1)
+    )
+    daughters = young * traits.get("female_share", _SHARE_FEMALE) * np.exp(-first * factor)
+    # The year in which life ends counts in part, so that r is continuous in tmax.
+    lived = np.clip(last + 1 - ages, 0, 1)
+    return Schedules(ages, m, maturity, daughters * maturity * lived, 0.0, False)

@@ -8,9 +8,11 @@ import numpy as np
 
 from msykit.plugin import Array
 from msykit_lifehistory.population import leslie
+from msykit_lifehistory.population.invariant import best_survival, invariant_rmax
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.population.recruitment import recruits_at_low_density
 from msykit_lifehistory.population.schedules import fish_schedules, litter_schedules
+from msykit_lifehistory.traits.species import Species
 
 DRAWS, MAX_DRAWS = 1000, 20_000
 # Log-SDs of a trait that was given, and of one that was imputed. They are assumptions.
@@ -27,15 +29,15 @@ _STEEPNESS_LOGIT_SD = 0.6
 
 
 @lru_cache(maxsize=4)
-def _normals(seed: int, count: int) -> dict[str, Array]:
+def normals_for(seed: int, count: int) -> dict[str, Array]:
     """One set for every species, so that a result does not depend on the rest of the table."""
-    names = [*_LOG_SD, "m", "steepness"]
+    names = [*_LOG_SD, "m", "steepness", "model", "abundance", "fmsm"]
     normals = np.random.default_rng(seed).standard_normal((len(names), count, 1))
     return dict(zip(names, normals, strict=True))
 
 
 def draw_r(model: LifeHistory, count: int = DRAWS, seed: int = 1) -> Array:
-    species, assumptions, normal = model._species, model._assumptions, _normals(seed, count)
+    species, assumptions, normal = model._species, model._assumptions, normals_for(seed, count)
     traits: dict[str, Any] = dict(species.traits)
     errors = {
         name: np.exp(sd[name in species.imputed] * normal[name]) for name, sd in _LOG_SD.items()
@@ -44,7 +46,7 @@ def draw_r(model: LifeHistory, count: int = DRAWS, seed: int = 1) -> Array:
         # An age that was read off the growth curve moves with k.
         follows_k = species.imputed.get(name) in ("from l50", "from k")
         traits[name] = traits[name] * errors[name] / (errors["k"] if follows_k else 1)
-    measured = species.by_fecundity and "adult_survival" in traits
+    measured = species.by_fecundity and traits.keys() & {"adult_survival", "m"}
     traits["m_error"] = np.exp((_MEASURED_M_LOG_SD if measured else _M_LOG_SD) * normal["m"])
     if species.by_fecundity:
         traits["tmax"] = np.maximum(traits["tmax"], traits["a50"] + 1)
@@ -55,6 +57,14 @@ def draw_r(model: LifeHistory, count: int = DRAWS, seed: int = 1) -> Array:
     steepness = 0.2 + 0.8 / (1 + np.exp(-logit - _STEEPNESS_LOGIT_SD * normal["steepness"]))
     slope = recruits_at_low_density(schedules, steepness)
     return leslie.growth_rate(schedules, leslie.fertility(schedules, slope, assumptions), 1e-4)
+
+
+def draw_invariant(species: Species, count: int, seed: int) -> Array:
+    """The invariant's rmax, with the uncertainty of age at maturity and of adult mortality."""
+    normal, (survival, source) = normals_for(seed, count), best_survival(species) or (math.nan, "")
+    m_sd = _M_LOG_SD if "tmax" in source else _MEASURED_M_LOG_SD
+    age = species.traits["a50"] * np.exp(_LOG_SD["a50"]["a50" in species.imputed] * normal["a50"])
+    return invariant_rmax(survival ** np.exp(m_sd * normal["m"]), age).ravel()
 
 
 def log_sd(draws: Array) -> float:

@@ -15,7 +15,7 @@ from msykit_lifehistory.population.calibration import stored
 from msykit_lifehistory.population.model import LifeHistory, model_of
 from msykit_lifehistory.proxies.classifier import Classifier, cross_validated
 from msykit_lifehistory.proxies.roc import COLUMNS, DIRECTIONS, Roc, analyse
-from msykit_lifehistory.traits.rows import Row, remarks_on
+from msykit_lifehistory.traits.rows import Row, Rows
 
 COMBINED = "combined"
 _FEWEST_STOCKS = 20
@@ -76,14 +76,14 @@ def species_of(rows: list[Row]) -> Array:
 
 
 def learn(
-    rows: list[Row],
+    rows: Rows,
     place: str,
     cases: Mapping[str, Assumptions],
     percentile: float,
     miss_cost: float,
     seed: int,
 ) -> Reference:
-    notes = remarks_on(rows)
+    notes = rows.remarks
     assessed = [row for row in rows if row.traits.get("hmsy", 0) > 0]
     if len(assessed) < _FEWEST_STOCKS:
         raise InputError(

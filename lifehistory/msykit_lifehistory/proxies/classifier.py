@@ -9,9 +9,6 @@ from typing import Self
 
 import numpy as np
 from scipy.special import expit
-from sklearn.covariance import ledoit_wolf
-from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import StratifiedGroupKFold
 
 from msykit.plugin import Array
 
@@ -29,6 +26,10 @@ class Classifier:
 
     @classmethod
     def fit(cls, proxies: Array, concern: Array) -> Self:
+        # Only learning needs scikit-learn, whose import takes longer than a whole screening.
+        from sklearn.covariance import ledoit_wolf
+        from sklearn.linear_model import LogisticRegression
+
         logs = np.ma.masked_invalid(_logs(proxies))
         mean, scale = logs.mean(axis=0).filled(0), np.maximum(logs.std(axis=0).filled(1), 1e-3)
         standard = ((logs - mean) / scale).filled(np.nan)
@@ -66,6 +67,8 @@ def _expected(standard: Array, correlation: Array) -> Array:
 
 def cross_validated(proxies: Array, concern: Array, species: Array, seed: int) -> Array:
     """Each stock's probability from a classifier that has seen no stock of its species."""
+    from sklearn.model_selection import StratifiedGroupKFold
+
     folds = min(_FOLDS, len(set(species[concern])), len(set(species[~concern])))
     probability = np.full(len(concern), np.nan)
     if folds >= 2:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from sklearn.metrics import auc, roc_curve
 
 from msykit.plugin import Array
 
@@ -24,6 +23,8 @@ def analyse(
     values: Array, direction: int, concern: Array, species: Array, miss_cost: float, seed: int
 ) -> Roc:
     """The curve, its area with a 95% interval, and the level that maximises cost·TPR − FPR."""
+    from sklearn.metrics import auc, roc_curve
+
     known = ~np.isnan(values)
     score, concern, species = direction * values[known], concern[known], species[known]
     if concern.all() or not concern.any():

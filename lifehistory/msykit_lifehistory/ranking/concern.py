@@ -1,90 +1,95 @@
 """Rank species by the probability that they are among the least productive."""
 
 import math
-from statistics import NormalDist
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from msykit_lifehistory.population.assumptions import Assumptions
-from msykit_lifehistory.population.calibration import Calibration
-from msykit_lifehistory.population.model import LifeHistory, model_of
-from msykit_lifehistory.population.uncertainty import draw_r, log_sd
+from msykit_lifehistory.population.model import LifeHistory
+from msykit_lifehistory.population.rmax import CALIBRATED, FECUNDITY, Rmax, estimate_of_r
 from msykit_lifehistory.proxies.benchmark import COMBINED, Reference, proxies_of
 from msykit_lifehistory.proxies.roc import DIRECTIONS
+from msykit_lifehistory.ranking.entries import Entry
+from msykit_lifehistory.ranking.table import R_IS_RMAX
 from msykit_lifehistory.risk.removals import potential_removal
-from msykit_lifehistory.traits.rows import Row, beside_names
-from msykit_lifehistory.traits.species import Species
+from msykit_lifehistory.traits.groups import OTHER
+from msykit_lifehistory.traits.rows import beside_names
 
 _COLUMNS = [
     *("rank", "r", "r_low", "r_high", "p_concern", "basis", "flags", "r_leslie", "p_combined"),
     *(f"concern_{proxy}" for proxy in (*DIRECTIONS, COMBINED)),
-    *("pbr", "bycatch_pbr", "scenario"),
+    *("pbr", "bycatch_pbr", "scenario", "rmax", "rmax_low", "rmax_high", "rmax_basis"),
 ]
 # Length alone says next to nothing of productivity.
 _TELLING = {"k", "a50", "tmax"}
-_Z = NormalDist().inv_cdf(0.975)
+# Beyond these, a probability shows how wide a species' limits are more than how productive it is.
+# So it is held at the first, or taken as 1, and rmax decides the order.
+_LEAST_CONCERN, _CERTAIN = 0.01, 0.99
 
 
-def rank(rows: list[Row], reference: Reference, draws: int, seed: int) -> pd.DataFrame:
-    results, proxies, levels = [], [], reference.levels
-    for row in rows:
-        species, model = model_of(row, Assumptions())
-        proxies.append(proxies_of(species.given, model))
-        if isinstance(model, LifeHistory):
-            result = _from_r(model, reference.hmsy, draws, seed)
-        else:
-            result = _without_r(species, model)
-        result["flags"] += _reach(species, row, proxies[-1], reference)
-        results.append(result)
+def rank(entries: Sequence[Entry], reference: Reference, draws: int, seed: int) -> pd.DataFrame:
+    """In the order of concern. The index gives each row's place among the entries."""
+    results, levels = [], reference.levels
+    proxies = [proxies_of(entry.species.given, _leslie(entry)) for entry in entries]
     combined = reference.classifier.probability(np.array(proxies))
-    for result, values, p in zip(results, proxies, combined, strict=True):
+    for entry, values, p in zip(entries, proxies, combined, strict=True):
+        result = (
+            _without_rmax(entry, p)
+            if entry.rmax is None
+            else _from_rmax(entry, entry.rmax, reference.hmsy, draws, seed)
+        )
         for proxy, value in zip((*DIRECTIONS, COMBINED), (*values, p), strict=True):
             margin = DIRECTIONS.get(proxy, 1) * (value - levels[proxy])
             result[f"concern_{proxy}"] = None if math.isnan(margin) else bool(margin >= 0)
-        if result["basis"] == "classifier":
-            result["p_concern"] = p
-        result |= {"p_combined": p, "flags": "; ".join(result["flags"]), "scenario": "base"}
-    table = beside_names(rows, results, _COLUMNS)
-    table = table.sort_values(["p_concern", "r"], ascending=[False, True], ignore_index=True)
-    table["rank"] = pd.Series(table.index + 1, dtype="Int64").where(table["p_concern"].notna())
-    return table
+        flags = "; ".join([*result["flags"], *_reach(entry, values, reference)])
+        results.append(result | {"p_combined": p, "flags": flags, "scenario": "base"})
+    table = beside_names([entry.row for entry in entries], results, _COLUMNS)
+    table = table.sort_values(["p_concern", "rmax"], ascending=[False, True])
+    places = pd.Series(range(1, len(table) + 1), table.index, dtype="Int64")
+    return table.assign(rank=places.where(table["p_concern"].notna()))
 
 
-def _from_r(model: LifeHistory, threshold: float, count: int, seed: int) -> dict[str, Any]:
-    draws, flags = draw_r(model, count, seed), model.flags
-    if model._species.by_fecundity:
-        r, basis = model.r, "fecundity"
-        low, high = np.quantile(draws, [0.025, 0.975])
-        p = float(np.mean(draws / 2 <= threshold))
-    else:
-        calibration, basis = Calibration.packaged(), "calibrated steepness"
-        r, sd = calibration.median(model.r), calibration.log_sd(log_sd(draws))
-        low, high = r * math.exp(-_Z * sd), r * math.exp(_Z * sd)
-        p = NormalDist(math.log(r), sd).cdf(math.log(2 * threshold))
-        flags += filter(None, [calibration.doubt(model.r)])
-    removal, more = potential_removal(model.traits, r)
-    result = {"r": r, "r_low": min(low, r), "r_high": max(high, r), "r_leslie": model.r}
-    return result | {"p_concern": p, "basis": basis, "flags": [*more, *flags], **removal}
+def _leslie(entry: Entry) -> LifeHistory | str:
+    """The life history, if its matrix rests on the species' own rates."""
+    return "" if isinstance(entry.model, LifeHistory) and entry.model._r_is_rmax else entry.model
 
 
-def _without_r(species: Species, reason: str) -> dict[str, Any]:
-    if _TELLING & set(species.given):
-        return {"basis": "classifier", "flags": [f"no r: {reason}", *species.doubts]}
+def _from_rmax(entry: Entry, rmax: Rmax, threshold: float, draws: int, seed: int) -> dict[str, Any]:
+    species, model, own = entry.species, entry.model, _leslie(entry)
+    r, basis = rmax, R_IS_RMAX if isinstance(model, LifeHistory) else f"rmax, {rmax.basis}"
+    if isinstance(own, LifeHistory):
+        basis = FECUNDITY if species.by_fecundity else CALIBRATED
+        r = rmax if rmax.basis == basis else estimate_of_r(own, draws, seed)
+    removal, flags = potential_removal(species, rmax.value)
+    flags += [*rmax.flags, *(model.flags if isinstance(model, LifeHistory) else species.doubts)]
+    p = rmax.chance_below(2 * threshold)
+    return {
+        **dict(zip(("r", "r_low", "r_high"), (r.value, *r.limits), strict=True)),
+        **dict(zip(("rmax", "rmax_low", "rmax_high"), (rmax.value, *rmax.limits), strict=True)),
+        "r_leslie": own.r if isinstance(own, LifeHistory) else math.nan,
+        "p_concern": 1.0 if p > _CERTAIN else max(p, _LEAST_CONCERN),
+        **{"basis": basis, "rmax_basis": rmax.basis, "flags": flags, **removal},
+    }
+
+
+def _without_rmax(entry: Entry, p_combined: float) -> dict[str, Any]:
+    species, reason = entry.species, entry.model
+    # The classifier learnt from fish, and would call a bird that matures early safe.
+    if _TELLING & set(species.given) and not species.is_tetrapod and species.group != OTHER:
+        flags = [f"no r: {reason}", *species.doubts]
+        return {"basis": "classifier", "p_concern": max(p_combined, _LEAST_CONCERN), "flags": flags}
     return {"basis": "not rankable", "flags": [f"not rankable: {reason}", *species.doubts]}
 
 
-def _reach(species: Species, row: Row, proxies: list[float], reference: Reference) -> list[str]:
+def _reach(entry: Entry, proxies: list[float], reference: Reference) -> list[str]:
     """Flags for a species that is unlike those of the benchmark."""
-    flags = []
-    if (group := row.names.get("group")) and not species.group and not species.by_fecundity:
-        flags.append(f"the group '{group}' is not known, and was taken as a bony fish")
-    if not species.is_bony_fish:
-        flags.append("not a bony fish, so the proxies' and classifier's verdicts are extrapolation")
+    if not entry.species.is_bony_fish:
+        return ["not a bony fish, so the proxies' and classifier's verdicts are extrapolation"]
     outside = [
         proxy
         for proxy, value in zip(DIRECTIONS, proxies, strict=True)
         if value < 0.999 * reference.ranges[proxy][0] or value > 1.001 * reference.ranges[proxy][1]
     ]
-    return flags + [f"outside the benchmark's range: {', '.join(outside)}"] * bool(outside)
+    return [f"outside the benchmark's range: {', '.join(outside)}"] * bool(outside)

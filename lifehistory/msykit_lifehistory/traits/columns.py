@@ -1,12 +1,3 @@
-"""The columns of a traits table, with their synonyms."""
+"""The columns that a benchmark adds to the traits, whose names and units are the framework's."""
 
-from msykit.plugin import TRAITS as COLUMNS
-
-NAMES = {
-    "stock": ("stock id", "stock name"),
-    "species": ("scientific name", "latin name", "taxon"),
-    "common_name": ("english name", "name"),
-    "group": ("taxon group", "species group"),
-}
 BENCHMARK = {"hmsy": ("umsy", "ermsy")}
-TRAITS = {name: column.synonyms for name, column in COLUMNS.items()}

@@ -3,7 +3,10 @@
 import math
 
 from msykit import InputError
+from msykit_lifehistory.traits.groups import SHARK
 from msykit_lifehistory.traits.species import MAX_AGE, Species
+
+_SHARE_REACHING_TMAX = 0.01
 
 
 class TooFewTraitsError(InputError):
@@ -20,7 +23,7 @@ def complete(species: Species) -> None:
     _impute_growth(species)
     _impute_maturity(species)
     species.impute("b", 3.0, "as 3")
-    if species.group == "elasmobranch":
+    if species.group == SHARK:
         species.doubts.append(
             "a shark or ray with no litter_size falls back on steepness, which overstates r"
         )
@@ -46,8 +49,9 @@ def _impute_maturity(species: Species) -> None:
 
 def _complete_for_fecundity(species: Species) -> None:
     own = species.traits
-    if "litter_size" not in own:
-        raise TooFewTraitsError("litter_size would help most")
+    has_survival = own.keys() & {"optimal_survival", "adult_survival", "m", "tmax"}
+    if "litter_size" not in own and not (species.is_tetrapod and has_survival):
+        raise TooFewTraitsError("adult_survival with a50, or else litter_size would help most")
     if "a50" not in own:
         if "linf" not in own:
             raise TooFewTraitsError("a50 would help most")
@@ -56,22 +60,20 @@ def _complete_for_fecundity(species: Species) -> None:
         if own.get("tmax", math.inf) <= own["a50"]:
             species.set_aside("tmax", f"it is not above the imputed a50 ({own['a50']:.3g})")
     if "tmax" not in own:
-        if "adult_survival" in own:
-            years = math.log(0.01) / math.log(own["adult_survival"])
-            species.impute("tmax", min(own["a50"] + max(years, 2), MAX_AGE), "from adult_survival")
+        if known := [name for name in ("adult_survival", "m", "optimal_survival") if name in own]:
+            m = own["m"] if known[0] == "m" else -math.log(own[known[0]])
+            years = -math.log(_SHARE_REACHING_TMAX) / m
+            species.impute("tmax", min(own["a50"] + max(years, 2), MAX_AGE), f"from {known[0]}")
         elif "k" in own or "linf" in own:
             _impute_growth(species)
             species.impute("tmax", max(own["t0"] + 3 / own["k"], own["a50"] + 2), "from k")
         else:
             raise TooFewTraitsError("tmax would help most")
-    species.impute("breeding_interval", 1.0, "as 1")
+    if "litter_size" in own:
+        species.impute("breeding_interval", 1.0, "as 1")
     if own["tmax"] > MAX_AGE:
         raise InputError(
             f"tmax = {own['tmax']:.0f} is past the limit of {MAX_AGE} years: check it and k"
-        )
-    if species.group == "tetrapod" and "juvenile_survival" not in own:
-        species.doubts.append(
-            "with no juvenile_survival the young survive as adults do, which overstates r"
         )
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -12,11 +12,9 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from msykit import InputError
-from msykit.plugin import column_key, read_records
-from msykit_lifehistory.traits.columns import NAMES, TRAITS
+from msykit.plugin import column_key, read_traits
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
-Synonyms = Mapping[str, Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -26,43 +24,59 @@ class Row:
     names: dict[str, str]
     traits: dict[str, float]
     faults: list[str]
-    file_notes: Sequence[str] = ()
+    place: str = ""
+
+
+class Rows(list[Row]):
+    """A table's rows, and the `readings` of its file."""
+
+    readings: Sequence[Any] = ()
 
     @property
-    def label(self) -> str:
-        return next(filter(None, self.names.values()), "")
+    def faults(self) -> list[str]:
+        return [fault for row in self for fault in row.faults]
+
+    @property
+    def remarks(self) -> list[str]:
+        """How the file was read, and which cells could not be."""
+        return [*(x for one in self.readings for x in (*one.warnings, *one.notes)), *self.faults]
 
 
-def read_rows(source: Source, numbers: Synonyms = TRAITS, **dialect: Any) -> list[Row]:
-    if isinstance(source, pd.DataFrame):
-        rows, place = _from_frame(source, numbers), "The table"
-    else:
-        rows, place = _from_file(source, numbers, dialect), str(source)
+def read_rows(source: Source, more: Mapping[str, Any] | None = None, **dialect: Any) -> Rows:
+    """`more` are columns of numbers besides the traits."""
+    rows = rows_from(read_traits(source, more, **dialect))
     if not any(row.traits or row.faults for row in rows):
-        raise InputError(f"{place} has no traits. Name its columns linf, k, l50, a50, tmax, ...")
-    if not rows[0].names:
-        for number, row in enumerate(rows, 1):
-            row.names["row"] = str(number)
-    return rows
+        place = "The table" if isinstance(source, pd.DataFrame) else source
+        raise InputError(
+            f"{place} has no traits. Head its columns linf, k, l50, a50, tmax and so on, or name "
+            "them as in --column linf=HEADER."
+        )
+    return numbered_if_alike(rows)
 
 
-def _from_file(
-    path: str | PathLike[str], numbers: Synonyms, dialect: Mapping[str, Any]
-) -> list[Row]:
-    records = read_records(path, text=NAMES, numbers=numbers, **dialect)
-    labels = [
-        name for name in records[0].others if _identifies(name, [r.others[name] for r in records])
-    ]
-    return [
+def rows_from(records: Any) -> Rows:
+    others = records[0].others
+    labels = [name for name in others if _identifies(name, [one.others[name] for one in records])]
+    rows = Rows(
         Row(
             {name: x for name, x in record.values.items() if isinstance(x, str)}
             | {name: record.others[name] for name in labels},
             {name: x for name, x in record.values.items() if isinstance(x, float)},
             list(dict.fromkeys(record.faults.values())),
-            records.notes,
+            record.place,
         )
         for record in records
-    ]
+    )
+    rows.readings = records.readings
+    return rows
+
+
+def numbered_if_alike(rows: Rows) -> Rows:
+    """Rows that no name tells apart get a column `row`, which counts them from 1."""
+    if len({tuple(row.names.values()) for row in rows}) < len(rows) or not rows[0].names:
+        for number, row in enumerate(rows, 1):
+            row.names["row"] = str(number)
+    return rows
 
 
 def _identifies(header: str, cells: Sequence[str]) -> bool:
@@ -71,36 +85,36 @@ def _identifies(header: str, cells: Sequence[str]) -> bool:
     return column_key(header).endswith(("id", "code")) or any(words)
 
 
-def _from_frame(frame: pd.DataFrame, numbers: Synonyms) -> list[Row]:
-    standard = {
-        column_key(x): name for name, of in {**NAMES, **numbers}.items() for x in (name, *of)
-    }
-    frame = frame.reset_index() if frame.index.name else frame
-    frame = frame.rename(columns=lambda header: standard.get(column_key(str(header)), header))
-    if frame.columns.has_duplicates:
-        raise InputError(
-            f"Two columns mean {frame.columns[frame.columns.duplicated()][0]}. Drop one."
-        )
-    text = frame.drop(columns=list(numbers), errors="ignore").astype(object).fillna("").astype(str)
-    labels = [name for name in text if name in NAMES or _identifies(str(name), text[name])]
-    rows = []
-    for number, values in enumerate(frame.to_dict("records")):
-        row = Row({name: text[name].iloc[number] for name in labels}, {}, [])
-        for name in (name for name in numbers if not pd.isna(values.get(name))):
-            value = pd.to_numeric(values[name], errors="coerce")
-            if math.isfinite(value):
-                row.traits[name] = float(value)
-            else:
-                row.faults.append(
-                    f"row {number + 1}, column '{name}': {values[name]!r} is not a number."
-                )
-        rows.append(row)
-    return rows
+def telling_columns(rows: Sequence[Row]) -> list[str]:
+    """The first identifying column, and those that are needed to tell rows of one name apart."""
+    chosen, distinct = [], 0
+    for name in (name for name in rows[0].names if name != "group" or len(rows[0].names) == 1):
+        if (
+            count := len({tuple(row.names[x] for x in (*chosen, name)) for row in rows})
+        ) > distinct:
+            chosen, distinct = [*chosen, name], count
+    return chosen
 
 
-def remarks_on(rows: Sequence[Row]) -> list[str]:
-    """How the file was read, and which cells could not be."""
-    return [*rows[0].file_notes, *(fault for row in rows for fault in row.faults)]
+def labels_of(rows: Sequence[Row]) -> list[str]:
+    """A short name for each row, and no two the same."""
+    telling = telling_columns(rows)
+    columns = ["common_name"] * ("common_name" in rows[0].names) + telling
+    labels = [next(filter(None, map(row.names.get, columns)), "") for row in rows]
+    for column in (*telling, "row"):
+        counts = Counter(labels)
+        extras = [row.names.get(column, str(number)) for number, row in enumerate(rows, 1)]
+        labels = [
+            f"{label} ({'row ' * (column == 'row')}{extra})"
+            if counts[label] > 1 and extra not in ("", label)
+            else label
+            for label, extra in zip(labels, extras, strict=True)
+        ]
+    return labels
+
+
+def name_key(name: str) -> str:
+    return " ".join(name.replace("_", " ").casefold().split())
 
 
 def beside_names(

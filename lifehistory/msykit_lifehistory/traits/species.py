@@ -1,24 +1,19 @@
 """A species' traits, checked. All that is set aside or doubted is flagged."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+from msykit_lifehistory.traits.groups import FISH, TETRAPODS, group_of, is_fast_giant
 
 # Traits by name: numbers, or columns of draws.
 Traits = Mapping[str, Any]
 
 MAX_AGE = 400
 
-_GROUPS = {
-    "elasmobranch": r"shark|ray|skate|dogfish|batoid|chimaera|elasmobranch\w*|chondrichth\w*",
-    "tetrapod": r"\w*turtle|reptile|\w*bird|aves|albatross(es)?|petrel|penguin|mammal(ia)?"
-    r"|cetacean?|dolphin|porpoise|whale|seal|pinniped|sirenian?",
-    "bony fish": r"\w*fish(es)?|teleost\w*|actinopteryg\w*|bony|tuna",
-}
-_SHARES = ("adult_survival", "juvenile_survival")
-_MAY_BE_ZERO = ("bycatch", "abundance_cv")
+_SHARES = ("adult_survival", "juvenile_survival", "first_year_survival", "optimal_survival")
+_MAY_BE_ZERO = ("bycatch", "abundance_cv", "n_min", "recovery_factor", "gestation", "depth_low")
 _HIGHEST = {
     "linf": 1e5,
     "k": 20,
@@ -29,9 +24,13 @@ _HIGHEST = {
     "tmax": 1000,
     "ato95": 20,
     "recovery_factor": 1,
+    "female_share": 1,
+    "gestation": 4,
+    "rmax": 5,
 }
-# log10(k·L∞²) reaches about this in marlins and tunas. Millimetres add 2 to it.
-_FASTEST_GROWTH = 4.2
+# The most that log10(k·L∞²) reaches, in most fish and in the fastest. Millimetres add 2 to it.
+_FASTEST_GROWTH, _FASTEST_GIANT = 4.65, 5.4
+_HIGHEST_TETRAPOD_RMAX = 1
 
 
 @dataclass
@@ -45,11 +44,15 @@ class Species:
 
     @property
     def by_fecundity(self) -> bool:
-        return "litter_size" in self.traits or self.group == "tetrapod"
+        return "litter_size" in self.traits or self.is_tetrapod
+
+    @property
+    def is_tetrapod(self) -> bool:
+        return self.group in TETRAPODS
 
     @property
     def is_bony_fish(self) -> bool:
-        return self.group == "bony fish" or not (self.group or self.by_fecundity)
+        return self.group == FISH or not (self.group or self.by_fecundity)
 
     @property
     def given(self) -> dict[str, float]:
@@ -63,26 +66,30 @@ class Species:
         if name not in self.traits:
             self.traits[name], self.imputed[name] = value, how
 
+    def doubt(self, text: str) -> None:
+        if text not in self.doubts:
+            self.doubts.append(text)
+
     def set_aside(self, name: str, why: str) -> None:
         self.doubts.append(f"{name} = {self.traits.pop(name):g} set aside: {why}")
 
 
-def checked(traits: Mapping[str, float], group: str = "") -> Species:
+def checked(traits: Mapping[str, float], group: str = "", name: str = "") -> Species:
     """The traits without those that are impossible, and with doubts about the unlikely."""
-    words = re.findall(r"[a-z]+", group.lower())
-    kinds = (
-        kind for kind, of in _GROUPS.items() if any(re.fullmatch(f"({of})s?", w) for w in words)
-    )
-    species = Species(dict(traits), next(kinds, ""))
-    for name, value in traits.items():
-        if why := _impossible(name, value):
-            species.set_aside(name, why)
+    species = Species(dict(traits), group_of(group))
+    for trait, value in traits.items():
+        if why := _impossible(trait, value):
+            species.set_aside(trait, why)
     own = species.traits
+    if species.is_tetrapod and own.get("rmax", 0) >= _HIGHEST_TETRAPOD_RMAX:
+        species.set_aside("rmax", "it is a yearly rate such as 0.04, and not a percentage")
+    if own.get("depth_low", -1) >= own.get("depth_high", math.inf):
+        species.set_aside("depth_high", f"it is not deeper than depth_low ({own['depth_low']:g})")
     if own.get("l50", 0) >= own.get("linf", math.inf):
         species.set_aside("l50", f"it is not below linf ({own['linf']:g})")
     if own.get("tmax", math.inf) <= own.get("a50", 0):
         species.set_aside("tmax", f"it is not above a50 ({own['a50']:g})")
-    species.doubts += _doubts_of_units(species)
+    species.doubts += _doubts_of_units(species, f"{name} {group}")
     return species
 
 
@@ -98,14 +105,15 @@ def _impossible(name: str, value: float) -> str | None:
     return f"it is above {_HIGHEST.get(name, 1e15):g}" if value > _HIGHEST.get(name, 1e15) else None
 
 
-def _doubts_of_units(species: Species) -> list[str]:
+def _doubts_of_units(species: Species, names: str) -> list[str]:
     if (linf := species.traits.get("linf")) is None:
         return []
     k, l50 = species.traits.get("k"), species.traits.get("l50")
-    longest = 600 if species.is_bony_fish else 3500 if species.group == "tetrapod" else 2000
-    too_fast = k is not None and math.log10(k * linf**2) > _FASTEST_GROWTH + (
-        not species.is_bony_fish
+    longest = 600 if species.is_bony_fish else 3500 if species.is_tetrapod else 2000
+    fastest = (
+        _FASTEST_GIANT if is_fast_giant(names) or not species.is_bony_fish else _FASTEST_GROWTH
     )
+    too_fast = k is not None and math.log10(k * linf**2) > fastest + species.is_tetrapod
     if linf > longest or too_fast:
         return [f"linf = {linf:g} is implausibly large: is it in mm, not cm?"]
     if linf < 3:

@@ -1,0 +1,22 @@
+"""Figures of life histories, screening and PSA. Legends stand outside the axes."""
+
+from msykit_lifehistory.plugin.figures.life_histories import plot_scenarios, plot_schedules
+from msykit_lifehistory.plugin.figures.proxies import plot_areas, plot_proxies, plot_roc
+from msykit_lifehistory.plugin.figures.species import (
+    plot_mitigation,
+    plot_psa,
+    plot_ranking,
+    plot_risk,
+)
+
+__all__ = [
+    "plot_areas",
+    "plot_mitigation",
+    "plot_proxies",
+    "plot_psa",
+    "plot_ranking",
+    "plot_risk",
+    "plot_roc",
+    "plot_scenarios",
+    "plot_schedules",
+]

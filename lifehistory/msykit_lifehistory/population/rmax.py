@@ -1,0 +1,114 @@
+"""A species' growth under the best conditions, from the first source that applies, with draws."""
+
+import math
+from dataclasses import dataclass, field, replace
+from statistics import NormalDist
+
+import numpy as np
+
+from msykit.plugin import Array
+from msykit_lifehistory.population.calibration import Calibration
+from msykit_lifehistory.population.invariant import best_survival
+from msykit_lifehistory.population.model import LifeHistory
+from msykit_lifehistory.population.uncertainty import draw_invariant, draw_r, log_sd, normals_for
+from msykit_lifehistory.traits.groups import MAMMAL, OTHER, PINNIPED
+from msykit_lifehistory.traits.species import Species
+
+GIVEN, INVARIANT, FECUNDITY = "given", "demographic invariant", "fecundity"
+CALIBRATED, DEFAULT = "calibrated steepness", "default"
+# Wade (1998).
+MAMMAL_DEFAULTS = {PINNIPED: 0.12, MAMMAL: 0.04}
+# The log-SD of each source's own error. Published rmax of sharks and rays scatter about the Leslie
+# r by the figure for fecundity; the others are assumptions.
+_MODEL_ERROR = {GIVEN: 0.2, INVARIANT: 0.2, FECUNDITY: 0.35, DEFAULT: 0.3}
+_Z = NormalDist().inv_cdf(0.975)
+
+
+@dataclass(frozen=True)
+class Rmax:
+    """`centres` are draws from the traits' uncertainty, each with a lognormal `error` about it."""
+
+    value: float
+    basis: str
+    centres: Array
+    error: float
+    draws: Array
+    flags: list[str] = field(default_factory=list)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        if len(self.centres) == 1:
+            return self.value * math.exp(-_Z * self.error), self.value * math.exp(_Z * self.error)
+        low, high = np.quantile(self.draws, [0.025, 0.975])
+        return min(float(low), self.value), max(float(high), self.value)
+
+    @property
+    def log_sd(self) -> float:
+        return (
+            self.error if len(self.centres) == 1 else math.hypot(self.error, log_sd(self.centres))
+        )
+
+    def chance_below(self, level: float) -> float:
+        from scipy.special import ndtr
+
+        return float(ndtr(np.log(level / np.maximum(self.centres, 1e-300)) / self.error).mean())
+
+
+def basis_of(species: Species, model: LifeHistory | str) -> str | None:
+    if "rmax" in species.traits:
+        return GIVEN
+    if isinstance(model, str):
+        return DEFAULT if species.group in MAMMAL_DEFAULTS else None
+    if species.by_fecundity:
+        return INVARIANT if best_survival(species) else FECUNDITY
+    return None if species.group == OTHER else CALIBRATED
+
+
+def point_rmax(species: Species, model: LifeHistory | str) -> float | None:
+    if basis_of(species, model) is None:
+        return None
+    if isinstance(model, LifeHistory):
+        return model.rmax
+    return species.traits.get("rmax") or MAMMAL_DEFAULTS[species.group]
+
+
+def rmax_flags(species: Species, model: LifeHistory | str) -> list[str]:
+    basis, survival = basis_of(species, model), best_survival(species)
+    if basis == DEFAULT:
+        return [
+            f"rmax is the default for a {species.group}; a50 and adult_survival would give its own"
+        ]
+    if basis == INVARIANT and survival and survival[1] == "adult_survival":
+        return [
+            "if adult_survival includes bycatch, rmax and the limits on removals are too high: give optimal_survival"
+        ]
+    if basis == CALIBRATED and isinstance(model, LifeHistory):
+        return list(filter(None, [Calibration.packaged().doubt(model.r)]))
+    return []
+
+
+def _drawn(value: float, basis: str, centres: Array, error: float, count: int, seed: int) -> Rmax:
+    draws = centres * np.exp(error * normals_for(seed, count)["model"].ravel())
+    return Rmax(value, basis, centres, error, draws)
+
+
+def estimate_of_r(model: LifeHistory, count: int, seed: int = 1) -> Rmax:
+    """The Leslie matrix's r, on the scale of a production model. For a fish or shark, it is rmax."""
+    centres = draw_r(model, count, seed)
+    if model._species.by_fecundity:
+        return _drawn(model.r, FECUNDITY, centres, _MODEL_ERROR[FECUNDITY], count, seed)
+    calibration = Calibration.packaged()
+    value, error = calibration.median(model.r), calibration.log_sd(log_sd(centres))
+    return _drawn(value, CALIBRATED, np.array([value]), error, count, seed)
+
+
+def rmax_of(species: Species, model: LifeHistory | str, count: int, seed: int = 1) -> Rmax | None:
+    value, basis = point_rmax(species, model), basis_of(species, model)
+    if value is None or basis is None:
+        return None
+    if isinstance(model, LifeHistory) and basis in (FECUNDITY, CALIBRATED):
+        found = estimate_of_r(model, count, seed)
+    else:
+        centres = draw_invariant(species, count, seed) if basis == INVARIANT else np.array([value])
+        found = _drawn(value, basis, centres, _MODEL_ERROR[basis], count, seed)
+    return replace(found, flags=rmax_flags(species, model))

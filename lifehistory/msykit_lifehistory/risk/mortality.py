@@ -1,0 +1,76 @@
+"""Fishing mortality from overlap, as in SAFE and EASI-Fish, or from counts."""
+
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from msykit.plugin import Array
+from msykit_lifehistory.risk.fishing import FACTORS, MORTALITIES, Fleet, Share
+from msykit_lifehistory.traits.species import Species
+
+_MOST_TAKEN = 0.99
+WHOLE = Share(1.0, 1.0, 1.0)
+
+
+def f_of(taken: Any) -> Any:
+    """The yearly rate that takes a share of the animals."""
+    return -np.log1p(-np.minimum(taken, _MOST_TAKEN))
+
+
+def with_encounter(fleet: Fleet, species: Species) -> Fleet:
+    """The fleet with the share of the species' depths that its gear reaches, if that is needed."""
+    if "encounter" in fleet.shares or not fleet.depths or "depth_high" not in species.traits:
+        return fleet
+    top, bottom = species.traits.get("depth_low", 0.0), species.traits["depth_high"]
+    share = max(min(bottom, fleet.depths[1]) - max(top, fleet.depths[0]), 0) / (bottom - top)
+    return replace(fleet, shares=fleet.shares | {"encounter": Share(share, share, share)})
+
+
+def missing_from(fleet: Fleet) -> list[str]:
+    """The shares that are taken as 1."""
+    missing = [name for name in FACTORS if name not in fleet.shares]
+    if "capture_mortality" in missing and fleet.shares.keys() & set(MORTALITIES):
+        missing.remove("capture_mortality")
+        missing += [name for name in MORTALITIES if name not in fleet.shares]
+    return missing
+
+
+def susceptibility_and_f(values: Mapping[str, Any]) -> tuple[Any, Any]:
+    """From a fleet's shares, as numbers or as draws."""
+    at_vessel, released = (values.get(name, 1.0) for name in MORTALITIES)
+    product = values.get("capture_mortality", at_vessel + (1 - at_vessel) * released)
+    for name in ("overlap", "season", "encounter", "selectivity"):
+        product = product * values.get(name, 1.0)
+    return product, f_of(values.get("catchability", 1.0) * product)
+
+
+def best_values(fleet: Fleet) -> dict[str, float]:
+    return {name: share.value for name, share in fleet.shares.items()}
+
+
+def total_f(
+    fleets: Sequence[Fleet], values: Callable[[Fleet], Mapping[str, Any]] = best_values
+) -> Any:
+    return sum(susceptibility_and_f(values(fleet))[1] for fleet in fleets)
+
+
+@lru_cache(maxsize=256)
+def _uniform(seed: int, count: int, fleet: str, share: str) -> Array:
+    """One set for every species and measure, so that none depends on the rest of the table."""
+    return np.random.default_rng([seed, zlib.crc32(f"{fleet}/{share}".encode())]).random(count)
+
+
+def draw_f(fleets: Sequence[Fleet], count: int, seed: int) -> Array:
+    def drawn(fleet: Fleet) -> dict[str, Any]:
+        return {
+            name: low + (high - low) * _uniform(seed, count, fleet.name, name)
+            if high > low
+            else low
+            for name, (_, low, high) in fleet.shares.items()
+        }
+
+    return np.broadcast_to(total_f(fleets, drawn), count)

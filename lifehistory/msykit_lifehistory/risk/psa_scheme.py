@@ -1,0 +1,133 @@
+"""The scoring table of a productivity-susceptibility analysis, and the two schemes' formulas."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib.resources import as_file, files
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from msykit import InputError
+from msykit.plugin import read_records
+
+# For each formula: the top of each class of vulnerability.
+CLASSES = {
+    "noaa": {"low": 1.8, "medium": 2.0, "high": 2.2, "very high": math.inf},
+    "hobday": {"low": 2.64, "medium": 3.18, "high": math.inf},
+}
+COLUMNS = ["formula", "axis", "attribute", "from_columns", "lower", "upper", "score_below", "words"]
+_NUMBERS = ("lower", "upper", "score_below")
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """A value below `lower` scores `score_below`, one above `upper` the opposite, and others 2.
+
+    `words` are those for the scores 1, 2 and 3, where the attribute is not a number.
+    """
+
+    axis: str
+    name: str
+    sources: tuple[str, ...]
+    lower: float
+    upper: float
+    score_below: float
+    words: tuple[str, ...]
+
+    @property
+    def column(self) -> str:
+        return f"{self.axis}_{self.name}"
+
+    @property
+    def weight_column(self) -> str:
+        return f"{self.axis}w_{self.name}"
+
+    def score(self, value: float | str) -> float:
+        """A ValueError holds the cause, for the user."""
+        if isinstance(value, str):
+            for score, word in enumerate(self.words, 1):
+                if re.search(rf"\b{re.escape(word)}", value.casefold()):
+                    return score
+            raise ValueError(f"'{value}' is none of: {', '.join(self.words)}")
+        if value < 0:
+            raise ValueError(f"{value:g} is negative")
+        return (
+            self.score_below
+            if value < self.lower
+            else 4 - self.score_below
+            if value > self.upper
+            else 2
+        )
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """`table` is the scoring table as it was read, for a user to copy."""
+
+    formula: str
+    attributes: Sequence[Attribute]
+    table: Sequence[Mapping[str, Any]]
+
+    def on(self, axis: str) -> list[Attribute]:
+        return [attribute for attribute in self.attributes if attribute.axis == axis]
+
+    def vulnerability(self, productivity: float, susceptibility: float) -> float:
+        if self.formula == "noaa":
+            return math.hypot(3 - productivity, susceptibility - 1)
+        return math.hypot(productivity, susceptibility)
+
+    def class_of(self, vulnerability: float) -> str:
+        """NOAA's classes begin at their breaks, and Hobday's end at them."""
+        value, tops = round(vulnerability, 9), CLASSES[self.formula].items()
+        return next(
+            name for name, top in tops if value < top or (value == top and self.formula == "hobday")
+        )
+
+
+def read_scheme(scheme: str | PathLike[str]) -> Scheme:
+    """One of the packaged schemes by name, or a user's copy of one."""
+    if (name := str(scheme).lower()) in CLASSES:
+        with as_file(files("msykit_lifehistory.risk") / "schemes" / f"{name}.csv") as path:
+            return read_scheme(path)
+    if not Path(scheme).exists():
+        raise InputError(
+            f"The scheme is noaa, hobday or a scoring table, and there is no file {scheme}."
+        )
+    text = dict.fromkeys((*(x for x in COLUMNS if x not in _NUMBERS), "scenario"), ())
+    records = read_records(scheme, text=text, numbers=dict.fromkeys(_NUMBERS, ()))
+    formulas = {str(record.values.get("formula")).lower() for record in records}
+    if len(formulas) > 1 or not formulas <= CLASSES.keys():
+        raise InputError(
+            f"{scheme}: the column 'formula' must be noaa in every row, or hobday in every row."
+        )
+    attributes = list(map(_attribute, records))
+    if {one.axis for one in attributes} != {"p", "s"} or len({x.column for x in attributes}) < len(
+        attributes
+    ):
+        raise InputError(f"{scheme} needs attributes on both axes, p and s, and each only once.")
+    return Scheme(formulas.pop(), attributes, [record.values for record in records])
+
+
+def _attribute(record: Any) -> Attribute:
+    values = record.values
+    lower, upper, below = (values.get(name, math.nan) for name in _NUMBERS)
+    words = [word.strip().casefold() for word in values.get("words", "").split(";") if word.strip()]
+    sources = values.get("from_columns", "").split()
+    can_score = len(words) == 3 if words else lower <= upper and below in (1, 3)
+    if record.faults or not values.get("attribute") or (sources and not can_score):
+        cause = " ".join(record.faults.values()) or (
+            f"{record.place}: an attribute needs a name and, to be scored from columns, either "
+            "lower, upper and a score_below of 1 or 3, or three words parted by semicolons."
+        )
+        raise InputError(cause)
+    return Attribute(
+        values.get("axis", "").lower(),
+        values["attribute"],
+        tuple(sources),
+        lower,
+        upper,
+        below,
+        tuple(words),
+    )
