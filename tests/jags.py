@@ -1,4 +1,4 @@
-"""BSM in the JAGS language, as an independent check and a yardstick for speed."""
+"""BSM and JABBA in the JAGS language, as independent checks and a yardstick for speed."""
 
 import shutil
 import subprocess
@@ -12,7 +12,6 @@ from arviz_stats.base import array_stats
 
 from msykit._fitting.method import build_method
 from msykit._fitting.registry import get_registry
-from msykit_plugins.bsm.model import StateSpaceModel
 from msykit_plugins.shared.catch_rules import smoothed
 
 # A penalty of -w·d² is the log density of a zero observed with mean d and precision 2w.
@@ -44,6 +43,34 @@ model {
   last <- 2 * P[n]
 }
 """
+_JABBA = """
+model {
+  r ~ dlnorm(mu[1], precision[1])
+  K ~ dlnorm(mu[2], precision[2])
+  psi ~ dlnorm(mu[3], precision[3])
+  process ~ dgamma(igamma[1], igamma[2])
+  rough ~ dnorm(max(0, -log(0.2 * sqrt(process))), 1000)
+  P[1] ~ dlnorm(log(psi), process)
+  for (t in 2:n) {
+    P[t] ~ dlnorm(log(max(0.001, P[t-1] * (1 + r * (1 - P[t-1])) - C[t-1] / K)), process)
+  }
+  for (t in 1:n) {
+    C[t] ~ dlnorm(log(reported[t]), 1 / cv^2)
+    bound[t] ~ dnorm(log(P[t] / max(0.02, min(1.3, P[t]))), 1000)
+  }
+  for (j in 1:m) {
+    q[j] ~ dunif(1.0E-30, 1000)
+    observation[j] ~ dgamma(0.001, 0.001)
+    noisy[j] ~ dnorm(max(0, -log(observation[j]) / 2), 1000)
+  }
+  for (i in 1:length(I)) {
+    I[i] ~ dlnorm(log(q[owner[i]] * K * P[at[i]]), 1 / (fixed^2 + 1 / observation[owner[i]]))
+  }
+  k <- K * scale
+  msy <- r * k / 4
+  last <- 2 * P[n]
+}
+"""
 _WITHOUT_SE = "observation[owner[i]]"
 _WITH_SE = "1 / (se[i]^2 + 1 / observation[owner[i]])"
 
@@ -61,13 +88,12 @@ def _problem(stock):
     return problem, [problem.priors[name] for name in ("start", "mid", "end")]
 
 
-def model_for(stock, curve, dtype):
-    """Our own model of a stock, and its windows."""
-    problem, windows = _problem(stock)
-    catch, indices = smoothed(stock.catch), problem.stock.indices
-    return StateSpaceModel(
-        stock.years, catch, indices, problem.priors, windows, curve, dtype
-    ), windows
+def _observations(indices, before):
+    return {
+        "I": np.concatenate([index.values for index in indices]),
+        "at": np.concatenate([index.years - before for index in indices]),
+        "owner": np.repeat(np.arange(len(indices)) + 1, [len(index.years) for index in indices]),
+    }
 
 
 def _data(stock):
@@ -79,9 +105,7 @@ def _data(stock):
     data |= {"bound": np.zeros(n), "harvest": np.zeros(n), "window": np.zeros(3)}
     data |= {"when": [w.year - before for w in windows]}
     data |= {"low": [w.low for w in windows], "high": [w.high for w in windows]}
-    data["I"] = np.concatenate([index.values for index in indices])
-    data["at"] = np.concatenate([index.years - before for index in indices])
-    data["owner"] = np.repeat(np.arange(len(indices)) + 1, [len(index.years) for index in indices])
+    data |= _observations(indices, before)
     if any(index.se is not None for index in indices):
         data["se"] = np.concatenate([0 * i.values if i.se is None else i.se for i in indices])
     return data
@@ -94,27 +118,48 @@ def _dump(values):
 
 
 def sample(stock, iterations=60_000):
-    """Two chains, half dropped and thinned by ten, as the authors run it: draws, and seconds."""
+    """BSM as its authors run it, half dropped and thinned by ten: the draws, and the seconds."""
     data = _data(stock)
     nodes = {"r": "r", "k": "k", "last": "b_bmsy"}
     nodes |= {f"q[{j}]": f"q_{j}" for j in range(1, data["m"] + 1) if data["m"] > 1}
+    model = _MODEL.replace("ERROR", _WITH_SE if "se" in data else _WITHOUT_SE)
+    start = {"P": np.full(data["n"], 0.5), "k": max(np.exp(data["mu"][1]), 4 * data["C"].max())}
+    return _run(model, data, start, nodes, iterations // 2, iterations // 2, thin=10)
+
+
+def sample_jabba(stock, settings, kept=25_000):
+    """A Schaefer configuration with random catch error, run for as long as JABBA's default."""
+    scale, n, before = stock.catch.mean(), len(stock.years), stock.years[0] - 1
+    k, k_cv = settings["k_prior"]
+    variances = [
+        settings["r_prior"][1] ** 2,
+        *np.log1p(np.square([k_cv, settings["psi_prior"][1]])),
+    ]
+    data = {"n": n, "m": len(stock.indices), "reported": stock.catch / scale, "scale": scale}
+    data["mu"] = np.log([settings["r_prior"][0], k / scale, settings["psi_prior"][0]])
+    data |= {"precision": 1 / np.array(variances), "igamma": settings["igamma"]}
+    data |= {"cv": settings["catch_cv"], "fixed": settings["fixed_obse"]}
+    data |= {"bound": np.zeros(n), "noisy": np.zeros(data["m"]), "rough": 0}
+    data |= _observations(stock.indices, before)
+    start = {"P": np.full(n, 0.7), "K": k / scale, "process": 100}
+    start["q"] = [index.values.mean() / (0.7 * start["K"]) for index in stock.indices]
+    start["observation"] = np.full(data["m"], 100)
+    nodes = {"r": "r", "k": "k", "msy": "msy", "last": "b_bmsy"}
+    return _run(_JABBA, data, start, nodes, 5000, kept, thin=5)
+
+
+def _run(model, data, start, nodes, dropped, kept, thin):
     script = ['model in "model"', 'data in "data"', "compile, nchains(2)"]
     script += [f'parameters in "start{chain}", chain({chain})' for chain in (1, 2)]
-    script += ["initialize", "adapt 1000", f"update {iterations // 2 - 1000}"]
-    script += [f"monitor {name}, thin(10)" for name in ("r", "k", "last", "q")]
-    script += [f"update {iterations // 2}", "coda *", "exit"]
+    script += ["initialize", "adapt 1000", f"update {dropped - 1000}"]
+    script += [f"monitor {x}, thin({thin})" for x in {node.split("[")[0] for node in nodes}]
+    script += [f"update {kept}", "coda *", "exit"]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "model").write_text(
-            _MODEL.replace("ERROR", _WITH_SE if "se" in data else _WITHOUT_SE)
-        )
+        (folder / "model").write_text(model)
         (folder / "data").write_text(_dump(data))
         (folder / "script").write_text("\n".join(script) + "\n")
         for chain in (1, 2):
-            start = {
-                "P": np.full(data["n"], 0.5),
-                "k": max(np.exp(data["mu"][1]), 4 * data["C"].max()),
-            }
             generator = '".RNG.name" <- "base::Mersenne-Twister"\n'
             (folder / f"start{chain}").write_text(generator + _dump(start | {".RNG.seed": chain}))
         started = time.perf_counter()

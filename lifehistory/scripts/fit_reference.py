@@ -33,7 +33,7 @@ def calibration_data(benchmark: Path) -> tuple[Array, Array, Array, Array]:
     for row in rows:
         model = model_of(row, Assumptions())[1]
         if isinstance(model, str):
-            raise SystemExit(f"{row.label}: {model}")
+            raise SystemExit(f"{row.place}: {model}")
         found.append((model.r, log_sd(draw_r(model)), row.traits["hmsy"]))
     r, trait_sd, hmsy = np.array(found).T
     return r, trait_sd, hmsy, species_of(rows)

@@ -159,7 +159,7 @@ def learn(table: pd.DataFrame) -> Correction:
             seen = folds != fold
             slopes = _regress(terms[seen], target[seen], weights[seen], _RIDGE, robust=True)
             held_out[name][~seen] = terms[~seen] @ slopes
-    # Low catches mean depletion less often in the latest years, which are the ones that users ask about.
+    # Low catches mean depletion less often in the latest years, which users ask about.
     latest = weights * 0.5 ** (cut / _HALF_LIFE_OF_SHRINKING)
     terms = np.c_[shrinking_terms(features, held_out["status"]), cut]
     missed, shrinking = targets["status"] - held_out["status"], np.zeros(terms.shape[1])

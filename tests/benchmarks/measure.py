@@ -1,6 +1,7 @@
 """Clocks and scales for the benchmarks."""
 
 import multiprocessing
+import operator
 import os
 import resource
 import subprocess
@@ -61,15 +62,19 @@ def command(*arguments):
         return time.perf_counter() - started
 
 
+def bare_start():
+    """The seconds that Python takes to import pandas and xarray, and do nothing."""
+    return seconds(subprocess.run, [sys.executable, "-c", "import pandas, xarray"], check=True)
+
+
 def row(what, value, unit, at_most=None, at_least=None):
-    """A line of the table, with a verdict if there is a target."""
+    """A line of the table. Its target, and whether that is met, are only printed."""
 
     def shown(number):
         return f"{float(f'{number:.3g}'):,g}{unit}"
 
-    target = verdict = ""
-    if at_most is not None:
-        target, verdict = f"≤ {shown(at_most)}", "yes" if value <= at_most else "**no**"
-    if at_least is not None:
-        target, verdict = f"≥ {shown(at_least)}", "yes" if value >= at_least else "**no**"
-    return {"What": what, "Measured": shown(value), "Target": target, "Met": verdict}
+    for target, is_met in ((at_most, operator.le), (at_least, operator.ge)):
+        if target is not None:
+            verdict = "met" if is_met(value, target) else "MISSED"
+            print(f"{what}: {shown(value)}; target {shown(target)}, {verdict}", flush=True)
+    return {"What": what, "Measured": shown(value)}

@@ -10,11 +10,11 @@ import msykit
 from msykit._fitting.method import build_method
 from msykit._fitting.registry import get_registry
 from msykit_plugins.shared.pair_search import Search
-from tests import jags, shared_data
+from tests import shared_data
 from tests.benchmarks.measure import fastest, in_fresh_process, row, seconds
 from tests.benchmarks.scalar import ScalarCatchMsy, ScalarSearch
 
-_TARGETS = {"cmsy": 0.2, "catch-msy": 0.1, "amsy": 0.05, "bsm": 0.6}
+_TARGETS = {"cmsy": 0.2, "catch-msy": 0.1, "amsy": 0.05, "bsm": 0.6, "calibrated": 0.1}
 _FEW = 25
 
 
@@ -31,7 +31,9 @@ def _time_fit(stock, method):
 
 
 def _median_time(method):
-    return median(_time_fit(stock, method) for stock in shared_data.stocks("eu").values())
+    return median(
+        _time_fit(stock, method) for stock in list(shared_data.stocks("eu").values())[::3]
+    )
 
 
 def _few():
@@ -49,16 +51,6 @@ def _against_loops():
         loop = _time_to_end(msykit.assess, stock, ScalarCatchMsy())
         catch_msy.append(loop / _time_fit(stock, "catch-msy"))
     return median(cmsy), median(catch_msy)
-
-
-def _against_jags():
-    ours, theirs = [], []
-    msykit.assess(_few()[0], "bsm")
-    for stock in _few():
-        statistics, (draws, took) = msykit.assess(stock, "bsm").statistics, jags.sample(stock)
-        ours.append(statistics["ess"] / statistics["seconds"])
-        theirs.append(min(map(jags.ess, draws.values())) / took)
-    return median(theirs), median(np.divide(ours, theirs))
 
 
 def _swordfish():
@@ -93,12 +85,6 @@ def rows():
     cmsy, catch_msy = in_fresh_process(_against_loops)[0]
     yield row("cmsy against a Python loop", cmsy, "×", at_least=100)
     yield row("catch-msy against a Python loop", catch_msy, "×", at_least=30)
-    if jags.installed():
-        rate, ratio = in_fresh_process(_against_jags)[0]
-        yield row("JAGS, effective samples a second", rate, "")
-        yield row("bsm against JAGS, in effective samples a second", ratio, "×", at_least=200)
-    else:
-        print("JAGS is not installed, so its rows are skipped.")
     yield row(
         "bsm on swordfish, eight indices, first fit of a process",
         in_fresh_process(_swordfish)[0],

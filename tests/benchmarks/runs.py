@@ -10,51 +10,37 @@ from joblib.externals.loky import get_reusable_executor
 
 import msykit
 import msykit_lifehistory
-from msykit._pipeline.report import rebuild
-from tests.benchmarks.measure import command, in_fresh_process, row, seconds
+from tests.benchmarks.measure import bare_start, command, in_fresh_process, row, seconds
 from tests.helpers import quick_run, write_study
 from tests.shared_data import DATA, SETS
 
 _CATCH, _IDS = (DATA / name for name in SETS["eu"])
 _EU = ["assess", _CATCH, "--stocks", _IDS]
+_PUBLISHED = [word for name in ("catch-msy", "cmsy", "bsm", "amsy") for word in ("--method", name)]
 
 
-def _report():
-    """The seconds that the report adds for each of a sample of stocks, with all four methods."""
-    names = list(msykit.read_stocks(_CATCH, _IDS))[::8]
+def _run_over_fits():
+    """A whole run of every fifth stock, with the report, over the time of its fits alone."""
+    some = [
+        word for name in list(msykit.read_stocks(_CATCH, _IDS))[::5] for word in ("--stock", name)
+    ]
     with tempfile.TemporaryDirectory() as out:
-        methods = ["catch-msy", "cmsy", "bsm", "amsy"]
-        quick_run({"catch": _CATCH, "stocks": _IDS}, out, methods=methods, select=names)
-        return seconds(rebuild, Path(out), 1, lambda *_: None) / len(names)
+        took = command(*_EU, *_PUBLISHED, *some, "--jobs", 1, "--out", out)
+        return took / pd.read_csv(Path(out) / "summary.csv")["seconds"].sum()
 
 
 def command_rows():
     yield row("`msykit --help`", median(command("--help") for _ in range(7)), " s", at_most=0.3)
     one = [*_EU, "--stock", "anb-78ab", "--method", "cmsy", "--no-report"]
-    yield row(
-        "One of the 124 through cmsy, from the shell",
-        median(command(*one) for _ in range(5)),
-        " s",
-        at_most=2,
-    )
-    yield row(
-        "The 124 through cmsy, with the report, on two cores",
-        command(*_EU, "--method", "cmsy", "--jobs", 2),
-        " s",
-        at_most=60,
-    )
-    methods = [word for name in ("catch-msy", "cmsy", "bsm", "amsy") for word in ("--method", name)]
-    one_core, two_cores = (
-        command(*_EU, *methods, "--no-report", "--jobs", jobs) for jobs in (1, 2)
-    )
-    yield row("The 124 through all four methods, on two cores", two_cores, " s", at_most=90)
-    yield row("Two cores against one, for that run", one_core / two_cores, "×", at_least=1.7)
-    yield row(
-        "The report, for each stock with four methods",
-        in_fresh_process(_report)[0],
-        " s",
-        at_most=1.5,
-    )
+    ratio = median(command(*one) / bare_start() for _ in range(5))
+    what = "One of the 124 through cmsy with no report, over importing pandas and xarray"
+    yield row(what, ratio, "×", at_most=2)
+    what = "Every fifth through the four published methods on one core, over the fits' own time"
+    yield row(what, _run_over_fits(), "×", at_most=2)
+    one_core, two_cores = (command(*_EU, "--method", "cmsy", "--jobs", jobs) for jobs in (1, 2))
+    yield row("The 124 through cmsy on two cores", two_cores, " s", at_most=60)
+    yield row("Two cores against one, for that run", one_core / two_cores, "×", at_least=1.8)
+    yield row("`msykit demo` on two cores", command("demo"), " s", at_most=25)
 
 
 def _batch(folder, count):
@@ -69,12 +55,15 @@ def _screening():
     k, linf = rng.lognormal(np.log(0.2), 0.7, 1000), rng.lognormal(np.log(70), 0.7, 1000)
     litter = np.where(rng.random(1000) < 0.2, rng.integers(2, 40, 1000), np.nan)
     traits = pd.DataFrame({"linf": linf, "k": k, "l50": 0.6 * linf, "litter_size": litter})
-    return seconds(lambda: msykit_lifehistory.screen(traits, draws=1000))
+    traits["species"] = [f"Invented {n}" for n in range(1000)]
+    fishing = pd.DataFrame({"species": traits["species"].repeat(5), "fleet": [*"ABCDE"] * 1000})
+    fishing = fishing.assign(overlap=rng.random(5000), selectivity_low=0.1, selectivity_high=0.4)
+    return seconds(lambda: msykit_lifehistory.screen(traits, fishing=fishing, draws=1000))
 
 
 def batch_rows():
     took, megabytes = in_fresh_process(_screening)
-    yield row("Screening 1,000 species with 1,000 draws each", took, " s", at_most=10)
+    yield row("Screening 1,000 species with 5 fleets and 1,000 draws", took, " s", at_most=10)
     yield row("Screening, peak size of the process", megabytes, " MB", at_most=500)
     each = {}
     for count in (500, 5000):

@@ -3,12 +3,14 @@
 from functools import partial
 
 from tests.doc_tables import rewrite
-from tests.validation import agreement, life_history, papers, real_stocks, simulation
+from tests.validation import agreement, life_history, papers, real_stocks, simulation, successors
 
 ON_REAL_DATA = {
     "real-stocks": real_stocks.table,
     "calibrated": real_stocks.calibrated_table,
     "agreement": agreement.table,
+    "successors": successors.table,
+    "poorly-mixed": successors.poorly_mixed_table,
     "convergence": agreement.convergence_table,
     "amsy-bsm": papers.amsy_against_bsm_table,
     "amsy-errors": papers.amsy_error_table,

@@ -8,6 +8,7 @@ import msykit_lifehistory
 from tests.shared_data import DATA, RAM, ROOT
 
 FLIFE = DATA / "lifehistory/flife_29_stocks.csv"
+BYCATCH = DATA / "bycatch"
 SHARKS = DATA / "lifehistory/elasmobranch_traits.csv"
 
 
@@ -26,6 +27,25 @@ def sharks():
     return msykit_lifehistory.screen(SHARKS).ranking.merge(published, on="species")
 
 
+def seabird_errors():
+    birds = pd.read_csv(BYCATCH / "seabird_rmax.csv")
+    ours = msykit_lifehistory.life_history_table(
+        birds[["species", "group", "a50", "adult_survival"]]
+    )
+    return (ours["rmax"] / birds["rmax_published"] - 1).abs()
+
+
+def pbr_matches():
+    """Among the US stocks whose published PBR follows the formula: within 5%, or 0.05 animals."""
+    stocks = pd.read_csv(BYCATCH / "pbr_us_marine_mammals_2023.csv").query("pbr_reproduces == True")
+    given = stocks[["stock", "n_min", "r_max", "rf"]].rename(
+        columns={"r_max": "rmax", "rf": "recovery_factor"}
+    )
+    ours = msykit_lifehistory.screen(given).ranking.set_index("stock")["pbr"]
+    theirs = stocks.set_index("stock")["pbr"]
+    return (ours[theirs.index] - theirs).abs() <= (0.05 * theirs).clip(lower=0.05) + 1e-9
+
+
 def held_out_coverage():
     fitting = script()
     return fitting["held_out_coverage"](*fitting["calibration_data"](RAM))
@@ -40,5 +60,7 @@ def table():
         "Sharks and rays with an r, of 68": ranked["r"].notna().sum(),
         "Their rank correlation with published rmax": f"{ours.corr(theirs, 'spearman'):.2f}",
         "Their median ratio to published rmax": f"{(ours / theirs).median():.2f}",
+        "Seabirds: median error of rmax, against 15 published": f"{seabird_errors().median():.1%}",
+        "US marine mammals whose PBR is matched, of 129": pbr_matches().sum(),
     }
     return [{"Check": name, "Result": value} for name, value in figures.items()]

@@ -7,6 +7,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import msykit
+from tests import jags
 from tests.shared_data import DATA, reference
 from tests.validation.fits import fit_all
 
@@ -15,6 +16,7 @@ CONFIGS = (
     *("bet_schaefer", "bet_pella_m", "bet_schaefer_options", "bet_catchonly_bbmsy"),
     *("swos_pella", "whm_pella_beta"),
 )
+TITLES = {"r": "r", "k": "k", "msy": "MSY", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
 # The largest median and 90th percentile of |ln(ours / reference)|, as the reference states them.
 _PLUS = {"r": (0.05, 0.20), "k": (0.05, 0.20), "msy": (0.03, 0.08), "b_bmsy": (0.06, 0.20)}
 TOLERANCES = {
@@ -83,3 +85,40 @@ def compare(method, jobs=1):
         for name in TOLERANCES[method]
     }
     return sizes, ours
+
+
+def table():
+    rows = []
+    for method, tolerances in TOLERANCES.items():
+        sizes, ours = compare(method, jobs=-1)
+        converged = ~ours["message"].str.contains("did not converge")
+        row = {"Method": method, "Fits": len(ours), "Converged": int(converged.sum())}
+        for name, title in TITLES.items():
+            text = "{:.3f} / {:.3f} ({:.2f} / {:.2f})"
+            row[title] = text.format(*sizes[name], *tolerances[name]) if name in sizes else ""
+        rows.append(row)
+    return rows
+
+
+def _error_of_median(draws):
+    return 1.25 * np.log(draws).std() / jags.ess(draws) ** 0.5
+
+
+def poorly_mixed_table():
+    """The configuration whose reference mixed worst, beside a long run of its model in JAGS."""
+    stock, settings, _ = jabba_case("bet_schaefer")
+    published = reference("jabba").set_index(["config", "quantity"])["median"]["bet_schaefer"]
+    fit, (draws, _) = (
+        msykit.assess(stock, "jabba", **settings),
+        jags.sample_jabba(stock, settings, kept=200_000),
+    )
+    names = {"r": "r", "k": "K", "msy": "MSY", "b_bmsy": "B_Bmsy_last"}
+    return [
+        {
+            "Quantity": TITLES[name],
+            "Reference over msykit": f"{published[theirs] / fit.estimates[name][0]:.3f}",
+            "Long JAGS run over msykit": f"{np.median(draws[name]) / fit.estimates[name][0]:.3f}",
+            "Its standard error": f"{_error_of_median(draws[name]):.3f}",
+        }
+        for name, theirs in names.items()
+    ]

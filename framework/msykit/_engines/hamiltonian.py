@@ -4,7 +4,6 @@ Arrays here are (dimension, chain), so that a model's slices of parameters are c
 """
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -78,7 +77,9 @@ class Chains:
         acceptance = np.exp(-np.maximum(error, 0))
         accepted = rng.random(count) < acceptance
         self._z = np.where(accepted, z, self._z)
-        self._here = State(*map(partial(np.where, accepted), there, self._here))
+        self._here = State(
+            *(np.where(accepted, new, old) for new, old in zip(there, self._here, strict=True))
+        )
         self.position = self._here.position
         return acceptance
 
@@ -103,7 +104,9 @@ class Chains:
                 log_density, _, positions, gradients = map(np.stack, zip(*seen, strict=True))
                 sound = self._rescue(log_density.mean(axis=0))
                 self._learn(
-                    np.hstack(positions[..., sound]), np.hstack(gradients[..., sound]), stretch
+                    np.hstack([*positions[..., sound]]),
+                    np.hstack([*gradients[..., sound]]),
+                    stretch,
                 )
         self.divergences = 0
 
@@ -112,7 +115,7 @@ class Chains:
         self.divergences = 0
 
     def _rescue(self, log_density: Array) -> Array:
-        """Move the chains that are caught where there is no mass to others. Returns those others."""
+        """Move chains caught where there is no mass onto other chains, and return those."""
         lowest = np.median(log_density) - _LOST_MARGIN - _LOST_SD * math.sqrt(len(self._z) / 2)
         lost = (log_density < lowest) & (self._learnt > 1)
         self.position = self.position.copy()

@@ -38,9 +38,9 @@ def mixing(monitored: Array, superchain: Array, allowed: AllowedErrors | None) -
     np.put_along_axis(
         scores, order, ndtri((np.arange(count) + 5 / 8) / (count + 1 / 4))[None], axis=1
     )
-    scores = scores.reshape(values.shape)
+    bulk = scores.reshape(values.shape)
     tails = (values <= _quantiles(ordered, level)[:, None, None] for level in _TAILS)
-    ess = min(effective_sizes(one.astype(np.float32)).min() for one in (scores, *tails))
+    ess = min(effective_sizes(one.astype(np.float32)).min() for one in (bulk, *tails))
     errors = np.maximum(*(_limit_errors(values, ordered, level) for level in _LIMITS))
     widths = _quantiles(ordered, _LIMITS[1]) - _quantiles(ordered, _LIMITS[0])
     excess = np.nan_to_num(errors / (allowed(widths) if allowed else np.inf), nan=_UNMIXED)

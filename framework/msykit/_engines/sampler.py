@@ -33,9 +33,9 @@ _SLOW_SHARE = 0.15
 class Posterior:
     """Draws by chain, draw and dimension, and how well they have mixed.
 
-    `ess` is the smallest bulk or tail effective sample size of the monitored quantities, and `rhat` their
-    largest nested R-hat, and `limit_error` the standard error of their least certain 95% limit.
-    `divergences` are those since the last tuning; they are too many if over
+    `ess` is the smallest bulk or tail effective sample size of what is monitored,
+    `rhat` the largest nested R-hat, and `limit_error` the standard error of the least certain
+    95% limit. `divergences` are those since the last tuning; they are too many if over
     2% of moves still diverge after the step size has been halved twice.
     """
 

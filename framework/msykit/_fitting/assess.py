@@ -148,7 +148,10 @@ def _prior_warnings(method: Method, problem: Problem) -> Iterator[str]:
         and "mid" in method.estimator.quantities
         and (not mid or mid.year != info.mid_year)
     ):
-        yield f"The year {info.mid_year} has no range of B/k, so it was not used. Give one, or remove it."
+        yield (
+            f"The year {info.mid_year} has no range of B/k, so it was not used. Give one, or "
+            "remove it."
+        )
     used = {prior.source for prior in problem.priors.values()}
     for source in method.named_sources:
         if source.name not in used:

@@ -76,7 +76,10 @@ class Dossier:
         for index in (one for one in stock.indices if one.kind == "biomass" and catch):
             own = self.indices[index.name].columns[0].header.unit
             if len({tonnes(own), tonnes(str(catch))} - {None}) > 1:
-                yield f"Biomass is in '{own}' and catch in '{catch}', but they must be in one unit. Convert one."
+                yield (
+                    f"Biomass is in '{own}' and catch in '{catch}', but they must be in one "
+                    "unit. Convert one."
+                )
 
     def _with_place(self, message: str) -> str:
         cause = message.removeprefix(f"Stock '{self.name}': ")

@@ -1,4 +1,4 @@
-"""Turn an index's errors into SD on the log scale, and refuse those that cannot be what they seem."""
+"""Turn an index's errors into SD on the log scale, and refuse implausible ones."""
 
 import math
 import statistics
@@ -39,7 +39,8 @@ def log_errors(series: Series, errors: Values, index: Values) -> tuple[dict[int,
         year = max(given, key=given.__getitem__)
         raise InputError(
             f"{place}: {errors[year]:g} in {year} is not a plausible "
-            f"{'CV' if series.role == 'cv' else 'error'}; 0.2 means about 20%. If it is in percent, "
+            f"{'CV' if series.role == 'cv' else 'error'}; 0.2 means about 20%. If it is in "
+            "percent, "
             f"put (%) in the header; if in the index's own units, say {option}."
         )
     if series.role == "cv":

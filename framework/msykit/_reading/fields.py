@@ -62,7 +62,8 @@ class Fields(dict[str, Field]):
             )
             if strict or other.casefold() == header.casefold():
                 raise InputError(
-                    f"{table.place}, row {table.header_row}: {both}. Rename one, or choose with {option}."
+                    f"{table.place}, row {table.header_row}: {both}. Rename one, or choose "
+                    f"with {option}."
                 )
             if name not in ("stock", "description", "common_name"):
                 table.reading.note(f"{both}, and the first was used. Choose another with {option}.")
@@ -71,7 +72,8 @@ class Fields(dict[str, Field]):
             factor = units.factor_to(column.unit, self._stated_unit(name, column, first))
         except ValueError as error:
             raise InputError(
-                f"{table.place}, column '{header}': {error} Name another with --column {name}=HEADER."
+                f"{table.place}, column '{header}': {error} Name another with --column "
+                f"{name}=HEADER."
             ) from None
         if factor != 1:
             table.reading.note(

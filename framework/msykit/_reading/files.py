@@ -79,7 +79,8 @@ class Sheets(dict[str, list[Table]]):
                 sheets.setdefault(part, []).append(turned)
         if not sheets:
             raise InputError(
-                f"{path} has no sheet with a column 'year' or 'stock'. Name one with --column year=HEADER."
+                f"{path} has no sheet with a column 'year' or 'stock'. Name one with --column "
+                "year=HEADER."
             )
         return sheets
 
@@ -88,7 +89,8 @@ class Sheets(dict[str, list[Table]]):
         if not (distinct := sorted(set(filter(None, names)))):
             raise InputError(
                 f"{self._files.catch} has no column 'year' (or 'yr'). Name it with --column "
-                "year=HEADER. Give the file of yearly catch or index first, and an ID file with --stocks."
+                "year=HEADER. Give the file of yearly catch or index first, and an ID file "
+                "with --stocks."
             )
         paths = [self._files.catch.parent / name for name in distinct]
         self["catch"] = [x for path in paths for x in self._read(path, "catch").get("catch", ())]

@@ -22,7 +22,8 @@ _SE = _set("se sd sem stderr stdev stddev err error errors sigma deviation")
 _OF_ERRORS = _SE | _set("cv log ln standard std of the for coefficient variation % pct percent")
 _TOTAL = _set("total totals subtotal sum all overall combined grand mean average")
 GEARS = _set(
-    "trawl trawlers trawls otter beam longline longliners line lines handline net nets gillnet seine "
+    "trawl trawlers trawls otter beam longline longliners line lines handline net nets "
+    "gillnet seine "
     "purse pole troll trap traps pot pots dredge acoustic ll ps bb gn hl fleet gear artisanal "
     "industrial commercial recreational"
 )
@@ -33,7 +34,8 @@ _MODIFIERS = GEARS | _set(
 # Columns that are recognised, and never become a series. The first kind that matches wins.
 _ASIDE = {
     "limit": _set(
-        "lcl ucl lci uci ci cl lwr upr bound bounds limit limits percentile quantile confidence variance"
+        "lcl ucl lci uci ci cl lwr upr bound bounds limit limits percentile quantile "
+        "confidence variance"
     ),
     "sample size": _set(
         "sample samples sampled obs nobs observations count records hauls tows stations"

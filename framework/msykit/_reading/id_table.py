@@ -52,7 +52,8 @@ class IdTable:
             stand_in = self._at.get("description", self._at.get("species"))
             if stand_in is None:
                 raise InputError(
-                    f"{table.place} has no column 'Stock' to name the stocks. Name it with --column stock=HEADER."
+                    f"{table.place} has no column 'Stock' to name the stocks. Name it with "
+                    "--column stock=HEADER."
                 )
             self._at["stock"] = stand_in
         self._traits = {table.headers[place]: Field(place) for place in fields.others}

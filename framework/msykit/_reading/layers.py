@@ -1,4 +1,4 @@
-"""Lay a stock's settings over each other, so that the later of two that give one prior takes effect."""
+"""Layer a stock's settings, so that the later of two that give one prior takes effect."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -114,7 +114,8 @@ class Layout:
         for other in found[1:]:
             other.role = "part"
             self._reading.note(
-                f"the year is '{found[0].name}', not '{other.name}'. Choose with --column year=HEADER."
+                f"the year is '{found[0].name}', not '{other.name}'. Choose with --column "
+                "year=HEADER."
             )
         return found[0].become("year")
 
@@ -143,7 +144,7 @@ class Layout:
         )
 
     def _sort_out_doubts(self) -> None:
-        """A header such as "Cod SE" is an error if there is a column "Cod", and else may be a name."""
+        """A header "Cod SE" is an error beside a column "Cod", and else may be a name."""
         keys = {column.header.key for column in self.columns}
         has_roles = bool(self._with_role("catch", "total catch", "index")) and self.part == "catch"
         for column in (x for x in self.columns if not x.by_user):
@@ -161,12 +162,14 @@ class Layout:
                 column.role, column.doubt = "", 0
             elif self.part == "catch" or (self.part == "se" and column.role not in ERRORS):
                 self._reading.note(
-                    f"'{column.name}' was taken as a name, and not as a {column.role} of some other column."
+                    f"'{column.name}' was taken as a name, and not as a {column.role} of some "
+                    "other column."
                 )
                 column.role, column.doubt = "", 0
             elif column.role not in ERRORS:
                 self._reading.warn(
-                    f"'{column.name}' was taken as a {column.role}, and not used. If it is an index, name each with --column index=HEADER."
+                    f"'{column.name}' was taken as a {column.role}, and not used. If it is an "
+                    "index, name each with --column index=HEADER."
                 )
 
     def _catches(self) -> list[Column]:
@@ -202,7 +205,8 @@ class Layout:
         ):
             self.fallback = by_key["landings"].become("catch", "used where the catches are empty")
             self._reading.note(
-                "as in ICES's export, catch is 'Catches', or 'Landings' where that is empty. Choose one with --column catch=HEADER."
+                "as in ICES's export, catch is 'Catches', or 'Landings' where that is empty. "
+                "Choose one with --column catch=HEADER."
             )
             return [by_key["catches"].become("catch")]
         if len(plain) > 1 and (
@@ -212,12 +216,14 @@ class Layout:
             return self._several_catches(plain, bool(self._with_role("index")))
         if len(plain) > 1:
             raise InputError(
-                f"{self.table.place}, row {self.table.header_row}: the columns {_names(plain)} both "
+                f"{self.table.place}, row {self.table.header_row}: the columns {_names(plain)} "
+                "both "
                 "mean catch. Choose one with --column catch=HEADER, or name several and add --sum."
             )
         if totals and not plain[0].by_user:
             self._reading.warn(
-                f"catch is '{plain[0].name}', and not {_names(totals)}. Settle it with --column catch=HEADER."
+                f"catch is '{plain[0].name}', and not {_names(totals)}. Settle it with "
+                "--column catch=HEADER."
             )
         return [plain[0].become("catch")]
 
@@ -227,14 +233,19 @@ class Layout:
             return [column.become("catch", "added to the catch") for column in parts]
         if self.stocks or has_index:
             raise InputError(
-                f"{self.table.place} has no one column of catch, only {_names(parts)}. Name it with "
-                "--column catch=HEADER, or add them up with --sum. Name an index with --column index=HEADER."
+                f"{self.table.place} has no one column of catch, only {_names(parts)}. Name it "
+                "with "
+                "--column catch=HEADER, or add them up with --sum. Name an index with "
+                "--column index=HEADER."
             )
         self.is_wide = True
         return [column.become("catch", "the catch of a stock of this name") for column in parts]
 
     def _say_guess(self, column: Column, role: str) -> None:
-        text = f"'{column.name}' was taken as {'the catch' if role == 'catch' else 'an index'}. Settle it with --column {role}=HEADER."
+        text = (
+            f"'{column.name}' was taken as {'the catch' if role == 'catch' else 'an index'}. "
+            f"Settle it with --column {role}=HEADER."
+        )
         if column.doubt:
             (self._reading.warn if column.doubt > 1 else self._reading.note)(text)
 
@@ -266,7 +277,8 @@ class Layout:
             elif (first := taken.setdefault(owner.place, error)) is not error:
                 error.fate = f"{_SET_ASIDE}: '{first.name}' is the error of '{owner.name}'"
                 self._reading.note(
-                    f"the error of '{owner.name}' is '{first.name}', not '{error.name}'. Choose with --column {error.role}=HEADER."
+                    f"the error of '{owner.name}' is '{first.name}', not '{error.name}'. "
+                    f"Choose with --column {error.role}=HEADER."
                 )
             else:
                 error.owner, error.fate = owner, f"the error of '{owner.name}'"
@@ -320,7 +332,8 @@ class Layout:
         if not (self.catches or self.indices or self.errors):
             role = "catch" if self.part == "catch" else self.part
             raise InputError(
-                f"{self.table.place} has no column of {'catch or index' if role == 'catch' else role}, "
+                f"{self.table.place} has no column of "
+                f"{'catch or index' if role == 'catch' else role}, "
                 f"only {_names(self.columns)}. Name it with --column {role}=HEADER."
             )
         labels = {column.place for column in self.labels}
@@ -336,7 +349,10 @@ class Layout:
             and not self.catches
             and any(x.role in ("", "total") for x in unused)
         )
-        text = f"columns not used: {_names(unused)}. Name any that is wanted with --column ROLE=HEADER."
+        text = (
+            f"columns not used: {_names(unused)}. Name any that is wanted with --column "
+            "ROLE=HEADER."
+        )
         (self._reading.warn if could_be_catch else self._reading.note)(text)
 
     def unit_of(self, column: Column, row: Row) -> str:

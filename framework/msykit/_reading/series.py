@@ -132,7 +132,10 @@ class Series:
         advice = "Keep one row."
         if labels:
             column = labels[0]
-            advice = f"They differ in '{column.name}' ({listed([as_text(x[column.place]) for x in (first, row)])}). "
+            advice = (
+                f"They differ in '{column.name}' "
+                f"({listed([as_text(x[column.place]) for x in (first, row)])}). "
+            )
             named = "".join(f"--column stock={quoted(x.name)} " for x in (*layout.stocks, column))
             advice += f"If that tells stocks apart, say {named.strip()}"
             advice += (

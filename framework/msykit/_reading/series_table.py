@@ -91,7 +91,8 @@ class SeriesTable:
                 )
             if len(groups) > MAX_STOCKS:
                 raise InputError(
-                    f"{self.table.place} has more than the limit of {MAX_STOCKS:,} stocks. Split it."
+                    f"{self.table.place} has more than the limit of {MAX_STOCKS:,} stocks. "
+                    "Split it."
                 )
         if len(groups) > 1 and (sums := list(filter(is_total, groups))):
             self._reading.note(
@@ -137,7 +138,8 @@ class SeriesTable:
             if (x := numbers.marked_year(cell))
         ]:
             self._reading.note(
-                f"{name_years(map(int, marked))} was read as a year, without its mark. It may be provisional."
+                f"{name_years(map(int, marked))} was read as a year, without its mark. It may "
+                "be provisional."
             )
         cells = {row[column.place] for column in layout.catches for _, row in rows}
         for flag in sorted({numbers.split_flag(cell)[1] for cell in cells} - {""}):
@@ -157,7 +159,10 @@ class SeriesTable:
         totals = [column for column in self.layout.columns if column.role == "total"]
         text += " If they are fleets, countries or areas of one stock, add them up with --sum."
         if totals:
-            text += f" '{totals[0].name}' is not a stock; take it as the catch with --column catch=HEADER."
+            text += (
+                f" '{totals[0].name}' is not a stock; take it as the catch with --column "
+                "catch=HEADER."
+            )
         (self._reading.warn if like_parts or totals else self._reading.note)(text)
 
     def _common_unit(self, columns: list[Column], rows: Rows) -> str:
@@ -203,7 +208,8 @@ class SeriesTable:
                     break
                 column.fate = "names the indices"
                 self._reading.note(
-                    f"each value of '{column.name}' was taken as an index of its own. If they are stocks, say --column stock=HEADER."
+                    f"each value of '{column.name}' was taken as an index of its own. If they "
+                    "are stocks, say --column stock=HEADER."
                 )
                 return dict(parts)
         return {"": rows}

@@ -115,7 +115,8 @@ class Study:
             table.reading.note(f"it names no stock, and was taken to be about '{stocks[0]}'.")
         if len(stocks) > 1:
             raise InputError(
-                f"{table.place} does not say which of the stocks {listed(stocks)} its indices belong "
+                f"{table.place} does not say which of the stocks {listed(stocks)} its indices "
+                "belong "
                 "to. Choose one with --stock, add them up with --sum, name a stock column with "
                 "--column stock=HEADER, or head each index with its stock's name."
             )
@@ -149,7 +150,8 @@ class Study:
                         "",
                     )
                     table.reading.warn(
-                        f"its columns do not bear the names of the indices, and were matched by position: {pairs}. Rename them to confirm it."
+                        "its columns do not bear the names of the indices, and were matched "
+                        f"by position: {pairs}. Rename them to confirm it."
                     )
             paired += [
                 one._replace(name=name or one.name) for one, name in zip(own, matched, strict=True)
@@ -174,7 +176,8 @@ class Study:
         elif held is dossier.errors and name not in self._index_names.get(stock, ()):
             dossier.entry.faults["stock"] = (
                 f"{series.place} has errors for '{name}', which is not an index. Give its columns "
-                f"the names of the indices, or choose with --column se=HEADER. {suggest(name, dossier.indices)}"
+                "the names of the indices, or choose with --column se=HEADER. "
+                f"{suggest(name, dossier.indices)}"
             )
         else:
             held[name] = series

@@ -67,7 +67,7 @@ def tonnes(unit: str) -> float | None:
     words = words_of(re.sub(r"(?<=1)[ ,.](?=000)", "", unit))
     if len(sizes := {_TONNES[word] for word in words if word in _TONNES}) != 1:
         return None
-    return sizes.pop() * max((_MULTIPLES.get(word, 1.0) for word in words))
+    return sizes.pop() * max(_MULTIPLES.get(word, 1.0) for word in words)
 
 
 def factor_to(wanted: str | None, stated: str) -> float:

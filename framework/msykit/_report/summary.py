@@ -27,9 +27,13 @@ def cannot_tell(fit: Assessment) -> str:
     else:
         helps.append("a survey of absolute biomass")
     helps.append(
-        f"a {'narrower ' * bool(stock.info.end)}range for final depletion, as from length data (--end)"
+        f"a {'narrower ' * bool(stock.info.end)}range for final depletion, as from length data "
+        "(--end)"
     )
-    return f"The data cannot tell whether the stock is {', or '.join(undecided)}. What would help: {'; or '.join(helps)}."
+    return (
+        f"The data cannot tell whether the stock is {', or '.join(undecided)}. What would "
+        f"help: {'; or '.join(helps)}."
+    )
 
 
 def plain_summary(fit: Assessment) -> list[str]:
@@ -40,12 +44,14 @@ def plain_summary(fit: Assessment) -> list[str]:
         place = quadrant(b.value, f.value)
         share = shares(fit.draws["b_bmsy"], fit.draws["f_fmsy"])[place]
         sentences += [
-            f"By {fit.method}, the chance that the stock is overfished is {chance(fit.p_overfished)}, "
+            f"By {fit.method}, the chance that the stock is overfished is "
+            f"{chance(fit.p_overfished)}, "
             f"and that it is subject to overfishing {chance(fit.p_overfishing)}.",
             f"Biomass in {b_year} was {with_limits(*b)} times the level that gives the maximum "
             f"sustainable yield (MSY), and fishing pressure in {f_year} was {with_limits(*f)} "
             "times the rate that gives it.",
-            f"Those estimates lie in the {place} quadrant ({QUADRANTS[place]}), as do {share:.0%} of the draws.",
+            f"Those estimates lie in the {place} quadrant ({QUADRANTS[place]}), as do "
+            f"{share:.0%} of the draws.",
         ]
     if "msy" in estimates:
         sentences.append(

@@ -84,7 +84,8 @@ def _largest_safe(fit: Assessment, futures: Futures, outlook: Outlook) -> tuple[
     year = int(futures.years[-1]) if outlook.by_year is None else outlook.by_year
     if not futures.first_managed <= year <= futures.years[-1]:
         raise InputError(
-            f"by_year = {year} is outside the projection, {futures.first_managed}-{futures.years[-1]}. "
+            f"by_year = {year} is outside the projection, "
+            f"{futures.first_managed}-{futures.years[-1]}. "
             "Change it, or project more years."
         )
     absolute = "k" in fit.estimates

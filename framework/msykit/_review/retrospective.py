@@ -93,7 +93,8 @@ def _fit_peel(fit: Assessment, method: Method, last_year: int, peels: Peels) -> 
             peels.borrowed = True
             peels.notes.append(
                 f"{fit.method} cannot go without the user's {name} range, so it was moved to each "
-                "peel's last year. Rho then shows the stock's trend, not a bias, and has no verdict."
+                "peel's last year. Rho then shows the stock's trend, not a bias, and has no "
+                "verdict."
             )
         elif name not in ("mid", "anchor"):
             peels.notes.append(

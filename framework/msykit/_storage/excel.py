@@ -15,7 +15,7 @@ _NARROWEST, _WIDEST = 11, 40
 
 
 def workbook(tables: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
-    """A sheet for each table, whose first row is its header. A long one runs on to further sheets."""
+    """A sheet for each table, whose first row is its header. A long one takes several."""
     import xlsxwriter
 
     content = io.BytesIO()

@@ -106,7 +106,8 @@ class LifeHistoryStep(Step, Assumptions, TableSettings):
         )
         text = (
             "r is the Leslie matrix's growth rate at low density, and rmax the growth under the "
-            "best conditions. For fish, r runs above the r of a production model; rmax is calibrated."
+            "best conditions. For fish, r runs above the r of a production model; rmax is "
+            "calibrated."
         )
         shown = _shown(table, rows, columns)
         return StepOutput(
@@ -228,14 +229,20 @@ class PsaStep(Step, ReadingSettings):
         counts = ", ".join(
             f"{n} {name}" for name, n in table["class"].value_counts(sort=False).items()
         )
-        text = f"{table['class'].notna().sum()} of {len(table)} species were scored by the {formula} scheme"
+        text = (
+            f"{table['class'].notna().sum()} of {len(table)} species were scored by the "
+            f"{formula} scheme"
+        )
         text += (
             f": {counts}."
             if counts
             else ". Each needs attributes of both productivity and susceptibility."
         )
         if counts:
-            text += f" The most vulnerable: {', '.join(labelled.dropna(subset='class')['label'].head(3))}."
+            text += (
+                " The most vulnerable: "
+                f"{', '.join(labelled.dropna(subset='class')['label'].head(3))}."
+            )
         return StepOutput(
             "Productivity-susceptibility analysis",
             "\n\n".join([text, PSA_CAUTION, *found.faults]),

@@ -38,7 +38,8 @@ class LifeHistory:
     """Age schedules, the Leslie matrix at low density, and what follows. See `life_history`.
 
     `r` is the growth rate at low density under the traits as given, and `rmax` that under the
-    best conditions. Where the young's survival is unknown, it is set so that they agree. `steepness`
+    best conditions. Where the young's survival is unknown, it is set so that they agree.
+    `steepness`
     is assumed for a fish, and implied for a species with a litter size,
     which has no equilibrium reference points (they are NaN).
     """

@@ -80,7 +80,8 @@ def rmax_flags(species: Species, model: LifeHistory | str) -> list[str]:
         ]
     if basis == INVARIANT and survival and survival[1] == "adult_survival":
         return [
-            "if adult_survival includes bycatch, rmax and the limits on removals are too high: give optimal_survival"
+            "if adult_survival includes bycatch, rmax and the limits on removals are too "
+            "high: give optimal_survival"
         ]
     if basis == CALIBRATED and isinstance(model, LifeHistory):
         return list(filter(None, [Calibration.packaged().doubt(model.r)]))
@@ -93,7 +94,7 @@ def _drawn(value: float, basis: str, centres: Array, error: float, count: int, s
 
 
 def estimate_of_r(model: LifeHistory, count: int, seed: int = 1) -> Rmax:
-    """The Leslie matrix's r, on the scale of a production model. For a fish or shark, it is rmax."""
+    """The Leslie matrix's r on a production model's scale: a fish's or a shark's rmax."""
     centres = draw_r(model, count, seed)
     if model._species.by_fecundity:
         return _drawn(model.r, FECUNDITY, centres, _MODEL_ERROR[FECUNDITY], count, seed)

@@ -26,7 +26,10 @@ class Entry(NamedTuple):
     def of(cls, row: Row, draws: int, seed: int) -> "Entry":
         species, model = model_of(row, Assumptions())
         if species.group == OTHER and not species.by_fecundity:
-            model = "its group is not a known fish. If it is a bony fish, say 'fish'; else give litter_size or rmax"
+            model = (
+                "its group is not a known fish. If it is a bony fish, say 'fish'; else give "
+                "litter_size or rmax"
+            )
         return cls(row, species, model, rmax_of(species, model, draws, seed))
 
     @property

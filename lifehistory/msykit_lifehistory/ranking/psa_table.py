@@ -99,7 +99,7 @@ def analyse(source: Source, scheme: Scheme, settings: ReadingSettings) -> Analys
 
 
 def _by_species(rows: Rows) -> list[list[Row]]:
-    """The rows of each species' gears. A fleet that comes again begins another entry of that name."""
+    """The rows of each species' gears. A repeated fleet begins another entry of that name."""
     groups: dict[tuple[Any, ...], list[Row]] = {}
     turns: Counter[tuple[Any, ...]] = Counter()
     for row in rows:
@@ -128,5 +128,6 @@ def _check(rows: Rows, scheme: Scheme, worded: list[str]) -> None:
     ):
         raise InputError(
             f"{place}: the columns {', '.join(scored)} seem to hold scores, and would be read as "
-            f"measured values. Head a score as in p_{scored[0]}, or say --column p_{scored[0]}=HEADER."
+            f"measured values. Head a score as in p_{scored[0]}, or say --column "
+            f"p_{scored[0]}=HEADER."
         )

@@ -62,7 +62,8 @@ def rate_risk(
             reason = faults or [
                 "no fleet, and no counts of bycatch and abundance, so its risk is unknown"
             ]
-            rated.append((place, {"basis": "none", "flags": "; ".join(reason)}))
+            unknown: dict[str, Any] = {"basis": "none", "flags": "; ".join(reason)}
+            rated.append((place, unknown))
             continue
         exposures[place], rating = exposure, exposure.rating()
         flags = [
@@ -71,12 +72,8 @@ def rate_risk(
             *entry.species.doubts,
             *(entry.rmax.flags if entry.rmax else ()),
         ]
-        rated.append(
-            (
-                place,
-                rating | {"flags": "; ".join(flags), "most_needed": exposure.most_needed(rating)},
-            )
-        )
+        remarks: dict[str, Any] = {"flags": "; ".join(flags)}
+        rated.append((place, rating | remarks | {"most_needed": exposure.most_needed(rating)}))
     if not exposures and not fishing.readings and not measures:
         return None
     risk = _table(entries, rated, _RISK).sort_values(["f_fmsm", "f"], ascending=False)
@@ -94,10 +91,10 @@ def rate_risk(
 
 
 def _fleet_rows(exposure: Exposure) -> list[dict[str, Any]]:
-    found = [
-        (fleet.name, *map(float, susceptibility_and_f(best_values(fleet))))
-        for fleet in exposure.fleets
-    ]
+    found: list[tuple[str, float, float]] = []
+    for fleet in exposure.fleets:
+        susceptibility, f = map(float, susceptibility_and_f(best_values(fleet)))
+        found.append((fleet.name, susceptibility, f))
     total = sum(f for _, _, f in found)
     return [
         {

@@ -1,4 +1,4 @@
-"""Screen species: against a benchmark of assessed stocks, and against the fishing that they meet."""
+"""Screen species against a benchmark of assessed stocks, and against their fishing."""
 
 from __future__ import annotations
 
@@ -150,7 +150,8 @@ def screen(
     `miss_cost`, `draws`, the sizes of the scenarios, and `columns`, `decimal` and `encoding`.
     """
     given = ScreeningSettings(**settings)
-    dialect = given.dialect | {"shared_columns": benchmark is not None or fishing is not None}
+    dialect: dict[str, Any] = {**given.dialect}
+    dialect["shared_columns"] = benchmark is not None or fishing is not None
     rows = read_rows(traits, **dialect)
     fleets = Fishing() if fishing is None else read_fishing(fishing, rows, **dialect)
     assessed = Rows() if benchmark is None else read_rows(benchmark, BENCHMARK, **dialect)

@@ -58,9 +58,11 @@ def read_fishing(source: Source, species: Sequence[Row], **dialect: Any) -> Fish
         raise InputError(f"{table} has no column 'species'. Name it with --column species=HEADER.")
     if not any(NUMBERS.keys() & {*record.values, *record.faults} for record in records):
         raise InputError(
-            f"{table} has none of the columns {', '.join(FACTORS)}. Name them as in --column overlap=HEADER."
+            f"{table} has none of the columns {', '.join(FACTORS)}. Name them as in --column "
+            "overlap=HEADER."
         )
-    fishing, places, spelt = Fishing(readings=records.readings), dict[str, list[int]](), {}
+    fishing, places = Fishing(readings=records.readings), dict[str, list[int]]()
+    spelt: dict[str, str] = {}
     for place, row in enumerate(species):
         own = {
             name_key(row.names[x]): row.names[x]
@@ -91,7 +93,8 @@ def read_fishing(source: Source, species: Sequence[Row], **dialect: Any) -> Fish
                 for other in fishing.fleets.get(place, ())
             ):
                 raise InputError(
-                    f"{record.place}: the fleet '{fleet.name}' stands twice for {name}. Keep one row, or name them apart."
+                    f"{record.place}: the fleet '{fleet.name}' stands twice for {name}. Keep "
+                    "one row, or name them apart."
                 )
         except InputError as error:
             fishing.remarks.append(str(error))
@@ -113,7 +116,8 @@ def _fleet(record: Any) -> Fleet:
         depths = values.get("gear_depth_low", 0.0), values["gear_depth_high"]
         if not 0 <= depths[0] <= depths[1]:
             raise InputError(
-                f"{record.place}: the gear's depths, {depths[0]:g} to {depths[1]:g}, must be 0 or more, the shallower first."
+                f"{record.place}: the gear's depths, {depths[0]:g} to {depths[1]:g}, must be 0 "
+                "or more, the shallower first."
             )
     return Fleet(values.get("fleet") or "all", shares, depths)
 
@@ -123,7 +127,8 @@ def _share(name: str, values: dict[str, Any], place: str) -> Share | None:
     for column, value in given.items():
         if not 0 <= value <= 1:
             raise InputError(
-                f"{place}: {column} = {value:g} is not a share from 0 to 1. If it is in percent, divide it by 100."
+                f"{place}: {column} = {value:g} is not a share from 0 to 1. If it is in "
+                "percent, divide it by 100."
             )
     if given.keys() <= {name}:
         return Share(*[given[name]] * 3) if given else None
@@ -132,6 +137,7 @@ def _share(name: str, values: dict[str, Any], place: str) -> Share | None:
     low, high = given[f"{name}_low"], given[f"{name}_high"]
     if not low <= (value := given.get(name, (low + high) / 2)) <= high:
         raise InputError(
-            f"{place}: the range of {name}, {low:g} to {high:g}, is reversed or leaves out its value."
+            f"{place}: the range of {name}, {low:g} to {high:g}, is reversed or leaves out its "
+            "value."
         )
     return Share(value, low, high)

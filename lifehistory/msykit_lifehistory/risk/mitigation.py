@@ -21,7 +21,8 @@ def under(measure: Measure, exposure: Exposure) -> tuple[Exposure, list[str]]:
             and {*measure.scale, *measure.set} & {*MORTALITIES}
         ):
             flags.append(
-                f"{fleet.name} gives capture_mortality whole, so a change to its parts has no effect"
+                f"{fleet.name} gives capture_mortality whole, so a change to its parts has no "
+                "effect"
             )
     counted = measure.scale.get("bycatch", 1.0)
     if exposure.has_counts and "bycatch" not in measure.scale:

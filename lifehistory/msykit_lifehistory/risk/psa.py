@@ -67,14 +67,15 @@ def _scores(
     scheme: Scheme, axis: str, rows: Sequence[Row], flags: list[str]
 ) -> dict[Attribute, float]:
     """The attributes that have a score. A species' rows may each hold some, but must agree."""
-    scores = {}
+    scores: dict[Attribute, float] = {}
     for attribute in scheme.on(axis):
-        found = {_score(attribute, row, flags) for row in rows} - {None}
+        found = {x for row in rows if (x := _score(attribute, row, flags)) is not None}
         if len(found) > 1:
             raise InputError(
                 f"{rows[-1].place}: {attribute.name} scores differently in this species' rows."
             )
-        scores |= {attribute: score for score in found if score is not None}
+        if found:
+            scores[attribute] = found.pop()
     return scores
 
 

@@ -87,7 +87,7 @@ def _identifies(header: str, cells: Sequence[str]) -> bool:
 
 def telling_columns(rows: Sequence[Row]) -> list[str]:
     """The first identifying column, and those that are needed to tell rows of one name apart."""
-    chosen, distinct = [], 0
+    chosen, distinct = list[str](), 0
     for name in (name for name in rows[0].names if name != "group" or len(rows[0].names) == 1):
         if (
             count := len({tuple(row.names[x] for x in (*chosen, name)) for row in rows})

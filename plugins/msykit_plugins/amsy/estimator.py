@@ -172,7 +172,7 @@ class Amsy(Estimator):
 
 
 def _overridden_anchor(problem: Problem, depletion: Array) -> list[str]:
-    """The rule for kq can move its range off the anchor, which only noise in the index then meets."""
+    """The rule for kq can move its range off the anchor, which then only noise can meet."""
     anchor, kq = problem.priors["anchor"], problem.priors["kq"]
     found = float(np.interp(anchor.year or 0, problem.stock.indices[0].years, depletion))
     if anchor.low / _ANCHOR_SLACK <= found <= anchor.high * _ANCHOR_SLACK:

@@ -32,7 +32,7 @@ _OF_SPREAD = (
 
 
 def centre_terms(features: Mapping[str, Array]) -> Array:
-    """Each feature, by itself and as far as there is an index, and as far as it covers the years."""
+    """Each feature alone, times whether there is an index, and times its share of the years."""
     plain = np.stack(list(features.values()), axis=-1)
     by = (np.ones_like(features["indexed"]), features["indexed"], features["covered"])
     return np.concatenate([by[0][..., None], *(plain * one[..., None] for one in by)], axis=-1)
@@ -94,7 +94,10 @@ class Correction:
     fewest_years: int
 
     def calibrate(self, found: Mapping[str, float]) -> Calibration:
-        features = {name: np.clip(found[name], *ends) for name, ends in self.ranges.items()}
+        features = {
+            name: np.clip(np.array(found[name]), low, high)
+            for name, (low, high) in self.ranges.items()
+        }
         centres = {name: centre_terms(features) @ one for name, one in self.centres.items()}
         centres["status"] += shrinking_terms(features, centres["status"]) @ self.shrinking
         terms, indexed = spread_terms(features, centres["status"]), float(features["indexed"])

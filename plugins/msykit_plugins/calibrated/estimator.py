@@ -181,13 +181,18 @@ def _unlike_those_learnt_from(
     stock: Stock, evidence: Evidence, learnt: Correction
 ) -> Iterator[str]:
     if len(stock.years) < learnt.fewest_years:
-        yield f"it has {len(stock.years)} years of catch, and they had {learnt.fewest_years} or more"
+        yield (
+            f"it has {len(stock.years)} years of catch, and they had {learnt.fewest_years} or more"
+        )
     if np.mean(stock.catch > 0) < _FEWEST_FISHED_SHARE:
         yield "most of its catches are zero"
     low, high = learnt.log_r_range
     if not low <= evidence.log_r <= high:
         side, end = ("below", low) if evidence.log_r < low else ("above", high)
-        yield f"its r of about {math.exp(evidence.log_r):.2g} is {side} their range, which ends at {math.exp(end):.2g}"
+        yield (
+            f"its r of about {math.exp(evidence.log_r):.2g} is {side} their range, which ends "
+            f"at {math.exp(end):.2g}"
+        )
     traits = stock.info.traits
     if _UNSEEN_GROUPS.search(str(traits.get("group", ""))) or stock.trait("litter_size"):
         yield "few of them are sharks or rays, and none is a turtle, bird or mammal"
@@ -207,16 +212,21 @@ def _conflicts(ranges: Mapping[str, Prior], histories: Histories) -> Iterator[st
             )
     if histories.distinct < _FEWEST_DISTINCT:
         yield (
-            f"Together, the ranges leave only about {histories.distinct:.0f} distinct histories, so "
-            "the limits are rough. Widen them, or raise calibrated.draws."
+            f"Together, the ranges leave only about {histories.distinct:.0f} distinct histories, "
+            "so the limits are rough. Widen them, or raise calibrated.draws."
         )
 
 
 def _caveats(problem: Problem, has_ranges: bool) -> Iterator[str]:
     if not problem.stock.indices and "end" not in problem.priors:
-        yield "Catch alone says little of status: this is close to what is usual for a fished stock."
+        yield (
+            "Catch alone says little of status: this is close to what is usual for a fished stock."
+        )
     if "r" not in problem.priors:
-        yield "No resilience, r or traits were given, so the prior for r is that of all the stocks it learnt from."
+        yield (
+            "No resilience, r or traits were given, so the prior for r is that of all the "
+            "stocks it learnt from."
+        )
     for sentence in record(Calibrated.name, problem, with_index=True):
         yield (
             sentence

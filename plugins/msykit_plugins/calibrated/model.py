@@ -74,7 +74,7 @@ class Survey:
 
 @dataclass(frozen=True)
 class Evidence:
-    """`catch` is relative to its peak. `log_r` centres the prior for r; `fmsy` is that for ln Fmsy."""
+    """`catch` is relative to its peak. `log_r` centres r's prior; `fmsy` is ln Fmsy's."""
 
     catch: Array
     log_r: float

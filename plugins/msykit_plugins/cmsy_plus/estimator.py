@@ -1,4 +1,4 @@
-"""`cmsy-plus` and `bsm-plus`: one list of terms, with a made-up observation or with real indices."""
+"""`cmsy-plus` and `bsm-plus`: one list of terms, with a made-up observation or real indices."""
 
 import math
 from collections.abc import Sequence

@@ -69,7 +69,7 @@ class ScaleRules(PriorSource):
 
 
 class CatchRatioRule(PriorSource):
-    """Ranges of B/k from catch over MSY. A stated rule picks the branch, in place of a neural net."""
+    """Ranges of B/k from catch over MSY. A stated rule, not a neural net, picks the branch."""
 
     name = "cmsy-plus-catch-ratio"
     provides = ("start", "mid", "end")

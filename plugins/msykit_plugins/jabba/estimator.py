@@ -80,7 +80,10 @@ class Jabba(StateSpaceEstimator, Arguments):
             return None
         (value, cv, year, kind), (first, last), warning = self.b_prior, stock.span, ""
         if not first <= year <= last:
-            warning = f"The year of b_prior, {year}, is outside the series. As in JABBA, it was applied to {last}."
+            warning = (
+                f"The year of b_prior, {year}, is outside the series. As in JABBA, it was "
+                f"applied to {last}."
+            )
             year = last
         elif year == first:
             warning = "As in JABBA, b_prior has no effect in the first year. Use psi_prior."

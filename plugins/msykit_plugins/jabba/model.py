@@ -40,7 +40,7 @@ _PROCESS = slice(PROCESS_SD, PROCESS_SD + 1)
 
 
 def groups(name: str, given: Sequence[int] | None, stock: Stock) -> list[int]:
-    """Each index's group, from 0. A diagnostic that has dropped an index keeps the others' groups."""
+    """Each index's group, from 0. When a diagnostic drops an index, the rest keep theirs."""
     names = [index.name for index in stock.indices]
     if given is None or not names:
         return list(range(len(names)))

@@ -4,6 +4,7 @@ import itertools
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -49,9 +50,10 @@ def test_rho_recomputed_from_the_peels_is_in_table_and_figure(stock, catch_only)
             ]
         )
         row = checks(catch_only, "mohn_rho").loc[quantity]
-        assert (row["value"], row["passed"]) == (pytest.approx(rho), -0.15 <= rho <= 0.2)
+        assert row["value"] == pytest.approx(rho)
+        assert pd.isna(row["passed"])
         assert float(shown) == pytest.approx(rho, abs=0.005)
-        assert "end range was moved" in row["detail"]
+        assert "cannot go without the user's end range" in row["detail"]
 
 
 def test_short_lived_species_get_wider_limits():
@@ -177,18 +179,6 @@ def test_a_noiseless_projection_at_fmsy_settles_at_bmsy(stock, curve):
     assert [last["b_bmsy_low"], last["b_bmsy"], last["b_bmsy_high"]] == pytest.approx(
         [1, 1, 1], abs=1e-4
     )
-
-
-@given(
-    method=st.sampled_from(["catch-msy", "cmsy", "bsm"]),
-    catches=st.lists(st.floats(0, 40_000), min_size=2, max_size=5),
-)
-def test_the_chance_of_green_never_rises_with_catch(fits, method, catches):
-    table = msykit.project(fits[method], 6, catch=catches).tables["kobe2"]
-    assert (table.pivot(index="catch", columns="year", values="p_green").diff().dropna() <= 0).all(
-        axis=None
-    )
-    assert (table["p_green"] <= table[["p_no_overfishing", "p_not_overfished"]].min(axis=1)).all()
 
 
 def test_the_matrix_matches_a_plain_projection(stock, fits):

@@ -1,3 +1,4 @@
+import json
 import pickle
 from pathlib import Path
 
@@ -58,6 +59,29 @@ def test_files_of_format_version_1_open():
     assert [one.draws for one in fit.quantities.values()] == ["q_1"]
     assert fit.draws["b_k"].dims == ("chain", "draw", "year")
     assert msykit.Pipeline.read(STORED / "version-1.toml").scenario["depleted"].end == (0.05, 0.3)
+
+
+def test_files_of_format_version_2_open():
+    fit = msykit.load(STORED / "version-2.nc")
+    expected = pd.read_csv(STORED / "version-2.csv", index_col=0)
+    pd.testing.assert_frame_equal(fit.summary().drop(columns="remark"), expected)
+    assert fit.priors["start"].shapes == pytest.approx((19.2, 4.8))
+    assert {"kobe2", "advice"} <= set(fit.tables)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_fits_can_still_be_projected_and_drawn(version):
+    fit = msykit.project(msykit.load(STORED / f"version-{version}.nc"), 3, catch=[0, 1e9])
+    none, all_of_it = fit.tables["kobe2"].groupby("catch")["b_bmsy"].last()
+    assert all_of_it < fit.estimates["b_bmsy"].value < none
+    assert fit.plot().axes
+
+
+def test_the_record_is_strict_json_and_superchain_a_coordinate(fits, tmp_path):
+    msykit.project(fits["bsm"], 2).save(tmp_path / "fit.nc")
+    with h5py.File(tmp_path / "fit.nc") as file:
+        assert json.loads(file.attrs["msykit"], parse_constant=pytest.fail)
+    assert "superchain" in xr.load_dataset(tmp_path / "fit.nc", group="posterior").coords
 
 
 def test_a_newer_format_is_refused_by_name(small, tmp_path):

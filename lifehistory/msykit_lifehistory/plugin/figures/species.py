@@ -110,7 +110,10 @@ def plot_risk(risk: pd.DataFrame) -> Figure:
         ylabel="Fishing mortality, F",
     )
     log_axes(axes)
-    key = "Above the dashed line, fishing is more than a species can sustain. Dotted: 1.5 and 2 times that."
+    key = (
+        "Above the dashed line, fishing is more than a species can sustain. Dotted: 1.5 and 2 "
+        "times that."
+    )
     key += "\nHollow: at the rate that its PBR allows." * bool(by_pbr.any())
     axes.set_title(
         key + f" The {_MOST_NAMED} most at risk are named." * (len(rated) > _MOST_NAMED), size=9.5

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from msykit_lifehistory.traits import groups
 
-# Okabe and Ito's palette. A dash or a marker goes with each colour, so that none depends on hue alone.
+# Okabe and Ito's palette. Each colour has a dash or marker, so none depends on hue alone.
 COLOURS = (
     "#0072B2",
     "#D55E00",
@@ -80,14 +80,14 @@ def log_axes(axes: Axes, which: str = "xy") -> None:
 
 
 def name_points(axes: Axes, points: Sequence[tuple[float, float, str]]) -> None:
-    """Name each point in the nearest place that is free. Call it once the axes have their limits."""
+    """Name each point in the nearest free place. The axes must have their limits already."""
     figure = axes.figure
     assert isinstance(figure, Figure)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     scale = 72 / figure.dpi
     spots = axes.transData.transform([point[:2] for point in points]).reshape(-1, 2) * scale
-    left, bottom, right, top = axes.bbox.extents * scale
+    left, bottom, right, top = (edge * scale for edge in axes.bbox.extents)
     taken = [(x - 3, y - 3, x + 3, y + 3) for x, y in spots]
     for (x, y, name), (across, up) in zip(points, spots, strict=True):
         width = 4.3 * len(literal(name))
@@ -119,6 +119,6 @@ def name_points(axes: Axes, points: Sequence[tuple[float, float, str]]) -> None:
                     textcoords="offset points",
                     size=7.5,
                     arrowprops=leader if rise else None,
-                    **where,
-                )  # type: ignore[arg-type]
+                    **where,  # type: ignore[arg-type]
+                )
                 break

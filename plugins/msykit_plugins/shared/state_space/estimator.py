@@ -169,10 +169,10 @@ class StateSpaceEstimator(Estimator):
         if not posterior.converged:
             yield (
                 f"The sampler did not converge within its budget of {self.budget}: ESS "
-                f"{posterior.ess:.0f} (wanted {self.ess}), R-hat {posterior.rhat:.3f} (wanted 1.01), "
-                f"error of the 95% limits {posterior.limit_error:.1%}. Raise "
-                f"the budget (--set {self.name}.budget={min(4 * self.budget, 100_000)}). If R-hat stays "
-                "high, there are several modes: check that the depletion priors agree with the data."
+                f"{posterior.ess:.0f} (wanted {self.ess}), R-hat {posterior.rhat:.3f} (wanted "
+                f"1.01), error of the 95% limits {posterior.limit_error:.1%}. Raise the budget "
+                f"(--set {self.name}.budget={min(4 * self.budget, 100_000)}). If R-hat stays high, "
+                "there are several modes: check that the depletion priors agree with the data."
             )
         if posterior.too_divergent:
             yield (

@@ -30,7 +30,7 @@ class Indices:
             layout.add(len(set(x) - {None})) for x in (q_groups, sd_groups)
         )
         self._states = layout.states
-        leaders = {group: index for group, index in zip(q_groups[::-1], indices[::-1], strict=True)}
+        leaders = dict(zip(q_groups[::-1], indices[::-1], strict=True))
         self.q_offsets = np.log(
             [leaders[g].values[0] / layout.scale for g in range(_count(self.q_rows))]
         )

@@ -93,7 +93,8 @@ class Bound:
         apart = len({one.year for one in ranges}) == len(ranges)
         groups = [ranges] if apart and ranges else [[one] for one in ranges]
         ends = ([(layout.row_of(one.year), one.low, one.high) for one in group] for group in groups)
-        return [cls(layout, *map(np.array, zip(*one, strict=True)), weight=weight) for one in ends]
+        columns = (map(np.array, zip(*one, strict=True)) for one in ends)
+        return [cls(layout, rows, low, high, weight=weight) for rows, low, high in columns]
 
     def __call__(self, point: Point, gradient: Array) -> Array | float:
         values = point.theta[self._rows]

@@ -32,7 +32,7 @@ def _start(
     model: Model, windows: Sequence[Prior], closeness: float, rng: np.random.Generator
 ) -> Array:
     layout, (dynamics,) = model.layout, model.terms_of(Dynamics)
-    theta, moments = np.zeros(layout.size), {}
+    theta, moments = np.zeros(layout.size), dict[int, tuple[float, float]]()
     for prior in model.terms_of(Normal):
         moments |= prior.moments
     for row, (mean, sd) in moments.items():

@@ -1,0 +1,186 @@
+"""What columns mean, on invented files of the kinds that analysts publish."""
+
+import math
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import msykit
+from msykit_lifehistory import life_history_table, screen
+from tests.helpers import write_csv
+
+FILES = Path(__file__).parent / "misread"
+YEARS = range(2000, 2012)
+EXTRAS = [
+    *("CV", "cpue_se", "Index lower", "Index upper", "LCL", "95% CI high", "N samples", "n"),
+    *("Effort (days)", "hooks", "TAC", "Quota (t)", "Total effort", "Catch limit", "Total"),
+]
+
+
+def read(catch, stocks=None, index=None, **options):
+    files = {"stocks": stocks, "index": index}
+    paths = {name: FILES / path for name, path in files.items() if path}
+    return msykit.read_stocks(FILES / catch, **paths, resilience="medium", **options)
+
+
+def only(found):
+    (stock,) = found.values()
+    return stock
+
+
+def said(found):
+    return " ".join([*found.notes, *(text for one in found.values() for text in one.warnings)])
+
+
+@given(st.lists(st.sampled_from(EXTRAS), unique=True, max_size=6), st.randoms())
+def test_extra_columns_never_change_catch_or_index(tmp_path_factory, extras, random):
+    table = {"year": YEARS, "catch": range(100, 112), "cpue": range(40, 28, -1)}
+    table |= {name: [0.1 + 0.01 * n for n in range(12)] for name in extras}
+    order = random.sample(list(table), len(table))
+    path = tmp_path_factory.getbasetemp() / "extras.csv"
+    pd.DataFrame(table)[order].to_csv(path, index=False)
+    found = msykit.read_stocks(path)
+    assert only(found).catch.tolist() == list(table["catch"])
+    assert [one.values.tolist() for one in only(found).indices] == [list(table["cpue"])]
+    assert {use.header for use in found.readings[0].columns} == set(table)
+
+
+@pytest.mark.parametrize("folder", ["cv-as-index", "se-in-index-units"])
+def test_errors_beside_an_index_are_its_errors(folder):
+    stock = only(read(f"{folder}/catch.csv", index=f"{folder}/survey.csv", end=(0.05, 0.8)))
+    assert len(stock.indices) == 1
+    assert bool(stock.warnings) == (folder == "se-in-index-units")
+    assert msykit.assess(stock, "bsm").estimates["b_bmsy"].value == pytest.approx(0.3, abs=0.07)
+
+
+def test_a_cv_becomes_a_log_sd_and_an_impossible_error_is_refused(tmp_path):
+    path = write_csv(
+        tmp_path / "c.csv", [["year", "catch", "cpue", "cv"], *([y, 5, 2, 0.5] for y in YEARS)]
+    )
+    assert only(msykit.read_stocks(path)).indices[0].se == pytest.approx(math.log(1.25) ** 0.5)
+    write_csv(path, [["year", "catch", "cpue", "se"], *([y, 5, 2, 200] for y in YEARS)])
+    with pytest.raises(msykit.InputError, match="'se'"):
+        msykit.read_stocks(path)
+
+
+def test_a_catch_rate_is_an_index():
+    stock, raw = only(read("catch-rate/rate.csv")), pd.read_csv(FILES / "catch-rate/rate.csv")
+    assert stock.catch.tolist() == raw.filter(like="landings").squeeze().tolist()
+    assert stock.indices[0].values.tolist() == raw.filter(like="rate").squeeze().tolist()
+
+
+def test_fleets_are_added_when_asked_and_a_total_is_not_counted_twice():
+    stock = only(read("fleets/catch.csv", index="fleets/cpue.csv", sum=True))
+    assert msykit.assess(stock, "bsm").estimates["msy"].value == pytest.approx(690, rel=0.05)
+    apart = read("fleets/countries.csv")
+    assert len(apart) == 2
+    assert "--sum" in said(apart)
+    total = pd.read_csv(FILES / "fleets/countries.csv")["Total"]
+    assert only(read("fleets/countries.csv", sum=True)).catch == pytest.approx(total, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("file", "count"),
+    [("total-only/catch.csv", 1), ("years-across/fao.csv", 2), ("years-across/brackets.csv", 1)],
+)
+def test_layouts_of_twenty_years(file, count):
+    assert [len(stock.years) for stock in read(file).values()] == [20] * count
+
+
+def test_the_ices_export():
+    raw = pd.read_csv(FILES / "ices-export/sag.csv")
+    expected = raw["Catches"].fillna(raw["Landings"]).dropna().groupby(raw["FishStock"]).sum()
+    found = read("ices-export/sag.csv")
+    assert {name: one.catch.sum() for name, one in found.items()} == pytest.approx(dict(expected))
+    assert "Landings" in said(found)
+
+
+@pytest.mark.parametrize(
+    ("file", "message"),
+    [
+        ("split-rows/catch.csv", "--column stock=kind.*--sum"),
+        ("thousands-points/points.csv", "--decimal"),
+        ("error-cells/book.xlsx", "#REF!|#VALUE!|#DIV/0!"),
+    ],
+)
+def test_a_refusal_says_what_would_mend_it(file, message):
+    with pytest.raises(msykit.InputError, match=message):
+        read(file)
+
+
+def test_nothing_is_lost_in_silence():
+    assert len(only(read("second-index/lc.csv", index="second-index/li.csv")).indices) == 2
+    one = read("one-stock-of-two/catch.csv", index="one-stock-of-two/cpue.csv", select="Reported")
+    assert len(only(one).indices) == 2
+    starred = read("starred-year/prov_star_front.csv")
+    assert 2012 in only(starred).years
+    assert "2012" in said(starred)
+    assert only(read("unused-priors/lc.csv", "unused-priors/id_range.csv")).info.r == (0.1, 0.3)
+    assert only(read("unused-priors/lc.csv", "unused-priors/id_final.csv")).info.end
+    catch = only(read("unit-changes/mixedunits.csv")).catch
+    assert catch.max() / catch.min() < 20
+
+
+def test_named_columns_win_and_are_written_to_the_resolved_pipeline(cli, tmp_path):
+    rows = ([y, 100 + n, 7, 50 - n, 9 - n / 2] for n, y in enumerate(YEARS))
+    write_csv(tmp_path / "c.csv", [["Año", "Pesca", "catch", "Palangre", "Arrastre"], *rows])
+    named = ["year=Año", "catch=Pesca", "index=Palangre", "index=Arrastre"]
+    options = [word for one in named for word in ("--column", one)]
+    shown = cli("check", "c.csv", *options, "--resilience", "low")
+    assert "1,266" in shown or "1,270" in shown
+    assert not (tmp_path / "msykit-results").exists()
+    cli("assess", "c.csv", *options, "--method", "calibrated", "--no-report")
+    again = msykit.run(tmp_path / "msykit-results/pipeline.resolved.toml", out=tmp_path / "again")
+    stock = msykit.load(again.out / again.summary["file"][0]).stock
+    assert (stock.catch.sum(), [x.name for x in stock.indices]) == (1266, ["Palangre", "Arrastre"])
+
+
+def test_a_cell_shown_as_a_percentage_is_read_by_its_role(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["stock", "year", "catch"], *(["a", y, 5] for y in YEARS)]:
+        book.active.append(row)
+    ids = book.create_sheet("stocks")
+    ids.append(["stock", "e.creep", "adult_survival"])
+    ids.append(["a", 0.02, 0.92])
+    ids["B2"].number_format = ids["C2"].number_format = "0%"
+    book.save(tmp_path / "book.xlsx")
+    stock = only(msykit.read_stocks(tmp_path / "book.xlsx"))
+    assert (stock.info.effort_creep, stock.trait("adult_survival")) == pytest.approx((2, 0.92))
+
+
+def test_traits_are_read_in_their_units():
+    ranked = screen(FILES / "traits/suffixes.csv").ranking["species"]
+    assert [name.split()[-1] for name in ranked] == ["tardus", "medius", "celer"]
+    rates = life_history_table(FILES / "traits/millimetres.csv")["r"]
+    assert rates.tolist() == pytest.approx([2.17, 3.00], abs=0.01)
+    assert "lm50" in " ".join(screen(FILES / "traits/two-synonyms.csv").notes).lower()
+    assert "calibrated steepness" not in set(screen(FILES / "traits/groups.csv").ranking["basis"])
+    with pytest.raises(msykit.InputError, match="msykit psa"):
+        screen(FILES / "traits/psa-scores.csv")
+
+
+def test_data_that_conflict_are_a_warning():
+    files = {path.stem: path for path in (FILES / "opposed-indices").glob("*.csv")}
+    stock = only(read(files.pop("catch"), index=files.popitem()[1]))
+    warned = " ".join(msykit.assess(stock, "bsm", budget=200).warnings)
+    assert all(f"'{index.name}'" in warned for index in stock.indices)
+    (flat,) = (FILES / "flat-index").glob("*.csv")
+    fit = msykit.assess(only(read(flat, anchor=(0.45, 0.55), anchor_year=2010)), "amsy")
+    assert "anchor" in " ".join(fit.warnings)
+
+
+def test_a_header_of_empty_cells_takes_little_memory(tmp_path):
+    rows = "".join(f"s{n // 20},{2000 + n % 20},{n + 1}\n" for n in range(20_000))
+    (tmp_path / "c.csv").write_text("stock,year,catch" + "," * 16_000 + "\n" + rows)
+    tracemalloc.start()
+    found = msykit.read_stocks(tmp_path / "c.csv")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert np.sum([one.catch for one in found.values()]) == 20_000 * 20_001 / 2
+    assert peak < 100e6

@@ -1,0 +1,56 @@
+"""Every term of every state-space model, against finite differences."""
+
+import numpy as np
+import pytest
+
+import msykit
+from msykit._fitting.method import build_method
+from msykit._fitting.registry import get_registry
+from msykit_plugins.shared.curves import Fox, PellaTomlinson, Schaefer
+from msykit_plugins.shared.state_space.model import Model
+from msykit_plugins.shared.state_space.starts import spread_starts
+from tests.plugins.test_bsm import WithoutSlope, three_indices
+
+CASES = [
+    *(("bsm", {"curve": x}) for x in (Schaefer(), Fox(), PellaTomlinson(shape=3), WithoutSlope())),
+    ("bsm", {}),
+    ("bsm", {"priors": ["bsm-wide"]}),
+    ("cmsy-plus", {}),
+    ("bsm-plus", {}),
+    ("jabba", {"model_type": "fox", "sigma_proc": 0.1, "sigma_est": False, "add_catch_cv": False}),
+    ("jabba", {"model_type": "pella", "plim": 0.4, "catch_error": "under", "proc_dev_all": False}),
+    (
+        "jabba",
+        {"psi_dist": "beta", "psi_prior": (0.8, 0.1), "q1_prior": (1, 1), "q1_dist": "lnorm"},
+    ),
+    *(
+        ("jabba", {"model_type": "pella_m", "plim": 0.3, "b_prior": (0.5, 0.2, 2015, kind)})
+        for kind in ("bk", "bbmsy", "ffmsy")
+    ),
+]
+
+
+@pytest.mark.parametrize(("name", "options"), CASES)
+@pytest.mark.parametrize("data", ["one", "biomass", "three"])
+def test_gradients_match_finite_differences(stock, name, options, data):
+    if data == "biomass":
+        values = stock.indices[0].values * 1e3
+        stock = stock.replace(index=msykit.Index("b", values, years=stock.years, kind="biomass"))
+    elif data == "three":
+        stock = three_indices(stock)
+        options = options | (
+            {"sets_q": (1, 2, 1), "sets_var": (1, 1, 2)} if name == "jabba" else {}
+        )
+    method = build_method(get_registry(()), name, **options)
+    problem, rng = method.pose(stock, 1), np.random.default_rng(1)
+    whole = method.estimator.model(problem, np.float64)
+    # Scattered widely enough to enter every penalty, and the floor.
+    points = spread_starts(whole, [problem.priors["start"]], 8, rng)
+    points += rng.normal(0, 1, points.shape) * np.linspace(0.05, 1.5, 8)[:, None]
+    steps = 1e-6 * np.eye(whole.layout.size)
+    for term in whole.terms:
+        model = Model(whole.layout, [term])
+        for point, gradient in zip(points, model(points)[1], strict=True):
+            numeric = (model(point + steps)[0] - model(point - steps)[0]) / 2e-6
+            allowed = 1e-6 * np.abs(numeric).max() + 1e-4
+            assert gradient == pytest.approx(numeric, rel=1e-4, abs=allowed), type(term).__name__
