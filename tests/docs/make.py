@@ -1,9 +1,8 @@
-"""Remake the manual's simulated data and the README's picture: python -m tests.docs.make"""
+"""Remake the manual's simulated data: python -m tests.docs.make"""
 
 import numpy as np
 
 import msykit
-from msykit._cli.demo import _simulations
 from msykit_lifehistory.plugin.steps import ScreeningStep
 from tests.helpers import write_csv
 from tests.lifehistory.ranking.test_screening import benchmark
@@ -36,10 +35,9 @@ def write_stocks():
 
 if __name__ == "__main__":
     write_stocks()
-    (EXAMPLES / "traits.csv").write_text(ScreeningStep.demo()["traits"])
+    for name, text in ScreeningStep.demo().items():
+        (EXAMPLES / f"{name}.csv").write_text(text)
     invented = benchmark(40).round(3)
     invented.assign(species="Invented " + invented["species"]).to_csv(
         EXAMPLES / "benchmark.csv", index=False
     )
-    fit = msykit.assess(_simulations()["sim-declining"].stock, "bsm")
-    fit.plot().savefig(ROOT / "docs/demo.png", dpi=90)

@@ -11,8 +11,9 @@ import pandas as pd
 import pytest
 
 from msykit._reading import columns
-from msykit.plugin import column_key
-from msykit_lifehistory.traits import columns as _columns
+from msykit.plugin import TRAITS, column_key
+from msykit_lifehistory.risk import fishing
+from msykit_lifehistory.traits.columns import BENCHMARK
 from tests.shared_data import ROOT
 
 DOCS = ROOT / "docs"
@@ -25,6 +26,10 @@ OUTCOMES = {
         "again/summary.csv": ("end_high", {0.4, 0.6}),
         "bycatch/summary.csv": ("prior_r_source", {"life-history-calibrated"}),
         "bycatch/ranking.csv": ("basis", {"fecundity", "classifier"}),
+    },
+    "screening": {
+        "meeting/mitigation.csv": ("measure", {"closure", "careful release"}),
+        "meeting/psa.csv": ("species", {"Invented thresher"}),
     },
     "diagnostics": {"review/advice.csv": ("rule", {"largest_safe", "rule_of_thumb"})},
 }
@@ -43,7 +48,7 @@ def test_examples_run(page, cli, tmp_path):
             for program, *arguments in map(shlex.split, code.splitlines()):
                 assert program == "msykit"
                 cli(*arguments)
-        else:
+        elif language != "r":  # which the test of exports runs
             assert language == "python"
             script += code
     done = subprocess.run(
@@ -83,9 +88,11 @@ def test_every_column_and_synonym_is_documented():
         columns.SERIES,
         columns.WORDS,
         columns.YEARS,
-        _columns.NAMES,
-        _columns.TRAITS,
-        _columns.BENCHMARK,
+        columns.TRAIT_NAMES,
+        {name: column.synonyms for name, column in TRAITS.items()},
+        BENCHMARK,
+        fishing.NAMES,
+        dict.fromkeys(fishing.SHARES, ()),
     )
     words = {
         word for table in tables for name, synonyms in table.items() for word in (name, *synonyms)

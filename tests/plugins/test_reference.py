@@ -43,8 +43,8 @@ def test_estimates_agree_with_the_reference(method):
 @pytest.mark.parametrize("every", [8, pytest.param(1, marks=pytest.mark.slow)])
 def test_bsm_converges_on_real_stocks_or_warns(every):
     fits = agreement.convergence(every)
-    assert fits["converged"].mean() >= 0.98
-    assert (fits.loc[~fits["converged"], "status"] == "warning").all()
+    assert fits["mixed"].mean() >= 0.98
+    assert (fits.loc[~(fits["mixed"] & fits["converged"]), "status"] == "warning").all()
 
 
 def test_amsy_holds_bsm_as_often_as_published():

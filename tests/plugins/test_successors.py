@@ -118,3 +118,11 @@ def test_the_headline(stock, tmp_path, methods, leader):
     )
     summary = msykit.run(pipeline, out=tmp_path / "out", jobs=1, report=False).summary
     assert summary.loc[summary["headline"], "method"].tolist() == [leader]
+
+
+def test_an_index_in_large_units_is_harmless_unless_q_is_bounded(stock):
+    large = stock.replace(index=dict(zip(stock.years, 1e4 * stock.indices[0].values, strict=True)))
+    plain, scaled = (msykit.assess(one, "jabba", budget=60) for one in (stock, large))
+    assert scaled.estimates["b_bmsy"] == pytest.approx(plain.estimates["b_bmsy"], rel=0.05)
+    bounded = msykit.assess(large, "jabba", q_bounds=(1e-30, 1000), budget=60)
+    assert "presses on q_bounds" in " ".join(bounded.warnings)

@@ -46,7 +46,7 @@ def mixing(monitored: Array, superchain: Array, allowed: AllowedErrors | None) -
     excess = np.nan_to_num(errors / (allowed(widths) if allowed else np.inf), nan=_UNMIXED)
     return Mixing(
         float(np.nan_to_num(ess, nan=1.0)),
-        float(np.nan_to_num(nested_rhats(scores, superchain).max(), nan=_UNMIXED, posinf=_UNMIXED)),
+        float(np.nan_to_num(nested_rhats(bulk, superchain).max(), nan=_UNMIXED, posinf=_UNMIXED)),
         float(excess.max()),
         float(errors[excess.argmax()]),
     )

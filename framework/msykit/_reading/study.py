@@ -123,7 +123,7 @@ class Study:
         return stocks[0]
 
     def _paired(self, errors: list[Found], table: Table) -> list[Found]:
-        """Errors under the names of their indices: by name or, as in JABBA, by position."""
+        """Errors under the names of their indices: by name, or else by position."""
         by_stock: dict[str, list[Found]] = {}
         for one in errors:
             by_stock.setdefault(one.stock, []).append(one)

@@ -96,7 +96,7 @@ def index_fit(fit: Assessment) -> Figure:
 
 
 def residuals(fit: Assessment) -> Figure:
-    """The residuals of all indices together, as JABBA draws them."""
+    """The residuals of all indices together, with their spread in each year."""
     _require(fit._index_names, fit, "fitted index")
     figure = sheet([partial(_checks.residuals, fit)], scale=(2, 1.3))
     legend_below(figure, 4)

@@ -89,7 +89,8 @@ class Arguments(Settings):
     p_bound: Bounds = (0.02, 1.3)
     sigmaobs_bound: PositiveFloat = 1.0
     sigmaproc_bound: PositiveFloat = 0.2
-    q_bounds: Bounds = (1e-30, 1000.0)
+    # JABBA's own upper bound, 1000, would distort the fit to an index in large units.
+    q_bounds: Bounds = (1e-30, 1e30)
     k_bounds: Bounds = (0.01, 1e10)
     proc_dyn: Literal[False] = Field(default=False, description="only false is supported")
     projection: Literal[False] = Field(default=False, description="use --project")

@@ -1,5 +1,6 @@
 """`jabba`: where its priors come from, and what it reports."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,7 @@ from msykit_plugins.shared.state_space.model import (
 
 _SETTINGS = {"r": "r_prior", "k": "k_prior", "start": "psi_prior"}
 _STATUS_LABELS = {"bk": "B/k", "bbmsy": "B/Bmsy", "ffmsy": "F/Fmsy"}
+_NEAR_BOUND = 0.7
 _FROM_SETTINGS = OWN_SOURCES[1]
 
 
@@ -138,7 +140,17 @@ class Jabba(StateSpaceEstimator, Arguments):
                 f"Here jabba has no prior on final status. {text}"
                 for text in record(self.name, problem, with_index)
             ]
-        return replace(fit, curve=curve, caveats=caveats)
+        warnings = [*fit.warnings, *self._bound_catchabilities(problem.stock, fit.draws)]
+        return replace(fit, curve=curve, caveats=caveats, warnings=warnings)
+
+    def _bound_catchabilities(self, stock: Stock, draws: Draws) -> Iterator[str]:
+        for place, index in enumerate(stock.indices, 1):
+            scaled = np.median(draws.extra[f"q_{place}"]) * stock.catch.mean()
+            if scaled > _NEAR_BOUND * self.q_bounds[1]:
+                yield (
+                    f"The catchability of '{index.name}' presses on q_bounds, which distorts K "
+                    "and status. Raise that bound, or divide the index by its mean."
+                )
 
     @staticmethod
     def _shapes(model: Model, draws: Array) -> Array:

@@ -101,7 +101,7 @@ def test_one_stocks_failure_stops_no_other_and_names_stay_text(cli, tmp_path):
 def test_when_nothing_can_be_run_the_status_is_2(cli, tmp_path, stock):
     assert "Cannot read none.csv" in cli("assess", "none.csv", status=2)
     assert "--resilience" in cli(
-        "assess", two_columns(tmp_path, stock), "--jobs", 1, "--no-report", status=2
+        "assess", two_columns(tmp_path, stock), "--method", "cmsy", "--no-report", status=2
     )
     assert "Did you mean 'medium'" in cli("assess", "hake.csv", "--resilience", "meduim", status=2)
     assert "needs an abundance index" in cli(

@@ -1,5 +1,6 @@
 """The same numbers on every back end, and after any interruption."""
 
+import json
 import os
 import signal
 import subprocess
@@ -111,3 +112,18 @@ def test_a_dask_cluster_that_loses_a_worker(unbroken, start, tmp_path):
     pd.testing.assert_frame_equal(
         numbers_in(tmp_path / "msykit-results"), unbroken, check_exact=True
     )
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+def test_a_scheduler_with_no_workers_and_then_a_lost_one_get_messages(start, tmp_path):
+    pytest.importorskip("distributed")
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    contact, log = tmp_path / "scheduler.json", tmp_path / "log"
+    scheduler = start("dask", "scheduler", *loopback, "--scheduler-file", contact, "--port", 0)
+    wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
+    run = start("msykit", *ASSESS, "--scheduler", json.loads(contact.read_text())["address"])
+    wait_for(lambda: "has no workers" in log.read_text())
+    scheduler.kill()
+    assert run.wait(120) == 2
+    assert "Check that its scheduler is up" in log.read_text()
+    assert "Traceback" not in log.read_text()

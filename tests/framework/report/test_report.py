@@ -105,12 +105,23 @@ def test_sorting_searching_and_links_in_a_browser(demo):
         table = page.locator(".searchable").first
         for descending in (False, True):
             table.get_by_role("button", name=re.compile(r"^MSY")).click()
-            cells = table.locator("tbody td:nth-child(6)[data-sort]").all()
+            cells = table.locator("tbody tr:first-child td:nth-child(7)[data-sort]").all()
             values = [float(cell.get_attribute("data-sort")) for cell in cells]
-            assert len(values) > 5
+            assert len(values) == 4
             assert values == sorted(values, reverse=descending)
-        table.locator("input").fill("slow bsm")
-        assert table.locator("tbody tr:visible").count() == 1
+        rows = table.locator("tbody tr:visible")
+        table.locator("[data-filter=quadrant]").select_option("green")
+        assert rows.locator("a").all_inner_texts() == ["sim-recovering"]
+        table.locator("[data-filter=quadrant]").select_option("")
+        table.locator("[data-filter=warning]").select_option("headline")
+        assert rows.count() == 0
+        table.locator("[data-filter=warning]").select_option("")
+        page.set_viewport_size({"width": 375, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        table.locator("input").fill("slow")
+        assert rows.count() == 1
+        rows.locator("button").click()
+        assert rows.count() > 4
         table.locator("tbody tr:visible a").click()
         page.wait_for_load_state()
         assert page.locator("h1").inner_text() == "sim-slow-grower"

@@ -176,9 +176,10 @@ def test_a_noiseless_projection_at_fmsy_settles_at_bmsy(stock, curve):
         msykit.assess(stock, "cmsy", curve=curve, pairs=2000), 200, f_fmsy=[1], process_sd=0
     )
     last = fit.tables["kobe2"].iloc[-1]
-    assert [last["b_bmsy_low"], last["b_bmsy"], last["b_bmsy_high"]] == pytest.approx(
-        [1, 1, 1], abs=1e-4
-    )
+    assert [last["b_bmsy"], last["b_bmsy_high"]] == pytest.approx([1, 1], abs=1e-4)
+    # Where recruitment is reduced, Fmsy drives a draw that starts below 0.146 of k to the floor.
+    lowest = 0.02 if curve == "schaefer-reduced" else 1
+    assert last["b_bmsy_low"] == pytest.approx(lowest, abs=1e-4)
 
 
 def test_the_matrix_matches_a_plain_projection(stock, fits):
