@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import msykit
+from msykit import plots
 from msykit.plugin import Prior
 from tests import jags
 from tests.helpers import write_study
@@ -82,7 +83,9 @@ def test_a_beta_prior_has_the_betas_limits_and_is_saved(stock, tmp_path):
 @pytest.mark.parametrize("method", ["cmsy-plus", "bsm-plus", "jabba"])
 def test_the_unit_of_catch_changes_nothing(stock, method):
     one, other = (
-        msykit.assess(stock.replace(catch=stock.catch * unit), method, budget=100).estimates
+        msykit.assess(
+            stock.replace(catch=stock.catch * unit, years=stock.years), method, budget=100
+        ).estimates
         for unit in (1, 1000)
     )
     assert other["b_bmsy"] == pytest.approx(one["b_bmsy"], rel=1e-5)
@@ -100,7 +103,7 @@ def test_each_index_is_left_out_in_turn(stock):
     checks = msykit.diagnose(fit).diagnostics
     assert set(checks.query("check == 'leave_one_out'")["index"]) == {"index", "b", "c"}
     assert "joint" in set(checks.query("check == 'mase'")["index"])
-    assert msykit.plots.residuals(fit).axes
+    assert plots.residuals(fit).axes
 
 
 @pytest.mark.parametrize(

@@ -116,9 +116,8 @@ class Study:
         if len(stocks) > 1:
             raise InputError(
                 f"{table.place} does not say which of the stocks {listed(stocks)} its indices "
-                "belong "
-                "to. Choose one with --stock, add them up with --sum, name a stock column with "
-                "--column stock=HEADER, or head each index with its stock's name."
+                "belong to. Choose one with --stock, add them up with --sum, name a stock column "
+                "with --column stock=HEADER, or head each index with its stock's name."
             )
         return stocks[0]
 

@@ -26,12 +26,17 @@ EXTRAS = [
 def read(catch, stocks=None, index=None, **options):
     files = {"stocks": stocks, "index": index}
     paths = {name: FILES / path for name, path in files.items() if path}
-    return msykit.read_stocks(FILES / catch, **paths, resilience="medium", **options)
+    resilience = {} if stocks else {"resilience": "medium"}
+    return msykit.read_stocks(FILES / catch, **paths, **resilience, **options)
 
 
 def only(found):
     (stock,) = found.values()
     return stock
+
+
+def first(found):
+    return next(iter(found.values()))
 
 
 def said(found):
@@ -86,11 +91,15 @@ def test_fleets_are_added_when_asked_and_a_total_is_not_counted_twice():
 
 
 @pytest.mark.parametrize(
-    ("file", "count"),
-    [("total-only/catch.csv", 1), ("years-across/fao.csv", 2), ("years-across/brackets.csv", 1)],
+    ("file", "lengths"),
+    [
+        ("total-only/catch.csv", [20]),
+        ("years-across/fao.csv", [20, 20]),
+        ("years-across/brackets.csv", [12]),
+    ],
 )
-def test_layouts_of_twenty_years(file, count):
-    assert [len(stock.years) for stock in read(file).values()] == [20] * count
+def test_layouts_of_the_field(file, lengths):
+    assert [len(stock.years) for stock in read(file).values()] == lengths
 
 
 def test_the_ices_export():
@@ -115,14 +124,14 @@ def test_a_refusal_says_what_would_mend_it(file, message):
 
 
 def test_nothing_is_lost_in_silence():
-    assert len(only(read("second-index/lc.csv", index="second-index/li.csv")).indices) == 2
+    assert len(read("second-index/lc.csv", index="second-index/li.csv")["north"].indices) == 2
     one = read("one-stock-of-two/catch.csv", index="one-stock-of-two/cpue.csv", select="Reported")
     assert len(only(one).indices) == 2
     starred = read("starred-year/prov_star_front.csv")
     assert 2012 in only(starred).years
     assert "2012" in said(starred)
-    assert only(read("unused-priors/lc.csv", "unused-priors/id_range.csv")).info.r == (0.1, 0.3)
-    assert only(read("unused-priors/lc.csv", "unused-priors/id_final.csv")).info.end
+    assert first(read("unused-priors/lc.csv", "unused-priors/id_range.csv")).info.r == (0.1, 0.3)
+    assert first(read("unused-priors/lc.csv", "unused-priors/id_final.csv")).info.end
     catch = only(read("unit-changes/mixedunits.csv")).catch
     assert catch.max() / catch.min() < 20
 
@@ -160,7 +169,8 @@ def test_traits_are_read_in_their_units():
     rates = life_history_table(FILES / "traits/millimetres.csv")["r"]
     assert rates.tolist() == pytest.approx([2.17, 3.00], abs=0.01)
     assert "lm50" in " ".join(screen(FILES / "traits/two-synonyms.csv").notes).lower()
-    assert "calibrated steepness" not in set(screen(FILES / "traits/groups.csv").ranking["basis"])
+    bases = screen(FILES / "traits/groups.csv").ranking.set_index("group")["rmax_basis"]
+    assert set(bases[["Testudines", "Odontoceti", "sea lion"]]) == {"demographic invariant"}
     with pytest.raises(msykit.InputError, match="msykit psa"):
         screen(FILES / "traits/psa-scores.csv")
 

@@ -10,12 +10,13 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import msykit
 from tests.helpers import write_study
 from tests.shared_data import ROOT
 
 
-def test_the_workbook_and_figures_for_a_paper(stock, cli, tmp_path):
-    write_study(tmp_path, [stock.replace(name="=Bacalhão")])
+def test_the_workbook_and_figures_for_a_paper(cli, tmp_path):
+    write_study(tmp_path, [msykit.simulate("=Bacalhão", years=20).stock])
     arguments = ["catch.csv", "--stocks", "id.csv", "--method", "amsy", "--out", "out"]
     cli("assess", *arguments, "--excel", "--figures", "svg")
     book, table = openpyxl.load_workbook(tmp_path / "out/results.xlsx"), "summary"

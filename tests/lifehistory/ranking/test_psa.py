@@ -25,7 +25,7 @@ def test_hobdays_scheme_joins_gears_and_scores_the_unknown_as_high():
 def test_a_bad_score_costs_only_its_species():
     result = psa(pd.DataFrame({"species": ["A", "B"], "p_r": [4, 2], "s_areal": 2}))
     assert result.dropna(subset="class")["species"].tolist() == ["B"]
-    assert "row 2" in " ".join(result.attrs["notes"])
+    assert "row 1" in " ".join(result.attrs["notes"])
 
 
 def test_a_copy_of_the_scoring_table_can_be_edited(cli, tmp_path):

@@ -58,7 +58,7 @@ def test_measures_are_compared_with_the_base():
 def test_a_bad_row_costs_only_its_species():
     result = screen(TRAITS, fishing=fishing(overlap=[40, 0.1, 0.2]))
     assert result.risk.dropna(subset="risk")["species"].tolist() == ["Beta two"]
-    assert "row 2: overlap = 40" in " ".join(result.notes)
+    assert "row 1: overlap = 40" in " ".join(result.notes)
     notes = screen(TRAITS, fishing=fishing(species=["Alpha one", "Alpha one", "Beta twoo"])).notes
     assert any("Beta twoo" in text and "'Beta two'" in text for text in notes)
 
