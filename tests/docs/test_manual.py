@@ -83,7 +83,8 @@ def test_links_lead_somewhere():
 
 
 def test_every_column_and_synonym_is_documented():
-    documented = {column_key(word) for word in re.findall(r"`([^`]+)`", PAGES["input"])}
+    prose = BLOCK.sub("", PAGES["input"])
+    documented = {column_key(word) for word in re.findall(r"`([^`]+)`", prose)}
     tables = (
         columns.SERIES,
         columns.WORDS,
