@@ -43,5 +43,7 @@ def changes_since(plan: Plan) -> Iterator[str]:
             yield f"{name} has changed since this pipeline was resolved, so results may differ."
     now = _versions(plan)
     for name, version in recorded.versions.items():
-        if now.get(name) != version:
-            yield f"This pipeline was resolved with {name} {version}, not {now.get(name, 'none')}."
+        if name not in now:
+            yield f"This pipeline was resolved with {name} {version}, which this run does not use."
+        elif now[name] != version:
+            yield f"This pipeline was resolved with {name} {version}, not {now[name]}."
