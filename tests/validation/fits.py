@@ -1,5 +1,6 @@
 """Many fits, as one table."""
 
+import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
@@ -7,12 +8,14 @@ import msykit
 from msykit._storage.tables import summary_row
 
 
-def _row(stock, method, options):
+def fit_row(stock, method, options):
     try:
         fit = msykit.assess(stock, method, **options)
     except msykit.MsykitError:
         return {"stock": stock.name, "status": "failed"}
     row = summary_row(fit)
+    for name in {"b_bmsy", "f_fmsy", "msy"} & fit.draws.keys():
+        row[f"{name}_25"], row[f"{name}_75"] = np.quantile(fit.draws[name], [0.25, 0.75])
     if "q_1" in fit.draws:
         row["q_low"], row["q_high"] = fit.draws["q_1"].quantile([0.025, 0.975]).values
     return row
@@ -20,7 +23,9 @@ def _row(stock, method, options):
 
 def fit_all(stocks, method, jobs=1, **options):
     """A row of the summary for each stock, in their order."""
-    return pd.DataFrame(Parallel(jobs)(delayed(_row)(stock, method, options) for stock in stocks))
+    return pd.DataFrame(
+        Parallel(jobs)(delayed(fit_row)(stock, method, options) for stock in stocks)
+    )
 
 
 def holds(fits, name, truth):

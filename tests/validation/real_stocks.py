@@ -12,14 +12,13 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 
 import msykit
-from msykit._storage.tables import summary_row
 from msykit.plugin import Estimator
 from msykit_plugins.calibrated.estimator import Calibrated
 from tests.doc_tables import markdown
 from tests.shared_data import ABSENT, DATA, ROOT
+from tests.validation.fits import fit_all, fit_row
 
 ASSESSED = DATA / "assessed"
 RECORD = ROOT / "plugins/msykit_plugins/shared/record.json"
@@ -82,24 +81,12 @@ def held_out(seed=1):
     return {stock: methods[fold] for stock, fold in folds.items()}
 
 
-def _row(stock, method, options):
-    try:
-        fit = msykit.assess(stock, method, **options)
-    except msykit.MsykitError:
-        return {"stock": stock.name, "status": "failed"}
-    row = summary_row(fit)
-    for name in _QUANTITIES.keys() & fit.draws.keys():
-        row[f"{name}_25"], row[f"{name}_75"] = np.quantile(fit.draws[name], [0.25, 0.75])
-    return row
-
-
 def fits_of(method, some_stocks, jobs=1, **options):
     """A row for each stock. `calibrated` is always scored on species that it has not seen."""
     if method == "calibrated":
-        rows = [_row(stock, held_out()[stock.name], options) for stock in some_stocks]
-    else:
-        rows = Parallel(jobs)(delayed(_row)(stock, method, options) for stock in some_stocks)
-    return pd.DataFrame(rows).set_index("stock")
+        rows = [fit_row(stock, held_out()[stock.name], options) for stock in some_stocks]
+        return pd.DataFrame(rows).set_index("stock")
+    return fit_all(some_stocks, method, jobs, **options).set_index("stock")
 
 
 def _constant(name):
