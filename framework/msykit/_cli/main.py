@@ -12,6 +12,7 @@ from msykit._cli import commands
 from msykit._cli.assess import assess
 from msykit._cli.check import check
 from msykit._core.errors import MsykitError
+from msykit._core.garbage import collect_garbage_rarely
 from msykit._core.version import __version__
 from msykit._fitting.plugins import find_plugins
 from msykit._storage.writing import printable
@@ -76,6 +77,7 @@ def _stop(message: str, status: int) -> None:
 
 
 def main() -> None:
+    collect_garbage_rarely()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -111,6 +111,10 @@ class Assessment:
         known = ~np.isnan(values[:, 0])
         return self.data["year"].values[known], values[known]
 
+    def _of_index(self, variable: str, name: str) -> Array:
+        """An index's row of `index_observed`, `index_fitted` or `residual`."""
+        return self.data[variable].values[self._index_names.index(name)]
+
     def _quartiles(self, quantity: str) -> Array | None:
         """The central 50% of the draws in the years of `_series`, if that was kept."""
         if "quartiles" not in self.data or quantity not in self._yearly:

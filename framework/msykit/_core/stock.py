@@ -4,6 +4,7 @@ import copy
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -15,6 +16,7 @@ from msykit._core.series import Array, as_series, check_span, unbroken_catch, wi
 from msykit._core.traits import TRAITS
 
 
+@lru_cache(4096)
 def column_key(header: str) -> str:
     """A header without its case, accents, spacing, punctuation, or unit in brackets."""
     bare = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", header).replace("∞", "inf")

@@ -11,6 +11,7 @@ import numpy as np
 from msykit._core.series import Array
 
 Density = Callable[[Array], tuple[Array, Array]]
+Gradient = Callable[[Array], Array]
 
 _DIFFERENCE, _FIRST_DIFFERENCE, _SCALE_DIFFERENCE = 0.05, 0.1, 0.1
 
@@ -45,6 +46,10 @@ class Coordinates:
         log_density, gradient = density(position.T)
         return State(log_density, self.basis.T @ gradient.T, position, gradient.T)
 
+    def force(self, gradient: Gradient, z: Array) -> Array:
+        """The gradient in z alone, which is all that the inside of a path needs."""
+        return self.basis.T @ gradient(self.position(z).T).T
+
 
 class Funnel(Coordinates):
     """One parameter is the log of a scale, with which the spread of the others widens.
@@ -75,6 +80,14 @@ class Funnel(Coordinates):
         widths, precision = self._widths(z)
         position = self.position(z * widths)
         log_density, gradient = density(position.T)
+        by_z = self._by_z(gradient, z, widths, precision)
+        return State(log_density + np.log(widths).sum(axis=0), by_z, position, gradient.T)
+
+    def force(self, gradient: Gradient, z: Array) -> Array:
+        widths, precision = self._widths(z)
+        return self._by_z(gradient(self.position(z * widths).T), z, widths, precision)
+
+    def _by_z(self, gradient: Array, z: Array, widths: Array, precision: Array) -> Array:
         by_z = self.basis.T @ gradient.T
         by_z *= widths
         by_log_width = by_z * z
@@ -82,7 +95,7 @@ class Funnel(Coordinates):
         by_log_width *= widths
         by_log_width *= widths
         by_z[0] += self._rate * precision * (self._share @ by_log_width)
-        return State(log_density + np.log(widths).sum(axis=0), by_z, position, gradient.T)
+        return by_z
 
 
 def first_guess(density: Density, starts: Array) -> Coordinates:

@@ -11,6 +11,7 @@ from msykit._core.series import Array
 from msykit._engines.coordinates import (
     Coordinates,
     Density,
+    Gradient,
     State,
     first_guess,
     learn_funnel,
@@ -33,14 +34,20 @@ class Chains:
     """Chains that share their coordinates, a step size and a path length."""
 
     def __init__(
-        self, density: Density, position: Array, rng: np.random.Generator, log_scale: int | None
+        self,
+        density: Density,
+        gradient: Gradient,
+        position: Array,
+        rng: np.random.Generator,
+        log_scale: int | None,
     ) -> None:
         self._density, self._rng, self._log_scale = density, rng, log_scale
+        self._gradient = gradient
         self.position = np.ascontiguousarray(position.T)
         self.moves = self.steps = self.divergences = 0
         self._step, self._path, self._learnt = _FIRST_STEP, _PATH, 0
-        log_density, gradient = density(self.position.T)
-        self.is_finite = bool(np.isfinite(log_density).all() and np.isfinite(gradient).all())
+        log_density, slopes = density(self.position.T)
+        self.is_finite = bool(np.isfinite(log_density).all() and np.isfinite(slopes).all())
         if self.is_finite:
             self._adopt(first_guess(density, self.position[:, [0, -1]]))
 
@@ -60,13 +67,14 @@ class Chains:
         step[rng.random(count) < _FINE_SHARE] /= _FINER
         steps = math.ceil(self.steps_a_move * rng.uniform(*_PATH_JITTER))
         white = rng.standard_normal(self.position.shape, dtype=np.float32).astype(dtype)
-        z, there, squared_step = self._z.copy(), self._here, step * step
-        # The momentum is carried times the step.
-        stride = step * white - squared_step / 2 * there.by_z
-        for _ in range(steps):
-            stride += squared_step * there.by_z
+        # The momentum is carried times the step. Whole arrays multiply faster than rows broadcast.
+        stride = step * white + step * step / 2 * self._here.by_z
+        z, squared_step = self._z + stride, np.tile(step * step, (len(stride), 1))
+        for _ in range(steps - 1):
+            force = self._coordinates.force(self._gradient, z)
+            stride += np.multiply(force, squared_step, out=force)
             z += stride
-            there = self._coordinates.evaluate(self._density, z)
+        there = self._coordinates.evaluate(self._density, z)
         momentum = stride / step + step / 2 * there.by_z
         error = (
             self._here.log_density - there.log_density + (momentum**2 - white**2).sum(axis=0) / 2

@@ -8,7 +8,7 @@ import numpy as np
 
 from msykit._core.errors import FitError
 from msykit._core.series import Array
-from msykit._engines.coordinates import Density
+from msykit._engines.coordinates import Density, Gradient
 from msykit._engines.hamiltonian import Chains
 from msykit._engines.mixing import AllowedErrors, mixing
 
@@ -61,6 +61,7 @@ def sample_posterior(
     budget: int = 3000,
     limit_error: AllowedErrors | None = None,
     log_scale: int | None = None,
+    gradient: Gradient | None = None,
 ) -> Posterior:
     """Sample a density that maps positions (chain, dimension) to log density and gradient.
 
@@ -69,11 +70,14 @@ def sample_posterior(
     quantities, on the last axis, that must reach `ess` and `rhat`. `limit_error` maps the widths
     of their 95% intervals to the standard errors allowed in the limits. `budget` is the most
     iterations of a chain, warm-up included; a long path counts as several. `log_scale` is the
-    place of a parameter that is the log of the others' spread, if there is one.
+    place of a parameter that is the log of the others' spread, if there is one. `gradient` gives
+    the gradient alone, if that is quicker.
     """
     superchain = np.repeat(np.arange(len(starts)), chains_each)
     with np.errstate(all="ignore"):
-        chains = Chains(density, starts[superchain], rng, log_scale)
+        chains = Chains(
+            density, gradient or (lambda x: density(x)[1]), starts[superchain], rng, log_scale
+        )
         if not chains.is_finite:
             raise FitError("The model is not finite where its chains start. Check the priors.")
         share = min(1.0, budget / 2 / sum(_WARM_UP))

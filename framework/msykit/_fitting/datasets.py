@@ -11,6 +11,7 @@ from msykit._contract.components import Problem
 from msykit._core.assessment import BOUNDS, STATUS
 from msykit._core.errors import FitError
 from msykit._core.fit import LEVELS, Draws, Estimate, Fit, IndexFit, median_and_limits
+from msykit._core.labelled import dataset
 from msykit._core.series import Array
 
 _CLOUD_POINTS = 2000
@@ -35,7 +36,7 @@ def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
         coords |= {"year": years, "index": [index.name for index in fit.indices]}
         variables |= _index_variables(fit.indices)
     if fit.draws is None:
-        return xr.Dataset(variables, coords), _status_draws(fit)
+        return dataset(variables, coords), _status_draws(fit)
     r, k = fit.viable_pairs or (fit.draws.r.ravel(), fit.draws.k.ravel())
     spaced = np.linspace(0, len(r) - 1, min(len(r), _CLOUD_POINTS)).astype(int)
     coords |= {"depletion": _CURVE_GRID, "pair": np.arange(len(spaced), dtype=np.int16)}
@@ -44,7 +45,7 @@ def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
         "pair_r": ("pair", r[spaced]),
         "pair_k": ("pair", k[spaced]),
     }
-    data = xr.Dataset(variables, coords, attrs={"bmsy_k": float(problem.curve.bmsy)})
+    data = dataset(variables, coords, attrs={"bmsy_k": float(problem.curve.bmsy)})
     return data, _draws(fit.draws, yearly, problem)
 
 
@@ -77,10 +78,10 @@ def _status_draws(fit: Fit) -> xr.Dataset:
         name: _flat(fit.series[name]) for name in STATUS if np.ndim(fit.series.get(name, 0)) > 1
     }
     if len({len(path) for path in paths.values()}) != 1:
-        return xr.Dataset()
+        return dataset({}, {})
     last = {name: path[:, ~np.isnan(path[0])][:, -1] for name, path in paths.items()}
     coords = {"chain": [0], "draw": np.arange(len(next(iter(last.values()))))}
-    return xr.Dataset({name: (("chain", "draw"), x[None]) for name, x in last.items()}, coords)
+    return dataset({name: (("chain", "draw"), x[None]) for name, x in last.items()}, coords)
 
 
 def _reference_points(fit: Fit, problem: Problem) -> dict[str, Estimate]:
@@ -167,4 +168,4 @@ def _draws(draws: Draws, yearly: dict[str, Array], problem: Problem) -> xr.Datas
     }
     if draws.superchain is not None:
         coords["superchain"] = ("chain", draws.superchain)
-    return xr.Dataset(variables, coords, attrs={"process_error": draws.process_error})
+    return dataset(variables, coords, attrs={"process_error": draws.process_error})

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from msykit._core.errors import InputError, name_years
 from msykit._core.limits import MAX_INDICES, MAX_STOCKS
@@ -78,10 +79,14 @@ class SeriesTable:
         layout, groups, name = self.layout, dict[str, list[tuple[int, Row]]](), UNNAMED
         years = {row[layout.year.place] for _, row in self.table.rows}
         totals = {cell for cell in years if is_total(as_text(cell))}
+        places, names = [column.place for column in layout.stocks], dict[Any, str]()
+        cells_of = itemgetter(*places) if places else lambda _: None
         for number, row in self.table.rows:
+            if (cells := cells_of(row)) not in names:
+                names[cells] = self._stock_of(row)
             if row[layout.year.place] in totals:
                 self.table.set_aside(number)
-            elif (own := self._stock_of(row)) or not layout.stocks:
+            elif (own := names[cells]) or not layout.stocks:
                 groups.setdefault(name := own, []).append((number, row))
             elif not all(numbers.is_missing(row[column.place]) for column in self._values):
                 where = self.table.where(number, layout.stocks[0].place)

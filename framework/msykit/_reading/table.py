@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
@@ -55,6 +55,8 @@ def as_text(cell: Cell) -> str:
 
 def years_across(header: Sequence[Cell]) -> dict[int, int]:
     """The year that heads each column, if the header is a run of years."""
+    if len(header) < _FEWEST_YEARS_ACROSS:
+        return {}
     matches = ((place, _YEAR_HEADER.fullmatch(as_text(cell))) for place, cell in enumerate(header))
     years = {place: int(found[1]) for place, found in matches if found}
     steps = Counter(after - before for before, after in pairwise(years.values()))
@@ -85,7 +87,7 @@ class Table:
     def _data_rows(self, rows: list[tuple[int, Row]], header: Row) -> list[tuple[int, Row]]:
         kept, remarks, repeats, unnamed = [], [], [], set[int]()
         self._usual_width = Counter(len(row) for _, row in rows if row).most_common(1)
-        named = max(self.headers) + 1
+        leftmost, named = min(self.headers), max(self.headers) + 1
         gaps = [place for place in range(named) if place not in self.headers]
         for number, row in rows:
             if row.count("") == len(row):
@@ -93,7 +95,7 @@ class Table:
             row += [""] * (named - len(row))
             if gaps or any(row[named:]):
                 unnamed.update(n for n in (*gaps, *range(named, len(row))) if row[n] != "")
-            first = next((row[place] for place in self.headers if row[place] != ""), None)
+            first = row[leftmost] or next((row[n] for n in self.headers if row[n] != ""), None)
             if row[:named] == header[:named]:
                 repeats.append(number)
             elif isinstance(first, str) and _NOTE.match(first) and self._is_remark(first, row):
@@ -251,15 +253,16 @@ def read_tables(
     )
     known = set(map(column_key, names))
 
+    @cache
+    def names_in(text: str) -> set[str]:
+        if len(text) >= _LONGEST_HEADER or not any(char.isalpha() or char == "∞" for char in text):
+            return set()
+        return known & {column_key(text), units.without_unit(text)[0]}
+
     def score(row: Row) -> int:
-        if sum(cell != "" for cell in row) < 2:
+        if len(row) - row.count("") < 2:
             return 0
-        texts = [
-            cell for cell in row[:1000] if isinstance(cell, str) and 0 < len(cell) < _LONGEST_HEADER
-        ]
-        found = known.intersection(
-            key for text in texts for key in (column_key(text), units.without_unit(text)[0])
-        )
+        found = set[str]().union(*(names_in(cell) for cell in row[:1000] if isinstance(cell, str)))
         return len(found) + 2 * ("year" in synonyms and bool(years_across(row[:1000])))
 
     tables, others = [], []

@@ -34,7 +34,8 @@ def runs_test(residuals: Array) -> float:
 
 def residual_checks(fit: Assessment) -> Iterator[Check]:
     for name in fit._index_names:
-        residuals = fit.data["residual"].sel(index=name).dropna("year").values
+        residuals = fit._of_index("residual", name)
+        residuals = residuals[~np.isnan(residuals)]
         rmse = float(np.sqrt(np.mean(residuals**2)))
         yield Check("rmse", "residual", name, rmse, detail=f"Of {len(residuals)} log residuals.")
         if len(residuals) < _FEWEST_RESIDUALS:
@@ -55,16 +56,19 @@ def hindcast_table(fit: Assessment, peels: dict[int, Assessment], method: Method
     """Each peel's forecast of the next year's index, beside the last value seen before it."""
     rows = []
     for peel in reversed(peels.values()):
-        year = int(peel.data["year"][-1]) + 1
+        year = int(peel.data["year"].values[-1]) + 1
         forecaster = method.estimator.forecaster(peel, method.curve)
         following = forecaster.step(forecaster.depletion, forecaster.last_removal())
         change = float(np.median(following / forecaster.depletion))
         for name in (name for name in peel._index_names if name in fit._index_names):
-            observed = fit.data["index_observed"].sel(index=name).dropna("year")
-            if year in observed["year"]:
-                fitted = float(peel.data["index_fitted"].sel(index=name)[-1, 0])
-                naive = float(observed.sel(year=slice(None, year - 1))[-1])
-                rows.append((name, year, float(observed.sel(year=year)), fitted * change, naive))
+            values = zip(
+                fit.data["year"].values, fit._of_index("index_observed", name), strict=True
+            )
+            observed = {at: float(value) for at, value in values if not np.isnan(value)}
+            if year in observed:
+                fitted = float(peel._of_index("index_fitted", name)[-1, 0])
+                naive = observed[max(at for at in observed if at < year)]
+                rows.append((name, year, observed[year], fitted * change, naive))
     return pd.DataFrame(rows, columns=["index", "year", "observed", "forecast", "naive"])
 
 

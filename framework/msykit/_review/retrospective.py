@@ -51,7 +51,7 @@ def fit_peels(fit: Assessment, method: Method) -> Peels:
     if "end" in fit.priors and fit.priors["end"].origin != "user":
         peels.notes.append("The default end range was derived anew for each peel.")
     for count in range(1, PEELS + 1):
-        last_year = int(fit.data["year"][-1]) - count
+        last_year = int(fit.data["year"].values[-1]) - count
         try:
             peels.fits[count] = peel = _fit_peel(fit, method, last_year, peels)
         except MsykitError as error:

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from msykit._core import labelled
 from msykit._core.assessment import FORMAT_VERSION, Assessment
 from msykit._core.compatibility import released_quantities
 from msykit._core.errors import InputError
@@ -107,10 +108,10 @@ def _read_group(group: h5py.Group) -> xr.Dataset:
         if isinstance(stored, h5py.Dataset):
             is_text = h5py.check_string_dtype(stored.dtype)
             values = stored.asstr()[...].astype(str) if is_text else stored[...]
-            variables[name] = stored.attrs.get(_DIMENSIONS, name).split(), values
+            variables[name] = tuple(stored.attrs.get(_DIMENSIONS, name).split()), values
     attrs = {k: v.item() if isinstance(v, np.generic) else v for k, v in group.attrs.items()}
-    dataset = xr.Dataset(variables, attrs=attrs)
-    return dataset.set_coords("superchain") if "superchain" in dataset else dataset
+    found = labelled.dataset(variables, {}, attrs)
+    return found.set_coords("superchain") if "superchain" in found else found
 
 
 def _assemble(data: xr.Dataset, draws: xr.Dataset) -> Assessment:

@@ -61,7 +61,7 @@ def summary_row(fit: Assessment) -> Row:
     for name, (value, low, high) in fit.estimates.items():
         own |= {name: value, f"{name}_low": low, f"{name}_high": high}
     if "b_bmsy" in own and "f_fmsy" in own:
-        row["year"] = int(fit.data["year"][-1]) if "year" in fit.data else fit.stock.span[1]
+        row["year"] = int(fit.data["year"].values[-1]) if "year" in fit.data else fit.stock.span[1]
         row["quadrant"] = kobe.quadrant(own["b_bmsy"], own["f_fmsy"])
     row |= {name: p for name in _CHANCES if (p := getattr(fit, name)) is not None}
     row["_compared"] = bool(fit.data.attrs.get("counts_in_agreement", True))

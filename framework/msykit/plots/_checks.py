@@ -33,11 +33,10 @@ def _checked(fit: Assessment, check: str, column: str, name: str) -> float:
 
 
 def index_fit(fit: Assessment, name: str, axes: Axes, since: int | None = None) -> None:
-    data, years = fit.data.sel(index=name), fit.data["year"].values
-    observed = data["index_observed"].values
+    years, observed = fit.data["year"].values, fit._of_index("index_observed", name)
     seen = years[~np.isnan(observed)]
     shown = (years >= (since or seen[0])) & (years <= seen[-1])
-    band(axes, years[shown], data["index_fitted"].values[shown])
+    band(axes, years[shown], fit._of_index("index_fitted", name)[shown])
     axes.plot(years[shown], observed[shown], "o", color=INK, ms=3)
     axes.set_ylim(0, None if since is None else 1.25 * axes.get_ylim()[1])
     if since is None:

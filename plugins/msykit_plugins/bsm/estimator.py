@@ -86,15 +86,14 @@ class Bsm(StateSpaceEstimator):
             HarvestLimit(layout, catch),
             *Bound.windows(layout, list(self.windows(problem).values()), _WINDOW_WEIGHT),
         ]
-        return Model(layout, terms)
+        return Model(layout, terms, ceiling=_BOUNDS[1])
 
 
 def _process_gamma(problem: Problem) -> tuple[float, float]:
     """The shape and rate for 1/τ²: as published, or with about the median and log-SD of a prior."""
     if (prior := problem.priors.get("process_sd")) is None:
-        return _PROCESS_SHAPE_WITH_BIOMASS if has_biomass(
-            problem.stock
-        ) else _PROCESS_SHAPE, _GAMMA_RATE
+        shape = _PROCESS_SHAPE_WITH_BIOMASS if has_biomass(problem.stock) else _PROCESS_SHAPE
+        return shape, _GAMMA_RATE
     log_median, log_sd = prior.log_moments
     shape = 0.5 + 1 / (2 * log_sd) ** 2
     return shape, math.exp(2 * log_median) * (shape - 1 / 3)

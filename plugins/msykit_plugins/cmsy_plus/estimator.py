@@ -77,6 +77,7 @@ class _PlusModel(StateSpaceEstimator):
         first = math.log(middle), math.log(middle / max(start.low, middle / 100)) / 4
         moments = {R: r.log_moments, K: (0.0, k.log_moments[1]), START: first}
         windows = list(self.windows(problem).values())
+        ceiling = _WALL / wall_inset(_BOUND_WEIGHT)
         terms: list[Term] = [
             Dynamics(layout, CurveProduction(problem.curve), catch),
             catch,
@@ -84,17 +85,11 @@ class _PlusModel(StateSpaceEstimator):
             Normal(layout, moments | indices.q_moments(qs), {(R, K): r_k_covariance(r, k)}),
             GammaPrecision(slice(PROCESS_SD, PROCESS_SD + 1), *_PROCESS_GAMMA),
             GammaPrecision(indices.sd_rows, *_INDEX_GAMMA),
-            Bound(
-                layout,
-                layout.later_states,
-                _LOWEST,
-                _WALL / wall_inset(_BOUND_WEIGHT),
-                _BOUND_WEIGHT,
-            ),
+            Bound(layout, layout.later_states, _LOWEST, ceiling, _BOUND_WEIGHT),
             HarvestLimit(layout, catch),
             *([BlurredBetas(layout, windows)] if windows else []),
         ]
-        return Model(layout, terms)
+        return Model(layout, terms, ceiling)
 
 
 class CmsyPlus(_PlusModel):

@@ -85,7 +85,7 @@ class Shape:
                 production * impaired,
                 {row: x * impaired for row, x in by_own.items()},
             )
-        return production, slope, by_own
+        return production, slope * depletion, by_own
 
 
 class StatusPrior:

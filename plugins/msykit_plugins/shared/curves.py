@@ -39,6 +39,19 @@ class ReducedRecruitment(Schaefer):
         impaired = (depletion < _FULL_RECRUITMENT) * (1 - depletion)
         return _recruitment(depletion) * (super().slope(depletion) + impaired)
 
+    def with_log_slope(self, depletion: Array) -> tuple[Array, Array]:
+        """Production and its slope in ln P. Together they cost a sampler a third as much."""
+        spawners = depletion * depletion
+        spawners *= 1 / _FULL_RECRUITMENT
+        impaired = spawners < depletion
+        np.minimum(spawners, depletion, out=spawners)
+        crowding = spawners * depletion
+        production = np.subtract(spawners, crowding, out=spawners)
+        slope = production * impaired
+        slope += production
+        slope -= crowding
+        return production, slope
+
     def fmsy(self, depletion: Array) -> Array:
         return _recruitment(depletion) / 2
 

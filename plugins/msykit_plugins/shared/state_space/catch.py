@@ -14,7 +14,7 @@ class KnownCatch:
 
     def removal(self, point: Point) -> Array:
         """Each year's catch over k."""
-        return self.reported * point.over_k
+        return np.dot(self.reported, point.over_k[None])
 
     def pass_back(self, by_log_removal: Array, years: slice, point: Point, gradient: Array) -> None:
         """Add the gradient that some years' log removals have to that of the parameters."""
@@ -48,10 +48,10 @@ class LatentCatch(KnownCatch):
             by_error *= np.sign(point.theta[self.rows][years])
         gradient[self.rows][years] += by_error
 
-    def __call__(self, point: Point, gradient: Array) -> Array:
+    def __call__(self, point: Point, gradient: Array) -> Array | float:
         errors = point.theta[self.rows]
         gradient[self.rows] -= errors
-        return -0.5 * dot(errors, errors)
+        return -0.5 * dot(errors, errors) if point.with_density else 0.0
 
 
 class HarvestLimit:
@@ -63,7 +63,7 @@ class HarvestLimit:
         self._states, self._catch = layout.states, catch.reported
 
     def __call__(self, point: Point, gradient: Array) -> Array | float:
-        harvest = self._catch * point.over_k
+        harvest = np.dot(self._catch, point.over_k[None])
         harvest /= point.depletion
         if harvest.max() <= self._HIGHEST:
             return 0.0

@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from msykit.plugin import Array, Curve
+from msykit_plugins.shared.curves import ReducedRecruitment
 from msykit_plugins.shared.state_space.catch import KnownCatch
 from msykit_plugins.shared.state_space.model import PROCESS_SD, START, Layout, Point, R, dot
 
@@ -13,7 +14,7 @@ _BUT_LAST = slice(0, -1)
 
 class Production(Protocol):
     def __call__(self, point: Point) -> tuple[Array, Array, dict[int, Array]]:
-        """In every year but the last: production over r·k, its slope in B/k, and its derivative
+        """In every year but the last: production over r·k, its slope in ln B/k, and its derivative
         in any parameter of its own, by row."""
 
 
@@ -25,7 +26,9 @@ class CurveProduction:
 
     def __call__(self, point: Point) -> tuple[Array, Array, dict[int, Array]]:
         depletion = point.depletion[_BUT_LAST]
-        return self._curve.production(depletion), self._curve.slope(depletion), {}
+        if type(self._curve) is ReducedRecruitment:
+            return *self._curve.with_log_slope(depletion), {}
+        return self._curve.production(depletion), depletion * self._curve.slope(depletion), {}
 
 
 class Dynamics:
@@ -80,8 +83,7 @@ class Dynamics:
         if above_floor is not None:
             by_expected *= above_floor
         carried = r * slope
-        carried += 1
-        carried *= depletion
+        carried += depletion
         carried *= by_expected
         by_state[_BUT_LAST] += carried
         for row, derivative in {R: production, **by_own}.items():

@@ -31,6 +31,7 @@ from msykit_plugins.shared.indices import by_year, with_usable_indices
 from msykit_plugins.shared.record import record_caveats
 from msykit_plugins.shared.state_space.catch import LatentCatch
 from msykit_plugins.shared.state_space.dynamics import Dynamics
+from msykit_plugins.shared.state_space.easing import Eased
 from msykit_plugins.shared.state_space.indices import Indices
 from msykit_plugins.shared.state_space.model import PROCESS_SD, K, Model, Point, R
 from msykit_plugins.shared.state_space.starts import spread_starts
@@ -87,17 +88,7 @@ class StateSpaceEstimator(Estimator):
 
     def fit(self, problem: Problem) -> Fit:
         model, windows = self.model(problem), self.windows(problem)
-        guides = [problem.priors["start"], *windows.values()]
-        posterior = sample_posterior(
-            model,
-            spread_starts(model, guides, _SUPERCHAINS, problem.rng),
-            problem.rng,
-            monitor=lambda draws: np.stack(self._reported(model, draws, problem), axis=-1),
-            ess=self.ess,
-            budget=self.budget,
-            limit_error=self._allowed_errors,
-            log_scale=PROCESS_SD,
-        )
+        posterior = self._sample(model, problem)
         point = _point(model, posterior.draws)
         draws = replace(
             self._draws(model, posterior.draws, problem), superchain=posterior.superchain
@@ -115,6 +106,25 @@ class StateSpaceEstimator(Estimator):
             warnings=[*self._warnings(posterior), *_conflicts(windows, draws, deviations)],
             caveats=record_caveats(self.name, problem, bool(problem.stock.indices)),
         )
+
+    def _sample(self, model: Model, problem: Problem) -> Posterior:
+        guides, eased = [problem.priors["start"], *self.windows(problem).values()], Eased(model)
+
+        def monitor(draws: Array) -> Array:
+            return np.stack(self._reported(model, eased.parameters(draws), problem), axis=-1)
+
+        posterior = sample_posterior(
+            eased,
+            eased.positions(spread_starts(model, guides, _SUPERCHAINS, problem.rng)),
+            problem.rng,
+            monitor=monitor,
+            ess=self.ess,
+            budget=self.budget,
+            limit_error=self._allowed_errors,
+            log_scale=PROCESS_SD,
+            gradient=eased.gradient,
+        )
+        return replace(posterior, draws=eased.parameters(posterior.draws))
 
     def _allowed_errors(self, log_widths: Array) -> Array:
         allowed = np.maximum(_LIMIT_ERROR, self.error_over_width * log_widths)

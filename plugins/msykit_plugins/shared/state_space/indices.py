@@ -68,7 +68,7 @@ class Indices:
         residual -= np.dot(self.by_q.T, point.theta[self.q_rows])
         return residual
 
-    def __call__(self, point: Point, gradient: Array) -> Array:
+    def __call__(self, point: Point, gradient: Array) -> Array | float:
         residual, estimated = self.residuals(point), np.exp(2 * point.theta[self.sd_rows])
         variance = self._known + np.dot(self._sd_of_class, estimated)
         precision = 1 / variance
@@ -81,6 +81,8 @@ class Indices:
         gradient[self.sd_rows] += estimated * np.dot(
             self._sd_of_class.T, (misfit - self._sizes) * precision
         )
+        if not point.with_density:
+            return 0.0
         return -0.5 * (misfit + self._sizes * np.log(variance)).sum(axis=0)
 
 

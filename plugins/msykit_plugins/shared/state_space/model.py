@@ -5,7 +5,6 @@ chooses, and each index in units of its first value, so that no unit of the inpu
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -19,18 +18,14 @@ T = TypeVar("T")
 
 
 class Point:
-    """Positions of the chains, with what several terms need of them."""
+    """Positions of the chains, with what several terms need of them.
 
-    def __init__(self, theta: Array, states: slice) -> None:
-        self.theta, self.states = theta, theta[states]
+    Inside a path only the gradient is used. `with_density` is then false, and a term may give 0.
+    """
 
-    @cached_property
-    def depletion(self) -> Array:
-        return np.exp(self.states)
-
-    @cached_property
-    def over_k(self) -> Array:
-        return np.exp(-self.theta[K])
+    def __init__(self, theta: Array, states: slice, with_density: bool = True) -> None:
+        self.theta, self.states, self.with_density = theta, theta[states], with_density
+        self.depletion, self.over_k = np.exp(self.states), np.exp(-theta[K])
 
 
 class Term(Protocol):
@@ -60,20 +55,25 @@ class Layout:
 
 
 class Model:
-    """Call it with positions (chain, parameter) for the log density and its gradient."""
+    """Call it with positions (chain, parameter) for the log density and its gradient.
 
-    def __init__(self, layout: Layout, terms: Sequence[Term]) -> None:
-        self.layout, self.terms = layout, terms
+    `ceiling` is the B/k above which a term bars the way steeply, if any does.
+    """
+
+    def __init__(self, layout: Layout, terms: Sequence[Term], ceiling: float | None = None) -> None:
+        self.layout, self.terms, self.ceiling = layout, terms, ceiling
 
     def terms_of(self, kind: type[T]) -> list[T]:
         return [term for term in self.terms if isinstance(term, kind)]
 
-    def __call__(self, position: Array) -> tuple[Array, Array]:
-        point = Point(position.T, self.layout.states)
+    def __call__(self, position: Array, with_density: bool = True) -> tuple[Array, Array]:
+        point = Point(position.T, self.layout.states, with_density)
         gradient = np.zeros(point.theta.shape, position.dtype)
         log_density = np.zeros(len(position), position.dtype)
         for term in self.terms:
-            log_density += term(point, gradient)
+            part = term(point, gradient)
+            if with_density:
+                log_density += part
         return log_density, gradient.T
 
 

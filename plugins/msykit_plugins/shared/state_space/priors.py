@@ -30,11 +30,11 @@ class Normal:
         )
         self._precision = layout.column(np.linalg.inv(covariance)).reshape(covariance.shape)
 
-    def __call__(self, point: Point, gradient: Array) -> Array:
+    def __call__(self, point: Point, gradient: Array) -> Array | float:
         distance = point.theta[self._rows] - self._mean
         pull = np.dot(self._precision, distance)
         gradient[self._rows] -= pull
-        return -0.5 * dot(distance, pull)
+        return -0.5 * dot(distance, pull) if point.with_density else 0.0
 
 
 class GammaPrecision:
@@ -43,11 +43,11 @@ class GammaPrecision:
     def __init__(self, rows: slice, shape: float, rate: float) -> None:
         self._rows, self._shape, self._rate = rows, shape, rate
 
-    def __call__(self, point: Point, gradient: Array) -> Array:
+    def __call__(self, point: Point, gradient: Array) -> Array | float:
         log_sd = point.theta[self._rows]
         scaled = self._rate * np.exp(-2 * log_sd)
         gradient[self._rows] += 2 * (scaled - self._shape)
-        return -(2 * self._shape * log_sd + scaled).sum(axis=0)
+        return -(2 * self._shape * log_sd + scaled).sum(axis=0) if point.with_density else 0.0
 
 
 class Flat:
@@ -85,7 +85,9 @@ class Bound:
     def __init__(self, layout: Layout, rows: Any, low: Any, high: Any, weight: float) -> None:
         self._rows, self._weight = rows, weight
         with np.errstate(divide="ignore"):
-            self._low, self._high = layout.column(np.log(low)), layout.column(np.log(high))
+            ends = [layout.column(np.log(end)) for end in (low, high)]
+        # NumPy clips to a number several times faster than to a column.
+        self._low, self._high = (end[0, 0] if end.size == 1 else end for end in ends)
 
     @classmethod
     def windows(cls, layout: Layout, ranges: Sequence[Prior], weight: float) -> list["Bound"]:
@@ -98,9 +100,11 @@ class Bound:
 
     def __call__(self, point: Point, gradient: Array) -> Array | float:
         values = point.theta[self._rows]
-        outside = values - np.minimum(np.maximum(values, self._low), self._high)
-        gradient[self._rows] -= 2 * self._weight * outside
-        return -self._weight * dot(outside, outside)
+        push = values.clip(self._low, self._high)
+        push -= values
+        push *= 2 * self._weight
+        gradient[self._rows] += push
+        return dot(push, push) / (-4 * self._weight) if point.with_density else 0.0
 
 
 class BlurredBetas:
