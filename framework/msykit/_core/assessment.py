@@ -62,7 +62,7 @@ class Assessment:
     @property
     def estimates(self) -> dict[str, Estimate]:
         """The reference points, and status in the last year that has it."""
-        names, values = self.data["parameter"].values, self.data["estimates"].values
+        names, values = self._values("parameter"), self._values("estimates")
         found = {
             str(name): Estimate(*row.tolist()) for name, row in zip(names, values, strict=True)
         }
@@ -87,42 +87,44 @@ class Assessment:
         """The checks of `msykit.diagnose`, if they were made."""
         return self.tables.get("diagnostics")
 
+    def _values(self, name: str) -> Array:
+        """As `data[name].values`, which spends far longer on labels than we do on the numbers."""
+        return self.data.variables[name].values
+
     def _described(self, name: str) -> Quantity:
         return self.quantities.get(name) or Quantity(label(name))
 
     def _in_place_of(self, name: str) -> str:
         """The name that the method has for k, MSY or catch."""
         own = (own for own, quantity in self.quantities.items() if quantity.stands_for == name)
-        return name if name in self.data["parameter"].values else next(own, name)
+        return name if name in self._values("parameter") else next(own, name)
 
     @property
     def _index_names(self) -> list[str]:
-        return [str(name) for name in self.data["index"].values] if "residual" in self.data else []
+        return [str(name) for name in self._values("index")] if "residual" in self.data else []
 
     @property
     def _yearly(self) -> list[str]:
-        return [str(name) for name in self.data["quantity"].values] if "series" in self.data else []
+        return [str(name) for name in self._values("quantity")] if "series" in self.data else []
 
     def _series(self, quantity: str) -> tuple[Array, Array]:
         """The years in which a quantity has a value, and its estimate and limits in them."""
         if quantity not in self._yearly:
             return np.empty(0, dtype=int), np.empty((0, 3))
-        values = self.data["series"].values[self._yearly.index(quantity)]
+        values = self._values("series")[self._yearly.index(quantity)]
         known = ~np.isnan(values[:, 0])
-        return self.data["year"].values[known], values[known]
+        return self._values("year")[known], values[known]
 
     def _of_index(self, variable: str, name: str) -> Array:
         """An index's row of `index_observed`, `index_fitted` or `residual`."""
-        return self.data[variable].values[self._index_names.index(name)]
+        return self._values(variable)[self._index_names.index(name)]
 
     def _quartiles(self, quantity: str) -> Array | None:
         """The central 50% of the draws in the years of `_series`, if that was kept."""
         if "quartiles" not in self.data or quantity not in self._yearly:
             return None
         place = self._yearly.index(quantity)
-        return self.data["quartiles"].values[place][
-            ~np.isnan(self.data["series"].values[place, :, 0])
-        ]
+        return self._values("quartiles")[place][~np.isnan(self._values("series")[place, :, 0])]
 
     def summary(self) -> pd.DataFrame:
         """Estimates with 95% limits. The `remark` column says what status rests on."""

@@ -13,14 +13,16 @@ from msykit._engines.coordinates import (
     Density,
     Gradient,
     State,
+    covariance,
     first_guess,
-    learn_funnel,
     learn_linear,
 )
+from msykit._engines.funnel import learn_funnel
 
-_TARGET_ACCEPTANCE = 0.85
+_TARGET_ACCEPTANCE = 0.8
 _DIVERGENT_ENERGY = 1000.0
-_FIRST_STEP, _MOST_STEPS, _PATH = 0.2, 40, 1.5
+_FIRST_STEP, _PATH = 0.2, 1.3
+_MOST_STEPS, _MOST_WARM_UP_STEPS = 40, 12
 _LOG_STEP_JITTER, _PATH_JITTER = (-0.7, 0.3), (0.6, 1.4)
 # A share of the moves take much smaller steps, which reach into narrow tails and out again.
 _FINE_SHARE, _FINER = 0.25, 4
@@ -39,10 +41,10 @@ class Chains:
         gradient: Gradient,
         position: Array,
         rng: np.random.Generator,
-        log_scale: int | None,
+        log_scales: list[int],
     ) -> None:
-        self._density, self._rng, self._log_scale = density, rng, log_scale
-        self._gradient = gradient
+        self._density, self._gradient = density, gradient
+        self._rng, self._log_scales = rng, log_scales
         self.position = np.ascontiguousarray(position.T)
         self.moves = self.steps = self.divergences = 0
         self._step, self._path, self._learnt = _FIRST_STEP, _PATH, 0
@@ -55,17 +57,21 @@ class Chains:
     def steps_a_move(self) -> float:
         return min(self._path / self._step, _MOST_STEPS)
 
+    @property
+    def has_longest_paths(self) -> bool:
+        return self.steps_a_move == _MOST_STEPS
+
     def _adopt(self, coordinates: Coordinates) -> None:
         self._coordinates, self._z = coordinates, coordinates.of(self.position)
         self._here = coordinates.evaluate(self._density, self._z)
 
-    def move(self, caution: Array | float = 1.0) -> Array:
+    def move(self, caution: Array | float = 1.0, most_steps: float = _MOST_STEPS) -> Array:
         """One transition of every chain. Returns each chain's probability of acceptance."""
         rng, dtype, count = self._rng, self.position.dtype, self.position.shape[1]
         # Jitter breaks resonance.
         step = (self._step * caution * np.exp(rng.uniform(*_LOG_STEP_JITTER, count))).astype(dtype)
         step[rng.random(count) < _FINE_SHARE] /= _FINER
-        steps = math.ceil(self.steps_a_move * rng.uniform(*_PATH_JITTER))
+        steps = math.ceil(min(self.steps_a_move, most_steps) * rng.uniform(*_PATH_JITTER))
         white = rng.standard_normal(self.position.shape, dtype=np.float32).astype(dtype)
         # The momentum is carried times the step. Whole arrays multiply faster than rows broadcast.
         stride = step * white + step * step / 2 * self._here.by_z
@@ -97,7 +103,7 @@ class Chains:
         for number, length in enumerate(windows, 1):
             seen, steps = [], []
             for iteration in range(length):
-                acceptance = self.move(caution)
+                acceptance = self.move(caution, stretch * _MOST_WARM_UP_STEPS)
                 # A chain that is stuck far out takes smaller steps until it has come in.
                 caution = np.where(
                     acceptance < _STUCK_ACCEPTANCE, caution / 2, np.minimum(caution * 2, 1)
@@ -105,17 +111,15 @@ class Chains:
                 miss = acceptance.mean() - _TARGET_ACCEPTANCE
                 self._step *= math.exp(2 * miss / math.sqrt(1 + iteration))
                 if iteration >= length // 3:
-                    seen.append(self._here)
+                    seen.append((self._here.log_density, self.position, self._here.gradient))
                     steps.append(self._step)
             self._step = float(np.median(steps))
             if number < len(windows):
-                log_density, _, positions, gradients = map(np.stack, zip(*seen, strict=True))
-                sound = self._rescue(log_density.mean(axis=0))
-                self._learn(
-                    np.hstack([*positions[..., sound]]),
-                    np.hstack([*gradients[..., sound]]),
-                    stretch,
-                )
+                log_density, *rest = zip(*seen, strict=True)
+                sound = self._rescue(np.mean(log_density, axis=0))
+                positions, gradients = (np.hstack([x[:, sound] for x in one]) for one in rest)
+                del seen, rest
+                self._learn(positions, gradients, stretch)
         self.divergences = 0
 
     def halve_step(self) -> None:
@@ -134,9 +138,9 @@ class Chains:
 
     def _learn(self, positions: Array, gradients: Array, stretch: float) -> None:
         self._learnt += 1
-        if self._log_scale is None or self._learnt == 1:
+        if not self._log_scales or self._learnt == 1:
             self._adopt(learn_linear(positions, gradients))
         else:
-            self._adopt(learn_funnel(self._density, positions, gradients, self._log_scale))
-        widest = np.linalg.eigvalsh(np.atleast_2d(np.cov(self._coordinates.of(positions))))[-1]
+            self._adopt(learn_funnel(self._density, positions, gradients, self._log_scales))
+        widest = np.linalg.eigvalsh(covariance(self._coordinates.of(positions)))[-1]
         self._path = stretch * _PATH * math.sqrt(widest)

@@ -1,7 +1,7 @@
 """Run batched Hamiltonian chains until they have converged, or a budget is spent."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from msykit._core.errors import FitError
 from msykit._core.series import Array
 from msykit._engines.coordinates import Density, Gradient
 from msykit._engines.hamiltonian import Chains
-from msykit._engines.mixing import AllowedErrors, mixing
+from msykit._engines.mixing import AllowedErrors, Mixing, mixing
 
 _WARM_UP = (8, 8, 10, 14, 20, 10)
 _RETUNE = (30, 10)
@@ -21,7 +21,7 @@ _FEWEST_ITERATIONS = 4
 # The budget also allows so many gradients an iteration, on average.
 _STEPS_AN_ITERATION = 5
 # A run that would need this many times what is left of the budget is given up.
-_HOPELESS = 2
+_HOPELESS = 1.5
 # A run is extended by what it seems to lack and a margin, within these shares of its length.
 _MARGIN, _LEAST_EXTENSION, _MOST_EXTENSION = 1.2, 0.3, 2
 # A run that needs this many times its length is tuned again, with paths longer by a factor.
@@ -60,7 +60,7 @@ def sample_posterior(
     rhat: float = 1.01,
     budget: int = 3000,
     limit_error: AllowedErrors | None = None,
-    log_scale: int | None = None,
+    log_scale: int | Sequence[int] = (),
     gradient: Gradient | None = None,
 ) -> Posterior:
     """Sample a density that maps positions (chain, dimension) to log density and gradient.
@@ -69,69 +69,103 @@ def sample_posterior(
     second mode shows in R-hat. The work is done in their dtype. `monitor` maps draws to the
     quantities, on the last axis, that must reach `ess` and `rhat`. `limit_error` maps the widths
     of their 95% intervals to the standard errors allowed in the limits. `budget` is the most
-    iterations of a chain, warm-up included; a long path counts as several. `log_scale` is the
-    place of a parameter that is the log of the others' spread, if there is one. `gradient` gives
-    the gradient alone, if that is quicker.
+    iterations of a chain, warm-up included; a long path counts as several. `log_scale` has the
+    places of any parameters that are logs of the others' spread, the chief one first. `gradient`
+    gives the gradient alone, if that is quicker.
     """
     superchain = np.repeat(np.arange(len(starts)), chains_each)
+    log_scales = [log_scale] if isinstance(log_scale, int) else list(log_scale)
     with np.errstate(all="ignore"):
         chains = Chains(
-            density, gradient or (lambda x: density(x)[1]), starts[superchain], rng, log_scale
+            density, gradient or (lambda x: density(x)[1]), starts[superchain], rng, log_scales
         )
         if not chains.is_finite:
             raise FitError("The model is not finite where its chains start. Check the priors.")
         share = min(1.0, budget / 2 / sum(_WARM_UP))
         chains.tune(tuple(math.ceil(share * length) for length in _WARM_UP))
-        run, wanted, stretch, halvings = _Run(chains, ess), _FIRST_DRAWS, 1.0, 0
+        schedule = _Schedule(chains, ess, rhat, budget)
         while True:
-            run.extend(max(_FEWEST_ITERATIONS, min(wanted, _iterations_left(chains, budget))))
-            found, left = (
-                mixing(monitor(run.draws), superchain, limit_error),
-                _iterations_left(chains, budget),
-            )
-            shortfall = max(ess / found.ess, (found.rhat**2 - 1) / (rhat**2 - 1), found.excess**2)
-            divergent, spare = (
-                chains.divergences / (run.length * len(superchain)),
-                left - 2 * run.length,
-            )
-            if divergent > _DIVERGENT_SHARE and halvings < _MOST_HALVINGS and spare > 0:
-                chains.halve_step()
-                run, wanted, halvings = _Run(chains, ess), run.length, halvings + 1
-                continue
-            is_hopeless = (
-                run.length > _FIRST_DRAWS and run.length * (shortfall - 1) > _HOPELESS * left
-            )
-            # Once the draws that are kept are independent, more iterations add nothing.
-            is_hopeless |= run.is_thinned and found.ess > max(ess, run.size / 2)
-            if shortfall <= 1 or left <= 0 or is_hopeless:
+            draws = schedule.advance()
+            found = mixing(monitor(draws), superchain, limit_error)
+            if schedule.ends_with(found):
                 break
-            extension = np.clip(_MARGIN * shortfall - 1, _LEAST_EXTENSION, _MOST_EXTENSION)
-            wanted = math.ceil(run.length * extension)
-            mixes_slowly = (
-                found.ess < _SLOW_SHARE * run.length * len(superchain) or found.rhat > rhat
-            )
-            far_off = mixes_slowly and shortfall * _USUAL_ESS / max(ess, _USUAL_ESS) > _FAR_OFF
-            if far_off and stretch < _MOST_STRETCH and spare > sum(_RETUNE):
-                # Count the draws so far as warm-up, and go on with longer paths.
-                stretch *= _STRETCH
-                chains.tune(_RETUNE, stretch)
-                run, wanted, halvings = _Run(chains, ess), 2 * run.length, 0
-    too_divergent = divergent > _DIVERGENT_SHARE
     return Posterior(
-        run.draws,
+        draws,
         superchain,
         found.ess,
         found.rhat,
         chains.divergences,
-        shortfall <= 1,
-        too_divergent,
+        schedule.shortfall(found) <= 1,
+        schedule.is_too_divergent,
         found.limit_error,
     )
 
 
-def _iterations_left(chains: Chains, budget: int) -> int:
-    steps_left = _STEPS_AN_ITERATION * budget - chains.steps
-    return min(budget - chains.moves, math.ceil(steps_left / chains.steps_a_move))
+class _Schedule:
+    """After each look at the draws: stop, go on, halve the step, or tune again."""
+
+    def __init__(self, chains: Chains, ess: float, rhat: float, budget: int) -> None:
+        self._chains, self._ess, self._rhat, self._budget = chains, ess, rhat, budget
+        self._count, self._stretch, self._halvings = chains.position.shape[1], 1.0, 0
+        self._restart(_FIRST_DRAWS)
+
+    def _restart(self, wanted: int) -> None:
+        self._run, self._wanted = _Run(self._chains, self._ess), wanted
+
+    @property
+    def _left(self) -> int:
+        chains = self._chains
+        steps_left = _STEPS_AN_ITERATION * self._budget - chains.steps
+        return min(self._budget - chains.moves, math.ceil(steps_left / chains.steps_a_move))
+
+    @property
+    def is_too_divergent(self) -> bool:
+        return self._chains.divergences > _DIVERGENT_SHARE * self._run.length * self._count
+
+    def advance(self) -> Array:
+        self._run.extend(max(_FEWEST_ITERATIONS, min(self._wanted, self._left)))
+        return self._run.draws
+
+    def shortfall(self, found: Mixing) -> float:
+        """How many times its length the run seems to need."""
+        disagreement = (found.rhat**2 - 1) / (self._rhat**2 - 1)
+        return max(self._ess / found.ess, disagreement, found.excess**2)
+
+    def _is_hopeless(self, found: Mixing) -> bool:
+        run = self._run
+        # Once the draws that are kept are independent, more iterations add nothing.
+        if run.is_thinned and found.ess > max(self._ess, run.size / 2):
+            return True
+        if run.length <= _FIRST_DRAWS and not self._chains.has_longest_paths:
+            return False
+        # Even chains that never move count as a draw each. Only what they have gained will grow.
+        gained = max(found.ess - self._count, 1)
+        needed = max(self.shortfall(found), (self._ess - self._count) / gained)
+        return run.length * (needed - 1) > _HOPELESS * self._left
+
+    def ends_with(self, found: Mixing) -> bool:
+        length, shortfall = self._run.length, self.shortfall(found)
+        spare = self._left - 2 * length
+        if shortfall > 1 and (self._left <= 0 or self._is_hopeless(found)):
+            return True
+        if self.is_too_divergent and self._halvings < _MOST_HALVINGS and spare > 0:
+            self._chains.halve_step()
+            self._halvings += 1
+            self._restart(length)
+            return False
+        if shortfall <= 1:
+            return True
+        mixes_slowly = found.ess < _SLOW_SHARE * length * self._count or found.rhat > self._rhat
+        far_off = mixes_slowly and shortfall * _USUAL_ESS / max(self._ess, _USUAL_ESS) > _FAR_OFF
+        if far_off and self._stretch < _MOST_STRETCH and spare > sum(_RETUNE):
+            # Count the draws so far as warm-up, and go on with longer paths.
+            self._stretch, self._halvings = self._stretch * _STRETCH, 0
+            self._chains.tune(_RETUNE, self._stretch)
+            self._restart(2 * _FIRST_DRAWS)
+        else:
+            extension = np.clip(_MARGIN * shortfall - 1, _LEAST_EXTENSION, _MOST_EXTENSION)
+            self._wanted = math.ceil(length * extension)
+        return False
 
 
 class _Run:

@@ -89,15 +89,17 @@ def _saved(home: Path, rows: list[Row], faults: list[str]) -> list[Assessment]:
 
 def _stock_files(page: _Page) -> tuple[dict[str, bytes], list[str]] | MsykitError:
     from msykit._report import pages
+    from msykit.plots._quick import quick_axes
 
     faults: list[str] = []
     saved = sorted((row for row in page.rows if "file" in row), key=lambda row: -row["_precedence"])
     fits = _saved(page.home, saved, faults)
     try:
-        files = pages.stock_page(page.rows, fits, faults, page.scenarios, page.figures)
-        if page.scenarios and page.scenarios[0]["scenario"] == page.rows[0]["scenario"]:
-            traced = _saved(page.home, page.scenarios[:_SCENARIOS_TRACED], [])
-            files |= pages.scenario_figure(page.scenarios, traced, page.figures)
+        with quick_axes():
+            files = pages.stock_page(page.rows, fits, faults, page.scenarios, page.figures)
+            if page.scenarios and page.scenarios[0]["scenario"] == page.rows[0]["scenario"]:
+                traced = _saved(page.home, page.scenarios[:_SCENARIOS_TRACED], [])
+                files |= pages.scenario_figure(page.scenarios, traced, page.figures)
     except Exception as error:
         return MsykitError(f"{type(error).__name__}: {error}")
     return files, faults

@@ -5,9 +5,10 @@ import warnings
 
 import numpy as np
 from matplotlib import rc_context
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
+
+from msykit.plots._quick import Stamper
 
 # Text stays text, so that it can be edited, and the same figure gives the same file.
 _VECTOR = {"svg.fonttype": "none", "svg.hashsalt": "msykit", "pdf.fonttype": 42}
@@ -15,16 +16,13 @@ _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def to_png(figure: Figure) -> bytes:
-    canvas = (
-        figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
-    )
+    renderer = Stamper(*map(int, figure.bbox.size), figure.dpi)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        canvas.draw()
+        figure.draw(renderer)
     png = io.BytesIO()
-    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(
-        png, "png", compress_level=1
-    )
+    pixels = Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
+    pixels.save(png, "png", compress_level=1)
     return png.getvalue()
 
 

@@ -15,6 +15,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLoca
 
 from msykit._core.wording import compact
 from msykit.plots._files import to_png
+from msykit.plots._quick import axes_class
 
 Panel = Callable[[Axes], None]
 
@@ -83,7 +84,8 @@ def sheet(
         for place, panel in enumerate(panels):
             row, column = divmod(place, columns)
             x, y = column * cell[0] + left, size[1] - head - (row + 1) * cell[1] + _BOTTOM
-            axes = figure.add_axes((x / size[0], y / size[1], width / size[0], height / size[1]))
+            box = x / size[0], y / size[1], width / size[0], height / size[1]
+            axes = figure.add_axes(box, axes_class=axes_class.get())
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_major_locator(_VisibleTicks(5, steps=[1, 2, 2.5, 5, 10]))
                 axis.set_major_formatter(FuncFormatter(lambda value, _: compact(value)))

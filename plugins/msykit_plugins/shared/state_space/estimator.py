@@ -121,7 +121,7 @@ class StateSpaceEstimator(Estimator):
             ess=self.ess,
             budget=self.budget,
             limit_error=self._allowed_errors,
-            log_scale=PROCESS_SD,
+            log_scale=[PROCESS_SD, *(row for x in model.terms_of(Indices) for row in x.scale_rows)],
             gradient=eased.gradient,
         )
         return replace(posterior, draws=eased.parameters(posterior.draws))

@@ -55,6 +55,12 @@ class Indices:
         self._by_class = (self._class_of == np.arange(len(classes))[:, None]).astype(layout.dtype)
         self._sizes = layout.column(self._by_class.sum(axis=1))
 
+    @property
+    def scale_rows(self) -> list[int]:
+        """The rows of the SDs that are the whole error of their indices."""
+        is_whole = ~(self._known * self._sd_of_class).any(axis=0)
+        return (self.sd_rows.start + np.flatnonzero(is_whole)).tolist()
+
     def q_moments(self, priors: Sequence[Prior]) -> dict[int, tuple[float, float]]:
         """Priors for the first catchabilities, as the mean and SD of each one's row."""
         return {
