@@ -69,8 +69,13 @@ def effective_sizes(values: Array) -> Array:
     within = covariance[:, :1] * length / (length - 1)
     correlation = 1 - (within - covariance) / (covariance[:, :1] + means.var(axis=1, ddof=1))
     correlation[:, 0] = 1
-    pairs = correlation[:, 0 : length - 1 : 2] + correlation[:, 1:length:2]
-    time = 2 * np.maximum(np.minimum.accumulate(pairs, axis=1), 0).sum(axis=1) - 1
+    # The sum stops at the first pair that is not positive, and takes only that pair's first half.
+    last = max((length - 3) // 2, 1)
+    correlation = np.pad(correlation, ((0, 0), (0, 2)))
+    firsts = correlation[:, 0 : 2 * last + 1 : 2]
+    pairs = np.minimum.accumulate(firsts[:, :-1] + correlation[:, 1 : 2 * last : 2], axis=1)
+    rest = firsts[np.arange(len(pairs)), (pairs > 0).sum(axis=1)]
+    time = 2 * np.maximum(pairs, 0).sum(axis=1) + np.maximum(rest, 0) - 1
     return halves[0].size / np.maximum(time, 1 / np.log10(halves[0].size))
 
 

@@ -134,7 +134,7 @@ class _Schedule:
     def _is_hopeless(self, found: Mixing) -> bool:
         run = self._run
         # Once the draws that are kept are independent, more iterations add nothing.
-        if run.is_thinned and found.ess > max(self._ess, run.size / 2):
+        if run.is_full and found.ess > max(self._ess, run.size / 2):
             return True
         if run.length <= _FIRST_DRAWS and not self._chains.has_longest_paths:
             return False
@@ -165,6 +165,9 @@ class _Schedule:
         else:
             extension = np.clip(_MARGIN * shortfall - 1, _LEAST_EXTENSION, _MOST_EXTENSION)
             self._wanted = math.ceil(length * extension)
+            if found.ess < _SLOW_SHARE * self._run.size and 2 * found.excess**2 < shortfall:
+                # Neighbouring draws are nearly the same, and the limits can spare half of them.
+                self._run.thin()
         return False
 
 
@@ -182,12 +185,15 @@ class _Run:
             if self.length % self._thin == 0:
                 self._kept.append(self._chains.position)
             if len(self._kept) > self._most:
-                self._kept, self._thin = self._kept[::2], 2 * self._thin
+                self.thin()
             self.length += 1
 
+    def thin(self) -> None:
+        self._kept, self._thin = self._kept[::2], 2 * self._thin
+
     @property
-    def is_thinned(self) -> bool:
-        return self._thin > 1
+    def is_full(self) -> bool:
+        return self._thin > 1 and self.length > self._most
 
     @property
     def size(self) -> int:

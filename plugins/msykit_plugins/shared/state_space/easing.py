@@ -38,15 +38,17 @@ class Eased:
         return fall, root, square
 
     def parameters(self, positions: Array) -> Array:
-        """The model's own parameters, from the sampler's. Both are on the last axis."""
+        """The model's own parameters, from the sampler's draws by chain, draw and dimension."""
         if self._corner is None:
             return positions
         theta = positions.copy("K")
-        theta[..., self._rows] -= self._bend(positions[..., self._rows])[0]
+        # A draw at a time stays in the processor's cache.
+        for states in theta.transpose(1, 2, 0)[:, self._rows]:
+            states -= self._bend(states)[0]
         return theta
 
     def positions(self, theta: Array) -> Array:
-        """The inverse of `parameters`."""
+        """The inverse of `parameters`, for any array with the dimension last."""
         if self._corner is None:
             return theta
         above, positions = theta[..., self._rows] - self._corner, theta.copy()

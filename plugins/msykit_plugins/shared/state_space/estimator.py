@@ -89,11 +89,10 @@ class StateSpaceEstimator(Estimator):
     def fit(self, problem: Problem) -> Fit:
         model, windows = self.model(problem), self.windows(problem)
         posterior = self._sample(model, problem)
-        point = _point(model, posterior.draws)
         draws = replace(
             self._draws(model, posterior.draws, problem), superchain=posterior.superchain
         )
-        deviations = model.terms_of(Dynamics)[0].deviations(point).T
+        deviations = _deviations(model, posterior.draws)
         return Fit(
             self._estimates(draws, problem),
             draws,
@@ -191,8 +190,11 @@ class StateSpaceEstimator(Estimator):
             )
 
 
-def _point(model: Model, draws: Array) -> Point:
-    return Point(np.ascontiguousarray(draws.reshape(-1, model.layout.size).T), model.layout.states)
+def _deviations(model: Model, draws: Array) -> Array:
+    """Process deviations, with a row for each draw. They are made a draw of all chains at a time."""
+    (dynamics,), states = model.terms_of(Dynamics), model.layout.states
+    each = [dynamics.deviations(Point(theta, states)) for theta in draws.transpose(1, 2, 0)]
+    return np.hstack(each).T
 
 
 def _index_fits(stock: Stock, draws: Draws) -> Iterator[IndexFit]:
