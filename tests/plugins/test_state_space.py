@@ -7,6 +7,7 @@ import msykit
 from msykit._fitting.method import build_method
 from msykit._fitting.registry import get_registry
 from msykit_plugins.shared.curves import Fox, PellaTomlinson, Schaefer
+from msykit_plugins.shared.state_space.easing import Eased
 from msykit_plugins.shared.state_space.model import Model
 from msykit_plugins.shared.state_space.starts import spread_starts
 from tests.plugins.test_bsm import WithoutSlope, three_indices
@@ -54,3 +55,22 @@ def test_gradients_match_finite_differences(stock, name, options, data):
             numeric = (model(point + steps)[0] - model(point - steps)[0]) / 2e-6
             allowed = 1e-6 * np.abs(numeric).max() + 1e-4
             assert gradient == pytest.approx(numeric, rel=1e-4, abs=allowed), type(term).__name__
+
+
+@pytest.mark.parametrize("name", ["bsm", "cmsy-plus", "jabba"])
+def test_easing_the_ceiling_is_only_a_change_of_variables(stock, name):
+    method = build_method(get_registry(()), name)
+    problem, rng = method.pose(stock, 1), np.random.default_rng(1)
+    model = method.estimator.model(problem, np.float64)
+    eased, steps = Eased(model), 1e-6 * np.eye(model.layout.size)
+    points = spread_starts(model, [problem.priors["start"]], 8, rng)
+    points[:, model.layout.states] = rng.normal(-0.1, 0.15, (8, len(stock.years)))
+    positions = eased.positions(points)
+    assert eased.parameters(positions[None])[0] == pytest.approx(points)
+    assert eased.gradient(positions) == pytest.approx(eased(positions)[1])
+    for point, at, log_density, gradient in zip(points, positions, *eased(positions), strict=True):
+        ahead, behind = eased.parameters(np.stack([at + steps, at - steps]))
+        log_volume = np.linalg.slogdet((ahead - behind) / 2e-6)[1]
+        assert log_density == pytest.approx(model(point[None])[0][0] + log_volume, abs=1e-4)
+        numeric = (eased(at + steps)[0] - eased(at - steps)[0]) / 2e-6
+        assert gradient == pytest.approx(numeric, rel=1e-4, abs=1e-3)

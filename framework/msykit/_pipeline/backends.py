@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from msykit._core.errors import MsykitError
+from msykit._core.garbage import collect_garbage_rarely, settle
 
 Key = TypeVar("Key")
 CRASHED = "The worker process died during this job. A plugin may have crashed, or memory run out."
@@ -71,10 +72,15 @@ def _in_processes(
 
 
 def _in_worker(work: Callable[[Any], Any], key: Key, job: Any, parent: int) -> tuple[Key, Any]:
-    if os.getpid() != parent and not any(t.name == "orphan-watch" for t in threading.enumerate()):
+    if os.getpid() == parent:
+        return key, work(job)
+    if not any(thread.name == "orphan-watch" for thread in threading.enumerate()):
         arguments = (parent,)
         threading.Thread(target=_end_with, args=arguments, name="orphan-watch", daemon=True).start()
-    return key, work(job)
+    collect_garbage_rarely()
+    result = work(job)
+    settle(work)
+    return key, result
 
 
 def _end_with(parent: int) -> None:

@@ -13,6 +13,7 @@ from msykit._storage.folder import OutputFolder
 from msykit._storage.layout import (
     FITS,
     FORMAT_VERSION,
+    INDEX,
     RECORD,
     UNFINISHED,
     FigureFormat,
@@ -37,6 +38,37 @@ class _Page(NamedTuple):
     scenarios: list[Row]
     figures: FigureFormat
 
+    @property
+    def title(self) -> str:
+        return f"page for {self.rows[0]['stock']}"
+
+    def files(self, faults: list[str]) -> dict[str, bytes]:
+        from msykit._report import pages
+
+        saved = sorted((x for x in self.rows if "file" in x), key=lambda row: -row["_precedence"])
+        fits = _saved(self.home, saved, faults)
+        files = pages.stock_page(self.rows, fits, faults, self.scenarios, self.figures)
+        if self.scenarios and self.scenarios[0]["scenario"] == self.rows[0]["scenario"]:
+            traced = _saved(self.home, self.scenarios[:_SCENARIOS_TRACED], [])
+            files |= pages.scenario_figure(self.scenarios, traced, self.figures)
+        return files
+
+
+class _Kobe(NamedTuple):
+    """Every stock's headline row."""
+
+    rows: list[Row]
+    figures: FigureFormat
+
+    @property
+    def title(self) -> str:
+        return "Kobe figure"
+
+    def files(self, faults: list[str]) -> dict[str, bytes]:
+        from msykit._report import pages
+
+        return pages.kobe_figure(self.rows, self.figures)
+
 
 def write_report(
     record: Record,
@@ -48,25 +80,37 @@ def write_report(
     """Write the pages and figures. Returns what went wrong with any of them."""
     from msykit._report import pages
 
-    groups, faults, scenarios = list(by_stock(record.rows)), [], across_scenarios(record.rows)
-
-    def page(number: int) -> _Page:
-        rows = groups[number]
-        return _Page(folder.path.resolve(), rows, scenarios.get(rows[0]["stock"], []), figures)
-
-    progress("pages", 0, len(groups))
-    for done, (number, result) in enumerate(
-        on_this_machine(_stock_files, range(len(groups)), page, jobs), 1
-    ):
+    home, scenarios = folder.path.resolve(), across_scenarios(record.rows)
+    wanted: list[_Page | _Kobe] = [
+        _Page(home, rows, scenarios.get(rows[0]["stock"], []), figures)
+        for rows in by_stock(record.rows)
+    ]
+    # A lone page is quicker made here than by new workers, and else the plot is one job more.
+    jobs = 1 if len(wanted) < 2 else jobs
+    if placed := pages.headlines(record.rows):
+        wanted.append(_Kobe(placed, figures))
+    progress("pages", 0, len(wanted))
+    made, faults = on_this_machine(_files, range(len(wanted)), wanted.__getitem__, jobs), []
+    for done, (number, result) in enumerate(made, 1):
         if isinstance(result, MsykitError):
-            result = {}, [f"There is no page for {groups[number][0]['stock']}: {result}"]
+            result = {}, [f"There is no {wanted[number].title}: {result}"]
         for name, content in result[0].items():
             folder.write(name, content)
         faults += result[1]
-        progress("pages", done, len(groups))
-    for name, content in pages.front_page(record, sorted(faults), figures).items():
-        folder.write(name, content)
+        progress("pages", done, len(wanted))
+    folder.write(INDEX, pages.front_page(record, sorted(faults)))
     return faults
+
+
+def _files(job: _Page | _Kobe) -> tuple[dict[str, bytes], list[str]] | MsykitError:
+    from msykit.plots._quick import quick_axes
+
+    faults: list[str] = []
+    try:
+        with quick_axes():
+            return job.files(faults), faults
+    except Exception as error:
+        return MsykitError(f"{type(error).__name__}: {error}")
 
 
 def _saved(home: Path, rows: list[Row], faults: list[str]) -> list[Assessment]:
@@ -85,24 +129,6 @@ def _saved(home: Path, rows: list[Row], faults: list[str]) -> list[Assessment]:
         else:
             faults.append(f"{path} is from another run than the tables. Run the study again.")
     return fits
-
-
-def _stock_files(page: _Page) -> tuple[dict[str, bytes], list[str]] | MsykitError:
-    from msykit._report import pages
-    from msykit.plots._quick import quick_axes
-
-    faults: list[str] = []
-    saved = sorted((row for row in page.rows if "file" in row), key=lambda row: -row["_precedence"])
-    fits = _saved(page.home, saved, faults)
-    try:
-        with quick_axes():
-            files = pages.stock_page(page.rows, fits, faults, page.scenarios, page.figures)
-            if page.scenarios and page.scenarios[0]["scenario"] == page.rows[0]["scenario"]:
-                traced = _saved(page.home, page.scenarios[:_SCENARIOS_TRACED], [])
-                files |= pages.scenario_figure(page.scenarios, traced, page.figures)
-    except Exception as error:
-        return MsykitError(f"{type(error).__name__}: {error}")
-    return files, faults
 
 
 def rebuild(

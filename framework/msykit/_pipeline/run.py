@@ -102,20 +102,15 @@ class _Run:
     def __init__(
         self, plan: Plan, output: Output, execution: Execution, progress: Progress
     ) -> None:
-        self._plan, self._output, self._execution, self._progress = (
-            plan,
-            output,
-            execution,
-            progress,
-        )
+        self._plan, self._output = plan, output
+        self._execution, self._progress = execution, progress
         self._folder, self._slots = OutputFolder(output.dir, "run"), plan.slots
         self._store, self._has_begun = FitStore(self._folder), False
         self._step_tables: dict[str, Rows] = {}
         self._results = Results(output.dir, [*plan.notes, *resolved.changes_since(plan)])
         pipeline = plan.pipeline
-        reviews = ["diagnostics"] * pipeline.diagnostics + ["kobe2", "advice"] * bool(
-            pipeline.projection
-        )
+        reviews = ["diagnostics"] * pipeline.diagnostics
+        reviews += ["kobe2", "advice"] * bool(pipeline.projection)
         self._table_names = [] if pipeline.data is None else ["summary", "timeseries", *reviews]
 
     def go(self) -> Results:

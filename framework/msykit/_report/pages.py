@@ -57,30 +57,34 @@ def _render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 
-def front_page(record: layout.Record, faults: list[str], figures: str) -> dict[str, bytes]:
+def headlines(rows: list[Row]) -> list[Row]:
+    """The rows that have a point on the front page's Kobe plot."""
+    return [x for x in rows if x["scenario"] == "base" and x.get("headline") and "quadrant" in x]
+
+
+def kobe_figure(placed: list[Row], figures: str) -> dict[str, bytes]:
     from msykit.plots._files import figure_files
     from msykit.plots._sheets import kobe_of_stocks
 
-    files: dict[str, bytes] = {}
-    base = [row for row in record.rows if row["scenario"] == "base"]
-    placed = [row for row in base if row.get("headline") and "quadrant" in row]
-    if placed:
-        b, f = ([row[name] for row in placed] for name in ("b_bmsy", "f_fmsy"))
-        figure = kobe_of_stocks(b, f, [not kobe_map.rests_on_index(row) for row in placed])
-        files = figure_files(figure, layout.KOBE, figures)
+    b, f = ([row[name] for row in placed] for name in ("b_bmsy", "f_fmsy"))
+    figure = kobe_of_stocks(b, f, [not kobe_map.rests_on_index(row) for row in placed])
+    return figure_files(figure, layout.KOBE, figures)
+
+
+def front_page(record: layout.Record, faults: list[str]) -> bytes:
+    placed = headlines(record.rows)
     reviews = {name for row in record.rows for name in row.get("_tables", ())}
-    page = _render(
+    return _render(
         "index.html",
         groups=_by_stock_with_headline_first(record.rows),
         statuses=Counter(row["status"] for row in record.rows),
         placed=Counter(row["quadrant"] for row in placed),
         kobe=kobe_map.lay_out(placed),
-        several_scenarios=len(base) < len(record.rows),
+        several_scenarios=any(row["scenario"] != "base" for row in record.rows),
         record=record,
         notes=[*faults, *record.notes],
         tables=[name for name in _TABLES if record.rows and name in {*_TABLES[:2], *reviews}],
-    )
-    return files | {layout.INDEX: page.encode()}
+    ).encode()
 
 
 def _by_stock_with_headline_first(rows: list[Row]) -> list[list[Row]]:

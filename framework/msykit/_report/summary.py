@@ -42,7 +42,7 @@ def plain_summary(fit: Assessment) -> list[str]:
         b, f = estimates["b_bmsy"], estimates["f_fmsy"]
         b_year, f_year = (fit._series(name)[0][-1] for name in ("b_bmsy", "f_fmsy"))
         place = quadrant(b.value, f.value)
-        share = shares(fit.draws["b_bmsy"], fit.draws["f_fmsy"])[place]
+        share = shares(fit.draws["b_bmsy"].values, fit.draws["f_fmsy"].values)[place]
         sentences += [
             f"By {fit.method}, the chance that the stock is overfished is "
             f"{chance(fit.p_overfished)}, "

@@ -20,7 +20,7 @@ class Futures:
 
     def __init__(self, forecaster: Forecaster, outlook: Outlook) -> None:
         fit, self._forecaster = forecaster.fit, forecaster
-        self.years = int(fit.data["year"][-1]) + 1 + np.arange(outlook.years)
+        self.years = int(fit.data["year"].values[-1]) + 1 + np.arange(outlook.years)
         self.notes: list[str] = []
         sd = self._process_sd(outlook)
         rng = np.random.default_rng([fit.seed, 1])

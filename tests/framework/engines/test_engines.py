@@ -1,11 +1,13 @@
+import arviz_stats
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import signal, stats
 
 import msykit
 from msykit._core.fit import median_and_limits
+from msykit._engines.mixing import effective_sizes
 from msykit.plugin import Filter, MonteCarloFilter, Noise, Problem, sample_posterior
 
 
@@ -41,6 +43,46 @@ def test_sampler_recovers_a_banana():
     assert posterior.converged
     assert np.quantile(x, levels) == pytest.approx(stats.norm.ppf(levels), abs=0.15)
     assert (y.mean(), y.var(), (y - x**2 / 2).std()) == pytest.approx((0.5, 0.75, 0.5), rel=0.12)
+
+
+def test_sampler_recovers_a_funnel_with_two_scales():
+    """Hidden values of one SD are seen with errors of another. They integrate out exactly."""
+    rng, prior_sd = np.random.default_rng(1), 0.6
+    seen = rng.normal(0, 1.5, 20)
+
+    def density(position):
+        logs, hidden = position[:, :2], position[:, 2:]
+        errors, precision = np.stack([hidden, hidden - seen], axis=1), np.exp(-2 * logs)
+        misfit = (errors**2).sum(axis=2) * precision
+        log_density = -misfit / 2 - len(seen) * logs - (logs / prior_sd) ** 2 / 2
+        by_logs = misfit - len(seen) - logs / prior_sd**2
+        return log_density.sum(axis=1), np.c_[by_logs, -(errors * precision[..., None]).sum(axis=1)]
+
+    posterior = sample_posterior(density, spread(22, rng) / 4, rng, ess=4000, log_scale=(0, 1))
+    grid = np.linspace(-4, 3, 701)
+    first, second = np.meshgrid(grid, grid, indexing="ij")
+    variance = np.exp(2 * first) + np.exp(2 * second)
+    mass = np.exp(-(seen @ seen / variance + (first**2 + second**2) / prior_sd**2) / 2)
+    mass *= variance ** (-len(seen) / 2)
+    mass /= mass.sum()
+    levels, draws = [0.025, 0.25, 0.5, 0.75, 0.975], posterior.draws.reshape(-1, 22)
+    exact = np.interp(levels, np.cumsum(mass.sum(axis=1)), grid + 0.005)
+    assert posterior.converged
+    assert (
+        pytest.approx(np.stack([exact] * 2), abs=0.1) == np.quantile(draws[:, :2], levels, axis=0).T
+    )
+    shrinkage = (mass * np.exp(2 * first) / variance).sum()
+    assert draws[:, 2:].mean(axis=0) == pytest.approx(shrinkage * seen, abs=0.07)
+
+
+@given(st.integers(10, 120), st.floats(-0.5, 0.99))
+def test_effective_sizes_are_arvizs(length, correlation):
+    chains = signal.lfilter(
+        [1], [1, -correlation], np.random.default_rng(length).normal(size=(32, length))
+    )
+    assert effective_sizes(chains[None])[0] == pytest.approx(
+        arviz_stats.ess(chains, method="mean"), rel=0.01
+    )
 
 
 def test_a_second_mode_shows_in_rhat():

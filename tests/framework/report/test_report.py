@@ -109,7 +109,13 @@ def test_sorting_searching_and_links_in_a_browser(demo):
             values = [float(cell.get_attribute("data-sort")) for cell in cells]
             assert len(values) == 4
             assert values == sorted(values, reverse=descending)
-        rows = table.locator("tbody tr:visible")
+        page.locator(".kobe svg a").first.focus()
+        assert page.locator(".kobe svg > text.name").text_content() == "sim-declining"
+        page.emulate_media(media="print")
+        assert table.locator("th").first.inner_text() == "Stock"
+        assert not table.locator("th button").first.is_visible()
+        page.emulate_media(media="screen")
+        rows = table.locator("tbody tr:visible:not(.beneath)")
         table.locator("[data-filter=quadrant]").select_option("green")
         assert rows.locator("a").all_inner_texts() == ["sim-recovering"]
         table.locator("[data-filter=quadrant]").select_option("")

@@ -46,3 +46,10 @@ for (const button of document.querySelectorAll(".unfold")) {
     button.setAttribute("aria-expanded", button.closest("tbody").classList.toggle("open"));
   });
 }
+
+// A point's name is copied to the end of the plot, so that no later point covers it.
+for (const point of document.querySelectorAll(".kobe svg a")) {
+  const name = point.querySelector("text").cloneNode(true);
+  for (const event of ["pointerenter", "focus"]) point.addEventListener(event, () => point.parentNode.append(name));
+  for (const event of ["pointerleave", "blur"]) point.addEventListener(event, () => name.remove());
+}

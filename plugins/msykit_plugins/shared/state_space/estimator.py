@@ -191,7 +191,7 @@ class StateSpaceEstimator(Estimator):
 
 
 def _deviations(model: Model, draws: Array) -> Array:
-    """Process deviations, with a row for each draw. They are made a draw of all chains at a time."""
+    """Process deviations, a row for each draw. Small blocks keep the working arrays small."""
     (dynamics,), states = model.terms_of(Dynamics), model.layout.states
     each = [dynamics.deviations(Point(theta, states)) for theta in draws.transpose(1, 2, 0)]
     return np.hstack(each).T
