@@ -10,6 +10,10 @@ import tempfile
 import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
+from statistics import median
+
+# An installed package has its bytecode, as pandas does. A checkout gets it on its first run.
+_WITH_BYTECODE = {key: x for key, x in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
 
 
 def seconds(work, *arguments, **options):
@@ -56,7 +60,7 @@ def command(*arguments):
     with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()
         line = [sys.executable, "-m", "msykit", *map(str, arguments)]
-        done = subprocess.run(line, cwd=folder, capture_output=True, text=True)
+        done = subprocess.run(line, cwd=folder, env=_WITH_BYTECODE, capture_output=True, text=True)
         if done.returncode > 1:
             raise SystemExit(done.stdout + done.stderr)
         return time.perf_counter() - started
@@ -65,6 +69,19 @@ def command(*arguments):
 def bare_start():
     """The seconds that Python takes to import pandas and xarray, and do nothing."""
     return seconds(subprocess.run, [sys.executable, "-c", "import pandas, xarray"], check=True)
+
+
+def two_processes_against_one():
+    """The most that a second core can give on this machine, for work that shares nothing."""
+    work = (
+        "import msykit; s = msykit.simulate().stock; [msykit.assess(s, 'cmsy') for _ in range(60)]"
+    )
+
+    def at_once(count):
+        for process in [subprocess.Popen([sys.executable, "-c", work]) for _ in range(count)]:
+            process.wait()
+
+    return median(2 * seconds(at_once, 1) / seconds(at_once, 2) for _ in range(3))
 
 
 def row(what, value, unit, at_most=None, at_least=None):

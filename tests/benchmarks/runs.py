@@ -10,7 +10,14 @@ from joblib.externals.loky import get_reusable_executor
 
 import msykit
 import msykit_lifehistory
-from tests.benchmarks.measure import bare_start, command, in_fresh_process, row, seconds
+from tests.benchmarks.measure import (
+    bare_start,
+    command,
+    in_fresh_process,
+    row,
+    seconds,
+    two_processes_against_one,
+)
 from tests.helpers import quick_run, write_study
 from tests.shared_data import DATA, SETS
 
@@ -32,7 +39,8 @@ def _run_over_fits():
 def command_rows():
     yield row("`msykit --help`", median(command("--help") for _ in range(7)), " s", at_most=0.3)
     one = [*_EU, "--stock", "anb-78ab", "--method", "cmsy", "--no-report"]
-    ratio = median(command(*one) / bare_start() for _ in range(5))
+    ratio = median(command(*one) / bare_start() for _ in range(11))
+    yield row("Importing pandas and xarray", median(bare_start() for _ in range(5)), " s")
     what = "One of the 124 through cmsy with no report, over importing pandas and xarray"
     yield row(what, ratio, "×", at_most=2)
     what = "Every fifth through the four published methods on one core, over the fits' own time"
@@ -40,6 +48,7 @@ def command_rows():
     one_core, two_cores = (command(*_EU, "--method", "cmsy", "--jobs", jobs) for jobs in (1, 2))
     yield row("The 124 through cmsy on two cores", two_cores, " s", at_most=60)
     yield row("Two cores against one, for that run", one_core / two_cores, "×", at_least=1.8)
+    yield row("Two separate processes against one", two_processes_against_one(), "×")
     yield row("`msykit demo` on two cores", command("demo"), " s", at_most=25)
 
 

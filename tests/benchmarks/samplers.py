@@ -12,7 +12,7 @@ def _times(method):
     if method == "jabba":
         cases = [successors.jabba_case(config)[:2] for config in successors.CONFIGS]
     elif method == "bsm":
-        cases = [(stock, {}) for stock in real_stocks.stocks("20")[::9]]
+        cases = [(stock, {}) for stock in real_stocks.stocks("20")]
     else:
         cases = [(stock, {}) for stock in successors.plus_stocks()]
     return [seconds(msykit.assess, stock, method, **settings) for stock, settings in cases]
@@ -41,6 +41,7 @@ def _jabba_against_jags():
 def rows():
     times = in_fresh_process(_times, "bsm")[0]
     yield row("bsm on assessed stocks, mean time", mean(times), " s", at_most=0.7)
+    yield row("bsm on assessed stocks, median time", median(times), " s")
     yield row("bsm on assessed stocks, longest time", max(times), " s", at_most=10)
     for method, target in {"jabba": 2, "cmsy-plus": 0.6, "bsm-plus": 0.6}.items():
         times, megabytes = in_fresh_process(_times, method)

@@ -8,7 +8,6 @@ from typing import Any
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.table import Table
 from rich.text import Text
 
@@ -112,12 +111,14 @@ def show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    console, stages = Console(stderr=True), {}
-    name = TextColumn("{task.description}", markup=False)
-    columns = name, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
+    if not (console := Console(stderr=True)).is_terminal:
+        yield lambda *_: None
+        return
+    from rich import progress as bars
+
+    name, stages = bars.TextColumn("{task.description}", markup=False), {}
+    columns = name, bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeRemainingColumn()
+    with bars.Progress(*columns, console=console, transient=True) as bar:
 
         def progress(stage: str, done: int, total: int) -> None:
             if stage not in stages:

@@ -5,18 +5,22 @@ import gc
 from functools import cache
 
 # Allocations between collections, and collections of each generation between those of the next.
-_THRESHOLDS = (50_000, 3, 3)
+_WHILE_LOADING, _AFTERWARDS = (1_000_000, 3, 3), (50_000, 3, 3)
 
 
 @cache
 def collect_garbage_rarely() -> None:
     """By default, a quarter of a short run goes on searching libraries and tables for garbage."""
-    gc.set_threshold(*_THRESHOLDS)
+    gc.set_threshold(*_WHILE_LOADING)
     atexit.register(gc.freeze)
 
 
 @cache
 def settle(work: object) -> None:
-    """After a worker's first job of a kind, leave all that it loaded out of later searches."""
-    gc.collect()
-    gc.freeze()
+    """After the first job of a kind, leave all that is loaded out of later searches.
+
+    It does nothing in a user's own process.
+    """
+    if gc.get_threshold() in (_WHILE_LOADING, _AFTERWARDS):
+        gc.freeze()
+        gc.set_threshold(*_AFTERWARDS)

@@ -23,7 +23,7 @@ def on_this_machine(
 ) -> Iterator[tuple[Key, Any]]:
     """Yield each key with `work(make(key))` as it ends, or with an error if its worker died."""
     if len(keys) < 2 or jobs == 1:
-        yield from ((key, work(make(key))) for key in keys)
+        yield from ((key, _do(work, make(key))) for key in keys)
         return
     import joblib
 
@@ -72,15 +72,17 @@ def _in_processes(
 
 
 def _in_worker(work: Callable[[Any], Any], key: Key, job: Any, parent: int) -> tuple[Key, Any]:
-    if os.getpid() == parent:
-        return key, work(job)
-    if not any(thread.name == "orphan-watch" for thread in threading.enumerate()):
+    if os.getpid() != parent and not any(t.name == "orphan-watch" for t in threading.enumerate()):
         arguments = (parent,)
         threading.Thread(target=_end_with, args=arguments, name="orphan-watch", daemon=True).start()
-    collect_garbage_rarely()
+        collect_garbage_rarely()
+    return key, _do(work, job)
+
+
+def _do(work: Callable[[Any], Any], job: Any) -> Any:
     result = work(job)
     settle(work)
-    return key, result
+    return result
 
 
 def _end_with(parent: int) -> None:

@@ -56,10 +56,14 @@ def _last_status(rows: Sequence[tuple[str, float, float, float]], axes: Axes) ->
 
 
 def _overlay(
-    fits: Mapping[str, Assessment], rows: Sequence[tuple[str, float, float, float]], by: str
+    fits: Mapping[str, Assessment],
+    rows: Sequence[tuple[str, float, float, float]],
+    by: str,
+    title: str,
 ) -> Figure:
     panels = [partial(_trajectories, fits, quantity, by) for quantity in STATUS]
-    figure = sheet([*panels, partial(_last_status, rows)], scale=(1, max(1, len(rows) / 8)))
+    panels.append(partial(_last_status, rows))
+    figure = sheet(panels, title=title, scale=(1, max(1, len(rows) / 8)))
     legend_below(figure, 4 if by == "scenario" else 8)
     return figure
 
@@ -67,7 +71,7 @@ def _overlay(
 def methods(fits: Sequence[Assessment]) -> Figure:
     """Status by each method that gives it."""
     rows = [(fit.method, *fit.estimates["b_bmsy"]) for fit in fits]
-    return _overlay({fit.method: fit for fit in fits}, rows, "method")
+    return _overlay({fit.method: fit for fit in fits}, rows, "method", fits[0].stock.name)
 
 
 def scenarios(rows: Sequence[Mapping[str, Any]], fits: Sequence[Assessment]) -> Figure:
@@ -82,4 +86,5 @@ def scenarios(rows: Sequence[Mapping[str, Any]], fits: Sequence[Assessment]) -> 
         )
         for row in rows[:_MOST_ROWS]
     ]
-    return _overlay({fit.scenario: fit for fit in fits}, ends, "scenario")
+    title = rows[0]["stock"] if mixed else f"{rows[0]['method']}: {rows[0]['stock']}"
+    return _overlay({fit.scenario: fit for fit in fits}, ends, "scenario", title)
