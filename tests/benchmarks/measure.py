@@ -73,9 +73,7 @@ def bare_start():
 
 def two_processes_against_one():
     """The most that a second core can give on this machine, for work that shares nothing."""
-    work = (
-        "import msykit; s = msykit.simulate().stock; [msykit.assess(s, 'cmsy') for _ in range(60)]"
-    )
+    work = "from msykit import *\nfor _ in range(50): assess(simulate().stock, 'cmsy')"
 
     def at_once(count):
         for process in [subprocess.Popen([sys.executable, "-c", work]) for _ in range(count)]:

@@ -16,7 +16,7 @@ _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def to_png(figure: Figure) -> bytes:
-    renderer = Stamper(*map(int, figure.bbox.size), figure.dpi)
+    renderer = Stamper(int(figure.bbox.width), int(figure.bbox.height), figure.dpi)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.draw(renderer)
