@@ -24,6 +24,8 @@ from tests.shared_data import DATA, SETS
 _CATCH, _IDS = (DATA / name for name in SETS["eu"])
 _EU = ["assess", _CATCH, "--stocks", _IDS]
 _PUBLISHED = [word for name in ("catch-msy", "cmsy", "bsm", "amsy") for word in ("--method", name)]
+# On a shared machine, one run can be a fifth off the next.
+_RUNS = range(3)
 
 
 def _run_over_fits():
@@ -44,12 +46,15 @@ def command_rows():
     what = "One of the 124 through cmsy with no report, over importing pandas and xarray"
     yield row(what, ratio, "×", at_most=2)
     what = "Every fifth through the four published methods on one core, over the fits' own time"
-    yield row(what, _run_over_fits(), "×", at_most=2)
-    one_core, two_cores = (command(*_EU, "--method", "cmsy", "--jobs", jobs) for jobs in (1, 2))
+    yield row(what, median(_run_over_fits() for _ in _RUNS), "×", at_most=2)
+    times = [[command(*_EU, "--method", "cmsy", "--jobs", jobs) for jobs in (1, 2)] for _ in _RUNS]
+    two_cores, gain = median(two for _, two in times), median(one / two for one, two in times)
     yield row("The 124 through cmsy on two cores", two_cores, " s", at_most=60)
-    yield row("Two cores against one, for that run", one_core / two_cores, "×", at_least=1.8)
+    yield row("Two cores against one, for that run", gain, "×", at_least=1.8)
     yield row("Two separate processes against one", two_processes_against_one(), "×")
-    yield row("`msykit demo` on two cores", command("demo"), " s", at_most=25)
+    yield row(
+        "`msykit demo` on two cores", median(command("demo") for _ in _RUNS), " s", at_most=25
+    )
 
 
 def _batch(folder, count):
