@@ -133,6 +133,6 @@ def test_wide_priors_hold_the_truth(right_priors):
     stocks, truth = simulation.simulated(range(30_000, 30_480), right_priors)
     fits = fit_all(stocks, "bsm", priors="bsm-wide")
     for name in truth:
-        # The manual gives 85% for B/Bmsy with no ranges. 0.82 is two standard errors below that.
+        # With no ranges, the limits of B/Bmsy fall short, as the manual's validation shows.
         least = 0.82 if name == "b_bmsy" and not right_priors else 0.88
         assert holds(fits, name, truth[name]).mean() >= least, name
