@@ -47,7 +47,7 @@ class Dossier:
             raise
         except InputError as error:
             raise InputError(self._with_place(str(error))) from None
-        stock.warnings += (*warnings, *self._unlike_units(stock))
+        stock.warnings += (*dict.fromkeys(warnings), *self._unlike_units(stock))
         if self.errors and (bare := [one.name for one in stock.indices if one.se is None]):
             stock.notes += (f"There are no standard errors for {', '.join(bare)}.",)
         return stock

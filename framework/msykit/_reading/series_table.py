@@ -184,52 +184,65 @@ class SeriesTable:
         self._reading.note(f"catch mixes the units {listed(found)}, and was put in '{common}'.")
         return common
 
-    def _by_label(self, rows: Rows) -> dict[str, Rows]:
-        """Rows of several indices, one below another, under the label that tells them apart."""
-        layout, parts = self.layout, dict[str, list[tuple[int, Row]]]()
-        if layout.part == "catch" and not layout.adds_up:
-            return {"": rows}
-        if len({row[layout.year.place] for _, row in rows}) == len(rows):
-            return {"": rows}
-        filled = [
-            one
-            for one in rows
-            if not all(
-                numbers.is_missing(one[1][x.place]) for x in (*layout.indices, *layout.errors)
-            )
+    def _with_values(self, rows: Rows) -> Rows:
+        columns = (*self.layout.indices, *self.layout.errors)
+        return [
+            one for one in rows if not all(numbers.is_missing(one[1][x.place]) for x in columns)
         ]
-        values = {
-            (row[layout.year.place], *(row[x.place] for x in layout.indices)) for _, row in filled
-        }
+
+    def _parted(self, rows: Rows, column: Column) -> dict[str, Rows]:
+        parts: dict[str, list[tuple[int, Row]]] = {}
+        for one in self._with_values(rows):
+            parts.setdefault(as_text(one[1][column.place]), []).append(one)
+        return dict(parts)
+
+    def _naming_column(self, rows: Rows) -> Column | None:
+        """The label that tells apart several indices, one below another, that share some years."""
+        layout, year = self.layout, self.layout.year.place
+        if layout.part == "catch" and not layout.adds_up:
+            return None
+        if len({row[year] for _, row in rows}) == len(rows):
+            return None
+        filled = [row for _, row in self._with_values(rows)]
+        values = {(row[year], *(row[x.place] for x in layout.indices)) for row in filled}
         if layout.adds_up and len(values) == len({one[0] for one in values}):
-            return {"": rows}
+            return None
         for column in layout.labels:
-            if len({(row[column.place], row[layout.year.place]) for _, row in filled}) == len(
-                filled
-            ):
-                for one in filled:
-                    parts.setdefault(as_text(one[1][column.place]), []).append(one)
-                if len(parts) > MAX_INDICES:
+            if len({(row[column.place], row[year]) for row in filled}) == len(filled):
+                if len({row[column.place] for row in filled}) > MAX_INDICES:
                     break
                 column.fate = "names the indices"
                 self._reading.note(
                     f"each value of '{column.name}' was taken as an index of its own. If they "
                     "are stocks, say --column stock=HEADER."
                 )
-                return dict(parts)
-        return {"": rows}
+                return column
+        return None
+
+    def _indices_by_stock(self) -> dict[str, dict[str, Rows]]:
+        """Each stock's rows, by the label of their index.
+
+        A column that names one stock's indices names them all. Otherwise a survey would be joined
+        to the one that took its place, as if both had one scale.
+        """
+        own = {stock: self._naming_column(rows) for stock, rows in self._groups.items()}
+        usual, found = next(filter(None, own.values()), None), {}
+        for stock, rows in self._groups.items():
+            column = own[stock] or usual
+            parts = self._parted(rows, column) if column else {}
+            found[stock] = parts if own[stock] or len(parts) > 1 else {"": rows}
+        return found
 
     def series(self) -> Iterator[Found]:
         layout = self.layout
+        indices = self._indices_by_stock() if layout.indices or layout.errors else {}
         for stock, rows in self._groups.items():
             faults = self._faults.get(stock, [])
             sums = [[column] for column in layout.catches] if layout.is_wide else [layout.catches]
             for columns in filter(None, sums):
                 series = Series(layout, columns, rows, self._common_unit(columns, rows), faults)
                 yield Found(columns[0].name if layout.is_wide else stock, "", series)
-            for label, own in (
-                self._by_label(rows).items() if layout.indices or layout.errors else ()
-            ):
+            for label, own in indices.get(stock, {}).items():
                 for column in (*layout.indices, *layout.errors):
                     name = self._name(column.owner or column, label)
                     yield Found(stock, name, Series(layout, [column], own, known_faults=faults))

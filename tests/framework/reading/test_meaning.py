@@ -194,3 +194,19 @@ def test_a_header_of_empty_cells_takes_little_memory(tmp_path):
     tracemalloc.stop()
     assert np.sum([one.catch for one in found.values()]) == 20_000 * 20_001 / 2
     assert peak < 100e6
+
+
+def test_a_survey_is_not_joined_to_the_one_that_took_its_place(tmp_path):
+    """The surveys of `a` share years, which shows what the column is for. Those of `b` do not."""
+    spans = {("a", "old"): YEARS, ("a", "new"): YEARS[4:], ("b", "old"): YEARS[:6]}
+    spans |= {("b", "new"): YEARS[6:], ("c", "old"): YEARS}
+    rows = [[*key, year, year - 1990] for key, years in spans.items() for year in years]
+    index = write_csv(tmp_path / "i.csv", [["stock", "name", "year", "index"], *rows])
+    rows = [[stock, year, 5] for stock in "abc" for year in YEARS]
+    catch = write_csv(tmp_path / "c.csv", [["stock", "year", "catch"], *rows])
+    stocks = msykit.read_stocks(catch, index=index)
+    assert {one.name: list(one.years) for one in stocks["b"].indices} == {
+        "old": list(YEARS[:6]),
+        "new": list(YEARS[6:]),
+    }
+    assert [one.name for one in stocks["c"].indices] == ["index"]
