@@ -5,7 +5,8 @@ import xarray as xr
 from scipy import stats
 
 import msykit
-from msykit.plugin import Curve
+from msykit.plugin import Curve, Posterior
+from msykit_plugins.bsm.estimator import Bsm
 from tests import jags
 from tests.validation import calibration, simulation
 from tests.validation.fits import fit_all, holds
@@ -69,6 +70,21 @@ def test_a_run_far_too_short_is_flagged(stock, budget):
     fit = msykit.assess(stock, "bsm", budget=budget)
     assert fit.status == "warning"
     assert "Raise the budget" in fit.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("ess", "rhat", "steady", "named"),
+    [
+        (999.6, 1.003, True, "sample size is 999 (wanted 1000)"),
+        (4000, 1.0102, True, "R-hat 1.011 (wanted 1.01 at most)"),
+        (4000, 1.003, False, "limit could move by about 5.0%"),
+    ],
+)
+def test_a_warning_names_only_the_criterion_that_failed(ess, rhat, steady, named):
+    posterior = Posterior(None, None, ess, rhat, 0, False, False, 0.05, steady)
+    (warning,) = Bsm()._warnings(posterior)
+    assert named in warning
+    assert sum(word in warning for word in ("sample size", "R-hat", "limit")) == 1
 
 
 @pytest.mark.parametrize("year", [1997, 2008])

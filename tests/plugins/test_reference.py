@@ -52,7 +52,6 @@ def test_bsm_converges_on_most_real_stocks_and_warns_on_the_rest(real_fits):
     assert (real_fits.loc[~sound, "status"] == "warning").all()
 
 
-@pytest.mark.xfail(reason="with tails and the process SD monitored, 202 of the 207 mix")
 def test_bsm_mixes_on_nearly_every_real_stock(real_fits):
     assert real_fits["mixed"].mean() >= 0.98
 

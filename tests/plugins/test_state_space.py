@@ -10,6 +10,7 @@ from msykit_plugins.shared.curves import Fox, PellaTomlinson, Schaefer
 from msykit_plugins.shared.state_space.easing import Eased
 from msykit_plugins.shared.state_space.model import Model
 from msykit_plugins.shared.state_space.starts import spread_starts
+from tests.framework.reading.test_meaning import read
 from tests.plugins.test_bsm import WithoutSlope, three_indices
 
 CASES = [
@@ -58,13 +59,15 @@ def test_gradients_match_finite_differences(stock, name, options, data):
 
 
 @pytest.mark.parametrize("name", ["bsm", "cmsy-plus", "jabba"])
-def test_easing_the_ceiling_is_only_a_change_of_variables(stock, name):
+def test_easing_the_bounds_is_only_a_change_of_variables(stock, name):
     method = build_method(get_registry(()), name)
     problem, rng = method.pose(stock, 1), np.random.default_rng(1)
     model = method.estimator.model(problem, np.float64)
     eased, steps = Eased(model), 1e-6 * np.eye(model.layout.size)
     points = spread_starts(model, [problem.priors["start"]], 8, rng)
-    points[:, model.layout.states] = rng.normal(-0.1, 0.15, (8, len(stock.years)))
+    # Half of the points lie about the ceiling, and half about the floor.
+    levels = np.resize([-0.1, np.log(0.013)], (8, 1))
+    points[:, model.layout.states] = rng.normal(levels, 0.15, (8, len(stock.years)))
     positions = eased.positions(points)
     assert eased.parameters(positions[None])[0] == pytest.approx(points)
     assert eased.gradient(positions) == pytest.approx(eased(positions)[1])
@@ -74,3 +77,27 @@ def test_easing_the_ceiling_is_only_a_change_of_variables(stock, name):
         assert log_density == pytest.approx(model(point[None])[0][0] + log_volume, abs=1e-4)
         numeric = (eased(at + steps)[0] - eased(at - steps)[0]) / 2e-6
         assert gradient == pytest.approx(numeric, rel=1e-4, abs=1e-3)
+
+
+@pytest.mark.parametrize("count", [2, 20])
+def test_the_starts_follow_the_indices_that_differ_most_in_any_order(stock, count):
+    trends = np.linspace(-2, 2, count)[:, None] * np.linspace(0, 1, len(stock.years))
+    indices = [msykit.Index(f"i{n}", np.exp(x), years=stock.years) for n, x in enumerate(trends)]
+    method, histories = build_method(get_registry(()), "jabba"), []
+    for order in (indices, indices[::-1]):
+        problem = method.pose(stock.replace(index=order), 1)
+        model = method.estimator.model(problem)
+        starts = spread_starts(model, [problem.priors["start"]], 8, np.random.default_rng(1))
+        histories.append(starts[:, model.layout.states])
+    changes = histories[0][:, -1] - histories[0][:, 0]
+    assert (changes.min(), changes.max()) == pytest.approx((-2, 2), abs=0.01)
+    assert histories[0] == pytest.approx(histories[1])
+
+
+def test_the_order_of_two_opposed_indices_does_not_choose_the_answer():
+    """Each index has a mode of its own, with B/Bmsy near 0.43 or near 1.61."""
+    stocks = (read("index-order/catch.csv", index=f"index-order/{x}.csv") for x in ("ab", "ba"))
+    one, other = (msykit.assess(stock["catch"], "jabba") for stock in stocks)
+    assert one.converged
+    assert other.converged
+    assert one.estimates["b_bmsy"] == pytest.approx(other.estimates["b_bmsy"], rel=0.05)

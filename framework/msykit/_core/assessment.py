@@ -16,6 +16,7 @@ from msykit._core.prior import Prior
 from msykit._core.quantity import Quantity
 from msykit._core.series import Array
 from msykit._core.stock import Stock
+from msykit._core.verdict import verdict_for
 from msykit._core.wording import label
 
 if TYPE_CHECKING:
@@ -81,6 +82,22 @@ class Assessment:
     def p_overfishing(self) -> float | None:
         """The share of draws with F above Fmsy in the last year that has F."""
         return float((self.draws["f_fmsy"].values > 1).mean()) if "f_fmsy" in self.draws else None
+
+    @property
+    def verdict(self) -> str:
+        """Either "overfished", "not overfished" or, if the data cannot tell, "unknown"."""
+        return verdict_for(self.p_overfished)
+
+    @property
+    def converged(self) -> bool:
+        """False if the method's sampler stopped before its draws could be relied on."""
+        # Files of the first releases say so only in a warning.
+        warned = any("did not converge" in text for text in self.warnings)
+        return bool(self.data.attrs.get("converged", not warned))
+
+    @property
+    def _uses_index(self) -> bool:
+        return bool(self.data.attrs.get("uses_index", not self.data.attrs["catch_only"]))
 
     @property
     def diagnostics(self) -> pd.DataFrame | None:

@@ -86,7 +86,8 @@ class Fit:
     and `indices` run over `years`, by default the stock's. `viable_pairs` is the cloud of r and
     k, where it is wider than the draws. `warnings` set the status, `caveats` stand beside the
     numbers of every such fit, and `notes` say what was done. `precedence` replaces the
-    estimator's. `curve` is the `Curve` of a method that chooses or estimates its own.
+    estimator's. `curve` is the `Curve` of a method that chooses or estimates its own. A fit that
+    has not `converged` leads only where there is no other result, and gives no advice.
     """
 
     estimates: Mapping[str, Estimate]
@@ -101,3 +102,4 @@ class Fit:
     years: Array | None = None
     precedence: int | None = None
     curve: Any = None
+    converged: bool = True

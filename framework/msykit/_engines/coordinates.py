@@ -3,7 +3,9 @@
 Arrays here are (dimension, chain).
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,7 @@ Density = Callable[[Array], tuple[Array, Array]]
 Gradient = Callable[[Array], Array]
 
 _DIFFERENCE, _FIRST_DIFFERENCE = 0.05, 0.1
+_LEAST_BEND = 1e-6
 
 
 class State(NamedTuple):
@@ -25,29 +28,59 @@ class State(NamedTuple):
     gradient: Array
 
 
-class Coordinates:
+class Placement(NamedTuple):
+    """Where some z lie. `pull_back` turns the model's gradient there into one in z, and may be
+    called once. `log_volume` gives the log of the Jacobian, less that of the basis."""
+
+    position: Array
+    pull_back: Callable[[Array], Array]
+    log_volume: Callable[[], Array | float]
+
+
+class Chart(ABC):
+    """A map from z, in which the chains move, to the model's own parameters."""
+
+    @abstractmethod
+    def place(self, z: Array) -> Placement:
+        """The positions of some z."""
+
+    @abstractmethod
+    def of(self, position: Array) -> Array:
+        """The z of some positions."""
+
+    def evaluate(self, density: Density, z: Array) -> State:
+        position, pull_back, log_volume = self.place(z)
+        log_density, gradient = density(position.T)
+        return State(log_density + log_volume(), pull_back(gradient.T), position, gradient.T)
+
+    def force(self, gradient: Gradient, z: Array) -> Array:
+        """The gradient in z alone, which is all that the inside of a path needs."""
+        position, pull_back, _ = self.place(z)
+        return pull_back(gradient(position.T).T)
+
+
+class Coordinates(Chart):
     """position = centre + basis·z."""
 
     def __init__(self, centre: Array, basis: Array, dtype: np.dtype) -> None:
         self.centre, self.basis = centre.astype(dtype)[:, None], basis.astype(dtype)
 
-    def position(self, z: Array) -> Array:
+    @cached_property
+    def _inverse(self) -> Array:
+        return np.linalg.inv(self.basis.astype(float))
+
+    @cached_property
+    def log_size(self) -> float:
+        """The log of the volume that the basis spans."""
+        return float(np.linalg.slogdet(self.basis.astype(float))[1])
+
+    def place(self, z: Array) -> Placement:
         position = self.basis @ z
         position += self.centre
-        return position
+        return Placement(position, lambda gradient: self.basis.T @ gradient, lambda: 0.0)
 
     def of(self, position: Array) -> Array:
-        inverse = np.linalg.inv(self.basis.astype(float))
-        return (inverse @ (position - self.centre)).astype(position.dtype)
-
-    def evaluate(self, density: Density, z: Array) -> State:
-        position = self.position(z)
-        log_density, gradient = density(position.T)
-        return State(log_density, self.basis.T @ gradient.T, position, gradient.T)
-
-    def force(self, gradient: Gradient, z: Array) -> Array:
-        """The gradient in z alone, which is all that the inside of a path needs."""
-        return self.basis.T @ gradient(self.position(z).T).T
+        return (self._inverse @ (position - self.centre)).astype(position.dtype)
 
 
 def first_guess(density: Density, starts: Array) -> Coordinates:
@@ -74,6 +107,12 @@ def curvature(density: Density, point: Array, directions: Array, dtype: np.dtype
         for sign in (1, -1)
     )
     return np.nan_to_num(behind - ahead + behind.T - ahead.T) / (4 * _DIFFERENCE)
+
+
+def log_width(density: Density, point: Array, directions: Array) -> float:
+    """The log of the volume of a normal that has the density's curvature at a point."""
+    bends = np.linalg.eigvalsh(curvature(density, point, directions, point.dtype))
+    return -0.5 * float(np.log(np.maximum(np.abs(bends), _LEAST_BEND)).sum())
 
 
 def balanced(spread: Array, stiffness: Array) -> Array:

@@ -11,8 +11,7 @@ from msykit._core.series import Array
 from msykit._engines.coordinates import (
     Coordinates,
     Density,
-    Gradient,
-    State,
+    Placement,
     balanced,
     covariance,
     curvature,
@@ -68,22 +67,18 @@ class Funnel(Coordinates):
         frame = self._frame(widened)
         return (widened - frame.middle) / frame.width
 
-    def evaluate(self, density: Density, z: Array) -> State:
+    def place(self, z: Array) -> Placement:
         frame = self._frame(z)
         offset = z * frame.width
-        position = self.position(offset + frame.middle)
-        log_density, gradient = density(position.T)
-        by_z = self._by_z(gradient, offset, frame)
-        return State(log_density + np.log(frame.width).sum(axis=0), by_z, position, gradient.T)
-
-    def force(self, gradient: Gradient, z: Array) -> Array:
-        frame = self._frame(z)
-        offset = z * frame.width
-        return self._by_z(gradient(self.position(offset + frame.middle).T), offset, frame)
+        return Placement(
+            super().place(offset + frame.middle).position,
+            lambda gradient: self._by_z(gradient, offset, frame),
+            lambda: np.log(frame.width).sum(axis=0),
+        )
 
     def _by_z(self, gradient: Array, offset: Array, frame: _Frame) -> Array:
         """It spends `offset`."""
-        by_z = self.basis.T @ gradient.T
+        by_z = self.basis.T @ gradient
         by_pull = by_z * frame.variance
         # Minus twice the gradient in the precision, that of the Jacobian included.
         offset += frame.middle

@@ -110,6 +110,7 @@ def fit_stock(
         usual = method.estimator.precedence(stock)
         data.attrs["precedence"] = usual if fit.precedence is None else fit.precedence
         data.attrs["counts_in_agreement"] = int(method.estimator.counts_in_agreement)
+        data.attrs["converged"] = int(fit.converged)
         data.attrs["citation"] = method.estimator.citation
     uses_index = method.estimator.needs_index or bool(fit.indices)
     data.attrs["uses_index"] = int(uses_index)

@@ -86,7 +86,7 @@ class Bsm(StateSpaceEstimator):
             HarvestLimit(layout, catch),
             *Bound.windows(layout, list(self.windows(problem).values()), _WINDOW_WEIGHT),
         ]
-        return Model(layout, terms, ceiling=_BOUNDS[1])
+        return Model(layout, terms, bounds=_BOUNDS)
 
 
 def _process_gamma(problem: Problem) -> tuple[float, float]:

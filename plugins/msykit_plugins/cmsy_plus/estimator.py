@@ -89,7 +89,7 @@ class _PlusModel(StateSpaceEstimator):
             HarvestLimit(layout, catch),
             *([BlurredBetas(layout, windows)] if windows else []),
         ]
-        return Model(layout, terms, ceiling)
+        return Model(layout, terms, bounds=(_LOWEST, ceiling))
 
 
 class CmsyPlus(_PlusModel):

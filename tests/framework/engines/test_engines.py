@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import signal, stats
+from scipy import signal, special, stats
 
 import msykit
 from msykit._core.fit import median_and_limits
@@ -94,6 +94,45 @@ def test_a_second_mode_shows_in_rhat():
     posterior = sample_posterior(density, starts, np.random.default_rng(1), budget=300)
     assert not posterior.converged
     assert posterior.rhat > 1.1
+
+
+def two_normals(share, distance, wide_sd, dimensions):
+    """A unit normal at 0, and a wider one that holds a share of the mass, some way along one axis."""
+    centres, sds = np.zeros((2, 1, dimensions)), np.array([1.0, wide_sd])[:, None]
+    centres[1, 0, 0] = distance
+    levels = np.log([[1 - share], [share]]) - dimensions * np.log(sds)
+
+    def density(x):
+        scores = (x - centres) / sds[..., None]
+        logs = levels - (scores**2).sum(axis=2) / 2
+        pulls = special.softmax(logs, axis=0)[..., None] * scores / sds[..., None]
+        return special.logsumexp(logs, axis=0), -pulls.sum(axis=0)
+
+    return density
+
+
+@pytest.mark.parametrize(("share", "wide_sd", "dimensions"), [(0.9, 8, 30), (0.2, 2, 10)])
+def test_each_mode_gets_its_share_of_the_draws_however_few_start_in_it(share, wide_sd, dimensions):
+    """In the first case, the wide mode's log density lies 60 below that of the narrow one."""
+    rng, distance = np.random.default_rng(1), 10 * (1 + wide_sd)
+    starts = rng.standard_normal((8, dimensions))
+    starts[:3] = wide_sd * starts[:3] + distance * np.eye(dimensions)[0]
+    posterior = sample_posterior(two_normals(share, distance, wide_sd, dimensions), starts, rng)
+    draws = posterior.draws.reshape(-1, dimensions)
+    in_wide = draws[:, 0] > 10
+    assert posterior.converged
+    assert in_wide.mean() == pytest.approx(share, abs=0.04)
+    assert draws[in_wide, 1:].std() == pytest.approx(wide_sd, rel=0.05)
+    assert draws[~in_wide, 1:].std() == pytest.approx(1, rel=0.05)
+
+
+def test_warm_up_rescues_chains_from_a_mode_that_has_no_mass():
+    rng = np.random.default_rng(1)
+    starts = rng.standard_normal((8, 5))
+    starts[0, 0] += 30
+    # On this budget there is no time to jump, so only the rescue can empty the mode.
+    posterior = sample_posterior(two_normals(1e-30, 30, 1, 5), starts, rng, budget=150)
+    assert posterior.draws[..., 0].max() < 10
 
 
 def test_divergences_are_counted():

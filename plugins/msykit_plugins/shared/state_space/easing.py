@@ -1,7 +1,7 @@
-"""Coordinates in which a steep ceiling on biomass is no steeper than the rest of the model.
+"""Coordinates in which steep bounds on biomass are no steeper than the rest of the model.
 
-A lightly fished stock lies against the ceiling for decades, and every touch of it would end a
-chain's path. The states that the sampler moves are therefore stretched near and above it.
+A lightly fished stock lies against the ceiling for decades, and a collapsed one against the floor.
+Every touch would end a chain's path, so the states that the sampler moves are stretched there.
 The posterior is the same, since the density carries the Jacobian.
 """
 
@@ -16,16 +16,59 @@ from msykit_plugins.shared.state_space.model import Model
 _LOSS, _KNEE = 0.92, 0.2
 # How many knees beyond the corner the ceiling lies. The slope is about a fifth there.
 _CEILING_AT = 1.0
+# Near the floor, ln P = u + loss·(√(d² + knee²) − knee), where d = corner − u. Above the corner it
+# is u itself, so that most stocks pay nothing. The corner lies so far above the floor, in logs.
+_FLOOR_KNEE, _ABOVE_FLOOR = 0.3, 0.25
 
 
-class Eased:
-    """A model's density, with its states stretched at its ceiling if it has one."""
+class _EasedFloor:
+    """A model's density, with its states stretched at its floor if it has one."""
 
     def __init__(self, model: Model) -> None:
         self._model, self._rows = model, model.layout.later_states
+        self._corner = math.log(model.bounds[0]) + _ABOVE_FLOOR if model.bounds else -math.inf
+
+    def _depth(self, stretched: Array) -> tuple[Array, Array]:
+        """How far u lies below the corner, and the square root."""
+        depth = np.maximum(self._corner - stretched, 0)
+        return depth, np.sqrt(depth * depth + _FLOOR_KNEE**2)
+
+    def restore(self, states: Array) -> None:
+        """Turn stretched states into ln P, in place."""
+        if states.min() < self._corner:
+            states += _LOSS * (self._depth(states)[1] - _FLOOR_KNEE)
+
+    def stretch(self, states: Array) -> Array:
+        """The inverse of `restore`."""
+        below = np.maximum(self._corner - states, 0)
+        shifted, flatness = below - _LOSS * _FLOOR_KNEE, 1 - _LOSS**2
+        depth = (shifted + _LOSS * np.sqrt(shifted**2 + flatness * _FLOOR_KNEE**2)) / flatness
+        return states + below - depth
+
+    def __call__(self, positions: Array, with_density: bool) -> tuple[Array, Array]:
+        # A chain that has diverged has NaN, which must not hide the others.
+        if not (positions.T[self._rows] < self._corner).any():
+            return self._model(positions, with_density)
+        theta = positions.T.copy()
+        depth, root = self._depth(theta[self._rows])
+        theta[self._rows] += _LOSS * (root - _FLOOR_KNEE)
+        log_density, gradient = self._model(theta.T, with_density)
+        slope, by_state = 1 - _LOSS * depth / root, gradient.T[self._rows]
+        by_state *= slope
+        by_state += (depth > 0) * (_LOSS * _FLOOR_KNEE**2 / (root * root * root * slope))
+        if with_density:
+            log_density += np.log(slope).sum(axis=0)
+        return log_density, gradient
+
+
+class Eased:
+    """A model's density, with its states stretched at its ceiling and floor if it has them."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._rows = _EasedFloor(model), model.layout.later_states
         at = _CEILING_AT * _KNEE
         fallen = _LOSS * (at + math.hypot(at, _KNEE)) / 2
-        self._corner = math.log(model.ceiling) - at + fallen if model.ceiling else None
+        self._corner = math.log(model.bounds[1]) - at + fallen if model.bounds else None
 
     def _bend(self, stretched: Array) -> tuple[Array, Array, Array]:
         """How far ln P lies below u, the square root in that, and its square."""
@@ -45,13 +88,14 @@ class Eased:
         # A draw at a time stays in the processor's cache.
         for states in theta.transpose(1, 2, 0)[:, self._rows]:
             states -= self._bend(states)[0]
+            self._model.restore(states)
         return theta
 
     def positions(self, theta: Array) -> Array:
         """The inverse of `parameters`, for any array with the dimension last."""
         if self._corner is None:
             return theta
-        above, positions = theta[..., self._rows] - self._corner, theta.copy()
+        above, positions = self._model.stretch(theta[..., self._rows]) - self._corner, theta.copy()
         root = np.sqrt(above**2 + (1 - _LOSS) * _KNEE**2)
         beyond = ((2 - _LOSS) * above + _LOSS * root) / (2 * (1 - _LOSS))
         positions[..., self._rows] = self._corner + beyond

@@ -37,7 +37,7 @@ from msykit_plugins.shared.state_space.model import PROCESS_SD, K, Model, Point,
 from msykit_plugins.shared.state_space.starts import spread_starts
 
 _FEWEST_YEARS, _RELIABLE_YEARS = 3, 9
-_SUPERCHAINS, _FITTED_DRAWS = 8, 8000
+_SUPERCHAINS, _FITTED_DRAWS, _RHAT = 8, 8000, 1.01
 # The standard error allowed in the log of a 95% limit. Eight seeds then agree within 10%.
 _LIMIT_ERROR = 0.024
 # In ln P: five SD of a window's penalty, and ten of the usual process error.
@@ -104,6 +104,7 @@ class StateSpaceEstimator(Estimator):
             },
             warnings=[*self._warnings(posterior), *_conflicts(windows, draws, deviations)],
             caveats=record_caveats(self.name, problem, bool(problem.stock.indices)),
+            converged=posterior.converged,
         )
 
     def _sample(self, model: Model, problem: Problem) -> Posterior:
@@ -118,6 +119,7 @@ class StateSpaceEstimator(Estimator):
             problem.rng,
             monitor=monitor,
             ess=self.ess,
+            rhat=_RHAT,
             budget=self.budget,
             limit_error=self._allowed_errors,
             log_scale=[PROCESS_SD, *(row for x in model.terms_of(Indices) for row in x.scale_rows)],
@@ -174,14 +176,27 @@ class StateSpaceEstimator(Estimator):
             catch=catch,
         )
 
+    def _failed_criteria(self, posterior: Posterior) -> Iterator[str]:
+        """Each figure is rounded away from its goal, so that it never seems to meet it."""
+        if posterior.ess < self.ess:
+            yield f"its effective sample size is {math.floor(posterior.ess)} (wanted {self.ess})"
+        if posterior.rhat > _RHAT:
+            rhat = math.ceil(1000 * posterior.rhat) / 1000
+            yield f"its chains disagree, with R-hat {rhat:.3f} (wanted {_RHAT} at most)"
+        if not posterior.limits_are_steady:
+            yield f"a 95% limit could move by about {posterior.limit_error:.1%} with another seed"
+
     def _warnings(self, posterior: Posterior) -> Iterator[str]:
         if not posterior.converged:
+            advice = f"Raise the budget (--set {self.name}.budget={min(4 * self.budget, 100_000)})."
+            if posterior.rhat > _RHAT:
+                advice += (
+                    " If the chains still disagree, the data allow several answers: check that the "
+                    "indices and the depletion priors agree with each other."
+                )
             yield (
-                f"The sampler did not converge within its budget of {self.budget}: ESS "
-                f"{posterior.ess:.0f} (wanted {self.ess}), R-hat {posterior.rhat:.3f} (wanted "
-                f"1.01), error of the 95% limits {posterior.limit_error:.1%}. Raise the budget "
-                f"(--set {self.name}.budget={min(4 * self.budget, 100_000)}). If R-hat stays high, "
-                "there are several modes: check that the depletion priors agree with the data."
+                f"The sampler did not converge within its budget of {self.budget}: "
+                f"{'; '.join(self._failed_criteria(posterior))}. {advice}"
             )
         if posterior.too_divergent:
             yield (

@@ -57,11 +57,13 @@ class Layout:
 class Model:
     """Call it with positions (chain, parameter) for the log density and its gradient.
 
-    `ceiling` is the B/k above which a term bars the way steeply, if any does.
+    `bounds` are the B/k below and above which a term bars the way steeply, if any does.
     """
 
-    def __init__(self, layout: Layout, terms: Sequence[Term], ceiling: float | None = None) -> None:
-        self.layout, self.terms, self.ceiling = layout, terms, ceiling
+    def __init__(
+        self, layout: Layout, terms: Sequence[Term], bounds: tuple[float, float] | None = None
+    ) -> None:
+        self.layout, self.terms, self.bounds = layout, terms, bounds
 
     def terms_of(self, kind: type[T]) -> list[T]:
         return [term for term in self.terms if isinstance(term, kind)]

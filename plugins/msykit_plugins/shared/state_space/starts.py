@@ -7,7 +7,6 @@ import numpy as np
 
 from msykit import Index
 from msykit.plugin import Array, Prior
-from msykit_plugins.shared.indices import leading_index
 from msykit_plugins.shared.state_space.dynamics import Dynamics
 from msykit_plugins.shared.state_space.indices import Indices
 from msykit_plugins.shared.state_space.model import PROCESS_SD, START, K, Layout, Model, Point
@@ -16,20 +15,40 @@ from msykit_plugins.shared.state_space.priors import Normal
 _SCATTER, _WIDEST_SD = 1.5, 0.5
 _LOWEST, _HIGHEST = 0.02, 0.95
 _HIGHEST_HARVEST = 0.8
-_FADING_YEARS = 10
+_FEWEST_YEARS, _FADING_YEARS = 3, 10
 _LEAST_PROCESS_SD, _LEAST_INDEX_SD = 0.03, 0.1
 
 
 def spread_starts(
     model: Model, windows: Sequence[Prior], count: int, rng: np.random.Generator
 ) -> Array:
-    """Points that differ in r, k, the level of biomass, and how closely it follows the index."""
-    starts = [_start(model, windows, closeness, rng) for closeness in np.linspace(0, 1, count)]
+    """Points that differ in r, k, the level of biomass, and which index it follows how closely."""
+    guides = zip(_indices_to_follow(model, count), np.linspace(0, 1, count), strict=True)
+    starts = [_start(model, windows, index, closeness, rng) for index, closeness in guides]
     return np.round(starts, 4).astype(model.layout.dtype)
 
 
+def _indices_to_follow(model: Model, count: int) -> Sequence[Index | None]:
+    """An index for each start. Where indices disagree, each may have a mode of its own.
+
+    They take turns in the order of their trends, so that the order of a file's columns does not
+    matter, and the two that differ most are followed however many there are.
+    """
+    indices = [index for term in model.terms_of(Indices) for index in term.indices]
+    indices = [index for index in indices if len(index.years) >= _FEWEST_YEARS]
+    if not indices:
+        return [None] * count
+    indices.sort(key=lambda index: np.polyfit(index.years, np.log(index.values), 1)[0])
+    places = np.linspace(0, len(indices) - 1, min(len(indices), count)).round().astype(int)
+    return [indices[place] for place in np.resize(places, count)]
+
+
 def _start(
-    model: Model, windows: Sequence[Prior], closeness: float, rng: np.random.Generator
+    model: Model,
+    windows: Sequence[Prior],
+    index: Index | None,
+    closeness: float,
+    rng: np.random.Generator,
 ) -> Array:
     layout, (dynamics,) = model.layout, model.terms_of(Dynamics)
     theta, moments = np.zeros(layout.size), dict[int, tuple[float, float]]()
@@ -39,8 +58,8 @@ def _start(
         theta[row] = mean + min(_SCATTER * sd, _WIDEST_SD) * rng.standard_normal()
     states = theta[layout.states]
     states[:] = _through_windows(layout, windows, rng)
-    for indices in model.terms_of(Indices):
-        _follow(leading_index(indices.indices), layout, theta, closeness)
+    if index is not None:
+        _follow(index, layout, theta, closeness)
     states[:] = np.clip(states, math.log(_LOWEST), math.log(_HIGHEST))
     theta[START] = states[0] - (math.log(-math.expm1(states[0])) if dynamics.start_is_logit else 0)
     theta[K] = max(
@@ -78,8 +97,6 @@ def _through_windows(layout: Layout, windows: Sequence[Prior], rng: np.random.Ge
 def _follow(index: Index, layout: Layout, theta: Array, closeness: float) -> None:
     """Bend the states to an index, and fade back to their own path outside its years."""
     states, at = theta[layout.states], index.years - layout.years[0]
-    if len(at) < 3:
-        return
     logs = np.log(index.values / (layout.scale if index.kind == "biomass" else index.values[0]))
     trend = np.polyval(np.polyfit(at, logs, min(3, len(at) - 2)), at)
     pattern = trend + closeness * (logs - trend)
