@@ -105,13 +105,29 @@ def test_results_record_where_each_prior_came_from():
     assert "a default" in msykit.assess(flat(resilience="medium"), "cmsy", pairs=2000).caveats[0]
 
 
-@pytest.mark.parametrize("method", ["catch-msy", "cmsy"])
-def test_an_impossible_window_names_its_filter_and_prior(method):
+def test_an_impossible_window_names_its_filter_and_prior():
     stock = flat(resilience="very low", start=(0.05, 0.1), mid=(0.9, 0.99), mid_year=1992)
     with pytest.raises(
         msykit.FitError, match=r"rejected by mid-depletion.*prior for mid \(0.9 to 0.99 in 1992"
     ):
-        msykit.assess(stock, method, pairs=1000)
+        msykit.assess(stock, "cmsy", pairs=1000)
+
+
+def test_catch_msy_goes_without_a_mid_range_that_leaves_nothing_viable():
+    stock = flat(resilience="very low", start=(0.3, 0.4), mid=(0.9, 0.99), mid_year=1992)
+    fit = msykit.assess(stock, "catch-msy", pairs=5000)
+    published = msykit.assess(stock.replace(mid=None, mid_year=None), "catch-msy", pairs=5000)
+    assert fit.estimates == published.estimates
+    assert "(0.9 to 0.99 in 1992, given by the user) left almost no viable pair" in fit.warnings[-1]
+
+
+def test_catch_msy_keeps_a_mid_range_that_can_be_met_and_names_an_end_range_that_cannot():
+    stock = flat(resilience="medium", mid=(0.5, 0.6), mid_year=2000)
+    fit = msykit.assess(stock, "catch-msy", pairs=5000)
+    in_2000 = fit.draws["b_k"].sel(year=2000)
+    assert 0.5 <= in_2000.min() < in_2000.max() <= 0.6
+    with pytest.raises(msykit.FitError, match=r"prior for end \(0.999 to 1"):
+        msykit.assess(stock.replace(end=(0.999, 1)), "catch-msy", pairs=5000)
 
 
 def test_scarce_pairs_double_the_noise_with_a_warning():

@@ -54,13 +54,13 @@ def sample_posterior(
 ) -> Posterior:
     """Sample a density that maps positions (chain, dimension) to log density and gradient.
 
-    Each row of `starts` begins a superchain of `chains_each` chains; spread them out, so that
-    every mode is found. Chains that mix slowly are given jumps between the modes. The work is done in their dtype. `monitor` maps draws to the
-    quantities, on the last axis, that must reach `ess` and `rhat`. `limit_error` maps the widths
-    of their 95% intervals to the standard errors allowed in the limits. `budget` is the most
-    iterations of a chain, warm-up included; a long path counts as several. `log_scale` has the
-    places of any parameters that are logs of the others' spread, the chief one first. `gradient`
-    gives the gradient alone, if that is quicker.
+    Each row of `starts` begins a superchain of `chains_each` chains; spread them out, so that every
+    mode is found. Chains that mix slowly are given jumps between the modes. The work is done in
+    their dtype. `monitor` maps draws to the quantities, on the last axis, that must reach `ess` and
+    `rhat`. `limit_error` maps the widths of their 95% intervals to the standard errors allowed in
+    the limits. `budget` is the most iterations of a chain, warm-up included; a long path counts as
+    several. `log_scale` has the places of any parameters that are logs of the others' spread, the
+    chief one first. `gradient` gives the gradient alone, if that is quicker.
     """
     superchain = np.repeat(np.arange(len(starts)), chains_each)
     log_scales = [log_scale] if isinstance(log_scale, int) else list(log_scale)

@@ -1,10 +1,12 @@
 """Catch-MSY: two passes of r-k pairs through the Monte Carlo filter."""
 
+import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import Field
 
+from msykit import FitError
 from msykit.plugin import (
     Array,
     CatchDynamics,
@@ -16,6 +18,7 @@ from msykit.plugin import (
     Problem,
     Stock,
 )
+from msykit_plugins.shared.filters import MidWindow
 from msykit_plugins.shared.headline import CATCH_MSY
 from msykit_plugins.shared.record import record_caveats
 from msykit_plugins.shared.trajectories import (
@@ -68,6 +71,22 @@ class CatchMsy(Estimator):
         return CATCH_MSY
 
     def fit(self, problem: Problem) -> Fit:
+        """The paper has no mid range, so one that leaves nothing viable is dropped."""
+        others = tuple(test for test in problem.filters if not isinstance(test, MidWindow))
+        if "mid" not in problem.priors or others == problem.filters:
+            return self._search(problem)
+        without_mid = replace(problem, filters=others, rng=copy.deepcopy(problem.rng))
+        try:
+            return self._search(problem)
+        except FitError:
+            fit = self._search(without_mid)
+        warning = (
+            f"The mid range of B/k ({problem.priors['mid']}) left almost no viable pair of r and "
+            "k. Catch-MSY was run without it, as in its paper. Check that range."
+        )
+        return replace(fit, warnings=[*fit.warnings, warning])
+
+    def _search(self, problem: Problem) -> Fit:
         years, r, k = problem.stock.years, problem.priors["r"], problem.priors["k"]
         engine = MonteCarloFilter(problem, range(years[0], years[-1] + 2))
         first = self._pass(problem, engine, (r.low, r.high), (k.low, k.high), kept=0)
