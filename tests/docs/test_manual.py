@@ -2,7 +2,6 @@
 
 import importlib
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -14,11 +13,9 @@ from msykit._reading import columns
 from msykit.plugin import TRAITS, column_key
 from msykit_lifehistory.risk import fishing
 from msykit_lifehistory.traits.columns import BENCHMARK
+from tests.docs.examples import BLOCK, DOCS, PAGES, WITH_EXAMPLES, run_examples
 from tests.shared_data import ROOT
 
-DOCS = ROOT / "docs"
-BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
-PAGES = {path.stem: path.read_text("utf-8") for path in sorted(DOCS.glob("*.md"))}
 # What some pages' examples must have left behind.
 OUTCOMES = {
     "pipelines": {
@@ -35,26 +32,9 @@ OUTCOMES = {
 }
 
 
-@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if BLOCK.search(text)])
-def test_examples_run(page, cli, tmp_path):
-    shutil.copytree(DOCS / "examples", tmp_path, dirs_exist_ok=True)
-    script = ""
-    for language, title, code in BLOCK.findall(PAGES[page]):
-        if title and (tmp_path / title).exists():
-            assert (tmp_path / title).read_text() == code
-        elif title:
-            (tmp_path / title).write_text(code)
-        elif language == "sh":
-            for program, *arguments in map(shlex.split, code.splitlines()):
-                assert program == "msykit"
-                cli(*arguments)
-        elif language != "r":  # which the test of exports runs
-            assert language == "python"
-            script += code
-    done = subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
+@pytest.mark.parametrize("page", WITH_EXAMPLES)
+def test_examples_run(page, tmp_path):
+    run_examples(page, tmp_path)
     for file, (column, values) in OUTCOMES.get(page, {}).items():
         assert values <= set(pd.read_csv(tmp_path / file)[column])
 
