@@ -7,8 +7,6 @@ among those points by their densities, which gives each region its right share o
 Arrays here are (dimension, chain).
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -16,13 +14,13 @@ import numpy as np
 
 from msykit._core.series import Array
 from msykit._engines.coordinates import Chart, Coordinates, Placement
-from msykit._engines.hamiltonian import MOST_STEPS, Chains, follow_paths
+from msykit._engines.hamiltonian import MOST_STEPS, Chains, Ensemble, follow_paths
 from msykit._engines.regions import Regions
 
 SCOUTING = (5, 7, 10, 6)
 _SCOUTS = 64
 # A gradient takes this much longer when the chains are in several coordinates.
-_EXTRA_COST = 1.4
+_EXTRA_COST = 1.8
 
 
 class _Atlas(Chart):
@@ -55,20 +53,16 @@ class _Atlas(Chart):
         return Placement(position, pull_back, log_volume)
 
 
-class CrossingChains:
+class CrossingChains(Ensemble):
     """Takes over from other chains where they stand. `seen` are positions that they have had."""
 
-    def __init__(
-        self, chains: Chains | CrossingChains, regions: Regions, seen: Array, stretch: float
-    ) -> None:
-        self.target, self.rng, self.log_scales = chains.target, chains.rng, chains.log_scales
-        self.position: Array = chains.position
+    def __init__(self, chains: Ensemble, regions: Regions, seen: Array, stretch: float) -> None:
+        super().__init__(chains.target, chains.position, chains.rng, chains.log_scales)
         self._regions = regions
         shares = np.exp(regions.log_shares(seen), dtype=float)
         scouts = [self._scout(region, seen, own, stretch) for region, own in enumerate(shares)]
-        self.moves: int = chains.moves + sum(SCOUTING)
-        self.steps: float = chains.steps + _EXTRA_COST * max(one.steps for one in scouts)
-        self.divergences = 0
+        self.moves = chains.moves + sum(SCOUTING)
+        self.steps = chains.steps + _EXTRA_COST * max(one.steps for one in scouts)
         self._charts = [one.coordinates for one in scouts]
         # All regions take the same number of steps, so that their gradients come in one batch.
         self._leaps = float(shares.mean(axis=1) @ [one.steps_a_move for one in scouts])
@@ -84,7 +78,6 @@ class CrossingChains:
 
     @property
     def steps_a_move(self) -> float:
-        """The cost of a move, in the gradients of plain chains."""
         return _EXTRA_COST * (self._leaps + len(self._charts))
 
     def halve_step(self) -> None:
@@ -101,8 +94,7 @@ class CrossingChains:
         z = atlas.of(position)
         here = atlas.evaluate(part.density, z)
         proposal = follow_paths(part, atlas, z, here, self._step[region], self._leaps, self.rng)
-        self.moves, self.steps = self.moves + 1, self.steps + self.steps_a_move
-        self.divergences += proposal.divergences
+        self._record(self.steps_a_move, proposal)
         accepted = self.rng.random(len(region)) < proposal.acceptance
         landed = self._jump(
             region,
@@ -118,11 +110,10 @@ class CrossingChains:
         charts, positions, log_densities = self._charts, [position], [log_density]
         for shift in range(1, len(charts)):
             part = self._regions.part(self.target, (region + shift) % len(charts))
-            there = _Atlas(charts[shift:] + charts[:shift], region).evaluate(part.density, z)
+            there = _Atlas(charts[shift:] + charts[:shift], region).place(z)
+            log_density = part.density(there.position.T)[0] + there.log_volume()
             positions.append(there.position)
-            log_densities.append(
-                np.where(np.isfinite(there.log_density), there.log_density, -np.inf)
-            )
+            log_densities.append(np.where(np.isfinite(log_density), log_density, -np.inf))
         chosen = self._choose(np.array(log_densities))
         for shift, other in enumerate(positions[1:], 1):
             position = np.where(chosen == shift, other, position)

@@ -4,6 +4,7 @@ Arrays here are (dimension, chain), so that a model's slices of parameters are c
 """
 
 import math
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
@@ -91,15 +92,53 @@ def follow_paths(
     return Proposal(z, there, error, taken)
 
 
-class Chains:
-    """Chains that share their coordinates, a step size and a path length."""
+class Ensemble(ABC):
+    """`count` chains that move together, and the work that they have done.
+
+    `steps` counts that work in gradients of `count` plain chains.
+    """
 
     def __init__(
         self, target: Target, position: Array, rng: np.random.Generator, log_scales: list[int]
     ) -> None:
         self.target, self.rng, self.log_scales = target, rng, log_scales
-        self.position = np.ascontiguousarray(position.T)
-        self.moves = self.steps = self.divergences = 0
+        self.position, self.count, self.forks = position, position.shape[1], 1
+        self.moves, self.steps, self.divergences = 0, 0.0, 0
+
+    @property
+    @abstractmethod
+    def steps_a_move(self) -> float:
+        """What a move costs, before any fork."""
+
+    @abstractmethod
+    def move(self) -> object:
+        """One transition of every chain."""
+
+    @abstractmethod
+    def halve_step(self) -> None:
+        """Take smaller steps from now on, and forget the divergences so far."""
+
+    def fork(self, forks: int) -> None:
+        """Go on with several copies of each chain."""
+        self.position, self.forks = np.tile(self.position, forks), forks
+
+    @property
+    def fork_cost(self) -> float:
+        """Much of a step is NumPy's overhead, so four times the chains take twice as long."""
+        return math.sqrt(self.forks)
+
+    def _record(self, steps: float, proposal: Proposal) -> None:
+        self.moves, self.steps = self.moves + 1, self.steps + steps * self.fork_cost
+        self.divergences += proposal.divergences
+
+
+class Chains(Ensemble):
+    """Chains that share their coordinates, a step size and a path length."""
+
+    def __init__(
+        self, target: Target, position: Array, rng: np.random.Generator, log_scales: list[int]
+    ) -> None:
+        super().__init__(target, np.ascontiguousarray(position.T), rng, log_scales)
         self.step, self.path, self._learnt = _FIRST_STEP, _PATH, 0
         log_density, slopes = target.density(self.position.T)
         self.is_finite = bool(np.isfinite(log_density).all() and np.isfinite(slopes).all())
@@ -120,8 +159,7 @@ class Chains:
         proposal = follow_paths(
             self.target, self.coordinates, self._z, self._here, step, steps, self.rng
         )
-        self.moves, self.steps = self.moves + 1, self.steps + proposal.steps
-        self.divergences += proposal.divergences
+        self._record(proposal.steps, proposal)
         acceptance = proposal.acceptance
         accepted = self.rng.random(len(acceptance)) < acceptance
         self._z = np.where(accepted, proposal.z, self._z)
@@ -160,6 +198,10 @@ class Chains:
         self.step /= 2
         self.divergences = 0
 
+    def fork(self, forks: int) -> None:
+        super().fork(forks)
+        self._adopt(self.coordinates)
+
     def _rescue(self) -> Array:
         """Move chains caught where there is no mass onto other chains, and return those."""
         lost = np.zeros(self.position.shape[1], dtype=bool)
@@ -183,7 +225,7 @@ class Chains:
         if not lost.any():
             return lost
 
-        def log_mass(chain: int) -> float:
+        def log_mass(chain: np.intp) -> float:
             return log_density[chain] + log_width(density, self.position[:, chain], basis)
 
         typical = np.argsort(log_density)[len(lost) // 2 :][:_TYPICAL_CHAINS]

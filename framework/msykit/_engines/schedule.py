@@ -6,14 +6,15 @@ import numpy as np
 
 from msykit._core.series import Array
 from msykit._engines.crossing import SCOUTING, CrossingChains
-from msykit._engines.hamiltonian import Chains
+from msykit._engines.hamiltonian import Ensemble
 from msykit._engines.mixing import Mixing
 from msykit._engines.regions import find_regions
+from msykit._engines.run import Run
 
 _FIRST_DRAWS, _FEWEST_ITERATIONS = 50, 4
 # Where moves are costly, the first look comes after about so many gradients, or so many draws.
 _FIRST_STEPS, _FEWEST_FIRST_DRAWS = 300, 12
-_USUAL_ESS, _DRAWS_KEPT = 1000, 400
+_USUAL_ESS = 1000
 _DIVERGENT_SHARE, _MOST_HALVINGS = 0.02, 2
 # The budget also allows so many gradients an iteration, on average.
 _STEPS_AN_ITERATION = 5
@@ -28,20 +29,22 @@ _SLOW_SHARE = 0.1
 _DIVISIONS = ((3, 1.0, 700), (4, 1.5, 2800))
 # Moves in which the chains spread over new regions, before their draws count.
 _SETTLING = 10
+# Chains are forked if each fork would run so many times as long as a chain remembers its past.
+_FORKS, _FORK_MEMORIES = 4, 3
 
 
 class Schedule:
-    """Stop, go on, halve the step, or divide the posterior into regions."""
+    """Stop, go on, fork the chains, halve the step, or divide the posterior into regions."""
 
-    def __init__(self, chains: Chains, ess: float, rhat: float, budget: int) -> None:
-        self.chains: Chains | CrossingChains = chains
+    def __init__(self, chains: Ensemble, ess: float, rhat: float, budget: int) -> None:
+        self.chains = chains
         self._ess, self._rhat, self._budget = ess, rhat, budget
-        self._count, self._divisions, self._halvings = chains.position.shape[1], 0, 0
+        self._count, self._divisions, self._halvings = chains.count, 0, 0
         affordable = round(_FIRST_STEPS / chains.steps_a_move)
         self._restart(min(max(affordable, _FEWEST_FIRST_DRAWS), _FIRST_DRAWS))
 
     def _restart(self, wanted: int) -> None:
-        self._run, self._wanted = _Run(self.chains, self._ess), wanted
+        self._run, self._wanted = Run(self.chains, self._ess), wanted
 
     def advance(self) -> Array:
         """Move the chains to the next look, and return the draws by chain, draw and dimension."""
@@ -78,10 +81,14 @@ class Schedule:
 
     @property
     def _left(self) -> int:
-        """The moves that the budget still allows."""
-        steps_left = _STEPS_AN_ITERATION * self._budget - self.chains.steps
-        moves_left = self._budget - self.chains.moves
-        return min(moves_left, math.ceil(steps_left / self.chains.steps_a_move))
+        """The iterations of a chain and its forks that the budget still allows."""
+        chains = self.chains
+        affordable = math.ceil(self._steps_left / (chains.steps_a_move * chains.fork_cost))
+        return min(self._budget - chains.moves, affordable) * chains.forks
+
+    @property
+    def _steps_left(self) -> float:
+        return _STEPS_AN_ITERATION * self._budget - self.chains.steps
 
     @property
     def _spare(self) -> int:
@@ -96,15 +103,14 @@ class Schedule:
         return max(self.shortfall(found) * ess / self._ess, (ess - self._count) / self._gain(found))
 
     def _division_would_pay(self, found: Mixing) -> bool:
-        if self._divisions == len(_DIVISIONS):
+        if self._divisions == len(_DIVISIONS) or self.chains.forks > 1:
             return False
         chains, length = self.chains, self._run.length
-        steps_left = _STEPS_AN_ITERATION * self._budget - chains.steps
         is_affordable = self._budget - chains.moves > sum(SCOUTING) + _SETTLING + _FIRST_DRAWS
         is_slow = self._gain(found) < _SLOW_SHARE * length * self._count or found.rhat > self._rhat
         # A user who asks for more draws than usual has not made the posterior any harder.
         times = self._times_needed(found, min(self._ess, _USUAL_ESS))
-        lacking = min((times - 1) * length * chains.steps_a_move, steps_left)
+        lacking = min((times - 1) * length * chains.steps_a_move, self._steps_left)
         return is_affordable and is_slow and lacking > _DIVISIONS[self._divisions][2]
 
     def _divide(self, draws: Array, watched: Array) -> None:
@@ -135,36 +141,13 @@ class Schedule:
         if found.ess < _SLOW_SHARE * run.size and 2 * found.excess**2 < shortfall:
             # Neighbouring draws are nearly the same, and the limits can spare half of them.
             run.thin()
+        if self._forks_would_pay(found):
+            self.chains.fork(_FORKS)
 
-
-class _Run:
-    """The draws since the last tuning, thinned evenly so that memory stays bounded."""
-
-    def __init__(self, chains: Chains | CrossingChains, ess: float) -> None:
-        self._most = max(_DRAWS_KEPT, math.ceil(8 * ess / chains.position.shape[1]))
-        self._chains, self._thin, self.length = chains, 1, 0
-        self._kept: list[Array] = []
-
-    def extend(self, iterations: int) -> None:
-        for _ in range(iterations):
-            self._chains.move()
-            if self.length % self._thin == 0:
-                self._kept.append(self._chains.position)
-            if len(self._kept) > self._most:
-                self.thin()
-            self.length += 1
-
-    def thin(self) -> None:
-        self._kept, self._thin = self._kept[::2], 2 * self._thin
-
-    @property
-    def is_full(self) -> bool:
-        return self._thin > 1 and self.length > self._most
-
-    @property
-    def size(self) -> int:
-        return len(self._kept) * self._chains.position.shape[1]
-
-    @property
-    def draws(self) -> Array:
-        return np.stack(self._kept).transpose(2, 0, 1)
+    def _forks_would_pay(self, found: Mixing) -> bool:
+        """Whether the chains have mixed, and only the limits still ask for many more draws."""
+        if self.chains.forks > 1 or found.ess < self._ess or found.rhat > self._rhat:
+            return False
+        memory = self._run.length * self._count / found.ess
+        lacking = self._run.length * (self.shortfall(found) - 1)
+        return lacking / _FORKS > _FORK_MEMORIES * memory

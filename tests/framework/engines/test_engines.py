@@ -97,7 +97,7 @@ def test_a_second_mode_shows_in_rhat():
 
 
 def two_normals(share, distance, wide_sd, dimensions):
-    """A unit normal at 0, and a wider one that holds a share of the mass, some way along one axis."""
+    """A unit normal at 0, and a wider one that holds a share of the mass, some way off."""
     centres, sds = np.zeros((2, 1, dimensions)), np.array([1.0, wide_sd])[:, None]
     centres[1, 0, 0] = distance
     levels = np.log([[1 - share], [share]]) - dimensions * np.log(sds)
