@@ -11,6 +11,7 @@ from msykit._core.version import __version__ as __version__
 from msykit.hookspecs import hookimpl
 
 if TYPE_CHECKING:
+    from msykit._advice.applying import advise
     from msykit._core.assessment import Assessment
     from msykit._core.simulate import simulate
     from msykit._core.stock import Index, Stock
@@ -32,6 +33,7 @@ __all__ = [
     "Pipeline",
     "Stock",
     "UnsuitableDataError",
+    "advise",
     "assess",
     "check",
     "diagnose",
@@ -49,6 +51,7 @@ _HOMES = {
     "Index": "_core.stock",
     "Pipeline": "_pipeline.schema",
     "Stock": "_core.stock",
+    "advise": "_advice.applying",
     "assess": "_fitting.assess",
     "check": "_pipeline.check",
     "diagnose": "_review.diagnostics",

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from msykit._contract.components import Curve, Estimator, Filter, PriorSource, Step, Summarizer
+    from msykit._contract.rule import Rule
 
 hookimpl = pluggy.HookimplMarker("msykit")
 _hookspec = pluggy.HookspecMarker("msykit")
@@ -79,6 +80,18 @@ def msykit_estimators() -> Sequence[type[Estimator]]:
     An estimator says what data and priors it needs and names its default components.
     `fit(problem)` returns a `Fit`, or raises `msykit.FitError`. With `Draws` it gets yearly
     status, projections and a retrospective; with `IndexFit`s, residual and hindcast checks too.
+    """
+    raise NotImplementedError
+
+
+@_hookspec
+def msykit_rules() -> Sequence[type[Rule]]:
+    """Rules for catch advice.
+
+    `advise(observed)` maps `Observations`, which have a row for each replicate, to the steps of
+    its calculation by name. Each step has a value for each replicate, and the step "advice" is the
+    catch. A replicate's advice must not depend on the other rows. A rule that lacks its data raises
+    `msykit.UnsuitableDataError`, and says what it needs.
     """
     raise NotImplementedError
 

@@ -14,8 +14,10 @@ from msykit._contract.components import (
     YearState,
 )
 from msykit._contract.forecaster import Forecaster
+from msykit._contract.rule import Observations, Rule
 from msykit._contract.windows import DepletionWindow
 from msykit._core.fit import Draws, Estimate, Fit, IndexFit, Summary
+from msykit._core.groups import group_of
 from msykit._core.info import RESILIENCE, nearest_resilience
 from msykit._core.named_columns import NamedColumns
 from msykit._core.prior import Prior
@@ -49,11 +51,13 @@ __all__ = [
     "MonteCarloFilter",
     "NamedColumns",
     "Noise",
+    "Observations",
     "Posterior",
     "Prior",
     "PriorSource",
     "Problem",
     "Quantity",
+    "Rule",
     "Settings",
     "Step",
     "StepOutput",
@@ -62,6 +66,7 @@ __all__ = [
     "Summary",
     "YearState",
     "column_key",
+    "group_of",
     "nearest_resilience",
     "read_records",
     "read_traits",

@@ -9,6 +9,7 @@ from msykit._conformance.checks import (
     check_estimator,
     check_filter,
     check_prior_source,
+    check_rule,
     check_step,
     check_summarizer,
 )
@@ -19,6 +20,7 @@ __all__ = [
     "check_estimator",
     "check_filter",
     "check_prior_source",
+    "check_rule",
     "check_step",
     "check_summarizer",
 ]

@@ -28,6 +28,7 @@ OUTCOMES = {
         "meeting/mitigation.csv": ("measure", {"closure", "careful release"}),
         "meeting/psa.csv": ("species", {"Invented thresher"}),
     },
+    "advice": {"advised/advice.csv": ("rule", {"precautionary"})},
     "diagnostics": {"review/advice.csv": ("rule", {"largest_safe", "rule_of_thumb"})},
 }
 

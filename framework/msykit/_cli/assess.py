@@ -15,6 +15,12 @@ def assess(
     method: Annotated[
         Names, by_name("A method to run. [default: those that the data allow]")
     ] = None,
+    headline: Annotated[
+        str | None, Option(metavar="METHOD", help="The method that gives the verdict and advice.")
+    ] = None,
+    rule: Annotated[
+        Names, by_name("A rule for advice. The first is recommended. [default: precautionary]")
+    ] = None,
     stocks: options.IdFile = None,
     stock: options.Selected = None,
     index: options.IndexFile = None,
@@ -51,14 +57,14 @@ def assess(
     ] = None,
     plugin: PluginFiles = None,
     diagnostics: Annotated[bool, Option("--diagnostics", help="Check each fit.")] = False,
-    project: Annotated[int | None, Option(metavar="YEARS", help="Project, and advise.")] = None,
+    project: Annotated[int | None, Option(metavar="YEARS", help="Project so many years.")] = None,
     project_catch: Annotated[list[float] | None, Option(help="A constant catch to try.")] = None,
     project_f: Annotated[list[float] | None, Option(help="A constant F/Fmsy to try.")] = None,
     probability: Annotated[
-        float | None, Option(help="Of green, for advice. [default: 0.6]")
+        float | None, Option(help="Of green, for the rule largest_safe. [default: 0.6]")
     ] = None,
     by_year: Annotated[
-        int | None, Option(metavar="YEAR", help="When advice must reach it.")
+        int | None, Option(metavar="YEAR", help="When largest_safe must reach it.")
     ] = None,
     manage_from: Annotated[
         int | None, Option(metavar="YEAR", help="When advice first applies.")
@@ -84,13 +90,17 @@ def assess(
     from msykit._pipeline.schema import Pipeline
 
     outlook = given(catch=project_catch, f_fmsy=project_f, probability=probability, by_year=by_year)
-    outlook |= given(manage_from=manage_from, interim_catch=interim_catch)
+    outlook |= given(interim_catch=interim_catch)
     if outlook and project is None:
         raise InputError("Options for projections need --project YEARS.")
+    if project is None:
+        keys |= given(manage_from=manage_from)
+    else:
+        keys["projection"] = given(years=project, manage_from=manage_from) | outlook
     keys["settings"] |= given(priors=prior, curve=curve, summarizer=summarizer, filters=filters)
     keys["settings"] |= given(no_filters=no_filter, method=_by_method(assignments or []))
     keys |= given(methods=method, plugins=plugin, diagnostics=diagnostics, seed=seed)
-    keys |= given(projection=None if project is None else {"years": project, **outlook})
+    keys |= given(headline=headline, rules=rule)
     pipeline = Pipeline._parse(keys, "Options")
     run_and_show(
         pipeline,

@@ -3,8 +3,11 @@
 from collections import Counter
 
 from msykit._cli.screen import say, show_step, show_table
+from msykit._core.reading import listed
 from msykit._core.wording import chance, label, number
 from msykit._pipeline.run import Results
+from msykit._report.advice import advice_in_words
+from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock, has_result
 
 _MOST_STOCKS = 200
@@ -30,6 +33,7 @@ def show_results(results: Results) -> None:
             f"{_WHOSE[mark]}."
         )
     _show_remarks(rows)
+    _show_advice([leading_row(group) for group in by_stock(rows)])
     for step in results._steps:
         show_step(step)
     for fault in results.faults:
@@ -95,6 +99,27 @@ def _show_side_by_side(groups: list[list[Row]], methods: list[str]) -> None:
             title += f"\nwarning: {', '.join(warned)}"
         lines.append([title, "\n".join(labels), *(cells[method] for method in methods)])
     show_table(["Stock", "", *methods], lines, ruled=True)
+
+
+def _show_advice(leaders: list[Row]) -> None:
+    """Each stock's verdict and recommended catch, and then the reasons where there is none."""
+    lines, reasons = [], dict[str, list[str]]()
+    for row in leaders[:_MOST_STOCKS]:
+        advice = advice_in_words(row)[0]
+        catch = advice.catch or ("as a change" if advice.change else "none")
+        by = [row["method"], row["verdict"]] if has_result(row) else ["", "no result"]
+        recent = number(row.get("recent_catch"))
+        lines.append([_title(row), *by, catch, recent, advice.change])
+        if catch == "none" and has_result(row):
+            reasons.setdefault(advice.detail, []).append(_title(row))
+    if not any(map(has_result, leaders)):
+        return
+    say(f"\nVerdict, and advice by the rule '{leaders[0]['_advice'][0]['rule']}'", "bold")
+    show_table(["Stock", "By", "Verdict", "Advised catch", "Recent catch", "Change"], lines)
+    for reason, stocks in reasons.items():
+        say(f"No advice for {listed(stocks)}: {reason}", "yellow")
+    if len(leaders) == 1 and not reasons:
+        say(advice_in_words(leaders[0])[0].detail)
 
 
 def _show_remarks(rows: list[Row]) -> None:

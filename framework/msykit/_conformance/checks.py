@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from msykit._conformance.examples import example_problems, example_stock, require, same, year_states
+from msykit._conformance.examples import (
+    example_observations,
+    example_problems,
+    example_stock,
+    require,
+    same,
+    year_states,
+)
 from msykit._contract.components import (
     Component,
     Curve,
@@ -17,6 +24,7 @@ from msykit._contract.components import (
     Step,
     Summarizer,
 )
+from msykit._contract.rule import Rule
 from msykit._core.errors import MsykitError
 from msykit._core.prior import Prior
 from msykit._core.quantity import STANDARD, Quantity
@@ -207,6 +215,35 @@ def _check_estimates(
         require(alike.any(), component, f"gives a {name} that depends on the units")
 
 
+def check_rule(rule: Rule, stock: Stock | None = None) -> None:
+    """A catch for each replicate, which follows the catch's unit and not the other replicates."""
+
+    def advice(**options: Any) -> Any:
+        observed = example_observations(rule, stock, **options)
+        try:
+            steps = _repeatable(rule, rule.advise, observed)
+        except MsykitError as error:
+            raise AssertionError(
+                f"'{rule.name}' gives no advice for this stock: {error}"
+            ) from error
+        require(isinstance(steps, Mapping) and "advice" in steps, rule, "has no step 'advice'")
+        for name, values in steps.items():
+            is_whole = np.shape(values) == (len(observed.catch),)
+            require(is_whole, rule, f"must give one value for each replicate in '{name}'")
+        words = rule.explain({name: values[0] for name, values in steps.items()})
+        require(isinstance(words, str) and words, rule, "does not explain its advice")
+        return steps["advice"]
+
+    plain = advice()
+    require(np.isfinite(plain).all(), rule, "gives a catch that is not finite")
+    require((plain >= 0).all(), rule, "gives a negative catch")
+    require(np.allclose(advice(unit=_UNIT), _UNIT * plain, 1e-6, 0), rule, "depends on the units")
+    require(np.allclose(advice(cpue_unit=_UNIT), plain, 1e-6, 0), rule, "depends on the units")
+    for row in (0, len(plain) - 1):
+        alone = advice(rows=slice(row, row + 1))
+        require(np.allclose(alone, plain[row], 1e-9, 0), rule, "depends on the other replicates")
+
+
 def check_step(step: Step) -> None:
     """Tables that are DataFrames and the same for the same seed, and figures that draw."""
     import pandas as pd
@@ -230,4 +267,5 @@ _ON_A_STOCK: list[tuple[type[Component], Any]] = [
     (Filter, check_filter),
     (Summarizer, check_summarizer),
     (Estimator, check_estimator),
+    (Rule, check_rule),
 ]

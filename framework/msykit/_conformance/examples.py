@@ -1,12 +1,14 @@
 """The example inputs of `msykit.testing`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from msykit._advice.observing import observe
 from msykit._contract.components import Component, Estimator, Problem, YearState
+from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import MsykitError
 from msykit._core.quantity import STANDARD, Quantity
 from msykit._core.simulate import simulate
@@ -15,7 +17,7 @@ from msykit._fitting.method import build_method
 from msykit._fitting.registry import get_registry
 
 _TRAITS = {"linf": 60.0, "k": 0.25, "a50": 3.0, "tmax": 15.0, "m": 0.25}
-_BATCH = 500
+_BATCH, _REPLICATES = 500, 20
 
 
 class Example(NamedTuple):
@@ -90,6 +92,28 @@ def year_states(problem: Problem, quantities: Mapping[str, Quantity]) -> Iterato
             catch=catch / 2 if year <= last else None,
             index=index if relative else None,
         )
+
+
+def example_observations(
+    rule: Rule,
+    stock: Stock | None,
+    unit: float = 1.0,
+    cpue_unit: float | None = None,
+    rows: slice = slice(None),
+) -> Observations:
+    """Noisy replicates of a stock's data, with made-up draws that run from collapse to plenty."""
+    rng, (one, _) = np.random.default_rng(1), observe(example_stock(stock, unit, cpue_unit))
+
+    def replicated(values: Any) -> Any:
+        return (values * rng.lognormal(0, 0.3, (_REPLICATES, values.shape[1])))[rows]
+
+    indices = {name: replicated(values) for name, values in one.indices.items()}
+    observed = Observations(one.years, replicated(one.catch), indices)
+    if not rule.needs_fit:
+        return observed
+    b_bmsy = replicated(np.geomspace(0.1, 3, _REPLICATES)[:, None] * np.ones(_BATCH))
+    at_fmsy = b_bmsy * replicated(np.full((1, _BATCH), np.nanmean(one.catch)))
+    return replace(observed, b_bmsy=b_bmsy, catch_at_fmsy=at_fmsy, fitted_indices=tuple(indices))
 
 
 def same(first: Any, second: Any) -> bool:

@@ -15,6 +15,9 @@ from msykit._core.limits import MAX_INDICES
 from msykit._core.series import Array, as_series, check_span, unbroken_catch, within
 from msykit._core.traits import TRAITS
 
+# Recent catch is the mean of so many years.
+RECENT_YEARS = 3
+
 
 @lru_cache(4096)
 def column_key(header: str) -> str:
@@ -167,6 +170,10 @@ class Stock:
         """The first and last year of the catch or, without catch, of the indices."""
         series = [self.years] if len(self.years) else [index.years for index in self.indices]
         return int(min(years[0] for years in series)), int(max(years[-1] for years in series))
+
+    @property
+    def _recent_catch(self) -> float:
+        return float(self.catch[-RECENT_YEARS:].mean()) if len(self.catch) else np.nan
 
     def trait(self, *names: str) -> float | None:
         """The number under the first of these names that the stock has, or their synonyms."""

@@ -52,22 +52,22 @@ def assess(
     recipe = build_method(
         registry_with(plugins),
         method,
-        priors=_listed(priors),
+        priors=listed(priors),
         curve=curve,
-        filters=_listed(filters),
-        no_filters=_listed(no_filters),
+        filters=listed(filters),
+        no_filters=listed(no_filters),
         summarizer=summarizer,
         **settings,
     )
     return fit_stock(stock, recipe, seed)
 
 
-def _listed(choices: Any) -> list[Any]:
+def listed(choices: Any) -> list[Any]:
     return list(choices) if isinstance(choices, list | tuple) else [choices]
 
 
 def registry_with(plugins: PluginPaths) -> Registry:
-    registry = get_registry(tuple(PluginFile.read(Path(path)) for path in _listed(plugins)))
+    registry = get_registry(tuple(PluginFile.read(Path(path)) for path in listed(plugins)))
     for fault in registry.faults:
         warnings.warn(fault, stacklevel=3)
     return registry

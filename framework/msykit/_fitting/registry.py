@@ -4,7 +4,7 @@ import inspect
 import re
 import tomllib
 import traceback
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, TypeVar
 
@@ -17,6 +17,8 @@ from msykit._contract.components import (
     Step,
     Summarizer,
 )
+from msykit._contract.rule import Rule
+from msykit._core.advice import DEFAULT_RULE
 from msykit._core.errors import InputError, MsykitError, suggest
 from msykit._fitting.plugins import PluginFile, Plugins, Provider, find_plugins
 
@@ -29,6 +31,7 @@ HOOKS: dict[type[Component], str] = {
     Curve: "msykit_dynamics",
     Filter: "msykit_filters",
     Summarizer: "msykit_summarizers",
+    Rule: "msykit_rules",
     Step: "msykit_steps",
 }
 
@@ -89,6 +92,15 @@ class Registry:
             who = f"The {culprits[-1].kind} '{culprits[-1].name}'"
             who += f" (from {provider.name})" if provider else ""
         return f"{who} raised {type(error).__name__}: {error}"
+
+
+def chosen_rules(registry: Registry, choices: Sequence[Choice]) -> list[Rule]:
+    """The rules in order, or else the default. The tables tell them apart by name alone."""
+    rules = [registry.create(Rule, choice) for choice in choices or [DEFAULT_RULE]]
+    names = [rule.name for rule in rules]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"the rule '{twice[0]}' is named twice. Name it once.")
+    return rules
 
 
 def split_choice(choice: Any) -> tuple[str, dict[str, Any]]:

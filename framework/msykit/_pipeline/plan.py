@@ -11,7 +11,7 @@ from msykit._core.info import StockInfo
 from msykit._core.reading import Reading
 from msykit._core.stock import Stock
 from msykit._fitting.method import Method, RefusedError, build_method
-from msykit._fitting.registry import split_choice
+from msykit._fitting.registry import chosen_rules, split_choice
 from msykit._pipeline.scenarios import BASE, expand
 from msykit._pipeline.schema import Choices, Layer, Pipeline, map_paths
 from msykit._reading.description import describe_stock
@@ -50,10 +50,17 @@ class Plan:
         pipeline = self.pipeline
         known = self.registry.classes(Estimator)
         by_default = [name for name, method in known.items() if not method.only_when_named]
+        self.headline = pipeline.headline and pipeline.headline.lower()
+        # A method that runs only when named is named by being made the headline.
+        by_default += [name for name in known if name == self.headline]
         names = [name.lower() for name in pipeline.methods] or by_default
         self.methods, key = list(dict.fromkeys(names)), "methods"
         try:
             self._estimators = [self.registry.lookup(Estimator, name) for name in self.methods]
+            key = "headline"
+            self._check_headline()
+            key = "rules"
+            self.rules = chosen_rules(self.registry, pipeline.rules)
             key = "step"
             self.steps = pipeline._steps(self.registry)
         except InputError as error:
@@ -70,6 +77,27 @@ class Plan:
             raise InputError("\n".join(faults))
         if faults := list(self._layer_faults(self._stacks())):
             raise InputError("\n".join(faults[:20]))
+
+    def _check_headline(self) -> None:
+        if self.headline is not None and self.headline not in self.methods:
+            self.registry.lookup(Estimator, self.headline)
+            raise InputError(
+                f"the headline '{self.headline}' is not among the methods that are run "
+                f"({', '.join(self.methods)}). Add it to them, or choose one of them."
+            )
+
+    @property
+    def manage_from(self) -> int | None:
+        """The first year of management, if the pipeline or its projection names one."""
+        outlook = self.pipeline.projection
+        return (outlook and outlook.manage_from) or self.pipeline.manage_from
+
+    @property
+    def outlook(self) -> dict[str, Any] | None:
+        """The projection's settings, if there is one."""
+        if (outlook := self.pipeline.projection) is None:
+            return None
+        return outlook.model_dump() | {"manage_from": self.manage_from}
 
     def _stacks(self) -> Iterator[tuple[tuple[str, ...], list[Layer]]]:
         for name, layer in self.pipeline.stock.items():

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from msykit._core.errors import InputError, MsykitError
+from msykit._core.verdict import verdict_for
 from msykit._pipeline.backends import on_this_machine
 from msykit._storage.folder import OutputFolder
+from msykit._storage.headline import across_scenarios, in_order_of_lead
 from msykit._storage.layout import (
     FITS,
     FORMAT_VERSION,
@@ -21,7 +23,7 @@ from msykit._storage.layout import (
     files_for,
     slot_of,
 )
-from msykit._storage.tables import Row, across_scenarios, by_stock
+from msykit._storage.tables import Row, by_stock, has_result
 
 if TYPE_CHECKING:
     from msykit._core.assessment import Assessment
@@ -45,7 +47,7 @@ class _Page(NamedTuple):
     def files(self, faults: list[str]) -> dict[str, bytes]:
         from msykit._report import pages
 
-        saved = sorted((x for x in self.rows if "file" in x), key=lambda row: -row["_precedence"])
+        saved = in_order_of_lead([row for row in self.rows if "file" in row])
         fits = _saved(self.home, saved, faults)
         files = pages.stock_page(self.rows, fits, faults, self.scenarios, self.figures)
         if self.scenarios and self.scenarios[0]["scenario"] == self.rows[0]["scenario"]:
@@ -155,6 +157,8 @@ def _record(out: Path) -> Record:
         if (version := values["format_version"]) <= FORMAT_VERSION:
             record = Record(**values)
             list(map(slot_of, record.rows))
+            for row in filter(has_result, record.rows):
+                row.setdefault("verdict", verdict_for(row.get("p_overfished")))
             return record
     except (OSError, ValueError, TypeError, KeyError):
         raise InputError(

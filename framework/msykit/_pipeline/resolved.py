@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from msykit._fitting.registry import describe
 from msykit._fitting.versions import library_versions
 from msykit._pipeline.plan import Plan
 from msykit._pipeline.schema import Output, Provenance, relative_path
@@ -21,6 +22,7 @@ def resolved_text(plan: Plan, output: Output) -> bytes:
     update = {
         "seed": pipeline.seed,
         "methods": tuple(plan.methods),
+        "rules": tuple(map(describe, plan.rules)),
         "diagnostics": pipeline.diagnostics,
         "settings": pipeline.settings.model_copy(
             update={"method": pipeline.settings.method | methods}

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from msykit._core.errors import InputError, MsykitError
 from msykit._core.settings import Settings
 from msykit._fitting.versions import code_digest
-from msykit._pipeline import resolved
+from msykit._pipeline import advice, resolved
 from msykit._pipeline.backends import on_this_machine
 from msykit._pipeline.cluster import on_cluster
 from msykit._pipeline.plan import Plan
@@ -21,7 +21,7 @@ from msykit._pipeline.schema import Execution, Output, Pipeline
 from msykit._pipeline.steps import rows_of, write_step
 from msykit._pipeline.store import FitStore
 from msykit._pipeline.task import Task, perform, without_result
-from msykit._storage import plain_json, tables
+from msykit._storage import headline, plain_json, tables
 from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
 from msykit._storage.layout import FITS, RECORD, UNFINISHED, WORKBOOK, Record, Slot, files_for
@@ -109,9 +109,9 @@ class _Run:
         self._step_tables: dict[str, Rows] = {}
         self._results = Results(output.dir, [*plan.notes, *resolved.changes_since(plan)])
         pipeline = plan.pipeline
-        reviews = ["diagnostics"] * pipeline.diagnostics
-        reviews += ["kobe2", "advice"] * bool(pipeline.projection)
-        self._table_names = [] if pipeline.data is None else ["summary", "timeseries", *reviews]
+        asked = {"diagnostics": pipeline.diagnostics, "kobe2": bool(pipeline.projection)}
+        names = [name for name in tables.NAMES if asked.get(name, True)]
+        self._table_names = [] if pipeline.data is None else names
 
     def go(self) -> Results:
         folder, output, results = self._folder, self._output, self._results
@@ -125,6 +125,7 @@ class _Run:
             self._run_steps(own)
             self._fit()
             self._begin()
+            self._conclude()
             record = self._write_tables()
             folder.remove(UNFINISHED)
             if output.report:
@@ -164,7 +165,7 @@ class _Run:
             method.settings(),
             pipeline.seed,
             pipeline.diagnostics,
-            pipeline.projection.model_dump() if pipeline.projection else None,
+            plan.outlook,
             plan.plugin_files,
             code_digest(method),
             tuple(map(plan.digests.get, method.files)),
@@ -203,13 +204,30 @@ class _Run:
         if name == "summary":
             columns = tables.summary_columns(rows)
             return chain([columns], (list(map(row.get, columns)) for row in rows))
-        agreement = tables.agreement_rows(rows) if name == "diagnostics" else []
-        return chain(self._store.table(name, self._slots), agreement)
+        if name == "advice_steps":
+            return advice.step_rows(rows)
+        return chain([[*tables.KEYS, *tables.DETAILS[name]]], self._long_rows(name))
+
+    def _long_rows(self, name: str) -> Rows:
+        """They are read a fit at a time, so that a table's size does not count against memory."""
+        for group in tables.by_stock(self._results._rows):
+            for row in group:
+                yield from self._store.details(name, row)
+            if name == "advice":
+                yield from advice.advice_rows(group)
+        if name == "diagnostics":
+            yield from headline.agreement_rows(self._results._rows)
+
+    def _conclude(self) -> None:
+        """Choose each stock's headline, and advise from it."""
+        plan, results = self._plan, self._results
+        results._rows = rows = [self._store.rows[slot] for slot in self._slots]
+        headline.compare_methods(rows, plan.headline)
+        results.notes += headline.passed_over(rows, plan.headline)
+        results.faults += advice.add_advice(rows, plan, self._folder.path, self._execution.jobs)
 
     def _write_tables(self) -> Record:
         folder, results = self._folder, self._results
-        results._rows = [self._store.rows[slot] for slot in self._slots]
-        tables.compare_methods(results._rows)
         for name in self._table_names:
             folder.write(f"{name}.csv", csv_chunks(self._table(name)))
         if self._output.excel:

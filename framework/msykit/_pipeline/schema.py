@@ -84,6 +84,9 @@ class Pipeline(Settings):
     seed: int = Field(default=1, ge=0, lt=2**63)
     plugins: Annotated[tuple[Path, ...], _listed] = ()
     methods: Names = ()
+    headline: str | None = None
+    rules: Annotated[tuple[Choice, ...], _listed] = ()
+    manage_from: int | None = None
     select: Names = ()
     diagnostics: bool = False
     data: DataFiles | None = None

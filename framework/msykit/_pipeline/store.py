@@ -2,14 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from msykit._pipeline.task import Outcome
 from msykit._storage.folder import PRIVATE, OutputFolder
 from msykit._storage.layout import FITS, Slot
-from msykit._storage.tables import DETAILS, KEYS, Row
+from msykit._storage.tables import KEYS, Row
 from msykit._storage.writing import file_digest, write_whole
 
 
@@ -54,12 +53,12 @@ class FitStore:
             write_whole(self._record_path(slot), [_digest(text), b"\n", text])
         self.rows[slot] = row
 
-    def table(self, name: str, slots: list[Slot]) -> Iterator[list[Any]]:
-        """A long table, read a fit at a time, so that its size does not count against memory."""
-        yield [*KEYS, *DETAILS[name]]
-        for slot in (slot for slot in slots if "file" in self.rows[slot]):
-            keys = [slot.stock, slot.method, slot.scenario]
-            yield from (keys + row for row in self._record(slot)["details"].get(name, ()))
+    def details(self, name: str, row: Row) -> list[list[Any]]:
+        """The lines that a row's fit has in one of the long tables."""
+        if "file" not in row or name not in ("timeseries", *row["_tables"]):
+            return []
+        slot, keys = Slot(row["scenario"], row["stock"], row["method"]), [row[x] for x in KEYS]
+        return [keys + line for line in self._record(slot)["details"].get(name, ())]
 
 
 def _digest(text: bytes) -> bytes:

@@ -3,6 +3,8 @@
 Case, spacing, punctuation and a unit in brackets do not count.
 """
 
+from msykit._core.groups import GROUP_HEADERS
+
 _YEAR = ("yr", "years", "fishing year", "season", "period")
 _STOCK = ("stock id", "stock name", "stock code", "stocks", "FishStock", "StockKeyLabel")
 
@@ -73,5 +75,5 @@ TRAIT_NAMES = {
     "stock": ("stock id", "stock name"),
     "species": ("scientific name", "latin name", "taxon"),
     "common_name": ("english name", "name"),
-    "group": ("taxon group", "species group"),
+    "group": GROUP_HEADERS,
 }

@@ -226,7 +226,7 @@ class SeriesTable:
         to the one that took its place, as if both had one scale.
         """
         own = {stock: self._naming_column(rows) for stock, rows in self._groups.items()}
-        usual, found = next(filter(None, own.values()), None), {}
+        usual, found = next(filter(None, own.values()), None), dict[str, dict[str, Rows]]()
         for stock, rows in self._groups.items():
             column = own[stock] or usual
             parts = self._parted(rows, column) if column else {}

@@ -13,17 +13,18 @@ import jinja2
 from msykit._core import wording
 from msykit._core.version import __version__
 from msykit._report import kobe_map
+from msykit._report.advice import advice_in_words, verdict_in_words
 from msykit._review.kobe import QUADRANTS
 from msykit._storage import layout
+from msykit._storage.headline import leading_row
 from msykit._storage.layout import Slot
-from msykit._storage.tables import Row, by_stock
+from msykit._storage.tables import NAMES, Row, by_stock
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from msykit._core.assessment import Assessment
 
-_TABLES = ("summary", "timeseries", "diagnostics", "kobe2", "advice")
 _FIGURES = (
     "overview",
     "index_fit",
@@ -50,6 +51,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(number=wording.number, label=wording.label, chance=wording.chance)
     environment.globals.update(version=__version__, page_of=layout.page_of, quadrants=QUADRANTS)
+    environment.globals.update(advice_in_words=advice_in_words, verdict_in_words=verdict_in_words)
     return environment
 
 
@@ -73,17 +75,21 @@ def kobe_figure(placed: list[Row], figures: str) -> dict[str, bytes]:
 
 def front_page(record: layout.Record, faults: list[str]) -> bytes:
     placed = headlines(record.rows)
-    reviews = {name for row in record.rows for name in row.get("_tables", ())}
+    written = {name for row in record.rows for name in row.get("_tables", ())}
+    written |= {"summary", "timeseries"}
+    if any("_advice" in row for row in record.rows):
+        written |= {"advice", "advice_steps"}
+    leaders = [leading_row(group) for group in by_stock(record.rows)]
     return _render(
         "index.html",
         groups=_by_stock_with_headline_first(record.rows),
         statuses=Counter(row["status"] for row in record.rows),
-        placed=Counter(row["quadrant"] for row in placed),
+        verdicts=Counter(row.get("verdict") for row in leaders if row["scenario"] == "base"),
         kobe=kobe_map.lay_out(placed),
         several_scenarios=any(row["scenario"] != "base" for row in record.rows),
         record=record,
         notes=[*faults, *record.notes],
-        tables=[name for name in _TABLES if record.rows and name in {*_TABLES[:2], *reviews}],
+        tables=[name for name in NAMES if record.rows and name in written],
     ).encode()
 
 
@@ -123,6 +129,7 @@ def stock_page(
     page = _render(
         "stock.html",
         rows=rows,
+        leader=leading_row(rows),
         sections=sections,
         faults=faults,
         overlay=overlay,

@@ -1,26 +1,24 @@
 """An assessment in plain words."""
 
 from msykit._core.assessment import Assessment
+from msykit._core.verdict import LIKELY, UNLIKELY
 from msykit._core.wording import chance, with_limits
 from msykit._review.kobe import QUADRANTS, quadrant, shares
 
-_UNDECIDED = (0.35, 0.65)
 _LONG_ENOUGH = 0.75
 
 
 def cannot_tell(fit: Assessment) -> str:
     """What the data leave open, and what would help; or nothing, if they point one way."""
     chances = {"overfished": fit.p_overfished, "subject to overfishing": fit.p_overfishing}
-    undecided = [
-        what for what, p in chances.items() if p is not None and _UNDECIDED[0] <= p <= _UNDECIDED[1]
-    ]
+    undecided = [what for what, p in chances.items() if p is not None and UNLIKELY <= p <= LIKELY]
     if not undecided:
         return ""
     stock, helps = fit.stock, []
     covered = len({year for index in stock.indices for year in index.years})
     if not covered:
         helps.append("an index of abundance, from a survey or from catch rates")
-    elif not fit.data.attrs.get("uses_index", not fit.data.attrs["catch_only"]):
+    elif not fit._uses_index:
         helps.append("a method that uses the stock's index")
     elif covered < _LONG_ENOUGH * len(stock.years):
         helps.append("an index that reaches back to the early years of the fishery")

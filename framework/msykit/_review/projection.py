@@ -5,20 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from msykit._contract.forecaster import Forecaster
+from msykit._core.advice import ADVICE_COLUMNS, Advice
 from msykit._core.assessment import Assessment
-from msykit._core.errors import InputError
 from msykit._core.fit import median_and_limits
 from msykit._fitting.assess import PluginPaths, blamed, recipe_of
 from msykit._review.futures import Futures
 from msykit._review.outlook import Outlook
+from msykit._review.projected_advice import PROJECTED_RULES, projected_advice
 
 _SHARES_OF_MSY = (0, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5)
-_HIGHEST_SHARE = 20
-_ADVICE_COLUMNS = ["rule", "catch", "f_fmsy", "share_of_msy", "detail"]
 
 
 def project(
@@ -34,7 +31,7 @@ def project(
     method = recipe_of(fit, plugins)
     if "r" not in fit.draws:
         reason = f"{fit.method} gives no biomass trajectories, so there is nothing to project."
-        advice = pd.DataFrame([("none", *[math.nan] * 3, reason)], columns=_ADVICE_COLUMNS)
+        advice = _advice_table(fit, [Advice("none", reason)])
         return replace(fit, tables={**fit.tables, "advice": advice})
     with blamed(method.registry):
         forecaster = method.estimator.forecaster(fit, method.curve)
@@ -43,10 +40,19 @@ def project(
         matrix = [
             row for name, levels in strategies.items() for row in _matrix(futures, name, levels)
         ]
-        rules = [_largest_safe(fit, futures, outlook), _rule_of_thumb(fit, forecaster)]
-    tables = {"kobe2": pd.DataFrame(matrix), "advice": pd.DataFrame(rules, columns=_ADVICE_COLUMNS)}
+        rules = projected_advice(forecaster, futures, outlook)
+    tables = {"kobe2": pd.DataFrame(matrix), "advice": _advice_table(fit, rules)}
     remarks = dict.fromkeys((*fit.notes, *futures.notes, *notes))
     return replace(fit, tables={**fit.tables, **tables}, notes=tuple(remarks))
+
+
+def _advice_table(fit: Assessment, projected: Sequence[Advice]) -> pd.DataFrame:
+    """These rows take the place of an earlier projection's. Those of `advise` stay."""
+    rows = [one.cells() for one in projected]
+    if (earlier := fit.tables.get("advice")) is not None:
+        others = earlier[~earlier["rule"].isin(PROJECTED_RULES)].reindex(columns=ADVICE_COLUMNS)
+        rows += others.to_numpy(dtype=object).tolist()
+    return pd.DataFrame(rows, columns=ADVICE_COLUMNS)
 
 
 def _strategies(fit: Assessment, outlook: Outlook) -> tuple[dict[str, Sequence[float]], list[str]]:
@@ -78,46 +84,3 @@ def _matrix(futures: Futures, strategy: str, levels: Sequence[float]) -> Iterato
                 "b_bmsy_low": low,
                 "b_bmsy_high": high,
             }
-
-
-def _largest_safe(fit: Assessment, futures: Futures, outlook: Outlook) -> tuple[Any, ...]:
-    year = int(futures.years[-1]) if outlook.by_year is None else outlook.by_year
-    if not futures.first_managed <= year <= futures.years[-1]:
-        raise InputError(
-            f"by_year = {year} is outside the projection, "
-            f"{futures.first_managed}-{futures.years[-1]}. "
-            "Change it, or project more years."
-        )
-    absolute = "k" in fit.estimates
-    unit = fit.estimates["msy"].value if absolute else 1.0
-
-    def is_safe(level: float) -> bool:
-        paths = futures.under("catch" if absolute else "f_fmsy", level)
-        b_bmsy, f_fmsy = (path[year - futures.years[0]] for path in paths)
-        return bool(np.mean((b_bmsy >= 1) & (f_fmsy <= 1)) >= outlook.probability)
-
-    goal = f"the green quadrant in {year} with probability {outlook.probability:g}"
-    goal += f", if it applies from {futures.first_managed}"
-    if not is_safe(0):
-        return "largest_safe", *[math.nan] * 3, f"Even with no fishing, the stock misses {goal}."
-    low, high = 0.0, _HIGHEST_SHARE * unit if absolute else 2.0
-    for _ in range(20):
-        middle = (low + high) / 2
-        low, high = (middle, high) if is_safe(middle) else (low, middle)
-    if absolute:
-        detail = f"The largest constant catch that reaches {goal}."
-        return "largest_safe", low, math.nan, low / unit, detail
-    detail = f"The largest constant F/Fmsy that reaches {goal}. The method has no absolute scale."
-    return "largest_safe", math.nan, low, math.nan, detail
-
-
-def _rule_of_thumb(fit: Assessment, forecaster: Forecaster) -> tuple[Any, ...]:
-    absolute = "k" in fit.estimates
-    msy, b_bmsy = fit.estimates[fit._in_place_of("msy")], fit.estimates["b_bmsy"].value
-    depletion = np.full_like(forecaster.r, b_bmsy) * forecaster.bmsy
-    recruitment = float(np.median(2 * forecaster.fmsy(depletion) / forecaster.r))
-    catch = msy.low * min(1, b_bmsy) * min(1, recruitment)
-    detail = "The lower limit of MSY"
-    detail += f", times B/Bmsy ({b_bmsy:.2f})" if b_bmsy < 1 else ""
-    detail += f", times {recruitment:.2f} for reduced recruitment." if recruitment < 1 else "."
-    return "rule_of_thumb", catch if absolute else math.nan, math.nan, catch / msy.value, detail

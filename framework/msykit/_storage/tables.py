@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
+from msykit._core.advice import ADVICE_COLUMNS
 from msykit._core.compatibility import ESTIMATE_COLUMNS, PRIOR_COLUMNS
 from msykit._core.prior import DEPLETION_PRIORS, Prior
 from msykit._review import check, kobe
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 KEYS = ["stock", "method", "scenario"]
+NAMES = ("summary", "timeseries", "diagnostics", "kobe2", "advice", "advice_steps")
 DETAILS = {
     "timeseries": ["year", "quantity", "estimate", "low", "high"],
     "diagnostics": check.COLUMNS,
@@ -23,7 +25,7 @@ DETAILS = {
         *("catch", "f_fmsy", "year", "p_no_overfishing", "p_not_overfished", "p_green"),
         *("b_bmsy", "b_bmsy_low", "b_bmsy_high"),
     ],
-    "advice": ["rule", "catch", "f_fmsy", "share_of_msy", "detail"],
+    "advice": ADVICE_COLUMNS,
 }
 _ESTIMATES = ("r", "k", "msy", "fmsy", "bmsy", "b_bmsy", "f_fmsy")
 _CHANCES = ("p_overfished", "p_overfishing")
@@ -42,6 +44,7 @@ _SUMMARY = [
     *_STATISTICS,
     "file",
     *_CHANCES,
+    *("verdict", "advice", "recent_catch"),
 ]
 
 
@@ -64,8 +67,9 @@ def summary_row(fit: Assessment) -> Row:
         row["year"] = int(fit.data["year"].values[-1]) if "year" in fit.data else fit.stock.span[1]
         row["quadrant"] = kobe.quadrant(own["b_bmsy"], own["f_fmsy"])
     row |= {name: p for name in _CHANCES if (p := getattr(fit, name)) is not None}
+    row |= {"verdict": fit.verdict, "_converged": fit.converged}
     row["_compared"] = bool(fit.data.attrs.get("counts_in_agreement", True))
-    row["_from_index"] = bool(fit.data.attrs.get("uses_index", not fit.data.attrs["catch_only"]))
+    row["_from_index"] = fit._uses_index
     if fit.data.attrs["catch_only"]:
         row["status_from"] = f"{fit.priors['end'].origin} prior"
     statistics = {name: fit.statistics[name] for name in _STATISTICS if name in fit.statistics}
@@ -89,10 +93,6 @@ def prior_columns(priors: Mapping[str, Prior]) -> Row:
     return row
 
 
-def _is_compared(row: Row) -> bool:
-    return "quadrant" in row and row.get("_compared", True)
-
-
 def detail_rows(fit: Assessment) -> dict[str, list[list[Any]]]:
     """A fit's rows in each of the long tables, without the keys."""
     rows = {"timeseries": fit._timeseries_rows()}
@@ -106,43 +106,7 @@ def by_stock(rows: Iterable[Row]) -> Iterator[list[Row]]:
     return (list(group) for _, group in groupby(rows, lambda row: (row["scenario"], row["stock"])))
 
 
-def compare_methods(rows: list[Row]) -> None:
-    """Mark each stock's headline result, and whether its methods agree."""
-    for group in by_stock(rows):
-        results = list(filter(has_result, group))
-        agree = kobe.agree([row["quadrant"] for row in results if _is_compared(row)])
-        headline = max(results, key=lambda row: row["_precedence"], default=None)
-        for row in results:
-            row |= {"methods_agree": agree, "headline": row is headline}
-
-
-def agreement_rows(rows: list[Row]) -> list[list[Any]]:
-    """The lines of the diagnostics table on agreement between methods."""
-    lines = []
-    for group in by_stock(rows):
-        placed = list(filter(_is_compared, group))
-        detail = "; ".join(f"{row['method']}: {row['quadrant']} in {row['year']}" for row in placed)
-        detail += "." if len(placed) > 1 else ". No other method gives a status to compare."
-        count = len({row["quadrant"] for row in placed})
-        for row in placed:
-            keys = [row[key] for key in KEYS]
-            lines.append([*keys, "agreement", "quadrant", "", count, row["methods_agree"], detail])
-    return lines
-
-
 def summary_columns(rows: list[Row]) -> list[str]:
     """The standard columns, then any that plugins add."""
     extra = (key for row in rows for key in row if not key.startswith("_"))
     return list(dict.fromkeys([*_SUMMARY, *extra]))
-
-
-def across_scenarios(rows: list[Row]) -> dict[str, list[Row]]:
-    """For each stock that has status in several scenarios, a row for each: by the method that
-    leads the first if that is there, and else by its own headline."""
-    found: dict[str, list[Row]] = {}
-    for group in by_stock(rows):
-        if placed := [row for row in group if "quadrant" in row]:
-            own = found.setdefault(group[0]["stock"], [])
-            leader = own[0]["method"] if own else None
-            own.append(max(placed, key=lambda row: (row["method"] == leader, row["_precedence"])))
-    return {stock: own for stock, own in found.items() if len(own) > 1}

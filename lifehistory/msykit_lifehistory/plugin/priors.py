@@ -6,7 +6,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from msykit import InputError
-from msykit.plugin import Prior, PriorSource, Stock
+from msykit.plugin import Prior, PriorSource, Stock, group_of
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.population.rmax import (
@@ -18,7 +18,7 @@ from msykit_lifehistory.population.rmax import (
     rmax_of,
 )
 from msykit_lifehistory.population.uncertainty import DRAWS, MAX_DRAWS, draw_r, log_sd
-from msykit_lifehistory.traits.groups import OTHER, TETRAPODS, group_of
+from msykit_lifehistory.traits.groups import OTHER, TETRAPODS
 from msykit_lifehistory.traits.imputation import TooFewTraitsError
 from msykit_lifehistory.traits.species import Species, checked
 

@@ -1,4 +1,4 @@
-"""What kind of animal the words in a `group` column mean."""
+"""The kinds of animal that `msykit.plugin.group_of` tells apart."""
 
 import re
 
@@ -7,54 +7,12 @@ PINNIPED, MAMMAL, OTHER = "pinniped", "mammal", "other"
 MAMMALS = (PINNIPED, MAMMAL)
 TETRAPODS = (TURTLE, BIRD, *MAMMALS)
 
-# The first that matches wins, so that a whale shark is a shark and a dolphin fish a fish.
-_WORDS = (
-    (
-        OTHER,
-        r"(shell|star|jelly|cuttle|cray|craw) ?fish(es)?|invertebrate|cephalopod\w*|crustace\w*",
-    ),
-    (FISH, r"ray finned|dolphin fish|bony"),
-    (
-        SHARK,
-        r"shark|ray|\w+ray|skate|manta|(dog|saw|guitar|wedge)fish(es)?|batoid\w*|chimaer\w*|selach\w*"
-        r"|elasmo\w*|chondrich\w*|holocephal\w*|cartilaginous|(carcharhin|sphyrn|alopi|mobul|dasyat"
-        r"|lamn|squal|squatin|hexanch|orectolob|heterodont|pristiophor|raj|myliobat|torpedin"
-        r"|rhinoprist|rhinobat|prist)(iformes|idae)",
-    ),
-    (TURTLE, r"\w*turtle|testudin\w*|chelon\w*|dermochel\w*|reptil\w*|sea snake"),
-    (
-        BIRD,
-        r"\w*bird|aves|avian|albatross(es)?|petrel|shearwater|fulmar|prion|penguin|gull|tern|skua|auk"
-        r"|alcid|puffin|guillemot|cormorant|shag|gannet|boob(y|ies)|pelican|duck|(procellari|diomede"
-        r"|sphenisc|charadri|sul|pelecan|anser|gavi|phaethont|lar|alc)(iformes|idae)",
-    ),
-    (PINNIPED, r"seal|sea ?lion|walrus(es)?|pinniped\w*|phocid\w*|otari\w*"),
-    (
-        MAMMAL,
-        r"mammal\w*|cetacea\w*|cetartiodactyla|dolphin|porpoise|whale|orca|odontocet\w*|mysticet\w*"
-        r"|delphin\w*|phocoen\w*|balaen\w*|ziphi\w*|sireni\w*|dugong|manatee|otter",
-    ),
-    (
-        FISH,
-        r"\w*fish(es)?|teleost\w*|actinopteryg\w*|osteichth\w*|pisces|tuna|marlin|mackerel|herring"
-        r"|sardine|anchov(y|ies)|cod|hake|gadoid|salmon\w*|eel|grouper|snapper|bream|sturgeon|scombrid"
-        r"|(perc|scombr|istiophor|xiphi|carang|clupe|gad|pleuronect|scorpaen|anguill|tetraodont|belon"
-        r"|beryc|lampr|lophi|mugil|acipenser|aulop|ze|spar|serran|lutjan|coryphaen)(iformes|idae)",
-    ),
-)
 # These grow so fast that their L∞ and k look like a small fish's in millimetres.
 _FAST_GIANTS = re.compile(
     r"marlin|(bill|sail|spear|sword|dolphin|sun)fish|tuna|wahoo|makaira|istio|kajikia|tetrapturus"
     r"|xiphi|thunnus|coryphaena|acanthocybium|\bmola\b",
     re.IGNORECASE,
 )
-
-
-def group_of(text: str) -> str:
-    """One of the kinds above; OTHER for words that are not known, and "" for none."""
-    words = " ".join(re.findall(r"[^\W\d_]+", text.lower()))
-    kinds = (kind for kind, pattern in _WORDS if re.search(rf"\b({pattern})s?\b", words))
-    return next(kinds, "" if words in ("", "na", "n a", "nan") else OTHER)
 
 
 def is_fast_giant(names: str) -> bool:

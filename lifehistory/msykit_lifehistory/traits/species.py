@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from msykit_lifehistory.traits.groups import FISH, TETRAPODS, group_of, is_fast_giant
+from msykit.plugin import group_of
+from msykit_lifehistory.traits.groups import FISH, TETRAPODS, is_fast_giant
 
 # Traits by name: numbers, or columns of draws.
 Traits = Mapping[str, Any]

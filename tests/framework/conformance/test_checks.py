@@ -14,6 +14,7 @@ from msykit.plugin import (
     Fit,
     Prior,
     PriorSource,
+    Rule,
     Step,
     StepOutput,
     Summarizer,
@@ -73,6 +74,10 @@ def fitting(msy):
     )
 
 
+def advising(catch):
+    return broken(Rule, advise=lambda self, observed: {"advice": catch(observed)})
+
+
 def in_place(values):
     values *= 0.5
     return values
@@ -113,6 +118,15 @@ def in_place(values):
         (fitting(lambda catch: (next(CALLS), 0, 1e12)), "different answers"),
         (fitting(lambda catch: (np.inf, 0, 1)), "not finite"),
         (fitting(lambda catch: in_place(catch)[:3]), "changes its inputs"),
+        (broken(Rule, advise=lambda self, seen: {"tac": seen.last_catch}), "no step 'advice'"),
+        (advising(lambda seen: seen.last_catch[:1]), "one value for each replicate"),
+        (advising(lambda seen: seen.last_catch * np.nan), "not finite"),
+        (advising(lambda seen: -seen.last_catch), "negative"),
+        (advising(lambda seen: seen.last_catch + 5000), "depends on the units"),
+        (advising(lambda seen: seen.indices["index"][:, -1]), "depends on the units"),
+        (advising(lambda seen: seen.last_catch / 2 + seen.last_catch.mean()), "other replicates"),
+        (advising(lambda seen: in_place(seen.catch)[:, -1]), "changes its inputs"),
+        (advising(lambda seen: seen.last_catch * next(CALLS)), "different answers"),
         (
             broken(
                 Step,

@@ -20,7 +20,7 @@ def test_the_workbook_and_figures_for_a_paper(cli, tmp_path):
     arguments = ["catch.csv", "--stocks", "id.csv", "--method", "amsy", "--out", "out"]
     cli("assess", *arguments, "--excel", "--figures", "svg")
     book, table = openpyxl.load_workbook(tmp_path / "out/results.xlsx"), "summary"
-    assert book.sheetnames == [table, "timeseries"]
+    assert book.sheetnames == [table, "timeseries", "advice", "advice_steps"]
     assert book[table].freeze_panes
     cells = {head.value: cell for head, cell in zip(*book[table].rows, strict=True)}
     assert (cells["stock"].value, cells["stock"].data_type) == ("=Bacalhão", "s")

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import msykit
+from msykit._core.verdict import VERDICTS
 from tests.helpers import quick_run, write_study
 
 HOSTILE = r"<b>A&B</b>/..\x"
@@ -57,6 +58,21 @@ def test_the_demo_has_every_part_and_no_broken_link(demo):
     pages = list(demo.rglob("*.html"))
     assert len(pages) == 5
     assert all((page.parent / link).is_file() for page in pages for link in links_in(page))
+
+
+def test_the_front_page_counts_an_unknown_stock_as_unknown(tmp_path):
+    ends = {"low": (0.1, 0.3), "unsure": (0.3, 0.7), "high": (0.7, 0.9), "higher": (0.8, 0.95)}
+    stocks = [
+        msykit.simulate(name).stock.replace(end=end, index=None) for name, end in ends.items()
+    ]
+    out = quick_run(
+        write_study(tmp_path, stocks), tmp_path / "out", report=True, methods=["calibrated"]
+    ).out
+    counts = re.findall(
+        r'>([a-z ]+)</span></td><td>[^<]*</td><td class="number">(\d+)',
+        (out / "index.html").read_text("utf-8"),
+    )
+    assert dict(counts) == {"overfished": "1", "unknown": "1", "not overfished": "2"}
 
 
 def test_a_catch_only_page_says_what_status_rests_on(demo):
@@ -116,9 +132,13 @@ def test_sorting_searching_and_links_in_a_browser(demo):
         assert not table.locator("th button").first.is_visible()
         page.emulate_media(media="screen")
         rows = table.locator("tbody tr:visible:not(.beneath)")
-        table.locator("[data-filter=quadrant]").select_option("green")
-        assert rows.locator("a").all_inner_texts() == ["sim-recovering"]
-        table.locator("[data-filter=quadrant]").select_option("")
+        leaders = pd.read_csv(demo / "summary.csv").query("headline == True")
+        for column, values in {"quadrant": ("red", "green"), "verdict": VERDICTS}.items():
+            for value in values:
+                table.locator(f"[data-filter={column}]").select_option(label=value)
+                expected = leaders.loc[leaders[column] == value, "stock"]
+                assert set(rows.locator("a").all_inner_texts()) == set(expected)
+            table.locator(f"[data-filter={column}]").select_option("")
         table.locator("[data-filter=warning]").select_option("headline")
         assert rows.count() == 0
         table.locator("[data-filter=warning]").select_option("")

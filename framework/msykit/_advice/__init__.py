@@ -1,0 +1,1 @@
+"""Apply rules to a stock and its headline fit."""

@@ -1,0 +1,69 @@
+"""What a rule is shown of a real stock and its fit."""
+
+import numpy as np
+
+from msykit._contract.rule import Observations
+from msykit._core.assessment import Assessment
+from msykit._core.errors import UnsuitableDataError
+from msykit._core.series import Array
+from msykit._core.stock import Stock
+
+# A draw in which an index implies no fishing, or less than none, counts as this F/Fmsy.
+_LEAST_F_FMSY = 1e-3
+
+
+def observe(stock: Stock) -> tuple[Observations, bool]:
+    """The data alone, and whether the catch in them has a scale."""
+    years, indices = _indices(stock)
+    if len(stock.years):
+        return Observations(years, _by_year(years, stock.years, stock.catch), indices), True
+    return Observations(years, _by_year(years, years[-1:], np.ones(1)), indices), False
+
+
+def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
+    """The data and the fit's draws, and whether the catch in them has a scale."""
+    if not fit.converged:
+        raise UnsuitableDataError(
+            f"The fit by {fit.method} did not converge, so it gives no advice. Its warning says "
+            "what to do."
+        )
+    if not {"b_bmsy", "f_fmsy"} <= fit.draws.keys():
+        raise UnsuitableDataError(
+            f"The rule needs the uncertainty of biomass and fishing, which {fit.method} does not "
+            "give. Run another method too, or choose one with --headline."
+        )
+    stock, b_bmsy = fit.stock, fit.draws["b_bmsy"].values.reshape(1, -1)
+    years, indices = _indices(stock)
+    catch = _by_year(years, stock.years, stock.catch)
+    if "k" in fit.estimates and "msy" in fit.draws and len(stock.years):
+        at_fmsy, has_scale = fit.draws["msy"].values.reshape(1, -1) * b_bmsy, True
+    else:
+        # With no scale of its own, a fit still says by what factor its last F exceeds Fmsy.
+        f_year = fit._series("f_fmsy")[0][-1]
+        has_scale = f_year in stock.years
+        if not has_scale:
+            catch = _by_year(years, np.array([min(f_year, years[-1])]), np.ones(1))
+        f_fmsy = np.maximum(fit.draws["f_fmsy"].values.reshape(1, -1), _LEAST_F_FMSY)
+        at_fmsy = np.nan_to_num(catch[:, years <= f_year][:, -1:]) / f_fmsy
+    return Observations(years, catch, indices, b_bmsy, at_fmsy, _fitted_indices(fit)), has_scale
+
+
+def _indices(stock: Stock) -> tuple[Array, dict[str, Array]]:
+    every = np.concatenate([stock.years, *(index.years for index in stock.indices)])
+    years = np.arange(every.min(), every.max() + 1)
+    return years, {one.name: _by_year(years, one.years, one.values) for one in stock.indices}
+
+
+def _by_year(years: Array, known: Array, values: Array) -> Array:
+    row = np.full((1, len(years)), np.nan)
+    row[0, known - years[0]] = values
+    return row
+
+
+def _fitted_indices(fit: Assessment) -> tuple[str, ...]:
+    """A method that predicts no index, but needs one, is taken to have used those that it spans."""
+    indices = fit.stock.indices if fit._uses_index else ()
+    if fit._index_names:
+        return tuple(index.name for index in indices if index.name in fit._index_names)
+    last_year = fit._series("b_bmsy")[0][-1]
+    return tuple(index.name for index in indices if index.years[-1] <= last_year)

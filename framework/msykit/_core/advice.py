@@ -1,0 +1,51 @@
+"""A rule's advice for one stock, as it is tabled and stored."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from msykit._core.groups import BIRD, MAMMAL, PINNIPED, TURTLE, group_of_stock
+from msykit._core.stock import Stock
+
+DEFAULT_RULE = "precautionary"
+ADVICE_COLUMNS = [
+    *("rule", "catch", "f_fmsy", "share_of_msy", "detail"),
+    *("change", "recommended", "year"),
+]
+STEP_COLUMNS = ["rule", "name", "value"]
+
+
+@dataclass(frozen=True)
+class Advice:
+    """`detail` explains the advice, or says why there is none. `failed` is for a faulty rule.
+
+    `change` is the catch over recent catch, less 1. Each step is a name, its words and its value.
+    """
+
+    rule: str
+    detail: str
+    catch: float = math.nan
+    f_fmsy: float = math.nan
+    share_of_msy: float = math.nan
+    change: float = math.nan
+    recommended: bool = False
+    year: int | None = None
+    steps: Sequence[tuple[str, str, float]] = ()
+    failed: bool = False
+
+    def cells(self) -> list[Any]:
+        return [getattr(self, name) for name in ADVICE_COLUMNS]
+
+    def step_cells(self) -> list[list[Any]]:
+        return [[self.rule, name, float(value)] for name, _, value in self.steps]
+
+
+def no_catch_advice(stock: Stock) -> str:
+    """Why no rule may advise a catch of this stock, or nothing if they may."""
+    if (group := group_of_stock(stock)) not in (BIRD, TURTLE, PINNIPED, MAMMAL):
+        return ""
+    return (
+        f"No catch is advised for a {group}. Use its removal limit (the potential biological "
+        "removal), which `msykit screen` works out from its traits and abundance."
+    )

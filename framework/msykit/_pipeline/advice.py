@@ -1,0 +1,96 @@
+"""Advise on each stock of a run, once its headline is known.
+
+Advice is worked out from the saved fits, so that another rule or headline needs no refit.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from msykit._core.advice import STEP_COLUMNS, Advice
+from msykit._core.errors import InputError, MsykitError
+from msykit._core.stock import Stock
+from msykit._fitting.plugins import PluginFile
+from msykit._fitting.registry import chosen_rules, describe, get_registry
+from msykit._pipeline.backends import on_this_machine
+from msykit._pipeline.plan import Plan
+from msykit._storage.headline import leading_row
+from msykit._storage.tables import Row, by_stock
+
+
+class _Job(NamedTuple):
+    """A stock's saved headline fit or, if it has none, its record."""
+
+    fit: Path | None
+    stock: dict[str, Any]
+    rules: list[dict[str, Any]]
+    manage_from: int | None
+    plugin_files: tuple[PluginFile, ...]
+
+
+def add_advice(rows: list[Row], plan: Plan, home: Path, jobs: int | None) -> list[str]:
+    """Put each stock's advice on its leading row. Returns the failures of any rule."""
+    leaders, rules = [leading_row(group) for group in by_stock(rows)], plan.rules
+    outcomes: dict[int, Any] = {}
+    records: dict[int, dict[str, Any]] = {}
+    for number, row in enumerate(leaders):
+        try:
+            records[number] = (
+                {} if "file" in row else plan.record_for(row["scenario"], row["stock"])
+            )
+        except InputError as error:
+            outcomes[number] = [Advice(rule.name, str(error)) for rule in rules], math.nan
+
+    def job(number: int) -> _Job:
+        fit = home.resolve() / leaders[number]["file"] if "file" in leaders[number] else None
+        choices = list(map(describe, rules))
+        return _Job(fit, records[number], choices, plan.manage_from, plan.plugin_files)
+
+    outcomes.update(on_this_machine(_advise, list(records), job, jobs))
+    faults: list[str] = []
+    for number, row in enumerate(leaders):
+        outcome = outcomes[number]
+        if isinstance(outcome, MsykitError):
+            outcome = [Advice(rule.name, str(outcome), failed=True) for rule in rules], math.nan
+        found, recent = outcome
+        row["_advice"] = list(map(asdict, found))
+        if row.get("headline"):
+            row |= {"advice": found[0].catch, "recent_catch": recent}
+        faults += [f"There is no advice by '{x.rule}'. {x.detail}" for x in found if x.failed]
+    return list(dict.fromkeys(faults))
+
+
+def _advise(job: _Job) -> tuple[list[Advice], float] | MsykitError:
+    """Each rule's advice, and the stock's recent catch."""
+    from msykit._advice.applying import advice_for
+    from msykit._storage.netcdf import load
+
+    registry = get_registry(job.plugin_files)
+    try:
+        fit = load(job.fit) if job.fit else None
+    except MsykitError as error:
+        return error
+    stock, rules = (
+        fit.stock if fit else Stock._from_record(job.stock),
+        chosen_rules(registry, job.rules),
+    )
+    return advice_for(stock, fit, rules, registry, job.manage_from), stock._recent_catch
+
+
+def advice_rows(group: list[Row]) -> Iterator[list[Any]]:
+    """One stock's lines of advice.csv, but for those of its projections."""
+    row = leading_row(group)
+    method = row["method"] if row.get("headline") else ""
+    for advice in row["_advice"]:
+        yield [row["stock"], method, row["scenario"], *Advice(**advice).cells()]
+
+
+def step_rows(rows: list[Row]) -> Iterator[list[Any]]:
+    """The lines of advice_steps.csv."""
+    yield ["stock", "scenario", *STEP_COLUMNS]
+    for row in rows:
+        for advice in row.get("_advice", ()):
+            for cells in Advice(**advice).step_cells():
+                yield [row["stock"], row["scenario"], *cells]

@@ -1,0 +1,81 @@
+"""Which of a stock's results leads, and whether its methods agree."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from msykit._core.reading import listed
+from msykit._core.verdict import UNKNOWN
+from msykit._review import kobe
+from msykit._storage.tables import KEYS, Row, by_stock, has_result
+
+
+def compare_methods(rows: list[Row], named: str | None = None) -> None:
+    """Mark each stock's headline, and whether its methods agree. `named` is the user's choice."""
+
+    def claim(row: Row) -> tuple[bool, bool, int]:
+        return row["_converged"], row["method"] == named, row["_precedence"]
+
+    for group in by_stock(rows):
+        results = list(filter(has_result, group))
+        headline = max(results, key=claim, default=None)
+        for row in results:
+            row["headline"] = row is headline
+        agree = kobe.agree([row["quadrant"] for row in results if _is_compared(row)])
+        for row in results:
+            row["methods_agree"] = agree
+
+
+def _is_compared(row: Row) -> bool:
+    """A method that stays out of the comparison joins it as the headline, if it has a verdict."""
+    if "quadrant" not in row:
+        return False
+    return row["_compared"] or (row["headline"] and row["verdict"] != UNKNOWN)
+
+
+def leading_row(group: list[Row]) -> Row:
+    """A stock's headline or, if it has no result, its first row."""
+    return next((row for row in group if row.get("headline")), group[0])
+
+
+def passed_over(rows: list[Row], named: str | None) -> Iterator[str]:
+    """A note on the stocks for which the method that the user named does not lead."""
+    reasons: dict[str, list[str]] = {}
+    for group in by_stock(rows):
+        own = next((row for row in group if row["method"] == named), None)
+        if own and not own.get("headline") and leading_row(group).get("headline"):
+            reason = "did not converge" if has_result(own) else "gave no result"
+            reasons.setdefault(reason, []).append(own["stock"])
+    for reason, stocks in reasons.items():
+        names = listed(list(dict.fromkeys(stocks)))
+        yield f"{named} {reason} for {names}, so another method leads."
+
+
+def agreement_rows(rows: list[Row]) -> list[list[Any]]:
+    """The lines of the diagnostics table on agreement between methods."""
+    lines = []
+    for group in by_stock(rows):
+        placed = list(filter(_is_compared, group))
+        detail = "; ".join(f"{row['method']}: {row['quadrant']} in {row['year']}" for row in placed)
+        detail += "." if len(placed) > 1 else ". No other method gives a status to compare."
+        count = len({row["quadrant"] for row in placed})
+        for row in placed:
+            keys = [row[key] for key in KEYS]
+            lines.append([*keys, "agreement", "quadrant", "", count, row["methods_agree"], detail])
+    return lines
+
+
+def in_order_of_lead(rows: list[Row]) -> list[Row]:
+    """Results with the headline first, and then by precedence."""
+    return sorted(rows, key=lambda row: (not row.get("headline"), -row["_precedence"]))
+
+
+def across_scenarios(rows: list[Row]) -> dict[str, list[Row]]:
+    """For each stock that has status in several scenarios, a row for each: by the method that
+    leads the first if that is there, and else by its own headline."""
+    found: dict[str, list[Row]] = {}
+    for group in by_stock(rows):
+        if placed := in_order_of_lead([row for row in group if "quadrant" in row]):
+            own = found.setdefault(group[0]["stock"], [])
+            leader = own[0]["method"] if own else None
+            own.append(next((row for row in placed if row["method"] == leader), placed[0]))
+    return {stock: own for stock, own in found.items() if len(own) > 1}

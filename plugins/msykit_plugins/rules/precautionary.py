@@ -1,0 +1,106 @@
+"""`precautionary`, the default rule.
+
+Honest estimates shrink towards the average stock, so they are too kind to every collapsed one. The
+rule therefore lets the fit lower the catch freely, but raise it only a little, and on evidence.
+"""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from msykit.plugin import Array, Observations, Rule
+
+# The quantile that ICES takes in its fractile rule.
+_FRACTILE = 0.35
+# Under this chance of being overfished, a stock's verdict is "not overfished".
+_UNLIKELY = 0.35
+# The largest rise of ICES's stability clause, and its precautionary buffer.
+_LARGEST_RISE, _BUFFER = 1.2, 0.8
+_RECENT_YEARS = 3
+
+
+class Precautionary(Rule):
+    """A cautious catch at Fmsy, cut for a depleted stock, and capped near recent catches."""
+
+    name = "precautionary"
+    needs_fit = True
+    labels: ClassVar[Mapping[str, str]] = {
+        "catch_at_fmsy": "Catch at the sustainable fishing rate (Fmsy), cautious estimate",
+        "b_bmsy": "Biomass relative to its target (B/Bmsy), cautious estimate",
+        "unclipped": "That catch, times B/Bmsy if it is under 1",
+        "p_overfished": "Chance that the stock is overfished",
+        "recent_index": "The fit has an index for one of the last three years",
+        "recent_catch": "Recent catch: the mean of the last three years",
+        "last_catch": "Catch in the last year",
+        "cap": "Cap on the advice",
+        "advice": "Advised catch",
+    }
+
+    def advise(self, observed: Observations) -> dict[str, Array]:
+        catch_at_fmsy = np.quantile(observed.catch_at_fmsy, _FRACTILE, axis=1)
+        b_bmsy = np.quantile(observed.b_bmsy, _FRACTILE, axis=1)
+        unclipped = catch_at_fmsy * np.minimum(1, b_bmsy)
+        p_overfished = (observed.b_bmsy < 1).mean(axis=1)
+        recent_index = _has_recent_index(observed)
+        # Collapsed stocks mostly have falling catches, so the recent mean alone would raise theirs.
+        lower = np.minimum(observed.recent_catch, observed.last_catch)
+        cap = np.select(
+            [recent_index & (p_overfished < _UNLIKELY), recent_index],
+            [_LARGEST_RISE * observed.recent_catch, lower],
+            default=_BUFFER * lower,
+        )
+        return {
+            "catch_at_fmsy": catch_at_fmsy,
+            "b_bmsy": b_bmsy,
+            "unclipped": unclipped,
+            "p_overfished": p_overfished,
+            "recent_index": recent_index,
+            "recent_catch": observed.recent_catch,
+            "last_catch": observed.last_catch,
+            "cap": cap,
+            "advice": np.minimum(unclipped, cap),
+        }
+
+    def explain(self, steps: Mapping[str, float]) -> str:
+        if steps["unclipped"] < steps["cap"]:
+            text = "The advice is a cautious estimate of the catch at the sustainable fishing rate."
+            if steps["b_bmsy"] < 1:
+                text += " It is cut further, because biomass may be below its target."
+        else:
+            text = _why_capped(steps)
+        if not steps["recent_index"]:
+            text += (
+                " Keep this advice for three years: using the rule every year without an index "
+                "would cut the catch again and again."
+            )
+        return text
+
+
+def _has_recent_index(observed: Observations) -> Array:
+    age = observed.last_year - observed.years
+    is_recent = (age >= 0) & (age < _RECENT_YEARS)
+    found = np.zeros(len(observed.catch), dtype=bool)
+    for name in observed.fitted_indices:
+        found |= ~np.isnan(observed.indices[name][:, is_recent]).all(axis=1)
+    return found
+
+
+def _why_capped(steps: Mapping[str, float]) -> str:
+    lower = "the last catch" if steps["last_catch"] < steps["recent_catch"] else "recent catch"
+    if not steps["last_catch"] and not steps["cap"]:
+        return (
+            "Nothing was caught in the last year, and the rule does not reopen a closed fishery. "
+            "If that year's catch is only missing, leave the year out."
+        )
+    if not steps["recent_index"]:
+        return (
+            f"The advice is capped at {_BUFFER:.0%} of {lower}, because the fit rests on no index "
+            "of abundance for the last three years."
+        )
+    if steps["p_overfished"] >= _UNLIKELY:
+        return f"The advice is capped at {lower}, because the stock may be overfished."
+    return (
+        f"The advice is capped at {_LARGEST_RISE - 1:.0%} above recent catch, the largest rise "
+        "that the rule allows."
+    )
