@@ -2,12 +2,13 @@
 
     python plugins/scripts/fit_calibrated.py FOLDER
 
-The folder holds catch.csv, stocks.csv, truth.csv and truth_by_year.csv, from the RAM Legacy Stock
-Assessment Database (Ricard et al. 2012), ICES and NOAA. Only fitted figures are stored.
+The folder holds `assessed` and `surveyed`, each with catch.csv, stocks.csv, truth.csv and
+truth_by_year.csv, and the second with index.csv too. They come from the RAM Legacy Stock Assessment
+Database (Ricard et al. 2012), ICES, NOAA, DFO and ICCAT. Only fitted figures are stored.
 
-Each stock gives many lessons: its series cut short at either end, with no index or with one made
-from the assessment's biomass and noise of many kinds. Spreads and shapes are learnt from the errors
-on species that the centres were not fitted to.
+Each stock gives many lessons, with its series cut short. A surveyed stock keeps its real indices.
+The others get none, or one made from the assessment's biomass and noise of many kinds. Spreads and
+shapes are learnt from the errors on species that the centres were not fitted to.
 """
 
 import json
@@ -20,12 +21,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
+from scipy.stats import rankdata
 from threadpoolctl import threadpool_limits
 
 from msykit.plugin import RESILIENCE, Array
 from msykit_plugins.calibrated import model
 from msykit_plugins.calibrated.correction import (
+    FOLLOWS_CATCH,
     SCORES,
     Correction,
     centre_terms,
@@ -35,62 +38,104 @@ from msykit_plugins.calibrated.correction import (
 from msykit_plugins.calibrated.features import features_of
 
 TARGET = Path(__file__).parents[1] / "msykit_plugins" / "calibrated" / "figures.json"
+# The two sets name these species differently, and a species must be held out under both names.
+SAME_SPECIES = {
+    "Gadus chalcogrammus": "Theragra chalcogramma",
+    "Hyporthodus niveatus": "Epinephelus niveatus",
+}
+Lesson = dict[tuple[str, str], Any]
+
 _LESSONS, _UNCUT_LESSONS = 48, 8
+# A stock with real indices gives fewer lessons, so each is worth more.
+_MOST_REAL_CUT, _REAL_WORTH = 11, 4.0
 _FEWEST_YEARS, _MOST_CUT = 15, 25
 _SHARE_STARTED_LATE, _SHARE_ENDED_EARLY = 0.15, 0.12
 _NOISE_MEDIAN, _NOISE_LOG_SD, _DRIFT_MEMORY, _MOST_DRIFT = 0.25, 0.45, 0.85, 1.2
 # Status has improved over the years, so older lessons count less and get a term of their own.
 _HALF_LIFE, _HALF_LIFE_OF_SHRINKING = 15, 2
 _STATUS_RANGE = (0.03, 6)
-_RIDGE, _SPREAD_RIDGE, _ROUNDS, _SMALL_ERROR = 0.05, 0.01, 10, 0.15
+_RIDGES = {"status": 0.05, "fishing": 0.3}
+_SPREAD_RIDGE, _ROUNDS, _SMALL_ERROR = 0.01, 10, 0.15
 _INNER_FOLDS = 5
 # The tails rest on the errors of a few stocks, so they are stretched by this much for each SD.
-_TAIL_STRETCH = 0.05
+_TAIL_STRETCH = 0.08
 
 
-def lessons(folder: Path) -> pd.DataFrame:
+def lessons(data: Path) -> pd.DataFrame:
     """A row for each lesson, with the columns ("feature", name) and ("about", name)."""
-    catches, truths = (
-        dict(list(pd.read_csv(folder / name, index_col="year").groupby("stock")))
-        for name in ("catch.csv", "truth_by_year.csv")
-    )
-    stocks = pd.read_csv(folder / "stocks.csv").merge(pd.read_csv(folder / "truth.csv"))
-    rows = []
     with threadpool_limits(1):
-        for stock in stocks.itertuples():
-            history = catches[stock.stock][["catch"]].join(
-                truths[stock.stock][["b_bmsy", "f_fmsy"]]
-            )
-            history.loc[stock.year, ["b_bmsy", "f_fmsy"]] = stock.b_bmsy, stock.f_fmsy
-            rows += list(_lessons_of(stock, history))
-    table = pd.DataFrame(rows)
+        table = pd.DataFrame([*_lessons_in(data / "assessed"), *_lessons_in(data / "surveyed")])
     table.columns = pd.MultiIndex.from_tuples(table.columns)
     return table
 
 
-def _lessons_of(stock: Any, history: pd.DataFrame) -> Iterator[dict[tuple[str, str], Any]]:
+def _lessons_in(folder: Path) -> Iterator[Lesson]:
+    def by_stock(name: str) -> dict[str, pd.DataFrame]:
+        return dict(list(pd.read_csv(folder / name, index_col="year").groupby("stock")))
+
+    catches, truths = by_stock("catch.csv"), by_stock("truth_by_year.csv")
+    indices = by_stock("index.csv") if (folder / "index.csv").exists() else {}
+    stocks = pd.read_csv(folder / "stocks.csv").merge(pd.read_csv(folder / "truth.csv"))
+    for stock in stocks.itertuples():
+        history = catches[stock.stock][["catch"]].join(truths[stock.stock][["b_bmsy", "f_fmsy"]])
+        history.loc[stock.year, ["b_bmsy", "f_fmsy"]] = stock.b_bmsy, stock.f_fmsy
+        if stock.stock in indices:
+            yield from _with_real_indices(stock, history, indices[stock.stock])
+        else:
+            yield from _with_made_up_indices(stock, history)
+
+
+def _with_made_up_indices(stock: Any, history: pd.DataFrame) -> Iterator[Lesson]:
     rng = np.random.default_rng(zlib.crc32(stock.stock.encode()))
-    log_r = float(np.log(RESILIENCE[stock.resilience.lower()]).mean())
     for lesson in range(_LESSONS):
         spare = min(_MOST_CUT, len(history) - _FEWEST_YEARS)
-        cut = 0 if lesson < _UNCUT_LESSONS else rng.integers(spare + 1)
-        part = history.to_numpy()[: len(history) - cut]
+        cut = 0 if lesson < _UNCUT_LESSONS else int(rng.integers(spare + 1))
+        part = history.iloc[: len(history) - cut]
         if rng.random() < _SHARE_STARTED_LATE:
-            part = part[rng.integers(len(part) - _FEWEST_YEARS + 1) :]
-        catch, b_bmsy, f_fmsy = part.T
-        if np.isnan(b_bmsy[-1]) or not catch.any():
-            continue
-        peak, surveys = model.peak_catch(catch), _surveys(np.log(b_bmsy), lesson % 4, rng)
-        evidence = model.Evidence(catch / peak, log_r, model.fmsy_of_class(log_r), surveys)
-        # The MSY with which the assessment's B/Bmsy and F/Fmsy would give the last catch.
-        implied = catch[-1] / b_bmsy[-1] / f_fmsy[-1] if catch[-1] * f_fmsy[-1] > 0 else np.nan
-        about = {"species": stock.species, "stock": stock.stock, "cut": cut}
-        about |= {"status": np.log(b_bmsy[-1]), "msy": np.log(stock.msy / peak)}
-        about |= {"implied_msy": np.log(implied / peak)}
-        features = features_of(evidence, model.find_mode(evidence))
-        yield {("feature", name): x for name, x in features.items()} | {
-            ("about", name): x for name, x in about.items()
-        }
+            part = part.iloc[rng.integers(len(part) - _FEWEST_YEARS + 1) :]
+        if _can_teach(part):
+            surveys = _surveys(np.log(part["b_bmsy"].to_numpy()), lesson % 4, rng)
+            yield _lesson(stock, part, cut, surveys, worth=1.0)
+
+
+def _with_real_indices(
+    stock: Any, history: pd.DataFrame, indices: pd.DataFrame
+) -> Iterator[Lesson]:
+    for cut in range(min(_MOST_REAL_CUT, len(history) - _FEWEST_YEARS) + 1):
+        part = history.iloc[: len(history) - cut]
+        seen = indices[indices.index.isin(part.index) & (indices["index"] > 0)].sort_index()
+        surveys = [
+            model.Survey(
+                one.index.to_numpy() - part.index[0],
+                np.log(one["index"].to_numpy()),
+                one["se"].to_numpy(),
+            )
+            for _, one in seen.groupby("name")
+            if len(one) >= model.FEWEST_INDEX_YEARS
+        ]
+        if surveys and _can_teach(part):
+            yield _lesson(stock, part, cut, surveys, worth=_REAL_WORTH)
+
+
+def _can_teach(history: pd.DataFrame) -> bool:
+    return bool(history["catch"].any() and not np.isnan(history["b_bmsy"].iloc[-1]))
+
+
+def _lesson(
+    stock: Any, history: pd.DataFrame, cut: int, surveys: list[model.Survey], worth: float
+) -> Lesson:
+    catch, b_bmsy, f_fmsy = history.to_numpy().T
+    log_r = float(np.log(RESILIENCE[stock.resilience.lower()]).mean())
+    peak = model.peak_catch(catch)
+    evidence = model.Evidence(catch / peak, log_r, model.fmsy_of_class(log_r), surveys)
+    about = {"species": SAME_SPECIES.get(stock.species, stock.species), "stock": stock.stock}
+    about |= {"cut": cut, "worth": worth, "status": np.log(b_bmsy[-1]), "fishing": np.nan}
+    if catch[-1] * f_fmsy[-1] > 0:
+        # The model adds a little to every catch, so that it has a log. F gets the same share.
+        about["fishing"] = np.log(f_fmsy[-1] * peak / catch[-1]) + evidence.log_catch[-1]
+    features = features_of(evidence, model.find_mode(evidence))
+    lesson: Lesson = {("feature", name): value for name, value in features.items()}
+    return lesson | {("about", name): value for name, value in about.items()}
 
 
 def _surveys(status: Array, kind: int, rng: np.random.Generator) -> list[model.Survey]:
@@ -135,29 +180,35 @@ def _shape(errors: Array, weights: Array) -> list[float]:
     return (levels * (1 + _TAIL_STRETCH * np.maximum(np.abs(SCORES) - 0.5, 0))).tolist()
 
 
+def _link(first: Array, second: Array, weights: Array) -> float:
+    """The correlation of two errors' normal scores."""
+    known = ~np.isnan(first + second)
+    scores = [ndtri((rankdata(one[known]) - 0.5) / known.sum()) for one in (first, second)]
+    covariance = np.cov(scores, aweights=weights[known])
+    return float(covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]))
+
+
 def learn(table: pd.DataFrame) -> Correction:
     about = table["about"]
     features = {name: column.to_numpy() for name, column in table["feature"].items()}
-    cut, status, implied = (
-        about[name].to_numpy(float) for name in ("cut", "status", "implied_msy")
-    )
+    cut, status, fishing = (about[name].to_numpy(float) for name in ("cut", "status", "fishing"))
     # A species with many stocks, such as cod, must not speak for all.
     stocks_of_species = about.groupby("species")["stock"].transform("nunique").to_numpy()
-    weights = 0.5 ** (cut / _HALF_LIFE) / np.sqrt(stocks_of_species)
+    weights = (
+        about["worth"].to_numpy(float) * 0.5 ** (cut / _HALF_LIFE) / np.sqrt(stocks_of_species)
+    )
     terms, folds = (
         np.c_[centre_terms(features), cut],
         species_folds(about["species"], _INNER_FOLDS, 0),
     )
-    targets = {
-        "status": np.clip(status, *np.log(_STATUS_RANGE)),
-        "msy": about[["msy", "implied_msy"]].mean(axis=1).to_numpy(),
-    }
+    fishing = fishing - FOLLOWS_CATCH * features["catch"]
+    targets = {"status": np.clip(status, *np.log(_STATUS_RANGE)), "fishing": fishing}
     centres, held_out = {}, {name: np.empty(len(table)) for name in targets}
     for name, target in targets.items():
-        centres[name] = _regress(terms, target, weights, _RIDGE, robust=True)[:-1].tolist()
+        centres[name] = _regress(terms, target, weights, _RIDGES[name], robust=True)[:-1].tolist()
         for fold in range(_INNER_FOLDS):
             seen = folds != fold
-            slopes = _regress(terms[seen], target[seen], weights[seen], _RIDGE, robust=True)
+            slopes = _regress(terms[seen], target[seen], weights[seen], _RIDGES[name], robust=True)
             held_out[name][~seen] = terms[~seen] @ slopes
     # Low catches mean depletion less often in the latest years, which users ask about.
     latest = weights * 0.5 ** (cut / _HALF_LIFE_OF_SHRINKING)
@@ -167,16 +218,14 @@ def learn(table: pd.DataFrame) -> Correction:
         distance = np.maximum(np.abs(missed - terms @ shrinking), _SMALL_ERROR)
         shrinking = _least_squares(terms, missed, latest / distance)
     held_out["status"] += terms @ shrinking
-    errors = {"status": status - held_out["status"], "msy": implied - held_out["msy"]}
-    by_status = errors["status"][:, None] * np.c_[np.ones(len(table)), features["indexed"]]
-    link = _least_squares(by_status, errors["msy"], weights)
-    errors["msy"] = errors["msy"] - by_status @ link
-    terms, spreads, shapes = np.c_[spread_terms(features, held_out["status"]), cut], {}, {}
+    errors = {"status": status - held_out["status"], "fishing": fishing - held_out["fishing"]}
+    terms, spreads, standard = np.c_[spread_terms(features, held_out["status"]), cut], {}, {}
     for name, error in errors.items():
         slopes = _regress(terms, np.abs(error), weights, _SPREAD_RIDGE, robust=False)
-        standard, indexed = error / np.exp(terms @ slopes), features["indexed"]
-        spreads[name] = slopes[:-1].tolist()
-        shapes[name] = [_shape(standard, weights * share) for share in (1 - indexed, indexed)]
+        spreads[name], standard[name] = slopes[:-1].tolist(), error / np.exp(terms @ slopes)
+    by_index = [weights * (1 - features["indexed"]), weights * features["indexed"]]
+    shapes = {name: [_shape(one, own) for own in by_index] for name, one in standard.items()}
+    link = [_link(standard["status"], standard["fishing"], own) for own in by_index]
     log_r = features["r"]
     return Correction(
         {name: [float(x.min()), float(x.max())] for name, x in features.items()},
@@ -184,7 +233,7 @@ def learn(table: pd.DataFrame) -> Correction:
         shrinking[:-1].tolist(),
         spreads,
         shapes,
-        link.tolist(),
+        link,
         [float(log_r.mean()), float(log_r.std())],
         [float(log_r.min()) - 1e-3, float(np.log(RESILIENCE["high"][1]))],
         _FEWEST_YEARS,
@@ -212,4 +261,4 @@ if __name__ == "__main__":
     if len(sys.argv) != 2:
         raise SystemExit(__doc__)
     TARGET.write_text(as_json(learn(lessons(Path(sys.argv[1])))))
-    print(f"Wrote {TARGET.name}. Score it with: python -m tests.validation real-stocks")
+    print(f"Wrote {TARGET.name}. Score it with: python -m tests.validation surveyed")

@@ -18,6 +18,9 @@ from msykit.plugin import Array
 # The normal scores at which the shape of an error is stored. Beyond them it is a straight line.
 SCORES = np.linspace(-2.5, 2.5, 11)
 _FAR_SCORES = np.r_[-40, SCORES, 40]
+# Where the features say nothing, ln F/Fmsy moves by this share of ln catch: halfway between a
+# fixed F/Fmsy and a fixed MSY.
+FOLLOWS_CATCH = 0.5
 _OF_SPREAD = (
     "indexed",
     "covered",
@@ -70,22 +73,34 @@ class Error(NamedTuple):
 
 
 class Calibration(NamedTuple):
-    """The last ln B/Bmsy, and ln MSY, which also moves by `link` times the error of that."""
+    """The logs of B/Bmsy and F/Fmsy in a year whose log catch is `catch`.
+
+    `link` is the correlation of their normal scores. It is negative: for a given catch, less
+    biomass means harder fishing. MSY follows from them, as catch/(B/Bmsy · F/Fmsy).
+    """
 
     status: Error
-    msy: Error
+    fishing: Error
     link: float
+    catch: float
+
+    def msy_at(self, status_score: Array, own_score: Array) -> Array:
+        """ln MSY, from the score of status and an independent one."""
+        fishing_score = self.link * status_score + math.sqrt(1 - self.link**2) * own_score
+        return (
+            self.catch - self.status.value_at(status_score) - self.fishing.value_at(fishing_score)
+        )
 
 
 @dataclass(frozen=True)
 class Correction:
-    """Coefficients by "status" and "msy". A feature is held inside the range that was seen."""
+    """Coefficients by "status" and "fishing". A feature is held inside the range that was seen."""
 
     ranges: dict[str, list[float]]
     centres: dict[str, list[float]]
     shrinking: list[float]
     spreads: dict[str, list[float]]
-    # With no index, and with one.
+    # These two are for a stock with no index, and for one with an index.
     shapes: dict[str, list[list[float]]]
     link: list[float]
     # The mean and SD of ln r over the stocks, the ends of its range, and the shortest series.
@@ -100,17 +115,18 @@ class Correction:
         }
         centres = {name: centre_terms(features) @ one for name, one in self.centres.items()}
         centres["status"] += shrinking_terms(features, centres["status"]) @ self.shrinking
+        centres["fishing"] += FOLLOWS_CATCH * found["catch"]
         terms, indexed = spread_terms(features, centres["status"]), float(features["indexed"])
         blend = np.array([1 - indexed, indexed])
-        status, msy = (
+        status, fishing = (
             Error(
                 float(centres[name]),
                 math.exp(terms @ self.spreads[name]),
                 blend @ self.shapes[name],
             )
-            for name in ("status", "msy")
+            for name in ("status", "fishing")
         )
-        return Calibration(status, msy, self.link[0] + self.link[1] * indexed)
+        return Calibration(status, fishing, float(blend @ self.link), found["catch"])
 
 
 @cache

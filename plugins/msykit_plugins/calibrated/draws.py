@@ -1,81 +1,180 @@
-"""One coherent set of histories, whose last year and MSY are calibrated and which obey the user.
+"""One coherent set of histories, whose last year is calibrated, and which are all possible.
 
 The last status and MSY come from their calibrated errors. All else follows the first fit's normal
-approximation, given those two. A range is met by drawing inside it and weighing by its chance, one
-range after another (the simulator of Geweke, Hajivassiliou and Keane).
+approximation. The error of MSY is several times that of the first fit, whose straight lines do not
+hold so far out, so it is passed on as a normal score and not as a value.
+
+A range is met by drawing inside it and weighing by its chance, one range after another (the
+simulator of Geweke, Hajivassiliou and Keane).
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from msykit.plugin import Array
 from msykit_plugins.calibrated.correction import Calibration
-from msykit_plugins.calibrated.model import LAST, MSY, Mode
+from msykit_plugins.calibrated.model import FMSY, LAST, MSY, Evidence, Mode
 
 _PROPOSALS_A_DRAW = 8
-_FIXED = 1e-10
+_FIXED, _FARTHEST_SCORE = 1e-10, 3
+# The assessed stocks lie well inside this range of B/Bmsy, in every year.
+_LOWEST_STATUS, _HIGHEST_STATUS = math.log(2e-4), math.log(25)
+# r is at most 4, and a year's catch is at most this share of the biomass.
+_HIGHEST_FMSY, HIGHEST_HARVEST = 2.0, 0.9
+# On Fox's curve, k is e times Bmsy.
+_LOG_K_OVER_BMSY = 1.0
 
 
-class Limit(NamedTuple):
-    """A range for the sum of the parameters times `row`."""
+class Range(NamedTuple):
+    """A range for ln B/Bmsy in the year at `place` or, with no place, for ln k."""
 
-    row: Array
     low: float
     high: float
+    place: int | None = None
 
 
 class Histories(NamedTuple):
     """Parameters by draw. `distinct` is how many independent draws they are worth, and `beyond`
-    how many SD from what the data and the earlier limits expect each limit lies."""
+    how many SD from what the data and the ranges before it expect each range lies."""
 
     parameters: Array
     distinct: float
-    beyond: list[float]
+    beyond: dict[str, float]
+
+
+class ImpossibleRangesError(Exception):
+    """No history inside the ranges has the biomass to give the catches."""
 
 
 def draw_histories(
+    evidence: Evidence,
     mode: Mode,
     calibration: Calibration,
-    limits: Sequence[Limit],
+    before_closure: Calibration | None,
+    ranges: Mapping[str, Range],
     count: int,
     rng: np.random.Generator,
 ) -> Histories:
-    """Limits on the last year must come first."""
-    unit = np.eye(len(mode.parameters))
-    at_end = [limit for limit in limits if np.array_equal(limit.row, unit[LAST])]
-    others = limits[len(at_end) :]
-    size = count * (_PROPOSALS_A_DRAW if others else 1)
-    status, msy, link = calibration
-    scores, beyond = _even_scores(size, rng), []
-    if at_end:
-        ends = status.score_of(np.array([max(x.low for x in at_end), min(x.high for x in at_end)]))
-        scores = _inside(ends[0], ends[1], (rng.permutation(size) + 0.5) / size)[0]
-        beyond = [_distance(*ends)] * len(at_end)
-    last = status.value_at(scores)
-    fixed = [
-        (unit[LAST], last),
-        (unit[MSY], msy.value_at(_even_scores(size, rng)) + link * (last - status.centre)),
-    ]
-    normal, log_weight = _Conditional(mode, size), np.zeros(size)
-    for row, values in fixed:
-        normal.fix(row, values)
-    for row, low, high in others:
-        mean, sd = normal.marginal(row)
-        scores, log_chance = _inside((low - mean) / sd, (high - mean) / sd, rng.random(size))
-        weights = _normalised(log_weight)
+    """`before_closure` is the calibration of the last year of fishing, if that lies in the past."""
+    last = len(evidence.catch) - 1
+    at_end = {name: one for name, one in ranges.items() if one.place == last}
+    earlier = {name: one for name, one in ranges.items() if one.place not in (last, None)}
+    size = count if len(at_end) == len(ranges) else count * _PROPOSALS_A_DRAW
+    proposals = _Proposals(evidence, mode, size, rng)
+    proposals.draw_status_and_msy(calibration, before_closure, at_end)
+    proposals.draw_fmsy(ranges.get("k"))
+    for name, window in earlier.items():
+        proposals.draw_inside(name, window)
+    return proposals.finish(count)
+
+
+class _Proposals:
+    """Histories that are drawn a parameter at a time, each with a weight."""
+
+    def __init__(self, evidence: Evidence, mode: Mode, size: int, rng: np.random.Generator) -> None:
+        self._evidence, self._mode, self._size, self._rng = evidence, mode, size, rng
+        self._normal, self._unit = _Conditional(mode, size), np.eye(len(mode.parameters))
+        self._log_weight, self._beyond = np.zeros(size), dict[str, float]()
+        # The log of the least biomass that can give each year's catch.
+        self._needed = np.log(np.maximum(evidence.catch, _FIXED) / HIGHEST_HARVEST)
+
+    def draw_status_and_msy(
+        self,
+        calibration: Calibration,
+        before_closure: Calibration | None,
+        at_end: Mapping[str, Range],
+    ) -> None:
+        size, rng, status = self._size, self._rng, calibration.status
+        scores = _even_scores(size, rng)
+        if at_end:
+            low, high = max(x.low for x in at_end.values()), min(x.high for x in at_end.values())
+            ends = status.score_of(np.array([low, high]))
+            scores = _inside(ends[0], ends[1], (rng.permutation(size) + 0.5) / size)[0]
+            self._beyond |= dict.fromkeys(at_end, _distance(*ends))
+        own_scores = _even_scores(size, rng)
+        self._last = np.clip(status.value_at(scores), _LOWEST_STATUS, _HIGHEST_STATUS)
+        if before_closure is None:
+            self._msy = calibration.msy_at(scores, own_scores)
+        else:
+            self._msy = before_closure.msy_at(_even_scores(size, rng), own_scores)
+        self._scores = scores, -own_scores
+        self._normal.fix(self._unit[LAST], self._last)
+        # More fishing for the same catch and biomass means a lower MSY.
+        self._normal.fix_score(self._unit[MSY], -own_scores)
+
+    def draw_fmsy(self, k: Range | None) -> None:
+        """Fmsy is low enough for Bmsy = MSY/Fmsy to leave room for the catches.
+
+        That costs a history no weight, since status and MSY were learnt from real stocks, which
+        did give their catches.
+        """
+        rows = [LAST, MSY, FMSY]
+        *slopes, sd = np.linalg.cholesky(self._mode.covariance[np.ix_(rows, rows)])[-1]
+        mean = self._mode.parameters[FMSY] + np.dot(slopes, self._scores)
+        room = np.minimum(self._last - self._needed[-1], _LOG_K_OVER_BMSY - self._needed.max())
+        highest = np.minimum(self._msy + room, math.log(_HIGHEST_FMSY))
+        low, high = np.full(self._size, -np.inf), highest
+        if k is not None:
+            k_times_fmsy = self._msy + _LOG_K_OVER_BMSY
+            self._note_distance("k", k, k_times_fmsy - mean, sd)
+            low, high = k_times_fmsy - k.high, np.minimum(k_times_fmsy - k.low, highest)
+            self._log_weight -= _log_chance_below((highest - mean) / sd)
+        self._fmsy, log_chance = self._between(low, high, mean, sd)
+        if k is not None:
+            self._log_weight += log_chance
+        scores = np.clip((self._fmsy - mean) / sd, -_FARTHEST_SCORE, _FARTHEST_SCORE)
+        self._normal.fix_score(self._unit[FMSY], scores)
+
+    def draw_inside(self, name: str, window: Range) -> None:
+        row = self._unit[window.place]
+        mean, sd = self._normal.marginal(row)
+        self._note_distance(name, window, mean, sd)
+        low = np.maximum(window.low, self._needed[window.place] - self._msy + self._fmsy)
+        values, log_chance = self._between(low, window.high, mean, sd)
+        self._normal.fix(row, values)
+        self._log_weight += log_chance
+
+    def finish(self, count: int) -> Histories:
+        """Draw among the proposals by their weights, and then draw all their other years."""
+        weights = self._weights()
+        chosen = np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count)
+        parameters = self._normal.draw(chosen, self._rng)
+        parameters[:, MSY], parameters[:, FMSY] = self._msy[chosen], self._fmsy[chosen]
+        earlier = parameters[:, :LAST]
+        needed = self._needed[:-1] - (parameters[:, MSY] - parameters[:, FMSY])[:, None]
+        lowest = np.maximum(needed, _LOWEST_STATUS)
+        if self._evidence.starts_unfished:
+            # A stock that had hardly been fished is as likely to have begun below k as above it.
+            excess = max(float(np.median(earlier[:, 0])) - _LOG_K_OVER_BMSY, 0)
+            earlier -= excess * self._normal.regression_on(self._unit[0])[:LAST]
+        np.clip(earlier, lowest, _HIGHEST_STATUS, out=earlier)
+        return Histories(parameters, float(1 / (weights @ weights)), self._beyond)
+
+    def _between(
+        self, low: Array, high: Array | float, mean: Array, sd: float
+    ) -> tuple[Array, Array]:
+        """Values inside a range, and the log of its chance, which is nil where it is empty."""
+        is_open = low < high
+        ends = ((np.where(is_open, low, high - sd) - mean) / sd, (high - mean) / sd)
+        scores, log_chance = _inside(*ends, self._rng.random(self._size))
+        return mean + sd * scores, np.where(is_open, log_chance, -np.inf)
+
+    def _note_distance(self, name: str, limits: Range, mean: Array, sd: float) -> None:
+        weights = self._weights()
         centre = weights @ mean
-        beyond.append(
-            _distance(
-                *(np.array([low, high]) - centre) / np.sqrt(sd**2 + weights @ (mean - centre) ** 2)
-            )
+        spread = np.sqrt(sd**2 + weights @ (mean - centre) ** 2)
+        self._beyond[name] = _distance(
+            (limits.low - centre) / spread, (limits.high - centre) / spread
         )
-        normal.fix(row, mean + sd * scores)
-        log_weight += log_chance
-    weights = _normalised(log_weight)
-    chosen = np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count)
-    return Histories(normal.draw(chosen, rng), float(1 / (weights @ weights)), beyond)
+
+    def _weights(self) -> Array:
+        if not np.isfinite(self._log_weight.max()):
+            raise ImpossibleRangesError
+        weights = np.exp(self._log_weight - self._log_weight.max())
+        return weights / weights.sum()
 
 
 class _Conditional:
@@ -87,16 +186,26 @@ class _Conditional:
 
     def marginal(self, row: Array) -> tuple[Array, float]:
         mean = row @ self._mean + self._surprises @ (self._gains @ row)
-        return mean, max(float(row @ self._covariance @ row), _FIXED) ** 0.5
+        return mean, self._sd(row)
+
+    def _sd(self, row: Array) -> float:
+        return max(float(row @ self._covariance @ row), _FIXED) ** 0.5
+
+    def regression_on(self, row: Array) -> Array:
+        """How far each parameter moves with a unit of one combination."""
+        return self._covariance @ row / self._sd(row) ** 2
 
     def fix(self, row: Array, values: Array) -> None:
-        mean, sd = self.marginal(row)
-        gain = self._covariance @ row / sd**2
+        (mean, sd), gain = self.marginal(row), self.regression_on(row)
         self._gains, self._surprises = (
             np.vstack([self._gains, gain]),
             np.c_[self._surprises, values - mean],
         )
         self._covariance = self._covariance - np.outer(gain, gain) * sd**2
+
+    def fix_score(self, row: Array, scores: Array) -> None:
+        mean, sd = self.marginal(row)
+        self.fix(row, mean + sd * scores)
 
     def draw(self, proposals: Array, rng: np.random.Generator) -> Array:
         root = np.linalg.cholesky(self._covariance + _FIXED * np.eye(len(self._mean)))
@@ -124,10 +233,11 @@ def _inside(low: Array, high: Array, uniform: Array) -> tuple[Array, Array]:
     return sign * ndtri_exp(top + np.log1p(-share * uniform)), top + np.log(share + 1e-300)
 
 
+def _log_chance_below(score: Array) -> Array:
+    from scipy.special import log_ndtr
+
+    return log_ndtr(score)
+
+
 def _distance(low: float, high: float) -> float:
     return float(max(low, -high, 0))
-
-
-def _normalised(log_weight: Array) -> Array:
-    weights = np.exp(log_weight - log_weight.max())
-    return weights / weights.sum()

@@ -1,13 +1,13 @@
 """`calibrated`: a first fit, a learnt correction, and then the user's ranges."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from msykit import InputError
+from msykit import FitError, InputError
 from msykit.plugin import (
     Array,
     Component,
@@ -24,10 +24,11 @@ from msykit.plugin import (
     Problem,
     Quantity,
     Stock,
+    group_of,
 )
 from msykit_plugins.calibrated import model
 from msykit_plugins.calibrated.correction import Correction, packaged
-from msykit_plugins.calibrated.draws import Histories, Limit, draw_histories
+from msykit_plugins.calibrated.draws import Histories, ImpossibleRangesError, Range, draw_histories
 from msykit_plugins.calibrated.features import features_of
 from msykit_plugins.calibrated.model import FMSY, MSY, Evidence, Survey
 from msykit_plugins.shared.headline import CALIBRATED, CALIBRATED_SET_ASIDE, forces_cmsy
@@ -43,19 +44,19 @@ _LEAST_DEPLETION, _COLLAPSED = 1e-4, 0.001
 # A range conflicts with the data if they give it under one chance in a hundred.
 _CONFLICT_SD, _FEWEST_DISTINCT = 2.33, 100
 _FEWEST_FISHED_SHARE = 0.5
-_UNSEEN_GROUPS = re.compile(
-    r"\b(shark|ray|skate|elasmobranch\w*|chondrichth\w*|\w*turtle|testudin\w*|reptil\w*|\w*bird|aves"
-    r"|albatross\w*|petrel|penguin|mammal\w*|cetacea\w*|dolphin|porpoise|whale|seal|pinniped\w*)s?\b",
-    re.IGNORECASE,
-)
+_UNSEEN_GROUPS = ("shark or ray", "turtle", "bird", "pinniped", "mammal")
 
 
 class LogFoxForecaster(Forecaster):
-    """The model's own step, which is taken in logs."""
+    """The model's own step, which is taken in logs.
+
+    With Fmsy over 1, that step would carry ln B past the level that it tends to, and ever further
+    each year as Fmsy nears 2. Such a draw goes to that level in one year instead.
+    """
 
     def step(self, depletion: Array, removal: Array, error: Array | float = 1.0) -> Array:
-        following = depletion * np.exp((self.production(depletion) - removal) / depletion) * error
-        return np.fmax(following, np.minimum(depletion, _COLLAPSED))
+        change = (self.production(depletion) - removal) / depletion / np.maximum(self.r / 2, 1)
+        return np.fmax(depletion * np.exp(change) * error, np.minimum(depletion, _COLLAPSED))
 
 
 class Calibrated(Estimator):
@@ -66,11 +67,13 @@ class Calibrated(Estimator):
         "The method `calibrated` is msykit's own. It learnt from the RAM Legacy Stock Assessment "
         "Database (Ricard et al. 2012), and from assessments by ICES and NOAA."
     )
-    quantities = optional = ("r", "start", "mid", "end", "k")
+    quantities = ("r", "start", "mid", "end", "k")
+    optional = ("start", "mid", "end", "k")
     default_priors = ("user", "resilience")
     default_curve = "fox"
     default_filters = ("start-depletion", "mid-depletion", "end-depletion")
     counts_in_agreement = False
+    fills_se_gaps = True
     forecaster = LogFoxForecaster
 
     draws: int = Field(default=4000, ge=200, le=MAX_DRAWS, description="histories drawn")
@@ -91,16 +94,28 @@ class Calibrated(Estimator):
     def prepare(self, stock: Stock) -> Stock:
         return with_usable_indices(stock)
 
+    def fallback_prior(self, quantity: str, stock: Stock) -> Prior | None:
+        if quantity != "r":
+            return None
+        note = "that of all the stocks that calibrated learnt from."
+        return _r_of_class(self._correction().log_r[0], note=note)
+
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
-        return prior.as_lognormal() if quantity == "r" else prior
+        if quantity != "r":
+            return prior
+        if prior.source != "resilience":
+            return prior.as_lognormal()
+        note = (
+            f"assessed stocks of {stock.info.resilience} resilience have this range, so it was "
+            f"used in place of the class's {prior.low:g} to {prior.high:g}."
+        )
+        return _r_of_class(prior.log_moments[0], source=prior.source, note=note)
 
     def fit(self, problem: Problem) -> Fit:
         stock, correction = problem.stock, self._correction()
-        peak, evidence = model.peak_catch(stock.catch), _evidence(problem, correction)
-        mode, ranges = model.find_mode(evidence), _ranges(problem)
-        calibration = correction.calibrate(features_of(evidence, mode))
-        limits = [_limit(name, prior, stock, peak) for name, prior in ranges.items()]
-        histories = draw_histories(mode, calibration, limits, self.draws, problem.rng)
+        peak, evidence = model.peak_catch(stock.catch), _evidence(problem)
+        ranges = _ranges(problem)
+        histories = self._histories(problem, evidence, ranges)
         states = histories.parameters[:, :MSY]
         msy, fmsy = (
             peak * np.exp(histories.parameters[:, MSY]),
@@ -109,6 +124,7 @@ class Calibrated(Estimator):
         named = {"r": 2 * fmsy, "k": msy / fmsy / problem.curve.bmsy, "msy": msy}
         depletion = problem.curve.bmsy * np.exp(states)
         unlike = list(_unlike_those_learnt_from(stock, evidence, correction))
+        is_set_aside = bool(unlike) or has_biomass(stock) or forces_cmsy(stock)
         return Fit(
             {name: Estimate.from_draws(values) for name, values in named.items()},
             Draws(stock.years, named["r"], named["k"], depletion, process_sd=model.PROCESS_SD),
@@ -122,15 +138,43 @@ class Calibrated(Estimator):
             ],
             warnings=[*_unlike_warnings(unlike), *_conflicts(ranges, histories)],
             caveats=list(_caveats(problem, bool(ranges))),
-            notes=list(_notes(stock, ranges)),
-            precedence=CALIBRATED_SET_ASIDE if unlike or _user_knows_more(stock) else CALIBRATED,
+            notes=list(_notes(stock, evidence, ranges)),
+            precedence=CALIBRATED_SET_ASIDE if is_set_aside else CALIBRATED,
         )
 
+    def _histories(
+        self, problem: Problem, evidence: Evidence, ranges: Mapping[str, Prior]
+    ) -> Histories:
+        correction, mode, earlier = self._correction(), model.find_mode(evidence), None
+        calibration = correction.calibrate(features_of(evidence, mode))
+        # A closure says nothing of productivity, so MSY comes from the years of fishing.
+        if fished := evidence.before_closure():
+            earlier = correction.calibrate(features_of(fished, model.find_mode(fished)))
+        limits = {name: _in_logs(name, prior, problem.stock) for name, prior in ranges.items()}
+        try:
+            return draw_histories(
+                evidence, mode, calibration, earlier, limits, self.draws, problem.rng
+            )
+        except ImpossibleRangesError:
+            given = "; ".join(f"{name}: {prior}" for name, prior in ranges.items())
+            raise FitError(
+                f"No stock inside these ranges is large enough to give the catches ({given}). "
+                "Check that k is in the units of the catch, and widen the ranges."
+            ) from None
 
-def _evidence(problem: Problem, correction: Correction) -> Evidence:
-    stock, r = problem.stock, problem.priors.get("r")
-    log_r, sd = r.log_moments if r else correction.log_r
-    from_class = r is None or r.source == "resilience"
+
+def _r_of_class(log_r: float, **fields: Any) -> Prior:
+    log_fmsy, sd = model.fmsy_of_class(log_r)
+    return Prior.lognormal(2 * math.exp(log_fmsy), sd, **fields)
+
+
+def _evidence(problem: Problem) -> Evidence:
+    stock, r = problem.stock, problem.priors["r"]
+    log_r, sd = r.log_moments
+    log_fmsy = log_r - math.log(2)
+    if r.source in ("resilience", Calibrated.name):
+        # The correction was learnt from the classes' own ranges of r.
+        log_r = model.class_of_fmsy(log_fmsy)
     # Rounding first makes the answer the same, to the bit, in any unit.
     surveys = [
         Survey(one.years - stock.years[0], np.round(np.log(one.values / one.values[0]), 9), one.se)
@@ -139,13 +183,13 @@ def _evidence(problem: Problem, correction: Correction) -> Evidence:
     return Evidence(
         np.round(stock.catch / model.peak_catch(stock.catch), 9),
         log_r,
-        model.fmsy_of_class(log_r) if from_class else (log_r - math.log(2), sd),
+        (log_fmsy, sd),
         surveys,
     )
 
 
 def _ranges(problem: Problem) -> dict[str, Prior]:
-    """The ranges to impose, with any for the last year first."""
+    """The ranges to impose, from the last year back."""
     imposed = {test.quantity for test in problem.filters if isinstance(test, DepletionWindow)}
     windows = {name: prior for name, prior in problem.priors.items() if name in imposed}
     own = user_windows(problem.stock)
@@ -162,19 +206,12 @@ def _ranges(problem: Problem) -> dict[str, Prior]:
     return latest_first | {name: prior for name, prior in problem.priors.items() if name == "k"}
 
 
-def _limit(name: str, prior: Prior, stock: Stock, peak: float) -> Limit:
-    unit = np.eye(len(stock.years) + 2)
+def _in_logs(name: str, prior: Prior, stock: Stock) -> Range:
     if name == "k":
-        # On Fox's curve, k = e·MSY/Fmsy.
-        ends = (round(math.log(end / peak) - 1, 9) for end in (prior.low, prior.high))
-        return Limit(unit[MSY] - unit[FMSY], *ends)
-    ends = (math.log(max(end, _LEAST_DEPLETION) / _USERS_BMSY) for end in (prior.low, prior.high))
-    return Limit(unit[(prior.year or 0) - stock.years[0]], *ends)
-
-
-def _user_knows_more(stock: Stock) -> bool:
-    has_range = bool(stock.info.end or stock.info.anchor)
-    return has_range or has_biomass(stock) or forces_cmsy(stock)
+        peak = model.peak_catch(stock.catch)
+        return Range(round(math.log(prior.low / peak), 9), round(math.log(prior.high / peak), 9))
+    low, high = (math.log(max(x, _LEAST_DEPLETION) / _USERS_BMSY) for x in (prior.low, prior.high))
+    return Range(low, high, place=int((prior.year or 0) - stock.years[0]))
 
 
 def _unlike_those_learnt_from(
@@ -193,8 +230,8 @@ def _unlike_those_learnt_from(
             f"its r of about {math.exp(evidence.log_r):.2g} is {side} their range, which ends "
             f"at {math.exp(end):.2g}"
         )
-    traits = stock.info.traits
-    if _UNSEEN_GROUPS.search(str(traits.get("group", ""))) or stock.trait("litter_size"):
+    group = group_of(str(stock.info.traits.get("group", "")))
+    if group in _UNSEEN_GROUPS or stock.trait("litter_size"):
         yield "few of them are sharks or rays, and none is a turtle, bird or mammal"
 
 
@@ -204,10 +241,10 @@ def _unlike_warnings(reasons: list[str]) -> list[str]:
 
 
 def _conflicts(ranges: Mapping[str, Prior], histories: Histories) -> Iterator[str]:
-    for (name, prior), beyond in zip(ranges.items(), histories.beyond, strict=True):
-        if beyond > _CONFLICT_SD:
+    for name, prior in ranges.items():
+        if histories.beyond[name] > _CONFLICT_SD:
             yield (
-                f"The {name} range ({prior}) conflicts with the data and any later ranges, which "
+                f"The {name} range ({prior}) conflicts with the data and any other ranges, which "
                 "give it less than one chance in a hundred. It was imposed; check it."
             )
     if histories.distinct < _FEWEST_DISTINCT:
@@ -222,19 +259,22 @@ def _caveats(problem: Problem, has_ranges: bool) -> Iterator[str]:
         yield (
             "Catch alone says little of status: this is close to what is usual for a fished stock."
         )
-    if "r" not in problem.priors:
+    if problem.priors["r"].source == Calibrated.name:
         yield (
             "No resilience, r or traits were given, so the prior for r is that of all the "
             "stocks it learnt from."
         )
-    for sentence in record(Calibrated.name, problem, with_index=True):
+    yield from record(Calibrated.name, problem, with_index=True)
+    if has_ranges:
+        yield "Your ranges were imposed, so the result is right only if they are."
+
+
+def _notes(stock: Stock, evidence: Evidence, ranges: Mapping[str, Prior]) -> Iterator[str]:
+    if fished := evidence.before_closure():
         yield (
-            sentence
-            + " That was with no ranges; here the limits hold only if yours do." * has_ranges
+            f"Next to nothing was caught after {stock.years[len(fished.catch) - 1]}. That says "
+            "nothing of productivity, so MSY comes from the years until then."
         )
-
-
-def _notes(stock: Stock, ranges: Mapping[str, Prior]) -> Iterator[str]:
     if set(ranges) - {"k"}:
         yield "Ranges of B/k were read as the scripts mean them: B/Bmsy is twice B/k."
     if has_biomass(stock):

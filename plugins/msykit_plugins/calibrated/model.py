@@ -6,7 +6,7 @@ mean of the five largest catches. Every term but the dynamics is linear in the p
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,10 +20,19 @@ _PEAK_YEARS, _LEAST_CATCH = 5, 0.01
 # ln F/Fmsy returns towards a usual level, with steps that grow with those of the catch.
 _USUAL_EFFORT, _EFFORT_MEMORY = -0.2, 0.78
 _EFFORT_SD_FACTOR, _LEAST_CATCH_SD = 3.4, 0.1
-# A stock whose first catches are small probably starts high.
-_FIRST_YEARS, _FIRST_LEVEL, _FIRST_SLOPE = 3, 0.5, -0.35
+# The smaller its first catches, the nearer to k a stock starts, and the surer that is: ln B/Bmsy
+# and its SD, for first catches at the peak and at a tenth of it or less.
+_FIRST_YEARS, _FIRST_CATCHES = 3, (math.log(0.1), 0.0)
+_FIRST_LEVELS, _FIRST_SDS = (0.95, 0.5), (0.35, 1.0)
 # Normal priors, as mean and SD.
-_FIRST_SD, _LEVEL_PRIOR, _LAST_EFFORT_PRIOR, _MSY_PRIOR = 1.0, (0.0, 1.0), (-0.3, 1.5), (-0.4, 0.5)
+_LEVEL_PRIOR, _LAST_EFFORT_PRIOR, _MSY_PRIOR = (0.0, 1.0), (-0.3, 1.5), (-0.4, 0.5)
+# Real stocks differ less than their classes of resilience say: ln Fmsy is a line in its ln r.
+_CLASS_LEVEL, _CLASS_SLOPE, _CLASS_SD = -1.0, 0.6, 0.6
+# A fishery is closed while its catch is under this share of the peak.
+_CLOSED = 0.05
+# A stock starts nearly unfished if its first catches average under this share of the largest.
+_FEWEST_YEARS, _NEARLY_UNFISHED = 5, 0.1
+FEWEST_INDEX_YEARS = 3
 # An index's error has a yearly part and a part that persists, as shares of its measured variance.
 _YEARLY_SHARE, _LASTING_SHARE, _ERROR_MEMORY = 1.2, 0.4, 0.8
 _USUAL_INDEX_SD, _USUAL_SD_WORTH_YEARS = 0.3, 5
@@ -54,7 +63,9 @@ class Survey:
         variance = np.average(
             [measured, _USUAL_INDEX_SD**2], weights=[len(steps), _USUAL_SD_WORTH_YEARS]
         )
-        stated = np.zeros(len(self.at)) if self.se is None else self.se**2
+        stated = np.zeros(len(self.at))
+        if self.se is not None and not np.isnan(self.se).all():
+            stated = np.nan_to_num(self.se**2, nan=np.nanmean(self.se**2))
         return np.sqrt(stated + max(variance - stated.mean(), variance / 4))
 
     @cached_property
@@ -65,6 +76,10 @@ class Survey:
             np.diag(_YEARLY_SHARE * self.sd**2) + _LASTING_SHARE * np.mean(self.sd**2) * lasting
         )
         return np.linalg.inv(covariance + _FREE_Q_VARIANCE)
+
+    def before(self, place: int) -> "Survey":
+        kept = self.at < place
+        return Survey(self.at[kept], self.logs[kept], None if self.se is None else self.se[kept])
 
     def log_q(self, states: Array) -> Array:
         """The best catchability for each row of states."""
@@ -89,10 +104,28 @@ class Evidence:
     def effort_sd(self) -> float:
         return _EFFORT_SD_FACTOR * (_LEAST_CATCH_SD + float(np.diff(self.log_catch).std()))
 
+    @property
+    def starts_unfished(self) -> bool:
+        return bool(self.catch[:_FEWEST_YEARS].mean() < _NEARLY_UNFISHED * self.catch.max())
+
+    def before_closure(self) -> "Evidence | None":
+        """The evidence up to the last year of fishing, if the fishery has closed since."""
+        years = max(int(np.flatnonzero(self.catch >= _CLOSED)[-1]) + 1, _FEWEST_YEARS)
+        if years >= len(self.catch):
+            return None
+        surveys = [one.before(years) for one in self.surveys]
+        kept = [one for one in surveys if len(one.at) >= FEWEST_INDEX_YEARS]
+        return replace(self, catch=self.catch[:years], surveys=kept)
+
 
 def fmsy_of_class(log_r: float) -> tuple[float, float]:
-    """The prior for ln Fmsy. Real stocks differ less than their classes of resilience say."""
-    return -1 + 0.6 * log_r, 0.6
+    """The mean and SD of ln Fmsy, for a class of resilience that centres on some ln r."""
+    return _CLASS_LEVEL + _CLASS_SLOPE * log_r, _CLASS_SD
+
+
+def class_of_fmsy(log_fmsy: float) -> float:
+    """The inverse of `fmsy_of_class`."""
+    return (log_fmsy - _CLASS_LEVEL) / _CLASS_SLOPE
 
 
 class Mode(NamedTuple):
@@ -109,9 +142,12 @@ def _linear_terms(evidence: Evidence) -> tuple[Array, Array]:
     states = unit[:MSY]
     effort = -states - unit[MSY]  # ln F/Fmsy is this, plus c
     drift = _USUAL_EFFORT * (1 - _EFFORT_MEMORY) - c[1:] + _EFFORT_MEMORY * c[:-1]
+    first = [
+        np.interp(c[:_FIRST_YEARS].mean(), _FIRST_CATCHES, x) for x in (_FIRST_LEVELS, _FIRST_SDS)
+    ]
     terms = [
         (effort[1:] - _EFFORT_MEMORY * effort[:-1], drift, evidence.effort_sd),
-        (states[0], _FIRST_LEVEL + _FIRST_SLOPE * c[:_FIRST_YEARS].mean(), _FIRST_SD),
+        (states[0], *first),
         (states.mean(axis=0), *_LEVEL_PRIOR),
         (effort[-1], _LAST_EFFORT_PRIOR[0] - c[-1], _LAST_EFFORT_PRIOR[1]),
         (unit[MSY], *_MSY_PRIOR),
