@@ -5,14 +5,14 @@ from statistics import mean, median
 import msykit
 from tests import jags, shared_data
 from tests.benchmarks.measure import in_fresh_process, row, seconds
-from tests.validation import real_stocks, successors
+from tests.validation import assessed, successors
 
 
 def _times(method):
     if method == "jabba":
         cases = [successors.jabba_case(config)[:2] for config in successors.CONFIGS]
     elif method == "bsm":
-        cases = [(stock, {}) for stock in real_stocks.stocks("20")]
+        cases = [(stock, {}) for stock in assessed.stocks("20")]
     else:
         cases = [(stock, {}) for stock in successors.plus_stocks()]
     return [seconds(msykit.assess, stock, method, **settings) for stock, settings in cases]

@@ -1,12 +1,14 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import msykit
+from msykit._storage.tables import summary_row
 from msykit_plugins.calibrated.correction import packaged
-from tests.shared_data import ROOT, needs_shared
-from tests.validation import real_stocks
+from tests.shared_data import DATA, ROOT, needs_shared
+from tests.validation import advice, assessed, real_stocks
 
 
 @pytest.fixture(scope="module")
@@ -21,8 +23,8 @@ def plain(stock):
     ("case", "error", "width"), [("none", 0.97, 26), ("20", 0.85, 21), ("full", 0.75, 16)]
 )
 def test_limits_hold_on_held_out_species(case, error, width):
-    fits = real_stocks.run("calibrated", case)
-    status, fishing, msy = (real_stocks.scores(fits, x) for x in ("b_bmsy", "f_fmsy", "msy"))
+    fits = assessed.run("calibrated", case)
+    status, fishing, msy = (real_stocks.scores(fits, x, case) for x in ("b_bmsy", "f_fmsy", "msy"))
     assert status["stocks"] == 270
     assert status["error"] <= error
     assert status["width"] <= width
@@ -30,24 +32,77 @@ def test_limits_hold_on_held_out_species(case, error, width):
         assert 0.92 <= found["held"] <= 0.98
         assert 0.43 <= found["held_50"] <= 0.57
     assert msy["held"] >= 0.9
-    ranged = real_stocks.fits_of("calibrated", real_stocks.with_ranges(case))
-    before, after = (real_stocks.scores(x, "b_bmsy") for x in (fits.loc[ranged.index], ranged))
+    ranged = assessed.fits_of("calibrated", case, real_stocks.with_ranges(case))
+    before, after = (
+        real_stocks.scores(x, "b_bmsy", case) for x in (fits.loc[ranged.index], ranged)
+    )
     assert after["error"] < before["error"]
     assert after["width"] < before["width"]
     assert after["held"] >= 0.92
 
 
+@pytest.fixture(
+    scope="module", params=["shipped", pytest.param("held out", marks=pytest.mark.slow)]
+)
+def surveyed(request):
+    """Fits to the real indices. The shipped figures were learnt from these stocks, among others."""
+    if not DATA.is_dir():
+        pytest.skip(needs_shared.kwargs["reason"])
+    fits = {}
+    for stock in assessed.stocks("real"):
+        is_shipped = request.param == "shipped"
+        method = "calibrated" if is_shipped else assessed.calibrated_for(stock, "real")
+        fits[stock.name] = msykit.assess(stock, method)
+    return fits
+
+
+def test_status_and_fishing_with_real_indices(surveyed):
+    rows = pd.DataFrame([summary_row(fit) for fit in surveyed.values()]).set_index("stock")
+    status, fishing = (real_stocks.scores(rows, name, "real") for name in ("b_bmsy", "f_fmsy"))
+    assert status["stocks"] == 142
+    assert status["error"] <= 0.81
+    assert status["held"] >= 0.92
+    assert fishing["error"] <= 0.95
+    assert abs(fishing["bias"]) <= 0.1
+
+
+def test_real_stocks_that_were_hardly_fished_start_near_k(surveyed):
+    true = pd.read_csv(DATA / "surveyed/truth_by_year.csv", index_col=["stock", "year"])["b_bmsy"]
+    unfished = [x for x in surveyed.values() if x.stock.catch[:5].mean() < x.stock.catch.max() / 10]
+    keys = [(fit.stock.name, fit.stock.years[0]) for fit in unfished]
+    first = pd.Series([np.median(fit.draws["b_k"][..., 0]) for fit in unfished], keys)
+    assert first.max() <= 1.15
+    known = true.reindex(keys).dropna()
+    assert len(known) == 29
+    estimates = np.e * first[list(known.index)].to_numpy()
+    assert real_stocks.relative_error(estimates, known.to_numpy(), known.median()) <= 1.05
+
+
 @needs_shared
-@pytest.mark.slow
-def test_limits_hold_with_real_indices():
-    assert real_stocks.scores(real_stocks.run("calibrated", "real"), "b_bmsy")["held"] >= 14 / 16
+def test_advice_is_scored_as_in_the_trial_that_chose_the_rule():
+    """That trial's figures for advising the recent catch."""
+    found = advice.scores(advice.catches()["recent"])
+    scores = [found[name] for name in ("depleted", "raised", "healthy", "too_high")]
+    assert scores == pytest.approx([33, 0.79, 1, 0.36], abs=0.005)
+
+
+def test_the_default_advice_with_real_indices(surveyed):
+    catches = {
+        name: msykit.advise(fit).tables["advice"]["catch"][0] for name, fit in surveyed.items()
+    }
+    found = advice.scores(pd.Series(catches))
+    assert (found["advised"], found["depleted"]) == (142, 33)
+    assert found["raised"] <= 0.15
+    assert found["healthy"] >= 0.9
+    assert found["too_high"] <= 0.27
+    assert catches["cod.27.6a"] <= 1485
 
 
 @needs_shared
 @pytest.mark.slow
 def test_the_packaged_figures_are_what_the_script_makes():
-    script = real_stocks.script()
-    made = json.loads(script["as_json"](script["learn"](real_stocks.lessons())))
+    script = assessed.script()
+    made = json.loads(script["as_json"](script["learn"](assessed.lessons())))
     shipped = json.loads((ROOT / "plugins/msykit_plugins/calibrated/figures.json").read_text())
     for name, weights in shipped["centres"].items():
         assert made["centres"][name] == pytest.approx(weights, abs=1e-3)
@@ -55,8 +110,8 @@ def test_the_packaged_figures_are_what_the_script_makes():
 
 @needs_shared
 def test_the_packaged_figures_hold_on_a_sample_of_the_stocks_they_were_learnt_from():
-    fits = [msykit.assess(one, "calibrated") for one in real_stocks.stocks("full")[::3]]
-    true = real_stocks.truth()["b_bmsy"][[fit.stock.name for fit in fits]]
+    fits = [msykit.assess(one, "calibrated") for one in assessed.stocks("full")[::3]]
+    true = assessed.truth("full")["b_bmsy"][[fit.stock.name for fit in fits]]
     _, low, high = np.array([fit.estimates["b_bmsy"] for fit in fits]).T
     assert true.between(low, high).mean() >= 0.87  # 0.95, less three standard errors and a half
 
@@ -89,6 +144,16 @@ def test_a_falling_index_means_a_lower_status_than_a_rising_one(plain):
     assert falling.p_overfished == pytest.approx((falling.draws["b_bmsy"] < 1).mean())
 
 
+def test_an_index_may_lack_some_of_its_errors(plain):
+    index, errors = plain.indices[0], np.full(len(plain.years), 0.4)
+
+    def status(se):
+        given = msykit.Index("i", index.values, years=index.years, se=se, se_gaps=True)
+        return msykit.assess(plain.replace(index=given), "calibrated").estimates["b_bmsy"]
+
+    assert status(np.r_[np.nan, errors[1:]]) == pytest.approx(status(errors))
+
+
 def test_with_no_r_it_says_whose_it_took(plain):
     fit = msykit.assess(plain.replace(resilience=None), "calibrated")
     assert any("that of all the stocks" in text for text in fit.caveats)
@@ -111,14 +176,14 @@ def test_a_stock_unlike_those_learnt_from_is_a_warning(plain, change, reason):
     ("settings", "leader"),
     [
         ({}, "calibrated"),
-        ({"end": [0.2, 0.6]}, "cmsy"),
-        ({"anchor": [0.3, 0.7], "anchor_year": 2010}, "cmsy"),
+        ({"end": [0.2, 0.6]}, "calibrated"),
+        ({"anchor": [0.3, 0.7], "anchor_year": 2010}, "calibrated"),
         ({"index_type": "biomass"}, "cmsy"),
         ({"traits": {"force.cmsy": "T"}}, "cmsy"),
         ({"r": [0.005, 0.02]}, "cmsy"),
     ],
 )
-def test_it_leads_only_where_the_user_knows_no_more(plain, tmp_path, settings, leader):
+def test_it_leads_but_for_its_exceptions(plain, tmp_path, settings, leader):
     rows = zip(plain.years, plain.catch, plain.indices[0].values, strict=True)
     (tmp_path / "c.csv").write_text(
         "year,catch,index\n" + "".join(f"{y},{c},{i}\n" for y, c, i in rows)

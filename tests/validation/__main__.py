@@ -3,10 +3,22 @@
 from functools import partial
 
 from tests.doc_tables import rewrite
-from tests.validation import agreement, life_history, papers, real_stocks, simulation, successors
+from tests.validation import (
+    advice,
+    agreement,
+    life_history,
+    papers,
+    real_stocks,
+    simulation,
+    successors,
+)
 
 ON_REAL_DATA = {
-    "real-stocks": real_stocks.table,
+    "surveyed": real_stocks.surveyed_table,
+    "by-status": real_stocks.by_status_table,
+    "verdicts": real_stocks.verdict_table,
+    "advice": advice.table,
+    "real-stocks": real_stocks.made_up_table,
     "calibrated": real_stocks.calibrated_table,
     "agreement": agreement.table,
     "successors": successors.table,

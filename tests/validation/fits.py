@@ -9,6 +9,7 @@ from msykit._storage.tables import summary_row
 
 
 def fit_row(stock, method, options):
+    """A fit's row of the summary, with its quartiles and the default rule's advice."""
     try:
         fit = msykit.assess(stock, method, **options)
     except msykit.MsykitError:
@@ -18,6 +19,7 @@ def fit_row(stock, method, options):
         row[f"{name}_25"], row[f"{name}_75"] = np.quantile(fit.draws[name], [0.25, 0.75])
     if "q_1" in fit.draws:
         row["q_low"], row["q_high"] = fit.draws["q_1"].quantile([0.025, 0.975]).values
+    row["advice"] = msykit.advise(fit).tables["advice"]["catch"][0]
     return row
 
 

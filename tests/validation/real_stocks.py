@@ -6,128 +6,79 @@ To score a method of your own, installed or in a file:
 """
 
 import json
-import runpy
 import sys
-from functools import cache
 
 import numpy as np
 import pandas as pd
 
 import msykit
 from msykit.plugin import Estimator
-from msykit_plugins.calibrated.estimator import Calibrated
 from tests.doc_tables import markdown
 from tests.shared_data import ABSENT, DATA, ROOT
-from tests.validation.fits import fit_all, fit_row
+from tests.validation.assessed import CASES, MADE_UP, RUNS, SURVEYED, fits_of, run, stocks, truth
 
-ASSESSED = DATA / "assessed"
 RECORD = ROOT / "plugins/msykit_plugins/shared/record.json"
-CASES = {"none": "None", "20": "20 years", "full": "Every year", "real": "Real"}
-CONSTANT, CLIP, FOLDS = 1.11, (0.03, 6), 5
-_WITH_INDEX = ("20", "full", "real")
-# A sixth of the samplers' usual budget. Their own error is then still far below that scored here.
-_BRIEF = {"budget": 500}
-# Each row of the table: its method, options, and the cases in which its answer differs.
-RUNS = {
-    "calibrated": ("calibrated", {}, CASES),
-    "catch-msy": ("catch-msy", {}, ("none",)),
-    "cmsy": ("cmsy", {}, ("none",)),
-    "cmsy-plus": ("cmsy-plus", _BRIEF, ("none",)),
-    "bsm": ("bsm", _BRIEF, _WITH_INDEX),
-    "bsm with bsm-wide": ("bsm", _BRIEF | {"priors": "bsm-wide"}, _WITH_INDEX),
-    "bsm-plus": ("bsm-plus", _BRIEF, _WITH_INDEX),
-    "jabba": ("jabba", _BRIEF, CASES),
+CONSTANT, CLIP, DEPLETED = 1.11, (0.03, 6), 0.5
+_STATUSES = {"Under 0.5": (0, DEPLETED), "0.5 to 1": (DEPLETED, 1), "Over 1": (1, np.inf)}
+# Each column of the tables of scores: its quantity, its score, and how that is written.
+_COLUMNS = {
+    "B/Bmsy: error": ("b_bmsy", "error", ".2f"),
+    "B/Bmsy: coverage": ("b_bmsy", "held", ".0%"),
+    "B/Bmsy: 50% coverage": ("b_bmsy", "held_50", ".0%"),
+    "B/Bmsy: width": ("b_bmsy", "width", ".1f"),
+    "Right side of Bmsy": ("b_bmsy", "side", ".0%"),
+    "F/Fmsy: error": ("f_fmsy", "error", ".2f"),
+    "F/Fmsy: coverage": ("f_fmsy", "held", ".0%"),
+    "F/Fmsy: bias": ("f_fmsy", "bias", "+.0%"),
+    "MSY: error": ("msy", "error", ".2f"),
+    "MSY: coverage": ("msy", "held", ".0%"),
 }
-_QUANTITIES = {"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy", "msy": "MSY"}
 
 
-@cache
-def truth():
-    stocks = pd.read_csv(ASSESSED / "stocks.csv", index_col="stock")
-    return stocks.join(pd.read_csv(ASSESSED / "truth.csv", index_col="stock"))
-
-
-@cache
-def stocks(case):
-    index = {} if case == "none" else {"index": ASSESSED / f"index_{case}.csv"}
-    found = msykit.read_stocks(ASSESSED / "catch.csv", ASSESSED / "stocks.csv", **index)
-    return [stock for stock in found.values() if case == "none" or stock.indices]
-
-
-def script():
-    return runpy.run_path(str(ROOT / "plugins/scripts/fit_calibrated.py"))
-
-
-@cache
-def lessons():
-    return script()["lessons"](ASSESSED)
-
-
-def _taught(correction):
-    class HeldOut(Calibrated):
-        def _correction(self):
-            return correction
-
-    return HeldOut()
-
-
-@cache
-def held_out(seed=1):
-    """For each stock, a `calibrated` that has learnt nothing from its species."""
-    training, species = script(), truth()["species"]
-    folds = pd.Series(training["species_folds"](species, FOLDS, seed), species.index)
-    fold_of_lesson = folds[lessons()["about"]["stock"]].to_numpy()
-    methods = [_taught(training["learn"](lessons()[fold_of_lesson != n])) for n in range(FOLDS)]
-    return {stock: methods[fold] for stock, fold in folds.items()}
-
-
-def fits_of(method, some_stocks, jobs=1, **options):
-    """A row for each stock. `calibrated` is always scored on species that it has not seen."""
-    if method == "calibrated":
-        rows = [fit_row(stock, held_out()[stock.name], options) for stock in some_stocks]
-        return pd.DataFrame(rows).set_index("stock")
-    return fit_all(some_stocks, method, jobs, **options).set_index("stock")
-
-
-def _constant(name):
+def _constant(name, case):
     """The answer that ignores a stock's status: for MSY, a fixed share of its peak catch."""
+    true = truth(case)[name]
     if name != "msy":
-        return pd.Series(CONSTANT if name == "b_bmsy" else truth()[name].median(), truth().index)
-    peaks = pd.Series({one.name: np.sort(one.catch)[-5:].mean() for one in stocks("none")})
-    return peaks * (truth()["msy"] / peaks).median()
+        return pd.Series(CONSTANT if name == "b_bmsy" else true.median(), true.index)
+    peaks = pd.Series({one.name: np.sort(one.catch)[-5:].mean() for one in stocks(case)})
+    return peaks * (true / peaks).median()
 
 
-def scores(fits, name):
+def relative_error(estimates, true, constant, clip=CLIP):
+    """The mean |ln(estimate / truth)|, over that of a constant answer."""
+
+    def error(values):
+        return np.abs(np.log(np.clip(values, *clip) / np.clip(true, *clip))).mean()
+
+    return error(estimates) / error(constant)
+
+
+def scores(fits, name, case):
     """How one quantity's estimates and limits compare with the assessments that have it."""
     if name not in fits:
         return {}
-    true = truth()[name].reindex(fits.index)
+    true = truth(case)[name].reindex(fits.index)
     fits = fits[true.notna() & fits[name].notna()]
-    true, constant = true[fits.index], _constant(name)[fits.index]
-    clip = (0, np.inf) if name == "msy" else CLIP
-
-    def error(estimates):
-        return np.log(estimates.clip(*clip) / true.clip(*clip)).abs().mean()
+    true, constant = true[fits.index], _constant(name, case)[fits.index]
 
     def held(low, high):
         return true.between(fits.get(f"{name}_{low}", np.nan), fits.get(f"{name}_{high}", np.nan))
 
     return {
         "stocks": len(fits),
-        "error": error(fits[name]) / error(constant),
+        "error": relative_error(fits[name], true, constant, (0, np.inf) if name == "msy" else CLIP),
+        "bias": (fits[name] / true).median() - 1,
         "side": ((fits[name] < 1) == (true < 1)).mean(),
-        "constant_side": ((constant < 1) == (true < 1)).mean(),
         "held": held("low", "high").mean(),
         "held_50": held("25", "75").mean(),
         "width": (fits[f"{name}_high"] / fits[f"{name}_low"]).median(),
     }
 
 
-def reliability(fits):
-    """In each third of the range of p_overfished: stocks, mean probability, share overfished."""
-    table = fits[["p_overfished"]].assign(overfished=truth()["b_bmsy"] < 1)
-    thirds = table.groupby(np.minimum(table["p_overfished"] * 3 // 1, 2))
-    return thirds.mean().assign(stocks=thirds.size())
+def with_true_status(fits, case, low, high):
+    """The fits that have a result, for stocks whose true B/Bmsy lies in a range."""
+    true = truth(case)["b_bmsy"].reindex(fits.index)
+    return fits[true.between(low, high, inclusive="left") & fits["b_bmsy"].notna()]
 
 
 def with_ranges(case):
@@ -137,88 +88,119 @@ def with_ranges(case):
     """
     rng, ranged = np.random.default_rng(1), []
     for stock in stocks(case):
-        true = truth()["b_bmsy"][stock.name]
+        true = truth(case)["b_bmsy"][stock.name]
         low = true - 0.8 * rng.random()
         if true < 2:
             ranged.append(stock.replace(end=(max(low, 0) / 2, min(low + 0.8, 2) / 2)))
     return ranged
 
 
+def runs_on(cases):
+    """Each method's title with each of these cases in which its answer differs."""
+    return [(title, case) for title, (*_, own) in RUNS.items() for case in cases if case in own]
+
+
 def _line(title, case, fits):
-    line = {"Method": title, "Index": CASES[case], "Fits": int((fits["status"] != "failed").sum())}
-    for name, heading in _QUANTITIES.items():
-        found = scores(fits, name)
-        text = "{error:.2f} / {held:.0%} / {held_50:.0%} / {width:.1f}"
-        line[heading] = text.format(**found) if found else ""
-        if name == "b_bmsy":
-            line["Right side of Bmsy"] = f"{found['side']:.0%}" if found else ""
+    line = {"Method": title, "Index": CASES[case].title}
+    line["Fits"] = int(fits["status"].isin(["ok", "warning"]).sum())
+    for heading, (name, score, form) in _COLUMNS.items():
+        found = scores(fits, name, case)
+        line[heading] = format(found[score], form) if found else ""
     return line
 
 
-def _constant_line():
-    side = ((truth()["b_bmsy"] < 1) == (CONSTANT < 1)).mean()
-    line = {"Method": "The constant", "Index": "", "Fits": len(truth())}
-    return line | {"B/Bmsy": "1", "Right side of Bmsy": f"{side:.0%}", "F/Fmsy": "1", "MSY": "1"}
+def _table(cases):
+    true = truth(next(iter(cases)))["b_bmsy"]
+    constant = {"Method": "The constant", "Index": "", "Fits": len(true)}
+    constant |= {heading: "1" if x[1] == "error" else "" for heading, x in _COLUMNS.items()}
+    constant["Right side of Bmsy"] = f"{(true >= 1).mean():.0%}"
+    return [constant, *(_line(title, case, run(title, case)) for title, case in runs_on(cases))]
 
 
-@cache
-def run(title, case):
-    method, options, _ = RUNS[title]
-    return fits_of(method, stocks(case), -1, **options)
+def made_up_table():
+    return _table(MADE_UP)
 
 
-def table():
+def surveyed_table():
     """The table's rows. It also writes each method's record, which its caveat quotes."""
-    rows, records = [_constant_line()], {}
-    for title, (_, _, cases) in RUNS.items():
-        for case in cases:
-            rows.append(_line(title, case, run(title, case)))
-            found = scores(run(title, case), "b_bmsy")
-            if case != "real":
-                kept = {name: round(found[name], 2) for name in ("stocks", "held", "error")}
-                records.setdefault(title, {})[case] = kept
+    records = {}
+    for title, case in runs_on(SURVEYED):
+        found = scores(run(title, case), "b_bmsy", case)
+        depleted = with_true_status(run(title, case), case, 0, DEPLETED)
+        found |= {"depleted": len(depleted), "seen": (depleted["b_bmsy"] < DEPLETED).mean()}
+        kept = ("stocks", "held", "error", "depleted", "seen")
+        records.setdefault(title, {})[case] = {name: round(found[name], 2) for name in kept}
     lines = (f" {json.dumps(title)}: {json.dumps(one)}" for title, one in records.items())
     RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    return rows
+    return _table(SURVEYED)
+
+
+def by_status_table():
+    for title, case in runs_on(SURVEYED):
+        for words, ends in _STATUSES.items():
+            fits = with_true_status(run(title, case), case, *ends)
+            found = scores(fits, "b_bmsy", case)
+            yield {
+                "Method": title,
+                "Index": CASES[case].title,
+                "True B/Bmsy": words,
+                "Stocks": len(fits),
+                "Estimate over truth": f"{1 + found['bias']:.2f}",
+                "Coverage": f"{found['held']:.0%}",
+                **{
+                    f"Called {verdict}": f"{(fits['verdict'] == verdict).mean():.0%}"
+                    for verdict in ("overfished", "unknown", "not overfished")
+                },
+            }
+
+
+def verdict_table():
+    """Whether the verdicts of `calibrated` are as sure as their chances say."""
+    for case in SURVEYED:
+        fits = run("calibrated", case).assign(overfished=truth(case)["b_bmsy"] < 1)
+        for verdict, own in fits.groupby("verdict"):
+            yield {
+                "Index": CASES[case].title,
+                "Verdict": verdict,
+                "Stocks": len(own),
+                "Mean chance of overfished": f"{own['p_overfished'].mean():.0%}",
+                "Truly overfished": f"{own['overfished'].mean():.0%}",
+            }
 
 
 def calibrated_table():
-    """Whether p_overfished is reliable, and what a right range adds. It also draws the picture."""
+    """What a right range adds. It also draws the README's picture."""
     _draw(ROOT / "docs/real-stocks.png")
-    rows = []
-    for case in ("none", "20", "full"):
-        fits, ranged = run("calibrated", case), fits_of("calibrated", with_ranges(case))
-        thirds = reliability(fits).itertuples(index=False)
-        text = "{error:.2f} / {held:.0%} / {width:.1f}"
-        rows.append(
-            {
-                "Index": CASES[case],
-                "Mean p_overfished → share overfished (stocks)": ", ".join(
-                    f"{p:.2f} → {share:.2f} ({count})" for p, share, count in thirds
-                ),
-                "With no range": text.format(**scores(fits.loc[ranged.index], "b_bmsy")),
-                "With a right range": text.format(**scores(ranged, "b_bmsy")),
+    for case in SURVEYED:
+        ranged = fits_of("calibrated", case, with_ranges(case))
+        plain = run("calibrated", case).loc[ranged.index]
+        for words, fits in (("None", plain), ("Right", ranged)):
+            found = scores(fits, "b_bmsy", case)
+            yield {
+                "Index": CASES[case].title,
+                "Range": words,
+                "Error": f"{found['error']:.2f}",
+                "Coverage": f"{found['held']:.0%}",
+                "Width": f"{found['width']:.1f}",
             }
-        )
-    return rows
 
 
 def _draw(path):
     from matplotlib.figure import Figure
 
-    panels = [("cmsy", "none"), ("bsm", "full"), ("calibrated", "none"), ("calibrated", "full")]
+    panels = [("cmsy", "catch"), ("bsm", "real"), ("calibrated", "catch"), ("calibrated", "real")]
     figure = Figure((11, 3.3), layout="constrained")
     for axes, (title, case) in zip(figure.subplots(1, 4, sharey=True), panels, strict=True):
         fits = run(title, case).dropna(subset="b_bmsy")
-        true = truth()["b_bmsy"][fits.index]
+        true = truth(case)["b_bmsy"][fits.index]
         held = true.between(fits["b_bmsy_low"], fits["b_bmsy_high"])
         x, y = true.clip(*CLIP), fits["b_bmsy"].clip(*CLIP)
         axes.plot(CLIP, CLIP, color="#999999", lw=0.8)
         axes.plot(x[held], y[held], "o", color="#0072B2", ms=3, alpha=0.7)
         axes.plot(x[~held], y[~held], "x", color="#D55E00", ms=3.5)
         axes.set(xscale="log", yscale="log", xlabel="B/Bmsy by the full assessment")
-        data = "catch alone" if case == "none" else "index for every year"
-        axes.set_title(f"{title}, {data}\n{held.mean():.0%} of limits hold", size=10)
+        data = "catch alone" if case == "catch" else "real indices"
+        axes.set_title(f"{title}, {data}\n{held.mean():.0%} of intervals contain it", size=10)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_ticks([0.1, 0.3, 1, 3], ["0.1", "0.3", "1", "3"])
     figure.axes[0].set_ylabel("B/Bmsy by the method")
@@ -226,9 +208,9 @@ def _draw(path):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or not ASSESSED.is_dir():
+    if len(sys.argv) < 2 or not DATA.is_dir():
         raise SystemExit(__doc__ if len(sys.argv) < 2 else ABSENT)
     name, *plugins = sys.argv[1:]
     msykit.Pipeline(methods=name, plugins=plugins)._load_plugins()[1].lookup(Estimator, name)
-    lines = [_line(name, x, fits_of(name, stocks(x), -1, plugins=plugins)) for x in CASES]
-    print(markdown([_constant_line(), *lines]))
+    fits = {case: fits_of(name, case, jobs=-1, plugins=plugins) for case in CASES}
+    print(markdown([_line(name, case, own) for case, own in fits.items()]))

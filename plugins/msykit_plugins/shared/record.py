@@ -1,6 +1,6 @@
 """How each method has done on fully assessed stocks, as a caveat for its results.
 
-`python -m tests.validation real-stocks` writes record.json.
+`python -m tests.validation surveyed` writes record.json.
 """
 
 import json
@@ -10,13 +10,7 @@ from typing import Any
 
 from msykit.plugin import Problem
 
-# An index for at least this share of the years counts as one for every year.
-_NEARLY_EVERY_YEAR = 0.75
-_CASES = {
-    "none": "catch alone",
-    "20": "20 years of a good index",
-    "full": "a good index for every year",
-}
+_CASES = {"catch": "from catch alone", "real": "with their real indices"}
 
 
 @cache
@@ -25,18 +19,17 @@ def _records() -> dict[str, dict[str, Any]]:
 
 
 def record(method: str, problem: Problem, with_index: bool) -> list[str]:
-    """A sentence on the tested case that is most like this stock's data, if there is one."""
-    stock = problem.stock
-    covered = len({year for index in stock.indices for year in index.years}) / len(stock.years)
-    case = "none"
-    if with_index and covered:
-        case = "full" if covered >= _NEARLY_EVERY_YEAR else "20"
+    """The method's record with data like this stock's, if it has one."""
+    case = "real" if with_index and problem.stock.indices else "catch"
     if (found := _records().get(method, {}).get(case)) is None:
         return []
+    comparison = "smaller" if found["error"] < 1 else "larger"
     return [
-        f"On {found['stocks']} fully assessed stocks, given {_CASES[case]}, its 95% limits for "
-        f"B/Bmsy held the assessment's value for {found['held']:.0%}, and its error was "
-        f"{found['error']:.2f} times that of always answering 1.1."
+        f"This method was tried on {found['stocks']} fully assessed stocks, {_CASES[case]}. "
+        "Its 95% interval for B/Bmsy contained the full assessment's estimate for "
+        f"{found['held']:.0%} of them. Its errors were {abs(1 - found['error']):.0%} {comparison} "
+        "than those of guessing the average for every stock. "
+        f"Of the {found['depleted']} stocks under half of Bmsy, it put {found['seen']:.0%} there."
     ]
 
 
