@@ -126,7 +126,7 @@ def test_catch_msy_keeps_a_mid_range_that_can_be_met_and_names_an_end_range_that
     fit = msykit.assess(stock, "catch-msy", pairs=5000)
     in_2000 = fit.draws["b_k"].sel(year=2000)
     assert 0.5 <= in_2000.min() < in_2000.max() <= 0.6
-    with pytest.raises(msykit.FitError, match=r"prior for end \(0.999 to 1"):
+    with pytest.raises(msykit.FitError, match=r"prior for end \(0.999 to 1[^;]*; then r "):
         msykit.assess(stock.replace(end=(0.999, 1)), "catch-msy", pairs=5000)
 
 

@@ -75,7 +75,10 @@ class CatchMsy(Estimator):
         others = tuple(test for test in problem.filters if not isinstance(test, MidWindow))
         if "mid" not in problem.priors or others == problem.filters:
             return self._search(problem)
-        without_mid = replace(problem, filters=others, rng=copy.deepcopy(problem.rng))
+        priors = {name: prior for name, prior in problem.priors.items() if name != "mid"}
+        without_mid = replace(
+            problem, priors=priors, filters=others, rng=copy.deepcopy(problem.rng)
+        )
         try:
             return self._search(problem)
         except FitError:

@@ -135,6 +135,23 @@ def test_warm_up_rescues_chains_from_a_mode_that_has_no_mass():
     assert posterior.draws[..., 0].max() < 10
 
 
+def test_forked_chains_give_limits_as_steady_as_was_asked():
+    def density(x):
+        return -0.5 * (x**2).sum(axis=1), -x
+
+    errors, allowed = [], 0.024
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        posterior = sample_posterior(density, spread(2, rng), rng, limit_error=lambda _: allowed)
+        chains, count, _ = posterior.draws.shape
+        assert posterior.converged
+        assert chains == len(posterior.superchain) == 128
+        assert len(np.unique(posterior.draws[0, :, 0])) > 0.7 * count
+        limits = np.quantile(posterior.draws.reshape(-1, 2), [0.025, 0.975], axis=0)
+        errors += [np.abs(limits) - stats.norm.ppf(0.975)]
+    assert np.sqrt(np.mean(np.square(errors))) < 1.25 * allowed
+
+
 def test_divergences_are_counted():
     def density(x):
         return np.where(x[:, 0] > 0, -0.5 * x[:, 0] ** 2, -np.inf), -x
