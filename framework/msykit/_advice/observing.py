@@ -1,5 +1,7 @@
 """What a rule is shown of a real stock and its fit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from msykit._contract.rule import Observations
@@ -17,7 +19,7 @@ def observe(stock: Stock) -> tuple[Observations, bool]:
     years, indices = _indices(stock)
     if len(stock.years):
         return Observations(years, _by_year(years, stock.years, stock.catch), indices), True
-    return Observations(years, _by_year(years, years[-1:], np.ones(1)), indices), False
+    return Observations(years, _unit_catch(years), indices), False
 
 
 def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
@@ -33,19 +35,23 @@ def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
             "give. Run another method too, or choose one with --headline."
         )
     stock, b_bmsy = fit.stock, fit.draws["b_bmsy"].values.reshape(1, -1)
-    years, indices = _indices(stock)
-    catch = _by_year(years, stock.years, stock.catch)
-    if "k" in fit.estimates and "msy" in fit.draws and len(stock.years):
-        at_fmsy, has_scale = fit.draws["msy"].values.reshape(1, -1) * b_bmsy, True
+    observed, has_scale = observe(stock)
+    if has_scale and "k" in fit.estimates and "msy" in fit.draws:
+        at_fmsy = fit.draws["msy"].values.reshape(1, -1) * b_bmsy
     else:
         # With no scale of its own, a fit still says by what factor its last F exceeds Fmsy.
-        f_year = fit._series("f_fmsy")[0][-1]
-        has_scale = f_year in stock.years
-        if not has_scale:
-            catch = _by_year(years, np.array([min(f_year, years[-1])]), np.ones(1))
-        f_fmsy = np.maximum(fit.draws["f_fmsy"].values.reshape(1, -1), _LEAST_F_FMSY)
-        at_fmsy = np.nan_to_num(catch[:, years <= f_year][:, -1:]) / f_fmsy
-    return Observations(years, catch, indices, b_bmsy, at_fmsy, _fitted_indices(fit)), has_scale
+        at_fmsy = 1 / np.maximum(fit.draws["f_fmsy"].values.reshape(1, -1), _LEAST_F_FMSY)
+        caught = stock.catch[stock.years == fit._series("f_fmsy")[0][-1]]
+        if has_scale := bool(len(caught)):
+            at_fmsy = at_fmsy * caught
+        else:
+            observed = replace(observed, catch=_unit_catch(observed.years))
+    fitted = _fitted_indices(fit)
+    return replace(observed, b_bmsy=b_bmsy, catch_at_fmsy=at_fmsy, fitted_indices=fitted), has_scale
+
+
+def _unit_catch(years: Array) -> Array:
+    return _by_year(years, years[-1:], np.ones(1))
 
 
 def _indices(stock: Stock) -> tuple[Array, dict[str, Array]]:

@@ -17,8 +17,8 @@ class Observations:
     """What a manager can see of a stock. Every array but `years` has a row for each replicate.
 
     Today's advice has one replicate. `catch` and each of the `indices` have a column for each year,
-    with NaN where there is no value. Where catch has no known scale, it is 1 in one year alone,
-    and a rule's advice is read as a share of that year's catch.
+    with NaN where there is no value. Where catch has no known scale, it is 1 in the last year
+    alone, and a rule's advice is read as a share of that year's catch.
 
     `b_bmsy` and `catch_at_fmsy` (Fmsy times biomass) are for the fit's last year, with a column for
     each draw. They are given to a rule that `needs_fit`. `fitted_indices` names the indices on

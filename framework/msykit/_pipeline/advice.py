@@ -21,10 +21,7 @@ from msykit._storage.tables import Row, by_stock
 
 
 class _Job(NamedTuple):
-    """A stock's saved headline fit or, if it has none, its record."""
-
-    fit: Path | None
-    stock: dict[str, Any]
+    source: Path | dict[str, Any]
     rules: list[dict[str, Any]]
     manage_from: int | None
     plugin_files: tuple[PluginFile, ...]
@@ -32,28 +29,20 @@ class _Job(NamedTuple):
 
 def add_advice(rows: list[Row], plan: Plan, home: Path, jobs: int | None) -> list[str]:
     """Put each stock's advice on its leading row. Returns the failures of any rule."""
-    leaders, rules = [leading_row(group) for group in by_stock(rows)], plan.rules
-    outcomes: dict[int, Any] = {}
-    records: dict[int, dict[str, Any]] = {}
+    leaders = [leading_row(group) for group in by_stock(rows)]
+    choices, work, outcomes = list(map(describe, plan.rules)), dict[int, _Job](), dict[int, Any]()
     for number, row in enumerate(leaders):
         try:
-            records[number] = (
-                {} if "file" in row else plan.record_for(row["scenario"], row["stock"])
-            )
+            source = _source(row, plan, home)
+            work[number] = _Job(source, choices, plan.manage_from, plan.plugin_files)
         except InputError as error:
-            outcomes[number] = [Advice(rule.name, str(error)) for rule in rules], math.nan
-
-    def job(number: int) -> _Job:
-        fit = home.resolve() / leaders[number]["file"] if "file" in leaders[number] else None
-        choices = list(map(describe, rules))
-        return _Job(fit, records[number], choices, plan.manage_from, plan.plugin_files)
-
-    outcomes.update(on_this_machine(_advise, list(records), job, jobs))
+            outcomes[number] = [Advice(rule.name, str(error)) for rule in plan.rules], math.nan
+    outcomes.update(on_this_machine(_advise, list(work), work.__getitem__, jobs))
     faults: list[str] = []
     for number, row in enumerate(leaders):
         outcome = outcomes[number]
         if isinstance(outcome, MsykitError):
-            outcome = [Advice(rule.name, str(outcome), failed=True) for rule in rules], math.nan
+            outcome = [Advice(x.name, str(outcome), failed=True) for x in plan.rules], math.nan
         found, recent = outcome
         row["_advice"] = list(map(asdict, found))
         if row.get("headline"):
@@ -62,20 +51,28 @@ def add_advice(rows: list[Row], plan: Plan, home: Path, jobs: int | None) -> lis
     return list(dict.fromkeys(faults))
 
 
+def _source(row: Row, plan: Plan, home: Path) -> Path | dict[str, Any]:
+    """A stock's saved headline fit or, if it has none, its record."""
+    if "file" in row:
+        return home.resolve() / row["file"]
+    return plan.record_for(row["scenario"], row["stock"])
+
+
 def _advise(job: _Job) -> tuple[list[Advice], float] | MsykitError:
     """Each rule's advice, and the stock's recent catch."""
     from msykit._advice.applying import advice_for
     from msykit._storage.netcdf import load
 
     registry = get_registry(job.plugin_files)
-    try:
-        fit = load(job.fit) if job.fit else None
-    except MsykitError as error:
-        return error
-    stock, rules = (
-        fit.stock if fit else Stock._from_record(job.stock),
-        chosen_rules(registry, job.rules),
-    )
+    if isinstance(job.source, dict):
+        fit, stock = None, Stock._from_record(job.source)
+    else:
+        try:
+            fit = load(job.source)
+        except MsykitError as error:
+            return error
+        stock = fit.stock
+    rules = chosen_rules(registry, job.rules)
     return advice_for(stock, fit, rules, registry, job.manage_from), stock._recent_catch
 
 

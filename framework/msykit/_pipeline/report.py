@@ -142,8 +142,20 @@ def rebuild(
     folder = OutputFolder(out, "run")
     with folder.held():
         record = _record(out)
+        _add_verdicts(record.rows, out)
         folder.claim(files_for(map(slot_of, record.rows)))
         return write_report(record, folder, jobs, progress, figures)
+
+
+def _add_verdicts(rows: list[Row], home: Path) -> None:
+    """Runs of the first releases have no verdicts, and the very first have no chances either."""
+    for row in rows:
+        if not has_result(row) or "verdict" in row:
+            continue
+        for fit in () if "p_overfished" in row else _saved(home, [row], []):
+            if fit.p_overfished is not None:
+                row["p_overfished"] = fit.p_overfished
+        row["verdict"] = verdict_for(row.get("p_overfished"))
 
 
 def _record(out: Path) -> Record:
@@ -157,8 +169,6 @@ def _record(out: Path) -> Record:
         if (version := values["format_version"]) <= FORMAT_VERSION:
             record = Record(**values)
             list(map(slot_of, record.rows))
-            for row in filter(has_result, record.rows):
-                row.setdefault("verdict", verdict_for(row.get("p_overfished")))
             return record
     except (OSError, ValueError, TypeError, KeyError):
         raise InputError(

@@ -23,7 +23,7 @@ _FIXED, _FARTHEST_SCORE = 1e-10, 3
 # The assessed stocks lie well inside this range of B/Bmsy, in every year.
 _LOWEST_STATUS, _HIGHEST_STATUS = math.log(2e-4), math.log(25)
 # r is at most 4, and a year's catch is at most this share of the biomass.
-_HIGHEST_FMSY, HIGHEST_HARVEST = 2.0, 0.9
+_HIGHEST_FMSY, _HIGHEST_HARVEST = 2.0, 0.9
 # On Fox's curve, k is e times Bmsy.
 _LOG_K_OVER_BMSY = 1.0
 
@@ -79,7 +79,7 @@ class _Proposals:
         self._normal, self._unit = _Conditional(mode, size), np.eye(len(mode.parameters))
         self._log_weight, self._beyond = np.zeros(size), dict[str, float]()
         # The log of the least biomass that can give each year's catch.
-        self._needed = np.log(np.maximum(evidence.catch, _FIXED) / HIGHEST_HARVEST)
+        self._needed = np.log(np.maximum(evidence.catch, _FIXED) / _HIGHEST_HARVEST)
 
     def draw_status_and_msy(
         self,

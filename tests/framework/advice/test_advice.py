@@ -224,7 +224,7 @@ def test_a_folder_from_before_verdicts_still_reports(run, cli):
     out = run().out
     record = json.loads((out / "run.json").read_text())
     for row in record["rows"]:
-        for key in ("verdict", "advice", "recent_catch", "_advice", "_converged"):
+        for key in ("verdict", "advice", "recent_catch", "_advice", "_converged", "p_overfished"):
             row.pop(key, None)
     (out / "run.json").write_text(json.dumps(record))
     cli("report", out, "--jobs", 1)
