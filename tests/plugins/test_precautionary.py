@@ -16,7 +16,8 @@ EVEN = np.linspace(0, 1, 101)[None]
 def steps(catch, b_bmsy, at_fmsy, index_until=2020, fitted=("survey",)):
     index = np.where(index_until >= YEARS, 1.0, np.nan)[None]
     catch = np.r_[[500.0] * 3, catch][None]
-    observed = Observations(YEARS, catch, {"survey": index}, b_bmsy, at_fmsy, fitted)
+    draws = {"b_bmsy": b_bmsy, "catch_at_fmsy": at_fmsy}
+    observed = Observations(YEARS, catch, {"survey": index}, draws, fitted)
     return {name: values[0] for name, values in Precautionary().advise(observed).items()}
 
 
@@ -24,18 +25,20 @@ def steps(catch, b_bmsy, at_fmsy, index_until=2020, fitted=("survey",)):
     ("catch", "b_bmsy", "at_fmsy", "options", "expected", "reason"),
     [
         # The catch at Fmsy, 50 + 35, for a stock that is surely above Bmsy.
-        ([90, 100, 110], 1 + EVEN, 50 + 100 * EVEN, {}, 85, "cautious estimate"),
+        ([90, 100, 110], 1 + EVEN, 50 + 100 * EVEN, {}, 85, "low estimate"),
         # The same, times a B/Bmsy of 0.25 + 0.35.
-        ([90, 100, 110], 0.25 + EVEN, 50 + 100 * EVEN, {}, 51, "cut further"),
+        ([90, 100, 110], 0.25 + EVEN, 50 + 100 * EVEN, {}, 51, "multiplied by 0.60"),
         ([120, 100, 80], 1 + EVEN, 900 + EVEN, {}, 120, "20% above recent catch"),
         # A chance of 34% that it is overfished allows the rise, and one of 36% does not.
         ([120, 100, 80], 0.665 + EVEN, 900 + EVEN, {}, 120, "20% above recent catch"),
-        ([120, 100, 80], 0.645 + EVEN, 900 + EVEN, {}, 80, "the last catch, because"),
-        ([80, 100, 120], 0.645 + EVEN, 900 + EVEN, {}, 100, "recent catch, because"),
+        ([120, 100, 80], 0.645 + EVEN, 900 + EVEN, {}, 80, "the last catch (80), because"),
+        ([80, 100, 120], 0.645 + EVEN, 900 + EVEN, {}, 100, "recent catch (100), because"),
         ([120, 100, 80], 1 + EVEN, 900 + EVEN, {"index_until": 2018}, 120, "20% above"),
         ([120, 100, 80], 1 + EVEN, 900 + EVEN, {"index_until": 2017}, 64, "for three years"),
         ([80, 100, 120], 1 + EVEN, 900 + EVEN, {"fitted": ()}, 80, "80% of recent catch"),
-        ([80, 100, 0], 0.25 + EVEN, 900 + EVEN, {}, 0, "does not reopen"),
+        ([80, 100, 0], 0.25 + EVEN, 900 + EVEN, {}, 0, "in the last year"),
+        ([0, 0, 0], 1 + EVEN, 900 + EVEN, {}, 0, "in the last three years"),
+        ([90, 90, 0], 1 + EVEN, 900 + EVEN, {}, 72, "20% above"),
     ],
 )
 def test_worked_examples(catch, b_bmsy, at_fmsy, options, expected, reason):

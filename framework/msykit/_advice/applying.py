@@ -80,8 +80,11 @@ def _apply(rule: Rule, stock: Stock, fit: Assessment | None) -> Advice:
         change=catch / recent - 1 if recent else math.nan,
         steps=[(name, rule.labels.get(name, name), value) for name, value in steps.items()],
     )
+    if rule.needs_fit and fit and stock.indices and not fit._uses_index:
+        unused = f"The stock has an index, but {fit.method} does not use it."
+        advice = replace(advice, detail=f"{advice.detail} {unused}")
     if not has_scale:
-        relative = "There is no catch to scale it by, so the advice is only a change."
+        relative = "The catch is not known, so every catch here is a share of the last one."
         return replace(advice, detail=f"{advice.detail} {relative}")
     msy = fit.estimates.get("msy") if fit else None
     return replace(advice, catch=catch, share_of_msy=catch / msy.value if msy else math.nan)

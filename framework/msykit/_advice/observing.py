@@ -46,8 +46,8 @@ def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
             at_fmsy = at_fmsy * caught
         else:
             observed = replace(observed, catch=_unit_catch(observed.years))
-    fitted = _fitted_indices(fit)
-    return replace(observed, b_bmsy=b_bmsy, catch_at_fmsy=at_fmsy, fitted_indices=fitted), has_scale
+    draws = {"b_bmsy": b_bmsy, "catch_at_fmsy": at_fmsy}
+    return replace(observed, draws=draws, fitted_indices=_fitted_indices(fit)), has_scale
 
 
 def _unit_catch(years: Array) -> Array:

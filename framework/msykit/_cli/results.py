@@ -2,11 +2,10 @@
 
 from collections import Counter
 
+from msykit._cli.advice import show_advice, title
 from msykit._cli.screen import say, show_step, show_table
-from msykit._core.reading import listed
 from msykit._core.wording import chance, label, number
 from msykit._pipeline.run import Results
-from msykit._report.advice import advice_in_words
 from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock, has_result
 
@@ -33,7 +32,7 @@ def show_results(results: Results) -> None:
             f"{_WHOSE[mark]}."
         )
     _show_remarks(rows)
-    _show_advice([leading_row(group) for group in by_stock(rows)])
+    show_advice([leading_row(group) for group in by_stock(rows)][:_MOST_STOCKS])
     for step in results._steps:
         show_step(step)
     for fault in results.faults:
@@ -43,10 +42,6 @@ def show_results(results: Results) -> None:
     if counts := Counter(row["status"] for row in rows):
         reused = f" {results.reused} were reused from an earlier run." if results.reused else ""
         say(f"Fits: {', '.join(f'{n} {status}' for status, n in counts.items())}.{reused}", "bold")
-
-
-def _title(row: Row) -> str:
-    return row["stock"] + ("" if row["scenario"] == "base" else f" ({row['scenario']})")
 
 
 def _value(row: Row, name: str) -> str:
@@ -76,7 +71,7 @@ def _show_one_method(groups: list[list[Row]], method: str) -> None:
             limits if f"{name}_low" in row and name not in ("r", "f_fmsy") else ""
         )
 
-    lines = [[_title(row), *(cell(row, name) for name in names), row["status"]] for row in rows]
+    lines = [[title(row), *(cell(row, name) for name in names), row["status"]] for row in rows]
     show_table([f"Stock, by {method}", *_labels(rows, names), ""], lines)
 
 
@@ -94,32 +89,11 @@ def _show_side_by_side(groups: list[list[Row]], methods: list[str]) -> None:
         }
         leader = next((row["method"] for row in group if row.get("headline")), "")
         split = any(row.get("methods_agree") is False for row in group)
-        title = f"{_title(group[0])}\nheadline: {leader}" + ("\nmethods disagree" if split else "")
+        heading = f"{title(group[0])}\nheadline: {leader}" + ("\nmethods disagree" if split else "")
         if warned := [row["method"] for row in group if row["status"] == "warning"]:
-            title += f"\nwarning: {', '.join(warned)}"
-        lines.append([title, "\n".join(labels), *(cells[method] for method in methods)])
+            heading += f"\nwarning: {', '.join(warned)}"
+        lines.append([heading, "\n".join(labels), *(cells[method] for method in methods)])
     show_table(["Stock", "", *methods], lines, ruled=True)
-
-
-def _show_advice(leaders: list[Row]) -> None:
-    """Each stock's verdict and recommended catch, and then the reasons where there is none."""
-    lines, reasons = [], dict[str, list[str]]()
-    for row in leaders[:_MOST_STOCKS]:
-        advice = advice_in_words(row)[0]
-        catch = advice.catch or ("as a change" if advice.change else "none")
-        by = [row["method"], row["verdict"]] if has_result(row) else ["", "no result"]
-        recent = number(row.get("recent_catch"))
-        lines.append([_title(row), *by, catch, recent, advice.change])
-        if catch == "none" and has_result(row):
-            reasons.setdefault(advice.detail, []).append(_title(row))
-    if not any(map(has_result, leaders)):
-        return
-    say(f"\nVerdict, and advice by the rule '{leaders[0]['_advice'][0]['rule']}'", "bold")
-    show_table(["Stock", "By", "Verdict", "Advised catch", "Recent catch", "Change"], lines)
-    for reason, stocks in reasons.items():
-        say(f"No advice for {listed(stocks)}: {reason}", "yellow")
-    if len(leaders) == 1 and not reasons:
-        say(advice_in_words(leaders[0])[0].detail)
 
 
 def _show_remarks(rows: list[Row]) -> None:
@@ -131,7 +105,7 @@ def _show_remarks(rows: list[Row]) -> None:
             shown = row["status"] == "failed" or bare
             for text in [row["message"]] if shown else row.get("_warnings", ()):
                 remarks.setdefault((row["status"], text), []).append(
-                    f"{_title(row)} by {row['method']}"
+                    f"{title(row)} by {row['method']}"
                 )
     for (status, text), where in sorted(remarks.items(), key=lambda item: item[0][0])[
         :_MOST_REMARKS

@@ -113,7 +113,8 @@ def example_observations(
         return observed
     b_bmsy = replicated(np.geomspace(0.1, 3, _REPLICATES)[:, None] * np.ones(_BATCH))
     at_fmsy = b_bmsy * replicated(np.full((1, _BATCH), np.nanmean(one.catch)))
-    return replace(observed, b_bmsy=b_bmsy, catch_at_fmsy=at_fmsy, fitted_indices=tuple(indices))
+    draws = {"b_bmsy": b_bmsy, "catch_at_fmsy": at_fmsy}
+    return replace(observed, draws=draws, fitted_indices=tuple(indices))
 
 
 def same(first: Any, second: Any) -> bool:

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from msykit._contract.components import Component
+from msykit._core.errors import FitError
 from msykit._core.series import Array
 from msykit._core.stock import RECENT_YEARS
 
@@ -20,17 +21,29 @@ class Observations:
     with NaN where there is no value. Where catch has no known scale, it is 1 in the last year
     alone, and a rule's advice is read as a share of that year's catch.
 
-    `b_bmsy` and `catch_at_fmsy` (Fmsy times biomass) are for the fit's last year, with a column for
-    each draw. They are given to a rule that `needs_fit`. `fitted_indices` names the indices on
-    which they rest.
+    A rule that `needs_fit` also gets the `draws` of the fit's last year, with a column for each
+    draw. `fitted_indices` names the indices on which they rest.
     """
 
     years: Array
     catch: Array
     indices: Mapping[str, Array] = field(default_factory=dict)
-    b_bmsy: Array = field(default_factory=lambda: np.empty((0, 0)))
-    catch_at_fmsy: Array = field(default_factory=lambda: np.empty((0, 0)))
+    draws: Mapping[str, Array] = field(default_factory=dict)
     fitted_indices: tuple[str, ...] = ()
+
+    @property
+    def b_bmsy(self) -> Array:
+        return self._drawn("b_bmsy")
+
+    @property
+    def catch_at_fmsy(self) -> Array:
+        """Fmsy times biomass."""
+        return self._drawn("catch_at_fmsy")
+
+    def _drawn(self, name: str) -> Array:
+        if name not in self.draws:
+            raise FitError(f"A rule that reads `{name}` must set `needs_fit = True`.")
+        return self.draws[name]
 
     @property
     def last_year(self) -> int:

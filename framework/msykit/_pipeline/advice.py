@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from msykit._core.advice import STEP_COLUMNS, Advice
 from msykit._core.errors import InputError, MsykitError
+from msykit._core.reading import listed
 from msykit._core.stock import Stock
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import chosen_rules, describe, get_registry
@@ -49,6 +50,17 @@ def add_advice(rows: list[Row], plan: Plan, home: Path, jobs: int | None) -> lis
             row |= {"advice": found[0].catch, "recent_catch": recent}
         faults += [f"There is no advice by '{x.rule}'. {x.detail}" for x in found if x.failed]
     return list(dict.fromkeys(faults))
+
+
+def postponed(rows: list[Row], manage_from: int | None) -> Iterator[str]:
+    """A note on the stocks whose data reach the year in which management was to start."""
+    advised = ((row["stock"], one["year"]) for row in rows for one in row.get("_advice", ()))
+    late = {stock: None for stock, year in advised if manage_from and year and year > manage_from}
+    if late:
+        yield (
+            f"Management cannot start in {manage_from} for {listed(list(late))}, since that is not "
+            "after the last year of data. The advice is for the year after the data."
+        )
 
 
 def _source(row: Row, plan: Plan, home: Path) -> Path | dict[str, Any]:

@@ -225,6 +225,7 @@ class _Run:
         headline.compare_methods(rows, plan.headline)
         results.notes += headline.passed_over(rows, plan.headline)
         results.faults += advice.add_advice(rows, plan, self._folder.path, self._execution.jobs)
+        results.notes += advice.postponed(rows, plan.manage_from)
 
     def _write_tables(self) -> Record:
         folder, results = self._folder, self._results

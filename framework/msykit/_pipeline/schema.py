@@ -86,7 +86,7 @@ class Pipeline(Settings):
     methods: Names = ()
     headline: str | None = None
     rules: Annotated[tuple[Choice, ...], _listed] = ()
-    manage_from: int | None = None
+    manage_from: int | None = Field(default=None, le=9999)
     select: Names = ()
     diagnostics: bool = False
     data: DataFiles | None = None

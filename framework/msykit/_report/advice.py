@@ -30,6 +30,16 @@ def verdict_in_words(row: Row) -> str:
     return f"The data cannot tell whether the stock is overfished ({chance(p)} chance that it is)."
 
 
+def verdict_rests_on(row: Row) -> list[str]:
+    """What a reader must know before taking the verdict as it stands."""
+    doubts = []
+    if not row.get("_converged", True):
+        doubts.append("The fit did not converge, so do not rely on this verdict.")
+    if row.get("end_source") == "user":
+        doubts.append("The verdict and the advice depend on your range for final B/k.")
+    return doubts
+
+
 def advice_in_words(row: Row) -> list[Shown]:
     """Each rule's advice, the recommended rule first. A run of the first releases has none."""
     return [_shown(advice) for advice in row.get("_advice", ())]

@@ -13,7 +13,7 @@ import jinja2
 from msykit._core import wording
 from msykit._core.version import __version__
 from msykit._report import kobe_map
-from msykit._report.advice import advice_in_words, verdict_in_words
+from msykit._report.advice import advice_in_words, verdict_in_words, verdict_rests_on
 from msykit._review.kobe import QUADRANTS
 from msykit._storage import layout
 from msykit._storage.headline import leading_row
@@ -52,6 +52,7 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(number=wording.number, label=wording.label, chance=wording.chance)
     environment.globals.update(version=__version__, page_of=layout.page_of, quadrants=QUADRANTS)
     environment.globals.update(advice_in_words=advice_in_words, verdict_in_words=verdict_in_words)
+    environment.globals.update(verdict_rests_on=verdict_rests_on)
     return environment
 
 

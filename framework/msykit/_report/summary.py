@@ -48,8 +48,8 @@ def plain_summary(fit: Assessment) -> list[str]:
             f"Biomass in {b_year} was {with_limits(*b)} times the level that gives the maximum "
             f"sustainable yield (MSY), and fishing pressure in {f_year} was {with_limits(*f)} "
             "times the rate that gives it.",
-            f"Those estimates lie in the {place} quadrant ({QUADRANTS[place]}), as do "
-            f"{share:.0%} of the draws.",
+            f"The best estimate is in the {place} quadrant ({QUADRANTS[place]}), and the chance "
+            f"of that quadrant is {chance(share)}.",
         ]
     if "msy" in estimates:
         sentences.append(

@@ -38,16 +38,18 @@ def leading_row(group: list[Row]) -> Row:
 
 
 def passed_over(rows: list[Row], named: str | None) -> Iterator[str]:
-    """A note on the stocks for which the method that the user named does not lead."""
+    """Notes on the stocks for which the user's choice, or else the usual one, does not lead."""
     reasons: dict[str, list[str]] = {}
     for group in by_stock(rows):
-        own = next((row for row in group if row["method"] == named), None)
-        if own and not own.get("headline") and leading_row(group).get("headline"):
-            reason = "did not converge" if has_result(own) else "gave no result"
-            reasons.setdefault(reason, []).append(own["stock"])
+        candidates = [row for row in group if has_result(row) or row["method"] == named]
+        if not leading_row(group).get("headline"):
+            continue
+        first = max(candidates, key=lambda row: (row["method"] == named, row.get("_precedence")))
+        if not first.get("headline"):
+            reason = "did not converge" if has_result(first) else "gave no result"
+            reasons.setdefault(f"{first['method']} {reason}", []).append(first["stock"])
     for reason, stocks in reasons.items():
-        names = listed(list(dict.fromkeys(stocks)))
-        yield f"{named} {reason} for {names}, so another method leads."
+        yield f"{reason} for {listed(list(dict.fromkeys(stocks)))}, so another method leads."
 
 
 def agreement_rows(rows: list[Row]) -> list[list[Any]]:

@@ -276,6 +276,6 @@ def _notes(stock: Stock, evidence: Evidence, ranges: Mapping[str, Prior]) -> Ite
             "nothing of productivity, so MSY comes from the years until then."
         )
     if set(ranges) - {"k"}:
-        yield "Ranges of B/k were read as the scripts mean them: B/Bmsy is twice B/k."
+        yield "In your ranges, B/k = 0.5 was taken as Bmsy, as in the R scripts of CMSY and BSM."
     if has_biomass(stock):
         yield "calibrated uses only the trend of an index of absolute biomass, and not its level."

@@ -1,6 +1,6 @@
 """`precautionary`, the default rule.
 
-Honest estimates shrink towards the average stock, so they are too kind to every collapsed one. The
+Honest estimates shrink towards the average stock, so they are too high for every collapsed one. The
 rule therefore lets the fit lower the catch freely, but raise it only a little, and on evidence.
 """
 
@@ -21,16 +21,16 @@ _RECENT_YEARS = 3
 
 
 class Precautionary(Rule):
-    """A cautious catch at Fmsy, cut for a depleted stock, and capped near recent catches."""
+    """A low estimate of the catch at Fmsy, cut for a depleted stock, capped near recent catch."""
 
     name = "precautionary"
     needs_fit = True
     labels: ClassVar[Mapping[str, str]] = {
-        "catch_at_fmsy": "Catch at the sustainable fishing rate (Fmsy), cautious estimate",
-        "b_bmsy": "Biomass relative to its target (B/Bmsy), cautious estimate",
+        "catch_at_fmsy": "Catch at the sustainable fishing rate (Fmsy), low estimate",
+        "b_bmsy": "Biomass relative to the level that gives MSY (B/Bmsy), low estimate",
         "unclipped": "That catch, times B/Bmsy if it is under 1",
         "p_overfished": "Chance that the stock is overfished",
-        "recent_index": "The fit has an index for one of the last three years",
+        "recent_index": "The fit used an index for one of the last three years",
         "recent_catch": "Recent catch: the mean of the last three years",
         "last_catch": "Catch in the last year",
         "cap": "Cap on the advice",
@@ -63,10 +63,15 @@ class Precautionary(Rule):
         }
 
     def explain(self, steps: Mapping[str, float]) -> str:
+        if not steps["cap"]:
+            return _why_closed(steps)
         if steps["unclipped"] < steps["cap"]:
-            text = "The advice is a cautious estimate of the catch at the sustainable fishing rate."
+            text = "The advice is a low estimate of the catch at the sustainable fishing rate."
             if steps["b_bmsy"] < 1:
-                text += " It is cut further, because biomass may be below its target."
+                text = (
+                    f"{text[:-1]}, multiplied by {steps['b_bmsy']:.2f}. That factor is a low "
+                    "estimate of biomass, as a share of the level that gives MSY."
+                )
         else:
             text = _why_capped(steps)
         if not steps["recent_index"]:
@@ -86,17 +91,22 @@ def _has_recent_index(observed: Observations) -> Array:
     return found
 
 
+def _why_closed(steps: Mapping[str, float]) -> str:
+    when = "the last year" if steps["recent_catch"] else "the last three years"
+    return (
+        f"The advice is capped at 0, because nothing was caught in {when}. This rule cannot set a "
+        "catch for reopening the fishery. If those zeros are missing values, leave them out."
+    )
+
+
 def _why_capped(steps: Mapping[str, float]) -> str:
-    lower = "the last catch" if steps["last_catch"] < steps["recent_catch"] else "recent catch"
-    if not steps["last_catch"] and not steps["cap"]:
-        return (
-            "Nothing was caught in the last year, and the rule does not reopen a closed fishery. "
-            "If that year's catch is only missing, leave the year out."
-        )
+    name = "last_catch" if steps["last_catch"] < steps["recent_catch"] else "recent_catch"
+    words = {"last_catch": "the last catch", "recent_catch": "recent catch"}[name]
+    lower = f"{words} ({float(f'{steps[name]:.3g}'):,.12g})"
     if not steps["recent_index"]:
         return (
-            f"The advice is capped at {_BUFFER:.0%} of {lower}, because the fit rests on no index "
-            "of abundance for the last three years."
+            f"The advice is capped at {_BUFFER:.0%} of {lower}, because the fit used no index of "
+            "abundance for the last three years."
         )
     if steps["p_overfished"] >= _UNLIKELY:
         return f"The advice is capped at {lower}, because the stock may be overfished."

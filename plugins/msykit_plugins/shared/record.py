@@ -29,7 +29,8 @@ def record(method: str, problem: Problem, with_index: bool) -> list[str]:
         "Its 95% interval for B/Bmsy contained the full assessment's estimate for "
         f"{found['held']:.0%} of them. Its errors were {abs(1 - found['error']):.0%} {comparison} "
         "than those of guessing the average for every stock. "
-        f"Of the {found['depleted']} stocks under half of Bmsy, it put {found['seen']:.0%} there."
+        f"{found['depleted']} of the stocks were truly under half of Bmsy, and its estimate was "
+        f"under half for {found['seen']:.0%} of those."
     ]
 
 

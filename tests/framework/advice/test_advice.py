@@ -129,11 +129,21 @@ def test_an_unconverged_fit_leads_only_alone_and_gives_no_advice(run):
     results = run(methods=["bsm", "cmsy"], headline="bsm", **brief)
     assert results.lead["method"] == "cmsy"
     assert "bsm did not converge for 'cod', so another method leads." in results.notes
-    results = run(methods=["bsm"], **brief)
+    assert run(methods=["bsm", "cmsy"], **brief).notes == results.notes
+    results = run(methods=["bsm"], report=True, **brief)
+    assert "do not rely on this verdict" in (results.out / "stocks/base/cod.html").read_text(
+        "utf-8"
+    )
     (row,) = results.advice.itertuples()
     assert (results.lead["method"], row.recommended) == ("bsm", False)
     assert np.isnan([row.catch, row.change, results.lead["advice"]]).all()
     assert "did not converge" in row.detail
+
+
+def test_a_year_of_management_that_has_passed_is_said(run):
+    results = run(manage_from=2015)
+    assert results.advice["year"].tolist() == [2021]
+    assert any("cannot start in 2015 for 'cod'" in note for note in results.notes)
 
 
 def test_a_stock_with_no_result_keeps_its_row_with_the_reason(run, stock):
@@ -218,6 +228,8 @@ def test_the_terminal_gives_the_verdict_and_the_advice(cli, stock, tmp_path):
     assert row["year"] == 2022
     assert f"{float(f'{row.catch:.3g}'):,.0f}" in output
     assert row["detail"] in output
+    assert "cmsy does not use it" in output
+    assert "depend on your range for final B/k" in output
 
 
 def test_a_folder_from_before_verdicts_still_reports(run, cli):

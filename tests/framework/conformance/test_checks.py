@@ -121,6 +121,7 @@ def in_place(values):
         (broken(Rule, advise=lambda self, seen: {"tac": seen.last_catch}), "no step 'advice'"),
         (advising(lambda seen: seen.last_catch[:1]), "one value for each replicate"),
         (advising(lambda seen: seen.last_catch * np.nan), "not finite"),
+        (advising(lambda seen: seen.catch_at_fmsy[:, 0]), "must set `needs_fit"),
         (advising(lambda seen: -seen.last_catch), "negative"),
         (advising(lambda seen: seen.last_catch + 5000), "depends on the units"),
         (advising(lambda seen: seen.indices["index"][:, -1]), "depends on the units"),
