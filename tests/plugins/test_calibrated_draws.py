@@ -83,7 +83,16 @@ def test_a_closure_leaves_msy_as_it_was(plain, share, years):
         msykit.assess(with_catch(plain, x), "calibrated") for x in (plain.catch, closed)
     )
     assert after.estimates["msy"].value == pytest.approx(before.estimates["msy"].value, rel=0.05)
-    assert "Next to nothing was caught after 2020" in " ".join(after.notes)
+    assert f"Next to nothing was caught in {years} of the years from 2021" in " ".join(after.notes)
+
+
+@pytest.mark.parametrize("reopened", [1, 12])
+def test_a_closure_that_has_ended_leaves_msy_as_it_was(plain, reopened):
+    closed = np.insert(plain.catch, -reopened, np.zeros(10))
+    before, after = (
+        msykit.assess(with_catch(plain, x), "calibrated") for x in (plain.catch, closed)
+    )
+    assert after.estimates["msy"] == pytest.approx(before.estimates["msy"], rel=0.05)
 
 
 def test_fishing_is_the_catch_over_fmsy_times_biomass(plain):

@@ -53,18 +53,18 @@ def draw_histories(
     evidence: Evidence,
     mode: Mode,
     calibration: Calibration,
-    before_closure: Calibration | None,
+    while_open: Calibration | None,
     ranges: Mapping[str, Range],
     count: int,
     rng: np.random.Generator,
 ) -> Histories:
-    """`before_closure` is the calibration of the last year of fishing, if that lies in the past."""
+    """`while_open` is the calibration of the years of fishing alone, if there was a closure."""
     last = len(evidence.catch) - 1
     at_end = {name: one for name, one in ranges.items() if one.place == last}
     earlier = {name: one for name, one in ranges.items() if one.place not in (last, None)}
     size = count if len(at_end) == len(ranges) else count * _PROPOSALS_A_DRAW
     proposals = _Proposals(evidence, mode, size, rng)
-    proposals.draw_status_and_msy(calibration, before_closure, at_end)
+    proposals.draw_status_and_msy(calibration, while_open, at_end)
     proposals.draw_fmsy(ranges.get("k"))
     for name, window in earlier.items():
         proposals.draw_inside(name, window)
@@ -84,7 +84,7 @@ class _Proposals:
     def draw_status_and_msy(
         self,
         calibration: Calibration,
-        before_closure: Calibration | None,
+        while_open: Calibration | None,
         at_end: Mapping[str, Range],
     ) -> None:
         size, rng, status = self._size, self._rng, calibration.status
@@ -96,10 +96,9 @@ class _Proposals:
             self._beyond |= dict.fromkeys(at_end, _distance(*ends))
         own_scores = _even_scores(size, rng)
         self._last = np.clip(status.value_at(scores), _LOWEST_STATUS, _HIGHEST_STATUS)
-        if before_closure is None:
-            self._msy = calibration.msy_at(scores, own_scores)
-        else:
-            self._msy = before_closure.msy_at(_even_scores(size, rng), own_scores)
+        # While a closure lasts, today's status says nothing of that in the last year of fishing.
+        then = _even_scores(size, rng) if self._evidence.closed[-1] else scores
+        self._msy = (while_open or calibration).msy_at(then, own_scores)
         self._scores = scores, -own_scores
         self._normal.fix(self._unit[LAST], self._last)
         # More fishing for the same catch and biomass means a lower MSY.

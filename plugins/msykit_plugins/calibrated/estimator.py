@@ -145,15 +145,16 @@ class Calibrated(Estimator):
     def _histories(
         self, problem: Problem, evidence: Evidence, ranges: Mapping[str, Prior]
     ) -> Histories:
-        correction, mode, earlier = self._correction(), model.find_mode(evidence), None
+        correction, mode, while_open = self._correction(), model.find_mode(evidence), None
         calibration = correction.calibrate(features_of(evidence, mode))
         # A closure says nothing of productivity, so MSY comes from the years of fishing.
-        if fished := evidence.before_closure():
-            earlier = correction.calibrate(features_of(fished, model.find_mode(fished)))
+        if evidence.closed.any():
+            fished = evidence.without_closures()
+            while_open = correction.calibrate(features_of(fished, model.find_mode(fished)))
         limits = {name: _in_logs(name, prior, problem.stock) for name, prior in ranges.items()}
         try:
             return draw_histories(
-                evidence, mode, calibration, earlier, limits, self.draws, problem.rng
+                evidence, mode, calibration, while_open, limits, self.draws, problem.rng
             )
         except ImpossibleRangesError:
             given = "; ".join(f"{name}: {prior}" for name, prior in ranges.items())
@@ -270,10 +271,10 @@ def _caveats(problem: Problem, has_ranges: bool) -> Iterator[str]:
 
 
 def _notes(stock: Stock, evidence: Evidence, ranges: Mapping[str, Prior]) -> Iterator[str]:
-    if fished := evidence.before_closure():
+    if closed := stock.years[evidence.closed].tolist():
         yield (
-            f"Next to nothing was caught after {stock.years[len(fished.catch) - 1]}. That says "
-            "nothing of productivity, so MSY comes from the years until then."
+            f"Next to nothing was caught in {len(closed)} of the years from {closed[0]} to "
+            f"{closed[-1]}. That says nothing of productivity, so MSY comes from the other years."
         )
     if set(ranges) - {"k"}:
         yield "In your ranges, B/k = 0.5 was taken as Bmsy, as in the R scripts of CMSY and BSM."

@@ -28,8 +28,8 @@ _FIRST_LEVELS, _FIRST_SDS = (0.95, 0.5), (0.35, 1.0)
 _LEVEL_PRIOR, _LAST_EFFORT_PRIOR, _MSY_PRIOR = (0.0, 1.0), (-0.3, 1.5), (-0.4, 0.5)
 # Real stocks differ less than their classes of resilience say: ln Fmsy is a line in its ln r.
 _CLASS_LEVEL, _CLASS_SLOPE, _CLASS_SD = -1.0, 0.6, 0.6
-# A fishery is closed while its catch is under this share of the peak.
-_CLOSED = 0.05
+# Shares of the peak catch: under the first a fishery is closed, and from the second it is heavy.
+_CLOSED, _HEAVY, _SHORTEST_CLOSURE = 0.05, 0.5, 3
 # A stock starts nearly unfished if its first catches average under this share of the largest.
 _FEWEST_YEARS, _NEARLY_UNFISHED = 5, 0.1
 FEWEST_INDEX_YEARS = 3
@@ -77,9 +77,10 @@ class Survey:
         )
         return np.linalg.inv(covariance + _FREE_Q_VARIANCE)
 
-    def before(self, place: int) -> "Survey":
-        kept = self.at < place
-        return Survey(self.at[kept], self.logs[kept], None if self.se is None else self.se[kept])
+    def in_years(self, wanted: Array) -> "Survey":
+        """Its part in some years of the catch series, with those years joined end to end."""
+        kept, places = wanted[self.at], np.cumsum(wanted)[self.at] - 1
+        return Survey(places[kept], self.logs[kept], None if self.se is None else self.se[kept])
 
     def log_q(self, states: Array) -> Array:
         """The best catchability for each row of states."""
@@ -108,14 +109,24 @@ class Evidence:
     def starts_unfished(self) -> bool:
         return bool(self.catch[:_FEWEST_YEARS].mean() < _NEARLY_UNFISHED * self.catch.max())
 
-    def before_closure(self) -> "Evidence | None":
-        """The evidence up to the last year of fishing, if the fishery has closed since."""
-        years = max(int(np.flatnonzero(self.catch >= _CLOSED)[-1]) + 1, _FEWEST_YEARS)
-        if years >= len(self.catch):
-            return None
-        surveys = [one.before(years) for one in self.surveys]
+    @cached_property
+    def closed(self) -> Array:
+        """Which years belong to a closure that was long, or that lasts to the end."""
+        closed = np.zeros(len(self.catch), dtype=bool)
+        was_heavy = np.maximum.accumulate(self.catch) >= _HEAVY
+        edges = np.flatnonzero(np.diff(np.r_[False, was_heavy & (self.catch < _CLOSED), False]))
+        for first, after in edges.reshape(-1, 2):
+            closed[first:after] = after == len(closed) or after - first >= _SHORTEST_CLOSURE
+        # A fit needs some years, so a very short fishery keeps the first of its closed ones.
+        lacking = max(_FEWEST_YEARS - np.count_nonzero(~closed), 0)
+        closed[np.flatnonzero(closed)[:lacking]] = False
+        return closed
+
+    def without_closures(self) -> "Evidence":
+        """The years of fishing, joined end to end."""
+        surveys = [one.in_years(~self.closed) for one in self.surveys]
         kept = [one for one in surveys if len(one.at) >= FEWEST_INDEX_YEARS]
-        return replace(self, catch=self.catch[:years], surveys=kept)
+        return replace(self, catch=self.catch[~self.closed], surveys=kept)
 
 
 def fmsy_of_class(log_r: float) -> tuple[float, float]:
