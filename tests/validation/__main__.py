@@ -18,7 +18,7 @@ ON_REAL_DATA = {
     "by-status": real_stocks.by_status_table,
     "verdicts": real_stocks.verdict_table,
     "advice": advice.table,
-    "real-stocks": real_stocks.made_up_table,
+    "made-up": real_stocks.made_up_table,
     "calibrated": real_stocks.calibrated_table,
     "agreement": agreement.table,
     "successors": successors.table,

@@ -32,21 +32,17 @@ MADE_UP = {
     "full": Case("assessed", "index_full.csv", "Every year"),
 }
 CASES = SURVEYED | MADE_UP
-_CATCH_ALONE, _WITH_INDEX = ("catch", "none"), ("real", "20", "full")
-# Each method's title in the tables: its name, options, and the cases in which its answer differs.
+# Each method's title in the tables: its name, options, and the cases in which it is scored.
 RUNS = {
     "calibrated": ("calibrated", {}, CASES),
-    "catch-msy": ("catch-msy", {}, _CATCH_ALONE),
-    "cmsy": ("cmsy", {}, _CATCH_ALONE),
-    "cmsy-plus": ("cmsy-plus", {}, _CATCH_ALONE),
-    "bsm": ("bsm", {}, _WITH_INDEX),
-    "bsm with bsm-wide": ("bsm", {"priors": "bsm-wide"}, _WITH_INDEX),
-    "bsm-plus": ("bsm-plus", {}, _WITH_INDEX),
-    "jabba": ("jabba", {}, CASES),
+    "catch-msy": ("catch-msy", {}, ["catch"]),
+    "cmsy": ("cmsy", {}, ["catch"]),
+    "cmsy-plus": ("cmsy-plus", {}, ["catch"]),
+    "bsm": ("bsm", {}, ["real"]),
+    "bsm with bsm-wide": ("bsm", {"priors": "bsm-wide"}, ["real"]),
+    "bsm-plus": ("bsm-plus", {}, ["real"]),
+    "jabba": ("jabba", {}, SURVEYED),
 }
-_SAMPLERS = ("cmsy-plus", "bsm", "bsm-plus", "jabba")
-# A sixth of the samplers' usual budget. Their own error is then still far below that scored here.
-_BRIEF = {"budget": 500}
 
 
 @cache
@@ -111,6 +107,4 @@ def fits_of(method, case, some_stocks=None, jobs=1, **options):
 @cache
 def run(title, case):
     method, options, _ = RUNS[title]
-    if method in _SAMPLERS and case in MADE_UP:
-        options = options | _BRIEF
     return fits_of(method, case, jobs=-1, **options)

@@ -96,7 +96,7 @@ def with_ranges(case):
 
 
 def runs_on(cases):
-    """Each method's title with each of these cases in which its answer differs."""
+    """Each method's title with each of these cases in which it is scored."""
     return [(title, case) for title, (*_, own) in RUNS.items() for case in cases if case in own]
 
 
