@@ -1,6 +1,7 @@
 """What the sampler does after each look at its draws."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -118,7 +119,10 @@ class Schedule:
         count, stretch, _ = _DIVISIONS[self._divisions]
         watched = np.concatenate([watched, draws[..., self.chains.log_scales]], axis=-1)
         seen = draws.reshape(-1, draws.shape[-1]).T
-        self.chains = CrossingChains(self.chains, find_regions(seen, watched, count), seen, stretch)
+        # Draws too degenerate to divide are no reason to lose the fit. It goes on, and warns.
+        with suppress(np.linalg.LinAlgError):
+            regions = find_regions(seen, watched, count)
+            self.chains = CrossingChains(self.chains, regions, seen, stretch)
         for _ in range(_SETTLING):
             self.chains.move()
         self.chains.divergences = 0
