@@ -115,7 +115,8 @@ def test_each_index_is_left_out_in_turn(stock):
     ],
 )
 def test_the_headline(stock, tmp_path, methods, leader):
-    brief = {name: {"budget": 20} for name in methods if name != "cmsy"}
+    # Unconverged fits keep their order among themselves, but would give way to cmsy.
+    brief = {} if "cmsy" in methods else {name: {"budget": 20} for name in methods}
     pipeline = msykit.Pipeline(
         data=write_study(tmp_path, [stock]), methods=methods, settings={"method": brief}
     )
