@@ -11,6 +11,7 @@ from msykit._advice.observing import observe, observe_with_fit
 from msykit._contract.rule import Rule
 from msykit._core.advice import ADVICE_COLUMNS, DEFAULT_RULE, STEP_COLUMNS, Advice, no_catch_advice
 from msykit._core.assessment import Assessment
+from msykit._core.contents import uses_index
 from msykit._core.errors import FitError, MsykitError, UnsuitableDataError
 from msykit._core.stock import Stock
 from msykit._fitting.assess import PluginPaths, blamed, listed, registry_with
@@ -80,7 +81,7 @@ def _apply(rule: Rule, stock: Stock, fit: Assessment | None) -> Advice:
         change=catch / recent - 1 if recent else math.nan,
         steps=[(name, rule.labels.get(name, name), value) for name, value in steps.items()],
     )
-    if rule.needs_fit and fit and stock.indices and not fit._uses_index:
+    if rule.needs_fit and fit and stock.indices and not uses_index(fit):
         unused = f"The stock has an index, but {fit.method} does not use it."
         advice = replace(advice, detail=f"{advice.detail} {unused}")
     if not has_scale:

@@ -6,6 +6,7 @@ import numpy as np
 
 from msykit._contract.rule import Observations
 from msykit._core.assessment import Assessment
+from msykit._core.contents import fitted_indices, uses_index, yearly
 from msykit._core.errors import UnsuitableDataError
 from msykit._core.series import Array
 from msykit._core.stock import Stock
@@ -41,13 +42,13 @@ def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
     else:
         # With no scale of its own, a fit still says by what factor its last F exceeds Fmsy.
         at_fmsy = 1 / np.maximum(fit.draws["f_fmsy"].values.reshape(1, -1), _LEAST_F_FMSY)
-        caught = stock.catch[stock.years == fit._series("f_fmsy")[0][-1]]
+        caught = stock.catch[stock.years == yearly(fit, "f_fmsy").years[-1]]
         if has_scale := bool(len(caught)):
             at_fmsy = at_fmsy * caught
         else:
             observed = replace(observed, catch=_unit_catch(observed.years))
     draws = {"b_bmsy": b_bmsy, "catch_at_fmsy": at_fmsy}
-    return replace(observed, draws=draws, fitted_indices=_fitted_indices(fit)), has_scale
+    return replace(observed, draws=draws, fitted_indices=_indices_used(fit)), has_scale
 
 
 def _unit_catch(years: Array) -> Array:
@@ -66,10 +67,10 @@ def _by_year(years: Array, known: Array, values: Array) -> Array:
     return row
 
 
-def _fitted_indices(fit: Assessment) -> tuple[str, ...]:
+def _indices_used(fit: Assessment) -> tuple[str, ...]:
     """A method that predicts no index, but needs one, is taken to have used those that it spans."""
-    indices = fit.stock.indices if fit._uses_index else ()
-    if fit._index_names:
-        return tuple(index.name for index in indices if index.name in fit._index_names)
-    last_year = fit._series("b_bmsy")[0][-1]
+    indices = fit.stock.indices if uses_index(fit) else ()
+    if predicted := fitted_indices(fit):
+        return tuple(index.name for index in indices if index.name in predicted)
+    last_year = yearly(fit, "b_bmsy").years[-1]
     return tuple(index.name for index in indices if index.years[-1] <= last_year)

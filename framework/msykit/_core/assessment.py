@@ -7,17 +7,15 @@ from dataclasses import dataclass, field
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
+from msykit._core.contents import values_of, yearly, yearly_rows
 from msykit._core.fit import Estimate
 from msykit._core.prior import Prior
 from msykit._core.quantity import Quantity
-from msykit._core.series import Array
 from msykit._core.stock import Stock
 from msykit._core.verdict import verdict_for
-from msykit._core.wording import label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,14 +61,15 @@ class Assessment:
     @property
     def estimates(self) -> dict[str, Estimate]:
         """The reference points, and status in the last year that has it."""
-        names, values = self._values("parameter"), self._values("estimates")
+        names, values = values_of(self, "parameter"), values_of(self, "estimates")
         found = {
             str(name): Estimate(*row.tolist()) for name, row in zip(names, values, strict=True)
         }
         for quantity in STATUS:
-            years, series = self._series(quantity)
-            if len(years):
-                found[quantity] = Estimate(*series[-1].tolist())
+            status = yearly(self, quantity)
+            if len(status.years):
+                last = status.estimate[-1], status.low[-1], status.high[-1]
+                found[quantity] = Estimate(*map(float, last))
         return found
 
     @property
@@ -96,52 +95,9 @@ class Assessment:
         return bool(self.data.attrs.get("converged", not warned))
 
     @property
-    def _uses_index(self) -> bool:
-        return bool(self.data.attrs.get("uses_index", not self.data.attrs["catch_only"]))
-
-    @property
     def diagnostics(self) -> pd.DataFrame | None:
         """The checks of `msykit.diagnose`, if they were made."""
         return self.tables.get("diagnostics")
-
-    def _values(self, name: str) -> Array:
-        """As `data[name].values`, which spends far longer on labels than we do on the numbers."""
-        return self.data.variables[name].values
-
-    def _described(self, name: str) -> Quantity:
-        return self.quantities.get(name) or Quantity(label(name))
-
-    def _in_place_of(self, name: str) -> str:
-        """The name that the method has for k, MSY or catch."""
-        own = (own for own, quantity in self.quantities.items() if quantity.stands_for == name)
-        return name if name in self._values("parameter") else next(own, name)
-
-    @property
-    def _index_names(self) -> list[str]:
-        return [str(name) for name in self._values("index")] if "residual" in self.data else []
-
-    @property
-    def _yearly(self) -> list[str]:
-        return [str(name) for name in self._values("quantity")] if "series" in self.data else []
-
-    def _series(self, quantity: str) -> tuple[Array, Array]:
-        """The years in which a quantity has a value, and its estimate and limits in them."""
-        if quantity not in self._yearly:
-            return np.empty(0, dtype=int), np.empty((0, 3))
-        values = self._values("series")[self._yearly.index(quantity)]
-        known = ~np.isnan(values[:, 0])
-        return self._values("year")[known], values[known]
-
-    def _of_index(self, variable: str, name: str) -> Array:
-        """An index's row of `index_observed`, `index_fitted` or `residual`."""
-        return self._values(variable)[self._index_names.index(name)]
-
-    def _quartiles(self, quantity: str) -> Array | None:
-        """The central 50% of the draws in the years of `_series`, if that was kept."""
-        if "quartiles" not in self.data or quantity not in self._yearly:
-            return None
-        place = self._yearly.index(quantity)
-        return self._values("quartiles")[place][~np.isnan(self._values("series")[place, :, 0])]
 
     def summary(self) -> pd.DataFrame:
         """Estimates with 95% limits. The `remark` column says what status rests on."""
@@ -153,14 +109,7 @@ class Assessment:
 
     def timeseries(self) -> pd.DataFrame:
         """Yearly estimates with 95% limits, one row for each year and quantity."""
-        return pd.DataFrame(self._timeseries_rows(), columns=["year", "quantity", *BOUNDS])
-
-    def _timeseries_rows(self) -> list[list[Any]]:
-        return [
-            [year, quantity, *row]
-            for quantity in self._yearly
-            for year, row in zip(*(part.tolist() for part in self._series(quantity)), strict=True)
-        ]
+        return pd.DataFrame(yearly_rows(self), columns=["year", "quantity", *BOUNDS])
 
     def plot(self) -> Figure:
         """The main plots on one sheet. `msykit.plots` has each by itself."""

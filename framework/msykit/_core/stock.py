@@ -171,10 +171,6 @@ class Stock:
         series = [self.years] if len(self.years) else [index.years for index in self.indices]
         return int(min(years[0] for years in series)), int(max(years[-1] for years in series))
 
-    @property
-    def _recent_catch(self) -> float:
-        return float(self.catch[-RECENT_YEARS:].mean()) if len(self.catch) else np.nan
-
     def trait(self, *names: str) -> float | None:
         """The number under the first of these names that the stock has, or their synonyms."""
         synonyms = (word for name in names if name in TRAITS for word in TRAITS[name].synonyms)
@@ -236,6 +232,11 @@ class Stock:
 
     def __repr__(self) -> str:
         return f"Stock({self.name!r}, catch {name_years(self.years) or 'none'}, {self.indices})"
+
+
+def recent_catch(stock: Stock) -> float:
+    """The mean of the last few catches. It is NaN for a stock with none."""
+    return float(stock.catch[-RECENT_YEARS:].mean()) if len(stock.catch) else np.nan
 
 
 def _as_indices(index: Any, years: Any) -> list[Index]:

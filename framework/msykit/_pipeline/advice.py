@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from msykit._core.advice import STEP_COLUMNS, Advice
 from msykit._core.errors import InputError, MsykitError
 from msykit._core.reading import listed
-from msykit._core.stock import Stock
+from msykit._core.stock import Stock, recent_catch
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import chosen_rules, describe, get_registry
 from msykit._pipeline.backends import on_this_machine
@@ -85,7 +85,7 @@ def _advise(job: _Job) -> tuple[list[Advice], float] | MsykitError:
             return error
         stock = fit.stock
     rules = chosen_rules(registry, job.rules)
-    return advice_for(stock, fit, rules, registry, job.manage_from), stock._recent_catch
+    return advice_for(stock, fit, rules, registry, job.manage_from), recent_catch(stock)
 
 
 def advice_rows(group: list[Row]) -> Iterator[list[Any]]:

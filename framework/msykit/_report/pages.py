@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 
 from msykit._core import wording
+from msykit._core.contents import described, fitted_indices, yearly_quantities
 from msykit._core.version import __version__
 from msykit._report import kobe_map
 from msykit._report.advice import advice_in_words, verdict_in_words, verdict_rests_on
@@ -52,7 +53,7 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(number=wording.number, label=wording.label, chance=wording.chance)
     environment.globals.update(version=__version__, page_of=layout.page_of, quadrants=QUADRANTS)
     environment.globals.update(advice_in_words=advice_in_words, verdict_in_words=verdict_in_words)
-    environment.globals.update(verdict_rests_on=verdict_rests_on)
+    environment.globals.update(verdict_rests_on=verdict_rests_on, described=described)
     return environment
 
 
@@ -124,7 +125,7 @@ def stock_page(
             shown[name] = file
             files |= figure_files(figure, file, figures)
         sections.append(_section(fit) | {"figures": shown})
-    if len(compared := [fit for fit in fits if "b_bmsy" in fit._yearly]) > 1:
+    if len(compared := [fit for fit in fits if "b_bmsy" in yearly_quantities(fit)]) > 1:
         overlay = Slot(rows[0]["scenario"], rows[0]["stock"], "all.methods").file("figures", ".png")
         files |= figure_files(_overlays.methods(compared), overlay, figures)
     page = _render(
@@ -170,7 +171,7 @@ def _figures(fit: Assessment) -> Iterator[tuple[str, str, Figure]]:
     from msykit.plots import _sheets
 
     slot = Slot(fit.scenario, fit.stock.name, fit.method)
-    for name in (*_FIGURES, *["residuals"] * (len(fit._index_names) > 1)):
+    for name in (*_FIGURES, *["residuals"] * (len(fitted_indices(fit)) > 1)):
         try:
             figure = getattr(_sheets, name)(fit)
         except _sheets.NoPlotError:

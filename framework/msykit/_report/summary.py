@@ -1,6 +1,7 @@
 """An assessment in plain words."""
 
 from msykit._core.assessment import Assessment
+from msykit._core.contents import described, uses_index, yearly
 from msykit._core.verdict import LIKELY, UNLIKELY
 from msykit._core.wording import chance, with_limits
 from msykit._review.kobe import QUADRANTS, quadrant, shares
@@ -18,7 +19,7 @@ def cannot_tell(fit: Assessment) -> str:
     covered = len({year for index in stock.indices for year in index.years})
     if not covered:
         helps.append("an index of abundance, from a survey or from catch rates")
-    elif not fit._uses_index:
+    elif not uses_index(fit):
         helps.append("a method that uses the stock's index")
     elif covered < _LONG_ENOUGH * len(stock.years):
         helps.append("an index that reaches back to the early years of the fishery")
@@ -38,7 +39,7 @@ def plain_summary(fit: Assessment) -> list[str]:
     estimates, sentences = fit.estimates, []
     if "b_bmsy" in fit.draws and "f_fmsy" in fit.draws:
         b, f = estimates["b_bmsy"], estimates["f_fmsy"]
-        b_year, f_year = (fit._series(name)[0][-1] for name in ("b_bmsy", "f_fmsy"))
+        b_year, f_year = (yearly(fit, name).years[-1] for name in ("b_bmsy", "f_fmsy"))
         place = quadrant(b.value, f.value)
         share = shares(fit.draws["b_bmsy"].values, fit.draws["f_fmsy"].values)[place]
         sentences += [
@@ -57,7 +58,7 @@ def plain_summary(fit: Assessment) -> list[str]:
         )
     if not sentences:
         found = "; ".join(
-            f"{fit._described(name).label} {with_limits(*one)}" for name, one in estimates.items()
+            f"{described(fit, name).label} {with_limits(*one)}" for name, one in estimates.items()
         )
         sentences.append(f"{fit.method} gives no stock status. It estimates {found}.")
     return [*sentences, "Ranges are 95% limits."]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from msykit._core.assessment import Assessment
+from msykit._core.contents import fitted_indices, yearly_quantities
 from msykit._fitting.assess import PluginPaths, blamed, recipe_of
 from msykit._review import index_checks, prior_checks, retrospective
 from msykit._review.check import COLUMNS, Check
@@ -21,24 +22,24 @@ def diagnose(fit: Assessment, *, plugins: PluginPaths = ()) -> Assessment:
     checks: list[Check] = []
     tables: dict[str, pd.DataFrame] = {}
     peels, refits = retrospective.Peels(), Refits(fit, method)
-    if "b_bmsy" in fit._yearly:
+    if "b_bmsy" in yearly_quantities(fit):
         peels = retrospective.fit_peels(fit, method)
         tables["retrospective"] = retrospective.peel_table(fit, peels.fits)
         checks += retrospective.mohn_rho(fit, peels)
     else:
         checks.append(Check("mohn_rho", detail=f"{fit.method} gives no yearly status to revise."))
-    if fit._index_names and "r" in fit.draws:
+    if fitted_indices(fit) and "r" in fit.draws:
         with blamed(method.registry):
             tables["hindcast"] = index_checks.hindcast_table(fit, peels.fits, method)
         checks += index_checks.mase_checks(fit, tables["hindcast"])
         checks += index_checks.residual_checks(fit)
-    elif fit._index_names:
+    elif fitted_indices(fit):
         checks.append(Check("mase", detail=f"{fit.method} has no trajectories to forecast from."))
         checks += index_checks.residual_checks(fit)
     else:
         reason = f"{fit.method} predicts no index, so it has no residuals or forecasts."
         checks += [Check(name, detail=reason) for name in ("mase", "runs_test")]
-    if len(fit._index_names) > 1:
+    if len(fitted_indices(fit)) > 1:
         tables["leave_one_out"] = leave_out_table(refits)
         checks += leave_out_checks(tables["leave_one_out"], refits)
     tables["sensitivity"] = prior_checks.sensitivity_table(refits)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from msykit._core.assessment import Assessment
+from msykit._core.contents import fitted_indices
 from msykit._core.series import Array
 from msykit._fitting.method import Method
 from msykit._review.check import Check
@@ -33,9 +34,9 @@ def runs_test(residuals: Array) -> float:
 
 
 def residual_checks(fit: Assessment) -> Iterator[Check]:
-    for name in fit._index_names:
-        residuals = fit._of_index("residual", name)
-        residuals = residuals[~np.isnan(residuals)]
+    indices = fitted_indices(fit)
+    for name, index in indices.items():
+        residuals = index.residual[~np.isnan(index.residual)]
         rmse = float(np.sqrt(np.mean(residuals**2)))
         yield Check("rmse", "residual", name, rmse, detail=f"Of {len(residuals)} log residuals.")
         if len(residuals) < _FEWEST_RESIDUALS:
@@ -44,7 +45,7 @@ def residual_checks(fit: Assessment) -> Iterator[Check]:
             p = runs_test(residuals)
             detail = f"One-sided p-value; below {_SIGNIFICANCE}, the residuals have a pattern."
             yield Check("runs_test", "residual", name, p, p >= _SIGNIFICANCE, detail)
-    if len(fit._index_names) > 1:
+    if len(indices) > 1:
         yield Check("rmse", "residual", JOINT, joint_rmse(fit), detail="Of all indices together.")
 
 
@@ -54,19 +55,19 @@ def joint_rmse(fit: Assessment) -> float:
 
 def hindcast_table(fit: Assessment, peels: dict[int, Assessment], method: Method) -> pd.DataFrame:
     """Each peel's forecast of the next year's index, beside the last value seen before it."""
-    rows = []
+    rows, indices = [], fitted_indices(fit)
     for peel in reversed(peels.values()):
         year = int(peel.data["year"].values[-1]) + 1
         forecaster = method.estimator.forecaster(peel, method.curve)
         following = forecaster.step(forecaster.depletion, forecaster.last_removal())
         change = float(np.median(following / forecaster.depletion))
-        for name in (name for name in peel._index_names if name in fit._index_names):
-            values = zip(
-                fit.data["year"].values, fit._of_index("index_observed", name), strict=True
-            )
+        for name, peeled in fitted_indices(peel).items():
+            if name not in indices:
+                continue
+            values = zip(indices[name].fitted.years, indices[name].observed, strict=True)
             observed = {at: float(value) for at, value in values if not np.isnan(value)}
             if year in observed:
-                fitted = float(peel._of_index("index_fitted", name)[-1, 0])
+                fitted = float(peeled.fitted.estimate[-1])
                 naive = observed[max(at for at in observed if at < year)]
                 rows.append((name, year, observed[year], fitted * change, naive))
     return pd.DataFrame(rows, columns=["index", "year", "observed", "forecast", "naive"])
@@ -74,7 +75,7 @@ def hindcast_table(fit: Assessment, peels: dict[int, Assessment], method: Method
 
 def mase_checks(fit: Assessment, hindcast: pd.DataFrame) -> Iterator[Check]:
     """Each index's MASE and, for several, that of all their forecasts together."""
-    forecasts = {name: hindcast[hindcast["index"] == name] for name in fit._index_names}
+    forecasts = {name: hindcast[hindcast["index"] == name] for name in fitted_indices(fit)}
     for name, own in (*forecasts.items(), *[(JOINT, hindcast)] * (len(forecasts) > 1)):
         model, naive = (
             np.abs(np.log((own["observed"] / own[column]).to_numpy(dtype=float))).sum()

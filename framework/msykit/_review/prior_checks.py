@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from msykit._core.assessment import Assessment
+from msykit._core.contents import described
 from msykit._core.prior import DEPLETION_PRIORS, Prior
 from msykit._core.series import Array
 from msykit._review.check import Check
@@ -81,12 +82,12 @@ def comparisons(fit: Assessment) -> dict[str, Comparison]:
 
 
 def _draws_of(fit: Assessment, quantity: str) -> Array | None:
-    described = fit._described(quantity)
-    if quantity in DEPLETION_PRIORS and not described.draws:
+    own = described(fit, quantity)
+    if quantity in DEPLETION_PRIORS and not own.draws:
         place = int(np.abs(fit.data["year"].values - fit.priors[quantity].year).argmin())
         bmsy = fit.data.attrs["bmsy_k"]
-        return fit.draws["b_k"].values[..., place] * ((described.bmsy or bmsy) / bmsy)
-    name = described.draws or quantity
+        return fit.draws["b_k"].values[..., place] * ((own.bmsy or bmsy) / bmsy)
+    name = own.draws or quantity
     return fit.draws[name].values if name in fit.draws else None
 
 

@@ -13,7 +13,9 @@ import numpy as np
 from msykit._contract.forecaster import Forecaster
 from msykit._core.advice import Advice, no_catch_advice
 from msykit._core.assessment import Assessment
+from msykit._core.contents import own_name
 from msykit._core.errors import InputError
+from msykit._core.stock import recent_catch
 from msykit._review.futures import Futures
 from msykit._review.outlook import Outlook
 
@@ -27,7 +29,7 @@ def projected_advice(forecaster: Forecaster, futures: Futures, outlook: Outlook)
     fit = forecaster.fit
     if reason := no_catch_advice(fit.stock):
         return [Advice(name, reason) for name in (_LARGEST_SAFE, _RULE_OF_THUMB)]
-    recent = fit.stock._recent_catch or np.nan
+    recent = recent_catch(fit.stock) or np.nan
     return [
         replace(
             one,
@@ -81,7 +83,7 @@ def _largest_safe(fit: Assessment, futures: Futures, outlook: Outlook) -> Advice
 
 
 def _rule_of_thumb(fit: Assessment, forecaster: Forecaster) -> Advice:
-    msy, b_bmsy = fit.estimates[fit._in_place_of("msy")], fit.estimates["b_bmsy"].value
+    msy, b_bmsy = fit.estimates[own_name(fit, "msy")], fit.estimates["b_bmsy"].value
     depletion = np.full_like(forecaster.r, b_bmsy) * forecaster.bmsy
     recruitment = float(np.median(2 * forecaster.fmsy(depletion) / forecaster.r))
     catch = msy.low * min(1, b_bmsy) * min(1, recruitment)

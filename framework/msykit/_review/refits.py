@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from msykit._core.assessment import STATUS, Assessment
+from msykit._core.contents import fitted_indices, own_name
 from msykit._core.errors import MsykitError
 from msykit._core.stock import Stock
 from msykit._fitting.assess import fit_stock
@@ -28,7 +29,7 @@ class Refits:
 
     def __init__(self, fit: Assessment, method: Method) -> None:
         self.fit, self._method, self._before = fit, method, fit.estimates
-        usual = [name for name in (fit._in_place_of("msy"), *STATUS) if name in self._before]
+        usual = [name for name in (own_name(fit, "msy"), *STATUS) if name in self._before]
         self._watched = [name for name in usual or self._before if self._before[name].value]
 
     def changes(
@@ -81,7 +82,7 @@ class Refits:
 def leave_out_table(refits: Refits) -> pd.DataFrame:
     """The relative change in each result with one index left out."""
     stock, rows = refits.fit.stock, []
-    for name in refits.fit._index_names:
+    for name in fitted_indices(refits.fit):
         others = stock.replace(index=[index for index in stock.indices if index.name != name])
         rows += [(name, *change) for change in refits.changes(others).items()]
     return pd.DataFrame(rows, columns=["index", "quantity", "change"])

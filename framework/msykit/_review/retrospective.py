@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from msykit._core.assessment import STATUS, Assessment
+from msykit._core.contents import fitted_indices, yearly
 from msykit._core.errors import MsykitError, UnsuitableDataError
 from msykit._core.info import nearest_resilience
 from msykit._core.stock import Stock
@@ -66,7 +67,7 @@ def fit_peels(fit: Assessment, method: Method) -> Peels:
 def _fit_peel(fit: Assessment, method: Method, last_year: int, peels: Peels) -> Assessment:
     """A user's range belongs to its year. Once that is peeled, a fit that can goes without."""
     estimator, (stock, dropped) = method.estimator, peeled(fit.stock, last_year)
-    has_index = estimator.needs_index or bool(fit._index_names)
+    has_index = estimator.needs_index or bool(fitted_indices(fit))
     gone = [
         name
         for name, prior in fit.priors.items()
@@ -105,25 +106,25 @@ def _fit_peel(fit: Assessment, method: Method, last_year: int, peels: Peels) -> 
 
 def peel_table(fit: Assessment, peels: dict[int, Assessment]) -> pd.DataFrame:
     """Status by year for each peel. Peel 0 is the full fit."""
-    rows = [
-        (peel, quantity, int(year), float(values[0]))
-        for peel, one in {0: fit, **peels}.items()
-        for quantity in STATUS
-        for year, values in zip(*one._series(quantity), strict=True)
-    ]
+    rows = []
+    for peel, one in {0: fit, **peels}.items():
+        for quantity in STATUS:
+            rows += [(peel, quantity, *pair) for pair in _by_year(one, quantity).items()]
     return pd.DataFrame(rows, columns=["peel", "quantity", "year", "estimate"])
+
+
+def _by_year(fit: Assessment, quantity: str) -> dict[int, float]:
+    series = yearly(fit, quantity)
+    return dict(zip(series.years.tolist(), series.estimate.tolist(), strict=True))
 
 
 def mohn_rho(fit: Assessment, peels: Peels) -> Iterator[Check]:
     notes = list(dict.fromkeys(peels.notes))
     low, high = _SHORT_LIVED if _is_short_lived(fit) else _LONG_LIVED
     for quantity in STATUS:
-        full = {year: values[0] for year, values in zip(*fit._series(quantity), strict=True)}
-        ends = [
-            (years[-1], values[-1, 0])
-            for years, values in (p._series(quantity) for p in peels.fits.values())
-            if len(years)
-        ]
+        full = _by_year(fit, quantity)
+        peeled_series = (_by_year(peel, quantity) for peel in peels.fits.values())
+        ends = [series.popitem() for series in peeled_series if series]
         revisions = [value / full[year] - 1 for year, value in ends if full.get(year, 0) > 0]
         detail = " ".join([f"Mean of {len(revisions)} peels; limits {low:g} to {high:g}.", *notes])
         if revisions:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from msykit._core.advice import ADVICE_COLUMNS
 from msykit._core.compatibility import ESTIMATE_COLUMNS, PRIOR_COLUMNS
+from msykit._core.contents import described, uses_index, yearly_rows
 from msykit._core.prior import DEPLETION_PRIORS, Prior
 from msykit._review import check, kobe
 
@@ -57,9 +58,9 @@ def summary_row(fit: Assessment) -> Row:
     row |= {"status": fit.status, "message": " ".join((*fit.warnings, *fit.caveats, *fit.notes))}
     row |= {"_warnings": list(fit.warnings), "_precedence": int(fit.data.attrs["precedence"])}
     row["_tables"] = sorted(DETAILS.keys() & fit.tables.keys())
-    described = {name: fit._described(name) for name in fit.estimates if name not in _ESTIMATES}
-    row["_own"] = [name for name, quantity in described.items() if not quantity.stands_for]
-    row["_labels"] = {name: quantity.label for name, quantity in described.items()}
+    unusual = {name: described(fit, name) for name in fit.estimates if name not in _ESTIMATES}
+    row["_own"] = [name for name, quantity in unusual.items() if not quantity.stands_for]
+    row["_labels"] = {name: quantity.label for name, quantity in unusual.items()}
     own: Row = {}
     for name, (value, low, high) in fit.estimates.items():
         own |= {name: value, f"{name}_low": low, f"{name}_high": high}
@@ -69,7 +70,7 @@ def summary_row(fit: Assessment) -> Row:
     row |= {name: p for name in _CHANCES if (p := getattr(fit, name)) is not None}
     row |= {"verdict": fit.verdict, "_converged": fit.converged}
     row["_compared"] = bool(fit.data.attrs.get("counts_in_agreement", True))
-    row["_from_index"] = fit._uses_index
+    row["_from_index"] = uses_index(fit)
     if fit.data.attrs["catch_only"]:
         row["status_from"] = f"{fit.priors['end'].origin} prior"
     statistics = {name: fit.statistics[name] for name in _STATISTICS if name in fit.statistics}
@@ -95,7 +96,7 @@ def prior_columns(priors: Mapping[str, Prior]) -> Row:
 
 def detail_rows(fit: Assessment) -> dict[str, list[list[Any]]]:
     """A fit's rows in each of the long tables, without the keys."""
-    rows = {"timeseries": fit._timeseries_rows()}
+    rows = {"timeseries": yearly_rows(fit)}
     for name in DETAILS.keys() & fit.tables.keys():
         rows[name] = fit.tables[name][DETAILS[name]].to_numpy(dtype=object).tolist()
     return rows

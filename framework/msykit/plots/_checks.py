@@ -7,6 +7,7 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import PercentFormatter
 
 from msykit._core.assessment import Assessment
+from msykit._core.contents import Yearly, described, fitted_indices
 from msykit._core.wording import compact, number
 from msykit._review.index_checks import joint_rmse
 from msykit._review.prior_checks import SHIFT, comparisons
@@ -33,10 +34,11 @@ def _checked(fit: Assessment, check: str, column: str, name: str) -> float:
 
 
 def index_fit(fit: Assessment, name: str, axes: Axes, since: int | None = None) -> None:
-    years, observed = fit.data["year"].values, fit._of_index("index_observed", name)
+    index = fitted_indices(fit)[name]
+    years, observed = index.fitted.years, index.observed
     seen = years[~np.isnan(observed)]
     shown = (years >= (since or seen[0])) & (years <= seen[-1])
-    band(axes, years[shown], fit._of_index("index_fitted", name)[shown])
+    band(axes, Yearly(*(part[shown] for part in index.fitted[:4])))
     axes.plot(years[shown], observed[shown], "o", color=INK, ms=3)
     axes.set_ylim(0, None if since is None else 1.25 * axes.get_ylim()[1])
     if since is None:
@@ -47,7 +49,7 @@ def residuals(fit: Assessment, axes: Axes) -> None:
     """Every index's log residuals, with a box for each year that has several, and a smooth."""
     years, values = fit.data["year"].values, fit.data["residual"].values
     seen = ~np.isnan(values)
-    for place, (name, own) in enumerate(zip(fit._index_names, values, strict=True)):
+    for place, (name, own) in enumerate(zip(fitted_indices(fit), values, strict=True)):
         marker, colour = "os^Dv<>"[place % 7], line_style(place)["color"]
         axes.plot(years, own, marker, color=colour, ms=3, label=legend_text(name, 18))
     if (several := seen.sum(axis=0) > 1).any():
@@ -89,7 +91,7 @@ def retrospective(fit: Assessment, quantity: str, axes: Axes) -> None:
         axes,
         title,
         "thick: all years; thin: peels, each ending in a dot",
-        y=fit._described(quantity).label,
+        y=described(fit, quantity).label,
     )
 
 
@@ -110,7 +112,7 @@ def sensitivity(fit: Assessment, quantity: str, axes: Axes) -> None:
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     heading(
         axes,
-        f"Change in {fit._described(quantity).label}",
+        f"Change in {described(fit, quantity).label}",
         f"solid: prior × {SHIFT}; hatched: prior / {SHIFT}",
     )
 
@@ -130,7 +132,7 @@ def priors(fit: Assessment, axes: Axes) -> None:
         axes.text(
             -0.02,
             row + 0.3,
-            f"{fit._described(name).label[:20]}\n{span}",
+            f"{described(fit, name).label[:20]}\n{span}",
             ha="right",
             va="center",
             size=7.5,

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from msykit._core.assessment import STATUS, Assessment
+from msykit._core.contents import yearly
 from msykit._core.wording import label
 from msykit.plots._status import reference_line
 from msykit.plots._style import (
@@ -29,10 +30,10 @@ _MOST_ROWS = 30
 def _trajectories(fits: Mapping[str, Assessment], quantity: str, by: str, axes: Axes) -> None:
     top, bottom = 1.2, 0.0
     for place, (name, fit) in enumerate(fits.items()):
-        years, values = fit._series(quantity)
+        years, values, *_ = yearly(fit, quantity)
         if len(years):
-            axes.plot(years, values[:, 0], label=legend_text(name), **line_style(place))
-            top, bottom = max(top, 1.1 * values[:, 0].max()), min(bottom, values[:, 0].min())
+            axes.plot(years, values, label=legend_text(name), **line_style(place))
+            top, bottom = max(top, 1.1 * values.max()), min(bottom, values.min())
     reference_line(axes)
     ratio_axis(axes, top, bottom)
     year_axis(axes)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from msykit._core.assessment import STATUS, Assessment
+from msykit._core.contents import fitted_indices, own_name, yearly_quantities
 from msykit._core.errors import InputError
 from msykit._review.prior_checks import comparisons
 from msykit.plots import _checks, _status
@@ -24,13 +25,13 @@ def _require(present: Any, fit: Assessment, what: str) -> None:
 
 
 def _has_catch(fit: Assessment) -> bool:
-    return fit._in_place_of("catch") in fit._yearly or len(fit.stock.years) > 0
+    return own_name(fit, "catch") in yearly_quantities(fit) or len(fit.stock.years) > 0
 
 
 def _status_panels(fit: Assessment) -> list[Callable[[Assessment, Axes], None]]:
     drawable = {
-        _status.biomass: "b_bmsy" in fit._yearly,
-        _status.exploitation: "f_fmsy" in fit._yearly,
+        _status.biomass: "b_bmsy" in yearly_quantities(fit),
+        _status.exploitation: "f_fmsy" in yearly_quantities(fit),
         _status.kobe: all(name in fit.draws for name in STATUS),
         _status.viable_pairs: "r" in fit.draws,
         _status.production: "r" in fit.draws,
@@ -91,13 +92,13 @@ def overview(fit: Assessment) -> Figure:
 
 def index_fit(fit: Assessment) -> Figure:
     """The fit to each index."""
-    _require(names := fit._index_names, fit, "fitted index")
+    _require(names := fitted_indices(fit), fit, "fitted index")
     return sheet([partial(_checks.index_fit, fit, name) for name in names])
 
 
 def residuals(fit: Assessment) -> Figure:
     """The residuals of all indices together, with their spread in each year."""
-    _require(fit._index_names, fit, "fitted index")
+    _require(fitted_indices(fit), fit, "fitted index")
     figure = sheet([partial(_checks.residuals, fit)], scale=(2, 1.3))
     legend_below(figure, 4)
     return figure

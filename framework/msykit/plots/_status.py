@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from msykit._core.assessment import Assessment
+from msykit._core.contents import Yearly, described, own_name, yearly
 from msykit._core.prior import DEPLETION_PRIORS
 from msykit._core.series import Array
 from msykit._review.kobe import shares
@@ -24,12 +25,13 @@ from msykit.plots._style import (
 _CLOUD, _SHOWN_STATUS = 600, 4.5
 
 
-def band(axes: Axes, years: Array, values: Array, inner: Array | None = None) -> str:
+def band(axes: Axes, series: Yearly) -> str:
     """A median with its limits, and any central 50% inside them. Returns the key to that."""
-    axes.fill_between(years, values[:, 1], values[:, 2], color=SKY, alpha=0.3, lw=0)
+    years, inner = series.years, series.quartiles
+    axes.fill_between(years, series.low, series.high, color=SKY, alpha=0.3, lw=0)
     if inner is not None:
         axes.fill_between(years, inner[:, 0], inner[:, 1], color=SKY, alpha=0.6, lw=0)
-    axes.plot(years, values[:, 0], color=BLUE)
+    axes.plot(years, series.estimate, color=BLUE)
     year_axis(axes)
     return "band: 95% limits" if inner is None else "bands: 50% and 95% limits"
 
@@ -44,9 +46,9 @@ def _thinned(values: Array) -> Array:
 
 
 def catch(fit: Assessment, axes: Axes) -> None:
-    years, implied = fit._series(fit._in_place_of("catch"))
-    if len(years):
-        key = band(axes, years, implied, fit._quartiles(fit._in_place_of("catch")))
+    implied = yearly(fit, own_name(fit, "catch"))
+    if len(implied.years):
+        key = band(axes, implied)
         reference_line(axes)
         heading(axes, "Catch against MSY", f"implied by the index; {key}", y="Catch/MSY")
         return
@@ -65,30 +67,30 @@ def catch(fit: Assessment, axes: Axes) -> None:
 
 
 def biomass(fit: Assessment, axes: Axes) -> None:
-    years, values = fit._series("b_bmsy")
-    key = band(axes, years, values, fit._quartiles("b_bmsy"))
+    series = yearly(fit, "b_bmsy")
+    key = band(axes, series)
     reference_line(axes)
     for name in (name for name in DEPLETION_PRIORS if name in fit.priors):
         prior, bmsy = (
             fit.priors[name],
-            fit._described(name).bmsy or fit.data.attrs.get("bmsy_k", 0.5),
+            described(fit, name).bmsy or fit.data.attrs.get("bmsy_k", 0.5),
         )
         ends = [prior.low / bmsy, prior.high / bmsy]
         axes.plot([prior.year or 0] * 2, ends, color=RED, lw=1.2, marker="_", ms=6)
     # Very wide limits would squash the region near 1, so they may run off the top.
     axes.set_ylim(
-        0, max(1.2, min(axes.get_ylim()[1], max(_SHOWN_STATUS, 1.5 * values[:, 0].max())))
+        0, max(1.2, min(axes.get_ylim()[1], max(_SHOWN_STATUS, 1.5 * series.estimate.max())))
     )
     key += "; bars: depletion priors" * any(name in fit.priors for name in DEPLETION_PRIORS)
     heading(axes, "Biomass", key, y="B/Bmsy")
 
 
 def exploitation(fit: Assessment, axes: Axes) -> None:
-    years, values = fit._series("f_fmsy")
-    key = band(axes, years, values, fit._quartiles("f_fmsy"))
+    series = yearly(fit, "f_fmsy")
+    key = band(axes, series)
     reference_line(axes)
-    top = max(1.3, 1.05 * np.fmin(values[:, 2].max(), 3 * values[:, 0].max()))
-    ratio_axis(axes, top, min(0.0, np.fmax(values[:, 1].min(), -1.0), values[:, 0].min()))
+    top = max(1.3, 1.05 * np.fmin(series.high.max(), 3 * series.estimate.max()))
+    ratio_axis(axes, top, min(0.0, np.fmax(series.low.min(), -1.0), series.estimate.min()))
     heading(axes, "Exploitation", key, y="F/Fmsy")
 
 
@@ -110,11 +112,12 @@ def kobe_background(axes: Axes, right: float, top: float, bottom: float = 0.0) -
 
 
 def kobe(fit: Assessment, axes: Axes) -> None:
-    (years, b_series), (f_years, f_series) = fit._series("b_bmsy"), fit._series("f_fmsy")
-    b, f = b_series[:, 0], np.interp(years, f_years, f_series[:, 0])
+    b_series, f_series = yearly(fit, "b_bmsy"), yearly(fit, "f_fmsy")
+    years, b = b_series.years, b_series.estimate
+    f = np.interp(years, f_series.years, f_series.estimate)
     b_draws, f_draws = fit.draws["b_bmsy"].values, fit.draws["f_fmsy"].values
-    right = max(2.0, 1.08 * b.max(), 1.05 * b_series[-1, 2])
-    top = max(2.0, 1.15 * f.max(), 1.05 * min(f_series[-1, 2], 4 * f.max()))
+    right = max(2.0, 1.08 * b.max(), 1.05 * b_series.high[-1])
+    top = max(2.0, 1.15 * f.max(), 1.05 * min(f_series.high[-1], 4 * f.max()))
     kobe_background(axes, right, top, min(0.0, 1.2 * f.min()))
     axes.plot(_thinned(b_draws), _thinned(f_draws), ".", color=BLUE, ms=2.5, alpha=0.35, mew=0)
     axes.plot(b, f, color=INK, lw=0.8, marker=".", ms=2.5)
@@ -125,7 +128,7 @@ def kobe(fit: Assessment, axes: Axes) -> None:
 
 
 def viable_pairs(fit: Assessment, axes: Axes) -> None:
-    scale = fit._in_place_of("k")
+    scale = own_name(fit, "k")
     r, k = fit.data["pair_r"].values, fit.data["pair_k"].values
     few = len(r) < _CLOUD / 4
     axes.plot(r, k, ".", color=SKY, ms=7 if few else 2.5, alpha=1 if few else 0.5, mew=0)
@@ -136,21 +139,21 @@ def viable_pairs(fit: Assessment, axes: Axes) -> None:
         )
         r, k = np.append(r, x), np.append(k, y)
     log_axes(axes, (r.min() / 1.08, r.max() * 1.08), (k.min() / 1.08, k.max() * 1.08))
-    name = fit._described(scale).label
+    name = described(fit, scale).label
     heading(axes, f"Pairs of r and {name}", "cross: estimates and 95% limits", "r", name)
 
 
 def production(fit: Assessment, axes: Axes) -> None:
     curve = fit.data["production"].values
     axes.plot(fit.data["depletion"].values, curve / curve.max(), color=BLUE)
-    years, depletion = fit._series("b_k")
-    catch_years, implied = fit._series(fit._in_place_of("catch"))
+    years, depletion, *_ = yearly(fit, "b_k")
+    catch_years, implied, *_ = yearly(fit, own_name(fit, "catch"))
     key = "line: the curve"
     if len(catch_years) or ("msy" in fit.estimates and len(fit.stock.years)):
-        caught = implied[:, 0] if len(catch_years) else fit.stock.catch / fit.estimates["msy"].value
-        at = np.interp(catch_years if len(catch_years) else fit.stock.years, years, depletion[:, 0])
+        caught = implied if len(catch_years) else fit.stock.catch / fit.estimates["msy"].value
+        at = np.interp(catch_years if len(catch_years) else fit.stock.years, years, depletion)
         axes.plot(at, caught, "o", color=INK, ms=2.5)
         key += "; dots: yearly catch"
     axes.axhline(0, color=GREY, lw=0.5)
-    axes.set_xlim(0, max(1.0, 1.03 * depletion[:, 0].max()))
+    axes.set_xlim(0, max(1.0, 1.03 * depletion.max()))
     heading(axes, "Surplus production", key, x="B/k", y="Share of MSY")

@@ -1,0 +1,101 @@
+"""What an assessment holds, as plain arrays, for the plots, pages and checks that read it.
+
+They ask thousands of times a run, and xarray's own selection would cost more than their work.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from msykit._core.quantity import Quantity
+from msykit._core.series import Array
+from msykit._core.wording import label
+
+if TYPE_CHECKING:
+    from msykit._core.assessment import Assessment
+
+
+class Yearly(NamedTuple):
+    """A quantity with its 95% limits, and with its `quartiles` by year if they were kept."""
+
+    years: Array
+    estimate: Array
+    low: Array
+    high: Array
+    quartiles: Array | None = None
+
+
+class FittedIndex(NamedTuple):
+    """An index over all the years of the fit. `observed` and `residual` are NaN in its gaps."""
+
+    name: str
+    observed: Array
+    fitted: Yearly
+    residual: Array
+
+
+def values_of(fit: Assessment, variable: str) -> Array:
+    """A variable or coordinate of `fit.data`."""
+    return fit.data.variables[variable].values
+
+
+def described(fit: Assessment, name: str) -> Quantity:
+    """The method's description of a quantity, or else the framework's."""
+    return fit.quantities.get(name) or Quantity(label(name))
+
+
+def own_name(fit: Assessment, name: str) -> str:
+    """The name that the method has for "k", "msy" or "catch"."""
+    if name in values_of(fit, "parameter"):
+        return name
+    return next((own for own, one in fit.quantities.items() if one.stands_for == name), name)
+
+
+def uses_index(fit: Assessment) -> bool:
+    # Files of the first release say only whether the fit is from catch alone.
+    return bool(fit.data.attrs.get("uses_index", not fit.data.attrs["catch_only"]))
+
+
+def yearly_quantities(fit: Assessment) -> list[str]:
+    return list(map(str, values_of(fit, "quantity"))) if "series" in fit.data else []
+
+
+def yearly(fit: Assessment, quantity: str) -> Yearly:
+    """A quantity in the years in which it has a value. There are none if the fit lacks it."""
+    quantities = yearly_quantities(fit)
+    if quantity not in quantities:
+        return Yearly(np.empty(0, dtype=int), np.empty(0), np.empty(0), np.empty(0))
+    place = quantities.index(quantity)
+    values = values_of(fit, "series")[place]
+    known = ~np.isnan(values[:, 0])
+    estimate, low, high = values[known].T
+    quartiles = values_of(fit, "quartiles")[place][known] if "quartiles" in fit.data else None
+    return Yearly(values_of(fit, "year")[known], estimate, low, high, quartiles)
+
+
+def yearly_rows(fit: Assessment) -> list[list[Any]]:
+    """The year, quantity, estimate and limits, for each year of each quantity."""
+    rows = []
+    for quantity in yearly_quantities(fit):
+        one = yearly(fit, quantity)
+        bounds = np.column_stack([one.estimate, one.low, one.high]).tolist()
+        for year, values in zip(one.years.tolist(), bounds, strict=True):
+            rows.append([year, quantity, *values])
+    return rows
+
+
+def fitted_indices(fit: Assessment) -> dict[str, FittedIndex]:
+    """The indices that the method predicts, by name."""
+    if "residual" not in fit.data:
+        return {}
+    years, found = values_of(fit, "year"), {}
+    for place, name in enumerate(map(str, values_of(fit, "index"))):
+        found[name] = FittedIndex(
+            name,
+            values_of(fit, "index_observed")[place],
+            Yearly(years, *values_of(fit, "index_fitted")[place].T),
+            values_of(fit, "residual")[place],
+        )
+    return found
