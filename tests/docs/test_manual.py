@@ -83,7 +83,15 @@ def test_every_column_and_synonym_is_documented():
 
 
 @pytest.mark.parametrize(
-    "module", ["msykit", "msykit.plots", "msykit.plugin", "msykit.testing", "msykit_lifehistory"]
+    "module",
+    [
+        "msykit",
+        "msykit.options",
+        "msykit.plots",
+        "msykit.plugin",
+        "msykit.testing",
+        "msykit_lifehistory",
+    ],
 )
 def test_every_public_name_exists_and_is_documented(module):
     package, documented = importlib.import_module(module), set(re.findall(r"`(\w+)", PAGES["api"]))

@@ -5,13 +5,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from msykit._cli import options
-from msykit._cli.options import Jobs, Names, NoReport, Out, PluginFiles, Scheduler, by_name, given
+from msykit._cli.options import Excel, Figures, Jobs, Names, PluginFiles, Scheduler, by_name, given
+from msykit._cli.reading import ReadingOptions, with_reading_options
 from msykit._core.errors import InputError
+from msykit.options import RESULTS, NoReport, Out, Seed
 
 
+@with_reading_options
 def assess(
     data: Annotated[Path, Argument(help="Yearly catch, index or both: CSV, TSV or a workbook.")],
+    reading: ReadingOptions,
     method: Annotated[
         Names, by_name("A method to run. [default: those that the data allow]")
     ] = None,
@@ -21,30 +24,6 @@ def assess(
     rule: Annotated[
         Names, by_name("A rule for advice. The first is recommended. [default: precautionary]")
     ] = None,
-    stocks: options.IdFile = None,
-    stock: options.Selected = None,
-    index: options.IndexFile = None,
-    se: options.ErrorFile = None,
-    traits: options.TraitsFile = None,
-    column: options.Columns = None,
-    sum: options.Sum = False,
-    resilience: options.Resilience = None,
-    r: options.R = None,
-    k: options.K = None,
-    start: options.Start = None,
-    mid: options.Mid = None,
-    mid_year: options.Year = None,
-    end: options.End = None,
-    anchor: options.Anchor = None,
-    anchor_year: options.Year = None,
-    first_year: options.FirstYear = None,
-    last_year: options.LastYear = None,
-    effort_creep: options.EffortCreep = None,
-    index_type: options.IndexType = None,
-    index_column: options.IndexColumn = None,
-    interpolate: options.Interpolate = False,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
     prior: Annotated[Names, by_name("A prior source to ask first.")] = None,
     curve: Annotated[
         str | None, by_name("Production curve, as NAME or NAME:setting=value.")
@@ -72,20 +51,20 @@ def assess(
     interim_catch: Annotated[
         list[float] | None, Option(help="The catch until then; repeat it for each year.")
     ] = None,
-    seed: Annotated[int, Option(help="The same seed gives the same numbers.")] = 1,
+    seed: Seed = 1,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    out: Out = Path("msykit-results"),
+    out: Out = RESULTS,
     no_report: NoReport = False,
-    excel: options.Excel = False,
-    figures: options.Figures = None,
+    excel: Excel = False,
+    figures: Figures = None,
 ) -> None:
     """Assess stocks from catch, an abundance index, or both.
 
     Options for priors apply to every stock, and win over the ID file. Those that take a NAME
     may be repeated, except --curve and --summarizer; `msykit plugins` lists the names.
     """
-    keys = options.reading_keys(locals())
+    keys = reading.pipeline_keys(data)
     from msykit._cli.session import run_and_show
     from msykit._pipeline.schema import Pipeline
 

@@ -7,17 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from msykit.options import RESULTS, Columns, Decimal, Encoding, NoReport, Out, Seed
+
 if TYPE_CHECKING:
     from msykit.plugin import Step
 
 Traits = Annotated[Path, Argument(help="A row for each species: CSV, TSV or a workbook.")]
-Out = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
-NoReport = Annotated[bool, Option("--no-report", help="Leave out figures and the page.")]
-Columns = Annotated[
-    list[str] | None, Option(metavar="ROLE=HEADER", help="Say which column plays a role.")
-]
-Decimal = Annotated[str | None, Option(help="The files' decimal mark, '.' or ','.")]
-Encoding = Annotated[str | None, Option(help="The files' encoding, such as cp1250.")]
 
 
 def lifehistory(
@@ -31,7 +26,7 @@ def lifehistory(
     column: Columns = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
-    out: Out = Path("msykit-results"),
+    out: Out = RESULTS,
     no_report: NoReport = False,
 ) -> None:
     """Turn traits into growth rates and reference points."""
@@ -52,11 +47,11 @@ def screen(
     percentile: Annotated[float, Option(help="Of the benchmark's HMSY, for concern.")] = 10,
     miss_cost: Annotated[float, Option(help="The cost of a miss over a false alarm's.")] = 1,
     draws: Annotated[int, Option(help="For each species.")] = 1000,
-    seed: Annotated[int, Option(min=0, help="The same seed gives the same numbers.")] = 1,
+    seed: Seed = 1,
     column: Columns = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
-    out: Out = Path("msykit-results"),
+    out: Out = RESULTS,
     no_report: NoReport = False,
 ) -> None:
     """Rank species by how likely their productivity is low, and by fishing risk."""
@@ -72,7 +67,7 @@ def psa(
     column: Columns = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
-    out: Out = Path("msykit-results"),
+    out: Out = RESULTS,
     no_report: NoReport = False,
 ) -> None:
     """Score species' productivity and susceptibility (PSA)."""
