@@ -14,7 +14,8 @@ Scheduler = Annotated[
 ]
 Excel = Annotated[bool, Option("--excel", help="Write results.xlsx too.")]
 Figures = Annotated[
-    str | None, Option(metavar="FORMAT", help="png, or svg or pdf beside it, for a paper.")
+    str | None,
+    Option(metavar="FORMAT", help="Save every figure as a file: png (300 dpi), svg or pdf."),
 ]
 Names = list[str] | None
 

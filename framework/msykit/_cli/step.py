@@ -16,7 +16,7 @@ def run_step(
     folder, page = OutputFolder(Path(out), step.name), f"{step.name}.html"
     output = step.run(seed)
     with folder.held([page] * report + [f"{file_stem(name)}.csv" for name in output.tables]):
-        section = write_step(step.name, output, folder, set(), "png" if report else None)
+        section = write_step(step.name, output, folder, set(), report)
         if report:
             from msykit._report.pages import step_page
 

@@ -17,6 +17,11 @@ _QUANTITIES = {
 ESTIMATE_COLUMNS, PRIOR_COLUMNS = ("kq", "msyq"), ("kq",)
 
 
+def draws_of_index(place: int) -> tuple[str, str]:
+    """The names of the draws of an index's catchability, and of its estimated SD. Count from 1."""
+    return f"q_{place}", f"sigma_{place}"
+
+
 def released_quantities(names: Collection[str], indices: Sequence[str]) -> dict[str, Quantity]:
     """Descriptions for those of the old names that a fit has."""
     catchabilities = {

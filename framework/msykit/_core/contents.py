@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from msykit._core.fit import LEVELS, median_and_limits
 from msykit._core.quantity import Quantity
 from msykit._core.series import Array
 from msykit._core.wording import label
@@ -27,13 +28,20 @@ class Yearly(NamedTuple):
     quartiles: Array | None = None
 
 
+_NO_YEARS = Yearly(np.empty(0, dtype=int), np.empty(0), np.empty(0), np.empty(0))
+
+
 class FittedIndex(NamedTuple):
-    """An index over all the years of the fit. `observed` and `residual` are NaN in its gaps."""
+    """An index over all the years of the fit. `observed` and `residual` are NaN in its gaps.
+
+    `sd` is the observation error on the log scale, and is NaN too where that is not known.
+    """
 
     name: str
     observed: Array
     fitted: Yearly
     residual: Array
+    sd: Array
 
 
 def values_of(fit: Assessment, variable: str) -> Array:
@@ -66,13 +74,25 @@ def yearly(fit: Assessment, quantity: str) -> Yearly:
     """A quantity in the years in which it has a value. There are none if the fit lacks it."""
     quantities = yearly_quantities(fit)
     if quantity not in quantities:
-        return Yearly(np.empty(0, dtype=int), np.empty(0), np.empty(0), np.empty(0))
+        return _NO_YEARS
     place = quantities.index(quantity)
     values = values_of(fit, "series")[place]
     known = ~np.isnan(values[:, 0])
     estimate, low, high = values[known].T
     quartiles = values_of(fit, "quartiles")[place][known] if "quartiles" in fit.data else None
     return Yearly(values_of(fit, "year")[known], estimate, low, high, quartiles)
+
+
+def absolute_biomass(fit: Assessment, last_only: bool = False) -> Yearly:
+    """Biomass in the units of the catch, from the draws. It is empty if the method has no scale."""
+    if "k" not in values_of(fit, "parameter") or "b_k" not in fit.draws:
+        return _NO_YEARS
+    wanted = slice(-1 if last_only else 0, None)
+    depletion = fit.draws["b_k"].values[..., wanted]
+    biomass = depletion.reshape(-1, depletion.shape[-1]) * fit.draws["k"].values.reshape(-1, 1)
+    bounds = median_and_limits(biomass.astype(np.float32), (*LEVELS, 0.25, 0.75))
+    estimate, low, high = bounds[:, :3].T
+    return Yearly(fit.draws["year"].values[wanted], estimate, low, high, bounds[:, 3:])
 
 
 def yearly_rows(fit: Assessment) -> list[list[Any]]:
@@ -97,5 +117,17 @@ def fitted_indices(fit: Assessment) -> dict[str, FittedIndex]:
             values_of(fit, "index_observed")[place],
             Yearly(years, *values_of(fit, "index_fitted")[place].T),
             values_of(fit, "residual")[place],
+            _observation_error(fit, place, name),
         )
     return found
+
+
+def _observation_error(fit: Assessment, place: int, name: str) -> Array:
+    """The error that the method used or, if it does not say, the standard errors as given."""
+    if "index_sd" in fit.data and not np.isnan(sd := values_of(fit, "index_sd")[place]).all():
+        return sd
+    given: dict[int, float] = {}
+    for index in fit.stock.indices:
+        if index.name == name and index.se is not None:
+            given = dict(zip(index.years, index.se, strict=True))
+    return np.array([given.get(year, np.nan) for year in values_of(fit, "year")])

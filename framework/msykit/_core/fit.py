@@ -69,11 +69,15 @@ class Draws:
 
 @dataclass(frozen=True)
 class IndexFit:
-    """An index as it was fitted: NaN where `observed` is missing, `fitted` by draw and year."""
+    """An index as it was fitted: NaN where `observed` is missing, `fitted` by draw and year.
+
+    `sd` is each year's whole observation error, on the log scale. It gives the error bars.
+    """
 
     name: str
     observed: Array
     fitted: Array
+    sd: Array | float | None = None
 
 
 @dataclass(frozen=True)

@@ -79,9 +79,16 @@ class Prior:
         low, high = (self.median * math.exp(z * self.log_sd) for z in (-below, above))
         return replace(self, low=low, high=high, median=None, log_sd=None)
 
+    @property
+    def is_from_resilience(self) -> bool:
+        """Whether it is the range of the class that the user gave, which is no default."""
+        return self.source == "resilience"
+
     def __str__(self) -> str:
         year = "" if self.year is None else f" in {self.year}"
         whose = "given by the user" if self.origin == "user" else f"a default, from {self.source}"
+        if self.is_from_resilience:
+            whose = "from the user's class of resilience"
         return f"{self.low:.3g} to {self.high:.3g}{year}, {whose}"
 
 

@@ -84,4 +84,5 @@ def unbroken_catch(years: Array, catch: Array, interpolate: bool) -> tuple[Array
             f"catch is missing for {gaps}. Fill it in (0 if nothing was caught), or interpolate "
             "it with --interpolate (interpolate = true)."
         )
-    return every, np.interp(every, years, catch), [f"Catch was interpolated for {gaps}."]
+    warning = f"Catch was interpolated for {gaps}. Fill in the real catches if you can find them."
+    return every, np.interp(every, years, catch), [warning]

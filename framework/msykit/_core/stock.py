@@ -96,12 +96,20 @@ class Stock:
     is one such series, a DataFrame with a column for each index, an `Index`, or several. Other
     keywords are the stock's settings (`resilience`, `r`, `start`, `end`, `traits`, ...), and are
     kept in `info`. `given_indices` names the indices that it had before any `replace` dropped some.
+    `catch_unit` is shown beside catches, and converts nothing.
     """
 
     def __init__(
-        self, name: str, catch: Any = None, *, years: Any = None, index: Any = None, **info: Any
+        self,
+        name: str,
+        catch: Any = None,
+        *,
+        years: Any = None,
+        index: Any = None,
+        catch_unit: str = "",
+        **info: Any,
     ) -> None:
-        self.name = str(name)
+        self.name, self.catch_unit = str(name), str(catch_unit or "")
         self.notes: tuple[str, ...] = ()
         self.warnings: tuple[str, ...] = ()
         parsed = StockInfo._parse(info, f"Stock '{name}'")
@@ -162,7 +170,7 @@ class Stock:
             if asked is not None and asked != found:
                 self.warnings += (
                     f"The {setting} year is set to {asked}, but that of the data is {found}. "
-                    f"Any depletion range for the {setting} year was applied to {found}.",
+                    f"Check that any depletion range for the {setting} year holds for {found}.",
                 )
 
     @property
@@ -189,6 +197,7 @@ class Stock:
         own = {
             "catch": dict(zip(self.years, self.catch, strict=True)),
             "index": self.indices,
+            "catch_unit": self.catch_unit,
             **self.info.model_dump(exclude_defaults=True),
             "first_year": None,
             "last_year": None,
@@ -215,6 +224,7 @@ class Stock:
             "name": self.name,
             "years": self.years.tolist(),
             "catch": self.catch.tolist(),
+            "catch_unit": self.catch_unit,
             "indices": indices,
             "info": self.info.model_dump(exclude_defaults=True),
             "notes": self.notes,
@@ -227,6 +237,7 @@ class Stock:
         stock = cls(
             record["name"], record["catch"], years=record["years"], index=indices, **record["info"]
         )
+        stock.catch_unit = record.get("catch_unit", "")
         stock.notes, stock.warnings = tuple(record["notes"]), tuple(record["warnings"])
         return stock
 

@@ -1,6 +1,7 @@
 """Numbers and names as they are shown to people."""
 
 import math
+from collections.abc import Sequence
 
 from msykit._core.quantity import STANDARD
 
@@ -14,8 +15,27 @@ def number(value: float | None) -> str:
     """Three significant figures, without an exponent at ordinary sizes."""
     if value is None or math.isnan(value):
         return ""
+    if math.isinf(value):
+        return "no limit"
     rounded = float(f"{value:.3g}")
     return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e12 else f"{rounded:g}"
+
+
+def amount(value: float | None, unit: str = "") -> str:
+    """A catch or a biomass, rounded, with any unit."""
+    return _with_unit(number(value), unit)
+
+
+def exact_amount(value: float, unit: str = "") -> str:
+    """A catch that someone chose, with all its digits."""
+    return _with_unit(f"{value:,.12g}", unit)
+
+
+def _with_unit(digits: str, unit: str) -> str:
+    """A unit such as "000 t" is bracketed, lest it read as more digits."""
+    if not digits or not unit:
+        return digits
+    return f"{digits} {unit}" if unit.replace(" ", "").isalpha() else f"{digits} ({unit})"
 
 
 def compact(value: float) -> str:
@@ -26,10 +46,22 @@ def compact(value: float) -> str:
     return f"{value:.4g}"
 
 
+def interval(low: float, high: float) -> str:
+    return "" if math.isnan(low) else f"{number(low)} to {number(high)}"
+
+
 def with_limits(value: float, low: float, high: float) -> str:
-    if math.isnan(low):
-        return number(value)
-    return f"{number(value)} ({number(low)} to {number(high)})"
+    return number(value) if math.isnan(low) else f"{number(value)} ({interval(low, high)})"
+
+
+def counted(count: int, one: str, several: str = "") -> str:
+    """As "1 stock" or "2 stocks"."""
+    return f"1 {one}" if count == 1 else f"{count:,} {several or one + 's'}"
+
+
+def joined(words: Sequence[str]) -> str:
+    """As "a, b and c"."""
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def chance(probability: float | None) -> str:

@@ -158,7 +158,7 @@ def _prior_warnings(method: Method, problem: Problem) -> Iterator[str]:
         if source.name not in used:
             yield (
                 f"The prior source '{source.name}' had nothing to give for this stock, "
-                "so other sources were used."
+                "so other sources were used. Give it the data that it needs, or leave it out."
             )
 
 

@@ -10,11 +10,12 @@ import xarray as xr
 
 from msykit._core.series import Array
 from msykit._core.stock import Stock
+from msykit._core.wording import counted
 
 _FEWEST_YEARS = 6
 # A trend is clear if it amounts to this factor, and to so many of its standard errors.
 _CLEAR_CHANGE, _CLEAR_SCORE = math.log(1.5), 3.0
-_MOST_NAMED = 3
+_MOST_NAMED = 2
 
 
 class _Trend(NamedTuple):
@@ -40,9 +41,11 @@ class _Trend(NamedTuple):
 
 def index_conflicts(stock: Stock, data: xr.Dataset) -> Iterator[str]:
     if pairs := list(_opposed_pairs(stock)):
-        more = f" So do {len(pairs) - _MOST_NAMED} more pairs." * (len(pairs) > _MOST_NAMED)
+        named = pairs[:_MOST_NAMED]
+        if len(pairs) > _MOST_NAMED:
+            named.append(f"and {counted(len(pairs) - _MOST_NAMED, 'more pair')}")
         yield (
-            f"The indices oppose each other: {'; '.join(pairs[:_MOST_NAMED])}.{more} They cannot "
+            f"The indices oppose each other: {'; '.join(named)}. They cannot "
             "all follow one stock, so fit each by itself and compare."
         )
     if opposed := list(_opposed_to_fit(data)):

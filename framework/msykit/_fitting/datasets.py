@@ -65,8 +65,13 @@ def _years(fit: Fit, problem: Problem) -> Array:
 def _index_variables(indices: Sequence[IndexFit]) -> dict[str, Any]:
     observed = np.stack([index.observed for index in indices])
     fitted = np.stack([median_and_limits(_flat(index.fitted)) for index in indices])
+    sd = np.full(observed.shape, np.nan)
+    for row, index in zip(sd, indices, strict=True):
+        if index.sd is not None:
+            row[:] = np.where(np.isnan(index.observed), np.nan, index.sd)
     return {
         "index_observed": (("index", "year"), observed),
+        "index_sd": (("index", "year"), sd),
         "index_fitted": (("index", "year", "bound"), fitted),
         "residual": (("index", "year"), np.log(observed / fitted[..., 0])),
     }

@@ -15,7 +15,7 @@ from msykit._core.reading import listed
 from msykit._core.stock import Stock, recent_catch
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import chosen_rules, describe, get_registry
-from msykit._pipeline.backends import on_this_machine
+from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._pipeline.plan import Plan
 from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock
@@ -28,7 +28,17 @@ class _Job(NamedTuple):
     plugin_files: tuple[PluginFile, ...]
 
 
-def add_advice(rows: list[Row], plan: Plan, home: Path, jobs: int | None) -> list[str]:
+class _Advised(NamedTuple):
+    """Each rule's advice, and the stock's recent catch with its unit."""
+
+    advice: list[Advice]
+    recent_catch: float = math.nan
+    unit: str = ""
+
+
+def add_advice(
+    rows: list[Row], plan: Plan, home: Path, jobs: int | None, progress: Progress
+) -> list[str]:
     """Put each stock's advice on its leading row. Returns the failures of any rule."""
     leaders = [leading_row(group) for group in by_stock(rows)]
     choices, work, outcomes = list(map(describe, plan.rules)), dict[int, _Job](), dict[int, Any]()
@@ -37,14 +47,17 @@ def add_advice(rows: list[Row], plan: Plan, home: Path, jobs: int | None) -> lis
             source = _source(row, plan, home)
             work[number] = _Job(source, choices, plan.manage_from, plan.plugin_files)
         except InputError as error:
-            outcomes[number] = [Advice(rule.name, str(error)) for rule in plan.rules], math.nan
-    outcomes.update(on_this_machine(_advise, list(work), work.__getitem__, jobs))
+            outcomes[number] = _Advised([Advice(rule.name, str(error)) for rule in plan.rules])
+    progress("advice", len(outcomes), len(leaders))
+    for number, outcome in on_this_machine(_advise, list(work), work.__getitem__, jobs):
+        outcomes[number] = outcome
+        progress("advice", len(outcomes), len(leaders))
     faults: list[str] = []
     for number, row in enumerate(leaders):
         outcome = outcomes[number]
         if isinstance(outcome, MsykitError):
-            outcome = [Advice(x.name, str(outcome), failed=True) for x in plan.rules], math.nan
-        found, recent = outcome
+            outcome = _Advised([Advice(x.name, str(outcome), failed=True) for x in plan.rules])
+        found, recent, row["_unit"] = outcome
         row["_advice"] = list(map(asdict, found))
         if row.get("headline"):
             row |= {"advice": found[0].catch, "recent_catch": recent}
@@ -70,8 +83,7 @@ def _source(row: Row, plan: Plan, home: Path) -> Path | dict[str, Any]:
     return plan.record_for(row["scenario"], row["stock"])
 
 
-def _advise(job: _Job) -> tuple[list[Advice], float] | MsykitError:
-    """Each rule's advice, and the stock's recent catch."""
+def _advise(job: _Job) -> _Advised | MsykitError:
     from msykit._advice.applying import advice_for
     from msykit._storage.netcdf import load
 
@@ -85,7 +97,8 @@ def _advise(job: _Job) -> tuple[list[Advice], float] | MsykitError:
             return error
         stock = fit.stock
     rules = chosen_rules(registry, job.rules)
-    return advice_for(stock, fit, rules, registry, job.manage_from), recent_catch(stock)
+    found = advice_for(stock, fit, rules, registry, job.manage_from)
+    return _Advised(found, recent_catch(stock), stock.catch_unit)
 
 
 def advice_rows(group: list[Row]) -> Iterator[list[Any]]:

@@ -15,6 +15,8 @@ from msykit._core.errors import MsykitError
 from msykit._core.garbage import collect_garbage_rarely, settle
 
 Key = TypeVar("Key")
+# Told the stage, how many of its jobs are done, and how many it has.
+Progress = Callable[[str, int, int], None]
 CRASHED = "The worker process died during this job. A plugin may have crashed, or memory run out."
 
 

@@ -99,6 +99,10 @@ class Plan:
             return None
         return outlook.model_dump() | {"manage_from": self.manage_from}
 
+    def is_diagnosed(self, stock: str) -> bool:
+        asked = self.pipeline.diagnostics
+        return asked if isinstance(asked, bool) else stock in asked
+
     def _stacks(self) -> Iterator[tuple[tuple[str, ...], list[Layer]]]:
         for name, layer in self.pipeline.stock.items():
             yield ("stock", name), [self.pipeline.settings, layer]
@@ -187,6 +191,8 @@ class Plan:
         known = self._study.dossiers if self._study else {}
         named: dict[tuple[str, ...], Any] = {("select",): self.pipeline.select}
         named[("stock",)] = self.pipeline.stock
+        if not isinstance(self.pipeline.diagnostics, bool):
+            named[("diagnostics",)] = self.pipeline.diagnostics
         named |= {("scenario", name, "stock"): one.stock for name, one in self.scenarios.items()}
         for keys, names in named.items():
             for name in (name for name in names if name not in known):

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from msykit._core.errors import InputError, MsykitError
 from msykit._core.verdict import verdict_for
-from msykit._pipeline.backends import on_this_machine
+from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._storage.folder import OutputFolder
 from msykit._storage.headline import across_scenarios, in_order_of_lead
 from msykit._storage.layout import (
@@ -28,8 +27,15 @@ from msykit._storage.tables import Row, by_stock, has_result
 if TYPE_CHECKING:
     from msykit._core.assessment import Assessment
 
-Progress = Callable[[str, int, int], None]
 _SCENARIOS_TRACED = 8
+
+
+class _Made(NamedTuple):
+    """A job's files by name, what went wrong, and any Kobe plot for the front page."""
+
+    files: dict[str, bytes]
+    faults: list[str]
+    kobe: dict[str, Any] | None = None
 
 
 class _Page(NamedTuple):
@@ -38,38 +44,38 @@ class _Page(NamedTuple):
     home: Path
     rows: list[Row]
     scenarios: list[Row]
-    figures: FigureFormat
+    figures: FigureFormat | None
 
     @property
     def title(self) -> str:
         return f"page for {self.rows[0]['stock']}"
 
-    def files(self, faults: list[str]) -> dict[str, bytes]:
-        from msykit._report import pages
+    def make(self) -> _Made:
+        from msykit._report.stock import stock_page
 
-        saved = in_order_of_lead([row for row in self.rows if "file" in row])
-        fits = _saved(self.home, saved, faults)
-        files = pages.stock_page(self.rows, fits, faults, self.scenarios, self.figures)
+        faults, traced = list[str](), []
+        fits = _saved(self.home, in_order_of_lead([x for x in self.rows if "file" in x]), faults)
         if self.scenarios and self.scenarios[0]["scenario"] == self.rows[0]["scenario"]:
             traced = _saved(self.home, self.scenarios[:_SCENARIOS_TRACED], [])
-            files |= pages.scenario_figure(self.scenarios, traced, self.figures)
-        return files
+        files = stock_page(self.rows, fits, faults, self.scenarios, traced, self.figures)
+        return _Made(files, faults)
 
 
 class _Kobe(NamedTuple):
     """Every stock's headline row."""
 
     rows: list[Row]
-    figures: FigureFormat
+    figures: FigureFormat | None
 
     @property
     def title(self) -> str:
         return "Kobe figure"
 
-    def files(self, faults: list[str]) -> dict[str, bytes]:
-        from msykit._report import pages
+    def make(self) -> _Made:
+        from msykit._report.front import kobe_map
 
-        return pages.kobe_figure(self.rows, self.figures)
+        kobe, files = kobe_map(self.rows, self.figures)
+        return _Made(files, [], kobe)
 
 
 def write_report(
@@ -77,10 +83,10 @@ def write_report(
     folder: OutputFolder,
     jobs: int | None,
     progress: Progress,
-    figures: FigureFormat = "png",
+    figures: FigureFormat | None = None,
 ) -> list[str]:
     """Write the pages and figures. Returns what went wrong with any of them."""
-    from msykit._report import pages
+    from msykit._report.front import front_page, placed_rows
 
     home, scenarios = folder.path.resolve(), across_scenarios(record.rows)
     wanted: list[_Page | _Kobe] = [
@@ -89,28 +95,29 @@ def write_report(
     ]
     # A lone page is quicker made here than by new workers, and else the plot is one job more.
     jobs = 1 if len(wanted) < 2 else jobs
-    if placed := pages.headlines(record.rows):
+    if placed := placed_rows(record.rows):
         wanted.append(_Kobe(placed, figures))
     progress("pages", 0, len(wanted))
-    made, faults = on_this_machine(_files, range(len(wanted)), wanted.__getitem__, jobs), []
-    for done, (number, result) in enumerate(made, 1):
-        if isinstance(result, MsykitError):
-            result = {}, [f"There is no {wanted[number].title}: {result}"]
-        for name, content in result[0].items():
+    outcomes = on_this_machine(_make, range(len(wanted)), wanted.__getitem__, jobs)
+    faults, kobe = [], None
+    for done, (number, made) in enumerate(outcomes, 1):
+        if isinstance(made, MsykitError):
+            made = _Made({}, [f"There is no {wanted[number].title}: {made}"])
+        for name, content in made.files.items():
             folder.write(name, content)
-        faults += result[1]
+        faults += made.faults
+        kobe = kobe or made.kobe
         progress("pages", done, len(wanted))
-    folder.write(INDEX, pages.front_page(record, sorted(faults)))
+    folder.write(INDEX, front_page(record, kobe, sorted(faults)))
     return faults
 
 
-def _files(job: _Page | _Kobe) -> tuple[dict[str, bytes], list[str]] | MsykitError:
+def _make(job: _Page | _Kobe) -> _Made | MsykitError:
     from msykit.plots._quick import quick_axes
 
-    faults: list[str] = []
     try:
         with quick_axes():
-            return job.files(faults), faults
+            return job.make()
     except Exception as error:
         return MsykitError(f"{type(error).__name__}: {error}")
 
@@ -134,7 +141,7 @@ def _saved(home: Path, rows: list[Row], faults: list[str]) -> list[Assessment]:
 
 
 def rebuild(
-    out: Path, jobs: int | None, progress: Progress, figures: FigureFormat = "png"
+    out: Path, jobs: int | None, progress: Progress, figures: FigureFormat | None = None
 ) -> list[str]:
     """Write the report again, with no refit."""
     if not (out / RECORD).exists() and not (out / UNFINISHED).exists():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import chain
 from os import PathLike
@@ -13,7 +13,7 @@ from msykit._core.errors import InputError, MsykitError
 from msykit._core.settings import Settings
 from msykit._fitting.versions import code_digest
 from msykit._pipeline import advice, resolved
-from msykit._pipeline.backends import on_this_machine
+from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._pipeline.cluster import on_cluster
 from msykit._pipeline.plan import Plan
 from msykit._pipeline.report import write_report
@@ -21,6 +21,7 @@ from msykit._pipeline.schema import Execution, Output, Pipeline
 from msykit._pipeline.steps import rows_of, write_step
 from msykit._pipeline.store import FitStore
 from msykit._pipeline.task import Task, perform, without_result
+from msykit._report.meeting import meeting_sheet
 from msykit._storage import headline, plain_json, tables
 from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
@@ -30,7 +31,6 @@ from msykit._storage.writing import csv_chunks
 if TYPE_CHECKING:
     import pandas as pd
 
-Progress = Callable[[str, int, int], None]
 Rows = Iterable[Sequence[Any]]
 S = TypeVar("S", bound=Settings)
 
@@ -86,7 +86,7 @@ def run(
     out = pipeline._locate(pipeline.output.dir) if out is None else out
     execution = _overridden(pipeline.execution, jobs=jobs, scheduler=scheduler)
     output = _overridden(pipeline.output, dir=out, report=report, excel=excel, figures=figures)
-    if output.figures != "png" and not output.report:
+    if output.figures not in (None, "png") and not output.report:
         raise InputError(f"Figures are drawn with the report, so {output.figures} needs it on.")
     return _Run(Plan(pipeline), output, execution, progress or (lambda *_: None)).go()
 
@@ -109,7 +109,7 @@ class _Run:
         self._step_tables: dict[str, Rows] = {}
         self._results = Results(output.dir, [*plan.notes, *resolved.changes_since(plan)])
         pipeline = plan.pipeline
-        asked = {"diagnostics": pipeline.diagnostics, "kobe2": bool(pipeline.projection)}
+        asked = {"diagnostics": bool(pipeline.diagnostics), "kobe2": bool(pipeline.projection)}
         names = [name for name in tables.NAMES if asked.get(name, True)]
         self._table_names = [] if pipeline.data is None else names
 
@@ -143,12 +143,14 @@ class _Run:
             self._folder.write(resolved.FILE, resolved.resolved_text(self._plan, self._output))
 
     def _run_steps(self, taken: set[str]) -> None:
-        plan, figures = self._plan, self._output.figures if self._output.report else None
+        plan, drawing = self._plan, self._output.report
         for name, step in plan.steps.items():
             self._progress(name, 0, 1)
             try:
                 output = step.run(plan.pipeline.seed)
-                self._results._steps.append(write_step(name, output, self._folder, taken, figures))
+                self._results._steps.append(
+                    write_step(name, output, self._folder, taken, drawing, self._output.figures)
+                )
                 self._step_tables |= {stem: rows_of(table) for stem, table in output.tables.items()}
             except (Exception, SystemExit) as error:
                 self._results.faults.append(
@@ -164,7 +166,7 @@ class _Run:
             plan.record_for(slot.scenario, slot.stock),
             method.settings(),
             pipeline.seed,
-            pipeline.diagnostics,
+            plan.is_diagnosed(slot.stock),
             plan.outlook,
             plan.plugin_files,
             code_digest(method),
@@ -224,7 +226,9 @@ class _Run:
         results._rows = rows = [self._store.rows[slot] for slot in self._slots]
         headline.compare_methods(rows, plan.headline)
         results.notes += headline.passed_over(rows, plan.headline)
-        results.faults += advice.add_advice(rows, plan, self._folder.path, self._execution.jobs)
+        results.faults += advice.add_advice(
+            rows, plan, self._folder.path, self._execution.jobs, self._progress
+        )
         results.notes += advice.postponed(rows, plan.manage_from)
 
     def _write_tables(self) -> Record:
@@ -233,7 +237,8 @@ class _Run:
             folder.write(f"{name}.csv", csv_chunks(self._table(name)))
         if self._output.excel:
             sheets = {name: self._table(name) for name in self._table_names}
-            folder.write(WORKBOOK, workbook(sheets | self._step_tables))
+            meeting = meeting_sheet(results._rows) if results._rows else None
+            folder.write(WORKBOOK, workbook(sheets | self._step_tables, meeting))
         read = [text for reading in self._plan.readings for text in reading.notes]
         record = Record(
             results._rows,

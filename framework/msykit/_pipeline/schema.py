@@ -62,7 +62,7 @@ class Output(Settings):
     dir: Path = Path("msykit-results")
     report: bool = True
     excel: bool = False
-    figures: FigureFormat = "png"
+    figures: FigureFormat | None = None
 
 
 class Execution(Settings):
@@ -88,7 +88,7 @@ class Pipeline(Settings):
     rules: Annotated[tuple[Choice, ...], _listed] = ()
     manage_from: int | None = Field(default=None, le=9999)
     select: Names = ()
-    diagnostics: bool = False
+    diagnostics: bool | tuple[str, ...] = False
     data: DataFiles | None = None
     settings: Layer = Field(default_factory=Layer)
     stock: dict[str, Layer] = Field(default_factory=dict)

@@ -41,7 +41,8 @@ def write_step(
     output: StepOutput,
     folder: OutputFolder,
     taken: set[str],
-    figures: FigureFormat | None,
+    draws_figures: bool,
+    file_format: FigureFormat | None = None,
 ) -> dict[str, Any]:
     """Write a step's files, under names that are not `taken`. Returns its part of the report."""
     files = [f"{file_stem(stem)}.csv" for stem in output.tables]
@@ -56,6 +57,7 @@ def write_step(
         "text": output.text,
         "files": files,
         "figures": {},
+        "vectors": {},
     }
     if output.tables:
         section |= _shown(next(iter(output.tables.values())), output.shown_columns)
@@ -64,13 +66,18 @@ def write_step(
         heading: {"text": part} if isinstance(part, str) else _shown(part)
         for heading, part in output.details.items()
     }
-    for number, (caption, draw) in enumerate(output.figures.items() if figures else (), 1):
-        from msykit.plots._files import figure_files
+    for number, (caption, draw) in enumerate(output.figures.items() if draws_figures else (), 1):
+        from msykit.plots._files import SCREEN_DPI, for_print, to_png, to_svg
 
         stem = file_stem(re.sub(r"\W+", "-", f"{number} {caption}".lower())[:40].strip("-"))
-        section["figures"][caption] = png = f"figures/{name}.step/{stem}.png"
-        for file, content in figure_files(draw(), png, figures or "png").items():
-            folder.write(file, content)
+        figure, path = draw(), f"figures/{name}.step/{stem}"
+        section["figures"][caption], section["vectors"][caption] = f"{path}.png", to_svg(figure)
+        # The first drawing has laid it out, which is most of the work.
+        figure.set_layout_engine("none")
+        if file_format != "png":
+            folder.write(f"{path}.png", to_png(figure, SCREEN_DPI))
+        if file_format:
+            folder.write(f"{path}.{file_format}", for_print(figure, file_format))
     return section
 
 

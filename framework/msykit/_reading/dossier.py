@@ -42,7 +42,8 @@ class Dossier:
         warnings: list[str] = []
         try:
             indices = [] if unused else [self._index(name, info, warnings) for name in self.indices]
-            stock = Stock(self.name, catch, index=indices, **info)
+            unit = self.catch.stated_unit if self.catch and with_catch else ""
+            stock = Stock(self.name, catch, index=indices, catch_unit=unit, **info)
         except _PlacedError:
             raise
         except InputError as error:

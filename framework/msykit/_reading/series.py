@@ -41,6 +41,16 @@ class Series:
         return self.columns[0].role
 
     @property
+    def stated_unit(self) -> str:
+        """The unit of a catch, in the file's own words, or nothing if the file gives none."""
+        in_rows = (self.layout.unit_of(self.columns[0], row) for _, row in self.rows)
+        in_headers = [column.header.unit for column in self.columns]
+        unit = self.unit or next(filter(None, in_rows), "")
+        if not unit and len(set(in_headers)) == 1 and units.measures_catch(in_headers[0]):
+            unit = in_headers[0]
+        return unit.strip().removeprefix("in ")
+
+    @property
     def is_empty(self) -> bool:
         cells = (row[column.place] for _, row in self.rows for column in self.columns)
         return all(cell in (0, "0") or numbers.is_missing(cell) for cell in cells)

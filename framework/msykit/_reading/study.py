@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from msykit._core.errors import InputError, suggest
 from msykit._core.reading import Reading, listed
 from msykit._core.stock import column_key
+from msykit._core.wording import counted
 from msykit._reading.columns import ID
 from msykit._reading.dossier import Dossier
 from msykit._reading.files import DataFiles, Sheets
@@ -205,7 +206,8 @@ class Study:
             )
         if unlisted:
             reading.note(
-                f"the data hold {len(unlisted)} more stocks than it lists. They were left out."
+                f"the data hold {counted(len(unlisted), 'more stock')} than it lists. "
+                f"{'That was' if len(unlisted) == 1 else 'They were'} left out."
             )
             reading.left_out.append(f"Stocks that it does not list: {listed(unlisted)}.")
 

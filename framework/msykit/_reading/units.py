@@ -31,6 +31,7 @@ _TONNES, _CM, _YEARS = (
     for sizes in (_MASS, _LENGTH, _TIME)
 )
 _MULTIPLES = {"000": 1e3, "1000": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6}
+_COUNTS = {"n", "no", "number", "numbers", "fish", "individuals", "animals", "pieces"}
 _PERCENT = {"%", "pct", "perc", "percent", "percentage"}
 # Words that go with a unit, and leave it as it is.
 _FILLERS = {"in", "metric", "live", "weight", "s", "x", "per", "1", "tl", "fl", "sl", "dw"}
@@ -52,6 +53,13 @@ def words_of(text: str) -> list[str]:
 
 def is_catch_unit(word: str) -> bool:
     return word in _OF_CATCH
+
+
+def measures_catch(unit: str) -> bool:
+    """Whether a header's brackets hold a mass or a count, and not some other remark."""
+    words = set(words_of(unit))
+    is_count = bool(words & _COUNTS) and words <= {*_COUNTS, *_MULTIPLES, "in", "of", "s", "x"}
+    return is_count or tonnes(unit) is not None
 
 
 def is_trait_unit(word: str) -> bool:

@@ -3,8 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
-from msykit._core.verdict import NOT_OVERFISHED, OVERFISHED
-from msykit._core.wording import chance, number
+from msykit._core.verdict import LIKELY, UNLIKELY
+from msykit._core.wording import amount, chance, number
 from msykit._storage.tables import Row
 
 
@@ -19,15 +19,23 @@ class Shown(NamedTuple):
     steps: list[tuple[str, str]]
 
 
-def verdict_in_words(row: Row) -> str:
+def status_in_words(row: Row) -> list[str]:
+    """Whether the stock is overfished and, if the method says, subject to overfishing."""
     if "p_overfished" not in row:
-        return f"{row['method']} does not say how likely it is that the stock is overfished."
-    p = row["p_overfished"]
-    if row["verdict"] == OVERFISHED:
-        return f"Probably overfished ({chance(p)} chance)."
-    if row["verdict"] == NOT_OVERFISHED:
-        return f"Probably not overfished ({chance(p)} chance that it is)."
-    return f"The data cannot tell whether the stock is overfished ({chance(p)} chance that it is)."
+        lacking = "chance that the stock is overfished" if "b_bmsy" in row else "stock status"
+        return [f"{row['method']} gives no {lacking}."]
+    sentences = [_how_likely(row["p_overfished"], "overfished")]
+    if "p_overfishing" in row:
+        sentences.append(_how_likely(row["p_overfishing"], "subject to overfishing"))
+    return sentences
+
+
+def _how_likely(p: float, state: str) -> str:
+    if p > LIKELY:
+        return f"Probably {state} ({chance(p)} chance)."
+    if p < UNLIKELY:
+        return f"Probably not {state} ({chance(p)} chance that it is)."
+    return f"The data cannot tell whether the stock is {state} ({chance(p)} chance that it is)."
 
 
 def verdict_rests_on(row: Row) -> list[str]:
@@ -42,31 +50,29 @@ def verdict_rests_on(row: Row) -> list[str]:
 
 def advice_in_words(row: Row) -> list[Shown]:
     """Each rule's advice, the recommended rule first. A run of the first releases has none."""
-    return [_shown(advice) for advice in row.get("_advice", ())]
+    return [_shown(advice, row.get("_unit", "")) for advice in row.get("_advice", ())]
 
 
 def _known(value: float | None) -> bool:
     return value is not None and not math.isnan(value)
 
 
-def _shown(advice: dict[str, Any]) -> Shown:
+def _shown(advice: dict[str, Any], unit: str) -> Shown:
     catch, change = advice["catch"], advice["change"]
     opening, percent = f"Advised catch for {advice['year']}:", ""
     if _known(change):
         percent = f"{change:+.0%}" if round(100 * change) else "no change"
     if _known(catch) and _known(change) and change > -1:
-        recent = number(catch / (1 + change))
-        sentence = (
-            f"{opening} no more than {number(catch)}, {_against(change)} the recent {recent}."
-        )
+        recent, advised = amount(catch / (1 + change), unit), amount(catch, unit)
+        sentence = f"{opening} no more than {advised}, {_against(change)} the recent {recent}."
     elif _known(catch):
-        sentence = f"{opening} {f'no more than {number(catch)}' if catch else 'zero'}."
+        sentence = f"{opening} {f'no more than {amount(catch, unit)}' if catch else 'zero'}."
     elif _known(change):
         sentence = f"{opening} at most {1 + change:.0%} of the last catch."
     else:
         sentence = "There is no catch advice."
     steps = [(words, _step_value(name, value)) for name, words, value in advice["steps"]]
-    return Shown(advice["rule"], sentence, advice["detail"], number(catch), percent, steps)
+    return Shown(advice["rule"], sentence, advice["detail"], amount(catch, unit), percent, steps)
 
 
 def _against(change: float) -> str:

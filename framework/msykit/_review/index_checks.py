@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from msykit._core.assessment import Assessment
-from msykit._core.contents import fitted_indices
+from msykit._core.contents import FittedIndex, fitted_indices
 from msykit._core.series import Array
 from msykit._fitting.method import Method
 from msykit._review.check import Check
@@ -15,6 +15,8 @@ from msykit._review.check import Check
 JOINT = "joint"
 _SIGNIFICANCE = 0.05
 _FEWEST_RESIDUALS = 6
+# The mean distance between two independent normal values.
+_MEAN_STEP_IN_SD = 2 / math.sqrt(math.pi)
 
 
 def runs_test(residuals: Array) -> float:
@@ -33,24 +35,36 @@ def runs_test(residuals: Array) -> float:
     return sum(map(orders, range(2, runs + 1))) / math.comb(above + below, above)
 
 
+def runs_check(index: FittedIndex) -> Check:
+    residuals = index.residual[~np.isnan(index.residual)]
+    if len(residuals) < _FEWEST_RESIDUALS:
+        return Check("runs_test", "residual", index.name, detail="Too few years to test.")
+    p = runs_test(residuals)
+    detail = f"One-sided p-value; below {_SIGNIFICANCE}, the residuals have a pattern."
+    return Check("runs_test", "residual", index.name, p, p >= _SIGNIFICANCE, detail)
+
+
+def three_sigma(residuals: Array) -> float:
+    """Three SD of the residuals, judged by their steps so that a pattern does not widen it."""
+    return 3 * float(np.abs(np.diff(residuals)).mean()) / _MEAN_STEP_IN_SD
+
+
+def rmse(residuals: Array) -> float:
+    return float(np.sqrt(np.nanmean(residuals**2)))
+
+
 def residual_checks(fit: Assessment) -> Iterator[Check]:
     indices = fitted_indices(fit)
     for name, index in indices.items():
-        residuals = index.residual[~np.isnan(index.residual)]
-        rmse = float(np.sqrt(np.mean(residuals**2)))
-        yield Check("rmse", "residual", name, rmse, detail=f"Of {len(residuals)} log residuals.")
-        if len(residuals) < _FEWEST_RESIDUALS:
-            yield Check("runs_test", "residual", name, detail="Too few years to test.")
-        else:
-            p = runs_test(residuals)
-            detail = f"One-sided p-value; below {_SIGNIFICANCE}, the residuals have a pattern."
-            yield Check("runs_test", "residual", name, p, p >= _SIGNIFICANCE, detail)
+        detail = f"Of {np.count_nonzero(~np.isnan(index.residual))} log residuals."
+        yield Check("rmse", "residual", name, rmse(index.residual), detail=detail)
+        yield runs_check(index)
     if len(indices) > 1:
         yield Check("rmse", "residual", JOINT, joint_rmse(fit), detail="Of all indices together.")
 
 
 def joint_rmse(fit: Assessment) -> float:
-    return float(np.sqrt(np.nanmean(fit.data["residual"].values ** 2)))
+    return rmse(fit.data["residual"].values)
 
 
 def hindcast_table(fit: Assessment, peels: dict[int, Assessment], method: Method) -> pd.DataFrame:

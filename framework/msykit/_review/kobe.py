@@ -12,6 +12,9 @@ QUADRANTS = {
     "red": "overfished, and subject to overfishing",
 }
 
+# The field's own colours, lightened so that black lines and words show on them.
+COLOURS = {"green": "#7fd07a", "yellow": "#fff066", "orange": "#ffb347", "red": "#f7736b"}
+
 
 def _codes(b_bmsy: Any, f_fmsy: Any) -> Any:
     return np.less(b_bmsy, 1) + 2 * np.greater(f_fmsy, 1)

@@ -1,7 +1,7 @@
 """What a projection is asked for."""
 
 from numbers import Real
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -11,6 +11,13 @@ from msykit._core.settings import Settings
 Levels = Annotated[
     tuple[Annotated[float, Field(ge=0)], ...], Field(max_length=MAX_PROJECTION_LEVELS)
 ]
+
+
+class Goal(NamedTuple):
+    """The chance of the green quadrant that is wanted, and the year by which it is."""
+
+    probability: float
+    year: int
 
 
 class Outlook(Settings):

@@ -55,7 +55,8 @@ def sensitivity_checks(table: pd.DataFrame, refits: Refits) -> Iterator[Check]:
         yield Check("prior_sensitivity", detail="The method has no prior to shift.")
     for prior, shift, quantity, change in table.itertuples(index=False):
         passed, ending = refits.verdict(quantity, change)
-        detail = f"Prior for {prior} {'times' if shift == 'up' else 'over'} {SHIFT}{ending}"
+        moved = "raised" if shift == "up" else "lowered"
+        detail = f"Prior for {prior} {moved} by a factor of {SHIFT}{ending}"
         yield Check("prior_sensitivity", quantity, "", change, passed, detail)
 
 

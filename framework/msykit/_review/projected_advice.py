@@ -4,6 +4,7 @@
 """
 
 import json
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
@@ -14,21 +15,25 @@ from msykit._contract.forecaster import Forecaster
 from msykit._core.advice import Advice, no_catch_advice
 from msykit._core.assessment import Assessment
 from msykit._core.contents import own_name
-from msykit._core.errors import InputError
 from msykit._core.stock import recent_catch
 from msykit._review.futures import Futures
-from msykit._review.outlook import Outlook
+from msykit._review.outlook import Goal
+from msykit._review.strategies import Matrix
 
-_LARGEST_SAFE, _RULE_OF_THUMB = "largest_safe", "rule_of_thumb"
+LARGEST_SAFE, _RULE_OF_THUMB = "largest_safe", "rule_of_thumb"
 # The rows that a projection writes. "none" is for a fit that cannot be projected.
-PROJECTED_RULES = (_LARGEST_SAFE, _RULE_OF_THUMB, "none")
-_HIGHEST_SHARE = 20
+PROJECTED_RULES = (LARGEST_SAFE, _RULE_OF_THUMB, "none")
+NOT_RECOMMENDED = "This rule is not recommended."
+# The search for the largest safe level ends at this multiple of MSY, or of Fmsy.
+_MOST_MSY, _MOST_FMSY = 20, 2
 
 
-def projected_advice(forecaster: Forecaster, futures: Futures, outlook: Outlook) -> list[Advice]:
+def projected_advice(
+    forecaster: Forecaster, futures: Futures, matrices: Mapping[str, Matrix], goal: Goal
+) -> list[Advice]:
     fit = forecaster.fit
     if reason := no_catch_advice(fit.stock):
-        return [Advice(name, reason) for name in (_LARGEST_SAFE, _RULE_OF_THUMB)]
+        return [Advice(name, reason) for name in (LARGEST_SAFE, _RULE_OF_THUMB)]
     recent = recent_catch(fit.stock) or np.nan
     return [
         replace(
@@ -37,7 +42,7 @@ def projected_advice(forecaster: Forecaster, futures: Futures, outlook: Outlook)
             change=one.catch / recent - 1,
             year=futures.first_managed,
         )
-        for one in (_largest_safe(fit, futures, outlook), _rule_of_thumb(fit, forecaster))
+        for one in (_largest_safe(fit, futures, matrices, goal), _rule_of_thumb(fit, forecaster))
     ]
 
 
@@ -45,41 +50,32 @@ def projected_advice(forecaster: Forecaster, futures: Futures, outlook: Outlook)
 def _record(rule: str) -> str:
     found = json.loads(files("msykit._review").joinpath("advice_record.json").read_bytes())[rule]
     return (
-        f"This rule is not recommended. It was tried with the default method on {found['stocks']} "
+        f"{NOT_RECOMMENDED} It was tried with the default method on {found['stocks']} "
         f"assessed stocks under half of Bmsy, and raised the catch for {found['real']:.0%} of them "
         f"with a real index, and for {found['catch']:.0%} from catch alone."
     )
 
 
-def _largest_safe(fit: Assessment, futures: Futures, outlook: Outlook) -> Advice:
-    year = int(futures.years[-1]) if outlook.by_year is None else outlook.by_year
-    if not futures.first_managed <= year <= futures.years[-1]:
-        raise InputError(
-            f"by_year = {year} is outside the projection, "
-            f"{futures.first_managed}-{futures.years[-1]}. "
-            "Change it, or project more years."
-        )
+def _largest_safe(
+    fit: Assessment, futures: Futures, matrices: Mapping[str, Matrix], goal: Goal
+) -> Advice:
     absolute = "k" in fit.estimates
-    unit = fit.estimates["msy"].value if absolute else 1.0
-
-    def is_safe(level: float) -> bool:
-        paths = futures.under("catch" if absolute else "f_fmsy", level)
-        b_bmsy, f_fmsy = (path[year - futures.years[0]] for path in paths)
-        return bool(np.mean((b_bmsy >= 1) & (f_fmsy <= 1)) >= outlook.probability)
-
-    goal = f"the green quadrant in {year} with probability {outlook.probability:g}"
-    goal += f", if it applies from {futures.first_managed}"
-    if not is_safe(0):
-        return Advice(_LARGEST_SAFE, f"Even with no fishing, the stock misses {goal}.")
-    low, high = 0.0, _HIGHEST_SHARE * unit if absolute else 2.0
-    for _ in range(20):
-        middle = (low + high) / 2
-        low, high = (middle, high) if is_safe(middle) else (low, middle)
     if absolute:
-        detail = f"The largest constant catch that reaches {goal}."
-        return Advice(_LARGEST_SAFE, detail, catch=low, share_of_msy=low / unit)
-    detail = f"The largest constant F/Fmsy that reaches {goal}. The method has no absolute scale."
-    return Advice(_LARGEST_SAFE, detail, f_fmsy=low)
+        level = matrices["catch"].largest_safe(_MOST_MSY * fit.estimates["msy"].value)
+    else:
+        level = matrices["f_fmsy"].largest_safe(_MOST_FMSY)
+    aim = (
+        f"the green quadrant in {goal.year} with probability {goal.probability:g}, if it applies "
+        f"from {futures.first_managed}"
+    )
+    if level is None:
+        return Advice(LARGEST_SAFE, f"Even with no fishing, the stock misses {aim}.")
+    if absolute:
+        detail = f"The largest constant catch that reaches {aim}."
+        share = level / fit.estimates["msy"].value
+        return Advice(LARGEST_SAFE, detail, catch=level, share_of_msy=share)
+    detail = f"The largest constant F/Fmsy that reaches {aim}. The method has no absolute scale."
+    return Advice(LARGEST_SAFE, detail, f_fmsy=level)
 
 
 def _rule_of_thumb(fit: Assessment, forecaster: Forecaster) -> Advice:

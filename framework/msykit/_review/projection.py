@@ -1,7 +1,6 @@
 """Project a fit's draws forward: the Kobe II strategy matrix, and advice."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +8,12 @@ import pandas as pd
 
 from msykit._core.advice import ADVICE_COLUMNS, Advice
 from msykit._core.assessment import Assessment
-from msykit._core.fit import median_and_limits
+from msykit._core.errors import InputError
 from msykit._fitting.assess import PluginPaths, blamed, recipe_of
 from msykit._review.futures import Futures
-from msykit._review.outlook import Outlook
+from msykit._review.outlook import Goal, Outlook
 from msykit._review.projected_advice import PROJECTED_RULES, projected_advice
-
-_SHARES_OF_MSY = (0, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5)
+from msykit._review.strategies import SHARES_OF_MSY, Matrix, round_catches, usual_catches
 
 
 def project(
@@ -36,14 +34,39 @@ def project(
     with blamed(method.registry):
         forecaster = method.estimator.forecaster(fit, method.curve)
         futures = Futures(forecaster, outlook)
-        strategies, notes = _strategies(fit, outlook)
-        matrix = [
-            row for name, levels in strategies.items() for row in _matrix(futures, name, levels)
-        ]
-        rules = projected_advice(forecaster, futures, outlook)
-    tables = {"kobe2": pd.DataFrame(matrix), "advice": _advice_table(fit, rules)}
-    remarks = dict.fromkeys((*fit.notes, *futures.notes, *notes))
-    return replace(fit, tables={**fit.tables, **tables}, notes=tuple(remarks))
+        goal = _goal(futures, outlook)
+        matrices = {
+            held: Matrix(futures, held, sizes, goal)
+            for held, sizes in _levels(fit, outlook).items()
+        }
+        rules = projected_advice(forecaster, futures, matrices, goal)
+    rows = [row for matrix in matrices.values() for row in matrix.rows]
+    tables = {
+        "kobe2": pd.DataFrame(rows),
+        "advice": _advice_table(fit, rules),
+    }
+    notes = [*fit.notes, *futures.notes]
+    if outlook.catch and "k" not in fit.estimates:
+        notes.append(f"{fit.method} has no absolute scale, so it was projected by F, not by catch.")
+    data = fit.data.assign_attrs(
+        goal_probability=goal.probability,
+        goal_year=goal.year,
+        default_levels=int(not outlook.catch and not outlook.f_fmsy),
+    )
+    return replace(
+        fit, data=data, tables={**fit.tables, **tables}, notes=tuple(dict.fromkeys(notes))
+    )
+
+
+def _goal(futures: Futures, outlook: Outlook) -> Goal:
+    year = int(futures.years[-1]) if outlook.by_year is None else outlook.by_year
+    if not futures.first_managed <= year <= futures.years[-1]:
+        raise InputError(
+            f"by_year = {year} is outside the projection, "
+            f"{futures.first_managed}-{futures.years[-1]}. "
+            "Change it, or project more years."
+        )
+    return Goal(outlook.probability, year)
 
 
 def _advice_table(fit: Assessment, projected: Sequence[Advice]) -> pd.DataFrame:
@@ -55,32 +78,10 @@ def _advice_table(fit: Assessment, projected: Sequence[Advice]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=ADVICE_COLUMNS)
 
 
-def _strategies(fit: Assessment, outlook: Outlook) -> tuple[dict[str, Sequence[float]], list[str]]:
+def _levels(fit: Assessment, outlook: Outlook) -> dict[str, Sequence[float]]:
+    """The constant catches and rates of fishing to try."""
     if "k" not in fit.estimates:
-        notes = [f"{fit.method} has no absolute scale, so it was projected by F, not by catch."]
-        return {"f_fmsy": outlook.f_fmsy or _SHARES_OF_MSY}, notes if outlook.catch else []
+        return {"f_fmsy": outlook.f_fmsy or SHARES_OF_MSY}
     if outlook.catch or outlook.f_fmsy:
-        return {"catch": outlook.catch, "f_fmsy": outlook.f_fmsy}, []
-    levels = [share * float(fit.estimates["msy"].value) for share in _SHARES_OF_MSY]
-    return {"catch": [float(f"{level:.3g}") for level in (*levels, fit.stock.catch[-1])]}, []
-
-
-def _matrix(futures: Futures, strategy: str, levels: Sequence[float]) -> Iterator[dict[str, Any]]:
-    safe_b: Any = True
-    safe_f: Any = True
-    for level in sorted(set(levels)):
-        b_bmsy, f_fmsy = futures.under(strategy, level)
-        # Where r is high the yearly map can overshoot, so that a larger catch happens to land a
-        # draw higher. A draw counts as safe only if it also is at every smaller level.
-        safe_b, safe_f = safe_b & (b_bmsy >= 1), safe_f & (f_fmsy <= 1)
-        for place, (middle, low, high) in enumerate(median_and_limits(b_bmsy.T).tolist()):
-            yield {
-                **({"catch": math.nan, "f_fmsy": math.nan} | {strategy: float(level)}),
-                "year": int(futures.years[place]),
-                "p_no_overfishing": float(safe_f[place].mean()),
-                "p_not_overfished": float(safe_b[place].mean()),
-                "p_green": float((safe_b[place] & safe_f[place]).mean()),
-                "b_bmsy": middle,
-                "b_bmsy_low": low,
-                "b_bmsy_high": high,
-            }
+        return {"catch": outlook.catch, "f_fmsy": outlook.f_fmsy}
+    return {"catch": [*usual_catches(fit), *round_catches(fit)]}

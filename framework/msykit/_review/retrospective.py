@@ -1,6 +1,7 @@
 """Refit with the last years peeled off, and measure how much status is revised."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,7 +11,7 @@ import pandas as pd
 
 from msykit._core.assessment import STATUS, Assessment
 from msykit._core.contents import fitted_indices, yearly
-from msykit._core.errors import MsykitError, UnsuitableDataError
+from msykit._core.errors import MsykitError, UnsuitableDataError, name_years
 from msykit._core.info import nearest_resilience
 from msykit._core.stock import Stock
 from msykit._fitting.assess import fit_stock
@@ -51,6 +52,7 @@ def fit_peels(fit: Assessment, method: Method) -> Peels:
     peels = Peels()
     if "end" in fit.priors and fit.priors["end"].origin != "user":
         peels.notes.append("The default end range was derived anew for each peel.")
+    warned: dict[int, str] = {}
     for count in range(1, PEELS + 1):
         last_year = int(fit.data["year"].values[-1]) - count
         try:
@@ -60,7 +62,11 @@ def fit_peels(fit: Assessment, method: Method) -> Peels:
             peels.notes.append(f"The peel to {last_year} failed: {cause}.")
             continue
         if new := [text for text in peel.warnings if text not in fit.warnings]:
-            peels.notes.append(f"The peel to {last_year} warned: {' '.join(new)}")
+            warned[last_year] = new[0]
+    if warned:
+        years, example = name_years(np.sort(list(warned))), next(iter(warned.values()))
+        gist = re.split(r"[:.] ", example)[0].rstrip(".")
+        peels.notes.append(f"The fits to {years} had warnings of their own, such as: {gist}.")
     return peels
 
 

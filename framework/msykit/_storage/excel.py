@@ -3,39 +3,85 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from itertools import chain, islice
-from typing import Any
+from itertools import chain, count, islice
+from typing import Any, NamedTuple
 
 from msykit._storage.writing import printable
 
+# Excel allows a sheet's name 31 characters, which leaves room for a number after these.
 _ROWS_A_SHEET, _LONGEST_NAME = 1_048_575, 27
 _NARROWEST, _WIDEST = 11, 40
+_A4, _POINTS_A_LINE = 9, 15
 
 
-def workbook(tables: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
-    """A sheet for each table, whose first row is its header. A long one takes several."""
+class Heading(NamedTuple):
+    """A column's words, its width in characters, and Excel's format for it if it holds numbers."""
+
+    words: str
+    width: int
+    number_format: str = ""
+
+
+class PrintedSheet(NamedTuple):
+    """A sheet for people to read. Its `notes` stand under the rows."""
+
+    name: str
+    headings: Sequence[Heading]
+    rows: Sequence[Sequence[Any]]
+    notes: Sequence[str]
+
+
+def workbook(
+    tables: Mapping[str, Iterable[Sequence[Any]]], printed: PrintedSheet | None = None
+) -> bytes:
+    """A sheet for each table, whose first row is its header. A long one takes several.
+
+    The printed sheet comes last, since programs read the first, and is the one shown on opening.
+    """
     import xlsxwriter
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
         # A fixed date, so that the same results give the same file.
         book.set_properties({"created": datetime(2000, 1, 1)})
-        bold = book.add_format({"bold": True})
+        bold, taken = book.add_format({"bold": True}), set[str]()
         for name, table in tables.items():
             rows = iter(table)
             header = next(rows)
-            for number, part in enumerate(_sheetfuls(rows), 1):
-                title = re.sub(r"[^\w-]", "_", name)[:_LONGEST_NAME] + f" {number}" * (number > 1)
-                _fill(book.add_worksheet(title), header, part, bold)
+            for part in _sheetfuls(rows):
+                _fill(book.add_worksheet(_free_name(name, taken)), header, part, bold)
+        if printed:
+            _fill_for_print(book, printed)
     return content.getvalue()
+
+
+def _free_name(table: str, taken: set[str]) -> str:
+    """Excel refuses two names that differ only in case."""
+    stem = re.sub(r"[^\w-]", "_", table)[:_LONGEST_NAME] or "table"
+    names = chain([stem], (f"{stem} {number}" for number in count(2)))
+    name = next(name for name in names if name.lower() not in taken)
+    taken.add(name.lower())
+    return name
 
 
 def _sheetfuls(rows: Iterator[Sequence[Any]]) -> Iterator[Iterable[Sequence[Any]]]:
     yield islice(rows, _ROWS_A_SHEET)
     for first in rows:
         yield chain([first], islice(rows, _ROWS_A_SHEET - 1))
+
+
+def _write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+    if isinstance(value, bool):
+        sheet.write_boolean(row, column, value, style)
+    elif isinstance(value, int | float) and math.isfinite(value):
+        sheet.write_number(row, column, value, style)
+    elif value is not None and value == value and value != "":
+        sheet.write_string(row, column, printable(str(value)), style)
+    elif style is not None:
+        sheet.write_blank(row, column, None, style)
 
 
 def _fill(sheet: Any, header: Sequence[Any], rows: Iterable[Sequence[Any]], bold: Any) -> None:
@@ -45,9 +91,59 @@ def _fill(sheet: Any, header: Sequence[Any], rows: Iterable[Sequence[Any]], bold
         sheet.write_string(0, column, name, bold)
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row):
-            if isinstance(value, bool):
-                sheet.write_boolean(number, column, value)
-            elif isinstance(value, int | float) and math.isfinite(value):
-                sheet.write_number(number, column, value)
-            elif value is not None and value == value and value != "":
-                sheet.write_string(number, column, printable(str(value)))
+            _write(sheet, number, column, value)
+
+
+def _fill_for_print(book: Any, printed: PrintedSheet) -> None:
+    sheet, headings = book.add_worksheet(printed.name), printed.headings
+    sheet.activate()
+    sheet.freeze_panes(1, 1)
+    _set_up_pages(sheet)
+    styles: dict[tuple[str, bool], Any] = {}
+    for column, heading in enumerate(headings):
+        sheet.set_column(column, column, heading.width)
+    for number, row in enumerate([[heading.words for heading in headings], *printed.rows]):
+        # Not every spreadsheet makes a row as tall as its wrapped text.
+        lines = [_lines(value, x.width) for value, x in zip(row, headings, strict=True)]
+        sheet.set_row(number, _POINTS_A_LINE * max(lines) + 3)
+        for column, (value, heading) in enumerate(zip(row, headings, strict=True)):
+            key = _number_format(heading, value), number == 0
+            if key not in styles:
+                styles[key] = book.add_format(_style(*key))
+            _write(sheet, number, column, value, styles[key])
+    for number, note in enumerate(printed.notes, len(printed.rows) + 2):
+        sheet.write_string(number, 0, note)
+
+
+def _set_up_pages(sheet: Any) -> None:
+    sheet.set_landscape()
+    sheet.set_paper(_A4)
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_margins(0.4, 0.4, 0.8, 0.7)
+    sheet.set_header("&L&BStock status and advice")
+    sheet.set_footer("&LMade with msykit&RPage &P of &N")
+
+
+def _lines(value: Any, width: int) -> int:
+    if not isinstance(value, str):
+        return 1
+    return max(1, len(textwrap.wrap(value, width - 1)))
+
+
+def _number_format(heading: Heading, value: Any) -> str:
+    """A format with optional decimals would leave a point after a whole number."""
+    if isinstance(value, float) and value.is_integer():
+        return re.sub(r"\.#+$", "", heading.number_format)
+    return heading.number_format
+
+
+def _style(number_format: str, is_heading: bool) -> dict[str, Any]:
+    style = {"text_wrap": True, "valign": "top", "bottom": 1, "bottom_color": "#BBBBBB"}
+    if number_format:
+        style |= {"num_format": number_format, "align": "right"}
+    else:
+        style |= {"align": "left", "indent": 1}
+    if is_heading:
+        style |= {"bold": True, "bg_color": "#E8ECF0"}
+    return style

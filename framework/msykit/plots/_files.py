@@ -1,38 +1,62 @@
 """Figures as files."""
 
 import io
+import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 from PIL import Image
 
-from msykit.plots._quick import Stamper
+from msykit.plots._quick import file_style
+from msykit.plots._renderers import Stamper, SvgRenderer
 
-# Text stays text, so that it can be edited, and the same figure gives the same file.
-_VECTOR = {"svg.fonttype": "none", "svg.hashsalt": "msykit", "pdf.fonttype": 42}
-_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+SCREEN_DPI, PRINT_DPI, _POINTS_AN_INCH = 100, 300, 72
+
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+# Outlines need no more than a hundredth of a point.
+_OUTLINE, _SURPLUS_DIGITS = re.compile(r' d="[^"]*"'), re.compile(r"(?<=\.\d\d)\d+|\n")
 
 
-def to_png(figure: Figure) -> bytes:
-    renderer = Stamper(int(figure.bbox.width), int(figure.bbox.height), figure.dpi)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+@contextmanager
+def _drawing(figure: Figure, dpi: float) -> Iterator[None]:
+    own, figure.dpi = figure.dpi, dpi
+    try:
+        with file_style(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            yield
+    finally:
+        figure.dpi = own
+
+
+def to_png(figure: Figure, dpi: float) -> bytes:
+    with _drawing(figure, dpi):
+        renderer = Stamper(int(figure.bbox.width), int(figure.bbox.height), dpi)
         figure.draw(renderer)
     png = io.BytesIO()
     pixels = Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
-    pixels.save(png, "png", compress_level=1)
+    pixels.save(png, "png", compress_level=1, dpi=(dpi, dpi))
     return png.getvalue()
 
 
-def figure_files(figure: Figure, png_name: str, also: str) -> dict[str, bytes]:
-    """The PNG that a page shows and, beside it, any SVG or PDF."""
-    files = {png_name: to_png(figure)}
-    if also != "png":
-        content = io.BytesIO()
-        with rc_context(_VECTOR), warnings.catch_warnings():  # type: ignore[arg-type]
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure.savefig(content, format=also, metadata=_UNDATED[also])
-        files[png_name.removesuffix("png") + also] = content.getvalue()
-    return files
+def to_svg(figure: Figure) -> str:
+    text = io.StringIO()
+    with _drawing(figure, _POINTS_AN_INCH):
+        renderer = SvgRenderer(*figure.bbox.size, text, image_dpi=PRINT_DPI, metadata=_NO_METADATA)
+        figure.draw(renderer)
+        renderer.finalize()
+    return _OUTLINE.sub(lambda found: _SURPLUS_DIGITS.sub("", found[0]), text.getvalue())
+
+
+def for_print(figure: Figure, file_format: str) -> bytes:
+    """A figure as "svg", "pdf", or "png" at 300 dpi."""
+    if file_format == "png":
+        return to_png(figure, PRINT_DPI)
+    if file_format == "svg":
+        return to_svg(figure).encode()
+    content = io.BytesIO()
+    with _drawing(figure, figure.dpi):
+        figure.savefig(content, format="pdf", metadata={"CreationDate": None})
+    return content.getvalue()

@@ -1,5 +1,6 @@
 """Figures that set several fits of one stock side by side."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -11,15 +12,14 @@ from matplotlib.figure import Figure
 from msykit._core.assessment import STATUS, Assessment
 from msykit._core.contents import yearly
 from msykit._core.wording import label
-from msykit.plots._status import reference_line
 from msykit.plots._style import (
     BLUE,
     INK,
     heading,
-    legend_below,
     legend_text,
     line_style,
     ratio_axis,
+    reference_line,
     sheet,
     year_axis,
 )
@@ -36,10 +36,9 @@ def _trajectories(fits: Mapping[str, Assessment], quantity: str, by: str, axes: 
             top, bottom = max(top, 1.1 * values.max()), min(bottom, values.min())
     reference_line(axes)
     ratio_axis(axes, top, bottom)
-    year_axis(axes)
-    heading(
-        axes, f"{label(quantity)} by {by}", "estimates, without their limits", y=label(quantity)
-    )
+    year_axis(axes, *axes.get_xlim())
+    key = "estimates, without their intervals"
+    heading(axes, f"{label(quantity)} by {by}", key, "Year", label(quantity))
 
 
 def _last_status(rows: Sequence[tuple[str, float, float, float]], axes: Axes) -> None:
@@ -48,31 +47,41 @@ def _last_status(rows: Sequence[tuple[str, float, float, float]], axes: Axes) ->
         axes.plot([low, high], [place, place], color=BLUE, lw=1)
         axes.plot(value, place, "o", color=BLUE, ms=4)
         axes.text(
-            0.01, place - 0.12, legend_text(name, 55), size=7, transform=axes.get_yaxis_transform()
+            0.01, place - 0.12, legend_text(name, 45), size=7, transform=axes.get_yaxis_transform()
         )
     axes.axvline(1, color=INK, ls="--", lw=0.8)
     right = np.fmin(max(row[3] for row in rows), 3 * max(row[1] for row in rows))
     axes.set(xlim=(0, 1.05 * max(right, 1.2)), ylim=(len(rows) - 0.5, -0.9), yticks=[])
-    heading(axes, "B/Bmsy in the last year", "lines: 95% limits", x="B/Bmsy")
+    heading(axes, "B/Bmsy in the last year", "lines: 95% intervals", x="B/Bmsy")
 
 
 def _overlay(
     fits: Mapping[str, Assessment],
     rows: Sequence[tuple[str, float, float, float]],
     by: str,
-    title: str,
+    source: str,
 ) -> Figure:
     panels = [partial(_trajectories, fits, quantity, by) for quantity in STATUS]
     panels.append(partial(_last_status, rows))
-    figure = sheet(panels, title=title, scale=(1, max(1, len(rows) / 8)))
-    legend_below(figure, 4 if by == "scenario" else 8)
-    return figure
+    legend_rows = math.ceil(len(fits) / (7 if by == "method" else 3))
+    return sheet(panels, source, scale=(1, max(1, len(rows) / 7)), legend_rows=legend_rows)
 
 
-def methods(fits: Sequence[Assessment]) -> Figure:
-    """Status by each method that gives it."""
-    rows = [(fit.method, *fit.estimates["b_bmsy"]) for fit in fits]
-    return _overlay({fit.method: fit for fit in fits}, rows, "method", fits[0].stock.name)
+def side_by_side(fits: Sequence[Assessment]) -> Figure:
+    """Status by each fit, under whichever of method, scenario and stock tells them apart."""
+    names = {
+        "method": [fit.method for fit in fits],
+        "scenario": [fit.scenario for fit in fits],
+        "stock": [fit.stock.name for fit in fits],
+    }
+    differing = [kind for kind, own in names.items() if len(set(own)) > 1] or ["method"]
+    labelled: dict[str, Assessment] = {}
+    for place, fit in enumerate(fits):
+        name = ", ".join(names[kind][place] for kind in differing)
+        labelled[f"{name} ({place + 1})" if name in labelled else name] = fit
+    rows = [(name, *fit.estimates["b_bmsy"]) for name, fit in labelled.items()]
+    by = differing[0] if len(differing) == 1 else "fit"
+    return _overlay(labelled, rows, by, ", ".join(dict.fromkeys(names["stock"])))
 
 
 def scenarios(rows: Sequence[Mapping[str, Any]], fits: Sequence[Assessment]) -> Figure:
@@ -87,5 +96,5 @@ def scenarios(rows: Sequence[Mapping[str, Any]], fits: Sequence[Assessment]) -> 
         )
         for row in rows[:_MOST_ROWS]
     ]
-    title = rows[0]["stock"] if mixed else f"{rows[0]['method']}: {rows[0]['stock']}"
-    return _overlay({fit.scenario: fit for fit in fits}, ends, "scenario", title)
+    source = rows[0]["stock"] if mixed else f"{rows[0]['stock']}, by {rows[0]['method']}"
+    return _overlay({fit.scenario: fit for fit in fits}, ends, "scenario", source)

@@ -1,42 +1,74 @@
 """Draw a report's hundreds of figures at a third of the usual cost.
 
-Most of matplotlib's time goes on building an artist for every tick, and on setting the same few
-words again. A report's figures are saved and never edited, so they can do without both.
+Most of matplotlib's time goes on building an artist for every tick and word, so that it can be
+edited later. A report's figures are saved and never edited, so they can do without.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from matplotlib import rcParams
+from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis, YAxis
 from matplotlib.backend_bases import RendererBase
-from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
 from matplotlib.path import Path
-from matplotlib.transforms import IdentityTransform
+from matplotlib.transforms import IdentityTransform, Transform
 
-from msykit._core.series import Array
+from msykit.plots._renderers import Words, set_words
 
 # Matplotlib's own sizes of a tick, in points.
 _TICK, _TICK_WIDTH, _GAP = 3.5, 0.8, 3.5
-_KEPT_TEXTS, _MARGIN = 1000, 3
+# How far a line of text reaches above and below its baseline, as shares of its size.
+_ASCENT, _DESCENT = 0.76, 0.21
+_ALONG = {"left": 0, "center": 0.5, "right": 1}
+_FOR_FILES = {
+    # A vector figure names both fonts, and its reader takes the first that it has.
+    "font.sans-serif": ["DejaVu Sans", "Arial"],
+    # Text stays text, so that it can be edited, and the same figure gives the same bytes.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "msykit",
+    "pdf.fonttype": 42,
+}
+_STYLE = _FOR_FILES | {
+    "font.family": "sans-serif",
+    "font.size": 8.5,
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titley": 1.0,
+}
 
 axes_class: ContextVar[type[Axes]] = ContextVar("axes_class", default=Axes)
 
 
+def _settings(values: Any) -> AbstractContextManager[None]:
+    """Inside `quick_axes`, they have been set already."""
+    return nullcontext() if axes_class.get() is _Axes else rc_context(values)
+
+
+def our_style() -> AbstractContextManager[None]:
+    """matplotlib's settings for making our figures."""
+    return _settings(_STYLE)
+
+
+def file_style() -> AbstractContextManager[None]:
+    """Its settings for saving any figure, a plugin's included."""
+    return _settings(_FOR_FILES)
+
+
 @contextmanager
 def quick_axes() -> Iterator[None]:
-    """The sheets made inside have axes whose ticks cannot be restyled."""
-    token = axes_class.set(_Axes)
-    try:
-        yield
-    finally:
-        axes_class.reset(token)
+    """The sheets made inside have axes whose ticks and words cannot be restyled."""
+    with our_style():
+        token = axes_class.set(_Axes)
+        try:
+            yield
+        finally:
+            axes_class.reset(token)
 
 
 class _Ruler(Axis):
@@ -44,7 +76,7 @@ class _Ruler(Axis):
 
     def __init__(self, axes: Axes) -> None:
         super().__init__(axes, clear=False)
-        self._font = FontProperties(family=rcParams["font.family"], size=rcParams["font.size"])
+        self._size = rcParams["font.size"]
 
     def _leave_ticks_unbuilt(self, *args: Any, **kwargs: Any) -> None:
         pass
@@ -56,29 +88,37 @@ class _Ruler(Axis):
         slack = 1e-9 * (high - low)
         ticks = self.get_majorticklocs()
         labels = zip(ticks, self.get_major_formatter().format_ticks(list(ticks)), strict=True)
-        if shown := [(at, text) for at, text in labels if low - slack <= at <= high + slack]:
-            self._draw_ticks(renderer, *zip(*shown, strict=True))
-        self.label.draw(renderer)
+        shown = {at: text for at, text in labels if low - slack <= at <= high + slack}
+        self._draw_ticks(renderer, shown)
+        if text := self.label.get_text():
+            self._draw_label(renderer, text)
 
-    def _draw_ticks(self, renderer: Any, ticks: tuple[float, ...], labels: tuple[str, ...]) -> None:
+    def _draw_label(self, renderer: Any, text: str) -> None:
+        x, y = self.label.get_transform().transform(self.label.get_position())
+        size = renderer.points_to_pixels(self._size)
+        if isinstance(self, XAxis):
+            set_words(renderer, x, y - _ASCENT * size, Words(text, self._size, 0.5))
+        else:
+            set_words(renderer, x - _DESCENT * size, y, Words(text, self._size, 0.5, angle=90))
+
+    def _draw_ticks(self, renderer: Any, ticks: dict[float, str]) -> None:
         is_x, point = isinstance(self, XAxis), renderer.points_to_pixels(1.0)
         to_screen = self.axes.get_xaxis_transform() if is_x else self.axes.get_yaxis_transform()
-        feet = to_screen.transform([(at, 0) if is_x else (0, at) for at in ticks])
+        feet = to_screen.transform(np.outer(list(ticks), [is_x, not is_x]))
         tips = feet - _TICK * point * np.array([not is_x, is_x])
         pen = renderer.new_gc()
         pen.set_linewidth(_TICK_WIDTH)
-        marks = Path(np.c_[feet, tips].reshape(-1, 2), [Path.MOVETO, Path.LINETO] * len(feet))
+        line = self.axes.transAxes.transform([(0, 0), (is_x, not is_x)])
+        ends = np.concatenate([line, np.hstack([feet, tips]).reshape(-1, 2)])
+        marks = Path(ends, [Path.MOVETO, Path.LINETO] * (len(ends) // 2))
         renderer.draw_path(pen, marks, IdentityTransform())
-        _, tall, deep = renderer.get_text_width_height_descent("lp", self._font, False)
-        for (x, y), text in zip(tips, labels, strict=True):
-            wide = renderer.get_text_width_height_descent(text, self._font, False)[0]
-            if is_x:
-                x, y = x - wide / 2, y - _GAP * point - (tall - deep)
-            else:
-                x, y = x - _GAP * point - wide, y - (tall - deep) / 2
-            y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
-            renderer.draw_text(pen, x, y, text, self._font, 0)
         pen.restore()
+        gap, ascent = _GAP * point, _ASCENT * self._size * point
+        for (x, y), text in zip(tips, ticks.values(), strict=True):
+            if is_x:
+                set_words(renderer, x, y - gap - ascent, Words(text, self._size, 0.5))
+            else:
+                set_words(renderer, x - gap, y - ascent / 2, Words(text, self._size, 1))
 
 
 class _XRuler(_Ruler, XAxis):
@@ -90,50 +130,52 @@ class _YRuler(_Ruler, YAxis):
 
 
 class _Axes(Axes):
+    """Its `plot` and `text` take only the arguments that our panels use."""
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        # A spine is otherwise put in its place by the first tick that is built.
-        for side in ("left", "bottom"):
-            self.spines[side].set_position(("outward", 0))
+        self._words: list[tuple[Transform, tuple[float, float], float, Words]] = []
+        self.set_frame_on(False)
 
     def _init_axis(self) -> None:
         self.xaxis, self.yaxis = _XRuler(self), _YRuler(self)
-        for side, spine in self.spines.items():
-            spine.register_axis(self.xaxis if side in ("top", "bottom") else self.yaxis)
 
+    def _gen_axes_spines(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        """Each ruler draws its own line."""
+        return {}
 
-class Stamper(RendererAgg):
-    """A raster renderer that sets each text once, and stamps its picture from then on."""
+    def get_xaxis_transform(self, which: str = "grid") -> Transform:
+        return super().get_xaxis_transform("grid")
 
-    def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> Any:
-        return _extent(s, prop, ismath, self.dpi)
+    def get_yaxis_transform(self, which: str = "grid") -> Transform:
+        return super().get_yaxis_transform("grid")
 
-    def draw_text(  # type: ignore[override]
-        self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, **options: Any
+    def plot(self, x: Any, y: Any, dots: str = "", **style: Any) -> None:  # type: ignore[override]
+        if dots:
+            style |= {"marker": dots, "linestyle": "none"}
+        self.add_line(Line2D(np.atleast_1d(x), np.atleast_1d(y), **style))
+        self._request_autoscale_view()  # type: ignore[attr-defined]
+
+    def text(  # type: ignore[override]
+        self,
+        x: float,
+        y: float,
+        text: str,
+        *,
+        size: float,
+        transform: Transform | None = None,
+        color: str = "#000000",
+        weight: str = "normal",
+        ha: str = "left",
+        va: str = "baseline",
     ) -> None:
-        if options.get("ismath") or angle not in (0, 90) or gc.get_alpha() != 1:
-            return super().draw_text(gc, x, y, s, prop, angle, **options)
-        picture, left, below = _picture(s, prop, angle, gc.get_rgb(), self.dpi)
-        return self.draw_image(gc, round(x) - left, round(self.height - y) - below, picture)
+        lowered = (_ASCENT - _DESCENT) / 2 * size if va == "center" else 0
+        words = Words(text, size, _ALONG[ha], color, weight)
+        if text:
+            self._words.append((transform or self.transData, (x, y), lowered, words))
 
-
-@lru_cache(_KEPT_TEXTS)
-def _extent(text: str, font: FontProperties, is_math: Any, dpi: float) -> tuple[float, ...]:
-    return RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font, is_math)
-
-
-@lru_cache(_KEPT_TEXTS)
-def _picture(
-    text: str, font: FontProperties, angle: float, colour: Any, dpi: float
-) -> tuple[Array, int, int]:
-    """A text's pixels from the bottom up, and how far they reach left of its start and below it."""
-    wide, tall, deep = (int(size) + 1 for size in _extent(text, font, False, dpi))
-    wide, tall, deep = wide + 2 * _MARGIN, tall + 2 * _MARGIN, deep + _MARGIN
-    size, left, below = (
-        ((tall, wide), tall - deep, _MARGIN) if angle else ((wide, tall), _MARGIN, deep)
-    )
-    paper = RendererAgg(*size, dpi)
-    pen = paper.new_gc()
-    pen.set_foreground(colour)
-    paper.draw_text(pen, left, size[1] - below, text, font, angle)
-    return np.array(paper.buffer_rgba())[::-1].copy(), left, below
+    def draw(self, renderer: RendererBase) -> None:
+        super().draw(renderer)
+        for transform, place, lowered, words in self._words:
+            x, y = transform.transform(place)
+            set_words(renderer, x, y - renderer.points_to_pixels(lowered), words)

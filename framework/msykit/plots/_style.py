@@ -1,42 +1,39 @@
 """The look of every plot. Keys stand above the axes, so nothing covers the data."""
 
 import math
-import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.patches import Polygon
+from matplotlib.ticker import FixedLocator, Formatter, FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.transforms import ScaledTranslation, Transform
 
+from msykit._core.contents import Yearly
+from msykit._core.series import Array
 from msykit._core.wording import compact
 from msykit.plots._files import to_png
-from msykit.plots._quick import axes_class
+from msykit.plots._quick import axes_class, our_style
 
 Panel = Callable[[Axes], None]
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#F0E442"
-ORANGE, RED, PURPLE, INK, GREY = "#E69F00", "#D55E00", "#CC79A7", "#1a1a1a", "#666666"
-QUADRANT_COLOURS = {"green": GREEN, "yellow": YELLOW, "orange": ORANGE, "red": RED}
+BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
+ORANGE, RED, PURPLE, INK, GREY = "#E69F00", "#D55E00", "#CC79A7", "#1a1a1a", "#5c5c5c"
 
 # Sizes in inches. They are fixed, since a layout engine would double the time of a report.
-_WIDTH, _HEIGHT = 3.05, 2.0
-_LEFT, _RIGHT, _TOP, _BOTTOM = 0.68, 0.2, 0.5, 0.48
-_LINE = 0.19
-_LINEAR_UP_TO = 8
-_STYLE = {
-    "font.family": "DejaVu Sans",
-    "font.size": 8.5,
-    "text.parse_math": False,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.titley": 1.0,
-}
+# One panel with its margins is as wide as a column of a journal.
+_WIDTH, _HEIGHT = 2.5, 1.85
+_LEFT, _RIGHT, _TOP, _BOTTOM = 0.74, 0.16, 0.44, 0.42
+_HEADING_FROM, _LINE, _FOOT = -0.66, 0.19, 0.15
+_DOTS_AN_INCH = 150
+_LINEAR_UP_TO, _SHORTENED_FROM = 8, 100_000
+# A digit of a tick's label is so wide, and the axis label stands so far beyond the widest.
+_DIGIT, _LABEL_GAP = 0.075, 0.17
 
 
 class _VisibleTicks(MaxNLocator):
@@ -48,60 +45,106 @@ class _VisibleTicks(MaxNLocator):
         return [x for x in super().tick_values(vmin, vmax) if low - slack <= x <= high + slack]
 
 
+class _Compact(Formatter):
+    """Whole digits, until an axis is so long that thousands and millions must be shortened."""
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        if max(map(abs, values), default=0) >= _SHORTENED_FROM:
+            return list(map(compact, values))
+        return [f"{x:,.0f}" if abs(x) >= 1000 else f"{round(x, 12) + 0:.4g}" for x in values]
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return compact(x)
+
+
 class _Sheet(Figure):
     """A figure that a notebook shows even when pyplot has not been imported."""
 
     def _repr_png_(self) -> bytes:
-        return to_png(self)
+        return to_png(self, self.dpi)
 
 
 def sheet(
     panels: Sequence[Panel],
-    columns: int = 3,
+    source: str,
     *,
-    title: str = "",
-    remark: str = "",
+    columns: int = 3,
     scale: tuple[float, float] = (1, 1),
     left: float = _LEFT,
+    legend_rows: int = 0,
 ) -> Figure:
-    """A figure with a grid of panels, under a title and a remark."""
+    """A grid of panels, over a line that names their `source`.
+
+    With `legend_rows`, the first panel's labelled lines get a key of so many rows below the grid.
+    """
     columns = min(columns, len(panels))
     width, height = _WIDTH * scale[0], _HEIGHT * scale[1]
-    cell = left + width + _RIGHT, _TOP + height + _BOTTOM
-    letters = int(columns * cell[0] * 14.5)
-    lines = textwrap.wrap(remark, letters)
-    head = _LINE * (len(lines) + 1.7 * bool(title))
-    size = columns * cell[0], math.ceil(len(panels) / columns) * cell[1] + head
-    with rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = _Sheet(size, dpi=100)
+    cell_width, cell_height = left + width + _RIGHT, _TOP + height + _BOTTOM
+    across = columns * cell_width
+    up = math.ceil(len(panels) / columns) * cell_height + legend_rows * _LINE + _FOOT
+    with our_style():
+        figure = _Sheet((across, up), dpi=_DOTS_AN_INCH)
         FigureCanvasAgg(figure)
-        if title:
-            title = title if len(title) < 0.6 * letters else title[: int(0.6 * letters)] + "…"
-            figure.text(0.01, 1 - 0.08 / size[1], title, size=11, weight="bold", va="top")
-        if lines:
-            top = 1 - (0.06 + 1.4 * _LINE * bool(title)) / size[1]
-            figure.text(0.01, top, "\n".join(lines), va="top")
+        figure.text(0.08 / across, 0.05 / up, shortened(source, 16 * across), size=6.5, color=GREY)
         for place, panel in enumerate(panels):
             row, column = divmod(place, columns)
-            x, y = column * cell[0] + left, size[1] - head - (row + 1) * cell[1] + _BOTTOM
-            box = x / size[0], y / size[1], width / size[0], height / size[1]
+            x, y = column * cell_width + left, up - (row + 1) * cell_height + _BOTTOM
+            box = x / across, y / up, width / across, height / up
             axes = figure.add_axes(box, axes_class=axes_class.get())
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_major_locator(_VisibleTicks(5, steps=[1, 2, 2.5, 5, 10]))
-                axis.set_major_formatter(FuncFormatter(lambda value, _: compact(value)))
+                axis.set_major_formatter(_Compact())
             panel(axes)
+        if legend_rows:
+            _legend(figure, legend_rows, _FOOT / up)
     return figure
 
 
+def _legend(figure: Figure, rows: int, above: float) -> None:
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(
+        handles,
+        labels,
+        loc="lower center",
+        bbox_to_anchor=(0.5, above),
+        ncols=max(1, math.ceil(len(labels) / rows)),
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0.1,
+    )
+
+
+def inches_from(axes: Axes, x: float, y: float) -> Transform:
+    """Coordinates in inches from a place on the axes, which hold at any resolution."""
+    return axes.figure.dpi_scale_trans + ScaledTranslation(x, y, axes.transAxes)  # type: ignore[arg-type]
+
+
+def size_of(axes: Axes) -> tuple[float, float]:
+    """In inches."""
+    return axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
+
+
 def heading(axes: Axes, title: str, key: str, x: str = "", y: str = "") -> None:
-    """A panel's title, the key to its marks, and its axis labels."""
-    width, height = axes.bbox.width, axes.bbox.height
-    title = title if len(title) <= width / 8.5 else title[: int(width / 8.5)] + "…"
-    axes.text(0, 1 + 23 / height, title, weight="bold", size=9.5, transform=axes.transAxes)
-    axes.text(0, 1 + 8 / height, key, color=GREY, size=7.5, transform=axes.transAxes)
-    axes.set(xlabel=x, ylabel=y)
-    axes.xaxis.set_label_coords(0.5, -26 / height)
-    axes.yaxis.set_label_coords(-50 / width, 0.5)
+    """A panel's title, the key to its marks, and its axis labels. It is a panel's last step."""
+    (width, height), corner = size_of(axes), inches_from(axes, 0, 1)
+    title = shortened(title, 11 * (width - _HEADING_FROM))
+    axes.text(_HEADING_FROM, 0.25, title, weight="bold", size=9.5, transform=corner)
+    axes.text(_HEADING_FROM, 0.1, key, color=GREY, size=7.5, transform=corner)
+    axes.set_xlabel(x)
+    axes.set_ylabel(shortened(y, 16 * height))
+    axes.xaxis.set_label_coords(0.5, -0.25 / height)
+    bottom, top = sorted(axes.get_ylim())
+    ticks = [at for at in axes.yaxis.get_majorticklocs() if bottom <= at <= top]
+    digits = max(map(len, axes.yaxis.get_major_formatter().format_ticks(ticks)), default=0)
+    axes.yaxis.set_label_coords(-min(_LABEL_GAP + _DIGIT * digits, 0.58) / width, 0.5)
+
+
+def shortened(text: str, most: float) -> str:
+    return text if len(text) <= most else text[: int(most) - 1] + "…"
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
 
 
 def line_style(place: int) -> dict[str, Any]:
@@ -110,43 +153,57 @@ def line_style(place: int) -> dict[str, Any]:
     return {"color": colours[place % len(colours)], "ls": ("-", "--", "-.", ":", "-")[place % 5]}
 
 
-def legend_below(figure: Figure, columns: int) -> None:
-    """A key to the first panel's lines, in a strip added under the panels."""
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    width, height = figure.get_size_inches()
-    taller = height + 0.1 + _LINE * math.ceil(len(labels) / columns)
-    figure.set_size_inches(width, taller)
-    for axes in figure.axes:
-        x, y, across, up = axes.get_position().bounds
-        axes.set_position((x, 1 - (1 - y) * height / taller, across, up * height / taller))
-    with rc_context(_STYLE):  # type: ignore[arg-type]
-        figure.legend(
-            handles, labels, loc="lower center", ncols=columns, frameon=False, borderaxespad=0.1
-        )
-
-
 def legend_text(name: str, most: int = 34) -> str:
     """matplotlib leaves out a label that begins with an underscore."""
-    return " " + (name if len(name) <= most else name[: most - 1] + "…")
+    return " " + shortened(name, most)
 
 
-def year_axis(axes: Axes) -> None:
-    axes.xaxis.set_major_locator(_VisibleTicks(6, integer=True, steps=[1, 2, 5, 10]))
+def shade(axes: Axes, x: Any, low: Any, high: Any, colour: str, alpha: float) -> None:
+    """As `fill_between`, at a fraction of its cost. It leaves the limits of the axes alone."""
+    x, low, high = np.broadcast_arrays(x, low, high)
+    outline = np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])])
+    axes.add_artist(Polygon(outline, facecolor=colour, alpha=alpha, lw=0))
+
+
+def strokes(axes: Axes, x: Array, low: Any, high: Any, **style: Any) -> None:
+    """Upright lines, drawn as one."""
+    ends = np.column_stack(np.broadcast_arrays(low, high, np.full(len(x), np.nan)))
+    axes.plot(np.repeat(x, 3), ends.ravel(), solid_capstyle="butt", **style)
+
+
+def band(axes: Axes, series: Yearly) -> str:
+    """An estimate with its 95% interval, and any central 50% inside that. Returns their key."""
+    axes.plot(series.years, series.estimate, color=BLUE)
+    shade(axes, series.years, series.low, series.high, SKY, 0.3)
+    if series.quartiles is None:
+        return "band: 95% interval"
+    shade(axes, series.years, series.quartiles[:, 0], series.quartiles[:, 1], SKY, 0.6)
+    return "bands: 50% and 95%"
+
+
+def reference_line(axes: Axes, level: float = 1.0) -> None:
+    across = axes.get_yaxis_transform()
+    axes.plot([0, 1], [level, level], color=INK, ls="--", lw=0.8, transform=across)
+
+
+def year_axis(axes: Axes, first: float, last: float) -> None:
+    margin = max(0.7, 0.025 * (last - first))
+    axes.set_xlim(first - margin, last + margin)
+    axes.xaxis.set_major_locator(_VisibleTicks(5, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
 
 
-def _plain_ticks(axis: Axis, ticks: Sequence[float]) -> None:
+def plain_ticks(axis: Axis, ticks: Sequence[float]) -> None:
     axis.set_major_locator(FixedLocator(ticks))
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: compact(value)))
+    axis.set_major_formatter(_Compact())
 
 
-def log_axes(axes: Axes, x: tuple[float, float], y: tuple[float, float]) -> None:
-    axes.set(xscale="log", yscale="log", xlim=x, ylim=y)
-    for axis, (low, high) in ((axes.xaxis, x), (axes.yaxis, y)):
-        digits = 1 if high / low > 8 else 2 if high / low > 1.6 else 3
-        ticks = {float(f"{tick:.{digits}g}") for tick in np.geomspace(low, high, 11)[1:-1:2]}
-        _plain_ticks(axis, sorted(tick for tick in ticks if low <= tick <= high))
+def log_ticks(axis: Axis, low: float, high: float, count: int = 5) -> None:
+    digits = 1 if high / low > 8 else 2 if high / low > 1.6 else 3
+    spaced = np.geomspace(low, high, 2 * count + 1)[1:-1:2]
+    ticks = {float(f"{tick:.{digits}g}") for tick in spaced}
+    plain_ticks(axis, sorted(tick for tick in ticks if low <= tick <= high))
 
 
 def ratio_axis(axes: Axes, top: float, bottom: float = 0.0) -> None:
@@ -154,5 +211,5 @@ def ratio_axis(axes: Axes, top: float, bottom: float = 0.0) -> None:
     if top > _LINEAR_UP_TO:
         axes.set_yscale("symlog", linthresh=2, linscale=1.2)
         ticks = [0, 1, 2, 5, 20] if top < 100 else [0, 1, 2, 10, 100]
-        _plain_ticks(axes.yaxis, [*ticks, *(10.0**power for power in range(3, 12))])
+        plain_ticks(axes.yaxis, [*ticks, *(10.0**power for power in range(3, 12))])
     axes.set_ylim(bottom, top)

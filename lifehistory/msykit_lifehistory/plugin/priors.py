@@ -61,7 +61,9 @@ class _FromTraits(PriorSource):
         if (share := float((rmax.draws <= 0).mean())) > _MOST_DECLINING:
             doubts.append(f"{share:.0%} of its draws give r <= 0, which the prior leaves out")
         note += f"; imputed: {', '.join(species.imputed)}." if species.imputed else "."
-        warning = f"The prior for r is in doubt: {'; '.join(doubts)}." if doubts else ""
+        warning = ""
+        if doubts:
+            warning = f"The prior for r is in doubt: {'; '.join(doubts)}. Check the traits."
         return Prior.lognormal(median, sd, note=note, warning=warning)
 
 

@@ -178,9 +178,9 @@ def _overridden_anchor(problem: Problem, depletion: Array) -> list[str]:
     if anchor.low / _ANCHOR_SLACK <= found <= anchor.high * _ANCHOR_SLACK:
         return []
     return [
-        f"The anchor ({anchor}) has been overridden by the rule for kq ({kq.source}): the smoothed "
-        f"index is {found:.2f} of kq in that year. Status follows that rule, and not the anchor. "
-        "Check the anchor; AMSY also assumes that an index with little contrast is far below kq."
+        f"The anchor ({anchor}) has been overridden by the rule for kq ({kq.source}), so status "
+        f"follows that rule's B/k of {found:.2f}. Check the anchor, and use another method if the "
+        "index has little contrast."
     ]
 
 

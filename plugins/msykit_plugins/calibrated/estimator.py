@@ -123,19 +123,27 @@ class Calibrated(Estimator):
         )
         named = {"r": 2 * fmsy, "k": msy / fmsy / problem.curve.bmsy, "msy": msy}
         depletion = problem.curve.bmsy * np.exp(states)
+        indices, catchabilities = [], {}
+        for place, (index, survey) in enumerate(
+            zip(stock.indices, evidence.surveys, strict=True), 1
+        ):
+            at_bmsy = index.values[0] * np.exp(survey.log_q(states))
+            fitted, sd = at_bmsy[:, None] * np.exp(states), by_year(index, stock, survey.whole_sd)
+            indices.append(IndexFit(index.name, by_year(index, stock), fitted, sd))
+            catchabilities[f"q_{place}"] = at_bmsy / (msy / fmsy)
         unlike = list(_unlike_those_learnt_from(stock, evidence, correction))
         is_set_aside = bool(unlike) or has_biomass(stock) or forces_cmsy(stock)
         return Fit(
             {name: Estimate.from_draws(values) for name, values in named.items()},
-            Draws(stock.years, named["r"], named["k"], depletion, process_sd=model.PROCESS_SD),
-            indices=[
-                IndexFit(
-                    index.name,
-                    by_year(index, stock),
-                    index.values[0] * np.exp(states + one.log_q(states)[:, None]),
-                )
-                for index, one in zip(stock.indices, evidence.surveys, strict=True)
-            ],
+            Draws(
+                stock.years,
+                named["r"],
+                named["k"],
+                depletion,
+                process_sd=model.PROCESS_SD,
+                extra=catchabilities,
+            ),
+            indices=indices,
             warnings=[*_unlike_warnings(unlike), *_conflicts(ranges, histories)],
             caveats=list(_caveats(problem, bool(ranges))),
             notes=list(_notes(stock, evidence, ranges)),
@@ -237,8 +245,12 @@ def _unlike_those_learnt_from(
 
 
 def _unlike_warnings(reasons: list[str]) -> list[str]:
-    opening = "This stock is unlike those that calibrated learnt from, so its limits may not hold"
-    return [f"{opening}: {'; '.join(reasons)}."] if reasons else []
+    if not reasons:
+        return []
+    return [
+        "This stock is unlike those that calibrated learnt from, so its intervals may not hold: "
+        f"{'; '.join(reasons)}. Compare it with the other methods."
+    ]
 
 
 def _conflicts(ranges: Mapping[str, Prior], histories: Histories) -> Iterator[str]:

@@ -68,6 +68,11 @@ class Survey:
             stated = np.nan_to_num(self.se**2, nan=np.nanmean(self.se**2))
         return np.sqrt(stated + max(variance - stated.mean(), variance / 4))
 
+    @property
+    def whole_sd(self) -> Array:
+        """Each value's error as the model has it, with the part that persists."""
+        return np.sqrt(_YEARLY_SHARE * self.sd**2 + _LASTING_SHARE * np.mean(self.sd**2))
+
     @cached_property
     def precision(self) -> Array:
         """Of its logs, with catchability integrated out."""

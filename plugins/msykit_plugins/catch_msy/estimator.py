@@ -85,7 +85,7 @@ class CatchMsy(Estimator):
             fit = self._search(without_mid)
         warning = (
             f"The mid range of B/k ({problem.priors['mid']}) left almost no viable pair of r and "
-            "k. Catch-MSY was run without it, as in its paper. Check that range."
+            "k, so Catch-MSY was run without it, as in its paper. Check that range."
         )
         return replace(fit, warnings=[*fit.warnings, warning])
 

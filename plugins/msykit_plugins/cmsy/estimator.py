@@ -95,10 +95,13 @@ def _warnings(search: Search, pairs: int, widened: bool) -> list[str]:
             "model. The priors may conflict with the catch: check the depletion ranges."
         )
     if pairs < _FEW_PAIRS:
-        warnings.append(f"Only {pairs} distinct pairs were viable: another seed may differ much.")
+        warnings.append(
+            f"Only {pairs} distinct pairs were viable, so another seed may give another result. "
+            "Check the depletion ranges, or try more pairs (--set cmsy.pairs=50000)."
+        )
     if widened:
         warnings.append(
             "Fewer than two trajectories lie inside the limits of r and k, so status comes from "
-            "the nearest ones."
+            "the nearest ones. Check the depletion ranges, and compare another method."
         )
     return warnings

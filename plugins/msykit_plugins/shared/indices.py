@@ -52,11 +52,11 @@ def anchor_within_catch(stock: Stock) -> dict[str, Any]:
     return {"anchor": None, "anchor_year": None} if year and not first <= year <= last else {}
 
 
-def by_year(index: Index, stock: Stock) -> Array:
-    """The index in each year of catch, with NaN where it has no value."""
-    values = np.full(len(stock.years), np.nan)
-    values[index.years - stock.years[0]] = index.values
-    return values
+def by_year(index: Index, stock: Stock, values: Array | None = None) -> Array:
+    """The index, or other values that go with it, in each year of catch. Its gaps are NaN."""
+    spread = np.full(len(stock.years), np.nan)
+    spread[index.years - stock.years[0]] = index.values if values is None else values
+    return spread
 
 
 def has_biomass(stock: Stock) -> bool:

@@ -16,4 +16,7 @@ def log_uniform(rng: np.random.Generator, low: float, high: float, count: int) -
 def short_series_warnings(stock: Stock) -> list[str]:
     if len(stock.years) >= _RELIABLE_YEARS:
         return []
-    return [f"{len(stock.years)} years of catch say little: the result is mostly its priors."]
+    return [
+        f"{len(stock.years)} years of catch say little: the result is mostly its priors. Check "
+        "them, or add more years."
+    ]

@@ -161,6 +161,7 @@ def test_the_framework_names_no_method_nor_its_quantities():
 def test_plugins_import_only_public_names():
     public = {
         "msykit": msykit.__all__,
+        "msykit.options": importlib.import_module("msykit.options").__all__,
         "msykit.plugin": importlib.import_module("msykit.plugin").__all__,
     }
     folders = ("plugins", "lifehistory", "docs/example-plugin/msykit_example")

@@ -10,7 +10,7 @@ from scipy.ndimage import minimum_filter, uniform_filter
 
 import msykit
 from msykit import plots
-from msykit.plots._files import figure_files
+from msykit.plots._files import to_png, to_svg
 from msykit.plots._quick import quick_axes
 
 
@@ -31,20 +31,24 @@ def darkness_not_near(one, other):
 
 @pytest.mark.parametrize(
     ("case", "name"),
-    [("spiked", "overview"), *(("usual", x) for x in ("overview", "sensitivity", "projection"))],
+    [
+        ("spiked", "overview"),
+        *(
+            ("usual", x)
+            for x in ("overview", "sensitivity", "projection", "index_fit", "retrospective")
+        ),
+    ],
 )
 def test_quick_figures_have_the_same_marks_and_words(reviewed, case, name):
     ordinary, saved = getattr(plots, name)(reviewed[case]), io.BytesIO()
-    ordinary.savefig(saved, format="png")
+    ordinary.savefig(saved, format="png", dpi=100)
     with quick_axes():
-        quick = figure_files(getattr(plots, name)(reviewed[case]), "a.png", "svg")
+        quick = getattr(plots, name)(reviewed[case])
+        quick_png, quick_svg = to_png(quick, 100), to_svg(quick)
     theirs, ours = (
         np.asarray(Image.open(io.BytesIO(png)).convert("L"), dtype=int)
-        for png in (saved.getvalue(), quick["a.png"])
+        for png in (saved.getvalue(), quick_png)
     )
     assert darkness_not_near(theirs, ours) == darkness_not_near(ours, theirs) == 0
-    words = (
-        sorted(re.findall(rb">([^<]+)</text>", files["a.svg"]))
-        for files in (quick, figure_files(ordinary, "a.png", "svg"))
-    )
+    words = (sorted(re.findall(r">([^<]+)</text>", svg)) for svg in (quick_svg, to_svg(ordinary)))
     assert next(words) == next(words) != []

@@ -3,12 +3,15 @@ import shutil
 import subprocess
 import sys
 from urllib.parse import unquote
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
+from PIL import Image, ImageColor
 
 import msykit
 from msykit._core.verdict import VERDICTS
+from msykit._review.kobe import COLOURS
 from tests.helpers import quick_run, write_study
 
 HOSTILE = r"<b>A&B</b>/..\x"
@@ -22,6 +25,7 @@ def demo(tmp_path_factory):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert "the truth is known" in done.stdout
+    assert done.stdout.endswith(f"Open this file in a browser: {out / 'index.html'}\n")
     return out
 
 
@@ -30,6 +34,24 @@ def hostile(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hostile")
     stocks = [msykit.simulate(name, years=12).stock for name in (HOSTILE, r"../../$\frac$ 鱈")]
     return quick_run(write_study(folder, stocks), folder / "out", report=True)
+
+
+@pytest.fixture
+def page():
+    """A browser's page, which must meet no error and ask nothing of the network."""
+    api = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not installed")
+    errors, requests = [], []
+    with api.sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("requestfailed", lambda request: errors.append(request.url))
+        page.on("request", lambda request: requests.append(request.url))
+        yield page
+    assert errors == []
+    assert [url for url in requests if not url.startswith(("file:", "data:", "blob:"))] == []
 
 
 def links_in(page):
@@ -47,10 +69,13 @@ def test_the_demo_has_every_part_and_no_broken_link(demo):
         "mase",
         "runs_test",
         "rmse",
+        "leave_one_out",
         "prior_sensitivity",
         "prior_overlap",
         "agreement",
     }
+    checked = pd.read_csv(demo / "diagnostics.csv").query("check != 'agreement'")
+    assert set(checked["stock"]) == {"sim-declining"}
     kobe2 = pd.read_csv(demo / "kobe2.csv")
     assert (kobe2["catch"].isna() != kobe2["f_fmsy"].isna()).all()
     assert pd.read_csv(demo / "ranking.csv")["species"].str.startswith("Invented").all()
@@ -68,17 +93,15 @@ def test_the_front_page_counts_an_unknown_stock_as_unknown(tmp_path):
     out = quick_run(
         write_study(tmp_path, stocks), tmp_path / "out", report=True, methods=["calibrated"]
     ).out
-    counts = re.findall(
-        r'>([a-z ]+)</span></td><td>[^<]*</td><td class="number">(\d+)',
-        (out / "index.html").read_text("utf-8"),
-    )
-    assert dict(counts) == {"overfished": "1", "unknown": "1", "not overfished": "2"}
+    counts = re.findall(r'<li class="is-[^>]*><b>([^<]*)', (out / "index.html").read_text("utf-8"))
+    assert counts == ["1 overfished", "1 unknown", "2 not overfished"]
 
 
 def test_a_catch_only_page_says_what_status_rests_on(demo):
     page = (demo / "stocks/base/sim-catch-only.html").read_text("utf-8")
     assert page.index("largely repeats the final depletion prior") < page.index("<table")
     assert "given by the user" in page
+    assert page.index("An index of abundance") < page.index("<details")
 
 
 def test_a_hostile_name_stays_text_and_inside_the_folder(hostile):
@@ -106,51 +129,77 @@ def test_the_report_is_rebuilt_from_saved_results(hostile, cli, tmp_path):
     assert all(path.exists() for path in pages)
 
 
-def test_sorting_searching_and_links_in_a_browser(demo):
-    api = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not installed")
-    errors, requests = [], []
-    with api.sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("requestfailed", lambda request: errors.append(request.url))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((demo / "index.html").as_uri())
-        table = page.locator(".searchable").first
-        for descending in (False, True):
-            table.get_by_role("button", name=re.compile(r"^MSY")).click()
-            cells = table.locator("tbody tr:first-child td:nth-child(7)[data-sort]").all()
-            values = [float(cell.get_attribute("data-sort")) for cell in cells]
-            assert len(values) == 4
-            assert values == sorted(values, reverse=descending)
-        page.locator(".kobe svg a").first.focus()
-        assert page.locator(".kobe svg > text.name").text_content() == "sim-declining"
-        page.emulate_media(media="print")
-        assert table.locator("th").first.inner_text() == "Stock"
-        assert not table.locator("th button").first.is_visible()
-        page.emulate_media(media="screen")
-        rows = table.locator("tbody tr:visible:not(.beneath)")
-        leaders = pd.read_csv(demo / "summary.csv").query("headline == True")
-        for column, values in {"quadrant": ("red", "green"), "verdict": VERDICTS}.items():
-            for value in values:
-                table.locator(f"[data-filter={column}]").select_option(label=value)
-                expected = leaders.loc[leaders[column] == value, "stock"]
-                assert set(rows.locator("a").all_inner_texts()) == set(expected)
-            table.locator(f"[data-filter={column}]").select_option("")
-        table.locator("[data-filter=warning]").select_option("headline")
-        assert rows.count() == 0
-        table.locator("[data-filter=warning]").select_option("")
-        page.set_viewport_size({"width": 375, "height": 700})
-        assert page.evaluate("document.documentElement.scrollWidth") <= 375
-        table.locator("input").fill("slow")
-        assert rows.count() == 1
-        rows.locator("button").click()
-        assert rows.count() > 4
-        table.locator("tbody tr:visible a").click()
-        page.wait_for_load_state()
-        assert page.locator("h1").inner_text() == "sim-slow-grower"
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-    assert errors == []
-    assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
+def test_sorting_searching_and_links_in_a_browser(demo, page):
+    page.goto((demo / "index.html").as_uri())
+    table = page.locator(".searchable").first
+    leaders = pd.read_csv(demo / "summary.csv").query("headline == True")
+    for descending in (False, True):
+        table.get_by_role("button", name="Advised catch").click()
+        ordered = leaders.sort_values("advice", ascending=not descending)
+        assert table.locator("td.stock a").all_inner_texts() == list(ordered["stock"])
+    assert (
+        f"{float(f'{ordered.advice.iloc[0]:.3g}'):,.0f} t"
+        in table.locator("tbody").first.inner_text()
+    )
+    page.locator(".kobe svg a").first.focus()
+    assert page.locator(".kobe output").inner_text() == "sim-declining."
+    page.emulate_media(media="print")
+    assert table.locator("th").first.inner_text() == "Stock"
+    assert not table.locator("th button").first.is_visible()
+    page.emulate_media(media="screen")
+    rows = table.locator("tbody tr:visible:not(.beneath)")
+    for column, values in {"quadrant": ("red", "green"), "verdict": VERDICTS}.items():
+        for value in values:
+            table.locator(f"[data-filter={column}]").select_option(label=value)
+            expected = leaders.loc[leaders[column] == value, "stock"]
+            assert set(rows.locator("a").all_inner_texts()) == set(expected) != set()
+        table.locator(f"[data-filter={column}]").select_option("")
+    table.locator("[data-filter=warning]").select_option("headline")
+    assert rows.count() == 0
+    table.locator("[data-filter=warning]").select_option("")
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    table.locator("input").fill("slow")
+    assert rows.count() == 1
+    rows.locator("button").click()
+    assert rows.count() == 3
+    table.locator("tbody tr:visible a").click()
+    page.wait_for_load_state()
+    assert page.locator("h1").inner_text() == "sim-slow-grower"
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    _check_a_stocks_page(demo / "stocks/base/sim-declining.html", page)
+
+
+def _check_a_stocks_page(path, page):
+    """On a laptop, on paper and on a phone."""
+    page.set_viewport_size({"width": 1280, "height": 620})
+    page.goto(path.as_uri())
+    first = [page.locator(".answer"), *page.locator(".panels img").all()]
+    assert len(first) == 5
+    assert all(box["y"] + box["height"] <= 620 for box in (x.bounding_box() for x in first))
+    assert page.locator("img:visible").count() == 4
+    page.emulate_media(media="print")
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
+    page.emulate_media(media="screen")
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert page.locator("img:visible").count() == page.locator("[data-format=png]:visible").count()
+    assert not re.search(r"\b(nan|inf|None|[bf]_[bf]msy)\b", page.inner_text("body"))
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_a_figure_is_downloaded_as_a_vector_or_at_300_dpi(hostile, page):
+    for path in sorted(hostile.out.glob("stocks/base/*.html")):
+        page.goto(path.as_uri())
+        kobe, files = page.locator(".panels figure").last, {}
+        for suffix, button in (("svg", "SVG"), ("png", "PNG, 300 dpi")):
+            with page.expect_download() as caught:
+                kobe.get_by_role("button", name=button).click()
+            assert caught.value.suggested_filename.endswith(f".cmsy.kobe.{suffix}")
+            files[suffix] = caught.value.path()
+        vector, picture = ElementTree.parse(files["svg"]).getroot(), Image.open(files["png"])
+        assert f"{page.locator('h1').inner_text()}, by cmsy" in vector.itertext()
+        assert picture.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+        assert picture.width == pytest.approx(float(vector.get("width")[:-2]) / 72 * 300, abs=2)
+        colours = {colour for _, colour in picture.convert("RGB").getcolors(10**6)}
+        assert {ImageColor.getrgb(colour) for colour in COLOURS.values()} <= colours

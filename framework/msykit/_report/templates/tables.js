@@ -47,9 +47,9 @@ for (const button of document.querySelectorAll(".unfold")) {
   });
 }
 
-// A point's name is copied to the end of the plot, so that no later point covers it.
+// A point's name is shown under the plot, where it hides nothing.
 for (const point of document.querySelectorAll(".kobe svg a")) {
-  const name = point.querySelector("text").cloneNode(true);
-  for (const event of ["pointerenter", "focus"]) point.addEventListener(event, () => point.parentNode.append(name));
-  for (const event of ["pointerleave", "blur"]) point.addEventListener(event, () => name.remove());
+  const name = point.closest("figure").querySelector("output");
+  for (const event of ["pointerenter", "focus"]) point.addEventListener(event, () => name.value = `${point.textContent}.`);
+  for (const event of ["pointerleave", "blur"]) point.addEventListener(event, () => name.value = name.defaultValue);
 }

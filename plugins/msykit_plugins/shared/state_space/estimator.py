@@ -78,8 +78,11 @@ class StateSpaceEstimator(Estimator):
                 f"{self.name} needs {_FEWEST_YEARS} years of an index with catch."
             )
         years = len(np.unique(np.concatenate([index.years for index in stock.indices])))
-        short = [f"The index has only {years} years; the method asks for {_RELIABLE_YEARS}."]
-        return stock.replace(warnings=short * (years < _RELIABLE_YEARS))
+        short = (
+            f"The index has only {years} years; the method asks for {_RELIABLE_YEARS}. Check the "
+            "priors, on which the result will mostly rest."
+        )
+        return stock.replace(warnings=[short] if years < _RELIABLE_YEARS else [])
 
     def windows(self, problem: Problem) -> dict[str, Prior]:
         """The ranges of depletion that are imposed."""
@@ -97,7 +100,7 @@ class StateSpaceEstimator(Estimator):
             self._estimates(draws, problem),
             draws,
             series={"process_deviation": deviations},
-            indices=list(_index_fits(problem.stock, draws)),
+            indices=list(_index_fits(problem.stock, draws, model)),
             statistics={
                 name: getattr(posterior, name)
                 for name in ("ess", "rhat", "divergences", "limit_error")
@@ -188,15 +191,12 @@ class StateSpaceEstimator(Estimator):
 
     def _warnings(self, posterior: Posterior) -> Iterator[str]:
         if not posterior.converged:
-            advice = f"Raise the budget (--set {self.name}.budget={min(4 * self.budget, 100_000)})."
+            advice = f"Raise the budget (--set {self.name}.budget={min(4 * self.budget, 100_000)})"
             if posterior.rhat > _RHAT:
-                advice += (
-                    " If the chains still disagree, the data allow several answers: check that the "
-                    "indices and the depletion priors agree with each other."
-                )
+                advice += ", and check that the indices and the depletion priors agree"
             yield (
                 f"The sampler did not converge within its budget of {self.budget}: "
-                f"{'; '.join(self._failed_criteria(posterior))}. {advice}"
+                f"{'; '.join(self._failed_criteria(posterior))}. {advice}."
             )
         if posterior.too_divergent:
             yield (
@@ -212,13 +212,18 @@ def _deviations(model: Model, draws: Array) -> Array:
     return np.hstack(each).T
 
 
-def _index_fits(stock: Stock, draws: Draws) -> Iterator[IndexFit]:
+def _index_fits(stock: Stock, draws: Draws, model: Model) -> Iterator[IndexFit]:
     for place, index in enumerate(stock.indices, 1):
+        known = model.terms_of(Indices)[0].known[place - 1]
+        estimated = np.median(draws.extra.get(f"sigma_{place}", 0.0))
         scale = (draws.k * draws.extra.get(f"q_{place}", 1.0)).astype(np.float32)
         # Every few draws are enough for a band, and there may be many indices.
         every = slice(None, None, math.ceil(scale.size / _FITTED_DRAWS))
         yield IndexFit(
-            index.name, by_year(index, stock), scale[:, every, None] * draws.depletion[:, every]
+            index.name,
+            by_year(index, stock),
+            scale[:, every, None] * draws.depletion[:, every],
+            sd=by_year(index, stock, np.sqrt(known + estimated**2)),
         )
 
 

@@ -25,7 +25,8 @@ class Indices:
         q_groups: Sequence[int | None],
         sd_groups: Sequence[int | None],
     ) -> None:
-        self.indices, self.q_groups, self.sd_groups = indices, q_groups, sd_groups
+        self.indices, self.known = indices, known
+        self.q_groups, self.sd_groups = q_groups, sd_groups
         self.q_rows, self.sd_rows = (
             layout.add(len(set(x) - {None})) for x in (q_groups, sd_groups)
         )

@@ -1,0 +1,65 @@
+"""How sure a stock's answer is, in words."""
+
+from collections.abc import Iterator
+
+from msykit._core.assessment import Assessment
+from msykit._core.contents import described, uses_index
+from msykit._core.wording import counted, joined
+from msykit._review.index_checks import JOINT
+from msykit._storage.tables import Row, has_result
+
+# For each check that can be flagged: what that means, and what to do.
+_FLAGS = {
+    "mohn_rho": "The estimates of {} shift one way as years of data are added. Treat the "
+    "latest year with care.",
+    "mase": "The fit forecasts {} no better than the last value seen. Put little weight on its "
+    "projections.",
+    "runs_test": "The residuals of {} have a pattern, so the fit misses something. Check whether "
+    "catchability or the fishery changed.",
+    "leave_one_out": "Leaving out one index moves the result by over 20%, as it does for {}. "
+    "Check that each index follows the whole stock.",
+    "prior_sensitivity": "The estimates of {} move by over 10% when a prior is shifted. Check the "
+    "priors that the diagnostics name.",
+    "prior_overlap": "The data add little to the prior for {}. Check that it has a good source.",
+}
+
+
+def basis(fit: Assessment) -> str:
+    stock, data = fit.stock, []
+    if len(stock.years):
+        data.append(f"{len(stock.years)} years of catch")
+    if stock.indices and uses_index(fit):
+        data.append(f"{counted(len(stock.indices), 'index', 'indices')} of abundance")
+    elif data:
+        data.append("no index of abundance")
+    return f"The answer comes from the method '{fit.method}', with {joined(data)}."
+
+
+def agreement(rows: list[Row]) -> str:
+    """What the other methods say of the same stock."""
+    by_verdict: dict[str, list[str]] = {}
+    for row in rows:
+        if has_result(row) and not row.get("headline") and "p_overfished" in row:
+            by_verdict.setdefault(row["verdict"], []).append(row["method"])
+    if not by_verdict:
+        return ""
+    found = [f"“{verdict}” by {joined(names)}" for verdict, names in by_verdict.items()]
+    text = f"The verdict is {'; '.join(found)}."
+    if any(row.get("methods_agree") is False for row in rows):
+        return f"The methods disagree on the Kobe quadrant. {text} See “Other methods” below."
+    return f"Other methods were run too. {text}"
+
+
+def flagged(fit: Assessment) -> Iterator[str]:
+    """A warning for each kind of diagnostic that was flagged."""
+    subjects: dict[str, list[str]] = {}
+    for row in [] if fit.diagnostics is None else fit.diagnostics.to_dict("records"):
+        if row["passed"] is not False or row["check"] not in _FLAGS:
+            continue
+        if row["check"] in ("mase", "runs_test", "leave_one_out"):
+            subject = "the indices together" if row["index"] == JOINT else row["index"]
+        else:
+            subject = described(fit, row["quantity"]).label
+        subjects.setdefault(row["check"], []).append(subject)
+    for check, names in subjects.items():
+        yield _FLAGS[check].format(joined(list(dict.fromkeys(names))))

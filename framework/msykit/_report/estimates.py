@@ -1,0 +1,116 @@
+"""A fit's estimates, as the rows of a page's tables."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from msykit._core.assessment import STATUS, Assessment
+from msykit._core.compatibility import draws_of_index
+from msykit._core.contents import absolute_biomass, described, fitted_indices, yearly
+from msykit._core.fit import Estimate
+from msykit._core.series import Array
+from msykit._core.wording import interval, number, with_limits
+from msykit._review.index_checks import rmse
+
+_MEANINGS = {
+    "b_bmsy": "Biomass in {year}, relative to the level that gives MSY (B/Bmsy)",
+    "f_fmsy": "Fishing in {year}, relative to the sustainable rate (F/Fmsy)",
+    "msy": "Maximum sustainable yield (MSY)",
+    "r": "Growth rate (r), which is twice Fmsy",
+    "k": "Unfished biomass (k)",
+    "bmsy": "Biomass that gives MSY (Bmsy)",
+    "fmsy": "Sustainable rate of fishing (Fmsy)",
+}
+_STATISTICS = {
+    "viable": "Viable draws",
+    "ess": "Effective sample size",
+    "rhat": "R-hat",
+    "divergences": "Divergent moves",
+    "limit_error": "Monte Carlo error in the log of an interval's end",
+}
+
+
+class EstimateRow(NamedTuple):
+    words: str
+    value: str
+    interval: str
+
+
+class IndexRow(NamedTuple):
+    """An index's catchability, and its errors on the log scale."""
+
+    name: str
+    values: int
+    q: str
+    given_se: str
+    estimated_sd: str
+    whole_sd: str
+    rmse: str
+
+
+def _row(words: str, estimate: Estimate, unit: str = "") -> EstimateRow:
+    words = f"{words}, in {unit}" if unit else words
+    return EstimateRow(words, number(estimate.value), interval(estimate.low, estimate.high))
+
+
+def _named_row(fit: Assessment, name: str, estimate: Estimate) -> EstimateRow:
+    quantity, years = described(fit, name), yearly(fit, name).years
+    words = quantity.label
+    if name in _MEANINGS:
+        words = _MEANINGS[name].format(year=years[-1] if len(years) else "the last year")
+    return _row(words, estimate, fit.stock.catch_unit if quantity.unit == "catch" else "")
+
+
+def status_rows(fit: Assessment) -> list[EstimateRow]:
+    """Status and MSY or, for a method that has neither, what it does estimate."""
+    found = fit.estimates
+    names = [name for name in (*STATUS, "msy") if name in found] or list(found)
+    return [_named_row(fit, name, found[name]) for name in names]
+
+
+def estimate_rows(fit: Assessment) -> list[EstimateRow]:
+    rows = [_named_row(fit, name, estimate) for name, estimate in fit.estimates.items()]
+    for words, series, unit in (
+        ("Biomass in {}", absolute_biomass(fit, last_only=True), fit.stock.catch_unit),
+        ("Fishing mortality in {} (F)", yearly(fit, "f"), ""),
+    ):
+        if len(series.years):
+            last = Estimate(series.estimate[-1], series.low[-1], series.high[-1])
+            rows.append(_row(words.format(series.years[-1]), last, unit))
+    return rows
+
+
+def _from_draws(fit: Assessment, name: str) -> str:
+    return with_limits(*Estimate.from_draws(fit.draws[name].values)) if name in fit.draws else ""
+
+
+def _typical(errors: Array | None) -> str:
+    if errors is None or np.isnan(errors).all():
+        return ""
+    return number(rmse(errors))
+
+
+def index_rows(fit: Assessment) -> list[IndexRow]:
+    given = {index.name: index.se for index in fit.stock.indices}
+    rows = []
+    for place, (name, index) in enumerate(fitted_indices(fit).items(), 1):
+        q, estimated_sd = (_from_draws(fit, draws) for draws in draws_of_index(place))
+        errors = _typical(given.get(name)), estimated_sd, _typical(index.sd)
+        count = int(np.count_nonzero(~np.isnan(index.observed)))
+        rows.append(IndexRow(name, count, q, *errors, _typical(index.residual)))
+    return rows
+
+
+def process_error(fit: Assessment) -> str:
+    """The process SD, with its interval if it was estimated."""
+    if "process_sd" not in fit.draws or not (draws := fit.draws["process_sd"].values).any():
+        return ""
+    return _from_draws(fit, "process_sd") if np.ptp(draws) else f"{number(draws.max())} (fixed)"
+
+
+def statistics_in_words(fit: Assessment) -> list[str]:
+    return [
+        f"{_STATISTICS.get(name, name)}: {f'{value:.3f}' if name == 'rhat' else number(value)}."
+        for name, value in fit.statistics.items()
+        if np.isfinite(value) and name != "seconds"
+    ]

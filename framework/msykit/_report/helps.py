@@ -1,0 +1,69 @@
+"""What would narrow a stock's answer most, given the data that it has."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from msykit._core.assessment import Assessment
+from msykit._core.contents import uses_index
+from msykit._core.stock import RECENT_YEARS, Stock
+
+_MOST_SHOWN = 3
+# An index is short if it begins after this share of the years of catch.
+_LATE_START = 0.25
+# A fishery began before its data if the first catches are over this share of the largest.
+_FIRST_YEARS, _ALREADY_FISHED = 3, 0.25
+
+
+def what_would_help(fit: Assessment) -> list[str]:
+    """The few things that matter most, in order."""
+    return list(islice(_gaps(fit), _MOST_SHOWN))
+
+
+def _gaps(fit: Assessment) -> Iterator[str]:
+    stock, info = fit.stock, fit.stock.info
+    if not len(stock.years):
+        yield "The yearly catches. Without them, advice can only be a change in percent."
+    yield from _gaps_in_indices(fit)
+    if "r" in fit.priors and fit.priors["r"].source == fit.method and not info.resilience:
+        yield "The species' resilience (--resilience) or its life-history traits (--traits)."
+    if _was_fished_before(stock) and not info.start:
+        first = stock.years[0]
+        yield (
+            f"The catches before {first}, since the fishery was already under way. Failing "
+            f"those, the stock's state in {first} (--start)."
+        )
+    began = min((index.years[0] for index in stock.indices), default=None)
+    if began and _begins_late(stock, began) and not (info.anchor or info.mid):
+        yield (
+            f"The stock's state in {began}, when the index begins (--anchor with --anchor-year "
+            f"{began}). An index shows change, but not the level from which it starts."
+        )
+    if not info.end:
+        yield "Other evidence of the stock's state today, such as the lengths of its fish (--end)."
+    if stock.indices and all(index.kind != "biomass" for index in stock.indices):
+        yield "A survey of absolute biomass, which would fix the size of the stock."
+    elif stock.indices and not info.r:
+        yield "A range for the growth rate r, from studies of this stock (--r)."
+
+
+def _gaps_in_indices(fit: Assessment) -> Iterator[str]:
+    stock = fit.stock
+    if not stock.indices:
+        yield (
+            "An index of abundance, from a survey or from catch rates (--index). Catch alone "
+            "says little of a stock's state."
+        )
+    elif not uses_index(fit):
+        yield f"A method that uses the stock's index, which {fit.method} does not (--method)."
+    elif (ended := max(x.years[-1] for x in stock.indices)) <= stock.span[1] - RECENT_YEARS:
+        yield f"An index for the latest years. The last value is for {ended}."
+
+
+def _was_fished_before(stock: Stock) -> bool:
+    catch = stock.catch
+    return len(catch) > 0 and catch[:_FIRST_YEARS].mean() > _ALREADY_FISHED * catch.max()
+
+
+def _begins_late(stock: Stock, year: int) -> bool:
+    first, last = stock.span
+    return year - first > _LATE_START * (last - first)

@@ -1,0 +1,79 @@
+"""The workbook's sheet for a meeting: a row for each stock, under plain headings."""
+
+import math
+from typing import Any
+
+from msykit._core.wording import chance, interval
+from msykit._report.advice import advice_in_words, verdict_rests_on
+from msykit._storage.excel import Heading, PrintedSheet
+from msykit._storage.headline import leading_row
+from msykit._storage.tables import Row, by_stock, has_result
+
+_WHOLE, _RATIO, _PERCENT, _CHANGE = "#,##0.######", "0.00", "0%", "+0%;-0%;0%"
+_HEADINGS = {
+    "stock": Heading("Stock", 22),
+    "scenario": Heading("Scenario", 14),
+    "verdict": Heading("Verdict", 14),
+    "p_overfished": Heading("Chance that it is overfished", 11, _PERCENT),
+    "p_overfishing": Heading("Chance of overfishing", 11, _PERCENT),
+    "advice": Heading("Advised catch", 11, _WHOLE),
+    "advice_year": Heading("Advice is for", 8, "0"),
+    "recent_catch": Heading("Recent catch", 11, _WHOLE),
+    "unit": Heading("Unit of catch", 9),
+    "change": Heading("Change in catch", 9, _CHANGE),
+    "b_bmsy": Heading("Biomass relative to the MSY level (B/Bmsy)", 12, _RATIO),
+    "b_interval": Heading("Its 95% interval", 13),
+    "f_fmsy": Heading("Fishing relative to the sustainable rate (F/Fmsy)", 13, _RATIO),
+    "msy": Heading("Maximum sustainable yield (MSY)", 12, _WHOLE),
+    "year": Heading("Last year of data", 8, "0"),
+    "method": Heading("Method", 11),
+    "remarks": Heading("Remarks", 46),
+}
+_NOTES = (
+    "Overfished means that biomass is below the level that gives the maximum sustainable yield. "
+    "The verdict is unknown when the chance of that is from 35% to 65%.",
+    "Recent catch is the mean of the last three years. Catches are rounded to three digits, and "
+    "are in the units of the input. Each stock's page in the report says how sure its result is.",
+)
+
+
+def meeting_sheet(rows: list[Row]) -> PrintedSheet:
+    lines = [_line(leading_row(group)) for group in by_stock(rows)]
+    unused = {"unit"} if not any(line["unit"] for line in lines) else set()
+    if all(line["scenario"] == "base" for line in lines):
+        unused.add("scenario")
+    keys = [key for key in _HEADINGS if key not in unused]
+    return PrintedSheet(
+        "For the meeting",
+        [_HEADINGS[key] for key in keys],
+        [[line.get(key) for key in keys] for line in lines],
+        _NOTES,
+    )
+
+
+def _line(row: Row) -> dict[str, Any]:
+    advice, shown = row["_advice"][0], advice_in_words(row)[0]
+    remarks = [*verdict_rests_on(row), *row.get("_warnings", ())]
+    if not has_result(row):
+        remarks.append(row["message"])
+    elif not (shown.catch or shown.change):
+        remarks.append(shown.detail)
+    if has_result(row) and not row["_from_index"]:
+        remarks.append("From catch alone, which says little of status.")
+    line: dict[str, Any] = row | {
+        "verdict": row.get("verdict", "no result"),
+        "method": row["method"] if has_result(row) else "",
+        "advice": advice["catch"],
+        "advice_year": advice["year"],
+        "change": advice["change"],
+        "unit": row.get("_unit", ""),
+        "b_interval": interval(row.get("b_bmsy_low", math.nan), row.get("b_bmsy_high", math.nan)),
+        "remarks": " ".join(remarks),
+    }
+    for key in line.keys() & {"advice", "recent_catch", "msy"}:
+        line[key] = float(f"{line[key]:.3g}")
+    # Draws cannot show that anything is certain.
+    for key in line.keys() & {"p_overfished", "p_overfishing"}:
+        if not 0.01 <= line[key] <= 0.99:
+            line[key] = chance(line[key])
+    return line

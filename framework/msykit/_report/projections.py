@@ -1,0 +1,92 @@
+"""A fit's projection for a page: its Kobe II matrices, and the rules that come with it."""
+
+import math
+from collections.abc import Iterator
+from decimal import ROUND_FLOOR, Context
+from typing import Any, NamedTuple
+
+from msykit._core.assessment import Assessment
+from msykit._core.wording import amount, exact_amount, number
+from msykit._review.outlook import Goal
+from msykit._review.projected_advice import LARGEST_SAFE, NOT_RECOMMENDED, PROJECTED_RULES
+from msykit._review.strategies import goal_of, levels_to_show
+
+_CHANCES = {
+    "p_green": "the green quadrant",
+    "p_no_overfishing": "no overfishing (F ≤ Fmsy)",
+    "p_not_overfished": "not being overfished (B ≥ Bmsy)",
+}
+_MOST_COLUMNS = 12
+
+
+class Cell(NamedTuple):
+    percent: int
+    meets_goal: bool
+
+
+class Matrix(NamedTuple):
+    title: str
+    held: str
+    years: list[int]
+    rows: list[tuple[str, list[Cell]]]
+
+
+def projection_in_words(fit: Assessment, *, with_records: bool) -> dict[str, Any] | None:
+    """`with_records` adds how each rule has done on real stocks, which a page says once."""
+    advice = fit.tables["advice"].to_dict("records") if "advice" in fit.tables else []
+    if not (advice := [row for row in advice if row["rule"] in PROJECTED_RULES]):
+        return None
+    found: dict[str, Any] = {"rules": [_rule(fit, row, with_records) for row in advice]}
+    if "kobe2" in fit.tables:
+        goal = goal_of(fit)
+        found |= {"goal": goal, "percent": f"{100 * goal.probability:g}%"}
+        found["matrices"] = list(_matrices(fit, goal))
+    return found
+
+
+def _matrices(fit: Assessment, goal: Goal) -> Iterator[Matrix]:
+    table = fit.tables["kobe2"]
+    every = sorted(set(table["year"]))
+    years = sorted({*every[:: -math.ceil(len(every) / _MOST_COLUMNS)], goal.year})
+    records = [row for row in table.to_dict("records") if row["year"] in years]
+    for held, levels in levels_to_show(fit).items():
+        unit = fit.stock.catch_unit
+        heading = "F/Fmsy" if held == "f_fmsy" else f"Catch ({unit})" if unit else "Catch"
+        for column, title in _CHANCES.items():
+            rows = []
+            for level in levels:
+                cells = [_cell(row[column], goal) for row in records if row[held] == level]
+                rows.append((exact_amount(level), cells))
+            yield Matrix(title, heading, years, rows)
+
+
+def _cell(chance: float, goal: Goal) -> Cell:
+    """A chance that misses the goal is never rounded up to it."""
+    percent, meets_goal = round(100 * chance), chance >= goal.probability
+    if not meets_goal and percent / 100 >= goal.probability:
+        percent -= 1
+    return Cell(percent, meets_goal)
+
+
+def _rule(fit: Assessment, row: dict[str, Any], with_record: bool) -> tuple[str, str]:
+    """The rule's figure, and its explanation."""
+    detail, unit = row["detail"], fit.stock.catch_unit
+    if not with_record:
+        detail = detail.partition(NOT_RECOMMENDED)[0]
+    is_largest = row["rule"] == LARGEST_SAFE
+    name = "Largest safe level" if is_largest else "Rule of thumb"
+    if number(row["catch"]) and is_largest:
+        return f"Largest safe catch: {exact_amount(_shown(fit, row, 'catch'), unit)}.", detail
+    if number(row["catch"]):
+        return f"{name}: {amount(row['catch'], unit)}.", detail
+    if number(row["f_fmsy"]):
+        return f"{name}: fishing at {_shown(fit, row, 'f_fmsy'):g} times Fmsy.", detail
+    if number(row["share_of_msy"]):
+        return f"{name}: a catch of {number(row['share_of_msy'])} times MSY.", detail
+    return "", detail
+
+
+def _shown(fit: Assessment, row: dict[str, Any], held: str) -> float:
+    """The largest safe level, rounded down, but not below a row of the matrix that is safe."""
+    rounded = float(Context(3, rounding=ROUND_FLOOR).create_decimal(repr(row[held])))
+    return max([rounded, *(x for x in levels_to_show(fit).get(held, ()) if x <= row[held])])

@@ -1,0 +1,125 @@
+"""A stock's page: the answer, how sure it is, and then the rest, folded away."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from msykit._core.assessment import Assessment
+from msykit._core.contents import yearly_quantities
+from msykit._reading.description import describe_stock
+from msykit._report import confidence, estimates, priors, projections
+from msykit._report.checks import check_rows
+from msykit._report.gallery import Gallery
+from msykit._report.helps import what_would_help
+from msykit._report.pages import render
+from msykit._storage.headline import leading_row
+from msykit._storage.layout import FigureFormat, Slot, page_of
+from msykit._storage.tables import Row, has_result
+from msykit.plots import _overlays
+
+# A longer caveat would push the four panels off the first screen, so it goes below them.
+_WORDS_IN_A_CAPTION = 35
+
+
+class _Once:
+    """Lets each remark through the first time only. A stock's methods share many."""
+
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def __call__(self, remarks: Iterable[str]) -> list[str]:
+        new = [text for text in dict.fromkeys(remarks) if text and text not in self._said]
+        self._said.update(new)
+        return new
+
+
+def stock_page(
+    rows: list[Row],
+    fits: list[Assessment],
+    faults: list[str],
+    scenarios: list[Row],
+    traced: list[Assessment],
+    figures: FigureFormat | None,
+) -> dict[str, bytes]:
+    """The page and any files of its figures, by name.
+
+    `scenarios` has a row for each of the stock's. They are drawn on the page that has `traced`,
+    the fits of the first few.
+    """
+    gallery, once, leader = Gallery(figures), _Once(), leading_row(rows)
+    scenario, stock = leader["scenario"], leader["stock"]
+    values: dict[str, Any] = {"others": []}
+    for fit in fits:
+        if fit.method == leader["method"]:
+            values["answer"] = _answer(fit, rows, once)
+            values["lead"] = _section(_with_advice(fit, leader), gallery, once, leads=True)
+        else:
+            values["others"].append(_section(fit, gallery, once, leads=False))
+    if len(compared := [fit for fit in fits if "b_bmsy" in yearly_quantities(fit)]) > 1:
+        path = Slot(scenario, stock, "all.methods").file("figures", "")
+        values["methods_picture"] = gallery.show(_overlays.side_by_side(compared), path)
+    if traced:
+        path = Slot(scenario, stock, "all.scenarios").file("figures", "")
+        values["scenarios_picture"] = gallery.show(_overlays.scenarios(scenarios, traced), path)
+    remarks = [once(_remarks(row)) for row in rows]
+    page = render(
+        "stock.html",
+        rows=list(zip(rows, remarks, strict=True)),
+        leader=leader,
+        fits=fits,
+        faults=faults,
+        scenarios=scenarios,
+        root="../../",
+        **values,
+    )
+    return gallery.files | {page_of(scenario, stock): page.encode()}
+
+
+def _remarks(row: Row) -> list[str]:
+    return row.get("_warnings", []) if has_result(row) else [row["message"]]
+
+
+def _with_advice(fit: Assessment, leader: Row) -> Assessment:
+    """A run keeps its advice apart from the fits. The plot of the catch wants them together."""
+    earlier = fit.tables["advice"].to_dict("records") if "advice" in fit.tables else []
+    advised = [one for one in leader.get("_advice", ()) if one["catch"] is not None]
+    if not advised:
+        return fit
+    return replace(fit, tables={**fit.tables, "advice": pd.DataFrame([*earlier, *advised])})
+
+
+def _answer(fit: Assessment, rows: list[Row], once: _Once) -> dict[str, Any]:
+    """What stands open on the page, and is printed."""
+    short = [text for text in fit.caveats if len(text.split()) <= _WORDS_IN_A_CAPTION]
+    return {
+        "caption": once(short),
+        "basis": [confidence.basis(fit), *once(fit.caveats)],
+        "agreement": confidence.agreement(rows),
+        "warnings": once(fit.warnings),
+        "flagged": list(confidence.flagged(fit)),
+        "status": estimates.status_rows(fit),
+        "helps": what_would_help(fit),
+        "inputs": describe_stock(fit.stock),
+        "input_notes": once(fit.stock.notes),
+    }
+
+
+def _section(fit: Assessment, gallery: Gallery, once: _Once, *, leads: bool) -> dict[str, Any]:
+    """What is folded away, for one method."""
+    return {
+        "fit": fit,
+        "pictures": gallery.of_fit(fit, leads=leads),
+        "caveats": once(fit.caveats),
+        "notes": once(fit.notes),
+        "estimates": estimates.estimate_rows(fit),
+        "errors": estimates.index_rows(fit),
+        "process_sd": estimates.process_error(fit),
+        "checks": check_rows(fit),
+        "statistics": estimates.statistics_in_words(fit),
+        "priors": priors.prior_rows(fit),
+        "projection": projections.projection_in_words(fit, with_records=leads),
+        "settings": {name: json.dumps(value) for name, value in fit.settings.items()},
+    }

@@ -1,0 +1,61 @@
+"""Panels on what would follow from a constant catch, or a constant rate of fishing."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from msykit._core.assessment import Assessment
+from msykit._core.contents import Yearly, yearly
+from msykit._core.wording import exact_amount
+from msykit._review.strategies import goal_of
+from msykit.plots._style import (
+    BLUE,
+    ORANGE,
+    RED,
+    band,
+    heading,
+    reference_line,
+    shade,
+    with_unit,
+    year_axis,
+)
+
+_FEWEST_YEARS_BEFORE, _HIGHEST_SHOWN = 25, 4.5
+
+
+def biomass_under(fit: Assessment, held: str, level: float, axes: Axes) -> None:
+    """The history, and the future at one level. All levels share one scale."""
+    table, past = fit.tables["kobe2"], yearly(fit, "b_bmsy")
+    own = table[table[held] == level]
+    before = max(_FEWEST_YEARS_BEFORE, 2 * len(own))
+    past = Yearly(*(part[-before:] for part in past[:4]))
+    band(axes, past)
+    columns = ("year", "b_bmsy", "b_bmsy_low", "b_bmsy_high")
+    years, median, low, high = (
+        np.append(known[-1], own[column]) for known, column in zip(past[:4], columns, strict=True)
+    )
+    shade(axes, years, low, high, ORANGE, 0.3)
+    axes.plot(years, median, color=RED, ls=(0, (4, 1)))
+    reference_line(axes)
+    year_axis(axes, past.years[0], years[-1])
+    widest = np.nanmax([table["b_bmsy_high"].max(), *past.high])
+    central = max(table["b_bmsy"].max(), past.estimate.max())
+    axes.set_ylim(0, max(1.2, 1.1 * central, min(1.05 * widest, _HIGHEST_SHOWN)))
+    title = f"Fishing at {level:g} times Fmsy"
+    if held == "catch":
+        title = f"A catch of {exact_amount(level, fit.stock.catch_unit)}"
+    key = "solid: history; dashed: projection; bands: 95%"
+    heading(axes, title if level else "No fishing", key, "Year", "B/Bmsy")
+
+
+def chance_of_goal(fit: Assessment, held: str, axes: Axes) -> None:
+    table, goal = fit.tables["kobe2"], goal_of(fit)
+    own = table[table[held].notna() & (table["year"] == goal.year)]
+    axes.plot(own[held], own["p_green"], color=BLUE, marker=".", ms=4)
+    reference_line(axes, goal.probability)
+    axes.set_ylim(0, 1.03)
+    axes.locator_params(axis="x", nbins=4)
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    x = with_unit("Constant catch", fit.stock.catch_unit) if held == "catch" else "Constant F/Fmsy"
+    key = f"dashed: the goal of {100 * goal.probability:g}%"
+    heading(axes, f"The green quadrant in {goal.year}", key, x, "Chance")
