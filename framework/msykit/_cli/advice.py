@@ -1,12 +1,14 @@
-"""Each stock's verdict and recommended catch, on screen."""
+"""A line for each stock: its verdict, and its recommended catch."""
 
+from msykit._cli.columns import tied
 from msykit._cli.screen import say, show_table
 from msykit._core.reading import listed
-from msykit._core.wording import number
+from msykit._core.wording import chance, joined, number
 from msykit._report.advice import advice_in_words, verdict_rests_on
 from msykit._storage.tables import Row, has_result
 
-_HEADERS = ("Stock", "By", "Verdict", "For", "Advice", "Recent", "Change")
+_HEADERS = ("Stock", "Verdict", "Chance", f"B/Bmsy {tied('(95% interval)')}", "Advice", "Change")
+_MOST_STOCKS = 200
 
 
 def title(row: Row) -> str:
@@ -17,24 +19,40 @@ def show_advice(leaders: list[Row]) -> None:
     """A line for each stock's leading row, and then what must be known of them."""
     if not any(map(has_result, leaders)):
         return
-    first = advice_in_words(leaders[0])
-    say(f"\nVerdict, and advised catch by the rule '{first[0].rule}'", "bold")
-    say("The change is from recent catch, the mean of the last three years.")
-    show_table(_HEADERS, list(map(_line, leaders)))
+    first, shown = advice_in_words(leaders[0]), leaders[:_MOST_STOCKS]
+    methods = joined(list(dict.fromkeys(row["method"] for row in leaders if has_result(row))))
+    say(f"\nVerdict by {methods}, and advised catch by the rule '{first[0].rule}'", "bold")
+    show_table(_HEADERS, list(map(_line, shown)))
+    if len(leaders) > len(shown):
+        say(f"summary.csv has the other {len(leaders) - len(shown)}.")
+    say("Chance: that the stock is overfished, which is B/Bmsy under 1.", "dim")
+    say("Change: from the mean catch of the last three years.", "dim")
     if len(leaders) == 1 and (first[0].catch or first[0].change):
         say(f"{first[0].sentence} {first[0].detail}")
     for remark, stocks in _remarks(leaders).items():
         say(f"{listed(stocks)}: {remark}", "yellow")
-    if len(leaders) > 1 or len(first) > 1:
+    if len(first) > 1:
         say("advice.csv has each rule's advice for each stock, with the reason.")
 
 
 def _line(row: Row) -> list[str]:
-    advice = advice_in_words(row)[0]
-    by = [row["method"], row["verdict"]] if has_result(row) else ["", "no result"]
-    catch = advice.catch or ("" if advice.change else "none")
-    year = str(row["_advice"][0]["year"] or "")
-    return [title(row), *by, year, catch, number(row.get("recent_catch")), advice.change]
+    advice, status = advice_in_words(row)[0], ""
+    if "b_bmsy" in row:
+        value, low, high = (_two_digits(row[f"b_bmsy{end}"]) for end in ("", "_low", "_high"))
+        status = f"{value} ({low}-{high})" if low else value
+    cells = [
+        title(row),
+        row.get("verdict", "no result"),
+        chance(row.get("p_overfished")),
+        status,
+        advice.catch or ("" if advice.change else "none"),
+        "0%" if advice.change == "no change" else advice.change,
+    ]
+    return list(map(tied, cells))
+
+
+def _two_digits(ratio: float) -> str:
+    return f"{ratio:.2f}" if 0.01 <= ratio < 10 else number(float(f"{ratio:.2g}"))
 
 
 def _remarks(leaders: list[Row]) -> dict[str, list[str]]:
@@ -42,6 +60,8 @@ def _remarks(leaders: list[Row]) -> dict[str, list[str]]:
     remarks: dict[str, list[str]] = {}
     for row in filter(has_result, leaders):
         advice, own = advice_in_words(row)[0], verdict_rests_on(row)
+        if not row["_from_index"]:
+            own.append("No index was used, and catch alone says little of status.")
         if not (advice.catch or advice.change):
             own.append(advice.detail)
         for remark in own:

@@ -45,7 +45,7 @@ def init(file: Annotated[Path, Argument()] = Path("pipeline.toml")) -> None:
     if file.exists():
         raise InputError(f"{file} exists already. Give another name.")
     write_whole(file, [files("msykit._cli").joinpath("starter.toml").read_bytes()])
-    print(f"Wrote {file}. Name your files in it, then: msykit run {file}")
+    print(f"Wrote {file}. Name your files in it, and then:\nmsykit run {file}")
 
 
 def report(
@@ -54,17 +54,18 @@ def report(
     figures: Figures = None,
 ) -> None:
     """Rebuild the report from saved results, with no refit."""
-    from msykit._cli.screen import progress_bar, say
+    from msykit._cli.progress import progress_bar
+    from msykit._cli.screen import say
     from msykit._pipeline.report import rebuild
     from msykit._pipeline.schema import Output
     from msykit._storage.layout import INDEX
 
-    output = Output._parse({"figures": figures or "png"}, "Options")
+    output = Output._parse({"figures": figures}, "Options")
     with progress_bar() as progress:
         faults = rebuild(folder, jobs, progress, output.figures)
     for fault in faults:
         say(fault, "red")
-    say(f"Report: {folder / INDEX}")
+    say(f"Open this file in a browser: {folder / INDEX}", "bold")
     raise typer.Exit(int(bool(faults)))
 
 

@@ -72,7 +72,12 @@ def build_app() -> typer.Typer:
 
 
 def _stop(message: str, status: int) -> None:
-    print("\n".join(map(printable, message.splitlines())), file=sys.stderr)
+    from msykit._cli.columns import terminal_width, wrapped
+
+    message = "\n".join(map(printable, message.splitlines()))
+    if width := terminal_width(stderr=True):
+        message = "\n".join(wrapped(message, width))
+    print(message, file=sys.stderr)
     sys.exit(status)
 
 

@@ -3,97 +3,69 @@
 from collections import Counter
 
 from msykit._cli.advice import show_advice, title
+from msykit._cli.columns import tied
 from msykit._cli.screen import say, show_step, show_table
-from msykit._core.wording import chance, label, number
+from msykit._core.wording import label, number
 from msykit._pipeline.run import Results
 from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock, has_result
 
-_MOST_STOCKS = 200
-_MOST_REMARKS = 40
-_SHOWN = ("r", "msy", "b_bmsy", "f_fmsy", "p_overfished")
+_MOST_ROWS, _MOST_REMARKS = 200, 40
+_SHOWN = ("b_bmsy", "f_fmsy", "msy", "r")
 _MARKS = {"user prior": "*", "default prior": "**"}
 _WHOSE = {"*": "given by the user", "**": "a default rule's guess"}
 
 
 def show_results(results: Results) -> None:
+    """The answer comes last, where it stays on the screen."""
     rows = results._rows
-    groups = [group for group in by_stock(rows) if any(map(has_result, group))]
-    methods = list(dict.fromkeys(row["method"] for row in rows if has_result(row)))
-    if len(methods) == 1:
-        _show_one_method(groups[:_MOST_STOCKS], methods[0])
-    elif methods:
-        _show_side_by_side(groups[:_MOST_STOCKS], methods)
-    if len(groups) > _MOST_STOCKS:
-        say(f"summary.csv has the other {len(groups) - _MOST_STOCKS}.")
-    for mark in sorted({_MARKS[row["status_from"]] for row in rows if "status_from" in row}):
-        say(
-            f"{mark:2} From catch alone, status largely repeats the final depletion prior: "
-            f"{_WHOSE[mark]}."
-        )
-    _show_remarks(rows)
-    show_advice([leading_row(group) for group in by_stock(rows)][:_MOST_STOCKS])
+    leaders = [leading_row(group) for group in by_stock(rows)]
     for step in results._steps:
         show_step(step)
+    # The line of a stock says nothing of a method that estimates something other than status.
+    detailed = rows if len(leaders) == 1 else [row for row in leaders if "b_bmsy" not in row]
+    _show_estimates(list(filter(has_result, detailed))[:_MOST_ROWS])
+    _show_remarks(rows)
     for fault in results.faults:
         say(fault, "red")
     for note in results.notes:
         say(f"Note: {note}", "dim")
     if counts := Counter(row["status"] for row in rows):
-        reused = f" {results.reused} were reused from an earlier run." if results.reused else ""
-        say(f"Fits: {', '.join(f'{n} {status}' for status, n in counts.items())}.{reused}", "bold")
+        text = f"Fits: {', '.join(f'{n} {status}' for status, n in counts.items())}."
+        if results.reused:
+            were = "was" if results.reused == 1 else "were"
+            text += f" {results.reused} {were} reused from an earlier run."
+        say(text)
+    show_advice(leaders)
 
 
-def _value(row: Row, name: str) -> str:
-    mark = _MARKS.get(row.get("status_from", ""), "") if name == "b_bmsy" else ""
-    return chance(row.get(name)) if name == "p_overfished" else number(row.get(name)) + mark
-
-
-def _quantities(rows: list[Row]) -> list[str]:
-    """The usual quantities that any row has, and then those that are a method's own."""
-    usual = [name for name in _SHOWN if any(name in row for row in rows)]
-    own = (name for row in rows for name in row["_own"])
-    return list(dict.fromkeys([*usual, *own]))
-
-
-def _labels(rows: list[Row], names: list[str]) -> list[str]:
-    own = {name: text for row in rows for name, text in row.get("_labels", {}).items()}
-    return [own.get(name) or label(name) for name in names]
-
-
-def _show_one_method(groups: list[list[Row]], method: str) -> None:
-    rows = [row for group in groups for row in group if has_result(row)]
-    names = _quantities(rows)
-
-    def cell(row: Row, name: str) -> str:
-        limits = f" ({number(row.get(f'{name}_low'))}-{number(row.get(f'{name}_high'))})"
-        return _value(row, name) + (
-            limits if f"{name}_low" in row and name not in ("r", "f_fmsy") else ""
+def _show_estimates(rows: list[Row]) -> None:
+    """A table of the usual quantities, and then a line for each fit that has some of its own."""
+    if not rows:
+        return
+    several_stocks = len(set(map(title, rows))) > 1
+    named = {f"{title(x)} by {x['method']}" if several_stocks else x["method"]: x for x in rows}
+    say("Estimates, with 95% intervals", "bold")
+    if usual := [name for name in _SHOWN if any(name in row for row in rows)]:
+        lines = [[fit, *(_estimate(row, name) for name in usual)] for fit, row in named.items()]
+        show_table(["Method", *map(label, usual)], [line for line in lines if any(line[1:])])
+    for fit, row in named.items():
+        if own := [f"{row['_labels'][name]} {_estimate(row, name)}" for name in row["_own"]]:
+            say(f"{fit}: {'; '.join(own)}")
+    for mark in sorted({_MARKS[row["status_from"]] for row in rows if "status_from" in row}):
+        say(
+            f"{mark} From catch alone, status largely repeats the final depletion prior: "
+            f"{_WHOSE[mark]}."
         )
 
-    lines = [[title(row), *(cell(row, name) for name in names), row["status"]] for row in rows]
-    show_table([f"Stock, by {method}", *_labels(rows, names), ""], lines)
 
-
-def _show_side_by_side(groups: list[list[Row]], methods: list[str]) -> None:
-    results = [row for group in groups for row in group if has_result(row)]
-    names = _quantities(results)
-    labels = _labels(results, names)
-    lines = []
-    for group in groups:
-        cells = {
-            row["method"]: "\n".join(_value(row, name) for name in names)
-            if has_result(row)
-            else row["status"]
-            for row in group
-        }
-        leader = next((row["method"] for row in group if row.get("headline")), "")
-        split = any(row.get("methods_agree") is False for row in group)
-        heading = f"{title(group[0])}\nheadline: {leader}" + ("\nmethods disagree" if split else "")
-        if warned := [row["method"] for row in group if row["status"] == "warning"]:
-            heading += f"\nwarning: {', '.join(warned)}"
-        lines.append([heading, "\n".join(labels), *(cells[method] for method in methods)])
-    show_table(["Stock", "", *methods], lines, ruled=True)
+def _estimate(row: Row, name: str) -> str:
+    text = number(row.get(name))
+    if name == "b_bmsy":
+        text += _MARKS.get(row.get("status_from", ""), "")
+    if name not in ("r", "f_fmsy") and (low := number(row.get(f"{name}_low"))):
+        text += f" ({low}-{number(row[f'{name}_high'])})"
+    return tied(text)
 
 
 def _show_remarks(rows: list[Row]) -> None:

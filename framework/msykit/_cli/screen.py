@@ -1,72 +1,61 @@
 """The terminal. Text is always passed as `Text`, so none of it is read as markup."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from rich import box
-from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
+from msykit._cli.columns import TIE, columns_that_fit, table_lines, terminal_width, wrapped
 from msykit._contract.components import Component, Estimator
 from msykit._core.reading import Reading, listed
 from msykit._core.wording import number
 from msykit._fitting.registry import HOOKS, Registry
 from msykit._storage.writing import printable
 
-_WIDTH_OF_A_FILE = 140
-_STEP_ROWS, _LONGEST_CELL = 20, 36
+_WIDTH_OF_A_FILE, _STEP_ROWS = 140, 20
 
 
-def _text(text: str, style: str = "") -> Text:
-    return Text("\n".join(map(printable, text.split("\n"))), style)
-
-
-def _console() -> Console:
-    console = Console()
-    return console if console.is_terminal else Console(width=_WIDTH_OF_A_FILE)
+def _printable(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
 
 
 def say(text: str, style: str = "") -> None:
-    _console().print(_text(text, style), soft_wrap=True)
+    """Long lines are wrapped here, since a terminal would break them in the middle of a word."""
+    text = _printable(text)
+    if width := terminal_width():
+        text = "\n".join(wrapped(text, width))
+    Console().print(Text(text.replace(TIE, " "), style), soft_wrap=True)
 
 
-def show_table(headers: Sequence[str], rows: Sequence[Sequence[str]], ruled: bool = False) -> None:
-    table = Table(
-        box=box.HORIZONTALS if ruled else box.SIMPLE_HEAD, show_lines=ruled, pad_edge=False
-    )
-    for header in headers:
-        table.add_column(_text(header), overflow="fold")
-    for row in rows:
-        table.add_row(*map(_text, row))
-    _console().print(table)
+def _table_width() -> int:
+    return terminal_width() or _WIDTH_OF_A_FILE
+
+
+def show_table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    cells = [list(map(_printable, row)) for row in (headers, *rows)]
+    lines = table_lines(cells[0], cells[1:], _table_width())
+    Console().print(Text("\n".join(["", *lines, ""])), soft_wrap=True)
 
 
 def _cell(value: Any) -> str:
-    return number(value) if isinstance(value, float) else "" if value is None else str(value)
+    if isinstance(value, float):
+        return number(value)
+    return "" if value is None else str(value).replace("\n", " ")
 
 
 def show_step(section: Mapping[str, Any]) -> None:
-    """The first rows of a step's table, on one line each, and its text."""
+    """The first rows of a step's table, and its text."""
     say(f"\n{section['title']}", "bold")
     if rows := section.get("rows"):
-        lines = [section["columns"], *(list(map(_cell, row)) for row in rows[:_STEP_ROWS])]
-        widths = [
-            min(max(map(cell_len, column)), _LONGEST_CELL) for column in zip(*lines, strict=True)
-        ]
-        for number_, line in enumerate(lines):
-            cells = [_text(cell.replace("\n", " "), "" if number_ else "bold") for cell in line]
-            for cell, width in zip(cells, widths, strict=True):
-                cell.truncate(width, overflow="ellipsis", pad=True)
-            joined = Text("  ").join(cells)
-            joined.rstrip()
-            _console().print(joined, no_wrap=True, overflow="ellipsis")
-        if len(rows) > _STEP_ROWS:
-            say(f"These are the first {_STEP_ROWS} rows of {section['files'][0]}.")
-    say(f"\n{section['text']}")
+        headers, lines = section["columns"], [list(map(_cell, row)) for row in rows[:_STEP_ROWS]]
+        # Some of the width is kept back, so that the names need not wrap.
+        count = columns_that_fit(headers, lines, _table_width() * 5 // 6)
+        show_table(headers[:count], [line[:count] for line in lines])
+        if len(rows) > _STEP_ROWS or count < len(headers):
+            say(f"This is the start of {section['files'][0]}.\n")
+    say(section["text"])
     for reading in section.get("readings", ()):
         for text in (*reading["warnings"], *reading["notes"]):
             say(f"Note: {text}", "dim")
@@ -107,25 +96,6 @@ def show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
         say(f"Warning for {listed(stocks)}: {text}", "yellow")
     for row in (row for row in rows if "fault" in row):
         say(f"Fault: {row['fault']}", "red")
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    if not (console := Console(stderr=True)).is_terminal:
-        yield lambda *_: None
-        return
-    from rich import progress as bars
-
-    name, stages = bars.TextColumn("{task.description}", markup=False), {}
-    columns = name, bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeRemainingColumn()
-    with bars.Progress(*columns, console=console, transient=True) as bar:
-
-        def progress(stage: str, done: int, total: int) -> None:
-            if stage not in stages:
-                stages[stage] = bar.add_task(stage)
-            bar.update(stages[stage], completed=done, total=total)
-
-        yield progress
 
 
 def show_components(registry: Registry) -> None:

@@ -5,8 +5,9 @@ from typing import Any
 
 import typer
 
+from msykit._cli.progress import progress_bar
 from msykit._cli.results import show_results
-from msykit._cli.screen import progress_bar, say
+from msykit._cli.screen import say
 from msykit._pipeline.run import Results, run
 from msykit._pipeline.schema import Pipeline
 
@@ -20,7 +21,7 @@ def run_and_show(
     show_results(results)
     if afterword:
         afterword(results)
-    say(f"\nResults: {results.out}")
+    say(f"\nThe results are in {results.out}")
     if pipeline.output.report if options["report"] is None else options["report"]:
-        say(f"Report:  {results.out / 'index.html'}")
+        say(f"Open this file in a browser: {results.out / 'index.html'}", "bold")
     raise typer.Exit(results.exit_status)
