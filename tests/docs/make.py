@@ -1,6 +1,13 @@
-"""Remake the manual's simulated data: python -m tests.docs.make"""
+"""Remake the manual's simulated data and its picture of a page: python -m tests.docs.make"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
 
 import numpy as np
+from playwright.sync_api import sync_playwright
 
 import msykit
 from msykit_lifehistory.plugin.steps import ScreeningStep
@@ -33,7 +40,19 @@ def write_stocks():
     write_csv(EXAMPLES / "errors.csv", [header, *([y, 0.1, x and 0.2] for y, _, x in indices)])
 
 
+def photograph_a_page():
+    with tempfile.TemporaryDirectory() as out, sync_playwright() as playwright:
+        subprocess.run([sys.executable, "-m", "msykit", "demo", "--out", out], check=True)
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1280, "height": 800})
+        page.goto(Path(out, "stocks/base/sim-slow-grower.html").as_uri())
+        end = page.locator("#how-sure table").bounding_box()
+        top = {"x": 0, "y": 0, "width": 1280, "height": end["y"] + end["height"] + 6}
+        page.screenshot(path=ROOT / "docs/stock-page.png", clip=top)
+
+
 if __name__ == "__main__":
+    photograph_a_page()
     write_stocks()
     for name, text in ScreeningStep.demo().items():
         (EXAMPLES / f"{name}.csv").write_text(text)

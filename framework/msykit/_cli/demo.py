@@ -1,9 +1,14 @@
 """The demo: simulated stocks, written as ordinary files and run as an ordinary pipeline."""
 
+import tomllib
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from msykit._cli.columns import tied
 from msykit._cli.screen import say, show_table
 from msykit._contract.components import Step
 from msykit._core.simulate import Simulation, simulate
@@ -14,36 +19,51 @@ from msykit._pipeline.schema import Pipeline
 from msykit._storage.folder import OutputFolder
 from msykit._storage.writing import csv_text
 
-# Resilience, history, and whether the stock has an index.
+_WITH_SURVEY, _WITHOUT_INDEX = "sim-declining", "sim-catch-only"
+# Each stock's resilience, true r and history.
 _STOCKS = {
-    "sim-declining": ("medium", "high-low", True),
-    "sim-recovering": ("medium", "high-low-high", True),
-    "sim-slow-grower": ("low", "high-low", True),
-    "sim-catch-only": ("high", "low-high-low", False),
+    _WITH_SURVEY: ("medium", 0.45, "high-low"),
+    "sim-recovering": ("medium", 0.6, "low-high"),
+    "sim-slow-grower": ("low", 0.2, "high-low"),
+    _WITHOUT_INDEX: ("high", 0.8, "low-high-low"),
 }
+_YEARS, _SURVEY_YEARS, _SURVEY_SE = 30, 15, 0.2
+# What is known of the last B/k of the stock that has no index: too little for a verdict.
+_VAGUE_END = (0.2, 0.7)
 
 
 @cache
 def _simulations() -> dict[str, Simulation]:
     return {
-        name: simulate(name, resilience=resilience, history=history, seed=seed)
-        for seed, (name, (resilience, history, _)) in enumerate(_STOCKS.items(), 1)
+        name: simulate(name, resilience=resilience, r=r, history=history, years=_YEARS, seed=seed)
+        for seed, (name, (resilience, r, history)) in enumerate(_STOCKS.items(), 1)
     }
 
 
+def _survey(simulation: Simulation) -> dict[int, list[float]]:
+    """A second index, for the later years, with its standard error."""
+    errors = np.random.default_rng(0).lognormal(0, _SURVEY_SE, _SURVEY_YEARS)
+    values = 10 * simulation.depletion[-_SURVEY_YEARS:] * errors
+    years = simulation.stock.years[-_SURVEY_YEARS:]
+    return {year: [round(x, 2), _SURVEY_SE] for year, x in zip(years, values, strict=True)}
+
+
 def _tables() -> dict[str, str]:
-    series: list[list[Any]] = [["stock", "year", "catch", "index"]]
-    ranges = [f"{name}_{end}" for name in ("start", "mid", "end") for end in ("low", "high")]
-    ids: list[list[Any]] = [["stock", "resilience", "mid_year", *ranges]]
+    series: list[list[Any]] = [
+        ["stock", "year", "catch (t)", "cpue", "survey index", "survey index se"]
+    ]
+    ids: list[list[Any]] = [
+        ["stock", "resilience", "start_low", "start_high", "end_low", "end_high"]
+    ]
     for name, simulation in _simulations().items():
-        stock, has_index = simulation.stock, _STOCKS[name][2]
-        for year, catch, index in zip(
+        stock, survey = simulation.stock, _survey(simulation) if name == _WITH_SURVEY else {}
+        for year, catch, cpue in zip(
             stock.years, stock.catch, stock.indices[0].values, strict=True
         ):
-            series.append([name, year, round(catch), round(index, 2) if has_index else None])
-        info = stock.info
-        limits = [end for window in (info.start, info.mid, info.end) for end in window or ()]
-        ids.append([name, info.resilience, info.mid_year, *limits])
+            index = None if name == _WITHOUT_INDEX else round(cpue, 2)
+            series.append([name, year, round(catch), index, *survey.get(year, [None, None])])
+        end = _VAGUE_END if name == _WITHOUT_INDEX else (None, None)
+        ids.append([name, stock.info.resilience, *(stock.info.start or ()), *end])
     return {"catch": csv_text(series), "stocks": csv_text(ids)}
 
 
@@ -66,17 +86,20 @@ def write_demo(out: Path) -> Pipeline:
             continue
         if tables is not None:
             steps[name] = written(f"{name}-", tables)
-    values = {"data": written("", _tables()), "step": steps, "diagnostics": True, "projection": {}}
-    return Pipeline._parse(values, "The demo")
+    values = tomllib.loads(files("msykit._cli").joinpath("demo.toml").read_text("utf-8"))
+    return Pipeline._parse(values | {"data": written("", _tables()), "step": steps}, "The demo")
 
 
 def show_truth(results: Results) -> None:
     lines = []
     for row in (row for row in results._rows if row.get("headline") and "msy" in row):
         truth = _simulations()[row["stock"]]
-        line = [row["stock"], row["method"]]
+        line = [row["stock"]]
         for name, true in (("msy", truth.msy), ("b_bmsy", 2 * truth.depletion[-1])):
-            line += [with_limits(row[name], row[f"{name}_low"], row[f"{name}_high"]), number(true)]
+            line += [
+                tied(with_limits(row[name], row[f"{name}_low"], row[f"{name}_high"])),
+                number(true),
+            ]
         lines.append(line)
     say("\nThese stocks are simulated, so the truth is known:")
-    show_table(["Stock", "Headline", "MSY", "True", "B/Bmsy", "True"], lines)
+    show_table(["Stock", "MSY (t)", "True", "B/Bmsy", "True"], lines)
