@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from msykit._core.verdict import LIKELY, UNLIKELY
+from msykit._core.verdict import LIKELY, UNKNOWN, UNLIKELY, verdict_for
 from msykit._core.wording import amount, chance, number
 from msykit._storage.tables import Row
 
@@ -25,8 +25,12 @@ def status_in_words(row: Row) -> list[str]:
         lacking = "chance that the stock is overfished" if "b_bmsy" in row else "stock status"
         return [f"{row['method']} gives no {lacking}."]
     sentences = [_how_likely(row["p_overfished"], "overfished")]
-    if "p_overfishing" in row:
-        sentences.append(_how_likely(row["p_overfishing"], "subject to overfishing"))
+    if (p := row.get("p_overfishing")) is None:
+        return sentences
+    if verdict_for(row["p_overfished"]) == verdict_for(p) == UNKNOWN:
+        sentences.append(f"The same goes for overfishing ({chance(p)} chance).")
+    else:
+        sentences.append(_how_likely(p, "subject to overfishing"))
     return sentences
 
 

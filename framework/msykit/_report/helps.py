@@ -26,8 +26,8 @@ def _gaps(fit: Assessment) -> Iterator[str]:
     yield from _gaps_in_indices(fit)
     if "r" in fit.priors and fit.priors["r"].source == fit.method and not info.resilience:
         yield "The species' resilience (--resilience) or its life-history traits (--traits)."
-    if _was_fished_before(stock) and not info.start:
-        first = stock.years[0]
+    first, last = stock.span
+    if _was_fished_before(stock) and not info.start and info.anchor_year != first:
         yield (
             f"The catches before {first}, since the fishery was already under way. Failing "
             f"those, the stock's state in {first} (--start)."
@@ -38,7 +38,7 @@ def _gaps(fit: Assessment) -> Iterator[str]:
             f"The stock's state in {began}, when the index begins (--anchor with --anchor-year "
             f"{began}). An index shows change, but not the level from which it starts."
         )
-    if not info.end:
+    if not info.end and info.anchor_year != last:
         yield "Other evidence of the stock's state today, such as the lengths of its fish (--end)."
     if stock.indices and all(index.kind != "biomass" for index in stock.indices):
         yield "A survey of absolute biomass, which would fix the size of the stock."

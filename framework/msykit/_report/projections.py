@@ -13,8 +13,8 @@ from msykit._review.strategies import goal_of, levels_to_show
 
 _CHANCES = {
     "p_green": "the green quadrant",
-    "p_no_overfishing": "no overfishing (F ≤ Fmsy)",
-    "p_not_overfished": "not being overfished (B ≥ Bmsy)",
+    "p_no_overfishing": "no overfishing",
+    "p_not_overfished": "not being overfished",
 }
 _MOST_COLUMNS = 12
 

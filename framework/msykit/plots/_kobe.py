@@ -29,8 +29,8 @@ from msykit.plots._style import (
 
 _CONTOURS = {0.95: 0.3, 0.8: 0.4, 0.5: 0.65}
 _MOST_DOTS, _YEARS_LABELLED = 500, 4
-# In a crowd, a line from a point to a distant name is hard to follow.
-_FEW_STOCKS, _REACH_IN_A_CROWD = 30, 0.1
+# With more stocks, a name must stand right by its point and far from others, or it would mislead.
+_FEW_STOCKS = 30
 _LINEAR_UP_TO, _SQUEEZE = 2.0, 0.7
 _TICKS = np.array([-10, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 5, 10, 30, 100, 1000, 10_000])
 
@@ -131,8 +131,10 @@ def many_stocks(stocks: Sequence[Placed], axes: Axes) -> None:
         if shown.any():
             axes.plot(x[shown], y[shown], "o", color=colour, mec=INK, mew=0.6, ms=5, clip_on=False)
     points, texts = in_inches(axes, x, y), [shortened(stock.name, 24) for stock in stocks]
-    reach = np.inf if len(stocks) <= _FEW_STOCKS else _REACH_IN_A_CROWD
-    label_points(axes, texts, points, points, reach=reach)
+    if len(stocks) <= _FEW_STOCKS:
+        label_points(axes, texts, points, points)
+    else:
+        label_points(axes, texts, points, points, reach=0.1, clearance=0.12)
     key = "filled: from an index; hollow: from catch alone"
     if max(x.max(), y.max()) > _LINEAR_UP_TO:
         key += "; axes squeezed above 2"

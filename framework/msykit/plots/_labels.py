@@ -29,7 +29,7 @@ def label_points(
     marks: Array,
     size: float = 7.5,
     reach: float = _DISTANCES[-1],
-    clearance: float = 0.05,
+    clearance: float = 0.08,
 ) -> None:
     """Label each point, in order, if there is room within `reach`.
 
@@ -42,6 +42,7 @@ def label_points(
     for text, point in zip(texts, points, strict=True):
         half = _half_size(text, size)
         others, room = np.array(centres), np.array(halves) + half
+        room[: len(marks)][(marks == point).all(axis=1)] = 0
         for distance, foot, centre in _places(point, half, reach):
             is_inside = (centre >= half).all() and (centre + half <= frame).all()
             if not is_inside or (np.abs(others - centre) < room).all(axis=1).any():

@@ -31,7 +31,7 @@ _WIDTH, _HEIGHT = 2.5, 1.85
 _LEFT, _RIGHT, _TOP, _BOTTOM = 0.74, 0.16, 0.44, 0.42
 _HEADING_FROM, _LINE, _FOOT = -0.66, 0.19, 0.15
 _DOTS_AN_INCH = 150
-_LINEAR_UP_TO, _SHORTENED_FROM = 8, 100_000
+_LINEAR_UP_TO, _SHORTENED_FROM, _NEARLY_LINEAR = 8, 100_000, 5
 # A digit of a tick's label is so wide, and the axis label stands so far beyond the widest.
 _DIGIT, _LABEL_GAP = 0.075, 0.17
 
@@ -200,10 +200,16 @@ def plain_ticks(axis: Axis, ticks: Sequence[float]) -> None:
 
 
 def log_ticks(axis: Axis, low: float, high: float, count: int = 5) -> None:
-    digits = 1 if high / low > 8 else 2 if high / low > 1.6 else 3
-    spaced = np.geomspace(low, high, 2 * count + 1)[1:-1:2]
-    ticks = {float(f"{tick:.{digits}g}") for tick in spaced}
-    plain_ticks(axis, sorted(tick for tick in ticks if low <= tick <= high))
+    """Round numbers, which are evenly spaced where a logarithmic axis is nearly linear."""
+    if high / low < _NEARLY_LINEAR:
+        plain_ticks(axis, _VisibleTicks(count, steps=[1, 2, 5, 10]).tick_values(low, high))
+        return
+    powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps in ((1, 2, 5), (1, 3), (1,)):
+        ticks = [tick for tick in np.outer(powers, steps).ravel() if low <= tick <= high]
+        if len(ticks) <= count + 1:
+            break
+    plain_ticks(axis, ticks[:: math.ceil(len(ticks) / (count + 1))])
 
 
 def ratio_axis(axes: Axes, top: float, bottom: float = 0.0) -> None:
