@@ -84,7 +84,9 @@ class Header(NamedTuple):
             kept, suffix = len(words), ""
         is_unit = _is_rate(brackets) or brackets.casefold() in ("n", "number", "numbers")
         aside = () if is_unit else tuple(units.words_of(brackets))
-        return cls(text, tuple(words[:kept]), aside, unit_below or brackets or suffix)
+        # In a row of units, a dash stands for none.
+        below = "" if unit_below == "-" else unit_below
+        return cls(text, tuple(words[:kept]), aside, below or brackets or suffix)
 
     @property
     def key(self) -> str:

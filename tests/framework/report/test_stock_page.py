@@ -122,6 +122,12 @@ def test_the_unit_of_a_header_stays_with_the_stock(tmp_path, header, unit):
     assert stock.catch_unit == stock.replace(last_year=2009).catch_unit == unit
 
 
+@pytest.mark.parametrize(("below", "unit"), [("-", "t"), ("kg", "kg")])
+def test_a_row_of_units_is_heeded_unless_it_has_a_dash(tmp_path, below, unit):
+    rows = [["year", "Catch (t)"], ["", below], *([2000 + n, 10 + n] for n in range(12))]
+    assert msykit.read_stocks(write_csv(tmp_path / "c.csv", rows))["c"].catch_unit == unit
+
+
 def test_each_stock_has_the_unit_of_its_own_rows(tmp_path):
     units = {"a": ["kg"] * 12, "b": ["t"] * 12, "mixed": ["kg"] * 6 + ["t"] * 6}
     rows = [[name, 2000 + n, 500, x] for name, own in units.items() for n, x in enumerate(own)]
