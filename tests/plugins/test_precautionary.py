@@ -25,17 +25,17 @@ def steps(catch, b_bmsy, at_fmsy, index_until=2020, fitted=("survey",)):
     ("catch", "b_bmsy", "at_fmsy", "options", "expected", "reason"),
     [
         # The catch at Fmsy, 50 + 35, for a stock that is surely above Bmsy.
-        ([90, 100, 110], 1 + EVEN, 50 + 100 * EVEN, {}, 85, "low estimate"),
+        ([90, 100, 110], 1 + EVEN, 50 + 100 * EVEN, {}, 85, "cautious estimate"),
         # The same, times a B/Bmsy of 0.25 + 0.35.
-        ([90, 100, 110], 0.25 + EVEN, 50 + 100 * EVEN, {}, 51, "multiplied by 0.60"),
+        ([90, 100, 110], 0.25 + EVEN, 50 + 100 * EVEN, {}, 51, "cut by 40%"),
         ([120, 100, 80], 1 + EVEN, 900 + EVEN, {}, 120, "20% above recent catch"),
         # A chance of 34% that it is overfished allows the rise, and one of 36% does not.
         ([120, 100, 80], 0.665 + EVEN, 900 + EVEN, {}, 120, "20% above recent catch"),
-        ([120, 100, 80], 0.645 + EVEN, 900 + EVEN, {}, 80, "the last catch (80), because"),
-        ([80, 100, 120], 0.645 + EVEN, 900 + EVEN, {}, 100, "recent catch (100), because"),
+        ([120, 100, 80], 0.645 + EVEN, 900 + EVEN, {}, 80, "the last catch of 80, because"),
+        ([80, 100, 120], 0.645 + EVEN, 900 + EVEN, {}, 100, "recent catch of 100, because"),
         ([120, 100, 80], 1 + EVEN, 900 + EVEN, {"index_until": 2018}, 120, "20% above"),
         ([120, 100, 80], 1 + EVEN, 900 + EVEN, {"index_until": 2017}, 64, "for three years"),
-        ([80, 100, 120], 1 + EVEN, 900 + EVEN, {"fitted": ()}, 80, "80% of recent catch"),
+        ([80, 100, 120], 1 + EVEN, 900 + EVEN, {"fitted": ()}, 80, "80% of the recent catch"),
         ([80, 100, 0], 0.25 + EVEN, 900 + EVEN, {}, 0, "in the last year"),
         ([0, 0, 0], 1 + EVEN, 900 + EVEN, {}, 0, "in the last three years"),
         ([90, 90, 0], 1 + EVEN, 900 + EVEN, {}, 72, "20% above"),

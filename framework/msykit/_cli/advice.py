@@ -4,10 +4,17 @@ from msykit._cli.columns import tied
 from msykit._cli.screen import say, show_table
 from msykit._core.reading import listed
 from msykit._core.wording import chance, joined, number
-from msykit._report.advice import advice_in_words, verdict_rests_on
+from msykit._report.advice import advice_in_words, points_to_read, verdict_rests_on
 from msykit._storage.tables import Row, has_result
 
-_HEADERS = ("Stock", "Verdict", "Chance", f"B/Bmsy {tied('(95% interval)')}", "Advice", "Change")
+_HEADERS = (
+    "Stock",
+    "Verdict",
+    "Chance\noverfished",
+    f"B/Bmsy\n{tied('(95% interval)')}",
+    "Advice",
+    "Change",
+)
 _MOST_STOCKS = 200
 
 
@@ -25,8 +32,10 @@ def show_advice(leaders: list[Row]) -> None:
     show_table(_HEADERS, list(map(_line, shown)))
     if len(leaders) > len(shown):
         say(f"summary.csv has the other {len(leaders) - len(shown)}.")
-    say("Chance: that the stock is overfished, which is B/Bmsy under 1.", "dim")
-    say("Change: from the mean catch of the last three years.", "dim")
+    say("A stock is overfished if B/Bmsy is under 1.", "dim")
+    say("The change is from the mean catch of the last three years.", "dim")
+    if any("kobe2" in row.get("_tables", ()) for row in leaders):
+        say("The projections are in kobe2.csv and the report. They do not set the advice.", "dim")
     if len(leaders) == 1 and (first[0].catch or first[0].change):
         say(f"{first[0].sentence} {first[0].detail}")
     for remark, stocks in _remarks(leaders).items():
@@ -38,7 +47,7 @@ def show_advice(leaders: list[Row]) -> None:
 def _line(row: Row) -> list[str]:
     advice, status = advice_in_words(row)[0], ""
     if "b_bmsy" in row:
-        value, low, high = (_two_digits(row[f"b_bmsy{end}"]) for end in ("", "_low", "_high"))
+        value, low, high = (two_digits(row[f"b_bmsy{end}"]) for end in ("", "_low", "_high"))
         status = f"{value} ({low}-{high})" if low else value
     cells = [
         title(row),
@@ -51,7 +60,7 @@ def _line(row: Row) -> list[str]:
     return list(map(tied, cells))
 
 
-def _two_digits(ratio: float) -> str:
+def two_digits(ratio: float) -> str:
     return f"{ratio:.2f}" if 0.01 <= ratio < 10 else number(float(f"{ratio:.2g}"))
 
 
@@ -59,7 +68,7 @@ def _remarks(leaders: list[Row]) -> dict[str, list[str]]:
     """Doubts about a verdict, and reasons for no advice, each with its stocks."""
     remarks: dict[str, list[str]] = {}
     for row in filter(has_result, leaders):
-        advice, own = advice_in_words(row)[0], verdict_rests_on(row)
+        advice, own = advice_in_words(row)[0], verdict_rests_on(row) + points_to_read(row)
         if not row["_from_index"]:
             own.append("No index was used, and catch alone says little of status.")
         if not (advice.catch or advice.change):

@@ -1,8 +1,9 @@
 """A run's results on screen."""
 
+import math
 from collections import Counter
 
-from msykit._cli.advice import show_advice, title
+from msykit._cli.advice import show_advice, title, two_digits
 from msykit._cli.columns import tied
 from msykit._cli.screen import say, show_step, show_table
 from msykit._core.wording import label, number
@@ -22,6 +23,7 @@ def show_results(results: Results) -> None:
     leaders = [leading_row(group) for group in by_stock(rows)]
     for step in results._steps:
         show_step(step)
+        say("")
     # The line of a stock says nothing of a method that estimates something other than status.
     detailed = rows if len(leaders) == 1 else [row for row in leaders if "b_bmsy" not in row]
     _show_estimates(list(filter(has_result, detailed))[:_MOST_ROWS])
@@ -32,6 +34,8 @@ def show_results(results: Results) -> None:
         say(f"Note: {note}", "dim")
     if counts := Counter(row["status"] for row in rows):
         text = f"Fits: {', '.join(f'{n} {status}' for status, n in counts.items())}."
+        if counts["skipped"]:
+            text += " A method is skipped if the data do not allow it."
         if results.reused:
             were = "was" if results.reused == 1 else "were"
             text += f" {results.reused} {were} reused from an earlier run."
@@ -60,11 +64,12 @@ def _show_estimates(rows: list[Row]) -> None:
 
 
 def _estimate(row: Row, name: str) -> str:
-    text = number(row.get(name))
+    shown = two_digits if name in ("b_bmsy", "f_fmsy") else number
+    text = shown(row.get(name, math.nan))
     if name == "b_bmsy":
         text += _MARKS.get(row.get("status_from", ""), "")
-    if name not in ("r", "f_fmsy") and (low := number(row.get(f"{name}_low"))):
-        text += f" ({low}-{number(row[f'{name}_high'])})"
+    if name not in ("r", "f_fmsy") and (low := shown(row.get(f"{name}_low", math.nan))):
+        text += f" ({low}-{shown(row[f'{name}_high'])})"
     return tied(text)
 
 

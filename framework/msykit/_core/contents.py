@@ -106,6 +106,15 @@ def yearly_rows(fit: Assessment) -> list[list[Any]]:
     return rows
 
 
+def recommended_catch(fit: Assessment) -> tuple[int, float] | None:
+    """The year and the size of the advised catch, if the fit has been given one."""
+    rows = fit.tables["advice"].to_dict("records") if "advice" in fit.tables else []
+    for row in rows:
+        if row.get("recommended") is True and not np.isnan(row["catch"]):
+            return int(row["year"]), float(row["catch"])
+    return None
+
+
 def fitted_indices(fit: Assessment) -> dict[str, FittedIndex]:
     """The indices that the method predicts, by name."""
     if "residual" not in fit.data:

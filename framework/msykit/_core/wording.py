@@ -40,7 +40,7 @@ def _with_unit(digits: str, unit: str) -> str:
 
 def compact(value: float) -> str:
     """A number in a few characters, for an axis."""
-    for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
+    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e3, "k")):
         if abs(value) >= size:
             return f"{value / size:.4g}{suffix}"
     return f"{value:.4g}"

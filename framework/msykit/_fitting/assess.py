@@ -109,6 +109,7 @@ def fit_stock(
         quantities = method.describe(problem.stock, {*fit.estimates, *fit.series, *problem.priors})
         usual = method.estimator.precedence(stock)
         data.attrs["precedence"] = usual if fit.precedence is None else fit.precedence
+        data.attrs["stands_aside"] = int(data.attrs["precedence"] < usual)
         data.attrs["counts_in_agreement"] = int(method.estimator.counts_in_agreement)
         data.attrs["converged"] = int(fit.converged)
         data.attrs["citation"] = method.estimator.citation

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from msykit._core.verdict import LIKELY, UNKNOWN, UNLIKELY, verdict_for
-from msykit._core.wording import amount, chance, number
+from msykit._core.wording import amount, chance, counted, number
 from msykit._storage.tables import Row
 
 
@@ -24,22 +24,22 @@ def status_in_words(row: Row) -> list[str]:
     if "p_overfished" not in row:
         lacking = "chance that the stock is overfished" if "b_bmsy" in row else "stock status"
         return [f"{row['method']} gives no {lacking}."]
-    sentences = [_how_likely(row["p_overfished"], "overfished")]
+    sentences = [_how_likely(row["p_overfished"], "overfished", "being overfished")]
     if (p := row.get("p_overfishing")) is None:
         return sentences
     if verdict_for(row["p_overfished"]) == verdict_for(p) == UNKNOWN:
         sentences.append(f"The same goes for overfishing ({chance(p)} chance).")
     else:
-        sentences.append(_how_likely(p, "subject to overfishing"))
+        sentences.append(_how_likely(p, "subject to overfishing", "overfishing"))
     return sentences
 
 
-def _how_likely(p: float, state: str) -> str:
+def _how_likely(p: float, state: str, event: str) -> str:
     if p > LIKELY:
         return f"Probably {state} ({chance(p)} chance)."
     if p < UNLIKELY:
-        return f"Probably not {state} ({chance(p)} chance that it is)."
-    return f"The data cannot tell whether the stock is {state} ({chance(p)} chance that it is)."
+        return f"Probably not {state} ({chance(p)} chance of {event})."
+    return f"The data cannot tell whether the stock is {state} ({chance(p)} chance)."
 
 
 def verdict_rests_on(row: Row) -> list[str]:
@@ -48,8 +48,22 @@ def verdict_rests_on(row: Row) -> list[str]:
     if not row.get("_converged", True):
         doubts.append("The fit did not converge, so do not rely on this verdict.")
     if row.get("end_source") == "user":
-        doubts.append("The verdict and the advice depend on your range for final B/k.")
+        doubts.append(
+            "The verdict and the advice depend on your range for the last year's biomass."
+        )
+        if not 0.01 <= row.get("p_overfished", 0.5) <= 0.99:
+            doubts.append("Your range, and not the data, may be why the verdict looks so certain.")
     return doubts
+
+
+def points_to_read(row: Row) -> list[str]:
+    """What the stock's page says more of, for places that have room only to mention it."""
+    points = []
+    if count := row.get("_flagged"):
+        points.append(f"The diagnostics gave {counted(count, 'warning')}.")
+    if row.get("methods_agree") is False:
+        points.append("The methods disagree on the Kobe quadrant.")
+    return points
 
 
 def advice_in_words(row: Row) -> list[Shown]:
@@ -65,7 +79,9 @@ def _shown(advice: dict[str, Any], unit: str) -> Shown:
     catch, change = advice["catch"], advice["change"]
     opening, percent = f"Advised catch for {advice['year']}:", ""
     if _known(change):
-        percent = f"{change:+.0%}" if round(100 * change) else "no change"
+        # Only a closure is a cut of 100%.
+        shown = max(change, -0.99) if change > -1 else change
+        percent = f"{shown:+.0%}" if round(100 * change) else "no change"
     if _known(catch) and _known(change) and change > -1:
         recent, advised = amount(catch / (1 + change), unit), amount(catch, unit)
         sentence = f"{opening} no more than {advised}, {_against(change)} the recent {recent}."
@@ -82,6 +98,8 @@ def _shown(advice: dict[str, Any], unit: str) -> Shown:
 def _against(change: float) -> str:
     if not round(100 * change):
         return "the same as"
+    if change < -0.99:
+        return "over 99% below"
     return f"{abs(change):.0%} {'above' if change > 0 else 'below'}"
 
 

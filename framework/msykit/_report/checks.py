@@ -67,4 +67,4 @@ def _value(row: dict[str, Any]) -> str:
         return ""
     if row["check"] in _CHANGES:
         return f"{value:+.0%}"
-    return "<0.001" if 0 < value < 0.001 else number(float(f"{value:.2g}"))
+    return "<0.001" if 0 < value < 0.001 else number(value)

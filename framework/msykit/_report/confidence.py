@@ -12,8 +12,8 @@ from msykit._storage.tables import Row, has_result
 _FLAGS = {
     "mohn_rho": "The estimates of {} shift one way as years of data are added. Treat the "
     "latest year with care.",
-    "mase": "The fit forecasts {} no better than the last value seen. Put little weight on its "
-    "projections.",
+    "mase": "For {}, the fit predicts no better than repeating the last value. Put little weight "
+    "on its projections.",
     "runs_test": "The residuals of {} have a pattern, so the fit misses something. Check whether "
     "catchability or the fishery changed.",
     "leave_one_out": "Leaving out one index moves the result by over 20%, as it does for {}. "
@@ -45,9 +45,15 @@ def agreement(rows: list[Row]) -> str:
         return ""
     found = [f"“{verdict}” by {joined(names)}" for verdict, names in by_verdict.items()]
     text = f"The verdict is {'; '.join(found)}."
-    if any(row.get("methods_agree") is False for row in rows):
-        return f"The methods disagree on the Kobe quadrant. {text} See “Other methods” below."
     return f"Other methods were run too. {text}"
+
+
+def stood_aside(rows: list[Row]) -> Iterator[str]:
+    """Which methods would usually have led, with any warning that says why they do not."""
+    for row in rows:
+        if row.get("_stands_aside") and not row["headline"]:
+            yield f"The method '{row['method']}' is not suited to lead for this stock."
+            yield from row["_warnings"]
 
 
 def flagged(fit: Assessment) -> Iterator[str]:

@@ -29,17 +29,17 @@ def _gaps(fit: Assessment) -> Iterator[str]:
     first, last = stock.span
     if _was_fished_before(stock) and not info.start and info.anchor_year != first:
         yield (
-            f"The catches before {first}, since the fishery was already under way. Failing "
-            f"those, the stock's state in {first} (--start)."
+            f"The catches before {first}, since the fishery was already under way. If you "
+            f"do not have them, give a range for its biomass in {first} (--start)."
         )
     began = min((index.years[0] for index in stock.indices), default=None)
     if began and _begins_late(stock, began) and not (info.anchor or info.mid):
         yield (
-            f"The stock's state in {began}, when the index begins (--anchor with --anchor-year "
-            f"{began}). An index shows change, but not the level from which it starts."
+            f"A range for the biomass in {began}, when the index begins (--anchor with "
+            f"--anchor-year {began}). An index shows change, but not the level that it starts from."
         )
     if not info.end and info.anchor_year != last:
-        yield "Other evidence of the stock's state today, such as the lengths of its fish (--end)."
+        yield "A range for the last year's biomass (--end), for example from a study of lengths."
     if stock.indices and all(index.kind != "biomass" for index in stock.indices):
         yield "A survey of absolute biomass, which would fix the size of the stock."
     elif stock.indices and not info.r:

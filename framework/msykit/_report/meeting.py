@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from msykit._core.wording import chance, interval
-from msykit._report.advice import advice_in_words, verdict_rests_on
+from msykit._report.advice import advice_in_words, points_to_read, verdict_rests_on
 from msykit._storage.excel import Heading, PrintedSheet
 from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock, has_result
@@ -53,7 +53,7 @@ def meeting_sheet(rows: list[Row]) -> PrintedSheet:
 
 def _line(row: Row) -> dict[str, Any]:
     advice, shown = row["_advice"][0], advice_in_words(row)[0]
-    remarks = [*verdict_rests_on(row), *row.get("_warnings", ())]
+    remarks = [*verdict_rests_on(row), *points_to_read(row), *row.get("_warnings", ())]
     if not has_result(row):
         remarks.append(row["message"])
     elif not (shown.catch or shown.change):

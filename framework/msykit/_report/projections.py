@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from decimal import ROUND_FLOOR, Context
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from msykit._core.assessment import Assessment
-from msykit._core.wording import amount, exact_amount, number
+from msykit._core.contents import recommended_catch
+from msykit._core.wording import amount, chance, exact_amount, number
 from msykit._review.outlook import Goal
 from msykit._review.projected_advice import LARGEST_SAFE, NOT_RECOMMENDED, PROJECTED_RULES
 from msykit._review.strategies import goal_of, levels_to_show
@@ -41,7 +44,22 @@ def projection_in_words(fit: Assessment, *, with_records: bool) -> dict[str, Any
         goal = goal_of(fit)
         found |= {"goal": goal, "percent": f"{100 * goal.probability:g}%"}
         found["matrices"] = list(_matrices(fit, goal))
+        found["advice"] = _advice_against_goal(fit, goal)
     return found
+
+
+def _advice_against_goal(fit: Assessment, goal: Goal) -> str:
+    """What the advised catch would do if it were held, read between the rows of the matrix."""
+    table, advised = fit.tables["kobe2"], recommended_catch(fit)
+    rows = table[table["catch"].notna() & (table["year"] == goal.year)]
+    if advised is None or not rows["catch"].min() <= advised[1] <= rows["catch"].max():
+        return ""
+    p_green = float(np.interp(advised[1], rows["catch"], rows["p_green"]))
+    return (
+        f"If the advised catch were taken every year, the chance of the green quadrant in "
+        f"{goal.year} would be about {chance(p_green)}. The projection's goal is "
+        f"{100 * goal.probability:g}%, but the advice does not use that goal."
+    )
 
 
 def _matrices(fit: Assessment, goal: Goal) -> Iterator[Matrix]:
@@ -60,9 +78,9 @@ def _matrices(fit: Assessment, goal: Goal) -> Iterator[Matrix]:
             yield Matrix(title, heading, years, rows)
 
 
-def _cell(chance: float, goal: Goal) -> Cell:
+def _cell(p: float, goal: Goal) -> Cell:
     """A chance that misses the goal is never rounded up to it."""
-    percent, meets_goal = round(100 * chance), chance >= goal.probability
+    percent, meets_goal = round(100 * p), p >= goal.probability
     if not meets_goal and percent / 100 >= goal.probability:
         percent -= 1
     return Cell(percent, meets_goal)
@@ -74,11 +92,11 @@ def _rule(fit: Assessment, row: dict[str, Any], with_record: bool) -> tuple[str,
     if not with_record:
         detail = detail.partition(NOT_RECOMMENDED)[0]
     is_largest = row["rule"] == LARGEST_SAFE
-    name = "Largest safe level" if is_largest else "Rule of thumb"
+    name = "Most that meets the goal" if is_largest else "Rule of thumb"
     if number(row["catch"]) and is_largest:
-        return f"Largest safe catch: {exact_amount(_shown(fit, row, 'catch'), unit)}.", detail
+        return f"{name}: a catch of {exact_amount(_shown(fit, row, 'catch'), unit)}.", detail
     if number(row["catch"]):
-        return f"{name}: {amount(row['catch'], unit)}.", detail
+        return f"{name}: a catch of {amount(row['catch'], unit)}.", detail
     if number(row["f_fmsy"]):
         return f"{name}: fishing at {_shown(fit, row, 'f_fmsy'):g} times Fmsy.", detail
     if number(row["share_of_msy"]):

@@ -97,8 +97,8 @@ def _answer(fit: Assessment, rows: list[Row], once: _Once) -> dict[str, Any]:
     return {
         "caption": once(short),
         "basis": [confidence.basis(fit), *once(fit.caveats)],
-        "agreement": confidence.agreement(rows),
         "warnings": once(fit.warnings),
+        "agreement": " ".join([*once(confidence.stood_aside(rows)), confidence.agreement(rows)]),
         "flagged": list(confidence.flagged(fit)),
         "status": estimates.status_rows(fit),
         "helps": what_would_help(fit),

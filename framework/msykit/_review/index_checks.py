@@ -96,8 +96,9 @@ def mase_checks(fit: Assessment, hindcast: pd.DataFrame) -> Iterator[Check]:
             for column in ("forecast", "naive")
         )
         if not naive:
-            reason = "does not change" if len(own) else "has no value that a peel can forecast"
-            yield Check("mase", "index", name, detail=f"The index {reason} in the last years.")
+            reason = "does not change" if len(own) else "has no value to forecast"
+            detail = f"Not tested: the index {reason} in the last years."
+            yield Check("mase", "index", name, detail=detail)
         else:
             detail = f"Of {len(own)} one-year forecasts; below 1 beats the last value seen."
             yield Check("mase", "index", name, float(model / naive), bool(model < naive), detail)

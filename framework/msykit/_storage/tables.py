@@ -70,6 +70,9 @@ def summary_row(fit: Assessment) -> Row:
     row |= {name: p for name in _CHANCES if (p := getattr(fit, name)) is not None}
     row |= {"verdict": fit.verdict, "_converged": fit.converged}
     row["_compared"] = bool(fit.data.attrs.get("counts_in_agreement", True))
+    row["_stands_aside"] = bool(fit.data.attrs.get("stands_aside"))
+    if (checks := fit.diagnostics) is not None:
+        row["_flagged"] = checks.loc[checks["passed"].eq(False), "check"].nunique()
     row["_from_index"] = uses_index(fit)
     if fit.data.attrs["catch_only"]:
         row["status_from"] = f"{fit.priors['end'].origin} prior"

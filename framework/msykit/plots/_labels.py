@@ -51,7 +51,9 @@ def label_points(
                 leader = np.linspace(point, foot, 8)
                 if _crosses(leader, others[len(marks) :], np.array(halves[len(marks) :])):
                     continue
-                axes.plot(*leader[[0, -1]].T, color=INK, lw=0.4, transform=corner, zorder=1.9)
+                axes.plot(
+                    *leader[[0, -1]].T, color=INK, lw=0.6, ls=":", transform=corner, zorder=1.9
+                )
                 centres += list(leader)
                 halves += [np.zeros(2)] * len(leader)
             axes.text(

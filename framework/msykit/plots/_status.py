@@ -5,13 +5,22 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
 from msykit._core.assessment import Assessment
-from msykit._core.contents import Yearly, absolute_biomass, described, own_name, values_of, yearly
+from msykit._core.contents import (
+    Yearly,
+    absolute_biomass,
+    described,
+    own_name,
+    recommended_catch,
+    values_of,
+    yearly,
+)
 from msykit._core.prior import DEPLETION_PRIORS
 from msykit._core.wording import amount
 from msykit.plots._style import (
     BLUE,
     GREY,
     INK,
+    PURPLE,
     RED,
     SKY,
     band,
@@ -39,15 +48,6 @@ def _history(axes: Axes, series: Yearly, reference: float) -> str:
     return band(axes, series)
 
 
-def _recommended(fit: Assessment) -> tuple[int, float] | None:
-    """The year and the size of the advised catch, if the fit has one."""
-    rows = fit.tables["advice"].to_dict("records") if "advice" in fit.tables else []
-    for row in rows:
-        if row.get("recommended") is True and not np.isnan(row["catch"]):
-            return int(row["year"]), float(row["catch"])
-    return None
-
-
 def catch(fit: Assessment, axes: Axes) -> None:
     implied = yearly(fit, own_name(fit, "catch"))
     if len(implied.years):
@@ -60,14 +60,14 @@ def catch(fit: Assessment, axes: Axes) -> None:
     outline = np.column_stack([corners.ravel(), np.outer(caught, [0, 1, 1, 0]).ravel()])
     axes.add_artist(Polygon(outline, facecolor="#7b8794", lw=0, zorder=1.5, snap=False))
     keys, last, top = [], years[-1], caught.max()
-    if advice := _recommended(fit):
+    if advice := recommended_catch(fit):
         axes.plot(*advice, "D", color=RED, mec="white", mew=0.6, ms=7, clip_on=False, zorder=4)
         keys.append(f"◆ advice, {amount(advice[1], unit if len(unit) < 8 else '')}")
         last, top = advice[0], max(top, advice[1])
     if msy := fit.estimates.get("msy"):
         shade(axes, [years[0] - 99, last + 99], msy.low, msy.high, SKY, 0.3)
         reference_line(axes, msy.value)
-        keys.append("dashed: MSY, in its 95% band")
+        keys.append("dashed: MSY; shaded: its 95%")
         top = max(top, msy.value, min(msy.high, 1.4 * top))
     axes.set_ylim(0, 1.08 * top)
     year_axis(axes, years[0], last)
@@ -79,12 +79,12 @@ def biomass(fit: Assessment, axes: Axes) -> None:
     key = _history(axes, series, 1) + "; dashed: Bmsy"
     highest = series.high.max()
     if ranges := [name for name in DEPLETION_PRIORS if name in fit.priors]:
-        key += "; red bars: priors"
+        key += "; bars: priors"
     for name in ranges:
         prior = fit.priors[name]
         bmsy = described(fit, name).bmsy or fit.data.attrs.get("bmsy_k", 0.5)
         ends = [prior.low / bmsy, prior.high / bmsy]
-        axes.plot([prior.year or 0] * 2, ends, color=RED, lw=1.2, marker="_", ms=6)
+        axes.plot([prior.year or 0] * 2, ends, color=PURPLE, lw=1.2, marker="_", ms=6)
         highest = np.fmax(highest, ends[1])
     shown = max(_SHOWN_STATUS, 1.5 * series.estimate.max())
     axes.set_ylim(0, max(1.2, np.fmin(1.05 * highest, shown)))

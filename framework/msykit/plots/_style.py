@@ -130,6 +130,8 @@ def heading(axes: Axes, title: str, key: str, x: str = "", y: str = "") -> None:
     title = shortened(title, 11 * (width - _HEADING_FROM))
     axes.text(_HEADING_FROM, 0.25, title, weight="bold", size=9.5, transform=corner)
     axes.text(_HEADING_FROM, 0.1, key, color=GREY, size=7.5, transform=corner)
+    if axes.get_yscale() == "symlog":
+        y += ", squeezed above 2"
     axes.set_xlabel(x)
     axes.set_ylabel(shortened(y, 16 * height))
     axes.xaxis.set_label_coords(0.5, -0.25 / height)

@@ -279,7 +279,7 @@ def _caveats(problem: Problem, has_ranges: bool) -> Iterator[str]:
         )
     yield from record(Calibrated.name, problem, with_index=True)
     if has_ranges:
-        yield "Your ranges were imposed, so the result is right only if they are."
+        yield "The result was made to fit the ranges that you gave. If they are wrong, so is it."
 
 
 def _notes(stock: Stock, evidence: Evidence, ranges: Mapping[str, Prior]) -> Iterator[str]:

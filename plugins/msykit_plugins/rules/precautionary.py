@@ -26,8 +26,9 @@ class Precautionary(Rule):
     name = "precautionary"
     needs_fit = True
     labels: ClassVar[Mapping[str, str]] = {
-        "catch_at_fmsy": "Catch at the sustainable fishing rate (Fmsy), low estimate",
-        "b_bmsy": "Biomass relative to the level that gives MSY (B/Bmsy), low estimate",
+        "catch_at_fmsy": "Catch at the sustainable fishing rate (Fmsy). This is a cautious "
+        "estimate: there is a 65% chance that the truth is higher",
+        "b_bmsy": "Biomass relative to the level that gives MSY (B/Bmsy), as cautiously",
         "unclipped": "That catch, times B/Bmsy if it is under 1",
         "p_overfished": "Chance that the stock is overfished",
         "recent_index": "The fit used an index for one of the last three years",
@@ -66,12 +67,12 @@ class Precautionary(Rule):
         if not steps["cap"]:
             return _why_closed(steps)
         if steps["unclipped"] < steps["cap"]:
-            text = "The advice is a low estimate of the catch at the sustainable fishing rate."
-            if steps["b_bmsy"] < 1:
-                text = (
-                    f"{text[:-1]}, multiplied by {steps['b_bmsy']:.2f}. That factor is a low "
-                    "estimate of biomass, as a share of the level that gives MSY."
-                )
+            text = "The advice is a cautious estimate of the catch at the sustainable fishing rate"
+            cut = 1 - steps["b_bmsy"]
+            if cut >= 0.005:
+                share = "over 99%" if cut > 0.99 else f"{cut:.0%}"
+                text += f", cut by {share} because biomass may be too low"
+            text += "."
         else:
             text = _why_capped(steps)
         if not steps["recent_index"]:
@@ -101,8 +102,8 @@ def _why_closed(steps: Mapping[str, float]) -> str:
 
 def _why_capped(steps: Mapping[str, float]) -> str:
     name = "last_catch" if steps["last_catch"] < steps["recent_catch"] else "recent_catch"
-    words = {"last_catch": "the last catch", "recent_catch": "recent catch"}[name]
-    lower = f"{words} ({float(f'{steps[name]:.3g}'):,.12g})"
+    words = {"last_catch": "the last catch", "recent_catch": "the recent catch"}[name]
+    lower = f"{words} of {float(f'{steps[name]:.3g}'):,.12g}"
     if not steps["recent_index"]:
         return (
             f"The advice is capped at {_BUFFER:.0%} of {lower}, because the fit used no index of "

@@ -29,8 +29,8 @@ def record(method: str, problem: Problem, with_index: bool) -> list[str]:
         "Its 95% interval for B/Bmsy contained the full assessment's estimate for "
         f"{found['held']:.0%} of them. Its errors were {abs(1 - found['error']):.0%} {comparison} "
         "than those of guessing the average for every stock. "
-        f"{found['depleted']} of the stocks were truly under half of Bmsy, and its estimate was "
-        f"under half for {found['seen']:.0%} of those."
+        f"Of the {found['depleted']} stocks that were badly depleted (under half of Bmsy), it "
+        f"recognised {found['seen']:.0%}."
     ]
 
 

@@ -229,7 +229,7 @@ def test_the_terminal_gives_the_verdict_and_the_advice(cli, stock, tmp_path):
     assert f"{float(f'{row.catch:.3g}'):,.0f}" in output
     assert row["detail"] in output
     assert "cmsy does not use it" in output
-    assert "depend on your range for final B/k" in output
+    assert "depend on your range for the last year's biomass" in output
 
 
 def test_a_folder_from_before_verdicts_still_reports(run, cli):

@@ -25,6 +25,7 @@ def demo(tmp_path_factory):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert "the truth is known" in done.stdout
+    assert "'sim-declining': The diagnostics gave" in done.stdout
     assert done.stdout.endswith(f"Open this file in a browser: {out / 'index.html'}\n")
     return out
 
@@ -155,7 +156,7 @@ def test_sorting_searching_and_links_in_a_browser(demo, page):
             assert set(rows.locator("a").all_inner_texts()) == set(expected) != set()
         table.locator(f"[data-filter={column}]").select_option("")
     table.locator("[data-filter=warning]").select_option("headline")
-    assert rows.count() == 0
+    assert rows.locator("a").all_inner_texts() == ["sim-declining"]
     table.locator("[data-filter=warning]").select_option("")
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375

@@ -10,7 +10,7 @@ import pytest
 import msykit
 from msykit._report.helps import what_would_help
 from msykit._report.projections import projection_in_words
-from tests.helpers import QUICK, quick_run, write_csv
+from tests.helpers import QUICK, quick_run, some_stocks, write_csv, write_study
 
 
 def words_on(path):
@@ -71,6 +71,21 @@ def test_the_matrix_is_shaded_at_the_users_goal(run):
     assert "40% or more that the stock is in the green quadrant in 2027" in page
 
 
+def test_the_advice_is_set_against_the_projections_goal(run):
+    advice = pd.read_csv(run / "summary.csv")["advice"].max()
+    fit = msykit.project(msykit.load(run / "fits/base/cod.calibrated.nc"), 7, catch=[advice])
+    said = re.search(r"in 2027 would be about (\d+)%", words_on(run / "stocks/base/cod.html"))
+    assert int(said[1]) == pytest.approx(100 * fit.tables["kobe2"]["p_green"].iloc[-1], abs=1.5)
+
+
+def test_a_page_says_why_the_usual_method_does_not_lead(tmp_path):
+    data = write_study(tmp_path, some_stocks(1, years=10))
+    keys = {"methods": ["calibrated", "cmsy"], "settings": {"method": QUICK}, "report": True}
+    page = words_on(quick_run(data, tmp_path / "out", **keys).out / "stocks/base/s0.html")
+    why = re.search(r"'calibrated' is not suited to lead.*it has 10 years of catch", page)
+    assert why.end() < page.index("What would help most")
+
+
 def test_no_figure_on_the_page_rounds_up_to_the_goal(fits):
     chance = msykit.project(fits["cmsy"], 3, catch=[5000]).tables["kobe2"]["p_green"].iloc[-1]
     goal = np.ceil(100 * chance) / 100
@@ -79,7 +94,7 @@ def test_no_figure_on_the_page_rounds_up_to_the_goal(fits):
     fit.tables["advice"].loc[0, "catch"] = 4999.9
     shown = projection_in_words(fit, with_records=False)
     assert shown["matrices"][0].rows[0][1][-1] == (round(100 * goal) - 1, False)
-    assert shown["rules"][0][0] == "Largest safe catch: 4,990."
+    assert shown["rules"][0][0] == "Most that meets the goal: a catch of 4,990."
 
 
 @pytest.mark.parametrize(
@@ -88,7 +103,7 @@ def test_no_figure_on_the_page_rounds_up_to_the_goal(fits):
         ({"index": None}, "calibrated", "An index of abundance", "--anchor"),
         ({}, "cmsy", "A method that uses the stock's index", "An index of abundance"),
         ({"years_of_index": (1996, 2012)}, "calibrated", "The last value is for 2012", "--anchor"),
-        ({"years_of_index": (2010, 2020)}, "calibrated", "state in 2010", "The last value"),
+        ({"years_of_index": (2010, 2020)}, "calibrated", "biomass in 2010", "The last value"),
         ({"start": None}, "calibrated", "The catches before 1996", "--resilience"),
         ({"resilience": None}, "calibrated", "--resilience", "The catches before"),
         ({"end": None}, "calibrated", "(--end)", "An index"),

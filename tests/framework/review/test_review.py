@@ -93,10 +93,7 @@ def test_each_index_has_its_own_statistics(two_indices):
             residuals
         )
     assert not checks(two_indices, "runs_test", "index").loc["early", "passed"]
-    assert (
-        "no value that a peel can forecast"
-        in checks(two_indices, "mase", "index").loc["early", "detail"]
-    )
+    assert "no value to forecast" in checks(two_indices, "mase", "index").loc["early", "detail"]
 
 
 def test_mase_sets_forecasts_against_the_last_value_seen(two_indices):
