@@ -39,7 +39,8 @@ def show_advice(leaders: list[Row]) -> None:
     if len(leaders) == 1 and (first[0].catch or first[0].change):
         say(f"{first[0].sentence} {first[0].detail}")
     for remark, stocks in _remarks(leaders).items():
-        say(f"{listed(stocks)}: {remark}", "yellow")
+        which = "Every stock" if len(stocks) == len(leaders) > 1 else listed(stocks)
+        say(f"{which}: {remark}", "yellow")
     if len(first) > 1:
         say("advice.csv has each rule's advice for each stock, with the reason.")
 

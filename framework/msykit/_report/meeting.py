@@ -10,24 +10,23 @@ from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock, has_result
 
 _WHOLE, _RATIO, _PERCENT, _CHANGE = "#,##0.######", "0.00", "0%", "+0%;-0%;0%"
+# Any more columns, and the print would be too small to read.
 _HEADINGS = {
-    "stock": Heading("Stock", 22),
+    "stock": Heading("Stock", 17),
     "scenario": Heading("Scenario", 14),
-    "verdict": Heading("Verdict", 14),
+    "verdict": Heading("Verdict", 15),
     "p_overfished": Heading("Chance that it is overfished", 11, _PERCENT),
     "p_overfishing": Heading("Chance of overfishing", 11, _PERCENT),
     "advice": Heading("Advised catch", 11, _WHOLE),
-    "advice_year": Heading("Advice is for", 8, "0"),
+    "advice_year": Heading("For the year", 7, "0"),
     "recent_catch": Heading("Recent catch", 11, _WHOLE),
     "unit": Heading("Unit of catch", 9),
-    "change": Heading("Change in catch", 9, _CHANGE),
+    "change": Heading("Change", 9, _CHANGE),
     "b_bmsy": Heading("Biomass relative to the MSY level (B/Bmsy)", 12, _RATIO),
-    "b_interval": Heading("Its 95% interval", 13),
-    "f_fmsy": Heading("Fishing relative to the sustainable rate (F/Fmsy)", 13, _RATIO),
+    "b_interval": Heading("Its 95% interval", 14),
     "msy": Heading("Maximum sustainable yield (MSY)", 12, _WHOLE),
-    "year": Heading("Last year of data", 8, "0"),
     "method": Heading("Method", 11),
-    "remarks": Heading("Remarks", 46),
+    "remarks": Heading("Remarks", 38),
 }
 _NOTES = (
     "Overfished means that biomass is below the level that gives the maximum sustainable yield. "

@@ -2,6 +2,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import asdict, replace
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
@@ -10,8 +11,11 @@ import pytest
 from PIL import Image, ImageColor
 
 import msykit
+from msykit._core.advice import Advice
 from msykit._core.verdict import VERDICTS
+from msykit._report.stock import stock_page
 from msykit._review.kobe import COLOURS
+from msykit._storage.tables import summary_row
 from tests.helpers import quick_run, write_study
 
 HOSTILE = r"<b>A&B</b>/..\x"
@@ -187,6 +191,18 @@ def _check_a_stocks_page(path, page):
     assert not re.search(r"\b(nan|inf|None|[bf]_[bf]msy)\b", page.inner_text("body"))
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+@pytest.mark.parametrize("count", [4, 12])
+def test_the_summary_prints_on_one_page_with_many_warnings(stock, page, count):
+    warning = "The errors of index {} rise and fall with it, as if in its own units. " * 2
+    fit = msykit.assess(stock, "calibrated", draws=200)
+    fit = replace(fit, warnings=tuple(warning.format(n, n) for n in range(count)))
+    advice = asdict(Advice("rule", "A reason of some length. " * 9, 900, change=-0.1, year=2021))
+    row = summary_row(fit) | {"headline": True, "_advice": [advice]}
+    page.set_content(stock_page([row], [fit], [], [], [], None)["stocks/base/cod.html"].decode())
+    assert page.locator(".alert").count() == count
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
 
 
 def test_a_figure_is_downloaded_as_a_vector_or_at_300_dpi(hostile, page):
