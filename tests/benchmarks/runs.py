@@ -53,7 +53,7 @@ def command_rows():
     yield row("Two cores against one, for that run", gain, "×", at_least=1.8)
     yield row("Two separate processes against one", two_processes_against_one(), "×")
     yield row(
-        "`msykit demo` on two cores", median(command("demo") for _ in _RUNS), " s", at_most=25
+        "`msykit demo` on two cores", median(command("demo") for _ in _RUNS), " s", at_most=20
     )
 
 

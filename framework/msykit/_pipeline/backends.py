@@ -8,7 +8,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from msykit._core.errors import MsykitError
@@ -47,6 +47,37 @@ def on_this_machine(
                     yield key, MsykitError(CRASHED)
 
 
+@contextmanager
+def workers_starting(modules: Sequence[str], job_count: int, jobs: int | None) -> Iterator[None]:
+    """While this process does something else, start the workers and have them load some modules."""
+    import joblib
+
+    count = min(jobs or joblib.cpu_count(), job_count)
+    if count < 2:
+        yield
+        return
+    calls = (joblib.delayed(_in_worker)(_load, n, modules, os.getpid()) for n in range(count))
+    started = _parallel(count)(calls)
+    try:
+        yield
+    finally:
+        # Whatever stopped a worker will stop its first real job too, and be reported there.
+        with suppress(Exception):
+            list(started)
+
+
+def _load(modules: Sequence[str]) -> None:
+    for name in modules:
+        importlib.import_module(name)
+
+
+def _parallel(count: int) -> Any:
+    import joblib
+
+    with joblib.parallel_config(backend="loky", inner_max_num_threads=1):
+        return joblib.Parallel(count, return_as="generator_unordered", batch_size=1)
+
+
 def _in_processes(
     work: Callable[[Any], Any],
     keys: Sequence[Key],
@@ -61,9 +92,7 @@ def _in_processes(
             started.append(key)
             yield joblib.delayed(_in_worker)(work, key, make(key), os.getpid())
 
-    with joblib.parallel_config(backend="loky", inner_max_num_threads=1):
-        parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1)
-        results = parallel(calls())
+    results = _parallel(count)(calls())
     try:
         for result in results:  # noqa: UP028 (`yield from` would close it before the filter)
             yield result

@@ -59,6 +59,8 @@ class Plan:
             self._estimators = [self.registry.lookup(Estimator, name) for name in self.methods]
             key = "headline"
             self._check_headline()
+            key = "diagnostics"
+            self._check_diagnosed()
             key = "rules"
             self.rules = chosen_rules(self.registry, pipeline.rules)
             key = "step"
@@ -86,6 +88,12 @@ class Plan:
                 f"({', '.join(self.methods)}). Add it to them, or choose one of them."
             )
 
+    def _check_diagnosed(self) -> None:
+        asked = self.pipeline.diagnostics
+        for name in () if isinstance(asked, bool) else asked.methods:
+            if name.lower() not in self.methods:
+                raise InputError(f"the method '{name}' is not run. {suggest(name, self.methods)}")
+
     @property
     def manage_from(self) -> int | None:
         """The first year of management, if the pipeline or its projection names one."""
@@ -99,9 +107,12 @@ class Plan:
             return None
         return outlook.model_dump() | {"manage_from": self.manage_from}
 
-    def is_diagnosed(self, stock: str) -> bool:
+    def is_diagnosed(self, slot: Slot) -> bool:
         asked = self.pipeline.diagnostics
-        return asked if isinstance(asked, bool) else stock in asked
+        if isinstance(asked, bool):
+            return asked
+        stocks, methods = asked.stocks or [slot.stock], asked.methods or [slot.method]
+        return slot.stock in stocks and slot.method in map(str.lower, methods)
 
     def _stacks(self) -> Iterator[tuple[tuple[str, ...], list[Layer]]]:
         for name, layer in self.pipeline.stock.items():
@@ -192,7 +203,7 @@ class Plan:
         named: dict[tuple[str, ...], Any] = {("select",): self.pipeline.select}
         named[("stock",)] = self.pipeline.stock
         if not isinstance(self.pipeline.diagnostics, bool):
-            named[("diagnostics",)] = self.pipeline.diagnostics
+            named["diagnostics", "stocks"] = self.pipeline.diagnostics.stocks
         named |= {("scenario", name, "stock"): one.stock for name, one in self.scenarios.items()}
         for keys, names in named.items():
             for name in (name for name in names if name not in known):

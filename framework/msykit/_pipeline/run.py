@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass, field
 from itertools import chain
 from os import PathLike
@@ -13,7 +14,7 @@ from msykit._core.errors import InputError, MsykitError
 from msykit._core.settings import Settings
 from msykit._fitting.versions import code_digest
 from msykit._pipeline import advice, resolved
-from msykit._pipeline.backends import Progress, on_this_machine
+from msykit._pipeline.backends import Progress, on_this_machine, workers_starting
 from msykit._pipeline.cluster import on_cluster
 from msykit._pipeline.plan import Plan
 from msykit._pipeline.report import write_report
@@ -122,7 +123,8 @@ class _Run:
             folder.write(UNFINISHED, _UNFINISHED_TEXT)
             if self._plan.steps or not (output.dir / RECORD).exists():
                 self._begin()
-            self._run_steps(own)
+            with self._workers_starting():
+                self._run_steps(own)
             self._fit()
             self._begin()
             self._conclude()
@@ -141,6 +143,15 @@ class _Run:
             self._has_begun = True
             self._folder.remove_stale(f"{FITS}/", resolved.FILE)
             self._folder.write(resolved.FILE, resolved.resolved_text(self._plan, self._output))
+
+    def _workers_starting(self) -> AbstractContextManager[None]:
+        """A worker takes seconds to load its libraries, which it can do while the steps run."""
+        if not self._plan.steps or self._execution.scheduler:
+            return nullcontext()
+        modules = ["msykit._fitting.assess", "msykit._storage.netcdf"]
+        if self._output.report:
+            modules.append("msykit._report.stock")
+        return workers_starting(modules, len(self._slots), self._execution.jobs)
 
     def _run_steps(self, taken: set[str]) -> None:
         plan, drawing = self._plan, self._output.report
@@ -166,7 +177,7 @@ class _Run:
             plan.record_for(slot.scenario, slot.stock),
             method.settings(),
             pipeline.seed,
-            plan.is_diagnosed(slot.stock),
+            plan.is_diagnosed(slot),
             plan.outlook,
             plan.plugin_files,
             code_digest(method),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, TypeAdapter
 
 from msykit._contract.components import Component, Step
 from msykit._core.errors import InputError
@@ -58,6 +58,20 @@ class Scenario(Layer):
     stock: dict[str, Layer] = Field(default_factory=dict)
 
 
+class Diagnosed(Settings):
+    """The fits that get diagnostics. An empty list stands for all."""
+
+    stocks: Names = ()
+    methods: Names = ()
+
+
+def _all_or_some(value: Any) -> bool | Diagnosed:
+    """Left to itself, pydantic would list a fault for each of the two forms."""
+    if isinstance(value, dict | Diagnosed):
+        return Diagnosed.model_validate(value)
+    return TypeAdapter(bool).validate_python(value)
+
+
 class Output(Settings):
     dir: Path = Path("msykit-results")
     report: bool = True
@@ -88,7 +102,7 @@ class Pipeline(Settings):
     rules: Annotated[tuple[Choice, ...], _listed] = ()
     manage_from: int | None = Field(default=None, le=9999)
     select: Names = ()
-    diagnostics: bool | tuple[str, ...] = False
+    diagnostics: Annotated[bool | Diagnosed, BeforeValidator(_all_or_some)] = False
     data: DataFiles | None = None
     settings: Layer = Field(default_factory=Layer)
     stock: dict[str, Layer] = Field(default_factory=dict)

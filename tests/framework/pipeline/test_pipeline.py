@@ -238,3 +238,16 @@ def test_methods_are_compared_and_the_script_flag_picks_the_headline(data, out):
     assert summary["headline"].tolist() == [True, False, False, True]
     assert summary["quadrant"][0] != summary["quadrant"][1]
     assert not summary["methods_agree"][0]
+
+
+def test_diagnostics_for_some_fits_only(tmp_path):
+    data, keys = write_study(tmp_path, some_stocks(2)), {"methods": ["calibrated", "amsy"]}
+    out = quick_run(
+        data, tmp_path / "out", diagnostics={"stocks": "s1", "methods": "AMSY"}, **keys
+    ).out
+    again = msykit.run(out / "pipeline.resolved.toml", jobs=1)
+    checks = pd.read_csv(out / "diagnostics.csv").query("check != 'agreement'")
+    assert (set(checks["stock"]), set(checks["method"]), again.reused) == ({"s1"}, {"amsy"}, 4)
+    for wrong, message in (("stocks", "no stock 'bsm'"), ("methods", "'bsm' is not run")):
+        with pytest.raises(msykit.InputError, match=message):
+            quick_run(data, tmp_path / "other", diagnostics={wrong: ["bsm"]}, **keys)

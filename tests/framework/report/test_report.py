@@ -80,7 +80,7 @@ def test_the_demo_has_every_part_and_no_broken_link(demo):
         "agreement",
     }
     checked = pd.read_csv(demo / "diagnostics.csv").query("check != 'agreement'")
-    assert set(checked["stock"]) == {"sim-declining"}
+    assert set(checked["stock"] + " " + checked["method"]) == {"sim-declining calibrated"}
     kobe2 = pd.read_csv(demo / "kobe2.csv")
     assert (kobe2["catch"].isna() != kobe2["f_fmsy"].isna()).all()
     assert pd.read_csv(demo / "ranking.csv")["species"].str.startswith("Invented").all()
