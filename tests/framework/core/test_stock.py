@@ -41,11 +41,12 @@ def test_interpolation_is_a_warning_that_names_the_years():
         "x", [2, None, None, 8, 1, 1, 1], years=range(2000, 2007), interpolate=True
     )
     assert stock.catch[:4].tolist() == [2, 4, 6, 8]
-    assert stock.warnings == ("Catch was interpolated for 2001-2002.",)
+    (warning,) = stock.warnings
+    assert warning.startswith("Catch was interpolated for 2001-2002.")
 
 
 def test_data_that_start_after_the_first_year_are_a_warning():
-    assert "applied to 2000" in msykit.Stock("x", CATCH, years=YEARS, first_year=1990).warnings[0]
+    assert "holds for 2000" in msykit.Stock("x", CATCH, years=YEARS, first_year=1990).warnings[0]
 
 
 @pytest.mark.parametrize(

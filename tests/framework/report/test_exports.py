@@ -45,10 +45,10 @@ def test_the_meetings_sheet_is_last_shown_first_and_set_up_for_paper(tmp_path):
     sheet = book.active
     assert sheet is book.worksheets[-1]
     assert [one.sheet_view.tabSelected for one in book].count(True) == 1
-    assert list(pd.read_excel(out / "results.xlsx")) == list(summary)
+    assert list(pd.read_excel(out / "results.xlsx", engine="openpyxl")) == list(summary)
     assert (sheet.page_setup.orientation, sheet.print_title_rows) == ("landscape", "$1:$1")
     assert sheet.sheet_properties.pageSetUpPr.fitToPage
-    shown = pd.read_excel(out / "results.xlsx", sheet.title, nrows=3)
+    shown = pd.read_excel(out / "results.xlsx", sheet.title, nrows=3, engine="openpyxl")
     assert not any("_" in heading for heading in shown)
     assert list(shown["Verdict"]) == [*summary["verdict"][:2], "no result"]
     assert list(shown["Advised catch"][:2]) == pytest.approx(list(summary["advice"][:2]), 0.005)
