@@ -14,7 +14,7 @@ __all__ = ["RESULTS", "Columns", "Decimal", "Encoding", "NoReport", "Out", "Seed
 # The usual default of `Out`.
 RESULTS = Path("msykit-results")
 
-Out = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
+Out = Annotated[Path, Option(metavar="DIR", help="Results folder.")]
 NoReport = Annotated[bool, Option("--no-report", help="Leave out figures and pages.")]
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same numbers.")]
 Columns = Annotated[

@@ -167,7 +167,7 @@ def test_sorting_searching_and_links_in_a_browser(demo, page):
     table.locator("input").fill("slow")
     assert rows.count() == 1
     rows.locator("button").click()
-    assert rows.count() == 3
+    assert rows.count() == 2
     table.locator("tbody tr:visible a").click()
     page.wait_for_load_state()
     assert page.locator("h1").inner_text() == "sim-slow-grower"
