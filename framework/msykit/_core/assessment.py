@@ -68,8 +68,7 @@ class Assessment:
         for quantity in STATUS:
             status = yearly(self, quantity)
             if len(status.years):
-                last = status.estimate[-1], status.low[-1], status.high[-1]
-                found[quantity] = Estimate(*map(float, last))
+                found[quantity] = status.last
         return found
 
     @property

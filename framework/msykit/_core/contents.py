@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from msykit._core.fit import LEVELS, median_and_limits
+from msykit._core.fit import LEVELS, QUARTILES, Estimate, median_and_limits
 from msykit._core.quantity import Quantity
 from msykit._core.series import Array
 from msykit._core.wording import label
@@ -26,6 +26,16 @@ class Yearly(NamedTuple):
     low: Array
     high: Array
     quartiles: Array | None = None
+
+    @property
+    def last(self) -> Estimate:
+        return Estimate(float(self.estimate[-1]), float(self.low[-1]), float(self.high[-1]))
+
+    def part(self, wanted: Array | slice) -> Yearly:
+        """Some of its years, without the quartiles."""
+        return Yearly(
+            self.years[wanted], self.estimate[wanted], self.low[wanted], self.high[wanted]
+        )
 
 
 _NO_YEARS = Yearly(np.empty(0, dtype=int), np.empty(0), np.empty(0), np.empty(0))
@@ -90,7 +100,7 @@ def absolute_biomass(fit: Assessment, last_only: bool = False) -> Yearly:
     wanted = slice(-1 if last_only else 0, None)
     depletion = fit.draws["b_k"].values[..., wanted]
     biomass = depletion.reshape(-1, depletion.shape[-1]) * fit.draws["k"].values.reshape(-1, 1)
-    bounds = median_and_limits(biomass.astype(np.float32), (*LEVELS, 0.25, 0.75))
+    bounds = median_and_limits(biomass.astype(np.float32), (*LEVELS, *QUARTILES))
     estimate, low, high = bounds[:, :3].T
     return Yearly(fit.draws["year"].values[wanted], estimate, low, high, bounds[:, 3:])
 

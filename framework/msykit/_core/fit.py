@@ -9,6 +9,7 @@ import numpy as np
 from msykit._core.series import Array
 
 LEVELS = (0.5, 0.025, 0.975)
+QUARTILES = (0.25, 0.75)
 
 
 def median_and_limits(draws: Array, levels: Sequence[float] = LEVELS) -> Array:

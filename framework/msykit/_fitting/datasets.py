@@ -10,12 +10,11 @@ import xarray as xr
 from msykit._contract.components import Problem
 from msykit._core.assessment import BOUNDS, STATUS
 from msykit._core.errors import FitError
-from msykit._core.fit import LEVELS, Draws, Estimate, Fit, IndexFit, median_and_limits
+from msykit._core.fit import LEVELS, QUARTILES, Draws, Estimate, Fit, IndexFit, median_and_limits
 from msykit._core.labelled import dataset
 from msykit._core.series import Array
 
 _CLOUD_POINTS = 2000
-_QUARTILES = (0.25, 0.75)
 _CURVE_GRID = np.linspace(0.0025, 1, 400)
 
 
@@ -28,7 +27,7 @@ def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
     yearly = {} if fit.draws is None else _yearly_draws(fit.draws, problem)
     if series := _series(fit, yearly, problem):
         coords |= {"year": years, "quantity": list(series)}
-        coords["quartile"] = list(_QUARTILES)
+        coords["quartile"] = list(QUARTILES)
         stacked = np.stack(list(series.values()))
         variables["series"] = ("quantity", "year", "bound"), stacked[..., : len(BOUNDS)]
         variables["quartiles"] = ("quantity", "year", "quartile"), stacked[..., len(BOUNDS) :]
@@ -125,7 +124,7 @@ def _series(fit: Fit, yearly: dict[str, Array], problem: Problem) -> dict[str, A
     """For each quantity and year: the estimate, its limits, and the quartiles."""
 
     def summarized(values: Array) -> Array:
-        return median_and_limits(_flat(values), (*LEVELS, *_QUARTILES))
+        return median_and_limits(_flat(values), (*LEVELS, *QUARTILES))
 
     series = {name: summarized(values) for name, values in yearly.items()}
     for name, values in fit.series.items():

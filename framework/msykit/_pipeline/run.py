@@ -22,7 +22,6 @@ from msykit._pipeline.schema import Execution, Output, Pipeline
 from msykit._pipeline.steps import rows_of, write_step
 from msykit._pipeline.store import FitStore
 from msykit._pipeline.task import Task, perform, without_result
-from msykit._report.meeting import meeting_sheet
 from msykit._storage import headline, plain_json, tables
 from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
@@ -247,6 +246,8 @@ class _Run:
         for name in self._table_names:
             folder.write(f"{name}.csv", csv_chunks(self._table(name)))
         if self._output.excel:
+            from msykit._report.meeting import meeting_sheet
+
             sheets = {name: self._table(name) for name in self._table_names}
             meeting = meeting_sheet(results._rows) if results._rows else None
             folder.write(WORKBOOK, workbook(sheets | self._step_tables, meeting))

@@ -67,17 +67,19 @@ def write_step(
         for heading, part in output.details.items()
     }
     for number, (caption, draw) in enumerate(output.figures.items() if draws_figures else (), 1):
-        from msykit.plots._files import SCREEN_DPI, for_print, to_png, to_svg
+        from msykit._report.gallery import Gallery
+        from msykit.plots._files import to_svg
 
         stem = file_stem(re.sub(r"\W+", "-", f"{number} {caption}".lower())[:40].strip("-"))
         figure, path = draw(), f"figures/{name}.step/{stem}"
-        section["figures"][caption], section["vectors"][caption] = f"{path}.png", to_svg(figure)
+        gallery, svg = Gallery(file_format), to_svg(figure)
+        section["figures"][caption], section["vectors"][caption] = f"{path}.png", svg
         # The first drawing has laid it out, which is most of the work.
         figure.set_layout_engine("none")
-        if file_format != "png":
-            folder.write(f"{path}.png", to_png(figure, SCREEN_DPI))
-        if file_format:
-            folder.write(f"{path}.{file_format}", for_print(figure, file_format))
+        gallery.keep(figure, path)
+        gallery.export(figure, path, svg)
+        for file, content in gallery.files.items():
+            folder.write(file, content)
     return section
 
 

@@ -75,8 +75,7 @@ def estimate_rows(fit: Assessment) -> list[EstimateRow]:
         ("Fishing mortality in {} (F)", yearly(fit, "f"), ""),
     ):
         if len(series.years):
-            last = Estimate(series.estimate[-1], series.low[-1], series.high[-1])
-            rows.append(_row(words.format(series.years[-1]), last, unit))
+            rows.append(_row(words.format(series.years[-1]), series.last, unit))
     return rows
 
 

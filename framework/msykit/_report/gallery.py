@@ -42,10 +42,7 @@ class Gallery:
     def show(self, figure: Figure, path: str) -> Picture:
         """The figure for a page. `path` is where its file would lie, without a suffix."""
         svg = to_svg(figure)
-        if self._format == "svg":
-            self.files[f"{path}.svg"] = svg.encode()
-        else:
-            self._export(figure, path)
+        self.export(figure, path, svg)
         return picture_of(svg, path.rpartition("/")[2])
 
     def keep(self, figure: Figure, path: str) -> None:
@@ -56,8 +53,11 @@ class Gallery:
         if self._format != "png":
             self.files[f"{path}.png"] = to_png(figure, SCREEN_DPI)
 
-    def _export(self, figure: Figure, path: str) -> None:
-        if self._format:
+    def export(self, figure: Figure, path: str, svg: str = "") -> None:
+        """Make the file that was asked for, if any. An `svg` at hand is not drawn again."""
+        if svg and self._format == "svg":
+            self.files[f"{path}.svg"] = svg.encode()
+        elif self._format:
             self.files[f"{path}.{self._format}"] = for_print(figure, self._format)
 
     def of_fit(self, fit: Assessment, *, leads: bool) -> dict[str, Picture]:
@@ -81,7 +81,7 @@ class Gallery:
                 continue
             self.keep(figure, path)
             if leads:
-                self._export(figure, path)
+                self.export(figure, path)
             else:
                 pictures["overview"] = self.show(figure, path)
         return pictures

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from msykit._core.assessment import Assessment
-from msykit._core.contents import FittedIndex, Yearly, fitted_indices, values_of, yearly
+from msykit._core.contents import FittedIndex, fitted_indices, values_of, yearly
 from msykit._review.index_checks import joint_rmse, runs_check, three_sigma
 from msykit.plots._checks import checked_value
 from msykit.plots._style import (
@@ -29,7 +29,7 @@ def _observed_and_fitted(axes: Axes, index: FittedIndex, since: float = 0) -> st
     """Returns the key to the observations."""
     years, seen = index.fitted.years, ~np.isnan(index.observed)
     shown = (years >= max(since, years[seen][0])) & (years <= years[seen][-1])
-    fitted = Yearly(*(part[shown] for part in index.fitted[:4]))
+    fitted = index.fitted.part(shown)
     band(axes, fitted)
     observed, spread = index.observed[shown], np.exp(_NORMAL_95 * index.sd[shown])
     strokes(axes, fitted.years, observed / spread, observed * spread, color=GREY, lw=0.6)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from msykit._core.assessment import Assessment
-from msykit._core.contents import Yearly, yearly
+from msykit._core.contents import yearly
 from msykit._core.wording import exact_amount
 from msykit._review.strategies import goal_of
 from msykit.plots._style import (
@@ -28,7 +28,7 @@ def biomass_under(fit: Assessment, held: str, level: float, axes: Axes) -> None:
     table, past = fit.tables["kobe2"], yearly(fit, "b_bmsy")
     own = table[table[held] == level]
     before = max(_FEWEST_YEARS_BEFORE, 2 * len(own))
-    past = Yearly(*(part[-before:] for part in past[:4]))
+    past = past.part(slice(-before, None))
     band(axes, past)
     columns = ("year", "b_bmsy", "b_bmsy_low", "b_bmsy_high")
     years, median, low, high = (
