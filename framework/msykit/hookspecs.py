@@ -37,7 +37,7 @@ def msykit_priors() -> Sequence[type[PriorSource]]:
     "start", "mid", "end" and "anchor", or a quantity of some method's own.
     `prior(quantity, stock, settled)` returns a `Prior`,
     or None to pass. For each quantity the first answer wins: sources that the user named are
-    asked first, then the method's own, then any marked `fallback`.
+    asked first, then the method's own, then any marked `fallback`, a `last_resort` last.
     """
     raise NotImplementedError
 
@@ -102,7 +102,7 @@ def msykit_steps() -> Sequence[type[Step]]:
 
     `run(seed)` returns tables and figures for the output folder and the report. A step may read
     the files that its `Path` settings name; a pipeline resolves and hashes those. `demo()` may
-    give input for `msykit demo`.
+    give input for `msykit demo`, and `check_table()` may read its tables for `msykit check`.
     """
     raise NotImplementedError
 

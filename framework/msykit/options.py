@@ -9,7 +9,17 @@ from typing import Annotated
 
 from typer import Option
 
-__all__ = ["RESULTS", "Columns", "Decimal", "Encoding", "NoReport", "Out", "Seed"]
+__all__ = [
+    "RESULTS",
+    "Columns",
+    "Decimal",
+    "Encoding",
+    "Excel",
+    "Figures",
+    "NoReport",
+    "Out",
+    "Seed",
+]
 
 # The usual default of `Out`.
 RESULTS = Path("msykit-results")
@@ -17,6 +27,11 @@ RESULTS = Path("msykit-results")
 Out = Annotated[Path, Option(metavar="DIR", help="Results folder.")]
 NoReport = Annotated[bool, Option("--no-report", help="Leave out figures and pages.")]
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same numbers.")]
+Excel = Annotated[bool, Option("--excel", help="Write results.xlsx too.")]
+Figures = Annotated[
+    str | None,
+    Option(metavar="FORMAT", help="Save every figure as a file: png (300 dpi), svg or pdf."),
+]
 Columns = Annotated[
     list[str] | None, Option(metavar="ROLE=HEADER", help="Say which column plays a role.")
 ]

@@ -14,6 +14,7 @@ from msykit._contract.components import (
     YearState,
 )
 from msykit._contract.forecaster import Forecaster
+from msykit._contract.listing import Listing
 from msykit._contract.rule import Observations, Rule
 from msykit._contract.windows import DepletionWindow
 from msykit._core.fit import Draws, Estimate, Fit, IndexFit, Summary
@@ -48,6 +49,7 @@ __all__ = [
     "Fit",
     "Forecaster",
     "IndexFit",
+    "Listing",
     "MonteCarloFilter",
     "NamedColumns",
     "Noise",

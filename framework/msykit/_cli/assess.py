@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from msykit._cli.options import Excel, Figures, Jobs, Names, PluginFiles, Scheduler, by_name, given
+from msykit._cli.options import Jobs, Names, PluginFiles, Scheduler, by_name, given
 from msykit._cli.reading import ReadingOptions, with_reading_options
 from msykit._core.errors import InputError
-from msykit.options import RESULTS, NoReport, Out, Seed
+from msykit.options import RESULTS, Excel, Figures, NoReport, Out, Seed
 
 
 @with_reading_options

@@ -10,7 +10,7 @@ from msykit._cli.reading import ReadingOptions, with_reading_options
 
 @with_reading_options
 def check(
-    data: Annotated[Path, Argument(help="What `assess` takes, a table of traits, or a pipeline.")],
+    data: Annotated[Path, Argument(help="What `assess`, `screen` or `psa` takes, or a pipeline.")],
     reading: ReadingOptions,
 ) -> None:
     """Show how the files would be read, and what each stock would get. Nothing is fitted."""

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from msykit._cli.options import Excel, Figures, Jobs, PluginFiles, Scheduler
+from msykit._cli.options import Jobs, PluginFiles, Scheduler
 from msykit._core.errors import InputError
 from msykit._storage.writing import write_whole
-from msykit.options import NoReport, Out
+from msykit.options import Excel, Figures, NoReport, Out
 
 
 def run(

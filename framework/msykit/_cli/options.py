@@ -12,11 +12,6 @@ PluginFiles = Annotated[
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Do the fits on this dask scheduler's workers.")
 ]
-Excel = Annotated[bool, Option("--excel", help="Write results.xlsx too.")]
-Figures = Annotated[
-    str | None,
-    Option(metavar="FORMAT", help="Save every figure as a file: png (300 dpi), svg or pdf."),
-]
 Names = list[str] | None
 
 

@@ -39,6 +39,7 @@ class ReadingOptions:
     traits: Annotated[Path | None, _file("Life-history traits, joined by species.")] = None
     column: Columns = None
     sum: Annotated[bool, Option("--sum", help="Add up fleets, countries or areas.")] = False
+    species: Annotated[str | None, by_name("Scientific name. It can give the prior for r.")] = None
     resilience: Annotated[
         str | None, Option(metavar="CLASS", help="Very low, low, medium or high.")
     ] = None

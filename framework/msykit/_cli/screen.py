@@ -7,14 +7,14 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from msykit._cli.columns import TIE, columns_that_fit, table_lines, terminal_width, wrapped
+from msykit._cli.columns import TIE, columns_that_fit, table_lines, terminal_width, tied, wrapped
 from msykit._contract.components import Component, Estimator
 from msykit._core.reading import Reading, listed
-from msykit._core.wording import number
+from msykit._core.wording import counted, number
 from msykit._fitting.registry import HOOKS, Registry
 from msykit._storage.writing import printable
 
-_WIDTH_OF_A_FILE, _STEP_ROWS = 140, 20
+_WIDTH_OF_A_FILE, _STEP_ROWS, _STEP_WARNINGS = 140, 20, 20
 
 
 def _printable(text: str) -> str:
@@ -48,7 +48,9 @@ def _cell(value: Any) -> str:
 def show_step(section: Mapping[str, Any]) -> None:
     """The first rows of a step's table, and its text."""
     say(f"\n{section['title']}", "bold")
-    if rows := section.get("rows"):
+    if listing := section.get("listing"):
+        _show_listing(listing, section["files"])
+    elif rows := section.get("rows"):
         headers, lines = section["columns"], [list(map(_cell, row)) for row in rows[:_STEP_ROWS]]
         # Some of the width is kept back, so that the names need not wrap.
         count = columns_that_fit(headers, lines, _table_width() * 5 // 6)
@@ -56,9 +58,28 @@ def show_step(section: Mapping[str, Any]) -> None:
         if len(rows) > _STEP_ROWS or count < len(headers):
             say(f"This is the start of {section['files'][0]}.\n")
     say(section["text"])
+    warnings = section.get("warnings", [])
+    for text in warnings[:_STEP_WARNINGS]:
+        say(f"Warning: {text}", "yellow")
+    if more := len(warnings[_STEP_WARNINGS:]):
+        say(f"And {counted(more, 'more warning')}, which the page lists.", "yellow")
     for reading in section.get("readings", ()):
         for text in (*reading["warnings"], *reading["notes"]):
             say(f"Note: {text}", "dim")
+
+
+def _show_listing(listing: Mapping[str, Any], files: Sequence[str]) -> None:
+    places = [place for place, column in enumerate(listing["columns"]) if column["brief"]]
+    if not places:
+        return
+    lines = []
+    for cells in listing["cells"][:_STEP_ROWS]:
+        name, *others = (cells[place][0] for place in places)
+        lines.append([name, *map(tied, others)])
+    show_table([listing["columns"][place]["heading"] for place in places], lines)
+    if listing["count"] > _STEP_ROWS:
+        whole = f" {files[0]} has them all." if files else ""
+        say(f"These are the first {_STEP_ROWS} of {listing['count']:,} rows.{whole}\n")
 
 
 def show_readings(readings: Sequence[Reading]) -> None:
@@ -91,7 +112,7 @@ def show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
         show_table(columns, exact)
     warned: dict[str, list[str]] = {}
     for row in (row for row in rows if row.get("warnings")):
-        warned.setdefault(row["warnings"], []).append(row["stock"])
+        warned.setdefault(row["warnings"], []).append(str(next(iter(row.values()))))
     for text, stocks in warned.items():
         say(f"Warning for {listed(stocks)}: {text}", "yellow")
     for row in (row for row in rows if "fault" in row):

@@ -4,19 +4,37 @@ from os import PathLike
 from pathlib import Path
 
 from msykit._contract.components import Step, StepOutput
-from msykit._pipeline.steps import write_step
+from msykit._pipeline.schema import Output
+from msykit._pipeline.steps import rows_of, write_step
+from msykit._report.listings import printed_sheets
+from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
+from msykit._storage.layout import WORKBOOK
 from msykit._storage.writing import file_stem
 
 
 def run_step(
-    step: Step, out: str | PathLike[str], *, seed: int = 1, report: bool = True, show: bool = False
+    step: Step,
+    out: str | PathLike[str],
+    *,
+    seed: int = 1,
+    report: bool = True,
+    show: bool = False,
+    excel: bool = False,
+    figures: str | None = None,
 ) -> StepOutput:
     """Run a step by itself, for a command: write its files and page, and `show` it on screen."""
+    file_format = Output._parse({"figures": figures}, "Options").figures
     folder, page = OutputFolder(Path(out), step.name), f"{step.name}.html"
     output = step.run(seed)
-    with folder.held([page] * report + [f"{file_stem(name)}.csv" for name in output.tables]):
-        section = write_step(step.name, output, folder, set(), report)
+    names = [f"{file_stem(name)}.csv" for name in output.tables]
+    names += [name for name, wanted in ((WORKBOOK, excel), (page, report)) if wanted]
+    with folder.held(names):
+        draws = report or file_format is not None
+        section = write_step(step.name, output, folder, set(), draws, file_format)
+        if excel:
+            sheets = {stem: rows_of(table) for stem, table in output.tables.items()}
+            folder.write(WORKBOOK, workbook(sheets, printed_sheets(output)))
         if report:
             from msykit._report.pages import step_page
 
@@ -28,5 +46,7 @@ def run_step(
         show_step(section)
         for note in folder.notes:
             say(note)
-        say("Wrote " + ", ".join(str(folder.path / x) for x in section["files"] + [page] * report))
+        if file_format and section["figures"]:
+            names.append(f"figures/{step.name}.step")
+        say("Wrote " + ", ".join(str(folder.path / name) for name in names))
     return output

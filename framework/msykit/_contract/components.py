@@ -5,11 +5,13 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from msykit._contract.forecaster import Forecaster
+from msykit._contract.listing import Listing
 from msykit._core.fit import Fit, Summary
 from msykit._core.prior import Prior
 from msykit._core.quantity import Quantity
@@ -35,11 +37,16 @@ class Component(Settings):
 
 
 class PriorSource(Component):
-    """Gives priors from a stock and the priors settled so far."""
+    """Gives priors from a stock and the priors settled so far.
+
+    A `fallback` is asked in every method, after the method's own sources. One that is a
+    `last_resort` too is asked after the other fallbacks.
+    """
 
     kind = "prior source"
     provides: ClassVar[tuple[str, ...]]
     fallback: ClassVar[bool] = False
+    last_resort: ClassVar[bool] = False
 
     @abstractmethod
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
@@ -208,6 +215,10 @@ class StepOutput:
     `figures` maps a caption to a function that draws it, which is called only for a report.
     `details` maps headings to text or tables for the page alone, and `readings` are those of
     the step's input, from `read_records`.
+
+    A `listing` is shown in place of the first table, and the first paragraph of `text` then stands
+    out as the answer. `technical` has the captions and headings that the page folds away.
+    `warnings` are about the input.
     """
 
     title: str
@@ -215,8 +226,11 @@ class StepOutput:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     figures: Mapping[str, Callable[[], Figure]] = field(default_factory=dict)
     shown_columns: tuple[str, ...] = ()
-    details: Mapping[str, str | pd.DataFrame] = field(default_factory=dict)
+    details: Mapping[str, str | pd.DataFrame | Listing] = field(default_factory=dict)
     readings: Sequence[Reading] = ()
+    listing: Listing | None = None
+    technical: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 class Step(Component):
@@ -231,4 +245,12 @@ class Step(Component):
     @classmethod
     def demo(cls) -> Mapping[str, str] | None:
         """For the demo: each file setting's name, with the text of a CSV file for it."""
+        return None
+
+    @classmethod
+    def check_table(
+        cls, path: Path, **dialect: Any
+    ) -> tuple[Sequence[Reading], Sequence[Mapping[str, Any]]] | None:
+        """For `msykit check`: the readings and rows of a file, if it is of a kind that this step
+        takes. A row that cannot be used has a "fault". `dialect` is for `read_records`."""
         return None

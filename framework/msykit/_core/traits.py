@@ -14,6 +14,7 @@ class Column:
 
 TRAITS = {
     "linf": Column(("Loo", "L infinity", "asymptotic length"), "cm"),
+    "lmax": Column(("max length", "maximum length", "maximum size"), "cm"),
     "k": Column(("vbk", "k_vb", "growth_k"), "per year"),
     "t0": Column(("to", "tzero"), "years"),
     "l50": Column(("Lm50", "Lm", "Lmat", "length at maturity"), "cm"),

@@ -26,7 +26,7 @@ from msykit._fitting.registry import C, Choice, Registry, describe
 
 _ADVICE = {
     "r": "Give a class of resilience (--resilience, or the ID file's Resilience column), "
-    "a range for r, or life-history traits."
+    "a range for r, life-history traits, or the scientific name of its species (--species)."
 }
 
 
@@ -115,6 +115,8 @@ class Method:
                 settled[quantity] = alter(quantity, prior) if alter else prior
             elif quantity not in self.estimator.optional:
                 advice = _ADVICE.get(quantity, "Give a range, or name a source that provides it.")
+                if quantity == "r" and (species := stock.info.species):
+                    advice = f"The name '{species}' gave none: check its spelling. {advice}"
                 raise InputError(f"Stock '{stock.name}' has no prior for {quantity}. {advice}")
         return settled
 
@@ -197,7 +199,9 @@ def build_method(
     for name in no_filters:
         if name not in by_name:
             raise InputError(f"{estimator.name} has no filter '{name}'. {suggest(name, by_name)}")
-    fallbacks = [name for name, source in registry.classes(PriorSource).items() if source.fallback]
+    known = registry.classes(PriorSource)
+    fallbacks = [name for name, source in known.items() if source.fallback]
+    fallbacks.sort(key=lambda name: known[name].last_resort)
     sources = [
         registry.create(PriorSource, name) for name in (*estimator.default_priors, *fallbacks)
     ]

@@ -7,12 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from msykit._contract.components import Step
 from msykit._core.errors import InputError
 from msykit._core.reading import Reading
 from msykit._pipeline.plan import Plan
 from msykit._pipeline.schema import Pipeline
-from msykit._reading.files import DataFiles, holds_traits
-from msykit._reading.traits_table import read_traits
+from msykit._reading.files import DataFiles, holds_series
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +36,7 @@ class Checked:
 def check(
     data: Pipeline | str | PathLike[str], stocks: str | PathLike[str] | None = None, **options: Any
 ) -> Checked:
-    """Read a pipeline's data, a table of traits, or what `read_stocks` takes."""
+    """Read a pipeline's data, a table that some step takes, or what `read_stocks` takes."""
     if not isinstance(data, Pipeline) and Path(data).suffix == ".toml":
         data = Pipeline.read(data)
     if not isinstance(data, Pipeline):
@@ -46,14 +46,12 @@ def check(
             values | {"data": {"catch": data, "stocks": stocks, **files}}, "check"
         )
     if (given := data.data) is None:
-        raise InputError("There is no [data] to check. For a step, check its table of traits.")
+        raise InputError("There is no [data] to check. For a step, check each of its tables.")
     path = data._locate(given.catch)
-    if given.stocks or not holds_traits(path, given):
-        plan = Plan(data)
-        return Checked(plan.readings, plan.inputs_by_stock())
-    records = read_traits(path, **given.model_dump(include={"decimal", "encoding", "columns"}))
-    rows = [
-        one.values | ({"fault": " ".join(one.faults.values())} if one.faults else {})
-        for one in records
-    ]
-    return Checked(list(records.readings), rows)
+    if not given.stocks and not holds_series(path, given):
+        dialect = given.model_dump(include={"decimal", "encoding", "columns"})
+        for step in data._load_plugins()[1].classes(Step).values():
+            if found := step.check_table(path, **dialect):
+                return Checked(list(found[0]), list(map(dict, found[1])))
+    plan = Plan(data)
+    return Checked(plan.readings, plan.inputs_by_stock())

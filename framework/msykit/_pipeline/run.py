@@ -22,8 +22,9 @@ from msykit._pipeline.schema import Execution, Output, Pipeline
 from msykit._pipeline.steps import rows_of, write_step
 from msykit._pipeline.store import FitStore
 from msykit._pipeline.task import Task, perform, without_result
+from msykit._report.listings import printed_sheets
 from msykit._storage import headline, plain_json, tables
-from msykit._storage.excel import workbook
+from msykit._storage.excel import PrintedSheet, workbook
 from msykit._storage.folder import OutputFolder
 from msykit._storage.layout import FITS, RECORD, UNFINISHED, WORKBOOK, Record, Slot, files_for
 from msykit._storage.writing import csv_chunks
@@ -107,6 +108,7 @@ class _Run:
         self._folder, self._slots = OutputFolder(output.dir, "run"), plan.slots
         self._store, self._has_begun = FitStore(self._folder), False
         self._step_tables: dict[str, Rows] = {}
+        self._step_sheets: list[PrintedSheet] = []
         self._results = Results(output.dir, [*plan.notes, *resolved.changes_since(plan)])
         pipeline = plan.pipeline
         asked = {"diagnostics": bool(pipeline.diagnostics), "kobe2": bool(pipeline.projection)}
@@ -162,6 +164,8 @@ class _Run:
                     write_step(name, output, self._folder, taken, drawing, self._output.figures)
                 )
                 self._step_tables |= {stem: rows_of(table) for stem, table in output.tables.items()}
+                if self._output.excel:
+                    self._step_sheets += printed_sheets(output)
             except (Exception, SystemExit) as error:
                 self._results.faults.append(
                     f"The step '{name}' failed. {plan.registry.blame(error)}"
@@ -249,8 +253,10 @@ class _Run:
             from msykit._report.meeting import meeting_sheet
 
             sheets = {name: self._table(name) for name in self._table_names}
-            meeting = meeting_sheet(results._rows) if results._rows else None
-            folder.write(WORKBOOK, workbook(sheets | self._step_tables, meeting))
+            meeting = [meeting_sheet(results._rows)] if results._rows else []
+            folder.write(
+                WORKBOOK, workbook(sheets | self._step_tables, meeting + self._step_sheets)
+            )
         read = [text for reading in self._plan.readings for text in reading.notes]
         record = Record(
             results._rows,

@@ -7,7 +7,9 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from msykit._contract.components import StepOutput
+from msykit._contract.listing import Listing
 from msykit._core.errors import MsykitError
+from msykit._report.listings import for_page
 from msykit._storage.folder import OutputFolder
 from msykit._storage.layout import FigureFormat
 from msykit._storage.writing import csv_chunks, file_stem
@@ -36,6 +38,14 @@ def _shown(table: pd.DataFrame, columns: tuple[str, ...] = ()) -> dict[str, Any]
     }
 
 
+def _detail(part: str | Listing | pd.DataFrame) -> dict[str, Any]:
+    if isinstance(part, str):
+        return {"text": part}
+    if isinstance(part, Listing):
+        return {"listing": for_page(part, _SHOWN_ROWS)}
+    return _shown(part)
+
+
 def write_step(
     name: str,
     output: StepOutput,
@@ -59,13 +69,13 @@ def write_step(
         "figures": {},
         "vectors": {},
     }
-    if output.tables:
+    if output.listing:
+        section["listing"] = for_page(output.listing, _SHOWN_ROWS)
+    elif output.tables:
         section |= _shown(next(iter(output.tables.values())), output.shown_columns)
     section["readings"] = list(map(asdict, output.readings))
-    section["details"] = {
-        heading: {"text": part} if isinstance(part, str) else _shown(part)
-        for heading, part in output.details.items()
-    }
+    section["details"] = {heading: _detail(part) for heading, part in output.details.items()}
+    section["technical"], section["warnings"] = list(output.technical), list(output.warnings)
     for number, (caption, draw) in enumerate(output.figures.items() if draws_figures else (), 1):
         from msykit._report.gallery import Gallery
         from msykit.plots._files import to_svg

@@ -1,5 +1,6 @@
 """A study's files, and the part that each of their sheets plays."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
@@ -14,8 +15,7 @@ from msykit._core.stock import column_key
 from msykit._core.traits import TRAITS
 from msykit._reading import columns
 from msykit._reading.across import Turned
-from msykit._reading.table import Dialect, Table, check_user_columns, read_tables
-from msykit._reading.units import without_unit
+from msykit._reading.table import Dialect, Table, as_text, check_user_columns, read_tables
 
 _SYNONYMS = {
     **columns.SERIES,
@@ -112,13 +112,20 @@ def _known_columns(table: Table) -> int:
     return sum(_has(table, name) for name in ("stock", *columns.ID))
 
 
-def holds_traits(path: Path, files: DataFiles) -> bool:
-    """Whether a file is a table of traits, and not one of yearly series or of stocks' settings."""
+def holds_series(path: Path, files: DataFiles) -> bool:
+    """Whether a file has yearly series, or is an ID file that names the files which have them."""
     dialect = Dialect(files.decimal, files.encoding, files.columns)
-    tables = read_tables(path, _SYNONYMS | {"k": ()}, dialect)[0]
-    settings = ("resilience", "data_file", "r_low", "end_low", "start_low")
-    if any(_has(Turned.if_across(x, True), name) for x in tables for name in ("year", *settings)):
+    try:
+        tables = read_tables(path, _SYNONYMS, dialect)[0]
+    except InputError:
         return False
-    names = {column_key(x) for name, one in TRAITS.items() for x in (name, *one.synonyms)}
-    headers = (without_unit(x)[0] for table in tables for x in table.headers.values())
-    return not names.isdisjoint(headers) or any(x.named_by_user(TRAITS) for x in tables)
+    turned = [Turned.if_across(table, True) for table in tables]
+    return any(_has(table, "data_file") or _has_years(table) for table in turned)
+
+
+def _has_years(table: Table) -> bool:
+    """A column `season` may hold a share of the year instead."""
+    places = table.find("year", *columns.SERIES["year"])
+    if table.named_by_user(["year"]) or places != table.find("season"):
+        return True
+    return any(re.match(r"\d{4}", as_text(row[n])) for _, row in table.rows for n in places)

@@ -51,18 +51,21 @@ def read_records(
     encoding: str | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
     shared_columns: bool = False,
+    list_of: str | None = None,
 ) -> Records:
     """Read a table in any format that msykit reads, or a DataFrame.
 
     Each column's name maps to its synonyms or, for numbers that have a unit, to a `Column`.
     `columns` maps a name to the header that the user says it has. With `shared_columns`, some of
-    those may be meant for another file.
+    those may be meant for another file. A file with one column of words, and no heading that is
+    known, is taken as the column `list_of`.
     """
     spec = as_columns({**text, **numbers})
     named = {role: [x] if isinstance(x, str) else x for role, x in (columns or {}).items()}
     dialect = Dialect(decimal, encoding, named)
     if not hasattr(path, "columns"):
-        tables, unread = read_tables(path, {name: x.synonyms for name, x in spec.items()}, dialect)
+        synonyms = {name: column.synonyms for name, column in spec.items()}
+        tables, unread = read_tables(path, synonyms, dialect, list_of)
     elif len(path.columns):
         tables, unread = [Table(frame_grid(path, "The table"), 0, dialect)], []
     else:

@@ -16,10 +16,11 @@ from msykit._core.reading import Reading, listed
 from msykit._core.stock import column_key
 from msykit._reading import numbers, units
 from msykit._reading.grid import HEADER_ROWS, Cell, Grid, Percent, Row, check_size, read_grids
+from msykit._reading.lists import as_one_column, under_heading
 
 Synonyms = Mapping[str, Sequence[str]]
 
-_LONGEST_HEADER, _MOST_NOTES = 300, 20
+_LONGEST_HEADER, _MOST_NOTES, _ROWS_OF_A_TITLE = 300, 20, 4
 _TOTAL = re.compile(
     r"(grand |sub-?)?totals?( \w+| ?[-–(].*)?:?|sum:?|mean:?|average:?", re.IGNORECASE
 )
@@ -243,9 +244,12 @@ class Table:
 
 
 def read_tables(
-    path: str | PathLike[str], synonyms: Synonyms, dialect: Dialect
+    path: str | PathLike[str], synonyms: Synonyms, dialect: Dialect, list_of: str | None = None
 ) -> tuple[list[Table], list[Reading]]:
-    """A table for each sheet that has a header with any of these columns, and the other sheets."""
+    """A table for each sheet that has a header with any of these columns, and the other sheets.
+
+    Where no sheet has one, a single column of words is taken as the column `list_of`.
+    """
     names = (
         word
         for name, of in synonyms.items()
@@ -265,19 +269,32 @@ def read_tables(
         found = set[str]().union(*(names_in(cell) for cell in row[:1000] if isinstance(cell, str)))
         return len(found) + 2 * ("year" in synonyms and bool(years_across(row[:1000])))
 
+    def as_list(grid: Grid) -> Table | None:
+        if not list_of or not (column := as_one_column(grid)):
+            return None
+        headed = [score([*row, "?"]) for _, row in column.rows[:_ROWS_OF_A_TITLE]]
+        if any(headed):
+            return Table(column, headed.index(max(headed)), dialect)
+        return Table(under_heading(column, list_of), 0, dialect)
+
     tables, others = [], []
-    for grid in read_grids(Path(path), score, dialect.encoding):
+    grids = read_grids(Path(path), score, dialect.encoding)
+    for grid in grids:
         scores = [score(row) for _, row in grid.rows[:HEADER_ROWS]]
         if not any(scores) and not grid.sheet:
             # A list of names has a header of one cell, which elsewhere would be a title.
             scores = [len(row) == 1 and score([*row, "?"]) for _, row in grid.rows[:1]]
+            if any(scores) and (listing := as_list(grid)):
+                return [listing], []
         if any(scores):
             tables.append(Table(grid, scores.index(max(scores)), dialect))
         elif any(any(row) for _, row in grid.rows):
             others.append(Reading(grid.place))
             others[-1].note("it has no header that can be recognised, and was not used.")
+    if not tables and (listing := next(filter(None, map(as_list, grids)), None)):
+        return [listing], [one for one in others if one.place != listing.place]
     if not tables:
-        first = next(iter(synonyms))
+        first = list_of or next(iter(synonyms))
         raise InputError(
             f"{path} has no header row that can be recognised. It needs columns with names such as "
             f"{', '.join(list(synonyms)[:4])}. Name yours with --column {first}=HEADER, and so on."

@@ -10,7 +10,7 @@ from msykit._reading.columns import TRAIT_NAMES
 from msykit._reading.fields import Field, Fields, Spec
 from msykit._reading.id_table import name_key
 from msykit._reading.records import Records, check_rows, is_number, read_records
-from msykit._reading.table import Table, as_text
+from msykit._reading.table import Synonyms, Table, as_text
 
 Traits = dict[str, float | str]
 
@@ -18,12 +18,16 @@ _SCORES = {1, 1.5, 2, 2.5, 3}
 _FEWEST_SCORED_COLUMNS, _FEWEST_SCORES = 3, 6
 
 
-def read_traits(source: Any, more: Spec | None = None, **options: Any) -> Records:
+def read_traits(
+    source: Any, more: Spec | None = None, *, text: Synonyms | None = None, **options: Any
+) -> Records:
     """The rows of a traits file or DataFrame, in the units of `TRAITS`.
 
-    `more` adds columns of numbers, and the options are those of `read_records`.
+    `more` adds columns of numbers, and `text` columns of words. The options are those of
+    `read_records`.
     """
-    records = read_records(source, text=TRAIT_NAMES, numbers={**TRAITS, **(more or {})}, **options)
+    words, numbers = {**TRAIT_NAMES, **(text or {})}, {**TRAITS, **(more or {})}
+    records = read_records(source, text=words, numbers=numbers, **options)
     _refuse_scores(records[0].place.rpartition(", row")[0], [x.values | x.others for x in records])
     return records
 

@@ -25,7 +25,7 @@ def _gaps(fit: Assessment) -> Iterator[str]:
         yield "The yearly catches. Without them, advice can only be a change in percent."
     yield from _gaps_in_indices(fit)
     if "r" in fit.priors and fit.priors["r"].source == fit.method and not info.resilience:
-        yield "The species' resilience (--resilience) or its life-history traits (--traits)."
+        yield "The species' scientific name (--species), or its resilience (--resilience)."
     first, last = stock.span
     if _was_fished_before(stock) and not info.start and info.anchor_year != first:
         yield (

@@ -47,6 +47,7 @@ def meeting_sheet(rows: list[Row]) -> PrintedSheet:
         [_HEADINGS[key] for key in keys],
         [[line.get(key) for key in keys] for line in lines],
         _NOTES,
+        "Stock status and advice",
     )
 
 

@@ -12,6 +12,7 @@ from markupsafe import Markup, escape
 from msykit._core import wording
 from msykit._core.version import __version__
 from msykit._report import advice
+from msykit._report.listings import FILLS
 from msykit._report.pictures import step_pictures
 from msykit._review.kobe import COLOURS, QUADRANTS
 from msykit._storage import layout
@@ -43,6 +44,7 @@ def _environment() -> jinja2.Environment:
         page_of=layout.page_of,
         quadrants=QUADRANTS,
         colours=COLOURS,
+        fills=FILLS,
         advice_in_words=advice.advice_in_words,
         status_in_words=advice.status_in_words,
         verdict_rests_on=advice.verdict_rests_on,

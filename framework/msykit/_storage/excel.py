@@ -18,28 +18,33 @@ _A4, _POINTS_A_LINE = 9, 15
 
 
 class Heading(NamedTuple):
-    """A column's words, its width in characters, and Excel's format for it if it holds numbers."""
+    """A column's words, its width in characters, and Excel's format for it if it holds numbers.
+
+    `fills` has the colour of a cell, by its text.
+    """
 
     words: str
     width: int
     number_format: str = ""
+    fills: Mapping[str, str] = {}
 
 
 class PrintedSheet(NamedTuple):
-    """A sheet for people to read. Its `notes` stand under the rows."""
+    """A sheet for people to read. Its `notes` stand under the rows, and its `title` on top."""
 
     name: str
     headings: Sequence[Heading]
     rows: Sequence[Sequence[Any]]
     notes: Sequence[str]
+    title: str
 
 
 def workbook(
-    tables: Mapping[str, Iterable[Sequence[Any]]], printed: PrintedSheet | None = None
+    tables: Mapping[str, Iterable[Sequence[Any]]], printed: Sequence[PrintedSheet] = ()
 ) -> bytes:
     """A sheet for each table, whose first row is its header. A long one takes several.
 
-    The printed sheet comes last, since programs read the first, and is the one shown on opening.
+    Printed sheets come last, since programs read the first. The first of them is shown on opening.
     """
     import xlsxwriter
 
@@ -53,14 +58,17 @@ def workbook(
             header = next(rows)
             for part in _sheetfuls(rows):
                 _fill(book.add_worksheet(_free_name(name, taken)), header, part, bold)
-        if printed:
-            _fill_for_print(book, printed)
+        for number, one in enumerate(printed):
+            sheet = book.add_worksheet(_free_name(one.name, taken, r"[^\w -]"))
+            _fill_for_print(book, sheet, one)
+            if number == 0:
+                sheet.activate()
     return content.getvalue()
 
 
-def _free_name(table: str, taken: set[str]) -> str:
+def _free_name(table: str, taken: set[str], unwanted: str = r"[^\w-]") -> str:
     """Excel refuses two names that differ only in case."""
-    stem = re.sub(r"[^\w-]", "_", table)[:_LONGEST_NAME] or "table"
+    stem = re.sub(unwanted, "_", table)[:_LONGEST_NAME] or "table"
     names = chain([stem], (f"{stem} {number}" for number in count(2)))
     name = next(name for name in names if name.lower() not in taken)
     taken.add(name.lower())
@@ -94,12 +102,11 @@ def _fill(sheet: Any, header: Sequence[Any], rows: Iterable[Sequence[Any]], bold
             _write(sheet, number, column, value)
 
 
-def _fill_for_print(book: Any, printed: PrintedSheet) -> None:
-    sheet, headings = book.add_worksheet(printed.name), printed.headings
-    sheet.activate()
+def _fill_for_print(book: Any, sheet: Any, printed: PrintedSheet) -> None:
+    headings = printed.headings
     sheet.freeze_panes(1, 1)
-    _set_up_pages(sheet)
-    styles: dict[tuple[str, bool], Any] = {}
+    _set_up_pages(sheet, printed.title)
+    styles: dict[tuple[str, bool, str], Any] = {}
     for column, heading in enumerate(headings):
         sheet.set_column(column, column, heading.width)
     for number, row in enumerate([[heading.words for heading in headings], *printed.rows]):
@@ -107,7 +114,7 @@ def _fill_for_print(book: Any, printed: PrintedSheet) -> None:
         lines = [_lines(value, x.width) for value, x in zip(row, headings, strict=True)]
         sheet.set_row(number, _POINTS_A_LINE * max(lines) + 3)
         for column, (value, heading) in enumerate(zip(row, headings, strict=True)):
-            key = _number_format(heading, value), number == 0
+            key = _number_format(heading, value), number == 0, heading.fills.get(value, "")
             if key not in styles:
                 styles[key] = book.add_format(_style(*key))
             _write(sheet, number, column, value, styles[key])
@@ -115,13 +122,13 @@ def _fill_for_print(book: Any, printed: PrintedSheet) -> None:
         sheet.write_string(number, 0, note)
 
 
-def _set_up_pages(sheet: Any) -> None:
+def _set_up_pages(sheet: Any, title: str) -> None:
     sheet.set_landscape()
     sheet.set_paper(_A4)
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(0)
     sheet.set_margins(0.4, 0.4, 0.8, 0.7)
-    sheet.set_header("&L&BStock status and advice")
+    sheet.set_header("&L&B" + title.replace("&", "&&"))
     sheet.set_footer("&LMade with msykit&RPage &P of &N")
 
 
@@ -138,7 +145,7 @@ def _number_format(heading: Heading, value: Any) -> str:
     return heading.number_format
 
 
-def _style(number_format: str, is_heading: bool) -> dict[str, Any]:
+def _style(number_format: str, is_heading: bool, fill: str) -> dict[str, Any]:
     style = {"text_wrap": True, "valign": "top", "bottom": 1, "bottom_color": "#BBBBBB"}
     if number_format:
         style |= {"num_format": number_format, "align": "right"}
@@ -146,4 +153,6 @@ def _style(number_format: str, is_heading: bool) -> dict[str, Any]:
         style |= {"align": "left", "indent": 1}
     if is_heading:
         style |= {"bold": True, "bg_color": "#E8ECF0"}
+    elif fill:
+        style["bg_color"] = fill
     return style

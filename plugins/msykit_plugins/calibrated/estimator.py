@@ -273,9 +273,11 @@ def _caveats(problem: Problem, has_ranges: bool) -> Iterator[str]:
             "Catch alone says little of status: this is close to what is usual for a fished stock."
         )
     if problem.priors["r"].source == Calibrated.name:
+        species = problem.stock.info.species
+        unknown = f" and the name '{species}' gave no traits," if species else ""
         yield (
-            "No resilience, r or traits were given, so the prior for r is that of all the "
-            "stocks it learnt from."
+            f"No resilience, r or traits were given,{unknown} so the prior for r is that of all "
+            "the stocks it learnt from."
         )
     yield from record(Calibrated.name, problem, with_index=True)
     if has_ranges:

@@ -2,10 +2,10 @@ function sortKey(cell) {
   return cell.dataset.sort === undefined ? cell.textContent.trim() : Number(cell.dataset.sort);
 }
 
-// What is sorted and filtered as one: a stock with the rows that unfold beneath it, or a plain row.
+// What is sorted and filtered as one: a row with those that unfold beneath it, or a plain row.
 function units(block) {
   const table = block.querySelector("table");
-  return [...(block.classList.contains("stocks") ? table.tBodies : table.tBodies[0].rows)];
+  return [...(block.matches(".stocks, .listing") ? table.tBodies : table.tBodies[0].rows)];
 }
 
 function sortBy(block, header) {
@@ -27,7 +27,7 @@ function filter(block) {
   const all = units(block);
   for (const unit of all) {
     const text = unit.textContent.toLowerCase();
-    const chosen = menus.every(menu => unit.dataset[menu.dataset.filter].split(" ").includes(menu.value));
+    const chosen = menus.every(menu => unit.dataset[menu.dataset.filter]?.split(" ").includes(menu.value));
     unit.hidden = !(chosen && words.every(word => text.includes(word)));
   }
   const shown = all.filter(unit => !unit.hidden).length;

@@ -1,0 +1,45 @@
+"""A list: one column of names, with or without a heading."""
+
+from dataclasses import replace
+
+from msykit._reading.grid import Cell, Grid, Row
+
+
+def as_one_column(grid: Grid) -> Grid | None:
+    """The grid with a cell in each row, or None if it is not a list.
+
+    In a text file, a name may hold the delimiter, as in "Mola mola (Linnaeus, 1758)".
+    """
+    rows = [(number, row) for number, row in grid.rows if any(row)]
+    if grid.delimiter:
+        rows = [(number, _rejoined(row, grid.delimiter)) for number, row in rows]
+    cells = [(number, [cell for cell in row if cell != ""]) for number, row in rows]
+    single = [row[0] for _, row in cells if len(row) == 1]
+    if 2 * sum(map(_is_words, single)) <= len(cells):
+        return None
+    if not grid.delimiter and len(single) < len(cells):
+        return None
+    whole: list[tuple[int, Row]] = [
+        (number, [f"{grid.delimiter} ".join(map(str, row))]) for number, row in cells
+    ]
+    return replace(grid, rows=whole, delimiter=None)
+
+
+def _is_words(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell[:1].isalpha()
+
+
+def _rejoined(row: Row, delimiter: str) -> Row:
+    """Join an authority's year to its name again."""
+    if len(row) == 2 and str(row[1]).rstrip(")").isdigit() and len(str(row[0]).split()) > 2:
+        return [f"{row[0]}{delimiter} {row[1]}"]
+    return row
+
+
+def under_heading(grid: Grid, heading: str) -> Grid:
+    """A list that has no heading, with one."""
+    note = (
+        f"it has no heading that msykit knows, so every row was taken as a {heading}, the first "
+        "one too."
+    )
+    return replace(grid, rows=[(0, [heading]), *grid.rows], note=f"{grid.note} {note}".strip())
