@@ -8,8 +8,17 @@ if TYPE_CHECKING:
     from msykit_lifehistory.ranking.psa_table import psa
     from msykit_lifehistory.ranking.screening import Screening, screen
     from msykit_lifehistory.ranking.table import life_history_table
+    from msykit_lifehistory.ranking.traits_table import look_up_traits
 
-__all__ = ["LifeHistory", "Screening", "life_history", "life_history_table", "psa", "screen"]
+__all__ = [
+    "LifeHistory",
+    "Screening",
+    "life_history",
+    "life_history_table",
+    "look_up_traits",
+    "psa",
+    "screen",
+]
 
 # Loaded on first use, since every msykit command imports this package for its hooks.
 _HOMES = {
@@ -17,6 +26,7 @@ _HOMES = {
     "Screening": "ranking.screening",
     "life_history": "population.model",
     "life_history_table": "ranking.table",
+    "look_up_traits": "ranking.traits_table",
     "psa": "ranking.psa_table",
     "screen": "ranking.screening",
 }

@@ -1,4 +1,4 @@
-"""`msykit lifehistory`, `msykit screen` and `msykit psa`."""
+"""`msykit screen`, `msykit traits`, `msykit psa` and `msykit lifehistory`."""
 
 from __future__ import annotations
 
@@ -7,12 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from msykit.options import RESULTS, Columns, Decimal, Encoding, NoReport, Out, Seed
+from msykit.options import RESULTS, Columns, Decimal, Encoding, Excel, Figures, NoReport, Out, Seed
 
 if TYPE_CHECKING:
     from msykit.plugin import Step
 
 Traits = Annotated[Path, Argument(help="A row for each species: CSV, TSV or a workbook.")]
+Fishing = Annotated[
+    Path | None, Option(metavar="FILE", help="A fishing table: a row for each species and fleet.")
+]
+Codes = Annotated[
+    Path | None, Option(metavar="FILE", help="A list of species codes, such as FAO's ASFIS.")
+]
 
 
 def lifehistory(
@@ -28,6 +34,8 @@ def lifehistory(
     encoding: Encoding = None,
     out: Out = RESULTS,
     no_report: NoReport = False,
+    excel: Excel = False,
+    figures: Figures = None,
 ) -> None:
     """Turn traits into growth rates and reference points."""
     settings = dict(locals())
@@ -36,11 +44,45 @@ def lifehistory(
     _run(LifeHistoryStep, **settings)
 
 
+def traits(
+    names: Annotated[Path, Argument(help="Scientific names, with any traits that you know.")],
+    codes: Codes = None,
+    column: Columns = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    out: Out = RESULTS,
+    no_report: NoReport = False,
+    excel: Excel = False,
+) -> None:
+    """Estimate traits from scientific names, in a table to correct and feed back."""
+    settings = dict(locals())
+    from msykit_lifehistory.plugin.steps import TraitsStep
+
+    _run(TraitsStep, **settings)
+
+
 def screen(
-    traits: Traits,
-    fishing: Annotated[
-        Path | None, Option(metavar="FILE", help="A row for each species and fleet.")
+    traits: Annotated[
+        Path, Argument(help="A list of scientific names, or a table of species and their traits.")
+    ],
+    fishing: Fishing = None,
+    measures: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Mitigation measures, with the columns measure, fleet, species, quantity, and "
+            "scale or set.",
+        ),
     ] = None,
+    codes: Codes = None,
+    lookup: Annotated[
+        str,
+        Option(
+            metavar="missing|all|none",
+            help="Which rows get traits from their names: those with too few to be ranked, all "
+            "that have a gap, or none.",
+        ),
+    ] = "missing",
     benchmark: Annotated[
         Path | None, Option(metavar="FILE", help="Assessed stocks, with hmsy.")
     ] = None,
@@ -53,8 +95,10 @@ def screen(
     encoding: Encoding = None,
     out: Out = RESULTS,
     no_report: NoReport = False,
+    excel: Excel = False,
+    figures: Figures = None,
 ) -> None:
-    """Rank species by how likely their productivity is low, and by fishing risk."""
+    """Screen bycatch species, from their names or traits, and from their fishing."""
     settings = dict(locals())
     from msykit_lifehistory.plugin.steps import ScreeningStep
 
@@ -63,12 +107,16 @@ def screen(
 
 def psa(
     table: Annotated[Path, Argument(help="Scores, measured traits or both, by species.")],
-    scheme: Annotated[str, Option(help="noaa, hobday, or an edited psa_scheme.csv.")] = "noaa",
+    scheme: Annotated[str, Option(help="noaa, hobday, msc, or an edited psa_scheme.csv.")] = "noaa",
+    fishing: Fishing = None,
+    codes: Codes = None,
     column: Columns = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     out: Out = RESULTS,
     no_report: NoReport = False,
+    excel: Excel = False,
+    figures: Figures = None,
 ) -> None:
     """Score species' productivity and susceptibility (PSA)."""
     settings = dict(locals())
@@ -81,4 +129,6 @@ def _run(step: type[Step], out: Path, no_report: bool, seed: int = 1, **settings
     from msykit.plugin import run_step
 
     settings["columns"] = settings.pop("column") or []
-    run_step(step(**settings), out, seed=seed, report=not no_report, show=True)
+    excel, figures = settings.pop("excel"), settings.pop("figures", None)
+    chosen = step(**settings)
+    run_step(chosen, out, seed=seed, report=not no_report, show=True, excel=excel, figures=figures)

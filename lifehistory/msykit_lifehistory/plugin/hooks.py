@@ -7,20 +7,20 @@ from msykit import hookimpl
 
 @hookimpl
 def msykit_priors() -> list[type]:
-    from msykit_lifehistory.plugin.priors import CalibratedPrior, PlainPrior
+    from msykit_lifehistory.plugin.priors import CalibratedPrior, PlainPrior, SpeciesPrior
 
-    return [PlainPrior, CalibratedPrior]
+    return [PlainPrior, CalibratedPrior, SpeciesPrior]
 
 
 @hookimpl
 def msykit_steps() -> list[type]:
-    from msykit_lifehistory.plugin.steps import LifeHistoryStep, PsaStep, ScreeningStep
+    from msykit_lifehistory.plugin.steps import LifeHistoryStep, PsaStep, ScreeningStep, TraitsStep
 
-    return [LifeHistoryStep, ScreeningStep, PsaStep]
+    return [LifeHistoryStep, TraitsStep, ScreeningStep, PsaStep]
 
 
 @hookimpl
 def msykit_commands() -> list[Callable[..., None]]:
-    from msykit_lifehistory.plugin.commands import lifehistory, psa, screen
+    from msykit_lifehistory.plugin.commands import lifehistory, psa, screen, traits
 
-    return [lifehistory, screen, psa]
+    return [screen, traits, psa, lifehistory]

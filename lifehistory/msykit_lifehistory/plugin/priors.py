@@ -1,4 +1,4 @@
-"""Priors for r from a stock's traits."""
+"""Priors for r from a stock's traits, or from the name of its species."""
 
 from collections.abc import Mapping
 from typing import ClassVar
@@ -6,7 +6,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from msykit import InputError
-from msykit.plugin import Prior, PriorSource, Stock, group_of
+from msykit.plugin import Array, Prior, PriorSource, Stock, group_of
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.population.rmax import (
@@ -15,11 +15,21 @@ from msykit_lifehistory.population.rmax import (
     FECUNDITY,
     GIVEN,
     INVARIANT,
+    PACE,
     rmax_of,
 )
 from msykit_lifehistory.population.uncertainty import DRAWS, MAX_DRAWS, draw_r, log_sd
-from msykit_lifehistory.traits.groups import OTHER, TETRAPODS
+from msykit_lifehistory.taxa.groups import OTHER, TETRAPODS
+from msykit_lifehistory.taxa.matching import KNOWN, Match, Names
 from msykit_lifehistory.traits.imputation import TooFewTraitsError
+from msykit_lifehistory.traits.lookup import (
+    estimates_given,
+    groups_differ,
+    weaknesses,
+    with_estimates,
+)
+from msykit_lifehistory.traits.marks import unedited
+from msykit_lifehistory.traits.provenance import traits_from
 from msykit_lifehistory.traits.species import Species, checked
 
 _USED = (
@@ -32,7 +42,15 @@ _BASES = {
     INVARIANT: "the demographic invariant",
     FECUNDITY: "litter size",
     CALIBRATED: "steepness",
+    PACE: "its pace of life",
     DEFAULT: "the default for its group",
+}
+_WHOSE = {
+    "user": "your own traits",
+    "species": "data on the species itself",
+    "genus": "data on its genus",
+    "family": "data on its family",
+    "higher": "data on distant relatives",
 }
 _MOST_DECLINING = 0.05
 
@@ -43,7 +61,13 @@ class _FromTraits(PriorSource):
     draws: int = Field(default=DRAWS, ge=100, le=MAX_DRAWS)
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
-        species, model = _model(stock)
+        given = _given(stock)
+        if marked := unedited(given, {key: str(x) for key, x in stock.info.traits.items()}):
+            own = {name: value for name, value in given.items() if name not in marked}
+            if prior := _from_name(stock, own, self.draws):
+                return prior
+        species = checked(given, _group(stock), f"{stock.name} {stock.info.species}")
+        model = _model(stock, species)
         if (rmax := rmax_of(species, model, self.draws)) is None:
             return None
         if rmax.value <= 0:
@@ -58,28 +82,64 @@ class _FromTraits(PriorSource):
                 note += f"; the Leslie r of {model.r:.3g} was calibrated to {median:.3g}"
             else:
                 median, sd, doubts = model.r, log_sd(draw_r(model, self.draws)), species.doubts
-        if (share := float((rmax.draws <= 0).mean())) > _MOST_DECLINING:
-            doubts.append(f"{share:.0%} of its draws give r <= 0, which the prior leaves out")
         note += f"; imputed: {', '.join(species.imputed)}." if species.imputed else "."
-        warning = ""
-        if doubts:
-            warning = f"The prior for r is in doubt: {'; '.join(doubts)}. Check the traits."
-        return Prior.lognormal(median, sd, note=note, warning=warning)
+        return Prior.lognormal(median, sd, note=note, warning=_warning(doubts, rmax.draws))
 
 
-def _model(stock: Stock) -> tuple[Species, LifeHistory | str]:
-    found = {name: stock.trait(name) for name in _USED}
+def _group(stock: Stock) -> str:
     group = str(stock.info.traits.get("group", ""))
     # The Group of the scripts' ID files, such as "Large predators", says nothing of a stock's kind.
-    group = "" if group_of(group) == OTHER else group
-    if found["litter_size"] or group_of(group) in TETRAPODS:
+    return "" if group_of(group) == OTHER else group
+
+
+def _given(stock: Stock) -> dict[str, float]:
+    found = {name: stock.trait(name) for name in _USED}
+    if found["litter_size"] or group_of(_group(stock)) in TETRAPODS:
         found["m"] = stock.trait("m")
-    traits = {name: value for name, value in found.items() if value is not None}
-    species = checked(traits, group, f"{stock.name} {stock.info.species}")
+    # Only a name has a use for it, and ID files hold it in many forms.
+    if isinstance(lmax := stock.info.traits.get("lmax"), float):
+        found["lmax"] = lmax
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def _match(stock: Stock) -> Match:
+    """A stock that has no species may itself be named after one, exactly."""
+    if stock.info.species:
+        return Names.packaged().match(stock.info.species)
+    if len(stock.name.replace("_", " ").split()) != 2:
+        return Match()
+    match = Names.packaged().match(stock.name, suggests=False)
+    return match if match.rule == KNOWN else Match()
+
+
+def _from_name(stock: Stock, given: Mapping[str, float], draws: int) -> Prior | None:
+    match = _match(stock)
+    if (taxon := match.taxon) is None or groups_differ(_group(stock), taxon):
+        return None
+    species = with_estimates(given, taxon, estimates_given(given, taxon).for_one_stock())
+    rmax = rmax_of(species, _model(stock, species), draws)
+    if rmax is None or rmax.value <= 0:
+        return None
+    note = (
+        f"from the name {taxon.name}, by {_BASES[rmax.basis]}. Its traits were estimated from "
+        f"{_WHOSE[traits_from(species)]}; 'msykit traits' shows them."
+    )
+    doubts = [match.warning.rstrip("."), *species.doubts, *weaknesses(species), *rmax.flags]
+    warning = _warning(list(filter(None, doubts)), rmax.draws)
+    return Prior.lognormal(rmax.value, rmax.log_sd, note=note, warning=warning)
+
+
+def _warning(doubts: list[str], draws: Array) -> str:
+    if (share := float((draws <= 0).mean())) > _MOST_DECLINING:
+        doubts = [*doubts, f"{share:.0%} of its draws give r <= 0, which the prior leaves out"]
+    return f"The prior for r is in doubt: {'; '.join(doubts)}. Check the traits." if doubts else ""
+
+
+def _model(stock: Stock, species: Species) -> LifeHistory | str:
     try:
-        return species, LifeHistory(species, Assumptions())
+        return LifeHistory(species, Assumptions())
     except TooFewTraitsError as error:
-        return species, str(error)
+        return str(error)
     except InputError as error:
         raise InputError(f"Stock '{stock.name}': {error}.") from None
 
@@ -96,3 +156,15 @@ class CalibratedPrior(_FromTraits):
 
     name = "life-history-calibrated"
     fallback = calibrates = True
+
+
+class SpeciesPrior(PriorSource):
+    """rmax from the scientific name of the stock's species, and from any traits that it has."""
+
+    name = "species-name"
+    provides = ("r",)
+    fallback = last_resort = True
+    draws: int = Field(default=DRAWS, ge=100, le=MAX_DRAWS)
+
+    def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
+        return _from_name(stock, _given(stock), self.draws)

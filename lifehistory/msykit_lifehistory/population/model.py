@@ -16,6 +16,7 @@ from msykit_lifehistory.population.calibration import Calibration
 from msykit_lifehistory.population.equilibrium import HIGHEST_F, Equilibrium, at_msy
 from msykit_lifehistory.population.growth import length_at, weight_at
 from msykit_lifehistory.population.invariant import best_survival, invariant_rmax
+from msykit_lifehistory.population.pace import r_from_pace
 from msykit_lifehistory.population.recruitment import recruits_at_low_density
 from msykit_lifehistory.population.schedules import (
     fish_schedules,
@@ -23,8 +24,9 @@ from msykit_lifehistory.population.schedules import (
     plus_group,
 )
 from msykit_lifehistory.population.selectivity import selectivity_at
-from msykit_lifehistory.traits.groups import OTHER, TURTLE
+from msykit_lifehistory.taxa.groups import TURTLE
 from msykit_lifehistory.traits.imputation import TooFewTraitsError, complete
+from msykit_lifehistory.traits.lookup import species_of
 from msykit_lifehistory.traits.species import MAX_AGE, Species, checked
 
 if TYPE_CHECKING:
@@ -87,6 +89,8 @@ class LifeHistory:
         species = self._species
         if "rmax" in species.traits:
             return species.traits["rmax"]
+        if species.by_pace:
+            return r_from_pace(species.traits)
         if survival := best_survival(species):
             return float(invariant_rmax(survival[0], species.traits["a50"]))
         return self.r if species.by_fecundity else Calibration.packaged().median(self.r)
@@ -235,10 +239,7 @@ def life_history(*, group: str = "", **values: Any) -> LifeHistory:
 
 def model_of(row: Row, assumptions: Assumptions) -> tuple[Species, LifeHistory | str]:
     """A row's checked traits, and its life history or the reason why it has none."""
-    species = checked(row.traits, row.names.get("group", ""), " ".join(row.names.values()))
-    species.doubts[:0] = row.faults
-    if species.group == OTHER:
-        species.doubt(f"the group '{row.names['group']}' is not one that msykit knows")
+    species = species_of(row)
     try:
         return species, LifeHistory(species, assumptions)
     except InputError as error:

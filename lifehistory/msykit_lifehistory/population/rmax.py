@@ -10,12 +10,13 @@ from msykit.plugin import Array
 from msykit_lifehistory.population.calibration import Calibration
 from msykit_lifehistory.population.invariant import best_survival
 from msykit_lifehistory.population.model import LifeHistory
+from msykit_lifehistory.population.pace import error_of_pace, r_from_pace
 from msykit_lifehistory.population.uncertainty import draw_invariant, draw_r, log_sd, normals_for
-from msykit_lifehistory.traits.groups import MAMMAL, OTHER, PINNIPED
+from msykit_lifehistory.taxa.groups import MAMMAL, OTHER, PINNIPED
 from msykit_lifehistory.traits.species import Species
 
 GIVEN, INVARIANT, FECUNDITY = "given", "demographic invariant", "fecundity"
-CALIBRATED, DEFAULT = "calibrated steepness", "default"
+CALIBRATED, PACE, DEFAULT = "calibrated steepness", "pace of life", "default"
 # Wade (1998).
 MAMMAL_DEFAULTS = {PINNIPED: 0.12, MAMMAL: 0.04}
 # The log-SD of each source's own error. Published rmax of sharks and rays scatter about the Leslie
@@ -57,6 +58,8 @@ class Rmax:
 def basis_of(species: Species, model: LifeHistory | str) -> str | None:
     if "rmax" in species.traits:
         return GIVEN
+    if species.by_pace:
+        return PACE
     if isinstance(model, str):
         return DEFAULT if species.group in MAMMAL_DEFAULTS else None
     if species.by_fecundity:
@@ -65,8 +68,10 @@ def basis_of(species: Species, model: LifeHistory | str) -> str | None:
 
 
 def point_rmax(species: Species, model: LifeHistory | str) -> float | None:
-    if basis_of(species, model) is None:
+    if (basis := basis_of(species, model)) is None:
         return None
+    if basis == PACE:
+        return r_from_pace(species.traits)
     if isinstance(model, LifeHistory):
         return model.rmax
     return species.traits.get("rmax") or MAMMAL_DEFAULTS[species.group]
@@ -83,6 +88,8 @@ def rmax_flags(species: Species, model: LifeHistory | str) -> list[str]:
             "if adult_survival includes bycatch, rmax and the limits on removals are too "
             "high: give optimal_survival"
         ]
+    if basis == PACE and "steepness" in species.traits:
+        return ["steepness does not bear on rmax unless you give linf, k and a50 too"]
     if basis == CALIBRATED and isinstance(model, LifeHistory):
         return list(filter(None, [Calibration.packaged().doubt(model.r)]))
     return []
@@ -109,6 +116,8 @@ def rmax_of(species: Species, model: LifeHistory | str, count: int, seed: int = 
         return None
     if isinstance(model, LifeHistory) and basis in (FECUNDITY, CALIBRATED):
         found = estimate_of_r(model, count, seed)
+    elif basis == PACE:
+        found = _drawn(value, basis, np.array([value]), error_of_pace(species), count, seed)
     else:
         centres = draw_invariant(species, count, seed) if basis == INVARIANT else np.array([value])
         found = _drawn(value, basis, centres, _MODEL_ERROR[basis], count, seed)

@@ -12,7 +12,7 @@ from msykit_lifehistory.population.invariant import best_survival, invariant_rma
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.population.recruitment import recruits_at_low_density
 from msykit_lifehistory.population.schedules import fish_schedules, litter_schedules
-from msykit_lifehistory.traits.species import Species
+from msykit_lifehistory.traits.species import MAX_AGE, Species
 
 DRAWS, MAX_DRAWS = 1000, 20_000
 # Log-SDs of a trait that was given, and of one that was imputed. They are assumptions.
@@ -36,12 +36,19 @@ def normals_for(seed: int, count: int) -> dict[str, Array]:
     return dict(zip(names, normals, strict=True))
 
 
+def _errors(species: Species, normal: dict[str, Array]) -> dict[str, Array]:
+    """A factor on each trait. Those that were estimated from the name are drawn together."""
+    logs = {name: sd[name in species.imputed] * normal[name] for name, sd in _LOG_SD.items()}
+    if species.estimates and (names := [name for name in _LOG_SD if name in species.estimated]):
+        joint = np.tensordot(species.estimates.factor(names), [normal[name] for name in names], 1)
+        logs |= dict(zip(names, joint, strict=True))
+    return {name: np.exp(values) for name, values in logs.items()}
+
+
 def draw_r(model: LifeHistory, count: int = DRAWS, seed: int = 1) -> Array:
     species, assumptions, normal = model._species, model._assumptions, normals_for(seed, count)
     traits: dict[str, Any] = dict(species.traits)
-    errors = {
-        name: np.exp(sd[name in species.imputed] * normal[name]) for name, sd in _LOG_SD.items()
-    }
+    errors = _errors(species, normal)
     for name in errors.keys() & traits.keys():
         # An age that was read off the growth curve moves with k.
         follows_k = species.imputed.get(name) in ("from l50", "from k")
@@ -49,6 +56,9 @@ def draw_r(model: LifeHistory, count: int = DRAWS, seed: int = 1) -> Array:
     measured = species.by_fecundity and traits.keys() & {"adult_survival", "m"}
     traits["m_error"] = np.exp((_MEASURED_M_LOG_SD if measured else _M_LOG_SD) * normal["m"])
     if species.by_fecundity:
+        if species.estimated:
+            # The wide errors of borrowed ages can pass the last age class.
+            traits["a50"] = np.minimum(traits["a50"], MAX_AGE - 10)
         traits["tmax"] = np.maximum(traits["tmax"], traits["a50"] + 1)
         schedules = litter_schedules(traits, assumptions)
         return leslie.growth_rate(schedules, schedules.output, 1e-4)
@@ -61,9 +71,13 @@ def draw_r(model: LifeHistory, count: int = DRAWS, seed: int = 1) -> Array:
 
 def draw_invariant(species: Species, count: int, seed: int) -> Array:
     """The invariant's rmax, with the uncertainty of age at maturity and of adult mortality."""
-    normal, (survival, source) = normals_for(seed, count), best_survival(species) or (math.nan, "")
+    normal, (best, source) = normals_for(seed, count), best_survival(species) or (math.nan, "")
     m_sd = _M_LOG_SD if "tmax" in source else _MEASURED_M_LOG_SD
-    age = species.traits["a50"] * np.exp(_LOG_SD["a50"]["a50" in species.imputed] * normal["a50"])
+    errors = _errors(species, normal)
+    age, survival = species.traits["a50"] * errors["a50"], np.array(best)
+    if "tmax" in source and species.estimated:
+        tmax = np.maximum(species.traits["tmax"] * errors["tmax"], age + 1)
+        survival = np.exp(-2 / (age + tmax))
     return invariant_rmax(survival ** np.exp(m_sd * normal["m"]), age).ravel()
 
 

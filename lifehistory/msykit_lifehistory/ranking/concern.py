@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from msykit_lifehistory.population.model import LifeHistory
-from msykit_lifehistory.population.rmax import CALIBRATED, FECUNDITY, Rmax, estimate_of_r
+from msykit_lifehistory.population.rmax import CALIBRATED, FECUNDITY, PACE, Rmax, estimate_of_r
 from msykit_lifehistory.proxies.benchmark import COMBINED, Reference, proxies_of
 from msykit_lifehistory.proxies.roc import DIRECTIONS
-from msykit_lifehistory.ranking.entries import Entry
+from msykit_lifehistory.ranking.entries import Entry, mistaken_group, remarks_on_name
 from msykit_lifehistory.ranking.table import R_IS_RMAX
 from msykit_lifehistory.risk.removals import potential_removal
-from msykit_lifehistory.traits.groups import OTHER
+from msykit_lifehistory.traits.lookup import how_estimated
+from msykit_lifehistory.traits.naming import matched_name
+from msykit_lifehistory.traits.provenance import traits_from
 from msykit_lifehistory.traits.rows import beside_names
 
 _COLUMNS = [
@@ -22,8 +24,7 @@ _COLUMNS = [
     *(f"concern_{proxy}" for proxy in (*DIRECTIONS, COMBINED)),
     *("pbr", "bycatch_pbr", "scenario", "rmax", "rmax_low", "rmax_high", "rmax_basis"),
 ]
-# Length alone says next to nothing of productivity.
-_TELLING = {"k", "a50", "tmax"}
+_OF_THE_NAME = ["matched_name", "traits_from"]
 # Beyond these, a probability shows how wide a species' limits are more than how productive it is.
 # So it is held at the first, or taken as 1, and rmax decides the order.
 _LEAST_CONCERN, _CERTAIN = 0.01, 0.99
@@ -43,9 +44,14 @@ def rank(entries: Sequence[Entry], reference: Reference, draws: int, seed: int) 
         for proxy, value in zip((*DIRECTIONS, COMBINED), (*values, p), strict=True):
             margin = DIRECTIONS.get(proxy, 1) * (value - levels[proxy])
             result[f"concern_{proxy}"] = None if math.isnan(margin) else bool(margin >= 0)
-        flags = "; ".join([*result["flags"], *_reach(entry, values, reference)])
-        results.append(result | {"p_combined": p, "flags": flags, "scenario": "base"})
-    table = beside_names([entry.row for entry in entries], results, _COLUMNS)
+        flags = [*result["flags"], *how_estimated(entry.species)]
+        if entry.can_be_ranked:
+            flags[:0] = remarks_on_name(entry.row, entry.species)
+            result["traits_from"] = traits_from(entry.species)
+        result["flags"] = "; ".join([*flags, *_reach(entry, values, reference)])
+        result["matched_name"] = matched_name(entry.row)
+        results.append(result | {"p_combined": p, "scenario": "base"})
+    table = beside_names([entry.row for entry in entries], results, [*_COLUMNS, *_OF_THE_NAME])
     table = table.sort_values(["p_concern", "rmax"], ascending=[False, True])
     places = pd.Series(range(1, len(table) + 1), table.index, dtype="Int64")
     return table.assign(rank=places.where(table["p_concern"].notna()))
@@ -59,7 +65,9 @@ def _leslie(entry: Entry) -> LifeHistory | str:
 def _from_rmax(entry: Entry, rmax: Rmax, threshold: float, draws: int, seed: int) -> dict[str, Any]:
     species, model, own = entry.species, entry.model, _leslie(entry)
     r, basis = rmax, R_IS_RMAX if isinstance(model, LifeHistory) else f"rmax, {rmax.basis}"
-    if isinstance(own, LifeHistory):
+    if rmax.basis == PACE:
+        basis = PACE
+    elif isinstance(own, LifeHistory):
         basis = FECUNDITY if species.by_fecundity else CALIBRATED
         r = rmax if rmax.basis == basis else estimate_of_r(own, draws, seed)
     removal, flags = potential_removal(species, rmax.value)
@@ -76,11 +84,26 @@ def _from_rmax(entry: Entry, rmax: Rmax, threshold: float, draws: int, seed: int
 
 def _without_rmax(entry: Entry, p_combined: float) -> dict[str, Any]:
     species, reason = entry.species, entry.model
-    # The classifier learnt from fish, and would call a bird that matures early safe.
-    if _TELLING & set(species.given) and not species.is_tetrapod and species.group != OTHER:
+    if entry.suits_the_classifier:
         flags = [f"no r: {reason}", *species.doubts]
         return {"basis": "classifier", "p_concern": max(p_combined, _LEAST_CONCERN), "flags": flags}
-    return {"basis": "not rankable", "flags": [f"not rankable: {reason}", *species.doubts]}
+    flags = [f"not rankable: {why_unranked(entry)}", *species.doubts]
+    return {"basis": "not rankable", "flags": flags}
+
+
+def why_unranked(entry: Entry) -> str:
+    """Why its name gave no traits, and which trait would help most."""
+    row, reason = entry.row, str(entry.model)
+    if mistake := mistaken_group(row, entry.species):
+        return f"{mistake} Otherwise, {reason}"
+    if row.match is None or row.match.taxon:
+        return reason
+    if entry.species.group:
+        return f"{row.match.remark} Otherwise, {reason}"
+    return (
+        f"{row.match.remark} Invertebrates and snakes get no traits. For another animal, correct "
+        "the name, or give its group and traits; for a fish, linf would help most"
+    )
 
 
 def _reach(entry: Entry, proxies: list[float], reference: Reference) -> list[str]:
@@ -92,4 +115,4 @@ def _reach(entry: Entry, proxies: list[float], reference: Reference) -> list[str
         for proxy, value in zip(DIRECTIONS, proxies, strict=True)
         if value < 0.999 * reference.ranges[proxy][0] or value > 1.001 * reference.ranges[proxy][1]
     ]
-    return [f"outside the benchmark's range: {', '.join(outside)}"] * bool(outside)
+    return [f"outside the benchmark's range: {', '.join(outside)}"] if outside else []

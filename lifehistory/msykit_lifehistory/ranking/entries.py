@@ -9,9 +9,14 @@ from msykit.plugin import TRAITS
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.model import LifeHistory, model_of
 from msykit_lifehistory.population.rmax import Rmax, rmax_of
-from msykit_lifehistory.traits.groups import FISH, OTHER
+from msykit_lifehistory.ranking.settings import Lookup
+from msykit_lifehistory.taxa.groups import FISH, OTHER, SHARK
+from msykit_lifehistory.traits.lookup import groups_differ, looked_up
 from msykit_lifehistory.traits.rows import Row
 from msykit_lifehistory.traits.species import Species
+
+# Length alone says next to nothing of productivity.
+_TELLING = {"k", "a50", "tmax"}
 
 
 class Entry(NamedTuple):
@@ -23,7 +28,17 @@ class Entry(NamedTuple):
     rmax: Rmax | None
 
     @classmethod
-    def of(cls, row: Row, draws: int, seed: int) -> "Entry":
+    def of(cls, row: Row, lookup: Lookup, draws: int, seed: int) -> "Entry":
+        """A row that holds estimates from `msykit traits` is always looked up again."""
+        if row.match and (row.marked or lookup == "all"):
+            return cls._as_it_is(looked_up(row), draws, seed)
+        entry = cls._as_it_is(row, draws, seed)
+        if row.match and lookup == "missing" and not entry.can_be_ranked:
+            return cls._as_it_is(looked_up(row), draws, seed)
+        return entry
+
+    @classmethod
+    def _as_it_is(cls, row: Row, draws: int, seed: int) -> "Entry":
         species, model = model_of(row, Assumptions())
         if species.group == OTHER and not species.by_fecundity:
             model = (
@@ -33,20 +48,68 @@ class Entry(NamedTuple):
         return cls(row, species, model, rmax_of(species, model, draws, seed))
 
     @property
+    def suits_the_classifier(self) -> bool:
+        """It learnt from fish, and would call a bird that matures early safe."""
+        species = self.species
+        is_a_fish = not species.is_tetrapod and species.group != OTHER
+        return is_a_fish and not _TELLING.isdisjoint(species.given)
+
+    @property
+    def can_be_ranked(self) -> bool:
+        return self.rmax is not None or self.suits_the_classifier
+
+    @property
     def group(self) -> str:
-        return self.species.group or (FISH if self.species.is_bony_fish else OTHER)
+        if self.species.group:
+            return self.species.group
+        return FISH if self.species.is_bony_fish and self.can_be_ranked else OTHER
+
+    @property
+    def is_declining(self) -> bool:
+        """Whether it cannot replace itself at its own rates of survival and breeding."""
+        model = self.model
+        return isinstance(model, LifeHistory) and not model._r_is_rmax and model.r <= 0
+
+
+def mistaken_group(row: Row, species: Species) -> str:
+    """A warning if a row was not treated as the kind of animal that its name means."""
+    taxon = row.taxon
+    if taxon is None or row.estimates:
+        return ""
+    is_named = f"{taxon.name} is a {taxon.group}"
+    if groups_differ(stated := row.names.get("group", ""), taxon):
+        return f"{is_named}, but its group is given as '{stated}'. Correct one of the two."
+    # A litter is treated alike in a shark and in a row with no group.
+    is_alike = "rmax" in species.traits or (species.by_fecundity and taxon.group == SHARK)
+    if not species.group and taxon.group != FISH and not is_alike:
+        return f"{is_named}, but was treated as a fish. Give its group, or use --lookup all."
+    return ""
+
+
+def warnings_on_name(row: Row, species: Species) -> list[str]:
+    """What the user should check. A doubtful name does not matter if it was not used."""
+    doubtful = row.match.warning if row.match and (row.estimates or row.code) else ""
+    return list(filter(None, [doubtful, mistaken_group(row, species)]))
+
+
+def remarks_on_name(row: Row, species: Species) -> list[str]:
+    """As flags: how the name was matched, or why it was not."""
+    remarks = warnings_on_name(row, species)
+    if row.match and row.match.remark and (row.estimates or not species.given):
+        remarks.append(row.match.remark)
+    elif row.match and not row.match.taxon and species.is_bony_fish and not species.group:
+        remarks.append("with no group and no known name, it was taken for a bony fish")
+    return [remark.removesuffix(".") for remark in remarks]
 
 
 def inputs_table(entries: Sequence[Entry], labels: Sequence[str]) -> pd.DataFrame:
-    """The traits as used, with a star on each that was imputed."""
-    rows = [
-        {"name": label, "group": entry.group}
-        | {
-            name: f"{x:.{3 if name in entry.species.imputed else 7}g}"
-            + "*" * (name in entry.species.imputed)
-            for name, x in entry.species.traits.items()
-        }
-        for entry, label in zip(entries, labels, strict=True)
-    ]
+    """The traits as used, with a star on each that the user did not give."""
+    rows = []
+    for entry, label in zip(entries, labels, strict=True):
+        species, row = entry.species, {"name": label, "group": entry.group}
+        for name, value in species.traits.items():
+            is_lent = name in species.imputed or name in species.estimated
+            row[name] = f"{value:.3g}*" if is_lent else f"{value:.7g}"
+        rows.append(row)
     table = pd.DataFrame(rows)
     return table[["name", "group", *(name for name in TRAITS if name in table)]]

@@ -2,35 +2,41 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Any
 
 import pandas as pd
 
 from msykit import InputError
-from msykit_lifehistory.ranking.entries import Entry
+from msykit_lifehistory.ranking.entries import Entry, mistaken_group
+from msykit_lifehistory.ranking.measure_targets import Targets
+from msykit_lifehistory.risk.finding import NO_FISHING, NOT_CLEARED, Finding, finding_of, is_a_bound
 from msykit_lifehistory.risk.fishing import Fishing
-from msykit_lifehistory.risk.measures import Measure
+from msykit_lifehistory.risk.measures import BASE, Change
 from msykit_lifehistory.risk.mitigation import under
-from msykit_lifehistory.risk.mortality import best_values, susceptibility_and_f, with_encounter
+from msykit_lifehistory.risk.mortality import best_values, susceptibility, total_f, with_encounter
 from msykit_lifehistory.risk.rating import Exposure
-from msykit_lifehistory.traits.rows import beside_names, name_key
+from msykit_lifehistory.traits.joining import SpeciesIndex
+from msykit_lifehistory.traits.rows import beside_names
 
-BASE = "base"
 _RATED = [
     *(f"{name}{end}" for name in ("f", "fmsm", "f_fmsm") for end in ("", "_low", "_high")),
     *("p_unsustainable", "risk"),
 ]
-_RISK = ["risk_rank", *_RATED, "basis", "flags", "main_fleet", "most_needed", "f_overlap"]
+_FOUND = ["finding", "finding_reason"]
+_RISK = ["risk_rank", *_RATED, "basis", "flags", "main_fleet", "most_needed", "f_overlap", *_FOUND]
+_FAULTY = Finding(NOT_CLEARED, "the fishing table has a faulty row", ("a mended row",))
 
 
 @dataclass(frozen=True)
 class RiskTables:
-    """The index of each gives a row's place among the entries."""
+    """The index of each table gives a row's place among the entries, and so do the keys of
+    `findings`. `bounded` are the places of the species whose F is only an upper bound."""
 
     risk: pd.DataFrame
     by_fleet: pd.DataFrame
     mitigation: pd.DataFrame | None
+    findings: dict[int, Finding]
+    bounded: set[int]
 
 
 def _table(
@@ -41,39 +47,34 @@ def _table(
     return beside_names(named, [row for _, row in rows], columns).head(len(rows)).set_axis(places)
 
 
+def _finding(entry: Entry, exposure: Exposure, rating: Mapping[str, Any]) -> Finding:
+    is_mistaken = bool(mistaken_group(entry.row, entry.species))
+    return finding_of(exposure, rating, entry.is_declining, is_mistaken)
+
+
 def rate_risk(
     entries: Sequence[Entry],
     fishing: Fishing,
-    measures: Mapping[str, Measure],
+    measures: Mapping[str, Sequence[Change]],
+    index: SpeciesIndex,
     draws: int,
     seed: int,
 ) -> RiskTables | None:
     """None if nothing is known of any species' fishing."""
-    exposures, rated = {}, []
+    exposures, findings, rated = {}, {}, []
     for place, entry in enumerate(entries):
         faults = fishing.faults.get(place, [])
-        fleets = (
-            []
-            if faults
-            else [with_encounter(x, entry.species) for x in fishing.fleets.get(place, ())]
-        )
+        known = [] if faults else fishing.fleets.get(place, [])
+        fleets = [with_encounter(fleet, entry.species) for fleet in known]
         exposure = Exposure(entry.species, entry.rmax, fleets, draws, seed)
-        if not fleets and not exposure.has_counts:
-            reason = faults or [
-                "no fleet, and no counts of bycatch and abundance, so its risk is unknown"
-            ]
-            unknown: dict[str, Any] = {"basis": "none", "flags": "; ".join(reason)}
-            rated.append((place, unknown))
-            continue
-        exposures[place], rating = exposure, exposure.rating()
-        flags = [
-            *faults,
-            *exposure.flags(),
-            *entry.species.doubts,
-            *(entry.rmax.flags if entry.rmax else ()),
-        ]
-        remarks: dict[str, Any] = {"flags": "; ".join(flags)}
-        rated.append((place, rating | remarks | {"most_needed": exposure.most_needed(rating)}))
+        if fleets or exposure.has_counts:
+            exposures[place], row = exposure, _rated(entry, exposure, faults)
+            findings[place] = _finding(entry, exposure, row)
+        else:
+            unknown = "no fleet, and no counts of bycatch and abundance, so its risk is unknown"
+            row = {"basis": "none", "flags": "; ".join(faults) or unknown}
+            findings[place] = _FAULTY if faults else NO_FISHING
+        rated.append((place, row | findings[place].columns))
     if not exposures and not fishing.readings and not measures:
         return None
     risk = _table(entries, rated, _RISK).sort_values(["f_fmsm", "f"], ascending=False)
@@ -83,60 +84,55 @@ def rate_risk(
     by_fleet = [
         (place, row) for place, exposure in exposures.items() for row in _fleet_rows(exposure)
     ]
+    mitigation = None
+    if measures:
+        names = [fleet.name for own in fishing.fleets.values() for fleet in own]
+        mitigation = _mitigation(entries, exposures, measures, Targets(entries, index, names))
     return RiskTables(
         risk,
         _table(entries, by_fleet, ["fleet", "susceptibility", "f", "share"]),
-        _mitigation(entries, exposures, measures) if measures else None,
+        mitigation,
+        findings,
+        {place for place, exposure in exposures.items() if is_a_bound(exposure)},
     )
 
 
+def _rated(entry: Entry, exposure: Exposure, faults: list[str]) -> dict[str, Any]:
+    rating = exposure.rating()
+    flags = [*faults, *exposure.flags(), *entry.species.doubts]
+    if entry.rmax:
+        flags += entry.rmax.flags
+    return rating | {"flags": "; ".join(flags), "most_needed": exposure.most_needed(rating)}
+
+
 def _fleet_rows(exposure: Exposure) -> list[dict[str, Any]]:
-    found: list[tuple[str, float, float]] = []
-    for fleet in exposure.fleets:
-        susceptibility, f = map(float, susceptibility_and_f(best_values(fleet)))
-        found.append((fleet.name, susceptibility, f))
-    total = sum(f for _, _, f in found)
-    return [
-        {
-            "fleet": name,
-            "susceptibility": susceptibility,
-            "f": f,
-            "share": f / total if total else None,
-        }
-        for name, susceptibility, f in sorted(found, key=lambda one: -one[2])
-    ]
+    total, rows = float(total_f(exposure.fleets)), []
+    for fleet in sorted(exposure.fleets, key=lambda fleet: -total_f([fleet])):
+        f = float(total_f([fleet]))
+        row = {"fleet": fleet.name, "susceptibility": float(susceptibility(best_values(fleet)))}
+        rows.append(row | {"f": f, "share": f / total if total else None})
+    return rows
 
 
 def _mitigation(
-    entries: Sequence[Entry], exposures: Mapping[int, Exposure], measures: Mapping[str, Measure]
+    entries: Sequence[Entry],
+    exposures: Mapping[int, Exposure],
+    measures: Mapping[str, Sequence[Change]],
+    targets: Targets,
 ) -> pd.DataFrame:
     if not exposures:
         raise InputError("Mitigation needs a fishing table, or counts of bycatch and abundance.")
-    names = [{name_key(text) for text in entry.row.names.values()} for entry in entries]
-    fleets = {name_key(fleet.name) for exposure in exposures.values() for fleet in exposure.fleets}
-    for title, measure in measures.items():
-        _check_names(title, "fleet", measure.fleet, fleets)
-        _check_names(title, "species", measure.species, set().union(*names))
+    targets.check(measures)
     rows = []
     for place, exposure in exposures.items():
         base = exposure.rating()
-        rows.append((place, base | {"measure": BASE, "f_change": 0.0}))
-        for title, measure in measures.items():
-            applies = not measure.species or names[place] & set(map(name_key, measure.species))
-            changed, flags = under(measure, exposure) if applies else (exposure, [])
+        found = _finding(entries[place], exposure, base).columns
+        rows.append((place, base | found | {"measure": BASE, "f_change": 0.0}))
+        for title, changes in measures.items():
+            by_fleet = [targets.changes(changes, place, fleet.name) for fleet in exposure.fleets]
+            changed, flags = under(exposure, by_fleet, targets.changes(changes, place))
             rating = changed.rating()
-            change = rating["f"] / base["f"] - 1 if base["f"] else None
-            rows.append(
-                (place, rating | {"measure": title, "f_change": change, "flags": "; ".join(flags)})
-            )
-    return _table(entries, rows, ["measure", *_RATED, "f_change", "flags"])
-
-
-def _check_names(title: str, kind: str, wanted: Sequence[str], known: set[str]) -> None:
-    if title == BASE:
-        raise InputError(f"mitigation.{title}: that name is kept for the case with no measure.")
-    for name in (name for name in wanted if name_key(name) not in known):
-        hint = "".join(
-            f" Did you mean '{x}'?" for x in get_close_matches(name_key(name), known, 1, 0.5)
-        )
-        raise InputError(f"mitigation.{title}: there is no {kind} '{name}'.{hint}")
+            row = rating | _finding(entries[place], changed, rating).columns
+            row["f_change"] = rating["f"] / base["f"] - 1 if base["f"] else None
+            rows.append((place, row | {"measure": title, "flags": "; ".join(flags)}))
+    return _table(entries, rows, ["measure", *_RATED, "f_change", "flags", *_FOUND])

@@ -8,23 +8,23 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from msykit import InputError
-from msykit.plugin import column_key
-from msykit_lifehistory.population.assumptions import Assumptions, ScenarioSizes, scenarios
+from msykit_lifehistory.population.assumptions import Assumptions, scenarios
 from msykit_lifehistory.population.model import LifeHistory, model_of
-from msykit_lifehistory.proxies.benchmark import Reference, learn
 from msykit_lifehistory.ranking.concern import rank
-from msykit_lifehistory.ranking.entries import Entry, inputs_table
+from msykit_lifehistory.ranking.entries import Entry, inputs_table, warnings_on_name
 from msykit_lifehistory.ranking.risk_tables import rate_risk
 from msykit_lifehistory.ranking.settings import ScreeningSettings
-from msykit_lifehistory.risk.fishing import Fishing, read_fishing
-from msykit_lifehistory.traits.columns import BENCHMARK
-from msykit_lifehistory.traits.rows import Row, Rows, Source, labels_of, read_rows
+from msykit_lifehistory.ranking.study import Study, read_study
+from msykit_lifehistory.risk.finding import NOT_CLEARED
+from msykit_lifehistory.risk.fishing import Fishing, join_fishing
+from msykit_lifehistory.taxa.codes import Codes
+from msykit_lifehistory.traits.joining import SpeciesIndex
+from msykit_lifehistory.traits.rows import Row, Source, labels_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_NEED_A_BENCHMARK = ("percentile", "miss_cost", *ScenarioSizes.model_fields)
-_RISK_IN_RANKING = ["f", "risk", "p_unsustainable", "risk_rank"]
+_RISK_IN_RANKING = ["f", "risk", "p_unsustainable", "risk_rank", "finding"]
 
 
 def _figures() -> Any:
@@ -37,6 +37,12 @@ def _renumbered(table: pd.DataFrame | None) -> pd.DataFrame | None:
     return None if table is None else table.reset_index(drop=True)
 
 
+def _labels(rows: Sequence[Row], codes: Codes) -> list[str]:
+    """A code alone would tell most readers nothing."""
+    labels = labels_of(rows)
+    return [x if codes.name_of(x) == x else f"{codes.name_of(x)} ({x})" for x in labels]
+
+
 class Screening:
     """The `ranking` of the species, the `roc` table of the proxies, and `notes` on the input.
 
@@ -44,40 +50,41 @@ class Screening:
     `mitigation` are None without the inputs for them.
     """
 
-    def __init__(
-        self,
-        rows: Rows,
-        reference: Reference,
-        fishing: Fishing,
-        given: ScreeningSettings,
-        seed: int,
-    ) -> None:
-        self._rows, self._reference, self._cases = rows, reference, scenarios(Assumptions(), given)
-        self._entries = [Entry.of(row, given.draws, seed) for row in rows]
+    def __init__(self, study: Study, given: ScreeningSettings, seed: int) -> None:
+        self._reference, self._cases = study.reference, scenarios(Assumptions(), given)
+        self._entries = entries = [
+            Entry.of(row, given.lookup, given.draws, seed) for row in study.rows
+        ]
+        self._rows = [entry.row for entry in entries]
         self._names = pd.DataFrame(
-            {"label": labels_of(rows), "kind": [x.group for x in self._entries]}
+            {"label": _labels(self._rows, study.codes), "kind": [entry.group for entry in entries]}
         )
-        self._ranking = rank(self._entries, reference, given.draws, seed)
-        self._risk = risk = rate_risk(self._entries, fishing, given.mitigation, given.draws, seed)
-        ranking = self._ranking
-        if risk:
-            ranking = ranking.drop(columns=_RISK_IN_RANKING, errors="ignore").join(
-                risk.risk[_RISK_IN_RANKING]
-            )
-        self.ranking, self.roc, self.threshold = (
-            ranking.reset_index(drop=True),
-            reference.roc,
-            reference.hmsy,
-        )
+        index = SpeciesIndex(self._rows, study.codes)
+        fishing = Fishing() if study.fishing is None else join_fishing(study.fishing, index)
+        self._ranking = rank(entries, study.reference, given.draws, seed)
+        self._risk = risk = rate_risk(entries, fishing, study.measures, index, given.draws, seed)
+        self.ranking = self._ranking_with_risk().reset_index(drop=True)
+        self.roc, self.threshold = study.reference.roc, study.reference.hmsy
         self.risk = _renumbered(risk.risk if risk else None)
         self.risk_by_fleet = _renumbered(risk.by_fleet if risk else None)
         self.mitigation = _renumbered(risk.mitigation if risk else None)
-        self._readings = [*rows.readings, *fishing.readings]
-        self._faults = [*reference.notes, *rows.faults, *fishing.remarks]
+        self._readings = study.readings
+        self._faults = [
+            *study.reference.notes,
+            *study.rows.faults,
+            *(text for one in entries for text in warnings_on_name(one.row, one.species)),
+            *fishing.remarks,
+        ]
         self.notes = [
             *self._faults,
             *(x for one in self._readings for x in (*one.warnings, *one.notes)),
         ]
+
+    def _ranking_with_risk(self) -> pd.DataFrame:
+        if self._risk is None:
+            return self._ranking.assign(finding=NOT_CLEARED)
+        ranking = self._ranking.drop(columns=_RISK_IN_RANKING, errors="ignore")
+        return ranking.join(self._risk.risk[_RISK_IN_RANKING])
 
     @property
     def inputs(self) -> pd.DataFrame:
@@ -99,13 +106,16 @@ class Screening:
             raise InputError(
                 "No species has a risk. Give a fishing table, or bycatch and abundance."
             )
-        return _figures().plot_risk(self._labelled(self._risk.risk))
+        table = self._labelled(self._risk.risk)
+        return _figures().plot_risk(table.assign(is_bound=table.index.isin(self._risk.bounded)))
 
     def plot_mitigation(self, most: int = 25) -> Figure:
         """Each measure beside the base, for the species most at risk."""
         if self._risk is None or self._risk.mitigation is None:
             raise InputError("There is no mitigation measure to plot.")
-        return _figures().plot_mitigation(self._labelled(self._risk.mitigation), most)
+        table = self._labelled(self._risk.mitigation)
+        bounded = table.index.isin(self._risk.bounded)
+        return _figures().plot_mitigation(table.assign(is_bound=bounded), most)
 
     def plot_roc(self) -> Figure:
         """The ROC curves or, with the packaged reference levels, their areas."""
@@ -122,6 +132,15 @@ class Screening:
             self._reference.stocks, self.threshold, self._reference.levels
         )
 
+    def _rows_for_scenarios(self) -> list[Row]:
+        """Those whose r comes from a Leslie matrix of typed traits."""
+        return [
+            entry.row
+            for entry in self._entries
+            if isinstance(entry.model, LifeHistory)
+            and not (entry.model._r_is_rmax or entry.row.estimates)
+        ]
+
     def plot_scenarios(self) -> Figure:
         """The Leslie matrix's r under each scenario that changes it, against the base case."""
 
@@ -129,54 +148,31 @@ class Screening:
             model = model_of(row, case)[1]
             return model.r if isinstance(model, LifeHistory) else None
 
+        rows = self._rows_for_scenarios() or self._rows
         # Selectivity changes rc and HMSY, but never r.
         cases = {name: case for name, case in self._cases.items() if not case.selectivity}
-        rates = {name: [r_of(row, case) for row in self._rows] for name, case in cases.items()}
+        rates = {name: [r_of(row, case) for row in rows] for name, case in cases.items()}
         return _figures().plot_scenarios(pd.DataFrame(rates, dtype=float))
 
 
 def screen(
-    traits: Source,
+    traits: Source | Sequence[str],
     benchmark: Source | None = None,
     *,
     fishing: Source | None = None,
+    measures: Source | None = None,
+    codes: Source | None = None,
     seed: int = 1,
     **settings: Any,
 ) -> Screening:
-    """Rank the species of a traits file or DataFrame by concern and, where it can be had, by risk.
+    """Rank species by concern and, where it can be had, by risk.
 
-    A benchmark has the same columns, and `hmsy`. Without one, the packaged reference levels are
-    used. `fishing` has a row for each species and fleet. Keywords are `mitigation`, `percentile`,
+    `traits` is a list of scientific names, or a file or DataFrame of names, traits or both. A
+    benchmark has the same columns, and `hmsy`. Without one, the packaged reference levels are used.
+    `fishing` has a row for each species and fleet, `measures` one for each change that a measure
+    makes, and `codes` one for each species code. Keywords are `lookup`, `mitigation`, `percentile`,
     `miss_cost`, `draws`, the sizes of the scenarios, and `columns`, `decimal` and `encoding`.
     """
     given = ScreeningSettings(**settings)
-    dialect: dict[str, Any] = {**given.dialect}
-    dialect["shared_columns"] = benchmark is not None or fishing is not None
-    rows = read_rows(traits, **dialect)
-    fleets = Fishing() if fishing is None else read_fishing(fishing, rows, **dialect)
-    assessed = Rows() if benchmark is None else read_rows(benchmark, BENCHMARK, **dialect)
-    _check_named_columns(given, [*rows.readings, *fleets.readings, *assessed.readings])
-    if benchmark is not None:
-        place = "The benchmark" if isinstance(benchmark, pd.DataFrame) else str(benchmark)
-        cases = scenarios(Assumptions(), given)
-        return Screening(
-            rows,
-            learn(assessed, place, cases, given.percentile, given.miss_cost, seed),
-            fleets,
-            given,
-            seed,
-        )
-    for name in _NEED_A_BENCHMARK:
-        if getattr(given, name) != getattr(ScreeningSettings(), name):
-            raise InputError(f"The packaged reference levels are fixed: {name} needs a benchmark.")
-    return Screening(rows, Reference.packaged(), fleets, given, seed)
-
-
-def _check_named_columns(given: ScreeningSettings, readings: Sequence[Any]) -> None:
-    taken = {(use.role, column_key(use.header)) for reading in readings for use in reading.columns}
-    for role, headers in given.columns.items():
-        for header in (header for header in headers if (role, column_key(header)) not in taken):
-            raise InputError(
-                f"--column {role}={header}: no file has both that header and a use for that role. "
-                "`msykit check` shows the headers, and the manual lists the roles."
-            )
+    study = read_study(traits, benchmark, fishing, measures, codes, given, seed)
+    return Screening(study, given, seed)

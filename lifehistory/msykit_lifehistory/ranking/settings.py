@@ -9,6 +9,8 @@ from msykit_lifehistory.population.assumptions import ScenarioSizes
 from msykit_lifehistory.population.uncertainty import DRAWS, MAX_DRAWS
 from msykit_lifehistory.risk.measures import Measure
 
+Lookup = Literal["missing", "all", "none"]
+
 
 class ReadingSettings(Settings):
     decimal: Literal[".", ","] | None = None
@@ -28,4 +30,5 @@ class ScreeningSettings(TableSettings):
     percentile: float = Field(default=10, gt=0, lt=100, description="of HMSY, for concern")
     miss_cost: float = Field(default=1, gt=0, description="of a miss, over that of a false alarm")
     draws: int = Field(default=DRAWS, ge=100, le=MAX_DRAWS, description="for each species")
+    lookup: Lookup = Field(default="missing", description="which rows get traits from their names")
     mitigation: dict[str, Measure] = Field(default_factory=dict, description="measures, by name")

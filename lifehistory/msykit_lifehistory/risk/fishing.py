@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from msykit import InputError
 from msykit.plugin import Column, read_records
-from msykit_lifehistory.traits.rows import Row, Source, name_key
+from msykit_lifehistory.traits.joining import SpeciesIndex
+from msykit_lifehistory.traits.rows import Source, code_column
 
 FACTORS = ("catchability", "overlap", "encounter", "selectivity", "capture_mortality", "season")
 MORTALITIES = ("at_vessel_mortality", "post_release_mortality")
@@ -21,6 +21,8 @@ NUMBERS = {
     "gear_depth_low": Column(unit="m"),
     "gear_depth_high": Column(unit="m"),
 }
+# A fleet's catch of the species, in any unit, by which the MSC's PSA weighs the fleets.
+CATCH = {"catch": Column(("catch share",))}
 _MOST_SUGGESTIONS = 100
 
 
@@ -34,11 +36,17 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True)
 class Fleet:
-    """What is known of one fleet's fishing of one species."""
+    """What is known of one fleet's fishing of one species.
+
+    A measure may `scale` its deaths, or scale shares that were missing, which are then `assumed`.
+    """
 
     name: str
     shares: dict[str, Share]
     depths: tuple[float, float] | None = None
+    catch: float | None = None
+    assumed: frozenset[str] = frozenset()
+    scale: float = 1.0
 
 
 @dataclass
@@ -51,51 +59,45 @@ class Fishing:
     readings: Sequence[Any] = ()
 
 
-def read_fishing(source: Source, species: Sequence[Row], **dialect: Any) -> Fishing:
-    records = read_records(source, text=NAMES, numbers=NUMBERS, **dialect)
+def fishing_records(
+    source: Source, has_codes: bool = False, has_catch: bool = False, **dialect: Any
+) -> Any:
+    numbers = NUMBERS | CATCH if has_catch else NUMBERS
+    records = read_records(source, text=NAMES | code_column(has_codes), numbers=numbers, **dialect)
     table = records[0].place.rpartition(", row")[0]
-    if "species" not in records[0].values:
-        raise InputError(f"{table} has no column 'species'. Name it with --column species=HEADER.")
+    if not records[0].values.keys() & {"species", "code"}:
+        raise InputError(
+            f"{table} has no column 'species'. Name it with --column species=HEADER. For a column "
+            "of codes, give --codes."
+        )
     if not any(NUMBERS.keys() & {*record.values, *record.faults} for record in records):
         raise InputError(
             f"{table} has none of the columns {', '.join(FACTORS)}. Name them as in --column "
             "overlap=HEADER."
         )
-    fishing, places = Fishing(readings=records.readings), dict[str, list[int]]()
-    spelt: dict[str, str] = {}
-    for place, row in enumerate(species):
-        own = {
-            name_key(row.names[x]): row.names[x]
-            for x in ("stock", "species", "common_name")
-            if row.names.get(x)
-        }
-        spelt |= own
-        for key in own:
-            places.setdefault(key, []).append(place)
+    return records
+
+
+def join_fishing(records: Any, index: SpeciesIndex) -> Fishing:
+    """Each row goes to the species that it names. A faulty row costs only those species."""
+    fishing = Fishing(readings=records.readings)
     for record in records:
-        name = str(record.values["species"])
-        if not (matches := places.get(name_key(name))):
-            near = (
-                get_close_matches(name_key(name), spelt, 1, 0.5)
-                if len(fishing.remarks) < _MOST_SUGGESTIONS
-                else []
-            )
-            hint = f" Did you mean '{spelt[near[0]]}'?" if near else ""
+        name, code = (str(record.values.get(column, "")) for column in ("species", "code"))
+        if not (matches := index.places(name, code)):
+            hint = index.hint(name, code) if len(fishing.remarks) < _MOST_SUGGESTIONS else ""
             fishing.remarks.append(
-                f"{record.place}: '{name}' has no traits, so this row was left out.{hint}"
+                f"{record.place}: '{name or code}' is not in the list of species, so this row was "
+                f"left out.{hint}"
             )
             continue
         try:
-            fleet = _fleet(record)
-            if any(
-                other.name == fleet.name
-                for place in matches
-                for other in fishing.fleets.get(place, ())
-            ):
-                raise InputError(
-                    f"{record.place}: the fleet '{fleet.name}' stands twice for {name}. Keep "
-                    "one row, or name them apart."
-                )
+            fleet = fleet_of(record)
+            for place in matches:
+                if any(other.name == fleet.name for other in fishing.fleets.get(place, ())):
+                    raise InputError(
+                        f"{record.place}: the fleet '{fleet.name}' stands twice for "
+                        f"{name or code}. Keep one row, or name them apart."
+                    )
         except InputError as error:
             fishing.remarks.append(str(error))
             for place in matches:
@@ -106,7 +108,7 @@ def read_fishing(source: Source, species: Sequence[Row], **dialect: Any) -> Fish
     return fishing
 
 
-def _fleet(record: Any) -> Fleet:
+def fleet_of(record: Any) -> Fleet:
     if record.faults:
         raise InputError(next(iter(record.faults.values())))
     values = record.values
@@ -119,7 +121,7 @@ def _fleet(record: Any) -> Fleet:
                 f"{record.place}: the gear's depths, {depths[0]:g} to {depths[1]:g}, must be 0 "
                 "or more, the shallower first."
             )
-    return Fleet(values.get("fleet") or "all", shares, depths)
+    return Fleet(values.get("fleet") or "all", shares, depths, values.get("catch"))
 
 
 def _share(name: str, values: dict[str, Any], place: str) -> Share | None:

@@ -1,10 +1,14 @@
-"""A mitigation measure: a change to some fleets' shares."""
+"""A mitigation measure: changes to some fleets' shares, or to their bycatch."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from msykit.plugin import Settings
+
+# The name of the case with no measure.
+BASE = "base"
+BYCATCH = "bycatch"
 
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda x: [x] if isinstance(x, str) else x)]
 ShareName = Literal[
@@ -19,8 +23,22 @@ ShareName = Literal[
 ]
 
 
+class Change(NamedTuple):
+    """One quantity is `set` and then multiplied by `scale`, where those are not None.
+
+    No `fleets`, or no `species`, means all of them. `place` is where the user asked for it.
+    """
+
+    quantity: str
+    set: float | None
+    scale: float | None
+    fleets: tuple[str, ...]
+    species: tuple[str, ...]
+    place: str
+
+
 class Measure(Settings):
-    """`scale` multiplies shares, or the counted `bycatch`, and `set` replaces shares.
+    """`scale` multiplies shares, or the `bycatch` itself, and `set` replaces shares.
 
     It applies to every fleet and species, unless some are named.
     """
@@ -37,3 +55,11 @@ class Measure(Settings):
         if not self.scale and not self.set:
             raise ValueError("a measure needs `scale` or `set`, such as scale = { overlap = 0.5 }.")
         return self
+
+    def changes(self, place: str) -> list[Change]:
+        sets = {str(name): value for name, value in self.set.items()}
+        scales = {str(name): value for name, value in self.scale.items()}
+        return [
+            Change(name, sets.get(name), scales.get(name), self.fleet, self.species, place)
+            for name in sets | scales
+        ]

@@ -13,6 +13,8 @@ from msykit_lifehistory.risk.fishing import FACTORS, MORTALITIES, Fleet, Share
 from msykit_lifehistory.traits.species import Species
 
 _MOST_TAKEN = 0.99
+# Among a fleet's values, the factor that a measure puts on its deaths.
+_SCALE = "scale"
 WHOLE = Share(1.0, 1.0, 1.0)
 
 
@@ -32,30 +34,40 @@ def with_encounter(fleet: Fleet, species: Species) -> Fleet:
 
 def missing_from(fleet: Fleet) -> list[str]:
     """The shares that are taken as 1."""
-    missing = [name for name in FACTORS if name not in fleet.shares]
-    if "capture_mortality" in missing and fleet.shares.keys() & set(MORTALITIES):
+    known = fleet.shares.keys() - fleet.assumed
+    missing = [name for name in FACTORS if name not in known]
+    if "capture_mortality" in missing and known & set(MORTALITIES):
         missing.remove("capture_mortality")
-        missing += [name for name in MORTALITIES if name not in fleet.shares]
+        missing += [name for name in MORTALITIES if name not in known]
     return missing
 
 
-def susceptibility_and_f(values: Mapping[str, Any]) -> tuple[Any, Any]:
-    """From a fleet's shares, as numbers or as draws."""
+def capture_mortality(values: Mapping[str, Any]) -> Any:
     at_vessel, released = (values.get(name, 1.0) for name in MORTALITIES)
-    product = values.get("capture_mortality", at_vessel + (1 - at_vessel) * released)
+    return values.get("capture_mortality", at_vessel + (1 - at_vessel) * released)
+
+
+def susceptibility(values: Mapping[str, Any]) -> Any:
+    """From a fleet's shares, as numbers or as draws."""
+    product = capture_mortality(values)
     for name in ("overlap", "season", "encounter", "selectivity"):
         product = product * values.get(name, 1.0)
-    return product, f_of(values.get("catchability", 1.0) * product)
+    return product
+
+
+def share_killed(values: Mapping[str, Any]) -> Any:
+    """The share of the animals that a fleet kills in a year."""
+    return values.get("catchability", 1.0) * susceptibility(values) * values.get(_SCALE, 1.0)
 
 
 def best_values(fleet: Fleet) -> dict[str, float]:
-    return {name: share.value for name, share in fleet.shares.items()}
+    return {name: share.value for name, share in fleet.shares.items()} | {_SCALE: fleet.scale}
 
 
 def total_f(
     fleets: Sequence[Fleet], values: Callable[[Fleet], Mapping[str, Any]] = best_values
 ) -> Any:
-    return sum(susceptibility_and_f(values(fleet))[1] for fleet in fleets)
+    return sum(f_of(share_killed(values(fleet))) for fleet in fleets)
 
 
 @lru_cache(maxsize=256)
@@ -66,11 +78,10 @@ def _uniform(seed: int, count: int, fleet: str, share: str) -> Array:
 
 def draw_f(fleets: Sequence[Fleet], count: int, seed: int) -> Array:
     def drawn(fleet: Fleet) -> dict[str, Any]:
-        return {
-            name: low + (high - low) * _uniform(seed, count, fleet.name, name)
-            if high > low
-            else low
-            for name, (_, low, high) in fleet.shares.items()
-        }
+        values: dict[str, Any] = best_values(fleet)
+        for name, (_, low, high) in fleet.shares.items():
+            if high > low:
+                values[name] = low + (high - low) * _uniform(seed, count, fleet.name, name)
+        return values
 
     return np.broadcast_to(total_f(fleets, drawn), count)

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from statistics import fmean
+from typing import Any, NamedTuple
 
 from msykit import InputError
 from msykit.plugin import TRAITS, Column
-from msykit_lifehistory.risk.psa_scheme import Attribute, Scheme
+from msykit_lifehistory.risk.fishing import CATCH
+from msykit_lifehistory.risk.psa_scheme import MSC, NOAA, Attribute, Scheme
 from msykit_lifehistory.traits.rows import Row
 
 AXES = {"p": "productivity", "s": "susceptibility"}
 _USUAL_WEIGHT, _PRECAUTIONARY = 2.0, 3.0
 _SHARES = ("areal", "vertical", "overlap", "encounter", "concentration", "biomass")
 _MEASURED = {
-    "lmax": Column(("max length", "maximum length", "maximum size"), "cm"),
     "trophic": Column(("trophic level", "troph")),
     **dict.fromkeys((*_SHARES, "release_mortality", "capture_mortality"), Column(unit="share")),
 }
@@ -26,7 +27,8 @@ def measured_columns(scheme: Scheme) -> dict[str, Column]:
 
 def number_columns(scheme: Scheme) -> dict[str, Column]:
     scores = (name for one in scheme.attributes for name in (one.column, one.weight_column))
-    return measured_columns(scheme) | dict.fromkeys((*scores, *AXES.values()), Column())
+    columns = measured_columns(scheme) | dict.fromkeys((*scores, *AXES.values()), Column())
+    return columns | CATCH if scheme.formula == MSC else columns
 
 
 def _values(row: Row) -> dict[str, Any]:
@@ -39,9 +41,11 @@ def _values(row: Row) -> dict[str, Any]:
 
 
 def _checked(row: Row, column: str) -> float:
-    if not 1 <= (score := row.traits[column]) <= 3:
-        raise InputError(f"{row.place}: {column} = {score:g} is not a score from 1 to 3.")
-    return score
+    score = row.traits[column]
+    # A spreadsheet's mean of threes can come out a hair above 3.
+    if not 1 <= round(score, 6) <= 3:
+        raise InputError(f"{row.place}: {column} = {score:.10g} is not a score from 1 to 3.")
+    return min(max(score, 1), 3)
 
 
 def _score(attribute: Attribute, row: Row, flags: list[str]) -> float | None:
@@ -79,25 +83,70 @@ def _scores(
     return scores
 
 
-def _axis(scheme: Scheme, axis: str, rows: Sequence[Row], flags: list[str]) -> dict[str, float]:
-    """An axis's value, and the scores that it comes from."""
+class Scored(NamedTuple):
+    """A species' columns, each gear's susceptibility, and the attributes that had no score."""
+
+    columns: dict[str, Any]
+    gears: list[dict[str, float]]
+    missing: list[str]
+    wanted: int
+
+
+class _Axis(NamedTuple):
+    """`lowest` is its value if every missing score were 1. It had a use for `wanted` scores."""
+
+    value: float
+    lowest: float
+    scores: dict[str, float]
+    missing: list[str]
+    wanted: int
+
+
+def _axis(scheme: Scheme, axis: str, rows: Sequence[Row], flags: list[str]) -> _Axis:
     name, scores = AXES[axis], _scores(scheme, axis, rows, flags)
     if stated := [row for row in rows if name in row.traits]:
-        flags += [f"{name} is as given, and not from the scores"] * bool(scores)
-        return {name: _checked(stated[0], name)}
+        if scores:
+            flags.append(f"{name} is as given, and not from the scores")
+        value = _checked(stated[0], name)
+        return _Axis(value, value, {}, [], 1)
     if missing := [one for one in scheme.on(axis) if one not in scores]:
-        treated = "no weight" if scheme.formula == "noaa" else "scored 3"
+        treated = "no weight" if scheme.formula == NOAA else "scored 3"
         fleet = (
             f" for {rows[0].names['fleet']}" if axis == "s" and rows[0].names.get("fleet") else ""
         )
         flags.append(f"missing{fleet}, so {treated}: {', '.join(one.name for one in missing)}")
-    if scheme.formula == "noaa":
-        value = _weighted_mean(scores, rows[0])
+    if scheme.formula == NOAA:
+        value = lowest = _weighted_mean(scores, rows[0])
     else:
+        lowest = _hobday(axis, [*scores.values(), *(1.0 for _ in missing)])
         scores |= dict.fromkeys(missing, _PRECAUTIONARY)
-        product = (math.prod(scores.values()) - 1) / ((3 ** len(scores) - 1) / 2)
-        value = sum(scores.values()) / len(scores) if axis == "p" else 1 + product
-    return {name: value} | {one.column: score for one, score in scores.items()}
+        value = _hobday(axis, list(scores.values()))
+    columns = {one.column: score for one, score in scores.items()}
+    return _Axis(value, lowest, columns, [one.name for one in missing], len(scheme.on(axis)))
+
+
+def _hobday(axis: str, scores: list[float]) -> float:
+    """Productivity is a mean, and susceptibility a product that is scaled to run from 1 to 3."""
+    if axis == "p":
+        return sum(scores) / len(scores)
+    return 1 + (math.prod(scores) - 1) / ((3 ** len(scores) - 1) / 2)
+
+
+def _over_gears(formula: str, values: list[float], catches: list[float] | None) -> float:
+    if len(values) == 1:
+        return values[0]
+    if formula != MSC:
+        return min(3, 1 + math.hypot(*(value - 1 for value in values)))
+    # The MSC Fisheries Standard Toolbox 1.2, A4.4.5.
+    return max(values) if catches is None else fmean(values, catches)
+
+
+def _catches(rows: Sequence[Row]) -> list[float] | None:
+    """Each gear's catch, if all are known."""
+    catches = [row.traits["catch"] for row in rows if "catch" in row.traits]
+    if min(catches, default=0) < 0:
+        raise InputError(f"{rows[0].place}: a gear's catch of this species is negative.")
+    return catches if len(catches) == len(rows) and any(catches) else None
 
 
 def _weighted_mean(scores: dict[Attribute, float], row: Row) -> float:
@@ -108,22 +157,37 @@ def _weighted_mean(scores: dict[Attribute, float], row: Row) -> float:
     return sum(weights[one] * score for one, score in scores.items()) / total if total else math.nan
 
 
-def assess_species(
-    scheme: Scheme, rows: Sequence[Row]
-) -> tuple[dict[str, Any], list[dict[str, float]]]:
-    """A species' columns, and each gear's susceptibility. An InputError names the faulty row."""
+def assess_species(scheme: Scheme, rows: Sequence[Row]) -> Scored:
+    """From a row for each of its gears. An InputError names the faulty row."""
     if faults := [fault for row in rows for fault in row.faults]:
-        raise InputError(" ".join(faults))
+        raise InputError(" ".join(dict.fromkeys(faults)))
     flags: list[str] = []
-    result: dict[str, Any] = _axis(scheme, "p", rows, flags)
+    productivity, catches = _axis(scheme, "p", rows, flags), _catches(rows)
     gears = [_axis(scheme, "s", [row], flags) for row in rows]
-    result |= max(gears, key=lambda gear: gear["susceptibility"])
+    susceptibility = _over_gears(scheme.formula, [gear.value for gear in gears], catches)
+    vulnerability = scheme.vulnerability(productivity.value, susceptibility)
+    columns: dict[str, Any] = {"productivity": productivity.value, "susceptibility": susceptibility}
+    columns |= productivity.scores | max(gears, key=lambda gear: gear.value).scores
     if len(gears) > 1:
-        result["susceptibility"] = min(3, 1 + math.hypot(*(x["susceptibility"] - 1 for x in gears)))
-        flags.append(f"{len(gears)} gears together; the scores are those of the worst")
-    result["vulnerability"] = value = scheme.vulnerability(
-        result["productivity"], result["susceptibility"]
+        flags.append(_how_joined(scheme.formula, len(gears), catches is not None))
+    if not math.isnan(vulnerability):
+        columns["class"] = scheme.class_of(vulnerability)
+    if scheme.formula != NOAA:
+        lowest = _over_gears(scheme.formula, [gear.lowest for gear in gears], catches)
+        columns["lowest_class"] = scheme.class_of(scheme.vulnerability(productivity.lowest, lowest))
+    if rows[0].marked:
+        flags.append(f"estimated from the name, and not measured: {', '.join(rows[0].marked)}")
+    return Scored(
+        columns | {"vulnerability": vulnerability, "flags": "; ".join(dict.fromkeys(flags))},
+        [{"susceptibility": gear.value} | gear.scores for gear in gears],
+        [name for axis in (productivity, *gears) for name in axis.missing],
+        sum(axis.wanted for axis in (productivity, *gears)),
     )
-    if not math.isnan(value):
-        result["class"] = scheme.class_of(value)
-    return result | {"flags": "; ".join(dict.fromkeys(flags))}, gears
+
+
+def _how_joined(formula: str, count: int, has_catches: bool) -> str:
+    if formula != MSC:
+        return f"{count} gears together; the scores are those of the worst"
+    if has_catches:
+        return f"{count} gears, weighted by their catch; the scores are those of the worst"
+    return f"the worst of {count} gears, since not every gear's catch is known"

@@ -1,4 +1,4 @@
-"""The scoring table of a productivity-susceptibility analysis, and the two schemes' formulas."""
+"""The scoring table of a productivity-susceptibility analysis, and the schemes' formulas."""
 
 import math
 import re
@@ -12,10 +12,12 @@ from typing import Any
 from msykit import InputError
 from msykit.plugin import read_records
 
+NOAA, HOBDAY, MSC = "noaa", "hobday", "msc"
 # For each formula: the top of each class of vulnerability.
 CLASSES = {
-    "noaa": {"low": 1.8, "medium": 2.0, "high": 2.2, "very high": math.inf},
-    "hobday": {"low": 2.64, "medium": 3.18, "high": math.inf},
+    NOAA: {"low": 1.8, "medium": 2.0, "high": 2.2, "very high": math.inf},
+    HOBDAY: {"low": 2.64, "medium": 3.18, "high": math.inf},
+    MSC: {"low": 2.64, "medium": 3.18, "high": math.inf},
 }
 COLUMNS = ["formula", "axis", "attribute", "from_columns", "lower", "upper", "score_below", "words"]
 _NUMBERS = ("lower", "upper", "score_below")
@@ -74,7 +76,7 @@ class Scheme:
         return [attribute for attribute in self.attributes if attribute.axis == axis]
 
     def vulnerability(self, productivity: float, susceptibility: float) -> float:
-        if self.formula == "noaa":
+        if self.formula == NOAA:
             return math.hypot(3 - productivity, susceptibility - 1)
         return math.hypot(productivity, susceptibility)
 
@@ -82,25 +84,29 @@ class Scheme:
         """NOAA's classes begin at their breaks, and Hobday's end at them."""
         value, tops = round(vulnerability, 9), CLASSES[self.formula].items()
         return next(
-            name for name, top in tops if value < top or (value == top and self.formula == "hobday")
+            name for name, top in tops if value < top or (value == top and self.formula != NOAA)
         )
 
 
 def read_scheme(scheme: str | PathLike[str]) -> Scheme:
     """One of the packaged schemes by name, or a user's copy of one."""
-    if (name := str(scheme).lower()) in CLASSES:
+    if (name := str(scheme).lower()) == MSC:
+        # It has Hobday's table, and differs only in how it joins gears.
+        hobday = read_scheme(HOBDAY)
+        return Scheme(MSC, hobday.attributes, [{**row, "formula": MSC} for row in hobday.table])
+    if name in CLASSES:
         with as_file(files("msykit_lifehistory.risk") / "schemes" / f"{name}.csv") as path:
             return read_scheme(path)
     if not Path(scheme).exists():
         raise InputError(
-            f"The scheme is noaa, hobday or a scoring table, and there is no file {scheme}."
+            f"The scheme is noaa, hobday, msc or a scoring table, and there is no file {scheme}."
         )
     text = dict.fromkeys((*(x for x in COLUMNS if x not in _NUMBERS), "scenario"), ())
     records = read_records(scheme, text=text, numbers=dict.fromkeys(_NUMBERS, ()))
     formulas = {str(record.values.get("formula")).lower() for record in records}
     if len(formulas) > 1 or not formulas <= CLASSES.keys():
         raise InputError(
-            f"{scheme}: the column 'formula' must be noaa in every row, or hobday in every row."
+            f"{scheme}: the column 'formula' must be the same in every row: noaa, hobday or msc."
         )
     attributes = list(map(_attribute, records))
     if {one.axis for one in attributes} != {"p", "s"} or len({x.column for x in attributes}) < len(

@@ -1,7 +1,7 @@
 """Fishing mortality against the rate that a species can sustain."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,7 +15,7 @@ from msykit_lifehistory.population.uncertainty import normals_for
 from msykit_lifehistory.risk.fishing import SHARES, Fleet
 from msykit_lifehistory.risk.mortality import best_values, draw_f, f_of, missing_from, total_f
 from msykit_lifehistory.risk.removals import abundance_log_sd, potential_removal
-from msykit_lifehistory.traits.groups import SHARK
+from msykit_lifehistory.taxa.groups import SHARK
 from msykit_lifehistory.traits.species import Species
 
 CLASSES = {"low": 1.0, "medium": 1.5, "high": 2.0, "extreme": math.inf}
@@ -42,7 +42,8 @@ def _with_limits(name: str, value: float, draws: Array) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Exposure:
-    """One species, and the fishing that it meets. `counted` scales its counted bycatch."""
+    """One species, and the fishing that it meets. Under a measure, `counted` scales its counted
+    bycatch, and `has_guessed_parts` if that factor depends on shares that are missing."""
 
     species: Species
     rmax: Rmax | None
@@ -50,6 +51,7 @@ class Exposure:
     count: int
     seed: int
     counted: float = 1.0
+    has_guessed_parts: bool = False
 
     @property
     def has_counts(self) -> bool:
@@ -57,7 +59,7 @@ class Exposure:
         return "bycatch" in traits and ("abundance" in traits or traits.get("n_min", 0) > 0)
 
     @property
-    def _by_pbr(self) -> bool:
+    def by_pbr(self) -> bool:
         return self.has_counts and self.species.is_tetrapod
 
     @cached_property
@@ -93,7 +95,7 @@ class Exposure:
         f, f_draws = self._f
         row: dict[str, Any] = _with_limits("f", f, f_draws)
         row["basis"] = (
-            "counts, against PBR" if self._by_pbr else "counts" if self.has_counts else "overlap"
+            "counts, against PBR" if self.by_pbr else "counts" if self.has_counts else "overlap"
         )
         if self.fleets:
             row["f_overlap"] = float(total_f(self.fleets))
@@ -109,7 +111,7 @@ class Exposure:
             rmax.draws, ndtr(normals_for(self.seed, self.count)["fmsm"].ravel())
         )
         ratio, ratio_draws = float(_over(f, fmsm)), _over(f_draws, fmsm_draws)
-        if self._by_pbr:
+        if self.by_pbr:
             ratio = self.counted * potential_removal(self.species, rmax.value)[0]["bycatch_pbr"]
             ratio_draws = _over(ratio * rmax.value, rmax.draws)
         row |= _with_limits("fmsm", fmsm, fmsm_draws) | _with_limits("f_fmsm", ratio, ratio_draws)
@@ -142,7 +144,7 @@ class Exposure:
             flags.append("with no M, the sustainable rate is rmax/2, which is too kind to a shark")
         return flags
 
-    def most_needed(self, rating: dict[str, Any]) -> str | None:
+    def most_needed(self, rating: Mapping[str, Any]) -> str | None:
         """The input whose uncertainty alone spans the most, in logs, of the ratio."""
         if "risk" not in rating or not rating["f"]:
             return None
@@ -152,10 +154,10 @@ class Exposure:
         )
         return max(spans, key=lambda name: round(spans[name], 6))
 
-    def _spans_of_fishing(self, rating: dict[str, Any]) -> Iterator[tuple[str, float]]:
+    def _spans_of_fishing(self, rating: Mapping[str, Any]) -> Iterator[tuple[str, float]]:
         traits = self.species.traits
         if self.has_counts:
-            if "abundance" in traits and not (self._by_pbr and "n_min" in traits):
+            if "abundance" in traits and not (self.by_pbr and "n_min" in traits):
                 yield (
                     "abundance" if "abundance_cv" in traits else "abundance_cv",
                     rating["f_high"] / rating["f_low"],

@@ -3,7 +3,7 @@
 import math
 
 from msykit import InputError
-from msykit_lifehistory.traits.groups import SHARK
+from msykit_lifehistory.taxa.groups import SHARK
 from msykit_lifehistory.traits.species import MAX_AGE, Species
 
 _SHARE_REACHING_TMAX = 0.01

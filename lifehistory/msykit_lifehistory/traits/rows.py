@@ -13,18 +13,35 @@ import pandas as pd
 
 from msykit import InputError
 from msykit.plugin import column_key, read_traits
+from msykit_lifehistory.taxa.codes import CODE_HEADERS
+from msykit_lifehistory.taxa.estimates import Estimates
+from msykit_lifehistory.taxa.matching import Match
+from msykit_lifehistory.taxa.tree import Taxon
+from msykit_lifehistory.traits.marks import is_ours, unedited, without_notes_on_marks
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 
 @dataclass(frozen=True)
 class Row:
-    """`names` are the identifying columns, and `faults` tell of cells that could not be read."""
+    """`names` are the identifying columns, and `faults` tell of cells that could not be read.
+
+    `marked` are those of its `traits` that `msykit traits` estimated, and the user left as they
+    were. `match` is what its name or `code` means, and `estimates` are the traits looked up for it.
+    """
 
     names: dict[str, str]
     traits: dict[str, float]
     faults: list[str]
     place: str = ""
+    code: str = ""
+    marked: tuple[str, ...] = ()
+    match: Match | None = None
+    estimates: Estimates | None = None
+
+    @property
+    def taxon(self) -> Taxon | None:
+        return self.match.taxon if self.match else None
 
 
 class Rows(list[Row]):
@@ -43,31 +60,55 @@ class Rows(list[Row]):
 
 
 def read_rows(source: Source, more: Mapping[str, Any] | None = None, **dialect: Any) -> Rows:
-    """`more` are columns of numbers besides the traits."""
-    rows = rows_from(read_traits(source, more, **dialect))
-    if not any(row.traits or row.faults for row in rows):
-        place = "The table" if isinstance(source, pd.DataFrame) else source
-        raise InputError(
-            f"{place} has no traits. Head its columns linf, k, l50, a50, tmax and so on, or name "
-            "them as in --column linf=HEADER."
-        )
+    """A table that must have traits. `more` are columns of numbers besides those."""
+    rows = rows_from(read_traits(source, more, list_of="species", **dialect))
+    check_has_traits(rows, " For a list of scientific names, `msykit traits` estimates them.")
     return numbered_if_alike(rows)
 
 
-def rows_from(records: Any) -> Rows:
-    others = records[0].others
-    labels = [name for name in others if _identifies(name, [one.others[name] for one in records])]
-    rows = Rows(
-        Row(
-            {name: x for name, x in record.values.items() if isinstance(x, str)}
-            | {name: record.others[name] for name in labels},
-            {name: x for name, x in record.values.items() if isinstance(x, float)},
-            list(dict.fromkeys(record.faults.values())),
-            record.place,
-        )
-        for record in records
+def read_species(source: Source | Sequence[str], has_codes: bool, **dialect: Any) -> Rows:
+    """A table of traits, of names or of both, or a list of names."""
+    if isinstance(source, list | tuple | pd.Series):
+        source = pd.DataFrame({"species": list(source)})
+    text = code_column(has_codes)
+    return numbered_if_alike(
+        rows_from(read_traits(source, text=text, list_of="species", **dialect))
     )
-    rows.readings = records.readings
+
+
+def code_column(has_codes: bool) -> dict[str, tuple[str, ...]]:
+    """Without a list of codes, such a column only passes through to the output."""
+    return {"code": CODE_HEADERS} if has_codes else {}
+
+
+def check_has_traits(rows: Rows, hint: str) -> None:
+    if not any(row.traits or row.faults for row in rows):
+        raise InputError(
+            f"{rows[0].place.rpartition(', row')[0]} has no traits. Head its columns linf, k, l50, "
+            f"a50, tmax and so on, or name them as in --column linf=HEADER.{hint}"
+        )
+
+
+def rows_from(records: Any) -> Rows:
+    labels = [
+        header
+        for header in records[0].others
+        if not is_ours(header, records[0].others)
+        and _identifies(header, [record.others[header] for record in records])
+    ]
+    uses = (use for reading in records.readings for use in reading.columns)
+    code_header = next((use.header for use in uses if (use.role, use.fate) == ("code", "used")), "")
+    rows = Rows()
+    for record in records:
+        names = {name: x for name, x in record.values.items() if isinstance(x, str)}
+        traits = {name: x for name, x in record.values.items() if isinstance(x, float)}
+        if (code := names.pop("code", None)) is not None:
+            names[code_header] = code
+        names |= {header: record.others[header] for header in labels}
+        faults = list(dict.fromkeys(record.faults.values()))
+        marked = unedited(traits, record.others)
+        rows.append(Row(names, traits, faults, record.place, code or "", marked))
+    rows.readings = [without_notes_on_marks(reading) for reading in records.readings]
     return rows
 
 
@@ -99,7 +140,7 @@ def telling_columns(rows: Sequence[Row]) -> list[str]:
 def labels_of(rows: Sequence[Row]) -> list[str]:
     """A short name for each row, and no two the same."""
     telling = telling_columns(rows)
-    columns = ["common_name"] * ("common_name" in rows[0].names) + telling
+    columns = ["common_name", *telling]
     labels = [next(filter(None, map(row.names.get, columns)), "") for row in rows]
     for column in (*telling, "row"):
         counts = Counter(labels)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from msykit.plugin import group_of
-from msykit_lifehistory.traits.groups import FISH, TETRAPODS, is_fast_giant
+from msykit_lifehistory.taxa.estimates import Estimate, Estimates
+from msykit_lifehistory.taxa.groups import FISH, TETRAPODS, is_fast_giant
 
 # Traits by name: numbers, or columns of draws.
 Traits = Mapping[str, Any]
@@ -17,6 +18,7 @@ _SHARES = ("adult_survival", "juvenile_survival", "first_year_survival", "optima
 _MAY_BE_ZERO = ("bycatch", "abundance_cv", "n_min", "recovery_factor", "gestation", "depth_low")
 _HIGHEST = {
     "linf": 1e5,
+    "lmax": 1e5,
     "k": 20,
     "m": 20,
     "b": 6,
@@ -36,12 +38,15 @@ _HIGHEST_TETRAPOD_RMAX = 1
 
 @dataclass
 class Species:
-    """Traits by name. `imputed` says how each filled-in one was got."""
+    """Traits by name. Those that the user did not give are `estimated` from its name, as part of
+    `estimates`, or else `imputed` from other traits, in the way that that says."""
 
     traits: dict[str, float]
     group: str
     imputed: dict[str, str] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
+    estimated: dict[str, Estimate] = field(default_factory=dict)
+    estimates: Estimates | None = None
 
     @property
     def by_fecundity(self) -> bool:
@@ -58,6 +63,12 @@ class Species:
     @property
     def given(self) -> dict[str, float]:
         return {name: x for name, x in self.traits.items() if name not in self.imputed}
+
+    @property
+    def by_pace(self) -> bool:
+        """Whether it is a bony fish whose growth or maturity rests on its name."""
+        borrows = self.estimated.keys() & {"linf", "k", "a50"}
+        return self.group == FISH and bool(borrows) and not self.by_fecundity
 
     @property
     def flags(self) -> list[str]:

@@ -33,12 +33,14 @@ CALLS = itertools.count(1)
 
 
 @pytest.mark.parametrize("component", BUILT_IN, ids=lambda component: component.name)
-def test_built_ins_conform(component, tmp_path):
+def test_built_ins_conform(component, stock, tmp_path):
     settings = {}
     if issubclass(component, Step):
-        settings["traits"] = tmp_path / "traits.csv"
-        settings["traits"].write_text(get_registry(()).lookup(Step, "screening").demo()["traits"])
-    check_component(component(**settings))
+        table = tmp_path / "traits.csv"
+        table.write_text(get_registry(()).lookup(Step, "screening").demo()["traits"])
+        settings["names" if component.name == "traits" else "traits"] = table
+    named = stock.replace(species="Gadus morhua") if component.name == "species-name" else None
+    check_component(component(**settings), named)
 
 
 def broken(base, **members):

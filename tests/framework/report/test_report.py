@@ -41,24 +41,6 @@ def hostile(tmp_path_factory):
     return quick_run(write_study(folder, stocks), folder / "out", report=True)
 
 
-@pytest.fixture
-def page():
-    """A browser's page, which must meet no error and ask nothing of the network."""
-    api = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not installed")
-    errors, requests = [], []
-    with api.sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("requestfailed", lambda request: errors.append(request.url))
-        page.on("request", lambda request: requests.append(request.url))
-        yield page
-    assert errors == []
-    assert [url for url in requests if not url.startswith(("file:", "data:", "blob:"))] == []
-
-
 def links_in(page):
     return [
         unquote(x)

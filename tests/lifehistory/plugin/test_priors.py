@@ -1,11 +1,18 @@
+import math
+
+import pandas as pd
 import pytest
 
 import msykit
-from msykit_lifehistory import life_history
+from msykit_lifehistory import life_history, look_up_traits, screen
 from tests.helpers import quick_run, write_study
 
 FISH = {"Linf": 60, "K": 0.25, "a50": 3}
 SHARK = {"litter_size": 6, "a50": 5, "tmax": 20}
+
+
+def rmax_of(name):
+    return screen([name]).ranking["rmax"][0]
 
 
 def r_prior(stock, traits, **choices):
@@ -60,3 +67,57 @@ def test_traits_come_from_the_id_file_or_a_table_joined_by_species(tmp_path):
     assert summary["prior_r_source"][0] == "life-history-calibrated"
     assert "no prior for r" in summary["message"][2]
     assert "rows for Eus fus that differ" in summary["message"][3]
+
+
+def test_a_name_gives_the_prior_when_nothing_else_does(stock):
+    tuna = stock.replace(resilience=None, species="Thunnus albacares")
+    fit = msykit.assess(tuna, "calibrated")
+    prior = fit.priors["r"]
+    assert prior.source == "species-name"
+    assert any("from the name Thunnus albacares" in note for note in fit.notes)
+    assert (prior.median, prior.log_sd) == pytest.approx((rmax_of("Thunnus albacares"), 0.73))
+    assert r_prior(tuna, FISH).source == "life-history-calibrated"
+    assert r_prior(tuna, {"a50": 6}).median < prior.median
+    assert msykit.assess(tuna.replace(resilience="low"), "amsy").priors["r"].source == "resilience"
+
+
+def test_one_stock_of_a_shark_is_less_certain_than_its_species(stock):
+    prior = r_prior(stock.replace(species="Prionace glauca"), {})
+    species = screen(["Prionace glauca"]).ranking.iloc[0]
+    assert prior.median == pytest.approx(species["rmax"])
+    assert prior.log_sd > 1.1 * math.log(species["rmax_high"] / species["rmax_low"]) / 3.92
+
+
+def test_an_unknown_name_gives_none_and_is_named(stock):
+    octopus = stock.replace(resilience=None, species="Octopus vulgaris")
+    with pytest.raises(msykit.InputError, match="'Octopus vulgaris' gave none"):
+        msykit.assess(octopus, "cmsy")
+    assert "'Octopus vulgaris' gave no traits" in " ".join(
+        msykit.assess(octopus, "calibrated").caveats
+    )
+
+
+def test_the_option_and_a_table_fed_back_give_the_same_prior(cli, stock, tmp_path):
+    pd.DataFrame({"year": stock.years, "catch": stock.catch}).to_csv(
+        tmp_path / "c.csv", index=False
+    )
+    look_up_traits(["Gadus morhua"]).to_csv(tmp_path / "traits.csv", index=False)
+    found = []
+    for more in ([], ["--traits", "traits.csv"]):
+        cli(
+            "assess", "c.csv", "--species", "Gadus morhua", "--method", "cmsy", "--no-report", *more
+        )
+        found.append(pd.read_csv(tmp_path / "msykit-results/summary.csv")["prior_r_high"][0])
+    assert found[0] == found[1] == pytest.approx(rmax_of("Gadus morhua") * math.exp(0.5 * 0.73))
+
+
+def test_a_plugins_own_fallback_comes_before_the_name(stock, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import msykit\nfrom msykit.plugin import Prior, PriorSource\n"
+        "class Mine(PriorSource):\n"
+        "    'Ours.'\n    name = 'mine'\n    provides = ('r',)\n    fallback = True\n"
+        "    def prior(self, quantity, stock, settled): return Prior(0.2, 0.6)\n"
+        "@msykit.hookimpl\ndef msykit_priors(): return [Mine]\n"
+    )
+    named = stock.replace(species="Gadus morhua")
+    assert r_prior(named, {}, plugins=[tmp_path / "mine.py"]).source == "mine"

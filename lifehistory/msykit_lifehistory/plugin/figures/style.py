@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from msykit_lifehistory.traits import groups
+from msykit_lifehistory.taxa import groups
 
 # Okabe and Ito's palette. Each colour has a dash or marker, so none depends on hue alone.
 COLOURS = (
@@ -27,9 +27,11 @@ COLOURS = (
 _DASHES = ("-", "--", "-.", ":")
 
 
-def new_figure(rows: int, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
+def new_figure(
+    rows: int, columns: int, size: tuple[float, float], heights: Sequence[float] | None = None
+) -> tuple[Figure, list[Axes]]:
     figure = Figure(size, dpi=100, layout="constrained")
-    panels = list(figure.subplots(rows, columns, squeeze=False).ravel())
+    panels = list(figure.subplots(rows, columns, squeeze=False, height_ratios=heights).ravel())
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels

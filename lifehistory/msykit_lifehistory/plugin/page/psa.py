@@ -1,0 +1,101 @@
+"""A productivity-susceptibility analysis, in a few sentences and as a table."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from msykit.plugin import Listing
+from msykit_lifehistory.plugin.page import species
+from msykit_lifehistory.plugin.page.words import (
+    growth,
+    input_name,
+    is_missing,
+    joined,
+    some_of,
+)
+from msykit_lifehistory.ranking.psa_table import Analysis
+from msykit_lifehistory.risk.psa_scheme import CLASSES, NOAA
+from msykit_lifehistory.traits.rows import labels_of
+
+_NOT_SCORED = "not scored"
+_COLOURS: dict[str, Any] = {"very high": "red", "high": "red", "medium": "amber", "low": "green"}
+_COLOURS[_NOT_SCORED] = "grey"
+_NAMES = {NOAA: "NOAA's scheme", "hobday": "Hobday's scheme", "msc": "the MSC's scheme"}
+_CAUTION = (
+    "PSA predicts risk poorly (Hordyk and Carruthers 2018). Read it beside the findings that "
+    "'msykit screen' gives with a fishing table."
+)
+
+
+def _direction(formula: str) -> str:
+    if formula == NOAA:
+        return (
+            "In NOAA's scheme, a productivity of 3 means high productivity, and so low risk. If 3 "
+            "means high risk in your scores, use --scheme hobday."
+        )
+    return f"In {_NAMES[formula]}, 3 means high risk on both axes: a productivity of 3 is low."
+
+
+def opening(found: Analysis) -> Iterator[str]:
+    """How much was missing comes first, since a missing score can decide the class."""
+    table, formula = found.table, found.scheme.formula
+    scored = table.dropna(subset="class")
+    counts = scored["class"].value_counts(sort=False)
+    classes = joined([f"{count} {name}" for name, count in counts.items()])
+    text = f"{len(scored)} of {len(table)} species were scored by {_NAMES[formula]}"
+    if scored.empty:
+        yield f"{text}. Each needs attributes of both productivity and susceptibility."
+    else:
+        yield " ".join([*_on_missing(found), f"{text}: {classes}."])
+        labels = labels_of(found.species)
+        yield f"The most vulnerable: {joined([labels[place] for place in scored.index[:3]])}."
+    if lacking := Counter(name for names in found.missing.values() for name in set(names)):
+        most = sorted(lacking, key=lambda name: (-lacking[name], name))
+        text = f"Most often missing: {some_of(list(map(input_name, most)), 4)}."
+        if not found.has_fishing:
+            text += " A fishing table (--fishing) can give scores of susceptibility."
+        yield text
+    yield f"{_direction(formula)} {_CAUTION}"
+
+
+def _on_missing(found: Analysis) -> Iterator[str]:
+    if not (missing := sum(map(len, found.missing.values()))):
+        return
+    share = f"{missing / found.wanted:.0%} of the scores are missing ({missing} of {found.wanted})"
+    if found.scheme.formula == NOAA:
+        yield f"{share}, and were given no weight."
+        return
+    scored = found.table.dropna(subset="class")
+    unsure = int((scored["lowest_class"] != scored["class"]).sum())
+    yield f"{share}, and were taken as high risk."
+    if unsure:
+        yield f"For {unsure} species, the class could be lower once they are known."
+
+
+def listing(found: Analysis) -> Listing:
+    labels, rows, remarks = labels_of(found.species), [], []
+    order = [*reversed(CLASSES[found.scheme.formula]), _NOT_SCORED]
+    for place, row in found.table.to_dict("index").items():
+        name = _NOT_SCORED if is_missing(row["class"]) else row["class"]
+        own = found.species[place]
+        cells = species.names(own, labels[place], own.names.get("group", ""))
+        cells |= {"Class": (order.index(name), name), "Could be as low as": None}
+        if not is_missing(lowest := row["lowest_class"]) and lowest != name:
+            cells["Could be as low as"] = lowest
+        cells["Missing scores"] = len(found.missing[place]) if place in found.missing else None
+        for axis in ("vulnerability", "productivity", "susceptibility"):
+            cells[axis.capitalize()] = row[axis]
+        if not is_missing(row["rmax"]):
+            cells["Maximum growth rate"] = (row["rmax"], growth(row["rmax"]))
+        rows.append(cells)
+        if row["flags"] in found.faults:
+            remarks.append([row["flags"]])
+        else:
+            flags = list(filter(None, row["flags"].split("; ")))
+            remarks.append([*species.doubts(own, flags), *species.identifiers(own)])
+    colours = {name: _COLOURS[name] for name in order}
+    brief = ("Species", "Class", "Could be as low as", "Missing scores", "Vulnerability")
+    key = [_direction(found.scheme.formula)]
+    if found.scheme.formula != NOAA:
+        key.append("'Could be as low as' is its class if every missing score were 1.")
+    return Listing(rows, remarks, {"Class": colours}, ("Group", "Class"), brief, key)

@@ -1,0 +1,124 @@
+"""The step that screens species."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pydantic import Field
+
+from msykit.plugin import Listing, Step, StepOutput
+from msykit_lifehistory.plugin.steps.life_histories import first_schedules
+from msykit_lifehistory.population.assumptions import Assumptions
+from msykit_lifehistory.ranking.settings import ScreeningSettings
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from msykit_lifehistory.ranking.screening import Screening
+
+_TABLES = ("risk", "ranking", "risk_by_fleet", "mitigation", "roc")
+
+
+class ScreeningStep(Step, ScreeningSettings):
+    """Ranks species by the probability that their productivity is low, and by fishing risk."""
+
+    name = "screening"
+    traits: Path = Field(description="scientific names, traits or both")
+    benchmark: Path | None = Field(default=None, description="assessed stocks, with hmsy")
+    fishing: Path | None = Field(default=None, description="a row for each species and fleet")
+    measures: Path | None = Field(default=None, description="a row for each change of a measure")
+    codes: Path | None = Field(default=None, description="a list of species codes")
+
+    def run(self, seed: int) -> StepOutput:
+        from msykit_lifehistory.plugin.page import mitigation, productivity, risk
+        from msykit_lifehistory.ranking.screening import screen
+
+        result = screen(**self.model_dump(), seed=seed)
+        paragraphs, listing = list(productivity.opening(result)), productivity.listing(result)
+        details: dict[str, Listing] = {}
+        if result.mitigation is not None:
+            paragraphs[:0] = mitigation.opening(result)
+            details["What each measure would do"] = mitigation.listing(result)
+        if result.risk is not None:
+            paragraphs[:0] = risk.opening(result)
+            details["Ranking by productivity"], listing = listing, risk.listing(result)
+        technical_figures, technical = self._technical_figures(result), self._technical(result)
+        return StepOutput(
+            "Bycatch screening",
+            "\n\n".join(paragraphs),
+            {name: table for name in _TABLES if (table := getattr(result, name)) is not None},
+            self._figures(result) | technical_figures,
+            details={**details, **technical},
+            readings=result._readings,
+            listing=listing,
+            technical=[*technical_figures, *technical],
+            warnings=[*productivity.unranked(result), *result._faults],
+        )
+
+    def _figures(self, result: Screening) -> dict[str, Callable[[], Figure]]:
+        figures: dict[str, Callable[[], Figure]] = {}
+        if result.risk is not None and result.risk["risk"].notna().any():
+            figures["Fishing against the sustainable rate"] = result.plot_risk
+            if result.mitigation is not None:
+                figures["Mitigation measures"] = result.plot_mitigation
+        return figures | {"The ranking by productivity": result.plot_ranking}
+
+    def _technical_figures(self, result: Screening) -> dict[str, Callable[[], Figure]]:
+        figures: dict[str, Callable[[], Figure]] = {
+            "How well each proxy finds the stocks of concern": result.plot_roc
+        }
+        if self.benchmark:
+            figures["Proxies against HMSY"] = result.plot_proxies
+        if result._rows_for_scenarios():
+            figures["r by scenario"] = result.plot_scenarios
+        # Schedules by age would lend borrowed traits a detail that they do not have.
+        typed = [
+            x.row for x in result._entries if not (isinstance(x.model, str) or x.row.estimates)
+        ]
+        if typed:
+            figures["Schedules of the first species"] = lambda: first_schedules(
+                typed, Assumptions()
+            )
+        return figures
+
+    def _technical(self, result: Screening) -> dict[str, str | pd.DataFrame]:
+        from msykit_lifehistory.plugin.page import methods
+
+        source = self.benchmark.name if self.benchmark else "the RAM Legacy database"
+        texts = [
+            methods.PRODUCTIVITY.format(
+                threshold=result.threshold, percentile=self.percentile, source=source
+            )
+        ]
+        references = [methods.REFERENCES]
+        if any(row.estimates for row in result._rows):
+            texts.append(methods.FROM_NAMES)
+            references.append(methods.SOURCES_OF_TRAITS)
+        if result.risk is not None:
+            texts.append(methods.RISK)
+        return {
+            "Methods": "\n\n".join(texts),
+            "References": "\n\n".join(references),
+            "Inputs as used (* not given by you)": result.inputs,
+        }
+
+    @classmethod
+    def check_table(
+        cls, path: Path, **dialect: Any
+    ) -> tuple[Sequence[Any], Sequence[Mapping[str, Any]]] | None:
+        """One step answers for all of this package's tables, since it must tell them apart."""
+        from msykit_lifehistory.ranking.checking import check_table
+
+        return check_table(path, **dialect)
+
+    @classmethod
+    def demo(cls) -> Mapping[str, str]:
+        folder = files("msykit_lifehistory.plugin")
+        names = {"traits": "demo_species.csv", "fishing": "invented_fleets.csv"}
+        return {
+            setting: folder.joinpath(name).read_text("utf-8") for setting, name in names.items()
+        }

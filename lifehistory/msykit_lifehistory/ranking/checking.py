@@ -1,0 +1,145 @@
+"""For `msykit check`: tell which kind of table a file is, and read it as its command would."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from msykit import InputError
+from msykit.plugin import TRAITS, Column, column_key, read_records
+from msykit_lifehistory.ranking.entries import mistaken_group
+from msykit_lifehistory.ranking.psa_table import read_scores
+from msykit_lifehistory.risk import fishing, measures_table
+from msykit_lifehistory.risk.psa import AXES
+from msykit_lifehistory.risk.psa_scheme import CLASSES, read_scheme
+from msykit_lifehistory.taxa.codes import CODE_HEADERS, Codes
+from msykit_lifehistory.traits.lookup import species_of
+from msykit_lifehistory.traits.marks import RECORD
+from msykit_lifehistory.traits.naming import matched_name, with_matches
+from msykit_lifehistory.traits.rows import read_species
+
+Checked = tuple[list[Any], list[dict[str, Any]]]
+
+_IDENTIFYING = ("stock", "species", "common_name", "group")
+# These mark an ID file, which `msykit assess` takes with a catch file.
+_OF_AN_ID_FILE = ("resilience", "res", "r_low", "end_low", "start_low", "endb_low", "stb_low")
+
+
+def check_table(path: Path, **dialect: Any) -> Checked | None:
+    """None if it is none of our tables. The first kind that fits wins."""
+    keys = _roles_in(path, dialect)
+    if keys is None or (_has(keys, _OF_AN_ID_FILE) and not _has(keys, [RECORD])):
+        return None
+    if _has(keys, ["measure"]) and _has(keys, ["quantity"]):
+        return _measures(path, dialect)
+    if _has(keys, AXES.values()) or any(_count_of_scores(keys, name) for name in CLASSES):
+        return _scores(path, max(CLASSES, key=lambda name: _count_of_scores(keys, name)), dialect)
+    if _has(keys, fishing.NUMBERS) and not _has(keys, TRAITS):
+        return _fishing(path, _has(keys, ("code", *CODE_HEADERS)), dialect)
+    return _species(path, dialect)
+
+
+def _roles_in(path: Path, dialect: dict[str, Any]) -> set[str] | None:
+    """The keys of its columns' roles, and of its other headers."""
+    scores = [one.column for name in CLASSES for one in read_scheme(name).attributes]
+    numbers = TRAITS | fishing.NUMBERS | dict.fromkeys([*scores, *AXES.values()], Column())
+    text = {**measures_table.TEXT, "common_name": ("name",), "code": CODE_HEADERS}
+    text["species"] = ("scientific name", "latin name", "taxon")
+    text["stock"] = ()
+    try:
+        records = read_records(
+            path, text=text, numbers=numbers, list_of="species", shared_columns=True, **dialect
+        )
+    except InputError as error:
+        if "no header row" in str(error):
+            return None
+        raise
+    return {column_key(use.role or use.header) for one in records.readings for use in one.columns}
+
+
+def _has(keys: set[str], names: Iterable[str]) -> bool:
+    return not keys.isdisjoint(map(column_key, names))
+
+
+def _count_of_scores(keys: set[str], scheme: str) -> int:
+    return sum(column_key(one.column) in keys for one in read_scheme(scheme).attributes)
+
+
+def _as(readings: Sequence[Any], layout: str) -> list[Any]:
+    return [replace(one, layout=layout) if one.columns else one for one in readings]
+
+
+def _measures(path: Path, dialect: dict[str, Any]) -> Checked:
+    measures = measures_table.read_measures(path, **dialect)
+    rows = [
+        {
+            "measure": title,
+            "fleet": ", ".join(change.fleets) or "all",
+            "species": ", ".join(change.species) or "all",
+            "quantity": change.quantity,
+            "scale": change.scale,
+            "set": change.set,
+        }
+        for title, changes in measures.changes.items()
+        for change in changes
+    ]
+    return _as(measures.readings, "mitigation measures, for 'msykit screen --measures'"), rows
+
+
+def _scores(path: Path, name: str, dialect: dict[str, Any]) -> Checked:
+    table = read_scores(path, read_scheme(name), False, dialect)
+    rows = []
+    for row in table:
+        scores = {x: value for x, value in row.traits.items() if x[:2] in ("p_", "s_")}
+        scores |= {x: row.traits[x] for x in AXES.values() if x in row.traits}
+        faults = row.faults + [
+            f"{row.place}: {column} = {value:.10g} is not a score from 1 to 3."
+            for column, value in scores.items()
+            if not 1 <= round(value, 6) <= 3
+        ]
+        rows.append(_with_faults(row.names | row.traits, faults))
+    return _as(table.readings, f"scores for 'msykit psa --scheme {name}'"), rows
+
+
+def _fishing(path: Path, has_codes: bool, dialect: dict[str, Any]) -> Checked:
+    records, rows = fishing.fishing_records(path, has_codes, **dialect), []
+    for record in records:
+        try:
+            fishing.fleet_of(record)
+            rows.append(dict(record.values))
+        except InputError as error:
+            rows.append(_with_faults(record.values, [str(error)]))
+    return _as(records.readings, "a fishing table, for 'msykit screen --fishing'"), rows
+
+
+def _species(path: Path, dialect: dict[str, Any]) -> Checked | None:
+    try:
+        table = with_matches(read_species(path, False, **dialect), Codes())
+    except InputError as error:
+        if "no header row" in str(error):
+            return None
+        raise
+    has_traits = any(row.traits or row.faults for row in table)
+    has_names = any(map(matched_name, table))
+    if not has_traits and table[0].match is None:
+        return None
+    rows = []
+    for row in table:
+        shown: dict[str, Any] = {x: row.names[x] for x in row.names if x in _IDENTIFYING}
+        shown = shown or dict(row.names)
+        if has_names:
+            shown["matched_name"] = matched_name(row)
+        faults = list(row.faults)
+        if row.match:
+            doubts = (row.match.warning, mistaken_group(row, species_of(row)))
+            if warnings := " ".join(filter(None, doubts)):
+                shown["warnings"] = warnings
+            if not row.match.taxon and not row.traits and not has_traits:
+                faults.append(f"{row.place}: {row.match.remark}")
+        rows.append(_with_faults(shown | row.traits, faults))
+    kind = "species and their traits" if has_traits else "a list of names"
+    return _as(table.readings, f"{kind}, for 'msykit screen'"), rows
+
+
+def _with_faults(values: dict[str, Any], faults: list[str]) -> dict[str, Any]:
+    return values | {"fault": " ".join(faults)} if faults else values

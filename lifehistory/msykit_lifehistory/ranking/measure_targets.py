@@ -1,0 +1,82 @@
+"""Which of a measure's changes apply to each species and fleet."""
+
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+
+from msykit import InputError
+from msykit_lifehistory.ranking.entries import Entry
+from msykit_lifehistory.risk.measures import BASE, Change
+from msykit_lifehistory.traits.joining import SpeciesIndex
+from msykit_lifehistory.traits.rows import name_key
+
+# How closely a change names a species.
+_ANY, _BY_GROUP, _BY_NAME = 0, 1, 2
+
+
+class Targets:
+    """Where two changes to a quantity both apply, that which names its target more closely wins."""
+
+    def __init__(
+        self, entries: Sequence[Entry], index: SpeciesIndex, fleets: Sequence[str]
+    ) -> None:
+        self._index, self._fleets = index, {name_key(name): name for name in fleets}
+        self._by_word: dict[str, list[int]] = {}
+        for place, entry in enumerate(entries):
+            for word in {*map(name_key, entry.row.names.values()), entry.group}:
+                self._by_word.setdefault(word, []).append(place)
+        self._closeness: dict[Change, dict[int, int]] = {}
+
+    def check(self, measures: Mapping[str, Sequence[Change]]) -> None:
+        for title, changes in measures.items():
+            if title == BASE:
+                raise InputError(
+                    f"{changes[0].place}: the name '{BASE}' is kept for the case with no measure."
+                )
+            for change in changes:
+                self._check_fleets(change)
+                self._closeness[change] = self._species_of(change)
+
+    def _check_fleets(self, change: Change) -> None:
+        for name in (name for name in change.fleets if name_key(name) not in self._fleets):
+            if near := get_close_matches(name_key(name), self._fleets, 1, 0.5):
+                hint = f" Did you mean '{self._fleets[near[0]]}'?"
+            elif self._fleets:
+                hint = f" The fleets are {', '.join(list(self._fleets.values())[:12])}."
+            else:
+                hint = " Without a fishing table, leave the fleet empty."
+            raise InputError(f"{change.place}: there is no fleet '{name}'.{hint}")
+
+    def _species_of(self, change: Change) -> dict[int, int]:
+        found = dict[int, int]()
+        for name in change.species:
+            own = dict.fromkeys(self._by_word.get(name_key(name), []), _BY_GROUP)
+            own |= dict.fromkeys(self._index.places(name), _BY_NAME)
+            if not own:
+                hint = self._index.hint(name)
+                raise InputError(f"{change.place}: there is no species or group '{name}'.{hint}")
+            found |= {place: max(level, found.get(place, _ANY)) for place, level in own.items()}
+        return found
+
+    def changes(self, changes: Sequence[Change], place: int, fleet: str = "") -> dict[str, Change]:
+        """Those for one species and fleet, by quantity. With no fleet, those that name none."""
+        rivals: dict[str, list[tuple[tuple[int, bool], Change]]] = {}
+        for change in changes:
+            level = self._closeness[change].get(place) if change.species else _ANY
+            is_of_fleet = not change.fleets or name_key(fleet) in map(name_key, change.fleets)
+            if level is not None and is_of_fleet:
+                rivals.setdefault(change.quantity, []).append(
+                    ((level, bool(change.fleets)), change)
+                )
+        return {quantity: _closest(own) for quantity, own in rivals.items()}
+
+
+def _closest(rivals: list[tuple[tuple[int, bool], Change]]) -> Change:
+    (best_species, best_fleet), best = max(rivals, key=lambda rival: rival[0])
+    for (species, fleet), other in rivals:
+        is_as_close = fleet > best_fleet or (species, fleet) == (best_species, best_fleet)
+        if is_as_close and (other.set, other.scale) != (best.set, best.scale):
+            raise InputError(
+                f"{best.place} and {other.place} both change {best.quantity} for the same species "
+                "and fleet. Keep one, or add a row that names both the species and the fleet."
+            )
+    return best

@@ -1,0 +1,91 @@
+"""The files of a screening, read and checked before any species is worked on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from msykit import InputError
+from msykit.plugin import column_key
+from msykit_lifehistory.population.assumptions import Assumptions, ScenarioSizes, scenarios
+from msykit_lifehistory.proxies.benchmark import Reference, learn
+from msykit_lifehistory.ranking.settings import ReadingSettings, ScreeningSettings
+from msykit_lifehistory.risk.fishing import fishing_records
+from msykit_lifehistory.risk.measures import Change
+from msykit_lifehistory.risk.measures_table import Measures, read_measures
+from msykit_lifehistory.taxa.codes import Codes
+from msykit_lifehistory.traits.columns import BENCHMARK
+from msykit_lifehistory.traits.naming import with_matches
+from msykit_lifehistory.traits.rows import Rows, Source, check_has_traits, read_rows, read_species
+
+_NEED_A_BENCHMARK = ("percentile", "miss_cost", *ScenarioSizes.model_fields)
+
+
+@dataclass(frozen=True)
+class Study:
+    """`fishing` holds the records of the fishing table, if there is one."""
+
+    rows: Rows
+    codes: Codes
+    fishing: Any
+    measures: dict[str, list[Change]]
+    reference: Reference
+    readings: list[Any]
+
+
+def read_study(
+    traits: Source | Sequence[str],
+    benchmark: Source | None,
+    fishing: Source | None,
+    measures: Source | None,
+    codes: Source | None,
+    given: ScreeningSettings,
+    seed: int,
+) -> Study:
+    listed, has_codes = Codes.read(codes), codes is not None
+    has_others = any(source is not None for source in (benchmark, fishing, measures))
+    dialect = given.dialect | {"shared_columns": has_others}
+    rows = with_matches(read_species(traits, has_codes, **dialect), listed)
+    if given.lookup == "none":
+        check_has_traits(rows, " Or leave out --lookup none, to estimate them from the names.")
+    elif rows[0].match is None:
+        check_has_traits(
+            rows, " To estimate them, give scientific names under 'species', or codes with --codes."
+        )
+    fleets = None if fishing is None else fishing_records(fishing, has_codes, **dialect)
+    tabled = Measures({}, []) if measures is None else read_measures(measures, has_codes, **dialect)
+    assessed = Rows() if benchmark is None else read_rows(benchmark, BENCHMARK, **dialect)
+    readings = [*rows.readings, *(fleets.readings if fleets else ()), *tabled.readings]
+    check_named_columns(given, [*readings, *assessed.readings])
+    changes = {name: one.changes(f"mitigation.{name}") for name, one in given.mitigation.items()}
+    if twice := changes.keys() & tabled.changes.keys():
+        raise InputError(
+            f"The measure '{min(twice)}' is both in the table of measures and under mitigation. "
+            "Rename one."
+        )
+    reference = _reference(benchmark, assessed, given, seed)
+    return Study(rows, listed, fleets, changes | tabled.changes, reference, readings)
+
+
+def _reference(
+    benchmark: Source | None, assessed: Rows, given: ScreeningSettings, seed: int
+) -> Reference:
+    if benchmark is not None:
+        place = "The benchmark" if isinstance(benchmark, pd.DataFrame) else str(benchmark)
+        cases = scenarios(Assumptions(), given)
+        return learn(assessed, place, cases, given.percentile, given.miss_cost, seed)
+    for name in _NEED_A_BENCHMARK:
+        if getattr(given, name) != getattr(ScreeningSettings(), name):
+            raise InputError(f"The packaged reference levels are fixed: {name} needs a benchmark.")
+    return Reference.packaged()
+
+
+def check_named_columns(given: ReadingSettings, readings: Sequence[Any]) -> None:
+    taken = {(use.role, column_key(use.header)) for reading in readings for use in reading.columns}
+    for role, headers in given.columns.items():
+        for header in (header for header in headers if (role, column_key(header)) not in taken):
+            raise InputError(
+                f"--column {role}={header}: no file has both that header and a use for that role. "
+                "`msykit check` shows the headers, and the manual lists the roles."
+            )

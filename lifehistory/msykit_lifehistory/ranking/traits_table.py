@@ -1,0 +1,118 @@
+"""The table of `msykit traits`: each species' traits, for the user to correct and feed back."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from msykit import InputError
+from msykit.plugin import TRAITS
+from msykit_lifehistory.ranking.entries import remarks_on_name, warnings_on_name
+from msykit_lifehistory.ranking.settings import ReadingSettings
+from msykit_lifehistory.taxa.codes import Codes
+from msykit_lifehistory.taxa.estimates import USER, Estimate
+from msykit_lifehistory.taxa.groups import FISH
+from msykit_lifehistory.traits.derived import natural_mortality, resilience
+from msykit_lifehistory.traits.lookup import looked_up, species_of
+from msykit_lifehistory.traits.marks import ENDINGS, RECORD, record_of, rounded
+from msykit_lifehistory.traits.naming import matched_name, name_column, with_matches
+from msykit_lifehistory.traits.provenance import traits_from
+from msykit_lifehistory.traits.rows import Row, Rows, Source, beside_names, read_species
+from msykit_lifehistory.traits.species import Species
+
+_FIRST = ["group", "matched_name", "matched_by", "traits_from"]
+_LAST = ["resilience", "sources", "flags", RECORD]
+
+
+def look_up_traits(
+    names: Source | Sequence[str], *, codes: Source | None = None, **settings: Any
+) -> pd.DataFrame:
+    """Estimate traits from scientific names: a list of them, or a file or DataFrame.
+
+    Each trait has `_low`, `_high` and `_from`. Values that the table has already are kept. The
+    result can be edited, and given to `screen`. Keywords are `columns`, `decimal` and `encoding`.
+    """
+    rows = read_names(names, codes, ReadingSettings(**settings))
+    table = traits_table(rows)
+    table.attrs["notes"] = [*rows.remarks, *warnings_on(rows)]
+    return table
+
+
+def read_names(source: Source | Sequence[str], codes: Source | None, how: ReadingSettings) -> Rows:
+    """The rows, each looked up."""
+    listed = Codes.read(codes)
+    rows = with_matches(read_species(source, codes is not None, **how.dialect), listed)
+    if rows[0].match is None:
+        raise InputError(
+            f"{rows[0].place.rpartition(', row')[0]} has no column of scientific names. Head it "
+            "'species', or name it with --column species=HEADER. For codes, give --codes."
+        )
+    column = name_column(rows, listed)
+    rows[:] = [_spelt_out(looked_up(row), column, listed) for row in rows]
+    return rows
+
+
+def _spelt_out(row: Row, column: str | None, codes: Codes) -> Row:
+    """The row with a scientific name under `species`, so that it can be fed back on its own."""
+    name = row.names[column] if column else ""
+    names = {"species": ""} | row.names
+    if codes.name_of(name) != name:
+        names |= {"species": codes.name_of(name), "code": name}
+    elif row.code and codes.name_of(row.code) != row.code and not name:
+        names["species"] = codes.name_of(row.code)
+    else:
+        names["species"] = name
+    return replace(row, names=names)
+
+
+def warnings_on(rows: Rows) -> Iterator[str]:
+    """Names that are not known, or whose match should be checked."""
+    for row in rows:
+        yield from warnings_on_name(row, species_of(row))
+        if row.match and not row.match.taxon:
+            yield f"{row.place}: {row.match.remark}"
+
+
+def traits_table(rows: Rows) -> pd.DataFrame:
+    results = list(map(_result, rows))
+    present = {name for result in results for name in result}
+    columns = list(_FIRST)
+    for trait in (trait for trait in TRAITS if trait in present):
+        columns.append(trait)
+        if f"{trait}_from" in present:
+            columns += [f"{trait}_{ending}" for ending in ENDINGS]
+    return beside_names(rows, results, [*columns, *_LAST])
+
+
+def estimates_of(species: Species) -> dict[str, Estimate]:
+    """Those that the table shows. A bony fish's M is among them, though no model here needs it."""
+    found = dict(species.estimated)
+    if species.group == FISH and "tmax" in found and "m" not in species.traits:
+        found["m"] = natural_mortality(found["tmax"])
+    return found
+
+
+def _result(row: Row) -> dict[str, Any]:
+    species = species_of(row)
+    estimates = estimates_of(species)
+    result: dict[str, Any] = {
+        "group": row.names.get("group") or (species.group if row.estimates else None),
+        "matched_name": matched_name(row),
+        "matched_by": row.match.rule if row.match and row.match.taxon else None,
+        "traits_from": traits_from(species) if species.traits else None,
+    }
+    for trait, value in row.traits.items():
+        result[trait] = value
+        if row.estimates and trait in (*row.estimates.by_trait, "m"):
+            result[f"{trait}_from"] = USER
+    for trait, one in estimates.items():
+        result[trait], result[f"{trait}_from"] = rounded(one.value), one.level
+        result[f"{trait}_low"], result[f"{trait}_high"] = rounded(one.low), rounded(one.high)
+    if {"k", "a50", "tmax"} <= species.traits.keys() and not species.is_tetrapod:
+        result["resilience"] = resilience(species.traits)
+    return result | {
+        "sources": "; ".join(f"{x}: {', '.join(one.sources)}" for x, one in estimates.items()),
+        "flags": "; ".join([*remarks_on_name(row, species), *species.doubts]),
+        RECORD: record_of({trait: one.value for trait, one in estimates.items()}),
+    }

@@ -1,0 +1,139 @@
+"""Fill the gaps in a row's traits from its name. What the user gave always wins."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from msykit.plugin import group_of
+from msykit_lifehistory.taxa.estimates import Estimates, estimate_traits
+from msykit_lifehistory.taxa.groups import FISH, MAMMALS, OTHER, SHARK
+from msykit_lifehistory.taxa.tree import Taxon, Tree
+from msykit_lifehistory.traits.provenance import is_own, lacks_own
+from msykit_lifehistory.traits.species import MAX_AGE, Species, checked
+
+if TYPE_CHECKING:
+    from msykit_lifehistory.traits.rows import Row
+
+# The least that tmax may be over a50, and L∞ over L50, where one of the two is an estimate.
+_LEAST_MARGIN = 1.2
+_LARGE_LITTER = 100
+# A user's value is queried when it is this many times as far from the estimate as its 95% limit.
+_FAR = 2.5
+
+
+def groups_differ(stated: str, taxon: Taxon) -> bool:
+    """Whether a row's group contradicts its name. A seal is a mammal too."""
+    groups = {group_of(stated), taxon.group}
+    return not groups & {"", OTHER} and len(groups) > 1 and not groups <= set(MAMMALS)
+
+
+def looked_up(row: Row) -> Row:
+    """The row with estimates from its name, made afresh if it had some already."""
+    own = {name: value for name, value in row.traits.items() if name not in row.marked}
+    row, taxon = replace(row, traits=own, marked=()), row.taxon
+    if taxon is None or groups_differ(row.names.get("group", ""), taxon):
+        return row
+    return replace(row, estimates=estimates_given(own, taxon))
+
+
+def estimates_given(traits: Mapping[str, float], taxon: Taxon) -> Estimates:
+    return estimate_traits(Tree.packaged(), taxon, _implied(checked(traits, taxon.group).traits))
+
+
+def with_estimates(traits: Mapping[str, float], taxon: Taxon, estimates: Estimates) -> Species:
+    """The user's traits, checked, with estimates in the gaps."""
+    species = checked(traits, taxon.group, taxon.name)
+    species.doubts += _far_from_the_estimates(species, taxon)
+    _fill(species, estimates)
+    return species
+
+
+def _implied(traits: dict[str, float]) -> dict[str, float]:
+    """The traits, with what a length at maturity says of those that the model knows."""
+    if "l50" not in traits:
+        return traits
+    if "linf" not in traits:
+        # Beverton's (1992) L50 = 0.72·L∞^0.93, turned round.
+        return traits | {"linf": (traits["l50"] / 0.72) ** (1 / 0.93)}
+    if "k" in traits:
+        age = traits.get("t0", -0.1) - math.log(1 - traits["l50"] / traits["linf"]) / traits["k"]
+        return {"a50": max(age, 0.5)} | traits
+    return traits
+
+
+def species_of(row: Row) -> Species:
+    """A row's checked traits, with any estimates in the gaps, and with all its doubts."""
+    group, taxon = row.names.get("group", ""), row.taxon
+    if row.estimates and taxon:
+        species = with_estimates(row.traits, taxon, row.estimates)
+        if species.group == FISH and not is_own(species, "linf"):
+            species.doubt(_borrowed_length(taxon))
+        species.doubts += weaknesses(species)
+    else:
+        species = checked(row.traits, group, " ".join(row.names.values()))
+    species.doubts[:0] = row.faults
+    if species.group == OTHER:
+        species.doubt(f"the group '{group}' is not one that msykit knows")
+    if row.marked:
+        species.doubt(f"estimated from the name, and not measured: {', '.join(row.marked)}")
+    return species
+
+
+def _fill(species: Species, estimates: Estimates) -> None:
+    own = species.traits
+    gaps = {name: one for name, one in estimates.by_trait.items() if name not in own}
+    value = {name: one.value for name, one in gaps.items()} | own
+    if "tmax" in gaps:
+        # A turtle's tmax was estimated beside an a50 that is far too low.
+        margin = 2 if estimates.by_trait["a50"].is_correction else _LEAST_MARGIN
+        value["tmax"] = min(max(value["tmax"], margin * value["a50"]), MAX_AGE)
+    if "a50" in gaps:
+        value["a50"] = min(value["a50"], value["tmax"] / _LEAST_MARGIN)
+    if "linf" in gaps and "l50" in own:
+        value["linf"] = max(value["linf"], _LEAST_MARGIN * own["l50"])
+    species.estimated = {name: one.moved_to(value[name]) for name, one in gaps.items()}
+    species.traits, species.estimates = own | {name: value[name] for name in gaps}, estimates
+
+
+def _far_from_the_estimates(species: Species, taxon: Taxon) -> Iterator[str]:
+    """A value in the wrong unit would also mislead the estimates of the other traits."""
+    if not species.traits:
+        return
+    for name, expected in estimate_traits(Tree.packaged(), taxon, {}).by_trait.items():
+        reach = math.log(expected.high / expected.low) / 2
+        value = species.traits.get(name, expected.value)
+        if abs(math.log(value / expected.value)) > _FAR * reach and not expected.is_correction:
+            yield (
+                f"{name} = {value:g} is far from the {expected.value:.3g} that the name suggests: "
+                "check it and its unit"
+            )
+
+
+def _borrowed_length(taxon: Taxon) -> str:
+    if any(one.name == "Istiophoridae" for one in Tree.packaged().lineage(taxon)):
+        return "linf is borrowed, and a billfish comes out at about half its length and too slow"
+    return "linf is borrowed from relatives, and may be far out"
+
+
+def weaknesses(species: Species) -> Iterator[str]:
+    """Where an rmax from a name is known to go wrong."""
+    estimated = species.estimated
+    if species.group == SHARK and (lacking := lacks_own(species)):
+        yield f"with no {' or '.join(lacking)} of its own, a shark or ray is ranked poorly"
+    if "litter_size" in estimated and species.traits["litter_size"] > _LARGE_LITTER:
+        yield "its very large litter gives a high rmax, which holds only if it breeds every year"
+    for name, estimate in estimated.items():
+        if any(source.endswith("unchecked") for source in estimate.sources):
+            yield f"{name} has not been checked against a source"
+
+
+def how_estimated(species: Species) -> list[str]:
+    """A flag that names each estimated trait, by the level that it comes from."""
+    by_level: dict[str, list[str]] = {}
+    for name, estimate in species.estimated.items():
+        by_level.setdefault(estimate.level, []).append(name)
+    parts = [f"{', '.join(names)} ({level})" for level, names in by_level.items()]
+    return [f"estimated from the name: {' and '.join(parts)}"] if parts else []

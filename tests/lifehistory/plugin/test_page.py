@@ -1,0 +1,111 @@
+"""The screening's page, workbook and terminal, and `msykit check` on its tables."""
+
+import os
+import re
+import subprocess
+import sys
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import msykit
+from msykit_lifehistory.plugin.steps import ScreeningStep
+from tests.shared_data import ROOT
+
+MISREAD = ROOT / "tests/framework/reading/misread"
+NARROW = os.environ | {"FORCE_COLOR": "1", "TERM": "dumb", "COLUMNS": "80"}
+# This one cannot replace itself, so its fishing is infinitely too high.
+DOOMED = "<b>Doomed</b> ray,ray,,,,12,14,1,3,,,,,,,\n"
+
+
+@pytest.fixture(scope="module")
+def screened(tmp_path_factory):
+    """The results folder, and what the terminal showed."""
+    folder, tables = tmp_path_factory.mktemp("screened"), ScreeningStep.demo()
+    (folder / "traits.csv").write_text(tables["traits"] + DOOMED)
+    (folder / "fishing.csv").write_text(tables["fishing"] + "<b>Doomed</b> ray,longline,0.3\n")
+    (folder / "m.csv").write_text("measure,fleet,quantity,scale\nclosure,longline,overlap,0.5\n")
+    options = "--fishing fishing.csv --measures m.csv --out out --excel --figures svg"
+    command = [sys.executable, "-m", "msykit", "screen", "traits.csv", *options.split()]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, env=NARROW)
+    assert done.returncode == 0, done.stderr
+    return folder / "out", done.stdout
+
+
+def test_the_terminal_shows_the_estimates_at_80_columns(screened):
+    out, said = screened
+    assert max(map(len, said.splitlines())) <= 80
+    row = pd.read_csv(out / "risk.csv").set_index("species").loc["Invented thresher"]
+    assert re.search(rf"Invented thresher +at risk +{row['f_fmsm']:.2g} +>?\d+%", said)
+
+
+def test_the_workbook_opens_on_a_coloured_table(screened):
+    book = openpyxl.load_workbook(screened[0] / "results.xlsx")
+    assert (book.sheetnames[0], book.active.title) == ("risk", "Bycatch screening")
+    column = next(cells for cells in book.active.columns if cells[0].value == "Finding")
+    colours = {cell.value: cell.fill.fgColor.rgb for cell in column[1:] if cell.value}
+    assert list(colours) == ["at risk", "not cleared", "cleared"]
+    assert len(set(colours.values())) == 3
+    assert len(list((screened[0] / "figures/screening.step").glob("*.svg"))) == 6
+
+
+def test_the_page_is_for_a_chair(screened, page):
+    page.goto((screened[0] / "screening.html").as_uri())
+    assert "shown to be at risk" in page.locator(".answer").inner_text()
+    assert not page.get_by_alt_text("How well each proxy").is_visible()
+    table = page.locator(".listing").first
+    assert table.locator("tr.beneath:visible").count() == 0
+    table.get_by_role("button", name="Prionace glauca").click()
+    remarks = table.locator("tr.beneath:visible")
+    assert re.search(
+        r"Age at maturity: [\d.]+ years \(.* to .*\), from the species", remarks.inner_text()
+    )
+    assert remarks.bounding_box()["width"] < 1280
+    table.get_by_label("Group").select_option(label="bird (1)")
+    assert table.locator("tbody:visible").count() == 1
+    table.get_by_label("Group").select_option(label="All")
+    table.get_by_label("Finding").select_option(index=1)
+    assert set(table.locator(".tag:visible").all_inner_texts()) == {"at risk"}
+    table.get_by_label("Finding").select_option(label="All")
+    page.evaluate("document.querySelectorAll('tbody').forEach(x => x.classList.add('open'))")
+    text = page.locator("body").inner_text().partition("In full:")[0]
+    text += "".join(page.locator(".listing").all_inner_texts())
+    assert "<b>Doomed</b> ray" in text
+    assert "may be over 100" in text
+    assert re.findall(r"\b(?:inf|nan|None|[a-z]+_[a-z_]+|a50|tmax)\b", text) == []
+
+
+def test_a_format_that_is_not_known_is_refused_before_any_work(cli, tmp_path):
+    assert "png" in cli("screen", "absent.csv", "--figures", "bmp", status=2)
+
+
+@pytest.mark.parametrize(
+    ("text", "layout", "column"),
+    [
+        ("Mola mola\nManta birostris\n", "a list of names", "matched_name"),
+        ("species,linf\nAus bus,50\n", "their traits", "linf"),
+        ("species,fleet,season,overlap\nAus bus,line,0.5,0.2\n", "a fishing table", "season"),
+        ("species,p_tmax,s_availability\nAus bus,1,3\n", "--scheme hobday", "p_tmax"),
+        ("measure,quantity,scale\nclosure,overlap,0.5\n", "mitigation measures", "scale"),
+        ((MISREAD / "check-takes-traits-for-series/scores.csv").read_text(), "psa", "productivity"),
+    ],
+)
+def test_check_knows_each_kind_of_table(text, layout, column, tmp_path):
+    (tmp_path / "table.csv").write_text(text)
+    checked = msykit.check(tmp_path / "table.csv")
+    assert layout in checked.readings[0].layout
+    assert checked.table[column].notna().all()
+    assert "fault" not in checked.table
+
+
+def test_check_names_what_is_wrong_and_still_knows_a_season_of_catch(cli, tmp_path):
+    (tmp_path / "names.csv").write_text("species\nThunus albacares\nNomen nudum\n")
+    said = cli("check", "names.csv", status=1)
+    assert "misspelling of Thunnus albacares" in said
+    assert "row 3: 'Nomen nudum' is not a scientific name" in said
+    (tmp_path / "fishing.csv").write_text("species,overlap\nAus bus,40\n")
+    assert "overlap = 40" in msykit.check(tmp_path / "fishing.csv").table["fault"][0]
+    rows = "".join(f"Mola mola,{year},5\n" for year in range(2001, 2013))
+    (tmp_path / "catch.csv").write_text(f"species,season,catch\n{rows}")
+    assert msykit.check(tmp_path / "catch.csv").table["years"][0] == "2001-2012"
