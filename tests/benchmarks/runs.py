@@ -1,6 +1,8 @@
 """The speed of whole commands."""
 
+import io
 import tempfile
+from contextlib import redirect_stdout
 from pathlib import Path
 from statistics import median
 
@@ -10,6 +12,7 @@ from joblib.externals.loky import get_reusable_executor
 
 import msykit
 import msykit_lifehistory
+from msykit._cli.main import build_app
 from tests.benchmarks.measure import (
     bare_start,
     command,
@@ -21,6 +24,7 @@ from tests.benchmarks.measure import (
 from tests.helpers import quick_run, write_study
 from tests.shared_data import DATA, SETS
 
+ICCAT = DATA / "species/iccat_species.csv"
 _CATCH, _IDS = (DATA / name for name in SETS["eu"])
 _EU = ["assess", _CATCH, "--stocks", _IDS]
 _PUBLISHED = [word for name in ("catch-msy", "cmsy", "bsm", "amsy") for word in ("--method", name)]
@@ -73,6 +77,18 @@ def _screening():
     fishing = pd.DataFrame({"species": traits["species"].repeat(5), "fleet": [*"ABCDE"] * 1000})
     fishing = fishing.assign(overlap=rng.random(5000), selectivity_low=0.1, selectivity_high=0.4)
     return seconds(lambda: msykit_lifehistory.screen(traits, fishing=fishing, draws=1000))
+
+
+def _screen_a_list():
+    """The command, run in this process so that its memory can be read."""
+    with tempfile.TemporaryDirectory() as out, redirect_stdout(io.StringIO()):
+        build_app()(["screen", str(ICCAT), "--out", out], standalone_mode=False)
+
+
+def name_rows():
+    what = "`msykit screen` on ICCAT's 284 names, with the page"
+    yield row(what, median(command("screen", ICCAT) for _ in _RUNS), " s", at_most=10)
+    yield row("Peak size of its process", in_fresh_process(_screen_a_list)[1], " MB", at_most=400)
 
 
 def batch_rows():

@@ -11,7 +11,8 @@ import pytest
 
 from msykit._reading import columns
 from msykit.plugin import TRAITS, column_key
-from msykit_lifehistory.risk import fishing
+from msykit_lifehistory.risk import fishing, measures_table
+from msykit_lifehistory.taxa.codes import CODE_HEADERS
 from msykit_lifehistory.traits.columns import BENCHMARK
 from tests.docs.examples import BLOCK, DOCS, PAGES, WITH_EXAMPLES, run_examples
 from tests.shared_data import ROOT
@@ -25,6 +26,8 @@ OUTCOMES = {
         "bycatch/ranking.csv": ("basis", {"fecundity", "classifier"}),
     },
     "screening": {
+        "estimated/traits.csv": ("matched_name", {"Mobula birostris", "Alopias"}),
+        "screening/mitigation.csv": ("measure", {"scaring lines"}),
         "meeting/mitigation.csv": ("measure", {"closure", "careful release"}),
         "meeting/psa.csv": ("species", {"Invented thresher"}),
     },
@@ -74,6 +77,8 @@ def test_every_column_and_synonym_is_documented():
         {name: column.synonyms for name, column in TRAITS.items()},
         BENCHMARK,
         fishing.NAMES,
+        measures_table.TEXT,
+        {"code": CODE_HEADERS},
         dict.fromkeys(fishing.SHARES, ()),
     )
     words = {

@@ -7,6 +7,7 @@ from tests.validation import (
     advice,
     agreement,
     life_history,
+    names,
     papers,
     real_stocks,
     simulation,
@@ -29,6 +30,8 @@ ON_REAL_DATA = {
     "coverage-2017": papers.coverage_table,
     "proxies": papers.proxy_table,
     "life-history": life_history.table,
+    "names": names.table,
+    "traits": names.traits_table,
 }
 OTHERS = {
     "lognormal": simulation.lognormal_table,
