@@ -6,7 +6,7 @@ from collections import Counter
 from msykit._cli.advice import show_advice, title, two_digits
 from msykit._cli.columns import tied
 from msykit._cli.screen import say, show_step, show_table
-from msykit._core.wording import label, number
+from msykit._core.wording import counted, label, number
 from msykit._pipeline.run import Results
 from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock, has_result
@@ -28,6 +28,7 @@ def show_results(results: Results) -> None:
     detailed = rows if len(leaders) == 1 else [row for row in leaders if "b_bmsy" not in row]
     _show_estimates(list(filter(has_result, detailed))[:_MOST_ROWS])
     _show_remarks(rows)
+    _show_priors_for_r(rows, len(leaders))
     for fault in results.faults:
         say(fault, "red")
     for note in results.notes:
@@ -71,6 +72,19 @@ def _estimate(row: Row, name: str) -> str:
     if name not in ("r", "f_fmsy") and (low := shown(row.get(f"{name}_low", math.nan))):
         text += f" ({low}-{shown(row[f'{name}_high'])})"
     return tied(text)
+
+
+def _show_priors_for_r(rows: list[Row], stocks: int) -> None:
+    """A prior for r that was worked out, as from a species' name, is new to the user."""
+    noted = [row for row in rows if row.get("_notes_on_r")]
+    if stocks == 1:
+        for note in dict.fromkeys(row["_notes_on_r"][0] for row in noted):
+            say(f"Note: {note}", "dim")
+        return
+    sources = Counter(source for source, _ in {(x["prior_r_source"], x["stock"]) for x in noted})
+    for source, count in sorted(sources.items()):
+        text = f"The prior for r of {counted(count, 'stock')} is from '{source}'."
+        say(f"Note: {text} summary.csv says how it was found.", "dim")
 
 
 def _show_remarks(rows: list[Row]) -> None:

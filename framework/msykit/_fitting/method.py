@@ -116,7 +116,9 @@ class Method:
             elif quantity not in self.estimator.optional:
                 advice = _ADVICE.get(quantity, "Give a range, or name a source that provides it.")
                 if quantity == "r" and (species := stock.info.species):
-                    advice = f"The name '{species}' gave none: check its spelling. {advice}"
+                    advice = (
+                        f"'{species}' gave none: is it a scientific name, rightly spelt? {advice}"
+                    )
                 raise InputError(f"Stock '{stock.name}' has no prior for {quantity}. {advice}")
         return settled
 

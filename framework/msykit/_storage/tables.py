@@ -57,6 +57,7 @@ def summary_row(fit: Assessment) -> Row:
     row: Row = {"stock": fit.stock.name, "method": fit.method, "scenario": fit.scenario}
     row |= {"status": fit.status, "message": " ".join((*fit.warnings, *fit.caveats, *fit.notes))}
     row |= {"_warnings": list(fit.warnings), "_precedence": int(fit.data.attrs["precedence"])}
+    row["_notes_on_r"] = [note for note in fit.notes if note.startswith("Prior for r (")]
     row["_tables"] = sorted(DETAILS.keys() & fit.tables.keys())
     unusual = {name: described(fit, name) for name in fit.estimates if name not in _ESTIMATES}
     row["_own"] = [name for name, quantity in unusual.items() if not quantity.stands_for]

@@ -7,19 +7,20 @@ from typing import Any
 
 from msykit import InputError
 from msykit.plugin import TRAITS, Column, column_key, read_records
-from msykit_lifehistory.ranking.entries import mistaken_group
+from msykit_lifehistory.ranking.entries import Entry, mistaken_group
 from msykit_lifehistory.ranking.psa_table import read_scores
 from msykit_lifehistory.risk import fishing, measures_table
 from msykit_lifehistory.risk.psa import AXES
 from msykit_lifehistory.risk.psa_scheme import CLASSES, read_scheme
 from msykit_lifehistory.taxa.codes import CODE_HEADERS, Codes
-from msykit_lifehistory.traits.lookup import species_of
 from msykit_lifehistory.traits.marks import RECORD
 from msykit_lifehistory.traits.naming import matched_name, with_matches
 from msykit_lifehistory.traits.rows import read_species
 
 Checked = tuple[list[Any], list[dict[str, Any]]]
 
+# Only the group that a row is given matters here, and not its interval.
+_FEW_DRAWS = 100
 _IDENTIFYING = ("stock", "species", "common_name", "group")
 # These mark an ID file, which `msykit assess` takes with a catch file.
 _OF_AN_ID_FILE = ("resilience", "res", "r_low", "end_low", "start_low", "endb_low", "stb_low")
@@ -131,7 +132,8 @@ def _species(path: Path, dialect: dict[str, Any]) -> Checked | None:
             shown["matched_name"] = matched_name(row)
         faults = list(row.faults)
         if row.match:
-            doubts = (row.match.warning, mistaken_group(row, species_of(row)))
+            entry = Entry.of(row, "missing", _FEW_DRAWS, 1)
+            doubts = (row.match.warning, mistaken_group(entry.row, entry.species))
             if warnings := " ".join(filter(None, doubts)):
                 shown["warnings"] = warnings
             if not row.match.taxon and not row.traits and not has_traits:

@@ -24,7 +24,7 @@ _COLUMNS = [
     *(f"concern_{proxy}" for proxy in (*DIRECTIONS, COMBINED)),
     *("pbr", "bycatch_pbr", "scenario", "rmax", "rmax_low", "rmax_high", "rmax_basis"),
 ]
-_OF_THE_NAME = ["matched_name", "traits_from"]
+OF_THE_NAME = ["matched_name", "traits_from"]
 # Beyond these, a probability shows how wide a species' limits are more than how productive it is.
 # So it is held at the first, or taken as 1, and rmax decides the order.
 _LEAST_CONCERN, _CERTAIN = 0.01, 0.99
@@ -51,7 +51,7 @@ def rank(entries: Sequence[Entry], reference: Reference, draws: int, seed: int) 
         result["flags"] = "; ".join([*flags, *_reach(entry, values, reference)])
         result["matched_name"] = matched_name(entry.row)
         results.append(result | {"p_combined": p, "scenario": "base"})
-    table = beside_names([entry.row for entry in entries], results, [*_COLUMNS, *_OF_THE_NAME])
+    table = beside_names([entry.row for entry in entries], results, [*_COLUMNS, *OF_THE_NAME])
     table = table.sort_values(["p_concern", "rmax"], ascending=[False, True])
     places = pd.Series(range(1, len(table) + 1), table.index, dtype="Int64")
     return table.assign(rank=places.where(table["p_concern"].notna()))
@@ -101,8 +101,8 @@ def why_unranked(entry: Entry) -> str:
     if entry.species.group:
         return f"{row.match.remark} Otherwise, {reason}"
     return (
-        f"{row.match.remark} Invertebrates and snakes get no traits. For another animal, correct "
-        "the name, or give its group and traits; for a fish, linf would help most"
+        f"{row.match.remark} Correct the name, or give its group and traits; for a fish, linf "
+        "would help most"
     )
 
 

@@ -6,11 +6,15 @@ from difflib import get_close_matches
 from msykit import InputError
 from msykit_lifehistory.ranking.entries import Entry
 from msykit_lifehistory.risk.measures import BASE, Change
+from msykit_lifehistory.taxa.groups import BIRD, FISH, SHARK, TURTLE
 from msykit_lifehistory.traits.joining import SpeciesIndex
 from msykit_lifehistory.traits.rows import name_key
 
 # How closely a change names a species.
 _ANY, _BY_GROUP, _BY_NAME = 0, 1, 2
+# Words that mean a whole group. One for a part of it, such as "ray", would reach too far.
+_GROUP_WORDS = {"fish": FISH, "elasmobranch": SHARK, "turtle": TURTLE, "sea turtle": TURTLE}
+_GROUP_WORDS |= {"bird": BIRD, "seabird": BIRD}
 
 
 class Targets:
@@ -24,6 +28,7 @@ class Targets:
         for place, entry in enumerate(entries):
             for word in {*map(name_key, entry.row.names.values()), entry.group}:
                 self._by_word.setdefault(word, []).append(place)
+        self._groups = sorted({entry.group for entry in entries})
         self._closeness: dict[Change, dict[int, int]] = {}
 
     def check(self, measures: Mapping[str, Sequence[Change]]) -> None:
@@ -49,10 +54,12 @@ class Targets:
     def _species_of(self, change: Change) -> dict[int, int]:
         found = dict[int, int]()
         for name in change.species:
-            own = dict.fromkeys(self._by_word.get(name_key(name), []), _BY_GROUP)
+            group = _GROUP_WORDS.get(name_key(name).removesuffix("s"), "")
+            places = self._by_word.get(name_key(name)) or self._by_word.get(group, [])
+            own = dict.fromkeys(places, _BY_GROUP)
             own |= dict.fromkeys(self._index.places(name), _BY_NAME)
             if not own:
-                hint = self._index.hint(name)
+                hint = self._index.hint(name) or f" The groups are {', '.join(self._groups)}."
                 raise InputError(f"{change.place}: there is no species or group '{name}'.{hint}")
             found |= {place: max(level, found.get(place, _ANY)) for place, level in own.items()}
         return found

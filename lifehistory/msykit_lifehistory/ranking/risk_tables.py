@@ -9,7 +9,14 @@ import pandas as pd
 from msykit import InputError
 from msykit_lifehistory.ranking.entries import Entry, mistaken_group
 from msykit_lifehistory.ranking.measure_targets import Targets
-from msykit_lifehistory.risk.finding import NO_FISHING, NOT_CLEARED, Finding, finding_of, is_a_bound
+from msykit_lifehistory.risk.finding import (
+    LEFT_OUT,
+    NO_FISHING,
+    NOT_CLEARED,
+    Finding,
+    finding_of,
+    is_a_bound,
+)
 from msykit_lifehistory.risk.fishing import Fishing
 from msykit_lifehistory.risk.measures import BASE, Change
 from msykit_lifehistory.risk.mitigation import under
@@ -24,7 +31,7 @@ _RATED = [
 ]
 _FOUND = ["finding", "finding_reason"]
 _RISK = ["risk_rank", *_RATED, "basis", "flags", "main_fleet", "most_needed", "f_overlap", *_FOUND]
-_FAULTY = Finding(NOT_CLEARED, "the fishing table has a faulty row", ("a mended row",))
+_FAULTY = Finding(NOT_CLEARED, "the fishing table has a faulty row", ("a correction of that row",))
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,11 @@ def _finding(entry: Entry, exposure: Exposure, rating: Mapping[str, Any]) -> Fin
     return finding_of(exposure, rating, entry.is_declining, is_mistaken)
 
 
+def _without_fishing(entry: Entry, exposure: Exposure) -> Finding:
+    finding = LEFT_OUT if exposure.may_lack_a_fleet else NO_FISHING
+    return finding if entry.rmax else finding._replace(needs=(*finding.needs, "traits"))
+
+
 def rate_risk(
     entries: Sequence[Entry],
     fishing: Fishing,
@@ -66,14 +78,21 @@ def rate_risk(
         faults = fishing.faults.get(place, [])
         known = [] if faults else fishing.fleets.get(place, [])
         fleets = [with_encounter(fleet, entry.species) for fleet in known]
-        exposure = Exposure(entry.species, entry.rmax, fleets, draws, seed)
+        exposure = Exposure(
+            entry.species,
+            entry.rmax,
+            fleets,
+            draws,
+            seed,
+            may_lack_a_fleet=place in fishing.doubted,
+        )
         if fleets or exposure.has_counts:
             exposures[place], row = exposure, _rated(entry, exposure, faults)
             findings[place] = _finding(entry, exposure, row)
         else:
             unknown = "no fleet, and no counts of bycatch and abundance, so its risk is unknown"
             row = {"basis": "none", "flags": "; ".join(faults) or unknown}
-            findings[place] = _FAULTY if faults else NO_FISHING
+            findings[place] = _FAULTY if faults else _without_fishing(entry, exposure)
         rated.append((place, row | findings[place].columns))
     if not exposures and not fishing.readings and not measures:
         return None

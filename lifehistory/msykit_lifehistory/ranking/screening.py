@@ -10,7 +10,7 @@ import pandas as pd
 from msykit import InputError
 from msykit_lifehistory.population.assumptions import Assumptions, scenarios
 from msykit_lifehistory.population.model import LifeHistory, model_of
-from msykit_lifehistory.ranking.concern import rank
+from msykit_lifehistory.ranking.concern import OF_THE_NAME, rank
 from msykit_lifehistory.ranking.entries import Entry, inputs_table, warnings_on_name
 from msykit_lifehistory.ranking.risk_tables import rate_risk
 from msykit_lifehistory.ranking.settings import ScreeningSettings
@@ -68,12 +68,12 @@ class Screening:
         self.risk = _renumbered(risk.risk if risk else None)
         self.risk_by_fleet = _renumbered(risk.by_fleet if risk else None)
         self.mitigation = _renumbered(risk.mitigation if risk else None)
-        self._readings = study.readings
+        self._readings, self._unplaced = study.readings, fishing.unplaced
         self._faults = [
+            *fishing.remarks,
             *study.reference.notes,
             *study.rows.faults,
             *(text for one in entries for text in warnings_on_name(one.row, one.species)),
-            *fishing.remarks,
         ]
         self.notes = [
             *self._faults,
@@ -84,7 +84,10 @@ class Screening:
         if self._risk is None:
             return self._ranking.assign(finding=NOT_CLEARED)
         ranking = self._ranking.drop(columns=_RISK_IN_RANKING, errors="ignore")
-        return ranking.join(self._risk.risk[_RISK_IN_RANKING])
+        ranking = ranking.join(self._risk.risk[_RISK_IN_RANKING])
+        # A program may count on the places of the older columns.
+        last = [*OF_THE_NAME, "finding"]
+        return ranking[[*ranking.columns.drop(last), *last]]
 
     @property
     def inputs(self) -> pd.DataFrame:

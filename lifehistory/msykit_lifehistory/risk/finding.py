@@ -28,6 +28,11 @@ class Finding(NamedTuple):
 
 
 NO_FISHING = Finding(NOT_CLEARED, "nothing is known of the fishing", ("fishing data",))
+LEFT_OUT = Finding(
+    NOT_CLEARED,
+    "a row of the fishing table was left out, and may be meant for it",
+    ("the same name in both tables",),
+)
 
 
 def finding_of(
@@ -36,7 +41,7 @@ def finding_of(
     """`is_mistaken` says that it was not treated as the kind of animal that its name means."""
     if exposure.rmax is None:
         return Finding(
-            NOT_CLEARED, "the maximum growth rate is not known", ("a known name, or traits",)
+            NOT_CLEARED, "the population's growth rate is not known", ("a known name, or traits",)
         )
     chance, missing = rating["p_unsustainable"], _missing(exposure)
     if chance > LIKELY and not missing:
@@ -53,6 +58,8 @@ def finding_of(
         needed = exposure.most_needed(rating) or "rmax"
         needs = borrowed if borrowed and needed == "rmax" else (needed,)
         return Finding(NOT_CLEARED, "fishing is too near the sustainable rate to tell", needs)
+    if exposure.may_lack_a_fleet and not exposure.has_counts:
+        return LEFT_OUT
     if is_mistaken:
         return Finding(NOT_CLEARED, "the group and the name disagree", ("the right group",))
     if borrowed:

@@ -51,12 +51,18 @@ class Fleet:
 
 @dataclass
 class Fishing:
-    """`fleets` and `faults` are by the place of a species among the rows of traits."""
+    """`fleets` and `faults` are by the place of a species among the rows of traits.
+
+    Of the rows that were left out, `doubted` has the places that they may be meant for, and
+    `unplaced` the names of those that could be meant for any species.
+    """
 
     fleets: dict[int, list[Fleet]] = field(default_factory=dict)
     faults: dict[int, list[str]] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
     readings: Sequence[Any] = ()
+    doubted: set[int] = field(default_factory=set)
+    unplaced: list[str] = field(default_factory=list)
 
 
 def fishing_records(
@@ -84,11 +90,7 @@ def join_fishing(records: Any, index: SpeciesIndex) -> Fishing:
     for record in records:
         name, code = (str(record.values.get(column, "")) for column in ("species", "code"))
         if not (matches := index.places(name, code)):
-            hint = index.hint(name, code) if len(fishing.remarks) < _MOST_SUGGESTIONS else ""
-            fishing.remarks.append(
-                f"{record.place}: '{name or code}' is not in the list of species, so this row was "
-                f"left out.{hint}"
-            )
+            _leave_out(fishing, record.place, name, code, index)
             continue
         try:
             fleet = fleet_of(record)
@@ -106,6 +108,19 @@ def join_fishing(records: Any, index: SpeciesIndex) -> Fishing:
             for place in matches:
                 fishing.fleets.setdefault(place, []).append(fleet)
     return fishing
+
+
+def _leave_out(fishing: Fishing, place: str, name: str, code: str, index: SpeciesIndex) -> None:
+    # Looking for near names is slow.
+    looks = len(fishing.remarks) < _MOST_SUGGESTIONS
+    hint = index.hint(name, code) if looks else ""
+    fishing.remarks.append(
+        f"{place}: '{name or code}' is not in the list of species, so this row was left out.{hint}"
+    )
+    if (meant := index.may_mean(name, code, by_spelling=looks)) is None:
+        fishing.unplaced.append(name or code)
+    else:
+        fishing.doubted.update(meant)
 
 
 def fleet_of(record: Any) -> Fleet:

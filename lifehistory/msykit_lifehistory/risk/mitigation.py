@@ -22,7 +22,8 @@ def under(
     """
     pairs = list(zip(exposure.fleets, by_fleet, strict=True))
     flags = [
-        f"{fleet.name} gives capture_mortality whole, so a change to its parts has no effect"
+        f"{fleet.name} has capture_mortality and not its two parts, so the change has no effect: "
+        "give at_vessel_mortality and post_release_mortality in its place"
         for fleet, changes in pairs
         if "capture_mortality" in fleet.shares and changes.keys() & set(MORTALITIES)
     ]

@@ -43,7 +43,8 @@ def _with_limits(name: str, value: float, draws: Array) -> dict[str, float]:
 @dataclass(frozen=True)
 class Exposure:
     """One species, and the fishing that it meets. Under a measure, `counted` scales its counted
-    bycatch, and `has_guessed_parts` if that factor depends on shares that are missing."""
+    bycatch, and `has_guessed_parts` if that factor depends on shares that are missing. It
+    `may_lack_a_fleet` if a row of the fishing table that was left out may be meant for it."""
 
     species: Species
     rmax: Rmax | None
@@ -52,6 +53,7 @@ class Exposure:
     seed: int
     counted: float = 1.0
     has_guessed_parts: bool = False
+    may_lack_a_fleet: bool = False
 
     @property
     def has_counts(self) -> bool:

@@ -15,6 +15,7 @@ MEMBER, SEVERAL, UNKNOWN_EPITHET = "unnamed member", "several taxa", "unknown sp
 CODE, FAMILY_OF_CODE = "code", "family of the code"
 
 _UNNAMED = {"sp", "spp", "ssp", "species", "nei", "indet", "unidentified", "aff"}
+_WHAT_IS_KNOWN = " It knows no common names, invertebrates or snakes."
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]?")
 _BETWEEN_TAXA = re.compile(r"[,;/+&×]| (?:and|or|x) ")
 _WORD = re.compile(r"[^\W\d_][\w-]*")
@@ -69,7 +70,8 @@ class Names:
         if matches and (genus := matches[0].taxon):
             warning = f"'{text}' is not a known species, and was taken as some {genus.name}.{hint}"
             return replace(matches[0], warning=warning)
-        return Match(remark=f"'{text}' is not a scientific name that msykit knows.{hint}")
+        remark = f"'{text}' is not a scientific name that msykit knows."
+        return Match(remark=remark + (hint or _WHAT_IS_KNOWN))
 
     def _names_in(self, text: str) -> list[list[str]]:
         """The words of each name in a cell, without authorities and subspecies."""

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from difflib import get_close_matches
+from functools import cached_property
 
 from msykit_lifehistory.taxa.codes import Codes
-from msykit_lifehistory.taxa.tree import Taxon
+from msykit_lifehistory.taxa.matching import Match
+from msykit_lifehistory.taxa.tree import Taxon, Tree
 from msykit_lifehistory.traits.rows import Row, name_key
 
 _NAME_COLUMNS = ("stock", "species", "common_name")
@@ -57,6 +59,27 @@ class SpeciesIndex:
         texts = [*map(row.names.get, _NAME_COLUMNS), row.code]
         return {name_key(self._codes.name_of(text)) for text in texts if text}
 
+    def may_mean(self, name: str, code: str, by_spelling: bool) -> list[int] | None:
+        """The rows that a name which joins none may be meant for: those of its taxon or within
+        it, or else the nearest in spelling. None if nothing tells which animal it is."""
+        match = self._codes.match(name, code, suggests=False) if self._by_taxon else Match()
+        if match.taxon and match.is_firm:
+            return self._within.get(match.taxon, [])
+        if by_spelling and (near := self._nearest(name)):
+            return self._by_name[near]
+        return self._within.get(match.taxon) if match.taxon else None
+
+    @cached_property
+    def _within(self) -> dict[Taxon, list[int]]:
+        found: dict[Taxon, list[int]] = {}
+        for taxon, places in self._by_taxon.items():
+            for holder in Tree.packaged().lineage(taxon):
+                found.setdefault(holder, []).extend(places)
+        return found
+
+    def _nearest(self, name: str) -> str | None:
+        return next(iter(get_close_matches(name_key(name), self._spelt, 1, 0.75)), None)
+
     def hint(self, name: str, code: str = "") -> str:
         """A suggestion for a name that joins no row, with a space before it."""
         if not self._codes.place and len(name) == 3 and name.isupper():
@@ -64,5 +87,5 @@ class SpeciesIndex:
         for place in self._of_the_same_taxon(name, code):
             own = next(filter(None, map(self._rows[place].names.get, _NAME_COLUMNS[::-1])), "")
             return f" Did you mean '{self._rows[place].names.get('species', own)}'?"
-        near = get_close_matches(name_key(name), self._spelt, 1, 0.75)
-        return f" Did you mean '{self._spelt[near[0]]}'?" if near else ""
+        near = self._nearest(name)
+        return f" Did you mean '{self._spelt[near]}'?" if near else ""

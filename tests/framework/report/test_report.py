@@ -65,7 +65,10 @@ def test_the_demo_has_every_part_and_no_broken_link(demo):
     assert set(checked["stock"] + " " + checked["method"]) == {"sim-declining calibrated"}
     kobe2 = pd.read_csv(demo / "kobe2.csv")
     assert (kobe2["catch"].isna() != kobe2["f_fmsy"].isna()).all()
-    assert pd.read_csv(demo / "ranking.csv")["species"].str.startswith("Invented").all()
+    ranking = pd.read_csv(demo / "ranking.csv")
+    real = ranking[~ranking["species"].str.startswith("Invented")]
+    # Invented fishing must never yield a finding on a real species.
+    assert (real["rank"].count(), real["f"].count()) == (5, 0)
     assert all("scenario" in pd.read_csv(path) for path in demo.glob("*.csv"))
     pages = list(demo.rglob("*.html"))
     assert len(pages) == 5

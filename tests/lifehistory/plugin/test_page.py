@@ -109,3 +109,22 @@ def test_check_names_what_is_wrong_and_still_knows_a_season_of_catch(cli, tmp_pa
     rows = "".join(f"Mola mola,{year},5\n" for year in range(2001, 2013))
     (tmp_path / "catch.csv").write_text(f"species,season,catch\n{rows}")
     assert msykit.check(tmp_path / "catch.csv").table["years"][0] == "2001-2012"
+
+
+def test_check_has_no_warning_for_sound_names(tmp_path):
+    (tmp_path / "names.csv").write_text("species\nIsurus oxyrinchus\nCaretta caretta\n")
+    assert "warnings" not in msykit.check(tmp_path / "names.csv").table
+
+
+def test_a_trait_that_is_impossible_or_in_the_wrong_unit_is_a_warning(tmp_path):
+    text = "species,linf,a50,tmax\nXiphias gladius,2.4,,\nMola mola,,32,18\nGadus morhua,110,,\n"
+    (tmp_path / "t.csv").write_text(text)
+    first, second = ScreeningStep(traits=tmp_path / "t.csv").run(1).warnings
+    assert "row 2: linf = 2.4 is implausibly small" in first
+    assert "row 3: tmax = 18 set aside" in second
+
+
+def test_the_terminal_says_that_a_name_gave_the_prior(cli):
+    catch = ROOT / "docs/examples/one-stock.csv"
+    said = cli("assess", catch, "--species", "Gadus morhua", "--method", "cmsy", "--no-report")
+    assert "from the name Gadus morhua" in said

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from msykit_lifehistory import screen
+from msykit_lifehistory.plugin.steps import ScreeningStep
 from tests.shared_data import needs_shared
 from tests.validation.life_history import BYCATCH
 
@@ -91,3 +92,27 @@ def test_real_species_with_no_catchability():
         risk.loc[doubtful, ["risk", "finding"]].to_numpy().tolist() == [["low", "not cleared"]] * 2
     )
     assert risk["finding"]["Sooty shearwater"] == "cleared"
+
+
+@pytest.mark.parametrize(
+    ("name", "finding"),
+    [
+        ("Tetrapturus albidus", "not cleared"),
+        ("Istiophoridae", "not cleared"),
+        ("White marlim", "not cleared"),
+        ("Thunnus albacares", "cleared"),
+    ],
+)
+def test_a_row_that_was_left_out_clears_no_species_that_it_may_mean(name, finding):
+    traits = pd.DataFrame([{"species": "Kajikia albida", "common_name": "White marlin", **FISH}])
+    fishing = pd.DataFrame(
+        {"species": ["Kajikia albida", name], "fleet": ["net", "line"], "overlap": [0.01, 0.9]}
+    )
+    assert screen(traits, fishing=fishing).risk["finding"][0] == finding
+
+
+def test_a_row_that_could_mean_any_species_is_in_the_answer(tmp_path):
+    (tmp_path / "t.csv").write_text("species\nIsurus oxyrinchus\n")
+    (tmp_path / "f.csv").write_text("species,overlap\nShortfin mako,0.7\nIsurus oxyrinchus,0.001\n")
+    text = ScreeningStep(traits=tmp_path / "t.csv", fishing=tmp_path / "f.csv").run(1).text
+    assert "'Shortfin mako' was left out" in text.partition("\n\n")[0]

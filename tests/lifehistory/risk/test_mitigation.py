@@ -103,3 +103,14 @@ def test_counts_with_no_fleet_follow_only_a_measure_for_all_fleets():
 def test_a_faulty_table_of_measures_is_refused(rows, message):
     with pytest.raises(msykit.InputError, match=message):
         outcome(*rows)
+
+
+def test_a_measure_that_cannot_be_judged_is_not_called_useless(cli, tmp_path):
+    (tmp_path / "t.csv").write_text("species\nIsurus oxyrinchus\n")
+    (tmp_path / "f.csv").write_text("species,overlap,capture_mortality\nIsurus oxyrinchus,0.7,0.7")
+    measures("release,,elasmobranchs,post_release_mortality,,0.1").to_csv(
+        tmp_path / "m.csv", index=False
+    )
+    said = cli("screen", "t.csv", "--fishing", "f.csv", "--measures", "m.csv", "--no-report")
+    assert "The effect of 'release' is not fully known for Isurus" in said
+    assert "No measure helps" not in said

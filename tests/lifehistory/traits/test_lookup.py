@@ -52,7 +52,7 @@ def test_what_is_not_a_known_animal_costs_only_its_row():
     ranking = by_name(screen(["Octopus vulgaris", "Nomen nudum", "Mola mola"]).ranking)
     assert ranking["rank"].isna().tolist() == [False, True, True]
     assert ranking["rmax"].count() == 1
-    assert "Invertebrates" in ranking["flags"]["Octopus vulgaris"]
+    assert "invertebrates" in ranking["flags"]["Octopus vulgaris"]
 
 
 def test_only_rows_that_could_not_be_ranked_are_looked_up():
@@ -84,7 +84,9 @@ def test_a_users_value_wins_and_informs_the_rest():
     bare, long = traits_of("Makaira nigricans"), traits_of("Makaira nigricans", lmax=450)
     assert (long["lmax"], long["lmax_from"]) == (450, "user")
     assert bare["linf"] < long["linf"] < 450
-    assert long["linf_high"] / long["linf_low"] < 0.6 * bare["linf_high"] / bare["linf_low"]
+    # In the trial of this model, the log error of L∞ was 0.29 where Lmax was known.
+    sd = math.log(long["linf_high"] / long["linf_low"]) / (2 * 1.96)
+    assert sd == pytest.approx(0.29, abs=0.02)
     assert "billfish" in bare["flags"]
     assert "far from" in traits_of("Gadus morhua", linf=1.2)["flags"]
 

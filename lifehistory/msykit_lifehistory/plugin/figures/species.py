@@ -53,7 +53,7 @@ def plot_ranking(ranking: pd.DataFrame, threshold: float, most: int) -> Figure:
     title = f"The {len(shown)} of most concern" if len(ranked) > most else "From the most concern"
     panels[-1].set_title(f"{title}, with 95% intervals", size=10, loc="left")
     panels[-1].set_xlabel(
-        "Maximum growth rate, a year. Left of the dashed line, a species is slow to recover."
+        "Maximum population growth, a year. Left of the dashed line, a species is slow to recover."
     )
     for axes in panels:
         axes.axvline(2 * threshold, color="black", ls="--", lw=0.8)
@@ -162,7 +162,7 @@ def plot_mitigation(table: pd.DataFrame, most: int) -> Figure:
         axes.plot(value, rows, "o^sDvPX"[place % 7], color=colour, ms=4.5, label=name)
     axes.axvline(1, color="black", ls="--", lw=0.8)
     axes.set_xlabel(
-        "Fishing over the sustainable rate, with 95% intervals (shown from {} to {})".format(
+        "Times the sustainable rate of fishing, with 95% intervals (shown from {} to {})".format(
             *_RATIOS_SHOWN
         )
     )

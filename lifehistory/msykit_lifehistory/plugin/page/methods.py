@@ -1,7 +1,7 @@
 """The methods and references, for a page's technical section."""
 
 PRODUCTIVITY = """\
-The maximum growth rate, rmax, is a population's growth under the best conditions. It is the \
+Maximum population growth, rmax, is a population's growth under the best conditions. It is the \
 user's; or, for birds, turtles and mammals, the demographic invariant of adult survival and age at \
 first breeding; or the growth rate of a Leslie matrix, from litter size or, for fish, from \
 steepness and calibrated on assessed stocks. Its 95% interval comes from the errors of the traits, \

@@ -40,25 +40,38 @@ def _best(rows: Rows) -> Rows:
     return [row for row in measures if _left(row, base) < min(least + _ALIKE, 1 - _ALIKE)]
 
 
+def _could_not_be_judged(row: dict[str, Any]) -> bool:
+    """A measure has flags only where a missing input kept it from its full effect."""
+    return not is_missing(row["flags"]) and bool(row["flags"])
+
+
 def opening(result: Screening) -> Iterator[str]:
     """For the species that are not cleared without a measure."""
     assert result._risk is not None
-    helped, unhelped = dict[str, list[str]](), []
+    helped, unhelped, unjudged = dict[str, list[str]](), [], dict[str, list[str]]()
     for place, rows in _by_species(result).items():
         if (base := rows[0])["finding"] == CLEARED:
             continue
+        hindered = [row["measure"] for row in rows[1:] if _could_not_be_judged(row)]
+        for measure in hindered:
+            unjudged.setdefault(measure, []).append(base["label"])
         if best := _best(rows):
             measures = joined([f"'{row['measure']}'" for row in best])
             verb = "does most" if len(best) == 1 else "do most, and equally,"
             effect = _effect(base, best[0], place in result._risk.bounded)
             helped.setdefault(f"{measures} {verb}", []).append(f"{base['label']} ({effect})")
-        else:
+        elif not hindered:
             unhelped.append(base["label"])
     lines = [f"{which} for {some_of(names, _MOST_NAMED)}." for which, names in helped.items()]
     if unhelped:
         lines.append(f"No measure helps {some_of(unhelped, _MOST_NAMED)}.")
+    lines += [
+        f"The effect of '{measure}' is not fully known for {some_of(names, _MOST_NAMED)}, for want "
+        "of an input. The table of measures says which."
+        for measure, names in unjudged.items()
+    ]
     if lines:
-        yield "\n- ".join(["The measures, each taken alone:", *lines])
+        yield "\n- ".join(["The best measure for each species, if only one is taken:", *lines])
     else:
         yield "Every species whose fishing is known is cleared without any measure."
 
@@ -79,7 +92,9 @@ def listing(result: Screening) -> Listing:
         best = [row["measure"] for row in _best(rows)]
         for row in rows:
             left, is_base = _left(row, rows[0]), row["measure"] == BASE
-            change = "none" if abs(left - 1) < _ALIKE else f"{left - 1:+.0%}"
+            change = f"{left - 1:+.0%}"
+            if abs(left - 1) < _ALIKE:
+                change = "not known" if _could_not_be_judged(row) else "none"
             lines.append(
                 {
                     "Species": row["label"],

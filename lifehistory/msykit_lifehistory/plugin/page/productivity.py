@@ -20,8 +20,10 @@ from msykit_lifehistory.plugin.page.words import (
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.risk.finding import LIKELY
 from msykit_lifehistory.taxa.estimates import SPECIES, USER
+from msykit_lifehistory.traits.species import checked
 
-_SLOW, _RATE, _INTERVAL = "Slow to recover", "Maximum growth rate", "95% interval"
+_SLOW, _RATE, _INTERVAL = "Slow to recover", "Maximum population growth", "95% interval"
+_CHANCE = "Chance that it is slow"
 _COLOURS: dict[str, Any] = {
     "likely": "red",
     "possible": "amber",
@@ -47,9 +49,9 @@ def listing(result: Screening) -> Listing:
         cells = species.names(entry.row, row["label"], row["kind"])
         cells["Rank"] = None if pd.isna(row["rank"]) else int(row["rank"])
         cells[_SLOW] = (list(_COLOURS).index(name), name)
-        cells |= dict.fromkeys(("Chance of that", _RATE, _INTERVAL))
+        cells |= dict.fromkeys((_CHANCE, _RATE, _INTERVAL))
         if not is_missing(p := row["p_concern"]):
-            cells["Chance of that"] = (p, "1% or less" if p <= 0.01 else chance(p))
+            cells[_CHANCE] = (p, "1% or less" if p <= 0.01 else chance(p))
         if not is_missing(rate := row["rmax"]):
             low, high = (max(row[f"rmax_{end}"], 0) for end in ("low", "high"))
             cells[_RATE] = (rate, growth(rate))
@@ -57,7 +59,7 @@ def listing(result: Screening) -> Listing:
         rows.append(cells | {"Traits from": species.TRAITS_FROM.get(row["traits_from"])})
         remarks.append(species.on_productivity(entry))
     key = [
-        "Maximum growth rate (rmax): how fast a small population can grow in a year. 0.05 is 5%.",
+        "Maximum population growth (rmax): how fast a small one can grow in a year. 0.05 is 5%.",
         f"Slow to recover: that rate is below {digits(2 * result.threshold)}, as it is in the "
         "least productive of assessed fish stocks.",
         f"Likely: a chance over {LIKELY:.0%}. Possible: over {_POSSIBLE:.0%}. "
@@ -80,7 +82,9 @@ def opening(result: Screening) -> Iterator[str]:
     text += "from fishing"
     if len(groups := Counter(slow["kind"]).most_common()) > 1:
         text += f" ({', '.join(f'{group}: {count}' for group, count in groups)})"
-    yield f"{text}. Of most concern: {joined(list(ranked['label'].head(3)))}."
+    if first := list(ranked["label"][ranked["p_concern"] > _POSSIBLE].head(3)):
+        text += f". Of most concern: {joined(first)}"
+    yield f"{text}."
     if result._risk is None:
         yield (
             "This says nothing of how hard they are fished, so no species is cleared or shown to "
@@ -99,9 +103,21 @@ def _gaps(result: Screening, table: pd.DataFrame) -> Iterator[str]:
             text += f"; for {borrowed:,} of them, from relatives alone"
         yield f"{text}. To correct any, edit the table that 'msykit traits' writes."
     if any("litter_size" in x.estimated and "breeding_interval" in x.imputed for x in everyone):
-        yield "Sharks and rays were taken to breed every year, which is too kind to many of them."
+        yield (
+            "Sharks and rays were taken to breed every year. Many breed less often, and are slower "
+            "to recover than they look here, above all those with large litters."
+        )
     if unranked := list(table["label"][table["rank"].isna()]):
         yield f"{len(unranked):,} could not be ranked: {some_of(unranked)}."
+
+
+def doubted_traits(result: Screening) -> Iterator[str]:
+    """A warning for each row with a value that is impossible, or probably in the wrong unit."""
+    for entry in result._entries:
+        row = entry.row
+        own = {name: value for name, value in row.traits.items() if name not in row.marked}
+        if doubts := checked(own, entry.species.group, " ".join(row.names.values())).doubts:
+            yield f"{row.place}: {'; '.join(doubts)}" + ("" if doubts[-1].endswith("?") else ".")
 
 
 def unranked(result: Screening) -> Iterator[str]:

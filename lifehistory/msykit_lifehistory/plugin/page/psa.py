@@ -33,7 +33,7 @@ def _direction(formula: str) -> str:
             "In NOAA's scheme, a productivity of 3 means high productivity, and so low risk. If 3 "
             "means high risk in your scores, use --scheme hobday."
         )
-    return f"In {_NAMES[formula]}, 3 means high risk on both axes: a productivity of 3 is low."
+    return f"In {_NAMES[formula]}, 3 means high risk: low productivity, or high susceptibility."
 
 
 def opening(found: Analysis) -> Iterator[str]:
@@ -86,7 +86,7 @@ def listing(found: Analysis) -> Listing:
         for axis in ("vulnerability", "productivity", "susceptibility"):
             cells[axis.capitalize()] = row[axis]
         if not is_missing(row["rmax"]):
-            cells["Maximum growth rate"] = (row["rmax"], growth(row["rmax"]))
+            cells["Maximum population growth"] = (row["rmax"], growth(row["rmax"]))
         rows.append(cells)
         if row["flags"] in found.faults:
             remarks.append([row["flags"]])

@@ -31,14 +31,14 @@ from msykit_lifehistory.risk.finding import (
 )
 
 FINDING, CHANCE = "Finding", "Chance that fishing is too high"
-RATIO = "Fishing over the sustainable rate"
+RATIO = "Times the sustainable rate"
 COLOURS: dict[str, Any] = {AT_RISK: "red", NOT_CLEARED: "amber", CLEARED: "green"}
 KEY = (
     f"At risk: the chance that fishing is too high is over {LIKELY:.0%}, and no input is missing.",
     f"Cleared: that chance is {UNLIKELY:.0%} or less, even with the worst case for what is "
     "missing. Not cleared: the data show neither.",
-    "Fishing over the sustainable rate: above 1 is too high. For a bird, turtle or mammal with "
-    "counts, it is bycatch over the removal limit (PBR).",
+    "Times the sustainable rate: how hard it is fished. Above 1 is too high. For a bird, turtle or "
+    "mammal with counts, it is bycatch divided by the removal limit (PBR).",
     "'At most' marks an upper bound: an input is missing, and was given its worst value.",
 )
 _MOST_AT_RISK = 8
@@ -66,7 +66,7 @@ def rated_cells(row: Mapping[str, Any], is_bound: bool) -> dict[str, Any]:
     if not is_bound or p < 0.01:
         likelihood = chance(p)
     else:
-        likelihood = "not known" if p > 0.99 else f"at most {chance(p)}"
+        likelihood = "may be >99%" if p > 0.99 else f"at most {chance(p)}"
     value = row["f_fmsm"]
     return cells | {RATIO: (value, ratio_in_words(value, is_bound)), CHANCE: (p, likelihood)}
 
@@ -90,12 +90,13 @@ def _remarks(
 ) -> Iterator[str]:
     yield f"{capitalised(finding.name)}: {finding.reason}."
     if not is_missing(row["f_fmsm"]):
+        rmax = growth(entry.rmax.value) if entry.rmax else "unknown"
         limit = "its removal limit (PBR)" if "PBR" in row["basis"] else "the sustainable rate"
         yield (
             f"{'In the worst case, fishing' if is_bound else 'Fishing'} is {ratio(row['f_fmsm'])} "
             f"times {limit} (95% interval: {ratio(row['f_fmsm_low'])} to "
             f"{ratio(row['f_fmsm_high'])}). Fishing mortality is {digits(row['f'])} a year, and "
-            f"the maximum growth rate is {growth(entry.rmax.value) if entry.rmax else 'unknown'}."
+            f"maximum population growth is {rmax}."
         )
     if row["basis"] != "none":
         yield from species.doubts(entry.row, result_flags(entry, row))
@@ -118,11 +119,17 @@ def opening(result: Screening) -> Iterator[str]:
     rows = in_order(result)
     counts = Counter(row["finding"] for row in rows.values())
     text = (
-        f"Of {len(rows):,} species, {verb(counts[AT_RISK])} shown to be at risk from fishing, and "
-        f"{verb(counts[CLEARED])} cleared."
+        f"Of {len(rows):,} {_what_the_rows_are(result)}, {verb(counts[AT_RISK])} shown to be at "
+        f"risk from fishing, and {verb(counts[CLEARED])} cleared."
     )
     if counts[NOT_CLEARED]:
         text += f" For {counts[NOT_CLEARED]:,}, the data show neither, so they are not cleared."
+    if counts[CLEARED] and result._unplaced:
+        names = some_of([f"'{name}'" for name in dict.fromkeys(result._unplaced)])
+        text += (
+            f" But the fishing of {names} was left out, since no species in the list has that "
+            "name. If it belongs to a cleared species, that finding does not hold."
+        )
     yield text
     if at_risk := [row for row in rows.values() if row["finding"] == AT_RISK]:
         lines = list(map(_why, at_risk[:_MOST_AT_RISK]))
@@ -140,6 +147,12 @@ def opening(result: Screening) -> Iterator[str]:
         lines.append(f"For {len(places):,}, {reason}: {named}. Most needed: {wanted}.")
     if lines:
         yield "\n- ".join(["Not cleared:", *lines])
+
+
+def _what_the_rows_are(result: Screening) -> str:
+    """A species may stand in several rows, for its stocks or for other sets of traits."""
+    names = {row.names.get("species") or place for place, row in enumerate(result._rows)}
+    return "species" if len(names) == len(result._rows) else f"entries for {len(names):,} species"
 
 
 def _why(row: Mapping[str, Any]) -> str:

@@ -13,7 +13,7 @@ INPUTS = {
     "tmax": "maximum age",
     "k": "growth coefficient",
     "m": "natural mortality",
-    "rmax": "maximum growth rate",
+    "rmax": "maximum population growth",
     "optimal_survival": "survival without bycatch",
     "abundance_cv": "uncertainty of abundance",
     "n_min": "minimum abundance",

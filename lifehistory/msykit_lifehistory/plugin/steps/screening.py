@@ -56,7 +56,11 @@ class ScreeningStep(Step, ScreeningSettings):
             readings=result._readings,
             listing=listing,
             technical=[*technical_figures, *technical],
-            warnings=[*productivity.unranked(result), *result._faults],
+            warnings=[
+                *result._faults,
+                *productivity.doubted_traits(result),
+                *productivity.unranked(result),
+            ],
         )
 
     def _figures(self, result: Screening) -> dict[str, Callable[[], Figure]]:
