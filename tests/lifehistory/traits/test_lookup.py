@@ -196,3 +196,20 @@ def test_a_former_name_joins_a_row_that_was_looked_up():
     result = screen(table, fishing=fishing)
     assert result.risk["f"].notna().tolist() == [True, False]
     assert "Did you mean 'Tetrapturus albidus'?" in result.notes[0]
+
+
+def test_a_birds_interval_is_that_of_the_invariant_over_its_drawn_ages():
+    tree = Tree.packaged()
+    taxon = tree.named("Diomedea exulans")
+    mean, covariance = tree.distribution(taxon)
+    rng = np.random.default_rng(1)
+    drawn = np.exp(rng.multivariate_normal(mean, covariance, 100_000))
+    age, tmax = (drawn[:, taxon.pool.fitted.index(name)] for name in ("a50", "tmax"))
+    # The manual gives an imputed M a log-SD of 0.3.
+    survival = np.exp(-2 / (age + tmax) * rng.lognormal(0, 0.3, len(age)))
+    # Niel and Lebreton (2005), with the model's own log-SD of 0.2.
+    q = survival * age - survival + age + 1
+    rmax = (q + np.sqrt(q**2 - 4 * survival * age**2)) / (2 * age) - 1
+    expected = np.quantile(rmax * rng.lognormal(0, 0.2, len(rmax)), [0.025, 0.975])
+    row = screen([taxon.name], draws=20_000).ranking.iloc[0]
+    assert [row["rmax_low"], row["rmax_high"]] == pytest.approx(expected, rel=0.03)

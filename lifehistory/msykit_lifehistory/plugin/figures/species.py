@@ -26,7 +26,7 @@ from msykit_lifehistory.risk.finding import AT_RISK, CLEARED, FINDINGS, NOT_CLEA
 from msykit_lifehistory.risk.measures import BASE
 from msykit_lifehistory.risk.psa_scheme import CLASSES as PSA_CLASSES
 
-_MOST_NAMED, _MOST_WITH_INTERVALS = 24, 40
+_MOST_NAMED, _NAMED_IN_A_CROWD, _MOST_WITH_INTERVALS = 24, 8, 40
 _FINDINGS = {AT_RISK: ("#c62828", "^"), NOT_CLEARED: ("#c77c00", "o"), CLEARED: ("#00796b", "s")}
 _LEAST_RATE, _RATIOS_SHOWN = 0.003, (0.01, 100)
 
@@ -110,7 +110,8 @@ def plot_risk(risk: pd.DataFrame) -> Figure:
     axes.set(xlabel="Sustainable rate, a year", ylabel="Fishing mortality, a year")
     log_axes(axes)
     order = points["finding"].map(list(_FINDINGS).index)
-    named = points.loc[order.sort_values(kind="stable").index[:_MOST_NAMED]]
+    most = _NAMED_IN_A_CROWD if is_crowded else _MOST_NAMED
+    named = points.loc[order.sort_values(kind="stable").index[:most]]
     key = ["Above the dashed line, fishing is more than a species can sustain."]
     if not is_crowded:
         key.append("Thin lines are 95% intervals.")

@@ -76,8 +76,14 @@ def opening(result: Screening) -> Iterator[str]:
         yield "Every species whose fishing is known is cleared without any measure."
 
 
+def _percent(share: float) -> str:
+    if 0.99 < share < 1:
+        return "over 99%"
+    return "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
 def _effect(base: dict[str, Any], row: dict[str, Any], is_bound: bool) -> str:
-    text = f"a cut of {1 - _left(row, base):.0%}"
+    text = f"a cut of {_percent(1 - _left(row, base))}"
     if not is_missing(row["f_fmsm"]):
         text += f", to {risk.ratio_in_words(row['f_fmsm'], is_bound)} times the sustainable rate"
     if row["finding"] == base["finding"]:
@@ -92,7 +98,7 @@ def listing(result: Screening) -> Listing:
         best = [row["measure"] for row in _best(rows)]
         for row in rows:
             left, is_base = _left(row, rows[0]), row["measure"] == BASE
-            change = f"{left - 1:+.0%}"
+            change = f"{'down' if left < 1 else 'up'} {_percent(abs(left - 1))}"
             if abs(left - 1) < _ALIKE:
                 change = "not known" if _could_not_be_judged(row) else "none"
             lines.append(
