@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from msykit._pipeline.check import check
     from msykit._pipeline.run import run
     from msykit._pipeline.schema import Pipeline
-    from msykit._reading.stocks import read_stocks
+    from msykit._reading.studies.stocks import read_stocks
     from msykit._review.diagnostics import diagnose
     from msykit._review.projection import project
     from msykit._storage.netcdf import load
@@ -57,7 +57,7 @@ _HOMES = {
     "diagnose": "_review.diagnostics",
     "load": "_storage.netcdf",
     "project": "_review.projection",
-    "read_stocks": "_reading.stocks",
+    "read_stocks": "_reading.studies.stocks",
     "run": "_pipeline.run",
     "simulate": "_core.simulate",
 }

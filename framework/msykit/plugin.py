@@ -30,8 +30,8 @@ from msykit._core.traits import TRAITS, Column
 from msykit._engines.dynamics import CatchDynamics
 from msykit._engines.montecarlo import MonteCarloFilter, Noise
 from msykit._engines.sampler import Posterior, sample_posterior
-from msykit._reading.records import read_records
-from msykit._reading.traits_table import read_traits
+from msykit._reading.studies.records import read_records
+from msykit._reading.studies.traits_table import read_traits
 
 __all__ = [
     "RESILIENCE",

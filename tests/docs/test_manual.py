@@ -9,7 +9,7 @@ import sys
 import pandas as pd
 import pytest
 
-from msykit._reading import columns
+from msykit._reading.tables import columns
 from msykit.plugin import TRAITS, column_key
 from msykit_lifehistory.risk import fishing, measures_table
 from msykit_lifehistory.taxa.codes import CODE_HEADERS

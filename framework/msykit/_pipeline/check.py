@@ -12,7 +12,7 @@ from msykit._core.errors import InputError
 from msykit._core.reading import Reading
 from msykit._pipeline.plan import Plan
 from msykit._pipeline.schema import Pipeline
-from msykit._reading.files import DataFiles, holds_series
+from msykit._reading.studies.files import DataFiles, holds_series
 
 if TYPE_CHECKING:
     import pandas as pd

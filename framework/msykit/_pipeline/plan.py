@@ -14,9 +14,9 @@ from msykit._fitting.method import Method, RefusedError, build_method
 from msykit._fitting.registry import chosen_rules, split_choice
 from msykit._pipeline.scenarios import BASE, expand
 from msykit._pipeline.schema import Choices, Layer, Pipeline, map_paths
-from msykit._reading.description import describe_stock
-from msykit._reading.files import DataFiles
-from msykit._reading.study import Study
+from msykit._reading.studies.description import describe_stock
+from msykit._reading.studies.files import DataFiles
+from msykit._reading.studies.study import Study
 from msykit._storage.layout import Slot
 from msykit._storage.writing import file_digest
 

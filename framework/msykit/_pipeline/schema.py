@@ -16,9 +16,9 @@ from msykit._core.info import StockInfo
 from msykit._core.settings import Settings
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import Registry, describe, get_registry, split_choice
-from msykit._reading.encoding import decode
-from msykit._reading.files import DataFiles
-from msykit._reading.grid import read_bytes
+from msykit._reading.cells.encoding import decode
+from msykit._reading.cells.grid import read_bytes
+from msykit._reading.studies.files import DataFiles
 from msykit._review.outlook import Outlook
 from msykit._storage.layout import FigureFormat
 from msykit._storage.writing import write_whole

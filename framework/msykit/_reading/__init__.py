@@ -1,1 +1,1 @@
-"""From users' files to tables, and from tables to stocks and records."""
+"""From users' files to `cells`, from those to `tables`, and from tables to `studies`."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from msykit._core.assessment import Assessment
 from msykit._core.contents import yearly_quantities
-from msykit._reading.description import describe_stock
+from msykit._reading.studies.description import describe_stock
 from msykit._report import confidence, estimates, priors, projections
 from msykit._report.checks import check_rows
 from msykit._report.gallery import Gallery

@@ -9,11 +9,11 @@ from msykit._core.errors import InputError
 from msykit._core.prior import DEPLETION_PRIORS
 from msykit._core.stock import column_key
 from msykit._core.traits import TRAITS, Column
-from msykit._reading import columns
-from msykit._reading.fields import Field, Fields
-from msykit._reading.grid import Row
-from msykit._reading.numbers import is_missing
-from msykit._reading.table import Table, as_text
+from msykit._reading.cells.grid import Row
+from msykit._reading.cells.numbers import is_missing
+from msykit._reading.tables import columns
+from msykit._reading.tables.fields import Field, Fields
+from msykit._reading.tables.table import Table, as_text
 
 _NO_CREEP = ("f", "false", "no", "none")
 _UNITS: dict[str, Any] = {**dict.fromkeys(DEPLETION_PRIORS, "share"), "effort_creep": "percent"}

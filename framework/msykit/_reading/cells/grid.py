@@ -17,8 +17,8 @@ from typing import Any
 
 from msykit._core.errors import InputError
 from msykit._core.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
-from msykit._reading import workbook
-from msykit._reading.encoding import decode
+from msykit._reading.cells import workbook
+from msykit._reading.cells.encoding import decode
 
 Cell = str | float
 Row = list[Cell]

@@ -8,9 +8,9 @@ from msykit._core.errors import InputError
 from msykit._core.reading import ColumnUse
 from msykit._core.stock import column_key
 from msykit._core.traits import Column
-from msykit._reading import units
-from msykit._reading.grid import Row
-from msykit._reading.table import Table, as_text
+from msykit._reading.cells.grid import Row
+from msykit._reading.tables import units
+from msykit._reading.tables.table import Table, as_text
 
 Spec = Mapping[str, Column | Sequence[str]]
 

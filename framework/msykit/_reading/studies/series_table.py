@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 from msykit._core.errors import InputError, name_years
 from msykit._core.limits import MAX_INDICES, MAX_STOCKS
 from msykit._core.reading import listed
-from msykit._reading import numbers, units
-from msykit._reading.grid import Row
-from msykit._reading.headers import GEARS
-from msykit._reading.layout import Column, Layout
-from msykit._reading.series import Fault, Rows, Series
-from msykit._reading.table import as_text, is_total
+from msykit._reading.cells import numbers
+from msykit._reading.cells.grid import Row
+from msykit._reading.studies.series import Fault, Rows, Series
+from msykit._reading.tables import units
+from msykit._reading.tables.headers import GEARS
+from msykit._reading.tables.layout import Column, Layout
+from msykit._reading.tables.table import as_text, is_total
 
 # The owner of the series in a table that names no stock.
 UNNAMED = ""

@@ -9,12 +9,12 @@ from typing import Literal
 
 from msykit._core.errors import InputError
 from msykit._core.reading import ColumnUse, listed
-from msykit._reading import columns, units
-from msykit._reading.across import Turned
-from msykit._reading.grid import Row
-from msykit._reading.headers import ERRORS, Header, meaning_of
-from msykit._reading.numbers import is_missing
-from msykit._reading.table import Table, as_text
+from msykit._reading.cells.grid import Row
+from msykit._reading.cells.numbers import is_missing
+from msykit._reading.tables import columns, units
+from msykit._reading.tables.across import Turned
+from msykit._reading.tables.headers import ERRORS, Header, meaning_of
+from msykit._reading.tables.table import Table, as_text
 
 # What a table was given as: the main file, or that of indices, or of their errors.
 Part = Literal["catch", "index", "se"]

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from msykit._core.errors import InputError
 from msykit._core.reading import ColumnUse
-from msykit._reading import numbers
-from msykit._reading.grid import Cell, Grid, Row, check_size
-from msykit._reading.headers import Header, meaning_of
-from msykit._reading.table import Table, as_text, years_across
+from msykit._reading.cells import numbers
+from msykit._reading.cells.grid import Cell, Grid, Row, check_size
+from msykit._reading.tables.headers import Header, meaning_of
+from msykit._reading.tables.table import Table, as_text, years_across
 
 _FLAG_HEADER = re.compile(r"(s|flags?|status|symbols?)([\W_]*\d+\]?)?", re.IGNORECASE)
 _MEASURES = ("catch", "total catch", "index", "se", "cv", "index_sd", "effort", "quota")

@@ -14,9 +14,10 @@ from msykit._core.errors import InputError, name_years, suggest
 from msykit._core.limits import MAX_COLUMNS
 from msykit._core.reading import Reading, listed
 from msykit._core.stock import column_key
-from msykit._reading import numbers, units
-from msykit._reading.grid import HEADER_ROWS, Cell, Grid, Percent, Row, check_size, read_grids
-from msykit._reading.lists import as_one_column, under_heading
+from msykit._reading.cells import numbers
+from msykit._reading.cells.grid import HEADER_ROWS, Cell, Grid, Percent, Row, check_size, read_grids
+from msykit._reading.tables import units
+from msykit._reading.tables.lists import as_one_column, under_heading
 
 Synonyms = Mapping[str, Sequence[str]]
 

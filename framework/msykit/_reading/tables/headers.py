@@ -5,7 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from msykit._core.stock import column_key
-from msykit._reading import columns, units
+from msykit._reading.tables import columns, units
 
 ERRORS = ("se", "cv", "index_sd")
 

@@ -7,12 +7,12 @@ from typing import Any
 from msykit._core.errors import InputError
 from msykit._core.info import StockInfo
 from msykit._core.stock import Index, Stock, column_key
-from msykit._reading.errors_of_indices import log_errors
-from msykit._reading.id_table import Entry, name_key
-from msykit._reading.layers import Layers, displaced, merged
-from msykit._reading.series import Series
-from msykit._reading.traits_table import Traits
-from msykit._reading.units import tonnes
+from msykit._reading.studies.errors_of_indices import log_errors
+from msykit._reading.studies.id_table import Entry, name_key
+from msykit._reading.studies.layers import Layers, displaced, merged
+from msykit._reading.studies.series import Series
+from msykit._reading.studies.traits_table import Traits
+from msykit._reading.tables.units import tonnes
 
 
 @dataclass

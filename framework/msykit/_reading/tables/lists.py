@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from msykit._reading.grid import Cell, Grid, Row
+from msykit._reading.cells.grid import Cell, Grid, Row
 
 
 def as_one_column(grid: Grid) -> Grid | None:

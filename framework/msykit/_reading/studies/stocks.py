@@ -9,8 +9,8 @@ from msykit._core.errors import InputError, suggest
 from msykit._core.info import StockInfo
 from msykit._core.reading import Reading
 from msykit._core.stock import Stock
-from msykit._reading.files import DataFiles
-from msykit._reading.study import Study
+from msykit._reading.studies.files import DataFiles
+from msykit._reading.studies.study import Study
 
 
 class Stocks(Mapping[str, Stock]):

@@ -10,10 +10,17 @@ from msykit._core.errors import InputError
 from msykit._core.limits import MAX_STOCKS
 from msykit._core.reading import Reading, listed
 from msykit._core.stock import column_key
-from msykit._reading import units
-from msykit._reading.fields import Fields, Spec, as_columns
-from msykit._reading.grid import frame_grid
-from msykit._reading.table import Dialect, Synonyms, Table, as_text, check_user_columns, read_tables
+from msykit._reading.cells.grid import frame_grid
+from msykit._reading.tables import units
+from msykit._reading.tables.fields import Fields, Spec, as_columns
+from msykit._reading.tables.table import (
+    Dialect,
+    Synonyms,
+    Table,
+    as_text,
+    check_user_columns,
+    read_tables,
+)
 
 _FEWEST_TO_TELL = 3
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from msykit._reading.grid import Cell
+from msykit._reading.cells.grid import Cell
 
 _MISSING = {
     "",

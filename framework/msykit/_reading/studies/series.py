@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from msykit._core.errors import InputError
 from msykit._core.reading import listed
-from msykit._reading import numbers, units
-from msykit._reading.grid import Row
-from msykit._reading.layout import VERSIONS, Column, Layout
-from msykit._reading.table import as_text
+from msykit._reading.cells import numbers
+from msykit._reading.cells.grid import Row
+from msykit._reading.tables import units
+from msykit._reading.tables.layout import VERSIONS, Column, Layout
+from msykit._reading.tables.table import as_text
 
 Rows = Sequence[tuple[int, Row]]
 _MOST_COMPARED = 200

@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Mapping
 
 from msykit._core.errors import InputError
-from msykit._reading.series import Series, quoted
+from msykit._reading.studies.series import Series, quoted
 
 Values = Mapping[int, float | None]
 

@@ -13,9 +13,9 @@ from msykit._core.reading import Reading
 from msykit._core.settings import Settings
 from msykit._core.stock import column_key
 from msykit._core.traits import TRAITS
-from msykit._reading import columns
-from msykit._reading.across import Turned
-from msykit._reading.table import Dialect, Table, as_text, check_user_columns, read_tables
+from msykit._reading.tables import columns
+from msykit._reading.tables.across import Turned
+from msykit._reading.tables.table import Dialect, Table, as_text, check_user_columns, read_tables
 
 _SYNONYMS = {
     **columns.SERIES,

@@ -6,16 +6,16 @@ from msykit._core.errors import InputError, suggest
 from msykit._core.reading import Reading, listed
 from msykit._core.stock import column_key
 from msykit._core.wording import counted
-from msykit._reading.columns import ID
-from msykit._reading.dossier import Dossier
-from msykit._reading.files import DataFiles, Sheets
-from msykit._reading.headers import ERRORS
-from msykit._reading.id_table import IdTable, name_key
-from msykit._reading.layout import Layout, Part
-from msykit._reading.series import Series
-from msykit._reading.series_table import Found, SeriesTable
-from msykit._reading.table import Table
-from msykit._reading.traits_table import traits_by_name
+from msykit._reading.studies.dossier import Dossier
+from msykit._reading.studies.files import DataFiles, Sheets
+from msykit._reading.studies.id_table import IdTable, name_key
+from msykit._reading.studies.series import Series
+from msykit._reading.studies.series_table import Found, SeriesTable
+from msykit._reading.studies.traits_table import traits_by_name
+from msykit._reading.tables.columns import ID
+from msykit._reading.tables.headers import ERRORS
+from msykit._reading.tables.layout import Layout, Part
+from msykit._reading.tables.table import Table
 
 _MOST_SUGGESTIONS = 50
 

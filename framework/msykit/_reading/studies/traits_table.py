@@ -6,11 +6,11 @@ from typing import Any
 from msykit._core.errors import InputError
 from msykit._core.stock import column_key
 from msykit._core.traits import TRAITS
-from msykit._reading.columns import TRAIT_NAMES
-from msykit._reading.fields import Field, Fields, Spec
-from msykit._reading.id_table import name_key
-from msykit._reading.records import Records, check_rows, is_number, read_records
-from msykit._reading.table import Synonyms, Table, as_text
+from msykit._reading.studies.id_table import name_key
+from msykit._reading.studies.records import Records, check_rows, is_number, read_records
+from msykit._reading.tables.columns import TRAIT_NAMES
+from msykit._reading.tables.fields import Field, Fields, Spec
+from msykit._reading.tables.table import Synonyms, Table, as_text
 
 Traits = dict[str, float | str]
 

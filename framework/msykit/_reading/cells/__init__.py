@@ -1,0 +1,1 @@
+"""Bytes, encodings, workbooks and numbers: a file becomes grids of cells."""

@@ -1,0 +1,1 @@
+"""Series, ID files and traits become stocks and records."""

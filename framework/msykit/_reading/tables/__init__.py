@@ -1,0 +1,1 @@
+"""Headers, units, the role of each column, and which rows and columns may be added."""
