@@ -27,7 +27,7 @@ OUTCOMES = {
     },
     "screening": {
         "estimated/traits.csv": ("matched_name", {"Mobula birostris", "Alopias"}),
-        "screening/mitigation.csv": ("measure", {"scaring lines"}),
+        "measured/mitigation.csv": ("measure", {"scaring lines"}),
         "meeting/mitigation.csv": ("measure", {"closure", "careful release"}),
         "meeting/psa.csv": ("species", {"Invented thresher"}),
     },
