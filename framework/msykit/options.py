@@ -33,7 +33,11 @@ Figures = Annotated[
     Option(metavar="FORMAT", help="Save every figure as a file: png (300 dpi), svg or pdf."),
 ]
 Columns = Annotated[
-    list[str] | None, Option(metavar="ROLE=HEADER", help="Say which column plays a role.")
+    list[str] | None,
+    Option(
+        metavar="ROLE=HEADER",
+        help="Say which column plays a role; for one file, as index:year=Yr.",
+    ),
 ]
 Decimal = Annotated[str | None, Option(help="The files' decimal mark, '.' or ','.")]
 Encoding = Annotated[str | None, Option(help="The files' encoding, such as cp1250.")]

@@ -13,6 +13,7 @@ from msykit._core.advice import ADVICE_COLUMNS, DEFAULT_RULE, STEP_COLUMNS, Advi
 from msykit._core.assessment import Assessment
 from msykit._core.contents import uses_index
 from msykit._core.errors import FitError, MsykitError, UnsuitableDataError
+from msykit._core.settings import whole
 from msykit._core.stock import Stock
 from msykit._fitting.assess import PluginPaths, blamed, listed, registry_with
 from msykit._fitting.registry import Choice, Registry, chosen_rules
@@ -32,6 +33,8 @@ def advise(
     one. The advice is for the year after the data, or for `manage_from`.
     """
     registry = registry_with(plugins)
+    if manage_from is not None:
+        manage_from = whole(manage_from, "manage_from")
     found = advice_for(fit.stock, fit, chosen_rules(registry, listed(rules)), registry, manage_from)
     if faults := [one.detail for one in found if one.failed]:
         raise FitError(" ".join(faults))

@@ -21,6 +21,6 @@ def check(
 
     checked = check(data if data.suffix == ".toml" else Pipeline._parse(keys, "Options"))
     show_readings(checked.readings)
-    show_rows(checked.rows)
+    show_rows(checked.rows, [text for one in checked.readings for text in one.warnings])
     faulty = ["fault" in row for row in checked.rows]
     raise Exit(2 if all(faulty) else int(any(faulty)))

@@ -15,7 +15,7 @@ from msykit.options import Columns, Decimal, Encoding
 Range = tuple[float, float] | None
 
 # The options that go under a pipeline's [data] by their own names. The rest are [settings].
-_OF_DATA = ("stocks", "index", "se", "traits", "index_column", "decimal", "encoding", "sum")
+_OF_DATA = ("stocks", "index", "se", "traits", "index_column", "decimal", "encoding", "only", "sum")
 
 
 def _range(what: str) -> Any:
@@ -38,7 +38,10 @@ class ReadingOptions:
     se: Annotated[Path | None, _file("Their standard errors, on the log scale.")] = None
     traits: Annotated[Path | None, _file("Life-history traits, joined by species.")] = None
     column: Columns = None
-    sum: Annotated[bool, Option("--sum", help="Add up fleets, countries or areas.")] = False
+    only: Annotated[
+        Names, Option(metavar="HEADER=VALUE", help="Keep only the rows that have this value.")
+    ] = None
+    sum: Annotated[bool, Option("--sum", help="Add up fleets, areas or seasons.")] = False
     species: Annotated[str | None, by_name("Scientific name. It can give the prior for r.")] = None
     resilience: Annotated[
         str | None, Option(metavar="CLASS", help="Very low, low, medium or high.")

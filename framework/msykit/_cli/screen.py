@@ -64,7 +64,9 @@ def show_step(section: Mapping[str, Any]) -> None:
     if more := len(warnings[_STEP_WARNINGS:]):
         say(f"And {counted(more, 'more warning')}, which the page lists.", "yellow")
     for reading in section.get("readings", ()):
-        for text in (*reading["warnings"], *reading["notes"]):
+        for text in reading["warnings"]:
+            say(f"Warning: {text}", "yellow")
+        for text in reading["notes"]:
             say(f"Note: {text}", "dim")
 
 
@@ -87,9 +89,9 @@ def show_readings(readings: Sequence[Reading]) -> None:
         say(f"{reading.place}: {reading.layout}", "bold")
         by_fate: dict[tuple[str, ...], list[str]] = {}
         for header, *use in reading.columns:
-            by_fate.setdefault(tuple(use), []).append(header)
+            by_fate.setdefault((*use, reading.reasons.get(header, "")), []).append(header)
         if lines := [[", ".join(headers), *use] for use, headers in by_fate.items()]:
-            show_table(["Column", "Taken as", "Unit", "What became of it"], lines)
+            show_table(["Column", "Taken as", "Unit", "What became of it", "Why"], lines)
         for kind, texts, style in (
             ("Warning", reading.warnings, "yellow"),
             ("Note", [*reading.notes, *reading.left_out], ""),
@@ -99,9 +101,9 @@ def show_readings(readings: Sequence[Reading]) -> None:
         say("")
 
 
-def show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
-    """Stocks or species as they were read, and then their warnings and faults."""
-    remarks = ("warnings", "fault")
+def show_rows(rows: Sequence[Mapping[str, Any]], said: Sequence[str]) -> None:
+    """Stocks or species as they were read, and then their remarks, but for those already `said`."""
+    remarks = ("warnings", "notes", "fault")
     sound = [row for row in rows if len(row.keys() - set(remarks)) > 1]
     columns = list(dict.fromkeys(name for row in sound for name in row if name not in remarks))
     if sound:
@@ -110,11 +112,16 @@ def show_rows(rows: Sequence[Mapping[str, Any]]) -> None:
             for row in sound
         ]
         show_table(columns, exact)
-    warned: dict[str, list[str]] = {}
-    for row in (row for row in rows if row.get("warnings")):
-        warned.setdefault(row["warnings"], []).append(str(next(iter(row.values()))))
-    for text, stocks in warned.items():
-        say(f"Warning for {listed(stocks)}: {text}", "yellow")
+    for key, kind, style in (("warnings", "Warning", "yellow"), ("notes", "Note", "")):
+        by_text: dict[str, list[str]] = {}
+        for row in (row for row in rows if row.get(key)):
+            text = row[key]
+            for old in said:
+                text = text.replace(old, "").strip()
+            if text:
+                by_text.setdefault(text, []).append(str(next(iter(row.values()))))
+        for text, stocks in by_text.items():
+            say(f"{kind} for {listed(stocks)}: {text}", style)
     for row in (row for row in rows if "fault" in row):
         say(f"Fault: {row['fault']}", "red")
 

@@ -1,5 +1,6 @@
-"""The setting with which a user says which header plays each role."""
+"""The settings with which a user says which header plays each role, and which rows to keep."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
@@ -18,4 +19,23 @@ def _by_role(given: Any) -> Any:
     return headers
 
 
+def _by_header(given: Any) -> Any:
+    """From a table, or from a list of HEADER=VALUE as on the command line."""
+    values: dict[str, list[str]] = {}
+    if isinstance(given, dict):
+        for header, own in given.items():
+            is_one = isinstance(own, str) or not isinstance(own, Iterable)
+            values[header] = [str(own)] if is_one else list(map(str, own))
+            if not values[header]:
+                raise ValueError(f"'{header}' needs at least one value to keep.")
+        return values
+    for text in [given] if isinstance(given, str) else given or ():
+        header, equals, value = (part.strip() for part in str(text).partition("="))
+        if not header or not equals:
+            raise ValueError(f"'{text}' should have the form HEADER=VALUE, as in Species=ALB.")
+        values.setdefault(header, []).append(value)
+    return values
+
+
+ChosenRows = Annotated[dict[str, tuple[str, ...]], BeforeValidator(_by_header)]
 NamedColumns = Annotated[dict[str, tuple[str, ...]], BeforeValidator(_by_role)]

@@ -18,7 +18,8 @@ class ColumnUse(NamedTuple):
 @dataclass
 class Reading:
     """`left_out` tells of rows and unnamed columns that hold no data. `notes` are guesses that
-    could change a number, and `warnings` those where another reading is plausible too."""
+    could change a number, and `warnings` those where another reading is plausible too.
+    `reasons` says, by header, why a column was taken as it was."""
 
     place: str
     layout: str = "not used"
@@ -26,6 +27,7 @@ class Reading:
     left_out: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    reasons: dict[str, str] = field(default_factory=dict)
 
     def note(self, text: str) -> None:
         if (placed := f"{self.place}: {text}") not in self.notes:

@@ -1,7 +1,8 @@
 """Validated, immutable settings, whose errors name their place."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self, get_args
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Self, cast, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -31,6 +32,13 @@ class Settings(BaseModel, metaclass=_Checked):
         except ValidationError as error:
             faults = [f"{place}: {_explain(cls, fault)}" for fault in error.errors()]
             raise InputError("\n".join(dict.fromkeys(faults))) from None
+
+
+def whole(value: Any, what: str) -> int:
+    """A whole number, which R gives as a float."""
+    if not isinstance(value, Real) or not float(value).is_integer():
+        raise InputError(f"`{what}` must be a whole number, not {value!r}.")
+    return int(cast(float, value))
 
 
 def _explain(model: type[BaseModel], fault: Mapping[str, Any]) -> str:

@@ -9,6 +9,7 @@ from msykit._core.errors import InputError, suggest
 from msykit._core.info import RESILIENCE, StockInfo
 from msykit._core.limits import MAX_YEARS, MIN_YEARS
 from msykit._core.series import Array
+from msykit._core.settings import whole
 from msykit._core.stock import Stock
 
 # The B/k that fishing steers towards at the start, middle and end: the six patterns of
@@ -60,6 +61,7 @@ def simulate(
     by the share `q_drift` a year. With `depletion_priors`, the stock gets start, mid and end
     ranges 0.4 wide that hold the truth at a random place.
     """
+    years, seed = whole(years, "years"), whole(seed, "seed")
     if history not in HISTORIES:
         raise InputError(f"Unknown history '{history}'. {suggest(history, HISTORIES)}")
     if not MIN_YEARS <= years <= MAX_YEARS:

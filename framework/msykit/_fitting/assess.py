@@ -13,8 +13,9 @@ from threadpoolctl import ThreadpoolController
 
 from msykit._contract.components import Estimator, Problem
 from msykit._core.assessment import Assessment
-from msykit._core.errors import FitError, InputError, MsykitError
+from msykit._core.errors import FitError, InputError, MsykitError, UnsuitableDataError
 from msykit._core.fit import Fit
+from msykit._core.settings import whole
 from msykit._core.stock import Stock
 from msykit._fitting.conflicts import index_conflicts
 from msykit._fitting.datasets import lay_out
@@ -28,7 +29,7 @@ PluginPaths = Sequence[str | PathLike[str]]
 
 def assess(
     stock: Stock,
-    method: str | Estimator,
+    method: str | Estimator | None = None,
     *,
     seed: int = 1,
     priors: Choice | Sequence[Choice] = (),
@@ -39,19 +40,23 @@ def assess(
     plugins: PluginPaths = (),
     **settings: Any,
 ) -> Assessment:
-    """Fit a stock.
+    """Fit a stock, by default with the method that would give its verdict in a run.
 
     A component is given by name, as "name:setting=value", or as an object. `priors` are asked
     before the method's own sources, `filters` join its own, and `no_filters` turns some off.
     `plugins` names `.py` files, which are run. Other keywords are the method's settings.
     """
     if not isinstance(stock, Stock):
-        raise InputError(f"assess takes a msykit.Stock, not a {type(stock).__name__}.")
-    if seed < 0:
+        raise InputError(
+            f"assess takes one msykit.Stock, not a {type(stock).__name__}. msykit.read_stocks "
+            "makes stocks from a file or data frame, and msykit.run assesses many at once."
+        )
+    if (seed := whole(seed, "seed")) < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
+    registry = registry_with(plugins)
     recipe = build_method(
-        registry_with(plugins),
-        method,
+        registry,
+        _usual_method(registry, stock) if method is None else _only_one(method),
         priors=listed(priors),
         curve=curve,
         filters=listed(filters),
@@ -60,6 +65,35 @@ def assess(
         **settings,
     )
     return fit_stock(stock, recipe, seed)
+
+
+def _only_one(method: Any) -> str | Estimator:
+    methods = listed(method)
+    if len(methods) == 1:
+        return methods[0]
+    names = [getattr(one, "name", one) for one in methods]
+    raise InputError(
+        f"assess fits one method at a time. For several, write [msykit.assess(stock, method) for "
+        f"method in {names}], or give them as the `methods` of a msykit.Pipeline."
+    )
+
+
+def _usual_method(registry: Registry, stock: Stock) -> str:
+    """Of the methods that run unasked and that the data allow, the one that would lead."""
+    allowed, reasons = {}, []
+    for name, kind in registry.classes(Estimator).items():
+        if kind.only_when_named:
+            continue
+        method = build_method(registry, name)
+        try:
+            with blamed(registry):
+                method.suited(stock)
+            allowed[name] = method.estimator.precedence(stock)
+        except InputError as error:
+            reasons.append(str(error))
+    if not allowed:
+        raise UnsuitableDataError(f"No method suits '{stock.name}'. {' '.join(reasons)}")
+    return max(allowed, key=allowed.__getitem__)
 
 
 def listed(choices: Any) -> list[Any]:

@@ -88,11 +88,8 @@ class Method:
         indices = [index.name for index in stock.indices]
         return released_quantities(names, indices) | dict(self.estimator.describe(stock))
 
-    def pose(self, stock: Stock, seed: int, alter: Alteration | None = None) -> Problem:
-        """The problem that the estimator is to solve.
-
-        `alter` may change each prior as it is settled, so that those derived from it follow.
-        """
+    def suited(self, stock: Stock) -> Stock:
+        """The stock as the estimator sees it. An `UnsuitableDataError` says what it lacks."""
         estimator = self.estimator
         if estimator.needs_catch and not len(stock.years):
             raise UnsuitableDataError(f"{estimator.name} needs a catch series.")
@@ -100,7 +97,14 @@ class Method:
             raise UnsuitableDataError(f"{estimator.name} needs an abundance index.")
         for index in () if estimator.fills_se_gaps else stock.indices:
             index._check_se(f"Stock '{stock.name}': ")
-        stock = estimator.prepare(stock)
+        return estimator.prepare(stock)
+
+    def pose(self, stock: Stock, seed: int, alter: Alteration | None = None) -> Problem:
+        """The problem that the estimator is to solve.
+
+        `alter` may change each prior as it is settled, so that those derived from it follow.
+        """
+        stock = self.suited(stock)
         settled = self._settle(stock, alter)
         rng = np.random.default_rng(seed)
         return Problem(stock, settled, self.filters, rng, self.curve, self.summarizer)

@@ -8,26 +8,32 @@ from typing import Any
 from msykit._contract.components import Estimator, Filter
 from msykit._core.errors import InputError, suggest
 from msykit._core.info import StockInfo
-from msykit._core.reading import Reading
+from msykit._core.reading import Reading, listed
 from msykit._core.stock import Stock
+from msykit._core.wording import counted
 from msykit._fitting.method import Method, RefusedError, build_method
 from msykit._fitting.registry import chosen_rules, split_choice
 from msykit._pipeline.scenarios import BASE, expand
-from msykit._pipeline.schema import Choices, Layer, Pipeline, map_paths
+from msykit._pipeline.schema import FRAMES, Choices, Layer, Pipeline, map_paths
 from msykit._reading.studies.description import describe_stock
 from msykit._reading.studies.files import DataFiles
 from msykit._reading.studies.study import Study
 from msykit._storage.layout import Slot
 from msykit._storage.writing import file_digest
 
+_MOST_NOTES = 10
+
 
 class Plan:
-    def __init__(self, pipeline: Pipeline) -> None:
+    """`saved` is the pipeline as it can be repeated, once its `frames` are written to `out`."""
+
+    def __init__(self, pipeline: Pipeline, out: Path = Path()) -> None:
         self.pipeline = pipeline
+        self.saved, self.frames = pipeline._with_frames_in(out / FRAMES)
         self._place = str(pipeline._file or "")
         self.plugin_files, self.registry = pipeline._load_plugins()
         self.notes = list(self.registry.faults)
-        self.inputs = [Path(file.path) for file in self.plugin_files]
+        self.inputs = [Path(file.path) for file in self.plugin_files] + list(self.frames)
         self._built: dict[str, Method | RefusedError] = {}
         self._latest: tuple[tuple[str, ...], dict[str, Any]] = (), {}
         self._described: dict[tuple[str, str], dict[str, str]] = {}
@@ -64,13 +70,15 @@ class Plan:
             key = "rules"
             self.rules = chosen_rules(self.registry, pipeline.rules)
             key = "step"
-            self.steps = pipeline._steps(self.registry)
+            self.steps = self.saved._steps(self.registry)
         except InputError as error:
             raise InputError(f"{self._at(key)}{error}") from None
         for name, step in self.steps.items():
             paths: list[Path] = []
             map_paths(step.model_dump(), paths.append)
-            if absent := [str(path) for path in paths if not path.exists()]:
+            if absent := [
+                str(path) for path in paths if path not in self.frames and not path.exists()
+            ]:
                 raise InputError(f"{self._at('step', name)}there is no file {absent[0]}.")
             self.inputs += paths
         if pipeline.data is None and not self.steps:
@@ -251,6 +259,18 @@ class Plan:
             except InputError as error:
                 described.append({"stock": stock, "fault": str(error)})
         return described
+
+    def notes_on_stocks(self) -> list[str]:
+        """What was dropped or assumed in reading each stock. Stocks may share a note."""
+        by_text: dict[str, list[str]] = {}
+        for row in (row for row in self.inputs_by_stock() if row.get("notes")):
+            by_text.setdefault(row["notes"], []).append(row["stock"])
+        notes = [f"{listed(stocks)}: {text}" for text, stocks in by_text.items()]
+        if more := sum(map(len, list(by_text.values())[_MOST_NOTES:])):
+            notes[_MOST_NOTES:] = [
+                f"Such notes on {counted(more, 'more stock')} are in summary.csv."
+            ]
+        return notes
 
     def stock_for(self, slot: Slot) -> Stock:
         assert self._study is not None

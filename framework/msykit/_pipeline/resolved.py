@@ -16,7 +16,7 @@ def _versions(plan: Plan) -> dict[str, str]:
 
 
 def resolved_text(plan: Plan, output: Output) -> bytes:
-    pipeline, out = plan.pipeline, output.dir
+    pipeline, out = plan.saved, output.dir
     methods = {name: method.settings() for name, method in plan.base_methods.items()}
     hashes = {relative_path(path, out): file_digest(path) or "" for path in plan.inputs}
     update = {

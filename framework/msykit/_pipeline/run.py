@@ -18,7 +18,7 @@ from msykit._pipeline.backends import Progress, on_this_machine, workers_startin
 from msykit._pipeline.cluster import on_cluster
 from msykit._pipeline.plan import Plan
 from msykit._pipeline.report import write_report
-from msykit._pipeline.schema import Execution, Output, Pipeline
+from msykit._pipeline.schema import FRAMES, Execution, Output, Pipeline
 from msykit._pipeline.steps import rows_of, write_step
 from msykit._pipeline.store import FitStore
 from msykit._pipeline.task import Task, perform, without_result
@@ -89,7 +89,7 @@ def run(
     output = _overridden(pipeline.output, dir=out, report=report, excel=excel, figures=figures)
     if output.figures not in (None, "png") and not output.report:
         raise InputError(f"Figures are drawn with the report, so {output.figures} needs it on.")
-    return _Run(Plan(pipeline), output, execution, progress or (lambda *_: None)).go()
+    return _Run(Plan(pipeline, output.dir), output, execution, progress or (lambda *_: None)).go()
 
 
 def _overridden(settings: S, **given: Any) -> S:
@@ -120,8 +120,13 @@ class _Run:
         own = {resolved.FILE, RECORD, UNFINISHED, *(f"{name}.csv" for name in self._table_names)}
         own |= {WORKBOOK} if output.excel else set()
         fits = (slot.file(FITS, ".nc") for slot in self._slots)
-        with folder.held([*own, *fits, *(files_for(self._slots) if output.report else ())]):
+        frames = {f"{FRAMES}/{path.name}": data for path, data in self._plan.frames.items()}
+        with folder.held(
+            [*own, *frames, *fits, *(files_for(self._slots) if output.report else ())]
+        ):
             folder.write(UNFINISHED, _UNFINISHED_TEXT)
+            for name, content in frames.items():
+                folder.write(name, content)
             if self._plan.steps or not (output.dir / RECORD).exists():
                 self._begin()
             with self._workers_starting():
@@ -142,8 +147,13 @@ class _Run:
         """Take away an earlier run's tables and pages, once this run has something to replace."""
         if not self._has_begun:
             self._has_begun = True
-            self._folder.remove_stale(f"{FITS}/", resolved.FILE)
+            self._folder.remove_stale(f"{FITS}/", resolved.FILE, *self._frames_in_use())
             self._folder.write(resolved.FILE, resolved.resolved_text(self._plan, self._output))
+
+    def _frames_in_use(self) -> list[str]:
+        """A run that is repeated in its own folder reads the data frames that it saved there."""
+        folder = (self._output.dir / FRAMES).resolve()
+        return [f"{FRAMES}/{x.name}" for x in self._plan.inputs if x.resolve().parent == folder]
 
     def _workers_starting(self) -> AbstractContextManager[None]:
         """A worker takes seconds to load its libraries, which it can do while the steps run."""
@@ -239,6 +249,7 @@ class _Run:
         plan, results = self._plan, self._results
         results._rows = rows = [self._store.rows[slot] for slot in self._slots]
         headline.compare_methods(rows, plan.headline)
+        results.notes += plan.notes_on_stocks()
         results.notes += headline.passed_over(rows, plan.headline)
         results.faults += advice.add_advice(
             rows, plan, self._folder.path, self._execution.jobs, self._progress
@@ -258,6 +269,7 @@ class _Run:
                 WORKBOOK, workbook(sheets | self._step_tables, meeting + self._step_sheets)
             )
         read = [text for reading in self._plan.readings for text in reading.notes]
+        read += self._plan.notes_on_stocks()
         record = Record(
             results._rows,
             results._steps,

@@ -2,13 +2,13 @@
 
 import os
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import BeforeValidator, Field, TypeAdapter
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 
 from msykit._contract.components import Component, Step
 from msykit._core.errors import InputError
@@ -17,13 +17,16 @@ from msykit._core.settings import Settings
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import Registry, describe, get_registry, split_choice
 from msykit._reading.cells.encoding import decode
+from msykit._reading.cells.frames import Frame, is_frame
 from msykit._reading.cells.grid import read_bytes
 from msykit._reading.studies.files import DataFiles
 from msykit._review.outlook import Outlook
 from msykit._storage.layout import FigureFormat
-from msykit._storage.writing import write_whole
+from msykit._storage.writing import file_stem, write_whole
 
 FORMAT_VERSION = 1
+# The folder, among the results, in which a run saves its data frames.
+FRAMES = "frames"
 
 
 def _choice(value: Any) -> Any:
@@ -72,6 +75,15 @@ def _all_or_some(value: Any) -> bool | Diagnosed:
     return TypeAdapter(bool).validate_python(value)
 
 
+def _with_frames(steps: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """A data frame is copied as it is now, under a name that its file can bear."""
+    held = {name: dict(settings) for name, settings in steps.items()}
+    for name, settings in held.items():
+        for key in [key for key, value in settings.items() if is_frame(value)]:
+            settings[key] = Frame(settings[key], file_stem(f"{name}-{key}"))
+    return held
+
+
 class Output(Settings):
     dir: Path = Path("msykit-results")
     report: bool = True
@@ -109,7 +121,9 @@ class Pipeline(Settings):
     scenario: dict[str, Scenario] = Field(default_factory=dict)
     grid: dict[str, Any] = Field(default_factory=dict)
     projection: Outlook | None = None
-    step: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    step: Annotated[dict[str, dict[str, Any]], AfterValidator(_with_frames)] = Field(
+        default_factory=dict
+    )
     output: Output = Field(default_factory=Output)
     execution: Execution = Field(default_factory=Execution)
     provenance: Provenance | None = None
@@ -140,6 +154,21 @@ class Pipeline(Settings):
     def _locate(self, path: str | Path) -> Path:
         return (self._file.parent if self._file else Path()) / Path(path).expanduser()
 
+    def _with_frames_in(self, folder: Path) -> tuple[Self, dict[Path, bytes]]:
+        """The pipeline with a path in place of each data frame, and the files to save there."""
+        files: dict[Path, bytes] = {}
+
+        def as_paths(settings: Mapping[str, Any]) -> dict[str, Path]:
+            frames = {key: value for key, value in settings.items() if isinstance(value, Frame)}
+            paths = {key: folder.resolve() / f"{frame.stem}.csv" for key, frame in frames.items()}
+            files.update({paths[key]: frame.content for key, frame in frames.items()})
+            return paths
+
+        update: dict[str, Any] = {"step": {name: x | as_paths(x) for name, x in self.step.items()}}
+        if self.data is not None:
+            update["data"] = self.data.model_copy(update=as_paths(dict(self.data)))
+        return self.model_copy(update=update), files
+
     def _load_plugins(self) -> tuple[tuple[PluginFile, ...], Registry]:
         files = tuple(PluginFile.read(self._locate(path)) for path in self.plugins)
         return files, get_registry(files)
@@ -154,12 +183,17 @@ class Pipeline(Settings):
         return steps
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Write a pipeline file, with its paths made relative to the new place."""
-        steps = self._steps(self._load_plugins()[1])
+        """Write a pipeline file, with its paths made relative to the new place.
+
+        Any data frames are saved beside it, in a folder named after it.
+        """
+        path = Path(path)
+        saved, files = self._with_frames_in(path.with_name(f"{path.stem}-{FRAMES}"))
+        steps = saved._steps(self._load_plugins()[1])
         located = {name: step.model_dump(exclude_unset=True) for name, step in steps.items()}
-        write_whole(
-            Path(path), [self.model_copy(update={"step": located})._toml(Path(path).parent)]
-        )
+        for file, content in files.items():
+            write_whole(file, [content])
+        write_whole(path, [saved.model_copy(update={"step": located})._toml(path.parent)])
 
     def _toml(self, folder: Path) -> bytes:
         """The file's text for a folder. Paths in `step` must be located already."""

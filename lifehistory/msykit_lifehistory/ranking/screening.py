@@ -177,5 +177,8 @@ def screen(
     `miss_cost`, `draws`, the sizes of the scenarios, and `columns`, `decimal` and `encoding`.
     """
     given = ScreeningSettings(**settings)
+    # R gives a whole number as a float.
+    if seed != int(seed) or (seed := int(seed)) < 0:
+        raise InputError(f"The seed must be a whole number, 0 or more, and not {seed}.")
     study = read_study(traits, benchmark, fishing, measures, codes, given, seed)
     return Screening(study, given, seed)

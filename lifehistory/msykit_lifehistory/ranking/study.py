@@ -83,9 +83,10 @@ def _reference(
 
 def check_named_columns(given: ReadingSettings, readings: Sequence[Any]) -> None:
     taken = {(use.role, column_key(use.header)) for reading in readings for use in reading.columns}
-    for role, headers in given.columns.items():
+    for aimed, headers in given.columns.items():
+        role = aimed.rpartition(":")[2]
         for header in (header for header in headers if (role, column_key(header)) not in taken):
             raise InputError(
-                f"--column {role}={header}: no file has both that header and a use for that role. "
+                f"--column {aimed}={header}: no file has both that header and a use for that role. "
                 "`msykit check` shows the headers, and the manual lists the roles."
             )

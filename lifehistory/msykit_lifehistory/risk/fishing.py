@@ -69,7 +69,9 @@ def fishing_records(
     source: Source, has_codes: bool = False, has_catch: bool = False, **dialect: Any
 ) -> Any:
     numbers = NUMBERS | CATCH if has_catch else NUMBERS
-    records = read_records(source, text=NAMES | code_column(has_codes), numbers=numbers, **dialect)
+    records = read_records(
+        source, text=NAMES | code_column(has_codes), numbers=numbers, part="fishing", **dialect
+    )
     table = records[0].place.rpartition(", row")[0]
     if not records[0].values.keys() & {"species", "code"}:
         raise InputError(

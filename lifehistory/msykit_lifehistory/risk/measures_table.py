@@ -24,7 +24,9 @@ class Measures(NamedTuple):
 
 def read_measures(source: Source, has_codes: bool = False, **dialect: Any) -> Measures:
     """Any faulty row stops the run, since a measure that lacks a part is another measure."""
-    records = read_records(source, text=TEXT | code_column(has_codes), numbers=NUMBERS, **dialect)
+    records = read_records(
+        source, text=TEXT | code_column(has_codes), numbers=NUMBERS, part="measures", **dialect
+    )
     if absent := [name for name in ("measure", "quantity") if name not in records[0].values]:
         raise InputError(
             f"{records[0].place.rpartition(', row')[0]} has no column '{absent[0]}'. A table of "

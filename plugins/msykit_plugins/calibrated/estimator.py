@@ -111,6 +111,9 @@ class Calibrated(Estimator):
         )
         return _r_of_class(prior.log_moments[0], source=prior.source, note=note)
 
+    def precedence(self, stock: Stock) -> int:
+        return CALIBRATED
+
     def fit(self, problem: Problem) -> Fit:
         stock, correction = problem.stock, self._correction()
         peak, evidence = model.peak_catch(stock.catch), _evidence(problem)

@@ -8,10 +8,9 @@ import subprocess
 import sys
 import unicodedata
 import zipfile
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from msykit._core.errors import InputError
 from msykit._core.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 from msykit._reading.cells import workbook
 from msykit._reading.cells.encoding import decode
+from msykit._reading.cells.frames import Frame, rows_of
 
 Cell = str | float
 Row = list[Cell]
@@ -38,18 +38,32 @@ _INVISIBLE = " \t\r\n\xa0\u202f\u200b\ufeff\x1a"
 
 @dataclass(frozen=True)
 class Grid:
-    """A sheet's rows, each with its number in the file. Text cells are trimmed."""
+    """A sheet's rows, each with its number in the file. Text cells are trimmed.
+
+    `merged` has, for each merged cell near the top, its row's number and its first and last place.
+    """
 
     place: str
     rows: list[tuple[int, Row]]
     sheet: str = ""
     delimiter: str | None = None
     note: str = ""
+    merged: Sequence[Sequence[int]] = ()
 
 
-def read_grids(path: Path, score: Callable[[Row], int], encoding: str | None) -> list[Grid]:
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return cell.replace("\xa0", " ")
+
+
+def read_grids(path: Path | Frame, score: Callable[[Row], int], encoding: str | None) -> list[Grid]:
     """Every sheet of a file. `score` rates a row as a header, which settles the delimiter."""
     try:
+        if isinstance(path, Frame):
+            grid = _text_grid(path, path.content, score, "utf-8")
+            # Its header is not one of a data frame's rows.
+            return [replace(grid, rows=[(number - 1, row) for number, row in grid.rows])]
         data = read_bytes(path)
         if data.startswith((_ZIP, _OLE)):
             return _sheets(path, data)
@@ -74,7 +88,9 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def _text_grid(path: Path, data: bytes, score: Callable[[Row], int], encoding: str | None) -> Grid:
+def _text_grid(
+    path: Path | Frame, data: bytes, score: Callable[[Row], int], encoding: str | None
+) -> Grid:
     text, guessed = decode(data, encoding)
     text = unicodedata.normalize("NFC", text)
     if "\0" in text:
@@ -150,8 +166,9 @@ def _sheets(path: Path, data: bytes) -> list[Grid]:
             f"{path}, sheet '{name}'",
             [(number, [_cell(value) for value in row]) for number, row in enumerate(rows, 1)],
             sheet=name,
+            merged=merged,
         )
-        for name, rows in sheets.items()
+        for name, (rows, merged) in sheets.items()
     ]
 
 
@@ -180,12 +197,5 @@ def _cell(value: Cell | list[float]) -> Cell:
 
 def frame_grid(frame: Any, place: str) -> Grid:
     """A DataFrame as a grid, whose rows count from 1."""
-    frame = frame.reset_index() if frame.index.name else frame
-
-    def cell(value: Any) -> Cell:
-        is_number = isinstance(value, Real) and not isinstance(value, bool)
-        return float(value) if is_number else _cell(str(value))
-
-    values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    rows: list[Row] = [list(map(str, frame.columns)), *([cell(x) for x in row] for row in values)]
+    rows: list[Row] = [list(map(_cell, row)) for row in rows_of(frame)]
     return Grid(place, list(enumerate(rows)))

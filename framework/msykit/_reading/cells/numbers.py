@@ -32,6 +32,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_LIKE_A_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d\s,.'’]*([eE][-+]?\d+|%| [A-Z])?|#.*")
 _SEASON = re.compile(r"(\d{4})\s*[/–-]\s*(\d{2}|\d{4})")
 
 
@@ -63,6 +64,11 @@ def under_flag(cell: Cell, flag: str) -> Cell:
     if "missing" in FLAGS.get(flag, ""):
         return ""
     return "0" if flag == "-" and is_missing(cell) else cell
+
+
+def looks_like_a_number(text: str) -> bool:
+    """Whether it is meant for one, even if it has a flag or is a spreadsheet's error."""
+    return _LIKE_A_NUMBER.fullmatch(text) is not None
 
 
 def is_ambiguous(cell: Cell) -> bool:

@@ -3,7 +3,8 @@
 The spreadsheet reader ends its process on some damaged files, so it gets one of its own. It also
 gives an error cell as empty and a percentage as a plain number, so those are looked up beside it.
 An error is printed as its text, and a percentage as a list of its fraction. If there are more
-cells than the argument allows, their number is printed instead.
+cells than the argument allows, their number is printed instead. Each sheet has its rows, and then
+its merged cells.
 """
 
 import io
@@ -17,6 +18,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 _MOST_BYTES = 4 * 2**30
+_ROWS_OF_A_HEADER = 100
 _PERCENT = "%"
 _BUILT_IN_PERCENT = ("9", "10")
 
@@ -141,7 +143,7 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
     data, count = sys.stdin.buffer.read(), 0
-    book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
+    book, sheets, merged = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}, {}
     for name in book.sheet_names:
         sheet = book.get_sheet_by_name(name)
         last_row, last_column = sheet.end or (0, 0)
@@ -149,9 +151,11 @@ def main() -> None:
             sys.stdout.write(str(count))
             return
         sheets[name] = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+        ranges = sheet.merged_cell_ranges or ()
+        merged[name] = [(a[0] + 1, a[1], b[1]) for a, b in ranges if a[0] < _ROWS_OF_A_HEADER]
     for name, row, column, mark in _marks(data):
         _put(sheets[name], row, column, mark)
-    sys.stdout.write(json.dumps(sheets))
+    sys.stdout.write(json.dumps({name: (sheets[name], merged[name]) for name in sheets}))
 
 
 if __name__ == "__main__":

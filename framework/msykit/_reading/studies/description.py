@@ -19,6 +19,7 @@ def describe_stock(stock: Stock) -> dict[str, str]:
         "indices": "; ".join(indices) or "none",
         "priors": "; ".join(_priors(stock)) or "none given",
         "warnings": " ".join(stock.warnings),
+        "notes": " ".join(stock.notes),
     }
 
 

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import Any
 
 from msykit._core.errors import InputError
 from msykit._core.info import StockInfo
 from msykit._core.stock import Index, Stock, column_key
-from msykit._reading.studies.errors_of_indices import log_errors
+from msykit._reading.studies.entries import Parsed
+from msykit._reading.studies.errors_of_indices import for_every_year, log_errors
 from msykit._reading.studies.id_table import Entry, name_key
 from msykit._reading.studies.layers import Layers, displaced, merged
+from msykit._reading.studies.namesakes import namesakes
+from msykit._reading.studies.oddities import oddities
 from msykit._reading.studies.series import Series
 from msykit._reading.studies.traits_table import Traits
 from msykit._reading.tables.units import tonnes
@@ -17,7 +21,10 @@ from msykit._reading.tables.units import tonnes
 
 @dataclass
 class Dossier:
-    """Checking waits for `build`, since an override may mend a fault or cut it off."""
+    """Checking waits for `build`, since an override may mend a fault or cut it off.
+
+    `namesake` asks whether another stock's name was meant.
+    """
 
     name: str
     catch: Series | None = None
@@ -26,29 +33,47 @@ class Dossier:
     entry: Entry = field(default_factory=Entry)
     trait_rows: Mapping[str, list[Traits]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    namesake: str = ""
 
     def build(self, layers: Layers, *, with_catch: bool = True) -> Stock:
         """The stock, with some layers of settings over those of the ID file."""
         overrides = merged(layers)
-        stock = self._stock(self._info(overrides), with_catch)
+        try:
+            stock = self._stock(self._info(overrides), with_catch)
+        except InputError as error:
+            raise InputError(f"{error} {self.namesake}".strip()) from None
         if dropped := displaced([self.entry.info, *layers], stock.span):
             stock = self._stock(self._info(overrides | dropped), with_catch)
         stock.warnings += (*self.warnings, *self._moved_ranges(stock, overrides, with_catch))
+        stock.warnings += tuple(filter(None, [self.namesake, self._misspelt_in_traits(stock)]))
         return stock
+
+    def _misspelt_in_traits(self, stock: Stock) -> str:
+        names = [name_key(name) for name in (self.name, stock.info.species) if name]
+        if not self.trait_rows or any(name in self.trait_rows for name in names):
+            return ""
+        for name in names:
+            near = get_close_matches(name, self.trait_rows, 1, 0.8)
+            if near and any(namesakes([name, *near])):
+                return f"The traits table has no row for '{name}'. Did you mean '{near[0]}'?"
+        return ""
 
     def _stock(self, info: dict[str, Any], with_catch: bool) -> Stock:
         unused = (info.get("index_type") or "").lower() == "none"
-        catch = self._values(self.catch, info) if self.catch and with_catch else None
-        warnings: list[str] = []
+        said, catch = Parsed(), None
+        if self.catch and with_catch:
+            catch = self._values(self.catch, info, said)
+            said.warnings += oddities(catch, "The catch")
         try:
-            indices = [] if unused else [self._index(name, info, warnings) for name in self.indices]
+            indices = [] if unused else [self._index(name, info, said) for name in self.indices]
             unit = self.catch.stated_unit if self.catch and with_catch else ""
             stock = Stock(self.name, catch, index=indices, catch_unit=unit, **info)
         except _PlacedError:
             raise
         except InputError as error:
             raise InputError(self._with_place(str(error))) from None
-        stock.warnings += (*dict.fromkeys(warnings), *self._unlike_units(stock))
+        stock.warnings += (*dict.fromkeys(said.warnings), *self._unlike_units(stock))
+        stock.notes += tuple(said.notes)
         if self.errors and (bare := [one.name for one in stock.indices if one.se is None]):
             stock.notes += (f"There are no standard errors for {', '.join(bare)}.",)
         return stock
@@ -63,7 +88,10 @@ class Dossier:
             if (meant := self.entry.info.get(cut)) is None:
                 series = [self.catch] if self.catch and with_catch else self.indices.values()
                 years = [
-                    year for one in series for year, x in one.parse()[0].items() if x is not None
+                    year
+                    for one in series
+                    for year, x in one.parse().values.items()
+                    if x is not None
                 ]
                 meant = (min, max)[end](years)
             if meant != stock.span[end]:
@@ -111,15 +139,8 @@ class Dossier:
     def _faulty_cells(self) -> list[str]:
         """The first fault of each series, so that one message tells all that must be mended."""
         series = filter(None, (self.catch, *self.indices.values(), *self.errors.values()))
-        first, last = (
-            self.entry.info.get("first_year") or 0,
-            self.entry.info.get("last_year") or 9999,
-        )
-        found = (
-            [text for year, text in one.parse()[1] if first <= (year or first) <= last]
-            for one in series
-        )
-        return [faults[0] for faults in found if faults]
+        span = self.entry.info.get("first_year"), self.entry.info.get("last_year")
+        return [fault.message for one in series for fault in one.parse(*span).faults[:1]]
 
     def _joined_traits(self, species: str | None) -> Traits:
         for name in filter(None, (self.name, species)):
@@ -131,23 +152,37 @@ class Dossier:
                 return merged
         return {}
 
-    def _values(self, series: Series, info: Mapping[str, Any]) -> dict[int, float | None]:
-        first, last = info.get("first_year") or 0, info.get("last_year") or 9999
-        values, found = series.parse()
-        if faults := [text for year, text in found if year is None or first <= year <= last]:
+    def _values(
+        self, series: Series, info: Mapping[str, Any], said: Parsed
+    ) -> dict[int, float | None]:
+        """Its values in the years that are wanted. Its notes and warnings are added to `said`."""
+        parsed = series.parse(info.get("first_year"), info.get("last_year"))
+        if faults := parsed.faults:
             more = f" ({len(faults) - 1} more cells are faulty.)" if len(faults) > 1 else ""
-            raise self._fail(faults[0] + more)
-        return values
+            raise self._fail(faults[0].message + more)
+        said.notes += parsed.notes
+        said.warnings += parsed.warnings
+        return parsed.values
 
-    def _index(self, name: str, info: Mapping[str, Any], warnings: list[str]) -> Index:
-        values, errors = self._values(self.indices[name], info), None
+    def _index(self, name: str, info: Mapping[str, Any], said: Parsed) -> Index:
+        values, errors = self._values(self.indices[name], info, said), None
+        said.warnings += oddities(values, f"Index '{name}'")
         if series := self.errors.get(name):
+            given = self._values(series, info, said)
+            if spread := for_every_year(series, series.parse().values, values):
+                given = spread
+                said.notes.append(f"The one value of '{series.columns[0].name}' is for every year.")
             try:
-                errors, doubts = log_errors(series, self._values(series, info), values)
+                errors, doubts = log_errors(series, given, values)
             except InputError as error:
-                raise error if isinstance(error, _PlacedError) else self._fail(str(error)) from None
-            warnings += doubts
+                raise self._fail(str(error)) from None
+            said.warnings += doubts
         return Index(name, values, se=errors, se_gaps=True)
+
+    def years(self) -> set[int]:
+        """The years of its catch or, if it has none, of its indices."""
+        series = [self.catch] if self.catch else self.indices.values()
+        return {year for one in series for year, x in one.parse().values.items() if x is not None}
 
 
 class _PlacedError(InputError):

@@ -1,21 +1,28 @@
 """A study's files, and the part that each of their sheets plays."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
 
 from msykit._core.errors import InputError
-from msykit._core.named_columns import NamedColumns
+from msykit._core.named_columns import ChosenRows, NamedColumns
 from msykit._core.reading import Reading
 from msykit._core.settings import Settings
 from msykit._core.stock import column_key
 from msykit._core.traits import TRAITS
+from msykit._reading.cells.frames import Frame, Source
+from msykit._reading.cells.grid import as_text
 from msykit._reading.tables import columns
-from msykit._reading.tables.across import Turned
-from msykit._reading.tables.table import Dialect, Table, as_text, check_user_columns, read_tables
+from msykit._reading.tables.across import Turned, years_in_header
+from msykit._reading.tables.choosing import check_user_columns, keep_chosen_rows
+from msykit._reading.tables.dialect import Dialect
+from msykit._reading.tables.finding import read_tables
+from msykit._reading.tables.roles.words import USER_ROLES
+from msykit._reading.tables.table import Table
 
 _SYNONYMS = {
     **columns.SERIES,
@@ -30,19 +37,31 @@ _SHEET_NAMES = {
 }
 
 
-class DataFiles(Settings):
-    """The files of a study, and what they leave open."""
+# The parts whose files a role is meant for, when --column is aimed at none.
+_HOMES = {"catch": ("catch",), **dict.fromkeys(("index", "se", "cv", "index_sd"), ("index", "se"))}
 
-    catch: Path
-    stocks: Path | None = None
-    index: Path | None = None
-    se: Path | None = None
-    traits: Path | None = None
+
+class DataFiles(Settings):
+    """The files or data frames of a study, and what they leave open."""
+
+    catch: Source
+    stocks: Source | None = None
+    index: Source | None = None
+    se: Source | None = None
+    traits: Source | None = None
     index_column: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     columns: NamedColumns = Field(default_factory=dict)
+    only: ChosenRows = Field(default_factory=dict)
     sum: bool = False
+
+    @property
+    def _dialect(self) -> Dialect:
+        named = dict(self.columns)
+        if self.index_column:
+            named["index"] = (*named.get("index", ()), self.index_column)
+        return Dialect(self.decimal, self.encoding, named, self.only)
 
 
 class Sheets(dict[str, list[Table]]):
@@ -51,56 +70,85 @@ class Sheets(dict[str, list[Table]]):
     def __init__(self, files: DataFiles) -> None:
         self.paths: list[Path] = []
         self.readings: list[Reading] = []
-        named = dict(files.columns)
-        if files.index_column:
-            named["index"] = (*named.get("index", ()), files.index_column)
-        self._files, self._dialect = files, Dialect(files.decimal, files.encoding, named)
-        self._tables: list[Table] = []
-        self.update(self._read(files.catch, "catch"))
+        self._files, self._dialect = files, files._dialect
+        # The tables as the files have them, before any is turned.
+        self._found = self._read(files.catch, "catch")
         for part in ("stocks", "index", "se", "traits"):
-            if path := getattr(files, part):
-                own = self._read(path, part)
-                self[part] = own.get(part) or next(iter(own.values()))
+            if source := getattr(files, part):
+                own = self._read(source, part)
+                self._found[part] = own.get(part) or next(iter(own.values()))
+        self.update({part: self._prepared(part) for part in self._found})
 
-    def _read(self, path: Path, given_as: str) -> dict[str, list[Table]]:
-        self.paths.append(path)
+    def _read(self, source: Path | Frame, given_as: str) -> dict[str, list[Table]]:
+        if isinstance(source, Path):
+            self.paths.append(source)
         sheets: dict[str, list[Table]] = {}
-        tables, unread = read_tables(path, _SYNONYMS, self._dialect)
+        dialect = self._dialect.for_part(None if given_as == "catch" else given_as)
+        tables, unread = read_tables(source, _SYNONYMS, dialect)
         self.readings += [*(table.reading for table in tables), *unread]
         for table in tables:
-            key = column_key(table.sheet)
-            named = next((part for part, names in _SHEET_NAMES.items() if key in names), None)
-            turned = Turned.if_across(table, holds_catch=(named or given_as) == "catch")
-            self._tables += [table, turned] if turned is not table else [table]
-            part = named or ("catch" if _has(turned, "year") else "stocks")
-            if part == "index" and table.find("catch", *columns.SERIES["catch"]):
-                part = "catch"
+            part = _part_of(table)
             if part != "stocks" or len(tables) == 1 or _known_columns(table) >= 2:
-                sheets.setdefault(part, []).append(turned)
+                sheets.setdefault(part, []).append(table)
         if not sheets:
             raise InputError(
-                f"{path} has no sheet with a column 'year' or 'stock'. Name one with --column "
+                f"{source} has no sheet with a column 'year' or 'stock'. Name one with --column "
                 "year=HEADER."
             )
         return sheets
 
+    def _prepared(self, part: str) -> list[Table]:
+        """With the user's choices for that part, and with a column of years."""
+        dialect = self._dialect.for_part(part)
+        for table in self._found[part]:
+            named = {
+                role: self._meant_here(table, part, role, x) for role, x in dialect.columns.items()
+            }
+            table.dialect = replace(dialect, columns=named)
+            keep_chosen_rows(table)
+        return [Turned.if_across(table, part == "catch") for table in self._found[part]]
+
+    def _meant_here(self, table: Table, part: str, role: str, headers: Sequence[str]) -> list[str]:
+        """Two files may share a header. Then a role is for the file that was given for it."""
+        homes = _HOMES.get(role, (part,))
+        if part in homes or f"{part}:{role}" in self._dialect.columns:
+            return list(headers)
+        rivals = [other for home in homes for other in self._found.get(home, ())]
+        shared = [x for x in headers if any(other.headed(x) for other in rivals)]
+        catches = table.find("catch", *columns.SERIES["catch"])
+        if part == "catch" and set(catches) - {n for x in shared for n in table.headed(x)}:
+            # It has its catch in another column, so this one can be an index too.
+            return list(headers)
+        return [header for header in headers if header not in shared]
+
     def read_named_data(self, names: Iterable[str]) -> None:
         """Read the data files that an ID file names, when it is all that was given."""
-        if not (distinct := sorted(set(filter(None, names)))):
+        given = self._files.catch
+        if not (distinct := sorted(set(filter(None, names)))) or isinstance(given, Frame):
             raise InputError(
-                f"{self._files.catch} has no column 'year' (or 'yr'). Name it with --column "
-                "year=HEADER. Give the file of yearly catch or index first, and an ID file "
-                "with --stocks."
+                f"{given} has no column 'year' (or 'yr'). Name it with --column year=HEADER. Give "
+                "the file of yearly catch or index first, and an ID file with --stocks."
             )
-        paths = [self._files.catch.parent / name for name in distinct]
-        self["catch"] = [x for path in paths for x in self._read(path, "catch").get("catch", ())]
+        sheets = [self._read(given.parent / name, "catch") for name in distinct]
+        self._found["catch"] = [table for own in sheets for table in own.get("catch", ())]
+        self["catch"] = self._prepared("catch")
 
     def check_named_columns(self) -> None:
-        check_user_columns(self._dialect, self._tables, {*_SYNONYMS, *TRAITS})
+        tables = {part: [*self._found[part], *self[part]] for part in self}
+        check_user_columns(self._dialect, tables, {*_SYNONYMS, *TRAITS, *USER_ROLES})
 
     def only(self, part: str) -> Table:
         """Of the sheets that could play a part, the one with the most columns that we know."""
         return max(self[part], key=_known_columns)
+
+
+def _part_of(table: Table) -> str:
+    """A sheet's name may say. Otherwise it holds series if it has years, and else priors."""
+    key = column_key(table.sheet)
+    named = next((part for part, names in _SHEET_NAMES.items() if key in names), None)
+    if named == "index" and table.find("catch", *columns.SERIES["catch"]):
+        return "catch"
+    return named or ("catch" if _has(table, "year") or years_in_header(table) else "stocks")
 
 
 def _has(table: Table, role: str) -> bool:
@@ -112,15 +160,13 @@ def _known_columns(table: Table) -> int:
     return sum(_has(table, name) for name in ("stock", *columns.ID))
 
 
-def holds_series(path: Path, files: DataFiles) -> bool:
+def holds_series(path: Path | Frame, files: DataFiles) -> bool:
     """Whether a file has yearly series, or is an ID file that names the files which have them."""
-    dialect = Dialect(files.decimal, files.encoding, files.columns)
     try:
-        tables = read_tables(path, _SYNONYMS, dialect)[0]
+        tables = read_tables(path, _SYNONYMS, files._dialect.for_part("catch"))[0]
     except InputError:
         return False
-    turned = [Turned.if_across(table, True) for table in tables]
-    return any(_has(table, "data_file") or _has_years(table) for table in turned)
+    return any(_has(x, "data_file") or years_in_header(x) or _has_years(x) for x in tables)
 
 
 def _has_years(table: Table) -> bool:

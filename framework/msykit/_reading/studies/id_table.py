@@ -7,13 +7,14 @@ from typing import Any
 
 from msykit._core.errors import InputError
 from msykit._core.prior import DEPLETION_PRIORS
+from msykit._core.reading import listed
 from msykit._core.stock import column_key
 from msykit._core.traits import TRAITS, Column
-from msykit._reading.cells.grid import Row
+from msykit._reading.cells.grid import Row, as_text
 from msykit._reading.cells.numbers import is_missing
 from msykit._reading.tables import columns
 from msykit._reading.tables.fields import Field, Fields
-from msykit._reading.tables.table import Table, as_text
+from msykit._reading.tables.table import Table
 
 _NO_CREEP = ("f", "false", "no", "none")
 _UNITS: dict[str, Any] = {**dict.fromkeys(DEPLETION_PRIORS, "share"), "effort_creep": "percent"}
@@ -68,8 +69,9 @@ class IdTable:
             dict.fromkeys(others, "kept with the stock; sets no prior"),
         )
         if others:
+            names = listed([table.names[place] for place in others])
             table.reading.note(
-                f"{len(others)} other columns describe the stocks, and set no prior."
+                f"{len(others)} other columns describe the stocks, and set no prior: {names}."
             )
         known = {column_key(word): word for name, of in columns.ID.items() for word in (name, *of)}
         for header in (table.headers[place] for place in others[:_MOST_COMPARED]):

@@ -10,17 +10,14 @@ from msykit._core.errors import InputError
 from msykit._core.limits import MAX_STOCKS
 from msykit._core.reading import Reading, listed
 from msykit._core.stock import column_key
-from msykit._reading.cells.grid import frame_grid
+from msykit._reading.cells.frames import is_frame
+from msykit._reading.cells.grid import as_text, frame_grid
 from msykit._reading.tables import units
+from msykit._reading.tables.choosing import check_user_columns
+from msykit._reading.tables.dialect import Dialect
 from msykit._reading.tables.fields import Fields, Spec, as_columns
-from msykit._reading.tables.table import (
-    Dialect,
-    Synonyms,
-    Table,
-    as_text,
-    check_user_columns,
-    read_tables,
-)
+from msykit._reading.tables.finding import Synonyms, read_tables
+from msykit._reading.tables.table import Table
 
 _FEWEST_TO_TELL = 3
 
@@ -59,26 +56,29 @@ def read_records(
     columns: Mapping[str, str | Sequence[str]] | None = None,
     shared_columns: bool = False,
     list_of: str | None = None,
+    part: str = "",
 ) -> Records:
     """Read a table in any format that msykit reads, or a DataFrame.
 
     Each column's name maps to its synonyms or, for numbers that have a unit, to a `Column`.
     `columns` maps a name to the header that the user says it has. With `shared_columns`, some of
     those may be meant for another file. A file with one column of words, and no heading that is
-    known, is taken as the column `list_of`.
+    known, is taken as the column `list_of`. A name in `columns` that is aimed at one file, as
+    "traits:linf" is, counts only if that is this file's `part`.
     """
     spec = as_columns({**text, **numbers})
     named = {role: [x] if isinstance(x, str) else x for role, x in (columns or {}).items()}
-    dialect = Dialect(decimal, encoding, named)
-    if not hasattr(path, "columns"):
+    stated = Dialect(decimal, encoding, named)
+    dialect = stated.for_part(part)
+    if not is_frame(path):
         synonyms = {name: column.synonyms for name, column in spec.items()}
         tables, unread = read_tables(path, synonyms, dialect, list_of)
-    elif len(path.columns):
+    elif len(getattr(path, "columns", ())):
         tables, unread = [Table(frame_grid(path, "The table"), 0, dialect)], []
     else:
         raise InputError("The table has no columns.")
     if not shared_columns:
-        check_user_columns(dialect, tables, spec)
+        check_user_columns(stated, {part: tables}, spec)
     fields = max((Fields(table, spec) for table in tables), key=len)
     table = fields.table
     check_rows(fields, spec)
@@ -88,7 +88,7 @@ def read_records(
         "a row for each entry", dict.fromkeys(set(fields.others) - set(numeric), "kept as text")
     )
     if numeric:
-        unused = listed([table.headers[place] for place in numeric])
+        unused = listed([table.names[place] for place in numeric])
         table.reading.note(
             f"columns of numbers not used: {unused}. Name one with --column ROLE=HEADER."
         )
@@ -113,7 +113,10 @@ def check_rows(fields: Fields, spec: Spec) -> None:
     first = min(table.headers)
     side = [table.headers[first], *(as_text(row[first])[:100] for _, row in table.rows[:100])]
     names = [x for x in side if {column_key(x), units.without_unit(x)[0]} & known]
-    if len(names) >= _FEWEST_TO_TELL and len(names) > len(fields) and 2 * len(names) > len(side):
+    # One of the rows of a transposed table may have been taken for its header.
+    has_no_header = all(is_number(text) for n, text in table.headers.items() if n != first)
+    are_most = 2 * len(names) > len(side) or (has_no_header and len(table.headers) > 1)
+    if len(names) >= _FEWEST_TO_TELL and len(names) > len(fields) and are_most:
         raise InputError(
             f"{table.place} seems transposed: {listed(names)} run down its first column. Give it a "
             "row for each species or stock, and a column for each of those."

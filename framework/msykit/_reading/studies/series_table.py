@@ -1,9 +1,9 @@
 """Share a table's rows out among its stocks, as its layout says, and record what that involved."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property, partial
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -11,21 +11,21 @@ from msykit._core.errors import InputError, name_years
 from msykit._core.limits import MAX_INDICES, MAX_STOCKS
 from msykit._core.reading import listed
 from msykit._reading.cells import numbers
-from msykit._reading.cells.grid import Row
-from msykit._reading.studies.series import Fault, Rows, Series
-from msykit._reading.tables import units
-from msykit._reading.tables.headers import GEARS
-from msykit._reading.tables.layout import Column, Layout
-from msykit._reading.tables.table import as_text, is_total
+from msykit._reading.cells.grid import Row, as_text
+from msykit._reading.studies.entries import Fault
+from msykit._reading.studies.namesakes import namesakes, same_but_for_form
+from msykit._reading.studies.series import Rows, Series
+from msykit._reading.tables import kinds, units
+from msykit._reading.tables.adding import Claim
+from msykit._reading.tables.headers import Role
+from msykit._reading.tables.roles.layout import Column, Layout, Part, UnaddedColumnsError, names
+from msykit._reading.tables.roles.rules import decide_roles
+from msykit._reading.tables.table import Table, is_total
 
 # The owner of the series in a table that names no stock.
 UNNAMED = ""
-_ALL = re.compile(r"(all|combined|overall)( \w+)?", re.IGNORECASE)
-_NATIONS = (
-    "argentina australia belgium brazil canada chile china denmark france germany greece iceland "
-    "india indonesia ireland italy japan korea mexico morocco netherlands norway peru poland "
-    "portugal russia spain sweden taiwan turkey uk usa other others"
-)
+# Nobody means to add more columns than this, and checking them would take long.
+_MOST_FLEETS = 60
 
 
 class Found(NamedTuple):
@@ -36,18 +36,49 @@ class Found(NamedTuple):
     series: Series
 
 
+class TrialSum:
+    """Whether --sum would pass its checks on a table. A hint offers it only then."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table.trial_copy()
+
+    @cached_property
+    def _catches(self) -> dict[str, Series]:
+        try:
+            found = SeriesTable(self._table, "catch", adds_up=True).series()
+            return {one.stock: one.series for one in found if one.series.role is Role.CATCH}
+        except InputError:
+            return {}
+
+    def passes(self, stock: str | None = None) -> bool:
+        """For one stock, or else for any."""
+        series = self._catches.values() if stock is None else [self._catches.get(stock)]
+        return any(one and not one.parse().faults for one in series)
+
+
 class SeriesTable:
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.table, self._reading = layout, layout.table, layout.table.reading
+    def __init__(self, table: Table, part: Part, adds_up: bool) -> None:
+        self.table, self._reading, self.trial = table, table.reading, TrialSum(table)
+        self.layout = layout = self._layout(part, adds_up)
         self._values = [*layout.catches, *layout.indices, *layout.errors]
         self._drop_footers()
         if not self.table.rows:
             raise InputError(f"{self.table.place} has no rows under its header.")
         self._faults: dict[str, list[Fault]] = {}
+        self._fates: dict[int, str] = {}
         self._groups = self._by_stock()
         self._note_marks()
         if layout.is_wide:
             self._note_wide()
+        if layout.adds_up and layout.catches:
+            self._note_added_rows()
+
+    def _layout(self, part: Part, adds_up: bool) -> Layout:
+        try:
+            return decide_roles(self.table, part, adds_up)
+        except UnaddedColumnsError as error:
+            hint = " If they are parts of one catch, add them up with --sum."
+            raise InputError(f"{error}{hint}" if self.trial.passes() else str(error)) from None
 
     def _drop_footers(self) -> None:
         rows = self.table.rows
@@ -61,7 +92,8 @@ class SeriesTable:
             return is_blank or len(re.findall(r"\d{4}", year)) != 1
         if numbers.is_missing(year) and not is_blank:
             return any(self._is_sum(column, row) for column in self._values)
-        return is_blank and (numbers.is_missing(year) or len(stock.split()) >= 3)
+        is_a_sentence = len(stock.split()) >= 3 and not re.match(r"\d{4}", year)
+        return is_blank and (numbers.is_missing(year) or is_a_sentence)
 
     def _numbers(self, column: Column, rows: Rows) -> list[float]:
         with suppress(InputError):
@@ -105,36 +137,23 @@ class SeriesTable:
                 f"the rows of {listed(sums)} were taken as totals, and not as a stock."
             )
             groups = {name: rows for name, rows in groups.items() if name not in sums}
-        return (
-            {name: self._without_totals(rows) for name, rows in groups.items()}
-            if layout.adds_up
-            else groups
-        )
+        return groups
 
-    def _without_totals(self, rows: list[tuple[int, Row]]) -> list[tuple[int, Row]]:
-        """A row that totals a year's other rows must not be added to them."""
-        year, labels = self.layout.year.place, self.layout.labels
-        varying = [x.place for x in labels if len({row[x.place] for _, row in rows}) > 1]
-
-        def is_sum(row: Row) -> bool:
-            return any(
-                is_total(text) or _ALL.fullmatch(text)
-                for text in (as_text(row[n]) for n in varying)
-            )
-
-        with_parts = Counter(row[year] for _, row in rows if not is_sum(row))
-        kept = [
-            (number, row) for number, row in rows if not (is_sum(row) and row[year] in with_parts)
+    def _note_added_rows(self) -> None:
+        """This only says what rows are added over. They are checked when a stock is built."""
+        layout, year = self.layout, self.layout.year.place
+        rows = [(stock, row) for stock, own in self._groups.items() for _, row in own]
+        years = len({(stock, row[year]) for stock, row in rows})
+        if years == len(rows):
+            return
+        differing = [
+            column
+            for column in layout.labels
+            if len({(stock, row[year], row[column.place]) for stock, row in rows}) > years
         ]
-        if len(kept) < len(rows):
-            self._reading.note("rows that total a year's other rows were not added to them.")
-        if max(with_parts.values(), default=0) > 1 and self.layout.catches:
-            for column in (x for x in labels if x.place in varying):
-                column.fate = "its rows were added up"
-                self._reading.note(
-                    f"catch was added up over '{column.name}'. An empty part counts as none."
-                )
-        return kept
+        self._fates |= {column.place: "its rows are added up" for column in differing}
+        over = f", over {names(differing)}" if differing else ""
+        self._reading.note(f"each year's rows of catch are added up{over}.")
 
     def _note_marks(self) -> None:
         rows, layout = self.table.rows, self.layout
@@ -152,24 +171,23 @@ class SeriesTable:
             self._reading.note(f"the flag '{flag}' was read as {numbers.FLAGS[flag]}.")
 
     def _note_wide(self) -> None:
-        catches = self.layout.catches
-        names = listed([column.name for column in catches])
-        text = f"each column was read as the catch of a stock: {names}."
-        if len(catches) == 1:
+        catches, totals = self.layout.catches, self.layout.with_role(Role.TOTAL)
+        text = f"each column was read as the catch of a stock: {names(catches)}."
+        if len(catches) == 1 and not totals:
             self._reading.note(f"{text} If it is something else, say so with --column ROLE=HEADER.")
             return
-        words = [set(column.header.words + column.header.aside) for column in catches]
-        like_parts = (
-            sum(bool(own & (GEARS | set(_NATIONS.split()))) for own in words) > len(catches) / 2
-        )
-        totals = [column for column in self.layout.columns if column.role == "total"]
-        text += " If they are fleets, countries or areas of one stock, add them up with --sum."
+        if len(catches) <= _MOST_FLEETS and self.trial.passes():
+            text += " If they are fleets, countries or areas of one stock, add them up with --sum."
         if totals:
             text += (
                 f" '{totals[0].name}' is not a stock; take it as the catch with --column "
                 "catch=HEADER."
             )
-        (self._reading.warn if like_parts or totals else self._reading.note)(text)
+        fleets = [x for x in catches if kinds.claim_of(x.header) is Claim.FLEET]
+        if totals or len(fleets) > len(catches) / 2:
+            self._reading.warn(text)
+        else:
+            self._reading.note(text)
 
     def _common_unit(self, columns: list[Column], rows: Rows) -> str:
         """The unit that a catch is put in: its own, or its first if it mixes several."""
@@ -177,12 +195,11 @@ class SeriesTable:
         looked_at = rows if layout.unit else rows[:1]
         stated = (layout.unit_of(column, row) for _, row in looked_at for column in columns)
         found = list({unit.casefold(): unit for unit in stated if unit}.values())
-        if layout.unit:
-            layout.unit.fate = "checked against the catch"
         if len({units.tonnes(unit) or unit for unit in found}) < 2:
             return ""
         common = next((unit for unit in found if units.tonnes(unit) == 1), found[0])
-        self._reading.note(f"catch mixes the units {listed(found)}, and was put in '{common}'.")
+        if all(map(units.tonnes, found)):
+            self._reading.note(f"catch mixes the units {listed(found)}, and was put in '{common}'.")
         return common
 
     def _with_values(self, rows: Rows) -> Rows:
@@ -212,7 +229,7 @@ class SeriesTable:
             if len({(row[column.place], row[year]) for row in filled}) == len(filled):
                 if len({row[column.place] for row in filled}) > MAX_INDICES:
                     break
-                column.fate = "names the indices"
+                self._fates[column.place] = "names the indices"
                 self._reading.note(
                     f"each value of '{column.name}' was taken as an index of its own. If they "
                     "are stocks, say --column stock=HEADER."
@@ -232,6 +249,11 @@ class SeriesTable:
             column = own[stock] or usual
             parts = self._parted(rows, column) if column else {}
             found[stock] = parts if own[stock] or len(parts) > 1 else {"": rows}
+            for one, other in namesakes(parts):
+                if same_but_for_form(one, other):
+                    self._reading.warn(
+                        f"'{other}' was taken as an index of its own. Did you mean '{one}'?"
+                    )
         return found
 
     def series(self) -> Iterator[Found]:
@@ -241,19 +263,23 @@ class SeriesTable:
             faults = self._faults.get(stock, [])
             sums = [[column] for column in layout.catches] if layout.is_wide else [layout.catches]
             for columns in filter(None, sums):
-                series = Series(layout, columns, rows, self._common_unit(columns, rows), faults)
-                yield Found(columns[0].name if layout.is_wide else stock, "", series)
+                unit, could_be_added = (
+                    self._common_unit(columns, rows),
+                    partial(self.trial.passes, stock),
+                )
+                series = Series(layout, columns, rows, unit, faults, could_be_added)
+                yield Found(columns[0].title if layout.is_wide else stock, "", series)
             for label, own in indices.get(stock, {}).items():
                 for column in (*layout.indices, *layout.errors):
-                    name = self._name(column.owner or column, label)
+                    name = self._name(layout.series_of(column), label)
                     yield Found(stock, name, Series(layout, [column], own, known_faults=faults))
-        layout.record()
+        layout.record(self._fates)
 
     def _name(self, column: Column, label: str) -> str:
         layout = self.layout
         if len(layout.indices or layout.errors) > 1:
-            return f"{column.name} {label}".strip()
+            return f"{column.title} {label}".strip()
         is_one_of_a_kind = (
             layout.part == "catch" or layout.stocks or (layout.indices and layout.errors)
         )
-        return label or ("index" if is_one_of_a_kind else column.name)
+        return label or ("index" if is_one_of_a_kind else column.title)

@@ -1,14 +1,16 @@
 """Read stocks from files, in Python."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator, Mapping
-from os import PathLike
 from typing import Any
 
 from msykit._core.errors import InputError, suggest
 from msykit._core.info import StockInfo
 from msykit._core.reading import Reading
 from msykit._core.stock import Stock
+from msykit._reading.cells.frames import Given
 from msykit._reading.studies.files import DataFiles
 from msykit._reading.studies.study import Study
 
@@ -17,7 +19,9 @@ class Stocks(Mapping[str, Stock]):
     """The sound stocks by name. Asking for a faulty one raises its error; `errors` has them all."""
 
     def __init__(self, stocks: dict[str, Stock], errors: dict[str, str], study: Study) -> None:
-        self._stocks, self.errors, self.notes = stocks, errors, study.notes
+        self._stocks, self.errors = stocks, errors
+        own = (f"Stock '{name}': {note}" for name, one in stocks.items() for note in one.notes)
+        self.notes = [*study.notes, *own]
         self.readings: list[Reading] = study.readings
 
     def __getitem__(self, name: str) -> Stock:
@@ -40,12 +44,10 @@ class Stocks(Mapping[str, Stock]):
         return f"<{len(self)} stocks, and {len(self.errors)} with errors>"
 
 
-def read_stocks(
-    catch: str | PathLike[str], stocks: str | PathLike[str] | None = None, **options: Any
-) -> Stocks:
-    """Read a file of yearly catch or index, and an ID file if there is one.
+def read_stocks(catch: Given, stocks: Given | None = None, **options: Any) -> Stocks:
+    """Read a file or DataFrame of yearly catch or index, and an ID table if there is one.
 
-    Options are more files (`index`, `se`, `traits`), how to read them (`columns`, `sum`,
+    Options are more tables (`index`, `se`, `traits`), how to read them (`columns`, `only`, `sum`,
     `decimal`, `encoding`), the stocks to `select`, and settings for every stock, such as
     `resilience`. A faulty stock is left out with a warning, unless none is sound.
     """

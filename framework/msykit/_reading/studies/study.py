@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 
-from msykit._core.errors import InputError, suggest
+from msykit._core.errors import InputError, name_years, suggest
 from msykit._core.reading import Reading, listed
 from msykit._core.stock import column_key
 from msykit._core.wording import counted
 from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.files import DataFiles, Sheets
 from msykit._reading.studies.id_table import IdTable, name_key
+from msykit._reading.studies.namesakes import namesakes, same_but_for_form
 from msykit._reading.studies.series import Series
-from msykit._reading.studies.series_table import Found, SeriesTable
+from msykit._reading.studies.series_table import Found, SeriesTable, TrialSum
 from msykit._reading.studies.traits_table import traits_by_name
 from msykit._reading.tables.columns import ID
 from msykit._reading.tables.headers import ERRORS
-from msykit._reading.tables.layout import Layout, Part
+from msykit._reading.tables.roles.layout import Layout, Part
 from msykit._reading.tables.table import Table
 
 _MOST_SUGGESTIONS = 50
@@ -32,6 +33,7 @@ class Study:
         self.paths, self.readings = sheets.paths, sheets.readings
         # Every index of a stock in the order of its columns, those with no values too.
         self._index_names: dict[str, list[str]] = {}
+        self._trial: TrialSum | None = None
         is_alone = not {"catch", "index"} & set(sheets)
         if is_alone and not any(
             x.find("data_file", *ID["data_file"]) for x in sheets.get("stocks", ())
@@ -50,6 +52,7 @@ class Study:
             self._add_indices(table, "index")
         for table in sheets.get("se", ()):
             self._add_indices(table, "se")
+        self._query_namesakes()
         if ids:
             self._choose(sheets.only("stocks").reading)
         if not self.dossiers:
@@ -58,6 +61,7 @@ class Study:
             rows = traits_by_name(sheets.only("traits"))
             for dossier in self.dossiers.values():
                 dossier.trait_rows = rows
+                dossier.warnings += tuple(sheets.only("traits").reading.warnings)
         self._close_readings()
 
     @property
@@ -72,8 +76,21 @@ class Study:
             reading.note("it was not used.")
 
     def _read(self, table: Table, part: Part) -> tuple[Layout, list[Found]]:
-        layout = Layout(table, part, self._files.sum)
-        return layout, list(SeriesTable(layout).series())
+        found = SeriesTable(table, part, self._files.sum)
+        if found.layout.is_wide:
+            self._trial = found.trial
+        return found.layout, list(found.series())
+
+    def _query_namesakes(self) -> None:
+        """Names that differ in a letter are queried only if each has what the other lacks."""
+        for pair in namesakes(self.dossiers):
+            one, other = map(self.dossiers.__getitem__, pair)
+            are_halves = bool(one.catch) != bool(other.catch) or one.years().isdisjoint(
+                other.years()
+            )
+            if same_but_for_form(*pair) or are_halves:
+                one.namesake = _did_you_mean(one, other)
+                other.namesake = _did_you_mean(other, one)
 
     def _add_main(self, table: Table, sole: str) -> None:
         layout, found = self._read(table, "catch")
@@ -115,9 +132,11 @@ class Study:
             stocks = list(self._select)
             table.reading.note(f"it names no stock, and was taken to be about '{stocks[0]}'.")
         if len(stocks) > 1:
+            could_be_added = self._trial and self._trial.passes()
+            adding = "add them up with --sum, " if could_be_added else ""
             raise InputError(
                 f"{table.place} does not say which of the stocks {listed(stocks)} its indices "
-                "belong to. Choose one with --stock, add them up with --sum, name a stock column "
+                f"belong to. Choose one with --stock, {adding}name a stock column "
                 "with --column stock=HEADER, or head each index with its stock's name."
             )
         return stocks[0]
@@ -207,12 +226,18 @@ class Study:
         if unlisted:
             reading.note(
                 f"the data hold {counted(len(unlisted), 'more stock')} than it lists. "
-                f"{'That was' if len(unlisted) == 1 else 'They were'} left out."
+                f"{'That was' if len(unlisted) == 1 else 'They were'} left out: {listed(unlisted)}."
             )
-            reading.left_out.append(f"Stocks that it does not list: {listed(unlisted)}.")
 
 
 def _header(found: Found) -> str:
     """The name in the header of a series or, for an error, in that of its index."""
-    column = found.series.columns[0]
-    return (column.owner or column).name
+    return found.series.layout.series_of(found.series.columns[0]).title
+
+
+def _did_you_mean(own: Dossier, other: Dossier) -> str:
+    years = name_years(other.years())
+    return (
+        f"'{own.name}' and '{other.name}'{f' ({years})' if years else ''} were read as two stocks. "
+        f"Did you mean '{other.name}'? If they are one, spell them alike."
+    )

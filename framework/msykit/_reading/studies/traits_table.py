@@ -6,11 +6,13 @@ from typing import Any
 from msykit._core.errors import InputError
 from msykit._core.stock import column_key
 from msykit._core.traits import TRAITS
+from msykit._reading.cells.grid import as_text
 from msykit._reading.studies.id_table import name_key
 from msykit._reading.studies.records import Records, check_rows, is_number, read_records
 from msykit._reading.tables.columns import TRAIT_NAMES
 from msykit._reading.tables.fields import Field, Fields, Spec
-from msykit._reading.tables.table import Synonyms, Table, as_text
+from msykit._reading.tables.finding import Synonyms
+from msykit._reading.tables.table import Table
 
 Traits = dict[str, float | str]
 
@@ -27,7 +29,7 @@ def read_traits(
     `read_records`.
     """
     words, numbers = {**TRAIT_NAMES, **(text or {})}, {**TRAITS, **(more or {})}
-    records = read_records(source, text=words, numbers=numbers, **options)
+    records = read_records(source, text=words, numbers=numbers, **{"part": "traits", **options})
     _refuse_scores(records[0].place.rpartition(", row")[0], [x.values | x.others for x in records])
     return records
 

@@ -6,12 +6,16 @@ from collections.abc import Iterator
 from msykit._core.errors import InputError
 from msykit._core.reading import ColumnUse
 from msykit._reading.cells import numbers
-from msykit._reading.cells.grid import Cell, Grid, Row, check_size
-from msykit._reading.tables.headers import Header, meaning_of
-from msykit._reading.tables.table import Table, as_text, years_across
+from msykit._reading.cells.grid import Cell, Grid, Row, as_text, check_size
+from msykit._reading.tables.headers import Header, Role, Sureness, meaning_of
+from msykit._reading.tables.heading import years_across
+from msykit._reading.tables.table import Table, is_total
 
 _FLAG_HEADER = re.compile(r"(s|flags?|status|symbols?)([\W_]*\d+\]?)?", re.IGNORECASE)
-_MEASURES = ("catch", "total catch", "index", "se", "cv", "index_sd", "effort", "quota")
+_MEASURES = (
+    *(Role.CATCH, Role.TOTAL_CATCH, Role.INDEX),
+    *(Role.SE, Role.CV, Role.INDEX_SD, Role.EFFORT, Role.QUOTA),
+)
 
 
 class Turned(Table):
@@ -29,9 +33,9 @@ class Turned(Table):
         labels = [n for n in source.headers if n not in years and n not in self._flags.values()]
         self._measure = self._measure_among(labels, holds_catch)
         self._labels = [n for n in labels if n != self._measure and n not in source.find("year")]
-        self._names = list(dict.fromkeys(self._name(row) for _, row in source.rows))
+        self._measures = list(dict.fromkeys(self._name(row) for _, row in source.rows))
         self._origins: list[tuple[int, dict[str, int]]] = []
-        header: Row = [*(source.headers[n] for n in self._labels), "year", *self._names]
+        header: Row = [*(source.headers[n] for n in self._labels), "year", *self._measures]
         try:
             check_size(0, len(years) * len(source.rows))
         except InputError as error:
@@ -41,15 +45,14 @@ class Turned(Table):
         super().__init__(Grid(source.place, [(0, header)], source.sheet), 0, source.dialect)
         self.reading, self._delimiter, self._seen = source.reading, source._delimiter, set[str]()
         self.rows, self._usual_width = list(enumerate(self._turned())), [(len(header), 0)]
+        self._all_rows = self.rows
         for flag in sorted(self._seen):
             self.reading.note(f"the flag '{flag}' was read as {numbers.FLAGS[flag]}.")
 
     @classmethod
     def if_across(cls, table: Table, holds_catch: bool) -> Table:
-        header = [table.headers.get(place, "") for place in range(max(table.headers) + 1)]
-        years = years_across(header)
-        has_year = any(_holds_years(table, place) for place in table.find("year", "yr"))
-        return cls(table, years, holds_catch) if years and not has_year else table
+        years = years_in_header(table)
+        return cls(table, years, holds_catch) if years else table
 
     @property
     def own_columns(self) -> list[ColumnUse]:
@@ -58,9 +61,9 @@ class Turned(Table):
         uses = [
             ColumnUse(f"{headers[0]} to {headers[-1]}", "year", "", "the years of the values below")
         ]
-        return uses + [ColumnUse("after each year", "flag", "", "applied to its value")] * bool(
-            self._flags
-        )
+        if self._flags:
+            uses.append(ColumnUse("after each year", "flag", "", "applied to its value"))
+        return uses
 
     def _measure_among(self, labels: list[int], holds_catch: bool) -> int | None:
         source = self._source
@@ -70,7 +73,7 @@ class Turned(Table):
             texts = {as_text(row[place])[:100] for _, row in source.rows[:1000]}
             meanings = [meaning_of(Header.parse(text)) for text in texts]
             if named & set(map(str.casefold, texts)) or any(
-                x.role in _MEASURES and x.doubt < 2 for x in meanings
+                x.role in _MEASURES and x.sureness < Sureness.DOUBTFUL for x in meanings
             ):
                 return place
         others = [n for n in labels if n not in stocks]
@@ -82,7 +85,7 @@ class Turned(Table):
 
     def _turned(self) -> Iterator[Row]:
         groups: dict[tuple[Cell, ...], dict[str, tuple[int, Row]]] = {}
-        for number, row in self._source.rows:
+        for number, row in (*self._source.rows, *self._totals()):
             self._source.check_width(number, row)
             key = tuple(row[place] for place in self._labels)
             # A row that repeats another must stay apart from it, to be reported or added up.
@@ -93,11 +96,23 @@ class Turned(Table):
             )
         for key, group in groups.items():
             origins = {name: number for name, (number, _) in group.items()}
-            for place in self._years:
-                cells = [self._cell(group[x][1], place) if x in group else "" for x in self._names]
-                if any(cell != "" for cell in cells):
-                    self._origins.append((place, origins))
-                    yield [*key[: len(self._labels)], str(self._years[place]), *cells]
+            by_year = {
+                place: [
+                    self._cell(group[x][1], place) if x in group else "" for x in self._measures
+                ]
+                for place in self._years
+            }
+            if all(cell == "" for cells in by_year.values() for cell in cells):
+                continue
+            for place, cells in by_year.items():
+                self._origins.append((place, origins))
+                yield [*key[: len(self._labels)], str(self._years[place]), *cells]
+
+    def _totals(self) -> list[tuple[int, Row]]:
+        """The totals under a table of fleets, with which their sum can be compared."""
+        if self._measure is not None or len(self._labels) != 1:
+            return []
+        return [one for one in self._source.footers if is_total(as_text(one[1][self._labels[0]]))]
 
     def _cell(self, row: Row, place: int) -> Cell:
         cell, flag = numbers.split_flag(row[place])
@@ -120,6 +135,13 @@ class Turned(Table):
         return self._source.where(
             row, self._labels[column] if column < len(self._labels) else place
         )
+
+
+def years_in_header(table: Table) -> dict[int, int]:
+    """The year that heads each column, unless the table has a column of years too."""
+    if any(_holds_years(table, place) for place in table.find("year", "yr")):
+        return {}
+    return years_across([table.headers.get(n, "") for n in range(max(table.headers) + 1)])
 
 
 def _holds_years(table: Table, place: int) -> bool:

@@ -8,9 +8,9 @@ from msykit._core.errors import InputError
 from msykit._core.reading import ColumnUse
 from msykit._core.stock import column_key
 from msykit._core.traits import Column
-from msykit._reading.cells.grid import Row
+from msykit._reading.cells.grid import Row, as_text
 from msykit._reading.tables import units
-from msykit._reading.tables.table import Table, as_text
+from msykit._reading.tables.table import Table
 
 Spec = Mapping[str, Column | Sequence[str]]
 
@@ -39,6 +39,7 @@ class Fields(dict[str, Field]):
     def __init__(self, table: Table, spec: Spec, strict: Collection[str] = ()) -> None:
         self.table, self._passed_over = table, dict[int, str]()
         columns, user = as_columns(spec), table.named_by_user(spec)
+        self._by_user = set(user)
         known = {column_key(x) for name, one in columns.items() for x in (name, *one.synonyms)}
         suffixed: dict[str, list[int]] = {}
         for place, header in table.headers.items():
@@ -54,13 +55,17 @@ class Fields(dict[str, Field]):
 
     def _take(self, name: str, column: Column, places: list[int], strict: bool) -> None:
         table, (first, *others) = self.table, dict.fromkeys(places)
-        header = table.headers[first]
-        for other in (table.headers[place] for place in others):
+        header = table.names[first]
+        for place in others:
+            other, is_twin = (
+                table.names[place],
+                table.headers[place].casefold() == table.headers[first].casefold(),
+            )
             both, option = (
                 f"the columns '{header}' and '{other}' both mean {name}",
                 f"--column {name}=HEADER",
             )
-            if strict or other.casefold() == header.casefold():
+            if strict or is_twin:
                 raise InputError(
                     f"{table.place}, row {table.header_row}: {both}. Rename one, or choose "
                     f"with {option}."
@@ -68,8 +73,15 @@ class Fields(dict[str, Field]):
             if name not in ("stock", "description", "common_name"):
                 table.reading.note(f"{both}, and the first was used. Choose another with {option}.")
         self._passed_over |= dict.fromkeys(others, name)
+        stated = self._stated_unit(name, column, first)
+        if not units.is_understood(column.unit, stated) and table.holds_numbers(first):
+            taken = f"as if in '{column.unit}'" if column.unit else "as they stand"
+            table.reading.warn(
+                f"'{stated}' in '{header}' is not a unit that msykit knows, so its values were "
+                f"taken {taken}. Convert them if need be, and take it out of the header."
+            )
         try:
-            factor = units.factor_to(column.unit, self._stated_unit(name, column, first))
+            factor = units.factor_to(column.unit, stated)
         except ValueError as error:
             raise InputError(
                 f"{table.place}, column '{header}': {error} Name another with --column "
@@ -106,8 +118,14 @@ class Fields(dict[str, Field]):
             uses[place] = name, unit or "", fate
         self.table.reading.layout = layout
         self.table.reading.columns = [
-            ColumnUse(header, *uses[n]) for n, header in self.table.headers.items()
+            ColumnUse(header, *uses[n]) for n, header in self.table.names.items()
         ]
+        self.table.reading.reasons = {
+            self.table.names[place]: "You named it."
+            if place in self._by_user
+            else "Its header says so."
+            for place, *_ in self.values()
+        }
 
     def loose_values(
         self, number: int, row: Row, fields: Mapping[str, Field]

@@ -1,93 +1,94 @@
-"""The one reader of tables: find the header, set aside what is not data, and parse cells."""
+"""A table: the rows under a header, without what is not data, and the numbers in its cells."""
 
+import copy
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache, cached_property
-from itertools import pairwise
-from os import PathLike
-from pathlib import Path
-from typing import Literal
+from collections.abc import Collection
+from functools import cached_property
+from itertools import filterfalse, islice
+from typing import Self
 
-from msykit._core.errors import InputError, name_years, suggest
+from msykit._core.errors import InputError, name_years
 from msykit._core.limits import MAX_COLUMNS
 from msykit._core.reading import Reading, listed
 from msykit._core.stock import column_key
 from msykit._reading.cells import numbers
-from msykit._reading.cells.grid import HEADER_ROWS, Cell, Grid, Percent, Row, check_size, read_grids
-from msykit._reading.tables import units
-from msykit._reading.tables.lists import as_one_column, under_heading
+from msykit._reading.cells.grid import Cell, Grid, Percent, Row, as_text, check_size
+from msykit._reading.tables.dialect import Dialect
+from msykit._reading.tables.heading import is_units, read_heading
 
-Synonyms = Mapping[str, Sequence[str]]
+Rows = list[tuple[int, Row]]
 
-_LONGEST_HEADER, _MOST_NOTES, _ROWS_OF_A_TITLE = 300, 20, 4
+_MOST_NOTES, _CELLS_LOOKED_AT = 20, 200
 _TOTAL = re.compile(
     r"(grand |sub-?)?totals?( \w+| ?[-–(].*)?:?|sum:?|mean:?|average:?", re.IGNORECASE
 )
 _NOTE = re.compile(r"[#*†]|(notes?|sources?|comments?|data|units?)( \w+)?\s*:", re.IGNORECASE)
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[-%tym]|kg|kt|cm|mm|yrs?|years?|months?|days?|ton(ne)?s|units?|\w+/[a-z]+",
-    re.IGNORECASE,
-)
-_YEAR_HEADER = re.compile(
-    r"(?:[XY]_?|yr_?|\[)?((?:1[5-9]|2[01])\d\d)(?:\]|[/–-]\d\d(?:\d\d)?| ?\*)?", re.IGNORECASE
-)
-_FEWEST_YEARS_ACROSS = 5
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What a user may state about files. `columns` has the headers that play each role."""
-
-    decimal: Literal[".", ","] | None = None
-    encoding: str | None = None
-    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+_BY_NUMBER = re.compile(r"(?:(.*) \()?column (\d{1,5})\)?", re.IGNORECASE)
 
 
 def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text))
 
 
-def as_text(cell: Cell) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return cell.replace("\xa0", " ")
-
-
-def years_across(header: Sequence[Cell]) -> dict[int, int]:
-    """The year that heads each column, if the header is a run of years."""
-    if len(header) < _FEWEST_YEARS_ACROSS:
-        return {}
-    matches = ((place, _YEAR_HEADER.fullmatch(as_text(cell))) for place, cell in enumerate(header))
-    years = {place: int(found[1]) for place, found in matches if found}
-    steps = Counter(after - before for before, after in pairwise(years.values()))
-    return years if max(steps[1], steps[-1]) >= _FEWEST_YEARS_ACROSS - 1 else {}
+def _numbers_in(row: Row) -> int:
+    return sum(numbers.looks_like_a_number(as_text(cell)) for cell in row if cell != "")
 
 
 class Table:
-    """The rows under a header. `reading` is the record of what became of each part of it."""
+    """The rows under a header. `reading` is the record of what became of each part of it.
+
+    `in_full` has each header with the words of its group, and `footers` the rows that were taken
+    off the end.
+    """
 
     def __init__(self, grid: Grid, at: int, dialect: Dialect) -> None:
         self.place, self.sheet, self.dialect = grid.place, grid.sheet, dialect
         self.reading, self._delimiter = Reading(grid.place), grid.delimiter
         if grid.note:
             self.reading.note(grid.note)
+        heading = read_heading(grid, at)
         self.header_row, header = grid.rows[at]
-        self.headers = {n: as_text(x)[:_LONGEST_HEADER] for n, x in enumerate(header) if x != ""}
+        self.headers, self.in_full = dict(heading.headers), heading.in_full
+        self._lower, below = heading.lower, grid.rows[heading.bottom + 1 :]
+        self._head_unnamed_columns(below)
         self.units_below: dict[int, str] = {}
-        self._width, self._marks = len(header), dict[int, str | None]()
+        self.footers: Rows = []
+        self._width = max(len(header), max(self.headers) + 1)
+        self._marks = dict[int, str | None]()
         try:
             if len(self.headers) > MAX_COLUMNS:
                 raise InputError(f"it has more than the limit of {MAX_COLUMNS:,} columns.")
             check_size((max(self.headers) + 1) * sum(any(row) for _, row in grid.rows))
         except InputError as error:
             raise InputError(f"Cannot read {self.place}: {error}") from None
-        self._leave_out("above the header", [n for n, row in grid.rows[:at] if any(row)])
-        self.rows = self._data_rows(grid.rows[at + 1 :], header)
+        self._tell_of_rows_above(grid.rows[: heading.top])
+        if heading.bottom > heading.top:
+            first, second = grid.rows[heading.top][0], grid.rows[heading.bottom][0]
+            self.reading.note(f"rows {first} and {second} were read together as the header.")
+        self.rows = self._data_rows(below, header)
+        # Rows that --only leaves out still show how the file writes its numbers.
+        self._all_rows = self.rows
 
-    def _data_rows(self, rows: list[tuple[int, Row]], header: Row) -> list[tuple[int, Row]]:
-        kept, remarks, repeats, unnamed = [], [], [], set[int]()
+    def _head_unnamed_columns(self, rows: Rows) -> None:
+        """A user names a column that has no header by its number, as "column 4"."""
+        typed = [*self.dialect.only, *(x for own in self.dialect.columns.values() for x in own)]
+        for found in filter(None, map(_BY_NUMBER.fullmatch, typed)):
+            place = int(found[2]) - 1
+            is_filled = any(0 <= place < len(row) and row[place] != "" for _, row in rows)
+            if is_filled and place not in self.headers:
+                self.headers = dict(sorted({**self.headers, place: f"column {place + 1}"}.items()))
+
+    def _tell_of_rows_above(self, rows: Rows) -> None:
+        self._leave_out("above the header", [number for number, row in rows if any(row)])
+        if like_data := [number for number, row in rows if _numbers_in(row) > 1]:
+            self.reading.note(
+                f"the numbers in row {name_years(like_data)} stand above the header, and were "
+                "not used."
+            )
+
+    def _data_rows(self, rows: Rows, header: Row) -> Rows:
+        kept, remarks, repeats, unnamed = [], [], [], dict[int, list[Cell]]()
         self._usual_width = Counter(len(row) for _, row in rows if row).most_common(1)
         leftmost, named = min(self.headers), max(self.headers) + 1
         gaps = [place for place in range(named) if place not in self.headers]
@@ -96,7 +97,8 @@ class Table:
                 continue
             row += [""] * (named - len(row))
             if gaps or any(row[named:]):
-                unnamed.update(n for n in (*gaps, *range(named, len(row))) if row[n] != "")
+                for place in (n for n in (*gaps, *range(named, len(row))) if row[n] != ""):
+                    unnamed.setdefault(place, []).append(row[place])
             first = row[leftmost] or next((row[n] for n in self.headers if row[n] != ""), None)
             if row[:named] == header[:named]:
                 repeats.append(number)
@@ -108,16 +110,40 @@ class Table:
                 kept.append((number, row))
         self._leave_out("as a remark", remarks)
         self._leave_out("as a repeat of the header", repeats)
-        if unnamed:
-            places = listed([str(place + 1) for place in sorted(unnamed)], "")
-            self.reading.left_out.append(f"Columns with no header: {places}.")
-        if kept and self._is_units(kept[0][1]):
+        self._tell_of_unnamed(unnamed, len(kept))
+        if kept and is_units(self._filled(kept[0][1]), kept[0][1][0] == ""):
             number, row = kept.pop(0)
             self.units_below = {place: as_text(row[place]).strip("()[]") for place in self.headers}
             self._leave_out("as the units", [number])
         while kept and self._is_footer(*kept[-1], kept[-2][0] if len(kept) > 1 else 0):
-            self.set_aside(kept.pop()[0])
+            self.footers.insert(0, kept.pop())
+            self.set_aside(self.footers[0][0])
         return kept
+
+    def _tell_of_unnamed(self, columns: dict[int, list[Cell]], rows: int) -> None:
+        """Numbers under no header may be data, unless they only count the rows."""
+        full, sparse, others = list[str](), list[str](), list[str]()
+        for place, cells in sorted(columns.items()):
+            texts, count = set(map(as_text, cells)), _numbers_in(cells)
+            counts_rows = len(texts) == len(cells) and all(map(str.isdecimal, texts))
+            if not count or (counts_rows and place < min(self.headers)):
+                others.append(str(place + 1))
+            else:
+                (full if 2 * count >= rows else sparse).append(f"column {place + 1}")
+        if others:
+            self.reading.left_out.append(f"Columns with no header: {listed(others, '')}.")
+        for names, tell in ((full, self.reading.warn), (sparse, self.reading.note)):
+            if names:
+                tell(
+                    f"the numbers in {listed(names)} have no header, and were not used. Give "
+                    f'them one, or say --column ROLE="{names[0]}".'
+                )
+
+    def trial_copy(self) -> Self:
+        """A copy on which another reading can be tried, with no trace in this one's record."""
+        trial = copy.copy(self)
+        trial.reading, trial.rows = Reading(self.place), list(self.rows)
+        return trial
 
     def _leave_out(self, why: str, rows: list[int]) -> None:
         if rows:
@@ -134,10 +160,6 @@ class Table:
         has_values = any(re.fullmatch(r"[\d.,]+", cell) for cell in filled[1:])
         return first[1:2] == " " and (first[0] == "#" or not has_values)
 
-    def _is_units(self, row: Row) -> bool:
-        filled = self._filled(row)
-        return all(_UNIT.fullmatch(cell) for cell in filled) and (len(filled) > 1 or row[0] == "")
-
     def _is_footer(self, number: int, row: Row, previous: int) -> bool:
         filled = self._filled(row)
         words = len(filled[0].split())
@@ -153,10 +175,21 @@ class Table:
             self.reading.note("more rows were taken as notes or totals.")
 
     @cached_property
+    def names(self) -> dict[int, str]:
+        """Each column's name as it is printed, which no other has and `headed` takes back."""
+        counts = Counter(self.headers.values())
+        return {
+            place: header if counts[header] == 1 else f"{header} (column {place + 1})"
+            for place, header in self.headers.items()
+        }
+
+    @cached_property
     def by_key(self) -> dict[str, list[int]]:
+        """A header of two rows answers to the words of both, too."""
         places: dict[str, list[int]] = {}
         for place, header in self.headers.items():
-            places.setdefault(column_key(header), []).append(place)
+            for key in {column_key(header), column_key(self.in_full.get(place, header))}:
+                places.setdefault(key, []).append(place)
         return places
 
     def find(self, *names: str) -> list[int]:
@@ -167,10 +200,16 @@ class Table:
 
     def headed(self, header: str) -> list[int]:
         """The columns that a user means by a header: as typed, or else give or take its form."""
-        wanted = header.strip().casefold()
-        return [n for n, own in self.headers.items() if own.casefold() == wanted] or self.find(
-            header
-        )
+        typed = " ".join(header.split())
+        for same in (str, str.casefold):
+            for texts in (self.names, self.headers, self.in_full, self._lower):
+                if found := [place for place, text in texts.items() if same(text) == same(typed)]:
+                    return found
+        if numbered := _BY_NUMBER.fullmatch(typed):
+            place = int(numbered[2]) - 1
+            allowed = self.headed(numbered[1]) if numbered[1] else self.headers
+            return [place] if place in allowed else []
+        return self.find(typed)
 
     def named_by_user(self, roles: Collection[str]) -> dict[int, str]:
         given = self.dialect.columns
@@ -180,7 +219,7 @@ class Table:
         return f"row {number}"
 
     def where(self, number: int, column: int) -> str:
-        return f"{self.place}, row {number}, column '{self.headers[column]}'"
+        return f"{self.place}, row {number}, column '{self.names[column]}'"
 
     def number(
         self, number: int, cell: Cell, column: int, unit: str | None = None, factor: float = 1.0
@@ -196,6 +235,16 @@ class Table:
             raise InputError(f"{self.where(number, column)}: {error}") from None
         return value if value is None or factor == 1 else float(f"{value * factor:.14g}")
 
+    def holds_numbers(self, place: int) -> bool:
+        """Whether a column is empty, or has numbers at all."""
+        filled = self.first_texts(place)
+        return not filled or any(map(numbers.looks_like_a_number, filled))
+
+    def first_texts(self, place: int) -> list[str]:
+        """A column's first filled cells, which are enough to tell what it holds."""
+        cells = (as_text(row[place]) for _, row in self.rows)
+        return list(islice(filterfalse(numbers.is_missing, cells), _CELLS_LOOKED_AT))
+
     def _mark_for(self, cell: Cell, column: int) -> str | None:
         if not numbers.is_ambiguous(cell):
             return None
@@ -207,7 +256,7 @@ class Table:
         return self._marks[column]
 
     def _settle_mark(self, column: int) -> str | None:
-        cells = {numbers.split_flag(row[column])[0] for _, row in self.rows}
+        cells = {numbers.split_flag(row[column])[0] for _, row in self._all_rows}
         own, pointed = numbers.marks_shown(cells), {x for x in cells if "." in as_text(x)}
         shown = own or self._marks_in_file
         if shown == {","} and self._delimiter == "," and pointed:
@@ -220,7 +269,9 @@ class Table:
 
     @cached_property
     def _marks_in_file(self) -> set[str]:
-        return numbers.marks_shown({row[place] for _, row in self.rows for place in self.headers})
+        return numbers.marks_shown(
+            {row[place] for _, row in self._all_rows for place in self.headers}
+        )
 
     def year(self, number: int, row: Row, column: int) -> int | None:
         try:
@@ -242,78 +293,3 @@ class Table:
                 f"{self.place}, row {number} has more cells than the header, so a comma may have "
                 "split a number. Put such numbers in quotes, or give the extra column a name."
             )
-
-
-def read_tables(
-    path: str | PathLike[str], synonyms: Synonyms, dialect: Dialect, list_of: str | None = None
-) -> tuple[list[Table], list[Reading]]:
-    """A table for each sheet that has a header with any of these columns, and the other sheets.
-
-    Where no sheet has one, a single column of words is taken as the column `list_of`.
-    """
-    names = (
-        word
-        for name, of in synonyms.items()
-        for word in (name, *of, *dialect.columns.get(name, ()))
-    )
-    known = set(map(column_key, names))
-
-    @cache
-    def names_in(text: str) -> set[str]:
-        if len(text) >= _LONGEST_HEADER or not any(char.isalpha() or char == "∞" for char in text):
-            return set()
-        return known & {column_key(text), units.without_unit(text)[0]}
-
-    def score(row: Row) -> int:
-        if len(row) - row.count("") < 2:
-            return 0
-        found = set[str]().union(*(names_in(cell) for cell in row[:1000] if isinstance(cell, str)))
-        return len(found) + 2 * ("year" in synonyms and bool(years_across(row[:1000])))
-
-    def as_list(grid: Grid) -> Table | None:
-        if not list_of or not (column := as_one_column(grid)):
-            return None
-        headed = [score([*row, "?"]) for _, row in column.rows[:_ROWS_OF_A_TITLE]]
-        if any(headed):
-            return Table(column, headed.index(max(headed)), dialect)
-        return Table(under_heading(column, list_of), 0, dialect)
-
-    tables, others = [], []
-    grids = read_grids(Path(path), score, dialect.encoding)
-    for grid in grids:
-        scores = [score(row) for _, row in grid.rows[:HEADER_ROWS]]
-        if not any(scores) and not grid.sheet:
-            # A list of names has a header of one cell, which elsewhere would be a title.
-            scores = [len(row) == 1 and score([*row, "?"]) for _, row in grid.rows[:1]]
-            if any(scores) and (listing := as_list(grid)):
-                return [listing], []
-        if any(scores):
-            tables.append(Table(grid, scores.index(max(scores)), dialect))
-        elif any(any(row) for _, row in grid.rows):
-            others.append(Reading(grid.place))
-            others[-1].note("it has no header that can be recognised, and was not used.")
-    if not tables and (listing := next(filter(None, map(as_list, grids)), None)):
-        return [listing], [one for one in others if one.place != listing.place]
-    if not tables:
-        first = list_of or next(iter(synonyms))
-        raise InputError(
-            f"{path} has no header row that can be recognised. It needs columns with names such as "
-            f"{', '.join(list(synonyms)[:4])}. Name yours with --column {first}=HEADER, and so on."
-        )
-    return tables, others
-
-
-def check_user_columns(dialect: Dialect, tables: Sequence[Table], roles: Collection[str]) -> None:
-    """Refuse a role that is unknown, or a header that none of the tables has."""
-    for role, headers in dialect.columns.items():
-        if role not in roles:
-            raise InputError(
-                f"--column {role}=...: there is no role '{role}'. {suggest(role, roles)}"
-            )
-        for header in headers:
-            if not any(table.headed(header) for table in tables):
-                hint = suggest(header, (x for table in tables for x in table.headers.values()))
-                places = " or ".join(table.place for table in tables)
-                raise InputError(
-                    f"--column {role}={header}: {places} has no column '{header}'. {hint}"
-                )

@@ -21,10 +21,11 @@ _LENGTH = {
     182.88: "fathom fathoms",
 }
 _TIME = {
-    1 / 365.25: "d day days",
-    7 / 365.25: "wk week weeks",
-    1 / 12: "mo mos mth mths month months",
-    1.0: "y a yr yrs year years",
+    1 / 365.25: "d day days daily",
+    7 / 365.25: "wk week weeks weekly",
+    1 / 12: "mo mos mth mths month months monthly",
+    1 / 4: "qtr qtrs quarter quarters quarterly",
+    1.0: "y a yr yrs year years annum annual yearly",
 }
 _TONNES, _CM, _YEARS = (
     {word: size for size, words in sizes.items() for word in words.split()}
@@ -35,6 +36,8 @@ _COUNTS = {"n", "no", "number", "numbers", "fish", "individuals", "animals", "pi
 _PERCENT = {"%", "pct", "perc", "percent", "percentage"}
 # Words that go with a unit, and leave it as it is.
 _FILLERS = {"in", "metric", "live", "weight", "s", "x", "per", "1", "tl", "fl", "sl", "dw"}
+_REMARKS = {"total", "fork", "standard", "length", "female", "females", "male", "males", "mean"}
+_OF_SHARES = {"0", "b", "k", "to", "share", "fraction", "proportion", "rate", *_TIME[1.0].split()}
 _OF_CATCH = {*_TONNES, *_MULTIPLES, *_PERCENT, "in", "metric", "live", "weight", "s", "x"}
 _OF_TRAITS = {*_CM, *_YEARS, *_PERCENT, *_FILLERS}
 _CONVERSIONS = {
@@ -60,6 +63,11 @@ def measures_catch(unit: str) -> bool:
     words = set(words_of(unit))
     is_count = bool(words & _COUNTS) and words <= {*_COUNTS, *_MULTIPLES, "in", "of", "s", "x"}
     return is_count or tonnes(unit) is not None
+
+
+def is_only_a_unit(text: str) -> bool:
+    """Whether a cell holds a unit of catch and nothing else, as "Tonnes - live weight" does."""
+    return measures_catch(text) and set(words_of(text)) <= _OF_CATCH | _COUNTS | {"of"}
 
 
 def is_trait_unit(word: str) -> bool:
@@ -92,6 +100,19 @@ def factor_to(wanted: str | None, stated: str) -> float:
     if any(word in other for word in words for other in foreign):
         raise ValueError(f"its unit, '{stated}', cannot be turned into {wanted}.")
     return 1.0
+
+
+def is_understood(wanted: str | None, stated: str) -> bool:
+    """Whether `factor_to` can be trusted with all that a header says of its unit."""
+    words = set(words_of(stated))
+    if wanted is None:
+        return words.isdisjoint({*_MULTIPLES, "millions"})
+    known = words & _CONVERSIONS[wanted].keys()
+    rest = words - known - _FILLERS - _REMARKS
+    if wanted in ("share", "percent"):
+        return bool(known) or rest <= _PERCENT | _OF_SHARES
+    # Beside a unit, only a number changes it, as in "6 months".
+    return not any(x.isdecimal() or x == "half" for x in rest) if known else not rest
 
 
 def without_unit(header: str) -> tuple[str, str]:

@@ -1,0 +1,214 @@
+"""Add up a stock's rows of catch by year, if nothing suggests that they differ in kind."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from msykit._core.errors import InputError, name_years
+from msykit._core.limits import MAX_CELLS
+from msykit._core.reading import listed
+from msykit._core.series import Array
+from msykit._reading.cells.grid import as_text
+from msykit._reading.studies import labels
+from msykit._reading.studies.entries import Entry, Parsed
+from msykit._reading.studies.gaps import missing_parts
+from msykit._reading.tables import kinds
+from msykit._reading.tables.adding import Addition, Claim, Part
+from msykit._reading.tables.dialect import quoted
+from msykit._reading.tables.headers import Header, Role
+from msykit._reading.tables.roles.layout import Column, Layout, names
+
+# A part's labels, and which of a year's rows with those labels it is.
+Key = tuple[tuple[str, ...], int]
+
+_ROWS_OF_SEASONS = (4, 12)
+_CLAIMS_OF_TOTALS = (Claim.TOTAL, Claim.SUBTOTAL, Claim.ALL)
+# Two sources that agree so well have probably counted the same catch.
+_SAME_CATCH = 0.2
+
+
+def differing_labels(layout: Layout, entries: Sequence[Entry]) -> list[Column]:
+    """The labels that differ between two rows of some year."""
+    years = len({entry.year for entry in entries})
+    return [
+        column
+        for column in layout.labels
+        if len({(entry.year, entry.row[column.place]) for entry in entries}) > years
+    ]
+
+
+class RowSum:
+    """The rows as parts, each with a value for each year. An InputError refuses to add them."""
+
+    def __init__(self, layout: Layout, entries: Sequence[Entry]) -> None:
+        self._layout, self._entries = layout, entries
+        self._rows = [entry.row for entry in entries if entry.value is not None]
+        differing = differing_labels(layout, entries)
+        if why := labels.why_not_added(layout, differing, self._rows):
+            raise self._refusal(why)
+        self._labels = self._needed(differing)
+        self._years = np.array(sorted({entry.year for entry in entries}))
+        self._by_key = self._keyed()
+        self._check_repeats()
+        self._values, self._is_listed = self._matrix()
+        self._addition = Addition(list(self._parts()), self._years)
+        if self._addition.grand_total is None and (unlike := self._addition.in_other_units()):
+            raise self._refusal(f"{unlike}. {self._how_to_choose}")
+
+    def _refusal(self, why: str) -> InputError:
+        return InputError(f"{self._layout.table.place}: its rows cannot be added, since {why}")
+
+    @property
+    def _how_to_choose(self) -> str:
+        header = quoted(self._labels[0].name) if self._labels else "HEADER"
+        return f"Choose the rows to add with --only {header}=VALUE, once for each."
+
+    def _needed(self, differing: list[Column]) -> list[Column]:
+        """A remark may change from year to year, so it names a part only if nothing else does."""
+        needed = [x for x in differing if x.role is not Role.REMARK or kinds.names_parts(x.header)]
+
+        def count(columns: list[Column]) -> int:
+            return len({(x.year, *(x.row[one.place] for one in columns)) for x in self._entries})
+
+        for column in differing:
+            if column not in needed and count([*needed, column]) > count(needed):
+                needed.append(column)
+        return needed
+
+    def _keyed(self) -> dict[Key, list[Entry]]:
+        by_key, seen = dict[Key, list[Entry]](), Counter[tuple[int, tuple[str, ...]]]()
+        for entry in self._entries:
+            texts = tuple(as_text(entry.row[column.place]) for column in self._labels)
+            by_key.setdefault((texts, seen[entry.year, texts]), []).append(entry)
+            seen[entry.year, texts] += 1
+        if len(by_key) * len(self._years) > MAX_CELLS:
+            raise self._refusal("they are too many to check. Add them up before you give them.")
+        return by_key
+
+    def _check_repeats(self) -> None:
+        """Rows with the same labels are seasons or trips, unless they are few or in other units."""
+        table, unit = self._layout.table, self._layout.unit
+        repeats = [(key, one) for key, own in self._by_key.items() if key[1] for one in own]
+        are_few = 2 * len({entry.year for _, entry in repeats}) < len(self._years)
+        firsts = {(k[0], x.year): x for k, own in self._by_key.items() if not k[1] for x in own}
+        for (texts, _), entry in repeats:
+            first = firsts[texts, entry.year]
+            rows = f"{table.row_name(first.number)} and {table.row_name(entry.number)}"
+            if unit and entry.row[unit.place] != first.row[unit.place]:
+                raise self._refusal(
+                    f"{rows} differ only in their unit, and may be one catch. Choose a unit, as "
+                    f"in --only {quoted(unit.name)}={quoted(as_text(first.row[unit.place]))}."
+                )
+            if are_few:
+                raise self._refusal(
+                    f"{entry.year} stands twice, in {rows}, with nothing to tell them apart. Keep "
+                    "one row."
+                )
+
+    def _matrix(self) -> tuple[Array, Array]:
+        """Each part's values by year, and whether it has a row in that year."""
+        values = np.full((len(self._by_key), len(self._years)), np.nan)
+        is_listed = np.zeros(values.shape, dtype=bool)
+        for place, own in enumerate(self._by_key.values()):
+            at = np.searchsorted(self._years, [entry.year for entry in own])
+            values[place, at] = np.array([entry.value for entry in own], dtype=float)
+            is_listed[place, at] = True
+        return values, is_listed
+
+    def _parts(self) -> Iterator[Part]:
+        keys = list(self._by_key)
+        known = {text: kinds.claim_of(Header.parse(text)) for x, _ in keys for text in x}
+        repeated = {texts for texts, turn in keys if turn}
+        for (texts, turn), values in zip(keys, self._values, strict=True):
+            name = " / ".join(filter(None, texts))
+            if texts in repeated:
+                name = f"{name}, row {turn + 1} of each year".removeprefix(", ")
+            claims = [known[text] for text in texts]
+            if claim := next((one for one in _CLAIMS_OF_TOTALS if one in claims), None):
+                yield Part(name, values, claim, _scope(texts, claims, keys))
+            else:
+                yield Part(name or "(no label)", values, self._plain_claim(texts, claims))
+
+    @cached_property
+    def _has_a_row_for_each_season(self) -> bool:
+        counts = Counter(entry.year for entry in self._entries)
+        return set(counts.values()) <= set(_ROWS_OF_SEASONS)
+
+    def _plain_claim(self, texts: tuple[str, ...], claims: list[Claim]) -> Claim:
+        if not texts:
+            return Claim.PERIOD if self._has_a_row_for_each_season else Claim.NONE
+        for column, text, claim in zip(self._labels, texts, claims, strict=True):
+            # A code of 0, 5 or 99 may stand for the whole year, but those of quarters do not.
+            last = 12 if "month" in column.header.words else 4
+            is_a_season = kinds.names_periods(column.header) and text.isdecimal()
+            if claim is Claim.PERIOD or (is_a_season and 1 <= int(text) <= last):
+                return Claim.PERIOD
+        return Claim.FLEET if set(claims) == {Claim.FLEET} else Claim.NONE
+
+    def parsed(self) -> Parsed:
+        addition, values = self._addition, self._values.copy()
+        counted, stand_ins = list(addition.added), set[int]()
+        for total in (*addition.totals, *addition.doubted):
+            parts = addition.under(total)
+            is_alone = np.isnan(values[parts]).all(axis=0) & np.isfinite(values[total])
+            values[total, ~is_alone] = np.nan
+            values[np.ix_([n for n in parts if n in addition.added], is_alone)] = 0
+            counted.append(total)
+            stand_ins.update(self._years[is_alone].tolist())
+        sums = np.where(
+            np.isnan(values[counted]).all(axis=0), np.nan, np.nansum(values[counted], 0)
+        )
+        parsed = missing_parts(
+            [addition.parts[place].name for place in addition.added],
+            values[addition.added],
+            self._is_listed[addition.added],
+            self._years,
+        )
+        for year, value in zip(self._years.tolist(), sums.tolist(), strict=True):
+            parsed.values[year] = None if np.isnan(value) else value
+        parsed.notes += addition.notes()
+        if stand_ins:
+            parsed.notes.append(f"a total was used in {name_years(stand_ins)}, for want of parts.")
+        parsed.warnings += [f"{text} {self._how_to_choose}" for text in addition.warnings()]
+        if addition.grand_total is None:
+            parsed.warnings += self._doubts()
+        return parsed
+
+    def _doubts(self) -> Iterator[str]:
+        """Rows that nothing shows to be parts of one catch."""
+        unknown = [x for x in self._labels if not labels.is_of_parts(x, self._rows)]
+        if unknown:
+            values = listed(labels.values_of(unknown[0], self._rows))
+            yield (
+                f"catch was added up over {names(unknown)}, which has {values}. Check that these "
+                "are not different species or quantities. To confirm it, say --column "
+                f"fleet={quoted(unknown[0].name)}."
+            )
+        parts = [self._addition.parts[place] for place in self._addition.added]
+        are_seasons = not self._labels and parts[0].claim is Claim.PERIOD
+        if any(turn for _, turn in self._by_key) and not are_seasons:
+            yield (
+                "rows of one year were added, though no column tells them apart. Check that none "
+                "is a repeat, a total or another quantity."
+            )
+        if [x.header.key for x in self._labels] == ["source"] and _agree(parts):
+            yield (
+                f"the sources {self._addition.names(self._addition.added)} were added, but they "
+                f"are so alike that they may report the same catch. {self._how_to_choose}"
+            )
+
+
+def _scope(texts: tuple[str, ...], claims: list[Claim], keys: list[Key]) -> frozenset[int]:
+    """One flag's "All gears" can only be the total of that flag's rows."""
+    fixed = [n for n, claim in enumerate(claims) if claim not in _CLAIMS_OF_TOTALS and texts[n]]
+    return frozenset(
+        place for place, (other, _) in enumerate(keys) if all(other[n] == texts[n] for n in fixed)
+    )
+
+
+def _agree(parts: list[Part]) -> bool:
+    values = np.array([part.values for part in parts])
+    values = values[:, (values > 0).all(axis=0)]
+    return values.size > 0 and np.median(values.max(axis=0) / values.min(axis=0)) < 1 + _SAME_CATCH

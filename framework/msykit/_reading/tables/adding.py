@@ -1,0 +1,230 @@
+"""Of some columns or rows of catch, decide which to add, so that no total is counted twice."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from msykit._core.errors import name_years
+from msykit._core.reading import listed
+from msykit._core.series import Array
+from msykit._reading.tables import totals
+from msykit._reading.tables.totals import Match
+
+# Among more parts than this, one under a hundredth of the whole is not looked into.
+_FEW_PARTS, _SMALL = 16, 0.01
+_MOST_COMPARED = 40
+
+
+class Claim(Enum):
+    """What a part's name says that it is. A claim guides the search, and proves nothing."""
+
+    NONE = "no claim"
+    FLEET = "a gear, country or area"
+    PERIOD = "a part of the year"
+    ALL = "all of something, as 'All gears'"
+    SUBTOTAL = "a total of something, as 'Total Spain'"
+    TOTAL = "the total"
+
+
+_OF_TOTALS = (Claim.ALL, Claim.SUBTOTAL, Claim.TOTAL)
+
+
+@dataclass(frozen=True)
+class Part:
+    """`scope` has the places of the only parts that it could be the total of, if that is known."""
+
+    name: str
+    values: Array
+    claim: Claim = Claim.NONE
+    scope: frozenset[int] | None = None
+
+
+class Addition:
+    """How some parts add up. Each is referred to by its place among them.
+
+    `added` are those to add. `totals` are left out as sums of others, and `doubted` as claiming to
+    be. `years` has the year of each value, for the messages.
+    """
+
+    def __init__(self, parts: Sequence[Part], years: Array) -> None:
+        self.parts, self._years = parts, years
+        self._sizes = [float(np.nansum(part.values)) for part in parts]
+        self._chance: dict[int, Match] = {}
+        # Where all parts move in step, any sum could be chance. A total over them all shows not.
+        self.totals = self._find_totals(trusting=True)
+        self.doubted: list[int] = []
+        if not all(match.is_proven for match in self.totals.values()) and not self._is_nested():
+            self.totals = self._find_totals(trusting=False)
+        self.doubted = [place for place in self._rest if self._cannot_be_added(place)]
+        self.added = [place for place in self._rest if place not in self.doubted]
+
+    @property
+    def _rest(self) -> list[int]:
+        return [place for place in range(len(self.parts)) if place not in self.totals]
+
+    def _claims(self, place: int) -> bool:
+        return self.parts[place].claim in _OF_TOTALS
+
+    @cached_property
+    def _worth_a_look(self) -> list[int]:
+        """From the smallest up, so that a subtotal is found before the total that holds it."""
+        least = _SMALL * sum(self._sizes) if len(self.parts) > _FEW_PARTS else 0
+        places = [
+            n for n, size in enumerate(self._sizes) if size > least or (size and self._claims(n))
+        ]
+        return sorted(places, key=lambda n: (np.nanmean(self.parts[n].values), self._claims(n)))
+
+    def _find_totals(self, trusting: bool) -> dict[int, Match]:
+        found: dict[int, Match] = {}
+        self._chance = {}
+        has_claims = any(map(self._claims, range(len(self.parts))))
+        for place in self._worth_a_look:
+            part = self.parts[place]
+            pool = {n: x.values for n, x in enumerate(self.parts) if n != place and n not in found}
+            pool = {n: values for n, values in pool.items() if self._sizes[n]}
+            plain = [n for n in pool if not self._claims(n)]
+            likely = [plain, list(pool)]
+            if part.scope is not None:
+                likely.insert(0, [n for n in pool if n in part.scope])
+            fewest = 1 if self._claims(place) else 2
+            if not (match := totals.parts_of(place, part.values, pool, likely, fewest)):
+                continue
+            is_named = part.claim in (Claim.FLEET, Claim.PERIOD)
+            is_of_all = set(match.parts) >= set(plain)
+            if (
+                match.is_proven
+                or self._is_as_it_claims(place, match)
+                or (trusting and has_claims)
+                or (not is_named and (trusting or is_of_all))
+            ):
+                found[place] = match
+            else:
+                self._chance[place] = match
+        return found
+
+    def _is_as_it_claims(self, place: int, match: Match) -> bool:
+        scope = self.parts[place].scope
+        return self._claims(place) and (
+            scope is None or len(match.parts) > 1 or match.parts[0] in scope
+        )
+
+    def leaves(self, place: int) -> set[int]:
+        """The parts that a total is made of, with each subtotal taken apart."""
+        if place not in self.totals:
+            return {place}
+        return {leaf for part in self.totals[place].parts for leaf in self.leaves(part)}
+
+    def under(self, place: int) -> list[int]:
+        """The parts and subtotals that a total stands for, whether it matches them or not."""
+        if place in self.totals:
+            inside = self.leaves(place)
+        else:
+            scope = self.parts[place].scope
+            inside = {n for n in self._rest if scope is None or n in scope}
+        return [n for n in range(len(self.parts)) if n != place and self.leaves(n) <= inside]
+
+    def _is_nested(self) -> bool:
+        """Whether one total holds all the parts, and more of them than any other does."""
+        whole = {place for place in self._rest if self._sizes[place]}
+        over_all = [place for place in self.totals if self.leaves(place) >= whole]
+        return len(over_all) == 1 or any(map(self._claims, over_all))
+
+    @property
+    def grand_total(self) -> int | None:
+        """The total that all the added parts add up to."""
+        whole = {place for place in self.added if self._sizes[place]}
+        return next((n for n in reversed(self.totals) if self.leaves(n) >= whole), None)
+
+    def _scope(self, place: int) -> list[int]:
+        """The parts that it could be the total of, and that stand beside it in some year."""
+        part = self.parts[place]
+        given = np.isfinite(part.values)
+        others = [n for n in self._rest if n != place and self.parts[n].claim is not Claim.TOTAL]
+        others = [n for n in others if part.scope is None or n in part.scope]
+        return [n for n in others if np.nansum(self.parts[n].values[given]) > 0]
+
+    def _stacked(self, places: Sequence[int]) -> Array:
+        return np.array([self.parts[place].values for place in places])
+
+    def _cannot_be_added(self, place: int) -> bool:
+        """A total that does not match is left out. "All others" is not, if it is too small."""
+        if not self._claims(place) or not (scope := self._scope(place)):
+            return False
+        own, others = self.parts[place].values, self._stacked(scope)
+        both = np.isfinite(own) & np.isfinite(others).any(axis=0)
+        is_large_enough = own[both].sum() >= 0.9 * np.nansum(others[:, both])
+        return self.parts[place].claim is not Claim.ALL or bool(is_large_enough)
+
+    def names(self, places: Sequence[int] | set[int]) -> str:
+        return listed([self.parts[place].name for place in sorted(places)])
+
+    def notes(self) -> Iterator[str]:
+        for place in (place for place in self.totals if not self._could_be_chance(place)):
+            yield f"{self._is_the_sum(place, self.totals[place])}, and was not added to them."
+
+    def _is_the_sum(self, place: int, match: Match) -> str:
+        return f"{self.names([place])} is the sum of {self.names(match.parts)}"
+
+    def _could_be_chance(self, place: int) -> bool:
+        if self.totals[place].is_proven or self._claims(place):
+            return False
+        return self.grand_total is None or not self._claims(self.grand_total)
+
+    def warnings(self) -> Iterator[str]:
+        """Where the arithmetic leaves a doubt, or contradicts a name."""
+        for place, match in self.totals.items():
+            if self._could_be_chance(place):
+                yield f"{self._is_the_sum(place, match)}, so it was left out as their total."
+            if match.differs.any():
+                yield self._mismatch(place, match.parts)
+        for place in self.doubted:
+            yield self._mismatch(place, self._scope(place))
+        if self.grand_total is None:
+            yield from self._perhaps_counted_twice()
+
+    def _perhaps_counted_twice(self) -> Iterator[str]:
+        for place in self.added if len(self.added) > 1 else ():
+            claim, name = self.parts[place].claim, self.names([place])
+            if place in self._chance and claim is not Claim.PERIOD:
+                found = self._is_the_sum(place, self._chance[place])
+                yield f"{found}, but that may be chance, so it was added."
+            elif self._claims(place) and (claim is not Claim.ALL or self._scope(place)):
+                yield f"{name} is not the sum of other parts, so it was added."
+        for place in (n for n in self.totals if self.parts[n].claim is Claim.TOTAL):
+            if outside := set(self._scope(place)) - self.leaves(place):
+                yield f"the sum has {self.names(outside)}, which {self.names([place])} leaves out."
+        yield from self._twins()
+
+    def _mismatch(self, place: int, parts: Sequence[int]) -> str:
+        differs = totals.differences(self.parts[place].values, self._stacked(parts))
+        years = name_years(self._years[differs & np.isfinite(self._years)])
+        return (
+            f"{self.names([place])} differs from the sum of {self.names(parts)}"
+            f"{f' in {years}' if years else ''}. The parts were used, and not that total."
+        )
+
+    @property
+    def _largest(self) -> dict[int, Array]:
+        places = sorted(self.added, key=lambda place: -self._sizes[place])[:_MOST_COMPARED]
+        return {place: self.parts[place].values for place in sorted(places)}
+
+    def _twins(self) -> Iterator[str]:
+        series = {n: x for n, x in self._largest.items() if n in self._worth_a_look}
+        for pair in combinations(series, 2):
+            are_periods = all(self.parts[place].claim is Claim.PERIOD for place in pair)
+            if not are_periods and totals.are_equal(*map(series.__getitem__, pair)):
+                yield f"{self.names(pair)} have the same values, and both were added."
+                return
+
+    def in_other_units(self, as_written: Sequence[Array] = ()) -> str:
+        """A sentence on a part that is another times a factor between units, if there is one."""
+        series = {n: as_written[n] if as_written else x for n, x in self._largest.items()}
+        if not (found := totals.in_other_units(series)):
+            return ""
+        one, other, factor = found
+        what = "the sum of the others" if other is None else self.names([other])
+        return f"{self.names([one])} is {what} times {factor:,.5g}, as if in other units"

@@ -1,0 +1,53 @@
+"""What a user may state about the files, for all of them or for one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+Named = Mapping[str, Sequence[str]]
+
+# The parts that a file may play. An option is aimed at one as in --column index:year=HEADER.
+PARTS = ("catch", "index", "se", "stocks", "traits", "fishing", "measures")
+
+
+def aim_of(key: str) -> tuple[str, str]:
+    """The part that a role or header is aimed at, which is empty for all, and the rest."""
+    part, colon, rest = key.partition(":")
+    if colon and part.strip().lower() in PARTS:
+        return part.strip().lower(), rest.strip()
+    return "", key
+
+
+def _for_part(named: Named, part: str | None) -> dict[str, list[str]]:
+    """What is aimed at a part replaces what is said for all."""
+    general, aimed = dict[str, list[str]](), dict[str, list[str]]()
+    for key, values in named.items():
+        aim, name = aim_of(key)
+        if not aim or part is None:
+            general.setdefault(name, []).extend(values)
+        elif aim == part:
+            aimed.setdefault(name, []).extend(values)
+    return general | aimed
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`columns` has the headers that play each role, and `only` the values to keep by header."""
+
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    columns: Named = field(default_factory=dict)
+    only: Named = field(default_factory=dict)
+
+    def for_part(self, part: str | None) -> Self:
+        """As it applies to one part or, while a table's part is not known, to any."""
+        return replace(self, columns=_for_part(self.columns, part), only=_for_part(self.only, part))
+
+
+def quoted(text: str) -> str:
+    """A header or value as it is typed in a shell."""
+    if text.replace("_", "").isalnum():
+        return text
+    if set(text) & set('"$`!\\'):
+        return "'{}'".format(text.replace("'", "'\\''"))
+    return f'"{text}"'

@@ -1,0 +1,151 @@
+"""A table's header, which may take two rows: groups above, and their columns below."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+from msykit._reading.cells.grid import Cell, Grid, Row, as_text
+from msykit._reading.cells.numbers import is_missing, looks_like_a_number
+
+LONGEST_HEADER = 300
+_ROWS_LOOKED_AT, _FEWEST_YEARS_ACROSS = 50, 5
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[-%tym]|kg|kt|cm|mm|yrs?|years?|months?|days?|ton(ne)?s|units?|\w+/[a-z]+",
+    re.IGNORECASE,
+)
+_YEAR_HEADER = re.compile(
+    r"(?:[XY]_?|yr_?|\[)?((?:1[5-9]|2[01])\d\d)(?:\]|[/–-]\d\d(?:\d\d)?| ?\*)?", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """It takes the grid's rows from `top` to `bottom`. The rest is by the place of a column.
+
+    `headers` are the shortest texts that tell columns apart. `in_full` has the words of both
+    rows, and `lower` those of the lower row alone, wherever there are two.
+    """
+
+    top: int
+    bottom: int
+    headers: dict[int, str]
+    in_full: dict[int, str]
+    lower: dict[int, str]
+
+
+def years_across(header: Sequence[Cell]) -> dict[int, int]:
+    """The year that heads each column, if the header is a run of years."""
+    if len(header) < _FEWEST_YEARS_ACROSS:
+        return {}
+    matches = ((place, _YEAR_HEADER.fullmatch(as_text(cell))) for place, cell in enumerate(header))
+    years = {place: int(found[1]) for place, found in matches if found}
+    steps = Counter(after - before for before, after in pairwise(years.values()))
+    return years if max(steps[1], steps[-1]) >= _FEWEST_YEARS_ACROSS - 1 else {}
+
+
+def is_units(texts: Sequence[str], starts_empty: bool) -> bool:
+    """Whether these filled cells make a row of units."""
+    return all(map(_UNIT.fullmatch, texts)) and (len(texts) > 1 or starts_empty)
+
+
+def read_heading(grid: Grid, at: int) -> Heading:
+    """`at` is the row with the most names that we know, which may be either of the two."""
+    own = _texts(grid.rows[at][1])
+    if not years_across(grid.rows[at][1]):
+        if _has_columns_below(grid, at):
+            # Where the first header is in the lower row, that is the row of the columns' names.
+            below = _texts(grid.rows[at + 1][1])
+            return _of_two_rows(grid, at, lower_suffices=min(below) < min(own))
+        if at and _has_groups_above(grid, at):
+            return _of_two_rows(grid, at - 1, lower_suffices=True)
+    return Heading(at, at, own, own, {})
+
+
+def _texts(row: Row) -> dict[int, str]:
+    return {
+        place: " ".join(as_text(cell)[:LONGEST_HEADER].split())
+        for place, cell in enumerate(row)
+        if cell != ""
+    }
+
+
+def _is_words(text: str) -> bool:
+    return not looks_like_a_number(text) and not is_missing(text)
+
+
+def _columns_of_numbers(grid: Grid, start: int) -> set[int]:
+    """The places at which most of the filled cells, from a row on, are numbers."""
+    balance = Counter[int]()
+    for _, row in islice(grid.rows, start, start + _ROWS_LOOKED_AT):
+        for place, text in _texts(row).items():
+            if not is_missing(text):
+                balance[place] += 1 if looks_like_a_number(text) else -1
+    return set(+balance)
+
+
+def _has_columns_below(grid: Grid, at: int) -> bool:
+    """Whether the next row has words where the rows below it have numbers, and the first column
+    has just one header in the two rows."""
+    if at + 2 >= len(grid.rows):
+        return False
+    own, below = _texts(grid.rows[at][1]), _texts(grid.rows[at + 1][1])
+    first = min(own.keys() | below.keys())
+    if not below or below == own or len({own.get(first), below.get(first)} - {None}) > 1:
+        return False
+    if not all(map(_is_words, below.values())):
+        return False
+    if is_units(list(below.values()), 0 not in below) and below.keys() <= own.keys():
+        return False
+    over_numbers = (below.keys() - {first}) & _columns_of_numbers(grid, at + 2)
+    # One word alone may be a remark.
+    return len(over_numbers) > 1
+
+
+def _has_groups_above(grid: Grid, at: int) -> bool:
+    """Whether the row above names columns or groups of them, and is not a title."""
+    own, above = _texts(grid.rows[at][1]), _texts(grid.rows[at - 1][1])
+    if not above or not all(map(_is_words, above.values())):
+        return False
+    if any(text.endswith(":") or text.startswith("#") for text in above.values()):
+        return False
+    if min(own) not in above and (len(above) > 1 or _spans(grid, at - 1)):
+        return True
+    if len(above) == 1 and min(above) <= min(own):
+        return False
+    names_a_gap = (above.keys() - own.keys()) & _columns_of_numbers(grid, at + 1)
+    return bool(names_a_gap) or len(set(own.values())) < len(own)
+
+
+def _spans(grid: Grid, at: int) -> dict[int, int]:
+    """The last place of each cell of a row that is merged across columns, by its first."""
+    number = grid.rows[at][0]
+    return {first: last for row, first, last in grid.merged if row == number and last > first}
+
+
+def _groups(grid: Grid, top: int, lower: dict[int, str]) -> dict[int, str]:
+    """The upper row's words over each column. Where no merged cells show how far a group
+    reaches, it reaches to the next one, or to a gap in the lower row."""
+    groups, spans = _texts(grid.rows[top][1]), _spans(grid, top)
+    starts = set(groups)
+    for first in starts:
+        place = first + 1
+        while first in lower and place in lower and place not in starts:
+            if spans and place > spans.get(first, first):
+                break
+            groups[place] = groups[first]
+            place += 1
+    return groups
+
+
+def _of_two_rows(grid: Grid, top: int, lower_suffices: bool) -> Heading:
+    lower = _texts(grid.rows[top + 1][1])
+    groups, counts = _groups(grid, top, lower), Counter(lower.values())
+    headers, in_full = {}, {}
+    for place in sorted(groups.keys() | lower.keys()):
+        words = dict.fromkeys(filter(None, (groups.get(place), lower.get(place))))
+        in_full[place] = " ".join(words)
+        is_enough = lower_suffices and place in lower and counts[lower[place]] == 1
+        headers[place] = lower[place] if is_enough else in_full[place]
+    return Heading(top, top + 1, headers, in_full, lower)

@@ -1,0 +1,129 @@
+"""Rules that find the catch: in one column, in a column for each stock, or as a sum of columns."""
+
+from dataclasses import replace
+
+from msykit._core.errors import InputError
+from msykit._reading.tables import kinds, units
+from msykit._reading.tables.adding import Claim
+from msykit._reading.tables.headers import Role, Sureness
+from msykit._reading.tables.roles.layout import Column, Layout, UnaddedColumnsError, Use, names
+from msykit._reading.tables.roles.sums import add_columns, check_stocks
+
+_ICES = ("FishStock", "StockKeyLabel", "AssessmentKey")
+
+
+def find_the_catch(layout: Layout) -> Layout:
+    """The first of these ways that finds any."""
+    if layout.part != "catch":
+        return layout
+    for way in (_as_ices_has_it, _by_its_header, _by_a_guess, _in_several_columns, _as_a_total):
+        if found := way(layout):
+            return found
+    return layout
+
+
+def _plain(layout: Layout) -> list[Column]:
+    return [column for column in layout.chosen(Role.CATCH) if column.sureness is Sureness.KNOWN]
+
+
+def _is_the_catch(layout: Layout, column: Column, reason: str) -> Layout:
+    return layout.decide([column], reason, role=Role.CATCH, use=Use.CATCH)
+
+
+def _as_ices_has_it(layout: Layout) -> Layout | None:
+    plain = _plain(layout)
+    by_word = {column.header.words[:1]: column for column in plain if not column.by_user}
+    if len(plain) != 2 or set(by_word) != {("catches",), ("landings",)}:
+        return None
+    if not layout.table.find(*_ICES):
+        return None
+    reason = "The file is laid out as ICES's export."
+    layout = _is_the_catch(layout, by_word["catches",], reason)
+    return layout.decide([by_word["landings",]], reason, use=Use.FALLBACK).note(
+        "as in ICES's export, catch is 'Catches', or 'Landings' where that is empty. Choose one "
+        "with --column catch=HEADER."
+    )
+
+
+def _by_its_header(layout: Layout) -> Layout | None:
+    totals = layout.with_role(Role.TOTAL_CATCH)
+    if not (found := _plain(layout) or totals):
+        return None
+    first = found[0]
+    if len(found) == 1:
+        if totals and first not in totals and not first.by_user:
+            layout = layout.warn(
+                f"catch is '{first.name}', and not {names(totals)}. Settle it with --column "
+                "catch=HEADER."
+            )
+        return _is_the_catch(layout, first, first.reason)
+    # "Catch (trawl)" and "Catch (line)" are parts, but "Catch" and "Landings" are rivals.
+    word = first.header.words[:1]
+    are_parts = all(x.header.words[:1] == word and (x.header.key,) != word for x in found)
+    if not first.by_user and not are_parts:
+        raise InputError(
+            f"{layout.table.place}, row {layout.table.header_row}: the columns {names(found)} both "
+            "mean catch. Choose one with --column catch=HEADER."
+        )
+    return _several(layout, found)
+
+
+def _by_a_guess(layout: Layout) -> Layout | None:
+    """One header speaks of catch, and the unknown columns beside it cannot be stocks or fleets."""
+    found, unknown = layout.chosen(Role.CATCH), layout.with_role(Role.UNKNOWN)
+    if len(found) != 1 or (unknown and not layout.with_role(Role.INDEX) and not layout.stocks):
+        return None
+    if layout.adds_up and any(kinds.claim_of(x.header) is Claim.FLEET for x in unknown):
+        return None
+    return say_guess(_is_the_catch(layout, found[0], found[0].reason), found[0], "the catch")
+
+
+def say_guess(layout: Layout, column: Column, what: str) -> Layout:
+    text = f"'{column.name}' was taken as {what}. Settle it with --column {column.role}=HEADER."
+    if column.sureness is Sureness.DOUBTFUL:
+        return layout.warn(text)
+    return layout.note(text) if column.sureness is Sureness.LIKELY else layout
+
+
+def _in_several_columns(layout: Layout) -> Layout | None:
+    if layout.with_role(Role.INDEX) and not layout.adds_up:
+        parts = layout.with_role(Role.CATCH)
+    else:
+        parts = layout.with_role(Role.CATCH, Role.UNKNOWN)
+    return _several(layout, parts) if parts else None
+
+
+def _several(layout: Layout, parts: list[Column]) -> Layout:
+    if layout.adds_up:
+        return add_columns(layout, parts)
+    if layout.stocks or layout.with_role(Role.INDEX):
+        raise UnaddedColumnsError(
+            f"{layout.table.place} has no one column of catch, only {names(parts)}. Name it with "
+            "--column catch=HEADER, and an index with --column index=HEADER."
+        )
+    layout = check_stocks(layout, parts)
+    reason = "No column names the stocks, so each column of numbers is one."
+    changes = {"role": Role.CATCH, "use": Use.CATCH, "fate": "the catch of a stock of this name"}
+    return replace(layout.decide(parts, reason, **changes), is_wide=True)
+
+
+def _as_a_total(layout: Layout) -> Layout | None:
+    totals = layout.with_role(Role.TOTAL)
+    if len(totals) != 1 or totals[0].of or layout.with_role(Role.INDEX):
+        return None
+    layout = _is_the_catch(layout, totals[0], "No other column could be the catch.")
+    return layout.note(f"'{totals[0].name}' was taken as the catch.")
+
+
+def an_unknown_unit_is_queried(layout: Layout) -> Layout:
+    """Among several columns, brackets may as well hold part of a name."""
+    stated = {column.header.unit for column in layout.catches}
+    if len(stated) != 1 or (layout.is_wide and len(layout.catches) == 1):
+        return layout
+    unit = stated.pop()
+    if not unit or units.measures_catch(unit) or kinds.is_a_remark(unit):
+        return layout
+    return layout.warn(
+        f"'{unit}' in {names(layout.catches)} is not a unit of catch that msykit knows. The "
+        "values were used as they stand: check that they are a weight or a number of animals."
+    )

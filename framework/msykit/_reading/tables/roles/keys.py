@@ -1,0 +1,88 @@
+"""Rules on the columns that say what a row is about: its year, stock, unit and part."""
+
+from collections import Counter
+
+from msykit._core.errors import InputError
+from msykit._reading.cells.grid import Cell, as_text
+from msykit._reading.cells.numbers import is_missing
+from msykit._reading.tables import columns, kinds, units
+from msykit._reading.tables.adding import Claim
+from msykit._reading.tables.headers import Role
+from msykit._reading.tables.roles.layout import Column, Layout, Use, names
+
+_OF_UNITS = {"unit", "units", "uom", "measure"}
+_MOST_UNITS, _MOST_YEARS_ALIKE = 20, 0.8
+
+
+def _by_synonym(layout: Layout, role: Role) -> list[Column]:
+    """The columns for a role, in the order in which the manual lists their names."""
+    places = layout.table.find(role, *columns.SERIES[role])
+    return sorted(
+        layout.chosen(role),
+        key=lambda x: places.index(x.place) if x.place in places else len(places),
+    )
+
+
+def one_column_is_the_year(layout: Layout) -> Layout:
+    if not (found := _by_synonym(layout, Role.YEAR)):
+        raise InputError(
+            f"{layout.table.place} has no column 'year', only {names(layout.columns)}. Name it "
+            "with --column year=HEADER."
+        )
+    year, *others = found
+    for other in others:
+        layout = layout.note(
+            f"the year is '{year.name}', not '{other.name}'. Choose with --column year=HEADER."
+        )
+    others = [column for column in layout.with_role(Role.YEAR) if column.place != year.place]
+    layout = layout.decide(others, f"The year is '{year.name}'.", role=Role.PART)
+    return layout.decide([year], year.reason, use=Use.YEAR)
+
+
+def stocks_are_named_by_a_column(layout: Layout) -> Layout:
+    if found := _by_synonym(layout, Role.STOCK):
+        return layout.decide(
+            found if found[0].by_user else found[:1], found[0].reason, use=Use.STOCK
+        )
+    rows = layout.table.rows
+    for column in map(layout.by_place.__getitem__, layout.table.find(*columns.STOCK_STAND_INS)):
+        numbers_the_rows = 1 < len(rows) == len({row[column.place] for _, row in rows})
+        if not numbers_the_rows and (not column.by_user or column.role is Role.SPECIES):
+            reason = "There is no column 'stock', and this one can stand in."
+            return layout.decide([column], reason, role=Role.STOCK, use=Use.STOCK)
+    return layout
+
+
+def a_column_may_give_the_unit(layout: Layout) -> Layout:
+    """Its header may say so, or its cells may. MT and NO are countries too, under such a header."""
+    if found := layout.chosen(Role.UNIT):
+        return layout.decide(found[-1:], found[-1].reason, use=Use.UNIT)
+    for column in layout.with_role(Role.DESCRIPTION) if layout.part == "catch" else ():
+        texts = {as_text(cell) for cell in {row[column.place] for _, row in layout.table.rows}}
+        texts = {text for text in texts if not is_missing(text)}
+        if len(texts) > _MOST_UNITS or not any(map(units.is_only_a_unit, texts)):
+            continue
+        is_headed_so = not _OF_UNITS.isdisjoint(column.header.words)
+        are_all_units = len(texts) > 1 and all(map(units.is_only_a_unit, texts))
+        if is_headed_so or (are_all_units and not kinds.names_parts(column.header)):
+            return layout.decide([column], "Its cells are units.", role=Role.UNIT, use=Use.UNIT)
+    return layout
+
+
+def numbers_that_recur_each_year_are_codes(layout: Layout) -> Layout:
+    """Such as 1 to 4 for the quarters, under a header that we do not know."""
+    unknown = [x for x in layout.with_role(Role.UNKNOWN) if kinds.claim_of(x.header) is Claim.NONE]
+    if not unknown or not layout.years_repeat:
+        return layout
+    codes = [column for column in unknown if _is_a_code(layout, column)]
+    reason = "It has the same few numbers in most years."
+    return layout.decide(codes, reason, role=Role.DESCRIPTION, use=Use.LABEL)
+
+
+def _is_a_code(layout: Layout, column: Column) -> bool:
+    by_year: dict[Cell, set[Cell]] = {}
+    for _, row in layout.table.rows:
+        by_year.setdefault(row[layout.year.place], set()).add(row[column.place])
+    usual, count = Counter(map(frozenset, by_year.values())).most_common(1)[0]
+    is_whole = all(as_text(cell).isdecimal() for cell in usual)
+    return is_whole and len(usual) > 1 and count > 2 and count >= _MOST_YEARS_ALIKE * len(by_year)

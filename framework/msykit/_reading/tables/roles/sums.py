@@ -1,0 +1,225 @@
+"""Columns are added only if nothing suggests that they differ in kind."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from msykit._core.errors import InputError
+from msykit._core.series import Array
+from msykit._reading.cells import numbers
+from msykit._reading.tables import kinds, units
+from msykit._reading.tables.adding import Addition, Claim, Part
+from msykit._reading.tables.dialect import quoted
+from msykit._reading.tables.headers import Role, Sureness
+from msykit._reading.tables.roles.layout import Column, Layout, Use, names
+
+_MOST_ROWS, _MOST_STOCKS, _MOST_OFFERED = 20_000, 40, 6
+_TO_SETTLE = "To settle it, name each column to add with --column catch=HEADER."
+
+
+def add_columns(layout: Layout, parts: list[Column]) -> Layout:
+    """A matching total settles which columns to add, and so does the user's naming each one."""
+    are_named = _are_named_one_by_one(layout, parts)
+    if not are_named:
+        parts = sorted([*parts, *layout.with_role(Role.TOTAL)], key=lambda column: column.place)
+    written = [_values(layout, column) for column in parts]
+    addition = _addition(layout, parts, written, are_named)
+    if are_named:
+        layout = _check_named(layout, parts, addition, written)
+    elif addition.grand_total is None:
+        unlike = _how_they_differ(parts, addition, written)
+        if (total := _settling_total(parts, addition, bool(unlike))) is not None:
+            return _add_only_its_parts(layout, parts, addition, total)
+        if unlike:
+            raise InputError(_refusal(layout, [parts[n] for n in addition.added], unlike))
+        layout = layout.warn(*_doubts([parts[place] for place in addition.added]))
+    warnings = [text if are_named else f"{text} {_TO_SETTLE}" for text in addition.warnings()]
+    return _as_added(layout.note(*addition.notes()).warn(*warnings), parts, addition)
+
+
+def _are_named_one_by_one(layout: Layout, parts: list[Column]) -> bool:
+    typed = layout.table.dialect.columns.get("catch", ())
+    return parts[0].by_user and all(len(layout.table.headed(header)) < 2 for header in typed)
+
+
+def _values(layout: Layout, column: Column) -> Array:
+    """A faulty cell is missing here. It is reported when its stock is built."""
+    table = layout.table
+    values = np.full(min(len(table.rows), _MOST_ROWS), np.nan)
+    for at, (number, row) in enumerate(table.rows[:_MOST_ROWS]):
+        with suppress(InputError):
+            cell = numbers.under_flag(*numbers.split_flag(row[column.place]))
+            values[at] = table.number(number, cell, column.place)
+    return np.where(values >= 0, values, np.nan)
+
+
+def _years(layout: Layout) -> Array:
+    years = np.full(min(len(layout.table.rows), _MOST_ROWS), np.nan)
+    for at, (_, row) in enumerate(layout.table.rows[:_MOST_ROWS]):
+        with suppress(ValueError):
+            years[at] = numbers.parse_year(row[layout.year.place])
+    return years
+
+
+def _addition(
+    layout: Layout, columns: list[Column], written: list[Array], are_named: bool = False
+) -> Addition:
+    """Weights in different units are compared in tonnes."""
+    sizes = [units.tonnes(kinds.unit_in(column.header)) for column in columns]
+    are_mixed, parts = len(set(sizes) - {None}) > 1, []
+    for column, values, size in zip(columns, written, sizes, strict=True):
+        claim = kinds.claim_of(column.header)
+        if are_named and claim in (Claim.NONE, Claim.ALL):
+            claim = Claim.FLEET
+        parts.append(Part(column.name, values * size if are_mixed and size else values, claim))
+    return Addition(parts, _years(layout))
+
+
+def _says_catch(column: Column) -> bool:
+    return column.role is Role.CATCH or units.measures_catch(kinds.unit_in(column.header))
+
+
+def _is_plainly_a_part(column: Column) -> bool:
+    """Whether every word of its header is one for catch, a fleet or a season."""
+    if column.role is Role.CATCH and column.sureness < Sureness.DOUBTFUL:
+        return True
+    return kinds.claim_of(column.header) in (Claim.FLEET, Claim.PERIOD, Claim.ALL)
+
+
+def _unlike_units(columns: Sequence[Column]) -> str:
+    """Weights can be converted, unless they may be one catch written twice."""
+    stated = {kinds.unit_in(column.header): column for column in columns}
+    stated = {unit: x for unit, x in stated.items() if unit and not kinds.is_a_remark(unit)}
+    kinds_of_unit = {units.tonnes(unit) or unit.casefold() for unit in stated}
+    if len(kinds_of_unit) < 2 or not any(map(units.measures_catch, stated)):
+        return ""
+    stems = {column.header.words for column in columns if not kinds.is_only_a_unit(column.header)}
+    if all(map(units.tonnes, stated)) and len(stems) == len(columns):
+        return ""
+    return f"{names(stated.values())} are in different units"
+
+
+def _how_they_differ(parts: list[Column], addition: Addition, written: list[Array]) -> str:
+    """The first sign that the columns to be added are not all of one kind."""
+    added = [parts[place] for place in addition.added]
+    if unlike := addition.in_other_units(written) or _unlike_units(added):
+        return unlike
+    known = [column for column in added if _says_catch(column)]
+    unknown = [x for x in added if not _says_catch(x) and not _is_plainly_a_part(x)]
+    if known and unknown:
+        return f"{names(known[:1])} is catch, but nothing says what is in {names(unknown)}"
+    return ""
+
+
+def _settling_total(parts: list[Column], addition: Addition, are_unlike: bool) -> int | None:
+    """A total that holds only some columns, where the others need not be catch at all."""
+    found = []
+    for total in addition.totals:
+        inside = addition.leaves(total)
+        outside = [parts[place] for place in addition.added if place not in inside]
+        if addition.parts[total].claim is Claim.TOTAL and not are_unlike:
+            is_whole = not any(map(_is_plainly_a_part, outside))
+        else:
+            is_catch = all(_says_catch(parts[n]) or _is_plainly_a_part(parts[n]) for n in inside)
+            is_claimed = addition.parts[total].claim is Claim.TOTAL
+            is_whole = are_unlike and (is_catch or is_claimed)
+            is_whole &= not any(map(_is_plainly_a_part, outside))
+        if is_whole:
+            found.append(total)
+    largest = [n for n in found if all(addition.leaves(n) >= addition.leaves(x) for x in found)]
+    return largest[-1] if largest else None
+
+
+def _add_only_its_parts(
+    layout: Layout, parts: list[Column], addition: Addition, total: int
+) -> Layout:
+    inside = addition.leaves(total)
+    kept = [n for n in range(len(parts)) if addition.leaves(n) <= inside]
+    outside = [column for place, column in enumerate(parts) if place not in kept]
+    reason = f"It is not a part of '{parts[total].name}'."
+    layout = layout.decide(outside, reason, fate="not added").warn(
+        f"'{parts[total].name}' is the sum of {addition.names(inside)}, so only those were "
+        f"added, and not {names(outside)}. {_TO_SETTLE}"
+    )
+    parts = [parts[place] for place in kept]
+    addition = _addition(layout, parts, [_values(layout, column) for column in parts])
+    return _as_added(layout.warn(*addition.warnings()), parts, addition)
+
+
+def _doubts(added: list[Column]) -> list[str]:
+    """Effort or value under a name that we do not know would look like any fleet."""
+    doubts = []
+    if unsure := [column for column in added if not _is_plainly_a_part(column)]:
+        doubts.append(
+            f"no header or total confirms that {names(unsure)} can be added to the catch. Check for "
+            f"effort, value or another species. {_TO_SETTLE}"
+        )
+    stated = {kinds.unit_in(column.header) for column in added}
+    if len(set(map(units.tonnes, stated)) - {None}) > 1:
+        doubts.append(f"{names(added)} are in different units, and were converted. {_TO_SETTLE}")
+    return doubts
+
+
+def _check_named(
+    layout: Layout, parts: list[Column], addition: Addition, written: list[Array]
+) -> Layout:
+    """The user's word cannot add numbers of animals to weights."""
+    stated = [unit for x in parts if units.measures_catch(unit := kinds.unit_in(x.header))]
+    if any(map(units.tonnes, stated)) and not all(map(units.tonnes, stated)):
+        raise InputError(
+            f"{layout.table.place}: {names(parts)} cannot be added, since some are weights and "
+            "some are numbers of animals. Name only those of one kind."
+        )
+    if unlike := addition.in_other_units(written):
+        return layout.warn(f"{unlike}. They were added because you named them.")
+    return layout
+
+
+def _refusal(layout: Layout, columns: list[Column], why: str) -> str:
+    options = ", ".join(f"--column catch={quoted(x.name)}" for x in columns[:_MOST_OFFERED])
+    return (
+        f"{layout.table.place}: its columns cannot all be catch, since {why}. Name the one that "
+        f"is, or each of those to add. The choices are {options}"
+        f"{', and so on' if columns[_MOST_OFFERED:] else ''}."
+    )
+
+
+def _as_added(layout: Layout, parts: list[Column], addition: Addition) -> Layout:
+    added, grand_total = [parts[place] for place in addition.added], addition.grand_total
+    reason = "You asked for a sum, and nothing suggests that it differs from the others."
+    if grand_total is not None:
+        reason = f"It is a part of '{parts[grand_total].name}'."
+    layout = layout.decide(added, reason, role=Role.CATCH, use=Use.CATCH, fate="added to the catch")
+    for place, match in addition.totals.items():
+        reason = f"It is the sum of {addition.names(match.parts)}."
+        layout = layout.decide([parts[place]], reason, role=Role.TOTAL, use=Use.TOTAL)
+    doubted = [parts[place] for place in addition.doubted]
+    layout = layout.decide(doubted, "Its header says so, but it does not match.", use=Use.TOTAL)
+    if grand_total is not None:
+        total = layout.by_place[parts[grand_total].place]
+        fate = "a total, used only where all its parts are empty"
+        layout = layout.decide([total], total.reason, use=Use.FALLBACK, fate=fate)
+    return layout.note(f"catch is the sum of {names(added)}.") if added[1:] else layout
+
+
+def check_stocks(layout: Layout, parts: list[Column]) -> Layout:
+    """Columns that are to be stocks must not be one stock's catch in several forms."""
+    if not 1 < len(parts) <= _MOST_STOCKS or parts[0].by_user:
+        return layout
+    written = [_values(layout, column) for column in parts]
+    addition = _addition(layout, parts, written)
+    if bare := [column for column in parts if kinds.is_only_a_unit(column.header)]:
+        raise InputError(_refusal(layout, parts, f"{names(bare[:1])} is a unit, and not a stock"))
+    if unlike := _how_they_differ(parts, addition, written):
+        layout = layout.warn(
+            f"each column was read as a stock, but {unlike}. Name those that are catch with "
+            "--column catch=HEADER."
+        )
+    for place, match in addition.totals.items():
+        layout = layout.warn(
+            f"'{parts[place].name}' was read as a stock, but it is the sum of "
+            f"{addition.names(match.parts)}. To assess it alone, say --column "
+            f"catch={quoted(parts[place].name)}."
+        )
+    return layout

@@ -1,0 +1,188 @@
+"""Arithmetic on series that might be added: which is the sum of others, or another in disguise.
+
+A series is an array with NaN where it is missing. Nothing here looks at a name.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from msykit._core.series import Array
+
+# Between grams, pounds, kilograms, and short, metric and long tons.
+_UNIT_FACTORS = np.array([1e6, 2240, 2204.6, 2000, 1016.05, 1000, 907.18, 453.59, 2.2046, 1.1023])
+# 2,200 and 2.2 are in common use for 2,204.6 and 2.2046.
+_FACTOR_TOLERANCE = 0.003
+# A total may differ from its parts by rounding, but by no more than this share of it in all.
+_MOST_ROUNDING = 0.01
+# It is nearly their sum if it is within this share throughout, or exact in most years.
+_NEAR, _MOST_YEARS = 0.02, 0.7
+# A smaller difference is not worth a word.
+_TRIFLE = 0.005
+_FEWEST_VALUES, _FEWEST_SHARES = 3, 4
+_FEW_PARTS, _MOST_STEPS = 20, 3000
+
+
+class Match(NamedTuple):
+    """A series is the sum of these `parts`, except where it `differs`.
+
+    It `is_proven` if the parts' shares change from year to year, so that chance cannot explain it.
+    """
+
+    parts: tuple[int, ...]
+    differs: Array
+    is_proven: bool
+
+
+def _step(values: Array) -> float:
+    """The last decimal place to which some values are written."""
+    known = values[np.isfinite(values)]
+    for step in (1, 0.1, 0.01, 0.001):
+        if (np.abs(known / step - np.rint(known / step)) < 1e-6).all():
+            return step
+    return 1e-4 * min(1.0, float(np.abs(known).max()))
+
+
+def _slack(total: Array, parts: Array) -> Array:
+    """The most that rounding could make a total differ from the sum of its parts."""
+    return (_step(total) + len(parts) * _step(parts)) / 2 + 1e-9 * np.nan_to_num(total)
+
+
+def differences(total: Array, parts: Array) -> Array:
+    """Where a total and some of its parts are given, and they do not add up to it."""
+    gap = np.abs(np.nansum(parts, axis=0) - total)
+    return np.isfinite(parts).any(axis=0) & (gap > _slack(total, parts)) & (gap > _TRIFLE * total)
+
+
+def _match(
+    total: Array, pool: Mapping[int, Array], some: Sequence[int], near: bool
+) -> Match | None:
+    """`near` allows a total that is a little out in every year."""
+    parts = np.array([pool[place] for place in some])
+    both = np.isfinite(total) & np.isfinite(parts).any(axis=0)
+    added = np.nansum(parts, axis=0)
+    telling = both & (total > 0)
+    if telling.sum() < _FEWEST_VALUES and not (telling.any() and np.all(both | (added == 0))):
+        return None
+    gap = np.abs(added - total)
+    if np.median(gap[telling] / total[telling]) > 5 * _NEAR:
+        return None
+    is_exact = both & (gap <= _slack(total, parts))
+    agrees = gap[is_exact].sum() <= _MOST_ROUNDING * total[is_exact].sum()
+    if is_exact[both].all() and not agrees:
+        agrees = near
+    agrees &= is_exact[telling].mean() >= _MOST_YEARS
+    if not agrees and not (near and np.all(gap[both] <= _NEAR * total[both])):
+        return None
+    varies = _shares_vary(total[telling & is_exact], parts[:, telling & is_exact])
+    return Match(tuple(some), differences(total, parts), varies)
+
+
+def _shares_vary(total: Array, parts: Array) -> bool:
+    if len(total) < _FEWEST_SHARES:
+        return False
+    resolution = max(0.002, 2 * _step(parts) / float(np.median(total)))
+    shares = np.round(np.nan_to_num(parts) / total / resolution)
+    return max(len(set(own)) for own in shares.tolist()) >= _FEWEST_SHARES
+
+
+def parts_of(
+    place: int,
+    total: Array,
+    pool: Mapping[int, Array],
+    likely: Sequence[Sequence[int]],
+    fewest: int,
+) -> Match | None:
+    """The series of a pool that add up to a total. `likely` are the sets to try first.
+
+    After those come the runs of its neighbours, and then any set at all.
+    """
+    for some in likely:
+        if len(some) >= fewest and (match := _match(total, pool, some, near=True)):
+            return match
+    typical, given = np.nanmean(total), np.isfinite(total)
+    smaller = {n: x for n, x in pool.items() if np.nansum(x[given]) <= typical * given.sum() * 1.1}
+    for some in chain(_runs(place, total, smaller), _subsets(total, smaller)):
+        if len(some) >= fewest and (match := _match(total, pool, some, near=False)):
+            return match
+    return None
+
+
+def _runs(place: int, total: Array, pool: Mapping[int, Array]) -> Iterator[Sequence[int]]:
+    """The neighbours on either side, as many as come to about the total."""
+    before, after = sorted(n for n in pool if n < place), sorted(n for n in pool if n > place)
+    for side in filter(None, (before[::-1], after)):
+        sums = np.nancumsum([pool[n] for n in side], axis=0)
+        is_close = np.abs(sums - total) <= 5 * _NEAR * total
+        for count in np.flatnonzero((is_close & (total > 0)).sum(axis=1) * 2 > (total > 0).sum()):
+            yield side[: count + 1]
+
+
+def _subsets(total: Array, pool: Mapping[int, Array]) -> Iterator[Sequence[int]]:
+    """A search from the largest part down. It has an end, since there may be hundreds."""
+    if not pool:
+        return
+    places = sorted(pool, key=lambda place: -np.nansum(pool[place]))
+    parts = np.array([pool[place] for place in places])
+    given = np.isfinite(total) & np.isfinite(parts).any(axis=0)
+    slack = np.minimum(_slack(total, parts), _step(total) + _NEAR * total)[given]
+    parts = np.nan_to_num(parts[:, given])
+    fit = (parts <= total[given] + slack).all(axis=1) & parts.any(axis=1)
+    places, parts = [place for place, x in zip(places, fit, strict=True) if x], parts[fit]
+    still_to_come = np.cumsum(parts[::-1], axis=0)[::-1]
+    open_sets: list[tuple[int, Array, tuple[int, ...]]] = [(0, total[given], ())]
+    # Among many parts, the search would rarely end in time, and what it found might be chance.
+    for _ in range(_MOST_STEPS if len(parts) <= _FEW_PARTS else 4 * len(parts)):
+        if not open_sets:
+            return
+        at, left, chosen = open_sets.pop()
+        if at == len(parts) or (left - still_to_come[at] > slack).any():
+            continue
+        open_sets.append((at + 1, left, chosen))
+        left, chosen = left - parts[at], (*chosen, places[at])
+        if (left >= -slack).all():
+            open_sets.append((at + 1, left, chosen))
+            if (left <= slack).all():
+                yield chosen
+
+
+def are_equal(one: Array, other: Array) -> bool:
+    both = np.isfinite(one + other) & (one + other > 0)
+    return both.sum() >= _FEWEST_VALUES and np.allclose(one[both], other[both], rtol=_TRIFLE)
+
+
+def unit_factor(large: Array, small: Array) -> float | None:
+    """The factor between two units, if one series is the other times that."""
+    both = (large > 0) & (small > 0)
+    if both.sum() < _FEWEST_VALUES:
+        return None
+    large, small = large[both], small[both]
+    ratio = large.sum() / small.sum()
+    factor = float(_UNIT_FACTORS[np.abs(np.log(_UNIT_FACTORS / ratio)).argmin()])
+    if abs(ratio / factor - 1) > 5 * _NEAR or np.median(np.abs(large / small / factor - 1)) > _NEAR:
+        return None
+    rounding = (_step(small) + _step(large) / factor) / 2
+    is_within = np.abs(large / factor - small) <= rounding + _FACTOR_TOLERANCE * small
+    return factor if is_within.mean() >= _MOST_YEARS and rounding < 0.05 * small.mean() else None
+
+
+def in_other_units(series: Mapping[int, Array]) -> tuple[int, int | None, float] | None:
+    """A series that is another in other units, that other, and the factor between the two.
+
+    The other is None where it is the sum of all the rest.
+    """
+    sizes = {place: own[own > 0].mean() for place, own in series.items() if (own > 0).any()}
+    series = {place: series[place] for place in sizes}
+    for pair in combinations(series, 2):
+        other, one = sorted(pair, key=sizes.__getitem__)
+        if factor := unit_factor(series[one], series[other]):
+            return one, other, factor
+    whole = np.nansum(list(series.values()), axis=0)
+    for place, own in series.items():
+        if factor := unit_factor(own, whole - own):
+            return place, None, factor
+        if factor := unit_factor(whole - own, own):
+            return place, None, 1 / factor
+    return None
