@@ -47,7 +47,7 @@ def check(data: Pipeline | Given, stocks: Given | None = None, **options: Any) -
     if (given := data.data) is None:
         raise InputError("There is no [data] to check. For a step, check each of its tables.")
     path: Any = given.catch if isinstance(given.catch, Frame) else data._locate(given.catch)
-    if not given.stocks and not given.only and not holds_series(path, given):
+    if not given.stocks and not holds_series(path, given):
         dialect = given.model_dump(include={"decimal", "encoding", "columns"})
         for step in data._load_plugins()[1].classes(Step).values():
             if found := step.check_table(path, **dialect):

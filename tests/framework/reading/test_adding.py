@@ -236,3 +236,35 @@ def test_years_across_are_compared_with_the_total_below_them():
     table = pd.DataFrame([A, B, A + B + C], ["Trawl", "Line", "Total"], YEARS).rename_axis("fleet")
     with warnings.catch_warnings(action="error"):
         assert "'Total' differs" in only(msykit.read_stocks(table, sum=True)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("third", "warning", "total"),
+    [
+        ({"World": (1.07 * (A + B)).round()}, "near the sum of the rest", None),
+        ({"of which beam trawl": A // 2}, "a share of another part", None),
+        ({"Lien": np.where(YEARS == 2003, B, np.nan)}, "Did you mean 'Line'", None),
+        (
+            {"Pots": np.where(YEARS < 2006, C, np.nan), "National": A + B + C},
+            "'National' differs",
+            A + B + C * (YEARS < 2006),
+        ),
+    ],
+)
+def test_a_row_that_may_be_counted_twice_is_a_warning(third, warning, total):
+    stock = only(msykit.read_stocks(as_rows({"Trawl": A, "Line": B} | third).dropna(), sum=True))
+    assert warning in " ".join(stock.warnings)
+    assert total is None or stock.catch.tolist() == list(total)
+
+
+def test_a_subtotal_of_small_rounded_numbers_is_not_added_in_silence():
+    small = np.random.default_rng(2).uniform(1, 15, (4, len(YEARS)))
+    named = dict(zip(("Trawl", "Line", "Seine", "Pots"), small.round(), strict=True))
+    stock = only(rows(named | {"Jumlah": small[:3].sum(axis=0).round()}))
+    assert stock.warnings or stock.catch.tolist() == list(small.round().sum(axis=0))
+
+
+def test_choosing_the_rows_settles_what_arithmetic_cannot():
+    for named in ({"P": A, "Q": 1000 * A}, {"P": A, "Q": A, "R": 2 * A}):
+        stock = only(rows(named, only={"fleet": list(named)}))
+        assert (stock.catch.tolist(), stock.warnings) == (list(sum(named.values())), ())

@@ -183,3 +183,29 @@ def test_units_are_converted_or_else_a_warning():
 def test_a_transposed_table_with_no_header_that_we_know():
     with pytest.raises(msykit.InputError, match="seems transposed"):
         msykit.check(FILES / "transposed-traits/life.csv")
+
+
+def test_a_year_or_name_merged_down_is_for_each_row_but_a_catch_is_not(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Stock", "Year", "Fleet", "Catch"])
+    for n, year in enumerate(YEARS):
+        book.active.append(["Cod", year, "Trawl", A[n]])
+        book.active.append(["", "", "Line", B[n]])
+        book.active.merge_cells(f"B{2 * n + 2}:B{2 * n + 3}")
+    book.active.merge_cells("A2:A25")
+    book.active.merge_cells("D2:D3")
+    book.save(tmp_path / "t.xlsx")
+    stock = msykit.read_stocks(tmp_path / "t.xlsx", sum=True)["Cod"]
+    assert stock.catch.tolist() == [A[0], *(A + B)[1:]]
+
+
+def test_a_jump_among_the_small_catches_of_a_new_fishery_is_a_note():
+    stock = only(msykit.read_stocks(pd.Series([1, 150, 3000, *(100 * A[3:])], YEARS)))
+    assert not stock.warnings
+    assert "jumps from 1 in 2000 to 150 in 2001" in stock.notes[0]
+
+
+def test_check_knows_catch_by_its_years_under_any_header():
+    table = pd.DataFrame({"Species": "ALB", "YearC": YEARS, "Qty": A})
+    with pytest.raises(msykit.InputError, match="--column year=HEADER"):
+        msykit.check(table)

@@ -40,7 +40,7 @@ _INVISIBLE = " \t\r\n\xa0\u202f\u200b\ufeff\x1a"
 class Grid:
     """A sheet's rows, each with its number in the file. Text cells are trimmed.
 
-    `merged` has, for each merged cell near the top, its row's number and its first and last place.
+    `merged` has each merged cell's first and last row, by number, and its first and last place.
     """
 
     place: str

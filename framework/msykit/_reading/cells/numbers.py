@@ -36,7 +36,9 @@ _LIKE_A_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d\s,.'’]*([eE][-+]?\d+|%| [A-Z]
 _SEASON = re.compile(r"(\d{4})\s*[/–-]\s*(\d{2}|\d{4})")
 
 
-_MARKED_YEAR = re.compile(r"[*†‡]+\s*(\d{4})|(\d{4})\s*[*†‡]+")
+_MARKED_YEAR = re.compile(
+    r"[*†‡]+\s*(\d{4})|(\d{4})\s*(?:[*†‡]+|\(?(?:p|prov\w*|prel\w*)\.?\)?)", re.IGNORECASE
+)
 _FLAGGED = re.compile(r"(\d[\d.,' ]*?) +([A-Z0])")
 # FAO's flags. The number that some of them stand beside is only a placeholder.
 FLAGS = {

@@ -18,7 +18,6 @@ from typing import Any
 from xml.etree import ElementTree
 
 _MOST_BYTES = 4 * 2**30
-_ROWS_OF_A_HEADER = 100
 _PERCENT = "%"
 _BUILT_IN_PERCENT = ("9", "10")
 
@@ -152,7 +151,7 @@ def main() -> None:
             return
         sheets[name] = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
         ranges = sheet.merged_cell_ranges or ()
-        merged[name] = [(a[0] + 1, a[1], b[1]) for a, b in ranges if a[0] < _ROWS_OF_A_HEADER]
+        merged[name] = [(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
     for name, row, column, mark in _marks(data):
         _put(sheets[name], row, column, mark)
     sys.stdout.write(json.dumps({name: (sheets[name], merged[name]) for name in sheets}))

@@ -14,11 +14,12 @@ from msykit._reading.cells.grid import as_text
 from msykit._reading.studies import labels
 from msykit._reading.studies.entries import Entry, Parsed
 from msykit._reading.studies.gaps import missing_parts
+from msykit._reading.studies.namesakes import namesakes
 from msykit._reading.tables import kinds
 from msykit._reading.tables.adding import Addition, Claim, Part
 from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.headers import Header, Role
-from msykit._reading.tables.roles.layout import Column, Layout, names
+from msykit._reading.tables.roles.layout import Column, Layout
 
 # A part's labels, and which of a year's rows with those labels it is.
 Key = tuple[tuple[str, ...], int]
@@ -54,11 +55,19 @@ class RowSum:
         self._check_repeats()
         self._values, self._is_listed = self._matrix()
         self._addition = Addition(list(self._parts()), self._years)
-        if self._addition.grand_total is None and (unlike := self._addition.in_other_units()):
+        is_settled = self._are_chosen or self._addition.grand_total is not None
+        if not is_settled and (unlike := self._addition.in_other_units()):
             raise self._refusal(f"{unlike}. {self._how_to_choose}")
 
     def _refusal(self, why: str) -> InputError:
         return InputError(f"{self._layout.table.place}: its rows cannot be added, since {why}")
+
+    @cached_property
+    def _are_chosen(self) -> bool:
+        """Whether the user listed the rows to add, with --only."""
+        table = self._layout.table
+        chosen = {place for header in table.dialect.only for place in table.headed(header)}
+        return any(column.place in chosen for column in self._labels[:1])
 
     @property
     def _how_to_choose(self) -> str:
@@ -79,8 +88,10 @@ class RowSum:
 
     def _keyed(self) -> dict[Key, list[Entry]]:
         by_key, seen = dict[Key, list[Entry]](), Counter[tuple[int, tuple[str, ...]]]()
+        spelt = dict[str, str]()
         for entry in self._entries:
-            texts = tuple(as_text(entry.row[column.place]) for column in self._labels)
+            typed = (as_text(entry.row[column.place]) for column in self._labels)
+            texts = tuple(spelt.setdefault(text.casefold(), text) for text in typed)
             by_key.setdefault((texts, seen[entry.year, texts]), []).append(entry)
             seen[entry.year, texts] += 1
         if len(by_key) * len(self._years) > MAX_CELLS:
@@ -145,7 +156,9 @@ class RowSum:
             is_a_season = kinds.names_periods(column.header) and text.isdecimal()
             if claim is Claim.PERIOD or (is_a_season and 1 <= int(text) <= last):
                 return Claim.PERIOD
-        return Claim.FLEET if set(claims) == {Claim.FLEET} else Claim.NONE
+        if Claim.SHARE in claims:
+            return Claim.SHARE
+        return Claim.FLEET if self._are_chosen or set(claims) == {Claim.FLEET} else Claim.NONE
 
     def parsed(self) -> Parsed:
         addition, values = self._addition, self._values.copy()
@@ -171,20 +184,30 @@ class RowSum:
         parsed.notes += addition.notes()
         if stand_ins:
             parsed.notes.append(f"a total was used in {name_years(stand_ins)}, for want of parts.")
-        parsed.warnings += [f"{text} {self._how_to_choose}" for text in addition.warnings()]
+        parsed.warnings += [*self._misspelt(), *addition.mismatches()]
+        if not self._are_chosen:
+            parsed.warnings += [f"{text} {self._how_to_choose}" for text in addition.doubts()]
         if addition.grand_total is None:
             parsed.warnings += self._doubts()
         return parsed
 
+    def _misspelt(self) -> Iterator[str]:
+        """A rare label that is one letter from a common one may be a repeat of its row."""
+        for column in self._labels:
+            counts = Counter(as_text(row[column.place]) for row in self._rows)
+            for pair in namesakes(labels.values_of(column, self._rows)):
+                rare, common = sorted(pair, key=counts.__getitem__)
+                if 2 * counts[rare] <= counts[common]:
+                    yield f"'{rare}' was added as a part of its own. Did you mean '{common}'?"
+
     def _doubts(self) -> Iterator[str]:
         """Rows that nothing shows to be parts of one catch."""
-        unknown = [x for x in self._labels if not labels.is_of_parts(x, self._rows)]
-        if unknown:
-            values = listed(labels.values_of(unknown[0], self._rows))
+        for column in (x for x in self._labels if not labels.is_of_parts(x, self._rows)):
             yield (
-                f"catch was added up over {names(unknown)}, which has {values}. Check that these "
-                "are not different species or quantities. To confirm it, say --column "
-                f"fleet={quoted(unknown[0].name)}."
+                f"catch was added up over '{column.name}', which has "
+                f"{listed(labels.values_of(column, self._rows))}. If these are parts of one catch, "
+                f"confirm it with --column fleet={quoted(column.name)}. "
+                f"{labels.ways_to_part(self._layout, column, self._rows)}"
             )
         parts = [self._addition.parts[place] for place in self._addition.added]
         are_seasons = not self._labels and parts[0].claim is Claim.PERIOD

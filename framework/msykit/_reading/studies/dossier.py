@@ -8,12 +8,13 @@ from typing import Any
 from msykit._core.errors import InputError
 from msykit._core.info import StockInfo
 from msykit._core.stock import Index, Stock, column_key
+from msykit._core.wording import counted
 from msykit._reading.studies.entries import Parsed
 from msykit._reading.studies.errors_of_indices import for_every_year, log_errors
 from msykit._reading.studies.id_table import Entry, name_key
 from msykit._reading.studies.layers import Layers, displaced, merged
 from msykit._reading.studies.namesakes import namesakes
-from msykit._reading.studies.oddities import oddities
+from msykit._reading.studies.oddities import query_oddities
 from msykit._reading.studies.series import Series
 from msykit._reading.studies.traits_table import Traits
 from msykit._reading.tables.units import tonnes
@@ -63,7 +64,7 @@ class Dossier:
         said, catch = Parsed(), None
         if self.catch and with_catch:
             catch = self._values(self.catch, info, said)
-            said.warnings += oddities(catch, "The catch")
+            query_oddities(catch, "The catch", said)
         try:
             indices = [] if unused else [self._index(name, info, said) for name in self.indices]
             unit = self.catch.stated_unit if self.catch and with_catch else ""
@@ -158,7 +159,7 @@ class Dossier:
         """Its values in the years that are wanted. Its notes and warnings are added to `said`."""
         parsed = series.parse(info.get("first_year"), info.get("last_year"))
         if faults := parsed.faults:
-            more = f" ({len(faults) - 1} more cells are faulty.)" if len(faults) > 1 else ""
+            more = f" (And {counted(len(faults) - 1, 'more fault')}.)" if faults[1:] else ""
             raise self._fail(faults[0].message + more)
         said.notes += parsed.notes
         said.warnings += parsed.warnings
@@ -166,7 +167,7 @@ class Dossier:
 
     def _index(self, name: str, info: Mapping[str, Any], said: Parsed) -> Index:
         values, errors = self._values(self.indices[name], info, said), None
-        said.warnings += oddities(values, f"Index '{name}'")
+        query_oddities(values, f"Index '{name}'", said)
         if series := self.errors.get(name):
             given = self._values(series, info, said)
             if spread := for_every_year(series, series.parse().values, values):

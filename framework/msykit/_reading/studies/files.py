@@ -9,6 +9,7 @@ from typing import Literal
 from pydantic import Field
 
 from msykit._core.errors import InputError
+from msykit._core.limits import MIN_YEARS
 from msykit._core.named_columns import ChosenRows, NamedColumns
 from msykit._core.reading import Reading
 from msykit._core.settings import Settings
@@ -166,12 +167,23 @@ def holds_series(path: Path | Frame, files: DataFiles) -> bool:
         tables = read_tables(path, _SYNONYMS, files._dialect.for_part("catch"))[0]
     except InputError:
         return False
+    if files.sum or files.only:
+        return True
     return any(_has(x, "data_file") or years_in_header(x) or _has_years(x) for x in tables)
 
 
 def _has_years(table: Table) -> bool:
-    """A column `season` may hold a share of the year instead."""
+    """A column `season` may hold a share of the year instead, and years may have any header."""
     places = table.find("year", *columns.SERIES["year"])
+    if not places and not any(_has(table, name) for name in TRAITS if len(name) > 2):
+        return bool(table.named_by_user(["year"])) or any(
+            _are_years(table, n) for n in table.headers
+        )
     if table.named_by_user(["year"]) or places != table.find("season"):
         return True
     return any(re.match(r"\d{4}", as_text(row[n])) for _, row in table.rows for n in places)
+
+
+def _are_years(table: Table, place: int) -> bool:
+    texts = set(table.first_texts(place))
+    return len(texts) >= MIN_YEARS and all(re.fullmatch(r"(19|20)\d\d", text) for text in texts)

@@ -37,7 +37,9 @@ def missing_parts(names: Sequence[str], values: Array, is_listed: Array, years: 
             "in each, with 0 if nothing was caught."
         )
     if slight:
-        parsed.notes.append(f"there is no value for {_some_of(slight)}, and none was added.")
+        parsed.notes.append(
+            f"there is no value for {_some_of(slight)}, which was taken as no catch."
+        )
     return parsed
 
 

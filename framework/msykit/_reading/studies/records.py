@@ -116,7 +116,7 @@ def check_rows(fields: Fields, spec: Spec) -> None:
     # One of the rows of a transposed table may have been taken for its header.
     has_no_header = all(is_number(text) for n, text in table.headers.items() if n != first)
     are_most = 2 * len(names) > len(side) or (has_no_header and len(table.headers) > 1)
-    if len(names) >= _FEWEST_TO_TELL and len(names) > len(fields) and are_most:
+    if len(set(names)) >= _FEWEST_TO_TELL and len(names) > len(fields) and are_most:
         raise InputError(
             f"{table.place} seems transposed: {listed(names)} run down its first column. Give it a "
             "row for each species or stock, and a column for each of those."

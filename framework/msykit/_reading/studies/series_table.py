@@ -180,8 +180,8 @@ class SeriesTable:
             text += " If they are fleets, countries or areas of one stock, add them up with --sum."
         if totals:
             text += (
-                f" '{totals[0].name}' is not a stock; take it as the catch with --column "
-                "catch=HEADER."
+                f" No total was read as a stock ({names(totals)}). To assess one, name it with "
+                "--column catch=HEADER."
             )
         fleets = [x for x in catches if kinds.claim_of(x.header) is Claim.FLEET]
         if totals or len(fleets) > len(catches) / 2:

@@ -10,6 +10,7 @@ from msykit._core.errors import InputError, suggest
 from msykit._core.info import StockInfo
 from msykit._core.reading import Reading
 from msykit._core.stock import Stock
+from msykit._core.wording import counted
 from msykit._reading.cells.frames import Given
 from msykit._reading.studies.files import DataFiles
 from msykit._reading.studies.study import Study
@@ -41,7 +42,9 @@ class Stocks(Mapping[str, Stock]):
         return len(self._stocks)
 
     def __repr__(self) -> str:
-        return f"<{len(self)} stocks, and {len(self.errors)} with errors>"
+        warned = sum(bool(stock.warnings) for stock in self._stocks.values())
+        stocks = counted(len(self), "stock")
+        return f"<{stocks}, {warned} with .warnings; {len(self.errors)} left out with .errors>"
 
 
 def read_stocks(catch: Given, stocks: Given | None = None, **options: Any) -> Stocks:

@@ -25,6 +25,7 @@ class Claim(Enum):
     NONE = "no claim"
     FLEET = "a gear, country or area"
     PERIOD = "a part of the year"
+    SHARE = "a share of another part, as 'of which trawl'"
     ALL = "all of something, as 'All gears'"
     SUBTOTAL = "a total of something, as 'Total Spain'"
     TOTAL = "the total"
@@ -163,8 +164,9 @@ class Addition:
         return listed([self.parts[place].name for place in sorted(places)])
 
     def notes(self) -> Iterator[str]:
-        for place in (place for place in self.totals if not self._could_be_chance(place)):
-            yield f"{self._is_the_sum(place, self.totals[place])}, and was not added to them."
+        for place, match in self.totals.items():
+            if not self._could_be_chance(place) and not match.differs.any():
+                yield f"{self._is_the_sum(place, match)}, and was not added to them."
 
     def _is_the_sum(self, place: int, match: Match) -> str:
         return f"{self.names([place])} is the sum of {self.names(match.parts)}"
@@ -174,15 +176,18 @@ class Addition:
             return False
         return self.grand_total is None or not self._claims(self.grand_total)
 
-    def warnings(self) -> Iterator[str]:
-        """Where the arithmetic leaves a doubt, or contradicts a name."""
+    def mismatches(self) -> Iterator[str]:
+        """Where a total is not the sum of its parts."""
         for place, match in self.totals.items():
-            if self._could_be_chance(place):
-                yield f"{self._is_the_sum(place, match)}, so it was left out as their total."
             if match.differs.any():
                 yield self._mismatch(place, match.parts)
         for place in self.doubted:
             yield self._mismatch(place, self._scope(place))
+
+    def doubts(self) -> Iterator[str]:
+        """Where arithmetic cannot tell whether to add a part. The user's choice settles these."""
+        for place in filter(self._could_be_chance, self.totals):
+            yield f"{self._is_the_sum(place, self.totals[place])}, so it was left out as a total."
         if self.grand_total is None:
             yield from self._perhaps_counted_twice()
 
@@ -194,18 +199,28 @@ class Addition:
                 yield f"{found}, but that may be chance, so it was added."
             elif self._claims(place) and (claim is not Claim.ALL or self._scope(place)):
                 yield f"{name} is not the sum of other parts, so it was added."
+            elif claim is Claim.SHARE:
+                yield f"{name} was added, though it seems to be a share of another part."
+            elif claim is Claim.NONE and place in self._worth_a_look and self._is_about_all(place):
+                yield f"{name} was added, but it may be a total: it is near the sum of the rest."
         for place in (n for n in self.totals if self.parts[n].claim is Claim.TOTAL):
             if outside := set(self._scope(place)) - self.leaves(place):
                 yield f"the sum has {self.names(outside)}, which {self.names([place])} leaves out."
         yield from self._twins()
 
+    def _is_about_all(self, place: int) -> bool:
+        others = self._stacked([other for other in self.added if other != place])
+        return totals.is_about_their_sum(self.parts[place].values, others)
+
     def _mismatch(self, place: int, parts: Sequence[int]) -> str:
-        differs = totals.differences(self.parts[place].values, self._stacked(parts))
-        years = name_years(self._years[differs & np.isfinite(self._years)])
-        return (
-            f"{self.names([place])} differs from the sum of {self.names(parts)}"
-            f"{f' in {years}' if years else ''}. The parts were used, and not that total."
-        )
+        total, stacked = self.parts[place].values, self._stacked(parts)
+        differs, added = totals.differences(total, stacked), np.nansum(stacked, axis=0)
+        text = f"{self.names([place])} differs from the sum of {self.names(parts)}"
+        if differs.any():
+            worst = np.where(differs, np.abs(added - total), 0).argmax()
+            text += f" in {name_years(self._years[differs & np.isfinite(self._years)])}."
+            text += f" At worst it is {total[worst]:,.6g} against {added[worst]:,.6g}"
+        return f"{text}. The parts were used: check those cells, or take the total alone."
 
     @property
     def _largest(self) -> dict[int, Array]:

@@ -17,7 +17,7 @@ def check_user_columns(dialect: Dialect, tables: TablesByPart, roles: Collection
         part, role = aim_of(key)
         if ":" in role:
             raise InputError(
-                f"--column {key}=...: '{role.partition(':')[0]}' is not the part of a file. "
+                f"--column {key}=...: '{role.partition(':')[0]}' is not a kind of file. "
                 f"Choose from: {', '.join(PARTS)}."
             )
         if role not in roles:
@@ -71,5 +71,5 @@ def _meant(table: Table, header: str, value: str, cells: Collection[Cell]) -> li
     hint = suggest(value, filter(None, map(as_text, cells)))
     raise InputError(
         f"--only {header}={value}: no row of {table.place} that is left has that value. {hint} To "
-        f"choose in one file alone, put its part first, as in --only catch:{quoted(header)}=VALUE."
+        f"choose in one file alone, begin with its kind, as in --only catch:{quoted(header)}=VALUE."
     )

@@ -16,7 +16,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _YEAR_HEADER = re.compile(
-    r"(?:[XY]_?|yr_?|\[)?((?:1[5-9]|2[01])\d\d)(?:\]|[/–-]\d\d(?:\d\d)?| ?\*)?", re.IGNORECASE
+    r"(?:[XY][_.]?|yr_?|\[)?((?:1[5-9]|2[01])\d\d)(?:[\].]|[/–-]\d\d(?:\d\d)?| ?\*)?", re.IGNORECASE
 )
 
 
@@ -121,7 +121,7 @@ def _has_groups_above(grid: Grid, at: int) -> bool:
 def _spans(grid: Grid, at: int) -> dict[int, int]:
     """The last place of each cell of a row that is merged across columns, by its first."""
     number = grid.rows[at][0]
-    return {first: last for row, first, last in grid.merged if row == number and last > first}
+    return {first: last for row, _, first, last in grid.merged if row == number and last > first}
 
 
 def _groups(grid: Grid, top: int, lower: dict[int, str]) -> dict[int, str]:

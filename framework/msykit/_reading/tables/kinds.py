@@ -72,10 +72,12 @@ _FLEETS = GEARS | {
 }
 _PERIODS = {"quarter", "qtr", "month", "season", "seas", "semester", "period", "week", "date"}
 _PARTS = PART_WORDS | _PERIODS | {"fishery", "state", "party", "source", "metier", "vessel"}
+_PARTS |= {"geo", "ground"}
 _SPECIES = {"species", "spp", "sp", "taxon", "scientific", "asfis", "especie", "especies", "espece"}
 _VERSIONS = ("assessmentkey", "assessmentyear", "scenario", "run", "version", "model")
 _ALL = {"all", "combined", "overall"}
 _OF_ANY_TOTAL = CATCH_WORDS | {"gear", "gears", "fleets", "countries", "areas", "of"}
+_OF_WHICH = re.compile(r"(of which|thereof|incl|including|dont|davon|de l[oa]s cuales)\b")
 _LATIN = r"[a-z]{2,}(us|a|um|is|es|i|ae|on|ops|ys|x|er|as|ns|o|ar)"
 _BINOMIAL = re.compile(rf"[A-Z]{_LATIN} {_LATIN}")
 _NOT_CATCH = (Role.EFFORT, Role.QUOTA, Role.INDEX, Role.SAMPLE_SIZE, Role.OTHER)
@@ -89,6 +91,8 @@ def _telling_words(header: Header) -> set[str]:
 
 def claim_of(header: Header) -> Claim:
     words = _telling_words(header) | (set(header.aside) & TOTAL_WORDS)
+    if _OF_WHICH.match(" ".join(header.words)):
+        return Claim.SHARE
     if words & (TOTAL_WORDS - _ALL):
         is_whole = words - {"total", "totals", "grand", "sum"} <= _OF_ANY_TOTAL | _ALL
         return Claim.TOTAL if is_whole else Claim.SUBTOTAL

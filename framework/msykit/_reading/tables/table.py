@@ -35,6 +35,19 @@ def _numbers_in(row: Row) -> int:
     return sum(numbers.looks_like_a_number(as_text(cell)) for cell in row if cell != "")
 
 
+def _fill_labels_merged_down(grid: Grid, header_row: int) -> None:
+    """A name or year that is merged down several rows is for each. A catch is for them together."""
+    for top, bottom, place, _ in grid.merged:
+        rows = [row for _, row in grid.rows[top - 1 : bottom] if place < len(row)]
+        if top <= header_row or len(rows) < 2:
+            continue
+        text = as_text(rows[0][place])
+        is_a_year = re.fullmatch(r"(19|20)\d\d", text) and _numbers_in(rows[0][:place]) == 0
+        if is_a_year or not numbers.looks_like_a_number(text):
+            for row in (row for row in rows if any(row)):
+                row[place] = rows[0][place]
+
+
 class Table:
     """The rows under a header. `reading` is the record of what became of each part of it.
 
@@ -52,6 +65,7 @@ class Table:
         self.headers, self.in_full = dict(heading.headers), heading.in_full
         self._lower, below = heading.lower, grid.rows[heading.bottom + 1 :]
         self._head_unnamed_columns(below)
+        _fill_labels_merged_down(grid, grid.rows[heading.bottom][0])
         self.units_below: dict[int, str] = {}
         self.footers: Rows = []
         self._width = max(len(header), max(self.headers) + 1)

@@ -15,8 +15,10 @@ from msykit._core.series import Array
 _UNIT_FACTORS = np.array([1e6, 2240, 2204.6, 2000, 1016.05, 1000, 907.18, 453.59, 2.2046, 1.1023])
 # 2,200 and 2.2 are in common use for 2,204.6 and 2.2046.
 _FACTOR_TOLERANCE = 0.003
-# A total may differ from its parts by rounding, but by no more than this share of it in all.
-_MOST_ROUNDING = 0.01
+# The share of a total by which rounding may make it differ from its parts, and still prove it.
+_MOST_ROUNDING, _LITTLE_ROUNDING = 0.05, 0.01
+# The most that parts which are not listed are supposed to add.
+_UNLISTED = 0.3
 # It is nearly their sum if it is within this share throughout, or exact in most years.
 _NEAR, _MOST_YEARS = 0.02, 0.7
 # A smaller difference is not worth a word.
@@ -52,8 +54,11 @@ def _slack(total: Array, parts: Array) -> Array:
 
 def differences(total: Array, parts: Array) -> Array:
     """Where a total and some of its parts are given, and they do not add up to it."""
-    gap = np.abs(np.nansum(parts, axis=0) - total)
-    return np.isfinite(parts).any(axis=0) & (gap > _slack(total, parts)) & (gap > _TRIFLE * total)
+    gap, known = np.abs(np.nansum(parts, axis=0) - total), total[np.isfinite(total)]
+    # A total may be rounded more coarsely than its parts, as to hundreds.
+    coarse = max((step for step in (10, 100, 1000) if not (known.round(6) % step).any()), default=0)
+    slack = _slack(total, parts) + coarse / 2
+    return np.isfinite(parts).any(axis=0) & (gap > slack) & (gap > _TRIFLE * total)
 
 
 def _match(
@@ -61,23 +66,36 @@ def _match(
 ) -> Match | None:
     """`near` allows a total that is a little out in every year."""
     parts = np.array([pool[place] for place in some])
-    both = np.isfinite(total) & np.isfinite(parts).any(axis=0)
-    added = np.nansum(parts, axis=0)
-    telling = both & (total > 0)
-    if telling.sum() < _FEWEST_VALUES and not (telling.any() and np.all(both | (added == 0))):
+    added, is_given = np.nansum(parts, axis=0), np.isfinite(parts)
+    compared = np.isfinite(total) & is_given.any(axis=0)
+    # A total may hold a part that is withheld, so such years show nothing if enough others do.
+    may_hold_more = ~is_given.all(axis=0) & (total > added)
+    if (compared & ~may_hold_more & (total > 0)).sum() >= _FEWEST_SHARES:
+        compared &= ~may_hold_more
+    telling = compared & (total > 0)
+    is_all_there_is = telling.any() and np.all(compared | (added == 0))
+    if telling.sum() < _FEWEST_VALUES and not is_all_there_is:
         return None
     gap = np.abs(added - total)
     if np.median(gap[telling] / total[telling]) > 5 * _NEAR:
         return None
-    is_exact = both & (gap <= _slack(total, parts))
-    agrees = gap[is_exact].sum() <= _MOST_ROUNDING * total[is_exact].sum()
-    if is_exact[both].all() and not agrees:
-        agrees = near
-    agrees &= is_exact[telling].mean() >= _MOST_YEARS
-    if not agrees and not (near and np.all(gap[both] <= _NEAR * total[both])):
+    is_exact = telling & (gap <= _slack(total, parts))
+    rounding = gap[is_exact].sum() / total[telling].sum()
+    agrees = is_exact[telling].mean() >= _MOST_YEARS and rounding <= _MOST_ROUNDING
+    if not agrees and not (near and np.all(gap[compared] <= _NEAR * total[compared])):
         return None
-    varies = _shares_vary(total[telling & is_exact], parts[:, telling & is_exact])
-    return Match(tuple(some), differences(total, parts), varies)
+    is_proven = rounding <= _LITTLE_ROUNDING and _shares_vary(total[is_exact], parts[:, is_exact])
+    return Match(tuple(some), differences(total, parts), bool(is_proven))
+
+
+def is_about_their_sum(total: Array, parts: Array) -> bool:
+    """Whether it could be their total, together with some small parts that are not listed."""
+    added = np.nansum(parts, axis=0)
+    both = (total > 0) & (added > 0)
+    if len(parts) < 2 or both.sum() < _FEWEST_SHARES:
+        return False
+    ratios = total[both] / added[both]
+    return bool(np.mean((ratios > 1 - _NEAR) & (ratios < 1 + _UNLISTED)) >= 0.9)
 
 
 def _shares_vary(total: Array, parts: Array) -> bool:
@@ -127,7 +145,7 @@ def _subsets(total: Array, pool: Mapping[int, Array]) -> Iterator[Sequence[int]]
     places = sorted(pool, key=lambda place: -np.nansum(pool[place]))
     parts = np.array([pool[place] for place in places])
     given = np.isfinite(total) & np.isfinite(parts).any(axis=0)
-    slack = np.minimum(_slack(total, parts), _step(total) + _NEAR * total)[given]
+    slack = np.minimum(_slack(total, parts), 2 * _step(total) + _NEAR * total)[given]
     parts = np.nan_to_num(parts[:, given])
     fit = (parts <= total[given] + slack).all(axis=1) & parts.any(axis=1)
     places, parts = [place for place, x in zip(places, fit, strict=True) if x], parts[fit]

@@ -98,7 +98,7 @@ def _several(layout: Layout, parts: list[Column]) -> Layout:
         return add_columns(layout, parts)
     if layout.stocks or layout.with_role(Role.INDEX):
         raise UnaddedColumnsError(
-            f"{layout.table.place} has no one column of catch, only {names(parts)}. Name it with "
+            f"{layout.table.place} does not say which of {names(parts)} is the catch. Name it with "
             "--column catch=HEADER, and an index with --column index=HEADER."
         )
     layout = check_stocks(layout, parts)

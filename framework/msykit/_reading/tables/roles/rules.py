@@ -2,6 +2,7 @@
 
 from msykit._core.errors import InputError
 from msykit._reading.tables import kinds
+from msykit._reading.tables.adding import Claim
 from msykit._reading.tables.headers import Role
 from msykit._reading.tables.roles import catch, indices, keys, words
 from msykit._reading.tables.roles.layout import Layout, Part, Use, names
@@ -41,8 +42,11 @@ def nothing_vanishes(layout: Layout) -> Layout:
         layout = layout.decide([column], f"{column.reason} {why}")
     text = f"columns not used: {names(unused)}. Name any that is wanted with --column ROLE=HEADER."
     # With one row a year, --sum can only have been meant for the columns.
-    wants_more_catch = not layout.catches or (layout.adds_up and not layout.years_repeat)
+    is_settled = any(x.by_user or kinds.claim_of(x.header) is Claim.TOTAL for x in layout.catches)
+    wants_more_catch = layout.adds_up and not layout.years_repeat and not is_settled
+    wants_more_catch |= not layout.catches
     could_be_catch = [x for x in unused if x.role in (Role.UNKNOWN, Role.CATCH, Role.TOTAL)]
+    could_be_catch += [x for x in unused if layout.catches and "discard" in x.header.key]
     if layout.part == "catch" and wants_more_catch and any(not x.fate for x in could_be_catch):
         return layout.warn(text)
     return layout.note(text)

@@ -33,9 +33,14 @@ def add_columns(layout: Layout, parts: list[Column]) -> Layout:
             return _add_only_its_parts(layout, parts, addition, total)
         if unlike:
             raise InputError(_refusal(layout, [parts[n] for n in addition.added], unlike))
-        layout = layout.warn(*_doubts([parts[place] for place in addition.added]))
-    warnings = [text if are_named else f"{text} {_TO_SETTLE}" for text in addition.warnings()]
-    return _as_added(layout.note(*addition.notes()).warn(*warnings), parts, addition)
+        confirmed = {leaf for total in addition.totals for leaf in addition.leaves(total)}
+        unconfirmed = [
+            place for place in addition.added if place not in confirmed
+        ] or addition.added
+        layout = layout.warn(*_doubts([parts[place] for place in unconfirmed]))
+    if not are_named:
+        layout = layout.warn(*(f"{text} {_TO_SETTLE}" for text in addition.doubts()))
+    return _as_added(layout, parts, addition)
 
 
 def _are_named_one_by_one(layout: Layout, parts: list[Column]) -> bool:
@@ -144,7 +149,7 @@ def _add_only_its_parts(
     )
     parts = [parts[place] for place in kept]
     addition = _addition(layout, parts, [_values(layout, column) for column in parts])
-    return _as_added(layout.warn(*addition.warnings()), parts, addition)
+    return _as_added(layout, parts, addition)
 
 
 def _doubts(added: list[Column]) -> list[str]:
@@ -152,8 +157,8 @@ def _doubts(added: list[Column]) -> list[str]:
     doubts = []
     if unsure := [column for column in added if not _is_plainly_a_part(column)]:
         doubts.append(
-            f"no header or total confirms that {names(unsure)} can be added to the catch. Check for "
-            f"effort, value or another species. {_TO_SETTLE}"
+            f"no header or total confirms that {names(unsure)} can be added to the catch. Check "
+            f"for effort, value or another species. {_TO_SETTLE}"
         )
     stated = {kinds.unit_in(column.header) for column in added}
     if len(set(map(units.tonnes, stated)) - {None}) > 1:
@@ -177,15 +182,17 @@ def _check_named(
 
 
 def _refusal(layout: Layout, columns: list[Column], why: str) -> str:
+    columns = [x for x in columns if _says_catch(x) or _is_plainly_a_part(x)] or columns
     options = ", ".join(f"--column catch={quoted(x.name)}" for x in columns[:_MOST_OFFERED])
     return (
-        f"{layout.table.place}: its columns cannot all be catch, since {why}. Name the one that "
-        f"is, or each of those to add. The choices are {options}"
+        f"{layout.table.place}: its columns cannot all be catch, since {why}. Name the column of "
+        f"catch. To add several, name each. The likely choices are {options}"
         f"{', and so on' if columns[_MOST_OFFERED:] else ''}."
     )
 
 
 def _as_added(layout: Layout, parts: list[Column], addition: Addition) -> Layout:
+    layout = layout.note(*addition.notes()).warn(*addition.mismatches())
     added, grand_total = [parts[place] for place in addition.added], addition.grand_total
     reason = "You asked for a sum, and nothing suggests that it differs from the others."
     if grand_total is not None:
@@ -210,7 +217,11 @@ def check_stocks(layout: Layout, parts: list[Column]) -> Layout:
     written = [_values(layout, column) for column in parts]
     addition = _addition(layout, parts, written)
     if bare := [column for column in parts if kinds.is_only_a_unit(column.header)]:
-        raise InputError(_refusal(layout, parts, f"{names(bare[:1])} is a unit, and not a stock"))
+        raise InputError(
+            _refusal(
+                layout, parts, f"{names(bare[:1])} names a way to measure catch, and not a stock"
+            )
+        )
     if unlike := _how_they_differ(parts, addition, written):
         layout = layout.warn(
             f"each column was read as a stock, but {unlike}. Name those that are catch with "
