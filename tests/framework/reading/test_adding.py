@@ -139,6 +139,8 @@ def test_a_refusal_has_a_way_through_and_no_hint_leads_to_it(file, why, way, tot
         ({"Xq": A, "Zeta": 1000 * A}, "times 1,000"),
         ({"Trawl": A, "Line": B, "Zeta": (2204.6 * (A + B)).round()}, "the sum of the others"),
         ({"Trawl catch": A, "Line catch": B, "Zeta": C}, "nothing says what is in 'Zeta'"),
+        ({"Trawl": A, "Line": B, "Value": C}, "'Value' seems to be money"),
+        ({"Gadus morhua": A, "Molva molva": B, "Total": A + B}, "seem to be species"),
         ({"Trawl (t)": A, "Sport (number)": B}, "different units"),
         ({"Pounds": 2000 * B, "Metric tons": A}, "different units"),
     ],
@@ -184,7 +186,8 @@ def test_the_user_or_a_total_settles_a_doubt():
         rows(unknown, "Jenis", columns={"fleet": "Jenis"}),
     ):
         assert (only(found).catch.tolist(), only(found).warnings) == ((A + B).tolist(), ())
-    assert only(columns(unknown | {"Total": A + B, "Hari": C})).catch.tolist() == list(A + B)
+    for named in (unknown | {"Total": A + B}, {"Trawl": A, "Line": B, "Jumlah": A + B}):
+        assert only(columns(named | {"Hari": C})).catch.tolist() == list(A + B)
     with pytest.raises(msykit.InputError, match="some are weights"):
         columns({"P (t)": A, "Q (numbers)": B}, columns={"catch": ["P (t)", "Q (numbers)"]})
 

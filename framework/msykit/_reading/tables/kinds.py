@@ -139,12 +139,17 @@ def names_indices(header: Header) -> bool:
     return not {"name", "survey", "index", "series", "fleet", "gear"}.isdisjoint(header.words)
 
 
+def names_money(header: Header) -> bool:
+    """Alone, a column "value" may be the catch. Beside other columns of numbers it is not."""
+    return not {"value", "dollars"}.isdisjoint(header.words) and not units.tonnes(header.unit)
+
+
 def names_versions(header: Header) -> bool:
     return header.key in _VERSIONS
 
 
 def are_species(labels: Collection[str]) -> bool:
-    return all(map(_BINOMIAL.fullmatch, labels))
+    return len(labels) > 1 and all(map(_BINOMIAL.fullmatch, labels))
 
 
 def not_catch(labels: Collection[str]) -> list[str]:

@@ -115,17 +115,20 @@ def parts_of(
 ) -> Match | None:
     """The series of a pool that add up to a total. `likely` are the sets to try first.
 
-    After those come the runs of its neighbours, and then any set at all.
+    After those come the runs of its neighbours, and then any set at all. Only a likely set may
+    match roughly.
     """
-    for some in likely:
-        if len(some) >= fewest and (match := _match(total, pool, some, near=True)):
+    nearly = None
+    for some in (some for some in likely if len(some) >= fewest):
+        if match := _match(total, pool, some, near=False):
             return match
-    typical, given = np.nanmean(total), np.isfinite(total)
-    smaller = {n: x for n, x in pool.items() if np.nansum(x[given]) <= typical * given.sum() * 1.1}
+        nearly = nearly or _match(total, pool, some, near=True)
+    given = np.isfinite(total)
+    smaller = {n: x for n, x in pool.items() if np.nansum(x[given]) <= 1.1 * total[given].sum()}
     for some in chain(_runs(place, total, smaller), _subsets(total, smaller)):
         if len(some) >= fewest and (match := _match(total, pool, some, near=False)):
             return match
-    return None
+    return nearly
 
 
 def _runs(place: int, total: Array, pool: Mapping[int, Array]) -> Iterator[Sequence[int]]:

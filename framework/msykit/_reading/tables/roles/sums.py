@@ -25,6 +25,11 @@ def add_columns(layout: Layout, parts: list[Column]) -> Layout:
         parts = sorted([*parts, *layout.with_role(Role.TOTAL)], key=lambda column: column.place)
     written = [_values(layout, column) for column in parts]
     addition = _addition(layout, parts, written, are_named)
+    if not are_named and kinds.are_species([parts[place].name for place in addition.added]):
+        raise InputError(
+            f"{layout.table.place}: {addition.names(addition.added)} seem to be species, which "
+            "cannot be added. Leave out --sum to read each as a stock."
+        )
     if are_named:
         layout = _check_named(layout, parts, addition, written)
     elif addition.grand_total is None:
@@ -110,6 +115,8 @@ def _how_they_differ(parts: list[Column], addition: Addition, written: list[Arra
     added = [parts[place] for place in addition.added]
     if unlike := addition.in_other_units(written) or _unlike_units(added):
         return unlike
+    if added[1:] and (money := [x for x in added if kinds.names_money(x.header)]):
+        return f"{names(money[:1])} seems to be money"
     known = [column for column in added if _says_catch(column)]
     unknown = [x for x in added if not _says_catch(x) and not _is_plainly_a_part(x)]
     if known and unknown:
@@ -120,17 +127,13 @@ def _how_they_differ(parts: list[Column], addition: Addition, written: list[Arra
 def _settling_total(parts: list[Column], addition: Addition, are_unlike: bool) -> int | None:
     """A total that holds only some columns, where the others need not be catch at all."""
     found = []
-    for total in addition.totals:
+    for total, match in addition.totals.items():
         inside = addition.leaves(total)
         outside = [parts[place] for place in addition.added if place not in inside]
-        if addition.parts[total].claim is Claim.TOTAL and not are_unlike:
-            is_whole = not any(map(_is_plainly_a_part, outside))
-        else:
-            is_catch = all(_says_catch(parts[n]) or _is_plainly_a_part(parts[n]) for n in inside)
-            is_claimed = addition.parts[total].claim is Claim.TOTAL
-            is_whole = are_unlike and (is_catch or is_claimed)
-            is_whole &= not any(map(_is_plainly_a_part, outside))
-        if is_whole:
+        claims_all = addition.parts[total].claim in (Claim.TOTAL, Claim.ALL)
+        is_of_catch = all(_says_catch(parts[n]) or _is_plainly_a_part(parts[n]) for n in inside)
+        is_whole = claims_all or (is_of_catch and (match.is_proven or are_unlike))
+        if is_whole and not any(map(_is_plainly_a_part, outside)):
             found.append(total)
     largest = [n for n in found if all(addition.leaves(n) >= addition.leaves(x) for x in found)]
     return largest[-1] if largest else None
