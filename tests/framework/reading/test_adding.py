@@ -179,6 +179,7 @@ def test_countries_seasons_and_sources_are_added(header, labels):
 def test_the_user_or_a_total_settles_a_doubt():
     unknown = {"Xq": A, "Zeta": B}
     assert "no header or total confirms" in said(columns(unknown))
+    assert only(columns({"Official landings": A, "Estimated landings": B})).warnings
     assert "--column fleet=Jenis" in said(rows(unknown, "Jenis"))
     for found in (
         columns(unknown, columns={"catch": list(unknown)}),

@@ -98,11 +98,17 @@ def claim_of(header: Header) -> Claim:
         return Claim.TOTAL if is_whole else Claim.SUBTOTAL
     if words & _ALL:
         return Claim.ALL
-    if words & _FLEETS and words <= _FLEETS | MODIFIERS | CATCH_WORDS:
+    if words & _FLEETS and words <= _FLEETS | CATCH_WORDS:
         return Claim.FLEET
     if words <= _PERIODS and re.fullmatch(r"(q|quarter|qtr) ?[1-4]", " ".join(header.words)):
         return Claim.PERIOD
     return Claim.NONE
+
+
+def is_catch_of_a_fleet(header: Header) -> bool:
+    """As "Catch (trawl)" and "Catch 2" are. "Official catch" may be all of it, counted again."""
+    aside = {word for word in header.aside if len(word) > 1 and not units.is_catch_unit(word)}
+    return (_telling_words(header) | aside) <= _FLEETS | CATCH_WORDS
 
 
 def unit_in(header: Header) -> str:

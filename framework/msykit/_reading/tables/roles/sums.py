@@ -11,7 +11,7 @@ from msykit._reading.cells import numbers
 from msykit._reading.tables import kinds, units
 from msykit._reading.tables.adding import Addition, Claim, Part
 from msykit._reading.tables.dialect import quoted
-from msykit._reading.tables.headers import Role, Sureness
+from msykit._reading.tables.headers import Role
 from msykit._reading.tables.roles.layout import Column, Layout, Use, names
 
 _MOST_ROWS, _MOST_STOCKS, _MOST_OFFERED = 20_000, 40, 6
@@ -92,7 +92,7 @@ def _says_catch(column: Column) -> bool:
 
 def _is_plainly_a_part(column: Column) -> bool:
     """Whether every word of its header is one for catch, a fleet or a season."""
-    if column.role is Role.CATCH and column.sureness < Sureness.DOUBTFUL:
+    if column.role is Role.CATCH and kinds.is_catch_of_a_fleet(column.header):
         return True
     return kinds.claim_of(column.header) in (Claim.FLEET, Claim.PERIOD, Claim.ALL)
 
@@ -161,7 +161,7 @@ def _doubts(added: list[Column]) -> list[str]:
     if unsure := [column for column in added if not _is_plainly_a_part(column)]:
         doubts.append(
             f"no header or total confirms that {names(unsure)} can be added to the catch. Check "
-            f"for effort, value or another species. {_TO_SETTLE}"
+            f"for effort, value, or a catch counted twice. {_TO_SETTLE}"
         )
     stated = {kinds.unit_in(column.header) for column in added}
     if len(set(map(units.tonnes, stated)) - {None}) > 1:
