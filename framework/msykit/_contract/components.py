@@ -252,5 +252,6 @@ class Step(Component):
         cls, path: Path, **dialect: Any
     ) -> tuple[Sequence[Reading], Sequence[Mapping[str, Any]]] | None:
         """For `msykit check`: the readings and rows of a file, if it is of a kind that this step
-        takes. A row that cannot be used has a "fault". `dialect` is for `read_records`."""
+        takes. A row that cannot be used has a "fault". Pass `path` and `dialect` on to
+        `read_records`, since `path` may also stand for a data frame."""
         return None

@@ -272,3 +272,29 @@ def test_choosing_the_rows_settles_what_arithmetic_cannot():
     for named in ({"P": A, "Q": 1000 * A}, {"P": A, "Q": A, "R": 2 * A}):
         stock = only(rows(named, only={"fleet": list(named)}))
         assert (stock.catch.tolist(), stock.warnings) == (list(sum(named.values())), ())
+
+
+def test_a_total_in_another_unit_or_more_coarsely_rounded_still_matches():
+    large = {"Trawl (t)": 7 * A, "Line (t)": 7 * B}
+    for named in (
+        large | {"Total ('000 t)": (7 * (A + B) / 1000).round(1)},
+        {"Trawl (t)": 7 * A, "Line (kg)": 7000 * B, "Jumlah (t)": 7 * (A + B)},
+    ):
+        stock = only(columns(named))
+        assert (stock.catch, stock.warnings) == (pytest.approx(7 * (A + B)), ())
+
+
+def test_the_sum_in_thousands_is_not_one_more_fleet():
+    with pytest.raises(msykit.InputError, match=r"'Zeta' is the sum of the others times 0\.001"):
+        columns({"Trawl": A, "Line": B, "Zeta": (A + B) / 1000})
+
+
+def test_a_small_fleet_with_no_row_is_only_a_note():
+    table = as_rows({"Trawl": 100 * A, "Line": B}).query("fleet == 'Trawl' or year < 2010")
+    stock = only(msykit.read_stocks(table, sum=True))
+    assert not stock.warnings
+    assert "'Line' in 2010-2011" in stock.notes[0]
+
+
+def test_sources_that_nearly_agree_may_report_one_catch():
+    assert "the same catch" in only(rows({"P": A, "Q": (0.9 * A).round()}, "source")).warnings[0]

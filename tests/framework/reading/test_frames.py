@@ -94,3 +94,9 @@ def test_whole_numbers_may_be_floats_as_r_gives_them(stock):
     assert "kobe2" in msykit.project(fit, 3.0).tables
     with pytest.raises(msykit.InputError, match="whole number"):
         msykit.assess(stock, seed=1.5)
+
+
+def test_three_decimals_among_hundreds_are_not_thousands():
+    catch = [500, 1.234, 420, 12.345, 300]
+    table = pd.DataFrame({"year": YEARS[:5], "catch": catch})
+    assert only(msykit.read_stocks(table)).catch.tolist() == catch

@@ -209,3 +209,17 @@ def test_check_knows_catch_by_its_years_under_any_header():
     table = pd.DataFrame({"Species": "ALB", "YearC": YEARS, "Qty": A})
     with pytest.raises(msykit.InputError, match="--column year=HEADER"):
         msykit.check(table)
+
+
+def test_landings_that_equal_the_catches_may_fill_in_for_them():
+    export = {"FishStock": "a", "Year": YEARS, "Landings": A}
+    export["Catches"] = np.where(YEARS < 2005, np.nan, A)
+    stock = only(msykit.read_stocks(pd.DataFrame(export)))
+    assert not stock.warnings
+    assert "2000-2004 is from 'Landings'" in stock.notes[0]
+
+
+def test_a_header_of_two_rows_need_not_begin_with_the_year(tmp_path):
+    headers = [["Catch (t)", "", "Effort (days)", ""], ["Trawl", "Line", "Xq", "Year"]]
+    path = write_csv(tmp_path / "t.csv", [*headers, *zip(A, B, C, YEARS, strict=True)])
+    assert only(msykit.read_stocks(path, sum=True)).catch.tolist() == list(A + B)

@@ -192,7 +192,8 @@ class Addition:
             yield from self._perhaps_counted_twice()
 
     def _perhaps_counted_twice(self) -> Iterator[str]:
-        for place in self.added if len(self.added) > 1 else ():
+        filled = [place for place in self.added if self._sizes[place]]
+        for place in filled if len(filled) > 1 else ():
             claim, name = self.parts[place].claim, self.names([place])
             if place in self._chance and claim is not Claim.PERIOD:
                 found = self._is_the_sum(place, self._chance[place])

@@ -1,5 +1,6 @@
 """What the user chose by name: columns with --column, and rows with --only."""
 
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 
 from msykit._core.errors import InputError, suggest
@@ -42,7 +43,8 @@ def _check_header(option: str, header: str, part: str, by_part: TablesByPart) ->
 
 
 def _plain(cell: Cell) -> str:
-    return " ".join(as_text(cell).casefold().split()).removesuffix(".0")
+    text = unicodedata.normalize("NFKC", as_text(cell)).casefold()
+    return " ".join(text.split()).removesuffix(".0").rstrip(".")
 
 
 def keep_chosen_rows(table: Table) -> None:
@@ -68,8 +70,9 @@ def _meant(table: Table, header: str, value: str, cells: Collection[Cell]) -> li
     """The cells that a value means. Case and spacing do not count, lest a few rows be lost."""
     if found := [cell for cell in cells if _plain(cell) == _plain(value)]:
         return found
-    hint = suggest(value, filter(None, map(as_text, cells)))
-    raise InputError(
-        f"--only {header}={value}: no row of {table.place} that is left has that value. {hint} To "
-        f"choose in one file alone, begin with its kind, as in --only catch:{quoted(header)}=VALUE."
+    sentences = (
+        f"--only {header}={value}: no row of {table.place} that is left has that value.",
+        suggest(value, filter(None, map(as_text, cells))),
+        f"To choose in one file alone, name its kind, as in --only catch:{quoted(header)}=VALUE.",
     )
+    raise InputError(" ".join(filter(None, sentences)))

@@ -55,9 +55,9 @@ def read_heading(grid: Grid, at: int) -> Heading:
     own = _texts(grid.rows[at][1])
     if not years_across(grid.rows[at][1]):
         if _has_columns_below(grid, at):
-            # Where the first header is in the lower row, that is the row of the columns' names.
+            # A lower row that names every column is the header proper.
             below = _texts(grid.rows[at + 1][1])
-            return _of_two_rows(grid, at, lower_suffices=min(below) < min(own))
+            return _of_two_rows(grid, at, lower_suffices=own.keys() < below.keys())
         if at and _has_groups_above(grid, at):
             return _of_two_rows(grid, at - 1, lower_suffices=True)
     return Heading(at, at, own, own, {})
@@ -86,21 +86,20 @@ def _columns_of_numbers(grid: Grid, start: int) -> set[int]:
 
 
 def _has_columns_below(grid: Grid, at: int) -> bool:
-    """Whether the next row has words where the rows below it have numbers, and the first column
-    has just one header in the two rows."""
+    """Whether the next row has words where the rows below it have numbers, and is not data."""
     if at + 2 >= len(grid.rows):
         return False
     own, below = _texts(grid.rows[at][1]), _texts(grid.rows[at + 1][1])
-    first = min(own.keys() | below.keys())
-    if not below or below == own or len({own.get(first), below.get(first)} - {None}) > 1:
-        return False
-    if not all(map(_is_words, below.values())):
+    if not below or below == own or not all(map(_is_words, below.values())):
         return False
     if is_units(list(below.values()), 0 not in below) and below.keys() <= own.keys():
         return False
-    over_numbers = (below.keys() - {first}) & _columns_of_numbers(grid, at + 2)
+    first = min(own)
+    over_numbers = below.keys() & _columns_of_numbers(grid, at + 2)
+    # A row of data would have a name of its own under the first header, and nothing beside them.
+    is_no_data = below.get(first, own[first]) == own[first] or over_numbers - own.keys()
     # One word alone may be a remark.
-    return len(over_numbers) > 1
+    return bool(is_no_data) and len(over_numbers) > 1
 
 
 def _has_groups_above(grid: Grid, at: int) -> bool:
