@@ -298,3 +298,13 @@ def test_a_small_fleet_with_no_row_is_only_a_note():
 
 def test_sources_that_nearly_agree_may_report_one_catch():
     assert "the same catch" in only(rows({"P": A, "Q": (0.9 * A).round()}, "source")).warnings[0]
+
+
+def test_another_flags_all_gears_is_added_though_it_matches_by_chance():
+    parts = [
+        as_rows({"LL": A, "PS": 2 * A}, "gear").assign(flag="Utopia"),
+        as_rows({"All gears": 3 * A}, "gear").assign(flag="Erewhon"),
+    ]
+    stock = only(msykit.read_stocks(pd.concat(parts), sum=True))
+    assert stock.catch.tolist() == list(6 * A)
+    assert "may be chance" in stock.warnings[0]

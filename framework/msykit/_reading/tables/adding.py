@@ -55,7 +55,8 @@ class Addition:
         self.parts, self._years = parts, years
         self._sizes = [float(np.nansum(part.values)) for part in parts]
         self._chance: dict[int, Match] = {}
-        # Where all parts move in step, any sum could be chance. A total over them all shows not.
+        # Where all parts move in step, a subtotal could be chance. It is trusted only if a total
+        # over all the parts then comes out right.
         self.totals = self._find_totals(trusting=True)
         self.doubted: list[int] = []
         if not all(match.is_proven for match in self.totals.values()) and not self._is_nested():
@@ -82,7 +83,6 @@ class Addition:
     def _find_totals(self, trusting: bool) -> dict[int, Match]:
         found: dict[int, Match] = {}
         self._chance = {}
-        has_claims = any(map(self._claims, range(len(self.parts))))
         for place in self._worth_a_look:
             part = self.parts[place]
             pool = {n: x.values for n, x in enumerate(self.parts) if n != place and n not in found}
@@ -94,24 +94,27 @@ class Addition:
             fewest = 1 if self._claims(place) else 2
             if not (match := totals.parts_of(place, part.values, pool, likely, fewest)):
                 continue
-            is_named = part.claim in (Claim.FLEET, Claim.PERIOD)
-            is_of_all = set(match.parts) >= set(plain)
-            if (
-                match.is_proven
-                or self._is_as_it_claims(place, match)
-                or (trusting and has_claims)
-                or (not is_named and (trusting or is_of_all))
-            ):
+            if match.is_proven or self._is_a_total_all_the_same(place, match, plain, trusting):
                 found[place] = match
             else:
                 self._chance[place] = match
         return found
 
+    def _is_a_total_all_the_same(
+        self, place: int, match: Match, plain: list[int], trusting: bool
+    ) -> bool:
+        """For a match that could be chance, the names decide. `plain` are the parts that claim
+        to be no total."""
+        claim = self.parts[place].claim
+        if self._claims(place):
+            return claim is not Claim.ALL or self._is_as_it_claims(place, match)
+        if claim in (Claim.FLEET, Claim.PERIOD):
+            return trusting and any(map(self._claims, range(len(self.parts))))
+        return trusting or set(match.parts) >= set(plain)
+
     def _is_as_it_claims(self, place: int, match: Match) -> bool:
         scope = self.parts[place].scope
-        return self._claims(place) and (
-            scope is None or len(match.parts) > 1 or match.parts[0] in scope
-        )
+        return self._claims(place) and (scope is None or scope.issuperset(match.parts))
 
     def leaves(self, place: int) -> set[int]:
         """The parts that a total is made of, with each subtotal taken apart."""
@@ -172,9 +175,10 @@ class Addition:
         return f"{self.names([place])} is the sum of {self.names(match.parts)}"
 
     def _could_be_chance(self, place: int) -> bool:
-        if self.totals[place].is_proven or self._claims(place):
+        match, grand = self.totals[place], self.grand_total
+        if match.is_proven or self._is_as_it_claims(place, match):
             return False
-        return self.grand_total is None or not self._claims(self.grand_total)
+        return grand is None or not self._is_as_it_claims(grand, self.totals[grand])
 
     def mismatches(self) -> Iterator[str]:
         """Where a total is not the sum of its parts."""
