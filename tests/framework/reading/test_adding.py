@@ -308,3 +308,10 @@ def test_another_flags_all_gears_is_added_though_it_matches_by_chance():
     stock = only(msykit.read_stocks(pd.concat(parts), sum=True))
     assert stock.catch.tolist() == list(6 * A)
     assert "may be chance" in stock.warnings[0]
+
+
+@pytest.mark.parametrize("slip", [0, 400])
+def test_a_column_of_total_catch_is_used_and_compared_with_its_parts(slip):
+    total = A + B + slip * (YEARS == 2004)
+    stock = only(columns({"Trawl catch": A, "Line catch": B, "Total catch": total}))
+    assert (stock.catch.tolist(), len(stock.warnings)) == (list(total), bool(slip))

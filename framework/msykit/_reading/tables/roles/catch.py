@@ -7,7 +7,7 @@ from msykit._reading.tables import kinds, units
 from msykit._reading.tables.adding import Claim
 from msykit._reading.tables.headers import Role, Sureness
 from msykit._reading.tables.roles.layout import Column, Layout, UnaddedColumnsError, Use, names
-from msykit._reading.tables.roles.sums import add_columns, check_stocks
+from msykit._reading.tables.roles.sums import add_columns, check_stocks, compare_with_its_parts
 
 _ICES = ("FishStock", "StockKeyLabel", "AssessmentKey")
 
@@ -56,6 +56,8 @@ def _by_its_header(layout: Layout) -> Layout | None:
                 f"catch is '{first.name}', and not {names(totals)}. Settle it with --column "
                 "catch=HEADER."
             )
+        if layout.adds_up and first in totals:
+            layout = compare_with_its_parts(layout, first)
         return _is_the_catch(layout, first, first.reason)
     # "Catch (trawl)" and "Catch (line)" are parts, but "Catch" and "Landings" are rivals.
     word = first.header.words[:1]

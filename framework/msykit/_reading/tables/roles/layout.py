@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from enum import Enum
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -19,18 +19,28 @@ Part = Literal["catch", "index", "se"]
 
 
 class Use(Enum):
-    """What is done with a column. Each value is the usual way to say so."""
+    """What is done with a column. A LABEL may tell rows apart. A FALLBACK fills in for catch."""
 
-    NONE = "not used"
-    YEAR = "the year"
-    STOCK = "names the stocks"
-    UNIT = "checked against the catch"
-    CATCH = "the catch"
-    FALLBACK = "used where the catch is empty"
-    TOTAL = "a total, and not added"
-    INDEX = "an index"
-    ERROR = "the error of an index"
-    LABEL = "may tell rows apart"
+    NONE = auto()
+    YEAR = auto()
+    STOCK = auto()
+    UNIT = auto()
+    CATCH = auto()
+    FALLBACK = auto()
+    TOTAL = auto()
+    INDEX = auto()
+    ERROR = auto()
+    LABEL = auto()
+
+
+# What became of a column, where that is not simply "used" and no rule has said more.
+_FATES = {
+    Use.NONE: "not used",
+    Use.LABEL: "not used",
+    Use.UNIT: "checked against the catch",
+    Use.FALLBACK: "used where the catches are empty",
+    Use.TOTAL: "not used: it is a total",
+}
 
 
 class UnaddedColumnsError(InputError):
@@ -164,8 +174,7 @@ class Layout:
         for text in self.warnings:
             reading.warn(text)
         for one in self.columns:
-            usual = Use.NONE if one.use is Use.LABEL else one.use
-            fate = fates.get(one.place) or one.fate or usual.value
+            fate = fates.get(one.place) or one.fate or _FATES.get(one.use, "used")
             uses.append(ColumnUse(one.name, one.role.value, one.header.unit, fate))
             reading.reasons[one.name] = one.reason
         if isinstance(self.table, Turned):

@@ -213,6 +213,21 @@ def _as_added(layout: Layout, parts: list[Column], addition: Addition) -> Layout
     return layout.note(f"catch is the sum of {names(added)}.") if added[1:] else layout
 
 
+def compare_with_its_parts(layout: Layout, total: Column) -> Layout:
+    """A column of total catch is used as it is, but the user expects it to be the sum."""
+    parts = [x for x in layout.with_role(Role.CATCH, Role.UNKNOWN) if _is_plainly_a_part(x)]
+    if len(parts) < 2:
+        return layout
+    columns = [*parts, total]
+    addition = _addition(layout, columns, [_values(layout, column) for column in columns])
+    if addition.grand_total is not None and not any(addition.mismatches()):
+        return layout
+    return layout.warn(
+        f"catch is '{total.name}', which is not the sum of {names(parts)} in every year. To add "
+        "those instead, name each with --column catch=HEADER."
+    )
+
+
 def check_stocks(layout: Layout, parts: list[Column]) -> Layout:
     """Columns that are to be stocks must not be one stock's catch in several forms."""
     if not 1 < len(parts) <= _MOST_STOCKS or parts[0].by_user:
