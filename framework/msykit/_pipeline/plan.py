@@ -250,15 +250,12 @@ class Plan:
 
     def inputs_by_stock(self) -> list[dict[str, str]]:
         """What the files and settings give for each stock in the base scenario, or its fault."""
-        described = []
-        for stock in self.stocks:
+        for stock in (stock for stock in self.stocks if (BASE, stock) not in self._described):
             try:
-                if (BASE, stock) not in self._described:
-                    self.record_for(BASE, stock)
-                described.append(self._described[BASE, stock])
+                self.record_for(BASE, stock)
             except InputError as error:
-                described.append({"stock": stock, "fault": str(error)})
-        return described
+                self._described[BASE, stock] = {"stock": stock, "fault": str(error)}
+        return [self._described[BASE, stock] for stock in self.stocks]
 
     def notes_on_stocks(self) -> list[str]:
         """What was dropped or assumed in reading each stock. Stocks may share a note."""

@@ -10,7 +10,7 @@ from msykit.plugin import TRAITS, Column, column_key, read_records
 from msykit_lifehistory.ranking.entries import Entry, mistaken_group
 from msykit_lifehistory.ranking.psa_table import read_scores
 from msykit_lifehistory.risk import fishing, measures_table
-from msykit_lifehistory.risk.psa import AXES
+from msykit_lifehistory.risk.psa import AXES, fault_of_score
 from msykit_lifehistory.risk.psa_scheme import CLASSES, read_scheme
 from msykit_lifehistory.taxa.codes import CODE_HEADERS, Codes
 from msykit_lifehistory.traits.marks import RECORD
@@ -91,13 +91,9 @@ def _scores(path: Path, name: str, dialect: dict[str, Any]) -> Checked:
     table = read_scores(path, read_scheme(name), False, dialect)
     rows = []
     for row in table:
-        scores = {x: value for x, value in row.traits.items() if x[:2] in ("p_", "s_")}
-        scores |= {x: row.traits[x] for x in AXES.values() if x in row.traits}
-        faults = row.faults + [
-            f"{row.place}: {column} = {value:.10g} is not a score from 1 to 3."
-            for column, value in scores.items()
-            if not 1 <= round(value, 6) <= 3
-        ]
+        scored = [x for x in row.traits if x[:2] in ("p_", "s_")]
+        scored += [x for x in AXES.values() if x in row.traits]
+        faults = [*row.faults, *filter(None, (fault_of_score(row, x) for x in scored))]
         rows.append(_with_faults(row.names | row.traits, faults))
     return _as(table.readings, f"scores for 'msykit psa --scheme {name}'"), rows
 

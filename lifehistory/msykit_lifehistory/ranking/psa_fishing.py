@@ -23,7 +23,7 @@ _SHARE_OF = {
 
 def with_fleets(rows: Rows, fishing: Fishing, scheme: Scheme) -> Rows:
     """A row for each species and fleet. What the user's own table says of a fleet wins."""
-    named = {(_species(row), name_key(row.names.get("fleet", ""))) for row in rows}
+    named = {(row.identity, name_key(row.names.get("fleet", ""))) for row in rows}
     found, extended = Rows(), set()
     for place, row in enumerate(rows):
         row = replace(row, faults=row.faults + fishing.faults.get(place, []))
@@ -33,16 +33,12 @@ def with_fleets(rows: Rows, fishing: Fishing, scheme: Scheme) -> Rows:
             found += scored or [replace(row, names=row.names | {"fleet": ""})]
             continue
         found.append(_scored(row, fleets[own], scheme) if own in fleets else row)
-        if _species(row) not in extended:
-            extended.add(_species(row))
-            others = [fleet for key, fleet in fleets.items() if (_species(row), key) not in named]
+        if row.identity not in extended:
+            extended.add(row.identity)
+            others = [fleet for key, fleet in fleets.items() if (row.identity, key) not in named]
             found += [_scored(_of_no_fleet(row, scheme), fleet, scheme) for fleet in others]
     found.readings = [*rows.readings, *fishing.readings]
     return found
-
-
-def _species(row: Row) -> tuple[str | None, ...]:
-    return *map(row.names.get, ("stock", "species", "common_name")), row.code
 
 
 def _of_no_fleet(row: Row, scheme: Scheme) -> Row:

@@ -168,8 +168,7 @@ def _by_species(rows: Rows) -> list[list[Row]]:
     groups: dict[tuple[Any, ...], list[Row]] = {}
     turns: Counter[tuple[Any, ...]] = Counter()
     for row in rows:
-        name = tuple(row.names.get(x) for x in ("stock", "species", "common_name"))
-        name += (row.code,)
+        name = row.identity
         turns[(*name, row.names["fleet"])] += 1
         groups.setdefault((*name, turns[(*name, row.names["fleet"])]), []).append(row)
     return list(groups.values())

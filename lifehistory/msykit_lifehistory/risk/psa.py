@@ -40,12 +40,19 @@ def _values(row: Row) -> dict[str, Any]:
     return values
 
 
-def _checked(row: Row, column: str) -> float:
+def fault_of_score(row: Row, column: str) -> str:
+    """Why a cell is not a score, or nothing if it is one."""
     score = row.traits[column]
     # A spreadsheet's mean of threes can come out a hair above 3.
-    if not 1 <= round(score, 6) <= 3:
-        raise InputError(f"{row.place}: {column} = {score:.10g} is not a score from 1 to 3.")
-    return min(max(score, 1), 3)
+    if 1 <= round(score, 6) <= 3:
+        return ""
+    return f"{row.place}: {column} = {score:.10g} is not a score from 1 to 3."
+
+
+def _checked(row: Row, column: str) -> float:
+    if fault := fault_of_score(row, column):
+        raise InputError(fault)
+    return min(max(row.traits[column], 1), 3)
 
 
 def _score(attribute: Attribute, row: Row, flags: list[str]) -> float | None:

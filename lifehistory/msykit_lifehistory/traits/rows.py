@@ -40,6 +40,11 @@ class Row:
     estimates: Estimates | None = None
 
     @property
+    def identity(self) -> tuple[str | None, ...]:
+        """What the rows of one species share, whatever their fleet."""
+        return *map(self.names.get, ("stock", "species", "common_name")), self.code
+
+    @property
     def taxon(self) -> Taxon | None:
         return self.match.taxon if self.match else None
 

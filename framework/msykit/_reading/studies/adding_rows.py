@@ -16,7 +16,7 @@ from msykit._reading.studies.entries import Entry, Parsed
 from msykit._reading.studies.gaps import missing_parts
 from msykit._reading.studies.namesakes import namesakes
 from msykit._reading.tables import kinds
-from msykit._reading.tables.adding import Addition, Claim, Part
+from msykit._reading.tables.adding import CLAIMS_OF_TOTALS, Addition, Claim, Part
 from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.headers import Header, Role
 from msykit._reading.tables.roles.layout import Column, Layout
@@ -25,7 +25,6 @@ from msykit._reading.tables.roles.layout import Column, Layout
 Key = tuple[tuple[str, ...], int]
 
 _ROWS_OF_SEASONS = (4, 12)
-_CLAIMS_OF_TOTALS = (Claim.TOTAL, Claim.SUBTOTAL, Claim.ALL)
 # Two sources that agree so well have probably counted the same catch.
 _SAME_CATCH = 0.2
 
@@ -137,7 +136,7 @@ class RowSum:
             if texts in repeated:
                 name = f"{name}, row {turn + 1} of each year".removeprefix(", ")
             claims = [known[text] for text in texts]
-            if claim := next((one for one in _CLAIMS_OF_TOTALS if one in claims), None):
+            if claim := next((one for one in CLAIMS_OF_TOTALS if one in claims), None):
                 yield Part(name, values, claim, _scope(texts, claims, keys))
             else:
                 yield Part(name or "(no label)", values, self._plain_claim(texts, claims))
@@ -225,7 +224,7 @@ class RowSum:
 
 def _scope(texts: tuple[str, ...], claims: list[Claim], keys: list[Key]) -> frozenset[int]:
     """One flag's "All gears" can only be the total of that flag's rows."""
-    fixed = [n for n, claim in enumerate(claims) if claim not in _CLAIMS_OF_TOTALS and texts[n]]
+    fixed = [n for n, claim in enumerate(claims) if claim not in CLAIMS_OF_TOTALS and texts[n]]
     return frozenset(
         place for place, (other, _) in enumerate(keys) if all(other[n] == texts[n] for n in fixed)
     )

@@ -87,14 +87,7 @@ class Dossier:
             if cut not in overrides or name in overrides or not getattr(stock.info, name):
                 continue
             if (meant := self.entry.info.get(cut)) is None:
-                series = [self.catch] if self.catch and with_catch else self.indices.values()
-                years = [
-                    year
-                    for one in series
-                    for year, x in one.parse().values.items()
-                    if x is not None
-                ]
-                meant = (min, max)[end](years)
+                meant = (min, max)[end](self.years(with_catch))
             if meant != stock.span[end]:
                 yield (
                     f"The ID file's {name} range is for {meant}, but {cut} moved it to "
@@ -170,7 +163,7 @@ class Dossier:
         query_oddities(values, f"Index '{name}'", said)
         if series := self.errors.get(name):
             given = self._values(series, info, said)
-            if spread := for_every_year(series, series.parse().values, values):
+            if spread := for_every_year(series, values):
                 given = spread
                 said.notes.append(f"The one value of '{series.columns[0].name}' is for every year.")
             try:
@@ -180,9 +173,9 @@ class Dossier:
             said.warnings += doubts
         return Index(name, values, se=errors, se_gaps=True)
 
-    def years(self) -> set[int]:
-        """The years of its catch or, if it has none, of its indices."""
-        series = [self.catch] if self.catch else self.indices.values()
+    def years(self, with_catch: bool = True) -> set[int]:
+        """The years of its catch or, without that, of its indices."""
+        series = [self.catch] if self.catch and with_catch else self.indices.values()
         return {year for one in series for year, x in one.parse().values.items() if x is not None}
 
 

@@ -18,10 +18,13 @@ _SHARES_OF_AN_INDEX = (0.02, 1.0)
 _IN_STEP, _FEWEST_TO_TELL = 0.95, 8
 
 
-def for_every_year(series: Series, errors: Values, index: Values) -> dict[int, float | None] | None:
+def for_every_year(series: Series, index: Values) -> dict[int, float | None] | None:
     """With years across, one error in the first column stands for them all, as DLMtool has it."""
+    if not isinstance(series.layout.table, Turned):
+        return None
+    errors = series.parse().values
     given = [year for year, error in errors.items() if error is not None]
-    if not isinstance(series.layout.table, Turned) or given != [min(errors, default=0)]:
+    if given != [min(errors, default=0)]:
         return None
     return dict.fromkeys(index, errors[given[0]])
 

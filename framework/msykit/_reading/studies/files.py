@@ -175,13 +175,12 @@ def holds_series(path: Path | Frame, files: DataFiles) -> bool:
 def _has_years(table: Table) -> bool:
     """A column `season` may hold a share of the year instead, and years may have any header."""
     places = table.find("year", *columns.SERIES["year"])
-    if not places and not any(_has(table, name) for name in TRAITS if len(name) > 2):
-        return bool(table.named_by_user(["year"])) or any(
-            _are_years(table, n) for n in table.headers
-        )
     if table.named_by_user(["year"]) or places != table.find("season"):
         return True
-    return any(re.match(r"\d{4}", as_text(row[n])) for _, row in table.rows for n in places)
+    if places:
+        return any(re.match(r"\d{4}", as_text(row[n])) for _, row in table.rows for n in places)
+    has_traits = any(_has(table, name) for name in TRAITS if len(name) > 2)
+    return not has_traits and any(_are_years(table, place) for place in table.headers)
 
 
 def _are_years(table: Table, place: int) -> bool:

@@ -31,7 +31,8 @@ class Claim(Enum):
     TOTAL = "the total"
 
 
-_OF_TOTALS = (Claim.ALL, Claim.SUBTOTAL, Claim.TOTAL)
+# From the strongest claim to the weakest.
+CLAIMS_OF_TOTALS = (Claim.TOTAL, Claim.SUBTOTAL, Claim.ALL)
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,6 @@ class Addition:
         # Where all parts move in step, a subtotal could be chance. It is trusted only if a total
         # over all the parts then comes out right.
         self.totals = self._find_totals(trusting=True)
-        self.doubted: list[int] = []
         if not all(match.is_proven for match in self.totals.values()) and not self._is_nested():
             self.totals = self._find_totals(trusting=False)
         self.doubted = [place for place in self._rest if self._cannot_be_added(place)]
@@ -69,7 +69,7 @@ class Addition:
         return [place for place in range(len(self.parts)) if place not in self.totals]
 
     def _claims(self, place: int) -> bool:
-        return self.parts[place].claim in _OF_TOTALS
+        return self.parts[place].claim in CLAIMS_OF_TOTALS
 
     @cached_property
     def _worth_a_look(self) -> list[int]:

@@ -45,59 +45,61 @@ class Sureness(IntEnum):
 ERRORS = (Role.SE, Role.CV, Role.INDEX_SD)
 
 
-def _set(words: str) -> frozenset[str]:
+def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
 _KNOWN = {
     column_key(word): Role(role) for role, of in columns.SERIES.items() for word in (role, *of)
 }
-CATCH_WORDS = _set("catch ct catches landings landing yield capture captures")
-_RATES = _set("cpue lpue bt index indices idx")
-_INDEX = _RATES | _set("abundance biomass survey")
-_SE = _set("se sd sem stderr stdev stddev err error errors sigma deviation")
-_OF_ERRORS = _SE | _set("cv log ln standard std of the for coefficient variation % pct percent")
-TOTAL_WORDS = _set("total totals subtotal sum all overall combined grand mean average")
-GEARS = _set(
+CATCH_WORDS = word_set("catch ct catches landings landing yield capture captures")
+_RATES = word_set("cpue lpue bt index indices idx")
+_INDEX = _RATES | word_set("abundance biomass survey")
+_SE = word_set("se sd sem stderr stdev stddev err error errors sigma deviation")
+_OF_ERRORS = _SE | word_set("cv log ln standard std of the for coefficient variation % pct percent")
+TOTAL_WORDS = word_set("total totals subtotal sum all overall combined grand mean average")
+GEARS = word_set(
     "trawl trawlers trawls otter beam longline longliners line lines handline net nets "
     "gillnet seine "
     "purse pole troll trap traps pot pots dredge acoustic ll ps bb gn hl fleet gear artisanal "
     "industrial commercial recreational"
 )
-MODIFIERS = GEARS | _set(
+MODIFIERS = GEARS | word_set(
     "standardised standardized std stand nominal relative scaled reported official annual yearly "
     "estimated observed mean north south east west spring summer autumn fall winter"
 )
 # Columns that are recognised, and never become a series. The first kind that matches wins.
 _ASIDE = {
-    Role.LIMIT: _set(
+    Role.LIMIT: word_set(
         "lcl ucl lci uci ci cl lwr upr bound bounds limit limits percentile quantile "
         "confidence variance"
     ),
-    Role.SAMPLE_SIZE: _set(
+    Role.SAMPLE_SIZE: word_set(
         "sample samples sampled obs nobs observations count records hauls tows stations"
     ),
-    Role.EFFORT: _set("effort hooks sets trips days hours vessels boats kwdays"),
-    Role.QUOTA: _set("tac tacs quota quotas advice allowable acl abc target"),
-    Role.REMARK: _set(
+    Role.EFFORT: word_set("effort hooks sets trips days hours vessels boats kwdays"),
+    Role.QUOTA: word_set("tac tacs quota quotas advice allowable acl abc target"),
+    Role.REMARK: word_set(
         "note notes comment comments remark remarks source sources flag flags status"
     ),
-    Role.OTHER: _set(
+    Role.OTHER: word_set(
         "price revenue usd eur euro euros share fraction proportion ratio discard discards rank "
         "temperature sst depth date month day week recruitment"
     ),
 }
 # These may also be part of a name, as in "Hake N" and "Upper Bay".
 _PERHAPS_ASIDE = {
-    Role.LIMIT: _set("low lo lower high hi upper min max minimum maximum var"),
-    Role.SAMPLE_SIZE: _set("n number"),
+    Role.LIMIT: word_set("low lo lower high hi upper min max minimum maximum var"),
+    Role.SAMPLE_SIZE: word_set("n number"),
 }
-PART_WORDS = _set(
-    "fleet gear country flag nation area region subarea division zone sector port quarter month "
-    "qtr seas semester"
+PART_WORDS = word_set(
+    "fleet gear country flag nation area region subarea division zone sector port quarter "
+    "month qtr seas semester"
 )
-_NOT_A_SERIES = PART_WORDS | _set("year yr type name id code key value unit units vessel method")
-_ORDINARY = _INDEX | CATCH_WORDS | MODIFIERS | _set("% stock size of")
+_NOT_A_SERIES = PART_WORDS | word_set(
+    "year yr type name id code key value unit units vessel method"
+)
+_ORDINARY = _INDEX | CATCH_WORDS | MODIFIERS | word_set("% stock size of")
 
 
 class Header(NamedTuple):
@@ -212,7 +214,7 @@ def _series(header: Header, key: str) -> Meaning:
     if key in _KNOWN:
         is_a_share = units.is_percent(header.unit) and _KNOWN[key] is Role.CATCH
         return Meaning(Role.OTHER if is_a_share else _KNOWN[key])
-    if words <= _NOT_A_SERIES | _set("fao major fishing ices stat") and words & PART_WORDS:
+    if words <= _NOT_A_SERIES | word_set("fao major fishing ices stat") and words & PART_WORDS:
         return Meaning(Role.PART)
     if words & _NOT_A_SERIES - GEARS:
         return Meaning(Role.DESCRIPTION if words & (_INDEX | CATCH_WORDS) else Role.UNKNOWN)

@@ -14,65 +14,17 @@ from msykit._reading.tables.headers import (
     Header,
     Role,
     meaning_of,
+    word_set,
 )
 
-_FLEETS = GEARS | {
-    *[
-        "argentina",
-        "australia",
-        "belgium",
-        "brazil",
-        "canada",
-        "chile",
-        "china",
-        "denmark",
-        "france",
-        "germany",
-        "greece",
-    ],
-    *[
-        "iceland",
-        "india",
-        "indonesia",
-        "ireland",
-        "italy",
-        "japan",
-        "korea",
-        "mexico",
-        "morocco",
-        "netherlands",
-        "norway",
-    ],
-    *[
-        "peru",
-        "poland",
-        "portugal",
-        "russia",
-        "spain",
-        "sweden",
-        "taiwan",
-        "turkey",
-        "uk",
-        "usa",
-        "other",
-        "others",
-    ],
-    *[
-        "north",
-        "south",
-        "east",
-        "west",
-        "inshore",
-        "offshore",
-        "domestic",
-        "foreign",
-        "sport",
-        "area",
-    ],
-}
+_FLEETS = GEARS | word_set(
+    "argentina australia belgium brazil canada chile china denmark france germany greece iceland "
+    "india indonesia ireland italy japan korea mexico morocco netherlands norway peru poland "
+    "portugal russia spain sweden taiwan turkey uk usa other others north south east west inshore "
+    "offshore domestic foreign sport area"
+)
 _PERIODS = {"quarter", "qtr", "month", "season", "seas", "semester", "period", "week", "date"}
-_PARTS = PART_WORDS | _PERIODS | {"fishery", "state", "party", "source", "metier", "vessel"}
-_PARTS |= {"geo", "ground"}
+_PARTS = PART_WORDS | _PERIODS | word_set("fishery state party source metier vessel geo ground")
 _SPECIES = {"species", "spp", "sp", "taxon", "scientific", "asfis", "especie", "especies", "espece"}
 _VERSIONS = ("assessmentkey", "assessmentyear", "scenario", "run", "version", "model")
 _ALL = {"all", "combined", "overall"}

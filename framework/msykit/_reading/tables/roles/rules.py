@@ -10,15 +10,12 @@ from msykit._reading.tables.table import Table
 
 
 def the_rest_may_tell_rows_apart(layout: Layout) -> Layout:
-    labels = []
     for column in layout.used_as(Use.NONE):
         header = column.header
         says_so = kinds.names_versions(header) or header.key == "month"
         says_so |= column.role in (Role.PART, Role.SPECIES, Role.STOCK)
         if not column.fate and (says_so or not layout.table.holds_numbers(column.place)):
-            labels.append(column)
-    for column in labels:
-        layout = layout.decide([column], column.reason, use=Use.LABEL)
+            layout = layout.decide([column], column.reason, use=Use.LABEL)
     return layout
 
 

@@ -35,7 +35,7 @@ def add_columns(layout: Layout, parts: list[Column]) -> Layout:
     elif addition.grand_total is None:
         unlike = _how_they_differ(parts, addition, written)
         if (total := _settling_total(parts, addition, bool(unlike))) is not None:
-            return _add_only_its_parts(layout, parts, addition, total)
+            return _add_only_its_parts(layout, parts, written, addition, total)
         if unlike:
             raise InputError(_refusal(layout, [parts[n] for n in addition.added], unlike))
         confirmed = {leaf for total in addition.totals for leaf in addition.leaves(total)}
@@ -140,7 +140,7 @@ def _settling_total(parts: list[Column], addition: Addition, are_unlike: bool) -
 
 
 def _add_only_its_parts(
-    layout: Layout, parts: list[Column], addition: Addition, total: int
+    layout: Layout, parts: list[Column], written: list[Array], addition: Addition, total: int
 ) -> Layout:
     inside = addition.leaves(total)
     kept = [n for n in range(len(parts)) if addition.leaves(n) <= inside]
@@ -151,7 +151,7 @@ def _add_only_its_parts(
         f"added, and not {names(outside)}. {_TO_SETTLE}"
     )
     parts = [parts[place] for place in kept]
-    addition = _addition(layout, parts, [_values(layout, column) for column in parts])
+    addition = _addition(layout, parts, [written[place] for place in kept])
     return _as_added(layout, parts, addition)
 
 

@@ -48,7 +48,9 @@ def _header(table: Table, place: int) -> Header:
     """The words of a group count, unless they are only a name over a header that we know."""
     unit = table.units_below.get(place, "")
     own = Header.parse(table.headers[place], unit)
-    both = Header.parse(table.in_full.get(place, own.text), unit)
+    if (in_full := table.in_full.get(place, own.text)) == own.text:
+        return own
+    both = Header.parse(in_full, unit)
     alone, together = meaning_of(own), meaning_of(both)
     if alone.role in (Role.YEAR, Role.STOCK, Role.UNIT, Role.PART, *ERRORS):
         return own
@@ -70,7 +72,7 @@ def the_user_overrules_a_header(layout: Layout) -> Layout:
 
 def text_is_never_a_series(layout: Layout) -> Layout:
     guessed = [x for x in layout.with_role(Role.UNKNOWN, Role.INDEX, Role.TOTAL) if not x.by_user]
-    # With a plain column of catch beside it, "Catch type" cannot be meant for one.
+    # A plain header of catch stays one, so that its faulty cells are reported.
     guessed += [x for x in layout.with_role(Role.CATCH) if x.sureness is Sureness.DOUBTFUL]
     words = [column for column in guessed if not layout.table.holds_numbers(column.place)]
     return layout.decide(words, "It holds words, and no numbers.", role=Role.DESCRIPTION)
