@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from msykit_lifehistory.population.invariant import best_survival
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.population.pace import error_of_pace, r_from_pace
 from msykit_lifehistory.population.uncertainty import draw_invariant, draw_r, log_sd, normals_for
+from msykit_lifehistory.taxa.estimates import Z_95
 from msykit_lifehistory.taxa.groups import MAMMAL, OTHER, PINNIPED
 from msykit_lifehistory.traits.species import Species
 
@@ -22,7 +22,6 @@ MAMMAL_DEFAULTS = {PINNIPED: 0.12, MAMMAL: 0.04}
 # The log-SD of each source's own error. Published rmax of sharks and rays scatter about the Leslie
 # r by the figure for fecundity; the others are assumptions.
 _MODEL_ERROR = {GIVEN: 0.2, INVARIANT: 0.2, FECUNDITY: 0.35, DEFAULT: 0.3}
-_Z = NormalDist().inv_cdf(0.975)
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,8 @@ class Rmax:
     @property
     def limits(self) -> tuple[float, float]:
         if len(self.centres) == 1:
-            return self.value * math.exp(-_Z * self.error), self.value * math.exp(_Z * self.error)
+            reach = Z_95 * self.error
+            return self.value * math.exp(-reach), self.value * math.exp(reach)
         low, high = np.quantile(self.draws, [0.025, 0.975])
         return min(float(low), self.value), max(float(high), self.value)
 

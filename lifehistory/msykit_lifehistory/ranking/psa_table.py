@@ -9,6 +9,7 @@ import pandas as pd
 
 from msykit import InputError
 from msykit.plugin import TRAITS, read_records
+from msykit_lifehistory.places import table_of
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.model import model_of
 from msykit_lifehistory.population.rmax import point_rmax
@@ -175,7 +176,7 @@ def _by_species(rows: Rows) -> list[list[Row]]:
 
 
 def _check(rows: Rows, scheme: Scheme, worded: list[str]) -> None:
-    place = rows[0].place.rpartition(", row")[0]
+    place = table_of(rows[0].place)
     if not any(row.traits or row.faults or any(map(row.names.get, worded)) for row in rows):
         raise InputError(
             f"{place} has no scores or traits of the {scheme.formula} scheme. Head scores p_tmax, "

@@ -8,6 +8,7 @@ import pandas as pd
 
 from msykit import InputError
 from msykit.plugin import TRAITS
+from msykit_lifehistory.places import table_of
 from msykit_lifehistory.ranking.entries import remarks_on_name, warnings_on_name
 from msykit_lifehistory.ranking.settings import ReadingSettings
 from msykit_lifehistory.taxa.codes import Codes
@@ -45,7 +46,7 @@ def read_names(source: Source | Sequence[str], codes: Source | None, how: Readin
     rows = with_matches(read_species(source, codes is not None, **how.dialect), listed)
     if rows[0].match is None:
         raise InputError(
-            f"{rows[0].place.rpartition(', row')[0]} has no column of scientific names. Head it "
+            f"{table_of(rows[0].place)} has no column of scientific names. Head it "
             "'species', or name it with --column species=HEADER. For codes, give --codes."
         )
     column = name_column(rows, listed)

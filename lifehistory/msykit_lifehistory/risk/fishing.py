@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from msykit import InputError
 from msykit.plugin import Column, read_records
+from msykit_lifehistory.places import table_of
 from msykit_lifehistory.traits.joining import SpeciesIndex
 from msykit_lifehistory.traits.rows import Source, code_column
 
@@ -72,7 +73,7 @@ def fishing_records(
     records = read_records(
         source, text=NAMES | code_column(has_codes), numbers=numbers, part="fishing", **dialect
     )
-    table = records[0].place.rpartition(", row")[0]
+    table = table_of(records[0].place)
     if not records[0].values.keys() & {"species", "code"}:
         raise InputError(
             f"{table} has no column 'species'. Name it with --column species=HEADER. For a column "

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from msykit import InputError
 from msykit.plugin import Column, column_key, read_records
+from msykit_lifehistory.places import table_of
 from msykit_lifehistory.risk.fishing import NAMES, SHARES
 from msykit_lifehistory.risk.measures import BYCATCH, Change
 from msykit_lifehistory.traits.rows import Source, code_column, name_key
@@ -29,7 +30,7 @@ def read_measures(source: Source, has_codes: bool = False, **dialect: Any) -> Me
     )
     if absent := [name for name in ("measure", "quantity") if name not in records[0].values]:
         raise InputError(
-            f"{records[0].place.rpartition(', row')[0]} has no column '{absent[0]}'. A table of "
+            f"{table_of(records[0].place)} has no column '{absent[0]}'. A table of "
             "measures has the columns measure, fleet, species, quantity, and scale or set."
         )
     changes, spelt = dict[str, list[Change]](), dict[str, str]()

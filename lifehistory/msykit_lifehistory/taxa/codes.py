@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 
 from msykit import InputError
 from msykit.plugin import read_records
+from msykit_lifehistory.places import table_of
 from msykit_lifehistory.taxa.matching import CODE, FAMILY_OF_CODE, Match, Names
 
 CODE_HEADERS = (
@@ -40,7 +41,7 @@ class Codes:
         if source is None:
             return cls()
         records = read_records(source, text=_COLUMNS, numbers={}, encoding=encoding)
-        place, entries = records[0].place.rpartition(", row")[0], dict[str, Coded]()
+        place, entries = table_of(records[0].place), dict[str, Coded]()
         if not {"code", "species"} <= records[0].values.keys():
             raise InputError(
                 f"{place} is not a list of codes. It needs a column headed 'code' or "

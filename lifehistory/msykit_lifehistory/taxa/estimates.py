@@ -17,7 +17,7 @@ from msykit_lifehistory.taxa.tree import Taxon, Tree
 USER, SPECIES, HIGHER = "user", "species", "higher"
 LEVELS = (USER, SPECIES, "genus", "family", HIGHER)
 
-_Z = NormalDist().inv_cdf(0.975)
+Z_95 = NormalDist().inv_cdf(0.975)
 # The log-SD between studies of one species, which a single stock's traits have besides.
 _BETWEEN_STOCKS = {"linf": 0.20, "k": 0.43, "a50": 0.39, "tmax": 0.4}
 
@@ -83,7 +83,7 @@ def estimate_traits(tree: Tree, taxon: Taxon, known: Mapping[str, float]) -> Est
     by_trait = {}
     for place, trait in enumerate(traits):
         value = math.exp(mean[place])
-        reach = math.exp(_Z * math.sqrt(covariance[place, place] + OBSERVATION_SD[trait] ** 2))
+        reach = math.exp(Z_95 * math.sqrt(covariance[place, place] + OBSERVATION_SD[trait] ** 2))
         holder, sources = tree.nearest_data(taxon, trait)
         by_trait[trait] = Estimate(value, value / reach, value * reach, holder, tuple(sources))
     count = len(traits)
@@ -99,5 +99,5 @@ def _corrected(estimates: Estimates, tree: Tree, taxon: Taxon) -> Estimates:
     for trait, one in corrections.items():
         place = list(by_trait).index(trait)
         covariance[place, :] = covariance[:, place] = 0
-        covariance[place, place] = (math.log(one.high / one.low) / (2 * _Z)) ** 2
+        covariance[place, place] = (math.log(one.high / one.low) / (2 * Z_95)) ** 2
     return Estimates(by_trait, covariance)

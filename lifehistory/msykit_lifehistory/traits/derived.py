@@ -1,15 +1,14 @@
 """What follows from a fish's growth and ages: its resilience, and a bony fish's M."""
 
 import math
-from statistics import NormalDist, median_low
+from statistics import median_low
 
-from msykit_lifehistory.taxa.estimates import Estimate
+from msykit_lifehistory.taxa.estimates import Z_95, Estimate
 from msykit_lifehistory.traits.species import Traits
 
 _CLASSES = ("very low", "low", "medium", "high")
 # M·tmax (Hamel and Cope 2022), and the log-SD of published M about that.
 _M_TIMES_TMAX, _M_LOG_SD = 5.4, 0.72
-_Z = NormalDist().inv_cdf(0.975)
 
 
 def resilience(traits: Traits) -> str:
@@ -22,5 +21,5 @@ def resilience(traits: Traits) -> str:
 
 
 def natural_mortality(tmax: Estimate) -> Estimate:
-    m, reach = _M_TIMES_TMAX / tmax.value, math.exp(_Z * _M_LOG_SD)
+    m, reach = _M_TIMES_TMAX / tmax.value, math.exp(Z_95 * _M_LOG_SD)
     return Estimate(m, m / reach, m * reach, tmax.holder, ("5.4/tmax, of Hamel and Cope 2022",))

@@ -13,6 +13,7 @@ import pandas as pd
 
 from msykit import InputError
 from msykit.plugin import column_key, read_traits
+from msykit_lifehistory.places import table_of
 from msykit_lifehistory.taxa.codes import CODE_HEADERS
 from msykit_lifehistory.taxa.estimates import Estimates
 from msykit_lifehistory.taxa.matching import Match
@@ -89,7 +90,7 @@ def code_column(has_codes: bool) -> dict[str, tuple[str, ...]]:
 def check_has_traits(rows: Rows, hint: str) -> None:
     if not any(row.traits or row.faults for row in rows):
         raise InputError(
-            f"{rows[0].place.rpartition(', row')[0]} has no traits. Head its columns linf, k, l50, "
+            f"{table_of(rows[0].place)} has no traits. Head its columns linf, k, l50, "
             f"a50, tmax and so on, or name them as in --column linf=HEADER.{hint}"
         )
 

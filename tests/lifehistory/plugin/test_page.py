@@ -11,9 +11,9 @@ import pytest
 
 import msykit
 from msykit_lifehistory.plugin.steps import ScreeningStep
+from tests.framework.reading.test_meaning import FILES
 from tests.shared_data import ROOT
 
-MISREAD = ROOT / "tests/framework/reading/misread"
 NARROW = os.environ | {"FORCE_COLOR": "1", "TERM": "dumb", "COLUMNS": "80"}
 # This one cannot replace itself, so its fishing is infinitely too high.
 DOOMED = "<b>Doomed</b> ray,ray,,,,12,14,1,3,,,,,,,\n"
@@ -88,7 +88,7 @@ def test_a_format_that_is_not_known_is_refused_before_any_work(cli, tmp_path):
         ("species,fleet,season,overlap\nAus bus,line,0.5,0.2\n", "a fishing table", "season"),
         ("species,p_tmax,s_availability\nAus bus,1,3\n", "--scheme hobday", "p_tmax"),
         ("measure,quantity,scale\nclosure,overlap,0.5\n", "mitigation measures", "scale"),
-        ((MISREAD / "check-takes-traits-for-series/scores.csv").read_text(), "psa", "productivity"),
+        ((FILES / "check-takes-traits-for-series/scores.csv").read_text(), "psa", "productivity"),
     ],
 )
 def test_check_knows_each_kind_of_table(text, layout, column, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 from msykit_lifehistory import psa
 from msykit_lifehistory.plugin.steps import PsaStep
-from tests.lifehistory.plugin.test_page import MISREAD
+from tests.framework.reading.test_meaning import FILES
 from tests.shared_data import needs_shared
 from tests.validation.life_history import BYCATCH
 
@@ -54,7 +54,7 @@ def test_published_results():
 
 
 def test_a_mean_of_threes_is_a_score_and_the_direction_is_said(cli, tmp_path):
-    said = cli("psa", MISREAD / "psa-direction/scores.csv", "--no-report")
+    said = cli("psa", FILES / "psa-direction/scores.csv", "--no-report")
     assert "3 of 3 species were scored" in said
     assert "a productivity of 3 means high productivity" in said
 

@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 
 import msykit
 from msykit_lifehistory import screen
+from tests.framework.reading.test_meaning import FILES
 from tests.lifehistory.risk.test_finding import FISH, WHOLE
-from tests.shared_data import ROOT
 
-MISREAD = ROOT / "tests/framework/reading/misread/mitigation"
 # Its removal limit is 1000 · 0.1/2 · 0.5 = 25, so it starts at 4 times that.
 BIRD = {"species": "A", "group": "bird", "rmax": 0.1, "n_min": 1000, "bycatch": 100}
 
@@ -32,7 +31,7 @@ def outcome(*rows, traits=BIRD, line=0.6, net=0.2, shares=WHOLE):
 
 
 def test_longline_measures_do_nothing_for_a_petrel_that_trawls_catch(cli, tmp_path):
-    said = cli("run", MISREAD / "measures.toml", "--out", "out", "--no-report")
+    said = cli("run", FILES / "mitigation/measures.toml", "--out", "out", "--no-report")
     table = pd.read_csv(tmp_path / "out/mitigation.csv").set_index(["species", "measure"])["f_fmsm"]
     assert table["Petrel"].tolist() == pytest.approx([1.90] * 3, abs=0.005)
     assert table["Albatross"].tolist() == pytest.approx([3.20, 1.60, 0.64], abs=0.005)
