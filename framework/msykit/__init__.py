@@ -13,6 +13,7 @@ from msykit.hookspecs import hookimpl
 if TYPE_CHECKING:
     from msykit._advice.applying import advise
     from msykit._core.assessment import Assessment
+    from msykit._core.lengths import Lengths
     from msykit._core.simulate import simulate
     from msykit._core.stock import Index, Stock
     from msykit._fitting.assess import assess
@@ -29,6 +30,7 @@ __all__ = [
     "FitError",
     "Index",
     "InputError",
+    "Lengths",
     "MsykitError",
     "Pipeline",
     "Stock",
@@ -49,6 +51,7 @@ __all__ = [
 _HOMES = {
     "Assessment": "_core.assessment",
     "Index": "_core.stock",
+    "Lengths": "_core.lengths",
     "Pipeline": "_pipeline.schema",
     "Stock": "_core.stock",
     "advise": "_advice.applying",

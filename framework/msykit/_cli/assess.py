@@ -13,7 +13,13 @@ from msykit.options import RESULTS, Excel, Figures, NoReport, Out, Seed
 
 @with_reading_options
 def assess(
-    data: Annotated[Path, Argument(help="Yearly catch, index or both: CSV, TSV or a workbook.")],
+    *,
+    data: Annotated[
+        Path | None,
+        Argument(
+            help="Yearly catch, index or both: CSV, TSV or a workbook. Optional with --lengths."
+        ),
+    ] = None,
     reading: ReadingOptions,
     method: Annotated[
         Names, by_name("A method to run. [default: those that the data allow]")
@@ -59,7 +65,7 @@ def assess(
     excel: Excel = False,
     figures: Figures = None,
 ) -> None:
-    """Assess stocks from catch, an abundance index, or both.
+    """Assess stocks from catch, an abundance index or lengths.
 
     Options for priors apply to every stock, and win over the ID file. Those that take a NAME
     may be repeated, except --curve and --summarizer; `msykit plugins` lists the names.

@@ -1,6 +1,7 @@
 """The options that bear on reading, which `assess` and `check` both take."""
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import wraps
@@ -10,12 +11,17 @@ from typing import Annotated, Any
 from typer import Option
 
 from msykit._cli.options import Names, by_name, given
+from msykit._core.errors import InputError, suggest
 from msykit.options import Columns, Decimal, Encoding
 
 Range = tuple[float, float] | None
 
 # The options that go under a pipeline's [data] by their own names. The rest are [settings].
-_OF_DATA = ("stocks", "index", "se", "traits", "index_column", "decimal", "encoding", "only", "sum")
+_OF_DATA = (
+    *("stocks", "index", "se", "traits", "lengths", "length_unit", "length_labels"),
+    *("index_column", "decimal", "encoding", "only", "sum"),
+)
+_OTHER_TRAITS = ("group", "fmsy", "generationtime", "tgen")
 
 
 def _range(what: str) -> Any:
@@ -37,6 +43,17 @@ class ReadingOptions:
     index: Annotated[Path | None, _file("Indices: a year column, then one for each.")] = None
     se: Annotated[Path | None, _file("Their standard errors, on the log scale.")] = None
     traits: Annotated[Path | None, _file("Life-history traits, joined by species.")] = None
+    trait: Annotated[
+        Names, Option(metavar="NAME=VALUE", help="A trait, such as linf=85. Lengths are in cm.")
+    ] = None
+    lengths: Annotated[Path | None, _file("Lengths of fish, or numbers by class of length.")] = None
+    length_unit: Annotated[
+        str | None, Option(metavar="cm|mm", help="The unit of that file. [default: cm]")
+    ] = None
+    length_labels: Annotated[
+        str | None,
+        Option(metavar="midpoint|lower", help="Which point of a class its length is."),
+    ] = None
     column: Columns = None
     only: Annotated[
         Names, Option(metavar="HEADER=VALUE", help="Keep only the rows that have this value.")
@@ -63,13 +80,47 @@ class ReadingOptions:
     decimal: Decimal = None
     encoding: Encoding = None
 
-    def pipeline_keys(self, data: Path) -> dict[str, Any]:
+    def pipeline_keys(self, data: Path | None) -> dict[str, Any]:
         """The keys of a pipeline that reads this file with these options."""
+        if data is None and self.lengths is None:
+            raise InputError(
+                "Give a file of yearly catch or index, or lengths with --lengths FILE."
+            )
         options = asdict(self)
         files = {name: options.pop(name) for name in _OF_DATA}
+        options["traits"] = dict(map(_trait, options.pop("trait") or ()))
         keys = {"data": given(catch=data, columns=options.pop("column"), **files)}
         keys |= given(select=options.pop("stock"))
         return keys | {"settings": given(**options)}
+
+
+def _trait(text: str) -> tuple[str, float | str]:
+    """A name and its value. A name that no built-in method reads may be meant for a plugin."""
+    from msykit._cli.screen import say
+    from msykit._core.stock import column_key
+    from msykit._core.traits import TRAITS
+
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not name or not value:
+        raise InputError(f"--trait {text} should have the form NAME=VALUE, as in linf=85.")
+    known = {column_key(word) for own, one in TRAITS.items() for word in (own, *one.synonyms)}
+    is_known = column_key(name) in known
+    if re.search(r"[(\[]|[_ .](mm|m|months)$", name):
+        raise InputError(
+            f"--trait {text}: leave the unit out. Give lengths in cm, and ages in years."
+        )
+    if not is_known and column_key(name) not in _OTHER_TRAITS:
+        hint = suggest(name, TRAITS, listed=False)
+        say(f"Warning: '{name}' is not a trait that msykit knows. {hint}".strip(), "yellow")
+    try:
+        return name, float(value)
+    except ValueError:
+        if is_known:
+            raise InputError(
+                f"--trait {text}: give a plain number, with a decimal point. Lengths are in cm, "
+                "and ages in years."
+            ) from None
+        return name, value
 
 
 def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -78,6 +129,7 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
         parameters += shared.values() if name == "reading" else [parameter]
+    parameters = [one.replace(kind=one.KEYWORD_ONLY) for one in parameters]
 
     @wraps(command)
     def with_options(**options: Any) -> None:

@@ -1,7 +1,9 @@
-"""The garbage collector's settings, for processes that are msykit's own."""
+"""The garbage collector's settings. They last only in processes that are msykit's own."""
 
 import atexit
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 # Allocations between collections, and collections of each generation between those of the next.
@@ -24,3 +26,15 @@ def settle(work: object) -> None:
     if gc.get_threshold() in (_WHILE_LOADING, _AFTERWARDS):
         gc.freeze()
         gc.set_threshold(*_AFTERWARDS)
+
+
+@contextmanager
+def collection_paused() -> Iterator[None]:
+    """A file's rows are not garbage, and searching them takes a third of the time of reading."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,4 +1,4 @@
-"""A stock: catch, abundance indices, and what the user knows about it."""
+"""A stock: catch, abundance indices, lengths, and what the user knows about it."""
 
 import copy
 import re
@@ -11,6 +11,7 @@ import numpy as np
 
 from msykit._core.errors import InputError, name_years
 from msykit._core.info import StockInfo
+from msykit._core.lengths import Lengths
 from msykit._core.limits import MAX_INDICES
 from msykit._core.series import Array, as_series, check_span, unbroken_catch, within
 from msykit._core.traits import TRAITS
@@ -93,10 +94,10 @@ class Stock:
     """Everything that an assessment of one stock starts from. It is checked when it is made.
 
     `catch` is a mapping or pandas Series by year, or a sequence that goes with `years`. `index`
-    is one such series, a DataFrame with a column for each index, an `Index`, or several. Other
-    keywords are the stock's settings (`resilience`, `r`, `start`, `end`, `traits`, ...), and are
-    kept in `info`. `given_indices` names the indices that it had before any `replace` dropped some.
-    `catch_unit` is shown beside catches, and converts nothing.
+    is one such series, a DataFrame with a column for each index, an `Index`, or several. `lengths`
+    is a `Lengths`. Other keywords are the stock's settings (`resilience`, `r`, `start`, `end`,
+    `traits`, ...), and are kept in `info`. `given_indices` names the indices that it had before
+    any `replace` dropped some. `catch_unit` is shown beside catches, and converts nothing.
     """
 
     def __init__(
@@ -106,6 +107,7 @@ class Stock:
         *,
         years: Any = None,
         index: Any = None,
+        lengths: Lengths | None = None,
         catch_unit: str = "",
         **info: Any,
     ) -> None:
@@ -118,6 +120,7 @@ class Stock:
         try:
             self.years, self.catch = self._checked_catch(catch, years)
             self.indices = self._checked_indices(_as_indices(index, years))
+            self.lengths = self._checked_lengths(lengths)
             self._check_years()
             self.given_indices = tuple(index.name for index in self.indices)
         except InputError as error:
@@ -152,12 +155,28 @@ class Stock:
                 checked.append(index)
         return tuple(checked)
 
+    def _checked_lengths(self, lengths: Lengths | None) -> Lengths | None:
+        if lengths is None:
+            return None
+        if not isinstance(lengths, Lengths):
+            raise InputError(
+                f"`lengths` must be a msykit.Lengths, not a {type(lengths).__name__}. To read "
+                "them from a file or a data frame, use msykit.read_stocks(lengths=...)."
+            )
+        if len((kept := lengths.between(self.info.first_year, self.info.last_year)).years):
+            return kept
+        if years := name_years(lengths.years):
+            self.notes += (f"The lengths are for {years}, outside the years that were chosen.",)
+        return None
+
     def _check_years(self) -> None:
         info = self.info
         if not len(self.years) and not self.indices:
+            if self.lengths is not None:
+                return
             cut = info.first_year is not None or info.last_year is not None
             raise InputError(
-                "there is no catch and no index"
+                "there is no catch and no index, nor any length"
                 + (f" between the years {info.first_year} and {info.last_year}." if cut else ".")
             )
         every = np.concatenate([self.years, *(index.years for index in self.indices)])
@@ -175,8 +194,10 @@ class Stock:
 
     @property
     def span(self) -> tuple[int, int]:
-        """The first and last year of the catch or, without catch, of the indices."""
+        """The first and last year of the catch, or else of the indices, or else of the lengths."""
         series = [self.years] if len(self.years) else [index.years for index in self.indices]
+        if not series and self.lengths is not None:
+            series = [self.lengths.years]
         return int(min(years[0] for years in series)), int(max(years[-1] for years in series))
 
     def trait(self, *names: str) -> float | None:
@@ -197,6 +218,7 @@ class Stock:
         own = {
             "catch": dict(zip(self.years, self.catch, strict=True)),
             "index": self.indices,
+            "lengths": self.lengths,
             "catch_unit": self.catch_unit,
             **self.info.model_dump(exclude_defaults=True),
             "first_year": None,
@@ -226,6 +248,7 @@ class Stock:
             "catch": self.catch.tolist(),
             "catch_unit": self.catch_unit,
             "indices": indices,
+            "lengths": self.lengths and self.lengths._to_record(),
             "info": self.info.model_dump(exclude_defaults=True),
             "notes": self.notes,
             "warnings": self.warnings,
@@ -234,15 +257,19 @@ class Stock:
     @classmethod
     def _from_record(cls, record: Mapping[str, Any]) -> Self:
         indices = [Index(**index, se_gaps=True) for index in record["indices"]]
-        stock = cls(
-            record["name"], record["catch"], years=record["years"], index=indices, **record["info"]
-        )
+        series = {"years": record["years"], "index": indices}
+        if record.get("lengths"):
+            series["lengths"] = Lengths._from_record(record["lengths"])
+        stock = cls(record["name"], record["catch"], **series, **record["info"])
         stock.catch_unit = record.get("catch_unit", "")
         stock.notes, stock.warnings = tuple(record["notes"]), tuple(record["warnings"])
         return stock
 
     def __repr__(self) -> str:
-        return f"Stock({self.name!r}, catch {name_years(self.years) or 'none'}, {self.indices})"
+        series = f"catch {name_years(self.years) or 'none'}, {self.indices}"
+        if self.lengths is not None:
+            series += f", {self.lengths}"
+        return f"Stock({self.name!r}, {series})"
 
 
 def recent_catch(stock: Stock) -> float:

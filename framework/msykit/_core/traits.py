@@ -13,14 +13,16 @@ class Column:
 
 
 TRAITS = {
-    "linf": Column(("Loo", "L infinity", "asymptotic length"), "cm"),
+    "linf": Column(("Loo", "L infinity", "asymptotic length", "Linf.user"), "cm"),
     "lmax": Column(("max length", "maximum length", "maximum size"), "cm"),
     "k": Column(("vbk", "k_vb", "growth_k"), "per year"),
     "t0": Column(("to", "tzero"), "years"),
     "l50": Column(("Lm50", "Lm", "Lmat", "length at maturity"), "cm"),
+    "l95": Column(("Lm95",), "cm"),
     "a50": Column(("tm", "tmat", "amat", "t50", "age at maturity"), "years"),
     "tmax": Column(("max_age", "maximum_age", "amax", "longevity"), "years"),
     "m": Column(("natural_mortality",), "per year"),
+    "mk": Column(("MK.user",)),
     "a": Column(("lw_a",)),
     "b": Column(("lw_b",)),
     "steepness": Column(("h",)),

@@ -13,7 +13,8 @@ from msykit._core.reading import Reading
 from msykit._pipeline.plan import Plan
 from msykit._pipeline.schema import Pipeline
 from msykit._reading.cells.frames import Frame, Given
-from msykit._reading.studies.files import DataFiles, holds_series
+from msykit._reading.studies.files import holds_series
+from msykit._reading.studies.stocks import file_options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,20 +35,22 @@ class Checked:
         return pd.DataFrame(self.rows)
 
 
-def check(data: Pipeline | Given, stocks: Given | None = None, **options: Any) -> Checked:
+def check(
+    data: Pipeline | Given | None = None, stocks: Given | None = None, **options: Any
+) -> Checked:
     """Read a pipeline's data, a table that some step takes, or what `read_stocks` takes."""
     if isinstance(data, str | PathLike) and Path(data).suffix == ".toml":
         data = Pipeline.read(data)
     if not isinstance(data, Pipeline):
-        files = {key: options.pop(key) for key in DataFiles.model_fields if key in options}
+        files = file_options(options)
         values = {"select": options.pop("select", ()), "settings": options}
         data = Pipeline._parse(
             values | {"data": {"catch": data, "stocks": stocks, **files}}, "check"
         )
     if (given := data.data) is None:
         raise InputError("There is no [data] to check. For a step, check each of its tables.")
-    path: Any = given.catch if isinstance(given.catch, Frame) else data._locate(given.catch)
-    if not given.stocks and not holds_series(path, given):
+    path: Any = given._first if isinstance(given._first, Frame) else data._locate(given._first)
+    if not given.stocks and not given.lengths and not holds_series(path, given):
         dialect = given.model_dump(include={"decimal", "encoding", "columns"})
         for step in data._load_plugins()[1].classes(Step).values():
             if found := step.check_table(path, **dialect):

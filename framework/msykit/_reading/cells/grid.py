@@ -32,6 +32,7 @@ class Percent(float):
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_SECONDS = 180
+_MOST_SHARED = 200_000
 _DELIMITERS = ",;\t|"
 _INVISIBLE = " \t\r\n\xa0\u202f\u200b\ufeff\x1a"
 
@@ -108,15 +109,25 @@ def _text_grid(
     return Grid(str(path), _split(text, delimiter), delimiter=delimiter, note=note)
 
 
+class _Trimmed(dict[str, str]):
+    """Equal cells share one text, which takes a third of the memory in a long file."""
+
+    def __missing__(self, cell: str) -> str:
+        text = cell.strip(_INVISIBLE)
+        if len(self) < _MOST_SHARED:
+            self[cell] = text
+        return text
+
+
 def _split(text: str, delimiter: str) -> list[tuple[int, Row]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     rows: list[tuple[int, Row]] = []
-    line = 1
+    line, trimmed = 1, _Trimmed()
     try:
         for cells in reader:
             if reader.line_num > line and _swallowed_rows(cells, delimiter):
                 raise csv.Error
-            rows.append((line, [cell.strip(_INVISIBLE) for cell in cells]))
+            rows.append((line, [trimmed[cell] for cell in cells]))
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(f"row {line} opens a quotation mark that is not closed.") from None

@@ -1,8 +1,12 @@
 """What was read for a stock, in a few words."""
 
-from msykit._core.errors import name_years
+import numpy as np
+
+from msykit._core.errors import InputError, name_years
+from msykit._core.lengths import Lengths
 from msykit._core.stock import Stock
 from msykit._core.traits import TRAITS
+from msykit._core.wording import counted, number
 
 
 def describe_stock(stock: Stock) -> dict[str, str]:
@@ -12,7 +16,7 @@ def describe_stock(stock: Stock) -> dict[str, str]:
         + ", with errors" * (one.se is not None)
         for one in stock.indices
     )
-    return {
+    described = {
         "stock": stock.name,
         "years": name_years(stock.years) or "no catch",
         "total catch": f"{stock.catch.sum():,.10g}" if len(stock.years) else "",
@@ -21,6 +25,28 @@ def describe_stock(stock: Stock) -> dict[str, str]:
         "warnings": " ".join(stock.warnings),
         "notes": " ".join(stock.notes),
     }
+    if stock.lengths is not None:
+        described["lengths"] = _lengths(stock.lengths)
+        described["warnings"] = " ".join([*stock.warnings, *_doubts(stock.lengths, stock)])
+        described["notes"] = " ".join([*stock.notes, *stock.lengths.notes])
+    return described
+
+
+def _lengths(lengths: Lengths) -> str:
+    totals = np.nansum(lengths.numbers, axis=0)
+    seen, total = lengths.lengths[totals > 0], totals.sum()
+    fish = f"{total:,.0f} fish" if total.is_integer() else f"{number(total)} fish"
+    when = name_years(lengths.years) if lengths.dated else counted(len(lengths.years), "sample")
+    return f"{fish} of {seen[0]:.4g} to {seen[-1]:.4g} cm, in {when}"
+
+
+def _doubts(lengths: Lengths, stock: Stock) -> tuple[str, ...]:
+    """What a method would say of the lengths, with the L∞ that the stock was given."""
+    try:
+        linf = stock.trait("linf")
+        return lengths.plausible(linf if linf and linf > 0 else None).warnings
+    except InputError as error:
+        return (*lengths.warnings, str(error))
 
 
 def _priors(stock: Stock) -> list[str]:

@@ -7,12 +7,15 @@ from typing import Any
 
 from msykit._core.errors import InputError
 from msykit._core.info import StockInfo
+from msykit._core.lengths import Lengths
 from msykit._core.stock import Index, Stock, column_key
+from msykit._core.traits import TRAITS
 from msykit._core.wording import counted
 from msykit._reading.studies.entries import Parsed
 from msykit._reading.studies.errors_of_indices import for_every_year, log_errors
 from msykit._reading.studies.id_table import Entry, name_key
 from msykit._reading.studies.layers import Layers, displaced, merged
+from msykit._reading.studies.lengths.samples import Sample
 from msykit._reading.studies.namesakes import namesakes
 from msykit._reading.studies.oddities import query_oddities
 from msykit._reading.studies.series import Series
@@ -31,6 +34,7 @@ class Dossier:
     catch: Series | None = None
     indices: dict[str, Series] = field(default_factory=dict)
     errors: dict[str, Series] = field(default_factory=dict)
+    lengths: Sample | None = None
     entry: Entry = field(default_factory=Entry)
     trait_rows: Mapping[str, list[Traits]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -68,7 +72,8 @@ class Dossier:
         try:
             indices = [] if unused else [self._index(name, info, said) for name in self.indices]
             unit = self.catch.stated_unit if self.catch and with_catch else ""
-            stock = Stock(self.name, catch, index=indices, catch_unit=unit, **info)
+            lengths = self._lengths(info)
+            stock = Stock(self.name, catch, index=indices, lengths=lengths, catch_unit=unit, **info)
         except _PlacedError:
             raise
         except InputError as error:
@@ -78,6 +83,14 @@ class Dossier:
         if self.errors and (bare := [one.name for one in stock.indices if one.se is None]):
             stock.notes += (f"There are no standard errors for {', '.join(bare)}.",)
         return stock
+
+    def _lengths(self, info: Mapping[str, Any]) -> Lengths | None:
+        if self.lengths is None:
+            return None
+        try:
+            return self.lengths.build(info.get("first_year"), info.get("last_year"))
+        except InputError as error:
+            raise self._fail(str(error)) from None
 
     def _moved_ranges(
         self, stock: Stock, overrides: Mapping[str, Any], with_catch: bool
@@ -108,7 +121,7 @@ class Dossier:
         cause = message.removeprefix(f"Stock '{self.name}': ")
         settings = [name for name in ("mid", "anchor") if f"{name} depletion" in cause]
         places = [self.entry.places.get(key) for name in settings for key in (f"{name}_year", name)]
-        series = self.catch or next(iter(self.indices.values()), None)
+        series = self.catch or next(iter(self.indices.values()), self.lengths)
         place = next(filter(None, places), series.place if series else "")
         return f"Stock '{self.name}': {place}: {cause}"
 
@@ -123,12 +136,14 @@ class Dossier:
             if name in entry.info and name not in overrides:
                 StockInfo._parse({name: entry.info[name]}, f"Stock '{self.name}': {place}")
         info = entry.info | dict(overrides)
+        if self.lengths and self.lengths.species and not info.get("species"):
+            info["species"] = self.lengths.species
         own = {column_key(key): value for key, value in entry.info.get("traits", {}).items()}
         joined = self._joined_traits(info.get("species"))
         # The ID file's numbers are the stock's own; its words, such as Group, mean other things.
         words = {key: value for key, value in joined.items() if isinstance(value, str)}
         words = {key: word for key, word in words.items() if not isinstance(own.get(key), float)}
-        return info | {"traits": joined | own | words | dict(overrides.get("traits", {}))}
+        return info | {"traits": joined | own | words | _with_standard_names(overrides)}
 
     def _faulty_cells(self) -> list[str]:
         """The first fault of each series, so that one message tells all that must be mended."""
@@ -174,9 +189,20 @@ class Dossier:
         return Index(name, values, se=errors, se_gaps=True)
 
     def years(self, with_catch: bool = True) -> set[int]:
-        """The years of its catch or, without that, of its indices."""
+        """The years of its catch, or else of its indices, or else of its lengths."""
         series = [self.catch] if self.catch and with_catch else self.indices.values()
+        if not series and self.lengths:
+            return set(map(int, set(self.lengths.years.tolist())))
         return {year for one in series for year, x in one.parse().values.items() if x is not None}
+
+
+def _with_standard_names(overrides: Mapping[str, Any]) -> Traits:
+    """A trait that is given under a synonym must still win over the files' own."""
+    traits = {column_key(name): value for name, value in overrides.get("traits", {}).items()}
+    for name, column in TRAITS.items():
+        for key in traits.keys() & set(map(column_key, column.synonyms)):
+            traits.setdefault(column_key(name), traits[key])
+    return traits
 
 
 class _PlacedError(InputError):

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from msykit._core.errors import InputError
+from msykit._core.lengths import Labels
 from msykit._core.limits import MIN_YEARS
 from msykit._core.named_columns import ChosenRows, NamedColumns
 from msykit._core.reading import Reading
@@ -17,6 +18,9 @@ from msykit._core.stock import column_key
 from msykit._core.traits import TRAITS
 from msykit._reading.cells.frames import Frame, Source
 from msykit._reading.cells.grid import as_text
+from msykit._reading.studies.id_table import is_for_lbb
+from msykit._reading.studies.lengths.finding import SHEET_NAMES, holds_lengths, read_length_tables
+from msykit._reading.studies.lengths.samples import Unit
 from msykit._reading.tables import columns
 from msykit._reading.tables.across import Turned, years_in_header
 from msykit._reading.tables.choosing import check_user_columns, keep_chosen_rows
@@ -30,11 +34,13 @@ _SYNONYMS = {
     **columns.ID,
     **{name: column.synonyms for name, column in TRAITS.items() if len(name) > 2},
     "group": columns.TRAIT_NAMES["group"],
+    "length": [name for name in columns.LENGTHS["length"] if "length" in name.lower()],
 }
 _SHEET_NAMES = {
     "se": {"se", "ses", "cv", "cvs", "standarderror", "standarderrors", "indexse", "cpuese"},
     "index": {"index", "indices", "indexes", "cpue", "abundance", "survey", "surveys", "bt"},
     "traits": {"traits", "lifehistory"},
+    "lengths": SHEET_NAMES,
 }
 
 
@@ -45,17 +51,32 @@ _HOMES = {"catch": ("catch",), **dict.fromkeys(("index", "se", "cv", "index_sd")
 class DataFiles(Settings):
     """The files or data frames of a study, and what they leave open."""
 
-    catch: Source
+    catch: Source | None = None
     stocks: Source | None = None
     index: Source | None = None
     se: Source | None = None
     traits: Source | None = None
+    lengths: Source | None = None
+    length_unit: Unit | None = None
+    length_labels: Labels | None = None
     index_column: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     columns: NamedColumns = Field(default_factory=dict)
     only: ChosenRows = Field(default_factory=dict)
     sum: bool = False
+
+    @model_validator(mode="after")
+    def _has_data(self) -> Self:
+        if self.catch is None and self.lengths is None:
+            raise ValueError("give a file of yearly catch or index (catch), or of lengths.")
+        return self
+
+    @property
+    def _first(self) -> Path | Frame:
+        """The file after which a stock with no name is called."""
+        first: Any = self.catch or self.lengths
+        return first
 
     @property
     def _dialect(self) -> Dialect:
@@ -66,14 +87,16 @@ class DataFiles(Settings):
 
 
 class Sheets(dict[str, list[Table]]):
-    """The tables by part: "catch", "stocks", "index", "se" or "traits"."""
+    """The tables by part: "catch", "stocks", "index", "se", "lengths" or "traits"."""
 
     def __init__(self, files: DataFiles) -> None:
         self.paths: list[Path] = []
         self.readings: list[Reading] = []
         self._files, self._dialect = files, files._dialect
         # The tables as the files have them, before any is turned.
-        self._found = self._read(files.catch, "catch")
+        self._found = self._read(files.catch, "catch") if files.catch else {}
+        if files.lengths:
+            self._found["lengths"] = self._read_lengths(files.lengths)
         for part in ("stocks", "index", "se", "traits"):
             if source := getattr(files, part):
                 own = self._read(source, part)
@@ -98,6 +121,13 @@ class Sheets(dict[str, list[Table]]):
             )
         return sheets
 
+    def _read_lengths(self, source: Path | Frame) -> list[Table]:
+        if isinstance(source, Path):
+            self.paths.append(source)
+        tables, unread = read_length_tables(source, self._dialect.for_part("lengths"))
+        self.readings += [*(table.reading for table in tables), *unread]
+        return tables
+
     def _prepared(self, part: str) -> list[Table]:
         """With the user's choices for that part, and with a column of years."""
         dialect = self._dialect.for_part(part)
@@ -107,6 +137,8 @@ class Sheets(dict[str, list[Table]]):
             }
             table.dialect = replace(dialect, columns=named)
             keep_chosen_rows(table)
+        if part == "lengths":
+            return list(self._found[part])
         return [Turned.if_across(table, part == "catch") for table in self._found[part]]
 
     def _meant_here(self, table: Table, part: str, role: str, headers: Sequence[str]) -> list[str]:
@@ -124,19 +156,24 @@ class Sheets(dict[str, list[Table]]):
 
     def read_named_data(self, names: Iterable[str]) -> None:
         """Read the data files that an ID file names, when it is all that was given."""
-        given = self._files.catch
+        given = self._files._first
         if not (distinct := sorted(set(filter(None, names)))) or isinstance(given, Frame):
             raise InputError(
                 f"{given} has no column 'year' (or 'yr'). Name it with --column year=HEADER. Give "
-                "the file of yearly catch or index first, and an ID file with --stocks."
+                "the file of yearly catch or index first, an ID file with --stocks, and lengths "
+                "with --lengths."
             )
         sheets = [self._read(given.parent / name, "catch") for name in distinct]
-        self._found["catch"] = [table for own in sheets for table in own.get("catch", ())]
-        self["catch"] = self._prepared("catch")
+        for part in ("catch", "lengths"):
+            if tables := [table for own in sheets for table in own.get(part, ())]:
+                self._found[part] = tables
+                self[part] = self._prepared(part)
 
     def check_named_columns(self) -> None:
         tables = {part: [*self._found[part], *self[part]] for part in self}
-        check_user_columns(self._dialect, tables, {*_SYNONYMS, *TRAITS, *USER_ROLES})
+        check_user_columns(
+            self._dialect, tables, {*_SYNONYMS, *columns.LENGTHS, *TRAITS, *USER_ROLES}
+        )
 
     def only(self, part: str) -> Table:
         """Of the sheets that could play a part, the one with the most columns that we know."""
@@ -149,6 +186,8 @@ def _part_of(table: Table) -> str:
     named = next((part for part, names in _SHEET_NAMES.items() if key in names), None)
     if named == "index" and table.find("catch", *columns.SERIES["catch"]):
         return "catch"
+    if not named and holds_lengths(table):
+        return "lengths"
     return named or ("catch" if _has(table, "year") or years_in_header(table) else "stocks")
 
 
@@ -167,7 +206,7 @@ def holds_series(path: Path | Frame, files: DataFiles) -> bool:
         tables = read_tables(path, _SYNONYMS, files._dialect.for_part("catch"))[0]
     except InputError:
         return False
-    if files.sum or files.only:
+    if files.sum or files.only or any(holds_lengths(x) or is_for_lbb(x) for x in tables):
         return True
     return any(_has(x, "data_file") or years_in_header(x) or _has_years(x) for x in tables)
 

@@ -26,6 +26,16 @@ _SPEAKS_OF_A_PRIOR = re.compile(
     r"depletion|resilience|\bprior\b|prior[_.]|[_.]prior", re.IGNORECASE
 )
 _MOST_COMPARED = 200
+_NO = ("f", "false", "no", "0")
+_NOT_COVERED = {
+    "mm.user": "Give the row's lengths in cm, and set it to FALSE.",
+    "Gears.user": "Empty it, and choose the gears with --only.",
+}
+
+
+def is_for_lbb(table: Table) -> bool:
+    """Whether an ID table has some of the settings of LBB's script."""
+    return bool(table.find(*columns.OF_LBB))
 
 
 @dataclass
@@ -57,17 +67,22 @@ class IdTable:
                     "--column stock=HEADER."
                 )
             self._at["stock"] = stand_in
+        self._of_lbb = [place for place in table.find(*columns.OF_LBB) if is_for_lbb(table)]
+        if self._of_lbb and table.find("File"):
+            self._at.setdefault("data_file", table.find("File")[0])
         self._traits = {table.headers[place]: Field(place) for place in fields.others}
         for name in (TRAITS.keys() | {"r"}) & fields.keys():
             self._traits[name] = self._traits[table.headers[fields[name].place]] = fields[name]
         self._record()
 
     def _record(self) -> None:
-        table, others = self._table, self._fields.others
-        self._fields.record(
-            "a row of settings for each stock",
-            dict.fromkeys(others, "kept with the stock; sets no prior"),
-        )
+        table = self._table
+        fates = dict.fromkeys(self._of_lbb, "a setting of the method lbb")
+        if self._at.get("data_file") in self._fields.others:
+            fates[self._at["data_file"]] = "names the file of lengths"
+        others = [place for place in self._fields.others if place not in fates]
+        fates |= dict.fromkeys(others, "kept with the stock; sets no prior")
+        self._fields.record("a row of settings for each stock", fates)
         if others:
             names = listed([table.names[place] for place in others])
             table.reading.note(
@@ -119,9 +134,23 @@ class IdTable:
         }
         traits = {name: field for name, field in self._traits.items() if field.place not in ranged}
         entry.info["traits"] = self._fields.loose_values(number, row, traits)
+        if self._of_lbb:
+            self._mend_for_lbb(entry, number, row)
         if "data_file" in self._at:
             entry.data_file = as_text(row[self._at["data_file"]])
         return entry
+
+    def _mend_for_lbb(self, entry: Entry, number: int, row: Row) -> None:
+        """A list of years is no number. Two settings would change what the other cells mean."""
+        table = self._table
+        for place in (n for n in table.find("Years.user") if not is_missing(row[n])):
+            entry.info["traits"][table.headers[place]] = as_text(row[place])
+        for header, advice in _NOT_COVERED.items():
+            for place in table.find(header):
+                if not is_missing(row[place]) and as_text(row[place]).lower() not in _NO:
+                    entry.faults[header] = (
+                        f"{table.where(number, place)}: msykit lacks this setting of LBB. {advice}"
+                    )
 
     def _setting(self, name: str, number: int, row: Row) -> tuple[Any, int] | None:
         """A setting's value and column. Numbers for a range win over a class for it."""

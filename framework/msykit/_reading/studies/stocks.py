@@ -47,14 +47,23 @@ class Stocks(Mapping[str, Stock]):
         return f"<{stocks}, {warned} with .warnings; {len(self.errors)} left out with .errors>"
 
 
-def read_stocks(catch: Given, stocks: Given | None = None, **options: Any) -> Stocks:
+def file_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Take out of some options those that are about files. `traits` may be a table, or values."""
+    keys = [key for key in DataFiles.model_fields if key in options]
+    if isinstance(options.get("traits"), Mapping):
+        keys.remove("traits")
+    return {key: options.pop(key) for key in keys}
+
+
+def read_stocks(catch: Given | None = None, stocks: Given | None = None, **options: Any) -> Stocks:
     """Read a file or DataFrame of yearly catch or index, and an ID table if there is one.
 
-    Options are more tables (`index`, `se`, `traits`), how to read them (`columns`, `only`, `sum`,
-    `decimal`, `encoding`), the stocks to `select`, and settings for every stock, such as
-    `resilience`. A faulty stock is left out with a warning, unless none is sound.
+    Options are more tables (`index`, `se`, `lengths`, `traits`), how to read them (`columns`,
+    `only`, `sum`, `decimal`, `encoding`, `length_unit`, `length_labels`), the stocks to `select`,
+    and settings for every stock, such as `resilience`. With `lengths`, `catch` may be left out.
+    A faulty stock is left out with a warning, unless none is sound.
     """
-    given = {key: options.pop(key) for key in DataFiles.model_fields if key in options}
+    given = file_options(options)
     select = options.pop("select", ())
     select = [select] if isinstance(select, str) else select
     overrides = StockInfo._parse(options, "read_stocks").model_dump(exclude_unset=True)

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 from msykit._core.errors import InputError, name_years, suggest
+from msykit._core.garbage import collection_paused
 from msykit._core.reading import Reading, listed
 from msykit._core.stock import column_key
 from msykit._core.wording import counted
 from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.files import DataFiles, Sheets
-from msykit._reading.studies.id_table import IdTable, name_key
+from msykit._reading.studies.id_table import IdTable, is_for_lbb, name_key
+from msykit._reading.studies.lengths.samples import LengthTable
 from msykit._reading.studies.namesakes import namesakes, same_but_for_form
 from msykit._reading.studies.series import Series
 from msykit._reading.studies.series_table import Found, SeriesTable, TrialSum
@@ -27,6 +29,7 @@ class Study:
     If one stock is selected, indices that name no stock are taken as its own.
     """
 
+    @collection_paused()
     def __init__(self, files: DataFiles, select: Sequence[str] = ()) -> None:
         self.dossiers: dict[str, Dossier] = {}
         self._files, self._select, sheets = files, set(select), Sheets(files)
@@ -34,35 +37,49 @@ class Study:
         # Every index of a stock in the order of its columns, those with no values too.
         self._index_names: dict[str, list[str]] = {}
         self._trial: TrialSum | None = None
-        is_alone = not {"catch", "index"} & set(sheets)
+        is_alone = not {"catch", "index", "lengths"} & set(sheets)
         if is_alone and not any(
-            x.find("data_file", *ID["data_file"]) for x in sheets.get("stocks", ())
+            x.find("data_file", *ID["data_file"]) or is_for_lbb(x) for x in sheets.get("stocks", ())
         ):
             sheets.check_named_columns()
             sheets.read_named_data(())
         ids = IdTable(sheets.only("stocks")) if "stocks" in sheets else None
         self._entries = ids.entries() if ids else {}
-        if is_alone:
-            sheets.read_named_data(entry.data_file for entry in self._entries.values())
+        named = [entry.data_file for entry in self._entries.values()]
+        if is_alone or (files.catch and self._names_the_series(sheets, named)):
+            sheets.read_named_data(named)
         sheets.check_named_columns()
-        self._sole = next(iter(self._entries)) if len(self._entries) == 1 else files.catch.stem
+        self._sole = next(iter(self._entries)) if len(self._entries) == 1 else files._first.stem
         for table in sheets.get("catch", ()):
             self._add_main(table, table.sheet if len(sheets["catch"]) > 1 else self._sole)
+        # Indices that name no stock belong to the only one, which lengths alone may name.
+        is_led_by_lengths = not self.dossiers
+        if is_led_by_lengths:
+            self._add_lengths(sheets.get("lengths", []))
         for table in sheets.get("index", ()):
             self._add_indices(table, "index")
         for table in sheets.get("se", ()):
             self._add_indices(table, "se")
+        if not is_led_by_lengths:
+            self._add_lengths(sheets.get("lengths", []))
         self._query_namesakes()
         if ids:
             self._choose(sheets.only("stocks").reading)
         if not self.dossiers:
-            raise InputError(f"{files.stocks or files.catch} has no rows under its header.")
+            raise InputError(f"{files.stocks or files._first} has no rows under its header.")
         if "traits" in sheets:
             rows = traits_by_name(sheets.only("traits"))
             for dossier in self.dossiers.values():
                 dossier.trait_rows = rows
                 dossier.warnings += tuple(sheets.only("traits").reading.warnings)
         self._close_readings()
+
+    @staticmethod
+    def _names_the_series(sheets: Sheets, named: list[str]) -> bool:
+        """Whether an ID file was given with lengths, in place of the series that it names."""
+        if {"catch", "index"} & set(sheets) or "stocks" not in sheets:
+            return False
+        return any(named) and not is_for_lbb(sheets.only("stocks"))
 
     @property
     def notes(self) -> list[str]:
@@ -85,9 +102,8 @@ class Study:
         """Names that differ in a letter are queried only if each has what the other lacks."""
         for pair in namesakes(self.dossiers):
             one, other = map(self.dossiers.__getitem__, pair)
-            are_halves = bool(one.catch) != bool(other.catch) or one.years().isdisjoint(
-                other.years()
-            )
+            are_halves = bool(one.catch) != bool(other.catch)
+            are_halves |= one.years().isdisjoint(other.years())
             if same_but_for_form(*pair) or are_halves:
                 one.namesake = _did_you_mean(one, other)
                 other.namesake = _did_you_mean(other, one)
@@ -96,6 +112,49 @@ class Study:
         layout, found = self._read(table, "catch")
         for stock, name, series in found:
             self._attach(stock if stock or layout.stocks else sole, name, series)
+
+    def _add_lengths(self, tables: list[Table]) -> None:
+        files = self._files
+        if not tables and (files.length_unit or files.length_labels):
+            raise InputError("A unit or labels were given for lengths, but no file of lengths.")
+        others = list(self._entries or self.dossiers)
+        for table in tables:
+            samples = dict(LengthTable(table, files.length_unit, files.length_labels).samples())
+            if "" in samples and len(tables) > 1 and table.sheet:
+                samples = {table.sheet: samples[""]}
+            owners = {name: self._owner_of_lengths(table, name, len(samples)) for name in samples}
+            if others and (strays := [name for name in owners.values() if name not in others]):
+                hint = suggest(strays[0], others, listed=False)
+                if not self._entries:
+                    table.reading.note(f"there is no catch for {listed(strays)}. {hint}".strip())
+            for name, sample in samples.items():
+                dossier = self.dossiers.setdefault(owners[name], Dossier(owners[name]))
+                if dossier.lengths:
+                    dossier.entry.faults["stock"] = (
+                        f"its lengths stand twice, as in {dossier.lengths.place} and in "
+                        f"{sample.place} under '{name}'. Keep one, or spell their names alike."
+                    )
+                dossier.lengths = sample
+
+    def _owner_of_lengths(self, table: Table, name: str, names_in_table: int) -> str:
+        """The stock of that name, or else the only one of that species, or else the only one."""
+        if not name:
+            return self._owner(table, "lengths")
+        stocks = list(self._entries or self.dossiers)
+        if name in stocks:
+            return name
+        alike = [x for x in stocks if name_key(x) == name_key(name)] or [
+            x
+            for x, entry in self._entries.items()
+            if name_key(entry.info.get("species", "")) == name_key(name)
+        ]
+        if not alike and names_in_table == 1 and stocks == [self._files._first.stem]:
+            alike = stocks
+        if len(alike) != 1:
+            return name
+        if name_key(alike[0]) != name_key(name):
+            table.reading.note(f"the lengths of '{name}' were taken as those of '{alike[0]}'.")
+        return alike[0]
 
     def _add_indices(self, table: Table, part: Part) -> None:
         """A table of indices or of their errors: long, by stock, or several for one stock."""
@@ -126,7 +185,7 @@ class Study:
         names = {name for own in self._index_names.values() for name in own} - {"index"}
         return any(one.name in names for one in found if one.series.layout.part == "se")
 
-    def _owner(self, table: Table) -> str:
+    def _owner(self, table: Table, what: str = "indices") -> str:
         stocks = list(self._entries or self.dossiers) or [self._sole]
         if len(stocks) > 1 and len(self._select) == 1:
             stocks = list(self._select)
@@ -134,10 +193,14 @@ class Study:
         if len(stocks) > 1:
             could_be_added = self._trial and self._trial.passes()
             adding = "add them up with --sum, " if could_be_added else ""
+            ways = "name a stock column with --column stock=HEADER"
+            if what == "indices":
+                ways += ", or head each index with its stock's name"
+            else:
+                ways = f"or {ways}"
             raise InputError(
-                f"{table.place} does not say which of the stocks {listed(stocks)} its indices "
-                f"belong to. Choose one with --stock, {adding}name a stock column "
-                "with --column stock=HEADER, or head each index with its stock's name."
+                f"{table.place} does not say which of the stocks {listed(stocks)} its {what} "
+                f"belong to. Choose one with --stock, {adding}{ways}."
             )
         return stocks[0]
 
@@ -221,7 +284,7 @@ class Study:
             )
             place = entries[name].places["stock"]
             entries[name].faults["stock"] = (
-                f"{place}: {self._files.catch} has no rows for this stock. {hint}".strip()
+                f"{place}: {self._files._first} has no rows for this stock. {hint}".strip()
             )
         if unlisted:
             reading.note(

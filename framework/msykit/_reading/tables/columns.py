@@ -1,4 +1,4 @@
-"""The columns of catch, index and ID tables, with their synonyms.
+"""The columns of catch, index, length and ID tables, with their synonyms.
 
 Case, spacing, punctuation and a unit in brackets do not count.
 """
@@ -18,6 +18,23 @@ SERIES = {
     "index_sd": (),
     "unit": ("units", "measure", "catch unit", "CatchesLandingsUnits"),
 }
+LENGTHS = {
+    "length": (
+        *("lengths", "len", "size", "length class", "size class", "class", "bin", "LngtClass"),
+        *("midpoint", "mid length", "MeanLength", "lower", "lower edge", "lower length"),
+        *("total length", "fork length", "standard length", "carapace length", "TLength"),
+        *("TL", "FL", "SL", "STL", "PCL", "CL", "LJFL"),
+    ),
+    "numbers": (
+        *("number", "number of fish", "count", "counts", "frequency", "freq", "n", "no", "num"),
+        *("CatchNo", "CANUM", "HLNoAtLngt"),
+    ),
+}
+# The settings in LBB's ID file. They are kept with the stock, for the method that reads them.
+OF_LBB = (
+    *("Years.user", "Year.select", "Lcut.user", "Lc.user", "Lstart.user"),
+    *("GausSel", "MergeLF", "Pile", "Gears.user", "mm.user"),
+)
 # Without a stock column, one of these tells the stocks of a long table apart.
 STOCK_STAND_INS = ("id", "species", "scientific name", "ASFIS species", "species name", "name")
 

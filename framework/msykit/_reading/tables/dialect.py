@@ -7,7 +7,7 @@ from typing import Literal, Self
 Named = Mapping[str, Sequence[str]]
 
 # The parts that a file may play. An option is aimed at one as in --column index:year=HEADER.
-PARTS = ("catch", "index", "se", "stocks", "traits", "fishing", "measures")
+PARTS = ("catch", "index", "se", "lengths", "stocks", "traits", "fishing", "measures")
 
 
 def aim_of(key: str) -> tuple[str, str]:

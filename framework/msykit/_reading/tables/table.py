@@ -91,7 +91,13 @@ class Table:
             place = int(found[2]) - 1
             is_filled = any(0 <= place < len(row) and row[place] != "" for _, row in rows)
             if is_filled and place not in self.headers:
-                self.headers = dict(sorted({**self.headers, place: f"column {place + 1}"}.items()))
+                self.name_column(place)
+
+    def name_column(self, place: int) -> None:
+        """Head a column with its number, if it has no header."""
+        self.headers = dict(sorted({place: f"column {place + 1}", **self.headers}.items()))
+        for cached in ("names", "by_key"):
+            vars(self).pop(cached, None)
 
     def _tell_of_rows_above(self, rows: Rows) -> None:
         self._leave_out("above the header", [number for number, row in rows if any(row)])

@@ -86,6 +86,12 @@ def tonnes(unit: str) -> float | None:
     return sizes.pop() * max(_MULTIPLES.get(word, 1.0) for word in words)
 
 
+def centimetres(unit: str) -> float | None:
+    """How many cm a unit is, if it is one of length."""
+    words = words_of(unit)
+    return 2.54 if words == ["in"] else next((_CM[word] for word in words if word in _CM), None)
+
+
 def factor_to(wanted: str | None, stated: str) -> float:
     """What turns values in the `stated` unit into the wanted one. A ValueError holds the cause."""
     if wanted is None:

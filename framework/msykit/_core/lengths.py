@@ -1,0 +1,149 @@
+"""The lengths of the fish in a stock's catch, by year."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from msykit._core.errors import InputError, name_years
+from msykit._core.length_checks import screened
+from msykit._core.series import Array, check_span, within
+
+Labels = Literal["midpoint", "lower"]
+
+# Samples that have no year are numbered from 1, as LBSPR numbers them.
+_FIRST_CALENDAR_YEAR = 1000
+# A table of years by lengths that would have more cells is rounded to the millimetre.
+_MOST_EXACT_CELLS, _MOST_CELLS = 200_000, 5_000_000
+
+
+class Lengths:
+    """Lengths in cm. Give a value of `lengths` and `years` for each fish or, with `numbers`, for
+    each class and year. Those that are repeated are added up.
+
+    `labels` says whether a class's length is its "midpoint" or its "lower" edge. If it is None,
+    each method reads it as its original program does.
+
+    `years` and `lengths` are then sorted and distinct. `numbers` has a row for each year and a
+    column for each length, with NaN where that year does not list it. `measured` is true for the
+    lengths of single fish. `notes` and `warnings` pass to every fit that uses the lengths.
+    """
+
+    def __init__(
+        self,
+        lengths: Any,
+        *,
+        years: Any,
+        numbers: Any = None,
+        labels: Labels | None = None,
+    ) -> None:
+        if labels not in (None, "midpoint", "lower"):
+            raise InputError(f"The lengths' labels are 'midpoint' or 'lower', not {labels!r}.")
+        self.labels, self.measured = labels, numbers is None
+        self.notes: tuple[str, ...] = ()
+        self.warnings: tuple[str, ...] = ()
+        years, lengths, numbers = _checked(years, lengths, 1.0 if numbers is None else numbers)
+        if _cells(years, lengths) > _MOST_EXACT_CELLS:
+            lengths = np.round(lengths, 1)
+            self.notes = ("The lengths are so many that they were rounded to the millimetre.",)
+        if _cells(years, lengths) > _MOST_CELLS:
+            raise InputError("there are too many different lengths. Check their column and unit.")
+        distinct_years, rows = np.unique(years, return_inverse=True)
+        distinct_lengths, columns = np.unique(lengths, return_inverse=True)
+        table = np.full((len(distinct_years), len(distinct_lengths)), np.nan)
+        table[rows, columns] = 0
+        np.add.at(table, (rows, columns), numbers)
+        self._hold(distinct_years, distinct_lengths, table)
+        if empty := name_years(np.setdiff1d(distinct_years, self.years)):
+            self.notes += (f"No fish were measured in {empty}.",)
+
+    def _hold(self, years: Array, lengths: Array, numbers: Array) -> None:
+        """Keep the years that have fish, and the lengths that those years list."""
+        sampled = np.nansum(numbers, axis=1) > 0
+        listed = ~np.isnan(numbers[sampled]).all(axis=0)
+        self.years: Array = years[sampled]
+        self.lengths: Array = lengths[listed]
+        self.numbers: Array = numbers[sampled][:, listed]
+        for array in (self.years, self.lengths, self.numbers):
+            array.flags.writeable = False
+
+    def _changed(self, numbers: Array, warnings: Sequence[str] = ()) -> Self:
+        changed = copy.copy(self)
+        changed._hold(self.years, self.lengths, numbers)
+        changed.warnings = tuple(dict.fromkeys([*self.warnings, *warnings]))
+        return changed
+
+    @property
+    def dated(self) -> bool:
+        """False if its `years` only number the samples."""
+        return bool((self.years >= _FIRST_CALENDAR_YEAR).all())
+
+    def between(self, first: int | None, last: int | None) -> Self:
+        """The samples from the first year to the last. Those that are not `dated` all stay."""
+        if not self.dated:
+            return self
+        return self.of_years(self.years[within(self.years, first, last)])
+
+    def of_years(self, years: Any) -> Self:
+        """The samples of some years."""
+        return self._changed(np.where(np.isin(self.years, years)[:, None], self.numbers, np.nan))
+
+    def plausible(self, linf: float | None = None) -> Self:
+        """The lengths without any absurd ones, which its `warnings` then name.
+
+        If they do not fit the asymptotic length `linf` at all, an `InputError` says so.
+        """
+        return self._changed(*screened(self.years, self.lengths, self.numbers, linf))
+
+    def _to_record(self) -> dict[str, Any]:
+        rows, columns = np.nonzero(~np.isnan(self.numbers))
+        return {
+            "years": self.years[rows].tolist(),
+            "lengths": self.lengths[columns].tolist(),
+            "numbers": self.numbers[rows, columns].tolist(),
+            **{name: getattr(self, name) for name in ("labels", "measured", "notes", "warnings")},
+        }
+
+    @classmethod
+    def _from_record(cls, record: Mapping[str, Any]) -> Self:
+        found = cls(**{name: record[name] for name in ("lengths", "years", "numbers", "labels")})
+        found.measured = record["measured"]
+        found.notes, found.warnings = tuple(record["notes"]), tuple(record["warnings"])
+        return found
+
+    def __repr__(self) -> str:
+        return f"Lengths({name_years(self.years)})"
+
+
+def year_name(year: int) -> str:
+    """As "2015", or "sample 2" for one that has no year."""
+    return str(year) if year >= _FIRST_CALENDAR_YEAR else f"sample {year}"
+
+
+def _cells(years: Array, lengths: Array) -> int:
+    return len(np.unique(years)) * len(np.unique(lengths))
+
+
+def _checked(*given: Any) -> tuple[Array, Array, Array]:
+    """The years, lengths and numbers, without the entries that lack a length or a number."""
+    try:
+        columns = [np.atleast_1d(np.asarray(values, dtype=float)) for values in given]
+        years, lengths, numbers = np.broadcast_arrays(*columns)
+    except (TypeError, ValueError):
+        raise InputError(
+            "Lengths, their years and their numbers must be numbers, and equally many."
+        ) from None
+    known = ~np.isnan(lengths) & ~np.isnan(numbers)
+    years, lengths, numbers = years[known], lengths[known], numbers[known]
+    if (bad := ~((years == np.round(years)) & (years >= 0) & (years <= 9999))).any():
+        raise InputError(f"the lengths have the year {years[bad][0]:g}. Give whole calendar years.")
+    if (bad := np.isinf(lengths) | np.isinf(numbers) | (numbers < 0)).any():
+        raise InputError(
+            f"the lengths of {name_years(years[bad])} have a negative number of fish, or an "
+            "infinite value. Correct it."
+        )
+    if len(years):
+        check_span(int(years.min()), int(years.max()))
+    # A conversion from millimetres must not turn one length into two.
+    return years.astype(np.int64), np.round(lengths, 9), numbers

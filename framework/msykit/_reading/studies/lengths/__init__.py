@@ -1,0 +1,1 @@
+"""Tables of lengths: find them, decide their layout, and share their fish out among stocks."""

@@ -1,0 +1,133 @@
+"""Find the tables in a file of lengths. LBSPR's files may have no header at all."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+from msykit._core.errors import InputError
+from msykit._core.reading import Reading
+from msykit._core.stock import column_key
+from msykit._reading.cells.frames import Frame
+from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, as_text, read_grids
+from msykit._reading.cells.numbers import is_missing, looks_like_a_number
+from msykit._reading.studies.lengths import words
+from msykit._reading.tables.dialect import Dialect
+from msykit._reading.tables.headers import Header, Role, Sureness, meaning_of
+from msykit._reading.tables.table import Table
+
+SHEET_NAMES = {"lengths", "length", "lf", "lengthfrequency", "lengthfrequencies", "lengthdata"}
+_OF_SERIES = (Role.CATCH, Role.TOTAL_CATCH, Role.INDEX)
+_WIDEST = 1000
+
+
+def read_length_tables(source: Path | Frame, dialect: Dialect) -> tuple[list[Table], list[Reading]]:
+    """A table for each sheet that holds lengths, and the readings of the other sheets."""
+    typed = {column_key(header) for own in dialect.columns.values() for header in own}
+    score = partial(_score, typed)
+    grids = read_grids(source, score, dialect.encoding)
+    grids = [grid for grid in grids if any(any(row) for _, row in grid.rows)]
+    chosen = [grid for grid in grids if column_key(grid.sheet) in SHEET_NAMES]
+    if not chosen and len(grids) > 1:
+        chosen = [grid for grid in grids if any(_is_of_lengths(row, typed) for row in _head(grid))]
+    if not grids or (len(grids) > 1 and not chosen):
+        raise InputError(
+            f"{source} has no sheet of lengths. Name the sheet 'lengths', or name their column "
+            "with --column length=HEADER."
+        )
+    chosen = chosen or grids
+    places = {grid.place for grid in chosen}
+    others = [Reading(grid.place) for grid in grids if grid.place not in places]
+    return [_table(_rejoined(grid, dialect), score, dialect) for grid in chosen], others
+
+
+def _head(grid: Grid) -> list[Row]:
+    return [row[:_WIDEST] for _, row in grid.rows[:HEADER_ROWS]]
+
+
+def _texts(row: Row) -> list[str]:
+    return [as_text(cell) for cell in row if cell != ""]
+
+
+def _score(typed: set[str], row: Row) -> int:
+    """How many of a row's cells are headers that we know, or that the user named."""
+    row = row[:_WIDEST]
+    known = sum(bool(words.role_of(x)) or column_key(x) in typed for x in _texts(row))
+    return known + len(words.year_columns(row))
+
+
+def _is_of_lengths(row: Row, typed: set[str]) -> bool:
+    texts = _texts(row)
+    if texts and len(texts) == len(words.year_columns(row)):
+        return True
+    return any(words.role_of(text) == "length" or column_key(text) in typed for text in texts)
+
+
+def _is_numbers(row: Row) -> bool:
+    texts = [text for text in _texts(row) if not is_missing(text)]
+    return 2 * sum(map(looks_like_a_number, texts)) > len(texts)
+
+
+def _table(grid: Grid, score: Callable[[Row], int], dialect: Dialect) -> Table:
+    head = _head(grid)
+    start = next((at for at, row in enumerate(head) if _is_numbers(row)), len(head))
+    # The header is the first row of numbers, if those are years or classes, or stands above it.
+    ratings = [(score(row), len(_texts(row))) for row in head[: start + 1]]
+    if max(ratings)[0]:
+        return Table(grid, ratings.index(max(ratings)), dialect)
+    if start == len(head):
+        raise InputError(f"{grid.place} has no numbers, so it holds no lengths.")
+    above = [at for at in range(start) if len(_texts(head[at])) >= len(_texts(head[start]))]
+    if above:
+        return Table(grid, above[-1], dialect)
+    header: Row = [f"column {n + 1}" for n in range(max(len(row) for _, row in grid.rows[start:]))]
+    rows = [*grid.rows[:start], (0, header), *grid.rows[start:]]
+    return Table(replace(grid, rows=rows), start, dialect)
+
+
+def has_header(table: Table) -> bool:
+    return not all(re.fullmatch(r"column \d+", header) for header in table.headers.values())
+
+
+def _rejoined(grid: Grid, dialect: Dialect) -> Grid:
+    """In a file of one column, a decimal comma looks like a delimiter."""
+    rows = [row for _, row in grid.rows[:_WIDEST] if any(row)]
+    pairs = [_texts(row) for row in rows if len(row) == 2]
+    if grid.delimiter != "," or not pairs or max(map(len, rows)) > 2:
+        return grid
+    if not all(len(pair) == 2 and "".join(pair).isdecimal() for pair in pairs):
+        return grid
+    if all(int(one[0]) < int(other[0]) for one, other in pairwise(pairs)) or words.year_columns(
+        rows[0][:2] if len(rows[0]) == 2 else []
+    ):
+        return grid
+    has_one_header = len(rows[0]) == 1 and not _is_numbers(rows[0])
+    if not (has_one_header or dialect.decimal == "," or all(len(x[1]) == 1 for x in pairs)):
+        return grid
+    joined: list[tuple[int, Row]] = [(n, [",".join(_texts(row))]) for n, row in grid.rows]
+    note = f"{grid.note} it was read as one column, with decimal commas.".strip()
+    return replace(grid, rows=joined, delimiter=";", note=note)
+
+
+def holds_lengths(table: Table) -> bool:
+    """Whether a table that was given as the catch holds lengths, and neither catch nor an index."""
+    roles = {place: words.role_of(header) for place, header in table.headers.items()}
+    roles |= table.named_by_user(words.SYNONYMS)
+    # A short name such as "FL" could be a stock's, so only the word "length" counts.
+    is_named = bool(table.named_by_user(["length"])) or any(
+        role == "length" and "length" in table.headers[place].casefold()
+        for place, role in roles.items()
+    )
+    if not is_named or table.named_by_user(["catch", "index"]):
+        return False
+    for place in (place for place, role in roles.items() if not role):
+        meaning = meaning_of(Header.parse(table.headers[place]))
+        if meaning.role in _OF_SERIES and meaning.sureness < Sureness.DOUBTFUL:
+            return False
+    if "numbers" in roles.values() or words.year_columns(list(table.headers.values())):
+        return True
+    years = [place for place, role in roles.items() if role == "year"]
+    texts = table.first_texts(years[0]) if years else []
+    return len(roles) == 1 or len(set(texts)) < len(texts)
