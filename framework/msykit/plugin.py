@@ -17,7 +17,7 @@ from msykit._contract.forecaster import Forecaster
 from msykit._contract.listing import Listing
 from msykit._contract.rule import Observations, Rule
 from msykit._contract.windows import DepletionWindow
-from msykit._core.fit import Draws, Estimate, Fit, IndexFit, Summary
+from msykit._core.fit import Draws, Estimate, Fit, IndexFit, LengthFit, Summary
 from msykit._core.groups import group_of
 from msykit._core.info import RESILIENCE, nearest_resilience
 from msykit._core.named_columns import NamedColumns
@@ -49,6 +49,7 @@ __all__ = [
     "Fit",
     "Forecaster",
     "IndexFit",
+    "LengthFit",
     "Listing",
     "MonteCarloFilter",
     "NamedColumns",

@@ -6,6 +6,7 @@ from tests.doc_tables import rewrite
 from tests.validation import (
     advice,
     agreement,
+    lengths,
     life_history,
     names,
     papers,
@@ -25,6 +26,7 @@ ON_REAL_DATA = {
     "successors": successors.table,
     "poorly-mixed": successors.poorly_mixed_table,
     "convergence": agreement.convergence_table,
+    "lengths": lengths.table,
     "amsy-bsm": papers.amsy_against_bsm_table,
     "amsy-errors": papers.amsy_error_table,
     "coverage-2017": papers.coverage_table,

@@ -2,22 +2,25 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import is_dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from msykit._advice.observing import observe
-from msykit._contract.components import Component, Estimator, Problem, YearState
+from msykit._contract.components import Component, Estimator, PriorSource, Problem, YearState
 from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import MsykitError
+from msykit._core.lengths import Lengths
 from msykit._core.quantity import STANDARD, Quantity
 from msykit._core.simulate import simulate
+from msykit._core.simulated_lengths import simulate_lengths
 from msykit._core.stock import Index, Stock
 from msykit._fitting.method import build_method
 from msykit._fitting.registry import get_registry
 
 _TRAITS = {"linf": 60.0, "k": 0.25, "a50": 3.0, "tmax": 15.0, "m": 0.25}
-_BATCH, _REPLICATES = 500, 20
+_BATCH, _REPLICATES, _YEARS_OF_LENGTHS = 500, 20, 2
 
 
 class Example(NamedTuple):
@@ -34,10 +37,19 @@ def require(condition: Any, component: Component, fault: str) -> None:
         raise AssertionError(f"The {component.kind} '{name}' {fault}.")
 
 
+@cache
+def _usual_stock() -> Stock:
+    stock, rng = simulate("example", years=25, r=0.5).stock, np.random.default_rng(1)
+    f_m = dict.fromkeys(stock.years[-_YEARS_OF_LENGTHS:], 1.0)
+    mk = _TRAITS["m"] / _TRAITS["k"]
+    years, fish = simulate_lengths(f_m, linf=_TRAITS["linf"], mk=mk, sl50=25, fish=1000, rng=rng)
+    return stock.replace(traits=_TRAITS, lengths=Lengths(fish, years=years))
+
+
 def example_stock(given: Stock | None, unit: float, cpue_unit: float | None = None) -> Stock:
-    """A stock with catch, an index, depletion ranges and traits, in some unit."""
+    """A stock with catch, an index, lengths, depletion ranges and traits, in some unit."""
     units = {"biomass": unit, "cpue": cpue_unit or unit}
-    stock = given or simulate("example", years=25, r=0.5).stock.replace(traits=_TRAITS)
+    stock = given or _usual_stock()
     return stock.replace(
         catch=dict(zip(stock.years, stock.catch * unit, strict=True)),
         index=[
@@ -57,11 +69,9 @@ def example_problems(component: Component, stock: Stock | None, unit: float) -> 
         try:
             method = build_method(registry, name)
             estimator = method.estimator
-            if (
-                method.curve is None
-                or component.unfit_for(estimator)
-                or estimator.refuses(component)
-            ):
+            if method.curve is None and not isinstance(component, PriorSource):
+                continue
+            if component.unfit_for(estimator) or estimator.refuses(component):
                 continue
             plain, scaled = (method.pose(example_stock(stock, size), 1) for size in (1, unit))
             described = STANDARD | method.describe(plain.stock, plain.priors)
@@ -121,7 +131,7 @@ def same(first: Any, second: Any) -> bool:
     """Deep equality. The state of a random generator does not count."""
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
         return type(first) is type(second) and np.array_equal(first, second, equal_nan=True)
-    if isinstance(first, Stock | Index) or is_dataclass(first):
+    if isinstance(first, Stock | Index | Lengths) or is_dataclass(first):
         return type(first) is type(second) and same(vars(first), vars(second))
     if isinstance(first, Mapping) and isinstance(second, Mapping):
         return first.keys() == second.keys() and all(same(first[key], second[key]) for key in first)

@@ -118,12 +118,14 @@ class Estimator(Component):
     names no method leaves out those that are `only_when_named`. `counts_in_agreement` is whether
     its quadrant is compared with other methods'. `forecaster` carries its draws into later years.
     Only one that `fills_se_gaps` is given an index that lacks some of its standard errors.
+    One that `needs_lengths`, and neither catch nor an index, never leads for a stock with catch.
     """
 
     kind = "method"
     citation: ClassVar[str] = ""
     needs_catch: ClassVar[bool] = True
     needs_index: ClassVar[bool] = False
+    needs_lengths: ClassVar[bool] = False
     quantities: ClassVar[tuple[str, ...]] = ()
     optional: ClassVar[tuple[str, ...]] = ("mid",)
     default_priors: ClassVar[tuple[str, ...]] = ()
@@ -134,6 +136,10 @@ class Estimator(Component):
     counts_in_agreement: ClassVar[bool] = True
     fills_se_gaps: ClassVar[bool] = False
     forecaster: ClassVar[type[Forecaster]] = Forecaster
+
+    @classmethod
+    def _is_from_lengths(cls) -> bool:
+        return cls.needs_lengths and not (cls.needs_catch or cls.needs_index)
 
     def describe(self, stock: Stock) -> Mapping[str, Quantity]:
         """The method's own estimates, yearly series and priors, by name."""
@@ -219,6 +225,10 @@ class StepOutput:
     A `listing` is shown in place of the first table, and the first paragraph of `text` then stands
     out as the answer. `technical` has the captions and headings that the page folds away.
     `warnings` are about the input.
+
+    In a pipeline that also fits lengths, `with_lengths` is called after the fits. It is given
+    their rows of the summary, each with its `species`, and returns the output to use instead. The
+    figures are not drawn again.
     """
 
     title: str
@@ -231,6 +241,7 @@ class StepOutput:
     listing: Listing | None = None
     technical: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    with_lengths: Callable[[Sequence[Mapping[str, Any]]], StepOutput] | None = None
 
 
 class Step(Component):

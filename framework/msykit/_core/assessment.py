@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import xarray as xr
 
-from msykit._core.contents import values_of, yearly, yearly_rows
+from msykit._core.contents import answer_of, values_of, yearly, yearly_rows
 from msykit._core.fit import Estimate
 from msykit._core.prior import Prior
 from msykit._core.quantity import Quantity
@@ -20,7 +20,7 @@ from msykit._core.verdict import verdict_for
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 STATUS = ("b_bmsy", "f_fmsy")
 BOUNDS = ["estimate", "low", "high"]
 
@@ -125,7 +125,7 @@ class Assessment:
     def __repr__(self) -> str:
         table = self.summary()[BOUNDS].to_string(float_format="{:.4g}".format)
         head = f"Assessment of {self.stock.name} by {self.method} ({self.status})"
-        return "\n".join([head, table, *self.warnings, *self.caveats])
+        return "\n".join([head, *answer_of(self), table, *self.warnings, *self.caveats])
 
     def _repr_html_(self) -> str:
         from msykit._report.pages import notebook_view

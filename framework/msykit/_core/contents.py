@@ -76,6 +76,15 @@ def uses_index(fit: Assessment) -> bool:
     return bool(fit.data.attrs.get("uses_index", not fit.data.attrs["catch_only"]))
 
 
+def is_from_lengths(fit: Assessment) -> bool:
+    return bool(fit.data.attrs.get("from_lengths"))
+
+
+def answer_of(fit: Assessment) -> list[str]:
+    """The sentences with which a method that gives no biomass opens a page."""
+    return str(fit.data.attrs.get("answer", "")).splitlines()
+
+
 def yearly_quantities(fit: Assessment) -> list[str]:
     return list(map(str, values_of(fit, "quantity"))) if "series" in fit.data else []
 

@@ -1,6 +1,6 @@
 """What estimators and summarizers hand back."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -82,6 +82,25 @@ class IndexFit:
 
 
 @dataclass(frozen=True)
+class LengthFit:
+    """Lengths as they were fitted, for the figures. All lengths are in cm.
+
+    `observed` and `fitted` are shares of each year's fish, with a row for each of the fit's years
+    and a column for each class's `midpoint`. They are NaN for a class that the method left out.
+    `selectivity(lengths)` gives such a row for each year too, and `maturity(lengths)` one row.
+    `l50` is the length at maturity, and `lopt` that at which an unfished cohort weighs most.
+    """
+
+    midpoint: Array
+    observed: Array
+    fitted: Array | None = None
+    selectivity: Callable[[Array], Array] | None = None
+    maturity: Callable[[Array], Array] | None = None
+    l50: float | None = None
+    lopt: float | None = None
+
+
+@dataclass(frozen=True)
 class Fit:
     """An estimator's answer. The framework derives the rest of an `Assessment` from it.
 
@@ -93,6 +112,9 @@ class Fit:
     numbers of every such fit, and `notes` say what was done. `precedence` replaces the
     estimator's. `curve` is the `Curve` of a method that chooses or estimates its own. A fit that
     has not `converged` leads only where there is no other result, and gives no advice.
+
+    `point_estimates` replace the medians of draws in `series`. A method that gives no biomass may
+    have an `answer`: a few sentences, which open the page in place of a verdict.
     """
 
     estimates: Mapping[str, Estimate]
@@ -108,3 +130,6 @@ class Fit:
     precedence: int | None = None
     curve: Any = None
     converged: bool = True
+    point_estimates: Mapping[str, Array] = field(default_factory=dict)
+    lengths: LengthFit | None = None
+    answer: Sequence[str] = ()

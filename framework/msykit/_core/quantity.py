@@ -13,6 +13,7 @@ class Quantity:
     `stands_for` lets a method with no absolute scale put it in the place of k or MSY, or of the
     catch, for which it is a yearly series of catch over MSY.
     `bmsy` is the Bmsy/k against which a range of depletion is read, if not that of the curve.
+    `threshold` makes a yearly series an indicator, which is good at that value or above it.
     """
 
     label: str
@@ -20,6 +21,7 @@ class Quantity:
     draws: str | None = None
     stands_for: Literal["k", "msy", "catch"] | None = None
     bmsy: float | None = None
+    threshold: float | None = None
 
 
 # What the framework itself derives from any method's r and k.

@@ -3,7 +3,7 @@
 import time
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -54,17 +54,15 @@ def assess(
     if (seed := whole(seed, "seed")) < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
     registry = registry_with(plugins)
-    recipe = build_method(
-        registry,
-        _usual_method(registry, stock) if method is None else _only_one(method),
-        priors=listed(priors),
-        curve=curve,
-        filters=listed(filters),
-        no_filters=listed(no_filters),
-        summarizer=summarizer,
-        **settings,
-    )
-    return fit_stock(stock, recipe, seed)
+    settings |= {"curve": curve, "summarizer": summarizer}
+    settings |= {"priors": listed(priors), "filters": listed(filters)}
+    settings |= {"no_filters": listed(no_filters)}
+    *preferred, last = _usual_methods(registry, stock) if method is None else [_only_one(method)]
+    for name in preferred:
+        # Some methods learn only from their priors that the stock does not suit them.
+        with suppress(UnsuitableDataError):
+            return fit_stock(stock, build_method(registry, name, **settings), seed)
+    return fit_stock(stock, build_method(registry, last, **settings), seed)
 
 
 def _only_one(method: Any) -> str | Estimator:
@@ -78,11 +76,13 @@ def _only_one(method: Any) -> str | Estimator:
     )
 
 
-def _usual_method(registry: Registry, stock: Stock) -> str:
-    """Of the methods that run unasked and that the data allow, the one that would lead."""
+def _usual_methods(registry: Registry, stock: Stock) -> list[str]:
+    """The methods that run unasked and that the data allow, in the order in which they lead."""
     allowed, reasons = {}, []
     for name, kind in registry.classes(Estimator).items():
-        if kind.only_when_named:
+        if kind.only_when_named or (kind.needs_lengths and stock.lengths is None):
+            continue
+        if kind._is_from_lengths() and len(stock.years):
             continue
         method = build_method(registry, name)
         try:
@@ -93,7 +93,7 @@ def _usual_method(registry: Registry, stock: Stock) -> str:
             reasons.append(str(error))
     if not allowed:
         raise UnsuitableDataError(f"No method suits '{stock.name}'. {' '.join(reasons)}")
-    return max(allowed, key=allowed.__getitem__)
+    return sorted(allowed, key=allowed.__getitem__, reverse=True)
 
 
 def listed(choices: Any) -> list[Any]:
@@ -147,10 +147,14 @@ def fit_stock(
         data.attrs["counts_in_agreement"] = int(method.estimator.counts_in_agreement)
         data.attrs["converged"] = int(fit.converged)
         data.attrs["citation"] = method.estimator.citation
+        data.attrs["from_lengths"] = int(method.estimator._is_from_lengths())
+        data.attrs["answer"] = "\n".join(fit.answer)
     uses_index = method.estimator.needs_index or bool(fit.indices)
     data.attrs["uses_index"] = int(uses_index)
     data.attrs["catch_only"] = int(_rests_on_end_prior(method, problem, fit))
     conflicts = index_conflicts(stock, data) if uses_index else ()
+    lengths = problem.stock.lengths if method.estimator.needs_lengths else None
+    of_lengths = [text for text in lengths.warnings if text not in fit.warnings] if lengths else []
     statistics = {name: float(value) for name, value in fit.statistics.items()}
     return Assessment(
         stock=stock,
@@ -164,12 +168,18 @@ def fit_stock(
         statistics=statistics | {"seconds": time.perf_counter() - started},
         warnings=(
             *problem.stock.warnings,
+            *of_lengths,
             *_prior_warnings(method, problem),
             *fit.warnings,
             *conflicts,
         ),
         caveats=(*_caveats(method, problem, fit), *fit.caveats),
-        notes=(*problem.stock.notes, *_prior_notes(problem), *fit.notes),
+        notes=(
+            *problem.stock.notes,
+            *(lengths.notes if lengths else ()),
+            *_prior_notes(problem),
+            *fit.notes,
+        ),
         _recipe=method,
         quantities=quantities,
     )

@@ -10,11 +10,21 @@ import xarray as xr
 from msykit._contract.components import Problem
 from msykit._core.assessment import BOUNDS, STATUS
 from msykit._core.errors import FitError
-from msykit._core.fit import LEVELS, QUARTILES, Draws, Estimate, Fit, IndexFit, median_and_limits
+from msykit._core.fit import (
+    LEVELS,
+    QUARTILES,
+    Draws,
+    Estimate,
+    Fit,
+    IndexFit,
+    LengthFit,
+    median_and_limits,
+)
 from msykit._core.labelled import dataset
 from msykit._core.series import Array
 
 _CLOUD_POINTS = 2000
+_CURVE_LENGTHS = 150
 _CURVE_GRID = np.linspace(0.0025, 1, 400)
 
 
@@ -34,6 +44,9 @@ def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
     if fit.indices:
         coords |= {"year": years, "index": [index.name for index in fit.indices]}
         variables |= _index_variables(fit.indices)
+    if fit.lengths is not None:
+        coords["year"] = years
+        variables |= _length_variables(fit.lengths)
     if fit.draws is None:
         return dataset(variables, coords), _status_draws(fit)
     r, k = fit.viable_pairs or (fit.draws.r.ravel(), fit.draws.k.ravel())
@@ -74,6 +87,25 @@ def _index_variables(indices: Sequence[IndexFit]) -> dict[str, Any]:
         "index_fitted": (("index", "year", "bound"), fitted),
         "residual": (("index", "year"), np.log(observed / fitted[..., 0])),
     }
+
+
+def _length_variables(lengths: LengthFit) -> dict[str, Any]:
+    """Selectivity and maturity are kept at finer steps than the classes, to be drawn as curves."""
+    fine = np.linspace(0, lengths.midpoint[-1], _CURVE_LENGTHS)
+    variables = {
+        "length": lengths.midpoint,
+        "length_observed": (("year", "length"), lengths.observed),
+        "curve_length": fine,
+        "length_mark": ["l50", "lopt"],
+        "length_marks": ("length_mark", np.array([lengths.l50, lengths.lopt], dtype=float)),
+    }
+    if lengths.fitted is not None:
+        variables["length_fitted"] = ("year", "length"), lengths.fitted
+    if lengths.selectivity is not None:
+        variables["selectivity"] = ("year", "curve_length"), lengths.selectivity(fine)
+    if lengths.maturity is not None:
+        variables["maturity"] = "curve_length", lengths.maturity(fine)
+    return variables
 
 
 def _status_draws(fit: Fit) -> xr.Dataset:
@@ -127,7 +159,7 @@ def _series(fit: Fit, yearly: dict[str, Array], problem: Problem) -> dict[str, A
         return median_and_limits(_flat(values), (*LEVELS, *QUARTILES))
 
     series = {name: summarized(values) for name, values in yearly.items()}
-    for name, values in fit.series.items():
+    for name, values in (*fit.series.items(), *fit.point_estimates.items()):
         if np.ndim(values) > 1:
             series[name] = summarized(values)
             continue

@@ -95,8 +95,11 @@ class Method:
             raise UnsuitableDataError(f"{estimator.name} needs a catch series.")
         if estimator.needs_index and not stock.indices:
             raise UnsuitableDataError(f"{estimator.name} needs an abundance index.")
-        for index in () if estimator.fills_se_gaps else stock.indices:
-            index._check_se(f"Stock '{stock.name}': ")
+        if estimator.needs_lengths and stock.lengths is None:
+            raise UnsuitableDataError(f"{estimator.name} needs lengths. Give them with --lengths.")
+        if not (estimator.fills_se_gaps or estimator._is_from_lengths()):
+            for index in stock.indices:
+                index._check_se(f"Stock '{stock.name}': ")
         return estimator.prepare(stock)
 
     def pose(self, stock: Stock, seed: int, alter: Alteration | None = None) -> Problem:

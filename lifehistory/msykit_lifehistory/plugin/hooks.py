@@ -7,9 +7,10 @@ from msykit import hookimpl
 
 @hookimpl
 def msykit_priors() -> list[type]:
+    from msykit_lifehistory.plugin.length_traits import LengthTraits
     from msykit_lifehistory.plugin.priors import CalibratedPrior, PlainPrior, SpeciesPrior
 
-    return [PlainPrior, CalibratedPrior, SpeciesPrior]
+    return [PlainPrior, CalibratedPrior, SpeciesPrior, LengthTraits]
 
 
 @hookimpl

@@ -66,7 +66,7 @@ class _FromTraits(PriorSource):
             own = {name: value for name, value in given.items() if name not in marked}
             if prior := _from_name(stock, own, self.draws):
                 return prior
-        species = checked(given, _group(stock), f"{stock.name} {stock.info.species}")
+        species = checked(given, stated_group(stock), f"{stock.name} {stock.info.species}")
         model = _model(stock, species)
         if (rmax := rmax_of(species, model, self.draws)) is None:
             return None
@@ -86,7 +86,7 @@ class _FromTraits(PriorSource):
         return Prior.lognormal(median, sd, note=note, warning=_warning(doubts, rmax.draws))
 
 
-def _group(stock: Stock) -> str:
+def stated_group(stock: Stock) -> str:
     group = str(stock.info.traits.get("group", ""))
     # The Group of the scripts' ID files, such as "Large predators", says nothing of a stock's kind.
     return "" if group_of(group) == OTHER else group
@@ -94,7 +94,7 @@ def _group(stock: Stock) -> str:
 
 def _given(stock: Stock) -> dict[str, float]:
     found = {name: stock.trait(name) for name in _USED}
-    if found["litter_size"] or group_of(_group(stock)) in TETRAPODS:
+    if found["litter_size"] or group_of(stated_group(stock)) in TETRAPODS:
         found["m"] = stock.trait("m")
     # Only a name has a use for it, and ID files hold it in many forms.
     if isinstance(lmax := stock.info.traits.get("lmax"), float):
@@ -102,7 +102,7 @@ def _given(stock: Stock) -> dict[str, float]:
     return {name: value for name, value in found.items() if value is not None}
 
 
-def _match(stock: Stock) -> Match:
+def match_of(stock: Stock) -> Match:
     """A stock that has no species may itself be named after one, exactly."""
     if stock.info.species:
         return Names.packaged().match(stock.info.species)
@@ -113,8 +113,8 @@ def _match(stock: Stock) -> Match:
 
 
 def _from_name(stock: Stock, given: Mapping[str, float], draws: int) -> Prior | None:
-    match = _match(stock)
-    if (taxon := match.taxon) is None or groups_differ(_group(stock), taxon):
+    match = match_of(stock)
+    if (taxon := match.taxon) is None or groups_differ(stated_group(stock), taxon):
         return None
     species = with_estimates(given, taxon, estimates_given(given, taxon).for_one_stock())
     rmax = rmax_of(species, _model(stock, species), draws)

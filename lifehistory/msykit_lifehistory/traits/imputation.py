@@ -6,6 +6,7 @@ from msykit import InputError
 from msykit_lifehistory.taxa.groups import SHARK
 from msykit_lifehistory.traits.species import MAX_AGE, Species
 
+USUAL_T0 = -0.1
 _SHARE_REACHING_TMAX = 0.01
 
 
@@ -33,14 +34,18 @@ def _impute_growth(species: Species) -> None:
     if "linf" in species.traits:
         # Gislason et al. (2008).
         species.impute("k", 3.15 * species.traits["linf"] ** -0.64, "from linf")
-    species.impute("t0", -0.1, "as -0.1")
+    species.impute("t0", USUAL_T0, f"as {USUAL_T0}")
+
+
+def l50_from_linf(linf: float) -> float:
+    """Beverton's (1992) length at maturity."""
+    return min(0.72 * linf**0.93, 0.95 * linf)
 
 
 def _impute_maturity(species: Species) -> None:
     own = species.traits
     if "a50" not in own:
-        # Beverton (1992).
-        species.impute("l50", min(0.72 * own["linf"] ** 0.93, 0.95 * own["linf"]), "from linf")
+        species.impute("l50", l50_from_linf(own["linf"]), "from linf")
         age = _age_at(own["l50"], own["linf"], own["k"], own["t0"])
         species.impute(
             "a50", max(age, 0.5), "from l50" if age > 0.5 else "as 0.5, the least allowed"

@@ -86,20 +86,19 @@ class Amsy(Estimator):
                 f"amsy needs {_FEWEST_YEARS} years of index; '{index.name}' has {len(index.years)}."
             )
         filled, notes = _without_gaps(without_creep(index, stock))
-        if (anchor := user_anchor(stock, index.years[0], index.years[-1])) is None:
-            raise UnsuitableDataError(
-                f"amsy needs a B/k range for one year of the index ({index.years[0]}-"
-                f"{index.years[-1]}). Give one with --anchor and --anchor-year, or in the ID file."
-            )
+        anchor = user_anchor(stock, index.years[0], index.years[-1])
+        # A prior source may yet find an anchor in the lengths.
+        if anchor is None and stock.lengths is None:
+            raise _without_anchor(stock, index)
         if len(stock.indices) > 1:
             notes.append(f"amsy takes one index, and used '{index.name}'.")
-        if len({one.year for one in user_windows(stock).values()}) > 1:
+        if anchor and len({one.year for one in user_windows(stock).values()}) > 1:
             notes.append(f"amsy takes one range of B/k, and used that for {anchor.year}.")
         short = [f"{len(index.years)} years of index say little: the result is mostly its priors."]
         return stock.replace(
             index=filled,
-            anchor=(anchor.low, anchor.high),
-            anchor_year=anchor.year,
+            anchor=anchor and (anchor.low, anchor.high),
+            anchor_year=anchor and anchor.year,
             mid=None,
             mid_year=None,
             notes=[*notes, *creep_notes(stock)],
@@ -116,6 +115,11 @@ class Amsy(Estimator):
                 f"Stock '{stock.name}' has no index '{self.index}', only {', '.join(by_name)}."
             )
         return by_name[self.index]
+
+    def fallback_prior(self, quantity: str, stock: Stock) -> Prior | None:
+        if stock.info.anchor is None and quantity != "kq":
+            raise _without_anchor(stock, stock.indices[0], lacks_r=quantity == "r")
+        return None
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
         if quantity != "anchor":
@@ -169,6 +173,18 @@ class Amsy(Estimator):
             caveats=[_CAVEAT],
             notes=notes,
         )
+
+
+def _without_anchor(stock: Stock, index: Index, lacks_r: bool = False) -> UnsuitableDataError:
+    text = (
+        f"amsy needs a B/k range for one year of the index ({index.years[0]}-{index.years[-1]}). "
+        "Give one with --anchor and --anchor-year, or in the ID file."
+    )
+    if stock.lengths is not None:
+        text += " Or take one from the lengths, with --prior lbb."
+    if lacks_r:
+        text = f"amsy needs a prior for r, such as a class of resilience (--resilience). {text}"
+    return UnsuitableDataError(text)
 
 
 def _overridden_anchor(problem: Problem, depletion: Array) -> list[str]:

@@ -3,6 +3,7 @@ import pickle
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 import msykit
 from msykit._storage.netcdf import to_bytes
+from tests.lengths import fish, stock_of
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -67,6 +69,26 @@ def test_files_of_format_version_2_open():
     pd.testing.assert_frame_equal(fit.summary().drop(columns="remark"), expected)
     assert fit.priors["start"].shapes == pytest.approx((19.2, 4.8))
     assert {"kobe2", "advice"} <= set(fit.tables)
+
+
+def test_files_of_format_version_3_open_with_their_lengths():
+    fit = msykit.load(STORED / "version-3.nc")
+    expected = pd.read_csv(STORED / "version-3.csv", index_col=0)
+    pd.testing.assert_frame_equal(fit.summary().drop(columns="remark"), expected)
+    assert np.nansum(fit.stock.lengths.numbers, axis=1).tolist() == [400, 400]
+    assert fit.stock.lengths.labels == "midpoint"
+    assert len(fit.plot().axes) == 3
+
+
+@pytest.mark.parametrize("method", ["lbspr", "length-indicators", "lbb"])
+def test_a_fit_to_lengths_comes_back_whole(method, tmp_path):
+    fit = msykit.assess(stock_of(fish([1, 2])), method)
+    fit.save(tmp_path / "fit.nc")
+    loaded = msykit.load(tmp_path / "fit.nc")
+    xr.testing.assert_identical(loaded.data, fit.data)
+    assert loaded.quantities == fit.quantities
+    assert msykit.assess(loaded.stock, method).estimates == fit.estimates
+    assert "length_observed" in xr.load_dataset(tmp_path / "fit.nc")
 
 
 @pytest.mark.parametrize("version", [1, 2])

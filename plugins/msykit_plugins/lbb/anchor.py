@@ -1,0 +1,55 @@
+"""LBB's B/B0 as the anchor of AMSY, as its authors use it (Froese et al. 2020)."""
+
+from collections.abc import Mapping
+
+from pydantic import Field
+
+import msykit
+from msykit import InputError, UnsuitableDataError
+from msykit.plugin import Prior, PriorSource, Stock, column_key
+from msykit_plugins.lbb.settings import LbbSettings
+from msykit_plugins.shared.lengths import words
+
+_LOWEST, _HIGHEST_CENTRE, _NARROWEST = 0.01, 0.95, 0.01
+
+
+class LbbAnchor(PriorSource, LbbSettings):
+    """AMSY's range of B/k for one year, from LBB's fit to the stock's lengths."""
+
+    name = "lbb"
+    provides = ("anchor",)
+    year: int | None = Field(default=None, description="default: the latest that has an index")
+
+    def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
+        if stock.lengths is None or not stock.indices:
+            return None
+        settings = self.model_dump(exclude={"year"}, exclude_none=True)
+        fit = msykit.assess(stock, "lbb", **settings)
+        table = fit.timeseries().set_index(["quantity", "year"])
+        sound = table.loc["mk"].index[table.loc["mk"]["estimate"] > 0]
+        year = self._year(stock, [x for x in sound if x in stock.indices[0].years])
+        value, low, high = table.loc[("b_b0", year)]
+        # AMSY takes the middle of the range as its estimate, so the range must be centred on it.
+        centre = min(max(value, _LOWEST + _NARROWEST), _HIGHEST_CENTRE)
+        reach = max(min((high - low) / 2, centre - _LOWEST, 1 - centre), _NARROWEST)
+        own = [text for text in fit.warnings if text not in stock.warnings]
+        warning = (
+            f"The range of B/k in {year} comes from LBB, whose B/B0 was {value:.2f} (95% interval: "
+            f"{low:.2f} to {high:.2f}). AMSY's status follows it. "
+            f"{words.standing('lbb', 'LBB')} {' '.join(own)}"
+        )
+        return Prior(centre - reach, centre + reach, year=year, warning=warning.strip())
+
+    def _year(self, stock: Stock, possible: list[int]) -> int:
+        """The user's choice, here or as Year.select in LBB's ID file, or else the latest."""
+        if not possible:
+            raise UnsuitableDataError(
+                "LBB cannot give the anchor, since it has no result for a year of the index."
+            )
+        chosen = self.year or stock.info.traits.get(column_key("Year.select")) or possible[-1]
+        if chosen not in possible:
+            raise InputError(
+                f"LBB cannot give the anchor for {str(chosen).removesuffix('.0')}. Choose a year "
+                f"with both its result and an index, as in --prior lbb:year={possible[-1]}."
+            )
+        return int(chosen)

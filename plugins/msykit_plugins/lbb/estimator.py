@@ -1,0 +1,172 @@
+"""LBB: Z/K and relative biomass per recruit, from each year's lengths."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from msykit import FitError, InputError, Lengths
+from msykit.plugin import Array, Fit, LengthFit, Problem, Quantity, Stock
+from msykit_plugins.lbb import intervals, results
+from msykit_plugins.lbb.fitting import Fits, Table, are_believable, as_table
+from msykit_plugins.lbb.model import Choices, Parameters, selected
+from msykit_plugins.lbb.pooled import Given
+from msykit_plugins.lbb.settings import LbbSettings
+from msykit_plugins.shared.headline import LBB
+from msykit_plugins.shared.lengths import words
+from msykit_plugins.shared.lengths.classes import usable_years, usual_step
+from msykit_plugins.shared.lengths.draws import latest
+from msykit_plugins.shared.lengths.estimator import (
+    LengthEstimator,
+    lengths_of,
+    trait,
+    traits_used,
+)
+
+# The log-SD of an L∞ that is read off the largest fish. It is an assumption.
+_ESTIMATED_LINF_SD = 0.2
+# A fitted M/K so many times off its prior shows a poor fit.
+_FAR_FROM_PRIOR = 2
+
+
+class Lbb(LengthEstimator, LbbSettings):
+    """Relative biomass per recruit from lengths, with or without L∞ (Froese et al. 2018)."""
+
+    name = "lbb"
+    citation = (
+        "Froese, Winker, Coro and others (2018). A new approach for estimating stock status from "
+        "length frequency data. ICES Journal of Marine Science 75."
+    )
+    only_when_named = True
+    quantities = ("linf", "mk", "l50")
+    optional = ("linf", "l50")
+    # With no L∞ from the user, LBB estimates its own. It only draws L50.
+    default_priors = ("length-traits:from_name=false,imputes_l50=false",)
+
+    def describe(self, stock: Stock) -> dict[str, Quantity]:
+        return super().describe(stock) | results.QUANTITIES
+
+    def precedence(self, stock: Stock) -> int:
+        return LBB
+
+    def fit(self, problem: Problem) -> Fit:
+        settings, sample = self._for(problem.stock), lengths_of(problem)
+        linf, linf_sd = None, self.linf_sd or _ESTIMATED_LINF_SD
+        if "linf" in problem.priors:
+            linf, linf_sd = trait(problem, "linf")
+        mk, mk_sd = trait(problem, "mk")
+        given = Given(linf, settings.lc, settings.lstart, settings.lcut)
+        is_given, gill_net = problem.priors["mk"].origin == "user", bool(settings.gill_net)
+        choices = Choices(mk, is_given, settings.pile or 0, gill_net)
+        table, warnings = _chosen_years(sample, linf, settings.years)
+        fit_with = partial(Fits, table, choices=choices, merges=bool(settings.merge_years))
+        fits = fit_with(given)
+        kept = are_believable(fits.estimates, gill_net)
+        if not kept.any():
+            raise FitError("No year's fit lies within LBB's own limits. Check L∞ and the lengths.")
+
+        def refit(other_linf: float) -> Fits:
+            return fit_with(given._replace(linf=other_linf))
+
+        drawn = intervals.draw(fits, refit, linf_sd, mk_sd, problem.rng)
+        found = results.of_years(fits, drawn, kept, gill_net)
+        estimates = {name: latest(found.points[name], found.draws[name]) for name in results.LATEST}
+        estimates |= results.across_years(fits, found, gill_net)
+        years = table.years[fits.fitted[kept]]
+        width = words.share_of_width(found.draws["b_b0"][:, -1], found.last_with_fixed_traits)
+        return Fit(
+            estimates,
+            series=found.draws,
+            point_estimates=found.points,
+            years=years,
+            lengths=_length_fit(problem, fits, kept, gill_net, estimates["lopt"].value),
+            answer=[
+                f"Biomass per recruit {words.in_years(years[-1:])} was "
+                f"{words.with_interval(estimates['b_b0'])} of that with no fishing.",
+                words.trend(years, found.points["b_b0"], "It"),
+                f"Sustainable fishing would leave about {estimates['bmsy_b0'].value:.0%}.",
+            ],
+            statistics={"width_from_traits": width},
+            warnings=[*sample.warnings, *warnings, *_doubts(fits, kept, given, mk)],
+            caveats=[
+                f"{traits_used(problem)} {words.on_width(width, 'B/B0')} {words.ASSUMPTIONS}",
+                words.standing(self.name, "LBB's B/B0"),
+            ],
+            notes=list(_notes(sample, fits, settings)),
+        )
+
+
+def _chosen_years(
+    sample: Lengths, linf: float | None, wanted: tuple[int, ...] | None
+) -> tuple[Table, list[str]]:
+    if wanted:
+        if not np.isin(sample.years, wanted).any():
+            raise InputError(
+                f"lbb was to use the years {', '.join(map(str, wanted))}, but there are lengths "
+                f"only {words.in_years(sample.years)}."
+            )
+        sample = sample.of_years(wanted)
+    table = as_table(sample, linf)
+    usable, warnings = usable_years(sample, np.nan_to_num(table.numbers))
+    return Table(table.years[usable], table.lengths, table.numbers[usable]), warnings
+
+
+def _doubts(fits: Fits, kept: Array, given: Given, mk: float) -> Iterator[str]:
+    years, fitted = fits.table.years, fits.table.years[fits.fitted]
+    if given.linf is None:
+        yield (
+            f"L∞ was not given, so LBB estimated {fits.pooled.linf:.3g} cm from the largest fish. "
+            "Fishing removes those, and on assessed stocks this gave results that said next to "
+            "nothing of depletion. Give L∞ with --trait linf=VALUE."
+        )
+    for reason in dict.fromkeys(fits.failures.values()):
+        failed = years[[place for place, own in fits.failures.items() if own == reason]]
+        yield f"There is no result {words.in_years(failed)}: {reason}."
+    if not kept.all():
+        yield (
+            f"There is no result {words.in_years(fitted[~kept])}, where the fit lies outside LBB's "
+            "own limits on mortality and first capture."
+        )
+    ratio = fits.estimates.mk / mk
+    if (poor := kept & ((ratio < 1 / _FAR_FROM_PRIOR) | (ratio > _FAR_FROM_PRIOR))).any():
+        yield (
+            f"Do not use the result {words.in_years(fitted[poor])}. The model fits those lengths "
+            f"only with an M/K that is far from {mk:.3g}, or impossible."
+        )
+
+
+def _notes(sample: Lengths, fits: Fits, settings: LbbSettings) -> Iterator[str]:
+    if not sample.labels:
+        yield "Each class's length was read as its lower edge, as LBB does."
+    if settings.years:
+        yield f"LBB used only the years that were chosen: {', '.join(map(str, settings.years))}."
+    if (unused := 1 - np.nansum(fits.numbers) / np.nansum(fits.table.numbers)) > 1e-9:
+        where = f"under {settings.lcut:g} cm, or " if settings.lcut else ""
+        yield f"LBB left out the fish {where}at L∞ and above: {words.percent(unused)} of them."
+    if not settings.pile and not settings.gill_net:
+        yield (
+            "As in its authors' examples, LBB makes no correction for fish that pile up in a class "
+            "as growth slows. That reads Z/K too low by about 1. The setting pile=1 corrects it."
+        )
+
+
+def _length_fit(
+    problem: Problem, fits: Fits, kept: Array, gill_net: bool, lopt: float
+) -> LengthFit:
+    """The first class of a year only anchors the curve, and has no fitted share."""
+    lengths, posterior = fits.table.lengths, fits.posterior
+    observed, fitted = np.full((2, len(fits.fitted), len(lengths)), np.nan)
+    expected = posterior.expected(np.nan_to_num(fits.mode)[:, None], posterior.problems)[:, 0]
+    for row, year in enumerate(fits.data.values()):
+        places = np.searchsorted(lengths, year.lengths)
+        observed[row, places] = year.shares
+        fitted[row, places[1:]] = expected[row, : len(places) - 1] * year.shares[1:].sum()
+    found = Parameters(*(values[kept, None] for values in fits.estimates))
+    return LengthFit(
+        lengths + usual_step(lengths) / 2,
+        observed[kept],
+        fitted[kept],
+        partial(selected, found=found, gill_net=gill_net),
+        l50=trait(problem, "l50")[0] if "l50" in problem.priors else None,
+        lopt=lopt,
+    )

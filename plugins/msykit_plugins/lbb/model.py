@@ -1,0 +1,201 @@
+"""LBB's model of one year's lengths, and the mode of its posterior."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from msykit.plugin import Array
+from msykit_plugins.lbb.pooled import Given, Pooled
+from msykit_plugins.shared.lengths.newton import covariance_factor, derivatives, minimise
+
+# The Dirichlet's weight. The size of the sample plays no part.
+_WEIGHT = 10_000
+_FEWEST_CLASSES = 5
+_FK_LOG_SD, _LEAST_FK = 0.5, 0.3
+# The range of the share π that is a standing number, by the script's setting `Pile`.
+PILES = {0: (0.0, 0.01), 1: (0.99, 1.0), 999: (0.0, 1.0)}
+
+
+class Parameters(NamedTuple):
+    """Selection is logistic about `middle` with the steepness `spread`, or else a normal curve
+    about `middle` with the SD `spread`."""
+
+    linf: Array
+    mk: Array
+    fk: Array
+    middle: Array
+    spread: Array
+    pile: Array
+
+
+class Choices(NamedTuple):
+    """`mk` is the mean of its prior, which is narrower if the user gave it."""
+
+    mk: float
+    mk_is_given: bool
+    pile: int
+    gill_net: bool
+
+
+class UnfitYearError(Exception):
+    """The original would stop at this year. The message says why."""
+
+
+@dataclass(frozen=True)
+class Year:
+    """A year's classes and their shares, with the means and SDs of its priors.
+
+    Those are for L∞, M/K, F/K, and the middle and spread of selection. For F/K they are of its
+    log or, for a gill net, the mean holds the top of its uniform range.
+    """
+
+    lengths: Array
+    shares: Array
+    mean: Array
+    sd: Array
+
+
+def prepared(
+    lengths: Array, numbers: Array, pooled: Pooled, given: Given, choices: Choices
+) -> Year:
+    listed = ~np.isnan(numbers) & (lengths <= pooled.linf)
+    lengths, numbers = lengths[listed], numbers[listed]
+    if len(seen := np.flatnonzero(numbers > 0)) < _FEWEST_CLASSES:
+        raise UnfitYearError("too few classes lie between the cut and L∞")
+    # Quirk: each empty class among the others costs one class at the top.
+    kept = slice(seen[0], seen[0] + len(seen))
+    lengths, shares = lengths[kept], numbers[kept] / numbers.sum()
+    shares = np.where(shares > 0, shares, shares[shares > 0].min() / 100)
+    selection = _gill_net if choices.gill_net else _logistic
+    mk_sd = 0.075 if choices.mk_is_given and not choices.gill_net else 0.15
+    priors = [(pooled.linf, pooled.linf_sd), (choices.mk, mk_sd)]
+    mean, sd = np.array(priors + selection(lengths, shares, pooled, given, choices)).T
+    return Year(lengths, shares, mean, sd)
+
+
+def _logistic(
+    lengths: Array, shares: Array, pooled: Pooled, given: Given, choices: Choices
+) -> list[tuple[float, float]]:
+    first = shares[shares > 0.1 * shares.max()][0]
+    if not (alpha := pooled.linf * math.log(shares.max() / first) / (pooled.lc - pooled.l10)):
+        raise UnfitYearError("the lengths do not rise gradually to a peak")
+    fk = pooled.zk - choices.mk if pooled.zk > choices.mk else _LEAST_FK
+    lc = (given.lc, 0.05 * given.lc) if given.lc else (1.02 * pooled.lc, 0.102 * pooled.lc)
+    return [(math.log(fk), _FK_LOG_SD), lc, (alpha, 0.025 * alpha)]
+
+
+def _gill_net(
+    lengths: Array, shares: Array, pooled: Pooled, given: Given, choices: Choices
+) -> list[tuple[float, float]]:
+    if (highest_fk := pooled.zk - 1.5) <= 0:
+        raise UnfitYearError("the lengths of all years leave no room for fishing")
+    mode = lengths[shares.argmax()]
+    sigma = max(mode - lengths[shares >= shares.max() / 2][0], mode / 4)
+    return [(highest_fk, 1), (mode, 0.1 * mode), (sigma, 0.2 * sigma)]
+
+
+def selected(lengths: Array, found: Parameters, gill_net: bool) -> Array:
+    """The share that is caught at each length. The parameters broadcast against the lengths."""
+    if gill_net:
+        return np.exp(-((lengths - found.middle) ** 2) / (2 * found.spread**2))
+    exponent = -found.spread * (lengths - found.middle) / found.linf
+    return 1 / (1 + np.exp(np.minimum(exponent, 300)))
+
+
+def _share(logit: Array) -> Array:
+    return 1 / (1 + np.exp(-logit))
+
+
+def _uniform_on_logit_scale(logit: Array) -> Array:
+    """Minus the log density of a uniform share's logit."""
+    return np.logaddexp(0, logit) + np.logaddexp(0, -logit)
+
+
+class Posterior:
+    """Minus the log posterior of each of some years.
+
+    A normal prior's parameter is in SDs from its mean, and a uniform one's is a logit. L∞ is in
+    SDs above the last class, bent so that it never reaches it. The mode in those coordinates lies
+    near the medians that the original reports.
+    """
+
+    def __init__(self, years: Sequence[Year], choices: Choices) -> None:
+        self._choices, widest = choices, max(len(year.lengths) for year in years)
+
+        def padded(values: Array) -> Array:
+            return np.pad(values, (0, widest - len(values)), mode="edge")
+
+        self._lengths = np.stack([padded(year.lengths) for year in years])
+        # The first class only anchors the curve.
+        self._is_class = np.diff(self._lengths) > 0
+        shares = np.stack([padded(year.shares)[1:] for year in years]) * self._is_class
+        self._shares = shares / shares.sum(axis=1, keepdims=True)
+        self._log_shares = np.log(np.where(self._is_class, self._shares, 1))
+        self._mean, self._sd = (
+            np.stack([getattr(x, name) for x in years]) for name in ("mean", "sd")
+        )
+        self._least_linf = (self._lengths[:, -1] - self._mean[:, 0]) / self._sd[:, 0]
+        self.problems = np.arange(len(years))
+
+    def _in_sds(self, points: Array, problems: Array) -> Array:
+        scores = points.copy()
+        scores[..., 0] = self._least_linf[problems, None] + np.logaddexp(0, points[..., 0])
+        return scores
+
+    def parameters(self, points: Array, problems: Array) -> Parameters:
+        """Each has the shape (problem, point, 1)."""
+        scores = self._in_sds(points, problems)[..., :5]
+        values = self._mean[problems, None] + self._sd[problems, None] * scores
+        linf, mk, log_fk, middle, spread = np.moveaxis(values[..., None], -2, 0)
+        if self._choices.gill_net:
+            fk = self._mean[problems, None, 2:3] * _share(points[..., 2:3])
+            return Parameters(linf, mk, fk, middle, spread, np.ones_like(fk))
+        low, high = PILES[self._choices.pile]
+        pile = low + (high - low) * _share(points[..., 5:])
+        return Parameters(linf, mk, np.exp(log_fk), middle, spread, pile)
+
+    def expected(self, points: Array, problems: Array) -> Array:
+        """The share of the catch in each class but the first."""
+        found, lengths = self.parameters(points, problems), self._lengths[problems, None]
+        # The script takes a gill net's selection at the class's own length.
+        at = (
+            lengths[..., 1:]
+            if self._choices.gill_net
+            else (lengths[..., 1:] + lengths[..., :-1]) / 2
+        )
+        selection = selected(at, found, self._choices.gill_net)
+        zk = found.mk + found.fk * selection
+        log_survival = zk * np.diff(np.log(found.linf - lengths))
+        leaving = np.exp(np.cumsum(log_survival, axis=-1))
+        standing = leaving * np.expm1(-log_survival) / zk
+        caught = selection * ((1 - found.pile) * leaving + found.pile * standing)
+        caught *= self._is_class[problems, None]
+        return caught / caught.sum(axis=-1, keepdims=True)
+
+    def __call__(self, points: Array, problems: Array) -> Array:
+        from scipy.special import gammaln
+
+        weights = np.where(
+            self._is_class[problems, None], _WEIGHT * self.expected(points, problems), 1
+        )
+        misfit = gammaln(weights) - (weights - 1) * self._log_shares[problems, None]
+        priors = self._in_sds(points, problems) ** 2 / 2
+        # The Jacobian of the bend in L∞.
+        priors[..., 0] += np.logaddexp(0, -points[..., 0])
+        for place in (2, 5) if self._choices.gill_net else (5,):
+            priors[..., place] = _uniform_on_logit_scale(points[..., place])
+        return misfit.sum(axis=-1) + priors.sum(axis=-1)
+
+    def mode(self) -> Array:
+        """NaN for a year that has none."""
+        start = np.zeros((len(self.problems), 6))
+        start[:, 0] = np.maximum(-self._least_linf, 0)
+        found = minimise(self, start, tolerance=1e-3, longest_step=4, iterations=100)
+        return np.where(np.isfinite(found.value)[:, None], found.point, np.nan)
+
+    def error_factor(self, mode: Array) -> Array:
+        """Turns independent normals into errors of the normal approximation."""
+        return covariance_factor(derivatives(self, np.nan_to_num(mode), self.problems)[1], widest=2)

@@ -1,0 +1,86 @@
+"""Sentences that the methods from lengths share.
+
+`python -m tests.validation lengths` writes record.json, which their caveats quote.
+"""
+
+import json
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from msykit.plugin import Array, Estimate
+
+ASSUMPTIONS = (
+    "It assumes that recruitment and fishing have been steady for a generation, and that the gear "
+    "catches the largest fish fully."
+)
+# A trend is judged over so many of the latest samples, and needs at least so many.
+_TREND_SAMPLES, _FEWEST_FOR_TREND = 10, 4
+_FIRST_CALENDAR_YEAR = 1000
+
+
+def in_years(years: Array) -> str:
+    """As "in 2010-2012, 2015", or "in sample 2" where the samples have no years."""
+    runs = np.split(years, np.flatnonzero(np.diff(years) != 1) + 1)
+    named = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    if years[0] >= _FIRST_CALENDAR_YEAR:
+        return f"in {named}"
+    return f"in {'samples' if len(years) > 1 else 'sample'} {named}"
+
+
+def percent(share: float) -> str:
+    return "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
+def with_interval(share: Estimate) -> str:
+    return f"{percent(share.value)} (95% interval: {percent(share.low)} to {percent(share.high)})"
+
+
+@cache
+def _records() -> dict[str, dict[str, float]]:
+    return json.loads(files("msykit_plugins.shared.lengths").joinpath("record.json").read_bytes())
+
+
+def standing(method: str, what: str) -> str:
+    """How the method did on fully assessed stocks."""
+    found = _records()[method]
+    return (
+        f"Lengths are a weak guide to the state of a stock. On {found['stocks']} fully assessed "
+        f"stocks, {what} ranked depletion moderately well (rank correlation {found['rank']:.2f}), "
+        "but did not estimate it better than guessing the same value for every stock."
+    )
+
+
+def share_of_width(draws: Array, with_fixed_traits: Array) -> float:
+    """How much narrower an interval would be if L∞ and M/K were known."""
+    whole, rest = (Estimate.from_draws(values) for values in (draws, with_fixed_traits))
+    if whole.high == whole.low:
+        return 0.0
+    return float(np.clip(1 - (rest.high - rest.low) / (whole.high - whole.low), 0, 1))
+
+
+def on_width(share: float, what: str) -> str:
+    return (
+        f"Uncertainty in L∞ and M/K makes up {min(share, 0.99):.0%} of the width of the latest "
+        f"interval for {what}."
+    )
+
+
+def trend(years: Array, values: Array, what: str) -> str:
+    """Whether a straight line through the logs of the latest values clearly rises or falls."""
+    from scipy.special import stdtrit
+
+    years, logs = years[-_TREND_SAMPLES:], np.log(values[-_TREND_SAMPLES:])
+    if len(years) < _FEWEST_FOR_TREND:
+        return f"A trend needs at least {_FEWEST_FOR_TREND} years of lengths."
+    x = years - years.mean()
+    slope = x @ logs / (x @ x)
+    error = np.sqrt(np.var(logs - slope * x, ddof=2) / (x @ x))
+    span = f"from {years[0]} to {years[-1]}"
+    if years[0] < _FIRST_CALENDAR_YEAR:
+        span = f"from sample {years[0]} to sample {years[-1]}"
+    change = np.expm1(slope * (years[-1] - years[0]))
+    if abs(slope) <= stdtrit(len(years) - 2, 0.975) * error or abs(change) < 0.01:
+        return f"{what} shows no clear trend {span}."
+    return f"{what} {'rose' if slope > 0 else 'fell'} {span}."
