@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks import methods, runs, samplers, scaling
+from tests.benchmarks import lengths, methods, runs, samplers, scaling
 from tests.doc_tables import replace_block, rewrite
 
 ON_REAL_DATA = {
     "methods": methods.rows,
     "samplers": samplers.rows,
     "commands": runs.command_rows,
+    "lengths": lengths.rows,
     "names": runs.name_rows,
 }
 OTHERS = {"batches": runs.batch_rows, "scaling": scaling.rows}

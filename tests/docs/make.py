@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 
 import msykit
 from msykit_lifehistory.plugin.steps import ScreeningStep
+from tests import lengths
 from tests.helpers import write_csv
 from tests.lifehistory.ranking.test_screening import benchmark
 from tests.shared_data import ROOT
@@ -40,6 +41,13 @@ def write_stocks():
     write_csv(EXAMPLES / "errors.csv", [header, *([y, 0.1, x and 0.2] for y, _, x in indices)])
 
 
+def write_lengths():
+    """For the stock "north", under rising fishing."""
+    table = lengths.classes(lengths.fish(np.linspace(0.6, 1.8, 6), 800, first_year=2015))
+    wide = table.pivot(index="length", columns="year", values="numbers").fillna(0).astype(int)
+    wide.rename(index=int).rename_axis("midpoint (cm)").to_csv(EXAMPLES / "lengths.csv")
+
+
 def photograph_a_page():
     with tempfile.TemporaryDirectory() as out, sync_playwright() as playwright:
         subprocess.run([sys.executable, "-m", "msykit", "demo", "--out", out], check=True)
@@ -54,6 +62,7 @@ def photograph_a_page():
 if __name__ == "__main__":
     photograph_a_page()
     write_stocks()
+    write_lengths()
     for name, text in ScreeningStep.demo().items():
         (EXAMPLES / f"{name}.csv").write_text(text)
     invented = benchmark(40).round(3)

@@ -31,6 +31,10 @@ OUTCOMES = {
         "meeting/mitigation.csv": ("measure", {"closure", "careful release"}),
         "meeting/psa.csv": ("species", {"Invented thresher"}),
     },
+    "lengths": {
+        "from-lengths/summary.csv": ("method", {"lbspr", "length-indicators"}),
+        "anchored/summary.csv": ("anchor_source", {"lbb"}),
+    },
     "advice": {"advised/advice.csv": ("rule", {"precautionary"})},
     "diagnostics": {"review/advice.csv": ("rule", {"largest_safe", "rule_of_thumb"})},
 }
@@ -71,6 +75,7 @@ def test_every_column_and_synonym_is_documented():
     documented = {column_key(word) for word in re.findall(r"`([^`]+)`", prose)}
     tables = (
         columns.SERIES,
+        columns.LENGTHS,
         columns.WORDS,
         columns.YEARS,
         columns.TRAIT_NAMES,

@@ -70,6 +70,10 @@ def advice_for(
 def _apply(rule: Rule, stock: Stock, fit: Assessment | None) -> Advice:
     if reason := no_catch_advice(stock):
         raise UnsuitableDataError(reason)
+    if not len(stock.years) and not stock.indices:
+        raise UnsuitableDataError(
+            "Lengths alone cannot set a catch. That needs the yearly catches."
+        )
     if not rule.needs_fit:
         observed, has_scale = observe(stock)
     elif fit is None:

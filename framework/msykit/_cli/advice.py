@@ -4,7 +4,13 @@ from msykit._cli.columns import tied
 from msykit._cli.screen import say, show_table
 from msykit._core.reading import listed
 from msykit._core.wording import chance, joined, number
-from msykit._report.advice import advice_in_words, points_to_read, verdict_rests_on
+from msykit._report.advice import (
+    advice_in_words,
+    is_from_catch_alone,
+    points_to_read,
+    status_in_words,
+    verdict_rests_on,
+)
 from msykit._storage.tables import Row, has_result
 
 _HEADERS = (
@@ -20,6 +26,26 @@ _MOST_STOCKS = 200
 
 def title(row: Row) -> str:
     return row["stock"] + ("" if row["scenario"] == "base" else f" ({row['scenario']})")
+
+
+def show_answers_from_lengths(rows: list[Row]) -> None:
+    """A sentence or two for each stock, and once for all how far lengths can be trusted."""
+    if not rows:
+        return
+    say("\nFrom lengths", "bold")
+    for row in rows[:_MOST_STOCKS]:
+        say(f"{title(row)} by {row['method']}: {' '.join(status_in_words(row))}")
+    if len(rows) > _MOST_STOCKS:
+        say(f"summary.csv has the other {len(rows) - _MOST_STOCKS}.")
+    # The first caveats are about one fit, and the last about its method.
+    is_one_stock = len(set(map(title, rows))) == 1
+    caveats = rows[0]["_caveats"] if is_one_stock else rows[0]["_caveats"][-1:]
+    say(" ".join([*rows[0]["_answer"][2:], *caveats]), "dim")
+    if any(row["headline"] for row in rows):
+        say(
+            "With lengths alone, the verdict on biomass is unknown, and no catch is advised.",
+            "yellow",
+        )
 
 
 def show_advice(leaders: list[Row]) -> None:
@@ -70,7 +96,7 @@ def _remarks(leaders: list[Row]) -> dict[str, list[str]]:
     remarks: dict[str, list[str]] = {}
     for row in filter(has_result, leaders):
         advice, own = advice_in_words(row)[0], verdict_rests_on(row) + points_to_read(row)
-        if not row["_from_index"]:
+        if is_from_catch_alone(row):
             own.append("No index was used, and catch alone says little of status.")
         if not (advice.catch or advice.change):
             own.append(advice.detail)

@@ -1,6 +1,7 @@
 """The demo: simulated stocks, written as ordinary files and run as an ordinary pipeline."""
 
 import tomllib
+from collections import Counter
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -12,6 +13,7 @@ from msykit._cli.columns import tied
 from msykit._cli.screen import say, show_table
 from msykit._contract.components import Step
 from msykit._core.simulate import Simulation, simulate
+from msykit._core.simulated_lengths import simulate_lengths
 from msykit._core.wording import number, with_limits
 from msykit._fitting.registry import get_registry
 from msykit._pipeline.run import Results
@@ -31,6 +33,12 @@ _YEARS, _SURVEY_YEARS, _SURVEY_SE = 30, 15, 0.2
 # What is known of the last B/k of the stock that has no index: too little for a verdict.
 _VAGUE_END = (0.2, 0.7)
 
+# One stock has lengths beside its catch, and one has nothing else. That is a species that the demo
+# also screens, and its fishing has been rising.
+_LENGTHS_ONLY, _ITS_SPECIES = "sim-lengths-only", "Invented bonito"
+_LINF, _MK, _L50, _SL50, _FISH = 80, 1.5, 42, 38, 800
+_F_M = dict(zip(range(2015, 2021), np.linspace(0.5, 1.6, 6), strict=True))
+
 
 @cache
 def _simulations() -> dict[str, Simulation]:
@@ -48,6 +56,18 @@ def _survey(simulation: Simulation) -> dict[int, list[float]]:
     return {year: [round(x, 2), _SURVEY_SE] for year, x in zip(years, values, strict=True)}
 
 
+def _lengths() -> list[list[Any]]:
+    """Numbers in classes of 2 cm. F/M is taken to be F/Fmsy for the stock that has catch."""
+    declining, rng = _simulations()[_WITH_SURVEY], np.random.default_rng(0)
+    its_f_m = dict(zip(declining.stock.years[-4:], declining.f_fmsy[-4:], strict=True))
+    rows: list[list[Any]] = [["stock", "year", "midpoint (cm)", "numbers"]]
+    for name, f_m in ((_WITH_SURVEY, its_f_m), (_LENGTHS_ONLY, _F_M)):
+        years, fish = simulate_lengths(f_m, linf=_LINF, mk=_MK, sl50=_SL50, fish=_FISH, rng=rng)
+        counts = Counter(zip(years.tolist(), (2 * (fish // 2) + 1).tolist(), strict=True))
+        rows += [[name, *key, count] for key, count in sorted(counts.items())]
+    return rows
+
+
 def _tables() -> dict[str, str]:
     series: list[list[Any]] = [
         ["stock", "year", "catch (t)", "cpue", "survey index", "survey index se"]
@@ -55,6 +75,7 @@ def _tables() -> dict[str, str]:
     ids: list[list[Any]] = [
         ["stock", "resilience", "start_low", "start_high", "end_low", "end_high"]
     ]
+    ids[0] += ["linf", "mk", "l50", "species"]
     for name, simulation in _simulations().items():
         stock, survey = simulation.stock, _survey(simulation) if name == _WITH_SURVEY else {}
         for year, catch, cpue in zip(
@@ -63,8 +84,10 @@ def _tables() -> dict[str, str]:
             index = None if name == _WITHOUT_INDEX else round(cpue, 2)
             series.append([name, year, round(catch), index, *survey.get(year, [None, None])])
         end = _VAGUE_END if name == _WITHOUT_INDEX else (None, None)
-        ids.append([name, stock.info.resilience, *(stock.info.start or ()), *end])
-    return {"catch": csv_text(series), "stocks": csv_text(ids)}
+        traits = (_LINF, _MK, _L50) if name == _WITH_SURVEY else (None, None, None)
+        ids.append([name, stock.info.resilience, *(stock.info.start or ()), *end, *traits, None])
+    ids.append([_LENGTHS_ONLY, *[None] * 5, _LINF, _MK, _L50, _ITS_SPECIES])
+    return {"catch": csv_text(series), "stocks": csv_text(ids), "lengths": csv_text(_lengths())}
 
 
 def write_demo(out: Path) -> Pipeline:

@@ -3,12 +3,12 @@
 import math
 from collections import Counter
 
-from msykit._cli.advice import show_advice, title, two_digits
+from msykit._cli.advice import show_advice, show_answers_from_lengths, title, two_digits
 from msykit._cli.columns import tied
 from msykit._cli.screen import say, show_step, show_table
 from msykit._core.wording import counted, label, number
 from msykit._pipeline.run import Results
-from msykit._storage.headline import leading_row
+from msykit._storage.headline import in_order_of_lead, leading_row
 from msykit._storage.tables import Row, by_stock, has_result
 
 _MOST_ROWS, _MOST_REMARKS = 200, 40
@@ -26,7 +26,9 @@ def show_results(results: Results) -> None:
         say("")
     # The line of a stock says nothing of a method that estimates something other than status.
     detailed = rows if len(leaders) == 1 else [row for row in leaders if "b_bmsy" not in row]
-    _show_estimates(list(filter(has_result, detailed))[:_MOST_ROWS])
+    _show_estimates(
+        [x for x in detailed if has_result(x) and not x.get("_from_lengths")][:_MOST_ROWS]
+    )
     _show_remarks(rows)
     _show_priors_for_r(rows, len(leaders))
     for fault in results.faults:
@@ -41,7 +43,15 @@ def show_results(results: Results) -> None:
             were = "was" if results.reused == 1 else "were"
             text += f" {results.reused} {were} reused from an earlier run."
         say(text)
-    show_advice(leaders)
+    answers = [row for group in by_stock(rows) for row in _answers(group, len(leaders) == 1)]
+    show_answers_from_lengths(answers)
+    show_advice([row for row in leaders if not row.get("_from_lengths")])
+
+
+def _answers(group: list[Row], is_only_stock: bool) -> list[Row]:
+    """A stock's results from lengths or, among several stocks, the foremost of them."""
+    rows = in_order_of_lead([row for row in group if row.get("_from_lengths")])
+    return rows if is_only_stock else rows[:1]
 
 
 def _show_estimates(rows: list[Row]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from msykit._contract.components import Estimator, Filter
+from msykit._contract.components import Estimator, Filter, PriorSource
 from msykit._core.errors import InputError, suggest
 from msykit._core.info import StockInfo
 from msykit._core.reading import Reading, listed
@@ -38,6 +38,7 @@ class Plan:
         self._latest: tuple[tuple[str, ...], dict[str, Any]] = (), {}
         self._described: dict[tuple[str, str], dict[str, str]] = {}
         self.scenarios = expand(pipeline, self._place or "The pipeline")
+        self._study = self._read()
         try:
             self._check()
         except InputError as error:
@@ -45,7 +46,9 @@ class Plan:
         built = (method for method in self._built.values() if isinstance(method, Method))
         self.digests = {path: file_digest(path) for method in built for path in method.files}
         self.inputs += self.digests
-        self._study = self._read()
+        if self._study:
+            self.notes += self._study.notes
+            self.inputs += self._study.paths
         self.stocks = self._selected()
 
     def _at(self, *keys: str) -> str:
@@ -55,7 +58,7 @@ class Plan:
     def _check(self) -> None:
         pipeline = self.pipeline
         known = self.registry.classes(Estimator)
-        by_default = [name for name, method in known.items() if not method.only_when_named]
+        by_default = [name for name, method in known.items() if self._runs_unasked(method)]
         self.headline = pipeline.headline and pipeline.headline.lower()
         # A method that runs only when named is named by being made the headline.
         by_default += [name for name in known if name == self.headline]
@@ -87,6 +90,17 @@ class Plan:
             raise InputError("\n".join(faults))
         if faults := list(self._layer_faults(self._stacks())):
             raise InputError("\n".join(faults[:20]))
+
+    def _runs_unasked(self, method: type[Estimator]) -> bool:
+        """A study with no lengths, or with nothing else, is spared rows that are all skipped."""
+        if method.only_when_named:
+            return False
+        dossiers = self._study.dossiers.values() if self._study else []
+        if not any(dossier.lengths for dossier in dossiers):
+            return not method.needs_lengths
+        if any(dossier.catch or dossier.indices for dossier in dossiers):
+            return True
+        return not (method.needs_catch or method.needs_index)
 
     def _check_headline(self) -> None:
         if self.headline is not None and self.headline not in self.methods:
@@ -175,6 +189,7 @@ class Plan:
                 {k: v for k, v in own.items() if k in Choices.model_fields}, name
             )
             general = layer.model_dump(include=set(Choices.model_fields), exclude_none=True)
+            general = self._meant_for(name, general)
             settings |= general | own | choices.model_dump(exclude_none=True)
             if "no_filters" in general or "no_filters" in own:
                 shared_no_filters = "no_filters" not in own
@@ -191,16 +206,27 @@ class Plan:
                 self._built[key] = refusal
         return self._built[key]
 
+    def _meant_for(self, name: str, choices: dict[str, Any]) -> dict[str, Any]:
+        """A curve or a prior for r that is chosen for every method is not meant for the lengths."""
+        estimator = self.registry.lookup(Estimator, name)
+        if not estimator._is_from_lengths() or all(x._is_from_lengths() for x in self._estimators):
+            return choices
+
+        def gives_a_trait(choice: Any) -> bool:
+            source = self.registry.lookup(PriorSource, split_choice(choice)[0])
+            return not set(source.provides).isdisjoint(estimator.quantities)
+
+        return (
+            {"priors": list(filter(gives_a_trait, choices["priors"]))}
+            if "priors" in choices
+            else {}
+        )
+
     def _read(self) -> Study | None:
         if self.pipeline.data is None:
             return None
-        study = Study(
-            DataFiles(**map_paths(self.pipeline.data.model_dump(), self.pipeline._locate)),
-            self.pipeline.select,
-        )
-        self.notes += study.notes
-        self.inputs += study.paths
-        return study
+        files = DataFiles(**map_paths(self.pipeline.data.model_dump(), self.pipeline._locate))
+        return Study(files, self.pipeline.select)
 
     @property
     def readings(self) -> list[Reading]:
@@ -279,6 +305,7 @@ class Plan:
         try:
             return dossier.build(layers)
         except InputError:
-            if any(estimator.needs_catch for estimator in self._estimators) or not dossier.indices:
+            needs_catch = any(estimator.needs_catch for estimator in self._estimators)
+            if needs_catch or not (dossier.indices or dossier.lengths):
                 raise
             return dossier.build(layers, with_catch=False)

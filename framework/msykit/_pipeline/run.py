@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict, dataclass, field
 from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from msykit._contract.components import StepOutput
 from msykit._core.errors import InputError, MsykitError
 from msykit._core.settings import Settings
 from msykit._fitting.versions import code_digest
@@ -18,6 +19,7 @@ from msykit._pipeline.backends import Progress, on_this_machine, workers_startin
 from msykit._pipeline.cluster import on_cluster
 from msykit._pipeline.plan import Plan
 from msykit._pipeline.report import write_report
+from msykit._pipeline.scenarios import BASE
 from msykit._pipeline.schema import FRAMES, Execution, Output, Pipeline
 from msykit._pipeline.steps import rows_of, write_step
 from msykit._pipeline.store import FitStore
@@ -107,8 +109,9 @@ class _Run:
         self._execution, self._progress = execution, progress
         self._folder, self._slots = OutputFolder(output.dir, "run"), plan.slots
         self._store, self._has_begun = FitStore(self._folder), False
-        self._step_tables: dict[str, Rows] = {}
-        self._step_sheets: list[PrintedSheet] = []
+        # Each finished step's output, and its section of the report.
+        self._steps: dict[str, tuple[StepOutput, dict[str, Any]]] = {}
+        self._step_sheets: dict[str, list[PrintedSheet]] = {}
         self._results = Results(output.dir, [*plan.notes, *resolved.changes_since(plan)])
         pipeline = plan.pipeline
         asked = {"diagnostics": bool(pipeline.diagnostics), "kobe2": bool(pipeline.projection)}
@@ -134,6 +137,7 @@ class _Run:
             self._fit()
             self._begin()
             self._conclude()
+            self._revise_steps(own)
             record = self._write_tables()
             folder.remove(UNFINISHED)
             if output.report:
@@ -168,19 +172,43 @@ class _Run:
         plan, drawing = self._plan, self._output.report
         for name, step in plan.steps.items():
             self._progress(name, 0, 1)
-            try:
+            with self._faults_of_step(name):
                 output = step.run(plan.pipeline.seed)
-                self._results._steps.append(
-                    write_step(name, output, self._folder, taken, drawing, self._output.figures)
+                section = write_step(
+                    name, output, self._folder, taken, drawing, self._output.figures
                 )
-                self._step_tables |= {stem: rows_of(table) for stem, table in output.tables.items()}
-                if self._output.excel:
-                    self._step_sheets += printed_sheets(output)
-            except (Exception, SystemExit) as error:
-                self._results.faults.append(
-                    f"The step '{name}' failed. {plan.registry.blame(error)}"
-                )
+                self._results._steps.append(section)
+                self._keep_step(name, output, section)
             self._progress(name, 1, 1)
+
+    @contextmanager
+    def _faults_of_step(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            cause = self._plan.registry.blame(error)
+            self._results.faults.append(f"The step '{name}' failed. {cause}")
+
+    def _keep_step(self, name: str, output: StepOutput, section: dict[str, Any]) -> None:
+        self._steps[name] = output, section
+        self._step_sheets[name] = printed_sheets(output) if self._output.excel else []
+
+    def _revise_steps(self, taken: set[str]) -> None:
+        """Let the steps show the results from lengths. They were run before the fits."""
+        fits = [
+            {key: x for key, x in row.items() if not key.startswith("_")}
+            | {"species": row["_species"]}
+            for row in self._results._rows
+            if row.get("_from_lengths") and row["scenario"] == BASE
+        ]
+        for name, (output, section) in self._steps.items():
+            if not fits or output.with_lengths is None:
+                continue
+            with self._faults_of_step(name):
+                revised, others = output.with_lengths(fits), taken - set(section["files"])
+                drawn = {key: section[key] for key in ("figures", "vectors")}
+                section |= write_step(name, revised, self._folder, others, False) | drawn
+                self._keep_step(name, revised, section)
 
     def _task(self, slot: Slot) -> Task:
         plan = self._plan
@@ -264,10 +292,11 @@ class _Run:
             from msykit._report.meeting import meeting_sheet
 
             sheets = {name: self._table(name) for name in self._table_names}
-            meeting = [meeting_sheet(results._rows)] if results._rows else []
-            folder.write(
-                WORKBOOK, workbook(sheets | self._step_tables, meeting + self._step_sheets)
-            )
+            printed = [meeting_sheet(results._rows)] if results._rows else []
+            for name, (output, _) in self._steps.items():
+                sheets |= {stem: rows_of(table) for stem, table in output.tables.items()}
+                printed += self._step_sheets[name]
+            folder.write(WORKBOOK, workbook(sheets, printed))
         read = [text for reading in self._plan.readings for text in reading.notes]
         read += self._plan.notes_on_stocks()
         record = Record(

@@ -21,6 +21,8 @@ class Shown(NamedTuple):
 
 def status_in_words(row: Row) -> list[str]:
     """Whether the stock is overfished and, if the method says, subject to overfishing."""
+    if "p_overfished" not in row and row.get("_answer"):
+        return row["_answer"][:2]
     if "p_overfished" not in row:
         lacking = "chance that the stock is overfished" if "b_bmsy" in row else "stock status"
         return [f"{row['method']} gives no {lacking}."]
@@ -45,6 +47,8 @@ def _how_likely(p: float, state: str, event: str) -> str:
 def verdict_rests_on(row: Row) -> list[str]:
     """What a reader must know before taking the verdict as it stands."""
     doubts = []
+    if row.get("_from_lengths"):
+        doubts.append("Lengths alone cannot tell whether the stock is overfished.")
     if not row.get("_converged", True):
         doubts.append("The fit did not converge, so do not rely on this verdict.")
     if row.get("end_source") == "user":
@@ -54,6 +58,10 @@ def verdict_rests_on(row: Row) -> list[str]:
         if not 0.01 <= row.get("p_overfished", 0.5) <= 0.99:
             doubts.append("Your range, and not the data, may be why the verdict looks so certain.")
     return doubts
+
+
+def is_from_catch_alone(row: Row) -> bool:
+    return not (row["_from_index"] or row.get("_from_lengths"))
 
 
 def points_to_read(row: Row) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from msykit._core.assessment import Assessment
-from msykit._core.contents import described, uses_index
+from msykit._core.contents import described, is_from_lengths, uses_index
 from msykit._core.wording import counted, joined
 from msykit._review.index_checks import JOINT
 from msykit._storage.tables import Row, has_result
@@ -26,6 +26,9 @@ _FLAGS = {
 
 def basis(fit: Assessment) -> str:
     stock, data = fit.stock, []
+    if is_from_lengths(fit):
+        years = counted(fit.data.sizes.get("year", 1), "year")
+        return f"The answer comes from the method '{fit.method}', with {years} of lengths."
     if len(stock.years):
         data.append(f"{len(stock.years)} years of catch")
     if stock.indices and uses_index(fit):

@@ -6,8 +6,15 @@ import numpy as np
 
 from msykit._core.assessment import STATUS, Assessment
 from msykit._core.compatibility import draws_of_index
-from msykit._core.contents import absolute_biomass, described, fitted_indices, yearly
+from msykit._core.contents import (
+    absolute_biomass,
+    described,
+    fitted_indices,
+    is_from_lengths,
+    yearly,
+)
 from msykit._core.fit import Estimate
+from msykit._core.lengths import year_name
 from msykit._core.series import Array
 from msykit._core.wording import interval, number, with_limits
 from msykit._review.index_checks import rmse
@@ -26,6 +33,7 @@ _STATISTICS = {
     "ess": "Effective sample size",
     "rhat": "R-hat",
     "divergences": "Divergent moves",
+    "width_from_traits": "Share of the latest interval's width that is due to L∞ and M/K",
     "limit_error": "Monte Carlo error in the log of an interval's end",
 }
 
@@ -56,7 +64,9 @@ def _row(words: str, estimate: Estimate, unit: str = "") -> EstimateRow:
 def _named_row(fit: Assessment, name: str, estimate: Estimate) -> EstimateRow:
     quantity, years = described(fit, name), yearly(fit, name).years
     words = quantity.label
-    if name in _MEANINGS:
+    if is_from_lengths(fit) and len(years):
+        words += f", in {year_name(years[-1])}"
+    elif name in _MEANINGS:
         words = _MEANINGS[name].format(year=years[-1] if len(years) else "the last year")
     return _row(words, estimate, fit.stock.catch_unit if quantity.unit == "catch" else "")
 

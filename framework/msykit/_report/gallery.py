@@ -1,5 +1,7 @@
 """Draw a page's figures, and any files of them."""
 
+from contextlib import suppress
+
 from matplotlib.figure import Figure
 
 from msykit import plots
@@ -59,6 +61,25 @@ class Gallery:
             self.files[f"{path}.svg"] = svg.encode()
         elif self._format:
             self.files[f"{path}.{self._format}"] = for_print(figure, self._format)
+
+    def of_lengths(self, fit: Assessment, *, with_lengths: bool) -> dict[str, Picture]:
+        """The same for a method from lengths. The plain lengths are drawn only `with_lengths`."""
+        path = Slot(fit.scenario, fit.stock.name, fit.method).file("figures", "")
+        wanted = [plots.overview, plots.indicators, plots.sensitivity]
+        if with_lengths or "length_fitted" in fit.data:
+            wanted.append(plots.lengths)
+        pictures = {}
+        for plot in wanted:
+            with suppress(NoPlotError):
+                figure = plot(fit)
+                own = path if plot is plots.overview else f"{path}.{plot.__name__}"
+                pictures[plot.__name__] = self.show(figure, own)
+                if plot is plots.overview:
+                    self.keep(figure, path)
+        for plot in (plots.spr, plots.selectivity) if self._format else ():
+            with suppress(NoPlotError):
+                self.export(plot(fit), f"{path}.{plot.__name__}")
+        return pictures
 
     def of_fit(self, fit: Assessment, *, leads: bool) -> dict[str, Picture]:
         """Each plot that has a meaning for the fit, by the name of its function."""

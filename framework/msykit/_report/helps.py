@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from msykit._core.assessment import Assessment
-from msykit._core.contents import uses_index
+from msykit._core.contents import is_from_lengths, uses_index
 from msykit._core.stock import RECENT_YEARS, Stock
 
 _MOST_SHOWN = 3
@@ -16,7 +16,25 @@ _FIRST_YEARS, _ALREADY_FISHED = 3, 0.25
 
 def what_would_help(fit: Assessment) -> list[str]:
     """The few things that matter most, in order."""
-    return list(islice(_gaps(fit), _MOST_SHOWN))
+    gaps = _gaps_with_lengths(fit) if is_from_lengths(fit) else _gaps(fit)
+    return list(islice(gaps, _MOST_SHOWN))
+
+
+def _gaps_with_lengths(fit: Assessment) -> Iterator[str]:
+    if not len(fit.stock.years):
+        yield "The yearly catches. With them, msykit gives a verdict and advises a catch."
+    given = {name for name, prior in fit.priors.items() if prior.origin == "user"}
+    if lacking := [name for name in ("linf", "mk", "l50") if name not in given]:
+        options = " ".join(f"--trait {name}=VALUE" for name in lacking)
+        yield f"A study of this stock's own growth, mortality and maturity ({options})."
+    else:
+        sd = fit.priors["linf"].log_moments[1]
+        yield (
+            f"A precise L∞. Its error (log-SD) was taken as {sd:g}, which is about {2 * sd:.0%} "
+            f"either way. If yours is smaller, say so with --set {fit.method}.linf_sd=VALUE."
+        )
+    if not fit.stock.indices:
+        yield "An index of abundance, from a survey or from catch rates (--index)."
 
 
 def _gaps(fit: Assessment) -> Iterator[str]:
@@ -39,7 +57,7 @@ def _gaps(fit: Assessment) -> Iterator[str]:
             f"--anchor-year {began}). An index shows change, but not the level that it starts from."
         )
     if not info.end and info.anchor_year != last:
-        yield "A range for the last year's biomass (--end), for example from a study of lengths."
+        yield "A range for the last year's biomass (--end), for example from a survey."
     if stock.indices and all(index.kind != "biomass" for index in stock.indices):
         yield "A survey of absolute biomass, which would fix the size of the stock."
     elif stock.indices and not info.r:

@@ -4,7 +4,12 @@ import math
 from typing import Any
 
 from msykit._core.wording import chance, interval
-from msykit._report.advice import advice_in_words, points_to_read, verdict_rests_on
+from msykit._report.advice import (
+    advice_in_words,
+    is_from_catch_alone,
+    points_to_read,
+    verdict_rests_on,
+)
 from msykit._storage.excel import Heading, PrintedSheet
 from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock, has_result
@@ -53,12 +58,13 @@ def meeting_sheet(rows: list[Row]) -> PrintedSheet:
 
 def _line(row: Row) -> dict[str, Any]:
     advice, shown = row["_advice"][0], advice_in_words(row)[0]
-    remarks = [*verdict_rests_on(row), *points_to_read(row), *row.get("_warnings", ())]
+    remarks = [*row.get("_answer", ())[:2], *verdict_rests_on(row), *points_to_read(row)]
+    remarks += row.get("_warnings", ())
     if not has_result(row):
         remarks.append(row["message"])
     elif not (shown.catch or shown.change):
         remarks.append(shown.detail)
-    if has_result(row) and not row["_from_index"]:
+    if has_result(row) and is_from_catch_alone(row):
         remarks.append("From catch alone, which says little of status.")
     line: dict[str, Any] = row | {
         "verdict": row.get("verdict", "no result"),

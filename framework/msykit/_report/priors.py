@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from msykit._core.assessment import Assessment
-from msykit._core.contents import described
+from msykit._core.contents import described, is_from_lengths
 from msykit._core.prior import DEPLETION_PRIORS, Prior
 from msykit._core.series import Array
 from msykit._review.prior_checks import Comparison, comparisons
@@ -35,6 +35,8 @@ def _origin(fit: Assessment, name: str, prior: Prior) -> str:
     """Only a guess that owes nothing to what the user said of the stock is called a default."""
     if prior.origin == "user":
         return "Your own"
+    if is_from_lengths(fit):
+        return "Assumed, since you gave none"
     if prior.is_from_resilience:
         return f"Your class of resilience, {fit.stock.info.resilience}"
     if name in DEPLETION_PRIORS or prior.source == fit.method:

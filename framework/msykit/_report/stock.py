@@ -8,13 +8,14 @@ from typing import Any
 import pandas as pd
 
 from msykit._core.assessment import Assessment
-from msykit._core.contents import yearly_quantities
+from msykit._core.contents import answer_of, is_from_lengths, yearly_quantities
 from msykit._reading.studies.description import describe_stock
 from msykit._report import confidence, estimates, priors, projections
 from msykit._report.checks import check_rows
 from msykit._report.gallery import Gallery
 from msykit._report.helps import what_would_help
 from msykit._report.pages import render
+from msykit._report.pictures import Picture
 from msykit._storage.headline import leading_row
 from msykit._storage.layout import FigureFormat, Slot, page_of
 from msykit._storage.tables import Row, has_result
@@ -51,13 +52,21 @@ def stock_page(
     """
     gallery, once, leader = Gallery(figures), _Once(), leading_row(rows)
     scenario, stock = leader["scenario"], leader["stock"]
-    values: dict[str, Any] = {"others": []}
+    values: dict[str, Any] = {"others": [], "from_lengths": []}
     for fit in fits:
-        if fit.method == leader["method"]:
+        if leads := fit.method == leader["method"] and leader["headline"]:
             values["answer"] = _answer(fit, rows, once)
-            values["lead"] = _section(_with_advice(fit, leader), gallery, once, leads=True)
+        if is_from_lengths(fit):
+            pictures = gallery.of_lengths(fit, with_lengths=not values["from_lengths"])
+            section = _section(fit, pictures, once, leads=False)
+            section |= {"answer": answer_of(fit), "warnings": once(fit.warnings), "leads": leads}
+            values["from_lengths"].append(section)
+        elif leads:
+            fit = _with_advice(fit, leader)
+            values["lead"] = _section(fit, gallery.of_fit(fit, leads=True), once, leads=True)
         else:
-            values["others"].append(_section(fit, gallery, once, leads=False))
+            pictures = gallery.of_fit(fit, leads=False)
+            values["others"].append(_section(fit, pictures, once, leads=False))
     if len(compared := [fit for fit in fits if "b_bmsy" in yearly_quantities(fit)]) > 1:
         path = Slot(scenario, stock, "all.methods").file("figures", "")
         values["methods_picture"] = gallery.show(_overlays.side_by_side(compared), path)
@@ -94,6 +103,8 @@ def _with_advice(fit: Assessment, leader: Row) -> Assessment:
 def _answer(fit: Assessment, rows: list[Row], once: _Once) -> dict[str, Any]:
     """What stands open on the page, and is printed."""
     short = [text for text in fit.caveats if len(text.split()) <= _WORDS_IN_A_CAPTION]
+    if is_from_lengths(fit):
+        short = []
     return {
         "caption": once(short),
         "basis": [confidence.basis(fit), *once(fit.caveats)],
@@ -107,11 +118,13 @@ def _answer(fit: Assessment, rows: list[Row], once: _Once) -> dict[str, Any]:
     }
 
 
-def _section(fit: Assessment, gallery: Gallery, once: _Once, *, leads: bool) -> dict[str, Any]:
+def _section(
+    fit: Assessment, pictures: dict[str, Picture], once: _Once, *, leads: bool
+) -> dict[str, Any]:
     """What is folded away, for one method."""
     return {
         "fit": fit,
-        "pictures": gallery.of_fit(fit, leads=leads),
+        "pictures": pictures,
         "caveats": once(fit.caveats),
         "notes": once(fit.notes),
         "estimates": estimates.estimate_rows(fit),

@@ -17,12 +17,17 @@ def compare_methods(rows: list[Row], named: str | None = None) -> None:
 
     for group in by_stock(rows):
         results = list(filter(has_result, group))
-        headline = max(results, key=claim, default=None)
+        headline = max(filter(_may_lead, results), key=claim, default=None)
         for row in results:
             row["headline"] = row is headline
         agree = kobe.agree([row["quadrant"] for row in results if _is_compared(row)])
         for row in results:
             row["methods_agree"] = agree
+
+
+def _may_lead(row: Row) -> bool:
+    """Lengths never lead where there is catch, even if the user asks, or no other fit is found."""
+    return row.get("_may_lead", True)
 
 
 def _is_compared(row: Row) -> bool:
@@ -39,17 +44,24 @@ def leading_row(group: list[Row]) -> Row:
 
 def passed_over(rows: list[Row], named: str | None) -> Iterator[str]:
     """Notes on the stocks for which the user's choice, or else the usual one, does not lead."""
-    reasons: dict[str, list[str]] = {}
+    reasons, with_catch = dict[str, list[str]](), list[str]()
     for group in by_stock(rows):
         candidates = [row for row in group if has_result(row) or row["method"] == named]
-        if not leading_row(group).get("headline"):
+        if not any(map(has_result, group)):
             continue
         first = max(candidates, key=lambda row: (row["method"] == named, row.get("_precedence")))
-        if not first.get("headline"):
+        if not _may_lead(first):
+            with_catch.append(first["stock"])
+        elif not first.get("headline") and leading_row(group).get("headline"):
             reason = "did not converge" if has_result(first) else "gave no result"
             reasons.setdefault(f"{first['method']} {reason}", []).append(first["stock"])
     for reason, stocks in reasons.items():
         yield f"{reason} for {listed(list(dict.fromkeys(stocks)))}, so another method leads."
+    if with_catch:
+        yield (
+            "A method from lengths never gives the verdict for a stock that has catch, such as "
+            f"{listed(list(dict.fromkeys(with_catch)))}. That needs a method that uses the catch."
+        )
 
 
 def agreement_rows(rows: list[Row]) -> list[list[Any]]:

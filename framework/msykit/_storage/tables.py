@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from msykit._core.advice import ADVICE_COLUMNS
 from msykit._core.compatibility import ESTIMATE_COLUMNS, PRIOR_COLUMNS
-from msykit._core.contents import described, uses_index, yearly_rows
+from msykit._core.contents import answer_of, described, is_from_lengths, uses_index, yearly_rows
 from msykit._core.prior import DEPLETION_PRIORS, Prior
 from msykit._review import check, kobe
 
@@ -74,7 +74,11 @@ def summary_row(fit: Assessment) -> Row:
     row["_stands_aside"] = bool(fit.data.attrs.get("stands_aside"))
     if (checks := fit.diagnostics) is not None:
         row["_flagged"] = checks.loc[checks["passed"].eq(False), "check"].nunique()
-    row["_from_index"] = uses_index(fit)
+    row["_from_index"], row["_answer"] = uses_index(fit), answer_of(fit)
+    if is_from_lengths(fit):
+        row |= {"_from_lengths": True, "_may_lead": not len(fit.stock.years)}
+        row |= {"_caveats": list(fit.caveats), "_species": fit.stock.info.species}
+        row["year"] = int(fit.data["year"].values[-1]) if "year" in fit.data else None
     if fit.data.attrs["catch_only"]:
         row["status_from"] = f"{fit.priors['end'].origin} prior"
     statistics = {name: fit.statistics[name] for name in _STATISTICS if name in fit.statistics}

@@ -10,12 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from msykit._core.assessment import STATUS, Assessment
-from msykit._core.contents import fitted_indices, own_name, uses_index, yearly_quantities
+from msykit._core.contents import (
+    fitted_indices,
+    is_from_lengths,
+    own_name,
+    uses_index,
+    yearly_quantities,
+)
 from msykit._core.errors import InputError
 from msykit._review.prior_checks import comparisons
 from msykit._review.strategies import levels_to_show
-from msykit.plots import _checks, _indices, _kobe, _overlays, _projection, _status
-from msykit.plots._style import sheet
+from msykit.plots import _checks, _indices, _kobe, _lengths, _overlays, _projection, _status
+from msykit.plots._style import Panel, sheet
 
 FitPanel = Callable[[Assessment, Axes], None]
 _LEVELS_DRAWN, _TRACED = 5, ("r", "k", "b_bmsy", "process_sd")
@@ -88,9 +94,54 @@ def production(fit: Assessment) -> Figure:
 
 
 def overview(fit: Assessment) -> Figure:
-    """Those of the six plots above that the method has, on one sheet."""
+    """Those of the six plots above that the method has, on one sheet, or its plots of lengths."""
+    if is_from_lengths(fit) and (of_lengths := _length_panels(fit)):
+        return sheet(of_lengths, _source(fit))
     _require(panels := _main_panels(fit), fit, "catch or yearly status")
     return sheet([partial(panel, fit) for panel in panels], _source(fit))
+
+
+def _length_panels(fit: Assessment) -> list[Panel]:
+    """The method's main result by year, its latest lengths, and its selectivity."""
+    yearly = [name for name in fit.estimates if name in yearly_quantities(fit)]
+    # Of the indicators, the last is the one on fishing.
+    main = _lengths.indicator_names(fit)[-1:] or yearly[:1]
+    panels: list[Panel] = [partial(_lengths.by_year, fit, name) for name in main]
+    if "length_observed" in fit.data:
+        panels.append(partial(_lengths.one_year, fit, -1, False))
+    if "selectivity" in fit.data:
+        panels.append(partial(_lengths.selectivity, fit))
+    return panels
+
+
+def lengths(fit: Assessment) -> Figure:
+    """Each year's lengths, with the fit, the length at maturity (L50) and Lopt."""
+    _require("length_observed" in fit.data, fit, "lengths")
+    if (count := fit.data.sizes["year"]) == 1:
+        return sheet([partial(_lengths.one_year, fit, 0, False)], _source(fit))
+    panels = [partial(_lengths.one_year, fit, place, True) for place in range(count)]
+    return sheet(panels, _source(fit), columns=5, scale=(0.6, 0.55))
+
+
+def selectivity(fit: Assessment) -> Figure:
+    """The share of fish that the gear catches at each length, against the share that is mature."""
+    _require("selectivity" in fit.data, fit, "selectivity")
+    return _alone(fit, _lengths.selectivity)
+
+
+def spr(fit: Assessment) -> Figure:
+    """The spawning potential ratio by year, with its 95% interval."""
+    _require("spr" in yearly_quantities(fit), fit, "spawning potential ratio")
+    return sheet([partial(_lengths.by_year, fit, "spr")], _source(fit))
+
+
+def indicators(fit: Assessment) -> Figure:
+    """The table of indicators for the latest 15 years, each coloured by whether it is good."""
+    _require(names := _lengths.indicator_names(fit), fit, "indicators")
+    years = min(fit.data.sizes["year"], _lengths.MOST_YEARS_IN_A_TABLE)
+    scale = 0.19 * max(years, 3), 0.19 * len(names)
+    panel = partial(_lengths.indicator_table, fit)
+    return sheet([panel], _source(fit), scale=scale, left=_lengths.TABLE_MARGIN)
 
 
 def absolute_biomass(fit: Assessment) -> Figure:

@@ -29,7 +29,7 @@ ORANGE, RED, PURPLE, INK, GREY = "#E69F00", "#D55E00", "#CC79A7", "#1a1a1a", "#5
 # One panel with its margins is as wide as a column of a journal.
 _WIDTH, _HEIGHT = 2.5, 1.85
 _LEFT, _RIGHT, _TOP, _BOTTOM = 0.74, 0.16, 0.44, 0.42
-_HEADING_FROM, _LINE, _FOOT = -0.66, 0.19, 0.15
+_HEADING_INDENT, _LINE, _FOOT = 0.66, 0.19, 0.15
 _DOTS_AN_INCH = 150
 _LINEAR_UP_TO, _SHORTENED_FROM, _NEARLY_LINEAR = 8, 100_000, 5
 # A digit of a tick's label is so wide, and the axis label stands so far beyond the widest.
@@ -124,12 +124,17 @@ def size_of(axes: Axes) -> tuple[float, float]:
     return axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
 
 
-def heading(axes: Axes, title: str, key: str, x: str = "", y: str = "") -> None:
-    """A panel's title, the key to its marks, and its axis labels. It is a panel's last step."""
+def heading(
+    axes: Axes, title: str, key: str, x: str = "", y: str = "", indent: float = _HEADING_INDENT
+) -> None:
+    """A panel's title, the key to its marks, and its axis labels. It is a panel's last step.
+
+    The title begins `indent` inches left of the axes.
+    """
     (width, height), corner = size_of(axes), inches_from(axes, 0, 1)
-    title = shortened(title, 11 * (width - _HEADING_FROM))
-    axes.text(_HEADING_FROM, 0.25, title, weight="bold", size=9.5, transform=corner)
-    axes.text(_HEADING_FROM, 0.1, key, color=GREY, size=7.5, transform=corner)
+    title = shortened(title, 11 * (width + indent))
+    axes.text(-indent, 0.25, title, weight="bold", size=9.5, transform=corner)
+    axes.text(-indent, 0.1, key, color=GREY, size=7.5, transform=corner)
     if axes.get_yscale() == "symlog":
         y += ", squeezed above 2"
     axes.set_xlabel(x)

@@ -123,6 +123,7 @@ def test_the_starter_is_valid_with_every_line_turned_on(cli, tmp_path):
             tmp_path / f"{name}.csv", [["year", "survey"], *([year, value] for year in stock.years)]
         )
     (tmp_path / "traits.csv").write_text("species,linf,k\nAus,50,0.3\n")
+    (tmp_path / "lengths.csv").write_text("year,length\n2020,30\n")
     (tmp_path / "my_plugin.py").write_text(
         "import msykit\n@msykit.hookimpl\ndef msykit_filters(): ...\n"
     )

@@ -71,7 +71,7 @@ def test_the_demo_has_every_part_and_no_broken_link(demo):
     assert (real["rank"].count(), real["f"].count()) == (5, 0)
     assert all("scenario" in pd.read_csv(path) for path in demo.glob("*.csv"))
     pages = list(demo.rglob("*.html"))
-    assert len(pages) == 5
+    assert len(pages) == 6
     assert all((page.parent / link).is_file() for page in pages for link in links_in(page))
 
 

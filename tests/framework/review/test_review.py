@@ -13,6 +13,7 @@ import msykit
 from msykit import plots
 from msykit._review.index_checks import runs_test
 from msykit._review.retrospective import peeled
+from tests.lengths import fish, stock_of
 
 
 @pytest.fixture(scope="module")
@@ -223,7 +224,11 @@ def test_amsy_advice_is_relative(fits):
 
 @pytest.mark.parametrize("name", plots.__all__)
 def test_every_plot_is_a_figure_with_nothing_clipped(two_indices, name):
-    figure = getattr(plots, name)(msykit.project(two_indices, 5))
+    if name in ("lengths", "selectivity", "spr", "indicators"):
+        method = "length-indicators" if name == "indicators" else "lbspr"
+        figure = getattr(plots, name)(msykit.assess(stock_of(fish([1, 2])), method))
+    else:
+        figure = getattr(plots, name)(msykit.project(two_indices, 5))
     figure.canvas.draw()
     drawn, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
     assert figure.axes

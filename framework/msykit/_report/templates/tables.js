@@ -15,8 +15,9 @@ function sortBy(block, header) {
   const keyed = units(block).map(unit => [sortKey((unit.rows?.[0] ?? unit).cells[header.cellIndex]), unit]);
   keyed.sort(([a], [b]) => {
     if (a === "" || b === "") return (a === "") - (b === "");
-    const numbers = typeof a === "number" && typeof b === "number";
-    return sign * (numbers ? a - b : String(a).localeCompare(String(b), "en", { numeric: true }));
+    // A word among numbers, such as "none", goes last either way.
+    if (typeof a !== typeof b) return typeof a === "number" ? -1 : 1;
+    return sign * (typeof a === "number" ? a - b : String(a).localeCompare(String(b), "en", { numeric: true }));
   });
   for (const [, unit] of keyed) unit.parentNode.append(unit);
 }

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -47,7 +49,7 @@ class ScreeningStep(Step, ScreeningSettings):
             paragraphs[:0] = risk.opening(result)
             details["Ranking by productivity"], listing = listing, risk.listing(result)
         technical_figures, technical = self._technical_figures(result), self._technical(result)
-        return StepOutput(
+        output = StepOutput(
             "Bycatch screening",
             "\n\n".join(paragraphs),
             {name: table for name in _TABLES if (table := getattr(result, name)) is not None},
@@ -62,6 +64,7 @@ class ScreeningStep(Step, ScreeningSettings):
                 *productivity.unranked(result),
             ],
         )
+        return replace(output, with_lengths=partial(_with_spr, output, result))
 
     def _figures(self, result: Screening) -> dict[str, Callable[[], Figure]]:
         figures: dict[str, Callable[[], Figure]] = {}
@@ -126,3 +129,20 @@ class ScreeningStep(Step, ScreeningSettings):
         return {
             setting: folder.joinpath(name).read_text("utf-8") for setting, name in names.items()
         }
+
+
+def _with_spr(
+    output: StepOutput, result: Screening, fits: Sequence[Mapping[str, Any]]
+) -> StepOutput:
+    from msykit_lifehistory.plugin.page import lengths, risk
+
+    if not (by_place := lengths.fits_by_place(result, fits)) or output.listing is None:
+        return output
+    tables, shown = dict(output.tables), list(result._ranking.index)
+    tables["ranking"] = lengths.table_with_spr(tables["ranking"], shown, by_place)
+    if result._risk is not None:
+        tables["risk"] = lengths.table_with_spr(tables["risk"], result._risk.risk.index, by_place)
+        shown = list(risk.in_order(result))
+    listing = lengths.listing_with_spr(output.listing, shown, by_place)
+    warnings = [*output.warnings, *lengths.contradictions(result, by_place)]
+    return replace(output, tables=tables, listing=listing, warnings=warnings)
