@@ -19,6 +19,8 @@ _GAP = 3.0
 # Up to this share of a year's fish are a few. More of them show a fault in the whole sample.
 _A_FEW = 0.1
 _MOST_NAMED = 6
+# In cm. Lengths and L∞ that are both in millimetres agree with each other, and show only by this.
+_GIANT = 500
 
 _UNITS = (
     "Lengths are read in cm, unless their header or --length-unit says mm. L∞ is always in cm, "
@@ -46,6 +48,11 @@ def screened(
         raise InputError("No length is above 0. Check the column of lengths.")
     if linf is not None:
         warnings += _doubts(years, lengths, counts, linf)
+    if (size := linf or lengths[counts.any(axis=0)].max()) >= _GIANT:
+        warnings.append(
+            f"Few animals reach {number(size)} cm. If the lengths are in millimetres, say "
+            "--length-unit mm, and give L∞ and other traits in cm."
+        )
     # An empty class at the bottom stays, since LBSPR's result depends on where its classes begin.
     dropped = absurd & ((np.nansum(numbers, axis=0) > 0) | (lengths > lengths[~absurd].max()))
     return np.where(unfit[:, None] | dropped | (lengths < 0), np.nan, numbers), warnings
@@ -75,8 +82,10 @@ def _unfit_years(
     are_tiny = ~counts[:, ~absurd & (lengths >= _ANOTHER_UNIT * linf)].any(axis=1)
     if not (unfit := are_many | are_tiny).any():
         return unfit, []
-    median = _median(lengths, counts[unfit])
-    found = f"do not fit an L∞ of {number(linf)} cm: the typical fish is {number(median)} cm."
+    odd = np.where(np.reshape(are_tiny, (-1, 1)), counts, counts * absurd)[unfit]
+    median, share = _median(lengths, odd), odd.sum() / totals[unfit].sum()
+    which = "the typical fish is" if share > 0.9 else f"{share:.0%} of the fish are around"
+    found = f"do not fit an L∞ of {number(linf)} cm: {which} {number(median)} cm."
     if median > linf:
         found += " Are the lengths in millimetres?"
     elif median < _ANOTHER_UNIT * linf:

@@ -11,7 +11,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from msykit._contract.components import Estimator, Problem
+from msykit._contract.components import Estimator, PriorSource, Problem
 from msykit._core.assessment import Assessment
 from msykit._core.errors import FitError, InputError, MsykitError, UnsuitableDataError
 from msykit._core.fit import Fit
@@ -177,7 +177,7 @@ def fit_stock(
         notes=(
             *problem.stock.notes,
             *(lengths.notes if lengths else ()),
-            *_prior_notes(problem),
+            *_prior_notes(method, problem),
             *fit.notes,
         ),
         _recipe=method,
@@ -200,14 +200,22 @@ def _prior_warnings(method: Method, problem: Problem) -> Iterator[str]:
         )
     used = {prior.source for prior in problem.priors.values()}
     for source in method.named_sources:
-        if source.name not in used:
+        if source.name not in used and not _is_for_others(source, method):
             yield (
                 f"The prior source '{source.name}' had nothing to give for this stock, "
                 "so other sources were used. Give it the data that it needs, or leave it out."
             )
 
 
-def _prior_notes(problem: Problem) -> Iterator[str]:
+def _is_for_others(source: PriorSource, method: Method) -> bool:
+    """Whether a source lets this method run, although it provides nothing for it."""
+    return set(source.provides).isdisjoint(method.estimator.quantities)
+
+
+def _prior_notes(method: Method, problem: Problem) -> Iterator[str]:
+    for source in method.named_sources:
+        if _is_for_others(source, method):
+            yield f"The prior source '{source.name}' gives nothing that this method uses."
     for quantity, prior in problem.priors.items():
         if prior.note:
             yield f"Prior for {quantity} ({prior.source}): {prior.note}"

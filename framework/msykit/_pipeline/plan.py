@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from msykit._fitting.registry import chosen_rules, split_choice
 from msykit._pipeline.scenarios import BASE, expand
 from msykit._pipeline.schema import FRAMES, Choices, Layer, Pipeline, map_paths
 from msykit._reading.studies.description import describe_stock
+from msykit._reading.studies.dossier import with_standard_names
 from msykit._reading.studies.files import DataFiles
 from msykit._reading.studies.study import Study
 from msykit._storage.layout import Slot
@@ -303,9 +305,24 @@ class Plan:
         ]
         dossier = self._study.dossiers[slot.stock]
         try:
-            return dossier.build(layers)
+            return self._with_shared_linf(dossier.build(layers), layers)
         except InputError:
             needs_catch = any(estimator.needs_catch for estimator in self._estimators)
             if needs_catch or not (dossier.indices or dossier.lengths):
                 raise
             return dossier.build(layers, with_catch=False)
+
+    def _with_shared_linf(self, stock: Stock, layers: list[dict[str, Any]]) -> Stock:
+        """An L∞ that is given for every stock seldom suits them all. That is a warning."""
+        giving = [x for x in layers if "linf" in with_standard_names(x)]
+        if stock.lengths and len(giving) == 1 and giving[0] is layers[0] and self._with_lengths > 1:
+            stock.lengths.warnings += (
+                f"One L∞ was given for all {self._with_lengths} stocks. If they differ, give each "
+                "its own in an ID file or a traits table, or take one at a time with --stock.",
+            )
+        return stock
+
+    @cached_property
+    def _with_lengths(self) -> int:
+        assert self._study is not None
+        return sum(bool(self._study.dossiers[name].lengths) for name in self.stocks)

@@ -6,7 +6,7 @@ from typing import Any
 from msykit._report.pages import render
 from msykit._storage import layout
 from msykit._storage.headline import leading_row
-from msykit._storage.tables import NAMES, Row, by_stock
+from msykit._storage.tables import NAMES, Row, by_stock, has_result
 
 
 def placed_rows(rows: list[Row]) -> list[Row]:
@@ -46,11 +46,13 @@ def front_page(record: layout.Record, kobe: dict[str, Any] | None, faults: list[
     if any("_advice" in row for row in record.rows):
         written |= {"advice", "advice_steps"}
     leaders = [leading_row(group) for group in by_stock(record.rows)]
+    results = list(filter(has_result, record.rows))
     return render(
         "index.html",
         groups=_by_stock_with_headline_first(record.rows),
         statuses=Counter(row["status"] for row in record.rows),
         verdicts=Counter(row.get("verdict") for row in leaders if row["scenario"] == "base"),
+        only_lengths=bool(results) and all(row.get("_may_lead") for row in results),
         kobe=kobe,
         several_scenarios=any(row["scenario"] != "base" for row in record.rows),
         record=record,

@@ -169,7 +169,7 @@ def indicator_table(fit: Assessment, axes: Axes) -> None:
         axes.text(
             -0.62,
             row + 0.23,
-            f"good from {threshold:g}",
+            f"good: {threshold:g} or more",
             size=7,
             color=GREY,
             ha="right",

@@ -6,11 +6,12 @@ from pydantic import Field
 
 import msykit
 from msykit import InputError, UnsuitableDataError
-from msykit.plugin import Prior, PriorSource, Stock, column_key
+from msykit.plugin import Estimator, Prior, PriorSource, Stock, column_key
+from msykit_plugins.lbb.fitting import fit_poorly
 from msykit_plugins.lbb.settings import LbbSettings
 from msykit_plugins.shared.lengths import words
 
-_LOWEST, _HIGHEST_CENTRE, _NARROWEST = 0.01, 0.95, 0.01
+_LOWEST, _NARROWEST = 0.01, 0.02
 
 
 class LbbAnchor(PriorSource, LbbSettings):
@@ -26,19 +27,22 @@ class LbbAnchor(PriorSource, LbbSettings):
         settings = self.model_dump(exclude={"year"}, exclude_none=True)
         fit = msykit.assess(stock, "lbb", **settings)
         table = fit.timeseries().set_index(["quantity", "year"])
-        sound = table.loc["mk"].index[table.loc["mk"]["estimate"] > 0]
+        mk = table.loc["mk"]["estimate"]
+        sound = mk.index[~fit_poorly(mk.to_numpy(), fit.priors["mk"].median or 0)]
         year = self._year(stock, [x for x in sound if x in stock.indices[0].years])
         value, low, high = table.loc[("b_b0", year)]
-        # AMSY takes the middle of the range as its estimate, so the range must be centred on it.
-        centre = min(max(value, _LOWEST + _NARROWEST), _HIGHEST_CENTRE)
-        reach = max(min((high - low) / 2, centre - _LOWEST, 1 - centre), _NARROWEST)
+        low, high = min(max(low, _LOWEST), 1 - _NARROWEST), min(max(high, _LOWEST + _NARROWEST), 1)
         own = [text for text in fit.warnings if text not in stock.warnings]
         warning = (
-            f"The range of B/k in {year} comes from LBB, whose B/B0 was {value:.2f} (95% interval: "
-            f"{low:.2f} to {high:.2f}). AMSY's status follows it. "
+            f"The range of B/k in {year}, {low:.2f} to {high:.2f}, is LBB's 95% interval. Its "
+            f"own estimate is {value:.2f}, but AMSY's status follows the middle of the range. "
             f"{words.standing('lbb', 'LBB')} {' '.join(own)}"
         )
-        return Prior(centre - reach, centre + reach, year=year, warning=warning.strip())
+        return Prior(low, max(high, low + _NARROWEST), year=year, warning=warning.strip())
+
+    def unfit_for(self, estimator: Estimator) -> str | None:
+        """It is meant for AMSY, and must not stop the other methods of a run."""
+        return None
 
     def _year(self, stock: Stock, possible: list[int]) -> int:
         """The user's choice, here or as Year.select in LBB's ID file, or else the latest."""

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from msykit import FitError, InputError, Lengths
-from msykit.plugin import Array, Fit, LengthFit, Problem, Quantity, Stock
+from msykit.plugin import Array, Estimate, Fit, LengthFit, Problem, Quantity, Stock
 from msykit_plugins.lbb import intervals, results
-from msykit_plugins.lbb.fitting import Fits, Table, are_believable, as_table
+from msykit_plugins.lbb.fitting import Fits, Table, are_believable, as_table, fit_poorly
 from msykit_plugins.lbb.model import Choices, Parameters, selected
 from msykit_plugins.lbb.pooled import Given
 from msykit_plugins.lbb.settings import LbbSettings
@@ -25,8 +25,6 @@ from msykit_plugins.shared.lengths.estimator import (
 
 # The log-SD of an L∞ that is read off the largest fish. It is an assumption.
 _ESTIMATED_LINF_SD = 0.2
-# A fitted M/K so many times off its prior shows a poor fit.
-_FAR_FROM_PRIOR = 2
 
 
 class Lbb(LengthEstimator, LbbSettings):
@@ -80,12 +78,7 @@ class Lbb(LengthEstimator, LbbSettings):
             point_estimates=found.points,
             years=years,
             lengths=_length_fit(problem, fits, kept, gill_net, estimates["lopt"].value),
-            answer=[
-                f"Biomass per recruit {words.in_years(years[-1:])} was "
-                f"{words.with_interval(estimates['b_b0'])} of that with no fishing.",
-                words.trend(years, found.points["b_b0"], "It"),
-                f"Sustainable fishing would leave about {estimates['bmsy_b0'].value:.0%}.",
-            ],
+            answer=_answer(years, found.points, estimates, mk),
             statistics={"width_from_traits": width},
             warnings=[*sample.warnings, *warnings, *_doubts(fits, kept, given, mk)],
             caveats=[
@@ -94,6 +87,24 @@ class Lbb(LengthEstimator, LbbSettings):
             ],
             notes=list(_notes(sample, fits, settings)),
         )
+
+
+def _answer(
+    years: Array, points: dict[str, Array], estimates: dict[str, Estimate], mk: float
+) -> list[str]:
+    when, sound = words.in_years(years[-1:]), ~fit_poorly(points["mk"], mk)
+    level = (
+        f"Biomass per recruit {when} was {words.with_interval(estimates['b_b0'])} of that with no "
+        "fishing."
+    )
+    return [
+        level
+        if sound[-1]
+        else f"LBB fits the lengths {when} too poorly for its result to be used.",
+        words.trend(years[sound], points["b_b0"][sound], "Biomass per recruit"),
+        f"Sustainable fishing would leave about {estimates['bmsy_b0'].value:.0%} of the unfished "
+        "biomass per recruit.",
+    ]
 
 
 def _chosen_years(
@@ -115,7 +126,7 @@ def _doubts(fits: Fits, kept: Array, given: Given, mk: float) -> Iterator[str]:
     years, fitted = fits.table.years, fits.table.years[fits.fitted]
     if given.linf is None:
         yield (
-            f"L∞ was not given, so LBB estimated {fits.pooled.linf:.3g} cm from the largest fish. "
+            f"L∞ was not given, so LBB estimated {fits.pooled.linf:.4g} cm from the largest fish. "
             "Fishing removes those, and on assessed stocks this gave results that said next to "
             "nothing of depletion. Give L∞ with --trait linf=VALUE."
         )
@@ -127,8 +138,7 @@ def _doubts(fits: Fits, kept: Array, given: Given, mk: float) -> Iterator[str]:
             f"There is no result {words.in_years(fitted[~kept])}, where the fit lies outside LBB's "
             "own limits on mortality and first capture."
         )
-    ratio = fits.estimates.mk / mk
-    if (poor := kept & ((ratio < 1 / _FAR_FROM_PRIOR) | (ratio > _FAR_FROM_PRIOR))).any():
+    if (poor := kept & fit_poorly(fits.estimates.mk, mk)).any():
         yield (
             f"Do not use the result {words.in_years(fitted[poor])}. The model fits those lengths "
             f"only with an M/K that is far from {mk:.3g}, or impossible."

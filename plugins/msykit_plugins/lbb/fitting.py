@@ -21,6 +21,9 @@ from msykit_plugins.shared.lengths.classes import class_width, is_too_fine, usua
 # capture must lie within so many times its median.
 _LOWEST_ZK, _HIGHEST_ZK, _HIGHEST_MK, _LC_RANGE = 0.9, 25, 7, (0.4, 1.8)
 
+# A fitted M/K so many times off its prior shows a poor fit.
+_FAR_FROM_PRIOR = 2
+
 
 @dataclass(frozen=True)
 class Table:
@@ -94,3 +97,8 @@ def are_believable(found: Parameters, gill_net: bool) -> Array:
     sound_zk = (zk >= _LOWEST_ZK * max(1, np.nanmedian(found.mk))) & (zk <= _HIGHEST_ZK)
     sound_mk = (found.mk > 0) & (found.mk <= _HIGHEST_MK)
     return is_finite & sound_zk & sound_mk & (lc >= _LC_RANGE[0]) & (lc <= _LC_RANGE[1])
+
+
+def fit_poorly(fitted_mk: Array, prior_mk: float) -> Array:
+    """Which years the script would report, although their M/K is far off, or impossible."""
+    return (fitted_mk < prior_mk / _FAR_FROM_PRIOR) | (fitted_mk > prior_mk * _FAR_FROM_PRIOR)

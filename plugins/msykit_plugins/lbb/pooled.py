@@ -75,7 +75,7 @@ def pooled_priors(lengths: Array, numbers: Array, given: Given) -> Pooled:
     if fitted.sum() < _FEWEST_ROWS or first_zk <= 0:
         raise FitError(
             f"LBB needs {_FEWEST_ROWS} classes between the first length that is fully caught "
-            f"({lstart:.3g} cm) and L∞ ({linf:.3g} cm). Check L∞, or give a lower lstart."
+            f"({lstart:.3g} cm) and L∞ ({linf:.3g} cm). Give a better L∞, or a lower lstart."
         )
     curve = _curve(lengths[fitted], frequency[fitted], first_zk, linf, given.linf is not None)
     return Pooled(lmax, l10, l90, lc, steepness, first_zk, lstart, *curve)

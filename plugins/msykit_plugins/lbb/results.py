@@ -14,9 +14,9 @@ from msykit_plugins.shared.lengths.draws import latest
 
 LATEST = ("b_b0", "z_k", "f_m")
 QUANTITIES = {
-    "b_b0": Quantity("Biomass per recruit, over unfished (B/B0)"),
-    "z_k": Quantity("Total mortality over growth (Z/K)"),
-    "f_m": Quantity("Fishing over natural mortality (F/M)"),
+    "b_b0": Quantity("Relative biomass per recruit (B/B0)"),
+    "z_k": Quantity("Total mortality relative to growth (Z/K)"),
+    "f_m": Quantity("Fishing relative to natural mortality (F/M)"),
     "lc": Quantity("Length at first capture (cm)"),
     "bmsy_b0": Quantity("B/B0 under sustainable fishing"),
     "lopt": Quantity("Best length for yield (cm)"),

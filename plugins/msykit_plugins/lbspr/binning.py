@@ -16,6 +16,7 @@ from msykit_plugins.shared.lengths.classes import (
 
 # The package's defaults for single fish.
 _TOP_MARGIN, _BOTTOM_MARGIN, _CLASSES = 1.1, 0.9, 20
+_DOUBTFUL = 1.3
 # So many equal steps in a row show classes of that width, and not absent ones.
 _RUN = 4
 
@@ -26,7 +27,7 @@ def in_classes(
     """The classes, and notes on how they were made. A label is a midpoint, unless it is said."""
     if sample.measured or is_too_fine(sample, linf) or (bottom, top, width) != (None, None, None):
         classes = _of_fish(sample, linf, bottom, top, width)
-        notes = [f"The fish were counted in classes of {classes.width:.3g} cm."]
+        notes = [f"The fish were counted in classes of {classes.width:.3g} cm (bin_width)."]
         if (lost := 1 - classes.counts.sum() / np.nansum(sample.numbers)) > 1e-9:
             notes.append(
                 f"{lost:.2%} of the fish lie outside bin_min to bin_max, and were left out."
@@ -46,9 +47,12 @@ def _of_fish(
 ) -> Classes:
     lengths = midpoints(sample)
     seen = lengths[np.nansum(sample.numbers, axis=0) > 0]
+    if width is None:
+        # A doubtful giant must not make every class wider.
+        usual_top = _TOP_MARGIN * seen[seen <= _DOUBTFUL * linf].max(initial=linf)
+        width = (usual_top if top is None else top) / _CLASSES
     top = _TOP_MARGIN * max(linf, seen[-1]) if top is None else top
     bottom = _BOTTOM_MARGIN * seen[0] if bottom is None else bottom
-    width = top / _CLASSES if width is None else width
     if not 1 < steps_to(top - bottom, width) <= 5 * MOST_CLASSES or linf > 5 * MOST_CLASSES * width:
         raise InputError(
             f"Classes of {width:g} cm from {bottom:g} to {top:g} cm are too few or too many. "

@@ -26,7 +26,7 @@ from msykit_plugins.shared.lengths.estimator import (
 
 # The package flags a fit beyond either of these.
 _HIGHEST_FM, _LATEST_SELECTION = 5, 0.85
-_NO_FISHING = 0.01
+_NO_FISHING, _AMPLE = 0.01, 50
 _TARGET, _LIMIT = 0.4, 0.2
 _SHOWN = ("spr", "f_m", "sl50", "sl95")
 
@@ -52,7 +52,7 @@ class Lbspr(LengthEstimator):
         return super().describe(stock) | {
             "spr": Quantity("Spawning potential ratio (SPR)"),
             "spr_smoothed": Quantity("SPR, smoothed over years"),
-            "f_m": Quantity("Fishing over natural mortality (F/M)"),
+            "f_m": Quantity("Fishing relative to natural mortality (F/M)"),
             "sl50": Quantity("Length at 50% selection (cm)"),
             "sl95": Quantity("Length at 95% selection (cm)"),
         }
@@ -67,6 +67,11 @@ class Lbspr(LengthEstimator):
         classes, notes = in_classes(sample, traits.linf, self.bin_min, self.bin_max, self.bin_width)
         classes = _up_to_linf(classes, traits, notes)
         usable, warnings = usable_years(sample, classes.counts)
+        if sample.measured and (~usable & (fish_counted(sample) >= _AMPLE)).any():
+            warnings.append(
+                f"Classes of {classes.width:.3g} cm may be too wide for these fish. Try narrower "
+                "ones, with --set lbspr.bin_width=VALUE."
+            )
         classes, found = _fitted_years(classes.of_years(usable), traits, warnings)
         errors = intervals.TraitErrors(*(trait(problem, x)[1] for x in ("linf", "mk", "l50")))
         fish = fish_counted(sample)[np.isin(sample.years, classes.years)]
@@ -99,8 +104,8 @@ def _up_to_linf(classes: Classes, traits: Traits, notes: list[str]) -> Classes:
         return classes.reaching(largest)
     if top < largest:
         notes.append(
-            f"As in LBSPR, fish above the last class ({top:.4g} cm) are left out of the model. "
-            f"Classes up to {largest:.4g} cm, even empty ones, would count them."
+            f"The classes end at {top:.4g} cm. As in LBSPR, the model's own larger fish, of up to "
+            f"{largest:.4g} cm, do not count in SPR. Add empty classes to count them."
         )
     return classes
 

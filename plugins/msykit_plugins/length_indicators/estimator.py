@@ -28,12 +28,12 @@ from msykit_plugins.shared.lengths.estimator import (
 
 # ICES asks for Lmean/Lopt to be "about 1". The threshold of 0.9 for that is our own.
 _RATIOS = {
-    "lc_lmat": Quantity("First capture over maturity (Lc/Lmat)", threshold=1),
-    "l25_lmat": Quantity("Lower quartile over maturity (L25/Lmat)", threshold=1),
-    "lmax5_linf": Quantity("Largest 5% of fish over L∞ (Lmax5/L∞)", threshold=0.8),
+    "lc_lmat": Quantity("First capture against maturity (Lc/Lmat)", threshold=1),
+    "l25_lmat": Quantity("Small fish against maturity (L25/Lmat)", threshold=1),
+    "lmax5_linf": Quantity("Largest 5% of fish against L∞ (Lmax5/L∞)", threshold=0.8),
     "pmega": Quantity("Share of large spawners (Pmega)", threshold=0.3),
-    "lmean_lopt": Quantity("Mean over best length for yield (Lmean/Lopt)", threshold=0.9),
-    "lmean_lfem": Quantity("Mean length over that at F = M (Lmean/LF=M)", threshold=1),
+    "lmean_lopt": Quantity("Mean length against the best (Lmean/Lopt)", threshold=0.9),
+    "lmean_lfem": Quantity("Mean against that at F = M (Lmean/LF=M)", threshold=1),
 }
 _LENGTHS = {
     "lc": "Length at first capture",

@@ -76,6 +76,17 @@ def test_lengths_never_lead_a_stock_with_catch(tmp_path, catch, methods):
     assert "spawning potential ratio (SPR) in 2020" in _words(tmp_path / "stocks/base/catch.html")
 
 
+def test_one_linf_for_several_stocks_is_a_warning(tmp_path):
+    table = pd.concat([TABLE.assign(stock=name) for name in ("reef", "lagoon")], ignore_index=True)
+    own = {"lagoon": {"traits": {"Loo": 82}}}
+    results = _run(tmp_path, {"lengths": table}, report=True, methods="lbspr", stock=own)
+    assert results.summary["message"].str.contains("One L∞ was given").tolist() == [True, False]
+    assert results.summary["prior_linf_low"].is_monotonic_increasing
+    words = _words(tmp_path / "index.html")
+    assert "Spawning potential ratio (SPR)" in words
+    assert "0 overfished" not in words
+
+
 def test_with_no_linf_the_methods_are_skipped(tmp_path, catch):
     data, methods = {"catch": catch, "lengths": TABLE}, ["calibrated", "lbspr"]
     results = _run(tmp_path, data, methods=methods, settings={"traits": {}})

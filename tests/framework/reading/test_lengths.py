@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import msykit
 from tests.helpers import write_study
-from tests.lengths import REAL, only_stock
+from tests.lengths import REAL, fish, only_stock
 from tests.shared_data import needs_shared
 
 # Numbers by year and length.
@@ -45,6 +45,15 @@ def _fish(header, form):
         ("No.,year,length\n" + "".join(f"{n},{y},{x}\n" for n, (y, x) in enumerate(FISH, 1)), {}),
         ("2019,2020\n20,22\n22,24\n22,26\n22,26\n24,\n24,\n", {}),
         (f"year,length,numbers\n{ROWS}", {}),
+        (_fish("Lengths in mm\nyear,Fish length", "{},{mm}"), {}),
+        (_fish("year,length,Length units", "{},{mm},mm"), {}),
+        ("length,2019,2020,2019-2020\n20,1,0,1\n22,3,1,4\n24,2,1,3\n26,0,2,2\n", {}),
+        (f"year,length,n,sex\n{ROWS.replace(chr(10), ',f' + chr(10))}2019,20,1,Total\n", {}),
+        (
+            "year,length,M,F\n2019,20,1,\n2019,22,1,2\n2019,24,0,2\n2020,22,,1\n2020,24,1,0\n2020,26,1,1",
+            {"columns": {"numbers": ["M", "F"]}},
+        ),
+        (f"Trips,14\n7,2021\nyear,length,numbers\n{ROWS}", {}),
         (f"Lengths of the reef\n\nYear,Size class,Frequency\n{ROWS}Total,,10\n", {}),
         ("Length,X2019,X2020,Total\n20,1,NA,1\n22,3,1,4\n24,2,1,3\n26,,2,2\nTotal,6,4,10\n", {}),
         ("Talla,2019.00,2020.00\n20,1,0\n22,3,1\n24,2,1\n26,0,2\n", {}),
@@ -132,12 +141,39 @@ def test_what_cannot_be_read_is_refused_by_name(tmp_path, text, words):
         ("year,length\n98,20\n3,22\n", "Give years in full"),
         ("year,length,n\n2019,20,4\n2019,22+,3\n", "has no top"),
         ("length,2019,2019b\n20,1,2\n22,2,1\n", "not used: '2019b'"),
+        ("spring,2019\n30,21\n25,33\n31,20\n27,24\n", "not used: 'spring'"),
+        ("year,length,count\n2019,20,\n2019,22,2\n", "1 row (2) has no number of fish"),
+        ("year,length,kind\n2019,20,FL\n2019,22,TL\n", "kinds of length"),
+        ("year,length,n\n2019,<20,4\n2019,22,3\n", "'<20' were left out"),
         ("20,31\n22,30\n22,28\n", "numbered from 1"),
     ],
 )
 def test_nothing_is_dropped_or_guessed_in_silence(tmp_path, text, words):
     lengths = _read(tmp_path, text)["reef"].lengths
     assert words in " ".join(lengths.warnings + lengths.notes)
+
+
+def test_serial_numbers_in_any_order_are_not_counts():
+    table = fish([1, 1], 100).reset_index(names="No").sort_values("length", ignore_index=True)
+    for length in (table["length"], table["length"].round()):
+        lengths = only_stock(lengths=table.assign(length=length)).lengths
+        assert np.nansum(lengths.numbers) == 200
+        assert "seems to number the fish" in lengths.warnings[0]
+    counts = pd.DataFrame({"year": 2020, "length": range(20, 50), "No": np.arange(30) ** 2})
+    assert np.nansum(only_stock(lengths=counts).lengths.numbers) == 8555
+
+
+@pytest.mark.parametrize("header", ["Sp", "Common name", "FAO code", "what"])
+def test_species_are_never_pooled(header):
+    table = pd.DataFrame({header: ["Gadus morhua", "Molva molva"], "year": 2020, "length": 50})
+    assert list(msykit.read_stocks(lengths=table)) == list(table[header])
+
+
+def test_a_sheet_for_each_year_is_one_stock(tmp_path):
+    with pd.ExcelWriter(tmp_path / "reef.xlsx") as book:
+        for year, table in pd.DataFrame(FISH, columns=["year", "length"]).groupby("year"):
+            table[["length"]].to_excel(book, sheet_name=str(year), index=False)
+    assert _numbers(only_stock(lengths=tmp_path / "reef.xlsx")) == SAMPLE
 
 
 def test_years_are_cut_and_a_fault_outside_them_does_no_harm(tmp_path):

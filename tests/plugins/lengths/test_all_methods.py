@@ -85,6 +85,11 @@ def test_absurd_values_are_named_and_left_out(table, method):
     assert fit.estimates == msykit.assess(stock_of(table), method).estimates
 
 
+def test_lengths_and_linf_that_are_both_in_millimetres_are_queried(table):
+    stock = stock_of(table.assign(length=10 * table["length"]), {"linf": 800})
+    assert "Few animals reach 800 cm" in _remarks(msykit.assess(stock, "length-indicators"))
+
+
 def test_doubtful_values_are_named_and_kept(table):
     fit = msykit.assess(
         stock_of(pd.concat([table, pd.DataFrame({"year": [2019], "length": [120]})]))

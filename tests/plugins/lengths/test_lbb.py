@@ -141,12 +141,25 @@ def test_lbb_gives_amsy_its_anchor_only_when_asked(surveyed):
     with pytest.raises(msykit.UnsuitableDataError, match="--prior lbb"):
         msykit.assess(surveyed, "amsy")
     assert msykit.assess(surveyed).method == "lbspr"
-    biomass = by_year(msykit.assess(surveyed, "lbb"))["b_b0"]
+    low, high = (by_year(msykit.assess(surveyed, "lbb"), x)["b_b0"] for x in ("low", "high"))
     for choice, year in (("lbb", 2018), ("lbb:year=2017", 2017)):
         fit = msykit.assess(surveyed, priors=choice)
         anchor = fit.priors["anchor"]
         assert (fit.method, anchor.source, anchor.year) == ("amsy", "lbb", year)
-        assert (anchor.low + anchor.high) / 2 == pytest.approx(biomass[year])
+        assert (anchor.low, anchor.high) == pytest.approx((low[year], min(high[year], 1)))
         assert any("did not estimate it better than guessing" in text for text in fit.warnings)
     with pytest.raises(msykit.InputError, match="lbb:year=2018"):
         msykit.assess(surveyed, "amsy", priors="lbb:year=2000")
+
+
+def test_the_anchor_leaves_the_other_methods_as_they_are(surveyed, stock):
+    both = stock.replace(lengths=surveyed.lengths, traits=TRAITS)
+    plain, asked = (msykit.assess(both, "calibrated", priors=x) for x in ([], ["lbb"]))
+    assert (asked.estimates, asked.warnings) == (plain.estimates, plain.warnings)
+    assert "'lbb' gives nothing that this method uses" in " ".join(asked.notes)
+
+
+def test_a_year_outside_the_scripts_limits_is_left_out():
+    fit = msykit.assess(stock_of(classes(fish([1, 1, 40], count=20_000), 1)), "lbb", lc=33)
+    assert list(by_year(fit).index) == [2018, 2019]
+    assert any("no result in 2020, where the fit lies outside" in x for x in fit.warnings)

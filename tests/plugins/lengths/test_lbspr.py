@@ -1,6 +1,7 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -152,6 +153,23 @@ def test_with_known_traits_the_interval_is_the_spread_of_repeated_samples():
     z_m, low, high = (np.log1p(by_year(fit, x)["f_m"]) for x in ("estimate", "low", "high"))
     assert ((high - low) / 3.92).median() == pytest.approx(z_m.std(), rel=0.25)
     assert fit.statistics["width_from_traits"] < 0.05
+
+
+def test_the_interval_for_spr_includes_the_error_of_the_sample():
+    def width(count):
+        # Maturity so early that its own error hardly matters.
+        stock = stock_of(classes(fish([1.5], count)), TRAITS | {"l50": 15, "l95": 17})
+        _, low, high = msykit.assess(stock, linf_sd=0.001, mk_sd=0.001).estimates["spr"]
+        return np.log(high / low)
+
+    assert width(100) > 3 * width(10_000)
+
+
+def test_a_doubtful_giant_does_not_widen_the_classes():
+    table = fish()
+    with_giant = pd.concat([table, pd.DataFrame({"year": [2018], "length": [150]})])
+    plain, other = (msykit.assess(stock_of(x)).data["length"] for x in (table, with_giant))
+    np.testing.assert_allclose(other[: len(plain)], plain)
 
 
 def test_numbers_raised_to_the_catch_do_not_narrow_the_interval():

@@ -60,5 +60,5 @@ def _priors(stock: Stock) -> list[str]:
     if info.effort_creep:
         found.append(f"effort creep {info.effort_creep:g}% a year")
     if traits := [name for name in TRAITS if name.replace("_", "") in info.traits]:
-        found.append(f"traits {', '.join(traits)}")
+        found.append(f"the traits {', '.join(traits)}")
     return found

@@ -15,7 +15,7 @@ from msykit._reading.studies.entries import Parsed
 from msykit._reading.studies.errors_of_indices import for_every_year, log_errors
 from msykit._reading.studies.id_table import Entry, name_key
 from msykit._reading.studies.layers import Layers, displaced, merged
-from msykit._reading.studies.lengths.samples import Sample
+from msykit._reading.studies.lengths.sample import Sample
 from msykit._reading.studies.namesakes import namesakes
 from msykit._reading.studies.oddities import query_oddities
 from msykit._reading.studies.series import Series
@@ -143,7 +143,7 @@ class Dossier:
         # The ID file's numbers are the stock's own; its words, such as Group, mean other things.
         words = {key: value for key, value in joined.items() if isinstance(value, str)}
         words = {key: word for key, word in words.items() if not isinstance(own.get(key), float)}
-        return info | {"traits": joined | own | words | _with_standard_names(overrides)}
+        return info | {"traits": joined | own | words | with_standard_names(overrides)}
 
     def _faulty_cells(self) -> list[str]:
         """The first fault of each series, so that one message tells all that must be mended."""
@@ -196,7 +196,7 @@ class Dossier:
         return {year for one in series for year, x in one.parse().values.items() if x is not None}
 
 
-def _with_standard_names(overrides: Mapping[str, Any]) -> Traits:
+def with_standard_names(overrides: Mapping[str, Any]) -> Traits:
     """A trait that is given under a synonym must still win over the files' own."""
     traits = {column_key(name): value for name, value in overrides.get("traits", {}).items()}
     for name, column in TRAITS.items():

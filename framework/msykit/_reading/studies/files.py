@@ -20,7 +20,7 @@ from msykit._reading.cells.frames import Frame, Source
 from msykit._reading.cells.grid import as_text
 from msykit._reading.studies.id_table import is_for_lbb
 from msykit._reading.studies.lengths.finding import SHEET_NAMES, holds_lengths, read_length_tables
-from msykit._reading.studies.lengths.samples import Unit
+from msykit._reading.studies.lengths.table import Unit
 from msykit._reading.tables import columns
 from msykit._reading.tables.across import Turned, years_in_header
 from msykit._reading.tables.choosing import check_user_columns, keep_chosen_rows

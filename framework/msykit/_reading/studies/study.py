@@ -10,7 +10,8 @@ from msykit._core.wording import counted
 from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.files import DataFiles, Sheets
 from msykit._reading.studies.id_table import IdTable, is_for_lbb, name_key
-from msykit._reading.studies.lengths.samples import LengthTable
+from msykit._reading.studies.lengths.table import LengthTable
+from msykit._reading.studies.lengths.words import year_columns
 from msykit._reading.studies.namesakes import namesakes, same_but_for_form
 from msykit._reading.studies.series import Series
 from msykit._reading.studies.series_table import Found, SeriesTable, TrialSum
@@ -120,7 +121,8 @@ class Study:
         others = list(self._entries or self.dossiers)
         for table in tables:
             samples = dict(LengthTable(table, files.length_unit, files.length_labels).samples())
-            if "" in samples and len(tables) > 1 and table.sheet:
+            is_a_year = bool(year_columns([table.sheet]))
+            if "" in samples and len(tables) > 1 and table.sheet and not is_a_year:
                 samples = {table.sheet: samples[""]}
             owners = {name: self._owner_of_lengths(table, name, len(samples)) for name in samples}
             if others and (strays := [name for name in owners.values() if name not in others]):
@@ -129,7 +131,9 @@ class Study:
                     table.reading.note(f"there is no catch for {listed(strays)}. {hint}".strip())
             for name, sample in samples.items():
                 dossier = self.dossiers.setdefault(owners[name], Dossier(owners[name]))
-                if dossier.lengths:
+                if dossier.lengths and is_a_year:
+                    sample = dossier.lengths.joined(sample)
+                elif dossier.lengths:
                     dossier.entry.faults["stock"] = (
                         f"its lengths stand twice, as in {dossier.lengths.place} and in "
                         f"{sample.place} under '{name}'. Keep one, or spell their names alike."

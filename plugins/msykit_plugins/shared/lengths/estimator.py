@@ -31,7 +31,7 @@ class LengthEstimator(Estimator):
         raise UnsuitableDataError(
             f"{self.name} needs the asymptotic length L∞, in cm. Give it with --trait linf=VALUE, "
             "in the ID file or in a traits table. A scientific name (--species) will do only if "
-            "msykit has data on the growth of that very species. Without L∞, try --method lbb."
+            "msykit has data on the growth of that very species."
         )
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:

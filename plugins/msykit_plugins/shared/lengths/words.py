@@ -12,8 +12,8 @@ import numpy as np
 from msykit.plugin import Array, Estimate
 
 ASSUMPTIONS = (
-    "It assumes that recruitment and fishing have been steady for a generation, and that the gear "
-    "catches the largest fish fully."
+    "The method assumes that recruitment and fishing have been steady for a generation, and that "
+    "the gear catches the largest fish fully."
 )
 # A trend is judged over so many of the latest samples, and needs at least so many.
 _TREND_SAMPLES, _FEWEST_FOR_TREND = 10, 4
@@ -48,7 +48,8 @@ def standing(method: str, what: str) -> str:
     return (
         f"Lengths are a weak guide to the state of a stock. On {found['stocks']} fully assessed "
         f"stocks, {what} ranked depletion moderately well (rank correlation {found['rank']:.2f}), "
-        "but did not estimate it better than guessing the same value for every stock."
+        "but did not estimate it better than guessing the same value for every stock. Use it as "
+        "a warning sign, and not as a measure of the stock."
     )
 
 

@@ -14,6 +14,7 @@ from msykit._reading.cells.frames import Frame
 from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, as_text, read_grids
 from msykit._reading.cells.numbers import is_missing, looks_like_a_number
 from msykit._reading.studies.lengths import words
+from msykit._reading.tables import units
 from msykit._reading.tables.dialect import Dialect
 from msykit._reading.tables.headers import Header, Role, Sureness, meaning_of
 from msykit._reading.tables.table import Table
@@ -21,6 +22,8 @@ from msykit._reading.tables.table import Table
 SHEET_NAMES = {"lengths", "length", "lf", "lengthfrequency", "lengthfrequencies", "lengthdata"}
 _OF_SERIES = (Role.CATCH, Role.TOTAL_CATCH, Role.INDEX)
 _WIDEST = 1000
+# A short header such as "FL" could be a stock's name.
+_PLAINLY_A_LENGTH = re.compile(r"length|midpoint|[cm]m\b", re.IGNORECASE)
 
 
 def read_length_tables(source: Path | Frame, dialect: Dialect) -> tuple[list[Table], list[Reading]]:
@@ -73,18 +76,35 @@ def _is_numbers(row: Row) -> bool:
 def _table(grid: Grid, score: Callable[[Row], int], dialect: Dialect) -> Table:
     head = _head(grid)
     start = next((at for at, row in enumerate(head) if _is_numbers(row)), len(head))
-    # The header is the first row of numbers, if those are years or classes, or stands above it.
-    ratings = [(score(row), len(_texts(row))) for row in head[: start + 1]]
+    ratings = [(score(row), len(_texts(row))) for row in head]
+    # Below the first numbers, one year by itself may be a length in mm, and is no header.
+    for at in range(start + 1, len(head)):
+        if ratings[at][0] == 1 and words.year_columns(head[at]):
+            ratings[at] = 0, 0
     if max(ratings)[0]:
-        return Table(grid, ratings.index(max(ratings)), dialect)
+        return _under_title(grid, ratings.index(max(ratings)), dialect)
     if start == len(head):
         raise InputError(f"{grid.place} has no numbers, so it holds no lengths.")
     above = [at for at in range(start) if len(_texts(head[at])) >= len(_texts(head[start]))]
     if above:
-        return Table(grid, above[-1], dialect)
+        return _under_title(grid, above[-1], dialect)
     header: Row = [f"column {n + 1}" for n in range(max(len(row) for _, row in grid.rows[start:]))]
     rows = [*grid.rows[:start], (0, header), *grid.rows[start:]]
-    return Table(replace(grid, rows=rows), start, dialect)
+    return _under_title(replace(grid, rows=rows), start, dialect)
+
+
+def _under_title(grid: Grid, at: int, dialect: Dialect) -> Table:
+    """A unit in the title counts as if it stood under the header of the lengths."""
+    table = Table(grid, at, dialect)
+    title = " ".join(text for row in _head(grid)[:at] for text in _texts(row))
+    if len(stated := set(re.findall(r"\b(mm|cm)\b", title))) == 1:
+        for place, header in table.headers.items():
+            if not (table.units_below.get(place) or units.centimetres(words.stated_unit(header))):
+                table.units_below[place] = min(stated)
+        table.reading.note(
+            f"its title says '{min(stated)}', which was taken as the unit of length."
+        )
+    return table
 
 
 def has_header(table: Table) -> bool:
@@ -115,11 +135,8 @@ def holds_lengths(table: Table) -> bool:
     """Whether a table that was given as the catch holds lengths, and neither catch nor an index."""
     roles = {place: words.role_of(header) for place, header in table.headers.items()}
     roles |= table.named_by_user(words.SYNONYMS)
-    # A short name such as "FL" could be a stock's, so only the word "length" counts.
-    is_named = bool(table.named_by_user(["length"])) or any(
-        role == "length" and "length" in table.headers[place].casefold()
-        for place, role in roles.items()
-    )
+    of_length = [table.headers[place] for place, role in roles.items() if role == "length"]
+    is_named = table.named_by_user(["length"]) or any(map(_PLAINLY_A_LENGTH.search, of_length))
     if not is_named or table.named_by_user(["catch", "index"]):
         return False
     for place in (place for place, role in roles.items() if not role):

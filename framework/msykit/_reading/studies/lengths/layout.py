@@ -6,15 +6,15 @@ from enum import StrEnum
 from itertools import pairwise
 
 from msykit._core.errors import InputError
-from msykit._core.reading import ColumnUse, listed
+from msykit._core.reading import listed
 from msykit._core.stock import column_key
-from msykit._reading.cells.grid import as_text
-from msykit._reading.cells.numbers import looks_like_a_number
 from msykit._reading.studies.lengths import words
 from msykit._reading.studies.lengths.finding import has_header
+from msykit._reading.tables import kinds
+from msykit._reading.tables.headers import Header
 from msykit._reading.tables.table import Table, is_total
 
-_FEWEST_CLASSES, _MOST_GROUPS = 4, 30
+_FEWEST_CLASSES = 4
 
 
 class Shape(StrEnum):
@@ -27,17 +27,21 @@ class Shape(StrEnum):
 
 @dataclass
 class LengthLayout:
-    """`at` has the place of each role. `across` has the columns that a year or a class heads."""
+    """`at` has the place of each role. `across` has the columns that a year or a class heads.
+
+    `more_numbers` are added to the column of numbers, as those of the other sex may be.
+    """
 
     table: Table
     shape: Shape = Shape.FISH
     at: dict[str, int] = field(default_factory=dict)
     stocks: list[int] = field(default_factory=list)
     across: dict[int, str] = field(default_factory=dict)
+    more_numbers: list[int] = field(default_factory=list)
 
     @property
     def others(self) -> list[int]:
-        taken = {*self.at.values(), *self.stocks, *self.across}
+        taken = {*self.at.values(), *self.stocks, *self.across, *self.more_numbers}
         return [place for place in self.table.headers if place not in taken]
 
     def names(self, places: list[int]) -> str:
@@ -54,7 +58,12 @@ def decide_layout(table: Table) -> LengthLayout:
     if not has_header(table) and not layout.at:
         _without_header(layout)
     elif years and not layout.at.keys() & {"year", "numbers"}:
-        layout.across = years
+        # Beside "2021", a column "2021-2022" is no season. It may be their total.
+        seasons = [n for n in years if re.search(r"\d[/–-]\d", table.headers[n])]
+        others = {year for place, year in years.items() if place not in seasons}
+        layout.across = {n: x for n, x in years.items() if n not in seasons or x not in others}
+        if len(set(layout.across.values())) < len(layout.across):
+            table.reading.warn("some columns have the same year, and their fish were pooled.")
         _find_class_column(layout)
         layout.shape = Shape.CLASSES_BY_YEAR if "length" in layout.at else Shape.FISH_BY_YEAR
     elif "length" not in layout.at and "year" in layout.at and len(classes) >= _FEWEST_CLASSES:
@@ -81,16 +90,32 @@ def _by_headers(table: Table) -> LengthLayout:
         if role == "stock":
             layout.stocks = named or found[:1]
             continue
-        if len(places) > 1 and role in ("length", "numbers"):
+        if role == "numbers" and named:
+            layout.more_numbers = named[1:]
+        elif len(places) > 1 and role in ("length", "numbers"):
             remark = " It must be the same kind of length as L∞." if role == "length" else ""
             raise InputError(
                 f"{table.place}: each of {layout.names(places)} could be the {role}. Choose one "
                 f"with --column {role}=HEADER.{remark}"
             )
         layout.at[role] = places[0]
+    for role, test in (("species", _holds_species), ("unit", _holds_units)):
+        if role not in layout.at and (found := [n for n in layout.others if test(table, n)]):
+            layout.at[role] = found[0]
     if not layout.stocks and "species" in layout.at:
         layout.stocks = [layout.at["species"]]
     return layout
+
+
+def _holds_species(table: Table, place: int) -> bool:
+    header, texts = Header.parse(table.headers[place]), set(table.first_texts(place))
+    is_named = kinds.names_species(header) or "fao" in header.words
+    return not table.holds_numbers(place) and (is_named or kinds.are_species(texts))
+
+
+def _holds_units(table: Table, place: int) -> bool:
+    texts = {text.lower() for text in table.first_texts(place)}
+    return bool(texts) and texts <= {"mm", "cm"}
 
 
 def _could_be(role: str, table: Table, place: int) -> bool:
@@ -104,14 +129,25 @@ def _could_be(role: str, table: Table, place: int) -> bool:
     return steps.count(1) < 0.8 * len(steps)
 
 
-def _rises_evenly(texts: list[str]) -> bool:
-    """Whether these could be the labels of classes, of which a few may be absent."""
+def _steps(texts: list[str]) -> list[float]:
+    """The steps between labels of classes. There are none if some label is no number."""
+    labels = (words.lower_edge(text) or words.open_edge(text) or text for text in texts)
     try:
-        values = [float((words.lower_edge(x) or x).replace(",", ".")) for x in texts]
+        values = [float(label.replace(",", ".")) for label in labels]
     except ValueError:
-        return False
-    steps = [round(later - one, 4) for one, later in pairwise(values)]
-    if len(values) < _FEWEST_CLASSES or min(steps) <= 0:
+        return []
+    return [round(later - one, 4) for one, later in pairwise(values)]
+
+
+def _mostly_rises(texts: list[str]) -> bool:
+    """Classes may begin again for each stock, or run from the top down."""
+    rises = [step > 0 for step in _steps(texts) if step]
+    return bool(rises) and not 0.2 < sum(rises) / len(rises) < 0.8
+
+
+def _rises_evenly(texts: list[str]) -> bool:
+    """Whether these could be the labels of one stock's classes, of which a few may be absent."""
+    if len(steps := _steps(texts)) < _FEWEST_CLASSES - 1 or min(steps) <= 0:
         return False
     return 2 * max(map(steps.count, set(steps))) > len(steps)
 
@@ -149,8 +185,7 @@ def _find_class_column(layout: LengthLayout) -> None:
         return
     for place in range(first - 1, -1, -1):
         texts = [text for text in table.first_texts(place) if not is_total(text)]
-        is_numeric = all(looks_like_a_number(x) or words.class_in(x) for x in texts)
-        if not texts or not is_numeric or place in layout.stocks:
+        if place in layout.stocks or not _mostly_rises(texts):
             continue
         # R numbers the rows from 1. Among counts there are zeros, and among fish there are none.
         numbers_the_rows = texts == [str(n + 1) for n in range(len(texts))]
@@ -169,9 +204,13 @@ def _find_class_column(layout: LengthLayout) -> None:
 
 def _with_a_column_of_lengths(layout: LengthLayout) -> None:
     table = layout.table
-    if "length" not in layout.at and len(table.headers) == 1 and layout.others:
-        layout.at["length"] = layout.others[0]
-        table.reading.note("its only column was taken as the lengths.")
+    named = [n for n in layout.others if "length" in table.headers[n].lower()]
+    likely = [
+        n for n in (named if len(table.headers) > 1 else layout.others) if table.holds_numbers(n)
+    ]
+    if "length" not in layout.at and len(likely) == 1:
+        layout.at["length"] = likely[0]
+        table.reading.note(f"'{table.names[likely[0]]}' was taken as the lengths.")
     if "length" not in layout.at:
         raise InputError(
             f"{table.place} has no column 'length', only {layout.names(list(table.headers))}. "
@@ -189,6 +228,8 @@ def _without_years(layout: LengthLayout) -> None:
             layout.at["year"] = place
             table.reading.note(f"the year was taken from '{table.names[place]}'.")
             return
+    if words.year_columns([table.sheet]):
+        return
     for place in (n for n in layout.others if _holds_years(table.first_texts(n))):
         raise InputError(
             f"{table.place} has no column 'year', but '{table.names[place]}' seems to hold years. "
@@ -199,45 +240,3 @@ def _without_years(layout: LengthLayout) -> None:
         "it has no column 'year', so it was taken as one sample, with the number 1. If it has "
         "years, name them with --column year=HEADER."
     )
-
-
-def record(layout: LengthLayout, unit: str) -> None:
-    """Write the table's reading, and name what was pooled or left unused."""
-    table, user = layout.table, layout.table.named_by_user(words.SYNONYMS)
-    uses = {place: (role, "", "used") for role, place in layout.at.items()}
-    uses |= dict.fromkeys(layout.stocks, ("stock", "", "used"))
-    if "length" in layout.at:
-        uses[layout.at["length"]] = "length", unit, "used"
-    fish = layout.shape is Shape.FISH_BY_YEAR
-    uses |= dict.fromkeys(
-        layout.across, ("length", unit, "used") if fish else ("numbers", "", "used")
-    )
-    pooled = [place for place in layout.others if _tells_groups_apart(table, place)]
-    uses |= dict.fromkeys(pooled, ("", "", "its rows are pooled"))
-    table.reading.layout = layout.shape.value
-    table.reading.columns = [
-        ColumnUse(name, *uses.get(place, ("", "", "not used")))
-        for place, name in table.names.items()
-    ]
-    for place in uses.keys() - pooled:
-        is_known = words.role_of(table.headers[place]) or (
-            place in layout.across and has_header(table)
-        )
-        reason = "Its header says so." if is_known else "Its place and its values suggest it."
-        table.reading.reasons[table.names[place]] = "You named it." if place in user else reason
-    if pooled:
-        table.reading.note(
-            f"the fish were pooled over {layout.names(pooled)}. Gears and sexes that differ in "
-            "size are better taken one at a time, with --only HEADER=VALUE."
-        )
-    unused = [n for n in layout.others if n not in pooled and not is_total(table.headers[n])]
-    if numeric := [n for n in unused if any(map(looks_like_a_number, table.first_texts(n)))]:
-        tell = table.reading.warn if layout.across else table.reading.note
-        tell(f"columns of numbers not used: {layout.names(numeric)}.")
-
-
-def _tells_groups_apart(table: Table, place: int) -> bool:
-    """Whether a column has a few different words, as one of gears or sexes does."""
-    if table.holds_numbers(place):
-        return False
-    return 1 < len({as_text(x) for x in {row[place] for _, row in table.rows}}) <= _MOST_GROUPS

@@ -56,6 +56,11 @@ def names_classes(header: str) -> bool:
     return bool(stated_labels(header)) or "class" in header.lower() or "bin" in header.lower()
 
 
+def may_be_an_identifier(header: str) -> bool:
+    """Whether a header of numbers could as well head serial numbers or tags."""
+    return column_key(header) in ("no", "n", "number", "num")
+
+
 def year_columns(header: Sequence[Cell]) -> dict[int, int]:
     """The year that heads each column. A row that holds other numbers too is not a header."""
     texts = {place: as_text(cell).strip() for place, cell in enumerate(header) if cell != ""}

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from functools import cached_property
 from operator import itemgetter
 from typing import Literal
@@ -10,60 +9,27 @@ from typing import Literal
 import numpy as np
 
 from msykit._core.errors import InputError, name_years
-from msykit._core.lengths import Labels, Lengths
+from msykit._core.lengths import Labels
 from msykit._core.limits import MAX_STOCKS
 from msykit._core.reading import listed
-from msykit._core.series import Array, within
+from msykit._core.series import Array
 from msykit._core.stock import column_key
 from msykit._core.wording import counted
 from msykit._reading.cells.grid import Cell, as_text
 from msykit._reading.cells.numbers import is_missing
 from msykit._reading.studies.entries import Fault
 from msykit._reading.studies.lengths import words
-from msykit._reading.studies.lengths.layout import Shape, decide_layout, record
+from msykit._reading.studies.lengths.layout import Shape, decide_layout
+from msykit._reading.studies.lengths.recording import record
+from msykit._reading.studies.lengths.sample import Sample
 from msykit._reading.tables import units
+from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.table import Table, is_total
 
 Unit = Literal["cm", "mm"]
 
-_MOST_FAULTS, _FEWEST_CLASSES = 1000, 8
+_MOST_FAULTS, _FEWEST_CLASSES, _FEWEST_IDENTIFIERS = 1000, 8, 20
 _DATE = re.compile(r"(\d{4})[-/.]\d\d?[-/.]\d\d?\b.*|\d\d?[-/. ]\w{1,9}[-/. ](\d{4})\b.*")
-
-
-@dataclass
-class Sample:
-    """One stock's fish, with an entry for each fish, or for each class and year.
-
-    Its `faults` wait for `build`, since a first or last year may cut them off.
-    """
-
-    place: str
-    years: Array
-    lengths: Array
-    numbers: Array | None
-    labels: Labels | None
-    species: str = ""
-    faults: list[Fault] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def build(self, first: int | None, last: int | None) -> Lengths:
-        for fault in self.faults:
-            if fault.year is None or fault.year < 1000 or within(np.array(fault.year), first, last):
-                raise InputError(fault.message)
-        wanted = within(self.years, first, last) | (self.years < 1000)
-        # With none left, the stock is to say that its lengths were cut off.
-        wanted |= not wanted.any()
-        numbers = None if self.numbers is None else self.numbers[wanted]
-        try:
-            found = Lengths(
-                self.lengths[wanted], years=self.years[wanted], numbers=numbers, labels=self.labels
-            )
-        except InputError as error:
-            raise InputError(f"{self.place}: {error}") from None
-        found.notes += tuple(self.notes)
-        found.warnings += tuple(self.warnings)
-        return found
 
 
 class LengthTable:
@@ -77,8 +43,15 @@ class LengthTable:
         unit_name, self._to_cm = self._unit(unit)
         if "length" in layout.at and not labels:
             self._labels = words.stated_labels(table.headers[layout.at["length"]])
-        record(layout, unit_name)
         self._rows, self._years, self._lengths, self._numbers = self._entries()
+        if layout.shape is Shape.CLASSES and self._numbers_are_identifiers():
+            header = table.names[layout.at.pop("numbers")]
+            table.reading.warn(
+                f"'{header}' seems to number the fish, so each row was read as one fish. If it "
+                f"counts them, say --column numbers={quoted(header)}."
+            )
+            layout.shape, self._numbers = Shape.FISH, None
+        record(layout, unit_name)
         if layout.shape is Shape.FISH:
             self._refuse_classes_without_numbers()
         elif layout.shape is Shape.CLASSES and self._numbers is None:
@@ -86,11 +59,20 @@ class LengthTable:
 
     def _drop_totals(self) -> None:
         table, at = self._table, self.layout.at
-        for place in (at[role] for role in ("length", "year") if role in at):
+        labels = [place for place in self.layout.others if not table.holds_numbers(place)]
+        if self.layout.shape is Shape.FISH:
+            # A fish is no total. The word may name a kind of length.
+            labels = []
+        for place in (*labels, *(at[role] for role in ("length", "year") if role in at)):
             cells = {row[place] for _, row in table.rows}
-            if totals := {cell for cell in cells if isinstance(cell, str) and is_total(cell)}:
-                for number in (number for number, row in table.rows if row[place] in totals):
-                    table.set_aside(number)
+            totals = {cell for cell in cells if isinstance(cell, str) and is_total(cell)}
+            if totals and totals != cells:
+                numbers = name_years(number for number, row in table.rows if row[place] in totals)
+                tell = table.reading.warn if place in labels else table.reading.note
+                tell(
+                    f"the rows with {listed(sorted(totals))} under '{table.names[place]}' were "
+                    f"taken as totals, and left out: {numbers[:100]}."
+                )
                 table.rows = [one for one in table.rows if one[1][place] not in totals]
 
     def _unit(self, chosen: Unit | None) -> tuple[str, float]:
@@ -146,6 +128,9 @@ class LengthTable:
         if isinstance(cell, str) and not cell.replace(".", "", 1).isdecimal():
             if edge := words.lower_edge(cell):
                 cell, self._labels = edge, "lower"
+            elif cell.startswith(("<", "≤")):
+                self._table.reading.warn(f"the fish in the class '{cell}' were left out.")
+                return None
             elif edge := words.open_edge(cell):
                 self._table.reading.warn(
                     f"the class '{cell}' has no top, and was read as an ordinary class. The "
@@ -165,6 +150,11 @@ class LengthTable:
     def _year(self, number: int, cell: Cell, place: int) -> float | None:
         if date := _DATE.fullmatch(as_text(cell)):
             return int(date[1] or date[2])
+        if re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d\d", as_text(cell)):
+            raise InputError(
+                f"{self._table.where(number, place)}: the date '{cell}' does not show which part "
+                "is its year. Write years with four digits."
+            )
         return self._table.year(number, [cell] * (place + 1), place)
 
     def _entries(self) -> tuple[Array, Array, Array, Array | None]:
@@ -176,7 +166,8 @@ class LengthTable:
             except InputError as error:
                 self._faults[place] = str(error)
         # Each of these has a row for each of the table's, and a column for each of `across`.
-        years, numbers, heads = np.ones((1, 1)), None, list(layout.across.values())
+        year = words.year_columns([table.sheet]).get(0, 1)
+        years, numbers, heads = np.full((1, 1), float(year)), None, list(layout.across.values())
         if "year" in at:
             years = self._column(at["year"], self._year)[:, None]
         elif heads:
@@ -190,6 +181,11 @@ class LengthTable:
             lengths = np.array([labels], dtype=float)
         if "numbers" in at:
             numbers = self._column(at["numbers"], self._count)[:, None]
+            for place in layout.more_numbers:
+                numbers = (
+                    np.nan_to_num(numbers)
+                    + np.nan_to_num(self._column(place, self._count))[:, None]
+                )
         elif layout.shape in (Shape.CLASSES_BY_YEAR, Shape.YEARS_BY_CLASS):
             counts = [self._column(place, self._count) for place in layout.across]
             numbers = np.nan_to_num(np.column_stack(counts))
@@ -217,6 +213,20 @@ class LengthTable:
                 f"'numbers'. Name one of {layout.names(numeric)} with --column numbers=HEADER. If "
                 "each row is one fish, add a column 'numbers' that holds 1."
             )
+
+    def _numbers_are_identifiers(self) -> bool:
+        """Serial numbers and tags are whole and all different, whatever the order of the rows."""
+        table, place, numbers = self._table, self.layout.at["numbers"], self._numbers
+        if (
+            numbers is None
+            or len(numbers) < _FEWEST_IDENTIFIERS
+            or table.named_by_user(["numbers"])
+        ):
+            return False
+        known = numbers[~np.isnan(numbers)]
+        are_distinct = len(np.unique(known)) > 0.95 * len(known) and not (known % 1).any()
+        is_doubtful = are_distinct and words.may_be_an_identifier(table.headers[place])
+        return is_doubtful and not self._rows_are_classes()
 
     def _rows_are_classes(self) -> bool:
         """Classes follow at even steps, and each has as many rows as the next. Fish do not."""
@@ -288,6 +298,11 @@ class LengthTable:
         if self.layout.shape is not Shape.FISH_BY_YEAR and unmeasured.any():
             remarks = sample.notes if self._numbers is None else sample.warnings
             remarks.append(f"{table.place}: {self._some_rows(entries[unmeasured])} no length.")
+        if (uncounted := np.isnan(numbers) & ~np.isnan(lengths) & ~faulty).any():
+            sample.warnings.append(
+                f"{table.place}: {self._some_rows(entries[uncounted])} no number of fish, and "
+                "counted for nothing. If such a row is one fish, write 1."
+            )
         if "year" in self.layout.at and (short := name_years(years[years < 1000])):
             sample.warnings.append(
                 f"{table.place} has the year {short}. Give years in full, or their order and the "
