@@ -11,7 +11,7 @@ from msykit._core.version import __version__ as __version__
 from msykit.hookspecs import hookimpl
 
 if TYPE_CHECKING:
-    from msykit._advice.applying import advise
+    from msykit._advice.advising import advise
     from msykit._core.assessment import Assessment
     from msykit._core.lengths import Lengths
     from msykit._core.simulate import simulate
@@ -54,7 +54,7 @@ _HOMES = {
     "Lengths": "_core.lengths",
     "Pipeline": "_pipeline.schema",
     "Stock": "_core.stock",
-    "advise": "_advice.applying",
+    "advise": "_advice.advising",
     "assess": "_fitting.assess",
     "check": "_pipeline.check",
     "diagnose": "_review.diagnostics",

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from msykit._contract.components import Curve, Estimator, Filter, PriorSource, Step, Summarizer
+    from msykit._contract.operating import OperatingModel
     from msykit._contract.rule import Rule
 
 hookimpl = pluggy.HookimplMarker("msykit")
@@ -91,7 +92,18 @@ def msykit_rules() -> Sequence[type[Rule]]:
     `advise(observed)` maps `Observations`, which have a row for each replicate, to the steps of
     its calculation by name. Each step has a value for each replicate, and the step "advice" is the
     catch. A replicate's advice must not depend on the other rows. A rule that lacks its data raises
-    `msykit.UnsuitableDataError`, and says what it needs.
+    `msykit.UnsuitableDataError`, and says what it needs. The same code gives today's advice and
+    runs in the closed loop, where a replicate whose advice is NaN keeps its earlier advice.
+    """
+    raise NotImplementedError
+
+
+@_hookspec
+def msykit_operating_models() -> Sequence[type[OperatingModel]]:
+    """Stocks on which rules are tested.
+
+    `condition(history, future_years, rng)` turns draws of an assessment into a `SimulatedStock`,
+    which the closed loop then fishes a year at a time.
     """
     raise NotImplementedError
 

@@ -1,5 +1,6 @@
 """What plugins are built from. `msykit.hookspecs` states the contract."""
 
+from msykit._advice.trying import rule_tester
 from msykit._cli.step import run_step
 from msykit._contract.components import (
     Component,
@@ -15,6 +16,7 @@ from msykit._contract.components import (
 )
 from msykit._contract.forecaster import Forecaster
 from msykit._contract.listing import Listing
+from msykit._contract.operating import History, OperatingModel, SimulatedStock, SimulatedYear
 from msykit._contract.rule import Observations, Rule
 from msykit._contract.windows import DepletionWindow
 from msykit._core.fit import Draws, Estimate, Fit, IndexFit, LengthFit, Summary
@@ -48,6 +50,7 @@ __all__ = [
     "Filter",
     "Fit",
     "Forecaster",
+    "History",
     "IndexFit",
     "LengthFit",
     "Listing",
@@ -55,6 +58,7 @@ __all__ = [
     "NamedColumns",
     "Noise",
     "Observations",
+    "OperatingModel",
     "Posterior",
     "Prior",
     "PriorSource",
@@ -62,6 +66,8 @@ __all__ = [
     "Quantity",
     "Rule",
     "Settings",
+    "SimulatedStock",
+    "SimulatedYear",
     "Step",
     "StepOutput",
     "Stock",
@@ -73,6 +79,7 @@ __all__ = [
     "nearest_resilience",
     "read_records",
     "read_traits",
+    "rule_tester",
     "run_step",
     "sample_posterior",
 ]

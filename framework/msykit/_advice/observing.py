@@ -1,5 +1,6 @@
 """What a rule is shown of a real stock and its fit."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -7,24 +8,60 @@ import numpy as np
 from msykit._contract.rule import Observations
 from msykit._core.assessment import Assessment
 from msykit._core.contents import fitted_indices, uses_index, yearly
-from msykit._core.errors import UnsuitableDataError
+from msykit._core.errors import InputError, UnsuitableDataError
 from msykit._core.series import Array
 from msykit._core.stock import Stock
 
 # A draw in which an index implies no fishing, or less than none, counts as this F/Fmsy.
 _LEAST_F_FMSY = 1e-3
+# ICES pools the lengths of so many years to find Lc.
+_YEARS_FOR_LC = 5
 
 
 def observe(stock: Stock) -> tuple[Observations, bool]:
     """The data alone, and whether the catch in them has a scale."""
     years, indices = _indices(stock)
-    if len(stock.years):
-        return Observations(years, _by_year(years, stock.years, stock.catch), indices), True
-    return Observations(years, _unit_catch(years), indices), False
+    observed = Observations(years, _unit_catch(years), indices, traits=_traits(stock))
+    if not len(stock.years):
+        return _with_lengths(observed, stock), False
+    observed = replace(observed, catch=_by_year(years, stock.years, stock.catch))
+    if (previous := stock.info.previous_advice) is not None:
+        observed = replace(observed, previous_advice=np.array([previous]))
+    return _with_lengths(observed, stock), True
 
 
-def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
-    """The data and the fit's draws, and whether the catch in them has a scale."""
+def _traits(stock: Stock) -> dict[str, Array]:
+    """A cell that holds no usable number is as good as none: a rule that needs it will say so."""
+    traits = {}
+    for name in ("linf", "k"):
+        with suppress(InputError):
+            if (value := stock.trait(name)) and value > 0:
+                traits[name] = np.array([value])
+    return traits
+
+
+def _with_lengths(observed: Observations, stock: Stock) -> Observations:
+    if stock.lengths is None or not stock.lengths.dated:
+        return observed
+    lengths = stock.lengths.between(observed.years[0], observed.years[-1])
+    if not len(lengths.years):
+        return observed
+    if str(stock.info.traits.get("linffrom", "user")).lower() != "user":
+        lengths.warnings += (
+            "Your table marks L∞ as an estimate from the name. Check that it suits this stock.",
+        )
+    observed = replace(observed, lengths=lengths)
+    # Lengths that do not fit L∞ must not cost a rule that has no use for them.
+    with suppress(InputError):
+        lengths = lengths.plausible(*observed.traits.get("linf", ()))
+        lc = lengths.of_years(lengths.years[-_YEARS_FOR_LC:]).first_capture()
+        means = _by_year(observed.years, lengths.years, lengths.mean_from(lc))
+        observed = replace(observed, lc=np.array([lc]), mean_length=means)
+    return observed
+
+
+def check_usable(fit: Assessment) -> None:
+    """Refuse a fit whose draws cannot be built on."""
     if not fit.converged:
         raise UnsuitableDataError(
             f"The fit by {fit.method} did not converge, so it gives no advice. Its warning says "
@@ -35,6 +72,11 @@ def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
             f"The rule needs the uncertainty of biomass and fishing, which {fit.method} does not "
             "give. Run another method too, or choose one with --headline."
         )
+
+
+def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
+    """The data and the fit's draws, and whether the catch in them has a scale."""
+    check_usable(fit)
     stock, b_bmsy = fit.stock, fit.draws["b_bmsy"].values.reshape(1, -1)
     observed, has_scale = observe(stock)
     if has_scale and "k" in fit.estimates and "msy" in fit.draws:
@@ -46,7 +88,7 @@ def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
         if has_scale := bool(len(caught)):
             at_fmsy = at_fmsy * caught
         else:
-            observed = replace(observed, catch=_unit_catch(observed.years))
+            observed = replace(observed, catch=_unit_catch(observed.years), previous_advice=None)
     draws = {"b_bmsy": b_bmsy, "catch_at_fmsy": at_fmsy}
     return replace(observed, draws=draws, fitted_indices=_indices_used(fit)), has_scale
 
@@ -57,7 +99,10 @@ def _unit_catch(years: Array) -> Array:
 
 def _indices(stock: Stock) -> tuple[Array, dict[str, Array]]:
     every = np.concatenate([stock.years, *(index.years for index in stock.indices)])
-    years = np.arange(every.min(), every.max() + 1)
+    last = every.max()
+    if len(stock.years) and stock.lengths is not None and stock.lengths.dated:
+        last = max(last, stock.lengths.years[-1])
+    years = np.arange(every.min(), last + 1)
     return years, {one.name: _by_year(years, one.years, one.values) for one in stock.indices}
 
 

@@ -11,6 +11,7 @@ from msykit._report.advice import (
     status_in_words,
     verdict_rests_on,
 )
+from msykit._report.rule_tests import RISK, tests_in_words
 from msykit._storage.tables import Row, has_result
 
 _HEADERS = (
@@ -20,6 +21,13 @@ _HEADERS = (
     f"B/Bmsy\n{tied('(95% interval)')}",
     "Advice",
     "Change",
+)
+_TEST_HEADERS = (
+    "Rule",
+    "Acceptable",
+    "Risk",
+    "Risk if\ndepleted now",
+    "Catch, as a\nshare of recent",
 )
 _MOST_STOCKS = 200
 
@@ -69,6 +77,26 @@ def show_advice(leaders: list[Row]) -> None:
         say(f"{which}: {remark}", "yellow")
     if len(first) > 1:
         say("advice.csv has each rule's advice for each stock, with the reason.")
+
+
+def show_rule_tests(leaders: list[Row]) -> None:
+    """One stock's whole table, or the conclusion for each of several."""
+    found = [(row, tests) for row in leaders[:_MOST_STOCKS] if (tests := tests_in_words(row))]
+    if not found:
+        return
+    say("\nTests of the rules, by simulation", "bold")
+    if len(leaders) == 1:
+        tests = found[0][1]
+        if tests.rows:
+            show_table(_TEST_HEADERS, [list(map(tied, row[:4] + row[5:6])) for row in tests.rows])
+            say(RISK, "dim")
+        say(" ".join(tests.sentences))
+        for text in tests.untested:
+            say(f"Not tested: {text}", "dim")
+        return
+    for row, tests in found:
+        say(f"{title(row)}: {' '.join(tests.sentences)}")
+    say("rule_tests.csv has each rule's risk and catch, or the reason why it was not tested.")
 
 
 def _line(row: Row) -> list[str]:

@@ -30,6 +30,14 @@ def assess(
     rule: Annotated[
         Names, by_name("A rule for advice. The first is recommended. [default: precautionary]")
     ] = None,
+    test_rules: Annotated[
+        bool,
+        Option(
+            "--test-rules",
+            help="Compare rules on simulations of each stock: those named, or else all that the "
+            "data allow. It needs --species or traits.",
+        ),
+    ] = False,
     prior: Annotated[Names, by_name("A prior source to ask first.")] = None,
     curve: Annotated[
         str | None, by_name("Production curve, as NAME or NAME:setting=value.")
@@ -85,7 +93,7 @@ def assess(
     keys["settings"] |= given(priors=prior, curve=curve, summarizer=summarizer, filters=filters)
     keys["settings"] |= given(no_filters=no_filter, method=_by_method(assignments or []))
     keys |= given(methods=method, plugins=plugin, diagnostics=diagnostics, seed=seed)
-    keys |= given(headline=headline, rules=rule)
+    keys |= given(headline=headline, rules=rule, test_rules=test_rules)
     pipeline = Pipeline._parse(keys, "Options")
     run_and_show(
         pipeline,

@@ -9,7 +9,12 @@ from rich.console import Console
 
 from msykit._pipeline.backends import Progress
 
-_STAGES = {"fits": "Fitting", "advice": "Working out advice", "pages": "Writing pages"}
+_STAGES = {
+    "fits": "Fitting",
+    "advice": "Working out advice",
+    "rule tests": "Testing rules",
+    "pages": "Writing pages",
+}
 # Where there is no terminal, as in a log, a line is written at these intervals, in seconds.
 _FIRST_LINE, _BETWEEN_LINES = 10, 30
 

@@ -74,6 +74,9 @@ class ReadingOptions:
     first_year: Annotated[int | None, _year("Cut off earlier data.")] = None
     last_year: Annotated[int | None, _year("Cut off later data.")] = None
     effort_creep: Annotated[float | None, Option(help="In percent a year.")] = None
+    previous_advice: Annotated[
+        float | None, Option(metavar="CATCH", help="The advice in force, for rules that adjust it.")
+    ] = None
     index_type: Annotated[str | None, Option(help="cpue, biomass or none.")] = None
     index_column: Annotated[str | None, by_name("The same as --column index=NAME.")] = None
     interpolate: Annotated[bool, Option("--interpolate", help="Fill gaps in catch.")] = False

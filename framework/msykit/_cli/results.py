@@ -3,7 +3,13 @@
 import math
 from collections import Counter
 
-from msykit._cli.advice import show_advice, show_answers_from_lengths, title, two_digits
+from msykit._cli.advice import (
+    show_advice,
+    show_answers_from_lengths,
+    show_rule_tests,
+    title,
+    two_digits,
+)
 from msykit._cli.columns import tied
 from msykit._cli.screen import say, show_step, show_table
 from msykit._core.wording import counted, label, number
@@ -46,6 +52,7 @@ def show_results(results: Results) -> None:
     answers = [row for group in by_stock(rows) for row in _answers(group, len(leaders) == 1)]
     show_answers_from_lengths(answers)
     show_advice([row for row in leaders if not row.get("_from_lengths")])
+    show_rule_tests(leaders)
 
 
 def _answers(group: list[Row], is_only_stock: bool) -> list[Row]:

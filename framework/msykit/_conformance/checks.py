@@ -24,11 +24,12 @@ from msykit._contract.components import (
     Step,
     Summarizer,
 )
+from msykit._contract.operating import History, OperatingModel
 from msykit._contract.rule import Rule
 from msykit._core.errors import MsykitError
 from msykit._core.prior import Prior
 from msykit._core.quantity import STANDARD, Quantity
-from msykit._core.stock import Stock
+from msykit._core.stock import Stock, recent_catch
 from msykit._fitting.method import build_method
 from msykit._fitting.registry import get_registry
 
@@ -244,6 +245,21 @@ def check_rule(rule: Rule, stock: Stock | None = None) -> None:
         require(np.allclose(alone, plain[row], 1e-9, 0), rule, "depends on the other replicates")
 
 
+def _check_operating_model(model: OperatingModel, stock: Stock | None = None) -> None:
+    """A past that ends at the real catch, and futures that take a catch and can be repeated."""
+    real = example_stock(stock, 1.0)
+    b_bmsy = np.linspace(2, 1, len(real.years)) * np.ones((20, 1))
+    simulated = model.condition(History(real, b_bmsy / 2, b_bmsy), 3, np.random.default_rng(1))
+    recent = simulated.past.recent_catch
+    require(np.allclose(recent, recent_catch(real)), model, "does not end at the real catch")
+    futures = []
+    for _ in range(2):
+        simulated.restart()
+        futures.append([simulated.fish(recent / 10) for _ in range(simulated.future_years)])
+    require(same(*futures), model, "has another future after a restart")
+    require(np.allclose(futures[0][0].catch, recent / 10, 1e-3), model, "does not take the catch")
+
+
 def check_step(step: Step) -> None:
     """Tables that are DataFrames and the same for the same seed, and figures that draw."""
     import pandas as pd
@@ -268,4 +284,5 @@ _ON_A_STOCK: list[tuple[type[Component], Any]] = [
     (Summarizer, check_summarizer),
     (Estimator, check_estimator),
     (Rule, check_rule),
+    (OperatingModel, _check_operating_model),
 ]

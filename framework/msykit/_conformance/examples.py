@@ -38,9 +38,9 @@ def require(condition: Any, component: Component, fault: str) -> None:
 
 
 @cache
-def _usual_stock() -> Stock:
+def _usual_stock(fishing: float = 1.0) -> Stock:
     stock, rng = simulate("example", years=25, r=0.5).stock, np.random.default_rng(1)
-    f_m = dict.fromkeys(stock.years[-_YEARS_OF_LENGTHS:], 1.0)
+    f_m = dict.fromkeys(stock.years[-_YEARS_OF_LENGTHS:], fishing)
     mk = _TRAITS["m"] / _TRAITS["k"]
     years, fish = simulate_lengths(f_m, linf=_TRAITS["linf"], mk=mk, sl50=25, fish=1000, rng=rng)
     return stock.replace(traits=_TRAITS, lengths=Lengths(fish, years=years))
@@ -58,6 +58,7 @@ def example_stock(given: Stock | None, unit: float, cpue_unit: float | None = No
             )
             for i in stock.indices
         ],
+        previous_advice=stock.info.previous_advice and stock.info.previous_advice * unit,
         k=stock.info.k and (stock.info.k[0] * unit, stock.info.k[1] * unit),
     )
 
@@ -112,19 +113,33 @@ def example_observations(
     rows: slice = slice(None),
 ) -> Observations:
     """Noisy replicates of a stock's data, with made-up draws that run from collapse to plenty."""
+    # A rule may need a year in which the lengths show that fishing was light.
+    stock = stock or _usual_stock(fishing=0.5)
     rng, (one, _) = np.random.default_rng(1), observe(example_stock(stock, unit, cpue_unit))
 
     def replicated(values: Any) -> Any:
         return (values * rng.lognormal(0, 0.3, (_REPLICATES, values.shape[1])))[rows]
 
     indices = {name: replicated(values) for name, values in one.indices.items()}
-    observed = Observations(one.years, replicated(one.catch), indices)
+    catch = replicated(one.catch)
+
+    def repeated(values: Any) -> Any:
+        return None if values is None else np.repeat(values, len(catch), axis=0)
+
+    observed = replace(
+        one,
+        catch=catch,
+        indices=indices,
+        traits={name: repeated(value) for name, value in one.traits.items()},
+        **{name: repeated(getattr(one, name)) for name in ("previous_advice", "lc", "mean_length")},
+    )
     if not rule.needs_fit:
         return observed
     b_bmsy = replicated(np.geomspace(0.1, 3, _REPLICATES)[:, None] * np.ones(_BATCH))
     at_fmsy = b_bmsy * replicated(np.full((1, _BATCH), np.nanmean(one.catch)))
     draws = {"b_bmsy": b_bmsy, "catch_at_fmsy": at_fmsy}
-    return replace(observed, draws=draws, fitted_indices=tuple(indices))
+    ahead = {"b_bmsy": b_bmsy, "f_fmsy": 1 / b_bmsy, "catch": at_fmsy / b_bmsy}
+    return replace(observed, draws=draws, fitted_indices=tuple(indices), forecast=lambda _: ahead)
 
 
 def same(first: Any, second: Any) -> bool:

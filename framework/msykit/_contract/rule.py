@@ -1,14 +1,15 @@
 """A rule for catch advice, and what it is given."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
 
 from msykit._contract.components import Component
-from msykit._core.errors import FitError
+from msykit._core.errors import FitError, UnsuitableDataError
+from msykit._core.lengths import Lengths
 from msykit._core.series import Array
 from msykit._core.stock import RECENT_YEARS
 
@@ -22,7 +23,15 @@ class Observations:
     alone, and a rule's advice is read as a share of that year's catch.
 
     A rule that `needs_fit` also gets the `draws` of the fit's last year, with a column for each
-    draw. `fitted_indices` names the indices on which they rest.
+    draw. `fitted_indices` names the indices on which they rest. `forecast(catch)` carries the fit
+    through the year after the data, with that catch or, for None, at the last F. It gives draws of
+    "b_bmsy" at the start of the next year, "f_fmsy" just before, and the "catch" at that F.
+
+    `previous_advice` is the advice in force, if there is any. In a simulation, `adopted` is the
+    last year of data when the rule was first used: what a rule settles once comes from the years
+    up to it. `traits` has any of "linf" and "k" that the user gave. `lc` is the length at first
+    capture, and `mean_length` each year's mean length of the fish from `lc` up, in cm. Only a real
+    stock has the `lengths` from which they were worked out.
     """
 
     years: Array
@@ -30,6 +39,27 @@ class Observations:
     indices: Mapping[str, Array] = field(default_factory=dict)
     draws: Mapping[str, Array] = field(default_factory=dict)
     fitted_indices: tuple[str, ...] = ()
+    forecast: Callable[[float | None], Mapping[str, Array]] | None = None
+    previous_advice: Array | None = None
+    adopted: int | None = None
+    traits: Mapping[str, Array] = field(default_factory=dict)
+    lc: Array | None = None
+    mean_length: Array | None = None
+    lengths: Lengths | None = None
+
+    @property
+    def main_index(self) -> str:
+        """The name of the most recent index or, of those that end together, the longest."""
+        if not self.indices:
+            raise UnsuitableDataError(
+                "The rule needs an index of abundance. Add a column for it, or give --index FILE."
+            )
+
+        def reach(name: str) -> tuple[int, int]:
+            years = self.years[~np.isnan(self.indices[name][0])]
+            return int(years.max(initial=0)), len(years)
+
+        return max(self.indices, key=reach)
 
     @property
     def b_bmsy(self) -> Array:
@@ -64,12 +94,14 @@ class Rule(Component):
     """Turns what can be observed into a catch.
 
     One that `needs_fit` is given the draws of the headline fit, and is asked only if that fit has
-    converged. `labels` has the words that a page shows for each step.
+    converged. `labels` has the words that a page shows for each step. Its advice is for the year
+    that lies `lag` years after the last year of data.
     """
 
     kind = "rule"
     needs_fit: ClassVar[bool] = False
     labels: ClassVar[Mapping[str, str]] = {}
+    lag: ClassVar[int] = 1
 
     @abstractmethod
     def advise(self, observed: Observations) -> Mapping[str, Array]:
@@ -81,3 +113,15 @@ class Rule(Component):
     def explain(self, steps: Mapping[str, float]) -> str:
         """A sentence or two on one replicate's advice."""
         return (type(self).__doc__ or "").strip().partition("\n")[0]
+
+    def interval(self, observed: Observations) -> int:
+        """For how many years its advice holds."""
+        return 1
+
+    def caveats(self, observed: Observations) -> Sequence[str]:
+        """What a reader must know of the data behind today's advice."""
+        return ()
+
+    def shown(self, name: str, value: float) -> str | None:
+        """A step's value as a page shows it, or None for the usual three digits."""
+        return None

@@ -1,14 +1,14 @@
 """A rule's advice for one stock, as it is tabled and stored."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from msykit._core.groups import BIRD, MAMMAL, PINNIPED, TURTLE, group_of_stock
 from msykit._core.stock import Stock
 
-DEFAULT_RULE = "precautionary"
+DEFAULT_RULE, NO_FISHING = "precautionary", "no-fishing"
 ADVICE_COLUMNS = [
     *("rule", "catch", "f_fmsy", "share_of_msy", "detail"),
     *("change", "recommended", "year"),
@@ -21,6 +21,8 @@ class Advice:
     """`detail` explains the advice, or says why there is none. `failed` is for a faulty rule.
 
     `change` is the catch over recent catch, less 1. Each step is a name, its words and its value.
+    `shown` has the text of those that the rule rounds in its own way, and `interval` is the
+    number of years for which the advice holds.
     """
 
     rule: str
@@ -33,6 +35,8 @@ class Advice:
     year: int | None = None
     steps: Sequence[tuple[str, str, float]] = ()
     failed: bool = False
+    shown: Mapping[str, str] = field(default_factory=dict)
+    interval: int = 1
 
     def cells(self) -> list[Any]:
         return [getattr(self, name) for name in ADVICE_COLUMNS]

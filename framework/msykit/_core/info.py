@@ -118,4 +118,5 @@ class StockInfo(Settings):
     effort_creep: float = Field(default=0.0, ge=-20, le=20)
     index_type: IndexType | None = None
     interpolate: bool = False
+    previous_advice: float | None = Field(default=None, ge=0)
     traits: dict[str, float | str] = Field(default_factory=dict)

@@ -96,6 +96,25 @@ class Lengths:
         """
         return self._changed(*screened(self.years, self.lengths, self.numbers, linf))
 
+    def first_capture(self, width: float | None = None) -> float:
+        """ICES's Lc: the smallest class with at least half as many fish as the fullest.
+
+        The years are pooled. Classes are first widened to any `width`, and single fish are put in
+        classes of 1 cm if there is none.
+        """
+        lengths, width = self.lengths, width or (1.0 if self.measured else None)
+        if width:
+            lengths = np.floor(np.round(lengths / width, 9)) * width
+        classes, places = np.unique(lengths, return_inverse=True)
+        numbers = np.bincount(places, np.nansum(self.numbers, axis=0))
+        return round(float(classes[np.argmax(numbers >= numbers.max() / 2)]), 9)
+
+    def mean_from(self, shortest: float) -> Array:
+        """Each year's mean length of the fish of at least some length, or NaN if it has none."""
+        numbers = np.nan_to_num(self.numbers) * (self.lengths >= round(shortest, 9))
+        totals = numbers.sum(axis=1)
+        return numbers @ self.lengths / np.where(totals > 0, totals, np.nan)
+
     def _to_record(self) -> dict[str, Any]:
         rows, columns = np.nonzero(~np.isnan(self.numbers))
         return {

@@ -23,15 +23,15 @@ def number(value: float | None) -> str:
 
 def amount(value: float | None, unit: str = "") -> str:
     """A catch or a biomass, rounded, with any unit."""
-    return _with_unit(number(value), unit)
+    return with_unit(number(value), unit)
 
 
 def exact_amount(value: float, unit: str = "") -> str:
     """A catch that someone chose, with all its digits."""
-    return _with_unit(f"{value:,.12g}", unit)
+    return with_unit(f"{value:,.12g}", unit)
 
 
-def _with_unit(digits: str, unit: str) -> str:
+def with_unit(digits: str, unit: str) -> str:
     """A unit such as "000 t" is bracketed, lest it read as more digits."""
     if not digits or not unit:
         return digits

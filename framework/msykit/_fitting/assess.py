@@ -3,7 +3,7 @@
 import time
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -117,6 +117,11 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def one_thread() -> AbstractContextManager[object]:
+    """One BLAS thread is as fast on small matrices, and gives the same bits on any back end."""
+    return _thread_pools().limit(limits=1)
+
+
 @contextmanager
 def blamed(registry: Registry) -> Iterator[None]:
     """Turn a component's exception into a `FitError` that names it."""
@@ -133,8 +138,7 @@ def fit_stock(
 ) -> Assessment:
     """Fit a stock, with the priors of the method's sources, as `alter` may change them."""
     started = time.perf_counter()
-    # One BLAS thread is as fast on matrices this small, and gives the same bits on any back end.
-    with blamed(method.registry), _thread_pools().limit(limits=1):
+    with blamed(method.registry), one_thread():
         problem = method.pose(stock, seed, alter)
         fit = method.estimator.fit(problem)
         if not isinstance(fit, Fit):

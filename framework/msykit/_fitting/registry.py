@@ -17,6 +17,7 @@ from msykit._contract.components import (
     Step,
     Summarizer,
 )
+from msykit._contract.operating import OperatingModel
 from msykit._contract.rule import Rule
 from msykit._core.advice import DEFAULT_RULE
 from msykit._core.errors import InputError, MsykitError, suggest
@@ -32,6 +33,7 @@ HOOKS: dict[type[Component], str] = {
     Filter: "msykit_filters",
     Summarizer: "msykit_summarizers",
     Rule: "msykit_rules",
+    OperatingModel: "msykit_operating_models",
     Step: "msykit_steps",
 }
 

@@ -3,6 +3,7 @@
 import hashlib
 import platform
 import sys
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -24,14 +25,15 @@ def versions_for(method: Method) -> dict[str, str]:
 
 def code_digest(method: Method) -> str:
     """A hash of the packages that a method's components come from, and of library versions."""
-    packages = {
-        base.__module__.partition(".")[0]
-        for component in method.components
-        for base in type(component).__mro__
-        if hasattr(base, "kind")
-    }
-    versions = [item for item in versions_for(method).items() if item[0] != "python"]
-    basis = [versions, [_package_digest(name) for name in sorted(packages)]]
+    return digest_of_classes(map(type, method.components), versions_for(method))
+
+
+def digest_of_classes(classes: Iterable[type], versions: dict[str, str] | None = None) -> str:
+    """The same for any components."""
+    bases = (base for own in classes for base in own.__mro__ if hasattr(base, "kind"))
+    packages = {base.__module__.partition(".")[0] for base in bases}
+    libraries = [item for item in (versions or library_versions()).items() if item[0] != "python"]
+    basis = [libraries, [_package_digest(name) for name in sorted(packages)]]
     return hashlib.sha256(repr(basis).encode()).hexdigest()
 
 

@@ -66,13 +66,14 @@ def add_advice(
 
 
 def postponed(rows: list[Row], manage_from: int | None) -> Iterator[str]:
-    """A note on the stocks whose data reach the year in which management was to start."""
+    """A note on the stocks whose advice cannot start as early as was asked."""
     advised = ((row["stock"], one["year"]) for row in rows for one in row.get("_advice", ()))
     late = {stock: None for stock, year in advised if manage_from and year and year > manage_from}
     if late:
         yield (
-            f"Management cannot start in {manage_from} for {listed(list(late))}, since that is not "
-            "after the last year of data. The advice is for the year after the data."
+            f"Management cannot start in {manage_from} for {listed(list(late))}, since that is too "
+            "soon after the last year of data. The advice is for the first year that its rule "
+            "allows."
         )
 
 

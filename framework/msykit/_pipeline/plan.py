@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from msykit._contract.components import Estimator, Filter, PriorSource
+from msykit._contract.operating import OperatingModel
+from msykit._core.comparison import DEFAULT_MODEL
 from msykit._core.errors import InputError, suggest
 from msykit._core.info import StockInfo
 from msykit._core.reading import Reading, listed
@@ -74,6 +76,8 @@ class Plan:
             self._check_diagnosed()
             key = "rules"
             self.rules = chosen_rules(self.registry, pipeline.rules)
+            key = "test_rules"
+            self.operating_model = self._operating_model()
             key = "step"
             self.steps = self.saved._steps(self.registry)
         except InputError as error:
@@ -92,6 +96,19 @@ class Plan:
             raise InputError("\n".join(faults))
         if faults := list(self._layer_faults(self._stacks())):
             raise InputError("\n".join(faults[:20]))
+
+    def _operating_model(self) -> str | None:
+        """Its name, if rules are to be tested."""
+        if not (asked := self.pipeline.test_rules):
+            return None
+        if self.pipeline.data is None or "test-rules" in self.pipeline.step:
+            raise InputError(
+                "this tests rules on the stocks of [data], and the step 'test-rules' on a table of "
+                "traits. Both write rule_tests.csv, so a run can have only one, with its input."
+            )
+        model = DEFAULT_MODEL if asked is True else asked
+        self.registry.create(OperatingModel, model)
+        return model
 
     def _runs_unasked(self, method: type[Estimator]) -> bool:
         """A study with no lengths, or with nothing else, is spared rows that are all skipped."""

@@ -14,7 +14,7 @@ from msykit._contract.components import StepOutput
 from msykit._core.errors import InputError, MsykitError
 from msykit._core.settings import Settings
 from msykit._fitting.versions import code_digest
-from msykit._pipeline import advice, resolved
+from msykit._pipeline import advice, resolved, rule_tests
 from msykit._pipeline.backends import Progress, on_this_machine, workers_starting
 from msykit._pipeline.cluster import on_cluster
 from msykit._pipeline.plan import Plan
@@ -115,6 +115,7 @@ class _Run:
         self._results = Results(output.dir, [*plan.notes, *resolved.changes_since(plan)])
         pipeline = plan.pipeline
         asked = {"diagnostics": bool(pipeline.diagnostics), "kobe2": bool(pipeline.projection)}
+        asked["rule_tests"] = bool(pipeline.test_rules)
         names = [name for name in tables.NAMES if asked.get(name, True)]
         self._table_names = [] if pipeline.data is None else names
 
@@ -260,6 +261,8 @@ class _Run:
             return chain([columns], (list(map(row.get, columns)) for row in rows))
         if name == "advice_steps":
             return advice.step_rows(rows)
+        if name == "rule_tests":
+            return rule_tests.table_rows(rows)
         return chain([[*tables.KEYS, *tables.DETAILS[name]]], self._long_rows(name))
 
     def _long_rows(self, name: str) -> Rows:
@@ -283,6 +286,10 @@ class _Run:
             rows, plan, self._folder.path, self._execution.jobs, self._progress
         )
         results.notes += advice.postponed(rows, plan.manage_from)
+        if plan.operating_model:
+            results.faults += rule_tests.add_rule_tests(
+                rows, plan, self._folder.path, self._execution, self._progress
+            )
 
     def _write_tables(self) -> Record:
         folder, results = self._folder, self._results

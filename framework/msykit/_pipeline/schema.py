@@ -112,6 +112,7 @@ class Pipeline(Settings):
     methods: Names = ()
     headline: str | None = None
     rules: Annotated[tuple[Choice, ...], _listed] = ()
+    test_rules: bool | str = Field(default=False, description="or the name of an operating model")
     manage_from: int | None = Field(default=None, le=9999)
     select: Names = ()
     diagnostics: Annotated[bool | Diagnosed, BeforeValidator(_all_or_some)] = False
@@ -174,9 +175,11 @@ class Pipeline(Settings):
         return files, get_registry(files)
 
     def _steps(self, registry: Registry) -> dict[str, Step]:
-        """The steps, with their paths located."""
+        """The steps, with their paths located. One that takes `plugins` gets the pipeline's."""
         steps = {}
         for name, settings in self.step.items():
+            if self.plugins and "plugins" in registry.lookup(Step, name).model_fields:
+                settings = {"plugins": self.plugins} | settings
             step = registry.create(Step, {**settings, "name": name})
             located = map_paths(step.model_dump(exclude_unset=True), self._locate)
             steps[name] = registry.create(Step, {**located, "name": name})

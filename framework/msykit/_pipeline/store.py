@@ -20,11 +20,7 @@ class FitStore:
         self.rows: dict[Slot, Row] = {}
 
     def _record(self, slot: Slot) -> dict[str, Any]:
-        try:
-            digest, _, text = self._record_path(slot).read_bytes().partition(b"\n")
-        except OSError:
-            return {}
-        return json.loads(text) if digest == _digest(text) else {}
+        return read_private(self._record_path(slot))
 
     def _record_path(self, slot: Slot) -> Path:
         return self._folder.path / slot.file(f"{PRIVATE}/{FITS}", ".rows")
@@ -49,8 +45,7 @@ class FitStore:
                 "summary": row,
                 "details": outcome.details,
             }
-            text = json.dumps(record).encode()
-            write_whole(self._record_path(slot), [_digest(text), b"\n", text])
+            write_private(self._record_path(slot), record)
         self.rows[slot] = row
 
     def details(self, name: str, row: Row) -> list[list[Any]]:
@@ -59,6 +54,20 @@ class FitStore:
             return []
         slot, keys = Slot(row["scenario"], row["stock"], row["method"]), [row[x] for x in KEYS]
         return [keys + line for line in self._record(slot)["details"].get(name, ())]
+
+
+def read_private(path: Path) -> dict[str, Any]:
+    """A record of earlier work, or nothing if it is absent or damaged."""
+    try:
+        digest, _, text = path.read_bytes().partition(b"\n")
+    except OSError:
+        return {}
+    return json.loads(text) if digest == _digest(text) else {}
+
+
+def write_private(path: Path, record: dict[str, Any]) -> None:
+    text = json.dumps(record).encode()
+    write_whole(path, [_digest(text), b"\n", text])
 
 
 def _digest(text: bytes) -> bytes:

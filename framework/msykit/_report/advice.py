@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from msykit._core.verdict import LIKELY, UNKNOWN, UNLIKELY, verdict_for
-from msykit._core.wording import amount, chance, counted, number
+from msykit._core.wording import amount, chance, counted, number, with_unit
 from msykit._storage.tables import Row
 
 
@@ -85,22 +85,36 @@ def _known(value: float | None) -> bool:
 
 def _shown(advice: dict[str, Any], unit: str) -> Shown:
     catch, change = advice["catch"], advice["change"]
-    opening, percent = f"Advised catch for {advice['year']}:", ""
+    own = advice.get("shown", {})
+    opening, percent = f"Advised catch for {_years_of(advice)}:", ""
+    advised = amount(catch, unit)
+    if _known(catch) and "advice" in own:
+        advised = with_unit(own["advice"], unit)
     if _known(change):
         # Only a closure is a cut of 100%.
         shown = max(change, -0.99) if change > -1 else change
         percent = f"{shown:+.0%}" if round(100 * change) else "no change"
     if _known(catch) and _known(change) and change > -1:
-        recent, advised = amount(catch / (1 + change), unit), amount(catch, unit)
+        recent = amount(catch / (1 + change), unit)
         sentence = f"{opening} no more than {advised}, {_against(change)} the recent {recent}."
     elif _known(catch):
-        sentence = f"{opening} {f'no more than {amount(catch, unit)}' if catch else 'zero'}."
+        sentence = f"{opening} {f'no more than {advised}' if catch else 'zero'}."
     elif _known(change):
         sentence = f"{opening} at most {1 + change:.0%} of the last catch."
     else:
         sentence = "There is no catch advice."
-    steps = [(words, _step_value(name, value)) for name, words, value in advice["steps"]]
-    return Shown(advice["rule"], sentence, advice["detail"], amount(catch, unit), percent, steps)
+    steps = [
+        (words, own.get(name) or _step_value(name, value)) for name, words, value in advice["steps"]
+    ]
+    return Shown(advice["rule"], sentence, advice["detail"], advised, percent, steps)
+
+
+def _years_of(advice: dict[str, Any]) -> str:
+    first = advice["year"]
+    # Advice that stands for longer says so in its own words.
+    if first and advice.get("interval") == 2:
+        return f"each of {first} and {first + 1}"
+    return str(first)
 
 
 def _against(change: float) -> str:

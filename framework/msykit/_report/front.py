@@ -45,6 +45,8 @@ def front_page(record: layout.Record, kobe: dict[str, Any] | None, faults: list[
     written |= {"summary", "timeseries"}
     if any("_advice" in row for row in record.rows):
         written |= {"advice", "advice_steps"}
+    if any("_rule_tests" in row for row in record.rows):
+        written.add("rule_tests")
     leaders = [leading_row(group) for group in by_stock(record.rows)]
     results = list(filter(has_result, record.rows))
     return render(

@@ -10,7 +10,7 @@ import pandas as pd
 from msykit._core.assessment import Assessment
 from msykit._core.contents import answer_of, is_from_lengths, yearly_quantities
 from msykit._reading.studies.description import describe_stock
-from msykit._report import confidence, estimates, priors, projections
+from msykit._report import confidence, estimates, priors, projections, rule_tests
 from msykit._report.checks import check_rows
 from msykit._report.gallery import Gallery
 from msykit._report.helps import what_would_help
@@ -19,7 +19,7 @@ from msykit._report.pictures import Picture
 from msykit._storage.headline import leading_row
 from msykit._storage.layout import FigureFormat, Slot, page_of
 from msykit._storage.tables import Row, has_result
-from msykit.plots import _overlays
+from msykit.plots import _overlays, _rule_tests
 
 # A longer caveat would push the four panels off the first screen, so it goes below them.
 _WORDS_IN_A_CAPTION = 35
@@ -73,6 +73,15 @@ def stock_page(
     if traced:
         path = Slot(scenario, stock, "all.scenarios").file("figures", "")
         values["scenarios_picture"] = gallery.show(_overlays.scenarios(scenarios, traced), path)
+    if (comparison := rule_tests.comparison_of(leader)) and comparison.rows:
+        path, unit = Slot(scenario, stock, "all.rules").file("figures", ""), leader["_unit"]
+        values["rule_pictures"] = {
+            "trade_off": gallery.show(_rule_tests.risk_against_catch(comparison, stock), path),
+            "trajectories": gallery.show(
+                _rule_tests.trajectories(comparison, stock, unit), f"{path}.trajectories"
+            ),
+        }
+    values |= {"tests": rule_tests.tests_in_words(leader), "test_headings": rule_tests.HEADINGS}
     remarks = [once(_remarks(row)) for row in rows]
     page = render(
         "stock.html",

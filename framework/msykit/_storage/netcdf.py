@@ -64,6 +64,11 @@ def load(path: str | PathLike[str]) -> Assessment:
         content = Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    return from_bytes(content, str(path))
+
+
+def from_bytes(content: bytes, path: str) -> Assessment:
+    """`path` is what an error calls it."""
     damaged = f"{path} is damaged, or is not a saved assessment. Fit the stock again."
     body, seal = content[:-_SEAL_LENGTH], content[-_SEAL_LENGTH:]
     if seal.startswith(_SEAL) and seal != _SEAL + hashlib.sha256(body).digest():

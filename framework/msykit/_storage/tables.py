@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 KEYS = ["stock", "method", "scenario"]
-NAMES = ("summary", "timeseries", "diagnostics", "kobe2", "advice", "advice_steps")
+NAMES = ("summary", "timeseries", "diagnostics", "kobe2", "advice", "advice_steps", "rule_tests")
 DETAILS = {
     "timeseries": ["year", "quantity", "estimate", "low", "high"],
     "diagnostics": check.COLUMNS,

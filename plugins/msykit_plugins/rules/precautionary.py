@@ -63,6 +63,9 @@ class Precautionary(Rule):
             "advice": np.minimum(unclipped, cap),
         }
 
+    def interval(self, observed: Observations) -> int:
+        return 1 if _has_recent_index(observed).all() else _RECENT_YEARS
+
     def explain(self, steps: Mapping[str, float]) -> str:
         if not steps["cap"]:
             return _why_closed(steps)

@@ -59,6 +59,8 @@ def _priors(stock: Stock) -> list[str]:
         found.insert(bool(info.r), f"resilience {info.resilience}")
     if info.effort_creep:
         found.append(f"effort creep {info.effort_creep:g}% a year")
+    if info.previous_advice is not None:
+        found.append(f"previous advice {info.previous_advice:,.12g}")
     if traits := [name for name in TRAITS if name.replace("_", "") in info.traits]:
         found.append(f"the traits {', '.join(traits)}")
     return found

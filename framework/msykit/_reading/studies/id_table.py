@@ -118,7 +118,7 @@ class IdTable:
     def _entry(self, number: int, row: Row) -> Entry:
         table, entry = self._table, Entry()
         for name in dict.fromkeys(
-            [*columns.WORDS, *columns.YEARS, *columns.RANGES, "effort_creep"]
+            [*columns.WORDS, *columns.YEARS, *columns.RANGES, "effort_creep", "previous_advice"]
         ):
             try:
                 table.check_width(number, row)
@@ -161,6 +161,8 @@ class IdTable:
             return None
         if name in columns.YEARS:
             return self._table.year(number, row, column), column
+        if name == "previous_advice":
+            return self._table.number(number, row[column], column), column
         text = as_text(row[column])
         if name == "effort_creep":
             no_creep = text.lower() in _NO_CREEP

@@ -86,6 +86,7 @@ ID = {
     **{f"{name}_low": low for name, (low, _) in RANGES.items()},
     **{f"{name}_high": high for name, (_, high) in RANGES.items()},
     "effort_creep": ("e.creep", "creep"),
+    "previous_advice": ("last advice", "current advice", "advice in force"),
     "data_file": ("CPUE_File", "catch file"),
 }
 TRAIT_NAMES = {

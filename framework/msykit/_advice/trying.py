@@ -1,0 +1,42 @@
+"""Try rules on a stock that a plugin has simulated."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from msykit._advice.baselines import NoFishing
+from msykit._advice.loop import close_loop
+from msykit._advice.scores import published_scores
+from msykit._contract.operating import SimulatedStock
+from msykit._core.errors import MsykitError, UnsuitableDataError
+from msykit._fitting.assess import PluginPaths, blamed, listed, registry_with
+from msykit._fitting.registry import Choice, chosen_rules
+
+NEEDS_FITS = "It needs a new assessment at every decision, which would take too long."
+
+
+def rule_tester(
+    rules: Choice | Sequence[Choice], plugins: PluginPaths = ()
+) -> Callable[[SimulatedStock], list[dict[str, Any]]]:
+    """A function that manages a simulated stock by each rule, and then with no fishing.
+
+    It returns a row for each, with the `rule` and the statistics of Fischer et al. (2020). A rule
+    that could not be tested has the reason in `detail`.
+    """
+    registry = registry_with(plugins)
+    chosen = [*chosen_rules(registry, listed(rules)), NoFishing()]
+
+    def rows_for(stock: SimulatedStock) -> list[dict[str, Any]]:
+        rows = []
+        for rule in chosen:
+            row: dict[str, Any] = {"rule": rule.name}
+            try:
+                if rule.needs_fit:
+                    raise UnsuitableDataError(NEEDS_FITS)
+                with blamed(registry):
+                    row |= published_scores(stock, close_loop(stock, rule))
+            except MsykitError as error:
+                row["detail"] = str(error)
+            rows.append(row)
+        return rows
+
+    return rows_for

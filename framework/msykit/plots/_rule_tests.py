@@ -1,0 +1,100 @@
+"""Figures of a comparison of rules."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from msykit._advice.scores import DEPLETED
+from msykit._core.advice import NO_FISHING
+from msykit._core.comparison import ACCEPTABLE_RISK, Comparison
+from msykit.plots._labels import in_inches, label_points
+from msykit.plots._style import (
+    BLUE,
+    GREY,
+    RED,
+    heading,
+    reference_line,
+    shade,
+    sheet,
+    with_unit,
+    year_axis,
+)
+
+_HIGHEST_B_BMSY = 6
+
+
+def risk_against_catch(comparison: Comparison, stock: str) -> Figure:
+    return sheet([partial(_trade_off, comparison)], stock, scale=(2, 1.5))
+
+
+def _trade_off(comparison: Comparison, axes: Axes) -> None:
+    # `ices` lies on the rule that it picks, and shares its label.
+    names: dict[tuple[float, float], list[str]] = {}
+    for row in comparison.tested:
+        point = row["risk_half_bmsy"], row["catch_recent"]
+        names.setdefault(point, []).append(row["rule"])
+        marker, colour = ("o", BLUE) if row["acceptable"] else ("X", RED)
+        axes.plot(*point, marker=marker, color=colour, ms=6, ls="", clip_on=False, zorder=3)
+        if row["rule"] == NO_FISHING:
+            limit = row["risk_half_bmsy"] + ACCEPTABLE_RISK
+    risks, catches = np.array(list(names)).T
+    top, right = max(1.1, 1.15 * catches.max()), 1.2 * max(risks.max(), 1.5 * limit)
+    axes.plot([limit, limit], [0, top], color=GREY, ls="--", lw=0.8)
+    axes.set(xlim=(0, min(right, 1.05)), ylim=(0, top))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(PercentFormatter(1, decimals=0))
+    points = in_inches(axes, risks, catches)
+    label_points(axes, [", ".join(own) for own in names.values()], points, points)
+    key = "circles, left of the dashed line: acceptable risk; higher is more catch"
+    x, y = "Risk of biomass under half of Bmsy", "Mean catch, as a share of recent"
+    heading(axes, "Risk against catch", key, x, y)
+
+
+def trajectories(comparison: Comparison, stock: str, unit: str) -> Figure:
+    """Biomass beside catch, for each rule. All rules share their scales."""
+    paths, past, panels = comparison.paths, comparison.past, []
+    highest = {
+        name: max(max(path[name][2]) for path in paths.values()) for name in ("b_bmsy", "catch")
+    }
+    tops = {
+        "b_bmsy": min(1.05 * highest["b_bmsy"], _HIGHEST_B_BMSY),
+        "catch": 1.05 * max(min(highest["catch"], 2.5 * max(past["catch"])), max(past["catch"])),
+    }
+    for row in sorted(comparison.tested, key=lambda row: -row["catch_recent"]):
+        rule = row["rule"]
+        panels.append(partial(_biomass, rule, past, paths[rule], tops["b_bmsy"]))
+        panels.append(partial(_catch, rule, past, paths[rule], tops["catch"], unit))
+    return sheet(panels, stock, columns=4, scale=(0.9, 0.7))
+
+
+def _ribbon(axes: Axes, years: list[int], quantiles: list[list[float]], colour: str) -> None:
+    low, median, high = np.array(quantiles)
+    shade(axes, np.array(years), low, high, colour, 0.25)
+    axes.plot(years, median, color=colour)
+
+
+def _biomass(
+    rule: str, past: Mapping[str, Any], path: Mapping[str, Any], top: float, axes: Axes
+) -> None:
+    _ribbon(axes, past["years"], past["b_bmsy"], GREY)
+    _ribbon(axes, path["years"], path["b_bmsy"], BLUE)
+    reference_line(axes, DEPLETED)
+    axes.set_ylim(0, top)
+    year_axis(axes, past["years"][0], path["years"][-1])
+    heading(axes, f"{rule}: biomass", "median and 90%; dashed: half of Bmsy", "Year", "B/Bmsy")
+
+
+def _catch(
+    rule: str, past: Mapping[str, Any], path: Mapping[str, Any], top: float, unit: str, axes: Axes
+) -> None:
+    axes.plot(past["years"], past["catch"], color=GREY)
+    _ribbon(axes, path["years"], path["catch"], BLUE)
+    axes.set_ylim(0, top)
+    year_axis(axes, past["years"][0], path["years"][-1])
+    heading(axes, f"{rule}: catch", "grey: the real catch", "Year", with_unit("Catch", unit))

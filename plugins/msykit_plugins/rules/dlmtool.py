@@ -1,0 +1,96 @@
+"""Two procedures of Geromont and Butterworth (2015), as DLMtool has them."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from msykit import UnsuitableDataError
+from msykit.plugin import Array, Observations
+from msykit_plugins.rules.series import (
+    IndexRule,
+    doubts_on_advice_in_force,
+    last_year_of,
+    mean_of,
+    window,
+)
+
+_RECENT_YEARS, _REFERENCE_YEARS = 5, 10
+_FEWEST_FOR_A_SLOPE = 3
+# Under this share of its reference level, the index cuts the catch with its square.
+_INDEX_LIMIT = 0.8
+
+
+class Islope1(IndexRule):
+    """Moves the catch with the slope of the index over the last five years."""
+
+    name = "islope1"
+    labels: ClassVar[Mapping[str, str]] = {
+        "previous": "The advice in force or, at first use, a share of the mean of five catches",
+        "slope": "Slope of the log of the index over the last five years",
+        "advice": "Advised catch",
+    }
+
+    gain: float = Field(default=0.4, ge=0, description="how strongly the catch follows the slope")
+    first_share: float = Field(default=0.8, gt=0, description="of recent catch, at first use")
+
+    def advise(self, observed: Observations) -> dict[str, Array]:
+        index = self._index(observed)
+        recent = window(observed, index, last_year_of(observed, index), _RECENT_YEARS, "the index")
+        known = ~np.isnan(recent[0])
+        if known.sum() < _FEWEST_FOR_A_SLOPE:
+            raise UnsuitableDataError("The rule needs the index in three of its last five years.")
+        time = np.flatnonzero(known) - np.flatnonzero(known).mean()
+        slope = np.log(recent[:, known]) @ time / (time @ time)
+        previous = observed.previous_advice
+        if previous is None or observed.last_year == observed.adopted:
+            catches = window(observed, observed.catch, observed.last_year, _RECENT_YEARS, "catch")
+            previous = self.first_share * mean_of(catches)
+        advice = previous * np.maximum(1 + self.gain * slope, 0)
+        return {"previous": previous, "slope": slope, "advice": advice}
+
+    def caveats(self, observed: Observations) -> Sequence[str]:
+        if observed.previous_advice is None:
+            first_use = (
+                f"No earlier advice was given, so the rule started from {self.first_share:.0%} of "
+                "the mean of the last five catches."
+            )
+            return [first_use, *super().caveats(observed)]
+        return [*doubts_on_advice_in_force(observed), *super().caveats(observed)]
+
+
+class Itarget1(IndexRule):
+    """Sets the catch by how near the index is to a target above its past level."""
+
+    name = "itarget1"
+    labels: ClassVar[Mapping[str, str]] = {
+        "base": "Mean catch of the five years to the rule's first use",
+        "index_recent": "Mean index of the last five years",
+        "index_reference": "Mean index of the ten years to the rule's first use",
+        "ratio": "The first mean index over the second",
+        "advice": "Advised catch",
+    }
+
+    start_year: int | None = Field(default=None, description="last year of data at first use")
+    target: float = Field(default=1.5, gt=_INDEX_LIMIT, description="over the index's past level")
+
+    def advise(self, observed: Observations) -> dict[str, Array]:
+        index, start = self._index(observed), self.start_year or observed.adopted
+        start = start or observed.last_year
+        if start > observed.last_year:
+            raise UnsuitableDataError(f"The rule's start_year, {start}, is after the last catch.")
+        base = mean_of(window(observed, observed.catch, start, _RECENT_YEARS, "catch"))
+        reference = mean_of(window(observed, index, start, _REFERENCE_YEARS, "the index"))
+        last = last_year_of(observed, index)
+        recent = mean_of(window(observed, index, last, _RECENT_YEARS, "the index"))
+        ratio = recent / reference
+        above = 1 + (ratio - _INDEX_LIMIT) / (self.target - _INDEX_LIMIT)
+        below = (ratio / _INDEX_LIMIT) ** 2
+        return {
+            "base": base,
+            "index_recent": recent,
+            "index_reference": reference,
+            "ratio": ratio,
+            "advice": base / 2 * np.where(ratio > _INDEX_LIMIT, above, below),
+        }

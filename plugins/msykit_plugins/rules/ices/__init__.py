@@ -1,0 +1,1 @@
+"""The rules of ICES, after its technical guidelines and the R package cat3advice."""

@@ -1,0 +1,65 @@
+"""`ices`: the rule that ICES's guidelines give for a stock's growth and data."""
+
+from collections.abc import Mapping, Sequence
+
+from pydantic import Field
+
+from msykit import UnsuitableDataError
+from msykit.plugin import Array, Observations
+from msykit_plugins.rules.ices.harvest_rate import Chr
+from msykit_plugins.rules.ices.mean_length import has_lengths
+from msykit_plugins.rules.ices.safeguards import SafeguardedRule
+from msykit_plugins.rules.ices.sheet import LABELS
+from msykit_plugins.rules.ices.trend import FAST_K, MEDIUM_K, Rb, Rfb, growth_of
+
+
+class Ices(Chr):
+    """ICES's rule for the stock: rfb or chr by its growth, or rb if it has no lengths."""
+
+    name = "ices"
+    labels = LABELS
+    m: float | None = Field(default=None, ge=0, description="else that of the chosen rule")  # type: ignore[assignment]
+
+    def _choice(self, observed: Observations) -> tuple[type[SafeguardedRule], str]:
+        """The rule, and the reason for it."""
+        k = growth_of(observed)
+        if k is not None and k >= FAST_K:
+            raise UnsuitableDataError(
+                f"With a growth coefficient k of {k:.3g}, this is a short-lived species. ICES has "
+                f"other rules from k = {FAST_K} up, which msykit lacks."
+            )
+        if k is not None and k >= MEDIUM_K and (self.hr_years or has_lengths(observed)):
+            return Chr, f"the growth coefficient k is from {MEDIUM_K} to {FAST_K}"
+        if not has_lengths(observed):
+            return Rb, "the stock has no lengths by year"
+        if k is None:
+            return Rfb, "the stock has lengths, and its growth coefficient k was not given"
+        return Rfb, f"the stock has lengths, and its growth coefficient k is under {MEDIUM_K}"
+
+    def _chosen(self, observed: Observations) -> SafeguardedRule:
+        rule = self._choice(observed)[0]
+        return rule(**self.model_dump(include=set(rule.model_fields), exclude_defaults=True))
+
+    def advise(self, observed: Observations) -> dict[str, Array]:
+        return dict(self._chosen(observed).advise(observed))
+
+    def interval(self, observed: Observations) -> int:
+        return self._chosen(observed).interval(observed)
+
+    def explain(self, steps: Mapping[str, float]) -> str:
+        if "hr" in steps:
+            return super().explain(steps)
+        return (Rfb() if "f" in steps else Rb()).explain(steps)
+
+    def caveats(self, observed: Observations) -> Sequence[str]:
+        rule, reason = self._choice(observed)
+        found = [f"{rule.name} was chosen because {reason}."]
+        given = self.model_dump(exclude_defaults=True)
+        if unused := [name for name in given if name not in rule.model_fields]:
+            found.append(f"It has no use for {', '.join(unused)}.")
+        if rule is Rb and growth_of(observed) is None:
+            found.append(
+                f"Give the growth coefficient with --trait k=VALUE: from k = {FAST_K} up, ICES "
+                "uses none of these rules."
+            )
+        return [*found, *self._chosen(observed).caveats(observed)]

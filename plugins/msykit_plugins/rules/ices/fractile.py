@@ -1,0 +1,76 @@
+"""ICES's fractile rule, for a stock with a production model (category 2)."""
+
+from collections.abc import Mapping, Sequence
+from statistics import NormalDist
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from msykit import UnsuitableDataError
+from msykit.plugin import Array, Observations
+from msykit_plugins.rules.ices.sheet import IcesRule
+
+
+class Fractile(IcesRule):
+    """ICES's rule for a production model: a low estimate of the catch at Fmsy, cut if B is low."""
+
+    name = "fractile"
+    needs_fit = True
+    labels: ClassVar[Mapping[str, str]] = {
+        "b_bmsy": "Biomass relative to the level that gives MSY, when the advice starts",
+        "f_fmsy": "Fishing relative to the sustainable rate, just before",
+        "safeguard": "Share of the sustainable rate that this biomass allows",
+        "factor": "Factor on current fishing",
+        "catch_at_last_f": "Median catch if current fishing went on",
+        "log_sd": "Uncertainty of that catch (log-SD)",
+        "advice": "Advised catch",
+    }
+
+    fractile: float = Field(default=0.35, gt=0, le=0.5, description="0.15 if vulnerable")
+    strict: bool = Field(default=False, description="take that fractile of status too")
+    trigger: float = Field(default=0.5, gt=0, description="B/Bmsy under which F is cut")
+    limit: float = Field(default=0.3, ge=0, description="B/Bmsy under which the advice is zero")
+    interim_catch: float | None = Field(
+        default=None, gt=0, description="in the year after the data; else the last F goes on"
+    )
+
+    def advise(self, observed: Observations) -> dict[str, Array]:
+        if observed.forecast is None:
+            raise UnsuitableDataError("The rule needs a fit that can be projected.")
+        ahead, level = observed.forecast(self.interim_catch), self.fractile if self.strict else 0.5
+        if not (ahead["catch"] > 0).all():
+            raise UnsuitableDataError(
+                "The rule scales current fishing, and there is none. Give the catch that you "
+                "expect in the year after the data, as in fractile:interim_catch=100."
+            )
+        b_bmsy = np.quantile(ahead["b_bmsy"], level, axis=1)
+        f_fmsy = np.quantile(ahead["f_fmsy"], 1 - level, axis=1)
+        safeguard = np.where(b_bmsy < self.limit, 0, np.minimum(1, b_bmsy / self.trigger))
+        # One factor serves all draws: a manager cannot fish each at its own Fmsy.
+        factor = safeguard / f_fmsy
+        catch, log_sd = np.median(ahead["catch"], axis=1), np.log(ahead["catch"]).std(axis=1)
+        return {
+            "b_bmsy": b_bmsy,
+            "f_fmsy": f_fmsy,
+            "safeguard": safeguard,
+            "factor": factor,
+            "catch_at_last_f": catch,
+            "log_sd": log_sd,
+            "advice": factor * catch * np.exp(NormalDist().inv_cdf(self.fractile) * log_sd),
+        }
+
+    def explain(self, steps: Mapping[str, float]) -> str:
+        if not steps["safeguard"]:
+            return f"The advice is zero, because biomass is under {self.limit:.0%} of Bmsy."
+        rate = "the sustainable fishing rate"
+        if steps["safeguard"] < 1:
+            rate = f"{steps['safeguard']:.0%} of {rate}, since biomass is low"
+        return f"The advice is the {self.fractile:.0%} quantile of the catch at {rate}."
+
+    def caveats(self, observed: Observations) -> Sequence[str]:
+        return [
+            "ICES uses this rule only with a fit that has passed its diagnostics (--diagnostics). "
+            "Doubt about status barely lowers its advice, so it may raise the catch of a depleted "
+            "stock."
+        ]

@@ -1,0 +1,134 @@
+"""chr: a constant harvest rate, taken from the years in which fishing seemed sustainable."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from pydantic import Field
+
+from msykit import UnsuitableDataError
+from msykit.plugin import Array, Observations
+from msykit_plugins.rules.ices.mean_length import LengthSettings, MeanLengths, has_lengths
+from msykit_plugins.rules.ices.safeguards import SafeguardedRule, change_from, limits_in_words
+from msykit_plugins.rules.ices.sheet import labels_with
+from msykit_plugins.rules.ices.trend import FAST_K, MEDIUM_K, growth_of
+from msykit_plugins.rules.series import (
+    Years,
+    advice_in_force,
+    has_catch_series,
+    mean_of,
+    until_adoption,
+)
+
+# The rule was designed on this index, which the study's simulations offer beside a survey.
+_TOTAL_BIOMASS = "total biomass"
+
+
+class Chr(LengthSettings, SafeguardedRule):
+    """ICES's rule for species of medium growth: a constant share of the index is caught."""
+
+    name = "chr"
+    labels = labels_with("I × H × b × m")
+    m: float = Field(default=0.5, ge=0, description="precautionary multiplier")
+    hr_years: Years | None = Field(default=None, description="else those with long enough fish")
+    hr_factor: float = Field(default=1.0, gt=0, description="multiplies their harvest rate")
+    n_index: int = Field(default=1, ge=1, description="years in the latest index value")
+    discard_survival: float = Field(default=0, ge=0, le=1, description="the share that survives")
+    discards: dict[int, float] | None = Field(
+        default=None, description="by year, as part of the catch; else by discard_rate"
+    )
+    previous_landings: float | None = Field(
+        default=None, ge=0, description="of the advice in force; else by discard_rate"
+    )
+
+    def _index_name(self, observed: Observations) -> str:
+        is_simulated = observed.adopted is not None
+        if self.index is None and is_simulated and _TOTAL_BIOMASS in observed.indices:
+            return _TOTAL_BIOMASS
+        return super()._index_name(observed)
+
+    def advise(self, observed: Observations) -> dict[str, Array]:
+        safeguard = self._safeguard(observed, self.n_index)
+        if not has_catch_series(observed):
+            raise UnsuitableDataError("The rule needs the yearly catches, to find a harvest rate.")
+        total, dead_share = advice_in_force(observed), 1 - self.discard_rate * self.discard_survival
+        steps = {"previous": self._dead_advice(observed, total, dead_share)}
+        lengths = None
+        if self.hr_years is None:
+            if not has_lengths(observed):
+                raise UnsuitableDataError(
+                    "The rule needs the lengths of the catch, to find the years of sustainable "
+                    "fishing. Give --lengths FILE, or name the years, as in chr:hr_years=2007-2012."
+                )
+            lengths = self._mean_lengths(observed)
+            steps |= lengths.steps()
+        steps |= safeguard
+        steps["hr"] = self.hr_factor * self._harvest_rate(observed, lengths)
+        steps["m"] = np.full_like(total, self.m)
+        unclipped = steps["index"] * steps["hr"] * steps["b"] * self.m
+        steps |= self._conclusion(unclipped, steps["b"], steps["previous"], dead_share)
+        return steps | {"change": change_from(total, steps["advice"])}
+
+    def _dead_advice(self, observed: Observations, total: Array, dead_share: float) -> Array:
+        if self.previous_landings is None or observed.adopted is not None:
+            return total * dead_share
+        if self.previous_landings > total.min():
+            raise UnsuitableDataError("previous_landings is more than the advice in force.")
+        return total - self.discard_survival * (total - self.previous_landings)
+
+    def _dead_catch(self, observed: Observations) -> Array:
+        discards = self.discard_rate * observed.catch
+        # A simulated past has catches of its own, to which the real discards do not belong.
+        if self.discards and observed.adopted is None:
+            for year, amount in self.discards.items():
+                discards[:, observed.years == year] = amount
+            if (discards < 0).any() or (discards > observed.catch).any():
+                raise UnsuitableDataError("Each year's discards must be a part of its catch.")
+        return observed.catch - self.discard_survival * discards
+
+    def _harvest_rate(self, observed: Observations, lengths: MeanLengths | None) -> Array:
+        rates = until_adoption(observed, self._dead_catch(observed) / self._index(observed))
+        if lengths is None:
+            named = np.isin(observed.years[: rates.shape[1]], self.hr_years or ())
+            if np.isnan(rates[:, named]).all():
+                raise UnsuitableDataError("No year of hr_years has both a catch and an index.")
+            return mean_of(rates[:, named])
+        is_sustainable = until_adoption(observed, lengths.by_year) >= lengths.lref[:, None]
+        rate = mean_of(np.where(is_sustainable, rates, np.nan))
+        if observed.adopted is not None:
+            # A simulated manager has taken up the rule already, and must make do.
+            return np.where(np.isnan(rate), np.fmin.reduce(rates, axis=1), rate)
+        if np.isnan(rate).any():
+            raise UnsuitableDataError(
+                "The rule needs a year with a catch, an index, and a mean length of at least "
+                f"{lengths.lref[0]:.1f} cm, which is a sign of sustainable fishing. There is none. "
+                "If you know such years, name them, as in chr:hr_years=2007-2012."
+            )
+        return rate
+
+    def explain(self, steps: Mapping[str, float]) -> str:
+        text = "ICES's chr rule sets the catch in proportion to the latest index."
+        if self.discard_survival:
+            text += " Its steps leave out the discards that survive, and the advice includes them."
+        return f"{text} {limits_in_words(steps)}"
+
+    def caveats(self, observed: Observations) -> Sequence[str]:
+        found = list(super().caveats(observed))
+        rated = observed.years[~np.isnan(observed.catch[0] * self._index(observed)[0])]
+        if self.hr_years is None:
+            found += self._doubts_on_lengths(observed)
+            lengths = self._mean_lengths(observed)
+            years = np.intersect1d(rated, observed.years[lengths.by_year[0] >= lengths.lref[0]])
+            found.append(
+                f"The harvest rate comes from {', '.join(map(str, years))}. Keep those years from "
+                "now on, with the setting hr_years."
+            )
+        elif lacking := ", ".join(map(str, np.setdiff1d(self.hr_years, rated))):
+            found.append(f"The harvest rate leaves out {lacking}, for lack of a catch or an index.")
+        if self.discard_survival and not self.discard_rate:
+            found.append("discard_survival was given with no discard_rate. Give that too.")
+        if (k := growth_of(observed)) is not None and not MEDIUM_K <= k < FAST_K:
+            found.append(
+                f"ICES uses chr where the growth coefficient k is from {MEDIUM_K} to {FAST_K}, and "
+                f"here it is {k:.3g}."
+            )
+        return found

@@ -1,0 +1,100 @@
+"""The mean length in the catch against its reference: ICES's proxy for fishing pressure."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from msykit import InputError, Lengths, UnsuitableDataError
+from msykit.plugin import Array, Observations, Settings
+from msykit_plugins.rules.series import Years, latest
+
+_YEARS_FOR_LC = 5
+# A reference length so many times the longest fish is in another unit.
+_MOST_OVER_LONGEST = 2
+
+
+class MeanLengths(NamedTuple):
+    """`by_year` has a column for each year."""
+
+    lc: Array
+    by_year: Array
+    lref: Array
+
+    def steps(self) -> dict[str, Array]:
+        lmean = latest(self.by_year)
+        lengths = {"lc": self.lc, "lmean": lmean, "lref": self.lref}
+        return lengths | {"pressure": self.lref / lmean, "f": lmean / self.lref}
+
+
+def has_lengths(observed: Observations) -> bool:
+    return observed.lengths is not None or observed.mean_length is not None
+
+
+class LengthSettings(Settings):
+    """A simulated fishery has its own Lc, so of these it takes only theta and gamma."""
+
+    lc: float | None = Field(default=None, gt=0, description="in cm; else from the lengths")
+    lc_years: Years | None = Field(default=None, description="else the last five with lengths")
+    lc_how: Literal["pooled", "mean"] = Field(default="pooled", description="over those years")
+    lc_bin: float | None = Field(default=None, gt=0, description="width of a class for Lc, in cm")
+    lref: float | None = Field(default=None, gt=0, description="in cm; else from Lc and linf")
+    theta: float = Field(default=2 / 3, gt=0, description="k/M")
+    gamma: float = Field(default=1.0, ge=0, description="the target F/M")
+
+    def _mean_lengths(self, observed: Observations) -> MeanLengths:
+        if observed.lengths is None:
+            if observed.lc is None or observed.mean_length is None:
+                raise UnsuitableDataError(
+                    "The rule needs the lengths of the catch, with their years, beside the yearly "
+                    "catches. Give them with --lengths FILE."
+                )
+            return MeanLengths(observed.lc, observed.mean_length, self._lref(observed, observed.lc))
+        lengths = _checked(observed)
+        lc = np.full(len(observed.catch), self.lc or self._first_capture(lengths))
+        by_year = np.full_like(observed.catch, np.nan)
+        by_year[:, lengths.years - observed.years[0]] = lengths.mean_from(lc[0])
+        if np.isnan(by_year).all():
+            raise UnsuitableDataError(f"No fish is as long as Lc, {lc[0]:g}. Give lc in cm.")
+        lref = np.full_like(lc, self.lref) if self.lref else self._lref(observed, lc)
+        if not lc[0] < lref[0] < _MOST_OVER_LONGEST * lengths.lengths[-1]:
+            raise UnsuitableDataError(
+                f"The reference length, {lref[0]:.4g}, does not fit the lengths, whose Lc is "
+                f"{lc[0]:g}. Check linf and any lref, which are in cm."
+            )
+        return MeanLengths(lc, by_year, lref)
+
+    def _first_capture(self, lengths: Lengths) -> float:
+        lengths = lengths.of_years(self.lc_years or lengths.years[-_YEARS_FOR_LC:])
+        if not len(lengths.years):
+            raise UnsuitableDataError("None of the years in lc_years has lengths. Name others.")
+        if self.lc_how == "pooled":
+            return lengths.first_capture(self.lc_bin)
+        yearly = [lengths.of_years([year]).first_capture(self.lc_bin) for year in lengths.years]
+        return float(np.mean(yearly))
+
+    def _lref(self, observed: Observations, lc: Array) -> Array:
+        """Beverton and Holt's mean length at equilibrium (Jardim et al. 2015)."""
+        if "linf" not in observed.traits:
+            raise UnsuitableDataError(
+                "The rule needs this stock's asymptotic length. Give it with --trait linf=CM."
+            )
+        linf, theta, gamma = observed.traits["linf"], self.theta, self.gamma
+        return (theta * linf + (gamma + 1) * lc) / (theta + gamma + 1)
+
+    def _doubts_on_lengths(self, observed: Observations) -> list[str]:
+        if observed.lengths is None:
+            return []
+        found, means = list(_checked(observed).warnings), self._mean_lengths(observed)
+        if (last := observed.years[~np.isnan(means.by_year[0])][-1]) < observed.last_year:
+            found.append(f"The latest mean length is that of {last}, so it may be out of date.")
+        return found
+
+
+def _checked(observed: Observations) -> Lengths:
+    assert observed.lengths is not None
+    linf = observed.traits.get("linf")
+    try:
+        return observed.lengths.plausible(None if linf is None else float(linf[0]))
+    except InputError as error:
+        raise UnsuitableDataError(str(error)) from None

@@ -1,0 +1,84 @@
+"""What rfb, rb and chr share: the biomass safeguard, the stability clause and discards."""
+
+from collections.abc import Mapping, Sequence
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from msykit.plugin import Array, Observations
+from msykit_plugins.rules.ices.sheet import IcesRule
+from msykit_plugins.rules.series import (
+    IndexRule,
+    doubts_on_advice_in_force,
+    last_year_of,
+    mean_of,
+    until_adoption,
+    window,
+)
+
+
+class SafeguardedRule(IcesRule, IndexRule):
+    itrigger: float | None = Field(default=None, gt=0, description="else w times iloss")
+    iloss: float | None = Field(default=None, gt=0, description="else the index in iloss_year")
+    iloss_year: int | None = Field(default=None, description="else that of the lowest index")
+    w: float = Field(default=1.4, gt=0)
+    upper: float = Field(default=1.2, ge=1, description="the most, over the advice in force")
+    lower: float = Field(default=0.7, ge=0, le=1, description="the least, likewise")
+    discard_rate: float = Field(default=0, ge=0, lt=1, description="discards over catch")
+
+    @model_validator(mode="after")
+    def _has_one_trigger(self) -> Self:
+        if sum(value is not None for value in (self.itrigger, self.iloss, self.iloss_year)) > 1:
+            raise ValueError("give only one of itrigger, iloss and iloss_year.")
+        return self
+
+    def _trigger(self, observed: Observations) -> Array:
+        index = self._index(observed)
+        if self.iloss_year is not None:
+            return self.w * window(observed, index, self.iloss_year, 1, "the index")[:, 0]
+        if self.itrigger is not None:
+            return np.full(len(index), self.itrigger)
+        if self.iloss is not None:
+            return np.full(len(index), self.w * self.iloss)
+        return self.w * np.fmin.reduce(until_adoption(observed, index), axis=1)
+
+    def _safeguard(self, observed: Observations, years: int = 1) -> dict[str, Array]:
+        """The factor b, from the mean index of the last few years."""
+        series, itrigger = self._index(observed), self._trigger(observed)
+        last = last_year_of(observed, series)
+        index = mean_of(window(observed, series, last, years, "the index"))
+        steps = {"index": index}
+        if observed.adopted is None and not (self.itrigger or self.iloss or self.iloss_year):
+            steps["iloss_year"] = observed.years[np.nanargmin(series, axis=1)]
+        return steps | {"itrigger": itrigger, "b": np.minimum(1, index / itrigger)}
+
+    def _conclusion(
+        self, unclipped: Array, b: Array, previous: Array, dead_share: float = 1.0
+    ) -> dict[str, Array]:
+        """The stability clause is lifted when the index is under its trigger."""
+        limited = np.clip(unclipped, self.lower * previous, self.upper * previous)
+        dead = np.where(b < 1, unclipped, limited)
+        steps = {"unclipped": unclipped, "clipped": dead != unclipped, "advice": dead / dead_share}
+        if self.discard_rate:
+            steps["discard_rate"] = np.full_like(dead, self.discard_rate)
+        return steps | {"landings": steps["advice"] * (1 - self.discard_rate)}
+
+    def caveats(self, observed: Observations) -> Sequence[str]:
+        return [*doubts_on_advice_in_force(observed), *super().caveats(observed)]
+
+
+def change_from(previous: Array, advice: Array) -> Array:
+    return advice / np.where(previous > 0, previous, np.nan) - 1
+
+
+def limits_in_words(steps: Mapping[str, float]) -> str:
+    if steps["b"] < 1:
+        return (
+            "The index is under its trigger value, so the catch is cut further, with no limit on "
+            "the change."
+        )
+    if steps["clipped"]:
+        kind = "rise" if steps["unclipped"] > steps["previous"] else "cut"
+        return f"The {kind} is as large as the rule allows in one step (its stability clause)."
+    return ""

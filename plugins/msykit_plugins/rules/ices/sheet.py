@@ -1,0 +1,75 @@
+"""How ICES's advice sheets word and round each step."""
+
+import math
+from collections.abc import Mapping
+from typing import ClassVar
+
+from msykit.plugin import Rule
+
+LABELS = {
+    "previous": "A: the advice in force, or else the mean of the last three catches",
+    "index_a": "Index A: the mean of the last two years",
+    "index_b": "Index B: the mean of the three years before",
+    "r": "r: the trend in biomass (index A over index B)",
+    "lc": "Lc: length at first capture (cm). Keep it in later years, with the setting lc",
+    "lmean": "Lmean: the latest mean length in the catch, from Lc up (cm)",
+    "lref": "L(F=M): the mean length expected under sustainable fishing (cm)",
+    "pressure": "Fishing pressure proxy (L(F=M) over Lmean)",
+    "f": "f: multiplier for fishing pressure (Lmean over L(F=M))",
+    "index": "I: the latest index value",
+    "iloss_year": "Year of the lowest index. Keep it in later years, with the setting iloss_year",
+    "itrigger": "Itrigger: the index value under which the catch is cut further",
+    "b": "b: biomass safeguard (I over Itrigger, but at most 1)",
+    "hr": "H: the target harvest rate (catch over index)",
+    "m": "m: precautionary multiplier",
+    "buffer": "Precautionary buffer",
+    "unclipped": "Catch by the formula: A × r × f × b × m (rfb), A × r × b × m (rb), "
+    "or I × H × b × m (chr)",
+    "clipped": "The limit on change from A was applied",
+    "advice": "Advised catch",
+    "discard_rate": "Discards as a share of the catch",
+    "landings": "Landings that go with the advised catch",
+    "change": "Change from A",
+}
+_CATCHES = ("previous", "unclipped", "advice", "landings", "catch_at_last_f")
+_INDICES = ("index_a", "index_b", "index", "itrigger", "hr")
+_LENGTHS = ("lc", "lmean", "lref")
+_WHOLE_FROM = 100
+
+
+def labels_with(formula: str) -> Mapping[str, str]:
+    return LABELS | {"unclipped": f"Catch by the formula: {formula}"}
+
+
+def ices_round(value: float) -> str:
+    """Three significant digits if the first is 1, and otherwise two, with trailing zeros."""
+    if value == 0:
+        return "0.00"
+    leading = f"{abs(value):.14e}"
+    digits = 3 if leading.startswith("1") else 2
+    decimals = digits - 1 - int(leading.partition("e")[2])
+    return f"{round(value, decimals):,.{max(decimals, 0)}f}"
+
+
+class IcesRule(Rule):
+    """Advice is worked out in the year after the data, for the year after that."""
+
+    lag = 2
+    labels: ClassVar[Mapping[str, str]] = LABELS
+
+    def shown(self, name: str, value: float) -> str | None:
+        if isinstance(value, bool) or not math.isfinite(value):
+            return None
+        if name in (*_CATCHES, *_INDICES) and value >= _WHOLE_FROM:
+            return f"{value:,.0f}"
+        # ICES's catches are in tonnes. Whole units would ruin one that is in thousands.
+        if name in _CATCHES:
+            return None
+        if name == "iloss_year":
+            return f"{value:.0f}"
+        if name in _LENGTHS:
+            return f"{value:.1f}"
+        if name in ("change", "discard_rate"):
+            sign = "+" if name == "change" and value > 0 else ""
+            return f"{sign}{ices_round(round(100 * value, 9))}%"
+        return ices_round(value)

@@ -1,0 +1,145 @@
+"""rfb, rb and 2 over 3: the advice in force, moved by the trend in an index."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from pydantic import Field
+
+from msykit import UnsuitableDataError
+from msykit.plugin import Array, Observations
+from msykit_plugins.rules.ices.mean_length import LengthSettings
+from msykit_plugins.rules.ices.safeguards import SafeguardedRule, change_from, limits_in_words
+from msykit_plugins.rules.ices.sheet import IcesRule, labels_with
+from msykit_plugins.rules.series import (
+    IndexRule,
+    advice_in_force,
+    doubts_on_advice_in_force,
+    last_year_of,
+    mean_of,
+    window,
+)
+
+# Von Bertalanffy's k, under which a species grows slowly, moderately, and not too fast for chr.
+SLOW_K, MEDIUM_K, FAST_K = 0.2, 0.32, 0.45
+_M_IF_SLOW, _M_IF_MEDIUM = 0.95, 0.9
+_BUFFER = 0.8
+
+
+def trend(observed: Observations, index: Array, new: int = 2, old: int = 3) -> dict[str, Array]:
+    """The mean of the index's last years, over that of the years before."""
+    last = last_year_of(observed, index)
+    index_a = mean_of(window(observed, index, last, new, "the index"))
+    index_b = mean_of(window(observed, index, last - new, old, "the index"))
+    return {"index_a": index_a, "index_b": index_b, "r": index_a / index_b}
+
+
+def growth_of(observed: Observations) -> float | None:
+    """The growth coefficient k, on which all replicates' managers agree."""
+    return float(observed.traits["k"][0]) if "k" in observed.traits else None
+
+
+class Rb(SafeguardedRule):
+    """ICES's last resort, for an index with no lengths. It keeps cutting the catch."""
+
+    name = "rb"
+    labels = labels_with("A × r × b × m")
+    m: float = Field(default=0.5, ge=0, description="precautionary multiplier")
+
+    def interval(self, observed: Observations) -> int:
+        return 2
+
+    def advise(self, observed: Observations) -> dict[str, Array]:
+        previous = advice_in_force(observed)
+        steps = {"previous": previous, **trend(observed, self._index(observed))}
+        steps |= self._safeguard(observed) | {"m": np.full_like(previous, self.m)}
+        steps |= self._conclusion(previous * steps["r"] * steps["b"] * self.m, steps["b"], previous)
+        return steps | {"change": change_from(previous, steps["advice"])}
+
+    def explain(self, steps: Mapping[str, float]) -> str:
+        return (
+            "ICES's rb rule moves the previous advice with the trend in the index. It has no "
+            "target, and cuts the catch at every use unless the index rises steeply. "
+            f"{limits_in_words(steps)}"
+        )
+
+
+class Rfb(LengthSettings, SafeguardedRule):
+    """ICES's rule for slow-growing species: it follows an index and the mean length."""
+
+    name = "rfb"
+    labels = labels_with("A × r × f × b × m")
+    m: float | None = Field(default=None, ge=0, description="else 0.95 if k < 0.2, or 0.9")
+
+    def interval(self, observed: Observations) -> int:
+        return 2
+
+    def advise(self, observed: Observations) -> dict[str, Array]:
+        previous = advice_in_force(observed)
+        steps = {"previous": previous, **trend(observed, self._index(observed))}
+        steps |= self._mean_lengths(observed).steps() | self._safeguard(observed)
+        steps["m"] = np.full_like(previous, self._multiplier(observed))
+        unclipped = previous * steps["r"] * steps["f"] * steps["b"] * steps["m"]
+        steps |= self._conclusion(unclipped, steps["b"], previous)
+        return steps | {"change": change_from(previous, steps["advice"])}
+
+    def _multiplier(self, observed: Observations) -> float:
+        if self.m is not None:
+            return self.m
+        if (k := growth_of(observed)) is None:
+            return _M_IF_MEDIUM
+        if k >= MEDIUM_K:
+            raise UnsuitableDataError(
+                f"ICES uses rfb only where the growth coefficient k is under {MEDIUM_K}, and here "
+                f"it is {k:.3g}. Use --rule ices, or set the multiplier, as in rfb:m=0.9."
+            )
+        return _M_IF_SLOW if k < SLOW_K else _M_IF_MEDIUM
+
+    def explain(self, steps: Mapping[str, float]) -> str:
+        return (
+            "ICES's rfb rule moves the previous advice with the trend in the index, and with the "
+            f"mean length in the catch. {limits_in_words(steps)}"
+        )
+
+    def caveats(self, observed: Observations) -> Sequence[str]:
+        found = [*super().caveats(observed), *self._doubts_on_lengths(observed)]
+        if self.m is None and growth_of(observed) is None:
+            found.append(
+                f"The growth coefficient was not given, so m is {_M_IF_MEDIUM}. Give it with "
+                f"--trait k=VALUE: the rule is unsafe from k = {MEDIUM_K} up."
+            )
+        return found
+
+
+class TwoOverThree(IcesRule, IndexRule):
+    """ICES's rule of 2012, which it has replaced: the catch follows the index by up to 20%."""
+
+    name = "2-over-3"
+    labels = labels_with("A × r")
+    buffer: bool = Field(default=False, description="cut the result by a further 20%")
+    limit: float = Field(default=0.2, ge=0, le=1, description="the largest change before that")
+
+    def interval(self, observed: Observations) -> int:
+        return 2
+
+    def advise(self, observed: Observations) -> dict[str, Array]:
+        previous = advice_in_force(observed)
+        steps = {"previous": previous, **trend(observed, self._index(observed))}
+        limited = np.clip(steps["r"], 1 - self.limit, 1 + self.limit)
+        buffer = np.full_like(previous, _BUFFER if self.buffer else 1)
+        advice = previous * limited * buffer
+        return steps | {
+            "unclipped": previous * steps["r"],
+            "clipped": limited != steps["r"],
+            "buffer": buffer,
+            "advice": advice,
+            "change": change_from(previous, advice),
+        }
+
+    def explain(self, steps: Mapping[str, float]) -> str:
+        return (
+            f"The previous advice moves with the index, by at most {self.limit:.0%} before any "
+            "buffer. ICES has replaced this rule, because it proved not to be precautionary."
+        )
+
+    def caveats(self, observed: Observations) -> Sequence[str]:
+        return [*doubts_on_advice_in_force(observed), *super().caveats(observed)]
