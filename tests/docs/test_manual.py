@@ -35,7 +35,18 @@ OUTCOMES = {
         "from-lengths/summary.csv": ("method", {"lbspr", "length-indicators"}),
         "anchored/summary.csv": ("anchor_source", {"lbb"}),
     },
-    "advice": {"advised/advice.csv": ("rule", {"precautionary"})},
+    "advice": {
+        "advised/advice.csv": ("rule", {"precautionary"}),
+        "by-ices/advice_steps.csv": ("name", {"f", "landings", "log_sd"}),
+    },
+    "testing-rules": {
+        "tested/rule_tests.csv": ("acceptable", {True, False}),
+        "by-name/rule_tests.csv": ("rule", {"ices", "2-over-3", "no-fishing"}),
+    },
+    "plugins": {
+        "own-rule/advice_steps.csv": ("rule", {"follow-index", "rb"}),
+        "own-rule/rule_tests.csv": ("rule", {"follow-index", "rb", "no-fishing"}),
+    },
     "diagnostics": {"review/advice.csv": ("rule", {"largest_safe", "rule_of_thumb"})},
 }
 

@@ -1,4 +1,4 @@
-"""`msykit screen`, `msykit traits`, `msykit psa` and `msykit lifehistory`."""
+"""The commands `screen`, `traits`, `psa`, `lifehistory` and `test-rules`."""
 
 from __future__ import annotations
 
@@ -123,6 +123,48 @@ def psa(
     from msykit_lifehistory.plugin.steps import PsaStep
 
     _run(PsaStep, **settings)
+
+
+def test_rules(
+    traits: Annotated[
+        Path, Argument(help="A list of scientific names, or a table of species and their traits.")
+    ],
+    history: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="How the stock was fished before: one-way, roller-coaster or random. Repeat it "
+            "for several. [default: one-way]",
+        ),
+    ] = None,
+    rule: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A rule to test. Repeat it for several. [default: ices]"),
+    ] = None,
+    years: Annotated[int, Option(help="Years of management.")] = 50,
+    replicates: Annotated[int, Option(help="Simulated stocks for each species.")] = 500,
+    convention: Annotated[str, Option(help="'flife' matches that R package.")] = "default",
+    plugin: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A .py file with rules of your own.")
+    ] = None,
+    codes: Codes = None,
+    seed: Seed = 1,
+    column: Columns = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    out: Out = RESULTS,
+    no_report: NoReport = False,
+    excel: Excel = False,
+    figures: Figures = None,
+) -> None:
+    """Test rules for catch advice by simulation, from species' names or traits."""
+    settings = dict(locals())
+    from msykit_lifehistory.plugin.steps import RuleTestStep
+
+    for option, setting in {"history": "history", "rule": "rules", "plugin": "plugins"}.items():
+        if given := settings.pop(option):
+            settings[setting] = given
+    _run(RuleTestStep, **settings)
 
 
 def _run(step: type[Step], out: Path, no_report: bool, seed: int = 1, **settings: Any) -> None:

@@ -15,13 +15,26 @@ def msykit_priors() -> list[type]:
 
 @hookimpl
 def msykit_steps() -> list[type]:
-    from msykit_lifehistory.plugin.steps import LifeHistoryStep, PsaStep, ScreeningStep, TraitsStep
+    from msykit_lifehistory.plugin.steps import (
+        LifeHistoryStep,
+        PsaStep,
+        RuleTestStep,
+        ScreeningStep,
+        TraitsStep,
+    )
 
-    return [LifeHistoryStep, TraitsStep, ScreeningStep, PsaStep]
+    return [LifeHistoryStep, TraitsStep, ScreeningStep, PsaStep, RuleTestStep]
+
+
+@hookimpl
+def msykit_operating_models() -> list[type]:
+    from msykit_lifehistory.plugin.operating_model import AgeStructured
+
+    return [AgeStructured]
 
 
 @hookimpl
 def msykit_commands() -> list[Callable[..., None]]:
-    from msykit_lifehistory.plugin.commands import lifehistory, psa, screen, traits
+    from msykit_lifehistory.plugin.commands import lifehistory, psa, screen, test_rules, traits
 
-    return [screen, traits, psa, lifehistory]
+    return [screen, traits, psa, lifehistory, test_rules]

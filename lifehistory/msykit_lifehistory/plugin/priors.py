@@ -61,7 +61,7 @@ class _FromTraits(PriorSource):
     draws: int = Field(default=DRAWS, ge=100, le=MAX_DRAWS)
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
-        given = _given(stock)
+        given = given_traits(stock)
         if marked := unedited(given, {key: str(x) for key, x in stock.info.traits.items()}):
             own = {name: value for name, value in given.items() if name not in marked}
             if prior := _from_name(stock, own, self.draws):
@@ -92,7 +92,7 @@ def stated_group(stock: Stock) -> str:
     return "" if group_of(group) == OTHER else group
 
 
-def _given(stock: Stock) -> dict[str, float]:
+def given_traits(stock: Stock) -> dict[str, float]:
     found = {name: stock.trait(name) for name in _USED}
     if found["litter_size"] or group_of(stated_group(stock)) in TETRAPODS:
         found["m"] = stock.trait("m")
@@ -167,4 +167,4 @@ class SpeciesPrior(PriorSource):
     draws: int = Field(default=DRAWS, ge=100, le=MAX_DRAWS)
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
-        return _from_name(stock, _given(stock), self.draws)
+        return _from_name(stock, given_traits(stock), self.draws)

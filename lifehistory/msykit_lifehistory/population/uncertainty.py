@@ -45,14 +45,20 @@ def _errors(species: Species, normal: dict[str, Array]) -> dict[str, Array]:
     return {name: np.exp(values) for name, values in logs.items()}
 
 
-def draw_r(model: LifeHistory, count: int = DRAWS, seed: int = 1) -> Array:
-    species, assumptions, normal = model._species, model._assumptions, normals_for(seed, count)
+def drawn_traits(species: Species, normal: dict[str, Array]) -> dict[str, Any]:
+    """Its traits, with a column of draws for each that is uncertain."""
     traits: dict[str, Any] = dict(species.traits)
     errors = _errors(species, normal)
     for name in errors.keys() & traits.keys():
         # An age that was read off the growth curve moves with k.
         follows_k = species.imputed.get(name) in ("from l50", "from k")
         traits[name] = traits[name] * errors[name] / (errors["k"] if follows_k else 1)
+    return traits
+
+
+def draw_r(model: LifeHistory, count: int = DRAWS, seed: int = 1) -> Array:
+    species, assumptions, normal = model._species, model._assumptions, normals_for(seed, count)
+    traits = drawn_traits(species, normal)
     measured = species.by_fecundity and traits.keys() & {"adult_survival", "m"}
     traits["m_error"] = np.exp((_MEASURED_M_LOG_SD if measured else _M_LOG_SD) * normal["m"])
     if species.by_fecundity:

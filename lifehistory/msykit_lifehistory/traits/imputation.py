@@ -30,6 +30,12 @@ def complete(species: Species) -> None:
         )
 
 
+def complete_growth(species: Species) -> None:
+    """A species with litters needs no growth for its r, but does to be fished by weight."""
+    _impute_growth(species)
+    species.impute("b", 3.0, "as 3")
+
+
 def _impute_growth(species: Species) -> None:
     if "linf" in species.traits:
         # Gislason et al. (2008).

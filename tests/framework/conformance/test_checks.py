@@ -39,6 +39,8 @@ def test_built_ins_conform(component, stock, tmp_path):
         table = tmp_path / "traits.csv"
         table.write_text(get_registry(()).lookup(Step, "screening").demo()["traits"])
         settings["names" if component.name == "traits" else "traits"] = table
+    if component.name == "test-rules":
+        settings |= {"replicates": 20, "years": 10}
     named = stock.replace(species="Gadus morhua") if component.name == "species-name" else None
     check_component(component(**settings), named)
 

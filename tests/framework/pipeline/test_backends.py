@@ -10,6 +10,7 @@ from contextlib import ExitStack
 import pandas as pd
 import pytest
 
+import msykit
 from tests.helpers import numbers_in, quick_run, some_stocks, wait_for, write_study
 
 ASSESS = [
@@ -112,6 +113,36 @@ def test_a_dask_cluster_that_loses_a_worker(unbroken, start, tmp_path):
     pd.testing.assert_frame_equal(
         numbers_in(tmp_path / "msykit-results"), unbroken, check_exact=True
     )
+
+
+def test_rule_tests_are_the_same_on_every_back_end(start, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    contact = ["--scheduler-file", tmp_path / "scheduler.json"]
+    start("dask", "scheduler", *loopback, *contact, "--port", 0)
+    start("dask", "worker", *loopback, *contact, "--nthreads", 1, "--no-nanny")
+    pipeline = msykit.Pipeline(
+        data={"catch": tmp_path / "catch.csv", "stocks": tmp_path / "id.csv"},
+        select=["s0", "s1"],
+        methods=["calibrated"],
+        settings={"traits": {"linf": 40, "k": 0.4}},
+        rules=["rb"],
+        test_rules=True,
+    )
+
+    def table(name, **options):
+        assert not msykit.run(pipeline, out=tmp_path / name, report=False, **options).faults
+        return (tmp_path / name / "rule_tests.csv").read_text()
+
+    alone = table("alone", jobs=1)
+    assert alone.count("no-fishing") == 2
+    assert table("two", jobs=2) == alone
+    with distributed.Client(scheduler_file=str(contact[1]), timeout=60) as client:
+        client.wait_for_workers(1, timeout=90)
+        with distributed.get_task_stream(client) as tasks:
+            assert table("cluster", jobs=1, scheduler=client.scheduler.address) == alone
+    # Two fits, and two comparisons.
+    assert len(tasks.data) == 4
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")

@@ -1,0 +1,1 @@
+"""The age-structured stock that a closed loop fishes."""

@@ -1,0 +1,86 @@
+"""From a species' traits to the rates by age that the closed loop needs."""
+
+from typing import Any
+
+import numpy as np
+
+from msykit import UnsuitableDataError
+from msykit.plugin import Array
+from msykit_lifehistory.operating.structure import UNFISHED_SSB, AgeStructure
+from msykit_lifehistory.population.assumptions import Assumptions
+from msykit_lifehistory.population.growth import length_at, weight_at
+from msykit_lifehistory.population.maturity import maturity_at
+from msykit_lifehistory.population.model import LifeHistory
+from msykit_lifehistory.population.mortality import adult_m, gislason_m
+from msykit_lifehistory.population.schedules import fish_schedules, plus_group
+from msykit_lifehistory.population.selectivity import selectivity_at
+from msykit_lifehistory.taxa.groups import OTHER
+from msykit_lifehistory.traits.imputation import TooFewTraitsError, complete_growth
+from msykit_lifehistory.traits.species import Species, Traits
+
+# That of Fischer et al. (2020).
+USUAL_STEEPNESS = 0.75
+LOWEST_STEEPNESS, HIGHEST_STEEPNESS = 0.25, 0.99
+# Older fish join the plus group. Few are left by then, and time and memory grow with the ages.
+_MOST_AGES, _FEWEST_AGES = 80, 3
+
+
+def steepness_of(species: Species) -> float | None:
+    """Fill in the traits that the loop needs, and give any steepness that they state or imply."""
+    if species.is_tetrapod or (species.group == OTHER and not species.by_fecundity):
+        raise UnsuitableDataError("Rules are tested only on fish, sharks and rays.")
+    if "linf" not in species.traits:
+        raise TooFewTraitsError("linf would help most")
+    model = LifeHistory(species, Assumptions())
+    complete_growth(species)
+    if species.by_fecundity:
+        return min(max(model.steepness, LOWEST_STEEPNESS), HIGHEST_STEEPNESS)
+    return species.traits.get("steepness")
+
+
+def has_constant_m(species: Species) -> bool:
+    return species.by_fecundity or "m" in species.traits
+
+
+def usual_structure(species: Species, traits: Traits, steepness: Array) -> AgeStructure:
+    """Spawning opens the year, and fish are caught half a year before they mature.
+
+    `traits` are the species' own, or columns of draws of them.
+    """
+    last = np.clip(np.quantile(plus_group(traits), 0.9), _FEWEST_AGES, _MOST_AGES)
+    ages, rows = np.arange(1.0, round(last) + 1), np.ones((len(steepness), 1))
+    length = length_at(ages + 0.5, traits) * rows
+    m: Any = adult_m(traits) if has_constant_m(species) else gislason_m(length, traits)
+    maturity, selectivity = (maturity_at(ages + x, traits) * rows for x in (0, 0.5))
+    # A draw may mature later than the plus group's age.
+    maturity[:, -1] = selectivity[:, -1] = 1
+    return AgeStructure(
+        m=m * traits.get("m_error", 1.0) * np.ones_like(length),
+        mature_weight=maturity * weight_at(np.maximum(ages, traits["t0"] + 0.1), traits),
+        weight=weight_at(ages + 0.5, traits) * rows,
+        length=length,
+        selectivity=selectivity,
+        steepness=steepness,
+    )
+
+
+def flife_structure(traits: Traits) -> AgeStructure:
+    """As the R package FLife builds it. F is the mean over the ages minfbar to maxfbar."""
+    assumptions = Assumptions(convention="flife")
+    schedules = fish_schedules(traits, assumptions)
+    ages, timing = schedules.ages, schedules.timing
+    selectivity = selectivity_at(ages, traits, assumptions)
+    averaged = (ages >= traits.get("minfbar", np.inf)) & (ages <= traits.get("maxfbar", 0))
+    if averaged.any():
+        selectivity = selectivity / selectivity[averaged].mean()
+    steepness = traits.get("steepness") or traits.get("s") or USUAL_STEEPNESS
+    return AgeStructure(
+        m=schedules.m[None, :],
+        mature_weight=schedules.output[None, :],
+        weight=weight_at(ages + timing, traits)[None, :],
+        length=length_at(ages + timing, traits)[None, :],
+        selectivity=selectivity[None, :],
+        steepness=np.array([steepness]),
+        timing=timing,
+        ssb0=traits.get("v", UNFISHED_SSB),
+    )

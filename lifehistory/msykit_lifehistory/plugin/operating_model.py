@@ -1,0 +1,92 @@
+"""The operating model on which `--test-rules` tries rules."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from msykit import InputError, UnsuitableDataError
+from msykit.plugin import History, OperatingModel, SimulatedStock, Stock
+from msykit_lifehistory.operating import biology, fitted
+from msykit_lifehistory.plugin.priors import given_traits, match_of, stated_group
+from msykit_lifehistory.traits.imputation import TooFewTraitsError
+from msykit_lifehistory.traits.lookup import estimates_given, groups_differ, with_estimates
+from msykit_lifehistory.traits.marks import unedited
+from msykit_lifehistory.traits.species import Species, checked
+
+_WORDS = {"linf": ("L∞", " cm"), "k": ("k", ""), "a50": ("age at maturity", " years")}
+
+
+class AgeStructured(OperatingModel):
+    """An age-structured stock, from the traits that you gave and the name of the species."""
+
+    name = "age-structured"
+
+    def condition(
+        self, history: History, future_years: int, rng: np.random.Generator
+    ) -> SimulatedStock:
+        species = _species(history.stock)
+        try:
+            steepness = biology.steepness_of(species)
+        except TooFewTraitsError:
+            raise UnsuitableDataError(
+                "The test needs the species' growth and maturity. Give its scientific name with "
+                "--species, or its traits, as in --trait linf=85 --trait k=0.2 --trait a50=4."
+            ) from None
+        except UnsuitableDataError:
+            raise
+        except InputError as error:
+            raise UnsuitableDataError(f"The stock's traits cannot be used: {error}.") from None
+        stock = fitted.fitted_stock(history, species, steepness, future_years, rng)
+        stock.assumptions = _assumptions(species, steepness)
+        return stock
+
+
+def _species(stock: Stock) -> Species:
+    """The stock's own traits, with the gaps filled from its name."""
+    given = given_traits(stock)
+    if (m := stock.trait("m")) is not None:
+        given["m"] = m
+    match = match_of(stock)
+    if (taxon := match.taxon) is None or groups_differ(stated_group(stock), taxon):
+        return checked(given, stated_group(stock), f"{stock.name} {stock.info.species}")
+    marked = unedited(given, {key: str(x) for key, x in stock.info.traits.items()})
+    own = {name: value for name, value in given.items() if name not in marked}
+    species = with_estimates(own, taxon, estimates_given(own, taxon).for_one_stock())
+    if match.warning:
+        species.doubt(match.warning.rstrip("."))
+    return species
+
+
+def _assumptions(species: Species, steepness: float | None) -> list[str]:
+    def trait(name: str) -> str:
+        origin = "yours"
+        if name in species.estimated:
+            origin = "from the name"
+        elif name in species.imputed:
+            origin = "worked out from other traits"
+        words, unit = _WORDS[name]
+        return f"{words} = {species.traits[name]:.3g}{unit} ({origin})"
+
+    mortality = "falls with length (Gislason et al. 2010)"
+    if biology.has_constant_m(species):
+        mortality = "is the same at all ages"
+    steep = "lies between {:g} and {:g}".format(*fitted.STEEPNESSES)
+    if steepness is not None:
+        source = "from the litter size" if species.by_fecundity else "yours"
+        steep = f"lies around {steepness:.2g} ({source})"
+    found = [
+        f"Each replicate has its own traits, drawn around {', '.join(map(trait, _WORDS))}.",
+        f"Natural mortality {mortality}, with a log-SD of {fitted.M_SD} between replicates. The "
+        f"steepness of recruitment {steep}. Recruitment varies with a log-SD of "
+        f"{fitted.RECRUITMENT_SD} and an autocorrelation of {fitted.RECRUITMENT_MEMORY}.",
+        "Fish are caught from half a year before they mature. The advised catch is taken exactly, "
+        "if the stock is large enough, and catches are reported without error.",
+        f"The index is simulated, in the past too. Its error has a log-SD of {fitted.INDEX_SD} and "
+        f"an autocorrelation of {fitted.INDEX_MEMORY}, as real indices have. It is still kinder "
+        "than many real ones, because it has no drift and no gaps.",
+        f"Any mean length has an error with a log-SD of {fitted.LENGTH_SD}, and the rule's L∞ one "
+        f"of {fitted.LINF_SD}.",
+    ]
+    if species.doubts:
+        found.append(f"The traits are in doubt: {'; '.join(species.doubts)}.")
+    return found
