@@ -107,13 +107,13 @@ class StudyChr(_SettledInYear100, Chr):
 def study_rule(row, stock):
     limits = {"upper": min(row.upper, 1e9), "lower": row.lower}
     if row.rule == "rfb":
-        return StudyRfb(past=stock.past, row=row, **limits)
+        return StudyRfb(past=stock.past, row=row).model_copy(update=limits)
     place = np.median(fishery.ages_at_first_capture([year for _, year in stock.history]))
     lc = fishery.length_at_first_capture(stock._structure, np.full(len(stock.bmsy), place))
     has_clause = row.clause != "none"
     return StudyChr(
-        past=stock.past, lc_of_all_years=lc, has_clause=has_clause, m=row.multiplier, **limits
-    )
+        past=stock.past, lc_of_all_years=lc, has_clause=has_clause, m=row.multiplier
+    ).model_copy(update=limits)
 
 
 def trial_rule(row, stock):

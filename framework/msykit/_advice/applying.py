@@ -62,7 +62,7 @@ def _apply(rule: Rule, stock: Stock, fit: Assessment | None, registry: Registry)
     observed, has_scale = _observed(rule, stock, fit, registry)
     steps = _checked_steps(rule, rule.advise(observed))
     catch, recent = steps["advice"], float(observed.recent_catch[0])
-    sentences = [rule.explain(steps).strip(), *rule.caveats(observed)]
+    sentences = [rule.explain(steps).strip()]
     if rule.needs_fit and fit and stock.indices and not uses_index(fit):
         sentences.append(f"The stock has an index, but {fit.method} does not use it.")
     if not has_scale:
@@ -74,8 +74,9 @@ def _apply(rule: Rule, stock: Stock, fit: Assessment | None, registry: Registry)
         rule.name,
         " ".join(sentences),
         change=catch / recent - 1 if recent else math.nan,
-        steps=[(name, rule.labels.get(name, name), value) for name, value in steps.items()],
+        steps=[(name, rule.label(name, observed), value) for name, value in steps.items()],
         shown={name: text for name, text in shown.items() if text is not None},
+        caveats=list(rule.caveats(observed)),
         interval=int(rule.interval(observed)),
     )
     if not has_scale:

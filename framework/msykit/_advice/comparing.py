@@ -9,7 +9,7 @@ import numpy as np
 from msykit._advice import conditioning
 from msykit._advice.applying import advice_for
 from msykit._advice.baselines import NoFishing, RecentCatch
-from msykit._advice.loop import Future, close_loop
+from msykit._advice.loop import Future, check_independence, close_loop
 from msykit._advice.observing import observe
 from msykit._advice.scores import fitted_scores, starts_depleted
 from msykit._advice.trying import NEEDS_FITS
@@ -50,6 +50,7 @@ def _compare(fit: Assessment, named: Sequence[Rule], registry: Registry, model: 
         if "detail" not in row:
             try:
                 with blamed(registry):
+                    check_independence(rule, past)
                     future = close_loop(stock, rule, past, past.recent_catch)
                 row |= fitted_scores(stock, future)
                 paths[name] = _paths(stock, future)
@@ -67,6 +68,7 @@ def _compare(fit: Assessment, named: Sequence[Rule], registry: Registry, model: 
         share_depleted=float(starts_depleted(stock).mean()),
         share_missed=conditioning.share_missed(stock, history),
         assumptions=list(stock.assumptions),
+        warnings=list(stock.warnings),
         past={
             "years": past.years[shown].tolist(),
             "b_bmsy": _quantiles(stock.past_ssb[:, shown] / stock.bmsy[:, None]),

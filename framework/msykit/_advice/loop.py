@@ -1,7 +1,8 @@
 """The closed loop: a rule sets the catch from what it sees, and the stock responds."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -114,10 +115,34 @@ def close_loop(
     return Future(logbook.years[first:], ssb, f, catch, collapsed, before, interval)
 
 
+def check_independence(rule: Rule, past: Observations) -> None:
+    """A rule that pools the replicates gives the right advice today, but a meaningless test."""
+    together = _Logbook(past, 0).seen(1, past.previous_advice)
+
+    def last_row(values: Array | None) -> Any:
+        return None if values is None else values[-1:]
+
+    series = ("catch", "previous_advice", "lc", "mean_length")
+    alone = replace(
+        together,
+        indices={name: last_row(values) for name, values in together.indices.items()},
+        traits={name: last_row(values) for name, values in together.traits.items()},
+        **{name: last_row(getattr(together, name)) for name in series},
+    )
+    if not np.allclose(_advice(rule, together)[-1], _advice(rule, alone), 1e-6, 0, equal_nan=True):
+        raise FitError(
+            f"The advice of the rule '{rule.name}' depends on the other replicates, or on chance. "
+            "Take each mean or sum along a row, with axis=1."
+        )
+
+
 def _advice(rule: Rule, observed: Observations) -> Array:
     # A replicate that has collapsed may well lead a rule to divide by zero.
     with np.errstate(all="ignore"):
-        advice = np.asarray(rule.advise(observed)["advice"], dtype=float)
+        steps = rule.advise(observed)
+    if not isinstance(steps, Mapping) or "advice" not in steps:
+        raise FitError(f"The rule '{rule.name}' must return its steps by name, with 'advice'.")
+    advice = np.asarray(steps["advice"], dtype=float)
     if advice.shape != (len(observed.catch),):
         raise FitError(f"The rule '{rule.name}' must give one catch for each replicate.")
     if (advice < 0).any():

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from msykit._advice.baselines import NoFishing
-from msykit._advice.loop import close_loop
+from msykit._advice.loop import check_independence, close_loop
 from msykit._advice.scores import published_scores
 from msykit._contract.operating import SimulatedStock
 from msykit._core.errors import MsykitError, UnsuitableDataError
@@ -33,6 +33,7 @@ def rule_tester(
                 if rule.needs_fit:
                     raise UnsuitableDataError(NEEDS_FITS)
                 with blamed(registry):
+                    check_independence(rule, stock.past)
                     row |= published_scores(stock, close_loop(stock, rule))
             except MsykitError as error:
                 row["detail"] = str(error)

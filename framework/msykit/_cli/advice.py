@@ -11,7 +11,7 @@ from msykit._report.advice import (
     status_in_words,
     verdict_rests_on,
 )
-from msykit._report.rule_tests import RISK, tests_in_words
+from msykit._report.rule_tests import tests_in_words
 from msykit._storage.tables import Row, has_result
 
 _HEADERS = (
@@ -89,7 +89,7 @@ def show_rule_tests(leaders: list[Row]) -> None:
         tests = found[0][1]
         if tests.rows:
             show_table(_TEST_HEADERS, [list(map(tied, row[:4] + row[5:6])) for row in tests.rows])
-            say(RISK, "dim")
+            say(" ".join(tests.key[:2]), "dim")
         say(" ".join(tests.sentences))
         for text in tests.untested:
             say(f"Not tested: {text}", "dim")
@@ -128,6 +128,6 @@ def _remarks(leaders: list[Row]) -> dict[str, list[str]]:
             own.append("No index was used, and catch alone says little of status.")
         if not (advice.catch or advice.change):
             own.append(advice.detail)
-        for remark in own:
+        for remark in (*own, *advice.caveats):
             remarks.setdefault(remark, []).append(title(row))
     return remarks

@@ -64,7 +64,7 @@ class ReadingOptions:
         str | None, Option(metavar="CLASS", help="Very low, low, medium or high.")
     ] = None
     r: Annotated[Range, _range("r")] = None
-    k: Annotated[Range, _range("k")] = None
+    k: Annotated[Range, _range("k, the carrying capacity. For growth, use --trait k=VALUE")] = None
     start: Annotated[Range, _range("B/k in the first year")] = None
     mid: Annotated[Range, _range("B/k in --mid-year")] = None
     mid_year: Annotated[int | None, _year("The year of --mid.")] = None

@@ -28,7 +28,8 @@ class SimulatedStock(ABC):
 
     `past` is what its manager has seen, and `past_ssb` the true spawning biomass in those years.
     It can be fished for `future_years` more. `ssb0`, `blim`, `bmsy`, `fmsy` and `msy` are each
-    replicate's reference points. `assumptions` are sentences for the page.
+    replicate's reference points. `assumptions` are sentences for the page, and `warnings` stand
+    beside the result.
     """
 
     past: Observations
@@ -40,6 +41,7 @@ class SimulatedStock(ABC):
     fmsy: Array
     msy: Array
     assumptions: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
     @abstractmethod
     def restart(self) -> None:

@@ -122,6 +122,10 @@ class Rule(Component):
         """What a reader must know of the data behind today's advice."""
         return ()
 
+    def label(self, name: str, observed: Observations) -> str:
+        """A step's words, for a rule whose `labels` depend on the data."""
+        return self.labels.get(name, name)
+
     def shown(self, name: str, value: float) -> str | None:
         """A step's value as a page shows it, or None for the usual three digits."""
         return None

@@ -37,9 +37,12 @@ class Advice:
     failed: bool = False
     shown: Mapping[str, str] = field(default_factory=dict)
     interval: int = 1
+    caveats: Sequence[str] = ()
 
     def cells(self) -> list[Any]:
-        return [getattr(self, name) for name in ADVICE_COLUMNS]
+        """In a table, the caveats follow the detail."""
+        values = vars(self) | {"detail": " ".join([self.detail, *self.caveats])}
+        return [values[name] for name in ADVICE_COLUMNS]
 
     def step_cells(self) -> list[list[Any]]:
         return [[self.rule, name, float(value)] for name, _, value in self.steps]

@@ -31,6 +31,7 @@ class Comparison:
     share_depleted: float = math.nan
     share_missed: float = math.nan
     assumptions: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     past: Mapping[str, Any] = field(default_factory=dict)
     paths: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 

@@ -54,6 +54,12 @@ class Plan:
             self.notes += self._study.notes
             self.inputs += self._study.paths
         self.stocks = self._selected()
+        if pipeline.settings.previous_advice is not None and len(self.stocks) > 1:
+            raise InputError(
+                f"{self._at('settings')}one previous advice was given for all {len(self.stocks)} "
+                "stocks. Give each its own in the ID file's column previous_advice, or take one "
+                "at a time with --stock."
+            )
 
     def _at(self, *keys: str) -> str:
         """The start of a message. Options on the command line have no place to name."""

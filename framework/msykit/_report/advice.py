@@ -17,6 +17,8 @@ class Shown(NamedTuple):
     catch: str
     change: str
     steps: list[tuple[str, str]]
+    years: str
+    caveats: list[str]
 
 
 def status_in_words(row: Row) -> list[str]:
@@ -106,7 +108,8 @@ def _shown(advice: dict[str, Any], unit: str) -> Shown:
     steps = [
         (words, own.get(name) or _step_value(name, value)) for name, words, value in advice["steps"]
     ]
-    return Shown(advice["rule"], sentence, advice["detail"], advised, percent, steps)
+    rule, detail, caveats = advice["rule"], advice["detail"], list(advice.get("caveats", ()))
+    return Shown(rule, sentence, detail, advised, percent, steps, _years_of(advice), caveats)
 
 
 def _years_of(advice: dict[str, Any]) -> str:

@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 from msykit._report.pages import render
+from msykit._report.rule_tests import tests_in_words
 from msykit._storage import layout
 from msykit._storage.headline import leading_row
 from msykit._storage.tables import NAMES, Row, by_stock, has_result
@@ -56,6 +57,7 @@ def front_page(record: layout.Record, kobe: dict[str, Any] | None, faults: list[
         verdicts=Counter(row.get("verdict") for row in leaders if row["scenario"] == "base"),
         only_lengths=bool(results) and all(row.get("_may_lead") for row in results),
         kobe=kobe,
+        tested=[(row, tests) for row in leaders if (tests := tests_in_words(row))],
         several_scenarios=any(row["scenario"] != "base" for row in record.rows),
         record=record,
         notes=[*faults, *record.notes],

@@ -13,9 +13,9 @@ from msykit._storage.tables import Row
 
 HEADINGS = (
     *("Rule", "Acceptable risk", "Risk", "Risk if depleted now", "Collapsed"),
-    *("Catch, as a share of recent", "Catch, as a share of MSY", "Its advice today"),
+    *("Catch, as a share of recent", "Catch, as a share of simulated MSY", "Its advice today"),
 )
-RISK = (
+_RISK = (
     f"Risk is the chance that biomass is under half of Bmsy, in the years {YEARS_TO_RECOVER + 1} "
     f"to {MANAGED_YEARS} of management. It is acceptable up to {100 * ACCEPTABLE_RISK:g} "
     "percentage points above the risk with no fishing."
@@ -50,15 +50,16 @@ def tests_in_words(leader: Row) -> ShownTests | None:
     shows_depleted = depleted >= _FEWEST_DEPLETED
     rows = [_cells(row, leader.get("_unit", ""), shows_depleted) for row in ordered]
     missed = round(comparison.share_missed * comparison.replicates)
+    of_depleted = "That is too few to give their own risk."
+    if shows_depleted:
+        of_depleted = "'Risk if depleted now' is for those alone."
     key = [
-        RISK,
+        _RISK,
         f"Of the {comparison.replicates} simulated stocks (replicates), {depleted} start depleted: "
-        "under half of Bmsy. "
-        + ("'Risk if depleted now' is for those alone." if shows_depleted else "")
-        + ("" if shows_depleted else "That is too few to give their own risk."),
+        f"under half of Bmsy. {of_depleted}",
         "'Collapsed' is the share of replicates that fall under 0.1% of unfished biomass. Catch is "
-        f"the median of their {MANAGED_YEARS}-year means, as a share of recent catch and of the "
-        "simulated MSY.",
+        f"the median of their {MANAGED_YEARS}-year means. Each replicate has its own MSY, which "
+        "follows from its traits and may differ from the assessment's.",
     ]
     history = (
         f"Each replicate follows one history of biomass drawn from the fit by {leader['method']}, "
@@ -98,6 +99,7 @@ def _conclusion(comparison: Comparison, leader: Row, shows_depleted: bool) -> li
         sentences = [
             "None of the rules that were tested has an acceptable risk.",
             f"With no fishing, the risk of being under half of Bmsy is {baseline}.",
+            "Try a more cautious rule, such as --rule constant-catch:share=0.5.",
         ]
     else:
         sentences = [
@@ -116,11 +118,27 @@ def _conclusion(comparison: Comparison, leader: Row, shows_depleted: bool) -> li
             f"Take care: {comparison.share_missed:.0%} of the simulated stocks could not be "
             "brought to the assessed status. The traits may not suit the fit."
         )
-    recommended = leader["_advice"][0]["rule"]
-    if recommended not in (row["rule"] for row in comparison.tested):
-        sentences.append(f"'{recommended}', the rule of the advice, was not among those tested.")
+    sentences += [f"Take care: {text}" for text in comparison.warnings]
+    return [*sentences, *_on_the_advice(comparison, leader["_advice"][0]["rule"])]
+
+
+def _on_the_advice(comparison: Comparison, recommended: str) -> list[str]:
+    """How the advice at the top of the page stands to the test."""
+    own = next((row for row in comparison.tested if row["rule"] == recommended), None)
+    sentences, best = [], comparison.best
+    if own is None:
+        sentences.append(
+            f"The advised catch comes from '{recommended}', which was not among the rules tested. "
+            "That advice is for the next year or few, and is not a catch to keep for ever."
+        )
+    elif not own["acceptable"]:
+        sentences.append(
+            f"The advised catch comes from '{recommended}', whose risk of "
+            f"{chance(own['risk_half_bmsy'])} is not acceptable."
+        )
     if best is not None and best["rule"] != recommended:
-        sentences.append("The test does not change the advice. To change it, name a rule first.")
+        name = best["rule"].replace("recent-catch", "constant-catch")
+        sentences.append(f"To get the advice of '{best['rule']}', run again with --rule {name}.")
     return sentences
 
 

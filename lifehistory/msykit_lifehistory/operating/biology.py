@@ -23,6 +23,7 @@ USUAL_STEEPNESS = 0.75
 LOWEST_STEEPNESS, HIGHEST_STEEPNESS = 0.25, 0.99
 # Older fish join the plus group. Few are left by then, and time and memory grow with the ages.
 _MOST_AGES, _FEWEST_AGES = 80, 3
+_GIANT = 500
 
 
 def steepness_of(species: Species) -> float | None:
@@ -33,6 +34,8 @@ def steepness_of(species: Species) -> float | None:
         raise TooFewTraitsError("linf would help most")
     model = LifeHistory(species, Assumptions())
     complete_growth(species)
+    if "linf" not in species.estimated and (linf := species.traits["linf"]) >= _GIANT:
+        species.doubt(f"few fish reach an L∞ of {linf:g} cm: if it is in mm, give it in cm")
     if species.by_fecundity:
         return min(max(model.steepness, LOWEST_STEEPNESS), HIGHEST_STEEPNESS)
     return species.traits.get("steepness")

@@ -38,6 +38,8 @@ class AgeStructured(OperatingModel):
             raise UnsuitableDataError(f"The stock's traits cannot be used: {error}.") from None
         stock = fitted.fitted_stock(history, species, steepness, future_years, rng)
         stock.assumptions = _assumptions(species, steepness)
+        if species.doubts:
+            stock.warnings = [f"the traits are in doubt ({'; '.join(species.doubts)})."]
         return stock
 
 
@@ -74,7 +76,7 @@ def _assumptions(species: Species, steepness: float | None) -> list[str]:
     if steepness is not None:
         source = "from the litter size" if species.by_fecundity else "yours"
         steep = f"lies around {steepness:.2g} ({source})"
-    found = [
+    return [
         f"Each replicate has its own traits, drawn around {', '.join(map(trait, _WORDS))}.",
         f"Natural mortality {mortality}, with a log-SD of {fitted.M_SD} between replicates. The "
         f"steepness of recruitment {steep}. Recruitment varies with a log-SD of "
@@ -87,6 +89,3 @@ def _assumptions(species: Species, steepness: float | None) -> list[str]:
         f"Any mean length has an error with a log-SD of {fitted.LENGTH_SD}, and the rule's L∞ one "
         f"of {fitted.LINF_SD}.",
     ]
-    if species.doubts:
-        found.append(f"The traits are in doubt: {'; '.join(species.doubts)}.")
-    return found

@@ -94,3 +94,12 @@ class Itarget1(IndexRule):
             "ratio": ratio,
             "advice": base / 2 * np.where(ratio > _INDEX_LIMIT, above, below),
         }
+
+    def caveats(self, observed: Observations) -> Sequence[str]:
+        found = list(super().caveats(observed))
+        if self.start_year is None:
+            found.append(
+                "The rule was taken to start now. In later years, keep its reference levels with "
+                f"the setting start_year={observed.last_year}."
+            )
+        return found

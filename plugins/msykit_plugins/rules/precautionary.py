@@ -4,7 +4,7 @@ Honest estimates shrink towards the average stock, so they are too high for ever
 rule therefore lets the fit lower the catch freely, but raise it only a little, and on evidence.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -65,6 +65,11 @@ class Precautionary(Rule):
 
     def interval(self, observed: Observations) -> int:
         return 1 if _has_recent_index(observed).all() else _RECENT_YEARS
+
+    def caveats(self, observed: Observations) -> Sequence[str]:
+        if observed.previous_advice is None:
+            return []
+        return ["This rule does not use the previous advice. ICES's rules do: see --rule ices."]
 
     def explain(self, steps: Mapping[str, float]) -> str:
         if not steps["cap"]:

@@ -30,6 +30,12 @@ def _years(value: Any) -> Any:
 Years = Annotated[tuple[int, ...], BeforeValidator(_years), Field(min_length=1)]
 
 
+def as_setting(years: Array) -> str:
+    """The inverse of `Years`."""
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+
+
 def window(observed: Observations, series: Array, last: int, count: int, what: str) -> Array:
     """The columns of `count` calendar years up to the `last`. Some must have a value."""
     first = last - count + 1
@@ -113,6 +119,10 @@ class IndexRule(Rule):
     def _index(self, observed: Observations) -> Array:
         return observed.indices[self._index_name(observed)]
 
+    def _years_looked_at(self) -> int:
+        """How many of the index's last years move the advice."""
+        return 5
+
     def caveats(self, observed: Observations) -> Sequence[str]:
         found = []
         if self.index is None and len(observed.indices) > 1:
@@ -123,5 +133,11 @@ class IndexRule(Rule):
         if (last := last_year_of(observed, self._index(observed))) < observed.last_year:
             found.append(
                 f"The index ends in {last}, before the catch, so the advice may be out of date."
+            )
+        recent = range(last - self._years_looked_at() + 1, last + 1)
+        if gaps := sorted({*recent} - {*observed.years[~np.isnan(self._index(observed)[0])]}):
+            found.append(
+                f"The index has no value for {', '.join(map(str, gaps))}, so the advice rests on "
+                "fewer years than the rule expects. That can change it a great deal."
             )
         return found

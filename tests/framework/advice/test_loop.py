@@ -85,6 +85,12 @@ def test_a_faulty_rule_is_not_scored(function, error, words):
         close_loop(Scripted([[500] * 3]), rule_of(function))
 
 
+def test_catch_varies_from_one_decision_to_the_next():
+    stock = Scripted([[500] * 12])
+    rule = rule_of(lambda seen: 1.5 * seen.last_catch, interval=3)
+    assert published_scores(stock, close_loop(stock, rule))["icv"] == pytest.approx(0.5)
+
+
 def test_the_statistics_by_hand():
     healthy, recovers = [800] * 20, [100] * 12 + [800] * 8
     collapses = [800] * 15 + [0.9] + [800] * 4

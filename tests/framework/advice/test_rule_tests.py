@@ -27,10 +27,10 @@ class Half(Rule):
         return {"advice": observed.recent_catch / 2}
 
 class Fragile(Rule):
-    """It works on one replicate alone."""
+    """It pools the replicates."""
     name = "fragile"
     def advise(self, observed):
-        return {"advice": observed.recent_catch * observed.recent_catch.item()}
+        return {"advice": observed.last_catch * observed.catch.mean() / observed.catch.max()}
 
 @msykit.hookimpl
 def msykit_rules():
@@ -75,6 +75,16 @@ def test_every_rule_that_the_data_allow_is_compared(fit):
     assert list(named.index) == ["islope1", "constant-catch", "no-fishing"]
     columns = ["risk_half_bmsy", "catch_msy"]
     pd.testing.assert_frame_equal(named[columns], table.loc[named.index, columns])
+
+
+def test_a_risk_is_judged_against_that_of_no_fishing(fit):
+    """A slow stock that has collapsed takes decades to recover, whatever is done."""
+    b_k, slow = fit.draws["b_k"].copy(), fit.stock.replace(traits={"linf": 80, "k": 0.06})
+    b_k.values[..., -10:] = 0.02
+    collapsed = replace(fit, stock=slow, draws=fit.draws.assign(b_k=b_k))
+    table = compared(collapsed, "constant-catch:share=0.001")
+    assert table.loc["no-fishing", "risk_half_bmsy"] > 0.1
+    assert table["acceptable"].tolist() == [True, False, True]
 
 
 def test_more_catch_is_more_risk(fit):
@@ -156,6 +166,16 @@ def test_the_advice_in_force_comes_from_the_id_file_or_the_options(tmp_path):
         assert advised.tables["advice"]["catch"].item() == expected
 
 
+def test_one_previous_advice_cannot_serve_several_stocks_and_doubts_are_shown(cli, tmp_path):
+    write_study(tmp_path, some_stocks(2))
+    command = ["assess", "catch.csv", "--method", "calibrated", "--rule", "rb", "--jobs", 1]
+    assert "all 2 stocks" in cli(*command, "--previous-advice", 5, status=2)
+    write_csv(tmp_path / "own.csv", [["stock", "previous_advice"], ["s0", 1e9], ["s1", ""]])
+    assert "far from recent catch" in " ".join(cli(*command, "--stocks", "own.csv").split())
+    for page in ("index.html", "stocks/base/s0.html", "advice.csv"):
+        assert "far from recent catch" in (tmp_path / "msykit-results" / page).read_text()
+
+
 def test_a_run_tests_a_plugin_beside_ours_and_resumes(tmp_path, monkeypatch):
     (plugin := tmp_path / "own.py").write_text(PLUGIN)
     keys = {"data": write_study(tmp_path, some_stocks(2)), "methods": ["calibrated"]}
@@ -167,6 +187,7 @@ def test_a_run_tests_a_plugin_beside_ours_and_resumes(tmp_path, monkeypatch):
 
     [fault] = run("half", "fragile", "rb", report=False).faults
     assert "The rule 'fragile' could not be tested" in fault
+    assert "axis=1" in fault
     assert not run("half", "rb", report=False).faults
     first = (out / "rule_tests.csv").read_text()
     table = pd.read_csv(out / "rule_tests.csv").set_index("stock")
@@ -183,4 +204,6 @@ def test_a_run_tests_a_plugin_beside_ours_and_resumes(tmp_path, monkeypatch):
     ):
         assert words in page
     assert "The rules were not tested" in (out / "stocks/base/s1.html").read_text()
-    assert "rule_tests.csv" in (out / "index.html").read_text()
+    front = (out / "index.html").read_text()
+    assert "rule_tests.csv" in front
+    assert "most catch at an acceptable risk" in front

@@ -56,11 +56,9 @@ def test_the_command_with_its_own_random_numbers(cli, tmp_path):
     cli(
         *("test-rules", DATA / "lifehistory/flife_29_stocks.csv", "--convention", "flife"),
         *("--history", "one-way", "--history", "random", "--no-report", "--out", "out"),
-        *("--rule", "rb", "--rule", "chr", "--rule", "ices"),
+        *("--rule", "rb", "--rule", "chr", "--rule", "rfb"),
     )
     ours = pd.read_csv(tmp_path / "out/rule_tests.csv").rename(columns={"stock": "flife_stock"})
-    # `ices` is rfb, with the multiplier of the trial, where k is under 0.32.
-    ours.loc[(ours["rule"] == "ices") & (ours["k_used"] < 0.32), "rule"] = "rfb"
     chr_rows = "rule == 'chr' and years == 50 and multiplier == 0.5 and clause == 'conditional'"
     theirs = pd.concat([table("loop_trial"), published().query(chr_rows)])
     keys = ["flife_stock", "history", "rule"]

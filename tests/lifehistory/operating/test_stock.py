@@ -70,6 +70,17 @@ def test_a_conditioned_stock_starts_and_ends_as_drawn(last):
     assert level == pytest.approx(np.log(np.linspace(9, 3, 40)).mean(), abs=0.05)
 
 
+def test_past_fishing_follows_catch_over_biomass_and_msy_is_in_the_unit_of_the_catch():
+    stock = conditioned(0.6)
+    # The oldest fish are fully selected, so their survival shows F.
+    survival = np.array([year.survivors[0, -1] / start[0, -1] for start, year in stock.history])
+    f = -np.log(survival) - stock._structure.m[0, -1]
+    expected = np.linspace(50, 200, 40) / np.linspace(1.8, 0.6, 40)
+    assert f / f[0] == pytest.approx(expected / expected[0])
+    # Catches of up to 200 took it from 1.8 to 0.6 of Bmsy, so MSY is of their size.
+    assert 80 < np.median(stock.msy) < 240
+
+
 def test_its_errors_are_as_stated():
     errors = conditioned(1, count=1000)._errors
     for factors, sd, memory in ((errors.index, 0.4, 0.45), (errors.recruitment, 0.6, 0.4)):
@@ -103,6 +114,11 @@ def test_a_shark_from_its_name_bears_less_fishing_than_a_herring():
     shark, herring = (conditioned(1, 50, traits={}, species=name) for name in names)
     assert np.median(shark.fmsy) < np.median(herring.fmsy) / 4
     assert "from the litter size" in " ".join(shark.assumptions)
+
+
+def test_millimetres_are_queried():
+    assert "in mm" in conditioned(1, 20, traits={"linf": 585, "k": 0.11}).warnings[0]
+    assert not conditioned(1, 20).warnings
 
 
 def test_a_stock_with_no_traits_is_told_what_to_give():

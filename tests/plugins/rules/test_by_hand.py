@@ -97,12 +97,13 @@ def test_ices_rules_advise_two_years_after_the_data():
         ("rb", {"index": (1,) * 5 + (np.nan,) * 3 + (1, 1)}, "any year from 2016 to 2018"),
         ("rb:index=trawl", {}, "no index 'trawl'"),
         ("rb:iloss_year=1990", {}, "the index for 1990"),
+        ("rb:iloss=2007", {}, "give a year as iloss_year"),
         ("rfb", {"lengths": None}, "--lengths FILE"),
         ("rfb", {"traits": {}}, "--trait linf="),
         ("rfb", {"traits": {"linf": 600}}, "L∞"),
         ("rfb:lref=300", {}, "in cm"),
         ("rfb:lc=200", {}, "Give lc in cm"),
-        ("rfb", {"traits": {"linf": 60, "k": 0.32}}, "Use --rule ices"),
+        ("rfb", {"traits": {"linf": 60, "k": 0.32}}, "it uses chr"),
         ("chr", {"lengths": None}, "hr_years"),
         ("chr", {"traits": {"linf": 64}}, "at least 31.0 cm"),
         ("chr:hr_years=2020", {"catch": None}, "needs the yearly catches"),
@@ -131,11 +132,27 @@ def test_a_rule_that_lacks_its_data_says_what_it_needs(choice, settings, words):
         ("rfb", {"traits": TRAITS | {"linf_from": "genus"}}, "estimate from the name"),
         ("chr", {}, "here it is 0.15"),
         ("chr:hr_years=2009-2012", {}, "leaves out 2009, 2010"),
-        ("ices:hr_factor=2", {}, "no use for hr_factor"),
+        ("ices:hr_factor=2", {}, "does not use hr_factor"),
+        ("rfb", {"index": (1,) * 5 + (np.nan, np.nan, 2, np.nan, 2)}, "for 2016, 2017, 2019"),
+        ("rfb:m=0.12", {}, "multiplier m to 0.12"),
+        ("rb:discard_rate=0.2", {}, "includes discards"),
+        ("itarget1", {}, "start_year=2020"),
     ],
 )
 def test_what_could_mislead_is_said(choice, settings, words):
-    assert words in advice(choice, **settings).detail
+    found = advice(choice, **settings)
+    assert words in " ".join([found.detail, *found.caveats])
+
+
+def test_the_sheet_names_its_years():
+    words = [
+        words for _, words, _ in advice("ices:hr_years=2012-2014 2016", traits={"k": 0.4}).steps
+    ]
+    assert "in place of a previous advice" in words[0]
+    assert any('hr_years="2012-2014 2016"' in text for text in words)
+    labels = {name: words for name, words, _ in advice("ices").steps}
+    found = [labels[name].rpartition(" ")[2] for name in ("index_a", "index_b", "index", "lmean")]
+    assert found == ["(2019-2020)", "(2016-2018)", "(2020)", "(2020)"]
 
 
 def test_of_several_indices_the_most_recent_is_used_and_named():
@@ -143,13 +160,15 @@ def test_of_several_indices_the_most_recent_is_used_and_named():
     new = msykit.Index("new", [1, 1, 1, 1.1, 1.1], years=YEARS[-5:])
     found = advice("2-over-3", index=[old, new])
     assert found.catch == pytest.approx(110)
-    assert "the rule used 'new'" in found.detail
+    assert "the rule used 'new'" in found.caveats[1]
     assert advice("2-over-3:index=old", index=[old, new]).catch == pytest.approx(100)
 
 
-@pytest.mark.parametrize("choice", ["chr:hr_years=2012-2010", "rb:iloss=1,itrigger=2"])
+@pytest.mark.parametrize(
+    "choice", ["chr:hr_years=2012-2010", "rb:iloss=1,itrigger=2", "ices:m=95", "rfb:upper=20"]
+)
 def test_settings_that_make_no_sense_are_refused(choice):
-    with pytest.raises(msykit.InputError, match=r"range of years|only one of"):
+    with pytest.raises(msykit.InputError, match=r"range of years|only one of|less than"):
         rule(choice)
 
 
@@ -162,6 +181,18 @@ def test_reference_points_are_settled_when_a_rule_is_first_used():
     now, later = (rule("chr").advise(replace(observed, adopted=x)) for x in (None, 2018))
     assert [now["itrigger"], later["itrigger"]] == pytest.approx([1.4, 2.8])
     assert [now["hr"], later["hr"]] == pytest.approx([60, 50])
+
+
+def test_in_a_simulation_chr_makes_do_and_islope1_starts_afresh():
+    index, short = np.array([[1.0] * 8 + [4, 2]]), np.full((1, 10), 21.0)
+    observed = Observations(YEARS, np.full((1, 10), 100.0), {"a": index}, adopted=2020)
+    observed = replace(
+        observed, traits={"linf": np.array([60])}, lc=short[0, :1], mean_length=short
+    )
+    assert rule("chr").advise(observed)["hr"] == 25
+    observed = replace(observed, previous_advice=np.array([500.0]))
+    assert rule("islope1").advise(observed)["previous"] == 80
+    assert rule("islope1").advise(replace(observed, adopted=2019))["previous"] == 500
 
 
 def fractile(choice="fractile", b_bmsy=0.4):

@@ -120,5 +120,5 @@ def test_the_page_holds_the_advice_sheet_of_western_channel_plaice(cli, tmp_path
     shown = [cell.partition("<")[0] for cell in sheet.split('<td class="number">')[1:]]
     assert shown == [
         *("1,742", "0.81", "1.10", "0.74", "26.0", "31.9", "34.4", "1.08", "0.93", "1.03", "2007"),
-        *("0.39", "1.00", "0.95", "1,134", "yes", "1,219", "27%", "890", "-30%"),
+        *("0.39", "1.00", "0.95", "1,134", "yes", "1,219", "27%", "890", "329", "-30%"),
     ]

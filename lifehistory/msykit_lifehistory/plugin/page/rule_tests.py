@@ -20,6 +20,7 @@ Results = Sequence[Mapping[str, Any]]
 # ICES's standard for the chance of being under Blim.
 PRECAUTIONARY = 0.05
 _NO_FISHING = "no-fishing"
+_MOST_DOUBTS = 8
 
 
 def why_untested(row: Row, error: MsykitError) -> str:
@@ -38,6 +39,8 @@ def _by_rule(results: Results) -> dict[str, list[Mapping[str, Any]]]:
 
 
 def _percent(share: float) -> str:
+    if abs(share - PRECAUTIONARY) < 0.005:
+        return f"{share:.1%}"
     return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
 
 
@@ -45,22 +48,26 @@ def opening(results: Results, years: int) -> str:
     """Each rule in a sentence."""
     sentences = []
     for rule, own in _by_rule(results).items():
-        risk, catch = (np.median([one[x] for one in own]) for x in ("risk_blim", "catch_msy"))
+        risk, late, catch = (
+            _percent(float(np.median([one[name] for one in own])))
+            for name in ("risk_blim", "risk_blim_last10", "catch_msy")
+        )
         if rule == _NO_FISHING:
-            sentences.append(f"With no fishing at all, the risk is {_percent(risk)}.")
+            sentences.append(f"With no fishing at all, the risk is {risk}.")
             continue
-        sentence = f"{rule} has a risk of {_percent(risk)}, and takes {_percent(catch)} of MSY"
-        if len(own) > 1:
-            met = sum(one["risk_blim"] <= PRECAUTIONARY for one in own)
-            sentence += f" (medians). It meets ICES's standard in {met} of {len(own)} tests"
-        sentences.append(f"{sentence}.")
+        sentences.append(
+            f"The rule '{rule}' has a risk of {risk} ({late} in the last ten years), and takes "
+            f"{catch} of MSY."
+        )
+    if len(_by_rule(results)[_NO_FISHING]) > 1:
+        sentences.append("These are medians over the species and histories.")
     return (
         f"{' '.join(sentences)}\n\n"
         f"Risk is the share of the {years} managed years, over all replicates, in which spawning "
         "biomass is under Blim. That is the level at which recruitment falls to 70% of its "
         f"unfished value. ICES's standard is a risk of at most {PRECAUTIONARY:.0%}. The risk "
-        "includes the years that a stock needs to recover from its history, so compare it with "
-        "that of no fishing. MSY is the maximum sustainable yield."
+        "includes the years that a stock needs to recover from its simulated history of heavy "
+        "fishing, so compare it with that of no fishing. MSY is the maximum sustainable yield."
     )
 
 
@@ -71,6 +78,8 @@ def listing(labels: Sequence[str], results: Results) -> Listing:
         row["ICES's standard"] = "not tested"
         if "risk_blim" in result:
             row["ICES's standard"] = "met" if result["risk_blim"] <= PRECAUTIONARY else "not met"
+            if result["rule"] == _NO_FISHING:
+                row["ICES's standard"] = None
             for heading, name in {
                 "Risk": "risk_blim",
                 "Risk in the last 10 years": "risk_blim_last10",
@@ -89,6 +98,7 @@ def listing(labels: Sequence[str], results: Results) -> Listing:
         filters=("Rule", "History"),
         brief=("Species", "History", "Rule", "ICES's standard", "Risk", "Catch as a share of MSY"),
         key=[
+            "Here the rule 'ices' is rfb if the growth coefficient k is under 0.32, and else chr.",
             "Catch and B/Bmsy are medians over all replicates and years.",
             "Collapsed is the share of years after a stock has fallen under 0.1% of its unfished "
             "spawning biomass.",
@@ -97,13 +107,16 @@ def listing(labels: Sequence[str], results: Results) -> Listing:
 
 
 def warnings(labels: Sequence[str], results: Results) -> list[str]:
-    """What was not tested. Species that share a rule's first reason share its warning."""
+    """Doubtful traits, and what was not tested. Species share a warning for each rule."""
     untested: dict[str, list[tuple[str, str]]] = {}
     for label, result in zip(labels, results, strict=True):
         if "detail" in result:
             what = f"'{result['rule']}' was not tested on" if "rule" in result else "Left out:"
             untested.setdefault(what, []).append((label, result["detail"]))
-    found = []
+    doubts = {x: one["doubts"] for x, one in zip(labels, results, strict=True) if one.get("doubts")}
+    found = [f"{label}: {'; '.join(own)}." for label, own in doubts.items()]
+    if unlisted := len(found[_MOST_DOUBTS:]):
+        found[_MOST_DOUBTS:] = [f"The table has doubts on the traits of {unlisted} more species."]
     for what, cases in untested.items():
         (label, reason), others = cases[0], len({label for label, _ in cases}) - 1
         more = f" The table gives the reasons for {others} more species." if others else ""

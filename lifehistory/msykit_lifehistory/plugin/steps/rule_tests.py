@@ -89,5 +89,6 @@ class RuleTestStep(Step, ReadingSettings):
         noise = published.random_numbers(self.replicates, self.years, seed)
         stock = published.published_stock(structure, species.traits, history, self.years, noise)
         named = [row.match.warning] if row.match and row.estimates and row.match.warning else []
-        flags = "; ".join([*named, *how_estimated(species), *species.flags])
-        return stock, {"k_used": species.traits["k"], "flags": flags}
+        doubts = [text.rstrip(".") for text in (*named, *species.doubts)]
+        flags = "; ".join(dict.fromkeys([*doubts, *how_estimated(species), *species.flags]))
+        return stock, {"k_used": species.traits["k"], "flags": flags, "doubts": doubts}

@@ -9,7 +9,6 @@ from msykit.plugin import Array, Observations
 from msykit_plugins.rules.ices.harvest_rate import Chr
 from msykit_plugins.rules.ices.mean_length import has_lengths
 from msykit_plugins.rules.ices.safeguards import SafeguardedRule
-from msykit_plugins.rules.ices.sheet import LABELS
 from msykit_plugins.rules.ices.trend import FAST_K, MEDIUM_K, Rb, Rfb, growth_of
 
 
@@ -17,11 +16,9 @@ class Ices(Chr):
     """ICES's rule for the stock: rfb or chr by its growth, or rb if it has no lengths."""
 
     name = "ices"
-    labels = LABELS
-    m: float | None = Field(default=None, ge=0, description="else that of the chosen rule")  # type: ignore[assignment]
+    m: float | None = Field(default=None, ge=0, le=2, description="else that of the chosen rule")  # type: ignore[assignment]
 
-    def _choice(self, observed: Observations) -> tuple[type[SafeguardedRule], str]:
-        """The rule, and the reason for it."""
+    def _choice(self, observed: Observations) -> type[SafeguardedRule]:
         k = growth_of(observed)
         if k is not None and k >= FAST_K:
             raise UnsuitableDataError(
@@ -29,15 +26,11 @@ class Ices(Chr):
                 f"other rules from k = {FAST_K} up, which msykit lacks."
             )
         if k is not None and k >= MEDIUM_K and (self.hr_years or has_lengths(observed)):
-            return Chr, f"the growth coefficient k is from {MEDIUM_K} to {FAST_K}"
-        if not has_lengths(observed):
-            return Rb, "the stock has no lengths by year"
-        if k is None:
-            return Rfb, "the stock has lengths, and its growth coefficient k was not given"
-        return Rfb, f"the stock has lengths, and its growth coefficient k is under {MEDIUM_K}"
+            return Chr
+        return Rfb if has_lengths(observed) else Rb
 
     def _chosen(self, observed: Observations) -> SafeguardedRule:
-        rule = self._choice(observed)[0]
+        rule = self._choice(observed)
         return rule(**self.model_dump(include=set(rule.model_fields), exclude_defaults=True))
 
     def advise(self, observed: Observations) -> dict[str, Array]:
@@ -46,17 +39,23 @@ class Ices(Chr):
     def interval(self, observed: Observations) -> int:
         return self._chosen(observed).interval(observed)
 
+    def label(self, name: str, observed: Observations) -> str:
+        return self._chosen(observed).label(name, observed)
+
     def explain(self, steps: Mapping[str, float]) -> str:
         if "hr" in steps:
-            return super().explain(steps)
-        return (Rfb() if "f" in steps else Rb()).explain(steps)
+            reason = f"its growth coefficient k is from {MEDIUM_K} to {FAST_K}"
+            return f"{super().explain(steps).strip()} It suits this stock because {reason}."
+        if "f" in steps:
+            text = Rfb().explain(steps).strip()
+            return f"{text} It suits a stock that has lengths, and that does not grow fast."
+        return f"{Rb().explain(steps).strip()} It was chosen because there are no lengths by year."
 
     def caveats(self, observed: Observations) -> Sequence[str]:
-        rule, reason = self._choice(observed)
-        found = [f"{rule.name} was chosen because {reason}."]
+        rule, found = self._choice(observed), []
         given = self.model_dump(exclude_defaults=True)
         if unused := [name for name in given if name not in rule.model_fields]:
-            found.append(f"It has no use for {', '.join(unused)}.")
+            found.append(f"The chosen rule, {rule.name}, does not use {', '.join(unused)}.")
         if rule is Rb and growth_of(observed) is None:
             found.append(
                 f"Give the growth coefficient with --trait k=VALUE: from k = {FAST_K} up, ICES "

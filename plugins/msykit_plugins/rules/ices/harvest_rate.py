@@ -1,6 +1,7 @@
 """chr: a constant harvest rate, taken from the years in which fishing seemed sustainable."""
 
 from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -14,6 +15,7 @@ from msykit_plugins.rules.ices.trend import FAST_K, MEDIUM_K, growth_of
 from msykit_plugins.rules.series import (
     Years,
     advice_in_force,
+    as_setting,
     has_catch_series,
     mean_of,
     until_adoption,
@@ -27,10 +29,13 @@ class Chr(LengthSettings, SafeguardedRule):
     """ICES's rule for species of medium growth: a constant share of the index is caught."""
 
     name = "chr"
-    labels = labels_with("I × H × b × m")
-    m: float = Field(default=0.5, ge=0, description="precautionary multiplier")
+    labels: ClassVar[Mapping[str, str]] = {
+        **labels_with("I × H × b × m"),
+        "f": "Lmean over L(F=M). It is not in the formula: H is from the years when it reached 1",
+    }
+    m: float = Field(default=0.5, ge=0, le=2, description="precautionary multiplier")
     hr_years: Years | None = Field(default=None, description="else those with long enough fish")
-    hr_factor: float = Field(default=1.0, gt=0, description="multiplies their harvest rate")
+    hr_factor: float = Field(default=1.0, gt=0, le=5, description="multiplies their harvest rate")
     n_index: int = Field(default=1, ge=1, description="years in the latest index value")
     discard_survival: float = Field(default=0, ge=0, le=1, description="the share that survives")
     discards: dict[int, float] | None = Field(
@@ -111,19 +116,32 @@ class Chr(LengthSettings, SafeguardedRule):
             text += " Its steps leave out the discards that survive, and the advice includes them."
         return f"{text} {limits_in_words(steps)}"
 
+    def _years_looked_at(self) -> int:
+        return self.n_index
+
+    def _rated_years(self, observed: Observations) -> Array:
+        """The years from which H comes."""
+        rated = observed.years[~np.isnan(observed.catch[0] * self._index(observed)[0])]
+        if self.hr_years is not None:
+            return np.intersect1d(rated, self.hr_years)
+        lengths = self._mean_lengths(observed)
+        return np.intersect1d(rated, observed.years[lengths.by_year[0] >= lengths.lref[0]])
+
+    def label(self, name: str, observed: Observations) -> str:
+        if name == "hr":
+            years = as_setting(self._rated_years(observed))
+            return f'{self.labels[name]}. Keep its years, with the setting hr_years="{years}"'
+        if name == "index" and self.n_index > 1:
+            return f"I: the mean of the last {self.n_index} years of the index"
+        return self._with_year_of_lengths(name, super().label(name, observed), observed)
+
     def caveats(self, observed: Observations) -> Sequence[str]:
         found = list(super().caveats(observed))
-        rated = observed.years[~np.isnan(observed.catch[0] * self._index(observed)[0])]
         if self.hr_years is None:
             found += self._doubts_on_lengths(observed)
-            lengths = self._mean_lengths(observed)
-            years = np.intersect1d(rated, observed.years[lengths.by_year[0] >= lengths.lref[0]])
-            found.append(
-                f"The harvest rate comes from {', '.join(map(str, years))}. Keep those years from "
-                "now on, with the setting hr_years."
-            )
-        elif lacking := ", ".join(map(str, np.setdiff1d(self.hr_years, rated))):
-            found.append(f"The harvest rate leaves out {lacking}, for lack of a catch or an index.")
+        elif len(lacking := np.setdiff1d(self.hr_years, self._rated_years(observed))):
+            years = ", ".join(map(str, lacking))
+            found.append(f"The harvest rate leaves out {years}, for lack of a catch or an index.")
         if self.discard_survival and not self.discard_rate:
             found.append("discard_survival was given with no discard_rate. Give that too.")
         if (k := growth_of(observed)) is not None and not MEDIUM_K <= k < FAST_K:

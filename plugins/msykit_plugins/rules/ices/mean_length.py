@@ -7,7 +7,7 @@ from pydantic import Field
 
 from msykit import InputError, Lengths, UnsuitableDataError
 from msykit.plugin import Array, Observations, Settings
-from msykit_plugins.rules.series import Years, latest
+from msykit_plugins.rules.series import Years, last_year_of, latest
 
 _YEARS_FOR_LC = 5
 # A reference length so many times the longest fish is in another unit.
@@ -82,11 +82,17 @@ class LengthSettings(Settings):
         linf, theta, gamma = observed.traits["linf"], self.theta, self.gamma
         return (theta * linf + (gamma + 1) * lc) / (theta + gamma + 1)
 
+    def _last_year_of_lengths(self, observed: Observations) -> int:
+        return last_year_of(observed, self._mean_lengths(observed).by_year)
+
+    def _with_year_of_lengths(self, name: str, label: str, observed: Observations) -> str:
+        return f"{label} ({self._last_year_of_lengths(observed)})" if name == "lmean" else label
+
     def _doubts_on_lengths(self, observed: Observations) -> list[str]:
         if observed.lengths is None:
             return []
-        found, means = list(_checked(observed).warnings), self._mean_lengths(observed)
-        if (last := observed.years[~np.isnan(means.by_year[0])][-1]) < observed.last_year:
+        found = list(_checked(observed).warnings)
+        if (last := self._last_year_of_lengths(observed)) < observed.last_year:
             found.append(f"The latest mean length is that of {last}, so it may be out of date.")
         return found
 

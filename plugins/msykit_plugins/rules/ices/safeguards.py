@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from msykit import UnsuitableDataError
 from msykit.plugin import Array, Observations
-from msykit_plugins.rules.ices.sheet import IcesRule
+from msykit_plugins.rules.ices.sheet import IcesIndexRule
 from msykit_plugins.rules.series import (
-    IndexRule,
     doubts_on_advice_in_force,
     last_year_of,
     mean_of,
@@ -17,13 +17,16 @@ from msykit_plugins.rules.series import (
     window,
 )
 
+# A trigger so many times beyond the range of the index is in another unit, or is a year.
+_BEYOND_THE_INDEX = 10
 
-class SafeguardedRule(IcesRule, IndexRule):
+
+class SafeguardedRule(IcesIndexRule):
     itrigger: float | None = Field(default=None, gt=0, description="else w times iloss")
     iloss: float | None = Field(default=None, gt=0, description="else the index in iloss_year")
     iloss_year: int | None = Field(default=None, description="else that of the lowest index")
-    w: float = Field(default=1.4, gt=0)
-    upper: float = Field(default=1.2, ge=1, description="the most, over the advice in force")
+    w: float = Field(default=1.4, gt=0, le=10, description="Itrigger over the lowest index")
+    upper: float = Field(default=1.2, ge=1, le=5, description="the most, over the advice in force")
     lower: float = Field(default=0.7, ge=0, le=1, description="the least, likewise")
     discard_rate: float = Field(default=0, ge=0, lt=1, description="discards over catch")
 
@@ -37,11 +40,16 @@ class SafeguardedRule(IcesRule, IndexRule):
         index = self._index(observed)
         if self.iloss_year is not None:
             return self.w * window(observed, index, self.iloss_year, 1, "the index")[:, 0]
-        if self.itrigger is not None:
-            return np.full(len(index), self.itrigger)
-        if self.iloss is not None:
-            return np.full(len(index), self.w * self.iloss)
-        return self.w * np.fmin.reduce(until_adoption(observed, index), axis=1)
+        if (given := self.itrigger or self.iloss) is None:
+            return self.w * np.fmin.reduce(until_adoption(observed, index), axis=1)
+        low, high = np.nanmin(index), np.nanmax(index)
+        is_near = low / _BEYOND_THE_INDEX <= given <= high * _BEYOND_THE_INDEX
+        if observed.adopted is None and not is_near:
+            raise UnsuitableDataError(
+                f"The index runs from {low:.3g} to {high:.3g}, so {given:g} cannot be its itrigger "
+                "or iloss. Give it in the unit of the index, or give a year as iloss_year."
+            )
+        return np.full(len(index), self.itrigger or self.w * given)
 
     def _safeguard(self, observed: Observations, years: int = 1) -> dict[str, Array]:
         """The factor b, from the mean index of the last few years."""
@@ -60,12 +68,22 @@ class SafeguardedRule(IcesRule, IndexRule):
         limited = np.clip(unclipped, self.lower * previous, self.upper * previous)
         dead = np.where(b < 1, unclipped, limited)
         steps = {"unclipped": unclipped, "clipped": dead != unclipped, "advice": dead / dead_share}
-        if self.discard_rate:
-            steps["discard_rate"] = np.full_like(dead, self.discard_rate)
-        return steps | {"landings": steps["advice"] * (1 - self.discard_rate)}
+        landings = steps["advice"] * (1 - self.discard_rate)
+        if not self.discard_rate:
+            return steps | {"landings": landings}
+        rate, discards = np.full_like(dead, self.discard_rate), steps["advice"] - landings
+        return steps | {"discard_rate": rate, "landings": landings, "discards": discards}
 
     def caveats(self, observed: Observations) -> Sequence[str]:
-        return [*doubts_on_advice_in_force(observed), *super().caveats(observed)]
+        found = [*doubts_on_advice_in_force(observed), *super().caveats(observed)]
+        if (m := self.model_dump(exclude_defaults=True).get("m")) is not None:
+            found.append(
+                f"You set the precautionary multiplier m to {m:g}. ICES expects a simulation to "
+                "support any value but its own."
+            )
+        if self.discard_rate:
+            found.append("The advice includes discards. Check that your catches do too.")
+        return found
 
 
 def change_from(previous: Array, advice: Array) -> Array:
@@ -75,10 +93,13 @@ def change_from(previous: Array, advice: Array) -> Array:
 def limits_in_words(steps: Mapping[str, float]) -> str:
     if steps["b"] < 1:
         return (
-            "The index is under its trigger value, so the catch is cut further, with no limit on "
-            "the change."
+            "The index is under its trigger value. That lowers the advice, and lifts the usual "
+            "limit on how much it may change."
         )
-    if steps["clipped"]:
+    if steps["clipped"] and steps["previous"]:
         kind = "rise" if steps["unclipped"] > steps["previous"] else "cut"
-        return f"The {kind} is as large as the rule allows in one step (its stability clause)."
+        return (
+            f"The {kind} from the previous advice is {abs(steps['change']):.0%}, the most that the "
+            "rule allows in one step."
+        )
     return ""

@@ -4,34 +4,34 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
-from msykit.plugin import Rule
+from msykit.plugin import Observations, Rule
+from msykit_plugins.rules.series import IndexRule, last_year_of
 
 LABELS = {
-    "previous": "A: the advice in force, or else the mean of the last three catches",
+    "previous": "A: the previous advice",
     "index_a": "Index A: the mean of the last two years",
     "index_b": "Index B: the mean of the three years before",
     "r": "r: the trend in biomass (index A over index B)",
     "lc": "Lc: length at first capture (cm). Keep it in later years, with the setting lc",
-    "lmean": "Lmean: the latest mean length in the catch, from Lc up (cm)",
-    "lref": "L(F=M): the mean length expected under sustainable fishing (cm)",
+    "lmean": "Lmean: mean length in the catch from Lc up, in cm",
+    "lref": "L(F=M): the mean length expected under sustainable fishing, in cm",
     "pressure": "Fishing pressure proxy (L(F=M) over Lmean)",
     "f": "f: multiplier for fishing pressure (Lmean over L(F=M))",
     "index": "I: the latest index value",
     "iloss_year": "Year of the lowest index. Keep it in later years, with the setting iloss_year",
-    "itrigger": "Itrigger: the index value under which the catch is cut further",
+    "itrigger": "Itrigger: the index value under which the safeguard cuts the catch",
     "b": "b: biomass safeguard (I over Itrigger, but at most 1)",
     "hr": "H: the target harvest rate (catch over index)",
     "m": "m: precautionary multiplier",
     "buffer": "Precautionary buffer",
-    "unclipped": "Catch by the formula: A × r × f × b × m (rfb), A × r × b × m (rb), "
-    "or I × H × b × m (chr)",
     "clipped": "The limit on change from A was applied",
     "advice": "Advised catch",
     "discard_rate": "Discards as a share of the catch",
     "landings": "Landings that go with the advised catch",
+    "discards": "Discards that go with it",
     "change": "Change from A",
 }
-_CATCHES = ("previous", "unclipped", "advice", "landings", "catch_at_last_f")
+_CATCHES = ("previous", "unclipped", "advice", "landings", "discards", "catch_at_last_f")
 _INDICES = ("index_a", "index_b", "index", "itrigger", "hr")
 _LENGTHS = ("lc", "lmean", "lref")
 _WHOLE_FROM = 100
@@ -73,3 +73,16 @@ class IcesRule(Rule):
             sign = "+" if name == "change" and value > 0 else ""
             return f"{sign}{ices_round(round(100 * value, 9))}%"
         return ices_round(value)
+
+
+class IcesIndexRule(IcesRule, IndexRule):
+    """Its sheet says which years each figure is for."""
+
+    def label(self, name: str, observed: Observations) -> str:
+        last = last_year_of(observed, self._index(observed))
+        if name == "previous" and observed.previous_advice is None:
+            return "A: the mean of the last three catches, in place of a previous advice"
+        spans = {"index_a": (last - 1, last), "index_b": (last - 4, last - 2)}
+        if name in spans:
+            return f"{self.labels[name]} ({spans[name][0]}-{spans[name][1]})"
+        return f"{self.labels[name]} ({last})" if name == "index" else self.labels[name]

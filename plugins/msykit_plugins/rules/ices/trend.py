@@ -1,6 +1,7 @@
 """rfb, rb and 2 over 3: the advice in force, moved by the trend in an index."""
 
 from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -9,9 +10,8 @@ from msykit import UnsuitableDataError
 from msykit.plugin import Array, Observations
 from msykit_plugins.rules.ices.mean_length import LengthSettings
 from msykit_plugins.rules.ices.safeguards import SafeguardedRule, change_from, limits_in_words
-from msykit_plugins.rules.ices.sheet import IcesRule, labels_with
+from msykit_plugins.rules.ices.sheet import IcesIndexRule, labels_with
 from msykit_plugins.rules.series import (
-    IndexRule,
     advice_in_force,
     doubts_on_advice_in_force,
     last_year_of,
@@ -43,7 +43,7 @@ class Rb(SafeguardedRule):
 
     name = "rb"
     labels = labels_with("A × r × b × m")
-    m: float = Field(default=0.5, ge=0, description="precautionary multiplier")
+    m: float = Field(default=0.5, ge=0, le=2, description="precautionary multiplier")
 
     def interval(self, observed: Observations) -> int:
         return 2
@@ -67,8 +67,12 @@ class Rfb(LengthSettings, SafeguardedRule):
     """ICES's rule for slow-growing species: it follows an index and the mean length."""
 
     name = "rfb"
-    labels = labels_with("A × r × f × b × m")
-    m: float | None = Field(default=None, ge=0, description="else 0.95 if k < 0.2, or 0.9")
+    labels: ClassVar[Mapping[str, str]] = {
+        **labels_with("A × r × f × b × m"),
+        "m": f"m: precautionary multiplier. ICES's is {_M_IF_SLOW} if k is under {SLOW_K}, and "
+        f"otherwise {_M_IF_MEDIUM}",
+    }
+    m: float | None = Field(default=None, ge=0, le=2, description="else 0.95 if k < 0.2, or 0.9")
 
     def interval(self, observed: Observations) -> int:
         return 2
@@ -82,15 +86,20 @@ class Rfb(LengthSettings, SafeguardedRule):
         steps |= self._conclusion(unclipped, steps["b"], previous)
         return steps | {"change": change_from(previous, steps["advice"])}
 
+    def label(self, name: str, observed: Observations) -> str:
+        return self._with_year_of_lengths(name, super().label(name, observed), observed)
+
     def _multiplier(self, observed: Observations) -> float:
         if self.m is not None:
             return self.m
         if (k := growth_of(observed)) is None:
             return _M_IF_MEDIUM
-        if k >= MEDIUM_K:
+        # A simulation may try the rule where ICES would not use it.
+        if k >= MEDIUM_K and observed.adopted is None:
             raise UnsuitableDataError(
                 f"ICES uses rfb only where the growth coefficient k is under {MEDIUM_K}, and here "
-                f"it is {k:.3g}. Use --rule ices, or set the multiplier, as in rfb:m=0.9."
+                f"it is {k:.3g}. Up to {FAST_K} it uses chr. To use rfb anyway, set the "
+                "multiplier, as in rfb:m=0.9."
             )
         return _M_IF_SLOW if k < SLOW_K else _M_IF_MEDIUM
 
@@ -110,7 +119,7 @@ class Rfb(LengthSettings, SafeguardedRule):
         return found
 
 
-class TwoOverThree(IcesRule, IndexRule):
+class TwoOverThree(IcesIndexRule):
     """ICES's rule of 2012, which it has replaced: the catch follows the index by up to 20%."""
 
     name = "2-over-3"
