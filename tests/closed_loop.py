@@ -67,10 +67,10 @@ class TrialRb(_SettledInYear100, Rb):
 class StudyRfb(TrialRfb):
     """It starts from the catch, and has exponents, other windows and other clauses."""
 
-    lag = 1
+    years_ahead = 1
     row: Any
 
-    def interval(self, observed):
+    def years_in_force(self, observed):
         return int(self.row.interval)
 
     def advise(self, observed):

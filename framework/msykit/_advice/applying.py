@@ -29,7 +29,7 @@ def advice_for(
     """Whatever goes wrong with a rule stays in its row."""
     found = []
     for rule in rules:
-        year = max(manage_from or 0, stock.span[1] + rule.lag)
+        year = max(manage_from or 0, stock.span[1] + rule.years_ahead)
         try:
             with blamed(registry):
                 advice = _apply(rule, stock, fit, registry)
@@ -69,15 +69,15 @@ def _apply(rule: Rule, stock: Stock, fit: Assessment | None, registry: Registry)
         sentences.append("The catch is not known, so every catch here is a share of the last one.")
         if stock.info.previous_advice is not None and "previous" in steps:
             sentences.append("Apply that share to the advice in force.")
-    shown = {name: rule.shown(name, value) for name, value in steps.items()}
+    shown = {name: rule.step_text(name, value) for name, value in steps.items()}
     advice = Advice(
         rule.name,
         " ".join(sentences),
         change=catch / recent - 1 if recent else math.nan,
-        steps=[(name, rule.label(name, observed), value) for name, value in steps.items()],
+        steps=[(name, rule.step_label(name, observed), value) for name, value in steps.items()],
         shown={name: text for name, text in shown.items() if text is not None},
-        caveats=list(rule.caveats(observed)),
-        interval=int(rule.interval(observed)),
+        caveats=list(rule.caveats_on(observed)),
+        interval=int(rule.years_in_force(observed)),
     )
     if not has_scale:
         return advice

@@ -91,12 +91,14 @@ def close_loop(
         logbook.add(stock.fish(interim_catch))
         years -= 1
     first, advice = logbook.count, past.previous_advice
-    interval = max(whole(rule.interval(logbook.seen(rule.lag, advice)), "interval"), 1)
+    interval = max(
+        whole(rule.years_in_force(logbook.seen(rule.years_ahead, advice)), "years_in_force"), 1
+    )
     ssb, f = np.empty((2, len(past.catch), years))
     undecided = []
     for year in range(years):
         if year % interval == 0:
-            observed = logbook.seen(rule.lag, advice)
+            observed = logbook.seen(rule.years_ahead, advice)
             decided = _advice(rule, observed)
             undecided.append(np.isnan(decided).mean())
             earlier = observed.recent_catch if advice is None else advice

@@ -95,13 +95,13 @@ class Rule(Component):
 
     One that `needs_fit` is given the draws of the headline fit, and is asked only if that fit has
     converged. `labels` has the words that a page shows for each step. Its advice is for the year
-    that lies `lag` years after the last year of data.
+    that lies `years_ahead` years after the last year of data.
     """
 
     kind = "rule"
     needs_fit: ClassVar[bool] = False
     labels: ClassVar[Mapping[str, str]] = {}
-    lag: ClassVar[int] = 1
+    years_ahead: ClassVar[int] = 1
 
     @abstractmethod
     def advise(self, observed: Observations) -> Mapping[str, Array]:
@@ -114,18 +114,18 @@ class Rule(Component):
         """A sentence or two on one replicate's advice."""
         return (type(self).__doc__ or "").strip().partition("\n")[0]
 
-    def interval(self, observed: Observations) -> int:
+    def years_in_force(self, observed: Observations) -> int:
         """For how many years its advice holds."""
         return 1
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
         """What a reader must know of the data behind today's advice."""
         return ()
 
-    def label(self, name: str, observed: Observations) -> str:
+    def step_label(self, name: str, observed: Observations) -> str:
         """A step's words, for a rule whose `labels` depend on the data."""
         return self.labels.get(name, name)
 
-    def shown(self, name: str, value: float) -> str | None:
+    def step_text(self, name: str, value: float) -> str | None:
         """A step's value as a page shows it, or None for the usual three digits."""
         return None

@@ -22,6 +22,8 @@ _RISK = (
 )
 # With more of the replicates astray, the comparison is not about this stock.
 _MANY_MISSED = 0.2
+# A rule that takes under this share of recent catch all but closes the fishery.
+_LITTLE_CATCH = 1 / 3
 # A risk from fewer depleted replicates is too rough to show.
 _FEWEST_DEPLETED = 10
 
@@ -113,6 +115,11 @@ def _conclusion(comparison: Comparison, leader: Row, shows_depleted: bool) -> li
             sentences.append(
                 f"If the stock is depleted now, that risk is {chance(best['risk_if_depleted'])}."
             )
+    if best is not None and best["catch_recent"] < _LITTLE_CATCH:
+        sentences.append(
+            "That is little catch, so test other choices too, such as --rule "
+            "constant-catch:share=0.5."
+        )
     if comparison.share_missed > _MANY_MISSED:
         sentences.append(
             f"Take care: {comparison.share_missed:.0%} of the simulated stocks could not be "

@@ -50,14 +50,14 @@ class Islope1(IndexRule):
         advice = previous * np.maximum(1 + self.gain * slope, 0)
         return {"previous": previous, "slope": slope, "advice": advice}
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
         if observed.previous_advice is None:
             first_use = (
                 f"No earlier advice was given, so the rule started from {self.first_share:.0%} of "
                 "the mean of the last five catches."
             )
-            return [first_use, *super().caveats(observed)]
-        return [*doubts_on_advice_in_force(observed), *super().caveats(observed)]
+            return [first_use, *super().caveats_on(observed)]
+        return [*doubts_on_advice_in_force(observed), *super().caveats_on(observed)]
 
 
 class Itarget1(IndexRule):
@@ -95,8 +95,8 @@ class Itarget1(IndexRule):
             "advice": base / 2 * np.where(ratio > _INDEX_LIMIT, above, below),
         }
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
-        found = list(super().caveats(observed))
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
+        found = list(super().caveats_on(observed))
         if self.start_year is None:
             found.append(
                 "The rule was taken to start now. In later years, keep its reference levels with "

@@ -63,10 +63,10 @@ class Precautionary(Rule):
             "advice": np.minimum(unclipped, cap),
         }
 
-    def interval(self, observed: Observations) -> int:
+    def years_in_force(self, observed: Observations) -> int:
         return 1 if _has_recent_index(observed).all() else _RECENT_YEARS
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
         if observed.previous_advice is None:
             return []
         return ["This rule does not use the previous advice. ICES's rules do: see --rule ices."]

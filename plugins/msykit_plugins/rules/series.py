@@ -123,7 +123,7 @@ class IndexRule(Rule):
         """How many of the index's last years move the advice."""
         return 5
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
         found = []
         if self.index is None and len(observed.indices) > 1:
             found.append(

@@ -33,8 +33,12 @@ class Scripted(SimulatedStock):
 
 
 def rule_of(function, lag=1, interval=1):
-    members = {"advise": lambda self, seen: {"advice": function(seen)}, "name": "own", "lag": lag}
-    members |= {"interval": lambda self, seen: interval, "__module__": __name__}
+    members = {
+        "advise": lambda self, seen: {"advice": function(seen)},
+        "name": "own",
+        "years_ahead": lag,
+    }
+    members |= {"years_in_force": lambda self, seen: interval, "__module__": __name__}
     return type("Own", (Rule,), members)()
 
 

@@ -36,11 +36,11 @@ class Ices(Chr):
     def advise(self, observed: Observations) -> dict[str, Array]:
         return dict(self._chosen(observed).advise(observed))
 
-    def interval(self, observed: Observations) -> int:
-        return self._chosen(observed).interval(observed)
+    def years_in_force(self, observed: Observations) -> int:
+        return self._chosen(observed).years_in_force(observed)
 
-    def label(self, name: str, observed: Observations) -> str:
-        return self._chosen(observed).label(name, observed)
+    def step_label(self, name: str, observed: Observations) -> str:
+        return self._chosen(observed).step_label(name, observed)
 
     def explain(self, steps: Mapping[str, float]) -> str:
         if "hr" in steps:
@@ -51,7 +51,7 @@ class Ices(Chr):
             return f"{text} It suits a stock that has lengths, and that does not grow fast."
         return f"{Rb().explain(steps).strip()} It was chosen because there are no lengths by year."
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
         rule, found = self._choice(observed), []
         given = self.model_dump(exclude_defaults=True)
         if unused := [name for name in given if name not in rule.model_fields]:
@@ -61,4 +61,4 @@ class Ices(Chr):
                 f"Give the growth coefficient with --trait k=VALUE: from k = {FAST_K} up, ICES "
                 "uses none of these rules."
             )
-        return [*found, *self._chosen(observed).caveats(observed)]
+        return [*found, *self._chosen(observed).caveats_on(observed)]

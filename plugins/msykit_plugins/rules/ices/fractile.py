@@ -68,7 +68,7 @@ class Fractile(IcesRule):
             rate = f"{steps['safeguard']:.0%} of {rate}, since biomass is low"
         return f"The advice is the {self.fractile:.0%} quantile of the catch at {rate}."
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
         return [
             "ICES uses this rule only with a fit that has passed its diagnostics (--diagnostics). "
             "Doubt about status barely lowers its advice, so it may raise the catch of a depleted "

@@ -127,16 +127,16 @@ class Chr(LengthSettings, SafeguardedRule):
         lengths = self._mean_lengths(observed)
         return np.intersect1d(rated, observed.years[lengths.by_year[0] >= lengths.lref[0]])
 
-    def label(self, name: str, observed: Observations) -> str:
+    def step_label(self, name: str, observed: Observations) -> str:
         if name == "hr":
             years = as_setting(self._rated_years(observed))
             return f'{self.labels[name]}. Keep its years, with the setting hr_years="{years}"'
         if name == "index" and self.n_index > 1:
             return f"I: the mean of the last {self.n_index} years of the index"
-        return self._with_year_of_lengths(name, super().label(name, observed), observed)
+        return self._with_year_of_lengths(name, super().step_label(name, observed), observed)
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
-        found = list(super().caveats(observed))
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
+        found = list(super().caveats_on(observed))
         if self.hr_years is None:
             found += self._doubts_on_lengths(observed)
         elif len(lacking := np.setdiff1d(self.hr_years, self._rated_years(observed))):

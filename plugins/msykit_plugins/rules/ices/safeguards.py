@@ -74,8 +74,8 @@ class SafeguardedRule(IcesIndexRule):
         rate, discards = np.full_like(dead, self.discard_rate), steps["advice"] - landings
         return steps | {"discard_rate": rate, "landings": landings, "discards": discards}
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
-        found = [*doubts_on_advice_in_force(observed), *super().caveats(observed)]
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
+        found = [*doubts_on_advice_in_force(observed), *super().caveats_on(observed)]
         if (m := self.model_dump(exclude_defaults=True).get("m")) is not None:
             found.append(
                 f"You set the precautionary multiplier m to {m:g}. ICES expects a simulation to "

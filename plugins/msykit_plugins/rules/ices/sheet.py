@@ -54,10 +54,10 @@ def ices_round(value: float) -> str:
 class IcesRule(Rule):
     """Advice is worked out in the year after the data, for the year after that."""
 
-    lag = 2
+    years_ahead = 2
     labels: ClassVar[Mapping[str, str]] = LABELS
 
-    def shown(self, name: str, value: float) -> str | None:
+    def step_text(self, name: str, value: float) -> str | None:
         if isinstance(value, bool) or not math.isfinite(value):
             return None
         if name in (*_CATCHES, *_INDICES) and value >= _WHOLE_FROM:
@@ -78,7 +78,7 @@ class IcesRule(Rule):
 class IcesIndexRule(IcesRule, IndexRule):
     """Its sheet says which years each figure is for."""
 
-    def label(self, name: str, observed: Observations) -> str:
+    def step_label(self, name: str, observed: Observations) -> str:
         last = last_year_of(observed, self._index(observed))
         if name == "previous" and observed.previous_advice is None:
             return "A: the mean of the last three catches, in place of a previous advice"

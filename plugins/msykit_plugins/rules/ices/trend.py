@@ -45,7 +45,7 @@ class Rb(SafeguardedRule):
     labels = labels_with("A × r × b × m")
     m: float = Field(default=0.5, ge=0, le=2, description="precautionary multiplier")
 
-    def interval(self, observed: Observations) -> int:
+    def years_in_force(self, observed: Observations) -> int:
         return 2
 
     def advise(self, observed: Observations) -> dict[str, Array]:
@@ -74,7 +74,7 @@ class Rfb(LengthSettings, SafeguardedRule):
     }
     m: float | None = Field(default=None, ge=0, le=2, description="else 0.95 if k < 0.2, or 0.9")
 
-    def interval(self, observed: Observations) -> int:
+    def years_in_force(self, observed: Observations) -> int:
         return 2
 
     def advise(self, observed: Observations) -> dict[str, Array]:
@@ -86,8 +86,8 @@ class Rfb(LengthSettings, SafeguardedRule):
         steps |= self._conclusion(unclipped, steps["b"], previous)
         return steps | {"change": change_from(previous, steps["advice"])}
 
-    def label(self, name: str, observed: Observations) -> str:
-        return self._with_year_of_lengths(name, super().label(name, observed), observed)
+    def step_label(self, name: str, observed: Observations) -> str:
+        return self._with_year_of_lengths(name, super().step_label(name, observed), observed)
 
     def _multiplier(self, observed: Observations) -> float:
         if self.m is not None:
@@ -109,8 +109,8 @@ class Rfb(LengthSettings, SafeguardedRule):
             f"mean length in the catch. {limits_in_words(steps)}"
         )
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
-        found = [*super().caveats(observed), *self._doubts_on_lengths(observed)]
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
+        found = [*super().caveats_on(observed), *self._doubts_on_lengths(observed)]
         if self.m is None and growth_of(observed) is None:
             found.append(
                 f"The growth coefficient was not given, so m is {_M_IF_MEDIUM}. Give it with "
@@ -127,7 +127,7 @@ class TwoOverThree(IcesIndexRule):
     buffer: bool = Field(default=False, description="cut the result by a further 20%")
     limit: float = Field(default=0.2, ge=0, le=1, description="the largest change before that")
 
-    def interval(self, observed: Observations) -> int:
+    def years_in_force(self, observed: Observations) -> int:
         return 2
 
     def advise(self, observed: Observations) -> dict[str, Array]:
@@ -150,5 +150,5 @@ class TwoOverThree(IcesIndexRule):
             "buffer. ICES has replaced this rule, because it proved not to be precautionary."
         )
 
-    def caveats(self, observed: Observations) -> Sequence[str]:
-        return [*doubts_on_advice_in_force(observed), *super().caveats(observed)]
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
+        return [*doubts_on_advice_in_force(observed), *super().caveats_on(observed)]
