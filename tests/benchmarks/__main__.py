@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks import lengths, methods, runs, samplers, scaling
+from tests.benchmarks import lengths, methods, rules, runs, samplers, scaling
 from tests.doc_tables import replace_block, rewrite
 
 ON_REAL_DATA = {
@@ -15,6 +15,7 @@ ON_REAL_DATA = {
     "samplers": samplers.rows,
     "commands": runs.command_rows,
     "lengths": lengths.rows,
+    "rules": rules.rows,
     "names": runs.name_rows,
 }
 OTHERS = {"batches": runs.batch_rows, "scaling": scaling.rows}

@@ -6,6 +6,7 @@ from tests.doc_tables import rewrite
 from tests.validation import (
     advice,
     agreement,
+    closed_loop,
     lengths,
     life_history,
     names,
@@ -20,6 +21,7 @@ ON_REAL_DATA = {
     "by-status": real_stocks.by_status_table,
     "verdicts": real_stocks.verdict_table,
     "advice": advice.table,
+    "closed-loop": closed_loop.table,
     "made-up": real_stocks.made_up_table,
     "calibrated": real_stocks.calibrated_table,
     "agreement": agreement.table,
