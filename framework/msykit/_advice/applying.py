@@ -14,6 +14,7 @@ from msykit._core.advice import Advice, no_catch_advice
 from msykit._core.assessment import Assessment
 from msykit._core.contents import uses_index
 from msykit._core.errors import FitError, MsykitError, UnsuitableDataError
+from msykit._core.series import Array
 from msykit._core.stock import Stock
 from msykit._fitting.assess import blamed
 from msykit._fitting.registry import Registry
@@ -60,7 +61,7 @@ def _observed(
 
 def _apply(rule: Rule, stock: Stock, fit: Assessment | None, registry: Registry) -> Advice:
     observed, has_scale = _observed(rule, stock, fit, registry)
-    steps = _checked_steps(rule, rule.advise(observed))
+    steps = _checked_steps(rule, steps_of(rule, observed))
     catch, recent = steps["advice"], float(observed.recent_catch[0])
     sentences = [rule.explain(steps).strip()]
     if rule.needs_fit and fit and stock.indices and not uses_index(fit):
@@ -85,10 +86,16 @@ def _apply(rule: Rule, stock: Stock, fit: Assessment | None, registry: Registry)
     return replace(advice, catch=catch, share_of_msy=catch / msy.value if msy else math.nan)
 
 
-def _checked_steps(rule: Rule, steps: Mapping[str, object]) -> dict[str, float]:
-    """The one replicate's value in each step."""
+def steps_of(rule: Rule, observed: Observations) -> Mapping[str, Array]:
+    """What the rule returns, once it is known to hold an advice."""
+    steps = rule.advise(observed)
     if not isinstance(steps, Mapping) or "advice" not in steps:
         raise FitError(f"The rule '{rule.name}' must return its steps by name, with 'advice'.")
+    return steps
+
+
+def _checked_steps(rule: Rule, steps: Mapping[str, object]) -> dict[str, float]:
+    """The one replicate's value in each step."""
     values = {}
     for name, step in steps.items():
         if (array := np.asarray(step)).size != 1 or array.dtype.kind not in "biuf":

@@ -20,6 +20,7 @@ from msykit._core.assessment import Assessment
 from msykit._core.comparison import ACCEPTABLE_RISK, Comparison
 from msykit._core.errors import InputError, MsykitError, UnsuitableDataError
 from msykit._core.series import Array
+from msykit._core.stock import recent_catch
 from msykit._fitting.assess import blamed, one_thread
 from msykit._fitting.registry import Registry
 
@@ -95,7 +96,7 @@ def _candidates(
             found.append(
                 (rule.name, rule, {"advice": advice.catch, "shown": advice.shown.get("advice")})
             )
-    recent = {"advice": float(observe(fit.stock)[0].recent_catch[0])}
+    recent = {"advice": recent_catch(fit.stock)}
     own = next((rule for rule in rules if rule.name == RecentCatch.name), None)
     if own is None:
         found.append((RecentCatch.name, RecentCatch(), recent))

@@ -1,11 +1,11 @@
 """The closed loop: a rule sets the catch from what it sees, and the stock responds."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from msykit._advice.applying import steps_of
 from msykit._contract.operating import SimulatedStock, SimulatedYear
 from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import FitError, UnsuitableDataError
@@ -141,10 +141,7 @@ def check_independence(rule: Rule, past: Observations) -> None:
 def _advice(rule: Rule, observed: Observations) -> Array:
     # A replicate that has collapsed may well lead a rule to divide by zero.
     with np.errstate(all="ignore"):
-        steps = rule.advise(observed)
-    if not isinstance(steps, Mapping) or "advice" not in steps:
-        raise FitError(f"The rule '{rule.name}' must return its steps by name, with 'advice'.")
-    advice = np.asarray(steps["advice"], dtype=float)
+        advice = np.asarray(steps_of(rule, observed)["advice"], dtype=float)
     if advice.shape != (len(observed.catch),):
         raise FitError(f"The rule '{rule.name}' must give one catch for each replicate.")
     if (advice < 0).any():

@@ -241,11 +241,9 @@ class Plan:
             source = self.registry.lookup(PriorSource, split_choice(choice)[0])
             return not set(source.provides).isdisjoint(estimator.quantities)
 
-        return (
-            {"priors": list(filter(gives_a_trait, choices["priors"]))}
-            if "priors" in choices
-            else {}
-        )
+        if "priors" not in choices:
+            return {}
+        return {"priors": list(filter(gives_a_trait, choices["priors"]))}
 
     def _read(self) -> Study | None:
         if self.pipeline.data is None:
