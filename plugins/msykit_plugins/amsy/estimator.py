@@ -1,5 +1,7 @@
 """AMSY: status from an abundance index alone."""
 
+from dataclasses import replace
+
 import numpy as np
 from pydantic import Field
 
@@ -15,19 +17,26 @@ from msykit.plugin import (
     Problem,
     Quantity,
     Stock,
+    Summary,
 )
 from msykit_plugins.amsy.filters import CatchBelowBiomass
 from msykit_plugins.amsy.index import bandwidth, constants_for, peak, resilience_of, smooth
-from msykit_plugins.amsy.trials import Trials
+from msykit_plugins.amsy.trials import Successes, Trials
 from msykit_plugins.shared.headline import AMSY
 from msykit_plugins.shared.indices import creep_notes, leading_index, without_creep
 from msykit_plugins.shared.priors import user_anchor, user_windows
 from msykit_plugins.shared.trajectories import MAX_DRAWS
 
-_FEWEST_YEARS, _RELIABLE_YEARS = 5, 10
+_FEWEST_YEARS = 5
+_RELIABLE_YEARS = 10
 _LONGEST_GAP = 2
-_SCARCE, _FEWEST = 20, 10
-_SECOND_PASS_NOISE, _SECOND_PASS_BANDWIDTH = 1.2, 5.0
+# With scarce successes there is a second pass. With under the fewest, the fit fails.
+_SCARCE_SUCCESSES = 20
+_FEWEST_SUCCESSES = 10
+_SECOND_PASS_NOISE = 1.2
+_SECOND_PASS_BANDWIDTH = 5.0
+# An index that falls to this share of its peak is not judged by catch-over-biomass.
+_DEEP_FALL = 0.1
 _ANCHOR_SLACK = 1.1
 _CAVEAT = "AMSY's authors warn that its F/Fmsy is very uncertain, and may be unfit for management."
 
@@ -66,10 +75,17 @@ class Amsy(Estimator):
     default_summarizer = "median-msy"
     forecaster = ImpliedCatchForecaster
 
-    draws: int = Field(default=5000, ge=_SCARCE, le=MAX_DRAWS, description="successes wanted")
-    trials: int = Field(default=1_500_000, ge=100, le=100_000_000, description="trials, at most")
+    draws: int = Field(
+        default=5000, ge=_SCARCE_SUCCESSES, le=MAX_DRAWS, description="successes wanted"
+    )
+    trials: int = Field(default=1_500_000, ge=100, le=100_000_000, description="most trials to run")
     index_sd: float = Field(default=0.3, ge=0, le=1, description="log-SD of the index")
-    process_sd: float | None = Field(default=None, ge=0, le=1, description="set by resilience")
+    process_sd: float | None = Field(
+        default=None,
+        ge=0,
+        le=1,
+        description="log-SD of the process error, which resilience sets by default",
+    )
     index: str | None = Field(default=None, description="which index, if there are several")
 
     def describe(self, stock: Stock) -> dict[str, Quantity]:
@@ -80,45 +96,62 @@ class Amsy(Estimator):
         }
 
     def prepare(self, stock: Stock) -> Stock:
-        index = self._choose(stock)
-        if len(index.years) < _FEWEST_YEARS:
+        """Leave the stock with one index that has no gaps, and with one range of B/k."""
+        index = self._choose_index(stock)
+        year_count = len(index.years)
+        if year_count < _FEWEST_YEARS:
             raise UnsuitableDataError(
-                f"amsy needs {_FEWEST_YEARS} years of index; '{index.name}' has {len(index.years)}."
+                f"amsy needs an index with at least {_FEWEST_YEARS} years, "
+                f"but '{index.name}' has {year_count}."
             )
         filled, notes = _without_gaps(without_creep(index, stock))
         anchor = user_anchor(stock, index.years[0], index.years[-1])
         # A prior source may yet find an anchor in the lengths.
         if anchor is None and stock.lengths is None:
-            raise _without_anchor(stock, index)
+            raise _missing_anchor_error(stock, index)
         if len(stock.indices) > 1:
             notes.append(f"amsy takes one index, and used '{index.name}'.")
-        if anchor and len({one.year for one in user_windows(stock).values()}) > 1:
-            notes.append(f"amsy takes one range of B/k, and used that for {anchor.year}.")
-        short = [f"{len(index.years)} years of index say little: the result is mostly its priors."]
+
+        anchor_range = anchor_year = None
+        if anchor:
+            anchor_range, anchor_year = (anchor.low, anchor.high), anchor.year
+            if len({window.year for window in user_windows(stock).values()}) > 1:
+                notes.append(f"amsy takes one range of B/k, and used the one for {anchor.year}.")
+        warnings = []
+        if year_count < _RELIABLE_YEARS:
+            warnings.append(
+                f"The index has only {year_count} years, so the result mostly repeats the priors."
+            )
         return stock.replace(
             index=filled,
-            anchor=anchor and (anchor.low, anchor.high),
-            anchor_year=anchor and anchor.year,
+            anchor=anchor_range,
+            anchor_year=anchor_year,
             mid=None,
             mid_year=None,
             notes=[*notes, *creep_notes(stock)],
-            warnings=short if len(index.years) < _RELIABLE_YEARS else [],
+            warnings=warnings,
         )
 
-    def _choose(self, stock: Stock) -> Index:
-        by_name = {index.name: index for index in stock.indices}
+    def _choose_index(self, stock: Stock) -> Index:
+        """The index that was named, or else the leading one among those that have an anchor."""
         if self.index is None:
-            usable = [i for i in stock.indices if user_anchor(stock, i.years[0], i.years[-1])]
-            return leading_index(usable or stock.indices)
+            anchored = [
+                index
+                for index in stock.indices
+                if user_anchor(stock, index.years[0], index.years[-1])
+            ]
+            return leading_index(anchored or stock.indices)
+        by_name = {index.name: index for index in stock.indices}
         if self.index not in by_name:
             raise InputError(
-                f"Stock '{stock.name}' has no index '{self.index}', only {', '.join(by_name)}."
+                f"Stock '{stock.name}' has no index '{self.index}'. "
+                f"Set amsy.index to one of these: {', '.join(by_name)}."
             )
         return by_name[self.index]
 
     def fallback_prior(self, quantity: str, stock: Stock) -> Prior | None:
         if stock.info.anchor is None and quantity != "kq":
-            raise _without_anchor(stock, stock.indices[0], lacks_r=quantity == "r")
+            raise _missing_anchor_error(stock, stock.indices[0], lacks_r=quantity == "r")
         return None
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
@@ -132,50 +165,86 @@ class Amsy(Estimator):
         return AMSY
 
     def fit(self, problem: Problem) -> Fit:
-        index, filters = problem.stock.indices[0], problem.filters
+        """Collect the trials whose implied catches pass the filters, and summarize them."""
+        index = problem.stock.indices[0]
         smoothed = smooth(index.values, bandwidth(problem.priors["r"]))
-        notes, warnings = [], []
-        if problem.stock.info.resilience is None:
-            notes.append(f"The filters' limits are those for {resilience_of(problem)} resilience.")
-        if index.values.min() <= 0.1 * peak(smoothed):
-            filters = tuple(test for test in filters if not isinstance(test, CatchBelowBiomass))
-            notes.append("The index falls to a tenth of its peak, so catch-over-biomass is off.")
-        engine = MonteCarloFilter(problem, index.years.tolist(), filters)
-        sd = constants_for(problem).process_sd if self.process_sd is None else self.process_sd
-        found = Trials(problem, engine, smoothed, sd, self.index_sd).run(self.trials, self.draws)
-        if sum(len(np.unique(batch[0])) for batch in found) < _SCARCE:
-            sd, index_sd = _SECOND_PASS_NOISE * sd, _SECOND_PASS_NOISE * self.index_sd
-            smoothed = smooth(index.values, _SECOND_PASS_BANDWIDTH)
-            found += Trials(problem, engine, smoothed, sd, index_sd).run(
-                2 * self.trials, self.draws
-            )
+        engine, notes = _engine_for(problem, smoothed)
+        process_sd = self.process_sd
+        if process_sd is None:
+            process_sd = constants_for(problem).process_sd
+        trials = Trials(problem, engine, smoothed, process_sd, self.index_sd)
+        batches = trials.run(self.trials, self.draws)
+
+        warnings = []
+        if sum(len(np.unique(batch.r)) for batch in batches) < _SCARCE_SUCCESSES:
+            trials = _second_pass(trials, index)
+            batches += trials.run(2 * self.trials, self.draws)
             warnings.append(
-                "So little was viable that the errors were raised and the index smoothed anew, "
-                "which changes the model. Check the resilience and the B/k range."
+                "Very few trials were viable, so the errors were raised, "
+                "and the index was smoothed again. This changes the model. "
+                "Check the resilience and the B/k range."
             )
-        r, kq, depletion, catch = (
-            np.concatenate(x)[: self.draws] for x in zip(*found, strict=True)
+        found = Successes.joined(batches, most=self.draws)
+        distinct = len(np.unique(found.r))
+        if distinct < _FEWEST_SUCCESSES:
+            raise engine.failure(distinct, _FEWEST_SUCCESSES)
+
+        summary = problem.summarize(found.r, found.kq)
+        warnings += _overridden_anchor_warnings(problem, trials.smoothed / summary.k.value)
+        depletion, f_fmsy, catch_msy = _status(found, summary)
+        draws = Draws(
+            index.years, found.r, found.kq, depletion, f_fmsy=f_fmsy, process_sd=trials.process_sd
         )
-        if (distinct := len(np.unique(r))) < _FEWEST:
-            raise engine.failure(distinct, _FEWEST)
-        summary = problem.summarize(r, kq)
-        warnings += _overridden_anchor(problem, smoothed / summary.k.value)
-        # As in the paper, status is taken against the estimates of kq and r, not each draw's own.
-        rescale = (kq / summary.k.value).astype(np.float32)[:, None]
-        depletion, catch = depletion * rescale, catch * rescale
-        f_fmsy = catch / np.median(depletion, axis=0) / (summary.r.value / 2)
         return Fit(
             {"r": summary.r, "kq": summary.k, "msyq": summary.msy},
-            Draws(index.years, r, kq, depletion, f_fmsy=f_fmsy, process_sd=sd),
-            series={"catch_msy": catch * (summary.k.value / summary.msy.value)},
-            statistics={"viable": len(r), **engine.rejections},
+            draws,
+            series={"catch_msy": catch_msy},
+            statistics={"viable": len(found.r), **engine.rejections},
             warnings=warnings,
             caveats=[_CAVEAT],
             notes=notes,
         )
 
 
-def _without_anchor(stock: Stock, index: Index, lacks_r: bool = False) -> UnsuitableDataError:
+def _engine_for(problem: Problem, smoothed: Array) -> tuple[MonteCarloFilter, list[str]]:
+    """An engine with the filters that suit this index, and notes on how they were chosen."""
+    index = problem.stock.indices[0]
+    filters = problem.filters
+    notes = []
+    if problem.stock.info.resilience is None:
+        notes.append(f"The filters use the thresholds for {resilience_of(problem)} resilience.")
+    if index.values.min() <= _DEEP_FALL * peak(smoothed):
+        filters = tuple(test for test in filters if not isinstance(test, CatchBelowBiomass))
+        notes.append(
+            "The index falls to a tenth of its peak, so the filter 'catch-over-biomass' is off."
+        )
+    return MonteCarloFilter(problem, index.years.tolist(), filters), notes
+
+
+def _second_pass(first: Trials, index: Index) -> Trials:
+    """The same trials, with larger errors and the index smoothed again."""
+    return replace(
+        first,
+        smoothed=smooth(index.values, _SECOND_PASS_BANDWIDTH),
+        process_sd=_SECOND_PASS_NOISE * first.process_sd,
+        index_sd=_SECOND_PASS_NOISE * first.index_sd,
+    )
+
+
+def _status(found: Successes, summary: Summary) -> tuple[Array, Array, Array]:
+    """B/k, F/Fmsy and catch/MSY, by draw and year.
+
+    As in the paper, they are taken against the estimates of kq and r, not each draw's own.
+    """
+    rescale = (found.kq / summary.k.value).astype(np.float32)[:, None]
+    depletion = found.depletion * rescale
+    catch = found.catch * rescale
+    f_fmsy = catch / np.median(depletion, axis=0) / (summary.r.value / 2)
+    catch_msy = catch * (summary.k.value / summary.msy.value)
+    return depletion, f_fmsy, catch_msy
+
+
+def _missing_anchor_error(stock: Stock, index: Index, lacks_r: bool = False) -> UnsuitableDataError:
     text = (
         f"amsy needs a B/k range for one year of the index ({index.years[0]}-{index.years[-1]}). "
         "Give one with --anchor and --anchor-year, or in the ID file."
@@ -187,28 +256,32 @@ def _without_anchor(stock: Stock, index: Index, lacks_r: bool = False) -> Unsuit
     return UnsuitableDataError(text)
 
 
-def _overridden_anchor(problem: Problem, depletion: Array) -> list[str]:
+def _overridden_anchor_warnings(problem: Problem, depletion: Array) -> list[str]:
     """The rule for kq can move its range off the anchor, which then only noise can meet."""
     anchor, kq = problem.priors["anchor"], problem.priors["kq"]
     found = float(np.interp(anchor.year or 0, problem.stock.indices[0].years, depletion))
     if anchor.low / _ANCHOR_SLACK <= found <= anchor.high * _ANCHOR_SLACK:
         return []
     return [
-        f"The anchor ({anchor}) has been overridden by the rule for kq ({kq.source}), so status "
-        f"follows that rule's B/k of {found:.2f}. Check the anchor, and use another method if the "
-        "index has little contrast."
+        f"The anchor ({anchor}) has been overridden by the rule for kq ({kq.source}). "
+        f"Status follows that rule, which gives a B/k of {found:.2f} in that year. "
+        "Check the anchor, and use another method if the index has little contrast."
     ]
 
 
 def _without_gaps(index: Index) -> tuple[Index, list[str]]:
+    """The index with its short gaps interpolated, and a note if it had any."""
     steps: Array = np.diff(index.years)
-    if steps.max() > _LONGEST_GAP + 1:
+    longest_gap = steps.max() - 1
+    if longest_gap > _LONGEST_GAP:
         before = index.years[steps.argmax()]
         raise UnsuitableDataError(
-            f"amsy bridges gaps of up to {_LONGEST_GAP} years, but index '{index.name}' lacks "
-            f"{before + 1}-{before + steps.max() - 1}. Set first_year to use the later part."
+            f"amsy can fill gaps of up to {_LONGEST_GAP} years, "
+            f"but index '{index.name}' lacks {before + 1}-{before + longest_gap}. "
+            "Set first_year to use the later part."
         )
     years = np.arange(index.years[0], index.years[-1] + 1)
-    gaps = ", ".join(map(str, np.setdiff1d(years, index.years)))
     filled = Index(index.name, np.interp(years, index.years, index.values), years=years)
-    return filled, [f"The index was interpolated for {gaps}."] if gaps else []
+    if gaps := ", ".join(map(str, np.setdiff1d(years, index.years))):
+        return filled, [f"The index was interpolated for {gaps}."]
+    return filled, []

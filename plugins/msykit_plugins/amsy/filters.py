@@ -61,7 +61,8 @@ class ExploitationBounds(ImpliedCatchFilter):
         if state.remaining < 2 or state.index is None:
             return None
         f_fmsy = 2 * catch / (state.r * state.index)
-        return (f_fmsy >= limits.f_fmsy_bounds[0]) & (f_fmsy <= limits.f_fmsy_bounds[1])
+        lowest, highest = limits.f_fmsy_bounds
+        return (f_fmsy >= lowest) & (f_fmsy <= highest)
 
 
 class AnchorWindow(DepletionWindow):
@@ -72,4 +73,6 @@ class AnchorWindow(DepletionWindow):
     blames = ("anchor", "kq")
 
     def _floor(self, low: float) -> float:
-        return 0.0001 if low <= 0.01 else low
+        if low <= 0.01:
+            return 0.0001
+        return low

@@ -12,6 +12,8 @@ _KERNEL_SD = 0.3706506
 
 
 class Constants(NamedTuple):
+    """The process error, and the thresholds of the filters, for one class of resilience."""
+
     process_sd: float
     least_catch_over_kq: float
     most_catch_over_index: float
@@ -29,6 +31,7 @@ _CONSTANTS = {
 
 
 def resilience_of(problem: Problem) -> str:
+    """The class that the user gave, or else the one nearest to the prior for r."""
     given = problem.stock.info.resilience
     return given or nearest_resilience(math.exp(problem.priors["r"].log_moments[0]))
 
@@ -43,6 +46,7 @@ def bandwidth(r: Prior) -> float:
 
 
 def smooth(index: Array, years_wide: float) -> Array:
+    """The index, smoothed with a normal kernel that is cut off at four SD."""
     sd = _KERNEL_SD * years_wide
     apart = np.subtract.outer(np.arange(len(index)), np.arange(len(index))) / sd
     weights = np.exp(-0.5 * apart**2) * (np.abs(apart) <= 4)

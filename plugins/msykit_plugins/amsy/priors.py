@@ -25,7 +25,9 @@ _LEVELS = (
     _Level(0.85, least_over_peak=1, raised_if_flat=1, narrowest=1.3),
     _Level(np.inf, least_over_peak=0.9, raised_if_flat=1, narrowest=1.3),
 )
-_WIDEST, _LEAST_CONTRAST = 3, 2
+_WIDEST = 3
+# An index is flat if its largest value is under this many times its smallest.
+_LEAST_CONTRAST = 2
 
 
 class ScaleRule(PriorSource):
@@ -35,6 +37,7 @@ class ScaleRule(PriorSource):
     provides = ("kq",)
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
+        """Centre kq on the index over the anchor's B/k, and then correct its range."""
         if not stock.indices or not {"r", "anchor"} <= set(settled):
             return None
         index, anchor = stock.indices[0], settled["anchor"]
@@ -43,6 +46,7 @@ class ScaleRule(PriorSource):
         half_width = (middle - anchor.low) / middle
         centre = float(np.interp(anchor.year or 0, index.years, smoothed)) / middle
         low, high = (1 - half_width) * centre, (1 + half_width) * centre
+
         level = next(level for level in _LEVELS if middle < level.below)
         if low < peak(smoothed):
             low = peak(smoothed) * level.least_over_peak

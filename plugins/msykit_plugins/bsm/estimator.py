@@ -1,14 +1,16 @@
 """BSM: its list of terms."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from msykit import Index
 from msykit.plugin import Prior, Problem, Stock
 from msykit_plugins.shared.catch_rules import CITATION, SmoothedCatchForecaster, smoothed
 from msykit_plugins.shared.headline import BSM
-from msykit_plugins.shared.indices import has_biomass
+from msykit_plugins.shared.indices import has_biomass, squared_se
 from msykit_plugins.shared.state_space.catch import HarvestLimit, KnownCatch
 from msykit_plugins.shared.state_space.dynamics import CurveProduction, Dynamics
 from msykit_plugins.shared.state_space.estimator import StateSpaceEstimator
@@ -28,9 +30,15 @@ from msykit_plugins.shared.state_space.priors import (
     Normal,
 )
 
-_GAMMA_RATE, _INDEX_SHAPE = 0.01, 2.0
-_PROCESS_SHAPE, _PROCESS_SHAPE_WITH_BIOMASS = 4.0, 2.0
-_BOUNDS, _BOUND_WEIGHT, _WINDOW_WEIGHT = (0.011, 0.995), 5000.0, 50.0
+# Each precision, 1/SD², has a Gamma prior with this rate and one of these shapes.
+_GAMMA_RATE = 0.01
+_INDEX_SHAPE = 2.0
+_PROCESS_SHAPE = 4.0
+_PROCESS_SHAPE_WITH_BIOMASS = 2.0
+# Where ln P lies a distance d outside a range, the log density falls by a weight times d².
+_BOUNDS = (0.011, 0.995)
+_BOUND_WEIGHT = 5000.0
+_WINDOW_WEIGHT = 50.0
 
 
 class Bsm(StateSpaceEstimator):
@@ -49,12 +57,16 @@ class Bsm(StateSpaceEstimator):
     error_over_width = 0.0
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
+        """Read every range as a lognormal, but for the mid and end ranges of depletion."""
         if quantity in ("mid", "end") or prior.median is not None:
             return prior
         if quantity != "start" or prior.shapes:
             return prior.as_lognormal()
         middle = (prior.low + prior.high) / 2
-        sds_to_lower_end = 5 if has_biomass(stock) else 4
+        if has_biomass(stock):
+            sds_to_lower_end = 5
+        else:
+            sds_to_lower_end = 4
         log_sd = math.log(middle / max(prior.low, middle / 100)) / sds_to_lower_end
         return replace(prior, median=middle, log_sd=log_sd)
 
@@ -62,6 +74,7 @@ class Bsm(StateSpaceEstimator):
         return BSM
 
     def model(self, problem: Problem, dtype: type = np.float32) -> Model:
+        """The stock's log posterior, with catch and k in units of the prior median of k."""
         stock, priors = problem.stock, problem.priors
         log_k, k_sd = priors["k"].log_moments
         layout = Layout(stock.years, math.exp(log_k), dtype)
@@ -70,8 +83,8 @@ class Bsm(StateSpaceEstimator):
         indices = Indices(
             layout,
             stock.indices,
-            known=[0.0 if index.se is None else index.se**2 for index in stock.indices],
-            q_groups=[relative.index(one) if one in relative else None for one in stock.indices],
+            known=[squared_se(index) for index in stock.indices],
+            q_groups=_q_groups(stock.indices, relative),
             sd_groups=range(len(stock.indices)),
         )
         moments = {R: priors["r"].log_moments, K: (0.0, k_sd), START: priors["start"].log_moments}
@@ -89,11 +102,24 @@ class Bsm(StateSpaceEstimator):
         return Model(layout, terms, bounds=_BOUNDS)
 
 
+def _q_groups(indices: Sequence[Index], relative: Sequence[Index]) -> list[int | None]:
+    """Each relative index has its own q. Absolute biomass has none, since its q is 1."""
+    groups: list[int | None] = []
+    for index in indices:
+        if index in relative:
+            groups.append(relative.index(index))
+        else:
+            groups.append(None)
+    return groups
+
+
 def _process_gamma(problem: Problem) -> tuple[float, float]:
     """The shape and rate for 1/τ²: as published, or with about the median and log-SD of a prior."""
-    if (prior := problem.priors.get("process_sd")) is None:
-        shape = _PROCESS_SHAPE_WITH_BIOMASS if has_biomass(problem.stock) else _PROCESS_SHAPE
-        return shape, _GAMMA_RATE
+    prior = problem.priors.get("process_sd")
+    if prior is None:
+        if has_biomass(problem.stock):
+            return _PROCESS_SHAPE_WITH_BIOMASS, _GAMMA_RATE
+        return _PROCESS_SHAPE, _GAMMA_RATE
     log_median, log_sd = prior.log_moments
     shape = 0.5 + 1 / (2 * log_sd) ** 2
     return shape, math.exp(2 * log_median) * (shape - 1 / 3)

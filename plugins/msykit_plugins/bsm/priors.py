@@ -6,15 +6,19 @@ from collections.abc import Mapping
 import numpy as np
 
 from msykit import Index, InputError
-from msykit.plugin import Prior, PriorSource, Stock
+from msykit.plugin import Array, Prior, PriorSource, Stock
 from msykit_plugins.shared.catch_rules import capacity_range, ends_high, smoothed
 from msykit_plugins.shared.indices import leading_index
 from msykit_plugins.shared.pair_search import would_halve_k_low
 
 _VAGUE_LOG_SD = 2.0
+# The prior for q comes from so many of the last years.
+_Q_YEARS = 6
+_Q_YEARS_OF_SLOW_GROWER = 11
 
 
 def has_basis(stock: Stock, settled: Mapping[str, Prior]) -> bool:
+    """Whether the catch and the priors that the rules for k and q need are there."""
     return bool(len(stock.catch)) and {"r", "start", "end"} <= set(settled)
 
 
@@ -28,10 +32,11 @@ class CapacityPrior(PriorSource):
         if not has_basis(stock, settled):
             return None
         low, high = capacity_range(stock, settled)
-        halved = would_halve_k_low(stock, {**settled, "k": Prior(low, high)})
-        floor = low / 2 if halved else low
+        floor, note = low, ""
+        if would_halve_k_low(stock, {**settled, "k": Prior(low, high)}):
+            floor = low / 2
+            note = "the lower end of its range was halved, as CMSY's search would do."
         median = floor + 0.2 * (high - floor)
-        note = "the lower end of its range was halved, as CMSY's search would do." * halved
         return Prior(low, high, median=median, log_sd=math.log(median / floor) / 4, note=note)
 
 
@@ -42,12 +47,18 @@ class CatchabilityPrior(PriorSource):
     provides = ("q",)
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
+        """Since index/catch = q/F, a range of recent F gives a range of q."""
         index = next((one for one in stock.indices if quantity == f"q:{one.name}"), None)
         if index is None or not has_basis(stock, settled):
             return None
         leads = index is leading_index(stock.indices)
         r = settled["r"]
-        ratio, note = _index_over_catch(index, stock, 11 if r.low + r.high < 1 else 6, leads)
+        if r.low + r.high < 1:
+            year_count = _Q_YEARS_OF_SLOW_GROWER
+        else:
+            year_count = _Q_YEARS
+        ratio, note = _index_over_catch(index, stock, year_count, leads)
+
         f_low, f_high = 0.5 * math.sqrt(r.low * r.high), r.high
         if ends_high(settled["end"]) >= 0:
             f_low, f_high = f_low / 2, f_high / 2
@@ -58,26 +69,40 @@ class CatchabilityPrior(PriorSource):
         return Prior(low, high, median=math.sqrt(low * high), log_sd=log_sd, note=note)
 
 
-def _index_over_catch(index: Index, stock: Stock, length: int, leads: bool) -> tuple[float, str]:
+def _index_over_catch(
+    index: Index, stock: Stock, year_count: int, leads: bool
+) -> tuple[float, str]:
     """Mean index over mean catch in the years that set q, and a note if those had to change."""
-    catch, (start, end) = smoothed(stock.catch), stock.span
-    asked = (stock.info.q_years if leads else None) or (max(start, end - length + 1), end)
+    catch = smoothed(stock.catch)
+    start, end = stock.span
+    if leads and stock.info.q_years:
+        asked = stock.info.q_years
+    else:
+        asked = max(start, end - year_count + 1), end
     first, last = max(asked[0], start), min(asked[1], end)
-    note = f"its years were clipped to {first}-{last}." if (first, last) != asked else ""
+    note = ""
+    if (first, last) != asked:
+        note = f"its years were cut to {first}-{last}, to lie inside the catch series."
 
-    def means(first: int, last: int) -> tuple[float, float]:
-        values = index.between(first, last).values
-        caught = catch[(stock.years >= first) & (stock.years <= last)]
-        return (values.mean(), caught.mean()) if len(values) and caught.any() else (0.0, 0.0)
+    def catch_between(first: int, last: int) -> Array:
+        return catch[(stock.years >= first) & (stock.years <= last)]
 
-    if not leads or not means(first, last)[1]:
-        fished = np.intersect1d(index.years, stock.years[catch > 0])
-        if not len(fished):
-            raise InputError(
-                f"Stock '{stock.name}': index '{index.name}' has no year with any catch, so the "
-                "rule for q has nothing to go on. Remove the index."
-            )
-        first, last = max(start, fished[-1] - length + 1), fished[-1]
-        note = f"{asked[0]}-{asked[1]} lack index or catch, so it rests on {first}-{last}."
-    mean_index, mean_catch = means(first, last)
-    return mean_index / mean_catch, note
+    has_both = len(index.between(first, last).values) > 0 and catch_between(first, last).any()
+    if not leads or not has_both:
+        last = _last_year_with_catch(index, stock, catch)
+        first = max(start, last - year_count + 1)
+        note = (
+            f"the years {asked[0]}-{asked[1]} have no index or no catch, "
+            f"so it rests on {first}-{last}."
+        )
+    return index.between(first, last).values.mean() / catch_between(first, last).mean(), note
+
+
+def _last_year_with_catch(index: Index, stock: Stock, catch: Array) -> int:
+    fished = np.intersect1d(index.years, stock.years[catch > 0])
+    if not len(fished):
+        raise InputError(
+            f"Stock '{stock.name}': index '{index.name}' has no year with any catch, "
+            "so no prior can be set for its catchability q. Remove the index."
+        )
+    return fished[-1]

@@ -1,4 +1,4 @@
-"""Status whose limits hold on fully assessed stocks of species that it has not seen."""
+"""Status whose intervals have the stated coverage, on assessed stocks of held-out species."""
 
 from msykit import hookimpl
 

@@ -21,7 +21,7 @@ _FAR_SCORES = np.r_[-40, SCORES, 40]
 # Where the features say nothing, ln F/Fmsy moves by this share of ln catch: halfway between a
 # fixed F/Fmsy and a fixed MSY.
 FOLLOWS_CATCH = 0.5
-_OF_SPREAD = (
+_SPREAD_FEATURES = (
     "indexed",
     "covered",
     "last_sd",
@@ -37,8 +37,10 @@ _OF_SPREAD = (
 def centre_terms(features: Mapping[str, Array]) -> Array:
     """Each feature alone, times whether there is an index, and times its share of the years."""
     plain = np.stack(list(features.values()), axis=-1)
-    by = (np.ones_like(features["indexed"]), features["indexed"], features["covered"])
-    return np.concatenate([by[0][..., None], *(plain * one[..., None] for one in by)], axis=-1)
+    intercept = np.ones_like(features["indexed"])[..., None]
+    with_index = plain * features["indexed"][..., None]
+    with_share_of_years = plain * features["covered"][..., None]
+    return np.concatenate([intercept, plain, with_index, with_share_of_years], axis=-1)
 
 
 def shrinking_terms(features: Mapping[str, Array], status: Array) -> Array:
@@ -48,7 +50,9 @@ def shrinking_terms(features: Mapping[str, Array], status: Array) -> Array:
 
 
 def spread_terms(features: Mapping[str, Array], status: Array) -> Array:
-    return np.stack([np.ones_like(status), status, *(features[x] for x in _OF_SPREAD)], axis=-1)
+    """An intercept, the centre of status, and the features on which the spreads depend."""
+    chosen = [features[name] for name in _SPREAD_FEATURES]
+    return np.stack([np.ones_like(status), status, *chosen], axis=-1)
 
 
 class Error(NamedTuple):
@@ -60,10 +64,12 @@ class Error(NamedTuple):
 
     @property
     def _far_shape(self) -> Array:
-        slopes, reach = np.diff(self.shape) / np.diff(SCORES), _FAR_SCORES[-1] - SCORES[-1]
-        return np.r_[
-            self.shape[0] - reach * slopes[0], self.shape, self.shape[-1] + reach * slopes[-1]
-        ]
+        """The shape at `_FAR_SCORES`, with each tail continued as a straight line."""
+        slopes = np.diff(self.shape) / np.diff(SCORES)
+        reach = _FAR_SCORES[-1] - SCORES[-1]
+        lowest = self.shape[0] - reach * slopes[0]
+        highest = self.shape[-1] + reach * slopes[-1]
+        return np.r_[lowest, self.shape, highest]
 
     def value_at(self, score: Array) -> Array:
         return self.centre + self.scale * np.interp(score, _FAR_SCORES, self._far_shape)
@@ -87,9 +93,9 @@ class Calibration(NamedTuple):
     def msy_at(self, status_score: Array, own_score: Array) -> Array:
         """ln MSY, from the score of status and an independent one."""
         fishing_score = self.link * status_score + math.sqrt(1 - self.link**2) * own_score
-        return (
-            self.catch - self.status.value_at(status_score) - self.fishing.value_at(fishing_score)
-        )
+        log_b_bmsy = self.status.value_at(status_score)
+        log_f_fmsy = self.fishing.value_at(fishing_score)
+        return self.catch - log_b_bmsy - log_f_fmsy
 
 
 @dataclass(frozen=True)
@@ -109,6 +115,7 @@ class Correction:
     fewest_years: int
 
     def calibrate(self, found: Mapping[str, float]) -> Calibration:
+        """The distributions of the last B/Bmsy and F/Fmsy, from the features of a first fit."""
         features = {
             name: np.clip(np.array(found[name]), low, high)
             for name, (low, high) in self.ranges.items()
@@ -116,20 +123,21 @@ class Correction:
         centres = {name: centre_terms(features) @ one for name, one in self.centres.items()}
         centres["status"] += shrinking_terms(features, centres["status"]) @ self.shrinking
         centres["fishing"] += FOLLOWS_CATCH * found["catch"]
-        terms, indexed = spread_terms(features, centres["status"]), float(features["indexed"])
+
+        terms = spread_terms(features, centres["status"])
+        indexed = float(features["indexed"])
         blend = np.array([1 - indexed, indexed])
-        status, fishing = (
-            Error(
-                float(centres[name]),
-                math.exp(terms @ self.spreads[name]),
-                blend @ self.shapes[name],
-            )
-            for name in ("status", "fishing")
-        )
-        return Calibration(status, fishing, float(blend @ self.link), found["catch"])
+
+        def error(name: str) -> Error:
+            scale = math.exp(terms @ self.spreads[name])
+            return Error(float(centres[name]), scale, shape=blend @ self.shapes[name])
+
+        link = float(blend @ self.link)
+        return Calibration(error("status"), error("fishing"), link, found["catch"])
 
 
 @cache
 def packaged() -> Correction:
+    """The correction that comes with msykit."""
     text = files("msykit_plugins.calibrated").joinpath("figures.json").read_bytes()
     return Correction(**json.loads(text))

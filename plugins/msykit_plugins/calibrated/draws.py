@@ -19,11 +19,15 @@ from msykit_plugins.calibrated.correction import Calibration
 from msykit_plugins.calibrated.model import FMSY, LAST, MSY, Evidence, Mode
 
 _PROPOSALS_A_DRAW = 8
-_FIXED, _FARTHEST_SCORE = 1e-10, 3
+# It stands in for a variance or a catch of zero.
+_TINY = 1e-10
+_FARTHEST_SCORE = 3
 # The assessed stocks lie well inside this range of B/Bmsy, in every year.
-_LOWEST_STATUS, _HIGHEST_STATUS = math.log(2e-4), math.log(25)
+_LOWEST_STATUS = math.log(2e-4)
+_HIGHEST_STATUS = math.log(25)
 # r is at most 4, and a year's catch is at most this share of the biomass.
-_HIGHEST_FMSY, _HIGHEST_HARVEST = 2.0, 0.9
+_HIGHEST_FMSY = 2.0
+_HIGHEST_HARVEST = 0.9
 # On Fox's curve, k is e times Bmsy.
 _LOG_K_OVER_BMSY = 1.0
 
@@ -37,8 +41,11 @@ class Range(NamedTuple):
 
 
 class Histories(NamedTuple):
-    """Parameters by draw. `distinct` is how many independent draws they are worth, and `beyond`
-    how many SD from what the data and the ranges before it expect each range lies."""
+    """Parameters by draw, and how well the ranges could be met.
+
+    `distinct` is how many independent draws they are worth. `beyond` says for each range how many
+    SD it lies from what the data, and the ranges before it, lead one to expect.
+    """
 
     parameters: Array
     distinct: float
@@ -58,11 +65,18 @@ def draw_histories(
     count: int,
     rng: np.random.Generator,
 ) -> Histories:
-    """`while_open` is the calibration of the years of fishing alone, if there was a closure."""
+    """Draw `count` histories that have the calibrated status and MSY, and lie inside the ranges.
+
+    `while_open` is the calibration of the years of fishing alone, if there was a closure.
+    """
     last = len(evidence.catch) - 1
     at_end = {name: one for name, one in ranges.items() if one.place == last}
     earlier = {name: one for name, one in ranges.items() if one.place not in (last, None)}
-    size = count if len(at_end) == len(ranges) else count * _PROPOSALS_A_DRAW
+    if len(at_end) == len(ranges):
+        size = count
+    else:
+        # The other ranges give the proposals unequal weights, so more of them are needed.
+        size = count * _PROPOSALS_A_DRAW
     proposals = _Proposals(evidence, mode, size, rng)
     proposals.draw_status_and_msy(calibration, while_open, at_end)
     proposals.draw_fmsy(ranges.get("k"))
@@ -76,10 +90,13 @@ class _Proposals:
 
     def __init__(self, evidence: Evidence, mode: Mode, size: int, rng: np.random.Generator) -> None:
         self._evidence, self._mode, self._size, self._rng = evidence, mode, size, rng
-        self._normal, self._unit = _Conditional(mode, size), np.eye(len(mode.parameters))
-        self._log_weight, self._beyond = np.zeros(size), dict[str, float]()
+        self._normal = _Conditional(mode, size)
+        # Each row picks out one parameter.
+        self._unit = np.eye(len(mode.parameters))
+        self._log_weight = np.zeros(size)
+        self._beyond: dict[str, float] = {}
         # The log of the least biomass that can give each year's catch.
-        self._needed = np.log(np.maximum(evidence.catch, _FIXED) / _HIGHEST_HARVEST)
+        self._least_biomass = np.log(np.maximum(evidence.catch, _TINY) / _HIGHEST_HARVEST)
 
     def draw_status_and_msy(
         self,
@@ -87,25 +104,33 @@ class _Proposals:
         while_open: Calibration | None,
         at_end: Mapping[str, Range],
     ) -> None:
+        """Draw the last status inside any ranges for that year, and then an MSY to go with it."""
         size, rng, status = self._size, self._rng, calibration.status
-        scores = _even_scores(size, rng)
+        status_scores = _even_scores(size, rng)
         if at_end:
-            low, high = max(x.low for x in at_end.values()), min(x.high for x in at_end.values())
+            low = max(window.low for window in at_end.values())
+            high = min(window.high for window in at_end.values())
             ends = status.score_of(np.array([low, high]))
-            scores = _inside(ends[0], ends[1], (rng.permutation(size) + 0.5) / size)[0]
+            status_scores, _ = _scores_between(ends[0], ends[1], _even_chances(size, rng))
             self._beyond |= dict.fromkeys(at_end, _distance(*ends))
-        own_scores = _even_scores(size, rng)
-        self._last = np.clip(status.value_at(scores), _LOWEST_STATUS, _HIGHEST_STATUS)
+        # These are for the part of the error in fishing that is independent of status.
+        fishing_scores = _even_scores(size, rng)
+        self._last = np.clip(status.value_at(status_scores), _LOWEST_STATUS, _HIGHEST_STATUS)
+
         # While a closure lasts, today's status says nothing of that in the last year of fishing.
-        then = _even_scores(size, rng) if self._evidence.closed[-1] else scores
-        self._msy = (while_open or calibration).msy_at(then, own_scores)
-        self._scores = scores, -own_scores
-        self._normal.fix(self._unit[LAST], self._last)
+        if self._evidence.closed[-1]:
+            scores_when_fished = _even_scores(size, rng)
+        else:
+            scores_when_fished = status_scores
+        self._msy = (while_open or calibration).msy_at(scores_when_fished, fishing_scores)
         # More fishing for the same catch and biomass means a lower MSY.
-        self._normal.fix_score(self._unit[MSY], -own_scores)
+        msy_scores = -fishing_scores
+        self._scores = status_scores, msy_scores
+        self._normal.fix(self._unit[LAST], self._last)
+        self._normal.fix_score(self._unit[MSY], msy_scores)
 
     def draw_fmsy(self, k: Range | None) -> None:
-        """Fmsy is low enough for Bmsy = MSY/Fmsy to leave room for the catches.
+        """Draw an Fmsy that is low enough for Bmsy = MSY/Fmsy to leave room for the catches.
 
         That costs a history no weight, since status and MSY were learnt from real stocks, which
         did give their catches.
@@ -113,7 +138,9 @@ class _Proposals:
         rows = [LAST, MSY, FMSY]
         *slopes, sd = np.linalg.cholesky(self._mode.covariance[np.ix_(rows, rows)])[-1]
         mean = self._mode.parameters[FMSY] + np.dot(slopes, self._scores)
-        room = np.minimum(self._last - self._needed[-1], _LOG_K_OVER_BMSY - self._needed.max())
+        room_in_last_year = self._last - self._least_biomass[-1]
+        room_at_k = _LOG_K_OVER_BMSY - self._least_biomass.max()
+        room = np.minimum(room_in_last_year, room_at_k)
         highest = np.minimum(self._msy + room, math.log(_HIGHEST_FMSY))
         low, high = np.full(self._size, -np.inf), highest
         if k is not None:
@@ -128,10 +155,11 @@ class _Proposals:
         self._normal.fix_score(self._unit[FMSY], scores)
 
     def draw_inside(self, name: str, window: Range) -> None:
+        """Draw one earlier year inside its range, and weigh each history by the chance of that."""
         row = self._unit[window.place]
         mean, sd = self._normal.marginal(row)
         self._note_distance(name, window, mean, sd)
-        low = np.maximum(window.low, self._needed[window.place] - self._msy + self._fmsy)
+        low = np.maximum(window.low, self._least_biomass[window.place] - self._msy + self._fmsy)
         values, log_chance = self._between(low, window.high, mean, sd)
         self._normal.fix(row, values)
         self._log_weight += log_chance
@@ -143,7 +171,7 @@ class _Proposals:
         parameters = self._normal.draw(chosen, self._rng)
         parameters[:, MSY], parameters[:, FMSY] = self._msy[chosen], self._fmsy[chosen]
         earlier = parameters[:, :LAST]
-        needed = self._needed[:-1] - (parameters[:, MSY] - parameters[:, FMSY])[:, None]
+        needed = self._least_biomass[:-1] - (parameters[:, MSY] - parameters[:, FMSY])[:, None]
         lowest = np.maximum(needed, _LOWEST_STATUS)
         if self._evidence.starts_unfished:
             # A stock that had hardly been fished is as likely to have begun below k as above it.
@@ -158,10 +186,11 @@ class _Proposals:
         """Values inside a range, and the log of its chance, which is nil where it is empty."""
         is_open = low < high
         ends = ((np.where(is_open, low, high - sd) - mean) / sd, (high - mean) / sd)
-        scores, log_chance = _inside(*ends, self._rng.random(self._size))
+        scores, log_chance = _scores_between(*ends, self._rng.random(self._size))
         return mean + sd * scores, np.where(is_open, log_chance, -np.inf)
 
     def _note_distance(self, name: str, limits: Range, mean: Array, sd: float) -> None:
+        """Record how many SD a range lies from what the proposals so far lead one to expect."""
         weights = self._weights()
         centre = weights @ mean
         spread = np.sqrt(sd**2 + weights @ (mean - centre) ** 2)
@@ -188,18 +217,18 @@ class _Conditional:
         return mean, self._sd(row)
 
     def _sd(self, row: Array) -> float:
-        return max(float(row @ self._covariance @ row), _FIXED) ** 0.5
+        return max(float(row @ self._covariance @ row), _TINY) ** 0.5
 
     def regression_on(self, row: Array) -> Array:
         """How far each parameter moves with a unit of one combination."""
         return self._covariance @ row / self._sd(row) ** 2
 
     def fix(self, row: Array, values: Array) -> None:
-        (mean, sd), gain = self.marginal(row), self.regression_on(row)
-        self._gains, self._surprises = (
-            np.vstack([self._gains, gain]),
-            np.c_[self._surprises, values - mean],
-        )
+        """Condition on one more combination, which has a value for each proposal."""
+        mean, sd = self.marginal(row)
+        gain = self.regression_on(row)
+        self._gains = np.vstack([self._gains, gain])
+        self._surprises = np.c_[self._surprises, values - mean]
         self._covariance = self._covariance - np.outer(gain, gain) * sd**2
 
     def fix_score(self, row: Array, scores: Array) -> None:
@@ -207,29 +236,34 @@ class _Conditional:
         self.fix(row, mean + sd * scores)
 
     def draw(self, proposals: Array, rng: np.random.Generator) -> Array:
-        root = np.linalg.cholesky(self._covariance + _FIXED * np.eye(len(self._mean)))
+        root = np.linalg.cholesky(self._covariance + _TINY * np.eye(len(self._mean)))
         noise = rng.standard_normal((len(proposals), len(root))) @ root.T
         return self._mean + self._surprises[proposals] @ self._gains + noise
 
 
+def _even_chances(count: int, rng: np.random.Generator) -> Array:
+    """Probabilities at even steps, shuffled, so that an interval hardly depends on the seed."""
+    return (rng.permutation(count) + 0.5) / count
+
+
 def _even_scores(count: int, rng: np.random.Generator) -> Array:
-    """Normal scores at even steps of probability, shuffled, so that limits hardly need the seed."""
+    """Normal scores at even steps of probability, shuffled."""
     from scipy.special import ndtri
 
-    return ndtri((rng.permutation(count) + 0.5) / count)
+    return ndtri(_even_chances(count, rng))
 
 
-def _inside(low: Array, high: Array, uniform: Array) -> tuple[Array, Array]:
+def _scores_between(low: Array, high: Array, uniform: Array) -> tuple[Array, Array]:
     """Normal scores between two, and the log of the chance of that range, even far in a tail."""
     from scipy.special import log_ndtr, ndtri_exp
 
+    # A range in the upper tail is mirrored into the lower one, where small chances are exact.
     sign = np.where(low + high > 0, -1, 1)
-    below, top = (
-        log_ndtr(np.minimum(sign * low, sign * high)),
-        log_ndtr(np.maximum(sign * low, sign * high)),
-    )
-    share = -np.expm1(below - top)
-    return sign * ndtri_exp(top + np.log1p(-share * uniform)), top + np.log(share + 1e-300)
+    log_below_bottom = log_ndtr(np.minimum(sign * low, sign * high))
+    log_below_top = log_ndtr(np.maximum(sign * low, sign * high))
+    share = -np.expm1(log_below_bottom - log_below_top)
+    scores = sign * ndtri_exp(log_below_top + np.log1p(-share * uniform))
+    return scores, log_below_top + np.log(share + 1e-300)
 
 
 def _log_chance_below(score: Array) -> Array:
@@ -239,4 +273,5 @@ def _log_chance_below(score: Array) -> Array:
 
 
 def _distance(low: float, high: float) -> float:
+    """How far a range of normal scores lies from 0."""
     return float(max(low, -high, 0))

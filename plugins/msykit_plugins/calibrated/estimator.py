@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -40,9 +41,11 @@ from msykit_plugins.shared.trajectories import MAX_DRAWS
 # Users write ranges of B/k for the scripts, in which Bmsy is half of k.
 _USERS_BMSY = 0.5
 _WINDOWS = ("end", "anchor", "mid", "start")
-_LEAST_DEPLETION, _COLLAPSED = 1e-4, 0.001
+_LEAST_DEPLETION = 1e-4
+_COLLAPSED = 0.001
 # A range conflicts with the data if they give it under one chance in a hundred.
-_CONFLICT_SD, _FEWEST_DISTINCT = 2.33, 100
+_CONFLICT_SD = 2.33
+_FEWEST_DISTINCT = 100
 _FEWEST_FISHED_SHARE = 0.5
 _UNSEEN_GROUPS = ("shark or ray", "turtle", "bird", "pinniped", "mammal")
 
@@ -60,12 +63,13 @@ class LogFoxForecaster(Forecaster):
 
 
 class Calibrated(Estimator):
-    """Status from catch and any indices, with limits learnt from fully assessed stocks."""
+    """Status from catch and any indices, with intervals learnt from fully assessed stocks."""
 
     name = "calibrated"
     citation = (
-        "The method `calibrated` is msykit's own. It learnt from the RAM Legacy Stock Assessment "
-        "Database (Ricard et al. 2012), and from assessments by ICES and NOAA."
+        "The method `calibrated` is msykit's own. "
+        "It learnt from the RAM Legacy Stock Assessment Database (Ricard et al. 2012), "
+        "and from assessments by ICES and NOAA."
     )
     quantities = ("r", "start", "mid", "end", "k")
     optional = ("start", "mid", "end", "k")
@@ -83,9 +87,9 @@ class Calibrated(Estimator):
 
     def refuses(self, component: Component) -> str | None:
         if isinstance(component, Curve) and component.name != self.default_curve:
-            return "its limits were learnt on Fox's curve"
+            return "its intervals were learnt on Fox's curve"
         if isinstance(component, Filter) and not isinstance(component, DepletionWindow):
-            return "its limits were learnt with no filter, and it takes only ranges of depletion"
+            return "its intervals were learnt with no filter, and it takes only ranges of depletion"
         return None
 
     def describe(self, stock: Stock) -> dict[str, Quantity]:
@@ -97,67 +101,71 @@ class Calibrated(Estimator):
     def fallback_prior(self, quantity: str, stock: Stock) -> Prior | None:
         if quantity != "r":
             return None
-        note = "that of all the stocks that calibrated learnt from."
-        return _r_of_class(self._correction().log_r[0], note=note)
+        note = "it describes all the stocks that calibrated learnt from."
+        warning = ""
+        if species := stock.info.species:
+            warning = (
+                f"The name '{species}' gave no traits, so the prior for r is a general one. "
+                "Check the spelling, or give a class of resilience or a range for r."
+            )
+        return _r_of_class(self._correction().log_r[0], note=note, warning=warning)
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
         if quantity != "r":
             return prior
         if prior.source != "resilience":
             return prior.as_lognormal()
+        learnt = _r_of_class(prior.log_moments[0], source=prior.source)
         note = (
-            f"assessed stocks of {stock.info.resilience} resilience have this range, so it was "
-            f"used in place of the class's {prior.low:g} to {prior.high:g}."
+            f"assessed stocks of {stock.info.resilience} resilience have an r of "
+            f"{learnt.low:.2g} to {learnt.high:.2g}, "
+            f"so that was used in place of the class's {prior.low:g} to {prior.high:g}."
         )
-        return _r_of_class(prior.log_moments[0], source=prior.source, note=note)
+        return replace(learnt, note=note)
 
     def precedence(self, stock: Stock) -> int:
         return CALIBRATED
 
     def fit(self, problem: Problem) -> Fit:
-        stock, correction = problem.stock, self._correction()
-        peak, evidence = model.peak_catch(stock.catch), _evidence(problem)
+        """Draw calibrated histories, and report them in the units of the input."""
+        stock = problem.stock
+        evidence = _evidence(problem)
         ranges = _ranges(problem)
         histories = self._histories(problem, evidence, ranges)
+
         states = histories.parameters[:, :MSY]
-        msy, fmsy = (
-            peak * np.exp(histories.parameters[:, MSY]),
-            np.exp(histories.parameters[:, FMSY]),
-        )
-        named = {"r": 2 * fmsy, "k": msy / fmsy / problem.curve.bmsy, "msy": msy}
+        msy = model.peak_catch(stock.catch) * np.exp(histories.parameters[:, MSY])
+        fmsy = np.exp(histories.parameters[:, FMSY])
+        bmsy = msy / fmsy
+        r = 2 * fmsy
+        k = bmsy / problem.curve.bmsy
         depletion = problem.curve.bmsy * np.exp(states)
-        indices, catchabilities = [], {}
-        for place, (index, survey) in enumerate(
-            zip(stock.indices, evidence.surveys, strict=True), 1
-        ):
-            at_bmsy = index.values[0] * np.exp(survey.log_q(states))
-            fitted, sd = at_bmsy[:, None] * np.exp(states), by_year(index, stock, survey.whole_sd)
-            indices.append(IndexFit(index.name, by_year(index, stock), fitted, sd))
-            catchabilities[f"q_{place}"] = at_bmsy / (msy / fmsy)
-        unlike = list(_unlike_those_learnt_from(stock, evidence, correction))
-        is_set_aside = bool(unlike) or has_biomass(stock) or forces_cmsy(stock)
+        indices, catchabilities = _index_fits(stock, evidence, states, bmsy)
+
+        differences = list(_differences_from_those_learnt(stock, evidence, self._correction()))
+        if differences or has_biomass(stock) or forces_cmsy(stock):
+            precedence = CALIBRATED_SET_ASIDE
+        else:
+            precedence = CALIBRATED
+        named = {"r": r, "k": k, "msy": msy}
         return Fit(
             {name: Estimate.from_draws(values) for name, values in named.items()},
-            Draws(
-                stock.years,
-                named["r"],
-                named["k"],
-                depletion,
-                process_sd=model.PROCESS_SD,
-                extra=catchabilities,
-            ),
+            Draws(stock.years, r, k, depletion, process_sd=model.PROCESS_SD, extra=catchabilities),
             indices=indices,
-            warnings=[*_unlike_warnings(unlike), *_conflicts(ranges, histories)],
+            warnings=[*_unlike_warnings(differences), *_conflicts(ranges, histories)],
             caveats=list(_caveats(problem, bool(ranges))),
             notes=list(_notes(stock, evidence, ranges)),
-            precedence=CALIBRATED_SET_ASIDE if is_set_aside else CALIBRATED,
+            precedence=precedence,
         )
 
     def _histories(
         self, problem: Problem, evidence: Evidence, ranges: Mapping[str, Prior]
     ) -> Histories:
-        correction, mode, while_open = self._correction(), model.find_mode(evidence), None
+        """The method's three stages: a first fit, the learnt correction, and the draws."""
+        correction = self._correction()
+        mode = model.find_mode(evidence)
         calibration = correction.calibrate(features_of(evidence, mode))
+        while_open = None
         # A closure says nothing of productivity, so MSY comes from the years of fishing.
         if evidence.closed.any():
             fished = evidence.without_closures()
@@ -181,6 +189,7 @@ def _r_of_class(log_r: float, **fields: Any) -> Prior:
 
 
 def _evidence(problem: Problem) -> Evidence:
+    """The stock's catch, indices and prior for r, with no units, as the first fit takes them."""
     stock, r = problem.stock, problem.priors["r"]
     log_r, sd = r.log_moments
     log_fmsy = log_r - math.log(2)
@@ -188,71 +197,92 @@ def _evidence(problem: Problem) -> Evidence:
         # The correction was learnt from the classes' own ranges of r.
         log_r = model.class_of_fmsy(log_fmsy)
     # Rounding first makes the answer the same, to the bit, in any unit.
-    surveys = [
-        Survey(one.years - stock.years[0], np.round(np.log(one.values / one.values[0]), 9), one.se)
-        for one in stock.indices
-    ]
-    return Evidence(
-        np.round(stock.catch / model.peak_catch(stock.catch), 9),
-        log_r,
-        (log_fmsy, sd),
-        surveys,
-    )
+    catch = np.round(stock.catch / model.peak_catch(stock.catch), 9)
+    surveys = []
+    for index in stock.indices:
+        logs = np.round(np.log(index.values / index.values[0]), 9)
+        surveys.append(Survey(index.years - stock.years[0], logs, index.se))
+    return Evidence(catch, log_r, (log_fmsy, sd), surveys)
+
+
+def _index_fits(
+    stock: Stock, evidence: Evidence, states: Array, bmsy: Array
+) -> tuple[list[IndexFit], dict[str, Array]]:
+    """Each index's fitted values, and the draws of its catchability."""
+    fits, catchabilities = [], {}
+    for place, (index, survey) in enumerate(zip(stock.indices, evidence.surveys, strict=True), 1):
+        index_at_bmsy = index.values[0] * np.exp(survey.log_q(states))
+        fitted = index_at_bmsy[:, None] * np.exp(states)
+        sd = by_year(index, stock, survey.whole_sd)
+        fits.append(IndexFit(index.name, by_year(index, stock), fitted, sd))
+        catchabilities[f"q_{place}"] = index_at_bmsy / bmsy
+    return fits, catchabilities
 
 
 def _ranges(problem: Problem) -> dict[str, Prior]:
-    """The ranges to impose, from the last year back."""
+    """The ranges to impose: those of depletion from the last year back, and then that of k."""
     imposed = {test.quantity for test in problem.filters if isinstance(test, DepletionWindow)}
     windows = {name: prior for name, prior in problem.priors.items() if name in imposed}
     own = user_windows(problem.stock)
+    # An anchor that already serves as the start, mid or end range is not imposed twice.
     if "anchor" in own and list(own.values()).count(own["anchor"]) == 1:
         windows["anchor"] = own["anchor"]
-    for name, one in windows.items():
-        for other, two in windows.items():
-            if one.year == two.year and one.low >= two.high:
+    _check_overlap(windows, problem.stock)
+    ranges = dict(sorted(windows.items(), key=lambda item: -(item[1].year or 0)))
+    if "k" in problem.priors:
+        ranges["k"] = problem.priors["k"]
+    return ranges
+
+
+def _check_overlap(windows: Mapping[str, Prior], stock: Stock) -> None:
+    for name, window in windows.items():
+        for other_name, other in windows.items():
+            if window.year == other.year and window.low >= other.high:
                 raise InputError(
-                    f"Stock '{problem.stock.name}': the {name} range ({one}) and the {other} range "
-                    f"({two}) are for one year, and do not overlap. Correct one."
+                    f"Stock '{stock.name}': the {name} range ({window}) "
+                    f"and the {other_name} range ({other}) are for the same year, "
+                    "and do not overlap. Correct one of them."
                 )
-    latest_first = dict(sorted(windows.items(), key=lambda item: -(item[1].year or 0)))
-    return latest_first | {name: prior for name, prior in problem.priors.items() if name == "k"}
 
 
 def _in_logs(name: str, prior: Prior, stock: Stock) -> Range:
+    """A range in the model's terms: ln k over the peak catch, or ln B/Bmsy."""
     if name == "k":
         peak = model.peak_catch(stock.catch)
         return Range(round(math.log(prior.low / peak), 9), round(math.log(prior.high / peak), 9))
-    low, high = (math.log(max(x, _LEAST_DEPLETION) / _USERS_BMSY) for x in (prior.low, prior.high))
+    low = math.log(max(prior.low, _LEAST_DEPLETION) / _USERS_BMSY)
+    high = math.log(max(prior.high, _LEAST_DEPLETION) / _USERS_BMSY)
     return Range(low, high, place=int((prior.year or 0) - stock.years[0]))
 
 
-def _unlike_those_learnt_from(
+def _differences_from_those_learnt(
     stock: Stock, evidence: Evidence, learnt: Correction
 ) -> Iterator[str]:
-    if len(stock.years) < learnt.fewest_years:
-        yield (
-            f"it has {len(stock.years)} years of catch, and they had {learnt.fewest_years} or more"
-        )
+    """A sentence for each way in which a stock is unlike those that the correction learnt from."""
+    years = len(stock.years)
+    if years < learnt.fewest_years:
+        yield f"It has {years} years of catch, and they had {learnt.fewest_years} or more."
     if np.mean(stock.catch > 0) < _FEWEST_FISHED_SHARE:
-        yield "most of its catches are zero"
+        yield "Most of its catches are zero."
     low, high = learnt.log_r_range
     if not low <= evidence.log_r <= high:
-        side, end = ("below", low) if evidence.log_r < low else ("above", high)
-        yield (
-            f"its r of about {math.exp(evidence.log_r):.2g} is {side} their range, which ends "
-            f"at {math.exp(end):.2g}"
-        )
+        if evidence.log_r < low:
+            side, end = "below", math.exp(low)
+        else:
+            side, end = "above", math.exp(high)
+        r = math.exp(evidence.log_r)
+        yield f"Its r of about {r:.2g} is {side} their range, which ends at {end:.2g}."
     group = group_of(str(stock.info.traits.get("group", "")))
     if group in _UNSEEN_GROUPS or stock.trait("litter_size"):
-        yield "few of them are sharks or rays, and none is a turtle, bird or mammal"
+        yield "Few of those stocks are sharks or rays, and none is a turtle, bird or mammal."
 
 
-def _unlike_warnings(reasons: list[str]) -> list[str]:
-    if not reasons:
+def _unlike_warnings(differences: list[str]) -> list[str]:
+    if not differences:
         return []
     return [
-        "This stock is unlike those that calibrated learnt from, so its intervals may not hold: "
-        f"{'; '.join(reasons)}. Compare it with the other methods."
+        "This stock is unlike those that calibrated learnt from, so its intervals may be wrong. "
+        f"{' '.join(differences)} Compare the result with the other methods."
     ]
 
 
@@ -260,38 +290,43 @@ def _conflicts(ranges: Mapping[str, Prior], histories: Histories) -> Iterator[st
     for name, prior in ranges.items():
         if histories.beyond[name] > _CONFLICT_SD:
             yield (
-                f"The {name} range ({prior}) conflicts with the data and any other ranges, which "
-                "give it less than one chance in a hundred. It was imposed; check it."
+                f"The {name} range ({prior}) conflicts with the data and any other ranges, "
+                "which give it less than one chance in a hundred. "
+                "The result was still made to fit it, so check that range."
             )
     if histories.distinct < _FEWEST_DISTINCT:
         yield (
             f"Together, the ranges leave only about {histories.distinct:.0f} distinct histories, "
-            "so the limits are rough. Widen them, or raise calibrated.draws."
+            "so the intervals are rough. Widen the ranges, or raise calibrated.draws."
         )
 
 
 def _caveats(problem: Problem, has_ranges: bool) -> Iterator[str]:
+    """What the result rests on, and how well the method did on assessed stocks."""
     if not problem.stock.indices and "end" not in problem.priors:
         yield (
-            "Catch alone says little of status: this is close to what is usual for a fished stock."
+            "Catch alone says little about stock status, "
+            "so this result is close to what is usual for a fished stock."
         )
     if problem.priors["r"].source == Calibrated.name:
-        species = problem.stock.info.species
-        unknown = f" and the name '{species}' gave no traits," if species else ""
         yield (
-            f"No resilience, r or traits were given,{unknown} so the prior for r is that of all "
-            "the stocks it learnt from."
+            "No resilience, r or traits were given. "
+            "The prior for r is that of all the stocks that the method learnt from."
         )
     yield from record(Calibrated.name, problem, with_index=True)
     if has_ranges:
-        yield "The result was made to fit the ranges that you gave. If they are wrong, so is it."
+        yield (
+            "The result assumes that the ranges which you gave are right. "
+            "The report lists them under “Priors”."
+        )
 
 
 def _notes(stock: Stock, evidence: Evidence, ranges: Mapping[str, Prior]) -> Iterator[str]:
     if closed := stock.years[evidence.closed].tolist():
+        period = f"from {closed[0]} to {closed[-1]}"
         yield (
-            f"Next to nothing was caught in {len(closed)} of the years from {closed[0]} to "
-            f"{closed[-1]}. That says nothing of productivity, so MSY comes from the other years."
+            f"Almost nothing was caught in {len(closed)} of the years {period}. "
+            "That says nothing of productivity, so MSY comes from the other years."
         )
     if set(ranges) - {"k"}:
         yield "In your ranges, B/k = 0.5 was taken as Bmsy, as in the R scripts of CMSY and BSM."

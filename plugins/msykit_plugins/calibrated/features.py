@@ -10,26 +10,34 @@ from msykit_plugins.calibrated.model import FMSY, LAST, MSY, Evidence, Mode
 # An index says less of today for each year since it ended.
 _FADING_YEARS = 5
 _FEWEST_FOR_A_LEVEL = 5
-_OF_INDICES = (
-    *("indexed", "covered", "index_years", "index_sd"),
-    *("index_change", "index_fall", "catch_since", "follows_catch"),
+_INDEX_FEATURES = (
+    "indexed",
+    "covered",
+    "index_years",
+    "index_sd",
+    "index_change",
+    "index_fall",
+    "catch_since",
+    "follows_catch",
 )
 
 
 def features_of(evidence: Evidence, mode: Mode) -> dict[str, float]:
-    theta, c = mode.parameters, evidence.log_catch
-    x = theta[:MSY]
+    """The features by name. Their order is that of the coefficients in figures.json."""
+    theta = mode.parameters
+    log_status = theta[:MSY]
+    log_catch = evidence.log_catch
     found = {
-        "last": x[-1],
-        "last_if_low": min(x[-1], -0.3),
-        "last_if_high": max(x[-1], 0.5),
-        "before_last": x[-6:-1].mean(),
-        "last_decade": x[-10:].mean(),
-        "first": x[0],
-        "mean": x.mean(),
-        "highest": x.max(),
-        "lowest": x.min(),
-        "spread": x.std(),
+        "last": log_status[-1],
+        "last_if_low": min(log_status[-1], -0.3),
+        "last_if_high": max(log_status[-1], 0.5),
+        "before_last": log_status[-6:-1].mean(),
+        "last_decade": log_status[-10:].mean(),
+        "first": log_status[0],
+        "mean": log_status.mean(),
+        "highest": log_status.max(),
+        "lowest": log_status.min(),
+        "spread": log_status.std(),
         "msy": theta[MSY],
         "fmsy": theta[FMSY],
         "last_sd": math.sqrt(mode.covariance[LAST, LAST]),
@@ -38,37 +46,50 @@ def features_of(evidence: Evidence, mode: Mode) -> dict[str, float]:
         "recent_shock": mode.shocks[-5:].mean(),
         "shock_sd": mode.shocks.std(),
         "r": evidence.log_r,
-        "years": math.log(len(c)),
-        "catch": c[-1],
-        "catch_if_low": min(c[-1], -2),
-        "catch_change": c[-1] - c[-4:-1].mean(),
-        "recent_catch": c[-3:].mean(),
-        "decade_catch": c[-10:].mean(),
-        "first_catch": c[:3].mean(),
-        "mean_catch": c.mean(),
+        "years": math.log(len(log_catch)),
+        "catch": log_catch[-1],
+        "catch_if_low": min(log_catch[-1], -2),
+        "catch_change": log_catch[-1] - log_catch[-4:-1].mean(),
+        "recent_catch": log_catch[-3:].mean(),
+        "decade_catch": log_catch[-10:].mean(),
+        "first_catch": log_catch[:3].mean(),
+        "mean_catch": log_catch.mean(),
         "total_catch": math.log(evidence.catch.sum()),
-        "peak_time": c.argmax() / len(c),
+        "peak_time": log_catch.argmax() / len(log_catch),
         "effort_sd": math.log(evidence.effort_sd),
-        "recent_catch_sd": math.log(0.05 + np.diff(c[-11:]).std()),
+        "recent_catch_sd": math.log(0.05 + np.diff(log_catch[-11:]).std()),
     }
-    return {name: float(value) for name, value in (found | _of_indices(evidence, x)).items()}
+    found |= _index_features(evidence, log_status)
+    return {name: float(value) for name, value in found.items()}
 
 
-def _of_indices(evidence: Evidence, x: Array) -> dict[str, float]:
-    """Each is scaled by `indexed`, which runs from 0 with no index to 1 with a current one."""
+def _index_features(evidence: Evidence, log_status: Array) -> dict[str, float]:
+    """The features of the years that have an index.
+
+    Each is scaled by `indexed`, which runs from 0 with no index to 1 with a current one.
+    """
     if not evidence.surveys:
-        return dict.fromkeys(_OF_INDICES, 0.0)
-    at, c = np.unique(np.concatenate([one.at for one in evidence.surveys])), evidence.log_catch
-    weight = math.exp((at[-1] + 1 - len(x)) / _FADING_YEARS) * min(1, len(at) / _FEWEST_FOR_A_LEVEL)
-    change, (catch, state) = x[-1] - x[at].mean(), (y[at] - y[at].mean() for y in (c, x))
-    values = (
-        1.0,
-        len(at) / len(x),
-        math.log(len(at)),
-        float(np.concatenate([one.sd for one in evidence.surveys]).mean()),
-        change,
-        min(change, 0),
-        c[-1] - c[at].mean(),
-        catch @ state / math.sqrt((catch @ catch + 0.01) * (state @ state + 0.01)),
-    )
-    return {name: weight * value for name, value in zip(_OF_INDICES, values, strict=True)}
+        return dict.fromkeys(_INDEX_FEATURES, 0.0)
+    log_catch = evidence.log_catch
+    surveyed = np.unique(np.concatenate([survey.at for survey in evidence.surveys]))
+    recency = math.exp((surveyed[-1] + 1 - len(log_status)) / _FADING_YEARS)
+    weight = recency * min(1, len(surveyed) / _FEWEST_FOR_A_LEVEL)
+    change = log_status[-1] - log_status[surveyed].mean()
+    found = {
+        "indexed": 1.0,
+        "covered": len(surveyed) / len(log_status),
+        "index_years": math.log(len(surveyed)),
+        "index_sd": float(np.concatenate([survey.sd for survey in evidence.surveys]).mean()),
+        "index_change": change,
+        "index_fall": min(change, 0),
+        "catch_since": log_catch[-1] - log_catch[surveyed].mean(),
+        "follows_catch": _correlation(log_catch[surveyed], log_status[surveyed]),
+    }
+    return {name: weight * found[name] for name in _INDEX_FEATURES}
+
+
+def _correlation(first: Array, second: Array) -> float:
+    """The correlation of two series, which tends to 0 if either is flat."""
+    first = first - first.mean()
+    second = second - second.mean()
+    return first @ second / math.sqrt((first @ first + 0.01) * (second @ second + 0.01))

@@ -14,30 +14,57 @@ import numpy as np
 
 from msykit.plugin import Array
 
+# The places of the last year's state, ln MSY and ln Fmsy among the parameters.
 LAST, MSY, FMSY = -3, -2, -1
 PROCESS_SD = 0.2
-_PEAK_YEARS, _LEAST_CATCH = 5, 0.01
+_PEAK_YEARS = 5
+# It is added to every catch, so that each has a log.
+_LEAST_CATCH = 0.01
+
 # ln F/Fmsy returns towards a usual level, with steps that grow with those of the catch.
-_USUAL_EFFORT, _EFFORT_MEMORY = -0.2, 0.78
-_EFFORT_SD_FACTOR, _LEAST_CATCH_SD = 3.4, 0.1
-# The smaller its first catches, the nearer to k a stock starts, and the surer that is: ln B/Bmsy
-# and its SD, for first catches at the peak and at a tenth of it or less.
-_FIRST_YEARS, _FIRST_CATCHES = 3, (math.log(0.1), 0.0)
-_FIRST_LEVELS, _FIRST_SDS = (0.95, 0.5), (0.35, 1.0)
-# Normal priors, as mean and SD.
-_LEVEL_PRIOR, _LAST_EFFORT_PRIOR, _MSY_PRIOR = (0.0, 1.0), (-0.3, 1.5), (-0.4, 0.5)
+_USUAL_EFFORT = -0.2
+_EFFORT_MEMORY = 0.78
+_EFFORT_SD_FACTOR = 3.4
+_LEAST_CATCH_SD = 0.1
+
+# The smaller its first catches, the nearer to k a stock starts, and the surer that is. These give
+# ln B/Bmsy and its SD, for first catches at a tenth of the peak or less, and at the peak.
+_FIRST_YEARS = 3
+_FIRST_CATCHES = (math.log(0.1), 0.0)
+_FIRST_LEVELS = (0.95, 0.5)
+_FIRST_SDS = (0.35, 1.0)
+
+# Normal priors, as mean and SD, for the mean of ln B/Bmsy, the last ln F/Fmsy, and ln MSY.
+_LEVEL_PRIOR = (0.0, 1.0)
+_LAST_EFFORT_PRIOR = (-0.3, 1.5)
+_MSY_PRIOR = (-0.4, 0.5)
+
 # Real stocks differ less than their classes of resilience say: ln Fmsy is a line in its ln r.
-_CLASS_LEVEL, _CLASS_SLOPE, _CLASS_SD = -1.0, 0.6, 0.6
+_CLASS_LEVEL = -1.0
+_CLASS_SLOPE = 0.6
+_CLASS_SD = 0.6
+
 # Shares of the peak catch: under the first a fishery is closed, and from the second it is heavy.
-_CLOSED, _HEAVY, _SHORTEST_CLOSURE = 0.05, 0.5, 3
+_CLOSED = 0.05
+_HEAVY = 0.5
+_SHORTEST_CLOSURE = 3
 # A stock starts nearly unfished if its first catches average under this share of the largest.
-_FEWEST_YEARS, _NEARLY_UNFISHED = 5, 0.1
+_NEARLY_UNFISHED = 0.1
+_FEWEST_YEARS = 5
 FEWEST_INDEX_YEARS = 3
+
 # An index's error has a yearly part and a part that persists, as shares of its measured variance.
-_YEARLY_SHARE, _LASTING_SHARE, _ERROR_MEMORY = 1.2, 0.4, 0.8
-_USUAL_INDEX_SD, _USUAL_SD_WORTH_YEARS = 0.3, 5
+_YEARLY_SHARE = 1.2
+_LASTING_SHARE = 0.4
+_ERROR_MEMORY = 0.8
+_USUAL_INDEX_SD = 0.3
+_USUAL_SD_WORTH_YEARS = 5
 _FREE_Q_VARIANCE = 100.0
-_MOST_STEPS, _MOST_HALVINGS, _TOLERANCE = 40, 8, 3e-3
+
+# The Gauss-Newton search.
+_MOST_STEPS = 40
+_MOST_HALVINGS = 8
+_TOLERANCE = 3e-3
 
 
 def peak_catch(catch: Array) -> float:
@@ -56,7 +83,8 @@ class Survey:
     def sd(self) -> Array:
         """Each value's error: the series' own scatter, or more if the standard errors say so."""
         steps = np.diff(self.logs)
-        steps, measured = steps - steps.sum() / max(len(steps), 1), 0.0
+        steps = steps - steps.sum() / max(len(steps), 1)
+        measured = 0.0
         if len(steps) > 2:
             # White noise makes successive steps cancel, and makes up most of their variance.
             measured = max(0.0, -np.mean(steps[1:] * steps[:-1]) / 2 + steps.var() / 5)
@@ -75,7 +103,7 @@ class Survey:
 
     @cached_property
     def precision(self) -> Array:
-        """Of its logs, with catchability integrated out."""
+        """The precision matrix of its logs, with catchability integrated out."""
         lasting = _ERROR_MEMORY ** np.abs(np.subtract.outer(self.at, self.at))
         covariance = (
             np.diag(_YEARLY_SHARE * self.sd**2) + _LASTING_SHARE * np.mean(self.sd**2) * lasting
@@ -84,8 +112,10 @@ class Survey:
 
     def in_years(self, wanted: Array) -> "Survey":
         """Its part in some years of the catch series, with those years joined end to end."""
-        kept, places = wanted[self.at], np.cumsum(wanted)[self.at] - 1
-        return Survey(places[kept], self.logs[kept], None if self.se is None else self.se[kept])
+        kept = wanted[self.at]
+        places = np.cumsum(wanted)[self.at] - 1
+        se = None if self.se is None else self.se[kept]
+        return Survey(places[kept], self.logs[kept], se)
 
     def log_q(self, states: Array) -> Array:
         """The best catchability for each row of states."""
@@ -95,7 +125,11 @@ class Survey:
 
 @dataclass(frozen=True)
 class Evidence:
-    """`catch` is relative to its peak. `log_r` centres r's prior; `fmsy` is ln Fmsy's."""
+    """What the first fit is given.
+
+    `catch` is relative to its peak. `log_r` is the centre of the prior for ln r, and `fmsy` has
+    the mean and SD of the prior for ln Fmsy.
+    """
 
     catch: Array
     log_r: float
@@ -119,9 +153,12 @@ class Evidence:
         """Which years belong to a closure that was long, or that lasts to the end."""
         closed = np.zeros(len(self.catch), dtype=bool)
         was_heavy = np.maximum.accumulate(self.catch) >= _HEAVY
-        edges = np.flatnonzero(np.diff(np.r_[False, was_heavy & (self.catch < _CLOSED), False]))
+        is_idle = was_heavy & (self.catch < _CLOSED)
+        edges = np.flatnonzero(np.diff(np.r_[False, is_idle, False]))
         for first, after in edges.reshape(-1, 2):
-            closed[first:after] = after == len(closed) or after - first >= _SHORTEST_CLOSURE
+            lasts_to_the_end = after == len(closed)
+            if lasts_to_the_end or after - first >= _SHORTEST_CLOSURE:
+                closed[first:after] = True
         # A fit needs some years, so a very short fishery keeps the first of its closed ones.
         lacking = max(_FEWEST_YEARS - np.count_nonzero(~closed), 0)
         closed[np.flatnonzero(closed)[:lacking]] = False
@@ -153,24 +190,29 @@ class Mode(NamedTuple):
 
 
 def _linear_terms(evidence: Evidence) -> tuple[Array, Array]:
-    """A and b, where those terms' log density is −θ'Aθ/2 + b'θ."""
-    c, unit = evidence.log_catch, np.eye(len(evidence.catch) + 2)
+    """The terms that are linear in θ, as A and b in their log density −θ'Aθ/2 + b'θ."""
+    log_catch = evidence.log_catch
+    # Each row of `unit` picks out one parameter.
+    unit = np.eye(len(evidence.catch) + 2)
     states = unit[:MSY]
-    effort = -states - unit[MSY]  # ln F/Fmsy is this, plus c
-    drift = _USUAL_EFFORT * (1 - _EFFORT_MEMORY) - c[1:] + _EFFORT_MEMORY * c[:-1]
-    first = [
-        np.interp(c[:_FIRST_YEARS].mean(), _FIRST_CATCHES, x) for x in (_FIRST_LEVELS, _FIRST_SDS)
-    ]
+    effort = -states - unit[MSY]  # ln F/Fmsy is this, plus the log catch.
+    drift = _USUAL_EFFORT * (1 - _EFFORT_MEMORY) - log_catch[1:] + _EFFORT_MEMORY * log_catch[:-1]
+    first_catch = log_catch[:_FIRST_YEARS].mean()
+    first_level = np.interp(first_catch, _FIRST_CATCHES, _FIRST_LEVELS)
+    first_sd = np.interp(first_catch, _FIRST_CATCHES, _FIRST_SDS)
+    # Each says that some combinations of the parameters are normal, with a mean and an SD.
     terms = [
         (effort[1:] - _EFFORT_MEMORY * effort[:-1], drift, evidence.effort_sd),
-        (states[0], *first),
+        (states[0], first_level, first_sd),
         (states.mean(axis=0), *_LEVEL_PRIOR),
-        (effort[-1], _LAST_EFFORT_PRIOR[0] - c[-1], _LAST_EFFORT_PRIOR[1]),
+        (effort[-1], _LAST_EFFORT_PRIOR[0] - log_catch[-1], _LAST_EFFORT_PRIOR[1]),
         (unit[MSY], *_MSY_PRIOR),
         (unit[FMSY], *evidence.fmsy),
     ]
     design = np.vstack([rows / sd for rows, _, sd in terms])
-    precision, pull = design.T @ design, design.T @ np.hstack([mean / sd for _, mean, sd in terms])
+    targets = np.hstack([mean / sd for _, mean, sd in terms])
+    precision = design.T @ design
+    pull = design.T @ targets
     for survey in evidence.surveys:
         precision[np.ix_(survey.at, survey.at)] += survey.precision
         pull[survey.at] += survey.precision @ (survey.logs - survey.logs.mean())
@@ -178,17 +220,27 @@ def _linear_terms(evidence: Evidence) -> tuple[Array, Array]:
 
 
 def _shocks(theta: Array, catch: Array) -> tuple[Array, Array]:
-    """The process errors and their Jacobian: ln x' = ln x + Fmsy·(1 − ln x − F/Fmsy) + error."""
-    now, fmsy, year = theta[:LAST], math.exp(theta[FMSY]), np.arange(len(catch) - 1)
-    f_fmsy = catch[:-1] * np.exp(-theta[MSY] - now)
-    growth = fmsy * (1 - now - f_fmsy)
+    """The process errors, in units of their SD, and their Jacobian.
+
+    With x as B/Bmsy, ln x(t+1) = ln x(t) + Fmsy·(1 − ln x(t) − F/Fmsy) + error.
+    """
+    log_x, next_log_x = theta[:LAST], theta[1:MSY]
+    fmsy = math.exp(theta[FMSY])
+    f_fmsy = catch[:-1] * np.exp(-theta[MSY] - log_x)
+    growth = fmsy * (1 - log_x - f_fmsy)
+    errors = next_log_x - log_x - growth
+
+    year = np.arange(len(catch) - 1)
     jacobian = np.zeros((len(year), len(theta)))
-    jacobian[year, year], jacobian[year, year + 1] = fmsy * (1 - f_fmsy) - 1, 1
-    jacobian[:, MSY], jacobian[:, FMSY] = -fmsy * f_fmsy, -growth
-    return (theta[1:MSY] - now - growth) / PROCESS_SD, jacobian / PROCESS_SD
+    jacobian[year, year] = fmsy * (1 - f_fmsy) - 1
+    jacobian[year, year + 1] = 1
+    jacobian[:, MSY] = -fmsy * f_fmsy
+    jacobian[:, FMSY] = -growth
+    return errors / PROCESS_SD, jacobian / PROCESS_SD
 
 
 def find_mode(evidence: Evidence) -> Mode:
+    """Find the most probable parameters by Gauss-Newton, halving any step that fits worse."""
     precision, pull = _linear_terms(evidence)
 
     def misfit(theta: Array) -> float:
@@ -198,7 +250,8 @@ def find_mode(evidence: Evidence) -> Mode:
     theta = np.r_[np.zeros(len(evidence.catch)), _MSY_PRIOR[0], evidence.fmsy[0]]
     for _ in range(_MOST_STEPS):
         shocks, jacobian = _shocks(theta, evidence.catch)
-        curvature, before = precision + jacobian.T @ jacobian, misfit(theta)
+        curvature = precision + jacobian.T @ jacobian
+        before = misfit(theta)
         step = np.linalg.solve(curvature, pull - precision @ theta - jacobian.T @ shocks)
         step /= max(1, np.abs(step).max())
         for _ in range(_MOST_HALVINGS):

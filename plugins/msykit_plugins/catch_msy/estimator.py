@@ -48,8 +48,8 @@ class CatchMsy(Estimator):
 
     name = "catch-msy"
     citation = (
-        "Martell and Froese (2013). A simple method for estimating MSY from catch and "
-        "resilience. Fish and Fisheries 14, 504-514."
+        "Martell and Froese (2013). A simple method for estimating MSY from catch and resilience. "
+        "Fish and Fisheries 14, 504-514."
     )
     quantities = ("r", "start", "mid", "end", "k")
     default_priors = ("user", "resilience:medium_high=1.0", "catch-msy-rules")
@@ -57,21 +57,26 @@ class CatchMsy(Estimator):
     default_filters = ("collapse:threshold=0", "overshoot", "mid-depletion", "end-depletion")
     default_summarizer = "geometric-mean"
 
-    pairs: int = Field(default=100_000, ge=100, le=MAX_PAIRS, description="r-k pairs a pass")
+    pairs: int = Field(default=100_000, ge=100, le=MAX_PAIRS, description="r-k pairs in each pass")
     process_sd: float = Field(default=0.0, ge=0, le=1, description="log-SD of yearly biomass")
-    draws: int = Field(default=5000, ge=10, le=MAX_DRAWS, description="trajectories kept, at most")
+    draws: int = Field(default=5000, ge=10, le=MAX_DRAWS, description="most trajectories to keep")
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
         if quantity == "end":
             # The end range is for biomass after the last catch has been taken.
             return replace(prior, year=stock.span[1] + 1)
-        return prior.as_range(1, 1) if quantity in ("r", "k") else prior
+        if quantity in ("r", "k"):
+            return prior.as_range(1, 1)
+        return prior
 
     def precedence(self, stock: Stock) -> int:
         return CATCH_MSY
 
     def fit(self, problem: Problem) -> Fit:
-        """The paper has no mid range, so one that leaves nothing viable is dropped."""
+        """Search for viable pairs, and go without a mid range that leaves too few.
+
+        The paper has no mid range.
+        """
         others = tuple(test for test in problem.filters if not isinstance(test, MidWindow))
         if "mid" not in problem.priors or others == problem.filters:
             return self._search(problem)
@@ -83,19 +88,25 @@ class CatchMsy(Estimator):
             return self._search(problem)
         except FitError:
             fit = self._search(without_mid)
+        mid = problem.priors["mid"]
         warning = (
-            f"The mid range of B/k ({problem.priors['mid']}) left almost no viable pair of r and "
-            "k, so Catch-MSY was run without it, as in its paper. Check that range."
+            f"The mid range of B/k ({mid}) left almost no viable pair of r and k. "
+            "Catch-MSY was run without it, as in its paper. Check that range."
         )
         return replace(fit, warnings=[*fit.warnings, warning])
 
     def _search(self, problem: Problem) -> Fit:
+        """A first pass over the priors, and a second over the ranges that the first suggests."""
         years, r, k = problem.stock.years, problem.priors["r"], problem.priors["k"]
         engine = MonteCarloFilter(problem, range(years[0], years[-1] + 2))
         first = self._pass(problem, engine, (r.low, r.high), (k.low, k.high), kept=0)
         r_range, k_range = _second_ranges(first, problem)
         second = self._pass(problem, engine, r_range, k_range, kept=self.draws)
         kept = len(second.depletion)
+        note = (
+            f"The second pass drew r from {r_range[0]:.3g} to {r_range[1]:.3g}, "
+            f"and k from {k_range[0]:.3g} to {k_range[1]:.3g}."
+        )
         return Fit(
             problem.summarize(second.r, second.k)._asdict(),
             Draws(
@@ -108,16 +119,13 @@ class CatchMsy(Estimator):
             statistics={"viable": len(second.r), **engine.rejections},
             warnings=short_series_warnings(problem.stock),
             caveats=record_caveats(self.name, problem),
-            notes=[
-                "The second pass drew r from {:.3g} to {:.3g}, and k from {:.3g} to {:.3g}.".format(
-                    *r_range, *k_range
-                )
-            ],
+            notes=[note],
         )
 
     def _pass(
         self, problem: Problem, engine: MonteCarloFilter, r_range: Range, k_range: Range, kept: int
     ) -> _Pass:
+        """Try each pair from every start, and keep a trajectory for the first `kept` viable."""
         rng, start = problem.rng, problem.priors["start"]
         starts = np.arange(start.low, start.high + 1e-9, _START_STEP)
         dynamics = CatchDynamics(
@@ -128,12 +136,13 @@ class CatchMsy(Estimator):
         paths = [np.empty((0, len(problem.stock.years) + 1), dtype=np.float32)]
         for batch in engine.batches(self.pairs, len(starts)):
             # Pairs are drawn independently, so the first ones are a random sample of them all.
-            record = ("depletion",) if sum(map(len, paths)) < kept else ()
+            needs_paths = sum(map(len, paths)) < kept
+            record = ("depletion",) if needs_paths else ()
             rows = dynamics.start(r[batch], k[batch], np.tile(starts, (len(r[batch]), 1)))
             survivors = engine.run(rows, dynamics.advance, record)
             pair = survivors.rows // len(starts)
             viable[batch][pair] = True
-            if record:
+            if needs_paths:
                 paths.append(survivors.history["depletion"][_one_of_each(pair, rng)])
         if viable.sum() < _FEWEST_PAIRS:
             raise engine.failure(int(viable.sum()), _FEWEST_PAIRS)
@@ -147,11 +156,14 @@ def _one_of_each(pair: Array, rng: np.random.Generator) -> Array:
 
 
 def _second_ranges(first: _Pass, problem: Problem) -> tuple[Range, Range]:
+    """The ranges of r and k for the second pass, from the viable pairs of the first."""
     r_prior, k_prior = problem.priors["r"], problem.priors["k"]
     log_msy = np.log(problem.curve.msy(first.r, first.k))
-    k_low, k_high = 0.9 * first.k.min(), first.k[log_msy < log_msy.mean()].max()
-    if len(at_lowest_r := first.k[first.r < 1.1 * r_prior.low]) >= 2:
-        k_high = min(k_high, at_lowest_r.min())
+    k_low = 0.9 * first.k.min()
+    k_high = first.k[log_msy < log_msy.mean()].max()
+    k_at_lowest_r = first.k[first.r < 1.1 * r_prior.low]
+    if len(k_at_lowest_r) >= 2:
+        k_high = min(k_high, k_at_lowest_r.min())
     if k_prior.origin == "user":
         k_low = max(k_low, k_prior.low)
     return (r_prior.low, 1.2 * first.r.max()), (k_low, k_high)

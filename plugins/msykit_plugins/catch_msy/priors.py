@@ -16,7 +16,11 @@ class CatchMsyRules(PriorSource):
             return None
         peak = stock.catch.max()
         if quantity == "start":
-            return Prior(0.5, 0.9) if stock.catch[0] / peak < 0.5 else Prior(0.3, 0.6)
+            if stock.catch[0] / peak < 0.5:
+                return Prior(0.5, 0.9)
+            return Prior(0.3, 0.6)
         if quantity == "end":
-            return Prior(0.3, 0.7) if stock.catch[-1] / peak > 0.5 else Prior(0.01, 0.4)
+            if stock.catch[-1] / peak > 0.5:
+                return Prior(0.3, 0.7)
+            return Prior(0.01, 0.4)
         return Prior(peak, 100 * peak)

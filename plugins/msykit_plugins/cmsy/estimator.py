@@ -10,7 +10,7 @@ from msykit_plugins.shared.pair_search import CATCH_CV, PAIRS, PROCESS_SD, Searc
 from msykit_plugins.shared.record import record_caveats
 from msykit_plugins.shared.trajectories import MAX_DRAWS, MAX_PAIRS, short_series_warnings
 
-_WIDENED_TO = 10
+_NEAREST_TRAJECTORIES = 10
 _FEW_PAIRS = 20
 
 
@@ -26,27 +26,34 @@ class Cmsy(Estimator):
     default_summarizer = "tip-of-triangle"
     forecaster = SmoothedCatchForecaster
 
-    pairs: int = Field(default=PAIRS, ge=100, le=MAX_PAIRS // 10, description="r-k pairs a pass")
+    pairs: int = Field(
+        default=PAIRS, ge=100, le=MAX_PAIRS // 10, description="r-k pairs in each pass"
+    )
     process_sd: float = Field(default=PROCESS_SD, ge=0, le=1, description="log-SD of production")
-    catch_cv: float = Field(default=CATCH_CV, ge=0, le=1, description="error in catch")
-    draws: int = Field(default=5000, ge=10, le=MAX_DRAWS, description="trajectories kept, at most")
+    catch_cv: float = Field(default=CATCH_CV, ge=0, le=1, description="CV of the catch")
+    draws: int = Field(default=5000, ge=10, le=MAX_DRAWS, description="most trajectories to keep")
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
         # The estimate of r lands three quarters of the way up its range: put the median there.
         if quantity == "r":
             return prior.as_range(1.5, 0.5)
-        return prior.as_range(2, 2) if quantity == "k" else prior
+        if quantity == "k":
+            return prior.as_range(2, 2)
+        return prior
 
     def precedence(self, stock: Stock) -> int:
-        return FORCED_CMSY if forces_cmsy(stock) else CMSY
+        if forces_cmsy(stock):
+            return FORCED_CMSY
+        return CMSY
 
     def fit(self, problem: Problem) -> Fit:
+        """Estimate r and k from the viable pairs, and status from the trajectories near them."""
         search = Search(problem, self.pairs, self.process_sd, self.catch_cv)
         search.run()
         _, distinct = np.unique(search.r, return_index=True)
         pairs = search.r[distinct], search.k[distinct]
         summary = problem.summarize(*pairs)
-        chosen, widened = _select(search, summary)
+        chosen, took_nearest = _select(search, summary)
         if len(chosen) > self.draws:
             chosen = problem.rng.choice(chosen, self.draws, replace=False)
         draws = Draws(
@@ -59,6 +66,9 @@ class Cmsy(Estimator):
         )
         depletion = np.median(draws.depletion, axis=0).astype(float)
         f = problem.stock.catch / (depletion * summary.k.value)
+        notes = []
+        if search.k_low_halved:
+            notes.append("Viable pairs crowded the lower end of k's range, so that end was halved.")
         return Fit(
             summary._asdict(),
             draws,
@@ -67,41 +77,48 @@ class Cmsy(Estimator):
             statistics={"viable": len(search.r), **search.engine.rejections},
             warnings=[
                 *short_series_warnings(problem.stock),
-                *_warnings(search, len(distinct), widened),
+                *_warnings(search, len(distinct), took_nearest),
             ],
             caveats=record_caveats(self.name, problem),
-            notes=["Viable pairs crowded the lower end of k, which was halved."]
-            * search.k_low_halved,
+            notes=notes,
         )
 
 
 def _select(search: Search, summary: Summary) -> tuple[Array, bool]:
-    """The trajectories whose r and k are inside their limits, or else the nearest few."""
+    """The trajectories whose r and k are inside their intervals, or else the nearest few.
+
+    The flag says whether the nearest had to be taken.
+    """
     distance = np.maximum(_outside(search.r, summary.r), _outside(search.k, summary.k))
-    if len(inside := np.flatnonzero(distance <= 0)) >= 2:
+    inside = np.flatnonzero(distance <= 0)
+    if len(inside) >= 2:
         return inside, False
-    return np.argsort(distance, kind="stable")[:_WIDENED_TO], True
+    return np.argsort(distance, kind="stable")[:_NEAREST_TRAJECTORIES], True
 
 
-def _outside(values: Array, limits: Estimate) -> Array:
-    return np.log(np.maximum(limits.low / values, values / limits.high))
+def _outside(values: Array, interval: Estimate) -> Array:
+    """How far each value lies outside an interval, in logs. It is negative inside."""
+    return np.log(np.maximum(interval.low / values, values / interval.high))
 
 
-def _warnings(search: Search, pairs: int, widened: bool) -> list[str]:
+def _warnings(search: Search, pairs: int, took_nearest: bool) -> list[str]:
+    """The warnings for a search that found little that was viable."""
     warnings = []
     if search.noise_doubled:
         warnings.append(
-            "So little was viable that process and catch error were doubled, which changes the "
-            "model. The priors may conflict with the catch: check the depletion ranges."
+            "Very few trajectories were viable, so the process and catch errors were doubled. "
+            "This changes the model. "
+            "The priors may conflict with the catch, so check the depletion ranges."
         )
     if pairs < _FEW_PAIRS:
         warnings.append(
             f"Only {pairs} distinct pairs were viable, so another seed may give another result. "
             "Check the depletion ranges, or try more pairs (--set cmsy.pairs=50000)."
         )
-    if widened:
+    if took_nearest:
         warnings.append(
-            "Fewer than two trajectories lie inside the limits of r and k, so status comes from "
-            "the nearest ones. Check the depletion ranges, and compare another method."
+            "Fewer than two trajectories lie inside the 95% intervals of r and k, "
+            "so status comes from the nearest ones. "
+            "Check the depletion ranges, and compare the result with another method."
         )
     return warnings

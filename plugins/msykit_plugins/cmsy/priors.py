@@ -7,7 +7,11 @@ import numpy as np
 from msykit.plugin import Array, Prior, PriorSource, Stock
 from msykit_plugins.shared.catch_rules import capacity_range, smoothed
 
-_LOW, _MEDIUM, _HIGH = (0.01, 0.4), (0.2, 0.6), (0.5, 0.9)
+# Ranges of B/k.
+_LOW = (0.01, 0.4)
+_MEDIUM = (0.2, 0.6)
+_HIGH = (0.5, 0.9)
+# The lowest and highest catches are not looked for in so many years at either end.
 _EDGE_YEARS = 3
 # The top of the end range, by the last catch as a share of the largest.
 _END_CEILINGS = ((0.05, 0.1), (0.15, 0.2), (0.35, 0.3), (np.inf, 0.4))
@@ -20,9 +24,13 @@ class DepletionRules(PriorSource):
     provides = ("start", "mid", "end")
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
+        """The range of B/k in the first year, in a middle year, or in the last."""
         if not len(stock.catch):
             return None
-        start = Prior(*(_HIGH if stock.years[0] < 1960 else _MEDIUM))
+        if stock.years[0] < 1960:
+            start = Prior(*_HIGH)
+        else:
+            start = Prior(*_MEDIUM)
         if quantity == "start":
             return start
         # Shares of the peak, rounded so that a tie is a tie in any unit.
@@ -34,20 +42,32 @@ class DepletionRules(PriorSource):
 
 
 def _intermediate(years: Array, catch: Array, start: Prior) -> Prior:
+    """The range for the year before the lowest or the highest catch, whichever comes later.
+
+    `catch` is smoothed, and is a share of its peak.
+    """
     inner = catch[_EDGE_YEARS:-_EDGE_YEARS]
-    if catch.min() > 0.6 or not inner.any():
+    has_little_contrast = catch.min() > 0.6 or not inner.any()
+    if has_little_contrast:
         return Prior(start.low, start.high, year=(years[0] + years[-1]) // 2)
-    t_min, t_max = (_EDGE_YEARS + int(pick(inner)) for pick in (np.argmin, np.argmax))
-    contrast = catch[t_min] / catch[t_max]
-    year = years[max(t_min, t_max) - 1]
+    trough = _EDGE_YEARS + int(np.argmin(inner))
+    peak = _EDGE_YEARS + int(np.argmax(inner))
+    trough_share = catch[trough] / catch[peak]
+    year = years[max(trough, peak) - 1]
     high_and_early = start.low >= 0.5 and year - years[0] < years[-1] - year
-    if t_min > t_max:
-        return Prior(*(_MEDIUM if high_and_early and contrast > 0.3 else _LOW), year=year)
-    steep = t_max > t_min and (1 - contrast) / (t_max - t_min) > 0.04
-    return Prior(*(_HIGH if high_and_early or steep else _MEDIUM), year=year)
+
+    if trough > peak:
+        if high_and_early and trough_share > 0.3:
+            return Prior(*_MEDIUM, year=year)
+        return Prior(*_LOW, year=year)
+    rose_steeply = peak > trough and (1 - trough_share) / (peak - trough) > 0.04
+    if high_and_early or rose_steeply:
+        return Prior(*_HIGH, year=year)
+    return Prior(*_MEDIUM, year=year)
 
 
 def _final(smoothed_share: float, last_share: float) -> Prior:
+    """The end range, from the last smoothed and unsmoothed catches as shares of the peak."""
     if smoothed_share > 0.8:
         return Prior(0.4, 0.8)
     if last_share >= 0.5:

@@ -21,16 +21,18 @@ class TipOfTriangle(Summarizer):
         return None
 
     def summarize(self, r: Array, k: Array, problem: Problem) -> Summary:
+        """Take r from the occupied bins of ln r, and MSY from the pairs above their median."""
         prior, log_r = problem.priors["r"], np.log(r)
         reach = (r.max() - prior.low) / (prior.high - prior.low)
-        counts, edges = np.histogram(log_r, next(bins for least, bins in _BINS if reach > least))
+        bin_count = next(bins for least, bins in _BINS if reach > least)
+        counts, edges = np.histogram(log_r, bin_count)
         occupied = ((edges[:-1] + edges[1:]) / 2)[counts > 0]
-        half, lower, centre, upper = np.quantile(occupied, [0.5, 0.5125, 0.75, 0.9875])
-        log_rk = (log_r + np.log(k))[log_r > half]
+        median, lower, centre, upper = np.quantile(occupied, [0.5, 0.5125, 0.75, 0.9875])
+        log_rk = (log_r + np.log(k))[log_r > median]
         if len(log_rk) < 2:
             raise FitError(
-                f"Only {len(r)} distinct r-k pairs were viable, too few to set limits on. "
-                "Look at the depletion priors and the prior for r."
+                f"Only {len(r)} distinct r-k pairs were viable, which is too few for an interval. "
+                "Check the depletion priors and the prior for r."
             )
         mean, sd = log_rk.mean(), log_rk.std(ddof=1)
         return Summary(

@@ -16,17 +16,19 @@ class Ellipse(Summarizer):
         best_r, best_k = np.exp(_halfway_to_focus(np.log([r, k])))
         kept = r > np.quantile(r, _LOWEST_R_LEFT_OUT)
         values = best_r, best_k, problem.curve.msy(best_r, best_k)
-        limits = (Estimate.from_draws(x[kept]) for x in (r, k, problem.curve.msy(r, k)))
-        return Summary(
-            *(
-                Estimate(float(value), min(low, value), max(high, value))
-                for value, (_, low, high) in zip(values, limits, strict=True)
-            )
-        )
+        estimates = []
+        for value, draws in zip(values, (r, k, problem.curve.msy(r, k)), strict=True):
+            _, low, high = Estimate.from_draws(draws[kept])
+            estimates.append(Estimate(float(value), min(low, value), max(high, value)))
+        return Summary(*estimates)
 
 
 def _halfway_to_focus(points: Array) -> Array:
-    """Fitzgibbon's direct least squares: Ax² + Bxy + Cy² + Dx + Ey + F = 0, with 4AC − B² = 1."""
+    """The point halfway from the centre of a fitted ellipse to its lower focus.
+
+    The fit is Fitzgibbon's direct least squares: Ax² + Bxy + Cy² + Dx + Ey + F = 0, with
+    4AC − B² = 1.
+    """
     mean = points.mean(axis=1)
     x, y = points - mean[:, None]
     quadratic, linear = np.c_[x * x, x * y, y * y], np.c_[x, y, np.ones_like(x)]
@@ -36,6 +38,7 @@ def _halfway_to_focus(points: Array) -> Array:
     candidates = np.linalg.eig(np.linalg.solve(constraint, residuals.T @ residuals))[1].real.T
     a, b, c = max(candidates, key=lambda one: one @ constraint @ one)
     d, e, f = best_linear @ [a, b, c]
+
     form = np.array([[a, b / 2], [b / 2, c]])
     centre = -np.linalg.solve(form, [d / 2, e / 2])
     inverse_squares, axes = np.linalg.eigh(form / (centre @ form @ centre - f))

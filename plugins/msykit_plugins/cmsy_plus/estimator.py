@@ -11,7 +11,7 @@ from msykit import Index, UnsuitableDataError
 from msykit.plugin import Prior, Problem, Stock
 from msykit_plugins.cmsy_plus.priors import RANGE_IN_SD, kernel_smoothed, r_k_covariance
 from msykit_plugins.shared.headline import BSM_PLUS, CMSY_PLUS, FORCED_CMSY_PLUS, forces_cmsy
-from msykit_plugins.shared.indices import anchor_within_catch
+from msykit_plugins.shared.indices import anchor_within_catch, squared_se
 from msykit_plugins.shared.state_space.catch import HarvestLimit, LatentCatch
 from msykit_plugins.shared.state_space.dynamics import CurveProduction, Dynamics
 from msykit_plugins.shared.state_space.estimator import StateSpaceEstimator
@@ -34,18 +34,28 @@ from msykit_plugins.shared.state_space.priors import (
 )
 
 _FEWEST_YEARS = 10
-_CATCH_LOG_SD, _LEAST_INDEX_SD = 0.15, 0.2
-_PROCESS_GAMMA, _INDEX_GAMMA = (4.0, 0.01), (2.0, 0.01)
-_LOWEST, _WALL, _BOUND_WEIGHT = 0.011, 1.1, 5000.0
-_Q_OF_BIOMASS, _Q_OF_MADE_UP = Prior(0.9, 1.1), Prior(0.99, 1.01)
-_LARGEST_SHAPE, _LEAST_SHAPE = 1000.0, 0.001
+_CATCH_LOG_SD = 0.15
+_LEAST_INDEX_SD = 0.2
+# The shape and rate of the Gamma priors for 1/SD².
+_PROCESS_GAMMA = (4.0, 0.01)
+_INDEX_GAMMA = (2.0, 0.01)
+# The bounds on B/k.
+_LOWEST = 0.011
+_WALL = 1.1
+_BOUND_WEIGHT = 5000.0
+_Q_OF_BIOMASS = Prior(0.9, 1.1)
+_Q_OF_MADE_UP = Prior(0.99, 1.01)
+# The bounds on the first shape of a Beta prior.
+_LEAST_SHAPE = 0.001
+_LARGEST_SHAPE = 1000.0
 
 
 class _PlusModel(StateSpaceEstimator):
     citation = (
-        "Froese, Winker, Coro and others (2023). New developments in the analysis of catch time "
-        "series as the basis for fish stock assessments: the CMSY++ method. Acta Ichthyologica et "
-        "Piscatoria 53, 173-189."
+        "Froese, Winker, Coro and others (2023). "
+        "New developments in the analysis of catch time series "
+        "as the basis for fish stock assessments: the CMSY++ method. "
+        "Acta Ichthyologica et Piscatoria 53, 173-189."
     )
     only_when_named = True
     default_priors = ("user", "resilience", "cmsy-plus-catch-ratio", "cmsy-plus-scale")
@@ -54,41 +64,53 @@ class _PlusModel(StateSpaceEstimator):
 
     def _check_length(self, stock: Stock) -> None:
         if len(stock.years) < _FEWEST_YEARS:
-            raise UnsuitableDataError(f"{self.name} needs {_FEWEST_YEARS} years of catch.")
+            raise UnsuitableDataError(f"{self.name} needs at least {_FEWEST_YEARS} years of catch.")
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
+        """Read a range of depletion as a Beta, and any other range as a lognormal."""
         if quantity not in ("start", "mid", "end"):
             return prior.as_lognormal()
         if prior.shapes:
             return prior
-        mean, sd = (prior.low + prior.high) / 2, (prior.high - prior.low) / RANGE_IN_SD
-        alpha = min(max(mean * (mean * (1 - mean) / sd**2 - 1), _LEAST_SHAPE), _LARGEST_SHAPE)
-        return replace(prior, median=None, log_sd=None, shapes=(alpha, alpha * (1 - mean) / mean))
+        mean = (prior.low + prior.high) / 2
+        sd = (prior.high - prior.low) / RANGE_IN_SD
+        alpha = mean * (mean * (1 - mean) / sd**2 - 1)
+        alpha = min(max(alpha, _LEAST_SHAPE), _LARGEST_SHAPE)
+        beta = alpha * (1 - mean) / mean
+        return replace(prior, median=None, log_sd=None, shapes=(alpha, beta))
 
     def _model(
-        self, problem: Problem, series: Sequence[Index], qs: Sequence[Prior], dtype: type
+        self, problem: Problem, series: Sequence[Index], q_priors: Sequence[Prior], dtype: type
     ) -> Model:
-        stock, (r, k, start) = problem.stock, (problem.priors[x] for x in ("r", "k", "start"))
+        """The log posterior, given some real or made-up indices and a prior for each one's q."""
+        stock, priors = problem.stock, problem.priors
+        r, k, start = priors["r"], priors["k"], priors["start"]
         layout = Layout(stock.years, math.exp(k.log_moments[0]), dtype)
         catch = LatentCatch(layout, kernel_smoothed(stock.catch), _CATCH_LOG_SD)
-        known = [_LEAST_INDEX_SD**2 + (0.0 if one.se is None else one.se**2) for one in series]
-        indices = Indices(layout, series, known, range(len(series)), range(len(series)))
+        known = [_LEAST_INDEX_SD**2 + squared_se(index) for index in series]
+        one_each = range(len(series))
+        indices = Indices(layout, series, known, q_groups=one_each, sd_groups=one_each)
         middle = (start.low + start.high) / 2
-        first = math.log(middle), math.log(middle / max(start.low, middle / 100)) / 4
-        moments = {R: r.log_moments, K: (0.0, k.log_moments[1]), START: first}
-        windows = list(self.windows(problem).values())
+        start_log_sd = math.log(middle / max(start.low, middle / 100)) / 4
+        moments = {
+            R: r.log_moments,
+            K: (0.0, k.log_moments[1]),
+            START: (math.log(middle), start_log_sd),
+        }
+        moments |= indices.q_moments(q_priors)
         ceiling = _WALL / wall_inset(_BOUND_WEIGHT)
         terms: list[Term] = [
             Dynamics(layout, CurveProduction(problem.curve), catch),
             catch,
             indices,
-            Normal(layout, moments | indices.q_moments(qs), {(R, K): r_k_covariance(r, k)}),
+            Normal(layout, moments, covariances={(R, K): r_k_covariance(r, k)}),
             GammaPrecision(slice(PROCESS_SD, PROCESS_SD + 1), *_PROCESS_GAMMA),
             GammaPrecision(indices.sd_rows, *_INDEX_GAMMA),
             Bound(layout, layout.later_states, _LOWEST, ceiling, _BOUND_WEIGHT),
             HarvestLimit(layout, catch),
-            *([BlurredBetas(layout, windows)] if windows else []),
         ]
+        if windows := self.windows(problem):
+            terms.append(BlurredBetas(layout, list(windows.values())))
         return Model(layout, terms, bounds=(_LOWEST, ceiling))
 
 
@@ -104,7 +126,9 @@ class CmsyPlus(_PlusModel):
         return stock.replace(index=None, **anchor_within_catch(stock))
 
     def precedence(self, stock: Stock) -> int:
-        return FORCED_CMSY_PLUS if forces_cmsy(stock) else CMSY_PLUS
+        if forces_cmsy(stock):
+            return FORCED_CMSY_PLUS
+        return CMSY_PLUS
 
     def model(self, problem: Problem, dtype: type = np.float32) -> Model:
         k, start = problem.priors["k"], problem.priors["start"]
@@ -121,7 +145,9 @@ class BsmPlus(_PlusModel):
     quantities = ("r", "start", "mid", "end", "k", "q")
     default_summarizer = "quantiles"
 
-    nbk: int = Field(default=3, ge=1, le=3, description="ranges of B/k used: start, mid, end")
+    nbk: int = Field(
+        default=3, ge=1, le=3, description="how many of the start, mid and end ranges to use"
+    )
 
     def prepare(self, stock: Stock) -> Stock:
         self._check_length(stock)
@@ -136,5 +162,5 @@ class BsmPlus(_PlusModel):
 
     def model(self, problem: Problem, dtype: type = np.float32) -> Model:
         indices = problem.stock.indices
-        qs = [problem.priors.get(f"q:{index.name}", _Q_OF_BIOMASS) for index in indices]
-        return self._model(problem, indices, qs, dtype)
+        q_priors = [problem.priors.get(f"q:{index.name}", _Q_OF_BIOMASS) for index in indices]
+        return self._model(problem, indices, q_priors, dtype)

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from msykit import InputError
-from msykit.plugin import Prior, Problem, Stock
-from msykit_plugins.jabba.arguments import Arguments, log_sd
+from msykit import Index, InputError
+from msykit.plugin import Array, Prior, Problem, Stock
+from msykit_plugins.jabba.arguments import Arguments, log_sd, status_kind
 from msykit_plugins.jabba.terms import Shape, StatusPrior
 from msykit_plugins.shared.state_space.catch import KnownCatch, LatentCatch
 from msykit_plugins.shared.state_space.dynamics import Dynamics
@@ -31,7 +31,10 @@ from msykit_plugins.shared.state_space.priors import (
 )
 
 OWN_SOURCES = ("jabba", "jabba settings")
-_FLOOR, _PENALTY, _WALL = 0.001, 500.0, 5000.0
+_FLOOR = 0.001
+# The weights of JABBA's own bounds, and of those that stand in for its hard limits on q.
+_PENALTY = 500.0
+_WALL = 5000.0
 _INDEX_GAMMA = (0.001, 0.001)
 _MISSING_SE = 0.09
 # A fixed process SD is a row like any other, held by a prior with this log-SD.
@@ -49,8 +52,8 @@ def groups(name: str, given: Sequence[int] | None, stock: Stock) -> list[int]:
             own = [given[order.index(one)] for one in names]
             return [sorted(set(own)).index(group) for group in own]
     raise InputError(
-        f"Stock '{stock.name}': jabba.{name} has {len(given)} values, for {len(names)} indices "
-        f"({', '.join(names)}). Give one for each, in that order."
+        f"Stock '{stock.name}': jabba.{name} needs one value for each index, and has {len(given)}. "
+        f"Give them in this order: {', '.join(names)}."
     )
 
 
@@ -58,59 +61,85 @@ def check_lengths(given: Arguments, stock: Stock) -> None:
     """Refuse lists that do not suit the stock. Errors of catch may outrun a series that was cut."""
     groups("sets_q", given.sets_q, stock)
     groups("sets_var", given.sets_var, stock)
-    if not isinstance(cvs := given.catch_cv, tuple) or len(cvs) == len(stock.years):
+    cvs = given.catch_cv
+    if not isinstance(cvs, tuple) or len(cvs) == len(stock.years):
         return
     if len(cvs) > len(stock.years) and stock.info.last_year:
         return
     raise InputError(
-        f"Stock '{stock.name}': jabba.catch_cv has {len(cvs)} values, for {len(stock.years)} years "
-        "of catch. Give one for each year, or one number."
+        f"Stock '{stock.name}': jabba.catch_cv has {len(cvs)} values, "
+        f"but the stock has {len(stock.years)} years of catch. "
+        "Give one for each year, or one number."
     )
 
 
 def jabba_model(given: Arguments, problem: Problem, dtype: type) -> Model:
+    """The stock's log posterior, with the terms that JABBA's settings call for."""
     stock, priors = problem.stock, problem.priors
     layout = Layout(stock.years, float(stock.catch.mean()), dtype)
     shape = Shape(layout, given.shape, "shape" in priors, given.plim)
-    catch = KnownCatch(layout, stock.catch)
-    if given.add_catch_cv:
-        cvs, under = np.atleast_1d(given.catch_cv)[: len(stock.years)], given.catch_error == "under"
-        catch = LatentCatch(layout, stock.catch, cvs, under)
-    first_index = min((index.years[0] for index in stock.indices), default=stock.years[0])
-    quiet_years = 0 if given.proc_dev_all else int(first_index - stock.years[0])
-    beta = priors["start"].shapes
-    terms: list[Term] = [
-        Dynamics(layout, shape, catch, _FLOOR, start_is_logit=bool(beta), quiet_years=quiet_years),
-        *([catch] if isinstance(catch, LatentCatch) else []),
-        _normal_priors(given, problem, layout, shape),
-        *([BetaStart(*beta)] if beta else []),
-        Bound(layout, layout.states, *given.p_bound, _PENALTY),
-        Bound(layout, slice(K, K + 1), *given.k_bounds, _PENALTY),
-        *_status_priors(given, problem, layout, shape, catch),
-        *(_index_terms(given, stock, layout) if stock.indices else ()),
-    ]
+    catch = _catch(given, stock, layout)
+    beta_shapes = priors["start"].shapes
+    dynamics = Dynamics(
+        layout,
+        shape,
+        catch,
+        _FLOOR,
+        start_is_logit=bool(beta_shapes),
+        quiet_years=_quiet_years(given, stock),
+    )
+
+    terms: list[Term] = [dynamics]
+    if isinstance(catch, LatentCatch):
+        terms.append(catch)
+    terms.append(_normal_priors(given, problem, layout, shape))
+    if beta_shapes:
+        terms.append(BetaStart(*beta_shapes))
+    terms.append(Bound(layout, layout.states, *given.p_bound, _PENALTY))
+    terms.append(Bound(layout, slice(K, K + 1), *given.k_bounds, _PENALTY))
+    terms.extend(_status_priors(given, problem, layout, shape, catch))
+    if stock.indices:
+        terms.extend(_index_terms(given, stock, layout))
     if given.sigma_proc is True:
-        terms += [
-            GammaPrecision(_PROCESS, *given.igamma),
-            Bound(layout, _PROCESS, 0, given.sigmaproc_bound, _PENALTY),
-        ]
+        terms.append(GammaPrecision(_PROCESS, *given.igamma))
+        terms.append(Bound(layout, _PROCESS, 0, given.sigmaproc_bound, _PENALTY))
     return Model(layout, terms)
 
 
+def _catch(given: Arguments, stock: Stock, layout: Layout) -> KnownCatch:
+    if not given.add_catch_cv:
+        return KnownCatch(layout, stock.catch)
+    cvs = np.atleast_1d(given.catch_cv)[: len(stock.years)]
+    return LatentCatch(layout, stock.catch, cvs, under=given.catch_error == "under")
+
+
+def _quiet_years(given: Arguments, stock: Stock) -> int:
+    """Without proc_dev_all, the years before any index have almost no process error."""
+    if given.proc_dev_all or not stock.indices:
+        return 0
+    return int(min(index.years[0] for index in stock.indices) - stock.years[0])
+
+
 def _normal_priors(given: Arguments, problem: Problem, layout: Layout, shape: Shape) -> Normal:
+    """The lognormal priors, with r turned from 2·Fmsy into JABBA's m·Fmsy."""
     priors = problem.priors
-    (r, r_sd), (k, k_sd) = priors["r"].log_moments, priors["k"].log_moments
-    moments = {R: (r + math.log(given.shape / 2), r_sd), K: (k - math.log(layout.scale), k_sd)}
+    log_r, r_sd = priors["r"].log_moments
+    log_k, k_sd = priors["k"].log_moments
+    moments = {
+        R: (log_r + math.log(given.shape / 2), r_sd),
+        K: (log_k - math.log(layout.scale), k_sd),
+    }
     covariances = {}
     if not priors["start"].shapes:
         moments[START] = priors["start"].log_moments
     if given.sigma_proc is not True:
         moments[PROCESS_SD] = math.log(given.sigma_proc), _FIXED
     if shape.row is not None:
-        moments[shape.row] = log_shape, shape_sd = priors["shape"].log_moments
+        log_shape, shape_sd = priors["shape"].log_moments
+        moments[shape.row] = log_shape, shape_sd
         if priors["r"].source not in OWN_SOURCES:
             # The stock's prior is for 2·Fmsy, so JABBA's r moves with the shape.
-            moments[R] = r + log_shape - math.log(2), math.hypot(r_sd, shape_sd)
+            moments[R] = log_r + log_shape - math.log(2), math.hypot(r_sd, shape_sd)
             covariances[R, shape.row] = shape_sd**2
     return Normal(layout, moments, covariances)
 
@@ -119,23 +148,38 @@ def _status_priors(
     given: Arguments, problem: Problem, layout: Layout, shape: Shape, catch: KnownCatch
 ) -> Iterator[StatusPrior]:
     for name in ("mid", "end", "status"):
-        if (prior := problem.priors.get(name)) and prior.year != layout.years[0]:
-            kind = given.b_prior[3] if name == "status" and given.b_prior else "bk"
-            yield StatusPrior(layout, prior, kind, shape, catch)
+        prior = problem.priors.get(name)
+        if prior is None or prior.year == layout.years[0]:
+            continue
+        if name == "status":
+            yield StatusPrior(layout, prior, status_kind(given), shape, catch)
+        else:
+            yield StatusPrior(layout, prior, "bk", shape, catch)
+
+
+def _standard_errors(indices: Sequence[Index]) -> Iterator[Array | float]:
+    """Each index's errors. Where any index has some, those that are missing get JABBA's value."""
+    missing = 0.0
+    if any(index.se is not None for index in indices):
+        missing = _MISSING_SE
+    for index in indices:
+        if index.se is None:
+            yield missing
+        else:
+            yield np.nan_to_num(index.se, nan=missing)
 
 
 def _index_terms(given: Arguments, stock: Stock, layout: Layout) -> Iterator[Term]:
-    absent = _MISSING_SE if any(index.se is not None for index in stock.indices) else 0.0
-    errors = (
-        absent if one.se is None else np.nan_to_num(one.se, nan=absent) for one in stock.indices
-    )
-    variances = groups("sets_var", given.sets_var, stock)
+    """The likelihood of the indices, and the priors for their SDs and catchabilities."""
+    sd_groups: Sequence[int | None] = groups("sets_var", given.sets_var, stock)
+    if not given.sigma_est:
+        sd_groups = [None] * len(sd_groups)
     indices = Indices(
         layout,
         stock.indices,
-        known=[se**2 + given.fixed_obse**2 for se in errors],
+        known=[se**2 + given.fixed_obse**2 for se in _standard_errors(stock.indices)],
         q_groups=groups("sets_q", given.sets_q, stock),
-        sd_groups=variances if given.sigma_est else [None] * len(variances),
+        sd_groups=sd_groups,
     )
     yield indices
     if given.sigma_est:
@@ -145,19 +189,23 @@ def _index_terms(given: Arguments, stock: Stock, layout: Layout) -> Iterator[Ter
 
 
 def _catchabilities(given: Arguments, indices: Indices, layout: Layout) -> Iterator[Term]:
-    """JABBA's priors and bounds are for q times the mean catch."""
-    rows, first = indices.q_rows, 0
+    """The priors for q: flat between bounds, unless q1_prior gives the first a lognormal.
+
+    JABBA's priors and bounds are for q times the mean catch.
+    """
+    rows = indices.q_rows
     ends = np.tile(given.q_bounds, (rows.stop - rows.start, 1))
+    first_flat = 0
     if given.q1_prior and given.q1_dist == "lnorm":
-        mean, sd = given.q1_prior[0] / layout.scale, log_sd(given.q1_prior[1])
-        yield Normal(
-            layout, indices.q_moments([Prior.lognormal(mean * math.exp(-(sd**2) / 2), sd)])
-        )
-        first = 1
+        mean = given.q1_prior[0] / layout.scale
+        sd = log_sd(given.q1_prior[1])
+        median = mean * math.exp(-(sd**2) / 2)
+        yield Normal(layout, indices.q_moments([Prior.lognormal(median, sd)]))
+        first_flat = 1
     elif given.q1_prior:
         ends[0] = given.q1_prior
-    even = slice(rows.start + first, rows.stop)
-    low, high = (ends.T / layout.scale / np.exp(indices.q_offsets))[:, first:]
+    flat_rows = slice(rows.start + first_flat, rows.stop)
+    low, high = (ends.T / layout.scale / np.exp(indices.q_offsets))[:, first_flat:]
     inset = np.minimum(wall_inset(_WALL), np.sqrt(high / np.maximum(low, 1e-300)))
-    yield Flat(even)
-    yield Bound(layout, even, low * inset, high / inset, _WALL)
+    yield Flat(flat_rows)
+    yield Bound(layout, flat_rows, low * inset, high / inset, _WALL)

@@ -28,8 +28,11 @@ def log_bmsy(shape: Any) -> Any:
 
 
 def _production(depletion: Array, shape: Any, plim: float) -> Array:
-    """Over r·k, where r is 2·Fmsy."""
-    bend, impaired = bend_of(shape), np.minimum(depletion / plim, 1) if plim else 1
+    """Production over r·k, where r is 2·Fmsy: m/(2(m − 1))·P(1 − P^(m−1))·min(1, P/plim)."""
+    bend = bend_of(shape)
+    impaired: Array | float = 1
+    if plim:
+        impaired = np.minimum(depletion / plim, 1)
     return -shape / 2 * impaired * depletion * np.expm1(bend * np.log(depletion)) / bend
 
 
@@ -62,30 +65,36 @@ class Shape:
     """m: fixed, or estimated in a row that holds its log. It is JABBA's production too."""
 
     def __init__(self, layout: Layout, value: float, estimated: bool, plim: float) -> None:
-        self.row = layout.add(1).start if estimated else None
+        self.row: int | None = None
+        if estimated:
+            self.row = layout.add(1).start
         self._value, self._plim = value, plim
 
     def of(self, theta: Array) -> Array:
-        return np.full_like(theta[R], self._value) if self.row is None else np.exp(theta[self.row])
+        """The shape m at each position."""
+        if self.row is None:
+            return np.full_like(theta[R], self._value)
+        return np.exp(theta[self.row])
 
     def __call__(self, point: Point) -> tuple[Array, Array, dict[int, Array]]:
-        """P·(1 − P^(m−1))/(m − 1), over JABBA's own r."""
-        shape, states, depletion = self.of(point.theta), point.states[:-1], point.depletion[:-1]
+        """Production over JABBA's own r, P·(1 − P^(m−1))/(m − 1), with its derivatives."""
+        shape = self.of(point.theta)
+        states, depletion = point.states[:-1], point.depletion[:-1]
         bend = bend_of(shape)
-        rise = np.expm1(bend * states)
-        per_biomass = rise / -bend
-        rise += 1
-        production, slope, by_own = depletion * per_biomass, per_biomass - rise, {}
+        power = np.expm1(bend * states)
+        per_biomass = power / -bend
+        power += 1  # It is now P^(m−1).
+        production = depletion * per_biomass
+        slope = per_biomass - power
+        derivatives = {}
         if self.row is not None:
-            by_own[self.row] = depletion * (states * rise + per_biomass) * (-shape / bend)
+            derivatives[self.row] = depletion * (states * power + per_biomass) * (-shape / bend)
         if self._plim and depletion.min() < self._plim:
             impaired = np.minimum(depletion / self._plim, 1)
+            production = production * impaired
             slope = impaired * (slope + (impaired < 1) * per_biomass)
-            production, by_own = (
-                production * impaired,
-                {row: x * impaired for row, x in by_own.items()},
-            )
-        return production, slope * depletion, by_own
+            derivatives = {row: values * impaired for row, values in derivatives.items()}
+        return production, slope * depletion, derivatives
 
 
 class StatusPrior:
@@ -94,29 +103,37 @@ class StatusPrior:
     def __init__(
         self, layout: Layout, prior: Prior, kind: str, shape: Shape, catch: KnownCatch
     ) -> None:
-        self._row, self._kind, self._shape, self._catch = (
-            layout.row_of(prior.year),
-            kind,
-            shape,
-            catch,
-        )
+        self._row = layout.row_of(prior.year)
+        self._kind = kind
+        self._shape = shape
+        self._catch = catch
         place = self._row - layout.states.start
-        self._year, (self._mean, self._sd) = slice(place, place + 1), prior.log_moments
+        self._year = slice(place, place + 1)
+        self._mean, self._sd = prior.log_moments
 
     def __call__(self, point: Point, gradient: Array) -> Array:
-        theta, shape = point.theta, self._shape.of(point.theta)
-        value, by_state, by_shape = theta[self._row], 1, 0.0
+        """The normal log density of the log of status."""
+        theta = point.theta
+        shape = self._shape.of(theta)
+        log_depletion = theta[self._row]
+        # The slopes are those of the log of status, in ln P and in ln m.
         if self._kind == "bbmsy":
-            value = value - log_bmsy(shape)
-            by_shape = (1 + shape * log_bmsy(shape)) / bend_of(shape)
+            log_status = log_depletion - log_bmsy(shape)
+            state_slope, shape_slope = 1, (1 + shape * log_bmsy(shape)) / bend_of(shape)
         elif self._kind == "ffmsy":
-            value = np.log(self._catch.removal(point)[self._year][0] * shape) - value - theta[R]
-            by_state, by_shape = -1, 1.0
-        pull = (self._mean - value) / self._sd**2
-        gradient[self._row] += by_state * pull
+            # F/Fmsy = (C/k)/P ÷ (r/m)
+            removal = self._catch.removal(point)[self._year][0]
+            log_status = np.log(removal * shape) - log_depletion - theta[R]
+            state_slope, shape_slope = -1, 1.0
+        else:
+            log_status = log_depletion
+            state_slope, shape_slope = 1, 0.0
+
+        pull = (self._mean - log_status) / self._sd**2
+        gradient[self._row] += state_slope * pull
         if self._shape.row is not None:
-            gradient[self._shape.row] += by_shape * pull
+            gradient[self._shape.row] += shape_slope * pull
         if self._kind == "ffmsy":
             gradient[R] -= pull
             self._catch.pass_back(pull[None], self._year, point, gradient)
-        return 0.5 * pull * (value - self._mean)
+        return 0.5 * pull * (log_status - self._mean)

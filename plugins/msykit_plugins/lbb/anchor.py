@@ -11,7 +11,9 @@ from msykit_plugins.lbb.fitting import fit_poorly
 from msykit_plugins.lbb.settings import LbbSettings
 from msykit_plugins.shared.lengths import words
 
-_LOWEST, _NARROWEST = 0.01, 0.02
+# The range of B/k starts no lower, and is no narrower, than these.
+_LOWEST = 0.01
+_NARROWEST = 0.02
 
 
 class LbbAnchor(PriorSource, LbbSettings):
@@ -22,21 +24,24 @@ class LbbAnchor(PriorSource, LbbSettings):
     year: int | None = Field(default=None, description="default: the latest that has an index")
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
+        """LBB's 95% interval for B/B0, in a year that it fits well and that has an index."""
         if stock.lengths is None or not stock.indices:
             return None
         settings = self.model_dump(exclude={"year"}, exclude_none=True)
         fit = msykit.assess(stock, "lbb", **settings)
         table = fit.timeseries().set_index(["quantity", "year"])
         mk = table.loc["mk"]["estimate"]
-        sound = mk.index[~fit_poorly(mk.to_numpy(), fit.priors["mk"].median or 0)]
-        year = self._year(stock, [x for x in sound if x in stock.indices[0].years])
+        sound_years = mk.index[~fit_poorly(mk.to_numpy(), fit.priors["mk"].median or 0)]
+        year = self._year(stock, [year for year in sound_years if year in stock.indices[0].years])
         value, low, high = table.loc[("b_b0", year)]
-        low, high = min(max(low, _LOWEST), 1 - _NARROWEST), min(max(high, _LOWEST + _NARROWEST), 1)
-        own = [text for text in fit.warnings if text not in stock.warnings]
+        low = min(max(low, _LOWEST), 1 - _NARROWEST)
+        high = min(max(high, _LOWEST + _NARROWEST), 1)
+        lbb_warnings = [text for text in fit.warnings if text not in stock.warnings]
         warning = (
-            f"The range of B/k in {year}, {low:.2f} to {high:.2f}, is LBB's 95% interval. Its "
-            f"own estimate is {value:.2f}, but AMSY's status follows the middle of the range. "
-            f"{words.standing('lbb', 'LBB')} {' '.join(own)}"
+            f"The range of B/k in {year}, {low:.2f} to {high:.2f}, is LBB's 95% interval. "
+            f"LBB's own estimate is {value:.2f}, "
+            "but AMSY's status follows the middle of the range. "
+            f"{words.standing('lbb', 'LBB')} {' '.join(lbb_warnings)}"
         )
         return Prior(low, max(high, low + _NARROWEST), year=year, warning=warning.strip())
 
@@ -52,8 +57,10 @@ class LbbAnchor(PriorSource, LbbSettings):
             )
         chosen = self.year or stock.info.traits.get(column_key("Year.select")) or possible[-1]
         if chosen not in possible:
+            named = str(chosen).removesuffix(".0")
             raise InputError(
-                f"LBB cannot give the anchor for {str(chosen).removesuffix('.0')}. Choose a year "
-                f"with both its result and an index, as in --prior lbb:year={possible[-1]}."
+                f"LBB cannot give the anchor for {named}. "
+                "Choose a year that has both a result from LBB and an index, "
+                f"as in --prior lbb:year={possible[-1]}."
             )
         return int(chosen)

@@ -19,6 +19,7 @@ from msykit_plugins.shared.lengths.draws import latest
 from msykit_plugins.shared.lengths.estimator import (
     LengthEstimator,
     lengths_of,
+    optional_trait,
     trait,
     traits_used,
 )
@@ -32,8 +33,9 @@ class Lbb(LengthEstimator, LbbSettings):
 
     name = "lbb"
     citation = (
-        "Froese, Winker, Coro and others (2018). A new approach for estimating stock status from "
-        "length frequency data. ICES Journal of Marine Science 75."
+        "Froese, Winker, Coro and others (2018). "
+        "A new approach for estimating stock status from length frequency data. "
+        "ICES Journal of Marine Science 75."
     )
     only_when_named = True
     quantities = ("linf", "mk", "l50")
@@ -48,14 +50,17 @@ class Lbb(LengthEstimator, LbbSettings):
         return LBB
 
     def fit(self, problem: Problem) -> Fit:
-        settings, sample = self._for(problem.stock), lengths_of(problem)
+        """Fit each usable year, and draw intervals that allow for error in L∞ and M/K."""
+        settings = self._for(problem.stock)
+        sample = lengths_of(problem)
         linf, linf_sd = None, self.linf_sd or _ESTIMATED_LINF_SD
         if "linf" in problem.priors:
             linf, linf_sd = trait(problem, "linf")
         mk, mk_sd = trait(problem, "mk")
         given = Given(linf, settings.lc, settings.lstart, settings.lcut)
-        is_given, gill_net = problem.priors["mk"].origin == "user", bool(settings.gill_net)
-        choices = Choices(mk, is_given, settings.pile or 0, gill_net)
+        mk_is_given = problem.priors["mk"].origin == "user"
+        gill_net = bool(settings.gill_net)
+        choices = Choices(mk, mk_is_given, settings.pile or 0, gill_net)
         table, warnings = _chosen_years(sample, linf, settings.years)
         fit_with = partial(Fits, table, choices=choices, merges=bool(settings.merge_years))
         fits = fit_with(given)
@@ -80,7 +85,7 @@ class Lbb(LengthEstimator, LbbSettings):
             lengths=_length_fit(problem, fits, kept, gill_net, estimates["lopt"].value),
             answer=_answer(years, found.points, estimates, mk),
             statistics={"width_from_traits": width},
-            warnings=[*sample.warnings, *warnings, *_doubts(fits, kept, given, mk)],
+            warnings=[*sample.warnings, *warnings, *_warnings_on_fits(fits, kept, given, mk)],
             caveats=[
                 f"{traits_used(problem)} {words.on_width(width, 'B/B0')} {words.ASSUMPTIONS}",
                 words.standing(self.name, "LBB's B/B0"),
@@ -92,29 +97,32 @@ class Lbb(LengthEstimator, LbbSettings):
 def _answer(
     years: Array, points: dict[str, Array], estimates: dict[str, Estimate], mk: float
 ) -> list[str]:
-    when, sound = words.in_years(years[-1:]), ~fit_poorly(points["mk"], mk)
-    level = (
-        f"Biomass per recruit {when} was {words.with_interval(estimates['b_b0'])} of that with no "
-        "fishing."
-    )
+    """The result in words: the latest biomass, its trend, and its sustainable level."""
+    when = words.in_years(years[-1:])
+    sound = ~fit_poorly(points["mk"], mk)
+    if sound[-1]:
+        share = words.with_interval(estimates["b_b0"])
+        level = f"Biomass per recruit {when} was {share} of that with no fishing."
+    else:
+        level = f"LBB fits the lengths {when} too poorly for its result to be used."
+    at_msy = f"{estimates['bmsy_b0'].value:.0%}"
     return [
-        level
-        if sound[-1]
-        else f"LBB fits the lengths {when} too poorly for its result to be used.",
+        level,
         words.trend(years[sound], points["b_b0"][sound], "Biomass per recruit"),
-        f"Sustainable fishing would leave about {estimates['bmsy_b0'].value:.0%} of the unfished "
-        "biomass per recruit.",
+        f"Sustainable fishing would leave about {at_msy} of the unfished biomass per recruit.",
     ]
 
 
 def _chosen_years(
     sample: Lengths, linf: float | None, wanted: tuple[int, ...] | None
 ) -> tuple[Table, list[str]]:
+    """The `wanted` years that have enough lengths, and warnings about the rest."""
     if wanted:
         if not np.isin(sample.years, wanted).any():
             raise InputError(
-                f"lbb was to use the years {', '.join(map(str, wanted))}, but there are lengths "
-                f"only {words.in_years(sample.years)}."
+                f"lbb was asked to use the years {', '.join(map(str, wanted))}, "
+                f"but there are lengths only {words.in_years(sample.years)}. "
+                "Choose from those."
             )
         sample = sample.of_years(wanted)
     table = as_table(sample, linf)
@@ -122,48 +130,63 @@ def _chosen_years(
     return Table(table.years[usable], table.lengths, table.numbers[usable]), warnings
 
 
-def _doubts(fits: Fits, kept: Array, given: Given, mk: float) -> Iterator[str]:
-    years, fitted = fits.table.years, fits.table.years[fits.fitted]
+def _warnings_on_fits(fits: Fits, kept: Array, given: Given, mk: float) -> Iterator[str]:
+    """Warn of an L∞ that had to be estimated, and of years with no result or a poor one."""
+    years = fits.table.years
+    fitted_years = years[fits.fitted]
     if given.linf is None:
         yield (
             f"L∞ was not given, so LBB estimated {fits.pooled.linf:.4g} cm from the largest fish. "
-            "Fishing removes those, and on assessed stocks this gave results that said next to "
-            "nothing of depletion. Give L∞ with --trait linf=VALUE."
+            "Fishing removes those fish. "
+            "On assessed stocks, results with such an L∞ said almost nothing about depletion. "
+            "Give L∞ with --trait linf=VALUE."
         )
-    for reason in dict.fromkeys(fits.failures.values()):
-        failed = years[[place for place, own in fits.failures.items() if own == reason]]
-        yield f"There is no result {words.in_years(failed)}: {reason}."
+    failed_by_reason: dict[str, list[int]] = {}
+    for place, reason in fits.failures.items():
+        failed_by_reason.setdefault(reason, []).append(place)
+    for reason, places in failed_by_reason.items():
+        yield f"There is no result {words.in_years(years[places])}: {reason}."
     if not kept.all():
         yield (
-            f"There is no result {words.in_years(fitted[~kept])}, where the fit lies outside LBB's "
-            "own limits on mortality and first capture."
+            f"There is no result {words.in_years(fitted_years[~kept])}, "
+            "where the fit lies outside LBB's own limits on mortality and first capture."
         )
-    if (poor := kept & fit_poorly(fits.estimates.mk, mk)).any():
+    poor = kept & fit_poorly(fits.estimates.mk, mk)
+    if poor.any():
         yield (
-            f"Do not use the result {words.in_years(fitted[poor])}. The model fits those lengths "
-            f"only with an M/K that is far from {mk:.3g}, or impossible."
+            f"Do not use the result {words.in_years(fitted_years[poor])}. "
+            f"The model fits those lengths only with an M/K that is far from {mk:.3g}, "
+            "or impossible."
         )
 
 
 def _notes(sample: Lengths, fits: Fits, settings: LbbSettings) -> Iterator[str]:
+    """How the lengths were read, and which of them were left out."""
     if not sample.labels:
         yield "Each class's length was read as its lower edge, as LBB does."
     if settings.years:
         yield f"LBB used only the years that were chosen: {', '.join(map(str, settings.years))}."
-    if (unused := 1 - np.nansum(fits.numbers) / np.nansum(fits.table.numbers)) > 1e-9:
-        where = f"under {settings.lcut:g} cm, or " if settings.lcut else ""
-        yield f"LBB left out the fish {where}at L∞ and above: {words.percent(unused)} of them."
+    unused = 1 - np.nansum(fits.numbers) / np.nansum(fits.table.numbers)
+    if unused > 1e-9:
+        which = "at L∞ and above"
+        if settings.lcut:
+            which = f"under {settings.lcut:g} cm, or {which}"
+        yield f"LBB left out the fish {which}: {words.percent(unused)} of them."
     if not settings.pile and not settings.gill_net:
         yield (
-            "As in its authors' examples, LBB makes no correction for fish that pile up in a class "
-            "as growth slows. That reads Z/K too low by about 1. The setting pile=1 corrects it."
+            "Fish pile up in a class as their growth slows. "
+            "As in its authors' examples, LBB makes no correction for that, "
+            "so its Z/K is too low by about 1. The setting pile=1 corrects it."
         )
 
 
 def _length_fit(
     problem: Problem, fits: Fits, kept: Array, gill_net: bool, lopt: float
 ) -> LengthFit:
-    """The first class of a year only anchors the curve, and has no fitted share."""
+    """The observed and fitted shares of each year, for a figure.
+
+    The first class of a year only anchors the curve, and has no fitted share.
+    """
     lengths, posterior = fits.table.lengths, fits.posterior
     observed, fitted = np.full((2, len(fits.fitted), len(lengths)), np.nan)
     expected = posterior.expected(np.nan_to_num(fits.mode)[:, None], posterior.problems)[:, 0]
@@ -177,6 +200,6 @@ def _length_fit(
         observed[kept],
         fitted[kept],
         partial(selected, found=found, gill_net=gill_net),
-        l50=trait(problem, "l50")[0] if "l50" in problem.priors else None,
+        l50=optional_trait(problem, "l50"),
         lopt=lopt,
     )

@@ -19,10 +19,16 @@ from msykit_plugins.shared.lengths.classes import class_width, is_too_fine, usua
 
 # The script stops at a year outside these. Z/K must also reach 0.9 of the median M/K, and first
 # capture must lie within so many times its median.
-_LOWEST_ZK, _HIGHEST_ZK, _HIGHEST_MK, _LC_RANGE = 0.9, 25, 7, (0.4, 1.8)
+_LOWEST_ZK = 0.9
+_HIGHEST_ZK = 25
+_HIGHEST_MK = 7
+_LC_RANGE = (0.4, 1.8)
 
 # A fitted M/K so many times off its prior shows a poor fit.
 _FAR_FROM_PRIOR = 2
+
+# The user's own classes are kept, if there are fewer than this many up to L∞.
+_MOST_GIVEN_CLASSES = 400
 
 
 @dataclass(frozen=True)
@@ -35,12 +41,13 @@ class Table:
 
 
 def as_table(sample: Lengths, linf: float | None) -> Table:
-    lengths, scale = sample.lengths, linf or float(sample.lengths[-1])
+    """The sample in LBB's classes, which are widened if they are far too fine."""
+    lengths = sample.lengths
+    scale = linf or float(sample.lengths[-1])
     if sample.labels == "midpoint":
         lengths = lengths - usual_step(lengths) / 2
-    if not is_too_fine(sample, scale) or (
-        not sample.measured and scale < 400 * usual_step(lengths)
-    ):
+    has_usable_classes = not sample.measured and scale < _MOST_GIVEN_CLASSES * usual_step(lengths)
+    if has_usable_classes or not is_too_fine(sample, scale):
         return Table(sample.years, lengths, sample.numbers)
     width = class_width(sample, scale)
     bounds, places = np.unique(np.floor(lengths / width + 1e-9) * width, return_inverse=True)
@@ -53,7 +60,9 @@ class Fits:
     """`fitted` has the place of each year with a fit, and `failures` the reason for the rest."""
 
     def __init__(self, table: Table, given: Given, choices: Choices, merges: bool) -> None:
-        self.table, self.pooled = table, pooled_priors(table.lengths, table.numbers, given)
+        """Find the priors from all years together, and then each year's posterior mode."""
+        self.table = table
+        self.pooled = pooled_priors(table.lengths, table.numbers, given)
         used = within_cuts(table.lengths, given) & (table.lengths <= self.pooled.linf)
         self.numbers = np.where(used, table.numbers, np.nan)
         self.failures: dict[int, str] = {}
@@ -85,7 +94,9 @@ class Fits:
     def listed(self, place: int) -> Array:
         """The lengths that a year lists by itself, even if it is pooled with another."""
         own = self.table.lengths[~np.isnan(self.numbers[place])]
-        return own if len(own) > 1 else self.data[place].lengths
+        if len(own) > 1:
+            return own
+        return self.data[place].lengths
 
 
 def are_believable(found: Parameters, gill_net: bool) -> Array:
@@ -93,10 +104,12 @@ def are_believable(found: Parameters, gill_net: bool) -> Array:
     is_finite = np.asarray(np.isfinite(found).all(axis=0))
     if gill_net or not is_finite.any():
         return is_finite
-    zk, lc = found.mk + found.fk, found.middle / np.nanmedian(found.middle)
+    zk = found.mk + found.fk
+    relative_lc = found.middle / np.nanmedian(found.middle)
     sound_zk = (zk >= _LOWEST_ZK * max(1, np.nanmedian(found.mk))) & (zk <= _HIGHEST_ZK)
     sound_mk = (found.mk > 0) & (found.mk <= _HIGHEST_MK)
-    return is_finite & sound_zk & sound_mk & (lc >= _LC_RANGE[0]) & (lc <= _LC_RANGE[1])
+    sound_lc = (relative_lc >= _LC_RANGE[0]) & (relative_lc <= _LC_RANGE[1])
+    return is_finite & sound_zk & sound_mk & sound_lc
 
 
 def fit_poorly(fitted_mk: Array, prior_mk: float) -> Array:

@@ -35,7 +35,7 @@ def draw(
     mk_sd: float,
     rng: np.random.Generator,
 ) -> Drawn:
-    """`refit` fits the stock at another L∞."""
+    """Draw each fitted year's parameters. `refit` fits the stock at another L∞."""
     of_linf, of_mk, _ = trait_normals(rng)
     # Opposite pairs keep the medians of the draws at the mode.
     half = normals(rng, fits.mode.shape[1])[:, : len(of_linf) // 2]
@@ -70,20 +70,23 @@ def _at_nodes(fits: Fits, refit: Callable[[float], Fits], linf_sd: float) -> Arr
     Where a refit fails, Z/K follows Beverton and Holt's rule that it is in proportion to L∞ less
     the mean length.
     """
-    centre, found = _coordinates(fits.estimates), []
+    centre = _coordinates(fits.estimates)
+    by_node = []
     linf, zk, lc, _ = centre.T
     mean_length = (linf + zk * lc) / (1 + zk)
     for factor in np.exp(linf_sd * _NODES):
         by_rule = np.maximum(factor * linf - mean_length, 0) / (linf - mean_length)
-        own = centre * np.column_stack([np.full(len(zk), factor), by_rule, np.ones((len(zk), 2))])
+        scaling = np.column_stack([np.full(len(zk), factor), by_rule, np.ones((len(zk), 2))])
+        at_node = centre * scaling
         if factor != 1:
             with suppress(FitError):
-                _take_refits(own, fits, refit(factor * fits.pooled.linf))
-        found.append(own)
-    return np.array(found)
+                _take_refits(at_node, fits, refit(factor * fits.pooled.linf))
+        by_node.append(at_node)
+    return np.array(by_node)
 
 
 def _take_refits(coordinates: Array, fits: Fits, other: Fits) -> None:
+    """Overwrite the `coordinates` of each year for which the `other` fit succeeded."""
     refitted = _coordinates(other.estimates)
     _, here, there = np.intersect1d(fits.fitted, other.fitted, return_indices=True)
     is_finite = np.isfinite(refitted[there]).all(axis=1)

@@ -14,7 +14,15 @@ from msykit_plugins.shared.lengths.newton import covariance_factor, derivatives,
 # The Dirichlet's weight. The size of the sample plays no part.
 _WEIGHT = 10_000
 _FEWEST_CLASSES = 5
-_FK_LOG_SD, _LEAST_FK = 0.5, 0.3
+_FK_LOG_SD = 0.5
+# The centre of F/K's prior, where the pooled Z/K is no higher than M/K.
+_FALLBACK_FK = 0.3
+# The SD of M/K's prior. The narrower one is for the user's own M/K, except with a gill net.
+_MK_SD = 0.15
+_GIVEN_MK_SD = 0.075
+# The places of F/K and of the share π among a point's six coordinates.
+_FK_PLACE = 2
+_PILE_PLACE = 5
 # The range of the share π that is a standing number, by the script's setting `Pile`.
 PILES = {0: (0.0, 0.01), 1: (0.99, 1.0), 999: (0.0, 1.0)}
 
@@ -61,36 +69,51 @@ class Year:
 def prepared(
     lengths: Array, numbers: Array, pooled: Pooled, given: Given, choices: Choices
 ) -> Year:
+    """One year's shares and priors, as the script sets them up."""
     listed = ~np.isnan(numbers) & (lengths <= pooled.linf)
     lengths, numbers = lengths[listed], numbers[listed]
-    if len(seen := np.flatnonzero(numbers > 0)) < _FEWEST_CLASSES:
+    seen = np.flatnonzero(numbers > 0)
+    if len(seen) < _FEWEST_CLASSES:
         raise UnfitYearError("too few classes lie between the cut and L∞")
     # Quirk: each empty class among the others costs one class at the top.
     kept = slice(seen[0], seen[0] + len(seen))
     lengths, shares = lengths[kept], numbers[kept] / numbers.sum()
     shares = np.where(shares > 0, shares, shares[shares > 0].min() / 100)
-    selection = _gill_net if choices.gill_net else _logistic
-    mk_sd = 0.075 if choices.mk_is_given and not choices.gill_net else 0.15
+    mk_sd = _MK_SD
+    if choices.mk_is_given and not choices.gill_net:
+        mk_sd = _GIVEN_MK_SD
     priors = [(pooled.linf, pooled.linf_sd), (choices.mk, mk_sd)]
-    mean, sd = np.array(priors + selection(lengths, shares, pooled, given, choices)).T
+    if choices.gill_net:
+        priors += _gill_net_priors(lengths, shares, pooled)
+    else:
+        priors += _logistic_priors(shares, pooled, given.lc, choices.mk)
+    mean, sd = np.array(priors).T
     return Year(lengths, shares, mean, sd)
 
 
-def _logistic(
-    lengths: Array, shares: Array, pooled: Pooled, given: Given, choices: Choices
+def _logistic_priors(
+    shares: Array, pooled: Pooled, given_lc: float | None, mk: float
 ) -> list[tuple[float, float]]:
+    """The means and SDs for ln F/K, for Lc, and for the steepness of selection."""
     first = shares[shares > 0.1 * shares.max()][0]
-    if not (alpha := pooled.linf * math.log(shares.max() / first) / (pooled.lc - pooled.l10)):
+    alpha = pooled.linf * math.log(shares.max() / first) / (pooled.lc - pooled.l10)
+    if alpha == 0:
         raise UnfitYearError("the lengths do not rise gradually to a peak")
-    fk = pooled.zk - choices.mk if pooled.zk > choices.mk else _LEAST_FK
-    lc = (given.lc, 0.05 * given.lc) if given.lc else (1.02 * pooled.lc, 0.102 * pooled.lc)
-    return [(math.log(fk), _FK_LOG_SD), lc, (alpha, 0.025 * alpha)]
+    if pooled.zk > mk:
+        fk = pooled.zk - mk
+    else:
+        fk = _FALLBACK_FK
+    if given_lc:
+        lc_prior = (given_lc, 0.05 * given_lc)
+    else:
+        lc_prior = (1.02 * pooled.lc, 0.102 * pooled.lc)
+    return [(math.log(fk), _FK_LOG_SD), lc_prior, (alpha, 0.025 * alpha)]
 
 
-def _gill_net(
-    lengths: Array, shares: Array, pooled: Pooled, given: Given, choices: Choices
-) -> list[tuple[float, float]]:
-    if (highest_fk := pooled.zk - 1.5) <= 0:
+def _gill_net_priors(lengths: Array, shares: Array, pooled: Pooled) -> list[tuple[float, float]]:
+    """The top of F/K's range, and the means and SDs for the middle and spread of selection."""
+    highest_fk = pooled.zk - 1.5
+    if highest_fk <= 0:
         raise UnfitYearError("the lengths of all years leave no room for fishing")
     mode = lengths[shares.argmax()]
     sigma = max(mode - lengths[shares >= shares.max() / 2][0], mode / 4)
@@ -123,7 +146,9 @@ class Posterior:
     """
 
     def __init__(self, years: Sequence[Year], choices: Choices) -> None:
-        self._choices, widest = choices, max(len(year.lengths) for year in years)
+        """Stack the years. One with fewer classes is padded with classes that do not count."""
+        self._choices = choices
+        widest = max(len(year.lengths) for year in years)
 
         def padded(values: Array) -> Array:
             return np.pad(values, (0, widest - len(values)), mode="edge")
@@ -134,9 +159,8 @@ class Posterior:
         shares = np.stack([padded(year.shares)[1:] for year in years]) * self._is_class
         self._shares = shares / shares.sum(axis=1, keepdims=True)
         self._log_shares = np.log(np.where(self._is_class, self._shares, 1))
-        self._mean, self._sd = (
-            np.stack([getattr(x, name) for x in years]) for name in ("mean", "sd")
-        )
+        self._mean = np.stack([year.mean for year in years])
+        self._sd = np.stack([year.sd for year in years])
         self._least_linf = (self._lengths[:, -1] - self._mean[:, 0]) / self._sd[:, 0]
         self.problems = np.arange(len(years))
 
@@ -160,13 +184,12 @@ class Posterior:
     def expected(self, points: Array, problems: Array) -> Array:
         """The share of the catch in each class but the first."""
         found, lengths = self.parameters(points, problems), self._lengths[problems, None]
-        # The script takes a gill net's selection at the class's own length.
-        at = (
-            lengths[..., 1:]
-            if self._choices.gill_net
-            else (lengths[..., 1:] + lengths[..., :-1]) / 2
-        )
-        selection = selected(at, found, self._choices.gill_net)
+        if self._choices.gill_net:
+            # The script takes a gill net's selection at the class's own length.
+            selected_at = lengths[..., 1:]
+        else:
+            selected_at = (lengths[..., 1:] + lengths[..., :-1]) / 2
+        selection = selected(selected_at, found, self._choices.gill_net)
         zk = found.mk + found.fk * selection
         log_survival = zk * np.diff(np.log(found.linf - lengths))
         leaving = np.exp(np.cumsum(log_survival, axis=-1))
@@ -176,6 +199,7 @@ class Posterior:
         return caught / caught.sum(axis=-1, keepdims=True)
 
     def __call__(self, points: Array, problems: Array) -> Array:
+        """The Dirichlet's misfit plus that of the priors, by problem and point."""
         from scipy.special import gammaln
 
         weights = np.where(
@@ -185,8 +209,9 @@ class Posterior:
         priors = self._in_sds(points, problems) ** 2 / 2
         # The Jacobian of the bend in L∞.
         priors[..., 0] += np.logaddexp(0, -points[..., 0])
-        for place in (2, 5) if self._choices.gill_net else (5,):
-            priors[..., place] = _uniform_on_logit_scale(points[..., place])
+        if self._choices.gill_net:
+            priors[..., _FK_PLACE] = _uniform_on_logit_scale(points[..., _FK_PLACE])
+        priors[..., _PILE_PLACE] = _uniform_on_logit_scale(points[..., _PILE_PLACE])
         return misfit.sum(axis=-1) + priors.sum(axis=-1)
 
     def mode(self) -> Array:
@@ -198,4 +223,5 @@ class Posterior:
 
     def error_factor(self, mode: Array) -> Array:
         """Turns independent normals into errors of the normal approximation."""
-        return covariance_factor(derivatives(self, np.nan_to_num(mode), self.problems)[1], widest=2)
+        _, hessian = derivatives(self, np.nan_to_num(mode), self.problems)
+        return covariance_factor(hessian, widest=2)

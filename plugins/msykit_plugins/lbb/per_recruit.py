@@ -6,8 +6,11 @@ from msykit.plugin import Array
 from msykit_plugins.lbb.model import Parameters, selected
 
 # Selection begins at 1%, which is so many logits below first capture, or so many SDs of a net.
-_FIRST_LOGIT, _FIRST_SD = 4.59, 3
-_LEAST_FK, _BLOCK = 1e-6, 100
+_FIRST_LOGIT = 4.59
+_FIRST_SD = 3
+_LEAST_FK = 1e-6
+# So many sets of parameters share a grid.
+_BLOCK = 100
 
 
 def relative_biomass(listed: Array, found: Parameters, gill_net: bool) -> Array:
@@ -26,8 +29,12 @@ def relative_biomass(listed: Array, found: Parameters, gill_net: bool) -> Array:
 
 
 def _on_grid(listed: Array, width: float, found: Parameters, gill_net: bool) -> Array:
+    """B/B0 for a block of parameters, summed over classes from first selection to L∞."""
     linf, mk, fk, middle, spread, _ = found
-    reach = _FIRST_SD * spread if gill_net else _FIRST_LOGIT * linf / spread
+    if gill_net:
+        reach = _FIRST_SD * spread
+    else:
+        reach = _FIRST_LOGIT * linf / spread
     first = listed[(listed >= middle - reach).argmax(axis=1), None]
     grid = first + width * np.arange(max(int(np.nanmax(linf - first) / width), 0) + 2)
     to_grow = np.maximum(1 - grid / linf, 0)
@@ -38,16 +45,15 @@ def _on_grid(listed: Array, width: float, found: Parameters, gill_net: bool) -> 
     escaping = np.divide(following, own, np.zeros_like(own), where=own > 0) ** (fm * mk)
     left = np.cumprod(escaping, axis=1)
     arriving = np.hstack([np.ones_like(linf), left[:, :-1]])
-    zk, natural = mk * (1 + fm), np.power(to_grow, mk, np.zeros_like(to_grow), where=to_grow > 0)
+    zk = mk * (1 + fm)
+    natural = np.power(to_grow, mk, np.zeros_like(to_grow), where=to_grow > 0)
     fished = (
         natural[:, :-1] * _weight(own, zk) * arriving
         - natural[:, 1:] * _weight(following, zk) * left
     )
     unfished = -np.diff(natural * _weight(to_grow, mk))
-    fished, unfished = (
-        (selection / (1 + fm) * fished).sum(axis=1),
-        (selection * unfished).sum(axis=1),
-    )
+    fished = (selection / (1 + fm) * fished).sum(axis=1)
+    unfished = (selection * unfished).sum(axis=1)
     # If a drawn L∞ lies below first capture, no fish is ever caught.
     return np.divide(fished, unfished, np.ones_like(fished), where=unfished != 0)
 

@@ -50,22 +50,28 @@ def within_cuts(lengths: Array, given: Given) -> Array:
 
 
 def pooled_priors(lengths: Array, numbers: Array, given: Given) -> Pooled:
-    """`numbers` has a row for each year, with NaN for a length that it does not list."""
+    """Estimate first capture, L∞ and Z/K from all years together.
+
+    `numbers` has a row for each year, with NaN for a length that it does not list.
+    """
     lmax = float(np.median([lengths[row > 0][-1] for row in numbers]))
     frequency = pool(np.where(within_cuts(lengths, given), numbers, np.nan))
-    if len(seen := np.flatnonzero(frequency > 0)) < _FEWEST_ROWS:
+    seen = np.flatnonzero(frequency > 0)
+    if len(seen) < _FEWEST_ROWS:
         raise FitError("Too few classes of length lie between the cut and L∞. Check both.")
     rows = np.arange(seen[0], seen[-1] + 1)
     rows = rows[~np.isnan(frequency[rows])]
     lengths, frequency = lengths[rows], frequency[rows] / frequency[seen].max()
     at_10, at_90 = (int(np.argmax(frequency > share)) for share in (0.1, 0.9))
     l10, l90 = float(lengths[at_10]), float(lengths[at_90])
-    lc, linf = given.lc or (l10 + l90) / 2, given.linf or lmax
+    lc = given.lc or (l10 + l90) / 2
+    linf = given.linf or lmax
     if not l10 < lc < lengths[-1]:
         raise FitError(
-            f"LBB cannot find the length at first capture, since the lengths do not rise gradually "
-            f"from {l10:g} cm to a peak. If young fish swamp them, leave those out with lcut. Or "
-            f"give an lc above {l10:g} cm."
+            "LBB cannot find the length at first capture, "
+            f"since the lengths do not rise gradually from {l10:g} cm to a peak. "
+            "If young fish swamp them, leave those out with lcut. "
+            f"Or give an lc above {l10:g} cm."
         )
     steepness = -math.log(frequency[at_10]) / (lc - l10)
     mean = np.average(lengths[lengths >= lc], weights=frequency[lengths >= lc])
@@ -73,9 +79,10 @@ def pooled_priors(lengths: Array, numbers: Array, given: Given) -> Pooled:
     lstart = given.lstart or _fully_caught(lengths, frequency, lc, steepness)
     fitted = (lengths >= lstart - 1e-9) & (lengths < linf - 1e-9)
     if fitted.sum() < _FEWEST_ROWS or first_zk <= 0:
+        start = f"the first length that is fully caught ({lstart:.3g} cm)"
         raise FitError(
-            f"LBB needs {_FEWEST_ROWS} classes between the first length that is fully caught "
-            f"({lstart:.3g} cm) and L∞ ({linf:.3g} cm). Give a better L∞, or a lower lstart."
+            f"LBB needs {_FEWEST_ROWS} classes between {start} and L∞ ({linf:.3g} cm). "
+            "Give a better L∞, or a lower lstart."
         )
     curve = _curve(lengths[fitted], frequency[fitted], first_zk, linf, given.linf is not None)
     return Pooled(lmax, l10, l90, lc, steepness, first_zk, lstart, *curve)
@@ -83,7 +90,9 @@ def pooled_priors(lengths: Array, numbers: Array, given: Given) -> Pooled:
 
 def _fully_caught(lengths: Array, frequency: Array, lc: float, steepness: float) -> float:
     """The length at 95% selection, but past the peak, and not among the last few classes."""
-    start = lc + math.log(19) / steepness if steepness else math.inf
+    start = math.inf
+    if steepness:
+        start = lc + math.log(19) / steepness
     row, peak = int(np.searchsorted(lengths, start)), int(frequency.argmax())
     if row <= peak:
         start = lengths[min(peak + 1, len(lengths) - 1)]

@@ -41,8 +41,12 @@ def _part(found: Parameters, years: Array | int) -> Parameters:
 
 
 def of_years(fits: Fits, drawn: Drawn, kept: Array, gill_net: bool) -> Yearly:
+    """The estimates and draws of each quantity, in the years that are `kept`."""
     places = fits.fitted[kept]
-    estimates, whole, fixed, posterior = (_part(x, kept) for x in (fits.estimates, *drawn))
+    estimates = _part(fits.estimates, kept)
+    whole = _part(drawn.whole, kept)
+    fixed = _part(drawn.with_fixed_traits, kept)
+    posterior = _part(drawn.posterior, kept)
 
     def reported(found: Parameters) -> dict[str, Array]:
         by_year = [
@@ -72,7 +76,10 @@ def across_years(fits: Fits, found: Yearly, gill_net: bool) -> dict[str, Estimat
     def reference_points(yearly: Parameters, f_m: Array) -> dict[str, Array]:
         linf, mk, _, lc, spread, pile = (np.median(values, axis=-1) for values in yearly)
         fm, lopt = np.median(f_m, axis=-1), optimal_length(linf, mk)
-        best_capture = lopt if gill_net else 2.5 * linf / (3 + mk)
+        if gill_net:
+            best_capture = lopt
+        else:
+            best_capture = 2.5 * linf / (3 + mk)
         at_msy = Parameters(linf, mk, mk, best_capture, spread, pile)
         return {
             "bmsy_b0": relative_biomass(listed, at_msy, gill_net),

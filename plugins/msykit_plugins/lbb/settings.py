@@ -25,7 +25,7 @@ class LbbSettings(Settings):
     lc: float | None = Field(default=None, gt=0, description="length at first capture, cm")
     lstart: float | None = Field(default=None, gt=0, description="first length fully caught, cm")
     gill_net: bool | None = Field(default=None, description="bell-shaped selection")
-    merge_years: bool | None = Field(default=None, description="pool each year with the last")
+    merge_years: bool | None = Field(default=None, description="pool each year with the one before")
     pile: Literal[0, 1, 999] | None = Field(default=None, description="1 corrects for pile-up")
 
     def _for(self, stock: Stock) -> Self:
@@ -41,7 +41,7 @@ class LbbSettings(Settings):
                 own[name] = getattr(LbbSettings(**{name: cell}), name)
             except InputError:
                 raise InputError(
-                    f"Stock '{stock.name}': LBB cannot use {cell} as its {column}. Correct it, or "
-                    "leave the cell empty."
+                    f"Stock '{stock.name}': LBB cannot use {cell} as its {column}. "
+                    "Correct it, or leave the cell empty."
                 ) from None
         return type(self)(**own)

@@ -25,9 +25,14 @@ from msykit_plugins.shared.lengths.estimator import (
 )
 
 # The package flags a fit beyond either of these.
-_HIGHEST_FM, _LATEST_SELECTION = 5, 0.85
-_NO_FISHING, _AMPLE = 0.01, 50
-_TARGET, _LIMIT = 0.4, 0.2
+_HIGHEST_FM = 5
+_HIGHEST_SL50_OVER_LINF = 0.85
+# Under this F/M, a stock looks unfished.
+_NO_FISHING = 0.01
+# If a year with this many fish fills too few classes, the classes may be too wide.
+_AMPLE_FISH = 50
+_TARGET_SPR = 0.4
+_LIMIT_SPR = 0.2
 _SHOWN = ("spr", "f_m", "sl50", "sl95")
 
 
@@ -36,17 +41,20 @@ class Lbspr(LengthEstimator):
 
     name = "lbspr"
     citation = (
-        "Hordyk, Ono, Prince and Walters (2016). A simple length-structured model based on life "
-        "history ratios and incorporating size-dependent selectivity. Canadian Journal of "
-        "Fisheries and Aquatic Sciences 73."
+        "Hordyk, Ono, Prince and Walters (2016). "
+        "A simple length-structured model based on life history ratios "
+        "and incorporating size-dependent selectivity. "
+        "Canadian Journal of Fisheries and Aquatic Sciences 73."
     )
     quantities = ("linf", "mk", "l50", "l95")
 
     cv_linf: float = Field(default=0.1, ge=0.01, le=0.3, description="CV of L∞ among fish")
-    fecundity_power: float = Field(default=3, gt=0, le=6, description="eggs go as length to this")
+    fecundity_power: float = Field(
+        default=3, gt=0, le=6, description="the power of length with which egg production rises"
+    )
     bin_min: float | None = Field(default=None, ge=0, description="lowest edge of the classes, cm")
-    bin_max: float | None = Field(default=None, gt=0, description="their top edge, cm")
-    bin_width: float | None = Field(default=None, gt=0, description="their width, cm")
+    bin_max: float | None = Field(default=None, gt=0, description="top edge of the classes, cm")
+    bin_width: float | None = Field(default=None, gt=0, description="width of the classes, cm")
 
     def describe(self, stock: Stock) -> dict[str, Quantity]:
         return super().describe(stock) | {
@@ -61,19 +69,21 @@ class Lbspr(LengthEstimator):
         return LBSPR
 
     def fit(self, problem: Problem) -> Fit:
+        """Fit each usable year by itself, and draw intervals that allow for error in the traits."""
         values = {name: trait(problem, name)[0] for name in self.quantities}
         traits = Traits(**values, cv_linf=self.cv_linf, fecundity_power=self.fecundity_power)
         sample = lengths_of(problem)
         classes, notes = in_classes(sample, traits.linf, self.bin_min, self.bin_max, self.bin_width)
         classes = _up_to_linf(classes, traits, notes)
         usable, warnings = usable_years(sample, classes.counts)
-        if sample.measured and (~usable & (fish_counted(sample) >= _AMPLE)).any():
+        if sample.measured and (~usable & (fish_counted(sample) >= _AMPLE_FISH)).any():
             warnings.append(
-                f"Classes of {classes.width:.3g} cm may be too wide for these fish. Try narrower "
-                "ones, with --set lbspr.bin_width=VALUE."
+                f"Classes of {classes.width:.3g} cm may be too wide for these fish. "
+                "Try narrower ones, with --set lbspr.bin_width=VALUE."
             )
         classes, found = _fitted_years(classes.of_years(usable), traits, warnings)
-        errors = intervals.TraitErrors(*(trait(problem, x)[1] for x in ("linf", "mk", "l50")))
+        log_sds = [trait(problem, name)[1] for name in ("linf", "mk", "l50")]
+        errors = intervals.TraitErrors(*log_sds)
         fish = fish_counted(sample)[np.isin(sample.years, classes.years)]
         drawn, with_fixed_traits = intervals.draw(classes, fish, traits, errors, found, problem.rng)
         points = {name: getattr(found, name) for name in _SHOWN}
@@ -104,8 +114,8 @@ def _up_to_linf(classes: Classes, traits: Traits, notes: list[str]) -> Classes:
         return classes.reaching(largest)
     if top < largest:
         notes.append(
-            f"The classes end at {top:.4g} cm. As in LBSPR, the model's own larger fish, of up to "
-            f"{largest:.4g} cm, do not count in SPR. Add empty classes to count them."
+            f"The classes end at {top:.4g} cm, but the model's fish grow to {largest:.4g} cm. "
+            "As in LBSPR, those larger fish do not count in SPR. Add empty classes to count them."
         )
     return classes
 
@@ -124,21 +134,28 @@ def _fitted_years(
 
 
 def _flags(years: Array, traits: Traits, found: Estimates) -> Iterator[str]:
-    if (flagged := found.f_m > _HIGHEST_FM).any():
+    """Warnings about the years whose estimates are hard to believe."""
+    fished_too_hard = found.f_m > _HIGHEST_FM
+    if fished_too_hard.any():
+        when = words.in_years(years[fished_too_hard])
         yield (
-            f"Fishing is estimated at over {_HIGHEST_FM} times natural mortality "
-            f"{words.in_years(years[flagged])}, which is seldom real. Check whether L∞ is too "
-            "high, or the gear misses the largest fish."
+            f"Fishing is estimated at over {_HIGHEST_FM} times natural mortality {when}, "
+            "which is seldom real. "
+            "Check whether L∞ is too high, or the gear misses the largest fish."
         )
-    if (flagged := found.sl50 > _LATEST_SELECTION * traits.linf).any():
+    selected_late = found.sl50 > _HIGHEST_SL50_OVER_LINF * traits.linf
+    if selected_late.any():
+        when = words.in_years(years[selected_late])
         yield (
-            f"Only fish near L∞ seem to be caught {words.in_years(years[flagged])}, so the lengths "
-            "say little of fishing. Check whether L∞ is too low."
+            f"Only fish near L∞ seem to be caught {when}, so the lengths say little of fishing. "
+            "Check whether L∞ is too low."
         )
-    if (flagged := found.f_m < _NO_FISHING).any():
+    looks_unfished = found.f_m < _NO_FISHING
+    if looks_unfished.any():
+        when = words.in_years(years[looks_unfished])
         yield (
-            f"The fish are as large as in an unfished stock {words.in_years(years[flagged])}, or "
-            "larger. If the stock is fished, L∞ is too low or M/K too high."
+            f"The fish are as large as in an unfished stock {when}, or larger. "
+            "If the stock is fished, L∞ is too low or M/K too high."
         )
 
 
@@ -155,17 +172,20 @@ def _length_fit(classes: Classes, traits: Traits, found: Estimates) -> LengthFit
 
 
 def _answer(years: Array, spr: Array, last: Estimate) -> list[str]:
+    when = words.in_years(years[-1:])
     return [
-        f"The spawning potential ratio (SPR) {words.in_years(years[-1:])} was "
-        f"{words.with_interval(last)}.",
+        f"The spawning potential ratio (SPR) {when} was {words.with_interval(last)}.",
         f"{_against_target(last)} {words.trend(years, spr, 'SPR')}",
-        "SPR is the share of its natural egg production that a fish achieves at this rate of "
-        f"fishing. A common target is {_TARGET:.0%}, and a common lower limit is {_LIMIT:.0%}.",
+        "SPR is the egg production of an average fish at this rate of fishing, "
+        "as a share of that with no fishing. "
+        f"A common target is {_TARGET_SPR:.0%}, and a common lower limit is {_LIMIT_SPR:.0%}.",
     ]
 
 
 def _against_target(spr: Estimate) -> str:
-    side = "below" if spr.value < _TARGET else "above"
-    if spr.low < _TARGET < spr.high:
-        return f"The truth could lie on either side of the common target of {_TARGET:.0%}."
-    return f"That is {side} the common target of {_TARGET:.0%}."
+    target = f"the common target of {_TARGET_SPR:.0%}"
+    if spr.low < _TARGET_SPR < spr.high:
+        return f"The truth could lie on either side of {target}."
+    if spr.value < _TARGET_SPR:
+        return f"That is below {target}."
+    return f"That is above {target}."

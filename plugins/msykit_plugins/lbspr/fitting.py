@@ -11,9 +11,12 @@ from msykit_plugins.shared.lengths.classes import Classes
 from msykit_plugins.shared.lengths.newton import derivatives, minimise
 
 # The objective is for one fish, since its minimum does not depend on the scale of the counts.
-_TOLERANCE, _LOOSE_TOLERANCE = 1e-10, 3e-4
+_TOLERANCE = 1e-10
+_LOOSE_TOLERANCE = 3e-4
 _LONGEST_STEP = 0.5
-_FIRST_SPREAD, _FIRST_FM = 0.2, 0.5
+# The package's starting point: SL95 − SL50 as a share of the commonest length, and F/M.
+_FIRST_SPREAD = 0.2
+_FIRST_FM = 0.5
 
 
 @dataclass(frozen=True)
@@ -45,15 +48,19 @@ class Fits:
         on_linf: Array | None = None,
         on_mk: Array | None = None,
     ) -> None:
-        on_linf = np.ones(1) if on_linf is None else on_linf
-        on_mk = np.ones(1) if on_mk is None else on_mk
-        self._traits, years = traits, len(classes.years)
+        """Set up the problems. With no factors, each year has one, at the given traits."""
+        if on_linf is None:
+            on_linf = np.ones(1)
+        if on_mk is None:
+            on_mk = np.ones(1)
+        self._traits = traits
+        years = len(classes.years)
         # The last class moves up with L∞, or a larger L∞ would cut off more of the unfished stock.
         top = classes.edges[-1] * np.maximum(1, on_linf)
         classes = classes.reaching(top.max())
-        by_problem = (np.tile(x, years) for x in (traits.linf * on_linf, traits.mk * on_mk, top))
-        linf, mk, top = by_problem
-        self._setup = Setup(classes.edges, linf, mk, top, traits.cv_linf)
+        linf = np.tile(traits.linf * on_linf, years)
+        mk = np.tile(traits.mk * on_mk, years)
+        self._setup = Setup(classes.edges, linf, mk, np.tile(top, years), traits.cv_linf)
         self._shares = np.repeat(classes.shares, len(on_linf), axis=0)
         self._mode = classes.midpoint[self._shares.argmax(axis=1)]
         self._problems = np.arange(len(linf))

@@ -22,7 +22,10 @@ _L50_NODES = np.linspace(-3, 3, 7)
 # The lengths may say nothing of a parameter, as of the spread of knife-edged selection.
 _WIDEST_SD = 1.0
 _NO_FISHING = 0.02
-_PARAMETERS, _STEP, _LEAST_SPR = 3, 1e-4, 1e-4
+_PARAMETERS = 3
+# The step of the finite differences for the slopes of ln SPR.
+_STEP = 1e-4
+_LEAST_SPR = 1e-4
 
 
 class TraitErrors(NamedTuple):
@@ -44,10 +47,8 @@ def draw(
     """Results by draw and year: with every error, and with L∞ and M/K held at their values."""
     of_linf, of_mk, of_l50 = trait_normals(rng)
     parameters, log_spr = _on_grid(classes, traits, errors, found)
-    by_maturity, of_sample = (
-        weights(of_l50, _L50_NODES),
-        _sampling(classes, fish, traits, found, rng),
-    )
+    by_maturity = weights(of_l50, _L50_NODES)
+    of_sample = _sampling(classes, fish, traits, found, rng)
 
     def results(of_linf: Array, of_mk: Array) -> Estimates:
         by_node = weights(of_linf, _LINF_NODES)[:, :, None] * weights(of_mk, _MK_NODES)[:, None]
@@ -94,11 +95,11 @@ def _on_grid(
     """
     of_linf, of_mk = (x.ravel() for x in np.meshgrid(_LINF_NODES, _MK_NODES, indexing="ij"))
     fits = Fits(classes, traits, np.exp(errors.linf * of_linf), np.exp(errors.mk * of_mk))
-    refitted, shape = fits.solve_near(found), (len(classes.years), len(of_linf), -1)
+    refitted = fits.solve_near(found)
+    shape = (len(classes.years), len(of_linf), -1)
     parameters = to_smooth(refitted).reshape(shape)
-    spr = fits.spr(
-        refitted.sl50, refitted.sl95, refitted.f_m, np.exp(errors.l50 * _L50_NODES)
-    ).reshape(shape)
+    on_maturity = np.exp(errors.l50 * _L50_NODES)
+    spr = fits.spr(refitted.sl50, refitted.sl95, refitted.f_m, on_maturity).reshape(shape)
     parameters = np.where(np.isfinite(parameters), parameters, to_smooth(found)[:, None])
     spr = np.where(np.isfinite(spr), spr, found.spr[:, None, None])
     is_unfished = parameters[..., -1:] < _NO_FISHING

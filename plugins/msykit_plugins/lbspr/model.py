@@ -12,12 +12,15 @@ import numpy as np
 from msykit.plugin import Array
 from msykit_plugins.shared.lengths.curves import logistic
 
-_GROUPS, _SD_EACH_WAY = 13, 2
+# The groups' asymptotic lengths are evenly spaced, up to so many SD either side of L∞.
+_GROUPS = 13
+_SD_EACH_WAY = 2
 _TINY_SHARE = 1e-6
 # The penalty on SL50/L∞ is the density of a Beta with these shapes.
 _ALPHA, _BETA = 5, 0.01
 _BETA_FUNCTION = math.gamma(_ALPHA) * math.gamma(_BETA) / math.gamma(_ALPHA + _BETA)
-_ROUNDING, _BLOCK = 1e-9, 16
+_ROUNDING = 1e-9
+_PROBLEMS_AT_ONCE = 16
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,9 @@ class Setup:
     def classes_in_front(self) -> int:
         """How many empty classes fit between zero and the data."""
         reach = self.edges[0] / self.width
-        return int(reach + _ROUNDING) if reach > 1 + _ROUNDING else 0
+        if reach > 1 + _ROUNDING:
+            return int(reach + _ROUNDING)
+        return 0
 
 
 class _Groups:
@@ -141,7 +146,7 @@ class Spawning:
         mature = logistic(self._midpoint[:, None], l50 * size, l95 * size)
         eggs_each = (self._fecundity[:, None] * mature).reshape(-1, len(l50))
         eggs = []
-        for problems in np.array_split(np.arange(len(zk)), len(zk) // _BLOCK + 1):
+        for problems in np.array_split(np.arange(len(zk)), len(zk) // _PROBLEMS_AT_ONCE + 1):
             leaving = groups.leaving(zk[problems], problems)
             entering = np.broadcast_to(groups.recruits[:, None], (*leaving.shape[:-1], 1))
             per_death = groups.counted[problems, None] / zk[problems]

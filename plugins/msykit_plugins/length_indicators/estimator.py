@@ -32,7 +32,7 @@ _RATIOS = {
     "l25_lmat": Quantity("Small fish against maturity (L25/Lmat)", threshold=1),
     "lmax5_linf": Quantity("Largest 5% of fish against L∞ (Lmax5/L∞)", threshold=0.8),
     "pmega": Quantity("Share of large spawners (Pmega)", threshold=0.3),
-    "lmean_lopt": Quantity("Mean length against the best (Lmean/Lopt)", threshold=0.9),
+    "lmean_lopt": Quantity("Mean against optimal length (Lmean/Lopt)", threshold=0.9),
     "lmean_lfem": Quantity("Mean against that at F = M (Lmean/LF=M)", threshold=1),
 }
 _LENGTHS = {
@@ -53,8 +53,8 @@ class LengthIndicators(LengthEstimator):
 
     name = "length-indicators"
     citation = (
-        "ICES (2017). Length-based indicators, as in the application LBIndicator_shiny of "
-        "ices-tools-dev."
+        "ICES (2017). Length-based indicators, "
+        "as in the application LBIndicator_shiny of ices-tools-dev."
     )
     quantities = ("linf", "mk", "l50")
 
@@ -68,6 +68,7 @@ class LengthIndicators(LengthEstimator):
         return LENGTH_INDICATORS
 
     def fit(self, problem: Problem) -> Fit:
+        """Work out each year's indicators, and their intervals by resampling."""
         sample = lengths_of(problem)
         linf, mk, l50 = (trait(problem, name)[0] for name in self.quantities)
         classes = in_classes(sample, self._width(sample, linf))
@@ -98,9 +99,10 @@ class LengthIndicators(LengthEstimator):
     def _width(self, sample: Lengths, linf: float) -> float:
         if self.bin_width is None:
             return class_width(sample, linf)
-        finest = (
-            linf / (5 * MOST_CLASSES) if is_too_fine(sample, linf) else usual_step(sample.lengths)
-        )
+        if is_too_fine(sample, linf):
+            finest = linf / (5 * MOST_CLASSES)
+        else:
+            finest = usual_step(sample.lengths)
         if self.bin_width < 0.999 * finest:
             raise InputError(
                 f"bin_width is in cm, and must be at least {finest:.3g} for these lengths."
@@ -114,12 +116,13 @@ class LengthIndicators(LengthEstimator):
         values, sds = np.array([trait(problem, name) for name in self.quantities]).T
         linf, mk, l50 = values[:, None] * np.exp(sds[:, None] * trait_normals(problem.rng))
         by_year = []
-        for shares, count in zip(
-            classes.shares, np.minimum(fish, _MOST_INDEPENDENT_FISH), strict=True
-        ):
+        independent_fish = np.minimum(fish, _MOST_INDEPENDENT_FISH)
+        for shares, count in zip(classes.shares, independent_fish, strict=True):
             resampled = problem.rng.multinomial(int(count), shares, DRAWS) / count
             by_year.append(indicators(classes.midpoint, resampled, linf, mk, l50))
-        draws = {name: np.column_stack([one[name] for one in by_year]) for name in by_year[0]}
+        draws = {}
+        for name in by_year[0]:
+            draws[name] = np.column_stack([of_year[name] for of_year in by_year])
         return draws, indicators(classes.midpoint, resampled, *values)["lmean_lfem"]
 
 
@@ -128,18 +131,19 @@ def _on_classes(sample: Lengths, classes: Classes) -> str:
     steps = sample.lengths / classes.width
     if not sample.labels and np.allclose(steps, np.round(steps)):
         text += (
-            " As in ICES's program, each length was read as the top of its class. If it is the "
-            "midpoint or the lower edge, say so with --length-labels."
+            " As in ICES's program, each length was read as the top of its class. "
+            "If it is the midpoint or the lower edge, say so with --length-labels."
         )
     return text
 
 
 def _answer(years: Array, points: dict[str, Array], mean: Estimate) -> list[str]:
-    met = sum(points[name][-1] >= (one.threshold or 0) for name, one in _RATIOS.items())
+    met = sum(points[name][-1] >= (ratio.threshold or 0) for name, ratio in _RATIOS.items())
     when = words.in_years(years[-1:])
     return [
         f"{met} of ICES's {len(_RATIOS)} indicators met their thresholds {when}.",
         f"The mean length was {mean.value:.2f} times that expected under sustainable fishing "
-        f"(95% interval: {mean.low:.2f} to {mean.high:.2f}). Under 1 suggests heavier fishing.",
+        f"(95% interval: {mean.low:.2f} to {mean.high:.2f}). "
+        "A ratio under 1 suggests that fishing is heavier than that.",
         words.trend(years, points["lmean_lfem"], "That ratio"),
     ]

@@ -9,7 +9,10 @@ from msykit.plugin import Array
 from msykit_plugins.shared.lengths.classes import Classes, grouped, midpoints, steps_to, usual_step
 from msykit_plugins.shared.lengths.curves import mean_length_at_f_equal_m, optimal_length
 
-_LARGEST_SHARE, _MEGA_OVER_LOPT = 0.05, 1.1
+# Lmax5 is the mean length of this share of the fish.
+_LARGEST_SHARE = 0.05
+# Pmega counts the fish of at least this multiple of Lopt.
+_MEGA_OVER_LOPT = 1.1
 # Exact ties occur, and count.
 _ROUNDING = 1e-9
 
@@ -22,15 +25,21 @@ def in_classes(sample: Lengths, width: float) -> Classes:
     lengths, origin = midpoints(sample), 0.0
     if sample.labels:
         origin = (lengths[0] - usual_step(lengths) / 2) % width
-    first = origin + width * max(steps_to(lengths[0] - origin, width) - 1, -1 if origin else 0)
+    # With an origin above zero, the first class may be the one that ends at the origin.
+    fewest_steps = -1 if origin else 0
+    first = origin + width * max(steps_to(lengths[0] - origin, width) - 1, fewest_steps)
     count = max(steps_to(lengths[-1] - first, width), 1)
     return grouped(sample, lengths, first + width * np.arange(count + 1))
 
 
 def indicators(midpoint: Array, shares: Array, linf: Any, mk: Any, l50: Any) -> dict[str, Array]:
-    """The last axis of `shares` is the classes. The traits broadcast against its other axes."""
+    """Each length and ratio, by name.
+
+    The last axis of `shares` is the classes. The traits broadcast against its other axes.
+    """
     below = np.cumsum(shares, axis=-1)
-    lc = midpoint[(shares >= shares.max(axis=-1, keepdims=True) / 2 - _ROUNDING).argmax(axis=-1)]
+    reaches_half_of_peak = shares >= shares.max(axis=-1, keepdims=True) / 2 - _ROUNDING
+    lc = midpoint[reaches_half_of_peak.argmax(axis=-1)]
     l25, l95 = (midpoint[(below >= share - _ROUNDING).argmax(axis=-1)] for share in (0.25, 0.95))
     caught = shares * (midpoint >= lc[..., None])
     lmean = caught @ midpoint / caught.sum(axis=-1)

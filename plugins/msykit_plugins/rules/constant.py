@@ -12,7 +12,7 @@ from msykit_plugins.rules.series import has_catch_series, mean_of, until_adoptio
 
 
 class ConstantCatch(Rule):
-    """The same catch every year, whatever happens to the stock."""
+    """The advice is the same every year, whatever happens to the stock."""
 
     name = "constant-catch"
     labels: ClassVar[Mapping[str, str]] = {
@@ -21,9 +21,9 @@ class ConstantCatch(Rule):
         "advice": "Advised catch",
     }
 
-    catch: float | None = Field(default=None, ge=0, description="else the mean of recent years")
-    years: int = Field(default=3, ge=1, description="in that mean")
-    share: float = Field(default=1.0, ge=0)
+    catch: float | None = Field(default=None, ge=0, description="default: the mean of recent years")
+    years: int = Field(default=3, ge=1, description="the number of years in that mean")
+    share: float = Field(default=1.0, ge=0, description="the share of that catch to advise")
 
     def advise(self, observed: Observations) -> dict[str, Array]:
         catches = until_adoption(observed, observed.catch)

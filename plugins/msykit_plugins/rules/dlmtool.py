@@ -16,7 +16,8 @@ from msykit_plugins.rules.series import (
     window,
 )
 
-_RECENT_YEARS, _REFERENCE_YEARS = 5, 10
+_RECENT_YEARS = 5
+_REFERENCE_YEARS = 10
 _FEWEST_FOR_A_SLOPE = 3
 # Under this share of its reference level, the index cuts the catch with its square.
 _INDEX_LIMIT = 0.8
@@ -33,7 +34,9 @@ class Islope1(IndexRule):
     }
 
     gain: float = Field(default=0.4, ge=0, description="how strongly the catch follows the slope")
-    first_share: float = Field(default=0.8, gt=0, description="of recent catch, at first use")
+    first_share: float = Field(
+        default=0.8, gt=0, description="the share of recent catch from which the rule starts"
+    )
 
     def advise(self, observed: Observations) -> dict[str, Array]:
         index = self._index(observed)
@@ -50,12 +53,13 @@ class Islope1(IndexRule):
         advice = previous * np.maximum(1 + self.gain * slope, 0)
         return {"previous": previous, "slope": slope, "advice": advice}
 
+    def explain(self, steps: Mapping[str, float]) -> str:
+        return "The advice follows the slope of the index over the last five years."
+
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         if observed.previous_advice is None:
-            first_use = (
-                f"No earlier advice was given, so the rule started from {self.first_share:.0%} of "
-                "the mean of the last five catches."
-            )
+            start = f"{self.first_share:.0%} of the mean of the last five catches"
+            first_use = f"No earlier advice was given, so the rule started from {start}."
             return [first_use, *super().caveats_on(observed)]
         return [*doubts_on_advice_in_force(observed), *super().caveats_on(observed)]
 
@@ -68,16 +72,21 @@ class Itarget1(IndexRule):
         "base": "Mean catch of the five years to the rule's first use",
         "index_recent": "Mean index of the last five years",
         "index_reference": "Mean index of the ten years to the rule's first use",
-        "ratio": "The first mean index over the second",
+        "ratio": "The first mean index divided by the second",
         "advice": "Advised catch",
     }
 
     start_year: int | None = Field(default=None, description="last year of data at first use")
-    target: float = Field(default=1.5, gt=_INDEX_LIMIT, description="over the index's past level")
+    target: float = Field(
+        default=1.5,
+        gt=_INDEX_LIMIT,
+        description="the target, as a multiple of the index's past level",
+    )
 
     def advise(self, observed: Observations) -> dict[str, Array]:
-        index, start = self._index(observed), self.start_year or observed.adopted
-        start = start or observed.last_year
+        """Scale the catch at first use by the recent index, relative to its level then."""
+        index = self._index(observed)
+        start = self.start_year or observed.adopted or observed.last_year
         if start > observed.last_year:
             raise UnsuitableDataError(f"The rule's start_year, {start}, is after the last catch.")
         base = mean_of(window(observed, observed.catch, start, _RECENT_YEARS, "catch"))
@@ -95,11 +104,14 @@ class Itarget1(IndexRule):
             "advice": base / 2 * np.where(ratio > _INDEX_LIMIT, above, below),
         }
 
+    def explain(self, steps: Mapping[str, float]) -> str:
+        return "The advice depends on how near the index is to a target above its past level."
+
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         found = list(super().caveats_on(observed))
         if self.start_year is None:
             found.append(
-                "The rule was taken to start now. In later years, keep its reference levels with "
-                f"the setting start_year={observed.last_year}."
+                "The rule was taken to start now. In later years, keep its reference levels "
+                f"with the setting start_year={observed.last_year}."
             )
         return found

@@ -16,7 +16,10 @@ _FRACTILE = 0.35
 # Under this chance of being overfished, a stock's verdict is "not overfished".
 _UNLIKELY = 0.35
 # The largest rise of ICES's stability clause, and its precautionary buffer.
-_LARGEST_RISE, _BUFFER = 1.2, 0.8
+_LARGEST_RISE = 1.2
+_BUFFER = 0.8
+# An index counts as recent for so many years, and advice with no index stands for as long.
+# The rule's sentences spell this number out.
 _RECENT_YEARS = 3
 
 
@@ -26,9 +29,10 @@ class Precautionary(Rule):
     name = "precautionary"
     needs_fit = True
     labels: ClassVar[Mapping[str, str]] = {
-        "catch_at_fmsy": "Catch at the sustainable fishing rate (Fmsy). This is a cautious "
-        "estimate: there is a 65% chance that the truth is higher",
-        "b_bmsy": "Biomass relative to the level that gives MSY (B/Bmsy), as cautiously",
+        "catch_at_fmsy": "Catch at the sustainable fishing rate (Fmsy). "
+        "This is a cautious estimate: there is a 65% chance that the truth is higher",
+        "b_bmsy": "Biomass relative to the level that gives MSY (B/Bmsy). "
+        "This estimate is equally cautious",
         "unclipped": "That catch, times B/Bmsy if it is under 1",
         "p_overfished": "Chance that the stock is overfished",
         "recent_index": "The fit used an index for one of the last three years",
@@ -39,6 +43,7 @@ class Precautionary(Rule):
     }
 
     def advise(self, observed: Observations) -> dict[str, Array]:
+        """The lower of a cautious catch at Fmsy, and a cap that depends on the evidence."""
         catch_at_fmsy = np.quantile(observed.catch_at_fmsy, _FRACTILE, axis=1)
         b_bmsy = np.quantile(observed.b_bmsy, _FRACTILE, axis=1)
         unclipped = catch_at_fmsy * np.minimum(1, b_bmsy)
@@ -64,7 +69,9 @@ class Precautionary(Rule):
         }
 
     def years_in_force(self, observed: Observations) -> int:
-        return 1 if _has_recent_index(observed).all() else _RECENT_YEARS
+        if _has_recent_index(observed).all():
+            return 1
+        return _RECENT_YEARS
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         if observed.previous_advice is None:
@@ -72,26 +79,23 @@ class Precautionary(Rule):
         return ["This rule does not use the previous advice. ICES's rules do: see --rule ices."]
 
     def explain(self, steps: Mapping[str, float]) -> str:
+        """Say whether the estimate or the cap set the advice."""
         if not steps["cap"]:
             return _why_closed(steps)
         if steps["unclipped"] < steps["cap"]:
-            text = "The advice is a cautious estimate of the catch at the sustainable fishing rate"
-            cut = 1 - steps["b_bmsy"]
-            if cut >= 0.005:
-                share = "over 99%" if cut > 0.99 else f"{cut:.0%}"
-                text += f", cut by {share} because biomass may be too low"
-            text += "."
+            text = _why_estimated(steps)
         else:
             text = _why_capped(steps)
         if not steps["recent_index"]:
             text += (
-                " Keep this advice for three years: using the rule every year without an index "
-                "would cut the catch again and again."
+                " Keep this advice for three years. "
+                "Without an index, using the rule every year would cut the catch again and again."
             )
         return text
 
 
 def _has_recent_index(observed: Observations) -> Array:
+    """For each replicate, whether the fit used an index value from the last three years."""
     age = observed.last_year - observed.years
     is_recent = (age >= 0) & (age < _RECENT_YEARS)
     found = np.zeros(len(observed.catch), dtype=bool)
@@ -101,25 +105,50 @@ def _has_recent_index(observed: Observations) -> Array:
 
 
 def _why_closed(steps: Mapping[str, float]) -> str:
-    when = "the last year" if steps["recent_catch"] else "the last three years"
+    when = "the last three years"
+    if steps["recent_catch"]:
+        when = "the last year"
     return (
-        f"The advice is capped at 0, because nothing was caught in {when}. This rule cannot set a "
-        "catch for reopening the fishery. If those zeros are missing values, leave them out."
+        f"The advice is capped at 0, because nothing was caught in {when}. "
+        "This rule cannot set a catch for reopening the fishery. "
+        "If those zeros are missing values, leave them out."
+    )
+
+
+def _why_estimated(steps: Mapping[str, float]) -> str:
+    estimate = "a cautious estimate of the catch at the sustainable fishing rate"
+    cut = 1 - steps["b_bmsy"]
+    if cut < 0.005:
+        return f"The advice is {estimate}."
+    size = f"{cut:.0%}"
+    if cut > 0.99:
+        size = "over 99%"
+    return (
+        f"The rule starts from {estimate}, which is {_three_digits(steps['catch_at_fmsy'])}. "
+        f"It takes {size} off that, because biomass may be too low."
     )
 
 
 def _why_capped(steps: Mapping[str, float]) -> str:
-    name = "last_catch" if steps["last_catch"] < steps["recent_catch"] else "recent_catch"
-    words = {"last_catch": "the last catch", "recent_catch": "the recent catch"}[name]
-    lower = f"{words} of {float(f'{steps[name]:.3g}'):,.12g}"
+    """Which of the three caps applied, and why."""
+    if steps["last_catch"] < steps["recent_catch"]:
+        lower = f"the last catch of {_three_digits(steps['last_catch'])}"
+    else:
+        lower = f"the recent catch of {_three_digits(steps['recent_catch'])}"
     if not steps["recent_index"]:
         return (
-            f"The advice is capped at {_BUFFER:.0%} of {lower}, because the fit used no index of "
-            "abundance for the last three years."
+            f"The advice is capped at {_BUFFER:.0%} of {lower}, "
+            "because the fit used no index of abundance for the last three years."
         )
     if steps["p_overfished"] >= _UNLIKELY:
         return f"The advice is capped at {lower}, because the stock may be overfished."
     return (
-        f"The advice is capped at {_LARGEST_RISE - 1:.0%} above recent catch, the largest rise "
-        "that the rule allows."
+        f"The advice is capped at {_LARGEST_RISE - 1:.0%} above recent catch, "
+        "the largest rise that the rule allows."
     )
+
+
+def _three_digits(catch: float) -> str:
+    """As "12,300", with no exponent."""
+    rounded = float(f"{catch:.3g}")
+    return f"{rounded:,.12g}"

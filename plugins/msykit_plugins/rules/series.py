@@ -20,11 +20,18 @@ def _years(value: Any) -> Any:
         return value
     years: list[int] = []
     for part in re.split(r"[\s,;]+", str(value).strip()):
-        found = re.fullmatch(r"(\d{4})(?:-(\d{4}))?", part)
-        if not found or (found[2] or found[1]) < found[1]:
-            raise ValueError(f"'{part}' is not a year, or a range of years such as 2007-2012.")
-        years += range(int(found[1]), int(found[2] or found[1]) + 1)
+        years += _span_of(part)
     return years
+
+
+def _span_of(text: str) -> range:
+    """The years of "2007-2012", or of "2014"."""
+    if found := re.fullmatch(r"(\d{4})(?:-(\d{4}))?", text):
+        first = found[1]
+        last = found[2] or first
+        if first <= last:
+            return range(int(first), int(last) + 1)
+    raise ValueError(f"'{text}' is not a year, or a range of years such as 2007-2012.")
 
 
 Years = Annotated[tuple[int, ...], BeforeValidator(_years), Field(min_length=1)]
@@ -32,8 +39,13 @@ Years = Annotated[tuple[int, ...], BeforeValidator(_years), Field(min_length=1)]
 
 def as_setting(years: Array) -> str:
     """The inverse of `Years`."""
-    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+    parts = []
+    for run in np.split(years, np.flatnonzero(np.diff(years) > 1) + 1):
+        if len(run) > 1:
+            parts.append(f"{run[0]}-{run[-1]}")
+        else:
+            parts.append(str(run[0]))
+    return " ".join(parts)
 
 
 def window(observed: Observations, series: Array, last: int, count: int, what: str) -> Array:
@@ -41,7 +53,9 @@ def window(observed: Observations, series: Array, last: int, count: int, what: s
     first = last - count + 1
     part = series[:, max(first - observed.years[0], 0) : max(last + 1 - observed.years[0], 0)]
     if np.isnan(part).all():
-        when = f"any year from {first} to {last}" if count > 1 else last
+        when = str(last)
+        if count > 1:
+            when = f"any year from {first} to {last}"
         raise UnsuitableDataError(f"The rule needs {what} for {when}, and there is none.")
     return part
 
@@ -77,16 +91,19 @@ def has_catch_series(observed: Observations) -> bool:
 
 def advice_in_force(observed: Observations) -> Array:
     """ICES starts from recent catch where there is no earlier advice."""
-    return observed.recent_catch if observed.previous_advice is None else observed.previous_advice
+    if observed.previous_advice is None:
+        return observed.recent_catch
+    return observed.previous_advice
 
 
 def doubts_on_advice_in_force(observed: Observations) -> list[str]:
+    """Caveats for an advice in force that is missing, zero, or far from recent catch."""
     if not has_catch_series(observed):
         return []
     if observed.previous_advice is None:
         return [
-            "No earlier advice was given, so the rule started from recent catch. If advice is in "
-            "force, give it with --previous-advice."
+            "No earlier advice was given, so the rule started from recent catch. "
+            "If advice is in force, give it with --previous-advice."
         ]
     previous, recent = observed.previous_advice[0], observed.recent_catch[0]
     if previous == 0:
@@ -96,9 +113,9 @@ def doubts_on_advice_in_force(observed: Observations) -> list[str]:
         ]
     if not recent / _FAR_FROM_CATCH <= previous <= recent * _FAR_FROM_CATCH:
         return [
-            "The advice in force is far from recent catch. Check that it is for this stock, and "
-            "in the unit of the catch. Where catches have not followed the advice, ICES starts "
-            "from recent catch."
+            "The advice in force is far from recent catch. "
+            "Check that it is for this stock, and in the unit of the catch. "
+            "Where catches have not followed the advice, ICES starts from recent catch."
         ]
     return []
 
@@ -106,7 +123,9 @@ def doubts_on_advice_in_force(observed: Observations) -> list[str]:
 class IndexRule(Rule):
     """A rule that follows one index."""
 
-    index: str | None = Field(default=None, description="its name; else the most recent one")
+    index: str | None = Field(
+        default=None, description="the index's name; default: the most recent index"
+    )
 
     def _index_name(self, observed: Observations) -> str:
         if self.index is None or not observed.indices:
@@ -124,20 +143,25 @@ class IndexRule(Rule):
         return 5
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
+        """Say if the index was one of several, is out of date, or has recent gaps."""
         found = []
         if self.index is None and len(observed.indices) > 1:
             found.append(
                 f"The stock has several indices, and the rule used '{self._index_name(observed)}'. "
                 f"Choose another with --rule {self.name}:index=NAME."
             )
-        if (last := last_year_of(observed, self._index(observed))) < observed.last_year:
+        index = self._index(observed)
+        last = last_year_of(observed, index)
+        if last < observed.last_year:
             found.append(
                 f"The index ends in {last}, before the catch, so the advice may be out of date."
             )
-        recent = range(last - self._years_looked_at() + 1, last + 1)
-        if gaps := sorted({*recent} - {*observed.years[~np.isnan(self._index(observed)[0])]}):
+        expected_years = set(range(last - self._years_looked_at() + 1, last + 1))
+        known_years = set(observed.years[~np.isnan(index[0])])
+        if gaps := sorted(expected_years - known_years):
             found.append(
-                f"The index has no value for {', '.join(map(str, gaps))}, so the advice rests on "
-                "fewer years than the rule expects. That can change it a great deal."
+                f"The index has no value for {', '.join(map(str, gaps))}, "
+                "so the advice rests on fewer years than the rule expects. "
+                "That can change it a great deal."
             )
         return found

@@ -7,8 +7,9 @@ import numpy as np
 from msykit.plugin import Array, Forecaster, Prior, Stock
 
 CITATION = (
-    "Froese, Demirel, Coro, Kleisner and Winker (2017). Estimating fisheries reference points "
-    "from catch and resilience. Fish and Fisheries 18, 506-526."
+    "Froese, Demirel, Coro, Kleisner and Winker (2017). "
+    "Estimating fisheries reference points from catch and resilience. "
+    "Fish and Fisheries 18, 506-526."
 )
 
 
@@ -25,6 +26,7 @@ def ends_high(end: Prior) -> float:
 
 
 def capacity_range(stock: Stock, settled: Mapping[str, Prior]) -> tuple[float, float]:
+    """CMSY's range for k, which is higher for a stock that ends above half of k."""
     peak, r = smoothed(stock.catch).max(), settled["r"]
     if ends_high(settled["end"]) > 0:
         return 2 * peak / r.high, 12 * peak / r.low

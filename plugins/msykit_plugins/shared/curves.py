@@ -41,6 +41,7 @@ class ReducedRecruitment(Schaefer):
 
     def with_log_slope(self, depletion: Array) -> tuple[Array, Array]:
         """Production and its slope in ln P. Together they cost a sampler a third as much."""
+        # With spawners = P·min(1, 4P), production is spawners − spawners·P.
         spawners = depletion * depletion
         spawners *= 1 / _FULL_RECRUITMENT
         impaired = spawners < depletion

@@ -13,7 +13,9 @@ class Collapse(Filter):
     threshold: float = Field(default=0.01, ge=0, lt=1, description="B/k")
 
     def keep(self, state: YearState) -> Array | None:
-        return state.depletion > self.threshold if state.step else None
+        if state.step == 0:
+            return None
+        return state.depletion > self.threshold
 
 
 class Overshoot(Filter):
@@ -24,7 +26,9 @@ class Overshoot(Filter):
     ceiling: float = Field(default=1.0, gt=0, description="B/k")
 
     def keep(self, state: YearState) -> Array | None:
-        return state.depletion <= self.ceiling if state.step else None
+        if state.step == 0:
+            return None
+        return state.depletion <= self.ceiling
 
 
 class StartWindow(DepletionWindow):

@@ -14,15 +14,24 @@ from msykit_plugins.shared.trajectories import log_uniform
 PAIRS = 10_000
 PROCESS_SD = 0.1
 CATCH_CV = 0.1
-_STARTS, _MORE_STARTS = 11, 21
-_PATTERNS, _MORE_PATTERNS = 3, 6
-_ENOUGH, _SCARCE, _FEWEST = 1000, 50, 5
+# Each pair is tried from so many starts, and from each with so many patterns of random error.
+_STARTS = 11
+_MORE_STARTS = 21
+_PATTERNS = 3
+_MORE_PATTERNS = 6
+# Counts of viable trajectories.
+_ENOUGH = 1000
+_SCARCE = 50
+_FEWEST = 5
+# The corner is where r is in the lower half of its range, and k is near its lower end.
 _CROWDED_CORNER = 10
 _CORNER_ABOVE_LOWEST_K = 1.1
 _MOST_ATTEMPTS = 3
 # The tip is the top tenth of the range of r. If it is bare, it is sampled from this quantile of
 # the viable r upwards, and from a little below the least viable k.
-_TIP_SHARE_OF_HIGHEST_R, _TIP_FROM_QUANTILE, _TIP_SHARE_OF_LEAST_K = 0.9, 0.6, 0.8
+_TIP_SHARE_OF_HIGHEST_R = 0.9
+_TIP_FROM_QUANTILE = 0.6
+_TIP_SHARE_OF_LEAST_K = 0.8
 
 
 class Search:
@@ -35,6 +44,7 @@ class Search:
         process_sd: float = PROCESS_SD,
         catch_cv: float = CATCH_CV,
     ) -> None:
+        """Start with nothing found, and with the priors' ranges of r and k."""
         self.engine = MonteCarloFilter(problem, problem.stock.years.tolist())
         self.r, self.k = np.empty(0), np.empty(0)
         self.depletion = np.empty((0, len(problem.stock.years)), dtype=np.float32)
@@ -44,9 +54,12 @@ class Search:
         self._r_range = problem.priors["r"].low, problem.priors["r"].high
         self._k_range = problem.priors["k"].low, problem.priors["k"].high
         # The search may move a default range for k, but never past one that the user gave.
-        self._k_floor = self._k_range[0] if problem.priors["k"].origin == "user" else 0.0
+        self._k_floor = 0.0
+        if problem.priors["k"].origin == "user":
+            self._k_floor = self._k_range[0]
 
     def run(self) -> None:
+        """Make the first pass, and then any others that its result calls for."""
         self._add(*self._draw(self._pairs))
         if not self._k_floor and self._corner_is_crowded():
             self.k_low_halved = True
@@ -89,6 +102,7 @@ class Search:
         return _MOST_ATTEMPTS
 
     def _sample_tip(self, attempts: int) -> None:
+        """Add a pass over high r, and the k that go with it."""
         r_from = float(np.quantile(self.r, _TIP_FROM_QUANTILE))
         self._r_range = r_from, self._r_range[1]
         self._k_range = (
@@ -99,10 +113,11 @@ class Search:
 
     def _passes_at_tip(self, attempts: int) -> int:
         """The harder viable pairs were to find, the more are tried at the tip."""
-        found_readily, half_of_enough = attempts < 2, len(self.r) > _ENOUGH / 2
-        if found_readily:
+        if attempts < 2:
             return 1 + attempts
-        return 3 if half_of_enough else 6
+        if len(self.r) > _ENOUGH / 2:
+            return 3
+        return 6
 
     def _draw(self, count: int) -> tuple[Array, Array]:
         rng = self._problem.rng

@@ -11,7 +11,8 @@ from msykit.plugin import RESILIENCE, Prior, PriorSource
 
 def user_windows(stock: Stock) -> dict[str, Prior]:
     """The B/k ranges that the user gave, with their years."""
-    info, (first, last) = stock.info, stock.span
+    info = stock.info
+    first, last = stock.span
     given = {
         "start": (info.start, first),
         "mid": (info.mid, info.mid_year),
@@ -37,7 +38,9 @@ def user_anchor(stock: Stock, first: int, last: int) -> Prior | None:
         for name, window in user_windows(stock).items()
         if window.year is not None and first <= window.year <= last
     }
-    return inside.get("anchor") or min(inside.values(), key=lambda w: w.year or 0, default=None)
+    if "anchor" in inside:
+        return inside["anchor"]
+    return min(inside.values(), key=lambda window: window.year or 0, default=None)
 
 
 class UserRanges(PriorSource):
@@ -48,10 +51,15 @@ class UserRanges(PriorSource):
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
         if quantity in ("r", "k"):
-            limits = stock.info.r if quantity == "r" else stock.info.k
-            return Prior(*limits, origin="user") if limits else None
+            limits = getattr(stock.info, quantity)
+            if not limits:
+                return None
+            low, high = limits
+            return Prior(low, high, origin="user")
         if quantity == "anchor":
-            years = stock.indices[0].years if stock.indices else stock.years
+            years = stock.years
+            if stock.indices:
+                years = stock.indices[0].years
             return user_anchor(stock, years[0], years[-1])
         return user_windows(stock).get(quantity)
 
@@ -69,7 +77,9 @@ class Resilience(PriorSource):
         if stock.info.resilience is None:
             return None
         low, high = RESILIENCE[stock.info.resilience]
-        return Prior(low, self.medium_high if stock.info.resilience == "medium" else high)
+        if stock.info.resilience == "medium":
+            high = self.medium_high
+        return Prior(low, high)
 
 
 # r ≈ factor · trait^power (Froese et al. 2017), with the columns that may hold each trait.
@@ -90,14 +100,16 @@ class RulesOfThumb(PriorSource):
     provides = ("r",)
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
+        """Half to twice the geometric mean of the guesses that the stock's traits allow."""
         guesses = {}
         for rule, (factor, power, columns) in _RULES.items():
-            if (trait := stock.trait(*columns)) is None:
+            trait = stock.trait(*columns)
+            if trait is None:
                 continue
             if trait <= 0 or factor * trait**power > 2 * _HIGHEST_R:
                 raise InputError(
-                    f"Stock '{stock.name}': {columns[0]} = {trait:g} gives no plausible r by the "
-                    f"rule r = {rule}. Correct or remove it."
+                    f"Stock '{stock.name}': with {columns[0]} = {trait:g}, "
+                    f"the rule r = {rule} gives no plausible r. Correct or remove that trait."
                 )
             guesses[rule] = factor * trait**power
         if not guesses:

@@ -20,26 +20,34 @@ def _records() -> dict[str, dict[str, Any]]:
 
 def record(method: str, problem: Problem, with_index: bool) -> list[str]:
     """The method's record with data like this stock's, if it has one."""
-    case = "real" if with_index and problem.stock.indices else "catch"
-    if (found := _records().get(method, {}).get(case)) is None:
+    if with_index and problem.stock.indices:
+        case = "real"
+    else:
+        case = "catch"
+    found = _records().get(method, {}).get(case)
+    if found is None:
         return []
-    comparison = "smaller" if found["error"] < 1 else "larger"
+    if found["error"] < 1:
+        comparison = f"{1 - found['error']:.0%} smaller"
+    else:
+        comparison = f"{found['error'] - 1:.0%} larger"
     return [
         f"This method was tried on {found['stocks']} fully assessed stocks, {_CASES[case]}. "
-        "Its 95% interval for B/Bmsy contained the full assessment's estimate for "
-        f"{found['held']:.0%} of them. Its errors were {abs(1 - found['error']):.0%} {comparison} "
-        "than those of guessing the average for every stock. "
-        f"Of the {found['depleted']} stocks that were badly depleted (under half of Bmsy), it "
-        f"recognised {found['seen']:.0%}."
+        "Its 95% interval for B/Bmsy contained the full assessment's estimate "
+        f"for {found['held']:.0%} of them. "
+        f"Its errors were {comparison} than those of guessing the average for every stock. "
+        f"Of the {found['depleted']} stocks that were badly depleted (under half of Bmsy), "
+        f"it estimated {found['seen']:.0%} to be that low."
     ]
 
 
 def record_caveats(method: str, problem: Problem, with_index: bool = False) -> list[str]:
     """The record of a method that rests on a rule's guess of final depletion."""
-    if (end := problem.priors.get("end")) is None or end.origin == "user":
+    end = problem.priors.get("end")
+    if end is None or end.origin == "user":
         return []
-    tested_as = (
-        f"{method} with {end.source}" if f"{method} with {end.source}" in _records() else method
-    )
+    tested_as = f"{method} with {end.source}"
+    if tested_as not in _records():
+        tested_as = method
     opening = f"Here {method} rests on a default range of final depletion."
     return [f"{opening} {sentence}" for sentence in record(tested_as, problem, with_index)]

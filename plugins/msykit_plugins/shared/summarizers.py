@@ -6,7 +6,7 @@ from msykit.plugin import Array, Estimate, Problem, Summarizer, Summary
 
 
 class GeometricMean(Summarizer):
-    """Geometric means, with limits two SD of the logs either way."""
+    """Geometric means, with intervals of two log-SD either way."""
 
     name = "geometric-mean"
 
@@ -25,5 +25,5 @@ class Quantiles(Summarizer):
 
 
 def from_logs(centre: float, half_width: float) -> Estimate:
-    """An estimate whose limits are symmetric in logs."""
+    """An estimate whose interval is symmetric in logs."""
     return Estimate(*np.exp([centre, centre - half_width, centre + half_width]).tolist())

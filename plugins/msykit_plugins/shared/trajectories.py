@@ -17,6 +17,6 @@ def short_series_warnings(stock: Stock) -> list[str]:
     if len(stock.years) >= _RELIABLE_YEARS:
         return []
     return [
-        f"{len(stock.years)} years of catch say little: the result is mostly its priors. Check "
-        "them, or add more years."
+        f"There are only {len(stock.years)} years of catch, "
+        "so the result mostly repeats the priors. Check the priors, or add more years."
     ]

@@ -16,18 +16,22 @@ class Ices(Chr):
     """ICES's rule for the stock: rfb or chr by its growth, or rb if it has no lengths."""
 
     name = "ices"
-    m: float | None = Field(default=None, ge=0, le=2, description="else that of the chosen rule")  # type: ignore[assignment]
+    m: float | None = Field(
+        default=None, ge=0, le=2, description="default: that of the chosen rule"
+    )  # type: ignore[assignment]
 
     def _choice(self, observed: Observations) -> type[SafeguardedRule]:
         k = growth_of(observed)
         if k is not None and k >= FAST_K:
             raise UnsuitableDataError(
-                f"With a growth coefficient k of {k:.3g}, this is a short-lived species. ICES has "
-                f"other rules from k = {FAST_K} up, which msykit lacks."
+                f"With a growth coefficient k of {k:.3g}, this is a short-lived species. "
+                f"Where k is {FAST_K} or more, ICES uses other rules, which msykit does not have."
             )
         if k is not None and k >= MEDIUM_K and (self.hr_years or has_lengths(observed)):
             return Chr
-        return Rfb if has_lengths(observed) else Rb
+        if has_lengths(observed):
+            return Rfb
+        return Rb
 
     def _chosen(self, observed: Observations) -> SafeguardedRule:
         rule = self._choice(observed)
@@ -52,13 +56,14 @@ class Ices(Chr):
         return f"{Rb().explain(steps).strip()} It was chosen because there are no lengths by year."
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
-        rule, found = self._choice(observed), []
+        rule = self._choice(observed)
+        found = []
         given = self.model_dump(exclude_defaults=True)
         if unused := [name for name in given if name not in rule.model_fields]:
             found.append(f"The chosen rule, {rule.name}, does not use {', '.join(unused)}.")
         if rule is Rb and growth_of(observed) is None:
             found.append(
-                f"Give the growth coefficient with --trait k=VALUE: from k = {FAST_K} up, ICES "
-                "uses none of these rules."
+                "Give the growth coefficient with --trait k=VALUE. "
+                f"Where k is {FAST_K} or more, ICES uses none of these rules."
             )
         return [*found, *self._chosen(observed).caveats_on(observed)]

@@ -27,29 +27,42 @@ class Fractile(IcesRule):
         "advice": "Advised catch",
     }
 
-    fractile: float = Field(default=0.35, gt=0, le=0.5, description="0.15 if vulnerable")
+    fractile: float = Field(
+        default=0.35,
+        gt=0,
+        le=0.5,
+        description="the quantile of the catch; use 0.15 for a vulnerable species",
+    )
     strict: bool = Field(default=False, description="take that fractile of status too")
     trigger: float = Field(default=0.5, gt=0, description="B/Bmsy under which F is cut")
     limit: float = Field(default=0.3, ge=0, description="B/Bmsy under which the advice is zero")
     interim_catch: float | None = Field(
-        default=None, gt=0, description="in the year after the data; else the last F goes on"
+        default=None,
+        gt=0,
+        description="the catch in the year after the data; default: that at the last F",
     )
 
     def advise(self, observed: Observations) -> dict[str, Array]:
+        """Scale current fishing to the rate that biomass allows, and take a low catch at it."""
         if observed.forecast is None:
             raise UnsuitableDataError("The rule needs a fit that can be projected.")
-        ahead, level = observed.forecast(self.interim_catch), self.fractile if self.strict else 0.5
+        ahead = observed.forecast(self.interim_catch)
         if not (ahead["catch"] > 0).all():
             raise UnsuitableDataError(
-                "The rule scales current fishing, and there is none. Give the catch that you "
-                "expect in the year after the data, as in fractile:interim_catch=100."
+                "The rule scales current fishing, and there is none. "
+                "Give the catch that you expect in the year after the data, "
+                "as in fractile:interim_catch=100."
             )
+        level = 0.5
+        if self.strict:
+            level = self.fractile
         b_bmsy = np.quantile(ahead["b_bmsy"], level, axis=1)
         f_fmsy = np.quantile(ahead["f_fmsy"], 1 - level, axis=1)
         safeguard = np.where(b_bmsy < self.limit, 0, np.minimum(1, b_bmsy / self.trigger))
         # One factor serves all draws: a manager cannot fish each at its own Fmsy.
         factor = safeguard / f_fmsy
-        catch, log_sd = np.median(ahead["catch"], axis=1), np.log(ahead["catch"]).std(axis=1)
+        catch = np.median(ahead["catch"], axis=1)
+        log_sd = np.log(ahead["catch"]).std(axis=1)
         return {
             "b_bmsy": b_bmsy,
             "f_fmsy": f_fmsy,
@@ -71,6 +84,6 @@ class Fractile(IcesRule):
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         return [
             "ICES uses this rule only with a fit that has passed its diagnostics (--diagnostics). "
-            "Doubt about status barely lowers its advice, so it may raise the catch of a depleted "
-            "stock."
+            "Doubt about status barely lowers its advice, "
+            "so it may raise the catch of a depleted stock."
         ]

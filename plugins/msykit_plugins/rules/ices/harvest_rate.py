@@ -31,18 +31,26 @@ class Chr(LengthSettings, SafeguardedRule):
     name = "chr"
     labels: ClassVar[Mapping[str, str]] = {
         **labels_with("I × H × b × m"),
-        "f": "Lmean over L(F=M). It is not in the formula: H is from the years when it reached 1",
+        "f": "Lmean divided by L(F=M). It is not in the formula, "
+        "but H comes from the years when it reached 1",
     }
     m: float = Field(default=0.5, ge=0, le=2, description="precautionary multiplier")
-    hr_years: Years | None = Field(default=None, description="else those with long enough fish")
+    hr_years: Years | None = Field(
+        default=None, description="the years of sustainable fishing; default: from the lengths"
+    )
     hr_factor: float = Field(default=1.0, gt=0, le=5, description="multiplies their harvest rate")
     n_index: int = Field(default=1, ge=1, description="years in the latest index value")
-    discard_survival: float = Field(default=0, ge=0, le=1, description="the share that survives")
+    discard_survival: float = Field(
+        default=0, ge=0, le=1, description="the share of discards that survives"
+    )
     discards: dict[int, float] | None = Field(
-        default=None, description="by year, as part of the catch; else by discard_rate"
+        default=None,
+        description="each year's discards, which are part of its catch; default: from discard_rate",
     )
     previous_landings: float | None = Field(
-        default=None, ge=0, description="of the advice in force; else by discard_rate"
+        default=None,
+        ge=0,
+        description="the landings in the advice in force; default: from discard_rate",
     )
 
     def _index_name(self, observed: Observations) -> str:
@@ -52,17 +60,20 @@ class Chr(LengthSettings, SafeguardedRule):
         return super()._index_name(observed)
 
     def advise(self, observed: Observations) -> dict[str, Array]:
+        """I × H × b × m, within the stability clause. The steps count only the catch that dies."""
         safeguard = self._safeguard(observed, self.n_index)
         if not has_catch_series(observed):
             raise UnsuitableDataError("The rule needs the yearly catches, to find a harvest rate.")
-        total, dead_share = advice_in_force(observed), 1 - self.discard_rate * self.discard_survival
+        total = advice_in_force(observed)
+        dead_share = 1 - self.discard_rate * self.discard_survival
         steps = {"previous": self._dead_advice(observed, total, dead_share)}
         lengths = None
         if self.hr_years is None:
             if not has_lengths(observed):
                 raise UnsuitableDataError(
-                    "The rule needs the lengths of the catch, to find the years of sustainable "
-                    "fishing. Give --lengths FILE, or name the years, as in chr:hr_years=2007-2012."
+                    "The rule needs the lengths of the catch, "
+                    "to find the years of sustainable fishing. "
+                    "Give --lengths FILE, or name the years, as in chr:hr_years=2007-2012."
                 )
             lengths = self._mean_lengths(observed)
             steps |= lengths.steps()
@@ -74,6 +85,7 @@ class Chr(LengthSettings, SafeguardedRule):
         return steps | {"change": change_from(total, steps["advice"])}
 
     def _dead_advice(self, observed: Observations, total: Array, dead_share: float) -> Array:
+        """The advice in force, less the discards in it that survive."""
         if self.previous_landings is None or observed.adopted is not None:
             return total * dead_share
         if self.previous_landings > total.min():
@@ -91,6 +103,7 @@ class Chr(LengthSettings, SafeguardedRule):
         return observed.catch - self.discard_survival * discards
 
     def _harvest_rate(self, observed: Observations, lengths: MeanLengths | None) -> Array:
+        """H: the mean of dead catch over index, in the years of sustainable fishing."""
         rates = until_adoption(observed, self._dead_catch(observed) / self._index(observed))
         if lengths is None:
             named = np.isin(observed.years[: rates.shape[1]], self.hr_years or ())
@@ -104,8 +117,9 @@ class Chr(LengthSettings, SafeguardedRule):
             return np.where(np.isnan(rate), np.fmin.reduce(rates, axis=1), rate)
         if np.isnan(rate).any():
             raise UnsuitableDataError(
-                "The rule needs a year with a catch, an index, and a mean length of at least "
-                f"{lengths.lref[0]:.1f} cm, which is a sign of sustainable fishing. There is none. "
+                "The rule needs a year with a catch, an index, "
+                f"and a mean length of at least {lengths.lref[0]:.1f} cm, "
+                "which is a sign of sustainable fishing. There is none. "
                 "If you know such years, name them, as in chr:hr_years=2007-2012."
             )
         return rate
@@ -136,17 +150,23 @@ class Chr(LengthSettings, SafeguardedRule):
         return self._with_year_of_lengths(name, super().step_label(name, observed), observed)
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
+        """Add doubts on the years behind H, on the discards, and on the species' growth."""
         found = list(super().caveats_on(observed))
         if self.hr_years is None:
             found += self._doubts_on_lengths(observed)
-        elif len(lacking := np.setdiff1d(self.hr_years, self._rated_years(observed))):
-            years = ", ".join(map(str, lacking))
-            found.append(f"The harvest rate leaves out {years}, for lack of a catch or an index.")
+        else:
+            lacking = np.setdiff1d(self.hr_years, self._rated_years(observed))
+            if len(lacking):
+                years = ", ".join(map(str, lacking))
+                found.append(
+                    f"The harvest rate leaves out {years}, for lack of a catch or an index."
+                )
         if self.discard_survival and not self.discard_rate:
             found.append("discard_survival was given with no discard_rate. Give that too.")
-        if (k := growth_of(observed)) is not None and not MEDIUM_K <= k < FAST_K:
+        k = growth_of(observed)
+        if k is not None and not MEDIUM_K <= k < FAST_K:
             found.append(
-                f"ICES uses chr where the growth coefficient k is from {MEDIUM_K} to {FAST_K}, and "
-                f"here it is {k:.3g}."
+                f"ICES uses chr where the growth coefficient k is from {MEDIUM_K} to {FAST_K}, "
+                f"and here it is {k:.3g}."
             )
         return found

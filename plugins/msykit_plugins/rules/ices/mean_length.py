@@ -34,20 +34,29 @@ def has_lengths(observed: Observations) -> bool:
 class LengthSettings(Settings):
     """A simulated fishery has its own Lc, so of these it takes only theta and gamma."""
 
-    lc: float | None = Field(default=None, gt=0, description="in cm; else from the lengths")
-    lc_years: Years | None = Field(default=None, description="else the last five with lengths")
-    lc_how: Literal["pooled", "mean"] = Field(default="pooled", description="over those years")
+    lc: float | None = Field(
+        default=None, gt=0, description="length at first capture, cm; default: from the lengths"
+    )
+    lc_years: Years | None = Field(
+        default=None, description="the years that give Lc; default: the last five with lengths"
+    )
+    lc_how: Literal["pooled", "mean"] = Field(
+        default="pooled", description="pool those years, or take the mean of their Lc"
+    )
     lc_bin: float | None = Field(default=None, gt=0, description="width of a class for Lc, in cm")
-    lref: float | None = Field(default=None, gt=0, description="in cm; else from Lc and linf")
+    lref: float | None = Field(
+        default=None, gt=0, description="the mean length at F = M, cm; default: from Lc and L∞"
+    )
     theta: float = Field(default=2 / 3, gt=0, description="k/M")
     gamma: float = Field(default=1.0, ge=0, description="the target F/M")
 
     def _mean_lengths(self, observed: Observations) -> MeanLengths:
+        """Lc, each year's mean length from Lc up, and the reference length."""
         if observed.lengths is None:
             if observed.lc is None or observed.mean_length is None:
                 raise UnsuitableDataError(
-                    "The rule needs the lengths of the catch, with their years, beside the yearly "
-                    "catches. Give them with --lengths FILE."
+                    "The rule needs the lengths of the catch, with their years, "
+                    "as well as the yearly catches. Give them with --lengths FILE."
                 )
             return MeanLengths(observed.lc, observed.mean_length, self._lref(observed, observed.lc))
         lengths = _checked(observed)
@@ -56,11 +65,14 @@ class LengthSettings(Settings):
         by_year[:, lengths.years - observed.years[0]] = lengths.mean_from(lc[0])
         if np.isnan(by_year).all():
             raise UnsuitableDataError(f"No fish is as long as Lc, {lc[0]:g}. Give lc in cm.")
-        lref = np.full_like(lc, self.lref) if self.lref else self._lref(observed, lc)
+        if self.lref:
+            lref = np.full_like(lc, self.lref)
+        else:
+            lref = self._lref(observed, lc)
         if not lc[0] < lref[0] < _MOST_OVER_LONGEST * lengths.lengths[-1]:
             raise UnsuitableDataError(
-                f"The reference length, {lref[0]:.4g}, does not fit the lengths, whose Lc is "
-                f"{lc[0]:g}. Check linf and any lref, which are in cm."
+                f"The reference length, {lref[0]:.4g}, does not fit the lengths, "
+                f"whose Lc is {lc[0]:g}. Check linf and any lref, which are in cm."
             )
         return MeanLengths(lc, by_year, lref)
 
@@ -86,21 +98,27 @@ class LengthSettings(Settings):
         return last_year_of(observed, self._mean_lengths(observed).by_year)
 
     def _with_year_of_lengths(self, name: str, label: str, observed: Observations) -> str:
-        return f"{label} ({self._last_year_of_lengths(observed)})" if name == "lmean" else label
+        if name == "lmean":
+            return f"{label} ({self._last_year_of_lengths(observed)})"
+        return label
 
     def _doubts_on_lengths(self, observed: Observations) -> list[str]:
         if observed.lengths is None:
             return []
         found = list(_checked(observed).warnings)
-        if (last := self._last_year_of_lengths(observed)) < observed.last_year:
+        last = self._last_year_of_lengths(observed)
+        if last < observed.last_year:
             found.append(f"The latest mean length is that of {last}, so it may be out of date.")
         return found
 
 
 def _checked(observed: Observations) -> Lengths:
+    """The plausible lengths. If they do not fit L∞ at all, the rule gives no advice."""
     assert observed.lengths is not None
-    linf = observed.traits.get("linf")
+    linf = None
+    if "linf" in observed.traits:
+        linf = float(observed.traits["linf"][0])
     try:
-        return observed.lengths.plausible(None if linf is None else float(linf[0]))
+        return observed.lengths.plausible(linf)
     except InputError as error:
         raise UnsuitableDataError(str(error)) from None

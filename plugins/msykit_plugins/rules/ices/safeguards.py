@@ -22,13 +22,30 @@ _BEYOND_THE_INDEX = 10
 
 
 class SafeguardedRule(IcesIndexRule):
-    itrigger: float | None = Field(default=None, gt=0, description="else w times iloss")
-    iloss: float | None = Field(default=None, gt=0, description="else the index in iloss_year")
-    iloss_year: int | None = Field(default=None, description="else that of the lowest index")
-    w: float = Field(default=1.4, gt=0, le=10, description="Itrigger over the lowest index")
-    upper: float = Field(default=1.2, ge=1, le=5, description="the most, over the advice in force")
-    lower: float = Field(default=0.7, ge=0, le=1, description="the least, likewise")
-    discard_rate: float = Field(default=0, ge=0, lt=1, description="discards over catch")
+    itrigger: float | None = Field(
+        default=None,
+        gt=0,
+        description="the index value under which the catch is cut; default: w times iloss",
+    )
+    iloss: float | None = Field(
+        default=None, gt=0, description="the lowest index value; default: that of iloss_year"
+    )
+    iloss_year: int | None = Field(
+        default=None, description="the year that gives iloss; default: that of the lowest index"
+    )
+    w: float = Field(default=1.4, gt=0, le=10, description="Itrigger divided by the lowest index")
+    upper: float = Field(
+        default=1.2,
+        ge=1,
+        le=5,
+        description="the highest advice, as a multiple of the advice in force",
+    )
+    lower: float = Field(
+        default=0.7, ge=0, le=1, description="the lowest advice, as a share of the advice in force"
+    )
+    discard_rate: float = Field(
+        default=0, ge=0, lt=1, description="discards as a share of the catch"
+    )
 
     @model_validator(mode="after")
     def _has_one_trigger(self) -> Self:
@@ -37,17 +54,20 @@ class SafeguardedRule(IcesIndexRule):
         return self
 
     def _trigger(self, observed: Observations) -> Array:
+        """Itrigger: the user's own, or else w times the lowest index."""
         index = self._index(observed)
         if self.iloss_year is not None:
             return self.w * window(observed, index, self.iloss_year, 1, "the index")[:, 0]
-        if (given := self.itrigger or self.iloss) is None:
+        given = self.itrigger or self.iloss
+        if given is None:
             return self.w * np.fmin.reduce(until_adoption(observed, index), axis=1)
         low, high = np.nanmin(index), np.nanmax(index)
         is_near = low / _BEYOND_THE_INDEX <= given <= high * _BEYOND_THE_INDEX
         if observed.adopted is None and not is_near:
             raise UnsuitableDataError(
-                f"The index runs from {low:.3g} to {high:.3g}, so {given:g} cannot be its itrigger "
-                "or iloss. Give it in the unit of the index, or give a year as iloss_year."
+                f"The index runs from {low:.3g} to {high:.3g}, "
+                f"so {given:g} cannot be its itrigger or iloss. "
+                "Give it in the unit of the index, or give a year as iloss_year."
             )
         return np.full(len(index), self.itrigger or self.w * given)
 
@@ -64,22 +84,29 @@ class SafeguardedRule(IcesIndexRule):
     def _conclusion(
         self, unclipped: Array, b: Array, previous: Array, dead_share: float = 1.0
     ) -> dict[str, Array]:
-        """The stability clause is lifted when the index is under its trigger."""
+        """The last steps: the stability clause, the advice, and its landings and discards.
+
+        The clause is lifted when the index is under its trigger.
+        """
         limited = np.clip(unclipped, self.lower * previous, self.upper * previous)
         dead = np.where(b < 1, unclipped, limited)
         steps = {"unclipped": unclipped, "clipped": dead != unclipped, "advice": dead / dead_share}
         landings = steps["advice"] * (1 - self.discard_rate)
         if not self.discard_rate:
             return steps | {"landings": landings}
-        rate, discards = np.full_like(dead, self.discard_rate), steps["advice"] - landings
-        return steps | {"discard_rate": rate, "landings": landings, "discards": discards}
+        return steps | {
+            "discard_rate": np.full_like(dead, self.discard_rate),
+            "landings": landings,
+            "discards": steps["advice"] - landings,
+        }
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         found = [*doubts_on_advice_in_force(observed), *super().caveats_on(observed)]
-        if (m := self.model_dump(exclude_defaults=True).get("m")) is not None:
+        m = self.model_dump(exclude_defaults=True).get("m")
+        if m is not None:
             found.append(
-                f"You set the precautionary multiplier m to {m:g}. ICES expects a simulation to "
-                "support any value but its own."
+                f"You set the precautionary multiplier m to {m:g}. "
+                "ICES expects a simulation to support any value other than its own."
             )
         if self.discard_rate:
             found.append("The advice includes discards. Check that your catches do too.")
@@ -91,15 +118,18 @@ def change_from(previous: Array, advice: Array) -> Array:
 
 
 def limits_in_words(steps: Mapping[str, float]) -> str:
+    """What the safeguard or the stability clause did to the advice, if anything."""
     if steps["b"] < 1:
         return (
-            "The index is under its trigger value. That lowers the advice, and lifts the usual "
-            "limit on how much it may change."
+            "The index is under its trigger value. "
+            "That lowers the advice, and removes the usual limit on how much it may change."
         )
     if steps["clipped"] and steps["previous"]:
-        kind = "rise" if steps["unclipped"] > steps["previous"] else "cut"
+        direction = "cut"
+        if steps["unclipped"] > steps["previous"]:
+            direction = "rise"
         return (
-            f"The {kind} from the previous advice is {abs(steps['change']):.0%}, the most that the "
-            "rule allows in one step."
+            f"The {direction} from the previous advice is {abs(steps['change']):.0%}, "
+            "the most that the rule allows in one step."
         )
     return ""

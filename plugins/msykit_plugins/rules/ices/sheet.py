@@ -11,17 +11,17 @@ LABELS = {
     "previous": "A: the previous advice",
     "index_a": "Index A: the mean of the last two years",
     "index_b": "Index B: the mean of the three years before",
-    "r": "r: the trend in biomass (index A over index B)",
+    "r": "r: the trend in biomass (index A divided by index B)",
     "lc": "Lc: length at first capture (cm). Keep it in later years, with the setting lc",
     "lmean": "Lmean: mean length in the catch from Lc up, in cm",
     "lref": "L(F=M): the mean length expected under sustainable fishing, in cm",
-    "pressure": "Fishing pressure proxy (L(F=M) over Lmean)",
-    "f": "f: multiplier for fishing pressure (Lmean over L(F=M))",
+    "pressure": "Fishing pressure proxy (L(F=M) divided by Lmean)",
+    "f": "f: multiplier for fishing pressure (Lmean divided by L(F=M))",
     "index": "I: the latest index value",
     "iloss_year": "Year of the lowest index. Keep it in later years, with the setting iloss_year",
     "itrigger": "Itrigger: the index value under which the safeguard cuts the catch",
-    "b": "b: biomass safeguard (I over Itrigger, but at most 1)",
-    "hr": "H: the target harvest rate (catch over index)",
+    "b": "b: biomass safeguard (I divided by Itrigger, but at most 1)",
+    "hr": "H: the target harvest rate (catch divided by index)",
     "m": "m: precautionary multiplier",
     "buffer": "Precautionary buffer",
     "clipped": "The limit on change from A was applied",
@@ -58,6 +58,7 @@ class IcesRule(Rule):
     labels: ClassVar[Mapping[str, str]] = LABELS
 
     def step_text(self, name: str, value: float) -> str | None:
+        """A step's value, rounded as on ICES's advice sheets."""
         if isinstance(value, bool) or not math.isfinite(value):
             return None
         if name in (*_CATCHES, *_INDICES) and value >= _WHOLE_FROM:
@@ -70,8 +71,10 @@ class IcesRule(Rule):
         if name in _LENGTHS:
             return f"{value:.1f}"
         if name in ("change", "discard_rate"):
-            sign = "+" if name == "change" and value > 0 else ""
-            return f"{sign}{ices_round(round(100 * value, 9))}%"
+            percent = f"{ices_round(round(100 * value, 9))}%"
+            if name == "change" and value > 0:
+                return f"+{percent}"
+            return percent
         return ices_round(value)
 
 
@@ -82,7 +85,11 @@ class IcesIndexRule(IcesRule, IndexRule):
         last = last_year_of(observed, self._index(observed))
         if name == "previous" and observed.previous_advice is None:
             return "A: the mean of the last three catches, in place of a previous advice"
-        spans = {"index_a": (last - 1, last), "index_b": (last - 4, last - 2)}
-        if name in spans:
-            return f"{self.labels[name]} ({spans[name][0]}-{spans[name][1]})"
-        return f"{self.labels[name]} ({last})" if name == "index" else self.labels[name]
+        label = self.labels[name]
+        if name == "index_a":
+            return f"{label} ({last - 1}-{last})"
+        if name == "index_b":
+            return f"{label} ({last - 4}-{last - 2})"
+        if name == "index":
+            return f"{label} ({last})"
+        return label

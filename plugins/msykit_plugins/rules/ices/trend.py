@@ -20,8 +20,13 @@ from msykit_plugins.rules.series import (
 )
 
 # Von Bertalanffy's k, under which a species grows slowly, moderately, and not too fast for chr.
-SLOW_K, MEDIUM_K, FAST_K = 0.2, 0.32, 0.45
-_M_IF_SLOW, _M_IF_MEDIUM = 0.95, 0.9
+SLOW_K = 0.2
+MEDIUM_K = 0.32
+FAST_K = 0.45
+# The precautionary multiplier of rfb, by growth.
+_M_IF_SLOW = 0.95
+_M_IF_MEDIUM = 0.9
+# The precautionary buffer of the 2 over 3 rule.
 _BUFFER = 0.8
 
 
@@ -35,7 +40,9 @@ def trend(observed: Observations, index: Array, new: int = 2, old: int = 3) -> d
 
 def growth_of(observed: Observations) -> float | None:
     """The growth coefficient k, on which all replicates' managers agree."""
-    return float(observed.traits["k"][0]) if "k" in observed.traits else None
+    if "k" not in observed.traits:
+        return None
+    return float(observed.traits["k"][0])
 
 
 class Rb(SafeguardedRule):
@@ -51,14 +58,16 @@ class Rb(SafeguardedRule):
     def advise(self, observed: Observations) -> dict[str, Array]:
         previous = advice_in_force(observed)
         steps = {"previous": previous, **trend(observed, self._index(observed))}
-        steps |= self._safeguard(observed) | {"m": np.full_like(previous, self.m)}
-        steps |= self._conclusion(previous * steps["r"] * steps["b"] * self.m, steps["b"], previous)
+        steps |= self._safeguard(observed)
+        steps["m"] = np.full_like(previous, self.m)
+        unclipped = previous * steps["r"] * steps["b"] * self.m
+        steps |= self._conclusion(unclipped, steps["b"], previous)
         return steps | {"change": change_from(previous, steps["advice"])}
 
     def explain(self, steps: Mapping[str, float]) -> str:
         return (
-            "ICES's rb rule moves the previous advice with the trend in the index. It has no "
-            "target, and cuts the catch at every use unless the index rises steeply. "
+            "ICES's rb rule moves the previous advice with the trend in the index. "
+            "It has no target, and cuts the catch at every use unless the index rises steeply. "
             f"{limits_in_words(steps)}"
         )
 
@@ -69,10 +78,15 @@ class Rfb(LengthSettings, SafeguardedRule):
     name = "rfb"
     labels: ClassVar[Mapping[str, str]] = {
         **labels_with("A × r × f × b × m"),
-        "m": f"m: precautionary multiplier. ICES's is {_M_IF_SLOW} if k is under {SLOW_K}, and "
-        f"otherwise {_M_IF_MEDIUM}",
+        "m": f"m: precautionary multiplier. ICES's is {_M_IF_SLOW} if k is under {SLOW_K}, "
+        f"and otherwise {_M_IF_MEDIUM}",
     }
-    m: float | None = Field(default=None, ge=0, le=2, description="else 0.95 if k < 0.2, or 0.9")
+    m: float | None = Field(
+        default=None,
+        ge=0,
+        le=2,
+        description="precautionary multiplier; default: 0.95 if k is under 0.2, and otherwise 0.9",
+    )
 
     def years_in_force(self, observed: Observations) -> int:
         return 2
@@ -80,7 +94,8 @@ class Rfb(LengthSettings, SafeguardedRule):
     def advise(self, observed: Observations) -> dict[str, Array]:
         previous = advice_in_force(observed)
         steps = {"previous": previous, **trend(observed, self._index(observed))}
-        steps |= self._mean_lengths(observed).steps() | self._safeguard(observed)
+        steps |= self._mean_lengths(observed).steps()
+        steps |= self._safeguard(observed)
         steps["m"] = np.full_like(previous, self._multiplier(observed))
         unclipped = previous * steps["r"] * steps["f"] * steps["b"] * steps["m"]
         steps |= self._conclusion(unclipped, steps["b"], previous)
@@ -90,31 +105,36 @@ class Rfb(LengthSettings, SafeguardedRule):
         return self._with_year_of_lengths(name, super().step_label(name, observed), observed)
 
     def _multiplier(self, observed: Observations) -> float:
+        """The user's m, or else ICES's for the species' growth."""
         if self.m is not None:
             return self.m
-        if (k := growth_of(observed)) is None:
+        k = growth_of(observed)
+        if k is None:
             return _M_IF_MEDIUM
         # A simulation may try the rule where ICES would not use it.
         if k >= MEDIUM_K and observed.adopted is None:
             raise UnsuitableDataError(
-                f"ICES uses rfb only where the growth coefficient k is under {MEDIUM_K}, and here "
-                f"it is {k:.3g}. Up to {FAST_K} it uses chr. To use rfb anyway, set the "
-                "multiplier, as in rfb:m=0.9."
+                f"ICES uses rfb only where the growth coefficient k is under {MEDIUM_K}, "
+                f"and here it is {k:.3g}. From {MEDIUM_K} to {FAST_K} it uses chr. "
+                "To use rfb anyway, set the multiplier, as in rfb:m=0.9."
             )
-        return _M_IF_SLOW if k < SLOW_K else _M_IF_MEDIUM
+        if k < SLOW_K:
+            return _M_IF_SLOW
+        return _M_IF_MEDIUM
 
     def explain(self, steps: Mapping[str, float]) -> str:
         return (
-            "ICES's rfb rule moves the previous advice with the trend in the index, and with the "
-            f"mean length in the catch. {limits_in_words(steps)}"
+            "ICES's rfb rule moves the previous advice with the trend in the index, "
+            f"and with the mean length in the catch. {limits_in_words(steps)}"
         )
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         found = [*super().caveats_on(observed), *self._doubts_on_lengths(observed)]
         if self.m is None and growth_of(observed) is None:
             found.append(
-                f"The growth coefficient was not given, so m is {_M_IF_MEDIUM}. Give it with "
-                f"--trait k=VALUE: the rule is unsafe from k = {MEDIUM_K} up."
+                f"The growth coefficient was not given, so m is {_M_IF_MEDIUM}. "
+                "Give it with --trait k=VALUE, "
+                f"because the rule is unsafe where k is {MEDIUM_K} or more."
             )
         return found
 
@@ -131,10 +151,13 @@ class TwoOverThree(IcesIndexRule):
         return 2
 
     def advise(self, observed: Observations) -> dict[str, Array]:
+        """A × r, with r held within the limit, and then any buffer."""
         previous = advice_in_force(observed)
         steps = {"previous": previous, **trend(observed, self._index(observed))}
         limited = np.clip(steps["r"], 1 - self.limit, 1 + self.limit)
-        buffer = np.full_like(previous, _BUFFER if self.buffer else 1)
+        buffer = np.ones_like(previous)
+        if self.buffer:
+            buffer = np.full_like(previous, _BUFFER)
         advice = previous * limited * buffer
         return steps | {
             "unclipped": previous * steps["r"],
@@ -146,8 +169,9 @@ class TwoOverThree(IcesIndexRule):
 
     def explain(self, steps: Mapping[str, float]) -> str:
         return (
-            f"The previous advice moves with the index, by at most {self.limit:.0%} before any "
-            "buffer. ICES has replaced this rule, because it proved not to be precautionary."
+            "The previous advice moves with the index, "
+            f"by at most {self.limit:.0%} before any buffer. "
+            "ICES has replaced this rule, because it proved not to be precautionary."
         )
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:

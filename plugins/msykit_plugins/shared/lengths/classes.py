@@ -13,7 +13,11 @@ from msykit_plugins.shared.lengths.words import in_years
 # Lengths whose steps would give more classes than this up to L∞ are grouped.
 MOST_CLASSES = 200
 _USUAL_CLASSES = 50
-_FEWEST_CLASSES, _FEWEST_FISH, _FEW_FISH = 5, 20, 100
+# A year with fewer classes or fish than these has no result.
+_FEWEST_CLASSES = 5
+_FEWEST_FISH = 20
+# A year with fewer fish than this gets a warning.
+_FEW_FISH = 100
 _ROUNDING = 1e-7
 
 
@@ -55,12 +59,15 @@ def steps_to(distance: float, width: float) -> int:
 def usual_step(lengths: Array) -> float:
     """The commonest step between the listed lengths."""
     steps, counts = np.unique(np.round(np.diff(lengths), 6), return_counts=True)
-    return float(steps[counts.argmax()]) if len(steps) and steps[counts.argmax()] else 1.0
+    if not len(steps):
+        return 1.0
+    return float(steps[counts.argmax()]) or 1.0
 
 
 def is_too_fine(sample: Lengths, linf: float) -> bool:
     """Whether its lengths are no classes, or far more of them than a method can use."""
-    steps = np.diff(sample.lengths) / (step := usual_step(sample.lengths))
+    step = usual_step(sample.lengths)
+    steps = np.diff(sample.lengths) / step
     is_off_a_grid = sample.measured and not np.allclose(steps, np.round(steps), atol=0.05)
     return is_off_a_grid or linf / step > MOST_CLASSES
 
@@ -76,7 +83,9 @@ def class_width(sample: Lengths, linf: float) -> float:
 
 def midpoints(sample: Lengths) -> Array:
     """The lengths, moved up by half a step if the user says that they are lower edges."""
-    shift = usual_step(sample.lengths) / 2 if sample.labels == "lower" else 0
+    shift: float = 0
+    if sample.labels == "lower":
+        shift = usual_step(sample.lengths) / 2
     return sample.lengths + shift
 
 
@@ -107,9 +116,10 @@ def usable_years(sample: Lengths, counts: Array) -> tuple[Array, list[str]]:
         warnings.append(
             f"There is no result {in_years(sample.years[~usable])}. A year needs {need}."
         )
-    if (scanty := usable & (fish < _FEW_FISH)).any():
+    scanty = usable & (fish < _FEW_FISH)
+    if scanty.any():
         warnings.append(
-            f"Under {_FEW_FISH} fish were measured {in_years(sample.years[scanty])}. Such samples "
-            "often miss the largest fish, so put little weight on them."
+            f"Under {_FEW_FISH} fish were measured {in_years(sample.years[scanty])}. "
+            "Such samples often miss the largest fish, so put little weight on them."
         )
     return usable, warnings

@@ -9,6 +9,7 @@ from msykit import Lengths, UnsuitableDataError
 from msykit.plugin import Estimator, Prior, Problem, Quantity, Stock
 
 _TRAITS = {"linf": "L∞", "mk": "M/K", "l50": "L50", "l95": "L95"}
+_LENGTH_TRAITS = ("linf", "l50", "l95")
 
 
 class LengthEstimator(Estimator):
@@ -22,21 +23,29 @@ class LengthEstimator(Estimator):
     mk_sd: float | None = Field(default=None, ge=0.001, le=0.7, description="log-SD of M/K")
 
     def describe(self, stock: Stock) -> dict[str, Quantity]:
-        labels = {name: _TRAITS[name] for name in self.quantities}
-        return {name: Quantity(x if name == "mk" else f"{x} (cm)") for name, x in labels.items()}
+        described = {}
+        for name in self.quantities:
+            label = _TRAITS[name]
+            if name in _LENGTH_TRAITS:
+                label += " (cm)"
+            described[name] = Quantity(label)
+        return described
 
     def fallback_prior(self, quantity: str, stock: Stock) -> Prior | None:
         if quantity in self.optional:
             return None
         raise UnsuitableDataError(
             f"{self.name} needs the asymptotic length L∞, in cm. Give it with --trait linf=VALUE, "
-            "in the ID file or in a traits table. A scientific name (--species) will do only if "
-            "msykit has data on the growth of that very species."
+            "in the ID file or in a traits table. A scientific name (--species) is enough, "
+            "but only if msykit has data on the growth of that same species."
         )
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
-        prior = prior.as_lognormal() if prior.median is None else prior
-        if (sd := {"linf": self.linf_sd, "mk": self.mk_sd}.get(quantity)) is None:
+        """Make the prior lognormal, with any log-SD that the user set."""
+        if prior.median is None:
+            prior = prior.as_lognormal()
+        sd = {"linf": self.linf_sd, "mk": self.mk_sd}.get(quantity)
+        if sd is None:
             return prior
         spread = Prior.lognormal(prior.median or 0, sd)
         return replace(prior, low=spread.low, high=spread.high, log_sd=sd)
@@ -49,17 +58,29 @@ def trait(problem: Problem, name: str) -> tuple[float, float]:
     return prior.median, prior.log_moments[1]
 
 
+def optional_trait(problem: Problem, name: str) -> float | None:
+    """A trait's value, or None if the stock does not have it."""
+    if name not in problem.priors:
+        return None
+    value, _ = trait(problem, name)
+    return value
+
+
 def lengths_of(problem: Problem) -> Lengths:
     """The stock's lengths, checked against L∞ if that is known."""
     assert problem.stock.lengths is not None
-    linf = trait(problem, "linf")[0] if "linf" in problem.priors else None
-    return problem.stock.lengths.plausible(linf)
+    return problem.stock.lengths.plausible(optional_trait(problem, "linf"))
 
 
 def traits_used(problem: Problem) -> str:
     """A sentence that gives each trait, and says which the user did not give."""
     parts = []
     for name, prior in problem.priors.items():
-        unit, whose = "" if name == "mk" else " cm", "" if prior.origin == "user" else " (assumed)"
-        parts.append(f"{_TRAITS[name]} = {trait(problem, name)[0]:.4g}{unit}{whose}")
+        value, _ = trait(problem, name)
+        part = f"{_TRAITS[name]} = {value:.4g}"
+        if name in _LENGTH_TRAITS:
+            part += " cm"
+        if prior.origin != "user":
+            part += " (assumed)"
+        parts.append(part)
     return f"The fit used {', '.join(parts)}."

@@ -14,7 +14,8 @@ from msykit.plugin import Array
 Objective = Callable[[Array, Array], Array]
 
 _STEP = 1e-4
-_LINE = np.array([2, 1, 0.4, 0.1, 0.01])
+# The multiples of Newton's step that are tried, of which the best is taken.
+_STEP_MULTIPLES = np.array([2, 1, 0.4, 0.1, 0.01])
 _MOST_AT_ONCE = 16
 
 
@@ -69,7 +70,7 @@ def minimise(
         if not len(active):
             break
         direction = _downhill(*derivatives(objective, point[active], active), longest_step)
-        tried = point[active, None] + _LINE[:, None] * direction[:, None]
+        tried = point[active, None] + _STEP_MULTIPLES[:, None] * direction[:, None]
         values = evaluate(objective, tried, active)
         rows, best = np.arange(len(active)), values.argmin(axis=1)
         gain = value[active] - values[rows, best]

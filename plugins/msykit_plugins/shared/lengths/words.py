@@ -12,25 +12,36 @@ import numpy as np
 from msykit.plugin import Array, Estimate
 
 ASSUMPTIONS = (
-    "The method assumes that recruitment and fishing have been steady for a generation, and that "
-    "the gear catches the largest fish fully."
+    "The method assumes that recruitment and fishing have been steady for a generation, "
+    "and that the gear catches the largest fish fully."
 )
 # A trend is judged over so many of the latest samples, and needs at least so many.
-_TREND_SAMPLES, _FEWEST_FOR_TREND = 10, 4
+_TREND_SAMPLES = 10
+_FEWEST_FOR_TREND = 4
 _FIRST_CALENDAR_YEAR = 1000
 
 
 def in_years(years: Array) -> str:
     """As "in 2010-2012, 2015", or "in sample 2" where the samples have no years."""
     runs = np.split(years, np.flatnonzero(np.diff(years) != 1) + 1)
-    named = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    named = ", ".join(map(_span, runs))
     if years[0] >= _FIRST_CALENDAR_YEAR:
         return f"in {named}"
-    return f"in {'samples' if len(years) > 1 else 'sample'} {named}"
+    if len(years) > 1:
+        return f"in samples {named}"
+    return f"in sample {named}"
+
+
+def _span(run: Array) -> str:
+    if len(run) == 1:
+        return str(run[0])
+    return f"{run[0]}-{run[-1]}"
 
 
 def percent(share: float) -> str:
-    return "under 1%" if share < 0.01 else f"{share:.0%}"
+    if share < 0.01:
+        return "under 1%"
+    return f"{share:.0%}"
 
 
 def with_interval(share: Estimate) -> str:
@@ -44,12 +55,13 @@ def _records() -> dict[str, dict[str, float]]:
 
 def standing(method: str, what: str) -> str:
     """How the method did on fully assessed stocks."""
-    found = _records()[method]
+    record = _records()[method]
     return (
-        f"Lengths are a weak guide to the state of a stock. On {found['stocks']} fully assessed "
-        f"stocks, {what} ranked depletion moderately well (rank correlation {found['rank']:.2f}), "
-        "but did not estimate it better than guessing the same value for every stock. Use it as "
-        "a warning sign, and not as a measure of the stock."
+        "Lengths are a weak guide to the state of a stock. "
+        f"On {record['stocks']} fully assessed stocks, "
+        f"{what} ranked depletion moderately well (rank correlation {record['rank']:.2f}), "
+        "but did not estimate it better than guessing the same value for every stock. "
+        "Use it as a warning sign, and not as a measure of the stock."
     )
 
 
@@ -62,10 +74,8 @@ def share_of_width(draws: Array, with_fixed_traits: Array) -> float:
 
 
 def on_width(share: float, what: str) -> str:
-    return (
-        f"Uncertainty in L∞ and M/K makes up {min(share, 0.99):.0%} of the width of the latest "
-        f"interval for {what}."
-    )
+    part = f"{min(share, 0.99):.0%} of the width of the latest interval"
+    return f"Uncertainty in L∞ and M/K makes up {part} for {what}."
 
 
 def trend(years: Array, values: Array, what: str) -> str:
@@ -82,6 +92,9 @@ def trend(years: Array, values: Array, what: str) -> str:
     if years[0] < _FIRST_CALENDAR_YEAR:
         span = f"from sample {years[0]} to sample {years[-1]}"
     change = np.expm1(slope * (years[-1] - years[0]))
-    if abs(slope) <= stdtrit(len(years) - 2, 0.975) * error or abs(change) < 0.01:
+    is_within_noise = abs(slope) <= stdtrit(len(years) - 2, 0.975) * error
+    if is_within_noise or abs(change) < 0.01:
         return f"{what} shows no clear trend {span}."
-    return f"{what} {'rose' if slope > 0 else 'fell'} {span}."
+    if slope > 0:
+        return f"{what} rose {span}."
+    return f"{what} fell {span}."

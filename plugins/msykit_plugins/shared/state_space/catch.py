@@ -10,7 +10,8 @@ class KnownCatch:
     """Catch with no error."""
 
     def __init__(self, layout: Layout, catch: Array) -> None:
-        self.catch, self.reported = catch, layout.column(catch / layout.scale)
+        self.catch = catch
+        self.reported = layout.column(catch / layout.scale)
 
     def removal(self, point: Point) -> Array:
         """Each year's catch over k."""
@@ -28,16 +29,21 @@ class LatentCatch(KnownCatch):
         self, layout: Layout, catch: Array, sd: Array | float, under: bool = False
     ) -> None:
         super().__init__(layout, catch)
-        self.rows, self._under = layout.add(len(catch)), under
+        self.rows = layout.add(len(catch))
+        self._under = under
         self._sd = layout.column(np.broadcast_to(sd, len(catch)))
 
     def log_error(self, errors: Array, years: int | slice) -> Array:
         """The log of true over reported catch, for draws whose last axis is those years."""
-        return self._sd[years, 0] * (np.abs(errors) if self._under else errors)
+        if self._under:
+            errors = np.abs(errors)
+        return self._sd[years, 0] * errors
 
     def removal(self, point: Point) -> Array:
         errors = point.theta[self.rows]
-        logs = self._sd * (np.abs(errors) if self._under else errors)
+        if self._under:
+            errors = np.abs(errors)
+        logs = self._sd * errors
         logs -= point.theta[K]
         return self.reported * np.exp(logs, out=logs)
 
@@ -51,13 +57,16 @@ class LatentCatch(KnownCatch):
     def __call__(self, point: Point, gradient: Array) -> Array | float:
         errors = point.theta[self.rows]
         gradient[self.rows] -= errors
-        return -0.5 * dot(errors, errors) if point.with_density else 0.0
+        if not point.with_density:
+            return 0.0
+        return -0.5 * dot(errors, errors)
 
 
 class HarvestLimit:
     """−500·d², where d is how far the reported catch exceeds nine tenths of biomass."""
 
-    _HIGHEST, _WEIGHT = 0.9, 500.0
+    _HIGHEST = 0.9
+    _WEIGHT = 500.0
 
     def __init__(self, layout: Layout, catch: KnownCatch) -> None:
         self._states, self._catch = layout.states, catch.reported

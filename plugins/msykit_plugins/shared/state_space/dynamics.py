@@ -14,8 +14,10 @@ _BUT_LAST = slice(0, -1)
 
 class Production(Protocol):
     def __call__(self, point: Point) -> tuple[Array, Array, dict[int, Array]]:
-        """In every year but the last: production over r·k, its slope in ln B/k, and its derivative
-        in any parameter of its own, by row."""
+        """Production over r·k, in every year but the last.
+
+        With it come its slope in ln B/k, and its derivative in any parameter of its own, by row.
+        """
 
 
 class CurveProduction:
@@ -47,14 +49,23 @@ class Dynamics:
         quiet_years: int = 0,
         quiet_sd: float = 0.01,
     ) -> None:
-        self.catch, self.production, self.start_is_logit = catch, production, start_is_logit
-        self.quiet_years, self._quiet_precision = quiet_years, quiet_sd**-2
-        self._states, self._floor = layout.states, floor
+        """`floor` is the least B/k that can be expected, however large the catch."""
+        self.catch = catch
+        self.production = production
+        self.start_is_logit = start_is_logit
+        self.quiet_years = quiet_years
+        self._quiet_precision = quiet_sd**-2
+        self._states = layout.states
+        self._floor = floor
 
     def log_start(self, theta: Array) -> Array:
-        return -np.logaddexp(0, -theta[START]) if self.start_is_logit else theta[START]
+        """The log of the expected B/k in the first year."""
+        if self.start_is_logit:
+            return -np.logaddexp(0, -theta[START])
+        return theta[START]
 
     def deviations(self, point: Point) -> Array:
+        """The process errors: how far ln P lies from what is expected, in each year."""
         growth = np.exp(point.theta[R]) * self.production(point)[0]
         following = point.depletion[_BUT_LAST] + growth - self.catch.removal(point)[_BUT_LAST]
         return self._deviations(point, np.maximum(following, self._floor))
@@ -66,36 +77,53 @@ class Dynamics:
         return deviation
 
     def __call__(self, point: Point, gradient: Array) -> Array:
-        theta, depletion, by_state = point.theta, point.depletion[_BUT_LAST], gradient[self._states]
-        r, removal = np.exp(theta[R]), self.catch.removal(point)[_BUT_LAST]
-        production, slope, by_own = self.production(point)
+        """The log density of the process errors. Its gradient follows by the chain rule."""
+        theta = point.theta
+        depletion = point.depletion[_BUT_LAST]
+        r = np.exp(theta[R])
+        removal = self.catch.removal(point)[_BUT_LAST]
+        production, slope, own_derivatives = self.production(point)
+
+        # expected = max(floor, P + r·g(P) − C/k)
         expected = r * production
         expected += depletion
         expected -= removal
-        above_floor = None if expected.min() > self._floor else expected > self._floor
-        if above_floor is not None:
+        if expected.min() > self._floor:
+            above_floor = None
+        else:
+            above_floor = expected > self._floor
             expected = np.maximum(expected, self._floor)
         log_density, pull = self._normal(self._deviations(point, expected), theta, gradient)
+
+        # Each state is pulled towards what was expected of it, and that towards the state.
+        by_state = gradient[self._states]
         by_state -= pull
-        by_start = -np.expm1(self.log_start(theta)) if self.start_is_logit else 1
-        gradient[START] += pull[0] * by_start
+        if self.start_is_logit:
+            gradient[START] += pull[0] * -np.expm1(self.log_start(theta))
+        else:
+            gradient[START] += pull[0]
         by_expected = pull[1:] / expected
         if above_floor is not None:
             by_expected *= above_floor
-        carried = r * slope
-        carried += depletion
-        carried *= by_expected
-        by_state[_BUT_LAST] += carried
-        for row, derivative in {R: production, **by_own}.items():
+
+        # What was expected depends on the state before, on r, on the curve and on the catch.
+        by_state_before = r * slope
+        by_state_before += depletion
+        by_state_before *= by_expected
+        by_state[_BUT_LAST] += by_state_before
+        for row, derivative in {R: production, **own_derivatives}.items():
             gradient[row] += r * dot(by_expected, derivative)
         by_expected *= removal
-        self.catch.pass_back(np.negative(by_expected, out=by_expected), _BUT_LAST, point, gradient)
+        by_log_removal = np.negative(by_expected, out=by_expected)
+        self.catch.pass_back(by_log_removal, _BUT_LAST, point, gradient)
         return log_density
 
     def _normal(self, deviation: Array, theta: Array, gradient: Array) -> tuple[Array, Array]:
         """The deviations' log density, and each deviation times its precision."""
-        quiet, pull = self.quiet_years, deviation * np.exp(-2 * theta[PROCESS_SD])
-        misfit, count = dot(deviation[quiet:], pull[quiet:]), len(deviation) - quiet
+        quiet = self.quiet_years
+        pull = deviation * np.exp(-2 * theta[PROCESS_SD])
+        misfit = dot(deviation[quiet:], pull[quiet:])
+        count = len(deviation) - quiet
         gradient[PROCESS_SD] += misfit - count
         if quiet:
             pull[:quiet] = deviation[:quiet] * self._quiet_precision

@@ -36,9 +36,14 @@ from msykit_plugins.shared.state_space.indices import Indices
 from msykit_plugins.shared.state_space.model import PROCESS_SD, K, Model, Point, R
 from msykit_plugins.shared.state_space.starts import spread_starts
 
-_FEWEST_YEARS, _RELIABLE_YEARS = 3, 9
-_SUPERCHAINS, _FITTED_DRAWS, _RHAT = 8, 8000, 1.01
-# The standard error allowed in the log of a 95% limit. Eight seeds then agree within 10%.
+# Years of an index.
+_FEWEST_YEARS = 3
+_RELIABLE_YEARS = 9
+_SUPERCHAINS = 8
+_FITTED_DRAWS = 8000
+_RHAT = 1.01
+_LARGEST_BUDGET = 100_000
+# The standard error allowed in the log of an interval's end. Eight seeds then agree within 10%.
 _LIMIT_ERROR = 0.024
 # In ln P: five SD of a window's penalty, and ten of the usual process error.
 _CONFLICT = 0.5
@@ -47,11 +52,13 @@ _CONFLICT = 0.5
 class StateSpaceEstimator(Estimator):
     """A method that is a list of terms."""
 
-    # Limits that lie far apart may instead err by this share of their distance, in logs.
+    # The ends of a wide interval may instead err by this share of its width, in logs.
     error_over_width: ClassVar[float] = 0.02
 
     ess: int = Field(default=1000, ge=1000, le=20_000, description="effective samples wanted")
-    budget: int = Field(default=3000, ge=10, le=100_000, description="iterations a chain, at most")
+    budget: int = Field(
+        default=3000, ge=10, le=_LARGEST_BUDGET, description="most iterations for each chain"
+    )
 
     @abstractmethod
     def model(self, problem: Problem, dtype: type = np.float32) -> Model:
@@ -60,8 +67,8 @@ class StateSpaceEstimator(Estimator):
     def refuses(self, component: Component) -> str | None:
         if isinstance(component, Filter) and not isinstance(component, DepletionWindow):
             return (
-                "a sampler follows the gradient of a density, and a yes-or-no test has none. "
-                "Only the depletion windows have a smooth form"
+                "this filter is a yes-or-no test, and the sampler needs a smooth penalty. "
+                "Only the filters on ranges of depletion have one"
             )
         return None
 
@@ -72,17 +79,21 @@ class StateSpaceEstimator(Estimator):
         }
 
     def prepare(self, stock: Stock) -> Stock:
+        """Keep the indices that can be fitted, and warn if they cover few years."""
         stock = with_usable_indices(stock, _FEWEST_YEARS)
         if not stock.indices:
             raise UnsuitableDataError(
-                f"{self.name} needs {_FEWEST_YEARS} years of an index with catch."
+                f"{self.name} needs an index with at least {_FEWEST_YEARS} years "
+                "that lie inside the catch series."
             )
         years = len(np.unique(np.concatenate([index.years for index in stock.indices])))
-        short = (
-            f"The index has only {years} years; the method asks for {_RELIABLE_YEARS}. Check the "
-            "priors, on which the result will mostly rest."
-        )
-        return stock.replace(warnings=[short] if years < _RELIABLE_YEARS else [])
+        warnings = []
+        if years < _RELIABLE_YEARS:
+            warnings.append(
+                f"The index has only {years} years, and the method asks for {_RELIABLE_YEARS}. "
+                "The result will mostly repeat the priors, so check them."
+            )
+        return stock.replace(warnings=warnings)
 
     def windows(self, problem: Problem) -> dict[str, Prior]:
         """The ranges of depletion that are imposed."""
@@ -90,11 +101,11 @@ class StateSpaceEstimator(Estimator):
         return {name: problem.priors[name] for name in watched if name in problem.priors}
 
     def fit(self, problem: Problem) -> Fit:
+        """Sample the posterior, and report it with the sampler's diagnostics."""
         model, windows = self.model(problem), self.windows(problem)
         posterior = self._sample(model, problem)
-        draws = replace(
-            self._draws(model, posterior.draws, problem), superchain=posterior.superchain
-        )
+        draws = self._draws(model, posterior.draws, problem)
+        draws = replace(draws, superchain=posterior.superchain)
         deviations = _deviations(model, posterior.draws)
         return Fit(
             self._estimates(draws, problem),
@@ -111,28 +122,34 @@ class StateSpaceEstimator(Estimator):
         )
 
     def _sample(self, model: Model, problem: Problem) -> Posterior:
-        guides, eased = [problem.priors["start"], *self.windows(problem).values()], Eased(model)
+        """Sample in the eased coordinates, and return draws of the model's own parameters."""
+        eased = Eased(model)
+        windows = [problem.priors["start"], *self.windows(problem).values()]
+        starts = spread_starts(model, windows, _SUPERCHAINS, problem.rng)
+        sd_rows = [PROCESS_SD]
+        for indices in model.terms_of(Indices):
+            sd_rows += indices.scale_rows
 
         def monitor(draws: Array) -> Array:
             return np.stack(self._reported(model, eased.parameters(draws), problem), axis=-1)
 
         posterior = sample_posterior(
             eased,
-            eased.positions(spread_starts(model, guides, _SUPERCHAINS, problem.rng)),
+            eased.positions(starts),
             problem.rng,
             monitor=monitor,
             ess=self.ess,
             rhat=_RHAT,
             budget=self.budget,
             limit_error=self._allowed_errors,
-            log_scale=[PROCESS_SD, *(row for x in model.terms_of(Indices) for row in x.scale_rows)],
+            log_scale=sd_rows,
             gradient=eased.gradient,
         )
         return replace(posterior, draws=eased.parameters(posterior.draws))
 
     def _allowed_errors(self, log_widths: Array) -> Array:
         allowed = np.maximum(_LIMIT_ERROR, self.error_over_width * log_widths)
-        # The process SD comes last, and has no limits in the results.
+        # The process SD comes last, and has no interval in the results.
         return np.r_[allowed[:-1], np.inf]
 
     def _estimates(self, draws: Draws, problem: Problem) -> dict[str, Estimate]:
@@ -140,79 +157,101 @@ class StateSpaceEstimator(Estimator):
 
     def _reported(self, model: Model, draws: Array, problem: Problem) -> list[Array]:
         """The logs of r, k, MSY, status and the process SD, each but for a constant."""
-        r, k, last = draws[..., R], draws[..., K], draws[..., model.layout.states.stop - 1]
-        f_fmsy = self._log_catch_error(model, draws) - k - last - r
-        f_fmsy -= np.log(problem.curve.fmsy(np.exp(last)))
-        return [r, k, r + k, last, f_fmsy, draws[..., PROCESS_SD]]
+        log_r, log_k = draws[..., R], draws[..., K]
+        log_depletion = draws[..., model.layout.states.stop - 1]
+        log_f_fmsy = self._log_catch_error(model, draws) - log_k - log_depletion - log_r
+        log_f_fmsy -= np.log(problem.curve.fmsy(np.exp(log_depletion)))
+        return [log_r, log_k, log_r + log_k, log_depletion, log_f_fmsy, draws[..., PROCESS_SD]]
 
     @staticmethod
     def _log_catch_error(model: Model, draws: Array) -> Array:
-        errors = (
-            catch.log_error(draws[..., catch.rows.stop - 1], -1)
-            for catch in model.terms_of(LatentCatch)
-        )
-        return next(errors, np.zeros(draws.shape[:2]))
+        """The log of true over reported catch, in the last year."""
+        if latent := model.terms_of(LatentCatch):
+            catch = latent[0]
+            return catch.log_error(draws[..., catch.rows.stop - 1], -1)
+        return np.zeros(draws.shape[:2])
 
     def _draws(self, model: Model, draws: Array, problem: Problem) -> Draws:
         """The draws in the input's units."""
         layout = model.layout
-
-        def quantity(row: int, offset: float = 0.0) -> Array:
-            return np.exp(draws[..., row].astype(float) + offset)
-
-        extra, catch = {}, None
-        for term in model.terms_of(Indices) if problem.stock.indices else ():
-            for place, (q, sd) in enumerate(zip(term.q_groups, term.sd_groups, strict=True), 1):
-                if q is not None:
-                    extra[f"q_{place}"] = quantity(term.q_rows.start + q, term.q_offsets[q])
-                if sd is not None:
-                    extra[f"sigma_{place}"] = quantity(term.sd_rows.start + sd)
+        extra: dict[str, Array] = {}
+        # A model of catch alone may have a made-up index, which is not reported.
+        if problem.stock.indices:
+            for indices in model.terms_of(Indices):
+                extra |= _index_draws(indices, draws)
+        catch = None
         for latent in model.terms_of(LatentCatch):
             catch = latent.catch * np.exp(latent.log_error(draws[..., latent.rows], slice(None)))
         return Draws(
             layout.years,
-            quantity(R),
-            quantity(K, math.log(layout.scale)),
+            _from_log(draws, R),
+            _from_log(draws, K, math.log(layout.scale)),
             np.exp(draws[..., layout.states]),
-            process_sd=quantity(PROCESS_SD),
+            process_sd=_from_log(draws, PROCESS_SD),
             extra=extra,
             catch=catch,
         )
 
     def _failed_criteria(self, posterior: Posterior) -> Iterator[str]:
-        """Each figure is rounded away from its goal, so that it never seems to meet it."""
+        """A sentence for each criterion of convergence that was not met.
+
+        Each figure is rounded away from its goal, so that it never seems to meet it.
+        """
         if posterior.ess < self.ess:
-            yield f"its effective sample size is {math.floor(posterior.ess)} (wanted {self.ess})"
+            ess = math.floor(posterior.ess)
+            yield f"Its effective sample size is {ess}, and should be at least {self.ess}."
         if posterior.rhat > _RHAT:
             rhat = math.ceil(1000 * posterior.rhat) / 1000
-            yield f"its chains disagree, with R-hat {rhat:.3f} (wanted {_RHAT} at most)"
+            yield f"Its chains disagree: R-hat is {rhat:.3f}, and should be at most {_RHAT}."
         if not posterior.limits_are_steady:
-            yield f"a 95% limit could move by about {posterior.limit_error:.1%} with another seed"
+            error = f"{posterior.limit_error:.1%}"
+            yield f"With another seed, an end of a 95% interval could move by about {error}."
 
     def _warnings(self, posterior: Posterior) -> Iterator[str]:
+        """The warnings for a sampler that did not converge, or whose moves often diverged."""
         if not posterior.converged:
-            advice = f"Raise the budget (--set {self.name}.budget={min(4 * self.budget, 100_000)})"
+            larger_budget = min(4 * self.budget, _LARGEST_BUDGET)
+            advice = f"Raise the budget (--set {self.name}.budget={larger_budget})"
             if posterior.rhat > _RHAT:
                 advice += ", and check that the indices and the depletion priors agree"
-            yield (
-                f"The sampler did not converge within its budget of {self.budget}: "
-                f"{'; '.join(self._failed_criteria(posterior))}. {advice}."
-            )
+            opening = f"The sampler did not converge within its budget of {self.budget} iterations."
+            yield " ".join([opening, *self._failed_criteria(posterior), f"{advice}."])
         if posterior.too_divergent:
             yield (
-                f"{posterior.divergences} of the sampler's moves diverged, so the limits may be "
-                "too narrow. Check that the priors agree with the catch and the index."
+                f"{posterior.divergences} of the sampler's moves diverged, "
+                "so the intervals may be too narrow. "
+                "Check that the priors agree with the catch and the index."
             )
+
+
+def _from_log(draws: Array, row: int, offset: float = 0.0) -> Array:
+    """The draws of a quantity, from a row that holds its log less an offset."""
+    return np.exp(draws[..., row].astype(float) + offset)
+
+
+def _index_draws(indices: Indices, draws: Array) -> dict[str, Array]:
+    """The draws of each index's q and SD, where those are estimated."""
+    found = {}
+    groups = zip(indices.q_groups, indices.sd_groups, strict=True)
+    for place, (q_group, sd_group) in enumerate(groups, 1):
+        if q_group is not None:
+            row = indices.q_rows.start + q_group
+            found[f"q_{place}"] = _from_log(draws, row, indices.q_offsets[q_group])
+        if sd_group is not None:
+            found[f"sigma_{place}"] = _from_log(draws, indices.sd_rows.start + sd_group)
+    return found
 
 
 def _deviations(model: Model, draws: Array) -> Array:
     """Process deviations, a row for each draw. Small blocks keep the working arrays small."""
-    (dynamics,), states = model.terms_of(Dynamics), model.layout.states
+    (dynamics,) = model.terms_of(Dynamics)
+    states = model.layout.states
     each = [dynamics.deviations(Point(theta, states)) for theta in draws.transpose(1, 2, 0)]
     return np.hstack(each).T
 
 
 def _index_fits(stock: Stock, draws: Draws, model: Model) -> Iterator[IndexFit]:
+    """For each index: its values, the draws of q·k·P, and the SD of its errors."""
     for place, index in enumerate(stock.indices, 1):
         known = model.terms_of(Indices)[0].known[place - 1]
         estimated = np.median(draws.extra.get(f"sigma_{place}", 0.0))
@@ -228,21 +267,29 @@ def _index_fits(stock: Stock, draws: Draws, model: Model) -> Iterator[IndexFit]:
 
 
 def _conflicts(windows: Mapping[str, Prior], draws: Draws, deviations: Array) -> list[str]:
-    """A window that cannot be met does not stop the fit: it is missed, or neared by a shock.
+    """A warning for the range of depletion that conflicts most with the data, if any does.
 
-    Its pull strains the other windows too, so only the most strained is named.
+    A range that cannot be met does not stop the fit: it is missed, or neared by a large process
+    error. Its pull strains the other ranges too, so only the most strained is named.
     """
     strained = []
     for name, window in windows.items():
         year = (window.year or 0) - draws.years[0]
         median = float(np.median(draws.depletion[..., year]))
-        missed = abs(math.log(median / min(max(median, window.low), window.high)))
-        shock = float(max(np.median(deviations[:, year : year + 2], axis=0), key=abs))
-        if missed and missed + abs(shock) > _CONFLICT:
+        nearest_inside = min(max(median, window.low), window.high)
+        missed = abs(math.log(median / nearest_inside))
+        errors_in_and_out = np.median(deviations[:, year : year + 2], axis=0)
+        process_error = float(max(errors_in_and_out, key=abs))
+        strain = missed + abs(process_error)
+        if missed and strain > _CONFLICT:
             message = (
-                f"The {name} depletion prior ({window}) conflicts with the data and the other "
-                f"priors: the fit reaches B/k = {median:.2f} there, with a process error of "
-                f"{math.expm1(shock):+.0%} on the way in or out. Check that range."
+                f"The {name} depletion prior ({window}) conflicts with the data "
+                f"and the other priors. The fit gives a B/k of {median:.2f} in that year, "
+                f"with a process error of {math.expm1(process_error):+.0%} just before or after. "
+                "Check that range."
             )
-            strained.append((missed + abs(shock), message))
-    return [max(strained)[1]] if strained else []
+            strained.append((strain, message))
+    if not strained:
+        return []
+    _, message = max(strained)
+    return [message]

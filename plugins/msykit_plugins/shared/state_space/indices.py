@@ -25,27 +25,30 @@ class Indices:
         q_groups: Sequence[int | None],
         sd_groups: Sequence[int | None],
     ) -> None:
+        """Reserve rows for the catchabilities and SDs, and join all the values in one column."""
         self.indices, self.known = indices, known
         self.q_groups, self.sd_groups = q_groups, sd_groups
-        self.q_rows, self.sd_rows = (
-            layout.add(len(set(x) - {None})) for x in (q_groups, sd_groups)
-        )
+        self.q_rows = layout.add(_group_count(q_groups))
+        self.sd_rows = layout.add(_group_count(sd_groups))
         self._states = layout.states
-        leaders = dict(zip(q_groups[::-1], indices[::-1], strict=True))
-        self.q_offsets = np.log(
-            [leaders[g].values[0] / layout.scale for g in range(_count(self.q_rows))]
-        )
+        # Each q is measured against the first value of the first index that has it.
+        firsts = [indices[q_groups.index(group)] for group in range(_group_count(q_groups))]
+        self.q_offsets = np.log([index.values[0] / layout.scale for index in firsts])
+
+        # These have a row for each group, with 1 under each of its values.
         lengths = [len(index.years) for index in indices]
-        self.by_q, self.by_sd = (
-            np.repeat(_membership(groups), lengths, axis=1).astype(layout.dtype)
-            for groups in (q_groups, sd_groups)
-        )
+        self.by_q = np.repeat(_membership(q_groups), lengths, axis=1).astype(layout.dtype)
+        self.by_sd = np.repeat(_membership(sd_groups), lengths, axis=1).astype(layout.dtype)
+
         logs = np.concatenate([np.log(index.values / layout.scale) for index in indices])
         self._logs = layout.column(logs - self.q_offsets @ self.by_q)
-        at = np.concatenate([index.years - layout.years[0] for index in indices])
+        places = np.concatenate([index.years - layout.years[0] for index in indices])
+        self._places = _as_slice(places)
         # Values of one index are for different years, so each index can add to its rows at once.
-        self._at, starts = _as_slice(at), np.cumsum([0, *lengths])
-        self._parts = [(slice(a, b), _as_slice(at[a:b])) for a, b in pairwise(starts)]
+        self._parts = [
+            (slice(start, stop), _as_slice(places[start:stop]))
+            for start, stop in pairwise(np.cumsum([0, *lengths]))
+        ]
         self._set_classes(layout, np.concatenate(list(map(np.broadcast_to, known, lengths))))
 
     def _set_classes(self, layout: Layout, known: Array) -> None:
@@ -64,27 +67,36 @@ class Indices:
 
     def q_moments(self, priors: Sequence[Prior]) -> dict[int, tuple[float, float]]:
         """Priors for the first catchabilities, as the mean and SD of each one's row."""
-        return {
-            self.q_rows.start + group: (mean - self.q_offsets[group], sd)
-            for group, (mean, sd) in enumerate(prior.log_moments for prior in priors)
-        }
+        moments = {}
+        for group, prior in enumerate(priors):
+            mean, sd = prior.log_moments
+            moments[self.q_rows.start + group] = mean - self.q_offsets[group], sd
+        return moments
 
     def residuals(self, point: Point) -> Array:
-        residual = self._logs - point.states[self._at]
+        """ln I − ln(q·k·P), for every value of every index."""
+        residual = self._logs - point.states[self._places]
         residual -= point.theta[K]
         residual -= np.dot(self.by_q.T, point.theta[self.q_rows])
         return residual
 
     def __call__(self, point: Point, gradient: Array) -> Array | float:
-        residual, estimated = self.residuals(point), np.exp(2 * point.theta[self.sd_rows])
+        """The log likelihood of the indices, whose residuals are normal."""
+        residual = self.residuals(point)
+        estimated = np.exp(2 * point.theta[self.sd_rows])
         variance = self._known + np.dot(self._sd_of_class, estimated)
         precision = 1 / variance
         misfit = np.dot(self._by_class, residual * residual) * precision
-        residual *= precision if len(precision) == 1 else precision[self._class_of]
+
+        pull = residual
+        if len(precision) == 1:
+            pull *= precision
+        else:
+            pull *= precision[self._class_of]
         for values, years in self._parts:
-            gradient[self._states][years] += residual[values]
-        gradient[K] += residual.sum(axis=0)
-        gradient[self.q_rows] += np.dot(self.by_q, residual)
+            gradient[self._states][years] += pull[values]
+        gradient[K] += pull.sum(axis=0)
+        gradient[self.q_rows] += np.dot(self.by_q, pull)
         gradient[self.sd_rows] += estimated * np.dot(
             self._sd_of_class.T, (misfit - self._sizes) * precision
         )
@@ -93,18 +105,21 @@ class Indices:
         return -0.5 * (misfit + self._sizes * np.log(variance)).sum(axis=0)
 
 
-def _count(rows: slice) -> int:
-    return rows.stop - rows.start
+def _group_count(groups: Sequence[int | None]) -> int:
+    return len(set(groups) - {None})
 
 
 def _membership(groups: Sequence[int | None]) -> Array:
     """A row for each group, with 1 under each of its indices."""
-    count = len(set(groups) - {None})
-    return np.array([[own == group for own in groups] for group in range(count)]).reshape(
-        count, len(groups)
-    )
+    members = np.zeros((_group_count(groups), len(groups)), dtype=bool)
+    for place, group in enumerate(groups):
+        if group is not None:
+            members[group, place] = True
+    return members
 
 
 def _as_slice(places: Array) -> Array | slice:
     """Consecutive places as a slice, which NumPy takes without a copy."""
-    return slice(places[0], places[-1] + 1) if (np.diff(places) == 1).all() else places
+    if (np.diff(places) == 1).all():
+        return slice(places[0], places[-1] + 1)
+    return places

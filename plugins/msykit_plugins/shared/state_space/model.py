@@ -2,6 +2,9 @@
 
 Arrays are (parameter or year, chain). Catch and k are in units of a `scale` that the method
 chooses, and each index in units of its first value, so that no unit of the input enters.
+
+In a term, `by_x` is the derivative of the log density with respect to x. Terms run at every step
+of the sampler, so many of them build an equation in place, an operation at a time.
 """
 
 from collections.abc import Sequence
@@ -24,8 +27,11 @@ class Point:
     """
 
     def __init__(self, theta: Array, states: slice, with_density: bool = True) -> None:
-        self.theta, self.states, self.with_density = theta, theta[states], with_density
-        self.depletion, self.over_k = np.exp(self.states), np.exp(-theta[K])
+        self.theta = theta
+        self.with_density = with_density
+        self.states = theta[states]
+        self.depletion = np.exp(self.states)
+        self.over_k = np.exp(-theta[K])
 
 
 class Term(Protocol):
@@ -43,6 +49,7 @@ class Layout:
         self.later_states = slice(self.states.start + 1, self.states.stop)
 
     def add(self, count: int) -> slice:
+        """Reserve rows for so many more parameters."""
         self.size += count
         return slice(self.size - count, self.size)
 
@@ -51,6 +58,7 @@ class Layout:
 
     def column(self, values: Any) -> Array:
         # Rounding first makes the model the same, to the bit, in any unit.
+        """Constants as a column, which has the same value for every chain."""
         return np.round(np.asarray(values, dtype=float), 9).astype(self.dtype).reshape(-1, 1)
 
 

@@ -19,22 +19,24 @@ class Normal:
         moments: Mapping[int, tuple[float, float]],
         covariances: Mapping[tuple[int, int], float] | None = None,
     ) -> None:
-        self.moments, rows = moments, list(moments)
+        """Join the priors into one multivariate normal."""
+        self.moments = moments
+        rows = list(moments)
         covariance = np.diag([sd**2 for _, sd in moments.values()])
         for pair, value in (covariances or {}).items():
             first, second = map(rows.index, pair)
             covariance[first, second] = covariance[second, first] = value
-        self._rows, self._mean = (
-            np.array(rows),
-            layout.column([mean for mean, _ in moments.values()]),
-        )
+        self._rows = np.array(rows)
+        self._mean = layout.column([mean for mean, _ in moments.values()])
         self._precision = layout.column(np.linalg.inv(covariance)).reshape(covariance.shape)
 
     def __call__(self, point: Point, gradient: Array) -> Array | float:
         distance = point.theta[self._rows] - self._mean
         pull = np.dot(self._precision, distance)
         gradient[self._rows] -= pull
-        return -0.5 * dot(distance, pull) if point.with_density else 0.0
+        if not point.with_density:
+            return 0.0
+        return -0.5 * dot(distance, pull)
 
 
 class GammaPrecision:
@@ -47,7 +49,9 @@ class GammaPrecision:
         log_sd = point.theta[self._rows]
         scaled = self._rate * np.exp(-2 * log_sd)
         gradient[self._rows] += 2 * (scaled - self._shape)
-        return -(2 * self._shape * log_sd + scaled).sum(axis=0) if point.with_density else 0.0
+        if not point.with_density:
+            return 0.0
+        return -(2 * self._shape * log_sd + scaled).sum(axis=0)
 
 
 class Flat:
@@ -79,24 +83,38 @@ def wall_inset(weight: float) -> float:
     return math.exp(math.sqrt(math.pi / weight) / 2)
 
 
+def _log_bound(layout: Layout, bound: Any) -> Any:
+    """The log of one bound for all rows, or of a bound for each."""
+    with np.errstate(divide="ignore"):
+        column = layout.column(np.log(bound))
+    # NumPy clips to a number several times faster than to a column.
+    if column.size == 1:
+        return column[0, 0]
+    return column
+
+
 class Bound:
     """−weight·d², where d is how far a row lies outside the logs of `low` and `high`."""
 
     def __init__(self, layout: Layout, rows: Any, low: Any, high: Any, weight: float) -> None:
         self._rows, self._weight = rows, weight
-        with np.errstate(divide="ignore"):
-            ends = [layout.column(np.log(end)) for end in (low, high)]
-        # NumPy clips to a number several times faster than to a column.
-        self._low, self._high = (end[0, 0] if end.size == 1 else end for end in ends)
+        self._low = _log_bound(layout, low)
+        self._high = _log_bound(layout, high)
 
     @classmethod
     def windows(cls, layout: Layout, ranges: Sequence[Prior], weight: float) -> list["Bound"]:
         """Ranges of B/k, each in its year. They make one term unless two share a year."""
-        apart = len({one.year for one in ranges}) == len(ranges)
-        groups = [ranges] if apart and ranges else [[one] for one in ranges]
-        ends = ([(layout.row_of(one.year), one.low, one.high) for one in group] for group in groups)
-        columns = (map(np.array, zip(*one, strict=True)) for one in ends)
-        return [cls(layout, rows, low, high, weight=weight) for rows, low, high in columns]
+        in_different_years = len({window.year for window in ranges}) == len(ranges)
+        if ranges and in_different_years:
+            return [cls._of_windows(layout, ranges, weight)]
+        return [cls._of_windows(layout, [window], weight) for window in ranges]
+
+    @classmethod
+    def _of_windows(cls, layout: Layout, ranges: Sequence[Prior], weight: float) -> "Bound":
+        rows = np.array([layout.row_of(window.year) for window in ranges])
+        low = np.array([window.low for window in ranges])
+        high = np.array([window.high for window in ranges])
+        return cls(layout, rows, low, high, weight)
 
     def __call__(self, point: Point, gradient: Array) -> Array | float:
         values = point.theta[self._rows]
@@ -104,7 +122,10 @@ class Bound:
         push -= values
         push *= 2 * self._weight
         gradient[self._rows] += push
-        return dot(push, push) / (-4 * self._weight) if point.with_density else 0.0
+        if not point.with_density:
+            return 0.0
+        # The push is ±2·weight·d, so this is −weight·d².
+        return dot(push, push) / (-4 * self._weight)
 
 
 class BlurredBetas:
@@ -113,35 +134,43 @@ class BlurredBetas:
     The blur has no closed form, so the slope of its log is tabled, and is linear between nodes.
     """
 
-    _BLUR, _STEP, _NODES, _SLICES = 0.01, 0.004, 300, 1000
+    _BLUR = 0.01  # The SD of the normal error, in B/k.
+    _STEP = 0.004  # The B/k between nodes.
+    _NODES = 300
+    _SLICES = 1000  # The Beta is cut into so many slices, each of which is blurred.
 
     def __init__(self, layout: Layout, priors: Sequence[Prior]) -> None:
-        from scipy.special import betainc, softmax
-
+        """Table each prior's log density, slope and curvature at the nodes."""
         self._rows = np.array([layout.row_of(prior.year) for prior in priors])
-        edges, nodes = np.linspace(0, 1, self._SLICES + 1), self._STEP * np.arange(self._NODES)
-        offsets, slopes = (edges[:-1] + edges[1:]) / 2 - nodes[:, None], []
-        for alpha, beta in (prior.shapes or (1, 1) for prior in priors):
-            # Each tail is taken from its own end, where it is not lost beside 1.
-            below, above = betainc(alpha, beta, edges), betainc(beta, alpha, 1 - edges)
-            mass = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
-            weights = softmax(
-                np.log(np.maximum(mass, 1e-300)) - (offsets / self._BLUR) ** 2 / 2, axis=1
-            )
-            slopes.append((weights * offsets).sum(axis=1) / self._BLUR**2)
-        slope = np.array(slopes)
-        bend = np.diff(slope) / self._STEP
+        slope = np.array([self._slopes(*(prior.shapes or (1, 1))) for prior in priors])
+        curvature = np.diff(slope) / self._STEP
         rise = self._STEP * (slope[:, :-1] + slope[:, 1:]) / 2
         value = np.cumsum(rise, axis=1) - rise
         value -= value.max(axis=1, keepdims=True)
-        self._tables = [x.ravel().astype(layout.dtype) for x in (value, slope[:, :-1], bend)]
+        self._tables = [
+            table.ravel().astype(layout.dtype) for table in (value, slope[:, :-1], curvature)
+        ]
         self._first = (self._NODES - 1) * np.arange(len(priors))[:, None]
+
+    def _slopes(self, alpha: float, beta: float) -> Array:
+        """The slope of the log of one blurred Beta density, at each node."""
+        from scipy.special import betainc, softmax
+
+        edges = np.linspace(0, 1, self._SLICES + 1)
+        nodes = self._STEP * np.arange(self._NODES)
+        offsets = (edges[:-1] + edges[1:]) / 2 - nodes[:, None]
+        # Each tail is taken from its own end, where it is not lost beside 1.
+        below, above = betainc(alpha, beta, edges), betainc(beta, alpha, 1 - edges)
+        mass = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
+        log_weights = np.log(np.maximum(mass, 1e-300)) - (offsets / self._BLUR) ** 2 / 2
+        return (softmax(log_weights, axis=1) * offsets).sum(axis=1) / self._BLUR**2
 
     def __call__(self, point: Point, gradient: Array) -> Array:
         depletion = np.exp(point.theta[self._rows])
         node = np.floor(np.fmin(depletion / self._STEP, self._NODES - 2))
-        beyond, place = depletion - node * self._STEP, node.astype(np.intp) + self._first
-        value, slope, bend = (table.take(place) for table in self._tables)
-        bend *= beyond
-        np.add.at(gradient, self._rows, (slope + bend) * depletion)
-        return (value + beyond * (slope + bend / 2)).sum(axis=0)
+        beyond = depletion - node * self._STEP
+        place = node.astype(np.intp) + self._first
+        value, slope, curvature = (table.take(place) for table in self._tables)
+        slope_change = np.multiply(curvature, beyond, out=curvature)
+        np.add.at(gradient, self._rows, (slope + slope_change) * depletion)
+        return (value + beyond * (slope + slope_change / 2)).sum(axis=0)

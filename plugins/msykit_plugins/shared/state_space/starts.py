@@ -12,11 +12,16 @@ from msykit_plugins.shared.state_space.indices import Indices
 from msykit_plugins.shared.state_space.model import PROCESS_SD, START, K, Layout, Model, Point
 from msykit_plugins.shared.state_space.priors import Normal
 
-_SCATTER, _WIDEST_SD = 1.5, 0.5
-_LOWEST, _HIGHEST = 0.02, 0.95
+# A parameter is scattered by so many times its prior's SD, up to the widest.
+_SCATTER = 1.5
+_WIDEST_SD = 0.5
+_LOWEST_DEPLETION = 0.02
+_HIGHEST_DEPLETION = 0.95
 _HIGHEST_HARVEST = 0.8
-_FEWEST_YEARS, _FADING_YEARS = 3, 10
-_LEAST_PROCESS_SD, _LEAST_INDEX_SD = 0.03, 0.1
+_FEWEST_YEARS = 3
+_FADING_YEARS = 10
+_LEAST_PROCESS_SD = 0.03
+_LEAST_INDEX_SD = 0.1
 
 
 def spread_starts(
@@ -34,8 +39,9 @@ def _indices_to_follow(model: Model, count: int) -> Sequence[Index | None]:
     They take turns in the order of their trends, so that the order of a file's columns does not
     matter, and the two that differ most are followed however many there are.
     """
-    indices = [index for term in model.terms_of(Indices) for index in term.indices]
-    indices = [index for index in indices if len(index.years) >= _FEWEST_YEARS]
+    indices = []
+    for term in model.terms_of(Indices):
+        indices += [index for index in term.indices if len(index.years) >= _FEWEST_YEARS]
     if not indices:
         return [None] * count
     indices.sort(key=lambda index: np.polyfit(index.years, np.log(index.values), 1)[0])
@@ -50,34 +56,44 @@ def _start(
     closeness: float,
     rng: np.random.Generator,
 ) -> Array:
-    layout, (dynamics,) = model.layout, model.terms_of(Dynamics)
-    theta, moments = np.zeros(layout.size), dict[int, tuple[float, float]]()
+    """One start: a plausible history of biomass, with the other parameters set to suit it."""
+    layout = model.layout
+    (dynamics,) = model.terms_of(Dynamics)
+    moments: dict[int, tuple[float, float]] = {}
     for prior in model.terms_of(Normal):
         moments |= prior.moments
+    theta = np.zeros(layout.size)
     for row, (mean, sd) in moments.items():
         theta[row] = mean + min(_SCATTER * sd, _WIDEST_SD) * rng.standard_normal()
+
     states = theta[layout.states]
     states[:] = _through_windows(layout, windows, rng)
     if index is not None:
         _follow(index, layout, theta, closeness)
-    states[:] = np.clip(states, math.log(_LOWEST), math.log(_HIGHEST))
-    theta[START] = states[0] - (math.log(-math.expm1(states[0])) if dynamics.start_is_logit else 0)
-    theta[K] = max(
-        theta[K],
-        math.log(np.max(dynamics.catch.reported[:, 0] / np.exp(states)) / _HIGHEST_HARVEST),
-    )
+    states[:] = np.clip(states, math.log(_LOWEST_DEPLETION), math.log(_HIGHEST_DEPLETION))
+    if dynamics.start_is_logit:
+        theta[START] = states[0] - math.log(-math.expm1(states[0]))
+    else:
+        theta[START] = states[0]
+    least_k = np.max(dynamics.catch.reported[:, 0] / np.exp(states)) / _HIGHEST_HARVEST
+    theta[K] = max(theta[K], math.log(least_k))
+
     point = Point(theta[:, None], layout.states)
     if PROCESS_SD not in moments:
         theta[PROCESS_SD] = _log_rms(dynamics.deviations(point), _LEAST_PROCESS_SD)
     for indices in model.terms_of(Indices):
-        theta[indices.q_rows] += (
-            indices.by_q @ indices.residuals(point)[:, 0] / indices.by_q.sum(axis=1)
-        )
-        residuals = indices.residuals(point)
-        theta[indices.sd_rows] = [
-            _log_rms(residuals[own > 0], _LEAST_INDEX_SD) for own in indices.by_sd
-        ]
+        _set_q_and_sd(indices, point, theta)
     return theta
+
+
+def _set_q_and_sd(indices: Indices, point: Point, theta: Array) -> None:
+    """Set each q and SD from its residuals. `point` is a view of `theta`, and sees the new q."""
+    mean_residuals = indices.by_q @ indices.residuals(point)[:, 0] / indices.by_q.sum(axis=1)
+    theta[indices.q_rows] += mean_residuals
+    residuals = indices.residuals(point)
+    theta[indices.sd_rows] = [
+        _log_rms(residuals[members > 0], _LEAST_INDEX_SD) for members in indices.by_sd
+    ]
 
 
 def _log_rms(errors: Array, least: float) -> float:
@@ -95,14 +111,25 @@ def _through_windows(layout: Layout, windows: Sequence[Prior], rng: np.random.Ge
 
 
 def _follow(index: Index, layout: Layout, theta: Array, closeness: float) -> None:
-    """Bend the states to an index, and fade back to their own path outside its years."""
-    states, at = theta[layout.states], index.years - layout.years[0]
-    logs = np.log(index.values / (layout.scale if index.kind == "biomass" else index.values[0]))
-    trend = np.polyval(np.polyfit(at, logs, min(3, len(at) - 2)), at)
-    pattern = trend + closeness * (logs - trend)
+    """Bend the states to an index, and fade back to their own path outside its years.
+
+    At a `closeness` of 0 they follow its trend, and at 1 they follow every value.
+    """
+    states = theta[layout.states]
+    places = index.years - layout.years[0]
     if index.kind == "biomass":
-        theta[K] = level = max(theta[K], logs.max() - math.log(_HIGHEST))
+        logs = np.log(index.values / layout.scale)
     else:
-        level = max((pattern - states[at]).mean(), pattern.max() - math.log(_HIGHEST))
-    knots = [at[0] - _FADING_YEARS, *at, at[-1] + _FADING_YEARS]
-    states += np.interp(np.arange(len(states)), knots, [0, *(pattern - level - states[at]), 0])
+        logs = np.log(index.values / index.values[0])
+    trend = np.polyval(np.polyfit(places, logs, min(3, len(places) - 2)), places)
+    pattern = trend + closeness * (logs - trend)
+
+    # The level is the log of the index at k.
+    ceiling = math.log(_HIGHEST_DEPLETION)
+    if index.kind == "biomass":
+        theta[K] = level = max(theta[K], logs.max() - ceiling)
+    else:
+        level = max((pattern - states[places]).mean(), pattern.max() - ceiling)
+    knots = [places[0] - _FADING_YEARS, *places, places[-1] + _FADING_YEARS]
+    shifts = [0, *(pattern - level - states[places]), 0]
+    states += np.interp(np.arange(len(states)), knots, shifts)
