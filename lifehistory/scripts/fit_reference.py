@@ -51,8 +51,10 @@ def held_out_coverage(r: Array, trait_sd: Array, hmsy: Array, species: Array) ->
 
 
 def reference(benchmark: Path) -> dict[str, Any]:
+    """The contents of reference.json, rounded to five significant digits."""
     rows = read_rows(benchmark, BENCHMARK)
-    learnt = learn(rows, str(benchmark), scenarios(Assumptions(), ScenarioSizes()), 10, 1, seed=1)
+    cases = scenarios(Assumptions(), ScenarioSizes())
+    learnt = learn(rows, str(benchmark), cases, percentile=10, miss_cost=1, seed=1)
     calibration = asdict(Calibration.fit(*calibration_data(benchmark)[:3]))
     record = {"calibration": calibration, **learnt.to_record()}
     return json.loads(json.dumps(record), parse_float=lambda text: float(f"{float(text):.5g}"))
@@ -61,9 +63,8 @@ def reference(benchmark: Path) -> dict[str, Any]:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         raise SystemExit(__doc__)
-    lines = (
-        f" {json.dumps(key)}: {json.dumps(x)}" for key, x in reference(Path(sys.argv[1])).items()
-    )
+    path = Path(sys.argv[1])
+    lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in reference(path).items()]
     TARGET.write_text("{\n" + ",\n".join(lines).replace("], [", "],\n  [") + "\n}\n")
-    coverage = held_out_coverage(*calibration_data(Path(sys.argv[1])))
-    print(f"Wrote {TARGET.name}. With species held out, the 95% range holds {coverage:.1%}.")
+    coverage = held_out_coverage(*calibration_data(path))
+    print(f"Wrote {TARGET.name}. With species held out, the 95% interval covers {coverage:.1%}.")

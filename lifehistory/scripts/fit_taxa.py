@@ -41,8 +41,9 @@ class Posterior(NamedTuple):
 
 
 def posterior(observed: Array, sd: Array, parents: list[Array], spread: Array) -> Posterior:
-    """`observed` has a row for each species, with NaN where a trait is missing.
+    """The exact posterior of every taxon's log traits, by a pass up the tree and one down it.
 
+    `observed` has a row for each species, with NaN where a trait is missing.
     `parents` gives, for orders down to species, each taxon's place in the rank above. `spread` has
     the covariance of each of those ranks.
     """
@@ -58,12 +59,14 @@ def posterior(observed: Array, sd: Array, parents: list[Array], spread: Array) -
         precision = _summed(prior - prior @ pull, parent)
         shift = _summed(prior @ offset, parent)
     covariances = [np.linalg.inv(precision)]
-    means, squares = [covariances[0] @ shift], []
+    means = [covariances[0] @ shift]
+    squares = []
     for parent, (own, pull, offset) in zip(parents, given_parent, strict=True):
         above, above_covariance = means[-1][parent], covariances[-1][parent]
         means.append(pull @ above + offset)
         covariances.append(own + pull @ above_covariance @ pull.mT)
-        step, slack = means[-1] - above, pull - np.eye(len(sd))
+        step = means[-1] - above
+        slack = pull - np.eye(len(sd))
         squares.append((step @ step.mT + own + slack @ above_covariance @ slack.mT).sum(axis=0))
     return Posterior([mean[:, :, 0] for mean in means], covariances, squares)
 
@@ -149,8 +152,8 @@ def add_lineages(nodes: dict[str, Node], table: pd.DataFrame, synonyms: dict[str
 def synonyms_of(traits: pd.DataFrame, taxonomy: pd.DataFrame) -> dict[str, str]:
     """The sources' own names for species, and the taxonomy's for higher taxa.
 
-    The two tables classify some genera differently, and that of the traits wins. A family or order
-    that only the taxonomy has stands for the one of its rank that holds its measured genera.
+    The two tables classify some genera differently, and that of the traits is followed. A family or
+    order that only the taxonomy has stands for the one of its rank with its measured genera.
     """
     renamed = traits[~traits["source_name"].isin(traits["species"])]
     synonyms = dict(zip(renamed["source_name"], renamed["species"], strict=True))
@@ -172,14 +175,17 @@ def _lines(names: list[str]) -> Array:
 
 
 def fit_tree(traits: pd.DataFrame, taxonomy: pd.DataFrame) -> Tree:
+    """Fit each pool, and pack the results with every known name into the arrays of a `Tree`."""
     traits, taxonomy = with_ranks(traits), with_ranks(taxonomy)
-    fitted, spreads = dict[str, Fitted](), []
+    fitted: dict[str, Fitted] = {}
+    spreads = []
     for pool in POOLS:
         own, spread = fit_pool(traits, pool)
         fitted |= own
         # A root has no siblings.
         spreads.append([np.zeros((WIDTH, WIDTH)), *map(_padded, spread)])
-    nodes, synonyms = dict[str, Node](), synonyms_of(traits, taxonomy)
+    nodes: dict[str, Node] = {}
+    synonyms = synonyms_of(traits, taxonomy)
     add_lineages(nodes, traits.drop_duplicates("species"), {})
     add_lineages(nodes, taxonomy, synonyms)
     for pool in POOLS:

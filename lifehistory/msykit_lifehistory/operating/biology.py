@@ -1,19 +1,17 @@
 """From a species' traits to the rates by age that the closed loop needs."""
 
-from typing import Any
-
 import numpy as np
 
 from msykit import UnsuitableDataError
 from msykit.plugin import Array
 from msykit_lifehistory.operating.structure import UNFISHED_SSB, AgeStructure
 from msykit_lifehistory.population.assumptions import Assumptions
-from msykit_lifehistory.population.growth import length_at, weight_at
-from msykit_lifehistory.population.maturity import maturity_at
 from msykit_lifehistory.population.model import LifeHistory
-from msykit_lifehistory.population.mortality import adult_m, gislason_m
+from msykit_lifehistory.population.processes.growth import length_at, weight_at
+from msykit_lifehistory.population.processes.maturity import maturity_at
+from msykit_lifehistory.population.processes.mortality import adult_m, gislason_m
+from msykit_lifehistory.population.processes.selectivity import selectivity_at
 from msykit_lifehistory.population.schedules import fish_schedules, plus_group
-from msykit_lifehistory.population.selectivity import selectivity_at
 from msykit_lifehistory.taxa.groups import OTHER
 from msykit_lifehistory.traits.imputation import TooFewTraitsError, complete_growth
 from msykit_lifehistory.traits.species import Species, Traits
@@ -23,6 +21,7 @@ USUAL_STEEPNESS = 0.75
 LOWEST_STEEPNESS, HIGHEST_STEEPNESS = 0.25, 0.99
 # Older fish join the plus group. Few are left by then, and time and memory grow with the ages.
 _MOST_AGES, _FEWEST_AGES = 80, 3
+# An L∞, in cm, from which the user is asked to check its unit.
 _GIANT = 500
 
 
@@ -34,7 +33,8 @@ def steepness_of(species: Species) -> float | None:
         raise TooFewTraitsError("linf would help most")
     model = LifeHistory(species, Assumptions())
     complete_growth(species)
-    if "linf" not in species.estimated and (linf := species.traits["linf"]) >= _GIANT:
+    linf = species.traits["linf"]
+    if "linf" not in species.estimated and linf >= _GIANT:
         species.doubt(f"few fish reach an L∞ of {linf:g} cm: if it is in mm, give it in cm")
     if species.by_fecundity:
         return min(max(model.steepness, LOWEST_STEEPNESS), HIGHEST_STEEPNESS)
@@ -46,15 +46,21 @@ def has_constant_m(species: Species) -> bool:
 
 
 def usual_structure(species: Species, traits: Traits, steepness: Array) -> AgeStructure:
-    """Spawning opens the year, and fish are caught half a year before they mature.
+    """The rates by age under msykit's own convention.
 
+    Spawning opens the year, and fish are caught half a year before they mature.
     `traits` are the species' own, or columns of draws of them.
     """
     last = np.clip(np.quantile(plus_group(traits), 0.9), _FEWEST_AGES, _MOST_AGES)
-    ages, rows = np.arange(1.0, round(last) + 1), np.ones((len(steepness), 1))
+    ages = np.arange(1.0, round(last) + 1)
+    rows = np.ones((len(steepness), 1))
     length = length_at(ages + 0.5, traits) * rows
-    m: Any = adult_m(traits) if has_constant_m(species) else gislason_m(length, traits)
-    maturity, selectivity = (maturity_at(ages + x, traits) * rows for x in (0, 0.5))
+    if has_constant_m(species):
+        m = adult_m(traits)
+    else:
+        m = gislason_m(length, traits)
+    maturity = maturity_at(ages, traits) * rows
+    selectivity = maturity_at(ages + 0.5, traits) * rows
     # A draw may mature later than the plus group's age.
     maturity[:, -1] = selectivity[:, -1] = 1
     return AgeStructure(
@@ -68,7 +74,10 @@ def usual_structure(species: Species, traits: Traits, steepness: Array) -> AgeSt
 
 
 def flife_structure(traits: Traits) -> AgeStructure:
-    """As the R package FLife builds it. F is the mean over the ages minfbar to maxfbar."""
+    """The rates by age as the R package FLife builds them.
+
+    F is the mean over the ages minfbar to maxfbar.
+    """
     assumptions = Assumptions(convention="flife")
     schedules = fish_schedules(traits, assumptions)
     ages, timing = schedules.ages, schedules.timing

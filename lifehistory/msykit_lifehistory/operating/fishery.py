@@ -37,14 +37,15 @@ def ages_at_first_capture(years: Sequence[Year]) -> Array:
 
 
 def length_at_first_capture(structure: AgeStructure, places: Array) -> Array:
-    """Cut down to the millimetre, so that the age itself counts as caught."""
+    """The length at these ages, rounded down to the millimetre so that they count as caught."""
     lengths = np.broadcast_to(structure.length, (len(places), structure.length.shape[1]))
     return np.floor(10 * lengths[np.arange(len(places)), places.astype(int)]) / 10
 
 
 class Fishery(SimulatedStock):
-    """The `history` is that of `fished_years`, for the observed `years`, as are the errors.
+    """An age-structured stock that the closed loop fishes and observes, a year at a time.
 
+    `history` is what `fished_years` gives for the observed `years`. The `errors` start with those.
     The survey sees each age as much as `surveyed` says. Catches are in units of `catch_scale`, and
     indices in those of `index_scale`, each with a value for each replicate.
     """
@@ -62,43 +63,62 @@ class Fishery(SimulatedStock):
         catch_scale: Array | float = 1.0,
         index_scale: Array | float = 1.0,
     ) -> None:
-        self.history, self._structure, self._errors = history, structure, errors
+        """Observe the history, and work out the reference points."""
+        self.history = history
+        self._structure = structure
+        self._errors = errors
         self._catch_scale, self._index_scale = catch_scale, index_scale
-        self._surveyed, self._is_measured = surveyed, structure.length > lc[:, None]
+        self._surveyed = surveyed
+        self._is_measured = structure.length > lc[:, None]
         self.future_years = errors.index.shape[1] - len(years)
-        seen = [self._observed(place, *one, np.zeros(0)) for place, one in enumerate(history)]
+
+        seen = [
+            self._observed(place, numbers, year, f=np.zeros(0))
+            for place, (numbers, year) in enumerate(history)
+        ]
+        indices = {}
+        for name in seen[0].indices:
+            indices[name] = np.column_stack([year.indices[name] for year in seen])
         self.past = Observations(
             years,
             np.column_stack([year.catch for year in seen]),
-            {name: np.column_stack([x.indices[name] for x in seen]) for name in seen[0].indices},
+            indices,
             traits=traits,
             lc=lc,
             mean_length=np.column_stack([year.mean_length for year in seen]),
         )
         self.past_ssb = np.column_stack([year.ssb for year in seen])
-        at_msy, each = structure.equilibrium(structure.fmsy), np.ones(len(lc))
-        self.fmsy, self.bmsy = structure.fmsy * each, at_msy.ssb * each
-        self.ssb0, self.blim = structure.ssb0 * each, structure.blim * each
-        self.msy = at_msy.catch * catch_scale * each
+
+        at_msy = structure.equilibrium(structure.fmsy)
+        each_replicate = np.ones(len(lc))
+        self.fmsy = structure.fmsy * each_replicate
+        self.bmsy = at_msy.ssb * each_replicate
+        self.ssb0 = structure.ssb0 * each_replicate
+        self.blim = structure.blim * each_replicate
+        self.msy = at_msy.catch * catch_scale * each_replicate
         self.restart()
 
     def restart(self) -> None:
-        self._place, self._last_year = len(self.history) - 1, self.history[-1][1]
+        self._place = len(self.history) - 1
+        _, self._last_year = self.history[-1]
 
     def fish(self, catch: Array) -> SimulatedYear:
-        structure, place = self._structure, self._place + 1
+        structure = self._structure
+        place = self._place + 1
         numbers = structure.aged(self._last_year, self._errors.recruitment[:, place])
         f = structure.f_for(numbers, catch / self._catch_scale)
-        self._place, self._last_year = place, structure.fished(numbers, f)
+        self._place = place
+        self._last_year = structure.fished(numbers, f)
         return self._observed(place, numbers, self._last_year, f)
 
     def _observed(self, place: int, numbers: Array, year: Year, f: Array) -> SimulatedYear:
-        error, measured = self._index_scale * self._errors.index[:, place], self._is_measured
+        """A year's outcome, with the indices and the mean length that a manager sees."""
+        error = self._index_scale * self._errors.index[:, place]
         indices = {
             SURVEY: np.vecdot(numbers, self._surveyed) * error,
             TOTAL_BIOMASS: year.biomass_at_spawning * error,
         }
-        count = np.vecdot(year.caught, measured)
-        mean_length = np.vecdot(year.caught, measured * self._structure.length)
+        count = np.vecdot(year.caught, self._is_measured)
+        mean_length = np.vecdot(year.caught, self._is_measured * self._structure.length)
         mean_length *= self._errors.length[:, place] / np.where(count > 0, count, np.nan)
         return SimulatedYear(year.ssb, f, year.catch * self._catch_scale, indices, mean_length)

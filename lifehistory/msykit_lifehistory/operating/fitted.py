@@ -28,11 +28,18 @@ from msykit_lifehistory.traits.species import Species
 RECRUITMENT_SD, RECRUITMENT_MEMORY = 0.6, 0.4
 INDEX_SD, INDEX_MEMORY = 0.4, 0.45
 M_SD, LENGTH_SD, LINF_SD = 0.2, 0.2, 0.1
-STEEPNESSES, AROUND_STEEPNESS = (0.6, 0.9), 0.1
-_LEAST_START, _LEAST_DEPLETION, _HIGHEST_PAST_F = 0.03, 0.01, 3.0
+# Steepness is drawn from this range, or from this far on each side of a known value.
+STEEPNESSES = (0.6, 0.9)
+AROUND_STEEPNESS = 0.1
+# The history starts with at least this share of the unfished spawning biomass.
+_LEAST_START = 0.03
+_LEAST_DEPLETION = 0.01
+_HIGHEST_PAST_F = 3.0
 # The history's mean F is sought between these multiples of Fmsy.
-_MEAN_F_FMSY, _HALVINGS = (0.02, 20.0), 9
-_RECENT_YEARS, _YEARS_FOR_LC = 3, 25
+_MEAN_F_FMSY = (0.02, 20.0)
+_HALVINGS = 9
+_RECENT_YEARS = 3
+_YEARS_FOR_LC = 25
 
 
 def autocorrelated(rng: np.random.Generator, shape: tuple[int, int], memory: float) -> Array:
@@ -57,6 +64,15 @@ def drawn_structure(
     return structure, traits["linf"][:, 0]
 
 
+def _drawn_errors(rng: np.random.Generator, shape: tuple[int, int]) -> Errors:
+    log_recruitment = RECRUITMENT_SD * autocorrelated(rng, shape, RECRUITMENT_MEMORY)
+    return Errors(
+        recruitment=np.exp(log_recruitment - RECRUITMENT_SD**2 / 2),
+        index=np.exp(INDEX_SD * autocorrelated(rng, shape, INDEX_MEMORY)),
+        length=np.exp(LENGTH_SD * rng.standard_normal(shape)),
+    )
+
+
 def fitted_stock(
     history: History,
     species: Species,
@@ -64,20 +80,16 @@ def fitted_stock(
     future_years: int,
     rng: np.random.Generator,
 ) -> Fishery:
-    real, count = history.stock, len(history.depletion)
+    """A simulated stock with the assessed history, in the units of the real catch and index."""
+    real = history.stock
+    count = len(history.depletion)
     structure, linf = drawn_structure(species, steepness, count, rng)
-    shape = count, len(real.years) + future_years
-    recruitment = RECRUITMENT_SD * autocorrelated(rng, shape, RECRUITMENT_MEMORY)
-    errors = Errors(
-        np.exp(recruitment - RECRUITMENT_SD**2 / 2),
-        np.exp(INDEX_SD * autocorrelated(rng, shape, INDEX_MEMORY)),
-        np.exp(LENGTH_SD * rng.standard_normal(shape)),
-    )
+    errors = _drawn_errors(rng, (count, len(real.years) + future_years))
     numbers, f = _past_fishing(structure, history, errors.recruitment)
     years = list(fished_years(structure, numbers, f, errors.recruitment))
     fished = [year for (_, year), catch in zip(years, real.catch, strict=True) if catch > 0]
     places = np.median(ages_at_first_capture(fished[-_YEARS_FOR_LC:]), axis=1)
-    recent = np.mean([year.catch for _, year in years[-_RECENT_YEARS:]], axis=0)
+    recent_catch = np.mean([year.catch for _, year in years[-_RECENT_YEARS:]], axis=0)
     exploitable = structure.weight * structure.selectivity
     index = np.column_stack([np.vecdot(numbers, exploitable) for numbers, _ in years])
     stock = Fishery(
@@ -91,7 +103,7 @@ def fitted_stock(
             "linf": linf * np.exp(LINF_SD * rng.standard_normal(count)),
             "k": np.full(count, species.traits["k"]),
         },
-        catch_scale=real.catch[-_RECENT_YEARS:].mean() / recent,
+        catch_scale=real.catch[-_RECENT_YEARS:].mean() / recent_catch,
         index_scale=_index_scale(real, index),
     )
     stock.past = replace(stock.past, indices={SURVEY: stock.past.indices[SURVEY]})
@@ -101,7 +113,10 @@ def fitted_stock(
 def _past_fishing(
     structure: AgeStructure, history: History, recruitment: Array
 ) -> tuple[Array, Array]:
-    """The first numbers, and F by year: the assessment's pattern, at the level that ends right."""
+    """The numbers in the first year, and F in each year.
+
+    F follows the assessment's pattern, at the level that ends at the assessment's last B/Bmsy.
+    """
     bmsy = structure.equilibrium(structure.fmsy).ssb
     first = np.clip(history.b_bmsy[:, 0] * bmsy, _LEAST_START * structure.ssb0, structure.ssb0)
     numbers = structure.equilibrium(structure.f_at(first)).numbers
@@ -112,7 +127,8 @@ def _past_fishing(
         return np.minimum(np.exp(log_level)[:, None] * pattern, _HIGHEST_PAST_F)
 
     def ends_too_high(log_level: Array) -> Array:
-        [(_, last)] = deque(fished_years(structure, numbers, f_at(log_level), recruitment), 1)
+        years = fished_years(structure, numbers, f_at(log_level), recruitment)
+        _, last = deque(years, maxlen=1).pop()
         return last.ssb > history.b_bmsy[:, -1] * bmsy
 
     low, high = (np.full(len(bmsy), math.log(end)) for end in _MEAN_F_FMSY)
@@ -120,9 +136,16 @@ def _past_fishing(
 
 
 def _index_scale(real: Stock, simulated: Array) -> Array | float:
-    """To the level of the real index, so that a rule's settings in its units keep their sense."""
-    indices = sorted(real.indices, key=lambda one: (-one.years[-1], -len(one.years)))
-    if not indices or not (shared := np.isin(indices[0].years, real.years)).any():
+    """The factor that brings the simulated index to the level of the real one.
+
+    With it, a rule's settings in the units of the real index keep their sense.
+    """
+    if not real.indices:
         return 1.0
-    own = simulated[:, np.isin(real.years, indices[0].years)]
-    return np.exp(np.log(indices[0].values[shared]).mean() - np.log(own).mean(axis=1))
+    # The index that ends last, and of those the longest.
+    index = max(real.indices, key=lambda index: (index.years[-1], len(index.years)))
+    shared = np.isin(index.years, real.years)
+    if not shared.any():
+        return 1.0
+    in_same_years = simulated[:, np.isin(real.years, index.years)]
+    return np.exp(np.log(index.values[shared]).mean() - np.log(in_same_years).mean(axis=1))

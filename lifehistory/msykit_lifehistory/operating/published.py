@@ -18,15 +18,21 @@ from msykit_lifehistory.operating.structure import HIGHEST_F, AgeStructure
 
 FishingHistory = Literal["one-way", "roller-coaster", "random"]
 
-LAST_YEAR, FIRST_OBSERVED, _FIRST_FOR_LC = 100, 50, 75
+LAST_YEAR = 100
+FIRST_OBSERVED = 50
+_FIRST_FOR_LC = 75
 RECRUITMENT_SD, OBSERVATION_SD = 0.6, 0.2
 
 
 def random_numbers(replicates: int, future_years: int, seed: int) -> dict[str, Array]:
-    """Standard normal: "recruitment" from year 0, "index" and "length" from year 50. And two
-    uniform numbers for the random "history". More future years leave the earlier ones as they are.
+    """The random numbers of the study, with a row for each replicate.
+
+    "recruitment" is standard normal from year 0, and "index" and "length" from year 50.
+    "history" has two uniform numbers, for the random history.
+    More future years leave the earlier ones as they are.
     """
-    last, streams = LAST_YEAR + future_years, np.random.default_rng(seed).spawn(4)
+    last = LAST_YEAR + future_years
+    streams = np.random.default_rng(seed).spawn(4)
     firsts = {"recruitment": 0, "index": FIRST_OBSERVED, "length": FIRST_OBSERVED}
     numbers = {
         name: rng.standard_normal((last + 1 - first, replicates)).T
@@ -58,15 +64,21 @@ def published_stock(
     future_years: int,
     noise: Mapping[str, Array],
 ) -> Fishery:
-    """`noise` is as `random_numbers` gives it. The first advice in force is the last catch."""
+    """The study's stock in year 100, after one of its fishing histories.
+
+    `noise` is as `random_numbers` gives it. The first advice in force is the last catch.
+    """
     # Recruitment has no bias correction in the study, so its mean lies 20% above the curve.
     recruitment = np.exp(RECRUITMENT_SD * noise["recruitment"][:, : LAST_YEAR + future_years + 1])
     observed = slice(LAST_YEAR + future_years + 1 - FIRST_OBSERVED)
-    index, length = (np.exp(OBSERVATION_SD * noise[x][:, observed]) for x in ("index", "length"))
+    index = np.exp(OBSERVATION_SD * noise["index"][:, observed])
+    length = np.exp(OBSERVATION_SD * noise["length"][:, observed])
     fcrash = min(structure.fcrash[0], HIGHEST_F / 0.8)
     f = fishing_by_year(history, structure.fmsy[0], fcrash, noise["history"])
-    first, each = int(history != "random"), np.ones(len(f))
-    numbers = structure.equilibrium(f[:1, first]).numbers * each[:, None]
+    # The stock starts at equilibrium with the F of its first year.
+    first = 0 if history == "random" else 1
+    each_replicate = np.ones(len(f))
+    numbers = structure.equilibrium(f[:1, first]).numbers * each_replicate[:, None]
     years = list(fished_years(structure, numbers, f[:, first:], recruitment[:, first:]))
     years = years[FIRST_OBSERVED - first :]
     places = ages_at_first_capture([year for _, year in years[_FIRST_FOR_LC - FIRST_OBSERVED :]])
@@ -76,9 +88,9 @@ def published_stock(
         years,
         np.arange(FIRST_OBSERVED, LAST_YEAR + 1),
         Errors(recruitment[:, FIRST_OBSERVED:], index, length),
-        lc=length_at_first_capture(structure, np.median(places) * each),
+        lc=length_at_first_capture(structure, np.median(places) * each_replicate),
         surveyed=structure.weight / (1 + np.exp(ages[-1] / 10 - ages)),
-        traits={name: traits[name] * each for name in ("linf", "k")},
+        traits={name: traits[name] * each_replicate for name in ("linf", "k")},
     )
     stock.past = replace(stock.past, previous_advice=stock.past.last_catch)
     return stock

@@ -13,11 +13,15 @@ import numpy as np
 
 from msykit.plugin import Array
 
-UNFISHED_SSB, HIGHEST_F = 1000.0, 5.0
+UNFISHED_SSB = 1000.0
+HIGHEST_F = 5.0
 # Blim is the spawning biomass that gives this share of unfished recruitment.
 _RECRUITMENT_AT_BLIM = 0.7
-_HALVINGS, _GOLDEN_STEPS, _GOLDEN = 30, 32, (math.sqrt(5) - 1) / 2
-_MOST_NEWTON_STEPS, _CATCH_TOLERANCE = 40, 1e-6
+_HALVINGS = 30
+_GOLDEN_STEPS = 32
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_MOST_NEWTON_STEPS = 40
+_CATCH_TOLERANCE = 1e-6
 # No Fcrash is sought beyond this.
 _FAR_F = 100.0
 
@@ -49,7 +53,11 @@ def bisect(is_too_low: Callable[[Array], Array], low: Array, high: Array, halvin
 
 @dataclass(frozen=True)
 class AgeStructure:
-    """Spawning is at the share `timing` of the year. `mature_weight` is a fish's part in it."""
+    """A stock's rates by age.
+
+    Spawning is at the share `timing` of the year.
+    `mature_weight` is what one fish adds to the spawning biomass.
+    """
 
     m: Array
     mature_weight: Array
@@ -77,26 +85,34 @@ class AgeStructure:
         return Equilibrium(numbers, year.ssb, year.catch)
 
     def equilibrium(self, f: Array) -> Equilibrium:
-        h, each = self.steepness, self._per_recruit(f)
-        spr = np.maximum(each.ssb * self._recruits0 / self.ssb0, 1e-300)
+        h = self.steepness
+        per_recruit = self._per_recruit(f)
+        spr = np.maximum(per_recruit.ssb * self._recruits0 / self.ssb0, 1e-300)
         recruits = self._recruits0 * np.maximum(4 * h - (1 - h) / spr, 0) / (5 * h - 1)
         return Equilibrium(
-            recruits[:, None] * each.numbers, recruits * each.ssb, recruits * each.catch
+            numbers=recruits[:, None] * per_recruit.numbers,
+            ssb=recruits * per_recruit.ssb,
+            catch=recruits * per_recruit.catch,
         )
 
     def f_at(self, ssb: Array) -> Array:
         """The F whose equilibrium has this spawning biomass."""
-        limits = np.full(len(self.m), math.log(1e-6)), np.full(len(self.m), math.log(_FAR_F))
-        return np.exp(bisect(lambda x: self.equilibrium(np.exp(x)).ssb > ssb, *limits, _HALVINGS))
+
+        def is_too_low(log_f: Array) -> Array:
+            return self.equilibrium(np.exp(log_f)).ssb > ssb
+
+        low = np.full(len(self.m), math.log(1e-6))
+        high = np.full(len(self.m), math.log(_FAR_F))
+        return np.exp(bisect(is_too_low, low, high, _HALVINGS))
 
     @cached_property
     def fcrash(self) -> Array:
-        """A stock that spawns before it is fished may never crash."""
+        """The F at which the stock collapses. One that spawns before it is fished may not."""
         return self.f_at(np.zeros(len(self.m)))
 
     @cached_property
     def fmsy(self) -> Array:
-        """By golden-section search."""
+        """The F with the highest equilibrium catch, by golden-section search."""
         low, high = np.zeros(len(self.m)), np.minimum(self.fcrash, HIGHEST_F)
         inner = low + _GOLDEN * (high - low)
         inner_catch = self.equilibrium(inner).catch
@@ -111,16 +127,19 @@ class AgeStructure:
 
     @property
     def blim(self) -> Array:
-        h, share = self.steepness, _RECRUITMENT_AT_BLIM
+        h = self.steepness
+        share = _RECRUITMENT_AT_BLIM
         return self.ssb0 * share * (1 - h) / (4 * h - share * (5 * h - 1))
 
     def fished(self, numbers: Array, f: Array) -> Year:
-        """Baranov's catch equation."""
+        """A year of fishing at this F, by Baranov's catch equation."""
         fishing = f[:, None] * self.selectivity
         z = self.m + fishing
         survivors = numbers * np.exp(-z)
         caught = fishing / z * (numbers - survivors)
-        at_spawning = numbers * np.exp(-z * self.timing) if self.timing else numbers
+        at_spawning = numbers
+        if self.timing:
+            at_spawning = numbers * np.exp(-z * self.timing)
         return Year(
             survivors,
             caught,
@@ -146,13 +165,13 @@ class AgeStructure:
         for _ in range(_MOST_NEWTON_STEPS):
             if not len(rows):
                 break
-            natural, biomass, now = m[rows], exposed[rows], f[rows]
-            z = natural + now[:, None] * selectivity[rows]
+            natural, biomass, f_now = m[rows], exposed[rows], f[rows]
+            z = natural + f_now[:, None] * selectivity[rows]
             survival = np.exp(-z)
             mean_alive = (1 - survival) / z
-            shortfall = catch[rows] - now * np.vecdot(biomass, mean_alive)
+            shortfall = catch[rows] - f_now * np.vecdot(biomass, mean_alive)
             slope = np.vecdot(biomass, survival + natural / z * (mean_alive - survival))
-            f[rows] = np.minimum(now + shortfall / slope, HIGHEST_F)
+            f[rows] = np.minimum(f_now + shortfall / slope, HIGHEST_F)
             # The error after this step is about the square of the error before it.
             is_near = shortfall < math.sqrt(_CATCH_TOLERANCE) * catch[rows]
             rows = rows[~is_near & (f[rows] < HIGHEST_F)]

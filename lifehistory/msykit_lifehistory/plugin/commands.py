@@ -25,7 +25,9 @@ def lifehistory(
     traits: Traits,
     scenarios: Annotated[bool, Option("--scenarios", help="Run all six scenarios.")] = False,
     convention: Annotated[str, Option(help="'flife' matches that R package.")] = "default",
-    steepness: Annotated[float | None, Option(help="[default: the row's, or 0.9]")] = None,
+    steepness: Annotated[
+        float | None, Option(help="Of recruitment. [default: the table's value, or 0.9]")
+    ] = None,
     selectivity: Annotated[str | None, Option(help="maturity, flat or double-normal.")] = None,
     constant_m: Annotated[bool, Option("--constant-m", help="Use the column m.")] = False,
     m_multiplier: Annotated[float, Option(help="Scales natural mortality.")] = 1.0,
@@ -70,8 +72,8 @@ def screen(
         Path | None,
         Option(
             metavar="FILE",
-            help="Mitigation measures, with the columns measure, fleet, species, quantity, and "
-            "scale or set.",
+            help="Mitigation measures, "
+            "with the columns measure, fleet, species, quantity, and scale or set.",
         ),
     ] = None,
     codes: Codes = None,
@@ -79,16 +81,20 @@ def screen(
         str,
         Option(
             metavar="missing|all|none",
-            help="Which rows get traits from their names: those with too few to be ranked, all "
-            "that have a gap, or none.",
+            help="Which rows get traits from their names: "
+            "those with too few to be ranked, all that have a gap, or none.",
         ),
     ] = "missing",
     benchmark: Annotated[
         Path | None, Option(metavar="FILE", help="Assessed stocks, with hmsy.")
     ] = None,
-    percentile: Annotated[float, Option(help="Of the benchmark's HMSY, for concern.")] = 10,
-    miss_cost: Annotated[float, Option(help="The cost of a miss over a false alarm's.")] = 1,
-    draws: Annotated[int, Option(help="For each species.")] = 1000,
+    percentile: Annotated[
+        float, Option(help="A stock is of concern below this percentile of the benchmark's HMSY.")
+    ] = 10,
+    miss_cost: Annotated[
+        float, Option(help="The cost of missing a stock of concern, if a false alarm costs 1.")
+    ] = 1,
+    draws: Annotated[int, Option(help="The number of random draws for each species.")] = 1000,
     seed: Seed = 1,
     column: Columns = None,
     decimal: Decimal = None,
@@ -133,8 +139,8 @@ def test_rules(
         list[str] | None,
         Option(
             metavar="NAME",
-            help="How the stock was fished before: one-way, roller-coaster or random. Repeat it "
-            "for several. [default: one-way]",
+            help="How the stock was fished before: one-way, roller-coaster or random. "
+            "Repeat it for several. [default: one-way]",
         ),
     ] = None,
     rule: Annotated[
@@ -168,9 +174,11 @@ def test_rules(
 
 
 def _run(step: type[Step], out: Path, no_report: bool, seed: int = 1, **settings: Any) -> None:
+    """Run a step with a command's options. Those about output are not settings of the step."""
     from msykit.plugin import run_step
 
     settings["columns"] = settings.pop("column") or []
-    excel, figures = settings.pop("excel"), settings.pop("figures", None)
+    excel = settings.pop("excel")
+    figures = settings.pop("figures", None)
     chosen = step(**settings)
     run_step(chosen, out, seed=seed, report=not no_report, show=True, excel=excel, figures=figures)

@@ -7,10 +7,9 @@ import numpy as np
 from msykit import InputError, UnsuitableDataError
 from msykit.plugin import History, OperatingModel, SimulatedStock, Stock
 from msykit_lifehistory.operating import biology, fitted
-from msykit_lifehistory.plugin.priors import given_traits, match_of, stated_group
+from msykit_lifehistory.plugin.priors import given_traits, match_of, stated_group, unedited_traits
 from msykit_lifehistory.traits.imputation import TooFewTraitsError
 from msykit_lifehistory.traits.lookup import estimates_given, groups_differ, with_estimates
-from msykit_lifehistory.traits.marks import unedited
 from msykit_lifehistory.traits.species import Species, checked
 
 _WORDS = {"linf": ("L∞", " cm"), "k": ("k", ""), "a50": ("age at maturity", " years")}
@@ -24,13 +23,15 @@ class AgeStructured(OperatingModel):
     def condition(
         self, history: History, future_years: int, rng: np.random.Generator
     ) -> SimulatedStock:
+        """Simulated stocks with this history, and with sentences on what they assume."""
         species = _species(history.stock)
         try:
             steepness = biology.steepness_of(species)
         except TooFewTraitsError:
             raise UnsuitableDataError(
-                "The test needs the species' growth and maturity. Give its scientific name with "
-                "--species, or its traits, as in --trait linf=85 --trait k=0.2 --trait a50=4."
+                "The test needs the species' growth and maturity. "
+                "Give its scientific name with --species, "
+                "or its traits, as in --trait linf=85 --trait k=0.2 --trait a50=4."
             ) from None
         except UnsuitableDataError:
             raise
@@ -46,12 +47,14 @@ class AgeStructured(OperatingModel):
 def _species(stock: Stock) -> Species:
     """The stock's own traits, with the gaps filled from its name."""
     given = given_traits(stock)
-    if (m := stock.trait("m")) is not None:
+    m = stock.trait("m")
+    if m is not None:
         given["m"] = m
     match = match_of(stock)
-    if (taxon := match.taxon) is None or groups_differ(stated_group(stock), taxon):
+    taxon = match.taxon
+    if taxon is None or groups_differ(stated_group(stock), taxon):
         return checked(given, stated_group(stock), f"{stock.name} {stock.info.species}")
-    marked = unedited(given, {key: str(x) for key, x in stock.info.traits.items()})
+    marked = unedited_traits(stock, given)
     own = {name: value for name, value in given.items() if name not in marked}
     species = with_estimates(own, taxon, estimates_given(own, taxon).for_one_stock())
     if match.warning:
@@ -59,33 +62,52 @@ def _species(stock: Stock) -> Species:
     return species
 
 
-def _assumptions(species: Species, steepness: float | None) -> list[str]:
-    def trait(name: str) -> str:
-        origin = "yours"
-        if name in species.estimated:
-            origin = "from the name"
-        elif name in species.imputed:
-            origin = "worked out from other traits"
-        words, unit = _WORDS[name]
-        return f"{words} = {species.traits[name]:.3g}{unit} ({origin})"
+def _trait_in_words(species: Species, name: str) -> str:
+    """As "L∞ = 85 cm (yours)"."""
+    origin = "yours"
+    if name in species.estimated:
+        origin = "from the name"
+    elif name in species.imputed:
+        origin = "worked out from other traits"
+    words, unit = _WORDS[name]
+    return f"{words} = {species.traits[name]:.3g}{unit} ({origin})"
 
+
+def _steepness_in_words(species: Species, steepness: float | None) -> str:
+    if steepness is None:
+        lowest, highest = fitted.STEEPNESSES
+        return f"between {lowest:g} and {highest:g}"
+    if species.by_fecundity:
+        return f"around {steepness:.2g} (from the litter size)"
+    return f"around {steepness:.2g} (yours)"
+
+
+def _assumptions(species: Species, steepness: float | None) -> list[str]:
+    """What the simulation assumes, in paragraphs for the page."""
+    traits = ", ".join(_trait_in_words(species, name) for name in _WORDS)
     mortality = "falls with length (Gislason et al. 2010)"
     if biology.has_constant_m(species):
         mortality = "is the same at all ages"
-    steep = "lies between {:g} and {:g}".format(*fitted.STEEPNESSES)
-    if steepness is not None:
-        source = "from the litter size" if species.by_fecundity else "yours"
-        steep = f"lies around {steepness:.2g} ({source})"
-    return [
-        f"Each replicate has its own traits, drawn around {', '.join(map(trait, _WORDS))}.",
-        f"Natural mortality {mortality}, with a log-SD of {fitted.M_SD} between replicates. The "
-        f"steepness of recruitment {steep}. Recruitment varies with a log-SD of "
-        f"{fitted.RECRUITMENT_SD} and an autocorrelation of {fitted.RECRUITMENT_MEMORY}.",
-        "Fish are caught from half a year before they mature. The advised catch is taken exactly, "
-        "if the stock is large enough, and catches are reported without error.",
-        f"The index is simulated, in the past too. Its error has a log-SD of {fitted.INDEX_SD} and "
-        f"an autocorrelation of {fitted.INDEX_MEMORY}, as real indices have. It is still kinder "
-        "than many real ones, because it has no drift and no gaps.",
-        f"Any mean length has an error with a log-SD of {fitted.LENGTH_SD}, and the rule's L∞ one "
-        f"of {fitted.LINF_SD}.",
-    ]
+    of_traits = f"Each replicate has its own traits, drawn around {traits}."
+    of_biology = (
+        f"Natural mortality {mortality}, with a log-SD of {fitted.M_SD} between replicates. "
+        f"The steepness of recruitment lies {_steepness_in_words(species, steepness)}. "
+        f"Recruitment varies with a log-SD of {fitted.RECRUITMENT_SD} "
+        f"and an autocorrelation of {fitted.RECRUITMENT_MEMORY}."
+    )
+    of_catch = (
+        "Fish are caught from half a year before they mature. "
+        "The advised catch is taken exactly, if the stock is large enough, "
+        "and catches are reported without error."
+    )
+    of_index = (
+        "The index is simulated, for past years too. "
+        f"Its error has a log-SD of {fitted.INDEX_SD} "
+        f"and an autocorrelation of {fitted.INDEX_MEMORY}, as real indices have. "
+        "It is still better than many real indices, because it has no drift and no gaps."
+    )
+    of_lengths = (
+        f"Any mean length has an error with a log-SD of {fitted.LENGTH_SD}. "
+        f"The L∞ that the rule uses has an error with a log-SD of {fitted.LINF_SD}."
+    )
+    return [of_traits, of_biology, of_catch, of_index, of_lengths]

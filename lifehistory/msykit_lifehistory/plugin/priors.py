@@ -52,6 +52,7 @@ _WHOSE = {
     "family": "data on its family",
     "higher": "data on distant relatives",
 }
+# The prior gets a warning if a larger share of its draws have an r of 0 or less.
 _MOST_DECLINING = 0.05
 
 
@@ -61,78 +62,109 @@ class _FromTraits(PriorSource):
     draws: int = Field(default=DRAWS, ge=100, le=MAX_DRAWS)
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
+        """A prior for r from the stock's traits, or None if they are too few.
+
+        If some are unedited estimates of `msykit traits`, they are made again from the name.
+        """
         given = given_traits(stock)
-        if marked := unedited(given, {key: str(x) for key, x in stock.info.traits.items()}):
+        if marked := unedited_traits(stock, given):
             own = {name: value for name, value in given.items() if name not in marked}
             if prior := _from_name(stock, own, self.draws):
                 return prior
         species = checked(given, stated_group(stock), f"{stock.name} {stock.info.species}")
         model = _model(stock, species)
-        if (rmax := rmax_of(species, model, self.draws)) is None:
+        rmax = rmax_of(species, model, self.draws)
+        if rmax is None:
             return None
         if rmax.value <= 0:
             raise InputError(
-                f"Stock '{stock.name}': its traits give r = {rmax.value:.3g}, so it could not "
-                "replace itself. Check its survival and litter size, or give a range for r."
+                f"Stock '{stock.name}': its traits give r = {rmax.value:.3g}, "
+                "so it could not replace itself. "
+                "Check its survival and litter size, or give a range for r."
             )
-        median, sd, doubts = rmax.value, rmax.log_sd, [*species.doubts, *rmax.flags]
+        median = rmax.value
+        sd = rmax.log_sd
+        doubts = [*species.doubts, *rmax.flags]
         note = f"from life-history traits, by {_BASES[rmax.basis]}"
         if isinstance(model, LifeHistory) and rmax.basis == CALIBRATED:
             if self.calibrates:
                 note += f"; the Leslie r of {model.r:.3g} was calibrated to {median:.3g}"
             else:
-                median, sd, doubts = model.r, log_sd(draw_r(model, self.draws)), species.doubts
-        note += f"; imputed: {', '.join(species.imputed)}." if species.imputed else "."
-        return Prior.lognormal(median, sd, note=note, warning=_warning(doubts, rmax.draws))
+                median = model.r
+                sd = log_sd(draw_r(model, self.draws))
+                doubts = species.doubts
+        if species.imputed:
+            note += f"; imputed: {', '.join(species.imputed)}"
+        return Prior.lognormal(median, sd, note=f"{note}.", warning=_warning(doubts, rmax.draws))
+
+
+def unedited_traits(stock: Stock, traits: Mapping[str, float]) -> tuple[str, ...]:
+    """Which of these traits of a stock are estimates of `msykit traits` that were not edited."""
+    cells = {header: str(value) for header, value in stock.info.traits.items()}
+    return unedited(traits, cells)
 
 
 def stated_group(stock: Stock) -> str:
     group = str(stock.info.traits.get("group", ""))
     # The Group of the scripts' ID files, such as "Large predators", says nothing of a stock's kind.
-    return "" if group_of(group) == OTHER else group
+    if group_of(group) == OTHER:
+        return ""
+    return group
 
 
 def given_traits(stock: Stock) -> dict[str, float]:
+    """The stock's traits that bear on r. M is among them only for a litter or a tetrapod."""
     found = {name: stock.trait(name) for name in _USED}
     if found["litter_size"] or group_of(stated_group(stock)) in TETRAPODS:
         found["m"] = stock.trait("m")
-    # Only a name has a use for it, and ID files hold it in many forms.
-    if isinstance(lmax := stock.info.traits.get("lmax"), float):
+    # Only the estimates from a name use the maximum length, and ID files give it in many forms.
+    lmax = stock.info.traits.get("lmax")
+    if isinstance(lmax, float):
         found["lmax"] = lmax
     return {name: value for name, value in found.items() if value is not None}
 
 
 def match_of(stock: Stock) -> Match:
-    """A stock that has no species may itself be named after one, exactly."""
+    """What the stock's species means. With no species, its own name is used if that is exact."""
     if stock.info.species:
         return Names.packaged().match(stock.info.species)
     if len(stock.name.replace("_", " ").split()) != 2:
         return Match()
     match = Names.packaged().match(stock.name, suggests=False)
-    return match if match.rule == KNOWN else Match()
+    if match.rule == KNOWN:
+        return match
+    return Match()
 
 
 def _from_name(stock: Stock, given: Mapping[str, float], draws: int) -> Prior | None:
+    """A prior for r from the species' name and the given traits, or None if they give no rmax."""
     match = match_of(stock)
-    if (taxon := match.taxon) is None or groups_differ(stated_group(stock), taxon):
+    taxon = match.taxon
+    if taxon is None or groups_differ(stated_group(stock), taxon):
         return None
     species = with_estimates(given, taxon, estimates_given(given, taxon).for_one_stock())
     rmax = rmax_of(species, _model(stock, species), draws)
     if rmax is None or rmax.value <= 0:
         return None
     note = (
-        f"from the name {taxon.name}, by {_BASES[rmax.basis]}. Its traits were estimated from "
-        f"{_WHOSE[traits_from(species)]}; 'msykit traits' shows them."
+        f"from the name {taxon.name}, by {_BASES[rmax.basis]}. "
+        f"Its traits were estimated from {_WHOSE[traits_from(species)]}; "
+        "'msykit traits' shows them."
     )
-    doubts = [match.warning.rstrip("."), *species.doubts, *weaknesses(species), *rmax.flags]
-    warning = _warning(list(filter(None, doubts)), rmax.draws)
+    doubts = [*species.doubts, *weaknesses(species), *rmax.flags]
+    if match.warning:
+        doubts.insert(0, match.warning.rstrip("."))
+    warning = _warning(doubts, rmax.draws)
     return Prior.lognormal(rmax.value, rmax.log_sd, note=note, warning=warning)
 
 
 def _warning(doubts: list[str], draws: Array) -> str:
-    if (share := float((draws <= 0).mean())) > _MOST_DECLINING:
-        doubts = [*doubts, f"{share:.0%} of its draws give r <= 0, which the prior leaves out"]
-    return f"The prior for r is in doubt: {'; '.join(doubts)}. Check the traits." if doubts else ""
+    declining = float((draws <= 0).mean())
+    if declining > _MOST_DECLINING:
+        doubts = [*doubts, f"{declining:.0%} of its draws give r <= 0, which the prior leaves out"]
+    if not doubts:
+        return ""
+    return f"The prior for r is in doubt: {'; '.join(doubts)}. Check the traits."
 
 
 def _model(stock: Stock, species: Species) -> LifeHistory | str:

@@ -1,4 +1,4 @@
-"""What the model assumes where traits are silent, and the six scenarios of the ICCAT paper."""
+"""What the model assumes beyond the traits, and the six scenarios of the ICCAT paper."""
 
 from typing import Literal
 
@@ -12,10 +12,14 @@ STEEPNESS = 0.9
 class Assumptions(Settings):
     convention: Literal["default", "flife"] = "default"
     steepness: float | None = Field(
-        default=None, gt=0.2, lt=1, description="else the row's, or 0.9"
+        default=None, gt=0.2, lt=1, description="if not set, the species' own, or else 0.9"
     )
     selectivity: Literal["maturity", "flat", "double-normal"] | None = None
-    dome: float | None = Field(default=None, gt=0, description="sr of the double normal")
+    dome: float | None = Field(
+        default=None,
+        gt=0,
+        description="years past its peak at which a double normal falls to half (sr)",
+    )
     constant_m: bool = Field(default=False, description="use the column m, not Gislason's M")
     m_multiplier: float = Field(default=1.0, gt=0, le=10)
 

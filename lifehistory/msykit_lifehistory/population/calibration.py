@@ -30,10 +30,18 @@ class Calibration:
 
     @classmethod
     def fit(cls, r: Array, trait_sd: Array, hmsy: Array) -> Self:
+        """Fit the line to assessed stocks. `trait_sd` is the log-SD of each one's Leslie r."""
         x, y = np.log(r), np.log(2 * hmsy)
         slope, intercept = np.polyfit(x, y, 1)
-        variance = np.var(y - intercept - slope * x, ddof=2) - np.mean((slope * trait_sd) ** 2)
-        return cls(*map(float, (intercept, slope, math.sqrt(variance), r.min(), r.max())))
+        residuals = y - intercept - slope * x
+        variance = np.var(residuals, ddof=2) - np.mean((slope * trait_sd) ** 2)
+        return cls(
+            intercept=float(intercept),
+            slope=float(slope),
+            sd=math.sqrt(variance),
+            lowest_r=float(r.min()),
+            highest_r=float(r.max()),
+        )
 
     @classmethod
     def packaged(cls) -> Self:
@@ -46,9 +54,10 @@ class Calibration:
         return math.hypot(self.sd, self.slope * trait_sd)
 
     def doubt(self, r: float) -> str:
+        """A flag if r is outside the range that was fitted, and otherwise an empty text."""
         if 0.999 * self.lowest_r <= r <= 1.001 * self.highest_r:
             return ""
         return (
-            f"the Leslie r of {r:.3g} is outside the range that the calibration was fitted on "
-            f"({self.lowest_r:.2g} to {self.highest_r:.2g})"
+            f"the Leslie r of {r:.3g} is outside the range that the calibration was fitted on, "
+            f"which is {self.lowest_r:.2g} to {self.highest_r:.2g}"
         )

@@ -6,15 +6,17 @@ import numpy as np
 
 from msykit.plugin import Array
 from msykit_lifehistory.population.assumptions import Assumptions
-from msykit_lifehistory.population.growth import weight_at
-from msykit_lifehistory.population.recruitment import recruits_at_equilibrium
+from msykit_lifehistory.population.processes.growth import weight_at
+from msykit_lifehistory.population.processes.recruitment import recruits_at_equilibrium
+from msykit_lifehistory.population.processes.selectivity import selectivity_at
 from msykit_lifehistory.population.schedules import Schedules
-from msykit_lifehistory.population.selectivity import selectivity_at
 from msykit_lifehistory.traits.species import Traits
 
 HIGHEST_F = 20.0
 _UNFISHED_BIOMASS = 1000.0
-_GRID, _ZOOMS = 41, 4
+# Fmsy is sought on a grid in log F, which is narrowed around the best point in each zoom.
+_GRID = 41
+_ZOOMS = 4
 
 
 @dataclass(frozen=True)
@@ -33,16 +35,25 @@ class Equilibrium:
 def at_msy(
     schedules: Schedules, traits: Traits, steepness: float, assumptions: Assumptions
 ) -> Equilibrium:
-    flife, ages = assumptions.convention == "flife", schedules.ages
+    """The reference points at the F with the highest equilibrium yield."""
+    is_flife = assumptions.convention == "flife"
+    ages = schedules.ages
     selectivity = selectivity_at(ages, traits, assumptions)
-    weight = weight_at(ages + (schedules.timing if flife else 0.5), traits)
+    if is_flife:
+        weight = weight_at(ages + schedules.timing, traits)
+        unfished_biomass = traits.get("v", _UNFISHED_BIOMASS)
+    else:
+        weight = weight_at(ages + 0.5, traits)
+        unfished_biomass = _UNFISHED_BIOMASS
     spr0 = float(schedules.per_recruit(schedules.m))
-    unfished_recruits = (traits.get("v", _UNFISHED_BIOMASS) if flife else _UNFISHED_BIOMASS) / spr0
+    unfished_recruits = unfished_biomass / spr0
 
     def under(f: Array) -> tuple[Array, ...]:
+        """For each F: yield, spawning biomass, exploitable biomass and spawners per recruit."""
         fishing = f[:, None] * selectivity
         z = schedules.m + fishing
-        spr, biomass = schedules.per_recruit(z), schedules.numbers(z) * weight
+        spr = schedules.per_recruit(z)
+        biomass = schedules.numbers(z) * weight
         recruits = recruits_at_equilibrium(unfished_recruits, spr0, spr, steepness)
         baranov = (biomass * fishing / z * (1 - np.exp(-z))).sum(axis=1)
         return recruits * baranov, recruits * spr, recruits * (biomass @ selectivity), spr
@@ -53,8 +64,12 @@ def at_msy(
         results = under(f)
         best = int(results[0].argmax())
         low, high = f[max(best - 1, 0)], f[min(best + 1, _GRID - 1)]
-    msy, bmsy, exploitable, spr = (float(values[best]) for values in results)
+    msy, bmsy, exploitable, spr_msy = (float(values[best]) for values in results)
     fmsy = float(f[best])
+    at_highest_f = fmsy > 0.99 * HIGHEST_F
+
+    # FLife reports the mean F over the ages minfbar to maxfbar.
     averaged = (ages >= traits.get("minfbar", np.inf)) & (ages <= traits.get("maxfbar", 0))
-    reported = fmsy * float(selectivity[averaged].mean()) if flife and averaged.any() else fmsy
-    return Equilibrium(reported, msy / exploitable, msy, bmsy, spr0, spr, fmsy > 0.99 * HIGHEST_F)
+    if is_flife and averaged.any():
+        fmsy *= float(selectivity[averaged].mean())
+    return Equilibrium(fmsy, msy / exploitable, msy, bmsy, spr0, spr_msy, at_highest_f)

@@ -16,7 +16,7 @@ def invariant_rmax(survival: Any, age: Any) -> Any:
 
 def best_survival(species: Species) -> tuple[float, str] | None:
     """Adult survival without bycatch, as nearly as it is known, and what that rests on."""
-    own, given = species.traits, species.given
+    own = species.traits
     if not species.is_tetrapod or "a50" not in own:
         return None
     for name in ("optimal_survival", "adult_survival"):
@@ -25,7 +25,8 @@ def best_survival(species: Species) -> tuple[float, str] | None:
     if "m" in own:
         return math.exp(-own["m"]), "m"
     if "tmax" in own:
-        return math.exp(
-            -2 / (own["a50"] + own["tmax"])
-        ), "tmax" if "tmax" in given else "an imputed tmax"
+        survival = math.exp(-2 / (own["a50"] + own["tmax"]))
+        if "tmax" in species.given:
+            return survival, "tmax"
+        return survival, "an imputed tmax"
     return None

@@ -13,14 +13,17 @@ _MOST_STEPS = 100
 
 def fertility(schedules: Schedules, recruits_per_output: Any, assumptions: Assumptions) -> Array:
     """The matrix's first row. FLife's leaves out mortality before spawning."""
-    timing = 0.0 if assumptions.convention == "flife" else schedules.timing
+    timing = schedules.timing
+    if assumptions.convention == "flife":
+        timing = 0.0
     return recruits_per_output * np.exp(-schedules.m * timing) * schedules.output
 
 
 def leslie_matrix(schedules: Schedules, first_row: Array) -> Array:
     survival = np.exp(-schedules.m)
     matrix = np.diag(survival[:-1], -1)
-    matrix[-1, -1] = survival[-1] * schedules.has_plus_group
+    if schedules.has_plus_group:
+        matrix[-1, -1] = survival[-1]
     matrix[0] += first_row
     return matrix
 
@@ -30,7 +33,10 @@ def growth_rate(schedules: Schedules, first_row: Array, tolerance: float = 1e-12
     ages, m = schedules.ages, schedules.m
     with np.errstate(divide="ignore"):
         log_births = np.log(first_row) + m - np.cumsum(m, axis=-1)
-    staying = np.exp(-m[..., -1]) * schedules.has_plus_group
+    # The share of the last age class that stays in it for another year.
+    staying: Array | float = 0.0
+    if schedules.has_plus_group:
+        staying = np.exp(-m[..., -1])
     r = np.zeros(log_births.shape[:-1])
     # The function is convex and falling, so after one step the iterates rise to the root.
     for _ in range(_MOST_STEPS):
@@ -56,8 +62,13 @@ def stable_ages(schedules: Schedules, r: float) -> Array:
 
 def elasticities(matrix: Array, stable: Array, r: float) -> Array:
     """The proportional change in exp(r) for one in each entry of the matrix. They sum to 1."""
-    growth, value = np.exp(r), np.empty(len(matrix))
-    value[-1] = matrix[0, -1] / (growth - (matrix[-1, -1] if len(matrix) > 1 else 0))
+    growth = np.exp(r)
+    staying = 0
+    if len(matrix) > 1:
+        staying = matrix[-1, -1]
+    # The reproductive value of each age, from the oldest down.
+    value = np.empty(len(matrix))
+    value[-1] = matrix[0, -1] / (growth - staying)
     for age in reversed(range(len(matrix) - 1)):
         value[age] = (matrix[0, age] + matrix[age + 1, age] * value[age + 1]) / growth
     return np.outer(value, stable) * matrix / (growth * value @ stable)

@@ -14,16 +14,16 @@ from msykit_lifehistory.population import leslie
 from msykit_lifehistory.population.assumptions import STEEPNESS, Assumptions
 from msykit_lifehistory.population.calibration import Calibration
 from msykit_lifehistory.population.equilibrium import HIGHEST_F, Equilibrium, at_msy
-from msykit_lifehistory.population.growth import length_at, weight_at
 from msykit_lifehistory.population.invariant import best_survival, invariant_rmax
 from msykit_lifehistory.population.pace import r_from_pace
-from msykit_lifehistory.population.recruitment import recruits_at_low_density
+from msykit_lifehistory.population.processes.growth import length_at, weight_at
+from msykit_lifehistory.population.processes.recruitment import recruits_at_low_density
+from msykit_lifehistory.population.processes.selectivity import selectivity_at
 from msykit_lifehistory.population.schedules import (
     fish_schedules,
     litter_schedules,
     plus_group,
 )
-from msykit_lifehistory.population.selectivity import selectivity_at
 from msykit_lifehistory.taxa.groups import TURTLE
 from msykit_lifehistory.traits.imputation import TooFewTraitsError, complete
 from msykit_lifehistory.traits.lookup import species_of
@@ -41,37 +41,34 @@ class LifeHistory:
 
     `r` is the growth rate at low density under the traits as given, and `rmax` that under the
     best conditions. Where the young's survival is unknown, it is set so that they agree.
-    `steepness`
-    is assumed for a fish, and implied for a species with a litter size,
+    `steepness` is assumed for a fish, and implied for a species with a litter size,
     which has no equilibrium reference points (they are NaN).
     """
 
     def __init__(self, species: Species, assumptions: Assumptions) -> None:
+        """Impute the missing traits, build the schedules and the matrix, and solve for r."""
         complete(species)
-        if not species.by_fecundity and (ages := plus_group(species.traits)) > MAX_AGE:
-            raise InputError(
-                f"k = {species.traits['k']:g} needs {ages:.0f} age classes, past the limit of "
-                f"{MAX_AGE}: check k"
-            )
-        if assumptions.constant_m and not {"m", "adult_survival"} & set(species.traits):
-            raise TooFewTraitsError("m would help most, since a constant M was asked for")
-        self._species, self._assumptions, own = species, assumptions, species.traits
-        self._schedules = (litter_schedules if species.by_fecundity else fish_schedules)(
-            own, assumptions
-        )
-        lifetime = float(self._schedules.per_recruit(self._schedules.m))
-        if not 1e-200 < lifetime < math.inf:
+        _check_can_be_modelled(species, assumptions)
+        self._species = species
+        self._assumptions = assumptions
+        if species.by_fecundity:
+            self._schedules = litter_schedules(species.traits, assumptions)
+        else:
+            self._schedules = fish_schedules(species.traits, assumptions)
+        lifetime_output = float(self._schedules.per_recruit(self._schedules.m))
+        if not 1e-200 < lifetime_output < math.inf:
             raise InputError(
                 "under these traits no animal lives to breed: check them and their units"
             )
         self._r_is_rmax = _lacks_early_survival(species)
         if species.by_fecundity:
-            scale = self._implied_early_survival() if self._r_is_rmax else 1.0
-            self.steepness = scale * lifetime / (4 + scale * lifetime)
+            scale = 1.0
+            if self._r_is_rmax:
+                scale = self._implied_early_survival()
+            self.steepness = scale * lifetime_output / (4 + scale * lifetime_output)
             self._first_row = scale * self._schedules.output
         else:
-            stated = own.get("s") if assumptions.convention == "flife" else None
-            self.steepness = assumptions.steepness or own.get("steepness") or stated or STEEPNESS
+            self.steepness = _assumed_steepness(species, assumptions)
             slope = recruits_at_low_density(self._schedules, self.steepness)
             self._first_row = leslie.fertility(self._schedules, slope, assumptions)
         self.r = float(leslie.growth_rate(self._schedules, self._first_row))
@@ -79,9 +76,8 @@ class LifeHistory:
     def _implied_early_survival(self) -> float:
         """The factor on fertility with which the matrix grows at rmax."""
         schedules = self._schedules
-        return 1 / float(
-            schedules.numbers(schedules.m) * schedules.output @ np.exp(-self.rmax * schedules.ages)
-        )
+        births = schedules.numbers(schedules.m) * schedules.output
+        return 1 / float(births @ np.exp(-self.rmax * schedules.ages))
 
     @property
     def rmax(self) -> float:
@@ -93,7 +89,9 @@ class LifeHistory:
             return r_from_pace(species.traits)
         if survival := best_survival(species):
             return float(invariant_rmax(survival[0], species.traits["a50"]))
-        return self.r if species.by_fecundity else Calibration.packaged().median(self.r)
+        if species.by_fecundity:
+            return self.r
+        return Calibration.packaged().median(self.r)
 
     @property
     def traits(self) -> dict[str, float]:
@@ -104,29 +102,31 @@ class LifeHistory:
     def flags(self) -> list[str]:
         """Everything that was imputed, set aside or found unlikely."""
         species = self._species
-        flags = species.flags
-        if self._r_is_rmax:
-            lacking = "juvenile_survival" if "litter_size" in species.traits else "litter_size"
-            flags.insert(0, f"with no {lacking} the current growth is unknown, so r is rmax")
-        overruled = (
-            "adult_survival" in species.traits
-            if species.by_fecundity
-            else not self._assumptions.constant_m
-        )
-        if "m" in species.traits and overruled:
-            instead = (
-                "adult_survival is"
-                if species.by_fecundity
-                else "M follows from growth, unless --constant-m is"
-            )
-            flags.append(f"m = {species.traits['m']:g} is not used: {instead} given")
+        flags = []
         if self.r <= 0:
-            flags.insert(
-                0, "r is not above 0: under these traits the species cannot replace itself"
-            )
+            flags.append("r is not above 0: under these traits the species cannot replace itself")
+        if self._r_is_rmax:
+            lacking = "litter_size"
+            if "litter_size" in species.traits:
+                lacking = "juvenile_survival"
+            flags.append(f"with no {lacking} the current growth is unknown, so r is rmax")
+        flags += species.flags
+        if why := self._why_m_is_unused():
+            flags.append(f"m = {species.traits['m']:g} is not used: {why}")
         if self._equilibrium and self._equilibrium.at_highest_f:
             flags.append(f"yield still rises at F = {HIGHEST_F:g}, where Fmsy and rc were taken")
         return flags
+
+    def _why_m_is_unused(self) -> str | None:
+        """The reason why the user's M was not used. None if it was used, or there is none."""
+        species = self._species
+        if "m" not in species.traits:
+            return None
+        if species.by_fecundity and "adult_survival" in species.traits:
+            return "adult_survival is given"
+        if not species.by_fecundity and not self._assumptions.constant_m:
+            return "M follows from growth, unless --constant-m is given"
+        return None
 
     @cached_property
     def _equilibrium(self) -> Equilibrium | None:
@@ -152,19 +152,21 @@ class LifeHistory:
     def doubling_time(self) -> float:
         if self.r <= 0:
             return math.nan
-        return math.log(2) / (
-            math.log1p(self.r) if self._assumptions.convention == "flife" else self.r
-        )
+        if self._assumptions.convention == "flife":
+            return math.log(2) / math.log1p(self.r)
+        return math.log(2) / self.r
 
     @property
     def generation_time(self) -> float:
         """The mean age of the mothers of a cohort's young, with no fishing."""
         schedules = self._schedules
         births = schedules.numbers(schedules.m) * self._first_row
-        staying = math.exp(-schedules.m[-1]) * schedules.has_plus_group
-        return float(
-            (births @ schedules.ages + births[-1] * staying / (1 - staying)) / births.sum()
-        )
+        sum_of_ages = births @ schedules.ages
+        if schedules.has_plus_group:
+            # Mothers in the plus group are older than its first age.
+            staying = math.exp(-schedules.m[-1])
+            sum_of_ages += births[-1] * staying / (1 - staying)
+        return float(sum_of_ages / births.sum())
 
     @property
     def leslie_matrix(self) -> Array:
@@ -184,10 +186,13 @@ class LifeHistory:
         """Everything by age."""
         import pandas as pd
 
-        own, ages, elasticities = self._species.traits, self._schedules.ages, self.elasticities
+        own = self._species.traits
+        ages = self._schedules.ages
+        elasticities = self.elasticities
         columns: dict[str, Any] = {"m": self._schedules.m, "maturity": self._schedules.maturity}
         if not self._species.by_fecundity:
-            columns["length"], columns["weight"] = length_at(ages, own), weight_at(ages, own)
+            columns["length"] = length_at(ages, own)
+            columns["weight"] = weight_at(ages, own)
             columns["selectivity"] = selectivity_at(ages, own, self._assumptions)
         columns |= {
             "fertility": self._first_row,
@@ -207,13 +212,44 @@ class LifeHistory:
         return f"LifeHistory(r={self.r:.3g}, steepness={self.steepness:.3g}, flags={self.flags})"
 
 
+def _check_can_be_modelled(species: Species, assumptions: Assumptions) -> None:
+    """Refuse traits that need too many age classes, or that lack the constant M asked for."""
+    traits = species.traits
+    if not species.by_fecundity:
+        age_classes = plus_group(traits)
+        if age_classes > MAX_AGE:
+            raise InputError(
+                f"k = {traits['k']:g} needs {age_classes:.0f} age classes, "
+                f"past the limit of {MAX_AGE}: check k"
+            )
+    # Survival stands in for M only in the model of litters.
+    has_m = "m" in traits or (species.by_fecundity and "adult_survival" in traits)
+    if assumptions.constant_m and not has_m:
+        raise TooFewTraitsError("m would help most, since a constant M was asked for")
+
+
+def _assumed_steepness(species: Species, assumptions: Assumptions) -> float:
+    """That of the assumptions, or else the species' own, or else the default."""
+    steepness = assumptions.steepness or species.traits.get("steepness")
+    if not steepness and assumptions.convention == "flife":
+        # FLife's tables call it `s`.
+        steepness = species.traits.get("s")
+    return steepness or STEEPNESS
+
+
 def _lacks_early_survival(species: Species) -> bool:
-    """A matrix of eggs or calves means nothing without their survival."""
-    telling = {"juvenile_survival"} | (
-        {"first_year_survival"} if species.group != TURTLE else set()
-    )
-    is_known = "litter_size" in species.traits and bool(telling & species.traits.keys())
-    return species.is_tetrapod and not is_known
+    """Whether a turtle, bird or mammal lacks the number of its young, or their survival.
+
+    A matrix of eggs or calves means nothing without their survival.
+    """
+    if not species.is_tetrapod:
+        return False
+    traits = species.traits
+    if "litter_size" not in traits:
+        return True
+    if species.group == TURTLE:
+        return "juvenile_survival" not in traits
+    return "juvenile_survival" not in traits and "first_year_survival" not in traits
 
 
 def life_history(*, group: str = "", **values: Any) -> LifeHistory:
@@ -226,7 +262,9 @@ def life_history(*, group: str = "", **values: Any) -> LifeHistory:
     assumptions = Assumptions(**values)
     try:
         traits = {
-            name: float(x) for name, x in given.items() if x is not None and not math.isnan(x)
+            name: float(value)
+            for name, value in given.items()
+            if value is not None and not math.isnan(value)
         }
     except TypeError:
         raise InputError(f"Traits must be numbers: {given}.") from None

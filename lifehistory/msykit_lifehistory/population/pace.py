@@ -20,4 +20,6 @@ def r_from_pace(traits: Traits) -> float:
 
 
 def error_of_pace(species: Species) -> float:
-    return _WITH_OWN_DATA if has_own_data(species) else _FROM_RELATIVES
+    if has_own_data(species):
+        return _WITH_OWN_DATA
+    return _FROM_RELATIVES

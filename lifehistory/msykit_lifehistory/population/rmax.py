@@ -1,4 +1,7 @@
-"""A species' growth under the best conditions, from the first source that applies, with draws."""
+"""A species' growth under the best conditions, from the first source that applies, with draws.
+
+In each function, `model` is the species' life history or, if none could be built, the reason.
+"""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -45,9 +48,9 @@ class Rmax:
 
     @property
     def log_sd(self) -> float:
-        return (
-            self.error if len(self.centres) == 1 else math.hypot(self.error, log_sd(self.centres))
-        )
+        if len(self.centres) == 1:
+            return self.error
+        return math.hypot(self.error, log_sd(self.centres))
 
     def chance_below(self, level: float) -> float:
         from scipy.special import ndtr
@@ -56,19 +59,27 @@ class Rmax:
 
 
 def basis_of(species: Species, model: LifeHistory | str) -> str | None:
+    """The first source of rmax that applies, if any. A `model` that is text could not be built."""
     if "rmax" in species.traits:
         return GIVEN
     if species.by_pace:
         return PACE
     if isinstance(model, str):
-        return DEFAULT if species.group in MAMMAL_DEFAULTS else None
+        if species.group in MAMMAL_DEFAULTS:
+            return DEFAULT
+        return None
     if species.by_fecundity:
-        return INVARIANT if best_survival(species) else FECUNDITY
-    return None if species.group == OTHER else CALIBRATED
+        if best_survival(species):
+            return INVARIANT
+        return FECUNDITY
+    if species.group == OTHER:
+        return None
+    return CALIBRATED
 
 
 def point_rmax(species: Species, model: LifeHistory | str) -> float | None:
-    if (basis := basis_of(species, model)) is None:
+    basis = basis_of(species, model)
+    if basis is None:
         return None
     if basis == PACE:
         return r_from_pace(species.traits)
@@ -78,20 +89,25 @@ def point_rmax(species: Species, model: LifeHistory | str) -> float | None:
 
 
 def rmax_flags(species: Species, model: LifeHistory | str) -> list[str]:
-    basis, survival = basis_of(species, model), best_survival(species)
+    """What the user should know about the source of this rmax."""
+    basis = basis_of(species, model)
+    survival = best_survival(species)
     if basis == DEFAULT:
         return [
-            f"rmax is the default for a {species.group}; a50 and adult_survival would give its own"
+            f"rmax is the default for a {species.group}: "
+            "give a50 and adult_survival to estimate it for this species"
         ]
     if basis == INVARIANT and survival and survival[1] == "adult_survival":
         return [
-            "if adult_survival includes bycatch, rmax and the limits on removals are too "
-            "high: give optimal_survival"
+            "if adult_survival includes bycatch, rmax and the limits on removals are too high: "
+            "give optimal_survival"
         ]
     if basis == PACE and "steepness" in species.traits:
-        return ["steepness does not bear on rmax unless you give linf, k and a50 too"]
+        return ["steepness has no effect on rmax unless you give linf, k and a50 too"]
     if basis == CALIBRATED and isinstance(model, LifeHistory):
-        return list(filter(None, [Calibration.packaged().doubt(model.r)]))
+        doubt = Calibration.packaged().doubt(model.r)
+        if doubt:
+            return [doubt]
     return []
 
 
@@ -106,19 +122,24 @@ def estimate_of_r(model: LifeHistory, count: int, seed: int = 1) -> Rmax:
     if model._species.by_fecundity:
         return _drawn(model.r, FECUNDITY, centres, _MODEL_ERROR[FECUNDITY], count, seed)
     calibration = Calibration.packaged()
-    value, error = calibration.median(model.r), calibration.log_sd(log_sd(centres))
+    value = calibration.median(model.r)
+    error = calibration.log_sd(log_sd(centres))
     return _drawn(value, CALIBRATED, np.array([value]), error, count, seed)
 
 
 def rmax_of(species: Species, model: LifeHistory | str, count: int, seed: int = 1) -> Rmax | None:
-    value, basis = point_rmax(species, model), basis_of(species, model)
+    """A species' rmax, with `count` draws and its flags. None if no source applies."""
+    value = point_rmax(species, model)
+    basis = basis_of(species, model)
     if value is None or basis is None:
         return None
     if isinstance(model, LifeHistory) and basis in (FECUNDITY, CALIBRATED):
         found = estimate_of_r(model, count, seed)
     elif basis == PACE:
         found = _drawn(value, basis, np.array([value]), error_of_pace(species), count, seed)
-    else:
-        centres = draw_invariant(species, count, seed) if basis == INVARIANT else np.array([value])
+    elif basis == INVARIANT:
+        centres = draw_invariant(species, count, seed)
         found = _drawn(value, basis, centres, _MODEL_ERROR[basis], count, seed)
+    else:
+        found = _drawn(value, basis, np.array([value]), _MODEL_ERROR[basis], count, seed)
     return replace(found, flags=rmax_flags(species, model))

@@ -46,7 +46,8 @@ class Reference:
     @classmethod
     def packaged(cls) -> Self:
         record = stored()
-        classifier = Classifier(**{name: np.array(x) for name, x in record["classifier"].items()})
+        arrays = {name: np.array(values) for name, values in record["classifier"].items()}
+        classifier = Classifier(**arrays)
         roc = pd.DataFrame(record["roc"], columns=["scenario", *COLUMNS])
         return cls(record["hmsy"], roc, record["ranges"], classifier)
 
@@ -54,7 +55,7 @@ class Reference:
         return {
             "hmsy": self.hmsy,
             "ranges": self.ranges,
-            "classifier": {name: x.tolist() for name, x in asdict(self.classifier).items()},
+            "classifier": {name: array.tolist() for name, array in asdict(self.classifier).items()},
             "roc": self.roc.to_numpy().tolist(),
         }
 
@@ -65,14 +66,12 @@ class Reference:
 
 
 def species_of(rows: list[Row]) -> Array:
-    """What groups the stocks. Without a species name, stocks with equal traits count as one."""
-    own_traits = ({k: v for k, v in row.traits.items() if k != "hmsy"} for row in rows)
-    return np.array(
-        [
-            row.names.get("species", "").casefold() or repr(own)
-            for row, own in zip(rows, own_traits, strict=True)
-        ]
-    )
+    """A key for each stock's species. Without a name, stocks with equal traits count as one."""
+    keys = []
+    for row in rows:
+        own_traits = {name: value for name, value in row.traits.items() if name != "hmsy"}
+        keys.append(row.names.get("species", "").casefold() or repr(own_traits))
+    return np.array(keys)
 
 
 def learn(
@@ -83,54 +82,81 @@ def learn(
     miss_cost: float,
     seed: int,
 ) -> Reference:
+    """Learn from a benchmark how well each proxy picks out the stocks of concern.
+
+    Those are the stocks at or below the `percentile` of HMSY. Each of the `cases` gets its own
+    ROC curves, and the classifier is fitted to the base case. `place` names the benchmark.
+    """
+    assessed = _assessed_stocks(rows, place)
     notes = rows.remarks
+    if left_out := len(rows) - len(assessed):
+        notes.append(f"{left_out} benchmark stocks have no hmsy, and were left out.")
+    hmsy = np.array([row.traits["hmsy"] for row in assessed])
+    species = species_of(assessed)
+    threshold = float(np.percentile(hmsy, percentile))
+    concern = hmsy <= threshold
+
+    tables = {}
+    curves = {}
+    for scenario, assumptions in cases.items():
+        tables[scenario] = _table_of_proxies(assessed, assumptions, concern, species, place, seed)
+        for proxy, column in tables[scenario].items():
+            # The combined proxy is a probability of concern, so a large value means concern.
+            direction = DIRECTIONS.get(proxy, 1)
+            curves[scenario, proxy] = analyse(
+                column.to_numpy(), direction, concern, species, miss_cost, seed
+            )
+
+    base = tables["base"][list(DIRECTIONS)].dropna(how="all")
+    roc = [
+        {"scenario": scenario, "proxy": proxy, **curve.row}
+        for (scenario, proxy), curve in curves.items()
+    ]
+    return Reference(
+        hmsy=threshold,
+        roc=pd.DataFrame(roc, columns=["scenario", *COLUMNS]),
+        ranges={proxy: [column.min(), column.max()] for proxy, column in base.items()},
+        classifier=Classifier.fit(base.to_numpy(), concern[base.index]),
+        curves=curves,
+        stocks=tables["base"].assign(hmsy=hmsy),
+        notes=tuple(notes),
+    )
+
+
+def _assessed_stocks(rows: Rows, place: str) -> list[Row]:
+    """The rows that have an HMSY. There must be enough of them, and it must be a rate."""
     assessed = [row for row in rows if row.traits.get("hmsy", 0) > 0]
     if len(assessed) < _FEWEST_STOCKS:
         raise InputError(
             f"{place} has {len(assessed)} stocks with a value above 0 in the column 'hmsy'. "
             f"A benchmark needs {_FEWEST_STOCKS}."
         )
-    if len(assessed) < len(rows):
-        notes.append(
-            f"{len(rows) - len(assessed)} benchmark stocks have no hmsy, and were left out."
-        )
-    hmsy, species = np.array([row.traits["hmsy"] for row in assessed]), species_of(assessed)
-    if np.median(hmsy) > 1:
+    if np.median([row.traits["hmsy"] for row in assessed]) > 1:
         raise InputError(
             f"{place}: hmsy is a yearly rate such as 0.2. If it is in percent, divide it by 100."
         )
-    threshold = float(np.percentile(hmsy, percentile))
-    concern, curves, tables = hmsy <= threshold, {}, {}
-    for scenario, assumptions in cases.items():
-        values = np.array(
-            [proxies_of(row.traits, model_of(row, assumptions)[1]) for row in assessed]
-        )
-        described = ~np.isnan(values).all(axis=1)
-        if len(set(concern[described])) < 2:
-            raise InputError(f"{place} needs traits both for stocks of concern and for others.")
-        combined = np.full(len(hmsy), np.nan)
-        combined[described] = cross_validated(
-            values[described], concern[described], species[described], seed
-        )
-        tables[scenario] = pd.DataFrame(values, columns=list(DIRECTIONS)).assign(
-            **{COMBINED: combined}
-        )
-        for proxy, column in tables[scenario].items():
-            direction = DIRECTIONS.get(proxy, 1)
-            curves[scenario, proxy] = analyse(
-                column.to_numpy(), direction, concern, species, miss_cost, seed
-            )
-    base = tables["base"][list(DIRECTIONS)].dropna(how="all")
-    roc = [
-        {"scenario": scenario, "proxy": proxy, **one.row}
-        for (scenario, proxy), one in curves.items()
-    ]
-    return Reference(
-        threshold,
-        pd.DataFrame(roc, columns=["scenario", *COLUMNS]),
-        {proxy: [column.min(), column.max()] for proxy, column in base.items()},
-        Classifier.fit(base.to_numpy(), concern[base.index]),
-        curves,
-        tables["base"].assign(hmsy=hmsy),
-        tuple(notes),
+    return assessed
+
+
+def _table_of_proxies(
+    stocks: list[Row],
+    assumptions: Assumptions,
+    concern: Array,
+    species: Array,
+    place: str,
+    seed: int,
+) -> pd.DataFrame:
+    """Each stock's proxies, and the cross-validated probability of concern that combines them."""
+    by_stock = []
+    for row in stocks:
+        _, model = model_of(row, assumptions)
+        by_stock.append(proxies_of(row.traits, model))
+    values = np.array(by_stock)
+    described = ~np.isnan(values).all(axis=1)
+    if len(set(concern[described])) < 2:
+        raise InputError(f"{place} needs traits both for stocks of concern and for others.")
+    combined = np.full(len(stocks), np.nan)
+    combined[described] = cross_validated(
+        values[described], concern[described], species[described], seed
     )
+    return pd.DataFrame(values, columns=list(DIRECTIONS)).assign(**{COMBINED: combined})

@@ -26,12 +26,14 @@ class Classifier:
 
     @classmethod
     def fit(cls, proxies: Array, concern: Array) -> Self:
+        """Fit to a row of proxies for each stock, and whether that stock is of concern."""
         # Only learning needs scikit-learn, whose import takes longer than a whole screening.
         from sklearn.covariance import ledoit_wolf
         from sklearn.linear_model import LogisticRegression
 
         logs = np.ma.masked_invalid(_logs(proxies))
-        mean, scale = logs.mean(axis=0).filled(0), np.maximum(logs.std(axis=0).filled(1), 1e-3)
+        mean = logs.mean(axis=0).filled(0)
+        scale = np.maximum(logs.std(axis=0).filled(1), 1e-3)
         standard = ((logs - mean) / scale).filled(np.nan)
         filled = np.nan_to_num(standard)
         for _ in range(_ROUNDS):
@@ -43,10 +45,9 @@ class Classifier:
     def probability(self, proxies: Array) -> Array:
         """The probability of concern for each row, or NaN for one with no proxy."""
         standard = (_logs(proxies) - self.mean) / self.scale
-        odds = (_expected(standard, self.correlation) * self.coefficients).sum(
-            axis=1
-        ) + self.intercept
-        return np.where(np.isnan(standard).all(axis=1), np.nan, expit(odds))
+        filled = _expected(standard, self.correlation)
+        log_odds = (filled * self.coefficients).sum(axis=1) + self.intercept
+        return np.where(np.isnan(standard).all(axis=1), np.nan, expit(log_odds))
 
 
 def _logs(proxies: Array) -> Array:
@@ -54,6 +55,7 @@ def _logs(proxies: Array) -> Array:
 
 
 def _expected(standard: Array, correlation: Array) -> Array:
+    """The standardised proxies, with each gap filled by its expectation given the rest."""
     filled = np.nan_to_num(standard)
     for absent in np.unique(np.isnan(standard), axis=0):
         if absent.any() and not absent.all():
@@ -75,7 +77,6 @@ def cross_validated(proxies: Array, concern: Array, species: Array, seed: int) -
         splitter = StratifiedGroupKFold(folds, shuffle=True, random_state=seed % 2**32)
         for train, test in splitter.split(proxies, concern, species):
             if len(test) and len(set(concern[train])) == 2:
-                probability[test] = Classifier.fit(proxies[train], concern[train]).probability(
-                    proxies[test]
-                )
+                classifier = Classifier.fit(proxies[train], concern[train])
+                probability[test] = classifier.probability(proxies[test])
     return probability

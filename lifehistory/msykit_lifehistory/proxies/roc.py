@@ -31,9 +31,8 @@ def analyse(
         return Roc({"n": len(score)}, np.empty(0), np.empty(0))
     fpr, tpr, levels = roc_curve(concern, score, drop_intermediate=False)
     best = 1 + int(np.argmax((miss_cost * tpr - fpr)[1:]))
-    low, high = np.quantile(
-        resampled_areas(score, concern, _weights(species, seed)), [0.025, 0.975]
-    )
+    areas = resampled_areas(score, concern, _weights(species, seed))
+    low, high = np.quantile(areas, [0.025, 0.975])
     row = {"n": len(score), "auc": auc(fpr, tpr), "auc_low": low, "auc_high": high}
     row |= {"threshold": direction * levels[best], "tpr": tpr[best], "fpr": fpr[best]}
     return Roc(row, fpr, tpr)
@@ -47,12 +46,19 @@ def _weights(species: Array, seed: int) -> Array:
 
 
 def resampled_areas(score: Array, concern: Array, weights: Array) -> Array:
-    """The area under each row of weights, all at once: the chance that a stock of concern
-    outscores another. A resample that lacks either kind is left out."""
+    """The area under the ROC curve for each row of weights, all at once.
+
+    The area is the chance that a stock of concern outscores another stock, with a tie as a half.
+    A resample that lacks either kind of stock is left out.
+    """
     order = np.argsort(score[~concern])
-    others, of_concern = score[~concern][order], weights[:, concern]
-    below = np.pad(np.cumsum(weights[:, ~concern][:, order], axis=1), ((0, 0), (1, 0)))
-    left, right = (np.searchsorted(others, score[concern], side) for side in ("left", "right"))
-    wins = (of_concern * (below[:, left] + below[:, right])).sum(axis=1) / 2
-    pairs = of_concern.sum(axis=1) * below[:, -1]
+    other_scores = score[~concern][order]
+    other_weights = weights[:, ~concern][:, order]
+    concern_weights = weights[:, concern]
+    # Column i is the weight of the i lowest other stocks.
+    cumulative = np.pad(np.cumsum(other_weights, axis=1), ((0, 0), (1, 0)))
+    below = cumulative[:, np.searchsorted(other_scores, score[concern], "left")]
+    below_or_tied = cumulative[:, np.searchsorted(other_scores, score[concern], "right")]
+    wins = (concern_weights * (below + below_or_tied)).sum(axis=1) / 2
+    pairs = concern_weights.sum(axis=1) * cumulative[:, -1]
     return wins[pairs > 0] / pairs[pairs > 0]

@@ -15,7 +15,7 @@ from msykit_lifehistory.risk.psa_scheme import CLASSES, read_scheme
 from msykit_lifehistory.taxa.codes import CODE_HEADERS, Codes
 from msykit_lifehistory.traits.marks import RECORD
 from msykit_lifehistory.traits.naming import matched_name, with_matches
-from msykit_lifehistory.traits.rows import read_species
+from msykit_lifehistory.traits.rows import Row, read_species
 
 Checked = tuple[list[Any], list[dict[str, Any]]]
 
@@ -27,7 +27,7 @@ _OF_AN_ID_FILE = ("resilience", "res", "r_low", "end_low", "start_low", "endb_lo
 
 
 def check_table(path: Path, **dialect: Any) -> Checked | None:
-    """None if it is none of our tables. The first kind that fits wins."""
+    """Read a table as the first kind that fits it. Returns None if it is none of our kinds."""
     keys = _roles_in(path, dialect)
     if keys is None or (_has(keys, _OF_AN_ID_FILE) and not _has(keys, [RECORD])):
         return None
@@ -41,8 +41,10 @@ def check_table(path: Path, **dialect: Any) -> Checked | None:
 
 
 def _roles_in(path: Path, dialect: dict[str, Any]) -> set[str] | None:
-    """The keys of its columns' roles, and of its other headers."""
-    scores = [one.column for name in CLASSES for one in read_scheme(name).attributes]
+    """The keys of its columns' roles, and of its other headers. None if it has no header row."""
+    scores = []
+    for scheme in CLASSES:
+        scores += [attribute.column for attribute in read_scheme(scheme).attributes]
     numbers = TRAITS | fishing.NUMBERS | dict.fromkeys([*scores, *AXES.values()], Column())
     text = {**measures_table.TEXT, "common_name": ("name",), "code": CODE_HEADERS}
     text["species"] = ("scientific name", "latin name", "taxon")
@@ -55,7 +57,10 @@ def _roles_in(path: Path, dialect: dict[str, Any]) -> set[str] | None:
         if "no header row" in str(error):
             return None
         raise
-    return {column_key(use.role or use.header) for one in records.readings for use in one.columns}
+    keys = set()
+    for reading in records.readings:
+        keys |= {column_key(use.role or use.header) for use in reading.columns}
+    return keys
 
 
 def _has(keys: set[str], names: Iterable[str]) -> bool:
@@ -63,27 +68,36 @@ def _has(keys: set[str], names: Iterable[str]) -> bool:
 
 
 def _count_of_scores(keys: set[str], scheme: str) -> int:
-    return sum(column_key(one.column) in keys for one in read_scheme(scheme).attributes)
+    columns = [attribute.column for attribute in read_scheme(scheme).attributes]
+    return len([column for column in columns if column_key(column) in keys])
 
 
 def _as(readings: Sequence[Any], layout: str) -> list[Any]:
-    return [replace(one, layout=layout) if one.columns else one for one in readings]
+    """The readings, with a description of their kind of table on each that has columns."""
+    described = []
+    for reading in readings:
+        if reading.columns:
+            reading = replace(reading, layout=layout)
+        described.append(reading)
+    return described
 
 
 def _measures(path: Path, dialect: dict[str, Any]) -> Checked:
+    """A table of measures, with a row for each change."""
     measures = measures_table.read_measures(path, **dialect)
-    rows = [
-        {
-            "measure": title,
-            "fleet": ", ".join(change.fleets) or "all",
-            "species": ", ".join(change.species) or "all",
-            "quantity": change.quantity,
-            "scale": change.scale,
-            "set": change.set,
-        }
-        for title, changes in measures.changes.items()
-        for change in changes
-    ]
+    rows = []
+    for title, changes in measures.changes.items():
+        for change in changes:
+            rows.append(
+                {
+                    "measure": title,
+                    "fleet": ", ".join(change.fleets) or "all",
+                    "species": ", ".join(change.species) or "all",
+                    "quantity": change.quantity,
+                    "scale": change.scale,
+                    "set": change.set,
+                }
+            )
     return _as(measures.readings, "mitigation measures, for 'msykit screen --measures'"), rows
 
 
@@ -91,15 +105,19 @@ def _scores(path: Path, name: str, dialect: dict[str, Any]) -> Checked:
     table = read_scores(path, read_scheme(name), False, dialect)
     rows = []
     for row in table:
-        scored = [x for x in row.traits if x[:2] in ("p_", "s_")]
-        scored += [x for x in AXES.values() if x in row.traits]
-        faults = [*row.faults, *filter(None, (fault_of_score(row, x) for x in scored))]
+        scored = [column for column in row.traits if column.startswith(("p_", "s_"))]
+        scored += [column for column in AXES.values() if column in row.traits]
+        faults = list(row.faults)
+        for column in scored:
+            if fault := fault_of_score(row, column):
+                faults.append(fault)
         rows.append(_with_faults(row.names | row.traits, faults))
     return _as(table.readings, f"scores for 'msykit psa --scheme {name}'"), rows
 
 
 def _fishing(path: Path, has_codes: bool, dialect: dict[str, Any]) -> Checked:
-    records, rows = fishing.fishing_records(path, has_codes, **dialect), []
+    records = fishing.fishing_records(path, has_codes, **dialect)
+    rows = []
     for record in records:
         try:
             fishing.fleet_of(record)
@@ -110,6 +128,7 @@ def _fishing(path: Path, has_codes: bool, dialect: dict[str, Any]) -> Checked:
 
 
 def _species(path: Path, dialect: dict[str, Any]) -> Checked | None:
+    """A list of names or a table of traits. Returns None if it has neither names nor traits."""
     try:
         table = with_matches(read_species(path, False, **dialect), Codes())
     except InputError as error:
@@ -120,24 +139,31 @@ def _species(path: Path, dialect: dict[str, Any]) -> Checked | None:
     has_names = any(map(matched_name, table))
     if not has_traits and table[0].match is None:
         return None
-    rows = []
-    for row in table:
-        shown: dict[str, Any] = {x: row.names[x] for x in row.names if x in _IDENTIFYING}
-        shown = shown or dict(row.names)
-        if has_names:
-            shown["matched_name"] = matched_name(row)
-        faults = list(row.faults)
-        if row.match:
-            entry = Entry.of(row, "missing", _FEW_DRAWS, 1)
-            doubts = (row.match.warning, mistaken_group(entry.row, entry.species))
-            if warnings := " ".join(filter(None, doubts)):
-                shown["warnings"] = warnings
-            if not row.match.taxon and not row.traits and not has_traits:
-                faults.append(f"{row.place}: {row.match.remark}")
-        rows.append(_with_faults(shown | row.traits, faults))
-    kind = "species and their traits" if has_traits else "a list of names"
+    rows = [_species_row(row, has_names, has_traits) for row in table]
+    kind = "a list of names"
+    if has_traits:
+        kind = "species and their traits"
     return _as(table.readings, f"{kind}, for 'msykit screen'"), rows
 
 
+def _species_row(row: Row, has_names: bool, has_traits: bool) -> dict[str, Any]:
+    """The cells to show for a species. `has_names` and `has_traits` are about the whole table."""
+    identifying = {header: text for header, text in row.names.items() if header in _IDENTIFYING}
+    shown: dict[str, Any] = dict(identifying or row.names)
+    if has_names:
+        shown["matched_name"] = matched_name(row)
+    faults = list(row.faults)
+    if row.match:
+        entry = Entry.of(row, "missing", _FEW_DRAWS, 1)
+        doubts = (row.match.warning, mistaken_group(entry.row, entry.species))
+        if warnings := [doubt for doubt in doubts if doubt]:
+            shown["warnings"] = " ".join(warnings)
+        if not row.match.taxon and not row.traits and not has_traits:
+            faults.append(f"{row.place}: {row.match.remark}")
+    return _with_faults(shown | row.traits, faults)
+
+
 def _with_faults(values: dict[str, Any], faults: list[str]) -> dict[str, Any]:
-    return values | {"fault": " ".join(faults)} if faults else values
+    if not faults:
+        return values
+    return values | {"fault": " ".join(faults)}

@@ -25,67 +25,111 @@ _COLUMNS = [
     *("pbr", "bycatch_pbr", "scenario", "rmax", "rmax_low", "rmax_high", "rmax_basis"),
 ]
 OF_THE_NAME = ["matched_name", "traits_from"]
-# Beyond these, a probability shows how wide a species' limits are more than how productive it is.
-# So it is held at the first, or taken as 1, and rmax decides the order.
+# Beyond these, a probability shows how wide a species' interval is more than how productive it is.
+# So a lower one is raised to the first, a higher one is taken as 1, and rmax decides the order.
 _LEAST_CONCERN, _CERTAIN = 0.01, 0.99
 
 
 def rank(entries: Sequence[Entry], reference: Reference, draws: int, seed: int) -> pd.DataFrame:
-    """In the order of concern. The index gives each row's place among the entries."""
-    results, levels = [], reference.levels
+    """The ranking, from the most concern. Its index gives each row's place among the entries."""
     proxies = [proxies_of(entry.species.given, _leslie(entry)) for entry in entries]
     combined = reference.classifier.probability(np.array(proxies))
-    for entry, values, p in zip(entries, proxies, combined, strict=True):
-        result = (
-            _without_rmax(entry, p)
-            if entry.rmax is None
-            else _from_rmax(entry, entry.rmax, reference.hmsy, draws, seed)
-        )
-        for proxy, value in zip((*DIRECTIONS, COMBINED), (*values, p), strict=True):
-            margin = DIRECTIONS.get(proxy, 1) * (value - levels[proxy])
-            result[f"concern_{proxy}"] = None if math.isnan(margin) else bool(margin >= 0)
+    results = []
+    for entry, values, p_combined in zip(entries, proxies, combined, strict=True):
+        if entry.rmax is None:
+            result = _without_rmax(entry, p_combined)
+        else:
+            result = _from_rmax(entry, entry.rmax, reference.hmsy, draws, seed)
+        result |= _verdicts(values, p_combined, reference)
         flags = [*result["flags"], *how_estimated(entry.species)]
         if entry.can_be_ranked:
-            flags[:0] = remarks_on_name(entry.row, entry.species)
+            flags = [*remarks_on_name(entry.row, entry.species), *flags]
             result["traits_from"] = traits_from(entry.species)
-        result["flags"] = "; ".join([*flags, *_reach(entry, values, reference)])
+        result["flags"] = "; ".join([*flags, *_unlike_the_benchmark(entry, values, reference)])
         result["matched_name"] = matched_name(entry.row)
-        results.append(result | {"p_combined": p, "scenario": "base"})
+        results.append(result | {"p_combined": p_combined, "scenario": "base"})
     table = beside_names([entry.row for entry in entries], results, [*_COLUMNS, *OF_THE_NAME])
     table = table.sort_values(["p_concern", "rmax"], ascending=[False, True])
-    places = pd.Series(range(1, len(table) + 1), table.index, dtype="Int64")
-    return table.assign(rank=places.where(table["p_concern"].notna()))
+    ranks = pd.Series(range(1, len(table) + 1), table.index, dtype="Int64")
+    return table.assign(rank=ranks.where(table["p_concern"].notna()))
+
+
+def _verdicts(proxies: list[float], p_combined: float, reference: Reference) -> dict[str, Any]:
+    """Whether each proxy has reached its reference level, or None if the proxy is missing."""
+    levels = reference.levels
+    verdicts: dict[str, bool | None] = {}
+    for proxy, value in zip((*DIRECTIONS, COMBINED), (*proxies, p_combined), strict=True):
+        margin = DIRECTIONS.get(proxy, 1) * (value - levels[proxy])
+        if math.isnan(margin):
+            verdicts[f"concern_{proxy}"] = None
+        else:
+            verdicts[f"concern_{proxy}"] = bool(margin >= 0)
+    return verdicts
 
 
 def _leslie(entry: Entry) -> LifeHistory | str:
-    """The life history, if its matrix rests on the species' own rates."""
-    return "" if isinstance(entry.model, LifeHistory) and entry.model._r_is_rmax else entry.model
+    """The life history if its matrix rests on the species' own rates, or else a text."""
+    if isinstance(entry.model, LifeHistory) and entry.model._r_is_rmax:
+        return ""
+    return entry.model
+
+
+def _r_and_basis(entry: Entry, rmax: Rmax, draws: int, seed: int) -> tuple[Rmax, str]:
+    """Growth at the species' own rates, and what it rests on. Without such rates, it is rmax."""
+    if rmax.basis == PACE:
+        return rmax, PACE
+    leslie = _leslie(entry)
+    if isinstance(leslie, LifeHistory):
+        basis = CALIBRATED
+        if entry.species.by_fecundity:
+            basis = FECUNDITY
+        if rmax.basis == basis:
+            return rmax, basis
+        return estimate_of_r(leslie, draws, seed), basis
+    if isinstance(entry.model, LifeHistory):
+        return rmax, R_IS_RMAX
+    return rmax, f"rmax, {rmax.basis}"
+
+
+def _p_concern(rmax: Rmax, threshold: float) -> float:
+    """The chance that rmax/2 is below the threshold, which is a harvest rate at MSY."""
+    chance = rmax.chance_below(2 * threshold)
+    if chance > _CERTAIN:
+        return 1.0
+    return max(chance, _LEAST_CONCERN)
 
 
 def _from_rmax(entry: Entry, rmax: Rmax, threshold: float, draws: int, seed: int) -> dict[str, Any]:
-    species, model, own = entry.species, entry.model, _leslie(entry)
-    r, basis = rmax, R_IS_RMAX if isinstance(model, LifeHistory) else f"rmax, {rmax.basis}"
-    if rmax.basis == PACE:
-        basis = PACE
-    elif isinstance(own, LifeHistory):
-        basis = FECUNDITY if species.by_fecundity else CALIBRATED
-        r = rmax if rmax.basis == basis else estimate_of_r(own, draws, seed)
-    removal, flags = potential_removal(species, rmax.value)
-    flags += [*rmax.flags, *(model.flags if isinstance(model, LifeHistory) else species.doubts)]
-    p = rmax.chance_below(2 * threshold)
+    """The results of a species that has an rmax."""
+    r, basis = _r_and_basis(entry, rmax, draws, seed)
+    removal, flags = potential_removal(entry.species, rmax.value)
+    flags += [*rmax.flags, *entry.flags]
+    leslie = _leslie(entry)
+    r_leslie = math.nan
+    if isinstance(leslie, LifeHistory):
+        r_leslie = leslie.r
+    r_low, r_high = r.limits
+    rmax_low, rmax_high = rmax.limits
     return {
-        **dict(zip(("r", "r_low", "r_high"), (r.value, *r.limits), strict=True)),
-        **dict(zip(("rmax", "rmax_low", "rmax_high"), (rmax.value, *rmax.limits), strict=True)),
-        "r_leslie": own.r if isinstance(own, LifeHistory) else math.nan,
-        "p_concern": 1.0 if p > _CERTAIN else max(p, _LEAST_CONCERN),
-        **{"basis": basis, "rmax_basis": rmax.basis, "flags": flags, **removal},
+        "r": r.value,
+        "r_low": r_low,
+        "r_high": r_high,
+        "rmax": rmax.value,
+        "rmax_low": rmax_low,
+        "rmax_high": rmax_high,
+        "r_leslie": r_leslie,
+        "p_concern": _p_concern(rmax, threshold),
+        "basis": basis,
+        "rmax_basis": rmax.basis,
+        "flags": flags,
+        **removal,
     }
 
 
 def _without_rmax(entry: Entry, p_combined: float) -> dict[str, Any]:
-    species, reason = entry.species, entry.model
+    species = entry.species
     if entry.suits_the_classifier:
-        flags = [f"no r: {reason}", *species.doubts]
+        flags = [f"no r: {entry.model}", *species.doubts]
         return {"basis": "classifier", "p_concern": max(p_combined, _LEAST_CONCERN), "flags": flags}
     flags = [f"not rankable: {why_unranked(entry)}", *species.doubts]
     return {"basis": "not rankable", "flags": flags}
@@ -93,7 +137,8 @@ def _without_rmax(entry: Entry, p_combined: float) -> dict[str, Any]:
 
 def why_unranked(entry: Entry) -> str:
     """Why its name gave no traits, and which trait would help most."""
-    row, reason = entry.row, str(entry.model)
+    row = entry.row
+    reason = str(entry.model)
     if mistake := mistaken_group(row, entry.species):
         return f"{mistake} Otherwise, {reason}"
     if row.match is None or row.match.taxon:
@@ -101,18 +146,20 @@ def why_unranked(entry: Entry) -> str:
     if entry.species.group:
         return f"{row.match.remark} Otherwise, {reason}"
     return (
-        f"{row.match.remark} Correct the name, or give its group and traits; for a fish, linf "
-        "would help most"
+        f"{row.match.remark} Correct the name, or give its group and traits; "
+        "for a fish, linf would help most"
     )
 
 
-def _reach(entry: Entry, proxies: list[float], reference: Reference) -> list[str]:
+def _unlike_the_benchmark(entry: Entry, proxies: list[float], reference: Reference) -> list[str]:
     """Flags for a species that is unlike those of the benchmark."""
     if not entry.species.is_bony_fish:
         return ["not a bony fish, so the proxies' and classifier's verdicts are extrapolation"]
-    outside = [
-        proxy
-        for proxy, value in zip(DIRECTIONS, proxies, strict=True)
-        if value < 0.999 * reference.ranges[proxy][0] or value > 1.001 * reference.ranges[proxy][1]
-    ]
-    return [f"outside the benchmark's range: {', '.join(outside)}"] if outside else []
+    outside = []
+    for proxy, value in zip(DIRECTIONS, proxies, strict=True):
+        lowest, highest = reference.ranges[proxy]
+        if value < 0.999 * lowest or value > 1.001 * highest:
+            outside.append(proxy)
+    if not outside:
+        return []
+    return [f"outside the benchmark's range: {', '.join(outside)}"]

@@ -1,4 +1,4 @@
-"""Each species as the screening sees it, and the inputs that it was given or lent."""
+"""Each species as the screening sees it, and the traits that were used for it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,7 +20,10 @@ _TELLING = {"k", "a50", "tmax"}
 
 
 class Entry(NamedTuple):
-    """`model` is its life history, or the reason why it has none."""
+    """One row of the table, with its traits, its life history and its rmax.
+
+    If no life history could be built, `model` is a text that says why.
+    """
 
     row: Row
     species: Species
@@ -29,7 +32,10 @@ class Entry(NamedTuple):
 
     @classmethod
     def of(cls, row: Row, lookup: Lookup, draws: int, seed: int) -> "Entry":
-        """A row that holds estimates from `msykit traits` is always looked up again."""
+        """The entry for a row, with traits from its name if `lookup` asks for them.
+
+        A row that contains estimates from `msykit traits` is always looked up again.
+        """
         if row.match and (row.marked or lookup == "all"):
             return cls._as_it_is(looked_up(row), draws, seed)
         entry = cls._as_it_is(row, draws, seed)
@@ -42,14 +48,17 @@ class Entry(NamedTuple):
         species, model = model_of(row, Assumptions())
         if species.group == OTHER and not species.by_fecundity:
             model = (
-                "its group is not a known fish. If it is a bony fish, say 'fish'; else give "
-                "litter_size or rmax"
+                "its group is not a known fish. If it is a bony fish, give its group as 'fish'. "
+                "If not, give litter_size or rmax"
             )
         return cls(row, species, model, rmax_of(species, model, draws, seed))
 
     @property
     def suits_the_classifier(self) -> bool:
-        """It learnt from fish, and would call a bird that matures early safe."""
+        """Whether it is a fish with a trait that tells of its productivity.
+
+        The classifier learnt from fish, and would call a bird that matures early safe.
+        """
         species = self.species
         is_a_fish = not species.is_tetrapod and species.group != OTHER
         return is_a_fish and not _TELLING.isdisjoint(species.given)
@@ -62,7 +71,16 @@ class Entry(NamedTuple):
     def group(self) -> str:
         if self.species.group:
             return self.species.group
-        return FISH if self.species.is_bony_fish and self.can_be_ranked else OTHER
+        if self.species.is_bony_fish and self.can_be_ranked:
+            return FISH
+        return OTHER
+
+    @property
+    def flags(self) -> list[str]:
+        """Those of its life history or, if it has none, the doubts about its traits."""
+        if isinstance(self.model, LifeHistory):
+            return list(self.model.flags)
+        return list(self.species.doubts)
 
     @property
     def is_declining(self) -> bool:
@@ -77,7 +95,8 @@ def mistaken_group(row: Row, species: Species) -> str:
     if taxon is None or row.estimates:
         return ""
     is_named = f"{taxon.name} is a {taxon.group}"
-    if groups_differ(stated := row.names.get("group", ""), taxon):
+    stated = row.names.get("group", "")
+    if groups_differ(stated, taxon):
         return f"{is_named}, but its group is given as '{stated}'. Correct one of the two."
     # A litter is treated alike in a shark and in a row with no group.
     is_alike = "rmax" in species.traits or (species.by_fecundity and taxon.group == SHARK)
@@ -88,8 +107,12 @@ def mistaken_group(row: Row, species: Species) -> str:
 
 def warnings_on_name(row: Row, species: Species) -> list[str]:
     """What the user should check. A doubtful name does not matter if it was not used."""
-    doubtful = row.match.warning if row.match and (row.estimates or row.code) else ""
-    return list(filter(None, [doubtful, mistaken_group(row, species)]))
+    warnings = []
+    if row.match and row.match.warning and (row.estimates or row.code):
+        warnings.append(row.match.warning)
+    if mistake := mistaken_group(row, species):
+        warnings.append(mistake)
+    return warnings
 
 
 def remarks_on_name(row: Row, species: Species) -> list[str]:
@@ -106,10 +129,13 @@ def inputs_table(entries: Sequence[Entry], labels: Sequence[str]) -> pd.DataFram
     """The traits as used, with a star on each that the user did not give."""
     rows = []
     for entry, label in zip(entries, labels, strict=True):
-        species, row = entry.species, {"name": label, "group": entry.group}
+        species = entry.species
+        row = {"name": label, "group": entry.group}
         for name, value in species.traits.items():
-            is_lent = name in species.imputed or name in species.estimated
-            row[name] = f"{value:.3g}*" if is_lent else f"{value:.7g}"
+            if name in species.imputed or name in species.estimated:
+                row[name] = f"{value:.3g}*"
+            else:
+                row[name] = f"{value:.7g}"
         rows.append(row)
     table = pd.DataFrame(rows)
     return table[["name", "group", *(name for name in TRAITS if name in table)]]

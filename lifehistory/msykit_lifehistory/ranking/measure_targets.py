@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from msykit import InputError
 from msykit_lifehistory.ranking.entries import Entry
@@ -17,13 +18,25 @@ _GROUP_WORDS = {"fish": FISH, "elasmobranch": SHARK, "turtle": TURTLE, "sea turt
 _GROUP_WORDS |= {"bird": BIRD, "seabird": BIRD}
 
 
+class _Rival(NamedTuple):
+    """A change that applies to a species and fleet, and how closely it names them."""
+
+    closeness: int
+    names_the_fleet: bool
+    change: Change
+
+
 class Targets:
-    """Where two changes to a quantity both apply, that which names its target more closely wins."""
+    """The species and fleets that measures can name. Call `check` before `changes`.
+
+    Where two changes to a quantity both apply, the one that names its target more closely is used.
+    """
 
     def __init__(
         self, entries: Sequence[Entry], index: SpeciesIndex, fleets: Sequence[str]
     ) -> None:
-        self._index, self._fleets = index, {name_key(name): name for name in fleets}
+        self._index = index
+        self._fleets = {name_key(name): name for name in fleets}
         self._by_word: dict[str, list[int]] = {}
         for place, entry in enumerate(entries):
             for word in {*map(name_key, entry.row.names.values()), entry.group}:
@@ -32,6 +45,7 @@ class Targets:
         self._closeness: dict[Change, dict[int, int]] = {}
 
     def check(self, measures: Mapping[str, Sequence[Change]]) -> None:
+        """Find the species of each change, and refuse any species or fleet that is not known."""
         for title, changes in measures.items():
             if title == BASE:
                 raise InputError(
@@ -42,8 +56,10 @@ class Targets:
                 self._closeness[change] = self._species_of(change)
 
     def _check_fleets(self, change: Change) -> None:
-        for name in (name for name in change.fleets if name_key(name) not in self._fleets):
-            if near := get_close_matches(name_key(name), self._fleets, 1, 0.5):
+        for name in change.fleets:
+            if name_key(name) in self._fleets:
+                continue
+            if near := get_close_matches(name_key(name), self._fleets, n=1, cutoff=0.5):
                 hint = f" Did you mean '{self._fleets[near[0]]}'?"
             elif self._fleets:
                 hint = f" The fleets are {', '.join(list(self._fleets.values())[:12])}."
@@ -52,7 +68,8 @@ class Targets:
             raise InputError(f"{change.place}: there is no fleet '{name}'.{hint}")
 
     def _species_of(self, change: Change) -> dict[int, int]:
-        found = dict[int, int]()
+        """The places of the species that a change names, with how closely it names each."""
+        found: dict[int, int] = {}
         for name in change.species:
             group = _GROUP_WORDS.get(name_key(name).removesuffix("s"), "")
             places = self._by_word.get(name_key(name)) or self._by_word.get(group, [])
@@ -65,25 +82,37 @@ class Targets:
         return found
 
     def changes(self, changes: Sequence[Change], place: int, fleet: str = "") -> dict[str, Change]:
-        """Those for one species and fleet, by quantity. With no fleet, those that name none."""
-        rivals: dict[str, list[tuple[tuple[int, bool], Change]]] = {}
+        """The changes for one species and fleet, by quantity.
+
+        With no fleet, they are the changes that name no fleet.
+        """
+        rivals: dict[str, list[_Rival]] = {}
         for change in changes:
-            level = self._closeness[change].get(place) if change.species else _ANY
+            closeness: int | None = _ANY
+            if change.species:
+                closeness = self._closeness[change].get(place)
             is_of_fleet = not change.fleets or name_key(fleet) in map(name_key, change.fleets)
-            if level is not None and is_of_fleet:
-                rivals.setdefault(change.quantity, []).append(
-                    ((level, bool(change.fleets)), change)
-                )
+            if closeness is not None and is_of_fleet:
+                rival = _Rival(closeness, bool(change.fleets), change)
+                rivals.setdefault(change.quantity, []).append(rival)
         return {quantity: _closest(own) for quantity, own in rivals.items()}
 
 
-def _closest(rivals: list[tuple[tuple[int, bool], Change]]) -> Change:
-    (best_species, best_fleet), best = max(rivals, key=lambda rival: rival[0])
-    for (species, fleet), other in rivals:
-        is_as_close = fleet > best_fleet or (species, fleet) == (best_species, best_fleet)
-        if is_as_close and (other.set, other.scale) != (best.set, best.scale):
+def _closest(rivals: list[_Rival]) -> Change:
+    """The change that names the species most closely, and then the fleet.
+
+    A different change is an error if it is just as close, or if only it names the fleet.
+    """
+    best = max(rivals, key=lambda rival: (rival.closeness, rival.names_the_fleet))
+    chosen = best.change
+    for closeness, names_the_fleet, other in rivals:
+        is_as_close = (closeness, names_the_fleet) == (best.closeness, best.names_the_fleet)
+        is_closer_on_fleet = names_the_fleet and not best.names_the_fleet
+        differs = (other.set, other.scale) != (chosen.set, chosen.scale)
+        if differs and (is_as_close or is_closer_on_fleet):
             raise InputError(
-                f"{best.place} and {other.place} both change {best.quantity} for the same species "
-                "and fleet. Keep one, or add a row that names both the species and the fleet."
+                f"{chosen.place} and {other.place} both change {chosen.quantity} "
+                "for the same species and fleet. "
+                "Keep one, or add a row that names both the species and the fleet."
             )
-    return best
+    return chosen

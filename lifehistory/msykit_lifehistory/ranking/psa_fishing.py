@@ -22,17 +22,26 @@ _SHARE_OF = {
 
 
 def with_fleets(rows: Rows, fishing: Fishing, scheme: Scheme) -> Rows:
-    """A row for each species and fleet. What the user's own table says of a fleet wins."""
+    """A row for each species and fleet, with scores of susceptibility from the fishing table.
+
+    What the user's own table says of a fleet is used instead of those scores.
+    """
     named = {(row.identity, name_key(row.names.get("fleet", ""))) for row in rows}
-    found, extended = Rows(), set()
+    found = Rows()
+    extended = set()
     for place, row in enumerate(rows):
         row = replace(row, faults=row.faults + fishing.faults.get(place, []))
         fleets = {name_key(fleet.name): fleet for fleet in fishing.fleets.get(place, [])}
-        if not (own := name_key(row.names.get("fleet", ""))):
+        own_fleet = name_key(row.names.get("fleet", ""))
+        if not own_fleet:
             scored = [_scored(row, fleet, scheme) for fleet in fleets.values()]
             found += scored or [replace(row, names=row.names | {"fleet": ""})]
             continue
-        found.append(_scored(row, fleets[own], scheme) if own in fleets else row)
+        if own_fleet in fleets:
+            found.append(_scored(row, fleets[own_fleet], scheme))
+        else:
+            found.append(row)
+        # The fleets that only the fishing table names are added once for each species.
         if row.identity not in extended:
             extended.add(row.identity)
             others = [fleet for key, fleet in fleets.items() if (row.identity, key) not in named]
@@ -42,27 +51,39 @@ def with_fleets(rows: Rows, fishing: Fishing, scheme: Scheme) -> Rows:
 
 
 def _of_no_fleet(row: Row, scheme: Scheme) -> Row:
+    """The row without the values that belong to its own fleet."""
     of_a_fleet = {"susceptibility", "catch"}
-    of_a_fleet |= {name for one in scheme.on("s") for name in (one.column, *one.sources)}
-    return replace(row, traits={x: y for x, y in row.traits.items() if x not in of_a_fleet})
+    for attribute in scheme.on("s"):
+        of_a_fleet |= {attribute.column, *attribute.sources}
+    traits = {name: value for name, value in row.traits.items() if name not in of_a_fleet}
+    return replace(row, traits=traits)
 
 
 def _scored(row: Row, fleet: Fleet, scheme: Scheme) -> Row:
+    """The row for one fleet, whose shares give the scores that the row lacks."""
     values = best_values(with_encounter(fleet, checked(row.traits)))
-    traits = {} if fleet.catch is None else {"catch": fleet.catch}
+    traits = {}
+    if fleet.catch is not None:
+        traits["catch"] = fleet.catch
     for attribute in scheme.on("s"):
-        is_measured = any(source in row.traits for source in attribute.sources)
-        if not is_measured and (score := _score(attribute, values)):
+        if any(source in row.traits for source in attribute.sources):
+            continue
+        if score := _score(attribute, values):
             traits[attribute.column] = score
     return replace(row, names=row.names | {"fleet": fleet.name}, traits=traits | row.traits)
 
 
 def _score(attribute: Attribute, values: dict[str, float]) -> float | None:
+    """An attribute's score from a fleet's shares, or None if they do not decide it."""
     share = _SHARE_OF.get(attribute.name)
     if share is None or math.isnan(attribute.lower):
         return None
-    if share != "capture_mortality":
-        return attribute.score(values[share]) if share in values else None
-    # With a part of it missing, it is scored only if that part cannot change the score.
-    least, most = (capture_mortality(dict.fromkeys(MORTALITIES, end) | values) for end in (0, 1))
-    return attribute.score(most) if attribute.score(least) == attribute.score(most) else None
+    if share == "capture_mortality":
+        # With a part of it missing, it is scored only if that part cannot change the score.
+        least = capture_mortality(dict.fromkeys(MORTALITIES, 0) | values)
+        most = capture_mortality(dict.fromkeys(MORTALITIES, 1) | values)
+        if attribute.score(least) == attribute.score(most):
+            return attribute.score(most)
+    elif share in values:
+        return attribute.score(values[share])
+    return None

@@ -40,13 +40,17 @@ _NAMES = {
     "group": ("taxon group", "species group"),
     "fleet": ("fishery", "gear"),
 }
-_SCORES, _FEWEST_TO_TELL = {1, 1.5, 2, 2.5, 3}, 3
+# A table is taken to contain scores if enough of its columns of traits have only these values.
+_SCORES = {1, 1.5, 2, 2.5, 3}
+_FEWEST_COLUMNS_OF_SCORES = 3
+_LEAST_SHARE_OF_SCORES = 0.75
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """`table` is in the order of vulnerability, and its index gives the place in `species`.
+    """The results of a PSA.
 
+    `table` is in the order of vulnerability, and its index gives the place in `species`.
     `missing` has, by that place, the attributes with no score, out of `wanted` in all.
     """
 
@@ -81,14 +85,20 @@ def psa(
 
 
 def _worded(scheme: Scheme) -> list[str]:
-    return [name for one in scheme.attributes if one.words for name in one.sources]
+    """The columns whose cells are words, and not numbers."""
+    columns: list[str] = []
+    for attribute in scheme.attributes:
+        if attribute.words:
+            columns += attribute.sources
+    return columns
 
 
 def read_scores(source: Source, scheme: Scheme, has_codes: bool, dialect: dict[str, Any]) -> Rows:
     text = _NAMES | dict.fromkeys(_worded(scheme), ()) | code_column(has_codes)
     numbers = number_columns(scheme)
     rows = rows_from(read_records(source, text=text, numbers=numbers, list_of="species", **dialect))
-    _check(rows, scheme, _worded(scheme))
+    _check_has_values(rows, scheme)
+    _check_traits_are_not_scores(rows, scheme)
     return rows
 
 
@@ -100,14 +110,15 @@ def _read(
     codes: Source | None,
 ) -> tuple[Rows, list[str]]:
     """A row for each species and fleet, and remarks on the fishing table."""
-    has_codes, listed = codes is not None, Codes.read(codes)
+    has_codes = codes is not None
+    code_list = Codes.read(codes)
     dialect = settings.dialect | {"shared_columns": fishing is not None}
     rows = read_scores(source, scheme, has_codes, dialect)
     if fishing is None:
         return rows, []
     records = fishing_records(fishing, has_codes, scheme.formula == MSC, **dialect)
     check_named_columns(settings, [*rows.readings, *records.readings])
-    fleets = join_fishing(records, SpeciesIndex(with_matches(rows, listed), listed))
+    fleets = join_fishing(records, SpeciesIndex(with_matches(rows, code_list), code_list))
     return with_fleets(rows, fleets, scheme), fleets.remarks
 
 
@@ -118,83 +129,114 @@ def analyse(
     fishing: Source | None = None,
     codes: Source | None = None,
 ) -> Analysis:
+    """Read the tables and score each species. A faulty row costs only its own species."""
     rows, faults = _read(source, scheme, settings, fishing, codes)
-    joins_gears = scheme.formula != NOAA and "fleet" in rows[0].names
-    groups = _by_species(rows) if joins_gears else [[row] for row in rows]
+    if scheme.formula != NOAA and "fleet" in rows[0].names:
+        groups = _by_species(rows)
+    else:
+        groups = [[row] for row in rows]
     has_gears = len(groups) < len(rows)
-    apart = {*_worded(scheme), *(["fleet"] if has_gears else [])}
-    species = Rows(
-        Row({x: own[0].names[x] for x in own[0].names if x not in apart}, {}, []) for own in groups
-    )
+    species = _names_of(groups, scheme, has_gears)
     species.readings = rows.readings
-    results, by_fleet, missing, wanted = [], [], {}, 0
+
+    results = []
+    by_fleet = []
+    missing = {}
+    wanted = 0
     for place, (named, own) in enumerate(zip(numbered_if_alike(species), groups, strict=True)):
-        results.append({"rmax": _rmax(own)})
+        result = {"rmax": _rmax(own)}
         try:
             scored = assess_species(scheme, own)
         except InputError as error:
-            results[-1] |= {"flags": str(error)}
+            results.append(result | {"flags": str(error)})
             faults.append(str(error))
             continue
-        results[-1] |= scored.columns | {"missing_scores": len(scored.missing)}
-        missing[place], wanted = scored.missing, wanted + scored.wanted
+        results.append(result | scored.columns | {"missing_scores": len(scored.missing)})
+        missing[place] = scored.missing
+        wanted += scored.wanted
         for row, gear in zip(own, scored.gears, strict=True):
             by_fleet.append(named.names | {"fleet": row.names.get("fleet")} | gear)
-    columns = [*AXES.values(), "vulnerability", "class", *(x.column for x in scheme.attributes)]
-    table = beside_names(
-        species, results, [*columns, "rmax", "flags", "missing_scores", "lowest_class"]
-    )
+
+    columns = [
+        *(*AXES.values(), "vulnerability", "class"),
+        *(attribute.column for attribute in scheme.attributes),
+        *("rmax", "flags", "missing_scores", "lowest_class"),
+    ]
+    table = beside_names(species, results, columns)
+    fleet_table = None
+    if has_gears:
+        fleet_table = pd.DataFrame(by_fleet)
     return Analysis(
-        scheme,
-        species,
-        table.sort_values("vulnerability", ascending=False, kind="stable"),
-        pd.DataFrame(by_fleet) if has_gears else None,
-        list(dict.fromkeys(faults)),
-        missing,
-        wanted,
-        fishing is not None,
+        scheme=scheme,
+        species=species,
+        table=table.sort_values("vulnerability", ascending=False, kind="stable"),
+        by_fleet=fleet_table,
+        faults=list(dict.fromkeys(faults)),
+        missing=missing,
+        wanted=wanted,
+        has_fishing=fishing is not None,
     )
+
+
+def _names_of(groups: list[list[Row]], scheme: Scheme, has_gears: bool) -> Rows:
+    """A row for each species, with only the cells that name it."""
+    left_out = set(_worded(scheme))
+    if has_gears:
+        left_out.add("fleet")
+    species = Rows()
+    for first, *_ in groups:
+        names = {header: text for header, text in first.names.items() if header not in left_out}
+        species.append(Row(names, {}, []))
+    return species
 
 
 def _rmax(rows: list[Row]) -> Any:
-    traits = {name: value for row in rows for name, value in row.traits.items() if name in TRAITS}
-    row = replace(rows[0], traits=traits)
-    if row.marked and (match := Codes().match(row.names.get("species", ""))).taxon:
-        row = looked_up(replace(row, match=match))
-    return point_rmax(*model_of(row, Assumptions()))
+    """A species' rmax, from the traits in all of its rows, or None if they are too few."""
+    traits: dict[str, float] = {}
+    for row in rows:
+        traits |= {name: value for name, value in row.traits.items() if name in TRAITS}
+    merged = replace(rows[0], traits=traits)
+    if merged.marked:
+        match = Codes().match(merged.names.get("species", ""))
+        if match.taxon:
+            merged = looked_up(replace(merged, match=match))
+    return point_rmax(*model_of(merged, Assumptions()))
 
 
 def _by_species(rows: Rows) -> list[list[Row]]:
     """The rows of each species' gears. A repeated fleet begins another entry of that name."""
     groups: dict[tuple[Any, ...], list[Row]] = {}
-    turns: Counter[tuple[Any, ...]] = Counter()
+    times_seen: Counter[tuple[Any, ...]] = Counter()
     for row in rows:
-        name = row.identity
-        turns[(*name, row.names["fleet"])] += 1
-        groups.setdefault((*name, turns[(*name, row.names["fleet"])]), []).append(row)
+        species_and_fleet = (*row.identity, row.names["fleet"])
+        times_seen[species_and_fleet] += 1
+        groups.setdefault((*row.identity, times_seen[species_and_fleet]), []).append(row)
     return list(groups.values())
 
 
-def _check(rows: Rows, scheme: Scheme, worded: list[str]) -> None:
-    place = table_of(rows[0].place)
-    if not any(row.traits or row.faults or any(map(row.names.get, worded)) for row in rows):
+def _check_has_values(rows: Rows, scheme: Scheme) -> None:
+    """Refuse a table that has nothing for the scheme to score."""
+    worded = _worded(scheme)
+    if any(row.traits or row.faults or any(map(row.names.get, worded)) for row in rows):
+        return
+    raise InputError(
+        f"{table_of(rows[0].place)} has no scores or traits of the {scheme.formula} scheme. "
+        "Head scores p_tmax, s_areal and so on, or name them as in --column p_tmax=HEADER. "
+        "For a list of scientific names, 'msykit traits' estimates traits."
+    )
+
+
+def _check_traits_are_not_scores(rows: Rows, scheme: Scheme) -> None:
+    """Refuse a table that has scores from 1 to 3 under the headers of measured traits."""
+    values_of = {}
+    for column in measured_columns(scheme):
+        if values := {row.traits[column] for row in rows if column in row.traits}:
+            values_of[column] = values
+    scored = [column for column, values in values_of.items() if values <= _SCORES]
+    enough = max(_FEWEST_COLUMNS_OF_SCORES, _LEAST_SHARE_OF_SCORES * len(values_of))
+    if len(scored) >= enough and len(rows) > 1 and "litter_size" not in scored:
         raise InputError(
-            f"{place} has no scores or traits of the {scheme.formula} scheme. Head scores p_tmax, "
-            "s_areal and so on, or name them as in --column p_tmax=HEADER. For a list of "
-            "scientific names, 'msykit traits' estimates traits."
-        )
-    columns = {
-        x: {row.traits[x] for row in rows if x in row.traits} for x in measured_columns(scheme)
-    }
-    given = [name for name, values in columns.items() if values]
-    scored = [name for name in given if columns[name] <= _SCORES]
-    if (
-        len(scored) >= max(_FEWEST_TO_TELL, 0.75 * len(given))
-        and len(rows) > 1
-        and "litter_size" not in scored
-    ):
-        raise InputError(
-            f"{place}: the columns {', '.join(scored)} seem to hold scores, and would be read as "
-            f"measured values. Head a score as in p_{scored[0]}, or say --column "
-            f"p_{scored[0]}=HEADER."
+            f"{table_of(rows[0].place)}: the columns {', '.join(scored)} seem to hold scores, "
+            "and would be read as measured values. "
+            f"Head a score as in p_{scored[0]}, or say --column p_{scored[0]}=HEADER."
         )

@@ -26,7 +26,9 @@ from msykit_lifehistory.traits.joining import SpeciesIndex
 from msykit_lifehistory.traits.rows import beside_names
 
 _RATED = [
-    *(f"{name}{end}" for name in ("f", "fmsm", "f_fmsm") for end in ("", "_low", "_high")),
+    *("f", "f_low", "f_high"),
+    *("fmsm", "fmsm_low", "fmsm_high"),
+    *("f_fmsm", "f_fmsm_low", "f_fmsm_high"),
     *("p_unsustainable", "risk"),
 ]
 _FOUND = ["finding", "finding_reason"]
@@ -36,8 +38,11 @@ _FAULTY = Finding(NOT_CLEARED, "the fishing table has a faulty row", ("a correct
 
 @dataclass(frozen=True)
 class RiskTables:
-    """The index of each table gives a row's place among the entries, and so do the keys of
-    `findings`. `bounded` are the places of the species whose F is only an upper bound."""
+    """What is known of the species' risk from fishing.
+
+    The index of each table gives a row's place among the entries, and so do the keys of `findings`.
+    `bounded` are the places of the species whose F is only an upper bound.
+    """
 
     risk: pd.DataFrame
     by_fleet: pd.DataFrame
@@ -49,7 +54,9 @@ class RiskTables:
 def _table(
     entries: Sequence[Entry], rows: Sequence[tuple[int, Mapping[str, Any]]], columns: list[str]
 ) -> pd.DataFrame:
+    """Results beside their species' names. Each of `rows` is an entry's place, and its results."""
     places = [place for place, _ in rows]
+    # An empty table takes its columns of names from the first entry.
     named = [entries[place].row for place in places] or [entries[0].row]
     return beside_names(named, [row for _, row in rows], columns).head(len(rows)).set_axis(places)
 
@@ -59,9 +66,26 @@ def _finding(entry: Entry, exposure: Exposure, rating: Mapping[str, Any]) -> Fin
     return finding_of(exposure, rating, entry.is_declining, is_mistaken)
 
 
-def _without_fishing(entry: Entry, exposure: Exposure) -> Finding:
-    finding = LEFT_OUT if exposure.may_lack_a_fleet else NO_FISHING
-    return finding if entry.rmax else finding._replace(needs=(*finding.needs, "traits"))
+def _without_fishing(entry: Entry, exposure: Exposure, faults: list[str]) -> Finding:
+    """The finding for a species that has neither a usable fleet nor counts."""
+    if faults:
+        return _FAULTY
+    finding = NO_FISHING
+    if exposure.may_lack_a_fleet:
+        finding = LEFT_OUT
+    if entry.rmax:
+        return finding
+    return finding._replace(needs=(*finding.needs, "traits"))
+
+
+def _exposure(entry: Entry, place: int, fishing: Fishing, draws: int, seed: int) -> Exposure:
+    """A species with its fleets. If any of its rows of fishing is faulty, it has no fleets."""
+    fleets = []
+    if not fishing.faults.get(place):
+        fleets = [with_encounter(fleet, entry.species) for fleet in fishing.fleets.get(place, [])]
+    return Exposure(
+        entry.species, entry.rmax, fleets, draws, seed, may_lack_a_fleet=place in fishing.doubted
+    )
 
 
 def rate_risk(
@@ -72,48 +96,44 @@ def rate_risk(
     draws: int,
     seed: int,
 ) -> RiskTables | None:
-    """None if nothing is known of any species' fishing."""
-    exposures, findings, rated = {}, {}, []
+    """Rate each species' fishing. Returns None if nothing is known of any species' fishing."""
+    exposures = {}
+    findings = {}
+    rated = []
     for place, entry in enumerate(entries):
         faults = fishing.faults.get(place, [])
-        known = [] if faults else fishing.fleets.get(place, [])
-        fleets = [with_encounter(fleet, entry.species) for fleet in known]
-        exposure = Exposure(
-            entry.species,
-            entry.rmax,
-            fleets,
-            draws,
-            seed,
-            may_lack_a_fleet=place in fishing.doubted,
-        )
-        if fleets or exposure.has_counts:
-            exposures[place], row = exposure, _rated(entry, exposure, faults)
+        exposure = _exposure(entry, place, fishing, draws, seed)
+        if exposure.fleets or exposure.has_counts:
+            exposures[place] = exposure
+            row = _rated(entry, exposure, faults)
             findings[place] = _finding(entry, exposure, row)
         else:
             unknown = "no fleet, and no counts of bycatch and abundance, so its risk is unknown"
             row = {"basis": "none", "flags": "; ".join(faults) or unknown}
-            findings[place] = _FAULTY if faults else _without_fishing(entry, exposure)
+            findings[place] = _without_fishing(entry, exposure, faults)
         rated.append((place, row | findings[place].columns))
     if not exposures and not fishing.readings and not measures:
         return None
+
     risk = _table(entries, rated, _RISK).sort_values(["f_fmsm", "f"], ascending=False)
-    places = pd.Series(range(1, len(risk) + 1), risk.index, dtype="Int64")
-    risk = risk.assign(risk_rank=places.where(risk["risk"].notna()))
+    ranks = pd.Series(range(1, len(risk) + 1), risk.index, dtype="Int64")
+    risk = risk.assign(risk_rank=ranks.where(risk["risk"].notna()))
+    # The other tables follow the order of risk.
     exposures = {place: exposures[place] for place in risk.index if place in exposures}
-    by_fleet = [
-        (place, row) for place, exposure in exposures.items() for row in _fleet_rows(exposure)
-    ]
+    by_fleet = _by_fleet(entries, exposures)
     mitigation = None
     if measures:
-        names = [fleet.name for own in fishing.fleets.values() for fleet in own]
-        mitigation = _mitigation(entries, exposures, measures, Targets(entries, index, names))
-    return RiskTables(
-        risk,
-        _table(entries, by_fleet, ["fleet", "susceptibility", "f", "share"]),
-        mitigation,
-        findings,
-        {place for place, exposure in exposures.items() if is_a_bound(exposure)},
-    )
+        targets = Targets(entries, index, _fleet_names(fishing))
+        mitigation = _mitigation(entries, exposures, measures, targets)
+    bounded = {place for place, exposure in exposures.items() if is_a_bound(exposure)}
+    return RiskTables(risk, by_fleet, mitigation, findings, bounded)
+
+
+def _fleet_names(fishing: Fishing) -> list[str]:
+    names = []
+    for fleets in fishing.fleets.values():
+        names += [fleet.name for fleet in fleets]
+    return names
 
 
 def _rated(entry: Entry, exposure: Exposure, faults: list[str]) -> dict[str, Any]:
@@ -124,13 +144,23 @@ def _rated(entry: Entry, exposure: Exposure, faults: list[str]) -> dict[str, Any
     return rating | {"flags": "; ".join(flags), "most_needed": exposure.most_needed(rating)}
 
 
-def _fleet_rows(exposure: Exposure) -> list[dict[str, Any]]:
-    total, rows = float(total_f(exposure.fleets)), []
-    for fleet in sorted(exposure.fleets, key=lambda fleet: -total_f([fleet])):
-        f = float(total_f([fleet]))
-        row = {"fleet": fleet.name, "susceptibility": float(susceptibility(best_values(fleet)))}
-        rows.append(row | {"f": f, "share": f / total if total else None})
-    return rows
+def _by_fleet(entries: Sequence[Entry], exposures: Mapping[int, Exposure]) -> pd.DataFrame:
+    """A row for each species and fleet. A species' fleet with the highest F comes first."""
+    rows = []
+    for place, exposure in exposures.items():
+        total = float(total_f(exposure.fleets))
+        for fleet in sorted(exposure.fleets, key=lambda fleet: -total_f([fleet])):
+            f = float(total_f([fleet]))
+            row = {
+                "fleet": fleet.name,
+                "susceptibility": float(susceptibility(best_values(fleet))),
+                "f": f,
+                "share": None,
+            }
+            if total:
+                row["share"] = f / total
+            rows.append((place, row))
+    return _table(entries, rows, ["fleet", "susceptibility", "f", "share"])
 
 
 def _mitigation(
@@ -139,6 +169,7 @@ def _mitigation(
     measures: Mapping[str, Sequence[Change]],
     targets: Targets,
 ) -> pd.DataFrame:
+    """For each species, a row with no measure, and then a row for each measure taken alone."""
     if not exposures:
         raise InputError("Mitigation needs a fishing table, or counts of bycatch and abundance.")
     targets.check(measures)
@@ -152,6 +183,8 @@ def _mitigation(
             changed, flags = under(exposure, by_fleet, targets.changes(changes, place))
             rating = changed.rating()
             row = rating | _finding(entries[place], changed, rating).columns
-            row["f_change"] = rating["f"] / base["f"] - 1 if base["f"] else None
+            row["f_change"] = None
+            if base["f"]:
+                row["f_change"] = rating["f"] / base["f"] - 1
             rows.append((place, row | {"measure": title, "flags": "; ".join(flags)}))
     return _table(entries, rows, ["measure", *_RATED, "f_change", "flags", *_FOUND])

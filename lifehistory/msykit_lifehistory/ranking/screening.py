@@ -34,13 +34,21 @@ def _figures() -> Any:
 
 
 def _renumbered(table: pd.DataFrame | None) -> pd.DataFrame | None:
-    return None if table is None else table.reset_index(drop=True)
+    if table is None:
+        return None
+    return table.reset_index(drop=True)
 
 
 def _labels(rows: Sequence[Row], codes: Codes) -> list[str]:
-    """A code alone would tell most readers nothing."""
-    labels = labels_of(rows)
-    return [x if codes.name_of(x) == x else f"{codes.name_of(x)} ({x})" for x in labels]
+    """Each row's label. A code gets its name too, since it would tell most readers nothing."""
+    labels = []
+    for label in labels_of(rows):
+        name = codes.name_of(label)
+        if name == label:
+            labels.append(label)
+        else:
+            labels.append(f"{name} ({label})")
+    return labels
 
 
 class Screening:
@@ -51,34 +59,42 @@ class Screening:
     """
 
     def __init__(self, study: Study, given: ScreeningSettings, seed: int) -> None:
-        self._reference, self._cases = study.reference, scenarios(Assumptions(), given)
-        self._entries = entries = [
-            Entry.of(row, given.lookup, given.draws, seed) for row in study.rows
-        ]
+        """Rank the study's species, and rate their fishing."""
+        entries = [Entry.of(row, given.lookup, given.draws, seed) for row in study.rows]
+        self._entries = entries
+        self._reference = study.reference
+        self._cases = scenarios(Assumptions(), given)
         self._rows = [entry.row for entry in entries]
         self._names = pd.DataFrame(
             {"label": _labels(self._rows, study.codes), "kind": [entry.group for entry in entries]}
         )
         index = SpeciesIndex(self._rows, study.codes)
-        fishing = Fishing() if study.fishing is None else join_fishing(study.fishing, index)
+        fishing = Fishing()
+        if study.fishing is not None:
+            fishing = join_fishing(study.fishing, index)
+
+        # These are indexed by the place among the entries. The public tables are renumbered.
         self._ranking = rank(entries, study.reference, given.draws, seed)
-        self._risk = risk = rate_risk(entries, fishing, study.measures, index, given.draws, seed)
+        self._risk = rate_risk(entries, fishing, study.measures, index, given.draws, seed)
         self.ranking = self._ranking_with_risk().reset_index(drop=True)
-        self.roc, self.threshold = study.reference.roc, study.reference.hmsy
-        self.risk = _renumbered(risk.risk if risk else None)
-        self.risk_by_fleet = _renumbered(risk.by_fleet if risk else None)
-        self.mitigation = _renumbered(risk.mitigation if risk else None)
-        self._readings, self._unplaced = study.readings, fishing.unplaced
-        self._faults = [
-            *fishing.remarks,
-            *study.reference.notes,
-            *study.rows.faults,
-            *(text for one in entries for text in warnings_on_name(one.row, one.species)),
-        ]
-        self.notes = [
-            *self._faults,
-            *(x for one in self._readings for x in (*one.warnings, *one.notes)),
-        ]
+        self.roc = study.reference.roc
+        self.threshold = study.reference.hmsy
+        self.risk: pd.DataFrame | None = None
+        self.risk_by_fleet: pd.DataFrame | None = None
+        self.mitigation: pd.DataFrame | None = None
+        if self._risk is not None:
+            self.risk = _renumbered(self._risk.risk)
+            self.risk_by_fleet = _renumbered(self._risk.by_fleet)
+            self.mitigation = _renumbered(self._risk.mitigation)
+
+        self._readings = study.readings
+        self._unplaced = fishing.unplaced
+        self._faults = [*fishing.remarks, *study.reference.notes, *study.rows.faults]
+        for entry in entries:
+            self._faults += warnings_on_name(entry.row, entry.species)
+        self.notes = list(self._faults)
+        for reading in self._readings:
+            self.notes += [*reading.warnings, *reading.notes]
 
     def _ranking_with_risk(self) -> pd.DataFrame:
         if self._risk is None:
@@ -95,12 +111,13 @@ class Screening:
         return inputs_table(self._entries, list(self._names["label"]))
 
     def _labelled(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table that is indexed by place, with each species' `label` and `kind`."""
         return table.assign(
             **{name: self._names[name].loc[table.index].to_numpy() for name in self._names}
         )
 
     def plot_ranking(self, most: int = 40) -> Figure:
-        """rmax with its limits, for the species of most concern."""
+        """rmax with its 95% interval, for the species of most concern."""
         return _figures().plot_ranking(self._labelled(self._ranking), self.threshold, most)
 
     def plot_risk(self) -> Figure:
@@ -123,20 +140,22 @@ class Screening:
     def plot_roc(self) -> Figure:
         """The ROC curves or, with the packaged reference levels, their areas."""
         curves = self._reference.curves
-        return _figures().plot_roc(curves) if curves else _figures().plot_areas(self.roc)
+        if curves:
+            return _figures().plot_roc(curves)
+        return _figures().plot_areas(self.roc)
 
     def plot_proxies(self) -> Figure:
         """Each proxy against the benchmark's HMSY."""
         if self._reference.stocks is None:
             raise InputError(
-                "The packaged reference levels hold no stocks to plot. Give a benchmark."
+                "The packaged reference levels contain no stocks to plot. Give a benchmark."
             )
         return _figures().plot_proxies(
             self._reference.stocks, self.threshold, self._reference.levels
         )
 
     def _rows_for_scenarios(self) -> list[Row]:
-        """Those whose r comes from a Leslie matrix of typed traits."""
+        """The rows whose r comes from a Leslie matrix of typed traits."""
         return [
             entry.row
             for entry in self._entries
@@ -149,12 +168,16 @@ class Screening:
 
         def r_of(row: Row, case: Assumptions) -> float | None:
             model = model_of(row, case)[1]
-            return model.r if isinstance(model, LifeHistory) else None
+            if isinstance(model, LifeHistory):
+                return model.r
+            return None
 
         rows = self._rows_for_scenarios() or self._rows
-        # Selectivity changes rc and HMSY, but never r.
-        cases = {name: case for name, case in self._cases.items() if not case.selectivity}
-        rates = {name: [r_of(row, case) for row in rows] for name, case in cases.items()}
+        rates = {}
+        for name, case in self._cases.items():
+            # Selectivity changes rc and HMSY, but never r.
+            if not case.selectivity:
+                rates[name] = [r_of(row, case) for row in rows]
         return _figures().plot_scenarios(pd.DataFrame(rates, dtype=float))
 
 
@@ -178,7 +201,10 @@ def screen(
     """
     given = ScreeningSettings(**settings)
     # R gives a whole number as a float.
-    if seed != int(seed) or (seed := int(seed)) < 0:
+    is_whole = seed == int(seed)
+    if is_whole:
+        seed = int(seed)
+    if not is_whole or seed < 0:
         raise InputError(f"The seed must be a whole number, 0 or more, and not {seed}.")
     study = read_study(traits, benchmark, fishing, measures, codes, given, seed)
     return Screening(study, given, seed)

@@ -24,7 +24,7 @@ _NEED_A_BENCHMARK = ("percentile", "miss_cost", *ScenarioSizes.model_fields)
 
 @dataclass(frozen=True)
 class Study:
-    """`fishing` holds the records of the fishing table, if there is one."""
+    """The inputs of a screening. `fishing` has the records of any fishing table."""
 
     rows: Rows
     codes: Codes
@@ -43,36 +43,64 @@ def read_study(
     given: ScreeningSettings,
     seed: int,
 ) -> Study:
-    listed, has_codes = Codes.read(codes), codes is not None
+    """Read and check each table that was given, and get the reference levels."""
+    code_list = Codes.read(codes)
+    has_codes = codes is not None
     has_others = any(source is not None for source in (benchmark, fishing, measures))
     dialect = given.dialect | {"shared_columns": has_others}
-    rows = with_matches(read_species(traits, has_codes, **dialect), listed)
+
+    rows = with_matches(read_species(traits, has_codes, **dialect), code_list)
     if given.lookup == "none":
         check_has_traits(rows, " Or leave out --lookup none, to estimate them from the names.")
     elif rows[0].match is None:
         check_has_traits(
             rows, " To estimate them, give scientific names under 'species', or codes with --codes."
         )
-    fleets = None if fishing is None else fishing_records(fishing, has_codes, **dialect)
-    tabled = Measures({}, []) if measures is None else read_measures(measures, has_codes, **dialect)
-    assessed = Rows() if benchmark is None else read_rows(benchmark, BENCHMARK, **dialect)
-    readings = [*rows.readings, *(fleets.readings if fleets else ()), *tabled.readings]
+    readings = list(rows.readings)
+
+    fleets = None
+    if fishing is not None:
+        fleets = fishing_records(fishing, has_codes, **dialect)
+    if fleets:
+        readings += fleets.readings
+
+    tabled = Measures({}, [])
+    if measures is not None:
+        tabled = read_measures(measures, has_codes, **dialect)
+    readings += tabled.readings
+
+    assessed = Rows()
+    if benchmark is not None:
+        assessed = read_rows(benchmark, BENCHMARK, **dialect)
+
     check_named_columns(given, [*readings, *assessed.readings])
-    changes = {name: one.changes(f"mitigation.{name}") for name, one in given.mitigation.items()}
+    changes = _all_measures(given, tabled)
+    reference = _reference(benchmark, assessed, given, seed)
+    return Study(rows, code_list, fleets, changes, reference, readings)
+
+
+def _all_measures(given: ScreeningSettings, tabled: Measures) -> dict[str, list[Change]]:
+    """The changes that each measure makes: those of the settings, and then those of the table."""
+    changes = {
+        name: measure.changes(f"mitigation.{name}") for name, measure in given.mitigation.items()
+    }
     if twice := changes.keys() & tabled.changes.keys():
         raise InputError(
             f"The measure '{min(twice)}' is both in the table of measures and under mitigation. "
             "Rename one."
         )
-    reference = _reference(benchmark, assessed, given, seed)
-    return Study(rows, listed, fleets, changes | tabled.changes, reference, readings)
+    return changes | tabled.changes
 
 
 def _reference(
     benchmark: Source | None, assessed: Rows, given: ScreeningSettings, seed: int
 ) -> Reference:
+    """The reference levels: learnt from the user's benchmark, or else the packaged ones."""
     if benchmark is not None:
-        place = "The benchmark" if isinstance(benchmark, pd.DataFrame) else str(benchmark)
+        if isinstance(benchmark, pd.DataFrame):
+            place = "The benchmark"
+        else:
+            place = str(benchmark)
         cases = scenarios(Assumptions(), given)
         return learn(assessed, place, cases, given.percentile, given.miss_cost, seed)
     for name in _NEED_A_BENCHMARK:
@@ -82,11 +110,16 @@ def _reference(
 
 
 def check_named_columns(given: ReadingSettings, readings: Sequence[Any]) -> None:
-    taken = {(use.role, column_key(use.header)) for reading in readings for use in reading.columns}
+    """Refuse a `--column ROLE=HEADER` that none of the tables used."""
+    taken = set()
+    for reading in readings:
+        taken |= {(use.role, column_key(use.header)) for use in reading.columns}
     for aimed, headers in given.columns.items():
         role = aimed.rpartition(":")[2]
-        for header in (header for header in headers if (role, column_key(header)) not in taken):
-            raise InputError(
-                f"--column {aimed}={header}: no file has both that header and a use for that role. "
-                "`msykit check` shows the headers, and the manual lists the roles."
-            )
+        for header in headers:
+            if (role, column_key(header)) not in taken:
+                raise InputError(
+                    f"--column {aimed}={header}: "
+                    "no file has both that header and a use for that role. "
+                    "`msykit check` shows the headers, and the manual lists the roles."
+                )

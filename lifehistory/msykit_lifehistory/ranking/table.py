@@ -6,7 +6,7 @@ import pandas as pd
 
 from msykit_lifehistory.population.assumptions import Assumptions, ScenarioSizes
 from msykit_lifehistory.population.assumptions import scenarios as six_scenarios
-from msykit_lifehistory.population.model import model_of
+from msykit_lifehistory.population.model import LifeHistory, model_of
 from msykit_lifehistory.population.rmax import basis_of, point_rmax, rmax_flags
 from msykit_lifehistory.ranking.settings import ReadingSettings
 from msykit_lifehistory.risk.removals import potential_removal
@@ -41,42 +41,58 @@ def life_history_table(traits: Source, *, scenarios: bool = False, **settings: A
 
 
 def table_of(rows: Rows, base: Assumptions, sizes: ScenarioSizes, scenarios: bool) -> pd.DataFrame:
-    cases = six_scenarios(base, sizes) if scenarios else {"base": base}
-    results = [
-        _results(row, case) | {"scenario": name} for name, case in cases.items() for row in rows
-    ]
+    """The results of every row under the base case, and then under each other scenario if asked."""
+    cases = {"base": base}
+    if scenarios:
+        cases = six_scenarios(base, sizes)
+    results = []
+    for name, case in cases.items():
+        results += [_results(row, case) | {"scenario": name} for row in rows]
     table = beside_names(rows * len(cases), results, _COLUMNS)
     table.attrs["notes"] = rows.remarks
     return table
 
 
 def _results(row: Row, assumptions: Assumptions) -> dict[str, Any]:
+    """One species' rates and reference points. With no life history, it may still have an rmax."""
     species, model = model_of(row, assumptions)
-    rmax, flags = point_rmax(species, model), list[str]()
-    best: dict[str, Any] = {"rmax": rmax, "rmax_basis": basis_of(species, model)}
+    rmax = point_rmax(species, model)
+    from_rmax: dict[str, Any] = {"rmax": rmax, "rmax_basis": basis_of(species, model)}
+    flags: list[str] = []
     if rmax is not None:
-        removal, flags = potential_removal(species, rmax)
-        best, flags = best | removal, [*flags, *rmax_flags(species, model)]
+        removal, removal_flags = potential_removal(species, rmax)
+        from_rmax |= removal
+        flags = [*removal_flags, *rmax_flags(species, model)]
     if isinstance(model, str):
-        return best | {
-            "basis": "none",
-            "flags": "; ".join([f"no r: {model}", *species.doubts, *flags]),
-        }
-    elasticities, young = model.elasticities, model._schedules.ages < species.traits["a50"]
-    survival = elasticities[1:].sum(axis=0)
+        flags = [f"no r: {model}", *species.doubts, *flags]
+        return from_rmax | {"basis": "none", "flags": "; ".join(flags)}
+
+    elasticities = _elasticities(model, species.traits["a50"])
     if not species.by_fecundity and "a" not in species.traits:
         flags.append("a imputed as 0.01, which affects spr0 only")
+    if model._r_is_rmax:
+        basis = R_IS_RMAX
+    elif species.by_fecundity:
+        basis = "fecundity"
+    else:
+        basis = "steepness"
     return {
         **{name: getattr(model, name) for name in _RATES},
         **model.reference_points,
-        "elasticity_fertility": elasticities[0].sum(),
-        "elasticity_juvenile_survival": survival[young].sum(),
-        "elasticity_adult_survival": survival[~young].sum(),
-        **best,
-        "basis": R_IS_RMAX
-        if model._r_is_rmax
-        else "fecundity"
-        if species.by_fecundity
-        else "steepness",
+        **elasticities,
+        **from_rmax,
+        "basis": basis,
         "flags": "; ".join([*model.flags, *flags]),
+    }
+
+
+def _elasticities(model: LifeHistory, a50: float) -> dict[str, Any]:
+    """The Leslie matrix's elasticities, summed. Its first row is fertility, the rest survival."""
+    elasticities = model.elasticities
+    survival = elasticities[1:].sum(axis=0)
+    is_juvenile = model._schedules.ages < a50
+    return {
+        "elasticity_fertility": elasticities[0].sum(),
+        "elasticity_juvenile_survival": survival[is_juvenile].sum(),
+        "elasticity_adult_survival": survival[~is_juvenile].sum(),
     }

@@ -23,7 +23,7 @@ from msykit_lifehistory.traits.rows import Row, Rows, Source, beside_names, read
 from msykit_lifehistory.traits.species import Species
 
 _FIRST = ["group", "matched_name", "matched_by", "traits_from"]
-_LAST = ["resilience", "sources", "flags", RECORD]
+_LAST = ["resilience", "sources", "flags", "suggestions", RECORD]
 
 
 def look_up_traits(
@@ -41,22 +41,24 @@ def look_up_traits(
 
 
 def read_names(source: Source | Sequence[str], codes: Source | None, how: ReadingSettings) -> Rows:
-    """The rows, each looked up."""
-    listed = Codes.read(codes)
-    rows = with_matches(read_species(source, codes is not None, **how.dialect), listed)
+    """Read a list or table of species, and look up each row's traits by its name."""
+    code_list = Codes.read(codes)
+    rows = with_matches(read_species(source, codes is not None, **how.dialect), code_list)
     if rows[0].match is None:
         raise InputError(
-            f"{table_of(rows[0].place)} has no column of scientific names. Head it "
-            "'species', or name it with --column species=HEADER. For codes, give --codes."
+            f"{table_of(rows[0].place)} has no column of scientific names. "
+            "Head it 'species', or name it with --column species=HEADER. For codes, give --codes."
         )
-    column = name_column(rows, listed)
-    rows[:] = [_spelt_out(looked_up(row), column, listed) for row in rows]
+    column = name_column(rows, code_list)
+    rows[:] = [_spelt_out(looked_up(row), column, code_list) for row in rows]
     return rows
 
 
 def _spelt_out(row: Row, column: str | None, codes: Codes) -> Row:
     """The row with a scientific name under `species`, so that it can be fed back on its own."""
-    name = row.names[column] if column else ""
+    name = ""
+    if column:
+        name = row.names[column]
     names = {"species": ""} | row.names
     if codes.name_of(name) != name:
         names |= {"species": codes.name_of(name), "code": name}
@@ -76,10 +78,15 @@ def warnings_on(rows: Rows) -> Iterator[str]:
 
 
 def traits_table(rows: Rows) -> pd.DataFrame:
-    results = list(map(_result, rows))
-    present = {name for result in results for name in result}
+    """The table of `traits.csv`. A trait has columns only if some row has a value for it."""
+    results = [_result(row) for row in rows]
+    present: set[str] = set()
+    for result in results:
+        present.update(result)
     columns = list(_FIRST)
-    for trait in (trait for trait in TRAITS if trait in present):
+    for trait in TRAITS:
+        if trait not in present:
+            continue
         columns.append(trait)
         if f"{trait}_from" in present:
             columns += [f"{trait}_{ending}" for ending in ENDINGS]
@@ -87,7 +94,7 @@ def traits_table(rows: Rows) -> pd.DataFrame:
 
 
 def estimates_of(species: Species) -> dict[str, Estimate]:
-    """Those that the table shows. A bony fish's M is among them, though no model here needs it."""
+    """The estimates to show. A bony fish's M is among them, though no model here needs it."""
     found = dict(species.estimated)
     if species.group == FISH and "tmax" in found and "m" not in species.traits:
         found["m"] = natural_mortality(found["tmax"])
@@ -95,25 +102,47 @@ def estimates_of(species: Species) -> dict[str, Estimate]:
 
 
 def _result(row: Row) -> dict[str, Any]:
+    """The cells of one row: the user's traits, the estimates, and where each comes from."""
     species = species_of(row)
     estimates = estimates_of(species)
-    result: dict[str, Any] = {
-        "group": row.names.get("group") or (species.group if row.estimates else None),
-        "matched_name": matched_name(row),
-        "matched_by": row.match.rule if row.match and row.match.taxon else None,
-        "traits_from": traits_from(species) if species.traits else None,
-    }
+    result = _about_the_name(row, species)
     for trait, value in row.traits.items():
         result[trait] = value
         if row.estimates and trait in (*row.estimates.by_trait, "m"):
             result[f"{trait}_from"] = USER
-    for trait, one in estimates.items():
-        result[trait], result[f"{trait}_from"] = rounded(one.value), one.level
-        result[f"{trait}_low"], result[f"{trait}_high"] = rounded(one.low), rounded(one.high)
+    sources = []
+    for trait, estimate in estimates.items():
+        result[trait] = rounded(estimate.value)
+        result[f"{trait}_from"] = estimate.level
+        result[f"{trait}_low"] = rounded(estimate.low)
+        result[f"{trait}_high"] = rounded(estimate.high)
+        sources.append(f"{trait}: {', '.join(estimate.sources)}")
     if {"k", "a50", "tmax"} <= species.traits.keys() and not species.is_tetrapod:
         result["resilience"] = resilience(species.traits)
     return result | {
-        "sources": "; ".join(f"{x}: {', '.join(one.sources)}" for x, one in estimates.items()),
+        "sources": "; ".join(sources),
         "flags": "; ".join([*remarks_on_name(row, species), *species.doubts]),
-        RECORD: record_of({trait: one.value for trait, one in estimates.items()}),
+        RECORD: record_of({trait: estimate.value for trait, estimate in estimates.items()}),
     }
+
+
+def _about_the_name(row: Row, species: Species) -> dict[str, Any]:
+    """The cells that say what the row's name was taken to mean."""
+    cells: dict[str, Any] = {
+        "group": None,
+        "matched_name": matched_name(row),
+        "matched_by": None,
+        "traits_from": None,
+        "suggestions": "",
+    }
+    if stated := row.names.get("group"):
+        cells["group"] = stated
+    elif row.estimates:
+        cells["group"] = species.group
+    if row.match:
+        cells["suggestions"] = "; ".join(row.match.suggestions)
+        if row.match.taxon:
+            cells["matched_by"] = row.match.rule
+    if species.traits:
+        cells["traits_from"] = traits_from(species)
+    return cells

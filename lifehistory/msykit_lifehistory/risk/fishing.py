@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, NamedTuple
 
 from msykit import InputError
@@ -17,8 +18,9 @@ NAMES = {
     "species": ("scientific name", "latin name", "taxon", "stock", "common name"),
     "fleet": ("fishery", "gear"),
 }
+_SHARE_COLUMNS = [name + ending for name, ending in product(SHARES, ("", "_low", "_high"))]
 NUMBERS = {
-    **{f"{name}{end}": Column(unit="share") for name in SHARES for end in ("", "_low", "_high")},
+    **dict.fromkeys(_SHARE_COLUMNS, Column(unit="share")),
     "gear_depth_low": Column(unit="m"),
     "gear_depth_high": Column(unit="m"),
 }
@@ -39,7 +41,8 @@ class Share(NamedTuple):
 class Fleet:
     """What is known of one fleet's fishing of one species.
 
-    A measure may `scale` its deaths, or scale shares that were missing, which are then `assumed`.
+    `scale` is the factor that a measure puts on its deaths.
+    `assumed` are the shares that were missing, and have a value only because a measure scaled them.
     """
 
     name: str
@@ -52,8 +55,9 @@ class Fleet:
 
 @dataclass
 class Fishing:
-    """`fleets` and `faults` are by the place of a species among the rows of traits.
+    """A fishing table, joined to the list of species.
 
+    `fleets` and `faults` are by the place of a species among the rows of traits.
     Of the rows that were left out, `doubted` has the places that they may be meant for, and
     `unplaced` the names of those that could be meant for any species.
     """
@@ -69,30 +73,35 @@ class Fishing:
 def fishing_records(
     source: Source, has_codes: bool = False, has_catch: bool = False, **dialect: Any
 ) -> Any:
-    numbers = NUMBERS | CATCH if has_catch else NUMBERS
+    """Read a fishing table, which must have a column of species and one of shares or depths."""
+    numbers = NUMBERS
+    if has_catch:
+        numbers = NUMBERS | CATCH
     records = read_records(
         source, text=NAMES | code_column(has_codes), numbers=numbers, part="fishing", **dialect
     )
     table = table_of(records[0].place)
     if not records[0].values.keys() & {"species", "code"}:
         raise InputError(
-            f"{table} has no column 'species'. Name it with --column species=HEADER. For a column "
-            "of codes, give --codes."
+            f"{table} has no column 'species'. Name it with --column species=HEADER. "
+            "For a column of codes, give --codes."
         )
     if not any(NUMBERS.keys() & {*record.values, *record.faults} for record in records):
         raise InputError(
-            f"{table} has none of the columns {', '.join(FACTORS)}. Name them as in --column "
-            "overlap=HEADER."
+            f"{table} has none of the columns {', '.join(FACTORS)}. "
+            "Name them as in --column overlap=HEADER."
         )
     return records
 
 
 def join_fishing(records: Any, index: SpeciesIndex) -> Fishing:
-    """Each row goes to the species that it names. A faulty row costs only those species."""
+    """Give each row to the species that it names. A faulty row affects only those species."""
     fishing = Fishing(readings=records.readings)
     for record in records:
-        name, code = (str(record.values.get(column, "")) for column in ("species", "code"))
-        if not (matches := index.places(name, code)):
+        name = str(record.values.get("species", ""))
+        code = str(record.values.get("code", ""))
+        matches = index.places(name, code)
+        if not matches:
             _leave_out(fishing, record.place, name, code, index)
             continue
         try:
@@ -100,8 +109,9 @@ def join_fishing(records: Any, index: SpeciesIndex) -> Fishing:
             for place in matches:
                 if any(other.name == fleet.name for other in fishing.fleets.get(place, ())):
                     raise InputError(
-                        f"{record.place}: the fleet '{fleet.name}' stands twice for "
-                        f"{name or code}. Keep one row, or name them apart."
+                        f"{record.place}: "
+                        f"the fleet '{fleet.name}' appears twice for {name or code}. "
+                        "Keep one row, or give the fleets different names."
                     )
         except InputError as error:
             fishing.remarks.append(str(error))
@@ -114,50 +124,69 @@ def join_fishing(records: Any, index: SpeciesIndex) -> Fishing:
 
 
 def _leave_out(fishing: Fishing, place: str, name: str, code: str, index: SpeciesIndex) -> None:
+    """Report a row that names no listed species, and note those that it may be meant for."""
     # Looking for near names is slow.
-    looks = len(fishing.remarks) < _MOST_SUGGESTIONS
-    hint = index.hint(name, code) if looks else ""
-    fishing.remarks.append(
-        f"{place}: '{name or code}' is not in the list of species, so this row was left out.{hint}"
-    )
-    if (meant := index.may_mean(name, code, by_spelling=looks)) is None:
+    suggests = len(fishing.remarks) < _MOST_SUGGESTIONS
+    remark = f"{place}: '{name or code}' is not in the list of species, so this row was left out."
+    if suggests:
+        remark += index.hint(name, code)
+    fishing.remarks.append(remark)
+    meant = index.may_mean(name, code, by_spelling=suggests)
+    if meant is None:
         fishing.unplaced.append(name or code)
     else:
         fishing.doubted.update(meant)
 
 
 def fleet_of(record: Any) -> Fleet:
+    """The fleet that one row of a fishing table describes."""
     if record.faults:
         raise InputError(next(iter(record.faults.values())))
     values = record.values
-    shares = {name: share for name in SHARES if (share := _share(name, values, record.place))}
-    depths = None
-    if "gear_depth_high" in values:
-        depths = values.get("gear_depth_low", 0.0), values["gear_depth_high"]
-        if not 0 <= depths[0] <= depths[1]:
-            raise InputError(
-                f"{record.place}: the gear's depths, {depths[0]:g} to {depths[1]:g}, must be 0 "
-                "or more, the shallower first."
-            )
+    shares = {}
+    for name in SHARES:
+        if share := _share(name, values, record.place):
+            shares[name] = share
+    depths = _gear_depths(values, record.place)
     return Fleet(values.get("fleet") or "all", shares, depths, values.get("catch"))
 
 
-def _share(name: str, values: dict[str, Any], place: str) -> Share | None:
-    given = {x: values[x] for x in (name, f"{name}_low", f"{name}_high") if x in values}
-    for column, value in given.items():
-        if not 0 <= value <= 1:
-            raise InputError(
-                f"{place}: {column} = {value:g} is not a share from 0 to 1. If it is in "
-                "percent, divide it by 100."
-            )
-    if given.keys() <= {name}:
-        return Share(*[given[name]] * 3) if given else None
-    if not {f"{name}_low", f"{name}_high"} <= given.keys():
-        raise InputError(f"{place}: the range of {name} is half given. Give both ends, or neither.")
-    low, high = given[f"{name}_low"], given[f"{name}_high"]
-    if not low <= (value := given.get(name, (low + high) / 2)) <= high:
+def _gear_depths(values: dict[str, Any], place: str) -> tuple[float, float] | None:
+    if "gear_depth_high" not in values:
+        return None
+    shallowest = values.get("gear_depth_low", 0.0)
+    deepest = values["gear_depth_high"]
+    if not 0 <= shallowest <= deepest:
         raise InputError(
-            f"{place}: the range of {name}, {low:g} to {high:g}, is reversed or leaves out its "
-            "value."
+            f"{place}: the gear's depths, {shallowest:g} to {deepest:g}, must be 0 or more, "
+            "with the shallower one first."
+        )
+    return shallowest, deepest
+
+
+def _share(name: str, values: dict[str, Any], place: str) -> Share | None:
+    """A share from its value, its range or both. None if the row gives neither."""
+    low_column, high_column = f"{name}_low", f"{name}_high"
+    given = [column for column in (name, low_column, high_column) if column in values]
+    if not given:
+        return None
+    for column in given:
+        if not 0 <= values[column] <= 1:
+            raise InputError(
+                f"{place}: {column} = {values[column]:g} is not a share from 0 to 1. "
+                "If it is in percent, divide it by 100."
+            )
+    if given == [name]:
+        return Share(values[name], values[name], values[name])
+    if low_column not in given or high_column not in given:
+        raise InputError(
+            f"{place}: the range of {name} has only one end. Give both ends, or neither."
+        )
+    low, high = values[low_column], values[high_column]
+    value = values.get(name, (low + high) / 2)
+    if not low <= value <= high:
+        raise InputError(
+            f"{place}: the range of {name}, {low:g} to {high:g}, "
+            f"is reversed or does not contain the value of {name}."
         )
     return Share(value, low, high)

@@ -10,7 +10,15 @@ from msykit.plugin import Settings
 BASE = "base"
 BYCATCH = "bycatch"
 
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda x: [x] if isinstance(x, str) else x)]
+
+def _as_list(names: object) -> object:
+    """Let a single name stand for a list of one."""
+    if isinstance(names, str):
+        return [names]
+    return names
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 ShareName = Literal[
     "catchability",
     "overlap",

@@ -24,56 +24,74 @@ class Measures(NamedTuple):
 
 
 def read_measures(source: Source, has_codes: bool = False, **dialect: Any) -> Measures:
-    """Any faulty row stops the run, since a measure that lacks a part is another measure."""
+    """Read a table of measures into the changes that each one makes.
+
+    Any faulty row stops the run, since a measure that lacks a part is another measure.
+    """
     records = read_records(
         source, text=TEXT | code_column(has_codes), numbers=NUMBERS, part="measures", **dialect
     )
-    if absent := [name for name in ("measure", "quantity") if name not in records[0].values]:
-        raise InputError(
-            f"{table_of(records[0].place)} has no column '{absent[0]}'. A table of "
-            "measures has the columns measure, fleet, species, quantity, and scale or set."
-        )
-    changes, spelt = dict[str, list[Change]](), dict[str, str]()
+    for column in ("measure", "quantity"):
+        if column not in records[0].values:
+            raise InputError(
+                f"{table_of(records[0].place)} has no column '{column}'. "
+                "A table of measures has the columns measure, fleet, species, quantity, "
+                "and scale or set."
+            )
+    changes: dict[str, list[Change]] = {}
+    first_spelling: dict[str, str] = {}
     for record in records:
-        if not (title := str(record.values["measure"])):
+        title = str(record.values["measure"])
+        if not title:
             raise InputError(f"{record.place}: the measure has no name. Repeat it in every row.")
-        title = spelt.setdefault(name_key(title), title)
+        title = first_spelling.setdefault(name_key(title), title)
         changes.setdefault(title, []).append(_change(record))
     return Measures(changes, list(records.readings))
 
 
 def _change(record: Any) -> Change:
+    """The change that one row asks for."""
     if record.faults:
         raise InputError(next(iter(record.faults.values())))
     values, place = record.values, record.place
-    quantity, scale, value = _quantity(values["quantity"], place), *map(values.get, NUMBERS)
-    if (scale is None) == (value is None):
+    quantity = _quantity(values["quantity"], place)
+    scale = values.get("scale")
+    set_to = values.get("set")
+    _check_numbers(quantity, scale, set_to, place)
+    fleets = _one_or_all(values.get("fleet"))
+    species = _one_or_all(values.get("code") or values.get("species"))
+    return Change(quantity, set_to, scale, fleets, species, place)
+
+
+def _check_numbers(quantity: str, scale: float | None, set_to: float | None, place: str) -> None:
+    """Refuse a row unless it has exactly one number, which is possible for its quantity."""
+    if (scale is None) == (set_to is None):
         raise InputError(f"{place}: give a number under either 'scale' or 'set', and not both.")
     if scale is not None and not 0 <= scale < _LARGEST_SCALE:
         raise InputError(
-            f"{place}: scale = {scale:g} must be a factor from 0 to below {_LARGEST_SCALE}. For a "
-            "cut of 80%, give 0.2."
+            f"{place}: scale = {scale:g} must be a factor from 0 to below {_LARGEST_SCALE}. "
+            "For a cut of 80%, give 0.2."
         )
-    if value is not None and quantity == BYCATCH:
+    if set_to is not None and quantity == BYCATCH:
         raise InputError(f"{place}: bycatch cannot be set. Give a factor under 'scale'.")
-    if value is not None and not 0 <= value <= 1:
+    if set_to is not None and not 0 <= set_to <= 1:
         raise InputError(
-            f"{place}: set = {value:g} is not a share from 0 to 1. If it is in percent, divide it "
-            "by 100."
+            f"{place}: set = {set_to:g} is not a share from 0 to 1. "
+            "If it is in percent, divide it by 100."
         )
-    fleet, species = values.get("fleet"), values.get("code") or values.get("species")
-    return Change(quantity, value, scale, _one_or_all(fleet), _one_or_all(species), place)
 
 
 def _one_or_all(name: str | None) -> tuple[str, ...]:
-    return (name,) if name else ()
+    """The names for a `Change`, in which no name means all."""
+    if name:
+        return (name,)
+    return ()
 
 
 def _quantity(text: str, place: str) -> str:
     if quantity := _QUANTITIES.get(column_key(text)):
         return quantity
-    near = get_close_matches(column_key(text), _QUANTITIES, 1)
-    hint = f" Did you mean {_QUANTITIES[near[0]]}?" if near else ""
-    raise InputError(
-        f"{place}: the quantity '{text}' is not one of {', '.join(_QUANTITIES.values())}.{hint}"
-    )
+    message = f"{place}: the quantity '{text}' is not one of {', '.join(_QUANTITIES.values())}."
+    if near := get_close_matches(column_key(text), _QUANTITIES, 1):
+        message += f" Did you mean {_QUANTITIES[near[0]]}?"
+    raise InputError(message)

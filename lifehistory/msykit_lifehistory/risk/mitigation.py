@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from msykit_lifehistory.risk.fishing import MORTALITIES, Fleet, Share
 from msykit_lifehistory.risk.measures import BYCATCH, Change
@@ -20,53 +21,92 @@ def under(
 
     `by_fleet` is in the order of the exposure's fleets, and `to_all` has what names no fleet.
     """
-    pairs = list(zip(exposure.fleets, by_fleet, strict=True))
-    flags = [
-        f"{fleet.name} has capture_mortality and not its two parts, so the change has no effect: "
-        "give at_vessel_mortality and post_release_mortality in its place"
-        for fleet, changes in pairs
-        if "capture_mortality" in fleet.shares and changes.keys() & set(MORTALITIES)
-    ]
-    changed = replace(exposure, fleets=[_changed(fleet, changes) for fleet, changes in pairs])
+    changed_fleets = []
+    flags = []
+    for fleet, changes in zip(exposure.fleets, by_fleet, strict=True):
+        changed_fleets.append(_changed(fleet, changes))
+        if "capture_mortality" in fleet.shares and changes.keys() & set(MORTALITIES):
+            flags.append(
+                f"{fleet.name} has capture_mortality and not its two parts, "
+                "so the change has no effect: "
+                "give at_vessel_mortality and post_release_mortality in its place"
+            )
+    changed = replace(exposure, fleets=changed_fleets)
     if not exposure.has_counts:
         return changed, flags
-    parts = [share_killed(best_values(fleet)) for fleet in exposure.fleets]
-    if not any(parts):
-        if BYCATCH not in to_all or len(to_all) > 1:
-            flags.append(
-                "no fleet's part of its counted bycatch is known, so only a change to all of its "
-                "bycatch counts"
-            )
-        factor = to_all[BYCATCH].scale if BYCATCH in to_all else None
-        return replace(changed, counted=1.0 if factor is None else factor), flags
-    factors = [_factor_on_counts(fleet, changes) for fleet, changes in pairs]
-    counted = sum(part * factor for part, factor in zip(parts, factors, strict=True)) / sum(parts)
-    flags += [flag for pair in pairs for flag in _without_effect(*pair)]
-    is_guessed = len(set(factors)) > 1 and any(map(missing_from, exposure.fleets))
+    if any(share_killed(best_values(fleet)) for fleet in exposure.fleets):
+        effect = _effect_by_fleet(exposure.fleets, by_fleet)
+    else:
+        effect = _effect_on_whole_count(to_all)
+    changed = replace(changed, counted=effect.factor, has_guessed_parts=effect.is_guessed)
+    return changed, flags + effect.flags
+
+
+class _EffectOnCount(NamedTuple):
+    """The `factor` on the counted bycatch, which `is_guessed` if it depends on missing shares."""
+
+    factor: float
+    is_guessed: bool
+    flags: list[str]
+
+
+def _effect_by_fleet(fleets: Sequence[Fleet], by_fleet: Sequence[Changes]) -> _EffectOnCount:
+    """Split the count among the fleets by the share that each kills, and change each part."""
+    parts = []
+    factors = []
+    flags: list[str] = []
+    for fleet, changes in zip(fleets, by_fleet, strict=True):
+        parts.append(share_killed(best_values(fleet)))
+        factors.append(_factor_on_counts(fleet, changes))
+        flags += _without_effect(fleet, changes)
+    overall = sum(part * factor for part, factor in zip(parts, factors, strict=True)) / sum(parts)
+    # The split does not matter if every fleet's part changes by the same factor.
+    is_guessed = len(set(factors)) > 1 and any(missing_from(fleet) for fleet in fleets)
     if is_guessed:
-        flags.append("each fleet's part of the counted bycatch rests on missing shares taken as 1")
-    return replace(changed, counted=counted, has_guessed_parts=is_guessed), flags
+        flags.append(
+            "each fleet's part of the counted bycatch is a guess, "
+            "because missing shares were taken as 1"
+        )
+    return _EffectOnCount(overall, is_guessed, flags)
+
+
+def _effect_on_whole_count(to_all: Changes) -> _EffectOnCount:
+    """Where the count cannot be split among fleets, only a factor on all bycatch applies."""
+    factor = 1.0
+    on_bycatch = to_all.get(BYCATCH)
+    if on_bycatch is not None and on_bycatch.scale is not None:
+        factor = on_bycatch.scale
+    flags = []
+    if to_all.keys() != {BYCATCH}:
+        flags.append(
+            "the counted bycatch cannot be split among fleets, "
+            "so only a change to the bycatch of all fleets has an effect"
+        )
+    return _EffectOnCount(factor, False, flags)
 
 
 def _changed(fleet: Fleet, changes: Changes) -> Fleet:
-    """A missing share that is scaled is still a bound. One that is set is known."""
-    shares, assumed, scale = dict(fleet.shares), set[str](), 1.0
+    """The fleet after the changes: shares are first set, and then scaled.
+
+    A missing share that is scaled is still an upper bound. One that is set is known.
+    """
+    shares = dict(fleet.shares)
     for name, change in changes.items():
         if change.set is not None:
             shares[name] = Share(change.set, change.set, change.set)
     unknown = set(missing_from(replace(fleet, shares=shares)))
+    assumed = set()
+    scale = 1.0
     # Capture mortality comes last, since it is made of its parts.
     for name in sorted(changes, key=lambda name: name == "capture_mortality"):
-        if (factor := changes[name].scale) is None:
+        factor = changes[name].scale
+        if factor is None:
             continue
         if name == BYCATCH:
             scale = factor
             continue
         if name == "capture_mortality" and name not in shares:
-            at_vessel, released = (shares.get(part, WHOLE) for part in MORTALITIES)
-            shares[name] = Share(
-                *(a + (1 - a) * b for a, b in zip(at_vessel, released, strict=True))
-            )
+            shares[name] = _capture_mortality_from_parts(shares)
             if unknown & set(MORTALITIES):
                 assumed.add(name)
         if name not in shares:
@@ -76,7 +116,16 @@ def _changed(fleet: Fleet, changes: Changes) -> Fleet:
     return replace(fleet, shares=shares, assumed=frozenset(assumed), scale=scale)
 
 
+def _capture_mortality_from_parts(shares: Mapping[str, Share]) -> Share:
+    """The animals that die at the vessel, and those of the rest that die after release."""
+    at_vessel = shares.get("at_vessel_mortality", WHOLE)
+    after_release = shares.get("post_release_mortality", WHOLE)
+    pairs = zip(at_vessel, after_release, strict=True)
+    return Share(*(at_once + (1 - at_once) * later for at_once, later in pairs))
+
+
 def _is_unknown(fleet: Fleet, name: str) -> bool:
+    """Whether a share is missing. Capture mortality and its two parts count for each other."""
     missing = set(missing_from(fleet))
     if name == "capture_mortality":
         return bool(missing & {name, *MORTALITIES})
@@ -97,11 +146,18 @@ def _without_effect(fleet: Fleet, changes: Changes) -> Iterator[str]:
 
 def _factor_on_counts(fleet: Fleet, changes: Changes) -> float:
     """A fleet's deaths with the changes, over those without."""
-    if not (before := share_killed(best_values(fleet))):
+    before = share_killed(best_values(fleet))
+    if not before:
         return 1.0
-    usable = {name: one for name, one in changes.items() if not _cannot_be_judged(fleet, one)}
-    # A missing share, taken as 1, has no room to rise, but the count does.
-    direct = {name: one.scale for name, one in usable.items() if _is_unknown(fleet, name)}
-    after = _changed(fleet, {name: one for name, one in usable.items() if name not in direct})
-    factors = (factor for factor in direct.values() if factor is not None)
-    return float(share_killed(best_values(after)) / before * math.prod(factors))
+    to_known_shares = {}
+    direct_factors = []
+    for name, change in changes.items():
+        if _cannot_be_judged(fleet, change):
+            continue
+        if not _is_unknown(fleet, name):
+            to_known_shares[name] = change
+        elif change.scale is not None:
+            # A missing share, taken as 1, has no room to rise, but the count does.
+            direct_factors.append(change.scale)
+    after = share_killed(best_values(_changed(fleet, to_known_shares)))
+    return float(after / before * math.prod(direct_factors))

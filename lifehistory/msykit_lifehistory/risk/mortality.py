@@ -28,7 +28,9 @@ def with_encounter(fleet: Fleet, species: Species) -> Fleet:
     if "encounter" in fleet.shares or not fleet.depths or "depth_high" not in species.traits:
         return fleet
     top, bottom = species.traits.get("depth_low", 0.0), species.traits["depth_high"]
-    share = max(min(bottom, fleet.depths[1]) - max(top, fleet.depths[0]), 0) / (bottom - top)
+    gear_top, gear_bottom = fleet.depths
+    metres_reached = max(min(bottom, gear_bottom) - max(top, gear_top), 0)
+    share = metres_reached / (bottom - top)
     return replace(fleet, shares=fleet.shares | {"encounter": Share(share, share, share)})
 
 
@@ -48,7 +50,7 @@ def capture_mortality(values: Mapping[str, Any]) -> Any:
 
 
 def susceptibility(values: Mapping[str, Any]) -> Any:
-    """From a fleet's shares, as numbers or as draws."""
+    """The product of a fleet's shares other than catchability, as numbers or as draws."""
     product = capture_mortality(values)
     for name in ("overlap", "season", "encounter", "selectivity"):
         product = product * values.get(name, 1.0)
@@ -72,11 +74,16 @@ def total_f(
 
 @lru_cache(maxsize=256)
 def _uniform(seed: int, count: int, fleet: str, share: str) -> Array:
-    """One set for every species and measure, so that none depends on the rest of the table."""
+    """Uniform draws for one share of one fleet.
+
+    Every species and measure gets the same draws, so that none depends on the rest of the table.
+    """
     return np.random.default_rng([seed, zlib.crc32(f"{fleet}/{share}".encode())]).random(count)
 
 
 def draw_f(fleets: Sequence[Fleet], count: int, seed: int) -> Array:
+    """Draws of total F, in which each share that has a range is uniform over it."""
+
     def drawn(fleet: Fleet) -> dict[str, Any]:
         values: dict[str, Any] = best_values(fleet)
         for name, (_, low, high) in fleet.shares.items():

@@ -12,7 +12,9 @@ from msykit_lifehistory.risk.psa_scheme import MSC, NOAA, Attribute, Scheme
 from msykit_lifehistory.traits.rows import Row
 
 AXES = {"p": "productivity", "s": "susceptibility"}
-_USUAL_WEIGHT, _PRECAUTIONARY = 2.0, 3.0
+_USUAL_WEIGHT = 2.0
+# In Hobday's scheme, a missing attribute gets the score of the highest risk.
+_PRECAUTIONARY = 3.0
 _SHARES = ("areal", "vertical", "overlap", "encounter", "concentration", "biomass")
 _MEASURED = {
     "trophic": Column(("trophic level", "troph")),
@@ -21,17 +23,30 @@ _MEASURED = {
 
 
 def measured_columns(scheme: Scheme) -> dict[str, Column]:
-    sources = (name for one in scheme.attributes if not one.words for name in one.sources)
-    return TRAITS | {name: _MEASURED.get(name) or TRAITS.get(name, Column()) for name in sources}
+    """The traits, and the other columns of numbers from which a scheme's attributes are scored."""
+    columns = dict(TRAITS)
+    for attribute in scheme.attributes:
+        if attribute.words:
+            continue
+        for name in attribute.sources:
+            columns[name] = _MEASURED.get(name) or TRAITS.get(name, Column())
+    return columns
 
 
 def number_columns(scheme: Scheme) -> dict[str, Column]:
-    scores = (name for one in scheme.attributes for name in (one.column, one.weight_column))
-    columns = measured_columns(scheme) | dict.fromkeys((*scores, *AXES.values()), Column())
-    return columns | CATCH if scheme.formula == MSC else columns
+    """Every column of numbers that a scheme reads: measurements, scores, weights and catch."""
+    columns = measured_columns(scheme)
+    for attribute in scheme.attributes:
+        columns[attribute.column] = Column()
+        columns[attribute.weight_column] = Column()
+    columns |= dict.fromkeys(AXES.values(), Column())
+    if scheme.formula == MSC:
+        columns |= CATCH
+    return columns
 
 
 def _values(row: Row) -> dict[str, Any]:
+    """A row's words and numbers. A missing fecundity is calculated from the litter size."""
     own = row.traits
     values: dict[str, Any] = {name: text for name, text in row.names.items() if text} | own
     if "litter_size" in own and own.get("breeding_interval", 1) > 0:
@@ -60,10 +75,15 @@ def _score(attribute: Attribute, row: Row, flags: list[str]) -> float | None:
     if attribute.column in row.traits:
         return _checked(row, attribute.column)
     values = _values(row)
-    if (source := next((name for name in attribute.sources if name in values), None)) is None:
+    available = [name for name in attribute.sources if name in values]
+    if not available:
         return None
+    source = available[0]
     if source in _MEASURED and _MEASURED[source].unit == "share" and values[source] > 1:
-        raise InputError(f"{row.place}: {source} = {values[source]:g} is not a share from 0 to 1.")
+        raise InputError(
+            f"{row.place}: {source} = {values[source]:g} is not a share from 0 to 1. "
+            "If it is in percent, divide it by 100."
+        )
     if source not in row.traits and source not in row.names:
         flags.append(f"{attribute.name} scored from litter_size")
     elif source != attribute.sources[0]:
@@ -80,10 +100,12 @@ def _scores(
     """The attributes that have a score. A species' rows may each hold some, but must agree."""
     scores: dict[Attribute, float] = {}
     for attribute in scheme.on(axis):
-        found = {x for row in rows if (x := _score(attribute, row, flags)) is not None}
+        by_row = [_score(attribute, row, flags) for row in rows]
+        found = {score for score in by_row if score is not None}
         if len(found) > 1:
             raise InputError(
-                f"{rows[-1].place}: {attribute.name} scores differently in this species' rows."
+                f"{rows[-1].place}: {attribute.name} scores differently in this species' rows. "
+                "Give it in only one row, or the same in all."
             )
         if found:
             scores[attribute] = found.pop()
@@ -100,7 +122,10 @@ class Scored(NamedTuple):
 
 
 class _Axis(NamedTuple):
-    """`lowest` is its value if every missing score were 1. It had a use for `wanted` scores."""
+    """Productivity, or one gear's susceptibility.
+
+    `lowest` is its value if every missing score were 1. `wanted` is the number of scores it needs.
+    """
 
     value: float
     lowest: float
@@ -110,26 +135,35 @@ class _Axis(NamedTuple):
 
 
 def _axis(scheme: Scheme, axis: str, rows: Sequence[Row], flags: list[str]) -> _Axis:
-    name, scores = AXES[axis], _scores(scheme, axis, rows, flags)
+    """The value of an axis: as the user stated it, or else from its attributes' scores."""
+    name = AXES[axis]
+    scores = _scores(scheme, axis, rows, flags)
     if stated := [row for row in rows if name in row.traits]:
         if scores:
-            flags.append(f"{name} is as given, and not from the scores")
+            flags.append(f"the {name} that was given is used instead of the scores")
         value = _checked(stated[0], name)
-        return _Axis(value, value, {}, [], 1)
-    if missing := [one for one in scheme.on(axis) if one not in scores]:
-        treated = "no weight" if scheme.formula == NOAA else "scored 3"
-        fleet = (
-            f" for {rows[0].names['fleet']}" if axis == "s" and rows[0].names.get("fleet") else ""
-        )
-        flags.append(f"missing{fleet}, so {treated}: {', '.join(one.name for one in missing)}")
+        return _Axis(value, lowest=value, scores={}, missing=[], wanted=1)
+    missing = [attribute for attribute in scheme.on(axis) if attribute not in scores]
+    missing_names = [attribute.name for attribute in missing]
+    if missing:
+        flags.append(_flag_of_missing(scheme.formula, axis, rows[0], missing_names))
     if scheme.formula == NOAA:
         value = lowest = _weighted_mean(scores, rows[0])
     else:
-        lowest = _hobday(axis, [*scores.values(), *(1.0 for _ in missing)])
+        lowest = _hobday(axis, list(scores.values()) + [1.0] * len(missing))
         scores |= dict.fromkeys(missing, _PRECAUTIONARY)
         value = _hobday(axis, list(scores.values()))
-    columns = {one.column: score for one, score in scores.items()}
-    return _Axis(value, lowest, columns, [one.name for one in missing], len(scheme.on(axis)))
+    columns = {attribute.column: score for attribute, score in scores.items()}
+    return _Axis(value, lowest, columns, missing_names, len(scheme.on(axis)))
+
+
+def _flag_of_missing(formula: str, axis: str, row: Row, names: list[str]) -> str:
+    subject = "missing"
+    if axis == "s" and row.names.get("fleet"):
+        subject = f"missing for {row.names['fleet']}"
+    if formula == NOAA:
+        return f"{subject}, so given no weight: {', '.join(names)}"
+    return f"{subject}, so scored 3: {', '.join(names)}"
 
 
 def _hobday(axis: str, scores: list[float]) -> float:
@@ -140,56 +174,87 @@ def _hobday(axis: str, scores: list[float]) -> float:
 
 
 def _over_gears(formula: str, values: list[float], catches: list[float] | None) -> float:
+    """A species' susceptibility to all gears together, from that to each."""
     if len(values) == 1:
         return values[0]
     if formula != MSC:
         return min(3, 1 + math.hypot(*(value - 1 for value in values)))
     # The MSC Fisheries Standard Toolbox 1.2, A4.4.5.
-    return max(values) if catches is None else fmean(values, catches)
+    if catches is None:
+        return max(values)
+    return fmean(values, catches)
 
 
 def _catches(rows: Sequence[Row]) -> list[float] | None:
     """Each gear's catch, if all are known."""
     catches = [row.traits["catch"] for row in rows if "catch" in row.traits]
     if min(catches, default=0) < 0:
-        raise InputError(f"{rows[0].place}: a gear's catch of this species is negative.")
-    return catches if len(catches) == len(rows) and any(catches) else None
+        raise InputError(
+            f"{rows[0].place}: a gear's catch of this species is negative. Correct it."
+        )
+    if len(catches) == len(rows) and any(catches):
+        return catches
+    return None
 
 
 def _weighted_mean(scores: dict[Attribute, float], row: Row) -> float:
-    weights = {one: row.traits.get(one.weight_column, _USUAL_WEIGHT) for one in scores}
-    if negative := [one.weight_column for one, weight in weights.items() if weight < 0]:
-        raise InputError(f"{row.place}: the weight {negative[0]} is negative.")
+    weights = {}
+    for attribute in scores:
+        weights[attribute] = row.traits.get(attribute.weight_column, _USUAL_WEIGHT)
+        if weights[attribute] < 0:
+            raise InputError(
+                f"{row.place}: the weight {attribute.weight_column} is negative. Give 0 or more."
+            )
     total = sum(weights.values())
-    return sum(weights[one] * score for one, score in scores.items()) / total if total else math.nan
+    if not total:
+        return math.nan
+    return sum(weights[attribute] * score for attribute, score in scores.items()) / total
 
 
 def assess_species(scheme: Scheme, rows: Sequence[Row]) -> Scored:
-    """From a row for each of its gears. An InputError names the faulty row."""
-    if faults := [fault for row in rows for fault in row.faults]:
+    """Score a species, from a row for each of its gears. An InputError names the faulty row."""
+    faults = []
+    for row in rows:
+        faults += row.faults
+    if faults:
         raise InputError(" ".join(dict.fromkeys(faults)))
+
     flags: list[str] = []
-    productivity, catches = _axis(scheme, "p", rows, flags), _catches(rows)
+    productivity = _axis(scheme, "p", rows, flags)
+    catches = _catches(rows)
     gears = [_axis(scheme, "s", [row], flags) for row in rows]
-    susceptibility = _over_gears(scheme.formula, [gear.value for gear in gears], catches)
-    vulnerability = scheme.vulnerability(productivity.value, susceptibility)
-    columns: dict[str, Any] = {"productivity": productivity.value, "susceptibility": susceptibility}
-    columns |= productivity.scores | max(gears, key=lambda gear: gear.value).scores
     if len(gears) > 1:
         flags.append(_how_joined(scheme.formula, len(gears), catches is not None))
+    if rows[0].marked:
+        flags.append(f"estimated from the name, and not measured: {', '.join(rows[0].marked)}")
+
+    columns = _result_columns(scheme, productivity, gears, catches)
+    columns["flags"] = "; ".join(dict.fromkeys(flags))
+    by_gear = [{"susceptibility": gear.value} | gear.scores for gear in gears]
+    missing = []
+    wanted = 0
+    for axis in (productivity, *gears):
+        missing += axis.missing
+        wanted += axis.wanted
+    return Scored(columns, by_gear, missing, wanted)
+
+
+def _result_columns(
+    scheme: Scheme, productivity: _Axis, gears: list[_Axis], catches: list[float] | None
+) -> dict[str, Any]:
+    """The two axes, their scores, and the vulnerability with its class."""
+    susceptibility = _over_gears(scheme.formula, [gear.value for gear in gears], catches)
+    vulnerability = scheme.vulnerability(productivity.value, susceptibility)
+    worst_gear = max(gears, key=lambda gear: gear.value)
+    columns: dict[str, Any] = {"productivity": productivity.value, "susceptibility": susceptibility}
+    columns |= productivity.scores | worst_gear.scores
     if not math.isnan(vulnerability):
         columns["class"] = scheme.class_of(vulnerability)
     if scheme.formula != NOAA:
         lowest = _over_gears(scheme.formula, [gear.lowest for gear in gears], catches)
         columns["lowest_class"] = scheme.class_of(scheme.vulnerability(productivity.lowest, lowest))
-    if rows[0].marked:
-        flags.append(f"estimated from the name, and not measured: {', '.join(rows[0].marked)}")
-    return Scored(
-        columns | {"vulnerability": vulnerability, "flags": "; ".join(dict.fromkeys(flags))},
-        [{"susceptibility": gear.value} | gear.scores for gear in gears],
-        [name for axis in (productivity, *gears) for name in axis.missing],
-        sum(axis.wanted for axis in (productivity, *gears)),
-    )
+    columns["vulnerability"] = vulnerability
+    return columns
 
 
 def _how_joined(formula: str, count: int, has_catches: bool) -> str:

@@ -47,7 +47,7 @@ class Attribute:
         return f"{self.axis}w_{self.name}"
 
     def score(self, value: float | str) -> float:
-        """A ValueError holds the cause, for the user."""
+        """The score of a measurement or a word. The text of a ValueError is for the user."""
         if isinstance(value, str):
             for score, word in enumerate(self.words, 1):
                 if re.search(rf"\b{re.escape(word)}", value.casefold()):
@@ -55,13 +55,11 @@ class Attribute:
             raise ValueError(f"'{value}' is none of: {', '.join(self.words)}")
         if value < 0:
             raise ValueError(f"{value:g} is negative")
-        return (
-            self.score_below
-            if value < self.lower
-            else 4 - self.score_below
-            if value > self.upper
-            else 2
-        )
+        if value < self.lower:
+            return self.score_below
+        if value > self.upper:
+            return 4 - self.score_below
+        return 2
 
 
 @dataclass(frozen=True)
@@ -81,16 +79,18 @@ class Scheme:
         return math.hypot(productivity, susceptibility)
 
     def class_of(self, vulnerability: float) -> str:
-        """NOAA's classes begin at their breaks, and Hobday's end at them."""
-        value, tops = round(vulnerability, 9), CLASSES[self.formula].items()
-        return next(
-            name for name, top in tops if value < top or (value == top and self.formula != NOAA)
-        )
+        """The class of a vulnerability. One on a break goes up for NOAA, and down for Hobday."""
+        value = round(vulnerability, 9)
+        tops = CLASSES[self.formula].items()
+        if self.formula == NOAA:
+            return next(name for name, top in tops if value < top)
+        return next(name for name, top in tops if value <= top)
 
 
 def read_scheme(scheme: str | PathLike[str]) -> Scheme:
     """One of the packaged schemes by name, or a user's copy of one."""
-    if (name := str(scheme).lower()) == MSC:
+    name = str(scheme).lower()
+    if name == MSC:
         # It has Hobday's table, and differs only in how it joins gears.
         hobday = read_scheme(HOBDAY)
         return Scheme(MSC, hobday.attributes, [{**row, "formula": MSC} for row in hobday.table])
@@ -99,35 +99,48 @@ def read_scheme(scheme: str | PathLike[str]) -> Scheme:
             return read_scheme(path)
     if not Path(scheme).exists():
         raise InputError(
-            f"The scheme is noaa, hobday, msc or a scoring table, and there is no file {scheme}."
+            "The scheme must be noaa, hobday, msc or the file of a scoring table. "
+            f"There is no file {scheme}."
         )
-    text = dict.fromkeys((*(x for x in COLUMNS if x not in _NUMBERS), "scenario"), ())
+    return _read_table(scheme)
+
+
+def _read_table(scheme: str | PathLike[str]) -> Scheme:
+    """The scheme in a file, which has a row for each attribute."""
+    text_columns = [column for column in COLUMNS if column not in _NUMBERS]
+    text = dict.fromkeys((*text_columns, "scenario"), ())
     records = read_records(scheme, text=text, numbers=dict.fromkeys(_NUMBERS, ()))
     formulas = {str(record.values.get("formula")).lower() for record in records}
     if len(formulas) > 1 or not formulas <= CLASSES.keys():
         raise InputError(
             f"{scheme}: the column 'formula' must be the same in every row: noaa, hobday or msc."
         )
-    attributes = list(map(_attribute, records))
-    if {one.axis for one in attributes} != {"p", "s"} or len({x.column for x in attributes}) < len(
-        attributes
-    ):
+    attributes = [_attribute(record) for record in records]
+    axes = {attribute.axis for attribute in attributes}
+    columns = {attribute.column for attribute in attributes}
+    if axes != {"p", "s"} or len(columns) < len(attributes):
         raise InputError(f"{scheme} needs attributes on both axes, p and s, and each only once.")
     return Scheme(formulas.pop(), attributes, [record.values for record in records])
 
 
 def _attribute(record: Any) -> Attribute:
+    """The attribute that one row of a scoring table describes."""
+    if record.faults:
+        raise InputError(" ".join(record.faults.values()))
     values = record.values
     lower, upper, below = (values.get(name, math.nan) for name in _NUMBERS)
     words = [word.strip().casefold() for word in values.get("words", "").split(";") if word.strip()]
     sources = values.get("from_columns", "").split()
-    can_score = len(words) == 3 if words else lower <= upper and below in (1, 3)
-    if record.faults or not values.get("attribute") or (sources and not can_score):
-        cause = " ".join(record.faults.values()) or (
-            f"{record.place}: an attribute needs a name and, to be scored from columns, either "
-            "lower, upper and a score_below of 1 or 3, or three words parted by semicolons."
+    if words:
+        can_score = len(words) == 3
+    else:
+        can_score = lower <= upper and below in (1, 3)
+    if not values.get("attribute") or (sources and not can_score):
+        raise InputError(
+            f"{record.place}: an attribute needs a name. "
+            "To be scored from columns, it also needs lower, upper and a score_below of 1 or 3, "
+            "or else three words separated by semicolons."
         )
-        raise InputError(cause)
     return Attribute(
         values.get("axis", "").lower(),
         values["attribute"],

@@ -1,7 +1,7 @@
 """Fishing mortality against the rate that a species can sustain."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from msykit.plugin import Array
-from msykit_lifehistory.population.mortality import adult_m
+from msykit_lifehistory.population.processes.mortality import adult_m
 from msykit_lifehistory.population.rmax import GIVEN, INVARIANT, Rmax
 from msykit_lifehistory.population.uncertainty import normals_for
 from msykit_lifehistory.risk.fishing import SHARES, Fleet
@@ -18,33 +18,56 @@ from msykit_lifehistory.risk.removals import abundance_log_sd, potential_removal
 from msykit_lifehistory.taxa.groups import SHARK
 from msykit_lifehistory.traits.species import Species
 
+# The top of each class of risk, as F over the maximum sustainable rate (Fmsm).
 CLASSES = {"low": 1.0, "medium": 1.5, "high": 2.0, "extreme": math.inf}
 # Fmsy over M, for sharks and rays (Zhou et al. 2012).
 _SHARK_F_OVER_M = 0.41
-_LIMITS = (0.025, 0.975)
+_INTERVAL_95 = (0.025, 0.975)
+# The best estimate of a shark's sustainable rate lies in the middle of the range that is drawn.
+_HALFWAY = 0.5
+# Of those that were imputed, the first is named as the input that is most needed.
 _TELLING_TRAITS = ("breeding_interval", "k", "a50", "tmax")
 
 
 def class_of(ratio: float) -> str:
-    return next((name for name, top in CLASSES.items() if ratio < top), "extreme")
+    for name, top in CLASSES.items():
+        if ratio < top:
+            return name
+    return "extreme"
 
 
-def _over(f: Any, fmsm: Any) -> Any:
-    """A species that cannot grow sustains no fishing."""
+def _ratio(f: Any, fmsm: Any) -> Any:
+    """F over Fmsm. It is 0 with no fishing, and infinite for a fished species that cannot grow."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(f > 0, np.divide(f, np.maximum(fmsm, 0)), 0.0)
 
 
-def _with_limits(name: str, value: float, draws: Array) -> dict[str, float]:
-    low, high = np.sort(draws)[[round(level * (len(draws) - 1)) for level in _LIMITS]]
+def _with_interval(name: str, value: float, draws: Array) -> dict[str, float]:
+    """The columns of a value and its 95% interval, which is widened to contain the value."""
+    ranks = [round(level * (len(draws) - 1)) for level in _INTERVAL_95]
+    low, high = np.sort(draws)[ranks]
     return {name: value, f"{name}_low": min(low, value), f"{name}_high": max(high, value)}
+
+
+def _range_of_share(fleet: Fleet, name: str) -> tuple[float, float] | None:
+    """The lowest and highest value of a fleet's share, or None if it is not uncertain."""
+    if name in missing_from(fleet):
+        # A missing share may be anything, so its range is the middle 95% of 0 to 1.
+        return _INTERVAL_95
+    share = fleet.shares.get(name)
+    if share is not None and share.low < share.high:
+        return share.low, share.high
+    return None
 
 
 @dataclass(frozen=True)
 class Exposure:
-    """One species, and the fishing that it meets. Under a measure, `counted` scales its counted
-    bycatch, and `has_guessed_parts` if that factor depends on shares that are missing. It
-    `may_lack_a_fleet` if a row of the fishing table that was left out may be meant for it."""
+    """One species, and the fishing that it meets.
+
+    `count` is the number of draws. `counted` is the factor that a measure puts on the counted
+    bycatch, and `has_guessed_parts` is true if that factor depends on shares that are missing.
+    `may_lack_a_fleet` is true if a row that was left out of the fishing table may be meant for it.
+    """
 
     species: Species
     rmax: Rmax | None
@@ -57,143 +80,203 @@ class Exposure:
 
     @property
     def has_counts(self) -> bool:
+        """Whether F comes from counts of bycatch and abundance, and not from overlap."""
         traits = self.species.traits
         return "bycatch" in traits and ("abundance" in traits or traits.get("n_min", 0) > 0)
 
     @property
     def by_pbr(self) -> bool:
+        """Whether its risk is bycatch over the potential biological removal, and not F/Fmsm."""
         return self.has_counts and self.species.is_tetrapod
 
     @cached_property
     def _f(self) -> tuple[float, Array]:
+        """The best estimate of fishing mortality, and draws of it."""
         if not self.has_counts:
             return float(total_f(self.fleets)), draw_f(self.fleets, self.count, self.seed)
         traits = self.species.traits
-        share = self.counted * traits["bycatch"] / (traits.get("abundance") or traits["n_min"])
-        sd = abundance_log_sd(self.species) if "abundance" in traits else 0
-        return float(f_of(share)), f_of(
-            share * np.exp(sd * normals_for(self.seed, self.count)["abundance"].ravel())
-        )
+        abundance = traits.get("abundance") or traits["n_min"]
+        share_taken = self.counted * traits["bycatch"] / abundance
+        log_sd = 0.0
+        if "abundance" in traits:
+            log_sd = abundance_log_sd(self.species)
+        errors = np.exp(log_sd * self._normals("abundance"))
+        return float(f_of(share_taken)), f_of(share_taken * errors)
+
+    def _normals(self, name: str) -> Array:
+        return normals_for(self.seed, self.count)[name].ravel()
 
     @cached_property
     def _shark_limit(self) -> float:
+        """0.41·M for a shark or ray whose M is known, and otherwise no limit."""
         traits = self.species.traits
-        knows_m = traits.keys() & {"adult_survival", "m"} or {"a50", "tmax"} <= traits.keys()
-        return (
-            _SHARK_F_OVER_M * adult_m(traits)
-            if self.species.group == SHARK and knows_m
-            else math.inf
-        )
+        knows_m = "adult_survival" in traits or "m" in traits or {"a50", "tmax"} <= traits.keys()
+        if self.species.group == SHARK and knows_m:
+            return _SHARK_F_OVER_M * adult_m(traits)
+        return math.inf
 
     def _fmsm(self, rmax: Any, towards_lower: Any) -> Any:
-        """rmax/2; for a shark, moved in logs some of the way to 0.41·M, if that is lower."""
-        half = np.maximum(rmax, 0) / 2
-        return half ** (1 - towards_lower) * np.minimum(half, self._shark_limit) ** towards_lower
+        """The maximum sustainable fishing mortality, which is rmax/2.
+
+        For a shark whose 0.41·M is lower, it lies between the two, on a log scale:
+        `towards_lower` is 0 at rmax/2, and 1 at 0.41·M.
+        """
+        half_rmax = np.maximum(rmax, 0) / 2
+        lower = np.minimum(half_rmax, self._shark_limit)
+        return half_rmax ** (1 - towards_lower) * lower**towards_lower
 
     def rating(self) -> dict[str, Any]:
         """The species' columns of the table of risk."""
+        row: dict[str, Any] = _with_interval("f", *self._f)
+        row["basis"] = self._basis()
+        if self.fleets:
+            row |= self._overlap_columns()
+        if self.rmax is not None:
+            row |= self._risk_columns(self.rmax)
+        return row
+
+    def _basis(self) -> str:
+        if self.by_pbr:
+            return "counts, against PBR"
+        if self.has_counts:
+            return "counts"
+        return "overlap"
+
+    def _overlap_columns(self) -> dict[str, Any]:
+        """F from the fishing table, and the fleet that causes the most of it."""
+        f_overlap = float(total_f(self.fleets))
+        main_fleet = None
+        if f_overlap:
+            main_fleet = max(self.fleets, key=lambda fleet: total_f([fleet])).name
+        return {"f_overlap": f_overlap, "main_fleet": main_fleet}
+
+    def _risk_columns(self, rmax: Rmax) -> dict[str, Any]:
+        """The sustainable rate, fishing over that rate, and the risk that follows."""
         from scipy.special import ndtr
 
-        f, f_draws = self._f
-        row: dict[str, Any] = _with_limits("f", f, f_draws)
-        row["basis"] = (
-            "counts, against PBR" if self.by_pbr else "counts" if self.has_counts else "overlap"
-        )
-        if self.fleets:
-            row["f_overlap"] = float(total_f(self.fleets))
-            row["main_fleet"] = (
-                max(self.fleets, key=lambda fleet: total_f([fleet])).name
-                if row["f_overlap"]
-                else None
-            )
-        if (rmax := self.rmax) is None:
-            return row
-        fmsm = float(self._fmsm(rmax.value, 0.5))
-        fmsm_draws = self._fmsm(
-            rmax.draws, ndtr(normals_for(self.seed, self.count)["fmsm"].ravel())
-        )
-        ratio, ratio_draws = float(_over(f, fmsm)), _over(f_draws, fmsm_draws)
+        fmsm = float(self._fmsm(rmax.value, _HALFWAY))
+        uniform = ndtr(self._normals("fmsm"))
+        fmsm_draws = self._fmsm(rmax.draws, uniform)
         if self.by_pbr:
-            ratio = self.counted * potential_removal(self.species, rmax.value)[0]["bycatch_pbr"]
-            ratio_draws = _over(ratio * rmax.value, rmax.draws)
-        row |= _with_limits("fmsm", fmsm, fmsm_draws) | _with_limits("f_fmsm", ratio, ratio_draws)
-        return row | {"p_unsustainable": float(np.mean(ratio_draws > 1)), "risk": class_of(ratio)}
+            removal, _ = potential_removal(self.species, rmax.value)
+            ratio = self.counted * removal["bycatch_pbr"]
+            # PBR is proportional to rmax.
+            ratio_draws = _ratio(ratio * rmax.value, rmax.draws)
+        else:
+            f, f_draws = self._f
+            ratio = float(_ratio(f, fmsm))
+            ratio_draws = _ratio(f_draws, fmsm_draws)
+        return {
+            **_with_interval("fmsm", fmsm, fmsm_draws),
+            **_with_interval("f_fmsm", ratio, ratio_draws),
+            "p_unsustainable": float(np.mean(ratio_draws > 1)),
+            "risk": class_of(ratio),
+        }
 
     def flags(self) -> list[str]:
-        flags = [] if self.rmax else ["no rmax, so F cannot be judged"]
-        traits = self.species.traits
+        """What the reader of its rating should know."""
+        flags = []
+        if self.rmax is None:
+            flags.append("rmax is not known, so F cannot be judged")
         if self.has_counts:
-            if "abundance" not in traits:
-                flags.append("F is from n_min, and so an upper bound")
-            elif traits["bycatch"] >= traits["abundance"]:
-                flags.append(
-                    "bycatch is not below abundance: check that both count the same animals"
-                )
-            if self.fleets:
-                flags.append(f"counts were used; overlap gives F = {total_f(self.fleets):.3g}")
-            return flags
-        lacking: dict[str, list[str]] = {}
+            return flags + self._flags_of_counts()
+        return flags + self._flags_of_overlap()
+
+    def _flags_of_counts(self) -> list[str]:
+        traits = self.species.traits
+        flags = []
+        if "abundance" not in traits:
+            flags.append("F is calculated from n_min, so it is an upper bound")
+        elif traits["bycatch"] >= traits["abundance"]:
+            flags.append("bycatch is not below abundance: check that both count the same animals")
+        if self.fleets:
+            flags.append(f"counts were used; overlap gives F = {total_f(self.fleets):.3g}")
+        return flags
+
+    def _flags_of_overlap(self) -> list[str]:
+        """Name the missing shares, once for all the fleets that lack the same ones."""
+        fleets_lacking: dict[str, list[str]] = {}
         for fleet in self.fleets:
-            lacking.setdefault(", ".join(missing_from(fleet)), []).append(fleet.name)
-        flags += [
-            f"{shares} taken as 1 for {', '.join(names)}"
-            for shares, names in lacking.items()
-            if shares
-        ]
-        if lacking.keys() - {""}:
+            if missing := missing_from(fleet):
+                fleets_lacking.setdefault(", ".join(missing), []).append(fleet.name)
+        flags = []
+        for shares, fleet_names in fleets_lacking.items():
+            flags.append(f"{shares} taken as 1 for {', '.join(fleet_names)}")
+        if fleets_lacking:
             flags.append("so F is an upper bound")
         if self.species.group == SHARK and self._shark_limit == math.inf:
-            flags.append("with no M, the sustainable rate is rmax/2, which is too kind to a shark")
+            flags.append(
+                "natural mortality is not known, "
+                "so the sustainable rate is taken as rmax/2, which is too high for a shark"
+            )
         return flags
 
     def most_needed(self, rating: Mapping[str, Any]) -> str | None:
-        """The input whose uncertainty alone spans the most, in logs, of the ratio."""
+        """The input whose uncertainty matters most to the rating.
+
+        An input's span is the factor by which its uncertainty alone can change F/Fmsm.
+        """
         if "risk" not in rating or not rating["f"]:
             return None
-        spans = dict(self._spans_of_fishing(rating))
-        spans[self._needed_trait()] = rating["fmsm_high"] / max(
-            rating["fmsm_low"], rating["fmsm_high"] / 20, 1e-12
-        )
+        if self.has_counts:
+            spans = self._span_of_abundance(rating)
+        else:
+            spans = self._spans_of_shares()
+        # The interval of Fmsm can reach down to 0, so its span is capped at 20.
+        lowest_fmsm = max(rating["fmsm_low"], rating["fmsm_high"] / 20, 1e-12)
+        spans[self._needed_trait()] = rating["fmsm_high"] / lowest_fmsm
         return max(spans, key=lambda name: round(spans[name], 6))
 
-    def _spans_of_fishing(self, rating: Mapping[str, Any]) -> Iterator[tuple[str, float]]:
+    def _span_of_abundance(self, rating: Mapping[str, Any]) -> dict[str, float]:
+        """The span of F from counts, under the name of the input that would narrow it."""
         traits = self.species.traits
-        if self.has_counts:
-            if "abundance" in traits and not (self.by_pbr and "n_min" in traits):
-                yield (
-                    "abundance" if "abundance_cv" in traits else "abundance_cv",
-                    rating["f_high"] / rating["f_low"],
-                )
-            return
-        missing = {fleet.name: missing_from(fleet) for fleet in self.fleets}
+        rests_on_n_min = "abundance" not in traits or (self.by_pbr and "n_min" in traits)
+        if rests_on_n_min:
+            return {}
+        span = rating["f_high"] / rating["f_low"]
+        if "abundance_cv" in traits:
+            return {"abundance": span}
+        return {"abundance_cv": span}
+
+    def _spans_of_shares(self) -> dict[str, float]:
+        """For each uncertain share, F with it at its highest over F with it at its lowest."""
+        spans = {}
         for name in SHARES:
-            # A missing share may be anything, so its span is the middle 95% of 0 to 1.
-            ends = {
-                fleet.name: _LIMITS if name in missing[fleet.name] else fleet.shares[name][1:]
-                for fleet in self.fleets
-                if name in missing[fleet.name]
-                or (name in fleet.shares and fleet.shares[name].low < fleet.shares[name].high)
-            }
-            if ends:
-                low, high = (
-                    self._f_with(name, {x: own[end] for x, own in ends.items()}) for end in (0, 1)
-                )
-                yield name, high / max(low, 1e-12)
+            lowest: dict[str, float] = {}
+            highest: dict[str, float] = {}
+            for fleet in self.fleets:
+                if ends := _range_of_share(fleet, name):
+                    lowest[fleet.name], highest[fleet.name] = ends
+            if lowest:
+                spans[name] = self._f_with(name, highest) / max(self._f_with(name, lowest), 1e-12)
+        return spans
 
     def _f_with(self, share: str, by_fleet: dict[str, float]) -> float:
-        def values(fleet: Fleet) -> dict[str, float]:
-            return best_values(fleet) | (
-                {share: by_fleet[fleet.name]} if fleet.name in by_fleet else {}
-            )
+        """F with one share replaced, in the fleets that `by_fleet` names."""
 
-        return float(total_f(self.fleets, values))
+        def values_of(fleet: Fleet) -> dict[str, float]:
+            values = best_values(fleet)
+            if fleet.name in by_fleet:
+                values[share] = by_fleet[fleet.name]
+            return values
+
+        return float(total_f(self.fleets, values_of))
 
     def _needed_trait(self) -> str:
-        species, basis = self.species, self.rmax and self.rmax.basis
+        """The trait that would do most to narrow the sustainable rate."""
+        species = self.species
+        is_shark = species.group == SHARK
+        basis = self.rmax.basis if self.rmax else None
         if basis == INVARIANT:
-            return "rmax" if "optimal_survival" in species.traits else "optimal_survival"
-        if species.group == SHARK and not species.by_fecundity and basis != GIVEN:
-            return "litter_size"
-        imputed = (name for name in _TELLING_TRAITS if name in species.imputed and basis != GIVEN)
-        lacks_m = species.group == SHARK and not species.traits.keys() & {"m", "adult_survival"}
-        return next(imputed, "m" if lacks_m else "rmax")
+            if "optimal_survival" in species.traits:
+                return "rmax"
+            return "optimal_survival"
+        if basis != GIVEN:
+            if is_shark and not species.by_fecundity:
+                return "litter_size"
+            for name in _TELLING_TRAITS:
+                if name in species.imputed:
+                    return name
+        if is_shark and "m" not in species.traits and "adult_survival" not in species.traits:
+            return "m"
+        return "rmax"

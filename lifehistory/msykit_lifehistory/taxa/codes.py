@@ -38,44 +38,60 @@ class Codes:
 
     @classmethod
     def read(cls, source: Any, encoding: str | None = None) -> Self:
+        """Read a list of codes. With no `source`, the list is empty."""
         if source is None:
             return cls()
         records = read_records(source, text=_COLUMNS, numbers={}, encoding=encoding)
-        place, entries = table_of(records[0].place), dict[str, Coded]()
+        place = table_of(records[0].place)
         if not {"code", "species"} <= records[0].values.keys():
             raise InputError(
-                f"{place} is not a list of codes. It needs a column headed 'code' or "
-                "'Alpha3_Code', and one headed 'Scientific_Name'."
+                f"{place} is not a list of codes. "
+                "It needs a column headed 'code' or 'Alpha3_Code', "
+                "and one headed 'Scientific_Name'."
             )
+        entries: dict[str, Coded] = {}
         for record in records:
             code, name, family = (str(record.values.get(column, "")) for column in _COLUMNS)
-            if code and name and entries.setdefault(code.upper(), Coded(name, family)).name != name:
+            if not code or not name:
+                continue
+            first = entries.setdefault(code.upper(), Coded(name, family))
+            if first.name != name:
                 raise InputError(
-                    f"{record.place}: the code {code} stands for both "
-                    f"{entries[code.upper()].name} and {name}. Keep one of them."
+                    f"{record.place}: the code {code} stands for both {first.name} and {name}. "
+                    "Keep one of them."
                 )
         return cls(entries, place)
 
     def name_of(self, text: str) -> str:
         """The name that a code stands for. Any other text is returned as it is."""
-        entry = self.entries.get(text.upper())
-        return entry.name if entry else text
+        if entry := self.entries.get(text.upper()):
+            return entry.name
+        return text
 
     def match(self, name: str, code: str = "", *, suggests: bool = True) -> Match:
         """What a row means, from its name and its code. The name may be a code too."""
         names = Names.packaged()
         if name.upper() in self.entries or re.fullmatch("[A-Z]{3}", name):
-            name, code = "", name
-        by_name = names.match(name, suggests=suggests) if name else Match()
+            code = name
+            name = ""
+        by_name = Match()
+        if name:
+            by_name = names.match(name, suggests=suggests)
         if code.upper() not in self.entries:
-            return by_name if name else Match(remark=self._why_unknown(code))
+            if name:
+                return by_name
+            return Match(remark=self._why_unknown(code))
+
         meant = self.entries[code.upper()]
         by_code = self._match_code(code, meant)
-        if not by_name.is_firm or by_name.taxon == by_code.taxon:
-            return by_code if by_code.taxon or not by_name.taxon else by_name
-        chosen, what = (by_code, "code") if by_code.is_firm else (by_name, "name")
-        conflict = f"The code {code} means {meant.name}, but the name is {name}."
-        return replace(chosen, warning=f"{conflict} The {what} was used.")
+        if by_name.is_firm and by_name.taxon != by_code.taxon:
+            conflict = f"The code {code} means {meant.name}, but the name is {name}."
+            if by_code.is_firm:
+                return replace(by_code, warning=f"{conflict} The code was used.")
+            return replace(by_name, warning=f"{conflict} The name was used.")
+        if by_name.taxon and not by_code.taxon:
+            return by_name
+        return by_code
 
     def _why_unknown(self, code: str) -> str:
         if not code:
@@ -85,15 +101,17 @@ class Codes:
         return f"'{code}' looks like a code. {_GET_A_LIST}"
 
     def _match_code(self, code: str, meant: Coded) -> Match:
+        """The taxon of a code's name, or else that of the family that the list gives for it."""
         names = Names.packaged()
         match = names.match(meant.name)
         if match.is_firm:
             remark = f"The code {code} means {meant.name}. {match.remark}"
             return replace(match, rule=CODE, remark=remark.strip())
-        if not match.taxon and (family := names.known(meant.family)):
+        family = names.known(meant.family)
+        if family and not match.taxon:
             warning = (
-                f"{meant.name} ({code}) is not a known species, and was taken as some member of "
-                f"{family.name}."
+                f"{meant.name} ({code}) is not a known species, "
+                f"and was taken as an unnamed member of {family.name}."
             )
             return Match(family, FAMILY_OF_CODE, warning=warning)
         return match

@@ -24,19 +24,27 @@ def _rows() -> list[dict[str, str]]:
 
 
 def _listed(tree: Tree) -> list[tuple[str, Correction]]:
+    """Each correction whose taxon is in the tree, with the trait that it is for."""
     found = []
-    for row in (row for row in _rows() if row["taxon"].lower() in tree.nodes):
+    for row in _rows():
+        if row["taxon"].lower() not in tree.nodes:
+            continue
         source = row["source"]
         if row["checked"] != "yes":
-            source = f"{source}, unchecked" if source else "msykit's own figure, unchecked"
+            source = source or "msykit's own figure"
+            source += ", unchecked"
         value, low, high = (float(row[name]) for name in ("value", "low", "high"))
         found.append((row["trait"], Correction(value, low, high, tree.named(row["taxon"]), source)))
     return found
 
 
 def corrections_for(tree: Tree, taxon: Taxon) -> dict[str, Correction]:
-    """By trait: its own, or else those of its genus or family, which its relatives' stand for."""
-    listed, found = _listed(tree), dict[str, Correction]()
+    """The corrections that apply to a taxon, by trait.
+
+    Its own come first. Failing those, the figures within its genus, or else its family, are pooled.
+    """
+    listed = _listed(tree)
+    found: dict[str, Correction] = {}
     for holder in tree.lineage(taxon):
         if holder.rank in ("order", "class"):
             break
@@ -44,7 +52,9 @@ def corrections_for(tree: Tree, taxon: Taxon) -> dict[str, Correction]:
         for trait, correction in listed:
             if holder in tree.lineage(correction.holder):
                 within.setdefault(trait, []).append(correction)
-        found = {trait: _pooled(own, holder) for trait, own in within.items()} | found
+        pooled = {trait: _pooled(corrections, holder) for trait, corrections in within.items()}
+        # What was found at a lower rank is kept.
+        found = pooled | found
     return found
 
 
@@ -52,9 +62,9 @@ def _pooled(corrections: list[Correction], holder: Taxon) -> Correction:
     if len(corrections) == 1:
         return corrections[0]._replace(holder=holder)
     return Correction(
-        geometric_mean(one.value for one in corrections),
-        min(one.low for one in corrections),
-        max(one.high for one in corrections),
+        geometric_mean(correction.value for correction in corrections),
+        min(correction.low for correction in corrections),
+        max(correction.high for correction in corrections),
         holder,
         "msykit's figures for its relatives, some of them unchecked",
     )

@@ -35,7 +35,9 @@ class Estimate:
 
     @property
     def level(self) -> str:
-        return self.holder.rank if self.holder.rank in LEVELS else HIGHER
+        if self.holder.rank in LEVELS:
+            return self.holder.rank
+        return HIGHER
 
     def moved_to(self, value: float) -> Self:
         """The estimate, moved so as to agree with another trait."""
@@ -79,7 +81,8 @@ def estimate_traits(tree: Tree, taxon: Taxon, known: Mapping[str, float]) -> Est
     if seen := [trait for trait in traits if trait in known]:
         logs = np.log([known[trait] for trait in seen])
         sd = np.array([OBSERVATION_SD[trait] for trait in seen])
-        mean, covariance = conditioned(mean, covariance, list(map(traits.index, seen)), logs, sd)
+        places = [traits.index(trait) for trait in seen]
+        mean, covariance = conditioned(mean, covariance, places, logs, sd)
     by_trait = {}
     for place, trait in enumerate(traits):
         value = math.exp(mean[place])
@@ -91,13 +94,17 @@ def estimate_traits(tree: Tree, taxon: Taxon, known: Mapping[str, float]) -> Est
 
 
 def _corrected(estimates: Estimates, tree: Tree, taxon: Taxon) -> Estimates:
-    """A correction owes nothing to the model, so its error is independent of the rest."""
-    by_trait, corrections = dict(estimates.by_trait), corrections_for(tree, taxon)
-    for trait, one in corrections.items():
-        by_trait[trait] = Estimate(one.value, one.low, one.high, one.holder, (one.source,), True)
+    """The estimates, with any corrections in place of the model's figures.
+
+    A correction owes nothing to the model, so its error is independent of the rest.
+    """
+    by_trait = dict(estimates.by_trait)
+    corrections = corrections_for(tree, taxon)
+    for trait, (value, low, high, holder, source) in corrections.items():
+        by_trait[trait] = Estimate(value, low, high, holder, (source,), is_correction=True)
     covariance = np.pad(estimates.covariance, (0, len(by_trait) - len(estimates.by_trait)))
-    for trait, one in corrections.items():
+    for trait, correction in corrections.items():
         place = list(by_trait).index(trait)
         covariance[place, :] = covariance[:, place] = 0
-        covariance[place, place] = (math.log(one.high / one.low) / (2 * Z_95)) ** 2
+        covariance[place, place] = (math.log(correction.high / correction.low) / (2 * Z_95)) ** 2
     return Estimates(by_trait, covariance)

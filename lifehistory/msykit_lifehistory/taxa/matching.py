@@ -19,20 +19,22 @@ _WHAT_IS_KNOWN = " It knows no common names, invertebrates or snakes."
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]?")
 _BETWEEN_TAXA = re.compile(r"[,;/+&×]| (?:and|or|x) ")
 _WORD = re.compile(r"[^\W\d_][\w-]*")
-_LONGEST_NAME, _MOST_SUGGESTIONS = 60, 3
+_LONGEST_NAME = 60
+_MOST_SUGGESTIONS = 3
 
 
 @dataclass(frozen=True)
 class Match:
     """`rule` says how the `taxon` was found. A `warning` is for a match that the user should check.
 
-    With no taxon, `remark` says why.
+    With no taxon, `remark` says why. `suggestions` are the names that a doubtful one may mean.
     """
 
     taxon: Taxon | None = None
     rule: str = ""
     remark: str = ""
     warning: str = ""
+    suggestions: tuple[str, ...] = ()
 
     @property
     def is_firm(self) -> bool:
@@ -40,13 +42,30 @@ class Match:
         return self.taxon is not None and self.rule not in (UNKNOWN_EPITHET, FAMILY_OF_CODE)
 
 
+def _doubtful(text: str, match: Match, suggestions: tuple[str, ...]) -> Match:
+    """The outcome for a name of which at most the genus is known, with what to tell the user."""
+    hint = ""
+    if suggestions:
+        hint = f" Did you mean {' or '.join(suggestions)}?"
+    if genus := match.taxon:
+        warning = (
+            f"'{text}' is not a known species, "
+            f"and was taken as an unnamed member of {genus.name}.{hint}"
+        )
+        return replace(match, warning=warning, suggestions=suggestions)
+    remark = f"'{text}' is not a scientific name that msykit knows."
+    return Match(remark=remark + (hint or _WHAT_IS_KNOWN), suggestions=suggestions)
+
+
 class Names:
     """The names of a tree, and the former names that lists still use."""
 
     def __init__(self, tree: Tree) -> None:
-        self.tree, self._nodes = tree, dict(tree.nodes)
+        self.tree = tree
+        self._nodes = dict(tree.nodes)
         for row in csv.DictReader((DATA / "other_names.csv").read_text("utf-8").splitlines()):
-            if (node := tree.nodes.get(row["means"].lower())) is not None:
+            node = tree.nodes.get(row["means"].lower())
+            if node is not None:
                 self._nodes[row["name"].lower()] = node
 
     @classmethod
@@ -56,28 +75,33 @@ class Names:
 
     def known(self, name: str) -> Taxon | None:
         node = self._nodes.get(name.lower())
-        return None if node is None else self.tree.taxon(node)
+        if node is None:
+            return None
+        return self.tree.taxon(node)
 
     def match(self, text: str, *, suggests: bool = True) -> Match:
-        """The taxon that a cell names. Several taxa give the lowest one that holds them all."""
+        """The taxon that a cell names. Several taxa give the lowest one that contains them all."""
         text = " ".join(text.split())
-        matches = [self._match_one(words) for words in self._names_in(text)]
+        names = self._names_in(text)
+        if not names:
+            return _doubtful(text, Match(), ())
+        matches = [self._match_one(words) for words in names]
         if len(matches) > 1:
             return self._holding_all(text, matches)
-        if matches and matches[0].is_firm:
+        if matches[0].is_firm:
             return self._explained(text, matches[0])
-        hint = self._hint(self._names_in(text)[0]) if matches and suggests else ""
-        if matches and (genus := matches[0].taxon):
-            warning = f"'{text}' is not a known species, and was taken as some {genus.name}.{hint}"
-            return replace(matches[0], warning=warning)
-        remark = f"'{text}' is not a scientific name that msykit knows."
-        return Match(remark=remark + (hint or _WHAT_IS_KNOWN))
+        near: tuple[str, ...] = ()
+        if suggests:
+            near = self._suggestions(names[0])
+        return _doubtful(text, matches[0], near)
 
     def _names_in(self, text: str) -> list[list[str]]:
         """The words of each name in a cell, without authorities and subspecies."""
         plain = _BRACKETS.sub(" ", text.replace("_", " ")).lower()
-        parts = [_WORD.findall(part) for part in _BETWEEN_TAXA.split(plain)]
-        parts = [[word for word in words if word != "cf"] for words in parts if words]
+        parts = []
+        for part in _BETWEEN_TAXA.split(plain):
+            if words := _WORD.findall(part):
+                parts.append([word for word in words if word != "cf"])
         if not parts or not all(parts):
             return []
         first, *later = parts
@@ -86,83 +110,100 @@ class Names:
             later = [words for words in later if self._match_one(words).rule == KNOWN]
         names = [first[:2]]
         for words in later:
-            if len(words[0]) == 1 and names[-1][0].startswith(words[0]):
-                words[0] = names[-1][0]
+            # An initial stands for the genus of the name before it.
+            last_genus = names[-1][0]
+            if len(words[0]) == 1 and last_genus.startswith(words[0]):
+                words[0] = last_genus
             names.append(words[:2])
         return names
 
     def _match_one(self, words: list[str]) -> Match:
-        """The first rule that applies."""
+        """Match the words of one name, by the first rule that applies."""
         above = self.known(words[0])
         if len(words) == 1 or words[1] in _UNNAMED or (above and above.rank != "genus"):
             return Match(above, MEMBER)
-        genus, epithet = above.name.lower() if above else words[0], words[1]
-        given = f"{words[0]} {epithet}"
+        genus, epithet = words[:2]
+        given = f"{genus} {epithet}"
+        if above:
+            # The genus may have been given under a former name.
+            genus = above.name.lower()
         if taxon := self.known(given) or self.known(f"{genus} {epithet}"):
-            return Match(taxon, KNOWN if taxon.name.lower() == given else SYNONYM)
+            if taxon.name.lower() == given:
+                return Match(taxon, KNOWN)
+            return Match(taxon, SYNONYM)
         if taxon := self._only(self._by_stem.get((genus, stem(epithet)), [])):
             return Match(taxon, ENDING)
-        if len(given) < _LONGEST_NAME and (taxon := self._only(list(one_edit_from(given)))):
-            return Match(taxon, MISSPELT)
+        if len(given) < _LONGEST_NAME:
+            taxon = self._only(list(one_edit_from(given)))
+            if taxon:
+                return Match(taxon, MISSPELT)
         return Match(above, UNKNOWN_EPITHET)
 
     def _only(self, names: list[str]) -> Taxon | None:
         """The species that some names mean, if they mean just one."""
         nodes = {self._nodes[name] for name in names if " " in name and name in self._nodes}
-        return self.tree.taxon(nodes.pop()) if len(nodes) == 1 else None
+        if len(nodes) != 1:
+            return None
+        return self.tree.taxon(nodes.pop())
 
     def _explained(self, text: str, match: Match) -> Match:
+        """A firm match, with a remark or a warning on how the name was read."""
         assert match.taxon is not None
         name, rank = match.taxon.name, match.taxon.rank
+        if match.rule == MISSPELT:
+            warning = f"'{text}' was taken as a misspelling of {name}."
+            return replace(match, warning=warning, suggestions=(name,))
         remarks = {
             KNOWN: "",
             SYNONYM: f"'{text}' is another name for {name}.",
             ENDING: f"'{text}' was taken as {name}, which differs only in its ending.",
-            MISSPELT: "",
             MEMBER: f"'{text}' was taken as an unnamed member of the {rank} {name}.",
         }
-        warning = f"'{text}' was taken as a misspelling of {name}."
-        return replace(
-            match, remark=remarks[match.rule], warning=warning if match.rule == MISSPELT else ""
-        )
+        return replace(match, remark=remarks[match.rule])
 
     def _holding_all(self, text: str, matches: list[Match]) -> Match:
+        """The match for a cell of several names: the lowest taxon that contains them all."""
         taxa = [match.taxon for match in matches if match.taxon]
-        holder = self.tree.lowest_holding(taxa) if len(taxa) == len(matches) else None
+        holder = None
+        if len(taxa) == len(matches):
+            holder = self.tree.lowest_holding(taxa)
         if holder is None:
             return Match(
-                remark=f"'{text}' is not one scientific name, nor several known ones of one group."
+                remark=f"'{text}' is not a single scientific name, "
+                "nor a list of known names from one group of animals."
             )
-        remark = f"'{text}' was taken as the {holder.rank} {holder.name}, which holds them all."
+        remark = f"'{text}' was taken as the {holder.rank} {holder.name}, which contains them all."
         return Match(holder, SEVERAL, remark)
 
-    def _hint(self, words: list[str]) -> str:
+    def _suggestions(self, words: list[str]) -> tuple[str, ...]:
         if len(" ".join(words)) >= _LONGEST_NAME:
-            return ""
+            return ()
         if len(words) == 1 or words[1] in _UNNAMED:
             names = [name for name in one_edit_from(words[0]) if name in self._nodes]
         else:
             names = [*self._misspellings(*words), *self._namesakes(*words)]
         found = list(dict.fromkeys(self.tree.taxon(self._nodes[name]).name for name in names))
-        return f" Did you mean {' or '.join(found[:_MOST_SUGGESTIONS])}?" if found else ""
+        return tuple(found[:_MOST_SUGGESTIONS])
 
     def _misspellings(self, genus: str, epithet: str) -> list[str]:
-        """Two edits leave the epithet whole, or the genus within one."""
+        """The names within two edits. Those leave the epithet whole, or the genus within one."""
         candidates = list(self._by_epithet.get(stem(epithet), []))
         for near in sorted({genus, *one_edit_from(genus)} & self._by_genus.keys()):
             candidates += self._by_genus[near]
         return within_two_edits(f"{genus} {epithet}", candidates)
 
     def _namesakes(self, genus: str, epithet: str) -> list[str]:
-        """The same epithet in another genus of the family. Too often it is another animal."""
+        """The names with this epithet in the same family. Too often they are other animals."""
         family = self._family_of(genus)
         names = self._by_epithet.get(stem(epithet), [])
         return [name for name in names if family and self._family_of(name) == family]
 
     def _family_of(self, name: str) -> Taxon | None:
-        taxon = self.known(name)
-        lineage = self.tree.lineage(taxon) if taxon else ()
-        return next((one for one in lineage if one.rank == "family"), None)
+        if taxon := self.known(name):
+            for holder in self.tree.lineage(taxon):
+                if holder.rank == "family":
+                    return holder
+        return None
 
     @cached_property
     def _by_stem(self) -> dict[tuple[str, str], list[str]]:

@@ -18,7 +18,7 @@ OBSERVATION_SD = {
 
 
 class Pool(NamedTuple):
-    """`root` names the taxon that holds them all. `helpers` are fitted only to inform `traits`."""
+    """`root` is the taxon that contains them all. `helpers` are fitted only to inform `traits`."""
 
     root: str
     traits: tuple[str, ...]

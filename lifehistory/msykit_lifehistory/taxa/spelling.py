@@ -26,5 +26,9 @@ def one_edit_from(word: str) -> Iterator[str]:
 def within_two_edits(word: str, others: list[str]) -> list[str]:
     near = set(one_edit_from(word))
     # Two edits change the length by two at most, and bring in two letters at most.
-    likely = [x for x in others if abs(len(x) - len(word)) <= 2 and len(set(x) - set(word)) <= 2]
+    likely = [
+        other
+        for other in others
+        if abs(len(other) - len(word)) <= 2 and len(set(other) - set(word)) <= 2
+    ]
     return [other for other in likely if not near.isdisjoint(one_edit_from(other))]

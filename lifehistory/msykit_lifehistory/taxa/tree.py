@@ -65,7 +65,7 @@ class Tree:
     @cache
     def packaged(cls) -> Self:
         with (DATA / "tree.npz").open("rb") as file, np.load(file) as arrays:
-            return cls(**{one.name: arrays[one.name] for one in fields(cls)})
+            return cls(**{field.name: arrays[field.name] for field in fields(cls)})
 
     @cached_property
     def _names(self) -> list[str]:
@@ -92,7 +92,7 @@ class Tree:
             node = int(self.parent[node])
 
     def lowest_holding(self, taxa: Sequence[Taxon]) -> Taxon | None:
-        """The lowest taxon that holds them all, or None if they are of different pools."""
+        """The lowest taxon that contains them all, or None if they are of different pools."""
         lineages = [list(self.lineage(taxon)) for taxon in taxa]
         for candidate in lineages[0]:
             if all(candidate in lineage for lineage in lineages):
@@ -118,5 +118,5 @@ class Tree:
         column = taxon.pool.fitted.index(trait)
         for holder in filter(self.has_data, self.lineage(taxon)):
             if bits := int(self.sources[holder.node, column]):
-                return holder, [name for bit, name in enumerate(SOURCES) if bits >> bit & 1]
+                return holder, [name for bit, name in enumerate(SOURCES) if bits & (1 << bit)]
         raise LookupError(f"nothing like {taxon.name} has a value of {trait}")

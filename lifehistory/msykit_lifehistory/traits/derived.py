@@ -1,7 +1,6 @@
 """What follows from a fish's growth and ages: its resilience, and a bony fish's M."""
 
 import math
-from statistics import median_low
 
 from msykit_lifehistory.taxa.estimates import Z_95, Estimate
 from msykit_lifehistory.traits.species import Traits
@@ -14,12 +13,26 @@ _M_TIMES_TMAX, _M_LOG_SD = 5.4, 0.72
 def resilience(traits: Traits) -> str:
     """The middle one of the classes that k, a50 and tmax give, by Musick's (1999) limits."""
     k, a50, tmax = (traits[name] for name in ("k", "a50", "tmax"))
-    by_growth = (k >= 0.05) + (k > 0.155) + (k > 0.305)
-    by_maturity = (a50 <= 10.5) + (a50 < 4.5) + (a50 < 1)
-    by_longevity = (tmax <= 30.5) + (tmax < 10.5) + (tmax < 3.5)
-    return _CLASSES[median_low([by_growth, by_maturity, by_longevity])]
+    classes = [
+        _class_from(low=k >= 0.05, medium=k > 0.155, high=k > 0.305),
+        _class_from(low=a50 <= 10.5, medium=a50 < 4.5, high=a50 < 1),
+        _class_from(low=tmax <= 30.5, medium=tmax < 10.5, high=tmax < 3.5),
+    ]
+    return sorted(classes, key=_CLASSES.index)[1]
+
+
+def _class_from(*, low: bool, medium: bool, high: bool) -> str:
+    """The highest class of resilience that a trait reaches."""
+    if high:
+        return "high"
+    if medium:
+        return "medium"
+    if low:
+        return "low"
+    return "very low"
 
 
 def natural_mortality(tmax: Estimate) -> Estimate:
-    m, reach = _M_TIMES_TMAX / tmax.value, math.exp(Z_95 * _M_LOG_SD)
+    m = _M_TIMES_TMAX / tmax.value
+    reach = math.exp(Z_95 * _M_LOG_SD)
     return Estimate(m, m / reach, m * reach, tmax.holder, ("5.4/tmax, of Hamel and Cope 2022",))

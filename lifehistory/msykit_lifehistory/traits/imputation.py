@@ -31,7 +31,7 @@ def complete(species: Species) -> None:
 
 
 def complete_growth(species: Species) -> None:
-    """A species with litters needs no growth for its r, but does to be fished by weight."""
+    """Impute the growth curve, which a species with litters needs only to be fished by weight."""
     _impute_growth(species)
     species.impute("b", 3.0, "as 3")
 
@@ -53,12 +53,14 @@ def _impute_maturity(species: Species) -> None:
     if "a50" not in own:
         species.impute("l50", l50_from_linf(own["linf"]), "from linf")
         age = _age_at(own["l50"], own["linf"], own["k"], own["t0"])
-        species.impute(
-            "a50", max(age, 0.5), "from l50" if age > 0.5 else "as 0.5, the least allowed"
-        )
+        if age > 0.5:
+            species.impute("a50", age, "from l50")
+        else:
+            species.impute("a50", 0.5, "as 0.5, the least allowed")
 
 
 def _complete_for_fecundity(species: Species) -> None:
+    """Impute the ages and the breeding interval of an animal whose young are counted."""
     own = species.traits
     has_survival = own.keys() & {"optimal_survival", "adult_survival", "m", "tmax"}
     if "litter_size" not in own and not (species.is_tetrapod and has_survival):
@@ -71,21 +73,31 @@ def _complete_for_fecundity(species: Species) -> None:
         if own.get("tmax", math.inf) <= own["a50"]:
             species.set_aside("tmax", f"it is not above the imputed a50 ({own['a50']:.3g})")
     if "tmax" not in own:
-        if known := [name for name in ("adult_survival", "m", "optimal_survival") if name in own]:
-            m = own["m"] if known[0] == "m" else -math.log(own[known[0]])
-            years = -math.log(_SHARE_REACHING_TMAX) / m
-            species.impute("tmax", min(own["a50"] + max(years, 2), MAX_AGE), f"from {known[0]}")
-        elif "k" in own or "linf" in own:
-            _impute_growth(species)
-            species.impute("tmax", max(own["t0"] + 3 / own["k"], own["a50"] + 2), "from k")
-        else:
-            raise TooFewTraitsError("tmax would help most")
+        _impute_tmax(species)
     if "litter_size" in own:
         species.impute("breeding_interval", 1.0, "as 1")
     if own["tmax"] > MAX_AGE:
         raise InputError(
             f"tmax = {own['tmax']:.0f} is past the limit of {MAX_AGE} years: check it and k"
         )
+
+
+def _impute_tmax(species: Species) -> None:
+    """Impute tmax from adult mortality, or else from growth. It is at least 2 years past a50."""
+    own = species.traits
+    if known := [name for name in ("adult_survival", "m", "optimal_survival") if name in own]:
+        source = known[0]
+        if source == "m":
+            m = own["m"]
+        else:
+            m = -math.log(own[source])
+        adult_years = -math.log(_SHARE_REACHING_TMAX) / m
+        species.impute("tmax", min(own["a50"] + max(adult_years, 2), MAX_AGE), f"from {source}")
+    elif "k" in own or "linf" in own:
+        _impute_growth(species)
+        species.impute("tmax", max(own["t0"] + 3 / own["k"], own["a50"] + 2), "from k")
+    else:
+        raise TooFewTraitsError("tmax would help most")
 
 
 def _age_at(length: float, linf: float, k: float, t0: float) -> float:

@@ -13,26 +13,44 @@ from msykit_lifehistory.traits.rows import Row, name_key
 _NAME_COLUMNS = ("stock", "species", "common_name")
 
 
+def _names_of(row: Row) -> list[str]:
+    """Every name that a row has, and its code."""
+    names = [row.names.get(column) for column in _NAME_COLUMNS]
+    return [name for name in (*names, row.code) if name]
+
+
+def _name_to_suggest(row: Row) -> str:
+    if "species" in row.names:
+        return row.names["species"]
+    return row.names.get("common_name") or row.names.get("stock", "")
+
+
 class SpeciesIndex:
-    """A name joins the rows that spell it alike. Failing those, it joins the rows of the same
-    species under another name, if they were looked up or there is a list of codes."""
+    """Finds the rows of the list of species that a name in another table means.
+
+    A name joins the rows that spell it alike. Failing those, it joins the rows of the same
+    species under another name, if they were looked up or there is a list of codes.
+    """
 
     def __init__(self, rows: Sequence[Row], codes: Codes) -> None:
-        self._rows, self._codes, self._spelt = rows, codes, dict[str, str]()
+        self._rows = rows
+        self._codes = codes
+        self._spelt: dict[str, str] = {}
         self._by_name = defaultdict[str, list[int]](list)
         self._by_taxon = defaultdict[Taxon, list[int]](list)
         for place, row in enumerate(rows):
-            names = filter(None, [*map(row.names.get, _NAME_COLUMNS), row.code])
-            for key, name in {name_key(name): name for name in names}.items():
+            spellings = {name_key(name): name for name in _names_of(row)}
+            for key, name in spellings.items():
                 self._by_name[key].append(place)
                 self._spelt[key] = name
             if row.match and row.match.taxon and row.match.is_firm:
                 self._by_taxon[row.match.taxon].append(place)
 
     def places(self, name: str, code: str = "") -> list[int]:
-        for text in filter(None, (code, name)):
-            if found := self._by_name.get(name_key(text)):
-                return found
+        """The places, among the rows, of those that a name or code joins."""
+        for text in (code, name):
+            if text and name_key(text) in self._by_name:
+                return self._by_name[name_key(text)]
         meant = name_key(self._codes.name_of(code or name))
         if found := self._by_name.get(meant):
             return found
@@ -56,21 +74,30 @@ class SpeciesIndex:
         return [place for place in found if meant in self._meanings(self._rows[place])]
 
     def _meanings(self, row: Row) -> set[str]:
-        texts = [*map(row.names.get, _NAME_COLUMNS), row.code]
-        return {name_key(self._codes.name_of(text)) for text in texts if text}
+        return {name_key(self._codes.name_of(name)) for name in _names_of(row)}
 
     def may_mean(self, name: str, code: str, by_spelling: bool) -> list[int] | None:
-        """The rows that a name which joins none may be meant for: those of its taxon or within
-        it, or else the nearest in spelling. None if nothing tells which animal it is."""
-        match = self._codes.match(name, code, suggests=False) if self._by_taxon else Match()
+        """The rows that a name may be meant for, when it joins none.
+
+        They are those of its taxon or within it, or else the nearest in spelling.
+        None means that nothing tells which animal it is.
+        """
+        match = Match()
+        if self._by_taxon:
+            match = self._codes.match(name, code, suggests=False)
         if match.taxon and match.is_firm:
             return self._within.get(match.taxon, [])
-        if by_spelling and (near := self._nearest(name)):
-            return self._by_name[near]
-        return self._within.get(match.taxon) if match.taxon else None
+        if by_spelling:
+            near = self._nearest(name)
+            if near:
+                return self._by_name[near]
+        if match.taxon:
+            return self._within.get(match.taxon)
+        return None
 
     @cached_property
     def _within(self) -> dict[Taxon, list[int]]:
+        """For each taxon, the rows that are of it or of a taxon below it."""
         found: dict[Taxon, list[int]] = {}
         for taxon, places in self._by_taxon.items():
             for holder in Tree.packaged().lineage(taxon):
@@ -78,14 +105,16 @@ class SpeciesIndex:
         return found
 
     def _nearest(self, name: str) -> str | None:
-        return next(iter(get_close_matches(name_key(name), self._spelt, 1, 0.75)), None)
+        if near := get_close_matches(name_key(name), self._spelt, n=1, cutoff=0.75):
+            return near[0]
+        return None
 
     def hint(self, name: str, code: str = "") -> str:
         """A suggestion for a name that joins no row, with a space before it."""
         if not self._codes.place and len(name) == 3 and name.isupper():
             return " If it is a code, give a list of codes with --codes."
-        for place in self._of_the_same_taxon(name, code):
-            own = next(filter(None, map(self._rows[place].names.get, _NAME_COLUMNS[::-1])), "")
-            return f" Did you mean '{self._rows[place].names.get('species', own)}'?"
-        near = self._nearest(name)
-        return f" Did you mean '{self._spelt[near]}'?" if near else ""
+        if places := self._of_the_same_taxon(name, code):
+            return f" Did you mean '{_name_to_suggest(self._rows[places[0]])}'?"
+        if near := self._nearest(name):
+            return f" Did you mean '{self._spelt[near]}'?"
+        return ""

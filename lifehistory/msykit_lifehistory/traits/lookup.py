@@ -1,4 +1,4 @@
-"""Fill the gaps in a row's traits from its name. What the user gave always wins."""
+"""Fill the gaps in a row's traits from its name. What the user gave is never replaced."""
 
 from __future__ import annotations
 
@@ -27,13 +27,16 @@ _FAR = 2.5
 def groups_differ(stated: str, taxon: Taxon) -> bool:
     """Whether a row's group contradicts its name. A seal is a mammal too."""
     groups = {group_of(stated), taxon.group}
-    return not groups & {"", OTHER} and len(groups) > 1 and not groups <= set(MAMMALS)
+    if "" in groups or OTHER in groups:
+        return False
+    return len(groups) > 1 and not groups <= set(MAMMALS)
 
 
 def looked_up(row: Row) -> Row:
     """The row with estimates from its name, made afresh if it had some already."""
     own = {name: value for name, value in row.traits.items() if name not in row.marked}
-    row, taxon = replace(row, traits=own, marked=()), row.taxon
+    row = replace(row, traits=own, marked=())
+    taxon = row.taxon
     if taxon is None or groups_differ(row.names.get("group", ""), taxon):
         return row
     return replace(row, estimates=estimates_given(own, taxon))
@@ -66,7 +69,8 @@ def _implied(traits: dict[str, float]) -> dict[str, float]:
 
 def species_of(row: Row) -> Species:
     """A row's checked traits, with any estimates in the gaps, and with all its doubts."""
-    group, taxon = row.names.get("group", ""), row.taxon
+    group = row.names.get("group", "")
+    taxon = row.taxon
     if row.estimates and taxon:
         species = with_estimates(row.traits, taxon, row.estimates)
         if species.group == FISH and not is_own(species, "linf"):
@@ -83,23 +87,30 @@ def species_of(row: Row) -> Species:
 
 
 def _fill(species: Species, estimates: Estimates) -> None:
+    """Put estimates in the gaps, moved where needed to keep a50 below tmax and l50 below L∞."""
     own = species.traits
-    gaps = {name: one for name, one in estimates.by_trait.items() if name not in own}
-    value = {name: one.value for name, one in gaps.items()} | own
+    gaps = {name: estimate for name, estimate in estimates.by_trait.items() if name not in own}
+    value = {name: estimate.value for name, estimate in gaps.items()} | own
     if "tmax" in gaps:
-        # A turtle's tmax was estimated beside an a50 that is far too low.
-        margin = 2 if estimates.by_trait["a50"].is_correction else _LEAST_MARGIN
+        margin = _LEAST_MARGIN
+        if estimates.by_trait["a50"].is_correction:
+            # A turtle's tmax was estimated beside an a50 that is far too low.
+            margin = 2
         value["tmax"] = min(max(value["tmax"], margin * value["a50"]), MAX_AGE)
     if "a50" in gaps:
         value["a50"] = min(value["a50"], value["tmax"] / _LEAST_MARGIN)
     if "linf" in gaps and "l50" in own:
         value["linf"] = max(value["linf"], _LEAST_MARGIN * own["l50"])
-    species.estimated = {name: one.moved_to(value[name]) for name, one in gaps.items()}
-    species.traits, species.estimates = own | {name: value[name] for name in gaps}, estimates
+    species.estimated = {name: estimate.moved_to(value[name]) for name, estimate in gaps.items()}
+    species.traits = own | {name: value[name] for name in gaps}
+    species.estimates = estimates
 
 
 def _far_from_the_estimates(species: Species, taxon: Taxon) -> Iterator[str]:
-    """A value in the wrong unit would also mislead the estimates of the other traits."""
+    """A doubt for each of the user's values that is far from what the name suggests.
+
+    A value in the wrong unit would also mislead the estimates of the other traits.
+    """
     if not species.traits:
         return
     for name, expected in estimate_traits(Tree.packaged(), taxon, {}).by_trait.items():
@@ -113,18 +124,23 @@ def _far_from_the_estimates(species: Species, taxon: Taxon) -> Iterator[str]:
 
 
 def _borrowed_length(taxon: Taxon) -> str:
-    if any(one.name == "Istiophoridae" for one in Tree.packaged().lineage(taxon)):
-        return "linf is borrowed, and a billfish comes out at about half its length and too slow"
-    return "linf is borrowed from relatives, and may be far out"
+    if any(holder.name == "Istiophoridae" for holder in Tree.packaged().lineage(taxon)):
+        return (
+            "linf is borrowed from relatives, "
+            "which gives a billfish about half its true length and too slow a growth rate"
+        )
+    return "linf is borrowed from relatives, and may be far from the true value"
 
 
 def weaknesses(species: Species) -> Iterator[str]:
     """Where an rmax from a name is known to go wrong."""
     estimated = species.estimated
-    if species.group == SHARK and (lacking := lacks_own(species)):
-        yield f"with no {' or '.join(lacking)} of its own, a shark or ray is ranked poorly"
+    if species.group == SHARK:
+        lacking = lacks_own(species)
+        if lacking:
+            yield f"its {' and '.join(lacking)} had to be borrowed, so its rank is unreliable"
     if "litter_size" in estimated and species.traits["litter_size"] > _LARGE_LITTER:
-        yield "its very large litter gives a high rmax, which holds only if it breeds every year"
+        yield "its very large litter gives a high rmax, which is right only if it breeds every year"
     for name, estimate in estimated.items():
         if any(source.endswith("unchecked") for source in estimate.sources):
             yield f"{name} has not been checked against a source"
@@ -135,5 +151,7 @@ def how_estimated(species: Species) -> list[str]:
     by_level: dict[str, list[str]] = {}
     for name, estimate in species.estimated.items():
         by_level.setdefault(estimate.level, []).append(name)
+    if not by_level:
+        return []
     parts = [f"{', '.join(names)} ({level})" for level, names in by_level.items()]
-    return [f"estimated from the name: {' and '.join(parts)}"] if parts else []
+    return [f"estimated from the name: {' and '.join(parts)}"]

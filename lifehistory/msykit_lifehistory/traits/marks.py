@@ -13,9 +13,13 @@ ENDINGS = ("low", "high", "from")
 # The row's estimates as they were written, such as "k=0.1096 a50=5.598".
 RECORD = "estimates_as_written"
 # Columns that are made afresh each time, and never read back.
-ABOUT_THE_ROW = ("matched_name", "matched_by", "traits_from", "resilience", "sources", "flags")
+ABOUT_THE_ROW = (
+    *("matched_name", "matched_by", "suggestions", "traits_from"),
+    *("resilience", "sources", "flags"),
+)
 
-_DIGITS, _ROUNDING = 4, 1e-3
+_DIGITS = 4
+_ROUNDING = 1e-3
 
 
 def rounded(value: float) -> float:
@@ -33,10 +37,13 @@ def _marked_traits(headers: Collection[str]) -> list[str]:
 
 def is_ours(header: str, headers: Collection[str]) -> bool:
     """Whether `msykit traits` added a column to a table that has these unused headers."""
-    if not (traits := _marked_traits(headers)):
+    traits = _marked_traits(headers)
+    if not traits:
         return False
-    ours = [f"{trait}_{ending}" for trait in traits for ending in ENDINGS]
-    return column_key(header) in map(column_key, (*ours, *ABOUT_THE_ROW, RECORD, "scenario"))
+    ours = [*ABOUT_THE_ROW, RECORD, "scenario"]
+    for trait in traits:
+        ours += [f"{trait}_{ending}" for ending in ENDINGS]
+    return column_key(header) in map(column_key, ours)
 
 
 def unedited(traits: Mapping[str, float], others: Mapping[str, str]) -> tuple[str, ...]:
@@ -45,7 +52,7 @@ def unedited(traits: Mapping[str, float], others: Mapping[str, str]) -> tuple[st
     written = dict(re.findall(r"(\w+)=(\S+)", cells.get(column_key(RECORD), "")))
     found = []
     for trait, value in traits.items():
-        low, high, level = (cells.get(column_key(f"{trait}_{x}"), "") for x in ENDINGS)
+        low, high, level = (cells.get(column_key(f"{trait}_{ending}"), "") for ending in ENDINGS)
         if level.lower() == USER or level.lower() not in LEVELS:
             continue
         if trait in written:
@@ -68,19 +75,21 @@ def _number(text: str) -> float:
 
 
 def without_notes_on_marks(reading: Any) -> Any:
-    """The reading of a table, which no longer calls our own columns unused."""
+    """The reading of a table, changed so that it does not call our own columns unused."""
     unused = [use.header for use in reading.columns if not use.role]
     ours = {header for header in unused if is_ours(header, unused)}
     if not ours:
         return reading
-    columns = [
-        use._replace(fate="tells which values are estimates") if use.header in ours else use
-        for use in reading.columns
-    ]
+    columns = []
+    for use in reading.columns:
+        if use.header in ours:
+            columns.append(use._replace(fate="tells which values are estimates"))
+        else:
+            columns.append(use)
     notes = [note for note in reading.notes if "columns of numbers not used" not in note]
-    mended = replace(reading, columns=columns, notes=notes)
+    corrected = replace(reading, columns=columns, notes=notes)
     if others := [f"'{use.header}'" for use in columns if use.fate == "not used"]:
-        mended.note(
+        corrected.note(
             f"columns of numbers not used: {', '.join(others)}. Name one with --column ROLE=HEADER."
         )
-    return mended
+    return corrected

@@ -15,7 +15,9 @@ def name_column(rows: Rows, codes: Codes) -> str | None:
     """The column of scientific names: `species`, or else one in which most cells are such names."""
     if "species" in rows[0].names:
         return "species"
-    for column in (name for name in rows[0].names if name != "group"):
+    for column in rows[0].names:
+        if column == "group":
+            continue
         cells = [row.names[column] for row in rows[:_ROWS_TO_TELL] if row.names[column]]
         known = [cell for cell in cells if _is_known_species(cell)]
         if column in ("stock", "common_name"):
@@ -37,17 +39,23 @@ def with_matches(rows: Rows, codes: Codes) -> Rows:
         return rows
     if column not in (None, "species"):
         rows.readings[0].note(
-            "it has no column 'species', so the column that holds scientific names was used."
+            "it has no column 'species', so the column that contains scientific names was used."
         )
-    matched, unmatched = Rows(), 0
+    matched = Rows()
+    unmatched = 0
     for row in rows:
-        name = row.names[column] if column else ""
+        name = ""
+        if column:
+            name = row.names[column]
         match = codes.match(name, row.code, suggests=unmatched < _MOST_SUGGESTIONS)
-        unmatched += not match.is_firm
+        if not match.is_firm:
+            unmatched += 1
         matched.append(replace(row, match=match))
     matched.readings = rows.readings
     return matched
 
 
 def matched_name(row: Row) -> str | None:
-    return row.taxon.name if row.taxon else None
+    if row.taxon is None:
+        return None
+    return row.taxon.name

@@ -16,10 +16,13 @@ def _telling(species: Species) -> tuple[str, ...]:
 
 def traits_from(species: Species) -> str:
     """The nearest level with data, among the telling traits that the user did not give."""
-    levels = [species.estimated[x].level for x in _telling(species) if x in species.estimated]
+    estimated = species.estimated
+    levels = [estimated[trait].level for trait in _telling(species) if trait in estimated]
     if levels and "rmax" not in species.traits:
         return min(levels, key=LEVELS.index)
-    return USER if species.given else HIGHER
+    if species.given:
+        return USER
+    return HIGHER
 
 
 def is_own(species: Species, trait: str) -> bool:
@@ -32,7 +35,7 @@ def is_own(species: Species, trait: str) -> bool:
 
 
 def lacks_own(species: Species) -> list[str]:
-    """The traits to measure before its rmax rests on its own data. None, if it does already."""
+    """The traits to measure before its rmax rests on its own data. Empty if it does already."""
     if "rmax" in species.traits:
         return []
     if species.group == SHARK or (species.by_fecundity and not species.is_tetrapod):

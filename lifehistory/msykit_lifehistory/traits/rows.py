@@ -47,7 +47,9 @@ class Row:
 
     @property
     def taxon(self) -> Taxon | None:
-        return self.match.taxon if self.match else None
+        if self.match is None:
+            return None
+        return self.match.taxon
 
 
 class Rows(list[Row]):
@@ -57,12 +59,19 @@ class Rows(list[Row]):
 
     @property
     def faults(self) -> list[str]:
-        return [fault for row in self for fault in row.faults]
+        faults = []
+        for row in self:
+            faults += row.faults
+        return faults
 
     @property
     def remarks(self) -> list[str]:
         """How the file was read, and which cells could not be."""
-        return [*(x for one in self.readings for x in (*one.warnings, *one.notes)), *self.faults]
+        remarks: list[str] = []
+        for reading in self.readings:
+            remarks += reading.warnings
+            remarks += reading.notes
+        return remarks + self.faults
 
 
 def read_rows(source: Source, more: Mapping[str, Any] | None = None, **dialect: Any) -> Rows:
@@ -76,39 +85,36 @@ def read_species(source: Source | Sequence[str], has_codes: bool, **dialect: Any
     """A table of traits, of names or of both, or a list of names."""
     if isinstance(source, list | tuple | pd.Series):
         source = pd.DataFrame({"species": list(source)})
-    text = code_column(has_codes)
-    return numbered_if_alike(
-        rows_from(read_traits(source, text=text, list_of="species", **dialect))
-    )
+    records = read_traits(source, text=code_column(has_codes), list_of="species", **dialect)
+    return numbered_if_alike(rows_from(records))
 
 
 def code_column(has_codes: bool) -> dict[str, tuple[str, ...]]:
-    """Without a list of codes, such a column only passes through to the output."""
-    return {"code": CODE_HEADERS} if has_codes else {}
+    """The column of codes to read. Without a list of codes, it is only copied to the output."""
+    if has_codes:
+        return {"code": CODE_HEADERS}
+    return {}
 
 
 def check_has_traits(rows: Rows, hint: str) -> None:
     if not any(row.traits or row.faults for row in rows):
         raise InputError(
-            f"{table_of(rows[0].place)} has no traits. Head its columns linf, k, l50, "
-            f"a50, tmax and so on, or name them as in --column linf=HEADER.{hint}"
+            f"{table_of(rows[0].place)} has no traits. "
+            "Give its columns the headers linf, k, l50, a50, tmax and so on, "
+            f"or name them as in --column linf=HEADER.{hint}"
         )
 
 
 def rows_from(records: Any) -> Rows:
-    labels = [
-        header
-        for header in records[0].others
-        if not is_ours(header, records[0].others)
-        and _identifies(header, [record.others[header] for record in records])
-    ]
-    uses = (use for reading in records.readings for use in reading.columns)
-    code_header = next((use.header for use in uses if (use.role, use.fate) == ("code", "used")), "")
+    """A `Row` for each record of a table, with its text as names and its numbers as traits."""
+    labels = _label_headers(records)
+    code_header = _code_header(records)
     rows = Rows()
     for record in records:
-        names = {name: x for name, x in record.values.items() if isinstance(x, str)}
-        traits = {name: x for name, x in record.values.items() if isinstance(x, float)}
-        if (code := names.pop("code", None)) is not None:
+        names = {name: cell for name, cell in record.values.items() if isinstance(cell, str)}
+        traits = {name: cell for name, cell in record.values.items() if isinstance(cell, float)}
+        code = names.pop("code", None)
+        if code is not None:
             names[code_header] = code
         names |= {header: record.others[header] for header in labels}
         faults = list(dict.fromkeys(record.faults.values()))
@@ -116,6 +122,27 @@ def rows_from(records: Any) -> Rows:
         rows.append(Row(names, traits, faults, record.place, code or "", marked))
     rows.readings = [without_notes_on_marks(reading) for reading in records.readings]
     return rows
+
+
+def _label_headers(records: Any) -> list[str]:
+    """The user's own columns of names or codes, which are copied to the output."""
+    unused = records[0].others
+    labels = []
+    for header in unused:
+        if is_ours(header, unused):
+            continue
+        if _identifies(header, [record.others[header] for record in records]):
+            labels.append(header)
+    return labels
+
+
+def _code_header(records: Any) -> str:
+    """The user's header for the column of codes, if one was read."""
+    for reading in records.readings:
+        for use in reading.columns:
+            if use.role == "code" and use.fate == "used":
+                return use.header
+    return ""
 
 
 def numbered_if_alike(rows: Rows) -> Rows:
@@ -134,30 +161,50 @@ def _identifies(header: str, cells: Sequence[str]) -> bool:
 
 def telling_columns(rows: Sequence[Row]) -> list[str]:
     """The first identifying column, and those that are needed to tell rows of one name apart."""
-    chosen, distinct = list[str](), 0
-    for name in (name for name in rows[0].names if name != "group" or len(rows[0].names) == 1):
-        if (
-            count := len({tuple(row.names[x] for x in (*chosen, name)) for row in rows})
-        ) > distinct:
-            chosen, distinct = [*chosen, name], count
+    candidates = list(rows[0].names)
+    if candidates != ["group"]:
+        candidates = [column for column in candidates if column != "group"]
+    chosen: list[str] = []
+    distinct = 0
+    for column in candidates:
+        count = _count_distinct(rows, [*chosen, column])
+        if count > distinct:
+            chosen.append(column)
+            distinct = count
     return chosen
+
+
+def _count_distinct(rows: Sequence[Row], columns: Sequence[str]) -> int:
+    """The number of rows that these columns tell apart."""
+    seen = set()
+    for row in rows:
+        seen.add(tuple(row.names[column] for column in columns))
+    return len(seen)
 
 
 def labels_of(rows: Sequence[Row]) -> list[str]:
     """A short name for each row, and no two the same."""
     telling = telling_columns(rows)
-    columns = ["common_name", *telling]
-    labels = [next(filter(None, map(row.names.get, columns)), "") for row in rows]
+    labels = [_first_name(row, ["common_name", *telling]) for row in rows]
+    # Labels that are alike get one more column in brackets, and at last the number of the row.
     for column in (*telling, "row"):
         counts = Counter(labels)
-        extras = [row.names.get(column, str(number)) for number, row in enumerate(rows, 1)]
-        labels = [
-            f"{label} ({'row ' * (column == 'row')}{extra})"
-            if counts[label] > 1 and extra not in ("", label)
-            else label
-            for label, extra in zip(labels, extras, strict=True)
-        ]
+        for place, row in enumerate(rows):
+            label = labels[place]
+            extra = row.names.get(column, str(place + 1))
+            if counts[label] == 1 or extra in ("", label):
+                continue
+            if column == "row":
+                extra = f"row {extra}"
+            labels[place] = f"{label} ({extra})"
     return labels
+
+
+def _first_name(row: Row, columns: Sequence[str]) -> str:
+    for column in columns:
+        if name := row.names.get(column):
+            return name
+    return ""
 
 
 def name_key(name: str) -> str:

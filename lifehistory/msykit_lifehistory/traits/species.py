@@ -38,8 +38,11 @@ _HIGHEST_TETRAPOD_RMAX = 1
 
 @dataclass
 class Species:
-    """Traits by name. Those that the user did not give are `estimated` from its name, as part of
-    `estimates`, or else `imputed` from other traits, in the way that that says."""
+    """A species' traits by name, with where they came from and what is doubtful about them.
+
+    A trait that the user did not give is either `estimated` from the species' name, as part of
+    `estimates`, or `imputed` from other traits. `imputed` says how, as in "from linf".
+    """
 
     traits: dict[str, float]
     group: str
@@ -50,6 +53,7 @@ class Species:
 
     @property
     def by_fecundity(self) -> bool:
+        """Whether its r comes from the number of its young, and not from steepness."""
         return "litter_size" in self.traits or self.is_tetrapod
 
     @property
@@ -62,7 +66,7 @@ class Species:
 
     @property
     def given(self) -> dict[str, float]:
-        return {name: x for name, x in self.traits.items() if name not in self.imputed}
+        return {name: value for name, value in self.traits.items() if name not in self.imputed}
 
     @property
     def by_pace(self) -> bool:
@@ -76,7 +80,8 @@ class Species:
 
     def impute(self, name: str, value: float, how: str) -> None:
         if name not in self.traits:
-            self.traits[name], self.imputed[name] = value, how
+            self.traits[name] = value
+            self.imputed[name] = how
 
     def doubt(self, text: str) -> None:
         if text not in self.doubts:
@@ -106,30 +111,56 @@ def checked(traits: Mapping[str, float], group: str = "", name: str = "") -> Spe
 
 
 def _impossible(name: str, value: float) -> str | None:
+    """Why a trait cannot have this value, or None if it can."""
     if name == "t0":
-        return None if -50 < value < 1 else "it must be below 1, and of the order of a year"
-    if name in _SHARES:
-        return None if 0 < value < 1 else "it must be a share between 0 and 1"
-    if name in ("steepness", "s"):
-        return None if 0.2 < value < 1 else "steepness lies between 0.2 and 1"
-    if value < 1e-9 and not (value == 0 and name in _MAY_BE_ZERO):
-        return "it must be above 0"
-    return f"it is above {_HIGHEST.get(name, 1e15):g}" if value > _HIGHEST.get(name, 1e15) else None
+        if not -50 < value < 1:
+            return "it must be between -50 and 1, in years"
+    elif name in _SHARES:
+        if not 0 < value < 1:
+            return "it must be a share between 0 and 1"
+    elif name in ("steepness", "s"):
+        if not 0.2 < value < 1:
+            return "steepness lies between 0.2 and 1"
+    else:
+        is_allowed_zero = value == 0 and name in _MAY_BE_ZERO
+        if value < 1e-9 and not is_allowed_zero:
+            return "it must be above 0"
+        highest = _HIGHEST.get(name, 1e15)
+        if value > highest:
+            return f"it is above {highest:g}"
+    return None
 
 
 def _doubts_of_units(species: Species, names: str) -> list[str]:
-    if (linf := species.traits.get("linf")) is None:
+    """A doubt if the lengths do not seem to be in cm."""
+    linf = species.traits.get("linf")
+    if linf is None:
         return []
-    k, l50 = species.traits.get("k"), species.traits.get("l50")
-    longest = 600 if species.is_bony_fish else 3500 if species.is_tetrapod else 2000
-    fastest = (
-        _FASTEST_GIANT if is_fast_giant(names) or not species.is_bony_fish else _FASTEST_GROWTH
-    )
-    too_fast = k is not None and math.log10(k * linf**2) > fastest + species.is_tetrapod
-    if linf > longest or too_fast:
+    k = species.traits.get("k")
+    l50 = species.traits.get("l50")
+    too_fast = k is not None and math.log10(k * linf**2) > _fastest_growth(species, names)
+    if linf > _longest(species) or too_fast:
         return [f"linf = {linf:g} is implausibly large: is it in mm, not cm?"]
     if linf < 3:
-        return [f"linf = {linf:g} is implausibly small: is it in m, not cm?"]
+        return [f"linf = {linf:g} is implausibly small: is it in metres, not cm?"]
     if l50 is not None and l50 < 0.15 * linf:
         return [f"l50 is implausibly small beside linf = {linf:g}: is one in mm and one in cm?"]
     return []
+
+
+def _longest(species: Species) -> float:
+    """The largest L∞, in cm, that is plausible for this kind of animal."""
+    if species.is_bony_fish:
+        return 600
+    if species.is_tetrapod:
+        return 3500
+    return 2000
+
+
+def _fastest_growth(species: Species, names: str) -> float:
+    """The largest log10(k·L∞²) that is plausible for this kind of animal."""
+    if species.is_tetrapod:
+        return _FASTEST_GIANT + 1
+    if is_fast_giant(names) or not species.is_bony_fish:
+        return _FASTEST_GIANT
+    return _FASTEST_GROWTH

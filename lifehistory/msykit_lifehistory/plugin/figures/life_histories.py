@@ -20,9 +20,12 @@ _SCHEDULES = {
 
 
 def plot_schedules(models: Mapping[str, LifeHistory]) -> Figure:
+    """A panel for each schedule by age, with a line for each species that has it."""
     tables = {name: model.schedules for name, model in models.items()}
-    shown = [column for column in _SCHEDULES if any(column in one for one in tables.values())]
-    shown = shown or list(_SCHEDULES)
+    present: set[str] = set()
+    for table in tables.values():
+        present.update(table.columns)
+    shown = [column for column in _SCHEDULES if column in present] or list(_SCHEDULES)
     figure, panels = new_figure(2, len(shown) // 2, (11, 5.8))
     for axes, column in zip(panels, shown, strict=True):
         for place, (name, table) in enumerate(tables.items()):
@@ -50,7 +53,10 @@ def plot_scenarios(rates: pd.DataFrame) -> Figure:
         axes.plot(rates["base"], rates[name], ".", color=COLOURS[0], alpha=0.7)
         axes.set(xlabel="r, base case", ylabel="r")
         axes.set_title(name, size=10)
-    panels[0].set_visible(bool(others))
-    title = "The Leslie matrix's r, under each scenario that changes it"
-    figure.suptitle(title if others else "No scenario changes these species' r", size=10)
+    if others:
+        title = "The Leslie matrix's r, under each scenario that changes it"
+    else:
+        title = "No scenario changes these species' r"
+        panels[0].set_visible(False)
+    figure.suptitle(title, size=10)
     return figure

@@ -13,9 +13,11 @@ _MARKERS = "os^Dv<>PX"
 
 
 def risk_against_catch(results: Mapping[str, Sequence[Mapping[str, Any]]], limit: float) -> Figure:
+    """A point for each result of each rule. `limit` is the highest risk that ICES accepts."""
     figure, (axes,) = new_figure(1, 1, (7, 4.2))
     for (rule, own), colour, marker in zip(results.items(), cycle(COLOURS), cycle(_MARKERS)):
-        risks, catches = ([one[name] for one in own] for name in ("risk_blim", "catch_msy"))
+        risks = [result["risk_blim"] for result in own]
+        catches = [result["catch_msy"] for result in own]
         axes.plot(
             risks, catches, marker, color=colour, alpha=0.8, clip_on=False, label=literal(rule)
         )

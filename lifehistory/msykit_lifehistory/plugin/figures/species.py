@@ -1,6 +1,6 @@
 """The species by name: their productivity, their risk, and PSA.
 
-Each table has a `label` for each row and, but for PSA, its `kind`, which is its group.
+Each table has a `label` for each row. Except for PSA, it also has a `kind`, which is the group.
 """
 
 import math
@@ -13,22 +13,31 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from msykit.plugin import Array
+from msykit_lifehistory.plugin.figures.point_names import name_points
 from msykit_lifehistory.plugin.figures.style import (
     COLOURS,
+    MARKERS,
     group_legend,
     group_style,
     literal,
     log_axes,
-    name_points,
     new_figure,
 )
 from msykit_lifehistory.risk.finding import AT_RISK, CLEARED, FINDINGS, NOT_CLEARED
 from msykit_lifehistory.risk.measures import BASE
 from msykit_lifehistory.risk.psa_scheme import CLASSES as PSA_CLASSES
+from msykit_lifehistory.risk.psa_scheme import NOAA
 
-_MOST_NAMED, _NAMED_IN_A_CROWD, _MOST_WITH_INTERVALS = 24, 8, 40
+# With more points than this, the figure of risk is crowded: it has no intervals, and fewer names.
+_MOST_WITH_INTERVALS = 40
+_MOST_NAMED = 24
+_NAMED_IN_A_CROWD = 8
+_NAMED_IN_PSA = 15
 _FINDINGS = {AT_RISK: ("#c62828", "^"), NOT_CLEARED: ("#c77c00", "o"), CLEARED: ("#00796b", "s")}
-_LEAST_RATE, _RATIOS_SHOWN = 0.003, (0.01, 100)
+# A log scale cannot reach 0, so the lowest rates are drawn near this one.
+_LEAST_RATE = 0.003
+_LOWEST_RATIO, _HIGHEST_RATIO = 0.01, 100
 
 
 def _name_rows(axes: Axes, labels: Sequence[str]) -> None:
@@ -37,9 +46,10 @@ def _name_rows(axes: Axes, labels: Sequence[str]) -> None:
 
 
 def plot_ranking(ranking: pd.DataFrame, threshold: float, most: int) -> Figure:
-    """The species of most concern by name. Above them, a long list has all its species by group."""
+    """The rmax of the species of most concern. A long list also gets a panel of all, by group."""
     ranked = ranking[ranking["rank"].notna()]
-    shown, known = ranked.head(most), ranked[ranked["rmax"].notna()]
+    shown = ranked.head(most)
+    known = ranked[ranked["rmax"].notna()]
     heights = [0.9 + 0.2 * max(len(shown), 3)]
     if len(ranked) > most and len(known):
         heights.insert(0, 0.6 + 0.42 * known["kind"].nunique())
@@ -50,10 +60,13 @@ def plot_ranking(ranking: pd.DataFrame, threshold: float, most: int) -> Figure:
     if len(panels) > 1:
         _all_by_group(panels[0], known, low)
     _each_by_name(panels[-1], shown, threshold, low)
-    title = f"The {len(shown)} of most concern" if len(ranked) > most else "From the most concern"
+    if len(ranked) > most:
+        title = f"The {len(shown)} species of most concern"
+    else:
+        title = "The species in order of concern"
     panels[-1].set_title(f"{title}, with 95% intervals", size=10, loc="left")
     panels[-1].set_xlabel(
-        "Maximum population growth, a year. Left of the dashed line, a species is slow to recover."
+        "Maximum population growth per year. Left of the dashed line, a species is slow to recover."
     )
     for axes in panels:
         axes.axvline(2 * threshold, color="black", ls="--", lw=0.8)
@@ -65,17 +78,21 @@ def plot_ranking(ranking: pd.DataFrame, threshold: float, most: int) -> Figure:
 
 
 def _all_by_group(axes: Axes, known: pd.DataFrame, least: float) -> None:
+    """A row for each group, with a point for each species. The slowest group comes first."""
     groups = sorted(known.groupby("kind"), key=lambda item: item[1]["rmax"].median())
     for place, (kind, own) in enumerate(groups):
-        # Steps of the golden ratio spread neighbours evenly over the height of their row.
-        spread = 0.6 * (np.arange(len(own)) * 0.618 % 1 - 0.5) if len(own) > 1 else [0]
+        spread = np.zeros(1)
+        if len(own) > 1:
+            # Steps of the golden ratio spread neighbours evenly over the height of their row.
+            spread = 0.6 * (np.arange(len(own)) * 0.618 % 1 - 0.5)
         rates = own["rmax"].clip(lower=1.1 * least)
-        axes.plot(rates, np.add(place, spread), ls="", ms=3.5, alpha=0.7, **group_style(kind))
+        axes.plot(rates, place + spread, ls="", ms=3.5, alpha=0.7, **group_style(kind))
     _name_rows(axes, [f"{kind} ({len(own)})" for kind, own in groups])
     axes.set_title(f"All {len(known):,} species, by group", size=10, loc="left")
 
 
 def _each_by_name(axes: Axes, shown: pd.DataFrame, threshold: float, least: float) -> None:
+    """A row for each species, with its rmax and interval, or else the reason why it has none."""
     shown = shown.assign(place=range(len(shown)))
     for kind, own in shown[shown["rmax"] > 0].groupby("kind"):
         style = group_style(kind)
@@ -83,38 +100,40 @@ def _each_by_name(axes: Axes, shown: pd.DataFrame, threshold: float, least: floa
         axes.hlines(own["place"], low, own["rmax_high"], color=style["color"])
         axes.plot(own["rmax"].clip(lower=1.1 * least), own["place"], ls="", ms=5, **style)
     for row in shown[~(shown["rmax"] > 0)].to_dict("records"):
-        remark = "cannot grow" if row["rmax"] <= 0 else "no rate: ranked by a classifier"
+        if row["rmax"] <= 0:
+            remark = "cannot grow"
+        else:
+            remark = "no rate: ranked by a classifier"
         axes.text(2 * threshold, row["place"], f"  {remark}", va="center", size=8)
     _name_rows(axes, list(shown["label"]))
 
 
 def plot_risk(risk: pd.DataFrame) -> Figure:
-    """A species that is judged by its PBR is drawn at the rate which that limit allows."""
-    rated = risk[risk["risk"].notna()]
-    by_pbr = rated["basis"].str.contains("PBR") & (rated["f_fmsm"] > 0)
-    x = rated["fmsm"].where(~by_pbr, rated["f"] / rated["f_fmsm"]).astype(float)
-    floor = min([_LEAST_RATE, *x[x > 0]]) / 2
-    least_f = max(floor / 30, min([floor, *rated["f"][rated["f"] > 0]]))
-    points = rated.assign(x=x.clip(lower=floor), y=rated["f"].clip(lower=least_f), by_pbr=by_pbr)
+    """Each species' fishing mortality against the rate that it can sustain."""
+    points, least_rate, least_f = _points_of_risk(risk)
     figure, (axes,) = new_figure(1, 1, (9.5, 6.8))
-    is_crowded = len(points) > _MOST_WITH_INTERVALS
+    key = ["Above the dashed line, fishing is more than a species can sustain."]
+    has_intervals = len(points) <= _MOST_WITH_INTERVALS
+    if has_intervals:
+        marker_size, most_named = 6, _MOST_NAMED
+        key.append("Thin lines are 95% intervals.")
+    else:
+        marker_size, most_named = 4, _NAMED_IN_A_CROWD
+
     for (finding, is_bound), own in points.groupby(["finding", "is_bound"]):
         colour, marker = _FINDINGS[finding]
         face = "white" if is_bound else colour
-        axes.plot(own["x"], own["y"], marker, ms=4 if is_crowded else 6, color=colour, mfc=face)
-        if not is_crowded:
-            _intervals(axes, own, colour, floor, least_f)
+        axes.plot(own["x"], own["y"], marker, ms=marker_size, color=colour, mfc=face)
+        if has_intervals:
+            _intervals(axes, own, colour, least_rate, least_f)
     ends = np.array([points["x"].min() / 3, points["x"].max() * 5])
     axes.plot(ends, ends, color="black", lw=0.9, ls="--")
     axes.set(xlim=ends, ylim=(points["y"].min() / 2.5, points["y"].max() * 2.5))
-    axes.set(xlabel="Sustainable rate, a year", ylabel="Fishing mortality, a year")
+    axes.set(xlabel="Sustainable rate per year", ylabel="Fishing mortality per year")
     log_axes(axes)
+
     order = points["finding"].map(list(_FINDINGS).index)
-    most = _NAMED_IN_A_CROWD if is_crowded else _MOST_NAMED
-    named = points.loc[order.sort_values(kind="stable").index[:most]]
-    key = ["Above the dashed line, fishing is more than a species can sustain."]
-    if not is_crowded:
-        key.append("Thin lines are 95% intervals.")
+    named = points.loc[order.sort_values(kind="stable").index[:most_named]]
     if len(named) < len(points):
         key.append(f"The first {len(named)} of the table are named.")
     axes.set_title(" ".join(key), size=9.5)
@@ -123,13 +142,33 @@ def plot_risk(risk: pd.DataFrame) -> Figure:
     return figure
 
 
-def _intervals(axes: Axes, points: pd.DataFrame, colour: str, floor: float, least_f: float) -> None:
+def _points_of_risk(risk: pd.DataFrame) -> tuple[pd.DataFrame, float, float]:
+    """The rated species with their `x` and `y`, and the least value that each of those may have.
+
+    A species that is judged by its PBR is drawn at the rate which that limit allows.
+    """
+    rated = risk[risk["risk"].notna()]
+    f = rated["f"]
+    by_pbr = rated["basis"].str.contains("PBR") & (rated["f_fmsm"] > 0)
+    sustainable = rated["fmsm"].where(~by_pbr, f / rated["f_fmsm"]).astype(float)
+    least_rate = min([_LEAST_RATE, *sustainable[sustainable > 0]]) / 2
+    least_f = max(least_rate / 30, min([least_rate, *f[f > 0]]))
+    points = rated.assign(
+        x=sustainable.clip(lower=least_rate), y=f.clip(lower=least_f), by_pbr=by_pbr
+    )
+    return points, least_rate, least_f
+
+
+def _intervals(
+    axes: Axes, points: pd.DataFrame, colour: str, least_rate: float, least_f: float
+) -> None:
+    """The 95% intervals of fishing mortality and, where it is not from a PBR, of the rate."""
     style: dict[str, Any] = {"color": colour, "lw": 0.6, "alpha": 0.5, "zorder": 1}
     high = np.maximum(points["f_high"], points["y"])
     axes.vlines(points["x"], points["f_low"].clip(lower=least_f), high, **style)
-    own = points[~points["by_pbr"]]
-    high = np.maximum(own["fmsm_high"], own["x"])
-    axes.hlines(own["y"], own["fmsm_low"].clip(lower=floor), high, **style)
+    by_rate = points[~points["by_pbr"]]
+    high = np.maximum(by_rate["fmsm_high"], by_rate["x"])
+    axes.hlines(by_rate["y"], by_rate["fmsm_low"].clip(lower=least_rate), high, **style)
 
 
 def _legend_of_findings(figure: Figure, points: pd.DataFrame) -> None:
@@ -145,33 +184,32 @@ def _legend_of_findings(figure: Figure, points: pd.DataFrame) -> None:
 
 
 def plot_mitigation(table: pd.DataFrame, most: int) -> Figure:
+    """A row for each species, with its fishing under each measure and with none."""
     rated = table[table["f_fmsm"].notna()]
     base = rated[rated["measure"] == BASE]
-    shown = base.sort_values("finding", key=lambda x: x.map(FINDINGS.index), kind="stable")[:most]
-    labels, measures = list(shown["label"]), list(dict.fromkeys(table["measure"]))
+    by_finding = base.sort_values(
+        "finding", key=lambda findings: findings.map(FINDINGS.index), kind="stable"
+    )
+    shown = by_finding[:most]
+    labels = list(shown["label"])
+    measures = list(dict.fromkeys(table["measure"]))
     height = 1.9 + max(0.26, 0.1 * len(measures)) * max(len(labels), 3)
     figure, (axes,) = new_figure(1, 1, (9.5, height))
     for place, measure in enumerate(measures):
         own = rated[rated["measure"] == measure].set_index("label").loc[labels]
+        # The measures share the height of a species' row.
         rows = np.arange(len(labels)) + 0.7 * ((place + 0.5) / len(measures) - 0.5)
-        value, low, high = (
-            own[f"f_fmsm{end}"].astype(float).clip(*_RATIOS_SHOWN) for end in ("", "_low", "_high")
-        )
-        colour = COLOURS[place - 1 if place < len(COLOURS) else place % len(COLOURS)]
-        name = "no measure" if measure == BASE else literal(measure)
-        axes.hlines(rows, low, high, color=colour, lw=0.7)
-        axes.plot(value, rows, "o^sDvPX"[place % 7], color=colour, ms=4.5, label=name)
+        _draw_measure(axes, own, rows, measure, place)
     axes.axvline(1, color="black", ls="--", lw=0.8)
     axes.set_xlabel(
-        "Times the sustainable rate of fishing, with 95% intervals (shown from {} to {})".format(
-            *_RATIOS_SHOWN
-        )
+        "Times the sustainable rate of fishing, "
+        f"with 95% intervals (shown from {_LOWEST_RATIO} to {_HIGHEST_RATIO})"
     )
     key = ["Right of the dashed line, fishing is too high."]
     if shown["is_bound"].any():
         key.append("* marks upper bounds.")
     if len(shown) < len(base):
-        key.append(f"The first {len(shown)} of {len(base)} species.")
+        key.append(f"The first {len(shown)} of {len(base)} species are shown.")
     axes.set_title(" ".join(key), size=9.5)
     axes.set_xscale("log")
     log_axes(axes, "x")
@@ -180,15 +218,33 @@ def plot_mitigation(table: pd.DataFrame, most: int) -> Figure:
     return figure
 
 
+def _draw_measure(axes: Axes, own: pd.DataFrame, rows: Array, measure: str, place: int) -> None:
+    """One measure's points and intervals. Place 0 is no measure, which takes the last colour."""
+    ratios = own[["f_fmsm", "f_fmsm_low", "f_fmsm_high"]].astype(float)
+    ratios = ratios.clip(_LOWEST_RATIO, _HIGHEST_RATIO)
+    if place < len(COLOURS):
+        colour = COLOURS[place - 1]
+    else:
+        colour = COLOURS[place % len(COLOURS)]
+    marker = MARKERS[place % len(MARKERS)]
+    name = "no measure" if measure == BASE else literal(measure)
+    axes.hlines(rows, ratios["f_fmsm_low"], ratios["f_fmsm_high"], color=colour, lw=0.7)
+    axes.plot(ratios["f_fmsm"], rows, marker, color=colour, ms=4.5, label=name)
+
+
 def plot_psa(table: pd.DataFrame, formula: str) -> Figure:
-    """In both schemes, risk grows towards the top right."""
+    """Susceptibility against productivity. In every scheme, risk grows towards the top right."""
     figure, (axes,) = new_figure(1, 1, (8.5, 7.6))
-    angles, classes = np.linspace(0, math.pi / 2, 200), PSA_CLASSES[formula]
-    for top in list(classes.values())[:-1]:
-        x, y = top * np.cos(angles), top * np.sin(angles)
-        axes.plot(
-            *((3 - x, 1 + y) if formula == "noaa" else (x, y)), color="#666666", lw=0.8, ls="--"
-        )
+    classes = PSA_CLASSES[formula]
+    boundaries = list(classes.values())[:-1]
+    angles = np.linspace(0, math.pi / 2, 200)
+    for vulnerability in boundaries:
+        x = vulnerability * np.cos(angles)
+        y = vulnerability * np.sin(angles)
+        if formula == NOAA:
+            # NOAA's vulnerability is the distance from a productivity of 3 and susceptibility of 1.
+            x, y = 3 - x, 1 + y
+        axes.plot(x, y, color="#666666", lw=0.8, ls="--")
     colours = (COLOURS[0], COLOURS[4], COLOURS[1], COLOURS[8])
     for name, colour, marker in zip(classes, colours, "os^D", strict=False):
         own = table[table["class"] == name]
@@ -201,15 +257,15 @@ def plot_psa(table: pd.DataFrame, formula: str) -> Figure:
             alpha=0.8,
             label=f"{name} ({len(own)})",
         )
-    if formula == "noaa":
+    if formula == NOAA:
         axes.set(xlim=(3.08, 0.92), xlabel="Productivity (3 is high)")
     else:
         axes.set(xlim=(0.92, 3.08), xlabel="Productivity score (3 is low productivity)")
     axes.set(ylim=(0.92, 3.08), ylabel="Susceptibility")
-    breaks = ", ".join(f"{top:g}" for top in list(classes.values())[:-1])
+    breaks = ", ".join(f"{vulnerability:g}" for vulnerability in boundaries)
     axes.set_title(f"Dashed: vulnerability of {breaks}. The most vulnerable are named.", size=9.5)
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    named = table[table["class"].notna()].head(15)
+    named = table[table["class"].notna()].head(_NAMED_IN_PSA)
     name_points(
         axes, list(zip(named["productivity"], named["susceptibility"], named["label"], strict=True))
     )

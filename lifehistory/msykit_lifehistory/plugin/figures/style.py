@@ -1,4 +1,4 @@
-"""What the figures share."""
+"""The colours, markers and axes that the figures share."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -22,9 +22,18 @@ COLOURS = (
     "#8c7d00",
     "#000000",
 )
-
-
+MARKERS = "o^sDvPX"
 _DASHES = ("-", "--", "-.", ":")
+_GROUPS = (
+    groups.FISH,
+    groups.SHARK,
+    groups.TURTLE,
+    groups.BIRD,
+    groups.MAMMAL,
+    groups.PINNIPED,
+    groups.OTHER,
+)
+_LONGEST_NAME = 46
 
 
 def new_figure(
@@ -41,18 +50,6 @@ def line_style(place: int) -> dict[str, Any]:
     return {"color": COLOURS[place % len(COLOURS)], "ls": _DASHES[place % len(_DASHES)]}
 
 
-_GROUPS = (
-    groups.FISH,
-    groups.SHARK,
-    groups.TURTLE,
-    groups.BIRD,
-    groups.MAMMAL,
-    groups.PINNIPED,
-    groups.OTHER,
-)
-_LONGEST_NAME = 46
-
-
 def literal(name: object) -> str:
     """A name as plain text. A long one keeps its end, which may be what tells it from another."""
     text = str(name)
@@ -63,64 +60,29 @@ def literal(name: object) -> str:
 
 def group_style(group: str) -> dict[str, Any]:
     place = _GROUPS.index(group)
-    return {"color": COLOURS[place], "marker": "o^sDvPX"[place]}
+    return {"color": COLOURS[place], "marker": MARKERS[place]}
 
 
 def group_legend(figure: Figure, kinds: Sequence[str]) -> None:
-    handles = [Line2D([], [], ls="", label=x, **group_style(x)) for x in _GROUPS if x in set(kinds)]
+    present = [group for group in _GROUPS if group in kinds]
+    handles = [Line2D([], [], ls="", label=group, **group_style(group)) for group in present]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(_GROUPS), frameon=False)
 
 
 def log_axes(axes: Axes, which: str = "xy") -> None:
+    """Put the axes that `which` names on a log scale, with ticks at plain numbers."""
     axes.set(**{f"{name}scale": "log" for name in which})
-    for axis in (getattr(axes, f"{name}axis") for name in which):
-        low, high = axis.get_view_interval()
-        subs = (1,) if high > 3000 * low else (1, 3) if high > 100 * low else (1, 2, 5)
-        axis.set_major_locator(LogLocator(subs=subs))
+    for name in which:
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_locator(LogLocator(subs=_ticks_in_a_decade(*axis.get_view_interval())))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())
 
 
-def name_points(axes: Axes, points: Sequence[tuple[float, float, str]]) -> None:
-    """Name each point in the nearest free place. The axes must have their limits already."""
-    figure = axes.figure
-    assert isinstance(figure, Figure)
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
-    scale = 72 / figure.dpi
-    spots = axes.transData.transform([point[:2] for point in points]).reshape(-1, 2) * scale
-    left, bottom, right, top = (edge * scale for edge in axes.bbox.extents)
-    taken = [(x - 3, y - 3, x + 3, y + 3) for x, y in spots]
-    for (x, y, name), (across, up) in zip(points, spots, strict=True):
-        width = 4.3 * len(literal(name))
-        for rise, side in (
-            (dy, dx) for step in range(14) for dy in (10 * step, -10 * step) for dx in (1, -1)
-        ):
-            start = across + 6 if side > 0 else across - 6 - width
-            box = start, up + rise - 4.5, start + width, up + rise + 4.5
-            is_inside = left < box[0] and box[2] < right and bottom < box[1] and box[3] < top
-            if is_inside and not any(
-                a < box[2] and box[0] < c and b < box[3] and box[1] < d for a, b, c, d in taken
-            ):
-                taken.append(box)
-                leader = {
-                    "arrowstyle": "-",
-                    "lw": 0.4,
-                    "color": "#666666",
-                    "relpos": (side < 0, 0.5),
-                    "shrinkA": 0,
-                }
-                where = {
-                    "xytext": (6 * side, rise),
-                    "ha": "left" if side > 0 else "right",
-                    "va": "center",
-                }
-                axes.annotate(
-                    literal(name),
-                    (x, y),
-                    textcoords="offset points",
-                    size=7.5,
-                    arrowprops=leader if rise else None,
-                    **where,  # type: ignore[arg-type]
-                )
-                break
+def _ticks_in_a_decade(low: float, high: float) -> tuple[int, ...]:
+    """The wider the axis, the fewer the ticks between one power of ten and the next."""
+    if high > 3000 * low:
+        return (1,)
+    if high > 100 * low:
+        return (1, 3)
+    return (1, 2, 5)

@@ -16,10 +16,13 @@ Fit = Mapping[str, Any]
 
 HEADING = "Latest SPR"
 KEY = (
-    "Latest SPR: the spawning potential ratio, from the lengths in the catch. Under 20% suggests "
-    "heavy fishing. Lengths are a weak guide, so it does not change the finding."
+    "Latest SPR: the spawning potential ratio, from the lengths in the catch. "
+    "A value under 20% suggests heavy fishing. "
+    "Lengths are a weak guide, so SPR does not change the finding."
 )
 _LIMIT = 0.2
+# A lower number is not a calendar year: the lengths may have been given without one.
+_FIRST_REAL_YEAR = 1000
 _COLUMNS = {"spr": "spr", "spr_low": "spr_low", "spr_high": "spr_high", "spr_year": "year"}
 
 
@@ -31,7 +34,7 @@ def fits_by_place(result: Screening, fits: Sequence[Fit]) -> dict[int, list[Fit]
 
 
 def _fits_of(row: Row, fits: Sequence[Fit]) -> list[Fit]:
-    """A row that names its stock gets that stock alone, and any other each stock of its species."""
+    """The fits of the stock that a row names. If it names none, those of its species' stocks."""
     if stock := row.names.get("stock"):
         return [fit for fit in fits if name_key(fit["stock"]) == name_key(stock)]
     names = (row.names.get("species"), row.names.get("common_name"), matched_name(row), row.code)
@@ -42,42 +45,55 @@ def _fits_of(row: Row, fits: Sequence[Fit]) -> list[Fit]:
 def table_with_spr(
     table: pd.DataFrame, places: Sequence[int], fits: Mapping[int, list[Fit]]
 ) -> pd.DataFrame:
-    """`places` are those of its rows among the screened ones."""
-    lowest = [fits[place][0] if place in fits else {} for place in places]
-    added = {column: [fit.get(key) for fit in lowest] for column, key in _COLUMNS.items()}
+    """The table with each species' lowest SPR. `places` are its rows' places among the entries."""
+    added: dict[str, list[Any]] = {column: [] for column in _COLUMNS}
+    for place in places:
+        lowest: Fit = {}
+        if place in fits:
+            lowest = fits[place][0]
+        for column, key in _COLUMNS.items():
+            added[column].append(lowest.get(key))
     return table.assign(**added).astype(dict.fromkeys(added, float) | {"spr_year": "Int64"})
 
 
 def listing_with_spr(
     listing: Listing, places: Sequence[int], fits: Mapping[int, list[Fit]]
 ) -> Listing:
-    rows, remarks = [], []
-    for place, cells, own in zip(places, listing.rows, listing.remarks, strict=True):
+    """The page's table with a column for the lowest SPR, and a remark on each stock's SPR."""
+    rows = []
+    remarks = []
+    for place, cells, own_remarks in zip(places, listing.rows, listing.remarks, strict=True):
         found = fits.get(place, [])
-        cell = (found[0]["spr"], _in_words(found[0])) if found else None
+        cell = None
+        if found:
+            cell = (found[0]["spr"], _in_words(found[0]))
         # It stands after the figures on risk, and before the columns that only explain them.
-        headings = list(cells)
-        at = 1 + max(map(headings.index, listing.brief))
+        position = 1 + max(map(list(cells).index, listing.brief))
         items = list(cells.items())
-        rows.append(dict([*items[:at], (HEADING, cell), *items[at:]]))
-        remarks.append(
-            [*own, *(f"SPR of the stock '{x['stock']}': {_in_words(x)}." for x in found)]
-        )
-    brief, key = [*listing.brief, HEADING], [*listing.key, KEY]
-    return replace(listing, rows=rows, remarks=remarks, brief=brief, key=key)
+        items.insert(position, (HEADING, cell))
+        rows.append(dict(items))
+        on_spr = [f"SPR of the stock '{fit['stock']}': {_in_words(fit)}." for fit in found]
+        remarks.append([*own_remarks, *on_spr])
+    brief = [*listing.brief, HEADING]
+    return replace(listing, rows=rows, remarks=remarks, brief=brief, key=[*listing.key, KEY])
 
 
 def contradictions(result: Screening, fits: Mapping[int, list[Fit]]) -> Iterator[str]:
     """A warning for each cleared species whose lengths suggest heavy fishing."""
+    if result._risk is None:
+        return
     for place, (lowest, *_) in fits.items():
-        is_cleared = result._risk and result._risk.findings[place].name == CLEARED
-        if is_cleared and lowest["spr"] < _LIMIT:
+        if result._risk.findings[place].name == CLEARED and lowest["spr"] < _LIMIT:
+            label = result._names["label"][place]
             yield (
-                f"{result._names['label'][place]} is cleared, but its lengths suggest heavy "
-                f"fishing: SPR was {_in_words(lowest)}. Check its fishing table, and its L∞."
+                f"{label} is cleared, but its lengths suggest heavy fishing: "
+                f"SPR was {_in_words(lowest)}. Check its fishing table, and its L∞."
             )
 
 
 def _in_words(fit: Fit) -> str:
-    when = f" in {fit['year']}" if (fit["year"] or 0) >= 1000 else ""
-    return f"{fit['spr']:.0%} ({fit['spr_low']:.0%} to {fit['spr_high']:.0%}){when}"
+    """As "18% (12% to 25%) in 2020"."""
+    text = f"{fit['spr']:.0%} ({fit['spr_low']:.0%} to {fit['spr_high']:.0%})"
+    if fit["year"] and fit["year"] >= _FIRST_REAL_YEAR:
+        text += f" in {fit['year']}"
+    return text

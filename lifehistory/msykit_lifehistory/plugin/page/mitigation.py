@@ -5,12 +5,14 @@ from typing import Any
 
 from msykit.plugin import Listing
 from msykit_lifehistory.plugin.page import risk, species
-from msykit_lifehistory.plugin.page.words import is_missing, joined, some_of
+from msykit_lifehistory.plugin.page.words import bullets, is_missing, joined, known, some_of
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.risk.finding import CLEARED
 from msykit_lifehistory.risk.measures import BASE
 
-_NO_MEASURE, _MOST_NAMED = "(none)", 6
+_NO_MEASURE = "(none)"
+_MOST_NAMED = 6
+_MOST_LINES = 10
 # Measures whose effects are this close are said to do as much as each other.
 _ALIKE = 1e-6
 
@@ -20,24 +22,27 @@ Rows = list[dict[str, Any]]
 def _by_species(result: Screening) -> dict[int, Rows]:
     """Each species' rows, with that for no measure first, in the order of the findings."""
     assert result._risk is not None and result._risk.mitigation is not None
-    table, found = result._labelled(result._risk.mitigation), dict[int, Rows]()
+    table = result._labelled(result._risk.mitigation)
+    found: dict[int, Rows] = {}
     for place, row in zip(table.index, table.to_dict("records"), strict=True):
         found.setdefault(place, []).append(row)
     return {place: found[place] for place in risk.in_order(result) if place in found}
 
 
-def _left(row: dict[str, Any], base: dict[str, Any]) -> float:
+def _share_left(row: dict[str, Any], base: dict[str, Any]) -> float:
     """The share of a species' fishing that remains under a measure."""
     if 0 < base["f_fmsm"] < float("inf"):
         return row["f_fmsm"] / base["f_fmsm"]
-    return row["f"] / base["f"] if base["f"] else 1.0
+    if base["f"]:
+        return row["f"] / base["f"]
+    return 1.0
 
 
 def _best(rows: Rows) -> Rows:
     """The measures that cut its fishing most. There are none if none cuts it."""
     base, *measures = rows
-    least = min(_left(row, base) for row in measures)
-    return [row for row in measures if _left(row, base) < min(least + _ALIKE, 1 - _ALIKE)]
+    least = min(_share_left(row, base) for row in measures)
+    return [row for row in measures if _share_left(row, base) < min(least + _ALIKE, 1 - _ALIKE)]
 
 
 def _could_not_be_judged(row: dict[str, Any]) -> bool:
@@ -46,73 +51,127 @@ def _could_not_be_judged(row: dict[str, Any]) -> bool:
 
 
 def opening(result: Screening) -> Iterator[str]:
-    """For the species that are not cleared without a measure."""
+    """The best measure for each species that is not cleared without one."""
     assert result._risk is not None
-    helped, unhelped, unjudged = dict[str, list[str]](), [], dict[str, list[str]]()
-    for place, rows in _by_species(result).items():
-        if (base := rows[0])["finding"] == CLEARED:
+    by_species = _by_species(result)
+    helped, unhelped = [], []
+    # Species by a measure that could not be judged for them.
+    unjudged: dict[str, list[str]] = {}
+    for place, rows in by_species.items():
+        base, *measures = rows
+        if base["finding"] == CLEARED:
             continue
-        hindered = [row["measure"] for row in rows[1:] if _could_not_be_judged(row)]
+        hindered = [row["measure"] for row in measures if _could_not_be_judged(row)]
         for measure in hindered:
             unjudged.setdefault(measure, []).append(base["label"])
         if best := _best(rows):
-            measures = joined([f"'{row['measure']}'" for row in best])
-            verb = "does most" if len(best) == 1 else "do most, and equally,"
             effect = _effect(base, best[0], place in result._risk.bounded)
-            helped.setdefault(f"{measures} {verb}", []).append(f"{base['label']} ({effect})")
+            helped.append(f"{base['label']}: {_does_most(best)}, with {effect}.")
         elif not hindered:
             unhelped.append(base["label"])
-    lines = [f"{which} for {some_of(names, _MOST_NAMED)}." for which, names in helped.items()]
+
+    lines = helped[:_MOST_LINES]
+    if len(helped) > _MOST_LINES:
+        lines.append(f"The table of measures has {len(helped) - _MOST_LINES} more species.")
     if unhelped:
         lines.append(f"No measure helps {some_of(unhelped, _MOST_NAMED)}.")
-    lines += [
-        f"The effect of '{measure}' is not fully known for {some_of(names, _MOST_NAMED)}, for want "
-        "of an input. The table of measures says which."
-        for measure, names in unjudged.items()
-    ]
+    for measure, names in unjudged.items():
+        lines.append(
+            f"The effect of '{measure}' is not fully known for {some_of(names, _MOST_NAMED)}, "
+            "because an input is missing. The table of measures says which."
+        )
     if lines:
-        yield "\n- ".join(["The best measure for each species, if only one is taken:", *lines])
+        yield bullets("The best measure for each species, if only one is taken:", lines)
     else:
         yield "Every species whose fishing is known is cleared without any measure."
+    yield from _harms(by_species)
+
+
+def _harms(by_species: dict[int, Rows]) -> Iterator[str]:
+    """A sentence for each measure that raises the fishing of any species, cleared or not."""
+    harmed: dict[str, list[str]] = {}
+    for base, *measures in by_species.values():
+        for row in measures:
+            if _share_left(row, base) <= 1 + _ALIKE:
+                continue
+            name = base["label"]
+            if row["finding"] != base["finding"]:
+                name += f" (which would then be {row['finding']})"
+            harmed.setdefault(row["measure"], []).append(name)
+    for measure, names in harmed.items():
+        yield (
+            f"Take care: '{measure}' would raise the fishing of {some_of(names, _MOST_NAMED)}. "
+            "If you did not expect that, check the measure's values."
+        )
+
+
+def _does_most(best: Rows) -> str:
+    measures = joined([f"'{row['measure']}'" for row in best])
+    if len(best) == 1:
+        return f"{measures} does most"
+    return f"{measures} are equally the best"
 
 
 def _percent(share: float) -> str:
     if 0.99 < share < 1:
         return "over 99%"
-    return "under 1%" if share < 0.01 else f"{share:.0%}"
+    if share < 0.01:
+        return "under 1%"
+    return f"{share:.0%}"
 
 
 def _effect(base: dict[str, Any], row: dict[str, Any], is_bound: bool) -> str:
-    text = f"a cut of {_percent(1 - _left(row, base))}"
+    """As "a cut of 69%, to 1.4 times the sustainable rate. It is still at risk"."""
+    text = f"a cut of {_percent(1 - _share_left(row, base))}"
     if not is_missing(row["f_fmsm"]):
         text += f", to {risk.ratio_in_words(row['f_fmsm'], is_bound)} times the sustainable rate"
     if row["finding"] == base["finding"]:
-        return f"{text}; still {row['finding']}"
-    return f"{text}; then {row['finding']}"
+        return f"{text}. It is still {row['finding']}"
+    return f"{text}. It is then {row['finding']}"
+
+
+def _change_in_words(row: dict[str, Any], left: float) -> str:
+    if abs(left - 1) < _ALIKE:
+        if _could_not_be_judged(row):
+            return "not known"
+        return "none"
+    if left < 1:
+        return f"down {_percent(1 - left)}"
+    return f"up {_percent(left - 1)}"
+
+
+def _cells(
+    row: dict[str, Any], base: dict[str, Any], is_best: bool, is_bound: bool
+) -> dict[str, Any]:
+    """The cells for one species under one measure."""
+    cells = {
+        "Species": row["label"],
+        "Group": row["kind"],
+        "Measure": _NO_MEASURE,
+        "Change in fishing": None,
+        "Does most": None,
+    }
+    if row["measure"] != BASE:
+        left = _share_left(row, base)
+        cells["Measure"] = row["measure"]
+        cells["Change in fishing"] = (left, _change_in_words(row, left))
+    if is_best:
+        cells["Does most"] = "yes"
+    return cells | risk.rated_cells(row, is_bound)
 
 
 def listing(result: Screening) -> Listing:
+    """The page's table, with a row for each species and measure."""
     assert result._risk is not None
-    lines, remarks = [], []
+    lines = []
+    remarks = []
     for place, rows in _by_species(result).items():
         best = [row["measure"] for row in _best(rows)]
+        is_bound = place in result._risk.bounded
         for row in rows:
-            left, is_base = _left(row, rows[0]), row["measure"] == BASE
-            change = f"{'down' if left < 1 else 'up'} {_percent(abs(left - 1))}"
-            if abs(left - 1) < _ALIKE:
-                change = "not known" if _could_not_be_judged(row) else "none"
-            lines.append(
-                {
-                    "Species": row["label"],
-                    "Group": row["kind"],
-                    "Measure": _NO_MEASURE if is_base else row["measure"],
-                    "Change in fishing": None if is_base else (left, change),
-                    "Does most": "yes" if row["measure"] in best else None,
-                    **risk.rated_cells(row, place in result._risk.bounded),
-                }
-            )
-            flags = [] if is_missing(row["flags"]) else row["flags"].split("; ")
-            remarks.append(species.doubts(result._rows[place], list(filter(None, flags))))
+            lines.append(_cells(row, rows[0], row["measure"] in best, is_bound))
+            flags = species.split_flags(known(row["flags"]) or "")
+            remarks.append(species.doubts(result._rows[place], flags))
     filters = ("Group", "Measure", risk.FINDING)
     key = [
         "Each row is one measure taken alone. The finding is what it would be with that measure."

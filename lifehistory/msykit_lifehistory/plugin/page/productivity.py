@@ -1,7 +1,7 @@
 """The ranking by productivity, in a few sentences and as a table."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -12,17 +12,19 @@ from msykit_lifehistory.plugin.page.words import (
     chance,
     digits,
     growth,
+    how_many_are,
     is_missing,
     joined,
     some_of,
-    verb,
 )
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.risk.finding import LIKELY
 from msykit_lifehistory.taxa.estimates import SPECIES, USER
 from msykit_lifehistory.traits.species import checked
 
-_SLOW, _RATE, _INTERVAL = "Slow to recover", "Maximum population growth", "95% interval"
+_SLOW = "Slow to recover"
+_RATE = "Maximum population growth"
+_INTERVAL = "95% interval"
 _CHANCE = "Chance that it is slow"
 _COLOURS: dict[str, Any] = {
     "likely": "red",
@@ -39,32 +41,47 @@ def _class_of(probability: float) -> str:
         return "not ranked"
     if probability > LIKELY:
         return "likely"
-    return "possible" if probability > _POSSIBLE else "less likely"
+    if probability > _POSSIBLE:
+        return "possible"
+    return "less likely"
+
+
+def _ranking_cells(row: Mapping[str, Any]) -> dict[str, Any]:
+    """The cells that follow a species' names. Those that are not known are None."""
+    cells: dict[str, Any] = dict.fromkeys(("Rank", _SLOW, _CHANCE, _RATE, _INTERVAL))
+    if not pd.isna(row["rank"]):
+        cells["Rank"] = int(row["rank"])
+    p_concern = row["p_concern"]
+    name = _class_of(p_concern)
+    cells[_SLOW] = (list(_COLOURS).index(name), name)
+    if not is_missing(p_concern):
+        words = "1% or less" if p_concern <= 0.01 else chance(p_concern)
+        cells[_CHANCE] = (p_concern, words)
+    if not is_missing(row["rmax"]):
+        low = max(row["rmax_low"], 0)
+        high = max(row["rmax_high"], 0)
+        cells[_RATE] = (row["rmax"], growth(row["rmax"]))
+        cells[_INTERVAL] = (low, f"{digits(low)} to {digits(high)}")
+    return cells | {"Traits from": species.TRAITS_FROM.get(row["traits_from"])}
 
 
 def listing(result: Screening) -> Listing:
-    rows, remarks = [], []
+    """The page's table of the ranking, with a row for each species."""
+    rows = []
+    remarks = []
     for place, row in result._labelled(result._ranking).to_dict("index").items():
-        entry, name = result._entries[place], _class_of(row["p_concern"])
-        cells = species.names(entry.row, row["label"], row["kind"])
-        cells["Rank"] = None if pd.isna(row["rank"]) else int(row["rank"])
-        cells[_SLOW] = (list(_COLOURS).index(name), name)
-        cells |= dict.fromkeys((_CHANCE, _RATE, _INTERVAL))
-        if not is_missing(p := row["p_concern"]):
-            cells[_CHANCE] = (p, "1% or less" if p <= 0.01 else chance(p))
-        if not is_missing(rate := row["rmax"]):
-            low, high = (max(row[f"rmax_{end}"], 0) for end in ("low", "high"))
-            cells[_RATE] = (rate, growth(rate))
-            cells[_INTERVAL] = (low, f"{digits(low)} to {digits(high)}")
-        rows.append(cells | {"Traits from": species.TRAITS_FROM.get(row["traits_from"])})
+        entry = result._entries[place]
+        rows.append(species.names(entry.row, row["label"], row["kind"]) | _ranking_cells(row))
         remarks.append(species.on_productivity(entry))
     key = [
-        "Maximum population growth (rmax): how fast a small one can grow in a year. 0.05 is 5%.",
-        f"Slow to recover: that rate is below {digits(2 * result.threshold)}, as it is in the "
-        "least productive of assessed fish stocks.",
-        f"Likely: a chance over {LIKELY:.0%}. Possible: over {_POSSIBLE:.0%}. "
+        "Maximum population growth (rmax): how fast a small population can grow. "
+        "0.05 is 5% a year.",
+        f"Slow to recover: that rate is below {digits(2 * result.threshold)}, "
+        "as it is in the least productive of assessed fish stocks.",
+        f"Likely: the chance is over {LIKELY:.0%}. Possible: it is over {_POSSIBLE:.0%}. "
         "'Less likely' does not clear a species.",
-        "Traits from: the nearest relatives that have data on any of its main traits.",
+        "Traits from: the closest source of any of its main traits. "
+        "Others may come from more distant relatives, so click the name to see each source.",
     ]
     brief = ("Species", _SLOW, _RATE, _INTERVAL, "Traits from")
     return Listing(rows, remarks, {_SLOW: _COLOURS}, ("Group", _SLOW, "Traits from"), brief, key)
@@ -78,37 +95,46 @@ def opening(result: Screening) -> Iterator[str]:
     if ranked.empty:
         yield f"None of the {len(table):,} species could be ranked. Each one's remarks say why."
         return
-    text = f"Of {len(ranked):,} species ranked, {verb(len(slow))} likely to be slow to recover "
-    text += "from fishing"
-    if len(groups := Counter(slow["kind"]).most_common()) > 1:
-        text += f" ({', '.join(f'{group}: {count}' for group, count in groups)})"
+    text = (
+        f"Of {len(ranked):,} species ranked, "
+        f"{how_many_are(len(slow))} likely to be slow to recover from fishing"
+    )
+    by_group = [f"{group}: {count}" for group, count in Counter(slow["kind"]).most_common()]
+    if len(by_group) > 1:
+        text += f" ({', '.join(by_group)})"
     if first := list(ranked["label"][ranked["p_concern"] > _POSSIBLE].head(3)):
-        text += f". Of most concern: {joined(first)}"
+        text += f". Concern is highest for {joined(first)}"
     yield f"{text}."
     if result._risk is None:
         yield (
-            "This says nothing of how hard they are fished, so no species is cleared or shown to "
-            "be at risk. For that, give a fishing table (--fishing), or bycatch and abundance."
+            "The ranking says nothing of how hard the species are fished. "
+            "So no species is cleared, or shown to be at risk. "
+            "For that, give a fishing table (--fishing), or counts of bycatch and abundance."
         )
     if gaps := list(_gaps(result, table)):
         yield " ".join(gaps)
 
 
 def _gaps(result: Screening, table: pd.DataFrame) -> Iterator[str]:
-    everyone = [result._entries[place].species for place in table.index]
-    is_estimated = [bool(one.estimated) for one in everyone]
+    """Sentences on the traits that were estimated or assumed, and on the species with no rank."""
+    all_species = [result._entries[place].species for place in table.index]
+    is_estimated = [bool(one.estimated) for one in all_species]
     if count := sum(is_estimated):
-        text = f"The traits of {count:,} species were estimated from their names"
-        if borrowed := int((~table["traits_from"][is_estimated].isin((USER, SPECIES))).sum()):
-            text += f"; for {borrowed:,} of them, from relatives alone"
-        yield f"{text}. To correct any, edit the table that 'msykit traits' writes."
-    if any("litter_size" in x.estimated and "breeding_interval" in x.imputed for x in everyone):
+        yield f"The traits of {count:,} species were estimated from their names."
+        has_own_data = table["traits_from"][is_estimated].isin((USER, SPECIES))
+        if borrowed := int((~has_own_data).sum()):
+            yield f"For {borrowed:,} of them, the estimates come from relatives alone."
+        # The app replaces the last part of this sentence, so its words must stay.
+        yield "To correct any traits, edit the table that 'msykit traits' writes."
+    is_assumed = list(map(species.was_assumed_to_breed_yearly, all_species))
+    if assumed := list(table["label"][is_assumed]):
         yield (
-            "Sharks and rays were taken to breed every year. Many breed less often, and are slower "
-            "to recover than they look here, above all those with large litters."
+            f"Yearly breeding was assumed for {some_of(assumed)}. "
+            "Many sharks and rays breed less often, and are slower to recover than they look here. "
+            "This matters most for those with large litters."
         )
     if unranked := list(table["label"][table["rank"].isna()]):
-        yield f"{len(unranked):,} could not be ranked: {some_of(unranked)}."
+        yield f"{len(unranked):,} species could not be ranked: {some_of(unranked)}."
 
 
 def doubted_traits(result: Screening) -> Iterator[str]:
@@ -117,11 +143,15 @@ def doubted_traits(result: Screening) -> Iterator[str]:
         row = entry.row
         own = {name: value for name, value in row.traits.items() if name not in row.marked}
         if doubts := checked(own, entry.species.group, " ".join(row.names.values())).doubts:
-            yield f"{row.place}: {'; '.join(doubts)}" + ("" if doubts[-1].endswith("?") else ".")
+            warning = f"{row.place}: {'; '.join(doubts)}"
+            if not warning.endswith("?"):
+                warning += "."
+            yield warning
 
 
 def unranked(result: Screening) -> Iterator[str]:
     """A warning for each name that was needed, and not known."""
     for entry in result._entries:
-        if not entry.can_be_ranked and (match := entry.row.match) and not match.taxon:
+        match = entry.row.match
+        if not entry.can_be_ranked and match and not match.taxon:
             yield f"{entry.row.place}: {match.remark}"

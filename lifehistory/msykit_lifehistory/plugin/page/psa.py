@@ -1,7 +1,7 @@
 """A productivity-susceptibility analysis, in a few sentences and as a table."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from msykit.plugin import Listing
@@ -22,23 +22,26 @@ _COLOURS: dict[str, Any] = {"very high": "red", "high": "red", "medium": "amber"
 _COLOURS[_NOT_SCORED] = "grey"
 _NAMES = {NOAA: "NOAA's scheme", "hobday": "Hobday's scheme", "msc": "the MSC's scheme"}
 _CAUTION = (
-    "PSA predicts risk poorly (Hordyk and Carruthers 2018). Read it beside the findings that "
-    "'msykit screen' gives with a fishing table."
+    "PSA predicts risk poorly (Hordyk and Carruthers 2018). "
+    "Read it beside the findings that 'msykit screen' gives with a fishing table."
 )
+_LOWEST = "Could be as low as"
 
 
 def _direction(formula: str) -> str:
+    """Whether a score of 3 is good or bad, which differs between the schemes."""
     if formula == NOAA:
         return (
-            "In NOAA's scheme, a productivity of 3 means high productivity, and so low risk. If 3 "
-            "means high risk in your scores, use --scheme hobday."
+            "In NOAA's scheme, a productivity of 3 means high productivity, and so low risk. "
+            "If 3 means high risk in your scores, use --scheme hobday."
         )
     return f"In {_NAMES[formula]}, 3 means high risk: low productivity, or high susceptibility."
 
 
 def opening(found: Analysis) -> Iterator[str]:
-    """How much was missing comes first, since a missing score can decide the class."""
-    table, formula = found.table, found.scheme.formula
+    """The page's first paragraphs. Missing scores come first, since one can decide the class."""
+    table = found.table
+    formula = found.scheme.formula
     scored = table.dropna(subset="class")
     counts = scored["class"].value_counts(sort=False)
     classes = joined([f"{count} {name}" for name, count in counts.items()])
@@ -48,10 +51,14 @@ def opening(found: Analysis) -> Iterator[str]:
     else:
         yield " ".join([*_on_missing(found), f"{text}: {classes}."])
         labels = labels_of(found.species)
-        yield f"The most vulnerable: {joined([labels[place] for place in scored.index[:3]])}."
-    if lacking := Counter(name for names in found.missing.values() for name in set(names)):
+        first = joined([labels[place] for place in scored.index[:3]])
+        yield f"Vulnerability is highest for {first}."
+    lacking: Counter[str] = Counter()
+    for names in found.missing.values():
+        lacking.update(set(names))
+    if lacking:
         most = sorted(lacking, key=lambda name: (-lacking[name], name))
-        text = f"Most often missing: {some_of(list(map(input_name, most)), 4)}."
+        text = f"Scores are most often missing for {some_of(list(map(input_name, most)), 4)}."
         if not found.has_fishing:
             text += " A fishing table (--fishing) can give scores of susceptibility."
         yield text
@@ -59,7 +66,9 @@ def opening(found: Analysis) -> Iterator[str]:
 
 
 def _on_missing(found: Analysis) -> Iterator[str]:
-    if not (missing := sum(map(len, found.missing.values()))):
+    """Sentences on how many scores are missing, and on what the scheme does about them."""
+    missing = sum(map(len, found.missing.values()))
+    if not missing:
         return
     share = f"{missing / found.wanted:.0%} of the scores are missing ({missing} of {found.wanted})"
     if found.scheme.formula == NOAA:
@@ -72,30 +81,43 @@ def _on_missing(found: Analysis) -> Iterator[str]:
         yield f"For {unsure} species, the class could be lower once they are known."
 
 
+def _score_cells(row: Mapping[str, Any], order: list[str], missing: int | None) -> dict[str, Any]:
+    """The cells that follow a species' names. `order` has the classes, from the highest."""
+    name = row["class"]
+    if is_missing(name):
+        name = _NOT_SCORED
+    cells = {"Class": (order.index(name), name), _LOWEST: None, "Missing scores": missing}
+    lowest = row["lowest_class"]
+    if not is_missing(lowest) and lowest != name:
+        cells[_LOWEST] = lowest
+    for axis in ("vulnerability", "productivity", "susceptibility"):
+        cells[axis.capitalize()] = row[axis]
+    if not is_missing(row["rmax"]):
+        cells["Maximum population growth"] = (row["rmax"], growth(row["rmax"]))
+    return cells
+
+
 def listing(found: Analysis) -> Listing:
-    labels, rows, remarks = labels_of(found.species), [], []
+    """The page's table, with the most vulnerable species first."""
+    labels = labels_of(found.species)
     order = [*reversed(CLASSES[found.scheme.formula]), _NOT_SCORED]
+    missing = {place: len(names) for place, names in found.missing.items()}
+    rows = []
+    remarks = []
     for place, row in found.table.to_dict("index").items():
-        name = _NOT_SCORED if is_missing(row["class"]) else row["class"]
         own = found.species[place]
-        cells = species.names(own, labels[place], own.names.get("group", ""))
-        cells |= {"Class": (order.index(name), name), "Could be as low as": None}
-        if not is_missing(lowest := row["lowest_class"]) and lowest != name:
-            cells["Could be as low as"] = lowest
-        cells["Missing scores"] = len(found.missing[place]) if place in found.missing else None
-        for axis in ("vulnerability", "productivity", "susceptibility"):
-            cells[axis.capitalize()] = row[axis]
-        if not is_missing(row["rmax"]):
-            cells["Maximum population growth"] = (row["rmax"], growth(row["rmax"]))
-        rows.append(cells)
+        names = species.names(own, labels[place], own.names.get("group", ""))
+        rows.append(names | _score_cells(row, order, missing.get(place)))
         if row["flags"] in found.faults:
             remarks.append([row["flags"]])
         else:
-            flags = list(filter(None, row["flags"].split("; ")))
+            flags = species.split_flags(row["flags"])
             remarks.append([*species.doubts(own, flags), *species.identifiers(own)])
     colours = {name: _COLOURS[name] for name in order}
-    brief = ("Species", "Class", "Could be as low as", "Missing scores", "Vulnerability")
+    brief = ("Species", "Class", _LOWEST, "Missing scores", "Vulnerability")
     key = [_direction(found.scheme.formula)]
     if found.scheme.formula != NOAA:
-        key.append("'Could be as low as' is its class if every missing score were 1.")
+        key.append(
+            f"'{_LOWEST}' is the class that a species would have if every missing score were 1."
+        )
     return Listing(rows, remarks, {"Class": colours}, ("Group", "Class"), brief, key)

@@ -13,7 +13,6 @@ from msykit_lifehistory.plugin.page.words import (
     joined,
     sentence,
 )
-from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.ranking.concern import why_unranked
 from msykit_lifehistory.ranking.entries import Entry, remarks_on_name
 from msykit_lifehistory.taxa.estimates import HIGHER, SPECIES, USER, Estimate
@@ -29,16 +28,25 @@ TRAITS_FROM = {
     HIGHER: "distant relatives",
 }
 _ENGLISH = {"nameen", "nameenglish", "english", "commonnameen"}
-# These bear on nothing that the page shows.
+# These flags bear on nothing that the page shows.
 _SLIGHT = re.compile(r"(t0|b) imputed .*|yield still rises .*|.*, so r is rmax")
 
 
 def names(row: Row, label: str, group: str = "") -> dict[str, Any]:
     """The first cells of a species' row."""
-    english = (text for header, text in row.names.items() if column_key(header) in _ENGLISH)
-    others = (row.names.get("species"), *english, matched_name(row) if row.estimates else None)
-    other = next((name for name in others if name and name.lower() not in label.lower()), None)
-    return {"Species": label or "(no name)", "Other name": other, "Group": group}
+    return {"Species": label or "(no name)", "Other name": _other_name(row, label), "Group": group}
+
+
+def _other_name(row: Row, label: str) -> str | None:
+    """The first of its scientific, English and matched names that the label does not contain."""
+    others = [row.names.get("species")]
+    others += [text for header, text in row.names.items() if column_key(header) in _ENGLISH]
+    if row.estimates:
+        others.append(matched_name(row))
+    for name in others:
+        if name and name.lower() not in label.lower():
+            return name
+    return None
 
 
 def identifiers(row: Row) -> list[str]:
@@ -47,23 +55,30 @@ def identifiers(row: Row) -> list[str]:
     cells = [
         f"{header}: {text}" for header, text in row.names.items() if text and header not in shown
     ]
-    return [" · ".join(cells)] if cells else []
+    if not cells:
+        return []
+    return [" · ".join(cells)]
 
 
 def described(trait: str, estimate: Estimate) -> str:
     """As "Maximum age: 25 years (13 to 47), from the genus Thunnus (AnAge)." """
     holder = estimate.holder
-    whose = "the species itself" if holder.rank == SPECIES else f"the {holder.rank} {holder.name}"
-    return (
-        f"{capitalised(input_name(trait))}: {digits(estimate.value, 3)}{UNITS.get(trait, '')} "
-        f"({digits(estimate.low)} to {digits(estimate.high)}), from {whose} "
-        f"({'; '.join(estimate.sources)})."
-    )
+    whose = f"the {holder.rank} {holder.name}"
+    if holder.rank == SPECIES:
+        whose = "the species itself"
+    value = digits(estimate.value, 3) + UNITS.get(trait, "")
+    interval = f"{digits(estimate.low)} to {digits(estimate.high)}"
+    sources = "; ".join(estimate.sources)
+    return f"{capitalised(input_name(trait))}: {value} ({interval}), from {whose} ({sources})."
 
 
 def on_traits(species: Species) -> Iterator[str]:
-    """Each estimate, with its 95% range and whose data it comes from."""
-    yield from (described(trait, one) for trait, one in species.estimated.items())
+    """Each estimate, with its 95% interval and its source, and then the user's own traits.
+
+    The app knows these sentences by their form, and leaves them out beside its table of traits.
+    """
+    for trait, estimate in species.estimated.items():
+        yield described(trait, estimate)
     own = [
         f"{input_name(trait)} {value:,g}{UNITS.get(trait, '')}"
         for trait, value in species.given.items()
@@ -75,8 +90,20 @@ def on_traits(species: Species) -> Iterator[str]:
 
 def doubts(row: Row, flags: list[str]) -> list[str]:
     """Flags as sentences. A fault names a cell of the user's file, and is left as it is."""
-    kept = (flag for flag in dict.fromkeys(flags) if not _SLIGHT.fullmatch(flag))
-    return [flag if flag in row.faults else sentence(flag) for flag in kept]
+    sentences = []
+    for flag in dict.fromkeys(flags):
+        if _SLIGHT.fullmatch(flag):
+            continue
+        if flag in row.faults:
+            sentences.append(flag)
+        else:
+            sentences.append(sentence(flag))
+    return sentences
+
+
+def split_flags(cell: str) -> list[str]:
+    """The flags in a table's cell."""
+    return [flag for flag in cell.split("; ") if flag]
 
 
 def on_name(row: Row, species: Species) -> list[str]:
@@ -85,12 +112,18 @@ def on_name(row: Row, species: Species) -> list[str]:
 
 def on_productivity(entry: Entry) -> list[str]:
     """How its name was matched, what is in doubt, and its traits."""
-    row, species, model = entry.row, entry.species, entry.model
-    flags = model.flags if isinstance(model, LifeHistory) else species.doubts
+    row = entry.row
+    species = entry.species
+    flags = entry.flags
     if entry.rmax:
-        opening, flags = on_name(row, species), [*entry.rmax.flags, *flags]
+        opening = on_name(row, species)
+        flags = [*entry.rmax.flags, *flags]
     elif entry.can_be_ranked:
-        opening = [sentence(f"it was ranked by a classifier, since {model}")]
+        opening = [sentence(f"it was ranked by a classifier, since {entry.model}")]
     else:
         opening = [sentence(f"it could not be ranked: {why_unranked(entry)}")]
     return [*opening, *doubts(row, flags), *on_traits(species), *identifiers(row)]
+
+
+def was_assumed_to_breed_yearly(one: Species) -> bool:
+    return "litter_size" in one.estimated and "breeding_interval" in one.imputed

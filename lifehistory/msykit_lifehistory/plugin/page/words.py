@@ -28,7 +28,8 @@ INPUTS = {
 UNITS = {"linf": " cm", "lmax": " cm", "l50": " cm", "k": " a year", "m": " a year"}
 UNITS |= dict.fromkeys(("a50", "tmax", "breeding_interval", "gestation"), " years")
 
-_MOST_NAMED, _LARGEST_RATIO = 3, 100
+_MOST_NAMED = 3
+_LARGEST_RATIO = 100
 # Quoted text is the user's, and stays as it is.
 _COLUMN = re.compile(r"'[^']*'|(?<![\w./-])([a-z]+(?:_[a-z]+)+|" + "|".join(INPUTS) + r")(?![\w/])")
 
@@ -37,11 +38,19 @@ def input_name(column: str) -> str:
     return INPUTS.get(column, column.replace("_", " "))
 
 
+def _in_place_of_column(found: re.Match[str]) -> str:
+    if column := found[1]:
+        return input_name(column)
+    return found[0]
+
+
 def sentence(flag: str) -> str:
     """A flag as a sentence, with words in place of the names of columns."""
-    text = _COLUMN.sub(lambda found: input_name(found[1]) if found[1] else found[0], flag)
+    text = _COLUMN.sub(_in_place_of_column, flag)
     text = capitalised(text.replace(" imputed ", " was filled in "))
-    return text if text.endswith((".", "?")) else f"{text}."
+    if text.endswith((".", "?")):
+        return text
+    return f"{text}."
 
 
 def capitalised(text: str) -> str:
@@ -52,36 +61,56 @@ def is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
+def known(value: Any) -> Any:
+    """The value, or None if it is missing."""
+    if is_missing(value):
+        return None
+    return value
+
+
 def digits(value: float, count: int = 2) -> str:
     rounded = float(f"{value:.{count}g}")
-    return f"{rounded:,.0f}" if abs(rounded) >= 1000 else f"{rounded:g}"
+    if abs(rounded) >= 1000:
+        return f"{rounded:,.0f}"
+    return f"{rounded:g}"
 
 
 def ratio(value: float) -> str:
-    """Fishing over a limit, which is infinite where a species sustains none.
-
-    It has a third digit where two would hide on which side of 1 it lies.
-    """
+    """Fishing divided by its limit. That is infinite if a species can sustain no fishing."""
     if value > _LARGEST_RATIO:
         return f"over {_LARGEST_RATIO}"
     if 0 < value < 1 / _LARGEST_RATIO:
         return f"under {1 / _LARGEST_RATIO}"
-    return digits(value, 3 if digits(value) == "1" else 2)
+    if digits(value) == "1":
+        # Two digits would hide on which side of 1 it lies.
+        return digits(value, 3)
+    return digits(value)
 
 
 def growth(rate: float) -> str:
-    return "0 or less" if rate <= 0 else digits(rate)
+    if rate <= 0:
+        return "0 or less"
+    return digits(rate)
 
 
 def chance(probability: float) -> str:
-    """Draws cannot show that anything is certain."""
+    """A percentage. It is never 0% or 100%, since draws cannot show that anything is certain."""
     if probability < 0.01:
         return "<1%"
-    return ">99%" if probability > 0.99 else f"{probability:.0%}"
+    if probability > 0.99:
+        return ">99%"
+    return f"{probability:.0%}"
 
 
 def joined(words: Sequence[str]) -> str:
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+    """As "A, B and C"."""
+    if len(words) > 1:
+        return f"{', '.join(words[:-1])} and {words[-1]}"
+    return "".join(words)
+
+
+def bullets(heading: str, lines: Sequence[str]) -> str:
+    return "\n- ".join([heading, *lines])
 
 
 def some_of(names: Sequence[str], most: int = _MOST_NAMED) -> str:
@@ -91,6 +120,10 @@ def some_of(names: Sequence[str], most: int = _MOST_NAMED) -> str:
     return joined(names)
 
 
-def verb(count: int) -> str:
+def how_many_are(count: int) -> str:
     """As "none is", "1 is" or "2 are"."""
-    return f"{count:,} are" if count > 1 else f"{count or 'none'} is"
+    if count == 0:
+        return "none is"
+    if count == 1:
+        return "1 is"
+    return f"{count:,} are"

@@ -19,6 +19,14 @@ if TYPE_CHECKING:
     from msykit_lifehistory.traits.rows import Row
 
 _PLOTTED_SPECIES = 8
+_SHOWN = ("scenario", "r", "rmax", "rc", "doubling_time", "generation_time", "hmsy", "pbr", "flags")
+_EXPLANATION = (
+    "r is the Leslie matrix's growth rate at low density, "
+    "and rc is that rate at the density of MSY. "
+    "rmax is the growth rate under the best conditions. "
+    "For fish, r is higher than the r of a production model, "
+    "so rmax is calibrated on assessed stocks."
+)
 
 
 def _figures() -> Any:
@@ -28,7 +36,7 @@ def _figures() -> Any:
 
 
 def _shown(table: pd.DataFrame, rows: Sequence[Row], columns: Sequence[str]) -> tuple[str, ...]:
-    """The columns that tell the rows apart, and those of the others that hold anything."""
+    """The columns that tell the rows apart, and those of the others that are not empty."""
     from msykit_lifehistory.traits.rows import telling_columns
 
     names = (name for name in telling_columns(rows) if name in table and name not in columns)
@@ -36,14 +44,16 @@ def _shown(table: pd.DataFrame, rows: Sequence[Row], columns: Sequence[str]) -> 
 
 
 def first_schedules(rows: Sequence[Row], assumptions: Assumptions) -> Figure:
+    """The figure of schedules by age, for the first few species that have a life history."""
     from msykit_lifehistory.population.model import model_of
     from msykit_lifehistory.traits.rows import labels_of
 
     models: dict[str, Any] = {}
     for row, label in zip(rows, labels_of(rows), strict=True):
-        if len(models) < _PLOTTED_SPECIES and not isinstance(
-            model := model_of(row, assumptions)[1], str
-        ):
+        if len(models) == _PLOTTED_SPECIES:
+            break
+        _, model = model_of(row, assumptions)
+        if not isinstance(model, str):
             models[label] = model
     return _figures().plot_schedules(models)
 
@@ -56,6 +66,9 @@ class LifeHistoryStep(Step, Assumptions, TableSettings):
     scenarios: bool = Field(default=False, description="run all six")
 
     def run(self, seed: int) -> StepOutput:
+        """Work out each row's life history, under every scenario if asked."""
+        import pandas as pd
+
         from msykit_lifehistory.ranking.table import table_of
         from msykit_lifehistory.traits.rows import read_rows
 
@@ -65,30 +78,13 @@ class LifeHistoryStep(Step, Assumptions, TableSettings):
         figures = {"Schedules of the first species": lambda: first_schedules(rows, base)}
         if self.scenarios:
             groups = table.groupby("scenario", sort=False)["r"]
-            rates = type(table)({name: r.to_numpy(dtype=float) for name, r in groups})
+            rates = pd.DataFrame({name: r.to_numpy(dtype=float) for name, r in groups})
             figures["r by scenario"] = lambda: _figures().plot_scenarios(rates)
-        columns = (
-            "scenario",
-            "r",
-            "rmax",
-            "rc",
-            "doubling_time",
-            "generation_time",
-            "hmsy",
-            "pbr",
-            "flags",
-        )
-        text = (
-            "r is the Leslie matrix's growth rate at low density, and rmax the growth under the "
-            "best conditions. For fish, r runs above the r of a production model; rmax is "
-            "calibrated."
-        )
-        shown = _shown(table, rows, columns)
         return StepOutput(
             "Life histories",
-            "\n\n".join([text, *rows.faults]),
+            "\n\n".join([_EXPLANATION, *rows.faults]),
             {"lifehistory": table},
             figures,
-            shown,
+            _shown(table, rows, _SHOWN),
             readings=rows.readings,
         )

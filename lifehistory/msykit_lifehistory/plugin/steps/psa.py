@@ -27,6 +27,7 @@ class PsaStep(Step, ReadingSettings):
     codes: Path | None = Field(default=None, description="a list of species codes")
 
     def run(self, seed: int) -> StepOutput:
+        """Score the species. The scoring table is an output too, for the user to edit."""
         import pandas as pd
 
         from msykit_lifehistory.plugin.page import psa

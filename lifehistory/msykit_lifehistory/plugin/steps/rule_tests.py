@@ -15,7 +15,14 @@ if TYPE_CHECKING:
     from msykit.plugin import SimulatedStock
     from msykit_lifehistory.traits.rows import Row
 
-_listed = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return value
+    return [value]
+
+
+_listed = BeforeValidator(_as_list)
 _COLUMNS = [
     *("history", "rule", "risk_blim", "risk_collapse", "ssb_bmsy", "f_fmsy", "catch_msy", "icv"),
     *("risk_blim_first10", "risk_blim_last10", "k_used", "detail", "flags"),
@@ -38,6 +45,7 @@ class RuleTestStep(Step, ReadingSettings):
     plugins: Annotated[tuple[Path, ...], _listed] = Field(default=(), description="with rules")
 
     def run(self, seed: int) -> StepOutput:
+        """Test the rules on each species and history. A failure costs only its own rows."""
         from msykit.plugin import rule_tester
         from msykit_lifehistory.plugin.page import rule_tests as page
         from msykit_lifehistory.taxa.codes import Codes
@@ -47,7 +55,10 @@ class RuleTestStep(Step, ReadingSettings):
         test = rule_tester(list(self.rules), list(self.plugins))
         rows = read_species(self.traits, self.codes is not None, **self.dialect)
         rows = with_matches(rows, Codes.read(self.codes))
-        owners, labels, results = [], [], []
+        # A species has a result for each history and rule. These lists have an item for each.
+        owners = []
+        labels = []
+        results = []
         for row, label in zip(rows, labels_of(rows), strict=True):
             for history in dict.fromkeys(self.history):
                 try:
@@ -72,7 +83,10 @@ class RuleTestStep(Step, ReadingSettings):
         )
 
     def _stock(self, row: Row, history: Any, seed: int) -> tuple[SimulatedStock, dict[str, Any]]:
-        """All species meet the same random numbers, so none depends on the rest of the table."""
+        """The simulated stock for a species and history, and what to say of its traits.
+
+        All species meet the same random numbers, so none depends on the rest of the table.
+        """
         import numpy as np
 
         from msykit_lifehistory.operating import biology, published
@@ -88,7 +102,8 @@ class RuleTestStep(Step, ReadingSettings):
             structure = biology.usual_structure(species, species.traits, np.array([steepness]))
         noise = published.random_numbers(self.replicates, self.years, seed)
         stock = published.published_stock(structure, species.traits, history, self.years, noise)
-        named = [row.match.warning] if row.match and row.estimates and row.match.warning else []
-        doubts = [text.rstrip(".") for text in (*named, *species.doubts)]
+        doubts = [doubt.rstrip(".") for doubt in species.doubts]
+        if row.match and row.estimates and row.match.warning:
+            doubts.insert(0, row.match.warning.rstrip("."))
         flags = "; ".join(dict.fromkeys([*doubts, *how_estimated(species), *species.flags]))
         return stock, {"k_used": species.traits["k"], "flags": flags, "doubts": doubts}

@@ -36,23 +36,28 @@ class ScreeningStep(Step, ScreeningSettings):
     codes: Path | None = Field(default=None, description="a list of species codes")
 
     def run(self, seed: int) -> StepOutput:
+        """Screen the species. The page leads with the findings on fishing, if there are any."""
         from msykit_lifehistory.plugin.page import mitigation, productivity, risk
         from msykit_lifehistory.ranking.screening import screen
 
         result = screen(**self.model_dump(), seed=seed)
-        paragraphs, listing = list(productivity.opening(result)), productivity.listing(result)
+        paragraphs = list(productivity.opening(result))
+        listing = productivity.listing(result)
         details: dict[str, Listing] = {}
         if result.mitigation is not None:
-            paragraphs[:0] = mitigation.opening(result)
+            paragraphs = [*mitigation.opening(result), *paragraphs]
             details["What each measure would do"] = mitigation.listing(result)
         if result.risk is not None:
-            paragraphs[:0] = risk.opening(result)
-            details["Ranking by productivity"], listing = listing, risk.listing(result)
-        technical_figures, technical = self._technical_figures(result), self._technical(result)
+            paragraphs = [*risk.opening(result), *paragraphs]
+            details["Ranking by productivity"] = listing
+            listing = risk.listing(result)
+        tables = {name: getattr(result, name) for name in _TABLES}
+        technical_figures = self._technical_figures(result)
+        technical = self._technical(result)
         output = StepOutput(
             "Bycatch screening",
             "\n\n".join(paragraphs),
-            {name: table for name in _TABLES if (table := getattr(result, name)) is not None},
+            {name: table for name, table in tables.items() if table is not None},
             self._figures(result) | technical_figures,
             details={**details, **technical},
             readings=result._readings,
@@ -75,6 +80,7 @@ class ScreeningStep(Step, ScreeningSettings):
         return figures | {"The ranking by productivity": result.plot_ranking}
 
     def _technical_figures(self, result: Screening) -> dict[str, Callable[[], Figure]]:
+        """The figures that the page folds away, by caption."""
         figures: dict[str, Callable[[], Figure]] = {
             "How well each proxy finds the stocks of concern": result.plot_roc
         }
@@ -84,7 +90,9 @@ class ScreeningStep(Step, ScreeningSettings):
             figures["r by scenario"] = result.plot_scenarios
         # Schedules by age would lend borrowed traits a detail that they do not have.
         typed = [
-            x.row for x in result._entries if not (isinstance(x.model, str) or x.row.estimates)
+            entry.row
+            for entry in result._entries
+            if not isinstance(entry.model, str) and not entry.row.estimates
         ]
         if typed:
             figures["Schedules of the first species"] = lambda: first_schedules(
@@ -93,9 +101,12 @@ class ScreeningStep(Step, ScreeningSettings):
         return figures
 
     def _technical(self, result: Screening) -> dict[str, str | pd.DataFrame]:
+        """The methods, references and inputs that the page folds away, by heading."""
         from msykit_lifehistory.plugin.page import methods
 
-        source = self.benchmark.name if self.benchmark else "the RAM Legacy database"
+        source = "the RAM Legacy database"
+        if self.benchmark:
+            source = self.benchmark.name
         texts = [
             methods.PRODUCTIVITY.format(
                 threshold=result.threshold, percentile=self.percentile, source=source
@@ -117,7 +128,7 @@ class ScreeningStep(Step, ScreeningSettings):
     def check_table(
         cls, path: Path, **dialect: Any
     ) -> tuple[Sequence[Any], Sequence[Mapping[str, Any]]] | None:
-        """One step answers for all of this package's tables, since it must tell them apart."""
+        """Read any of this package's tables. One step does so, since it must tell them apart."""
         from msykit_lifehistory.ranking.checking import check_table
 
         return check_table(path, **dialect)
@@ -134,11 +145,14 @@ class ScreeningStep(Step, ScreeningSettings):
 def _with_spr(
     output: StepOutput, result: Screening, fits: Sequence[Mapping[str, Any]]
 ) -> StepOutput:
+    """The screening's output, with the latest SPR beside each species whose lengths were fitted."""
     from msykit_lifehistory.plugin.page import lengths, risk
 
-    if not (by_place := lengths.fits_by_place(result, fits)) or output.listing is None:
+    by_place = lengths.fits_by_place(result, fits)
+    if not by_place or output.listing is None:
         return output
-    tables, shown = dict(output.tables), list(result._ranking.index)
+    tables = dict(output.tables)
+    shown = list(result._ranking.index)
     tables["ranking"] = lengths.table_with_spr(tables["ranking"], shown, by_place)
     if result._risk is not None:
         tables["risk"] = lengths.table_with_spr(tables["risk"], result._risk.risk.index, by_place)

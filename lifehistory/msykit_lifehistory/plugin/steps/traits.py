@@ -16,6 +16,7 @@ class TraitsStep(Step, ReadingSettings):
     codes: Path | None = Field(default=None, description="a list of species codes")
 
     def run(self, seed: int) -> StepOutput:
+        """Look up each name, and make the table of traits and its page."""
         from msykit_lifehistory.plugin.page import methods, traits
         from msykit_lifehistory.ranking.traits_table import read_names, traits_table, warnings_on
 

@@ -17,5 +17,7 @@ def adult_m(traits: Traits) -> Any:
     """The constant M of an adult that bears litters."""
     if "adult_survival" in traits:
         return -np.log(traits["adult_survival"])
-    # Failing the user's, that of Pardo et al. (2016).
-    return traits["m"] if "m" in traits else 2 / (traits["a50"] + traits["tmax"])
+    if "m" in traits:
+        return traits["m"]
+    # Pardo et al. (2016).
+    return 2 / (traits["a50"] + traits["tmax"])

@@ -1,0 +1,1 @@
+"""The biology of one animal and of the gear, with a file for each process."""
