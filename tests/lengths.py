@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import msykit
-from msykit._core.simulated_lengths import simulate_lengths
+from msykit._core.inputs.simulated_lengths import simulate_lengths
 from tests.shared_data import DATA, SHARED
 
 REAL = DATA / "lengths"

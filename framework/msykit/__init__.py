@@ -12,17 +12,17 @@ from msykit.hookspecs import hookimpl
 
 if TYPE_CHECKING:
     from msykit._advice.advising import advise
-    from msykit._core.assessment import Assessment
-    from msykit._core.lengths import Lengths
-    from msykit._core.simulate import simulate
-    from msykit._core.stock import Index, Stock
+    from msykit._core.inputs.lengths import Lengths
+    from msykit._core.inputs.simulate import simulate
+    from msykit._core.inputs.stock import Index, Stock
+    from msykit._core.outputs.assessment import Assessment
     from msykit._fitting.assess import assess
-    from msykit._pipeline.check import check
+    from msykit._pipeline.planning.check import check
+    from msykit._pipeline.planning.schema import Pipeline
     from msykit._pipeline.run import run
-    from msykit._pipeline.schema import Pipeline
     from msykit._reading.studies.stocks import read_stocks
-    from msykit._review.diagnostics import diagnose
-    from msykit._review.projection import project
+    from msykit._review.checks.diagnostics import diagnose
+    from msykit._review.projections.projection import project
     from msykit._storage.netcdf import load
 
 __all__ = [
@@ -49,20 +49,20 @@ __all__ = [
 
 # Loaded on first use, so that `msykit --help` does not wait for NumPy.
 _HOMES = {
-    "Assessment": "_core.assessment",
-    "Index": "_core.stock",
-    "Lengths": "_core.lengths",
-    "Pipeline": "_pipeline.schema",
-    "Stock": "_core.stock",
+    "Assessment": "_core.outputs.assessment",
+    "Index": "_core.inputs.stock",
+    "Lengths": "_core.inputs.lengths",
+    "Pipeline": "_pipeline.planning.schema",
+    "Stock": "_core.inputs.stock",
     "advise": "_advice.advising",
     "assess": "_fitting.assess",
-    "check": "_pipeline.check",
-    "diagnose": "_review.diagnostics",
+    "check": "_pipeline.planning.check",
+    "diagnose": "_review.checks.diagnostics",
     "load": "_storage.netcdf",
-    "project": "_review.projection",
+    "project": "_review.projections.projection",
     "read_stocks": "_reading.studies.stocks",
     "run": "_pipeline.run",
-    "simulate": "_core.simulate",
+    "simulate": "_core.inputs.simulate",
 }
 
 if not TYPE_CHECKING:

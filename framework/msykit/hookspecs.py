@@ -69,7 +69,7 @@ def msykit_summarizers() -> Sequence[type[Summarizer]]:
     """Summaries.
 
     `summarize(r, k, problem)` turns viable pairs or posterior draws into a `Summary`: r, k and
-    MSY, each with 95% limits.
+    MSY, each with its 95% interval.
     """
     raise NotImplementedError
 

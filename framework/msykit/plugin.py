@@ -19,16 +19,16 @@ from msykit._contract.listing import Listing
 from msykit._contract.operating import History, OperatingModel, SimulatedStock, SimulatedYear
 from msykit._contract.rule import Observations, Rule
 from msykit._contract.windows import DepletionWindow
-from msykit._core.fit import Draws, Estimate, Fit, IndexFit, LengthFit, Summary
-from msykit._core.groups import group_of
-from msykit._core.info import RESILIENCE, nearest_resilience
-from msykit._core.named_columns import NamedColumns
-from msykit._core.prior import Prior
-from msykit._core.quantity import Quantity
-from msykit._core.series import Array
+from msykit._core.inputs.groups import group_of
+from msykit._core.inputs.info import RESILIENCE, nearest_resilience
+from msykit._core.inputs.named_columns import NamedColumns
+from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import Stock, column_key
+from msykit._core.inputs.traits import TRAITS, Column
+from msykit._core.outputs.fit import Draws, Estimate, Fit, IndexFit, LengthFit, Summary
+from msykit._core.outputs.prior import Prior
+from msykit._core.outputs.quantity import Quantity
 from msykit._core.settings import Settings
-from msykit._core.stock import Stock, column_key
-from msykit._core.traits import TRAITS, Column
 from msykit._engines.dynamics import CatchDynamics
 from msykit._engines.montecarlo import MonteCarloFilter, Noise
 from msykit._engines.sampler import Posterior, sample_posterior

@@ -8,7 +8,8 @@ YEARS = np.arange(2000, 2020)
 
 
 def indexed(values=None, years=YEARS, **info):
-    values = np.linspace(10, 5, len(years)) if values is None else values
+    if values is None:
+        values = np.linspace(10, 5, len(years))
     info = {"resilience": "medium", "anchor": "about half", "anchor_year": 2000} | info
     return msykit.Stock("survey", index=dict(zip(years, values, strict=True)), **info)
 

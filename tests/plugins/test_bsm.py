@@ -58,7 +58,7 @@ def test_arviz_reads_the_saved_draws_and_finds_the_same_ess(fits, tmp_path):
         watched = ["r", "k", "msy", "b_bmsy", "f_fmsy", "process_sd"]
         bulk = arviz_stats.ess(tree, var_names=watched)
         tail = arviz_stats.ess(tree, var_names=watched, method="tail", prob=(0.05, 0.95))
-    smallest = min(float(ess[name]) for ess in (bulk, tail) for name in watched)
+    smallest = min(min(float(bulk[name]), float(tail[name])) for name in watched)
     assert fit.statistics["ess"] == pytest.approx(smallest, rel=0.01)
     assert fit.statistics["ess"] >= 1000
     assert fit.statistics["rhat"] <= 1.01
@@ -75,16 +75,16 @@ def test_a_run_far_too_short_is_flagged(stock, budget):
 @pytest.mark.parametrize(
     ("ess", "rhat", "steady", "named"),
     [
-        (999.6, 1.003, True, "sample size is 999 (wanted 1000)"),
-        (4000, 1.0102, True, "R-hat 1.011 (wanted 1.01 at most)"),
-        (4000, 1.003, False, "limit could move by about 5.0%"),
+        (999.6, 1.003, True, "sample size is 999, and should be at least 1000"),
+        (4000, 1.0102, True, "R-hat is 1.011, and should be at most 1.01"),
+        (4000, 1.003, False, "95% interval could move by about 5.0%"),
     ],
 )
 def test_a_warning_names_only_the_criterion_that_failed(ess, rhat, steady, named):
     posterior = Posterior(None, None, ess, rhat, 0, False, False, 0.05, steady)
     (warning,) = Bsm()._warnings(posterior)
     assert named in warning
-    assert sum(word in warning for word in ("sample size", "R-hat", "limit")) == 1
+    assert sum(word in warning for word in ("sample size", "R-hat", "interval")) == 1
 
 
 @pytest.mark.parametrize("year", [1997, 2008])
@@ -149,6 +149,8 @@ def test_wide_priors_hold_the_truth(right_priors):
     stocks, truth = simulation.simulated(range(30_000, 30_480), right_priors)
     fits = fit_all(stocks, "bsm", priors="bsm-wide")
     for name in truth:
-        # With no ranges, the limits of B/Bmsy fall short, as the manual's validation shows.
-        least = 0.82 if name == "b_bmsy" and not right_priors else 0.88
+        least = 0.88
+        if name == "b_bmsy" and not right_priors:
+            # With no ranges, its coverage falls short, as the manual's validation shows.
+            least = 0.82
         assert holds(fits, name, truth[name]).mean() >= least, name

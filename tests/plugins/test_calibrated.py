@@ -23,6 +23,7 @@ def plain(stock):
     ("case", "error", "width"), [("none", 0.97, 26), ("20", 0.85, 21), ("full", 0.75, 16)]
 )
 def test_limits_hold_on_held_out_species(case, error, width):
+    """The intervals have their stated coverage, and the user's ranges make them narrower."""
     fits = assessed.run("calibrated", case)
     status, fishing, msy = (real_stocks.scores(fits, x, case) for x in ("b_bmsy", "f_fmsy", "msy"))
     assert status["stocks"] == 270
@@ -50,8 +51,10 @@ def surveyed(request):
         pytest.skip(needs_shared.kwargs["reason"])
     fits = {}
     for stock in assessed.stocks("real"):
-        is_shipped = request.param == "shipped"
-        method = "calibrated" if is_shipped else assessed.calibrated_for(stock, "real")
+        if request.param == "shipped":
+            method = "calibrated"
+        else:
+            method = assessed.calibrated_for(stock, "real")
         fits[stock.name] = msykit.assess(stock, method)
     return fits
 
@@ -188,10 +191,12 @@ def test_it_leads_but_for_its_exceptions(plain, tmp_path, settings, leader):
     (tmp_path / "c.csv").write_text(
         "year,catch,index\n" + "".join(f"{y},{c},{i}\n" for y, c, i in rows)
     )
+    if "r" not in settings:
+        settings = {"resilience": "medium", **settings}
     pipeline = msykit.Pipeline(
         data={"catch": tmp_path / "c.csv"},
         methods=["cmsy", "calibrated"],
-        settings={"resilience": "medium", **settings} if "r" not in settings else settings,
+        settings=settings,
     )
     summary = msykit.run(pipeline, out=tmp_path / "out", jobs=1, report=False).summary
     assert summary.loc[summary["headline"], "method"].tolist() == [leader]

@@ -55,7 +55,9 @@ def test_every_draw_is_possible(seed, years, roughness, zeros, prior, end):
     rng = np.random.default_rng(seed)
     catch = rng.lognormal(0, roughness, years) * (rng.random(years) >= zeros)
     catch[rng.integers(years)] = 1
-    index = np.exp(rng.normal(0, roughness / 3 + 0.01, years).cumsum()) if seed % 2 else None
+    index = None
+    if seed % 2:
+        index = np.exp(rng.normal(0, roughness / 3 + 0.01, years).cumsum())
     stock = msykit.Stock("s", catch, years=1950 + np.arange(years), index=index, end=end, **prior)
     assert_possible(msykit.assess(stock, "calibrated", draws=200))
 
@@ -83,7 +85,7 @@ def test_a_closure_leaves_msy_as_it_was(plain, share, years):
         msykit.assess(with_catch(plain, x), "calibrated") for x in (plain.catch, closed)
     )
     assert after.estimates["msy"].value == pytest.approx(before.estimates["msy"].value, rel=0.05)
-    assert f"Next to nothing was caught in {years} of the years from 2021" in " ".join(after.notes)
+    assert f"Almost nothing was caught in {years} of the years from 2021" in " ".join(after.notes)
 
 
 @pytest.mark.parametrize("reopened", [1, 12])

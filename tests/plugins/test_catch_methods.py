@@ -28,8 +28,10 @@ def flat(**info):
 def test_units_change_nothing_else(stock, fits, method, unit):
     scaled = msykit.assess(example_stock(stock, unit), method).estimates
     for name, estimate in fits[method].estimates.items():
-        factor = unit if name in ("k", "msy", "bmsy", "kq", "msyq") else 1
-        assert scaled[name] == pytest.approx(np.multiply(estimate, factor), rel=1e-5), name
+        expected = np.array(estimate)
+        if name in ("k", "msy", "bmsy", "kq", "msyq"):
+            expected *= unit
+        assert scaled[name] == pytest.approx(expected, rel=1e-5), name
 
 
 @pytest.mark.parametrize("curve", CURVES)

@@ -13,11 +13,14 @@ pytestmark = shared_data.needs_shared
 
 @pytest.mark.parametrize("method", ["cmsy", "bsm", "amsy"])
 def test_priors_equal_the_reference(method):
+    """Every default prior has the ends, and the year, that the authors' script gave it."""
     recipe, rows = build_method(get_registry(()), method), shared_data.reference(method)
     for stock, row in zip(agreement.reference_stocks(method), rows.to_dict("records"), strict=True):
         ours = {}
         for name, prior in recipe.pose(stock, 1).priors.items():
-            stem = f"prior_{name}" if name in ("r", "k", "kq") else name
+            stem = name
+            if name in ("r", "k", "kq"):
+                stem = f"prior_{name}"
             ours |= {
                 f"{stem}_low": prior.low,
                 f"{stem}_high": prior.high,
@@ -64,22 +67,11 @@ def test_amsy_holds_bsm_as_often_as_published():
 
 
 def test_swordfish_converges_from_one_command(cli, tmp_path):
-    catch, index, se = (
-        shared_data.DATA / f"tuna/swordfish_{x}.csv" for x in ("catch", "index", "se")
-    )
-    cli(
-        "assess",
-        catch,
-        "--index",
-        index,
-        "--se",
-        se,
-        "--resilience",
-        "low",
-        "--method",
-        "bsm",
-        "--no-report",
-    )
+    """BSM fits all eight indices with their errors, and agrees with JABBA."""
+    tuna = shared_data.DATA / "tuna"
+    files = ["--index", tuna / "swordfish_index.csv", "--se", tuna / "swordfish_se.csv"]
+    options = ["--resilience", "low", "--method", "bsm", "--no-report"]
+    cli("assess", tuna / "swordfish_catch.csv", *files, *options)
     fit = msykit.load(next(tmp_path.rglob("*.nc")))
     assert fit.status == "ok"
     assert fit.statistics["ess"] >= 1000

@@ -35,14 +35,14 @@ CASES = [
 @pytest.mark.parametrize(("name", "options"), CASES)
 @pytest.mark.parametrize("data", ["one", "biomass", "three"])
 def test_gradients_match_finite_differences(stock, name, options, data):
+    """Each term is checked alone, so that a large one cannot hide an error in a small one."""
     if data == "biomass":
         values = stock.indices[0].values * 1e3
         stock = stock.replace(index=msykit.Index("b", values, years=stock.years, kind="biomass"))
     elif data == "three":
         stock = three_indices(stock)
-        options = options | (
-            {"sets_q": (1, 2, 1), "sets_var": (1, 1, 2)} if name == "jabba" else {}
-        )
+        if name == "jabba":
+            options = options | {"sets_q": (1, 2, 1), "sets_var": (1, 1, 2)}
     method = build_method(get_registry(()), name, **options)
     problem, rng = method.pose(stock, 1), np.random.default_rng(1)
     whole = method.estimator.model(problem, np.float64)
@@ -60,6 +60,7 @@ def test_gradients_match_finite_differences(stock, name, options, data):
 
 @pytest.mark.parametrize("name", ["bsm", "cmsy-plus", "jabba"])
 def test_easing_the_bounds_is_only_a_change_of_variables(stock, name):
+    """The eased density is the model's times the Jacobian, and has the matching gradient."""
     method = build_method(get_registry(()), name)
     problem, rng = method.pose(stock, 1), np.random.default_rng(1)
     model = method.estimator.model(problem, np.float64)

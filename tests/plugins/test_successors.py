@@ -116,7 +116,9 @@ def test_each_index_is_left_out_in_turn(stock):
 )
 def test_the_headline(stock, tmp_path, methods, leader):
     # Unconverged fits keep their order among themselves, but would give way to cmsy.
-    brief = {} if "cmsy" in methods else {name: {"budget": 20} for name in methods}
+    brief = {}
+    if "cmsy" not in methods:
+        brief = {name: {"budget": 20} for name in methods}
     pipeline = msykit.Pipeline(
         data=write_study(tmp_path, [stock]), methods=methods, settings={"method": brief}
     )
@@ -129,4 +131,4 @@ def test_an_index_in_large_units_is_harmless_unless_q_is_bounded(stock):
     plain, scaled = (msykit.assess(one, "jabba", budget=60) for one in (stock, large))
     assert scaled.estimates["b_bmsy"] == pytest.approx(plain.estimates["b_bmsy"], rel=0.05)
     bounded = msykit.assess(large, "jabba", q_bounds=(1e-30, 1000), budget=60)
-    assert "presses on q_bounds" in " ".join(bounded.warnings)
+    assert "near the upper end of q_bounds" in " ".join(bounded.warnings)

@@ -10,7 +10,7 @@ from tests.shared_data import ROOT
 from tests.validation.assessed import CASES, SURVEYED, calibrated_for, run, stocks, truth
 from tests.validation.real_stocks import DEPLETED, runs_on
 
-RECORD = ROOT / "framework/msykit/_review/advice_record.json"
+RECORD = ROOT / "framework/msykit/_review/projections/advice_record.json"
 _PROJECTED = ("largest_safe", "rule_of_thumb")
 
 
@@ -52,7 +52,7 @@ def _line(rule, method, index, found):
         "Index": index,
         "Stocks advised": found["advised"],
         "Raised for depleted stocks": f"{found['raised']:.0%}",
-        "Healthy stocks: advice over recent catch": f"{found['healthy']:.2f}",
+        "Healthy stocks: advice ÷ recent catch": f"{found['healthy']:.2f}",
         "Above the catch at Fmsy": f"{found['too_high']:.0%}",
     }
 

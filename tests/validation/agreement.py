@@ -3,7 +3,7 @@
 import numpy as np
 
 from tests import shared_data
-from tests.validation.fits import fit_all
+from tests.validation.fits import TITLES, fit_all
 
 # The largest median and 90th percentile of |ln(ours / reference)|, as the reference states them.
 TOLERANCES = {
@@ -40,23 +40,30 @@ def compare(method, jobs=1):
     return sizes, int(solved.sum()), int((solved & ours["r"].isna()).sum())
 
 
+def difference_rows(counts, sizes, tolerances):
+    """A row for each quantity of a method. The `counts` stand only on the first."""
+    rows = []
+    for name, (median, upper) in sizes.items():
+        rows.append(
+            {
+                **counts,
+                "Quantity": TITLES[name],
+                "Median difference": f"{median:.3f}",
+                "Median allowed": f"{tolerances[name][0]:.2f}",
+                "90th percentile": f"{upper:.3f}",
+                "90th percentile allowed": f"{tolerances[name][1]:.2f}",
+            }
+        )
+        counts = dict.fromkeys(counts, "")
+    return rows
+
+
 def table():
     rows = []
     for method, tolerances in TOLERANCES.items():
         sizes, solved, failed = compare(method, jobs=-1)
-        row = {"Method": method, "Stocks": solved, "We fail on": failed}
-        columns = {
-            "r": "r",
-            "k or kq": "k kq",
-            "MSY": "msy msyq",
-            "B/Bmsy": "b_bmsy",
-            "F/Fmsy": "f_fmsy",
-        }
-        for title, names in columns.items():
-            name = next((name for name in names.split() if name in sizes), None)
-            text = "{:.3f} / {:.3f} ({:.2f} / {:.2f})"
-            row[title] = text.format(*sizes[name], *tolerances[name]) if name else ""
-        rows.append(row)
+        counts = {"Method": method, "Stocks": solved, "msykit fails on": failed}
+        rows += difference_rows(counts, sizes, tolerances)
     return rows
 
 
@@ -74,7 +81,7 @@ def convergence_table():
         {
             "Stocks with an index": len(fits),
             "ESS and R-hat met": int(fits["mixed"].sum()),
-            "Limits steady too": int(fits["converged"].sum()),
+            "Intervals steady too": int(fits["converged"].sum()),
             "Median ESS": f"{fits['ess'].median():,.0f}",
             "Largest R-hat": f"{fits['rhat'].max():.4f}",
             "Warned of divergences": int(fits["message"].str.contains("diverged").sum()),

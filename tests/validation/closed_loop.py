@@ -13,7 +13,7 @@ from msykit._advice.baselines import NoFishing
 from msykit._advice.loop import close_loop
 from msykit._advice.observing import observe, observe_with_fit
 from msykit._advice.scores import fitted_scores
-from msykit._core.comparison import ACCEPTABLE_RISK, DEFAULT_MODEL
+from msykit._core.outputs.comparison import ACCEPTABLE_RISK, DEFAULT_MODEL
 from msykit._fitting.registry import get_registry
 from msykit.plugin import History, Rule
 from msykit_lifehistory.plugin.priors import match_of

@@ -7,6 +7,16 @@ from joblib import Parallel, delayed
 import msykit
 from msykit._storage.tables import summary_row
 
+TITLES = {
+    "r": "r",
+    "k": "k",
+    "kq": "kq",
+    "msy": "MSY",
+    "msyq": "MSYq",
+    "b_bmsy": "B/Bmsy",
+    "f_fmsy": "F/Fmsy",
+}
+
 
 def fit_row(stock, method, options):
     """A fit's row of the summary, with its quartiles and the default rule's advice."""

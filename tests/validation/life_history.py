@@ -56,7 +56,7 @@ def table():
     ours, theirs = ranked["r"], ranked["rmax_published"]
     figures = {
         "FLife, 29 stocks: largest relative difference": f"{flife_errors().max(axis=None):.1e}",
-        "Calibrated prior: 95% range holds 2·HMSY, species held out": f"{held_out_coverage():.1%}",
+        "Calibrated prior: coverage of 2·HMSY, species held out": f"{held_out_coverage():.1%}",
         "Sharks and rays with an r, of 68": ranked["r"].notna().sum(),
         "Their rank correlation with published rmax": f"{ours.corr(theirs, 'spearman'):.2f}",
         "Their median ratio to published rmax": f"{(ours / theirs).median():.2f}",

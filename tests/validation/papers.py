@@ -5,11 +5,11 @@ import pandas as pd
 
 import msykit
 import msykit_lifehistory
-from msykit._core.info import RESILIENCE
-from msykit._core.simulate import HISTORIES
+from msykit._core.inputs.info import RESILIENCE
+from msykit._core.inputs.simulate import HISTORIES
 from msykit_plugins.amsy.estimator import Amsy
 from tests import shared_data
-from tests.validation.fits import fit_all, holds
+from tests.validation.fits import TITLES, fit_all, holds
 
 # Froese et al. (2020): the share inside AMSY's limits, and the median ratio to BSM.
 AMSY_AGAINST_BSM = {
@@ -47,9 +47,9 @@ def amsy_against_bsm(jobs=1):
 def amsy_against_bsm_table():
     return [
         {
-            "Quantity": name,
-            "Limits hold BSM's": f"{held:.1f}%",
-            "Published": f"{AMSY_AGAINST_BSM[name][1]}%",
+            "Quantity": TITLES[name],
+            "Coverage of BSM's estimate": f"{held:.1f}%",
+            "Published coverage": f"{AMSY_AGAINST_BSM[name][1]}%",
             "Median ratio": f"{ratio:.2f}",
             "Published ratio": AMSY_AGAINST_BSM[name][2],
         }
@@ -96,20 +96,20 @@ def _own_truth():
 
 
 def amsy_error_table():
-    rows = {name: {"Quantity": name} for name in _AMSY_ERRORS}
+    filters_off = {"Off": Amsy.default_filters, "On": ()}
+    rows = {}
     for name, published in _AMSY_ERRORS.items():
-        rows[name]["Published"] = "{:.2f} / {:.2f}".format(*published)
-    for title, (stocks, truth) in (
-        ("Authors' stocks", _published_truth()),
-        ("Our simulator", _own_truth()),
-    ):
+        for state, error in zip(filters_off, published, strict=True):
+            row = {"Quantity": TITLES[name], "Filters": state, "Published": f"{error:.2f}"}
+            rows[name, state] = row
+    sets = {"Authors' stocks": _published_truth(), "msykit's simulator": _own_truth()}
+    for title, (stocks, truth) in sets.items():
         classes = np.where(truth["start"] > 0.45, "more than half", "small")
         stocks = [stock.replace(start=str(c)) for stock, c in zip(stocks, classes, strict=True)]
-        runs = [fit_all(stocks, "amsy", -1, no_filters=off) for off in (Amsy.default_filters, ())]
-        for name, row in rows.items():
-            row[title] = " / ".join(
-                f"{(run[name] / truth[name] - 1).abs().median():.2f}" for run in runs
-            )
+        for state, off in filters_off.items():
+            fits = fit_all(stocks, "amsy", -1, no_filters=off)
+            for name in _AMSY_ERRORS:
+                rows[name, state][title] = f"{(fits[name] / truth[name] - 1).abs().median():.2f}"
     return list(rows.values())
 
 
@@ -123,34 +123,40 @@ def coverage_table():
         "BSM, CPUE, `bsm-wide`": fit_all(stocks, "bsm", -1, priors="bsm-wide"),
     }
     titles = {"r": "r", "k": "k", "msy": "MSY", "b_bmsy": "Final B/k", "q": "q"}
+
+    def row(method, source, counts):
+        cells = {title: counts.get(name, "") for name, title in titles.items()}
+        return {"Method": method, "Result of": source, **cells}
+
     rows = []
     for method, fits in runs.items():
-        row, published = {"Method": method}, _HELD_IN_2017.get(method, {})
-        for name, title in titles.items():
-            held = str(holds(fits, name, truth[name]).sum()) if f"{name}_low" in fits else ""
-            row[title] = held + (f" ({published[name]})" if name in published else "")
-        rows.append(row)
-    script = {title: _HELD_BY_THE_SCRIPT.get(name, "") for name, title in titles.items()}
-    return [rows[0], {"Method": "The CMSY script, on these files", **script}, *rows[1:]]
+        with_intervals = [name for name in titles if f"{name}_low" in fits]
+        counts = {name: holds(fits, name, truth[name]).sum() for name in with_intervals}
+        rows.append(row(method, "msykit", counts))
+        if method == "CMSY":
+            rows.append(row("", "The script, on these files", _HELD_BY_THE_SCRIPT))
+        if method in _HELD_IN_2017:
+            rows.append(row("", "The paper", _HELD_IN_2017[method]))
+    return rows
 
 
 def proxy_table():
     result = msykit_lifehistory.screen(shared_data.RAM, shared_data.RAM, draws=100)
     stocks, roc = result._reference.stocks, result.roc
-    among_best = ("r", "rc", "l50_linf", "k")
-    return [
-        {
-            "Proxy": row.proxy,
-            "Stocks": row.n,
-            "ROC area (95% interval)": f"{row.auc:.3f} ({row.auc_low:.2f} to {row.auc_high:.2f})",
-            "Over the six scenarios": "{:.3f} to {:.3f}".format(
-                *roc.loc[roc["proxy"] == row.proxy, "auc"].agg(["min", "max"])
-            ),
-            "Correlation with HMSY": f"{stocks[row.proxy].corr(stocks['hmsy']):.2f}",
-            "The paper": ", ".join(
-                ["among the best"] * (row.proxy in among_best)
-                + ["correlation 0.46"] * (row.proxy == "k")
-            ),
-        }
-        for row in roc[roc["scenario"] == "base"].sort_values("auc", ascending=False).itertuples()
-    ]
+    in_the_paper = dict.fromkeys(("r", "rc", "l50_linf"), "Among the best")
+    in_the_paper["k"] = "Among the best, with a correlation of 0.46"
+    rows = []
+    for row in roc[roc["scenario"] == "base"].sort_values("auc", ascending=False).itertuples():
+        in_scenarios = roc.loc[roc["proxy"] == row.proxy, "auc"]
+        rows.append(
+            {
+                "Proxy": f"`{row.proxy}`",
+                "Stocks": row.n,
+                "ROC area": f"{row.auc:.2f}",
+                "Its 95% interval": f"{row.auc_low:.2f} to {row.auc_high:.2f}",
+                "Range in six scenarios": f"{in_scenarios.min():.2f} to {in_scenarios.max():.2f}",
+                "Correlation with HMSY": f"{stocks[row.proxy].corr(stocks['hmsy']):.2f}",
+                "In the paper": in_the_paper.get(row.proxy, ""),
+            }
+        )
+    return rows

@@ -145,7 +145,7 @@ def by_status_table():
                 "Index": CASES[case].title,
                 "True B/Bmsy": words,
                 "Stocks": len(fits),
-                "Estimate over truth": f"{1 + found['bias']:.2f}",
+                "Median ratio to the truth": f"{1 + found['bias']:.2f}",
                 "Coverage": f"{found['held']:.0%}",
                 **{
                     f"Called {verdict}": f"{(fits['verdict'] == verdict).mean():.0%}"

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 import msykit
-from msykit._core.info import RESILIENCE
-from msykit._core.simulate import HISTORIES
+from msykit._core.inputs.info import RESILIENCE
+from msykit._core.inputs.simulate import HISTORIES
 from msykit._fitting.method import build_method
 from msykit._fitting.registry import get_registry
 from msykit.plugin import Prior, PriorSource
-from tests.validation.fits import fit_all, holds
+from tests.validation.fits import TITLES, fit_all, holds
 
-_TITLES = {"r": "r", "k": "k", "msy": "MSY", "b_bmsy": "B/Bmsy"}
 _DESIGN = list(itertools.product(RESILIENCE, HISTORIES))
 # The wide priors were chosen on seeds below 1,000. The published figures use later ones.
 STUDY_SEEDS = range(10_000, 11_008)
@@ -43,25 +42,43 @@ def prior_alone(stocks):
     return pd.DataFrame(rows)
 
 
-def _scores(fits, truth):
-    solved, row = fits["r"].notna(), {}
-    for name, title in _TITLES.items():
-        row[title] = ""
-        if name in fits:
-            error = fits[name] / truth[name] - 1
-            held = holds(fits, name, truth[name])[solved].mean()
-            row[title] = f"{error.median():+.0%} / {error.abs().median():.0%} / {held:.0%}"
+def _score_rows(method, fits, truth):
+    """A row for each quantity that the method estimates."""
+    solved = fits["r"].notna()
     same_side = ((fits["b_bmsy"] < 1) == (truth["b_bmsy"] < 1))[solved].mean()
-    return row | {"Right side of Bmsy": f"{same_side:.0%}", "Failed": int((~solved).sum())}
+    counts = {
+        "Method": method,
+        "Failed": int((~solved).sum()),
+        "Right side of Bmsy": f"{same_side:.0%}",
+    }
+    rows = []
+    for name in truth.columns.intersection(fits.columns):
+        error = fits[name] / truth[name] - 1
+        rows.append(
+            {
+                **counts,
+                "Quantity": TITLES[name],
+                "Bias": f"{error.median():+.0%}",
+                "Median absolute error": f"{error.abs().median():.0%}",
+                "Coverage": f"{holds(fits, name, truth[name])[solved].mean():.0%}",
+            }
+        )
+        counts = dict.fromkeys(counts, "")
+    return rows
 
 
 def table(right_priors, seeds=STUDY_SEEDS):
     stocks, truth = simulated(seeds, right_priors)
     runs = {"Priors alone": prior_alone(stocks)}
-    for method in ("catch-msy", "cmsy", *["amsy"] * right_priors, "bsm"):
-        runs[method] = fit_all(stocks, method, -1)
-    runs["bsm, `bsm-wide`"] = fit_all(stocks, "bsm", -1, priors="bsm-wide")
-    return [{"Method": name, **_scores(fits, truth)} for name, fits in runs.items()]
+    for method in ("catch-msy", "cmsy", "amsy", "bsm"):
+        # AMSY has no default range of depletion.
+        if right_priors or method != "amsy":
+            runs[method] = fit_all(stocks, method, -1)
+    runs["bsm with bsm-wide"] = fit_all(stocks, "bsm", -1, priors="bsm-wide")
+    rows = []
+    for method, fits in runs.items():
+        rows += _score_rows(method, fits, truth)
+    return rows
 
 
 class _Informed(PriorSource):

@@ -9,14 +9,14 @@ from joblib import Parallel, delayed
 import msykit
 from tests import jags
 from tests.shared_data import DATA, reference
-from tests.validation.fits import fit_all
+from tests.validation.agreement import difference_rows
+from tests.validation.fits import TITLES, fit_all
 
 JABBA = DATA / "jabba"
 CONFIGS = (
     *("bet_schaefer", "bet_pella_m", "bet_schaefer_options", "bet_catchonly_bbmsy"),
     *("swos_pella", "whm_pella_beta"),
 )
-TITLES = {"r": "r", "k": "k", "msy": "MSY", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
 # The largest median and 90th percentile of |ln(ours / reference)|, as the reference states them.
 _PLUS = {"r": (0.05, 0.20), "k": (0.05, 0.20), "msy": (0.03, 0.08), "b_bmsy": (0.06, 0.20)}
 TOLERANCES = {
@@ -53,7 +53,7 @@ def plus_reference(method):
 
 
 def _with_the_nets_ranges(stock, row):
-    """The script's neural net is not ours to ship, so its choices are given as the user's."""
+    """msykit has no neural net, so the script's choices are given as the user's."""
     stems = {"start": "first", "mid": "int", "end": "last"}
     ranges = {name: (row[f"{x}_bk_lo"], min(row[f"{x}_bk_hi"], 1)) for name, x in stems.items()}
     return stock.replace(mid_year=row["int_year"], **ranges) if row["net_used"] else stock
@@ -92,11 +92,8 @@ def table():
     for method, tolerances in TOLERANCES.items():
         sizes, ours = compare(method, jobs=-1)
         converged = ~ours["message"].str.contains("did not converge")
-        row = {"Method": method, "Fits": len(ours), "Converged": int(converged.sum())}
-        for name, title in TITLES.items():
-            text = "{:.3f} / {:.3f} ({:.2f} / {:.2f})"
-            row[title] = text.format(*sizes[name], *tolerances[name]) if name in sizes else ""
-        rows.append(row)
+        counts = {"Method": method, "Fits": len(ours), "Converged": int(converged.sum())}
+        rows += difference_rows(counts, sizes, tolerances)
     return rows
 
 
@@ -116,8 +113,8 @@ def poorly_mixed_table():
     return [
         {
             "Quantity": TITLES[name],
-            "Reference over msykit": f"{published[theirs] / fit.estimates[name][0]:.3f}",
-            "Long JAGS run over msykit": f"{np.median(draws[name]) / fit.estimates[name][0]:.3f}",
+            "Reference ÷ msykit": f"{published[theirs] / fit.estimates[name][0]:.3f}",
+            "Long JAGS run ÷ msykit": f"{np.median(draws[name]) / fit.estimates[name][0]:.3f}",
             "Its standard error": f"{_error_of_median(draws[name]):.3f}",
         }
         for name, theirs in names.items()

@@ -7,14 +7,15 @@ import pandas as pd
 
 from msykit._advice.applying import advice_for
 from msykit._advice.comparing import compare_rules
-from msykit._core.advice import ADVICE_COLUMNS, STEP_COLUMNS
-from msykit._core.assessment import Assessment
-from msykit._core.comparison import DEFAULT_MODEL, TEST_COLUMNS
+from msykit._contract.rule import Rule
 from msykit._core.errors import FitError
-from msykit._core.settings import whole
-from msykit._fitting.assess import PluginPaths, listed, registry_with
-from msykit._fitting.registry import Choice, chosen_rules
-from msykit._review.projected_advice import PROJECTED_RULES
+from msykit._core.outputs.advice import ADVICE_COLUMNS, STEP_COLUMNS, Advice
+from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.comparison import DEFAULT_MODEL, TEST_COLUMNS
+from msykit._core.settings import as_list, whole
+from msykit._fitting.assess import PluginPaths, registry_with
+from msykit._fitting.registry import Choice, Registry, chosen_rules
+from msykit._review.projections.projected_advice import PROJECTED_RULES
 
 
 def advise(
@@ -35,7 +36,7 @@ def advise(
     `test_rules` adds the table "rule_tests": the named rules, or else all that the data allow, on
     simulations of this stock. It may be the name of an operating model.
     """
-    registry, named = registry_with(plugins), listed(rules)
+    registry, named = registry_with(plugins), as_list(rules)
     if manage_from is not None:
         manage_from = whole(manage_from, "manage_from")
     if previous_advice is not None:
@@ -44,17 +45,45 @@ def advise(
     found = advice_for(fit.stock, fit, chosen, registry, manage_from)
     if faults := [one.detail for one in found if one.failed]:
         raise FitError(" ".join(faults))
-    table = pd.DataFrame([one.cells() for one in found], columns=ADVICE_COLUMNS)
-    if (earlier := fit.tables.get("advice")) is not None:
+    tables = {
+        **fit.tables,
+        "advice": _advice_table(fit, found),
+        "advice_steps": _steps_table(found),
+    }
+    if test_rules:
+        model = DEFAULT_MODEL
+        if test_rules is not True:
+            model = test_rules
+        to_test: Sequence[Rule] = []
+        if named:
+            to_test = chosen
+        tables["rule_tests"] = _tests_table(fit, to_test, registry, model)
+    return replace(fit, tables=tables)
+
+
+def _advice_table(fit: Assessment, found: Sequence[Advice]) -> pd.DataFrame:
+    """A row for each rule, after any rows that a projection wrote."""
+    table = pd.DataFrame([advice.cells() for advice in found], columns=ADVICE_COLUMNS)
+    earlier = fit.tables.get("advice")
+    if earlier is not None:
         projected = earlier[earlier["rule"].isin(PROJECTED_RULES)]
         table = pd.DataFrame([*projected.to_dict("records"), *table.to_dict("records")])
         table["recommended"] = table["recommended"].eq(True)
-    steps = pd.DataFrame([row for one in found for row in one.step_cells()], columns=STEP_COLUMNS)
-    tables = {**fit.tables, "advice": table, "advice_steps": steps}
-    if test_rules:
-        model = DEFAULT_MODEL if test_rules is True else test_rules
-        comparison = compare_rules(fit, chosen if named else [], registry, model)
-        if comparison.faults:
-            raise FitError(" ".join(comparison.faults))
-        tables["rule_tests"] = pd.DataFrame(comparison.cells(), columns=TEST_COLUMNS)
-    return replace(fit, tables=tables)
+    return table
+
+
+def _steps_table(found: Sequence[Advice]) -> pd.DataFrame:
+    rows = []
+    for advice in found:
+        rows.extend(advice.step_cells())
+    return pd.DataFrame(rows, columns=STEP_COLUMNS)
+
+
+def _tests_table(
+    fit: Assessment, rules: Sequence[Rule], registry: Registry, model: str
+) -> pd.DataFrame:
+    """With no `rules`, all that the data allow are tested."""
+    comparison = compare_rules(fit, rules, registry, model)
+    if comparison.faults:
+        raise FitError(" ".join(comparison.faults))
+    return pd.DataFrame(comparison.cells(), columns=TEST_COLUMNS)

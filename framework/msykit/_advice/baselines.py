@@ -1,13 +1,13 @@
 """What every rule is compared with."""
 
 from msykit._contract.rule import Observations, Rule
-from msykit._core.advice import NO_FISHING
-from msykit._core.series import Array
-from msykit._core.stock import RECENT_YEARS
+from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import RECENT_YEARS
+from msykit._core.outputs.advice import CONSTANT_CATCH, NO_FISHING
 
 
 class NoFishing(Rule):
-    """Its risk is what no rule can avoid."""
+    """No catch at all. The risk that remains is what no rule can avoid."""
 
     name = NO_FISHING
 
@@ -16,9 +16,9 @@ class NoFishing(Rule):
 
 
 class RecentCatch(Rule):
-    """The mean of the last three real catches goes on."""
+    """The mean of the last three real catches is taken every year."""
 
-    name = "constant-catch"
+    name = CONSTANT_CATCH
 
     def advise(self, observed: Observations) -> dict[str, Array]:
         real = observed.catch[:, observed.years <= (observed.adopted or observed.last_year)]

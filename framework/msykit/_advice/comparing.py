@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,24 +14,36 @@ from msykit._advice.observing import observe
 from msykit._advice.scores import fitted_scores, starts_depleted
 from msykit._advice.trying import NEEDS_FITS
 from msykit._contract.operating import SimulatedStock
-from msykit._contract.rule import Rule
-from msykit._core.advice import DEFAULT_RULE, no_catch_advice
-from msykit._core.assessment import Assessment
-from msykit._core.comparison import ACCEPTABLE_RISK, Comparison
+from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import InputError, MsykitError, UnsuitableDataError
-from msykit._core.series import Array
-from msykit._core.stock import recent_catch
+from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import recent_catch
+from msykit._core.outputs.advice import DEFAULT_RULE, RECENT_CATCH, no_catch_advice
+from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.comparison import ACCEPTABLE_RISK, Comparison
 from msykit._fitting.assess import blamed, one_thread
 from msykit._fitting.registry import Registry
 
-_LEVELS = (0.05, 0.5, 0.95)
+_QUANTILES_SHOWN = (0.05, 0.5, 0.95)
 _PAST_YEARS_SHOWN = 20
+_ROUNDING = 1e-12
+
+
+class _Candidate(NamedTuple):
+    """A rule, and its name in the table.
+
+    `cells` has today's advice or, as "detail", the reason why the rule is not tested.
+    """
+
+    name: str
+    rule: Rule
+    cells: dict[str, Any]
 
 
 def compare_rules(
     fit: Assessment, named: Sequence[Rule], registry: Registry, model: str
 ) -> Comparison:
-    """The named rules or, with none, all that the data allow. No fault is raised."""
+    """Test the named rules or, with none, all that the data allow. No fault is raised."""
     try:
         if reason := no_catch_advice(fit.stock):
             raise UnsuitableDataError(reason)
@@ -42,26 +54,24 @@ def compare_rules(
 
 
 def _compare(fit: Assessment, named: Sequence[Rule], registry: Registry, model: str) -> Comparison:
+    """Simulate the fitted stock, and manage it by each rule in turn."""
     rng = np.random.default_rng([fit.seed, 3])
     history = conditioning.draw_history(fit, conditioning.REPLICATES, rng)
     stock = conditioning.condition(history, registry, model, rng)
-    past = conditioning.like_the_real_data(stock.past, observe(fit.stock)[0])
+    real, _ = observe(fit.stock)
+    past = conditioning.like_the_real_data(stock.past, real)
     rows, paths = [], {}
-    for name, rule, row in _candidates(fit, named, registry):
+    for name, rule, cells in _candidates(fit, named, registry):
+        row = {"rule": name, **cells}
         if "detail" not in row:
             try:
-                with blamed(registry):
-                    check_independence(rule, past)
-                    future = close_loop(stock, rule, past, past.recent_catch)
+                future = _managed_by(rule, stock, past, registry)
                 row |= fitted_scores(stock, future)
                 paths[name] = _paths(stock, future)
             except MsykitError as error:
                 row |= {"detail": str(error), "failed": not isinstance(error, UnsuitableDataError)}
-        rows.append({"rule": name, **row})
-    # No fishing comes last.
-    highest = rows[-1]["risk_half_bmsy"] + ACCEPTABLE_RISK
-    for row in (row for row in rows if "detail" not in row):
-        row["acceptable"] = row["risk_half_bmsy"] <= highest + 1e-12
+        rows.append(row)
+    _mark_acceptable(rows)
     shown = slice(-_PAST_YEARS_SHOWN, None)
     return Comparison(
         rows,
@@ -79,30 +89,53 @@ def _compare(fit: Assessment, named: Sequence[Rule], registry: Registry, model: 
     )
 
 
-def _candidates(
-    fit: Assessment, named: Sequence[Rule], registry: Registry
-) -> list[tuple[str, Rule, dict[str, Any]]]:
-    """Each rule's name in the table, with today's advice or the reason why it is not tested."""
+def _managed_by(
+    rule: Rule, stock: SimulatedStock, past: Observations, registry: Registry
+) -> Future:
+    with blamed(registry):
+        check_independence(rule, past)
+        return close_loop(stock, rule, past, interim_catch=past.recent_catch)
+
+
+def _mark_acceptable(rows: list[dict[str, Any]]) -> None:
+    """A rule is acceptable if it adds little to the risk with no fishing, which is the last row."""
+    highest_risk = rows[-1]["risk_half_bmsy"] + ACCEPTABLE_RISK
+    for row in rows:
+        if "detail" not in row:
+            row["acceptable"] = row["risk_half_bmsy"] <= highest_risk + _ROUNDING
+
+
+def _candidates(fit: Assessment, named: Sequence[Rule], registry: Registry) -> list[_Candidate]:
+    """The rules to list in the table, followed by those with which they are compared."""
     rules = list(named) or _every_rule(registry)
-    simple = [rule for rule in rules if not rule.needs_fit]
-    today = {one.rule: one for one in advice_for(fit.stock, fit, simple, registry, None)}
-    found: list[tuple[str, Rule, dict[str, Any]]] = []
+    testable = [rule for rule in rules if not rule.needs_fit]
+    today = {one.rule: one for one in advice_for(fit.stock, fit, testable, registry, None)}
+    candidates = []
     for rule in rules:
+        cells: dict[str, Any]
         if rule.needs_fit:
-            found.append((rule.name, rule, {"detail": NEEDS_FITS}))
-        elif (advice := today[rule.name]).year is None:
-            found.append((rule.name, rule, {"detail": advice.detail}))
+            cells = {"detail": NEEDS_FITS}
+        elif today[rule.name].year is None:
+            cells = {"detail": today[rule.name].detail}
         else:
-            found.append(
-                (rule.name, rule, {"advice": advice.catch, "shown": advice.shown.get("advice")})
-            )
-    recent = {"advice": recent_catch(fit.stock)}
-    own = next((rule for rule in rules if rule.name == RecentCatch.name), None)
-    if own is None:
-        found.append((RecentCatch.name, RecentCatch(), recent))
-    elif own.model_dump(exclude_defaults=True):
-        found.append(("recent-catch", RecentCatch(), recent))
-    return [*found, (NoFishing.name, NoFishing(), {"advice": 0.0})]
+            advice = today[rule.name]
+            cells = {"advice": advice.catch, "shown": advice.shown.get("advice")}
+        candidates.append(_Candidate(rule.name, rule, cells))
+    return [*candidates, *_baselines(fit, rules)]
+
+
+def _baselines(fit: Assessment, rules: Sequence[Rule]) -> list[_Candidate]:
+    """A constant recent catch, unless one of the `rules` is just that, and then no fishing."""
+    baselines = []
+    cells = {"advice": recent_catch(fit.stock)}
+    constant = next((rule for rule in rules if rule.name == RecentCatch.name), None)
+    if constant is None:
+        baselines.append(_Candidate(RecentCatch.name, RecentCatch(), cells))
+    elif constant.model_dump(exclude_defaults=True):
+        # The usual name is taken by a constant catch with other settings.
+        baselines.append(_Candidate(RECENT_CATCH, RecentCatch(), cells))
+    baselines.append(_Candidate(NoFishing.name, NoFishing(), {"advice": 0.0}))
+    return baselines
 
 
 def _every_rule(registry: Registry) -> list[Rule]:
@@ -125,5 +158,8 @@ def _paths(stock: SimulatedStock, future: Future) -> dict[str, Any]:
 
 
 def _quantiles(values: Array) -> list[list[float]]:
-    """They are stored for a figure, so three digits will do."""
-    return [[float(f"{x:.3g}") for x in row] for row in np.quantile(values, _LEVELS, axis=0)]
+    """Quantiles over the replicates. They are stored for a figure, so three digits will do."""
+    rounded = []
+    for by_year in np.quantile(values, _QUANTILES_SHOWN, axis=0):
+        rounded.append([float(f"{value:.3g}") for value in by_year])
+    return rounded

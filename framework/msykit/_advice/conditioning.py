@@ -7,18 +7,20 @@ import numpy as np
 from msykit._advice.observing import check_usable
 from msykit._contract.operating import History, OperatingModel, SimulatedStock
 from msykit._contract.rule import Observations
-from msykit._core.assessment import Assessment
 from msykit._core.errors import UnsuitableDataError
-from msykit._core.series import Array
-from msykit._core.stock import recent_catch
+from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import recent_catch
+from msykit._core.outputs.assessment import Assessment
 from msykit._fitting.registry import Registry
 
-REPLICATES, MANAGED_YEARS = 500, 30
+REPLICATES = 500
+MANAGED_YEARS = 30
 # A replicate has missed its drawn B/Bmsy if it ends so far from it.
 MISSED_BY = 0.1
 
 
 def draw_history(fit: Assessment, replicates: int, rng: np.random.Generator) -> History:
+    """Draw a past course of the stock's biomass from the fit, for each replicate."""
     check_usable(fit)
     stock, years = fit.stock, fit.data["year"].values
     if not recent_catch(stock) > 0:
@@ -43,11 +45,12 @@ def draw_history(fit: Assessment, replicates: int, rng: np.random.Generator) -> 
 def condition(
     history: History, registry: Registry, choice: str, rng: np.random.Generator
 ) -> SimulatedStock:
-    """The first year is not managed: that is when the advice is worked out."""
+    """Simulate the stock. Its first year is not managed: that is when the advice is worked out."""
     return registry.create(OperatingModel, choice).condition(history, 1 + MANAGED_YEARS, rng)
 
 
 def share_missed(stock: SimulatedStock, history: History) -> float:
+    """The share of replicates that did not end near the B/Bmsy that was drawn for them."""
     reached = stock.past_ssb[:, -1] / stock.bmsy
     return float(np.mean(np.abs(reached / history.b_bmsy[:, -1] - 1) > MISSED_BY))
 
@@ -60,8 +63,10 @@ def like_the_real_data(simulated: Observations, real: Observations) -> Observati
         return np.where(simulated.years >= min(first, simulated.years[-1]), values, np.nan)
 
     index = simulated.indices[simulated.main_index]
-    # The main one goes first, so that it stays the main one.
-    names = [real.main_index, *real.indices] if real.indices else []
+    names = []
+    if real.indices:
+        # The main one goes first, so that it stays the main one.
+        names = [real.main_index, *real.indices]
     indices = {name: from_start_of(index, real.indices[name]) for name in names}
     traits = {name: simulated.traits[name] for name in real.traits}
     past = replace(simulated, indices=indices, traits=traits)

@@ -9,12 +9,12 @@ from msykit._advice.applying import steps_of
 from msykit._contract.operating import SimulatedStock, SimulatedYear
 from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import FitError, UnsuitableDataError
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 from msykit._core.settings import whole
 
 # A stock has collapsed under this share of its unfished spawning biomass (Fischer et al. 2020).
 COLLAPSED = 0.001
-# A rule may fail to give a number in so many of its decisions. The earlier advice then stays.
+# A rule may fail to give a number in this share of its decisions. The earlier advice then stays.
 _MOST_UNDECIDED = 0.25
 
 
@@ -40,36 +40,45 @@ class _Logbook:
         def extended(series: Array) -> Array:
             return np.hstack([series, np.full((len(series), more_years), np.nan)])
 
-        self._past, self.count = past, len(past.years)
-        self.years = past.years[0] + np.arange(self.count + more_years)
+        self._past = past
+        self.years_logged = len(past.years)
+        self.years = past.years[0] + np.arange(self.years_logged + more_years)
         self.catch = extended(past.catch)
         self._indices = {name: extended(values) for name, values in past.indices.items()}
-        self._mean_length = None if past.mean_length is None else extended(past.mean_length)
+        self._mean_length = None
+        if past.mean_length is not None:
+            self._mean_length = extended(past.mean_length)
 
     def add(self, year: SimulatedYear) -> None:
-        self.catch[:, self.count] = year.catch
+        column = self.years_logged
+        self.catch[:, column] = year.catch
         for name, series in self._indices.items():
             # A real stock's indices all stand for the one that is simulated.
-            series[:, self.count] = year.indices.get(name, next(iter(year.indices.values())))
+            series[:, column] = year.indices.get(name, next(iter(year.indices.values())))
         if self._mean_length is not None:
-            self._mean_length[:, self.count] = year.mean_length
-        self.count += 1
+            self._mean_length[:, column] = year.mean_length
+        self.years_logged += 1
 
     def seen(self, lag: int, advice: Array | None) -> Observations:
         """The data for a decision on next year's catch, which no rule can change."""
 
-        def cut(series: Array) -> Array:
-            part = series[..., : self.count + 1 - lag]
+        def known(series: Array) -> Array:
+            part = series[..., : self.years_logged + 1 - lag]
             part.flags.writeable = False
             return part
 
+        mean_length = None
+        if self._mean_length is not None:
+            mean_length = known(self._mean_length)
+        if advice is not None:
+            advice = advice.copy()
         return replace(
             self._past,
-            years=cut(self.years),
-            catch=cut(self.catch),
-            indices={name: cut(series) for name, series in self._indices.items()},
-            mean_length=None if self._mean_length is None else cut(self._mean_length),
-            previous_advice=None if advice is None else advice.copy(),
+            years=known(self.years),
+            catch=known(self.catch),
+            indices={name: known(series) for name, series in self._indices.items()},
+            mean_length=mean_length,
+            previous_advice=advice,
             adopted=int(self._past.years[-1]),
         )
 
@@ -86,59 +95,86 @@ def close_loop(
     """
     past = past or stock.past
     stock.restart()
-    logbook, years = _Logbook(past, stock.future_years), stock.future_years
+    logbook = _Logbook(past, stock.future_years)
+    managed_years = stock.future_years
     if interim_catch is not None:
         logbook.add(stock.fish(interim_catch))
-        years -= 1
-    first, advice = logbook.count, past.previous_advice
-    interval = max(
-        whole(rule.years_in_force(logbook.seen(rule.years_ahead, advice)), "years_in_force"), 1
-    )
-    ssb, f = np.empty((2, len(past.catch), years))
-    undecided = []
-    for year in range(years):
+        managed_years -= 1
+    first_managed = logbook.years_logged
+    advice = past.previous_advice
+    years_in_force = rule.years_in_force(logbook.seen(rule.years_ahead, advice))
+    interval = max(whole(years_in_force, "years_in_force"), 1)
+
+    ssb, f = np.empty((2, len(past.catch), managed_years))
+    shares_undecided = []
+    for year in range(managed_years):
         if year % interval == 0:
             observed = logbook.seen(rule.years_ahead, advice)
             decided = _advice(rule, observed)
-            undecided.append(np.isnan(decided).mean())
-            earlier = observed.recent_catch if advice is None else advice
-            advice = np.where(np.isnan(decided), earlier, decided)
+            is_undecided = np.isnan(decided)
+            shares_undecided.append(is_undecided.mean())
+            if advice is None:
+                advice = observed.recent_catch
+            advice = np.where(is_undecided, advice, decided)
         assert advice is not None
         outcome = stock.fish(advice)
         logbook.add(outcome)
         ssb[:, year], f[:, year] = outcome.ssb, outcome.f
-    if np.mean(undecided) > _MOST_UNDECIDED:
+    undecided = np.mean(shares_undecided)
+    if undecided > _MOST_UNDECIDED:
         raise UnsuitableDataError(
-            f"The rule gave no number in {np.mean(undecided):.0%} of its simulated decisions."
+            f"The rule gave no number in {undecided:.0%} of its simulated decisions."
         )
+
     collapsed = np.logical_or.accumulate(ssb < COLLAPSED * stock.ssb0[:, None], axis=1)
-    ssb, f, catch = (np.where(collapsed, 0, x) for x in (ssb, f, logbook.catch[:, first:]))
-    before = logbook.catch[:, first - 1]
-    return Future(logbook.years[first:], ssb, f, catch, collapsed, before, interval)
+    return Future(
+        years=logbook.years[first_managed:],
+        ssb=np.where(collapsed, 0, ssb),
+        f=np.where(collapsed, 0, f),
+        catch=np.where(collapsed, 0, logbook.catch[:, first_managed:]),
+        collapsed=collapsed,
+        catch_before=logbook.catch[:, first_managed - 1],
+        interval=interval,
+    )
 
 
 def check_independence(rule: Rule, past: Observations) -> None:
-    """A rule that pools the replicates gives the right advice today, but a meaningless test."""
+    """Refuse a rule whose advice for one replicate changes when the others are taken away.
+
+    A rule that pools the replicates gives the right advice today, but a meaningless test.
+    """
     together = _Logbook(past, 0).seen(1, past.previous_advice)
-
-    def last_row(values: Array | None) -> Any:
-        return None if values is None else values[-1:]
-
-    series = ("catch", "previous_advice", "lc", "mean_length")
-    alone = replace(
-        together,
-        indices={name: last_row(values) for name, values in together.indices.items()},
-        traits={name: last_row(values) for name, values in together.traits.items()},
-        **{name: last_row(getattr(together, name)) for name in series},
-    )
-    if not np.allclose(_advice(rule, together)[-1], _advice(rule, alone), 1e-6, 0, equal_nan=True):
+    alone = _last_replicate(together)
+    among_others = _advice(rule, together)[-1]
+    by_itself = _advice(rule, alone)
+    if not np.allclose(among_others, by_itself, rtol=1e-6, atol=0, equal_nan=True):
         raise FitError(
             f"The advice of the rule '{rule.name}' depends on the other replicates, or on chance. "
             "Take each mean or sum along a row, with axis=1."
         )
 
 
+def _last_replicate(observed: Observations) -> Observations:
+    """The same observations, for the last replicate alone."""
+
+    def last_row(values: Array | None) -> Any:
+        if values is None:
+            return None
+        return values[-1:]
+
+    return replace(
+        observed,
+        catch=last_row(observed.catch),
+        indices={name: last_row(values) for name, values in observed.indices.items()},
+        traits={name: last_row(values) for name, values in observed.traits.items()},
+        previous_advice=last_row(observed.previous_advice),
+        lc=last_row(observed.lc),
+        mean_length=last_row(observed.mean_length),
+    )
+
+
 def _advice(rule: Rule, observed: Observations) -> Array:
+    """The rule's catch for each replicate, or NaN where it gives no finite number."""
     # A replicate that has collapsed may well lead a rule to divide by zero.
     with np.errstate(all="ignore"):
         advice = np.asarray(steps_of(rule, observed)["advice"], dtype=float)

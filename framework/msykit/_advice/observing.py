@@ -1,16 +1,17 @@
 """What a rule is shown of a real stock and its fit."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from msykit._contract.rule import Observations
-from msykit._core.assessment import Assessment
-from msykit._core.contents import fitted_indices, uses_index, yearly
 from msykit._core.errors import InputError, UnsuitableDataError
-from msykit._core.series import Array
-from msykit._core.stock import Stock
+from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import Index, Stock
+from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.contents import draws_of, fitted_indices, uses_index, yearly
 
 # A draw in which an index implies no fishing, or less than none, counts as this F/Fmsy.
 _LEAST_F_FMSY = 1e-3
@@ -25,22 +26,24 @@ def observe(stock: Stock) -> tuple[Observations, bool]:
     if not len(stock.years):
         return _with_lengths(observed, stock), False
     observed = replace(observed, catch=_by_year(years, stock.years, stock.catch))
-    if (previous := stock.info.previous_advice) is not None:
-        observed = replace(observed, previous_advice=np.array([previous]))
+    if stock.info.previous_advice is not None:
+        observed = replace(observed, previous_advice=np.array([stock.info.previous_advice]))
     return _with_lengths(observed, stock), True
 
 
 def _traits(stock: Stock) -> dict[str, Array]:
-    """A cell that holds no usable number is as good as none: a rule that needs it will say so."""
+    """L∞ and K. An unusable value is left out: a rule that needs it will say so."""
     traits = {}
     for name in ("linf", "k"):
         with suppress(InputError):
-            if (value := stock.trait(name)) and value > 0:
+            value = stock.trait(name)
+            if value is not None and value > 0:
                 traits[name] = np.array([value])
     return traits
 
 
 def _with_lengths(observed: Observations, stock: Stock) -> Observations:
+    """Add any lengths that have years, with their Lc and each year's mean length."""
     if stock.lengths is None or not stock.lengths.dated:
         return observed
     lengths = stock.lengths.between(observed.years[0], observed.years[-1])
@@ -64,28 +67,32 @@ def check_usable(fit: Assessment) -> None:
     """Refuse a fit whose draws cannot be built on."""
     if not fit.converged:
         raise UnsuitableDataError(
-            f"The fit by {fit.method} did not converge, so it gives no advice. Its warning says "
-            "what to do."
+            f"The fit by {fit.method} did not converge, so it gives no advice. "
+            "Its warning says what to do."
         )
-    if not {"b_bmsy", "f_fmsy"} <= fit.draws.keys():
+    if not {"b_bmsy", "f_fmsy"} <= draws_of(fit).variables.keys():
         raise UnsuitableDataError(
-            f"The rule needs the uncertainty of biomass and fishing, which {fit.method} does not "
-            "give. Run another method too, or choose one with --headline."
+            "The rule needs the uncertainty of biomass and fishing, "
+            f"which {fit.method} does not give. "
+            "Run another method too, or choose one with --headline."
         )
 
 
 def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
     """The data and the fit's draws, and whether the catch in them has a scale."""
     check_usable(fit)
-    stock, b_bmsy = fit.stock, fit.draws["b_bmsy"].values.reshape(1, -1)
+    stock = fit.stock
+    drawn = draws_of(fit)
+    b_bmsy = drawn["b_bmsy"].values.reshape(1, -1)
     observed, has_scale = observe(stock)
-    if has_scale and "k" in fit.estimates and "msy" in fit.draws:
-        at_fmsy = fit.draws["msy"].values.reshape(1, -1) * b_bmsy
+    if has_scale and "k" in fit.estimates and "msy" in drawn:
+        at_fmsy = drawn["msy"].values.reshape(1, -1) * b_bmsy
     else:
         # With no scale of its own, a fit still says by what factor its last F exceeds Fmsy.
-        at_fmsy = 1 / np.maximum(fit.draws["f_fmsy"].values.reshape(1, -1), _LEAST_F_FMSY)
+        at_fmsy = 1 / np.maximum(drawn["f_fmsy"].values.reshape(1, -1), _LEAST_F_FMSY)
         caught = stock.catch[stock.years == yearly(fit, "f_fmsy").years[-1]]
-        if has_scale := bool(len(caught)):
+        has_scale = len(caught) > 0
+        if has_scale:
             at_fmsy = at_fmsy * caught
         else:
             observed = replace(observed, catch=_unit_catch(observed.years), previous_advice=None)
@@ -94,27 +101,35 @@ def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
 
 
 def _unit_catch(years: Array) -> Array:
+    """The catch of a stock whose catch has no known scale: 1 in the last year alone."""
     return _by_year(years, years[-1:], np.ones(1))
 
 
 def _indices(stock: Stock) -> tuple[Array, dict[str, Array]]:
-    every = np.concatenate([stock.years, *(index.years for index in stock.indices)])
-    last = every.max()
+    """The years that the stock's data span, and each index in those years."""
+    every_year = np.concatenate([stock.years, *(index.years for index in stock.indices)])
+    last = every_year.max()
     if len(stock.years) and stock.lengths is not None and stock.lengths.dated:
         last = max(last, stock.lengths.years[-1])
-    years = np.arange(every.min(), last + 1)
+    years = np.arange(every_year.min(), last + 1)
     return years, {one.name: _by_year(years, one.years, one.values) for one in stock.indices}
 
 
 def _by_year(years: Array, known: Array, values: Array) -> Array:
+    """One row, with the `values` in the `known` years and NaN in the rest."""
     row = np.full((1, len(years)), np.nan)
     row[0, known - years[0]] = values
     return row
 
 
 def _indices_used(fit: Assessment) -> tuple[str, ...]:
-    """A method that predicts no index, but needs one, is taken to have used those that it spans."""
-    indices = fit.stock.indices if uses_index(fit) else ()
+    """The names of the indices on which a fit rests.
+
+    A method that predicts no index, but needs one, is taken to have used those that it spans.
+    """
+    indices: Sequence[Index] = ()
+    if uses_index(fit):
+        indices = fit.stock.indices
     if predicted := fitted_indices(fit):
         return tuple(index.name for index in indices if index.name in predicted)
     last_year = yearly(fit, "b_bmsy").years[-1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from msykit._advice.loop import Future
 from msykit._contract.operating import SimulatedStock
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 
 # B/Bmsy under which a stock is depleted.
 DEPLETED = 0.5
@@ -34,15 +34,19 @@ def starts_depleted(stock: SimulatedStock) -> Array:
 
 
 def fitted_scores(stock: SimulatedStock, future: Future) -> dict[str, float]:
-    """For a stock that was conditioned on an assessment. A catch is a replicate's mean."""
+    """The statistics for a stock that was conditioned on an assessment."""
     is_low = (future.ssb < DEPLETED * stock.bmsy[:, None])[:, YEARS_TO_RECOVER:]
-    catch, depleted = future.catch.mean(axis=1), starts_depleted(stock)
+    mean_catch = future.catch.mean(axis=1)
+    depleted = starts_depleted(stock)
+    risk_if_depleted = math.nan
+    if depleted.any():
+        risk_if_depleted = float(is_low[depleted].mean())
     return {
         "risk_half_bmsy": float(is_low.mean()),
-        "risk_if_depleted": float(is_low[depleted].mean()) if depleted.any() else math.nan,
+        "risk_if_depleted": risk_if_depleted,
         "share_collapsed": float(future.collapsed[:, -1].mean()),
-        "catch_msy": float(np.median(catch / stock.msy)),
-        "catch_recent": float(np.median(catch / stock.past.recent_catch)),
+        "catch_msy": float(np.median(mean_catch / stock.msy)),
+        "catch_recent": float(np.median(mean_catch / stock.past.recent_catch)),
         "icv": _catch_variability(future),
     }
 
@@ -51,6 +55,7 @@ def _catch_variability(future: Future) -> float:
     """The median change in catch from one decision to the next."""
     catches = np.column_stack([future.catch_before, future.catch])[:, :: future.interval]
     before, after = catches[:, :-1], catches[:, 1:]
-    if not (fished := before > 0).any():
+    fished = before > 0
+    if not fished.any():
         return math.nan
     return float(np.median(np.abs(after[fished] / before[fished] - 1)))

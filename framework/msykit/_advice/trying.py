@@ -8,7 +8,8 @@ from msykit._advice.loop import check_independence, close_loop
 from msykit._advice.scores import published_scores
 from msykit._contract.operating import SimulatedStock
 from msykit._core.errors import MsykitError, UnsuitableDataError
-from msykit._fitting.assess import PluginPaths, blamed, listed, registry_with
+from msykit._core.settings import as_list
+from msykit._fitting.assess import PluginPaths, blamed, registry_with
 from msykit._fitting.registry import Choice, chosen_rules
 
 NEEDS_FITS = "It needs a new assessment at every decision, which would take too long."
@@ -23,7 +24,7 @@ def rule_tester(
     that could not be tested has the reason in `detail`.
     """
     registry = registry_with(plugins)
-    chosen = [*chosen_rules(registry, listed(rules)), NoFishing()]
+    chosen = [*chosen_rules(registry, as_list(rules)), NoFishing()]
 
     def rows_for(stock: SimulatedStock) -> list[dict[str, Any]]:
         rows = []

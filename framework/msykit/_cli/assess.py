@@ -28,17 +28,21 @@ def assess(
         str | None, Option(metavar="METHOD", help="The method that gives the verdict and advice.")
     ] = None,
     rule: Annotated[
-        Names, by_name("A rule for advice. The first is recommended. [default: precautionary]")
+        Names,
+        by_name(
+            "A rule for advice. The first gives the recommended catch. [default: precautionary]"
+        ),
     ] = None,
     test_rules: Annotated[
         bool,
         Option(
             "--test-rules",
-            help="Compare rules on simulations of each stock: those named, or else all that the "
-            "data allow. It needs --species or traits.",
+            help="Compare rules on simulations of each stock: "
+            "those named with --rule, or else all that the data allow. "
+            "It needs --species or traits.",
         ),
     ] = False,
-    prior: Annotated[Names, by_name("A prior source to ask first.")] = None,
+    prior: Annotated[Names, by_name("A source of priors, tried before the method's own.")] = None,
     curve: Annotated[
         str | None, by_name("Production curve, as NAME or NAME:setting=value.")
     ] = None,
@@ -49,21 +53,33 @@ def assess(
         Names, Option("--set", metavar="METHOD.KEY=VALUE", help="A setting of one method.")
     ] = None,
     plugin: PluginFiles = None,
-    diagnostics: Annotated[bool, Option("--diagnostics", help="Check each fit.")] = False,
-    project: Annotated[int | None, Option(metavar="YEARS", help="Project so many years.")] = None,
-    project_catch: Annotated[list[float] | None, Option(help="A constant catch to try.")] = None,
-    project_f: Annotated[list[float] | None, Option(help="A constant F/Fmsy to try.")] = None,
+    diagnostics: Annotated[
+        bool, Option("--diagnostics", help="Run diagnostics on each fit.")
+    ] = False,
+    project: Annotated[
+        int | None, Option(metavar="YEARS", help="The number of years to project.")
+    ] = None,
+    project_catch: Annotated[
+        list[float] | None, Option(help="A constant catch to project.")
+    ] = None,
+    project_f: Annotated[list[float] | None, Option(help="A constant F/Fmsy to project.")] = None,
     probability: Annotated[
-        float | None, Option(help="Of green, for the rule largest_safe. [default: 0.6]")
+        float | None,
+        Option(
+            help="The projection's goal, as a chance of the green Kobe quadrant. "
+            "The rule largest_safe aims for it. [default: 0.6]"
+        ),
     ] = None,
     by_year: Annotated[
-        int | None, Option(metavar="YEAR", help="When largest_safe must reach it.")
+        int | None,
+        Option(metavar="YEAR", help="The year by which the projection's goal must be met."),
     ] = None,
     manage_from: Annotated[
-        int | None, Option(metavar="YEAR", help="When advice first applies.")
+        int | None, Option(metavar="YEAR", help="The first year in which the advice applies.")
     ] = None,
     interim_catch: Annotated[
-        list[float] | None, Option(help="The catch until then; repeat it for each year.")
+        list[float] | None,
+        Option(help="The catch before --manage-from. Give one value, or one for each year."),
     ] = None,
     seed: Seed = 1,
     jobs: Jobs = None,
@@ -75,12 +91,13 @@ def assess(
 ) -> None:
     """Assess stocks from catch, an abundance index or lengths.
 
-    Options for priors apply to every stock, and win over the ID file. Those that take a NAME
-    may be repeated, except --curve and --summarizer; `msykit plugins` lists the names.
+    Options for priors apply to every stock, and are used instead of the ID file's values.
+    Options that take a NAME may be repeated, except --curve and --summarizer.
+    `msykit plugins` lists the names.
     """
     keys = reading.pipeline_keys(data)
     from msykit._cli.session import run_and_show
-    from msykit._pipeline.schema import Pipeline
+    from msykit._pipeline.planning.schema import Pipeline
 
     outlook = given(catch=project_catch, f_fmsy=project_f, probability=probability, by_year=by_year)
     outlook |= given(interim_catch=interim_catch)

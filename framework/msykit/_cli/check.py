@@ -12,18 +12,28 @@ from msykit._cli.reading import ReadingOptions, with_reading_options
 def check(
     *,
     data: Annotated[
-        Path | None, Argument(help="What `assess`, `screen` or `psa` takes, or a pipeline.")
+        Path | None, Argument(help="A file for `assess`, `screen` or `psa`, or a pipeline.toml.")
     ] = None,
     reading: ReadingOptions,
 ) -> None:
-    """Show how the files would be read, and what each stock would get. Nothing is fitted."""
+    """Show how the files would be read, and each stock's data and priors. Nothing is fitted."""
     keys = reading.pipeline_keys(data)
-    from msykit._cli.screen import show_readings, show_rows
-    from msykit._pipeline.check import check
-    from msykit._pipeline.schema import Pipeline
+    from msykit._cli.terminal.screen import show_readings, show_rows
+    from msykit._pipeline.planning.check import check
+    from msykit._pipeline.planning.schema import Pipeline
 
-    checked = check(data if data and data.suffix == ".toml" else Pipeline._parse(keys, "Options"))
+    if data and data.suffix == ".toml":
+        checked = check(data)
+    else:
+        checked = check(Pipeline._parse(keys, "Options"))
     show_readings(checked.readings)
-    show_rows(checked.rows, [text for one in checked.readings for text in one.warnings])
+    said: list[str] = []
+    for table in checked.readings:
+        said += table.warnings
+    show_rows(checked.rows, said)
     faulty = ["fault" in row for row in checked.rows]
-    raise Exit(2 if all(faulty) else int(any(faulty)))
+    if all(faulty):
+        raise Exit(2)
+    if any(faulty):
+        raise Exit(1)
+    raise Exit(0)

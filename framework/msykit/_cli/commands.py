@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -15,7 +15,10 @@ from msykit.options import Excel, Figures, NoReport, Out
 
 def run(
     pipeline: Annotated[Path, Argument(help="A pipeline file. `msykit init` writes a starter.")],
-    out: Annotated[Path | None, Option(metavar="DIR", help="In place of the file's own.")] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Results folder, used instead of the one in the file."),
+    ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     no_report: NoReport = False,
@@ -24,9 +27,14 @@ def run(
 ) -> None:
     """Run a whole study from one file, or resume it."""
     from msykit._cli.session import run_and_show
-    from msykit._pipeline.schema import Pipeline
+    from msykit._pipeline.planning.schema import Pipeline
 
-    output = {"report": False if no_report else None, "excel": excel or None, "figures": figures}
+    # None leaves the choice to the pipeline file.
+    output: dict[str, Any] = {"report": None, "excel": None, "figures": figures}
+    if no_report:
+        output["report"] = False
+    if excel:
+        output["excel"] = True
     run_and_show(Pipeline.read(pipeline), None, out=out, jobs=jobs, scheduler=scheduler, **output)
 
 
@@ -45,7 +53,7 @@ def init(file: Annotated[Path, Argument()] = Path("pipeline.toml")) -> None:
     if file.exists():
         raise InputError(f"{file} exists already. Give another name.")
     write_whole(file, [files("msykit._cli").joinpath("starter.toml").read_bytes()])
-    print(f"Wrote {file}. Name your files in it, and then:\nmsykit run {file}")
+    print(f"Wrote {file}. Put the names of your data files in it, and then run:\nmsykit run {file}")
 
 
 def report(
@@ -54,10 +62,10 @@ def report(
     figures: Figures = None,
 ) -> None:
     """Rebuild the report from saved results, with no refit."""
-    from msykit._cli.progress import progress_bar
-    from msykit._cli.screen import say
+    from msykit._cli.terminal.progress import progress_bar
+    from msykit._cli.terminal.screen import say
+    from msykit._pipeline.planning.schema import Output
     from msykit._pipeline.report import rebuild
-    from msykit._pipeline.schema import Output
     from msykit._storage.layout import INDEX
 
     output = Output._parse({"figures": figures}, "Options")
@@ -66,12 +74,14 @@ def report(
     for fault in faults:
         say(fault, "red")
     say(f"Open this file in a browser: {folder / INDEX}", "bold")
-    raise typer.Exit(int(bool(faults)))
+    if faults:
+        raise typer.Exit(1)
+    raise typer.Exit(0)
 
 
 def plugins(plugin: PluginFiles = None) -> None:
     """List every component, with its package, purpose and settings."""
-    from msykit._cli.screen import show_components
+    from msykit._cli.terminal.screen import show_components
     from msykit._fitting.plugins import PluginFile
     from msykit._fitting.registry import get_registry
 

@@ -7,7 +7,8 @@ from typer import Option
 
 Jobs = Annotated[int | None, Option(min=1, help="Processes to use. [default: all cores]")]
 PluginFiles = Annotated[
-    list[Path] | None, Option("--plugin", metavar="FILE.py", help="A plugin file, which is run.")
+    list[Path] | None,
+    Option("--plugin", metavar="FILE.py", help="A plugin file to load. Its code is run."),
 ]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Do the fits on this dask scheduler's workers.")
@@ -20,5 +21,9 @@ def by_name(what: str) -> Any:
 
 
 def given(**values: Any) -> dict[str, Any]:
-    """Those of some options that the user set."""
-    return {name: x for name, x in values.items() if x is not False and x not in (None, [], {})}
+    """Only those options that the user set. A value of 0 counts as set."""
+    return {
+        name: value
+        for name, value in values.items()
+        if value is not False and value not in (None, [], {})
+    }

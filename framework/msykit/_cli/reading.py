@@ -40,19 +40,24 @@ def _year(what: str) -> Any:
 class ReadingOptions:
     stocks: Annotated[Path | None, _file("ID file, with each stock's priors.")] = None
     stock: Annotated[Names, by_name("Take only this stock.")] = None
-    index: Annotated[Path | None, _file("Indices: a year column, then one for each.")] = None
-    se: Annotated[Path | None, _file("Their standard errors, on the log scale.")] = None
+    index: Annotated[
+        Path | None, _file("Indices: a year column, then a column for each index.")
+    ] = None
+    se: Annotated[Path | None, _file("Standard errors of the indices, on the log scale.")] = None
     traits: Annotated[Path | None, _file("Life-history traits, joined by species.")] = None
     trait: Annotated[
         Names, Option(metavar="NAME=VALUE", help="A trait, such as linf=85. Lengths are in cm.")
     ] = None
-    lengths: Annotated[Path | None, _file("Lengths of fish, or numbers by class of length.")] = None
+    lengths: Annotated[Path | None, _file("Lengths of fish, or numbers by length class.")] = None
     length_unit: Annotated[
-        str | None, Option(metavar="cm|mm", help="The unit of that file. [default: cm]")
+        str | None, Option(metavar="cm|mm", help="The unit of the --lengths file. [default: cm]")
     ] = None
     length_labels: Annotated[
         str | None,
-        Option(metavar="midpoint|lower", help="Which point of a class its length is."),
+        Option(
+            metavar="midpoint|lower",
+            help="Whether a length class is labelled by its midpoint or its lower bound.",
+        ),
     ] = None
     column: Columns = None
     only: Annotated[
@@ -71,13 +76,16 @@ class ReadingOptions:
     end: Annotated[Range, _range("B/k in the last year")] = None
     anchor: Annotated[Range, _range("B/k in --anchor-year, a year of the index")] = None
     anchor_year: Annotated[int | None, _year("The year of --anchor.")] = None
-    first_year: Annotated[int | None, _year("Cut off earlier data.")] = None
-    last_year: Annotated[int | None, _year("Cut off later data.")] = None
-    effort_creep: Annotated[float | None, Option(help="In percent a year.")] = None
-    previous_advice: Annotated[
-        float | None, Option(metavar="CATCH", help="The advice in force, for rules that adjust it.")
+    first_year: Annotated[int | None, _year("Leave out data before this year.")] = None
+    last_year: Annotated[int | None, _year("Leave out data after this year.")] = None
+    effort_creep: Annotated[
+        float | None, Option(help="The rise in fishing efficiency, in percent a year.")
     ] = None
-    index_type: Annotated[str | None, Option(help="cpue, biomass or none.")] = None
+    previous_advice: Annotated[
+        float | None,
+        Option(metavar="CATCH", help="The current advised catch, for rules that adjust it."),
+    ] = None
+    index_type: Annotated[str | None, Option(help="Kind of index: cpue, biomass or none.")] = None
     index_column: Annotated[str | None, by_name("The same as --column index=NAME.")] = None
     interpolate: Annotated[bool, Option("--interpolate", help="Fill gaps in catch.")] = False
     decimal: Decimal = None
@@ -98,15 +106,20 @@ class ReadingOptions:
 
 
 def _trait(text: str) -> tuple[str, float | str]:
-    """A name and its value. A name that no built-in method reads may be meant for a plugin."""
-    from msykit._cli.screen import say
-    from msykit._core.stock import column_key
-    from msykit._core.traits import TRAITS
+    """The name and value in a --trait option.
+
+    An unknown name gets only a warning, since it may be meant for a plugin.
+    """
+    from msykit._cli.terminal.screen import say
+    from msykit._core.inputs.stock import column_key
+    from msykit._core.inputs.traits import TRAITS
 
     name, _, value = (part.strip() for part in text.partition("="))
     if not name or not value:
         raise InputError(f"--trait {text} should have the form NAME=VALUE, as in linf=85.")
-    known = {column_key(word) for own, one in TRAITS.items() for word in (own, *one.synonyms)}
+    known: set[str] = set()
+    for own_name, trait in TRAITS.items():
+        known.update(map(column_key, (own_name, *trait.synonyms)))
     is_known = column_key(name) in known
     if re.search(r"[(\[]|[_ .](mm|m|months)$", name):
         raise InputError(
@@ -120,8 +133,8 @@ def _trait(text: str) -> tuple[str, float | str]:
     except ValueError:
         if is_known:
             raise InputError(
-                f"--trait {text}: give a plain number, with a decimal point. Lengths are in cm, "
-                "and ages in years."
+                f"--trait {text}: give a plain number, with a decimal point. "
+                "Lengths are in cm, and ages in years."
             ) from None
         return name, value
 
@@ -131,13 +144,18 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     shared = inspect.signature(ReadingOptions).parameters
     parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
-        parameters += shared.values() if name == "reading" else [parameter]
-    parameters = [one.replace(kind=one.KEYWORD_ONLY) for one in parameters]
+        if name == "reading":
+            parameters += shared.values()
+        else:
+            parameters.append(parameter)
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
 
     @wraps(command)
     def with_options(**options: Any) -> None:
         command(reading=ReadingOptions(**{name: options.pop(name) for name in shared}), **options)
 
     with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_options.__annotations__ = {one.name: one.annotation for one in parameters}
+    with_options.__annotations__ = {
+        parameter.name: parameter.annotation for parameter in parameters
+    }
     return with_options

@@ -5,23 +5,26 @@ from typing import Any
 
 import typer
 
-from msykit._cli.progress import progress_bar
-from msykit._cli.results import show_results
-from msykit._cli.screen import say
+from msykit._cli.terminal.progress import progress_bar
+from msykit._cli.terminal.results import show_results
+from msykit._cli.terminal.screen import say
+from msykit._pipeline.planning.schema import Pipeline
 from msykit._pipeline.run import Results, run
-from msykit._pipeline.schema import Pipeline
 
 
 def run_and_show(
     pipeline: Pipeline, afterword: Callable[[Results], None] | None = None, **options: Any
 ) -> None:
-    """The options are those of `run`."""
+    """Run a pipeline with the options of `run`, show its results, and exit with its status."""
     with progress_bar() as progress:
         results = run(pipeline, progress=progress, **options)
     show_results(results)
     if afterword:
         afterword(results)
     say(f"\nThe results are in {results.out}")
-    if pipeline.output.report if options["report"] is None else options["report"]:
+    has_report = options["report"]
+    if has_report is None:
+        has_report = pipeline.output.report
+    if has_report:
         say(f"Open this file in a browser: {results.out / 'index.html'}", "bold")
     raise typer.Exit(results.exit_status)

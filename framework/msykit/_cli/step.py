@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from msykit._contract.components import Step, StepOutput
-from msykit._pipeline.schema import Output
+from msykit._pipeline.planning.schema import Output
 from msykit._pipeline.steps import rows_of, write_step
 from msykit._report.listings import printed_sheets
 from msykit._storage.excel import workbook
@@ -25,10 +25,14 @@ def run_step(
 ) -> StepOutput:
     """Run a step by itself, for a command: write its files and page, and `show` it on screen."""
     file_format = Output._parse({"figures": figures}, "Options").figures
-    folder, page = OutputFolder(Path(out), step.name), f"{step.name}.html"
+    folder = OutputFolder(Path(out), step.name)
+    page = f"{step.name}.html"
     output = step.run(seed)
     names = [f"{file_stem(name)}.csv" for name in output.tables]
-    names += [name for name, wanted in ((WORKBOOK, excel), (page, report)) if wanted]
+    if excel:
+        names.append(WORKBOOK)
+    if report:
+        names.append(page)
     with folder.held(names):
         draws = report or file_format is not None
         section = write_step(step.name, output, folder, set(), draws, file_format)
@@ -41,7 +45,7 @@ def run_step(
             folder.write(page, step_page(section).encode())
         folder.remove_stale()
     if show:
-        from msykit._cli.screen import say, show_step
+        from msykit._cli.terminal.screen import say, show_step
 
         show_step(section)
         for note in folder.notes:

@@ -21,18 +21,21 @@ from msykit._contract.components import (
     Estimator,
     Filter,
     PriorSource,
+    Problem,
     Step,
     Summarizer,
+    YearState,
 )
 from msykit._contract.operating import History, OperatingModel
 from msykit._contract.rule import Rule
 from msykit._core.errors import MsykitError
-from msykit._core.prior import Prior
-from msykit._core.quantity import STANDARD, Quantity
-from msykit._core.stock import Stock, recent_catch
+from msykit._core.inputs.stock import Stock, recent_catch
+from msykit._core.outputs.prior import Prior
+from msykit._core.outputs.quantity import STANDARD, Quantity
 from msykit._fitting.method import build_method
 from msykit._fitting.registry import get_registry
 
+# Amounts are multiplied by this, to see whether an answer depends on their unit.
 _UNIT = 1000.0
 
 
@@ -67,32 +70,39 @@ def check_curve(curve: Curve) -> None:
     """Shapes, finite values, and the slope, Bmsy and scale against the curve's own values."""
     grid = np.linspace(0.002, 1.2, 600)
     for function in (curve.production, curve.slope, curve.fmsy):
+        name = function.__name__
         for depletion in (grid, grid.astype(np.float32).reshape(20, 30)):
             values = _repeatable(curve, function, depletion)
-            require(
-                np.shape(values) == depletion.shape,
-                curve,
-                f"{function.__name__} has the wrong shape",
-            )
-            require(np.isfinite(values).all(), curve, f"{function.__name__} is not finite")
-    fine = np.linspace(0.0001, 1, 10_000)
-    peak = fine[curve.production(fine).argmax()]
-    require(
-        abs(peak - curve.bmsy) < 1e-3, curve, f"peaks at {peak:.4f}, not at bmsy = {curve.bmsy}"
-    )
+            require(np.shape(values) == depletion.shape, curve, f"gives the wrong shape in {name}")
+            require(np.isfinite(values).all(), curve, f"gives a value that is not finite in {name}")
+    _check_reference_points(curve)
+    _check_slope(curve, grid)
+
+
+def _check_reference_points(curve: Curve) -> None:
+    """Production must peak at Bmsy, where Fmsy is r/2, and be zero at carrying capacity."""
+    depletion = np.linspace(0.0001, 1, 10_000)
+    peak = depletion[curve.production(depletion).argmax()]
+    peaks_at_bmsy = abs(peak - curve.bmsy) < 1e-3
+    require(peaks_at_bmsy, curve, f"peaks at {peak:.4f}, not at bmsy = {curve.bmsy}")
     at_bmsy, at_k = curve.production(np.array([curve.bmsy, 1.0]))
     require(abs(at_bmsy / curve.bmsy - 0.5) < 1e-4, curve, "is not scaled so that Fmsy = r/2")
     require(abs(at_k) < 1e-6, curve, "has production at carrying capacity")
-    require(np.allclose(curve.fmsy(np.array([curve.bmsy])), 0.5), curve, "fmsy is not 1/2 at Bmsy")
-    # At a kink the slope may be that of either side.
-    here, step = curve.production(grid), 1e-7
-    sides = (
-        np.array([here - curve.production(grid - step), curve.production(grid + step) - here])
-        / step
-    )
+    fmsy = curve.fmsy(np.array([curve.bmsy]))
+    require(np.allclose(fmsy, 0.5), curve, "has an fmsy that is not 1/2 at Bmsy")
+
+
+def _check_slope(curve: Curve, depletion: Any) -> None:
+    """The slope must match finite differences. At a kink it may be that of either side."""
+    step = 1e-7
+    here = curve.production(depletion)
+    from_below = here - curve.production(depletion - step)
+    from_above = curve.production(depletion + step) - here
+    sides = np.array([from_below, from_above]) / step
     slack = 1e-3 * (1 + np.abs(sides).max(axis=0))
-    inside = np.abs(curve.slope(grid) - sides.mean(axis=0)) <= np.ptp(sides, axis=0) / 2 + slack
-    require(inside.all(), curve, "slope is not the derivative of production")
+    error = np.abs(curve.slope(depletion) - sides.mean(axis=0))
+    inside = error <= np.ptp(sides, axis=0) / 2 + slack
+    require(inside.all(), curve, "has a slope that is not the derivative of production")
 
 
 def check_prior_source(source: PriorSource, stock: Stock | None = None) -> None:
@@ -103,90 +113,97 @@ def check_prior_source(source: PriorSource, stock: Stock | None = None) -> None:
         for place, quantity in enumerate(names):
             if quantity.partition(":")[0] not in source.provides:
                 continue
-            first, second = (
-                _repeatable(
-                    source,
-                    source.prior,
-                    quantity,
-                    one.stock,
-                    {x: one.priors[x] for x in names[:place]},
-                )
-                for one in (problem, scaled)
-            )
+            first = _prior_from(source, quantity, problem, names[:place])
+            second = _prior_from(source, quantity, scaled, names[:place])
             if first is None and second is None:
                 continue
             answered = True
-            require(
-                isinstance(first, Prior), source, f"gives {first!r} for {quantity}, not a Prior"
-            )
-            factor = _UNIT if quantity in quantities and quantities[quantity].unit else 1
-            expected = [first.low * factor, first.high * factor]
-            alike = second is not None and np.allclose([second.low, second.high], expected, 1e-6, 0)
+            is_a_prior = isinstance(first, Prior)
+            require(is_a_prior, source, f"gives {first!r} for {quantity}, not a Prior")
+            expected = [first.low, first.high]
+            if quantity in quantities and quantities[quantity].unit:
+                expected = [first.low * _UNIT, first.high * _UNIT]
+            alike = second is not None and _close([second.low, second.high], expected)
             require(alike, source, f"gives a prior for {quantity} that depends on the units")
-    require(answered, source, "gives no prior for this stock; pass a stock that it can use")
+    require(answered, source, "gives no prior for this stock. Pass a stock that it can use")
+
+
+def _prior_from(source: PriorSource, quantity: str, problem: Problem, earlier: list[str]) -> Any:
+    """The source's answer, once the priors of the `earlier` quantities are settled."""
+    settled = {name: problem.priors[name] for name in earlier}
+    return _repeatable(source, source.prior, quantity, problem.stock, settled)
+
+
+def _close(found: Any, expected: Any, tolerance: float = 1e-6) -> bool:
+    return np.allclose(found, expected, rtol=tolerance, atol=0)
 
 
 def check_filter(test: Filter, stock: Stock | None = None) -> None:
     """One boolean for each trajectory, whatever the units and the rest of the batch."""
     judged = False
     for problem, scaled, quantities in example_problems(test, stock, _UNIT):
-        for state, other in zip(
-            year_states(problem, quantities), year_states(scaled, quantities), strict=True
-        ):
+        states = year_states(problem, quantities)
+        scaled_states = year_states(scaled, quantities)
+        for state, scaled_state in zip(states, scaled_states, strict=True):
             keep = _repeatable(test, test.keep, state)
-            require(same(keep, test.keep(other)), test, "depends on the units")
+            require(same(keep, test.keep(scaled_state)), test, "depends on the units")
             if keep is None:
                 continue
             judged = True
-            is_mask = isinstance(keep, np.ndarray) and keep.dtype == bool
-            require(
-                is_mask and keep.shape == state.r.shape,
-                test,
-                "must give one boolean for each trajectory",
-            )
-            arrays: dict[str, Any] = {
-                name: x[:7] for name, x in vars(state).items() if isinstance(x, np.ndarray)
-            }
-            require(
-                same(test.keep(replace(state, **arrays)), keep[:7]),
-                test,
-                "depends on the rest of the batch",
-            )
-    require(judged, test, "judges no year of this stock; pass a stock that it can use")
+            is_boolean = isinstance(keep, np.ndarray) and keep.dtype == bool
+            is_mask = is_boolean and keep.shape == state.r.shape
+            require(is_mask, test, "must give one boolean for each trajectory")
+            keep_of_few = test.keep(_first_trajectories(state, 7))
+            require(same(keep_of_few, keep[:7]), test, "depends on the rest of the batch")
+    require(judged, test, "judges no year of this stock. Pass a stock that it can use")
+
+
+def _first_trajectories(state: YearState, count: int) -> YearState:
+    arrays: dict[str, Any] = {}
+    for name, values in vars(state).items():
+        if isinstance(values, np.ndarray):
+            arrays[name] = values[:count]
+    return replace(state, **arrays)
 
 
 def check_summarizer(summarizer: Summarizer, stock: Stock | None = None) -> None:
     """Finite, ordered and repeatable estimates, of which k and MSY follow the units."""
-    for *problems, _ in example_problems(summarizer, stock, _UNIT):
-        found = []
-        for problem in problems:
-            rng, r_prior = np.random.default_rng(1), problem.priors["r"]
-            r = rng.uniform(r_prior.low, r_prior.high, 2000)
-            k = 4 * problem.stock.catch.max() / r * rng.lognormal(0, 0.1, len(r))
-            summary = _repeatable(summarizer, summarizer.summarize, r, k, problem)
-            require(
-                np.shape(summary) == (3, 3), summarizer, "must give r, k and MSY, each with limits"
-            )
-            found.append(dict(zip(("r", "k", "msy"), summary, strict=True)))
-        _check_estimates(summarizer, found[0], found[1], STANDARD, tolerance=1e-6)
+    for example in example_problems(summarizer, stock, _UNIT):
+        plain = _summary_from(summarizer, example.problem)
+        scaled = _summary_from(summarizer, example.scaled)
+        _check_estimates(summarizer, plain, scaled, STANDARD, tolerance=1e-6)
+
+
+def _summary_from(summarizer: Summarizer, problem: Problem) -> dict[str, Any]:
+    """The summarizer's estimates from made-up viable pairs."""
+    rng = np.random.default_rng(1)
+    r_prior = problem.priors["r"]
+    r = rng.uniform(r_prior.low, r_prior.high, 2000)
+    k = 4 * problem.stock.catch.max() / r * rng.lognormal(0, 0.1, len(r))
+    summary = _repeatable(summarizer, summarizer.summarize, r, k, problem)
+    is_complete = np.shape(summary) == (3, 3)
+    require(is_complete, summarizer, "must give r, k and MSY, each with its interval")
+    return dict(zip(("r", "k", "msy"), summary, strict=True))
 
 
 def check_estimator(estimator: Estimator, stock: Stock | None = None) -> None:
     """A whole fit: finite, ordered and repeatable estimates, which follow the units."""
     from msykit._fitting.assess import fit_stock
 
-    method, described = build_method(get_registry(()), estimator), dict(STANDARD)
+    method = build_method(get_registry(()), estimator)
+    described = dict(STANDARD)
 
-    def estimates(one: Stock) -> Any:
+    def estimates(example: Stock) -> Any:
         try:
-            fit = fit_stock(one, method, seed=1)
+            fit = fit_stock(example, method, seed=1)
         except MsykitError as error:
             require("read-only" not in str(error), estimator, "changes its inputs")
             raise AssertionError(f"'{estimator.name}' fails on this stock: {error}") from error
         described.update(fit.quantities)
         return fit.estimates
 
-    plain, scaled = (_repeatable(estimator, estimates, example_stock(stock, x)) for x in (1, _UNIT))
+    plain = _repeatable(estimator, estimates, example_stock(stock, 1))
+    scaled = _repeatable(estimator, estimates, example_stock(stock, _UNIT))
     _check_estimates(estimator, plain, scaled, described, tolerance=0.02)
     is_relative = any(index.kind == "cpue" for index in example_stock(stock, 1).indices)
     if is_relative and estimator.describe(example_stock(stock, 1)):
@@ -203,16 +220,19 @@ def _check_estimates(
     tolerance: float,
     scaled_units: tuple[str, ...] = ("catch", "index"),
 ) -> None:
+    """Check the `first` estimates, and compare them with the `second`, made in another unit."""
     for name, (value, low, high) in first.items():
-        require(
-            np.isfinite([value, low, high]).all(), component, f"gives a {name} that is not finite"
-        )
-        require(low <= value <= high, component, f"gives a {name} that lies outside its limits")
-        # A quantity that is not described may be a rate or an amount.
-        factors = [1.0, _UNIT]
-        if name in described:
-            factors = [_UNIT if described[name].unit in scaled_units else 1.0]
-        alike = np.isclose(second[name][0], value * np.array(factors), tolerance, 0)
+        is_finite = np.isfinite([value, low, high]).all()
+        require(is_finite, component, f"gives a {name} that is not finite")
+        require(low <= value <= high, component, f"gives a {name} that lies outside its interval")
+        if name not in described:
+            # It may be a rate or an amount.
+            factors = [1.0, _UNIT]
+        elif described[name].unit in scaled_units:
+            factors = [_UNIT]
+        else:
+            factors = [1.0]
+        alike = np.isclose(second[name][0], value * np.array(factors), rtol=tolerance, atol=0)
         require(alike.any(), component, f"gives a {name} that depends on the units")
 
 
@@ -220,6 +240,7 @@ def check_rule(rule: Rule, stock: Stock | None = None) -> None:
     """A catch for each replicate, which follows the catch's unit and not the other replicates."""
 
     def advice(**options: Any) -> Any:
+        """The rule's catches for the example, once its steps and explanation are checked."""
         observed = example_observations(rule, stock, **options)
         try:
             steps = _repeatable(rule, rule.advise, observed)
@@ -238,11 +259,11 @@ def check_rule(rule: Rule, stock: Stock | None = None) -> None:
     plain = advice()
     require(np.isfinite(plain).all(), rule, "gives a catch that is not finite")
     require((plain >= 0).all(), rule, "gives a negative catch")
-    require(np.allclose(advice(unit=_UNIT), _UNIT * plain, 1e-6, 0), rule, "depends on the units")
-    require(np.allclose(advice(cpue_unit=_UNIT), plain, 1e-6, 0), rule, "depends on the units")
+    require(_close(advice(unit=_UNIT), _UNIT * plain), rule, "depends on the units")
+    require(_close(advice(cpue_unit=_UNIT), plain), rule, "depends on the units")
     for row in (0, len(plain) - 1):
         alone = advice(rows=slice(row, row + 1))
-        require(np.allclose(alone, plain[row], 1e-9, 0), rule, "depends on the other replicates")
+        require(_close(alone, plain[row], 1e-9), rule, "depends on the other replicates")
 
 
 def _check_operating_model(model: OperatingModel, stock: Stock | None = None) -> None:
@@ -256,7 +277,7 @@ def _check_operating_model(model: OperatingModel, stock: Stock | None = None) ->
     for _ in range(2):
         simulated.restart()
         futures.append([simulated.fish(recent / 10) for _ in range(simulated.future_years)])
-    require(same(*futures), model, "has another future after a restart")
+    require(same(*futures), model, "gives a different future after a restart")
     require(np.allclose(futures[0][0].catch, recent / 10, 1e-3), model, "does not take the catch")
 
 
@@ -268,12 +289,10 @@ def check_step(step: Step) -> None:
     first, second = step.run(1), step.run(1)
     require(first.tables or first.figures, step, "gives no table and no figure")
     for name, table in first.tables.items():
-        require(
-            isinstance(table, pd.DataFrame), step, f"gives a table '{name}' that is not a DataFrame"
-        )
-        require(
-            table.equals(second.tables[name]), step, "gives different answers for the same seed"
-        )
+        is_frame = isinstance(table, pd.DataFrame)
+        require(is_frame, step, f"gives a table '{name}' that is not a DataFrame")
+        is_repeated = table.equals(second.tables[name])
+        require(is_repeated, step, "gives different answers for the same seed")
     for caption, draw in first.figures.items():
         require(isinstance(draw(), Figure), step, f"does not draw a figure for '{caption}'")
 

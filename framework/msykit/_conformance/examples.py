@@ -11,16 +11,18 @@ from msykit._advice.observing import observe
 from msykit._contract.components import Component, Estimator, PriorSource, Problem, YearState
 from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import MsykitError
-from msykit._core.lengths import Lengths
-from msykit._core.quantity import STANDARD, Quantity
-from msykit._core.simulate import simulate
-from msykit._core.simulated_lengths import simulate_lengths
-from msykit._core.stock import Index, Stock
+from msykit._core.inputs.lengths import Lengths
+from msykit._core.inputs.simulate import simulate
+from msykit._core.inputs.simulated_lengths import simulate_lengths
+from msykit._core.inputs.stock import Index, Stock
+from msykit._core.outputs.quantity import STANDARD, Quantity
 from msykit._fitting.method import build_method
 from msykit._fitting.registry import get_registry
 
 _TRAITS = {"linf": 60.0, "k": 0.25, "a50": 3.0, "tmax": 15.0, "m": 0.25}
-_BATCH, _REPLICATES, _YEARS_OF_LENGTHS = 500, 20, 2
+_BATCH = 500
+_REPLICATES = 20
+_YEARS_OF_LENGTHS = 2
 
 
 class Example(NamedTuple):
@@ -39,7 +41,9 @@ def require(condition: Any, component: Component, fault: str) -> None:
 
 @cache
 def _usual_stock(fishing: float = 1.0) -> Stock:
-    stock, rng = simulate("example", years=25, r=0.5).stock, np.random.default_rng(1)
+    """A simulated stock. `fishing` is F/M in the years that have lengths."""
+    stock = simulate("example", years=25, r=0.5).stock
+    rng = np.random.default_rng(1)
     f_m = dict.fromkeys(stock.years[-_YEARS_OF_LENGTHS:], fishing)
     mk = _TRAITS["m"] / _TRAITS["k"]
     years, fish = simulate_lengths(f_m, linf=_TRAITS["linf"], mk=mk, sl50=25, fish=1000, rng=rng)
@@ -50,22 +54,25 @@ def example_stock(given: Stock | None, unit: float, cpue_unit: float | None = No
     """A stock with catch, an index, lengths, depletion ranges and traits, in some unit."""
     units = {"biomass": unit, "cpue": cpue_unit or unit}
     stock = given or _usual_stock()
-    return stock.replace(
-        catch=dict(zip(stock.years, stock.catch * unit, strict=True)),
-        index=[
-            Index(
-                i.name, i.values * units[i.kind], years=i.years, se=i.se, kind=i.kind, se_gaps=True
-            )
-            for i in stock.indices
-        ],
-        previous_advice=stock.info.previous_advice and stock.info.previous_advice * unit,
-        k=stock.info.k and (stock.info.k[0] * unit, stock.info.k[1] * unit),
-    )
+    indices = [_in_unit(index, units[index.kind]) for index in stock.indices]
+    previous_advice, k = stock.info.previous_advice, stock.info.k
+    if previous_advice:
+        previous_advice = previous_advice * unit
+    if k:
+        k = (k[0] * unit, k[1] * unit)
+    catch = dict(zip(stock.years, stock.catch * unit, strict=True))
+    return stock.replace(catch=catch, index=indices, previous_advice=previous_advice, k=k)
+
+
+def _in_unit(index: Index, unit: float) -> Index:
+    values = index.values * unit
+    return Index(index.name, values, years=index.years, se=index.se, kind=index.kind, se_gaps=True)
 
 
 def example_problems(component: Component, stock: Stock | None, unit: float) -> list[Example]:
     """For each installed method that can use the component, a problem in two units."""
-    registry, problems = get_registry(()), []
+    registry = get_registry(())
+    problems = []
     for name in registry.classes(Estimator):
         try:
             method = build_method(registry, name)
@@ -85,24 +92,24 @@ def example_problems(component: Component, stock: Stock | None, unit: float) -> 
 
 def year_states(problem: Problem, quantities: Mapping[str, Quantity]) -> Iterator[YearState]:
     """Batches of made-up trajectories, one for each year that a method could ask about."""
-    rng, (first, last) = np.random.default_rng(1), problem.stock.span
-    relative = [name for name, quantity in quantities.items() if quantity.stands_for == "k"]
-    if (scale := problem.priors.get(relative[0] if relative else "k")) is None:
+    rng = np.random.default_rng(1)
+    first, last = problem.stock.span
+    # A method that fits an index alone has another quantity in the place of k.
+    stand_ins = [name for name, quantity in quantities.items() if quantity.stands_for == "k"]
+    name_of_k = stand_ins[0] if stand_ins else "k"
+    k_prior = problem.priors.get(name_of_k)
+    if k_prior is None:
         return
     for step, year in enumerate(range(first, last + 2)):
         r, share, depletion, catch, index = rng.uniform(0.001, 1.1, (5, _BATCH)).astype(np.float32)
-        k = (scale.low + share * (scale.high - scale.low)).astype(np.float32)
-        yield YearState(
-            problem,
-            year,
-            step,
-            last + 1 - year,
-            r,
-            k,
-            depletion,
-            catch=catch / 2 if year <= last else None,
-            index=index if relative else None,
-        )
+        k = (k_prior.low + share * (k_prior.high - k_prior.low)).astype(np.float32)
+        catch = catch / 2
+        if year > last:
+            catch = None
+        if not stand_ins:
+            index = None
+        years_left = last + 1 - year
+        yield YearState(problem, year, step, years_left, r, k, depletion, catch=catch, index=index)
 
 
 def example_observations(
@@ -115,28 +122,33 @@ def example_observations(
     """Noisy replicates of a stock's data, with made-up draws that run from collapse to plenty."""
     # A rule may need a year in which the lengths show that fishing was light.
     stock = stock or _usual_stock(fishing=0.5)
-    rng, (one, _) = np.random.default_rng(1), observe(example_stock(stock, unit, cpue_unit))
+    rng = np.random.default_rng(1)
+    real, _ = observe(example_stock(stock, unit, cpue_unit))
 
     def replicated(values: Any) -> Any:
         return (values * rng.lognormal(0, 0.3, (_REPLICATES, values.shape[1])))[rows]
 
-    indices = {name: replicated(values) for name, values in one.indices.items()}
-    catch = replicated(one.catch)
+    indices = {name: replicated(values) for name, values in real.indices.items()}
+    catch = replicated(real.catch)
 
     def repeated(values: Any) -> Any:
-        return None if values is None else np.repeat(values, len(catch), axis=0)
+        if values is None:
+            return None
+        return np.repeat(values, len(catch), axis=0)
 
     observed = replace(
-        one,
+        real,
         catch=catch,
         indices=indices,
-        traits={name: repeated(value) for name, value in one.traits.items()},
-        **{name: repeated(getattr(one, name)) for name in ("previous_advice", "lc", "mean_length")},
+        traits={name: repeated(value) for name, value in real.traits.items()},
+        previous_advice=repeated(real.previous_advice),
+        lc=repeated(real.lc),
+        mean_length=repeated(real.mean_length),
     )
     if not rule.needs_fit:
         return observed
     b_bmsy = replicated(np.geomspace(0.1, 3, _REPLICATES)[:, None] * np.ones(_BATCH))
-    at_fmsy = b_bmsy * replicated(np.full((1, _BATCH), np.nanmean(one.catch)))
+    at_fmsy = b_bmsy * replicated(np.full((1, _BATCH), np.nanmean(real.catch)))
     draws = {"b_bmsy": b_bmsy, "catch_at_fmsy": at_fmsy}
     ahead = {"b_bmsy": b_bmsy, "f_fmsy": 1 / b_bmsy, "catch": at_fmsy / b_bmsy}
     return replace(observed, draws=draws, fitted_indices=tuple(indices), forecast=lambda _: ahead)
@@ -152,8 +164,7 @@ def same(first: Any, second: Any) -> bool:
         return first.keys() == second.keys() and all(same(first[key], second[key]) for key in first)
     if isinstance(first, tuple | list) and isinstance(second, tuple | list):
         return len(first) == len(second) and all(map(same, first, second))
-    return (
-        isinstance(first, np.random.Generator)
-        or first == second
-        or (first != first and second != second)
-    )
+    if isinstance(first, np.random.Generator):
+        return True
+    # Only NaN differs from itself.
+    return first == second or (first != first and second != second)

@@ -12,13 +12,13 @@ import numpy as np
 
 from msykit._contract.forecaster import Forecaster
 from msykit._contract.listing import Listing
-from msykit._core.fit import Fit, Summary
-from msykit._core.prior import Prior
-from msykit._core.quantity import Quantity
-from msykit._core.reading import Reading
-from msykit._core.series import Array
+from msykit._core.inputs.reading import Reading
+from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import Stock
+from msykit._core.outputs.fit import Fit, Summary
+from msykit._core.outputs.prior import Prior
+from msykit._core.outputs.quantity import Quantity
 from msykit._core.settings import Settings
-from msykit._core.stock import Stock
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 
 if TYPE_CHECKING:
-    from msykit._core.assessment import Assessment
+    from msykit._core.outputs.assessment import Assessment
 
 # B/k does not fall below this, the level that the fits count as collapse.
 _COLLAPSED = 0.01
@@ -26,7 +26,11 @@ class Forecaster:
         self.fit, self.curve = fit, curve
         self.r, self.k = self.draws("r"), self.draws("k")
         self.depletion: Array = fit.draws["b_k"].values[..., -1].ravel().astype(float)
-        self.bmsy = self.draws("bmsy_k") if "bmsy_k" in fit.draws else fit.data.attrs["bmsy_k"]
+        self.bmsy: Any
+        if "bmsy_k" in fit.draws:
+            self.bmsy = self.draws("bmsy_k")
+        else:
+            self.bmsy = fit.data.attrs["bmsy_k"]
 
     def draws(self, name: str) -> Array:
         """One of the fit's quantities, with its chains joined."""

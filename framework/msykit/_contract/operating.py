@@ -9,8 +9,8 @@ import numpy as np
 
 from msykit._contract.components import Component
 from msykit._contract.rule import Observations
-from msykit._core.series import Array
-from msykit._core.stock import Stock
+from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import Stock
 
 
 class SimulatedYear(NamedTuple):

@@ -9,9 +9,9 @@ import numpy as np
 
 from msykit._contract.components import Component
 from msykit._core.errors import FitError, UnsuitableDataError
-from msykit._core.lengths import Lengths
-from msykit._core.series import Array
-from msykit._core.stock import RECENT_YEARS
+from msykit._core.inputs.lengths import Lengths
+from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import RECENT_YEARS
 
 
 @dataclass(frozen=True)

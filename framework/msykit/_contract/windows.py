@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from msykit._contract.components import Estimator, Filter, YearState
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 
 
 class DepletionWindow(Filter):

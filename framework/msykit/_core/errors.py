@@ -24,7 +24,9 @@ def suggest(name: str, valid: Iterable[str], *, listed: bool = True) -> str:
     """A sentence that offers the nearest of the valid names, and lists them if they are few."""
     by_lower = {choice.lower(): choice for choice in valid}
     nearest = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
-    parts = [f"Did you mean '{by_lower[nearest[0]]}'?"] if nearest else []
+    parts = []
+    if nearest:
+        parts.append(f"Did you mean '{by_lower[nearest[0]]}'?")
     if listed and 0 < len(by_lower) <= 30:
         parts.append(f"Choose from: {', '.join(by_lower.values())}.")
     return " ".join(parts)
@@ -38,4 +40,10 @@ def name_years(years: Iterable[int]) -> str:
             runs[-1][1] = year
         else:
             runs.append([year, year])
-    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)
+    parts = []
+    for first, last in runs:
+        if first == last:
+            parts.append(str(first))
+        else:
+            parts.append(f"{first}-{last}")
+    return ", ".join(parts)

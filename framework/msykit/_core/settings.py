@@ -67,3 +67,10 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
             yield from _models_in(argument)
     elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
+
+
+def as_list(value: Any) -> list[Any]:
+    """A setting that may be given as one item or as several."""
+    if isinstance(value, list | tuple):
+        return list(value)
+    return [value]

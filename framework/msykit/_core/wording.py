@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from msykit._core.quantity import STANDARD
+from msykit._core.outputs.quantity import STANDARD
 
 
 def label(name: str) -> str:
     """The label of a quantity that no method has described."""
-    return STANDARD[name].label if name in STANDARD else name.replace("q:", "q of ")
+    if name in STANDARD:
+        return STANDARD[name].label
+    return name.replace("q:", "q of ")
 
 
 def number(value: float | None) -> str:
@@ -18,7 +20,9 @@ def number(value: float | None) -> str:
     if math.isinf(value):
         return "no limit"
     rounded = float(f"{value:.3g}")
-    return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e12 else f"{rounded:g}"
+    if 1000 <= abs(rounded) < 1e12:
+        return f"{rounded:,.0f}"
+    return f"{rounded:g}"
 
 
 def amount(value: float | None, unit: str = "") -> str:
@@ -32,10 +36,12 @@ def exact_amount(value: float, unit: str = "") -> str:
 
 
 def with_unit(digits: str, unit: str) -> str:
-    """A unit such as "000 t" is bracketed, lest it read as more digits."""
+    """A number and its unit. A unit such as "000 t" is bracketed, or it would read as digits."""
     if not digits or not unit:
         return digits
-    return f"{digits} {unit}" if unit.replace(" ", "").isalpha() else f"{digits} ({unit})"
+    if unit.replace(" ", "").isalpha():
+        return f"{digits} {unit}"
+    return f"{digits} ({unit})"
 
 
 def compact(value: float) -> str:
@@ -47,25 +53,39 @@ def compact(value: float) -> str:
 
 
 def interval(low: float, high: float) -> str:
-    return "" if math.isnan(low) else f"{number(low)} to {number(high)}"
+    if math.isnan(low):
+        return ""
+    return f"{number(low)} to {number(high)}"
 
 
 def with_limits(value: float, low: float, high: float) -> str:
-    return number(value) if math.isnan(low) else f"{number(value)} ({interval(low, high)})"
+    """An estimate, with its interval in brackets if it has one."""
+    if math.isnan(low):
+        return number(value)
+    return f"{number(value)} ({interval(low, high)})"
 
 
 def counted(count: int, one: str, several: str = "") -> str:
     """As "1 stock" or "2 stocks"."""
-    return f"1 {one}" if count == 1 else f"{count:,} {several or one + 's'}"
+    if count == 1:
+        return f"1 {one}"
+    plural = several or f"{one}s"
+    return f"{count:,} {plural}"
 
 
 def joined(words: Sequence[str]) -> str:
     """As "a, b and c"."""
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+    if len(words) > 1:
+        return f"{', '.join(words[:-1])} and {words[-1]}"
+    return "".join(words)
 
 
 def chance(probability: float | None) -> str:
     """A probability in percent. Draws cannot show that anything is certain."""
     if probability is None:
         return ""
-    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+    if probability < 0.01:
+        return "<1%"
+    if probability > 0.99:
+        return ">99%"
+    return f"{probability:.0%}"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 
 Density = Callable[[Array], tuple[Array, Array]]
 Gradient = Callable[[Array], Array]

@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 from msykit._engines.coordinates import Chart, Coordinates, Placement
 from msykit._engines.hamiltonian import MOST_STEPS, Chains, Ensemble, follow_paths
 from msykit._engines.regions import Regions

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from msykit._contract.components import Curve, Problem
-from msykit._core.fit import Draws
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
+from msykit._core.outputs.fit import Draws
 from msykit._engines.montecarlo import MonteCarloFilter, Noise
 
 _FEWEST_VIABLE = 10
@@ -37,6 +37,7 @@ class CatchDynamics:
         return rows | {"depletion": depletion.astype(np.float32).ravel()}
 
     def advance(self, step: int, rows: dict[str, Array]) -> None:
+        """Bring the rows to a year, and give them its catch over k if it has one."""
         if step:
             now = rows["depletion"]
             following = self._blurred(rows["r"] * self.curve.production(now), self.production_sd)
@@ -60,4 +61,6 @@ class CatchDynamics:
         return Draws(years, r[passed.rows], k[passed.rows], passed.history["depletion"])
 
     def _blurred(self, values: Array, sd: float) -> Array:
-        return values * self.noise.lognormal(sd, len(values)) if sd else values
+        if not sd:
+            return values
+        return values * self.noise.lognormal(sd, len(values))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 from msykit._engines.coordinates import (
     Coordinates,
     Density,

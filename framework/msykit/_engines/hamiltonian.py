@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 from msykit._engines.coordinates import (
     Chart,
     Coordinates,
@@ -92,6 +92,13 @@ def follow_paths(
     return Proposal(z, there, error, taken)
 
 
+def _joined(by_iteration: list[Array], chains: Array) -> Array:
+    """Some chains' columns from every iteration, side by side. It empties the list, for memory."""
+    joined = np.hstack([values[:, chains] for values in by_iteration])
+    by_iteration.clear()
+    return joined
+
+
 class Ensemble(ABC):
     """`count` chains that move together, and the work that they have done.
 
@@ -101,9 +108,15 @@ class Ensemble(ABC):
     def __init__(
         self, target: Target, position: Array, rng: np.random.Generator, log_scales: list[int]
     ) -> None:
-        self.target, self.rng, self.log_scales = target, rng, log_scales
-        self.position, self.count, self.forks = position, position.shape[1], 1
-        self.moves, self.steps, self.divergences = 0, 0.0, 0
+        self.target = target
+        self.rng = rng
+        self.log_scales = log_scales
+        self.position = position
+        self.count = position.shape[1]
+        self.forks = 1
+        self.moves = 0
+        self.steps = 0.0
+        self.divergences = 0
 
     @property
     @abstractmethod
@@ -128,7 +141,8 @@ class Ensemble(ABC):
         return math.sqrt(self.forks)
 
     def _record(self, steps: float, proposal: Proposal) -> None:
-        self.moves, self.steps = self.moves + 1, self.steps + steps * self.fork_cost
+        self.moves += 1
+        self.steps += steps * self.fork_cost
         self.divergences += proposal.divergences
 
 
@@ -139,7 +153,9 @@ class Chains(Ensemble):
         self, target: Target, position: Array, rng: np.random.Generator, log_scales: list[int]
     ) -> None:
         super().__init__(target, np.ascontiguousarray(position.T), rng, log_scales)
-        self.step, self.path, self._learnt = _FIRST_STEP, _PATH, 0
+        self.step = _FIRST_STEP
+        self.path = _PATH
+        self._learnt = 0
         log_density, slopes = target.density(self.position.T)
         self.is_finite = bool(np.isfinite(log_density).all() and np.isfinite(slopes).all())
         if self.is_finite:
@@ -172,7 +188,7 @@ class Chains(Ensemble):
         """Warm up. The coordinates are learnt anew after each window but the last."""
         caution = np.ones(self.position.shape[1])
         for number, length in enumerate(windows, 1):
-            seen, steps = [], []
+            positions, gradients, steps = [], [], []
             for iteration in range(length):
                 acceptance = self.move(caution, stretch * _MOST_WARM_UP_STEPS)
                 # A chain that is stuck far out takes smaller steps until it has come in.
@@ -182,16 +198,13 @@ class Chains(Ensemble):
                 miss = acceptance.mean() - _TARGET_ACCEPTANCE
                 self.step *= math.exp(2 * miss / math.sqrt(1 + iteration))
                 if iteration >= length // 3:
-                    seen.append((self.position, self._here.gradient))
+                    positions.append(self.position)
+                    gradients.append(self._here.gradient)
                     steps.append(self.step)
             self.step = float(np.median(steps))
             if number < len(windows):
                 sound = self._rescue()
-                positions, gradients = (
-                    np.hstack([x[:, sound] for x in one]) for one in zip(*seen, strict=True)
-                )
-                del seen
-                self._learn(positions, gradients, stretch)
+                self._learn(_joined(positions, sound), _joined(gradients, sound), stretch)
         self.divergences = 0
 
     def halve_step(self) -> None:
@@ -208,9 +221,8 @@ class Chains(Ensemble):
         if self._learnt > 1:
             lost = self._lost()
         self.position = self.position.copy()
-        self.position[:, lost] = self.position[
-            :, self.rng.choice(np.flatnonzero(~lost), lost.sum())
-        ]
+        hosts = self.rng.choice(np.flatnonzero(~lost), lost.sum())
+        self.position[:, lost] = self.position[:, hosts]
         return ~lost
 
     def _lost(self) -> Array:
@@ -234,6 +246,7 @@ class Chains(Ensemble):
         return lost
 
     def _learn(self, positions: Array, gradients: Array, stretch: float) -> None:
+        """Adopt coordinates that suit a window's draws, and a path as long as their widest axis."""
         self._learnt += 1
         if not self.log_scales or self._learnt == 1:
             self._adopt(learn_linear(positions, gradients))

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 
 _TAILS, _LIMITS = (0.05, 0.95), (0.025, 0.975)
+# It stands for a diagnostic that cannot be worked out, as when the chains never move.
 _UNMIXED = 99.0
 
 # From the widths of the quantities' 95% intervals to the standard errors allowed in their limits.
@@ -19,8 +20,12 @@ AllowedErrors = Callable[[Array], Array]
 
 
 class Mixing(NamedTuple):
-    """The worst over the quantities: of bulk and tail effective sample size, of nested R-hat, and
-    of a limit's standard error over what is allowed. `limit_error` is that error."""
+    """How well the draws have mixed. Each figure is the worst among the monitored quantities.
+
+    `ess` is the bulk or tail effective sample size, and `rhat` the nested R-hat. `limit_error` is
+    the standard error of an end of a 95% interval, and `excess` is that error divided by what is
+    allowed.
+    """
 
     ess: float
     rhat: float
@@ -29,21 +34,27 @@ class Mixing(NamedTuple):
 
 
 def mixing(monitored: Array, superchain: Array, allowed: AllowedErrors | None) -> Mixing:
+    """Judge draws that are by chain, draw and quantity."""
     from scipy.special import ndtri
 
     values = np.ascontiguousarray(np.moveaxis(monitored, -1, 0))
     flat = values.reshape(len(values), -1)
-    order, count = flat.argsort(axis=1), flat.shape[1]
-    ordered, scores = np.take_along_axis(flat, order, axis=1), np.empty(flat.shape, np.float32)
-    np.put_along_axis(
-        scores, order, ndtri((np.arange(count) + 5 / 8) / (count + 1 / 4))[None], axis=1
-    )
+    count = flat.shape[1]
+    order = flat.argsort(axis=1)
+    ordered = np.take_along_axis(flat, order, axis=1)
+    # The bulk is judged on the normal scores of the ranks, so that heavy tails do not matter.
+    normal_scores = ndtri((np.arange(count) + 5 / 8) / (count + 1 / 4))
+    scores = np.empty(flat.shape, np.float32)
+    np.put_along_axis(scores, order, normal_scores[None], axis=1)
     bulk = scores.reshape(values.shape)
     tails = (values <= _quantiles(ordered, level)[:, None, None] for level in _TAILS)
     ess = min(effective_sizes(one.astype(np.float32)).min() for one in (bulk, *tails))
     errors = np.maximum(*(_limit_errors(values, ordered, level) for level in _LIMITS))
     widths = _quantiles(ordered, _LIMITS[1]) - _quantiles(ordered, _LIMITS[0])
-    excess = np.nan_to_num(errors / (allowed(widths) if allowed else np.inf), nan=_UNMIXED)
+    allowed_errors: Array | float = np.inf
+    if allowed:
+        allowed_errors = allowed(widths)
+    excess = np.nan_to_num(errors / allowed_errors, nan=_UNMIXED)
     return Mixing(
         float(np.nan_to_num(ess, nan=1.0)),
         float(np.nan_to_num(nested_rhats(bulk, superchain).max(), nan=_UNMIXED, posinf=_UNMIXED)),
@@ -82,7 +93,9 @@ def effective_sizes(values: Array) -> Array:
 def nested_rhats(values: Array, superchain: Array) -> Array:
     groups = np.stack([values[:, superchain == one] for one in np.unique(superchain)], axis=1)
     means = groups.mean(axis=3, dtype=float)
-    between_chains = means.var(axis=2, ddof=1) if groups.shape[2] > 1 else 0
+    between_chains = 0
+    if groups.shape[2] > 1:
+        between_chains = means.var(axis=2, ddof=1)
     within = (between_chains + groups.var(axis=3, ddof=1).mean(axis=2)).mean(axis=1)
     return np.sqrt(1 + means.mean(axis=2).var(axis=1, ddof=1) / within)
 

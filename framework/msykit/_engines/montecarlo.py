@@ -7,13 +7,14 @@ import numpy as np
 
 from msykit._contract.components import Filter, Problem, YearState
 from msykit._core.errors import FitError
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 
 Rows = dict[str, Array]
 
 # A batch of float32 rows this long stays in the processor's cache.
 BATCH = 2**15
 _POOL = 2**18
+# The dead rows are dropped once the living are under this share of a batch.
 _COMPACT_BELOW = 0.7
 
 
@@ -55,7 +56,9 @@ class MonteCarloFilter:
         self.noise = Noise(problem.rng)
         self.tried = 0
         self._problem, self._years = problem, [int(year) for year in years]
-        self._filters = tuple(problem.filters if filters is None else filters)
+        if filters is None:
+            filters = problem.filters
+        self._filters = tuple(filters)
         self._judged = np.zeros((len(self._filters), len(years)), dtype=np.int64)
         self._rejected = np.zeros_like(self._judged)
 
@@ -97,12 +100,14 @@ class MonteCarloFilter:
                     alive = np.ones(living, dtype=bool)
                 advance(step, rows)
                 trail.append((kept, [rows.get(name) for name in record]))
-                if not (living := self._judge(step, rows, alive, living)):
+                living = self._judge(step, rows, alive, living)
+                if not living:
                     break
             alive &= (rows["depletion"] > 0) & np.isfinite(rows["depletion"])
         return self._trace(np.flatnonzero(alive), trail, record)
 
     def _judge(self, step: int, rows: Rows, alive: Array, living: int) -> int:
+        """Mark the rows that this year's filters reject, and return how many still live."""
         state = YearState(
             self._problem,
             self._years[step],
@@ -115,7 +120,8 @@ class MonteCarloFilter:
             index=rows.get("index"),
         )
         for position, test in enumerate(self._filters):
-            if (keep := test.keep(state)) is None:
+            keep = test.keep(state)
+            if keep is None:
                 continue
             if getattr(keep, "shape", None) != alive.shape or keep.dtype != bool:
                 raise FitError(f"The filter '{test.name}' must give one boolean a trajectory.")
@@ -135,11 +141,14 @@ class MonteCarloFilter:
         """Follow the survivors back from their places in the last year to those in the first."""
         shape = (len(self._years), len(places))
         history = {name: np.full(shape, np.nan, dtype=np.float32) for name in record}
-        for step, (kept, recorded) in reversed(list(enumerate(trail))) if len(places) else ():
+        if not len(places):
+            trail = []
+        for step, (kept, recorded) in reversed(list(enumerate(trail))):
             for name, values in zip(record, recorded, strict=True):
                 if values is not None:
                     history[name][step] = values.take(places)
-            places = places if kept is None else kept.take(places)
+            if kept is not None:
+                places = kept.take(places)
         return Survivors(places, {name: values.T for name, values in history.items()})
 
     @property
@@ -158,8 +167,8 @@ class MonteCarloFilter:
         strictest = self._filters[int(np.argmin(passed))]
         priors = self._problem.priors
         suspects = [f"{name} ({priors[name]})" for name in strictest.blames if name in priors]
-        advice = f"Look at the prior for {'; then '.join(suspects)}." if suspects else ""
-        return FitError(
-            f"{message} Of the rest: {counts}. The filter '{strictest.name}' let the smallest "
-            f"share through. {advice}".strip()
-        )
+        message += f" Of the rest: {counts}."
+        message += f" The filter '{strictest.name}' let the smallest share through."
+        if suspects:
+            message += f" Look at the prior for {'; then '.join(suspects)}."
+        return FitError(message)

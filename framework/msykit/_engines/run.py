@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 from msykit._engines.hamiltonian import Ensemble
 
 _DRAWS_KEPT = 400
@@ -18,7 +18,10 @@ class Run:
     """
 
     def __init__(self, chains: Ensemble, ess: float) -> None:
-        self._chains, self._thin, self._moves, self.length = chains, 1, 0, 0
+        self.length = 0
+        self._chains = chains
+        self._thin = 1
+        self._moves = 0
         self._most = max(_DRAWS_KEPT, math.ceil(8 * ess / chains.count))
         # Each is (dimension, fork, chain).
         self._kept: list[Array] = []
@@ -33,10 +36,13 @@ class Run:
                 self._kept_a_chain += chains.forks
             if self._kept_a_chain > self._most:
                 self.thin()
-            self._moves, self.length = self._moves + 1, self.length + chains.forks
+            self._moves += 1
+            self.length += chains.forks
 
     def thin(self) -> None:
-        self._kept, self._thin = self._kept[::2], 2 * self._thin
+        """Drop every second draw, now and from now on."""
+        self._kept = self._kept[::2]
+        self._thin *= 2
         self._kept_a_chain = sum(one.shape[1] for one in self._kept)
 
     @property
@@ -50,6 +56,8 @@ class Run:
     @property
     def draws(self) -> Array:
         """By chain, draw and dimension."""
-        forks = range(self._chains.forks)
-        in_turn = [one[:, fork] for fork in forks for one in self._kept if fork < one.shape[1]]
+        in_turn = []
+        for fork in range(self._chains.forks):
+            # The draws from before the chains were forked belong to the first fork alone.
+            in_turn += [kept[:, fork] for kept in self._kept if fork < kept.shape[1]]
         return np.stack(in_turn).transpose(2, 0, 1)

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from msykit._core.errors import FitError
-from msykit._core.series import Array
+from msykit._core.inputs.series import Array
 from msykit._engines.coordinates import Density, Gradient
 from msykit._engines.hamiltonian import Chains, Target
 from msykit._engines.mixing import AllowedErrors, mixing
-from msykit._engines.schedule import Schedule
+from msykit._engines.schedule import Decision, Schedule
 
+# The iterations of each window of warm-up. The coordinates are learnt anew between them.
 _WARM_UP = (8, 8, 10, 14, 20, 10)
 
 
@@ -22,9 +23,9 @@ class Posterior:
 
     `ess` is the smallest bulk or tail effective sample size of what is monitored,
     `rhat` the largest nested R-hat, and `limit_error` the standard error of the least certain
-    95% limit. `limits_are_steady` is whether that error is within what was allowed.
-    `divergences` are those since the last tuning; they are too many if over
-    2% of moves still diverge after the step size has been halved twice.
+    end of a 95% interval. `limits_are_steady` is whether that error is within what was allowed.
+    `divergences` are those since the last tuning. They are too many if they are over 2% of the
+    moves. Before it accepts that, the sampler halves its step twice, if the budget allows.
     """
 
     draws: Array
@@ -54,38 +55,49 @@ def sample_posterior(
 ) -> Posterior:
     """Sample a density that maps positions (chain, dimension) to log density and gradient.
 
-    Each row of `starts` begins a superchain of `chains_each` chains; spread them out, so that every
-    mode is found. Chains that mix slowly are given jumps between the modes. The work is done in
-    their dtype. `monitor` maps draws to the quantities, on the last axis, that must reach `ess` and
-    `rhat`. `limit_error` maps the widths of their 95% intervals to the standard errors allowed in
-    the limits. `budget` is the most iterations of a chain, warm-up included; a long path counts as
-    several. `log_scale` has the places of any parameters that are logs of the others' spread, the
-    chief one first. `gradient` gives the gradient alone, if that is quicker.
+    Each row of `starts` begins a superchain of `chains_each` chains. Spread the rows out, so that
+    every mode is found. Chains that mix slowly are given jumps between the modes. The work is done
+    in the dtype of `starts`.
+
+    - `monitor` maps draws to the quantities, on the last axis, that must reach `ess` and `rhat`.
+    - `limit_error` maps the widths of their 95% intervals to the standard errors that are allowed
+      in the ends of those intervals.
+    - `budget` is the most iterations of a chain, warm-up included. A long path counts as several.
+    - `log_scale` is the position of any parameter that is the log of other parameters' SD, such as
+      a process SD. If there are several, give the most influential one first.
+    - `gradient` gives the gradient alone, if that is quicker.
     """
     superchain = np.repeat(np.arange(len(starts)), chains_each)
-    log_scales = [log_scale] if isinstance(log_scale, int) else list(log_scale)
+    log_scales = np.atleast_1d(log_scale).tolist()
     target = Target(density, gradient or (lambda x: density(x)[1]))
     with np.errstate(all="ignore"):
         chains = Chains(target, starts[superchain], rng, log_scales)
         if not chains.is_finite:
             raise FitError("The model is not finite where its chains start. Check the priors.")
-        share = min(1.0, budget / 2 / sum(_WARM_UP))
-        chains.tune(tuple(math.ceil(share * length) for length in _WARM_UP))
+        chains.tune(_warm_up_windows(budget))
         schedule = Schedule(chains, ess, rhat, budget)
         while True:
             draws = schedule.advance()
             watched = monitor(draws)
             found = mixing(watched, superchain, limit_error)
-            if schedule.ends_with(found, draws, watched):
+            decision = schedule.decide(found)
+            if decision in (Decision.FINISH, Decision.GIVE_UP):
                 break
+            schedule.carry_out(decision, found, draws, watched)
     return Posterior(
-        draws,
-        superchain,
-        found.ess,
-        found.rhat,
-        schedule.chains.divergences,
-        schedule.shortfall(found) <= 1,
-        schedule.is_too_divergent,
-        found.limit_error,
+        draws=draws,
+        superchain=superchain,
+        ess=found.ess,
+        rhat=found.rhat,
+        divergences=schedule.chains.divergences,
+        converged=schedule.shortfall(found) <= 1,
+        too_divergent=schedule.is_too_divergent,
+        limit_error=found.limit_error,
         limits_are_steady=found.excess <= 1,
     )
+
+
+def _warm_up_windows(budget: int) -> tuple[int, ...]:
+    """The usual windows, shortened if they would take over half of the budget."""
+    share = min(1.0, budget / 2 / sum(_WARM_UP))
+    return tuple(math.ceil(share * length) for length in _WARM_UP)

@@ -6,10 +6,10 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
-from msykit._core.series import Array
-from msykit._core.stock import Stock
+from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import Stock
+from msykit._core.outputs.labelled import Labelled
 from msykit._core.wording import counted
 
 _FEWEST_YEARS = 6
@@ -36,22 +36,24 @@ class _Trend(NamedTuple):
 
     def __str__(self) -> str:
         factor = math.exp(self.change)
-        return f"rises {factor:.1f}-fold" if factor > 1 else f"falls by {1 - factor:.0%}"
+        if factor > 1:
+            return f"rises {factor:.1f}-fold"
+        return f"falls by {1 - factor:.0%}"
 
 
-def index_conflicts(stock: Stock, data: xr.Dataset) -> Iterator[str]:
+def index_conflicts(stock: Stock, data: Labelled) -> Iterator[str]:
     if pairs := list(_opposed_pairs(stock)):
         named = pairs[:_MOST_NAMED]
         if len(pairs) > _MOST_NAMED:
             named.append(f"and {counted(len(pairs) - _MOST_NAMED, 'more pair')}")
         yield (
-            f"The indices oppose each other: {'; '.join(named)}. They cannot "
-            "all follow one stock, so fit each by itself and compare."
+            f"The indices oppose each other: {'; '.join(named)}. "
+            "They cannot all follow one stock, so fit each by itself and compare."
         )
     if opposed := list(_opposed_to_fit(data)):
         yield (
-            f"The fit goes against its index: {'; '.join(opposed[:_MOST_NAMED])}. Check the "
-            "depletion ranges, and whether that index follows the whole stock."
+            f"The fit goes against its index: {'; '.join(opposed[:_MOST_NAMED])}. "
+            "Check the depletion ranges, and whether that index follows the whole stock."
         )
 
 
@@ -65,16 +67,17 @@ def _opposed_pairs(stock: Stock) -> Iterator[str]:
             yield f"over {years[0]}-{years[-1]}, '{one.name}' {first} while '{other.name}' {second}"
 
 
-def _opposed_to_fit(data: xr.Dataset) -> Iterator[str]:
+def _opposed_to_fit(data: Labelled) -> Iterator[str]:
     if "residual" not in data:
         return
     columns = (data[name].values for name in ("index", "index_observed", "index_fitted"))
     for name, observed, fitted in zip(*columns, strict=True):
-        if (seen := (observed > 0) & (fitted[:, 0] > 0)).sum() < _FEWEST_YEARS:
+        seen = (observed > 0) & (fitted[:, 0] > 0)
+        if seen.sum() < _FEWEST_YEARS:
             continue
         years = data["year"].values[seen]
         index, fit = _Trend.of(years, observed[seen]), _Trend.of(years, fitted[seen, 0])
-        gap = _Trend(index.change - fit.change, index.error)
-        wrong_way = index.change * fit.change < 0 and abs(gap.change) > 2 * _CLEAR_CHANGE
+        gap = abs(index.change - fit.change)
+        wrong_way = index.change * fit.change < 0 and gap > 2 * _CLEAR_CHANGE
         if index.is_clear and wrong_way:
             yield f"over {years[0]}-{years[-1]}, '{name}' {index} while the fit {fit}"

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from msykit._contract.components import Problem
-from msykit._core.assessment import BOUNDS, STATUS
 from msykit._core.errors import FitError
-from msykit._core.fit import (
+from msykit._core.inputs.series import Array
+from msykit._core.outputs.assessment import BOUNDS, STATUS
+from msykit._core.outputs.fit import (
     LEVELS,
     QUARTILES,
     Draws,
@@ -20,21 +20,24 @@ from msykit._core.fit import (
     LengthFit,
     median_and_limits,
 )
-from msykit._core.labelled import dataset
-from msykit._core.series import Array
+from msykit._core.outputs.labelled import Labelled, labelled
 
 _CLOUD_POINTS = 2000
 _CURVE_LENGTHS = 150
 _CURVE_GRID = np.linspace(0.0025, 1, 400)
 
 
-def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
-    """The results and the draws."""
-    problem = problem if fit.curve is None else replace(problem, _curve=fit.curve)
-    estimates, years = _reference_points(fit, problem), _years(fit, problem)
+def lay_out(fit: Fit, problem: Problem) -> tuple[Labelled, Labelled]:
+    """Make an assessment's two datasets: its results, and its draws."""
+    if fit.curve is not None:
+        problem = replace(problem, _curve=fit.curve)
+    estimates = _reference_points(fit, problem)
+    years = _years(fit, problem)
     variables: dict[str, Any] = {"estimates": (("parameter", "bound"), list(estimates.values()))}
     coords: dict[str, Any] = {"parameter": list(estimates), "bound": BOUNDS}
-    yearly = {} if fit.draws is None else _yearly_draws(fit.draws, problem)
+    yearly = {}
+    if fit.draws is not None:
+        yearly = _yearly_draws(fit.draws, problem)
     if series := _series(fit, yearly, problem):
         coords |= {"year": years, "quantity": list(series)}
         coords["quartile"] = list(QUARTILES)
@@ -48,7 +51,7 @@ def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
         coords["year"] = years
         variables |= _length_variables(fit.lengths)
     if fit.draws is None:
-        return dataset(variables, coords), _status_draws(fit)
+        return labelled(variables, coords), _status_draws(fit)
     r, k = fit.viable_pairs or (fit.draws.r.ravel(), fit.draws.k.ravel())
     spaced = np.linspace(0, len(r) - 1, min(len(r), _CLOUD_POINTS)).astype(int)
     coords |= {"depletion": _CURVE_GRID, "pair": np.arange(len(spaced), dtype=np.int16)}
@@ -57,19 +60,26 @@ def lay_out(fit: Fit, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
         "pair_r": ("pair", r[spaced]),
         "pair_k": ("pair", k[spaced]),
     }
-    data = dataset(variables, coords, attrs={"bmsy_k": float(problem.curve.bmsy)})
+    data = labelled(variables, coords, attrs={"bmsy_k": float(problem.curve.bmsy)})
     return data, _draws(fit.draws, yearly, problem)
 
 
 def _years(fit: Fit, problem: Problem) -> Array:
-    first, last = problem.stock.span
-    given = fit.years if fit.draws is None else fit.draws.years
-    years = np.arange(first, last + 1) if given is None else np.asarray(given)
-    for name, values in (*fit.series.items(), *((one.name, one.fitted) for one in fit.indices)):
+    """The years of a fit, which each of its series must match."""
+    if fit.draws is not None:
+        years = np.asarray(fit.draws.years)
+    elif fit.years is not None:
+        years = np.asarray(fit.years)
+    else:
+        first, last = problem.stock.span
+        years = np.arange(first, last + 1)
+    fitted_indices = [(index.name, index.fitted) for index in fit.indices]
+    for name, values in (*fit.series.items(), *fitted_indices):
         if np.shape(values)[-1:] != years.shape:
             raise FitError(
-                f"The method gave '{name}' in the shape {np.shape(values)}, for {len(years)} "
-                "years. Its last axis must be the years of the draws, or `Fit.years`."
+                f"The method gave '{name}' in the shape {np.shape(values)}, "
+                f"for {len(years)} years. "
+                "Its last axis must be the years of the draws, or `Fit.years`."
             )
     return years
 
@@ -108,16 +118,16 @@ def _length_variables(lengths: LengthFit) -> dict[str, Any]:
     return variables
 
 
-def _status_draws(fit: Fit) -> xr.Dataset:
+def _status_draws(fit: Fit) -> Labelled:
     """The last year's status by draw, for a fit that has that but no draws of r and k."""
     paths = {
         name: _flat(fit.series[name]) for name in STATUS if np.ndim(fit.series.get(name, 0)) > 1
     }
     if len({len(path) for path in paths.values()}) != 1:
-        return dataset({}, {})
+        return labelled({}, {})
     last = {name: path[:, ~np.isnan(path[0])][:, -1] for name, path in paths.items()}
     coords = {"chain": [0], "draw": np.arange(len(next(iter(last.values()))))}
-    return dataset({name: (("chain", "draw"), x[None]) for name, x in last.items()}, coords)
+    return labelled({name: (("chain", "draw"), x[None]) for name, x in last.items()}, coords)
 
 
 def _reference_points(fit: Fit, problem: Problem) -> dict[str, Estimate]:
@@ -145,8 +155,9 @@ def _yearly_draws(draws: Draws, problem: Problem) -> dict[str, Array]:
     if draws.f_fmsy is not None:
         return {"b_k": depletion, "f_fmsy": _flat(draws.f_fmsy)}
     stock = problem.stock
-    reported = np.interp(draws.years, stock.years, stock.catch, left=np.nan, right=np.nan)
-    catch = reported if draws.catch is None else _flat(draws.catch)
+    catch = np.interp(draws.years, stock.years, stock.catch, left=np.nan, right=np.nan)
+    if draws.catch is not None:
+        catch = _flat(draws.catch)
     f = (catch / draws.k.reshape(-1, 1)).astype(depletion.dtype) / depletion
     fmsy = draws.r.reshape(-1, 1).astype(depletion.dtype) * problem.curve.fmsy(depletion)
     return {"b_k": depletion, "f": f, "f_fmsy": f / fmsy}
@@ -176,21 +187,10 @@ def _series(fit: Fit, yearly: dict[str, Array], problem: Problem) -> dict[str, A
     return {"b_k": depletion, "b_bmsy": b_bmsy, **series}
 
 
-def _draws(draws: Draws, yearly: dict[str, Array], problem: Problem) -> xr.Dataset:
+def _draws(draws: Draws, yearly: dict[str, Array], problem: Problem) -> Labelled:
+    """The draws as a dataset, by chain and draw, as ArviZ expects them."""
     shape = np.atleast_2d(draws.r).shape
-    with_f = np.flatnonzero(~np.isnan(yearly["f_fmsy"][0]))
-    bmsy = problem.curve.bmsy if draws.bmsy is None else draws.bmsy
-    scalars = {
-        "r": draws.r,
-        "k": draws.k,
-        "msy": problem.curve.msy(draws.r, draws.k) * (bmsy / problem.curve.bmsy),
-        "b_bmsy": yearly["b_k"][:, -1] / (bmsy if draws.bmsy is None else draws.bmsy.ravel()),
-        "f_fmsy": yearly["f_fmsy"][:, with_f[-1]],
-        "process_sd": np.broadcast_to(draws.process_sd, draws.r.shape),
-        **({} if draws.bmsy is None else {"bmsy_k": draws.bmsy}),
-        **({} if draws.catch is None else {"last_catch": draws.catch[..., -1]}),
-        **draws.extra,
-    }
+    scalars = _scalar_draws(draws, yearly, problem)
     variables: dict[str, Any] = {
         name: (("chain", "draw"), np.reshape(values, shape).astype(float))
         for name, values in scalars.items()
@@ -204,4 +204,26 @@ def _draws(draws: Draws, yearly: dict[str, Array], problem: Problem) -> xr.Datas
     }
     if draws.superchain is not None:
         coords["superchain"] = ("chain", draws.superchain)
-    return dataset(variables, coords, attrs={"process_error": draws.process_error})
+    return labelled(variables, coords, attrs={"process_error": draws.process_error})
+
+
+def _scalar_draws(draws: Draws, yearly: dict[str, Array], problem: Problem) -> dict[str, Array]:
+    """The quantities that have one value for each draw. Status is that of its last year."""
+    years_with_f = np.flatnonzero(~np.isnan(yearly["f_fmsy"][0]))
+    bmsy: Array | float = problem.curve.bmsy
+    if draws.bmsy is not None:
+        bmsy = draws.bmsy.ravel()
+    msy_on_curve = np.ravel(problem.curve.msy(draws.r, draws.k))
+    scalars = {
+        "r": draws.r,
+        "k": draws.k,
+        "msy": msy_on_curve * (bmsy / problem.curve.bmsy),
+        "b_bmsy": yearly["b_k"][:, -1] / bmsy,
+        "f_fmsy": yearly["f_fmsy"][:, years_with_f[-1]],
+        "process_sd": np.broadcast_to(draws.process_sd, draws.r.shape),
+    }
+    if draws.bmsy is not None:
+        scalars["bmsy_k"] = draws.bmsy
+    if draws.catch is not None:
+        scalars["last_catch"] = draws.catch[..., -1]
+    return scalars | dict(draws.extra)

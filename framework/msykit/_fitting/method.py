@@ -17,18 +17,12 @@ from msykit._contract.components import (
     Problem,
     Summarizer,
 )
-from msykit._core.compatibility import released_quantities
 from msykit._core.errors import InputError, UnsuitableDataError, suggest
-from msykit._core.prior import DEPLETION_PRIORS, Prior
-from msykit._core.quantity import Quantity
-from msykit._core.stock import Stock
+from msykit._core.inputs.stock import Stock
+from msykit._core.outputs.compatibility import released_quantities
+from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior
+from msykit._core.outputs.quantity import Quantity
 from msykit._fitting.registry import C, Choice, Registry, describe
-
-_ADVICE = {
-    "r": "Give a class of resilience (--resilience, or the ID file's Resilience column), "
-    "a range for r, life-history traits, or the scientific name of its species (--species)."
-}
-
 
 Alteration = Callable[[str, Prior], Prior]
 
@@ -60,8 +54,12 @@ class Method:
     @property
     def files(self) -> list[Path]:
         """The files that its components' settings name, as paths or as plain text."""
-        values = (x for part in self.components for x in _leaves(part.model_dump()))
-        return [Path(x) for x in values if isinstance(x, str | Path) and os.path.isfile(x)]  # noqa: PTH113 (it never raises)
+        files = []
+        for value in _leaves([part.model_dump() for part in self.components]):
+            # Unlike Path.is_file, this never raises, whatever the text.
+            if isinstance(value, str | Path) and os.path.isfile(value):  # noqa: PTH113
+                files.append(Path(value))
+        return files
 
     def without_windows(self, quantities: Collection[str]) -> Self:
         """The same method, with some ranges of depletion no longer imposed."""
@@ -113,19 +111,18 @@ class Method:
         return Problem(stock, settled, self.filters, rng, self.curve, self.summarizer)
 
     def _settle(self, stock: Stock, alter: Alteration | None) -> dict[str, Prior]:
+        """Find each prior in the estimator's order, since later ones depend on earlier ones."""
         settled: dict[str, Prior] = {}
         for quantity in _quantities(self.estimator, stock):
             if quantity in self.omitted:
                 continue
             if prior := self._first_answer(quantity, stock, settled):
                 prior = self.estimator.adapt(quantity, prior, stock)
-                settled[quantity] = alter(quantity, prior) if alter else prior
+                if alter:
+                    prior = alter(quantity, prior)
+                settled[quantity] = prior
             elif quantity not in self.estimator.optional:
-                advice = _ADVICE.get(quantity, "Give a range, or name a source that provides it.")
-                if quantity == "r" and (species := stock.info.species):
-                    advice = (
-                        f"'{species}' gave none: is it a scientific name, rightly spelt? {advice}"
-                    )
+                advice = _how_to_give(quantity, stock)
                 raise InputError(f"Stock '{stock.name}' has no prior for {quantity}. {advice}")
         return settled
 
@@ -133,30 +130,51 @@ class Method:
         for source in (*self.named_sources, *self.default_sources):
             if quantity.partition(":")[0] not in source.provides:
                 continue
-            if (prior := source.prior(quantity, stock, dict(settled))) is not None:
+            prior = source.prior(quantity, stock, dict(settled))
+            if prior is not None:
                 return _labelled(prior, quantity, source, stock)
         own = self.estimator.fallback_prior(quantity, stock)
-        return own and _labelled(own, quantity, self.estimator, stock)
+        if own is None:
+            return None
+        return _labelled(own, quantity, self.estimator, stock)
+
+
+def _how_to_give(quantity: str, stock: Stock) -> str:
+    if quantity != "r":
+        return "Give a range, or name a source that provides it."
+    advice = (
+        "Give a class of resilience (--resilience, or the ID file's Resilience column), "
+        "a range for r, life-history traits, or the scientific name of its species (--species)."
+    )
+    if species := stock.info.species:
+        return f"'{species}' gave none: is it a scientific name, rightly spelt? {advice}"
+    return advice
 
 
 def _leaves(values: Any) -> Iterator[Any]:
-    if isinstance(values, Mapping | list | tuple):
-        for value in values.values() if isinstance(values, Mapping) else values:
+    """Every plain value inside nested tables and lists."""
+    if isinstance(values, Mapping):
+        values = list(values.values())
+    if isinstance(values, list | tuple):
+        for value in values:
             yield from _leaves(value)
     else:
         yield values
 
 
 def _quantities(estimator: Estimator, stock: Stock) -> list[str]:
-    catchabilities = [f"q:{index.name}" for index in stock.indices if index.kind == "cpue"]
-    return [
-        name
-        for quantity in estimator.quantities
-        for name in (catchabilities if quantity == "q" else [quantity])
-    ]
+    """The priors that the estimator needs, with a q for each relative index."""
+    names = []
+    for quantity in estimator.quantities:
+        if quantity == "q":
+            names += [f"q:{index.name}" for index in stock.indices if index.kind == "cpue"]
+        else:
+            names.append(quantity)
+    return names
 
 
 def _labelled(prior: Prior, quantity: str, source: Component, stock: Stock) -> Prior:
+    """Check a source's answer, and add its name and, for a range of depletion, the year."""
     place = f"The {source.kind} '{source.name}'"
     if not isinstance(prior, Prior):
         raise InputError(f"{place} gave {prior!r} for {quantity}, not a Prior.")
@@ -189,41 +207,63 @@ def build_method(
     else:
         estimator = registry.create(Estimator, {"name": method.lower(), **settings})
 
-    def chosen(base: type[C], choice: Choice, usable: bool = True) -> C:
-        component = registry.create(base, choice)
-        reason = None if usable else f"that method uses no {base.kind}"
-        if reason := reason or component.unfit_for(estimator) or estimator.refuses(component):
-            raise RefusedError(
-                f"The {base.kind} '{component.name}' cannot be used in {estimator.name}: {reason}."
-            )
-        return component
-
-    def swapped(base: type[C], choice: Choice | None, default: str | None) -> C | None:
-        choice = default if choice is None else choice
-        return None if choice is None else chosen(base, choice, default is not None)
-
-    defaults = estimator.default_filters
-    tests = [chosen(Filter, test, defaults is not None) for test in (*(defaults or ()), *filters)]
-    by_name = {test.name: test for test in tests}
+    default_filters = estimator.default_filters or ()
+    takes_filters = estimator.default_filters is not None
+    usual = [_chosen(registry, estimator, Filter, test) for test in default_filters]
+    added = [_chosen(registry, estimator, Filter, test, takes_filters) for test in filters]
+    by_name = {test.name: test for test in (*usual, *added)}
     for name in no_filters:
         if name not in by_name:
             raise InputError(f"{estimator.name} has no filter '{name}'. {suggest(name, by_name)}")
+    return Method(
+        estimator=estimator,
+        default_sources=_default_sources(registry, estimator),
+        named_sources=tuple(_chosen(registry, estimator, PriorSource, name) for name in priors),
+        curve=_chosen_or_default(registry, estimator, Curve, curve, estimator.default_curve),
+        filters=tuple(test for name, test in by_name.items() if name not in no_filters),
+        no_filters=tuple(no_filters),
+        summarizer=_chosen_or_default(
+            registry, estimator, Summarizer, summarizer, estimator.default_summarizer
+        ),
+        registry=registry,
+        idle_filters=tuple(by_name[test.name] for test in added if test.name in no_filters),
+    )
+
+
+def _chosen(
+    registry: Registry, estimator: Estimator, base: type[C], choice: Choice, is_used: bool = True
+) -> C:
+    """Make a component, unless it or the estimator objects. `is_used` is about its whole kind."""
+    component = registry.create(base, choice)
+    if is_used:
+        reason = component.unfit_for(estimator) or estimator.refuses(component)
+    else:
+        reason = f"that method uses no {base.kind}"
+    if reason:
+        raise RefusedError(
+            f"The {base.kind} '{component.name}' cannot be used in {estimator.name}: {reason}."
+        )
+    return component
+
+
+def _chosen_or_default(
+    registry: Registry,
+    estimator: Estimator,
+    base: type[C],
+    choice: Choice | None,
+    default: str | None,
+) -> C | None:
+    if choice is not None:
+        return _chosen(registry, estimator, base, choice, is_used=default is not None)
+    if default is not None:
+        return _chosen(registry, estimator, base, default)
+    return None
+
+
+def _default_sources(registry: Registry, estimator: Estimator) -> tuple[PriorSource, ...]:
+    """The estimator's own sources of priors, then the fallbacks, and then the last resorts."""
     known = registry.classes(PriorSource)
     fallbacks = [name for name, source in known.items() if source.fallback]
     fallbacks.sort(key=lambda name: known[name].last_resort)
-    sources = [
-        registry.create(PriorSource, name) for name in (*estimator.default_priors, *fallbacks)
-    ]
-    return Method(
-        estimator,
-        tuple(chosen(PriorSource, source) for source in priors),
-        tuple(sources),
-        swapped(Curve, curve, estimator.default_curve),
-        tuple(test for name, test in by_name.items() if name not in no_filters),
-        tuple(no_filters),
-        swapped(Summarizer, summarizer, estimator.default_summarizer),
-        registry,
-        tuple(
-            by_name[test.name] for test in tests[len(defaults or ()) :] if test.name in no_filters
-        ),
-    )
+    names = (*estimator.default_priors, *fallbacks)
+    return tuple(registry.create(PriorSource, name) for name in names)

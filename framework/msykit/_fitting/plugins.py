@@ -60,6 +60,7 @@ class Plugins:
     """The installed plugins, and any named files."""
 
     def __init__(self, files: tuple[PluginFile, ...] = ()) -> None:
+        """Load msykit's own plugins, then the other installed ones, and then the files."""
         self._manager = pluggy.PluginManager("msykit")
         self._manager.add_hookspecs(hookspecs)
         self._providers: dict[str, Provider] = {}
@@ -91,7 +92,8 @@ class Plugins:
 
     def _check_hook_names(self, module: Any) -> None:
         marked = filter(partial(self._manager.parse_hookimpl_opts, module), dir(module))
-        if not (names := list(marked)):
+        names = list(marked)
+        if not names:
             raise InputError("it has no function marked @msykit.hookimpl.")
         for name in names:
             if name not in _HOOKS:

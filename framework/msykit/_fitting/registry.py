@@ -19,8 +19,8 @@ from msykit._contract.components import (
 )
 from msykit._contract.operating import OperatingModel
 from msykit._contract.rule import Rule
-from msykit._core.advice import DEFAULT_RULE
 from msykit._core.errors import InputError, MsykitError, suggest
+from msykit._core.outputs.advice import DEFAULT_RULE
 from msykit._fitting.plugins import PluginFile, Plugins, Provider, find_plugins
 
 C = TypeVar("C", bound=Component)
@@ -52,6 +52,7 @@ class Registry:
                     self.providers[item] = provider
 
     def _objection(self, base: type[Component], item: Any) -> str | None:
+        """Why something that a hook returned cannot be registered, or None if it can."""
         if not (isinstance(item, type) and issubclass(item, base)):
             return f"{item!r} is not a subclass of msykit.plugin.{base.__name__}."
         if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", str(getattr(item, "name", ""))):
@@ -92,7 +93,8 @@ class Registry:
         if culprits := [owner for owner in owners if isinstance(owner, Component)]:
             provider = self.providers.get(type(culprits[-1]))
             who = f"The {culprits[-1].kind} '{culprits[-1].name}'"
-            who += f" (from {provider.name})" if provider else ""
+            if provider:
+                who += f" (from {provider.name})"
         return f"{who} raised {type(error).__name__}: {error}"
 
 
@@ -108,11 +110,17 @@ def chosen_rules(registry: Registry, choices: Sequence[Choice]) -> list[Rule]:
 def split_choice(choice: Any) -> tuple[str, dict[str, Any]]:
     if isinstance(choice, str):
         name, _, settings = choice.partition(":")
-        pairs = re.split(r",(?=\s*\w+\s*=)", settings) if settings else []
+        pairs = []
+        if settings:
+            # A comma starts a new setting only before "name=", since a list has commas too.
+            pairs = re.split(r",(?=\s*\w+\s*=)", settings)
         return name.strip().lower(), dict(map(parse_assignment, pairs))
     if isinstance(choice, Mapping) and isinstance(choice.get("name"), str):
         return choice["name"], {key: value for key, value in choice.items() if key != "name"}
-    raise InputError(f"{choice!r} does not name a component. Give a name, or a table with `name`.")
+    raise InputError(
+        f"{choice!r} does not name a component. Give a name, or a table with `name`. "
+        "A range goes under its own key, as in r = [0.2, 0.5]."
+    )
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

@@ -30,8 +30,11 @@ def code_digest(method: Method) -> str:
 
 def digest_of_classes(classes: Iterable[type], versions: dict[str, str] | None = None) -> str:
     """The same for any components."""
-    bases = (base for own in classes for base in own.__mro__ if hasattr(base, "kind"))
-    packages = {base.__module__.partition(".")[0] for base in bases}
+    packages = set()
+    for component in classes:
+        for base in component.__mro__:
+            if hasattr(base, "kind"):
+                packages.add(base.__module__.partition(".")[0])
     libraries = [item for item in (versions or library_versions()).items() if item[0] != "python"]
     basis = [libraries, [_package_digest(name) for name in sorted(packages)]]
     return hashlib.sha256(repr(basis).encode()).hexdigest()
@@ -43,8 +46,9 @@ def _package_digest(package: str) -> str:
     module, digest = sys.modules[package], hashlib.sha256()
     if isinstance(module, FileModule):
         return module.__name__
-    folders = [Path(folder) for folder in getattr(module, "__path__", ())]
-    files = [file for folder in folders for file in sorted(folder.rglob("*"))]
+    files = []
+    for folder in getattr(module, "__path__", ()):
+        files += sorted(Path(folder).rglob("*"))
     for file in files or [Path(getattr(module, "__file__", None) or "")]:
         if file.is_file() and "__pycache__" not in file.parts and not file.name.startswith("."):
             digest.update(file.name.encode() + file.read_bytes())

@@ -9,19 +9,21 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from msykit._core.advice import STEP_COLUMNS, Advice
 from msykit._core.errors import InputError, MsykitError
-from msykit._core.reading import listed
-from msykit._core.stock import Stock, recent_catch
+from msykit._core.inputs.reading import listed
+from msykit._core.inputs.stock import Stock, recent_catch
+from msykit._core.outputs.advice import STEP_COLUMNS, Advice
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import chosen_rules, describe, get_registry
 from msykit._pipeline.backends import Progress, on_this_machine
-from msykit._pipeline.plan import Plan
+from msykit._pipeline.planning.plan import Plan
 from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock
 
 
 class _Job(NamedTuple):
+    """`source` is the path of a stock's saved fit or, if it has none, the stock's record."""
+
     source: Path | dict[str, Any]
     rules: list[dict[str, Any]]
     manage_from: int | None
@@ -41,39 +43,58 @@ def add_advice(
 ) -> list[str]:
     """Put each stock's advice on its leading row. Returns the failures of any rule."""
     leaders = [leading_row(group) for group in by_stock(rows)]
-    choices, work, outcomes = list(map(describe, plan.rules)), dict[int, _Job](), dict[int, Any]()
+    outcomes = _advise_on_all(leaders, plan, home, jobs, progress)
+    faults = []
+    for number, row in enumerate(leaders):
+        advised = outcomes[number]
+        row["_unit"] = advised.unit
+        row["_advice"] = list(map(asdict, advised.advice))
+        if row.get("headline"):
+            row |= {"advice": advised.advice[0].catch, "recent_catch": advised.recent_catch}
+        for advice in advised.advice:
+            if advice.failed:
+                faults.append(f"The rule '{advice.rule}' gave no advice. {advice.detail}")
+    return list(dict.fromkeys(faults))
+
+
+def _advise_on_all(
+    leaders: list[Row], plan: Plan, home: Path, jobs: int | None, progress: Progress
+) -> dict[int, _Advised]:
+    """The advice for each leading row, by its place in the list."""
+    rules = list(map(describe, plan.rules))
+    work: dict[int, _Job] = {}
+    outcomes: dict[int, _Advised] = {}
     for number, row in enumerate(leaders):
         try:
             source = _source(row, plan, home)
-            work[number] = _Job(source, choices, plan.manage_from, plan.plugin_files)
+            work[number] = _Job(source, rules, plan.manage_from, plan.plugin_files)
         except InputError as error:
             outcomes[number] = _Advised([Advice(rule.name, str(error)) for rule in plan.rules])
     progress("advice", len(outcomes), len(leaders))
     for number, outcome in on_this_machine(_advise, list(work), work.__getitem__, jobs):
+        if isinstance(outcome, MsykitError):
+            reason = str(outcome)
+            outcome = _Advised([Advice(rule.name, reason, failed=True) for rule in plan.rules])
         outcomes[number] = outcome
         progress("advice", len(outcomes), len(leaders))
-    faults: list[str] = []
-    for number, row in enumerate(leaders):
-        outcome = outcomes[number]
-        if isinstance(outcome, MsykitError):
-            outcome = _Advised([Advice(x.name, str(outcome), failed=True) for x in plan.rules])
-        found, recent, row["_unit"] = outcome
-        row["_advice"] = list(map(asdict, found))
-        if row.get("headline"):
-            row |= {"advice": found[0].catch, "recent_catch": recent}
-        faults += [f"There is no advice by '{x.rule}'. {x.detail}" for x in found if x.failed]
-    return list(dict.fromkeys(faults))
+    return outcomes
 
 
 def postponed(rows: list[Row], manage_from: int | None) -> Iterator[str]:
     """A note on the stocks whose advice cannot start as early as was asked."""
-    advised = ((row["stock"], one["year"]) for row in rows for one in row.get("_advice", ()))
-    late = {stock: None for stock, year in advised if manage_from and year and year > manage_from}
+    if not manage_from:
+        return
+    late = []
+    for row in rows:
+        years = [advice["year"] for advice in row.get("_advice", ())]
+        if any(year and year > manage_from for year in years):
+            late.append(row["stock"])
     if late:
+        stocks = listed(list(dict.fromkeys(late)))
         yield (
-            f"Management cannot start in {manage_from} for {listed(list(late))}, since that is too "
-            "soon after the last year of data. The advice is for the first year that its rule "
-            "allows."
+            f"Management cannot start in {manage_from} for {stocks}, "
+            "since that is too soon after the last year of data. "
+            "The advice is for the first year that its rule allows."
         )
 
 
@@ -81,10 +102,11 @@ def _source(row: Row, plan: Plan, home: Path) -> Path | dict[str, Any]:
     """A stock's saved headline fit or, if it has none, its record."""
     if "file" in row:
         return home.resolve() / row["file"]
-    return plan.record_for(row["scenario"], row["stock"])
+    return plan.stock_builder.record(row["scenario"], row["stock"])
 
 
 def _advise(job: _Job) -> _Advised | MsykitError:
+    """Apply the rules to one stock. This may run in a worker."""
     from msykit._advice.applying import advice_for
     from msykit._storage.netcdf import load
 
@@ -102,10 +124,17 @@ def _advise(job: _Job) -> _Advised | MsykitError:
     return _Advised(found, recent_catch(stock), stock.catch_unit)
 
 
+def headline_method(row: Row) -> str:
+    """The method of a stock's leading row, or nothing if no method gave a result."""
+    if row.get("headline"):
+        return row["method"]
+    return ""
+
+
 def advice_rows(group: list[Row]) -> Iterator[list[Any]]:
     """One stock's lines of advice.csv, but for those of its projections."""
     row = leading_row(group)
-    method = row["method"] if row.get("headline") else ""
+    method = headline_method(row)
     for advice in row["_advice"]:
         yield [row["stock"], method, row["scenario"], *Advice(**advice).cells()]
 

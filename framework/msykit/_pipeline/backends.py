@@ -17,7 +17,10 @@ from msykit._core.garbage import collect_garbage_rarely, settle
 Key = TypeVar("Key")
 # Told the stage, how many of its jobs are done, and how many it has.
 Progress = Callable[[str, int, int], None]
-CRASHED = "The worker process died during this job. A plugin may have crashed, or memory run out."
+CRASHED = (
+    "The worker process died during this job. "
+    "A plugin may have crashed, or the memory may have run out."
+)
 
 
 def on_this_machine(
@@ -85,6 +88,7 @@ def _in_processes(
     count: int,
     started: list[Key],
 ) -> Iterator[tuple[Key, Any]]:
+    """Do the jobs in `count` processes. Each key joins `started` as its job is handed over."""
     import joblib
 
     def calls() -> Iterator[Any]:
@@ -103,9 +107,8 @@ def _in_processes(
 
 
 def _in_worker(work: Callable[[Any], Any], key: Key, job: Any, parent: int) -> tuple[Key, Any]:
-    if os.getpid() != parent and not any(t.name == "orphan-watch" for t in threading.enumerate()):
-        arguments = (parent,)
-        threading.Thread(target=_end_with, args=arguments, name="orphan-watch", daemon=True).start()
+    if os.getpid() != parent:
+        end_with(parent)
         collect_garbage_rarely()
     return key, _do(work, job)
 
@@ -116,8 +119,13 @@ def _do(work: Callable[[Any], Any], job: Any) -> Any:
     return result
 
 
-def _end_with(parent: int) -> None:
-    """End this worker once the run that started it has been killed."""
+def end_with(parent: int) -> None:
+    """End this process if the one that started it is killed."""
+    if not any(thread.name == "orphan-watch" for thread in threading.enumerate()):
+        threading.Thread(target=_watch, args=[parent], name="orphan-watch", daemon=True).start()
+
+
+def _watch(parent: int) -> None:
     if sys.platform == "win32":
         _wait_on_windows(parent)
     else:

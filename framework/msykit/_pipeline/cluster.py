@@ -12,8 +12,11 @@ from typing import Any
 from msykit._core.errors import InputError, MsykitError
 from msykit._pipeline.backends import CRASHED, Key
 
-_CONNECT_SECONDS, _WORKERLESS_SECONDS, _POLL_SECONDS = 15, 45, 0.05
+_CONNECT_SECONDS = 15
+_WORKERLESS_SECONDS = 45
+_POLL_SECONDS = 0.05
 _JOBS_A_THREAD = 4
+_DASK_LOGGERS = ("distributed", "distributed.client", "tornado.application", "asyncio")
 
 
 def on_cluster(
@@ -35,20 +38,16 @@ def on_cluster(
     except (Exception, CancelledError) as error:  # a lost scheduler shows as many kinds
         cause = str(error).strip().partition("\n")[0].rstrip(".") or "the connection was lost"
         raise MsykitError(
-            f"The dask cluster at {address} failed: {cause}. Check that its scheduler is up and "
-            "that its workers have this msykit, then run the command again to resume."
+            f"The dask cluster at {address} failed: {cause}. "
+            "Check that its scheduler is running, and that its workers have this msykit. "
+            "Then run the command again to resume."
         ) from None
 
 
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Dask logs a traceback for a lost connection, which we report ourselves."""
-    loggers = list(
-        map(
-            logging.getLogger,
-            ("distributed", "distributed.client", "tornado.application", "asyncio"),
-        )
-    )
+    loggers = [logging.getLogger(name) for name in _DASK_LOGGERS]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
         logger.setLevel(logging.CRITICAL + 1)
@@ -62,6 +61,7 @@ def _quiet() -> Iterator[None]:
 def _results(
     client: Any, jobs: Iterator[tuple[Key, Any]], address: str
 ) -> Iterator[tuple[Key, Any]]:
+    """Keep a few jobs queued for each thread, and yield each key with its result as it ends."""
     from distributed import KilledWorker
 
     running: dict[Any, Key] = {}
@@ -82,7 +82,9 @@ def _results(
 def _threads(client: Any, address: str) -> int:
     """How many threads the workers have. If there are none, say so, and wait a while for some."""
     deadline = None
-    while not (threads := sum(_workers(client).values())):
+    while True:
+        if threads := sum(_workers(client).values()):
+            return threads
         if deadline is None:
             deadline = time.monotonic() + _WORKERLESS_SECONDS
             logging.getLogger("msykit").warning(
@@ -92,11 +94,11 @@ def _threads(client: Any, address: str) -> int:
             )
         elif time.monotonic() > deadline:
             raise MsykitError(
-                f"The scheduler at {address} has no workers. Start some with `dask worker "
-                f"{address} --nthreads 1`, then run the command again to resume."
+                f"The scheduler at {address} has no workers. "
+                f"Start some with `dask worker {address} --nthreads 1`, "
+                "then run the command again to resume."
             )
         time.sleep(10 * _POLL_SECONDS)
-    return threads
 
 
 def _workers(client: Any) -> dict[str, int]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from msykit._core.errors import InputError, MsykitError
-from msykit._core.verdict import verdict_for
+from msykit._core.outputs.verdict import verdict_for
 from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._storage.folder import OutputFolder
 from msykit._storage.headline import across_scenarios, in_order_of_lead
@@ -25,7 +25,7 @@ from msykit._storage.layout import (
 from msykit._storage.tables import Row, by_stock, has_result
 
 if TYPE_CHECKING:
-    from msykit._core.assessment import Assessment
+    from msykit._core.outputs.assessment import Assessment
 
 _SCENARIOS_TRACED = 8
 
@@ -53,8 +53,10 @@ class _Page(NamedTuple):
     def make(self) -> _Made:
         from msykit._report.stock import stock_page
 
-        faults, traced = list[str](), []
-        fits = _saved(self.home, in_order_of_lead([x for x in self.rows if "file" in x]), faults)
+        faults: list[str] = []
+        fitted = in_order_of_lead([row for row in self.rows if "file" in row])
+        fits = _saved(self.home, fitted, faults)
+        traced = []
         if self.scenarios and self.scenarios[0]["scenario"] == self.rows[0]["scenario"]:
             traced = _saved(self.home, self.scenarios[:_SCENARIOS_TRACED], [])
         files = stock_page(self.rows, fits, faults, self.scenarios, traced, self.figures)
@@ -93,8 +95,9 @@ def write_report(
         _Page(home, rows, scenarios.get(rows[0]["stock"], []), figures)
         for rows in by_stock(record.rows)
     ]
-    # A lone page is quicker made here than by new workers, and else the plot is one job more.
-    jobs = 1 if len(wanted) < 2 else jobs
+    if len(wanted) < 2:
+        # One page and the Kobe plot are made sooner here than by new workers.
+        jobs = 1
     if placed := placed_rows(record.rows):
         wanted.append(_Kobe(placed, figures))
     progress("pages", 0, len(wanted))
@@ -113,7 +116,7 @@ def write_report(
 
 
 def _make(job: _Page | _Kobe) -> _Made | MsykitError:
-    from msykit.plots._quick import quick_axes
+    from msykit.plots._drawing.quick import quick_axes
 
     try:
         with quick_axes():
@@ -123,20 +126,21 @@ def _make(job: _Page | _Kobe) -> _Made | MsykitError:
 
 
 def _saved(home: Path, rows: list[Row], faults: list[str]) -> list[Assessment]:
-    """The rows' fits, but for any that is damaged or is not the one that its row tells of."""
+    """The rows' fits, except any that is damaged or that does not match its row."""
     from msykit._storage.netcdf import load
 
     fits = []
     for row in rows:
+        path = home / slot_of(row).file(FITS, ".nc")
         try:
-            fit = load(path := home / slot_of(row).file(FITS, ".nc"))
+            fit = load(path)
         except InputError as error:
             faults.append(str(error))
             continue
-        if all(row.get(name) == one.value for name, one in fit.estimates.items()):
+        if all(row.get(name) == estimate.value for name, estimate in fit.estimates.items()):
             fits.append(fit)
         else:
-            faults.append(f"{path} is from another run than the tables. Run the study again.")
+            faults.append(f"{path} and the tables come from different runs. Run the study again.")
     return fits
 
 
@@ -159,26 +163,30 @@ def _add_verdicts(rows: list[Row], home: Path) -> None:
     for row in rows:
         if not has_result(row) or "verdict" in row:
             continue
-        for fit in () if "p_overfished" in row else _saved(home, [row], []):
-            if fit.p_overfished is not None:
-                row["p_overfished"] = fit.p_overfished
+        if "p_overfished" not in row:
+            for fit in _saved(home, [row], []):
+                if fit.p_overfished is not None:
+                    row["p_overfished"] = fit.p_overfished
         row["verdict"] = verdict_for(row.get("p_overfished"))
 
 
 def _record(out: Path) -> Record:
+    """Read the record of a finished run."""
     if (out / UNFINISHED).exists():
         raise InputError(
-            f"{out} holds no finished run: the last one is unfinished. Run the same command "
-            "again to resume it; its finished fits will be reused."
+            f"{out} holds no finished run: the last one is unfinished. "
+            "Run the same command again to resume it. Its finished fits will be reused."
         )
     try:
         values = json.loads((out / RECORD).read_bytes())
-        if (version := values["format_version"]) <= FORMAT_VERSION:
+        version = values["format_version"]
+        if version <= FORMAT_VERSION:
             record = Record(**values)
-            list(map(slot_of, record.rows))
+            for row in record.rows:
+                slot_of(row)  # this fails on a damaged row
             return record
     except (OSError, ValueError, TypeError, KeyError):
         raise InputError(
-            f"{out / RECORD} is damaged. Run the study again; whole fits will be reused."
+            f"{out / RECORD} is damaged. Run the study again. Undamaged fits will be reused."
         ) from None
     raise InputError(f"{out / RECORD} has format version {version}. Upgrade msykit.")

@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 
 from msykit._contract.operating import OperatingModel
 from msykit._contract.rule import Rule
-from msykit._core.comparison import TEST_COLUMNS, Comparison
 from msykit._core.errors import MsykitError
+from msykit._core.outputs.comparison import TEST_COLUMNS, Comparison
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import Registry, chosen_rules, describe, get_registry
 from msykit._fitting.versions import digest_of_classes
+from msykit._pipeline.advice import headline_method
 from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._pipeline.cluster import on_cluster
-from msykit._pipeline.plan import Plan
-from msykit._pipeline.schema import Execution
+from msykit._pipeline.planning.plan import Plan
+from msykit._pipeline.planning.schema import Execution
 from msykit._pipeline.store import read_private, write_private
 from msykit._storage.folder import PRIVATE
 from msykit._storage.headline import leading_row
@@ -44,20 +45,12 @@ def add_rule_tests(
     """Put each stock's comparison on its leading row. Returns the faults."""
     assert plan.operating_model is not None
     leaders = [leading_row(group) for group in by_stock(rows)]
-    rules = list(map(describe, plan.rules)) if plan.pipeline.rules else []
+    rules = []
+    if plan.pipeline.rules:
+        rules = list(map(describe, plan.rules))
     model, files, code = plan.operating_model, plan.plugin_files, _code(plan.registry)
-    waiting: dict[int, str] = {}
-    for number, row in enumerate(leaders):
-        if not row.get("headline"):
-            reason = "No method gave a result for this stock, and the test needs one."
-            row["_rule_tests"] = asdict(Comparison(detail=reason))
-            continue
-        basis = [file_digest(home / row["file"]), rules, model, [x.digest for x in files], code]
-        fingerprint = hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()
-        if (earlier := read_private(_path(home, row))).get("fingerprint") == fingerprint:
-            row["_rule_tests"] = earlier["comparison"]
-        else:
-            waiting[number] = fingerprint
+    depends_on = [rules, model, [file.digest for file in files], code]
+    waiting = _reuse_saved_tests(leaders, home, depends_on)
 
     def job(number: int) -> _Job:
         return _Job((home / leaders[number]["file"]).read_bytes(), rules, model, files, code)
@@ -77,8 +70,31 @@ def add_rule_tests(
             record = {"fingerprint": waiting[number], "comparison": row["_rule_tests"]}
             write_private(_path(home, row), record)
         progress(_STAGE, done, len(leaders))
-    faults = (text for row in leaders for text in Comparison(**row["_rule_tests"]).faults)
+    faults: list[str] = []
+    for row in leaders:
+        faults += Comparison(**row["_rule_tests"]).faults
     return list(dict.fromkeys(faults))
+
+
+def _reuse_saved_tests(leaders: list[Row], home: Path, depends_on: list[Any]) -> dict[int, str]:
+    """Fill in the rows that need no new test. Returns the others' fingerprints, by their places.
+
+    A saved test is reused while the fit, and all that is in `depends_on`, stay the same.
+    """
+    waiting = {}
+    for number, row in enumerate(leaders):
+        if not row.get("headline"):
+            reason = "No method gave a result for this stock, and the test needs one."
+            row["_rule_tests"] = asdict(Comparison(detail=reason))
+            continue
+        basis = [file_digest(home / row["file"]), *depends_on]
+        fingerprint = hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()
+        earlier = read_private(_path(home, row))
+        if earlier.get("fingerprint") == fingerprint:
+            row["_rule_tests"] = earlier["comparison"]
+        else:
+            waiting[number] = fingerprint
+    return waiting
 
 
 def _path(home: Path, row: Row) -> Path:
@@ -92,6 +108,7 @@ def _code(registry: Registry) -> str:
 
 
 def _compare(job: _Job) -> Comparison | MsykitError:
+    """Test the rules on one stock. This may run in a worker."""
     from msykit._advice.comparing import compare_rules
     from msykit._storage.netcdf import from_bytes
 
@@ -99,11 +116,14 @@ def _compare(job: _Job) -> Comparison | MsykitError:
         registry = get_registry(job.plugin_files)
         if _code(registry) != job.code:
             raise MsykitError(
-                "The worker has other code than the run. Install the same versions of msykit and "
-                "its plugins everywhere, and restart the workers."
+                "The worker has a different version of msykit or of a plugin. "
+                "Install the same versions everywhere, and restart the workers."
             )
-        rules = chosen_rules(registry, job.rules) if job.rules else []
-        return compare_rules(from_bytes(job.saved_fit, "The saved fit"), rules, registry, job.model)
+        rules = []
+        if job.rules:
+            rules = chosen_rules(registry, job.rules)
+        fit = from_bytes(job.saved_fit, "The saved fit")
+        return compare_rules(fit, rules, registry, job.model)
     except MsykitError as error:
         return error
 
@@ -111,6 +131,7 @@ def _compare(job: _Job) -> Comparison | MsykitError:
 def table_rows(rows: list[Row]) -> Iterator[list[Any]]:
     """The lines of rule_tests.csv."""
     yield ["stock", "method", "scenario", *TEST_COLUMNS]
-    for row in (row for row in rows if "_rule_tests" in row):
-        for cells in Comparison(**row["_rule_tests"]).cells():
-            yield [row["stock"], row["method"] if row["headline"] else "", row["scenario"], *cells]
+    for row in rows:
+        if "_rule_tests" in row:
+            for cells in Comparison(**row["_rule_tests"]).cells():
+                yield [row["stock"], headline_method(row), row["scenario"], *cells]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -16,13 +17,15 @@ from msykit._storage.writing import csv_chunks, file_stem
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 _SHOWN_ROWS = 2000
 
 
 def rows_of(table: pd.DataFrame) -> list[list[Any]]:
     """A table as it is written: its header first, with a scenario, and None where it is empty."""
-    table = table if "scenario" in table else table.assign(scenario="base")
+    if "scenario" not in table:
+        table = table.assign(scenario="base")
     return [
         list(table.columns),
         *table.astype(object).where(table.notna(), None).to_numpy().tolist(),
@@ -30,12 +33,13 @@ def rows_of(table: pd.DataFrame) -> list[list[Any]]:
 
 
 def _shown(table: pd.DataFrame, columns: tuple[str, ...] = ()) -> dict[str, Any]:
+    """The first rows of a table for a page, with all its columns unless some are named."""
     header, *rows = rows_of(table.head(_SHOWN_ROWS))
     places = [header.index(name) for name in columns or table.columns]
-    return {
-        "columns": [str(header[place]) for place in places],
-        "rows": [[_plain(row[place]) for place in places] for row in rows],
-    }
+    shown_rows = []
+    for row in rows:
+        shown_rows.append([_plain(row[place]) for place in places])
+    return {"columns": [str(header[place]) for place in places], "rows": shown_rows}
 
 
 def _detail(part: str | Listing | pd.DataFrame) -> dict[str, Any]:
@@ -57,11 +61,24 @@ def write_step(
     """Write a step's files, under names that are not `taken`. Returns its part of the report."""
     files = [f"{file_stem(stem)}.csv" for stem in output.tables]
     if clash := taken.intersection(files):
-        raise MsykitError(f"The step '{name}' would write {min(clash)}, which is another output's.")
+        raise MsykitError(
+            f"The step '{name}' would write {min(clash)}, but another output has that name."
+        )
     folder.claim(files)
     taken.update(files)
     for file, table in zip(files, output.tables.values(), strict=True):
         folder.write(file, csv_chunks(rows_of(table)))
+    section = _section(output, files)
+    if draws_figures:
+        for number, (caption, draw) in enumerate(output.figures.items(), 1):
+            path = f"figures/{name}.step/{_figure_stem(number, caption)}"
+            section["figures"][caption] = f"{path}.png"
+            section["vectors"][caption] = _write_figure(draw, path, folder, file_format)
+    return section
+
+
+def _section(output: StepOutput, files: list[str]) -> dict[str, Any]:
+    """A step's part of the report, as yet without its figures."""
     section: dict[str, Any] = {
         "title": output.title,
         "text": output.text,
@@ -72,26 +89,40 @@ def write_step(
     if output.listing:
         section["listing"] = for_page(output.listing, _SHOWN_ROWS)
     elif output.tables:
-        section |= _shown(next(iter(output.tables.values())), output.shown_columns)
+        first_table = next(iter(output.tables.values()))
+        section |= _shown(first_table, output.shown_columns)
     section["readings"] = list(map(asdict, output.readings))
     section["details"] = {heading: _detail(part) for heading, part in output.details.items()}
-    section["technical"], section["warnings"] = list(output.technical), list(output.warnings)
-    for number, (caption, draw) in enumerate(output.figures.items() if draws_figures else (), 1):
-        from msykit._report.gallery import Gallery
-        from msykit.plots._files import to_svg
-
-        stem = file_stem(re.sub(r"\W+", "-", f"{number} {caption}".lower())[:40].strip("-"))
-        figure, path = draw(), f"figures/{name}.step/{stem}"
-        gallery, svg = Gallery(file_format), to_svg(figure)
-        section["figures"][caption], section["vectors"][caption] = f"{path}.png", svg
-        # The first drawing has laid it out, which is most of the work.
-        figure.set_layout_engine("none")
-        gallery.keep(figure, path)
-        gallery.export(figure, path, svg)
-        for file, content in gallery.files.items():
-            folder.write(file, content)
+    section["technical"] = list(output.technical)
+    section["warnings"] = list(output.warnings)
     return section
 
 
+def _figure_stem(number: int, caption: str) -> str:
+    hyphenated = re.sub(r"\W+", "-", f"{number} {caption}".lower())
+    return file_stem(hyphenated[:40].strip("-"))
+
+
+def _write_figure(
+    draw: Callable[[], Figure], path: str, folder: OutputFolder, file_format: FigureFormat | None
+) -> str:
+    """Draw a figure and write its files. Returns it as SVG, for the page."""
+    from msykit._report.gallery import Gallery
+    from msykit.plots._drawing.files import to_svg
+
+    figure = draw()
+    gallery = Gallery(file_format)
+    svg = to_svg(figure)
+    # The first drawing has laid it out, which is most of the work.
+    figure.set_layout_engine("none")
+    gallery.keep(figure, path)
+    gallery.export(figure, path, svg)
+    for file, content in gallery.files.items():
+        folder.write(file, content)
+    return svg
+
+
 def _plain(value: Any) -> Any:
-    return value if value is None or isinstance(value, str | int | float) else str(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return str(value)

@@ -36,6 +36,7 @@ class FitStore:
         return True
 
     def add(self, outcome: Outcome, fingerprint: str = "") -> None:
+        """Keep a fit's row. If it has a result, save that with its private record."""
         slot, row = outcome.slot, outcome.summary
         if outcome.saved:
             row = row | {"file": slot.file(FITS, ".nc")}
@@ -52,7 +53,8 @@ class FitStore:
         """The lines that a row's fit has in one of the long tables."""
         if "file" not in row or name not in ("timeseries", *row["_tables"]):
             return []
-        slot, keys = Slot(row["scenario"], row["stock"], row["method"]), [row[x] for x in KEYS]
+        slot = Slot(row["scenario"], row["stock"], row["method"])
+        keys = [row[column] for column in KEYS]
         return [keys + line for line in self._record(slot)["details"].get(name, ())]
 
 
@@ -62,7 +64,9 @@ def read_private(path: Path) -> dict[str, Any]:
         digest, _, text = path.read_bytes().partition(b"\n")
     except OSError:
         return {}
-    return json.loads(text) if digest == _digest(text) else {}
+    if digest != _digest(text):
+        return {}
+    return json.loads(text)
 
 
 def write_private(path: Path, record: dict[str, Any]) -> None:

@@ -5,10 +5,10 @@ from contextlib import suppress
 from matplotlib.figure import Figure
 
 from msykit import plots
-from msykit._core.assessment import Assessment
+from msykit._core.outputs.assessment import Assessment
 from msykit._report.pictures import Picture, picture_of
 from msykit._storage.layout import FigureFormat, Slot
-from msykit.plots._files import SCREEN_DPI, for_print, to_png, to_svg
+from msykit.plots._drawing.files import SCREEN_DPI, for_print, to_png, to_svg
 from msykit.plots._sheets import NoPlotError
 
 # The page of a stock's headline has these one by one. For other methods they share the overview.
@@ -35,7 +35,10 @@ _OF_EVERY_METHOD = (
 
 
 class Gallery:
-    """`files` gathers the figures in the format that the user asked for, by their paths."""
+    """Turns figures into a page's pictures, and into files of the format that was asked for.
+
+    `files` gathers those files, by their paths.
+    """
 
     def __init__(self, file_format: FigureFormat | None) -> None:
         self._format = file_format
@@ -63,7 +66,10 @@ class Gallery:
             self.files[f"{path}.{self._format}"] = for_print(figure, self._format)
 
     def of_lengths(self, fit: Assessment, *, with_lengths: bool) -> dict[str, Picture]:
-        """The same for a method from lengths. The plain lengths are drawn only `with_lengths`."""
+        """The plots of a method from lengths, by the names of their functions.
+
+        Lengths that have no fitted line are drawn only `with_lengths`.
+        """
         path = Slot(fit.scenario, fit.stock.name, fit.method).file("figures", "")
         wanted = [plots.overview, plots.indicators, plots.sensitivity]
         if with_lengths or "length_fitted" in fit.data:
@@ -72,13 +78,15 @@ class Gallery:
         for plot in wanted:
             with suppress(NoPlotError):
                 figure = plot(fit)
-                own = path if plot is plots.overview else f"{path}.{plot.__name__}"
-                pictures[plot.__name__] = self.show(figure, own)
                 if plot is plots.overview:
+                    pictures["overview"] = self.show(figure, path)
                     self.keep(figure, path)
-        for plot in (plots.spr, plots.selectivity) if self._format else ():
-            with suppress(NoPlotError):
-                self.export(plot(fit), f"{path}.{plot.__name__}")
+                else:
+                    pictures[plot.__name__] = self.show(figure, f"{path}.{plot.__name__}")
+        if self._format:
+            for plot in (plots.spr, plots.selectivity):
+                with suppress(NoPlotError):
+                    self.export(plot(fit), f"{path}.{plot.__name__}")
         return pictures
 
     def of_fit(self, fit: Assessment, *, leads: bool) -> dict[str, Picture]:

@@ -12,11 +12,14 @@ from msykit._core.wording import number
 from msykit._storage.excel import Heading, PrintedSheet
 
 FILLS = {"red": "#fbc4c0", "amber": "#fde3a7", "green": "#c4ebc1", "grey": "#e2e4e7"}
-_NARROWEST, _WIDEST, _LARGEST = 11, 34, 1e300
+# The widths of a sheet's columns, in characters.
+_NARROWEST, _WIDEST = 11, 34
+# An infinite value is sorted as this one.
+_LARGEST = 1e300
 
 
 class Cell(NamedTuple):
-    """`order` is None for a plain text."""
+    """A cell's text, and the number by which it is sorted. That is None for a plain text."""
 
     text: str
     order: float | None = None
@@ -29,18 +32,28 @@ def _cell(value: Any) -> Cell:
         return Cell(f"{value:,}", float(value))
     if isinstance(value, Real):
         return Cell(number(float(value)), _finite(float(value)))
-    return Cell("" if value is None else str(value))
+    if value is None:
+        return Cell("")
+    return Cell(str(value))
 
 
 def _finite(value: float) -> float | None:
-    return None if math.isnan(value) else min(max(float(value), -_LARGEST), _LARGEST)
+    if math.isnan(value):
+        return None
+    return min(max(float(value), -_LARGEST), _LARGEST)
 
 
 def _columns(listing: Listing) -> dict[str, list[Cell]]:
-    """By heading, without those that hold nothing."""
-    headings = dict.fromkeys(heading for row in listing.rows for heading in row)
-    columns = {x: [_cell(row.get(x)) for row in listing.rows] for x in headings}
-    return {x: cells for x, cells in columns.items() if any(cell.text for cell in cells)}
+    """Each column's cells, by its heading. Empty columns are left out."""
+    headings: dict[str, None] = {}
+    for row in listing.rows:
+        headings |= dict.fromkeys(row)
+    columns = {}
+    for heading in headings:
+        cells = [_cell(row.get(heading)) for row in listing.rows]
+        if any(cell.text for cell in cells):
+            columns[heading] = cells
+    return columns
 
 
 def _holds_numbers(listing: Listing, heading: str, cells: list[Cell]) -> bool:
@@ -48,29 +61,31 @@ def _holds_numbers(listing: Listing, heading: str, cells: list[Cell]) -> bool:
 
 
 def for_page(listing: Listing, most_rows: int) -> dict[str, Any]:
-    """What the template and the terminal need. A run's record stores it."""
-    columns, described = _columns(listing), []
-    for heading, cells in columns.items():
-        colours = dict(listing.colours.get(heading, {}))
-        counts = Counter(cell.text for cell in cells if cell.text)
-        classes = [name for name in colours if name in counts] + sorted(counts.keys() - colours)
-        is_counted = bool(colours) or heading in listing.filters
-        described.append(
-            {
-                "heading": heading,
-                "numbers": _holds_numbers(listing, heading, cells),
-                "colours": colours,
-                "counts": {name: counts[name] for name in classes} if is_counted else {},
-                "filters": heading in listing.filters and len(counts) > 1,
-                "brief": heading in listing.brief or not listing.brief,
-            }
-        )
+    """A listing as plain values, for the template and the terminal. A run's record stores it."""
+    columns = _columns(listing)
     return {
-        "columns": described,
+        "columns": [_describe(listing, heading, cells) for heading, cells in columns.items()],
         "cells": [list(map(list, row)) for row in zip(*columns.values(), strict=True)][:most_rows],
         "remarks": [list(texts) for texts in listing.remarks[:most_rows]],
         "count": len(listing.rows),
         "key": list(listing.key),
+    }
+
+
+def _describe(listing: Listing, heading: str, cells: list[Cell]) -> dict[str, Any]:
+    """How a column is shown. One with colours or a filter has a count of each of its classes."""
+    colours = dict(listing.colours.get(heading, {}))
+    counts = Counter(cell.text for cell in cells if cell.text)
+    classes = []
+    if colours or heading in listing.filters:
+        classes = [name for name in colours if name in counts] + sorted(counts.keys() - colours)
+    return {
+        "heading": heading,
+        "numbers": _holds_numbers(listing, heading, cells),
+        "colours": colours,
+        "counts": {name: counts[name] for name in classes},
+        "filters": heading in listing.filters and len(counts) > 1,
+        "brief": heading in listing.brief or not listing.brief,
     }
 
 
@@ -85,15 +100,21 @@ def printed_sheets(output: StepOutput) -> list[PrintedSheet]:
 
 
 def _sheet(title: str, listing: Listing) -> PrintedSheet:
-    columns, headings = _columns(listing), []
-    for heading, cells in columns.items():
-        longest = max(len(text) for text in (*heading.split(), *(cell.text for cell in cells)))
-        number_format = "General" if _holds_numbers(listing, heading, cells) else ""
-        fills = {name: FILLS[colour] for name, colour in listing.colours.get(heading, {}).items()}
-        width = min(max(longest + 3, _NARROWEST), _WIDEST)
-        headings.append(Heading(heading, width, number_format, fills))
+    columns = _columns(listing)
+    headings = [_sheet_heading(listing, heading, cells) for heading, cells in columns.items()]
     rows = [list(map(_for_sheet, row)) for row in zip(*columns.values(), strict=True)]
     return PrintedSheet(title, headings, rows, listing.key, title)
+
+
+def _sheet_heading(listing: Listing, heading: str, cells: list[Cell]) -> Heading:
+    texts = heading.split() + [cell.text for cell in cells]
+    longest = max(map(len, texts))
+    width = min(max(longest + 3, _NARROWEST), _WIDEST)
+    number_format = ""
+    if _holds_numbers(listing, heading, cells):
+        number_format = "General"
+    fills = {name: FILLS[colour] for name, colour in listing.colours.get(heading, {}).items()}
+    return Heading(heading, width, number_format, fills)
 
 
 def _for_sheet(cell: Cell) -> float | str:

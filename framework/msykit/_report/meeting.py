@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from msykit._core.wording import chance, interval
-from msykit._report.advice import (
+from msykit._report.sections.advice import (
     advice_in_words,
     is_from_catch_alone,
     points_to_read,
@@ -36,28 +36,33 @@ _HEADINGS = {
 _NOTES = (
     "Overfished means that biomass is below the level that gives the maximum sustainable yield. "
     "The verdict is unknown when the chance of that is from 35% to 65%.",
-    "Recent catch is the mean of the last three years. Catches are rounded to three digits, and "
-    "are in the units of the input. Each stock's page in the report says how sure its result is.",
+    "Recent catch is the mean of the last three years. "
+    "Catches are rounded to three digits, and are in the units of the input. "
+    "Each stock's page in the report says how sure its result is.",
 )
 
 
 def meeting_sheet(rows: list[Row]) -> PrintedSheet:
+    """A line for each stock's leading row, without the columns that would say nothing."""
     lines = [_line(leading_row(group)) for group in by_stock(rows)]
-    unused = {"unit"} if not any(line["unit"] for line in lines) else set()
+    unused = set()
+    if not any(line["unit"] for line in lines):
+        unused.add("unit")
     if all(line["scenario"] == "base" for line in lines):
         unused.add("scenario")
     keys = [key for key in _HEADINGS if key not in unused]
     return PrintedSheet(
         "For the meeting",
         [_HEADINGS[key] for key in keys],
-        [[line.get(key) for key in keys] for line in lines],
+        [list(map(line.get, keys)) for line in lines],
         _NOTES,
         "Stock status and advice",
     )
 
 
-def _line(row: Row) -> dict[str, Any]:
-    advice, shown = row["_advice"][0], advice_in_words(row)[0]
+def _remarks(row: Row) -> str:
+    """All that the meeting must know besides the numbers."""
+    shown = advice_in_words(row)[0]
     remarks = [*row.get("_answer", ())[:2], *verdict_rests_on(row), *points_to_read(row)]
     remarks += row.get("_warnings", ())
     if not has_result(row):
@@ -65,17 +70,24 @@ def _line(row: Row) -> dict[str, Any]:
     elif not (shown.catch or shown.change):
         remarks.append(shown.detail)
     if has_result(row) and is_from_catch_alone(row):
-        remarks.append("From catch alone, which says little of status.")
+        remarks.append("No index was used, and catch alone says little about stock status.")
+    return " ".join(remarks)
+
+
+def _line(row: Row) -> dict[str, Any]:
+    """A stock's cells, by the keys of `_HEADINGS`, rounded for print."""
+    advice = row["_advice"][0]
     line: dict[str, Any] = row | {
         "verdict": row.get("verdict", "no result"),
-        "method": row["method"] if has_result(row) else "",
         "advice": advice["catch"],
         "advice_year": advice["year"],
         "change": advice["change"],
         "unit": row.get("_unit", ""),
         "b_interval": interval(row.get("b_bmsy_low", math.nan), row.get("b_bmsy_high", math.nan)),
-        "remarks": " ".join(remarks),
+        "remarks": _remarks(row),
     }
+    if not has_result(row):
+        line["method"] = ""
     for key in line.keys() & {"advice", "recent_catch", "msy"}:
         line[key] = float(f"{line[key]:.3g}")
     # Draws cannot show that anything is certain.

@@ -11,14 +11,14 @@ from markupsafe import Markup, escape
 
 from msykit._core import wording
 from msykit._core.version import __version__
-from msykit._report import advice
 from msykit._report.listings import FILLS
 from msykit._report.pictures import step_pictures
+from msykit._report.sections import advice
 from msykit._review.kobe import COLOURS, QUADRANTS
 from msykit._storage import layout
 
 if TYPE_CHECKING:
-    from msykit._core.assessment import Assessment
+    from msykit._core.outputs.assessment import Assessment
 
 
 _OPTION = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
@@ -31,6 +31,7 @@ def _with_options(text: str) -> Markup:
 
 @cache
 def _environment() -> jinja2.Environment:
+    """The templates, with the filters and functions that they may call."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("msykit._report"),
         autoescape=True,
@@ -62,9 +63,10 @@ def step_page(section: dict[str, Any]) -> str:
 
 
 def notebook_view(fit: Assessment) -> str:
-    from msykit._report.estimates import estimate_rows
-    from msykit._report.helps import what_would_help
+    from msykit._report.sections.estimates import estimate_rows
+    from msykit._report.sections.helps import what_would_help
     from msykit._storage.tables import summary_row
 
-    rows, helps = estimate_rows(fit), what_would_help(fit)
+    rows = estimate_rows(fit)
+    helps = what_would_help(fit)
     return render("notebook.html", fit=fit, row=summary_row(fit), estimates=rows, helps=helps)

@@ -14,7 +14,7 @@ _ESCAPES = str.maketrans({letter: f"%{ord(letter):02X}" for letter in "%#&'\"<>\
 
 
 class Picture(NamedTuple):
-    """`source` is safe in an attribute, and `name` is that of its download."""
+    """A figure for a page. `source` is safe in an attribute, and `name` names its download."""
 
     name: str
     source: Markup

@@ -7,15 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from msykit._core.assessment import Assessment
-from msykit._core.contents import answer_of, is_from_lengths, yearly_quantities
+from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.comparison import Comparison
+from msykit._core.outputs.contents import answer_of, is_from_lengths, yearly_quantities
 from msykit._reading.studies.description import describe_stock
-from msykit._report import confidence, estimates, priors, projections, rule_tests
-from msykit._report.checks import check_rows
 from msykit._report.gallery import Gallery
-from msykit._report.helps import what_would_help
 from msykit._report.pages import render
 from msykit._report.pictures import Picture
+from msykit._report.sections import confidence, estimates, priors, projections, rule_tests
+from msykit._report.sections.checks import check_rows
+from msykit._report.sections.helps import what_would_help
 from msykit._storage.headline import leading_row
 from msykit._storage.layout import FigureFormat, Slot, page_of
 from msykit._storage.tables import Row, has_result
@@ -47,40 +48,23 @@ def stock_page(
 ) -> dict[str, bytes]:
     """The page and any files of its figures, by name.
 
-    `scenarios` has a row for each of the stock's. They are drawn on the page that has `traced`,
-    the fits of the first few.
+    `scenarios` has a row for each of the stock's scenarios, and `traced` has the fits of the
+    first few. Only the page that is given `traced` draws the scenarios.
     """
-    gallery, once, leader = Gallery(figures), _Once(), leading_row(rows)
-    scenario, stock = leader["scenario"], leader["stock"]
-    values: dict[str, Any] = {"others": [], "from_lengths": []}
-    for fit in fits:
-        if leads := fit.method == leader["method"] and leader["headline"]:
-            values["answer"] = _answer(fit, rows, once)
-        if is_from_lengths(fit):
-            pictures = gallery.of_lengths(fit, with_lengths=not values["from_lengths"])
-            section = _section(fit, pictures, once, leads=False)
-            section |= {"answer": answer_of(fit), "warnings": once(fit.warnings), "leads": leads}
-            values["from_lengths"].append(section)
-        elif leads:
-            fit = _with_advice(fit, leader)
-            values["lead"] = _section(fit, gallery.of_fit(fit, leads=True), once, leads=True)
-        else:
-            pictures = gallery.of_fit(fit, leads=False)
-            values["others"].append(_section(fit, pictures, once, leads=False))
-    if len(compared := [fit for fit in fits if "b_bmsy" in yearly_quantities(fit)]) > 1:
-        path = Slot(scenario, stock, "all.methods").file("figures", "")
-        values["methods_picture"] = gallery.show(_overlays.side_by_side(compared), path)
+    gallery = Gallery(figures)
+    once = _Once()
+    leader = leading_row(rows)
+    values = _sections(fits, rows, leader, gallery, once)
+    compared = [fit for fit in fits if "b_bmsy" in yearly_quantities(fit)]
+    if len(compared) > 1:
+        figure = _overlays.side_by_side(compared)
+        values["methods_picture"] = gallery.show(figure, _figure_path(leader, "all.methods"))
     if traced:
-        path = Slot(scenario, stock, "all.scenarios").file("figures", "")
-        values["scenarios_picture"] = gallery.show(_overlays.scenarios(scenarios, traced), path)
-    if (comparison := rule_tests.comparison_of(leader)) and comparison.rows:
-        path, unit = Slot(scenario, stock, "all.rules").file("figures", ""), leader["_unit"]
-        values["rule_pictures"] = {
-            "trade_off": gallery.show(_rule_tests.risk_against_catch(comparison, stock), path),
-            "trajectories": gallery.show(
-                _rule_tests.trajectories(comparison, stock, unit), f"{path}.trajectories"
-            ),
-        }
+        figure = _overlays.scenarios(scenarios, traced)
+        values["scenarios_picture"] = gallery.show(figure, _figure_path(leader, "all.scenarios"))
+    comparison = rule_tests.comparison_of(leader)
+    if comparison and comparison.rows:
+        values["rule_pictures"] = _rule_pictures(comparison, leader, gallery)
     values |= {"tests": rule_tests.tests_in_words(leader), "test_headings": rule_tests.HEADINGS}
     remarks = [once(_remarks(row)) for row in rows]
     page = render(
@@ -93,24 +77,65 @@ def stock_page(
         root="../../",
         **values,
     )
-    return gallery.files | {page_of(scenario, stock): page.encode()}
+    return gallery.files | {page_of(leader["scenario"], leader["stock"]): page.encode()}
+
+
+def _sections(
+    fits: list[Assessment], rows: list[Row], leader: Row, gallery: Gallery, once: _Once
+) -> dict[str, Any]:
+    """The answer and each method's section, under the names that the template uses."""
+    values: dict[str, Any] = {"others": [], "from_lengths": []}
+    for fit in fits:
+        leads = fit.method == leader["method"] and leader["headline"]
+        if leads:
+            values["answer"] = _answer(fit, rows, once)
+        if is_from_lengths(fit):
+            pictures = gallery.of_lengths(fit, with_lengths=not values["from_lengths"])
+            section = _section(fit, pictures, once, leads=False)
+            section |= {"answer": answer_of(fit), "warnings": once(fit.warnings), "leads": leads}
+            values["from_lengths"].append(section)
+        elif leads:
+            fit = _with_advice(fit, leader)
+            values["lead"] = _section(fit, gallery.of_fit(fit, leads=True), once, leads=True)
+        else:
+            pictures = gallery.of_fit(fit, leads=False)
+            values["others"].append(_section(fit, pictures, once, leads=False))
+    return values
+
+
+def _figure_path(leader: Row, name: str) -> str:
+    return Slot(leader["scenario"], leader["stock"], name).file("figures", "")
+
+
+def _rule_pictures(comparison: Comparison, leader: Row, gallery: Gallery) -> dict[str, Picture]:
+    path = _figure_path(leader, "all.rules")
+    trade_off = _rule_tests.risk_against_catch(comparison, leader["stock"])
+    trajectories = _rule_tests.trajectories(comparison, leader["stock"], leader["_unit"])
+    return {
+        "trade_off": gallery.show(trade_off, path),
+        "trajectories": gallery.show(trajectories, f"{path}.trajectories"),
+    }
 
 
 def _remarks(row: Row) -> list[str]:
-    return row.get("_warnings", []) if has_result(row) else [row["message"]]
+    if has_result(row):
+        return row.get("_warnings", [])
+    return [row["message"]]
 
 
 def _with_advice(fit: Assessment, leader: Row) -> Assessment:
-    """A run keeps its advice apart from the fits. The plot of the catch wants them together."""
-    earlier = fit.tables["advice"].to_dict("records") if "advice" in fit.tables else []
-    advised = [one for one in leader.get("_advice", ()) if one["catch"] is not None]
+    """The fit with the run's advice among its tables, so that the plot of the catch can show it."""
+    advised = [advice for advice in leader.get("_advice", ()) if advice["catch"] is not None]
     if not advised:
         return fit
+    earlier = []
+    if "advice" in fit.tables:
+        earlier = fit.tables["advice"].to_dict("records")
     return replace(fit, tables={**fit.tables, "advice": pd.DataFrame([*earlier, *advised])})
 
 
 def _answer(fit: Assessment, rows: list[Row], once: _Once) -> dict[str, Any]:
-    """What stands open on the page, and is printed."""
+    """The top of the page, which is not folded away, and is printed."""
     short = [text for text in fit.caveats if len(text.split()) <= _WORDS_IN_A_CAPTION]
     if is_from_lengths(fit):
         short = []

@@ -17,6 +17,7 @@ COLOURS = {"green": "#7fd07a", "yellow": "#fff066", "orange": "#ffb347", "red": 
 
 
 def _codes(b_bmsy: Any, f_fmsy: Any) -> Any:
+    """The place of each quadrant in `QUADRANTS`."""
     return np.less(b_bmsy, 1) + 2 * np.greater(f_fmsy, 1)
 
 
@@ -32,4 +33,6 @@ def shares(b_bmsy: Any, f_fmsy: Any) -> dict[str, float]:
 
 def agree(quadrants: Sequence[str]) -> bool | None:
     """Whether methods put a stock in one quadrant; None if there are not two to compare."""
-    return len(set(quadrants)) == 1 if len(quadrants) > 1 else None
+    if len(quadrants) < 2:
+        return None
+    return len(set(quadrants)) == 1

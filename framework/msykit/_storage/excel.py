@@ -11,10 +11,13 @@ from typing import Any, NamedTuple
 
 from msykit._storage.writing import printable
 
+# Excel's limit, less the header.
+_ROWS_A_SHEET = 1_048_575
 # Excel allows a sheet's name 31 characters, which leaves room for a number after these.
-_ROWS_A_SHEET, _LONGEST_NAME = 1_048_575, 27
+_LONGEST_NAME = 27
 _NARROWEST, _WIDEST = 11, 40
-_A4, _POINTS_A_LINE = 9, 15
+_A4 = 9
+_POINTS_A_LINE = 15
 
 
 class Heading(NamedTuple):
@@ -52,22 +55,23 @@ def workbook(
     with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
         # A fixed date, so that the same results give the same file.
         book.set_properties({"created": datetime(2000, 1, 1)})
-        bold, taken = book.add_format({"bold": True}), set[str]()
+        bold = book.add_format({"bold": True})
+        taken: set[str] = set()
         for name, table in tables.items():
             rows = iter(table)
             header = next(rows)
             for part in _sheetfuls(rows):
                 _fill(book.add_worksheet(_free_name(name, taken)), header, part, bold)
-        for number, one in enumerate(printed):
-            sheet = book.add_worksheet(_free_name(one.name, taken, r"[^\w -]"))
-            _fill_for_print(book, sheet, one)
+        for number, for_print in enumerate(printed):
+            sheet = book.add_worksheet(_free_name(for_print.name, taken, r"[^\w -]"))
+            _fill_for_print(book, sheet, for_print)
             if number == 0:
                 sheet.activate()
     return content.getvalue()
 
 
 def _free_name(table: str, taken: set[str], unwanted: str = r"[^\w-]") -> str:
-    """Excel refuses two names that differ only in case."""
+    """Take a sheet name that is not yet `taken`. Excel refuses two that differ only in case."""
     stem = re.sub(unwanted, "_", table)[:_LONGEST_NAME] or "table"
     names = chain([stem], (f"{stem} {number}" for number in count(2)))
     name = next(name for name in names if name.lower() not in taken)
@@ -76,12 +80,14 @@ def _free_name(table: str, taken: set[str], unwanted: str = r"[^\w-]") -> str:
 
 
 def _sheetfuls(rows: Iterator[Sequence[Any]]) -> Iterator[Iterable[Sequence[Any]]]:
+    """The rows in batches that each fit a sheet. Use up each batch before taking the next."""
     yield islice(rows, _ROWS_A_SHEET)
     for first in rows:
         yield chain([first], islice(rows, _ROWS_A_SHEET - 1))
 
 
 def _write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+    """Write a cell by its type. None, NaN (which differs from itself) and "" leave it blank."""
     if isinstance(value, bool):
         sheet.write_boolean(row, column, value, style)
     elif isinstance(value, int | float) and math.isfinite(value):
@@ -103,6 +109,7 @@ def _fill(sheet: Any, header: Sequence[Any], rows: Iterable[Sequence[Any]], bold
 
 
 def _fill_for_print(book: Any, sheet: Any, printed: PrintedSheet) -> None:
+    """Fill a sheet for people to read, with wrapped text, number formats and colours."""
     headings = printed.headings
     sheet.freeze_panes(1, 1)
     _set_up_pages(sheet, printed.title)
@@ -111,10 +118,11 @@ def _fill_for_print(book: Any, sheet: Any, printed: PrintedSheet) -> None:
         sheet.set_column(column, column, heading.width)
     for number, row in enumerate([[heading.words for heading in headings], *printed.rows]):
         # Not every spreadsheet makes a row as tall as its wrapped text.
-        lines = [_lines(value, x.width) for value, x in zip(row, headings, strict=True)]
+        lines = [_lines(value, heading.width) for value, heading in zip(row, headings, strict=True)]
         sheet.set_row(number, _POINTS_A_LINE * max(lines) + 3)
         for column, (value, heading) in enumerate(zip(row, headings, strict=True)):
-            key = _number_format(heading, value), number == 0, heading.fills.get(value, "")
+            is_heading = number == 0
+            key = _number_format(heading, value), is_heading, heading.fills.get(value, "")
             if key not in styles:
                 styles[key] = book.add_format(_style(*key))
             _write(sheet, number, column, value, styles[key])
@@ -139,7 +147,7 @@ def _lines(value: Any, width: int) -> int:
 
 
 def _number_format(heading: Heading, value: Any) -> str:
-    """A format with optional decimals would leave a point after a whole number."""
+    """A cell's format. Optional decimals are dropped for a whole number: they leave a point."""
     if isinstance(value, float) and value.is_integer():
         return re.sub(r"\.#+$", "", heading.number_format)
     return heading.number_format

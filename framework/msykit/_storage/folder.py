@@ -18,7 +18,8 @@ class OutputFolder:
     """Keeps a ledger of the name and hash of each file, written just before the file itself."""
 
     def __init__(self, path: Path, producer: str) -> None:
-        self.path, self._producer = path, producer
+        self.path = path
+        self._producer = producer
         self.notes: list[str] = []
         self._ledger = path / PRIVATE / "ledger"
         self._digests: dict[str, set[str]] = {}
@@ -50,8 +51,8 @@ class OutputFolder:
         with lock:
             if not try_lock(lock):
                 raise InputError(
-                    f"Another run is writing to {self.path}. Wait for it to end, or choose "
-                    "another folder with --out."
+                    f"Another run is writing to {self.path}. "
+                    "Wait for it to end, or choose another folder with --out."
                 )
             self._read_ledger()
             self.claim(names)
@@ -59,8 +60,9 @@ class OutputFolder:
             yield
 
     def _check_closed(self, names: Iterable[str]) -> None:
-        """On Windows, a file that a spreadsheet has open can be neither written nor replaced."""
-        for path in (self.path / name for name in names):
+        """Refuse a file that a spreadsheet has open, since Windows cannot write or replace it."""
+        for name in names:
+            path = self.path / name
             try:
                 path.open("r+b").close()
             except PermissionError as error:
@@ -73,16 +75,18 @@ class OutputFolder:
         for name in names:
             if name not in self._digests and os.path.lexists(self.path / name):
                 raise InputError(
-                    f"{self.path / name} exists, and msykit did not write it there. Move it, or "
-                    "choose another folder with --out."
+                    f"{self.path / name} exists, and msykit did not write it there. "
+                    "Move it, or choose another folder with --out."
                 )
         self._append("")
 
     def _append(self, line: str) -> None:
+        """Add a line to the ledger. An empty one only makes sure that the ledger can be written."""
         try:
             self._ledger.parent.mkdir(parents=True, exist_ok=True)
             with self._ledger.open("a", encoding="utf-8") as ledger:
-                ledger.write(line and f"\n{line}")
+                if line:
+                    ledger.write(f"\n{line}")
         except OSError as error:
             raise write_error(self.path, error) from None
 
@@ -98,8 +102,9 @@ class OutputFolder:
                 self._remember(name, digest, self._producer)
 
         self._written.add(name)
-        chunks = [content] if isinstance(content, bytes) else content
-        return write_whole(self.path / name, chunks, make_way)
+        if isinstance(content, bytes):
+            content = [content]
+        return write_whole(self.path / name, content, make_way)
 
     def _is_ours(self, name: str) -> bool:
         return file_digest(self.path / name) in self._digests.get(name, ())
@@ -110,11 +115,11 @@ class OutputFolder:
         self.notes.append(f"{path} had changed since msykit wrote it, and is kept as {aside.name}.")
 
     def remove_stale(self, *spared: str) -> None:
-        """Remove this producer's files from earlier runs, lest they pass for today's results."""
+        """Remove this producer's files from earlier runs, which could pass for today's results."""
         for name, producer in self._producers.items():
-            stale = producer == self._producer and name not in self._written
-            stale = stale and not name.startswith(spared)
-            if stale and (self.path / name).resolve().is_relative_to(self.path.resolve()):
+            if producer != self._producer or name in self._written or name.startswith(spared):
+                continue
+            if (self.path / name).resolve().is_relative_to(self.path.resolve()):
                 self.remove(name)
 
     def remove(self, name: str) -> None:

@@ -1,10 +1,14 @@
-"""Which of a stock's results leads, and whether its methods agree."""
+"""Which of a stock's results leads, and whether its methods agree.
+
+A result is a row that `tables.summary_row` made. Its `_precedence` is its method's claim to lead,
+and `_compared` says whether its method usually counts in the agreement.
+"""
 
 from collections.abc import Iterator
 from typing import Any
 
-from msykit._core.reading import listed
-from msykit._core.verdict import UNKNOWN
+from msykit._core.inputs.reading import listed
+from msykit._core.outputs.verdict import UNKNOWN
 from msykit._review import kobe
 from msykit._storage.tables import KEYS, Row, by_stock, has_result
 
@@ -26,12 +30,18 @@ def compare_methods(rows: list[Row], named: str | None = None) -> None:
 
 
 def _may_lead(row: Row) -> bool:
-    """Lengths never lead where there is catch, even if the user asks, or no other fit is found."""
+    """Whether a result can be the headline.
+
+    Lengths never lead where there is catch, even if the user asks, or no other fit is found.
+    """
     return row.get("_may_lead", True)
 
 
 def _is_compared(row: Row) -> bool:
-    """A method that stays out of the comparison joins it as the headline, if it has a verdict."""
+    """Whether a result counts in the agreement between methods.
+
+    A method that usually stays out of it counts when it is the headline and has a verdict.
+    """
     if "quadrant" not in row:
         return False
     return row["_compared"] or (row["headline"] and row["verdict"] != UNKNOWN)
@@ -44,7 +54,8 @@ def leading_row(group: list[Row]) -> Row:
 
 def passed_over(rows: list[Row], named: str | None) -> Iterator[str]:
     """Notes on the stocks for which the user's choice, or else the usual one, does not lead."""
-    reasons, with_catch = dict[str, list[str]](), list[str]()
+    reasons: dict[str, list[str]] = {}
+    with_catch: list[str] = []
     for group in by_stock(rows):
         candidates = [row for row in group if has_result(row) or row["method"] == named]
         if not any(map(has_result, group)):
@@ -53,14 +64,18 @@ def passed_over(rows: list[Row], named: str | None) -> Iterator[str]:
         if not _may_lead(first):
             with_catch.append(first["stock"])
         elif not first.get("headline") and leading_row(group).get("headline"):
-            reason = "did not converge" if has_result(first) else "gave no result"
+            if has_result(first):
+                reason = "did not converge"
+            else:
+                reason = "gave no result"
             reasons.setdefault(f"{first['method']} {reason}", []).append(first["stock"])
     for reason, stocks in reasons.items():
         yield f"{reason} for {listed(list(dict.fromkeys(stocks)))}, so another method leads."
     if with_catch:
         yield (
-            "A method from lengths never gives the verdict for a stock that has catch, such as "
-            f"{listed(list(dict.fromkeys(with_catch)))}. That needs a method that uses the catch."
+            "A method from lengths never gives the verdict for a stock that has catch, "
+            f"such as {listed(list(dict.fromkeys(with_catch)))}. "
+            "That needs a method that uses the catch."
         )
 
 
@@ -70,7 +85,9 @@ def agreement_rows(rows: list[Row]) -> list[list[Any]]:
     for group in by_stock(rows):
         placed = list(filter(_is_compared, group))
         detail = "; ".join(f"{row['method']}: {row['quadrant']} in {row['year']}" for row in placed)
-        detail += "." if len(placed) > 1 else ". No other method gives a status to compare."
+        detail += "."
+        if len(placed) <= 1:
+            detail += " No other method gives a status to compare."
         count = len({row["quadrant"] for row in placed})
         for row in placed:
             keys = [row[key] for key in KEYS]
@@ -84,12 +101,19 @@ def in_order_of_lead(rows: list[Row]) -> list[Row]:
 
 
 def across_scenarios(rows: list[Row]) -> dict[str, list[Row]]:
-    """For each stock that has status in several scenarios, a row for each: by the method that
-    leads the first if that is there, and else by its own headline."""
+    """For each stock that has a status in several scenarios, one row from each scenario.
+
+    It is the row of the method that leads the first scenario. If a scenario lacks that method,
+    its own headline is used.
+    """
     found: dict[str, list[Row]] = {}
     for group in by_stock(rows):
-        if placed := in_order_of_lead([row for row in group if "quadrant" in row]):
-            own = found.setdefault(group[0]["stock"], [])
-            leader = own[0]["method"] if own else None
-            own.append(next((row for row in placed if row["method"] == leader), placed[0]))
-    return {stock: own for stock, own in found.items() if len(own) > 1}
+        placed = in_order_of_lead([row for row in group if "quadrant" in row])
+        if not placed:
+            continue
+        chosen = found.setdefault(group[0]["stock"], [])
+        same_method = []
+        if chosen:
+            same_method = [row for row in placed if row["method"] == chosen[0]["method"]]
+        chosen.append((same_method or placed)[0])
+    return {stock: chosen for stock, chosen in found.items() if len(chosen) > 1}

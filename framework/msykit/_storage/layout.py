@@ -8,8 +8,10 @@ from msykit._storage.writing import file_stem
 
 FITS = "fits"
 RECORD = "run.json"
-INDEX, KOBE = "index.html", "figures/kobe.png"
-UNFINISHED, WORKBOOK = "UNFINISHED.txt", "results.xlsx"
+INDEX = "index.html"
+KOBE = "figures/kobe.png"
+UNFINISHED = "UNFINISHED.txt"
+WORKBOOK = "results.xlsx"
 FORMAT_VERSION = 2
 
 FigureFormat = Literal["png", "svg", "pdf"]

@@ -1,28 +1,33 @@
 """Saved assessments: netCDF-4 with a JSON record, and never a pickle."""
 
+from __future__ import annotations
+
 import hashlib
 import io
 import json
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
-import pandas as pd
-import xarray as xr
 
-from msykit._core import labelled
-from msykit._core.assessment import FORMAT_VERSION, Assessment
-from msykit._core.compatibility import released_quantities
 from msykit._core.errors import InputError
-from msykit._core.prior import Prior
-from msykit._core.quantity import Quantity
-from msykit._core.stock import Stock
+from msykit._core.inputs.stock import Stock
+from msykit._core.outputs.assessment import FORMAT_VERSION, Assessment
+from msykit._core.outputs.compatibility import released_quantities
+from msykit._core.outputs.contents import data_of, draws_of
+from msykit._core.outputs.labelled import Labelled, labelled
+from msykit._core.outputs.prior import Prior
+from msykit._core.outputs.quantity import Quantity
 from msykit._storage import plain_json
 from msykit._storage.plain_json import as_float
 from msykit._storage.writing import write_whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
 
 _DRAWS_GROUP = "posterior"
 _DIMENSIONS = "axes"
@@ -39,21 +44,22 @@ def save(fit: Assessment, path: str | PathLike[str]) -> None:
 
 
 def to_bytes(fit: Assessment) -> bytes:
+    """The content of an assessment's netCDF file, followed by its checksum."""
     record = {name: getattr(fit, name) for name in (*_PLAIN_FIELDS, *_REMARKS)} | {
         "stock": fit.stock._to_record(),
         "priors": {name: asdict(prior) for name, prior in fit.priors.items()},
-        "quantities": {name: asdict(one) for name, one in fit.quantities.items()},
+        "quantities": {name: asdict(quantity) for name, quantity in fit.quantities.items()},
         "tables": {name: table.to_dict("list") for name, table in fit.tables.items()},
         # JSON has no NaN, so these say where null stands for it.
         "float_columns": {
             name: list(table.select_dtypes("float")) for name, table in fit.tables.items()
         },
     }
-    data = fit.data.assign_attrs(format_version=FORMAT_VERSION, msykit=plain_json.dumps(record))
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", track_order=True) as file:
-        _write_group(file, data)
-        _write_group(file.create_group(_DRAWS_GROUP, track_order=True), fit.draws)
+        _write_group(file, data_of(fit))
+        file.attrs.update(format_version=FORMAT_VERSION, msykit=plain_json.dumps(record))
+        _write_group(file.create_group(_DRAWS_GROUP, track_order=True), draws_of(fit))
     content = buffer.getvalue()
     return content + _SEAL + hashlib.sha256(content).digest()
 
@@ -68,7 +74,7 @@ def load(path: str | PathLike[str]) -> Assessment:
 
 
 def from_bytes(content: bytes, path: str) -> Assessment:
-    """`path` is what an error calls it."""
+    """Read an assessment from the content of its file. `path` names the file in errors."""
     damaged = f"{path} is damaged, or is not a saved assessment. Fit the stock again."
     body, seal = content[:-_SEAL_LENGTH], content[-_SEAL_LENGTH:]
     if seal.startswith(_SEAL) and seal != _SEAL + hashlib.sha256(body).digest():
@@ -81,15 +87,15 @@ def from_bytes(content: bytes, path: str) -> Assessment:
     except Exception:
         raise InputError(damaged) from None
     raise InputError(
-        f"{path} has format version {version}, and this msykit reads up to version "
-        f"{FORMAT_VERSION}. Upgrade msykit to open it."
+        f"{path} has format version {version}, "
+        f"and this msykit reads up to version {FORMAT_VERSION}. Upgrade msykit to open it."
     )
 
 
-def _write_group(group: h5py.Group, dataset: xr.Dataset) -> None:
+def _write_group(group: h5py.Group, dataset: Labelled | xr.Dataset) -> None:
     """Write netCDF-4's layout directly: h5netcdf and xarray take longer than many fits do."""
     group.attrs.update(dataset.attrs)
-    written, auxiliary = {}, [name for name in dataset.coords if name not in dataset.dims]
+    written = {}
     for name, variable in dataset.variables.items():
         values = variable.values
         if values.dtype.kind in "UO":
@@ -97,37 +103,52 @@ def _write_group(group: h5py.Group, dataset: xr.Dataset) -> None:
         written[name] = group.create_dataset(name, data=values)
         if name in dataset.dims:
             written[name].make_scale(name)
-    for name in (name for name in written if name not in dataset.dims):
-        written[name].attrs[_DIMENSIONS] = " ".join(map(str, dataset.variables[name].dims))
-        axes = set(dataset.variables[name].dims)
-        beside = [str(x) for x in auxiliary if axes.issuperset(dataset.variables[x].dims)]
+    auxiliary = [str(name) for name in dataset.coords if name not in dataset.dims]
+    for name, stored in written.items():
+        if name in dataset.dims:
+            continue
+        dimensions = dataset[str(name)].dims
+        stored.attrs[_DIMENSIONS] = " ".join(map(str, dimensions))
+        axes = set(dimensions)
+        beside = [other for other in auxiliary if axes >= set(dataset[other].dims)]
         if beside and name not in auxiliary:
-            written[name].attrs["coordinates"] = " ".join(beside)
-        for axis, dimension in enumerate(dataset.variables[name].dims):
-            written[name].dims[axis].attach_scale(written[dimension])
+            stored.attrs["coordinates"] = " ".join(beside)
+        for axis, dimension in enumerate(dimensions):
+            stored.dims[axis].attach_scale(written[dimension])
 
 
-def _read_group(group: h5py.Group) -> xr.Dataset:
+def _read_group(group: h5py.Group) -> Labelled:
+    """Read back a dataset that `_write_group` wrote."""
     variables = {}
     for name, stored in group.items():
-        if isinstance(stored, h5py.Dataset):
-            is_text = h5py.check_string_dtype(stored.dtype)
-            values = stored.asstr()[...].astype(str) if is_text else stored[...]
-            variables[name] = tuple(stored.attrs.get(_DIMENSIONS, name).split()), values
-    attrs = {k: v.item() if isinstance(v, np.generic) else v for k, v in group.attrs.items()}
-    found = labelled.dataset(variables, {}, attrs)
-    return found.set_coords("superchain") if "superchain" in found else found
+        if not isinstance(stored, h5py.Dataset):
+            continue
+        if h5py.check_string_dtype(stored.dtype):
+            values = stored.asstr()[...].astype(str)
+        else:
+            values = stored[...]
+        variables[name] = tuple(stored.attrs.get(_DIMENSIONS, name).split()), values
+    attrs = {}
+    for name, value in group.attrs.items():
+        if isinstance(value, np.generic):
+            value = value.item()
+        attrs[name] = value
+    coords = {}
+    if "superchain" in variables:
+        coords["superchain"] = variables["superchain"]
+    return labelled(variables, coords, attrs)
 
 
-def _assemble(data: xr.Dataset, draws: xr.Dataset) -> Assessment:
+def _assemble(data: Labelled, draws: Labelled) -> Assessment:
+    """Build an assessment from its two datasets, and from the JSON record that `data` carries."""
     record = json.loads(data.attrs.pop("msykit"))
     del data.attrs["format_version"]
-    record["statistics"] = {name: as_float(x) for name, x in record["statistics"].items()}
+    record["statistics"] = {name: as_float(value) for name, value in record["statistics"].items()}
     return Assessment(
         quantities=_quantities(record, data),
         stock=Stock._from_record(record["stock"]),
-        data=data,
-        draws=draws,
+        data=data,  # type: ignore[arg-type]
+        draws=draws,  # type: ignore[arg-type]
         priors={name: Prior(**fields) for name, fields in record["priors"].items()},
         tables={name: _table(record, name) for name in record["tables"]},
         **{name: record[name] for name in _PLAIN_FIELDS},
@@ -136,15 +157,19 @@ def _assemble(data: xr.Dataset, draws: xr.Dataset) -> Assessment:
 
 
 def _table(record: dict[str, Any], name: str) -> pd.DataFrame:
-    columns, floats = record["tables"][name], record.get("float_columns", {}).get(name, ())
+    import pandas as pd
+
+    columns = record["tables"][name]
+    floats = record.get("float_columns", {}).get(name, ())
     return pd.DataFrame(
         columns | {key: np.array(list(map(as_float, columns[key]))) for key in floats}
     )
 
 
-def _quantities(record: dict[str, Any], data: xr.Dataset) -> dict[str, Quantity]:
+def _quantities(record: dict[str, Any], data: Labelled) -> dict[str, Quantity]:
+    """The quantities that a file describes. If it describes none, they follow from their names."""
     if "quantities" in record:
         return {name: Quantity(**fields) for name, fields in record["quantities"].items()}
-    names = {axis: list(map(str, labels)) for axis, labels in data.indexes.items()}
+    names = {axis: list(map(str, data[axis].values)) for axis in data.coords}
     held = {*names["parameter"], *names.get("quantity", ()), *record["priors"]}
     return released_quantities(held, names.get("index", ()))

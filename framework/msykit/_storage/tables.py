@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby
+from itertools import groupby, product
 from typing import TYPE_CHECKING, Any
 
-from msykit._core.advice import ADVICE_COLUMNS
-from msykit._core.compatibility import ESTIMATE_COLUMNS, PRIOR_COLUMNS
-from msykit._core.contents import answer_of, described, is_from_lengths, uses_index, yearly_rows
-from msykit._core.prior import DEPLETION_PRIORS, Prior
-from msykit._review import check, kobe
+from msykit._core.outputs.advice import ADVICE_COLUMNS
+from msykit._core.outputs.compatibility import ESTIMATE_COLUMNS, PRIOR_COLUMNS
+from msykit._core.outputs.contents import (
+    answer_of,
+    data_of,
+    described,
+    is_from_lengths,
+    uses_index,
+    values_of,
+    yearly_rows,
+)
+from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior
+from msykit._review import kobe
+from msykit._review.checks import check
 
 if TYPE_CHECKING:
-    from msykit._core.assessment import Assessment
+    from msykit._core.outputs.assessment import Assessment
 
 Row = dict[str, Any]
 
@@ -29,19 +38,24 @@ DETAILS = {
     "advice": ADVICE_COLUMNS,
 }
 _ESTIMATES = ("r", "k", "msy", "fmsy", "bmsy", "b_bmsy", "f_fmsy")
+_NOTES_ON_R = ("Prior for r (", "Your range for r ")
 _CHANCES = ("p_overfished", "p_overfishing")
 _STATISTICS = ("viable", "ess", "rhat", "divergences", "seconds")
+_PRIORS = [f"prior_{name}" for name in ("r", "k", *PRIOR_COLUMNS)]
+
+
+def _suffixed(names: Iterable[str], *suffixes: str) -> list[str]:
+    """Each name with each of the suffixes."""
+    return [name + suffix for name, suffix in product(names, suffixes)]
+
+
 _SUMMARY = [
     *KEYS,
     *("status", "message", "year"),
-    *(f"{name}{end}" for name in (*_ESTIMATES, *ESTIMATE_COLUMNS) for end in ("", "_low", "_high")),
+    *_suffixed((*_ESTIMATES, *ESTIMATE_COLUMNS), "", "_low", "_high"),
     *("quadrant", "methods_agree", "headline", "status_from"),
-    *(
-        f"prior_{name}_{part}"
-        for name in ("r", "k", *PRIOR_COLUMNS)
-        for part in ("low", "high", "source")
-    ),
-    *(f"{name}_{part}" for name in DEPLETION_PRIORS for part in ("year", "low", "high", "source")),
+    *_suffixed(_PRIORS, "_low", "_high", "_source"),
+    *_suffixed(DEPLETION_PRIORS, "_year", "_low", "_high", "_source"),
     *_STATISTICS,
     "file",
     *_CHANCES,
@@ -54,38 +68,54 @@ def has_result(row: Row) -> bool:
 
 
 def summary_row(fit: Assessment) -> Row:
+    """A fit's row of the summary. Keys that start with an underscore are not written to the CSV."""
+    attributes = data_of(fit).attrs
     row: Row = {"stock": fit.stock.name, "method": fit.method, "scenario": fit.scenario}
     row |= {"status": fit.status, "message": " ".join((*fit.warnings, *fit.caveats, *fit.notes))}
-    row |= {"_warnings": list(fit.warnings), "_precedence": int(fit.data.attrs["precedence"])}
-    row["_notes_on_r"] = [note for note in fit.notes if note.startswith("Prior for r (")]
+    row |= {"_warnings": list(fit.warnings), "_precedence": int(attributes["precedence"])}
+    row["_notes_on_r"] = [note for note in fit.notes if note.startswith(_NOTES_ON_R)]
     row["_tables"] = sorted(DETAILS.keys() & fit.tables.keys())
     unusual = {name: described(fit, name) for name in fit.estimates if name not in _ESTIMATES}
     row["_own"] = [name for name, quantity in unusual.items() if not quantity.stands_for]
     row["_labels"] = {name: quantity.label for name, quantity in unusual.items()}
-    own: Row = {}
+    estimates: Row = {}
     for name, (value, low, high) in fit.estimates.items():
-        own |= {name: value, f"{name}_low": low, f"{name}_high": high}
-    if "b_bmsy" in own and "f_fmsy" in own:
-        row["year"] = int(fit.data["year"].values[-1]) if "year" in fit.data else fit.stock.span[1]
-        row["quadrant"] = kobe.quadrant(own["b_bmsy"], own["f_fmsy"])
-    row |= {name: p for name in _CHANCES if (p := getattr(fit, name)) is not None}
+        estimates |= {name: value, f"{name}_low": low, f"{name}_high": high}
+    if "b_bmsy" in estimates and "f_fmsy" in estimates:
+        row["year"] = _last_year(fit)
+        if row["year"] is None:
+            row["year"] = fit.stock.span[1]
+        row["quadrant"] = kobe.quadrant(estimates["b_bmsy"], estimates["f_fmsy"])
+    for name in _CHANCES:
+        chance = getattr(fit, name)
+        if chance is not None:
+            row[name] = chance
     row |= {"verdict": fit.verdict, "_converged": fit.converged}
-    row["_compared"] = bool(fit.data.attrs.get("counts_in_agreement", True))
-    row["_stands_aside"] = bool(fit.data.attrs.get("stands_aside"))
-    if (checks := fit.diagnostics) is not None:
+    row["_compared"] = bool(attributes.get("counts_in_agreement", True))
+    row["_stands_aside"] = bool(attributes.get("stands_aside"))
+    checks = fit.diagnostics
+    if checks is not None:
         row["_flagged"] = checks.loc[checks["passed"].eq(False), "check"].nunique()
-    row["_from_index"], row["_answer"] = uses_index(fit), answer_of(fit)
+    row["_from_index"] = uses_index(fit)
+    row["_answer"] = answer_of(fit)
     if is_from_lengths(fit):
         row |= {"_from_lengths": True, "_may_lead": not len(fit.stock.years)}
         row |= {"_caveats": list(fit.caveats), "_species": fit.stock.info.species}
-        row["year"] = int(fit.data["year"].values[-1]) if "year" in fit.data else None
-    if fit.data.attrs["catch_only"]:
+        row["year"] = _last_year(fit)
+    if attributes["catch_only"]:
         row["status_from"] = f"{fit.priors['end'].origin} prior"
     statistics = {name: fit.statistics[name] for name in _STATISTICS if name in fit.statistics}
-    return own | row | prior_columns(fit.priors) | statistics
+    return estimates | row | prior_columns(fit.priors) | statistics
+
+
+def _last_year(fit: Assessment) -> int | None:
+    if "year" not in data_of(fit):
+        return None
+    return int(values_of(fit, "year")[-1])
 
 
 def prior_columns(priors: Mapping[str, Prior]) -> Row:
+    """The summary's columns for each prior: its range, its source and, for depletion, its year."""
     row: Row = {}
     for name, prior in priors.items():
         if name in DEPLETION_PRIORS:
@@ -117,5 +147,7 @@ def by_stock(rows: Iterable[Row]) -> Iterator[list[Row]]:
 
 def summary_columns(rows: list[Row]) -> list[str]:
     """The standard columns, then any that plugins add."""
-    extra = (key for row in rows for key in row if not key.startswith("_"))
-    return list(dict.fromkeys([*_SUMMARY, *extra]))
+    columns = list(_SUMMARY)
+    for row in rows:
+        columns.extend(key for key in row if not key.startswith("_"))
+    return list(dict.fromkeys(columns))

@@ -20,11 +20,16 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
+def is_a_device_name(stem: str) -> bool:
+    """Windows takes a file of such a name for a device, whatever its suffix."""
+    return bool(_WINDOWS_DEVICES.fullmatch(stem.lower()))
+
+
 def file_stem(name: str) -> str:
     """A stem that is safe on any system, and that no other name gets, whatever its case."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     stem = re.sub(r"[^A-Za-z0-9_-]+", "_", plain).strip("_-")[:48]
-    if name and stem == name == name.lower() and not _WINDOWS_DEVICES.fullmatch(stem):
+    if name and stem == name == name.lower() and not is_a_device_name(stem):
         return stem
     return f"{stem or 'x'}~{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:10]}"
 
@@ -35,11 +40,16 @@ def printable(text: str) -> str:
 
 
 def _cell(value: Any) -> Any:
+    """A value for a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe."""
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.8g}"
+        if math.isnan(value):
+            return ""
+        return f"{value:.8g}"
     if isinstance(value, str):
         text = printable(value)
-        return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+        if text.lstrip().startswith(_FORMULA_STARTS):
+            return f"'{text}"
+        return text
     return value
 
 
@@ -55,8 +65,8 @@ def write_error(path: Path, error: OSError) -> MsykitError:
     if isinstance(error, PermissionError) and os.path.isfile(path):  # noqa: PTH113 (it never raises)
         advice = "If it is open in Excel or another program, close it"
     return MsykitError(
-        f"Cannot write {path}: {error.strerror or error}. {advice}, and "
-        "run the command again. What was saved before is whole, and will be reused."
+        f"Cannot write {path}: {error.strerror or error}. {advice}, and run the command again. "
+        "What was saved before is intact, and will be reused."
     )
 
 
@@ -64,7 +74,8 @@ def write_whole(
     path: Path, chunks: Iterable[bytes], before_replacing: Callable[[str], None] | None = None
 ) -> str:
     """Replace a file in one step. Returns the content's SHA-256, which the callback also gets."""
-    partial, digest = path.with_name(f".{path.name}.{os.getpid()}.part"), hashlib.sha256()
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    digest = hashlib.sha256()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with partial.open("wb") as file:

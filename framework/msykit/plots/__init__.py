@@ -1,6 +1,6 @@
 """Plots of an `Assessment`. Each function takes one, and returns a matplotlib figure.
 
-`compare` and `kobe_of_stocks` take several. No figure holds a caveat: put `fit.caveats` in its
+`compare` and `kobe_of_stocks` take several. No figure contains a caveat: put `fit.caveats` in its
 caption. A plot that has no meaning for the method, or whose diagnostics or projections have not
 been made, raises `msykit.InputError`.
 """

@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from msykit._core.assessment import STATUS, Assessment
-from msykit._core.contents import yearly
+from msykit._core.outputs.assessment import STATUS, Assessment
+from msykit._core.outputs.contents import yearly
 from msykit._core.wording import label
-from msykit.plots._style import (
+from msykit.plots._drawing.style import (
     BLUE,
     INK,
     heading,
@@ -42,7 +42,7 @@ def _trajectories(fits: Mapping[str, Assessment], quantity: str, by: str, axes: 
 
 
 def _last_status(rows: Sequence[tuple[str, float, float, float]], axes: Axes) -> None:
-    """The names stand inside the panel, above their lines, where long ones have room."""
+    """Each fit's last B/Bmsy, with its interval. Names stand above the lines, to have room."""
     for place, (name, value, low, high) in enumerate(rows):
         axes.plot([low, high], [place, place], color=BLUE, lw=1)
         axes.plot(value, place, "o", color=BLUE, ms=4)
@@ -63,7 +63,8 @@ def _overlay(
 ) -> Figure:
     panels = [partial(_trajectories, fits, quantity, by) for quantity in STATUS]
     panels.append(partial(_last_status, rows))
-    legend_rows = math.ceil(len(fits) / (7 if by == "method" else 3))
+    names_in_a_row = 7 if by == "method" else 3
+    legend_rows = math.ceil(len(fits) / names_in_a_row)
     return sheet(panels, source, scale=(1, max(1, len(rows) / 7)), legend_rows=legend_rows)
 
 
@@ -78,23 +79,27 @@ def side_by_side(fits: Sequence[Assessment]) -> Figure:
     labelled: dict[str, Assessment] = {}
     for place, fit in enumerate(fits):
         name = ", ".join(names[kind][place] for kind in differing)
-        labelled[f"{name} ({place + 1})" if name in labelled else name] = fit
+        if name in labelled:
+            name = f"{name} ({place + 1})"
+        labelled[name] = fit
     rows = [(name, *fit.estimates["b_bmsy"]) for name, fit in labelled.items()]
-    by = differing[0] if len(differing) == 1 else "fit"
+    by = "fit"
+    if len(differing) == 1:
+        by = differing[0]
     return _overlay(labelled, rows, by, ", ".join(dict.fromkeys(names["stock"])))
 
 
 def scenarios(rows: Sequence[Mapping[str, Any]], fits: Sequence[Assessment]) -> Figure:
     """The last status in each scenario, from its summary row, and the history of the first few."""
-    mixed = len({row["method"] for row in rows}) > 1
-    ends = [
-        (
-            row["scenario"] + f" ({row['method']})" * mixed,
-            row["b_bmsy"],
-            row["b_bmsy_low"] or np.nan,
-            row["b_bmsy_high"] or np.nan,
-        )
-        for row in rows[:_MOST_ROWS]
-    ]
-    source = rows[0]["stock"] if mixed else f"{rows[0]['stock']}, by {rows[0]['method']}"
+    methods_differ = len({row["method"] for row in rows}) > 1
+    ends = []
+    for row in rows[:_MOST_ROWS]:
+        name = row["scenario"]
+        if methods_differ:
+            name += f" ({row['method']})"
+        low, high = row["b_bmsy_low"] or np.nan, row["b_bmsy_high"] or np.nan
+        ends.append((name, row["b_bmsy"], low, high))
+    source = rows[0]["stock"]
+    if not methods_differ:
+        source += f", by {rows[0]['method']}"
     return _overlay({fit.scenario: fit for fit in fits}, ends, "scenario", source)

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from msykit._advice.scores import DEPLETED
-from msykit._core.advice import NO_FISHING
-from msykit._core.comparison import ACCEPTABLE_RISK, Comparison
-from msykit.plots._labels import in_inches, label_points
-from msykit.plots._style import (
+from msykit._core.outputs.advice import NO_FISHING
+from msykit._core.outputs.comparison import ACCEPTABLE_RISK, Comparison
+from msykit.plots._drawing.labels import in_inches, label_points
+from msykit.plots._drawing.style import (
     BLUE,
     GREY,
     RED,
@@ -33,17 +33,22 @@ def risk_against_catch(comparison: Comparison, stock: str) -> Figure:
 
 
 def _trade_off(comparison: Comparison, axes: Axes) -> None:
+    """A point for each rule, and a dashed line at the highest acceptable risk."""
     # `ices` lies on the rule that it picks, and shares its label.
     names: dict[tuple[float, float], list[str]] = {}
     for row in comparison.tested:
         point = row["risk_half_bmsy"], row["catch_recent"]
         names.setdefault(point, []).append(row["rule"])
-        marker, colour = ("o", BLUE) if row["acceptable"] else ("X", RED)
+        if row["acceptable"]:
+            marker, colour = "o", BLUE
+        else:
+            marker, colour = "X", RED
         axes.plot(*point, marker=marker, color=colour, ms=6, ls="", clip_on=False, zorder=3)
         if row["rule"] == NO_FISHING:
             limit = row["risk_half_bmsy"] + ACCEPTABLE_RISK
     risks, catches = np.array(list(names)).T
-    top, right = max(1.1, 1.15 * catches.max()), 1.2 * max(risks.max(), 1.5 * limit)
+    top = max(1.1, 1.15 * catches.max())
+    right = 1.2 * max(risks.max(), 1.5 * limit)
     axes.plot([limit, limit], [0, top], color=GREY, ls="--", lw=0.8)
     axes.set(xlim=(0, min(right, 1.05)), ylim=(0, top))
     for axis in (axes.xaxis, axes.yaxis):
@@ -58,19 +63,21 @@ def _trade_off(comparison: Comparison, axes: Axes) -> None:
 
 def trajectories(comparison: Comparison, stock: str, unit: str) -> Figure:
     """Biomass beside catch, for each rule. All rules share their scales."""
-    paths, past, panels = comparison.paths, comparison.past, []
-    highest = {
-        name: max(max(path[name][2]) for path in paths.values()) for name in ("b_bmsy", "catch")
-    }
-    tops = {
-        "b_bmsy": min(1.05 * highest["b_bmsy"], _HIGHEST_B_BMSY),
-        "catch": 1.05 * max(min(highest["catch"], 2.5 * max(past["catch"])), max(past["catch"])),
-    }
+    paths, past = comparison.paths, comparison.past
+    biomass_top = min(1.05 * _highest(paths, "b_bmsy"), _HIGHEST_B_BMSY)
+    highest_past = max(past["catch"])
+    catch_top = 1.05 * max(min(_highest(paths, "catch"), 2.5 * highest_past), highest_past)
+    panels = []
     for row in sorted(comparison.tested, key=lambda row: -row["catch_recent"]):
         rule = row["rule"]
-        panels.append(partial(_biomass, rule, past, paths[rule], tops["b_bmsy"]))
-        panels.append(partial(_catch, rule, past, paths[rule], tops["catch"], unit))
+        panels.append(partial(_biomass, rule, past, paths[rule], biomass_top))
+        panels.append(partial(_catch, rule, past, paths[rule], catch_top, unit))
     return sheet(panels, stock, columns=4, scale=(0.9, 0.7))
+
+
+def _highest(paths: Mapping[str, Any], quantity: str) -> float:
+    """The highest point of any rule's band. A path has a low, a median and a high series."""
+    return max(max(path[quantity][2]) for path in paths.values())
 
 
 def _ribbon(axes: Axes, years: list[int], quantiles: list[list[float]], colour: str) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import msykit
-from msykit._core.verdict import verdict_for
+from msykit._core.outputs.verdict import verdict_for
 from msykit._storage.headline import compare_methods
 from tests.helpers import write_csv, write_study
 
@@ -241,3 +241,10 @@ def test_a_folder_from_before_verdicts_still_reports(run, cli):
     (out / "run.json").write_text(json.dumps(record))
     cli("report", out, "--jobs", 1)
     assert "Probably overfished" in (out / "stocks/base/cod.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("share", "is_above"), [(0.01, False), (100, True)])
+def test_advice_above_msy_says_that_it_cannot_last(run, share, is_above):
+    results = run(report=True, methods=["calibrated"], rules=[{"name": "share", "share": share}])
+    page = (results.out / "index.html").read_text("utf-8")
+    assert ("more than the estimated MSY" in page) == is_above

@@ -1,5 +1,6 @@
 """`--test-rules`, and the rules in a run."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ import msykit
 from msykit._advice import comparing, conditioning
 from msykit._advice.forecasting import forecast
 from msykit._advice.observing import observe
-from msykit._core.comparison import Comparison
+from msykit._core.outputs.comparison import Comparison
 from msykit._fitting.registry import get_registry
 from msykit.plugin import Observations
 from tests.helpers import some_stocks, write_csv, write_study
@@ -207,3 +208,15 @@ def test_a_run_tests_a_plugin_beside_ours_and_resumes(tmp_path, monkeypatch):
     front = (out / "index.html").read_text()
     assert "rule_tests.csv" in front
     assert "most catch at an acceptable risk" in front
+
+
+def test_following_the_hint_for_another_test_leaves_the_advice_alone(cli, stock, tmp_path):
+    write_study(tmp_path, [stock])
+    traits = [f"--trait={name}={value}" for name, value in TRAITS.items()]
+    command = ["assess", "catch.csv", "--method=calibrated", "--test-rules", "--no-report", *traits]
+    said = cli(*command, "--end", "0.05", "0.2", "--rule=precautionary", "--rule=rb", "--out=first")
+    hint = re.search(r"use (--rule .*?)\. Keep that order", said)[1].split()
+    assert "share=0.5" not in cli(*command, "--end", "0.05", "0.2", *hint, "--out=second")
+    first, second = (pd.read_csv(tmp_path / out / "summary.csv") for out in ("first", "second"))
+    assert first["advice"].item() == second["advice"].item()
+    assert "constant-catch" in pd.read_csv(tmp_path / "second/rule_tests.csv")["rule"].tolist()

@@ -5,7 +5,7 @@ import sys
 import pandas as pd
 
 import msykit
-from msykit._pipeline.plan import Plan
+from msykit._pipeline.planning.plan import Plan
 from tests.helpers import some_stocks, write_csv, write_study
 
 DESIGNED_COLUMNS = {

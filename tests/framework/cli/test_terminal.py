@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 import msykit
-from msykit._cli.columns import table_lines
-from msykit._cli.progress import Pace, in_lines
+from msykit._cli.terminal.columns import table_lines
+from msykit._cli.terminal.progress import in_lines
+from msykit._pipeline.pace import Pace
 from tests.helpers import write_csv, write_study
 
 # As rich reads it: a terminal of 80 columns, with no colours.

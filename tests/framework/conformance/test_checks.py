@@ -115,7 +115,7 @@ def in_place(values):
         ),
         (keeping(lambda state: state.r > np.sort(state.r)[3]), "rest of the batch"),
         (summarizing(lambda r, k: Estimate(np.nan, 0, 1)), "not finite"),
-        (summarizing(lambda r, k: Estimate(2, 0, 1)), "outside its limits"),
+        (summarizing(lambda r, k: Estimate(2, 0, 1)), "outside its interval"),
         (summarizing(lambda r, k: Estimate.from_draws(in_place(r))), "changes its inputs"),
         (summarizing(lambda r, k: Estimate.from_draws(k)), "depends on the units"),
         (fitting(lambda catch: (catch.mean() + 5000, 0, 1e12)), "depends on the units"),

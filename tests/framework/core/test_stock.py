@@ -46,7 +46,21 @@ def test_interpolation_is_a_warning_that_names_the_years():
 
 
 def test_data_that_start_after_the_first_year_are_a_warning():
-    assert "holds for 2000" in msykit.Stock("x", CATCH, years=YEARS, first_year=1990).warnings[0]
+    stock = msykit.Stock("x", CATCH, years=YEARS, first_year=1990)
+    assert "applies to 2000" in stock.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("chosen", "period"),
+    [
+        ({"first_year": 2010}, "in 2010 or later"),
+        ({"last_year": 1995}, "in 1995 or earlier"),
+        ({"first_year": 1990, "last_year": 1995}, "between the years 1990 and 1995"),
+    ],
+)
+def test_years_that_leave_no_data_are_named(chosen, period):
+    with pytest.raises(msykit.InputError, match=f"there is no catch.* {period}"):
+        msykit.Stock("x", CATCH, years=YEARS, **chosen)
 
 
 @pytest.mark.parametrize(

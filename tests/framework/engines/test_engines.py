@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import signal, special, stats
 
 import msykit
-from msykit._core.fit import median_and_limits
+from msykit._core.outputs.fit import median_and_limits
 from msykit._engines.mixing import effective_sizes
 from msykit.plugin import Filter, MonteCarloFilter, Noise, Problem, sample_posterior
 

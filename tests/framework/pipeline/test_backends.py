@@ -156,5 +156,5 @@ def test_a_scheduler_with_no_workers_and_then_a_lost_one_get_messages(start, tmp
     wait_for(lambda: "has no workers" in log.read_text())
     scheduler.kill()
     assert run.wait(120) == 2
-    assert "Check that its scheduler is up" in log.read_text()
+    assert "Check that its scheduler is running" in log.read_text()
     assert "Traceback" not in log.read_text()

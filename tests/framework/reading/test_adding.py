@@ -232,7 +232,7 @@ def test_numbered_seasons_are_not_catch_and_a_pasted_row_is_not_a_season():
     )
     assert only(msykit.read_stocks(table, sum=True)).catch.tolist() == list(3 * (A + B) + 2 * C)
     table = as_rows({"Trawl": A, "Line": B})
-    with pytest.raises(msykit.InputError, match="2003 stands twice"):
+    with pytest.raises(msykit.InputError, match="2003 appears twice"):
         msykit.read_stocks(pd.concat([table, table.iloc[[3]]]), sum=True)
 
 

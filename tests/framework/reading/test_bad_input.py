@@ -30,7 +30,7 @@ def error_of(tmp_path, rows=ROWS, ids=None, **options):
 @pytest.mark.parametrize(
     ("row", "parts"),
     [
-        ("bad,2001,50", ["row 4, column 'yr'", "2001 stands twice", "row 3"]),
+        ("bad,2001,50", ["row 4, column 'yr'", "2001 appears twice", "row 3"]),
         ("bad,2002.5,50", ["row 4, column 'yr'", "not a whole calendar year"]),
         ("bad,20O2,50", ["row 4, column 'yr'", "not a year"]),
         ("bad,2002-2005,50", ["row 4, column 'yr'", "not one year"]),

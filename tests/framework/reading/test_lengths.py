@@ -139,7 +139,7 @@ def test_what_cannot_be_read_is_refused_by_name(tmp_path, text, words):
         ("year,length\n2019,20\n,22\n", "1 row (3) has no year"),
         ("year,length\n2019,20\n2019,\n", "1 row (3) has no length"),
         ("year,length\n98,20\n3,22\n", "Give years in full"),
-        ("year,length,n\n2019,20,4\n2019,22+,3\n", "has no top"),
+        ("year,length,n\n2019,20,4\n2019,22+,3\n", "has no upper edge"),
         ("length,2019,2019b\n20,1,2\n22,2,1\n", "not used: '2019b'"),
         ("spring,2019\n30,21\n25,33\n31,20\n27,24\n", "not used: 'spring'"),
         ("year,length,count\n2019,20,\n2019,22,2\n", "1 row (2) has no number of fish"),

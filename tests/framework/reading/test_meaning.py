@@ -210,3 +210,14 @@ def test_a_survey_is_not_joined_to_the_one_that_took_its_place(tmp_path):
         "new": list(YEARS[6:]),
     }
     assert [one.name for one in stocks["c"].indices] == ["index"]
+
+
+@pytest.mark.parametrize(
+    ("header", "is_an_index"),
+    [("Campagne (kg/h)", True), ("Palangre (n/1000 anzuelos)", True), ("Prix (USD/kg)", False)],
+)
+def test_a_catch_rate_is_known_by_its_unit_in_any_language(tmp_path, header, is_an_index):
+    rows = [[year, 500 + year % 7, "n.d." if year == 2003 else 3 + year % 4] for year in YEARS]
+    write_csv(tmp_path / "hake.csv", [["year", "catch", header], *rows])
+    stock = msykit.read_stocks(tmp_path / "hake.csv")["hake"]
+    assert [len(index.years) for index in stock.indices] == ([11] if is_an_index else [])

@@ -223,3 +223,12 @@ def test_a_header_of_two_rows_need_not_begin_with_the_year(tmp_path):
     headers = [["Catch (t)", "", "Effort (days)", ""], ["Trawl", "Line", "Xq", "Year"]]
     path = write_csv(tmp_path / "t.csv", [*headers, *zip(A, B, C, YEARS, strict=True)])
     assert only(msykit.read_stocks(path, sum=True)).catch.tolist() == list(A + B)
+
+
+def test_a_part_with_only_an_empty_cell_in_a_year_of_its_own_is_named(tmp_path):
+    rows = [[year, "Spain", catch] for year, catch in zip(YEARS, A, strict=True)]
+    rows += [[year, "France", catch] for year, catch in zip(YEARS, B, strict=True)]
+    path = write_csv(tmp_path / "t.csv", [["year", "country", "catch"], *rows, [2012, "Italy", ""]])
+    stock = msykit.read_stocks(path, sum=True)["t"]
+    assert stock.catch.tolist() == list(A + B)
+    assert "no value for 'Italy' in 2000-2011" in " ".join(stock.notes)

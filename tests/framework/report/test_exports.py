@@ -91,6 +91,7 @@ def test_the_page_on_r_runs(tmp_path):
     shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     blocks = re.findall(r"(?ms)^```r\n(.*?)^```", (ROOT / "docs/from-r.md").read_text("utf-8"))
     ending = "stopifnot(is.data.frame(results), nrow(results) == 2, is.numeric(status$estimate))\n"
+    ending += "stopifnot(nrow(advised) == 2, advised$advice > 0, advice > 0, nchar(verdict) > 0)\n"
     (tmp_path / "page.R").write_text("".join(blocks) + ending)
     done = subprocess.run(
         ["Rscript", "page.R"],

@@ -13,11 +13,11 @@ from scipy.stats import chi2
 
 import msykit
 from msykit import plots
-from msykit._report.estimates import index_rows
-from msykit._review.index_checks import three_sigma
+from msykit._report.sections.estimates import index_rows
+from msykit._review.checks.index_checks import three_sigma
 from msykit._review.kobe import COLOURS
-from msykit.plots._contours import regions
-from msykit.plots._kobe import Placed
+from msykit.plots._drawing.contours import regions
+from msykit.plots._panels.kobe import Placed
 from msykit.plots._sheets import kobe_of_places
 
 

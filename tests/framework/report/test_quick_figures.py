@@ -10,8 +10,8 @@ from scipy.ndimage import minimum_filter, uniform_filter
 
 import msykit
 from msykit import plots
-from msykit.plots._files import to_png, to_svg
-from msykit.plots._quick import quick_axes
+from msykit.plots._drawing.files import to_png, to_svg
+from msykit.plots._drawing.quick import quick_axes
 
 
 @pytest.fixture(scope="module")

@@ -11,8 +11,8 @@ import pytest
 from PIL import Image, ImageColor
 
 import msykit
-from msykit._core.advice import Advice
-from msykit._core.verdict import VERDICTS
+from msykit._core.outputs.advice import Advice
+from msykit._core.outputs.verdict import VERDICTS
 from msykit._report.stock import stock_page
 from msykit._review.kobe import COLOURS
 from msykit._storage.tables import summary_row

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import msykit
-from msykit._report.helps import what_would_help
-from msykit._report.projections import projection_in_words
+from msykit._report.sections.helps import what_would_help
+from msykit._report.sections.projections import projection_in_words
 from tests.helpers import QUICK, quick_run, some_stocks, write_csv, write_study
 
 
@@ -40,6 +40,14 @@ def test_the_answer_comes_first_in_the_files_unit(run):
     assert f"the recent {row['recent_catch']:.3g} ('000 t)." in page
     assert advice in words_on(run / "index.html")
     assert msykit.load(run / row["file"]).stock.catch_unit == "'000 t"
+
+
+def test_every_methods_amounts_have_the_files_unit(run):
+    page = words_on(run / "stocks/base/cod.html")
+    for amount in ("Maximum sustainable yield (MSY)", "Unfished biomass (k)", "gives MSY (Bmsy)"):
+        assert page.count(f"{amount}, in '000 t") == page.count(amount) >= 2
+    for msy in pd.read_csv(run / "summary.csv")["msy"]:
+        assert f"{msy:#.3g} ('000 t)" in page
 
 
 def test_each_warning_and_caveat_is_said_once(run):
@@ -82,7 +90,9 @@ def test_a_page_says_why_the_usual_method_does_not_lead(tmp_path):
     data = write_study(tmp_path, some_stocks(1, years=10))
     keys = {"methods": ["calibrated", "cmsy"], "settings": {"method": QUICK}, "report": True}
     page = words_on(quick_run(data, tmp_path / "out", **keys).out / "stocks/base/s0.html")
-    why = re.search(r"'calibrated' is not suited to lead.*it has 10 years of catch", page)
+    why = re.search(
+        r"'calibrated' is unsuitable for this stock's verdict.*It has 10 years of catch", page
+    )
     assert why.end() < page.index("What would help most")
 
 
@@ -94,7 +104,7 @@ def test_no_figure_on_the_page_rounds_up_to_the_goal(fits):
     fit.tables["advice"].loc[0, "catch"] = 4999.9
     shown = projection_in_words(fit, with_records=False)
     assert shown["matrices"][0].rows[0][1][-1] == (round(100 * goal) - 1, False)
-    assert shown["rules"][0][0] == "Most that meets the goal: a catch of 4,990."
+    assert shown["rules"][0][0] == "Highest level that meets the goal: a catch of 4,990."
 
 
 @pytest.mark.parametrize(

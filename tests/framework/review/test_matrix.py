@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import msykit
-from msykit._review.strategies import goal_of, levels_to_show
+from msykit._review.projections.strategies import goal_of, levels_to_show
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import msykit
-from msykit._review import prior_checks
+from msykit._review.checks import prior_checks
 from tests.shared_data import needs_shared, stocks
 
 pytestmark = needs_shared

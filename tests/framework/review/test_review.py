@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import msykit
 from msykit import plots
-from msykit._review.index_checks import runs_test
-from msykit._review.retrospective import peeled
+from msykit._review.checks.index_checks import runs_test
+from msykit._review.checks.retrospective import peeled
 from tests.lengths import fish, stock_of
 
 
@@ -77,7 +77,7 @@ def test_a_prior_whose_year_is_peeled_away_is_dropped_and_said_so(stock):
     detail = checks(msykit.diagnose(msykit.assess(late, "catch-msy", pairs=3000)), "mohn_rho")[
         "detail"
     ].iloc[0]
-    assert "Mean of 5 peels" in detail
+    assert "the mean of 5 peels" in detail
     assert "the mid range for 2018 drop it" in detail
 
 

@@ -72,7 +72,7 @@ def test_the_page_is_for_a_chair(screened, page):
     text = page.locator("body").inner_text().partition("In full:")[0]
     text += "".join(page.locator(".listing").all_inner_texts())
     assert "<b>Doomed</b> ray" in text
-    assert "may be over 100" in text
+    assert "possibly over 100" in text
     assert re.findall(r"\b(?:inf|nan|None|[a-z]+_[a-z_]+|a50|tmax)\b", text) == []
 
 

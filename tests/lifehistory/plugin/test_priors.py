@@ -93,8 +93,16 @@ def test_an_unknown_name_gives_none_and_is_named(stock):
     with pytest.raises(msykit.InputError, match="'Octopus vulgaris' gave none"):
         msykit.assess(octopus, "cmsy")
     assert "'Octopus vulgaris' gave no traits" in " ".join(
-        msykit.assess(octopus, "calibrated").caveats
+        msykit.assess(octopus, "calibrated").warnings
     )
+    assert msykit.assess(octopus.replace(resilience="high"), "calibrated").status == "ok"
+
+
+def test_the_terminal_says_when_a_named_source_replaces_the_users_range(cli, stock, tmp_path):
+    write_study(tmp_path, [stock])
+    options = ["--r", "0.6", "1", "--prior", "life-history", "--trait", "linf=80", "--no-report"]
+    said = cli("assess", "catch.csv", "--method", "calibrated", *options)
+    assert "Your range for r was not used" in said
 
 
 def test_the_option_and_a_table_fed_back_give_the_same_prior(cli, stock, tmp_path):

@@ -11,7 +11,7 @@ import msykit
 from msykit_lifehistory import life_history, life_history_table
 from msykit_lifehistory.population import leslie
 from msykit_lifehistory.population.assumptions import Assumptions
-from msykit_lifehistory.population.recruitment import recruits_at_low_density
+from msykit_lifehistory.population.processes.recruitment import recruits_at_low_density
 from msykit_lifehistory.population.schedules import fish_schedules
 
 COD = {"linf": 100, "k": 0.2, "t0": -0.3, "a50": 3.4}
@@ -114,6 +114,11 @@ def test_scenarios_move_what_they_should():
     )
     assert table["r"]["low-m"] < table["r"]["base"] < table["r"]["high-m"]
     assert table["hmsy"].nunique() == table["rc"].nunique() == 6
+
+
+def test_a_fishs_survival_does_not_stand_in_for_a_constant_m():
+    with pytest.raises(msykit.InputError, match="a constant M was asked for"):
+        life_history(**COD, adult_survival=0.8, constant_m=True)
 
 
 def test_constant_m_is_used_only_when_asked_for():

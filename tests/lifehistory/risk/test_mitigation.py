@@ -35,8 +35,24 @@ def test_longline_measures_do_nothing_for_a_petrel_that_trawls_catch(cli, tmp_pa
     table = pd.read_csv(tmp_path / "out/mitigation.csv").set_index(["species", "measure"])["f_fmsm"]
     assert table["Petrel"].tolist() == pytest.approx([1.90] * 3, abs=0.005)
     assert table["Albatross"].tolist() == pytest.approx([3.20, 1.60, 0.64], abs=0.005)
-    assert "'tori_lines' does most for Albatross (a cut of 80%" in said
+    assert "Albatross: 'tori_lines' does most, with a cut of 80%" in said
     assert "No measure helps Petrel" in said
+    assert "would raise" not in said
+
+
+def test_the_summary_names_a_measure_that_does_harm_and_an_assumed_breeding(cli, tmp_path):
+    (tmp_path / "names.csv").write_text("species\nPrionace glauca\nThunnus albacares\n")
+    fishing = {"species": ["Prionace glauca", "Thunnus albacares"], "fleet": "line"}
+    shares = WHOLE | {"overlap": 0.01, "capture_mortality": [0.1, 1]}
+    pd.DataFrame(fishing | shares).to_csv(tmp_path / "fishing.csv", index=False)
+    measures("release,,,capture_mortality,,0.2", "spread,,,overlap,,1").to_csv(
+        tmp_path / "measures.csv", index=False
+    )
+    files = ["--fishing", "fishing.csv", "--measures", "measures.csv"]
+    said = cli("screen", "names.csv", *files, "--no-report")
+    assert "'release' would raise the fishing of Prionace glauca." in said
+    assert "Thunnus albacares (which would then be at risk)" in said
+    assert "'cleared' assumes yearly breeding for Prionace glauca." in said
 
 
 @given(st.floats(0.01, 1), st.floats(0.01, 1), st.floats(0, 1))

@@ -213,3 +213,9 @@ def test_a_birds_interval_is_that_of_the_invariant_over_its_drawn_ages():
     expected = np.quantile(rmax * rng.lognormal(0, 0.2, len(rmax)), [0.025, 0.975])
     row = screen([taxon.name], draws=20_000).ranking.iloc[0]
     assert [row["rmax_low"], row["rmax_high"]] == pytest.approx(expected, rel=0.03)
+
+
+def test_the_table_of_traits_lists_the_names_that_a_doubtful_one_may_mean():
+    names = ["Prionace glauca", "Prionace glauka", "Prionase glauka", "blue shark"]
+    suggested = look_up_traits(names)["suggestions"].tolist()
+    assert suggested == ["", "Prionace glauca", "Prionace glauca", ""]

@@ -27,7 +27,7 @@ def steps(catch, b_bmsy, at_fmsy, index_until=2020, fitted=("survey",)):
         # The catch at Fmsy, 50 + 35, for a stock that is surely above Bmsy.
         ([90, 100, 110], 1 + EVEN, 50 + 100 * EVEN, {}, 85, "cautious estimate"),
         # The same, times a B/Bmsy of 0.25 + 0.35.
-        ([90, 100, 110], 0.25 + EVEN, 50 + 100 * EVEN, {}, 51, "cut by 40%"),
+        ([90, 100, 110], 0.25 + EVEN, 50 + 100 * EVEN, {}, 51, "takes 40% off"),
         ([120, 100, 80], 1 + EVEN, 900 + EVEN, {}, 120, "20% above recent catch"),
         # A chance of 34% that it is overfished allows the rise, and one of 36% does not.
         ([120, 100, 80], 0.665 + EVEN, 900 + EVEN, {}, 120, "20% above recent catch"),

@@ -38,13 +38,17 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
+    """The kind of UTF-16, if a file with no byte order mark has the zero bytes of one."""
     head = data[:2000]
     if head.count(0) < len(head) / 4 or not head:
         return None
-    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if head[1::2].count(0) > head[::2].count(0):
+        return "utf-16-le"
+    return "utf-16-be"
 
 
 def _guess_page(data: bytes) -> str:
+    """The code page in which the words that are not ASCII read best."""
     words = list(dict.fromkeys(re.findall(rb"[\w\x80-\xff]+", data[:2_000_000])))
     words = [word for word in words if not word.isascii()][:2000]
     if any(re.search(rb"[\x80-\xff]{3}|([\x80-\xff].){4}", word) for word in words):
@@ -58,19 +62,38 @@ def _guess_page(data: bytes) -> str:
 
 
 def _plausibility(text: str) -> float:
+    """A score for how natural the characters that are not ASCII look where they stand."""
     score = 0.0
     for before, char, after in zip(text, text[1:], text[2:], strict=False):
-        if char.isascii():
-            continue
-        if char in _PUNCTUATION:
-            score += 0.9 if before.islower() and after.islower() else 1.9
-        elif char.lower() in _COMMON_LETTERS + _RARER_LETTERS:
-            # One system's ñ is the other's dash, and only the letter needs a vowel after it.
-            in_word = (
-                after.lower() in "aeiou" if char == "ñ" else (before + after).strip(" _0123456789")
-            )
-            fits = not before.islower() if char.isupper() else before.isalpha() or after.islower()
-            score += (2 if char.lower() in _COMMON_LETTERS else 1.5) if in_word and fits else 0
-        else:
-            score -= 1
+        if not char.isascii():
+            score += _score_of_character(before, char, after)
     return score
+
+
+def _score_of_character(before: str, char: str, after: str) -> float:
+    if char in _PUNCTUATION:
+        is_inside_a_word = before.islower() and after.islower()
+        if is_inside_a_word:
+            return 0.9
+        return 1.9
+    if char.lower() not in _COMMON_LETTERS + _RARER_LETTERS:
+        return -1
+    if not _fits_as_a_letter(before, char, after):
+        return 0
+    if char.lower() in _COMMON_LETTERS:
+        return 2
+    return 1.5
+
+
+def _fits_as_a_letter(before: str, char: str, after: str) -> bool:
+    """Whether a letter is part of a word, and has the right case for its place."""
+    if char == "ñ":
+        # One system's ñ is the other's dash, and only the letter needs a vowel after it.
+        is_in_a_word = after.lower() in "aeiou"
+    else:
+        is_in_a_word = (before + after).strip(" _0123456789") != ""
+    if not is_in_a_word:
+        return False
+    if char.isupper():
+        return not before.islower()
+    return before.isalpha() or after.islower()

@@ -21,14 +21,20 @@ _YEAR = re.compile(r"(1[5-9]|2[01])\d\d(\.0|\W\d+)?")
 
 
 class Frame:
-    """`stem` is the setting that it was given as, and the name of its file once it is saved."""
+    """A pandas DataFrame or Series, as the `content` of a CSV file.
+
+    `stem` is the setting that it was given as, and the name of its file once it is saved.
+    """
 
     def __init__(self, table: Any, stem: str) -> None:
         self.stem = stem
         if not hasattr(table, "columns"):
-            table = table.to_frame(stem if table.name is None else table.name)
+            header = table.name
+            if header is None:
+                header = stem
+            table = table.to_frame(header)
         text = io.StringIO()
-        rows = ([_as_text(cell) for cell in row] for row in rows_of(table))
+        rows = (map(_as_text, row) for row in rows_of(table))
         csv.writer(text, lineterminator="\n").writerows(rows)
         self.content = text.getvalue().encode()
 
@@ -60,35 +66,49 @@ def rows_of(table: Any) -> list[list[str | float]]:
     if names:
         table = table.reset_index(names)
     values = table.astype(object).where(table.notna(), "").to_numpy().tolist()
-    return [list(map(_header, table.columns)), *([_cell(x) for x in row] for row in values)]
+    header: list[str | float] = [_header(name) for name in table.columns]
+    rows = [list(map(_cell, row)) for row in values]
+    return [header, *rows]
 
 
 def _has_years_only_in_its_index(table: Any) -> bool:
-    """Rows that were picked from a long frame keep their numbers, which may look like years."""
+    """Whether the index has years, and no column does.
+
+    Rows that were picked from a long frame keep their numbers, which may look like years.
+    """
 
     def are_years(values: Any) -> bool:
         return len(values) > 0 and all(_YEAR.fullmatch(str(value)) for value in values)
 
-    return are_years(table.index) and not any(are_years(x.dropna()) for _, x in table.items())
+    if not are_years(table.index):
+        return False
+    return not any(are_years(column.dropna()) for _, column in table.items())
 
 
 def _header(name: Any) -> str:
-    levels = name if isinstance(name, tuple) else (name,)
-    return " ".join(filter(None, (_as_text(_cell(level)) for level in levels)))
+    """A column's name as text. The levels of a MultiIndex are joined."""
+    if not isinstance(name, tuple):
+        return _as_text(_cell(name))
+    levels = [_as_text(_cell(level)) for level in name]
+    return " ".join(level for level in levels if level)
 
 
 def _cell(value: Any) -> str | float:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        return "" if value == _MISSING_IN_R else float(value)
-    return str(value)
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return str(value)
+    if value == _MISSING_IN_R:
+        return ""
+    return float(value)
 
 
 def _as_text(cell: str | float) -> str:
     if isinstance(cell, str):
         return cell
     text = repr(cell).removesuffix(".0")
-    # With a fourth decimal, 1.234 cannot be taken for a thousand and more.
-    return f"{text}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
+    if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text):
+        # With a fourth decimal, the point in 1.234 cannot be taken for a thousands separator.
+        return f"{text}0"
+    return text
 
 
 def _source(value: Any, info: ValidationInfo) -> Path | Frame:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from msykit._core.errors import InputError
-from msykit._core.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
+from msykit._core.inputs.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 from msykit._reading.cells import workbook
 from msykit._reading.cells.encoding import decode
 from msykit._reading.cells.frames import Frame, rows_of
@@ -30,7 +30,9 @@ class Percent(float):
     """The fraction in a cell that a workbook shows as a percentage."""
 
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# The first bytes of an xlsx or ods file, and of an xls file.
+_ZIP = b"PK\x03\x04"
+_OLE = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_SECONDS = 180
 _MOST_SHARED = 200_000
 _DELIMITERS = ",;\t|"
@@ -59,7 +61,7 @@ def as_text(cell: Cell) -> str:
 
 
 def read_grids(path: Path | Frame, score: Callable[[Row], int], encoding: str | None) -> list[Grid]:
-    """Every sheet of a file. `score` rates a row as a header, which settles the delimiter."""
+    """Every sheet of a file. `score` rates a row as a header, which decides the delimiter."""
     try:
         if isinstance(path, Frame):
             grid = _text_grid(path, path.content, score, "utf-8")
@@ -74,12 +76,14 @@ def read_grids(path: Path | Frame, score: Callable[[Row], int], encoding: str | 
 
 
 def read_bytes(path: Path) -> bytes:
-    """A file's content. The error has the cause alone, for the caller to place."""
+    """A file's content. An error gives only the cause, so the caller must name the file."""
     try:
         with path.open("rb") as file:
             # A pipe has no size, so it is read up to the limit.
             size = path.stat().st_size or MAX_FILE_BYTES
-            data = b"" if size > MAX_FILE_BYTES else file.read(size + 1)
+            data = b""
+            if size <= MAX_FILE_BYTES:
+                data = file.read(size + 1)
     except OSError as error:
         raise InputError(f"{error.strerror}. Check the path.") from None
     if max(size, len(data)) > MAX_FILE_BYTES:
@@ -92,6 +96,7 @@ def read_bytes(path: Path) -> bytes:
 def _text_grid(
     path: Path | Frame, data: bytes, score: Callable[[Row], int], encoding: str | None
 ) -> Grid:
+    """A text file's grid, split at the delimiter that gives the best header."""
     text, guessed = decode(data, encoding)
     text = unicodedata.normalize("NFC", text)
     if "\0" in text:
@@ -105,12 +110,17 @@ def _text_grid(
     delimiter = max(_DELIMITERS, key=rating)
     lines = max(text.count("\n"), text.count("\r"))
     check_size(text.count(delimiter) + lines, lines)
-    note = f"it is not valid UTF-8, and was read as {guessed}." if guessed else ""
+    note = ""
+    if guessed:
+        note = f"it is not valid UTF-8, and was read as {guessed}."
     return Grid(str(path), _split(text, delimiter), delimiter=delimiter, note=note)
 
 
 class _Trimmed(dict[str, str]):
-    """Equal cells share one text, which takes a third of the memory in a long file."""
+    """A cache of trimmed cells.
+
+    Equal cells share one text, so that a long file takes a third of the memory.
+    """
 
     def __missing__(self, cell: str) -> str:
         text = cell.strip(_INVISIBLE)
@@ -120,9 +130,11 @@ class _Trimmed(dict[str, str]):
 
 
 def _split(text: str, delimiter: str) -> list[tuple[int, Row]]:
+    """The rows of a text, each with the number of the line on which it starts."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     rows: list[tuple[int, Row]] = []
-    line, trimmed = 1, _Trimmed()
+    line = 1
+    trimmed = _Trimmed()
     try:
         for cells in reader:
             if reader.line_num > line and _swallowed_rows(cells, delimiter):
@@ -136,25 +148,27 @@ def _split(text: str, delimiter: str) -> list[tuple[int, Row]]:
 
 def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
     """Whether a cell of several lines holds what look like rows of the table."""
-    later_lines = (line for cell in cells for line in cell.split("\n")[1:])
     number = rf"{re.escape(delimiter)}\s*[\d.]*\d|\d{re.escape(delimiter)}"
-    return any(
-        line.count(delimiter) >= len(cells) - 1 and re.search(number, line) for line in later_lines
-    )
+    for cell in cells:
+        for line in cell.split("\n")[1:]:
+            if line.count(delimiter) >= len(cells) - 1 and re.search(number, line):
+                return True
+    return False
 
 
 def check_size(count: int, rows: int = 0) -> None:
-    """The error has the cause alone, for the caller to place."""
+    """Refuse too many cells or rows. The caller must add the file's name to the error."""
     if rows > MAX_ROWS:
         raise InputError(f"it has {rows:,} rows, past the limit of {MAX_ROWS:,}. Split it.")
     if count > MAX_CELLS:
         raise InputError(
-            f"it spans {count:,} cells, past the limit of {MAX_CELLS:,}. Delete any stray cells "
-            "far from the table, or split it."
+            f"it spans {count:,} cells, past the limit of {MAX_CELLS:,}. "
+            "Delete any stray cells far from the table, or split it."
         )
 
 
 def _sheets(path: Path, data: bytes) -> list[Grid]:
+    """A grid for each sheet of a workbook, which is read in a process of its own."""
     try:
         if data.startswith(_ZIP):
             _check_archive(data)
@@ -171,16 +185,13 @@ def _sheets(path: Path, data: bytes) -> list[Grid]:
             "Open it and save it again."
         ) from None
     if isinstance(sheets, int):
+        # The reader found too many cells, and gave only their number.
         check_size(sheets)
-    return [
-        Grid(
-            f"{path}, sheet '{name}'",
-            [(number, [_cell(value) for value in row]) for number, row in enumerate(rows, 1)],
-            sheet=name,
-            merged=merged,
-        )
-        for name, (rows, merged) in sheets.items()
-    ]
+    grids = []
+    for name, (values, merged) in sheets.items():
+        rows = [(number, list(map(_cell, row))) for number, row in enumerate(values, 1)]
+        grids.append(Grid(f"{path}, sheet '{name}'", rows, sheet=name, merged=merged))
+    return grids
 
 
 def _check_archive(data: bytes) -> None:
@@ -193,17 +204,17 @@ def _check_archive(data: bytes) -> None:
                 continue
             last_row = last_column = 0
             for cell in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name)):
-                column = sum((code - 64) * 26**power for power, code in enumerate(cell[1][::-1]))
-                last_row, last_column = max(last_row, int(cell[2])), max(last_column, column)
+                last_row = max(last_row, int(cell[2]))
+                last_column = max(last_column, workbook.column_number(cell[1].decode()))
             check_size(last_row * last_column)
 
 
 def _cell(value: Cell | list[float]) -> Cell:
     if isinstance(value, list):
         return Percent(value[0])
-    return (
-        unicodedata.normalize("NFC", value).strip(_INVISIBLE) if isinstance(value, str) else value
-    )
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value).strip(_INVISIBLE)
+    return value
 
 
 def frame_grid(frame: Any, place: str) -> Grid:

@@ -1,4 +1,4 @@
-"""Numbers and years as people type them. A ValueError here holds the cause, for the user."""
+"""Numbers and years as people type them. The text of a ValueError here is shown to the user."""
 
 import math
 import re
@@ -11,6 +11,9 @@ _MISSING = {
     "na",
     "n/a",
     "n.a.",
+    "n.d.",
+    "n/d",
+    "s/d",
     "#n/a",
     "<na>",
     "nan",
@@ -28,6 +31,8 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
 # One mark before exactly three digits could be either a decimal or a thousands separator.
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+# These two are by the decimal mark.
+_THOUSANDS_MARK = {".": ",", ",": "."}
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -52,20 +57,29 @@ FLAGS = {
 
 def marked_year(cell: Cell) -> str | None:
     """The year of a cell such as '* 2012', whose mark usually means provisional."""
-    found = _MARKED_YEAR.fullmatch(cell) if isinstance(cell, str) else None
-    return (found[1] or found[2]) if found else None
+    if not isinstance(cell, str):
+        return None
+    if found := _MARKED_YEAR.fullmatch(cell):
+        return found[1] or found[2]
+    return None
 
 
 def split_flag(cell: Cell) -> tuple[Cell, str]:
     """A cell such as '1234 F' as its number and its flag."""
-    found = _FLAGGED.fullmatch(cell) if isinstance(cell, str) and " " in cell else None
-    return (found[1], found[2]) if found and found[2] in FLAGS else (cell, "")
+    if isinstance(cell, str) and " " in cell:
+        found = _FLAGGED.fullmatch(cell)
+        if found and found[2] in FLAGS:
+            return found[1], found[2]
+    return cell, ""
 
 
 def under_flag(cell: Cell, flag: str) -> Cell:
+    """The cell as its flag says to read it: as missing, as zero, or unchanged."""
     if "missing" in FLAGS.get(flag, ""):
         return ""
-    return "0" if flag == "-" and is_missing(cell) else cell
+    if flag == "-" and is_missing(cell):
+        return "0"
+    return cell
 
 
 def looks_like_a_number(text: str) -> bool:
@@ -86,10 +100,13 @@ def _read(text: str, mark: str) -> float | None:
     text = text.replace("−", "-")
     if _SPACED.fullmatch(text):
         text = re.sub(r"[^\d.,+-]", "", text)
-    other = "," if mark == "." else "."
+    thousands_mark = _THOUSANDS_MARK[mark]
     if _GROUPED[mark].fullmatch(text):
-        text = text.replace(other, "")
-    if other in text or not _PLAIN.fullmatch(text := text.replace(mark, ".")):
+        text = text.replace(thousands_mark, "")
+    if thousands_mark in text:
+        return None
+    text = text.replace(mark, ".")
+    if not _PLAIN.fullmatch(text):
         return None
     return float(text)
 
@@ -100,16 +117,16 @@ def marks_shown(cells: Iterable[Cell]) -> set[str]:
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
             possible = [mark for mark in ".," if _read(cell, mark) is not None]
-            shown.update(possible if len(possible) == 1 else ())
+            if len(possible) == 1:
+                shown.update(possible)
     return shown
 
 
 def looks_grouped(cells: Iterable[Cell]) -> bool:
     """Whether bare numbers under 1000 stand among ones like 1.234, as with thousands marks."""
     texts = [cell for cell in cells if isinstance(cell, str)]
-    return any(re.fullmatch(r"[1-9]\d\d", text) for text in texts) and any(
-        _AMBIGUOUS.fullmatch(text) for text in texts
-    )
+    has_hundreds = any(re.fullmatch(r"[1-9]\d\d", text) for text in texts)
+    return has_hundreds and any(_AMBIGUOUS.fullmatch(text) for text in texts)
 
 
 def parse_number(cell: Cell, mark: str | None) -> float | None:
@@ -123,16 +140,19 @@ def parse_number(cell: Cell, mark: str | None) -> float | None:
     elif _AMBIGUOUS.fullmatch(cell):
         if mark is None:
             raise ValueError(
-                f"'{cell}' could be {cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}, and "
-                "the rest of the file does not settle which. Remove thousands separators, or "
-                "give the decimal mark with --decimal."
+                f"'{cell}' could be {cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}, "
+                "and the rest of the file does not settle which. "
+                "Remove thousands separators, or give the decimal mark with --decimal."
             )
         value = _read(cell, mark)
-    elif (value := _read(cell, ".")) is None:
-        value = _read(cell, ",")
+    else:
+        value = _read(cell, ".")
+        if value is None:
+            value = _read(cell, ",")
     if isinstance(cell, str) and value is None and cell.startswith(("#", "=", "Err:")):
         raise ValueError(
-            f"'{cell}' is a spreadsheet's error, not a number. Mend the formula, or empty the cell."
+            f"'{cell}' is a spreadsheet's error, not a number. "
+            "Correct the formula, or empty the cell."
         )
     if value is None or not math.isfinite(value):
         raise ValueError(f"'{cell}' is not a number. Correct it, or leave the cell empty.")
@@ -156,6 +176,8 @@ def parse_year(cell: Cell) -> int | None:
         value = parse_number(cell, ".")
     except ValueError:
         raise ValueError(f"'{cell}' is not a year. Give a year such as 1995 or 1995/96.") from None
-    if value is not None and not (value.is_integer() and 0 <= value <= 9999):
+    if value is None:
+        return None
+    if not (value.is_integer() and 0 <= value <= 9999):
         raise ValueError(f"'{cell}' is not a whole calendar year. Give one such as 1995.")
-    return None if value is None else int(value)
+    return int(value)

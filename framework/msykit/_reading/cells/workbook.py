@@ -26,8 +26,17 @@ Mark = tuple[str, int, int, str]
 
 
 def _cell(value: Any) -> float | str:
-    is_number = isinstance(value, int | float) and not isinstance(value, bool)
-    return float(value) if is_number else str(value)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return str(value)
+
+
+def column_number(letters: str) -> int:
+    """The number of a spreadsheet's column: A is 1, Z is 26 and AA is 27."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
 
 
 def _scales_by_100(number_format: str) -> bool:
@@ -35,33 +44,45 @@ def _scales_by_100(number_format: str) -> bool:
 
 
 def _attribute(element: ElementTree.Element, name: str, default: str = "") -> str:
-    """The last one of that name, in any namespace."""
-    values = [x for key, x in element.items() if key.rpartition("}")[2] == name]
-    return values[-1] if values else default
+    """An element's last attribute of that name, in any namespace."""
+    found = default
+    for key, value in element.items():
+        if key.rpartition("}")[2] == name:
+            found = value
+    return found
+
+
+def _find(archive: zipfile.ZipFile, part: str, path: str) -> list[ElementTree.Element]:
+    """The elements at a path in one of the archive's XML files, which may be absent."""
+    if part not in archive.namelist():
+        return []
+    return ElementTree.fromstring(archive.read(part)).findall(path)
+
+
+def _xlsx_percent_styles(archive: zipfile.ZipFile) -> set[str]:
+    """The numbers of the cell styles that show a value as a percentage."""
+    formats = {
+        element.get("numFmtId"): element.get("formatCode", "")
+        for element in _find(archive, "xl/styles.xml", "{*}numFmts/*")
+    }
+    percent = set()
+    for place, style in enumerate(_find(archive, "xl/styles.xml", "{*}cellXfs/*")):
+        format_id = style.get("numFmtId")
+        if format_id in _BUILT_IN_PERCENT or _scales_by_100(formats.get(format_id, "")):
+            percent.add(str(place))
+    return percent
 
 
 def _xlsx_marks(archive: zipfile.ZipFile) -> Iterator[Mark]:
-    def find(part: str, path: str) -> list[ElementTree.Element]:
-        return (
-            ElementTree.fromstring(archive.read(part)).findall(path)
-            if part in archive.namelist()
-            else []
-        )
-
-    formats = {
-        x.get("numFmtId"): x.get("formatCode", "") for x in find("xl/styles.xml", "{*}numFmts/*")
-    }
-    percent = {
-        str(place)
-        for place, style in enumerate(find("xl/styles.xml", "{*}cellXfs/*"))
-        if style.get("numFmtId") in _BUILT_IN_PERCENT
-        or _scales_by_100(formats.get(style.get("numFmtId"), ""))
-    }
-    parts = {x.get("Id"): x.get("Target", "") for x in find("xl/_rels/workbook.xml.rels", "*")}
-    for sheet in find("xl/workbook.xml", "{*}sheets/*"):
+    """The percentages and errors of an xlsx file. A formula with no result counts as an error."""
+    percent = _xlsx_percent_styles(archive)
+    links = _find(archive, "xl/_rels/workbook.xml.rels", "*")
+    parts = {link.get("Id"): link.get("Target", "") for link in links}
+    for sheet in _find(archive, "xl/workbook.xml", "{*}sheets/*"):
         part = "xl/" + parts[_attribute(sheet, "id")].removeprefix("/xl/")
         for row, column, cell in _xlsx_cells(archive.open(part)):
-            value, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
+            value = cell.findtext("{*}v")
+            formula = cell.findtext("{*}f")
             if cell.get("t") == "e" or (formula and not value and cell.get("t") != "str"):
                 yield sheet.get("name", ""), row, column, value or f"={formula}"
             elif cell.get("s", "0") in percent:
@@ -69,40 +90,53 @@ def _xlsx_marks(archive: zipfile.ZipFile) -> Iterator[Mark]:
 
 
 def _xlsx_cells(file: Any) -> Iterator[tuple[int, int, ElementTree.Element]]:
+    """Each cell with its row and column from 0. One with no address follows the one before."""
     row = -1
     for _, element in ElementTree.iterparse(file):
         if element.tag.endswith("}row"):
-            row, column = int(element.get("r", row + 2)) - 1, -1
+            if "r" in element.attrib:
+                row = int(element.attrib["r"]) - 1
+            else:
+                row += 1
+            column = -1
             for cell in element:
-                letters = cell.get("r", "").rstrip("0123456789")[::-1]
-                named = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters))
-                column = named - 1 if letters else column + 1
+                if letters := cell.get("r", "").rstrip("0123456789"):
+                    column = column_number(letters) - 1
+                else:
+                    column += 1
                 yield row, column, cell
             element.clear()
 
 
 def _ods_marks(archive: zipfile.ZipFile) -> Iterator[Mark]:
+    """The percentages and errors of an ods file, where one element may stand for many cells."""
     for table in ElementTree.fromstring(archive.read("content.xml")).iterfind(".//{*}table"):
+        name = _attribute(table, "name")
         row = 0
         for line in table.iterfind(".//{*}table-row"):
-            rows, column = int(_attribute(line, "number-rows-repeated", "1")), 0
+            rows = int(_attribute(line, "number-rows-repeated", "1"))
+            column = 0
             for cell in line:
                 columns = int(_attribute(cell, "number-columns-repeated", "1"))
-                kind = _attribute(cell, "value-type")
-                if kind in ("percentage", "error"):
-                    mark = (
-                        "".join(cell.itertext()).strip() or "#ERROR"
-                        if kind == "error"
-                        else _PERCENT
-                    )
+                if mark := _ods_mark(cell):
                     for down in range(rows):
-                        name = _attribute(table, "name")
-                        yield from ((name, row + down, column + x, mark) for x in range(columns))
+                        for across in range(columns):
+                            yield name, row + down, column + across, mark
                 column += columns
             row += rows
 
 
+def _ods_mark(cell: ElementTree.Element) -> str | None:
+    kind = _attribute(cell, "value-type")
+    if kind == "percentage":
+        return _PERCENT
+    if kind == "error":
+        return "".join(cell.itertext()).strip() or "#ERROR"
+    return None
+
+
 def _xls_marks(data: bytes) -> Iterator[Mark]:
+    """The percentages and errors of an xls file."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
@@ -121,10 +155,13 @@ def _marks(data: bytes) -> Iterator[Mark]:
     if not data.startswith(b"PK"):
         return _xls_marks(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
-    return _ods_marks(archive) if "content.xml" in archive.namelist() else _xlsx_marks(archive)
+    if "content.xml" in archive.namelist():
+        return _ods_marks(archive)
+    return _xlsx_marks(archive)
 
 
 def _put(rows: list[list[Any]], row: int, column: int, mark: str) -> None:
+    """Write an error into its cell, adding cells as needed, or wrap a percentage in a list."""
     if mark != _PERCENT:
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -134,6 +171,7 @@ def _put(rows: list[list[Any]], row: int, column: int, mark: str) -> None:
 
 
 def main() -> None:
+    """Read a workbook from standard input, and print its sheets or its excessive cell count."""
     from python_calamine import CalamineWorkbook
 
     with suppress(ImportError, ValueError, OSError):
@@ -141,17 +179,23 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
-    data, count = sys.stdin.buffer.read(), 0
-    book, sheets, merged = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}, {}
+    data = sys.stdin.buffer.read()
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = {}
+    merged = {}
+    count = 0
     for name in book.sheet_names:
         sheet = book.get_sheet_by_name(name)
         last_row, last_column = sheet.end or (0, 0)
-        if (count := count + (last_row + 1) * (last_column + 1)) > int(sys.argv[1]):
+        count += (last_row + 1) * (last_column + 1)
+        if count > int(sys.argv[1]):
             sys.stdout.write(str(count))
             return
         sheets[name] = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
         ranges = sheet.merged_cell_ranges or ()
-        merged[name] = [(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
+        merged[name] = [
+            (top + 1, bottom + 1, left, right) for (top, left), (bottom, right) in ranges
+        ]
     for name, row, column, mark in _marks(data):
         _put(sheets[name], row, column, mark)
     sys.stdout.write(json.dumps({name: (sheets[name], merged[name]) for name in sheets}))

@@ -3,60 +3,77 @@
 import numpy as np
 
 from msykit._core.errors import InputError, name_years
-from msykit._core.lengths import Lengths
-from msykit._core.stock import Stock
-from msykit._core.traits import TRAITS
+from msykit._core.inputs.lengths import Lengths
+from msykit._core.inputs.stock import Index, Stock
+from msykit._core.inputs.traits import TRAITS
 from msykit._core.wording import counted, number
 
 
 def describe_stock(stock: Stock) -> dict[str, str]:
-    indices = (
-        f"{one.name}: {len(one.years)} values, {one.years[0]}-{one.years[-1]}"
-        + ", absolute biomass" * (one.kind == "biomass")
-        + ", with errors" * (one.se is not None)
-        for one in stock.indices
-    )
+    """A short text for each part of a stock's input, and for its warnings and notes."""
+    total_catch = ""
+    if len(stock.years):
+        total_catch = f"{stock.catch.sum():,.10g}"
     described = {
         "stock": stock.name,
         "years": name_years(stock.years) or "no catch",
-        "total catch": f"{stock.catch.sum():,.10g}" if len(stock.years) else "",
-        "indices": "; ".join(indices) or "none",
+        "total catch": total_catch,
+        "indices": "; ".join(map(_index, stock.indices)) or "none",
         "priors": "; ".join(_priors(stock)) or "none given",
         "warnings": " ".join(stock.warnings),
         "notes": " ".join(stock.notes),
     }
     if stock.lengths is not None:
         described["lengths"] = _lengths(stock.lengths)
-        described["warnings"] = " ".join([*stock.warnings, *_doubts(stock.lengths, stock)])
+        described["warnings"] = " ".join([*stock.warnings, *_length_warnings(stock.lengths, stock)])
         described["notes"] = " ".join([*stock.notes, *stock.lengths.notes])
     return described
+
+
+def _index(index: Index) -> str:
+    text = f"{index.name}: {len(index.years)} values, {index.years[0]}-{index.years[-1]}"
+    if index.kind == "biomass":
+        text += ", absolute biomass"
+    if index.se is not None:
+        text += ", with errors"
+    return text
 
 
 def _lengths(lengths: Lengths) -> str:
     totals = np.nansum(lengths.numbers, axis=0)
     seen, total = lengths.lengths[totals > 0], totals.sum()
-    fish = f"{total:,.0f} fish" if total.is_integer() else f"{number(total)} fish"
-    when = name_years(lengths.years) if lengths.dated else counted(len(lengths.years), "sample")
-    return f"{fish} of {seen[0]:.4g} to {seen[-1]:.4g} cm, in {when}"
+    if total.is_integer():
+        count = f"{total:,.0f}"
+    else:
+        count = number(total)
+    if lengths.dated:
+        when = name_years(lengths.years)
+    else:
+        when = counted(len(lengths.years), "sample")
+    return f"{count} fish of {seen[0]:.4g} to {seen[-1]:.4g} cm, in {when}"
 
 
-def _doubts(lengths: Lengths, stock: Stock) -> tuple[str, ...]:
+def _length_warnings(lengths: Lengths, stock: Stock) -> tuple[str, ...]:
     """What a method would say of the lengths, with the L∞ that the stock was given."""
     try:
         linf = stock.trait("linf")
-        return lengths.plausible(linf if linf and linf > 0 else None).warnings
+        if linf and linf > 0:
+            return lengths.plausible(linf).warnings
+        return lengths.plausible(None).warnings
     except InputError as error:
         return (*lengths.warnings, str(error))
 
 
 def _priors(stock: Stock) -> list[str]:
+    """A phrase for each prior and setting that the user gave."""
     info, found = stock.info, []
-    for name in ("r", "k", "start", "mid", "end", "anchor"):
-        if ends := getattr(info, name):
-            year = getattr(info, f"{name}_year", None)
-            found.append(f"{name} {ends[0]:g}-{ends[1]:g}" + (f" in {year}" if year else ""))
+    if info.r:
+        found.append(_range(stock, "r"))
     if info.resilience:
-        found.insert(bool(info.r), f"resilience {info.resilience}")
+        found.append(f"resilience {info.resilience}")
+    for name in ("k", "start", "mid", "end", "anchor"):
+        if getattr(info, name):
+            found.append(_range(stock, name))
     if info.effort_creep:
         found.append(f"effort creep {info.effort_creep:g}% a year")
     if info.previous_advice is not None:
@@ -64,3 +81,12 @@ def _priors(stock: Stock) -> list[str]:
     if traits := [name for name in TRAITS if name.replace("_", "") in info.traits]:
         found.append(f"the traits {', '.join(traits)}")
     return found
+
+
+def _range(stock: Stock, name: str) -> str:
+    """A prior range with any year, as "mid 0.2-0.6 in 1995"."""
+    ends = getattr(stock.info, name)
+    text = f"{name} {ends[0]:g}-{ends[1]:g}"
+    if year := getattr(stock.info, f"{name}_year", None):
+        text += f" in {year}"
+    return text

@@ -6,20 +6,20 @@ from difflib import get_close_matches
 from typing import Any
 
 from msykit._core.errors import InputError
-from msykit._core.info import StockInfo
-from msykit._core.lengths import Lengths
-from msykit._core.stock import Index, Stock, column_key
-from msykit._core.traits import TRAITS
+from msykit._core.inputs.info import StockInfo
+from msykit._core.inputs.lengths import Lengths
+from msykit._core.inputs.stock import Index, Stock, column_key
+from msykit._core.inputs.traits import TRAITS
 from msykit._core.wording import counted
-from msykit._reading.studies.entries import Parsed
-from msykit._reading.studies.errors_of_indices import for_every_year, log_errors
 from msykit._reading.studies.id_table import Entry, name_key
 from msykit._reading.studies.layers import Layers, displaced, merged
 from msykit._reading.studies.lengths.sample import Sample
 from msykit._reading.studies.namesakes import namesakes
-from msykit._reading.studies.oddities import query_oddities
-from msykit._reading.studies.series import Series
 from msykit._reading.studies.traits_table import Traits
+from msykit._reading.studies.yearly.entries import Parsed
+from msykit._reading.studies.yearly.errors_of_indices import for_every_year, log_errors
+from msykit._reading.studies.yearly.oddities import query_oddities
+from msykit._reading.studies.yearly.series import Series
 from msykit._reading.tables.units import tonnes
 
 
@@ -27,7 +27,7 @@ from msykit._reading.tables.units import tonnes
 class Dossier:
     """Checking waits for `build`, since an override may mend a fault or cut it off.
 
-    `namesake` asks whether another stock's name was meant.
+    `namesake` is a sentence that asks whether another stock's name was meant.
     """
 
     name: str
@@ -64,24 +64,28 @@ class Dossier:
         return ""
 
     def _stock(self, info: dict[str, Any], with_catch: bool) -> Stock:
-        unused = (info.get("index_type") or "").lower() == "none"
-        said, catch = Parsed(), None
+        """Parse the series and the lengths, and make a stock of them with these settings."""
+        uses_indices = (info.get("index_type") or "").lower() != "none"
+        remarks, catch, unit = Parsed(), None, ""
         if self.catch and with_catch:
-            catch = self._values(self.catch, info, said)
-            query_oddities(catch, "The catch", said)
+            catch = self._values(self.catch, info, remarks)
+            query_oddities(catch, "The catch", remarks)
+            unit = self.catch.stated_unit
         try:
-            indices = [] if unused else [self._index(name, info, said) for name in self.indices]
-            unit = self.catch.stated_unit if self.catch and with_catch else ""
+            indices = []
+            if uses_indices:
+                indices = [self._index(name, info, remarks) for name in self.indices]
             lengths = self._lengths(info)
             stock = Stock(self.name, catch, index=indices, lengths=lengths, catch_unit=unit, **info)
         except _PlacedError:
             raise
         except InputError as error:
             raise InputError(self._with_place(str(error))) from None
-        stock.warnings += (*dict.fromkeys(said.warnings), *self._unlike_units(stock))
-        stock.notes += tuple(said.notes)
-        if self.errors and (bare := [one.name for one in stock.indices if one.se is None]):
-            stock.notes += (f"There are no standard errors for {', '.join(bare)}.",)
+        stock.warnings += (*dict.fromkeys(remarks.warnings), *self._unlike_units(stock))
+        stock.notes += tuple(remarks.notes)
+        without_errors = [index.name for index in stock.indices if index.se is None]
+        if self.errors and without_errors:
+            stock.notes += (f"There are no standard errors for {', '.join(without_errors)}.",)
         return stock
 
     def _lengths(self, info: Mapping[str, Any]) -> Lengths | None:
@@ -95,40 +99,58 @@ class Dossier:
     def _moved_ranges(
         self, stock: Stock, overrides: Mapping[str, Any], with_catch: bool
     ) -> Iterator[str]:
-        """The ID file's start and end ranges are for its own first and last years."""
-        for end, (name, cut) in enumerate((("start", "first_year"), ("end", "last_year"))):
-            if cut not in overrides or name in overrides or not getattr(stock.info, name):
+        """Warn if a new first or last year has moved the ID file's start or end range."""
+        ranges = (
+            ("start", "first_year", min, stock.span[0]),
+            ("end", "last_year", max, stock.span[1]),
+        )
+        for name, setting, outermost, year in ranges:
+            if setting not in overrides or name in overrides or not getattr(stock.info, name):
                 continue
-            if (meant := self.entry.info.get(cut)) is None:
-                meant = (min, max)[end](self.years(with_catch))
-            if meant != stock.span[end]:
+            meant = self.entry.info.get(setting)
+            if meant is None:
+                meant = outermost(self.years(with_catch))
+            if meant != year:
                 yield (
-                    f"The ID file's {name} range is for {meant}, but {cut} moved it to "
-                    f"{stock.span[end]}. Give a range for that year, as with --{name}."
+                    f"The ID file's {name} range is for {meant}, but {setting} moved it to {year}. "
+                    f"Give a range for that year, as with --{name}."
                 )
 
     def _unlike_units(self, stock: Stock) -> Iterator[str]:
-        catch = self.catch and (self.catch.unit or self.catch.columns[0].header.unit)
-        for index in (one for one in stock.indices if one.kind == "biomass" and catch):
-            own = self.indices[index.name].columns[0].header.unit
-            if len({tonnes(own), tonnes(str(catch))} - {None}) > 1:
+        """Warn of each index of absolute biomass that is in another weight than the catch."""
+        if self.catch is None:
+            return
+        catch_unit = self.catch.unit or self.catch.columns[0].header.unit
+        for index in stock.indices:
+            if index.kind != "biomass" or not catch_unit:
+                continue
+            index_unit = self.indices[index.name].columns[0].header.unit
+            if len({tonnes(index_unit), tonnes(catch_unit)} - {None}) > 1:
                 yield (
-                    f"Biomass is in '{own}' and catch in '{catch}', but they must be in one "
-                    "unit. Convert one."
+                    f"Biomass is in '{index_unit}' and catch in '{catch_unit}', "
+                    "but they must be in the same unit. Convert one of them."
                 )
 
     def _with_place(self, message: str) -> str:
+        """An error of `Stock`, with the cell or the file that it is about."""
         cause = message.removeprefix(f"Stock '{self.name}': ")
-        settings = [name for name in ("mid", "anchor") if f"{name} depletion" in cause]
-        places = [self.entry.places.get(key) for name in settings for key in (f"{name}_year", name)]
+        return f"Stock '{self.name}': {self._place_of(cause)}: {cause}"
+
+    def _place_of(self, cause: str) -> str:
+        """The ID file's cell if the cause is a mid or anchor range, and else the file of data."""
+        places = self.entry.places
+        for name in ("mid", "anchor"):
+            place = places.get(f"{name}_year") or places.get(name)
+            if place and f"{name} depletion" in cause:
+                return place
         series = self.catch or next(iter(self.indices.values()), self.lengths)
-        place = next(filter(None, places), series.place if series else "")
-        return f"Stock '{self.name}': {place}: {cause}"
+        return series.place if series else ""
 
     def _fail(self, message: str) -> InputError:
         return _PlacedError(f"Stock '{self.name}': {message}")
 
     def _info(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        """The ID file's settings, checked, with the overrides and the traits of every source."""
         entry = self.entry
         if faults := [fault for name, fault in entry.faults.items() if name not in overrides]:
             raise self._fail(" ".join(dict.fromkeys([*faults, *self._faulty_cells()])))
@@ -138,62 +160,94 @@ class Dossier:
         info = entry.info | dict(overrides)
         if self.lengths and self.lengths.species and not info.get("species"):
             info["species"] = self.lengths.species
-        own = {column_key(key): value for key, value in entry.info.get("traits", {}).items()}
-        joined = self._joined_traits(info.get("species"))
+        traits = self._traits_in_files(info.get("species")) | with_standard_names(overrides)
+        return info | {"traits": traits}
+
+    def _traits_in_files(self, species: str | None) -> Traits:
+        """The traits of the traits table and the ID file together."""
+        id_traits = self.entry.info.get("traits", {})
+        of_id_file = {column_key(key): value for key, value in id_traits.items()}
+        of_table = self._traits_in_table(species)
+        traits = of_table | of_id_file
         # The ID file's numbers are the stock's own; its words, such as Group, mean other things.
-        words = {key: value for key, value in joined.items() if isinstance(value, str)}
-        words = {key: word for key, word in words.items() if not isinstance(own.get(key), float)}
-        return info | {"traits": joined | own | words | with_standard_names(overrides)}
+        for key, value in of_table.items():
+            if isinstance(value, str) and not isinstance(of_id_file.get(key), float):
+                traits[key] = value
+        return traits
 
     def _faulty_cells(self) -> list[str]:
         """The first fault of each series, so that one message tells all that must be mended."""
-        series = filter(None, (self.catch, *self.indices.values(), *self.errors.values()))
-        span = self.entry.info.get("first_year"), self.entry.info.get("last_year")
-        return [fault.message for one in series for fault in one.parse(*span).faults[:1]]
+        first, last = self.entry.info.get("first_year"), self.entry.info.get("last_year")
+        messages = []
+        for series in filter(None, (self.catch, *self.indices.values(), *self.errors.values())):
+            if faults := series.parse(first, last).faults:
+                messages.append(faults[0].message)
+        return messages
 
-    def _joined_traits(self, species: str | None) -> Traits:
+    def _traits_in_table(self, species: str | None) -> Traits:
+        """The traits that the traits table has under the stock's name, or else its species."""
         for name in filter(None, (self.name, species)):
             if rows := self.trait_rows.get(name_key(name)):
-                merged = {key: value for row in rows for key, value in row.items()}
-                for key in merged:
-                    if len({row[key] for row in rows if key in row}) > 1:
-                        merged[key] = f"the traits table has rows for {name} that differ in it."
-                return merged
+                return _joined_rows(rows, name)
         return {}
 
     def _values(
-        self, series: Series, info: Mapping[str, Any], said: Parsed
+        self, series: Series, info: Mapping[str, Any], remarks: Parsed
     ) -> dict[int, float | None]:
-        """Its values in the years that are wanted. Its notes and warnings are added to `said`."""
+        """A series in the years that are wanted. Its notes and warnings are added to `remarks`."""
         parsed = series.parse(info.get("first_year"), info.get("last_year"))
         if faults := parsed.faults:
-            more = f" (And {counted(len(faults) - 1, 'more fault')}.)" if faults[1:] else ""
-            raise self._fail(faults[0].message + more)
-        said.notes += parsed.notes
-        said.warnings += parsed.warnings
+            message = faults[0].message
+            if len(faults) > 1:
+                message += f" (And {counted(len(faults) - 1, 'more fault')}.)"
+            raise self._fail(message)
+        remarks.notes += parsed.notes
+        remarks.warnings += parsed.warnings
         return parsed.values
 
-    def _index(self, name: str, info: Mapping[str, Any], said: Parsed) -> Index:
-        values, errors = self._values(self.indices[name], info, said), None
-        query_oddities(values, f"Index '{name}'", said)
+    def _index(self, name: str, info: Mapping[str, Any], remarks: Parsed) -> Index:
+        """An index, with any errors on the log scale."""
+        values = self._values(self.indices[name], info, remarks)
+        query_oddities(values, f"Index '{name}'", remarks)
+        errors = None
         if series := self.errors.get(name):
-            given = self._values(series, info, said)
-            if spread := for_every_year(series, values):
-                given = spread
-                said.notes.append(f"The one value of '{series.columns[0].name}' is for every year.")
+            given = self._values(series, info, remarks)
+            if repeated := for_every_year(series, values):
+                given = repeated
+                header = series.columns[0].name
+                remarks.notes.append(f"The one value of '{header}' was used for every year.")
             try:
-                errors, doubts = log_errors(series, given, values)
+                errors, warnings = log_errors(series, given, values)
             except InputError as error:
                 raise self._fail(str(error)) from None
-            said.warnings += doubts
+            remarks.warnings += warnings
         return Index(name, values, se=errors, se_gaps=True)
 
     def years(self, with_catch: bool = True) -> set[int]:
         """The years of its catch, or else of its indices, or else of its lengths."""
-        series = [self.catch] if self.catch and with_catch else self.indices.values()
-        if not series and self.lengths:
+        if self.catch and with_catch:
+            return _years_with_values(self.catch)
+        if not self.indices and self.lengths:
             return set(map(int, set(self.lengths.years.tolist())))
-        return {year for one in series for year, x in one.parse().values.items() if x is not None}
+        years: set[int] = set()
+        for series in self.indices.values():
+            years |= _years_with_values(series)
+        return years
+
+
+def _years_with_values(series: Series) -> set[int]:
+    return {year for year, value in series.parse().values.items() if value is not None}
+
+
+def _joined_rows(rows: list[Traits], name: str) -> Traits:
+    """Several rows of traits as one. Where they disagree, the reason takes the value's place."""
+    traits: Traits = {}
+    for row in rows:
+        traits |= row
+    for key in traits:
+        if len({row[key] for row in rows if key in row}) > 1:
+            traits[key] = f"the traits table has rows for {name} that differ in it."
+    return traits
 
 
 def with_standard_names(overrides: Mapping[str, Any]) -> Traits:

@@ -3,19 +3,20 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from msykit._core.errors import InputError
-from msykit._core.lengths import Labels
-from msykit._core.limits import MIN_YEARS
-from msykit._core.named_columns import ChosenRows, NamedColumns
-from msykit._core.reading import Reading
+from msykit._core.inputs.lengths import Labels
+from msykit._core.inputs.limits import MIN_YEARS
+from msykit._core.inputs.named_columns import ChosenRows, NamedColumns
+from msykit._core.inputs.reading import Reading
+from msykit._core.inputs.stock import column_key
+from msykit._core.inputs.traits import TRAITS
 from msykit._core.settings import Settings
-from msykit._core.stock import column_key
-from msykit._core.traits import TRAITS
 from msykit._reading.cells.frames import Frame, Source
 from msykit._reading.cells.grid import as_text
 from msykit._reading.studies.id_table import is_for_lbb
@@ -29,7 +30,7 @@ from msykit._reading.tables.finding import read_tables
 from msykit._reading.tables.roles.words import USER_ROLES
 from msykit._reading.tables.table import Table
 
-_SYNONYMS = {
+SYNONYMS = {
     **columns.SERIES,
     **columns.ID,
     **{name: column.synonyms for name, column in TRAITS.items() if len(name) > 2},
@@ -49,7 +50,10 @@ _HOMES = {"catch": ("catch",), **dict.fromkeys(("index", "se", "cv", "index_sd")
 
 
 class DataFiles(Settings):
-    """The files or data frames of a study, and what they leave open."""
+    """The files or data frames of a study, and what they leave open.
+
+    If they are `confined`, an ID file may name only the files that lie beside it.
+    """
 
     catch: Source | None = None
     stocks: Source | None = None
@@ -65,6 +69,7 @@ class DataFiles(Settings):
     columns: NamedColumns = Field(default_factory=dict)
     only: ChosenRows = Field(default_factory=dict)
     sum: bool = False
+    confined: bool = False
 
     @model_validator(mode="after")
     def _has_data(self) -> Self:
@@ -90,11 +95,14 @@ class Sheets(dict[str, list[Table]]):
     """The tables by part: "catch", "stocks", "index", "se", "lengths" or "traits"."""
 
     def __init__(self, files: DataFiles) -> None:
+        """Read the files. One that was given for a part replaces the main file's sheet for it."""
         self.paths: list[Path] = []
         self.readings: list[Reading] = []
         self._files, self._dialect = files, files._dialect
         # The tables as the files have them, before any is turned.
-        self._found = self._read(files.catch, "catch") if files.catch else {}
+        self._found: dict[str, list[Table]] = {}
+        if files.catch:
+            self._found = self._read(files.catch, "catch")
         if files.lengths:
             self._found["lengths"] = self._read_lengths(files.lengths)
         for part in ("stocks", "index", "se", "traits"):
@@ -104,20 +112,25 @@ class Sheets(dict[str, list[Table]]):
         self.update({part: self._prepared(part) for part in self._found})
 
     def _read(self, source: Path | Frame, given_as: str) -> dict[str, list[Table]]:
+        """One file's tables, by the part that each seems to play."""
         if isinstance(source, Path):
             self.paths.append(source)
         sheets: dict[str, list[Table]] = {}
-        dialect = self._dialect.for_part(None if given_as == "catch" else given_as)
-        tables, unread = read_tables(source, _SYNONYMS, dialect)
+        if given_as == "catch":
+            # The main file may have a sheet for any part.
+            dialect = self._dialect.for_part(None)
+        else:
+            dialect = self._dialect.for_part(given_as)
+        tables, unread = read_tables(source, SYNONYMS, dialect)
         self.readings += [*(table.reading for table in tables), *unread]
         for table in tables:
-            part = _part_of(table)
+            part = part_of(table)
             if part != "stocks" or len(tables) == 1 or _known_columns(table) >= 2:
                 sheets.setdefault(part, []).append(table)
         if not sheets:
             raise InputError(
-                f"{source} has no sheet with a column 'year' or 'stock'. Name one with --column "
-                "year=HEADER."
+                f"{source} has no sheet with a column 'year' or 'stock'. "
+                "Name one with --column year=HEADER."
             )
         return sheets
 
@@ -129,70 +142,104 @@ class Sheets(dict[str, list[Table]]):
         return tables
 
     def _prepared(self, part: str) -> list[Table]:
-        """With the user's choices for that part, and with a column of years."""
+        """A part's tables, with the user's choices applied, and with a column of years."""
         dialect = self._dialect.for_part(part)
         for table in self._found[part]:
             named = {
-                role: self._meant_here(table, part, role, x) for role, x in dialect.columns.items()
+                role: self._meant_here(table, part, role, headers)
+                for role, headers in dialect.columns.items()
             }
             table.dialect = replace(dialect, columns=named)
             keep_chosen_rows(table)
+            table.drop_unused_columns()
         if part == "lengths":
             return list(self._found[part])
-        return [Turned.if_across(table, part == "catch") for table in self._found[part]]
+        tables = [Turned.if_across(table, part == "catch") for table in self._found[part]]
+        for table in tables:
+            # What were rows of a table with years across it are columns only now.
+            table.drop_unused_columns()
+        return tables
 
     def _meant_here(self, table: Table, part: str, role: str, headers: Sequence[str]) -> list[str]:
-        """Two files may share a header. Then a role is for the file that was given for it."""
+        """Which of the headers that the user named for a role are meant for this table.
+
+        Two files may share a header. Then a role is for the file that was given for it.
+        """
         homes = _HOMES.get(role, (part,))
         if part in homes or f"{part}:{role}" in self._dialect.columns:
             return list(headers)
-        rivals = [other for home in homes for other in self._found.get(home, ())]
-        shared = [x for x in headers if any(other.headed(x) for other in rivals)]
+        shared = [header for header in headers if self._has_header(homes, header)]
         catches = table.find("catch", *columns.SERIES["catch"])
-        if part == "catch" and set(catches) - {n for x in shared for n in table.headed(x)}:
+        shared_places = chain.from_iterable(map(table.headed, shared))
+        if part == "catch" and set(catches) - set(shared_places):
             # It has its catch in another column, so this one can be an index too.
             return list(headers)
         return [header for header in headers if header not in shared]
 
+    def _has_header(self, parts: Iterable[str], header: str) -> bool:
+        """Whether some table of these parts has the header."""
+        tables = chain.from_iterable(self._found.get(part, ()) for part in parts)
+        return any(table.headed(header) for table in tables)
+
     def read_named_data(self, names: Iterable[str]) -> None:
         """Read the data files that an ID file names, when it is all that was given."""
         given = self._files._first
-        if not (distinct := sorted(set(filter(None, names)))) or isinstance(given, Frame):
+        distinct = sorted(set(filter(None, names)))
+        if not distinct or isinstance(given, Frame):
+            # The app removes the last sentence by its words, since it suits only a command line.
             raise InputError(
-                f"{given} has no column 'year' (or 'yr'). Name it with --column year=HEADER. Give "
-                "the file of yearly catch or index first, an ID file with --stocks, and lengths "
-                "with --lengths."
+                f"{given} has no column 'year' (or 'yr'). Name it with --column year=HEADER. "
+                "Give the file of yearly catch or index first, an ID file with --stocks, "
+                "and lengths with --lengths."
             )
-        sheets = [self._read(given.parent / name, "catch") for name in distinct]
+        if self._files.confined:
+            _check_beside(given, distinct)
+        files = [self._read(given.parent / name, "catch") for name in distinct]
         for part in ("catch", "lengths"):
-            if tables := [table for own in sheets for table in own.get(part, ())]:
+            tables = list(chain.from_iterable(sheets.get(part, ()) for sheets in files))
+            if tables:
                 self._found[part] = tables
                 self[part] = self._prepared(part)
 
     def check_named_columns(self) -> None:
         tables = {part: [*self._found[part], *self[part]] for part in self}
         check_user_columns(
-            self._dialect, tables, {*_SYNONYMS, *columns.LENGTHS, *TRAITS, *USER_ROLES}
+            self._dialect, tables, {*SYNONYMS, *columns.LENGTHS, *TRAITS, *USER_ROLES}
         )
 
-    def only(self, part: str) -> Table:
+    def best(self, part: str) -> Table:
         """Of the sheets that could play a part, the one with the most columns that we know."""
         return max(self[part], key=_known_columns)
 
 
-def _part_of(table: Table) -> str:
-    """A sheet's name may say. Otherwise it holds series if it has years, and else priors."""
+def _check_beside(given: Path, names: Iterable[str]) -> None:
+    """A name is compared with the folder's listing, so that no path is ever looked at."""
+    beside = {path.name.casefold() for path in given.parent.iterdir()}
+    for name in names:
+        if name.casefold() not in beside:
+            raise InputError(
+                f"The ID file names '{name}', which is not among the study's files. "
+                "Add that file, and give its name with no folder."
+            )
+
+
+def part_of(table: Table) -> str:
+    """The part that a sheet plays. Its name may say, and otherwise its columns do."""
     key = column_key(table.sheet)
     named = next((part for part, names in _SHEET_NAMES.items() if key in names), None)
     if named == "index" and table.find("catch", *columns.SERIES["catch"]):
         return "catch"
-    if not named and holds_lengths(table):
+    if named:
+        return named
+    if holds_lengths(table):
         return "lengths"
-    return named or ("catch" if _has(table, "year") or years_in_header(table) else "stocks")
+    if _has(table, "year") or years_in_header(table):
+        return "catch"
+    return "stocks"
 
 
 def _has(table: Table, role: str) -> bool:
-    return bool(table.named_by_user([role]) or table.find(role, *_SYNONYMS[role]))
+    return bool(table.named_by_user([role]) or table.find(role, *SYNONYMS[role]))
 
 
 def _known_columns(table: Table) -> int:
@@ -203,23 +250,34 @@ def _known_columns(table: Table) -> int:
 def holds_series(path: Path | Frame, files: DataFiles) -> bool:
     """Whether a file has yearly series, or is an ID file that names the files which have them."""
     try:
-        tables = read_tables(path, _SYNONYMS, files._dialect.for_part("catch"))[0]
+        tables = read_tables(path, SYNONYMS, files._dialect.for_part("catch"))[0]
     except InputError:
         return False
-    if files.sum or files.only or any(holds_lengths(x) or is_for_lbb(x) for x in tables):
+    if files.sum or files.only:
         return True
-    return any(_has(x, "data_file") or years_in_header(x) or _has_years(x) for x in tables)
+    if any(holds_lengths(table) or is_for_lbb(table) for table in tables):
+        return True
+    return any(
+        _has(table, "data_file") or years_in_header(table) or has_years(table) for table in tables
+    )
 
 
-def _has_years(table: Table) -> bool:
-    """A column `season` may hold a share of the year instead, and years may have any header."""
+def has_years(table: Table) -> bool:
+    """Whether a table has a column of years.
+
+    A column `season` may hold a share of the year instead, and years may have any header.
+    """
     places = table.find("year", *columns.SERIES["year"])
     if table.named_by_user(["year"]) or places != table.find("season"):
         return True
     if places:
-        return any(re.match(r"\d{4}", as_text(row[n])) for _, row in table.rows for n in places)
+        return any(_has_a_year(table, place) for place in places)
     has_traits = any(_has(table, name) for name in TRAITS if len(name) > 2)
     return not has_traits and any(_are_years(table, place) for place in table.headers)
+
+
+def _has_a_year(table: Table, place: int) -> bool:
+    return any(re.match(r"\d{4}", as_text(row[place])) for _, row in table.rows)
 
 
 def _are_years(table: Table, place: int) -> bool:

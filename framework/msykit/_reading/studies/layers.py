@@ -19,17 +19,30 @@ def merged(layers: Layers) -> dict[str, Any]:
 
 
 def displaced(layers: Layers, span: tuple[int, int]) -> dict[str, None]:
-    """An anchor serves as the start, mid or end range. Of two in one place, the earlier goes."""
+    """The settings to clear when an anchor competes with the start, mid or end range.
+
+    An anchor serves as one of those ranges. Of two in one place, the one in the earlier layer goes.
+    """
     info = merged(layers)
-    if not info.get("anchor") or not span[0] <= (year := info["anchor_year"]) <= span[1]:
+    if not info.get("anchor"):
         return {}
-    place = {span[0]: "start", span[1]: "end"}.get(year, "mid")
-    if not info.get(place):
+    year = info["anchor_year"]
+    if not span[0] <= year <= span[1]:
         return {}
-    anchor, other = (
-        max(n for n, x in enumerate(layers) if x.get(name)) for name in ("anchor", place)
-    )
-    if anchor > other:
-        return {place: None} | ({"mid_year": None} if place == "mid" else {})
-    same_year = place != "mid" or info["mid_year"] == year
-    return {"anchor": None, "anchor_year": None} if other > anchor and same_year else {}
+    rival = {span[0]: "start", span[1]: "end"}.get(year, "mid")
+    if not info.get(rival):
+        return {}
+    anchor_layer = _last_layer_with("anchor", layers)
+    rival_layer = _last_layer_with(rival, layers)
+    if anchor_layer > rival_layer:
+        if rival == "mid":
+            return {"mid": None, "mid_year": None}
+        return {rival: None}
+    same_year = rival != "mid" or info["mid_year"] == year
+    if rival_layer > anchor_layer and same_year:
+        return {"anchor": None, "anchor_year": None}
+    return {}
+
+
+def _last_layer_with(setting: str, layers: Layers) -> int:
+    return max(place for place, layer in enumerate(layers) if layer.get(setting))

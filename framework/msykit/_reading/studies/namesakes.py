@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
-from msykit._core.stock import column_key
+from msykit._core.inputs.stock import column_key
 
 # A letter tells "Bay A" from "Bay B", and "cod-n" from "cod-s". In a longer word it is a slip.
 _LONG_WORD = re.compile(r"[^\W\d_]{4,}")
-_LONGEST_NAME, _MOST_ALIKE = 60, 10
+_LONGEST_NAME = 60
+_MOST_ALIKE = 10
+_BRACKETS_TO_SPACES = str.maketrans("([", "  ")
 
 
 def same_but_for_form(one: str, other: str) -> bool:
@@ -18,13 +20,16 @@ def same_but_for_form(one: str, other: str) -> bool:
 
 def _key(name: str) -> str:
     """Brackets count here, and so does a mark between digits, as in "27.1.1" and "27.11"."""
-    return column_key(re.sub(r"(?<=\d)\W+(?=\d)", "x", name).translate({40: " ", 91: " "}))
+    return column_key(re.sub(r"(?<=\d)\W+(?=\d)", "x", name).translate(_BRACKETS_TO_SPACES))
 
 
 def _near_keys(name: str) -> set[str]:
     """Its key, and those with one letter of a long word left out."""
-    places = [n for word in _LONG_WORD.finditer(name[:_LONGEST_NAME]) for n in range(*word.span())]
-    return {_key(name), *(_key(name[:place] + name[place + 1 :]) for place in places)}
+    keys = {_key(name)}
+    for word in _LONG_WORD.finditer(name[:_LONGEST_NAME]):
+        for place in range(word.start(), word.end()):
+            keys.add(_key(name[:place] + name[place + 1 :]))
+    return keys
 
 
 def namesakes(names: Iterable[str]) -> Iterator[tuple[str, str]]:
@@ -33,6 +38,9 @@ def namesakes(names: Iterable[str]) -> Iterator[tuple[str, str]]:
     for name in names:
         for key in sorted(_near_keys(name) - {""}):
             by_key.setdefault(key, []).append(name)
-    # Many that are alike follow some scheme of codes.
-    groups = (group for group in by_key.values() if len(group) <= _MOST_ALIKE)
-    yield from dict.fromkeys(pair for group in groups for pair in combinations(group, 2))
+    pairs: list[tuple[str, str]] = []
+    for group in by_key.values():
+        # Many that are alike follow some scheme of codes.
+        if len(group) <= _MOST_ALIKE:
+            pairs += combinations(group, 2)
+    yield from dict.fromkeys(pairs)

@@ -7,9 +7,9 @@ from os import PathLike
 from typing import Any, Literal
 
 from msykit._core.errors import InputError
-from msykit._core.limits import MAX_STOCKS
-from msykit._core.reading import Reading, listed
-from msykit._core.stock import column_key
+from msykit._core.inputs.limits import MAX_STOCKS
+from msykit._core.inputs.reading import Reading, listed
+from msykit._core.inputs.stock import column_key
 from msykit._reading.cells.frames import is_frame
 from msykit._reading.cells.grid import as_text, frame_grid
 from msykit._reading.tables import units
@@ -43,7 +43,10 @@ class Records(list[Record]):
 
     @property
     def notes(self) -> list[str]:
-        return [text for one in self.readings for text in (*one.warnings, *one.notes)]
+        notes = []
+        for reading in self.readings:
+            notes += [*reading.warnings, *reading.notes]
+        return notes
 
 
 def read_records(
@@ -67,7 +70,7 @@ def read_records(
     "traits:linf" is, counts only if that is this file's `part`.
     """
     spec = as_columns({**text, **numbers})
-    named = {role: [x] if isinstance(x, str) else x for role, x in (columns or {}).items()}
+    named = {role: _as_sequence(headers) for role, headers in (columns or {}).items()}
     stated = Dialect(decimal, encoding, named)
     dialect = stated.for_part(part)
     if not is_frame(path):
@@ -79,23 +82,42 @@ def read_records(
         raise InputError("The table has no columns.")
     if not shared_columns:
         check_user_columns(stated, {part: tables}, spec)
+    for table in tables:
+        table.drop_unused_columns()
     fields = max((Fields(table, spec) for table in tables), key=len)
     table = fields.table
     check_rows(fields, spec)
     records = Records(_records(fields, numbers))
-    numeric = [n for n in fields.others if any(is_number(row[n]) for _, row in table.rows)]
-    fields.record(
-        "a row for each entry", dict.fromkeys(set(fields.others) - set(numeric), "kept as text")
-    )
+    _record_columns(fields)
+    for other in tables:
+        if other is not table:
+            other.reading.note(f"it was not used, since {table.place} has more of the columns.")
+    records.readings = [*(one.reading for one in tables), *unread]
+    return records
+
+
+def _as_sequence(headers: str | Sequence[str]) -> Sequence[str]:
+    if isinstance(headers, str):
+        return [headers]
+    return headers
+
+
+def _record_columns(fields: Fields) -> None:
+    """Write the table's reading, and name the columns of numbers that were not used."""
+    table = fields.table
+    numeric = [place for place in fields.others if _has_a_number(table, place)]
+    fates = dict.fromkeys(set(fields.others) - set(numeric), "kept as text")
+    fields.record("a row for each entry", fates)
     if numeric:
         unused = listed([table.names[place] for place in numeric])
+        # The life-history package matches this note by its words, in traits/marks.py.
         table.reading.note(
             f"columns of numbers not used: {unused}. Name one with --column ROLE=HEADER."
         )
-    for other in (one for one in tables if one is not table):
-        other.reading.note(f"it was not used, since {table.place} has more of the columns.")
-    records.readings = [*(one.reading for one in tables), *unread]
-    return records
+
+
+def _has_a_number(table: Table, place: int) -> bool:
+    return any(is_number(row[place]) for _, row in table.rows)
 
 
 def is_number(cell: float | str) -> bool:
@@ -109,32 +131,42 @@ def check_rows(fields: Fields, spec: Spec) -> None:
         raise InputError(f"{table.place} has no rows under its header.")
     if len(table.rows) > MAX_STOCKS:
         raise InputError(f"{table.place} has more than the limit of {MAX_STOCKS:,} rows. Split it.")
-    known = {column_key(x) for name, one in as_columns(spec).items() for x in (name, *one.synonyms)}
+    _refuse_transposed(fields, spec)
+
+
+def _refuse_transposed(fields: Fields, spec: Spec) -> None:
+    """Refuse a table whose first column has more of the known names than its header has."""
+    table = fields.table
+    known: set[str] = set()
+    for name, column in as_columns(spec).items():
+        known.update(map(column_key, (name, *column.synonyms)))
     first = min(table.headers)
     side = [table.headers[first], *(as_text(row[first])[:100] for _, row in table.rows[:100])]
-    names = [x for x in side if {column_key(x), units.without_unit(x)[0]} & known]
+    names = [text for text in side if {column_key(text), units.without_unit(text)[0]} & known]
     # One of the rows of a transposed table may have been taken for its header.
-    has_no_header = all(is_number(text) for n, text in table.headers.items() if n != first)
+    has_no_header = all(is_number(text) for place, text in table.headers.items() if place != first)
     are_most = 2 * len(names) > len(side) or (has_no_header and len(table.headers) > 1)
     if len(set(names)) >= _FEWEST_TO_TELL and len(names) > len(fields) and are_most:
         raise InputError(
-            f"{table.place} seems transposed: {listed(names)} run down its first column. Give it a "
-            "row for each species or stock, and a column for each of those."
+            f"{table.place} seems transposed: {listed(names)} run down its first column. "
+            "Give it a row for each species or stock, and use those names as the headers."
         )
 
 
 def _records(fields: Fields, numbers: Spec) -> Iterator[Record]:
+    """A record for each row. A cell that cannot be read is a fault of its own record only."""
     table, others = fields.table, fields.others
     for number, row in table.rows:
         unasked = {table.headers[place]: as_text(row[place]) for place in others}
-        record = Record(f"{table.place}, row {number}", {}, {}, unasked)
+        record = Record(f"{table.place}, row {number}", values={}, faults={}, others=unasked)
         for name, field in fields.items():
             try:
                 if name not in numbers:
                     record.values[name] = as_text(row[field.place])
                     continue
                 table.check_width(number, row)
-                if (value := field.value(table, number, row)) is not None:
+                value = field.value(table, number, row)
+                if value is not None:
                     record.values[name] = value
             except InputError as error:
                 record.faults[name] = str(error)

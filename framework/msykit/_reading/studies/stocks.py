@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from msykit._core.errors import InputError, suggest
-from msykit._core.info import StockInfo
-from msykit._core.reading import Reading
-from msykit._core.stock import Stock
+from msykit._core.inputs.info import StockInfo
+from msykit._core.inputs.reading import Reading
+from msykit._core.inputs.stock import Stock
 from msykit._core.wording import counted
 from msykit._reading.cells.frames import Given
 from msykit._reading.studies.files import DataFiles
@@ -21,8 +21,9 @@ class Stocks(Mapping[str, Stock]):
 
     def __init__(self, stocks: dict[str, Stock], errors: dict[str, str], study: Study) -> None:
         self._stocks, self.errors = stocks, errors
-        own = (f"Stock '{name}': {note}" for name, one in stocks.items() for note in one.notes)
-        self.notes = [*study.notes, *own]
+        self.notes = list(study.notes)
+        for name, stock in stocks.items():
+            self.notes += [f"Stock '{name}': {note}" for note in stock.notes]
         self.readings: list[Reading] = study.readings
 
     def __getitem__(self, name: str) -> Stock:
@@ -65,11 +66,11 @@ def read_stocks(catch: Given | None = None, stocks: Given | None = None, **optio
     """
     given = file_options(options)
     select = options.pop("select", ())
-    select = [select] if isinstance(select, str) else select
+    if isinstance(select, str):
+        select = [select]
     overrides = StockInfo._parse(options, "read_stocks").model_dump(exclude_unset=True)
-    study = Study(
-        DataFiles._parse({"catch": catch, "stocks": stocks, **given}, "read_stocks"), select
-    )
+    files = DataFiles._parse({"catch": catch, "stocks": stocks, **given}, "read_stocks")
+    study = Study(files, select)
     sound, errors = {}, {}
     for name in select or study.dossiers:
         if name not in study.dossiers:

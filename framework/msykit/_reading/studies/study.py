@@ -1,21 +1,23 @@
 """Join a study's files into a dossier for each stock."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from itertools import chain
 
 from msykit._core.errors import InputError, name_years, suggest
 from msykit._core.garbage import collection_paused
-from msykit._core.reading import Reading, listed
-from msykit._core.stock import column_key
+from msykit._core.inputs.reading import Reading, listed
+from msykit._core.inputs.stock import column_key
 from msykit._core.wording import counted
 from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.files import DataFiles, Sheets
-from msykit._reading.studies.id_table import IdTable, is_for_lbb, name_key
+from msykit._reading.studies.id_table import Entry, IdTable, is_for_lbb, name_key
+from msykit._reading.studies.lengths.sample import Sample
 from msykit._reading.studies.lengths.table import LengthTable
 from msykit._reading.studies.lengths.words import year_columns
 from msykit._reading.studies.namesakes import namesakes, same_but_for_form
-from msykit._reading.studies.series import Series
-from msykit._reading.studies.series_table import Found, SeriesTable, TrialSum
 from msykit._reading.studies.traits_table import traits_by_name
+from msykit._reading.studies.yearly.series import Series
+from msykit._reading.studies.yearly.series_table import Found, SeriesTable, TrialSum
 from msykit._reading.tables.columns import ID
 from msykit._reading.tables.headers import ERRORS
 from msykit._reading.tables.roles.layout import Layout, Part
@@ -32,27 +34,45 @@ class Study:
 
     @collection_paused()
     def __init__(self, files: DataFiles, select: Sequence[str] = ()) -> None:
+        """Read the files, and give each series, sample and row of settings to its stock."""
         self.dossiers: dict[str, Dossier] = {}
-        self._files, self._select, sheets = files, set(select), Sheets(files)
+        self._files, self._select = files, set(select)
+        sheets = Sheets(files)
         self.paths, self.readings = sheets.paths, sheets.readings
         # Every index of a stock in the order of its columns, those with no values too.
         self._index_names: dict[str, list[str]] = {}
         self._trial: TrialSum | None = None
-        is_alone = not {"catch", "index", "lengths"} & set(sheets)
-        if is_alone and not any(
-            x.find("data_file", *ID["data_file"]) or is_for_lbb(x) for x in sheets.get("stocks", ())
-        ):
-            sheets.check_named_columns()
-            sheets.read_named_data(())
-        ids = IdTable(sheets.only("stocks")) if "stocks" in sheets else None
-        self._entries = ids.entries() if ids else {}
-        named = [entry.data_file for entry in self._entries.values()]
-        if is_alone or (files.catch and self._names_the_series(sheets, named)):
-            sheets.read_named_data(named)
-        sheets.check_named_columns()
-        self._sole = next(iter(self._entries)) if len(self._entries) == 1 else files._first.stem
+        self._entries = _read_id_file(files, sheets)
+        # The name of the stock whose data do not name it.
+        self._default_name = files._first.stem
+        if len(self._entries) == 1:
+            self._default_name = next(iter(self._entries))
+        self._add_data(sheets)
+        self._query_namesakes()
+        if "stocks" in sheets:
+            self._keep_listed_stocks(sheets.best("stocks").reading)
+        if not self.dossiers:
+            raise InputError(f"{files.stocks or files._first} has no rows under its header.")
+        if "traits" in sheets:
+            self._add_traits(sheets.best("traits"))
+        self._close_readings()
+
+    @property
+    def notes(self) -> list[str]:
+        return list(chain.from_iterable(reading.notes for reading in self.readings))
+
+    @property
+    def _stock_names(self) -> list[str]:
+        """The stocks that the ID file lists, or else those that have been read so far."""
+        return list(self._entries or self.dossiers)
+
+    def _add_data(self, sheets: Sheets) -> None:
+        """Add the tables of catch, indices, errors and lengths to the dossiers."""
         for table in sheets.get("catch", ()):
-            self._add_main(table, table.sheet if len(sheets["catch"]) > 1 else self._sole)
+            if len(sheets["catch"]) > 1:
+                self._add_main(table, table.sheet)
+            else:
+                self._add_main(table, self._default_name)
         # Indices that name no stock belong to the only one, which lengths alone may name.
         is_led_by_lengths = not self.dossiers
         if is_led_by_lengths:
@@ -63,35 +83,20 @@ class Study:
             self._add_indices(table, "se")
         if not is_led_by_lengths:
             self._add_lengths(sheets.get("lengths", []))
-        self._query_namesakes()
-        if ids:
-            self._choose(sheets.only("stocks").reading)
-        if not self.dossiers:
-            raise InputError(f"{files.stocks or files._first} has no rows under its header.")
-        if "traits" in sheets:
-            rows = traits_by_name(sheets.only("traits"))
-            for dossier in self.dossiers.values():
-                dossier.trait_rows = rows
-                dossier.warnings += tuple(sheets.only("traits").reading.warnings)
-        self._close_readings()
 
-    @staticmethod
-    def _names_the_series(sheets: Sheets, named: list[str]) -> bool:
-        """Whether an ID file was given with lengths, in place of the series that it names."""
-        if {"catch", "index"} & set(sheets) or "stocks" not in sheets:
-            return False
-        return any(named) and not is_for_lbb(sheets.only("stocks"))
-
-    @property
-    def notes(self) -> list[str]:
-        return [text for reading in self.readings for text in reading.notes]
+    def _add_traits(self, table: Table) -> None:
+        rows = traits_by_name(table)
+        for dossier in self.dossiers.values():
+            dossier.trait_rows = rows
+            dossier.warnings += tuple(table.reading.warnings)
 
     def _close_readings(self) -> None:
         """A sheet is said to be unused unless it was also read in another part, as may be."""
         used = {reading.place for reading in self.readings if reading.columns}
         self.readings = [one for one in self.readings if one.columns or one.place not in used]
-        for reading in (one for one in self.readings if not one.columns and not one.notes):
-            reading.note("it was not used.")
+        for reading in self.readings:
+            if not reading.columns and not reading.notes:
+                reading.note("it was not used.")
 
     def _read(self, table: Table, part: Part) -> tuple[Layout, list[Found]]:
         found = SeriesTable(table, part, self._files.sum)
@@ -102,56 +107,64 @@ class Study:
     def _query_namesakes(self) -> None:
         """Names that differ in a letter are queried only if each has what the other lacks."""
         for pair in namesakes(self.dossiers):
-            one, other = map(self.dossiers.__getitem__, pair)
+            one, other = self.dossiers[pair[0]], self.dossiers[pair[1]]
             are_halves = bool(one.catch) != bool(other.catch)
             are_halves |= one.years().isdisjoint(other.years())
             if same_but_for_form(*pair) or are_halves:
                 one.namesake = _did_you_mean(one, other)
                 other.namesake = _did_you_mean(other, one)
 
-    def _add_main(self, table: Table, sole: str) -> None:
+    def _add_main(self, table: Table, default_name: str) -> None:
         layout, found = self._read(table, "catch")
         for stock, name, series in found:
-            self._attach(stock if stock or layout.stocks else sole, name, series)
+            if not stock and not layout.stocks:
+                stock = default_name
+            self._attach(stock, name, series)
 
     def _add_lengths(self, tables: list[Table]) -> None:
+        """Give each sample of lengths to its stock. A sheet's name may be a stock or a year."""
         files = self._files
         if not tables and (files.length_unit or files.length_labels):
             raise InputError("A unit or labels were given for lengths, but no file of lengths.")
-        others = list(self._entries or self.dossiers)
+        known = self._stock_names
         for table in tables:
             samples = dict(LengthTable(table, files.length_unit, files.length_labels).samples())
-            is_a_year = bool(year_columns([table.sheet]))
-            if "" in samples and len(tables) > 1 and table.sheet and not is_a_year:
+            sheet_is_a_year = bool(year_columns([table.sheet]))
+            if "" in samples and len(tables) > 1 and table.sheet and not sheet_is_a_year:
                 samples = {table.sheet: samples[""]}
             owners = {name: self._owner_of_lengths(table, name, len(samples)) for name in samples}
-            if others and (strays := [name for name in owners.values() if name not in others]):
-                hint = suggest(strays[0], others, listed=False)
-                if not self._entries:
-                    table.reading.note(f"there is no catch for {listed(strays)}. {hint}".strip())
+            strays = [name for name in owners.values() if name not in known]
+            if known and strays and not self._entries:
+                hint = suggest(strays[0], known, listed=False)
+                table.reading.note(f"there is no catch for {listed(strays)}. {hint}".strip())
             for name, sample in samples.items():
-                dossier = self.dossiers.setdefault(owners[name], Dossier(owners[name]))
-                if dossier.lengths and is_a_year:
-                    sample = dossier.lengths.joined(sample)
-                elif dossier.lengths:
-                    dossier.entry.faults["stock"] = (
-                        f"its lengths stand twice, as in {dossier.lengths.place} and in "
-                        f"{sample.place} under '{name}'. Keep one, or spell their names alike."
-                    )
-                dossier.lengths = sample
+                self._attach_lengths(owners[name], name, sample, sheet_is_a_year)
+
+    def _attach_lengths(
+        self, stock: str, name_in_table: str, sample: Sample, sheet_is_a_year: bool
+    ) -> None:
+        """Give a stock its lengths. It may have several samples only if each sheet is a year."""
+        dossier = self.dossiers.setdefault(stock, Dossier(stock))
+        if dossier.lengths and sheet_is_a_year:
+            sample = dossier.lengths.joined(sample)
+        elif dossier.lengths:
+            dossier.entry.faults["stock"] = (
+                f"its lengths are given twice: in {dossier.lengths.place}, "
+                f"and in {sample.place} under '{name_in_table}'. "
+                "Keep one, or spell their names alike."
+            )
+        dossier.lengths = sample
 
     def _owner_of_lengths(self, table: Table, name: str, names_in_table: int) -> str:
         """The stock of that name, or else the only one of that species, or else the only one."""
         if not name:
             return self._owner(table, "lengths")
-        stocks = list(self._entries or self.dossiers)
+        stocks = self._stock_names
         if name in stocks:
             return name
-        alike = [x for x in stocks if name_key(x) == name_key(name)] or [
-            x
-            for x, entry in self._entries.items()
-            if name_key(entry.info.get("species", "")) == name_key(name)
-        ]
+        alike = [stock for stock in stocks if name_key(stock) == name_key(name)]
+        if not alike:
+            alike = self._stocks_of_species(name)
         if not alike and names_in_table == 1 and stocks == [self._files._first.stem]:
             alike = stocks
         if len(alike) != 1:
@@ -160,115 +173,111 @@ class Study:
             table.reading.note(f"the lengths of '{name}' were taken as those of '{alike[0]}'.")
         return alike[0]
 
+    def _stocks_of_species(self, species: str) -> list[str]:
+        return [
+            stock
+            for stock, entry in self._entries.items()
+            if name_key(entry.info.get("species", "")) == name_key(species)
+        ]
+
     def _add_indices(self, table: Table, part: Part) -> None:
-        """A table of indices or of their errors: long, by stock, or several for one stock."""
+        """Add a table of indices or of their errors: long, by stock, or several for one stock."""
         layout, found = self._read(table, part)
         stocks = {name_key(name): name for name in (*self.dossiers, *self._entries)}
 
         def known(name: str) -> str:
-            return name if name in self.dossiers else stocks.get(name_key(name), name)
+            if name in self.dossiers:
+                return name
+            return stocks.get(name_key(name), name)
 
         if layout.stocks:
             found = [one._replace(stock=known(one.stock)) for one in found]
-        elif any(name_key(_header(one)) in stocks for one in found) and not self._has_indices_named(
-            found
-        ):
+        elif self._is_headed_by_stocks(found, stocks):
             found = [Found(known(_header(one)), "index", one.series) for one in found]
             table.reading.layout += ", and a column for each stock"
         else:
             found = [one._replace(stock=self._owner(table)) for one in found]
-        if stocks and (
-            strays := sorted({x.stock for x in found} - {*self.dossiers, *self._entries})
-        ):
+        strays = sorted({one.stock for one in found} - {*self.dossiers, *self._entries})
+        if stocks and strays:
             table.reading.note(f"there is no catch for {listed(strays)}.")
-        for stock, name, series in self._paired(found, table) if part == "se" else found:
+        if part == "se":
+            found = self._named_after_indices(found, table)
+        for stock, name, series in found:
             self._attach(stock, name, series)
 
-    def _has_indices_named(self, found: list[Found]) -> bool:
-        """Whether errors bear the names of indices, which may happen to be a stock's too."""
-        names = {name for own in self._index_names.values() for name in own} - {"index"}
-        return any(one.name in names for one in found if one.series.layout.part == "se")
+    def _is_headed_by_stocks(self, found: list[Found], stock_keys: Collection[str]) -> bool:
+        """Whether the headers name stocks. An index may happen to have a stock's name too."""
+        if not any(name_key(_header(one)) in stock_keys for one in found):
+            return False
+        index_names = set(chain.from_iterable(self._index_names.values())) - {"index"}
+        return not any(one.name in index_names for one in found if one.series.layout.part == "se")
 
     def _owner(self, table: Table, what: str = "indices") -> str:
-        stocks = list(self._entries or self.dossiers) or [self._sole]
-        if len(stocks) > 1 and len(self._select) == 1:
-            stocks = list(self._select)
-            table.reading.note(f"it names no stock, and was taken to be about '{stocks[0]}'.")
-        if len(stocks) > 1:
-            could_be_added = self._trial and self._trial.passes()
-            adding = "add them up with --sum, " if could_be_added else ""
-            ways = "name a stock column with --column stock=HEADER"
-            if what == "indices":
-                ways += ", or head each index with its stock's name"
-            else:
-                ways = f"or {ways}"
-            raise InputError(
-                f"{table.place} does not say which of the stocks {listed(stocks)} its {what} "
-                f"belong to. Choose one with --stock, {adding}{ways}."
-            )
-        return stocks[0]
+        """The stock of a table that names none: the only one there is, or the only one selected."""
+        stocks = self._stock_names or [self._default_name]
+        if len(stocks) == 1:
+            return stocks[0]
+        if len(self._select) == 1:
+            [selected] = self._select
+            table.reading.note(f"it names no stock, and was taken to be about '{selected}'.")
+            return selected
+        ways = ["Choose one with --stock"]
+        if self._trial and self._trial.passes():
+            ways.append("add them up with --sum")
+        ways.append("name a stock column with --column stock=HEADER")
+        if what == "indices":
+            ways.append("head each index with its stock's name")
+        raise InputError(
+            f"{table.place} does not say which of the stocks {listed(stocks)} its {what} belong to."
+            f" {', '.join(ways[:-1])}, or {ways[-1]}."
+        )
 
-    def _paired(self, errors: list[Found], table: Table) -> list[Found]:
-        """Errors under the names of their indices: by name, or else by position."""
+    def _named_after_indices(self, errors: list[Found], table: Table) -> list[Found]:
+        """The series of errors, each under the name of its index."""
         by_stock: dict[str, list[Found]] = {}
         for one in errors:
             by_stock.setdefault(one.stock, []).append(one)
-        paired = []
+        renamed = []
         for stock, own in by_stock.items():
-            names = self._index_names.get(stock, [])
-            keys = {column_key(name): name for name in names} | {name: name for name in names}
-            matched = [
-                keys.get(x.name) or keys.get(column_key(x.name)) or keys.get(x.series.columns[0].of)
-                for x in own
-            ]
-            in_order = len(own) == len(names) and all(
-                x in (None, name) for x, name in zip(matched, names, strict=True)
-            )
-            if None in matched and in_order:
-                matched = list(names)
-                is_plain = {names[0], own[0].name, own[0].series.columns[0].header.key} & {
-                    "index",
-                    *ERRORS,
-                }
-                if len(own) > 1 or not is_plain:
-                    pairs = listed(
-                        [f"'{x.name}' with '{name}'" for x, name in zip(own, names, strict=True)],
-                        "",
-                    )
-                    table.reading.warn(
-                        "its columns do not bear the names of the indices, and were matched "
-                        f"by position: {pairs}. Rename them to confirm it."
-                    )
-            paired += [
-                one._replace(name=name or one.name) for one, name in zip(own, matched, strict=True)
-            ]
-        return paired
+            matched = _match_to_indices(own, self._index_names.get(stock, []), table.reading)
+            for one, name in zip(own, matched, strict=True):
+                renamed.append(one._replace(name=name or one.name))
+        return renamed
 
     def _attach(self, stock: str, name: str, series: Series) -> None:
+        """Give a series to its stock, or a fault if the series has no place there."""
         dossier, role = self.dossiers.setdefault(stock, Dossier(stock)), series.role
-        warnings = series.layout.table.reading.warnings
         if role == "index":
             self._index_names.setdefault(stock, []).append(name)
         if role != "catch" and not series.known_faults and series.is_empty:
             return
+        warnings = series.layout.table.reading.warnings
         dossier.warnings = tuple(dict.fromkeys([*dossier.warnings, *warnings]))
-        held = None if role == "catch" else dossier.indices if role == "index" else dossier.errors
-        if earlier := dossier.catch if held is None else held.get(name):
+        if role == "catch":
+            earlier = dossier.catch
+        elif role == "index":
+            earlier = dossier.indices.get(name)
+        else:
+            earlier = dossier.errors.get(name)
+
+        if earlier:
             dossier.entry.faults["stock"] = (
-                f"its {role} stands both in {earlier.place} and in {series.place}. Keep one."
+                f"its {role} is given both in {earlier.place} and in {series.place}. Keep one."
             )
-        elif held is None:
+        elif role == "catch":
             dossier.catch = series
-        elif held is dossier.errors and name not in self._index_names.get(stock, ()):
+        elif role == "index":
+            dossier.indices[name] = series
+        elif name in self._index_names.get(stock, ()):
+            dossier.errors[name] = series
+        else:
             dossier.entry.faults["stock"] = (
-                f"{series.place} has errors for '{name}', which is not an index. Give its columns "
-                "the names of the indices, or choose with --column se=HEADER. "
+                f"{series.place} has errors for '{name}', which is not an index. "
+                "Give its columns the names of the indices, or choose with --column se=HEADER. "
                 f"{suggest(name, dossier.indices)}"
             )
-        else:
-            held[name] = series
 
-    def _choose(self, reading: Reading) -> None:
+    def _keep_listed_stocks(self, reading: Reading) -> None:
         """Keep the stocks that the ID file lists, in its order."""
         with_data, entries = self.dossiers, self._entries
         unlisted = [name for name in with_data if name not in entries]
@@ -277,24 +286,81 @@ class Study:
         for name, entry in entries.items():
             dossier = self.dossiers[name]
             entry.faults |= dossier.entry.faults
-            dossier.entry, dossier.warnings = entry, (*dossier.warnings, *reading.warnings)
-        for count, name in enumerate(
-            name for name in absent if "stock" not in entries[name].faults
-        ):
-            hint = (
-                suggest(name, unlisted or with_data, listed=False)
-                if count < _MOST_SUGGESTIONS
-                else ""
-            )
-            place = entries[name].places["stock"]
-            entries[name].faults["stock"] = (
-                f"{place}: {self._files._first} has no rows for this stock. {hint}".strip()
-            )
+            dossier.entry = entry
+            dossier.warnings += tuple(reading.warnings)
+        self._refuse_absent(absent, unlisted or list(with_data))
         if unlisted:
+            subject = "That was" if len(unlisted) == 1 else "They were"
             reading.note(
-                f"the data hold {counted(len(unlisted), 'more stock')} than it lists. "
-                f"{'That was' if len(unlisted) == 1 else 'They were'} left out: {listed(unlisted)}."
+                f"the data have {counted(len(unlisted), 'more stock')} than it lists. "
+                f"{subject} left out: {listed(unlisted)}."
             )
+
+    def _refuse_absent(self, absent: list[str], candidates: list[str]) -> None:
+        """Give a fault to each listed stock that has no data, with the name that may be meant."""
+        names = [name for name in absent if "stock" not in self._entries[name].faults]
+        for count, name in enumerate(names):
+            entry = self._entries[name]
+            fault = f"{entry.places['stock']}: {self._files._first} has no rows for this stock."
+            if count < _MOST_SUGGESTIONS:
+                fault += f" {suggest(name, candidates, listed=False)}"
+            entry.faults["stock"] = fault.strip()
+
+
+def _read_id_file(files: DataFiles, sheets: Sheets) -> dict[str, Entry]:
+    """The entries of any ID file. The data files that it names are added to `sheets` if needed."""
+    has_no_data = not {"catch", "index", "lengths"} & set(sheets)
+    if has_no_data and not any(map(_can_name_data, sheets.get("stocks", ()))):
+        # There is nothing to read, so one of these raises an error that says what to do.
+        sheets.check_named_columns()
+        sheets.read_named_data(())
+    entries = {}
+    if "stocks" in sheets:
+        entries = IdTable(sheets.best("stocks")).entries()
+    data_files = [entry.data_file for entry in entries.values()]
+    if has_no_data or (files.catch and _names_the_series(sheets, data_files)):
+        sheets.read_named_data(data_files)
+    sheets.check_named_columns()
+    return entries
+
+
+def _can_name_data(table: Table) -> bool:
+    return bool(table.find("data_file", *ID["data_file"])) or is_for_lbb(table)
+
+
+def _names_the_series(sheets: Sheets, data_files: list[str]) -> bool:
+    """Whether an ID file was given with lengths, in place of the series that it names."""
+    if {"catch", "index"} & set(sheets) or "stocks" not in sheets:
+        return False
+    return any(data_files) and not is_for_lbb(sheets.best("stocks"))
+
+
+def _match_to_indices(
+    errors: list[Found], indices: list[str], reading: Reading
+) -> Sequence[str | None]:
+    """The index of each of one stock's series of errors: by name, or else by position."""
+    by_key = {column_key(name): name for name in indices} | {name: name for name in indices}
+    by_name = [_index_named_by(one, by_key) for one in errors]
+    if None not in by_name or len(errors) != len(indices):
+        return by_name
+    if any(named not in (None, index) for named, index in zip(by_name, indices, strict=True)):
+        return by_name
+    first_names = {indices[0], errors[0].name, errors[0].series.columns[0].header.key}
+    has_a_general_name = bool(first_names & {"index", *ERRORS})
+    if len(errors) > 1 or not has_a_general_name:
+        pairs = [f"'{one.name}' with '{index}'" for one, index in zip(errors, indices, strict=True)]
+        reading.warn(
+            "its columns do not have the names of the indices, "
+            f"so they were matched by position: {listed(pairs, '')}. Rename them to confirm it."
+        )
+    return indices
+
+
+def _index_named_by(errors: Found, indices_by_key: dict[str, str]) -> str | None:
+    for key in (errors.name, column_key(errors.name)):
+        if index := indices_by_key.get(key):
+            return index
+    return indices_by_key.get(errors.series.columns[0].of)
 
 
 def _header(found: Found) -> str:
@@ -303,8 +369,10 @@ def _header(found: Found) -> str:
 
 
 def _did_you_mean(own: Dossier, other: Dossier) -> str:
-    years = name_years(other.years())
+    both = f"'{own.name}' and '{other.name}'"
+    if years := name_years(other.years()):
+        both += f" ({years})"
     return (
-        f"'{own.name}' and '{other.name}'{f' ({years})' if years else ''} were read as two stocks. "
-        f"Did you mean '{other.name}'? If they are one, spell them alike."
+        f"{both} were read as two stocks. Did you mean '{other.name}'? "
+        "If they are one stock, spell them alike."
     )

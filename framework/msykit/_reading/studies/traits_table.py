@@ -1,11 +1,12 @@
 """Read a table of life-history traits, whether to screen its species or to join it to stocks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import Any
 
 from msykit._core.errors import InputError
-from msykit._core.stock import column_key
-from msykit._core.traits import TRAITS
+from msykit._core.inputs.stock import column_key
+from msykit._core.inputs.traits import TRAITS
 from msykit._reading.cells.grid import as_text
 from msykit._reading.studies.id_table import name_key
 from msykit._reading.studies.records import Records, check_rows, is_number, read_records
@@ -17,7 +18,9 @@ from msykit._reading.tables.table import Table
 Traits = dict[str, float | str]
 
 _SCORES = {1, 1.5, 2, 2.5, 3}
-_FEWEST_SCORED_COLUMNS, _FEWEST_SCORES = 3, 6
+_SCORES_AS_TEXT = {f"{score:g}" for score in _SCORES} | {f"{score:.1f}" for score in _SCORES}
+_FEWEST_SCORED_COLUMNS = 3
+_FEWEST_SCORES = 6
 
 
 def read_traits(
@@ -30,23 +33,30 @@ def read_traits(
     """
     words, numbers = {**TRAIT_NAMES, **(text or {})}, {**TRAITS, **(more or {})}
     records = read_records(source, text=words, numbers=numbers, **{"part": "traits", **options})
-    _refuse_scores(records[0].place.rpartition(", row")[0], [x.values | x.others for x in records])
+    place = records[0].place.rpartition(", row")[0]
+    _refuse_scores(place, [record.values | record.others for record in records])
     return records
 
 
-def _refuse_scores(place: str, rows: Sequence[Mapping[str, float | str]]) -> None:
+def _refuse_scores(place: str, rows: Iterable[Mapping[str, float | str]]) -> None:
+    """Refuse a table in which most columns of numbers hold the scores of a PSA."""
     columns: dict[str, list[float | str]] = {}
-    for name, value in (item for row in rows for item in row.items() if is_number(item[1])):
-        columns.setdefault(name, []).append(value)
-    texts = {f"{score:g}" for score in _SCORES} | {f"{score:.1f}" for score in _SCORES}
-    scored = [x for x in columns.values() if all(one in _SCORES or one in texts for one in x)]
-    mostly = len(scored) >= max(_FEWEST_SCORED_COLUMNS, 0.75 * len(columns))
+    for row in rows:
+        for name, value in row.items():
+            if is_number(value):
+                columns.setdefault(name, []).append(value)
+    scored = [values for values in columns.values() if all(map(_is_a_score, values))]
+    are_most = len(scored) >= max(_FEWEST_SCORED_COLUMNS, 0.75 * len(columns))
     # A bird's clutch, interval and age at maturity may all be 1 to 3.
-    if mostly and sum(map(len, scored)) >= _FEWEST_SCORES and "litter_size" not in columns:
+    if are_most and sum(map(len, scored)) >= _FEWEST_SCORES and "litter_size" not in columns:
         raise InputError(
-            f"{place} seems to hold scores from 1 to 3, and not measured traits. For scores, use "
-            "`msykit psa`, with columns such as p_tmax."
+            f"{place} seems to hold scores from 1 to 3, and not measured traits. "
+            "For scores, use `msykit psa`, with columns such as p_tmax."
         )
+
+
+def _is_a_score(value: float | str) -> bool:
+    return value in _SCORES or value in _SCORES_AS_TEXT
 
 
 def traits_by_name(table: Table) -> dict[str, list[Traits]]:
@@ -56,19 +66,21 @@ def traits_by_name(table: Table) -> dict[str, list[Traits]]:
     keys = [fields[name].place for name in ("stock", "species") if name in fields]
     if not keys:
         raise InputError(
-            f"{table.place} needs a column 'species' to join traits to stocks. Name it with "
-            "--column species=HEADER."
+            f"{table.place} needs a column 'species' to join traits to stocks. "
+            "Name it with --column species=HEADER."
         )
     fields.record(
         "a row of traits for each species", dict.fromkeys(fields.others, "kept as a trait")
     )
     wanted = {column_key(table.headers[place]): Field(place) for place in fields.others}
-    for name, field in ((name, x) for name, x in fields.items() if x.place not in keys):
-        wanted[column_key(name)] = wanted[column_key(table.headers[field.place])] = field
+    for name, field in fields.items():
+        if field.place not in keys:
+            wanted[column_key(name)] = field
+            wanted[column_key(table.headers[field.place])] = field
     rows: dict[str, list[Traits]] = {}
     for number, row in table.rows:
         table.check_width(number, row)
         for name in {name_key(as_text(row[place])) for place in keys}:
             rows.setdefault(name, []).append(fields.loose_values(number, row, wanted))
-    _refuse_scores(table.place, [one for own in rows.values() for one in own])
+    _refuse_scores(table.place, chain.from_iterable(rows.values()))
     return rows

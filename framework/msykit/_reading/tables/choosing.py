@@ -4,9 +4,9 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 
 from msykit._core.errors import InputError, suggest
-from msykit._core.reading import listed
+from msykit._core.inputs.reading import listed
 from msykit._reading.cells.grid import Cell, as_text
-from msykit._reading.tables.dialect import PARTS, Dialect, aim_of, quoted
+from msykit._reading.tables.dialect import PARTS, UNUSED, Dialect, aim_of, quoted
 from msykit._reading.tables.table import Table
 
 TablesByPart = Mapping[str, Sequence[Table]]
@@ -21,7 +21,7 @@ def check_user_columns(dialect: Dialect, tables: TablesByPart, roles: Collection
                 f"--column {key}=...: '{role.partition(':')[0]}' is not a kind of file. "
                 f"Choose from: {', '.join(PARTS)}."
             )
-        if role not in roles:
+        if role not in roles and role != UNUSED:
             raise InputError(
                 f"--column {key}=...: there is no role '{role}'. {suggest(role, roles)}"
             )
@@ -33,11 +33,18 @@ def check_user_columns(dialect: Dialect, tables: TablesByPart, roles: Collection
 
 
 def _check_header(option: str, header: str, part: str, by_part: TablesByPart) -> None:
-    tables = [table for name, own in by_part.items() for table in own if part in ("", name)]
+    """Refuse a header that is in no table of a part. An empty `part` means every part."""
+    tables: list[Table] = []
+    for name, of_part in by_part.items():
+        if part in ("", name):
+            tables.extend(of_part)
     if not tables:
         raise InputError(f"{option}: no file was given as '{part}'.")
-    if not any(table.headed(header) for table in tables):
-        hint = suggest(header, (name for table in tables for name in table.names.values()))
+    if not any(table.had(header) for table in tables):
+        names: list[str] = []
+        for table in tables:
+            names.extend(table.names.values())
+        hint = suggest(header, names)
         places = " or ".join(dict.fromkeys(table.place for table in tables))
         raise InputError(f"{option}: {places} has no column '{header}'. {hint}")
 
@@ -50,29 +57,35 @@ def _plain(cell: Cell) -> str:
 def keep_chosen_rows(table: Table) -> None:
     """Keep the rows that have one of the chosen values under each header that the table has."""
     for header, values in table.dialect.only.items():
-        if not (places := table.headed(header)):
+        places = table.headed(header)
+        if not places:
             continue
         if len(places) > 1:
             names = listed([table.names[place] for place in places])
             raise InputError(f"--only {header}=...: {table.place} has {names}. Name one of them.")
-        cells = dict.fromkeys(row[places[0]] for _, row in table.rows)
-        wanted = {cell for value in values for cell in _meant(table, header, value, cells)}
-        before, table.rows = table.rows, [one for one in table.rows if one[1][places[0]] in wanted]
+        column = places[0]
+        cells = dict.fromkeys(row[column] for _, row in table.rows)
+        wanted: set[Cell] = set()
+        for value in values:
+            wanted.update(_meant(table, header, value, cells))
+        rows_before = len(table.rows)
+        table.rows = [numbered for numbered in table.rows if numbered[1][column] in wanted]
         # A total under the table is of the rows that were left out, too.
         table.footers = []
         table.reading.note(
-            f"{len(table.rows):,} of {len(before):,} rows were kept: those whose "
-            f"'{table.names[places[0]]}' is {' or '.join(map(repr, values))}."
+            f"{len(table.rows):,} of {rows_before:,} rows were kept: "
+            f"those whose '{table.names[column]}' is {' or '.join(map(repr, values))}."
         )
 
 
 def _meant(table: Table, header: str, value: str, cells: Collection[Cell]) -> list[Cell]:
-    """The cells that a value means. Case and spacing do not count, lest a few rows be lost."""
+    """The cells that match a value. Case and spacing are ignored, so that no row is lost."""
     if found := [cell for cell in cells if _plain(cell) == _plain(value)]:
         return found
-    sentences = (
-        f"--only {header}={value}: no row of {table.place} that is left has that value.",
-        suggest(value, filter(None, map(as_text, cells))),
-        f"To choose in one file alone, name its kind, as in --only catch:{quoted(header)}=VALUE.",
+    sentences = [f"--only {header}={value}: no remaining row of {table.place} has that value."]
+    if hint := suggest(value, filter(None, map(as_text, cells))):
+        sentences.append(hint)
+    sentences.append(
+        f"To choose in one file alone, name its kind, as in --only catch:{quoted(header)}=VALUE."
     )
-    raise InputError(" ".join(filter(None, sentences)))
+    raise InputError(" ".join(sentences))

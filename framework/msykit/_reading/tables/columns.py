@@ -3,7 +3,9 @@
 Case, spacing, punctuation and a unit in brackets do not count.
 """
 
-from msykit._core.groups import GROUP_HEADERS
+from itertools import product
+
+from msykit._core.inputs.groups import GROUP_HEADERS
 
 _YEAR = ("yr", "years", "fishing year", "season", "period")
 _STOCK = ("stock id", "stock name", "stock code", "stocks", "FishStock", "StockKeyLabel")
@@ -39,14 +41,21 @@ OF_LBB = (
 STOCK_STAND_INS = ("id", "species", "scientific name", "ASFIS species", "species name", "name")
 
 
+def _phrases(firsts: tuple[str, ...], seconds: tuple[str, ...]) -> tuple[str, ...]:
+    """Each of the first words, followed by each of the second."""
+    return tuple(f"{first} {second}" for first, second in product(firsts, seconds))
+
+
 def _ends(*stems: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    low = tuple(f"{stem} {end}" for stem in stems for end in ("low", "lo", "min", "lower"))
-    high = tuple(f"{stem} {end}" for stem in stems for end in ("high", "hi", "max", "upper"))
+    """The headers for the low end of a range, and those for its high end."""
+    low = _phrases(stems, ("low", "lo", "min", "lower"))
+    high = _phrases(stems, ("high", "hi", "max", "upper"))
     return low, high
 
 
-def _depletion(script: str, *when: str) -> tuple[str, ...]:
-    return script, *(f"{word} {what}" for word in when for what in ("depletion", "B/k"))
+def _depletion(abbreviation: str, *when: str) -> tuple[str, ...]:
+    """The headers for depletion at one time, such as "stb" and "initial B/k"."""
+    return abbreviation, *_phrases(when, ("depletion", "B/k"))
 
 
 _START = _depletion("stb", "start", "initial")

@@ -8,6 +8,8 @@ Named = Mapping[str, Sequence[str]]
 
 # The parts that a file may play. An option is aimed at one as in --column index:year=HEADER.
 PARTS = ("catch", "index", "se", "lengths", "stocks", "traits", "fishing", "measures")
+# The role of a column that is to be read as if it were not there.
+UNUSED = "unused"
 
 
 def aim_of(key: str) -> tuple[str, str]:
@@ -19,8 +21,9 @@ def aim_of(key: str) -> tuple[str, str]:
 
 
 def _for_part(named: Named, part: str | None) -> dict[str, list[str]]:
-    """What is aimed at a part replaces what is said for all."""
-    general, aimed = dict[str, list[str]](), dict[str, list[str]]()
+    """The choices that apply to a part. One that is aimed at it replaces one made for all."""
+    general: dict[str, list[str]] = {}
+    aimed: dict[str, list[str]] = {}
     for key, values in named.items():
         aim, name = aim_of(key)
         if not aim or part is None:
@@ -32,7 +35,10 @@ def _for_part(named: Named, part: str | None) -> dict[str, list[str]]:
 
 @dataclass(frozen=True)
 class Dialect:
-    """`columns` has the headers that play each role, and `only` the values to keep by header."""
+    """The user's instructions on how to read the files.
+
+    `columns` has the headers that play each role, and `only` the values to keep by header.
+    """
 
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None

@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from msykit._core.errors import InputError
-from msykit._core.reading import ColumnUse
-from msykit._core.stock import column_key
-from msykit._core.traits import Column
+from msykit._core.inputs.reading import ColumnUse
+from msykit._core.inputs.stock import column_key
+from msykit._core.inputs.traits import Column
 from msykit._reading.cells.grid import Row, as_text
 from msykit._reading.tables import units
 from msykit._reading.tables.table import Table
@@ -16,7 +16,27 @@ Spec = Mapping[str, Column | Sequence[str]]
 
 
 def as_columns(spec: Spec) -> dict[str, Column]:
-    return {name: x if isinstance(x, Column) else Column(tuple(x)) for name, x in spec.items()}
+    """The spec, with each plain list of synonyms turned into a Column."""
+    columns = {}
+    for name, entry in spec.items():
+        if isinstance(entry, Column):
+            columns[name] = entry
+        else:
+            columns[name] = Column(tuple(entry))
+    return columns
+
+
+def _headers_with_units(table: Table, columns: Mapping[str, Column]) -> dict[str, list[int]]:
+    """The places of the headers that are not known as they stand, by their key without a unit."""
+    known: set[str] = set()
+    for name, column in columns.items():
+        known.update(map(column_key, (name, *column.synonyms)))
+    places: dict[str, list[int]] = {}
+    for place, header in table.headers.items():
+        if column_key(header) not in known:
+            key, _ = units.without_unit(header)
+            places.setdefault(key, []).append(place)
+    return places
 
 
 class Field(NamedTuple):
@@ -31,74 +51,88 @@ class Field(NamedTuple):
 
 
 class Fields(dict[str, Field]):
-    """The columns by their standard names. The user's word wins, and then the first synonym.
+    """A table's columns by their standard names.
 
+    A column that the user named is preferred, and then the one with the first synonym.
     Two columns for one of the `strict` names are refused, since neither can be preferred.
     """
 
     def __init__(self, table: Table, spec: Spec, strict: Collection[str] = ()) -> None:
-        self.table, self._passed_over = table, dict[int, str]()
-        columns, user = as_columns(spec), table.named_by_user(spec)
+        """Find a column of the table for each name in the `spec`, where it has one."""
+        self.table = table
+        self._passed_over: dict[int, str] = {}
+        columns = as_columns(spec)
+        user = table.named_by_user(spec)
         self._by_user = set(user)
-        known = {column_key(x) for name, one in columns.items() for x in (name, *one.synonyms)}
-        suffixed: dict[str, list[int]] = {}
-        for place, header in table.headers.items():
-            if column_key(header) not in known:
-                suffixed.setdefault(units.without_unit(header)[0], []).append(place)
+        with_units = _headers_with_units(table, columns)
         for name, column in columns.items():
-            names = (name, *column.synonyms)
-            found = table.find(*names)
-            found += [n for x in names if column.unit for n in suffixed.get(column_key(x), ())]
-            own = [place for place, role in user.items() if role == name]
-            if places := own or [place for place in found if place not in user]:
-                self._take(name, column, places, strict=bool(own) or name in strict)
+            synonyms = (name, *column.synonyms)
+            found = table.find(*synonyms)
+            if column.unit:
+                for synonym in synonyms:
+                    found += with_units.get(column_key(synonym), ())
+            if named := [place for place, role in user.items() if role == name]:
+                self._take(name, column, named, strict=True)
+            elif free := [place for place in found if place not in user]:
+                self._take(name, column, free, strict=name in strict)
 
     def _take(self, name: str, column: Column, places: list[int], strict: bool) -> None:
-        table, (first, *others) = self.table, dict.fromkeys(places)
-        header = table.names[first]
-        for place in others:
-            other, is_twin = (
-                table.names[place],
-                table.headers[place].casefold() == table.headers[first].casefold(),
+        """Use the first of these columns for a name, and pass over the others."""
+        first, *others = dict.fromkeys(places)
+        for other in others:
+            self._pass_over(name, first, other, strict)
+        self[name] = Field(first, column.unit, self._factor(name, column, first))
+
+    def _pass_over(self, name: str, first: int, other: int, strict: bool) -> None:
+        """Note a second column for one name, or refuse it if the first cannot be preferred."""
+        table = self.table
+        both = f"the columns '{table.names[first]}' and '{table.names[other]}' both mean {name}"
+        option = f"--column {name}=HEADER"
+        is_twin = table.headers[other].casefold() == table.headers[first].casefold()
+        if strict or is_twin:
+            raise InputError(
+                f"{table.place}, row {table.header_row}: {both}. "
+                f"Rename one, or choose with {option}."
             )
-            both, option = (
-                f"the columns '{header}' and '{other}' both mean {name}",
-                f"--column {name}=HEADER",
-            )
-            if strict or is_twin:
-                raise InputError(
-                    f"{table.place}, row {table.header_row}: {both}. Rename one, or choose "
-                    f"with {option}."
-                )
-            if name not in ("stock", "description", "common_name"):
-                table.reading.note(f"{both}, and the first was used. Choose another with {option}.")
-        self._passed_over |= dict.fromkeys(others, name)
-        stated = self._stated_unit(name, column, first)
-        if not units.is_understood(column.unit, stated) and table.holds_numbers(first):
-            taken = f"as if in '{column.unit}'" if column.unit else "as they stand"
+        if name not in ("stock", "description", "common_name"):
+            table.reading.note(f"{both}, and the first was used. Choose another with {option}.")
+        self._passed_over[other] = name
+
+    def _factor(self, name: str, column: Column, place: int) -> float:
+        """The factor that converts a column's values to the wanted unit. The user is told of it."""
+        table = self.table
+        header = table.names[place]
+        stated = self._stated_unit(name, column, place)
+        if not units.is_understood(column.unit, stated) and table.holds_numbers(place):
+            taken = "as they stand"
+            if column.unit:
+                taken = f"as if in '{column.unit}'"
             table.reading.warn(
-                f"'{stated}' in '{header}' is not a unit that msykit knows, so its values were "
-                f"taken {taken}. Convert them if need be, and take it out of the header."
+                f"'{stated}' in '{header}' is not a unit that msykit knows, "
+                f"so its values were taken {taken}. "
+                "Convert them if necessary, and remove the unit from the header."
             )
         try:
             factor = units.factor_to(column.unit, stated)
         except ValueError as error:
-            raise InputError(
-                f"{table.place}, column '{header}': {error} Name another with --column "
-                f"{name}=HEADER."
-            ) from None
+            advice = f"Name another with --column {name}=HEADER."
+            raise InputError(f"{table.place}, column '{header}': {error} {advice}") from None
         if factor != 1:
             table.reading.note(
                 f"'{header}' was converted to {column.unit}, by a factor of {factor:.4g}."
             )
-        self[name] = Field(first, column.unit, factor)
+        return factor
 
     def _stated_unit(self, name: str, column: Column, place: int) -> str:
+        """The unit that the file gives for a column, in a row of units or in its header."""
         header = self.table.headers[place]
         if self.table.units_below.get(place):
             return self.table.units_below[place]
         if column_key(header) in map(column_key, (name, *column.synonyms)):
-            return "".join(re.findall(r"[(\[]([^)\]]*)|$", header)) + "%" * header.endswith("%")
+            unit = "".join(re.findall(r"[(\[]([^)\]]*)|$", header))
+            if header.endswith("%"):
+                unit += "%"
+            return unit
         return units.without_unit(header)[1]
 
     @property
@@ -108,35 +142,42 @@ class Fields(dict[str, Field]):
 
     def record(self, layout: str, fates: Mapping[int, str]) -> None:
         """Write the table's reading. `fates` are those of the other columns."""
-        uses = {n: ("", "", fates.get(n, "not used")) for n in self.others}
-        uses |= {
-            n: (name, "", "not used: another column has that role")
-            for n, name in self._passed_over.items()
-        }
+        uses = {place: ("", "", fates.get(place, "not used")) for place in self.others}
+        for place, name in self._passed_over.items():
+            uses[place] = name, "", "not used: another column has that role"
+        reasons = {}
         for name, (place, unit, factor) in self.items():
-            fate = "used" if factor == 1 else f"used, times {factor:.4g}"
+            fate = "used"
+            if factor != 1:
+                fate = f"used, times {factor:.4g}"
             uses[place] = name, unit or "", fate
+            reason = "Its header says so."
+            if place in self._by_user:
+                reason = "You named it."
+            reasons[self.table.names[place]] = reason
         self.table.reading.layout = layout
-        self.table.reading.columns = [
-            ColumnUse(header, *uses[n]) for n, header in self.table.names.items()
-        ]
-        self.table.reading.reasons = {
-            self.table.names[place]: "You named it."
-            if place in self._by_user
-            else "Its header says so."
-            for place, *_ in self.values()
-        }
+        self.table.record_columns(
+            ColumnUse(header, *uses[place]) for place, header in self.table.names.items()
+        )
+        self.table.reading.reasons = reasons
 
     def loose_values(
         self, number: int, row: Row, fields: Mapping[str, Field]
     ) -> dict[str, float | str]:
-        """Filled cells as numbers where they are, and else as text, with the cause if unclear."""
+        """A row's filled cells, each as a number if it is one, and otherwise as its text.
+
+        A cell that was meant as a number, but cannot be read, gives the error's message instead.
+        """
         found: dict[str, float | str] = {}
         for name, field in fields.items():
             try:
-                if (value := field.value(self.table, number, row)) is not None:
-                    found[name] = value
+                value = field.value(self.table, number, row)
             except InputError as error:
                 text = as_text(row[field.place])
-                found[name] = str(error) if re.fullmatch(r"[\d.,]+|#.*", text) else text
+                if re.fullmatch(r"[\d.,]+|#.*", text):
+                    text = str(error)
+                found[name] = text
+            else:
+                if value is not None:
+                    found[name] = value
         return found

@@ -1,13 +1,13 @@
 """Find the tables in a file, by the row that has the most headers that we know."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from os import PathLike
 from pathlib import Path
 
 from msykit._core.errors import InputError
-from msykit._core.reading import Reading
-from msykit._core.stock import column_key
+from msykit._core.inputs.reading import Reading
+from msykit._core.inputs.stock import column_key
 from msykit._reading.cells.frames import Frame
 from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, read_grids
 from msykit._reading.tables import units
@@ -17,6 +17,7 @@ from msykit._reading.tables.lists import as_one_column, under_heading
 from msykit._reading.tables.table import Table
 
 Synonyms = Mapping[str, Sequence[str]]
+_Score = Callable[[Row], int]
 
 _ROWS_OF_A_TITLE = 4
 
@@ -31,12 +32,43 @@ def read_tables(
 
     Where no sheet has one, a single column of words is taken as the column `list_of`.
     """
-    names = (
-        word
-        for name, of in synonyms.items()
-        for word in (name, *of, *dialect.columns.get(name, ()))
+    score = _header_score(synonyms, dialect)
+    if isinstance(path, Frame):
+        grids = read_grids(path, score, dialect.encoding)
+    else:
+        grids = read_grids(Path(path), score, dialect.encoding)
+    tables = []
+    others = []
+    for grid in grids:
+        scores = [score(row) for _, row in grid.rows[:HEADER_ROWS]]
+        if any(scores):
+            tables.append(Table(grid, scores.index(max(scores)), dialect))
+        elif _starts_with_a_lone_header(grid, score):
+            if listing := _as_list(grid, list_of, score, dialect):
+                return [listing], []
+            tables.append(Table(grid, 0, dialect))
+        elif any(any(row) for _, row in grid.rows):
+            unused = Reading(grid.place)
+            unused.note("it has no header that can be recognised, and was not used.")
+            others.append(unused)
+    if tables:
+        return tables, others
+    for grid in grids:
+        if listing := _as_list(grid, list_of, score, dialect):
+            return [listing], [reading for reading in others if reading.place != listing.place]
+    first = list_of or next(iter(synonyms))
+    raise InputError(
+        f"{path} has no header row that can be recognised. "
+        f"It needs columns with names such as {', '.join(list(synonyms)[:4])}. "
+        f"Name yours with --column {first}=HEADER, and so on."
     )
-    known = set(map(column_key, names))
+
+
+def _header_score(synonyms: Synonyms, dialect: Dialect) -> _Score:
+    """A function that rates a row as a header, by the number of known names in it."""
+    known: set[str] = set()
+    for name, others in synonyms.items():
+        known.update(map(column_key, (name, *others, *dialect.columns.get(name, ()))))
 
     @cache
     def names_in(text: str) -> set[str]:
@@ -47,37 +79,38 @@ def read_tables(
     def score(row: Row) -> int:
         if len(row) - row.count("") < 2:
             return 0
-        found = set[str]().union(*(names_in(cell) for cell in row[:1000] if isinstance(cell, str)))
-        return len(found) + 2 * ("year" in synonyms and bool(years_across(row[:1000])))
+        found: set[str] = set()
+        for cell in row[:1000]:
+            if isinstance(cell, str):
+                found |= names_in(cell)
+        if "year" in synonyms and years_across(row[:1000]):
+            return len(found) + 2
+        return len(found)
 
-    def as_list(grid: Grid) -> Table | None:
-        if not list_of or not (column := as_one_column(grid)):
-            return None
-        headed = [score([*row, "?"]) for _, row in column.rows[:_ROWS_OF_A_TITLE]]
-        if any(headed):
-            return Table(column, headed.index(max(headed)), dialect)
-        return Table(under_heading(column, list_of), 0, dialect)
+    return score
 
-    tables, others = [], []
-    grids = read_grids(path if isinstance(path, Frame) else Path(path), score, dialect.encoding)
-    for grid in grids:
-        scores = [score(row) for _, row in grid.rows[:HEADER_ROWS]]
-        if not any(scores) and not grid.sheet:
-            # A list of names has a header of one cell, which elsewhere would be a title.
-            scores = [len(row) == 1 and score([*row, "?"]) for _, row in grid.rows[:1]]
-            if any(scores) and (listing := as_list(grid)):
-                return [listing], []
-        if any(scores):
-            tables.append(Table(grid, scores.index(max(scores)), dialect))
-        elif any(any(row) for _, row in grid.rows):
-            others.append(Reading(grid.place))
-            others[-1].note("it has no header that can be recognised, and was not used.")
-    if not tables and (listing := next(filter(None, map(as_list, grids)), None)):
-        return [listing], [one for one in others if one.place != listing.place]
-    if not tables:
-        first = list_of or next(iter(synonyms))
-        raise InputError(
-            f"{path} has no header row that can be recognised. It needs columns with names such as "
-            f"{', '.join(list(synonyms)[:4])}. Name yours with --column {first}=HEADER, and so on."
-        )
-    return tables, others
+
+def _score_alone(row: Row, score: _Score) -> int:
+    """The score of a row of one cell. It is padded, since `score` takes such a row for a title."""
+    return score([*row, "?"])
+
+
+def _starts_with_a_lone_header(grid: Grid, score: _Score) -> bool:
+    """Whether a text file starts with one known name alone, as a list of names does."""
+    if grid.sheet or not grid.rows:
+        return False
+    _, first_row = grid.rows[0]
+    return len(first_row) == 1 and _score_alone(first_row, score) > 0
+
+
+def _as_list(grid: Grid, list_of: str | None, score: _Score, dialect: Dialect) -> Table | None:
+    """The grid as a table of one column, if a list is allowed and the grid is one."""
+    if not list_of:
+        return None
+    column = as_one_column(grid)
+    if column is None:
+        return None
+    scores = [_score_alone(row, score) for _, row in column.rows[:_ROWS_OF_A_TITLE]]
+    if any(scores):
+        return Table(column, scores.index(max(scores)), dialect)
+    return Table(under_heading(column, list_of), 0, dialect)

@@ -5,7 +5,7 @@ import unicodedata
 from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
-from msykit._core.stock import column_key
+from msykit._core.inputs.stock import column_key
 from msykit._reading.tables import columns, units
 
 
@@ -49,9 +49,15 @@ def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-_KNOWN = {
-    column_key(word): Role(role) for role, of in columns.SERIES.items() for word in (role, *of)
-}
+def _roles_by_synonym() -> dict[str, Role]:
+    roles = {}
+    for role, synonyms in columns.SERIES.items():
+        for word in (role, *synonyms):
+            roles[column_key(word)] = Role(role)
+    return roles
+
+
+_KNOWN = _roles_by_synonym()
 CATCH_WORDS = word_set("catch ct catches landings landing yield capture captures")
 _RATES = word_set("cpue lpue bt index indices idx")
 _INDEX = _RATES | word_set("abundance biomass survey")
@@ -59,16 +65,15 @@ _SE = word_set("se sd sem stderr stdev stddev err error errors sigma deviation")
 _OF_ERRORS = _SE | word_set("cv log ln standard std of the for coefficient variation % pct percent")
 TOTAL_WORDS = word_set("total totals subtotal sum all overall combined grand mean average")
 GEARS = word_set(
-    "trawl trawlers trawls otter beam longline longliners line lines handline net nets "
-    "gillnet seine "
-    "purse pole troll trap traps pot pots dredge acoustic ll ps bb gn hl fleet gear artisanal "
-    "industrial commercial recreational"
+    "trawl trawlers trawls otter beam longline longliners line lines handline net nets gillnet "
+    "seine purse pole troll trap traps pot pots dredge acoustic ll ps bb gn hl fleet gear "
+    "artisanal industrial commercial recreational"
 )
 MODIFIERS = GEARS | word_set(
     "standardised standardized std stand nominal relative scaled reported official annual yearly "
     "estimated observed mean north south east west spring summer autumn fall winter"
 )
-# Columns that are recognised, and never become a series. The first kind that matches wins.
+# Columns that are recognised, and never become a series. The first kind that matches is used.
 _ASIDE = {
     Role.LIMIT: word_set(
         "lcl ucl lci uci ci cl lwr upr bound bounds limit limits percentile quantile "
@@ -103,7 +108,10 @@ _ORDINARY = _INDEX | CATCH_WORDS | MODIFIERS | word_set("% stock size of")
 
 
 class Header(NamedTuple):
-    """`words` are those outside any brackets, less a unit at the end; `aside` are those inside."""
+    """A header, split into its words and its unit.
+
+    `words` are those outside any brackets, less a unit at the end. `aside` are those inside.
+    """
 
     text: str
     words: tuple[str, ...]
@@ -112,28 +120,39 @@ class Header(NamedTuple):
 
     @classmethod
     def parse(cls, text: str, unit_below: str = "") -> "Header":
-        plain = "".join(
-            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-        )
+        """Split a header. Its unit is the one in a row of units, in brackets, or at its end."""
+        decomposed = unicodedata.normalize("NFKD", text)
+        plain = "".join(char for char in decomposed if not unicodedata.combining(char))
+        # "TotalCatch" and "CPUEIndex" are two words each.
         plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", plain)
         brackets = " ".join(re.findall(r"(?<=.)[(\[]([^()\[\]]*)[)\]]", plain))
-        words = units.words_of(re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]", " ", plain))
-        kept = len(words)
-        while kept > 1 and units.is_catch_unit(words[kept - 1]):
-            kept -= 1
-        suffix = " ".join(words[kept:])
-        if not units.tonnes(suffix) and not units.is_percent(suffix):
-            kept, suffix = len(words), ""
-        is_unit = _is_rate(brackets) or brackets.casefold() in ("n", "number", "numbers")
-        aside = () if is_unit else tuple(units.words_of(brackets))
-        # In a row of units, a dash stands for none.
-        below = "" if unit_below == "-" else unit_below
-        return cls(text, tuple(words[:kept]), aside, below or brackets or suffix)
+        outside = re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]", " ", plain)
+        words, suffix = _split_off_unit(units.words_of(outside))
+        aside = tuple(units.words_of(brackets))
+        if _is_rate(brackets) or brackets.casefold() in ("n", "number", "numbers"):
+            aside = ()
+        if unit_below == "-":
+            # In a row of units, a dash stands for none.
+            unit_below = ""
+        return cls(text, tuple(words), aside, unit_below or brackets or suffix)
 
     @property
     def key(self) -> str:
         """What another column would name this one by."""
-        return "".join(self.words + (() if units.tonnes(self.unit) else self.aside))
+        if units.tonnes(self.unit):
+            return "".join(self.words)
+        return "".join(self.words + self.aside)
+
+
+def _split_off_unit(words: list[str]) -> tuple[list[str], str]:
+    """The words before a final unit of mass or percent, and that unit if there is one."""
+    kept = len(words)
+    while kept > 1 and units.is_catch_unit(words[kept - 1]):
+        kept -= 1
+    suffix = " ".join(words[kept:])
+    if units.tonnes(suffix) or units.is_percent(suffix):
+        return words[:kept], suffix
+    return words, ""
 
 
 def _is_rate(unit: str) -> bool:
@@ -142,8 +161,17 @@ def _is_rate(unit: str) -> bool:
     return bool(per and per[1] not in ("y", "yr", "year", "a", "annum"))
 
 
+def _is_a_catch_rate(unit: str) -> bool:
+    """A unit such as kg/h shows an index in any language. A price, in USD/kg, does not."""
+    caught = re.split(r"/|\bper\b", unit.casefold())[0]
+    return _is_rate(unit) and units.is_only_a_unit(caught)
+
+
 class Meaning(NamedTuple):
-    """`of` is the rest of the header, which may name the series of an error or a limit."""
+    """The role that a header suggests, and how surely.
+
+    `of` is the rest of the header, which may name the series of an error or a limit.
+    """
 
     role: Role
     of: str = ""
@@ -152,7 +180,8 @@ class Meaning(NamedTuple):
 
 def meaning_of(header: Header) -> Meaning:
     """The first kind of header that fits. Errors come first, since they name a series too."""
-    words, every, key = header.words, {*header.words, *header.aside}, "".join(header.words)
+    every = {*header.words, *header.aside}
+    key = "".join(header.words)
     if key in _KNOWN and _KNOWN[key] not in (Role.CATCH, Role.INDEX):
         return Meaning(_KNOWN[key])
     if found := _error(header, every, key):
@@ -168,27 +197,53 @@ def meaning_of(header: Header) -> Meaning:
     for role, marks in _PERHAPS_ASIDE.items():
         if every & marks:
             return _named_by_rest(role, header, marks)
-    if re.fullmatch(r"[qpx]? ?0?(2 ?5|97 ?5|5|95)( ?%)?", " ".join(words)):
-        return Meaning(Role.LIMIT, "", Sureness.DOUBTFUL if key.isdecimal() else Sureness.KNOWN)
-    if is_rate and is_amount:
-        return Meaning(Role.INDEX, "", Sureness.KNOWN if every & _RATES else Sureness.LIKELY)
-    if every & TOTAL_WORDS and not (every & _INDEX and every & {"mean", "average"}):
-        rest = every - TOTAL_WORDS - {word for word in every if units.is_catch_unit(word)}
-        role = Role.TOTAL_CATCH if rest and rest <= CATCH_WORDS else Role.TOTAL
-        return Meaning(role, "".join(sorted(rest)))
-    return _series(header, key)
+    if found := _percentile(header, key):
+        return found
+    if is_rate and (is_amount or _is_a_catch_rate(header.unit)):
+        if every & _RATES:
+            return Meaning(Role.INDEX)
+        return Meaning(Role.INDEX, sureness=Sureness.LIKELY)
+    return _total(every) or _series(header, key)
+
+
+def _percentile(header: Header, key: str) -> Meaning | None:
+    """The meaning of a header such as "q2.5" or "95%", which is an end of an interval."""
+    if not re.fullmatch(r"[qpx]? ?0?(2 ?5|97 ?5|5|95)( ?%)?", " ".join(header.words)):
+        return None
+    if key.isdecimal():
+        return Meaning(Role.LIMIT, sureness=Sureness.DOUBTFUL)
+    return Meaning(Role.LIMIT)
+
+
+def _total(every: set[str]) -> Meaning | None:
+    """The meaning of a header with a word for a total. "Mean CPUE" is an index, and no total."""
+    is_mean_index = every & _INDEX and every & {"mean", "average"}
+    if not every & TOTAL_WORDS or is_mean_index:
+        return None
+    rest = {word for word in every - TOTAL_WORDS if not units.is_catch_unit(word)}
+    of = "".join(sorted(rest))
+    if rest and rest <= CATCH_WORDS:
+        return Meaning(Role.TOTAL_CATCH, of)
+    return Meaning(Role.TOTAL, of)
 
 
 def _error(header: Header, every: set[str], key: str) -> Meaning | None:
+    """The meaning of a header with a word for a CV or a standard error, even as in "cpuese"."""
     if "cv" in every or "variation" in every:
         return _named_by_rest(Role.CV, header, _OF_ERRORS)._replace(sureness=Sureness.KNOWN)
     if every & _SE:
         found = _named_by_rest(Role.SE, header, _OF_ERRORS)
-        return found if every & {"se", "sd"} else found._replace(sureness=Sureness.KNOWN)
+        if every & {"se", "sd"}:
+            # These two may also be part of a name, as in "Cod SE".
+            return found
+        return found._replace(sureness=Sureness.KNOWN)
     glued = re.fullmatch(r"(\w+?)(se|cv|sd)", key)
-    if glued and glued[1] in _INDEX | CATCH_WORDS | {"log"}:
-        return Meaning(Role.CV if glued[2] == "cv" else Role.SE, glued[1].removeprefix("log"))
-    return None
+    if not glued or glued[1] not in _INDEX | CATCH_WORDS | {"log"}:
+        return None
+    of = glued[1].removeprefix("log")
+    if glued[2] == "cv":
+        return Meaning(Role.CV, of)
+    return Meaning(Role.SE, of)
 
 
 def _rest(header: Header, marks: frozenset[str]) -> list[str]:
@@ -197,9 +252,11 @@ def _rest(header: Header, marks: frozenset[str]) -> list[str]:
 
 
 def _named_by_rest(role: Role, header: Header, marks: frozenset[str]) -> Meaning:
+    """The role that the `marks` show. It is doubtful if the other words could be a name."""
     rest = _rest(header, marks)
-    sureness = Sureness.KNOWN if set(rest) <= _ORDINARY else Sureness.DOUBTFUL
-    return Meaning(role, "".join(rest), sureness)
+    if set(rest) <= _ORDINARY:
+        return Meaning(role, "".join(rest))
+    return Meaning(role, "".join(rest), Sureness.DOUBTFUL)
 
 
 def subject_of_error(header: Header) -> set[str]:
@@ -209,21 +266,28 @@ def subject_of_error(header: Header) -> set[str]:
 
 
 def _series(header: Header, key: str) -> Meaning:
-    """A word for catch or an index counts only if every word beside it leaves it one."""
+    """The meaning of a header that may be catch or an index.
+
+    A word for either counts only if the words beside it do not change its sense.
+    """
     words = set(header.words)
     if key in _KNOWN:
-        is_a_share = units.is_percent(header.unit) and _KNOWN[key] is Role.CATCH
-        return Meaning(Role.OTHER if is_a_share else _KNOWN[key])
+        if units.is_percent(header.unit) and _KNOWN[key] is Role.CATCH:
+            return Meaning(Role.OTHER)
+        return Meaning(_KNOWN[key])
     if words <= _NOT_A_SERIES | word_set("fao major fishing ices stat") and words & PART_WORDS:
         return Meaning(Role.PART)
-    if words & _NOT_A_SERIES - GEARS:
-        return Meaning(Role.DESCRIPTION if words & (_INDEX | CATCH_WORDS) else Role.UNKNOWN)
+    if words & (_NOT_A_SERIES - GEARS):
+        if words & (_INDEX | CATCH_WORDS):
+            return Meaning(Role.DESCRIPTION)
+        return Meaning(Role.UNKNOWN)
     for role, marks in ((Role.INDEX, _INDEX), (Role.CATCH, CATCH_WORDS)):
         if not words & marks:
             continue
         if words <= marks:
             return Meaning(role)
         others = {word for word in words - marks if len(word) > 2 and not word.isdecimal()}
-        is_plain = others <= MODIFIERS | {"weight", "numbers"} or bool(words & _RATES)
-        return Meaning(role, "", Sureness.LIKELY if is_plain else Sureness.DOUBTFUL)
+        if others <= MODIFIERS | {"weight", "numbers"} or words & _RATES:
+            return Meaning(role, sureness=Sureness.LIKELY)
+        return Meaning(role, sureness=Sureness.DOUBTFUL)
     return Meaning(Role.UNKNOWN)

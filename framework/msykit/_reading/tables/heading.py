@@ -10,7 +10,8 @@ from msykit._reading.cells.grid import Cell, Grid, Row, as_text
 from msykit._reading.cells.numbers import is_missing, looks_like_a_number
 
 LONGEST_HEADER = 300
-_ROWS_LOOKED_AT, _FEWEST_YEARS_ACROSS = 50, 5
+_ROWS_LOOKED_AT = 50
+_FEWEST_YEARS_ACROSS = 5
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-%tym]|kg|kt|cm|mm|yrs?|years?|months?|days?|ton(ne)?s|units?|\w+/[a-z]+",
     re.IGNORECASE,
@@ -22,7 +23,7 @@ _YEAR_HEADER = re.compile(
 
 @dataclass(frozen=True)
 class Heading:
-    """It takes the grid's rows from `top` to `bottom`. The rest is by the place of a column.
+    """The header in a grid's rows from `top` to `bottom`, with its texts by each column's place.
 
     `headers` are the shortest texts that tell columns apart. `in_full` has the words of both
     rows, and `lower` those of the lower row alone, wherever there are two.
@@ -42,7 +43,9 @@ def years_across(header: Sequence[Cell]) -> dict[int, int]:
     matches = ((place, _YEAR_HEADER.fullmatch(as_text(cell))) for place, cell in enumerate(header))
     years = {place: int(found[1]) for place, found in matches if found}
     steps = Counter(after - before for before, after in pairwise(years.values()))
-    return years if max(steps[1], steps[-1]) >= _FEWEST_YEARS_ACROSS - 1 else {}
+    if max(steps[1], steps[-1]) < _FEWEST_YEARS_ACROSS - 1:
+        return {}
+    return years
 
 
 def is_units(texts: Sequence[str], starts_empty: bool) -> bool:
@@ -51,7 +54,10 @@ def is_units(texts: Sequence[str], starts_empty: bool) -> bool:
 
 
 def read_heading(grid: Grid, at: int) -> Heading:
-    """`at` is the row with the most names that we know, which may be either of the two."""
+    """Read a header of one row or two.
+
+    `at` is the row with the most names that we know, which may be either of the two.
+    """
     own = _texts(grid.rows[at][1])
     if not years_across(grid.rows[at][1]):
         if _has_columns_below(grid, at):
@@ -80,16 +86,21 @@ def _columns_of_numbers(grid: Grid, start: int) -> set[int]:
     balance = Counter[int]()
     for _, row in islice(grid.rows, start, start + _ROWS_LOOKED_AT):
         for place, text in _texts(row).items():
-            if not is_missing(text):
-                balance[place] += 1 if looks_like_a_number(text) else -1
-    return set(+balance)
+            if is_missing(text):
+                continue
+            if looks_like_a_number(text):
+                balance[place] += 1
+            else:
+                balance[place] -= 1
+    return {place for place, excess in balance.items() if excess > 0}
 
 
 def _has_columns_below(grid: Grid, at: int) -> bool:
     """Whether the next row has words where the rows below it have numbers, and is not data."""
     if at + 2 >= len(grid.rows):
         return False
-    own, below = _texts(grid.rows[at][1]), _texts(grid.rows[at + 1][1])
+    own = _texts(grid.rows[at][1])
+    below = _texts(grid.rows[at + 1][1])
     if not below or below == own or not all(map(_is_words, below.values())):
         return False
     if is_units(list(below.values()), 0 not in below) and below.keys() <= own.keys():
@@ -104,7 +115,8 @@ def _has_columns_below(grid: Grid, at: int) -> bool:
 
 def _has_groups_above(grid: Grid, at: int) -> bool:
     """Whether the row above names columns or groups of them, and is not a title."""
-    own, above = _texts(grid.rows[at][1]), _texts(grid.rows[at - 1][1])
+    own = _texts(grid.rows[at][1])
+    above = _texts(grid.rows[at - 1][1])
     if not above or not all(map(_is_words, above.values())):
         return False
     if any(text.endswith(":") or text.startswith("#") for text in above.values()):
@@ -124,9 +136,13 @@ def _spans(grid: Grid, at: int) -> dict[int, int]:
 
 
 def _groups(grid: Grid, top: int, lower: dict[int, str]) -> dict[int, str]:
-    """The upper row's words over each column. Where no merged cells show how far a group
-    reaches, it reaches to the next one, or to a gap in the lower row."""
-    groups, spans = _texts(grid.rows[top][1]), _spans(grid, top)
+    """The upper row's words over each column.
+
+    Where no merged cells show how far a group reaches, it reaches to the next one, or to a gap
+    in the lower row.
+    """
+    groups = _texts(grid.rows[top][1])
+    spans = _spans(grid, top)
     starts = set(groups)
     for first in starts:
         place = first + 1
@@ -139,12 +155,17 @@ def _groups(grid: Grid, top: int, lower: dict[int, str]) -> dict[int, str]:
 
 
 def _of_two_rows(grid: Grid, top: int, lower_suffices: bool) -> Heading:
+    """Join two rows into one header. With `lower_suffices`, a unique lower text stands alone."""
     lower = _texts(grid.rows[top + 1][1])
-    groups, counts = _groups(grid, top, lower), Counter(lower.values())
-    headers, in_full = {}, {}
+    groups = _groups(grid, top, lower)
+    counts = Counter(lower.values())
+    headers = {}
+    in_full = {}
     for place in sorted(groups.keys() | lower.keys()):
-        words = dict.fromkeys(filter(None, (groups.get(place), lower.get(place))))
-        in_full[place] = " ".join(words)
-        is_enough = lower_suffices and place in lower and counts[lower[place]] == 1
-        headers[place] = lower[place] if is_enough else in_full[place]
+        texts = [row[place] for row in (groups, lower) if row.get(place)]
+        in_full[place] = " ".join(dict.fromkeys(texts))
+        if lower_suffices and place in lower and counts[lower[place]] == 1:
+            headers[place] = lower[place]
+        else:
+            headers[place] = in_full[place]
     return Heading(top, top + 1, headers, in_full, lower)

@@ -13,7 +13,7 @@ def as_one_column(grid: Grid) -> Grid | None:
     rows = [(number, row) for number, row in grid.rows if any(row)]
     if grid.delimiter:
         rows = [(number, _rejoined(row, grid.delimiter)) for number, row in rows]
-    cells = [(number, [cell for cell in row if cell != ""]) for number, row in rows]
+    cells = [(number, _filled(row)) for number, row in rows]
     single = [row[0] for _, row in cells if len(row) == 1]
     if 2 * sum(map(_is_words, single)) <= len(cells):
         return None
@@ -23,6 +23,10 @@ def as_one_column(grid: Grid) -> Grid | None:
         (number, [f"{grid.delimiter} ".join(map(str, row))]) for number, row in cells
     ]
     return replace(grid, rows=whole, delimiter=None)
+
+
+def _filled(row: Row) -> Row:
+    return [cell for cell in row if cell != ""]
 
 
 def _is_words(cell: Cell) -> bool:
@@ -37,9 +41,9 @@ def _rejoined(row: Row, delimiter: str) -> Row:
 
 
 def under_heading(grid: Grid, heading: str) -> Grid:
-    """A list that has no heading, with one."""
+    """Put a heading above a list that has none, and note that this was done."""
     note = (
-        f"it has no heading that msykit knows, so every row was taken as a {heading}, the first "
-        "one too."
+        "it has no heading that msykit knows, "
+        f"so every row was taken as a {heading}, including the first."
     )
     return replace(grid, rows=[(0, [heading]), *grid.rows], note=f"{grid.note} {note}".strip())

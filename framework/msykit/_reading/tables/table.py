@@ -3,27 +3,37 @@
 import copy
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from itertools import filterfalse, islice
 from typing import Self
 
 from msykit._core.errors import InputError, name_years
-from msykit._core.limits import MAX_COLUMNS
-from msykit._core.reading import Reading, listed
-from msykit._core.stock import column_key
+from msykit._core.inputs.limits import MAX_COLUMNS
+from msykit._core.inputs.reading import ColumnUse, Reading, listed
+from msykit._core.inputs.stock import column_key
 from msykit._reading.cells import numbers
 from msykit._reading.cells.grid import Cell, Grid, Percent, Row, as_text, check_size
-from msykit._reading.tables.dialect import Dialect
+from msykit._reading.tables.dialect import UNUSED, Dialect
 from msykit._reading.tables.heading import is_units, read_heading
+from msykit._reading.tables.rows import (
+    START_OF_A_REMARK,
+    fill_labels_merged_down,
+    is_remark,
+    is_sentence,
+    numbers_in,
+)
 
 Rows = list[tuple[int, Row]]
 
-_MOST_NOTES, _CELLS_LOOKED_AT = 20, 200
+_MOST_NOTES = 20
+_CELLS_LOOKED_AT = 200
+_ONE_PERCENT = {"share": 0.01, "percent": 1.0}
+# Stands in for a column's decimal mark where nothing in the file shows one.
+_NO_EVIDENCE = "no evidence"
 _TOTAL = re.compile(
     r"(grand |sub-?)?totals?( \w+| ?[-–(].*)?:?|sum:?|mean:?|average:?", re.IGNORECASE
 )
-_NOTE = re.compile(r"[#*†]|(notes?|sources?|comments?|data|units?)( \w+)?\s*:", re.IGNORECASE)
 _BY_NUMBER = re.compile(r"(?:(.*) \()?column (\d{1,5})\)?", re.IGNORECASE)
 
 
@@ -31,63 +41,67 @@ def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text))
 
 
-def _numbers_in(row: Row) -> int:
-    return sum(numbers.looks_like_a_number(as_text(cell)) for cell in row if cell != "")
-
-
-def _fill_labels_merged_down(grid: Grid, header_row: int) -> None:
-    """A name or year that is merged down several rows is for each. A catch is for them together."""
-    for top, bottom, place, _ in grid.merged:
-        rows = [row for _, row in grid.rows[top - 1 : bottom] if place < len(row)]
-        if top <= header_row or len(rows) < 2:
-            continue
-        text = as_text(rows[0][place])
-        is_a_year = re.fullmatch(r"(19|20)\d\d", text) and _numbers_in(rows[0][:place]) == 0
-        if is_a_year or not numbers.looks_like_a_number(text):
-            for row in (row for row in rows if any(row)):
-                row[place] = rows[0][place]
-
-
 class Table:
     """The rows under a header. `reading` is the record of what became of each part of it.
 
     `in_full` has each header with the words of its group, and `footers` the rows that were taken
-    off the end.
+    off the end. `unused` names the columns that the user left out, which `headers` then lacks.
     """
 
     def __init__(self, grid: Grid, at: int, dialect: Dialect) -> None:
-        self.place, self.sheet, self.dialect = grid.place, grid.sheet, dialect
-        self.reading, self._delimiter = Reading(grid.place), grid.delimiter
+        """Read the table whose header is at the index `at` among the grid's rows."""
+        self.place = grid.place
+        self.sheet = grid.sheet
+        self.dialect = dialect
+        self.reading = Reading(grid.place)
+        self._delimiter = grid.delimiter
         if grid.note:
             self.reading.note(grid.note)
         heading = read_heading(grid, at)
         self.header_row, header = grid.rows[at]
-        self.headers, self.in_full = dict(heading.headers), heading.in_full
-        self._lower, below = heading.lower, grid.rows[heading.bottom + 1 :]
+        self.headers = dict(heading.headers)
+        self.in_full = heading.in_full
+        self._lower = heading.lower
+        below = grid.rows[heading.bottom + 1 :]
         self._head_unnamed_columns(below)
-        _fill_labels_merged_down(grid, grid.rows[heading.bottom][0])
+        fill_labels_merged_down(grid, grid.rows[heading.bottom][0])
         self.units_below: dict[int, str] = {}
         self.footers: Rows = []
+        self.unused: dict[int, str] = {}
+        # Those columns' headers as the user typed them, which must not find another one later.
+        self._typed_as_unused: set[str] = set()
         self._width = max(len(header), max(self.headers) + 1)
-        self._marks = dict[int, str | None]()
-        try:
-            if len(self.headers) > MAX_COLUMNS:
-                raise InputError(f"it has more than the limit of {MAX_COLUMNS:,} columns.")
-            check_size((max(self.headers) + 1) * sum(any(row) for _, row in grid.rows))
-        except InputError as error:
-            raise InputError(f"Cannot read {self.place}: {error}") from None
+        self._marks: dict[int, str | None] = {}
+        self._check_limits(grid)
         self._tell_of_rows_above(grid.rows[: heading.top])
         if heading.bottom > heading.top:
             first, second = grid.rows[heading.top][0], grid.rows[heading.bottom][0]
             self.reading.note(f"rows {first} and {second} were read together as the header.")
+        # This comes before `_data_rows`, which pads the short rows.
+        widths = Counter(len(row) for _, row in below if row)
+        self._usual_width = max(widths, key=widths.__getitem__, default=0)
         self.rows = self._data_rows(below, header)
         # Rows that --only leaves out still show how the file writes its numbers.
         self._all_rows = self.rows
 
+    def _check_limits(self, grid: Grid) -> None:
+        try:
+            if len(self.headers) > MAX_COLUMNS:
+                raise InputError(f"it has more than the limit of {MAX_COLUMNS:,} columns.")
+            filled_rows = sum(1 for _, row in grid.rows if any(row))
+            check_size((max(self.headers) + 1) * filled_rows)
+        except InputError as error:
+            raise InputError(f"Cannot read {self.place}: {error}") from None
+
     def _head_unnamed_columns(self, rows: Rows) -> None:
-        """A user names a column that has no header by its number, as "column 4"."""
-        typed = [*self.dialect.only, *(x for own in self.dialect.columns.values() for x in own)]
-        for found in filter(None, map(_BY_NUMBER.fullmatch, typed)):
+        """Give a header to each column without one that the user named, as in "column 4"."""
+        typed = list(self.dialect.only)
+        for headers in self.dialect.columns.values():
+            typed.extend(headers)
+        for header in typed:
+            found = _BY_NUMBER.fullmatch(header)
+            if not found:
+                continue
             place = int(found[2]) - 1
             is_filled = any(0 <= place < len(row) and row[place] != "" for _, row in rows)
             if is_filled and place not in self.headers:
@@ -99,30 +113,76 @@ class Table:
         for cached in ("names", "by_key"):
             vars(self).pop(cached, None)
 
+    def drop_unused_columns(self) -> None:
+        """Forget the columns that the user called unused. The others keep their names."""
+        typed = set(self.dialect.columns.get(UNUSED, ())) - self._typed_as_unused
+        places: set[int] = set()
+        for header in typed:
+            places.update(self.headed(header))
+        if not places:
+            return
+        self._typed_as_unused |= set(filter(self.headed, typed))
+        if len(places) == len(self.headers):
+            raise InputError(f"{self.place}: every column is left out. Keep at least one.")
+        self.unused |= {place: self.names[place] for place in sorted(places)}
+        self.reading.note(f"columns left out, as you asked: {listed(list(self.unused.values()))}.")
+        self.names = self._without_unused(self.names)
+        self.headers = self._without_unused(self.headers)
+        self.in_full = self._without_unused(self.in_full)
+        self._lower = self._without_unused(self._lower)
+        vars(self).pop("by_key", None)
+
+    def _without_unused(self, texts: Mapping[int, str]) -> dict[int, str]:
+        return {place: text for place, text in texts.items() if place not in self.unused}
+
+    def record_columns(self, uses: Iterable[ColumnUse]) -> None:
+        """Write down what became of each column. Those that the user left out come last."""
+        left_out = [ColumnUse(name, UNUSED, "", "not used") for name in self.unused.values()]
+        self.reading.columns = [*uses, *left_out]
+
     def _tell_of_rows_above(self, rows: Rows) -> None:
         self._leave_out("above the header", [number for number, row in rows if any(row)])
-        if like_data := [number for number, row in rows if _numbers_in(row) > 1]:
+        if like_data := [number for number, row in rows if numbers_in(row) > 1]:
             self.reading.note(
-                f"the numbers in row {name_years(like_data)} stand above the header, and were "
-                "not used."
+                f"the numbers in row {name_years(like_data)} stand above the header, "
+                "and were not used."
             )
 
     def _data_rows(self, rows: Rows, header: Row) -> Rows:
-        kept, remarks, repeats, unnamed = [], [], [], dict[int, list[Cell]]()
-        self._usual_width = Counter(len(row) for _, row in rows if row).most_common(1)
-        leftmost, named = min(self.headers), max(self.headers) + 1
+        """The rows that are data. The reading records why each of the others was set aside."""
+        kept = self._without_remarks_or_repeats(rows, header)
+        self._take_off_units(kept)
+        self._take_off_footers(kept)
+        return kept
+
+    def _without_remarks_or_repeats(self, rows: Rows, header: Row) -> Rows:
+        """The filled rows, padded to the header's width, less remarks and repeats of the header.
+
+        It also reports cells that have no header, so that a long file is gone through only once.
+        """
+        kept = []
+        remarks = []
+        repeats = []
+        unnamed: dict[int, list[Cell]] = {}
+        leftmost = min(self.headers)
+        named = max(self.headers) + 1
         gaps = [place for place in range(named) if place not in self.headers]
         for number, row in rows:
             if row.count("") == len(row):
                 continue
             row += [""] * (named - len(row))
             if gaps or any(row[named:]):
-                for place in (n for n in (*gaps, *range(named, len(row))) if row[n] != ""):
-                    unnamed.setdefault(place, []).append(row[place])
-            first = row[leftmost] or next((row[n] for n in self.headers if row[n] != ""), None)
+                for place in (*gaps, *range(named, len(row))):
+                    if row[place] != "":
+                        unnamed.setdefault(place, []).append(row[place])
+            first = row[leftmost] or self._first_filled(row)
             if row[:named] == header[:named]:
                 repeats.append(number)
-            elif isinstance(first, str) and _NOTE.match(first) and self._is_remark(first, row):
+            elif (
+                isinstance(first, str)
+                and START_OF_A_REMARK.match(first)
+                and is_remark(first, self._filled(row))
+            ):
                 remarks.append(number)
                 if sum(cell != "" for cell in row) > 1:
                     self.set_aside(number)
@@ -131,61 +191,78 @@ class Table:
         self._leave_out("as a remark", remarks)
         self._leave_out("as a repeat of the header", repeats)
         self._tell_of_unnamed(unnamed, len(kept))
-        if kept and is_units(self._filled(kept[0][1]), kept[0][1][0] == ""):
-            number, row = kept.pop(0)
-            self.units_below = {place: as_text(row[place]).strip("()[]") for place in self.headers}
-            self._leave_out("as the units", [number])
-        while kept and self._is_footer(*kept[-1], kept[-2][0] if len(kept) > 1 else 0):
-            self.footers.insert(0, kept.pop())
-            self.set_aside(self.footers[0][0])
         return kept
 
+    def _take_off_units(self, rows: Rows) -> None:
+        """Move a first row of units out of `rows`, and into `units_below`."""
+        if not rows:
+            return
+        number, row = rows[0]
+        if is_units(self._filled(row), starts_empty=row[0] == ""):
+            del rows[0]
+            self.units_below = {place: as_text(row[place]).strip("()[]") for place in self.headers}
+            self._leave_out("as the units", [number])
+
+    def _take_off_footers(self, rows: Rows) -> None:
+        """Move the totals and notes at the end out of `rows`, and into `footers`."""
+        while rows and self._ends_in_a_footer(rows):
+            number, row = rows.pop()
+            self.footers.insert(0, (number, row))
+            self.set_aside(number)
+
+    def _ends_in_a_footer(self, rows: Rows) -> bool:
+        """Whether the last row is a total, or a sentence alone in a table of several columns."""
+        number, row = rows[-1]
+        filled = self._filled(row)
+        if is_total(filled[0]):
+            return True
+        if len(filled) > 1 or len(self.headers) == 1:
+            return False
+        is_set_apart = len(rows) > 1 and number > rows[-2][0] + 1
+        return is_sentence(filled[0], is_set_apart)
+
     def _tell_of_unnamed(self, columns: dict[int, list[Cell]], rows: int) -> None:
-        """Numbers under no header may be data, unless they only count the rows."""
-        full, sparse, others = list[str](), list[str](), list[str]()
+        """Report columns with no header. Their numbers may be data, unless they count the rows."""
+        full = []
+        sparse = []
+        others = []
         for place, cells in sorted(columns.items()):
-            texts, count = set(map(as_text, cells)), _numbers_in(cells)
+            texts = set(map(as_text, cells))
+            count = numbers_in(cells)
             counts_rows = len(texts) == len(cells) and all(map(str.isdecimal, texts))
             if not count or (counts_rows and place < min(self.headers)):
                 others.append(str(place + 1))
+            elif 2 * count >= rows:
+                full.append(f"column {place + 1}")
             else:
-                (full if 2 * count >= rows else sparse).append(f"column {place + 1}")
+                sparse.append(f"column {place + 1}")
         if others:
             self.reading.left_out.append(f"Columns with no header: {listed(others, '')}.")
         for names, tell in ((full, self.reading.warn), (sparse, self.reading.note)):
             if names:
                 tell(
-                    f"the numbers in {listed(names)} have no header, and were not used. Give "
-                    f'them one, or say --column ROLE="{names[0]}".'
+                    f"the numbers in {listed(names)} have no header, and were not used. "
+                    f'Give them one, or say --column ROLE="{names[0]}".'
                 )
 
     def trial_copy(self) -> Self:
         """A copy on which another reading can be tried, with no trace in this one's record."""
         trial = copy.copy(self)
-        trial.reading, trial.rows = Reading(self.place), list(self.rows)
+        trial.reading = Reading(self.place)
+        trial.rows = list(self.rows)
         return trial
 
     def _leave_out(self, why: str, rows: list[int]) -> None:
-        if rows:
-            self.reading.left_out.append(f"Rows set aside {why}: {name_years(rows)[:200]}.")
+        if len(rows) == 1:
+            self.reading.left_out.append(f"Row {rows[0]} was set aside {why}.")
+        elif rows:
+            self.reading.left_out.append(f"Rows {name_years(rows)[:200]} were set aside {why}.")
 
     def _filled(self, row: Row) -> list[str]:
         return [as_text(row[place]) for place in self.headers if row[place] != ""]
 
-    def _is_remark(self, first: str, row: Row) -> bool:
-        filled = self._filled(row)
-        if len(filled) == 1 or ":" in first:
-            return True
-        # A star may also mark a year or a name in a row of data.
-        has_values = any(re.fullmatch(r"[\d.,]+", cell) for cell in filled[1:])
-        return first[1:2] == " " and (first[0] == "#" or not has_values)
-
-    def _is_footer(self, number: int, row: Row, previous: int) -> bool:
-        filled = self._filled(row)
-        words = len(filled[0].split())
-        set_apart = previous and number > previous + 1
-        sentence = ":" in filled[0] or words >= (3 if set_apart else 6)
-        return is_total(filled[0]) or (len(filled) == 1 and len(self.headers) > 1 and sentence)
+    def _first_filled(self, row: Row) -> Cell | None:
+        return next((row[place] for place in self.headers if row[place] != ""), None)
 
     def set_aside(self, number: int) -> None:
         """Record that a row which might have been data was not taken as such."""
@@ -196,16 +273,17 @@ class Table:
 
     @cached_property
     def names(self) -> dict[int, str]:
-        """Each column's name as it is printed, which no other has and `headed` takes back."""
+        """Each column's name as it is printed. It is unique, and `headed` accepts it."""
         counts = Counter(self.headers.values())
-        return {
-            place: header if counts[header] == 1 else f"{header} (column {place + 1})"
-            for place, header in self.headers.items()
-        }
+        names = dict(self.headers)
+        for place, header in self.headers.items():
+            if counts[header] > 1:
+                names[place] = f"{header} (column {place + 1})"
+        return names
 
     @cached_property
     def by_key(self) -> dict[str, list[int]]:
-        """A header of two rows answers to the words of both, too."""
+        """The columns by their headers' keys. A header of two rows also has the key of both."""
         places: dict[str, list[int]] = {}
         for place, header in self.headers.items():
             for key in {column_key(header), column_key(self.in_full.get(place, header))}:
@@ -214,12 +292,16 @@ class Table:
 
     def find(self, *names: str) -> list[int]:
         """The columns that have any of these names, in the order of the names."""
-        return [
-            n for key in dict.fromkeys(map(column_key, names)) for n in self.by_key.get(key, ())
-        ]
+        places: list[int] = []
+        for key in dict.fromkeys(map(column_key, names)):
+            places.extend(self.by_key.get(key, ()))
+        return places
 
     def headed(self, header: str) -> list[int]:
-        """The columns that a user means by a header: as typed, or else give or take its form."""
+        """The columns that a user means by a header.
+
+        It is matched as typed, then in any case, then as a column's number, and last by its key.
+        """
         typed = " ".join(header.split())
         for same in (str, str.casefold):
             for texts in (self.names, self.headers, self.in_full, self._lower):
@@ -227,13 +309,28 @@ class Table:
                     return found
         if numbered := _BY_NUMBER.fullmatch(typed):
             place = int(numbered[2]) - 1
-            allowed = self.headed(numbered[1]) if numbered[1] else self.headers
-            return [place] if place in allowed else []
+            allowed = list(self.headers)
+            if numbered[1]:
+                allowed = self.headed(numbered[1])
+            if place in allowed:
+                return [place]
+            return []
         return self.find(typed)
 
+    def had(self, header: str) -> bool:
+        """Whether the file has such a column, even if the user has left it out."""
+        left_out = {column_key(name) for name in self.unused.values()}
+        was_dropped = header in self._typed_as_unused or column_key(header) in left_out
+        return was_dropped or bool(self.headed(header))
+
     def named_by_user(self, roles: Collection[str]) -> dict[int, str]:
-        given = self.dialect.columns
-        return {n: role for role in roles for x in given.get(role, ()) for n in self.headed(x)}
+        """The columns to which the user gave one of these roles, each with its role."""
+        named = {}
+        for role in roles:
+            for header in self.dialect.columns.get(role, ()):
+                for place in self.headed(header):
+                    named[place] = role
+        return named
 
     def row_name(self, number: int) -> str:
         return f"row {number}"
@@ -246,14 +343,19 @@ class Table:
     ) -> float | None:
         """A cell's value times `factor`. One shown as a percentage is put in the `unit` instead."""
         if isinstance(cell, Percent):
-            return round(100 * cell, 12) if unit == "percent" else float(cell)
-        if isinstance(cell, str) and cell.endswith("%") and unit in ("share", "percent"):
-            cell, factor = cell[:-1].strip() or cell, 0.01 if unit == "share" else 1
+            if unit == "percent":
+                return round(100 * cell, 12)
+            return float(cell)
+        if isinstance(cell, str) and cell.endswith("%") and unit in _ONE_PERCENT:
+            cell = cell[:-1].strip() or cell
+            factor = _ONE_PERCENT[unit]
         try:
             value = numbers.parse_number(cell, self._mark_for(cell, column))
         except ValueError as error:
             raise InputError(f"{self.where(number, column)}: {error}") from None
-        return value if value is None or factor == 1 else float(f"{value * factor:.14g}")
+        if value is None or factor == 1:
+            return value
+        return float(f"{value * factor:.14g}")
 
     def holds_numbers(self, place: int) -> bool:
         """Whether a column is empty, or has numbers at all."""
@@ -266,32 +368,43 @@ class Table:
         return list(islice(filterfalse(numbers.is_missing, cells), _CELLS_LOOKED_AT))
 
     def _mark_for(self, cell: Cell, column: int) -> str | None:
+        """The decimal mark for a cell such as 1,234. None if it is unknown, or not needed."""
         if not numbers.is_ambiguous(cell):
             return None
         if column not in self._marks:
-            self._marks[column] = self.dialect.decimal or self._settle_mark(column)
+            self._marks[column] = self.dialect.decimal or self._infer_mark(column)
+        if self._marks[column] != _NO_EVIDENCE:
+            return self._marks[column]
         # With no evidence, 1.234 is a plain decimal, but 1,234 stays open.
-        if self._marks[column] == "plain":
-            return None if "," in str(cell) else "."
-        return self._marks[column]
-
-    def _settle_mark(self, column: int) -> str | None:
-        cells = {numbers.split_flag(row[column])[0] for _, row in self._all_rows}
-        own, pointed = numbers.marks_shown(cells), {x for x in cells if "." in as_text(x)}
-        shown = own or self._marks_in_file
-        if shown == {","} and self._delimiter == "," and pointed:
-            return "," if any("," in str(cell) for cell in pointed) else None
-        if not own and shown != {","} and pointed and numbers.looks_grouped(cells):
+        if "," in str(cell):
             return None
-        if shown:
-            return next(iter(shown)) if len(shown) == 1 else None
-        return None if self._delimiter == ";" else "plain"
+        return "."
+
+    def _infer_mark(self, column: int) -> str | None:
+        """The decimal mark that a column shows, or else the rest of the file. None if in doubt."""
+        cells = {numbers.split_flag(row[column])[0] for _, row in self._all_rows}
+        with_a_point = {cell for cell in cells if "." in as_text(cell)}
+        in_column = numbers.marks_shown(cells)
+        shown = in_column or self._marks_in_file
+        if shown == {","} and self._delimiter == "," and with_a_point:
+            if any("," in str(cell) for cell in with_a_point):
+                return ","
+            return None
+        if not in_column and shown != {","} and with_a_point and numbers.looks_grouped(cells):
+            return None
+        if len(shown) == 1:
+            return next(iter(shown))
+        if shown or self._delimiter == ";":
+            return None
+        return _NO_EVIDENCE
 
     @cached_property
     def _marks_in_file(self) -> set[str]:
-        return numbers.marks_shown(
-            {row[place] for _, row in self._all_rows for place in self.headers}
-        )
+        cells: set[Cell] = set()
+        for _, row in self._all_rows:
+            for place in self.headers:
+                cells.add(row[place])
+        return numbers.marks_shown(cells)
 
     def year(self, number: int, row: Row, column: int) -> int | None:
         try:
@@ -305,11 +418,12 @@ class Table:
             return
         cells = list(map(as_text, row))
         spilt = re.fullmatch(r"\d+,\d+(\.\d+)?", ",".join(cells[self._width - 1 : self._width + 1]))
-        shifted = len(row) > self._usual_width[0][0] and any(cells[self._width - 1 :])
+        shifted = len(row) > self._usual_width and any(cells[self._width - 1 :])
         grouped = re.search(r"(^|,)\d{1,3},\d{3}(\.\d+)?(,|$)", ",".join(cells[: self._width + 1]))
         stray_text = any(char.isalpha() for char in cells[-1]) and not numbers.is_missing(cells[-1])
         if spilt or (shifted and grouped and not stray_text):
             raise InputError(
-                f"{self.place}, row {number} has more cells than the header, so a comma may have "
-                "split a number. Put such numbers in quotes, or give the extra column a name."
+                f"{self.place}, row {number} has more cells than the header, "
+                "so a comma may have split a number. "
+                "Put such numbers in quotes, or give the extra column a name."
             )

@@ -1,9 +1,8 @@
 """Units, as headers and cells state them."""
 
 import re
-from collections.abc import Sequence
 
-from msykit._core.stock import column_key
+from msykit._core.inputs.stock import column_key
 
 _MASS = {
     1e-6: "g gram grams",
@@ -27,10 +26,18 @@ _TIME = {
     1 / 4: "qtr qtrs quarter quarters quarterly",
     1.0: "y a yr yrs year years annum annual yearly",
 }
-_TONNES, _CM, _YEARS = (
-    {word: size for size, words in sizes.items() for word in words.split()}
-    for sizes in (_MASS, _LENGTH, _TIME)
-)
+
+
+def _sizes_by_word(words_by_size: dict[float, str]) -> dict[str, float]:
+    sizes: dict[str, float] = {}
+    for size, words in words_by_size.items():
+        sizes |= dict.fromkeys(words.split(), size)
+    return sizes
+
+
+_TONNES = _sizes_by_word(_MASS)
+_CM = _sizes_by_word(_LENGTH)
+_YEARS = _sizes_by_word(_TIME)
 _MULTIPLES = {"000": 1e3, "1000": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6}
 _COUNTS = {"n", "no", "number", "numbers", "fish", "individuals", "animals", "pieces"}
 _PERCENT = {"%", "pct", "perc", "percent", "percentage"}
@@ -48,6 +55,8 @@ _CONVERSIONS = {
     "share": dict.fromkeys(_PERCENT, 0.01),
     "percent": {"fraction": 100.0, "proportion": 100.0},
 }
+# The units of other quantities, which are refused where one of these is wanted.
+_INCONVERTIBLE = {"cm": {*_YEARS, *_TONNES}, "years": {*_CM, *_TONNES}}
 
 
 def words_of(text: str) -> list[str]:
@@ -81,7 +90,8 @@ def is_percent(unit: str) -> bool:
 def tonnes(unit: str) -> float | None:
     """How many tonnes a unit is, if it is one of mass."""
     words = words_of(re.sub(r"(?<=1)[ ,.](?=000)", "", unit))
-    if len(sizes := {_TONNES[word] for word in words if word in _TONNES}) != 1:
+    sizes = {_TONNES[word] for word in words if word in _TONNES}
+    if len(sizes) != 1:
         return None
     return sizes.pop() * max(_MULTIPLES.get(word, 1.0) for word in words)
 
@@ -89,21 +99,23 @@ def tonnes(unit: str) -> float | None:
 def centimetres(unit: str) -> float | None:
     """How many cm a unit is, if it is one of length."""
     words = words_of(unit)
-    return 2.54 if words == ["in"] else next((_CM[word] for word in words if word in _CM), None)
+    if words == ["in"]:
+        return _CM["inch"]
+    return next((_CM[word] for word in words if word in _CM), None)
 
 
 def factor_to(wanted: str | None, stated: str) -> float:
-    """What turns values in the `stated` unit into the wanted one. A ValueError holds the cause."""
+    """The factor from the `stated` unit to the wanted one. A ValueError says why there is none."""
     if wanted is None:
         return 1.0
     words = words_of(stated)
-    sizes = _CONVERSIONS[wanted] | ({"in": 2.54} if wanted == "cm" and words == ["in"] else {})
-    if found := [sizes[word] for word in words if word in sizes]:
-        return found[0]
-    foreign: Sequence[dict[str, float]] = {"cm": [_YEARS, _TONNES], "years": [_CM, _TONNES]}.get(
-        wanted, []
-    )
-    if any(word in other for word in words for other in foreign):
+    if wanted == "cm" and words == ["in"]:
+        return _CM["inch"]
+    sizes = _CONVERSIONS[wanted]
+    for word in words:
+        if word in sizes:
+            return sizes[word]
+    if any(word in _INCONVERTIBLE.get(wanted, ()) for word in words):
         raise ValueError(f"its unit, '{stated}', cannot be turned into {wanted}.")
     return 1.0
 
@@ -117,8 +129,10 @@ def is_understood(wanted: str | None, stated: str) -> bool:
     rest = words - known - _FILLERS - _REMARKS
     if wanted in ("share", "percent"):
         return bool(known) or rest <= _PERCENT | _OF_SHARES
+    if not known:
+        return not rest
     # Beside a unit, only a number changes it, as in "6 months".
-    return not any(x.isdecimal() or x == "half" for x in rest) if known else not rest
+    return not any(word.isdecimal() or word == "half" for word in rest)
 
 
 def without_unit(header: str) -> tuple[str, str]:

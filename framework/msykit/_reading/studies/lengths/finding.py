@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 
 from msykit._core.errors import InputError
-from msykit._core.reading import Reading
-from msykit._core.stock import column_key
+from msykit._core.inputs.reading import Reading
+from msykit._core.inputs.stock import column_key
 from msykit._reading.cells.frames import Frame
 from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, as_text, read_grids
 from msykit._reading.cells.numbers import is_missing, looks_like_a_number
@@ -28,22 +28,29 @@ _PLAINLY_A_LENGTH = re.compile(r"length|midpoint|[cm]m\b", re.IGNORECASE)
 
 def read_length_tables(source: Path | Frame, dialect: Dialect) -> tuple[list[Table], list[Reading]]:
     """A table for each sheet that holds lengths, and the readings of the other sheets."""
-    typed = {column_key(header) for own in dialect.columns.values() for header in own}
+    typed = set(map(column_key, chain.from_iterable(dialect.columns.values())))
     score = partial(_score, typed)
-    grids = read_grids(source, score, dialect.encoding)
-    grids = [grid for grid in grids if any(any(row) for _, row in grid.rows)]
+    grids = list(filter(_has_cells, read_grids(source, score, dialect.encoding)))
     chosen = [grid for grid in grids if column_key(grid.sheet) in SHEET_NAMES]
     if not chosen and len(grids) > 1:
-        chosen = [grid for grid in grids if any(_is_of_lengths(row, typed) for row in _head(grid))]
+        chosen = [grid for grid in grids if _has_a_header_of_lengths(grid, typed)]
     if not grids or (len(grids) > 1 and not chosen):
         raise InputError(
-            f"{source} has no sheet of lengths. Name the sheet 'lengths', or name their column "
-            "with --column length=HEADER."
+            f"{source} has no sheet of lengths. "
+            "Name the sheet 'lengths', or name their column with --column length=HEADER."
         )
     chosen = chosen or grids
     places = {grid.place for grid in chosen}
     others = [Reading(grid.place) for grid in grids if grid.place not in places]
     return [_table(_rejoined(grid, dialect), score, dialect) for grid in chosen], others
+
+
+def _has_cells(grid: Grid) -> bool:
+    return any(any(row) for _, row in grid.rows)
+
+
+def _has_a_header_of_lengths(grid: Grid, typed: set[str]) -> bool:
+    return any(_is_of_lengths(row, typed) for row in _head(grid))
 
 
 def _head(grid: Grid) -> list[Row]:
@@ -57,7 +64,7 @@ def _texts(row: Row) -> list[str]:
 def _score(typed: set[str], row: Row) -> int:
     """How many of a row's cells are headers that we know, or that the user named."""
     row = row[:_WIDEST]
-    known = sum(bool(words.role_of(x)) or column_key(x) in typed for x in _texts(row))
+    known = sum(bool(words.role_of(text)) or column_key(text) in typed for text in _texts(row))
     return known + len(words.year_columns(row))
 
 
@@ -74,6 +81,11 @@ def _is_numbers(row: Row) -> bool:
 
 
 def _table(grid: Grid, score: Callable[[Row], int], dialect: Dialect) -> Table:
+    """A sheet as a table, under the row that is most like a header.
+
+    If no header is known, it is the last full row above the numbers. If there is no such row, the
+    columns are headed with their numbers.
+    """
     head = _head(grid)
     start = next((at for at, row in enumerate(head) if _is_numbers(row)), len(head))
     ratings = [(score(row), len(_texts(row))) for row in head]
@@ -88,7 +100,8 @@ def _table(grid: Grid, score: Callable[[Row], int], dialect: Dialect) -> Table:
     above = [at for at in range(start) if len(_texts(head[at])) >= len(_texts(head[start]))]
     if above:
         return _under_title(grid, above[-1], dialect)
-    header: Row = [f"column {n + 1}" for n in range(max(len(row) for _, row in grid.rows[start:]))]
+    width = max(len(row) for _, row in grid.rows[start:])
+    header: Row = [f"column {place + 1}" for place in range(width)]
     rows = [*grid.rows[:start], (0, header), *grid.rows[start:]]
     return _under_title(replace(grid, rows=rows), start, dialect)
 
@@ -96,14 +109,14 @@ def _table(grid: Grid, score: Callable[[Row], int], dialect: Dialect) -> Table:
 def _under_title(grid: Grid, at: int, dialect: Dialect) -> Table:
     """A unit in the title counts as if it stood under the header of the lengths."""
     table = Table(grid, at, dialect)
-    title = " ".join(text for row in _head(grid)[:at] for text in _texts(row))
-    if len(stated := set(re.findall(r"\b(mm|cm)\b", title))) == 1:
+    title = " ".join(chain.from_iterable(map(_texts, _head(grid)[:at])))
+    stated = set(re.findall(r"\b(mm|cm)\b", title))
+    if len(stated) == 1:
+        [unit] = stated
         for place, header in table.headers.items():
             if not (table.units_below.get(place) or units.centimetres(words.stated_unit(header))):
-                table.units_below[place] = min(stated)
-        table.reading.note(
-            f"its title says '{min(stated)}', which was taken as the unit of length."
-        )
+                table.units_below[place] = unit
+        table.reading.note(f"its title says '{unit}', which was taken as the unit of length.")
     return table
 
 
@@ -112,23 +125,28 @@ def has_header(table: Table) -> bool:
 
 
 def _rejoined(grid: Grid, dialect: Dialect) -> Grid:
-    """In a file of one column, a decimal comma looks like a delimiter."""
+    """In a file of one column, a decimal comma looks like a delimiter. Join what it has split."""
+    if not _is_split_at_decimal_commas(grid, dialect):
+        return grid
+    joined: list[tuple[int, Row]] = [(number, [",".join(_texts(row))]) for number, row in grid.rows]
+    note = f"{grid.note} it was read as one column, with decimal commas.".strip()
+    return replace(grid, rows=joined, delimiter=";", note=note)
+
+
+def _is_split_at_decimal_commas(grid: Grid, dialect: Dialect) -> bool:
+    """Whether two columns of whole numbers are really the two halves of each length."""
     rows = [row for _, row in grid.rows[:_WIDEST] if any(row)]
     pairs = [_texts(row) for row in rows if len(row) == 2]
     if grid.delimiter != "," or not pairs or max(map(len, rows)) > 2:
-        return grid
+        return False
     if not all(len(pair) == 2 and "".join(pair).isdecimal() for pair in pairs):
-        return grid
-    if all(int(one[0]) < int(other[0]) for one, other in pairwise(pairs)) or words.year_columns(
-        rows[0][:2] if len(rows[0]) == 2 else []
-    ):
-        return grid
+        return False
+    first_column_rises = all(int(one[0]) < int(later[0]) for one, later in pairwise(pairs))
+    if first_column_rises or (len(rows[0]) == 2 and words.year_columns(rows[0])):
+        return False
     has_one_header = len(rows[0]) == 1 and not _is_numbers(rows[0])
-    if not (has_one_header or dialect.decimal == "," or all(len(x[1]) == 1 for x in pairs)):
-        return grid
-    joined: list[tuple[int, Row]] = [(n, [",".join(_texts(row))]) for n, row in grid.rows]
-    note = f"{grid.note} it was read as one column, with decimal commas.".strip()
-    return replace(grid, rows=joined, delimiter=";", note=note)
+    has_one_decimal = all(len(pair[1]) == 1 for pair in pairs)
+    return has_one_header or dialect.decimal == "," or has_one_decimal
 
 
 def holds_lengths(table: Table) -> bool:
@@ -139,12 +157,19 @@ def holds_lengths(table: Table) -> bool:
     is_named = table.named_by_user(["length"]) or any(map(_PLAINLY_A_LENGTH.search, of_length))
     if not is_named or table.named_by_user(["catch", "index"]):
         return False
-    for place in (place for place, role in roles.items() if not role):
-        meaning = meaning_of(Header.parse(table.headers[place]))
-        if meaning.role in _OF_SERIES and meaning.sureness < Sureness.DOUBTFUL:
-            return False
+    if any(_names_a_series(table.headers[place]) for place, role in roles.items() if not role):
+        return False
     if "numbers" in roles.values() or words.year_columns(list(table.headers.values())):
         return True
-    years = [place for place, role in roles.items() if role == "year"]
-    texts = table.first_texts(years[0]) if years else []
-    return len(roles) == 1 or len(set(texts)) < len(texts)
+    if len(roles) == 1:
+        return True
+    year_places = [place for place, role in roles.items() if role == "year"]
+    if not year_places:
+        return False
+    years = table.first_texts(year_places[0])
+    return len(set(years)) < len(years)
+
+
+def _names_a_series(header: str) -> bool:
+    meaning = meaning_of(Header.parse(header))
+    return meaning.role in _OF_SERIES and meaning.sureness < Sureness.DOUBTFUL

@@ -3,15 +3,15 @@
 import re
 from dataclasses import dataclass, field
 from enum import StrEnum
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from msykit._core.errors import InputError
-from msykit._core.reading import listed
-from msykit._core.stock import column_key
+from msykit._core.inputs.reading import listed
+from msykit._core.inputs.stock import column_key
 from msykit._reading.studies.lengths import words
 from msykit._reading.studies.lengths.finding import has_header
-from msykit._reading.tables import kinds
 from msykit._reading.tables.headers import Header
+from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.table import Table, is_total
 
 _FEWEST_CLASSES = 4
@@ -27,21 +27,22 @@ class Shape(StrEnum):
 
 @dataclass
 class LengthLayout:
-    """`at` has the place of each role. `across` has the columns that a year or a class heads.
+    """What the columns of a table of lengths hold.
 
+    `place_of` has the column of each role. `across` has the columns that a year or a class heads.
     `more_numbers` are added to the column of numbers, as those of the other sex may be.
     """
 
     table: Table
     shape: Shape = Shape.FISH
-    at: dict[str, int] = field(default_factory=dict)
+    place_of: dict[str, int] = field(default_factory=dict)
     stocks: list[int] = field(default_factory=list)
     across: dict[int, str] = field(default_factory=dict)
     more_numbers: list[int] = field(default_factory=list)
 
     @property
     def others(self) -> list[int]:
-        taken = {*self.at.values(), *self.stocks, *self.across, *self.more_numbers}
+        taken = {*self.place_of.values(), *self.stocks, *self.across, *self.more_numbers}
         return [place for place in self.table.headers if place not in taken]
 
     def names(self, places: list[int]) -> str:
@@ -49,62 +50,115 @@ class LengthLayout:
 
 
 def decide_layout(table: Table) -> LengthLayout:
+    """Find the shape of a table of lengths, and the role of each column."""
     if not table.rows:
         raise InputError(f"{table.place} has no rows under its header.")
     layout = _by_headers(table)
-    header = [table.headers.get(place, "") for place in range(max(table.headers) + 1)]
-    years = {n: str(year) for n, year in words.year_columns(header).items() if n in layout.others}
-    classes = {n: x for n in layout.others if (x := words.class_in(table.headers[n]))}
-    if not has_header(table) and not layout.at:
+    roles = layout.place_of.keys()
+    years, classes = _year_headers(layout), _class_headers(layout)
+    if not has_header(table) and not roles:
         _without_header(layout)
-    elif years and not layout.at.keys() & {"year", "numbers"}:
-        # Beside "2021", a column "2021-2022" is no season. It may be their total.
-        seasons = [n for n in years if re.search(r"\d[/–-]\d", table.headers[n])]
-        others = {year for place, year in years.items() if place not in seasons}
-        layout.across = {n: x for n, x in years.items() if n not in seasons or x not in others}
-        if len(set(layout.across.values())) < len(layout.across):
-            table.reading.warn("some columns have the same year, and their fish were pooled.")
-        _find_class_column(layout)
-        layout.shape = Shape.CLASSES_BY_YEAR if "length" in layout.at else Shape.FISH_BY_YEAR
-    elif "length" not in layout.at and "year" in layout.at and len(classes) >= _FEWEST_CLASSES:
+    elif years and not roles & {"year", "numbers"}:
+        _with_years_across(layout, years)
+    elif "length" not in roles and "year" in roles and len(classes) >= _FEWEST_CLASSES:
         layout.shape, layout.across = Shape.YEARS_BY_CLASS, classes
         # Beside its classes, such a column is the size of the sample.
-        layout.at.pop("numbers", None)
+        layout.place_of.pop("numbers", None)
     else:
         _with_a_column_of_lengths(layout)
     return layout
 
 
+def _year_headers(layout: LengthLayout) -> dict[int, str]:
+    """The years that head the columns which have no role yet."""
+    headers = layout.table.headers
+    row = [headers.get(place, "") for place in range(max(headers) + 1)]
+    years = words.year_columns(row)
+    return {place: str(year) for place, year in years.items() if place in layout.others}
+
+
+def _class_headers(layout: LengthLayout) -> dict[int, str]:
+    """The classes of length that head the columns which have no role yet."""
+    classes = {}
+    for place in layout.others:
+        if label := words.class_in(layout.table.headers[place]):
+            classes[place] = label
+    return classes
+
+
+def _with_years_across(layout: LengthLayout, years: dict[int, str]) -> None:
+    """Settle a table with a column for each year, which holds either fish or their counts."""
+    table = layout.table
+    # Beside "2021", a column "2021-2022" is no season. It may be their total.
+    seasons = [place for place in years if re.search(r"\d[/–-]\d", table.headers[place])]
+    plain_years = {year for place, year in years.items() if place not in seasons}
+    for place, year in years.items():
+        if place not in seasons or year not in plain_years:
+            layout.across[place] = year
+    if len(set(layout.across.values())) < len(layout.across):
+        table.reading.warn("some columns have the same year, and their fish were pooled.")
+    _find_class_column(layout)
+    if "length" in layout.place_of:
+        layout.shape = Shape.CLASSES_BY_YEAR
+    else:
+        layout.shape = Shape.FISH_BY_YEAR
+
+
 def _by_headers(table: Table) -> LengthLayout:
-    """The user's word wins. Of two columns of lengths or of numbers, neither can be preferred."""
-    layout, user = LengthLayout(table), table.named_by_user(words.SYNONYMS)
-    known = {n: words.role_of(header) for n, header in table.headers.items() if n not in user}
-    for role, synonyms in words.SYNONYMS.items():
-        named = [place for place in user if user[place] == role]
-        found = [n for n in table.find(role, *synonyms) if known.get(n) == role]
-        found += [n for n in known if known[n] == role and n not in found]
-        if role in ("length", "numbers"):
-            found = [place for place in found if _could_be(role, table, place)]
-        if not (places := named or found):
+    """Give each role the column that the user named for it, or else one whose header says so."""
+    layout, by_user = LengthLayout(table), table.named_by_user(words.SYNONYMS)
+    by_header = {
+        place: words.role_of(header)
+        for place, header in table.headers.items()
+        if place not in by_user
+    }
+    for role in words.SYNONYMS:
+        named = [place for place in by_user if by_user[place] == role]
+        places = named or _columns_headed_as(role, table, by_header)
+        if not places:
             continue
         if role == "stock":
-            layout.stocks = named or found[:1]
+            layout.stocks = named or places[:1]
             continue
         if role == "numbers" and named:
             layout.more_numbers = named[1:]
         elif len(places) > 1 and role in ("length", "numbers"):
-            remark = " It must be the same kind of length as L∞." if role == "length" else ""
-            raise InputError(
-                f"{table.place}: each of {layout.names(places)} could be the {role}. Choose one "
-                f"with --column {role}=HEADER.{remark}"
-            )
-        layout.at[role] = places[0]
-    for role, test in (("species", _holds_species), ("unit", _holds_units)):
-        if role not in layout.at and (found := [n for n in layout.others if test(table, n)]):
-            layout.at[role] = found[0]
-    if not layout.stocks and "species" in layout.at:
-        layout.stocks = [layout.at["species"]]
+            raise _cannot_choose(layout, role, places)
+        layout.place_of[role] = places[0]
+    _find_species_and_unit(layout)
     return layout
+
+
+def _columns_headed_as(role: str, table: Table, by_header: dict[int, str]) -> list[int]:
+    """The columns whose headers name a role, in the order of its synonyms."""
+    exact = table.find(role, *words.SYNONYMS[role])
+    found = [place for place in exact if by_header.get(place) == role]
+    found += [place for place in by_header if by_header[place] == role and place not in found]
+    if role in ("length", "numbers"):
+        return [place for place in found if _could_be(role, table, place)]
+    return found
+
+
+def _cannot_choose(layout: LengthLayout, role: str, places: list[int]) -> InputError:
+    """Of two columns of lengths or of numbers, neither can be preferred."""
+    message = (
+        f"{layout.table.place}: each of {layout.names(places)} could be the {role}. "
+        f"Choose one with --column {role}=HEADER."
+    )
+    if role == "length":
+        message += " It must be the same kind of length as L∞."
+    return InputError(message)
+
+
+def _find_species_and_unit(layout: LengthLayout) -> None:
+    """These two can be known by their cells. With no stock column, the species names the stock."""
+    for role, holds_it in (("species", _holds_species), ("unit", _holds_units)):
+        if role in layout.place_of:
+            continue
+        if found := [place for place in layout.others if holds_it(layout.table, place)]:
+            layout.place_of[role] = found[0]
+    if not layout.stocks and "species" in layout.place_of:
+        layout.stocks = [layout.place_of["species"]]
 
 
 def _holds_species(table: Table, place: int) -> bool:
@@ -147,27 +201,31 @@ def _mostly_rises(texts: list[str]) -> bool:
 
 def _rises_evenly(texts: list[str]) -> bool:
     """Whether these could be the labels of one stock's classes, of which a few may be absent."""
-    if len(steps := _steps(texts)) < _FEWEST_CLASSES - 1 or min(steps) <= 0:
+    steps = _steps(texts)
+    if len(steps) < _FEWEST_CLASSES - 1 or min(steps) <= 0:
         return False
     return 2 * max(map(steps.count, set(steps))) > len(steps)
 
 
-def _holds_years(texts: list[str]) -> bool:
-    return bool(texts) and all(re.fullmatch(r"(19|20)\d\d([.,]0+|/\d+)?", x) for x in texts)
+def _holds_years(table: Table, place: int) -> bool:
+    texts = table.first_texts(place)
+    return bool(texts) and all(re.fullmatch(r"(19|20)\d\d([.,]0+|/\d+)?", text) for text in texts)
 
 
 def _without_header(layout: LengthLayout) -> None:
     """LBSPR's two layouts: classes and then their counts, or columns of fish."""
     table, places = layout.table, list(layout.table.headers)
-    for place in (n for n in places if _holds_years(table.first_texts(n))):
-        raise InputError(
-            f"{table.place} has no header, and {table.names[place]} seems to hold years. Add a "
-            "header, such as year, length and numbers."
-        )
-    has_classes = len(places) > 1 and _rises_evenly(table.first_texts(places[0]))
-    if has_classes:
-        layout.at["length"] = places.pop(0)
-    layout.shape = Shape.CLASSES_BY_YEAR if has_classes else Shape.FISH_BY_YEAR
+    for place in places:
+        if _holds_years(table, place):
+            raise InputError(
+                f"{table.place} has no header, and {table.names[place]} seems to hold years. "
+                "Add a header, such as year, length and numbers."
+            )
+    if len(places) > 1 and _rises_evenly(table.first_texts(places[0])):
+        layout.place_of["length"] = places.pop(0)
+        layout.shape = Shape.CLASSES_BY_YEAR
+    else:
+        layout.shape = Shape.FISH_BY_YEAR
     layout.across = {place: str(sample) for sample, place in enumerate(places, 1)}
     if len(places) > 1:
         table.reading.warn(
@@ -181,7 +239,7 @@ def _without_header(layout: LengthLayout) -> None:
 def _find_class_column(layout: LengthLayout) -> None:
     """Before the years, a column of numbers holds the classes, whatever its header."""
     table, first = layout.table, min(layout.across)
-    if "length" in layout.at:
+    if "length" in layout.place_of:
         return
     for place in range(first - 1, -1, -1):
         texts = [text for text in table.first_texts(place) if not is_total(text)]
@@ -189,54 +247,69 @@ def _find_class_column(layout: LengthLayout) -> None:
             continue
         # R numbers the rows from 1. Among counts there are zeros, and among fish there are none.
         numbers_the_rows = texts == [str(n + 1) for n in range(len(texts))]
-        counts = {text for n in layout.across for text in table.first_texts(n)}
+        counts = set(chain.from_iterable(map(table.first_texts, layout.across)))
         if numbers_the_rows and not counts & {"0", "0.0", "0,0"}:
             table.reading.warn(
-                f"column {place + 1} was taken to number the rows, and the other columns as "
-                f'fish. If it holds classes, say --column length="column {place + 1}".'
+                f"column {place + 1} was taken as row numbers, "
+                "and the other columns as the lengths of single fish. "
+                f'If it holds length classes, say --column length="column {place + 1}".'
             )
             return
         table.name_column(place)
-        table.reading.note(f"'{table.names[place]}' was taken as the classes of length.")
-        layout.at["length"] = place
+        table.reading.note(f"'{table.names[place]}' was taken as the length classes.")
+        layout.place_of["length"] = place
         return
 
 
 def _with_a_column_of_lengths(layout: LengthLayout) -> None:
-    table = layout.table
-    named = [n for n in layout.others if "length" in table.headers[n].lower()]
-    likely = [
-        n for n in (named if len(table.headers) > 1 else layout.others) if table.holds_numbers(n)
-    ]
-    if "length" not in layout.at and len(likely) == 1:
-        layout.at["length"] = likely[0]
-        table.reading.note(f"'{table.names[likely[0]]}' was taken as the lengths.")
-    if "length" not in layout.at:
+    """Settle a long table, which has a row for each fish, or for each class and year."""
+    if "length" not in layout.place_of:
+        _guess_length_column(layout)
+    if "year" not in layout.place_of:
+        _without_years(layout)
+    if "numbers" in layout.place_of:
+        layout.shape = Shape.CLASSES
+    else:
+        layout.shape = Shape.FISH
+
+
+def _guess_length_column(layout: LengthLayout) -> None:
+    """Take the table's only column, or the only one with "length" somewhere in its header."""
+    table, candidates = layout.table, layout.others
+    if len(table.headers) > 1:
+        candidates = [place for place in candidates if "length" in table.headers[place].lower()]
+    likely = [place for place in candidates if table.holds_numbers(place)]
+    if len(likely) != 1:
         raise InputError(
             f"{table.place} has no column 'length', only {layout.names(list(table.headers))}. "
             "Name it with --column length=HEADER."
         )
-    if "year" not in layout.at:
-        _without_years(layout)
-    layout.shape = Shape.CLASSES if "numbers" in layout.at else Shape.FISH
+    layout.place_of["length"] = likely[0]
+    table.reading.note(f"'{table.names[likely[0]]}' was taken as the lengths.")
 
 
 def _without_years(layout: LengthLayout) -> None:
+    """Take the year from a date or from the sheet's name, or else read the table as one sample."""
     table = layout.table
     for place in layout.others:
         if "date" in column_key(table.headers[place]):
-            layout.at["year"] = place
+            layout.place_of["year"] = place
             table.reading.note(f"the year was taken from '{table.names[place]}'.")
             return
     if words.year_columns([table.sheet]):
         return
-    for place in (n for n in layout.others if _holds_years(table.first_texts(n))):
-        raise InputError(
-            f"{table.place} has no column 'year', but '{table.names[place]}' seems to hold years. "
-            "Name it with --column year=HEADER."
-        )
-    tell = table.reading.warn if layout.others else table.reading.note
-    tell(
-        "it has no column 'year', so it was taken as one sample, with the number 1. If it has "
-        "years, name them with --column year=HEADER."
+    for place in layout.others:
+        if _holds_years(table, place):
+            raise InputError(
+                f"{table.place} has no column 'year', "
+                f"but '{table.names[place]}' seems to hold years. "
+                "Name it with --column year=HEADER."
+            )
+    text = (
+        "it has no column 'year', so it was taken as one sample, with the number 1. "
+        "If it has years, name them with --column year=HEADER."
     )
+    if layout.others:
+        table.reading.warn(text)
+    else:
+        table.reading.note(text)

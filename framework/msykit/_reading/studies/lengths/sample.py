@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from msykit._core.errors import InputError
-from msykit._core.lengths import Labels, Lengths
-from msykit._core.series import Array, within
-from msykit._reading.studies.entries import Fault
+from msykit._core.inputs.lengths import Labels, Lengths
+from msykit._core.inputs.series import FIRST_CALENDAR_YEAR, Array, within
+from msykit._reading.studies.yearly.entries import Fault
 
 
 @dataclass
@@ -29,10 +29,9 @@ class Sample:
 
     def joined(self, other: "Sample") -> "Sample":
         """With the fish of another sheet."""
-        both, numbers = (self, other), None
+        numbers = None
         if self.numbers is not None or other.numbers is not None:
-            counts = [np.ones(len(x.years)) if x.numbers is None else x.numbers for x in both]
-            numbers = np.concatenate(counts)
+            numbers = np.concatenate([self._counts(), other._counts()])
         return replace(
             self,
             years=np.concatenate([self.years, other.years]),
@@ -43,13 +42,21 @@ class Sample:
             warnings=self.warnings + other.warnings,
         )
 
+    def _counts(self) -> Array:
+        """The number of fish in each entry."""
+        if self.numbers is None:
+            return np.ones(len(self.years))
+        return self.numbers
+
     def build(self, first: int | None, last: int | None) -> Lengths:
+        """The checked lengths from the first year to the last, and those of undated samples."""
         for fault in self.faults:
-            if fault.year is None or fault.year < 1000 or within(np.array(fault.year), first, last):
+            if fault.year is None or _is_wanted(np.array(fault.year), first, last):
                 raise InputError(fault.message)
-        wanted = within(self.years, first, last) | (self.years < 1000)
-        # With none left, the stock is to say that its lengths were cut off.
-        wanted |= not wanted.any()
+        wanted = _is_wanted(self.years, first, last)
+        if not wanted.any():
+            # All are kept, so that the stock can say that its lengths were cut off.
+            wanted[:] = True
         numbers = None if self.numbers is None else self.numbers[wanted]
         try:
             found = Lengths(
@@ -60,3 +67,7 @@ class Sample:
         found.notes += tuple(self.notes)
         found.warnings += tuple(self.warnings)
         return found
+
+
+def _is_wanted(years: Array, first: int | None, last: int | None) -> Array:
+    return within(years, first, last) | (years < FIRST_CALENDAR_YEAR)

@@ -4,51 +4,62 @@ import re
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from operator import itemgetter
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from msykit._core.errors import InputError, name_years
-from msykit._core.lengths import Labels
-from msykit._core.limits import MAX_STOCKS
-from msykit._core.reading import listed
-from msykit._core.series import Array
-from msykit._core.stock import column_key
+from msykit._core.inputs.lengths import Labels
+from msykit._core.inputs.limits import MAX_STOCKS
+from msykit._core.inputs.reading import listed
+from msykit._core.inputs.series import FIRST_CALENDAR_YEAR, Array
+from msykit._core.inputs.stock import column_key
 from msykit._core.wording import counted
 from msykit._reading.cells.grid import Cell, as_text
 from msykit._reading.cells.numbers import is_missing
-from msykit._reading.studies.entries import Fault
 from msykit._reading.studies.lengths import words
 from msykit._reading.studies.lengths.layout import Shape, decide_layout
 from msykit._reading.studies.lengths.recording import record
 from msykit._reading.studies.lengths.sample import Sample
+from msykit._reading.studies.yearly.entries import Fault
 from msykit._reading.tables import units
 from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.table import Table, is_total
 
 Unit = Literal["cm", "mm"]
 
-_MOST_FAULTS, _FEWEST_CLASSES, _FEWEST_IDENTIFIERS = 1000, 8, 20
+_MOST_FAULTS = 1000
+_FEWEST_CLASSES = 8
+_FEWEST_IDENTIFIERS = 20
+_MOST_ROWS_NAMED = 8
 _DATE = re.compile(r"(\d{4})[-/.]\d\d?[-/.]\d\d?\b.*|\d\d?[-/. ]\w{1,9}[-/. ](\d{4})\b.*")
 
 
+class _Owners(NamedTuple):
+    """The names of a table's stocks, and the place among them of each row's stock."""
+
+    names: list[str]
+    of_row: Array
+
+
 class LengthTable:
-    """`unit` and `labels` are what the user said, which wins over the table's own header."""
+    """A table of lengths as flat arrays, with an entry for each fish, or each class and year."""
 
     def __init__(self, table: Table, unit: Unit | None, labels: Labels | None) -> None:
+        """Read the cells. The user's `unit` and `labels` are preferred to the header's."""
         self._table, self._labels = table, labels
         self.layout = layout = decide_layout(table)
         self._drop_totals()
         self._faults: dict[int, str] = {}
         unit_name, self._to_cm = self._unit(unit)
-        if "length" in layout.at and not labels:
-            self._labels = words.stated_labels(table.headers[layout.at["length"]])
+        if "length" in layout.place_of and not labels:
+            self._labels = words.stated_labels(table.headers[layout.place_of["length"]])
         self._rows, self._years, self._lengths, self._numbers = self._entries()
         if layout.shape is Shape.CLASSES and self._numbers_are_identifiers():
-            header = table.names[layout.at.pop("numbers")]
+            header = table.names[layout.place_of.pop("numbers")]
             table.reading.warn(
-                f"'{header}' seems to number the fish, so each row was read as one fish. If it "
-                f"counts them, say --column numbers={quoted(header)}."
+                f"'{header}' seems to number the fish, so each row was read as one fish. "
+                f"If it counts them, say --column numbers={quoted(header)}."
             )
             layout.shape, self._numbers = Shape.FISH, None
         record(layout, unit_name)
@@ -58,46 +69,51 @@ class LengthTable:
             table.reading.layout = Shape.FISH.value
 
     def _drop_totals(self) -> None:
-        table, at = self._table, self.layout.at
-        labels = [place for place in self.layout.others if not table.holds_numbers(place)]
-        if self.layout.shape is Shape.FISH:
-            # A fish is no total. The word may name a kind of length.
-            labels = []
-        for place in (*labels, *(at[role] for role in ("length", "year") if role in at)):
-            cells = {row[place] for _, row in table.rows}
-            totals = {cell for cell in cells if isinstance(cell, str) and is_total(cell)}
-            if totals and totals != cells:
-                numbers = name_years(number for number, row in table.rows if row[place] in totals)
-                tell = table.reading.warn if place in labels else table.reading.note
-                tell(
-                    f"the rows with {listed(sorted(totals))} under '{table.names[place]}' were "
-                    f"taken as totals, and left out: {numbers[:100]}."
-                )
-                table.rows = [one for one in table.rows if one[1][place] not in totals]
+        """Leave out the rows that have a word such as "Total" for a label, a length or a year."""
+        table, layout = self._table, self.layout
+        # A fish is no total. The word may name a kind of length.
+        if layout.shape is not Shape.FISH:
+            labels = [place for place in layout.others if not table.holds_numbers(place)]
+            for place in labels:
+                self._drop_totals_under(place, table.reading.warn)
+        for role in ("length", "year"):
+            if role in layout.place_of:
+                self._drop_totals_under(layout.place_of[role], table.reading.note)
+
+    def _drop_totals_under(self, place: int, tell: Callable[[str], None]) -> None:
+        table = self._table
+        cells = {row[place] for _, row in table.rows}
+        totals = {cell for cell in cells if isinstance(cell, str) and is_total(cell)}
+        if not totals or totals == cells:
+            return
+        numbers = name_years(number for number, row in table.rows if row[place] in totals)
+        rows = f"the rows with {listed(sorted(totals))} under '{table.names[place]}'"
+        tell(f"{rows} were taken as totals, and left out: {numbers[:100]}.")
+        table.rows = [one for one in table.rows if one[1][place] not in totals]
 
     def _unit(self, chosen: Unit | None) -> tuple[str, float]:
-        """The unit's name, and the factor that turns it into cm."""
-        table, at = self._table, self.layout.at
-        headed = [at["length"]] if "length" in at else list(self.layout.across)
-        stated = table.units_below.get(headed[0]) or words.stated_unit(table.headers[headed[0]])
-        own = units.centimetres(stated)
+        """The unit's name, and the factor that turns it into cm.
+
+        The user's choice comes first, then the header, and then a column of units.
+        """
+        table, place_of = self._table, self.layout.place_of
+        stated = self._stated_unit()
+        stated_factor = units.centimetres(stated)
+        if not chosen and not stated_factor and self._has_a_unit_in_each_row():
+            return "by row", 1.0
+        place_of.pop("unit", None)
         if chosen:
-            if own and own != units.centimetres(chosen):
+            if stated_factor and stated_factor != units.centimetres(chosen):
                 table.reading.warn(
                     f"its header says '{stated}', but the lengths were read in {chosen}, as asked."
                 )
-            at.pop("unit", None)
             return chosen, units.centimetres(chosen) or 1.0
-        if own:
-            at.pop("unit", None)
-            return stated, own
-        if "unit" in at and all(map(units.centimetres, table.first_texts(at["unit"]))):
-            return "by row", 1.0
-        at.pop("unit", None)
-        if "numbers" in at and column_key(table.headers[at["numbers"]]) == "catchno":
+        if stated_factor:
+            return stated, stated_factor
+        if "numbers" in place_of and column_key(table.headers[place_of["numbers"]]) == "catchno":
             table.reading.note(
-                "it has LBB's column 'CatchNo', so its lengths were read in mm, as LBB reads "
-                "them. If they are in cm, say --length-unit cm."
+                "it has LBB's column 'CatchNo', so its lengths were read in mm, as LBB reads them. "
+                "If they are in cm, say --length-unit cm."
             )
             return "mm", 0.1
         if not units.is_understood("cm", stated) and not words.stated_labels(stated):
@@ -105,6 +121,19 @@ class LengthTable:
                 f"'{stated}' is not a unit that msykit knows, so the lengths were read in cm."
             )
         return "cm", 1.0
+
+    def _stated_unit(self) -> str:
+        """The words in or under the header of the lengths that may give their unit."""
+        table, layout = self._table, self.layout
+        if "length" in layout.place_of:
+            place = layout.place_of["length"]
+        else:
+            place = next(iter(layout.across))
+        return table.units_below.get(place) or words.stated_unit(table.headers[place])
+
+    def _has_a_unit_in_each_row(self) -> bool:
+        place = self.layout.place_of.get("unit")
+        return place is not None and all(map(units.centimetres, self._table.first_texts(place)))
 
     def _column(self, place: int, parse: Callable[[int, Cell, int], float | None]) -> Array:
         """A column's values, with NaN where it is empty or faulty. Each text is parsed once."""
@@ -117,14 +146,17 @@ class LengthTable:
             except InputError:
                 values[cell] = None
                 faulty.add(cell)
-        for at in (at for at, cell in enumerate(cells if faulty else ()) if cell in faulty):
-            try:
-                parse(rows[at][0], cells[at], place)
-            except InputError as error:
-                self._faults.setdefault(at, str(error))
+        if faulty:
+            # Parse these again, so that each message has the number of its own row.
+            for at in [at for at, cell in enumerate(cells) if cell in faulty]:
+                try:
+                    parse(rows[at][0], cells[at], place)
+                except InputError as error:
+                    self._faults.setdefault(at, str(error))
         return np.array([values[cell] for cell in cells], dtype=float)
 
     def _length(self, number: int, cell: Cell, place: int) -> float | None:
+        """A cell's length. A class such as "20-25" or "80+" gives its lower edge."""
         if isinstance(cell, str) and not cell.replace(".", "", 1).isdecimal():
             if edge := words.lower_edge(cell):
                 cell, self._labels = edge, "lower"
@@ -133,14 +165,16 @@ class LengthTable:
                 return None
             elif edge := words.open_edge(cell):
                 self._table.reading.warn(
-                    f"the class '{cell}' has no top, and was read as an ordinary class. The "
-                    "methods need the sizes of the largest fish, and may overstate the fishing."
+                    f"the class '{cell}' has no upper edge, and was read as an ordinary class. "
+                    "The methods need the sizes of the largest fish, "
+                    "so they may overestimate the fishing."
                 )
                 cell = edge
         return self._table.number(number, cell, place)
 
     def _count(self, number: int, cell: Cell, place: int) -> float | None:
-        if (value := self._table.number(number, cell, place)) is not None and value < 0:
+        value = self._table.number(number, cell, place)
+        if value is not None and value < 0:
             raise InputError(
                 f"{self._table.where(number, place)}: a number of fish cannot be {value:g}. "
                 "Correct it, or leave the cell empty."
@@ -152,76 +186,96 @@ class LengthTable:
             return int(date[1] or date[2])
         if re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d\d", as_text(cell)):
             raise InputError(
-                f"{self._table.where(number, place)}: the date '{cell}' does not show which part "
-                "is its year. Write years with four digits."
+                f"{self._table.where(number, place)}: "
+                f"the date '{cell}' does not show which part is its year. "
+                "Write years with four digits."
             )
         return self._table.year(number, [cell] * (place + 1), place)
 
     def _entries(self) -> tuple[Array, Array, Array, Array | None]:
-        """Each entry's place among the rows, and its year, length in cm and number of fish."""
-        table, layout, at = self._table, self.layout, self.layout.at
-        for place, (number, row) in enumerate(table.rows):
+        """Each entry's place among the rows, and its year, length in cm and number of fish.
+
+        There are no numbers if each entry is one fish.
+        """
+        self._check_widths()
+        # These broadcast to a row for each of the table's, and a column for each of `across`.
+        rows = np.arange(len(self._table.rows))[:, None]
+        years = self._read_years()
+        lengths = self._read_lengths() * self._to_cm
+        numbers = self._read_numbers()
+        if "unit" in self.layout.place_of:
+            lengths = lengths * self._column(self.layout.place_of["unit"], _factor_to_cm)[:, None]
+        if numbers is None or (not self.layout.across and (numbers == 1).all()):
+            rows, years, lengths = np.broadcast_arrays(rows, years, lengths)
+            return rows.ravel(), years.ravel(), lengths.ravel(), None
+        rows, years, lengths, numbers = np.broadcast_arrays(rows, years, lengths, numbers)
+        return rows.ravel(), years.ravel(), lengths.ravel(), numbers.ravel()
+
+    def _check_widths(self) -> None:
+        for at, (number, row) in enumerate(self._table.rows):
             try:
-                table.check_width(number, row)
+                self._table.check_width(number, row)
             except InputError as error:
-                self._faults[place] = str(error)
-        # Each of these has a row for each of the table's, and a column for each of `across`.
-        year = words.year_columns([table.sheet]).get(0, 1)
-        years, numbers, heads = np.full((1, 1), float(year)), None, list(layout.across.values())
-        if "year" in at:
-            years = self._column(at["year"], self._year)[:, None]
-        elif heads:
-            years = np.array([heads], dtype=float)
-        if "length" in at:
-            lengths = self._column(at["length"], self._length)[:, None]
-        elif layout.shape is Shape.FISH_BY_YEAR:
-            lengths = np.column_stack([self._column(n, self._length) for n in layout.across])
-        else:
-            labels = [self._length(table.header_row, x, n) for n, x in layout.across.items()]
-            lengths = np.array([labels], dtype=float)
-        if "numbers" in at:
-            numbers = self._column(at["numbers"], self._count)[:, None]
+                self._faults[at] = str(error)
+
+    def _read_years(self) -> Array:
+        """The years in a column, the header or the sheet's name. With none, it is sample 1."""
+        layout = self.layout
+        if "year" in layout.place_of:
+            return self._column(layout.place_of["year"], self._year)[:, None]
+        if layout.across:
+            return np.array([list(layout.across.values())], dtype=float)
+        year = words.year_columns([self._table.sheet]).get(0, 1)
+        return np.full((1, 1), float(year))
+
+    def _read_lengths(self) -> Array:
+        """The lengths in one column, in a column for each year, or in the header."""
+        layout, header_row = self.layout, self._table.header_row
+        if "length" in layout.place_of:
+            return self._column(layout.place_of["length"], self._length)[:, None]
+        if layout.shape is Shape.FISH_BY_YEAR:
+            return np.column_stack([self._column(place, self._length) for place in layout.across])
+        labels = [self._length(header_row, label, place) for place, label in layout.across.items()]
+        return np.array([labels], dtype=float)
+
+    def _read_numbers(self) -> Array | None:
+        """The numbers of fish, if the table counts them."""
+        layout = self.layout
+        if "numbers" in layout.place_of:
+            numbers = self._column(layout.place_of["numbers"], self._count)
             for place in layout.more_numbers:
-                numbers = (
-                    np.nan_to_num(numbers)
-                    + np.nan_to_num(self._column(place, self._count))[:, None]
-                )
-        elif layout.shape in (Shape.CLASSES_BY_YEAR, Shape.YEARS_BY_CLASS):
+                numbers = np.nan_to_num(numbers) + np.nan_to_num(self._column(place, self._count))
+            return numbers[:, None]
+        if layout.shape in (Shape.CLASSES_BY_YEAR, Shape.YEARS_BY_CLASS):
             counts = [self._column(place, self._count) for place in layout.across]
-            numbers = np.nan_to_num(np.column_stack(counts))
-        lengths = lengths * self._to_cm
-        if "unit" in at:
-            factors = self._column(at["unit"], lambda _, cell, __: units.centimetres(as_text(cell)))
-            lengths = lengths * factors[:, None]
-        places = np.arange(len(table.rows))[:, None]
-        flat = [
-            x.ravel()
-            for x in np.broadcast_arrays(places, years, lengths, 1 if numbers is None else numbers)
-        ]
-        are_single_fish = numbers is None or (not heads and bool((numbers == 1).all()))
-        return flat[0], flat[1], flat[2], None if are_single_fish else flat[3]
+            return np.nan_to_num(np.column_stack(counts))
+        return None
 
     def _refuse_classes_without_numbers(self) -> None:
         """Without a column of numbers, each class would be counted as one fish."""
         table, layout = self._table, self.layout
-        numeric = [n for n in layout.others if table.holds_numbers(n) and table.first_texts(n)]
+        numeric = [
+            place
+            for place in layout.others
+            if table.holds_numbers(place) and table.first_texts(place)
+        ]
         if not numeric:
             return
-        if words.names_classes(table.headers[layout.at["length"]]) or self._rows_are_classes():
+        header = table.headers[layout.place_of["length"]]
+        if words.names_classes(header) or self._rows_are_classes():
             raise InputError(
-                f"{table.place} seems to have a row for each class of length, but it has no column "
-                f"'numbers'. Name one of {layout.names(numeric)} with --column numbers=HEADER. If "
-                "each row is one fish, add a column 'numbers' that holds 1."
+                f"{table.place} seems to have a row for each length class, "
+                "but it has no column 'numbers'. "
+                f"Name one of {layout.names(numeric)} with --column numbers=HEADER. "
+                "If each row is one fish, add a column 'numbers' that holds 1."
             )
 
     def _numbers_are_identifiers(self) -> bool:
         """Serial numbers and tags are whole and all different, whatever the order of the rows."""
-        table, place, numbers = self._table, self.layout.at["numbers"], self._numbers
-        if (
-            numbers is None
-            or len(numbers) < _FEWEST_IDENTIFIERS
-            or table.named_by_user(["numbers"])
-        ):
+        table, place, numbers = self._table, self.layout.place_of["numbers"], self._numbers
+        if numbers is None or len(numbers) < _FEWEST_IDENTIFIERS:
+            return False
+        if table.named_by_user(["numbers"]):
             return False
         known = numbers[~np.isnan(numbers)]
         are_distinct = len(np.unique(known)) > 0.95 * len(known) and not (known % 1).any()
@@ -231,14 +285,16 @@ class LengthTable:
     def _rows_are_classes(self) -> bool:
         """Classes follow at even steps, and each has as many rows as the next. Fish do not."""
         known = ~np.isnan(self._lengths + self._years)
-        groups = (10_000 * self._owners[1][self._rows] + self._years)[known]
+        groups = (10_000 * self._owners.of_row[self._rows] + self._years)[known]
         # Complex numbers sort by the stock and year, and then by length.
         pairs, repeats = np.unique(groups + 1j * self._lengths[known], return_counts=True)
         follows = np.diff(pairs.real) == 0
         if follows.sum() < _FEWEST_CLASSES:
             return False
-        steps, are_equal = np.diff(pairs.imag)[follows], np.diff(repeats)[follows] == 0
-        return bool(np.isclose(steps[1:], steps[:-1]).mean() > 0.7 and are_equal.mean() > 0.6)
+        steps = np.diff(pairs.imag)[follows]
+        share_of_even_steps = np.isclose(steps[1:], steps[:-1]).mean()
+        share_of_equal_repeats = (np.diff(repeats)[follows] == 0).mean()
+        return bool(share_of_even_steps > 0.7 and share_of_equal_repeats > 0.6)
 
     def samples(self) -> Iterator[tuple[str, Sample]]:
         """Each stock's name, which is "" if the table has none, with its sample."""
@@ -256,75 +312,103 @@ class LengthTable:
                 yield name, self._sample(entries)
 
     @cached_property
-    def _owners(self) -> tuple[list[str], Array]:
-        """The names of the stocks, and the place among them of each row's."""
+    def _owners(self) -> _Owners:
+        """The stock of each row. Its name may be spread over several columns."""
         table, places = self._table, self.layout.stocks
         if not places:
-            return [""], np.zeros(len(table.rows), dtype=int)
-        keys = list(map(itemgetter(*places, places[0]), map(itemgetter(1), table.rows)))
+            return _Owners([""], np.zeros(len(table.rows), dtype=int))
+        # The first place is repeated, so that itemgetter gives a tuple even for one column.
+        cells_of = itemgetter(*places, places[0])
+        keys = [cells_of(row) for _, row in table.rows]
         named = {key: " ".join(map(as_text, key[:-1])).strip() for key in dict.fromkeys(keys)}
         order = {name: place for place, name in enumerate(dict.fromkeys(named.values()))}
         if len(order) > MAX_STOCKS:
             raise InputError(f"{table.place} has more than the limit of {MAX_STOCKS:,} stocks.")
-        return list(order), np.array([order[named[key]] for key in keys])
+        return _Owners(list(order), np.array([order[named[key]] for key in keys]))
 
     def _some_rows(self, entries: Array) -> str:
         """The start of a sentence, as "2 rows (4, 9) have"."""
         numbers = [self._table.rows[at][0] for at in np.unique(self._rows[entries])]
-        some = name_years(numbers[:8]) + (", ..." if numbers[8:] else "")
-        return f"{counted(len(numbers), 'row')} ({some}) {'have' if numbers[1:] else 'has'}"
+        some = name_years(numbers[:_MOST_ROWS_NAMED])
+        if len(numbers) > _MOST_ROWS_NAMED:
+            some += ", ..."
+        verb = "have" if len(numbers) > 1 else "has"
+        return f"{counted(len(numbers), 'row')} ({some}) {verb}"
 
     def _sample(self, entries: Array) -> Sample:
+        """One stock's complete entries, with the faults and warnings of the others."""
         table, years, lengths = self._table, self._years[entries], self._lengths[entries]
-        numbers = np.ones(len(entries)) if self._numbers is None else self._numbers[entries]
+        numbers = self._numbers_of(entries)
         sound = ~np.isnan(years + lengths + numbers)
-        sample = Sample(
-            table.place,
-            years[sound],
-            lengths[sound],
-            None if self._numbers is None else numbers[sound],
-            self._labels,
-            warnings=list(table.reading.warnings),
-        )
+        sample = Sample(table.place, years[sound], lengths[sound], None, self._labels)
+        if self._numbers is not None:
+            sample.numbers = numbers[sound]
+        sample.warnings += table.reading.warnings
         faulty = np.isin(self._rows[entries], list(self._faults))
-        for entry in entries[faulty][:_MOST_FAULTS]:
-            year = None if np.isnan(self._years[entry]) else int(self._years[entry])
-            sample.faults.append(Fault(year, self._faults[self._rows[entry]]))
-        has_fish = (numbers > 0) & ~faulty
-        if (undated := np.isnan(years) & ~np.isnan(lengths) & has_fish).any():
-            rows = self._some_rows(entries[undated])
-            sample.warnings.append(f"{table.place}: {rows} no year. Those fish were left out.")
-        unmeasured = np.isnan(lengths) & has_fish
-        if self.layout.shape is not Shape.FISH_BY_YEAR and unmeasured.any():
-            remarks = sample.notes if self._numbers is None else sample.warnings
-            remarks.append(f"{table.place}: {self._some_rows(entries[unmeasured])} no length.")
-        if (uncounted := np.isnan(numbers) & ~np.isnan(lengths) & ~faulty).any():
+        sample.faults += map(self._fault_of, entries[faulty][:_MOST_FAULTS])
+        self._tell_of_empty_cells(sample, entries[~faulty])
+        short_years = name_years(years[years < FIRST_CALENDAR_YEAR])
+        if "year" in self.layout.place_of and short_years:
             sample.warnings.append(
-                f"{table.place}: {self._some_rows(entries[uncounted])} no number of fish, and "
-                "counted for nothing. If such a row is one fish, write 1."
-            )
-        if "year" in self.layout.at and (short := name_years(years[years < 1000])):
-            sample.warnings.append(
-                f"{table.place} has the year {short}. Give years in full, or their order and the "
-                "latest of them may be wrong."
+                f"{table.place} has the year {short_years}. "
+                "Give years in full, or their order and the latest of them may be wrong."
             )
         if not (numbers[sound] > 0).any():
             sample.faults.append(Fault(None, f"{table.place} has no fish for this stock."))
         self._add_species(sample, entries)
         return sample
 
+    def _numbers_of(self, entries: Array) -> Array:
+        if self._numbers is None:
+            return np.ones(len(entries))
+        return self._numbers[entries]
+
+    def _fault_of(self, entry: int) -> Fault:
+        message = self._faults[self._rows[entry]]
+        if np.isnan(self._years[entry]):
+            return Fault(None, message)
+        return Fault(int(self._years[entry]), message)
+
+    def _tell_of_empty_cells(self, sample: Sample, entries: Array) -> None:
+        """Name the rows that have no year, no length or no number of fish."""
+        place, numbers = self._table.place, self._numbers_of(entries)
+        has_fish, has_length = numbers > 0, ~np.isnan(self._lengths[entries])
+        undated = entries[has_fish & has_length & np.isnan(self._years[entries])]
+        unmeasured = entries[has_fish & ~has_length]
+        uncounted = entries[has_length & np.isnan(numbers)]
+        if undated.size:
+            sample.warnings.append(
+                f"{place}: {self._some_rows(undated)} no year. Those fish were left out."
+            )
+        if unmeasured.size and self.layout.shape is not Shape.FISH_BY_YEAR:
+            text = f"{place}: {self._some_rows(unmeasured)} no length."
+            if self._numbers is None:
+                sample.notes.append(text)
+            else:
+                sample.warnings.append(text)
+        if uncounted.size:
+            sample.warnings.append(
+                f"{place}: {self._some_rows(uncounted)} no number of fish. "
+                "Such a row is not counted. If it is one fish, write 1."
+            )
+
     def _add_species(self, sample: Sample, entries: Array) -> None:
-        if (place := self.layout.at.get("species")) is None:
+        """Give a sample the species of its rows, and a fault if they have several."""
+        place = self.layout.place_of.get("species")
+        if place is None:
             return
         cells = {self._table.rows[at][1][place] for at in self._rows[entries].tolist()}
-        names = {
-            as_text(x).casefold(): as_text(x) for x in sorted(cells, key=str) if not is_missing(x)
-        }
+        texts = [as_text(cell) for cell in sorted(cells, key=str) if not is_missing(cell)]
+        names = list({text.casefold(): text for text in texts}.values())
         if len(names) > 1:
-            header = self._table.names[place]
             message = (
-                f"{sample.place} has lengths of {listed(list(names.values()))} for this stock. "
-                f"Choose one with --only, or say --column stock={header}."
+                f"{sample.place} has lengths of {listed(names)} for this stock. "
+                f"Choose one with --only, or say --column stock={self._table.names[place]}."
             )
             sample.faults.append(Fault(None, message))
-        sample.species = next(iter(names.values()), "")
+        if names:
+            sample.species = names[0]
+
+
+def _factor_to_cm(number: int, cell: Cell, place: int) -> float | None:
+    return units.centimetres(as_text(cell))

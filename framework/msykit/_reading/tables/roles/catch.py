@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from msykit._core.errors import InputError
-from msykit._reading.tables import kinds, units
-from msykit._reading.tables.adding import Claim
+from msykit._reading.tables import units
 from msykit._reading.tables.headers import Role, Sureness
+from msykit._reading.tables.parts import kinds
+from msykit._reading.tables.parts.adding import Claim
 from msykit._reading.tables.roles.layout import Column, Layout, UnaddedColumnsError, Use, names
 from msykit._reading.tables.roles.sums import add_columns, check_stocks, compare_with_its_parts
 
@@ -13,7 +14,7 @@ _ICES = ("FishStock", "StockKeyLabel", "AssessmentKey")
 
 
 def find_the_catch(layout: Layout) -> Layout:
-    """The first of these ways that finds any."""
+    """Find the catch by the first of these rules that applies."""
     if layout.part != "catch":
         return layout
     for way in (_as_ices_has_it, _by_its_header, _by_a_guess, _in_several_columns, _as_a_total):
@@ -31,6 +32,7 @@ def _is_the_catch(layout: Layout, column: Column, reason: str) -> Layout:
 
 
 def _as_ices_has_it(layout: Layout) -> Layout | None:
+    """In ICES's export the catch is 'Catches', and 'Landings' fills its gaps."""
     plain = _plain(layout)
     by_word = {column.header.words[:1]: column for column in plain if not column.by_user}
     if len(plain) != 2 or set(by_word) != {("catches",), ("landings",)}:
@@ -40,51 +42,58 @@ def _as_ices_has_it(layout: Layout) -> Layout | None:
     reason = "The file is laid out as ICES's export."
     layout = _is_the_catch(layout, by_word["catches",], reason)
     return layout.decide([by_word["landings",]], reason, use=Use.FALLBACK).note(
-        "as in ICES's export, catch is 'Catches', or 'Landings' where that is empty. Choose one "
-        "with --column catch=HEADER."
+        "as in ICES's export, catch is 'Catches', or 'Landings' where that is empty. "
+        "Choose one with --column catch=HEADER."
     )
 
 
 def _by_its_header(layout: Layout) -> Layout | None:
+    """The catch is in the columns that are plainly headed as catch, or else as total catch."""
     totals = layout.with_role(Role.TOTAL_CATCH)
-    if not (found := _plain(layout) or totals):
+    found = _plain(layout) or totals
+    if not found:
         return None
     first = found[0]
     if len(found) == 1:
         if totals and first not in totals and not first.by_user:
             layout = layout.warn(
-                f"catch is '{first.name}', and not {names(totals)}. Settle it with --column "
-                "catch=HEADER."
+                f"catch is '{first.name}', and not {names(totals)}. "
+                "Choose with --column catch=HEADER."
             )
         if layout.adds_up and first in totals:
             layout = compare_with_its_parts(layout, first)
         return _is_the_catch(layout, first, first.reason)
     # "Catch (trawl)" and "Catch (line)" are parts, but "Catch" and "Landings" are rivals.
     word = first.header.words[:1]
-    are_parts = all(x.header.words[:1] == word and (x.header.key,) != word for x in found)
+    headers = [column.header for column in found]
+    are_parts = all(header.words[:1] == word and (header.key,) != word for header in headers)
     if not first.by_user and not are_parts:
         raise InputError(
-            f"{layout.table.place}, row {layout.table.header_row}: the columns {names(found)} both "
-            "mean catch. Choose one with --column catch=HEADER."
+            f"{layout.table.place}, row {layout.table.header_row}: "
+            f"the columns {names(found)} both mean catch. Choose one with --column catch=HEADER."
         )
     return _several(layout, found)
 
 
 def _by_a_guess(layout: Layout) -> Layout | None:
     """One header speaks of catch, and the unknown columns beside it cannot be stocks or fleets."""
-    found, unknown = layout.chosen(Role.CATCH), layout.with_role(Role.UNKNOWN)
+    found = layout.chosen(Role.CATCH)
+    unknown = layout.with_role(Role.UNKNOWN)
     if len(found) != 1 or (unknown and not layout.with_role(Role.INDEX) and not layout.stocks):
         return None
-    if layout.adds_up and any(kinds.claim_of(x.header) is Claim.FLEET for x in unknown):
+    if layout.adds_up and any(kinds.claim_of(column.header) is Claim.FLEET for column in unknown):
         return None
     return say_guess(_is_the_catch(layout, found[0], found[0].reason), found[0], "the catch")
 
 
 def say_guess(layout: Layout, column: Column, what: str) -> Layout:
-    text = f"'{column.name}' was taken as {what}. Settle it with --column {column.role}=HEADER."
+    """Warn of a column's role if it is doubtful, and note it if it is only likely."""
+    text = f"'{column.name}' was taken as {what}. To choose, say --column {column.role}=HEADER."
     if column.sureness is Sureness.DOUBTFUL:
         return layout.warn(text)
-    return layout.note(text) if column.sureness is Sureness.LIKELY else layout
+    if column.sureness is Sureness.LIKELY:
+        return layout.note(text)
+    return layout
 
 
 def _in_several_columns(layout: Layout) -> Layout | None:
@@ -92,16 +101,24 @@ def _in_several_columns(layout: Layout) -> Layout | None:
         parts = layout.with_role(Role.CATCH)
     else:
         parts = layout.with_role(Role.CATCH, Role.UNKNOWN)
-    return _several(layout, parts) if parts else None
+    if not parts:
+        return None
+    return _several(layout, parts)
 
 
 def _several(layout: Layout, parts: list[Column]) -> Layout:
+    """Add several columns of catch if the user asked. Else each is a stock, or they are refused."""
     if layout.adds_up:
         return add_columns(layout, parts)
     if layout.stocks or layout.with_role(Role.INDEX):
+        if all(column.by_user for column in parts):
+            raise UnaddedColumnsError(
+                f"{layout.table.place}: each of {names(parts)} was named as the catch, "
+                "but a stock has only one."
+            )
         raise UnaddedColumnsError(
-            f"{layout.table.place} does not say which of {names(parts)} is the catch. Name it with "
-            "--column catch=HEADER, and an index with --column index=HEADER."
+            f"{layout.table.place} does not say which of {names(parts)} is the catch. "
+            "Name it with --column catch=HEADER, and an index with --column index=HEADER."
         )
     layout = check_stocks(layout, parts)
     reason = "No column names the stocks, so each column of numbers is one."
@@ -118,7 +135,10 @@ def _as_a_total(layout: Layout) -> Layout | None:
 
 
 def an_unknown_unit_is_queried(layout: Layout) -> Layout:
-    """Among several columns, brackets may as well hold part of a name."""
+    """Warn if the catch has a unit that we do not know.
+
+    Brackets that differ between columns are left alone, since they may be parts of names.
+    """
     stated = {column.header.unit for column in layout.catches}
     if len(stated) != 1 or (layout.is_wide and len(layout.catches) == 1):
         return layout
@@ -126,6 +146,6 @@ def an_unknown_unit_is_queried(layout: Layout) -> Layout:
     if not unit or units.measures_catch(unit) or kinds.is_a_remark(unit):
         return layout
     return layout.warn(
-        f"'{unit}' in {names(layout.catches)} is not a unit of catch that msykit knows. The "
-        "values were used as they stand: check that they are a weight or a number of animals."
+        f"'{unit}' in {names(layout.catches)} is not a unit of catch that msykit knows. "
+        "The values were used as they stand: check that they are a weight or a number of animals."
     )

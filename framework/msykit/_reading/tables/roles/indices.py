@@ -21,6 +21,7 @@ _NOT_AN_INDEX = {"length", "composition", "comp", "age", "recruitment", "process
 
 
 def find_the_indices(layout: Layout) -> Layout:
+    """The indices are the columns named or headed so, or any numbers in a file of indices."""
     found = layout.chosen(Role.INDEX)
     if layout.part == "se":
         return layout
@@ -29,33 +30,60 @@ def find_the_indices(layout: Layout) -> Layout:
         if isinstance(layout.table, Turned):
             # Its values have no header of their own, and were called catch.
             roles.append(Role.CATCH)
-        reason = "It holds numbers, in the file of indices."
+        reason = "It contains numbers, and is in the file of indices."
         return layout.decide(layout.with_role(*roles), reason, role=Role.INDEX, use=Use.INDEX)
-    for column in [x for x in found if x.sureness < Sureness.DOUBTFUL] or found:
+    # A column that only might be an index is used if there is no surer one.
+    surer = [column for column in found if column.sureness < Sureness.DOUBTFUL]
+    for column in surer or found:
         layout = layout.decide([column], column.reason, use=Use.INDEX)
         layout = say_guess(layout, column, "an index")
     return layout
 
 
 def each_error_belongs_to_an_index(layout: Layout) -> Layout:
-    """To the series that it names, or else to the one on its left."""
+    """Give each column of errors to the series that it names, or else to the one on its left."""
     if layout.part == "se":
         return _in_a_file_of_errors(layout)
     by_key = {column.header.key: column for column in layout.columns if column.role not in ERRORS}
     errors = layout.with_role(*ERRORS)
     errors = [column for column in errors if column.by_user] or errors
-    errors.sort(key=lambda x: (x.of not in by_key and _names_another(x), ERRORS.index(x.role)))
-    for error in errors:
+
+    def rank(error: Column) -> tuple[bool, int]:
+        """An index keeps the first error that it is given, so the doubtful ones go last."""
+        names_no_column = error.of not in by_key and _names_another(error)
+        return names_no_column, ERRORS.index(error.role)
+
+    for error in sorted(errors, key=rank):
         if owner := by_key.get(error.of):
             layout = _give(layout, error, owner, f"Its header names '{owner.name}'.")
-        elif not error.by_user and subject_of_error(error.header) & _NOT_AN_INDEX:
-            reason = "Its header names another quantity."
-            layout = layout.decide([error], reason, fate="not used: it belongs to no index")
         else:
-            owner = _by_position(layout, error)
-            layout = _say_whose(layout, error, owner)
-            layout = _give(layout, error, owner, "It names no column, so its place decides.")
+            layout = _place_unclaimed(layout, error)
     return layout
+
+
+def _place_unclaimed(layout: Layout, error: Column) -> Layout:
+    """Decide on a column of errors whose header names none of the columns in use."""
+    if not error.by_user:
+        if left_out := _unused_owner(layout, error):
+            reason = "Its index was left out."
+            return layout.decide([error], reason, fate=f"not used: it belongs to '{left_out}'")
+        if subject_of_error(error.header) & _NOT_AN_INDEX:
+            reason = "Its header names another quantity."
+            return layout.decide([error], reason, fate="not used: it belongs to no index")
+    owner = _by_position(layout, error)
+    layout = _say_whose(layout, error, owner)
+    return _give(layout, error, owner, "It names no column, so its place decides.")
+
+
+def _unused_owner(layout: Layout, error: Column) -> str:
+    """A column that the user left out, if the error names it or stands next to it."""
+    unused = layout.table.unused
+    for name in unused.values():
+        if Header.parse(name).key == error.of:
+            return name
+    places = [*unused, *(column.place for column in (*layout.catches, *layout.indices))]
+    nearest_on_the_left = max((place for place in places if place < error.place), default=-1)
+    return unused.get(nearest_on_the_left, "")
 
 
 def _names_another(error: Column) -> bool:
@@ -67,32 +95,40 @@ def _rival(layout: Layout, owner: Column) -> Column | None:
 
 
 def _give(layout: Layout, error: Column, owner: Column | None, reason: str) -> Layout:
-    if owner is None or owner.use is not Use.INDEX:
-        whose = f"'{owner.name}'" if owner else "no index"
-        return layout.decide([error], reason, fate=f"not used: it belongs to {whose}")
+    """Use a column as the error of its `owner`, if that is an index which has no error yet."""
+    if owner is None:
+        return layout.decide([error], reason, fate="not used: it belongs to no index")
+    if owner.use is not Use.INDEX:
+        return layout.decide([error], reason, fate=f"not used: it belongs to '{owner.name}'")
     if first := _rival(layout, owner):
         fate = f"not used: '{first.name}' is the error of '{owner.name}'"
         return layout.decide([error], reason, fate=fate).note(
-            f"the error of '{owner.name}' is '{first.name}', not '{error.name}'. Choose with "
-            f"--column {error.role}=HEADER."
+            f"the error of '{owner.name}' is '{first.name}', not '{error.name}'. "
+            f"Choose with --column {error.role}=HEADER."
         )
     fate = f"the error of '{owner.name}'"
     return layout.decide([error], reason, use=Use.ERROR, owner=owner.place, fate=fate)
 
 
 def _by_position(layout: Layout, error: Column) -> Column | None:
+    """An error's series: one of the kind that it names, the one on its left, or the only index."""
     series = sorted([*layout.catches, *layout.indices], key=lambda column: column.place)
-    named = meaning_of(Header.parse(error.of)).role if error.of else Role.UNKNOWN
+    named = Role.UNKNOWN
+    if error.of:
+        named = meaning_of(Header.parse(error.of)).role
     if named not in (Role.UNKNOWN, Role.INDEX) and not error.by_user:
         return next((column for column in series if column.role is named), None)
     if error.by_user or named is Role.INDEX:
         series = layout.indices
     if left := [column for column in series if column.place < error.place]:
         return left[-1]
-    return layout.indices[0] if len(layout.indices) == 1 else None
+    if len(layout.indices) == 1:
+        return layout.indices[0]
+    return None
 
 
 def _say_whose(layout: Layout, error: Column, owner: Column | None) -> Layout:
+    """Tell the user which series an error was given to by its position, if that may be wrong."""
     if owner is None or _rival(layout, owner):
         return layout
     option = f"--column {error.role}={quoted(error.name)}"
@@ -100,8 +136,8 @@ def _say_whose(layout: Layout, error: Column, owner: Column | None) -> Layout:
         if not layout.indices or meaning_of(Header.parse(error.of)).role is Role.CATCH:
             return layout
         return layout.warn(
-            f"'{error.name}' was taken as the error of the catch on its left, and not used. If it "
-            f"is an index's, say {option}."
+            f"'{error.name}' was taken as the error of the catch on its left, and not used. "
+            f"If it is the error of an index, say {option}."
         )
     text = f"'{error.name}' was taken as the {error.role.upper()} of '{owner.name}'"
     if _names_another(error) and subject_of_error(error.header).isdisjoint(owner.header.words):
@@ -112,17 +148,20 @@ def _say_whose(layout: Layout, error: Column, owner: Column | None) -> Layout:
 
 
 def _in_a_file_of_errors(layout: Layout) -> Layout:
-    """There, a column may bear just the name of its index."""
-    stated, bare = layout.with_role(*ERRORS), layout.with_role(Role.UNKNOWN, Role.INDEX, Role.CATCH)
+    """Find the errors in a file of errors, where a column may have just the name of its index."""
+    stated = layout.with_role(*ERRORS)
+    bare = layout.with_role(Role.UNKNOWN, Role.INDEX, Role.CATCH)
     keys = {column.header.key for column in bare}
     if named := [column for column in stated if column.by_user]:
-        stated, bare = named, []
+        stated = named
+        bare = []
     elif any(column.of in keys or not column.of for column in stated):
         bare = []
     name = layout.table.sheet or Path(layout.table.place).name
-    are_cvs = re.search(r"(?i)(^|[\W_])cvs?([\W_]|$)", name)
-    if are_cvs and bare:
-        layout = layout.note("its name says that it holds CVs, and they were read as such.")
+    role = Role.SE
+    if bare and re.search(r"(?i)(^|[\W_])cvs?([\W_]|$)", name):
+        role = Role.CV
+        layout = layout.note("its name says that it contains CVs, and they were read as such.")
     layout = layout.decide(stated, "Its header says so.", use=Use.ERROR)
-    reason = "It holds numbers, in the file of errors."
-    return layout.decide(bare, reason, role=Role.CV if are_cvs else Role.SE, use=Use.ERROR)
+    reason = "It contains numbers, and is in the file of errors."
+    return layout.decide(bare, reason, role=role, use=Use.ERROR)

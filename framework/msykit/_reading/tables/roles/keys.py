@@ -5,29 +5,36 @@ from collections import Counter
 from msykit._core.errors import InputError
 from msykit._reading.cells.grid import Cell, as_text
 from msykit._reading.cells.numbers import is_missing
-from msykit._reading.tables import columns, kinds, units
-from msykit._reading.tables.adding import Claim
+from msykit._reading.tables import columns, units
 from msykit._reading.tables.headers import Role
+from msykit._reading.tables.parts import kinds
+from msykit._reading.tables.parts.adding import Claim
 from msykit._reading.tables.roles.layout import Column, Layout, Use, names
 
 _OF_UNITS = {"unit", "units", "uom", "measure"}
-_MOST_UNITS, _MOST_YEARS_ALIKE = 20, 0.8
+_MOST_UNITS = 20
+_MOST_YEARS_ALIKE = 0.8
 
 
 def _by_synonym(layout: Layout, role: Role) -> list[Column]:
     """The columns for a role, in the order in which the manual lists their names."""
     places = layout.table.find(role, *columns.SERIES[role])
-    return sorted(
-        layout.chosen(role),
-        key=lambda x: places.index(x.place) if x.place in places else len(places),
-    )
+
+    def rank(column: Column) -> int:
+        if column.place in places:
+            return places.index(column.place)
+        return len(places)
+
+    return sorted(layout.chosen(role), key=rank)
 
 
 def one_column_is_the_year(layout: Layout) -> Layout:
-    if not (found := _by_synonym(layout, Role.YEAR)):
+    """Choose the column of years. Any other, such as a season, labels parts of the year."""
+    found = _by_synonym(layout, Role.YEAR)
+    if not found:
         raise InputError(
-            f"{layout.table.place} has no column 'year', only {names(layout.columns)}. Name it "
-            "with --column year=HEADER."
+            f"{layout.table.place} has no column 'year', only {names(layout.columns)}. "
+            "Name it with --column year=HEADER."
         )
     year, *others = found
     for other in others:
@@ -40,12 +47,14 @@ def one_column_is_the_year(layout: Layout) -> Layout:
 
 
 def stocks_are_named_by_a_column(layout: Layout) -> Layout:
+    """Choose the columns that name the stocks. A species or an ID can stand in for them."""
     if found := _by_synonym(layout, Role.STOCK):
-        return layout.decide(
-            found if found[0].by_user else found[:1], found[0].reason, use=Use.STOCK
-        )
+        if not found[0].by_user:
+            found = found[:1]
+        return layout.decide(found, found[0].reason, use=Use.STOCK)
     rows = layout.table.rows
-    for column in map(layout.by_place.__getitem__, layout.table.find(*columns.STOCK_STAND_INS)):
+    for place in layout.table.find(*columns.STOCK_STAND_INS):
+        column = layout.by_place[place]
         numbers_the_rows = 1 < len(rows) == len({row[column.place] for _, row in rows})
         if not numbers_the_rows and (not column.by_user or column.role is Role.SPECIES):
             reason = "There is no column 'stock', and this one can stand in."
@@ -54,12 +63,17 @@ def stocks_are_named_by_a_column(layout: Layout) -> Layout:
 
 
 def a_column_may_give_the_unit(layout: Layout) -> Layout:
-    """Its header may say so, or its cells may. MT and NO are countries too, under such a header."""
+    """Find a column of units, by its header or by its cells.
+
+    Under a header such as "Country", MT and NO are countries and not units.
+    """
     if found := layout.chosen(Role.UNIT):
         return layout.decide(found[-1:], found[-1].reason, use=Use.UNIT)
-    for column in layout.with_role(Role.DESCRIPTION) if layout.part == "catch" else ():
-        texts = {as_text(cell) for cell in {row[column.place] for _, row in layout.table.rows}}
-        texts = {text for text in texts if not is_missing(text)}
+    if layout.part != "catch":
+        return layout
+    for column in layout.with_role(Role.DESCRIPTION):
+        cells = {row[column.place] for _, row in layout.table.rows}
+        texts = {text for text in map(as_text, cells) if not is_missing(text)}
         if len(texts) > _MOST_UNITS or not any(map(units.is_only_a_unit, texts)):
             continue
         is_headed_so = not _OF_UNITS.isdisjoint(column.header.words)
@@ -70,8 +84,9 @@ def a_column_may_give_the_unit(layout: Layout) -> Layout:
 
 
 def numbers_that_recur_each_year_are_codes(layout: Layout) -> Layout:
-    """Such as 1 to 4 for the quarters, under a header that we do not know."""
-    unknown = [x for x in layout.with_role(Role.UNKNOWN) if kinds.claim_of(x.header) is Claim.NONE]
+    """Take an unknown column as a label if it has codes, such as 1 to 4 for the quarters."""
+    unknown = layout.with_role(Role.UNKNOWN)
+    unknown = [column for column in unknown if kinds.claim_of(column.header) is Claim.NONE]
     if not unknown or not layout.years_repeat:
         return layout
     codes = [column for column in unknown if _is_a_code(layout, column)]
@@ -80,6 +95,7 @@ def numbers_that_recur_each_year_are_codes(layout: Layout) -> Layout:
 
 
 def _is_a_code(layout: Layout, column: Column) -> bool:
+    """Whether a column has the same set of whole numbers in most years."""
     by_year: dict[Cell, set[Cell]] = {}
     for _, row in layout.table.rows:
         by_year.setdefault(row[layout.year.place], set()).add(row[column.place])

@@ -4,14 +4,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, Literal, Self
 
 from msykit._core.errors import InputError
-from msykit._core.reading import ColumnUse, listed
+from msykit._core.inputs.reading import ColumnUse, listed
 from msykit._reading.cells.grid import Row, as_text
-from msykit._reading.tables import kinds, units
+from msykit._reading.tables import units
 from msykit._reading.tables.across import Turned
 from msykit._reading.tables.headers import Header, Role, Sureness
+from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.table import Table
 
 # What a table was given as: the main file, or that of indices, or of their errors.
@@ -49,7 +51,7 @@ class UnaddedColumnsError(InputError):
 
 @dataclass(frozen=True)
 class Column:
-    """`role` is what it holds, `use` what is done with it, and `reason` why.
+    """A column of a table: `role` is what it holds, `use` what is done with it, and `reason` why.
 
     `name` is printed and can be typed back, while `title` names its stock or index. `of` is as in
     `Meaning`. An error's `owner` is the place of its series.
@@ -75,7 +77,10 @@ def names(columns: Iterable[Column]) -> str:
 
 @dataclass(frozen=True)
 class Layout:
-    """`catches` are stocks if `is_wide`, and otherwise parts of one catch."""
+    """A table's columns with their roles, and the notes and warnings on how those were chosen.
+
+    `catches` are stocks if `is_wide`, and otherwise parts of one catch.
+    """
 
     table: Table
     part: Part
@@ -86,12 +91,18 @@ class Layout:
     warnings: tuple[str, ...] = ()
 
     def decide(self, some: Iterable[Column], reason: str, **changes: Any) -> Self:
-        """With these columns changed, for a reason that `msykit check` prints."""
-        places, columns = {column.place for column in some}, []
+        """A copy with these columns changed, for a reason that `msykit check` prints.
+
+        A column that the user named keeps that as its reason, unless it turns out to be a total.
+        """
+        places = {column.place for column in some}
+        columns = []
         for column in self.columns:
             if column.place in places:
-                is_as_named = column.by_user and changes.get("use") is not Use.TOTAL
-                column = replace(column, reason=column.reason if is_as_named else reason, **changes)
+                if column.by_user and changes.get("use") is not Use.TOTAL:
+                    column = replace(column, **changes)
+                else:
+                    column = replace(column, reason=reason, **changes)
             columns.append(column)
         return replace(self, columns=tuple(columns))
 
@@ -151,41 +162,50 @@ class Layout:
     @cached_property
     def years_repeat(self) -> bool:
         """Whether some stock has several rows for one year."""
-        places = [column.place for column in (self.year, *self.stocks)]
+        year_and_stock = itemgetter(*(column.place for column in (self.year, *self.stocks)))
         rows = self.table.rows
-        return len({tuple(row[place] for place in places) for _, row in rows}) < len(rows)
+        return len({year_and_stock(row) for _, row in rows}) < len(rows)
 
     def series_of(self, column: Column) -> Column:
         """The column itself or, for an error, that of its index."""
-        return column if column.owner is None else self.by_place[column.owner]
+        if column.owner is None:
+            return column
+        return self.by_place[column.owner]
 
     def unit_of(self, column: Column, row: Row) -> str:
         """The unit of a catch, where its row or its header states one."""
         if self.unit is not None:
             return as_text(row[self.unit.place])
         stated = kinds.unit_in(column.header)
-        return stated if units.tonnes(stated) else ""
+        if units.tonnes(stated):
+            return stated
+        return ""
 
     def record(self, fates: Mapping[int, str]) -> None:
         """Write it into the table's reading. `fates` are those that only the rows could tell."""
-        reading, uses = self.table.reading, []
+        reading = self.table.reading
         for text in self.notes:
             reading.note(text)
         for text in self.warnings:
             reading.warn(text)
-        for one in self.columns:
-            fate = fates.get(one.place) or one.fate or _FATES.get(one.use, "used")
-            uses.append(ColumnUse(one.name, one.role.value, one.header.unit, fate))
-            reading.reasons[one.name] = one.reason
+        uses = []
+        for column in self.columns:
+            fate = fates.get(column.place) or column.fate or _FATES.get(column.use, "used")
+            uses.append(ColumnUse(column.name, column.role.value, column.header.unit, fate))
+            reading.reasons[column.name] = column.reason
         if isinstance(self.table, Turned):
-            reading.layout = "years across the columns"
-            if self.stocks or self.is_wide:
-                reading.layout += ", and a row for each stock"
             uses = [*self.table.own_columns, *(use for use in uses if use.header != "year")]
-        elif self.is_wide:
-            reading.layout = "a row for each year, and a column of catch for each stock"
-        else:
-            reading.layout = (
-                "a row for each year and stock" if self.stocks else "a row for each year"
-            )
-        reading.columns = uses
+        reading.layout = self._in_words()
+        self.table.record_columns(uses)
+
+    def _in_words(self) -> str:
+        """How the table is laid out, as the user is told."""
+        if isinstance(self.table, Turned):
+            if self.stocks or self.is_wide:
+                return "years across the columns, and a row for each stock"
+            return "years across the columns"
+        if self.is_wide:
+            return "a row for each year, and a column of catch for each stock"
+        if self.stocks:
+            return "a row for each year and stock"
+        return "a row for each year"

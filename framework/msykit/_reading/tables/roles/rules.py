@@ -1,19 +1,22 @@
 """The rules that give each column its role, in the order in which they apply."""
 
 from msykit._core.errors import InputError
-from msykit._reading.tables import kinds
-from msykit._reading.tables.adding import Claim
 from msykit._reading.tables.headers import Role
+from msykit._reading.tables.parts import kinds
+from msykit._reading.tables.parts.adding import Claim
 from msykit._reading.tables.roles import catch, indices, keys, words
-from msykit._reading.tables.roles.layout import Layout, Part, Use, names
+from msykit._reading.tables.roles.layout import Column, Layout, Part, Use, names
 from msykit._reading.tables.table import Table
 
 
 def the_rest_may_tell_rows_apart(layout: Layout) -> Layout:
+    """Take an unused column as a label if its header says so, or if it contains words."""
     for column in layout.used_as(Use.NONE):
-        header = column.header
-        says_so = kinds.names_versions(header) or header.key == "month"
-        says_so |= column.role in (Role.PART, Role.SPECIES, Role.STOCK)
+        says_so = (
+            kinds.names_versions(column.header)
+            or column.header.key == "month"
+            or column.role in (Role.PART, Role.SPECIES, Role.STOCK)
+        )
         if not column.fate and (says_so or not layout.table.holds_numbers(column.place)):
             layout = layout.decide([column], column.reason, use=Use.LABEL)
     return layout
@@ -22,31 +25,57 @@ def the_rest_may_tell_rows_apart(layout: Layout) -> Layout:
 def nothing_vanishes(layout: Layout) -> Layout:
     """There must be a series, and each column of numbers that is not used is named."""
     if not (layout.catches or layout.indices or layout.errors):
-        wanted = "catch or index" if layout.part == "catch" else layout.part
-        aimed = "catch" if layout.part == "catch" else f"{layout.part}:{layout.part}"
-        raise InputError(
-            f"{layout.table.place} has no column of {wanted}, only {names(layout.columns)}. Name "
-            f"it with --column {aimed}=HEADER."
-        )
-    unused = layout.used_as(Use.NONE)
-    unused = [x for x in unused if x.role is not Role.REMARK or layout.table.first_texts(x.place)]
+        raise InputError(_no_series(layout))
+    unused = [
+        column
+        for column in layout.used_as(Use.NONE)
+        if column.role is not Role.REMARK or layout.table.first_texts(column.place)
+    ]
     if not unused:
         return layout
-    for column in (column for column in unused if not column.fate):
+    unexplained = [column for column in unused if not column.fate]
+    for column in unexplained:
         why = "It is neither catch nor an index."
         if column.role in (Role.CATCH, Role.TOTAL_CATCH, Role.TOTAL, Role.INDEX, Role.UNKNOWN):
             why = "Another column was preferred."
         layout = layout.decide([column], f"{column.reason} {why}")
     text = f"columns not used: {names(unused)}. Name any that is wanted with --column ROLE=HEADER."
-    # With one row a year, --sum can only have been meant for the columns.
-    is_settled = any(x.by_user or kinds.claim_of(x.header) is Claim.TOTAL for x in layout.catches)
-    wants_more_catch = layout.adds_up and not layout.years_repeat and not is_settled
-    wants_more_catch |= not layout.catches
-    could_be_catch = [x for x in unused if x.role in (Role.UNKNOWN, Role.CATCH, Role.TOTAL)]
-    could_be_catch += [x for x in unused if layout.catches and "discard" in x.header.key]
-    if layout.part == "catch" and wants_more_catch and any(not x.fate for x in could_be_catch):
+    if _wants_more_catch(layout) and any(_could_be_catch(layout, column) for column in unexplained):
         return layout.warn(text)
     return layout.note(text)
+
+
+def _no_series(layout: Layout) -> str:
+    """The refusal of a table that has no column of what it was given for."""
+    if layout.part == "catch":
+        wanted = "catch or index"
+        role = "catch"
+    else:
+        wanted = layout.part
+        role = f"{layout.part}:{layout.part}"
+    return (
+        f"{layout.table.place} has no column of {wanted}, only {names(layout.columns)}. "
+        f"Name it with --column {role}=HEADER."
+    )
+
+
+def _wants_more_catch(layout: Layout) -> bool:
+    """Whether the user seems to expect more columns of catch than were found."""
+    if layout.part != "catch":
+        return False
+    if not layout.catches:
+        return True
+    is_settled = any(
+        column.by_user or kinds.claim_of(column.header) is Claim.TOTAL for column in layout.catches
+    )
+    # With one row a year, --sum can only have been meant for the columns.
+    return layout.adds_up and not layout.years_repeat and not is_settled
+
+
+def _could_be_catch(layout: Layout, column: Column) -> bool:
+    if column.role in (Role.UNKNOWN, Role.CATCH, Role.TOTAL):
+        return True
+    return bool(layout.catches) and "discard" in column.header.key
 
 
 RULES = (

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from msykit._reading.tables import columns, kinds
+from msykit._reading.tables import columns
 from msykit._reading.tables.headers import ERRORS, Header, Role, Sureness, meaning_of
+from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.roles.layout import Column, Layout
 from msykit._reading.tables.table import Table
 
@@ -21,44 +22,54 @@ _SAYS_SO = {
 
 
 def headers_say_what_columns_hold(layout: Layout) -> Layout:
-    table, found, seen = layout.table, [], set()
+    """Give each column the role that its header suggests."""
+    table = layout.table
+    found = []
+    seen = set()
     for place, text in table.headers.items():
         header = _header(table, place)
-        meaning, name = meaning_of(header), table.names[place]
+        meaning = meaning_of(header)
+        name = table.names[place]
         if meaning.role is Role.UNKNOWN and kinds.names_species(header) and _is_label(table, place):
             meaning = meaning._replace(role=Role.SPECIES)
         reason = _SAYS_SO[meaning.sureness]
         if meaning.role is Role.UNKNOWN:
             reason = "Its header is not one that msykit knows."
-        title = name if text in seen else text
+        title = text
+        if text in seen:
+            title = name
         found.append(Column(place, name, title, header, *meaning, reason=reason))
         seen.add(text)
     return replace(layout, columns=tuple(found))
 
 
 def _is_label(table: Table, place: int) -> bool:
-    """A header such as "Raja spp" may name a stock, and have its catch below it."""
+    """Whether a column that is headed as species lists them.
+
+    A header such as "Raja spp" may instead name a stock, and have its catch below it.
+    """
+    if not table.holds_numbers(place):
+        return True
     words = Header.parse(table.headers[place]).words
-    return not table.holds_numbers(place) or (
-        words[-1] in ("species", "code", "id") and "other" not in words
-    )
+    return words[-1] in ("species", "code", "id") and "other" not in words
 
 
 def _header(table: Table, place: int) -> Header:
-    """The words of a group count, unless they are only a name over a header that we know."""
+    """A column's header, with the words of the group above it.
+
+    Those words are left out if they are only a name over a header that we know.
+    """
     unit = table.units_below.get(place, "")
     own = Header.parse(table.headers[place], unit)
-    if (in_full := table.in_full.get(place, own.text)) == own.text:
+    in_full = table.in_full.get(place, own.text)
+    if in_full == own.text:
         return own
     both = Header.parse(in_full, unit)
-    alone, together = meaning_of(own), meaning_of(both)
-    if alone.role in (Role.YEAR, Role.STOCK, Role.UNIT, Role.PART, *ERRORS):
+    role_alone = meaning_of(own).role
+    if role_alone in (Role.YEAR, Role.STOCK, Role.UNIT, Role.PART, *ERRORS):
         return own
-    if alone.role is not Role.UNKNOWN and together.role in (
-        alone.role,
-        Role.UNKNOWN,
-        Role.DESCRIPTION,
-    ):
+    group_adds_nothing = meaning_of(both).role in (role_alone, Role.UNKNOWN, Role.DESCRIPTION)
+    if role_alone is not Role.UNKNOWN and group_adds_nothing:
         return own._replace(unit=own.unit or both.unit)
     return both
 
@@ -71,11 +82,14 @@ def the_user_overrules_a_header(layout: Layout) -> Layout:
 
 
 def text_is_never_a_series(layout: Layout) -> Layout:
-    guessed = [x for x in layout.with_role(Role.UNKNOWN, Role.INDEX, Role.TOTAL) if not x.by_user]
+    """Take a column with no numbers as a description, if its role was only a guess."""
+    candidates = layout.with_role(Role.UNKNOWN, Role.INDEX, Role.TOTAL)
+    guessed = [column for column in candidates if not column.by_user]
     # A plain header of catch stays one, so that its faulty cells are reported.
-    guessed += [x for x in layout.with_role(Role.CATCH) if x.sureness is Sureness.DOUBTFUL]
+    catches = layout.with_role(Role.CATCH)
+    guessed += [column for column in catches if column.sureness is Sureness.DOUBTFUL]
     words = [column for column in guessed if not layout.table.holds_numbers(column.place)]
-    return layout.decide(words, "It holds words, and no numbers.", role=Role.DESCRIPTION)
+    return layout.decide(words, "It contains words, and no numbers.", role=Role.DESCRIPTION)
 
 
 def a_name_may_look_like_an_error(layout: Layout) -> Layout:
@@ -88,17 +102,24 @@ def a_name_may_look_like_an_error(layout: Layout) -> Layout:
         is_settled = column.sureness < Sureness.DOUBTFUL or column.of in keys
         if is_settled or column.role in (Role.CATCH, Role.INDEX, Role.DESCRIPTION):
             continue
-        last = column.header.words[-1] if column.header.words else ""
-        if any(column.of + other in keys for other in _COMPASS.get(last, ())):
+        if _ends_in_a_compass_point(column, keys):
             layout = layout.decide([column], "It ends in a point of the compass.", **as_a_name)
         elif layout.part == "catch" or (layout.part == "se" and column.role not in ERRORS):
             layout = layout.decide([column], "Its header seems to be a name.", **as_a_name).note(
-                f"'{column.name}' was taken as a name, and not as a {column.role} of some other "
-                "column."
+                f"'{column.name}' was taken as a name, "
+                f"and not as a {column.role} of some other column."
             )
         elif column.role not in ERRORS:
             layout = layout.warn(
-                f"'{column.name}' was taken as a {column.role}, and not used. If it is an index, "
-                "name each with --column index=HEADER."
+                f"'{column.name}' was taken as a {column.role}, and not used. "
+                "If it is an index, name each with --column index=HEADER."
             )
     return layout
+
+
+def _ends_in_a_compass_point(column: Column, keys: set[str]) -> bool:
+    """Whether a header such as "Cod SE" stands beside one such as "Cod NW"."""
+    if not column.header.words:
+        return False
+    other_points = _COMPASS.get(column.header.words[-1], ())
+    return any(column.of + point in keys for point in other_points)

@@ -1,0 +1,51 @@
+"""The record of how a table was read. Nothing is dropped from a table unless it says so."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+_MOST_LISTED = 8
+
+
+class ColumnUse(NamedTuple):
+    """A column's header, what it was taken to be, its unit if stated, and what became of it."""
+
+    header: str
+    role: str
+    unit: str
+    fate: str
+
+
+@dataclass
+class Reading:
+    """How one table was read.
+
+    `left_out` tells of rows and unnamed columns that contain no data. `notes` are guesses that
+    could change a number, and `warnings` those where another reading is plausible too.
+    `reasons` says, by header, why a column was taken as it was.
+    """
+
+    place: str
+    layout: str = "not used"
+    columns: list[ColumnUse] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    reasons: dict[str, str] = field(default_factory=dict)
+
+    def note(self, text: str) -> None:
+        placed = f"{self.place}: {text}"
+        if placed not in self.notes:
+            self.notes.append(placed)
+
+    def warn(self, text: str) -> None:
+        placed = f"{self.place}: {text}"
+        if placed not in self.warnings:
+            self.warnings.append(placed)
+
+
+def listed(names: list[str], quote: str = "'") -> str:
+    """Some names for a sentence, cut short if they are many."""
+    shown = ", ".join(f"{quote}{name}{quote}" for name in names[:_MOST_LISTED])
+    if len(names) > _MOST_LISTED:
+        return f"{shown} and {len(names) - _MOST_LISTED} more"
+    return shown

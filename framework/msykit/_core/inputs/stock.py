@@ -1,0 +1,380 @@
+"""A stock: catch, abundance indices, lengths, and what the user knows about it."""
+
+import copy
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from msykit._core.errors import InputError, name_years
+from msykit._core.inputs.info import StockInfo
+from msykit._core.inputs.lengths import Lengths
+from msykit._core.inputs.limits import MAX_INDICES
+from msykit._core.inputs.series import (
+    FIRST_CALENDAR_YEAR,
+    Array,
+    as_series,
+    check_span,
+    unbroken_catch,
+    within,
+)
+from msykit._core.inputs.traits import TRAITS
+
+# Recent catch is the mean of this many years.
+RECENT_YEARS = 3
+
+
+@lru_cache(4096)
+def column_key(header: str) -> str:
+    """A header without its case, accents, spacing, punctuation, or unit in brackets."""
+    bare = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", header).replace("∞", "inf")
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", bare).casefold()))
+
+
+def _read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+class Index:
+    """An abundance index, for the years in which it has a value.
+
+    `values` and `se` (standard errors on the log scale) are mappings or pandas Series by year,
+    or sequences that go with `years`. An index of kind "biomass" is in the units of the catch.
+    `se_gaps` allows values with no standard error, which only some methods then take.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        values: Any,
+        *,
+        years: Any = None,
+        se: Any = None,
+        kind: Literal["cpue", "biomass"] = "cpue",
+        se_gaps: bool = False,
+    ) -> None:
+        """Check the series, and keep the years that have a value."""
+        if kind not in ("cpue", "biomass"):
+            raise InputError(f"index '{name}' has the kind {kind!r}. Give 'cpue' or 'biomass'.")
+        self.name = str(name)
+        self.kind = kind
+        own_years, values = as_series(values, years, f"index '{name}'")
+        known = ~np.isnan(values)
+        self.years: Array = _read_only(own_years[known])
+        self.values: Array = _read_only(values[known])
+        self.se: Array | None = None
+        if se is not None:
+            self.se = self._matched_se(se, years)
+        if not se_gaps:
+            self._check_se()
+
+    def _matched_se(self, se: Any, years: Any) -> Array | None:
+        """The standard error for each year of the index, or None if no such year has one."""
+        if isinstance(se, Mapping):
+            # A mapping brings its own years.
+            years = None
+        se_years, se = as_series(se, years, f"the standard error of index '{self.name}'")
+        by_year = dict(zip(se_years, se, strict=True))
+        matched = np.array([by_year.get(year, np.nan) for year in self.years])
+        if np.isnan(matched).all():
+            return None
+        return _read_only(matched)
+
+    def _check_se(self, place: str = "") -> None:
+        """Refuse standard errors that cover only some of the years with a positive value."""
+        if self.se is None:
+            return
+        absent = np.isnan(self.se) & (self.values > 0)
+        if absent.any():
+            years = name_years(self.years[absent])
+            raise InputError(
+                f"{place}the standard error of index '{self.name}' is missing for {years}. "
+                "Give one for every year that has a value, or for none."
+            )
+
+    def _subset(self, keep: Array) -> "Index":
+        subset = copy.copy(self)
+        subset.years = _read_only(self.years[keep])
+        subset.values = _read_only(self.values[keep])
+        if self.se is not None:
+            subset.se = _read_only(self.se[keep])
+        return subset
+
+    def between(self, first: int | None, last: int | None) -> "Index":
+        """The part of the index from the first year to the last."""
+        return self._subset(within(self.years, first, last))
+
+    def _to_record(self) -> dict[str, Any]:
+        se = None
+        if self.se is not None:
+            se = self.se.tolist()
+        return {
+            "name": self.name,
+            "kind": self.kind,
+            "years": self.years.tolist(),
+            "values": self.values.tolist(),
+            "se": se,
+        }
+
+    def __repr__(self) -> str:
+        return f"Index({self.name!r}, {name_years(self.years)})"
+
+
+class Stock:
+    """Everything that an assessment of one stock starts from. It is checked when it is made.
+
+    `catch` is a mapping or pandas Series by year, or a sequence that goes with `years`. `index`
+    is one such series, a DataFrame with a column for each index, an `Index`, or several. `lengths`
+    is a `Lengths`. Other keywords are the stock's settings (`resilience`, `r`, `start`, `end`,
+    `traits`, ...), and are kept in `info`. `given_indices` names the indices that it had before
+    any `replace` dropped some. `catch_unit` is shown beside catches, and converts nothing.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        catch: Any = None,
+        *,
+        years: Any = None,
+        index: Any = None,
+        lengths: Lengths | None = None,
+        catch_unit: str = "",
+        **info: Any,
+    ) -> None:
+        """Check the settings and each series, and keep the years that the settings choose."""
+        self.name = str(name)
+        self.catch_unit = str(catch_unit or "")
+        self.notes: tuple[str, ...] = ()
+        self.warnings: tuple[str, ...] = ()
+        parsed = StockInfo._parse(info, f"Stock '{name}'")
+        traits = {column_key(key): value for key, value in parsed.traits.items()}
+        self.info = parsed.model_copy(update={"traits": traits})
+        try:
+            self.years, self.catch = self._checked_catch(catch, years)
+            self.indices = self._checked_indices(_as_indices(index, years))
+            self.lengths = self._checked_lengths(lengths)
+            self._check_years()
+            self.given_indices = tuple(index.name for index in self.indices)
+        except InputError as error:
+            raise InputError(f"Stock '{name}': {error}") from None
+
+    def _checked_catch(self, catch: Any, years: Any) -> tuple[Array, Array]:
+        """The years and their catches, with no gaps. Both are empty for a stock with no catch."""
+        if catch is None:
+            catch = {}
+            years = None
+        years, catch = as_series(catch, years, "catch")
+        keep = within(years, self.info.first_year, self.info.last_year)
+        listed = years[keep]
+        years, catch, warnings = unbroken_catch(listed, catch[keep], self.info.interpolate)
+        self.warnings += tuple(warnings)
+        empty = name_years(np.setdiff1d(listed, years))
+        if len(years) and empty:
+            self.notes += (f"There is no catch for {empty}; the series is {name_years(years)}.",)
+        return _read_only(years), _read_only(catch)
+
+    def _checked_indices(self, indices: Sequence[Index]) -> tuple[Index, ...]:
+        """The indices in the chosen years, without their zeros. An empty index is dropped."""
+        if len(indices) > MAX_INDICES:
+            raise InputError(
+                f"it has {len(indices)} indices, past the limit of {MAX_INDICES}. Leave some out."
+            )
+        if len({index.name for index in indices}) < len(indices):
+            raise InputError("two indices have the same name. Rename one.")
+        if self.info.index_type == "none":
+            return ()
+        checked = []
+        for given in indices:
+            index = given.between(self.info.first_year, self.info.last_year)
+            if zeros := name_years(index.years[index.values == 0]):
+                self.notes += (
+                    f"Index '{index.name}' is zero in {zeros}. A zero is taken as missing.",
+                )
+            index = index._subset(index.values > 0)
+            if self.info.index_type == "biomass":
+                index.kind = "biomass"
+            elif self.info.index_type == "cpue":
+                index.kind = "cpue"
+            if len(index.years):
+                checked.append(index)
+        return tuple(checked)
+
+    def _checked_lengths(self, lengths: Lengths | None) -> Lengths | None:
+        """The lengths in the chosen years, or None if there are none."""
+        if lengths is None:
+            return None
+        if not isinstance(lengths, Lengths):
+            raise InputError(
+                f"`lengths` must be a msykit.Lengths, not a {type(lengths).__name__}. "
+                "To read them from a file or a data frame, use msykit.read_stocks(lengths=...)."
+            )
+        kept = lengths.between(self.info.first_year, self.info.last_year)
+        if len(kept.years):
+            return kept
+        if years := name_years(lengths.years):
+            self.notes += (f"The lengths are for {years}, outside the years that were chosen.",)
+        return None
+
+    def _check_years(self) -> None:
+        """Check that there are data, and that the years in the settings agree with them."""
+        info = self.info
+        if not len(self.years) and not self.indices:
+            if self.lengths is not None:
+                return
+            raise InputError(_no_data(info.first_year, info.last_year))
+        every = np.concatenate([self.years, *(index.years for index in self.indices)])
+        check_span(every.min(), every.max())
+        _check_dated_range("mid", info.mid, info.mid_year, self.span)
+        _check_dated_range("anchor", info.anchor, info.anchor_year, (every.min(), every.max()))
+        for setting, asked, found in zip(
+            ("first", "last"), (info.first_year, info.last_year), self.span, strict=True
+        ):
+            if asked is not None and asked != found:
+                self.warnings += (
+                    f"The {setting} year is set to {asked}, but that of the data is {found}. "
+                    f"Check that any depletion range for the {setting} year applies to {found}.",
+                )
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """The first and last year of the catch, or else of the indices, or else of the lengths."""
+        series = [index.years for index in self.indices]
+        if len(self.years):
+            series = [self.years]
+        elif not series and self.lengths is not None:
+            series = [self.lengths.years]
+        return int(min(years[0] for years in series)), int(max(years[-1] for years in series))
+
+    def trait(self, *names: str) -> float | None:
+        """The number under the first of these names that the stock has, or their synonyms."""
+        synonyms: list[str] = []
+        for name in names:
+            if name in TRAITS:
+                synonyms.extend(TRAITS[name].synonyms)
+        for name in (*names, *synonyms):
+            value = self.info.traits.get(column_key(name))
+            if isinstance(value, str):
+                raise InputError(f"Stock '{self.name}': '{name}' should be a number: {value}")
+            if value is not None:
+                return value
+        return None
+
+    def replace(
+        self, *, notes: Sequence[str] = (), warnings: Sequence[str] = (), **changes: Any
+    ) -> "Stock":
+        """A copy with other series or settings, and with any remarks added to its own."""
+        own = {
+            "catch": dict(zip(self.years, self.catch, strict=True)),
+            "index": self.indices,
+            "lengths": self.lengths,
+            "catch_unit": self.catch_unit,
+            **self.info.model_dump(exclude_defaults=True),
+            "first_year": None,
+            "last_year": None,
+        }
+        stock = Stock(self.name, **(own | changes))
+        if set(stock.given_indices) < set(self.given_indices):
+            stock.given_indices = self.given_indices
+        stock.notes = tuple(dict.fromkeys([*self.notes, *stock.notes, *notes]))
+        stock.warnings = tuple(dict.fromkeys([*self.warnings, *stock.warnings, *warnings]))
+        return stock
+
+    def _to_record(self) -> dict[str, Any]:
+        """The stock as plain lists and mappings, from which `_from_record` makes it again."""
+        lengths = None
+        if self.lengths is not None:
+            lengths = self.lengths._to_record()
+        return {
+            "name": self.name,
+            "years": self.years.tolist(),
+            "catch": self.catch.tolist(),
+            "catch_unit": self.catch_unit,
+            "indices": [index._to_record() for index in self.indices],
+            "lengths": lengths,
+            "info": self.info.model_dump(exclude_defaults=True),
+            "notes": self.notes,
+            "warnings": self.warnings,
+        }
+
+    @classmethod
+    def _from_record(cls, record: Mapping[str, Any]) -> Self:
+        indices = [Index(**index, se_gaps=True) for index in record["indices"]]
+        series = {"years": record["years"], "index": indices}
+        if record.get("lengths"):
+            series["lengths"] = Lengths._from_record(record["lengths"])
+        stock = cls(record["name"], record["catch"], **series, **record["info"])
+        stock.catch_unit = record.get("catch_unit", "")
+        stock.notes = tuple(record["notes"])
+        stock.warnings = tuple(record["warnings"])
+        return stock
+
+    def __repr__(self) -> str:
+        series = f"catch {name_years(self.years) or 'none'}, {self.indices}"
+        if self.lengths is not None:
+            series += f", {self.lengths}"
+        return f"Stock({self.name!r}, {series})"
+
+
+def recent_catch(stock: Stock) -> float:
+    """The mean of the last few catches. It is NaN for a stock with none."""
+    if not len(stock.catch):
+        return np.nan
+    return float(stock.catch[-RECENT_YEARS:].mean())
+
+
+def _as_indices(index: Any, years: Any) -> list[Index]:
+    """The indices in any of the forms that `Stock` takes."""
+    if index is None:
+        return []
+    if isinstance(index, Index):
+        return [index]
+    if isinstance(index, list | tuple) and all(isinstance(item, Index) for item in index):
+        return list(index)
+    if hasattr(index, "columns"):
+        return [Index(name, index[name], years=_years_for(index, years)) for name in index.columns]
+    return [Index("index", index, years=_years_for(index, years))]
+
+
+def _years_for(index: Any, years: Any) -> Any:
+    """The catch's years if an index goes with them by position, or None if it has its own."""
+    is_filled_pandas = hasattr(index, "to_numpy") and len(index) > 0
+    if is_filled_pandas and np.all(np.asarray(index.index) >= FIRST_CALENDAR_YEAR):
+        return None
+    if isinstance(index, Mapping):
+        return None
+    return years
+
+
+def _no_data(first: int | None, last: int | None) -> str:
+    """The refusal of a stock that has no data between the first and last years that were set."""
+    problem = "there is no catch, no index and no length"
+    if first is None and last is None:
+        return f"{problem}. Give at least one of them."
+    if last is None:
+        period = f"in {first} or later"
+    elif first is None:
+        period = f"in {last} or earlier"
+    else:
+        period = f"between the years {first} and {last}"
+    return f"{problem} {period}. Check the first and last years that were set."
+
+
+def _check_dated_range(
+    name: str, limits: tuple[float, float] | None, year: int | None, span: tuple[int, int]
+) -> None:
+    """Check that a range of depletion has a year, and that the year is in the `span`."""
+    lacks_year = limits is not None and year is None
+    # A method's rule may supply the range for an intermediate year.
+    lacks_range = limits is None and year is not None and name != "mid"
+    if lacks_year or lacks_range:
+        raise InputError(f"the {name} depletion prior is half given: it needs a range and a year.")
+    first, last = span
+    if year is not None and not first <= year <= last:
+        raise InputError(
+            f"the year of the {name} depletion prior, {year}, "
+            f"is outside the series ({first}-{last}). Correct the year or remove the prior."
+        )

@@ -1,0 +1,1 @@
+"""What comes out of an assessment: its priors, estimates, verdict and advice."""

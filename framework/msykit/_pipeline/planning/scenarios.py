@@ -1,0 +1,97 @@
+"""A pipeline's scenarios: the base, the named ones, and a grid's combinations."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from msykit._core.errors import InputError
+from msykit._core.inputs.limits import MAX_SCENARIOS
+from msykit._pipeline.planning.schema import Layer, Pipeline, Scenario
+
+BASE = "base"
+# The keys that lead to a setting, such as ("method", NAME, "catch_cv").
+_Setting = tuple[str, ...]
+
+
+def expand(pipeline: Pipeline, place: str) -> dict[str, Scenario]:
+    """Every scenario by its name. `place` names the pipeline in messages."""
+    axes = dict(_axes(pipeline.grid, (), place))
+    scenarios = {BASE: Scenario(), **pipeline.scenario}
+    count = len(scenarios)
+    if axes:
+        count += math.prod(map(len, axes.values()))
+    if count > MAX_SCENARIOS:
+        raise InputError(
+            f"{place}: there are {count:,} scenarios, which is over the limit of {MAX_SCENARIOS:,}."
+            " Shorten the grid."
+        )
+    if not axes:
+        return scenarios
+    for values in itertools.product(*axes.values()):
+        combination = dict(zip(axes, values, strict=True))
+        name = _name(combination)
+        if name in scenarios:
+            raise InputError(f"{place}: grid: the scenario '{name}' is given twice. Keep one.")
+        scenarios[name] = Scenario._parse(_nested(combination), f"{place}: grid")
+    return scenarios
+
+
+def layers_for(
+    pipeline: Pipeline, scenarios: Mapping[str, Scenario], scenario: str, stock: str
+) -> list[Layer]:
+    """The settings of a stock in a scenario, from the weakest layer to the strongest."""
+    changes = scenarios[scenario]
+    layers = (pipeline.settings, pipeline.stock.get(stock), changes, changes.stock.get(stock))
+    return [layer for layer in layers if layer is not None]
+
+
+def _axes(
+    grid: Mapping[str, Any], parents: _Setting, place: str
+) -> Iterator[tuple[_Setting, list[Any]]]:
+    """Each setting that the grid varies, with the values to try."""
+    for key, values in grid.items():
+        path = (*parents, key)
+        if isinstance(values, Mapping):
+            yield from _axes(values, path, place)
+        elif isinstance(values, list | tuple) and values:
+            yield path, list(values)
+        else:
+            raise InputError(f"{place}: grid.{'.'.join(path)} must be a list of values to try.")
+
+
+def _nested(combination: Mapping[_Setting, Any]) -> dict[str, Any]:
+    """The settings as the nested tables of a pipeline file."""
+    table: dict[str, Any] = {}
+    for (*parents, key), value in combination.items():
+        branch = table
+        for parent in parents:
+            branch = branch.setdefault(parent, {})
+        branch[key] = value
+    return table
+
+
+def _name(combination: Mapping[_Setting, Any]) -> str:
+    """As "curve=fox, METHOD.catch_cv=0.2"."""
+    parts = []
+    for path, value in combination.items():
+        setting = ".".join(path).removeprefix("method.")
+        parts.append(f"{setting}={_label(value)}")
+    return ", ".join(parts)
+
+
+def _label(value: Any) -> str:
+    """A value in a scenario's name, as "pella-tomlinson shape 3", "0.1-0.4" or "a+b"."""
+    if isinstance(value, Mapping):
+        words = []
+        for key, item in value.items():
+            if key == "name":
+                words.append(_label(item))
+            else:
+                words.append(f"{key} {item}")
+        return " ".join(words)
+    if isinstance(value, list | tuple):
+        is_range = all(isinstance(item, int | float) for item in value)
+        separator = "-" if is_range else "+"
+        return separator.join(map(_label, value)) or "none"
+    return str(value)

@@ -1,0 +1,234 @@
+"""The pipeline file."""
+
+import os
+import tomllib
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import tomli_w
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
+
+from msykit._contract.components import Component, Step
+from msykit._core.errors import InputError
+from msykit._core.inputs.info import StockInfo
+from msykit._core.settings import Settings, as_list
+from msykit._fitting.plugins import PluginFile
+from msykit._fitting.registry import Registry, describe, get_registry, split_choice
+from msykit._reading.cells.encoding import decode
+from msykit._reading.cells.frames import Frame, is_frame
+from msykit._reading.cells.grid import read_bytes
+from msykit._reading.studies.files import DataFiles
+from msykit._review.projections.outlook import Outlook
+from msykit._storage.layout import FigureFormat
+from msykit._storage.writing import file_stem, write_whole
+
+FORMAT_VERSION = 1
+# The folder, among the results, in which a run saves its data frames.
+FRAMES = "frames"
+
+
+def _choice(value: Any) -> Any:
+    if isinstance(value, Component):
+        return describe(value)
+    split_choice(value)
+    return value
+
+
+_listed = BeforeValidator(as_list)
+Choice = Annotated[Any, BeforeValidator(_choice)]
+Names = Annotated[tuple[str, ...], _listed]
+
+
+class Choices(Settings):
+    """The components of a method."""
+
+    priors: Annotated[tuple[Choice, ...], _listed] | None = None
+    curve: Choice | None = None
+    filters: Annotated[tuple[Choice, ...], _listed] | None = None
+    no_filters: Names | None = None
+    summarizer: Choice | None = None
+
+
+class Layer(StockInfo, Choices):
+    """Settings that lie over the ID file's. Those under `method` are for one method alone."""
+
+    method: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+
+class Scenario(Layer):
+    stock: dict[str, Layer] = Field(default_factory=dict)
+
+
+class Diagnosed(Settings):
+    """The fits that get diagnostics. An empty list stands for all."""
+
+    stocks: Names = ()
+    methods: Names = ()
+
+
+def _all_or_some(value: Any) -> bool | Diagnosed:
+    """Left to itself, pydantic would list a fault for each of the two forms."""
+    if isinstance(value, dict | Diagnosed):
+        return Diagnosed.model_validate(value)
+    return TypeAdapter(bool).validate_python(value)
+
+
+def _with_frames(steps: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """A data frame is copied as it is now, under a name that its file can bear."""
+    copies = {name: dict(settings) for name, settings in steps.items()}
+    for name, settings in steps.items():
+        for key, value in settings.items():
+            if is_frame(value):
+                copies[name][key] = Frame(value, file_stem(f"{name}-{key}"))
+    return copies
+
+
+class Output(Settings):
+    dir: Path = Path("msykit-results")
+    report: bool = True
+    excel: bool = False
+    figures: FigureFormat | None = None
+
+
+class Execution(Settings):
+    jobs: int | None = Field(default=None, ge=1, le=1024)
+    scheduler: str | None = None
+
+
+class Provenance(Settings):
+    """What a run found, so that a later one can tell what has changed."""
+
+    versions: dict[str, str] = Field(default_factory=dict)
+    sha256: dict[str, str] = Field(default_factory=dict)
+
+
+class Pipeline(Settings):
+    """A whole study. Its fields are the keys of a pipeline file, and its tables are dicts."""
+
+    format_version: Literal[1] = 1
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    plugins: Annotated[tuple[Path, ...], _listed] = ()
+    methods: Names = ()
+    headline: str | None = None
+    rules: Annotated[tuple[Choice, ...], _listed] = ()
+    test_rules: bool | str = Field(default=False, description="or the name of an operating model")
+    manage_from: int | None = Field(default=None, le=9999)
+    select: Names = ()
+    diagnostics: Annotated[bool | Diagnosed, BeforeValidator(_all_or_some)] = False
+    data: DataFiles | None = None
+    settings: Layer = Field(default_factory=Layer)
+    stock: dict[str, Layer] = Field(default_factory=dict)
+    scenario: dict[str, Scenario] = Field(default_factory=dict)
+    grid: dict[str, Any] = Field(default_factory=dict)
+    projection: Outlook | None = None
+    step: Annotated[dict[str, dict[str, Any]], AfterValidator(_with_frames)] = Field(
+        default_factory=dict
+    )
+    output: Output = Field(default_factory=Output)
+    execution: Execution = Field(default_factory=Execution)
+    provenance: Provenance | None = None
+    _file: Path | None = None
+
+    @classmethod
+    def read(cls, path: str | PathLike[str]) -> Self:
+        """Read a pipeline file. Its paths are taken from the file's own folder."""
+        path = Path(path)
+        try:
+            values = tomllib.loads(decode(read_bytes(path), None)[0])
+        except InputError as error:
+            raise InputError(f"Cannot read {path}: {error}") from None
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"{path} is not valid TOML: {error}") from None
+        version = values.get("format_version")
+        if version is None:
+            raise InputError(f"{path} must begin with the line: format_version = {FORMAT_VERSION}")
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {version}, "
+                f"and this msykit reads up to version {FORMAT_VERSION}. Upgrade msykit to run it."
+            )
+        pipeline = cls._parse(values, str(path))
+        pipeline._file = path
+        return pipeline
+
+    def _locate(self, path: str | Path) -> Path:
+        """A path of the pipeline, taken from the folder of its file if it has one."""
+        folder = Path()
+        if self._file:
+            folder = self._file.parent
+        return folder / Path(path).expanduser()
+
+    def _with_frames_in(self, folder: Path) -> tuple[Self, dict[Path, bytes]]:
+        """The pipeline with a path in place of each data frame, and the files to save there."""
+        files: dict[Path, bytes] = {}
+
+        def as_paths(settings: Mapping[str, Any]) -> dict[str, Path]:
+            frames = {key: value for key, value in settings.items() if isinstance(value, Frame)}
+            paths = {key: folder.resolve() / f"{frame.stem}.csv" for key, frame in frames.items()}
+            files.update({paths[key]: frame.content for key, frame in frames.items()})
+            return paths
+
+        steps = {name: settings | as_paths(settings) for name, settings in self.step.items()}
+        update: dict[str, Any] = {"step": steps}
+        if self.data is not None:
+            update["data"] = self.data.model_copy(update=as_paths(dict(self.data)))
+        return self.model_copy(update=update), files
+
+    def _load_plugins(self) -> tuple[tuple[PluginFile, ...], Registry]:
+        files = tuple(PluginFile.read(self._locate(path)) for path in self.plugins)
+        return files, get_registry(files)
+
+    def _steps(self, registry: Registry) -> dict[str, Step]:
+        """The steps, with their paths located. One that takes `plugins` gets the pipeline's."""
+        steps = {}
+        for name, settings in self.step.items():
+            if self.plugins and "plugins" in registry.lookup(Step, name).model_fields:
+                settings = {"plugins": self.plugins} | settings
+            step = registry.create(Step, {**settings, "name": name})
+            located = map_paths(step.model_dump(exclude_unset=True), self._locate)
+            steps[name] = registry.create(Step, {**located, "name": name})
+        return steps
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write a pipeline file, with its paths made relative to the new place.
+
+        Any data frames are saved beside it, in a folder named after it.
+        """
+        path = Path(path)
+        saved, files = self._with_frames_in(path.with_name(f"{path.stem}-{FRAMES}"))
+        steps = saved._steps(self._load_plugins()[1])
+        located = {name: step.model_dump(exclude_unset=True) for name, step in steps.items()}
+        for file, content in files.items():
+            write_whole(file, [content])
+        write_whole(path, [saved.model_copy(update={"step": located})._toml(path.parent)])
+
+    def _toml(self, folder: Path) -> bytes:
+        """The file's text for a folder. Paths in `step` must be located already."""
+        values = self.model_dump(exclude_unset=True, exclude_none=True, exclude={"step"})
+        values = map_paths({"output": {}} | values, self._locate)
+        values["output"].setdefault("dir", self._locate(self.output.dir))
+        values = {"format_version": FORMAT_VERSION, **values, "step": self.step}
+        plain = map_paths(values, lambda path: relative_path(path, folder))
+        if not plain["step"]:
+            del plain["step"]
+        return tomli_w.dumps(plain).encode()
+
+
+def map_paths(values: Any, change: Callable[[Path], Any]) -> Any:
+    """Nested settings with every path changed, and without the Nones that TOML cannot hold."""
+    if isinstance(values, dict):
+        return {key: map_paths(item, change) for key, item in values.items() if item is not None}
+    if isinstance(values, list | tuple):
+        return [map_paths(item, change) for item in values]
+    if isinstance(values, Path):
+        return change(values)
+    return values
+
+
+def relative_path(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # another drive, on Windows
+        return path.resolve().as_posix()

@@ -1,0 +1,97 @@
+"""Build a pipeline's stocks, from its files and the layers of settings."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+from msykit._core.errors import InputError
+from msykit._core.inputs.info import StockInfo
+from msykit._core.inputs.reading import listed
+from msykit._core.inputs.stock import Stock
+from msykit._core.wording import counted
+from msykit._pipeline.planning.scenarios import BASE
+from msykit._pipeline.planning.schema import Layer
+from msykit._reading.studies.description import describe_stock
+from msykit._reading.studies.dossier import Dossier, with_standard_names
+
+_MOST_NOTES = 10
+
+
+class StockBuilder:
+    """Builds the selected stocks. `layers_for(scenario, stock)` gives the settings of each."""
+
+    def __init__(
+        self,
+        dossiers: dict[str, Dossier],
+        layers_for: Callable[[str, str], Sequence[Layer]],
+        needs_catch: bool,
+    ) -> None:
+        self._dossiers = dossiers
+        self._layers_for = layers_for
+        self._needs_catch = needs_catch
+        self._latest_key: tuple[str, str] | None = None
+        self._latest_record: dict[str, Any] = {}
+        self._descriptions: dict[tuple[str, str], dict[str, str]] = {}
+
+    def build(self, scenario: str, name: str) -> Stock:
+        """The stock. If no method needs its catch, a fault in the catch does not stop it."""
+        layers = [
+            layer.model_dump(include=set(StockInfo.model_fields), exclude_unset=True)
+            for layer in self._layers_for(scenario, name)
+        ]
+        dossier = self._dossiers[name]
+        try:
+            stock = dossier.build(layers)
+            self._warn_of_shared_linf(stock, layers)
+            return stock
+        except InputError:
+            if self._needs_catch or not (dossier.indices or dossier.lengths):
+                raise
+            return dossier.build(layers, with_catch=False)
+
+    def record(self, scenario: str, name: str) -> dict[str, Any]:
+        """The stock as it is sent to a worker. Its methods follow each other, and share one."""
+        if self._latest_key != (scenario, name):
+            stock = self.build(scenario, name)
+            self._latest_record = stock._to_record()
+            self._latest_key = scenario, name
+            self._descriptions[scenario, name] = describe_stock(stock)
+        return self._latest_record
+
+    def descriptions(self) -> list[dict[str, str]]:
+        """What the files and settings give for each stock in the base scenario, or its fault."""
+        for name in self._dossiers:
+            if (BASE, name) in self._descriptions:
+                continue
+            try:
+                self.record(BASE, name)
+            except InputError as error:
+                self._descriptions[BASE, name] = {"stock": name, "fault": str(error)}
+        return [self._descriptions[BASE, name] for name in self._dossiers]
+
+    def notes(self) -> list[str]:
+        """What was dropped or assumed in reading each stock. Stocks may share a note."""
+        stocks_by_note: dict[str, list[str]] = {}
+        for row in self.descriptions():
+            if row.get("notes"):
+                stocks_by_note.setdefault(row["notes"], []).append(row["stock"])
+        groups = list(stocks_by_note.items())
+        notes = [f"{listed(stocks)}: {text}" for text, stocks in groups[:_MOST_NOTES]]
+        if more := sum(len(stocks) for _, stocks in groups[_MOST_NOTES:]):
+            notes.append(f"Such notes on {counted(more, 'more stock')} are in summary.csv.")
+        return notes
+
+    def _warn_of_shared_linf(self, stock: Stock, layers: list[dict[str, Any]]) -> None:
+        """An L∞ that is given for every stock seldom suits them all."""
+        # The first layer holds the settings for every stock.
+        for_all, *stronger = ["linf" in with_standard_names(layer) for layer in layers]
+        if stock.lengths and for_all and not any(stronger) and self._count_with_lengths > 1:
+            stock.lengths.warnings += (
+                f"One L∞ was given for all {self._count_with_lengths} stocks. "
+                "If they differ, give each its own in an ID file or a traits table, "
+                "or take one at a time with --stock.",
+            )
+
+    @cached_property
+    def _count_with_lengths(self) -> int:
+        return sum(bool(dossier.lengths) for dossier in self._dossiers.values())

@@ -1,0 +1,1 @@
+"""Yearly series of catch and indices, from the rows of a table."""

@@ -1,0 +1,280 @@
+"""Add up a stock's rows of catch by year, if nothing suggests that they differ in kind."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from msykit._core.errors import InputError, name_years
+from msykit._core.inputs.limits import MAX_CELLS
+from msykit._core.inputs.reading import listed
+from msykit._core.inputs.series import Array
+from msykit._reading.cells.grid import as_text
+from msykit._reading.studies.namesakes import namesakes
+from msykit._reading.studies.yearly import labels
+from msykit._reading.studies.yearly.entries import Entry, Parsed
+from msykit._reading.studies.yearly.gaps import missing_parts
+from msykit._reading.tables.dialect import quoted
+from msykit._reading.tables.headers import Header, Role
+from msykit._reading.tables.parts import kinds
+from msykit._reading.tables.parts.adding import CLAIMS_OF_TOTALS, Addition, Claim, Part
+from msykit._reading.tables.roles.layout import Column, Layout
+
+# A part's labels, and its repeat: 0 for a year's first row with those labels, 1 for the next.
+Key = tuple[tuple[str, ...], int]
+
+_ROWS_OF_SEASONS = (4, 12)
+# Two sources that agree so well have probably counted the same catch.
+_SAME_CATCH = 0.2
+
+
+def differing_labels(layout: Layout, entries: Sequence[Entry]) -> list[Column]:
+    """The labels that differ between two rows of some year."""
+    years = len({entry.year for entry in entries})
+    differing = []
+    for column in layout.labels:
+        if len({(entry.year, entry.row[column.place]) for entry in entries}) > years:
+            differing.append(column)
+    return differing
+
+
+class RowSum:
+    """The rows as parts, each with a value for each year. An InputError refuses to add them."""
+
+    def __init__(self, layout: Layout, entries: Sequence[Entry]) -> None:
+        """Sort the rows into parts, and check that those may be added."""
+        self._layout, self._entries = layout, entries
+        self._rows = [entry.row for entry in entries if entry.value is not None]
+        differing = differing_labels(layout, entries)
+        if why := labels.why_not_added(layout, differing, self._rows):
+            raise self._refusal(why)
+        self._labels = self._needed(differing)
+        self._years = np.array(sorted({entry.year for entry in entries}))
+        self._by_key = self._keyed()
+        self._check_repeats()
+        self._values, self._is_listed = self._matrix()
+        self._addition = Addition(list(self._parts()), self._years)
+        if self._are_chosen or self._addition.grand_total is not None:
+            return
+        if unlike := self._addition.in_other_units():
+            raise self._refusal(f"{unlike}. {self._how_to_choose}")
+
+    def _refusal(self, why: str) -> InputError:
+        return InputError(f"{self._layout.table.place}: its rows cannot be added, since {why}")
+
+    @cached_property
+    def _are_chosen(self) -> bool:
+        """Whether the user listed the rows to add, with --only."""
+        table = self._layout.table
+        chosen = set(chain.from_iterable(map(table.headed, table.dialect.only)))
+        return any(column.place in chosen for column in self._labels[:1])
+
+    @property
+    def _how_to_choose(self) -> str:
+        header = quoted(self._labels[0].name) if self._labels else "HEADER"
+        return f"Choose the rows to add with --only {header}=VALUE, once for each."
+
+    def _needed(self, differing: list[Column]) -> list[Column]:
+        """A remark may change from year to year, so it names a part only if nothing else does."""
+        needed = [
+            column
+            for column in differing
+            if column.role is not Role.REMARK or kinds.names_parts(column.header)
+        ]
+        for column in differing:
+            if column in needed:
+                continue
+            if self._distinct_rows([*needed, column]) > self._distinct_rows(needed):
+                needed.append(column)
+        return needed
+
+    def _distinct_rows(self, columns: list[Column]) -> int:
+        """How many rows the year and these columns tell apart."""
+        distinct = set()
+        for entry in self._entries:
+            distinct.add((entry.year, *(entry.row[column.place] for column in columns)))
+        return len(distinct)
+
+    def _keyed(self) -> dict[Key, list[Entry]]:
+        """The entries of each part. Labels that differ only in case take the first spelling."""
+        by_key: dict[Key, list[Entry]] = {}
+        seen: Counter[tuple[int, tuple[str, ...]]] = Counter()
+        spellings: dict[str, str] = {}
+        for entry in self._entries:
+            typed = (as_text(entry.row[column.place]) for column in self._labels)
+            texts = tuple(spellings.setdefault(text.casefold(), text) for text in typed)
+            by_key.setdefault((texts, seen[entry.year, texts]), []).append(entry)
+            seen[entry.year, texts] += 1
+        if len(by_key) * len(self._years) > MAX_CELLS:
+            raise self._refusal("they are too many to check. Add them up before you give them.")
+        return by_key
+
+    def _check_repeats(self) -> None:
+        """Rows with the same labels are seasons or trips, unless they are few or in other units."""
+        table, unit = self._layout.table, self._layout.unit
+        firsts, repeats = {}, []
+        for (texts, repeat), entries in self._by_key.items():
+            for entry in entries:
+                if repeat == 0:
+                    firsts[texts, entry.year] = entry
+                else:
+                    repeats.append((texts, entry))
+        are_few = 2 * len({entry.year for _, entry in repeats}) < len(self._years)
+        for texts, entry in repeats:
+            first = firsts[texts, entry.year]
+            rows = f"{table.row_name(first.number)} and {table.row_name(entry.number)}"
+            if unit and entry.row[unit.place] != first.row[unit.place]:
+                option = f"--only {quoted(unit.name)}={quoted(as_text(first.row[unit.place]))}"
+                raise self._refusal(
+                    f"{rows} differ only in their unit, and may be one catch. "
+                    f"Choose a unit, as in {option}."
+                )
+            if are_few:
+                raise self._refusal(
+                    f"{entry.year} appears twice, in {rows}, with nothing to tell them apart. "
+                    "Keep one row."
+                )
+
+    def _matrix(self) -> tuple[Array, Array]:
+        """Each part's values by year, and whether it has a row in that year."""
+        values = np.full((len(self._by_key), len(self._years)), np.nan)
+        is_listed = np.zeros(values.shape, dtype=bool)
+        for place, own in enumerate(self._by_key.values()):
+            at = np.searchsorted(self._years, [entry.year for entry in own])
+            values[place, at] = np.array([entry.value for entry in own], dtype=float)
+            is_listed[place, at] = True
+        return values, is_listed
+
+    def _parts(self) -> Iterator[Part]:
+        """Each part with its name, its values, and what its labels claim that it is."""
+        keys = list(self._by_key)
+        all_texts = set(chain.from_iterable(texts for texts, _ in keys))
+        claim_of = {text: kinds.claim_of(Header.parse(text)) for text in all_texts}
+        repeated = {texts for texts, repeat in keys if repeat}
+        for (texts, repeat), values in zip(keys, self._values, strict=True):
+            name = " / ".join(filter(None, texts))
+            if texts in repeated:
+                name = f"{name}, row {repeat + 1} of each year".removeprefix(", ")
+            claims = [claim_of[text] for text in texts]
+            if claim := next((one for one in CLAIMS_OF_TOTALS if one in claims), None):
+                yield Part(name, values, claim, _scope(texts, claims, keys))
+            else:
+                yield Part(name or "(no label)", values, self._plain_claim(texts, claims))
+
+    @cached_property
+    def _has_a_row_for_each_season(self) -> bool:
+        counts = Counter(entry.year for entry in self._entries)
+        return set(counts.values()) <= set(_ROWS_OF_SEASONS)
+
+    def _plain_claim(self, texts: tuple[str, ...], claims: list[Claim]) -> Claim:
+        """What a part is, if none of its labels says that it is a total."""
+        if not texts:
+            if self._has_a_row_for_each_season:
+                return Claim.PERIOD
+            return Claim.NONE
+        for column, text, claim in zip(self._labels, texts, claims, strict=True):
+            if claim is Claim.PERIOD or _is_a_numbered_season(column, text):
+                return Claim.PERIOD
+        if Claim.SHARE in claims:
+            return Claim.SHARE
+        if self._are_chosen or set(claims) == {Claim.FLEET}:
+            return Claim.FLEET
+        return Claim.NONE
+
+    def parsed(self) -> Parsed:
+        """The catch of each year, with the notes and warnings of the addition."""
+        addition = self._addition
+        values, years_from_totals = self._with_totals_in_gaps()
+        counted = values[[*addition.added, *addition.totals, *addition.doubted]]
+        sums = np.where(np.isnan(counted).all(axis=0), np.nan, np.nansum(counted, axis=0))
+        parsed = missing_parts(
+            [addition.parts[place].name for place in addition.added],
+            values[addition.added],
+            self._is_listed[addition.added],
+            self._years,
+        )
+        for year, value in zip(self._years.tolist(), sums.tolist(), strict=True):
+            parsed.values[year] = None if np.isnan(value) else value
+        parsed.notes += addition.notes()
+        if years_from_totals:
+            parsed.notes.append(
+                f"a total was used in {name_years(years_from_totals)}, "
+                "because its parts have no values there."
+            )
+        parsed.warnings += [*self._misspelt(), *addition.mismatches()]
+        if not self._are_chosen:
+            parsed.warnings += [f"{text} {self._how_to_choose}" for text in addition.doubts()]
+        if addition.grand_total is None:
+            parsed.warnings += self._doubts()
+        return parsed
+
+    def _with_totals_in_gaps(self) -> tuple[Array, set[int]]:
+        """The values with each total kept only where all its parts are missing, and those years."""
+        addition, values = self._addition, self._values.copy()
+        years: set[int] = set()
+        for total in (*addition.totals, *addition.doubted):
+            parts = addition.under(total)
+            is_alone = np.isnan(values[parts]).all(axis=0) & np.isfinite(values[total])
+            values[total, ~is_alone] = np.nan
+            added_parts = [place for place in parts if place in addition.added]
+            values[np.ix_(added_parts, is_alone)] = 0
+            years.update(self._years[is_alone].tolist())
+        return values, years
+
+    def _misspelt(self) -> Iterator[str]:
+        """A rare label that is one letter from a common one may be a repeat of its row."""
+        for column in self._labels:
+            counts = Counter(as_text(row[column.place]) for row in self._rows)
+            for pair in namesakes(labels.values_of(column, self._rows)):
+                rare, common = sorted(pair, key=counts.__getitem__)
+                if 2 * counts[rare] <= counts[common]:
+                    yield f"'{rare}' was added as a part of its own. Did you mean '{common}'?"
+
+    def _doubts(self) -> Iterator[str]:
+        """Warn of rows that nothing shows to be parts of one catch."""
+        for column in self._labels:
+            if labels.is_of_parts(column, self._rows):
+                continue
+            values = listed(labels.values_of(column, self._rows))
+            option = f"--column fleet={quoted(column.name)}"
+            yield (
+                f"catch was added up over '{column.name}', which has {values}. "
+                f"If these are parts of one catch, confirm it with {option}. "
+                f"{labels.ways_to_part(self._layout, column, self._rows)}"
+            )
+        parts = [self._addition.parts[place] for place in self._addition.added]
+        are_seasons = not self._labels and parts[0].claim is Claim.PERIOD
+        if any(repeat for _, repeat in self._by_key) and not are_seasons:
+            yield (
+                "rows of one year were added, though no column tells them apart. "
+                "Check that none is a repeat, a total or another quantity."
+            )
+        if [column.header.key for column in self._labels] == ["source"] and _agree(parts):
+            yield (
+                f"the sources {self._addition.names(self._addition.added)} were added, "
+                f"but they are so alike that they may report the same catch. {self._how_to_choose}"
+            )
+
+
+def _is_a_numbered_season(column: Column, text: str) -> bool:
+    """A code of 0, 5 or 99 may stand for the whole year, but those of quarters do not."""
+    last = 12 if "month" in column.header.words else 4
+    return kinds.names_periods(column.header) and text.isdecimal() and 1 <= int(text) <= last
+
+
+def _scope(texts: tuple[str, ...], claims: list[Claim], keys: list[Key]) -> frozenset[int]:
+    """The parts that a total may cover. One flag's "All gears" covers only that flag's rows."""
+    fixed = [at for at, claim in enumerate(claims) if claim not in CLAIMS_OF_TOTALS and texts[at]]
+    places = []
+    for place, (other, _) in enumerate(keys):
+        if all(other[at] == texts[at] for at in fixed):
+            places.append(place)
+    return frozenset(places)
+
+
+def _agree(parts: list[Part]) -> bool:
+    values = np.array([part.values for part in parts])
+    values = values[:, (values > 0).all(axis=0)]
+    return values.size > 0 and np.median(values.max(axis=0) / values.min(axis=0)) < 1 + _SAME_CATCH

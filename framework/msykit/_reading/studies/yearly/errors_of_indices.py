@@ -1,0 +1,75 @@
+"""Turn an index's errors into SD on the log scale, and refuse implausible ones."""
+
+import math
+import statistics
+from collections.abc import Mapping
+
+from msykit._core.errors import InputError
+from msykit._reading.studies.yearly.series import Series
+from msykit._reading.tables.across import Turned
+from msykit._reading.tables.dialect import quoted
+from msykit._reading.tables.headers import Role
+
+Values = Mapping[int, float | None]
+
+_HIGHEST = 3.0
+_SHARES_OF_AN_INDEX = (0.02, 1.0)
+# Errors on the log scale do not rise and fall in step with their index.
+_IN_STEP = 0.95
+_FEWEST_TO_TELL = 8
+
+
+def for_every_year(series: Series, index: Values) -> dict[int, float | None] | None:
+    """With years across, one error in the first column stands for them all, as DLMtool has it."""
+    if not isinstance(series.layout.table, Turned):
+        return None
+    errors = series.parse().values
+    given = [year for year, error in errors.items() if error is not None]
+    if given != [min(errors, default=0)]:
+        return None
+    return dict.fromkeys(index, errors[given[0]])
+
+
+def log_errors(series: Series, errors: Values, index: Values) -> tuple[dict[int, float], list[str]]:
+    """The errors by year, and any warning. An InputError names the file and column."""
+    column = series.columns[0]
+    place = f"{series.place}, column '{column.name}'"
+    in_index_units = f"--column index_sd={quoted(column.name)}"
+    on_log_scale = f"--column se={quoted(column.name)}"
+    given = {year: error for year, error in errors.items() if error is not None and index.get(year)}
+    shares = {year: error / (index[year] or 1) for year, error in given.items()}
+    if series.role is Role.INDEX_SD:
+        given = shares
+    largest = max(given.values(), default=0)
+    low, high = _SHARES_OF_AN_INDEX
+    is_guess = series.role is Role.SE and not column.by_user
+    may_be_in_index_units = is_guess and all(low <= share <= high for share in shares.values())
+    if may_be_in_index_units and largest > _HIGHEST and min(given.values()) > _HIGHEST:
+        return shares, [
+            f"{place}: errors of up to {largest:g} cannot be on the log scale, "
+            f"so they were divided by the index. Confirm it with {in_index_units}."
+        ]
+    if largest > _HIGHEST:
+        year = max(given, key=given.__getitem__)
+        kind = "CV" if series.role is Role.CV else "error"
+        raise InputError(
+            f"{place}: {errors[year]:g} in {year} is not a plausible {kind}. "
+            "A value of 0.2 means about 20%. If it is in percent, put (%) in the header. "
+            f"If it is in the index's own units, say {in_index_units}."
+        )
+    if series.role is Role.CV:
+        return {year: math.sqrt(math.log1p(cv**2)) for year, cv in given.items()}, []
+    if may_be_in_index_units and _in_step(given, index):
+        return given, [
+            f"{place}: the errors rise and fall with the index, so they may be in its units. "
+            "They were read as errors on the log scale. "
+            f"If they are in the index's units, say {in_index_units}. If not, say {on_log_scale}."
+        ]
+    return given, []
+
+
+def _in_step(errors: Mapping[int, float], index: Values) -> bool:
+    values = [index[year] or 0 for year in errors]
+    if len(errors) < _FEWEST_TO_TELL or len(set(errors.values())) < 3 or len(set(values)) < 3:
+        return False
+    return statistics.correlation(list(errors.values()), values) > _IN_STEP

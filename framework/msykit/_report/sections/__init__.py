@@ -1,0 +1,1 @@
+"""The words and table rows of each section of a page."""

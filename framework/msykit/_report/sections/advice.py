@@ -1,0 +1,173 @@
+"""A stock's verdict and advice in words, from its leading row of the summary."""
+
+import math
+from typing import Any, NamedTuple
+
+from msykit._core.outputs.verdict import LIKELY, UNKNOWN, UNLIKELY, verdict_for
+from msykit._core.wording import amount, chance, counted, number, with_unit
+from msykit._storage.tables import Row
+
+
+class Shown(NamedTuple):
+    """A rule's advice. `catch` and `change` are empty where it gives none."""
+
+    rule: str
+    sentence: str
+    detail: str
+    catch: str
+    change: str
+    steps: list[tuple[str, str]]
+    years: str
+    caveats: list[str]
+
+
+def status_in_words(row: Row) -> list[str]:
+    """Whether the stock is overfished and, if the method says, subject to overfishing."""
+    if "p_overfished" not in row:
+        if row.get("_answer"):
+            return row["_answer"][:2]
+        if "b_bmsy" in row:
+            return [f"{row['method']} does not estimate the chance of being overfished."]
+        return [f"{row['method']} gives no stock status."]
+    sentences = [_how_likely(row["p_overfished"], "overfished", "being overfished")]
+    p = row.get("p_overfishing")
+    if p is None:
+        return sentences
+    if verdict_for(row["p_overfished"]) == verdict_for(p) == UNKNOWN:
+        sentences.append(f"Overfishing is also uncertain ({chance(p)} chance).")
+    else:
+        sentences.append(_how_likely(p, "subject to overfishing", "overfishing"))
+    return sentences
+
+
+def _how_likely(p: float, state: str, event: str) -> str:
+    if p > LIKELY:
+        return f"Probably {state} ({chance(p)} chance)."
+    if p < UNLIKELY:
+        return f"Probably not {state} ({chance(p)} chance of {event})."
+    return f"The data cannot tell whether the stock is {state} ({chance(p)} chance)."
+
+
+def verdict_rests_on(row: Row) -> list[str]:
+    """What a reader must know before taking the verdict as it stands."""
+    doubts = []
+    if row.get("_from_lengths"):
+        doubts.append("Lengths alone cannot tell whether the stock is overfished.")
+    if not row.get("_converged", True):
+        doubts.append("The fit did not converge, so do not rely on this verdict.")
+    if row.get("end_source") == "user":
+        doubts.append(
+            "The verdict and the advice depend on your range for the last year's biomass."
+        )
+        if not 0.01 <= row.get("p_overfished", 0.5) <= 0.99:
+            doubts.append("Your range, and not the data, may be why the verdict looks so certain.")
+    return doubts
+
+
+def is_from_catch_alone(row: Row) -> bool:
+    return not (row["_from_index"] or row.get("_from_lengths"))
+
+
+def points_to_read(row: Row) -> list[str]:
+    """Brief mentions of what the stock's page explains, for the terminal and the workbook."""
+    points = []
+    if count := row.get("_flagged"):
+        points.append(f"The diagnostics gave {counted(count, 'warning')}. See the report.")
+    if row.get("methods_agree") is False:
+        points.append("The methods disagree on the Kobe quadrant.")
+    return points
+
+
+def advice_in_words(row: Row) -> list[Shown]:
+    """Each rule's advice, the recommended rule first. A run of the first releases has none."""
+    unit = row.get("_unit", "")
+    shown = []
+    for advice in row.get("_advice", ()):
+        shown.append(_shown(advice, unit))
+        if _known(advice["catch"]) and advice["catch"] > (row.get("msy") or math.inf):
+            shown[-1].caveats.append(
+                f"The advised catch is more than the estimated MSY of {amount(row['msy'], unit)}. "
+                "So large a catch can be taken for a while, but not year after year."
+            )
+    return shown
+
+
+def _known(value: float | None) -> bool:
+    return value is not None and not math.isnan(value)
+
+
+def _shown(advice: dict[str, Any], unit: str) -> Shown:
+    """One rule's advice in words. The digits that a rule supplies are used instead of ours."""
+    own_digits = advice.get("shown", {})
+    catch = amount(advice["catch"], unit)
+    if _known(advice["catch"]) and "advice" in own_digits:
+        catch = with_unit(own_digits["advice"], unit)
+    steps = [
+        (words, own_digits.get(name) or _step_value(name, value))
+        for name, words, value in advice["steps"]
+    ]
+    return Shown(
+        rule=advice["rule"],
+        sentence=_sentence(advice, catch, unit),
+        detail=advice["detail"],
+        catch=catch,
+        change=_percent_change(advice["change"]),
+        steps=steps,
+        years=_years_of(advice),
+        caveats=list(advice.get("caveats", ())),
+    )
+
+
+def _sentence(advice: dict[str, Any], advised: str, unit: str) -> str:
+    """The advice in one sentence. `advised` is its catch, as it is shown."""
+    catch, change = advice["catch"], advice["change"]
+    opening = f"Advised catch for {_years_of(advice)}:"
+    if _known(catch) and _known(change) and change > -1:
+        recent = amount(catch / (1 + change), unit)
+        return f"{opening} no more than {advised}, {_against(change)} the recent {recent}."
+    if catch == 0:
+        return f"{opening} zero."
+    if _known(catch):
+        return f"{opening} no more than {advised}."
+    if _known(change):
+        return f"{opening} at most {1 + change:.0%} of the last catch."
+    return "There is no catch advice."
+
+
+def _percent_change(change: float | None) -> str:
+    if change is None or math.isnan(change):
+        return ""
+    if not round(100 * change):
+        return "no change"
+    # Only a closure is a cut of 100%.
+    if change > -1:
+        change = max(change, -0.99)
+    return f"{change:+.0%}"
+
+
+def _years_of(advice: dict[str, Any]) -> str:
+    first = advice["year"]
+    # Advice that stands for longer says so in its own words.
+    if first and advice.get("interval") == 2:
+        return f"each of {first} and {first + 1}"
+    return str(first)
+
+
+def _against(change: float) -> str:
+    if not round(100 * change):
+        return "the same as"
+    if change < -0.99:
+        return "over 99% below"
+    if change > 0:
+        return f"{change:.0%} above"
+    return f"{abs(change):.0%} below"
+
+
+def _step_value(name: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or not math.isfinite(float(value)):
+        return ""
+    if name.startswith("p_"):
+        return chance(value)
+    return number(value)

@@ -1,0 +1,1 @@
+"""Diagnostics of a fit. `diagnostics.py` runs them all."""

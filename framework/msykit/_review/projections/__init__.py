@@ -1,0 +1,1 @@
+"""Projections of a fit. `projection.py` makes their tables."""

@@ -1,0 +1,99 @@
+"""A fit's draws, carried forward by its method's own step under one strategy after another."""
+
+import numpy as np
+
+from msykit._contract.forecaster import Forecaster
+from msykit._core.errors import InputError, name_years
+from msykit._core.inputs.series import Array
+from msykit._core.wording import number
+from msykit._review.projections.outlook import Outlook
+
+# For a method that was fitted with none.
+_DEFAULT_PROCESS_SD = 0.05
+
+# What is held constant, "catch" or "f_fmsy", and at what level.
+Strategy = tuple[str, Array | float]
+
+
+class Futures:
+    """Every strategy meets the same process errors, and the same years before management."""
+
+    def __init__(self, forecaster: Forecaster, outlook: Outlook) -> None:
+        fit, self._forecaster = forecaster.fit, forecaster
+        self.years = int(fit.data["year"].values[-1]) + 1 + np.arange(outlook.years)
+        self.notes: list[str] = []
+        sd = self._process_sd(outlook)
+        rng = np.random.default_rng([fit.seed, 1])
+        self._errors = np.exp(sd * rng.standard_normal((outlook.years, len(sd))))
+        removal = forecaster.last_removal()
+        self._first_depletion = forecaster.step(forecaster.depletion, removal, self._errors[0])
+        self._interim = self._until_management(outlook, removal)
+
+    @property
+    def first_managed(self) -> int:
+        return int(self.years[len(self._interim)])
+
+    def _process_sd(self, outlook: Outlook) -> Array:
+        sd = self._forecaster.draws("process_sd")
+        if outlook.process_sd is not None:
+            return np.full_like(sd, outlook.process_sd)
+        if sd.any():
+            return sd
+        self.notes.append(
+            "The fit has no process error, "
+            f"so the projections use a log-SD of {_DEFAULT_PROCESS_SD:g}."
+        )
+        return sd + _DEFAULT_PROCESS_SD
+
+    def _until_management(self, outlook: Outlook, last_removal: Array) -> list[Strategy]:
+        """The strategy of each year before management starts. A note says what was assumed."""
+        forecaster = self._forecaster
+        start = outlook.manage_from or self.years[0]
+        if start > self.years[-1]:
+            raise InputError(
+                f"manage_from = {start} is after the projection, {name_years(self.years)}. "
+                "Project more years."
+            )
+        years = self.years[self.years < start]
+        if not len(years):
+            if start < self.years[0] or outlook.interim_catch:
+                self.notes.append(f"Management starts in {self.years[0]}, just after the data.")
+            return []
+        opening = f"Management starts in {start}. In {name_years(years)},"
+        if "k" not in forecaster.fit.estimates:
+            self.notes.append(
+                f"{opening} fishing stays at its last rate, "
+                "because the method has no absolute scale."
+            )
+            last_f_fmsy = last_removal / forecaster.depletion / (forecaster.r / 2)
+            return [("f_fmsy", last_f_fmsy)] * len(years)
+        catches = outlook.interim_catch
+        if not catches:
+            last_catch = last_removal * forecaster.k
+            shown = number(np.median(last_catch))
+            self.notes.append(f"{opening} the catch stays at the fit's last catch, {shown}.")
+            return [("catch", last_catch)] * len(years)
+        if len(catches) not in (1, len(years)):
+            raise InputError(
+                f"interim_catch has {len(catches)} values for {name_years(years)}. "
+                "Give one for each year before manage_from, or one for all."
+            )
+        self.notes.append(f"{opening} the catch is {' and '.join(map(number, catches))}.")
+        return [("catch", catch) for catch in np.broadcast_to(catches, len(years))]
+
+    def under(self, held: str, level: float) -> tuple[Array, Array]:
+        """B/Bmsy and F/Fmsy by year and draw. A constant F is `level` times the draw's r/2."""
+        forecaster = self._forecaster
+        depletion = self._first_depletion
+        b_bmsy, f_fmsy = [], []
+        managed: list[Strategy] = [(held, level)] * (len(self.years) - len(self._interim))
+        for year, (kind, size) in enumerate([*self._interim, *managed], 1):
+            if kind == "catch":
+                f = size / forecaster.k / depletion
+            else:
+                f = size * forecaster.r / 2
+            b_bmsy.append(depletion / forecaster.bmsy)
+            f_fmsy.append(f / forecaster.fmsy(depletion))
+            if year < len(self.years):
+                depletion = forecaster.step(depletion, f * depletion, self._errors[year])
+        return np.array(b_bmsy), np.array(f_fmsy)

@@ -1,0 +1,44 @@
+"""What a projection is asked for."""
+
+from numbers import Real
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from msykit._core.inputs.limits import MAX_PROJECTION_LEVELS, MAX_PROJECTION_YEARS
+from msykit._core.settings import Settings
+
+Levels = Annotated[
+    tuple[Annotated[float, Field(ge=0)], ...], Field(max_length=MAX_PROJECTION_LEVELS)
+]
+
+
+def _as_levels(value: Any) -> Any:
+    """One number may be given in place of a list."""
+    if isinstance(value, Real):
+        return [value]
+    return value
+
+
+class Goal(NamedTuple):
+    """The chance of the green quadrant that is wanted, and the year by which it is."""
+
+    probability: float
+    year: int
+
+
+class Outlook(Settings):
+    years: int = Field(default=10, ge=1, le=MAX_PROJECTION_YEARS)
+    catch: Levels = ()
+    f_fmsy: Levels = ()
+    probability: float = Field(default=0.6, gt=0, lt=1)
+    by_year: int | None = None
+    process_sd: float | None = Field(default=None, ge=0, le=1)
+    manage_from: int | None = None
+    interim_catch: Annotated[Levels, BeforeValidator(_as_levels)] = ()
+
+    @model_validator(mode="after")
+    def _interim_has_an_end(self) -> Self:
+        if self.interim_catch and self.manage_from is None:
+            raise ValueError("interim_catch needs manage_from, the first year of management.")
+        return self

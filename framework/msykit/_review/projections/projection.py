@@ -1,0 +1,97 @@
+"""Project a fit's draws forward: the Kobe II strategy matrix, and advice."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from msykit._core.errors import InputError
+from msykit._core.outputs.advice import ADVICE_COLUMNS, Advice
+from msykit._core.outputs.assessment import Assessment
+from msykit._fitting.assess import PluginPaths, blamed, recipe_of
+from msykit._review.projections.futures import Futures
+from msykit._review.projections.outlook import Goal, Outlook
+from msykit._review.projections.projected_advice import PROJECTED_RULES, projected_advice
+from msykit._review.projections.strategies import (
+    SHARES_OF_MSY,
+    Matrix,
+    round_catches,
+    usual_catches,
+)
+
+
+def project(
+    fit: Assessment, years: int = 10, *, plugins: PluginPaths = (), **settings: Any
+) -> Assessment:
+    """A copy of the assessment with the tables "kobe2" and "advice".
+
+    Settings are the constant levels of `catch` or `f_fmsy` to try, the `probability` of the green
+    quadrant that advice must reach and `by_year`, and `process_sd` in place of the fit's own.
+    Management starts in the year `manage_from`, and `interim_catch` is taken until then.
+    """
+    outlook = Outlook._parse({"years": years, **settings}, "projection")
+    method = recipe_of(fit, plugins)
+    if "r" not in fit.draws:
+        reason = f"{fit.method} gives no biomass trajectories, so there is nothing to project."
+        advice = _advice_table(fit, [Advice("none", reason)])
+        return replace(fit, tables={**fit.tables, "advice": advice})
+    with blamed(method.registry):
+        forecaster = method.estimator.forecaster(fit, method.curve)
+        futures = Futures(forecaster, outlook)
+        goal = _goal(futures, outlook)
+        matrices = {
+            held: Matrix(futures, held, sizes, goal)
+            for held, sizes in _levels(fit, outlook).items()
+        }
+        rules = projected_advice(forecaster, futures, matrices, goal)
+    rows = []
+    for matrix in matrices.values():
+        rows += matrix.rows
+    tables = {
+        "kobe2": pd.DataFrame(rows),
+        "advice": _advice_table(fit, rules),
+    }
+    notes = [*fit.notes, *futures.notes]
+    if outlook.catch and "k" not in fit.estimates:
+        notes.append(f"{fit.method} has no absolute scale, so it was projected by F, not by catch.")
+    data = fit.data.assign_attrs(
+        goal_probability=goal.probability,
+        goal_year=goal.year,
+        default_levels=int(not outlook.catch and not outlook.f_fmsy),
+    )
+    return replace(
+        fit, data=data, tables={**fit.tables, **tables}, notes=tuple(dict.fromkeys(notes))
+    )
+
+
+def _goal(futures: Futures, outlook: Outlook) -> Goal:
+    year = outlook.by_year
+    if year is None:
+        year = int(futures.years[-1])
+    if not futures.first_managed <= year <= futures.years[-1]:
+        raise InputError(
+            f"by_year = {year} is outside the projection, "
+            f"{futures.first_managed}-{futures.years[-1]}. "
+            "Change it, or project more years."
+        )
+    return Goal(outlook.probability, year)
+
+
+def _advice_table(fit: Assessment, projected: Sequence[Advice]) -> pd.DataFrame:
+    """These rows take the place of an earlier projection's. Those of `advise` stay."""
+    rows = [one.cells() for one in projected]
+    earlier = fit.tables.get("advice")
+    if earlier is not None:
+        others = earlier[~earlier["rule"].isin(PROJECTED_RULES)].reindex(columns=ADVICE_COLUMNS)
+        rows += others.to_numpy(dtype=object).tolist()
+    return pd.DataFrame(rows, columns=ADVICE_COLUMNS)
+
+
+def _levels(fit: Assessment, outlook: Outlook) -> dict[str, Sequence[float]]:
+    """The constant catches and rates of fishing to try."""
+    if "k" not in fit.estimates:
+        return {"f_fmsy": outlook.f_fmsy or SHARES_OF_MSY}
+    if outlook.catch or outlook.f_fmsy:
+        return {"catch": outlook.catch, "f_fmsy": outlook.f_fmsy}
+    return {"catch": [*usual_catches(fit), *round_catches(fit)]}

@@ -1,0 +1,1 @@
+"""How figures are styled, labelled, drawn and saved, whatever they show."""

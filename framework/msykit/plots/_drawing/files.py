@@ -1,0 +1,65 @@
+"""Figures as files."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from msykit.plots._drawing.quick import file_style
+from msykit.plots._drawing.renderers import Stamper, SvgRenderer
+
+SCREEN_DPI, PRINT_DPI = 100, 300
+_POINTS_AN_INCH = 72
+
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+_OUTLINE = re.compile(r' d="[^"]*"')
+# Outlines need no more than a hundredth of a point.
+_SURPLUS_DIGITS = re.compile(r"(?<=\.\d\d)\d+|\n")
+
+
+@contextmanager
+def _drawing(figure: Figure, dpi: float) -> Iterator[None]:
+    own_dpi = figure.dpi
+    figure.dpi = dpi
+    try:
+        with file_style(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            yield
+    finally:
+        figure.dpi = own_dpi
+
+
+def to_png(figure: Figure, dpi: float) -> bytes:
+    with _drawing(figure, dpi):
+        renderer = Stamper(int(figure.bbox.width), int(figure.bbox.height), dpi)
+        figure.draw(renderer)
+    png = io.BytesIO()
+    pixels = Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
+    pixels.save(png, "png", compress_level=1, dpi=(dpi, dpi))
+    return png.getvalue()
+
+
+def to_svg(figure: Figure) -> str:
+    text = io.StringIO()
+    with _drawing(figure, _POINTS_AN_INCH):
+        renderer = SvgRenderer(*figure.bbox.size, text, image_dpi=PRINT_DPI, metadata=_NO_METADATA)
+        figure.draw(renderer)
+        renderer.finalize()
+    return _OUTLINE.sub(lambda found: _SURPLUS_DIGITS.sub("", found[0]), text.getvalue())
+
+
+def for_print(figure: Figure, file_format: str) -> bytes:
+    """A figure as "svg", "pdf", or "png" at 300 dpi."""
+    if file_format == "png":
+        return to_png(figure, PRINT_DPI)
+    if file_format == "svg":
+        return to_svg(figure).encode()
+    content = io.BytesIO()
+    with _drawing(figure, figure.dpi):
+        figure.savefig(content, format="pdf", metadata={"CreationDate": None})
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""Panels. Each function draws on axes that it is given."""
