@@ -7,18 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks import lengths, methods, rules, runs, samplers, scaling
+from tests.benchmarks import app, lengths, methods, rules, runs, samplers, scaling
 from tests.doc_tables import replace_block, rewrite
 
 ON_REAL_DATA = {
     "methods": methods.rows,
     "samplers": samplers.rows,
+    "start-up": runs.start_up_rows,
     "commands": runs.command_rows,
     "lengths": lengths.rows,
     "rules": rules.rows,
     "names": runs.name_rows,
 }
-OTHERS = {"batches": runs.batch_rows, "scaling": scaling.rows}
+OTHERS = {"app": app.rows, "batches": runs.batch_rows, "scaling": scaling.rows}
 
 
 def hardware():

@@ -9,11 +9,15 @@ import sys
 import tempfile
 import time
 import tracemalloc
+import venv
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
 from statistics import median
 
+REPOSITORY = Path(__file__).parents[2]
 # An installed package has its bytecode, as pandas does. A checkout gets it on its first run.
-_WITH_BYTECODE = {key: x for key, x in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+WITH_BYTECODE = {key: x for key, x in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
 
 
 def seconds(work, *arguments, **options):
@@ -55,20 +59,33 @@ def in_fresh_process(work, *arguments, one_core=True):
         return pool.submit(_with_memory, work, arguments, one_core).result()
 
 
-def command(*arguments):
+def command(*arguments, python=sys.executable):
     """The seconds that an msykit command takes from the shell, in an empty folder."""
     with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()
-        line = [sys.executable, "-m", "msykit", *map(str, arguments)]
-        done = subprocess.run(line, cwd=folder, env=_WITH_BYTECODE, capture_output=True, text=True)
+        line = [python, "-m", "msykit", *map(str, arguments)]
+        done = subprocess.run(line, cwd=folder, env=WITH_BYTECODE, capture_output=True, text=True)
         if done.returncode > 1:
             raise SystemExit(done.stdout + done.stderr)
         return time.perf_counter() - started
 
 
-def bare_start():
+def bare_start(python):
     """The seconds that Python takes to import pandas and xarray, and do nothing."""
-    return seconds(subprocess.run, [sys.executable, "-c", "import pandas, xarray"], check=True)
+    return seconds(subprocess.run, [python, "-c", "import pandas, xarray"], check=True)
+
+
+@contextmanager
+def plain_install():
+    """The Python of a new environment that has only msykit's wheel and what it requires.
+
+    With the extras, pandas and xarray find more to import, which flatters a ratio to them.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        venv.create(folder, with_pip=True)
+        python = Path(folder, "Scripts" if os.name == "nt" else "bin", "python")
+        subprocess.run([python, "-m", "pip", "install", "--quiet", REPOSITORY], check=True)
+        yield python
 
 
 def two_processes_against_one():

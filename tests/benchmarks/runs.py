@@ -17,6 +17,7 @@ from tests.benchmarks.measure import (
     bare_start,
     command,
     in_fresh_process,
+    plain_install,
     row,
     seconds,
     two_processes_against_one,
@@ -42,18 +43,24 @@ def _run_over_fits():
         return took / pd.read_csv(Path(out) / "summary.csv")["seconds"].sum()
 
 
-def command_rows():
-    yield row("`msykit --help`", median(command("--help") for _ in range(7)), " s", at_most=0.3)
+def start_up_rows():
     one = [*_EU, "--stock", "anb-78ab", "--method", "cmsy", "--no-report"]
-    ratio = median(command(*one) / bare_start() for _ in range(11))
-    yield row("Importing pandas and xarray", median(bare_start() for _ in range(5)), " s")
-    what = "One of the 124 through cmsy with no report, over importing pandas and xarray"
-    yield row(what, ratio, "×", at_most=2)
-    what = "Every fifth through the four published methods on one core, over the fits' own time"
+    with plain_install() as python:
+        help_time = median(command("--help", python=python) for _ in range(7))
+        pairs = [(command(*one, python=python), bare_start(python)) for _ in range(15)]
+    yield row("`msykit --help`", help_time, " s", at_most=0.3)
+    yield row("One European stock through cmsy, with no report", median(x for x, _ in pairs), " s")
+    yield row("Importing pandas and xarray", median(bare for _, bare in pairs), " s")
+    ratio = median(run / bare for run, bare in pairs)
+    yield row("That run, as a multiple of that import", ratio, "×", at_most=2)
+
+
+def command_rows():
+    what = "Every fifth stock through four published methods, as a multiple of the fits' time"
     yield row(what, median(_run_over_fits() for _ in _RUNS), "×", at_most=2)
     times = [[command(*_EU, "--method", "cmsy", "--jobs", jobs) for jobs in (1, 2)] for _ in _RUNS]
     two_cores, gain = median(two for _, two in times), median(one / two for one, two in times)
-    yield row("The 124 through cmsy on two cores", two_cores, " s", at_most=60)
+    yield row("All 124 stocks through cmsy on two cores", two_cores, " s", at_most=60)
     yield row("Two cores against one, for that run", gain, "×", at_least=1.8)
     yield row("Two separate processes against one", two_processes_against_one(), "×")
     yield row(
@@ -103,7 +110,7 @@ def batch_rows():
             )
             each[count], megabytes = in_fresh_process(_batch, Path(name), count, one_core=False)
     yield row(
-        "Time a stock through cmsy, for 5,000 stocks over that for 500",
+        "Time a stock through cmsy, for 5,000 stocks as a multiple of that for 500",
         each[5000] / each[500],
         "×",
         at_most=1.1,

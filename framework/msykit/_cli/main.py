@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from msykit._cli import commands
+from msykit._cli.app import app as app_command
 from msykit._cli.assess import assess
 from msykit._cli.check import check
 from msykit._core.errors import MsykitError
@@ -18,6 +19,7 @@ from msykit._fitting.plugins import find_plugins
 from msykit._storage.writing import printable
 
 _BUILT_IN: tuple[Callable[..., None], ...] = (
+    app_command,
     assess,
     check,
     commands.run,
@@ -40,7 +42,7 @@ def _root(
         bool, typer.Option("--version", callback=_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Assess data-limited fish stocks, and screen bycatch species. Try: msykit demo"""
+    """Assess data-limited fish stocks, and screen bycatch species. Try: msykit app"""
 
 
 def _new_app() -> typer.Typer:
@@ -53,7 +55,9 @@ def _new_app() -> typer.Typer:
 
 
 def build_app() -> typer.Typer:
-    app, plugins = _new_app(), find_plugins(())
+    """The command line, with the built-in commands and each plugin's command that works."""
+    app = _new_app()
+    plugins = find_plugins(())
     app.callback()(_root)
     taken = {command.__name__: command for command in _BUILT_IN}
     for provider, command in plugins.offered("msykit_commands"):
@@ -61,7 +65,9 @@ def build_app() -> typer.Typer:
             name = command.__name__.replace("_", "-")
             if name in taken:
                 raise MsykitError(f"the name '{name}' is taken")
-            (trial := _new_app()).command()(command)
+            # Built alone first, so that a faulty command cannot break the others.
+            trial = _new_app()
+            trial.command()(command)
             typer.main.get_command(trial)
             taken[name] = command
         except Exception as error:
@@ -72,7 +78,7 @@ def build_app() -> typer.Typer:
 
 
 def _stop(message: str, status: int) -> None:
-    from msykit._cli.columns import terminal_width, wrapped
+    from msykit._cli.terminal.columns import terminal_width, wrapped
 
     message = "\n".join(map(printable, message.splitlines()))
     if width := terminal_width(stderr=True):
@@ -82,6 +88,7 @@ def _stop(message: str, status: int) -> None:
 
 
 def main() -> None:
+    """Run the command line. An error ends it with a message, and not with a traceback."""
     collect_garbage_rarely()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

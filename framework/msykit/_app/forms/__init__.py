@@ -1,0 +1,1 @@
+"""A study's form: what it asks, and the pipeline that its answers make."""

@@ -1,0 +1,246 @@
+"""A study as its form shows it: the files as they were read, and the pipeline that would run."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+from msykit._app.forms import kinds, labels, plain_words
+from msykit._app.forms.controls import Control, key_of, menu
+from msykit._app.forms.files import File, Sheet, chosen_roles
+from msykit._app.forms.messages import Level, Messages
+from msykit._app.forms.options import Options
+from msykit._app.studies import DATA, PIPELINE, RESULTS, Study
+from msykit._core.errors import InputError
+from msykit._core.inputs.reading import Reading, listed
+from msykit._fitting.plugins import PluginFile
+from msykit._fitting.registry import get_registry
+from msykit._pipeline.planning.schema import Pipeline
+from msykit._reading.studies.glance import Glance
+from msykit._storage.writing import write_whole
+
+DECIMAL = menu(
+    "read.decimal",
+    labels.DECIMAL,
+    {"": "As the file shows", ".": "A point, as in 1.5", ",": "A comma, as in 1,5"},
+)
+ENCODING = menu(
+    "read.encoding",
+    labels.ENCODING,
+    {
+        "": "As the file shows",
+        "utf-8": "Any (UTF-8)",
+        "cp1252": "Western European (Windows)",
+        "cp1250": "Central European (Windows)",
+        "cp1251": "Cyrillic (Windows)",
+        "cp1253": "Greek (Windows)",
+        "cp1254": "Turkish (Windows)",
+        "cp1256": "Arabic (Windows)",
+        "cp932": "Japanese (Windows)",
+        "gbk": "Chinese (Windows)",
+        "mac-roman": "Western European (Mac)",
+    },
+    "Change it if letters in your names look wrong.",
+)
+
+
+class Draft(ABC):
+    """A study's form, with the pipeline that its files and answers give.
+
+    `pipeline` is None while something stops the run. `made_files` are those that it needs besides
+    the user's, by their paths in the study's folder.
+    """
+
+    kinds_of_file: ClassVar[Mapping[str, str]]
+    reading_controls: Sequence[Control] = (DECIMAL, ENCODING)
+
+    def __init__(self, study: Study, plugins: Sequence[Path]) -> None:
+        """Read the study's files and answers. What is wrong with them goes to `messages`."""
+        self.study = study
+        self.answers = study.answers
+        self.messages = Messages(study.folder / DATA)
+        self.made_files: dict[Path, bytes] = {}
+        self._plugins = plugins
+        self._registry = get_registry(tuple(map(PluginFile.read, plugins)))
+        self.options = Options(self._registry, self.answers, self.messages)
+        for fault in self._registry.faults:
+            self.messages.add(plain_words.OPTIONS, "warning", fault)
+        self.files = self._look_at_files()
+        self.pipeline = self._build()
+        if self.messages.stop_the_run:
+            self.pipeline = None
+        if self.pipeline is None:
+            self._doubt_the_guesses()
+
+    @abstractmethod
+    def _guess(self, files: kinds.Glances, chosen: Mapping[str, str]) -> dict[str, str]:
+        """What each file holds."""
+
+    @abstractmethod
+    def _glances(self, path: Path, kind: str) -> list[Glance]:
+        """A file's sheets, for its kind or before that is known."""
+
+    @abstractmethod
+    def _build(self) -> Pipeline | None:
+        """Read the files and the answers, and say what is wrong with them."""
+
+    def plot(self, number: int) -> str | None:
+        """One of the form's figures, as SVG."""
+        return None
+
+    @property
+    def can_run(self) -> bool:
+        return self.pipeline is not None
+
+    def has_answers(self, *prefixes: str) -> bool:
+        """Whether the user has answered any control whose key begins so."""
+        return any(key.startswith(prefixes) for key in self.answers)
+
+    def write(self) -> None:
+        assert self.pipeline is not None
+        for path, content in self.made_files.items():
+            write_whole(self.study.folder / path, [content])
+        self.pipeline.write(self.study.folder / PIPELINE)
+
+    @property
+    def sheets(self) -> list[Sheet]:
+        sheets = []
+        for file in self.files:
+            sheets += file.sheets
+        return sheets
+
+    @property
+    def _used_files(self) -> list[File]:
+        return [file for file in self.files if file.kind != kinds.NOT_USED]
+
+    def _look_at_files(self) -> list[File]:
+        """Settle what each file holds, by the user's answer or by a guess, and list its sheets."""
+        paths = {path.name: path for path in self.study.files}
+        answered = {name: self.answers.get(key_of("kind", name), "") for name in paths}
+        chosen = {name: kind for name, kind in answered.items() if kind in self.kinds_of_file}
+        used = [name for name in paths if chosen.get(name) != kinds.NOT_USED]
+        seen = {name: self._sheets_of(paths[name], chosen.get(name, "")) for name in used}
+        guessed = self._guess(seen, chosen)
+        files = []
+        for name, path in paths.items():
+            kind = guessed.get(name, kinds.NOT_USED)
+            automatic = "Let msykit decide"
+            if name not in chosen:
+                automatic = f"{self.kinds_of_file[kind]} (automatic)"
+            choices = {"": automatic, **self.kinds_of_file}
+            file = File(path, kind, menu(key_of("kind", name), f"{name} holds", choices))
+            if kind != kinds.NOT_USED:
+                file.sheets = [self._sheet(file, glance) for glance in self._sheets_of(path, kind)]
+            files.append(file)
+        return files
+
+    def _sheets_of(self, path: Path, kind: str) -> list[Glance]:
+        with self.messages.stopping_at(key_of("kind", path.name)):
+            return self._glances(path, kind)
+        return []
+
+    def _sheet(self, file: File, glance: Glance) -> Sheet:
+        """A role that was chosen for a column which the file no longer has is passed over."""
+        chosen = chosen_roles(self.answers, file.path.name).get(glance.sheet, {})
+        has_years_across = glance.has_years and sum(map(str.isdecimal, glance.cells)) > 2
+        if not has_years_across:
+            chosen = {header: role for header, role in chosen.items() if header in glance.cells}
+        return Sheet(file.path.name, glance, file.kind, chosen, labels.ROLES.get(file.kind, {}))
+
+    def _paths_by_kind(self, several: Iterable[str] = ()) -> dict[str, Path]:
+        """Relative to the study's folder. Only the kinds in `several` may have more than one."""
+        paths: dict[str, Path] = {}
+        for file in self._used_files:
+            if file.kind in paths and file.kind not in several:
+                both = listed([paths[file.kind].name, file.path.name])
+                self.messages.stop(
+                    file.control.key,
+                    f"Two files are taken to hold the same thing: {both}. "
+                    "Choose something else for one of them, or join them into one file.",
+                )
+            paths.setdefault(file.kind, Path(DATA, file.path.name))
+        return paths
+
+    def _dialect(self) -> dict[str, str]:
+        """The decimal mark and the encoding, if they were chosen."""
+        dialect = {}
+        for name, control in (("decimal", DECIMAL), ("encoding", ENCODING)):
+            answer = self.answers.get(control.key)
+            if answer and answer in control.choices:
+                dialect[name] = answer
+        return dialect
+
+    def _pipeline(self, values: dict[str, Any]) -> Pipeline:
+        output = {"dir": Path(RESULTS), "excel": True, "figures": self.options.figure_format}
+        values = {key: value for key, value in values.items() if value} | {"output": output}
+        if self._plugins:
+            values["plugins"] = list(self._plugins)
+        pipeline = Pipeline._parse(values | self.options.seed(), "More options")
+        pipeline._file = self.study.folder / PIPELINE
+        return pipeline
+
+    def _without_pipeline(self, error: InputError) -> str:
+        """Its message, without the name of a file that the user has not yet met."""
+        return str(error).replace(f"{self.study.folder / PIPELINE}: ", "")
+
+    def _show_readings(self, readings: Iterable[Reading]) -> None:
+        """Give each sheet its reading, and put the reading's warnings and notes on the form."""
+        sheets = {sheet.glance.place: sheet for sheet in self.sheets}
+        for reading in readings:
+            sheet = sheets.get(reading.place)
+            if sheet and reading.columns:
+                sheet.reading = reading
+            for text in reading.warnings:
+                self._tell("warning", text)
+            if sheet:
+                for text in (*reading.notes, *reading.left_out):
+                    self._tell("note", text, sheet.key)
+            else:
+                for text in reading.notes:
+                    self._tell("note", text)
+
+    def _tell(self, level: Level, text: str, place: str | None = None, stops: bool = False) -> None:
+        """A refusal may offer several ways out. It stands beside one, and the rest point to it."""
+        place = place or self._place_for(text)
+        self.messages.add(place, level, text, stops)
+        others = {twin.place for twin in plain_words.twins_named_in(text)} - {place}
+        for control in self.reading_controls:
+            if level == "refusal" and control.key in others:
+                self.messages.add(
+                    control.key, "warning", "This may solve the problem shown in red."
+                )
+
+    def _stop(self, error: InputError) -> None:
+        self._tell("refusal", str(error), stops=True)
+
+    def _place_for(self, text: str) -> str:
+        """The control that a message names first, or else its column, sheet or file."""
+        first = next(iter(plain_words.twins_named_in(text)), plain_words.Twin("", ""))
+        if first.place in (control.key for control in self.reading_controls):
+            return first.place
+        sheets = [sheet for sheet in self.sheets if sheet.glance.place in text]
+        files = [file for file in self.files if str(file.path) in text]
+        if not sheets and first.place == plain_words.COLUMNS:
+            if files:
+                sheets = files[0].sheets
+            else:
+                sheets = self.sheets
+        if not sheets:
+            if files:
+                return files[0].control.key
+            return plain_words.FILES
+        with_menus = {column.name for column in sheets[0].columns if column.control}
+        for header in (first.header, *re.findall(r"column '([^']*)'", text)):
+            if header in with_menus:
+                return sheets[0].key_for(header)
+        return sheets[0].key
+
+    def _doubt_the_guesses(self) -> None:
+        """A file may be refused only because it was taken for something else."""
+        for file in self.files:
+            prefixes = (file.control.key, key_of("role", file.path.name, ""))
+            is_refused = any(place.startswith(prefixes) for place, _ in self.messages.refusals)
+            if is_refused and file.control.key not in self.answers:
+                text = "If this file holds something else, choose that from the menu above."
+                self.messages.add(file.control.key, "note", text)

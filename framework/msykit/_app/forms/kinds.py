@@ -1,0 +1,138 @@
+"""What a file may hold, and a guess at which it does. The user can overrule the guess."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from msykit._core.inputs.stock import column_key
+from msykit._reading.studies.glance import Glance
+from msykit._reading.tables import columns
+from msykit._reading.tables.headers import ERRORS, Role
+
+Glances = Mapping[str, Sequence[Glance]]
+
+NOT_USED = "unused"
+# The keys are those of a pipeline's [data], and of its step for screening.
+OF_STOCKS = {
+    "catch": "Yearly catch, with any indices",
+    "index": "Indices of abundance",
+    "se": "Standard errors of the indices",
+    "lengths": "Lengths of fish",
+    "stocks": "Facts on each stock (an ID file)",
+    "traits": "Traits of the species",
+    NOT_USED: "Nothing that should be used",
+}
+OF_SPECIES = {
+    "traits": "Species, with any traits",
+    "fishing": "Fishing by each fleet",
+    "measures": "Mitigation measures",
+    "codes": "Species codes",
+    "benchmark": "Assessed stocks, as a benchmark",
+    NOT_USED: "Nothing that should be used",
+}
+
+_CATCH = {Role.CATCH, Role.TOTAL_CATCH}
+_NAMED_AS_INDEX = re.compile(r"(?i)ind[ei][xc]|cpue|survey|abundan")
+_NAMED_AS_ERRORS = re.compile(r"(?i)(^|[\W_])(se|cv|error)s?([\W_]|$)")
+_NAMED_AS_LENGTHS = re.compile(r"(?i)length")
+_IN_UNITS_OF_LENGTH = re.compile(r"(?i)[\W_][cm]m\W?$")
+_OF_FISHING = ("overlap", "encounter", "capture mortality", "at vessel mortality", "catchability")
+
+
+def _headers_of_an_id_file() -> list[str]:
+    """The headers that only an ID file has."""
+    headers = []
+    for role, synonyms in columns.ID.items():
+        if role not in ("stock", "species", "description", "r", "k"):
+            headers += [role, *synonyms]
+    return headers
+
+
+_OF_AN_ID_FILE = _headers_of_an_id_file()
+
+
+def _has(sheets: Sequence[Glance], *headers: str) -> bool:
+    """Whether any of the sheets has any of the headers."""
+    keys: set[str] = set()
+    for sheet in sheets:
+        keys.update(map(column_key, sheet.cells))
+    return any(column_key(header) in keys for header in headers)
+
+
+def _holds_series(sheet: Glance) -> bool:
+    """A table with no column called year may have one all the same, but so may an ID table."""
+    if sheet.part == "stocks":
+        return sheet.has_years and not _has([sheet], "species", *_OF_AN_ID_FILE)
+    return sheet.has_years and sheet.part != "lengths"
+
+
+def _holds_lengths(sheet: Glance) -> bool:
+    """A unit shows lengths in any language."""
+    return any(_IN_UNITS_OF_LENGTH.search(header) for header in sheet.cells)
+
+
+def _kind_by_itself(name: str, sheets: Sequence[Glance]) -> str | None:
+    """What a file holds, by its name and headers. None if it could be catches or indices."""
+    yearly = list(filter(_holds_series, sheets))
+    roles: set[Role] = set()
+    for sheet in yearly:
+        roles.update(sheet.roles)
+    if roles & _CATCH:
+        return "catch"
+    if _NAMED_AS_LENGTHS.search(name) or {sheet.part for sheet in sheets} == {"lengths"}:
+        return "lengths"
+    if len(sheets) == 1 and Role.INDEX not in roles and any(map(_holds_lengths, yearly)):
+        return "lengths"
+    if yearly:
+        are_errors = not roles.isdisjoint(ERRORS) and roles <= {Role.YEAR, Role.STOCK, *ERRORS}
+        if are_errors or _NAMED_AS_ERRORS.search(name):
+            return "se"
+        # In the main file, columns that no header shows to be indices would be read as catch.
+        if _NAMED_AS_INDEX.search(name) and Role.INDEX not in roles:
+            return "index"
+        return None
+    if any(sheet.part == "lengths" for sheet in sheets):
+        return "catch"
+    if _has(sheets, "stock", *columns.ID["stock"], *_OF_AN_ID_FILE):
+        return "stocks"
+    if _has(sheets, "species", *columns.TRAIT_NAMES["species"]):
+        return "traits"
+    return None
+
+
+def speaks_of_an_index(name: str, sheets: Sequence[Glance]) -> bool:
+    if _NAMED_AS_INDEX.search(name):
+        return True
+    return any(Role.INDEX in sheet.roles for sheet in sheets)
+
+
+def guess_for_stocks(files: Glances, chosen: Mapping[str, str]) -> dict[str, str]:
+    """Of the yearly series that do not say, one is the main file if no other is."""
+    kinds = {name: chosen.get(name) or _kind_by_itself(name, files[name]) for name in files}
+    undecided = [name for name, kind in kinds.items() if kind is None]
+    if undecided and "catch" not in kinds.values():
+        # The first that does not speak of an index, or else the first of all.
+        main_file = min(undecided, key=lambda name: speaks_of_an_index(name, files[name]))
+        kinds[main_file] = "catch"
+    return {name: kind or "index" for name, kind in kinds.items()}
+
+
+def guess_for_species(files: Glances, chosen: Mapping[str, str]) -> dict[str, str]:
+    """A list of codes or a benchmark looks like a list of species, so one of those is the list."""
+    kinds = {name: chosen.get(name) or _kind_of_table(sheets) for name, sheets in files.items()}
+    guessed = [name for name in kinds if name not in chosen]
+    lookalikes = [name for name in guessed if kinds[name] in ("codes", "benchmark")]
+    if lookalikes and "traits" not in kinds.values():
+        kinds[lookalikes[0]] = "traits"
+    return kinds
+
+
+def _kind_of_table(sheets: Sequence[Glance]) -> str:
+    if _has(sheets, "measure", "mitigation") and _has(sheets, "quantity"):
+        return "measures"
+    if _has(sheets, *_OF_FISHING) or _has(sheets, "fleet"):
+        return "fishing"
+    if _has(sheets, "hmsy", "umsy", "ermsy"):
+        return "benchmark"
+    if _has(sheets, "Alpha3_Code", "3A_CODE", "code"):
+        return "codes"
+    return "traits"

@@ -1,0 +1,130 @@
+"""The form's words for the roles of columns, and for the controls that a message may name."""
+
+UNUSED = {"unused": "Do not use it"}
+SERIES = {
+    "year": "Year",
+    "catch": "Catch",
+    "index": "Index of abundance",
+    "se": "Standard error of an index (log scale)",
+    "cv": "CV of an index",
+    "index_sd": "Standard error of an index (its own units)",
+    "stock": "Name of the stock",
+    "species": "Species",
+    "fleet": "Fleet, area or season",
+    "unit": "Unit of the catch",
+}
+LENGTHS = {
+    "length": "Length",
+    "numbers": "Number of fish",
+    "year": "Year",
+    "stock": "Name of the stock",
+    "species": "Species",
+    "unit": "Unit of length",
+}
+TRAITS = {
+    "linf": "Asymptotic length, L∞",
+    "k": "Growth coefficient, K",
+    "a50": "Age at maturity",
+    "tmax": "Maximum age",
+    "l50": "Length at maturity",
+    "lmax": "Maximum length",
+    "m": "Natural mortality, M",
+    "mk": "Natural mortality over growth, M/K",
+    "litter_size": "Litter size",
+    "breeding_interval": "Years between litters",
+    "adult_survival": "Survival of adults",
+    "juvenile_survival": "Survival of the young",
+    "rmax": "Maximum population growth",
+    "abundance": "Abundance, in animals",
+    "bycatch": "Bycatch, in animals a year",
+}
+UNITS = {"linf": "cm", "l50": "cm", "lmax": "cm", "a50": "years", "tmax": "years", "k": "a year"}
+NAMES = {
+    "species": "Scientific name",
+    "common_name": "Common name",
+    "stock": "Name of the stock",
+    "group": "Group, such as shark or bird",
+}
+PRIORS = {
+    "stock": "Name of the stock",
+    "species": "Scientific name",
+    "description": "Description",
+    "resilience": "Resilience",
+    "r_low": "Growth rate r, lowest",
+    "r_high": "Growth rate r, highest",
+    "start": "State in the first year",
+    "start_low": "State in the first year, lowest",
+    "start_high": "State in the first year, highest",
+    "end": "State in the last year",
+    "end_low": "State in the last year, lowest",
+    "end_high": "State in the last year, highest",
+    "anchor": "State in another year",
+    "anchor_year": "That other year",
+    "first_year": "First year to use",
+    "last_year": "Last year to use",
+    "index_type": "Kind of index",
+    "previous_advice": "Catch advised last time",
+    "data_file": "Name of its file of data",
+}
+FISHING = {
+    "species": "Species",
+    "fleet": "Fleet",
+    "overlap": "Share of the range that is fished",
+    "season": "Share of the year that is fished",
+    "encounter": "Share of the depths that are reached",
+    "selectivity": "Share of those met that are caught",
+    "capture_mortality": "Share of those caught that die",
+    "at_vessel_mortality": "Share dead at the vessel",
+    "post_release_mortality": "Share that die after release",
+    "catchability": "Share that the fleet meets in a year",
+}
+MEASURES = {
+    "measure": "Name of the measure",
+    "fleet": "Fleet",
+    "species": "Species",
+    "quantity": "What it changes",
+    "scale": "Factor",
+    "set": "New value",
+}
+
+# The roles that each part of a study offers.
+ROLES = {
+    "catch": SERIES,
+    "index": {role: SERIES[role] for role in ("year", "index", "se", "cv", "index_sd", "stock")},
+    "se": {role: SERIES[role] for role in ("year", "se", "cv", "index_sd", "stock")},
+    "lengths": LENGTHS,
+    "stocks": PRIORS | TRAITS,
+    "traits": NAMES | TRAITS,
+    "fishing": FISHING,
+    "measures": MEASURES,
+}
+
+SUM = "Add up fleets, areas or seasons"
+ONLY = "Keep only some rows"
+SELECT = "Assess only these stocks"
+INTERPOLATE = "Fill gaps in the catch"
+DECIMAL = "Decimal mark"
+ENCODING = "Alphabet of the text"
+LENGTH_UNIT = "Unit of the lengths"
+LENGTH_LABELS = "What a class's length stands for"
+SPECIES = "Which species is it?"
+RESILIENCE = "How fast can it recover?"
+START = "Was it fished before your first year?"
+STATE = "What do you know of its state?"
+STATE_YEAR = "In which year was that?"
+PREVIOUS_ADVICE = "What catch was advised last time?"
+GROWTH_RATE = "Growth rate r"
+
+
+def trait_with_unit(trait: str) -> str:
+    """As "Maximum age (years)"."""
+    if trait in UNITS:
+        return f"{TRAITS[trait]} ({UNITS[trait]})"
+    return TRAITS[trait]
+
+
+def role_in_words(role: str) -> str:
+    for roles in (UNUSED, SERIES, LENGTHS, TRAITS, NAMES, PRIORS, FISHING, MEASURES):
+        if role in roles:
+            return roles[role]
+    return role.replace("_", " ").capitalize()

@@ -1,0 +1,86 @@
+"""Refusals, warnings and notes, each kept with the place on the form where it can be mended."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from msykit._app.forms.plain_words import in_plain_words
+from msykit._core.errors import InputError
+
+Level = Literal["refusal", "warning", "note"]
+
+_ORDER = ("refusal", "warning", "note")
+
+
+class Message(NamedTuple):
+    """A refusal that `stops` the run must be mended first. Any other costs only its own row."""
+
+    level: Level
+    text: str
+    stops: bool = False
+
+
+class Messages:
+    """A place is the id of a control or of a part of the page."""
+
+    def __init__(self, folder: Path) -> None:
+        self._by_place: dict[str, dict[Message, None]] = defaultdict(dict)
+        self._folder = f"{folder}{os.sep}"
+
+    def add(self, place: str, level: Level, text: str, stops: bool = False) -> None:
+        plain = in_plain_words(text.replace(self._folder, ""))
+        self._by_place[place][Message(level, plain, stops)] = None
+
+    def stop(self, place: str, text: str) -> None:
+        self.add(place, "refusal", text, stops=True)
+
+    @contextmanager
+    def stopping_at(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.stop(place, str(error))
+
+    def at(self, place: str) -> list[Message]:
+        messages = self._by_place.get(place, ())
+        return sorted(messages, key=lambda message: _ORDER.index(message.level))
+
+    def needs_attention(self, *prefixes: str) -> bool:
+        """Whether any place whose id begins so has more than notes. Its fold is then open."""
+        for place, messages in self._by_place.items():
+            if place.startswith(prefixes) and any(message.level != "note" for message in messages):
+                return True
+        return False
+
+    @property
+    def refusals(self) -> list[tuple[str, Message]]:
+        """The refusals with their places. Those that stop the run come first."""
+        stopping, others = [], []
+        for place, messages in self._by_place.items():
+            for message in messages:
+                if message.level != "refusal":
+                    continue
+                if message.stops:
+                    stopping.append((place, message))
+                else:
+                    others.append((place, message))
+        return stopping + others
+
+    @property
+    def stop_the_run(self) -> bool:
+        return any(message.stops for _, message in self.refusals)
+
+    @property
+    def stop_reading(self) -> bool:
+        """A fault among "More options" does not keep the files from being read."""
+        places = [place for place, message in self.refusals if message.stops]
+        return any(not place.startswith("option") for place in places)
+
+    def stop_at_every_refusal(self) -> None:
+        """Make every refusal stop the run, for when they leave nothing to run."""
+        for place, messages in self._by_place.items():
+            changed = [message._replace(stops=message.level == "refusal") for message in messages]
+            self._by_place[place] = dict.fromkeys(changed)

@@ -1,0 +1,311 @@
+"""The form of "Assess stocks"."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from msykit._app.forms import kinds, labels, plain_words, stock_options
+from msykit._app.forms.controls import Control, menu
+from msykit._app.forms.draft import DECIMAL, ENCODING, Draft
+from msykit._app.forms.files import File, Sheet, glances, named_columns
+from msykit._app.forms.questions import Questions, query_lost_answers
+from msykit._core.errors import InputError
+from msykit._core.inputs.stock import Stock
+from msykit._core.wording import exact_amount
+from msykit._pipeline.planning.check import check
+from msykit._pipeline.planning.plan import Plan
+from msykit._pipeline.planning.scenarios import BASE
+from msykit._pipeline.planning.schema import Pipeline
+from msykit._reading.studies.description import describe_stock
+from msykit._reading.studies.glance import Glance
+from msykit._storage.layout import Slot
+from msykit.plots._drawing.files import to_svg
+from msykit.plots._inputs import as_read
+
+_MOST_SHOWN = 200
+_SUM = Control("read.sum", labels.SUM, "box", "Tick it if they are all parts of one catch.")
+_INTERPOLATE = Control(
+    "read.interpolate",
+    labels.INTERPOLATE,
+    "box",
+    "A missing year gets a value between those of its neighbours.",
+)
+_ONLY = Control(
+    "read.only",
+    labels.ONLY,
+    help="Name a column and the value to keep. Put a semicolon between several.",
+    placeholder="Area = North; Gear = Longline",
+)
+_SELECT = Control(
+    "read.select",
+    labels.SELECT,
+    help="Leave it empty for all. Put a semicolon between several names.",
+)
+_LENGTH_UNIT = menu(
+    "read.length-unit", labels.LENGTH_UNIT, {"": "As the file says, or cm", "cm": "cm", "mm": "mm"}
+)
+_LENGTH_LABELS = menu(
+    "read.length-labels",
+    labels.LENGTH_LABELS,
+    {"": "As the file says", "midpoint": "Its midpoint", "lower": "Its lower edge"},
+)
+
+
+@dataclass(eq=False)
+class StockPart:
+    """A stock's part of the form. `stock` is None if it cannot be assessed as it is."""
+
+    name: str
+    questions: Questions
+    stock: Stock | None = None
+    described: Mapping[str, str] | None = None
+
+    @property
+    def caption(self) -> str:
+        """The total can be checked against the user's own, and the priors show what will count."""
+        if self.stock is None or self.described is None:
+            return ""
+        sentences = []
+        if len(self.stock.years):
+            total = exact_amount(round(float(self.stock.catch.sum()), 3), self.stock.catch_unit)
+            sentences.append(f"The catches of {self.described['years']} add up to {total}.")
+        if "lengths" in self.described:
+            sentences.append(f"There are {self.described['lengths']}.")
+        if known := _what_is_known(self.stock):
+            sentences.append(f"From your files and answers: {'; '.join(known)}.")
+        return " ".join(sentences)
+
+    @property
+    def version(self) -> str:
+        """It changes with the series, so that the browser then asks for the plot again."""
+        record = {}
+        if self.stock:
+            record = self.stock._to_record()
+        series = {key: value for key, value in record.items() if key != "info"}
+        return hashlib.sha256(json.dumps(series).encode()).hexdigest()[:12]
+
+
+def _what_is_known(stock: Stock) -> list[str]:
+    """A phrase for the species, for its growth, and for each known state of the stock."""
+    info = stock.info
+    first, last = stock.span
+    known = []
+    if info.species:
+        known.append(f"the species is {info.species}")
+    if info.r:
+        known.append(f"r is {info.r[0]:g} to {info.r[1]:g}")
+    elif info.resilience:
+        known.append(f"resilience is {info.resilience}")
+    years = (first, info.mid_year, info.anchor_year, last)
+    for year, ends in zip(years, (info.start, info.mid, info.anchor, info.end), strict=True):
+        if ends:
+            known.append(f"{100 * ends[0]:.3g} to {100 * ends[1]:.3g}% of it was left in {year}")
+    return known
+
+
+class StocksDraft(Draft):
+    """`stocks` are those that the form shows, of `stock_count`. Some are not usable."""
+
+    kinds_of_file = kinds.OF_STOCKS
+    stocks: Sequence[StockPart] = ()
+    stock_count = usable_count = 0
+
+    def _guess(self, files: kinds.Glances, chosen: Mapping[str, str]) -> dict[str, str]:
+        return kinds.guess_for_stocks(files, chosen)
+
+    def _glances(self, path: Path, kind: str) -> list[Glance]:
+        if kind == "lengths":
+            return glances(path, self.answers, "lengths")
+        return glances(path, self.answers)
+
+    def _sheet(self, file: File, glance: Glance) -> Sheet:
+        """Each sheet of the main file plays its own part."""
+        sheet = super()._sheet(file, glance)
+        if file.kind != "catch":
+            return sheet
+        roles = labels.ROLES[glance.part]
+        if glance.part == "stocks":
+            # It is taken for an ID table only until one of its columns is called the year.
+            if glance.sheet:
+                roles = labels.SERIES | roles
+            else:
+                roles = labels.SERIES
+        return replace(sheet, part=glance.part, roles=roles)
+
+    def plot(self, number: int) -> str | None:
+        if number >= len(self.stocks):
+            return None
+        stock = self.stocks[number].stock
+        if stock is None:
+            return None
+        return to_svg(as_read(stock))
+
+    def _build(self) -> Pipeline | None:
+        """Plan the files alone to learn the stocks. Then add the answers, and last the options."""
+        options = stock_options.pipeline_keys(self.options, self._registry, self.answers)
+        reading = self._reading_keys()
+        if reading is None:
+            return None
+        plan = self._plan(reading)
+        if plan is None:
+            return None
+        self._show_readings(plan.readings)
+        self._query_guesses(plan)
+        self.stock_count = len(plan.stocks)
+        parts = [
+            StockPart(name, Questions(name, self.answers, self.messages)) for name in plan.stocks
+        ]
+        answered = {part.name: part.questions.settings() for part in parts}
+        values = reading | {"stock": {name: given for name, given in answered.items() if given}}
+        if values["stock"]:
+            plan = self._plan(values) or plan
+        self.stocks = parts[:_MOST_SHOWN]
+        self._show_stocks(plan, parts)
+        query_lost_answers([part.questions for part in parts], self.answers, self.messages)
+        settings = reading["settings"] | options["settings"]
+        if len(parts) == 1 and not (options["diagnostics"] or options["test_rules"]):
+            # One stock's fits take less time than it takes to start workers for them.
+            values["execution"] = {"jobs": 1}
+        return self._with_options(values | options | {"settings": settings}, plan)
+
+    def _reading_keys(self) -> dict[str, Any] | None:
+        """The keys of the pipeline that bear on reading, or None if the files must be mended."""
+        self.reading_controls = [_SUM, _INTERPOLATE, _ONLY, _SELECT, DECIMAL, ENCODING]
+        data: dict[str, Any] = self._data_files()
+        if "lengths" in data or any(sheet.part == "lengths" for sheet in self.sheets):
+            self.reading_controls += [_LENGTH_UNIT, _LENGTH_LABELS]
+            data["length_unit"] = self.answers.get(_LENGTH_UNIT.key)
+            data["length_labels"] = self.answers.get(_LENGTH_LABELS.key)
+        data |= self._dialect() | {"columns": named_columns(self.sheets), "confined": True}
+        data |= {"sum": _SUM.key in self.answers, "only": self._listed(_ONLY)}
+        if not all("=" in text.strip("=") for text in data["only"]):
+            self.messages.stop(_ONLY.key, "Write a column, = and a value, as in Area = North.")
+        if self.messages.stop_reading:
+            return None
+        settings = {}
+        if _INTERPOLATE.key in self.answers:
+            settings["interpolate"] = True
+        return {
+            "data": {key: value for key, value in data.items() if value},
+            "select": self._listed(_SELECT),
+            "settings": settings,
+        }
+
+    def _listed(self, control: Control) -> list[str]:
+        items = self.answers.get(control.key, "").split(";")
+        return [item.strip() for item in items if item.strip()]
+
+    def _data_files(self) -> dict[str, Any]:
+        """An ID file leads where there are several files of series, or none. It may name them."""
+        held = [file.kind for file in self.files]
+        several = []
+        if "stocks" in held:
+            several.append("catch")
+        paths = self._paths_by_kind(several)
+        has_series = "catch" in paths or "lengths" in paths
+        if "stocks" in paths and (held.count("catch") > 1 or not has_series):
+            paths["catch"] = paths.pop("stocks")
+        elif not has_series:
+            kind, role = self.kinds_of_file["catch"], labels.SERIES["index"]
+            self.messages.stop(
+                plain_words.FILES,
+                "Add a file of yearly catch, or of lengths. "
+                f"If you have only an index, choose “{kind}” for its file, "
+                f"and “{role}” for its column. "
+                "For a list of species, go back and use “Screen species”.",
+            )
+        return paths
+
+    def _plan(self, values: dict[str, Any]) -> Plan | None:
+        try:
+            return Plan(self._pipeline(values))
+        except InputError as error:
+            text = self._without_pipeline(error)
+            if text.startswith("select: "):
+                self.messages.stop(_SELECT.key, text.removeprefix("select: "))
+            else:
+                self._stop(InputError(text))
+            return None
+
+    def _with_options(self, values: dict[str, Any], plan: Plan) -> Pipeline | None:
+        """The options are checked apart from the files, so that a fault in one hides no stock."""
+        try:
+            pipeline = self._pipeline(values)
+            if pipeline != plan.pipeline and not self.messages.stop_the_run:
+                for note in set(Plan(pipeline).notes) - set(plan.notes):
+                    self.messages.add(plain_words.OPTIONS, "warning", note)
+            return pipeline
+        except InputError as error:
+            self.messages.stop(plain_words.OPTIONS, self._without_pipeline(error))
+            return None
+
+    def _query_guesses(self, plan: Plan) -> None:
+        """A file must not go unread, nor be taken for an index only because it is not the first."""
+        read = {path.name.casefold() for path in plan.inputs}
+        for file in self._used_files:
+            name, key = file.path.name, file.control.key
+            seen = [sheet.glance for sheet in file.sheets]
+            is_a_guess = file.kind == "index" and key not in self.answers
+            if name.casefold() not in read:
+                self.messages.add(key, "warning", "It is not used: the ID file does not name it.")
+            elif is_a_guess and not kinds.speaks_of_an_index(name, seen):
+                text = "Nothing in it says that it holds indices. Choose what it holds, to be sure."
+                self.messages.add(key, "warning", text)
+
+    def _show_stocks(self, plan: Plan, parts: list[StockPart]) -> None:
+        """Build each stock, and put its fault, warnings and notes on the form."""
+        already_shown: set[str] = set()
+        for reading in plan.readings:
+            already_shown.update(reading.warnings)
+        for part in parts:
+            try:
+                part.stock = stock = plan.stock_for(Slot(BASE, part.name, ""))
+            except InputError as error:
+                self._tell("refusal", str(error), self._place_of_fault(str(error), part))
+                continue
+            part.described = described = describe_stock(stock)
+            warnings = described["warnings"]
+            for text in already_shown:
+                warnings = warnings.replace(text, "")
+            if warnings := warnings.strip():
+                self._tell("warning", warnings, self._place_of_fault(warnings, part))
+            part.questions.ask_for_what_is_needed(stock)
+            if described["notes"]:
+                self._tell("note", described["notes"], part.questions.key)
+        self.usable_count = sum(part.stock is not None for part in parts)
+        if not self.usable_count:
+            self.messages.stop_at_every_refusal()
+        self._check_species()
+
+    def _place_of_fault(self, text: str, part: StockPart) -> str:
+        """Where on the form a stock's fault or warning can best be mended."""
+        if "anchor" in text and part.questions.main["state_year"].key in self.answers:
+            return part.questions.main["state_year"].key
+        place = self._place_for(text)
+        is_vague = place in (plain_words.FILES, *(sheet.key for sheet in self.sheets))
+        if is_vague and "--column" not in text and part in self.stocks:
+            return part.questions.key
+        return place
+
+    def _check_species(self) -> None:
+        """Say what each name that was typed is taken to mean, if a plugin knows species."""
+        keys = [part.questions.main["species"].key for part in self.stocks]
+        typed = {key: self.answers[key] for key in keys if key in self.answers}
+        if not typed:
+            return
+        try:
+            rows = check(pd.DataFrame({"species": list(typed.values())})).rows
+        except InputError:
+            return
+        for key, row in zip(typed, rows, strict=False):
+            if fault := row.get("fault"):
+                self.messages.add(key, "warning", fault.partition(": ")[2])
+            elif row.get("warnings"):
+                self.messages.add(key, "warning", row["warnings"])
+            elif row.get("matched_name"):
+                self.messages.add(key, "note", f"msykit knows it as {row['matched_name']}.")

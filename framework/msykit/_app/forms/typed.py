@@ -1,0 +1,25 @@
+"""Numbers as a user types them into the form."""
+
+from msykit._core.errors import InputError
+from msykit._reading.cells import numbers
+
+
+def typed_number(text: str) -> float:
+    """A decimal comma is accepted, unless it could as well mark thousands."""
+    decimal_mark = None if "," in text else "."
+    try:
+        value = numbers.parse_number(text, decimal_mark)
+    except ValueError:
+        value = None
+    if value is None:
+        raise InputError(
+            f"'{text}' cannot be read as one number. "
+            "Write it as 1250 or 0.35, with no unit and nothing between the thousands."
+        )
+    return value
+
+
+def typed_whole_number(text: str) -> int:
+    if not (text.isascii() and text.isdecimal()):
+        raise InputError(f"'{text}' is not a whole number. Write digits alone.")
+    return int(text)

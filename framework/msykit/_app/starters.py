@@ -1,0 +1,103 @@
+"""Something to start from: an example for each task, and empty workbooks to fill in."""
+
+from typing import NamedTuple
+
+from msykit._app.studies import Study
+from msykit._app.uploads import add_file
+from msykit._storage.excel import workbook
+from msykit._storage.writing import csv_text
+
+
+class Template(NamedTuple):
+    sheet: str
+    headers: list[str]
+    notes: list[str]
+
+
+TEMPLATES = {
+    "catch": Template(
+        "catch",
+        ["stock", "year", "catch (t)", "index"],
+        [
+            "Fill in the first sheet, with one row for each stock and year.",
+            "Under 'stock', write the stock's name in each of its rows.",
+            "Under 'catch', write the whole catch of that year. Write 0 if nothing was caught.",
+            "If your catch is not in tonnes, change the unit in the heading.",
+            "Under 'index', write a measure of abundance, such as a survey or a catch rate.",
+            "Leave the index empty in the years that have none.",
+            "You need at least five years. Ten or more are much better.",
+        ],
+    ),
+    "lengths": Template(
+        "lengths",
+        ["stock", "year", "length (cm)", "numbers"],
+        [
+            "Fill in the first sheet, with one row for each stock, year and length class.",
+            "Under 'numbers', write how many fish had that length.",
+            "If you have one row for each fish, delete the column 'numbers'.",
+        ],
+    ),
+    "species": Template(
+        "species",
+        [
+            "species",
+            "common name",
+            "asymptotic length (cm)",
+            "growth k",
+            "age at maturity (years)",
+            "maximum age (years)",
+            "litter size",
+        ],
+        [
+            "Fill in the first sheet, with one row for each species.",
+            "Under 'species', write its scientific name. Nothing else is needed.",
+            "Fill in any trait that you know. msykit estimates the rest from the name.",
+            "The asymptotic length and 'growth k' are von Bertalanffy's L∞ and K (per year).",
+        ],
+    ),
+    "fishing": Template(
+        "fishing",
+        ["species", "fleet", "overlap", "season", "encounter", "selectivity", "capture mortality"],
+        [
+            "Fill in the first sheet, with one row for each species and fleet.",
+            "Each number is a share from 0 to 1. Leave it empty if you do not know it.",
+            "Under 'overlap', write the share of the species' range that the fleet fishes.",
+            "Under 'season', write the share of the year in which it fishes.",
+            "Under 'encounter', write the share of the species' depths that the gear reaches.",
+            "Under 'selectivity', write the share of the animals met that are caught.",
+            "Under 'capture mortality', write the share of the animals caught that die.",
+        ],
+    ),
+}
+
+# The last name is misspelt, to show a suggestion.
+_NAMES = (
+    *("Thunnus albacares", "Katsuwonus pelamis", "Coryphaena hippurus", "Xiphias gladius"),
+    *("Prionace glauca", "Carcharhinus falciformis", "Alopias superciliosus", "Mobula birostris"),
+    *("Caretta caretta", "Diomedea exulans", "Delphinus delphis", "Isurus oxirhinchus"),
+)
+
+
+def template(name: str) -> bytes:
+    sheet, headers, notes = TEMPLATES[name]
+    help_rows = [[line] for line in ("How to fill it in", *notes)]
+    return workbook({sheet: [headers], "help": help_rows})
+
+
+def add_example(study: Study) -> None:
+    if study.task == "screen":
+        study.title = "Example: twelve species"
+        add_file(study, "example-species.csv", "\n".join(["species", *_NAMES]).encode())
+    else:
+        study.title = "Example: a simulated stock"
+        add_file(study, "example-catch.csv", _simulated_stock().encode())
+
+
+def _simulated_stock() -> str:
+    from msykit._core.inputs.simulate import simulate
+
+    stock = simulate("Simulated snapper", years=30, k=20_000, r=0.45).stock
+    rows: list[list[object]] = [["stock", "year", "catch (t)", "cpue"]]
+    for year, catch, cpue in zip(stock.years, stock.catch, stock.indices[0].values, strict=True):
+        rows.append([stock.name, year, round(catch), round(cpue, 2)])
+    return csv_text(rows)

@@ -1,0 +1,65 @@
+"""Take in a user's files. Each is a table, and is kept in the study's own folder of data."""
+
+import re
+import unicodedata
+from datetime import datetime
+from itertools import count
+from pathlib import PurePath
+
+from msykit._app.studies import DATA, Study
+from msykit._core.errors import InputError
+from msykit._core.inputs.limits import MAX_FILE_BYTES
+from msykit._storage.writing import is_a_device_name, write_whole
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+# All that is sent at one time.
+MOST_BYTES = MAX_FILE_BYTES
+TOO_LARGE = (
+    f"That is more than the limit of {MOST_BYTES // 10**6} MB, so nothing was added. "
+    "Add the files one at a time, or leave out the rows and sheets that you do not need."
+)
+
+_MOST_FILES = 30
+_LONGEST_STEM = 50
+# Some system forbids each of these in a name. The last ranges are of marks that reorder text.
+_FORBIDDEN = re.compile(r'[<>:"|?*\x00-\x1f\x7f-\x9f\u200e\u200f\u202a-\u202e\u2066-\u2069]')
+
+
+def safe_name(given: str) -> str:
+    """The user's name for a file as far as it can be kept, since a stock may be named after it."""
+    last_part = re.split(r"[/\\]", unicodedata.normalize("NFC", given))[-1]
+    path = PurePath(_FORBIDDEN.sub("_", last_part))
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(
+            f"'{last_part[:100]}' was not added, because it is not a table. "
+            "Save it from your spreadsheet as a workbook (xlsx, xls or ods) or as CSV."
+        )
+    stem = path.stem.strip(". ")[:_LONGEST_STEM] or "table"
+    if is_a_device_name(stem.partition(".")[0].strip()):
+        stem = f"_{stem}"
+    return stem + path.suffix.lower()
+
+
+def add_file(study: Study, given_name: str, content: bytes) -> None:
+    """A file of the same name is replaced, and keeps the choices that were made for it."""
+    name = safe_name(given_name)
+    names = {path.name.casefold(): path.name for path in study.files}
+    if name.casefold() not in names and len(names) >= _MOST_FILES:
+        raise InputError(f"'{name}' was not added. A study may have {_MOST_FILES} files at most.")
+    write_whole(study.folder / DATA / names.get(name.casefold(), name), [content])
+    study.title = study.title or PurePath(name).stem
+
+
+def add_pasted(study: Study, text: str) -> None:
+    """A spreadsheet puts tabs between the cells that it copies, so they are a file as they are."""
+    taken = {path.stem for path in study.files}
+    stems = (f"pasted-{number}" for number in count(1))
+    stem = next(stem for stem in stems if stem not in taken)
+    study.title = study.title or f"Pasted on {datetime.now():%d %B at %H:%M:%S}"
+    add_file(study, f"{stem}.txt", text.encode(errors="replace"))
+
+
+def remove_file(study: Study, name: str) -> None:
+    for path in study.files:
+        if path.name == name:
+            path.unlink()
