@@ -1,4 +1,4 @@
-"""Run the manual's examples: python tests/docs/examples.py
+"""Run the manual's examples: python -m tests.docs.examples
 
 This file needs only msykit, so that it can show that the examples work on a plain install.
 """
@@ -11,6 +11,8 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+from tests.running_app import RunningApp
 
 DOCS = Path(__file__).parents[2] / "docs"
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -25,6 +27,12 @@ def _python(folder, *arguments):
     assert "Traceback" not in output, output
 
 
+def _try_the_app(folder, options):
+    """It runs until it is stopped, so its example is run meanwhile."""
+    with RunningApp(folder / "studies", "--no-browser", *options, cwd=folder) as app:
+        assert "<iframe" in app.run(app.new_study("screen", action="example"))
+
+
 def run_examples(page, folder):
     """Run a page's commands and code in a copy of the example data."""
     shutil.copytree(DOCS / "examples", folder, dirs_exist_ok=True)
@@ -37,7 +45,10 @@ def run_examples(page, folder):
         elif language == "sh":
             for program, *arguments in map(shlex.split, code.splitlines()):
                 assert program == "msykit"
-                _python(folder, "-m", "msykit", *arguments)
+                if arguments[0] == "app":
+                    _try_the_app(folder, arguments[1:])
+                else:
+                    _python(folder, "-m", "msykit", *arguments)
         elif language != "r":  # which the test of exports runs
             assert language == "python"
             script += code

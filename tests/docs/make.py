@@ -1,4 +1,4 @@
-"""Remake the manual's simulated data and its picture of a page: python -m tests.docs.make"""
+"""Remake the manual's simulated data and its pictures: python -m tests.docs.make"""
 
 import shutil
 import subprocess
@@ -12,8 +12,10 @@ from playwright.sync_api import sync_playwright
 import msykit
 from msykit_lifehistory.plugin.steps import ScreeningStep
 from tests import lengths
+from tests.docs.examples import run_examples
 from tests.helpers import write_csv
 from tests.lifehistory.ranking.test_screening import benchmark
+from tests.running_app import RunningApp
 from tests.shared_data import ROOT
 
 EXAMPLES = ROOT / "docs/examples"
@@ -59,8 +61,45 @@ def photograph_a_page():
         page.screenshot(path=ROOT / "docs/stock-page.png", clip=top)
 
 
+def photograph_a_screening():
+    """The page that the guide's examples end with."""
+    with tempfile.TemporaryDirectory() as out, sync_playwright() as playwright:
+        run_examples("screening", Path(out))
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1280, "height": 1200})
+        page.goto(Path(out, "screening/screening.html").as_uri())
+        end = page.locator("table").first.bounding_box()
+        top = {"x": 0, "y": 0, "width": 1280, "height": end["y"] + end["height"] + 6}
+        page.screenshot(path=ROOT / "docs/screening-page.png", clip=top)
+
+
+def photograph_the_app():
+    with (
+        tempfile.TemporaryDirectory() as out,
+        RunningApp(out, "--no-browser") as app,
+        sync_playwright() as playwright,
+    ):
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1200, "height": 1500})
+        page.goto(app.address)
+        page.get_by_role("button", name="Try an example").first.click()
+        page.wait_for_load_state("networkidle")
+        top = page.locator("#questions").bounding_box()["y"] - 10
+        end = page.get_by_text("Growth, years and earlier advice").bounding_box()["y"] - 4
+        part = {"x": 0, "y": top, "width": 1200, "height": end - top}
+        page.screenshot(path=ROOT / "docs/app-questions.png", clip=part)
+        page.get_by_role("button", name="Run").click()
+        page.frame_locator("iframe").locator(".answer").wait_for()
+        page.wait_for_load_state("networkidle")
+        end = page.frame_locator("iframe").locator(".panels").first.bounding_box()
+        part = {"x": 0, "y": 0, "width": 1200, "height": end["y"] + end["height"] + 2}
+        page.screenshot(path=ROOT / "docs/app.png", clip=part)
+
+
 if __name__ == "__main__":
+    photograph_the_app()
     photograph_a_page()
+    photograph_a_screening()
     write_stocks()
     write_lengths()
     for name, text in ScreeningStep.demo().items():

@@ -1,5 +1,6 @@
 """Every example in the manual runs, and its lists match the code."""
 
+import dataclasses
 import importlib
 import re
 import shutil
@@ -8,7 +9,9 @@ import sys
 
 import pandas as pd
 import pytest
+from pydantic import BaseModel
 
+from msykit import plugin
 from msykit._reading.tables import columns
 from msykit.plugin import TRAITS, column_key
 from msykit_lifehistory.risk import fishing, measures_table
@@ -27,16 +30,24 @@ OUTCOMES = {
     },
     "screening": {
         "estimated/traits.csv": ("matched_name", {"Mobula birostris", "Alopias"}),
-        "measured/mitigation.csv": ("measure", {"scaring lines"}),
+        "measured/mitigation.csv": ("measure", {"closure", "careful release"}),
+        "screening/risk.csv": ("finding", {"at risk", "cleared", "not cleared"}),
+        "psa/psa.csv": ("species", {"Prionace glauca"}),
+    },
+    "screening-methods": {
         "meeting/mitigation.csv": ("measure", {"closure", "careful release"}),
         "meeting/psa.csv": ("species", {"Invented thresher"}),
+    },
+    "getting-started": {
+        "snapper/advice.csv": ("rule", {"precautionary"}),
+        "for-the-paper/diagnostics.csv": ("check", {"mohn_rho"}),
+        "many/summary.csv": ("method", {"calibrated", "catch-msy", "cmsy", "bsm"}),
     },
     "lengths": {
         "from-lengths/summary.csv": ("method", {"lbspr", "length-indicators"}),
         "anchored/summary.csv": ("anchor_source", {"lbb"}),
     },
     "advice": {
-        "advised/advice.csv": ("rule", {"precautionary"}),
         "by-ices/advice_steps.csv": ("name", {"f", "landings", "log_sd"}),
     },
     "testing-rules": {
@@ -118,3 +129,50 @@ def test_every_public_name_exists_and_is_documented(module):
     package, documented = importlib.import_module(module), set(re.findall(r"`(\w+)", PAGES["api"]))
     assert all(hasattr(package, name) for name in package.__all__)
     assert set(package.__all__) <= documented
+
+
+COMPONENTS = (
+    "PriorSource Curve Filter DepletionWindow Summarizer Estimator Rule OperatingModel Step"
+)
+HELPERS = "Forecaster SimulatedStock"
+RESULTS = "Prior Fit Draws IndexFit LengthFit Quantity StepOutput Listing"
+
+
+def settable_names(kind):
+    if dataclasses.is_dataclass(kind):
+        return {field.name for field in dataclasses.fields(kind)}
+    names = set(dir(kind)) | set(vars(kind).get("__annotations__", ()))
+    # `kind` belongs to the base class, and an author never sets it.
+    return {name for name in names - {*dir(BaseModel), "kind"} if not name.startswith("_")}
+
+
+@pytest.mark.parametrize("name", f"{COMPONENTS} {HELPERS} {RESULTS}".split())
+def test_the_plugin_guide_has_every_attribute_that_an_author_may_set(name):
+    quoted = re.findall(r"`([^`]+)`", BLOCK.sub("", PAGES["plugins"]))
+    documented = set(re.findall(r"\w+", " ".join(quoted)))
+    assert settable_names(getattr(plugin, name)) - documented == set()
+
+
+def test_no_cell_of_a_generated_table_has_more_than_a_range():
+    for page in ("validation", "performance"):
+        tables = re.findall(r"(?s)<!-- [\w-]+ -->(.*?)<!-- /", PAGES[page])
+        cells = "|".join(tables).split("|")
+        of_numbers = [cell for cell in cells if not re.search("[A-Za-z]{3}", cell)]
+        assert [cell for cell in of_numbers if len(re.findall(r"\d[\d.,e-]*", cell)) > 2] == []
+
+
+def test_the_files_that_contributors_are_sent_to_exist():
+    sources = [ROOT / folder for folder in ("framework", "plugins", "lifehistory")]
+    existing = []
+    for folder in sources:
+        existing += [path.as_posix() for path in folder.rglob("*")]
+    for name in re.findall(r"`(_\w+/[\w/.]+|[\w/]+\.py)`", PAGES["contributing"]):
+        assert any(path.endswith(f"/{name}") for path in existing), name
+
+
+def test_pre_commit_runs_each_check_of_ci():
+    hooks = (ROOT / ".pre-commit-config.yaml").read_text()
+    script = (ROOT / ".ci/run").read_text()
+    checks = re.findall(r"(?m)^\.venv/bin/(?!pip|python)([a-z][a-z-]*(?: [a-z]+)?)", script)
+    assert len(checks) == 4
+    assert all(f"entry: {check}" in hooks for check in [*checks, "pytest"])
