@@ -57,15 +57,20 @@ TEMPLATES = {
     ),
     "fishing": Template(
         "fishing",
-        ["species", "fleet", "overlap", "season", "encounter", "selectivity", "capture mortality"],
+        [
+            *("species", "fleet", "overlap", "season", "encounter"),
+            *("catchability", "selectivity", "capture mortality"),
+        ],
         [
             "Fill in the first sheet, with one row for each species and fleet.",
             "Each number is a share from 0 to 1. Leave it empty if you do not know it.",
             "Under 'overlap', write the share of the species' range that the fleet fishes.",
             "Under 'season', write the share of the year in which it fishes.",
             "Under 'encounter', write the share of the species' depths that the gear reaches.",
+            "Under 'catchability', write the share of the animals there that it meets in a year.",
             "Under 'selectivity', write the share of the animals met that are caught.",
             "Under 'capture mortality', write the share of the animals caught that die.",
+            "A species can be shown to be at risk only if none of its shares is missing.",
         ],
     ),
 }

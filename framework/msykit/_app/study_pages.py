@@ -89,7 +89,7 @@ def _take_files(study: Study) -> list[str]:
             refusals.append(str(error))
     pasted = request.form.get("pasted", "")
     if pasted.strip():
-        uploads.add_pasted(study, pasted)
+        uploads.add_pasted(study, pasted, request.form.get("stock_name", "").strip())
     return refusals
 
 

@@ -50,13 +50,18 @@ def add_file(study: Study, given_name: str, content: bytes) -> None:
     study.title = study.title or PurePath(name).stem
 
 
-def add_pasted(study: Study, text: str) -> None:
+def add_pasted(study: Study, text: str, stock_name: str = "") -> None:
     """A spreadsheet puts tabs between the cells that it copies, so they are a file as they are."""
+    content = text.encode(errors="replace")
+    if stock_name:
+        # A stock is named after its file. A slash, as in "Hake 8c/9a", would cut the name short.
+        add_file(study, re.sub(r"[/\\]", "-", stock_name) + ".txt", content)
+        return
     taken = {path.stem for path in study.files}
     stems = (f"pasted-{number}" for number in count(1))
     stem = next(stem for stem in stems if stem not in taken)
     study.title = study.title or f"Pasted on {datetime.now():%d %B at %H:%M:%S}"
-    add_file(study, f"{stem}.txt", text.encode(errors="replace"))
+    add_file(study, f"{stem}.txt", content)
 
 
 def remove_file(study: Study, name: str) -> None:

@@ -67,7 +67,7 @@ def test_files_that_are_dropped_together_each_find_their_part(draft):
     stock = only_stock(made)
     assert (stock.name, stock.info.resilience, stock.trait("linf")) == ("cod", "low", 110)
     assert (stock.indices[0].se[0], stock.lengths.numbers.sum()) == (0.2, 300)
-    assert "Nothing in it says" in made.messages.at(key_of("kind", "a.csv"))[0].text
+    assert "may not hold only indices" in made.messages.at(key_of("kind", "a.csv"))[0].text
     assert all(title in made.plot(0) for title in ("Catch", "Index", "Lengths"))
 
 
@@ -145,6 +145,7 @@ def test_a_refusal_stands_beside_the_control_that_mends_it(draft, text, place, m
         {"stock.cod.linf": "85 cm"},
         {"stock.cod.linf": "nan"},
         {"stock.cod.k": "0"},
+        {key_of("stock", "cod", "previous_advice"): "1.800"},
         {"stock.cod.start": "very large"},
         {key_of("stock", "cod", "state_year"): "2010"},
         {key_of("stock", "cod", "state_year"): "20x0", "stock.cod.state": "small"},
@@ -239,6 +240,7 @@ def test_more_options_become_the_pipelines(draft):
         ("say --only Unit=t.", "use “Keep only some rows” (Unit = t)."),
         ("with --trait linf=VALUE, or", "with “Asymptotic length, L∞”, or"),
         ("Give --lengths FILE, or", "Give a file of lengths, or"),
+        ("see --rule ices.", "see the rule under “More options” (ices)."),
         ("a cell 'a--b' or --unheard-of", "a cell 'a--b' or --unheard-of"),
     ],
 )
@@ -267,11 +269,12 @@ def test_the_templates_for_stocks_are_read_as_they_say(draft):
 
 def test_the_templates_for_species_are_read_as_they_say(draft):
     files = filled("species", [["Prionace glauca", "blue shark", 300, 0.15, 6, 20, 35]])
-    files |= filled("fishing", [["Prionace glauca", "longline", 0.5, 1, 0.8, 0.9, 0.3]])
+    files |= filled("fishing", [["Prionace glauca", "longline", 1, 1, 0.8, 1, 0.9, 0.9]])
     made = draft(files, task="screen")
     assert [x.text for x in made.species[0].cells.values()] == ["300", "0.15", "6", "20", "35", ""]
     assert all(x.fate.startswith("Used") for sheet in made.sheets for x in sheet.columns)
-    assert made.pipeline.step["screening"].keys() == {"traits", "fishing"}
+    assert made.pipeline.step["screening"].keys() == {"traits", "fishing", "lookup"}
+    assert screened(made)["risk"]["finding"].tolist() == ["at risk"]
 
 
 def test_the_example_stock_is_ready_to_run(tmp_path):
@@ -376,3 +379,40 @@ def test_a_borrowed_trait_is_marked_and_a_repeated_species_is_queried(draft):
     assert [row.cells["linf"].borrowed_from for row in (cod, thresher)] == ["", "genus"]
     assert "counted twice" in warnings_at(form, again.key)
     assert not warnings_at(form, cod.key)
+
+
+@pytest.mark.parametrize("is_typed", [False, True])
+def test_a_species_with_a_few_traits_keeps_its_group_and_the_estimates_shown(draft, is_typed):
+    names = ("Caretta caretta", "Diomedea exulans", "Galeorhinus galeus")
+    text, answers = "species,a50,tmax\n" + "\n".join(f"{name},12,55" for name in names), {}
+    if is_typed:
+        text = "\n".join(["species", *names])
+        for name in names:
+            key = key_of("species", name, "1")
+            answers |= {f"{key}.a50": "12", f"{key}.tmax": "55"}
+    ranking = screened(draft({"list.csv": text}, answers, "screen"))["ranking"]
+    bases = ranking.set_index("species")["rmax_basis"][list(names)].tolist()
+    assert bases == ["demographic invariant", "demographic invariant", "fecundity"]
+
+
+def test_a_corrected_name_is_the_one_shown_unless_another_table_needs_the_old(draft):
+    files = {"list.csv": "species\nPrionase glauka\nGadus morhua"}
+    files["fishing.csv"] = "species,fleet,overlap\nPrionace glauca,line,0.1"
+    answers = {key_of("species", "Prionase glauka", "1"): "Prionace glauca"}
+    risk = screened(draft(files, answers, "screen"))["risk"]
+    assert "glauka" not in risk.to_csv()
+    assert risk.set_index("species")["main_fleet"]["Prionace glauca"] == "line"
+
+
+def test_a_second_version_of_a_file_is_not_read_as_indices(draft):
+    text = table("year,Trawl (t),Artisanal (t),survey", CATCHES, CATCHES[::-1], RATES)
+    made = draft({"hake.csv": text, "hake corrected.csv": text}, {"read.sum": "yes"})
+    assert not made.can_run
+    assert "remove the old one" in str(refusals(made))
+    other = draft({"cod.csv": COD, "old.csv": text})
+    assert "may not hold only indices" in warnings_at(other, key_of("kind", "old.csv"))
+
+
+def test_pasted_cells_take_the_name_that_is_given_with_them(app):
+    study = app.new_study("assess", pasted=COD, stock_name="../Hake 8c/9a")
+    assert "<h3>-Hake 8c-9a</h3>" in app.get(study).text

@@ -191,3 +191,16 @@ def test_two_tabs_keep_their_own_studies_and_markup_stays_text(app, tab):
         assert f'resilience = "{answer}"' in page.content()
     other.goto(app.address)
     expect(other.get_by_role("link", name=markup)).to_be_visible()
+
+
+def test_typing_replaces_an_estimate_that_has_just_been_renewed(tab):
+    tab.get_by_label("Or paste scientific names").fill("Alopias superciliosus")
+    tab.get_by_role("button", name="Continue").last.click()
+    litter = tab.get_by_label("Litter size of Alopias superciliosus")
+    before = litter.input_value()
+    tab.wait_for_load_state()
+    tab.get_by_label("Maximum age (years) of Alopias superciliosus").fill("20")
+    tab.keyboard.press("Tab")
+    expect(litter).not_to_have_value(before)
+    tab.keyboard.type("2")
+    assert litter.input_value() == "2"

@@ -157,7 +157,8 @@ class Draft(ABC):
                 self.messages.stop(
                     file.control.key,
                     f"Two files are taken to hold the same thing: {both}. "
-                    "Choose something else for one of them, or join them into one file.",
+                    "If one corrects the other, remove the old one. "
+                    "If not, choose what each holds, or join them into one file.",
                 )
             paths.setdefault(file.kind, Path(DATA, file.path.name))
         return paths

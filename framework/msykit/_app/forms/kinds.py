@@ -99,10 +99,18 @@ def _kind_by_itself(name: str, sheets: Sequence[Glance]) -> str | None:
     return None
 
 
-def speaks_of_an_index(name: str, sheets: Sequence[Glance]) -> bool:
+def _speaks_of_an_index(name: str, sheets: Sequence[Glance]) -> bool:
     if _NAMED_AS_INDEX.search(name):
         return True
     return any(Role.INDEX in sheet.roles for sheet in sheets)
+
+
+def plainly_holds_indices(name: str, sheets: Sequence[Glance]) -> bool:
+    """Whether its name says so, or its headers do and none of them could be a catch."""
+    if _NAMED_AS_INDEX.search(name):
+        return True
+    could_be_catch = any(sheet.roles & {Role.UNKNOWN, Role.TOTAL} for sheet in sheets)
+    return _speaks_of_an_index(name, sheets) and not could_be_catch
 
 
 def guess_for_stocks(files: Glances, chosen: Mapping[str, str]) -> dict[str, str]:
@@ -111,9 +119,18 @@ def guess_for_stocks(files: Glances, chosen: Mapping[str, str]) -> dict[str, str
     undecided = [name for name, kind in kinds.items() if kind is None]
     if undecided and "catch" not in kinds.values():
         # The first that does not speak of an index, or else the first of all.
-        main_file = min(undecided, key=lambda name: speaks_of_an_index(name, files[name]))
+        main_file = min(undecided, key=lambda name: _speaks_of_an_index(name, files[name]))
         kinds[main_file] = "catch"
+    # A second version of the main file must not have its catches read as indices.
+    main_headers = [_headers(files[name]) for name in files if kinds[name] == "catch"]
+    for name in undecided:
+        if _headers(files[name]) in main_headers:
+            kinds[name] = "catch"
     return {name: kind or "index" for name, kind in kinds.items()}
+
+
+def _headers(sheets: Sequence[Glance]) -> list[set[str]]:
+    return [set(map(column_key, sheet.cells)) for sheet in sheets]
 
 
 def guess_for_species(files: Glances, chosen: Mapping[str, str]) -> dict[str, str]:

@@ -62,13 +62,15 @@ _TWINS = {
     "prior": _more("the prior"),
     "set": _more("the setting"),
     "diagnostics": _more("the diagnostics"),
-    "lookup": _more("the setting 'lookup'"),
+    "lookup": _more(f"“{labels.LOOKUP}”"),
 }
 _QUOTED = r""""[^"]*"|'[^']*'"""
 # An option, with any KEY=VALUE after it. A full stop at its end belongs to the sentence.
 _OPTION = re.compile(
     r"(?P<say>\b[Ss]ay )?(?<![\w-])--(?P<name>[a-z][a-z-]*)"
-    rf"(?: (?P<key>{_QUOTED}|[^\s=]+)=(?P<value>{_QUOTED}|\.{{3}}|[^\s,;)]*[^\s,;:.)])| FILE\b)?"
+    rf"(?: (?P<key>{_QUOTED}|[^\s=]+)=(?P<value>{_QUOTED}|\.{{3}}|[^\s,;)]*[^\s,;:.)])| FILE\b"
+    # These options are always followed by a name.
+    r"|(?:(?<=--rule)|(?<=--prior)|(?<=--lookup)) (?P<choice>[\w-]+))?"
 )
 _BEFORE_ANOTHER = re.compile(rf"(=(?:{_QUOTED}|[\w.]*\w)) (?=--)")
 _ONLY_FOR_A_SHELL = re.compile(r" \(interpolate = true\)| Give the file of yearly .*--lengths\.")
@@ -87,6 +89,8 @@ def _twin(found: re.Match[str]) -> Twin | None:
     twin = _TWINS.get(name)
     if twin is None:
         return None
+    if choice := found["choice"]:
+        return twin._replace(words=f"{twin.words} ({choice})")
     if not key or key in _PLACEHOLDERS:
         return twin
     if value in _PLACEHOLDERS:

@@ -6,7 +6,7 @@ from typing import Any
 from msykit._app.forms import labels
 from msykit._app.forms.controls import Answers, Control, key_of, menu, parts_of
 from msykit._app.forms.messages import Messages
-from msykit._app.forms.typed import typed_number, typed_whole_number
+from msykit._app.forms.typed import typed_amount, typed_number, typed_whole_number
 from msykit._core.errors import InputError
 from msykit._core.inputs.info import DEPLETION, RESILIENCE, StockInfo
 from msykit._core.inputs.reading import listed
@@ -191,7 +191,10 @@ def _value(name: str, control: Control, text: str) -> Any:
         return text
     if name.endswith("_year"):
         return typed_whole_number(text)
-    number = typed_number(text)
+    if name == "previous_advice":
+        number = typed_amount(text)
+    else:
+        number = typed_number(text)
     if number < 0 or (number == 0 and name != "previous_advice"):
         raise InputError("It must be more than 0.")
     return number

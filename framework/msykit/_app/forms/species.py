@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from msykit._app.forms import kinds, labels, plain_words
-from msykit._app.forms.controls import key_of
+from msykit._app.forms.controls import key_of, menu
 from msykit._app.forms.draft import Draft
 from msykit._app.forms.files import glances, named_columns
 from msykit._app.forms.messages import Level
@@ -24,7 +24,6 @@ from msykit._app.forms.species_edits import (
     as_workbook,
     edited_rows,
     is_estimated,
-    with_estimates,
 )
 from msykit._app.forms.typed import typed_number
 from msykit._contract.components import Step, StepOutput
@@ -39,7 +38,19 @@ from msykit._reading.studies.traits_table import read_traits
 _LOOK_UP = "traits"
 _SCREEN = "screening"
 _ALWAYS_SHOWN = ("linf", "k", "a50", "tmax", "litter_size", "breeding_interval")
-_NOT_OFFERED = ("decimal", "encoding", "columns", "mitigation")
+_NOT_OFFERED = ("decimal", "encoding", "columns", "mitigation", "lookup")
+# The command line looks up only the rows that it cannot rank. The form shows estimates for every
+# row, so its run must use them all.
+_WHICH_ROWS = menu(
+    "option.screening.lookup",
+    labels.LOOKUP,
+    {
+        "": "Estimate them all from the name",
+        "missing": "Estimate them only where a species has too few to be ranked",
+        "none": "Estimate none",
+    },
+)
+_ESTIMATES_UNUSED = "The run may not use the estimates that the table of traits shows in blue."
 _MOST_SHOWN = 1000
 # A row's doubts are kept under this name, which no column can have.
 _DOUBTS = " doubts"
@@ -88,25 +99,28 @@ class SpeciesDraft(Draft):
 
     def _build(self) -> Pipeline | None:
         """Read the species and any other tables, and make the pipeline that screens them."""
-        group = self.options.add_group("screening", "Settings of the screening", "")
+        group = self.options.add_group("screening", "Settings of the screening", "", _WHICH_ROWS)
         step = self._registry.lookup(Step, _SCREEN)
         self.options.add_offers(group, {_SCREEN: step}, without=_NOT_OFFERED)
         settings = self.options.settings(group, [_SCREEN], {"traits": "."})[_SCREEN]
+        settings["lookup"] = self.answers.get(_WHICH_ROWS.key, "all")
+        if settings["lookup"] != "all":
+            self.messages.add(_WHICH_ROWS.key, "warning", _ESTIMATES_UNUSED)
         paths = self._paths_by_kind()
         if "traits" not in paths:
             self.messages.stop(plain_words.FILES, "Add a list of species, or paste their names.")
         if self.messages.stop_reading:
             return None
         sheets = self.sheets
+        names_elsewhere = self._check_other_tables(step)
         try:
-            if edited := self._read_species(paths):
+            if edited := self._read_species(paths, names_elsewhere):
                 # Named after its content, so that a later edit cannot change an earlier pipeline.
                 paths["traits"] = Path(f"edited-{hashlib.sha256(edited).hexdigest()[:8]}.xlsx")
                 self.made_files[paths["traits"]] = edited
                 sheets = [sheet for sheet in sheets if sheet.part != "traits"]
         except InputError as error:
             self._stop(error)
-        self._check_other_tables(step)
         settings |= paths | self._dialect()
         if columns := named_columns(sheets):
             settings["columns"] = columns
@@ -118,8 +132,9 @@ class SpeciesDraft(Draft):
         sheets = [sheet for sheet in self.sheets if sheet.part == part]
         return {**self._dialect(), "columns": named_columns(sheets)}
 
-    def _check_other_tables(self, step: type[Step]) -> None:
-        """Show how the tables of fishing and of measures are read, and their faulty rows."""
+    def _check_other_tables(self, step: type[Step]) -> str:
+        """Show how the tables of fishing and of measures are read. Returns all their text."""
+        texts: list[str] = []
         for file in self.files:
             if file.kind not in ("fishing", "measures"):
                 continue
@@ -137,6 +152,8 @@ class SpeciesDraft(Draft):
             for row in rows:
                 if fault := row.get("fault"):
                     self._tell("refusal", fault)
+                texts += map(str, row.values())
+        return " ".join(texts)
 
     def _look_up(self, names: Path, paths: Mapping[str, Path], **dialect: Any) -> StepOutput:
         codes = {}
@@ -145,7 +162,7 @@ class SpeciesDraft(Draft):
         choice = {"name": _LOOK_UP, "names": names, **codes, **dialect}
         return self._registry.create(Step, choice).run(seed=1)
 
-    def _read_species(self, paths: Mapping[str, Path]) -> bytes | None:
+    def _read_species(self, paths: Mapping[str, Path], names_elsewhere: str) -> bytes | None:
         """Show the species. Returns their table if the user has changed anything in it."""
         path, dialect = self.study.folder / paths["traits"], self._dialect_for("traits")
         records = read_traits(path, list_of="species", **dialect)
@@ -169,12 +186,9 @@ class SpeciesDraft(Draft):
         if not any(edits):
             self._show_species(keys, edits, table)
             return None
-        rows = edited_rows(records, edits, are_joined=bool(paths.keys() & {"fishing", "measures"}))
+        rows = edited_rows(records, edits, names_elsewhere)
         table = self._look_up_edited(rows, paths)
         self._show_species(keys, edits, table)
-        for place, edit in enumerate(edits):
-            if edit.traits:
-                rows[place] = with_estimates(rows[place], table[place])
         return as_workbook(rows)
 
     def _look_up_edited(self, rows: list[Row], paths: Mapping[str, Path]) -> list[Row]:

@@ -9,15 +9,14 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
-from msykit._core.inputs.traits import TRAITS
+from msykit._core.inputs.stock import column_key
 from msykit._reading.studies.records import Record
 from msykit._storage.excel import workbook
 
 Row = Mapping[str, Any]
 
-# The columns with which a table of `msykit traits` marks its estimates.
-_MARKS = ("low", "high", "from")
-_RECORD = "estimates_as_written"
+# It stands for a faulty cell, so that the report still tells of the fault.
+_FAULTY = "(the faulty cell of your own file)"
 
 
 @dataclass
@@ -36,15 +35,16 @@ def is_estimated(row: Row, trait: str) -> bool:
     return row.get(f"{trait}_from") not in (None, "user")
 
 
-def edited_rows(records: Sequence[Record], edits: Sequence[Edit], are_joined: bool) -> list[Row]:
-    """If other tables `are_joined` to these by name, a row keeps its old name as a common one."""
+def edited_rows(records: Sequence[Record], edits: Sequence[Edit], other_tables: str) -> list[Row]:
+    """A row keeps its old name as a common one if the text of the `other_tables` still has it."""
     rows: list[Row] = []
     for record, edit in zip(records, edits, strict=True):
-        unreadable = dict.fromkeys(record.faults, "unreadable")
+        unreadable = dict.fromkeys(record.faults, _FAULTY)
         row: dict[str, Any] = {"species": edit.given} | record.values | unreadable | record.others
         if edit.name:
             row["species"] = edit.name
-            if are_joined and not row.get("common_name"):
+            is_joined_by_old_name = column_key(edit.given) in column_key(other_tables)
+            if is_joined_by_old_name and not row.get("common_name"):
                 row["common_name"] = edit.given
         for trait, value in edit.traits.items():
             row[trait] = value
@@ -52,23 +52,6 @@ def edited_rows(records: Sequence[Record], edits: Sequence[Edit], are_joined: bo
                 row[f"{trait}_from"] = "user"
         rows.append(row)
     return rows
-
-
-def with_estimates(row: Row, looked_up: Row) -> Row:
-    """A row with its estimates, marked as such.
-
-    Without them, one typed trait could be enough to rank the species, and its name would not be
-    used. With them, the screening uses all that the form shows.
-    """
-    added = {_RECORD: looked_up[_RECORD]}
-    estimated = [trait for trait in TRAITS if is_estimated(looked_up, trait)]
-    if not estimated:
-        return row
-    for trait in estimated:
-        added[trait] = looked_up[trait]
-        for mark in _MARKS:
-            added[f"{trait}_{mark}"] = looked_up[f"{trait}_{mark}"]
-    return {**row, **added}
 
 
 def as_workbook(rows: Sequence[Row]) -> bytes:

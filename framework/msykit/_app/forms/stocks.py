@@ -253,8 +253,8 @@ class StocksDraft(Draft):
             is_a_guess = file.kind == "index" and key not in self.answers
             if name.casefold() not in read:
                 self.messages.add(key, "warning", "It is not used: the ID file does not name it.")
-            elif is_a_guess and not kinds.speaks_of_an_index(name, seen):
-                text = "Nothing in it says that it holds indices. Choose what it holds, to be sure."
+            elif is_a_guess and not kinds.plainly_holds_indices(name, seen):
+                text = "It may not hold only indices. Check its columns, and choose what it holds."
                 self.messages.add(key, "warning", text)
 
     def _show_stocks(self, plan: Plan, parts: list[StockPart]) -> None:

@@ -1,5 +1,7 @@
 """Numbers as a user types them into the form."""
 
+import re
+
 from msykit._core.errors import InputError
 from msykit._reading.cells import numbers
 
@@ -17,6 +19,16 @@ def typed_number(text: str) -> float:
             "Write it as 1250 or 0.35, with no unit and nothing between the thousands."
         )
     return value
+
+
+def typed_amount(text: str) -> float:
+    """A catch, in which a point could mark thousands too."""
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+        raise InputError(
+            f"In '{text}', the point could mark thousands or decimals. "
+            f"Write {text.replace('.', '')} for thousands, or {text}0 for decimals."
+        )
+    return typed_number(text)
 
 
 def typed_whole_number(text: str) -> int:

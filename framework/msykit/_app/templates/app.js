@@ -35,6 +35,7 @@ function update(old, fresh) {
     if (old.data !== fresh.data) old.data = fresh.data;
     return;
   }
+  const before = old.value;
   for (const name of old.getAttributeNames()) {
     if (!fresh.hasAttribute(name) && name !== "open") old.removeAttribute(name);
   }
@@ -46,6 +47,9 @@ function update(old, fresh) {
   const chosen = fresh.value;
   updateChildren(old, fresh);
   if (old.matches("input[type=text], select") && old.value !== chosen) old.value = chosen;
+  // A new value loses the selection that Tab made, and typing would then join it and not replace it.
+  const isInUse = old === document.activeElement && old.matches("input[type=text]");
+  if (isInUse && old.value !== before) old.select();
 }
 
 function updateChildren(old, fresh) {
