@@ -38,6 +38,7 @@ def error_of(tmp_path, rows=ROWS, ids=None, **options):
         (",2002,50", ["row 4, column 'Stock'", "names no stock"]),
         ("bad,2002,-5", ["row 4, column 'ct'", "negative"]),
         ("bad,2002,<5", ["row 4, column 'ct'", "'<5' is not a number"]),
+        ("bad,2002,40-60", ["row 4, column 'ct'", "seems to be a range"]),
         ("bad,2002,1e999", ["row 4, column 'ct'", "not a number"]),
         ('bad,2002,"1,234"', ["row 4, column 'ct'", "1.234 or 1234", "--decimal"]),
         ("bad,2002,1,234", ["row 4", "split a number"]),

@@ -221,3 +221,26 @@ def test_a_catch_rate_is_known_by_its_unit_in_any_language(tmp_path, header, is_
     write_csv(tmp_path / "hake.csv", [["year", "catch", header], *rows])
     stock = msykit.read_stocks(tmp_path / "hake.csv")["hake"]
     assert [len(index.years) for index in stock.indices] == ([11] if is_an_index else [])
+
+
+def test_python_warns_of_a_survey_whose_header_r_has_rewritten(tmp_path):
+    rows = [[year, 500 + year % 7, 3 + year % 4, 9 + year % 3] for year in YEARS]
+    path = write_csv(tmp_path / "t.csv", [["year", "catch", "Trawl..kg.h.", "survey"], *rows])
+    with pytest.warns(UserWarning, match="not recognised, and not used: 'Trawl..kg.h.'"):
+        msykit.read_stocks(path)
+
+
+@pytest.mark.parametrize(
+    ("headers", "warns"),
+    [
+        (["Trawl catch (t)", "Artisanal (t)"], True),
+        (["Catch (trawl)", "Longline"], True),
+        (["Longline landings (kg)", "Pirogues (kg)"], True),
+        (["Catch (t)", "SSB (t)"], False),
+    ],
+)
+def test_one_fleets_catch_beside_anothers_is_a_warning(tmp_path, headers, warns):
+    rows = [[year, 500 + year % 7, 200 + year % 5, 3 + year % 4] for year in YEARS]
+    path = write_csv(tmp_path / "t.csv", [["year", *headers, "survey"], *rows])
+    warnings = " ".join(msykit.read_stocks(path)["t"].warnings)
+    assert (f"'{headers[1]}' may be more of it" in warnings) == warns

@@ -30,6 +30,7 @@ _MISSING = {
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
 # One mark before exactly three digits could be either a decimal or a thousands separator.
+_RANGE = re.compile(r"\d[\d.,]* ?(-|–|to) ?\d[\d.,]*")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 # These two are by the decimal mark.
 _THOUSANDS_MARK = {".": ",", ",": "."}
@@ -153,6 +154,11 @@ def parse_number(cell: Cell, mark: str | None) -> float | None:
         raise ValueError(
             f"'{cell}' is a spreadsheet's error, not a number. "
             "Correct the formula, or empty the cell."
+        )
+    if isinstance(cell, str) and value is None and _RANGE.fullmatch(cell):
+        raise ValueError(
+            f"'{cell}' is not a number, and seems to be a range. Give one value. "
+            "Where a range is allowed, give its ends in two columns that end in _low and _high."
         )
     if value is None or not math.isfinite(value):
         raise ValueError(f"'{cell}' is not a number. Correct it, or leave the cell empty.")

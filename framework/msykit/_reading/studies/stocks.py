@@ -8,12 +8,13 @@ from typing import Any
 
 from msykit._core.errors import InputError, suggest
 from msykit._core.inputs.info import StockInfo
-from msykit._core.inputs.reading import Reading
+from msykit._core.inputs.reading import Reading, listed
 from msykit._core.inputs.stock import Stock
 from msykit._core.wording import counted
 from msykit._reading.cells.frames import Given
 from msykit._reading.studies.files import DataFiles
 from msykit._reading.studies.study import Study
+from msykit._reading.tables.headers import Role
 
 
 class Stocks(Mapping[str, Stock]):
@@ -56,13 +57,19 @@ def file_options(options: dict[str, Any]) -> dict[str, Any]:
     return {key: options.pop(key) for key in keys}
 
 
+def _unknown_and_unused(reading: Reading) -> str:
+    unused = [use for use in reading.columns if use.fate == "not used"]
+    return listed([use.header for use in unused if use.role == Role.UNKNOWN])
+
+
 def read_stocks(catch: Given | None = None, stocks: Given | None = None, **options: Any) -> Stocks:
     """Read a file or DataFrame of yearly catch or index, and an ID table if there is one.
 
     Options are more tables (`index`, `se`, `lengths`, `traits`), how to read them (`columns`,
     `only`, `sum`, `decimal`, `encoding`, `length_unit`, `length_labels`), the stocks to `select`,
     and settings for every stock, such as `resilience`. With `lengths`, `catch` may be left out.
-    A faulty stock is left out with a warning, unless none is sound.
+    A faulty stock is left out with a warning, unless none is sound. A column of the yearly
+    series that is not recognised gives a warning too.
     """
     given = file_options(options)
     select = options.pop("select", ())
@@ -83,4 +90,9 @@ def read_stocks(catch: Given | None = None, stocks: Given | None = None, **optio
         raise InputError("\n".join(list(errors.values())[:10]))
     for message in errors.values():
         warnings.warn(f"Left out. {message}", stacklevel=2)
+    # Nothing else is printed here, so a survey that was not recognised would vanish unseen.
+    for reading in study.readings:
+        if headers := _unknown_and_unused(reading):
+            text = f"{reading.place}: these columns were not recognised, and not used: {headers}."
+            warnings.warn(f"{text} Name any that is wanted with columns=.", stacklevel=2)
     return Stocks(sound, errors, study)

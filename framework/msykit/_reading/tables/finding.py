@@ -49,7 +49,7 @@ def read_tables(
             tables.append(Table(grid, 0, dialect))
         elif any(any(row) for _, row in grid.rows):
             unused = Reading(grid.place)
-            unused.note("it has no header that can be recognised, and was not used.")
+            unused.note("it was not used, because it has no table that msykit can recognise.")
             others.append(unused)
     if tables:
         return tables, others

@@ -1,7 +1,7 @@
 """The rules that give each column its role, in the order in which they apply."""
 
 from msykit._core.errors import InputError
-from msykit._reading.tables.headers import Role
+from msykit._reading.tables.headers import GEARS, Role
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.parts.adding import Claim
 from msykit._reading.tables.roles import catch, indices, keys, words
@@ -36,13 +36,37 @@ def nothing_vanishes(layout: Layout) -> Layout:
     unexplained = [column for column in unused if not column.fate]
     for column in unexplained:
         why = "It is neither catch nor an index."
-        if column.role in (Role.CATCH, Role.TOTAL_CATCH, Role.TOTAL, Role.INDEX, Role.UNKNOWN):
+        if column.role in (Role.TOTAL, Role.UNKNOWN) and not layout.catches:
+            why = "Nothing shows that it is the catch or an index."
+        elif column.role in (Role.CATCH, Role.TOTAL_CATCH, Role.TOTAL, Role.INDEX, Role.UNKNOWN):
             why = "Another column was preferred."
         layout = layout.decide([column], f"{column.reason} {why}")
     text = f"columns not used: {names(unused)}. Name any that is wanted with --column ROLE=HEADER."
     if _wants_more_catch(layout) and any(_could_be_catch(layout, column) for column in unexplained):
         return layout.warn(text)
+    if fleets := _other_fleets(layout, unexplained):
+        layout = layout.warn(
+            f"the catch is only {names(layout.catches)}, and {names(fleets)} may be more of it. "
+            "If so, name each part with --column catch=HEADER, and add them with --sum. "
+            "If not, say --column unused=HEADER."
+        )
     return layout.note(text)
+
+
+def _other_fleets(layout: Layout, unused: list[Column]) -> list[Column]:
+    """The columns that look like another fleet's catch, where only one fleet's was taken."""
+    if len(layout.catches) != 1:
+        return []
+    (taken,) = layout.catches
+    if taken.by_user or GEARS.isdisjoint(taken.header.words + taken.header.aside):
+        return []
+    fleets = []
+    for column in unused:
+        has_its_unit = taken.header.unit and column.header.unit == taken.header.unit
+        names_a_fleet = not column.header.unit and kinds.claim_of(column.header) is Claim.FLEET
+        if _could_be_catch(layout, column) and (has_its_unit or names_a_fleet):
+            fleets.append(column)
+    return fleets
 
 
 def _no_series(layout: Layout) -> str:
