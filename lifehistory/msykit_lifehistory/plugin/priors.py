@@ -42,7 +42,7 @@ _BASES = {
     INVARIANT: "the demographic invariant",
     FECUNDITY: "litter size",
     CALIBRATED: "steepness",
-    PACE: "its pace of life",
+    PACE: "its pace of life (how fast it grows, matures and dies)",
     DEFAULT: "the default for its group",
 }
 _WHOSE = {

@@ -81,6 +81,10 @@ class Targets:
             found |= {place: max(level, found.get(place, _ANY)) for place, level in own.items()}
         return found
 
+    def is_meant_for(self, changes: Sequence[Change], place: int) -> bool:
+        """Whether any of a measure's changes is for this species, in any fleet."""
+        return any(not change.species or place in self._closeness[change] for change in changes)
+
     def changes(self, changes: Sequence[Change], place: int, fleet: str = "") -> dict[str, Change]:
         """The changes for one species and fleet, by quantity.
 

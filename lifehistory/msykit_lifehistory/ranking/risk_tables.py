@@ -181,6 +181,8 @@ def _mitigation(
         for title, changes in measures.items():
             by_fleet = [targets.changes(changes, place, fleet.name) for fleet in exposure.fleets]
             changed, flags = under(exposure, by_fleet, targets.changes(changes, place))
+            if not targets.is_meant_for(changes, place):
+                flags = []
             rating = changed.rating()
             row = rating | _finding(entries[place], changed, rating).columns
             row["f_change"] = None

@@ -64,7 +64,7 @@ def finding_of(
         reason = "fishing may be too high, but inputs are missing, so only an upper bound is known"
         return Finding(NOT_CLEARED, reason, missing)
     if chance > UNLIKELY:
-        reason = "fishing is too near the sustainable rate to tell"
+        reason = "the estimate is too uncertain to tell whether fishing is sustainable"
         return Finding(NOT_CLEARED, reason, _needed_to_tell(exposure, rating))
     return _finding_at_low_fishing(exposure, is_mistaken)
 

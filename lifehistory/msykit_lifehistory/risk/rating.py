@@ -190,7 +190,10 @@ class Exposure:
         elif traits["bycatch"] >= traits["abundance"]:
             flags.append("bycatch is not below abundance: check that both count the same animals")
         if self.fleets:
-            flags.append(f"counts were used; overlap gives F = {total_f(self.fleets):.3g}")
+            overlap_f = total_f(self.fleets)
+            flags.append(
+                f"counts were used, and not the fishing table, which gives F = {overlap_f:.3g}"
+            )
         return flags
 
     def _flags_of_overlap(self) -> list[str]:

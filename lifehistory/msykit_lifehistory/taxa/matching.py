@@ -15,7 +15,7 @@ MEMBER, SEVERAL, UNKNOWN_EPITHET = "unnamed member", "several taxa", "unknown sp
 CODE, FAMILY_OF_CODE = "code", "family of the code"
 
 _UNNAMED = {"sp", "spp", "ssp", "species", "nei", "indet", "unidentified", "aff"}
-_WHAT_IS_KNOWN = " It knows no common names, invertebrates or snakes."
+_WHAT_IS_KNOWN = " It does not accept common names, and has no data on invertebrates or snakes."
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]?")
 _BETWEEN_TAXA = re.compile(r"[,;/+&×]| (?:and|or|x) ")
 _WORD = re.compile(r"[^\W\d_][\w-]*")

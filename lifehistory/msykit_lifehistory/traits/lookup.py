@@ -139,7 +139,9 @@ def weaknesses(species: Species) -> Iterator[str]:
         lacking = lacks_own(species)
         if lacking:
             yield f"its {' and '.join(lacking)} had to be borrowed, so its rank is unreliable"
-    if "litter_size" in estimated and species.traits["litter_size"] > _LARGE_LITTER:
+    assumes_yearly_litters = species.traits.keys().isdisjoint({"rmax", "breeding_interval"})
+    has_large_litter = "litter_size" in estimated and species.traits["litter_size"] > _LARGE_LITTER
+    if has_large_litter and assumes_yearly_litters:
         yield "its very large litter gives a high rmax, which is right only if it breeds every year"
     for name, estimate in estimated.items():
         if any(source.endswith("unchecked") for source in estimate.sources):

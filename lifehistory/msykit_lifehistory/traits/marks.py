@@ -83,7 +83,7 @@ def without_notes_on_marks(reading: Any) -> Any:
     columns = []
     for use in reading.columns:
         if use.header in ours:
-            columns.append(use._replace(fate="tells which values are estimates"))
+            columns.append(use._replace(fate="describes the estimates, and is no input"))
         else:
             columns.append(use)
     notes = [note for note in reading.notes if "columns of numbers not used" not in note]

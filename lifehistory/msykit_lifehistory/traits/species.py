@@ -33,6 +33,8 @@ _HIGHEST = {
 }
 # The most that log10(k·L∞²) reaches, in most fish and in the fastest. Millimetres add 2 to it.
 _FASTEST_GROWTH, _FASTEST_GIANT = 4.65, 5.4
+# In years. Even sperm whales and sea turtles breed more often than this.
+_LONGEST_BREEDING_INTERVAL = 9
 _HIGHEST_TETRAPOD_RMAX = 1
 
 
@@ -107,6 +109,8 @@ def checked(traits: Mapping[str, float], group: str = "", name: str = "") -> Spe
     if own.get("tmax", math.inf) <= own.get("a50", 0):
         species.set_aside("tmax", f"it is not above a50 ({own['a50']:g})")
     species.doubts += _doubts_of_units(species, f"{name} {group}")
+    if own.get("breeding_interval", 0) > _LONGEST_BREEDING_INTERVAL:
+        species.doubt(f"breeding_interval = {own['breeding_interval']:g} years: is it in months?")
     return species
 
 

@@ -128,3 +128,40 @@ def test_the_terminal_says_that_a_name_gave_the_prior(cli):
     catch = ROOT / "docs/examples/one-stock.csv"
     said = cli("assess", catch, "--species", "Gadus morhua", "--method", "cmsy", "--no-report")
     assert "from the name Gadus morhua" in said
+
+
+def screening_of(folder, traits, fishing=None):
+    (folder / "traits.csv").write_text(traits)
+    files = {"traits": folder / "traits.csv"}
+    if fishing:
+        files["fishing"] = folder / "fishing.csv"
+        files["fishing"].write_text(fishing)
+    return ScreeningStep(**files, lookup="all").run(1)
+
+
+def test_a_removal_limit_is_shown_in_animals_with_what_it_assumes(tmp_path):
+    output = screening_of(tmp_path, "species,group,rmax,n_min,bycatch\nA,bird,0.1,1000,100\n")
+    remarks = " ".join(output.listing.remarks[0])
+    # Wade's limit is 1000 · 0.1/2 · 0.5.
+    assert "The removal limit is 25 a year, against a bycatch of 100." in remarks
+    assert "Recovery factor was filled in as 0.5" in remarks
+
+
+@pytest.mark.parametrize(("rmax", "is_assumed"), [("", True), ("0.08", False)])
+def test_yearly_breeding_is_queried_only_where_rmax_rests_on_it(tmp_path, rmax, is_assumed):
+    traits = f"species,rmax\nRhincodon typus,{rmax}\nPrionace glauca,{rmax}\n"
+    fishing = "species,fleet,overlap\nRhincodon typus,net,0.0001\nPrionace glauca,net,0.0001\n"
+    output = screening_of(tmp_path, traits, fishing)
+    assert ("early breeding" in output.text) == is_assumed
+    assert ("yearly breeding" in " ".join(output.listing.key)) == is_assumed
+    assert ("very large litter" in str(output.listing.remarks)) == is_assumed
+
+
+def test_the_summary_says_when_a_fishs_own_mortality_was_not_used(tmp_path):
+    output = screening_of(tmp_path, "species,m\nCoryphaena hippurus,0.3\nGadus morhua,\n")
+    assert "natural mortality was not used for Coryphaena hippurus. " in output.text
+
+
+def test_a_breeding_interval_in_months_is_queried(tmp_path):
+    output = screening_of(tmp_path, "species,breeding_interval\nCarcharhinus falciformis,24\n")
+    assert "is it in months?" in " ".join(output.warnings)

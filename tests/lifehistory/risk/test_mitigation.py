@@ -129,3 +129,11 @@ def test_a_measure_that_cannot_be_judged_is_not_called_useless(cli, tmp_path):
     said = cli("screen", "t.csv", "--fishing", "f.csv", "--measures", "m.csv", "--no-report")
     assert "The effect of 'release' is not fully known for Isurus" in said
     assert "No measure helps" not in said
+
+
+def test_a_measure_for_another_species_is_not_in_doubt():
+    traits = pd.DataFrame([BIRD, BIRD | {"species": "B"}])
+    result = screen(traits, measures=measures("lines,,B,overlap,0.5,"), draws=100)
+    flags = result.mitigation.query("measure == 'lines'").set_index("species")["flags"]
+    assert "cannot be split" in flags["B"]
+    assert not flags["A"]

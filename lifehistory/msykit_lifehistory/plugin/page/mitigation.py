@@ -127,7 +127,7 @@ def _effect(base: dict[str, Any], row: dict[str, Any], is_bound: bool) -> str:
         text += f", to {risk.ratio_in_words(row['f_fmsm'], is_bound)} times the sustainable rate"
     if row["finding"] == base["finding"]:
         return f"{text}. It is still {row['finding']}"
-    return f"{text}. It is then {row['finding']}"
+    return f"{text}. Its finding would change from '{base['finding']}' to '{row['finding']}'"
 
 
 def _change_in_words(row: dict[str, Any], left: float) -> str:

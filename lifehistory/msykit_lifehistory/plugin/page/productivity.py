@@ -17,6 +17,7 @@ from msykit_lifehistory.plugin.page.words import (
     joined,
     some_of,
 )
+from msykit_lifehistory.ranking.entries import Entry
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.risk.finding import LIKELY
 from msykit_lifehistory.taxa.estimates import SPECIES, USER
@@ -103,7 +104,7 @@ def opening(result: Screening) -> Iterator[str]:
     if len(by_group) > 1:
         text += f" ({', '.join(by_group)})"
     if first := list(ranked["label"][ranked["p_concern"] > _POSSIBLE].head(3)):
-        text += f". Concern is highest for {joined(first)}"
+        text += f". The most likely to be slow: {joined(first)}"
     yield f"{text}."
     if result._risk is None:
         yield (
@@ -133,8 +134,15 @@ def _gaps(result: Screening, table: pd.DataFrame) -> Iterator[str]:
             "Many sharks and rays breed less often, and are slower to recover than they look here. "
             "This matters most for those with large litters."
         )
+    is_unused = [_has_unused_mortality(result._entries[place]) for place in table.index]
+    if labels := list(table["label"][is_unused]):
+        yield f"Your natural mortality was not used for {some_of(labels)}. Each row says why."
     if unranked := list(table["label"][table["rank"].isna()]):
         yield f"{len(unranked):,} species could not be ranked: {some_of(unranked)}."
+
+
+def _has_unused_mortality(entry: Entry) -> bool:
+    return any(flag.startswith("m = ") and " is not used" in flag for flag in entry.flags)
 
 
 def doubted_traits(result: Screening) -> Iterator[str]:

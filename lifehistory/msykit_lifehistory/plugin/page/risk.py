@@ -31,6 +31,7 @@ from msykit_lifehistory.risk.finding import (
     UNLIKELY,
     Finding,
 )
+from msykit_lifehistory.risk.removals import potential_removal
 
 FINDING = "Finding"
 CHANCE = "Chance that fishing is too high"
@@ -98,11 +99,13 @@ def listing(result: Screening) -> Listing:
         is_bound = place in result._risk.bounded
         cells = species.names(entry.row, row["label"], row["kind"]) | rated_cells(row, is_bound)
         cells["Main fleet"] = known(row["main_fleet"])
-        cells["What would settle it"] = ", ".join(map(input_name, finding.needs))
+        cells["What would help most"] = ", ".join(map(input_name, finding.needs))
         rows.append(cells)
         remarks.append(list(dict.fromkeys(_remarks(entry, row, finding, is_bound))))
     brief = ("Species", FINDING, RATIO, CHANCE)
-    return Listing(rows, remarks, {FINDING: COLOURS}, ("Group", FINDING), brief, KEY)
+    # The workbook's sheet has the key and no other text, and may be all that a meeting sees.
+    key = [*KEY, *_on_yearly_breeding(result, in_order(result))]
+    return Listing(rows, remarks, {FINDING: COLOURS}, ("Group", FINDING), brief, key)
 
 
 def _remarks(
@@ -112,6 +115,8 @@ def _remarks(
     yield f"{capitalised(finding.name)}: {finding.reason}."
     if not is_missing(row["f_fmsm"]):
         yield _on_fishing(entry, row, is_bound)
+    if "PBR" in row["basis"] and entry.rmax:
+        yield from _on_removal_limit(entry, entry.rmax.value)
     if row["basis"] != "none":
         yield from species.doubts(entry.row, _fishing_flags(entry, row))
     elif ", row " in row["flags"]:
@@ -131,11 +136,25 @@ def _on_fishing(entry: Entry, row: Mapping[str, Any], is_bound: bool) -> str:
     rmax = "unknown"
     if entry.rmax:
         rmax = growth(entry.rmax.value)
-    interval = f"{ratio(row['f_fmsm_low'])} to {ratio(row['f_fmsm_high'])}"
+    low, high = ratio(row["f_fmsm_low"]), ratio(row["f_fmsm_high"])
+    interval = f"{low} to {high}"
+    if low == high:
+        interval = low
     return (
         f"{subject} is {ratio(row['f_fmsm'])} times {limit} (95% interval: {interval}). "
         f"Fishing mortality is {digits(row['f'])} a year, and maximum population growth is {rmax}."
     )
+
+
+def _on_removal_limit(entry: Entry, rmax: float) -> Iterator[str]:
+    """The limit in animals, and what was assumed for it. The rates alone do not give its ratio."""
+    removal, flags = potential_removal(entry.species, rmax)
+    yield (
+        f"The removal limit is {digits(removal['pbr'])} a year, "
+        f"against a bycatch of {digits(entry.species.traits['bycatch'], 3)}. "
+        "It is cautious, since it uses a low estimate of abundance and a recovery factor."
+    )
+    yield from species.doubts(entry.row, flags)
 
 
 def _fishing_flags(entry: Entry, row: Mapping[str, Any]) -> list[str]:
@@ -159,20 +178,21 @@ def opening(result: Screening) -> Iterator[str]:
         yield bullets("At risk:", lines)
     if lines := _lines_not_cleared(rows, result._risk.findings):
         yield bullets("Not cleared:", lines)
-    if assumed := _cleared_if_breeding_yearly(result, rows):
-        yield (
-            f"The finding 'cleared' assumes yearly breeding for {some_of(assumed)}. "
-            "Many sharks and rays breed less often, so check the breeding interval."
-        )
+    yield from _on_yearly_breeding(result, rows)
 
 
-def _cleared_if_breeding_yearly(result: Screening, rows: RowsByPlace) -> list[str]:
+def _on_yearly_breeding(result: Screening, rows: RowsByPlace) -> Iterator[str]:
+    """A caution, if any species was cleared on the assumption that it breeds every year."""
     labels = []
     for place, row in rows.items():
         animal = result._entries[place].species
         if row["finding"] == CLEARED and species.was_assumed_to_breed_yearly(animal):
             labels.append(row["label"])
-    return labels
+    if labels:
+        yield (
+            f"The finding 'cleared' assumes yearly breeding for {some_of(labels)}. "
+            "Many sharks and rays breed less often, so check the breeding interval."
+        )
 
 
 def _counts_of_findings(result: Screening, rows: RowsByPlace) -> str:
@@ -185,7 +205,7 @@ def _counts_of_findings(result: Screening, rows: RowsByPlace) -> str:
     )
     if counts[NOT_CLEARED]:
         rest = how_many_are(counts[NOT_CLEARED])
-        text += f" The remaining {rest} not cleared, because the data show neither."
+        text += f" The remaining {rest} not cleared, because the data cannot tell."
     if counts[CLEARED] and result._unplaced:
         names = some_of([f"'{name}'" for name in dict.fromkeys(result._unplaced)])
         text += (

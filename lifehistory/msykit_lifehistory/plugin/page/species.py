@@ -119,11 +119,17 @@ def on_productivity(entry: Entry) -> list[str]:
         opening = on_name(row, species)
         flags = [*entry.rmax.flags, *flags]
     elif entry.can_be_ranked:
-        opening = [sentence(f"it was ranked by a classifier, since {entry.model}")]
+        opening = [
+            "It has too few traits for a growth rate, so its rank is only a rough guess.",
+            sentence(str(entry.model)),
+        ]
     else:
         opening = [sentence(f"it could not be ranked: {why_unranked(entry)}")]
     return [*opening, *doubts(row, flags), *on_traits(species), *identifiers(row)]
 
 
 def was_assumed_to_breed_yearly(one: Species) -> bool:
+    """Whether its rmax rests on that assumption. One that the user gave does not."""
+    if "rmax" in one.traits:
+        return False
     return "litter_size" in one.estimated and "breeding_interval" in one.imputed

@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 INPUTS = {
     "linf": "asymptotic length",
     "lmax": "maximum length",
@@ -72,7 +74,7 @@ def digits(value: float, count: int = 2) -> str:
     rounded = float(f"{value:.{count}g}")
     if abs(rounded) >= 1000:
         return f"{rounded:,.0f}"
-    return f"{rounded:g}"
+    return np.format_float_positional(rounded, trim="-")
 
 
 def ratio(value: float) -> str:
