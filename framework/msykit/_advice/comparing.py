@@ -22,7 +22,7 @@ from msykit._core.outputs.advice import DEFAULT_RULE, RECENT_CATCH, no_catch_adv
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.comparison import ACCEPTABLE_RISK, Comparison
 from msykit._fitting.assess import blamed, one_thread
-from msykit._fitting.registry import Registry
+from msykit._fitting.registry import Registry, as_typed
 
 _QUANTILES_SHOWN = (0.05, 0.5, 0.95)
 _PAST_YEARS_SHOWN = 20
@@ -32,7 +32,8 @@ _ROUNDING = 1e-12
 class _Candidate(NamedTuple):
     """A rule, and its name in the table.
 
-    `cells` has today's advice or, as "detail", the reason why the rule is not tested.
+    `cells` has today's advice or, as "detail", the reason why the rule is not tested. Its "typed"
+    is the rule with its settings, as `--rule` takes it.
     """
 
     name: str
@@ -120,7 +121,7 @@ def _candidates(fit: Assessment, named: Sequence[Rule], registry: Registry) -> l
         else:
             advice = today[rule.name]
             cells = {"advice": advice.catch, "shown": advice.shown.get("advice")}
-        candidates.append(_Candidate(rule.name, rule, cells))
+        candidates.append(_Candidate(rule.name, rule, cells | {"typed": as_typed(rule)}))
     return [*candidates, *_baselines(fit, rules)]
 
 

@@ -6,6 +6,7 @@ import tomllib
 import traceback
 from collections.abc import Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 from msykit._contract.components import (
@@ -88,14 +89,17 @@ class Registry:
         """The message of an error, naming the component that raised it if it is not ours."""
         if isinstance(error, MsykitError):
             return str(error)
-        owners = [frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__)]
-        who = "msykit"
-        if culprits := [owner for owner in owners if isinstance(owner, Component)]:
-            provider = self.providers.get(type(culprits[-1]))
-            who = f"The {culprits[-1].kind} '{culprits[-1].name}'"
-            if provider:
+        who, where = "msykit", ""
+        # The innermost component is at fault, so each one replaces those that called it.
+        for frame, line in traceback.walk_tb(error.__traceback__):
+            owner = frame.f_locals.get("self")
+            if not isinstance(owner, Component):
+                continue
+            who = f"The {owner.kind} '{owner.name}'"
+            if provider := self.providers.get(type(owner)):
                 who += f" (from {provider.name})"
-        return f"{who} raised {type(error).__name__}: {error}"
+            where = f" ({Path(frame.f_code.co_filename).name}, line {line})"
+        return f"{who} raised {type(error).__name__}: {error}{where}"
 
 
 def chosen_rules(registry: Registry, choices: Sequence[Choice]) -> list[Rule]:
@@ -132,6 +136,33 @@ def parse_assignment(text: str) -> tuple[str, Any]:
         return key, tomllib.loads(f"value = {value}")["value"]
     except tomllib.TOMLDecodeError:
         return key, value
+
+
+def as_typed(component: Component) -> str:
+    """A component as "name:setting=value", which `split_choice` reads. Defaults are left out."""
+    settings = component.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
+    pairs = []
+    for key, value in settings.items():
+        plain = f"{key}={value}"
+        if isinstance(value, str) and parse_assignment(plain) == (key, value):
+            pairs.append(plain)
+        else:
+            pairs.append(f"{key}={_as_toml(value)}")
+    if not pairs:
+        return component.name
+    return f"{component.name}:{','.join(pairs)}"
+
+
+def _as_toml(value: Any) -> str:
+    """A value on one line. Texts get single quotes, since a shell will need the double ones."""
+    if isinstance(value, Mapping):
+        pairs = [f"{_as_toml(key)}={_as_toml(item)}" for key, item in value.items()]
+        return f"{{{','.join(pairs)}}}"
+    if isinstance(value, list):
+        return f"[{','.join(map(_as_toml, value))}]"
+    if isinstance(value, str):
+        return f"'{value}'"
+    return str(value).lower()
 
 
 def describe(component: Component) -> dict[str, Any]:

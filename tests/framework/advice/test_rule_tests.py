@@ -11,8 +11,9 @@ import msykit
 from msykit._advice import comparing, conditioning
 from msykit._advice.forecasting import forecast
 from msykit._advice.observing import observe
+from msykit._contract.rule import Rule
 from msykit._core.outputs.comparison import Comparison
-from msykit._fitting.registry import get_registry
+from msykit._fitting.registry import as_typed, get_registry
 from msykit.plugin import Observations
 from tests.helpers import some_stocks, write_csv, write_study
 
@@ -216,7 +217,35 @@ def test_following_the_hint_for_another_test_leaves_the_advice_alone(cli, stock,
     command = ["assess", "catch.csv", "--method=calibrated", "--test-rules", "--no-report", *traits]
     said = cli(*command, "--end", "0.05", "0.2", "--rule=precautionary", "--rule=rb", "--out=first")
     hint = re.search(r"use (--rule .*?)\. Keep that order", said)[1].split()
-    assert "share=0.5" not in cli(*command, "--end", "0.05", "0.2", *hint, "--out=second")
+    assert "Keep that order" not in cli(*command, "--end", "0.05", "0.2", *hint, "--out=second")
     first, second = (pd.read_csv(tmp_path / out / "summary.csv") for out in ("first", "second"))
     assert first["advice"].item() == second["advice"].item()
     assert "constant-catch" in pd.read_csv(tmp_path / "second/rule_tests.csv")["rule"].tolist()
+
+
+def test_the_hint_for_the_best_rule_gives_the_advice_that_was_tested(cli, stock, tmp_path):
+    write_study(tmp_path, [stock])
+    traits = [f"--trait={name}={value}" for name, value in TRAITS.items()]
+    command = ["assess", "catch.csv", "--method=calibrated", "--no-report", *traits]
+    rules = ["--rule=precautionary", "--rule=constant-catch:share=0.05"]
+    said = cli(*command, "--end", "0.05", "0.2", *rules, "--test-rules", "--out=first")
+    hint = re.search(r"run again with (--rule \S+)\.", said)[1].split()
+    cli(*command, *hint, "--out=second")
+    advised = pd.read_csv(tmp_path / "second/summary.csv")["advice"].item()
+    assert advised == pytest.approx(0.05 * stock.catch[-3:].mean(), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "choice",
+    [
+        {"name": "rb"},
+        {"name": "rb", "index": "Acoustic survey", "m": 0.4},
+        {"name": "rb", "index": "2019"},
+        {"name": "2-over-3", "buffer": True},
+        {"name": "chr", "hr_years": "2007-2012 2014", "discards": {2022: 310, 2023: 285}},
+    ],
+)
+def test_a_rule_as_it_is_typed_reads_back_as_the_same_rule(choice):
+    registry = get_registry(())
+    rule = registry.create(Rule, choice)
+    assert registry.create(Rule, as_typed(rule)) == rule

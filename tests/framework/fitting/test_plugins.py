@@ -53,6 +53,7 @@ def test_a_single_file_works_in_workers_and_an_edit_refits(tmp_path):
     ("fault", "message"),
     [
         ("1 / 0", "The filter 'mine' (from mine.py) raised ZeroDivisionError"),
+        ("state.absent", "(mine.py, line "),
         ("state.r", "The filter 'mine' must give one boolean"),
         ("os._exit(1)", "The worker process died"),
     ],

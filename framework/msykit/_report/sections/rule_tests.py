@@ -1,6 +1,7 @@
 """A comparison of rules, in words."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -120,7 +121,7 @@ def _cells(row: Mapping[str, Any], unit: str, shows_depleted: bool) -> list[str]
     else:
         advice = amount(row["advice"], unit)
     return [
-        row["rule"],
+        row.get("typed", row["rule"]),
         acceptable,
         chance(row["risk_half_bmsy"]),
         risk_if_depleted,
@@ -188,7 +189,7 @@ def _on_the_advice(comparison: Comparison, recommended: str) -> list[str]:
     if own is None:
         sentences.append(
             f"The advised catch comes from '{recommended}', which was not among the rules tested. "
-            "That advice is for a few years at most, and not for the long term."
+            f"So follow '{recommended}' for a few years at most, and not for the long term."
         )
     elif not own["acceptable"]:
         sentences.append(
@@ -196,9 +197,18 @@ def _on_the_advice(comparison: Comparison, recommended: str) -> list[str]:
             f"whose risk of {chance(own['risk_half_bmsy'])} is not acceptable."
         )
     if best is not None and best["rule"] != recommended:
-        name = best["rule"].replace(RECENT_CATCH, CONSTANT_CATCH)
-        sentences.append(f"To get the advice of '{best['rule']}', run again with --rule {name}.")
+        sentences.append(
+            f"To get the advice of '{best['rule']}', run again with --rule {_option_for(best)}."
+        )
     return sentences
+
+
+def _option_for(row: Mapping[str, Any]) -> str:
+    """The rule just as it was tested. With other settings, its advice could be far less safe."""
+    typed = row.get("typed", row["rule"].replace(RECENT_CATCH, CONSTANT_CATCH))
+    if re.fullmatch(r"[\w:=.,-]+", typed):
+        return typed
+    return f'"{typed}"'
 
 
 def _untested(comparison: Comparison) -> list[str]:
