@@ -119,5 +119,8 @@ def _checked_steps(rule: Rule, steps: Mapping[str, object]) -> dict[str, float]:
             raise FitError(f"The rule '{rule.name}' must give one number a replicate for '{name}'.")
         values[name] = array.item()
     if not 0 <= values["advice"] < math.inf:
-        raise FitError(f"The rule '{rule.name}' advised a catch of {values['advice']}.")
+        text = f"The rule '{rule.name}' advised a catch of {values['advice']}."
+        if math.isnan(values["advice"]):
+            text += " The rule may not allow for years in which an index has no value."
+        raise FitError(text)
     return values

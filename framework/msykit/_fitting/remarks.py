@@ -27,7 +27,7 @@ def caveats(method: Method, problem: Problem, fit: Fit) -> Iterator[str]:
     """How far results of this kind can be trusted."""
     if rests_on_end_prior(method, problem, fit):
         yield (
-            "From catch alone, status largely repeats the final depletion prior "
+            "From catch alone, the status mostly repeats the range assumed for the last year "
             f"(B/k {problem.priors['end']})."
         )
     yield from fit.caveats

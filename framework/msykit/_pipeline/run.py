@@ -15,6 +15,7 @@ from msykit._pipeline.backends import Progress, workers_starting
 from msykit._pipeline.fits import fit_all
 from msykit._pipeline.planning import resolved
 from msykit._pipeline.planning.plan import Plan
+from msykit._pipeline.planning.scenarios import without_effect
 from msykit._pipeline.planning.schema import FRAMES, Execution, Output, Pipeline
 from msykit._pipeline.report import write_report
 from msykit._pipeline.result_tables import table_lines, table_names
@@ -153,6 +154,8 @@ class _Run:
                 results.faults += write_report(
                     record, folder, self._execution.jobs, self._progress, output.figures
                 )
+            elif output.figures:
+                results.notes.append("No figures were saved, since they are drawn with the report.")
         results.notes += folder.notes
         return results
 
@@ -204,6 +207,7 @@ class _Run:
             rows, plan, self._folder.path, self._execution.jobs, self._progress
         )
         results.notes += advice.postponed(rows, plan.manage_from)
+        results.notes += without_effect(rows)
         if plan.operating_model:
             results.faults += rule_tests.add_rule_tests(
                 rows, plan, self._folder.path, self._execution, self._progress

@@ -65,10 +65,13 @@ def _remarks(row: Row) -> str:
     shown = advice_in_words(row)[0]
     remarks = [*row.get("_answer", ())[:2], *verdict_rests_on(row), *points_to_read(row)]
     remarks += row.get("_warnings", ())
+    remarks += shown.caveats
     if not has_result(row):
         remarks.append(row["message"])
     elif not (shown.catch or shown.change):
         remarks.append(shown.detail)
+    if shown.catch and row["_advice"][0].get("interval", 1) > 1:
+        remarks.append(f"This advice stands for {row['_advice'][0]['interval']} years.")
     if has_result(row) and is_from_catch_alone(row):
         remarks.append("No index was used, and catch alone says little about stock status.")
     return " ".join(remarks)

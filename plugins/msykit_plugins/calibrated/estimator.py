@@ -117,8 +117,8 @@ class Calibrated(Estimator):
             return prior.as_lognormal()
         learnt = _r_of_class(prior.log_moments[0], source=prior.source)
         note = (
-            f"assessed stocks of {stock.info.resilience} resilience have an r of "
-            f"{learnt.low:.2g} to {learnt.high:.2g}, "
+            f"assessed stocks of {stock.info.resilience} resilience "
+            f"have an r of {learnt.low:.2g} to {learnt.high:.2g}, "
             f"so that was used in place of the class's {prior.low:g} to {prior.high:g}."
         )
         return replace(learnt, note=note)
@@ -329,6 +329,9 @@ def _notes(stock: Stock, evidence: Evidence, ranges: Mapping[str, Prior]) -> Ite
             "That says nothing of productivity, so MSY comes from the other years."
         )
     if set(ranges) - {"k"}:
-        yield "In your ranges, B/k = 0.5 was taken as Bmsy, as in the R scripts of CMSY and BSM."
+        yield (
+            "In your ranges, B/k = 0.5 was taken as Bmsy, as in the R scripts of CMSY and BSM. "
+            "They were converted to the same B/Bmsy on this method's own curve."
+        )
     if has_biomass(stock):
         yield "calibrated uses only the trend of an index of absolute biomass, and not its level."

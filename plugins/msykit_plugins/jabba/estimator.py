@@ -149,7 +149,7 @@ class Jabba(StateSpaceEstimator, Arguments):
     def _caveats(self, problem: Problem) -> Iterator[str]:
         with_index = bool(problem.stock.indices)
         if not with_index and "end" not in problem.priors:
-            yield "From catch alone, status largely repeats the priors, above all any on biomass."
+            yield "From catch alone, the status mostly repeats the priors, above all on biomass."
         if "end" not in problem.priors and "status" not in problem.priors:
             for text in record(self.name, problem, with_index):
                 yield f"Here jabba has no prior on final status. {text}"

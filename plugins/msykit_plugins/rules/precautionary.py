@@ -33,12 +33,12 @@ class Precautionary(Rule):
         "This is a cautious estimate: there is a 65% chance that the truth is higher",
         "b_bmsy": "Biomass relative to the level that gives MSY (B/Bmsy). "
         "This estimate is equally cautious",
-        "unclipped": "That catch, times B/Bmsy if it is under 1",
+        "unclipped": "Catch at the sustainable rate, multiplied by B/Bmsy if that is under 1",
         "p_overfished": "Chance that the stock is overfished",
         "recent_index": "The fit used an index for one of the last three years",
         "recent_catch": "Recent catch: the mean of the last three years",
         "last_catch": "Catch in the last year",
-        "cap": "Cap on the advice",
+        "cap": "Cap on the advice, which keeps it near recent catches",
         "advice": "Advised catch",
     }
 
@@ -124,8 +124,9 @@ def _why_estimated(steps: Mapping[str, float]) -> str:
     if cut > 0.99:
         size = "over 99%"
     return (
-        f"The rule starts from {estimate}, which is {_three_digits(steps['catch_at_fmsy'])}. "
-        f"It takes {size} off that, because biomass may be too low."
+        f"The rule starts from a catch of {_three_digits(steps['catch_at_fmsy'])}. "
+        f"That is {estimate}. "
+        f"The rule takes {size} off that, because biomass may be too low."
     )
 
 

@@ -36,8 +36,8 @@ def record(method: str, problem: Problem, with_index: bool) -> list[str]:
         "Its 95% interval for B/Bmsy contained the full assessment's estimate "
         f"for {found['held']:.0%} of them. "
         f"Its errors were {comparison} than those of guessing the average for every stock. "
-        f"Of the {found['depleted']} stocks that were badly depleted (under half of Bmsy), "
-        f"it estimated {found['seen']:.0%} to be that low."
+        f"It recognised {found['seen']:.0%} of the {found['depleted']} stocks "
+        "that were badly depleted (under half of Bmsy)."
     ]
 
 

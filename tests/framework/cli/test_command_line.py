@@ -47,7 +47,7 @@ def test_two_columns_and_a_resilience_are_enough(cli, tmp_path, stock):
     statuses = summary["status"][["catch-msy", "cmsy", "bsm", "amsy"]]
     assert statuses.tolist() == ["ok", "ok", "skipped", "skipped"]
     assert re.search(r"(?m)^catch-msy +\d.*\ncmsy +\d", output)
-    assert re.search(r"\*\* From catch alone, status largely repeats.*a default", output)
+    assert re.search(r"\*\* From catch alone, the status mostly repeats.*a default", output)
     assert set(pd.read_csv(tmp_path / "out/timeseries.csv")["quantity"]) == {
         "b_k",
         "b_bmsy",

@@ -134,3 +134,10 @@ def test_a_table_open_in_a_spreadsheet_is_named_before_any_fit(data, tmp_path, m
     with pytest.raises(msykit.MsykitError, match=r"(?i)summary\.csv.*close it"):
         quick_run(data, tmp_path / "out", seed=2)
     assert (tmp_path / "out/timeseries.csv").read_bytes() == before
+
+
+def test_a_scenario_that_changes_nothing_is_named(tmp_path):
+    data = write_study(tmp_path, some_stocks(1))
+    scenarios = {"renamed": {"species": "Raja clavata"}, "slower": {"r": [0.1, 0.2]}}
+    results = quick_run(data, tmp_path / "out", methods=["calibrated"], scenario=scenarios)
+    assert "exactly the results of the base: 'renamed'." in " ".join(results.notes)

@@ -102,3 +102,21 @@ def test_the_page_on_r_runs(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert "b_bmsy" in done.stdout
+
+
+def test_the_meetings_sheet_has_the_cautions_on_the_advice(tmp_path):
+    data = write_study(tmp_path, some_stocks(1))
+    remarks = {}
+    for rule in ("constant-catch:share=100", "precautionary"):
+        options = {"methods": ["cmsy"], "rules": [rule], "output": {"excel": True}}
+        out = quick_run(data, tmp_path / "out", **options).out
+        sheet = pd.read_excel(out / "results.xlsx", "For the meeting", engine="openpyxl")
+        remarks[rule] = sheet["Remarks"][0]
+    assert "more than the estimated MSY" in remarks["constant-catch:share=100"]
+    assert "stands for 3 years" in remarks["precautionary"]
+
+
+def test_figures_that_cannot_be_drawn_without_a_report_are_noted(tmp_path):
+    data = write_study(tmp_path, some_stocks(1))
+    results = quick_run(data, tmp_path / "out", methods=["calibrated"], output={"figures": "png"})
+    assert "No figures were saved" in " ".join(results.notes)

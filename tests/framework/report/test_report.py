@@ -89,7 +89,7 @@ def test_the_front_page_counts_an_unknown_stock_as_unknown(tmp_path):
 
 def test_a_catch_only_page_says_what_status_rests_on(demo):
     page = (demo / "stocks/base/sim-catch-only.html").read_text("utf-8")
-    assert page.index("largely repeats the final depletion prior") < page.index("<table")
+    assert page.index("mostly repeats the range assumed for the last year") < page.index("<table")
     assert "given by the user" in page
     assert page.index("An index of abundance") < page.index("<details")
 

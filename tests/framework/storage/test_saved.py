@@ -137,5 +137,5 @@ def test_loading_runs_no_code(tmp_path):
 
 def test_an_assessment_crosses_processes_and_displays(small):
     assert pickle.loads(pickle.dumps(small)).estimates == small.estimates
-    assert "largely repeats the final depletion prior" in repr(small)
-    assert "largely repeats the final depletion prior" in small._repr_html_()
+    assert "mostly repeats the range assumed for the last year" in repr(small)
+    assert "mostly repeats the range assumed for the last year" in small._repr_html_()

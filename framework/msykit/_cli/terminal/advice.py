@@ -3,6 +3,7 @@
 from msykit._cli.terminal.columns import tied
 from msykit._cli.terminal.screen import say, show_table
 from msykit._core.inputs.reading import listed
+from msykit._core.outputs.verdict import LIKELY, UNLIKELY
 from msykit._core.wording import chance, joined, number
 from msykit._report.sections.advice import (
     advice_in_words,
@@ -27,6 +28,7 @@ _TEST_HEADERS = (
     "Acceptable",
     "Risk",
     "Risk if\ndepleted now",
+    "Collapsed",
     "Catch, as a share\nof recent catch",
 )
 _MOST_STOCKS = 200
@@ -66,12 +68,24 @@ def show_advice(leaders: list[Row]) -> None:
     rules = advice_in_words(leaders[0])
     recommended = rules[0]
     shown = leaders[:_MOST_STOCKS]
-    methods = joined(list(dict.fromkeys(row["method"] for row in leaders if has_result(row))))
+    leading_methods = list(dict.fromkeys(row["method"] for row in leaders if has_result(row)))
+    methods = joined(leading_methods)
     say(f"\nVerdict by {methods}, and advised catch by the rule '{recommended.rule}'", "bold")
-    show_table(_HEADERS, list(map(_line, shown)))
+    lines = list(map(_line, shown))
+    if len(leading_methods) > 1:
+        # Two scenarios of a stock may differ by their method, and not by what was changed.
+        for line, row in zip(lines, shown, strict=True):
+            line.append(row["method"] if has_result(row) else "")
+        show_table((*_HEADERS, "Method"), lines)
+    else:
+        show_table(_HEADERS, lines)
     if len(leaders) > len(shown):
         say(f"summary.csv has the other {len(leaders) - len(shown)}.")
-    say("A stock is overfished if B/Bmsy is under 1.", "dim")
+    say(
+        "A stock is overfished if B/Bmsy is under 1. "
+        f"The verdict is unknown if the chance of that is from {UNLIKELY:.0%} to {LIKELY:.0%}.",
+        "dim",
+    )
     say("'Change' compares the advice with the mean catch of the last three years.", "dim")
     if any("kobe2" in row.get("_tables", ()) for row in leaders):
         say("The projections are in kobe2.csv and the report. They do not set the advice.", "dim")
@@ -99,9 +113,9 @@ def show_rule_tests(leaders: list[Row]) -> None:
     if len(leaders) == 1:
         tests = found[0][1]
         if tests.rows:
-            show_table(_TEST_HEADERS, [list(map(tied, row[:4] + row[5:6])) for row in tests.rows])
+            show_table(_TEST_HEADERS, [list(map(tied, row[:6])) for row in tests.rows])
             say(" ".join(tests.key[:2]), "dim")
-        say(" ".join(tests.sentences))
+        say("\n".join(tests.sentences))
         for text in tests.untested:
             say(f"Not tested: {text}", "dim")
         return
@@ -115,7 +129,7 @@ def _line(row: Row) -> list[str]:
     advice = advice_in_words(row)[0]
     catch, change = advice.catch, advice.change
     if not (catch or change):
-        catch = "none"
+        catch = "no advice"
     if change == "no change":
         change = "0%"
     cells = [

@@ -13,7 +13,7 @@ from msykit._cli.terminal.advice import (
 )
 from msykit._cli.terminal.columns import tied
 from msykit._cli.terminal.screen import say, show_step, show_table
-from msykit._core.wording import counted, label, number
+from msykit._core.wording import counted, joined, label, number
 from msykit._pipeline.run import Results
 from msykit._storage.headline import in_order_of_lead, leading_row
 from msykit._storage.tables import Row, by_stock, has_result
@@ -63,7 +63,8 @@ def _show_counts(rows: list[Row], reused: int) -> None:
     by_status = ", ".join(f"{count} {status}" for status, count in counts.items())
     text = f"Fits: {by_status}."
     if counts["skipped"]:
-        text += " A method is skipped if the data do not allow it."
+        skipped = dict.fromkeys(row["method"] for row in rows if row["status"] == "skipped")
+        text += f" summary.csv says why msykit skipped {joined(list(skipped))}."
     if reused == 1:
         text += " 1 was reused from an earlier run."
     elif reused:
@@ -95,7 +96,7 @@ def _show_estimates(rows: list[Row]) -> None:
             say(f"{fit}: {'; '.join(own)}")
     for mark in sorted({_MARKS[row["status_from"]] for row in rows if "status_from" in row}):
         say(
-            f"{mark} From catch alone, status largely repeats the final depletion prior, "
+            f"{mark} From catch alone, the status mostly repeats the range for the last year, "
             f"{_WHOSE[mark]}."
         )
 

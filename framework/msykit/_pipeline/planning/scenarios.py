@@ -2,11 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from msykit._core.errors import InputError
 from msykit._core.inputs.limits import MAX_SCENARIOS
+from msykit._core.inputs.reading import listed
 from msykit._pipeline.planning.schema import Layer, Pipeline, Scenario
 
 BASE = "base"
@@ -44,6 +45,26 @@ def layers_for(
     changes = scenarios[scenario]
     layers = (pipeline.settings, pipeline.stock.get(stock), changes, changes.stock.get(stock))
     return [layer for layer in layers if layer is not None]
+
+
+def without_effect(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """A note on the scenarios whose results equal the base's, which could pass for robustness."""
+    results: dict[str, list[str]] = {}
+    for row in rows:
+        if row["status"] in ("failed", "skipped"):
+            continue
+        numbers = {key: value for key, value in row.items() if isinstance(value, float)}
+        numbers.pop("seconds", None)
+        catches = [advice["catch"] for advice in row.get("_advice", ())]
+        # As text, a missing value equals itself.
+        results.setdefault(row["scenario"], []).append(repr([sorted(numbers.items()), catches]))
+    base = results.pop(BASE, None)
+    if same := [name for name, own in results.items() if own == base]:
+        yield (
+            f"These scenarios gave exactly the results of the base: {listed(same)}. "
+            "Either they repeat its settings, or what they change was not used. "
+            "For example, a species' name gives no prior for r if the stock has a resilience."
+        )
 
 
 def _axes(

@@ -45,7 +45,7 @@ def _how_likely(p: float, state: str, event: str) -> str:
         return f"Probably {state} ({chance(p)} chance)."
     if p < UNLIKELY:
         return f"Probably not {state} ({chance(p)} chance of {event})."
-    return f"The data cannot tell whether the stock is {state} ({chance(p)} chance)."
+    return f"The data cannot tell whether the stock is {state} ({chance(p)} chance that it is)."
 
 
 def verdict_rests_on(row: Row) -> list[str]:
@@ -87,7 +87,7 @@ def advice_in_words(row: Row) -> list[Shown]:
         if _known(advice["catch"]) and advice["catch"] > (row.get("msy") or math.inf):
             shown[-1].caveats.append(
                 f"The advised catch is more than the estimated MSY of {amount(row['msy'], unit)}. "
-                "So large a catch can be taken for a while, but not year after year."
+                "A catch above MSY makes the stock smaller, so it cannot be taken year after year."
             )
     return shown
 

@@ -19,7 +19,7 @@ _FLAGS = {
         "Put little weight on its projections."
     ),
     "runs_test": (
-        "The fit stays above or below {} for years at a time, so it misses something. "
+        "The model does not follow {} well: it stays too high or too low for years at a time. "
         "Check whether catchability or the fishery changed."
     ),
     "leave_one_out": (
@@ -31,8 +31,8 @@ _FLAGS = {
         "Check the priors named under “Diagnostics”."
     ),
     "prior_overlap": (
-        "These estimates come mostly from their priors, and not from the data: {}. "
-        "Check that those priors have a good source."
+        "The data say little about {}, so the result mostly repeats what was assumed (the prior). "
+        "Check that this has a good source."
     ),
 }
 

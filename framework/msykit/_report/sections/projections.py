@@ -70,8 +70,8 @@ def _advice_against_goal(fit: Assessment, goal: Goal) -> str:
     return (
         "If the advised catch were taken every year, "
         f"the chance of the green quadrant in {goal.year} would be about {chance(p_green)}. "
-        f"The projections look for a chance of {100 * goal.probability:g}%. "
-        "They are for comparison only, and the advice comes from its own rule."
+        f"The goal that was set for the projections is at least {100 * goal.probability:g}%. "
+        "They are for comparison only, and do not change the advice."
     )
 
 

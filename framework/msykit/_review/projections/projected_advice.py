@@ -23,7 +23,7 @@ from msykit._review.projections.strategies import Matrix
 LARGEST_SAFE, _RULE_OF_THUMB = "largest_safe", "rule_of_thumb"
 # The rows that a projection writes. "none" is for a fit that cannot be projected.
 PROJECTED_RULES = (LARGEST_SAFE, _RULE_OF_THUMB, "none")
-NOT_RECOMMENDED = "This rule is not recommended."
+NOT_RECOMMENDED = "This figure is not the advised catch, and its rule is not recommended."
 # The search for the largest safe level ends at this multiple of MSY, or of Fmsy.
 _MOST_MSY = 20
 _MOST_FMSY = 2
@@ -55,7 +55,7 @@ def _record(rule: str) -> str:
     path = files("msykit._review.projections").joinpath("advice_record.json")
     record = json.loads(path.read_bytes())[rule]
     return (
-        f"{NOT_RECOMMENDED} It was tried with the default method, "
+        f"{NOT_RECOMMENDED} That rule was tried with the default method, "
         f"on {record['stocks']} assessed stocks under half of Bmsy. "
         f"With a real index, it raised the catch for {record['real']:.0%} of them. "
         f"From catch alone, it did so for {record['catch']:.0%}."
