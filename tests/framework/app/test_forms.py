@@ -416,3 +416,16 @@ def test_a_second_version_of_a_file_is_not_read_as_indices(draft):
 def test_pasted_cells_take_the_name_that_is_given_with_them(app):
     study = app.new_study("assess", pasted=COD, stock_name="../Hake 8c/9a")
     assert "<h3>-Hake 8c-9a</h3>" in app.get(study).text
+
+
+def test_the_run_button_points_to_a_warning(app):
+    study = app.new_study("assess", {"cod.csv": COD})
+    assert "Read the yellow" not in app.get(study).text
+    app.post(study, {"stock.ling.resilience": "low"})
+    assert '<a href="#stock.cod">Read the yellow warning first.' in app.get(study).text
+
+
+def test_two_fleets_beside_a_file_of_indices_are_pointed_to_adding_up(draft):
+    files = {"hake.csv": table("year,Trawl (t),Artisanal (t)", CATCHES, RATES)}
+    files["survey.csv"] = table("year,survey", RATES)
+    assert list(refusals(draft(files))) == ["read.sum"]

@@ -193,7 +193,7 @@ def test_two_tabs_keep_their_own_studies_and_markup_stays_text(app, tab):
     expect(other.get_by_role("link", name=markup)).to_be_visible()
 
 
-def test_typing_replaces_an_estimate_that_has_just_been_renewed(tab):
+def test_typing_replaces_an_estimate_after_a_renewal_or_a_click(tab):
     tab.get_by_label("Or paste scientific names").fill("Alopias superciliosus")
     tab.get_by_role("button", name="Continue").last.click()
     litter = tab.get_by_label("Litter size of Alopias superciliosus")
@@ -204,3 +204,7 @@ def test_typing_replaces_an_estimate_that_has_just_been_renewed(tab):
     expect(litter).not_to_have_value(before)
     tab.keyboard.type("2")
     assert litter.input_value() == "2"
+    age = tab.get_by_label("Age at maturity (years) of Alopias superciliosus")
+    age.click()
+    tab.keyboard.type("9")
+    assert age.input_value() == "9"

@@ -1,5 +1,6 @@
 """Each guard, on an app that the test starts."""
 
+import re
 import socket
 import sys
 from pathlib import Path
@@ -142,7 +143,9 @@ def test_an_id_file_cannot_name_a_file_outside_its_study(app, tmp_path, header):
         text = f"stock,resilience,{header}\ncod,low,{',' * header.count(',')}{path}"
         study = app.new_study("assess", {"id.csv": text})
         reply = app.post(study, {"action": "run"})
-        assert (reply.status, "987" in reply.text.replace(app.token, "")) == (400, False)
+        # Fewer digits would sometimes turn up in a study's random name. The last is the total.
+        shows_the_file = re.search(r"987,?654|19,?753,?080", reply.text)
+        assert (reply.status, shows_the_file) == (400, None)
         assert "is not among the study" in reply.text
 
 

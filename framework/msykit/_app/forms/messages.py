@@ -70,6 +70,14 @@ class Messages:
         return stopping + others
 
     @property
+    def warned_places(self) -> list[str]:
+        places = []
+        for place, messages in self._by_place.items():
+            if any(message.level == "warning" for message in messages):
+                places.append(place)
+        return places
+
+    @property
     def stop_the_run(self) -> bool:
         return any(message.stops for _, message in self.refusals)
 

@@ -104,6 +104,10 @@ function saveAsYouGo(form) {
 
   form.addEventListener("input", event => { if (event.target.name !== "pasted") edits++; });
   form.addEventListener("change", event => { if (event.target.name !== "pasted") save(null); });
+  // A click leaves a cursor among an estimate's digits, and what is typed would join them.
+  form.addEventListener("click", ({ target }) => {
+    if (target.matches("input.estimate") && target.value === target.defaultValue) target.select();
+  });
   let isLeaving = false;
   form.addEventListener("submit", event => {
     if (isLeaving) return;

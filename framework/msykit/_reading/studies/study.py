@@ -223,7 +223,11 @@ class Study:
             return selected
         ways = ["Choose one with --stock"]
         if self._trial and self._trial.passes():
-            ways.append("add them up with --sum")
+            # This comes first, since choosing one fleet would lose the rest of the catch.
+            ways = [
+                "If they are parts of one catch, add them up with --sum. "
+                "If not, choose one with --stock"
+            ]
         ways.append("name a stock column with --column stock=HEADER")
         if what == "indices":
             ways.append("head each index with its stock's name")
