@@ -9,6 +9,7 @@ from msykit_lifehistory.traits.species import Species
 _Z = 0.842
 _DEFAULT_CV = 0.5
 _DEFAULT_RECOVERY = 0.5
+EXCEEDED = "bycatch exceeds the potential biological removal"
 
 
 def abundance_log_sd(species: Species) -> float:
@@ -43,7 +44,7 @@ def potential_removal(species: Species, rmax: float) -> tuple[dict[str, float], 
     if "bycatch" not in traits:
         return {"pbr": pbr}, flags
     if traits["bycatch"] > pbr:
-        flags.insert(0, "bycatch exceeds the potential biological removal")
+        flags.insert(0, EXCEEDED)
     return {"pbr": pbr, "bycatch_pbr": _bycatch_over_pbr(traits["bycatch"], pbr)}, flags
 
 

@@ -81,7 +81,7 @@ def listing(result: Screening) -> Listing:
         "as it is in the least productive of assessed fish stocks.",
         f"Likely: the chance is over {LIKELY:.0%}. Possible: it is over {_POSSIBLE:.0%}. "
         "'Less likely' does not clear a species.",
-        "Traits from: the closest source of any of its main traits. "
+        "Traits from: the closest source of the main traits that you did not give. "
         "Others may come from more distant relatives, so click the name to see each source.",
     ]
     brief = ("Species", _SLOW, _RATE, _INTERVAL, "Traits from")
@@ -104,7 +104,7 @@ def opening(result: Screening) -> Iterator[str]:
     if len(by_group) > 1:
         text += f" ({', '.join(by_group)})"
     if first := list(ranked["label"][ranked["p_concern"] > _POSSIBLE].head(3)):
-        text += f". The most likely to be slow: {joined(first)}"
+        text += f". The ranking begins with {joined(first)}"
     yield f"{text}."
     if result._risk is None:
         yield (
@@ -121,7 +121,7 @@ def _gaps(result: Screening, table: pd.DataFrame) -> Iterator[str]:
     all_species = [result._entries[place].species for place in table.index]
     is_estimated = [bool(one.estimated) for one in all_species]
     if count := sum(is_estimated):
-        yield f"The traits of {count:,} species were estimated from their names."
+        yield f"For {count:,} species, traits that you did not give were estimated from names."
         has_own_data = table["traits_from"][is_estimated].isin((USER, SPECIES))
         if borrowed := int((~has_own_data).sum()):
             yield f"For {borrowed:,} of them, the estimates come from relatives alone."

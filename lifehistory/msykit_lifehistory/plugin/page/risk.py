@@ -31,7 +31,7 @@ from msykit_lifehistory.risk.finding import (
     UNLIKELY,
     Finding,
 )
-from msykit_lifehistory.risk.removals import potential_removal
+from msykit_lifehistory.risk.removals import EXCEEDED, potential_removal
 
 FINDING = "Finding"
 CHANCE = "Chance that fishing is too high"
@@ -150,11 +150,12 @@ def _on_removal_limit(entry: Entry, rmax: float) -> Iterator[str]:
     """The limit in animals, and what was assumed for it. The rates alone do not give its ratio."""
     removal, flags = potential_removal(entry.species, rmax)
     yield (
-        f"The removal limit is {digits(removal['pbr'])} a year, "
+        f"The removal limit is {digits(removal['pbr'], 3)} a year, "
         f"against a bycatch of {digits(entry.species.traits['bycatch'], 3)}. "
         "It is cautious, since it uses a low estimate of abundance and a recovery factor."
     )
-    yield from species.doubts(entry.row, flags)
+    # The row has said how bycatch compares with the limit, and how surely.
+    yield from species.doubts(entry.row, [flag for flag in flags if flag != EXCEEDED])
 
 
 def _fishing_flags(entry: Entry, row: Mapping[str, Any]) -> list[str]:

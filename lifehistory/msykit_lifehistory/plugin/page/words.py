@@ -17,7 +17,7 @@ INPUTS = {
     "m": "natural mortality",
     "rmax": "maximum population growth",
     "optimal_survival": "survival without bycatch",
-    "abundance_cv": "uncertainty of abundance",
+    "abundance_cv": "the CV of abundance",
     "n_min": "minimum abundance",
     "at_vessel_mortality": "at-vessel mortality",
     "post_release_mortality": "post-release mortality",
