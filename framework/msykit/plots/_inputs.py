@@ -9,12 +9,18 @@ from matplotlib.figure import Figure
 from msykit._core.errors import name_years
 from msykit._core.inputs.lengths import Lengths
 from msykit._core.inputs.stock import Index, Stock
-from msykit.plots._drawing.style import BLUE, Panel, heading, sheet, with_unit, year_axis
+from msykit.plots._drawing.style import (
+    BARS,
+    BLUE,
+    NORMAL_95,
+    Panel,
+    heading,
+    sheet,
+    with_unit,
+    year_axis,
+)
 
-_BARS = "#7b8794"
 _MOST_CLASSES = 40
-# The normal quantile of a 95% interval.
-_Z = 1.96
 
 
 def as_read(stock: Stock) -> Figure:
@@ -27,7 +33,7 @@ def as_read(stock: Stock) -> Figure:
 
 
 def _catch(stock: Stock, axes: Axes) -> None:
-    axes.bar(stock.years, stock.catch, color=_BARS)
+    axes.bar(stock.years, stock.catch, color=BARS)
     axes.set_ylim(0, 1.08 * stock.catch.max())
     year_axis(axes, *stock.span)
     heading(axes, "Catch", name_years(stock.years), "Year", with_unit("Catch", stock.catch_unit))
@@ -40,7 +46,7 @@ def _index(stock: Stock, index: Index, axes: Axes) -> None:
     top = values.max()
     axes.plot(years, values, "o", color=BLUE, ms=3.5)
     if index.se is not None:
-        spread = np.exp(_Z * np.nan_to_num(index.se))
+        spread = np.exp(NORMAL_95 * np.nan_to_num(index.se))
         axes.vlines(years, values / spread, values * spread, color=BLUE, lw=0.8)
         key += "; lines: 95% intervals"
         top = min((values * spread).max(), 2 * top)
@@ -64,6 +70,6 @@ def _lengths(lengths: Lengths, axes: Axes) -> None:
         numbers, edges = np.histogram(sizes, _MOST_CLASSES, weights=numbers)
         sizes = (edges[1:] + edges[:-1]) / 2
         width = edges[1] - edges[0]
-    axes.bar(sizes, numbers, width, color=_BARS)
+    axes.bar(sizes, numbers, width, color=BARS)
     axes.set_ylim(0, 1.08 * numbers.max())
     heading(axes, "Lengths", "all years together", "Length (cm)", "Fish")

@@ -107,10 +107,9 @@ def _speaks_of_an_index(name: str, sheets: Sequence[Glance]) -> bool:
 
 def plainly_holds_indices(name: str, sheets: Sequence[Glance]) -> bool:
     """Whether its name says so, or its headers do and none of them could be a catch."""
-    if _NAMED_AS_INDEX.search(name):
-        return True
-    could_be_catch = any(sheet.roles & {Role.UNKNOWN, Role.TOTAL} for sheet in sheets)
-    return _speaks_of_an_index(name, sheets) and not could_be_catch
+    if any(sheet.roles & {Role.UNKNOWN, Role.TOTAL} for sheet in sheets):
+        return bool(_NAMED_AS_INDEX.search(name))
+    return _speaks_of_an_index(name, sheets)
 
 
 def guess_for_stocks(files: Glances, chosen: Mapping[str, str]) -> dict[str, str]:

@@ -37,13 +37,14 @@ def is_estimated(row: Row, trait: str) -> bool:
 
 def edited_rows(records: Sequence[Record], edits: Sequence[Edit], other_tables: str) -> list[Row]:
     """A row keeps its old name as a common one if the text of the `other_tables` still has it."""
+    mentioned = column_key(other_tables)
     rows: list[Row] = []
     for record, edit in zip(records, edits, strict=True):
         unreadable = dict.fromkeys(record.faults, _FAULTY)
         row: dict[str, Any] = {"species": edit.given} | record.values | unreadable | record.others
         if edit.name:
             row["species"] = edit.name
-            is_joined_by_old_name = column_key(edit.given) in column_key(other_tables)
+            is_joined_by_old_name = column_key(edit.given) in mentioned
             if is_joined_by_old_name and not row.get("common_name"):
                 row["common_name"] = edit.given
         for trait, value in edit.traits.items():

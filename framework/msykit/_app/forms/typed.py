@@ -1,7 +1,5 @@
 """Numbers as a user types them into the form."""
 
-import re
-
 from msykit._core.errors import InputError
 from msykit._reading.cells import numbers
 
@@ -23,7 +21,7 @@ def typed_number(text: str) -> float:
 
 def typed_amount(text: str) -> float:
     """A catch, in which a point could mark thousands too."""
-    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+    if "." in text and numbers.is_ambiguous(text):
         raise InputError(
             f"In '{text}', the point could mark thousands or decimals. "
             f"Write {text.replace('.', '')} for thousands, or {text}0 for decimals."

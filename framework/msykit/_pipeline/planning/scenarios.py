@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from msykit._core.errors import InputError
 from msykit._core.inputs.limits import MAX_SCENARIOS
 from msykit._core.inputs.reading import listed
 from msykit._pipeline.planning.schema import Layer, Pipeline, Scenario
+from msykit._storage.tables import Row, has_result
 
 BASE = "base"
 # The keys that lead to a setting, such as ("method", NAME, "catch_cv").
@@ -47,12 +48,12 @@ def layers_for(
     return [layer for layer in layers if layer is not None]
 
 
-def without_effect(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def without_effect(rows: list[Row]) -> Iterator[str]:
     """A note on the scenarios whose results equal the base's, which could pass for robustness."""
+    if all(row["scenario"] == BASE for row in rows):
+        return
     results: dict[str, list[str]] = {}
-    for row in rows:
-        if row["status"] in ("failed", "skipped"):
-            continue
+    for row in filter(has_result, rows):
         numbers = {key: value for key, value in row.items() if isinstance(value, float)}
         numbers.pop("seconds", None)
         catches = [advice["catch"] for advice in row.get("_advice", ())]

@@ -29,8 +29,8 @@ _MISSING = {
 }
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
-# One mark before exactly three digits could be either a decimal or a thousands separator.
 _RANGE = re.compile(r"\d[\d.,]* ?(-|–|to) ?\d[\d.,]*")
+# One mark before exactly three digits could be either a decimal or a thousands separator.
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 # These two are by the decimal mark.
 _THOUSANDS_MARK = {".": ",", ",": "."}

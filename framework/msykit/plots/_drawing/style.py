@@ -24,6 +24,9 @@ Panel = Callable[[Axes], None]
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
 ORANGE, RED, PURPLE, INK, GREY = "#E69F00", "#D55E00", "#CC79A7", "#1a1a1a", "#5c5c5c"
+BARS = "#7b8794"
+# An error bar reaches this many standard errors each way, which makes it a 95% interval.
+NORMAL_95 = 1.96
 
 # Sizes in inches. They are fixed, since a layout engine would double the time of a report.
 # One panel with its margins is as wide as a column of a journal.

@@ -10,6 +10,7 @@ from msykit.plots._drawing.style import (
     GREEN,
     GREY,
     INK,
+    NORMAL_95,
     RED,
     band,
     heading,
@@ -22,7 +23,6 @@ from msykit.plots._drawing.style import (
 )
 from msykit.plots._panels.checks import checked_value
 
-_NORMAL_95 = 1.96
 _YEARS_BEFORE_HINDCAST = 6
 _MARKERS = "os^Dv<>"
 
@@ -35,7 +35,7 @@ def _observed_and_fitted(axes: Axes, index: FittedIndex, since: float = 0) -> st
     fitted = index.fitted.part(shown)
     band(axes, fitted)
     observed = index.observed[shown]
-    spread = np.exp(_NORMAL_95 * index.sd[shown])
+    spread = np.exp(NORMAL_95 * index.sd[shown])
     strokes(axes, fitted.years, observed / spread, observed * spread, color=GREY, lw=0.6)
     axes.plot(fitted.years, observed, "o", color=INK, ms=2.5)
     year_axis(axes, fitted.years[0], fitted.years[-1])

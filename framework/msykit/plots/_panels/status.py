@@ -19,6 +19,7 @@ from msykit._core.outputs.contents import (
 from msykit._core.outputs.prior import DEPLETION_PRIORS
 from msykit._core.wording import amount
 from msykit.plots._drawing.style import (
+    BARS,
     BLUE,
     GREY,
     INK,
@@ -73,7 +74,7 @@ def _reported_catch(fit: Assessment, axes: Axes) -> None:
     years, caught, unit = fit.stock.years, fit.stock.catch, fit.stock.catch_unit
     corners = np.add.outer(years, [-_HALF_A_BAR, -_HALF_A_BAR, _HALF_A_BAR, _HALF_A_BAR])
     outline = np.column_stack([corners.ravel(), np.outer(caught, [0, 1, 1, 0]).ravel()])
-    axes.add_artist(Polygon(outline, facecolor="#7b8794", lw=0, zorder=1.5, snap=False))
+    axes.add_artist(Polygon(outline, facecolor=BARS, lw=0, zorder=1.5, snap=False))
     keys = []
     last = years[-1]
     top = caught.max()

@@ -17,6 +17,7 @@ from msykit_lifehistory.plugin.page.words import (
     joined,
     some_of,
 )
+from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.ranking.entries import Entry
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.risk.finding import LIKELY
@@ -142,7 +143,7 @@ def _gaps(result: Screening, table: pd.DataFrame) -> Iterator[str]:
 
 
 def _has_unused_mortality(entry: Entry) -> bool:
-    return any(flag.startswith("m = ") and " is not used" in flag for flag in entry.flags)
+    return isinstance(entry.model, LifeHistory) and entry.model._why_m_is_unused() is not None
 
 
 def doubted_traits(result: Screening) -> Iterator[str]:

@@ -93,7 +93,8 @@ def listing(result: Screening) -> Listing:
     assert result._risk is not None
     rows = []
     remarks = []
-    for place, row in in_order(result).items():
+    ordered = in_order(result)
+    for place, row in ordered.items():
         entry = result._entries[place]
         finding = result._risk.findings[place]
         is_bound = place in result._risk.bounded
@@ -104,7 +105,7 @@ def listing(result: Screening) -> Listing:
         remarks.append(list(dict.fromkeys(_remarks(entry, row, finding, is_bound))))
     brief = ("Species", FINDING, RATIO, CHANCE)
     # The workbook's sheet has the key and no other text, and may be all that a meeting sees.
-    key = [*KEY, *_on_yearly_breeding(result, in_order(result))]
+    key = [*KEY, *_on_yearly_breeding(result, ordered)]
     return Listing(rows, remarks, {FINDING: COLOURS}, ("Group", FINDING), brief, key)
 
 
