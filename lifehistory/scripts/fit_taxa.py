@@ -1,9 +1,11 @@
 """Make msykit_lifehistory/taxa/data/tree.npz from a table of traits and a taxonomy.
 
-    python lifehistory/scripts/fit_taxa.py traits.csv taxonomy.csv
+    python lifehistory/scripts/fit_taxa.py traits.csv taxonomy.csv suspects.csv
 
 traits.csv has a row for each species, trait and source, with the columns species, group, order,
 family, trait, value, source and source_name. taxonomy.csv has species, family, order and group.
+suspects.csv has a `verdict` on some of the `line`s of traits.csv, and those that are impossible are
+left out. The packaged cited_traits.csv replaces the sources' values for its species and traits.
 NOTICE.md, beside the result, cites the sources. Only names and fitted figures are stored.
 
 A species' log traits are the sum of normal effects of its order, family, genus and itself. Given
@@ -25,7 +27,7 @@ from msykit_lifehistory.taxa.tree import GROUPS, RANKS, Tree
 
 TARGET = Path(__file__).parents[1] / "msykit_lifehistory/taxa/data/tree.npz"
 # As traits.csv names them, in the order of the package's SOURCES.
-SOURCE_LABELS = ("Amniote", "AnAge", "Beukhof", "Juan-Jorda")
+SOURCE_LABELS = ("Amniote", "AnAge", "Beukhof", "Juan-Jorda", "cited")
 ROUNDS = 60
 # Each rank's covariance is drawn towards the mean of the four, as if by so many more taxa.
 SHRINKAGE = 10
@@ -166,6 +168,26 @@ def synonyms_of(traits: pd.DataFrame, taxonomy: pd.DataFrame) -> dict[str, str]:
     return synonyms
 
 
+def mended(traits: pd.DataFrame, taxonomy: pd.DataFrame, suspects: pd.DataFrame) -> pd.DataFrame:
+    """The traits less their impossible rows, with the cited ones in place of the sources'."""
+    impossible = suspects["line"][suspects["verdict"] == "impossible"]
+    # The first row of data is line 2 of its file.
+    sound = traits.drop(index=impossible - 2)
+    cited = pd.read_csv(TARGET.with_name("cited_traits.csv"), usecols=["taxon", "trait", "value"])
+    cited = cited.rename(columns={"taxon": "species"})
+    classified = pd.concat([traits, taxonomy])
+    by_genus = classified.groupby(classified["species"].str.split().str[0]).first()
+    lineages = by_genus.loc[cited["species"].str.split().str[0], ["group", "order", "family"]]
+    cited = cited.join(lineages.reset_index(drop=True))
+    cited = cited.assign(source="cited", source_name=cited["species"])
+    is_replaced = pd.MultiIndex.from_frame(sound[["species", "trait"]]).isin(
+        pd.MultiIndex.from_frame(cited[["species", "trait"]])
+    )
+    # A replaced row keeps its place, with no value, for the sake of its source's name.
+    sound = sound.assign(value=sound["value"].mask(is_replaced))
+    return pd.concat([sound, cited], ignore_index=True)
+
+
 def _padded(values: Array) -> Array:
     return np.pad(values, [(0, WIDTH - size) for size in values.shape])
 
@@ -180,7 +202,7 @@ def fit_tree(traits: pd.DataFrame, taxonomy: pd.DataFrame) -> Tree:
     fitted: dict[str, Fitted] = {}
     spreads = []
     for pool in POOLS:
-        own, spread = fit_pool(traits, pool)
+        own, spread = fit_pool(traits.dropna(subset="value"), pool)
         fitted |= own
         # A root has no siblings.
         spreads.append([np.zeros((WIDTH, WIDTH)), *map(_padded, spread)])
@@ -212,8 +234,9 @@ def fit_tree(traits: pd.DataFrame, taxonomy: pd.DataFrame) -> Tree:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) != 4:
         raise SystemExit(__doc__)
-    tree = fit_tree(*map(pd.read_csv, sys.argv[1:]))
+    traits, taxonomy, suspects = map(pd.read_csv, sys.argv[1:])
+    tree = fit_tree(mended(traits, taxonomy, suspects), taxonomy)
     np.savez_compressed(TARGET, **asdict(tree))
     print(f"Wrote {TARGET.name}: {len(tree.rank):,} taxa, {len(tree.mean):,} of them with data.")

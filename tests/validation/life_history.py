@@ -24,7 +24,8 @@ def flife_errors():
 
 def sharks():
     published = pd.read_csv(SHARKS)[["species", "rmax_published"]]
-    return msykit_lifehistory.screen(SHARKS).ranking.merge(published, on="species")
+    # With no look-up, no species is scored on a published rmax that comes with msykit.
+    return msykit_lifehistory.screen(SHARKS, lookup="none").ranking.merge(published, on="species")
 
 
 def seabird_errors():

@@ -10,6 +10,7 @@ from sklearn.metrics import roc_auc_score
 from msykit_lifehistory import look_up_traits, screen
 from msykit_lifehistory.population.pace import pace
 from msykit_lifehistory.taxa.estimates import estimate_traits
+from msykit_lifehistory.taxa.tree import DATA as PACKAGED
 from tests.shared_data import DATA, RAM, ROOT
 from tests.validation.life_history import BYCATCH, SHARKS
 
@@ -31,9 +32,16 @@ def script():
 
 
 @cache
+def sources():
+    """The traits that the packaged model is fitted to, and the taxonomy."""
+    tables = [pd.read_csv(SPECIES / f"{name}.csv") for name in ("traits", "taxonomy", "suspects")]
+    return script()["mended"](*tables), tables[1]
+
+
+@cache
 def held_out():
     """Each measured trait of each species, and its estimate from a fit without that species."""
-    traits, rows = pd.read_csv(SPECIES / "traits.csv"), []
+    traits, rows = sources()[0].dropna(subset="value"), []
     species = traits["species"].unique()
     folds = pd.Series(np.random.default_rng(1).permutation(len(species)) % FOLDS, species)
     for fold in range(FOLDS):
@@ -123,7 +131,26 @@ def against_published(name):
         "rays": (SPECIES / "ray_rmax.csv", "rmax"),
     }[name]
     published = pd.read_csv(path).rename(columns={column: "published"})[["species", "published"]]
-    return screen(published[["species"]]).ranking.merge(published)
+    table = screen(published[["species"]]).ranking.merge(published)
+    # A seabird's published rmax is the invariant of the very survival that is cited.
+    cited = pd.read_csv(PACKAGED / "cited_traits.csv").query("trait == 'optimal_survival'")
+    ships = (table["rmax_basis"] == "published") | table["matched_name"].isin(cited["taxon"])
+    return table[~ships]
+
+
+@cache
+def against_unshipped():
+    """Protected species' traits that may not ship, beside the estimates of those traits."""
+    rows = pd.read_csv(SPECIES / "protected_traits.csv").query("preferred == 1")
+    rows = rows[~rows["terms"].isin(["fact", "open"])]
+    table = look_up_traits(list(rows["species"].unique())).set_index("species")
+    found = []
+    for species, trait, value in rows[["species", "trait", "value"]].to_numpy():
+        own = table.loc[species]
+        if trait in ("a50", "tmax", "lmax", "litter_size") and pd.notna(own[trait]):
+            is_covered = own[f"{trait}_low"] <= value <= own[f"{trait}_high"]
+            found.append((np.log(own[trait] / value), is_covered))
+    return pd.DataFrame(found, columns=["error", "covered"])
 
 
 def correlation(name):
@@ -144,4 +171,8 @@ def table():
         figures[f"Rank correlation with published rmax: {count} {what}"] = (
             f"{correlation(name):.2f}"
         )
+    unshipped = against_unshipped()
+    what = f"{len(unshipped)} traits of protected species from sources that msykit does not use"
+    figures[f"Error, for {what}"] = f"{np.sqrt(np.mean(unshipped['error'] ** 2)):.2f}"
+    figures["Coverage of those traits"] = f"{unshipped['covered'].mean():.0%}"
     return [{"Check": name, "Result": value} for name, value in figures.items()]

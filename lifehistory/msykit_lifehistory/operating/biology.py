@@ -9,10 +9,11 @@ from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.population.processes.growth import length_at, weight_at
 from msykit_lifehistory.population.processes.maturity import maturity_at
-from msykit_lifehistory.population.processes.mortality import adult_m, gislason_m
+from msykit_lifehistory.population.processes.mortality import gislason_m
 from msykit_lifehistory.population.processes.selectivity import selectivity_at
 from msykit_lifehistory.population.schedules import fish_schedules, plus_group
 from msykit_lifehistory.taxa.groups import OTHER
+from msykit_lifehistory.traits.derived import adult_m
 from msykit_lifehistory.traits.imputation import TooFewTraitsError, complete_growth
 from msykit_lifehistory.traits.species import Species, Traits
 

@@ -71,7 +71,9 @@ class _FromTraits(PriorSource):
             own = {name: value for name, value in given.items() if name not in marked}
             if prior := _from_name(stock, own, self.draws):
                 return prior
-        species = checked(given, stated_group(stock), f"{stock.name} {stock.info.species}")
+        # With no traits there is nothing to do, and the names need not be loaded.
+        taxon = match_of(stock).taxon if given else None
+        species = checked(given, stated_group(stock), f"{stock.name} {stock.info.species}", taxon)
         model = _model(stock, species)
         rmax = rmax_of(species, model, self.draws)
         if rmax is None:

@@ -7,11 +7,22 @@ import numpy as np
 
 from msykit_lifehistory.traits.species import Species
 
+# No whale or dolphin is known to grow faster. Zerbini et al. (2010) propose 0.118 for humpbacks,
+# which have the highest observed rates.
+FASTEST_CETACEAN = 0.12
+
 
 def invariant_rmax(survival: Any, age: Any) -> Any:
     """λ − 1 under the best conditions, from adult survival and the age at first breeding."""
     q = survival * age - survival + age + 1
     return (q + np.sqrt(q**2 - 4 * survival * age**2)) / (2 * age) - 1
+
+
+def capped(rmax: Any, species: Species) -> Any:
+    """The invariant assumes that early maturity goes with many young. No cetacean has many."""
+    if species.is_among("Cetacea"):
+        return np.minimum(rmax, FASTEST_CETACEAN)
+    return rmax
 
 
 def best_survival(species: Species) -> tuple[float, str] | None:

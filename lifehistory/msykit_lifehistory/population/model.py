@@ -14,7 +14,7 @@ from msykit_lifehistory.population import leslie
 from msykit_lifehistory.population.assumptions import STEEPNESS, Assumptions
 from msykit_lifehistory.population.calibration import Calibration
 from msykit_lifehistory.population.equilibrium import HIGHEST_F, Equilibrium, at_msy
-from msykit_lifehistory.population.invariant import best_survival, invariant_rmax
+from msykit_lifehistory.population.invariant import best_survival, capped, invariant_rmax
 from msykit_lifehistory.population.pace import r_from_pace
 from msykit_lifehistory.population.processes.growth import length_at, weight_at
 from msykit_lifehistory.population.processes.recruitment import recruits_at_low_density
@@ -88,7 +88,7 @@ class LifeHistory:
         if species.by_pace:
             return r_from_pace(species.traits)
         if survival := best_survival(species):
-            return float(invariant_rmax(survival[0], species.traits["a50"]))
+            return float(capped(invariant_rmax(survival[0], species.traits["a50"]), species))
         if species.by_fecundity:
             return self.r
         return Calibration.packaged().median(self.r)

@@ -14,22 +14,26 @@ from msykit_lifehistory.population.invariant import best_survival
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.population.pace import error_of_pace, r_from_pace
 from msykit_lifehistory.population.uncertainty import draw_invariant, draw_r, log_sd, normals_for
-from msykit_lifehistory.taxa.estimates import Z_95
-from msykit_lifehistory.taxa.groups import MAMMAL, OTHER, PINNIPED
+from msykit_lifehistory.taxa.groups import MAMMAL, OTHER, PINNIPED, TURTLE
+from msykit_lifehistory.taxa.growth_rates import fastest_growth_of_nesters
+from msykit_lifehistory.taxa.pools import Z_95
 from msykit_lifehistory.traits.species import Species
 
-GIVEN, INVARIANT, FECUNDITY = "given", "demographic invariant", "fecundity"
+GIVEN, PUBLISHED, INVARIANT, FECUNDITY = "given", "published", "demographic invariant", "fecundity"
 CALIBRATED, PACE, DEFAULT = "calibrated steepness", "pace of life", "default"
 # Wade (1998).
 MAMMAL_DEFAULTS = {PINNIPED: 0.12, MAMMAL: 0.04}
 # The log-SD of each source's own error. Published rmax of sharks and rays scatter about the Leslie
 # r by the figure for fecundity; the others are assumptions.
-_MODEL_ERROR = {GIVEN: 0.2, INVARIANT: 0.2, FECUNDITY: 0.35, DEFAULT: 0.3}
+_MODEL_ERROR = {GIVEN: 0.2, PUBLISHED: 0.35, INVARIANT: 0.2, FECUNDITY: 0.35, DEFAULT: 0.3}
 
 
 @dataclass(frozen=True)
 class Rmax:
-    """`centres` are draws from the traits' uncertainty, each with a lognormal `error` about it."""
+    """`centres` are draws from the traits' uncertainty, each with a lognormal `error` about it.
+
+    `may_reach` is a higher rate for which there is also evidence, or 0. The interval reaches it.
+    """
 
     value: float
     basis: str
@@ -37,14 +41,28 @@ class Rmax:
     error: float
     draws: Array
     flags: list[str] = field(default_factory=list)
+    may_reach: float = 0.0
 
     @property
     def limits(self) -> tuple[float, float]:
         if len(self.centres) == 1:
             reach = Z_95 * self.error
-            return self.value * math.exp(-reach), self.value * math.exp(reach)
-        low, high = np.quantile(self.draws, [0.025, 0.975])
-        return min(float(low), self.value), max(float(high), self.value)
+            low, high = self.value * math.exp(-reach), self.value * math.exp(reach)
+        else:
+            low, high = map(float, np.quantile(self.draws, [0.025, 0.975]))
+        if self.may_reach:
+            high = max(high, self.may_reach)
+        return min(low, self.value), max(high, self.value)
+
+    def with_exact_traits(self, seed: int) -> "Rmax":
+        """The same rmax with its model's error alone."""
+        centre = np.array([self.value])
+        return _drawn(self.value, self.basis, centre, self.error, len(self.draws), seed)
+
+    def at(self, value: float) -> "Rmax":
+        """Another rmax, with the same relative uncertainty."""
+        factor = value / self.value
+        return replace(self, value=value, centres=self.centres * factor, draws=self.draws * factor)
 
     @property
     def log_sd(self) -> float:
@@ -62,6 +80,8 @@ def basis_of(species: Species, model: LifeHistory | str) -> str | None:
     """The first source of rmax that applies, if any. A `model` that is text could not be built."""
     if "rmax" in species.traits:
         return GIVEN
+    if species.published:
+        return PUBLISHED
     if species.by_pace:
         return PACE
     if isinstance(model, str):
@@ -81,6 +101,8 @@ def point_rmax(species: Species, model: LifeHistory | str) -> float | None:
     basis = basis_of(species, model)
     if basis is None:
         return None
+    if species.published:
+        return species.published.value
     if basis == PACE:
         return r_from_pace(species.traits)
     if isinstance(model, LifeHistory):
@@ -92,6 +114,12 @@ def rmax_flags(species: Species, model: LifeHistory | str) -> list[str]:
     """What the user should know about the source of this rmax."""
     basis = basis_of(species, model)
     survival = best_survival(species)
+    if species.published:
+        sources = " and ".join(species.published.sources)
+        return [
+            f"rmax is a published figure ({sources}): "
+            "to use your own traits instead, give a50 or tmax"
+        ]
     if basis == DEFAULT:
         return [
             f"rmax is the default for a {species.group}: "
@@ -140,6 +168,15 @@ def rmax_of(species: Species, model: LifeHistory | str, count: int, seed: int = 
     elif basis == INVARIANT:
         centres = draw_invariant(species, count, seed)
         found = _drawn(value, basis, centres, _MODEL_ERROR[basis], count, seed)
+        if species.group == TURTLE:
+            found = replace(found, may_reach=fastest_growth_of_nesters(species.taxon))
+    elif published := species.published:
+        spread = math.log(published.high / published.low) / (2 * Z_95)
+        found = _drawn(
+            value, basis, np.array([value]), max(spread, _MODEL_ERROR[basis]), count, seed
+        )
+        if isinstance(model, LifeHistory):
+            found = replace(found, may_reach=max(model.rmax, published.high))
     else:
         found = _drawn(value, basis, np.array([value]), _MODEL_ERROR[basis], count, seed)
     return replace(found, flags=rmax_flags(species, model))

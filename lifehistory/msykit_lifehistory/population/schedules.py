@@ -13,7 +13,8 @@ from msykit.plugin import Array
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.processes.growth import length_at, weight_at
 from msykit_lifehistory.population.processes.maturity import maturity_at
-from msykit_lifehistory.population.processes.mortality import adult_m, gislason_m
+from msykit_lifehistory.population.processes.mortality import gislason_m
+from msykit_lifehistory.traits.derived import adult_m
 from msykit_lifehistory.traits.species import MAX_AGE, Traits
 
 _SHARE_FEMALE = 0.5

@@ -8,10 +8,11 @@ import numpy as np
 
 from msykit.plugin import Array
 from msykit_lifehistory.population import leslie
-from msykit_lifehistory.population.invariant import best_survival, invariant_rmax
+from msykit_lifehistory.population.invariant import best_survival, capped, invariant_rmax
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.population.processes.recruitment import recruits_at_low_density
 from msykit_lifehistory.population.schedules import fish_schedules, litter_schedules
+from msykit_lifehistory.traits.lookup import LEAST_MARGIN
 from msykit_lifehistory.traits.species import MAX_AGE, Species
 
 DRAWS, MAX_DRAWS = 1000, 20_000
@@ -34,7 +35,7 @@ def normals_for(seed: int, count: int) -> dict[str, Array]:
 
     Every species gets the same draws, so that a result does not depend on the rest of the table.
     """
-    names = [*_LOG_SD, "m", "steepness", "model", "abundance", "fmsm"]
+    names = [*_LOG_SD, "m", "steepness", "model", "abundance", "fmsm", "bycatch"]
     normals = np.random.default_rng(seed).standard_normal((len(names), count, 1))
     return dict(zip(names, normals, strict=True))
 
@@ -80,6 +81,8 @@ def draw_r(model: LifeHistory, count: int = DRAWS, seed: int = 1) -> Array:
         if species.estimated:
             # The wide errors of borrowed ages can pass the last age class.
             traits["a50"] = np.minimum(traits["a50"], MAX_AGE - 10)
+            # Each draw keeps the margin that the estimates themselves must have.
+            traits["tmax"] = np.maximum(traits["tmax"], LEAST_MARGIN * traits["a50"])
         traits["tmax"] = np.maximum(traits["tmax"], traits["a50"] + 1)
         schedules = litter_schedules(traits, assumptions)
         return leslie.growth_rate(schedules, schedules.output, tolerance=1e-4)
@@ -105,7 +108,7 @@ def draw_invariant(species: Species, count: int, seed: int) -> Array:
         if species.estimated:
             tmax = np.maximum(species.traits["tmax"] * errors["tmax"], age + 1)
             survival = np.exp(-2 / (age + tmax))
-    return invariant_rmax(survival ** np.exp(m_sd * normal["m"]), age).ravel()
+    return capped(invariant_rmax(survival ** np.exp(m_sd * normal["m"]), age), species).ravel()
 
 
 def log_sd(draws: Array) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 from msykit import InputError
 from msykit.plugin import TRAITS, Column, column_key, read_records
-from msykit_lifehistory.ranking.entries import Entry, mistaken_group
+from msykit_lifehistory.ranking.entries import mistaken_group
 from msykit_lifehistory.ranking.psa_table import read_scores
 from msykit_lifehistory.risk import fishing, measures_table
 from msykit_lifehistory.risk.psa import AXES, fault_of_score
@@ -19,8 +19,6 @@ from msykit_lifehistory.traits.rows import Row, read_species
 
 Checked = tuple[list[Any], list[dict[str, Any]]]
 
-# Only the group that a row is given matters here, and not its interval.
-_FEW_DRAWS = 100
 _IDENTIFYING = ("stock", "species", "common_name", "group")
 # These mark an ID file, which `msykit assess` takes with a catch file.
 _OF_AN_ID_FILE = ("resilience", "res", "r_low", "end_low", "start_low", "endb_low", "stb_low")
@@ -154,8 +152,7 @@ def _species_row(row: Row, has_names: bool, has_traits: bool) -> dict[str, Any]:
         shown["matched_name"] = matched_name(row)
     faults = list(row.faults)
     if row.match:
-        entry = Entry.of(row, "missing", _FEW_DRAWS, 1)
-        doubts = (row.match.warning, mistaken_group(entry.row, entry.species))
+        doubts = (row.match.warning, mistaken_group(row))
         if warnings := [doubt for doubt in doubts if doubt]:
             shown["warnings"] = " ".join(warnings)
         if not row.match.taxon and not row.traits and not has_traits:

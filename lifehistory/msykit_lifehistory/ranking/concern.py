@@ -8,16 +8,25 @@ import numpy as np
 import pandas as pd
 
 from msykit_lifehistory.population.model import LifeHistory
-from msykit_lifehistory.population.rmax import CALIBRATED, FECUNDITY, PACE, Rmax, estimate_of_r
+from msykit_lifehistory.population.rmax import (
+    CALIBRATED,
+    FECUNDITY,
+    PACE,
+    PUBLISHED,
+    Rmax,
+    estimate_of_r,
+)
 from msykit_lifehistory.proxies.benchmark import COMBINED, Reference, proxies_of
 from msykit_lifehistory.proxies.roc import DIRECTIONS
 from msykit_lifehistory.ranking.entries import Entry, mistaken_group, remarks_on_name
 from msykit_lifehistory.ranking.table import R_IS_RMAX
 from msykit_lifehistory.risk.removals import potential_removal
+from msykit_lifehistory.risk.sustainable import chance_of_rate_below, sustainable_rate
 from msykit_lifehistory.traits.lookup import how_estimated
 from msykit_lifehistory.traits.naming import matched_name
 from msykit_lifehistory.traits.provenance import traits_from
 from msykit_lifehistory.traits.rows import beside_names
+from msykit_lifehistory.traits.species import Species
 
 _COLUMNS = [
     *("rank", "r", "r_low", "r_high", "p_concern", "basis", "flags", "r_leslie", "p_combined"),
@@ -26,7 +35,8 @@ _COLUMNS = [
 ]
 OF_THE_NAME = ["matched_name", "traits_from"]
 # Beyond these, a probability shows how wide a species' interval is more than how productive it is.
-# So a lower one is raised to the first, a higher one is taken as 1, and rmax decides the order.
+# So a lower one is raised to the first, a higher one is taken as 1, and the sustainable rate
+# decides the order.
 _LEAST_CONCERN, _CERTAIN = 0.01, 0.99
 
 
@@ -49,9 +59,21 @@ def rank(entries: Sequence[Entry], reference: Reference, draws: int, seed: int) 
         result["matched_name"] = matched_name(entry.row)
         results.append(result | {"p_combined": p_combined, "scenario": "base"})
     table = beside_names([entry.row for entry in entries], results, [*_COLUMNS, *OF_THE_NAME])
-    table = table.sort_values(["p_concern", "rmax"], ascending=[False, True])
-    ranks = pd.Series(range(1, len(table) + 1), table.index, dtype="Int64")
-    return table.assign(rank=ranks.where(table["p_concern"].notna()))
+    by = pd.DataFrame({"p": table["p_concern"], "rate": map(_rate_for_ties, entries)})
+    table = table.loc[by.sort_values(["p", "rate"], ascending=[False, True]).index]
+    is_ranked = table["p_concern"].notna()
+    groups = [entries[place].group for place in table.index]
+    return table.assign(
+        rank=is_ranked.cumsum().astype("Int64").where(is_ranked),
+        rank_in_group=is_ranked.groupby(groups).cumsum().astype("Int64").where(is_ranked),
+    )
+
+
+def _rate_for_ties(entry: Entry) -> float:
+    """The sustainable rate. Among species that can sustain nothing, rmax still gives an order."""
+    if entry.rmax is None:
+        return math.nan
+    return sustainable_rate(entry.species, entry.rmax.value) or entry.rmax.value
 
 
 def _verdicts(proxies: list[float], p_combined: float, reference: Reference) -> dict[str, Any]:
@@ -76,8 +98,8 @@ def _leslie(entry: Entry) -> LifeHistory | str:
 
 def _r_and_basis(entry: Entry, rmax: Rmax, draws: int, seed: int) -> tuple[Rmax, str]:
     """Growth at the species' own rates, and what it rests on. Without such rates, it is rmax."""
-    if rmax.basis == PACE:
-        return rmax, PACE
+    if rmax.basis in (PACE, PUBLISHED):
+        return rmax, rmax.basis
     leslie = _leslie(entry)
     if isinstance(leslie, LifeHistory):
         basis = CALIBRATED
@@ -91,9 +113,16 @@ def _r_and_basis(entry: Entry, rmax: Rmax, draws: int, seed: int) -> tuple[Rmax,
     return rmax, f"rmax, {rmax.basis}"
 
 
-def _p_concern(rmax: Rmax, threshold: float) -> float:
-    """The chance that rmax/2 is below the threshold, which is a harvest rate at MSY."""
-    chance = rmax.chance_below(2 * threshold)
+def _p_concern(species: Species, rmax: Rmax, threshold: float, seed: int) -> float:
+    """The chance that the sustainable rate is below the threshold, a harvest rate at MSY.
+
+    Uncertain traits pull a chance towards a half. That must not make a slow species look safer, so
+    the chance is never less than it would be if its traits were exact.
+    """
+    chance = max(
+        chance_of_rate_below(threshold, species, one, seed)
+        for one in (rmax, rmax.with_exact_traits(seed))
+    )
     if chance > _CERTAIN:
         return 1.0
     return max(chance, _LEAST_CONCERN)
@@ -118,7 +147,7 @@ def _from_rmax(entry: Entry, rmax: Rmax, threshold: float, draws: int, seed: int
         "rmax_low": rmax_low,
         "rmax_high": rmax_high,
         "r_leslie": r_leslie,
-        "p_concern": _p_concern(rmax, threshold),
+        "p_concern": _p_concern(entry.species, rmax, threshold, seed),
         "basis": basis,
         "rmax_basis": rmax.basis,
         "flags": flags,
@@ -139,7 +168,7 @@ def why_unranked(entry: Entry) -> str:
     """Why its name gave no traits, and which trait would help most."""
     row = entry.row
     reason = str(entry.model)
-    if mistake := mistaken_group(row, entry.species):
+    if mistake := mistaken_group(row):
         return f"{mistake} Otherwise, {reason}"
     if row.match is None or row.match.taxon:
         return reason

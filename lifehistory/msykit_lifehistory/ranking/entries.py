@@ -8,8 +8,9 @@ import pandas as pd
 from msykit.plugin import TRAITS
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.model import LifeHistory, model_of
-from msykit_lifehistory.population.rmax import Rmax, rmax_of
+from msykit_lifehistory.population.rmax import DEFAULT, FECUNDITY, GIVEN, Rmax, rmax_of
 from msykit_lifehistory.ranking.settings import Lookup
+from msykit_lifehistory.risk.sustainable import knows_m
 from msykit_lifehistory.taxa.groups import FISH, OTHER, SHARK
 from msykit_lifehistory.traits.lookup import groups_differ, looked_up
 from msykit_lifehistory.traits.rows import Row
@@ -39,7 +40,7 @@ class Entry(NamedTuple):
         if row.match and (row.marked or lookup == "all"):
             return cls._as_it_is(looked_up(row), draws, seed)
         entry = cls._as_it_is(row, draws, seed)
-        if row.match and lookup == "missing" and not entry.can_be_ranked:
+        if row.match and lookup == "missing" and entry._has_too_few_traits:
             return cls._as_it_is(looked_up(row), draws, seed)
         return entry
 
@@ -68,6 +69,16 @@ class Entry(NamedTuple):
         return self.rmax is not None or self.suits_the_classifier
 
     @property
+    def _has_too_few_traits(self) -> bool:
+        """Whether it would be left unranked, or ranked by a stand-in that its name can better."""
+        if self.species.group == SHARK:
+            basis = self.rmax.basis if self.rmax else None
+            return basis not in (GIVEN, FECUNDITY) or not knows_m(self.species)
+        if self.rmax and self.rmax.basis == DEFAULT:
+            return True
+        return not self.can_be_ranked
+
+    @property
     def group(self) -> str:
         if self.species.group:
             return self.species.group
@@ -86,38 +97,36 @@ class Entry(NamedTuple):
     def is_declining(self) -> bool:
         """Whether it cannot replace itself at its own rates of survival and breeding."""
         model = self.model
+        if self.species.published:
+            return False
         return isinstance(model, LifeHistory) and not model._r_is_rmax and model.r <= 0
 
 
-def mistaken_group(row: Row, species: Species) -> str:
-    """A warning if a row was not treated as the kind of animal that its name means."""
+def mistaken_group(row: Row) -> str:
+    """A warning if a row's group is not the kind of animal that its name means."""
     taxon = row.taxon
-    if taxon is None or row.estimates:
-        return ""
-    is_named = f"{taxon.name} is a {taxon.group}"
     stated = row.names.get("group", "")
-    if groups_differ(stated, taxon):
-        return f"{is_named}, but its group is given as '{stated}'. Correct one of the two."
-    # A litter is treated alike in a shark and in a row with no group.
-    is_alike = "rmax" in species.traits or (species.by_fecundity and taxon.group == SHARK)
-    if not species.group and taxon.group != FISH and not is_alike:
-        return f"{is_named}, but was treated as a fish. Give its group, or use --lookup all."
-    return ""
+    if taxon is None or not groups_differ(stated, taxon):
+        return ""
+    return (
+        f"{taxon.name} is a {taxon.group}, but its group is given as '{stated}'. "
+        "Correct one of the two."
+    )
 
 
-def warnings_on_name(row: Row, species: Species) -> list[str]:
+def warnings_on_name(row: Row) -> list[str]:
     """What the user should check. A doubtful name does not matter if it was not used."""
     warnings = []
     if row.match and row.match.warning and (row.estimates or row.code):
         warnings.append(row.match.warning)
-    if mistake := mistaken_group(row, species):
+    if mistake := mistaken_group(row):
         warnings.append(mistake)
     return warnings
 
 
 def remarks_on_name(row: Row, species: Species) -> list[str]:
     """As flags: how the name was matched, or why it was not."""
-    remarks = warnings_on_name(row, species)
+    remarks = warnings_on_name(row)
     if row.match and row.match.remark and (row.estimates or not species.given):
         remarks.append(row.match.remark)
     elif row.match and not row.match.taxon and species.is_bony_fish and not species.group:

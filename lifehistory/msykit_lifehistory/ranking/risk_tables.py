@@ -62,7 +62,7 @@ def _table(
 
 
 def _finding(entry: Entry, exposure: Exposure, rating: Mapping[str, Any]) -> Finding:
-    is_mistaken = bool(mistaken_group(entry.row, entry.species))
+    is_mistaken = bool(mistaken_group(entry.row))
     return finding_of(exposure, rating, entry.is_declining, is_mistaken)
 
 

@@ -91,18 +91,19 @@ class Screening:
         self._unplaced = fishing.unplaced
         self._faults = [*fishing.remarks, *study.reference.notes, *study.rows.faults]
         for entry in entries:
-            self._faults += warnings_on_name(entry.row, entry.species)
+            self._faults += warnings_on_name(entry.row)
         self.notes = list(self._faults)
         for reading in self._readings:
             self.notes += [*reading.warnings, *reading.notes]
 
     def _ranking_with_risk(self) -> pd.DataFrame:
         if self._risk is None:
-            return self._ranking.assign(finding=NOT_CLEARED)
-        ranking = self._ranking.drop(columns=_RISK_IN_RANKING, errors="ignore")
-        ranking = ranking.join(self._risk.risk[_RISK_IN_RANKING])
+            ranking = self._ranking.assign(finding=NOT_CLEARED)
+        else:
+            ranking = self._ranking.drop(columns=_RISK_IN_RANKING, errors="ignore")
+            ranking = ranking.join(self._risk.risk[_RISK_IN_RANKING])
         # A program may count on the places of the older columns.
-        last = [*OF_THE_NAME, "finding"]
+        last = [*OF_THE_NAME, "finding", "rank_in_group"]
         return ranking[[*ranking.columns.drop(last), *last]]
 
     @property

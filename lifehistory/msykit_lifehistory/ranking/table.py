@@ -10,6 +10,8 @@ from msykit_lifehistory.population.model import LifeHistory, model_of
 from msykit_lifehistory.population.rmax import basis_of, point_rmax, rmax_flags
 from msykit_lifehistory.ranking.settings import ReadingSettings
 from msykit_lifehistory.risk.removals import potential_removal
+from msykit_lifehistory.taxa.codes import Codes
+from msykit_lifehistory.traits.naming import with_matches
 from msykit_lifehistory.traits.rows import Row, Rows, Source, beside_names, read_rows
 
 R_IS_RMAX = "rmax, for want of early survival"
@@ -37,7 +39,14 @@ def life_history_table(traits: Source, *, scenarios: bool = False, **settings: A
     `dome_width`, `high_m`, `low_m`), and `columns`, `decimal` and `encoding`.
     """
     dialect, sizes = take_settings(settings)
-    return table_of(read_rows(traits, **dialect), Assumptions(**settings), sizes, scenarios)
+    return table_of(
+        read_life_histories(traits, **dialect), Assumptions(**settings), sizes, scenarios
+    )
+
+
+def read_life_histories(traits: Source, **dialect: Any) -> Rows:
+    """A table of traits. A known name gives its row's group, but no traits."""
+    return with_matches(read_rows(traits, **dialect), Codes())
 
 
 def table_of(rows: Rows, base: Assumptions, sizes: ScenarioSizes, scenarios: bool) -> pd.DataFrame:

@@ -72,7 +72,7 @@ def _spelt_out(row: Row, column: str | None, codes: Codes) -> Row:
 def warnings_on(rows: Rows) -> Iterator[str]:
     """Names that are not known, or whose match should be checked."""
     for row in rows:
-        yield from warnings_on_name(row, species_of(row))
+        yield from warnings_on_name(row)
         if row.match and not row.match.taxon:
             yield f"{row.place}: {row.match.remark}"
 

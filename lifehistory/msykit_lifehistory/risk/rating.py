@@ -9,22 +9,18 @@ from typing import Any
 import numpy as np
 
 from msykit.plugin import Array
-from msykit_lifehistory.population.processes.mortality import adult_m
 from msykit_lifehistory.population.rmax import GIVEN, INVARIANT, Rmax
 from msykit_lifehistory.population.uncertainty import normals_for
 from msykit_lifehistory.risk.fishing import SHARES, Fleet
 from msykit_lifehistory.risk.mortality import best_values, draw_f, f_of, missing_from, total_f
 from msykit_lifehistory.risk.removals import abundance_log_sd, potential_removal
+from msykit_lifehistory.risk.sustainable import draw_sustainable_rate, knows_m, sustainable_rate
 from msykit_lifehistory.taxa.groups import SHARK
 from msykit_lifehistory.traits.species import Species
 
 # The top of each class of risk, as F over the maximum sustainable rate (Fmsm).
 CLASSES = {"low": 1.0, "medium": 1.5, "high": 2.0, "extreme": math.inf}
-# Fmsy over M, for sharks and rays (Zhou et al. 2012).
-_SHARK_F_OVER_M = 0.41
 _INTERVAL_95 = (0.025, 0.975)
-# The best estimate of a shark's sustainable rate lies in the middle of the range that is drawn.
-_HALFWAY = 0.5
 # Of those that were imputed, the first is named as the input that is most needed.
 _TELLING_TRAITS = ("breeding_interval", "k", "a50", "tmax")
 
@@ -106,25 +102,6 @@ class Exposure:
     def _normals(self, name: str) -> Array:
         return normals_for(self.seed, self.count)[name].ravel()
 
-    @cached_property
-    def _shark_limit(self) -> float:
-        """0.41·M for a shark or ray whose M is known, and otherwise no limit."""
-        traits = self.species.traits
-        knows_m = "adult_survival" in traits or "m" in traits or {"a50", "tmax"} <= traits.keys()
-        if self.species.group == SHARK and knows_m:
-            return _SHARK_F_OVER_M * adult_m(traits)
-        return math.inf
-
-    def _fmsm(self, rmax: Any, towards_lower: Any) -> Any:
-        """The maximum sustainable fishing mortality, which is rmax/2.
-
-        For a shark whose 0.41·M is lower, it lies between the two, on a log scale:
-        `towards_lower` is 0 at rmax/2, and 1 at 0.41·M.
-        """
-        half_rmax = np.maximum(rmax, 0) / 2
-        lower = np.minimum(half_rmax, self._shark_limit)
-        return half_rmax ** (1 - towards_lower) * lower**towards_lower
-
     def rating(self) -> dict[str, Any]:
         """The species' columns of the table of risk."""
         row: dict[str, Any] = _with_interval("f", *self._f)
@@ -152,11 +129,8 @@ class Exposure:
 
     def _risk_columns(self, rmax: Rmax) -> dict[str, Any]:
         """The sustainable rate, fishing over that rate, and the risk that follows."""
-        from scipy.special import ndtr
-
-        fmsm = float(self._fmsm(rmax.value, _HALFWAY))
-        uniform = ndtr(self._normals("fmsm"))
-        fmsm_draws = self._fmsm(rmax.draws, uniform)
+        fmsm = sustainable_rate(self.species, rmax.value)
+        fmsm_draws = draw_sustainable_rate(self.species, rmax, self.seed)
         if self.by_pbr:
             removal, _ = potential_removal(self.species, rmax.value)
             ratio = self.counted * removal["bycatch_pbr"]
@@ -207,7 +181,7 @@ class Exposure:
             flags.append(f"{shares} taken as 1 for {', '.join(fleet_names)}")
         if fleets_lacking:
             flags.append("so F is an upper bound")
-        if self.species.group == SHARK and self._shark_limit == math.inf:
+        if self.species.group == SHARK and not knows_m(self.species):
             flags.append(
                 "natural mortality is not known, "
                 "so the sustainable rate is taken as rmax/2, which is too high for a shark"

@@ -1,15 +1,15 @@
-"""Figures that replace the model's where its sources are known to be wrong or silent."""
+"""Figures that replace the model's: cited traits of protected species, and our own corrections."""
 
-import csv
+import math
 from functools import cache
-from statistics import geometric_mean
 from typing import NamedTuple
 
-from msykit_lifehistory.taxa.tree import DATA, Taxon, Tree
+from msykit_lifehistory.taxa.pools import OBSERVATION_SD, Z_95
+from msykit_lifehistory.taxa.tree import Taxon, Tree, packaged_rows
 
 
 class Correction(NamedTuple):
-    """`holder` is the taxon that the figures are about."""
+    """`low` to `high` is its 95% range, and `holder` is the taxon that the figures are about."""
 
     value: float
     low: float
@@ -18,53 +18,39 @@ class Correction(NamedTuple):
     source: str
 
 
+# The assumed log-SDs of cited figures that the model does not fit.
+_GESTATION_SD, _MORTALITY_SD = 0.1, 0.15
+
+
 @cache
-def _rows() -> list[dict[str, str]]:
-    return list(csv.DictReader((DATA / "corrections.csv").read_text("utf-8").splitlines()))
-
-
-def _listed(tree: Tree) -> list[tuple[str, Correction]]:
-    """Each correction whose taxon is in the tree, with the trait that it is for."""
-    found = []
-    for row in _rows():
-        if row["taxon"].lower() not in tree.nodes:
-            continue
-        source = row["source"]
-        if row["checked"] != "yes":
-            source = source or "msykit's own figure"
-            source += ", unchecked"
-        value, low, high = (float(row[name]) for name in ("value", "low", "high"))
-        found.append((row["trait"], Correction(value, low, high, tree.named(row["taxon"]), source)))
+def _rows_by_taxon() -> dict[str, list[dict[str, str]]]:
+    found: dict[str, list[dict[str, str]]] = {}
+    for row in [*packaged_rows("cited_traits.csv"), *packaged_rows("corrections.csv")]:
+        found.setdefault(row["taxon"], []).append(row)
     return found
 
 
 def corrections_for(tree: Tree, taxon: Taxon) -> dict[str, Correction]:
-    """The corrections that apply to a taxon, by trait.
-
-    Its own come first. Failing those, the figures within its genus, or else its family, are pooled.
-    """
-    listed = _listed(tree)
+    """By trait, the figures of the taxon itself, or else of the nearest taxon that holds it."""
     found: dict[str, Correction] = {}
     for holder in tree.lineage(taxon):
-        if holder.rank in ("order", "class"):
-            break
-        within: dict[str, list[Correction]] = {}
-        for trait, correction in listed:
-            if holder in tree.lineage(correction.holder):
-                within.setdefault(trait, []).append(correction)
-        pooled = {trait: _pooled(corrections, holder) for trait, corrections in within.items()}
-        # What was found at a lower rank is kept.
-        found = pooled | found
+        for row in _rows_by_taxon().get(holder.name, ()):
+            source = row["source"]
+            if row["basis"] in ("assumed", "unchecked"):
+                source += f", {row['basis']}"
+            correction = Correction(float(row["value"]), *_range_of(row), holder, source)
+            found.setdefault(row["trait"], correction)
     return found
 
 
-def _pooled(corrections: list[Correction], holder: Taxon) -> Correction:
-    if len(corrections) == 1:
-        return corrections[0]._replace(holder=holder)
-    return Correction(
-        geometric_mean(correction.value for correction in corrections),
-        min(correction.low for correction in corrections),
-        max(correction.high for correction in corrections),
-        holder,
-        "msykit's figures for its relatives, some of them unchecked",
-    )
+def _range_of(row: dict[str, str]) -> tuple[float, float]:
+    """The range in which other studies would fall. One study's own is seldom as wide as that."""
+    trait, value = row["trait"], float(row["value"])
+    if trait == "optimal_survival":
+        reach = math.exp(Z_95 * _MORTALITY_SD)
+        return value**reach, value ** (1 / reach)
+    reach = math.exp(Z_95 * OBSERVATION_SD.get(trait, _GESTATION_SD))
+    # The range of a litter is that among mothers, and not the error of their mean.
+    if row["low"] and trait != "litter_size":
+        reach = max(reach, math.sqrt(float(row["high"]) / float(row["low"])))
+    return value / reach, value * reach

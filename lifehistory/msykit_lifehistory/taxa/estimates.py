@@ -3,21 +3,19 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from statistics import NormalDist
 from typing import Self
 
 import numpy as np
 
 from msykit.plugin import Array
 from msykit_lifehistory.taxa.corrections import corrections_for
-from msykit_lifehistory.taxa.pools import OBSERVATION_SD
+from msykit_lifehistory.taxa.pools import OBSERVATION_SD, Z_95
 from msykit_lifehistory.taxa.tree import Taxon, Tree
 
 # Where a value comes from, nearest first.
 USER, SPECIES, HIGHER = "user", "species", "higher"
 LEVELS = (USER, SPECIES, "genus", "family", HIGHER)
 
-Z_95 = NormalDist().inv_cdf(0.975)
 # The log-SD between studies of one species, which a single stock's traits have besides.
 _BETWEEN_STOCKS = {"linf": 0.20, "k": 0.43, "a50": 0.39, "tmax": 0.4}
 

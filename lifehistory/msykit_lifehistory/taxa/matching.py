@@ -1,6 +1,5 @@
 """Match a scientific name to a taxon. A doubtful match is suggested, and never applied."""
 
-import csv
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -8,7 +7,7 @@ from functools import cache, cached_property
 from typing import Self
 
 from msykit_lifehistory.taxa.spelling import one_edit_from, stem, within_two_edits
-from msykit_lifehistory.taxa.tree import DATA, Taxon, Tree
+from msykit_lifehistory.taxa.tree import Taxon, Tree, packaged_rows
 
 KNOWN, SYNONYM, ENDING, MISSPELT = "known name", "former name", "ending", "spelling"
 MEMBER, SEVERAL, UNKNOWN_EPITHET = "unnamed member", "several taxa", "unknown species"
@@ -63,7 +62,7 @@ class Names:
     def __init__(self, tree: Tree) -> None:
         self.tree = tree
         self._nodes = dict(tree.nodes)
-        for row in csv.DictReader((DATA / "other_names.csv").read_text("utf-8").splitlines()):
+        for row in packaged_rows("other_names.csv"):
             node = tree.nodes.get(row["means"].lower())
             if node is not None:
                 self._nodes[row["name"].lower()] = node

@@ -1,9 +1,11 @@
 """The five kinds of animal whose traits are modelled apart."""
 
+from statistics import NormalDist
 from typing import NamedTuple
 
 from msykit_lifehistory.taxa.groups import BIRD, FISH, MAMMAL, PINNIPED, SHARK, TURTLE
 
+Z_95 = NormalDist().inv_cdf(0.975)
 # The assumed log-SD of a published value about the species' true one.
 OBSERVATION_SD = {
     "linf": 0.12,

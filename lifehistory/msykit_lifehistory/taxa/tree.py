@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
@@ -24,7 +25,13 @@ SOURCES = (
     "AnAge",
     "Beukhof et al. 2019",
     "Juan-Jordá et al. 2016",
+    "published studies that msykit cites",
 )
+
+
+def packaged_rows(name: str) -> list[dict[str, str]]:
+    """The rows of one of the small tables that lie beside the tree."""
+    return list(csv.DictReader((DATA / name).read_text("utf-8").splitlines()))
 
 
 class Taxon(NamedTuple):
@@ -90,6 +97,10 @@ class Tree:
         while node >= 0:
             yield self.taxon(node)
             node = int(self.parent[node])
+
+    def is_within(self, taxon: Taxon, *names: str) -> bool:
+        """Whether a taxon is one of those named, or lies below one."""
+        return any(holder.name in names for holder in self.lineage(taxon))
 
     def lowest_holding(self, taxa: Sequence[Taxon]) -> Taxon | None:
         """The lowest taxon that contains them all, or None if they are of different pools."""

@@ -1,8 +1,12 @@
-"""What follows from a fish's growth and ages: its resilience, and a bony fish's M."""
+"""What follows from an animal's growth and ages: its resilience, and its natural mortality."""
 
 import math
+from typing import Any
 
-from msykit_lifehistory.taxa.estimates import Z_95, Estimate
+import numpy as np
+
+from msykit_lifehistory.taxa.estimates import Estimate
+from msykit_lifehistory.taxa.pools import Z_95
 from msykit_lifehistory.traits.species import Traits
 
 _CLASSES = ("very low", "low", "medium", "high")
@@ -30,6 +34,16 @@ def _class_from(*, low: bool, medium: bool, high: bool) -> str:
     if low:
         return "low"
     return "very low"
+
+
+def adult_m(traits: Traits) -> Any:
+    """The constant M of an adult that bears litters."""
+    if "adult_survival" in traits:
+        return -np.log(traits["adult_survival"])
+    if "m" in traits:
+        return traits["m"]
+    # Pardo et al. (2016).
+    return 2 / (traits["a50"] + traits["tmax"])
 
 
 def natural_mortality(tmax: Estimate) -> Estimate:

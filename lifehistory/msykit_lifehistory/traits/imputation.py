@@ -4,10 +4,22 @@ import math
 
 from msykit import InputError
 from msykit_lifehistory.taxa.groups import SHARK
+from msykit_lifehistory.traits.derived import adult_m
 from msykit_lifehistory.traits.species import MAX_AGE, Species
 
 USUAL_T0 = -0.1
 _SHARE_REACHING_TMAX = 0.01
+# The first-year survival of the young of a very large litter. It is Mollet's guess for the whale
+# shark. A litter of up to so many young survives as well as the adults do.
+_LEAST_FIRST_YEAR_SURVIVAL = 0.1
+_SMALL_LITTER = 5
+# The rule is not for mackerel sharks, whose young are born large. Nor is it for the rest of these,
+# whose litter is a year's eggs: published rates give no sign that so few of those survive.
+_EXEMPT = (
+    "Lamniformes",
+    *("Rajiformes", "Chimaeriformes", "Heterodontiformes", "Scyliorhinidae", "Pentanchidae"),
+    *("Hemiscylliidae", "Parascylliidae", "Stegostomatidae"),
+)
 
 
 class TooFewTraitsError(InputError):
@@ -76,10 +88,23 @@ def _complete_for_fecundity(species: Species) -> None:
         _impute_tmax(species)
     if "litter_size" in own:
         species.impute("breeding_interval", 1.0, "as 1")
+        if species.group == SHARK and species.estimates and not species.is_among(*_EXEMPT):
+            _impute_first_year_survival(species)
     if own["tmax"] > MAX_AGE:
         raise InputError(
             f"tmax = {own['tmax']:.0f} is past the limit of {MAX_AGE} years: check it and k"
         )
+
+
+def _impute_first_year_survival(species: Species) -> None:
+    """Most young of a large litter die, though a larger one never leaves fewer survivors."""
+    own = species.traits
+    if own["litter_size"] <= _SMALL_LITTER or "juvenile_survival" in own:
+        return
+    surplus = own["litter_size"] - _SMALL_LITTER
+    adult_survival = math.exp(-adult_m(own))
+    survivors = _SMALL_LITTER * adult_survival + surplus * _LEAST_FIRST_YEAR_SURVIVAL
+    species.impute("first_year_survival", survivors / own["litter_size"], "from litter_size")
 
 
 def _impute_tmax(species: Species) -> None:

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 
 from msykit.plugin import group_of
 from msykit_lifehistory.taxa.estimates import Estimates, estimate_traits
-from msykit_lifehistory.taxa.groups import FISH, MAMMALS, OTHER, SHARK
+from msykit_lifehistory.taxa.groups import FISH, MAMMALS, OTHER, SHARK, TURTLE
+from msykit_lifehistory.taxa.growth_rates import published_rmax
+from msykit_lifehistory.taxa.pools import OBSERVATION_SD, Z_95
 from msykit_lifehistory.taxa.tree import Taxon, Tree
 from msykit_lifehistory.traits.provenance import is_own, lacks_own
 from msykit_lifehistory.traits.species import MAX_AGE, Species, checked
@@ -18,10 +20,16 @@ if TYPE_CHECKING:
     from msykit_lifehistory.traits.rows import Row
 
 # The least that tmax may be over a50, and L∞ over L50, where one of the two is an estimate.
-_LEAST_MARGIN = 1.2
+LEAST_MARGIN = 1.2
 _LARGE_LITTER = 100
 # A user's value is queried when it is this many times as far from the estimate as its 95% limit.
 _FAR = 2.5
+# With any of these from the user, rmax follows from the traits, and not from a published figure.
+_BEAR_ON_RMAX = (
+    *("rmax", "a50", "l50", "tmax", "m", "litter_size", "breeding_interval", "clutches"),
+    *("gestation", "female_share", "optimal_survival", "adult_survival", "juvenile_survival"),
+    "first_year_survival",
+)
 
 
 def groups_differ(stated: str, taxon: Taxon) -> bool:
@@ -48,7 +56,7 @@ def estimates_given(traits: Mapping[str, float], taxon: Taxon) -> Estimates:
 
 def with_estimates(traits: Mapping[str, float], taxon: Taxon, estimates: Estimates) -> Species:
     """The user's traits, checked, with estimates in the gaps."""
-    species = checked(traits, taxon.group, taxon.name)
+    species = checked(traits, name=taxon.name, taxon=taxon)
     species.doubts += _far_from_the_estimates(species, taxon)
     _fill(species, estimates)
     return species
@@ -73,11 +81,13 @@ def species_of(row: Row) -> Species:
     taxon = row.taxon
     if row.estimates and taxon:
         species = with_estimates(row.traits, taxon, row.estimates)
+        if species.measured.keys().isdisjoint(_BEAR_ON_RMAX):
+            species.published = published_rmax(taxon)
         if species.group == FISH and not is_own(species, "linf"):
             species.doubt(_borrowed_length(taxon))
         species.doubts += weaknesses(species)
     else:
-        species = checked(row.traits, group, " ".join(row.names.values()))
+        species = checked(row.traits, group, " ".join(row.names.values()), taxon)
     species.doubts[:0] = row.faults
     if species.group == OTHER:
         species.doubt(f"the group '{group}' is not one that msykit knows")
@@ -91,16 +101,19 @@ def _fill(species: Species, estimates: Estimates) -> None:
     own = species.traits
     gaps = {name: estimate for name, estimate in estimates.by_trait.items() if name not in own}
     value = {name: estimate.value for name, estimate in gaps.items()} | own
+    if own.keys() & {"adult_survival", "m", "tmax"}:
+        # A cited survival would overrule the one that follows from the user's figure.
+        gaps.pop("optimal_survival", None)
     if "tmax" in gaps:
-        margin = _LEAST_MARGIN
-        if estimates.by_trait["a50"].is_correction:
-            # A turtle's tmax was estimated beside an a50 that is far too low.
+        margin = LEAST_MARGIN
+        if species.group == TURTLE and not gaps["tmax"].is_correction:
+            # The sources give a turtle's tmax beside an a50 that is far too low.
             margin = 2
         value["tmax"] = min(max(value["tmax"], margin * value["a50"]), MAX_AGE)
     if "a50" in gaps:
-        value["a50"] = min(value["a50"], value["tmax"] / _LEAST_MARGIN)
+        value["a50"] = min(value["a50"], value["tmax"] / LEAST_MARGIN)
     if "linf" in gaps and "l50" in own:
-        value["linf"] = max(value["linf"], _LEAST_MARGIN * own["l50"])
+        value["linf"] = max(value["linf"], LEAST_MARGIN * own["l50"])
     species.estimated = {name: estimate.moved_to(value[name]) for name, estimate in gaps.items()}
     species.traits = own | {name: value[name] for name in gaps}
     species.estimates = estimates
@@ -113,10 +126,15 @@ def _far_from_the_estimates(species: Species, taxon: Taxon) -> Iterator[str]:
     """
     if not species.traits:
         return
-    for name, expected in estimate_traits(Tree.packaged(), taxon, {}).by_trait.items():
+    estimates = estimate_traits(Tree.packaged(), taxon, {}).by_trait
+    for name in taxon.pool.traits:
+        expected = estimates[name]
         reach = math.log(expected.high / expected.low) / 2
+        if expected.is_correction:
+            # It is one study's figure, and the user may well have another.
+            reach = 2 * Z_95 * OBSERVATION_SD[name]
         value = species.traits.get(name, expected.value)
-        if abs(math.log(value / expected.value)) > _FAR * reach and not expected.is_correction:
+        if abs(math.log(value / expected.value)) > _FAR * reach:
             yield (
                 f"{name} = {value:g} is far from the {expected.value:.3g} that the name suggests: "
                 "check it and its unit"
@@ -124,7 +142,7 @@ def _far_from_the_estimates(species: Species, taxon: Taxon) -> Iterator[str]:
 
 
 def _borrowed_length(taxon: Taxon) -> str:
-    if any(holder.name == "Istiophoridae" for holder in Tree.packaged().lineage(taxon)):
+    if Tree.packaged().is_within(taxon, "Istiophoridae"):
         return (
             "linf is borrowed from relatives, "
             "which gives a billfish about half its true length and too slow a growth rate"
@@ -135,6 +153,8 @@ def _borrowed_length(taxon: Taxon) -> str:
 def weaknesses(species: Species) -> Iterator[str]:
     """Where an rmax from a name is known to go wrong."""
     estimated = species.estimated
+    if species.published:
+        return
     if species.group == SHARK:
         lacking = lacks_own(species)
         if lacking:

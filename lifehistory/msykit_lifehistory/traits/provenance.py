@@ -16,6 +16,8 @@ def _telling(species: Species) -> tuple[str, ...]:
 
 def traits_from(species: Species) -> str:
     """The nearest level with data, among the telling traits that the user did not give."""
+    if species.published:
+        return species.published.holder.rank
     estimated = species.estimated
     levels = [estimated[trait].level for trait in _telling(species) if trait in estimated]
     if levels and "rmax" not in species.traits:
@@ -37,6 +39,8 @@ def is_own(species: Species, trait: str) -> bool:
 def lacks_own(species: Species) -> list[str]:
     """The traits to measure before its rmax rests on its own data. Empty if it does already."""
     if "rmax" in species.traits:
+        return []
+    if species.published and species.published.holder.rank == SPECIES:
         return []
     if species.group == SHARK or (species.by_fecundity and not species.is_tetrapod):
         return [trait for trait in ("a50", "litter_size") if not is_own(species, trait)]

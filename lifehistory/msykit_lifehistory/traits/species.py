@@ -8,6 +8,8 @@ from typing import Any
 from msykit.plugin import group_of
 from msykit_lifehistory.taxa.estimates import Estimate, Estimates
 from msykit_lifehistory.taxa.groups import FISH, TETRAPODS, is_fast_giant
+from msykit_lifehistory.taxa.growth_rates import Published
+from msykit_lifehistory.taxa.tree import Taxon, Tree
 
 # Traits by name: numbers, or columns of draws.
 Traits = Mapping[str, Any]
@@ -44,6 +46,7 @@ class Species:
 
     A trait that the user did not give is either `estimated` from the species' name, as part of
     `estimates`, or `imputed` from other traits. `imputed` says how, as in "from linf".
+    `taxon` is what its name means, and `published` is an rmax to use in place of the traits'.
     """
 
     traits: dict[str, float]
@@ -52,6 +55,8 @@ class Species:
     doubts: list[str] = field(default_factory=list)
     estimated: dict[str, Estimate] = field(default_factory=dict)
     estimates: Estimates | None = None
+    taxon: Taxon | None = None
+    published: Published | None = None
 
     @property
     def by_fecundity(self) -> bool:
@@ -71,6 +76,11 @@ class Species:
         return {name: value for name, value in self.traits.items() if name not in self.imputed}
 
     @property
+    def measured(self) -> dict[str, float]:
+        """The traits that are the user's own."""
+        return {name: value for name, value in self.given.items() if name not in self.estimated}
+
+    @property
     def by_pace(self) -> bool:
         """Whether it is a bony fish whose growth or maturity rests on its name."""
         borrows = self.estimated.keys() & {"linf", "k", "a50"}
@@ -79,6 +89,10 @@ class Species:
     @property
     def flags(self) -> list[str]:
         return [*self.doubts, *(f"{name} imputed {how}" for name, how in self.imputed.items())]
+
+    def is_among(self, *taxa: str) -> bool:
+        """Whether its name is known to mean a member of one of these taxa."""
+        return self.taxon is not None and Tree.packaged().is_within(self.taxon, *taxa)
 
     def impute(self, name: str, value: float, how: str) -> None:
         if name not in self.traits:
@@ -93,9 +107,16 @@ class Species:
         self.doubts.append(f"{name} = {self.traits.pop(name):g} set aside: {why}")
 
 
-def checked(traits: Mapping[str, float], group: str = "", name: str = "") -> Species:
-    """The traits without those that are impossible, and with doubts about the unlikely."""
-    species = Species(dict(traits), group_of(group))
+def checked(
+    traits: Mapping[str, float], group: str = "", name: str = "", taxon: Taxon | None = None
+) -> Species:
+    """The traits without those that are impossible, and with doubts about the unlikely.
+
+    With no `group`, that of the `taxon` is used.
+    """
+    species = Species(dict(traits), group_of(group), taxon=taxon)
+    if taxon and not species.group:
+        species.group = taxon.group
     for trait, value in traits.items():
         if why := _impossible(trait, value):
             species.set_aside(trait, why)

@@ -149,12 +149,11 @@ def test_a_removal_limit_is_shown_in_animals_with_what_it_assumes(tmp_path):
 
 @pytest.mark.parametrize(("rmax", "is_assumed"), [("", True), ("0.08", False)])
 def test_yearly_breeding_is_queried_only_where_rmax_rests_on_it(tmp_path, rmax, is_assumed):
-    traits = f"species,rmax\nRhincodon typus,{rmax}\nPrionace glauca,{rmax}\n"
-    fishing = "species,fleet,overlap\nRhincodon typus,net,0.0001\nPrionace glauca,net,0.0001\n"
+    traits = f"species,rmax\nHexanchus griseus,{rmax}\nSphyrna mokarran,{rmax}\n"
+    fishing = "species,fleet,overlap\nHexanchus griseus,net,0.0001\nSphyrna mokarran,net,0.0001\n"
     output = screening_of(tmp_path, traits, fishing)
     assert ("early breeding" in output.text) == is_assumed
     assert ("yearly breeding" in " ".join(output.listing.key)) == is_assumed
-    assert ("very large litter" in str(output.listing.remarks)) == is_assumed
 
 
 def test_the_summary_says_when_a_fishs_own_mortality_was_not_used(tmp_path):

@@ -82,8 +82,8 @@ def test_a_name_gives_the_prior_when_nothing_else_does(stock):
 
 
 def test_one_stock_of_a_shark_is_less_certain_than_its_species(stock):
-    prior = r_prior(stock.replace(species="Prionace glauca"), {})
-    species = screen(["Prionace glauca"]).ranking.iloc[0]
+    prior = r_prior(stock.replace(species="Galeocerdo cuvier"), {})
+    species = screen(["Galeocerdo cuvier"]).ranking.iloc[0]
     assert prior.median == pytest.approx(species["rmax"])
     assert prior.log_sd > 1.1 * math.log(species["rmax_high"] / species["rmax_low"]) / 3.92
 

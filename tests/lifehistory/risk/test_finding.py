@@ -48,11 +48,11 @@ def test_counts_are_no_bound_unless_abundance_is_a_minimum():
     ("traits", "reason"),
     [
         ({"species": "Thunnus spp"}, "own data"),
-        ({"species": "Mobula birostris"}, "litter_size"),
+        ({"species": "Mobula hypostoma"}, "litter_size"),
         ({"group": "mammal"}, "own data"),
         ({"linf": 80}, "own data"),
         ({"group": "shark", "linf": 200, "k": 0.1, "a50": 8}, "litter_size"),
-        ({"species": "Caretta caretta", "linf": 100, "k": 0.1}, "disagree"),
+        ({"species": "Caretta caretta", "group": "fish", "linf": 100, "k": 0.1}, "disagree"),
         (
             {"group": "bird", "a50": 10, "litter_size": 0.3, "adult_survival": 0.9}
             | {"juvenile_survival": 0.8},

@@ -41,8 +41,8 @@ def test_longline_measures_do_nothing_for_a_petrel_that_trawls_catch(cli, tmp_pa
 
 
 def test_the_summary_names_a_measure_that_does_harm_and_an_assumed_breeding(cli, tmp_path):
-    (tmp_path / "names.csv").write_text("species\nPrionace glauca\nThunnus albacares\n")
-    fishing = {"species": ["Prionace glauca", "Thunnus albacares"], "fleet": "line"}
+    (tmp_path / "names.csv").write_text("species\nSphyrna mokarran\nThunnus albacares\n")
+    fishing = {"species": ["Sphyrna mokarran", "Thunnus albacares"], "fleet": "line"}
     shares = WHOLE | {"overlap": 0.01, "capture_mortality": [0.1, 1]}
     pd.DataFrame(fishing | shares).to_csv(tmp_path / "fishing.csv", index=False)
     measures("release,,,capture_mortality,,0.2", "spread,,,overlap,,1").to_csv(
@@ -50,9 +50,9 @@ def test_the_summary_names_a_measure_that_does_harm_and_an_assumed_breeding(cli,
     )
     files = ["--fishing", "fishing.csv", "--measures", "measures.csv"]
     said = cli("screen", "names.csv", *files, "--no-report")
-    assert "'release' would raise the fishing of Prionace glauca." in said
+    assert "'release' would raise the fishing of Sphyrna mokarran." in said
     assert "Thunnus albacares (which would then be at risk)" in said
-    assert "'cleared' assumes yearly breeding for Prionace glauca." in said
+    assert "'cleared' assumes yearly breeding for Sphyrna mokarran." in said
 
 
 @given(st.floats(0.01, 1), st.floats(0.01, 1), st.floats(0, 1))

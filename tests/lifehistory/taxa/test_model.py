@@ -51,26 +51,30 @@ def test_what_ships_is_small_and_credited():
     assert all(word in notice for word in ("Beukhof", "FishBase", "AnAge", "NCBI", "Not read"))
 
 
-def test_corrections_reach_relatives_that_have_none():
+def test_corrections_reach_members_that_have_no_figure_of_their_own():
     tree = Tree.packaged()
-    manta = estimate_traits(tree, tree.named("Mobula alfredi"), {}).by_trait
-    assert (manta["litter_size"].value, manta["breeding_interval"].high) == (1, 5)
-    turtle = estimate_traits(tree, tree.named("Lepidochelys"), {}).by_trait["a50"]
-    assert (turtle.value, turtle.low, turtle.high) == pytest.approx(((14 * 12) ** 0.5, 10, 18))
-    assert not estimate_traits(tree, tree.named("Emydidae"), {}).by_trait["a50"].is_correction
+    devil, manta = (
+        estimate_traits(tree, tree.named(name), {}).by_trait
+        for name in ("Mobula hypostoma", "Mobula alfredi")
+    )
+    assert (devil["litter_size"].value, devil["breeding_interval"].value) == (1, 2)
+    assert (devil["litter_size"].level, manta["breeding_interval"].value) == ("family", 4)
+    assert not estimate_traits(tree, tree.named("Lepidochelys"), {}).by_trait["a50"].is_correction
 
 
 @needs_shared
 def test_the_packaged_tree_is_what_the_script_makes():
-    tables = (pd.read_csv(names.SPECIES / f"{name}.csv") for name in ("traits", "taxonomy"))
-    fresh = names.script()["fit_tree"](*tables)
+    fresh = names.script()["fit_tree"](*names.sources())
     for name, values in asdict(Tree.packaged()).items():
         np.testing.assert_allclose(getattr(fresh, name), values, atol=1e-4, err_msg=name)
 
 
 @needs_shared
 def test_an_independent_trial_is_matched():
-    tree = Tree.packaged()
+    """The trial was fitted to the sources as they are, with their impossible rows."""
+    tables = (pd.read_csv(names.SPECIES / f"{name}.csv") for name in ("traits", "taxonomy"))
+    tree = names.script()["fit_tree"](*tables)
+    known = Names(tree)
     theirs = json.loads((names.SPECIES / "covariances.json").read_text())
     for pool, name in enumerate(("fish", "chond", "bird", "turtle", "mammal")):
         count = len(theirs[name]["traits"])
@@ -78,7 +82,7 @@ def test_an_independent_trial_is_matched():
         assert tree.spread[pool, 1:, :count, :count] == pytest.approx(expected, abs=1e-3)
     compared = 0
     for row in pd.read_csv(names.SPECIES / "iccat_expected.csv").to_dict("records"):
-        taxon = Names.packaged().match(row["given"]).taxon
+        taxon = known.match(row["given"]).taxon
         # The trial took its families from FAO's list, which moves a species that has no data.
         if row["rank"] != "species" or not taxon or taxon.rank != "species":
             continue
@@ -106,7 +110,8 @@ def test_ranges_cover_species_that_were_held_out():
 def test_names_alone_find_the_least_productive():
     assert min(names.roc_area(), names.roc_area("rank")) >= 0.77
     assert min(names.correlation("sharks"), names.correlation("seabirds")) >= 0.85
-    assert names.against_published("sharks")["rmax"].count() == 68
+    # Four of the 68 have a published rmax that comes with msykit, and are not scored.
+    assert names.against_published("sharks")["rmax"].count() == 64
 
 
 @needs_shared

@@ -16,7 +16,7 @@ from msykit_lifehistory.traits.derived import resilience
 from msykit_lifehistory.traits.lookup import estimates_given, with_estimates
 from tests.lifehistory.taxa.test_matching import CODES
 
-NAMES = ["Thunnus albacares", "Prionace glauca", "Caretta caretta", "Diomedea exulans", "Lamnidae"]
+NAMES = ["Thunnus albacares", "Alopias pelagicus", "Caretta caretta", "Morus bassanus", "Lamnidae"]
 
 
 def by_name(table):
@@ -75,8 +75,8 @@ def test_a_name_that_contradicts_the_row_is_a_warning():
         "a50": [10, None],
     }
     result = screen(pd.DataFrame(table))
-    assert "Diomedea exulans is a bird, but was treated as a fish" in result.notes[0]
-    assert "Lamna nasus is a shark or ray, but its group is given as 'bird'" in result.notes[1]
+    assert by_name(result.ranking)["rmax_basis"]["Diomedea exulans"] == "demographic invariant"
+    assert "Lamna nasus is a shark or ray, but its group is given as 'bird'" in result.notes[0]
     assert pd.isna(by_name(result.ranking)["rank"]["Lamna nasus"])
 
 
@@ -100,10 +100,9 @@ def test_no_estimate_overrules_or_contradicts_the_user(name, trait, value):
     assert traits.get("linf", math.inf) > traits.get("l50", 0)
 
 
-def test_a_turtle_lives_to_twice_its_corrected_age_at_maturity():
+def test_a_turtle_lives_to_twice_its_cited_age_at_maturity():
     hawksbill = traits_of("Eretmochelys imbricata")
-    assert (hawksbill["a50"], hawksbill["tmax"]) == (25, 50)
-    assert "not been checked" in hawksbill["flags"]
+    assert (hawksbill["a50"], hawksbill["tmax"]) == (30, 60)
 
 
 def test_estimated_traits_are_drawn_together():
@@ -200,7 +199,7 @@ def test_a_former_name_joins_a_row_that_was_looked_up():
 
 def test_a_birds_interval_is_that_of_the_invariant_over_its_drawn_ages():
     tree = Tree.packaged()
-    taxon = tree.named("Diomedea exulans")
+    taxon = tree.named("Morus bassanus")
     mean, covariance = tree.distribution(taxon)
     rng = np.random.default_rng(1)
     drawn = np.exp(rng.multivariate_normal(mean, covariance, 100_000))

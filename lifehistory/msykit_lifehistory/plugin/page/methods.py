@@ -2,7 +2,7 @@
 
 PRODUCTIVITY = """\
 Maximum population growth, rmax, is a population's growth rate under the best conditions. \
-If you gave an rmax, that value is used. \
+If you gave an rmax, that value is used. A few protected species have a published one. \
 For birds, turtles and mammals, it comes from the demographic invariant, \
 which uses adult survival and the age at first breeding. \
 Otherwise it is the growth rate of a Leslie matrix. \
@@ -11,12 +11,12 @@ A rate from steepness is calibrated on assessed stocks. \
 The 95% interval includes the errors of the traits, and each model's own error. \
 The rmax of turtles and mammals has not been tested against published values.
 
-A species is slow to recover if rmax/2 is at most {threshold:.3g}. \
+A species is slow to recover if its sustainable rate is at most {threshold:.3g}. \
+That rate is rmax/2. For sharks and rays, it lies between rmax/2 and 0.41 times natural mortality. \
 Of the assessed stocks in {source}, {percentile:g}% have a lower harvest rate at MSY than that. \
 Species are ranked by the chance that they are slow to recover. \
-Where that chance is under 1% or over 99%, they are ranked by rmax. \
-Potential biological removal (PBR) is rmax/2, \
-times the 20th percentile of abundance, times a recovery factor."""
+Uncertain traits can raise that chance, but never lower it. \
+Where it is under 1% or over 99%, species are ranked by their sustainable rates."""
 
 FROM_NAMES = """\
 Traits are estimated from a name by a statistical model. \
@@ -25,8 +25,8 @@ A trait's 95% interval is the range in which 95% of studies would fall. \
 For a bony fish, rmax then follows from its pace of life: \
 its growth coefficient, age at maturity and maximum age. \
 That relation is calibrated on assessed stocks. \
-The ages at which sea turtles mature, and the litters of manta and devil rays, were corrected. \
-Some of those corrections have not been checked."""
+Many sharks, rays, cetaceans, turtles and seabirds have cited figures, which are used as they are. \
+Those were taken from abstracts and other summaries, and not from the full papers."""
 
 SOURCES_OF_TRAITS = """\
 The model of traits was fitted to Myhrvold and others (2015), AnAge (Tacutu and others 2018), \

@@ -81,8 +81,7 @@ def on_traits(species: Species) -> Iterator[str]:
         yield described(trait, estimate)
     own = [
         f"{input_name(trait)} {value:,g}{UNITS.get(trait, '')}"
-        for trait, value in species.given.items()
-        if trait not in species.estimated
+        for trait, value in species.measured.items()
     ]
     if own:
         yield f"From your table: {joined(own)}."
@@ -129,7 +128,7 @@ def on_productivity(entry: Entry) -> list[str]:
 
 
 def was_assumed_to_breed_yearly(one: Species) -> bool:
-    """Whether its rmax rests on that assumption. One that the user gave does not."""
-    if "rmax" in one.traits:
+    """Whether its rmax rests on that assumption. One that was given or published does not."""
+    if "rmax" in one.traits or one.published:
         return False
     return "litter_size" in one.estimated and "breeding_interval" in one.imputed

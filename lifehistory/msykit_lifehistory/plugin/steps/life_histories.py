@@ -69,10 +69,9 @@ class LifeHistoryStep(Step, Assumptions, TableSettings):
         """Work out each row's life history, under every scenario if asked."""
         import pandas as pd
 
-        from msykit_lifehistory.ranking.table import table_of
-        from msykit_lifehistory.traits.rows import read_rows
+        from msykit_lifehistory.ranking.table import read_life_histories, table_of
 
-        rows = read_rows(self.traits, **self.dialect)
+        rows = read_life_histories(self.traits, **self.dialect)
         base = Assumptions(**self.model_dump(include=set(Assumptions.model_fields)))
         table = table_of(rows, base, self, self.scenarios)
         figures = {"Schedules of the first species": lambda: first_schedules(rows, base)}

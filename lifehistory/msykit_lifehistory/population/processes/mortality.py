@@ -1,7 +1,5 @@
 """Natural mortality."""
 
-from typing import Any
-
 import numpy as np
 
 from msykit.plugin import Array
@@ -11,13 +9,3 @@ from msykit_lifehistory.traits.species import Traits
 def gislason_m(length: Array, traits: Traits) -> Array:
     """Natural mortality at a length in cm (Gislason et al. 2010)."""
     return np.exp(0.55 + 1.44 * np.log(traits["linf"]) - 1.61 * np.log(length)) * traits["k"]
-
-
-def adult_m(traits: Traits) -> Any:
-    """The constant M of an adult that bears litters."""
-    if "adult_survival" in traits:
-        return -np.log(traits["adult_survival"])
-    if "m" in traits:
-        return traits["m"]
-    # Pardo et al. (2016).
-    return 2 / (traits["a50"] + traits["tmax"])
