@@ -8,8 +8,8 @@ from msykit import InputError
 from msykit_lifehistory.ranking.entries import Entry
 from msykit_lifehistory.risk.measures import BASE, Change
 from msykit_lifehistory.taxa.groups import BIRD, FISH, SHARK, TURTLE
+from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.joining import SpeciesIndex
-from msykit_lifehistory.traits.rows import name_key
 
 # How closely a change names a species.
 _ANY, _BY_GROUP, _BY_NAME = 0, 1, 2

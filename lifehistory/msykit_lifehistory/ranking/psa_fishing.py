@@ -6,7 +6,8 @@ from dataclasses import replace
 from msykit_lifehistory.risk.fishing import MORTALITIES, Fishing, Fleet
 from msykit_lifehistory.risk.mortality import best_values, capture_mortality, with_encounter
 from msykit_lifehistory.risk.psa_scheme import Attribute, Scheme
-from msykit_lifehistory.traits.rows import Row, Rows, name_key
+from msykit_lifehistory.taxa.spelling import name_key
+from msykit_lifehistory.traits.rows import Row, Rows
 from msykit_lifehistory.traits.species import checked
 
 # The share of a fishing table that scores each attribute, in any of the schemes.

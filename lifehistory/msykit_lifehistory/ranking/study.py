@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -16,7 +17,7 @@ from msykit_lifehistory.risk.measures import Change
 from msykit_lifehistory.risk.measures_table import Measures, read_measures
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.traits.columns import BENCHMARK
-from msykit_lifehistory.traits.naming import with_matches
+from msykit_lifehistory.traits.naming import names_in, with_matches
 from msykit_lifehistory.traits.rows import Rows, Source, check_has_traits, read_rows, read_species
 
 _NEED_A_BENCHMARK = ("percentile", "miss_cost", *ScenarioSizes.model_fields)
@@ -49,32 +50,38 @@ def read_study(
     has_others = any(source is not None for source in (benchmark, fishing, measures))
     dialect = given.dialect | {"shared_columns": has_others}
 
-    rows = with_matches(read_species(traits, has_codes, **dialect), code_list)
+    rows = read_species(traits, has_codes, **dialect)
+    readings = list(rows.readings)
+    names = names_in(rows)
+
+    fleets = None
+    if fishing is not None:
+        fleets = fishing_records(fishing, has_codes, **dialect)
+        readings += fleets.readings
+        names += [record.values.get("species", "") for record in fleets]
+
+    tabled = Measures({}, [])
+    if measures is not None:
+        tabled = read_measures(measures, has_codes, **dialect)
+    readings += tabled.readings
+    changes = _all_measures(given, tabled)
+    for change in chain.from_iterable(changes.values()):
+        names += change.species
+
+    code_list = code_list.with_language_of(names)
+    rows = with_matches(rows, code_list)
     if given.lookup == "none":
         check_has_traits(rows, " Or leave out --lookup none, to estimate them from the names.")
     elif rows[0].match is None:
         check_has_traits(
             rows, " To estimate them, give scientific names under 'species', or codes with --codes."
         )
-    readings = list(rows.readings)
-
-    fleets = None
-    if fishing is not None:
-        fleets = fishing_records(fishing, has_codes, **dialect)
-    if fleets:
-        readings += fleets.readings
-
-    tabled = Measures({}, [])
-    if measures is not None:
-        tabled = read_measures(measures, has_codes, **dialect)
-    readings += tabled.readings
 
     assessed = Rows()
     if benchmark is not None:
         assessed = read_rows(benchmark, BENCHMARK, **dialect)
 
     check_named_columns(given, [*readings, *assessed.readings])
-    changes = _all_measures(given, tabled)
     reference = _reference(benchmark, assessed, given, seed)
     return Study(rows, code_list, fleets, changes, reference, readings)
 

@@ -14,10 +14,17 @@ from msykit_lifehistory.ranking.settings import ReadingSettings
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.estimates import USER, Estimate
 from msykit_lifehistory.taxa.groups import FISH
+from msykit_lifehistory.taxa.matching import COMMON_NAME
 from msykit_lifehistory.traits.derived import natural_mortality, resilience
 from msykit_lifehistory.traits.lookup import looked_up, species_of
 from msykit_lifehistory.traits.marks import ENDINGS, RECORD, record_of, rounded
-from msykit_lifehistory.traits.naming import matched_name, name_column, with_matches
+from msykit_lifehistory.traits.naming import (
+    matched_name,
+    name_column,
+    name_in,
+    names_in,
+    with_matches,
+)
 from msykit_lifehistory.traits.provenance import traits_from
 from msykit_lifehistory.traits.rows import Row, Rows, Source, beside_names, read_species
 from msykit_lifehistory.traits.species import Species
@@ -42,8 +49,9 @@ def look_up_traits(
 
 def read_names(source: Source | Sequence[str], codes: Source | None, how: ReadingSettings) -> Rows:
     """Read a list or table of species, and look up each row's traits by its name."""
-    code_list = Codes.read(codes)
-    rows = with_matches(read_species(source, codes is not None, **how.dialect), code_list)
+    rows = read_species(source, codes is not None, **how.dialect)
+    code_list = Codes.read(codes).with_language_of(names_in(rows))
+    rows = with_matches(rows, code_list)
     if rows[0].match is None:
         raise InputError(
             f"{table_of(rows[0].place)} has no column of scientific names. "
@@ -56,11 +64,15 @@ def read_names(source: Source | Sequence[str], codes: Source | None, how: Readin
 
 def _spelt_out(row: Row, column: str | None, codes: Codes) -> Row:
     """The row with a scientific name under `species`, so that it can be fed back on its own."""
-    name = ""
-    if column:
-        name = row.names[column]
+    name = name_in(row, column)
     names = {"species": ""} | row.names
-    if codes.name_of(name) != name:
+    if column not in (None, "species") and "species" in row.names:
+        names.setdefault("common_name", row.names["species"])
+    if codes.spoken.language:
+        names.setdefault("common_name", row.common_name)
+    if row.match and row.match.rule == COMMON_NAME:
+        names["species"] = codes.name_of(name)
+    elif codes.name_of(name) != name:
         names |= {"species": codes.name_of(name), "code": name}
     elif row.code and codes.name_of(row.code) != row.code and not name:
         names["species"] = codes.name_of(row.code)

@@ -8,7 +8,8 @@ from msykit.plugin import Column, column_key, read_records
 from msykit_lifehistory.places import table_of
 from msykit_lifehistory.risk.fishing import NAMES, SHARES
 from msykit_lifehistory.risk.measures import BYCATCH, Change
-from msykit_lifehistory.traits.rows import Source, code_column, name_key
+from msykit_lifehistory.taxa.spelling import name_key
+from msykit_lifehistory.traits.rows import Source, code_column
 
 TEXT = {"measure": ("mitigation",), **NAMES, "quantity": ()}
 NUMBERS = dict.fromkeys(("scale", "set"), Column(unit="share"))

@@ -1,13 +1,18 @@
 """A user's list of species codes, such as FAO's ASFIS, and the taxon that a code or name means."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from msykit import InputError
 from msykit.plugin import read_records
 from msykit_lifehistory.places import table_of
-from msykit_lifehistory.taxa.matching import CODE, FAMILY_OF_CODE, Match, Names
+from msykit_lifehistory.taxa import common_names
+from msykit_lifehistory.taxa.common_names import ENGLISH, CommonNames
+from msykit_lifehistory.taxa.matching import CODE, COMMON_NAME, FAMILY_OF_CODE, Match, Names
+from msykit_lifehistory.taxa.spelling import name_key
 
 CODE_HEADERS = (
     *("alpha3 code", "3a code", "alpha3", "fao code", "asfis code", "species code", "sp code"),
@@ -25,23 +30,32 @@ _GET_A_LIST = (
 
 
 class Coded(NamedTuple):
+    """`common` has its common names, by language."""
+
     name: str
     family: str
+    common: dict[str, str]
 
 
 @dataclass(frozen=True)
 class Codes:
-    """By code, in capitals. `place` is the file, and is empty if none was given."""
+    """By code, in capitals. `place` is the file, and is empty if none was given.
+
+    `spoken` has the meanings of the user's common names, once `with_language_of` has seen them.
+    """
 
     entries: dict[str, Coded] = field(default_factory=dict)
     place: str = ""
+    spoken: CommonNames = field(default_factory=lambda: CommonNames("", {}))
 
     @classmethod
     def read(cls, source: Any, encoding: str | None = None) -> Self:
         """Read a list of codes. With no `source`, the list is empty."""
         if source is None:
             return cls()
-        records = read_records(source, text=_COLUMNS, numbers={}, encoding=encoding)
+        records = read_records(
+            source, text=_COLUMNS | common_names.HEADERS, numbers={}, encoding=encoding
+        )
         place = table_of(records[0].place)
         if not {"code", "species"} <= records[0].values.keys():
             raise InputError(
@@ -54,7 +68,12 @@ class Codes:
             code, name, family = (str(record.values.get(column, "")) for column in _COLUMNS)
             if not code or not name:
                 continue
-            first = entries.setdefault(code.upper(), Coded(name, family))
+            common = {
+                language: str(record.values[language])
+                for language in common_names.HEADERS
+                if record.values.get(language)
+            }
+            first = entries.setdefault(code.upper(), Coded(name, family, common))
             if first.name != name:
                 raise InputError(
                     f"{record.place}: the code {code} stands for both {first.name} and {name}. "
@@ -62,15 +81,55 @@ class Codes:
                 )
         return cls(entries, place)
 
+    def with_language_of(self, texts: Iterable[str]) -> Self:
+        """The list, ready to read these names in the one language that fits most of them."""
+        by_language: dict[str, list[tuple[str, str]]] = {}
+        for entry in self.entries.values():
+            for language, name in entry.common.items():
+                by_language.setdefault(language, []).append((name, entry.name))
+        if not by_language:
+            return self
+        known = Names.packaged().known
+        others = [
+            text
+            for text in set(texts)
+            if text not in self.entries and not (" " in text and known(text))
+        ]
+        spoken = common_names.in_best_language(others, by_language)
+        # "Manta" or "Mola" is also a genus, and is no sign that a list has common names.
+        if all(map(known, spoken.meanings)):
+            return self
+        return replace(self, spoken=spoken)
+
+    @cached_property
+    def _code_by_name(self) -> dict[str, str]:
+        return {entry.name: code for code, entry in self.entries.items()}
+
+    def _code_of_common(self, text: str) -> str | None:
+        """The code that a common name means, if it means just one."""
+        meanings = self.spoken.meanings.get(name_key(text), ())
+        if len(meanings) != 1:
+            return None
+        return self._code_by_name[min(meanings)]
+
+    def common_name_of(self, scientific: str) -> str:
+        """In the user's language, or else in English. Empty if the list has none."""
+        if scientific not in self._code_by_name:
+            return ""
+        common = self.entries[self._code_by_name[scientific]].common
+        return common.get(self.spoken.language or ENGLISH, "")
+
     def name_of(self, text: str) -> str:
-        """The name that a code stands for. Any other text is returned as it is."""
-        if entry := self.entries.get(text.upper()):
+        """The name that a code or a common name stands for. Any other text is returned as it is."""
+        if entry := self.entries.get(self._code_of_common(text) or text.upper()):
             return entry.name
         return text
 
     def match(self, name: str, code: str = "", *, suggests: bool = True) -> Match:
         """What a row means, from its name and its code. The name may be a code too."""
         names = Names.packaged()
+        if name_key(name) in self.spoken.meanings and code.upper() not in self.entries:
+            return self._match_common(name)
         if name.upper() in self.entries or re.fullmatch("[A-Z]{3}", name):
             code = name
             name = ""
@@ -87,11 +146,24 @@ class Codes:
         if by_name.is_firm and by_name.taxon != by_code.taxon:
             conflict = f"The code {code} means {meant.name}, but the name is {name}."
             if by_code.is_firm:
-                return replace(by_code, warning=f"{conflict} The code was used.")
-            return replace(by_name, warning=f"{conflict} The name was used.")
+                return replace(by_code, warning=f"{conflict} The code was used.", has_conflict=True)
+            return replace(by_name, warning=f"{conflict} The name was used.", has_conflict=True)
         if by_name.taxon and not by_code.taxon:
             return by_name
         return by_code
+
+    def _match_common(self, name: str) -> Match:
+        code = self._code_of_common(name)
+        if code is None:
+            meanings = tuple(sorted(self.spoken.meanings[name_key(name)]))
+            remark = f"'{name}' may mean {' or '.join(meanings)}. Give its scientific name."
+            return Match(remark=remark, suggestions=meanings)
+        meant = self.entries[code]
+        match = self._match_code(code, meant)
+        if not match.is_firm:
+            return match
+        remark = f"'{name}' is the {self.spoken.language} name of {meant.name}."
+        return replace(match, rule=COMMON_NAME, remark=remark)
 
     def _why_unknown(self, code: str) -> str:
         if not code:

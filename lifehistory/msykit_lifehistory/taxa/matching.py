@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import pairwise
 from typing import Self
 
 from msykit_lifehistory.taxa.spelling import one_edit_from, stem, within_two_edits
@@ -11,13 +12,18 @@ from msykit_lifehistory.taxa.tree import Taxon, Tree, packaged_rows
 
 KNOWN, SYNONYM, ENDING, MISSPELT = "known name", "former name", "ending", "spelling"
 MEMBER, SEVERAL, UNKNOWN_EPITHET = "unnamed member", "several taxa", "unknown species"
-CODE, FAMILY_OF_CODE = "code", "family of the code"
+CODE, FAMILY_OF_CODE, COMMON_NAME = "code", "family of the code", "common name"
 
 _UNNAMED = {"sp", "spp", "ssp", "species", "nei", "indet", "unidentified", "aff"}
-_WHAT_IS_KNOWN = " It does not accept common names, and has no data on invertebrates or snakes."
+_WHAT_IS_KNOWN = (
+    " A common name needs a list of codes that has it. msykit knows no invertebrates or snakes."
+)
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]?")
 _BETWEEN_TAXA = re.compile(r"[,;/+&×]| (?:and|or|x) ")
 _WORD = re.compile(r"[^\W\d_][\w-]*")
+# What parts a common name from a scientific one.
+_BETWEEN_NAMES = re.compile(r"[()\[\]:=\t]|\s[-–—]\s|[–—]")
+_SEVERAL_ANIMALS = re.compile(r"[/+&×]| (?:and|or|x) ")
 _LONGEST_NAME = 60
 _MOST_SUGGESTIONS = 3
 
@@ -27,6 +33,7 @@ class Match:
     """`rule` says how the `taxon` was found. A `warning` is for a match that the user should check.
 
     With no taxon, `remark` says why. `suggestions` are the names that a doubtful one may mean.
+    `beside` is a common name that stood in the same cell.
     """
 
     taxon: Taxon | None = None
@@ -34,11 +41,17 @@ class Match:
     remark: str = ""
     warning: str = ""
     suggestions: tuple[str, ...] = ()
+    beside: str = ""
+    has_conflict: bool = False
 
     @property
     def is_firm(self) -> bool:
         """Whether the name means that taxon, and not merely some member of it."""
         return self.taxon is not None and self.rule not in (UNKNOWN_EPITHET, FAMILY_OF_CODE)
+
+    @property
+    def is_species(self) -> bool:
+        return self.taxon is not None and self.taxon.rank == "species"
 
 
 def _doubtful(text: str, match: Match, suggestions: tuple[str, ...]) -> Match:
@@ -79,8 +92,46 @@ class Names:
         return self.tree.taxon(node)
 
     def match(self, text: str, *, suggests: bool = True) -> Match:
-        """The taxon that a cell names. Several taxa give the lowest one that contains them all."""
-        text = " ".join(text.split())
+        """The taxon that a cell names, perhaps beside a common name.
+
+        Several taxa give the lowest one that contains them all.
+        """
+        whole = self._match_whole(" ".join(text.split()), suggests)
+        if whole.is_firm and (whole.is_species or whole.rule == SEVERAL):
+            return whole
+        return self._beside_other_words(text, whole) or whole
+
+    def _beside_other_words(self, text: str, whole: Match) -> Match | None:
+        """The scientific name in a cell such as "Mola (Masturus lanceolatus)", if it has just one.
+
+        `whole` is the match of all the cell, which may have taken the common name for a genus.
+        """
+        parts = [part.strip(" ,;*") for part in _BETWEEN_NAMES.split(text)]
+        parts = [part for part in parts if _WORD.search(part)]
+        is_set_apart = len(parts) > 1
+        if len(parts) == 1 and not _SEVERAL_ANIMALS.search(text):
+            parts = self._split_at_a_species(parts[0])
+        if len(parts) < 2:
+            return None
+        matches = {part: self._match_whole(part, suggests=False) for part in parts}
+        named = [part for part in parts if matches[part].is_species]
+        # A genus in the middle of a name is a subgenus, and is no name by itself.
+        if not named and not whole.is_firm and is_set_apart and len(parts) == 2:
+            named = [part for part in reversed(parts) if matches[part].is_firm][:1]
+        if len({matches[part].taxon for part in named}) != 1:
+            return None
+        beside = next((part for part in parts if part not in named), "")
+        return replace(matches[named[0]], beside=beside)
+
+    def _split_at_a_species(self, text: str) -> list[str]:
+        """The words before a known binomial, and the rest. Otherwise the parts between commas."""
+        words = list(_WORD.finditer(text))
+        for genus, epithet in pairwise(words[1:]):
+            if self.known(f"{genus[0]} {epithet[0]}"):
+                return [text[: genus.start()].strip(" ,;"), text[genus.start() :]]
+        return [part.strip() for part in re.split("[,;]", text) if _WORD.search(part)]
+
+    def _match_whole(self, text: str, suggests: bool) -> Match:
         names = self._names_in(text)
         if not names:
             return _doubtful(text, Match(), ())

@@ -8,6 +8,10 @@ from string import ascii_lowercase
 _ENDING = re.compile(r"(us|um|is|ys|ii|ae|a|e|i)$")
 
 
+def name_key(name: str) -> str:
+    return " ".join(name.replace("_", " ").casefold().split())
+
+
 def stem(epithet: str) -> str:
     return _ENDING.sub("", epithet)
 

@@ -7,15 +7,16 @@ from functools import cached_property
 
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.matching import Match
+from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.taxa.tree import Taxon, Tree
-from msykit_lifehistory.traits.rows import Row, name_key
-
-_NAME_COLUMNS = ("stock", "species", "common_name")
+from msykit_lifehistory.traits.rows import NAME_COLUMNS, Row
 
 
 def _names_of(row: Row) -> list[str]:
     """Every name that a row has, and its code."""
-    names = [row.names.get(column) for column in _NAME_COLUMNS]
+    names = [row.names.get(column) for column in NAME_COLUMNS]
+    if row.match and row.match.beside and row.taxon:
+        names += [row.match.beside, row.taxon.name]
     return [name for name in (*names, row.code) if name]
 
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from msykit_lifehistory.taxa.codes import Codes
-from msykit_lifehistory.taxa.matching import Names
-from msykit_lifehistory.traits.rows import Row, Rows
+from msykit_lifehistory.taxa.matching import COMMON_NAME, Names
+from msykit_lifehistory.traits.rows import NAME_COLUMNS, Row, Rows
 
 # Looking for near names is slow, and nobody reads so many suggestions.
 _MOST_SUGGESTIONS = 200
@@ -12,24 +12,31 @@ _ROWS_TO_TELL = 50
 
 
 def name_column(rows: Rows, codes: Codes) -> str | None:
-    """The column of scientific names: `species`, or else one in which most cells are such names."""
-    if "species" in rows[0].names:
+    """The column of scientific names: one in which most cells are such names, or else `species`.
+
+    A column headed `species` may well have common names, beside another with the scientific ones.
+    """
+    columns = sorted(rows[0].names, key=lambda column: column != "species")
+    if columns == ["species"]:
         return "species"
-    for column in rows[0].names:
-        if column == "group":
-            continue
-        cells = [row.names[column] for row in rows[:_ROWS_TO_TELL] if row.names[column]]
-        known = [cell for cell in cells if _is_known_species(cell)]
-        if column in ("stock", "common_name"):
-            known += [cell for cell in cells if codes.name_of(cell) != cell]
-        if 2 * len(known) > len(cells):
-            return column
+    for through_codes in (False, True):
+        for column in columns:
+            cells = [row.names[column] for row in rows[:_ROWS_TO_TELL] if row.names[column]]
+            if through_codes and column in NAME_COLUMNS:
+                known = [cell for cell in cells if codes.name_of(cell) != cell]
+            else:
+                known = [cell for cell in cells if _is_known(cell, column)]
+            if column != "group" and 2 * len(known) > len(cells):
+                return column
+    if "species" in columns:
+        return "species"
     return None
 
 
-def _is_known_species(text: str) -> bool:
-    taxon = Names.packaged().match(text, suggests=False).taxon
-    return taxon is not None and taxon.rank == "species"
+def _is_known(text: str, column: str) -> bool:
+    """Only a species counts in another column, which may be one of families."""
+    match = Names.packaged().match(text, suggests=False)
+    return match.is_species or (column == "species" and match.taxon is not None)
 
 
 def with_matches(rows: Rows, codes: Codes) -> Rows:
@@ -38,21 +45,40 @@ def with_matches(rows: Rows, codes: Codes) -> Rows:
     if column is None and not any(row.code for row in rows):
         return rows
     if column not in (None, "species"):
-        rows.readings[0].note(
-            "it has no column 'species', so the column that contains scientific names was used."
-        )
+        rows.readings[0].note(f"the names of the species were taken from '{column}'.")
     matched = Rows()
     unmatched = 0
     for row in rows:
-        name = ""
-        if column:
-            name = row.names[column]
+        name = name_in(row, column)
         match = codes.match(name, row.code, suggests=unmatched < _MOST_SUGGESTIONS)
         if not match.is_firm:
             unmatched += 1
-        matched.append(replace(row, match=match))
+        listed_as = codes.name_of(row.code or name)
+        common = match.beside or codes.common_name_of(listed_as)
+        matched.append(replace(row, match=match, common_name=common))
+    if any(row.match and row.match.rule == COMMON_NAME for row in matched):
+        rows.readings[0].note(
+            f"its common names were read as {codes.spoken.language}, through {codes.place}. "
+            "One name may mean several animals, so check the scientific names."
+        )
     matched.readings = rows.readings
     return matched
+
+
+def name_in(row: Row, column: str | None) -> str:
+    """A row's cell in the column of names, unless its `species` is itself a known species."""
+    own = row.names.get("species", "")
+    if column in (None, "species") or Names.packaged().match(own, suggests=False).is_species:
+        return own
+    return row.names[str(column)] or own
+
+
+def names_in(rows: Rows) -> list[str]:
+    """The cells that may be common names."""
+    names = []
+    for column in NAME_COLUMNS:
+        names += [row.names[column] for row in rows if column in row.names]
+    return names
 
 
 def matched_name(row: Row) -> str | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, TypeAlias
 
@@ -16,11 +16,13 @@ from msykit.plugin import column_key, read_traits
 from msykit_lifehistory.places import table_of
 from msykit_lifehistory.taxa.codes import CODE_HEADERS
 from msykit_lifehistory.taxa.estimates import Estimates
-from msykit_lifehistory.taxa.matching import Match
+from msykit_lifehistory.taxa.matching import Match, Names
 from msykit_lifehistory.taxa.tree import Taxon
 from msykit_lifehistory.traits.marks import is_ours, unedited, without_notes_on_marks
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
+
+NAME_COLUMNS = ("stock", "species", "common_name")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Row:
 
     `marked` are those of its `traits` that `msykit traits` estimated, and the user left as they
     were. `match` is what its name or `code` means, and `estimates` are the traits looked up for it.
+    `common_name` is one that came with its scientific name, and `others` are the user's own cells.
     """
 
     names: dict[str, str]
@@ -39,11 +42,13 @@ class Row:
     marked: tuple[str, ...] = ()
     match: Match | None = None
     estimates: Estimates | None = None
+    common_name: str = ""
+    others: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def identity(self) -> tuple[str | None, ...]:
         """What the rows of one species share, whatever their fleet."""
-        return *map(self.names.get, ("stock", "species", "common_name")), self.code
+        return *map(self.names.get, NAME_COLUMNS), self.code
 
     @property
     def taxon(self) -> Taxon | None:
@@ -86,7 +91,22 @@ def read_species(source: Source | Sequence[str], has_codes: bool, **dialect: Any
     if isinstance(source, list | tuple | pd.Series):
         source = pd.DataFrame({"species": list(source)})
     records = read_traits(source, text=code_column(has_codes), list_of="species", **dialect)
+    _refuse_a_species_as_header(records)
     return numbered_if_alike(rows_from(records))
+
+
+def _refuse_a_species_as_header(records: Any) -> None:
+    """A first row of data that is taken for the header would be lost."""
+    for reading in records.readings:
+        for use in reading.columns:
+            if (
+                use.role == "species"
+                and Names.packaged().match(use.header, suggests=False).is_species
+            ):
+                raise InputError(
+                    f"{reading.place}: '{use.header}' is a species, and not a header. "
+                    "Do not name it as a column. Leave that out, or add a header row above it."
+                )
 
 
 def code_column(has_codes: bool) -> dict[str, tuple[str, ...]]:
@@ -107,7 +127,13 @@ def check_has_traits(rows: Rows, hint: str) -> None:
 
 def rows_from(records: Any) -> Rows:
     """A `Row` for each record of a table, with its text as names and its numbers as traits."""
-    labels = _label_headers(records)
+    unused = records[0].others
+    own_headers = [header for header in unused if not is_ours(header, unused)]
+    labels = [
+        header
+        for header in own_headers
+        if _identifies(header, [record.others[header] for record in records])
+    ]
     code_header = _code_header(records)
     rows = Rows()
     for record in records:
@@ -116,24 +142,13 @@ def rows_from(records: Any) -> Rows:
         code = names.pop("code", None)
         if code is not None:
             names[code_header] = code
-        names |= {header: record.others[header] for header in labels}
+        names |= {header: record.others[header] for header in labels if header not in names}
+        others = {header: record.others[header] for header in own_headers}
         faults = list(dict.fromkeys(record.faults.values()))
         marked = unedited(traits, record.others)
-        rows.append(Row(names, traits, faults, record.place, code or "", marked))
+        rows.append(Row(names, traits, faults, record.place, code or "", marked, others=others))
     rows.readings = [without_notes_on_marks(reading) for reading in records.readings]
     return rows
-
-
-def _label_headers(records: Any) -> list[str]:
-    """The user's own columns of names or codes, which are copied to the output."""
-    unused = records[0].others
-    labels = []
-    for header in unused:
-        if is_ours(header, unused):
-            continue
-        if _identifies(header, [record.others[header] for record in records]):
-            labels.append(header)
-    return labels
 
 
 def _code_header(records: Any) -> str:
@@ -205,10 +220,6 @@ def _first_name(row: Row, columns: Sequence[str]) -> str:
         if name := row.names.get(column):
             return name
     return ""
-
-
-def name_key(name: str) -> str:
-    return " ".join(name.replace("_", " ").casefold().split())
 
 
 def beside_names(

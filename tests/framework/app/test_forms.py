@@ -271,7 +271,7 @@ def test_the_templates_for_species_are_read_as_they_say(draft):
     files = filled("species", [["Prionace glauca", "blue shark", 300, 0.15, 6, 20, 35]])
     files |= filled("fishing", [["Prionace glauca", "longline", 1, 1, 0.8, 1, 0.9, 0.9]])
     made = draft(files, task="screen")
-    assert [x.text for x in made.species[0].cells.values()] == ["300", "0.15", "6", "20", "35", ""]
+    assert [x.text for x in made.species[0].cells.values()] == ["300", "0.15", "6", "20", "35", "1"]
     assert all(x.fate.startswith("Used") for sheet in made.sheets for x in sheet.columns)
     assert made.pipeline.step["screening"].keys() == {"traits", "fishing", "lookup"}
     assert screened(made)["risk"]["finding"].tolist() == ["at risk"]

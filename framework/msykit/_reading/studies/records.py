@@ -65,8 +65,8 @@ def read_records(
 
     Each column's name maps to its synonyms or, for numbers that have a unit, to a `Column`.
     `columns` maps a name to the header that the user says it has. With `shared_columns`, some of
-    those may be meant for another file. A file with one column of words, and no heading that is
-    known, is taken as the column `list_of`. A name in `columns` that is aimed at one file, as
+    those may be meant for another file. In a list of words with no heading that is known, the
+    first column is taken as `list_of`. A name in `columns` that is aimed at one file, as
     "traits:linf" is, counts only if that is this file's `part`.
     """
     spec = as_columns({**text, **numbers})

@@ -1,6 +1,7 @@
 """Find the tables in a file, by the row that has the most headers that we know."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -13,7 +14,7 @@ from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, read_grids
 from msykit._reading.tables import units
 from msykit._reading.tables.dialect import Dialect
 from msykit._reading.tables.heading import LONGEST_HEADER, years_across
-from msykit._reading.tables.lists import as_one_column, under_heading
+from msykit._reading.tables.lists import as_one_column, headings_of_a_wide_list, under_headings
 from msykit._reading.tables.table import Table
 
 Synonyms = Mapping[str, Sequence[str]]
@@ -30,7 +31,7 @@ def read_tables(
 ) -> tuple[list[Table], list[Reading]]:
     """A table for each sheet that has a header with any of these columns, and the other sheets.
 
-    Where no sheet has one, a single column of words is taken as the column `list_of`.
+    Where no sheet has one, the first column of a list of words is taken as the column `list_of`.
     """
     score = _header_score(synonyms, dialect)
     if isinstance(path, Frame):
@@ -60,7 +61,8 @@ def read_tables(
     raise InputError(
         f"{path} has no header row that can be recognised. "
         f"It needs columns with names such as {', '.join(list(synonyms)[:4])}. "
-        f"Name yours with --column {first}=HEADER, and so on."
+        f"If it has a header row, name yours with --column {first}=HEADER, and so on. "
+        "If its first row is data, add a header row above it."
     )
 
 
@@ -109,8 +111,20 @@ def _as_list(grid: Grid, list_of: str | None, score: _Score, dialect: Dialect) -
         return None
     column = as_one_column(grid)
     if column is None:
-        return None
+        return _as_wide_list(grid, list_of, score, dialect)
     scores = [_score_alone(row, score) for _, row in column.rows[:_ROWS_OF_A_TITLE]]
     if any(scores):
         return Table(column, scores.index(max(scores)), dialect)
-    return Table(under_heading(column, list_of), 0, dialect)
+    return Table(under_headings(column, [list_of], list_of), 0, dialect)
+
+
+def _as_wide_list(grid: Grid, list_of: str, score: _Score, dialect: Dialect) -> Table | None:
+    """The grid as a table, if it is several columns of words with no header but perhaps a title."""
+    if _starts_with_a_lone_header(grid, score):
+        grid = replace(grid, rows=grid.rows[1:])
+    # If the user has said which column it is, no other may take its name.
+    heading = "" if list_of in dialect.columns else list_of
+    headings = headings_of_a_wide_list(grid, heading)
+    if headings is None:
+        return None
+    return Table(under_headings(grid, headings, list_of), 0, dialect)

@@ -9,8 +9,9 @@ import pandas as pd
 from msykit.plugin import Listing
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.risk.finding import CLEARED
+from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.naming import matched_name
-from msykit_lifehistory.traits.rows import Row, name_key
+from msykit_lifehistory.traits.rows import Row
 
 Fit = Mapping[str, Any]
 
