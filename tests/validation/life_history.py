@@ -47,6 +47,15 @@ def pbr_matches():
     return (ours[theirs.index] - theirs).abs() <= (0.05 * theirs).clip(lower=0.05) + 1e-9
 
 
+def noaa_findings(times_the_limit, columns=("n_min",)):
+    """The findings on those stocks, from their names and some columns, with no recovery factor."""
+    stocks = pd.read_csv(BYCATCH / "pbr_us_marine_mammals_2023.csv").query("pbr_reproduces == True")
+    stocks = stocks.rename(columns={"n_est": "abundance", "n_cv": "abundance_cv", "r_max": "rmax"})
+    stocks = stocks.assign(bycatch=times_the_limit * stocks["pbr"]).dropna(subset=columns[0])
+    table = stocks[["stock", "species", *columns, "bycatch"]]
+    return msykit_lifehistory.screen(table).risk["finding"]
+
+
 def held_out_coverage():
     fitting = script()
     return fitting["held_out_coverage"](*fitting["calibration_data"](RAM))
@@ -63,5 +72,9 @@ def table():
         "Their median ratio to published rmax": f"{(ours / theirs).median():.2f}",
         "Seabirds: median error of rmax, against 15 published": f"{seabird_errors().median():.1%}",
         "US marine mammals whose PBR is matched, of 129": pbr_matches().sum(),
+        "Those cleared with no recovery factor, at deaths just over their PBR": (
+            noaa_findings(1.001) == "cleared"
+        ).sum(),
+        "The same, at a hundredth of their PBR": (noaa_findings(0.01) == "cleared").sum(),
     }
     return [{"Check": name, "Result": value} for name, value in figures.items()]

@@ -70,7 +70,7 @@ TEMPLATES = {
             "Under 'catchability', write the share of the animals there that it meets in a year.",
             "Under 'selectivity', write the share of the animals met that are caught.",
             "Under 'capture mortality', write the share of the animals caught that die.",
-            "A species can be shown to be at risk only if none of its shares is missing.",
+            "A fleet can show that a species is at risk only if none of its shares is missing.",
         ],
     ),
 }

@@ -6,7 +6,7 @@ from pathlib import Path
 from msykit._contract.components import Step, StepOutput
 from msykit._pipeline.planning.schema import Output
 from msykit._pipeline.steps import rows_of, write_step
-from msykit._report.listings import printed_sheets
+from msykit._report.listings import hidden_columns, printed_sheets
 from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
 from msykit._storage.layout import WORKBOOK
@@ -38,7 +38,7 @@ def run_step(
         section = write_step(step.name, output, folder, set(), draws, file_format)
         if excel:
             sheets = {stem: rows_of(table) for stem, table in output.tables.items()}
-            folder.write(WORKBOOK, workbook(sheets, printed_sheets(output)))
+            folder.write(WORKBOOK, workbook(sheets, printed_sheets(output), hidden_columns(output)))
         if report:
             from msykit._report.pages import step_page
 

@@ -223,8 +223,8 @@ class StepOutput:
     the step's input, from `read_records`.
 
     A `listing` is shown in place of the first table, and the first paragraph of `text` then stands
-    out as the answer. `technical` has the captions and headings that the page folds away.
-    `warnings` are about the input.
+    out as the answer. `technical` has the captions and headings that the page folds away,
+    and any columns of the tables that the workbook hides. `warnings` are about the input.
 
     In a pipeline that also fits lengths, `with_lengths` is called after the fits. It is given
     their rows of the summary, each with its `species`, and returns the output to use instead. The

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass, field
 from os import PathLike
@@ -22,6 +23,7 @@ from msykit._pipeline.result_tables import table_lines, table_names
 from msykit._pipeline.step_runner import StepRunner
 from msykit._pipeline.steps import rows_of
 from msykit._pipeline.store import FitStore
+from msykit._report.listings import hidden_columns
 from msykit._storage import headline, plain_json, tables
 from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
@@ -227,13 +229,15 @@ class _Run:
         rows = self._results._rows
         sheets = {name: table_lines(name, rows, self._store) for name in self._table_names}
         printed = []
+        hidden: dict[str, Sequence[str]] = {}
         if rows:
             printed.append(meeting_sheet(rows))
         for name, output in self._steps.outputs.items():
             sheets |= {stem: rows_of(table) for stem, table in output.tables.items()}
+            hidden |= hidden_columns(output)
             # A step has none if making them failed, which is already among the faults.
             printed += self._steps.sheets.get(name, [])
-        self._folder.write(WORKBOOK, workbook(sheets, printed))
+        self._folder.write(WORKBOOK, workbook(sheets, printed, hidden))
 
     def _write_record(self) -> Record:
         """Save what the report is made from, so that it can be written again with no refit."""

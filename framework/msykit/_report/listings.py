@@ -2,18 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from msykit._contract.components import StepOutput
 from msykit._contract.listing import Listing
-from msykit._core.wording import number
+from msykit._core.wording import counted, number
 from msykit._storage.excel import Heading, PrintedSheet
 
 FILLS = {"red": "#fbc4c0", "amber": "#fde3a7", "green": "#c4ebc1", "grey": "#e2e4e7"}
 # The widths of a sheet's columns, in characters.
-_NARROWEST, _WIDEST = 11, 34
+_NARROWEST, _WIDEST, _SENTENCES = 11, 34, 120
+_CAUTIONS = "Cautions"
 # An infinite value is sorted as this one.
 _LARGEST = 1e300
 
@@ -90,20 +91,63 @@ def _describe(listing: Listing, heading: str, cells: list[Cell]) -> dict[str, An
 
 
 def printed_sheets(output: StepOutput) -> list[PrintedSheet]:
-    """A sheet for the step's own listing, and one for each among its details."""
+    """A sheet for each of a step's listings.
+
+    A workbook travels without its page, so the page's text, warnings and remarks have sheets too.
+    """
     parts: Mapping[str, Any] = {output.title: output.listing, **output.details}
-    return [
-        _sheet(title, part)
+    listings = {
+        title: part
         for title, part in parts.items()
         if isinstance(part, Listing) and part.rows and title not in output.technical
-    ]
+    }
+    if not listings:
+        return []
+    warnings = list(output.warnings)
+    for reading in output.readings:
+        warnings += reading.warnings
+    pointer = f"The sheet '{_CAUTIONS}' has the summary"
+    if warnings:
+        pointer += f", and {counted(len(warnings), 'warning')} about the input"
+    first, *others = (_sheet(title, part, f"{pointer}.") for title, part in listings.items())
+    return [first, _cautions(output, warnings), *others, *_remarks(output.title, listings)]
 
 
-def _sheet(title: str, listing: Listing) -> PrintedSheet:
+def _sheet(title: str, listing: Listing, last_note: str) -> PrintedSheet:
     columns = _columns(listing)
     headings = [_sheet_heading(listing, heading, cells) for heading, cells in columns.items()]
     rows = [list(map(_for_sheet, row)) for row in zip(*columns.values(), strict=True)]
-    return PrintedSheet(title, headings, rows, listing.key, title)
+    return PrintedSheet(title, headings, rows, [*listing.key, last_note], title)
+
+
+def _cautions(output: StepOutput, warnings: list[str]) -> PrintedSheet:
+    """The page's paragraphs and list items, its warnings, and the notes on how files were read."""
+    rows = [["Summary", line] for line in output.text.splitlines() if line]
+    rows += [["Warning", text] for text in warnings]
+    for reading in output.readings:
+        rows += [["Note", text] for text in reading.notes]
+    fills = {"Warning": FILLS["amber"]}
+    headings = [Heading("Kind", _NARROWEST, fills=fills), Heading("What to know", _SENTENCES)]
+    return PrintedSheet(_CAUTIONS, headings, rows, (), output.title)
+
+
+def _remarks(title: str, listings: Mapping[str, Listing]) -> list[PrintedSheet]:
+    """A sheet of what unfolds beneath each name on the page, if anything does."""
+    by_name: dict[str, dict[str, None]] = {}
+    for listing in listings.values():
+        for row, remarks in zip(listing.rows, listing.remarks, strict=False):
+            name = _cell(next(iter(row.values()))).text
+            by_name.setdefault(name, {}).update(dict.fromkeys(remarks))
+    rows = [[name, " ".join(remarks)] for name, remarks in by_name.items() if remarks]
+    if not rows:
+        return []
+    headings = [Heading("Name", _WIDEST), Heading("Remarks", _SENTENCES)]
+    return [PrintedSheet("Remarks", headings, rows, (), title)]
+
+
+def hidden_columns(output: StepOutput) -> dict[str, Sequence[str]]:
+    """By table, the columns that the workbook hides."""
+    return dict.fromkeys(output.tables, output.technical)
 
 
 def _sheet_heading(listing: Listing, heading: str, cells: list[Cell]) -> Heading:

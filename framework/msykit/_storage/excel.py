@@ -4,7 +4,7 @@ import io
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import chain, count, islice
 from typing import Any, NamedTuple
@@ -43,11 +43,14 @@ class PrintedSheet(NamedTuple):
 
 
 def workbook(
-    tables: Mapping[str, Iterable[Sequence[Any]]], printed: Sequence[PrintedSheet] = ()
+    tables: Mapping[str, Iterable[Sequence[Any]]],
+    printed: Sequence[PrintedSheet] = (),
+    hidden: Mapping[str, Collection[str]] | None = None,
 ) -> bytes:
     """A sheet for each table, whose first row is its header. A long one takes several.
 
     Printed sheets come last, since programs read the first. The first of them is shown on opening.
+    `hidden` has, by table, the columns that only a program should see.
     """
     import xlsxwriter
 
@@ -61,7 +64,8 @@ def workbook(
             rows = iter(table)
             header = next(rows)
             for part in _sheetfuls(rows):
-                _fill(book.add_worksheet(_free_name(name, taken)), header, part, bold)
+                sheet = book.add_worksheet(_free_name(name, taken))
+                _fill(sheet, header, part, bold, (hidden or {}).get(name, ()))
         for number, for_print in enumerate(printed):
             sheet = book.add_worksheet(_free_name(for_print.name, taken, r"[^\w -]"))
             _fill_for_print(book, sheet, for_print)
@@ -98,10 +102,17 @@ def _write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> 
         sheet.write_blank(row, column, None, style)
 
 
-def _fill(sheet: Any, header: Sequence[Any], rows: Iterable[Sequence[Any]], bold: Any) -> None:
+def _fill(
+    sheet: Any,
+    header: Sequence[Any],
+    rows: Iterable[Sequence[Any]],
+    bold: Any,
+    hidden: Collection[str],
+) -> None:
     sheet.freeze_panes(1, 0)
     for column, name in enumerate(map(str, header)):
-        sheet.set_column(column, column, min(max(len(name) + 2, _NARROWEST), _WIDEST))
+        width = min(max(len(name) + 2, _NARROWEST), _WIDEST)
+        sheet.set_column(column, column, width, None, {"hidden": name in hidden})
         sheet.write_string(0, column, name, bold)
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row):
@@ -126,8 +137,14 @@ def _fill_for_print(book: Any, sheet: Any, printed: PrintedSheet) -> None:
             if key not in styles:
                 styles[key] = book.add_format(_style(*key))
             _write(sheet, number, column, value, styles[key])
+    # A note that ran past the last column would shrink the print, or be cut off.
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+    width = sum(heading.width for heading in headings)
     for number, note in enumerate(printed.notes, len(printed.rows) + 2):
-        sheet.write_string(number, 0, note)
+        sheet.set_row(number, _POINTS_A_LINE * _lines(note, width))
+        if len(headings) > 1:
+            sheet.merge_range(number, 0, number, len(headings) - 1, "", wrapped)
+        _write(sheet, number, 0, note, wrapped)
 
 
 def _set_up_pages(sheet: Any, title: str) -> None:
@@ -143,7 +160,7 @@ def _set_up_pages(sheet: Any, title: str) -> None:
 def _lines(value: Any, width: int) -> int:
     if not isinstance(value, str):
         return 1
-    return max(1, len(textwrap.wrap(value, width - 1)))
+    return sum(max(1, len(textwrap.wrap(line, width - 1))) for line in value.split("\n"))
 
 
 def _number_format(heading: Heading, value: Any) -> str:

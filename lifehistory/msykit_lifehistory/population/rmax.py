@@ -50,7 +50,7 @@ class Rmax:
             low, high = self.value * math.exp(-reach), self.value * math.exp(reach)
         else:
             low, high = map(float, np.quantile(self.draws, [0.025, 0.975]))
-        if self.may_reach:
+        if self.may_reach > 0:
             high = max(high, self.may_reach)
         return min(low, self.value), max(high, self.value)
 
@@ -176,7 +176,7 @@ def rmax_of(species: Species, model: LifeHistory | str, count: int, seed: int = 
             value, basis, np.array([value]), max(spread, _MODEL_ERROR[basis]), count, seed
         )
         if isinstance(model, LifeHistory):
-            found = replace(found, may_reach=max(model.rmax, published.high))
+            found = replace(found, may_reach=model.rmax)
     else:
         found = _drawn(value, basis, np.array([value]), _MODEL_ERROR[basis], count, seed)
     return replace(found, flags=rmax_flags(species, model))

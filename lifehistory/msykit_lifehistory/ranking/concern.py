@@ -20,8 +20,14 @@ from msykit_lifehistory.proxies.benchmark import COMBINED, Reference, proxies_of
 from msykit_lifehistory.proxies.roc import DIRECTIONS
 from msykit_lifehistory.ranking.entries import Entry, mistaken_group, remarks_on_name
 from msykit_lifehistory.ranking.table import R_IS_RMAX
+from msykit_lifehistory.risk.rating import limits_95
 from msykit_lifehistory.risk.removals import potential_removal
-from msykit_lifehistory.risk.sustainable import chance_of_rate_below, sustainable_rate
+from msykit_lifehistory.risk.sustainable import (
+    chance_of_rate_below,
+    draw_sustainable_rate,
+    is_limited_by_m,
+    sustainable_rate,
+)
 from msykit_lifehistory.traits.lookup import how_estimated
 from msykit_lifehistory.traits.naming import matched_name
 from msykit_lifehistory.traits.provenance import traits_from
@@ -67,6 +73,17 @@ def rank(entries: Sequence[Entry], reference: Reference, draws: int, seed: int) 
         rank=is_ranked.cumsum().astype("Int64").where(is_ranked),
         rank_in_group=is_ranked.groupby(groups).cumsum().astype("Int64").where(is_ranked),
     )
+
+
+def rates_of(entry: Entry, seed: int) -> tuple[float, float, float]:
+    """The sustainable rate by which a species is ranked, and its 95% limits."""
+    species, rmax = entry.species, entry.rmax
+    if rmax is None:
+        return math.nan, math.nan, math.nan
+    low, high = (max(end, 0) / 2 for end in rmax.limits)
+    if is_limited_by_m(species):
+        low, high = limits_95(draw_sustainable_rate(species, rmax, seed))
+    return sustainable_rate(species, rmax.value), low, high
 
 
 def _rate_for_ties(entry: Entry) -> float:

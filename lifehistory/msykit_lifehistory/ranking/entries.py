@@ -14,7 +14,7 @@ from msykit_lifehistory.risk.sustainable import knows_m
 from msykit_lifehistory.taxa.groups import FISH, OTHER, SHARK
 from msykit_lifehistory.traits.lookup import groups_differ, looked_up
 from msykit_lifehistory.traits.rows import Row
-from msykit_lifehistory.traits.species import Species
+from msykit_lifehistory.traits.species import Species, checked
 
 # Length alone says next to nothing of productivity.
 _TELLING = {"k", "a50", "tmax"}
@@ -92,6 +92,18 @@ class Entry(NamedTuple):
         if isinstance(self.model, LifeHistory):
             return list(self.model.flags)
         return list(self.species.doubts)
+
+    @property
+    def doubted_values(self) -> list[str]:
+        """The user's values that are impossible, or probably in the wrong unit."""
+        row = self.row
+        own = {name: value for name, value in row.traits.items() if name not in row.marked}
+        return checked(own, self.species.group, " ".join(row.names.values()), row.taxon).doubts
+
+    @property
+    def has_doubtful_values(self) -> bool:
+        """Whether a cell could not be read, or was doubted. It may be the evidence against."""
+        return bool(self.row.faults or self.doubted_values)
 
     @property
     def is_declining(self) -> bool:

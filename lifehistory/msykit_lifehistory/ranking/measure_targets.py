@@ -1,21 +1,22 @@
 """Which of a measure's changes apply to each species and fleet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from msykit import InputError
 from msykit_lifehistory.ranking.entries import Entry
+from msykit_lifehistory.ranking.kinship import Kinship
 from msykit_lifehistory.risk.measures import BASE, Change
-from msykit_lifehistory.taxa.groups import BIRD, FISH, SHARK, TURTLE
+from msykit_lifehistory.taxa.codes import Codes
+from msykit_lifehistory.taxa.group_words import Group, group_named
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.joining import SpeciesIndex
+from msykit_lifehistory.wording import some_of
 
-# How closely a change names a species.
-_ANY, _BY_GROUP, _BY_NAME = 0, 1, 2
-# Words that mean a whole group. One for a part of it, such as "ray", would reach too far.
-_GROUP_WORDS = {"fish": FISH, "elasmobranch": SHARK, "turtle": TURTLE, "sea turtle": TURTLE}
-_GROUP_WORDS |= {"bird": BIRD, "seabird": BIRD}
+# How closely a change names a species. A taxon lies between the last two, by its depth.
+_ANY, _BY_WORD, _BY_NAME = 0, 1, 10
+_ALL = ("all", "all species")
 
 
 class _Rival(NamedTuple):
@@ -27,25 +28,35 @@ class _Rival(NamedTuple):
 
 
 class Targets:
-    """The species and fleets that measures can name. Call `check` before `changes`.
+    """The species and fleets that some measures name. Any that is not known is refused.
 
     Where two changes to a quantity both apply, the one that names its target more closely is used.
+    `meanings` has the entries that each name touches, and `unsure` those that it may have meant.
+    `groups` are the names that mean a group.
     """
 
     def __init__(
-        self, entries: Sequence[Entry], index: SpeciesIndex, fleets: Sequence[str]
+        self,
+        measures: Mapping[str, Sequence[Change]],
+        entries: Sequence[Entry],
+        fleets: Sequence[str],
+        index: SpeciesIndex,
+        kinship: Kinship,
+        codes: Codes,
     ) -> None:
+        self._entries = entries
         self._index = index
+        self._kinship = kinship
+        self._codes = codes
         self._fleets = {name_key(name): name for name in fleets}
         self._by_word: dict[str, list[int]] = {}
         for place, entry in enumerate(entries):
-            for word in {*map(name_key, entry.row.names.values()), entry.group}:
+            for word in {*map(name_key, entry.row.names.values()), entry.group} - {""}:
                 self._by_word.setdefault(word, []).append(place)
-        self._groups = sorted({entry.group for entry in entries})
+        self.meanings: dict[str, dict[int, int]] = {}
+        self.groups: list[str] = []
+        self.unsure: dict[str, list[int]] = {}
         self._closeness: dict[Change, dict[int, int]] = {}
-
-    def check(self, measures: Mapping[str, Sequence[Change]]) -> None:
-        """Find the species of each change, and refuse any species or fleet that is not known."""
         for title, changes in measures.items():
             if title == BASE:
                 raise InputError(
@@ -71,15 +82,56 @@ class Targets:
         """The places of the species that a change names, with how closely it names each."""
         found: dict[int, int] = {}
         for name in change.species:
-            group = _GROUP_WORDS.get(name_key(name).removesuffix("s"), "")
-            places = self._by_word.get(name_key(name)) or self._by_word.get(group, [])
-            own = dict.fromkeys(places, _BY_GROUP)
-            own |= dict.fromkeys(self._index.places(name), _BY_NAME)
-            if not own:
-                hint = self._index.hint(name) or f" The groups are {', '.join(self._groups)}."
-                raise InputError(f"{change.place}: there is no species or group '{name}'.{hint}")
-            found |= {place: max(level, found.get(place, _ANY)) for place, level in own.items()}
+            if name not in self.meanings:
+                self.meanings[name] = self._meaning_of(name, change.place)
+            for place, level in self.meanings[name].items():
+                found[place] = max(level, found.get(place, _ANY))
         return found
+
+    def _meaning_of(self, name: str, where: str) -> dict[int, int]:
+        """A name means the rows that have it and, if it is a group's, all that are in the group."""
+        if name_key(name) in _ALL:
+            return dict.fromkeys(range(len(self._entries)), _ANY)
+        named = self._index.places(name)
+        found = dict.fromkeys(self._by_word.get(name_key(name), ()), _BY_WORD)
+        group = self._group_of(name, named)
+        if group is None and not found and not named:
+            hint = self._index.hint(name) or (
+                " Give a name from your list, a genus or family, "
+                "or a group such as sharks, rays, turtles, albatrosses or dolphins."
+            )
+            raise InputError(f"{where}: there is no species or group '{name}'.{hint}")
+        if group is not None:
+            if any(taxon.rank != "species" for taxon in group.taxa):
+                self.groups.append(name)
+            for place, own in enumerate(self._kinship.seems_to_be):
+                if own and group.holds(own):
+                    found[place] = group.depth
+                elif own and group.meets(own) and place not in found:
+                    self.unsure.setdefault(name, []).append(place)
+        return found | dict.fromkeys(named, _BY_NAME)
+
+    def _group_of(self, name: str, named: Sequence[int]) -> Group | None:
+        """The group that a name means. "Thresher" means none if it is one listed species' name."""
+        if not all(map(self._kinship.stands_for_a_taxon, named)):
+            return None
+        if group := group_named(self._codes.name_of(name)):
+            return group
+        match = self._codes.match(name, suggests=False)
+        if match.taxon and match.is_firm and not match.warning:
+            return Group.of(match.taxon)
+        return None
+
+    def warnings(self, labels: Sequence[str]) -> Iterator[str]:
+        """The names that touch nothing, and the entries that a name may or may not mean."""
+        for name, places in self.meanings.items():
+            if unsure := [labels[place] for place in self.unsure.get(name, ())]:
+                yield (
+                    f"A measure for '{name}' was not applied to {some_of(unsure)}, "
+                    "since not all such animals are known to be in that group."
+                )
+            elif not places:
+                yield f"A measure for '{name}' changes nothing, since the list has no such animal."
 
     def is_meant_for(self, changes: Sequence[Change], place: int) -> bool:
         """Whether any of a measure's changes is for this species, in any fleet."""

@@ -2,27 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from msykit import InputError
-from msykit_lifehistory.ranking.entries import Entry, mistaken_group
+from msykit_lifehistory.ranking.entries import Entry
+from msykit_lifehistory.ranking.evidence import Evidence
 from msykit_lifehistory.ranking.measure_targets import Targets
-from msykit_lifehistory.risk.finding import (
-    LEFT_OUT,
-    NO_FISHING,
-    NOT_CLEARED,
-    Finding,
-    finding_of,
-    is_a_bound,
-)
-from msykit_lifehistory.risk.fishing import Fishing
+from msykit_lifehistory.risk.exposure import Exposure
+from msykit_lifehistory.risk.finding import Judgement
 from msykit_lifehistory.risk.measures import BASE, Change
 from msykit_lifehistory.risk.mitigation import under
-from msykit_lifehistory.risk.mortality import best_values, susceptibility, total_f, with_encounter
-from msykit_lifehistory.risk.rating import Exposure
-from msykit_lifehistory.traits.joining import SpeciesIndex
+from msykit_lifehistory.risk.mortality import best_values, susceptibility, total_f
+from msykit_lifehistory.risk.rating import Rating
+from msykit_lifehistory.risk.readings import how_unknowns_were_read
+from msykit_lifehistory.risk.unknowns import abundance_needed
 from msykit_lifehistory.traits.rows import beside_names
 
 _RATED = [
@@ -31,24 +27,26 @@ _RATED = [
     *("f_fmsm", "f_fmsm_low", "f_fmsm_high"),
     *("p_unsustainable", "risk"),
 ]
-_FOUND = ["finding", "finding_reason"]
-_RISK = ["risk_rank", *_RATED, "basis", "flags", "main_fleet", "most_needed", "f_overlap", *_FOUND]
-_FAULTY = Finding(NOT_CLEARED, "the fishing table has a faulty row", ("a correction of that row",))
+_FOUND = ["finding", "finding_reason", "p_worst", "p_best"]
+_RISK = [
+    *("risk_rank", *_RATED, "basis", "flags", "main_fleet", "most_needed", "f_overlap"),
+    *(*_FOUND, "abundance_needed"),
+]
+# Columns for the page and the figures alone: a row's `Judgement`, and the list of its own flags.
+JUDGEMENT, OWN_FLAGS = INNER = ["_judgement", "_flags"]
 
 
 @dataclass(frozen=True)
 class RiskTables:
-    """What is known of the species' risk from fishing.
-
-    The index of each table gives a row's place among the entries, and so do the keys of `findings`.
-    `bounded` are the places of the species whose F is only an upper bound.
-    """
+    """What is known of the species' risk. Each index gives a row's place among the entries."""
 
     risk: pd.DataFrame
     by_fleet: pd.DataFrame
     mitigation: pd.DataFrame | None
-    findings: dict[int, Finding]
-    bounded: set[int]
+
+    @property
+    def judgements(self) -> dict[int, Judgement]:
+        return self.risk[JUDGEMENT].to_dict()
 
 
 def _table(
@@ -61,87 +59,55 @@ def _table(
     return beside_names(named, [row for _, row in rows], columns).head(len(rows)).set_axis(places)
 
 
-def _finding(entry: Entry, exposure: Exposure, rating: Mapping[str, Any]) -> Finding:
-    is_mistaken = bool(mistaken_group(entry.row))
-    return finding_of(exposure, rating, entry.is_declining, is_mistaken)
-
-
-def _without_fishing(entry: Entry, exposure: Exposure, faults: list[str]) -> Finding:
-    """The finding for a species that has neither a usable fleet nor counts."""
-    if faults:
-        return _FAULTY
-    finding = NO_FISHING
-    if exposure.may_lack_a_fleet:
-        finding = LEFT_OUT
-    if entry.rmax:
-        return finding
-    return finding._replace(needs=(*finding.needs, "traits"))
-
-
-def _exposure(entry: Entry, place: int, fishing: Fishing, draws: int, seed: int) -> Exposure:
-    """A species with its fleets. If any of its rows of fishing is faulty, it has no fleets."""
-    fleets = []
-    if not fishing.faults.get(place):
-        fleets = [with_encounter(fleet, entry.species) for fleet in fishing.fleets.get(place, [])]
-    return Exposure(
-        entry.species, entry.rmax, fleets, draws, seed, may_lack_a_fleet=place in fishing.doubted
-    )
-
-
 def rate_risk(
     entries: Sequence[Entry],
-    fishing: Fishing,
+    evidence: Evidence,
     measures: Mapping[str, Sequence[Change]],
-    index: SpeciesIndex,
-    draws: int,
-    seed: int,
+    targets: Targets,
 ) -> RiskTables | None:
     """Rate each species' fishing. Returns None if nothing is known of any species' fishing."""
-    exposures = {}
-    findings = {}
-    rated = []
-    for place, entry in enumerate(entries):
-        faults = fishing.faults.get(place, [])
-        exposure = _exposure(entry, place, fishing, draws, seed)
-        if exposure.fleets or exposure.has_counts:
-            exposures[place] = exposure
-            row = _rated(entry, exposure, faults)
-            findings[place] = _finding(entry, exposure, row)
-        else:
-            unknown = "no fleet, and no counts of bycatch and abundance, so its risk is unknown"
-            row = {"basis": "none", "flags": "; ".join(faults) or unknown}
-            findings[place] = _without_fishing(entry, exposure, faults)
-        rated.append((place, row | findings[place].columns))
-    if not exposures and not fishing.readings and not measures:
+    if not evidence.exists and not measures:
         return None
-
-    risk = _table(entries, rated, _RISK).sort_values(["f_fmsm", "f"], ascending=False)
+    rows = [(place, _rated(entry, evidence, place)) for place, entry in enumerate(entries)]
+    risk = _table(entries, rows, _RISK + INNER).sort_values(["f_fmsm", "f"], ascending=False)
     ranks = pd.Series(range(1, len(risk) + 1), risk.index, dtype="Int64")
     risk = risk.assign(risk_rank=ranks.where(risk["risk"].notna()))
     # The other tables follow the order of risk.
-    exposures = {place: exposures[place] for place in risk.index if place in exposures}
-    by_fleet = _by_fleet(entries, exposures)
+    exposures = {place: evidence.exposures[place] for place in risk.index[risk["f"].notna()]}
     mitigation = None
     if measures:
-        targets = Targets(entries, index, _fleet_names(fishing))
-        mitigation = _mitigation(entries, exposures, measures, targets)
-    bounded = {place for place, exposure in exposures.items() if is_a_bound(exposure)}
-    return RiskTables(risk, by_fleet, mitigation, findings, bounded)
+        if not exposures:
+            raise InputError(
+                "Mitigation needs a fishing table, or counts of bycatch and abundance."
+            )
+        mitigation = _mitigation(entries, risk.loc[list(exposures)], evidence, measures, targets)
+    return RiskTables(risk, _by_fleet(entries, exposures), mitigation)
 
 
-def _fleet_names(fishing: Fishing) -> list[str]:
-    names = []
-    for fleets in fishing.fleets.values():
-        names += [fleet.name for fleet in fleets]
-    return names
-
-
-def _rated(entry: Entry, exposure: Exposure, faults: list[str]) -> dict[str, Any]:
-    rating = exposure.rating()
-    flags = [*faults, *exposure.flags(), *entry.species.doubts]
-    if entry.rmax:
-        flags += entry.rmax.flags
-    return rating | {"flags": "; ".join(flags), "most_needed": exposure.most_needed(rating)}
+def _rated(entry: Entry, evidence: Evidence, place: int) -> dict[str, Any]:
+    """A species' row of the table of risk."""
+    exposure = evidence.exposures[place]
+    judgement = evidence.judge(place, exposure)
+    faults = evidence.fishing.faults.get(place, [])
+    row: dict[str, Any] = {"basis": "none"}
+    own_flags: list[str] = []
+    if exposure.fleets or exposure.has_counts:
+        rating = Rating(exposure)
+        row = rating.columns | {"most_needed": rating.most_needed}
+        own_flags = rating.flags()
+    flags = [*faults, *own_flags, *how_unknowns_were_read(judgement)]
+    if row["basis"] != "none":
+        flags += [*entry.species.doubts, *(entry.rmax.flags if entry.rmax else ())]
+    elif not faults:
+        flags.insert(0, "no fleet, and no counts of bycatch and abundance, so its risk is unknown")
+    return {
+        **row,
+        **judgement.columns,
+        "abundance_needed": abundance_needed(exposure),
+        "flags": "; ".join(flags),
+        JUDGEMENT: judgement,
+        OWN_FLAGS: own_flags,
+    }
 
 
 def _by_fleet(entries: Sequence[Entry], exposures: Mapping[int, Exposure]) -> pd.DataFrame:
@@ -165,28 +131,26 @@ def _by_fleet(entries: Sequence[Entry], exposures: Mapping[int, Exposure]) -> pd
 
 def _mitigation(
     entries: Sequence[Entry],
-    exposures: Mapping[int, Exposure],
+    risk: pd.DataFrame,
+    evidence: Evidence,
     measures: Mapping[str, Sequence[Change]],
     targets: Targets,
 ) -> pd.DataFrame:
-    """For each species, a row with no measure, and then a row for each measure taken alone."""
-    if not exposures:
-        raise InputError("Mitigation needs a fishing table, or counts of bycatch and abundance.")
-    targets.check(measures)
+    """For each row of `risk`, a row with no measure, and then one for each measure taken alone."""
     rows = []
-    for place, exposure in exposures.items():
-        base = exposure.rating()
-        found = _finding(entries[place], exposure, base).columns
-        rows.append((place, base | found | {"measure": BASE, "f_change": 0.0}))
+    for place, base in risk.to_dict("index").items():
+        unchanged = base | {"flags": None, OWN_FLAGS: []}
+        rows.append((place, unchanged | {"measure": BASE, "f_change": 0.0}))
         for title, changes in measures.items():
-            by_fleet = [targets.changes(changes, place, fleet.name) for fleet in exposure.fleets]
-            changed, flags = under(exposure, by_fleet, targets.changes(changes, place))
-            if not targets.is_meant_for(changes, place):
-                flags = []
-            rating = changed.rating()
-            row = rating | _finding(entries[place], changed, rating).columns
+            row = unchanged | {"measure": title, "flags": ""}
+            if targets.is_meant_for(changes, place):
+                changes_for = partial(targets.changes, changes, place)
+                changed, flags = under(evidence.exposures[place], changes_for)
+                judgement = evidence.judge(place, changed)
+                row |= Rating(changed).columns | judgement.columns
+                row |= {"flags": "; ".join(flags), JUDGEMENT: judgement, OWN_FLAGS: flags}
             row["f_change"] = None
             if base["f"]:
-                row["f_change"] = rating["f"] / base["f"] - 1
-            rows.append((place, row | {"measure": title, "flags": "; ".join(flags)}))
-    return _table(entries, rows, ["measure", *_RATED, "f_change", "flags", *_FOUND])
+                row["f_change"] = row["f"] / base["f"] - 1
+            rows.append((place, row))
+    return _table(entries, rows, ["measure", *_RATED, "f_change", "flags", *_FOUND, *INNER])

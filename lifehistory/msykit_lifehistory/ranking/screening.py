@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -10,15 +10,20 @@ import pandas as pd
 from msykit import InputError
 from msykit_lifehistory.population.assumptions import Assumptions, scenarios
 from msykit_lifehistory.population.model import LifeHistory, model_of
-from msykit_lifehistory.ranking.concern import OF_THE_NAME, rank
+from msykit_lifehistory.ranking import cautions
+from msykit_lifehistory.ranking.concern import OF_THE_NAME, rank, rates_of
 from msykit_lifehistory.ranking.entries import Entry, inputs_table, warnings_on_name
-from msykit_lifehistory.ranking.risk_tables import rate_risk
+from msykit_lifehistory.ranking.evidence import Evidence
+from msykit_lifehistory.ranking.kinship import Kinship
+from msykit_lifehistory.ranking.measure_targets import Targets
+from msykit_lifehistory.ranking.risk_tables import INNER, rate_risk
 from msykit_lifehistory.ranking.settings import ScreeningSettings
 from msykit_lifehistory.ranking.study import Study, read_study
 from msykit_lifehistory.risk.finding import NOT_CLEARED
 from msykit_lifehistory.risk.fishing import Fishing, join_fishing
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.traits.joining import SpeciesIndex
+from msykit_lifehistory.traits.naming import other_name
 from msykit_lifehistory.traits.rows import Row, Source, labels_of
 
 if TYPE_CHECKING:
@@ -36,7 +41,7 @@ def _figures() -> Any:
 def _renumbered(table: pd.DataFrame | None) -> pd.DataFrame | None:
     if table is None:
         return None
-    return table.reset_index(drop=True)
+    return table.drop(columns=INNER, errors="ignore").reset_index(drop=True)
 
 
 def _labels(rows: Sequence[Row], codes: Codes) -> list[str]:
@@ -62,6 +67,7 @@ class Screening:
         """Rank the study's species, and rate their fishing."""
         entries = [Entry.of(row, given.lookup, given.draws, seed) for row in study.rows]
         self._entries = entries
+        self._seed = seed
         self._reference = study.reference
         self._cases = scenarios(Assumptions(), given)
         self._rows = [entry.row for entry in entries]
@@ -73,9 +79,16 @@ class Screening:
         if study.fishing is not None:
             fishing = join_fishing(study.fishing, index)
 
+        labels = list(self._names["label"])
+        kinship = Kinship(entries, labels, study.codes)
+        self._targets = Targets(
+            study.measures, entries, fishing.fleet_names, index, kinship, study.codes
+        )
+        self._evidence = Evidence(entries, fishing, kinship, index, study.unread, given.draws, seed)
+
         # These are indexed by the place among the entries. The public tables are renumbered.
         self._ranking = rank(entries, study.reference, given.draws, seed)
-        self._risk = rate_risk(entries, fishing, study.measures, index, given.draws, seed)
+        self._risk = rate_risk(entries, self._evidence, study.measures, self._targets)
         self.ranking = self._ranking_with_risk().reset_index(drop=True)
         self.roc = study.reference.roc
         self.threshold = study.reference.hmsy
@@ -88,8 +101,8 @@ class Screening:
             self.mitigation = _renumbered(self._risk.mitigation)
 
         self._readings = study.readings
-        self._unplaced = fishing.unplaced
         self._faults = [*fishing.remarks, *study.reference.notes, *study.rows.faults]
+        self._faults += [*self._evidence.warnings(), *self._targets.warnings(labels)]
         for entry in entries:
             self._faults += warnings_on_name(entry.row)
         self.notes = list(self._faults)
@@ -117,26 +130,53 @@ class Screening:
             **{name: self._names[name].loc[table.index].to_numpy() for name in self._names}
         )
 
+    @property
+    def _ranking_to_show(self) -> pd.DataFrame:
+        """The labelled ranking, with the sustainable `rate` by which each species is ranked."""
+        rates = [rates_of(self._entries[place], self._seed) for place in self._ranking.index]
+        columns = pd.DataFrame(rates, self._ranking.index, ["rate", "rate_low", "rate_high"])
+        return self._labelled(self._ranking).assign(**columns)
+
+    @property
+    def _cautions_on_findings(self) -> list[str]:
+        assert self._risk is not None
+        labels = list(self._names["label"])
+        return list(cautions.on_findings(self._entries, labels, self._risk.judgements))
+
+    def _under_a_figure(self, sentences: Iterable[str]) -> list[str]:
+        """A figure travels alone, so it must say that there were warnings."""
+        has_warnings = self._faults or any(reading.warnings for reading in self._readings)
+        if has_warnings or any(entry.doubted_values for entry in self._entries):
+            return [*sentences, "There are warnings about the input, which the report lists."]
+        return list(sentences)
+
     def plot_ranking(self, most: int = 40) -> Figure:
-        """rmax with its 95% interval, for the species of most concern."""
-        return _figures().plot_ranking(self._labelled(self._ranking), self.threshold, most)
+        """The sustainable rate with its 95% interval, for each group's species of most concern."""
+        table = self._ranking_to_show
+        entries = [self._entries[place] for place in table.index]
+        table = table.assign(
+            other_name=list(map(other_name, (entry.row for entry in entries), table["label"])),
+            is_borrowed=list(map(cautions.has_borrowed_traits, entries)),
+            breeds_yearly=list(map(cautions.assumes_yearly_breeding, entries)),
+        )
+        notes = self._under_a_figure(cautions.on_ranking(self._entries))
+        return _figures().plot_ranking(table, self.threshold, most, notes)
 
     def plot_risk(self) -> Figure:
-        """Fishing mortality against the rate that each species can sustain."""
+        """Fishing against the rate that each species can sustain."""
         if self._risk is None or self._risk.risk["risk"].isna().all():
             raise InputError(
                 "No species has a risk. Give a fishing table, or bycatch and abundance."
             )
-        table = self._labelled(self._risk.risk)
-        return _figures().plot_risk(table.assign(is_bound=table.index.isin(self._risk.bounded)))
+        notes = self._under_a_figure(self._cautions_on_findings)
+        return _figures().plot_risk(self._labelled(self._risk.risk), notes)
 
     def plot_mitigation(self, most: int = 25) -> Figure:
         """Each measure beside the base, for the species most at risk."""
         if self._risk is None or self._risk.mitigation is None:
             raise InputError("There is no mitigation measure to plot.")
-        table = self._labelled(self._risk.mitigation)
-        bounded = table.index.isin(self._risk.bounded)
-        return _figures().plot_mitigation(table.assign(is_bound=bounded), most)
+        notes = self._under_a_figure(self._cautions_on_findings)
+        return _figures().plot_mitigation(self._labelled(self._risk.mitigation), most, notes)
 
     def plot_roc(self) -> Figure:
         """The ROC curves or, with the packaged reference levels, their areas."""

@@ -12,7 +12,7 @@ from msykit.plugin import column_key
 from msykit_lifehistory.population.assumptions import Assumptions, ScenarioSizes, scenarios
 from msykit_lifehistory.proxies.benchmark import Reference, learn
 from msykit_lifehistory.ranking.settings import ReadingSettings, ScreeningSettings
-from msykit_lifehistory.risk.fishing import fishing_records
+from msykit_lifehistory.risk.fishing import SHARES, fishing_records
 from msykit_lifehistory.risk.measures import Change
 from msykit_lifehistory.risk.measures_table import Measures, read_measures
 from msykit_lifehistory.taxa.codes import Codes
@@ -25,7 +25,10 @@ _NEED_A_BENCHMARK = ("percentile", "miss_cost", *ScenarioSizes.model_fields)
 
 @dataclass(frozen=True)
 class Study:
-    """The inputs of a screening. `fishing` has the records of any fishing table."""
+    """The inputs of a screening. `fishing` has the records of any fishing table.
+
+    `unread` are the sheets with deaths or fishing that were not used.
+    """
 
     rows: Rows
     codes: Codes
@@ -33,6 +36,7 @@ class Study:
     measures: dict[str, list[Change]]
     reference: Reference
     readings: list[Any]
+    unread: list[str]
 
 
 def read_study(
@@ -53,12 +57,14 @@ def read_study(
     rows = read_species(traits, has_codes, **dialect)
     readings = list(rows.readings)
     names = names_in(rows)
+    unread = [sheet for sheet, columns in rows.other_sheets.items() if "bycatch" in columns]
 
     fleets = None
     if fishing is not None:
         fleets = fishing_records(fishing, has_codes, **dialect)
         readings += fleets.readings
         names += [record.values.get("species", "") for record in fleets]
+        unread += [sheet for sheet, columns in fleets.other_sheets.items() if columns & set(SHARES)]
 
     tabled = Measures({}, [])
     if measures is not None:
@@ -83,7 +89,7 @@ def read_study(
 
     check_named_columns(given, [*readings, *assessed.readings])
     reference = _reference(benchmark, assessed, given, seed)
-    return Study(rows, code_list, fleets, changes, reference, readings)
+    return Study(rows, code_list, fleets, changes, reference, readings, unread)
 
 
 def _all_measures(given: ScreeningSettings, tabled: Measures) -> dict[str, list[Change]]:

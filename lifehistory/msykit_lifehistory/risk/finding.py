@@ -1,10 +1,16 @@
 """What the data support about a species: that it is at risk, that it is not, or neither."""
 
-from collections.abc import Mapping
+import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from msykit_lifehistory.population.rmax import Rmax
+from msykit_lifehistory.risk.exposure import Exposure
 from msykit_lifehistory.risk.mortality import missing_from
-from msykit_lifehistory.risk.rating import Exposure
+from msykit_lifehistory.risk.rating import Rating
+from msykit_lifehistory.risk.sustainable import over
+from msykit_lifehistory.risk.unknowns import AT_BEST, AT_WORST, Pressure, Unknown, pressure
 from msykit_lifehistory.traits.provenance import lacks_own
 
 AT_RISK, NOT_CLEARED, CLEARED = "at risk", "not cleared", "cleared"
@@ -12,6 +18,8 @@ FINDINGS = (AT_RISK, NOT_CLEARED, CLEARED)
 # The chance of unsustainable fishing above which a species is at risk, and up to which it is
 # cleared. These thresholds are our own.
 LIKELY, UNLIKELY = 0.65, 0.1
+# An unknown is named if it can change the ratio of fishing to its limit by this factor.
+_WORTH_NAMING = 1.2
 
 
 class Finding(NamedTuple):
@@ -32,74 +40,180 @@ class Finding(NamedTuple):
         return {"finding": self.name, "finding_reason": reason}
 
 
-NO_FISHING = Finding(NOT_CLEARED, "nothing is known of the fishing", ("fishing data",))
-LEFT_OUT = Finding(
-    NOT_CLEARED,
-    "a row of the fishing table was left out, and may be meant for it",
-    ("the same name in both tables",),
-)
+def not_cleared(reason: str, *needs: str) -> Finding:
+    return Finding(NOT_CLEARED, reason, needs)
 
 
-def finding_of(
-    exposure: Exposure, rating: Mapping[str, Any], is_declining: bool, is_mistaken: bool
-) -> Finding:
+# The finding when one unknown does most to keep a species from being cleared.
+BECAUSE_OF = {
+    Unknown.UPPER_BOUND: not_cleared(
+        "the count has no upper limit, so any number of deaths may have been missed",
+        "bycatch_high",
+    ),
+    Unknown.ABUNDANCE: not_cleared("deaths cannot be judged without an abundance", "abundance"),
+    Unknown.RELATIVES: not_cleared(
+        "the deaths of animals that were not identified may belong here", "those deaths by species"
+    ),
+    Unknown.OTHER_ROWS: not_cleared(
+        "another row of the same species has deaths too, which may be from the same population",
+        "one row for each population",
+    ),
+    Unknown.STRAYS: not_cleared(
+        "a row of the fishing table under another name may belong here",
+        "the name from your list in that row",
+    ),
+    Unknown.SHARES: not_cleared(
+        "fishing may be too high, but inputs are missing, so only an upper bound is known"
+    ),
+    Unknown.CONFLICT: not_cleared(
+        "the fishing table implies more deaths than were counted",
+        "a check of both",
+    ),
+    Unknown.SPLIT: not_cleared("each fleet's part of the counted bycatch is a guess"),
+    Unknown.RECOVERY: not_cleared(
+        "the deaths may be over the removal limit, which depends on a missing recovery factor",
+        "recovery_factor",
+    ),
+    Unknown.COUNT_ERROR: not_cleared(
+        "the deaths are too near the limit, given the error that a count may have", "bycatch_cv"
+    ),
+    Unknown.GROWTH: not_cleared(
+        "fishing is too high unless growth is faster than estimated, as some evidence suggests",
+        "rmax",
+    ),
+}
+
+
+class Judgement(NamedTuple):
+    """A finding, and the fishing at its `best` and `worst`. Those are None if it is not rated."""
+
+    exposure: Exposure
+    finding: Finding
+    best: Pressure | None = None
+    worst: Pressure | None = None
+
+    @property
+    def order(self) -> tuple[int, float, float]:
+        """Its place in a table: by finding, and then from the most heavily fished."""
+        if self.best is None or self.worst is None:
+            return FINDINGS.index(self.finding.name), 1, 1
+        return FINDINGS.index(self.finding.name), -self.best.ratio, -self.worst.ratio
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        p_best, p_worst = self.chances
+        return self.finding.columns | {"p_worst": p_worst, "p_best": p_best}
+
+    @property
+    def chances(self) -> tuple[float, float]:
+        """Of unsustainable fishing, at best and at worst.
+
+        A wider error lowers a chance that is over a half. The worst case is then the narrower one.
+        """
+        if self.best is None or self.worst is None:
+            return math.nan, math.nan
+        return self.best.chance, max(self.best.chance, self.worst.chance)
+
+
+def judge(exposure: Exposure, is_declining: bool, doubt: Finding | None) -> Judgement:
     """Whether a species is at risk, cleared or neither. The first rule that applies decides.
 
-    `is_mistaken` says that it was not treated as the kind of animal that its name means.
+    A `doubt` is a reason, apart from its fishing, why it cannot be cleared.
     """
-    if exposure.rmax is None:
+    rmax = exposure.rmax
+    if rmax is None:
         reason = "the population's growth rate is not known"
-        return Finding(NOT_CLEARED, reason, ("a known name, or traits",))
-    chance = rating["p_unsustainable"]
-    missing = _missing(exposure)
-    if chance > LIKELY and not missing:
-        return Finding(AT_RISK, "it is probably fished faster than it can grow back")
-    if is_declining:
+        return Judgement(exposure, not_cleared(reason, "a known name, or traits"))
+    best, worst = pressure(exposure, rmax, AT_BEST), pressure(exposure, rmax, AT_WORST)
+    may_be_too_high = max(best.chance, worst.chance) > UNLIKELY
+    if best.chance > LIKELY:
+        finding = Finding(AT_RISK, "it is probably fished faster than it can sustain")
+    elif is_declining:
         reason = "the rates of survival and breeding that were given imply a decline"
-        needs = ["the cause of the decline"]
-        if chance > UNLIKELY:
-            needs += missing
-        return Finding(NOT_CLEARED, reason, tuple(needs))
-    if chance > UNLIKELY and missing:
-        reason = "fishing may be too high, but inputs are missing, so only an upper bound is known"
-        return Finding(NOT_CLEARED, reason, missing)
-    if chance > UNLIKELY:
+        finding = not_cleared(reason, "the cause of the decline")
+        if may_be_too_high:
+            finding = finding._replace(needs=(*finding.needs, *_missing_shares(exposure)))
+    elif may_be_too_high:
+        finding = _undecided(exposure, rmax)
+    elif doubt:
+        finding = doubt
+    elif borrowed := lacks_own(exposure.species):
+        reason = "fishing seems low, but the growth rate does not rest on the species' own data"
+        finding = not_cleared(reason, *borrowed)
+    else:
+        finding = Finding(CLEARED, "it is very probably fished more slowly than it can sustain")
+    return Judgement(exposure, finding, best, worst)
+
+
+def _undecided(exposure: Exposure, rmax: Rmax) -> Finding:
+    """Name the unknown that matters most, and the inputs that would settle each that matters."""
+    as_estimated = pressure(exposure, rmax, {Unknown.GROWTH})
+    if as_estimated.chance > LIKELY:
+        return BECAUSE_OF[Unknown.GROWTH]
+    effects = _effects(exposure, rmax)
+    ordered = sorted(effects, key=lambda unknown: -effects[unknown])
+    named = [unknown for unknown in ordered if effects[unknown] >= _WORTH_NAMING]
+    if as_estimated.chance <= UNLIKELY:
+        # Only the unknowns stand in its way, however slight they are.
+        named = named or ordered[:1]
+    elif named in ([], [Unknown.COUNT_ERROR]):
         reason = "the estimate is too uncertain to tell whether fishing is sustainable"
-        return Finding(NOT_CLEARED, reason, _needed_to_tell(exposure, rating))
-    return _finding_at_low_fishing(exposure, is_mistaken)
+        return not_cleared(reason, *_needed_to_tell(exposure))
+    needs: list[str] = []
+    for unknown in named:
+        needs += BECAUSE_OF[unknown].needs or _missing_shares(exposure)
+    return not_cleared(BECAUSE_OF[named[0]].reason, *dict.fromkeys(needs))
 
 
-def _needed_to_tell(exposure: Exposure, rating: Mapping[str, Any]) -> tuple[str, ...]:
+def _effects(exposure: Exposure, rmax: Rmax) -> dict[Unknown, float]:
+    """The factor by which each unknown raises the fishing, with the rest at their best or worst."""
+
+    def reach(worst: frozenset[Unknown]) -> float:
+        found = pressure(exposure, rmax, worst | {Unknown.GROWTH})
+        # An error moves only the upper draws. A limit of 0 would hide every effect.
+        high = np.sort(found.taken.draws)[int((1 - UNLIKELY) * exposure.count)]
+        return float(high / (found.limit.value or 1))
+
+    def rise(higher: float, lower: float) -> float:
+        return 1.0 if higher == lower else float(over(higher, lower))
+
+    at_best, at_worst = reach(AT_BEST), reach(AT_WORST)
+    effects = {}
+    for unknown in _present(exposure):
+        alone = rise(reach(frozenset({unknown})), at_best)
+        effects[unknown] = max(alone, rise(at_worst, reach(AT_WORST - {unknown})))
+    # A table that is higher only with its missing shares as 1 does not contradict the counts.
+    if Unknown.CONFLICT in effects and Unknown.SHARES in effects:
+        effects[Unknown.CONFLICT] = rise(reach(frozenset({Unknown.CONFLICT})), at_best)
+    return effects
+
+
+def _present(exposure: Exposure) -> list[Unknown]:
+    """The unknowns that a species has, but for its growth."""
+    species, deaths, others = exposure.species, exposure.deaths, exposure.other_deaths
+    has_deaths = deaths is not None or bool(others)
+    is_present = {
+        Unknown.UPPER_BOUND: deaths is not None and deaths.has_no_upper_bound,
+        Unknown.RELATIVES: any(not other.is_same_species for other in others),
+        Unknown.OTHER_ROWS: any(other.is_same_species for other in others),
+        Unknown.ABUNDANCE: has_deaths and "abundance" not in species.traits,
+        Unknown.STRAYS: bool(exposure.strays),
+        Unknown.CONFLICT: exposure.has_counts and bool(exposure.fleets),
+        Unknown.SPLIT: exposure.counted.least < exposure.counted.most,
+        Unknown.SHARES: bool(_missing_shares(exposure)),
+        Unknown.RECOVERY: species.is_tetrapod and "recovery_factor" not in species.traits,
+        Unknown.COUNT_ERROR: has_deaths,
+    }
+    return [unknown for unknown, present in is_present.items() if present]
+
+
+def _needed_to_tell(exposure: Exposure) -> tuple[str, ...]:
     """The input that is most needed. If that is rmax, any borrowed traits behind it are named."""
-    needed = exposure.most_needed(rating) or "rmax"
+    needed = Rating(exposure).most_needed or "rmax"
     borrowed = lacks_own(exposure.species)
     if needed == "rmax" and borrowed:
         return tuple(borrowed)
     return (needed,)
-
-
-def _finding_at_low_fishing(exposure: Exposure, is_mistaken: bool) -> Finding:
-    """Clear a species whose fishing seems low, unless there is a reason to doubt the figures."""
-    if exposure.may_lack_a_fleet and not exposure.has_counts:
-        return LEFT_OUT
-    if is_mistaken:
-        return Finding(NOT_CLEARED, "the group and the name disagree", ("the right group",))
-    if borrowed := lacks_own(exposure.species):
-        reason = "fishing seems low, but the growth rate does not rest on the species' own data"
-        return Finding(NOT_CLEARED, reason, tuple(borrowed))
-    if exposure.has_guessed_parts:
-        reason = "fishing seems low, but each fleet's part of the bycatch is a guess"
-        return Finding(NOT_CLEARED, reason, _missing_shares(exposure))
-    return Finding(CLEARED, "it is very probably fished more slowly than it can grow back")
-
-
-def _missing(exposure: Exposure) -> tuple[str, ...]:
-    """The missing inputs that make its fishing only an upper bound."""
-    if not exposure.has_counts:
-        return _missing_shares(exposure)
-    if exposure.by_pbr or "abundance" in exposure.species.traits:
-        return ()
-    return ("abundance",)
 
 
 def _missing_shares(exposure: Exposure) -> tuple[str, ...]:
@@ -107,8 +221,3 @@ def _missing_shares(exposure: Exposure) -> tuple[str, ...]:
     for fleet in exposure.fleets:
         missing += missing_from(fleet)
     return tuple(dict.fromkeys(missing))
-
-
-def is_a_bound(exposure: Exposure) -> bool:
-    """Whether only an upper bound of its fishing is known."""
-    return bool(_missing(exposure))

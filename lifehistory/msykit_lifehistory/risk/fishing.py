@@ -1,13 +1,15 @@
 """A fishing table: for each species and fleet, the shares that make up its susceptibility."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 from msykit import InputError
-from msykit.plugin import Column, read_records
+from msykit.plugin import Column, column_key, read_records
 from msykit_lifehistory.places import table_of
+from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.joining import SpeciesIndex
 from msykit_lifehistory.traits.rows import Source, code_column
 
@@ -53,21 +55,36 @@ class Fleet:
     scale: float = 1.0
 
 
+class FishingRow(NamedTuple):
+    """A row's place in its file, the species that it names, and its fleet."""
+
+    place: str
+    name: str
+    code: str
+    fleet: Fleet
+
+
 @dataclass
 class Fishing:
     """A fishing table, joined to the list of species.
 
-    `fleets` and `faults` are by the place of a species among the rows of traits.
-    Of the rows that were left out, `doubted` has the places that they may be meant for, and
-    `unplaced` the names of those that could be meant for any species.
+    `fleets` and `faults` are by the place of a species among the rows of traits. The rows that
+    join no species are `left_out`.
     """
 
     fleets: dict[int, list[Fleet]] = field(default_factory=dict)
     faults: dict[int, list[str]] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
     readings: Sequence[Any] = ()
-    doubted: set[int] = field(default_factory=set)
-    unplaced: list[str] = field(default_factory=list)
+    left_out: list[FishingRow] = field(default_factory=list)
+
+    @property
+    def fleet_names(self) -> list[str]:
+        fleets = [*chain.from_iterable(self.fleets.values()), *(row.fleet for row in self.left_out)]
+        return list(dict.fromkeys(fleet.name for fleet in fleets))
+
+    def has_fleet(self, place: int, name: str) -> bool:
+        return any(name_key(fleet.name) == name_key(name) for fleet in self.fleets.get(place, ()))
 
 
 def fishing_records(
@@ -97,12 +114,10 @@ def fishing_records(
 def join_fishing(records: Any, index: SpeciesIndex) -> Fishing:
     """Give each row to the species that it names. A faulty row affects only those species."""
     fishing = Fishing(readings=records.readings)
-    for record in records:
-        name = str(record.values.get("species", ""))
-        code = str(record.values.get("code", ""))
+    for record, (name, code) in zip(records, _names_in(records), strict=True):
         matches = index.places(name, code)
         if not matches:
-            _leave_out(fishing, record.place, name, code, index)
+            _leave_out(fishing, record, name, code, index)
             continue
         try:
             fleet = fleet_of(record)
@@ -120,22 +135,57 @@ def join_fishing(records: Any, index: SpeciesIndex) -> Fishing:
         else:
             for place in matches:
                 fishing.fleets.setdefault(place, []).append(fleet)
+    fishing.remarks += _queries_on_fleets(fishing.fleet_names, table_of(records[0].place))
     return fishing
 
 
-def _leave_out(fishing: Fishing, place: str, name: str, code: str, index: SpeciesIndex) -> None:
-    """Report a row that names no listed species, and note those that it may be meant for."""
+def _names_in(records: Any) -> list[tuple[str, str]]:
+    """Each row's name and code.
+
+    Where each species is named only once, a row with no name continues the one above.
+    """
+    names = [(row.values.get("species", ""), row.values.get("code", "")) for row in records]
+    filled = list(filter(any, names))
+    if len(filled) == len(names) or len(set(filled)) < len(filled):
+        return names
+    for place in range(1, len(names)):
+        if not any(names[place]):
+            names[place] = names[place - 1]
+    records.readings[0].note("each row with no species was given that of the row above it.")
+    return names
+
+
+def _queries_on_fleets(names: Sequence[str], table: str) -> Iterator[str]:
+    """A warning for each set of fleets that differ only in case, spacing or punctuation."""
+    by_key: dict[str, list[str]] = {}
+    for name in names:
+        # These marks tell fleets apart, as in "<24 m" and ">24 m", or "27.1.1" and "27.11".
+        spelt_out = re.sub(r"[<>≤≥]|(?<=\d)[^\w\s](?=\d)", lambda mark: str(ord(mark[0])), name)
+        by_key.setdefault(column_key(re.sub(r"[(\[]", " ", spelt_out)), []).append(name)
+    for alike in by_key.values():
+        if len(alike) > 1:
+            quoted = " and ".join(f"'{name}'" for name in alike)
+            yield (
+                f"{table}: the fleets {quoted} differ only in case or punctuation. "
+                "If they are one fleet, spell them alike, or a measure for it may miss some rows."
+            )
+
+
+def _leave_out(fishing: Fishing, record: Any, name: str, code: str, index: SpeciesIndex) -> None:
+    """Report a row that names no listed species, and keep it as evidence that may be any's."""
+    remark = f"{record.place}: '{name or code}' is not in the list of species, "
+    if not name and not code:
+        remark = f"{record.place}: it names no species, "
+    remark += "so this row was left out."
     # Looking for near names is slow.
-    suggests = len(fishing.remarks) < _MOST_SUGGESTIONS
-    remark = f"{place}: '{name or code}' is not in the list of species, so this row was left out."
-    if suggests:
+    if len(fishing.remarks) < _MOST_SUGGESTIONS:
         remark += index.hint(name, code)
     fishing.remarks.append(remark)
-    meant = index.may_mean(name, code, by_spelling=suggests)
-    if meant is None:
-        fishing.unplaced.append(name or code)
-    else:
-        fishing.doubted.update(meant)
+    try:
+        fleet = fleet_of(record)
+    except InputError:
+        fleet = Fleet(record.values.get("fleet") or "all", {})
+    fishing.left_out.append(FishingRow(record.place, name, code, fleet))
 
 
 def fleet_of(record: Any) -> Fleet:

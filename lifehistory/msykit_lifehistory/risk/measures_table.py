@@ -8,10 +8,16 @@ from msykit.plugin import Column, column_key, read_records
 from msykit_lifehistory.places import table_of
 from msykit_lifehistory.risk.fishing import NAMES, SHARES
 from msykit_lifehistory.risk.measures import BYCATCH, Change
+from msykit_lifehistory.taxa.group_words import group_named
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.rows import Source, code_column
 
-TEXT = {"measure": ("mitigation",), **NAMES, "quantity": ()}
+TEXT = {
+    "measure": ("mitigation",),
+    **NAMES,
+    "group": ("taxon group", "species group", "taxa"),
+    "quantity": (),
+}
 NUMBERS = dict.fromkeys(("scale", "set"), Column(unit="share"))
 
 _QUANTITIES = {column_key(name): name for name in (BYCATCH, *SHARES)}
@@ -39,6 +45,7 @@ def read_measures(source: Source, has_codes: bool = False, **dialect: Any) -> Me
                 "A table of measures has the columns measure, fleet, species, quantity, "
                 "and scale or set."
             )
+    _refuse_unread_targets(records)
     changes: dict[str, list[Change]] = {}
     first_spelling: dict[str, str] = {}
     for record in records:
@@ -48,6 +55,19 @@ def read_measures(source: Source, has_codes: bool = False, **dialect: Any) -> Me
         title = first_spelling.setdefault(name_key(title), title)
         changes.setdefault(title, []).append(_change(record))
     return Measures(changes, list(records.readings))
+
+
+def _refuse_unread_targets(records: Any) -> None:
+    """With no column of species, a measure is for all. So no unused column may name animals."""
+    if records[0].values.keys() & {"species", "code", "group"}:
+        return
+    for record in records:
+        for header, text in record.others.items():
+            if group_named(text):
+                raise InputError(
+                    f"{record.place}: '{text}' is under '{header}', which is not read, "
+                    "so the measure would touch every species. Head that column 'species'."
+                )
 
 
 def _change(record: Any) -> Change:
@@ -60,7 +80,7 @@ def _change(record: Any) -> Change:
     set_to = values.get("set")
     _check_numbers(quantity, scale, set_to, place)
     fleets = _one_or_all(values.get("fleet"))
-    species = _one_or_all(values.get("code") or values.get("species"))
+    species = _one_or_all(values.get("code") or values.get("species") or values.get("group"))
     return Change(quantity, set_to, scale, fleets, species, place)
 
 

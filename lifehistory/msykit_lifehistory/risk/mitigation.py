@@ -1,26 +1,24 @@
 """What a measure does to one species' fishing. It touches only its own fleets' part."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
+from msykit_lifehistory.risk.exposure import Exposure, Factor
 from msykit_lifehistory.risk.fishing import MORTALITIES, Fleet, Share
 from msykit_lifehistory.risk.measures import BYCATCH, Change
 from msykit_lifehistory.risk.mortality import WHOLE, best_values, missing_from, share_killed
-from msykit_lifehistory.risk.rating import Exposure
 
 # The changes that apply to one fleet's fishing of one species, by quantity.
 Changes = Mapping[str, Change]
 
 
-def under(
-    exposure: Exposure, by_fleet: Sequence[Changes], to_all: Changes
-) -> tuple[Exposure, list[str]]:
+def under(exposure: Exposure, changes_for: Callable[[str], Changes]) -> tuple[Exposure, list[str]]:
     """The exposure with a measure in force, and flags where it could not take full effect.
 
-    `by_fleet` is in the order of the exposure's fleets, and `to_all` has what names no fleet.
+    `changes_for` gives the changes to a fleet by its name. For "", they are those that name none.
     """
+    by_fleet = [changes_for(fleet.name) for fleet in exposure.fleets]
     changed_fleets = []
     flags = []
     for fleet, changes in zip(exposure.fleets, by_fleet, strict=True):
@@ -31,26 +29,26 @@ def under(
                 "so the change has no effect: "
                 "give at_vessel_mortality and post_release_mortality in its place"
             )
-    changed = replace(exposure, fleets=changed_fleets)
-    if not exposure.has_counts:
-        return changed, flags
+    strays = [
+        stray._replace(fleet=_changed(stray.fleet, changes_for(stray.fleet.name)))
+        for stray in exposure.strays
+    ]
     if any(share_killed(best_values(fleet)) for fleet in exposure.fleets):
-        effect = _effect_by_fleet(exposure.fleets, by_fleet)
+        factor, on_count = _effect_by_fleet(exposure.fleets, by_fleet)
     else:
-        effect = _effect_on_whole_count(to_all)
-    changed = replace(changed, counted=effect.factor, has_guessed_parts=effect.is_guessed)
-    return changed, flags + effect.flags
+        factor, on_count = _effect_on_whole_count(changes_for(""))
+    for stray in exposure.strays:
+        # The counted deaths may be that fleet's.
+        on_stray = _factor_on_counts(stray.fleet, changes_for(stray.fleet.name))
+        factor = factor._replace(most=max(factor.most, on_stray))
+    if exposure.has_counts:
+        flags += on_count
+    return replace(exposure, fleets=changed_fleets, strays=strays, counted=factor), flags
 
 
-class _EffectOnCount(NamedTuple):
-    """The `factor` on the counted bycatch, which `is_guessed` if it depends on missing shares."""
-
-    factor: float
-    is_guessed: bool
-    flags: list[str]
-
-
-def _effect_by_fleet(fleets: Sequence[Fleet], by_fleet: Sequence[Changes]) -> _EffectOnCount:
+def _effect_by_fleet(
+    fleets: Sequence[Fleet], by_fleet: Sequence[Changes]
+) -> tuple[Factor, list[str]]:
     """Split the count among the fleets by the share that each kills, and change each part."""
     parts = []
     factors = []
@@ -61,16 +59,16 @@ def _effect_by_fleet(fleets: Sequence[Fleet], by_fleet: Sequence[Changes]) -> _E
         flags += _without_effect(fleet, changes)
     overall = sum(part * factor for part, factor in zip(parts, factors, strict=True)) / sum(parts)
     # The split does not matter if every fleet's part changes by the same factor.
-    is_guessed = len(set(factors)) > 1 and any(missing_from(fleet) for fleet in fleets)
-    if is_guessed:
-        flags.append(
-            "each fleet's part of the counted bycatch is a guess, "
-            "because missing shares were taken as 1"
-        )
-    return _EffectOnCount(overall, is_guessed, flags)
+    if len(set(factors)) == 1 or not any(missing_from(fleet) for fleet in fleets):
+        return Factor(overall, overall, overall), flags
+    flags.append(
+        "each fleet's part of the counted bycatch is a guess, "
+        "because missing shares were taken as 1"
+    )
+    return Factor(overall, min(factors), max(factors)), flags
 
 
-def _effect_on_whole_count(to_all: Changes) -> _EffectOnCount:
+def _effect_on_whole_count(to_all: Changes) -> tuple[Factor, list[str]]:
     """Where the count cannot be split among fleets, only a factor on all bycatch applies."""
     factor = 1.0
     on_bycatch = to_all.get(BYCATCH)
@@ -82,7 +80,7 @@ def _effect_on_whole_count(to_all: Changes) -> _EffectOnCount:
             "the counted bycatch cannot be split among fleets, "
             "so only a change to the bycatch of all fleets has an effect"
         )
-    return _EffectOnCount(factor, False, flags)
+    return Factor(factor, factor, factor), flags
 
 
 def _changed(fleet: Fleet, changes: Changes) -> Fleet:

@@ -16,6 +16,7 @@ _MOST_TAKEN = 0.99
 # Among a fleet's values, the factor that a measure puts on its deaths.
 _SCALE = "scale"
 WHOLE = Share(1.0, 1.0, 1.0)
+_NONE = Share(0.0, 0.0, 0.0)
 
 
 def f_of(taken: Any) -> Any:
@@ -42,6 +43,10 @@ def missing_from(fleet: Fleet) -> list[str]:
         missing.remove("capture_mortality")
         missing += [name for name in MORTALITIES if name not in known]
     return missing
+
+
+def with_missing_as_zero(fleet: Fleet) -> Fleet:
+    return replace(fleet, shares=fleet.shares | dict.fromkeys(missing_from(fleet), _NONE))
 
 
 def capture_mortality(values: Mapping[str, Any]) -> Any:

@@ -1,8 +1,7 @@
 """Fishing mortality against the rate that a species can sustain."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +9,17 @@ import numpy as np
 
 from msykit.plugin import Array
 from msykit_lifehistory.population.rmax import GIVEN, INVARIANT, Rmax
-from msykit_lifehistory.population.uncertainty import normals_for
+from msykit_lifehistory.risk.exposure import Exposure
 from msykit_lifehistory.risk.fishing import SHARES, Fleet
 from msykit_lifehistory.risk.mortality import best_values, draw_f, f_of, missing_from, total_f
 from msykit_lifehistory.risk.removals import abundance_log_sd, potential_removal
-from msykit_lifehistory.risk.sustainable import draw_sustainable_rate, knows_m, sustainable_rate
+from msykit_lifehistory.risk.sustainable import (
+    draw_sustainable_rate,
+    knows_m,
+    over,
+    sustainable_rate,
+)
 from msykit_lifehistory.taxa.groups import SHARK
-from msykit_lifehistory.traits.species import Species
 
 # The top of each class of risk, as F over the maximum sustainable rate (Fmsm).
 CLASSES = {"low": 1.0, "medium": 1.5, "high": 2.0, "extreme": math.inf}
@@ -32,16 +35,16 @@ def class_of(ratio: float) -> str:
     return "extreme"
 
 
-def _ratio(f: Any, fmsm: Any) -> Any:
-    """F over Fmsm. It is 0 with no fishing, and infinite for a fished species that cannot grow."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(f > 0, np.divide(f, np.maximum(fmsm, 0)), 0.0)
+def limits_95(draws: Array) -> tuple[float, float]:
+    """They are taken by rank, since some draws may be infinite."""
+    ranks = [round(level * (len(draws) - 1)) for level in _INTERVAL_95]
+    low, high = np.sort(draws)[ranks]
+    return low, high
 
 
 def _with_interval(name: str, value: float, draws: Array) -> dict[str, float]:
     """The columns of a value and its 95% interval, which is widened to contain the value."""
-    ranks = [round(level * (len(draws) - 1)) for level in _INTERVAL_95]
-    low, high = np.sort(draws)[ranks]
+    low, high = limits_95(draws)
     return {name: value, f"{name}_low": min(low, value), f"{name}_high": max(high, value)}
 
 
@@ -56,66 +59,54 @@ def _range_of_share(fleet: Fleet, name: str) -> tuple[float, float] | None:
     return None
 
 
-@dataclass(frozen=True)
-class Exposure:
-    """One species, and the fishing that it meets.
+class Rating:
+    """The columns of risk that rest on one reading of a species' fishing.
 
-    `count` is the number of draws. `counted` is the factor that a measure puts on the counted
-    bycatch, and `has_guessed_parts` is true if that factor depends on shares that are missing.
-    `may_lack_a_fleet` is true if a row that was left out of the fishing table may be meant for it.
+    That has the counts in place of the fishing table, missing shares as 1, and a missing recovery
+    factor as 0.5. The finding does not rest on them.
     """
 
-    species: Species
-    rmax: Rmax | None
-    fleets: Sequence[Fleet]
-    count: int
-    seed: int
-    counted: float = 1.0
-    has_guessed_parts: bool = False
-    may_lack_a_fleet: bool = False
+    def __init__(self, exposure: Exposure) -> None:
+        self.exposure = exposure
+        self.species = exposure.species
+        self.fleets = exposure.fleets
 
-    @property
-    def has_counts(self) -> bool:
-        """Whether F comes from counts of bycatch and abundance, and not from overlap."""
-        traits = self.species.traits
-        return "bycatch" in traits and ("abundance" in traits or traits.get("n_min", 0) > 0)
-
-    @property
-    def by_pbr(self) -> bool:
-        """Whether its risk is bycatch over the potential biological removal, and not F/Fmsm."""
-        return self.has_counts and self.species.is_tetrapod
+    @cached_property
+    def _deaths(self) -> tuple[float, Array]:
+        """The counted deaths under any measure, and draws with their stated error."""
+        deaths, factor = self.exposure.deaths, self.exposure.counted.value
+        assert deaths is not None
+        return factor * deaths.value, factor * deaths.draws(self.exposure.normals("bycatch"))
 
     @cached_property
     def _f(self) -> tuple[float, Array]:
         """The best estimate of fishing mortality, and draws of it."""
-        if not self.has_counts:
-            return float(total_f(self.fleets)), draw_f(self.fleets, self.count, self.seed)
+        exposure = self.exposure
+        if not exposure.has_counts:
+            return float(total_f(self.fleets)), draw_f(self.fleets, exposure.count, exposure.seed)
         traits = self.species.traits
         abundance = traits.get("abundance") or traits["n_min"]
-        share_taken = self.counted * traits["bycatch"] / abundance
         log_sd = 0.0
         if "abundance" in traits:
             log_sd = abundance_log_sd(self.species)
-        errors = np.exp(log_sd * self._normals("abundance"))
-        return float(f_of(share_taken)), f_of(share_taken * errors)
+        errors = np.exp(log_sd * exposure.normals("abundance"))
+        deaths, draws = self._deaths
+        return float(f_of(deaths / abundance)), f_of(draws / abundance * errors)
 
-    def _normals(self, name: str) -> Array:
-        return normals_for(self.seed, self.count)[name].ravel()
-
-    def rating(self) -> dict[str, Any]:
-        """The species' columns of the table of risk."""
+    @cached_property
+    def columns(self) -> dict[str, Any]:
         row: dict[str, Any] = _with_interval("f", *self._f)
         row["basis"] = self._basis()
         if self.fleets:
             row |= self._overlap_columns()
-        if self.rmax is not None:
-            row |= self._risk_columns(self.rmax)
+        if self.exposure.rmax is not None:
+            row |= self._risk_columns(self.exposure.rmax)
         return row
 
     def _basis(self) -> str:
-        if self.by_pbr:
+        if self.exposure.by_pbr:
             return "counts, against PBR"
-        if self.has_counts:
+        if self.exposure.has_counts:
             return "counts"
         return "overlap"
 
@@ -130,16 +121,17 @@ class Exposure:
     def _risk_columns(self, rmax: Rmax) -> dict[str, Any]:
         """The sustainable rate, fishing over that rate, and the risk that follows."""
         fmsm = sustainable_rate(self.species, rmax.value)
-        fmsm_draws = draw_sustainable_rate(self.species, rmax, self.seed)
-        if self.by_pbr:
+        fmsm_draws = draw_sustainable_rate(self.species, rmax, self.exposure.seed)
+        if self.exposure.by_pbr:
             removal, _ = potential_removal(self.species, rmax.value)
-            ratio = self.counted * removal["bycatch_pbr"]
+            deaths, death_draws = self._deaths
+            ratio = float(over(deaths, removal["pbr"]))
             # PBR is proportional to rmax.
-            ratio_draws = _ratio(ratio * rmax.value, rmax.draws)
+            ratio_draws = over(death_draws * rmax.value, removal["pbr"] * rmax.draws)
         else:
             f, f_draws = self._f
-            ratio = float(_ratio(f, fmsm))
-            ratio_draws = _ratio(f_draws, fmsm_draws)
+            ratio = float(over(f, fmsm))
+            ratio_draws = over(f_draws, fmsm_draws)
         return {
             **_with_interval("fmsm", fmsm, fmsm_draws),
             **_with_interval("f_fmsm", ratio, ratio_draws),
@@ -150,9 +142,9 @@ class Exposure:
     def flags(self) -> list[str]:
         """What the reader of its rating should know."""
         flags = []
-        if self.rmax is None:
+        if self.exposure.rmax is None:
             flags.append("rmax is not known, so F cannot be judged")
-        if self.has_counts:
+        if self.exposure.has_counts:
             return flags + self._flags_of_counts()
         return flags + self._flags_of_overlap()
 
@@ -165,9 +157,7 @@ class Exposure:
             flags.append("bycatch is not below abundance: check that both count the same animals")
         if self.fleets:
             overlap_f = total_f(self.fleets)
-            flags.append(
-                f"counts were used, and not the fishing table, which gives F = {overlap_f:.3g}"
-            )
+            flags.append(f"F is from the counts, and the fishing table gives {overlap_f:.3g}")
         return flags
 
     def _flags_of_overlap(self) -> list[str]:
@@ -180,7 +170,7 @@ class Exposure:
         for shares, fleet_names in fleets_lacking.items():
             flags.append(f"{shares} taken as 1 for {', '.join(fleet_names)}")
         if fleets_lacking:
-            flags.append("so F is an upper bound")
+            flags.append("F is an upper bound")
         if self.species.group == SHARK and not knows_m(self.species):
             flags.append(
                 "natural mortality is not known, "
@@ -188,14 +178,16 @@ class Exposure:
             )
         return flags
 
-    def most_needed(self, rating: Mapping[str, Any]) -> str | None:
+    @property
+    def most_needed(self) -> str | None:
         """The input whose uncertainty matters most to the rating.
 
         An input's span is the factor by which its uncertainty alone can change F/Fmsm.
         """
+        rating = self.columns
         if "risk" not in rating or not rating["f"]:
             return None
-        if self.has_counts:
+        if self.exposure.has_counts:
             spans = self._span_of_abundance(rating)
         else:
             spans = self._spans_of_shares()
@@ -207,10 +199,10 @@ class Exposure:
     def _span_of_abundance(self, rating: Mapping[str, Any]) -> dict[str, float]:
         """The span of F from counts, under the name of the input that would narrow it."""
         traits = self.species.traits
-        rests_on_n_min = "abundance" not in traits or (self.by_pbr and "n_min" in traits)
+        rests_on_n_min = "abundance" not in traits or (self.exposure.by_pbr and "n_min" in traits)
         if rests_on_n_min:
             return {}
-        span = rating["f_high"] / rating["f_low"]
+        span = float(over(rating["f_high"], rating["f_low"]))
         if "abundance_cv" in traits:
             return {"abundance": span}
         return {"abundance_cv": span}
@@ -243,7 +235,7 @@ class Exposure:
         """The trait that would do most to narrow the sustainable rate."""
         species = self.species
         is_shark = species.group == SHARK
-        basis = self.rmax.basis if self.rmax else None
+        basis = self.exposure.rmax.basis if self.exposure.rmax else None
         if basis == INVARIANT:
             if "optimal_survival" in species.traits:
                 return "rmax"

@@ -3,54 +3,62 @@
 import math
 
 from msykit_lifehistory.population.rmax import MAMMAL_DEFAULTS
+from msykit_lifehistory.risk.counts import log_sd_of
+from msykit_lifehistory.risk.sustainable import over
 from msykit_lifehistory.traits.species import Species
 
 # The 20th percentile of a normal, as a distance below its mean.
 _Z = 0.842
 _DEFAULT_CV = 0.5
-_DEFAULT_RECOVERY = 0.5
+DEFAULT_RECOVERY = 0.5
+# NOAA uses this for an endangered stock, such as the North Atlantic right whale.
+LOWEST_RECOVERY = 0.1
 EXCEEDED = "bycatch exceeds the potential biological removal"
+NO_RECOVERY_FACTOR = f"recovery_factor imputed as {DEFAULT_RECOVERY}"
 
 
 def abundance_log_sd(species: Species) -> float:
-    return math.sqrt(math.log1p(species.traits.get("abundance_cv", _DEFAULT_CV) ** 2))
+    return log_sd_of(species.traits.get("abundance_cv", _DEFAULT_CV))
+
+
+def minimum_abundance(species: Species) -> float:
+    """The user's n_min, or else the 20th percentile of abundance."""
+    if "n_min" in species.traits:
+        return species.traits["n_min"]
+    return species.traits["abundance"] * math.exp(-_Z * abundance_log_sd(species))
+
+
+def rmax_for_limit(species: Species, rmax: float) -> float:
+    """For a mammal with no rmax of the user's, the lower of the estimate and the default."""
+    if "rmax" in species.traits:
+        return rmax
+    return min(rmax, MAMMAL_DEFAULTS.get(species.group, math.inf))
+
+
+def allowed_share(species: Species, rmax: float, recovery: float = DEFAULT_RECOVERY) -> float:
+    """The share of the population that may die in a year. The user's recovery factor wins."""
+    half_rmax = max(rmax_for_limit(species, rmax), 0) / 2
+    return half_rmax * species.traits.get("recovery_factor", recovery)
 
 
 def potential_removal(species: Species, rmax: float) -> tuple[dict[str, float], list[str]]:
     """The columns `pbr` and `bycatch_pbr`, where abundance and bycatch allow, and any flags."""
     traits = species.traits
     flags = []
-    if "n_min" in traits:
-        n_min = traits["n_min"]
-    elif "abundance" in traits:
-        n_min = traits["abundance"] * math.exp(-_Z * abundance_log_sd(species))
-        if "abundance_cv" not in traits:
-            flags.append(f"abundance_cv imputed as {_DEFAULT_CV}")
-    else:
+    if "n_min" not in traits and "abundance" not in traits:
         if "bycatch" in traits:
             flags.append("bycatch cannot be judged without abundance or n_min")
         return {}, flags
-
-    default_rmax = MAMMAL_DEFAULTS.get(species.group, math.inf)
-    if "rmax" not in traits and rmax > default_rmax:
-        flags.append(
-            f"pbr uses the default rmax of {default_rmax:g}, which is lower than the estimate"
-        )
-        rmax = default_rmax
+    if "n_min" not in traits and "abundance_cv" not in traits:
+        flags.append(f"abundance_cv imputed as {_DEFAULT_CV}")
+    if (used := rmax_for_limit(species, rmax)) < rmax:
+        flags.append(f"pbr uses the default rmax of {used:g}, which is lower than the estimate")
     if "recovery_factor" not in traits:
-        flags.append(f"recovery_factor imputed as {_DEFAULT_RECOVERY}")
-    pbr = max(rmax, 0) / 2 * n_min * traits.get("recovery_factor", _DEFAULT_RECOVERY)
+        flags.append(NO_RECOVERY_FACTOR)
+    pbr = allowed_share(species, rmax) * minimum_abundance(species)
 
     if "bycatch" not in traits:
         return {"pbr": pbr}, flags
     if traits["bycatch"] > pbr:
         flags.insert(0, EXCEEDED)
-    return {"pbr": pbr, "bycatch_pbr": _bycatch_over_pbr(traits["bycatch"], pbr)}, flags
-
-
-def _bycatch_over_pbr(bycatch: float, pbr: float) -> float:
-    if pbr:
-        return bycatch / pbr
-    if bycatch:
-        return math.inf
-    return 0.0
+    return {"pbr": pbr, "bycatch_pbr": float(over(traits["bycatch"], pbr))}, flags

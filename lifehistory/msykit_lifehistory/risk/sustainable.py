@@ -17,12 +17,18 @@ _SHARK_F_OVER_M = 0.41
 _HALFWAY = 0.5
 
 
+def over(taken: Any, limit: Any) -> Any:
+    """A ratio that is 0 if nothing is taken, and infinite if anything is and nothing may be."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(taken > 0, np.divide(taken, np.maximum(limit, 0)), 0.0)
+
+
 def knows_m(species: Species) -> bool:
     traits = species.traits
     return "adult_survival" in traits or "m" in traits or {"a50", "tmax"} <= traits.keys()
 
 
-def _is_limited_by_m(species: Species) -> bool:
+def is_limited_by_m(species: Species) -> bool:
     return species.group == SHARK and knows_m(species)
 
 
@@ -32,7 +38,7 @@ def _fmsm(species: Species, rmax: Any, towards_lower: Any) -> Any:
     `towards_lower` is 0 at rmax/2, and 1 at 0.41·M, on a log scale.
     """
     half_rmax = np.maximum(rmax, 0) / 2
-    if not _is_limited_by_m(species):
+    if not is_limited_by_m(species):
         return half_rmax
     lower = np.minimum(half_rmax, _SHARK_F_OVER_M * adult_m(species.traits))
     return half_rmax ** (1 - towards_lower) * lower**towards_lower
@@ -50,6 +56,6 @@ def draw_sustainable_rate(species: Species, rmax: Rmax, seed: int) -> Array:
 
 
 def chance_of_rate_below(level: float, species: Species, rmax: Rmax, seed: int) -> float:
-    if _is_limited_by_m(species):
+    if is_limited_by_m(species):
         return float(np.mean(draw_sustainable_rate(species, rmax, seed) < level))
     return rmax.chance_below(2 * level)

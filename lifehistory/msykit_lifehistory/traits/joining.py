@@ -3,12 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from difflib import get_close_matches
-from functools import cached_property
 
 from msykit_lifehistory.taxa.codes import Codes
-from msykit_lifehistory.taxa.matching import Match
 from msykit_lifehistory.taxa.spelling import name_key
-from msykit_lifehistory.taxa.tree import Taxon, Tree
+from msykit_lifehistory.taxa.tree import Taxon
 from msykit_lifehistory.traits.rows import NAME_COLUMNS, Row
 
 
@@ -77,33 +75,11 @@ class SpeciesIndex:
     def _meanings(self, row: Row) -> set[str]:
         return {name_key(self._codes.name_of(name)) for name in _names_of(row)}
 
-    def may_mean(self, name: str, code: str, by_spelling: bool) -> list[int] | None:
-        """The rows that a name may be meant for, when it joins none.
-
-        They are those of its taxon or within it, or else the nearest in spelling.
-        None means that nothing tells which animal it is.
-        """
-        match = Match()
-        if self._by_taxon:
-            match = self._codes.match(name, code, suggests=False)
-        if match.taxon and match.is_firm:
-            return self._within.get(match.taxon, [])
-        if by_spelling:
-            near = self._nearest(name)
-            if near:
-                return self._by_name[near]
-        if match.taxon:
-            return self._within.get(match.taxon)
-        return None
-
-    @cached_property
-    def _within(self) -> dict[Taxon, list[int]]:
-        """For each taxon, the rows that are of it or of a taxon below it."""
-        found: dict[Taxon, list[int]] = {}
-        for taxon, places in self._by_taxon.items():
-            for holder in Tree.packaged().lineage(taxon):
-                found.setdefault(holder, []).extend(places)
-        return found
+    def spelt_like(self, name: str) -> list[int]:
+        """The rows whose name is the nearest in spelling, if any is near."""
+        if near := self._nearest(name):
+            return self._by_name[near]
+        return []
 
     def _nearest(self, name: str) -> str | None:
         if near := get_close_matches(name_key(name), self._spelt, n=1, cutoff=0.75):

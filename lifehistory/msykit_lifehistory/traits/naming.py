@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
+from msykit.plugin import column_key
 from msykit_lifehistory.taxa.codes import Codes
-from msykit_lifehistory.taxa.matching import COMMON_NAME, Names
+from msykit_lifehistory.taxa.common_names import ENGLISH, HEADERS
+from msykit_lifehistory.taxa.matching import COMMON_NAME, MISSPELT, Names
 from msykit_lifehistory.traits.rows import NAME_COLUMNS, Row, Rows
 
 # Looking for near names is slow, and nobody reads so many suggestions.
 _MOST_SUGGESTIONS = 200
 _ROWS_TO_TELL = 50
+_COMMON_HEADERS = set(map(column_key, (ENGLISH, *HEADERS[ENGLISH], "common", "vernacular name")))
 
 
 def name_column(rows: Rows, codes: Codes) -> str | None:
@@ -79,6 +82,20 @@ def names_in(rows: Rows) -> list[str]:
     for column in NAME_COLUMNS:
         names += [row.names[column] for row in rows if column in row.names]
     return names
+
+
+def other_name(row: Row, label: str) -> str | None:
+    """The first of its scientific and common names that the label does not contain."""
+    own = [text for header, text in row.names.items() if column_key(header) in _COMMON_HEADERS]
+    others = [row.names.get("species"), *own, row.common_name]
+    if row.match and (row.estimates or row.match.is_firm):
+        # A label that is not yet a scientific name needs one more than it needs a common name.
+        is_scientific = row.match.rule not in (COMMON_NAME, MISSPELT)
+        others.insert(len(others) if is_scientific else 1, matched_name(row))
+    for name in others:
+        if name and name.lower() not in label.lower():
+            return name
+    return None
 
 
 def matched_name(row: Row) -> str | None:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from os import PathLike
+from types import MappingProxyType
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -58,9 +59,10 @@ class Row:
 
 
 class Rows(list[Row]):
-    """A table's rows, and the `readings` of its file."""
+    """A table's rows, and the `readings` of its file. `other_sheets` are as its records'."""
 
     readings: Sequence[Any] = ()
+    other_sheets: Mapping[str, Set[str]] = MappingProxyType({})
 
     @property
     def faults(self) -> list[str]:
@@ -148,6 +150,7 @@ def rows_from(records: Any) -> Rows:
         marked = unedited(traits, record.others)
         rows.append(Row(names, traits, faults, record.place, code or "", marked, others=others))
     rows.readings = [without_notes_on_marks(reading) for reading in records.readings]
+    rows.other_sheets = records.other_sheets
     return rows
 
 

@@ -17,7 +17,10 @@ Traits = Mapping[str, Any]
 MAX_AGE = 400
 
 _SHARES = ("adult_survival", "juvenile_survival", "first_year_survival", "optimal_survival")
-_MAY_BE_ZERO = ("bycatch", "abundance_cv", "n_min", "recovery_factor", "gestation", "depth_low")
+_MAY_BE_ZERO = (
+    *("bycatch", "bycatch_cv", "bycatch_low", "bycatch_high", "abundance_cv", "n_min"),
+    *("recovery_factor", "gestation", "depth_low"),
+)
 _HIGHEST = {
     "linf": 1e5,
     "lmax": 1e5,
@@ -32,12 +35,22 @@ _HIGHEST = {
     "female_share": 1,
     "gestation": 4,
     "rmax": 5,
+    # A larger CV is a percentage.
+    "abundance_cv": 5,
+    "bycatch_cv": 5,
 }
 # The most that log10(k·L∞²) reaches, in most fish and in the fastest. Millimetres add 2 to it.
 _FASTEST_GROWTH, _FASTEST_GIANT = 4.65, 5.4
 # In years. Even sperm whales and sea turtles breed more often than this.
 _LONGEST_BREEDING_INTERVAL = 9
 _HIGHEST_TETRAPOD_RMAX = 1
+# A user's rmax over these is queried. They are above every published figure that we know.
+_LIKELY_RMAX = {
+    "Cetacea": 0.13,
+    "Procellariiformes": 0.25,
+    "Testudinata": 0.2,
+    "Chondrichthyes": 1.5,
+}
 
 
 @dataclass
@@ -70,6 +83,10 @@ class Species:
     @property
     def is_bony_fish(self) -> bool:
         return self.group == FISH or not (self.group or self.by_fecundity)
+
+    @property
+    def has_abundance(self) -> bool:
+        return "abundance" in self.traits or self.traits.get("n_min", 0) > 0
 
     @property
     def given(self) -> dict[str, float]:
@@ -132,7 +149,29 @@ def checked(
     species.doubts += _doubts_of_units(species, f"{name} {group}")
     if own.get("breeding_interval", 0) > _LONGEST_BREEDING_INTERVAL:
         species.doubt(f"breeding_interval = {own['breeding_interval']:g} years: is it in months?")
+    for holder, highest in _LIKELY_RMAX.items():
+        if own.get("rmax", 0) > highest and species.is_among(holder):
+            species.doubt(f"rmax = {own['rmax']:g} is implausibly high for such an animal")
+    if own.get("n_min", 0) > own.get("abundance", math.inf):
+        species.doubt(f"n_min = {own['n_min']:g} is above the abundance ({own['abundance']:g})")
+    _check_range_of_bycatch(species)
     return species
+
+
+def _check_range_of_bycatch(species: Species) -> None:
+    """Set aside a limit that is on the wrong side. Limits with no count stand in for one."""
+    own = species.traits
+    if own.get("bycatch_low", 0) > own.get("bycatch", own.get("bycatch_high", math.inf)):
+        species.set_aside(
+            "bycatch_low", "a lower limit cannot be above the count or the upper limit"
+        )
+    if own.get("bycatch_high", math.inf) < own.get("bycatch", 0):
+        species.set_aside("bycatch_high", f"it is below the bycatch ({own['bycatch']:g})")
+    if "bycatch_high" in own:
+        middle = (own.get("bycatch_low", 0) + own["bycatch_high"]) / 2
+        species.impute("bycatch", middle, "as the middle of its limits")
+    elif "bycatch_low" in own:
+        species.impute("bycatch", own["bycatch_low"], "as its lower limit")
 
 
 def _impossible(name: str, value: float) -> str | None:

@@ -142,9 +142,9 @@ def screening_of(folder, traits, fishing=None):
 def test_a_removal_limit_is_shown_in_animals_with_what_it_assumes(tmp_path):
     output = screening_of(tmp_path, "species,group,rmax,n_min,bycatch\nA,bird,0.1,1000,100\n")
     remarks = " ".join(output.listing.remarks[0])
-    # Wade's limit is 1000 · 0.1/2 · 0.5.
-    assert "The removal limit is 25 a year, against a bycatch of 100." in remarks
-    assert "Recovery factor was filled in as 0.5" in remarks
+    # Wade's limit is 1000 · 0.1/2, times a recovery factor of 0.1 to 0.5.
+    assert "The removal limit is 5 to 25 a year, against a bycatch of 100." in remarks
+    assert "no recovery factor, so that is 0.1 in the worst case" in remarks
 
 
 @pytest.mark.parametrize(("rmax", "is_assumed"), [("", True), ("0.08", False)])

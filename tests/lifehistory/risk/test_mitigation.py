@@ -78,7 +78,10 @@ def test_setting_a_share_that_was_never_known_does_not_cut_a_count():
 
 
 def test_a_guessed_split_between_fleets_clears_nothing():
-    known, guessed = (outcome("m,line,,bycatch,0,", net=0.01, shares=x) for x in (WHOLE, {}))
+    bird = BIRD | {"recovery_factor": 0.5}
+    known, guessed = (
+        outcome("m,line,,bycatch,0,", traits=bird, net=0.01, shares=x) for x in (WHOLE, {})
+    )
     assert known["f_fmsm"] == guessed["f_fmsm"] == pytest.approx(4 * 0.01 / 0.61)
     assert (known["finding"], guessed["finding"]) == ("cleared", "not cleared")
 

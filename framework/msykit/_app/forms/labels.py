@@ -37,6 +37,11 @@ TRAITS = {
     "rmax": "Maximum population growth",
     "abundance": "Abundance, in animals",
     "bycatch": "Bycatch, in animals a year",
+    "bycatch_cv": "CV of the bycatch",
+    "bycatch_low": "Bycatch, lower limit",
+    "bycatch_high": "Bycatch, upper limit",
+    "abundance_cv": "CV of the abundance",
+    "recovery_factor": "Recovery factor",
 }
 UNITS = {"linf": "cm", "l50": "cm", "lmax": "cm", "a50": "years", "tmax": "years", "k": "a year"}
 NAMES = {

@@ -1,9 +1,10 @@
 """A table as records: traits, fishing tables, and the files of plugins."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from os import PathLike
+from types import MappingProxyType
 from typing import Any, Literal
 
 from msykit._core.errors import InputError
@@ -37,9 +38,13 @@ class Record:
 
 
 class Records(list[Record]):
-    """A table's rows, the `readings` of its file, and the `notes` from those."""
+    """A table's rows, the `readings` of its file, and the `notes` from those.
+
+    `other_sheets` has the place of each table that was not used, and the names of its columns.
+    """
 
     readings: Sequence[Reading] = ()
+    other_sheets: Mapping[str, Set[str]] = MappingProxyType({})
 
     @property
     def notes(self) -> list[str]:
@@ -84,7 +89,8 @@ def read_records(
         check_user_columns(stated, {part: tables}, spec)
     for table in tables:
         table.drop_unused_columns()
-    fields = max((Fields(table, spec) for table in tables), key=len)
+    candidates = [Fields(table, spec) for table in tables]
+    fields = max(candidates, key=len)
     table = fields.table
     check_rows(fields, spec)
     records = Records(_records(fields, numbers))
@@ -92,6 +98,7 @@ def read_records(
     for other in tables:
         if other is not table:
             other.reading.note(f"it was not used, since {table.place} has more of the columns.")
+    records.other_sheets = {one.table.place: set(one) for one in candidates if one is not fields}
     records.readings = [*(one.reading for one in tables), *unread]
     return records
 

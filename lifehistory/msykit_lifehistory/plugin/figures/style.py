@@ -1,11 +1,11 @@
 """The colours, markers and axes that the figures share."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from msykit_lifehistory.taxa import groups
@@ -34,6 +34,7 @@ _GROUPS = (
     groups.OTHER,
 )
 _LONGEST_NAME = 46
+_LETTERS_AN_INCH, _INCHES_A_LINE = 15.5, 0.15
 
 
 def new_figure(
@@ -44,6 +45,25 @@ def new_figure(
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels
+
+
+def figure_with_notes(
+    size: tuple[float, float], notes: Sequence[str], heights: Sequence[float] = (1,)
+) -> tuple[Figure, list[Axes]]:
+    """A column of panels, with a strip beneath for the cautions that must travel with them."""
+    lines = textwrap.wrap(" ".join(notes), round(size[0] * _LETTERS_AN_INCH))
+    strip = _INCHES_A_LINE * len(lines) + 0.1
+    height = size[1] + strip
+    figure, panels = new_figure(len(heights), 1, (size[0], height), heights)
+    figure.set_layout_engine("constrained", rect=(0, strip / height, 1, 1 - strip / height))
+    text = "\n".join(lines).replace("$", r"\$")
+    figure.text(0.01, 0.05 / height, text, size=8.5, va="bottom", in_layout=False)
+    return figure, panels
+
+
+def name_rows(axes: Axes, labels: Sequence[str]) -> None:
+    axes.set_yticks(range(len(labels)), labels, size=9)
+    axes.set_ylim(max(len(labels), 1) - 0.4, -0.6)
 
 
 def line_style(place: int) -> dict[str, Any]:
@@ -61,12 +81,6 @@ def literal(name: object) -> str:
 def group_style(group: str) -> dict[str, Any]:
     place = _GROUPS.index(group)
     return {"color": COLOURS[place], "marker": MARKERS[place]}
-
-
-def group_legend(figure: Figure, kinds: Sequence[str]) -> None:
-    present = [group for group in _GROUPS if group in kinds]
-    handles = [Line2D([], [], ls="", label=group, **group_style(group)) for group in present]
-    figure.legend(handles=handles, loc="outside lower center", ncols=len(_GROUPS), frameon=False)
 
 
 def log_axes(axes: Axes, which: str = "xy") -> None:

@@ -84,7 +84,7 @@ def contradictions(result: Screening, fits: Mapping[int, list[Fit]]) -> Iterator
     if result._risk is None:
         return
     for place, (lowest, *_) in fits.items():
-        if result._risk.findings[place].name == CLEARED and lowest["spr"] < _LIMIT:
+        if result._risk.risk["finding"][place] == CLEARED and lowest["spr"] < _LIMIT:
             label = result._names["label"][place]
             yield (
                 f"{label} is cleared, but its lengths suggest heavy fishing: "

@@ -37,11 +37,17 @@ Names are from the NCBI Taxonomy."""
 RISK = """\
 A fleet's fishing mortality, F, is \
 −ln(1 − catchability × overlap × season × encounter × selectivity × capture mortality). \
-A missing share is taken as 1. \
-If a species has counts of bycatch and abundance, they are used instead. \
-The sustainable rate is rmax/2. \
-For sharks and rays, it lies between rmax/2 and 0.41 times natural mortality. \
-A bird, turtle or mammal with counts is judged by its bycatch divided by its PBR. \
+If a species has counts of bycatch and abundance, F is −ln(1 − bycatch/abundance). \
+A bird, turtle or mammal is judged by the share of its population that potential biological \
+removal (PBR) allows: rmax/2 times a recovery factor. \
+Its counted deaths are divided by the 20th percentile of its abundance.
+
+Whatever is not known is taken at its worst to clear a species, \
+and at its best to find it at risk. \
+At its worst, a missing share is 1, a missing recovery factor is 0.1, \
+and a count with no stated error has a CV of 0.3. \
+The deaths of unidentified relatives, and any fishing that was left out, are then its own, \
+and the higher of the counts and the fishing table is used. \
 The rate rmax/2 was not checked against its source. \
 The thresholds of the findings are msykit's own."""
 

@@ -1,14 +1,17 @@
 """Which measure does most for which species."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from msykit.plugin import Listing
 from msykit_lifehistory.plugin.page import risk, species
-from msykit_lifehistory.plugin.page.words import bullets, is_missing, joined, known, some_of
+from msykit_lifehistory.plugin.page.words import bullets
+from msykit_lifehistory.ranking.risk_tables import JUDGEMENT, OWN_FLAGS
 from msykit_lifehistory.ranking.screening import Screening
-from msykit_lifehistory.risk.finding import CLEARED
+from msykit_lifehistory.risk.finding import CLEARED, Judgement
 from msykit_lifehistory.risk.measures import BASE
+from msykit_lifehistory.wording import joined, some_of
 
 _NO_MEASURE = "(none)"
 _MOST_NAMED = 6
@@ -47,17 +50,16 @@ def _best(rows: Rows) -> Rows:
 
 def _could_not_be_judged(row: dict[str, Any]) -> bool:
     """A measure has flags only where a missing input kept it from its full effect."""
-    return not is_missing(row["flags"]) and bool(row["flags"])
+    return bool(row[OWN_FLAGS])
 
 
 def opening(result: Screening) -> Iterator[str]:
     """The best measure for each species that is not cleared without one."""
-    assert result._risk is not None
     by_species = _by_species(result)
     helped, unhelped = [], []
     # Species by a measure that could not be judged for them.
     unjudged: dict[str, list[str]] = {}
-    for place, rows in by_species.items():
+    for rows in by_species.values():
         base, *measures = rows
         if base["finding"] == CLEARED:
             continue
@@ -65,7 +67,7 @@ def opening(result: Screening) -> Iterator[str]:
         for measure in hindered:
             unjudged.setdefault(measure, []).append(base["label"])
         if best := _best(rows):
-            effect = _effect(base, best[0], place in result._risk.bounded)
+            effect = _effect(base, best[0])
             helped.append(f"{base['label']}: {_does_most(best)}, with {effect}.")
         elif not hindered:
             unhelped.append(base["label"])
@@ -85,6 +87,15 @@ def opening(result: Screening) -> Iterator[str]:
     else:
         yield "Every species whose fishing is known is cleared without any measure."
     yield from _harms(by_species)
+    if lines := list(_groups(result)):
+        yield bullets("The groups that the measures name were taken to hold:", lines)
+
+
+def _groups(result: Screening) -> Iterator[str]:
+    labels = result._names["label"]
+    for name in result._targets.groups:
+        if places := result._targets.meanings[name]:
+            yield f"'{name}': {some_of([labels[place] for place in places], _MOST_NAMED)}."
 
 
 def _harms(by_species: dict[int, Rows]) -> Iterator[str]:
@@ -120,11 +131,13 @@ def _percent(share: float) -> str:
     return f"{share:.0%}"
 
 
-def _effect(base: dict[str, Any], row: dict[str, Any], is_bound: bool) -> str:
-    """As "a cut of 69%, to 1.4 times the sustainable rate. It is still at risk"."""
+def _effect(base: dict[str, Any], row: dict[str, Any]) -> str:
+    """As "a cut of 69%, which leaves 1.4 times the sustainable rate. It is still at risk"."""
     text = f"a cut of {_percent(1 - _share_left(row, base))}"
-    if not is_missing(row["f_fmsm"]):
-        text += f", to {risk.ratio_in_words(row['f_fmsm'], is_bound)} times the sustainable rate"
+    judgement: Judgement = row[JUDGEMENT]
+    if judgement.best and judgement.worst and math.isfinite(judgement.worst.taken.value):
+        times = risk.ratio_in_words(judgement.best, judgement.worst)
+        text += f", which leaves {times} times {risk.limit_in_words(judgement)}"
     if row["finding"] == base["finding"]:
         return f"{text}. It is still {row['finding']}"
     return f"{text}. Its finding would change from '{base['finding']}' to '{row['finding']}'"
@@ -140,9 +153,7 @@ def _change_in_words(row: dict[str, Any], left: float) -> str:
     return f"up {_percent(left - 1)}"
 
 
-def _cells(
-    row: dict[str, Any], base: dict[str, Any], is_best: bool, is_bound: bool
-) -> dict[str, Any]:
+def _cells(row: dict[str, Any], base: dict[str, Any], is_best: bool) -> dict[str, Any]:
     """The cells for one species under one measure."""
     cells = {
         "Species": row["label"],
@@ -157,23 +168,22 @@ def _cells(
         cells["Change in fishing"] = (left, _change_in_words(row, left))
     if is_best:
         cells["Does most"] = "yes"
-    return cells | risk.rated_cells(row, is_bound)
+    return cells | risk.rated_cells(row[JUDGEMENT])
 
 
 def listing(result: Screening) -> Listing:
     """The page's table, with a row for each species and measure."""
-    assert result._risk is not None
     lines = []
     remarks = []
     for place, rows in _by_species(result).items():
         best = [row["measure"] for row in _best(rows)]
-        is_bound = place in result._risk.bounded
+        fleets = [fleet.name for fleet in rows[0][JUDGEMENT].exposure.fleets]
         for row in rows:
-            lines.append(_cells(row, rows[0], row["measure"] in best, is_bound))
-            flags = species.split_flags(known(row["flags"]) or "")
-            remarks.append(species.doubts(result._rows[place], flags))
+            lines.append(_cells(row, rows[0], row["measure"] in best))
+            remarks.append(species.doubts(result._rows[place], row[OWN_FLAGS], fleets))
     filters = ("Group", "Measure", risk.FINDING)
     key = [
-        "Each row is one measure taken alone. The finding is what it would be with that measure."
+        "Each row is one measure taken alone. The finding is what it would be with that measure.",
+        *risk.KEY,
     ]
     return Listing(lines, remarks, {risk.FINDING: risk.COLOURS}, filters, key=key)

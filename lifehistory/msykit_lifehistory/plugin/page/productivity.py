@@ -8,25 +8,21 @@ import pandas as pd
 
 from msykit.plugin import Listing
 from msykit_lifehistory.plugin.page import species
-from msykit_lifehistory.plugin.page.words import (
-    chance,
-    digits,
-    growth,
-    how_many_are,
-    is_missing,
-    joined,
-    some_of,
-)
+from msykit_lifehistory.plugin.page.filters import with_own_columns
+from msykit_lifehistory.plugin.page.words import chance, growth, how_many_are, is_missing
 from msykit_lifehistory.population.model import LifeHistory
+from msykit_lifehistory.ranking import cautions
 from msykit_lifehistory.ranking.entries import Entry
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.risk.finding import LIKELY
 from msykit_lifehistory.taxa.estimates import SPECIES, USER
-from msykit_lifehistory.traits.species import checked
+from msykit_lifehistory.wording import digits, joined, some_of
 
 _SLOW = "Slow to recover"
 _RATE = "Maximum population growth"
 _INTERVAL = "95% interval"
+_IN_GROUP = "Rank in its group"
+_SUSTAINABLE = "Sustainable rate"
 _CHANCE = "Chance that it is slow"
 _COLOURS: dict[str, Any] = {
     "likely": "red",
@@ -50,9 +46,12 @@ def _class_of(probability: float) -> str:
 
 def _ranking_cells(row: Mapping[str, Any]) -> dict[str, Any]:
     """The cells that follow a species' names. Those that are not known are None."""
-    cells: dict[str, Any] = dict.fromkeys(("Rank", _SLOW, _CHANCE, _RATE, _INTERVAL))
+    cells: dict[str, Any] = dict.fromkeys(
+        ("Rank", _IN_GROUP, _SLOW, _CHANCE, _SUSTAINABLE, _RATE, _INTERVAL)
+    )
     if not pd.isna(row["rank"]):
         cells["Rank"] = int(row["rank"])
+        cells[_IN_GROUP] = int(row["rank_in_group"])
     p_concern = row["p_concern"]
     name = _class_of(p_concern)
     cells[_SLOW] = (list(_COLOURS).index(name), name)
@@ -62,6 +61,7 @@ def _ranking_cells(row: Mapping[str, Any]) -> dict[str, Any]:
     if not is_missing(row["rmax"]):
         low = max(row["rmax_low"], 0)
         high = max(row["rmax_high"], 0)
+        cells[_SUSTAINABLE] = (row["rate"], digits(row["rate"]))
         cells[_RATE] = (row["rmax"], growth(row["rmax"]))
         cells[_INTERVAL] = (low, f"{digits(low)} to {digits(high)}")
     return cells | {"Traits from": species.TRAITS_FROM.get(row["traits_from"])}
@@ -71,22 +71,27 @@ def listing(result: Screening) -> Listing:
     """The page's table of the ranking, with a row for each species."""
     rows = []
     remarks = []
-    for place, row in result._labelled(result._ranking).to_dict("index").items():
+    for place, row in result._ranking_to_show.to_dict("index").items():
         entry = result._entries[place]
-        rows.append(species.names(entry.row, row["label"], row["kind"]) | _ranking_cells(row))
+        cells = species.names(entry.row, row["label"], row["kind"]) | _ranking_cells(row)
+        rows.append(cells | species.take_care(entry))
         remarks.append(species.on_productivity(entry))
     key = [
         "Maximum population growth (rmax): how fast a small population can grow. "
         "0.05 is 5% a year.",
-        f"Slow to recover: that rate is below {digits(2 * result.threshold)}, "
+        "Sustainable rate: half of that, and less for a long-lived shark or ray. "
+        "The removal limit of a bird, turtle or mammal is lower still.",
+        f"Slow to recover: the sustainable rate is below {digits(result.threshold)}, "
         "as it is in the least productive of assessed fish stocks.",
         f"Likely: the chance is over {LIKELY:.0%}. Possible: it is over {_POSSIBLE:.0%}. "
         "'Less likely' does not clear a species.",
         "Traits from: the closest source of the main traits that you did not give. "
-        "Others may come from more distant relatives, so click the name to see each source.",
+        "Others may come from more distant relatives, and a species' remarks give each source.",
+        *cautions.on_ranking(result._entries),
     ]
     brief = ("Species", _SLOW, _RATE, _INTERVAL, "Traits from")
-    return Listing(rows, remarks, {_SLOW: _COLOURS}, ("Group", _SLOW, "Traits from"), brief, key)
+    table = Listing(rows, remarks, {_SLOW: _COLOURS}, ("Group", _SLOW, "Traits from"), brief, key)
+    return with_own_columns(table, [result._entries[place] for place in result._ranking.index])
 
 
 def opening(result: Screening) -> Iterator[str]:
@@ -128,12 +133,11 @@ def _gaps(result: Screening, table: pd.DataFrame) -> Iterator[str]:
             yield f"For {borrowed:,} of them, the estimates come from relatives alone."
         # The app replaces the last part of this sentence, so its words must stay.
         yield "To correct any traits, edit the table that 'msykit traits' writes."
-    is_assumed = list(map(species.was_assumed_to_breed_yearly, all_species))
+    is_assumed = [cautions.assumes_yearly_breeding(result._entries[place]) for place in table.index]
     if assumed := list(table["label"][is_assumed]):
         yield (
             f"Yearly breeding was assumed for {some_of(assumed)}. "
-            "Many sharks and rays breed less often, and are slower to recover than they look here. "
-            "This matters most for those with large litters."
+            "Many sharks and rays breed less often, and are slower to recover than they look here."
         )
     is_unused = [_has_unused_mortality(result._entries[place]) for place in table.index]
     if labels := list(table["label"][is_unused]):
@@ -149,10 +153,8 @@ def _has_unused_mortality(entry: Entry) -> bool:
 def doubted_traits(result: Screening) -> Iterator[str]:
     """A warning for each row with a value that is impossible, or probably in the wrong unit."""
     for entry in result._entries:
-        row = entry.row
-        own = {name: value for name, value in row.traits.items() if name not in row.marked}
-        if doubts := checked(own, entry.species.group, " ".join(row.names.values())).doubts:
-            warning = f"{row.place}: {'; '.join(doubts)}"
+        if doubts := entry.doubted_values:
+            warning = f"{entry.row.place}: {'; '.join(doubts)}"
             if not warning.endswith("?"):
                 warning += "."
             yield warning
@@ -160,7 +162,8 @@ def doubted_traits(result: Screening) -> Iterator[str]:
 
 def unranked(result: Screening) -> Iterator[str]:
     """A warning for each name that was needed, and not known."""
-    for entry in result._entries:
+    for place, entry in enumerate(result._entries):
         match = entry.row.match
-        if not entry.can_be_ranked and match and not match.taxon:
+        is_unknown = not entry.can_be_ranked and not result._evidence.is_of_a_group(place)
+        if is_unknown and match and not match.taxon:
             yield f"{entry.row.place}: {match.remark}"

@@ -1,24 +1,18 @@
 """What the tables say of one species: its names, and the remarks that unfold beneath it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from msykit.plugin import column_key
-from msykit_lifehistory.plugin.page.words import (
-    UNITS,
-    capitalised,
-    digits,
-    input_name,
-    joined,
-    sentence,
-)
+from msykit_lifehistory.plugin.page.words import UNITS, capitalised, input_name, sentence
+from msykit_lifehistory.ranking import cautions
 from msykit_lifehistory.ranking.concern import why_unranked
 from msykit_lifehistory.ranking.entries import Entry, remarks_on_name
 from msykit_lifehistory.taxa.estimates import HIGHER, SPECIES, USER, Estimate
-from msykit_lifehistory.traits.naming import matched_name
+from msykit_lifehistory.traits.naming import other_name
 from msykit_lifehistory.traits.rows import Row
 from msykit_lifehistory.traits.species import Species
+from msykit_lifehistory.wording import digits, joined
 
 TRAITS_FROM = {
     USER: "your table",
@@ -27,26 +21,18 @@ TRAITS_FROM = {
     "family": "its family",
     HIGHER: "distant relatives",
 }
-_ENGLISH = {"nameen", "nameenglish", "english", "commonnameen"}
 # These flags bear on nothing that the page shows.
 _SLIGHT = re.compile(r"(t0|b) imputed .*|yield still rises .*|.*, so r is rmax")
 
 
 def names(row: Row, label: str, group: str = "") -> dict[str, Any]:
     """The first cells of a species' row."""
-    return {"Species": label or "(no name)", "Other name": _other_name(row, label), "Group": group}
+    return {"Species": label or "(no name)", "Other name": other_name(row, label), "Group": group}
 
 
-def _other_name(row: Row, label: str) -> str | None:
-    """The first of its scientific, English and matched names that the label does not contain."""
-    others = [row.names.get("species")]
-    others += [text for header, text in row.names.items() if column_key(header) in _ENGLISH]
-    if row.estimates:
-        others.append(matched_name(row))
-    for name in others:
-        if name and name.lower() not in label.lower():
-            return name
-    return None
+def take_care(entry: Entry) -> dict[str, Any]:
+    """The last cell of a species' row. A printed table has no remarks to unfold."""
+    return {"Take care": ", ".join(cautions.on_one_species(entry))}
 
 
 def identifiers(row: Row) -> list[str]:
@@ -87,8 +73,8 @@ def on_traits(species: Species) -> Iterator[str]:
         yield f"From your table: {joined(own)}."
 
 
-def doubts(row: Row, flags: list[str]) -> list[str]:
-    """Flags as sentences. A fault names a cell of the user's file, and is left as it is."""
+def doubts(row: Row, flags: list[str], fleets: Sequence[str] = ()) -> list[str]:
+    """Flags as sentences. The names of fleets, and faults in the user's cells, stay as they are."""
     sentences = []
     for flag in dict.fromkeys(flags):
         if _SLIGHT.fullmatch(flag):
@@ -96,7 +82,7 @@ def doubts(row: Row, flags: list[str]) -> list[str]:
         if flag in row.faults:
             sentences.append(flag)
         else:
-            sentences.append(sentence(flag))
+            sentences.append(sentence(flag, fleets))
     return sentences
 
 
@@ -125,10 +111,3 @@ def on_productivity(entry: Entry) -> list[str]:
     else:
         opening = [sentence(f"it could not be ranked: {why_unranked(entry)}")]
     return [*opening, *doubts(row, flags), *on_traits(species), *identifiers(row)]
-
-
-def was_assumed_to_breed_yearly(one: Species) -> bool:
-    """Whether its rmax rests on that assumption. One that was given or published does not."""
-    if "rmax" in one.traits or one.published:
-        return False
-    return "litter_size" in one.estimated and "breeding_interval" in one.imputed

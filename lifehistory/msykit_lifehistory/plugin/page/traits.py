@@ -5,13 +5,14 @@ from typing import Any
 
 from msykit.plugin import Listing
 from msykit_lifehistory.plugin.page import species
-from msykit_lifehistory.plugin.page.words import digits, input_name, joined, some_of
+from msykit_lifehistory.plugin.page.words import input_name
 from msykit_lifehistory.ranking.traits_table import estimates_of
 from msykit_lifehistory.taxa.estimates import HIGHER
 from msykit_lifehistory.traits.lookup import species_of
 from msykit_lifehistory.traits.provenance import traits_from
 from msykit_lifehistory.traits.rows import Row, Rows, labels_of
 from msykit_lifehistory.traits.species import Species
+from msykit_lifehistory.wording import digits, joined, some_of
 
 _SHOWN = {
     "a50": "Age at maturity (years)",

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
+from msykit_lifehistory.wording import digits
 
 INPUTS = {
     "linf": "asymptotic length",
@@ -18,6 +18,10 @@ INPUTS = {
     "rmax": "maximum population growth",
     "optimal_survival": "survival without bycatch",
     "abundance_cv": "the CV of abundance",
+    "bycatch_cv": "the CV of bycatch",
+    "bycatch_low": "the lower limit of bycatch",
+    "bycatch_high": "the upper limit of bycatch",
+    "first_year_survival": "first-year survival",
     "n_min": "minimum abundance",
     "at_vessel_mortality": "at-vessel mortality",
     "post_release_mortality": "post-release mortality",
@@ -30,7 +34,6 @@ INPUTS = {
 UNITS = {"linf": " cm", "lmax": " cm", "l50": " cm", "k": " a year", "m": " a year"}
 UNITS |= dict.fromkeys(("a50", "tmax", "breeding_interval", "gestation"), " years")
 
-_MOST_NAMED = 3
 _LARGEST_RATIO = 100
 # Quoted text is the user's, and stays as it is.
 _COLUMN = re.compile(r"'[^']*'|(?<![\w./-])([a-z]+(?:_[a-z]+)+|" + "|".join(INPUTS) + r")(?![\w/])")
@@ -46,10 +49,17 @@ def _in_place_of_column(found: re.Match[str]) -> str:
     return found[0]
 
 
-def sentence(flag: str) -> str:
-    """A flag as a sentence, with words in place of the names of columns."""
-    text = _COLUMN.sub(_in_place_of_column, flag)
-    text = capitalised(text.replace(" imputed ", " was filled in "))
+def sentence(flag: str, names: Sequence[str] = ()) -> str:
+    """A flag as a sentence, with words in place of columns. The user's `names` stay as they are."""
+    pieces = [flag]
+    if names:
+        longest_first = sorted(names, key=len, reverse=True)
+        pieces = re.split(rf"(?<!\w)({'|'.join(map(re.escape, longest_first))})(?!\w)", flag)
+    for place in range(0, len(pieces), 2):
+        worded = _COLUMN.sub(_in_place_of_column, pieces[place])
+        pieces[place] = worded.replace(" imputed ", " was filled in ")
+    pieces[0] = capitalised(pieces[0])
+    text = "".join(pieces)
     if text.endswith((".", "?")):
         return text
     return f"{text}."
@@ -68,13 +78,6 @@ def known(value: Any) -> Any:
     if is_missing(value):
         return None
     return value
-
-
-def digits(value: float, count: int = 2) -> str:
-    rounded = float(f"{value:.{count}g}")
-    if abs(rounded) >= 1000:
-        return f"{rounded:,.0f}"
-    return np.format_float_positional(rounded, trim="-")
 
 
 def ratio(value: float) -> str:
@@ -104,22 +107,8 @@ def chance(probability: float) -> str:
     return f"{probability:.0%}"
 
 
-def joined(words: Sequence[str]) -> str:
-    """As "A, B and C"."""
-    if len(words) > 1:
-        return f"{', '.join(words[:-1])} and {words[-1]}"
-    return "".join(words)
-
-
 def bullets(heading: str, lines: Sequence[str]) -> str:
     return "\n- ".join([heading, *lines])
-
-
-def some_of(names: Sequence[str], most: int = _MOST_NAMED) -> str:
-    """As "A, B, C and 5 more"."""
-    if len(names) > most + 1:
-        return joined([*names[:most], f"{len(names) - most} more"])
-    return joined(names)
 
 
 def how_many_are(count: int) -> str:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from msykit_lifehistory.ranking.screening import Screening
 
 _TABLES = ("risk", "ranking", "risk_by_fleet", "mitigation", "roc")
+_MOST_NAMED = 60
 
 
 class ScreeningStep(Step, ScreeningSettings):
@@ -37,7 +38,7 @@ class ScreeningStep(Step, ScreeningSettings):
 
     def run(self, seed: int) -> StepOutput:
         """Screen the species. The page leads with the findings on fishing, if there are any."""
-        from msykit_lifehistory.plugin.page import mitigation, productivity, risk
+        from msykit_lifehistory.plugin.page import findings, mitigation, productivity, risk
         from msykit_lifehistory.ranking.screening import screen
 
         result = screen(**self.model_dump(), seed=seed)
@@ -48,7 +49,7 @@ class ScreeningStep(Step, ScreeningSettings):
             paragraphs = [*mitigation.opening(result), *paragraphs]
             details["What each measure would do"] = mitigation.listing(result)
         if result.risk is not None:
-            paragraphs = [*risk.opening(result), *paragraphs]
+            paragraphs = [*findings.opening(result), *paragraphs]
             details["Ranking by productivity"] = listing
             listing = risk.listing(result)
         tables = {name: getattr(result, name) for name in _TABLES}
@@ -62,7 +63,7 @@ class ScreeningStep(Step, ScreeningSettings):
             details={**details, **technical},
             readings=result._readings,
             listing=listing,
-            technical=[*technical_figures, *technical],
+            technical=[*technical_figures, *technical, *_out_of_the_way(result)],
             warnings=[
                 *result._faults,
                 *productivity.doubted_traits(result),
@@ -77,7 +78,7 @@ class ScreeningStep(Step, ScreeningSettings):
             figures["Fishing against the sustainable rate"] = result.plot_risk
             if result.mitigation is not None:
                 figures["Mitigation measures"] = result.plot_mitigation
-        return figures | {"The ranking by productivity": result.plot_ranking}
+        return figures | {"The ranking by productivity": partial(result.plot_ranking, _MOST_NAMED)}
 
     def _technical_figures(self, result: Screening) -> dict[str, Callable[[], Figure]]:
         """The figures that the page folds away, by caption."""
@@ -140,6 +141,11 @@ class ScreeningStep(Step, ScreeningSettings):
         return {
             setting: folder.joinpath(name).read_text("utf-8") for setting, name in names.items()
         }
+
+
+def _out_of_the_way(result: Screening) -> list[str]:
+    """Columns that a reader could take for a finding. The workbook hides them."""
+    return ["risk", *(column for column in result.ranking if column.startswith("concern_"))]
 
 
 def _with_spr(

@@ -1,0 +1,134 @@
+"""Gather all that bears on each species' finding, from its own row and from every other."""
+
+from collections.abc import Iterator, Sequence
+
+from msykit_lifehistory.ranking.entries import Entry, mistaken_group
+from msykit_lifehistory.ranking.kinship import Kinship
+from msykit_lifehistory.risk.exposure import Exposure
+from msykit_lifehistory.risk.finding import BECAUSE_OF, Finding, Judgement, judge, not_cleared
+from msykit_lifehistory.risk.fishing import Fishing
+from msykit_lifehistory.risk.mortality import with_encounter
+from msykit_lifehistory.risk.unknowns import Unknown
+from msykit_lifehistory.traits.joining import SpeciesIndex
+from msykit_lifehistory.wording import digits
+
+_NO_FISHING = not_cleared("nothing is known of the fishing", "fishing data")
+_FAULTY_FLEET = not_cleared("the fishing table has a faulty row", "a correction of that row")
+_FAULTY_VALUE = not_cleared(
+    "a value is faulty or doubtful, in its own row or in that of a group which holds it",
+    "a correction of that value",
+)
+_MISTAKEN = not_cleared("the group and the name disagree", "the right group")
+_TWO_NAMES = not_cleared("the code and the name disagree", "the right code")
+_UNREAD = not_cleared("a sheet of deaths or of fishing was not read", "all the rows on one sheet")
+_OF_A_GROUP = not_cleared(
+    "they were not identified, so their deaths count against each species that they may be",
+    "those deaths by species",
+)
+
+
+class Evidence:
+    """The `exposures` of the entries, by their places. `unread` are sheets that were not used."""
+
+    def __init__(
+        self,
+        entries: Sequence[Entry],
+        fishing: Fishing,
+        kinship: Kinship,
+        index: SpeciesIndex,
+        unread: Sequence[str],
+        draws: int,
+        seed: int,
+    ) -> None:
+        self.fishing = fishing
+        self._entries = entries
+        self._kinship = kinship
+        self._unread = unread
+        strays = kinship.strays(fishing, index)
+        other_deaths = kinship.other_deaths()
+        self.exposures = []
+        for place, entry in enumerate(entries):
+            fleets = []
+            # A rate from only some of its rows would look like the whole.
+            if not fishing.faults.get(place):
+                fleets = fishing.fleets.get(place, [])
+            self.exposures.append(
+                Exposure(
+                    entry.species,
+                    entry.rmax,
+                    [with_encounter(fleet, entry.species) for fleet in fleets],
+                    draws,
+                    seed,
+                    strays.get(place, ()),
+                    other_deaths.get(place, ()),
+                )
+            )
+        self._has_doubtful_values = {
+            place for place, entry in enumerate(entries) if entry.has_doubtful_values
+        }
+        for place in self._has_doubtful_values.intersection(kinship.collectives):
+            self._has_doubtful_values.update(kinship.members_of(place) or ())
+
+    @property
+    def exists(self) -> bool:
+        """Whether anything is known of any species' fishing."""
+        return bool(self.fishing.readings) or any(one.deaths for one in self.exposures)
+
+    def is_of_a_group(self, place: int) -> bool:
+        """Whether an entry is only the deaths of unidentified animals, counted against others."""
+        exposure = self.exposures[place]
+        if exposure.fleets or exposure.has_counts or place not in self._kinship.collectives:
+            return False
+        return self._kinship.stands_for_a_taxon(place) and bool(self._kinship.members_of(place))
+
+    def judge(self, place: int, exposure: Exposure) -> Judgement:
+        """The finding on an entry, from its own exposure or from that under a measure."""
+        entry = self._entries[place]
+        if self.is_of_a_group(place):
+            return Judgement(exposure, _OF_A_GROUP)
+        if self.fishing.faults.get(place) and not exposure.has_counts:
+            return Judgement(exposure, _FAULTY_FLEET)
+        if exposure.fleets or exposure.deaths:
+            return judge(exposure, entry.is_declining, self._doubt(place))
+        finding = _NO_FISHING
+        if exposure.other_deaths:
+            finding = not_cleared(
+                "no deaths were counted under this name, but those of other rows may belong here"
+            )
+            finding = finding._replace(needs=("bycatch",))
+        elif exposure.strays:
+            finding = BECAUSE_OF[Unknown.STRAYS]
+        if entry.rmax is None:
+            finding = finding._replace(needs=(*finding.needs, "traits"))
+        return Judgement(exposure, finding)
+
+    def _doubt(self, place: int) -> Finding | None:
+        """Evidence that was dropped or is in conflict, so that no figure can stand for it."""
+        row = self._entries[place].row
+        if mistaken_group(row):
+            return _MISTAKEN
+        if row.match and row.match.has_conflict:
+            return _TWO_NAMES
+        if self.fishing.faults.get(place):
+            return _FAULTY_FLEET
+        if place in self._has_doubtful_values:
+            return _FAULTY_VALUE
+        if self._unread:
+            return _UNREAD
+        return None
+
+    def warnings(self) -> Iterator[str]:
+        """On the evidence that counts against no species."""
+        for sheet in self._unread:
+            yield (
+                f"{sheet} has deaths or fishing, but was not read, so no species can be cleared. "
+                "Put all the rows on one sheet, or delete that one."
+            )
+        for place in self._kinship.collectives:
+            deaths = self.exposures[place].deaths
+            if deaths and deaths.size and self._kinship.members_of(place) is None:
+                yield (
+                    f"{self._entries[place].row.place}: these deaths ({digits(deaths.size, 3)} a "
+                    "year) are of no known species or group, so they count against no species. "
+                    "If they may be of a listed one, give their group."
+                )

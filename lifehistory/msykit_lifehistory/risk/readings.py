@@ -1,0 +1,53 @@
+"""How a species' unknowns were read, in plain words, for its flags and for the page."""
+
+import math
+from collections.abc import Iterator
+
+from msykit_lifehistory.risk.counts import ASSUMED_CV
+from msykit_lifehistory.risk.exposure import Exposure
+from msykit_lifehistory.risk.finding import Judgement
+from msykit_lifehistory.risk.removals import DEFAULT_RECOVERY, LOWEST_RECOVERY
+from msykit_lifehistory.risk.unknowns import AT_BEST, taken_by_counts, taken_by_fleets
+from msykit_lifehistory.wording import digits, some_of
+
+# The counts and the fishing table are said to conflict if one is so many times the other.
+_IN_CONFLICT = 2
+
+
+def how_unknowns_were_read(judgement: Judgement) -> Iterator[str]:
+    """Each is a sentence without its full stop. They have the user's own words in them."""
+    exposure = judgement.exposure
+    if others := exposure.other_deaths:
+        total = sum(other.deaths.size for other in others)
+        largest = sorted(others, key=lambda other: -other.deaths.size)
+        yield (
+            f"In the worst case, the {digits(total, 3)} deaths a year under "
+            f"{some_of([other.name for other in largest])} are all its own"
+        )
+    if exposure.strays:
+        names = dict.fromkeys(f"'{stray.name}'" for stray in exposure.strays)
+        yield f"In the worst case, the fishing under {some_of(list(names))} is its own"
+    if judgement.worst is None:
+        return
+    if exposure.has_counts and exposure.fleets:
+        yield from _on_conflict(exposure)
+    if exposure.has_counts and exposure.deaths and exposure.deaths.error_is_assumed:
+        yield f"Its count has no stated error, so in the worst case it has a CV of {ASSUMED_CV}"
+    species = exposure.species
+    if species.is_tetrapod and "recovery_factor" not in species.traits:
+        yield (
+            f"It has no recovery factor, so that is {LOWEST_RECOVERY} in the worst case, "
+            f"as for an endangered population, and {DEFAULT_RECOVERY} in the best"
+        )
+
+
+def _on_conflict(exposure: Exposure) -> Iterator[str]:
+    """The table is taken with its missing shares as 0, so that a mere bound is no conflict."""
+    counted = taken_by_counts(exposure, AT_BEST).value
+    tabled = taken_by_fleets(exposure, exposure.fleets, AT_BEST).value
+    if not tabled > _IN_CONFLICT * counted or math.isinf(counted):
+        return
+    amount = "deaths, where the count has none"
+    if counted:
+        amount = f"about {digits(tabled / counted)} times as many deaths as were counted"
+    yield f"The count and the fishing table conflict: the table implies {amount}"
