@@ -17,7 +17,8 @@ class Listing:
     number to sort by and the text to show. `remarks` has, for each row, sentences that unfold
     beneath it. `colours` maps a heading to the colour of each of its classes, and the page counts
     the classes of the first such heading. `filters` are the headings that get a menu, and `brief`
-    those that the terminal shows. `key` has sentences that explain the headings.
+    those that the terminal shows. `key` has sentences that explain the headings. The page's table
+    leaves out the `folded` headings, to stay narrow. Their menus and the workbook still have them.
     """
 
     rows: Sequence[Mapping[str, Any]]
@@ -26,3 +27,4 @@ class Listing:
     filters: Sequence[str] = ()
     brief: Sequence[str] = ()
     key: Sequence[str] = ()
+    folded: Sequence[str] = ()

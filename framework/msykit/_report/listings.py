@@ -87,6 +87,7 @@ def _describe(listing: Listing, heading: str, cells: list[Cell]) -> dict[str, An
         "counts": {name: counts[name] for name in classes},
         "filters": heading in listing.filters and len(counts) > 1,
         "brief": heading in listing.brief or not listing.brief,
+        "folded": heading in listing.folded,
     }
 
 

@@ -28,6 +28,7 @@ from msykit_lifehistory.risk.sustainable import (
     is_limited_by_m,
     sustainable_rate,
 )
+from msykit_lifehistory.taxa.group_words import group_ending, is_collective
 from msykit_lifehistory.traits.lookup import how_estimated
 from msykit_lifehistory.traits.naming import matched_name
 from msykit_lifehistory.traits.provenance import traits_from
@@ -83,6 +84,7 @@ def rates_of(entry: Entry, seed: int) -> tuple[float, float, float]:
     low, high = (max(end, 0) / 2 for end in rmax.limits)
     if is_limited_by_m(species):
         low, high = limits_95(draw_sustainable_rate(species, rmax, seed))
+        high = max(high, sustainable_rate(species, rmax.may_reach))
     return sustainable_rate(species, rmax.value), low, high
 
 
@@ -189,6 +191,9 @@ def why_unranked(entry: Entry) -> str:
         return f"{mistake} Otherwise, {reason}"
     if row.match is None or row.match.taxon:
         return reason
+    name = row.names.get("species", "")
+    if is_collective(name) and group_ending(name):
+        return "it is a group of species. For a rank, give the scientific name of a family or order"
     if entry.species.group:
         return f"{row.match.remark} Otherwise, {reason}"
     return (

@@ -48,7 +48,7 @@ def published_rmax(taxon: Taxon) -> Published | None:
     for holder in holders:
         rates += _rates()[holder]
     return Published(
-        geometric_mean(rate.value for rate in rates),
+        round(geometric_mean(rate.value for rate in rates), 12),
         min(rate.low for rate in rates),
         max(rate.high for rate in rates),
         holders[0],

@@ -15,11 +15,14 @@ from msykit_lifehistory.plugin.figures.style import (
     log_axes,
     name_rows,
 )
+from msykit_lifehistory.risk.finding import LIKELY
 
 # A log scale cannot reach 0, so the lowest rates are drawn near this one.
 _LEAST_RATE = 0.0015
 # Each group has so many of its species named before any other has more.
 _FEWEST_NAMED = 3
+# A group with only so many slow species, such as the turtles, has all of those named too.
+_FEW_SLOW = 8
 _MARKS = {
     "is_borrowed": ("*", "traits borrowed"),
     "breeds_yearly": ("†", "yearly breeding assumed"),
@@ -69,7 +72,8 @@ def _of_most_concern(ranked: pd.DataFrame, most: int) -> pd.DataFrame:
     """The first of every group. Groups share the places by how many slow species each may have."""
     weights = ranked.groupby("kind")["p_concern"].transform("sum")
     place = ranked["rank_in_group"].astype(float)
-    turn = (place / weights).where(place > _FEWEST_NAMED, -1 / place)
+    is_first = (place <= _FEWEST_NAMED) | ((weights <= _FEW_SLOW) & (ranked["p_concern"] > LIKELY))
+    turn = (place / weights).where(~is_first, -1 / place)
     return ranked[ranked.index.isin(turn.sort_values(kind="stable").index[:most])]
 
 

@@ -35,7 +35,13 @@ def with_own_columns(listing: Listing, entries: Sequence[Entry]) -> Listing:
         rows.append(
             {**row, **{heading: cells[place] or _EMPTY for heading, cells in chosen.items()}}
         )
-    return replace(listing, rows=rows, filters=(*listing.filters, *chosen))
+    wide = [heading for heading, cells in chosen.items() if not _is_a_flag(cells)]
+    filters, folded = (*listing.filters, *chosen), (*listing.folded, *wide)
+    return replace(listing, rows=rows, filters=filters, folded=folded)
+
+
+def _is_a_flag(cells: Sequence[str]) -> bool:
+    return len(set(cells)) == 2 and max(map(len, cells)) <= len("false")
 
 
 def _divides_further(groups: Sequence[str], kinds: Sequence[str]) -> bool:
@@ -51,6 +57,5 @@ def _has_few_values(cells: Sequence[str]) -> bool:
     values = set(cells)
     if any(_MEASUREMENT.fullmatch(value) or len(value) > _LONGEST_VALUE for value in values):
         return False
-    is_a_flag = len(values) == 2 and all(len(value) <= len("false") for value in values)
     filled = list(filter(None, cells))
-    return 1 < len(values) <= _MOST_VALUES and (is_a_flag or len(set(filled)) < len(filled))
+    return 1 < len(values) <= _MOST_VALUES and (_is_a_flag(cells) or len(set(filled)) < len(filled))

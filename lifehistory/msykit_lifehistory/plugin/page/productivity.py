@@ -90,7 +90,8 @@ def listing(result: Screening) -> Listing:
         *cautions.on_ranking(result._entries),
     ]
     brief = ("Species", _SLOW, _RATE, _INTERVAL, "Traits from")
-    table = Listing(rows, remarks, {_SLOW: _COLOURS}, ("Group", _SLOW, "Traits from"), brief, key)
+    filters = ("Group", _SLOW, "Traits from")
+    table = Listing(rows, remarks, {_SLOW: _COLOURS}, filters, brief, key, [species.TAKE_CARE])
     return with_own_columns(table, [result._entries[place] for place in result._ranking.index])
 
 

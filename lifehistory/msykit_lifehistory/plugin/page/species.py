@@ -14,6 +14,7 @@ from msykit_lifehistory.traits.rows import Row
 from msykit_lifehistory.traits.species import Species
 from msykit_lifehistory.wording import digits, joined
 
+TAKE_CARE = "Take care"
 TRAITS_FROM = {
     USER: "your table",
     SPECIES: "the species",
@@ -32,7 +33,7 @@ def names(row: Row, label: str, group: str = "") -> dict[str, Any]:
 
 def take_care(entry: Entry) -> dict[str, Any]:
     """The last cell of a species' row. A printed table has no remarks to unfold."""
-    return {"Take care": ", ".join(cautions.on_one_species(entry))}
+    return {TAKE_CARE: ", ".join(cautions.on_one_species(entry))}
 
 
 def identifiers(row: Row) -> list[str]:
