@@ -53,6 +53,18 @@ def on_findings(
         "The finding 'cleared' covers only the fleets and deaths that you gave. "
         "Other fleets may kill the same animals."
     )
+    over_limit = {
+        entries[place].row.taxon
+        for place, one in judgements.items()
+        if one.finding.name != CLEARED and one.worst and one.worst.ratio > 1
+    }
+    if split := [
+        labels[place] for place in cleared if entries[place].row.taxon in over_limit - {None}
+    ]:
+        yield (
+            f"Another row of the same species is not cleared, for {some_of(split)}. "
+            "The finding holds only if the rows are separate populations."
+        )
     if assumed := [labels[place] for place in cleared if assumes_yearly_breeding(entries[place])]:
         yield (
             f"The finding 'cleared' assumes yearly breeding for {some_of(assumed)}. "

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from msykit_lifehistory.ranking.entries import Entry, mistaken_group
 from msykit_lifehistory.ranking.kinship import Kinship
+from msykit_lifehistory.ranking.unread import Unread
 from msykit_lifehistory.risk.exposure import Exposure
 from msykit_lifehistory.risk.finding import BECAUSE_OF, Finding, Judgement, judge, not_cleared
 from msykit_lifehistory.risk.fishing import Fishing
@@ -20,7 +21,6 @@ _FAULTY_VALUE = not_cleared(
 )
 _MISTAKEN = not_cleared("the group and the name disagree", "the right group")
 _TWO_NAMES = not_cleared("the code and the name disagree", "the right code")
-_UNREAD = not_cleared("a sheet of deaths or of fishing was not read", "all the rows on one sheet")
 _OF_A_GROUP = not_cleared(
     "they were not identified, so their deaths count against each species that they may be",
     "those deaths by species",
@@ -28,7 +28,7 @@ _OF_A_GROUP = not_cleared(
 
 
 class Evidence:
-    """The `exposures` of the entries, by their places. `unread` are sheets that were not used."""
+    """The `exposures` of the entries, by their places."""
 
     def __init__(
         self,
@@ -36,7 +36,7 @@ class Evidence:
         fishing: Fishing,
         kinship: Kinship,
         index: SpeciesIndex,
-        unread: Sequence[str],
+        unread: Sequence[Unread],
         draws: int,
         seed: int,
     ) -> None:
@@ -66,8 +66,12 @@ class Evidence:
         self._has_doubtful_values = {
             place for place, entry in enumerate(entries) if entry.has_doubtful_values
         }
-        for place in self._has_doubtful_values.intersection(kinship.collectives):
-            self._has_doubtful_values.update(kinship.members_of(place) or ())
+        # For each entry, the groups that may hold it, and whose rows are in doubt.
+        self._holders: dict[int, list[int]] = {}
+        in_doubt = self._has_doubtful_values.union(*(one.places or () for one in unread))
+        for place in sorted(kinship.collectives & in_doubt):
+            for member in kinship.members_of(place) or ():
+                self._holders.setdefault(member, []).append(place)
 
     @property
     def exists(self) -> bool:
@@ -77,9 +81,10 @@ class Evidence:
     def is_of_a_group(self, place: int) -> bool:
         """Whether an entry is only the deaths of unidentified animals, counted against others."""
         exposure = self.exposures[place]
-        if exposure.fleets or exposure.has_counts or place not in self._kinship.collectives:
+        if exposure.fleets or exposure.has_counts:
             return False
-        return self._kinship.stands_for_a_taxon(place) and bool(self._kinship.members_of(place))
+        is_known = self._kinship.may_be[place] is not None
+        return is_known and self._kinship.stands_for_a_taxon(place) and exposure.deaths is not None
 
     def judge(self, place: int, exposure: Exposure) -> Judgement:
         """The finding on an entry, from its own exposure or from that under a measure."""
@@ -88,6 +93,11 @@ class Evidence:
             return Judgement(exposure, _OF_A_GROUP)
         if self.fishing.faults.get(place) and not exposure.has_counts:
             return Judgement(exposure, _FAULTY_FLEET)
+        for unread in self._unread:
+            if unread.voids_counts and unread.bears_on(place):
+                exposure = exposure.without_deaths()
+                if not exposure.fleets:
+                    return Judgement(exposure, unread.finding)
         if exposure.fleets or exposure.deaths:
             return judge(exposure, entry.is_declining, self._doubt(place))
         finding = _NO_FISHING
@@ -111,22 +121,22 @@ class Evidence:
             return _TWO_NAMES
         if self.fishing.faults.get(place):
             return _FAULTY_FLEET
-        if place in self._has_doubtful_values:
+        if self._has_doubtful_values & {place, *self._holders.get(place, ())}:
             return _FAULTY_VALUE
-        if self._unread:
-            return _UNREAD
-        return None
+        return next((unread.finding for unread in self._unread_for(place)), None)
+
+    def _unread_for(self, place: int) -> list[Unread]:
+        """What was not read in an entry's own row, or in that of a group which may hold it."""
+        rows = [place, *self._holders.get(place, ())]
+        return [unread for unread in self._unread if any(map(unread.bears_on, rows))]
 
     def warnings(self) -> Iterator[str]:
         """On the evidence that counts against no species."""
-        for sheet in self._unread:
-            yield (
-                f"{sheet} has deaths or fishing, but was not read, so no species can be cleared. "
-                "Put all the rows on one sheet, or delete that one."
-            )
-        for place in self._kinship.collectives:
+        for unread in self._unread:
+            yield unread.warning
+        for place in sorted(self._kinship.collectives):
             deaths = self.exposures[place].deaths
-            if deaths and deaths.size and self._kinship.members_of(place) is None:
+            if deaths and deaths.size and self._kinship.may_be[place] is None:
                 yield (
                     f"{self._entries[place].row.place}: these deaths ({digits(deaths.size, 3)} a "
                     "year) are of no known species or group, so they count against no species. "

@@ -17,6 +17,8 @@ from msykit_lifehistory.taxa.group_words import (
     is_collective,
     kind_in,
     of_kind,
+    once_in,
+    union,
 )
 from msykit_lifehistory.taxa.matching import Match
 from msykit_lifehistory.taxa.spelling import name_key
@@ -37,34 +39,37 @@ class Kinship:
 
     def _names_of(self, row: Row) -> list[str]:
         names = (row.code, *map(row.names.get, ("species", "common_name", "stock")))
-        return [self._codes.name_of(name) for name in names if name]
+        return [name for name in names if name]
 
     def _group_of(self, match: Match | None, names: Sequence[str]) -> Group | None:
-        """The animals that a species' name, or a collective one, stands for."""
+        """The animals that a species' name, or a collective one, may stand for."""
         if match and match.taxon and match.is_species:
             return Group.of(match.taxon)
-        # "Batoidea" is matched to all sharks and rays, and "Testudines" to one family. Words come
-        # first, since they know better.
-        for name in names[:1]:
-            if group := group_named(name):
-                return group
+        # A name may mean more than its match: FAO's "Petrels nei" is one genus, and "Testudines" is
+        # matched to one family. It may also mean less: "Batoidea" is matched to the sharks too.
+        groups = [group_named(self._codes.name_of(name)) for name in names[:1]]
         if match and match.taxon:
-            return Group.of(match.taxon)
-        for name in filter(is_collective, names):
-            if group := group_ending(name):
-                return group
-        return None
+            groups = [groups[0] if any(groups) else Group.of(match.taxon), once_in(match.taxon)]
+        groups += map(group_named, names)
+        if not any(groups):
+            groups = list(map(group_ending, filter(is_collective, names)))
+        return union(groups) if any(groups) else None
 
     @cached_property
     def may_be(self) -> list[Group | None]:
         """The animals among which each entry lies. None if nothing tells."""
-        found = []
+        found: list[Group | None] = []
         for place, entry in enumerate(self._entries):
             names = self._names_of(entry.row)
             group = None
             if entry.row.taxon or self.stands_for_a_taxon(place):
                 group = self._group_of(entry.row.match, names)
-            found.append(group or of_kind(entry.group) or kind_in(" / ".join(names)))
+            group = group or of_kind(entry.group) or kind_in(" / ".join(names))
+            if group is None and not names and found:
+                # A row with no name may continue the one above.
+                group = found[-1]
+            labels = map(group_named, entry.row.names.values())
+            found.append(group or next(filter(None, labels), None))
         return found
 
     @cached_property
@@ -112,14 +117,9 @@ class Kinship:
         return [other for other in self._meeting(self.may_be[place]) if other != place]
 
     @cached_property
-    def collectives(self) -> list[int]:
-        """The entries of unidentified animals that have deaths, or a cell that may be of deaths."""
-        return [
-            place
-            for place, entry in enumerate(self._entries)
-            if ("bycatch" in entry.species.traits or entry.has_doubtful_values)
-            and self._is_collective(place)
-        ]
+    def collectives(self) -> set[int]:
+        """The entries that may be of several species."""
+        return set(filter(self._is_collective, range(len(self._entries))))
 
     def other_deaths(self) -> dict[int, list[OtherDeaths]]:
         """For each entry, the deaths in other rows that may be its own."""
@@ -184,14 +184,14 @@ class Kinship:
     def _may_mean(self, row: FishingRow, index: SpeciesIndex, earlier: int) -> list[int]:
         """The entries that a row which joins none may be meant for."""
         match = self._codes.match(row.name, row.code, suggests=False)
-        name = self._codes.name_of(row.code or row.name)
+        names = [name for name in (row.code, row.name) if name]
         if match.is_firm:
-            return self._meeting(self._group_of(match, [name]))
+            return self._meeting(self._group_of(match, names))
         if match.taxon:
             # A species of this genus may be in another genus in the list.
             group: Group | None = Group.of(match.taxon).widened()
         else:
-            group = self._group_of(match, [name]) or kind_in(name)
+            group = self._group_of(match, names) or kind_in(" / ".join(names))
         places = self._meeting(group)
         if earlier < _MOST_BY_SPELLING:
             places += index.spelt_like(row.name)

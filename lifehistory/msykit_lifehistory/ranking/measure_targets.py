@@ -51,7 +51,8 @@ class Targets:
         self._fleets = {name_key(name): name for name in fleets}
         self._by_word: dict[str, list[int]] = {}
         for place, entry in enumerate(entries):
-            for word in {*map(name_key, entry.row.names.values()), entry.group} - {""}:
+            cells = (*entry.row.names.values(), *entry.row.others.values())
+            for word in {*map(name_key, cells), entry.group} - {""}:
                 self._by_word.setdefault(word, []).append(place)
         self.meanings: dict[str, dict[int, int]] = {}
         self.groups: list[str] = []
@@ -102,14 +103,23 @@ class Targets:
             )
             raise InputError(f"{where}: there is no species or group '{name}'.{hint}")
         if group is not None:
-            if any(taxon.rank != "species" for taxon in group.taxa):
-                self.groups.append(name)
-            for place, own in enumerate(self._kinship.seems_to_be):
-                if own and group.holds(own):
-                    found[place] = group.depth
-                elif own and group.meets(own) and place not in found:
-                    self.unsure.setdefault(name, []).append(place)
+            found = self._members(name, group, found)
+        if found.keys() - set(named):
+            self.groups.append(name)
         return found | dict.fromkeys(named, _BY_NAME)
+
+    def _members(self, name: str, group: Group, by_word: Mapping[int, int]) -> dict[int, int]:
+        """The entries in a group. The user's own word decides only where the name cannot."""
+        found = {}
+        for place, own in enumerate(self._kinship.seems_to_be):
+            may_be_in = own is None or group.meets(own) or name == self._entries[place].group
+            if own and group.holds(own):
+                found[place] = group.depth
+            elif may_be_in and place in by_word:
+                found[place] = _BY_WORD
+            elif (own and may_be_in) or place in by_word:
+                self.unsure.setdefault(name, []).append(place)
+        return found
 
     def _group_of(self, name: str, named: Sequence[int]) -> Group | None:
         """The group that a name means. "Thresher" means none if it is one listed species' name."""
@@ -128,7 +138,8 @@ class Targets:
             if unsure := [labels[place] for place in self.unsure.get(name, ())]:
                 yield (
                     f"A measure for '{name}' was not applied to {some_of(unsure)}, "
-                    "since not all such animals are known to be in that group."
+                    "since msykit does not know them to be in that group. "
+                    "If you mean them, name them."
                 )
             elif not places:
                 yield f"A measure for '{name}' changes nothing, since the list has no such animal."

@@ -103,7 +103,7 @@ def _rated(entry: Entry, evidence: Evidence, place: int) -> dict[str, Any]:
     return {
         **row,
         **judgement.columns,
-        "abundance_needed": abundance_needed(exposure),
+        "abundance_needed": abundance_needed(judgement.exposure),
         "flags": "; ".join(flags),
         JUDGEMENT: judgement,
         OWN_FLAGS: own_flags,

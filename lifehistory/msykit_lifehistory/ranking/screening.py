@@ -50,7 +50,7 @@ def _labels(rows: Sequence[Row], codes: Codes) -> list[str]:
     for label in labels_of(rows):
         name = codes.name_of(label)
         if name == label:
-            labels.append(label)
+            labels.append(label or "(no name)")
         else:
             labels.append(f"{name} ({label})")
     return labels

@@ -12,7 +12,8 @@ from msykit.plugin import column_key
 from msykit_lifehistory.population.assumptions import Assumptions, ScenarioSizes, scenarios
 from msykit_lifehistory.proxies.benchmark import Reference, learn
 from msykit_lifehistory.ranking.settings import ReadingSettings, ScreeningSettings
-from msykit_lifehistory.risk.fishing import SHARES, fishing_records
+from msykit_lifehistory.ranking.unread import Unread, unread_in
+from msykit_lifehistory.risk.fishing import fishing_records
 from msykit_lifehistory.risk.measures import Change
 from msykit_lifehistory.risk.measures_table import Measures, read_measures
 from msykit_lifehistory.taxa.codes import Codes
@@ -25,10 +26,7 @@ _NEED_A_BENCHMARK = ("percentile", "miss_cost", *ScenarioSizes.model_fields)
 
 @dataclass(frozen=True)
 class Study:
-    """The inputs of a screening. `fishing` has the records of any fishing table.
-
-    `unread` are the sheets with deaths or fishing that were not used.
-    """
+    """The inputs of a screening. `fishing` has the records of any fishing table."""
 
     rows: Rows
     codes: Codes
@@ -36,7 +34,7 @@ class Study:
     measures: dict[str, list[Change]]
     reference: Reference
     readings: list[Any]
-    unread: list[str]
+    unread: list[Unread]
 
 
 def read_study(
@@ -57,14 +55,12 @@ def read_study(
     rows = read_species(traits, has_codes, **dialect)
     readings = list(rows.readings)
     names = names_in(rows)
-    unread = [sheet for sheet, columns in rows.other_sheets.items() if "bycatch" in columns]
 
     fleets = None
     if fishing is not None:
         fleets = fishing_records(fishing, has_codes, **dialect)
         readings += fleets.readings
         names += [record.values.get("species", "") for record in fleets]
-        unread += [sheet for sheet, columns in fleets.other_sheets.items() if columns & set(SHARES)]
 
     tabled = Measures({}, [])
     if measures is not None:
@@ -74,6 +70,7 @@ def read_study(
     for change in chain.from_iterable(changes.values()):
         names += change.species
 
+    unread = list(unread_in(rows, fleets))
     code_list = code_list.with_language_of(names)
     rows = with_matches(rows, code_list)
     if given.lookup == "none":

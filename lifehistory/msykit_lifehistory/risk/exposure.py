@@ -1,9 +1,9 @@
 """All that is known of one species' fishing."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from msykit.plugin import Array
 from msykit_lifehistory.population.rmax import Rmax
@@ -65,6 +65,10 @@ class Exposure:
     def by_pbr(self) -> bool:
         """Whether its risk is bycatch over the potential biological removal, and not F/Fmsm."""
         return self.has_counts and self.species.is_tetrapod
+
+    def without_deaths(self) -> Self:
+        traits = {name: value for name, value in self.species.traits.items() if name != "bycatch"}
+        return replace(self, species=replace(self.species, traits=traits))
 
     def normals(self, name: str) -> Array:
         return normals_for(self.seed, self.count)[name].ravel()

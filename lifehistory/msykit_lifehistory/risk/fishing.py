@@ -29,6 +29,7 @@ NUMBERS = {
 # A fleet's catch of the species, in any unit, by which the MSC's PSA weighs the fleets.
 CATCH = {"catch": Column(("catch share",))}
 _MOST_SUGGESTIONS = 100
+_ROUNDING = 0.01
 
 
 class Share(NamedTuple):
@@ -197,8 +198,23 @@ def fleet_of(record: Any) -> Fleet:
     for name in SHARES:
         if share := _share(name, values, record.place):
             shares[name] = share
+    _check_mortalities(shares, record.place)
     depths = _gear_depths(values, record.place)
     return Fleet(values.get("fleet") or "all", shares, depths, values.get("catch"))
+
+
+def _check_mortalities(shares: dict[str, Share], place: str) -> None:
+    """Refuse a capture mortality that is below its own parts, which it would replace unseen."""
+    if "capture_mortality" not in shares:
+        return
+    at_vessel, released = (shares[name].low if name in shares else 0.0 for name in MORTALITIES)
+    least = at_vessel + (1 - at_vessel) * released
+    if shares["capture_mortality"].high < least - _ROUNDING:
+        raise InputError(
+            f"{place}: capture_mortality must include the deaths after release, "
+            f"so this row needs it to be at least {least:.2g}. "
+            "If it is the share that is dead on hauling, head it at_vessel_mortality."
+        )
 
 
 def _gear_depths(values: dict[str, Any], place: str) -> tuple[float, float] | None:

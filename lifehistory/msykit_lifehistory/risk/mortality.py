@@ -31,6 +31,9 @@ def with_encounter(fleet: Fleet, species: Species) -> Fleet:
     top, bottom = species.traits.get("depth_low", 0.0), species.traits["depth_high"]
     gear_top, gear_bottom = fleet.depths
     metres_reached = max(min(bottom, gear_bottom) - max(top, gear_top), 0)
+    if not metres_reached and species.is_tetrapod:
+        # It breathes at the surface, through which deep gear is set and hauled.
+        return fleet
     share = metres_reached / (bottom - top)
     return replace(fleet, shares=fleet.shares | {"encounter": Share(share, share, share)})
 

@@ -53,10 +53,10 @@ class Group:
 
     def widened(self) -> "Group":
         """All the animals of its kinds, such as all birds."""
-        return _union(of_kind(taxon.group) for taxon in self.taxa)
+        return union(of_kind(taxon.group) for taxon in self.taxa)
 
 
-def _union(groups: Iterable[Group | None]) -> Group:
+def union(groups: Iterable[Group | None]) -> Group:
     return Group(frozenset().union(*(group.taxa for group in groups if group)))
 
 
@@ -113,7 +113,7 @@ def group_named(text: str) -> Group | None:
         groups.append(group)
     if not groups:
         return None
-    return _union(groups)
+    return union(groups)
 
 
 def group_ending(text: str) -> Group | None:
@@ -125,14 +125,24 @@ def group_ending(text: str) -> Group | None:
             groups.append(group)
     if not groups:
         return None
-    return _union(groups)
+    return union(groups)
 
 
 def kind_in(text: str) -> Group | None:
-    """All the animals of the kind that a common name suggests, as sharks and rays for a mako."""
+    """All the animals of the kind that an unknown name suggests, as sharks and rays for a mako."""
     if group := group_ending(text):
         return group.widened()
+    for word in re.findall(r"\b[A-Z][a-z]+", text):
+        if taxon := Names.packaged().known(word):
+            return of_kind(taxon.group)
     return of_kind(group_of(text))
+
+
+def once_in(genus: Taxon) -> Group | None:
+    """The species that have a former name in a genus, as Ardenna grisea has in Puffinus."""
+    if genus.rank != "genus":
+        return None
+    return Group.of(*Names.packaged().named_in(genus))
 
 
 def is_collective(text: str) -> bool:

@@ -91,6 +91,11 @@ class Names:
             return None
         return self.tree.taxon(node)
 
+    def named_in(self, genus: Taxon) -> list[Taxon]:
+        """The species that have a name in a genus, whether it is today's or a former one."""
+        names = self._by_genus.get(genus.name.lower(), ())
+        return [self.tree.taxon(self._nodes[name]) for name in names]
+
     def match(self, text: str, *, suggests: bool = True) -> Match:
         """The taxon that a cell names, perhaps beside a common name.
 
@@ -160,10 +165,12 @@ class Names:
             later = [words for words in later if self._match_one(words).rule == KNOWN]
         names = [first[:2]]
         for words in later:
-            # An initial stands for the genus of the name before it.
+            # An initial stands for the genus of the name before it, and so does no genus at all.
             last_genus = names[-1][0]
             if len(words[0]) == 1 and last_genus.startswith(words[0]):
                 words[0] = last_genus
+            elif len(words) == 1 and self.known(f"{last_genus} {words[0]}"):
+                words.insert(0, last_genus)
             names.append(words[:2])
         return names
 

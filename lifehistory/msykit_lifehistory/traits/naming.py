@@ -7,6 +7,7 @@ from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.common_names import ENGLISH, HEADERS
 from msykit_lifehistory.taxa.matching import COMMON_NAME, MISSPELT, Names
 from msykit_lifehistory.traits.rows import NAME_COLUMNS, Row, Rows
+from msykit_lifehistory.wording import joined
 
 # Looking for near names is slow, and nobody reads so many suggestions.
 _MOST_SUGGESTIONS = 200
@@ -64,8 +65,25 @@ def with_matches(rows: Rows, codes: Codes) -> Rows:
             f"its common names were read as {codes.spoken.language}, through {codes.place}. "
             "One name may mean several animals, so check the scientific names."
         )
+    if others := _columns_of_other_species(matched, column):
+        rows.readings[0].warn(
+            f"the species under {joined(others)} were left out, "
+            "since only one name in each row is read. Put each species in a row of its own."
+        )
     matched.readings = rows.readings
     return matched
+
+
+def _columns_of_other_species(rows: Rows, used: str | None) -> list[str]:
+    """The columns that are mostly names of species, and not of those in their own rows."""
+    found = []
+    for column in rows[0].names:
+        filled = [row for row in rows[:_ROWS_TO_TELL] if row.names[column] and column != used]
+        named = [(Names.packaged().known(row.names[column]), row.taxon) for row in filled]
+        others = [one for one, own in named if one and one.rank == "species" and one != own]
+        if others and 2 * len(others) >= len(filled):
+            found.append(f"'{column}'")
+    return found
 
 
 def name_in(row: Row, column: str | None) -> str:

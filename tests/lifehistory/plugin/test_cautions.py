@@ -62,7 +62,16 @@ def test_a_flag_of_the_users_filters_the_page_and_a_common_name_is_shown(cli, tm
     table.get_by_label("special interest").select_option(label="Y (2)")
     shown = table.locator("tbody:visible").all_inner_texts()
     assert len(shown) == 2
-    assert any("Great hammerhead" in text and "yearly breeding assumed" in text for text in shown)
+    assert any("Great hammerhead" in text for text in shown)
+
+
+def test_the_printed_ranking_has_each_species_own_cautions(tmp_path):
+    (tmp_path / "t.csv").write_text(TRAITS)
+    msykit.plugin.run_step(
+        ScreeningStep(traits=tmp_path / "t.csv"), tmp_path, excel=True, report=False
+    )
+    sheet = pd.read_excel(tmp_path / "results.xlsx", "Bycatch screening", index_col="Species")
+    assert sheet["Take care"]["Sphyrna mokarran"] == "yearly breeding assumed"
 
 
 def test_a_list_of_codes_gives_the_common_name(tmp_path):
@@ -83,6 +92,12 @@ def test_the_figures_carry_the_cautions(tmp_path):
     for figure in (result.plot_risk(), result.plot_mitigation()):
         assert "'cleared' assumes yearly breeding for Sphyrna mokarran" in words_in(figure)
         assert "There are warnings about the input" in words_in(figure)
+
+
+def test_a_species_that_is_cleared_in_only_one_of_its_rows_is_a_caution(tmp_path):
+    rows = "Diomedea exulans,2020,25000,5\nDiomedea exulans,2021,24000,900"
+    (tmp_path / "t.csv").write_text(f"species,year,abundance,bycatch\n{rows}")
+    assert "only if the rows are separate" in ScreeningStep(traits=tmp_path / "t.csv").run(1).text
 
 
 @needs_shared

@@ -80,6 +80,14 @@ def test_a_species_with_no_known_name_is_touched_only_if_its_words_show_its_grou
     assert "A measure for 'albatrosses' was not applied to Toroa," in notes[0]
 
 
+def test_the_users_own_words_name_rows_but_cannot_make_a_ray_a_shark():
+    traits = {"species": SPECIES[:3], "category": "Sharks", "listed": ["", "CR", "CR"]}
+    assert touched("CR", pd.DataFrame(traits)) == ["Mobula", "Sphyrna"]
+    assert touched("sharks", pd.DataFrame(traits)) == ["Isurus", "Sphyrna"]
+    notes = screened("m,,sharks,overlap,0.5,", traits=pd.DataFrame(traits)).notes
+    assert "was not applied to Mobula birostris" in notes[0]
+
+
 def test_a_word_that_touches_nothing_is_a_warning():
     assert "'whales' changes nothing" in screened("m,,whales,overlap,0.5,").notes[0]
 

@@ -141,12 +141,23 @@ def test_the_deaths_of_relatives_are_added_to_its_own():
         ("Prionace glauca", "Batoidea", False),
         ("Prionace glauca", "Elasmobranchii", True),
         ("Kogia sima", "Mysticeti", False),
+        ("Ardenna carneipes", "Puffinus spp", True),
+        ("Pseudorca crassidens", "Unidentified blackfish", True),
+        ("Alopias superciliosus", "Alopias pelagicus/superciliosus", True),
+        ("Alopias superciliosus", "Alopias pelagicus/inventus", True),
+        ("Diomedea exulans", "", True),
         ("Phoca vitulina", "marine mammals", True),
     ],
 )
 def test_a_catch_all_holds_just_what_it_names(species, group, holds_it):
     row = risk_of(ALBATROSS | {"species": species}, {"species": group, "bycatch": 5000})
     assert (row["finding"] == "cleared") != holds_it
+
+
+def test_a_collective_name_keeps_its_plain_meaning_beside_that_of_a_list_of_codes():
+    codes = pd.DataFrame([{"code": "PTZ", "species": "Procellaria spp", "name en": "Petrels nei"}])
+    petrel = ALBATROSS | {"species": "Pterodroma macroptera"}
+    assert risk_of(petrel, {"species": "PETRELS NEI", "bycatch": 5000}, codes=codes)["p_worst"] == 1
 
 
 def test_deaths_of_no_group_are_reported():
@@ -212,10 +223,49 @@ def test_a_blank_name_is_not_guessed_where_names_are_repeated():
         ([BIRD | {"bycatch": 1}, {"species": "Birds", "bycatch": "many"}], None),
         ([BIRD | {"bycatch": 300, "n_min": None}], [fleet("A", 0.0001)]),
         ([ALBATROSS | {"species": "Kogia sima", "rmax": 0.4}], None),
+        ([ALBATROSS | {"bycatch_trawl": 900}], None),
+        ([ALBATROSS | {"Bycatch (trawl)": 900}], None),
+        ([ALBATROSS | {"observer coverage": 0.02}], None),
+        ([ALBATROSS | {"unit": "tonnes"}], None),
+        ([ALBATROSS, {"species": "Birds", "cryptic deaths": 900}], None),
+        ([BIRD | {"Bycatch (observed)": 1}], None),
+        ([BIRD], [fleet("A", 0.0001) | {"deaths": 900}]),
+        ([BIRD], [fleet("A", 0.01) | {"capture_mortality": 0.02, "post_release_mortality": 0.6}]),
+        (
+            [BIRD | {"depth_high": 1}],
+            [fleet("A", 0.5) | {"encounter": None, "gear_depth_low": 40, "gear_depth_high": 300}],
+        ),
     ],
 )
 def test_evidence_that_cannot_be_used_clears_nothing(rows, fishing):
     assert risk_of(*rows, fishing=fishing)["finding"] == "not cleared"
+
+
+@pytest.mark.parametrize(
+    ("deaths", "abundance", "findings"),
+    [
+        ("Bycatch (t)", "abundance", ["not cleared"] * 2),
+        ("Bycatch (per 1000 hooks)", "abundance", ["not cleared"] * 2),
+        ("bycatch", "Abundance (breeding pairs)", ["not cleared"] * 2),
+        ("Bycatch (t)", "Abundance (kg)", ["not cleared"] * 2),
+        ("Bycatch (t)", "Abundance (tonnes)", ["cleared", "at risk"]),
+        ("Bycatch (animals per year)", "Abundance (2019)", ["cleared", "at risk"]),
+    ],
+)
+def test_deaths_and_abundance_must_count_the_same_thing(deaths, abundance, findings):
+    rows = [FISH | {"species": "A", deaths: count, abundance: 1000} for count in (1, 500)]
+    assert [risk_of(row)["finding"] for row in rows] == findings
+
+
+def test_deaths_in_tonnes_give_no_population_but_leave_the_fishing_table_its_finding():
+    row = risk_of(FISH | {"species": "A", "Bycatch (t)": 900}, fishing=[fleet("A", 0.5)])
+    assert (row["finding"], row["abundance_needed"]) == ("at risk", None)
+
+
+def test_a_column_that_is_empty_or_left_out_on_purpose_is_no_doubt():
+    assert risk_of(ALBATROSS | {"cryptic deaths": 0, "year": 2020})["finding"] == "cleared"
+    row = ALBATROSS | {"deaths in 1990": 900}
+    assert risk_of(row, columns={"unused": "deaths in 1990"})["finding"] == "cleared"
 
 
 def test_a_sheet_of_fishing_that_was_not_read_clears_nothing(tmp_path):

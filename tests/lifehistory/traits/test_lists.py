@@ -102,6 +102,13 @@ def test_no_option_costs_the_first_row():
         screen(path, columns={"species": "Prionace glauca"})
 
 
+def test_species_in_other_columns_are_not_lost_unsaid(tmp_path):
+    (tmp_path / "t.csv").write_text("Sharks,Turtles\nLamna nasus,Caretta caretta\nIsurus paucus,")
+    assert "the species under 'column 2' were left out" in " ".join(
+        screen(tmp_path / "t.csv").notes
+    )
+
+
 def test_numbers_under_unknown_headers_are_still_refused(tmp_path):
     (tmp_path / "t.csv").write_text("Espèce,Nom,Taille\nLamna nasus,Taupe,300\nMola mola,Lune,250")
     with pytest.raises(msykit.InputError, match="If its first row is data, add a header"):

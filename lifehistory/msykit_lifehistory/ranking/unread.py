@@ -1,0 +1,159 @@
+"""Evidence in the user's files that was not read, or perhaps not as it was meant."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from msykit_lifehistory.risk.finding import Finding, not_cleared
+from msykit_lifehistory.risk.fishing import SHARES
+from msykit_lifehistory.traits.rows import Rows
+
+_OF_DEATHS = ("bycatch", "bycatch_low", "bycatch_high")
+_OF_ABUNDANCE = ("abundance", "n_min")
+# What a header may say that its numbers are, other than animals.
+_UNITS = {
+    "rate": r"rate|per (?!year|yr|annum).*|percent",
+    "tonnes": r"t|mt|tons?|tonnes?",
+    "weight": r"kg|lbs?|weight|biomass",
+    "thousands": r"thousands?|x? ?1000s?|000s?",
+    "millions": r"millions?",
+    "breeders": r"pairs|nests|nesters|females",
+}
+_SPEAKS_OF_COUNTS = re.compile(
+    r"by-?catch|death|dead|kill|cryptic|mortalities|captures|coverage|abundance"
+    r"|^(estimated )?total$"
+)
+
+_SHEET = not_cleared("a sheet of deaths or of fishing was not read", "all the rows on one sheet")
+_COLUMN = not_cleared("a column that may bear on the deaths was not read", "a check of that column")
+_OBSERVED = not_cleared(
+    "only the deaths that observers saw were given", "the fleets' whole bycatch"
+)
+_UNIT = not_cleared(
+    "the deaths and the abundance may not be in the same unit", "both in numbers of animals"
+)
+
+
+class Unread(NamedTuple):
+    """A `warning`, and the `finding` of the species that it keeps from being cleared.
+
+    Those are the rows at some `places`, or else all. If it `voids_counts`, then they cannot show
+    that a species is at risk either.
+    """
+
+    warning: str
+    finding: Finding
+    places: frozenset[int] | None = None
+    voids_counts: bool = False
+
+    def bears_on(self, place: int) -> bool:
+        return self.places is None or place in self.places
+
+
+def unread_in(rows: Rows, fishing: Any) -> Iterator[Unread]:
+    """What to doubt in a table of species, and in the records of any fishing table."""
+    sheets = [sheet for sheet, columns in rows.other_sheets.items() if "bycatch" in columns]
+    if fishing:
+        sheets += [sheet for sheet, columns in fishing.other_sheets.items() if columns & {*SHARES}]
+        for header, _ in _columns_of_counts([record.others for record in fishing]):
+            yield Unread(_on_column(_table(fishing).place, header), _COLUMN)
+    for sheet in sheets:
+        yield Unread(
+            f"{sheet} has deaths or fishing, but was not read, so no species can be cleared. "
+            "Put all the rows on one sheet, or delete that one.",
+            _SHEET,
+        )
+    counted = frozenset(
+        place for place, row in enumerate(rows) if row.traits.keys() & {*_OF_DEATHS}
+    )
+    if counted or fishing:
+        table = _table(rows)
+        for header, places in _columns_of_counts([row.others for row in rows]):
+            yield Unread(_on_column(table.place, header), _COLUMN, places)
+        yield from _in_headers(table, counted)
+        yield from _in_a_column_of_units(rows, table.place, counted)
+
+
+def _table(read: Any) -> Any:
+    """The reading of the sheet that was used."""
+    return next(reading for reading in read.readings if reading.columns)
+
+
+def _on_column(table: str, header: str) -> str:
+    return (
+        f"{table}: the column '{header}' was not read, and may hold deaths or bear on them. "
+        "So the species that it is for cannot be cleared. Work it into the columns that are read, "
+        f'or leave it out with --column unused="{header}".'
+    )
+
+
+def _columns_of_counts(rows: Sequence[Mapping[str, str]]) -> Iterator[tuple[str, frozenset[int]]]:
+    """Each unused column whose header speaks of counts, and the rows that have a number in it."""
+    for header in rows[0]:
+        if _SPEAKS_OF_COUNTS.search(header.casefold().replace("_", " ")):
+            places = [place for place, row in enumerate(rows) if _is_above_zero(row[header])]
+            if places:
+                yield header, frozenset(places)
+
+
+def _is_above_zero(cell: str) -> bool:
+    return bool(re.fullmatch(r"[\d.,\s]*[1-9][\d.,\s]*(e[-+]?\d+)?%?", cell))
+
+
+def _in_headers(table: Any, counted: frozenset[int]) -> Iterator[Unread]:
+    """A second column of deaths, deaths that are only those seen, and units that differ."""
+    uses = [use for use in table.columns if use.role in (*_OF_DEATHS, *_OF_ABUNDANCE)]
+    times = Counter(use.role for use in uses)
+    for use in uses:
+        if use.role in _OF_DEATHS and times[use.role] > 1 and use.fate != "used":
+            yield Unread(_on_column(table.place, use.header), _COLUMN)
+    used = [use for use in uses if use.fate == "used"]
+    for use in used:
+        if use.role == "bycatch" and "observed" in use.header.casefold():
+            yield Unread(
+                f"{table.place}: '{use.header}' seems to be only what observers saw, "
+                "which cannot clear a species. Give the deaths of the whole fleet, as 'bycatch'.",
+                _OBSERVED,
+                counted,
+            )
+    deaths = [use.header for use in used if use.role == "bycatch"]
+    abundances = [use.header for use in used if use.role in _OF_ABUNDANCE]
+    units = {_unit_of(header) for header in (*deaths, *abundances)}
+    # A fish's deaths and abundance may both be weights.
+    agree = units == {"animals"} or (len(units) == 1 and bool(abundances) and "rate" not in units)
+    if deaths and not agree:
+        quoted = " and ".join(f"'{header}'" for header in (*deaths, *abundances))
+        yield Unread(
+            f"{table.place}: the counts under {quoted} give no finding, "
+            "since they do not all seem to be numbers of animals. "
+            "Give the animals killed in a year, and the animals in the population.",
+            _UNIT,
+            counted,
+            voids_counts=True,
+        )
+
+
+def _unit_of(header: str) -> str:
+    words = " ".join(re.findall(r"[^\W_]+", header.casefold().replace("%", " percent")))
+    for unit, pattern in _UNITS.items():
+        if re.search(rf"\b({pattern})\b", words):
+            return unit
+    return "animals"
+
+
+def _in_a_column_of_units(rows: Rows, table: str, counted: frozenset[int]) -> Iterator[Unread]:
+    """A column that gives a weight as the unit does not say whether the abundance is one too."""
+    for header in rows[0].others:
+        if "unit" not in header.casefold():
+            continue
+        places = [place for place in counted if _unit_of(rows[place].others[header]) != "animals"]
+        if places:
+            yield Unread(
+                f"{table}: the column '{header}' says that some numbers are not of animals, so "
+                "those rows give no finding. If the deaths and the abundance are in one unit, "
+                f'leave it out with --column unused="{header}".',
+                _UNIT,
+                frozenset(places),
+                voids_counts=True,
+            )
