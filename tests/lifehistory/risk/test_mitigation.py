@@ -86,6 +86,11 @@ def test_a_guessed_split_between_fleets_clears_nothing():
     assert (known["finding"], guessed["finding"]) == ("cleared", "not cleared")
 
 
+def test_a_guessed_split_between_fleets_condemns_nothing():
+    known, guessed = (outcome("m,net,,bycatch,0,", shares=x)["finding"] for x in (WHOLE, {}))
+    assert (known, guessed) == ("at risk", "not cleared")
+
+
 def test_without_counts_a_scaled_bound_is_still_a_bound():
     fish, others = FISH | {"species": "A"}, {x: 1 for x in WHOLE if x != "catchability"}
     row = outcome("m,,,catchability,0.9,", traits=fish, shares=others)

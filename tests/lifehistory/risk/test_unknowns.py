@@ -93,6 +93,25 @@ def test_a_bird_has_one_yardstick(killed):
     assert tabled["f_fmsm"] == pytest.approx(-math.log(1 - killed) / 0.05)
 
 
+def test_the_higher_of_the_counts_and_the_table_is_the_worst_case():
+    bird = BIRD | {"bycatch": 10, "bycatch_cv": 0, "recovery_factor": 0.5}
+    row = risk_of(bird, fishing=[fleet("A", 0.022)], draws=MANY)
+    assert (row["p_best"], row["p_worst"]) == pytest.approx((0, chance_over(22, 25)), abs=0.01)
+
+
+def test_a_fishs_abundance_has_its_error():
+    fish = FISH | {"species": "A", "rmax": 0.02, "abundance": 1e4, "abundance_cv": 0.8}
+    row = risk_of(fish | {"bycatch": 50}, draws=MANY)
+    assert row["p_best"] == pytest.approx(chance_over(50, 100, cv=0.8), abs=0.01)
+
+
+def test_a_mammals_limit_uses_no_more_than_the_default_rmax():
+    """Its estimate is over 0.1. Wade's default of 0.04 allows 1% a year."""
+    porpoise = {"species": "Phocoena phocoena", "recovery_factor": 0.5}
+    row = risk_of(porpoise, fishing=[fleet(porpoise["species"], 0.01)])
+    assert row["p_best"] == pytest.approx(0.5, abs=0.08)
+
+
 def test_one_fleet_that_is_fully_known_can_show_risk():
     fishing = [fleet("A", 0.5), {"species": "A", "fleet": "net", "overlap": 0.1}]
     assert risk_of(FISH | {"species": "A"}, fishing=fishing)["finding"] == "at risk"

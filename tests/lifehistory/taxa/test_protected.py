@@ -67,6 +67,19 @@ def test_a_cited_figure_is_the_species_own_and_names_its_source():
     assert "breeding_interval: Mollet, whale shark demography, assumed" in shark["sources"]
 
 
+def test_a_cited_figure_has_the_error_of_one_study_or_its_own_wider_range():
+    table = look_up_traits(["Kogia sima", "Caretta caretta"])
+    spans = table["a50_high"] / table["a50_low"]
+    assert spans.tolist() == pytest.approx([math.exp(2 * 1.96 * 0.22), 63 / 20], rel=1e-3)
+    mortality = math.log(table["optimal_survival_low"][1]) / math.log(0.965)
+    assert mortality == pytest.approx(math.exp(1.96 * 0.15), rel=1e-2)
+
+
+def test_a_shark_whose_cited_ages_are_close_can_still_be_cleared_by_next_to_no_fishing():
+    fishing = pd.DataFrame([{"species": "Isurus oxyrinchus", "overlap": 1e-4}])
+    assert screen(["Isurus oxyrinchus"], fishing=fishing).risk["finding"].item() == "cleared"
+
+
 def test_a_published_rmax_gives_way_to_the_users_traits():
     published = ranked(["Prionace glauca"]).iloc[0]
     assert published["rmax"] == pytest.approx(math.sqrt(0.385 * 0.299))
