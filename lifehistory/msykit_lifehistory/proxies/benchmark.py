@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -59,7 +60,7 @@ class Reference:
             "roc": self.roc.to_numpy().tolist(),
         }
 
-    @property
+    @cached_property
     def levels(self) -> dict[str, float]:
         base = self.roc[self.roc["scenario"] == "base"]
         return dict(zip(base["proxy"], base["threshold"], strict=True))

@@ -10,7 +10,10 @@ from msykit_lifehistory.risk.finding import BECAUSE_OF, Finding, Judgement, judg
 from msykit_lifehistory.risk.fishing import Fishing
 from msykit_lifehistory.risk.mortality import with_encounter
 from msykit_lifehistory.risk.unknowns import Unknown
+from msykit_lifehistory.taxa.group_words import kind_in
+from msykit_lifehistory.taxa.groups import FISH, OTHER
 from msykit_lifehistory.traits.joining import SpeciesIndex
+from msykit_lifehistory.traits.rows import NAME_COLUMNS
 from msykit_lifehistory.wording import digits
 
 _NO_FISHING = not_cleared("nothing is known of the fishing", "fishing data")
@@ -20,6 +23,9 @@ _FAULTY_VALUE = not_cleared(
     "a correction of that value",
 )
 _MISTAKEN = not_cleared("the group and the name disagree", "the right group")
+_NO_GROUP = not_cleared(
+    "it was judged as a bony fish, which its name does not suggest", "its group"
+)
 _TWO_NAMES = not_cleared("the code and the name disagree", "the right code")
 _OF_A_GROUP = not_cleared(
     "they were not identified, so their deaths count against each species that they may be",
@@ -117,6 +123,8 @@ class Evidence:
         row = self._entries[place].row
         if mistaken_group(row):
             return _MISTAKEN
+        if self._may_be_no_fish(place):
+            return _NO_GROUP
         if row.match and row.match.has_conflict:
             return _TWO_NAMES
         if self.fishing.faults.get(place):
@@ -124,6 +132,15 @@ class Evidence:
         if self._has_doubtful_values & {place, *self._holders.get(place, ())}:
             return _FAULTY_VALUE
         return next((unread.finding for unread in self._unread_for(place)), None)
+
+    def _may_be_no_fish(self, place: int) -> bool:
+        """Whether it was judged as a fish for want of a group, though its name suggests another."""
+        entry = self._entries[place]
+        if entry.species.group not in ("", OTHER) or entry.row.taxon:
+            return False
+        names = (entry.row.names.get(column, "") for column in NAME_COLUMNS)
+        suggested = kind_in(" / ".join(names))
+        return suggested is not None and any(taxon.group != FISH for taxon in suggested.taxa)
 
     def _unread_for(self, place: int) -> list[Unread]:
         """What was not read in an entry's own row, or in that of a group which may hold it."""

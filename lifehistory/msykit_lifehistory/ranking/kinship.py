@@ -17,7 +17,6 @@ from msykit_lifehistory.taxa.group_words import (
     is_collective,
     kind_in,
     of_kind,
-    once_in,
     union,
 )
 from msykit_lifehistory.taxa.matching import Match
@@ -41,16 +40,30 @@ class Kinship:
         names = (row.code, *map(row.names.get, ("species", "common_name", "stock")))
         return [name for name in names if name]
 
+    @cached_property
+    def _listed_in(self) -> dict[str, Group]:
+        """The species by the genus in which the list has them, which may be a former one."""
+        found: dict[str, Group] = {}
+        for entry in self._entries:
+            row = entry.row
+            if row.taxon and row.taxon.rank == "species":
+                name = name_key(self._codes.name_of(row.names.get("species") or row.code))
+                genus = name.partition(" ")[0]
+                found[genus] = union([found.get(genus), Group.of(row.taxon)])
+        return found
+
     def _group_of(self, match: Match | None, names: Sequence[str]) -> Group | None:
         """The animals that a species' name, or a collective one, may stand for."""
         if match and match.taxon and match.is_species:
             return Group.of(match.taxon)
         # A name may mean more than its match: FAO's "Petrels nei" is one genus, and "Testudines" is
         # matched to one family. It may also mean less: "Batoidea" is matched to the sharks too.
-        groups = [group_named(self._codes.name_of(name)) for name in names[:1]]
+        scientific = [self._codes.name_of(name) for name in names]
+        groups = list(map(group_named, scientific[:1]))
         if match and match.taxon:
-            groups = [groups[0] if any(groups) else Group.of(match.taxon), once_in(match.taxon)]
-        groups += map(group_named, names)
+            groups = list(filter(None, groups)) or [Group.of(match.taxon)]
+            groups.append(self._listed_in.get(match.taxon.name.casefold()))
+        groups += map(group_named, [*names, *map(self._codes.common_name_of, scientific)])
         if not any(groups):
             groups = list(map(group_ending, filter(is_collective, names)))
         return union(groups) if any(groups) else None

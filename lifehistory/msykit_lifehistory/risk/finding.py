@@ -1,6 +1,7 @@
 """What the data support about a species: that it is at risk, that it is not, or neither."""
 
 import math
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -168,6 +169,7 @@ def _undecided(exposure: Exposure, rmax: Rmax) -> Finding:
 def _effects(exposure: Exposure, rmax: Rmax) -> dict[Unknown, float]:
     """The factor by which each unknown raises the fishing, with the rest at their best or worst."""
 
+    @cache
     def reach(worst: frozenset[Unknown]) -> float:
         found = pressure(exposure, rmax, worst | {Unknown.GROWTH})
         # An error moves only the upper draws. A limit of 0 would hide every effect.

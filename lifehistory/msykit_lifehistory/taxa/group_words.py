@@ -138,13 +138,6 @@ def kind_in(text: str) -> Group | None:
     return of_kind(group_of(text))
 
 
-def once_in(genus: Taxon) -> Group | None:
-    """The species that have a former name in a genus, as Ardenna grisea has in Puffinus."""
-    if genus.rank != "genus":
-        return None
-    return Group.of(*Names.packaged().named_in(genus))
-
-
 def is_collective(text: str) -> bool:
     """Whether a text speaks of unidentified animals, or of a group in the plural."""
     words = _words_in(text)

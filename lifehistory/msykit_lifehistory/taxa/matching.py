@@ -91,11 +91,6 @@ class Names:
             return None
         return self.tree.taxon(node)
 
-    def named_in(self, genus: Taxon) -> list[Taxon]:
-        """The species that have a name in a genus, whether it is today's or a former one."""
-        names = self._by_genus.get(genus.name.lower(), ())
-        return [self.tree.taxon(self._nodes[name]) for name in names]
-
     def match(self, text: str, *, suggests: bool = True) -> Match:
         """The taxon that a cell names, perhaps beside a common name.
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from msykit.plugin import group_of
 from msykit_lifehistory.taxa.estimates import Estimate, Estimates
-from msykit_lifehistory.taxa.groups import FISH, TETRAPODS, is_fast_giant
+from msykit_lifehistory.taxa.groups import FISH, OTHER, TETRAPODS, is_fast_giant
 from msykit_lifehistory.taxa.growth_rates import Published
 from msykit_lifehistory.taxa.tree import Taxon, Tree
 
@@ -129,10 +129,10 @@ def checked(
 ) -> Species:
     """The traits without those that are impossible, and with doubts about the unlikely.
 
-    With no `group`, that of the `taxon` is used.
+    The `taxon` gives the group where `group` does not.
     """
     species = Species(dict(traits), group_of(group), taxon=taxon)
-    if taxon and not species.group:
+    if taxon and (not species.group or (species.group == OTHER and taxon.group != FISH)):
         species.group = taxon.group
     for trait, value in traits.items():
         if why := _impossible(trait, value):

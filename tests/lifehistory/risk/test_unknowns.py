@@ -160,7 +160,8 @@ def test_the_deaths_of_relatives_are_added_to_its_own():
         ("Prionace glauca", "Batoidea", False),
         ("Prionace glauca", "Elasmobranchii", True),
         ("Kogia sima", "Mysticeti", False),
-        ("Ardenna carneipes", "Puffinus spp", True),
+        ("Puffinus carneipes", "Puffinus spp", True),
+        ("Thalassarche melanophris", "Diomedea spp", False),
         ("Pseudorca crassidens", "Unidentified blackfish", True),
         ("Alopias superciliosus", "Alopias pelagicus/superciliosus", True),
         ("Alopias superciliosus", "Alopias pelagicus/inventus", True),
@@ -173,10 +174,19 @@ def test_a_catch_all_holds_just_what_it_names(species, group, holds_it):
     assert (row["finding"] == "cleared") != holds_it
 
 
+def test_a_whale_never_has_a_fishs_yardstick():
+    """These deaths are a quarter of rmax/2, and over twice the limit of an endangered whale."""
+    whale = {"rmax": 0.04, "abundance": 400, "abundance_cv": 0, "bycatch": 2}
+    assert risk_of(whale | {"species": "Grenadier"})["finding"] == "cleared"
+    assert "its group" in risk_of(whale | {"species": "Right whale"})["finding_reason"]
+    assert risk_of(whale | {"species": "Eubalaena glacialis", "group": "ETP"})["p_worst"] > 0.9
+
+
 def test_a_collective_name_keeps_its_plain_meaning_beside_that_of_a_list_of_codes():
     codes = pd.DataFrame([{"code": "PTZ", "species": "Procellaria spp", "name en": "Petrels nei"}])
     petrel = ALBATROSS | {"species": "Pterodroma macroptera"}
-    assert risk_of(petrel, {"species": "PETRELS NEI", "bycatch": 5000}, codes=codes)["p_worst"] == 1
+    for name in ("PETRELS NEI", "PTZ"):
+        assert risk_of(petrel, {"species": name, "bycatch": 5000}, codes=codes)["p_worst"] == 1
 
 
 def test_deaths_of_no_group_are_reported():
