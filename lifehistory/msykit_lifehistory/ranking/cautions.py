@@ -1,5 +1,6 @@
 """What a reader must know of a result, wherever it is shown: page, workbook or figure."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from msykit_lifehistory.ranking.entries import Entry
@@ -53,16 +54,13 @@ def on_findings(
         "The finding 'cleared' covers only the fleets and deaths that you gave. "
         "Other fleets may kill the same animals."
     )
-    over_limit = {
-        entries[place].row.taxon
-        for place, one in judgements.items()
-        if one.finding.name != CLEARED and one.worst and one.worst.ratio > 1
-    }
-    if split := [
-        labels[place] for place in cleared if entries[place].row.taxon in over_limit - {None}
-    ]:
+    rows_of = Counter(
+        entries[place].row.taxon for place, one in judgements.items() if one.exposure.deaths
+    )
+    del rows_of[None]
+    if split := [labels[place] for place in cleared if rows_of[entries[place].row.taxon] > 1]:
         yield (
-            f"Another row of the same species is not cleared, for {some_of(split)}. "
+            f"Other rows have deaths of the same species as {some_of(split)}. "
             "The finding holds only if the rows are separate populations."
         )
     if assumed := [labels[place] for place in cleared if assumes_yearly_breeding(entries[place])]:

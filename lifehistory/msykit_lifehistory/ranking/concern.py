@@ -18,7 +18,12 @@ from msykit_lifehistory.population.rmax import (
 )
 from msykit_lifehistory.proxies.benchmark import COMBINED, Reference, proxies_of
 from msykit_lifehistory.proxies.roc import DIRECTIONS
-from msykit_lifehistory.ranking.entries import Entry, mistaken_group, remarks_on_name
+from msykit_lifehistory.ranking.entries import (
+    Entry,
+    is_a_group_in_words,
+    mistaken_group,
+    remarks_on_name,
+)
 from msykit_lifehistory.ranking.table import R_IS_RMAX
 from msykit_lifehistory.risk.rating import limits_95
 from msykit_lifehistory.risk.removals import potential_removal
@@ -28,7 +33,6 @@ from msykit_lifehistory.risk.sustainable import (
     is_limited_by_m,
     sustainable_rate,
 )
-from msykit_lifehistory.taxa.group_words import group_ending, is_collective
 from msykit_lifehistory.traits.lookup import how_estimated
 from msykit_lifehistory.traits.naming import matched_name
 from msykit_lifehistory.traits.provenance import traits_from
@@ -191,8 +195,7 @@ def why_unranked(entry: Entry) -> str:
         return f"{mistake} Otherwise, {reason}"
     if row.match is None or row.match.taxon:
         return reason
-    name = row.names.get("species", "")
-    if is_collective(name) and group_ending(name):
+    if is_a_group_in_words(row):
         return "it is a group of species. For a rank, give the scientific name of a family or order"
     if entry.species.group:
         return f"{row.match.remark} Otherwise, {reason}"

@@ -11,6 +11,7 @@ from msykit_lifehistory.population.model import LifeHistory, model_of
 from msykit_lifehistory.population.rmax import DEFAULT, FECUNDITY, GIVEN, Rmax, rmax_of
 from msykit_lifehistory.ranking.settings import Lookup
 from msykit_lifehistory.risk.sustainable import knows_m
+from msykit_lifehistory.taxa.group_words import group_ending, is_collective
 from msykit_lifehistory.taxa.groups import FISH, OTHER, SHARK
 from msykit_lifehistory.traits.lookup import groups_differ, looked_up
 from msykit_lifehistory.traits.rows import Row
@@ -136,10 +137,18 @@ def warnings_on_name(row: Row) -> list[str]:
     return warnings
 
 
+def is_a_group_in_words(row: Row) -> bool:
+    """Whether its name is one such as "Unidentified albatrosses", which gives it no traits."""
+    name = row.names.get("species", "")
+    return not row.taxon and is_collective(name) and group_ending(name) is not None
+
+
 def remarks_on_name(row: Row, species: Species) -> list[str]:
     """As flags: how the name was matched, or why it was not."""
     remarks = warnings_on_name(row)
-    if row.match and row.match.remark and (row.estimates or not species.given):
+    if is_a_group_in_words(row):
+        remarks.append("it is a group of species, and any deaths count against each of them")
+    elif row.match and row.match.remark and (row.estimates or not species.given):
         remarks.append(row.match.remark)
     elif row.match and not row.match.taxon and species.is_bony_fish and not species.group:
         remarks.append("with no group and no known name, it was taken for a bony fish")

@@ -1,5 +1,6 @@
 """Evidence under another name that may belong to a species: a group's deaths, or a stray row."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -26,6 +27,8 @@ from msykit_lifehistory.traits.rows import Row
 
 # Looking for near names is slow.
 _MOST_BY_SPELLING = 100
+# Two estimates of one population differ by rounding, or from year to year.
+_SAME_ABUNDANCE = 0.1
 
 
 class Kinship:
@@ -160,7 +163,9 @@ class Kinship:
         """Whether two rows of a species may be one population: no abundance tells them apart."""
         first, second = (self._entries[one].species.traits for one in (place, other))
         shared = first.keys() & second.keys() & {"abundance", "n_min"}
-        return place != other and all(first[name] == second[name] for name in shared)
+        return place != other and all(
+            math.isclose(first[name], second[name], rel_tol=_SAME_ABUNDANCE) for name in shared
+        )
 
     def strays(self, fishing: Fishing, index: SpeciesIndex) -> dict[int, list[Stray]]:
         """For each entry and fleet, the worst row under another name that may be its own.

@@ -9,8 +9,13 @@ import pandas as pd
 from msykit import InputError
 from msykit.plugin import TRAITS
 from msykit_lifehistory.places import table_of
-from msykit_lifehistory.ranking.entries import remarks_on_name, warnings_on_name
+from msykit_lifehistory.ranking.entries import (
+    is_a_group_in_words,
+    remarks_on_name,
+    warnings_on_name,
+)
 from msykit_lifehistory.ranking.settings import ReadingSettings
+from msykit_lifehistory.ranking.unread import NOT_READ, lost_in_a_copy
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.estimates import USER, Estimate
 from msykit_lifehistory.taxa.groups import FISH
@@ -82,10 +87,12 @@ def _spelt_out(row: Row, column: str | None, codes: Codes) -> Row:
 
 
 def warnings_on(rows: Rows) -> Iterator[str]:
-    """Names that are not known, or whose match should be checked."""
+    """Names that are not known, or whose match should be checked, and counts in doubt."""
+    for unread in lost_in_a_copy(rows):
+        yield unread.warning
     for row in rows:
         yield from warnings_on_name(row)
-        if row.match and not row.match.taxon:
+        if row.match and not row.match.taxon and not is_a_group_in_words(row):
             yield f"{row.place}: {row.match.remark}"
 
 
@@ -102,7 +109,23 @@ def traits_table(rows: Rows) -> pd.DataFrame:
         columns.append(trait)
         if f"{trait}_from" in present:
             columns += [f"{trait}_{ending}" for ending in ENDINGS]
-    return beside_names(rows, results, [*columns, *_LAST])
+    table = beside_names(rows, results, [*columns, *_LAST])
+    # The table is screened in place of the user's own, so it must keep whatever that could show.
+    own = pd.DataFrame([row.others for row in rows])
+    table = table.join(own[own.columns.difference(table.columns, sort=False)])
+    if any(doubts := _not_read(rows)):
+        table[NOT_READ] = doubts
+    return table
+
+
+def _not_read(rows: Rows) -> list[str]:
+    """For each row, the doubts that would be lost with the user's own cells and headers."""
+    lost = list(lost_in_a_copy(rows))
+    cells = []
+    for place, row in enumerate(rows):
+        warnings = [one.warning for one in lost if one.bears_on(place)]
+        cells.append(" ".join([row.others.get(NOT_READ, ""), *row.faults, *warnings]).strip())
+    return cells
 
 
 def estimates_of(species: Species) -> dict[str, Estimate]:

@@ -20,16 +20,25 @@ _UNITS = {
     "millions": r"millions?",
     "breeders": r"pairs|nests|nesters|females",
 }
-_SPEAKS_OF_COUNTS = re.compile(
-    r"by-?catch|death|dead|kill|cryptic|mortalities|captures|coverage|abundance"
-    r"|^(estimated )?total$"
+# Headers of columns that may hold more deaths, and of those that bear only on a count.
+_OF_MORE_DEATHS = (
+    r"by-?catch|death|dead|kill|cryptic|captures|hooked|injur|strand|entangle|strike|interactions"
+    r"|mortalit|mortalidad|muert|\bmort[se]|^(estimated )?total$"
 )
+_OF_A_COUNT = r"coverage|observed|abundance"
+_HARMLESS = (
+    r"(?<!per )(?<!a )(?<!/)\b(years?|yr|date|source|method|ref\w*)$"
+    r"|^(year|date|source)\b|(natural|adult|juvenile) mortality"
+)
+# In a copy of the user's table, this column has the doubts that the copy would otherwise lose.
+NOT_READ = "not_read"
 
 _SHEET = not_cleared("a sheet of deaths or of fishing was not read", "all the rows on one sheet")
 _COLUMN = not_cleared("a column that may bear on the deaths was not read", "a check of that column")
 _OBSERVED = not_cleared(
     "only the deaths that observers saw were given", "the fleets' whole bycatch"
 )
+_IN_A_COPY = not_cleared("a part of the original table was not read", "a check of that part")
 _UNIT = not_cleared(
     "the deaths and the abundance may not be in the same unit", "both in numbers of animals"
 )
@@ -53,26 +62,56 @@ class Unread(NamedTuple):
 
 def unread_in(rows: Rows, fishing: Any) -> Iterator[Unread]:
     """What to doubt in a table of species, and in the records of any fishing table."""
-    sheets = [sheet for sheet, columns in rows.other_sheets.items() if "bycatch" in columns]
+    counted = _counted(rows)
+    if not counted and not fishing:
+        return
     if fishing:
-        sheets += [sheet for sheet, columns in fishing.other_sheets.items() if columns & {*SHARES}]
-        for header, _ in _columns_of_counts([record.others for record in fishing]):
+        for sheet, columns in fishing.other_sheets.items():
+            if columns & {*SHARES}:
+                yield _unread_sheet(sheet)
+        for header, _ in _columns_like(_OF_MORE_DEATHS, [record.others for record in fishing]):
             yield Unread(_on_column(_table(fishing).place, header), _COLUMN)
-    for sheet in sheets:
-        yield Unread(
-            f"{sheet} has deaths or fishing, but was not read, so no species can be cleared. "
-            "Put all the rows on one sheet, or delete that one.",
-            _SHEET,
+    table = _table(rows).place
+    others = [row.others for row in rows]
+    columns = {header: places & counted for header, places in _columns_like(_OF_A_COUNT, others)}
+    for header, places in (columns | dict(_columns_like(_OF_MORE_DEATHS, others))).items():
+        if places:
+            yield Unread(_on_column(table, header), _COLUMN, places)
+    yield from lost_in_a_copy(rows)
+    yield from _in_a_column_of_units(rows, table, counted)
+    yield from _from_an_original(rows)
+
+
+def lost_in_a_copy(rows: Rows) -> Iterator[Unread]:
+    """The doubts that rest on a table's headers or other sheets, which a copy does not keep."""
+    for sheet, columns in rows.other_sheets.items():
+        if "bycatch" in columns:
+            yield _unread_sheet(sheet)
+    yield from _in_headers(_table(rows), _counted(rows))
+
+
+def _from_an_original(rows: Rows) -> Iterator[Unread]:
+    by_text: dict[str, set[int]] = {}
+    for place, row in enumerate(rows):
+        if text := row.others.get(NOT_READ):
+            by_text.setdefault(text, set()).add(place)
+    for text, places in by_text.items():
+        warning = (
+            f"{text} In this copy of that table, correct the rows and empty their '{NOT_READ}'."
         )
-    counted = frozenset(
-        place for place, row in enumerate(rows) if row.traits.keys() & {*_OF_DEATHS}
+        yield Unread(warning, _IN_A_COPY, frozenset(places))
+
+
+def _counted(rows: Rows) -> frozenset[int]:
+    return frozenset(place for place, row in enumerate(rows) if row.traits.keys() & {*_OF_DEATHS})
+
+
+def _unread_sheet(sheet: str) -> Unread:
+    return Unread(
+        f"{sheet} has deaths or fishing, but was not read, so no species can be cleared. "
+        "Put all the rows on one sheet, or delete that one.",
+        _SHEET,
     )
-    if counted or fishing:
-        table = _table(rows)
-        for header, places in _columns_of_counts([row.others for row in rows]):
-            yield Unread(_on_column(table.place, header), _COLUMN, places)
-        yield from _in_headers(table, counted)
-        yield from _in_a_column_of_units(rows, table.place, counted)
 
 
 def _table(read: Any) -> Any:
@@ -82,16 +121,19 @@ def _table(read: Any) -> Any:
 
 def _on_column(table: str, header: str) -> str:
     return (
-        f"{table}: the column '{header}' was not read, and may hold deaths or bear on them. "
-        "So the species that it is for cannot be cleared. Work it into the columns that are read, "
-        f'or leave it out with --column unused="{header}".'
+        f"{table}: the column '{header}' was not read, so its species cannot be cleared. "
+        "If it shows that more animals die, add them to 'bycatch'. "
+        f'Then delete it, or leave it out with --column unused="{header}".'
     )
 
 
-def _columns_of_counts(rows: Sequence[Mapping[str, str]]) -> Iterator[tuple[str, frozenset[int]]]:
-    """Each unused column whose header speaks of counts, and the rows that have a number in it."""
+def _columns_like(
+    pattern: str, rows: Sequence[Mapping[str, str]]
+) -> Iterator[tuple[str, frozenset[int]]]:
+    """Each unused column whose header fits a pattern, and the rows that have a number in it."""
     for header in rows[0]:
-        if _SPEAKS_OF_COUNTS.search(header.casefold().replace("_", " ")):
+        words = header.casefold().replace("_", " ")
+        if re.search(pattern, words) and not re.search(_HARMLESS, words):
             places = [place for place, row in enumerate(rows) if _is_above_zero(row[header])]
             if places:
                 yield header, frozenset(places)

@@ -70,7 +70,7 @@ def with_matches(rows: Rows, codes: Codes) -> Rows:
             f"the species under {joined(others)} were left out, "
             "since only one name in each row is read. Put each species in a row of its own."
         )
-    matched.readings = rows.readings
+    matched.readings, matched.other_sheets = rows.readings, rows.other_sheets
     return matched
 
 

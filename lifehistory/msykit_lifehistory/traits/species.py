@@ -154,6 +154,8 @@ def checked(
             species.doubt(f"rmax = {own['rmax']:g} is implausibly high for such an animal")
     if own.get("n_min", 0) > own.get("abundance", math.inf):
         species.doubt(f"n_min = {own['n_min']:g} is above the abundance ({own['abundance']:g})")
+    if 0 < own.get("n_min", 0) < own.get("abundance", 0) / 100:
+        species.set_aside("n_min", f"it is far below the abundance ({own['abundance']:g})")
     _check_range_of_bycatch(species)
     return species
 

@@ -95,7 +95,7 @@ def test_the_figures_carry_the_cautions(tmp_path):
 
 
 def test_a_species_that_is_cleared_in_only_one_of_its_rows_is_a_caution(tmp_path):
-    rows = "Diomedea exulans,2020,25000,5\nDiomedea exulans,2021,24000,900"
+    rows = "Diomedea exulans,2020,25000,5\nDiomedea exulans,2021,15000,900"
     (tmp_path / "t.csv").write_text(f"species,year,abundance,bycatch\n{rows}")
     assert "only if the rows are separate" in ScreeningStep(traits=tmp_path / "t.csv").run(1).text
 

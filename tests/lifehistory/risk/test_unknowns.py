@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from msykit_lifehistory import screen
+from msykit_lifehistory import look_up_traits, screen
 from tests.lifehistory.risk.test_finding import FISH, WHOLE
 from tests.lifehistory.risk.test_mitigation import measures
 from tests.shared_data import needs_shared
@@ -201,7 +201,8 @@ def test_rows_of_one_population_are_added_and_those_of_two_are_not():
     row = BIRD | {"bycatch": 2, "recovery_factor": 0.1, "gear": "line"}
     assert risk_of(row)["finding"] == "cleared"
     assert "same population" in risk_of(row, row | {"gear": "net"}, row)["finding_reason"]
-    assert risk_of(row, row | {"n_min": 999}, row | {"n_min": 998})["finding"] == "cleared"
+    assert risk_of(row, row | {"n_min": 2000}, row | {"n_min": 3000})["finding"] == "cleared"
+    assert risk_of(row, row | {"n_min": 990}, row | {"n_min": 980})["finding"] == "not cleared"
     assert risk_of(*(row | {"stock": name} for name in "xyz"))["finding"] == "cleared"
 
 
@@ -255,6 +256,9 @@ def test_a_blank_name_is_not_guessed_where_names_are_repeated():
         ([ALBATROSS | {"bycatch_trawl": 900}], None),
         ([ALBATROSS | {"Bycatch (trawl)": 900}], None),
         ([ALBATROSS | {"observer coverage": 0.02}], None),
+        ([ALBATROSS | {"other_mortality": 900}], None),
+        ([ALBATROSS | {"strandings per year": 900}], None),
+        ([ALBATROSS | {"n_min": 18.2, "bycatch": 5}], None),
         ([ALBATROSS | {"unit": "tonnes"}], None),
         ([ALBATROSS, {"species": "Birds", "cryptic deaths": 900}], None),
         ([BIRD | {"Bycatch (observed)": 1}], None),
@@ -292,9 +296,30 @@ def test_deaths_in_tonnes_give_no_population_but_leave_the_fishing_table_its_fin
 
 
 def test_a_column_that_is_empty_or_left_out_on_purpose_is_no_doubt():
-    assert risk_of(ALBATROSS | {"cryptic deaths": 0, "year": 2020})["finding"] == "cleared"
+    assert (
+        risk_of(ALBATROSS | {"cryptic deaths": 0, "abundance_year": 2020})["finding"] == "cleared"
+    )
+    assert risk_of(BIRD, fishing=[fleet("A", 1e-4) | {"coverage": 0.05}])["finding"] == "cleared"
     row = ALBATROSS | {"deaths in 1990": 900}
     assert risk_of(row, columns={"unused": "deaths in 1990"})["finding"] == "cleared"
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        {"Bycatch (observed)": 1},
+        {"Bycatch (t)": 1},
+        {"bycatch": 1, "deaths_gillnet": 900},
+        {"bycatch": 1, "Bycatch (trawl)": 900},
+        {"bycatch": 1, "bycatch_high": "lots"},
+    ],
+)
+def test_a_doubt_survives_the_table_of_traits(counts):
+    own = {"species": "Diomedea exulans", "abundance": 20_000, "flag": "Y"}
+    table = look_up_traits(look_up_traits(pd.DataFrame([own | counts])))
+    assert (screen(table).risk["finding"].item(), table["flag"].item()) == ("not cleared", "Y")
+    mended = table.drop(columns=["not_read", "deaths_gillnet"], errors="ignore")
+    assert screen(mended).risk["finding"].item() == "cleared"
 
 
 def test_a_sheet_of_fishing_that_was_not_read_clears_nothing(tmp_path):

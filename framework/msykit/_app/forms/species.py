@@ -24,6 +24,7 @@ from msykit._app.forms.species_edits import (
     as_workbook,
     edited_rows,
     is_estimated,
+    with_doubts,
 )
 from msykit._app.forms.typed import typed_number
 from msykit._contract.components import Step, StepOutput
@@ -187,6 +188,7 @@ class SpeciesDraft(Draft):
             self._show_species(keys, edits, table)
             return None
         rows = edited_rows(records, edits, names_elsewhere)
+        rows = with_doubts(rows, records, table)
         table = self._look_up_edited(rows, paths)
         self._show_species(keys, edits, table)
         return as_workbook(rows)

@@ -17,6 +17,7 @@ Row = Mapping[str, Any]
 
 # It stands for a faulty cell, so that the report still tells of the fault.
 _FAULTY = "(the faulty cell of your own file)"
+_NOT_READ = "not_read"
 
 
 @dataclass
@@ -53,6 +54,19 @@ def edited_rows(records: Sequence[Record], edits: Sequence[Edit], other_tables: 
                 row[f"{trait}_from"] = "user"
         rows.append(row)
     return rows
+
+
+def with_doubts(rows: list[Row], records: Sequence[Record], looked_up: list[Row]) -> list[Row]:
+    """The rows, with the doubts about the user's headers, which the copy does not keep.
+
+    A faulty cell has its own stand-in, which the user can type over.
+    """
+    if _NOT_READ not in looked_up[0]:
+        return rows
+    return [
+        row if record.faults else {**row, _NOT_READ: found[_NOT_READ]}
+        for row, record, found in zip(rows, records, looked_up, strict=True)
+    ]
 
 
 def as_workbook(rows: Sequence[Row]) -> bytes:
