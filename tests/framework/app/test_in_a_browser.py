@@ -194,17 +194,17 @@ def test_two_tabs_keep_their_own_studies_and_markup_stays_text(app, tab):
 
 
 def test_typing_replaces_an_estimate_after_a_renewal_or_a_click(tab):
-    tab.get_by_label("Or paste scientific names").fill("Alopias superciliosus")
+    tab.get_by_label("Or paste scientific names").fill("Isurus paucus")
     tab.get_by_role("button", name="Continue").last.click()
-    litter = tab.get_by_label("Litter size of Alopias superciliosus")
+    litter = tab.get_by_label("Litter size of Isurus paucus")
     before = litter.input_value()
     tab.wait_for_load_state()
-    tab.get_by_label("Maximum age (years) of Alopias superciliosus").fill("20")
+    tab.get_by_label("Maximum age (years) of Isurus paucus").fill("20")
     tab.keyboard.press("Tab")
     expect(litter).not_to_have_value(before)
     tab.keyboard.type("2")
     assert litter.input_value() == "2"
-    age = tab.get_by_label("Age at maturity (years) of Alopias superciliosus")
+    age = tab.get_by_label("Age at maturity (years) of Isurus paucus")
     age.click()
     tab.keyboard.type("9")
     assert age.input_value() == "9"

@@ -70,7 +70,9 @@ def test_the_printed_ranking_has_each_species_own_cautions(tmp_path):
     msykit.plugin.run_step(
         ScreeningStep(traits=tmp_path / "t.csv"), tmp_path, excel=True, report=False
     )
-    sheet = pd.read_excel(tmp_path / "results.xlsx", "Bycatch screening", index_col="Species")
+    sheet = pd.read_excel(
+        tmp_path / "results.xlsx", "Bycatch screening", index_col="Species", engine="openpyxl"
+    )
     assert sheet["Take care"]["Sphyrna mokarran"] == "yearly breeding assumed"
 
 
