@@ -160,7 +160,7 @@ def _set_up_pages(sheet: Any, title: str) -> None:
 def _lines(value: Any, width: int) -> int:
     if not isinstance(value, str):
         return 1
-    return sum(max(1, len(textwrap.wrap(line, width - 1))) for line in value.split("\n"))
+    return max(1, len(textwrap.wrap(value, width - 1)))
 
 
 def _number_format(heading: Heading, value: Any) -> str:

@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from msykit_lifehistory.risk.fishing import MORTALITIES, Fishing, Fleet
-from msykit_lifehistory.risk.mortality import best_values, capture_mortality, with_encounter
+from msykit_lifehistory.risk.fishing import MORTALITIES, Fishing, Fleet, capture_mortality
+from msykit_lifehistory.risk.mortality import best_values, with_encounter
 from msykit_lifehistory.risk.psa_scheme import Attribute, Scheme
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.rows import Row, Rows

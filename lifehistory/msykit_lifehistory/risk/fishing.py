@@ -1,7 +1,7 @@
 """A fishing table: for each species and fleet, the shares that make up its susceptibility."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, product
 from typing import Any, NamedTuple
@@ -54,6 +54,11 @@ class Fleet:
     catch: float | None = None
     assumed: frozenset[str] = frozenset()
     scale: float = 1.0
+
+
+def capture_mortality(values: Mapping[str, Any]) -> Any:
+    at_vessel, released = (values.get(name, 1.0) for name in MORTALITIES)
+    return values.get("capture_mortality", at_vessel + (1 - at_vessel) * released)
 
 
 class FishingRow(NamedTuple):
@@ -207,8 +212,8 @@ def _check_mortalities(shares: dict[str, Share], place: str) -> None:
     """Refuse a capture mortality that is below its own parts, which it would replace unseen."""
     if "capture_mortality" not in shares:
         return
-    at_vessel, released = (shares[name].low if name in shares else 0.0 for name in MORTALITIES)
-    least = at_vessel + (1 - at_vessel) * released
+    lowest = {name: shares[name].low for name in MORTALITIES if name in shares}
+    least = capture_mortality(dict.fromkeys(MORTALITIES, 0.0) | lowest)
     if shares["capture_mortality"].high < least - _ROUNDING:
         raise InputError(
             f"{place}: capture_mortality must include the deaths after release, "

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from msykit.plugin import Array
-from msykit_lifehistory.risk.fishing import FACTORS, MORTALITIES, Fleet, Share
+from msykit_lifehistory.risk.fishing import FACTORS, MORTALITIES, Fleet, Share, capture_mortality
 from msykit_lifehistory.traits.species import Species
 
 _MOST_TAKEN = 0.99
@@ -50,11 +50,6 @@ def missing_from(fleet: Fleet) -> list[str]:
 
 def with_missing_as_zero(fleet: Fleet) -> Fleet:
     return replace(fleet, shares=fleet.shares | dict.fromkeys(missing_from(fleet), _NONE))
-
-
-def capture_mortality(values: Mapping[str, Any]) -> Any:
-    at_vessel, released = (values.get(name, 1.0) for name in MORTALITIES)
-    return values.get("capture_mortality", at_vessel + (1 - at_vessel) * released)
 
 
 def susceptibility(values: Mapping[str, Any]) -> Any:

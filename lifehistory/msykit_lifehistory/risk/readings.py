@@ -1,6 +1,5 @@
 """How a species' unknowns were read, in plain words, for its flags and for the page."""
 
-import math
 from collections.abc import Iterator
 
 from msykit_lifehistory.risk.counts import ASSUMED_CV
@@ -45,7 +44,7 @@ def _on_conflict(exposure: Exposure) -> Iterator[str]:
     """The table is taken with its missing shares as 0, so that a mere bound is no conflict."""
     counted = taken_by_counts(exposure, AT_BEST).value
     tabled = taken_by_fleets(exposure, exposure.fleets, AT_BEST).value
-    if not tabled > _IN_CONFLICT * counted or math.isinf(counted):
+    if tabled <= _IN_CONFLICT * counted:
         return
     amount = "deaths, where the count has none"
     if counted:
