@@ -24,7 +24,6 @@ DROP = """([name, text]) => {
 def drop(tab, place, name, text):
     files = tab.evaluate_handle(DROP, [name, text])
     place.dispatch_event("drop", {"dataTransfer": files})
-    # The next page's controls appear before the script that saves a change to them.
     tab.wait_for_selector("#study")
     tab.wait_for_load_state()
 
@@ -208,3 +207,20 @@ def test_typing_replaces_an_estimate_after_a_renewal_or_a_click(tab):
     age.click()
     tab.keyboard.type("9")
     assert age.input_value() == "9"
+
+
+def test_a_choice_made_before_the_script_has_loaded_is_saved(tab):
+    text = table("Año;Pesca", CATCHES, between=";")
+    drop(tab, tab.get_by_role("form", name="Assess stocks"), "merluza.csv", text)
+    held, methods = [], []
+    tab.on("request", lambda request: methods.append(request.method))
+    tab.reload()
+    assert "POST" not in methods
+
+    tab.route("**/app.js", lambda route: held.append(route))
+    with tab.expect_request("**/app.js"):
+        tab.reload(wait_until="commit")
+    tab.get_by_label("Role of Año").select_option(label="Year")
+    expect(tab.locator("#status")).to_contain_text("Something must be corrected first")
+    held[0].continue_()
+    expect(tab.locator("#status")).to_contain_text("Ready to assess 1 stock")

@@ -77,6 +77,13 @@ function removeUpTo(node, end) {
   return end;
 }
 
+function differsFromThePage(control) {
+  if (control.matches("[type=checkbox]")) return control.checked !== control.defaultChecked;
+  if (control.matches("input")) return control.value !== control.defaultValue;
+  const given = [...control.options].findIndex(option => option.defaultSelected);
+  return control.selectedIndex > -1 && control.selectedIndex !== Math.max(given, 0);
+}
+
 function saveAsYouGo(form) {
   const files = takeFiles(form, document.body);
   const say = text => { document.getElementById("status").textContent = text; };
@@ -104,6 +111,8 @@ function saveAsYouGo(form) {
 
   form.addEventListener("input", event => { if (event.target.name !== "pasted") edits++; });
   form.addEventListener("change", event => { if (event.target.name !== "pasted") save(null); });
+  // The controls can be used before this script has loaded.
+  if ([...form.querySelectorAll("input, select")].some(differsFromThePage)) save(null);
   // A click leaves a cursor among an estimate's digits, and what is typed would join them.
   form.addEventListener("click", ({ target }) => {
     if (target.matches("input.estimate") && target.value === target.defaultValue) target.select();
