@@ -312,6 +312,12 @@ def test_an_edit_does_not_lose_a_doubt_about_the_counts(draft):
     assert screened(made)["risk"][["p_worst", "finding"]].iloc[0].tolist() == [0, "not cleared"]
 
 
+def test_typing_over_a_faulty_cell_keeps_the_doubt_about_a_header(draft):
+    files = {"list.csv": "species,abundance,bycatch (observed),a50\nPhocoena phocoena,50000,2,x"}
+    made = draft(files, {key_of("species", "Phocoena phocoena", "1", "a50"): "4"}, "screen")
+    assert screened(made)["risk"][["p_worst", "finding"]].iloc[0].tolist() == [0, "not cleared"]
+
+
 def test_edits_keep_the_files_units_marks_and_the_fishing_of_a_renamed_species(draft):
     files = {
         "list.csv": "Nombre;Linf (mm)\nThunnus albacares;1.750\nPrionase glauka;".encode("cp1252"),

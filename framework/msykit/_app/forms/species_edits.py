@@ -59,14 +59,14 @@ def edited_rows(records: Sequence[Record], edits: Sequence[Edit], other_tables: 
 def with_doubts(rows: list[Row], records: Sequence[Record], looked_up: list[Row]) -> list[Row]:
     """The rows, with the doubts about the user's headers, which the copy does not keep.
 
-    A faulty cell has its own stand-in, which the user can type over.
+    A faulty cell has its own stand-in, which the user can type over, so it needs no more.
     """
-    if _NOT_READ not in looked_up[0]:
-        return rows
-    return [
-        row if record.faults else {**row, _NOT_READ: found[_NOT_READ]}
-        for row, record, found in zip(rows, records, looked_up, strict=True)
-    ]
+    kept = []
+    for row, record, found in zip(rows, records, looked_up, strict=True):
+        doubts = found.get(_NOT_READ)
+        faults = " ".join(dict.fromkeys(record.faults.values()))
+        kept.append({**row, _NOT_READ: doubts} if doubts and doubts != faults else row)
+    return kept
 
 
 def as_workbook(rows: Sequence[Row]) -> bytes:
