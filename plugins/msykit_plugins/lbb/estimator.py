@@ -11,6 +11,7 @@ from msykit_plugins.lbb import intervals, results
 from msykit_plugins.lbb.fitting import Fits, Table, are_believable, as_table, fit_poorly
 from msykit_plugins.lbb.model import Choices, Parameters, selected
 from msykit_plugins.lbb.pooled import Given
+from msykit_plugins.lbb.sampling import FEWEST_EFFECTIVE, Sampled, sample_where_needed
 from msykit_plugins.lbb.settings import LbbSettings
 from msykit_plugins.shared.headline import LBB
 from msykit_plugins.shared.lengths import words
@@ -64,6 +65,8 @@ class Lbb(LengthEstimator, LbbSettings):
         table, warnings = _chosen_years(sample, linf, settings.years)
         fit_with = partial(Fits, table, choices=choices, merges=bool(settings.merge_years))
         fits = fit_with(given)
+        sampled = sample_where_needed(fits.posterior, fits.mode, problem.rng)
+        fits = fits.centred(sampled.rows, sampled.medians)
         kept = are_believable(fits.estimates, gill_net)
         if not kept.any():
             raise FitError("No year's fit lies within LBB's own limits. Check L∞ and the lengths.")
@@ -71,8 +74,8 @@ class Lbb(LengthEstimator, LbbSettings):
         def refit(other_linf: float) -> Fits:
             return fit_with(given._replace(linf=other_linf))
 
-        drawn = intervals.draw(fits, refit, linf_sd, mk_sd, problem.rng)
-        found = results.of_years(fits, drawn, kept, gill_net)
+        drawn = intervals.draw(fits, sampled, refit, linf_sd, mk_sd, problem.rng)
+        found = results.of_years(fits, drawn, sampled.rows, kept, gill_net)
         estimates = {name: latest(found.points[name], found.draws[name]) for name in results.LATEST}
         estimates |= results.across_years(fits, found, gill_net)
         years = table.years[fits.fitted[kept]]
@@ -85,12 +88,17 @@ class Lbb(LengthEstimator, LbbSettings):
             lengths=_length_fit(problem, fits, kept, gill_net, estimates["lopt"].value),
             answer=_answer(years, found.points, estimates, mk),
             statistics={"width_from_traits": width},
-            warnings=[*sample.warnings, *warnings, *_warnings_on_fits(fits, kept, given, mk)],
+            warnings=[
+                *sample.warnings,
+                *warnings,
+                *_warnings_on_fits(fits, kept, given, mk),
+                *_warnings_on_sampling(fits, sampled),
+            ],
             caveats=[
                 f"{traits_used(problem)} {words.on_width(width, 'B/B0')} {words.ASSUMPTIONS}",
                 words.standing(self.name, "LBB's B/B0"),
             ],
-            notes=list(_notes(sample, fits, settings)),
+            notes=[*_notes(sample, fits, settings), *_notes_on_sampling(fits, sampled, kept)],
         )
 
 
@@ -160,6 +168,28 @@ def _warnings_on_fits(fits: Fits, kept: Array, given: Given, mk: float) -> Itera
         )
 
 
+def _warnings_on_sampling(fits: Fits, sampled: Sampled) -> Iterator[str]:
+    """Warn of the years whose draws cannot be trusted, even if those draws ruled the year out."""
+    unmixed = sampled.rows[sampled.ess < FEWEST_EFFECTIVE]
+    if len(unmixed):
+        yield (
+            f"Do not rely on LBB's fit {words.in_years(fits.table.years[fits.fitted[unmixed]])}. "
+            "The sampling of its posterior did not mix: "
+            f"the effective sample size is as low as {int(sampled.ess.min())}, "
+            f"and should be at least {FEWEST_EFFECTIVE}. Check L∞ and those lengths."
+        )
+
+
+def _notes_on_sampling(fits: Fits, sampled: Sampled, kept: Array) -> Iterator[str]:
+    rows = sampled.rows[kept[sampled.rows]]
+    if len(rows):
+        yield (
+            f"LBB's posterior was sampled {words.in_years(fits.table.years[fits.fitted[rows]])}, "
+            "where F/K lies near a bound or no single mode was found. "
+            "Those estimates are its medians."
+        )
+
+
 def _notes(sample: Lengths, fits: Fits, settings: LbbSettings) -> Iterator[str]:
     """How the lengths were read, and which of them were left out."""
     if not sample.labels:
@@ -189,7 +219,7 @@ def _length_fit(
     """
     lengths, posterior = fits.table.lengths, fits.posterior
     observed, fitted = np.full((2, len(fits.fitted), len(lengths)), np.nan)
-    expected = posterior.expected(np.nan_to_num(fits.mode)[:, None], posterior.problems)[:, 0]
+    expected = posterior.expected(np.nan_to_num(fits.centre)[:, None], posterior.problems)[:, 0]
     for row, year in enumerate(fits.data.values()):
         places = np.searchsorted(lengths, year.lengths)
         observed[row, places] = year.shares

@@ -1,6 +1,8 @@
 """Fit LBB to each year of a stock, at the given L∞ or at another."""
 
+from copy import copy
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -57,7 +59,10 @@ def as_table(sample: Lengths, linf: float | None) -> Table:
 
 
 class Fits:
-    """`fitted` has the place of each year with a fit, and `failures` the reason for the rest."""
+    """`fitted` has the place of each year with a fit, and `failures` the reason for the rest.
+
+    `centre` is the point that gives each fitted year's estimates. It starts as the `mode`.
+    """
 
     def __init__(self, table: Table, given: Given, choices: Choices, merges: bool) -> None:
         """Find the priors from all years together, and then each year's posterior mode."""
@@ -80,6 +85,14 @@ class Fits:
         self.fitted = np.array(list(self.data))
         self.posterior = Posterior(list(self.data.values()), choices)
         self.mode = self.posterior.mode()
+        self.centre = self.mode
+
+    def centred(self, rows: Array, points: Array) -> Self:
+        """These fits, with the estimates of the fitted years in `rows` moved to the `points`."""
+        moved = copy(self)
+        moved.centre = self.centre.copy()
+        moved.centre[rows] = points
+        return moved
 
     def at(self, points: Array) -> Parameters:
         """By point and fitted year, for points in the shape (year, point, coordinate)."""
@@ -89,7 +102,7 @@ class Fits:
     @property
     def estimates(self) -> Parameters:
         """By fitted year."""
-        return Parameters(*(values[0] for values in self.at(self.mode[:, None])))
+        return Parameters(*(values[0] for values in self.at(self.centre[:, None])))
 
     def listed(self, place: int) -> Array:
         """The lengths that a year lists by itself, even if it is pooled with another."""

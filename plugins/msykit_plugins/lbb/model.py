@@ -9,7 +9,7 @@ import numpy as np
 
 from msykit.plugin import Array
 from msykit_plugins.lbb.pooled import Given, Pooled
-from msykit_plugins.shared.lengths.newton import covariance_factor, derivatives, minimise
+from msykit_plugins.shared.lengths.newton import Minimum, covariance_factor, derivatives, minimise
 
 # The Dirichlet's weight. The size of the sample plays no part.
 _WEIGHT = 10_000
@@ -20,11 +20,18 @@ _FALLBACK_FK = 0.3
 # The SD of M/K's prior. The narrower one is for the user's own M/K, except with a gill net.
 _MK_SD = 0.15
 _GIVEN_MK_SD = 0.075
-# The places of F/K and of the share π among a point's six coordinates.
-_FK_PLACE = 2
+# The places of F/K, the middle of selection and the share π among a point's six coordinates.
+FK_PLACE = 2
+_MIDDLE_PLACE = 3
 _PILE_PLACE = 5
 # The range of the share π that is a standing number, by the script's setting `Pile`.
 PILES = {0: (0.0, 0.01), 1: (0.99, 1.0), 999: (0.0, 1.0)}
+# A search starts with light or with heavy fishing: at one of these F/M, or at one of these logits
+# of a uniform range.
+_STARTING_FM = (0.2, 4)
+_STARTING_LOGIT = (-3, 3)
+# On real stocks, the modes near no fishing that hid a better one had an F/M of up to 0.35.
+_LIGHT_FM = 0.5
 
 
 class Parameters(NamedTuple):
@@ -46,6 +53,14 @@ class Choices(NamedTuple):
     mk_is_given: bool
     pile: int
     gill_net: bool
+
+
+class Start(NamedTuple):
+    """Where a search starts. L∞ and the middle of selection are moved by SDs of their priors."""
+
+    fishes_heavily: bool
+    linf_sds: float
+    middle_sds: float
 
 
 class UnfitYearError(Exception):
@@ -210,18 +225,57 @@ class Posterior:
         # The Jacobian of the bend in L∞.
         priors[..., 0] += np.logaddexp(0, -points[..., 0])
         if self._choices.gill_net:
-            priors[..., _FK_PLACE] = _uniform_on_logit_scale(points[..., _FK_PLACE])
+            priors[..., FK_PLACE] = _uniform_on_logit_scale(points[..., FK_PLACE])
         priors[..., _PILE_PLACE] = _uniform_on_logit_scale(points[..., _PILE_PLACE])
         return misfit.sum(axis=-1) + priors.sum(axis=-1)
 
+    def _usual_start(self) -> Array:
+        """The priors' means, with L∞ above the last class."""
+        points = np.zeros((len(self.problems), 6))
+        points[:, 0] = np.maximum(-self._least_linf, 0)
+        return points
+
+    def point_at(self, start: Start) -> Array:
+        """By year."""
+        points = self._usual_start()
+        points[:, 0] += start.linf_sds
+        points[:, _MIDDLE_PLACE] = start.middle_sds
+        if self._choices.gill_net:
+            points[:, FK_PLACE] = _STARTING_LOGIT[start.fishes_heavily]
+            return points
+        log_fk = math.log(_STARTING_FM[start.fishes_heavily] * self._choices.mk)
+        points[:, FK_PLACE] = (log_fk - self._mean[:, FK_PLACE]) / _FK_LOG_SD
+        if self._choices.pile == 999:
+            points[:, _PILE_PLACE] = _STARTING_LOGIT[start.fishes_heavily]
+        return points
+
+    def descend(self, points: Array, problems: Array) -> Minimum:
+        """Search from each point, in the year that `problems` gives for it."""
+
+        def objective(tried: Array, searches: Array) -> Array:
+            return self(tried, problems[searches])
+
+        return minimise(objective, points, tolerance=1e-3, longest_step=4, iterations=100)
+
     def mode(self) -> Array:
-        """NaN for a year that has none."""
-        start = np.zeros((len(self.problems), 6))
-        start[:, 0] = np.maximum(-self._least_linf, 0)
-        found = minimise(self, start, tolerance=1e-3, longest_step=4, iterations=100)
+        """The one that is reached from the priors' means. NaN for a year that has none."""
+        found = self.descend(self._usual_start(), self.problems)
         return np.where(np.isfinite(found.value)[:, None], found.point, np.nan)
 
-    def error_factor(self, mode: Array) -> Array:
+    def error_factor(self, mode: Array, problems: Array) -> Array:
         """Turns independent normals into errors of the normal approximation."""
-        _, hessian = derivatives(self, np.nan_to_num(mode), self.problems)
+        _, hessian = derivatives(self, np.nan_to_num(mode), problems)
         return covariance_factor(hessian, widest=2)
+
+    def sds_to_bound(self, mode: Array, factor: Array) -> Array:
+        """How many of its SDs F/K lies from 0, or from the nearer end of a gill net's range."""
+        sd = np.linalg.norm(factor[:, FK_PLACE], axis=1)
+        if self._choices.gill_net:
+            # A share s has the SD s(1 − s) times that of its logit.
+            return 1 / (sd * _share(np.abs(mode[:, FK_PLACE])))
+        return 1 / (sd * _FK_LOG_SD)
+
+    def is_lightly_fished(self, mode: Array) -> Array:
+        """Which years show little fishing at their mode."""
+        fk = self.parameters(np.nan_to_num(mode)[:, None], self.problems).fk[:, 0, 0]
+        return fk < _LIGHT_FM * self._choices.mk

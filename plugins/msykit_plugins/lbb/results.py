@@ -40,7 +40,7 @@ def _part(found: Parameters, years: Array | int) -> Parameters:
     return Parameters(*(values[..., years] for values in found))
 
 
-def of_years(fits: Fits, drawn: Drawn, kept: Array, gill_net: bool) -> Yearly:
+def of_years(fits: Fits, drawn: Drawn, sampled_rows: Array, kept: Array, gill_net: bool) -> Yearly:
     """The estimates and draws of each quantity, in the years that are `kept`."""
     places = fits.fitted[kept]
     estimates = _part(fits.estimates, kept)
@@ -64,6 +64,9 @@ def of_years(fits: Fits, drawn: Drawn, kept: Array, gill_net: bool) -> Yearly:
 
     # As in the original, F/M is the median of the ratio, which differs where M/K is near 0.
     points = reported(estimates) | {"f_m": np.median(posterior.fk / posterior.mk, axis=0)}
+    # So is Z/K that of the sum, which differs where the posterior is skewed.
+    is_sampled = np.isin(places, fits.fitted[sampled_rows])
+    points["z_k"][is_sampled] = np.median((posterior.mk + posterior.fk)[:, is_sampled], axis=0)
     last = relative_biomass(fits.listed(places[-1]), _part(fixed, -1), gill_net)
     return Yearly(places, estimates, whole, points, reported(whole), last)
 
