@@ -10,6 +10,8 @@ from scipy import stats
 
 import msykit
 from msykit_plugins.calibrated.correction import SCORES, Calibration, Error
+from msykit_plugins.calibrated.draws import draw_histories
+from msykit_plugins.calibrated.model import FMSY, MSY, Evidence, Mode
 from tests import shared_data
 from tests.validation import assessed
 
@@ -145,6 +147,20 @@ def test_msy_follows_from_linked_errors_in_status_and_fishing():
     msy = Calibration(status, fishing, link, catch=-1).msy_at(*scores)
     assert msy.mean() == pytest.approx(-1 - 0.2 + 0.3, abs=0.01)
     assert msy.var() == pytest.approx(0.7**2 + 0.5**2 + 2 * link * 0.7 * 0.5, rel=0.03)
+
+
+@pytest.mark.parametrize("correlation", [0.7, -0.4])
+def test_the_draws_keep_the_first_fits_correlations_with_msy(correlation):
+    """With normal errors, and a last status that is all but known, they are the first fit's own."""
+    evidence = Evidence(np.full(6, 1e-3), log_r=-1, fmsy=(-2, 0.3))
+    loadings = np.zeros(8)
+    loadings[[2, MSY, FMSY]] = correlation, 1, correlation
+    covariance = 0.09 * (np.outer(loadings, loadings) + np.diag(1 - loadings**2))
+    mode = Mode(np.r_[np.zeros(6), 0, -2], covariance, np.zeros(5))
+    calibration = Calibration(Error(0, 1e-3, SCORES), Error(0, 0.5, SCORES), link=0, catch=0)
+    rng = np.random.default_rng(1)
+    drawn = draw_histories(evidence, mode, calibration, None, {}, 10_000, rng).parameters
+    assert np.corrcoef(drawn.T)[MSY, [2, FMSY]] == pytest.approx([correlation] * 2, abs=0.03)
 
 
 def test_less_biomass_goes_with_harder_fishing(plain):
