@@ -64,32 +64,38 @@ def features_of(evidence: Evidence, mode: Mode) -> dict[str, float]:
 
 
 def _index_features(evidence: Evidence, log_status: Array) -> dict[str, float]:
-    """The features of the years that have an index.
+    """The features of the years that have an index, in which each year counts by its worth.
 
-    Each is scaled by `indexed`, which runs from 0 with no index to 1 with a current one.
+    Each is scaled by `indexed`, which runs from 0 with no index, or one that is all noise, to 1
+    with a current one.
     """
     if not evidence.surveys:
         return dict.fromkeys(_INDEX_FEATURES, 0.0)
     log_catch = evidence.log_catch
-    surveyed = np.unique(np.concatenate([survey.at for survey in evidence.surveys]))
-    recency = math.exp((surveyed[-1] + 1 - len(log_status)) / _FADING_YEARS)
-    weight = recency * min(1, len(surveyed) / _FEWEST_FOR_A_LEVEL)
-    change = log_status[-1] - log_status[surveyed].mean()
+    worth = np.zeros(len(log_status))
+    for survey in evidence.surveys:
+        worth[survey.at] = np.maximum(worth[survey.at], survey.worth)
+    age = np.arange(len(log_status))[::-1]
+    recency = np.max(worth * np.exp(-age / _FADING_YEARS))
+    weight = recency * min(1, worth.sum() / _FEWEST_FOR_A_LEVEL)
+    change = log_status[-1] - np.average(log_status, weights=worth)
+    # Scatter tells how variable the stock is. Stated errors do not, and must not widen the answer.
+    scatters = [survey.scatter for survey in evidence.surveys]
     found = {
         "indexed": 1.0,
-        "covered": len(surveyed) / len(log_status),
-        "index_years": math.log(len(surveyed)),
-        "index_sd": float(np.concatenate([survey.sd for survey in evidence.surveys]).mean()),
+        "covered": worth.mean(),
+        "index_years": math.log(max(worth.sum(), 1)),
+        "index_sd": np.average(scatters, weights=[one.worth.sum() for one in evidence.surveys]),
         "index_change": change,
         "index_fall": min(change, 0),
-        "catch_since": log_catch[-1] - log_catch[surveyed].mean(),
-        "follows_catch": _correlation(log_catch[surveyed], log_status[surveyed]),
+        "catch_since": log_catch[-1] - np.average(log_catch, weights=worth),
+        "follows_catch": _correlation(log_catch, log_status, worth),
     }
     return {name: weight * found[name] for name in _INDEX_FEATURES}
 
 
-def _correlation(first: Array, second: Array) -> float:
-    """The correlation of two series, which tends to 0 if either is flat."""
-    first = first - first.mean()
-    second = second - second.mean()
+def _correlation(first: Array, second: Array, weights: Array) -> float:
+    """The weighted correlation of two series, which tends to 0 if either is flat."""
+    first = np.sqrt(weights) * (first - np.average(first, weights=weights))
+    second = np.sqrt(weights) * (second - np.average(second, weights=weights))
     return first @ second / math.sqrt((first @ first + 0.01) * (second @ second + 0.01))

@@ -60,6 +60,11 @@ _ERROR_MEMORY = 0.8
 _USUAL_INDEX_SD = 0.3
 _USUAL_SD_WORTH_YEARS = 5
 _FREE_Q_VARIANCE = 100.0
+# A value with this error counts half. Nearly all real indices lie well under it.
+_HALF_WORTH_SD = 1.2
+# The median distance between two independent normal errors: 0.6745 times √2.
+_MEDIAN_STEP_IN_SD = 0.954
+_FEWEST_STEPS_FOR_NOISE = 8
 
 # The Gauss-Newton search.
 _MOST_STEPS = 40
@@ -80,34 +85,57 @@ class Survey:
     se: Array | None = None
 
     @cached_property
-    def sd(self) -> Array:
-        """Each value's error: the series' own scatter, or more if the standard errors say so."""
+    def scatter(self) -> float:
+        """The error that the series shows from year to year, as an SD."""
         steps = np.diff(self.logs)
         steps = steps - steps.sum() / max(len(steps), 1)
         measured = 0.0
         if len(steps) > 2:
             # White noise makes successive steps cancel, and makes up most of their variance.
             measured = max(0.0, -np.mean(steps[1:] * steps[:-1]) / 2 + steps.var() / 5)
-        variance = np.average(
-            [measured, _USUAL_INDEX_SD**2], weights=[len(steps), _USUAL_SD_WORTH_YEARS]
-        )
-        stated = np.zeros(len(self.at))
-        if self.se is not None and not np.isnan(self.se).all():
-            stated = np.nan_to_num(self.se**2, nan=np.nanmean(self.se**2))
+        weights = [len(steps), _USUAL_SD_WORTH_YEARS]
+        return math.sqrt(np.average([measured, _USUAL_INDEX_SD**2], weights=weights))
+
+    @cached_property
+    def _stated_variance(self) -> Array:
+        if self.se is None or np.isnan(self.se).all():
+            return np.zeros(len(self.at))
+        return np.nan_to_num(self.se**2, nan=np.nanmedian(self.se**2))
+
+    @cached_property
+    def sd(self) -> Array:
+        """Each value's error: the series' own scatter, or more if the standard errors say so."""
+        variance, stated = self.scatter**2, self._stated_variance
         return np.sqrt(stated + max(variance - stated.mean(), variance / 4))
+
+    @cached_property
+    def worth(self) -> Array:
+        """How far each value counts as an index at all: from 1 if it is usual, to 0 for noise.
+
+        The median step measures the noise, since a collapse must not pass for it.
+        """
+        steps, noise = np.diff(self.logs), 0.0
+        if len(steps) >= _FEWEST_STEPS_FOR_NOISE:
+            noise = np.median(np.abs(steps - np.median(steps))) / _MEDIAN_STEP_IN_SD
+        variance = np.maximum(self._stated_variance, noise**2)
+        return 1 / (1 + (variance / _HALF_WORTH_SD**2) ** 2)
+
+    @cached_property
+    def _lasting_variance(self) -> float:
+        """Each value counts by its worth, so that one wild standard error cannot void the rest."""
+        return _LASTING_SHARE * float(np.average(self.sd**2, weights=self.worth))
 
     @property
     def whole_sd(self) -> Array:
         """Each value's error as the model has it, with the part that persists."""
-        return np.sqrt(_YEARLY_SHARE * self.sd**2 + _LASTING_SHARE * np.mean(self.sd**2))
+        return np.sqrt(_YEARLY_SHARE * self.sd**2 + self._lasting_variance)
 
     @cached_property
     def precision(self) -> Array:
         """The precision matrix of its logs, with catchability integrated out."""
         lasting = _ERROR_MEMORY ** np.abs(np.subtract.outer(self.at, self.at))
-        covariance = (
-            np.diag(_YEARLY_SHARE * self.sd**2) + _LASTING_SHARE * np.mean(self.sd**2) * lasting
-        )
+        yearly = _YEARLY_SHARE * self.sd**2 / self.worth
+        covariance = np.diag(yearly) + self._lasting_variance * lasting
         return np.linalg.inv(covariance + _FREE_Q_VARIANCE)
 
     def in_years(self, wanted: Array) -> "Survey":
