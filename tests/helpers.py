@@ -1,6 +1,8 @@
 """Files and pipelines for tests."""
 
 import csv
+import html
+import re
 import time
 
 import pandas as pd
@@ -66,3 +68,8 @@ def wait_for(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
+
+
+def words_on(path):
+    page = re.sub(r"(?s)<(style|script)>.*?</\1>|<code[^>]*>|</code>", "", path.read_text("utf-8"))
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", page)).split())

@@ -8,7 +8,8 @@ import msykit
 from msykit._storage.tables import summary_row
 from msykit_plugins.calibrated.correction import packaged
 from tests.shared_data import DATA, ROOT, needs_shared
-from tests.validation import advice, assessed, real_stocks
+from tests.validation import advice, assessed, doubts, real_stocks
+from tests.validation.fits import row_of
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +80,11 @@ def test_real_stocks_that_were_hardly_fished_start_near_k(surveyed):
     assert len(known) == 29
     estimates = np.e * first[list(known.index)].to_numpy()
     assert real_stocks.relative_error(estimates, known.to_numpy(), known.median()) <= 1.05
+
+
+def test_few_real_stocks_are_put_in_doubt(surveyed):
+    rows = pd.DataFrame(map(row_of, surveyed.values()))
+    assert 0 < doubts.fired(rows)["Any of those"].mean() <= 0.2
 
 
 @needs_shared
@@ -181,12 +187,14 @@ def test_a_stock_unlike_those_learnt_from_is_a_warning(plain, change, reason):
         ({}, "calibrated"),
         ({"end": [0.2, 0.6]}, "calibrated"),
         ({"anchor": [0.3, 0.7], "anchor_year": 2010}, "calibrated"),
-        ({"index_type": "biomass"}, "cmsy"),
+        ({"index_type": "biomass"}, "calibrated"),
+        ({"first_year": 2010}, "calibrated"),
+        ({"traits": {"group": "shark"}}, "calibrated"),
         ({"traits": {"force.cmsy": "T"}}, "cmsy"),
-        ({"r": [0.005, 0.02]}, "cmsy"),
+        ({"r": [0.005, 0.02]}, "calibrated"),
     ],
 )
-def test_it_leads_but_for_its_exceptions(plain, tmp_path, settings, leader):
+def test_it_leads_unless_cmsy_is_forced(plain, tmp_path, settings, leader):
     rows = zip(plain.years, plain.catch, plain.indices[0].values, strict=True)
     (tmp_path / "c.csv").write_text(
         "year,catch,index\n" + "".join(f"{y},{c},{i}\n" for y, c, i in rows)

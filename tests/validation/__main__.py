@@ -7,6 +7,7 @@ from tests.validation import (
     advice,
     agreement,
     closed_loop,
+    doubts,
     lengths,
     life_history,
     names,
@@ -14,12 +15,16 @@ from tests.validation import (
     real_stocks,
     simulation,
     successors,
+    survey_level,
 )
 
 ON_REAL_DATA = {
     "surveyed": real_stocks.surveyed_table,
     "by-status": real_stocks.by_status_table,
     "verdicts": real_stocks.verdict_table,
+    "overfishing": real_stocks.overfishing_table,
+    "doubts": doubts.table,
+    "survey-level": survey_level.table,
     "advice": advice.table,
     "closed-loop": closed_loop.table,
     "made-up": real_stocks.made_up_table,

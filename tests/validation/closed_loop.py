@@ -9,9 +9,10 @@ import pandas as pd
 
 import msykit
 from msykit._advice import conditioning
+from msykit._advice.applying import advice_for
 from msykit._advice.baselines import NoFishing
 from msykit._advice.loop import close_loop
-from msykit._advice.observing import observe, observe_with_fit
+from msykit._advice.observing import observe
 from msykit._advice.scores import fitted_scores
 from msykit._core.outputs.comparison import ACCEPTABLE_RISK, DEFAULT_MODEL
 from msykit._fitting.registry import get_registry
@@ -50,8 +51,8 @@ class Refitted(Rule):
                 index=values,
                 resilience=self.real.info.resilience,
             )
-            seen = observe_with_fit(msykit.assess(stock, self.method))[0]
-            advice[place] = self.rule.advise(seen)["advice"][0]
+            fit = msykit.assess(stock, self.method)
+            advice[place] = advice_for(stock, fit, [self.rule], get_registry(()), None)[0].catch
         return {"advice": advice}
 
 

@@ -121,6 +121,28 @@ def made_up_table():
     return _table(MADE_UP)
 
 
+def overfishing_counts(fits, case):
+    """How many stocks are truly over Fmsy, and how many of them get a high or a low chance."""
+    chances = fits["p_overfishing"][truth(case)["f_fmsy"].reindex(fits.index) > 1]
+    caught, missed = (chances > 0.65).sum(), (chances < 0.35).sum()
+    return {"overfishing": len(chances), "caught": int(caught), "missed": int(missed)}
+
+
+def overfishing_table():
+    for case in SURVEYED:
+        fits, true = run("calibrated", case), truth(case)["f_fmsy"]
+        for words, which in (("Over Fmsy", true > 1), ("Not over Fmsy", true <= 1)):
+            chances = fits["p_overfishing"][which.reindex(fits.index)]
+            yield {
+                "Index": CASES[case].title,
+                "True fishing": words,
+                "Stocks": len(chances),
+                "Chance of overfishing over 65%": int((chances > 0.65).sum()),
+                "35% to 65%": int(chances.between(0.35, 0.65).sum()),
+                "Under 35%": int((chances < 0.35).sum()),
+            }
+
+
 def surveyed_table():
     """The table's rows. It also writes each method's record, which its caveat quotes."""
     records = {}
@@ -129,6 +151,9 @@ def surveyed_table():
         depleted = with_true_status(run(title, case), case, 0, DEPLETED)
         found |= {"depleted": len(depleted), "seen": (depleted["b_bmsy"] < DEPLETED).mean()}
         kept = ("stocks", "held", "error", "depleted", "seen")
+        if title == "calibrated":
+            found |= (counts := overfishing_counts(run(title, case), case))
+            kept += tuple(counts)
         records.setdefault(title, {})[case] = {name: round(found[name], 2) for name in kept}
     lines = (f" {json.dumps(title)}: {json.dumps(one)}" for title, one in records.items())
     RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -26,12 +26,14 @@ def advise(
     plugins: PluginPaths = (),
     previous_advice: float | None = None,
     test_rules: bool | str = False,
+    interim_catch: float | Sequence[float] | None = None,
 ) -> Assessment:
     """A copy of the assessment with the tables "advice" and "advice_steps".
 
     A rule is given by name, as "name:setting=value", or as an object. The first is the recommended
     one, and the default is "precautionary". The advice is for the first year that the rule allows,
-    or for `manage_from`. `previous_advice` replaces the stock's own.
+    or for `manage_from`. `interim_catch` is the catch until then: one value, or one for each year.
+    That and `previous_advice` replace the stock's own.
 
     `test_rules` adds the table "rule_tests": the named rules, or else all that the data allow, on
     simulations of this stock. It may be the name of an operating model.
@@ -41,6 +43,8 @@ def advise(
         manage_from = whole(manage_from, "manage_from")
     if previous_advice is not None:
         fit = replace(fit, stock=fit.stock.replace(previous_advice=previous_advice))
+    if interim_catch is not None:
+        fit = replace(fit, stock=fit.stock.replace(interim_catch=interim_catch))
     chosen = chosen_rules(registry, named)
     found = advice_for(fit.stock, fit, chosen, registry, manage_from)
     if faults := [one.detail for one in found if one.failed]:

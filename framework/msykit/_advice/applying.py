@@ -1,23 +1,27 @@
-"""Each rule's advice for one stock, or the reason for none."""
+"""Each rule's advice for a stock, once it has been checked against the evidence in doubt."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property
 
-import numpy as np
-
-from msykit._advice.forecasting import forecast
-from msykit._advice.observing import observe, observe_with_fit
-from msykit._contract.rule import Observations, Rule
-from msykit._core.errors import FitError, MsykitError, UnsuitableDataError
-from msykit._core.inputs.series import Array
-from msykit._core.inputs.stock import Stock
+from msykit._advice.calling import held, in_words, no_rise
+from msykit._advice.timing import apply
+from msykit._contract.rule import Rule
+from msykit._core.errors import MsykitError, UnsuitableDataError
+from msykit._core.inputs.stock import Stock, recent_catch
 from msykit._core.outputs.advice import Advice, no_catch_advice
 from msykit._core.outputs.assessment import Assessment
-from msykit._core.outputs.contents import uses_index
-from msykit._fitting.assess import blamed
+from msykit._core.outputs.verdict import CATCH_JUMP, CONFLICT, OVERFISHED, ZEROS
+from msykit._fitting import alternatives
+from msykit._fitting.alternatives import Alternative
+from msykit._fitting.assess import blamed, fit_stock, method_of
+from msykit._fitting.doubts import examined, fits_alone
 from msykit._fitting.registry import Registry
+
+_CLEAR_CHANGE = 0.005
+_IN_DOUBT = "But the evidence for that is in doubt"
 
 
 def advice_for(
@@ -28,99 +32,143 @@ def advice_for(
     manage_from: int | None,
 ) -> list[Advice]:
     """The advice of each rule. Whatever goes wrong with a rule stays in its own row."""
+    case = _Case(stock, lambda: fit, registry, manage_from)
     found = []
     for rule in rules:
-        year = max(manage_from or 0, stock.span[1] + rule.years_ahead)
         try:
             with blamed(registry):
-                advice = _apply(rule, stock, fit, registry)
-            found.append(replace(advice, year=year, recommended=rule is rules[0]))
+                if reason := no_catch_advice(registry.group_of(stock)):
+                    raise UnsuitableDataError(reason)
+                advice = case.advice(rule)
         except MsykitError as error:
             failed = not isinstance(error, UnsuitableDataError)
             found.append(Advice(rule.name, str(error), failed=failed))
+            continue
+        if fit and "msy" in fit.estimates:
+            advice = replace(advice, share_of_msy=advice.catch / fit.estimates["msy"].value)
+        if fit and fit.verdict == OVERFISHED and advice.change > _CLEAR_CHANGE:
+            text = f"This rule raises the catch, although {fit.method} finds the stock overfished."
+            advice = replace(advice, caveats=[text, *advice.caveats])
+        detail = " ".join([advice.detail, *advice.assumed])
+        found.append(replace(advice, detail=detail, recommended=rule is rules[0]))
     return found
 
 
-def _observed(
-    rule: Rule, stock: Stock, fit: Assessment | None, registry: Registry
-) -> tuple[Observations, bool]:
-    """What the rule is shown, and whether the catch in it has a scale."""
-    if reason := no_catch_advice(stock):
-        raise UnsuitableDataError(reason)
-    if not len(stock.years) and not stock.indices:
-        raise UnsuitableDataError(
-            "Lengths alone cannot set a catch. That needs the yearly catches."
-        )
-    if not rule.needs_fit:
-        return observe(stock)
-    if fit is None:
-        raise UnsuitableDataError("No method gave a result for this stock, and the rule needs one.")
-    observed, has_scale = observe_with_fit(fit)
-    return replace(observed, forecast=partial(forecast, fit, registry)), has_scale
+class _Case:
+    """One reading of a stock's data. It is fitted only when a rule needs that."""
 
+    def __init__(
+        self,
+        stock: Stock,
+        fitting: Callable[[], Assessment | None],
+        registry: Registry,
+        manage_from: int | None,
+    ) -> None:
+        self._stock, self._fitting = stock, fitting
+        self._registry, self._manage_from = registry, manage_from
 
-def _apply(rule: Rule, stock: Stock, fit: Assessment | None, registry: Registry) -> Advice:
-    """One rule's advice, with its steps and its explanation."""
-    observed, has_scale = _observed(rule, stock, fit, registry)
-    steps = _checked_steps(rule, steps_of(rule, observed))
-    catch = steps["advice"]
-    recent = float(observed.recent_catch[0])
-    change = math.nan
-    if recent:
-        change = catch / recent - 1
-    detail = _explanation(rule, steps, stock, fit, has_scale)
-    shown = {name: rule.step_text(name, value) for name, value in steps.items()}
-    advice = Advice(
-        rule.name,
-        detail,
-        change=change,
-        steps=[(name, rule.step_label(name, observed), value) for name, value in steps.items()],
-        shown={name: text for name, text in shown.items() if text is not None},
-        caveats=list(rule.caveats_on(observed)),
-        interval=int(rule.years_in_force(observed)),
-    )
-    if not has_scale:
+    @cached_property
+    def _fit(self) -> Assessment | None:
+        return self._fitting()
+
+    def _refit(self, stock: Stock) -> Assessment:
+        fit = self._fit
+        if fit is None:
+            raise UnsuitableDataError("There is no fit to repeat.")
+        return fit_stock(stock, method_of(fit, self._registry), fit.seed)
+
+    def _apply(self, rule: Rule, stock: Stock, fit: Assessment | None) -> Advice:
+        return apply(rule, stock, fit, self._registry, self._manage_from)
+
+    def advice(self, rule: Rule) -> Advice:
+        """The lowest advice of the readings that the data allow, held down by any doubts."""
+        fit = self._fit if rule.needs_fit else None
+        advice = self._apply(rule, self._stock, fit)
+        if fit is None:
+            advice = self._if_every_index_agrees(rule, advice)
+        else:
+            advice = self._within_doubts(rule, advice, fit)
+        for reading, case in self._other_cases(fit):
+            advice = self._lower(rule, advice, reading, case)
         return advice
-    share_of_msy = math.nan
-    if fit and "msy" in fit.estimates:
-        share_of_msy = catch / fit.estimates["msy"].value
-    return replace(advice, catch=catch, share_of_msy=share_of_msy)
 
+    def _within_doubts(self, rule: Rule, advice: Advice, fit: Assessment) -> Advice:
+        barring = [doubt for doubt in fit._doubts if doubt.bars_rise]
+        if not barring:
+            return advice
+        lowered = held(advice, no_rise(advice, self._stock), self._stock, _IN_DOUBT)
+        caveats = list(lowered.caveats)
+        if lowered is not advice:
+            caveats += [doubt.text for doubt in barring if doubt.text not in fit.warnings]
+        if any(doubt.code == CONFLICT for doubt in barring):
+            caveats += self._each_alone(self._advice_alone(rule, self._fits_alone))
+        return replace(lowered, caveats=caveats)
 
-def _explanation(
-    rule: Rule, steps: Mapping[str, float], stock: Stock, fit: Assessment | None, has_scale: bool
-) -> str:
-    """The rule's own words, and then what the reader must know of the data behind them."""
-    sentences = [rule.explain(steps).strip()]
-    if rule.needs_fit and fit and stock.indices and not uses_index(fit):
-        sentences.append(f"The stock has an index, but {fit.method} does not use it.")
-    if not has_scale:
-        sentences.append("The catch is not known, so every catch here is a share of the last one.")
-        if stock.info.previous_advice is not None and "previous" in steps:
-            sentences.append("Apply that share to the advice in force.")
-    return " ".join(sentences)
+    @cached_property
+    def _fits_alone(self) -> dict[str, Assessment]:
+        return fits_alone(alternatives.each_index_alone(self._stock), self._refit)
 
+    def _advice_alone(self, rule: Rule, fits: dict[str, Assessment]) -> dict[str, Advice]:
+        """The advice from each recent index by itself, where the rule can use it."""
+        found = {}
+        for name, stock in alternatives.each_index_alone(self._stock).items():
+            with suppress(MsykitError):
+                found[name] = self._apply(rule, stock, fits.get(name))
+        return found
 
-def steps_of(rule: Rule, observed: Observations) -> Mapping[str, Array]:
-    """What the rule returns, once it is known to hold an advice."""
-    steps = rule.advise(observed)
-    if not isinstance(steps, Mapping) or "advice" not in steps:
-        raise FitError(f"The rule '{rule.name}' must return its steps by name, with 'advice'.")
-    return steps
+    def _each_alone(self, alone: dict[str, Advice]) -> Iterator[str]:
+        if alone:
+            each = [f"{in_words(one, self._stock)} by '{name}'" for name, one in alone.items()]
+            yield f"From one index alone, the advice would be {', or '.join(each)}."
 
+    def _if_every_index_agrees(self, rule: Rule, advice: Advice) -> Advice:
+        """A rule that has picked one of several indices does not raise it if another would cut it."""
+        alone = self._advice_alone(rule, {})
+        if all(math.isclose(one.value, advice.value) for one in alone.values()):
+            return advice
+        in_force = 1.0
+        if not math.isnan(advice.catch):
+            previous = self._stock.info.previous_advice
+            in_force = recent_catch(self._stock) if previous is None else previous
+        if min(one.value for one in alone.values()) < in_force * (1 - _CLEAR_CHANGE):
+            advice = held(advice, in_force, self._stock, "But another index gives a cut")
+        return replace(advice, caveats=[*advice.caveats, *self._each_alone(alone)])
 
-def _checked_steps(rule: Rule, steps: Mapping[str, object]) -> dict[str, float]:
-    """The one replicate's value in each step."""
-    values = {}
-    for name, step in steps.items():
-        array = np.asarray(step)
-        is_numeric = array.dtype.kind in "biuf"
-        if array.size != 1 or not is_numeric:
-            raise FitError(f"The rule '{rule.name}' must give one number a replicate for '{name}'.")
-        values[name] = array.item()
-    if not 0 <= values["advice"] < math.inf:
-        text = f"The rule '{rule.name}' advised a catch of {values['advice']}."
-        if math.isnan(values["advice"]):
-            text += " The rule may not allow for years in which an index has no value."
-        raise FitError(text)
-    return values
+    def _other_cases(self, fit: Assessment | None) -> Iterator[tuple[Alternative, "_Case"]]:
+        """The other readings that bear on a rule, which is given this fit or needs none."""
+        if fit is None:
+            yield from self._case_of(alternatives.with_real_zeros(self._stock))
+            return
+        codes = {doubt.code for doubt in fit._doubts}
+        if ZEROS in codes:
+            yield from self._case_of(alternatives.with_real_zeros(self._stock))
+        if CATCH_JUMP in codes:
+            yield from self._case_of(alternatives.without_catch_jump(fit))
+        yield from self._case_of(alternatives.with_late_values(fit))
+
+    def _case_of(self, reading: Alternative | None) -> list[tuple[Alternative, "_Case"]]:
+        if reading is None:
+            return []
+        stock, registry = reading.stock, self._registry
+        case = _Case(stock, lambda: examined(stock, self._refit), registry, self._manage_from)
+        return [(reading, case)]
+
+    def _lower(self, rule: Rule, advice: Advice, reading: Alternative, case: "_Case") -> Advice:
+        """The lower advice of two readings, with a caveat that gives both."""
+        stock = self._stock
+        usual = f"{reading.usual}, the advice is {in_words(advice, stock)}."
+        if reading.code == ZEROS and not rule.needs_fit:
+            usual = f"{alternatives.zeros_in_words(stock)} {usual}"
+        try:
+            other = case.advice(rule)
+        except MsykitError:
+            advice = held(advice, no_rise(advice, stock), stock, _IN_DOUBT)
+            text = f"{usual} {reading.other}, the rule gives none."
+            return replace(advice, caveats=[*advice.caveats, text])
+        if math.isclose(other.value, advice.value):
+            return advice
+        text = f"{usual} {reading.other}, it is {in_words(other, stock)}. The lower one is advised."
+        if other.value < advice.value:
+            # The other reading may have catches that were only assumed.
+            advice = replace(other, change=(1 + advice.change) * other.value / advice.value - 1)
+        return replace(advice, caveats=[text, *advice.caveats])

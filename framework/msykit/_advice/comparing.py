@@ -46,7 +46,7 @@ def compare_rules(
 ) -> Comparison:
     """Test the named rules or, with none, all that the data allow. No fault is raised."""
     try:
-        if reason := no_catch_advice(fit.stock):
+        if reason := no_catch_advice(registry.group_of(fit.stock)):
             raise UnsuitableDataError(reason)
         with blamed(registry), one_thread():
             return _compare(fit, named, registry, model)

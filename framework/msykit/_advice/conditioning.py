@@ -68,7 +68,7 @@ def like_the_real_data(simulated: Observations, real: Observations) -> Observati
         # The main one goes first, so that it stays the main one.
         names = [real.main_index, *real.indices]
     indices = {name: from_start_of(index, real.indices[name]) for name in names}
-    traits = {name: simulated.traits[name] for name in real.traits}
+    traits = {name: simulated.traits[name] for name in real.traits.keys() & {"linf", "k"}}
     past = replace(simulated, indices=indices, traits=traits)
     if real.previous_advice is not None:
         past = replace(past, previous_advice=np.full(len(index), real.previous_advice[0]))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from msykit._advice.applying import steps_of
+from msykit._advice.calling import steps_of
 from msykit._contract.operating import SimulatedStock, SimulatedYear
 from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import FitError, UnsuitableDataError

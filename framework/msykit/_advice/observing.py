@@ -1,6 +1,5 @@
 """What a rule is shown of a real stock and its fit."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,9 +8,16 @@ import numpy as np
 from msykit._contract.rule import Observations
 from msykit._core.errors import InputError, UnsuitableDataError
 from msykit._core.inputs.series import Array
-from msykit._core.inputs.stock import Index, Stock
+from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import Assessment
-from msykit._core.outputs.contents import draws_of, fitted_indices, uses_index, yearly
+from msykit._core.outputs.contents import (
+    draws_of,
+    first_recent_year,
+    fitted_indices,
+    recent_indices,
+    uses_index,
+    yearly,
+)
 
 # A draw in which an index implies no fishing, or less than none, counts as this F/Fmsy.
 _LEAST_F_FMSY = 1e-3
@@ -32,13 +38,16 @@ def observe(stock: Stock) -> tuple[Observations, bool]:
 
 
 def _traits(stock: Stock) -> dict[str, Array]:
-    """L∞ and K. An unusable value is left out: a rule that needs it will say so."""
+    """L∞, K and M/K. An unusable value is left out: a rule that needs it will say so."""
     traits = {}
-    for name in ("linf", "k"):
+    for name in ("linf", "k", "mk", "m"):
         with suppress(InputError):
             value = stock.trait(name)
             if value is not None and value > 0:
                 traits[name] = np.array([value])
+    m = traits.pop("m", None)
+    if m is not None and "k" in traits:
+        traits.setdefault("mk", m / traits["k"])
     return traits
 
 
@@ -125,12 +134,15 @@ def _by_year(years: Array, known: Array, values: Array) -> Array:
 def _indices_used(fit: Assessment) -> tuple[str, ...]:
     """The names of the indices on which a fit rests.
 
-    A method that predicts no index, but needs one, is taken to have used those that it spans.
+    A rule would take any that has a recent value for evidence of today. So such an index is named
+    only if the fit did learn from that value.
     """
-    indices: Sequence[Index] = ()
-    if uses_index(fit):
-        indices = fit.stock.indices
-    if predicted := fitted_indices(fit):
-        return tuple(index.name for index in indices if index.name in predicted)
-    last_year = yearly(fit, "b_bmsy").years[-1]
-    return tuple(index.name for index in indices if index.years[-1] <= last_year)
+    if not uses_index(fit):
+        return ()
+    predicted, recent = fitted_indices(fit), recent_indices(fit)
+    return tuple(
+        index.name
+        for index in fit.stock.indices
+        if index.name in recent
+        or (index.years[-1] < first_recent_year(fit) and (index.name in predicted or not predicted))
+    )

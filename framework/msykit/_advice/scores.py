@@ -52,7 +52,9 @@ def fitted_scores(stock: SimulatedStock, future: Future) -> dict[str, float]:
 
 
 def _catch_variability(future: Future) -> float:
-    """The median change in catch from one decision to the next."""
+    """The median change in catch from one decision to the next. A closure has none."""
+    if not future.catch.any():
+        return 0.0
     catches = np.column_stack([future.catch_before, future.catch])[:, :: future.interval]
     before, after = catches[:, :-1], catches[:, 1:]
     fished = before > 0

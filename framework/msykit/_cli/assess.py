@@ -79,7 +79,9 @@ def assess(
     ] = None,
     interim_catch: Annotated[
         list[float] | None,
-        Option(help="The catch before --manage-from. Give one value, or one for each year."),
+        Option(
+            help="The catch between your data and the advice. Give one value, or one for each year."
+        ),
     ] = None,
     seed: Seed = 1,
     jobs: Jobs = None,
@@ -100,12 +102,13 @@ def assess(
     from msykit._pipeline.planning.schema import Pipeline
 
     outlook = given(catch=project_catch, f_fmsy=project_f, probability=probability, by_year=by_year)
-    outlook |= given(interim_catch=interim_catch)
     if outlook and project is None:
         raise InputError("Options for projections need --project YEARS.")
     if project is None:
         keys |= given(manage_from=manage_from)
+        keys["settings"] |= given(interim_catch=interim_catch)
     else:
+        outlook |= given(interim_catch=interim_catch)
         keys["projection"] = given(years=project, manage_from=manage_from) | outlook
     keys["settings"] |= given(priors=prior, curve=curve, summarizer=summarizer, filters=filters)
     keys["settings"] |= given(no_filters=no_filter, method=_by_method(assignments or []))

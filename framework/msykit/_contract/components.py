@@ -52,6 +52,13 @@ class PriorSource(Component):
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
         """The prior for a quantity, or None to pass. An index's q is asked for as "q:NAME"."""
 
+    def trait_from_name(self, trait: str, stock: Stock) -> float | str | None:
+        """What the stock's species implies of "group" or of "k", the growth coefficient.
+
+        Only a `fallback` is asked. The answer can make advice more cautious, and never less.
+        """
+        return None
+
     def unfit_for(self, estimator: Estimator) -> str | None:
         if set(self.provides) & set(estimator.quantities):
             return None
@@ -172,7 +179,10 @@ class Estimator(Component):
 
 @dataclass(frozen=True)
 class Problem:
-    """What an estimator is given: a stock, settled priors, components and random numbers."""
+    """What an estimator is given: a stock, settled priors, components and random numbers.
+
+    `group` is the kind of animal, as `group_of` names it, from the stock's traits or its species.
+    """
 
     stock: Stock
     priors: Mapping[str, Prior]
@@ -180,6 +190,7 @@ class Problem:
     rng: np.random.Generator
     _curve: Curve | None
     _summarizer: Summarizer | None
+    group: str = ""
 
     @property
     def curve(self) -> Curve:

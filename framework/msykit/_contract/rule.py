@@ -24,14 +24,17 @@ class Observations:
 
     A rule that `needs_fit` also gets the `draws` of the fit's last year, with a column for each
     draw. `fitted_indices` names the indices on which they rest. `forecast(catch)` carries the fit
-    through the year after the data, with that catch or, for None, at the last F. It gives draws of
-    "b_bmsy" at the start of the next year, "f_fmsy" just before, and the "catch" at that F.
+    through the years before the advice: with that catch or, for None, the stock's interim catch or
+    the last F. It gives draws of "b_bmsy" at the start of the advice's year, "f_fmsy" just before,
+    and the "catch" at that F. Where advice is for a later year than the rule's first, `draws` are
+    projected to it too.
 
     `previous_advice` is the advice in force, if there is any. In a simulation, `adopted` is the
     last year of data when the rule was first used: what a rule settles once comes from the years
-    up to it. `traits` has any of "linf" and "k" that the user gave. `lc` is the length at first
-    capture, and `mean_length` each year's mean length of the fish from `lc` up, in cm. Only a real
-    stock has the `lengths` from which they were worked out.
+    up to it. `traits` has any of "linf" and "k" that the user gave. A real stock may also have the
+    user's "mk", and a "k_from_name" of its species. `lc` is the length at first capture, and
+    `mean_length` each year's mean length of the fish from `lc` up, in cm. Only a real stock has
+    the `lengths` from which they were worked out.
     """
 
     years: Array

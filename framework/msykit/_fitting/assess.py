@@ -16,9 +16,11 @@ from msykit._core.errors import FitError, InputError, MsykitError, UnsuitableDat
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.fit import Fit
+from msykit._core.outputs.verdict import OF_METHOD, Doubt
 from msykit._core.settings import as_list, whole
 from msykit._fitting import remarks
 from msykit._fitting.datasets import lay_out
+from msykit._fitting.doubts import with_doubts
 from msykit._fitting.method import Alteration, Method, build_method
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import Choice, Registry, get_registry
@@ -64,13 +66,13 @@ def assess(
         "no_filters": as_list(no_filters),
     }
     if method is not None:
-        return fit_stock(stock, build_method(registry, _only_one(method), **settings), seed)
+        return assess_with(stock, build_method(registry, _only_one(method), **settings), seed)
     *preferred, last = _usual_methods(registry, stock)
     for name in preferred:
         # Some methods learn only from their priors that the stock does not suit them.
         with suppress(UnsuitableDataError):
-            return fit_stock(stock, build_method(registry, name, **settings), seed)
-    return fit_stock(stock, build_method(registry, last, **settings), seed)
+            return assess_with(stock, build_method(registry, name, **settings), seed)
+    return assess_with(stock, build_method(registry, last, **settings), seed)
 
 
 def _only_one(method: Any) -> str | Estimator:
@@ -113,8 +115,12 @@ def registry_with(plugins: PluginPaths) -> Registry:
 
 
 def recipe_of(fit: Assessment, plugins: PluginPaths = ()) -> Method:
+    return fit._recipe or method_of(fit, registry_with(plugins))
+
+
+def method_of(fit: Assessment, registry: Registry) -> Method:
     """The method that made an assessment, rebuilt from its settings if it was loaded."""
-    return fit._recipe or build_method(registry_with(plugins), fit.method, **fit.settings)
+    return fit._recipe or build_method(registry, fit.method, **fit.settings)
 
 
 @cache
@@ -136,6 +142,14 @@ def blamed(registry: Registry) -> Iterator[None]:
         raise
     except (Exception, SystemExit) as error:
         raise FitError(registry.blame(error)) from error
+
+
+def assess_with(
+    stock: Stock, method: Method, seed: int, alter: Alteration | None = None
+) -> Assessment:
+    """Fit a stock, and check any good news against the other readings of its data."""
+    fit = fit_stock(stock, method, seed, alter)
+    return with_doubts(fit, lambda other: fit_stock(other, method, seed))
 
 
 def fit_stock(
@@ -167,6 +181,7 @@ def fit_stock(
         notes=tuple(remarks.notes(method, problem, fit)),
         _recipe=method,
         quantities=quantities,
+        _doubts=tuple(Doubt(OF_METHOD, text, bars_rise=True) for text in fit.doubts),
     )
 
 

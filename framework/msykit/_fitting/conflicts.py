@@ -1,4 +1,4 @@
-"""Warn of indices that contradict each other, or the fit."""
+"""Warn of indices that contradict each other or the fit, or that are all noise."""
 
 import math
 from collections.abc import Iterator
@@ -9,8 +9,9 @@ import numpy as np
 
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock
+from msykit._core.outputs.contents import NOISE_SD
 from msykit._core.outputs.labelled import Labelled
-from msykit._core.wording import counted
+from msykit._core.wording import counted, joined
 
 _FEWEST_YEARS = 6
 # A trend is clear if it amounts to this factor, and to so many of its standard errors.
@@ -36,6 +37,8 @@ class _Trend(NamedTuple):
 
     def __str__(self) -> str:
         factor = math.exp(self.change)
+        if round(factor, 1) == 1:
+            return "stays level"
         if factor > 1:
             return f"rises {factor:.1f}-fold"
         return f"falls by {1 - factor:.0%}"
@@ -54,6 +57,18 @@ def index_conflicts(stock: Stock, data: Labelled) -> Iterator[str]:
         yield (
             f"The fit goes against its index: {'; '.join(opposed[:_MOST_NAMED])}. "
             "Check the depletion ranges, and whether that index follows the whole stock."
+        )
+
+
+def noisy_indices(data: Labelled) -> Iterator[str]:
+    if "index_sd" not in data:
+        return
+    errors = zip(data["index"].values, data["index_sd"].values, strict=True)
+    names = [f"'{name}'" for name, sd in errors if (sd > NOISE_SD).sum() > (sd <= NOISE_SD).sum()]
+    if names:
+        yield (
+            f"The errors of {joined(names)} are so large that the fit learns almost nothing there. "
+            "Check the values, and that any standard errors are on the log scale."
         )
 
 

@@ -108,7 +108,8 @@ class Method:
         stock = self.suited(stock)
         settled = self._settle(stock, alter)
         rng = np.random.default_rng(seed)
-        return Problem(stock, settled, self.filters, rng, self.curve, self.summarizer)
+        group = self.registry.group_of(stock)
+        return Problem(stock, settled, self.filters, rng, self.curve, self.summarizer, group)
 
     def _settle(self, stock: Stock, alter: Alteration | None) -> dict[str, Prior]:
         """Find each prior in the estimator's order, since later ones depend on earlier ones."""

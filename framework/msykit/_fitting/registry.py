@@ -21,6 +21,8 @@ from msykit._contract.components import (
 from msykit._contract.operating import OperatingModel
 from msykit._contract.rule import Rule
 from msykit._core.errors import InputError, MsykitError, suggest
+from msykit._core.inputs.groups import OTHER, SHARK, group_of, group_of_stock
+from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.advice import DEFAULT_RULE
 from msykit._fitting.plugins import PluginFile, Plugins, Provider, find_plugins
 
@@ -84,6 +86,21 @@ class Registry:
             return choice
         name, settings = split_choice(choice)
         return self.lookup(base, name)._parse(settings, f"{base.kind} '{name}'")
+
+    def trait_from_name(self, trait: str, stock: Stock) -> float | str | None:
+        """What the first source that knows the stock's species says of a trait."""
+        sources = (source() for source in self.classes(PriorSource).values() if source.fallback)
+        return next(filter(None, (one.trait_from_name(trait, stock) for one in sources)), None)
+
+    def group_of(self, stock: Stock) -> str:
+        """The kind of animal that a stock's traits name, or else that its species is."""
+        stated = group_of_stock(stock)
+        if stated not in ("", OTHER):
+            return stated
+        if named := self.trait_from_name("group", stock):
+            return str(named)
+        # Other common names mislead: a "dolphin" is often a fish.
+        return SHARK if group_of(stock.info.species or "") == SHARK else stated
 
     def blame(self, error: BaseException) -> str:
         """The message of an error, naming the component that raised it if it is not ours."""

@@ -6,7 +6,7 @@ from msykit._contract.components import PriorSource, Problem
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.fit import Fit
 from msykit._core.outputs.labelled import Labelled
-from msykit._fitting.conflicts import index_conflicts
+from msykit._fitting.conflicts import index_conflicts, noisy_indices
 from msykit._fitting.method import Method
 
 
@@ -14,6 +14,7 @@ def warnings(
     stock: Stock, method: Method, problem: Problem, fit: Fit, data: Labelled
 ) -> Iterator[str]:
     """What may make this result wrong. Any of them gives it the status "warning"."""
+    yield from fit.doubts
     yield from problem.stock.warnings
     if method.estimator.needs_lengths and problem.stock.lengths:
         yield from (text for text in problem.stock.lengths.warnings if text not in fit.warnings)
@@ -21,6 +22,7 @@ def warnings(
     yield from fit.warnings
     if uses_index(method, fit):
         yield from index_conflicts(stock, data)
+        yield from noisy_indices(data)
 
 
 def caveats(method: Method, problem: Problem, fit: Fit) -> Iterator[str]:

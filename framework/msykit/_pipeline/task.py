@@ -69,7 +69,7 @@ def without_result(
 
 def perform(task: Task) -> Outcome:
     """Fit, review and serialise. Whatever goes wrong stays with this fit."""
-    from msykit._fitting.assess import fit_stock
+    from msykit._fitting.assess import assess_with
     from msykit._storage.netcdf import to_bytes
 
     registry = get_registry(task.plugin_files)
@@ -82,7 +82,7 @@ def perform(task: Task) -> Outcome:
                 "Install the same versions everywhere, and restart the workers."
             )
         # The priors are noted as they are settled, for the row of a fit that then fails.
-        fit = fit_stock(Stock._from_record(task.stock), method, task.seed, priors.setdefault)
+        fit = assess_with(Stock._from_record(task.stock), method, task.seed, priors.setdefault)
         fit = _reviewed(changed(fit, scenario=task.slot.scenario), task)
         return Outcome(task.slot, summary_row(fit), detail_rows(fit), to_bytes(fit))
     except MsykitError as error:
@@ -101,7 +101,9 @@ def _reviewed(fit: Assessment, task: Task) -> Assessment:
     if task.outlook is not None:
         from msykit._review.projections.projection import project
 
-        fit = _try_review(fit, task, "projection", partial(project, **task.outlook))
+        # The stock has the projection's interim catch already, unless it has its own.
+        outlook: dict[str, Any] = task.outlook | {"interim_catch": ()}
+        fit = _try_review(fit, task, "projection", partial(project, **outlook))
     return fit
 
 

@@ -35,7 +35,9 @@ _HEADINGS = {
 }
 _NOTES = (
     "Overfished means that biomass is below the level that gives the maximum sustainable yield. "
-    "The verdict is unknown when the chance of that is from 35% to 65%.",
+    "The verdict is unknown when the chance of that is from 35% to 65%, "
+    "or when a remark puts good news in doubt. "
+    "The chance of overfishing is only a weak guide: a low one does not rule it out.",
     "Recent catch is the mean of the last three years. "
     "Catches are rounded to three digits, and are in the units of the input. "
     "Each stock's page in the report says how sure its result is.",
@@ -65,7 +67,7 @@ def _remarks(row: Row) -> str:
     shown = advice_in_words(row)[0]
     remarks = [*row.get("_answer", ())[:2], *verdict_rests_on(row), *points_to_read(row)]
     remarks += row.get("_warnings", ())
-    remarks += shown.caveats
+    remarks += [*shown.caveats, *row["_advice"][0].get("assumed", ())]
     if not has_result(row):
         remarks.append(row["message"])
     elif not (shown.catch or shown.change):

@@ -48,6 +48,8 @@ def _environment() -> jinja2.Environment:
         fills=FILLS,
         advice_in_words=advice.advice_in_words,
         status_in_words=advice.status_in_words,
+        is_withheld=advice.is_withheld,
+        rests_on_range=advice.rests_on_range,
         verdict_rests_on=advice.verdict_rests_on,
         step_pictures=step_pictures,
     )

@@ -54,6 +54,8 @@ def stock_page(
     gallery = Gallery(figures)
     once = _Once()
     leader = leading_row(rows)
+    # These stand beside the advice.
+    once(leader.get("_doubts", ()))
     values = _sections(fits, rows, leader, gallery, once)
     compared = [fit for fit in fits if "b_bmsy" in yearly_quantities(fit)]
     if len(compared) > 1:

@@ -4,13 +4,17 @@ A result is a row that `tables.summary_row` made. Its `_precedence` is its metho
 and `_compared` says whether its method usually counts in the agreement.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from msykit._core.inputs.reading import listed
-from msykit._core.outputs.verdict import UNKNOWN
+from msykit._core.outputs.verdict import NOT_OVERFISHED, OVERFISHED, UNKNOWN
+from msykit._core.wording import interval, joined
 from msykit._review import kobe
 from msykit._storage.tables import KEYS, Row, by_stock, has_result
+
+_SAME_RANGE = 0.05
 
 
 def compare_methods(rows: list[Row], named: str | None = None) -> None:
@@ -27,6 +31,68 @@ def compare_methods(rows: list[Row], named: str | None = None) -> None:
         agree = kobe.agree([row["quadrant"] for row in results if _is_compared(row)])
         for row in results:
             row["methods_agree"] = agree
+        if headline:
+            for text in (*_not_the_chosen(headline, group, named), *_other_ranges(headline, group)):
+                _warn(headline, text)
+            _weigh_unused_index(headline, results)
+
+
+def _warn(row: Row, text: str) -> None:
+    """Add a warning that stands beside the advice, and that no single fit could know of."""
+    row |= {"status": "warning", "message": f"{text} {row['message']}".strip()}
+    for key in ("_warnings", "_doubts"):
+        row[key] = [text, *row.get(key, ())]
+
+
+def _weigh_unused_index(headline: Row, results: list[Row]) -> None:
+    """Good news from catch alone does not stand if the foremost fit to the index denies it."""
+    with_index = in_order_of_lead([row for row in results if row.get("_from_index")])
+    if not with_index or headline["_from_index"] or headline["verdict"] != NOT_OVERFISHED:
+        return
+    other = with_index[0]
+    if other["verdict"] == OVERFISHED or other["_is_doubted"]:
+        headline |= {"verdict": UNKNOWN, "_is_doubted": True}
+        text = (
+            f"{headline['method']} does not use the index, which goes against its good news. "
+            f"The verdict of {other['method']}, which uses it, is “{other['verdict']}”."
+        )
+        _warn(headline, " ".join([text, *other["_doubts"]]))
+
+
+def _why_not_leading(row: Row) -> str:
+    if has_result(row):
+        return f"{row['method']} did not converge"
+    return f"{row['method']} gave no result"
+
+
+def _not_the_chosen(headline: Row, group: list[Row], named: str | None) -> Iterator[str]:
+    for row in group:
+        if row["method"] == named and row is not headline and _may_lead(row):
+            yield (
+                f"The method that you chose to lead does not: {_why_not_leading(row)}. "
+                f"The verdict and the advice are those of {headline['method']}."
+            )
+
+
+def _other_ranges(headline: Row, group: list[Row]) -> Iterator[str]:
+    """A warning if some method takes the user's range of B/k for another state of the stock."""
+    own = headline.get("_range_of_status")
+    if own is None:
+        return
+    others = [
+        f"{row['method']} as {interval(*row['_range_of_status'])}"
+        for row in group
+        if "_range_of_status" in row
+        and row["_range_year"] == headline["_range_year"]
+        and not math.isclose(row["_range_of_status"][1], own[1], rel_tol=_SAME_RANGE)
+    ]
+    if others:
+        yield (
+            f"The methods read your range for {headline['_range_year']} differently, "
+            "since each puts Bmsy at its own share of the unfished biomass. "
+            f"{headline['method']} takes it as a B/Bmsy of {interval(*own)}, and {joined(others)}. "
+            "Check which you meant."
+        )
 
 
 def _may_lead(row: Row) -> bool:
@@ -64,11 +130,7 @@ def passed_over(rows: list[Row], named: str | None) -> Iterator[str]:
         if not _may_lead(first):
             with_catch.append(first["stock"])
         elif not first.get("headline") and leading_row(group).get("headline"):
-            if has_result(first):
-                reason = "did not converge"
-            else:
-                reason = "gave no result"
-            reasons.setdefault(f"{first['method']} {reason}", []).append(first["stock"])
+            reasons.setdefault(_why_not_leading(first), []).append(first["stock"])
     for reason, stocks in reasons.items():
         yield f"{reason} for {listed(list(dict.fromkeys(stocks)))}, so another method leads."
     if with_catch:

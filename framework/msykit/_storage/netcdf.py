@@ -21,6 +21,7 @@ from msykit._core.outputs.contents import data_of, draws_of
 from msykit._core.outputs.labelled import Labelled, labelled
 from msykit._core.outputs.prior import Prior
 from msykit._core.outputs.quantity import Quantity
+from msykit._core.outputs.verdict import Doubt
 from msykit._storage import plain_json
 from msykit._storage.plain_json import as_float
 from msykit._storage.writing import write_whole
@@ -47,6 +48,7 @@ def to_bytes(fit: Assessment) -> bytes:
     """The content of an assessment's netCDF file, followed by its checksum."""
     record = {name: getattr(fit, name) for name in (*_PLAIN_FIELDS, *_REMARKS)} | {
         "stock": fit.stock._to_record(),
+        "doubts": [doubt._asdict() for doubt in fit._doubts],
         "priors": {name: asdict(prior) for name, prior in fit.priors.items()},
         "quantities": {name: asdict(quantity) for name, quantity in fit.quantities.items()},
         "tables": {name: table.to_dict("list") for name, table in fit.tables.items()},
@@ -146,6 +148,7 @@ def _assemble(data: Labelled, draws: Labelled) -> Assessment:
     record["statistics"] = {name: as_float(value) for name, value in record["statistics"].items()}
     return Assessment(
         quantities=_quantities(record, data),
+        _doubts=tuple(Doubt(**fields) for fields in record.get("doubts", ())),
         stock=Stock._from_record(record["stock"]),
         data=data,  # type: ignore[arg-type]
         draws=draws,  # type: ignore[arg-type]

@@ -16,6 +16,7 @@ from msykit._core.outputs.contents import (
     uses_index,
     values_of,
     yearly_rows,
+    years_of_ranges,
 )
 from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior
 from msykit._review import kobe
@@ -41,6 +42,8 @@ _ESTIMATES = ("r", "k", "msy", "fmsy", "bmsy", "b_bmsy", "f_fmsy")
 _NOTES_ON_R = ("Prior for r (", "Your range for r ")
 _CHANCES = ("p_overfished", "p_overfishing")
 _STATISTICS = ("viable", "ess", "rhat", "divergences", "seconds")
+# A range for one of so many last years still shapes the verdict.
+_YEARS_A_RANGE_LASTS = 10
 _PRIORS = [f"prior_{name}" for name in ("r", "k", *PRIOR_COLUMNS)]
 
 
@@ -91,6 +94,10 @@ def summary_row(fit: Assessment) -> Row:
         if chance is not None:
             row[name] = chance
     row |= {"verdict": fit.verdict, "_converged": fit.converged}
+    said = [doubt for doubt in fit._doubts if doubt.text in fit.warnings]
+    row["_doubts"] = [doubt.text for doubt in said]
+    row["_is_doubted"] = any(doubt.bars_verdict for doubt in said)
+    row |= _recent_range(fit)
     row["_compared"] = bool(attributes.get("counts_in_agreement", True))
     row["_stands_aside"] = bool(attributes.get("stands_aside"))
     checks = fit.diagnostics
@@ -106,6 +113,20 @@ def summary_row(fit: Assessment) -> Row:
         row["status_from"] = f"{fit.priors['end'].origin} prior"
     statistics = {name: fit.statistics[name] for name in _STATISTICS if name in fit.statistics}
     return estimates | row | prior_columns(fit.priors) | statistics
+
+
+def _recent_range(fit: Assessment) -> Row:
+    """The year of the user's latest range, if it is recent, and what the fit took as its B/Bmsy."""
+    year = max(years_of_ranges(fit), default=None)
+    if year is None or year <= fit.stock.span[1] - _YEARS_A_RANGE_LASTS:
+        return {}
+    row: Row = {"_range_year": year}
+    for name in DEPLETION_PRIORS:
+        prior = fit.priors.get(name)
+        bmsy = described(fit, name).bmsy or data_of(fit).attrs.get("bmsy_k")
+        if prior and bmsy and (prior.origin, prior.year) == ("user", year):
+            row["_range_of_status"] = [prior.low / bmsy, prior.high / bmsy]
+    return row
 
 
 def _last_year(fit: Assessment) -> int | None:

@@ -202,3 +202,12 @@ class SpeciesPrior(PriorSource):
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:
         return _from_name(stock, given_traits(stock), self.draws)
+
+    def trait_from_name(self, trait: str, stock: Stock) -> float | str | None:
+        taxon = match_of(stock).taxon
+        if taxon is None or groups_differ(stated_group(stock), taxon):
+            return None
+        if trait == "group":
+            return taxon.group
+        estimate = estimates_given({}, taxon).for_one_stock().by_trait.get(trait)
+        return estimate.value if estimate else None

@@ -25,17 +25,16 @@ from msykit.plugin import (
     Problem,
     Quantity,
     Stock,
-    group_of,
 )
 from msykit_plugins.calibrated import model
 from msykit_plugins.calibrated.correction import Correction, packaged
 from msykit_plugins.calibrated.draws import Histories, ImpossibleRangesError, Range, draw_histories
 from msykit_plugins.calibrated.features import features_of
 from msykit_plugins.calibrated.model import FMSY, MSY, Evidence, Survey
-from msykit_plugins.shared.headline import CALIBRATED, CALIBRATED_SET_ASIDE, forces_cmsy
-from msykit_plugins.shared.indices import by_year, has_biomass, with_usable_indices
+from msykit_plugins.shared.headline import CALIBRATED, CALIBRATED_AFTER_FORCED, forces_cmsy
+from msykit_plugins.shared.indices import by_year, has_biomass, last_year_of, with_usable_indices
 from msykit_plugins.shared.priors import user_windows
-from msykit_plugins.shared.record import record
+from msykit_plugins.shared.record import record, record_on_overfishing
 from msykit_plugins.shared.trajectories import MAX_DRAWS
 
 # Users write ranges of B/k for the scripts, in which Bmsy is half of k.
@@ -47,6 +46,8 @@ _COLLAPSED = 0.001
 _CONFLICT_SD = 2.33
 _FEWEST_DISTINCT = 100
 _FEWEST_FISHED_SHARE = 0.5
+_MOST_ASSUMED_YEARS = 2
+_RECENT_YEARS = 3
 _UNSEEN_GROUPS = ("shark or ray", "turtle", "bird", "pinniped", "mammal")
 
 
@@ -96,7 +97,7 @@ class Calibrated(Estimator):
         return {name: Quantity(f"{name} B/k", bmsy=_USERS_BMSY) for name in _WINDOWS}
 
     def prepare(self, stock: Stock) -> Stock:
-        return with_usable_indices(stock)
+        return with_usable_indices(stock, keeps_late=True)
 
     def fallback_prior(self, quantity: str, stock: Stock) -> Prior | None:
         if quantity != "r":
@@ -124,13 +125,16 @@ class Calibrated(Estimator):
         return replace(learnt, note=note)
 
     def precedence(self, stock: Stock) -> int:
-        return CALIBRATED
+        return CALIBRATED_AFTER_FORCED if forces_cmsy(stock) else CALIBRATED
 
     def fit(self, problem: Problem) -> Fit:
         """Draw calibrated histories, and report them in the units of the input."""
-        stock = problem.stock
-        evidence = _evidence(problem)
+        # The ranges are read first, since that for the end is for the last year of real catch.
         ranges = _ranges(problem)
+        stock = problem.stock.with_catch_to(last_year_of(problem.stock))
+        assumed_years = stock.years[len(problem.stock.years) :]
+        problem = replace(problem, stock=stock)
+        evidence = _evidence(problem)
         histories = self._histories(problem, evidence, ranges)
 
         states = histories.parameters[:, :MSY]
@@ -142,20 +146,25 @@ class Calibrated(Estimator):
         depletion = problem.curve.bmsy * np.exp(states)
         indices, catchabilities = _index_fits(stock, evidence, states, bmsy)
 
-        differences = list(_differences_from_those_learnt(stock, evidence, self._correction()))
-        if differences or has_biomass(stock) or forces_cmsy(stock):
-            precedence = CALIBRATED_SET_ASIDE
-        else:
-            precedence = CALIBRATED
+        draws = Draws(
+            stock.years, r, k, depletion, process_sd=model.PROCESS_SD, extra=catchabilities
+        )
+        if len(assumed_years):
+            draws = replace(draws, catch=np.broadcast_to(stock.catch, depletion.shape))
+        differences = list(_differences_from_those_learnt(problem, evidence, self._correction()))
         named = {"r": r, "k": k, "msy": msy}
         return Fit(
             {name: Estimate.from_draws(values) for name, values in named.items()},
-            Draws(stock.years, r, k, depletion, process_sd=model.PROCESS_SD, extra=catchabilities),
+            draws,
             indices=indices,
-            warnings=[*_unlike_warnings(differences), *_conflicts(ranges, histories)],
+            doubts=[
+                *_unlike_warnings(differences),
+                *_long_gap(assumed_years),
+                *_small_surveys(stock),
+            ],
+            warnings=list(_conflicts(ranges, histories)),
             caveats=list(_caveats(problem, bool(ranges))),
-            notes=list(_notes(stock, evidence, ranges)),
-            precedence=precedence,
+            notes=list(_notes(stock, evidence, ranges, assumed_years)),
         )
 
     def _histories(
@@ -256,9 +265,10 @@ def _in_logs(name: str, prior: Prior, stock: Stock) -> Range:
 
 
 def _differences_from_those_learnt(
-    stock: Stock, evidence: Evidence, learnt: Correction
+    problem: Problem, evidence: Evidence, learnt: Correction
 ) -> Iterator[str]:
     """A sentence for each way in which a stock is unlike those that the correction learnt from."""
+    stock = problem.stock
     years = len(stock.years)
     if years < learnt.fewest_years:
         yield f"It has {years} years of catch, and they had {learnt.fewest_years} or more."
@@ -272,8 +282,7 @@ def _differences_from_those_learnt(
             side, end = "above", math.exp(high)
         r = math.exp(evidence.log_r)
         yield f"Its r of about {r:.2g} is {side} their range, which ends at {end:.2g}."
-    group = group_of(str(stock.info.traits.get("group", "")))
-    if group in _UNSEEN_GROUPS or stock.trait("litter_size"):
+    if problem.group in _UNSEEN_GROUPS or stock.trait("litter_size"):
         yield "Few of those stocks are sharks or rays, and none is a turtle, bird or mammal."
 
 
@@ -282,8 +291,30 @@ def _unlike_warnings(differences: list[str]) -> list[str]:
         return []
     return [
         "This stock is unlike those that calibrated learnt from, so its intervals may be wrong. "
-        f"{' '.join(differences)} Compare the result with the other methods."
+        f"{' '.join(differences)} A rule that uses this fit does not raise the catch."
     ]
+
+
+def _small_surveys(stock: Stock) -> Iterator[str]:
+    """The method does not use a survey's level, but must not pass over one that is impossible."""
+    for index in stock.indices:
+        biomass, catch = index.values[-1], stock.catch[index.years[-1] - stock.years[0]]
+        is_recent = index.years[-1] > stock.years[-1] - _RECENT_YEARS
+        if index.kind == "biomass" and is_recent and biomass < catch:
+            yield (
+                f"The survey's biomass in {index.years[-1]} is less than that year's catch. "
+                "calibrated uses only its trend, so the stock may be far smaller than it finds. "
+                "Check the units. A rule that uses this fit does not raise the catch."
+            )
+
+
+def _long_gap(assumed_years: Array) -> Iterator[str]:
+    if len(assumed_years) > _MOST_ASSUMED_YEARS:
+        yield (
+            f"The index runs {len(assumed_years)} years past the last catch, "
+            "so the latest catches had to be assumed. Add the real ones. "
+            "Until then, a rule that uses this fit does not raise the catch."
+        )
 
 
 def _conflicts(ranges: Mapping[str, Prior], histories: Histories) -> Iterator[str]:
@@ -314,6 +345,7 @@ def _caveats(problem: Problem, has_ranges: bool) -> Iterator[str]:
             "The prior for r is that of all the stocks that the method learnt from."
         )
     yield from record(Calibrated.name, problem, with_index=True)
+    yield from record_on_overfishing(Calibrated.name, problem)
     if has_ranges:
         yield (
             "The result assumes that the ranges which you gave are right. "
@@ -321,7 +353,14 @@ def _caveats(problem: Problem, has_ranges: bool) -> Iterator[str]:
         )
 
 
-def _notes(stock: Stock, evidence: Evidence, ranges: Mapping[str, Prior]) -> Iterator[str]:
+def _notes(
+    stock: Stock, evidence: Evidence, ranges: Mapping[str, Prior], assumed_years: Array
+) -> Iterator[str]:
+    if len(assumed_years):
+        yield (
+            f"An index runs to {assumed_years[-1]}, past the last catch. "
+            f"The catch of that year was taken as {stock.catch[-1]:,.6g}."
+        )
     if closed := stock.years[evidence.closed].tolist():
         period = f"from {closed[0]} to {closed[-1]}"
         yield (

@@ -95,9 +95,8 @@ class Precautionary(Rule):
 
 
 def _has_recent_index(observed: Observations) -> Array:
-    """For each replicate, whether the fit used an index value from the last three years."""
-    age = observed.last_year - observed.years
-    is_recent = (age >= 0) & (age < _RECENT_YEARS)
+    """For each replicate, whether the fit used an index value of the last three years, or later."""
+    is_recent = observed.last_year - observed.years < _RECENT_YEARS
     found = np.zeros(len(observed.catch), dtype=bool)
     for name in observed.fitted_indices:
         found |= ~np.isnan(observed.indices[name][:, is_recent]).all(axis=1)

@@ -23,7 +23,11 @@ def creep_notes(stock: Stock) -> list[str]:
         return []
     if all(index.kind == "biomass" for index in stock.indices):
         return ["Effort creep was not applied, because the index is absolute biomass."]
-    return [f"An effort creep of {creep:g}% a year was taken out of the index."]
+    names = [f"'{index.name}'" for index in stock.indices if index.kind != "biomass"]
+    which = "the index"
+    if len(names) > 1:
+        which = f"each of {', '.join(names)}. A research survey should have none"
+    return [f"An effort creep of {creep:g}% a year was taken out of {which}."]
 
 
 def leading_index(indices: Sequence[Index]) -> Index:
@@ -31,15 +35,24 @@ def leading_index(indices: Sequence[Index]) -> Index:
     return max(indices, key=lambda index: (index.years[-1], len(index.years)))
 
 
-def with_usable_indices(stock: Stock, fewest_years: int = 3) -> Stock:
-    """The stock with its indices cut to the years of catch and rid of effort creep, with notes."""
+def with_usable_indices(stock: Stock, fewest_years: int = 3, keeps_late: bool = False) -> Stock:
+    """The stock with its indices cut to the years of catch and rid of effort creep, with notes.
+
+    With `keeps_late`, the years after the last catch stay.
+    """
     kept, notes = [], []
+    first, last = stock.span
+    if keeps_late:
+        last = last_year_of(stock)
     if stock.indices:
         notes += creep_notes(stock)
     for given in stock.indices:
-        index = without_creep(given, stock).between(*stock.span)
+        index = without_creep(given, stock).between(first, last)
         if len(index.years) < fewest_years:
-            notes.append(f"Index '{index.name}' was left out: it has too few years with catch.")
+            notes.append(
+                f"Index '{index.name}' was left out: it has too few years with catch. "
+                f"This method needs {fewest_years}."
+            )
             continue
         kept.append(index)
         outside = len(given.years) - len(index.years)
@@ -47,16 +60,20 @@ def with_usable_indices(stock: Stock, fewest_years: int = 3) -> Stock:
             notes.append(f"1 year of index '{index.name}' lies outside the catch series.")
         elif outside:
             notes.append(f"{outside} years of index '{index.name}' lie outside the catch series.")
-    if changes := anchor_within_catch(stock):
+    if changes := anchor_within_catch(stock, last):
         notes.append(f"The anchor for {stock.info.anchor_year} lies outside the catch series.")
     return stock.replace(index=kept, notes=notes, **changes)
 
 
-def anchor_within_catch(stock: Stock) -> dict[str, Any]:
-    """The changes that drop an anchor for a year which only an index has."""
+def last_year_of(stock: Stock) -> int:
+    """The last year that has a catch or an index."""
+    return max([stock.span[1], *(int(index.years[-1]) for index in stock.indices)])
+
+
+def anchor_within_catch(stock: Stock, last: int | None = None) -> dict[str, Any]:
+    """The changes that drop an anchor from before the catch, or after its `last` year."""
     year = stock.info.anchor_year
-    first, last = stock.span
-    if year and not first <= year <= last:
+    if year and not stock.span[0] <= year <= (last or stock.span[1]):
         return {"anchor": None, "anchor_year": None}
     return {}
 

@@ -41,6 +41,16 @@ def record(method: str, problem: Problem, with_index: bool) -> list[str]:
     ]
 
 
+def record_on_overfishing(method: str, problem: Problem) -> list[str]:
+    """How seldom the method has seen overfishing, which is far harder to tell than depletion."""
+    found = _records()[method]["real" if problem.stock.indices else "catch"]
+    return [
+        "The chance of overfishing is a weak guide. "
+        f"Of {found['overfishing']} assessed stocks with overfishing, {found['caught']} were given "
+        f"a chance over 65%, and {found['missed']} a chance under 35%."
+    ]
+
+
 def record_caveats(method: str, problem: Problem, with_index: bool = False) -> list[str]:
     """The record of a method that rests on a rule's guess of final depletion."""
     end = problem.priors.get("end")

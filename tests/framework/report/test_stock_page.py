@@ -1,6 +1,5 @@
 """What a stock's page says."""
 
-import html
 import re
 
 import numpy as np
@@ -10,12 +9,7 @@ import pytest
 import msykit
 from msykit._report.sections.helps import what_would_help
 from msykit._report.sections.projections import projection_in_words
-from tests.helpers import QUICK, quick_run, some_stocks, write_csv, write_study
-
-
-def words_on(path):
-    page = re.sub(r"(?s)<(style|script)>.*?</\1>|<code[^>]*>|</code>", "", path.read_text("utf-8"))
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", page)).split())
+from tests.helpers import QUICK, quick_run, some_stocks, words_on, write_csv, write_study
 
 
 @pytest.fixture(scope="module")
@@ -86,14 +80,12 @@ def test_the_advice_is_set_against_the_projections_goal(run):
     assert int(said[1]) == pytest.approx(100 * fit.tables["kobe2"]["p_green"].iloc[-1], abs=1.5)
 
 
-def test_a_page_says_why_the_usual_method_does_not_lead(tmp_path):
+def test_a_page_says_beside_the_advice_that_a_stock_is_unusual(tmp_path):
     data = write_study(tmp_path, some_stocks(1, years=10))
     keys = {"methods": ["calibrated", "cmsy"], "settings": {"method": QUICK}, "report": True}
     page = words_on(quick_run(data, tmp_path / "out", **keys).out / "stocks/base/s0.html")
-    why = re.search(
-        r"'calibrated' is unsuitable for this stock's verdict.*It has 10 years of catch", page
-    )
-    assert why.end() < page.index("What would help most")
+    assert page.count("It has 10 years of catch") == 1
+    assert page.index("It has 10 years of catch") < page.index("A stock is overfished when")
 
 
 def test_no_figure_on_the_page_rounds_up_to_the_goal(fits):

@@ -80,6 +80,15 @@ def test_files_of_format_version_3_open_with_their_lengths():
     assert len(fit.plot().axes) == 3
 
 
+def test_files_of_format_version_4_open_with_their_doubts():
+    fit = msykit.load(STORED / "version-4.nc")
+    expected = pd.read_csv(STORED / "version-4.csv", index_col=0)
+    pd.testing.assert_frame_equal(fit.summary().drop(columns="remark"), expected)
+    assert fit.p_overfished < 0.35
+    assert (fit.verdict, fit.stock.info.interim_catch) == ("unknown", (900,))
+    assert "zero in 2023-2024" in msykit.advise(fit, "rb").tables["advice"]["detail"].item()
+
+
 @pytest.mark.parametrize("method", ["lbspr", "length-indicators", "lbb"])
 def test_a_fit_to_lengths_comes_back_whole(method, tmp_path):
     fit = msykit.assess(stock_of(fish([1, 2])), method)

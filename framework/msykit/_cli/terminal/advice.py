@@ -8,6 +8,7 @@ from msykit._core.wording import chance, joined, number
 from msykit._report.sections.advice import (
     advice_in_words,
     is_from_catch_alone,
+    is_withheld,
     points_to_read,
     status_in_words,
     verdict_rests_on,
@@ -83,7 +84,8 @@ def show_advice(leaders: list[Row]) -> None:
         say(f"summary.csv has the other {len(leaders) - len(shown)}.")
     say(
         "A stock is overfished if B/Bmsy is under 1. "
-        f"The verdict is unknown if the chance of that is from {UNLIKELY:.0%} to {LIKELY:.0%}.",
+        f"The verdict is unknown if the chance of that is from {UNLIKELY:.0%} to {LIKELY:.0%}"
+        f"{', or is in doubt (?)' if any(map(is_withheld, leaders)) else ''}.",
         "dim",
     )
     say("'Change' compares the advice with the mean catch of the last three years.", "dim")
@@ -135,7 +137,7 @@ def _line(row: Row) -> list[str]:
     cells = [
         title(row),
         row.get("verdict", "no result"),
-        chance(row.get("p_overfished")),
+        chance(row.get("p_overfished")) + ("?" if is_withheld(row) else ""),
         _status(row),
         catch,
         change,
@@ -163,7 +165,7 @@ def _remarks(leaders: list[Row]) -> dict[str, list[str]]:
     remarks: dict[str, list[str]] = {}
     for row in filter(has_result, leaders):
         advice = advice_in_words(row)[0]
-        own = verdict_rests_on(row) + points_to_read(row)
+        own = [*row.get("_doubts", ()), *verdict_rests_on(row), *points_to_read(row)]
         if is_from_catch_alone(row):
             own.append("No index was used, and catch alone says little about stock status.")
         if not (advice.catch or advice.change):

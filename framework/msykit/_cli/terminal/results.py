@@ -162,11 +162,13 @@ def _fits_by_remark(rows: list[Row]) -> dict[tuple[str, str], list[str]]:
     remarks: dict[tuple[str, str], list[str]] = {}
     for group in by_stock(rows):
         all_skipped = all(row["status"] == "skipped" for row in group)
+        # A headline's doubts are printed beside its advice.
+        said_later = leading_row(group).get("_doubts", ())
         for row in group:
             if row["status"] == "failed" or all_skipped:
                 texts = [row["message"]]
             else:
-                texts = row.get("_warnings", [])
+                texts = [text for text in row.get("_warnings", ()) if text not in said_later]
             for text in texts:
                 fits = remarks.setdefault((row["status"], text), [])
                 fits.append(f"{title(row)} by {row['method']}")

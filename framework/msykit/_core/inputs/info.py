@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Iterable
+from numbers import Real
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
 from msykit._core.errors import suggest
+from msykit._core.inputs.limits import MAX_PROJECTION_YEARS
 from msykit._core.settings import Settings
 
 # Ranges of r by class of resilience (Froese et al. 2017, Table 2).
@@ -102,6 +104,12 @@ IndexType = Annotated[
     str, BeforeValidator(lambda value: _one_of(value, ("cpue", "biomass", "none"), "type of index"))
 ]
 DepletionRange = Annotated[tuple[float, float], BeforeValidator(_depletion_range)]
+Catches = Annotated[
+    tuple[Annotated[float, Field(ge=0)], ...],
+    Field(max_length=MAX_PROJECTION_YEARS),
+    # One number may be given in place of a list.
+    BeforeValidator(lambda value: [value] if isinstance(value, Real) else value),
+]
 
 
 class StockInfo(Settings):
@@ -125,4 +133,5 @@ class StockInfo(Settings):
     index_type: IndexType | None = None
     interpolate: bool = False
     previous_advice: float | None = Field(default=None, ge=0)
+    interim_catch: Catches = ()
     traits: dict[str, float | str] = Field(default_factory=dict)

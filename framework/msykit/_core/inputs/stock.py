@@ -66,6 +66,8 @@ class Index:
         known = ~np.isnan(values)
         self.years: Array = _read_only(own_years[known])
         self.values: Array = _read_only(values[known])
+        # A stock takes zeros as missing, but must not forget them.
+        self._zero_years: Array = self.years[:0]
         self.se: Array | None = None
         if se is not None:
             self.se = self._matched_se(se, years)
@@ -106,7 +108,14 @@ class Index:
 
     def between(self, first: int | None, last: int | None) -> "Index":
         """The part of the index from the first year to the last."""
-        return self._subset(within(self.years, first, last))
+        part = self._subset(within(self.years, first, last))
+        part._zero_years = self._zero_years[within(self._zero_years, first, last)]
+        return part
+
+    def _without_zeros(self) -> "Index":
+        part = self._subset(self.values > 0)
+        part._zero_years = np.union1d(self._zero_years, self.years[self.values == 0])
+        return part
 
     def _to_record(self) -> dict[str, Any]:
         se = None
@@ -118,7 +127,15 @@ class Index:
             "years": self.years.tolist(),
             "values": self.values.tolist(),
             "se": se,
+            "zero_years": self._zero_years.tolist(),
         }
+
+    @classmethod
+    def _from_record(cls, record: Mapping[str, Any]) -> Self:
+        series = {name: value for name, value in record.items() if name != "zero_years"}
+        index = cls(**series, se_gaps=True)
+        index._zero_years = np.array(record.get("zero_years", ()), dtype=np.int64)
+        return index
 
     def __repr__(self) -> str:
         return f"Index({self.name!r}, {name_years(self.years)})"
@@ -194,7 +211,7 @@ class Stock:
                 self.notes += (
                     f"Index '{index.name}' is zero in {zeros}. A zero is taken as missing.",
                 )
-            index = index._subset(index.values > 0)
+            index = index._without_zeros()
             if self.info.index_type == "biomass":
                 index.kind = "biomass"
             elif self.info.index_type == "cpue":
@@ -283,6 +300,19 @@ class Stock:
         stock.warnings = tuple(dict.fromkeys([*self.warnings, *stock.warnings, *warnings]))
         return stock
 
+    def with_catch_to(self, year: int) -> "Stock":
+        """A copy whose catch goes on to a year, at its `interim_catch` or else its last catch.
+
+        The last of the interim catches serves for any years beyond them.
+        """
+        count = year - self.span[1]
+        if count <= 0:
+            return self
+        given = self.info.interim_catch
+        assumed = [*given, *[(given or self.catch)[-1]] * count][:count]
+        catch = dict(enumerate([*self.catch, *assumed], self.span[0]))
+        return self.replace(catch=catch, interim_catch=given[count:])
+
     def _to_record(self) -> dict[str, Any]:
         """The stock as plain lists and mappings, from which `_from_record` makes it again."""
         lengths = None
@@ -302,7 +332,7 @@ class Stock:
 
     @classmethod
     def _from_record(cls, record: Mapping[str, Any]) -> Self:
-        indices = [Index(**index, se_gaps=True) for index in record["indices"]]
+        indices = list(map(Index._from_record, record["indices"]))
         series = {"years": record["years"], "index": indices}
         if record.get("lengths"):
             series["lengths"] = Lengths._from_record(record["lengths"])
@@ -324,6 +354,11 @@ def recent_catch(stock: Stock) -> float:
     if not len(stock.catch):
         return np.nan
     return float(stock.catch[-RECENT_YEARS:].mean())
+
+
+def last_index_year(stock: Stock) -> int:
+    """The last year in which any index has a value, or 0."""
+    return max((int(index.years[-1]) for index in stock.indices), default=0)
 
 
 def _as_indices(index: Any, years: Any) -> list[Index]:

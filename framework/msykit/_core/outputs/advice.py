@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from msykit._core.inputs.groups import BIRD, MAMMAL, PINNIPED, TURTLE, group_of_stock
-from msykit._core.inputs.stock import Stock
+from msykit._core.inputs.groups import BIRD, MAMMAL, PINNIPED, TURTLE
 
 DEFAULT_RULE, NO_FISHING = "precautionary", "no-fishing"
 # A test of rules has a row for the recent catch held constant. It takes the second name if the
@@ -25,7 +24,8 @@ class Advice:
 
     `change` is the catch over recent catch, less 1. Each step is a name, its words and its value.
     `shown` has the text of those that the rule rounds in its own way, and `interval` is the
-    number of years for which the advice holds.
+    number of years for which the advice holds. `assumed` has the sentences on catches that are
+    not in the data, with which the detail ends.
     """
 
     rule: str
@@ -41,6 +41,12 @@ class Advice:
     shown: Mapping[str, str] = field(default_factory=dict)
     interval: int = 1
     caveats: Sequence[str] = ()
+    assumed: Sequence[str] = ()
+
+    @property
+    def value(self) -> float:
+        """The catch or, where that has no scale, its share of the last catch."""
+        return next(value for name, _, value in self.steps if name == "advice")
 
     def cells(self) -> list[Any]:
         """In a table, the caveats follow the detail."""
@@ -51,9 +57,8 @@ class Advice:
         return [[self.rule, name, float(value)] for name, _, value in self.steps]
 
 
-def no_catch_advice(stock: Stock) -> str:
-    """Why no rule may advise a catch of this stock, or nothing if they may."""
-    group = group_of_stock(stock)
+def no_catch_advice(group: str) -> str:
+    """Why no rule may advise a catch of this kind of animal, or nothing if they may."""
     if group not in (BIRD, TURTLE, PINNIPED, MAMMAL):
         return ""
     return (

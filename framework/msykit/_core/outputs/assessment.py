@@ -20,14 +20,14 @@ from msykit._core.outputs.fit import Estimate
 from msykit._core.outputs.labelled import DatasetField
 from msykit._core.outputs.prior import Prior
 from msykit._core.outputs.quantity import Quantity
-from msykit._core.outputs.verdict import verdict_for
+from msykit._core.outputs.verdict import Doubt, verdict_for
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 STATUS = ("b_bmsy", "f_fmsy")
 BOUNDS = ["estimate", "low", "high"]
 
@@ -59,6 +59,7 @@ class Assessment:
     format_version: int = FORMAT_VERSION
     _recipe: Any = None
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    _doubts: tuple[Doubt, ...] = ()
 
     @property
     def status(self) -> str:
@@ -96,8 +97,12 @@ class Assessment:
 
     @property
     def verdict(self) -> str:
-        """Either "overfished", "not overfished" or, if the data cannot tell, "unknown"."""
-        return verdict_for(self.p_overfished)
+        """Either "overfished", "not overfished" or, if the data cannot tell, "unknown".
+
+        It is also "unknown" where good news fails on another reading of the data. A warning then
+        says why.
+        """
+        return verdict_for(self.p_overfished, self._doubts)
 
     @property
     def converged(self) -> bool:

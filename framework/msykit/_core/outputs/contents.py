@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import RECENT_YEARS
 from msykit._core.outputs.fit import LEVELS, QUARTILES, Estimate, median_and_limits
 from msykit._core.outputs.labelled import Labelled
 from msykit._core.outputs.quantity import STANDARD, Quantity
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from msykit._core.outputs.assessment import Assessment
+
+# An index value whose whole error is over this log-SD is known only to within a factor of 20.
+NOISE_SD = 1.5
 
 
 class Yearly(NamedTuple):
@@ -170,6 +174,52 @@ def fitted_indices(fit: Assessment) -> dict[str, FittedIndex]:
             _observation_error(fit, place, name),
         )
     return found
+
+
+def first_recent_year(fit: Assessment, years: int = RECENT_YEARS) -> int:
+    return fit.stock.span[1] - years + 1
+
+
+def recent_indices(fit: Assessment, years: int = RECENT_YEARS) -> list[str]:
+    """The indices of which the fit used a value for a recent year, and one that was not noise.
+
+    A method that predicts no index, but needs one, is taken to have used those that it spans.
+    """
+    first = first_recent_year(fit, years)
+    if predicted := fitted_indices(fit):
+        return [
+            name
+            for name, one in predicted.items()
+            if (~np.isnan(one.observed) & ~(one.sd > NOISE_SD))[one.fitted.years >= first].any()
+        ]
+    if not uses_index(fit):
+        return []
+    last = last_year(fit)
+    return [index.name for index in fit.stock.indices if first <= index.years[-1] <= last]
+
+
+def years_of_ranges(fit: Assessment) -> list[int]:
+    """The years for which the fit took the stock's state from the user."""
+    years = [one.year for one in fit.priors.values() if one.origin == "user" and one.year]
+    # A method may impose an anchor beside the ranges that it lists.
+    anchor_year = fit.stock.info.anchor_year
+    if anchor_year and (years or anchor_year > fit.stock.span[1]) and anchor_year <= last_year(fit):
+        years.append(anchor_year)
+    return years
+
+
+def last_year(fit: Assessment) -> int:
+    """The last year of a fit, which may be later than that of its catch."""
+    if "year" not in data_of(fit):
+        return fit.stock.span[1]
+    return int(values_of(fit, "year")[-1])
+
+
+def last_year_fished(fit: Assessment) -> int:
+    """The last year of catch, or any later one for which the fit itself assumed a catch."""
+    if len(fit.stock.years) and "last_catch" in draws_of(fit):
+        return last_year(fit)
+    return fit.stock.span[1]
 
 
 def _observation_error(fit: Assessment, place: int, name: str) -> Array:

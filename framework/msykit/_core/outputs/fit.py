@@ -114,7 +114,8 @@ class Fit:
     has not `converged` leads only where there is no other result, and gives no advice.
 
     `point_estimates` replace the medians of draws in `series`. A method that gives no biomass may
-    have an `answer`: a few sentences, which open the page in place of a verdict.
+    have an `answer`: a few sentences, which open the page in place of a verdict. `doubts` are
+    warnings that stand beside the advice, and keep any rule from raising the catch on this fit.
     """
 
     estimates: Mapping[str, Estimate]
@@ -133,3 +134,4 @@ class Fit:
     point_estimates: Mapping[str, Array] = field(default_factory=dict)
     lengths: LengthFit | None = None
     answer: Sequence[str] = ()
+    doubts: Sequence[str] = ()

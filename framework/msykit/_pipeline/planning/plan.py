@@ -62,9 +62,9 @@ class Plan:
             self.inputs += self._study.paths
         dossiers = self._selected_dossiers()
         self.stocks = list(dossiers)
-        self._check_previous_advice()
+        self._check_catches_for_all()
         needs_catch = self._method_builder.any_needs_catch
-        self.stock_builder = StockBuilder(dossiers, self._layers_for, needs_catch)
+        self.stock_builder = StockBuilder(dossiers, self._layers_of_stock, needs_catch)
 
     @property
     def slots(self) -> list[Slot]:
@@ -100,6 +100,14 @@ class Plan:
         layers = [self.pipeline.settings]
         built = {name: self._method_builder.build(name, layers) for name in self.methods}
         return {name: method for name, method in built.items() if isinstance(method, Method)}
+
+    def _layers_of_stock(self, scenario: str, stock: str) -> list[Layer]:
+        """A projection's interim catch is that of every stock that has none of its own."""
+        layers = self._layers_for(scenario, stock)
+        projection = self.pipeline.projection
+        if projection and projection.interim_catch:
+            return [Layer(interim_catch=projection.interim_catch), *layers]
+        return layers
 
     def method_for(self, slot: Slot) -> Method:
         layers = self._layers_for(slot.scenario, slot.stock)
@@ -250,8 +258,14 @@ class Plan:
         for name, scenario in self.scenarios.items():
             yield ("scenario", name, "stock"), scenario.stock
 
-    def _check_previous_advice(self) -> None:
+    def _check_catches_for_all(self) -> None:
         count = len(self.stocks)
+        if self.pipeline.settings.interim_catch and count > 1:
+            raise InputError(
+                f"{self._at('settings')}one interim catch was given for all {count} stocks. "
+                "Take one at a time with --stock, "
+                "or give each its own under [stock.NAME] in a pipeline file."
+            )
         if self.pipeline.settings.previous_advice is not None and count > 1:
             raise InputError(
                 f"{self._at('settings')}one previous advice was given for all {count} stocks. "

@@ -78,6 +78,8 @@ def _priors(stock: Stock) -> list[str]:
         found.append(f"effort creep {info.effort_creep:g}% a year")
     if info.previous_advice is not None:
         found.append(f"previous advice {info.previous_advice:,.12g}")
+    if catches := [f"{catch:,.12g}" for catch in info.interim_catch]:
+        found.append(f"interim catch {' and '.join(catches)}")
     if traits := [name for name in TRAITS if name.replace("_", "") in info.traits]:
         found.append(f"the traits {', '.join(traits)}")
     return found

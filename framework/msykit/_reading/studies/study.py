@@ -254,6 +254,11 @@ class Study:
         if role == "index":
             self._index_names.setdefault(stock, []).append(name)
         if role != "catch" and not series.known_faults and series.is_empty:
+            if role == "index" and series.has_zeros_among_gaps:
+                dossier.warnings += (
+                    f"The index '{name}' has only zeros, so it was left out. "
+                    "If a survey really found nothing, do not trust any good news.",
+                )
             return
         warnings = series.layout.table.reading.warnings
         dossier.warnings = tuple(dict.fromkeys([*dossier.warnings, *warnings]))

@@ -3,9 +3,11 @@
 import math
 from typing import Any, NamedTuple
 
-from msykit._core.outputs.verdict import LIKELY, UNKNOWN, UNLIKELY, verdict_for
+from msykit._core.outputs.verdict import LIKELY, NOT_OVERFISHED, UNKNOWN, UNLIKELY, verdict_for
 from msykit._core.wording import amount, chance, counted, number, with_unit
 from msykit._storage.tables import Row
+
+_FAR_ABOVE_BMSY = 1.5
 
 
 class Shown(NamedTuple):
@@ -31,12 +33,28 @@ def status_in_words(row: Row) -> list[str]:
         return [f"{row['method']} gives no stock status."]
     sentences = [_how_likely(row["p_overfished"], "overfished", "being overfished")]
     p = row.get("p_overfishing")
+    if row.get("_is_doubted"):
+        return _in_doubt(row["p_overfished"], p)
     if p is None:
         return sentences
     if verdict_for(row["p_overfished"]) == verdict_for(p) == UNKNOWN:
         sentences.append(f"Overfishing is also uncertain ({chance(p)} chance).")
     else:
         sentences.append(_how_likely(p, "subject to overfishing", "overfishing"))
+    return sentences
+
+
+def _in_doubt(p_overfished: float, p_overfishing: float | None) -> list[str]:
+    """The status of a fit whose good news does not stand."""
+    if p_overfished > LIKELY:
+        sentences = [_how_likely(p_overfished, "overfished", "being overfished")]
+    else:
+        sentences = [
+            "The data cannot tell whether the stock is overfished.",
+            f"The fit gives that a chance of {chance(p_overfished)}, but it may be too low.",
+        ]
+    if p_overfishing is not None and p_overfishing > LIKELY:
+        sentences.append(_how_likely(p_overfishing, "subject to overfishing", "overfishing"))
     return sentences
 
 
@@ -55,13 +73,24 @@ def verdict_rests_on(row: Row) -> list[str]:
         doubts.append("Lengths alone cannot tell whether the stock is overfished.")
     if not row.get("_converged", True):
         doubts.append("The fit did not converge, so do not rely on this verdict.")
-    if row.get("end_source") == "user":
-        doubts.append(
-            "The verdict and the advice depend on your range for the last year's biomass."
-        )
+    if rests_on_range(row):
+        which = "the last year's biomass"
+        if row.get("end_source") != "user":
+            which = f"the stock's state in {row['_range_year']}"
+        doubts.append(f"The verdict and the advice depend on your range for {which}.")
         if not 0.01 <= row.get("p_overfished", 0.5) <= 0.99:
             doubts.append("Your range, and not the data, may be why the verdict looks so certain.")
     return doubts
+
+
+def is_withheld(row: Row) -> bool:
+    """Whether the verdict is unknown while a doubt stands against its chance."""
+    return bool(row.get("_is_doubted")) and row["verdict"] == UNKNOWN
+
+
+def rests_on_range(row: Row) -> bool:
+    """Whether the user gave a range for a recent year. Older runs know only of the last year's."""
+    return "_range_year" in row or row.get("end_source") == "user"
 
 
 def is_from_catch_alone(row: Row) -> bool:
@@ -84,12 +113,20 @@ def advice_in_words(row: Row) -> list[Shown]:
     shown = []
     for advice in row.get("_advice", ()):
         shown.append(_shown(advice, unit))
-        if _known(advice["catch"]) and advice["catch"] > (row.get("msy") or math.inf):
+        if _known(advice["catch"]) and is_too_far_over_msy(advice["catch"], row):
             shown[-1].caveats.append(
                 f"The advised catch is more than the estimated MSY of {amount(row['msy'], unit)}. "
                 "A catch above MSY makes the stock smaller, so it cannot be taken year after year."
             )
     return shown
+
+
+def is_too_far_over_msy(catch: float, row: Row) -> bool:
+    """A stock that is far above Bmsy can spare more than MSY, up to the catch at Fmsy."""
+    most, b_bmsy = row.get("msy") or math.inf, row.get("b_bmsy", 0)
+    if b_bmsy >= _FAR_ABOVE_BMSY and row.get("verdict") == NOT_OVERFISHED:
+        most *= b_bmsy
+    return catch > most
 
 
 def _known(value: float | None) -> bool:

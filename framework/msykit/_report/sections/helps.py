@@ -64,11 +64,7 @@ def _gaps(fit: Assessment) -> Iterator[str]:
             "An index shows change, but not the level that it starts from."
         )
     if not info.end and info.anchor_year != last:
-        yield "A range for the last year's biomass (--end), for example from a survey."
-    if stock.indices and all(index.kind != "biomass" for index in stock.indices):
-        yield "A survey of absolute biomass, which would show the size of the stock."
-    elif stock.indices and not info.r:
-        yield "A range for the growth rate r, from studies of this stock (--r)."
+        yield "A range for the last year's biomass (--end), if you have good grounds for one."
 
 
 def _gaps_in_indices(fit: Assessment) -> Iterator[str]:

@@ -5,6 +5,7 @@ import numpy as np
 from msykit._contract.forecaster import Forecaster
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.series import Array
+from msykit._core.outputs.contents import last_year_fished
 from msykit._core.wording import number
 from msykit._review.projections.outlook import Outlook
 
@@ -25,7 +26,12 @@ class Futures:
         sd = self._process_sd(outlook)
         rng = np.random.default_rng([fit.seed, 1])
         self._errors = np.exp(sd * rng.standard_normal((outlook.years, len(sd))))
+        # The fit has gone through any years of interim catch that an index reaches.
+        self._passed = last_year_fished(fit) - fit.stock.span[1]
+        self._catches = fit.stock.info.interim_catch
         removal = forecaster.last_removal()
+        if self._passed and self._catches:
+            removal = self._catches[: self._passed][-1] / forecaster.k
         self._first_depletion = forecaster.step(forecaster.depletion, removal, self._errors[0])
         self._interim = self._until_management(outlook, removal)
 
@@ -48,7 +54,8 @@ class Futures:
     def _until_management(self, outlook: Outlook, last_removal: Array) -> list[Strategy]:
         """The strategy of each year before management starts. A note says what was assumed."""
         forecaster = self._forecaster
-        start = outlook.manage_from or self.years[0]
+        catches = self._catches
+        start = outlook.manage_from or self.years[0] + max(len(catches) - self._passed, 0)
         if start > self.years[-1]:
             raise InputError(
                 f"manage_from = {start} is after the projection, {name_years(self.years)}. "
@@ -56,7 +63,7 @@ class Futures:
             )
         years = self.years[self.years < start]
         if not len(years):
-            if start < self.years[0] or outlook.interim_catch:
+            if start < self.years[0] or (catches and not self._passed):
                 self.notes.append(f"Management starts in {self.years[0]}, just after the data.")
             return []
         opening = f"Management starts in {start}. In {name_years(years)},"
@@ -67,17 +74,18 @@ class Futures:
             )
             last_f_fmsy = last_removal / forecaster.depletion / (forecaster.r / 2)
             return [("f_fmsy", last_f_fmsy)] * len(years)
-        catches = outlook.interim_catch
         if not catches:
             last_catch = last_removal * forecaster.k
             shown = number(np.median(last_catch))
             self.notes.append(f"{opening} the catch stays at the fit's last catch, {shown}.")
             return [("catch", last_catch)] * len(years)
-        if len(catches) not in (1, len(years)):
+        interim_years = np.arange(years[0] - self._passed, start)
+        if len(catches) not in (1, len(interim_years)):
             raise InputError(
-                f"interim_catch has {len(catches)} values for {name_years(years)}. "
+                f"interim_catch has {len(catches)} values for {name_years(interim_years)}. "
                 "Give one for each year before manage_from, or one for all."
             )
+        catches = catches[-len(years) :]
         self.notes.append(f"{opening} the catch is {' and '.join(map(number, catches))}.")
         return [("catch", catch) for catch in np.broadcast_to(catches, len(years))]
 

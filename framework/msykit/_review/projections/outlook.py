@@ -1,23 +1,16 @@
 """What a projection is asked for."""
 
-from numbers import Real
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
+from msykit._core.inputs.info import Catches
 from msykit._core.inputs.limits import MAX_PROJECTION_LEVELS, MAX_PROJECTION_YEARS
 from msykit._core.settings import Settings
 
 Levels = Annotated[
     tuple[Annotated[float, Field(ge=0)], ...], Field(max_length=MAX_PROJECTION_LEVELS)
 ]
-
-
-def _as_levels(value: Any) -> Any:
-    """One number may be given in place of a list."""
-    if isinstance(value, Real):
-        return [value]
-    return value
 
 
 class Goal(NamedTuple):
@@ -35,7 +28,7 @@ class Outlook(Settings):
     by_year: int | None = None
     process_sd: float | None = Field(default=None, ge=0, le=1)
     manage_from: int | None = None
-    interim_catch: Annotated[Levels, BeforeValidator(_as_levels)] = ()
+    interim_catch: Catches = ()
 
     @model_validator(mode="after")
     def _interim_has_an_end(self) -> Self:

@@ -30,11 +30,11 @@ _MOST_FMSY = 2
 
 
 def projected_advice(
-    forecaster: Forecaster, futures: Futures, matrices: Mapping[str, Matrix], goal: Goal
+    forecaster: Forecaster, futures: Futures, matrices: Mapping[str, Matrix], goal: Goal, group: str
 ) -> list[Advice]:
     """The advice of both rules, each with its record on real stocks."""
     fit = forecaster.fit
-    if reason := no_catch_advice(fit.stock):
+    if reason := no_catch_advice(group):
         return [Advice(name, reason) for name in (LARGEST_SAFE, _RULE_OF_THUMB)]
     recent = recent_catch(fit.stock) or np.nan
     found = [_largest_safe(fit, futures, matrices, goal), _rule_of_thumb(fit, forecaster)]

@@ -32,6 +32,9 @@ def project(
     """
     outlook = Outlook._parse({"years": years, **settings}, "projection")
     method = recipe_of(fit, plugins)
+    if outlook.interim_catch:
+        # The stock keeps it, so that any later advice allows for it too.
+        fit = replace(fit, stock=fit.stock.replace(interim_catch=outlook.interim_catch))
     if "r" not in fit.draws:
         reason = f"{fit.method} gives no biomass trajectories, so there is nothing to project."
         advice = _advice_table(fit, [Advice("none", reason)])
@@ -44,7 +47,8 @@ def project(
             held: Matrix(futures, held, sizes, goal)
             for held, sizes in _levels(fit, outlook).items()
         }
-        rules = projected_advice(forecaster, futures, matrices, goal)
+        group = method.registry.group_of(fit.stock)
+        rules = projected_advice(forecaster, futures, matrices, goal, group)
     rows = []
     for matrix in matrices.values():
         rows += matrix.rows

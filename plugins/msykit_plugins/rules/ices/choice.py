@@ -9,7 +9,7 @@ from msykit.plugin import Array, Observations
 from msykit_plugins.rules.ices.harvest_rate import Chr
 from msykit_plugins.rules.ices.mean_length import has_lengths
 from msykit_plugins.rules.ices.safeguards import SafeguardedRule
-from msykit_plugins.rules.ices.trend import FAST_K, MEDIUM_K, Rb, Rfb, growth_of
+from msykit_plugins.rules.ices.trend import FAST_K, MEDIUM_K, Rb, Rfb, growth_of, why_short_lived
 
 
 class Ices(Chr):
@@ -21,12 +21,9 @@ class Ices(Chr):
     )  # type: ignore[assignment]
 
     def _choice(self, observed: Observations) -> type[SafeguardedRule]:
+        if reason := why_short_lived(observed):
+            raise UnsuitableDataError(reason)
         k = growth_of(observed)
-        if k is not None and k >= FAST_K:
-            raise UnsuitableDataError(
-                f"With a growth coefficient k of {k:.3g}, this is a short-lived species. "
-                f"Where k is {FAST_K} or more, ICES uses other rules, which msykit does not have."
-            )
         if k is not None and k >= MEDIUM_K and (self.hr_years or has_lengths(observed)):
             return Chr
         if has_lengths(observed):

@@ -39,7 +39,7 @@ class Fractile(IcesRule):
     interim_catch: float | None = Field(
         default=None,
         gt=0,
-        description="the catch in the year after the data; default: that at the last F",
+        description="the catch until the advice applies; default: the run's, or the last F",
     )
 
     def advise(self, observed: Observations) -> dict[str, Array]:

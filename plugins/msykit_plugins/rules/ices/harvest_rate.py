@@ -11,7 +11,7 @@ from msykit.plugin import Array, Observations
 from msykit_plugins.rules.ices.mean_length import LengthSettings, MeanLengths, has_lengths
 from msykit_plugins.rules.ices.safeguards import SafeguardedRule, change_from, limits_in_words
 from msykit_plugins.rules.ices.sheet import labels_with
-from msykit_plugins.rules.ices.trend import FAST_K, MEDIUM_K, growth_of
+from msykit_plugins.rules.ices.trend import FAST_K, MEDIUM_K, growth_of, why_short_lived
 from msykit_plugins.rules.series import (
     Years,
     advice_in_force,
@@ -164,7 +164,9 @@ class Chr(LengthSettings, SafeguardedRule):
         if self.discard_survival and not self.discard_rate:
             found.append("discard_survival was given with no discard_rate. Give that too.")
         k = growth_of(observed)
-        if k is not None and not MEDIUM_K <= k < FAST_K:
+        if reason := why_short_lived(observed):
+            found.append(reason)
+        elif k is not None and not MEDIUM_K <= k < FAST_K:
             found.append(
                 f"ICES uses chr where the growth coefficient k is from {MEDIUM_K} to {FAST_K}, "
                 f"and here it is {k:.3g}."

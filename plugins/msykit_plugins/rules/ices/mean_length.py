@@ -1,5 +1,7 @@
 """The mean length in the catch against its reference: ICES's proxy for fishing pressure."""
 
+import math
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,6 +12,8 @@ from msykit.plugin import Array, Observations, Settings
 from msykit_plugins.rules.series import Years, last_year_of, latest
 
 _YEARS_FOR_LC = 5
+_USUAL_THETA = 2 / 3
+_SAME_THETA = 0.02
 # A reference length so many times the longest fish is in another unit.
 _MOST_OVER_LONGEST = 2
 
@@ -47,7 +51,7 @@ class LengthSettings(Settings):
     lref: float | None = Field(
         default=None, gt=0, description="the mean length at F = M, cm; default: from Lc and L∞"
     )
-    theta: float = Field(default=2 / 3, gt=0, description="k/M")
+    theta: float = Field(default=_USUAL_THETA, gt=0, description="k/M")
     gamma: float = Field(default=1.0, ge=0, description="the target F/M")
 
     def _mean_lengths(self, observed: Observations) -> MeanLengths:
@@ -109,7 +113,22 @@ class LengthSettings(Settings):
         last = self._last_year_of_lengths(observed)
         if last < observed.last_year:
             found.append(f"The latest mean length is that of {last}, so it may be out of date.")
-        return found
+        return [*found, *self._on_own_mk(observed)]
+
+    def _on_own_mk(self, observed: Observations) -> Iterator[str]:
+        """ICES takes M/K as 1.5, whatever the stock's own, unless theta is set."""
+        if "mk" not in observed.traits or self.lref or self.theta != _USUAL_THETA:
+            return
+        mk = float(observed.traits["mk"][0])
+        if math.isclose(1 / mk, self.theta, rel_tol=_SAME_THETA):
+            return
+        used = self._mean_lengths(observed)
+        own = self.model_copy(update={"theta": 1 / mk})._lref(observed, used.lc)
+        yield (
+            f"As ICES does, the rule took M/K as 1.5, so L(F=M) is {used.lref[0]:.1f} cm. "
+            f"Your M/K of {mk:.3g} would give {own[0]:.1f} cm. "
+            f"To use it, give the rule the setting theta={1 / mk:.3g}."
+        )
 
 
 def _checked(observed: Observations) -> Lengths:

@@ -45,6 +45,22 @@ def growth_of(observed: Observations) -> float | None:
     return float(observed.traits["k"][0])
 
 
+def why_short_lived(observed: Observations) -> str:
+    """A sentence if the user's k, or else that of the species, is too high for these rules."""
+    k, whose = growth_of(observed), "a growth coefficient k of"
+    if k is None and "k_from_name" in observed.traits:
+        k, whose = observed.traits["k_from_name"][0], "its species' growth coefficient k of about"
+    if k is None or k < FAST_K:
+        return ""
+    text = (
+        f"With {whose} {k:.3g}, this is a short-lived species. "
+        f"Where k is {FAST_K} or more, ICES uses other rules, which msykit does not have."
+    )
+    if growth_of(observed) is None:
+        text += " If this stock grows more slowly, give its own k with --trait k=VALUE."
+    return text
+
+
 class Rb(SafeguardedRule):
     """ICES's last resort, for an index with no lengths. It keeps cutting the catch."""
 
@@ -70,6 +86,9 @@ class Rb(SafeguardedRule):
             "It has no target, and cuts the catch at every use unless the index rises steeply. "
             f"{limits_in_words(steps)}"
         )
+
+    def caveats_on(self, observed: Observations) -> Sequence[str]:
+        return [*filter(None, [why_short_lived(observed)]), *super().caveats_on(observed)]
 
 
 class Rfb(LengthSettings, SafeguardedRule):
@@ -110,6 +129,8 @@ class Rfb(LengthSettings, SafeguardedRule):
             return self.m
         k = growth_of(observed)
         if k is None:
+            if reason := why_short_lived(observed):
+                raise UnsuitableDataError(reason)
             return _M_IF_MEDIUM
         # A simulation may try the rule where ICES would not use it.
         if k >= MEDIUM_K and observed.adopted is None:

@@ -67,6 +67,12 @@ class Series:
                     return False
         return True
 
+    @property
+    def has_zeros_among_gaps(self) -> bool:
+        """A column of zeros alone is a placeholder. With gaps, they may be a survey's results."""
+        cells = [row[column.place] for _, row in self.rows for column in self.columns]
+        return len({cell in (0, "0") for cell in cells}) == 2
+
     def parse(self, first: int | None = None, last: int | None = None) -> Parsed:
         """Its values from the first year to the last."""
         entries, faults = self._entries(first or 0, last or 9999)

@@ -1,0 +1,117 @@
+"""One rule's advice on one reading of the data, for the year that it names."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from msykit._advice.calling import call, held, no_rise
+from msykit._advice.forecasting import can_forecast, draws_in, forecast
+from msykit._advice.observing import observe, observe_with_fit
+from msykit._contract.rule import Rule
+from msykit._core.errors import UnsuitableDataError, name_years
+from msykit._core.inputs.stock import Stock, last_index_year
+from msykit._core.outputs.advice import Advice
+from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.contents import last_year_fished, uses_index
+from msykit._core.wording import amount, joined
+from msykit._fitting.registry import Registry
+
+_MOST_ASSUMED_YEARS = 2
+
+
+def apply(
+    rule: Rule, stock: Stock, fit: Assessment | None, registry: Registry, manage_from: int | None
+) -> Advice:
+    """The advice, for the first year that the rule allows or for a later one that was asked for.
+
+    A stock's interim catches ask for the year after them.
+    """
+    if not len(stock.years) and not stock.indices:
+        raise UnsuitableDataError(
+            "Lengths alone cannot set a catch. That needs the yearly catches."
+        )
+    wanted = manage_from or stock.span[1] + len(stock.info.interim_catch) + 1
+    if not rule.needs_fit:
+        return _from_data(rule, stock, registry, wanted)
+    if fit is None:
+        raise UnsuitableDataError("No method gave a result for this stock, and the rule needs one.")
+    return _from_fit(rule, fit, registry, wanted)
+
+
+def _from_data(rule: Rule, stock: Stock, registry: Registry, wanted: int) -> Advice:
+    observed, has_scale = observe(stock)
+    if k := registry.trait_from_name("k", stock):
+        observed = replace(observed, traits={**observed.traits, "k_from_name": np.array([k])})
+    first = max(stock.span[1] + rule.years_ahead, last_index_year(stock) + 1)
+    advice = call(rule, observed, stock, has_scale, first)
+    return _without_looking_ahead(advice, stock, wanted, keeps_its_year=rule.years_ahead > 1)
+
+
+def _without_looking_ahead(
+    advice: Advice, stock: Stock, wanted: int, keeps_its_year: bool
+) -> Advice:
+    """Say what advice that cannot be projected leaves out."""
+    caveats, year = list(advice.caveats), advice.year or wanted
+    if wanted > year:
+        caveats.append(
+            f"This advice is worked out for {year}. The rule cannot look ahead to {wanted} "
+            "with these data, so assess the stock again before then."
+        )
+        if not keeps_its_year:
+            year = wanted
+    if stock.info.interim_catch:
+        caveats.append("This advice does not allow for the interim catch.")
+    return replace(advice, year=year, caveats=caveats)
+
+
+def _from_fit(rule: Rule, fit: Assessment, registry: Registry, wanted: int) -> Advice:
+    """The advice from the fit's last year or, if years lie between, from the projected stock."""
+    stock, last = fit.stock, fit.stock.span[1]
+    observed, has_scale = observe_with_fit(fit)
+    first = max(last + rule.years_ahead, last_year_fished(fit) + 1)
+    year = max(first, wanted)
+    looks_ahead = year > first or (bool(stock.info.interim_catch) and year > last + 1)
+    if not (looks_ahead and can_forecast(fit)):
+        ahead = partial(forecast, fit, registry, year=first)
+        advice = call(rule, replace(observed, forecast=ahead), stock, has_scale, first)
+        advice = _with_remarks_on(fit, advice)
+        if looks_ahead:
+            return _without_looking_ahead(advice, stock, wanted, keeps_its_year=True)
+        return advice
+
+    # A rule's own setting comes before the stock's.
+    if own := getattr(rule, "interim_catch", None):
+        stock = stock.replace(interim_catch=own)
+    catches = stock.with_catch_to(year - 1).catch[len(stock.years) :]
+    today = replace(observed, forecast=partial(forecast, fit, registry, year=year, usual=catches))
+    projected = replace(today, draws=draws_in(year, fit, registry, catches))
+    advice = call(rule, projected, stock, has_scale, year)
+    # A recovery that has only been projected is no ground for a rise.
+    ceiling = max(no_rise(advice, stock), call(rule, today, stock, has_scale, year).value)
+    advice = held(advice, ceiling, stock, "But only the projection supports that")
+    if not stock.info.interim_catch and len(catches) > _MOST_ASSUMED_YEARS:
+        reason = f"But that rests on {len(catches)} years of catch that were not given"
+        advice = held(advice, no_rise(advice, stock), stock, reason)
+    assumed = f"The stock was projected to {year}, with {_catch_in_words(stock, year - 1)}."
+    return _with_remarks_on(fit, replace(advice, assumed=[assumed]))
+
+
+def _with_remarks_on(fit: Assessment, advice: Advice) -> Advice:
+    """What the reader must know of the data behind the fit."""
+    stock, sentences, assumed = fit.stock, [advice.detail], list(advice.assumed)
+    if stock.indices and not uses_index(fit):
+        sentences.append(f"The stock has an index, but {fit.method} does not use it.")
+    if last_year_fished(fit) > stock.span[1]:
+        catch = _catch_in_words(stock, last_year_fished(fit))
+        assumed.insert(0, f"To use the latest index, the fit assumed {catch}.")
+    return replace(advice, detail=" ".join(sentences), assumed=assumed)
+
+
+def _catch_in_words(stock: Stock, year: int) -> str:
+    """The catch that is assumed after the last real one, up to a year."""
+    longer, known = stock.with_catch_to(year), len(stock.years)
+    catches = [amount(catch, stock.catch_unit) for catch in longer.catch[known:]]
+    if len(set(catches)) == 1:
+        catches = catches[:1]
+    return f"a catch of {joined(catches)} in {name_years(longer.years[known:])}"
