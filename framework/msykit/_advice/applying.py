@@ -122,7 +122,7 @@ class _Case:
             yield f"From one index alone, the advice would be {', or '.join(each)}."
 
     def _if_every_index_agrees(self, rule: Rule, advice: Advice) -> Advice:
-        """A rule that has picked one of several indices does not raise it if another would cut it."""
+        """A rule that has picked an index does not raise the catch if another would cut it."""
         alone = self._advice_alone(rule, {})
         if all(math.isclose(one.value, advice.value) for one in alone.values()):
             return advice
