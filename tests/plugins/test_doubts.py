@@ -10,8 +10,12 @@ from hypothesis import strategies as st
 
 import msykit
 from msykit import Index
+from msykit._core.outputs.contents import FittedIndex, Yearly
+from msykit._fitting.alternatives import with_late_values, with_real_zeros
+from msykit._fitting.doubts import _falls_below
 from msykit._fitting.index_doubts import on_late_start, on_sharp_falls
 from msykit._report.sections.advice import is_too_far_over_msy
+from msykit_plugins.calibrated.model import Survey
 
 YEARS = np.arange(1991, 2021)
 WOBBLE = np.exp(0.1 * np.sin(2.4 * np.arange(30)))
@@ -367,3 +371,55 @@ def test_a_rule_of_ices_keeps_its_own_year():
 def test_advice_over_msy_is_remarked_on_where_it_matters(catch, b_bmsy, said):
     row = {"msy": 100, "b_bmsy": b_bmsy, "verdict": "not overfished"}
     assert is_too_far_over_msy(catch, row) == said
+
+
+@pytest.mark.parametrize(("lowest", "stands_in"), [(100, 1), (1, 0.5)])
+def test_a_real_zero_is_under_every_other_value(lowest, stands_in):
+    stock = stock_with(survey([200 - lowest, 100, 100, lowest, 0], 2016))
+    assert with_real_zeros(stock).stock.indices[0].values[-1] == stands_in
+
+
+def test_the_change_is_from_real_catches_whichever_reading_advises():
+    found = advice(assess(stock_with(survey(RISING), [*CATCH[:-1], 10_000])))
+    assert found["change"] == pytest.approx(found["catch"] / 4000 - 1)
+
+
+@pytest.mark.parametrize(("catches", "most"), [([900, 900, 600], 600), ([600, 600, 900], 700)])
+def test_a_catch_that_is_held_is_over_neither_the_last_nor_the_recent_mean(catches, most):
+    fit = assess(stock_with(survey(RISING**2), [*CATCH[:-3], *catches], traits={"group": "ray"}))
+    assert advice(fit, "fractile")["catch"] == pytest.approx(most)
+
+
+def test_a_second_fit_keeps_the_end_range_in_its_year(fits):
+    stock = fits["bsm"].stock
+    (index,) = stock.indices
+    late = stock.replace(
+        index=survey([*index.values, index.values[-1]], index.years[0], index.name)
+    )
+    info = with_late_values(replace(fits["bsm"], stock=late)).stock.info
+    assert (info.end, info.anchor, info.anchor_year) == (None, stock.info.end, stock.span[1])
+
+
+def test_a_value_after_the_last_catch_makes_an_index_recent():
+    fit = assess(stock_with(survey([*RISING[:-4], *[np.nan] * 4, 130])))
+    steps = msykit.advise(fit).tables["advice_steps"].set_index("name")["value"]
+    assert steps["recent_index"] == 1
+
+
+@pytest.mark.parametrize(
+    ("trend", "at_the_end", "noise", "falls"),
+    [(-0.3, 0, 0.02, True), (-0.3, 0, 0.5, False), (0.3, -0.5, 0.02, True), (-0.1, 0, 0, False)],
+)
+def test_an_index_falls_below_its_fit_only_by_more_than_its_noise(trend, at_the_end, noise, falls):
+    residuals = np.linspace(0, trend, 30) + noise * np.tile([1, -1, -1, 1], 8)[:30]
+    residuals[-3:] += at_the_end
+    ones = np.ones(30)
+    index = FittedIndex("i", ones, Yearly(YEARS, ones, ones, ones), residuals, ones)
+    assert _falls_below(index) == falls
+
+
+def test_an_index_that_scatters_by_an_sd_of_1_2_counts_half_but_a_collapse_in_full():
+    at = np.arange(20_000)
+    scattered = Survey(at, np.random.default_rng(1).normal(0, 1.2, len(at)))
+    assert scattered.worth == pytest.approx(0.5, abs=0.02)
+    assert Survey(at[:12], np.r_[np.zeros(11), -9]).worth == pytest.approx(1)
