@@ -306,7 +306,7 @@ class Stock:
         The last of the interim catches serves for any years beyond them.
         """
         count = year - self.span[1]
-        if count <= 0:
+        if count <= 0 or not len(self.years):
             return self
         given = self.info.interim_catch
         assumed = [*given, *[(given or self.catch)[-1]] * count][:count]
