@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 from msykit._contract.components import Estimator, Problem
 from msykit._core.errors import FitError, InputError, MsykitError, UnsuitableDataError
 from msykit._core.inputs.stock import Stock
-from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.assessment import Assessment, changed
 from msykit._core.outputs.fit import Fit
 from msykit._core.outputs.verdict import OF_METHOD, Doubt
 from msykit._core.settings import as_list, whole
@@ -148,8 +148,10 @@ def assess_with(
     stock: Stock, method: Method, seed: int, alter: Alteration | None = None
 ) -> Assessment:
     """Fit a stock, and check any good news against the other readings of its data."""
+    started = time.perf_counter()
     fit = fit_stock(stock, method, seed, alter)
-    return with_doubts(fit, lambda other: fit_stock(other, method, seed))
+    fit = with_doubts(fit, lambda other: fit_stock(other, method, seed))
+    return changed(fit, statistics={**fit.statistics, "seconds": time.perf_counter() - started})
 
 
 def fit_stock(
