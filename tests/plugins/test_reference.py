@@ -73,7 +73,11 @@ def test_swordfish_converges_from_one_command(cli, tmp_path):
     options = ["--resilience", "low", "--method", "bsm", "--no-report"]
     cli("assess", tuna / "swordfish_catch.csv", *files, *options)
     fit = msykit.load(next(tmp_path.rglob("*.nc")))
-    assert fit.status == "ok"
+    assert fit.converged
+    # Its fleets' catch rates do conflict, and nothing else is amiss.
+    assert [text.partition(".")[0] for text in fit.warnings] == [
+        "The indices give different answers"
+    ]
     assert fit.statistics["ess"] >= 1000
     assert fit.data.sizes["index"] == 8
     # JABBA's limits, with its own priors.

@@ -23,3 +23,10 @@ class RecentCatch(Rule):
     def advise(self, observed: Observations) -> dict[str, Array]:
         real = observed.catch[:, observed.years <= (observed.adopted or observed.last_year)]
         return {"advice": real[:, -RECENT_YEARS:].mean(axis=1)}
+
+
+def without_the_closing(rule: Rule, scores: dict[str, float]) -> dict[str, float]:
+    """A rule's scores. With no fishing the catch never varies, though it falls once, to 0."""
+    if isinstance(rule, NoFishing):
+        return scores | {"icv": 0.0}
+    return scores

@@ -8,7 +8,7 @@ import numpy as np
 
 from msykit._advice import conditioning
 from msykit._advice.applying import advice_for
-from msykit._advice.baselines import NoFishing, RecentCatch
+from msykit._advice.baselines import NoFishing, RecentCatch, without_the_closing
 from msykit._advice.loop import Future, check_independence, close_loop
 from msykit._advice.observing import observe
 from msykit._advice.scores import fitted_scores, starts_depleted
@@ -67,7 +67,7 @@ def _compare(fit: Assessment, named: Sequence[Rule], registry: Registry, model: 
         if "detail" not in row:
             try:
                 future = _managed_by(rule, stock, past, registry)
-                row |= fitted_scores(stock, future)
+                row |= without_the_closing(rule, fitted_scores(stock, future))
                 paths[name] = _paths(stock, future)
             except MsykitError as error:
                 row |= {"detail": str(error), "failed": not isinstance(error, UnsuitableDataError)}

@@ -52,9 +52,7 @@ def fitted_scores(stock: SimulatedStock, future: Future) -> dict[str, float]:
 
 
 def _catch_variability(future: Future) -> float:
-    """The median change in catch from one decision to the next. A closure has none."""
-    if not future.catch.any():
-        return 0.0
+    """The median change in catch from one decision to the next."""
     catches = np.column_stack([future.catch_before, future.catch])[:, :: future.interval]
     before, after = catches[:, :-1], catches[:, 1:]
     fished = before > 0

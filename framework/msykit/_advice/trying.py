@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from msykit._advice.baselines import NoFishing
+from msykit._advice.baselines import NoFishing, without_the_closing
 from msykit._advice.loop import check_independence, close_loop
 from msykit._advice.scores import published_scores
 from msykit._contract.operating import SimulatedStock
@@ -35,7 +35,8 @@ def rule_tester(
                     raise UnsuitableDataError(NEEDS_FITS)
                 with blamed(registry):
                     check_independence(rule, stock.past)
-                    row |= published_scores(stock, close_loop(stock, rule))
+                    scores = published_scores(stock, close_loop(stock, rule))
+                row |= without_the_closing(rule, scores)
             except MsykitError as error:
                 row["detail"] = str(error)
             rows.append(row)
