@@ -73,3 +73,12 @@ def wait_for(condition, seconds=120):
 def words_on(path):
     page = re.sub(r"(?s)<(style|script)>.*?</\1>|<code[^>]*>|</code>", "", path.read_text("utf-8"))
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", page)).split())
+
+
+def plant_modules(folder):
+    """Write files that Python or matplotlib would load. Returns the one that any module makes."""
+    sign = folder / "imported"
+    for name in ("random", "joblib", "numpy", "json", "difflib", "pluggy", "multiprocessing"):
+        (folder / f"{name}.py").write_text(f"open({str(sign)!r}, 'w')")
+    (folder / "matplotlibrc").write_text("no.such.key: 1")
+    return sign

@@ -3,6 +3,14 @@
 Plugin authors also use `msykit.plugin` and `msykit.testing`; plots are in `msykit.plots`.
 """
 
+import sys
+
+# `python -m msykit` puts the current folder first on the path, and loads this file first.
+if sys.argv[:1] == ["-m"] and not sys.flags.safe_path:
+    _started = sys.orig_argv[-len(sys.argv)]
+    if _started in ("msykit", "-mmsykit"):
+        del sys.path[0]
+
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 

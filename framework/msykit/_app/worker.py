@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from msykit._app.studies import LOG, PIPELINE
+from msykit._core.current_folder import ignore_its_matplotlibrc, move_to
 from msykit._core.errors import MsykitError
 from msykit._core.garbage import collect_garbage_rarely
 
@@ -29,6 +30,7 @@ _NEEDED_BY_A_RUN = (
 def main() -> None:
     """Load the libraries, wait to be told a study's folder, and run that study."""
     collect_garbage_rarely()
+    ignore_its_matplotlibrc()
     # Whatever a plugin prints must not fall among the lines for the app.
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -37,8 +39,11 @@ def main() -> None:
     folder = sys.stdin.buffer.read()
     if not folder:
         return
-    os.chdir(folder)
-    with Path(LOG).open("wb") as log:
+    move_to(Path(os.fsdecode(folder)))
+    ignore_its_matplotlibrc()
+    # The old log may be a link, which must not be written through.
+    Path(LOG).unlink(missing_ok=True)
+    with Path(LOG).open("xb") as log:
         os.dup2(log.fileno(), sys.stdout.fileno())
         os.dup2(log.fileno(), sys.stderr.fileno())
 

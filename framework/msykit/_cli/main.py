@@ -12,6 +12,7 @@ from msykit._cli import commands
 from msykit._cli.app import app as app_command
 from msykit._cli.assess import assess
 from msykit._cli.check import check
+from msykit._core.current_folder import ignore_its_matplotlibrc
 from msykit._core.errors import MsykitError
 from msykit._core.garbage import collect_garbage_rarely
 from msykit._core.version import __version__
@@ -90,6 +91,7 @@ def _stop(message: str, status: int) -> None:
 def main() -> None:
     """Run the command line. An error ends it with a message, and not with a traceback."""
     collect_garbage_rarely()
+    ignore_its_matplotlibrc()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -11,6 +11,7 @@ from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
+from msykit._core.current_folder import children_ignoring_it, ignore_its_matplotlibrc
 from msykit._core.errors import MsykitError
 from msykit._core.garbage import collect_garbage_rarely, settle
 
@@ -60,13 +61,14 @@ def workers_starting(modules: Sequence[str], job_count: int, jobs: int | None) -
         yield
         return
     calls = (joblib.delayed(_in_worker)(_load, n, modules, os.getpid()) for n in range(count))
-    started = _parallel(count)(calls)
-    try:
-        yield
-    finally:
-        # Whatever stopped a worker will stop its first real job too, and be reported there.
-        with suppress(Exception):
-            list(started)
+    with children_ignoring_it():
+        started = _parallel(count)(calls)
+        try:
+            yield
+        finally:
+            # Whatever stopped a worker will stop its first real job too, and be reported there.
+            with suppress(Exception):
+                list(started)
 
 
 def _load(modules: Sequence[str]) -> None:
@@ -96,20 +98,22 @@ def _in_processes(
             started.append(key)
             yield joblib.delayed(_in_worker)(work, key, make(key), os.getpid())
 
-    results = _parallel(count)(calls())
-    try:
-        for result in results:  # noqa: UP028 (`yield from` would close it before the filter)
-            yield result
-    finally:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # joblib warns of jobs left undone after Ctrl-C
-            results.close()
+    with children_ignoring_it():
+        results = _parallel(count)(calls())
+        try:
+            for result in results:  # noqa: UP028 (`yield from` would close it before the filter)
+                yield result
+        finally:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # joblib warns of jobs left undone after Ctrl-C
+                results.close()
 
 
 def _in_worker(work: Callable[[Any], Any], key: Key, job: Any, parent: int) -> tuple[Key, Any]:
     if os.getpid() != parent:
         end_with(parent)
         collect_garbage_rarely()
+        ignore_its_matplotlibrc()
     return key, _do(work, job)
 
 
