@@ -124,7 +124,7 @@ def write_demo(out: Path) -> Pipeline:
     def written(prefix: str, tables: Any) -> dict[str, Path]:
         with folder.held():
             for name, text in tables.items():
-                folder.write(f"data/{prefix}{name}.csv", text.encode())
+                folder.write_now(f"data/{prefix}{name}.csv", text.encode())
         return {name: out / f"data/{prefix}{name}.csv" for name in tables}
 
     steps = {}

@@ -6,7 +6,7 @@ from typing import Any
 import typer
 
 from msykit._cli.terminal.progress import progress_bar
-from msykit._cli.terminal.results import show_results
+from msykit._cli.terminal.results import show_failure, show_results
 from msykit._cli.terminal.screen import say
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._pipeline.run import Results, run
@@ -18,9 +18,14 @@ def run_and_show(
     """Run a pipeline with the options of `run`, show its results, and exit with its status."""
     with progress_bar() as progress:
         results = run(pipeline, progress=progress, **options)
+    if results._left_earlier_run:
+        show_failure(results)
+        raise typer.Exit(results.exit_status)
     show_results(results)
     if afterword:
         afterword(results)
+    for warning in results._stale:
+        say(warning, "yellow")
     say(f"\nThe results are in {results.out}")
     has_report = options["report"]
     if has_report is None:

@@ -4,9 +4,11 @@ from os import PathLike
 from pathlib import Path
 
 from msykit._contract.components import Step, StepOutput
+from msykit._core.errors import InputError
 from msykit._pipeline.planning.schema import Output
 from msykit._pipeline.steps import rows_of, write_step
 from msykit._report.listings import hidden_columns, printed_sheets
+from msykit._storage import notices
 from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
 from msykit._storage.layout import WORKBOOK
@@ -26,31 +28,53 @@ def run_step(
     """Run a step by itself, for a command: write its files and page, and `show` it on screen."""
     file_format = Output._parse({"figures": figures}, "Options").figures
     folder = OutputFolder(Path(out), step.name)
-    page = f"{step.name}.html"
-    output = step.run(seed)
+    output = _output_of(step, seed, folder)
     names = [f"{file_stem(name)}.csv" for name in output.tables]
+    page, book = f"{step.name}.html", WORKBOOK
+    if excel and folder.is_anothers(WORKBOOK):
+        book = f"{file_stem(step.name)}.xlsx"
+        folder.notes.append(
+            f"{folder.path / WORKBOOK} holds the results of another command, "
+            f"so this workbook is called {book}."
+        )
     if excel:
-        names.append(WORKBOOK)
+        names.append(book)
     if report:
         names.append(page)
     with folder.held(names):
+        folder.mark_unfinished(notices.under_way(folder.has_earlier_files))
         draws = report or file_format is not None
         section = write_step(step.name, output, folder, set(), draws, file_format)
         if excel:
             sheets = {stem: rows_of(table) for stem, table in output.tables.items()}
-            folder.write(WORKBOOK, workbook(sheets, printed_sheets(output), hidden_columns(output)))
+            folder.write(book, workbook(sheets, printed_sheets(output), hidden_columns(output)))
         if report:
             from msykit._report.pages import step_page
 
             folder.write(page, step_page(section).encode())
-        folder.remove_stale()
+        folder.swap(spared=())
     if show:
         from msykit._cli.terminal.screen import say, show_step
 
         show_step(section)
         for note in folder.notes:
             say(note)
+        for warning in folder.warnings:
+            say(warning, "yellow")
         if file_format and section["figures"]:
             names.append(f"figures/{step.name}.step")
         say("Wrote " + ", ".join(str(folder.path / name) for name in names))
     return output
+
+
+def _output_of(step: Step, seed: int, folder: OutputFolder) -> StepOutput:
+    """Earlier results are marked while the step runs. Input that is refused leaves no mark."""
+    if not folder.has_earlier_files:
+        return step.run(seed)
+    with folder.held():
+        folder.mark_unfinished(notices.under_way(has_earlier_results=True))
+        try:
+            return step.run(seed)
+        except InputError:
+            folder.unmark()
+            raise

@@ -17,6 +17,7 @@ from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import chosen_rules, describe, get_registry
 from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._pipeline.planning.plan import Plan
+from msykit._storage.folder import OutputFolder
 from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock
 
@@ -39,11 +40,11 @@ class _Advised(NamedTuple):
 
 
 def add_advice(
-    rows: list[Row], plan: Plan, home: Path, jobs: int | None, progress: Progress
+    rows: list[Row], plan: Plan, folder: OutputFolder, jobs: int | None, progress: Progress
 ) -> list[str]:
     """Put each stock's advice on its leading row. Returns the failures of any rule."""
     leaders = [leading_row(group) for group in by_stock(rows)]
-    outcomes = _advise_on_all(leaders, plan, home, jobs, progress)
+    outcomes = _advise_on_all(leaders, plan, folder, jobs, progress)
     faults = []
     for number, row in enumerate(leaders):
         advised = outcomes[number]
@@ -58,7 +59,7 @@ def add_advice(
 
 
 def _advise_on_all(
-    leaders: list[Row], plan: Plan, home: Path, jobs: int | None, progress: Progress
+    leaders: list[Row], plan: Plan, folder: OutputFolder, jobs: int | None, progress: Progress
 ) -> dict[int, _Advised]:
     """The advice for each leading row, by its place in the list."""
     rules = list(map(describe, plan.rules))
@@ -66,7 +67,7 @@ def _advise_on_all(
     outcomes: dict[int, _Advised] = {}
     for number, row in enumerate(leaders):
         try:
-            source = _source(row, plan, home)
+            source = _source(row, plan, folder)
             work[number] = _Job(source, rules, plan.manage_from, plan.plugin_files)
         except InputError as error:
             outcomes[number] = _Advised([Advice(rule.name, str(error)) for rule in plan.rules])
@@ -98,10 +99,10 @@ def postponed(rows: list[Row], manage_from: int | None) -> Iterator[str]:
         )
 
 
-def _source(row: Row, plan: Plan, home: Path) -> Path | dict[str, Any]:
+def _source(row: Row, plan: Plan, folder: OutputFolder) -> Path | dict[str, Any]:
     """A stock's saved headline fit or, if it has none, its record."""
     if "file" in row:
-        return home.resolve() / row["file"]
+        return folder.find(row["file"])
     return plan.stock_builder.record(row["scenario"], row["stock"])
 
 

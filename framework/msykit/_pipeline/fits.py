@@ -1,7 +1,5 @@
 """Do the fits of a run that are not already saved."""
 
-from collections.abc import Callable
-
 from msykit._core.errors import InputError, MsykitError
 from msykit._fitting.versions import code_digest
 from msykit._pipeline.backends import Progress, on_this_machine
@@ -13,13 +11,7 @@ from msykit._pipeline.task import Task, perform, without_result
 from msykit._storage.layout import Slot
 
 
-def fit_all(
-    plan: Plan,
-    store: FitStore,
-    execution: Execution,
-    progress: Progress,
-    after_each: Callable[[], None],
-) -> int:
+def fit_all(plan: Plan, store: FitStore, execution: Execution, progress: Progress) -> int:
     """Give the store a row for every fit of the plan. Returns how many saved fits were reused."""
     slots = plan.slots
     tasks: dict[Slot, Task] = {}
@@ -46,7 +38,6 @@ def fit_all(
         if isinstance(outcome, MsykitError):  # the worker died
             outcome = without_result(slot, outcome)
         store.add(outcome, tasks[slot].fingerprint)
-        after_each()
         progress("fits", len(store.rows), len(slots))
     return reused
 

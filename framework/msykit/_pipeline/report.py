@@ -16,9 +16,11 @@ from msykit._storage.layout import (
     FORMAT_VERSION,
     INDEX,
     RECORD,
+    RUN,
     UNFINISHED,
     FigureFormat,
     Record,
+    Slot,
     files_for,
     slot_of,
 )
@@ -39,9 +41,12 @@ class _Made(NamedTuple):
 
 
 class _Page(NamedTuple):
-    """A stock's rows in one scenario, and one row for each of its scenarios."""
+    """A stock's rows in one scenario, and one row for each of its scenarios.
 
-    home: Path
+    `paths` says where the fit of each of those rows lies.
+    """
+
+    paths: dict[Slot, Path]
     rows: list[Row]
     scenarios: list[Row]
     figures: FigureFormat | None
@@ -55,10 +60,10 @@ class _Page(NamedTuple):
 
         faults: list[str] = []
         fitted = in_order_of_lead([row for row in self.rows if "file" in row])
-        fits = _saved(self.home, fitted, faults)
+        fits = _saved(self.paths, fitted, faults)
         traced = []
         if self.scenarios and self.scenarios[0]["scenario"] == self.rows[0]["scenario"]:
-            traced = _saved(self.home, self.scenarios[:_SCENARIOS_TRACED], [])
+            traced = _saved(self.paths, self.scenarios[:_SCENARIOS_TRACED], [])
         files = stock_page(self.rows, fits, faults, self.scenarios, traced, self.figures)
         return _Made(files, faults)
 
@@ -90,11 +95,11 @@ def write_report(
     """Write the pages and figures. Returns what went wrong with any of them."""
     from msykit._report.front import front_page, placed_rows
 
-    home, scenarios = folder.path.resolve(), across_scenarios(record.rows)
-    wanted: list[_Page | _Kobe] = [
-        _Page(home, rows, scenarios.get(rows[0]["stock"], []), figures)
-        for rows in by_stock(record.rows)
-    ]
+    scenarios = across_scenarios(record.rows)
+    wanted: list[_Page | _Kobe] = []
+    for rows in by_stock(record.rows):
+        others = scenarios.get(rows[0]["stock"], [])
+        wanted.append(_Page(_paths(folder, [*rows, *others]), rows, others, figures))
     if len(wanted) < 2:
         # One page and the Kobe plot are made sooner here than by new workers.
         jobs = 1
@@ -125,13 +130,17 @@ def _make(job: _Page | _Kobe) -> _Made | MsykitError:
         return MsykitError(f"{type(error).__name__}: {error}")
 
 
-def _saved(home: Path, rows: list[Row], faults: list[str]) -> list[Assessment]:
+def _paths(folder: OutputFolder, rows: list[Row]) -> dict[Slot, Path]:
+    return {slot: folder.find(slot.file(FITS, ".nc")) for slot in map(slot_of, rows)}
+
+
+def _saved(paths: dict[Slot, Path], rows: list[Row], faults: list[str]) -> list[Assessment]:
     """The rows' fits, except any that is damaged or that does not match its row."""
     from msykit._storage.netcdf import load
 
     fits = []
     for row in rows:
-        path = home / slot_of(row).file(FITS, ".nc")
+        path = paths[slot_of(row)]
         try:
             fit = load(path)
         except InputError as error:
@@ -150,21 +159,23 @@ def rebuild(
     """Write the report again, with no refit."""
     if not (out / RECORD).exists() and not (out / UNFINISHED).exists():
         raise InputError(f"{out} holds no finished run: it has no {RECORD}.")
-    folder = OutputFolder(out, "run")
+    folder = OutputFolder(out, RUN)
     with folder.held():
         record = _record(out)
-        _add_verdicts(record.rows, out)
+        _add_verdicts(record.rows, folder)
         folder.claim(files_for(map(slot_of, record.rows)))
-        return write_report(record, folder, jobs, progress, figures)
+        faults = write_report(record, folder, jobs, progress, figures)
+        folder.swap()
+    return faults
 
 
-def _add_verdicts(rows: list[Row], home: Path) -> None:
+def _add_verdicts(rows: list[Row], folder: OutputFolder) -> None:
     """Runs of the first releases have no verdicts, and the very first have no chances either."""
     for row in rows:
         if not has_result(row) or "verdict" in row:
             continue
         if "p_overfished" not in row:
-            for fit in _saved(home, [row], []):
+            for fit in _saved(_paths(folder, [row]), [row], []):
                 if fit.p_overfished is not None:
                     row["p_overfished"] = fit.p_overfished
         row["verdict"] = verdict_for(row.get("p_overfished"))
@@ -173,10 +184,13 @@ def _add_verdicts(rows: list[Row], home: Path) -> None:
 def _record(out: Path) -> Record:
     """Read the record of a finished run."""
     if (out / UNFINISHED).exists():
-        raise InputError(
-            f"{out} holds no finished run: the last one is unfinished. "
+        text = (
+            f"The last run into {out} is unfinished. "
             "Run the same command again to resume it. Its finished fits will be reused."
         )
+        if (out / RECORD).exists():
+            text += f" To go back to the earlier run, which is still there, delete {UNFINISHED}."
+        raise InputError(text)
     try:
         values = json.loads((out / RECORD).read_bytes())
         version = values["format_version"]

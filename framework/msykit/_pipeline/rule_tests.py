@@ -20,11 +20,11 @@ from msykit._pipeline.cluster import on_cluster
 from msykit._pipeline.planning.plan import Plan
 from msykit._pipeline.planning.schema import Execution
 from msykit._pipeline.store import read_private, write_private
-from msykit._storage.folder import PRIVATE
+from msykit._storage.folder import OutputFolder
 from msykit._storage.headline import leading_row
-from msykit._storage.layout import slot_of
+from msykit._storage.layout import PRIVATE, slot_of
 from msykit._storage.tables import Row, by_stock
-from msykit._storage.writing import file_digest
+from msykit._storage.writing import file_digest, inside
 
 _STAGE = "rule tests"
 
@@ -40,7 +40,7 @@ class _Job(NamedTuple):
 
 
 def add_rule_tests(
-    rows: list[Row], plan: Plan, home: Path, execution: Execution, progress: Progress
+    rows: list[Row], plan: Plan, folder: OutputFolder, execution: Execution, progress: Progress
 ) -> list[str]:
     """Put each stock's comparison on its leading row. Returns the faults."""
     assert plan.operating_model is not None
@@ -50,10 +50,10 @@ def add_rule_tests(
         rules = list(map(describe, plan.rules))
     model, files, code = plan.operating_model, plan.plugin_files, _code(plan.registry)
     depends_on = [rules, model, [file.digest for file in files], code]
-    waiting = _reuse_saved_tests(leaders, home, depends_on)
+    waiting = _reuse_saved_tests(leaders, folder, depends_on)
 
     def job(number: int) -> _Job:
-        return _Job((home / leaders[number]["file"]).read_bytes(), rules, model, files, code)
+        return _Job(folder.find(leaders[number]["file"]).read_bytes(), rules, model, files, code)
 
     if execution.scheduler and waiting:
         outcomes = on_cluster(_compare, list(waiting), job, execution.scheduler)
@@ -68,7 +68,7 @@ def add_rule_tests(
         row["_rule_tests"] = asdict(outcome)
         if not outcome.faults:
             record = {"fingerprint": waiting[number], "comparison": row["_rule_tests"]}
-            write_private(_path(home, row), record)
+            write_private(_path(folder, row), record)
         progress(_STAGE, done, len(leaders))
     faults: list[str] = []
     for row in leaders:
@@ -76,7 +76,9 @@ def add_rule_tests(
     return list(dict.fromkeys(faults))
 
 
-def _reuse_saved_tests(leaders: list[Row], home: Path, depends_on: list[Any]) -> dict[int, str]:
+def _reuse_saved_tests(
+    leaders: list[Row], folder: OutputFolder, depends_on: list[Any]
+) -> dict[int, str]:
     """Fill in the rows that need no new test. Returns the others' fingerprints, by their places.
 
     A saved test is reused while the fit, and all that is in `depends_on`, stay the same.
@@ -87,9 +89,9 @@ def _reuse_saved_tests(leaders: list[Row], home: Path, depends_on: list[Any]) ->
             reason = "No method gave a result for this stock, and the test needs one."
             row["_rule_tests"] = asdict(Comparison(detail=reason))
             continue
-        basis = [file_digest(home / row["file"]), *depends_on]
+        basis = [file_digest(folder.find(row["file"])), *depends_on]
         fingerprint = hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()
-        earlier = read_private(_path(home, row))
+        earlier = read_private(_path(folder, row))
         if earlier.get("fingerprint") == fingerprint:
             row["_rule_tests"] = earlier["comparison"]
         else:
@@ -97,8 +99,8 @@ def _reuse_saved_tests(leaders: list[Row], home: Path, depends_on: list[Any]) ->
     return waiting
 
 
-def _path(home: Path, row: Row) -> Path:
-    return home / slot_of(row).file(f"{PRIVATE}/rule_tests", ".json")
+def _path(folder: OutputFolder, row: Row) -> Path:
+    return inside(folder.path, slot_of(row).file(f"{PRIVATE}/rule_tests", ".json"))
 
 
 def _code(registry: Registry) -> str:

@@ -24,10 +24,11 @@ from msykit._pipeline.step_runner import StepRunner
 from msykit._pipeline.steps import rows_of
 from msykit._pipeline.store import FitStore
 from msykit._report.listings import hidden_columns
-from msykit._storage import headline, plain_json, tables
+from msykit._storage import headline, notices, plain_json, tables
 from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
-from msykit._storage.layout import FITS, RECORD, UNFINISHED, WORKBOOK, Record, files_for
+from msykit._storage.layout import FITS, RECORD, RUN, UNFINISHED, WORKBOOK, Record, files_for
+from msykit._storage.outcome import any_result, holds_results
 from msykit._storage.writing import csv_chunks
 
 if TYPE_CHECKING:
@@ -35,10 +36,7 @@ if TYPE_CHECKING:
 
 S = TypeVar("S", bound=Settings)
 
-_UNFINISHED_TEXT = (
-    b"The last run into this folder has not finished, so the results here are incomplete.\n"
-    b"Run the same command again to resume it. This file is removed when the run finishes.\n"
-)
+_MOST_REASONS = 10
 
 
 @dataclass
@@ -51,6 +49,10 @@ class Results:
     reused: int = 0
     _rows: list[tables.Row] = field(default_factory=list, repr=False)
     _steps: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    # It gave no result, so its folder still holds an earlier run's.
+    _left_earlier_run: bool = field(default=False, repr=False)
+    # The notes that name stale files which could not be removed.
+    _stale: list[str] = field(default_factory=list, repr=False)
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -67,6 +69,14 @@ class Results:
         if self.faults or any(row["status"] == "failed" for row in self._rows):
             return 1
         return 0
+
+    @property
+    def _why_no_result(self) -> list[str]:
+        """The first few reasons, each with the first stock that had it. Failures lead."""
+        reasons = dict.fromkeys(self.faults, "")
+        for row in sorted(self._rows, key=lambda row: row["status"] != "failed"):
+            reasons.setdefault(row["message"], f"{row['stock']}, by {row['method']}: ")
+        return [place + reason for reason, place in reasons.items()][:_MOST_REASONS]
 
 
 def run(
@@ -110,7 +120,7 @@ def _overridden(settings: S, **given: Any) -> S:
 
 
 class _Run:
-    """A folder holds one run. It is locked, and marked as unfinished, until that run is whole."""
+    """A folder holds one run. The next is built aside, and takes its place once it is whole."""
 
     def __init__(
         self, plan: Plan, output: Output, execution: Execution, progress: Progress
@@ -119,13 +129,12 @@ class _Run:
         self._output = output
         self._execution = execution
         self._progress = progress
-        self._folder = OutputFolder(output.dir, "run")
+        self._folder = OutputFolder(output.dir, RUN)
         self._slots = plan.slots
         self._store = FitStore(self._folder)
         self._results = Results(output.dir, [*plan.notes, *resolved.changes_since(plan)])
         self._steps = StepRunner(plan, output, self._folder, self._results.faults)
         self._table_names = table_names(plan.pipeline)
-        self._has_replaced_earlier_run = False
 
     def go(self) -> Results:
         """Run the steps, do the fits, give the advice, and write the tables and the report."""
@@ -133,33 +142,44 @@ class _Run:
         taken = self._reserved_names()
         frames = {f"{FRAMES}/{path.name}": content for path, content in plan.frames.items()}
         with folder.held([*taken, *frames, *self._files_of_stocks()]):
-            folder.write(UNFINISHED, _UNFINISHED_TEXT)
-            for name, content in frames.items():
-                folder.write(name, content)
-            if plan.steps or not (output.dir / RECORD).exists():
-                self._replace_earlier_run()
-
-            with self._workers_starting():
+            has_earlier_results = holds_results(output.dir)
+            folder.mark_unfinished(notices.under_way(has_earlier_results))
+            with folder.lending_places(frames), self._workers_starting():
+                folder.write(resolved.FILE, resolved.resolved_text(plan, output))
                 self._steps.run(taken, self._progress)
-            results.reused = fit_all(
-                plan, self._store, self._execution, self._progress, self._replace_earlier_run
-            )
-            self._replace_earlier_run()
+            results.reused = fit_all(plan, self._store, self._execution, self._progress)
             self._advise()
             self._steps.add_results_from_lengths(results._rows, taken)
             results._steps = list(self._steps.sections.values())
-
-            self._write_tables()
-            record = self._write_record()
-            folder.remove(UNFINISHED)
-            if output.report:
-                results.faults += write_report(
-                    record, folder, self._execution.jobs, self._progress, output.figures
-                )
-            elif output.figures:
-                results.notes.append("No figures were saved, since they are drawn with the report.")
-        results.notes += folder.notes
+            if has_earlier_results and not any_result(results._rows, results._steps):
+                self._leave_earlier_run()
+            else:
+                self._write_results()
+                folder.swap(spared=[f"{FITS}/", *self._frames_in_use()])
+        results._stale = folder.warnings
+        results.notes += [*folder.notes, *folder.warnings]
         return results
+
+    def _leave_earlier_run(self) -> None:
+        results = self._results
+        self._folder.mark_unfinished(notices.without_result(results._why_no_result))
+        results._left_earlier_run = True
+        results.notes.append(
+            f"This run gave no result. The tables and the report in {results.out} "
+            "are still those of an earlier run."
+        )
+
+    def _write_results(self) -> None:
+        """The tables, the record and any report."""
+        output, results = self._output, self._results
+        self._write_tables()
+        record = self._write_record()
+        if output.report:
+            results.faults += write_report(
+                record, self._folder, self._execution.jobs, self._progress, output.figures
+            )
+        elif output.figures:
+            results.notes.append("No figures were saved, since they are drawn with the report.")
 
     def _reserved_names(self) -> set[str]:
         """The run's own files, whose names no step may take."""
@@ -175,13 +195,6 @@ class _Run:
         if self._output.report:
             files += files_for(self._slots)
         return files
-
-    def _replace_earlier_run(self) -> None:
-        """Take away an earlier run's tables and pages, once this run has something to replace."""
-        if not self._has_replaced_earlier_run:
-            self._has_replaced_earlier_run = True
-            self._folder.remove_stale(f"{FITS}/", resolved.FILE, *self._frames_in_use())
-            self._folder.write(resolved.FILE, resolved.resolved_text(self._plan, self._output))
 
     def _frames_in_use(self) -> list[str]:
         """A run that is repeated in its own folder reads the data frames that it saved there."""
@@ -206,13 +219,13 @@ class _Run:
         results.notes += plan.stock_builder.notes()
         results.notes += headline.passed_over(rows, plan.headline)
         results.faults += advice.add_advice(
-            rows, plan, self._folder.path, self._execution.jobs, self._progress
+            rows, plan, self._folder, self._execution.jobs, self._progress
         )
         results.notes += advice.postponed(rows, plan.manage_from)
         results.notes += without_effect(rows)
         if plan.operating_model:
             results.faults += rule_tests.add_rule_tests(
-                rows, plan, self._folder.path, self._execution, self._progress
+                rows, plan, self._folder, self._execution, self._progress
             )
 
     def _write_tables(self) -> None:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from msykit._pipeline.task import Outcome
-from msykit._storage.folder import PRIVATE, OutputFolder
-from msykit._storage.layout import FITS, Slot
+from msykit._storage.folder import OutputFolder
+from msykit._storage.layout import FITS, PRIVATE, Slot
 from msykit._storage.tables import KEYS, Row
-from msykit._storage.writing import file_digest, write_whole
+from msykit._storage.writing import inside, write_whole
 
 
 class FitStore:
@@ -23,14 +23,14 @@ class FitStore:
         return read_private(self._record_path(slot))
 
     def _record_path(self, slot: Slot) -> Path:
-        return self._folder.path / slot.file(f"{PRIVATE}/{FITS}", ".rows")
+        return inside(self._folder.path, slot.file(f"{PRIVATE}/{FITS}", ".rows"))
 
     def reuse(self, slot: Slot, fingerprint: str) -> bool:
         """Take up an earlier fit, if it was made from the same things and is still whole."""
         record = self._record(slot)
         if record.get("fingerprint") != fingerprint:
             return False
-        if file_digest(self._folder.path / slot.file(FITS, ".nc")) != record["sha256"]:
+        if not self._folder.take_up(slot.file(FITS, ".nc"), record["sha256"]):
             return False
         self.rows[slot] = record["summary"]
         return True
@@ -42,7 +42,7 @@ class FitStore:
             row = row | {"file": slot.file(FITS, ".nc")}
             record = {
                 "fingerprint": fingerprint,
-                "sha256": self._folder.write(row["file"], outcome.saved),
+                "sha256": self._folder.keep(row["file"], outcome.saved),
                 "summary": row,
                 "details": outcome.details,
             }

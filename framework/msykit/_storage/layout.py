@@ -6,6 +6,11 @@ from typing import Any, Literal, NamedTuple
 
 from msykit._storage.writing import file_stem
 
+# The producer of a pipeline's files. That of a step's command is the step's name.
+RUN = "run"
+PRIVATE = ".msykit"
+# Where a run's files wait until it is whole.
+WAITING = f"{PRIVATE}/new"
 FITS = "fits"
 RECORD = "run.json"
 INDEX = "index.html"

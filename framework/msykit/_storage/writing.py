@@ -6,6 +6,8 @@ import io
 import math
 import os
 import re
+import sys
+import time
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -13,10 +15,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from msykit._core.errors import MsykitError
+from msykit._core.errors import InputError, MsykitError
 
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_PAUSES = (0.01, 0.05, 0.2, 0.5)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -70,6 +73,34 @@ def write_error(path: Path, error: OSError) -> MsykitError:
     )
 
 
+def inside(folder: Path, name: str, follow: bool = True) -> Path:
+    """A path in a folder, which no link may lead out of.
+
+    Without `follow`, the file itself may be a link, for a caller that only replaces or removes it.
+    """
+    path = folder / name
+    reached = path if follow else path.parent
+    # Unlike Path.resolve, realpath takes a loop of links in its stride.
+    if not Path(os.path.realpath(reached)).is_relative_to(os.path.realpath(folder)):
+        raise InputError(
+            f"{reached} leads out of {folder} through a link, which msykit does not follow. "
+            "Delete the link, or put a copy in its place."
+        )
+    return path
+
+
+def move(path: Path, place: Path) -> None:
+    """Windows cannot move a file while anything reads it, as a virus scanner does for a moment."""
+    place.parent.mkdir(parents=True, exist_ok=True)
+    if sys.platform == "win32":
+        for seconds in _PAUSES:
+            with suppress(PermissionError):
+                path.replace(place)
+                return
+            time.sleep(seconds)
+    path.replace(place)
+
+
 def write_whole(
     path: Path, chunks: Iterable[bytes], before_replacing: Callable[[str], None] | None = None
 ) -> str:
@@ -78,13 +109,14 @@ def write_whole(
     digest = hashlib.sha256()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
+        partial.unlink(missing_ok=True)
+        with partial.open("xb") as file:
             for chunk in chunks:
                 digest.update(chunk)
                 file.write(chunk)
         if before_replacing:
             before_replacing(digest.hexdigest())
-        partial.replace(path)
+        move(partial, path)
     except OSError as error:
         raise write_error(path, error) from None
     finally:

@@ -97,6 +97,7 @@ def test_a_changed_file_in_a_components_settings_is_not_resumed(data, tmp_path):
 
 def test_an_interrupted_rerun_is_marked_and_mixes_nothing(data, cli, tmp_path):
     quick_run(data, tmp_path / "out")
+    before = (tmp_path / "out/summary.csv").read_bytes()
 
     def interrupt(stage, done, total):
         if done:
@@ -106,7 +107,7 @@ def test_an_interrupted_rerun_is_marked_and_mixes_nothing(data, cli, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         msykit.run(changed, out=tmp_path / "out", jobs=1, progress=interrupt)
     assert (tmp_path / "out/UNFINISHED.txt").exists()
-    assert not (tmp_path / "out/summary.csv").exists()
+    assert (tmp_path / "out/summary.csv").read_bytes() == before
     assert "finish" in cli("report", "out", status=2)
     assert msykit.run(changed, out=tmp_path / "out", jobs=1, report=False).reused == 1
     assert not (tmp_path / "out/UNFINISHED.txt").exists()

@@ -45,7 +45,8 @@ def show_results(results: Results) -> None:
     for fault in results.faults:
         say(fault, "red")
     for note in results.notes:
-        say(f"Note: {note}", "dim")
+        if note not in results._stale:
+            say(f"Note: {note}", "dim")
     _show_counts(rows, results.reused)
     answers = []
     for group in by_stock(rows):
@@ -53,6 +54,14 @@ def show_results(results: Results) -> None:
     show_answers_from_lengths(answers)
     show_advice([row for row in leaders if not row.get("_from_lengths")])
     show_rule_tests(leaders)
+
+
+def show_failure(results: Results) -> None:
+    """Say why a run that wrote no tables gave no result. Its last note says whose they are."""
+    for reason in results._why_no_result:
+        say(reason, "red")
+    for note in results.notes:
+        say(note)
 
 
 def _show_counts(rows: list[Row], reused: int) -> None:
