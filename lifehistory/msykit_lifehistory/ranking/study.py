@@ -86,7 +86,14 @@ def read_study(
 
     check_named_columns(given, [*readings, *assessed.readings])
     reference = _reference(benchmark, assessed, given, seed)
-    return Study(rows, code_list, fleets, changes, reference, readings, unread)
+    return Study(rows, code_list, fleets, changes, reference, _once_each(readings), unread)
+
+
+def _once_each(readings: list[Any]) -> list[Any]:
+    """One workbook may hold several of the tables. A sheet is unused only if none took it."""
+    used = {reading.place for reading in readings if reading.columns}
+    unused = {one.place: one for one in readings if one.place not in used}
+    return [one for one in readings if one.columns or unused.get(one.place) is one]
 
 
 def _all_measures(given: ScreeningSettings, tabled: Measures) -> dict[str, list[Change]]:

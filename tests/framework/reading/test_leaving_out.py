@@ -72,3 +72,41 @@ def test_a_confined_id_file_names_only_the_files_beside_it(tmp_path):
         assert read(outside, False)[0]["total catch"] == "600"
         with pytest.raises(msykit.InputError, match="not among the study's files"):
             read(outside, True)
+
+
+@pytest.mark.parametrize("headers", [["cpue", "survey"], ["se1", "se2"]])
+@pytest.mark.parametrize(("unused", "kept"), [("cpue", (9, 0.3)), ("survey", (2, 0.1))])
+@pytest.mark.parametrize("has_own_file", [True, False])
+def test_an_index_takes_its_errors_in_another_file_with_it(
+    tmp_path, headers, unused, kept, has_own_file
+):
+    files = {"se": table(tmp_path / "se.csv", ["year", *headers], 0.1, 0.3)}
+    path = table(tmp_path / "cod.csv", ["year", "catch", "cpue", "survey"], 50, 2, 9)
+    if has_own_file:
+        path = table(tmp_path / "cod.csv", ["year", "catch"], 50)
+        files["index"] = table(tmp_path / "index.csv", ["year", "cpue", "survey"], 2, 9)
+    aimed = "index:unused" if has_own_file else "catch:unused"
+    stocks = msykit.read_stocks(path, **files, columns={aimed: unused})
+    (index,) = stocks["cod"].indices
+    assert (index.values[0], index.se[0]) == kept
+    assert "errors left out with their index" in " ".join(stocks.notes)
+
+
+def test_a_named_error_does_not_pass_to_another_index_unsaid(tmp_path):
+    def read(header):
+        path = table(tmp_path / "cod.csv", ["year", "catch", "survey", header, "x"], 50, 2, 9, 0.3)
+        return msykit.read_stocks(path, columns={"unused": header, "se": "x"})["cod"]
+
+    assert read("cpue").indices[0].se is None
+    assert "though it stands beside 'Lances'" in " ".join(read("Lances").warnings)
+
+
+def test_a_renamed_stock_keeps_what_its_files_say_of_it(tmp_path):
+    path = table(tmp_path / "bay.csv", ["year", "a", "b"], 50, 7)
+    traits = write_csv(tmp_path / "traits.csv", [["stock", "linf"], ["a", 80], ["b", 30]])
+    stocks = msykit.read_stocks(path, traits=traits, rename={"a": "b", "b": "Ling"})
+    found = {name: (x.name, x.catch[0], x.trait("linf")) for name, x in stocks.items()}
+    assert found == {"b": ("b", 50, 80), "Ling": ("Ling", 7, 30)}
+    for rename, message in (({"a": "b"}, "Two stocks"), ({"c": "d"}, "no stock 'c'")):
+        with pytest.raises(msykit.InputError, match=message):
+            msykit.read_stocks(path, rename=rename)

@@ -52,7 +52,8 @@ _HOMES = {"catch": ("catch",), **dict.fromkeys(("index", "se", "cv", "index_sd")
 class DataFiles(Settings):
     """The files or data frames of a study, and what they leave open.
 
-    If they are `confined`, an ID file may name only the files that lie beside it.
+    If they are `confined`, an ID file may name only the files that lie beside it. `rename` has
+    a new name for any stock, by its name in the files.
     """
 
     catch: Source | None = None
@@ -70,6 +71,7 @@ class DataFiles(Settings):
     only: ChosenRows = Field(default_factory=dict)
     sum: bool = False
     confined: bool = False
+    rename: dict[str, str] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _has_data(self) -> Self:

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 
 from msykit._core.errors import InputError
@@ -22,7 +21,7 @@ _ROWS_SEARCHED = 500
 
 @dataclass(frozen=True)
 class Glance:
-    """One sheet. `cells` has the first different values of each column, by its name.
+    """One sheet. `cells` has what each column holds in the first rows, by its name.
 
     `part` is the one that it would play in a study's main file, and `roles` are what its headers
     would mean in a table of series.
@@ -34,6 +33,7 @@ class Glance:
     part: str
     roles: frozenset[Role]
     has_years: bool
+    row_count: int
 
 
 def glance_at(path: Path, dialect: Dialect, holds: str = "") -> list[Glance]:
@@ -77,9 +77,15 @@ def _glance(table: Table) -> Glance:
     cells = {name: _first_cells(table, place) for place, name in table.names.items()}
     roles = frozenset(meaning_of(Header.parse(text)).role for text in table.headers.values())
     is_yearly = bool(years_in_header(table)) or has_years(table)
-    return Glance(table.place, table.sheet, cells, part_of(table), roles, is_yearly)
+    return Glance(
+        table.place, table.sheet, cells, part_of(table), roles, is_yearly, len(table.rows)
+    )
 
 
 def _first_cells(table: Table, place: int) -> list[str]:
-    texts = (as_text(row[place]) for _, row in table.rows[:_ROWS_SEARCHED])
-    return list(islice(dict.fromkeys(filter(None, texts)), _CELLS_SHOWN))
+    """Row by row, so that they can be read against the years. Some indices begin only later."""
+    texts = [as_text(row[place]) for _, row in table.rows[:_ROWS_SEARCHED]]
+    first = [text or "(empty)" for text in texts[:_CELLS_SHOWN]]
+    if not any(texts[:_CELLS_SHOWN]) and any(texts):
+        first.append(f"later {next(filter(None, texts))}")
+    return first

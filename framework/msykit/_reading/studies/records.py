@@ -17,7 +17,7 @@ from msykit._reading.tables import units
 from msykit._reading.tables.choosing import check_user_columns
 from msykit._reading.tables.dialect import Dialect
 from msykit._reading.tables.fields import Fields, Spec, as_columns
-from msykit._reading.tables.finding import Synonyms, read_tables
+from msykit._reading.tables.finding import Synonyms, is_about_fishing, read_tables
 from msykit._reading.tables.table import Table
 
 _FEWEST_TO_TELL = 3
@@ -91,6 +91,9 @@ def read_records(
         table.drop_unused_columns()
     candidates = [Fields(table, spec) for table in tables]
     fields = max(candidates, key=len)
+    if list_of and is_about_fishing(fields.table) and fields.keys().isdisjoint(numbers):
+        lists = [one for one in candidates if list_of in one and not is_about_fishing(one.table)]
+        fields = max(lists, key=len, default=fields)
     table = fields.table
     check_rows(fields, spec)
     records = Records(_records(fields, numbers))

@@ -6,7 +6,6 @@ from itertools import chain
 from msykit._core.errors import InputError, name_years, suggest
 from msykit._core.garbage import collection_paused
 from msykit._core.inputs.reading import Reading, listed
-from msykit._core.inputs.stock import column_key
 from msykit._core.wording import counted
 from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.files import DataFiles, Sheets
@@ -16,10 +15,10 @@ from msykit._reading.studies.lengths.table import LengthTable
 from msykit._reading.studies.lengths.words import year_columns
 from msykit._reading.studies.namesakes import namesakes, same_but_for_form
 from msykit._reading.studies.traits_table import traits_by_name
+from msykit._reading.studies.yearly.files_of_errors import IndexColumns, named_after_indices
 from msykit._reading.studies.yearly.series import Series
 from msykit._reading.studies.yearly.series_table import Found, SeriesTable, TrialSum
 from msykit._reading.tables.columns import ID
-from msykit._reading.tables.headers import ERRORS
 from msykit._reading.tables.roles.layout import Layout, Part
 from msykit._reading.tables.table import Table
 
@@ -36,11 +35,12 @@ class Study:
     def __init__(self, files: DataFiles, select: Sequence[str] = ()) -> None:
         """Read the files, and give each series, sample and row of settings to its stock."""
         self.dossiers: dict[str, Dossier] = {}
-        self._files, self._select = files, set(select)
+        self._files = files
+        old_names = {new: old for old, new in files.rename.items()}
+        self._select = {old_names.get(name, name) for name in select}
         sheets = Sheets(files)
         self.paths, self.readings = sheets.paths, sheets.readings
-        # Every index of a stock in the order of its columns, those with no values too.
-        self._index_names: dict[str, list[str]] = {}
+        self._index_columns = IndexColumns()
         self._trial: TrialSum | None = None
         self._entries = _read_id_file(files, sheets)
         # The name of the stock whose data do not name it.
@@ -55,6 +55,7 @@ class Study:
             raise InputError(f"{files.stocks or files._first} has no rows under its header.")
         if "traits" in sheets:
             self._add_traits(sheets.best("traits"))
+        self._rename()
         self._close_readings()
 
     @property
@@ -90,6 +91,26 @@ class Study:
             dossier.trait_rows = rows
             dossier.warnings += tuple(table.reading.warnings)
 
+    def _rename(self) -> None:
+        """Give stocks the names that the user chose, now that their files have been joined."""
+        if not self._files.rename:
+            return
+        for name in self._files.rename:
+            if name not in self.dossiers:
+                hint = suggest(name, self.dossiers)
+                raise InputError(f"There is no stock '{name}' to rename. {hint}")
+        renamed: dict[str, Dossier] = {}
+        for name, dossier in self.dossiers.items():
+            new = self._files.rename.get(name, name).strip() or name
+            if new in renamed:
+                raise InputError(f"Two stocks would be called '{new}'. Give each its own name.")
+            if new != name and name_key(name) in dossier.trait_rows:
+                rows = dossier.trait_rows
+                dossier.trait_rows = {**rows, name_key(new): rows[name_key(name)]}
+            dossier.name = new
+            renamed[new] = dossier
+        self.dossiers = renamed
+
     def _close_readings(self) -> None:
         """A sheet is said to be unused unless it was also read in another part, as may be."""
         used = {reading.place for reading in self.readings if reading.columns}
@@ -102,6 +123,7 @@ class Study:
         found = SeriesTable(table, part, self._files.sum)
         if found.layout.is_wide:
             self._trial = found.trial
+        self._index_columns.add_table(found.layout)
         return found.layout, list(found.series())
 
     def _query_namesakes(self) -> None:
@@ -209,7 +231,7 @@ class Study:
         """Whether the headers name stocks. An index may happen to have a stock's name too."""
         if not any(name_key(_header(one)) in stock_keys for one in found):
             return False
-        index_names = set(chain.from_iterable(self._index_names.values())) - {"index"}
+        index_names = self._index_columns.names - {"index"}
         return not any(one.name in index_names for one in found if one.series.layout.part == "se")
 
     def _owner(self, table: Table, what: str = "indices") -> str:
@@ -243,16 +265,14 @@ class Study:
             by_stock.setdefault(one.stock, []).append(one)
         renamed = []
         for stock, own in by_stock.items():
-            matched = _match_to_indices(own, self._index_names.get(stock, []), table.reading)
-            for one, name in zip(own, matched, strict=True):
-                renamed.append(one._replace(name=name or one.name))
+            renamed += named_after_indices(own, self._index_columns.of(stock), table.reading)
         return renamed
 
     def _attach(self, stock: str, name: str, series: Series) -> None:
         """Give a series to its stock, or a fault if the series has no place there."""
         dossier, role = self.dossiers.setdefault(stock, Dossier(stock)), series.role
         if role == "index":
-            self._index_names.setdefault(stock, []).append(name)
+            self._index_columns.add(stock, name, series)
         if role != "catch" and not series.known_faults and series.is_empty:
             if role == "index" and series.has_zeros_among_gaps:
                 dossier.warnings += (
@@ -277,7 +297,7 @@ class Study:
             dossier.catch = series
         elif role == "index":
             dossier.indices[name] = series
-        elif name in self._index_names.get(stock, ()):
+        elif any(one.name == name and one.is_used for one in self._index_columns.of(stock)):
             dossier.errors[name] = series
         else:
             dossier.entry.faults["stock"] = (
@@ -342,34 +362,6 @@ def _names_the_series(sheets: Sheets, data_files: list[str]) -> bool:
     if {"catch", "index"} & set(sheets) or "stocks" not in sheets:
         return False
     return any(data_files) and not is_for_lbb(sheets.best("stocks"))
-
-
-def _match_to_indices(
-    errors: list[Found], indices: list[str], reading: Reading
-) -> Sequence[str | None]:
-    """The index of each of one stock's series of errors: by name, or else by position."""
-    by_key = {column_key(name): name for name in indices} | {name: name for name in indices}
-    by_name = [_index_named_by(one, by_key) for one in errors]
-    if None not in by_name or len(errors) != len(indices):
-        return by_name
-    if any(named not in (None, index) for named, index in zip(by_name, indices, strict=True)):
-        return by_name
-    first_names = {indices[0], errors[0].name, errors[0].series.columns[0].header.key}
-    has_a_general_name = bool(first_names & {"index", *ERRORS})
-    if len(errors) > 1 or not has_a_general_name:
-        pairs = [f"'{one.name}' with '{index}'" for one, index in zip(errors, indices, strict=True)]
-        reading.warn(
-            "its columns do not have the names of the indices, "
-            f"so they were matched by position: {listed(pairs, '')}. Rename them to confirm it."
-        )
-    return indices
-
-
-def _index_named_by(errors: Found, indices_by_key: dict[str, str]) -> str | None:
-    for key in (errors.name, column_key(errors.name)):
-        if index := indices_by_key.get(key):
-            return index
-    return indices_by_key.get(errors.series.columns[0].of)
 
 
 def _header(found: Found) -> str:

@@ -98,6 +98,9 @@ ID = {
     "previous_advice": ("last advice", "current advice", "advice in force"),
     "data_file": ("CPUE_File", "catch file"),
 }
+# Headers of the tables that may lie beside a list of species, and that name species too.
+OF_FISHING = ("overlap", "encounter", "capture mortality", "at vessel mortality", "catchability")
+OF_FLEETS_OR_MEASURES = (*OF_FISHING, "fleet", "quantity")
 TRAIT_NAMES = {
     "stock": ("stock id", "stock name"),
     "species": ("scientific name", "latin name", "taxon"),

@@ -12,6 +12,7 @@ from msykit._core.inputs.stock import column_key
 from msykit._reading.cells.frames import Frame
 from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, read_grids
 from msykit._reading.tables import units
+from msykit._reading.tables.columns import OF_FLEETS_OR_MEASURES
 from msykit._reading.tables.dialect import Dialect
 from msykit._reading.tables.heading import LONGEST_HEADER, years_across
 from msykit._reading.tables.lists import as_one_column, headings_of_a_wide_list, under_headings
@@ -52,6 +53,13 @@ def read_tables(
             unused = Reading(grid.place)
             unused.note("it was not used, because it has no table that msykit can recognise.")
             others.append(unused)
+    if list_of and tables and all(map(is_about_fishing, tables)):
+        # The list itself may be a sheet of one column, beside them.
+        for grid in grids:
+            if _is_headed_as_a_list(grid, score) and (
+                one := _as_list(grid, list_of, score, dialect)
+            ):
+                return [one, *tables], [other for other in others if other.place != one.place]
     if tables:
         return tables, others
     for grid in grids:
@@ -64,6 +72,19 @@ def read_tables(
         f"If it has a header row, name yours with --column {first}=HEADER, and so on. "
         "If its first row is data, add a header row above it."
     )
+
+
+def is_about_fishing(table: Table) -> bool:
+    return bool(table.find(*OF_FLEETS_OR_MEASURES))
+
+
+def _is_headed_as_a_list(grid: Grid, score: _Score) -> bool:
+    """Whether a sheet's name, or one of its first cells, is a header that we know."""
+    column = as_one_column(grid)
+    if column is None or not grid.sheet:
+        return False
+    rows: list[Row] = [[grid.sheet], *(row for _, row in column.rows[:_ROWS_OF_A_TITLE])]
+    return any(_score_alone(row, score) for row in rows)
 
 
 def _header_score(synonyms: Synonyms, dialect: Dialect) -> _Score:

@@ -63,16 +63,38 @@ def each_error_belongs_to_an_index(layout: Layout) -> Layout:
 
 def _place_unclaimed(layout: Layout, error: Column) -> Layout:
     """Decide on a column of errors whose header names none of the columns in use."""
-    if not error.by_user:
-        if left_out := _unused_owner(layout, error):
-            reason = "Its index was left out."
-            return layout.decide([error], reason, fate=f"not used: it belongs to '{left_out}'")
-        if subject_of_error(error.header) & _NOT_AN_INDEX:
-            reason = "Its header names another quantity."
-            return layout.decide([error], reason, fate="not used: it belongs to no index")
+    left_out = _unused_owner(layout, error)
+    is_an_index = left_out in indices_left_out(layout).values()
+    if left_out and (not error.by_user or is_an_index or Header.parse(left_out).key == error.of):
+        reason = "Its index was left out."
+        return layout.decide([error], reason, fate=f"not used: it belongs to '{left_out}'")
+    if not error.by_user and subject_of_error(error.header) & _NOT_AN_INDEX:
+        reason = "Its header names another quantity."
+        return layout.decide([error], reason, fate="not used: it belongs to no index")
     owner = _by_position(layout, error)
-    layout = _say_whose(layout, error, owner)
+    if left_out and owner and _role_of(left_out) is Role.UNKNOWN:
+        layout = layout.warn(
+            f"'{error.name}' was taken as the error of '{owner.name}', though it stands beside "
+            f"'{left_out}'. If it belongs to that, say --column unused={quoted(error.name)}."
+        )
+    else:
+        layout = _say_whose(layout, error, owner)
     return _give(layout, error, owner, "It names no column, so its place decides.")
+
+
+def _role_of(header: str) -> Role:
+    return meaning_of(Header.parse(header)).role
+
+
+def indices_left_out(layout: Layout) -> dict[int, str]:
+    """The columns that the user left out, and that would have been indices, by their places."""
+    roles = [Role.INDEX, Role.UNKNOWN] if layout.part == "index" else [Role.INDEX]
+    table = layout.table
+    return {
+        place: name
+        for place, name in table.unused.items()
+        if _role_of(name) in roles and table.holds_numbers(place)
+    }
 
 
 def _unused_owner(layout: Layout, error: Column) -> str:
