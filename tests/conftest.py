@@ -32,7 +32,7 @@ def cli(tmp_path):
     def run(*arguments, status=0, **options):
         command = [sys.executable, "-m", "msykit", *map(str, arguments)]
         done = subprocess.run(
-            command, cwd=tmp_path, capture_output=True, text=True, timeout=500, **options
+            command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=500, **options
         )
         output = done.stdout + done.stderr
         assert "Traceback" not in output, output

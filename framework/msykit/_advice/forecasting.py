@@ -11,6 +11,7 @@ from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import draws_of, last_year, last_year_fished
 from msykit._fitting.assess import method_of
 from msykit._fitting.registry import Registry
+from msykit._review.projections.outlook import check_size
 
 
 class _Ahead(NamedTuple):
@@ -69,6 +70,7 @@ def _carried_to(year: int, fit: Assessment, registry: Registry, catches: Array |
     model = method.estimator.forecaster(fit, method.curve)
     last_catch_year, years = fit.stock.span[1], range(last_year(fit), year)
     sd = model.draws("process_sd")
+    check_size(len(sd), len(years))
     rng = np.random.default_rng([fit.seed, 2])
     process_errors = np.exp(sd * rng.standard_normal((len(years), len(sd))))
     before = depletion = model.depletion

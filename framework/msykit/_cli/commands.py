@@ -70,9 +70,11 @@ def report(
 
     output = Output._parse({"figures": figures}, "Options")
     with progress_bar() as progress:
-        faults = rebuild(folder, jobs, progress, output.figures)
+        faults, notes = rebuild(folder, jobs, progress, output.figures)
     for fault in faults:
         say(fault, "red")
+    for note in notes:
+        say(note)
     say(f"Open this file in a browser: {folder / INDEX}", "bold")
     if faults:
         raise typer.Exit(1)

@@ -93,8 +93,12 @@ def main() -> None:
     collect_garbage_rarely()
     ignore_its_matplotlibrc()
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        stream.reconfigure(errors="replace")
+        # Windows would write to a pipe or a file in its code page, which lacks most scripts.
+        if not stream.isatty() and not os.environ.get("PYTHONIOENCODING"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
     try:
         build_app()()
     except MsykitError as error:

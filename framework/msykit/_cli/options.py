@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-Jobs = Annotated[int | None, Option(min=1, help="Processes to use. [default: all cores]")]
+Jobs = Annotated[
+    int | None, Option(min=1, help="Processes to use, up to twice the cores. [default: all cores]")
+]
 PluginFiles = Annotated[
     list[Path] | None,
     Option("--plugin", metavar="FILE.py", help="A plugin file to load. Its code is run."),

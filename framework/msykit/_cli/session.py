@@ -24,7 +24,7 @@ def run_and_show(
     show_results(results)
     if afterword:
         afterword(results)
-    for warning in results._stale:
+    for warning in results._warnings:
         say(warning, "yellow")
     say(f"\nThe results are in {results.out}")
     has_report = options["report"]

@@ -22,6 +22,20 @@ CRASHED = (
     "The worker process died during this job. "
     "A plugin may have crashed, or the memory may have run out."
 )
+_JOBS_A_CORE = 2
+# Windows cannot wait for more processes at once.
+_MOST_ON_WINDOWS = 60
+
+
+def process_count(jobs: int | None) -> int:
+    """Many more processes than cores would only use up the memory."""
+    import joblib
+
+    cores = joblib.cpu_count()
+    count = min(jobs or cores, _JOBS_A_CORE * cores)
+    if sys.platform == "win32":
+        return min(count, _MOST_ON_WINDOWS)
+    return count
 
 
 def on_this_machine(
@@ -31,9 +45,7 @@ def on_this_machine(
     if len(keys) < 2 or jobs == 1:
         yield from ((key, _do(work, make(key))) for key in keys)
         return
-    import joblib
-
-    count = min(jobs or joblib.cpu_count(), len(keys))
+    count = min(process_count(jobs), len(keys))
     waiting = dict.fromkeys(keys)
     while waiting:
         started: list[Key] = []
@@ -56,7 +68,7 @@ def workers_starting(modules: Sequence[str], job_count: int, jobs: int | None) -
     """While this process does something else, start the workers and have them load some modules."""
     import joblib
 
-    count = min(jobs or joblib.cpu_count(), job_count)
+    count = min(process_count(jobs), job_count)
     if count < 2:
         yield
         return

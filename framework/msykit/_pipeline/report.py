@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Set
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -33,11 +34,15 @@ _SCENARIOS_TRACED = 8
 
 
 class _Made(NamedTuple):
-    """A job's files by name, what went wrong, and any Kobe plot for the front page."""
+    """A job's files by name, what went wrong, and any Kobe plot for the front page.
+
+    `undrawn` are the letters in its figures that no font has.
+    """
 
     files: dict[str, bytes]
     faults: list[str]
     kobe: dict[str, Any] | None = None
+    undrawn: Set[str] = frozenset()
 
 
 class _Page(NamedTuple):
@@ -94,6 +99,7 @@ def write_report(
 ) -> list[str]:
     """Write the pages and figures. Returns what went wrong with any of them."""
     from msykit._report.front import front_page, placed_rows
+    from msykit.plots._drawing.fonts import warning_on
 
     scenarios = across_scenarios(record.rows)
     wanted: list[_Page | _Kobe] = []
@@ -108,6 +114,7 @@ def write_report(
     progress("pages", 0, len(wanted))
     outcomes = on_this_machine(_make, range(len(wanted)), wanted.__getitem__, jobs)
     faults, kobe = [], None
+    undrawn: set[str] = set()
     for done, (number, made) in enumerate(outcomes, 1):
         if isinstance(made, MsykitError):
             made = _Made({}, [f"There is no {wanted[number].title}: {made}"])
@@ -115,17 +122,21 @@ def write_report(
             folder.write(name, content)
         faults += made.faults
         kobe = kobe or made.kobe
+        undrawn |= made.undrawn
         progress("pages", done, len(wanted))
+    if undrawn:
+        folder.warnings.append(warning_on(undrawn))
     folder.write(INDEX, front_page(record, kobe, sorted(faults)))
     return faults
 
 
 def _make(job: _Page | _Kobe) -> _Made | MsykitError:
+    from msykit.plots._drawing.fonts import take_undrawn
     from msykit.plots._drawing.quick import quick_axes
 
     try:
         with quick_axes():
-            return job.make()
+            return job.make()._replace(undrawn=take_undrawn())
     except Exception as error:
         return MsykitError(f"{type(error).__name__}: {error}")
 
@@ -155,8 +166,8 @@ def _saved(paths: dict[Slot, Path], rows: list[Row], faults: list[str]) -> list[
 
 def rebuild(
     out: Path, jobs: int | None, progress: Progress, figures: FigureFormat | None = None
-) -> list[str]:
-    """Write the report again, with no refit."""
+) -> tuple[list[str], list[str]]:
+    """Write the report again, with no refit. Returns its faults, and any notes on its files."""
     if not (out / RECORD).exists() and not (out / UNFINISHED).exists():
         raise InputError(f"{out} holds no finished run: it has no {RECORD}.")
     folder = OutputFolder(out, RUN)
@@ -166,7 +177,7 @@ def rebuild(
         folder.claim(files_for(map(slot_of, record.rows)))
         faults = write_report(record, folder, jobs, progress, figures)
         folder.swap()
-    return faults
+    return faults, [*folder.notes, *folder.warnings]
 
 
 def _add_verdicts(rows: list[Row], folder: OutputFolder) -> None:

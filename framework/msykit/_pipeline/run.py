@@ -51,8 +51,8 @@ class Results:
     _steps: list[dict[str, Any]] = field(default_factory=list, repr=False)
     # It gave no result, so its folder still holds an earlier run's.
     _left_earlier_run: bool = field(default=False, repr=False)
-    # The notes that name stale files which could not be removed.
-    _stale: list[str] = field(default_factory=list, repr=False)
+    # Those of the notes that tell of stale or faulty files.
+    _warnings: list[str] = field(default_factory=list, repr=False)
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -156,7 +156,7 @@ class _Run:
             else:
                 self._write_results()
                 folder.swap(spared=[f"{FITS}/", *self._frames_in_use()])
-        results._stale = folder.warnings
+        results._warnings = folder.warnings
         results.notes += [*folder.notes, *folder.warnings]
         return results
 

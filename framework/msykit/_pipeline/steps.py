@@ -70,10 +70,14 @@ def write_step(
         folder.write(file, csv_chunks(rows_of(table)))
     section = _section(output, files)
     if draws_figures:
+        from msykit.plots._drawing.fonts import take_undrawn, warning_on
+
         for number, (caption, draw) in enumerate(output.figures.items(), 1):
             path = f"figures/{name}.step/{_figure_stem(number, caption)}"
             section["figures"][caption] = f"{path}.png"
             section["vectors"][caption] = _write_figure(draw, path, folder, file_format)
+        if undrawn := take_undrawn():
+            folder.warnings.append(warning_on(undrawn))
     return section
 
 

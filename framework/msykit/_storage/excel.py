@@ -3,13 +3,15 @@
 import io
 import math
 import re
+import tempfile
+import traceback
 import textwrap
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import chain, count, islice
 from typing import Any, NamedTuple
 
-from msykit._storage.writing import printable
+from msykit._storage.writing import full_temporary_folder, is_full, printable
 
 # Excel's limit, less the header.
 _ROWS_A_SHEET = 1_048_575
@@ -52,10 +54,31 @@ def workbook(
     Printed sheets come last, since programs read the first. The first of them is shown on opening.
     `hidden` has, by table, the columns that only a program should see.
     """
+    from xlsxwriter.exceptions import FileCreateError
+
+    try:
+        # The sheets wait there, so that a long table needs no memory.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            return _book(tables, printed, hidden or {}, scratch)
+    except (OSError, FileCreateError) as error:
+        cause = error if isinstance(error, OSError) else error.args[0]
+        if not is_full(cause):
+            raise
+        # Left to the garbage collector, the unfinished archive would print a traceback.
+        traceback.clear_frames(cause.__traceback__)
+        raise full_temporary_folder() from None
+
+
+def _book(
+    tables: Mapping[str, Iterable[Sequence[Any]]],
+    printed: Sequence[PrintedSheet],
+    hidden: Mapping[str, Collection[str]],
+    scratch: str,
+) -> bytes:
     import xlsxwriter
 
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
+    with xlsxwriter.Workbook(content, {"constant_memory": True, "tmpdir": scratch}) as book:
         # A fixed date, so that the same results give the same file.
         book.set_properties({"created": datetime(2000, 1, 1)})
         bold = book.add_format({"bold": True})
@@ -65,7 +88,7 @@ def workbook(
             header = next(rows)
             for part in _sheetfuls(rows):
                 sheet = book.add_worksheet(_free_name(name, taken))
-                _fill(sheet, header, part, bold, (hidden or {}).get(name, ()))
+                _fill(sheet, header, part, bold, hidden.get(name, ()))
         for number, for_print in enumerate(printed):
             sheet = book.add_worksheet(_free_name(for_print.name, taken, r"[^\w -]"))
             _fill_for_print(book, sheet, for_print)

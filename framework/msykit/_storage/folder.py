@@ -7,7 +7,7 @@ from pathlib import Path
 
 from msykit._core.errors import InputError, MsykitError
 from msykit._storage import notices
-from msykit._storage.layout import PRIVATE, WAITING
+from msykit._storage.layout import LOCK, WAITING
 from msykit._storage.ledger import Ledger
 from msykit._storage.lock import try_lock
 from msykit._storage.swap import JOURNAL, Swap, place_aside
@@ -19,7 +19,7 @@ Content = bytes | Iterable[bytes]
 class OutputFolder:
     """What is written waits aside until `swap`. A `producer` is a run, or a step's command.
 
-    `notes` tell of files that were kept, and `warnings` of stale ones that could not be removed.
+    `notes` tell of files that were kept, and `warnings` of those that are stale or faulty.
     """
 
     def __init__(self, path: Path, producer: str) -> None:
@@ -47,7 +47,7 @@ class OutputFolder:
         if not self._ledger.exists:
             self.claim(names)
         try:
-            lock = inside(self.path, f"{PRIVATE}/lock").open("ab")
+            lock = inside(self.path, LOCK).open("ab")
         except OSError as error:
             raise write_error(self.path, error) from None
         with lock:

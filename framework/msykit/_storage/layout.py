@@ -9,6 +9,7 @@ from msykit._storage.writing import file_stem
 # The producer of a pipeline's files. That of a step's command is the step's name.
 RUN = "run"
 PRIVATE = ".msykit"
+LOCK = f"{PRIVATE}/lock"
 # Where a run's files wait until it is whole.
 WAITING = f"{PRIVATE}/new"
 FITS = "fits"

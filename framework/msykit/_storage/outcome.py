@@ -1,7 +1,6 @@
 """Whether a run gave any result, and so whether it may take the place of an earlier one."""
 
 import json
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,10 +10,9 @@ from msykit._storage.writing import inside
 
 
 def any_result(rows: Sequence[dict[str, Any]], steps: Sequence[Any]) -> bool:
-    """A rule may advise a catch for a stock that no method could fit."""
+    """A rule may give advice, with its steps, for a stock that no method could fit."""
     for row in rows:
-        catches = [advice["catch"] for advice in row.get("_advice", ())]
-        if "file" in row or any(catch is not None and math.isfinite(catch) for catch in catches):
+        if "file" in row or any(advice.get("steps") for advice in row.get("_advice", ())):
             return True
     return bool(steps)
 

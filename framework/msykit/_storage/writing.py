@@ -1,12 +1,14 @@
 """Write files safely: whole or not at all, under names and with cells that can do no harm."""
 
 import csv
+import errno
 import hashlib
 import io
 import math
 import os
 import re
 import sys
+import tempfile
 import time
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
@@ -70,6 +72,19 @@ def write_error(path: Path, error: OSError) -> MsykitError:
     return MsykitError(
         f"Cannot write {path}: {error.strerror or error}. {advice}, and run the command again. "
         "What was saved before is intact, and will be reused."
+    )
+
+
+def is_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def full_temporary_folder() -> MsykitError:
+    variable = "TMP" if sys.platform == "win32" else "TMPDIR"
+    return MsykitError(
+        f"The temporary folder {tempfile.gettempdir()} is full. "
+        f"Make room there, or name another in the environment variable {variable}. "
+        "Then try again. What was saved before is intact, and will be reused."
     )
 
 

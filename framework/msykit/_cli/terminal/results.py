@@ -45,7 +45,7 @@ def show_results(results: Results) -> None:
     for fault in results.faults:
         say(fault, "red")
     for note in results.notes:
-        if note not in results._stale:
+        if note not in results._warnings:
             say(f"Note: {note}", "dim")
     _show_counts(rows, results.reused)
     answers = []

@@ -12,3 +12,5 @@ MAX_INDICES = 50
 MAX_SCENARIOS = 1_000
 MAX_PROJECTION_YEARS = 200
 MAX_PROJECTION_LEVELS = 100
+# Draws times years. A projection holds several arrays of that size.
+MAX_PROJECTED_VALUES = 5_000_000

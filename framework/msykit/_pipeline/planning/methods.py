@@ -49,6 +49,12 @@ class MethodBuilder:
     def any_needs_catch(self) -> bool:
         return any(estimator.needs_catch for estimator in self._estimators.values())
 
+    def most_draws(self) -> int:
+        """Of the methods built so far that have a setting for it."""
+        methods = [method for method in self._built.values() if isinstance(method, Method)]
+        asked = [getattr(method.estimator, "draws", 0) for method in methods]
+        return max((count for count in asked if isinstance(count, int)), default=0)
+
     def files(self) -> list[Path]:
         """The files that are named in the settings of the methods built so far."""
         paths: list[Path] = []

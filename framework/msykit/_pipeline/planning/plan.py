@@ -22,6 +22,7 @@ from msykit._pipeline.planning.stocks import StockBuilder
 from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.files import DataFiles
 from msykit._reading.studies.study import Study
+from msykit._review.projections.outlook import check_size
 from msykit._storage.layout import Slot
 from msykit._storage.writing import file_digest
 
@@ -215,6 +216,9 @@ class Plan:
             raise InputError("\n".join(faults))
         if faults := self._faults_in(self._layers_by_place()):
             raise InputError("\n".join(faults[:_MOST_FAULTS]))
+        if self.pipeline.projection is not None:
+            with self._checking("projection"):
+                check_size(self._method_builder.most_draws(), self.pipeline.projection.years)
 
     def _layers_by_place(self) -> Iterator[tuple[_Keys, list[Layer]]]:
         """Each stock and scenario that has its own settings, with the layers that apply to it."""

@@ -198,11 +198,16 @@ class Pipeline(Settings):
         """
         path = Path(path)
         saved, files = self._with_frames_in(path.with_name(f"{path.stem}-{FRAMES}"))
-        steps = saved._steps(self._load_plugins()[1])
-        located = {name: step.model_dump(exclude_unset=True) for name, step in steps.items()}
+        text = saved._text_for(path.parent)
         for file, content in files.items():
             write_whole(file, [content])
-        write_whole(path, [saved.model_copy(update={"step": located})._toml(path.parent)])
+        write_whole(path, [text])
+
+    def _text_for(self, folder: Path) -> bytes:
+        """The file's text for a folder. It must have no data frames."""
+        steps = self._steps(self._load_plugins()[1])
+        located = {name: step.model_dump(exclude_unset=True) for name, step in steps.items()}
+        return self.model_copy(update={"step": located})._toml(folder)
 
     def _toml(self, folder: Path) -> bytes:
         """The file's text for a folder. Paths in `step` must be located already."""

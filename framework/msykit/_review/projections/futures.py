@@ -7,7 +7,7 @@ from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.series import Array
 from msykit._core.outputs.contents import last_year_fished
 from msykit._core.wording import number
-from msykit._review.projections.outlook import Outlook
+from msykit._review.projections.outlook import Outlook, check_size
 
 # For a method that was fitted with none.
 _DEFAULT_PROCESS_SD = 0.05
@@ -24,6 +24,7 @@ class Futures:
         self.years = int(fit.data["year"].values[-1]) + 1 + np.arange(outlook.years)
         self.notes: list[str] = []
         sd = self._process_sd(outlook)
+        check_size(len(sd), outlook.years)
         rng = np.random.default_rng([fit.seed, 1])
         self._errors = np.exp(sd * rng.standard_normal((outlook.years, len(sd))))
         # The fit has gone through any years of interim catch that an index reaches.

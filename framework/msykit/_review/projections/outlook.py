@@ -4,8 +4,13 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from msykit._core.errors import InputError
 from msykit._core.inputs.info import Catches
-from msykit._core.inputs.limits import MAX_PROJECTION_LEVELS, MAX_PROJECTION_YEARS
+from msykit._core.inputs.limits import (
+    MAX_PROJECTED_VALUES,
+    MAX_PROJECTION_LEVELS,
+    MAX_PROJECTION_YEARS,
+)
 from msykit._core.settings import Settings
 
 Levels = Annotated[
@@ -35,3 +40,12 @@ class Outlook(Settings):
         if self.interim_catch and self.manage_from is None:
             raise ValueError("interim_catch needs manage_from, the first year of management.")
         return self
+
+
+def check_size(draws: int, years: int) -> None:
+    if draws * years > MAX_PROJECTED_VALUES:
+        raise InputError(
+            f"Projecting {draws:,} draws for {years} years is past the limit of "
+            f"{MAX_PROJECTED_VALUES:,} draws times years. "
+            f"Keep at most {MAX_PROJECTED_VALUES // years:,} draws, or project fewer years."
+        )

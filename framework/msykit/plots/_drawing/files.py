@@ -7,14 +7,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from PIL import Image
 
+from msykit.plots._drawing.fonts import font_for
 from msykit.plots._drawing.quick import file_style
 from msykit.plots._drawing.renderers import Stamper, SvgRenderer
 
 SCREEN_DPI, PRINT_DPI = 100, 300
 _POINTS_AN_INCH = 72
+
+# The kinds of font in a PDF. Journals ask for the first.
+_TRUETYPE, _OUTLINES = 42, 3
+_ANOTHER_FONT = re.compile(rb"/BaseFont /\w+\+(?!DejaVu)")
 
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _OUTLINE = re.compile(r' d="[^"]*"')
@@ -59,7 +66,18 @@ def for_print(figure: Figure, file_format: str) -> bytes:
         return to_png(figure, PRINT_DPI)
     if file_format == "svg":
         return to_svg(figure).encode()
+    for text in figure.findobj(Text):
+        font = font_for(text.get_text(), text.get_fontproperties(), is_drawn=True)
+        text.set_fontproperties(font)
+    pdf = _to_pdf(figure, _TRUETYPE)
+    if _ANOTHER_FONT.search(pdf):
+        # matplotlib would label an OpenType font as TrueType, which some readers refuse.
+        pdf = _to_pdf(figure, _OUTLINES)
+    return pdf
+
+
+def _to_pdf(figure: Figure, font_type: int) -> bytes:
     content = io.BytesIO()
-    with _drawing(figure, figure.dpi):
+    with _drawing(figure, figure.dpi), rc_context({"pdf.fonttype": font_type}):
         figure.savefig(content, format="pdf", metadata={"CreationDate": None})
     return content.getvalue()

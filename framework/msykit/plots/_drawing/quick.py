@@ -31,7 +31,6 @@ _FOR_FILES = {
     # Text stays text, so that it can be edited, and the same figure gives the same bytes.
     "svg.fonttype": "none",
     "svg.hashsalt": "msykit",
-    "pdf.fonttype": 42,
 }
 _STYLE = _FOR_FILES | {
     "font.family": "sans-serif",

@@ -11,6 +11,7 @@ from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.font_manager import FontProperties
 
 from msykit._core.inputs.series import Array
+from msykit.plots._drawing.fonts import OURS, font_for
 
 _KEPT_TEXTS = 2000
 # The room around the picture of a text, in pixels.
@@ -33,7 +34,7 @@ class Words(NamedTuple):
 
 @lru_cache(_KEPT_TEXTS)
 def _font(size: float, weight: str) -> FontProperties:
-    return FontProperties(family="DejaVu Sans", size=size, weight=weight)
+    return FontProperties(family=OURS, size=size, weight=weight)
 
 
 def text_width(text: str, size: float) -> float:
@@ -48,7 +49,7 @@ def set_words(renderer: Any, x: float, y: float, words: Words) -> None:
     if isinstance(renderer, SvgRenderer):
         renderer.set_anchored(x, y, words)
         return
-    font = _font(words.size, words.weight)
+    font = font_for(words.text, _font(words.size, words.weight), is_drawn=True)
     pen = renderer.new_gc()
     before = words.along * renderer.get_text_width_height_descent(words.text, font, False)[0]
     if words.angle:
@@ -96,6 +97,7 @@ class Stamper(RendererAgg):
     def draw_text(  # type: ignore[override]
         self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, **options: Any
     ) -> None:
+        prop = font_for(s, prop, is_drawn=True)
         if options.get("ismath") or angle not in (0, 90) or gc.get_alpha() != 1:
             return super().draw_text(gc, x, y, s, prop, angle, **options)
         picture, left, below = _picture(s, prop, angle, gc.get_rgb(), self.dpi)
@@ -104,7 +106,7 @@ class Stamper(RendererAgg):
 
 @lru_cache(_KEPT_TEXTS)
 def _extent(text: str, font: FontProperties, is_math: Any, dpi: float) -> tuple[float, ...]:
-    return RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font, is_math)
+    return RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font_for(text, font), is_math)
 
 
 @lru_cache(_KEPT_TEXTS)
