@@ -30,7 +30,7 @@ class RunningApp:
         self.folder = Path(folder)
         command = [sys.executable, "-m", "msykit", "app", "--out", folder, *options]
         self.process = subprocess.Popen(
-            list(map(str, command)), stdout=subprocess.PIPE, text=True, **popen
+            list(map(str, command)), stdout=subprocess.PIPE, encoding="utf-8", **popen
         )
         self.address = next(x.strip() for x in self.process.stdout if "http://" in x)
         port, self.token = re.fullmatch(

@@ -5,19 +5,18 @@ import subprocess
 import sys
 import tempfile
 import zipfile
-from collections.abc import Iterable
 from pathlib import Path
 
 from flask import Blueprint, abort, redirect, render_template, send_file, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.security import safe_join
 
-from msykit._app.forms.plain_words import report_in_plain_words
+from msykit._app.forms.plain_words import in_plain_words, report_in_plain_words
 from msykit._app.guards import REPORT_POLICY
-from msykit._app.runs import last_outcome
+from msykit._app.outcomes import Outcome, last_outcome, report_of
 from msykit._app.studies import LOG, PIPELINE, RESULTS, Study
 from msykit._app.workplace import workplace
-from msykit._storage.layout import WORKBOOK
+from msykit._storage.layout import LOCK, WORKBOOK
 
 pages = Blueprint("results", __name__, url_prefix="/studies/<name>")
 
@@ -31,18 +30,32 @@ def outcome(name: str) -> ResponseReturnValue:
     last = last_outcome(study)
     if last is None:
         return redirect(url_for("studies.form", name=name), 303)
+    held = report_of(study)
     pipeline = study.folder / PIPELINE
     pipeline_text = ""
-    if pipeline.exists():
+    if study.holds(pipeline):
         pipeline_text = pipeline.read_text("utf-8", "replace")
-    return render_template(
+    page = render_template(
         "outcome.html",
         study=study,
         outcome=last,
+        faults=list(map(in_plain_words, last.faults)),
+        report=held,
+        is_current=held is not None and _is_current(study, held),
         log=study.folder / LOG,
         pipeline=pipeline_text,
         command=_command_line(["msykit", "run", str(pipeline)]),
     )
+    # A folder's name need not be valid text.
+    return page.encode(errors="replace")
+
+
+def _is_current(study: Study, report: Outcome) -> bool:
+    """The fingerprint of version 1 has the files' times in it, so its pipeline must tell."""
+    if report.is_of_version_1:
+        with workplace().lock(study.name):
+            return workplace().draft(study).is_as_it_was_run()
+    return report.fingerprint == study.fingerprint
 
 
 def _command_line(words: list[str]) -> str:
@@ -66,25 +79,22 @@ def cancel(name: str) -> ResponseReturnValue:
 
 
 def _finished(name: str) -> Study:
-    """After a run that did not finish, the folder may hold parts of an earlier one."""
     study = workplace().study(name)
-    last = last_outcome(study)
-    if last is None or last.state != "finished":
+    if report_of(study) is None:
         abort(404)
     return study
 
 
 @pages.get("/report/<path:file>")
 def report(name: str, file: str) -> ResponseReturnValue:
-    """A file of a finished run. No path may lead out of the folder of its results."""
-    inside = safe_join(str(_finished(name).folder / RESULTS), file)
-    if not inside:
+    """A file of a finished run. No path or link may lead out of the study."""
+    study = _finished(name)
+    joined = safe_join(str(study.folder / RESULTS), file)
+    if not joined or not study.holds(Path(joined)):
         abort(404)
-    path = Path(inside)
-    if not path.is_file():
-        abort(404)
+    path = Path(joined)
     if path.suffix == ".html":
-        page = report_in_plain_words(path.read_text("utf-8"))
+        page = report_in_plain_words(path.read_text("utf-8", "replace"))
         return page, {"Content-Security-Policy": REPORT_POLICY}
     response = send_file(path, as_attachment=path.suffix != ".png")
     response.headers["Content-Security-Policy"] = REPORT_POLICY
@@ -98,20 +108,25 @@ def workbook(name: str) -> ResponseReturnValue:
 
 @pages.get("/figures")
 def figures(name: str) -> ResponseReturnValue:
-    folder = _finished(name).folder / RESULTS / "figures"
-    return _zipped(folder, folder.rglob("*"))
+    study = _finished(name)
+    return _zipped(study, study.path(f"{RESULTS}/figures"))
 
 
 @pages.get("/folder")
 def whole_folder(name: str) -> ResponseReturnValue:
-    folder = _finished(name).folder
-    return _zipped(folder, (path for path in folder.rglob("*") if path.name != LOG))
+    study = _finished(name)
+    return _zipped(study, study.folder)
 
 
-def _zipped(folder: Path, paths: Iterable[Path]) -> ResponseReturnValue:
+def _zipped(study: Study, folder: Path) -> ResponseReturnValue:
+    """A folder's files, but for those that serve only this machine, and links that lead out."""
+    unwanted = (study.folder / LOG, study.folder / RESULTS / LOCK)
+    paths = [path for path in folder.rglob("*") if path not in unwanted and study.holds(path)]
     file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for path in sorted(path for path in paths if path.is_file()):
+    with zipfile.ZipFile(
+        file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+    ) as archive:
+        for path in sorted(paths):
             archive.write(path, path.relative_to(folder.parent))
     file.seek(0)
     return send_file(file, as_attachment=True, download_name=f"{folder.name}.zip")

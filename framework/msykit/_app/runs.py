@@ -7,39 +7,15 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
+from msykit._app import outcomes
+from msykit._app.outcomes import State
 from msykit._app.studies import Study
 from msykit._core.errors import MsykitError
-from msykit._storage.writing import write_whole
 
-State = Literal["finished", "refused", "cancelled", "crashed", "interrupted"]
-
-_FILE = "last-run.json"
 _SECONDS_TO_STOP = 5
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """How a study's last run ended. `fingerprint` is that of the study when it began.
-
-    `page` is the one of the report to show first. Of the `fits`, some were `reused`.
-    """
-
-    state: State
-    fingerprint: str
-    faults: list[str] = field(default_factory=list)
-    page: str = ""
-    fits: int = 0
-    reused: int = 0
-
-
-def last_outcome(study: Study) -> Outcome | None:
-    try:
-        return Outcome(**json.loads((study.folder / _FILE).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return None
 
 
 def _new_worker() -> subprocess.Popen[bytes]:
@@ -56,11 +32,9 @@ class Run:
 
     def __init__(self, study: Study, worker: subprocess.Popen[bytes]) -> None:
         self.progress: dict[str, Any] = {"text": "Starting", "done": 0, "total": 0}
-        self._folder = study.folder
+        self._study = study
         self._if_cut_short: State = "crashed"
-        # This is what stays on record if the app itself is ended now.
-        self._outcome = Outcome("interrupted", study.fingerprint)
-        self._record(self._outcome)
+        self._outcome = outcomes.begin(study)
         self._process = worker
         assert worker.stdin is not None
         # If the worker has died, the listener finds that out.
@@ -107,10 +81,7 @@ class Run:
         ending = ending or {"state": self._if_cut_short}
         # If the disk is full, the record still says that the run did not finish.
         with suppress(MsykitError):
-            self._record(replace(self._outcome, **ending))
-
-    def _record(self, outcome: Outcome) -> None:
-        write_whole(self._folder / _FILE, [json.dumps(asdict(outcome)).encode()])
+            outcomes.end(self._study, replace(self._outcome, **ending))
 
 
 class Runs:

@@ -34,6 +34,9 @@ def serve(folder: Path, plugins: Sequence[Path], port: int, opens_browser: bool)
         threads=_THREADS,
         # Below this, the app itself refuses what is too large, and says what to do.
         max_request_body_size=2 * MOST_BYTES,
+        # waitress would drop the connection, with no word, if the temporary folder were full.
+        inbuf_overflow=2 * MOST_BYTES,
+        outbuf_overflow=2 * MOST_BYTES,
     )
     address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/?token={guard.token}"
     print(

@@ -13,6 +13,7 @@ from msykit._app.workplace import Workplace
 from msykit._core.errors import MsykitError
 from msykit._core.version import __version__
 from msykit._core.wording import counted
+from msykit._storage.writing import full_temporary_folder, is_full
 
 # The form of a long list has some fields for each species and trait.
 _MOST_FIELDS = 50_000
@@ -65,6 +66,9 @@ def _error_page(error: Exception) -> tuple[str, int]:
         text = {404: _NOT_FOUND, 413: uploads.TOO_LARGE}.get(status, error.description)
     elif isinstance(error, MsykitError):
         status, text = 400, str(error)
+    elif is_full(error):
+        # Our own files are written with their own errors. Uploads and archives wait in that folder.
+        status, text = 507, str(full_temporary_folder())
     else:
         cause = f"{type(error).__name__}: {error}"
         current_app.logger.error(cause)

@@ -73,6 +73,19 @@ TEMPLATES = {
             "A fleet can show that a species is at risk only if none of its shares is missing.",
         ],
     ),
+    "measures": Template(
+        "measures",
+        ["measure", "fleet", "species", "quantity", "scale", "set"],
+        [
+            "Fill in the first sheet, with one row for each change that a measure makes.",
+            "Under 'measure', write its name, such as Circle hooks, in each of its rows.",
+            "Under 'fleet', write a fleet of your table of fishing. Leave it empty for all.",
+            "Under 'species', write a name, or a group such as sharks. Leave it empty for all.",
+            "Under 'quantity', write what it changes: bycatch, or a heading of the fishing table.",
+            "Under 'scale', write the factor by which that changes. For a cut of 80%, write 0.2.",
+            "Or, under 'set', write the new share, from 0 to 1. Fill in only one of the two.",
+        ],
+    ),
 }
 
 # The last name is misspelt, to show a suggestion.

@@ -7,8 +7,9 @@ from flask import Blueprint, abort, redirect, render_template, request, send_fil
 from flask.typing import ResponseReturnValue
 
 from msykit._app import starters, uploads
-from msykit._app.forms.controls import with_posted
-from msykit._app.runs import last_outcome
+from msykit._app.forms import replacing
+from msykit._app.forms.controls import changed_in, key_of, under, with_posted
+from msykit._app.outcomes import last_outcome, report_of
 from msykit._app.studies import TASKS, Study
 from msykit._app.workplace import workplace
 from msykit._core.errors import InputError
@@ -44,10 +45,17 @@ def _home_page(task: str = "", refusals: list[str] | None = None) -> str:
         "home.html",
         studies=studies,
         states=states,
+        earlier_reports=[
+            one.name for one in studies if _has_an_earlier_report(one, states[one.name])
+        ],
         unreadable=unreadable,
         folder=shelf.folder,
         refusals={task: refusals},
     )
+
+
+def _has_an_earlier_report(study: Study, state: str | None) -> bool:
+    return state not in (None, "running", "finished") and report_of(study) is not None
 
 
 @pages.get("/templates/<name>.xlsx")
@@ -80,11 +88,16 @@ def new(task: str) -> ResponseReturnValue:
 
 def _take_files(study: Study) -> list[str]:
     """Add what was dropped or pasted. Returns the reason for each file that was refused."""
-    refusals = []
+    refusals, added = [], set()
     for upload in request.files.getlist("files"):
+        if not upload.filename:
+            continue
         try:
-            if upload.filename:
-                uploads.add_file(study, upload.filename, upload.read())
+            name = uploads.safe_name(upload.filename)
+            if name.casefold() in added:
+                raise InputError(f"A second file called '{name}' was not added. Rename it.")
+            added.add(name.casefold())
+            uploads.add_file(study, upload.filename, upload.read())
         except InputError as error:
             refusals.append(str(error))
     pasted = request.form.get("pasted", "")
@@ -116,28 +129,72 @@ def _form_page(study: Study, refusals: list[str] | None = None, was_stopped: boo
 
 @pages.post("/studies/<name>/")
 def change(name: str) -> ResponseReturnValue:
-    """Every button of the form sends all of it, so what is run is what the page showed."""
+    """Every button of the form sends all of it, so nothing that the page showed is left unsaved."""
     with workplace().lock(name):
         study = workplace().study(name)
+        wants_a_run = request.form.get("action") == "run"
+        answers = with_posted(study.answers, request.form)
         if workplace().runs.going(study):
+            if wants_a_run and answers == study.answers:
+                return redirect(url_for("results.outcome", name=name), 303)
             abort(409, _IS_RUNNING)
-        study.answers = with_posted(study.answers, request.form)
-        study.title = request.form.get("title", study.title).strip()[:_LONGEST_TITLE]
+        earlier = None
+        if _may_change_the_files(study, answers):
+            earlier = workplace().draft(study)
+        study.answers = answers
+        study.title = changed_in(request.form).get("title", study.title).strip()[:_LONGEST_TITLE]
+        study.save()
+        as_shown = study.fingerprint
         uploads.remove_file(study, request.form.get("remove", ""))
-        before = study.fingerprint
         refusals = _take_files(study)
+        _add_species(study)
+        study.save()
+        if earlier:
+            replacing.follow_files(study, earlier, workplace().draft(study))
+        _pass_on_answers(study)
         study.save()
         if refusals:
             return _form_page(study, refusals), 400
-        # A file that came with this request has not been seen as it is read, so no run starts.
-        if request.form.get("action") != "run" or study.fingerprint != before:
+        # What came with this request has not been seen as it is read, so no run starts.
+        if not wants_a_run or study.fingerprint != as_shown:
             return redirect(url_for(".form", name=name), 303)
-        draft = workplace().draft(study)
-        if not draft.can_run:
-            return _form_page(study, was_stopped=True), 400
-        draft.write()
-        workplace().runs.start(study)
-    return redirect(url_for("results.outcome", name=name), 303)
+        return _run(study)
+
+
+def _may_change_the_files(study: Study, answers: dict[str, str]) -> bool:
+    is_uploading = any(upload.filename for upload in request.files.getlist("files"))
+    is_asked = request.form.get("remove") or request.form.get("pasted", "").strip()
+    return bool(is_uploading or is_asked) or under(answers, "kind") != under(study.answers, "kind")
+
+
+def _add_species(study: Study) -> None:
+    """Adding a name that was removed puts it back."""
+    if name := " ".join(request.form.get("new_species", "").split())[:_LONGEST_TITLE]:
+        study.answers[key_of("added", name)] = name
+        study.answers.pop(key_of("species", name, "1", "removed"), None)
+
+
+def _pass_on_answers(study: Study) -> None:
+    """Do what a button under answers that are not in use asks for."""
+    old, _, new = request.form.get("move", "").partition("=")
+    if old.startswith("stock.") and new.startswith("stock."):
+        replacing.move_answers(study, old, new)
+    old, _, new = request.form.get("inherit", "").partition("/")
+    if old in study.former:
+        for file in workplace().draft(study).used_files:
+            if file.path.name == new:
+                replacing.pass_on(study, old, file)
+
+
+def _run(study: Study) -> ResponseReturnValue:
+    draft = workplace().draft(study)
+    if not draft.can_run:
+        return _form_page(study, was_stopped=True), 400
+    draft.write()
+    study.replaced.clear()
+    study.save()
+    workplace().runs.start(study)
+    return redirect(url_for("results.outcome", name=study.name), 303)
 
 
 @pages.get("/studies/<name>/plots/<int:number>.svg")
@@ -154,8 +211,8 @@ def plot(name: str, number: int) -> ResponseReturnValue:
 @pages.post("/studies/<name>/delete")
 def delete(name: str) -> ResponseReturnValue:
     with workplace().lock(name):
-        study = workplace().study(name)
-        if workplace().runs.going(study):
-            abort(409, _IS_RUNNING)
-        study.delete()
+        if study := workplace().shelf.find(name):
+            if workplace().runs.going(study):
+                abort(409, _IS_RUNNING)
+            study.delete()
     return redirect(url_for(".home"), 303)

@@ -1,5 +1,6 @@
 """Take in a user's files. Each is a table, and is kept in the study's own folder of data."""
 
+import hashlib
 import re
 import unicodedata
 from datetime import datetime
@@ -34,7 +35,11 @@ def safe_name(given: str) -> str:
             f"'{last_part[:100]}' was not added, because it is not a table. "
             "Save it from your spreadsheet as a workbook (xlsx, xls or ods) or as CSV."
         )
-    stem = path.stem.strip(". ")[:_LONGEST_STEM] or "table"
+    stem = path.stem.strip(". ") or "table"
+    if len(stem) > _LONGEST_STEM:
+        # Long names often differ only at their ends.
+        mark = hashlib.sha256(stem.casefold().encode(errors="replace")).hexdigest()[:6]
+        stem = f"{stem[: _LONGEST_STEM - 22]}~{mark}~{stem[-14:]}"
     if is_a_device_name(stem.partition(".")[0].strip()):
         stem = f"_{stem}"
     return stem + path.suffix.lower()
@@ -46,7 +51,10 @@ def add_file(study: Study, given_name: str, content: bytes) -> None:
     names = {path.name.casefold(): path.name for path in study.files}
     if name.casefold() not in names and len(names) >= _MOST_FILES:
         raise InputError(f"'{name}' was not added. A study may have {_MOST_FILES} files at most.")
-    write_whole(study.folder / DATA / names.get(name.casefold(), name), [content])
+    if name.casefold() in names:
+        name = names[name.casefold()]
+        study.replaced.setdefault(name, name)
+    write_whole(study.path(DATA) / name, [content])
     study.title = study.title or PurePath(name).stem
 
 
@@ -67,4 +75,10 @@ def add_pasted(study: Study, text: str, stock_name: str = "") -> None:
 def remove_file(study: Study, name: str) -> None:
     for path in study.files:
         if path.name == name:
-            path.unlink()
+            try:
+                path.unlink()
+            except OSError as error:
+                raise InputError(
+                    f"Cannot remove {path}: {error.strerror}. "
+                    "If it is open in another program, close it and try again."
+                ) from None

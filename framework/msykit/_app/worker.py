@@ -9,6 +9,7 @@ import json
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from msykit._app.studies import LOG, PIPELINE
 from msykit._core.current_folder import ignore_its_matplotlibrc, move_to
 from msykit._core.errors import MsykitError
 from msykit._core.garbage import collect_garbage_rarely
+from msykit._storage.writing import file_digest, inside
 
 _NEEDED_BY_A_RUN = (
     "msykit._pipeline.run",
@@ -42,8 +44,9 @@ def main() -> None:
     move_to(Path(os.fsdecode(folder)))
     ignore_its_matplotlibrc()
     # The old log may be a link, which must not be written through.
-    Path(LOG).unlink(missing_ok=True)
-    with Path(LOG).open("xb") as log:
+    with suppress(OSError):
+        Path(LOG).unlink()
+    with inside(Path(), LOG).open("wb") as log:
         os.dup2(log.fileno(), sys.stdout.fileno())
         os.dup2(log.fileno(), sys.stderr.fileno())
 
@@ -61,7 +64,8 @@ def _run(app: int, tell: Callable[..., None]) -> None:
     from msykit._pipeline.backends import end_with
     from msykit._pipeline.pace import STAGES, Pace
     from msykit._pipeline.run import run
-    from msykit._storage.layout import INDEX, page_of
+    from msykit._storage.layout import INDEX, RECORD, page_of
+    from msykit._storage.outcome import any_result
 
     end_with(app)
     pace = Pace()
@@ -75,12 +79,24 @@ def _run(app: int, tell: Callable[..., None]) -> None:
         tell(text=text, done=done, total=total)
 
     results = run(PIPELINE, progress=progress)
+    if not any_result(results._rows, results._steps):
+        tell(state="failed", faults=results._why_no_result)
+        return
     fits = sum("file" in row for row in results._rows)
     pages = {page_of(row["scenario"], row["stock"]) for row in results._rows}
     page = INDEX
     if len(pages) == 1 and not results.faults:
         page = pages.pop()
-    tell(state="finished", faults=results.faults, page=page, fits=fits, reused=results.reused)
+    record = file_digest(results.out / RECORD)
+    tell(
+        state="finished",
+        faults=results.faults,
+        page=page,
+        fits=fits,
+        reused=results.reused,
+        record=record,
+        warnings=results._warnings,
+    )
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from flask import abort, current_app
 
 from msykit._app.runs import Runs
-from msykit._app.studies import Shelf, Study
+from msykit._app.studies import DATA, Shelf, Study
 
 if TYPE_CHECKING:
     from msykit._app.forms.draft import Draft
@@ -54,9 +54,12 @@ class Workplace:
 
     def draft(self, study: Study) -> Draft:
         """The files are read again only when they or the answers have changed."""
-        return self._drafts(study.name, study.fingerprint)
+        listing = sorted(path.name for path in (study.folder / DATA).glob("*"))
+        return self._drafts(
+            study.name, f"{study.fingerprint} {study.former} {study.replaced} {listing}"
+        )
 
-    def _new_draft(self, name: str, fingerprint: str) -> Draft:
+    def _new_draft(self, name: str, state: str) -> Draft:
         self.load_libraries()
         from msykit._app.forms.species import SpeciesDraft
         from msykit._app.forms.stocks import StocksDraft

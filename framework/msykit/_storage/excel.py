@@ -4,8 +4,8 @@ import io
 import math
 import re
 import tempfile
-import traceback
 import textwrap
+import traceback
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import chain, count, islice

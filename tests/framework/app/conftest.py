@@ -34,6 +34,16 @@ class Faulty(Estimator):
         os._exit(9)
 
 
+class Failing(Estimator):
+    """Gives no result."""
+
+    name = "failing"
+    only_when_named = True
+
+    def fit(self, problem):
+        raise msykit.FitError("It had no luck.")
+
+
 class Share(Rule):
     """A share of the last catch."""
 
@@ -46,7 +56,7 @@ class Share(Rule):
 
 @msykit.hookimpl
 def msykit_estimators():
-    return [Faulty]
+    return [Faulty, Failing]
 
 
 @msykit.hookimpl

@@ -3,7 +3,6 @@
 import io
 import re
 
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -16,24 +15,28 @@ from msykit._app.forms.controls import key_of, parts_of, with_posted
 from msykit._app.forms.plain_words import in_plain_words
 from msykit._app.forms.stocks import StocksDraft
 from msykit._app.studies import Shelf
-from tests.framework.app.tables import CATCHES, COD, RATES, YEARS, role, setting, table, ticked
+from tests.framework.app.tables import (
+    CATCHES,
+    COD,
+    LENGTHS,
+    RATES,
+    YEARS,
+    filled,
+    only_stock,
+    refusals,
+    role,
+    screened,
+    setting,
+    table,
+    ticked,
+    warnings_at,
+)
 from tests.shared_data import DATA, ROOT, needs_shared
 
-LENGTHS = "year,length\n" + "\n".join(f"2020,{30 + fish % 37}" for fish in range(300))
 ACROSS = "\n".join(
     ",".join(map(str, row))
     for row in (["what", *YEARS], ["catch", *CATCHES], ["cpue", *RATES], ["survey", *RATES[::-1]])
 )
-
-
-def refusals(draft):
-    return {place: message.text for place, message in draft.messages.refusals}
-
-
-def only_stock(draft):
-    assert draft.can_run, refusals(draft)
-    (part,) = draft.stocks
-    return part.stock
 
 
 @given(st.lists(st.text(), min_size=1, max_size=4))
@@ -79,7 +82,10 @@ def test_a_file_of_indices_is_not_taken_for_catch_while_it_is_alone(draft):
 def test_lengths_with_no_header_are_read_once_the_user_says_what_they_are(draft):
     files, key = {"fish.csv": "\n".join(str(30 + n % 37) for n in range(300))}, "kind.fish_2e_csv"
     assert list(refusals(draft(files))) == [key]
-    assert only_stock(draft(files, {key: "lengths"})).lengths.numbers.sum() == 300
+    assert (
+        only_stock(draft(files, {key: "lengths", "stock.fish.linf": "70"})).lengths.numbers.sum()
+        == 300
+    )
 
 
 @needs_shared
@@ -248,14 +254,6 @@ def test_options_in_messages_become_the_forms_words(message, plain):
     assert in_plain_words(message) == plain
 
 
-def filled(name, rows):
-    book, content = openpyxl.load_workbook(io.BytesIO(starters.template(name))), io.BytesIO()
-    for row in rows:
-        book.worksheets[0].append(row)
-    book.save(content)
-    return {f"{name}.xlsx": content.getvalue()}
-
-
 def test_the_templates_for_stocks_are_read_as_they_say(draft):
     files = filled("catch", [["cod", *row] for row in zip(YEARS, CATCHES, RATES, strict=True)])
     files |= filled("lengths", [["cod", 2020, 30 + 2 * n, 10 + 2 * n] for n in range(20)])
@@ -271,7 +269,8 @@ def test_the_templates_for_species_are_read_as_they_say(draft):
     files = filled("species", [["Prionace glauca", "blue shark", 300, 0.15, 6, 20, 35]])
     files |= filled("fishing", [["Prionace glauca", "longline", 1, 1, 0.8, 1, 0.9, 0.9]])
     made = draft(files, task="screen")
-    assert [x.text for x in made.species[0].cells.values()] == ["300", "0.15", "6", "20", "35", "1"]
+    shown = [x.text for x in made.species[0].cells.values()]
+    assert shown == ["300", "0.15", "6", "20", "35", "1", ""]
     assert all(x.fate.startswith("Used") for sheet in made.sheets for x in sheet.columns)
     assert made.pipeline.step["screening"].keys() == {"traits", "fishing", "lookup"}
     assert screened(made)["risk"]["finding"].tolist() == ["at risk"]
@@ -282,14 +281,6 @@ def test_the_example_stock_is_ready_to_run(tmp_path):
     made = StocksDraft(study, ())
     assert len(only_stock(made).indices) == 1
     assert not made.messages.needs_attention("")
-
-
-def screened(made):
-    assert made.can_run, refusals(made)
-    made.write()
-    results = msykit.run(made.study.folder / "pipeline.toml", report=False, excel=False)
-    assert results.faults == []
-    return {path.stem: pd.read_csv(path) for path in results.out.glob("*.csv")}
 
 
 def test_an_edit_changes_its_own_species_and_no_other(draft):
@@ -348,10 +339,6 @@ def test_a_trait_that_is_far_out_or_no_number_is_queried_in_its_row(draft):
     assert list(refusals(draft(files, {f"{key}.linf": "long"}, "screen"))) == [key]
 
 
-def warnings_at(draft, place):
-    return " ".join(one.text for one in draft.messages.at(place) if one.level == "warning")
-
-
 def test_answers_that_a_new_name_leaves_behind_are_queried(draft):
     files = {"hake.csv": table("year,Captura", CATCHES)}
     answers = {"stock.Captura.resilience": "low"}
@@ -372,7 +359,8 @@ def test_a_stock_with_no_catch_says_what_it_needs_before_the_run(draft):
 def test_a_unit_shows_lengths_in_any_language(draft):
     files = {"tallas.csv": LENGTHS.replace("length", "Talla (cm)")}
     assert draft(files).files[0].kind == "lengths"
-    stock = only_stock(draft(files, {role("tallas.csv", "Talla (cm)"): "length"}))
+    answers = {role("tallas.csv", "Talla (cm)"): "length", "stock.tallas.linf": "70"}
+    stock = only_stock(draft(files, answers))
     assert stock.lengths.numbers.sum() == 300
 
 

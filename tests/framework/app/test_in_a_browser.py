@@ -1,6 +1,5 @@
 """Both of the app's paths from end to end, as a user takes them."""
 
-import io
 import shlex
 import shutil
 import zipfile
@@ -9,43 +8,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from tests.framework.app.browsing import downloaded, drop, fits_the_width, results_of, run
 from tests.framework.app.tables import CATCHES, COD, RATES, table
 from tests.helpers import numbers_in
 
 expect = pytest.importorskip("playwright.sync_api").expect
-
-DROP = """([name, text]) => {
-  const files = new DataTransfer();
-  files.items.add(new File([text], name));
-  return files;
-}"""
-
-
-def drop(tab, place, name, text):
-    files = tab.evaluate_handle(DROP, [name, text])
-    place.dispatch_event("drop", {"dataTransfer": files})
-    tab.wait_for_selector("#study")
-    tab.wait_for_load_state()
-
-
-def downloaded(tab, link):
-    with tab.expect_download() as waiting:
-        link.click()
-    return io.BytesIO(waiting.value.path().read_bytes())
-
-
-def fits_the_width(tab):
-    return tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
-
-
-def run(tab):
-    tab.get_by_role("button", name="Run").click()
-    tab.wait_for_selector("iframe")
-    return tab.frame_locator("iframe")
-
-
-def results_of(app, tab):
-    return app.folder_of(tab.url.removesuffix("run")) / "results"
 
 
 def test_a_stock_goes_from_a_file_with_unknown_headers_to_its_report(app, tab, cli, tmp_path):

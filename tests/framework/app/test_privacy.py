@@ -181,10 +181,10 @@ def test_an_upload_past_the_limit_is_refused_unread(app):
         assert b" 413 " in connection.recv(100)
 
 
-def test_a_run_that_crashes_leaves_the_app_up_and_hides_the_old_report(app):
+def test_a_run_that_crashes_leaves_the_app_up_and_the_old_report(app):
     study = app.new_study("assess", {"cod.csv": COD})
     app.run(study, QUICK)
     assert "stopped unexpectedly" in app.run(study, ticked("methods", "faulty"))
-    assert app.get(f"{study}report/index.html").status == 404
+    assert app.get(f"{study}report/index.html").status == 200
     page = app.run(study, dict.fromkeys(ticked("methods", "faulty"), ""))
     assert "<iframe" in page

@@ -3,13 +3,19 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from werkzeug.datastructures import MultiDict
 
 Answers = Mapping[str, str]
 
-# A cell of the table of traits is sent with the text that it was given, under this prefix.
+# The kind of a file that is not to be read.
+NOT_USED = "unused"
+# Naming one index would make the reader pass over those that it found by itself. So such a
+# column's menu has this value, which counts as a choice once another index is chosen.
+FOUND_AS_INDEX = "found-as-index"
+
+# Each control is sent with the text that it was given, under this prefix.
 _WAS = "was."
 _OF_A_CONTROL = re.compile(r"[a-z]+(\.[\w-]*)+", re.ASCII)
 _LONGEST_ANSWER = 2000
@@ -44,19 +50,41 @@ class Control:
     placeholder: str = ""
 
 
+class Button(NamedTuple):
+    """One that stands in a message. The form is sent with its `name` and `value`."""
+
+    words: str
+    name: str
+    value: str
+
+
 def menu(key: str, label: str, choices: Mapping[str, str], help: str = "") -> Control:
     return Control(key, label, "menu", help, choices)
 
 
-def with_posted(answers: Answers, form: MultiDict[str, str]) -> dict[str, str]:
-    """The answers after a form was sent. Those whose controls were not on the page are kept."""
-    posted = {}
+def under(answers: Answers, key: str) -> dict[str, str]:
+    """The answers whose keys begin with another, such as all those on one stock."""
+    return {one: text for one, text in answers.items() if one.startswith(f"{key}.")}
+
+
+def changed_in(form: MultiDict[str, str]) -> dict[str, str]:
+    """What the user changed on a page. The rest may be older than another tab's answers."""
+    changed = {}
     for key, values in form.lists():
         # A box that is not ticked sends nothing, so an empty field stands before each.
         if not key.startswith(_WAS) and values[-1] != form.get(_WAS + key):
-            posted[key] = values[-1]
-    if accepted := form.get("accept"):
-        key, _, name = accepted.partition("=")
-        posted[key] = name
+            changed[key] = values[-1]
+    return changed
+
+
+def with_posted(answers: Answers, form: MultiDict[str, str]) -> dict[str, str]:
+    """The answers after a form was sent. A button may give one too, as key=text."""
+    posted = changed_in(form)
+    for key, text in list(posted.items()):
+        if text == FOUND_AS_INDEX and key in answers:
+            del posted[key]
+    for button in ("accept", "answer"):
+        key, _, text = form.get(button, "").partition("=")
+        posted[key] = text
     merged = {**answers, **{key: text.strip()[:_LONGEST_ANSWER] for key, text in posted.items()}}
     return {key: text for key, text in merged.items() if text and _OF_A_CONTROL.fullmatch(key)}

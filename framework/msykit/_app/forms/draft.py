@@ -1,6 +1,7 @@
 """A study as its form shows it: the files as they were read, and the pipeline that would run."""
 
 import re
+import tomllib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -11,14 +12,16 @@ from msykit._app.forms.controls import Control, key_of, menu
 from msykit._app.forms.files import File, Sheet, chosen_roles
 from msykit._app.forms.messages import Level, Messages
 from msykit._app.forms.options import Options
+from msykit._app.forms.replacing import tell_of_replacements
 from msykit._app.studies import DATA, PIPELINE, RESULTS, Study
 from msykit._core.errors import InputError
 from msykit._core.inputs.reading import Reading, listed
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import get_registry
+from msykit._pipeline.planning import resolved
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._reading.studies.glance import Glance
-from msykit._storage.writing import write_whole
+from msykit._storage.writing import file_digest, write_whole
 
 DECIMAL = menu(
     "read.decimal",
@@ -48,8 +51,9 @@ ENCODING = menu(
 class Draft(ABC):
     """A study's form, with the pipeline that its files and answers give.
 
-    `pipeline` is None while something stops the run. `made_files` are those that it needs besides
-    the user's, by their paths in the study's folder.
+    `pipeline` is None if they give none. `made_files` are those that it needs besides
+    the user's, by their paths in the study's folder. `clashing_kinds` are those that
+    two files hold, where only one may.
     """
 
     kinds_of_file: ClassVar[Mapping[str, str]]
@@ -66,11 +70,13 @@ class Draft(ABC):
         self.options = Options(self._registry, self.answers, self.messages)
         for fault in self._registry.faults:
             self.messages.add(plain_words.OPTIONS, "warning", fault)
+        with self.messages.stopping_at(plain_words.FILES):
+            study.check_links()
+        self.clashing_kinds: set[str] = set()
         self.files = self._look_at_files()
         self.pipeline = self._build()
-        if self.messages.stop_the_run:
-            self.pipeline = None
-        if self.pipeline is None:
+        tell_of_replacements(self)
+        if not self.can_run:
             self._doubt_the_guesses()
 
     @abstractmethod
@@ -91,7 +97,7 @@ class Draft(ABC):
 
     @property
     def can_run(self) -> bool:
-        return self.pipeline is not None
+        return self.pipeline is not None and not self.messages.stop_the_run
 
     def has_answers(self, *prefixes: str) -> bool:
         """Whether the user has answered any control whose key begins so."""
@@ -99,9 +105,26 @@ class Draft(ABC):
 
     def write(self) -> None:
         assert self.pipeline is not None
+        self.study.path(RESULTS)
         for path, content in self.made_files.items():
             write_whole(self.study.folder / path, [content])
         self.pipeline.write(self.study.folder / PIPELINE)
+
+    def is_as_it_was_run(self) -> bool:
+        """Whether it gives the pipeline that the study has, from the files that the run hashed."""
+        if self.pipeline is None:
+            return False
+        try:
+            written = tomllib.loads(self.study.path(PIPELINE).read_text("utf-8"))
+            ran = Pipeline.read(self.study.path(f"{RESULTS}/{resolved.FILE}"))
+            now = tomllib.loads(self.pipeline._text_for(self.study.folder).decode())
+        except (OSError, ValueError):
+            return False
+        if ran.provenance is None or written | {"plugins": []} != now | {"plugins": []}:
+            return False
+        hashes = ran.provenance.sha256
+        own = {name: digest for name, digest in hashes.items() if name.startswith(f"../{DATA}/")}
+        return all(file_digest(ran._locate(name)) == digest for name, digest in own.items())
 
     @property
     def sheets(self) -> list[Sheet]:
@@ -111,7 +134,7 @@ class Draft(ABC):
         return sheets
 
     @property
-    def _used_files(self) -> list[File]:
+    def used_files(self) -> list[File]:
         return [file for file in self.files if file.kind != kinds.NOT_USED]
 
     def _look_at_files(self) -> list[File]:
@@ -151,13 +174,14 @@ class Draft(ABC):
     def _paths_by_kind(self, several: Iterable[str] = ()) -> dict[str, Path]:
         """Relative to the study's folder. Only the kinds in `several` may have more than one."""
         paths: dict[str, Path] = {}
-        for file in self._used_files:
+        for file in self.used_files:
             if file.kind in paths and file.kind not in several:
+                self.clashing_kinds.add(file.kind)
                 both = listed([paths[file.kind].name, file.path.name])
                 self.messages.stop(
                     file.control.key,
                     f"Two files are taken to hold the same thing: {both}. "
-                    "If one corrects the other, remove the old one. "
+                    "If one replaces the other, remove the old one. Your answers pass to the new. "
                     "If not, choose what each holds, or join them into one file.",
                 )
             paths.setdefault(file.kind, Path(DATA, file.path.name))
@@ -190,6 +214,8 @@ class Draft(ABC):
         sheets = {sheet.glance.place: sheet for sheet in self.sheets}
         for reading in readings:
             sheet = sheets.get(reading.place)
+            if sheet and not reading.columns and self._is_read_apart(sheet):
+                continue
             if sheet and reading.columns:
                 sheet.reading = reading
             for text in reading.warnings:
@@ -200,6 +226,10 @@ class Draft(ABC):
             else:
                 for text in reading.notes:
                     self._tell("note", text)
+
+    def _is_read_apart(self, sheet: Sheet) -> bool:
+        """Whether a sheet that one table's reader passes over is read as another table."""
+        return False
 
     def _tell(self, level: Level, text: str, place: str | None = None, stops: bool = False) -> None:
         """A refusal may offer several ways out. It stands beside one, and the rest point to it."""

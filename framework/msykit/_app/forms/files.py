@@ -6,14 +6,12 @@ from functools import lru_cache
 from pathlib import Path
 
 from msykit._app.forms import labels
-from msykit._app.forms.controls import Answers, Control, key_of, menu, parts_of
+from msykit._app.forms.controls import FOUND_AS_INDEX, Answers, Control, key_of, menu, parts_of
+from msykit._app.studies import version_of
 from msykit._core.inputs.reading import ColumnUse, Reading
 from msykit._reading.studies.glance import Glance, glance_at
 from msykit._reading.tables.dialect import Dialect
 
-# Naming one index would make the reader pass over those that it found by itself. So such a
-# column's menu has this value, which counts as a choice once another index is chosen.
-_FOUND_AS_INDEX = "found-as-index"
 _MOST_COLUMNS = 200
 _GLANCES_KEPT = 64
 
@@ -90,7 +88,7 @@ class Sheet:
         if use.fate.startswith("not used") or use.role in ("", "unknown", "description"):
             return {"": "No role (automatic)"}
         words = self.roles.get(use.role) or labels.role_in_words(use.role)
-        value = _FOUND_AS_INDEX if use.role == "index" else ""
+        value = FOUND_AS_INDEX if use.role == "index" else ""
         return {value: f"{words} (automatic)"}
 
 
@@ -123,7 +121,7 @@ def _with_found_indices(roles: Mapping[str, str]) -> dict[str, str]:
     has_chosen_index = "index" in roles.values()
     chosen = {}
     for header, role in roles.items():
-        if role != _FOUND_AS_INDEX:
+        if role != FOUND_AS_INDEX:
             chosen[header] = role
         elif has_chosen_index:
             chosen[header] = "index"
@@ -137,12 +135,16 @@ def glances(path: Path, answers: Answers, holds: str = "") -> list[Glance]:
         pairs += roles.items()
     named = tuple(sorted(pairs))
     encoding = answers.get("read.encoding")
-    return _glances(path, path.stat().st_mtime_ns, named, encoding, holds)
+    return _glances(path, version_of(path), named, encoding, holds)
 
 
 @lru_cache(_GLANCES_KEPT)
 def _glances(
-    path: Path, modified: int, named: tuple[tuple[str, str], ...], encoding: str | None, holds: str
+    path: Path,
+    version: tuple[int, ...],
+    named: tuple[tuple[str, str], ...],
+    encoding: str | None,
+    holds: str,
 ) -> list[Glance]:
     columns: dict[str, list[str]] = {}
     for header, role in named:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from msykit._app.forms.controls import NOT_USED as NOT_USED
 from msykit._core.inputs.stock import column_key
 from msykit._reading.studies.glance import Glance
 from msykit._reading.tables import columns
@@ -10,7 +11,6 @@ from msykit._reading.tables.headers import ERRORS, Role
 
 Glances = Mapping[str, Sequence[Glance]]
 
-NOT_USED = "unused"
 # The keys are those of a pipeline's [data], and of its step for screening.
 OF_STOCKS = {
     "catch": "Yearly catch, with any indices",
@@ -35,7 +35,6 @@ _NAMED_AS_INDEX = re.compile(r"(?i)ind[ei][xc]|cpue|survey|abundan")
 _NAMED_AS_ERRORS = re.compile(r"(?i)(^|[\W_])(se|cv|error)s?([\W_]|$)")
 _NAMED_AS_LENGTHS = re.compile(r"(?i)length")
 _IN_UNITS_OF_LENGTH = re.compile(r"(?i)[\W_][cm]m\W?$")
-_OF_FISHING = ("overlap", "encounter", "capture mortality", "at vessel mortality", "catchability")
 
 
 def _headers_of_an_id_file() -> list[str]:
@@ -133,19 +132,37 @@ def _headers(sheets: Sequence[Glance]) -> list[set[str]]:
 
 
 def guess_for_species(files: Glances, chosen: Mapping[str, str]) -> dict[str, str]:
-    """A list of codes or a benchmark looks like a list of species, so one of those is the list."""
+    """If no file is plainly the list of species, it is a workbook's sheet, or looks like another.
+
+    A list of codes and a benchmark both do. The shorter is taken, since FAO's has every species.
+    """
     kinds = {name: chosen.get(name) or _kind_of_table(sheets) for name, sheets in files.items()}
+    if "traits" in kinds.values():
+        return kinds
     guessed = [name for name in kinds if name not in chosen]
+    books = [name for name in guessed if has_a_list_beside_fishing(files[name])]
     lookalikes = [name for name in guessed if kinds[name] in ("codes", "benchmark")]
-    if lookalikes and "traits" not in kinds.values():
-        kinds[lookalikes[0]] = "traits"
+    lookalikes.sort(key=lambda name: sum(sheet.row_count for sheet in files[name]))
+    if books or lookalikes:
+        kinds[[*books, *lookalikes][0]] = "traits"
     return kinds
+
+
+def has_a_list_beside_fishing(sheets: Sequence[Glance]) -> bool:
+    others = [sheet for sheet in sheets if not of_fishing_or_measures(sheet)]
+    return len(others) < len(sheets) and _has(others, "species", *columns.TRAIT_NAMES["species"])
+
+
+def of_fishing_or_measures(sheet: Glance) -> str:
+    """Which of those two a sheet holds, if either."""
+    kind = _kind_of_table([sheet])
+    return kind if kind in ("fishing", "measures") else ""
 
 
 def _kind_of_table(sheets: Sequence[Glance]) -> str:
     if _has(sheets, "measure", "mitigation") and _has(sheets, "quantity"):
         return "measures"
-    if _has(sheets, *_OF_FISHING) or _has(sheets, "fleet"):
+    if _has(sheets, *columns.OF_FISHING, "fleet"):
         return "fishing"
     if _has(sheets, "hmsy", "umsy", "ermsy"):
         return "benchmark"

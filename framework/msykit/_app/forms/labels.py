@@ -28,10 +28,10 @@ TRAITS = {
     "tmax": "Maximum age",
     "l50": "Length at maturity",
     "lmax": "Maximum length",
-    "m": "Natural mortality, M",
-    "mk": "Natural mortality over growth, M/K",
     "litter_size": "Litter size",
     "breeding_interval": "Years between litters",
+    "m": "Natural mortality, M",
+    "mk": "Natural mortality over growth, M/K",
     "adult_survival": "Survival of adults",
     "juvenile_survival": "Survival of the young",
     "rmax": "Maximum population growth",
@@ -43,7 +43,15 @@ TRAITS = {
     "abundance_cv": "CV of the abundance",
     "recovery_factor": "Recovery factor",
 }
-UNITS = {"linf": "cm", "l50": "cm", "lmax": "cm", "a50": "years", "tmax": "years", "k": "a year"}
+UNITS = {
+    "linf": "cm",
+    "l50": "cm",
+    "lmax": "cm",
+    "a50": "years",
+    "tmax": "years",
+    "k": "a year",
+    "m": "a year",
+}
 NAMES = {
     "species": "Scientific name",
     "common_name": "Common name",

@@ -4,9 +4,11 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from msykit._app.forms.controls import Button
 from msykit._app.forms.plain_words import in_plain_words
 from msykit._core.errors import InputError
 
@@ -21,6 +23,7 @@ class Message(NamedTuple):
     level: Level
     text: str
     stops: bool = False
+    button: Button | None = None
 
 
 class Messages:
@@ -30,9 +33,18 @@ class Messages:
         self._by_place: dict[str, dict[Message, None]] = defaultdict(dict)
         self._folder = f"{folder}{os.sep}"
 
-    def add(self, place: str, level: Level, text: str, stops: bool = False) -> None:
-        plain = in_plain_words(text.replace(self._folder, ""))
-        self._by_place[place][Message(level, plain, stops)] = None
+    def add(
+        self, place: str, level: Level, text: str, stops: bool = False, button: Button | None = None
+    ) -> None:
+        self._by_place[place][Message(level, self._plain(text), stops, button)] = None
+
+    def _plain(self, text: str) -> str:
+        return in_plain_words(text.replace(self._folder, ""))
+
+    def has(self, text: str) -> bool:
+        """Whether some place says this already."""
+        plain = self._plain(text)
+        return any(plain in one.text for one in chain.from_iterable(self._by_place.values()))
 
     def stop(self, place: str, text: str) -> None:
         self.add(place, "refusal", text, stops=True)

@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from msykit._app.forms.controls import Answers, Control, key_of, menu
 from msykit._app.forms.messages import Messages
-from msykit._app.forms.typed import typed_whole_number
+from msykit._app.forms.typed import typed_whole_number, with_decimal_points
 from msykit._contract.components import Component
 from msykit._fitting.registry import Registry, parse_assignment
 
@@ -146,15 +146,19 @@ class Options:
         return chosen
 
     def _typed(self, offer: Offer) -> dict[str, Any]:
-        """Each value is read as it would be after --set, unless the setting is plain text."""
+        """Each value is read as after --set, but for plain text and for decimal commas."""
         typed = {}
         for name, control in offer.settings.items():
             text = self._answers.get(control.key)
             if not text:
                 continue
-            if offer.component.model_fields[name].annotation in (str, str | None):
+            annotation = offer.component.model_fields[name].annotation
+            if annotation in (str, str | None):
                 typed[name] = text
-            else:
+                continue
+            with self._messages.stopping_at(control.key):
+                if float in _kinds_in(annotation):
+                    text = with_decimal_points(text)
                 _, typed[name] = parse_assignment(f"{name}={text}")
         return typed
 

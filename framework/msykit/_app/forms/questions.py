@@ -1,17 +1,18 @@
 """The questions on a stock, in the user's words, and the settings that their answers give."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from msykit._app.forms import labels
-from msykit._app.forms.controls import Answers, Control, key_of, menu, parts_of
+from msykit._app.forms.controls import Answers, Button, Control, key_of, menu, parts_of
 from msykit._app.forms.messages import Messages
 from msykit._app.forms.typed import typed_amount, typed_number, typed_whole_number
 from msykit._core.errors import InputError
 from msykit._core.inputs.info import DEPLETION, RESILIENCE, StockInfo
-from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import Stock
 
+_MOST_OFFERED = 5
 _SKIP = {"": "I do not know"}
 _FISHED_BEFORE = {
     "near unexploited": "No, or hardly at all",
@@ -32,6 +33,8 @@ _TRAITS = {
     "linf": "The methods from lengths need it.",
     "k": "It decides which of ICES's rules suits the stock.",
     "l50": "It affects the spawning potential from lengths.",
+    "a50": "It affects the tests of rules, and how fast the stock is taken to grow.",
+    "m": "With K, it gives M/K for the methods from lengths.",
     "mk": "It affects every result from lengths. It is often near 1.5.",
 }
 
@@ -49,6 +52,12 @@ class Questions:
 
     def __init__(self, stock: str, answers: Answers, messages: Messages) -> None:
         self.key = key_of("stock", stock)
+        self.naming = Control(
+            self._key("name"),
+            "Name in the report",
+            help="Leave it empty to keep the name from your files.",
+            placeholder=stock,
+        )
         self._answers = answers
         self._messages = messages
         self.main = self._main()
@@ -173,13 +182,13 @@ def query_lost_answers(stocks: Sequence[Questions], answers: Answers, messages: 
     answered = {key.rpartition(".")[0] for key in answers if key.startswith("stock.")}
     lost = answered - {stock.key for stock in stocks}
     unanswered = [stock for stock in stocks if stock.key not in answered]
-    if lost and unanswered:
-        names = listed(sorted(parts_of(key)[1] for key in lost))
+    for key, stock in product(sorted(lost)[:_MOST_OFFERED], unanswered[:_MOST_OFFERED]):
         messages.add(
-            unanswered[0].key,
+            stock.key,
             "warning",
-            f"Your answers on {names} are not used, because no stock has that name now. "
-            "If they were meant for this stock, give them again here.",
+            f"Your answers on '{parts_of(key)[1]}' are not used, because no stock has that name "
+            "now. Were they meant for this stock?",
+            button=Button("Yes, use them", "move", f"{key}={stock.key}"),
         )
 
 

@@ -1,44 +1,37 @@
 """The form of "Screen species".
 
 The framework cannot import the life-history package. So this asks its steps by name, as a
-pipeline does, and reads the documented columns of their table.
+pipeline does, and reads the documented columns of their tables.
 """
 
 import hashlib
-import re
 import tempfile
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from msykit._app.forms import kinds, labels, plain_words
-from msykit._app.forms.controls import key_of, menu
+from msykit._app.forms.controls import menu, under
 from msykit._app.forms.draft import Draft
-from msykit._app.forms.files import glances, named_columns
-from msykit._app.forms.messages import Level
-from msykit._app.forms.species_edits import (
-    Edit,
-    Row,
-    as_workbook,
-    edited_rows,
-    is_estimated,
-    with_doubts,
-)
-from msykit._app.forms.typed import typed_number
+from msykit._app.forms.files import File, Sheet, glances, named_columns
+from msykit._app.forms.species_edits import Row, as_workbook, edited_rows, with_doubts
+from msykit._app.forms.species_rows import SpeciesRow, SpeciesRows, keys_of, rows_of
+from msykit._app.studies import DATA
 from msykit._contract.components import Step, StepOutput
-from msykit._core.errors import InputError
-from msykit._core.wording import number
+from msykit._core.errors import InputError, MsykitError
+from msykit._fitting.assess import blamed
 from msykit._pipeline.planning.schema import Pipeline
+from msykit._reading.cells.grid import read_grids
 from msykit._reading.studies.glance import Glance
 from msykit._reading.studies.records import Record
 from msykit._reading.studies.traits_table import read_traits
+from msykit._storage.writing import write_whole
 
 # The names of the two steps.
 _LOOK_UP = "traits"
 _SCREEN = "screening"
-_ALWAYS_SHOWN = ("linf", "k", "a50", "tmax", "litter_size", "breeding_interval")
 _NOT_OFFERED = ("decimal", "encoding", "columns", "mitigation", "lookup")
 # The command line looks up only the rows that it cannot rank. The form shows estimates for every
 # row, so its run must use them all.
@@ -52,51 +45,61 @@ _WHICH_ROWS = menu(
     },
 )
 _ESTIMATES_UNUSED = "The run may not use the estimates that the table of traits shows in blue."
+_BESIDE_THE_LIST = ("fishing", "measures")
 _MOST_SHOWN = 1000
-# A row's doubts are kept under this name, which no column can have.
-_DOUBTS = " doubts"
-_STATES_VALUES = re.compile(r"From your table: |.+: .+ \(.+ to .+\), from the ")
-_BORROWED_FROM = {"genus": "genus", "family": "family", "higher": "relatives"}
-
-
-@dataclass(frozen=True)
-class Cell:
-    """`borrowed_from` names the relatives behind an estimate, if the species has no data on it."""
-
-    key: str
-    text: str
-    is_estimate: bool
-    borrowed_from: str
-
-
-@dataclass(frozen=True)
-class SpeciesRow:
-    """`key` is that of its name's control. `label` is any other name that its row has."""
-
-    key: str
-    name: str
-    given: str
-    label: str
-    matched: str
-    has_traits: bool
-    suggestions: list[str]
-    cells: dict[str, Cell]
-    is_doubtful: bool
+# A trial of the screening needs no precise chances.
+_DRAWS_OF_A_TRIAL = 100
 
 
 class SpeciesDraft(Draft):
-    """`species` are the rows that the form shows, of `species_count`, under the `headings`."""
+    """`species` are the rows that the form shows, of `species_count`, under the `headings`.
+
+    `removed` has the names that the user took out, by their keys.
+    """
 
     kinds_of_file = kinds.OF_SPECIES
     species: Sequence[SpeciesRow] = ()
     species_count = 0
     headings: Mapping[str, str] = {}
+    removed: Mapping[str, str] = {}
 
     def _guess(self, files: kinds.Glances, chosen: Mapping[str, str]) -> dict[str, str]:
         return kinds.guess_for_species(files, chosen)
 
     def _glances(self, path: Path, kind: str) -> list[Glance]:
         return glances(path, self.answers, "names")
+
+    def _sheet(self, file: File, glance: Glance) -> Sheet:
+        """A workbook may have a sheet of fishing or of measures beside what it mainly holds."""
+        sheet = super()._sheet(file, glance)
+        part = kinds.of_fishing_or_measures(glance)
+        others = [one for one in self._glances(file.path, file.kind) if one is not glance]
+        if file.kind == "traits":
+            has_its_own = kinds.has_a_list_beside_fishing([glance, *others])
+        else:
+            has_its_own = file.kind in map(kinds.of_fishing_or_measures, others)
+        if part and has_its_own:
+            return replace(sheet, part=part, roles=labels.ROLES[part])
+        return sheet
+
+    def _is_read_apart(self, sheet: Sheet) -> bool:
+        parts = [one.part for one in self.sheets if one.file == sheet.file]
+        return len(parts) > 1 and parts.count(sheet.part) == 1
+
+    def _paths(self) -> dict[str, Path]:
+        """The file of each table, relative to the study's folder."""
+        paths = self._paths_by_kind()
+        for sheet in self.sheets:
+            path = Path(DATA, sheet.file)
+            if paths.setdefault(sheet.part, path) != path and sheet.part not in self.clashing_kinds:
+                self.messages.stop(
+                    sheet.key,
+                    f"This sheet and {paths[sheet.part].name} hold the same thing, "
+                    "and only one can be read. Put all the rows in one, and remove the other.",
+                )
+        if "traits" not in paths:
+            self.messages.stop(plain_words.FILES, "Add a list of species, or paste their names.")
+        return paths
 
     def _build(self) -> Pipeline | None:
         """Read the species and any other tables, and make the pipeline that screens them."""
@@ -107,24 +110,25 @@ class SpeciesDraft(Draft):
         settings["lookup"] = self.answers.get(_WHICH_ROWS.key, "all")
         if settings["lookup"] != "all":
             self.messages.add(_WHICH_ROWS.key, "warning", _ESTIMATES_UNUSED)
-        paths = self._paths_by_kind()
-        if "traits" not in paths:
-            self.messages.stop(plain_words.FILES, "Add a list of species, or paste their names.")
+        paths = self._paths()
         if self.messages.stop_reading:
             return None
-        sheets = self.sheets
-        names_elsewhere = self._check_other_tables(step)
+        self._check_other_tables(step)
         try:
-            if edited := self._read_species(paths, names_elsewhere):
-                # Named after its content, so that a later edit cannot change an earlier pipeline.
-                paths["traits"] = Path(f"edited-{hashlib.sha256(edited).hexdigest()[:8]}.xlsx")
-                self.made_files[paths["traits"]] = edited
-                sheets = [sheet for sheet in sheets if sheet.part != "traits"]
+            edited = self._read_species(paths)
         except InputError as error:
             self._stop(error)
+            return None
         settings |= paths | self._dialect()
+        sheets = [sheet for sheet in self.sheets if not (edited and sheet.part == "traits")]
         if columns := named_columns(sheets):
             settings["columns"] = columns
+        if not self.messages.stop_the_run:
+            self._try_screening(settings, paths, edited)
+        if edited:
+            # Named after its content, so that a later edit cannot change an earlier pipeline.
+            settings["traits"] = Path(f"edited-{hashlib.sha256(edited).hexdigest()[:8]}.xlsx")
+            self.made_files[settings["traits"]] = edited
         with self.messages.stopping_at(plain_words.OPTIONS):
             return self._pipeline({"step": {_SCREEN: settings}})
         return None
@@ -133,11 +137,10 @@ class SpeciesDraft(Draft):
         sheets = [sheet for sheet in self.sheets if sheet.part == part]
         return {**self._dialect(), "columns": named_columns(sheets)}
 
-    def _check_other_tables(self, step: type[Step]) -> str:
-        """Show how the tables of fishing and of measures are read. Returns all their text."""
-        texts: list[str] = []
+    def _check_other_tables(self, step: type[Step]) -> None:
+        """Show how a file of fishing or of measures is read, even if the rest cannot be."""
         for file in self.files:
-            if file.kind not in ("fishing", "measures"):
+            if file.kind not in _BESIDE_THE_LIST or any(map(self._is_read_apart, file.sheets)):
                 continue
             dialect = self._dialect_for(file.kind)
             # The table is checked by itself, so "fishing:fleet" becomes "fleet".
@@ -153,8 +156,17 @@ class SpeciesDraft(Draft):
             for row in rows:
                 if fault := row.get("fault"):
                     self._tell("refusal", fault)
-                texts += map(str, row.values())
-        return " ".join(texts)
+
+    def _text_of_other_tables(self) -> str:
+        cells: set[Any] = set()
+        for sheet in self.sheets:
+            if sheet.part not in _BESIDE_THE_LIST:
+                continue
+            path = self.study.folder / DATA / sheet.file
+            for grid in read_grids(path, len, self._dialect().get("encoding")):
+                if grid.place == sheet.glance.place:
+                    cells.update(*(row for _, row in grid.rows))
+        return " ".join(sorted(map(str, cells)))
 
     def _look_up(self, names: Path, paths: Mapping[str, Path], **dialect: Any) -> StepOutput:
         codes = {}
@@ -163,7 +175,7 @@ class SpeciesDraft(Draft):
         choice = {"name": _LOOK_UP, "names": names, **codes, **dialect}
         return self._registry.create(Step, choice).run(seed=1)
 
-    def _read_species(self, paths: Mapping[str, Path], names_elsewhere: str) -> bytes | None:
+    def _read_species(self, paths: Mapping[str, Path]) -> bytes | None:
         """Show the species. Returns their table if the user has changed anything in it."""
         path, dialect = self.study.folder / paths["traits"], self._dialect_for("traits")
         records = read_traits(path, list_of="species", **dialect)
@@ -180,130 +192,84 @@ class SpeciesDraft(Draft):
             self._tell("warning", str(error))
             return None
         self._show_readings(output.readings)
-        table = _rows(output)
-        keys = _keys_of([row["species"] for row in table])
-        self.headings = _headings(table)
-        edits = [self._edit(key, row["species"]) for key, row in zip(keys, table, strict=True)]
-        if not any(edits):
-            self._show_species(keys, edits, table)
-            return None
-        rows = edited_rows(records, edits, names_elsewhere)
-        rows = with_doubts(rows, records, table)
-        table = self._look_up_edited(rows, paths)
-        self._show_species(keys, edits, table)
-        return as_workbook(rows)
+        return self._show_species(records, rows_of(output), paths)
 
-    def _look_up_edited(self, rows: list[Row], paths: Mapping[str, Path]) -> list[Row]:
-        """Look the species up again, from a scratch file that has the user's edits."""
+    def _show_species(
+        self, records: Sequence[Record], table: list[Row], paths: Mapping[str, Path]
+    ) -> bytes | None:
+        """Make the rows of the form. With any edits, they are looked up again from a copy."""
+        shown = SpeciesRows(table, self.answers, self.messages)
+        names = [row["species"] for row in table]
+        added = [name for name in under(self.answers, "added").values() if name not in names]
+        names += added
+        edits = {
+            key: shown.edit(key, name) for key, name in zip(keys_of(names), names, strict=True)
+        }
+        self.headings = shown.headings
+        self.removed = {key: edit.given for key, edit in edits.items() if edit.is_removed}
+        if len(self.removed) == len(edits):
+            raise InputError("Every species has been removed. Put one back, or add another.")
+        edited = None
+        if added or any(edits.values()):
+            records = [*records, *(Record("", {}, {}, {}) for _ in added)]
+            others = ""
+            if any(edit.name for edit in edits.values()):
+                others = self._text_of_other_tables()
+            rows = edited_rows(records, list(edits.values()), others)
+            rows = with_doubts(rows, records, [*table, *({} for _ in added)])
+            kept = zip(edits, rows, strict=True)
+            edited = as_workbook([row for key, row in kept if key not in self.removed])
+            with self._scratch_file(edited) as copy:
+                table = rows_of(self._look_up(copy, paths))
+        species = shown.rows({key: edits[key] for key in edits if key not in self.removed}, table)
+        self.species_count = len(species)
+        if len(species) > _MOST_SHOWN:
+            species.sort(key=lambda row: not row.is_doubtful)
+        self.species = species[:_MOST_SHOWN]
+        return edited
+
+    @contextmanager
+    def _scratch_file(self, content: bytes) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(dir=self.study.folder, prefix=".") as scratch:
-            trial = Path(scratch, "edited.xlsx")
-            trial.write_bytes(as_workbook(rows))
-            return _rows(self._look_up(trial, paths))
+            path = Path(scratch, "edited.xlsx")
+            write_whole(path, [content])
+            yield path
 
-    def _edit(self, key: str, given: str) -> Edit:
-        """What the user changed in the row of the species whose name in the file is `given`."""
-        edit = Edit(given)
-        name = self.answers.get(key, given)
-        if name != given:
-            edit.name = name
-        for trait, heading in self.headings.items():
+    def _try_screening(
+        self, settings: Mapping[str, Any], paths: Mapping[str, Path], edited: bytes | None
+    ) -> None:
+        """Only the screening itself can tell whether its tables and settings fit together."""
+        files = {kind: self.study.folder / path for kind, path in paths.items()}
+        own_list = str(files["traits"])
+        with ExitStack() as stack:
+            if edited:
+                files["traits"] = stack.enter_context(self._scratch_file(edited))
+            choice = {**settings, **files, "name": _SCREEN, "draws": _DRAWS_OF_A_TRIAL}
             try:
-                if text := self.answers.get(f"{key}.{key_of(trait)}"):
-                    edit.traits[trait] = typed_number(text)
-            except InputError as error:
-                self.messages.stop(key, f"{heading}: {error}")
-        return edit
+                with blamed(self._registry):
+                    output = self._registry.create(Step, choice).run(seed=1)
+            except MsykitError as error:
+                text = str(error).replace(str(files["traits"]), own_list)
+                place = self._place_for(text)
+                if place == plain_words.FILES and self.has_answers("option.screening."):
+                    place = plain_words.OPTIONS
+                self._tell("refusal", text, place, stops=True)
+                return
+        self._show_trial(output)
 
-    def _show_species(self, keys: list[str], edits: list[Edit], table: list[Row]) -> None:
-        rows = list(map(self._species_row, keys, edits, table))
-        self.species_count = len(rows)
-        self._query_repeats(rows)
-        if len(rows) > _MOST_SHOWN:
-            rows.sort(key=lambda row: not row.is_doubtful)
-        self.species = rows[:_MOST_SHOWN]
-
-    def _query_repeats(self, rows: list[SpeciesRow]) -> None:
-        """Rows with different labels are stocks or populations of one species, and are meant."""
-        seen = set()
-        for row in rows:
-            if row.matched and (row.matched, row.label) in seen:
-                text = f"{row.matched} is in an earlier row too, so it will be counted twice."
-                self.messages.add(row.key, "warning", text)
-            seen.add((row.matched, row.label))
-
-    def _species_row(self, key: str, edit: Edit, row: Row) -> SpeciesRow:
-        """A species' row of the form. Any doubts about it are added to the messages."""
-        cells = {trait: self._cell(key, trait, row) for trait in self.headings}
-        suggestions = list(filter(None, row["suggestions"].split("; ")))
-        is_doubtful = bool(suggestions) or row["traits_from"] is None
-        is_doubtful |= row["matched_by"] == "unknown species"
-        if doubts := row[_DOUBTS]:
-            level: Level = "note"
-            if is_doubtful or edit.traits:
-                level = "warning"
-            self.messages.add(key, level, " ".join(doubts))
-        return SpeciesRow(
-            key=key,
-            name=edit.name or edit.given,
-            given=edit.given,
-            label=row.get("common_name") or row.get("stock") or "",
-            matched=row["matched_name"] or "",
-            has_traits=row["traits_from"] is not None,
-            suggestions=suggestions,
-            cells=cells,
-            is_doubtful=is_doubtful,
-        )
-
-    def _cell(self, row_key: str, trait: str, row: Row) -> Cell:
-        key = f"{row_key}.{key_of(trait)}"
-        is_estimate = is_estimated(row, trait)
-        text = self.answers.get(key) or _shown(row.get(trait), is_estimate)
-        relatives = _BORROWED_FROM.get(row.get(f"{trait}_from", ""), "")
-        return Cell(key, text, is_estimate and key not in self.answers, relatives)
+    def _show_trial(self, output: StepOutput) -> None:
+        """Show what will be left out or doubted. A species' own row has its warnings already."""
+        of_list, *others = [reading for reading in output.readings if reading.columns]
+        self._show_readings(others)
+        for text in output.warnings:
+            if not text.startswith(f"{of_list.place}, row") and not self.messages.has(text):
+                self._tell("warning", text.replace(of_list.place, "Your list of species"))
+        if output.tables["ranking"]["rank"].isna().all() and "risk" not in output.tables:
+            self.messages.stop(
+                self.species[0].key if self.species else plain_words.FILES,
+                "No species can be ranked. Give a scientific name that msykit knows, or traits.",
+            )
 
 
 def _has_own_traits(record: Record) -> bool:
     return any(isinstance(value, float) for value in record.values.values())
-
-
-def _rows(output: StepOutput) -> list[Row]:
-    assert output.listing is not None
-    table = output.tables["traits"].astype(object)
-    table[_DOUBTS] = [_doubts(remarks, list(table)) for remarks in output.listing.remarks]
-    return table.where(table.notna(), None).to_dict("records")
-
-
-def _doubts(remarks: Sequence[str], headers: list[str]) -> list[str]:
-    """A row's remarks, but for those that only repeat its cells."""
-    of_cells = tuple(f"{header}: " for header in headers)
-    return [
-        text for text in remarks if not _STATES_VALUES.match(text) and not text.startswith(of_cells)
-    ]
-
-
-def _keys_of(names: list[str]) -> list[str]:
-    """By name, so that an edit stays with its species if the file is replaced."""
-    seen: Counter[str] = Counter()
-    keys = []
-    for name in names:
-        seen[name] += 1
-        keys.append(key_of("species", name[:100], str(seen[name])))
-    return keys
-
-
-def _headings(table: list[Row]) -> dict[str, str]:
-    """The traits that rank a species, and any others that the user's table has."""
-    headings = {}
-    for trait in labels.TRAITS:
-        is_given = any(row.get(trait) is not None and not is_estimated(row, trait) for row in table)
-        if trait in _ALWAYS_SHOWN or is_given:
-            headings[trait] = labels.trait_with_unit(trait)
-    return headings
-
-
-def _shown(value: float | None, is_estimate: bool) -> str:
-    if value is None:
-        return ""
-    if is_estimate:
-        return number(value).replace(",", "")
-    return f"{value:.12g}"

@@ -1,4 +1,4 @@
-"""The user's table of species, with the names and traits that were changed on the form.
+"""The user's table of species, with the rows, names and traits that were changed on the form.
 
 The user's own file is never changed. The result is a workbook, whose cells mean the same whatever
 decimal mark and encoding were chosen for the other files.
@@ -26,10 +26,12 @@ class Edit:
 
     given: str
     name: str = ""
+    group: str = ""
+    is_removed: bool = False
     traits: dict[str, float] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.name or self.traits)
+        return bool(self.name or self.group or self.is_removed or self.traits)
 
 
 def is_estimated(row: Row, trait: str) -> bool:
@@ -48,6 +50,8 @@ def edited_rows(records: Sequence[Record], edits: Sequence[Edit], other_tables: 
             is_joined_by_old_name = column_key(edit.given) in mentioned
             if is_joined_by_old_name and not row.get("common_name"):
                 row["common_name"] = edit.given
+        if edit.group:
+            row["group"] = edit.group
         for trait, value in edit.traits.items():
             row[trait] = value
             if f"{trait}_from" in row:

@@ -13,7 +13,10 @@ from msykit._app.forms import kinds, labels, plain_words, stock_options
 from msykit._app.forms.controls import Control, menu
 from msykit._app.forms.draft import DECIMAL, ENCODING, Draft
 from msykit._app.forms.files import File, Sheet, glances, named_columns
+from msykit._app.forms.messages import Level
 from msykit._app.forms.questions import Questions, query_lost_answers
+from msykit._app.forms.readiness import has_advice_with_no_fit, why_no_result
+from msykit._contract.components import Estimator
 from msykit._core.errors import InputError
 from msykit._core.inputs.stock import Stock
 from msykit._core.wording import exact_amount
@@ -23,6 +26,7 @@ from msykit._pipeline.planning.scenarios import BASE
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._reading.studies.description import describe_stock
 from msykit._reading.studies.glance import Glance
+from msykit._reading.tables.headers import Role
 from msykit._storage.layout import Slot
 from msykit.plots._drawing.files import to_svg
 from msykit.plots._inputs import as_read
@@ -157,21 +161,39 @@ class StocksDraft(Draft):
         self._show_readings(plan.readings)
         self._query_guesses(plan)
         self.stock_count = len(plan.stocks)
-        parts = [
-            StockPart(name, Questions(name, self.answers, self.messages)) for name in plan.stocks
-        ]
+        parts = self._parts(plan)
         answered = {part.name: part.questions.settings() for part in parts}
         values = reading | {"stock": {name: given for name, given in answered.items() if given}}
-        if values["stock"]:
-            plan = self._plan(values) or plan
+        old_names = zip(plan.stocks, parts, strict=True)
+        if renamed := {old: part.name for old, part in old_names if part.name != old}:
+            values["data"] = values["data"] | {"rename": renamed}
+            values["select"] = [renamed.get(name, name) for name in values["select"]]
         self.stocks = parts[:_MOST_SHOWN]
+        if values["stock"] or renamed:
+            plan = self._plan(values)
+        if plan is None:
+            return None
         self._show_stocks(plan, parts)
-        query_lost_answers([part.questions for part in parts], self.answers, self.messages)
+        if not values["select"]:
+            query_lost_answers([part.questions for part in parts], self.answers, self.messages)
         settings = reading["settings"] | options["settings"]
         if len(parts) == 1 and not (options["diagnostics"] or options["test_rules"]):
             # One stock's fits take less time than it takes to start workers for them.
             values["execution"] = {"jobs": 1}
-        return self._with_options(values | options | {"settings": settings}, plan)
+        return self._with_options(values | options | {"settings": settings}, plan, parts)
+
+    def _parts(self, plan: Plan) -> list[StockPart]:
+        """Each stock under the user's name for it. Its answers stay under that of the files."""
+        parts, taken = [], set(plan.stocks)
+        for given in plan.stocks:
+            questions = Questions(given, self.answers, self.messages)
+            name = self.answers.get(questions.naming.key, given)
+            if name != given and name in taken:
+                self.messages.stop(questions.naming.key, f"Another stock is called '{name}'.")
+                name = given
+            taken.add(name)
+            parts.append(StockPart(name, questions))
+        return parts
 
     def _reading_keys(self) -> dict[str, Any] | None:
         """The keys of the pipeline that bear on reading, or None if the files must be mended."""
@@ -206,6 +228,7 @@ class StocksDraft(Draft):
         several = []
         if "stocks" in held:
             several.append("catch")
+        self._leave_out_errors_of_no_index()
         paths = self._paths_by_kind(several)
         has_series = "catch" in paths or "lengths" in paths
         if "stocks" in paths and (held.count("catch") > 1 or not has_series):
@@ -221,6 +244,22 @@ class StocksDraft(Draft):
             )
         return paths
 
+    def _leave_out_errors_of_no_index(self) -> None:
+        """A file of errors goes with the only file of indices, if the user leaves that out."""
+        has_index = any(
+            sheet.part == "index"
+            or Role.INDEX in sheet.glance.roles
+            or "index" in sheet.chosen.values()
+            for sheet in self.sheets
+            if sheet.part != "se"
+        )
+        if has_index or len(self.used_files) == len(self.files):
+            return
+        for file in self.used_files:
+            if file.kind == "se":
+                file.kind, file.sheets = kinds.NOT_USED, []
+                self.messages.add(file.control.key, "note", "It is not used, since no index is.")
+
     def _plan(self, values: dict[str, Any]) -> Plan | None:
         try:
             return Plan(self._pipeline(values))
@@ -232,22 +271,55 @@ class StocksDraft(Draft):
                 self._stop(InputError(text))
             return None
 
-    def _with_options(self, values: dict[str, Any], plan: Plan) -> Pipeline | None:
+    def _with_options(
+        self, values: dict[str, Any], plan: Plan, parts: list[StockPart]
+    ) -> Pipeline | None:
         """The options are checked apart from the files, so that a fault in one hides no stock."""
         try:
             pipeline = self._pipeline(values)
-            if pipeline != plan.pipeline and not self.messages.stop_the_run:
-                for note in set(Plan(pipeline).notes) - set(plan.notes):
-                    self.messages.add(plain_words.OPTIONS, "warning", note)
-            return pipeline
+            if self.messages.stop_the_run:
+                return None
+            whole = plan if pipeline == plan.pipeline else Plan(pipeline)
         except InputError as error:
             self.messages.stop(plain_words.OPTIONS, self._without_pipeline(error))
             return None
+        for note in set(whole.notes) - set(plan.notes):
+            self.messages.add(plain_words.OPTIONS, "warning", note)
+        self.usable_count = sum(self._gives_a_result(whole, part) for part in parts)
+        if not self.usable_count:
+            self.messages.stop_at_every_refusal()
+        return pipeline
+
+    def _gives_a_result(self, plan: Plan, part: StockPart) -> bool:
+        """Say why a stock would get no result, or none from its lengths."""
+        stock, questions = part.stock, part.questions
+        if stock is None:
+            return False
+        estimators = self._registry.classes(Estimator)
+        from_lengths = [name for name in plan.methods if estimators[name].needs_lengths]
+        others = [name for name in plan.methods if name not in from_lengths]
+        of_lengths, place = [], questions.key
+        if stock.lengths and from_lengths:
+            of_lengths = why_no_result(plan, stock, from_lengths)
+            if not of_lengths:
+                return True
+            place = questions.further["linf"].key
+        of_others = why_no_result(plan, stock, others or from_lengths)
+        if not of_others or has_advice_with_no_fit(plan, stock):
+            if of_lengths:
+                level: Level = "warning" if stock.trait("linf") else "note"
+                self.messages.add(place, level, f"The lengths will not be used. {of_lengths[0]}")
+            return True
+        reasons = " ".join(of_lengths[:1] or of_others)
+        if part not in self.stocks:
+            place = plain_words.FILES
+        self.messages.add(place, "refusal", f"No method can assess '{part.name}'. {reasons}")
+        return False
 
     def _query_guesses(self, plan: Plan) -> None:
         """A file must not go unread, nor be taken for an index only because it is not the first."""
         read = {path.name.casefold() for path in plan.inputs}
-        for file in self._used_files:
+        for file in self.used_files:
             name, key = file.path.name, file.control.key
             seen = [sheet.glance for sheet in file.sheets]
             is_a_guess = file.kind == "index" and key not in self.answers

@@ -1,7 +1,11 @@
 """Numbers as a user types them into the form."""
 
+import re
+
 from msykit._core.errors import InputError
 from msykit._reading.cells import numbers
+
+_WITH_A_COMMA = re.compile(r"(?<![\d.,])-?\d+,\d+(?![\d.]|,\d)")
 
 
 def typed_number(text: str) -> float:
@@ -17,6 +21,16 @@ def typed_number(text: str) -> float:
             "Write it as 1250 or 0.35, with no unit and nothing between the thousands."
         )
     return value
+
+
+def with_decimal_points(text: str) -> str:
+    """A number, or a list whose items have a semicolon or a comma and a space between them."""
+    if _WITH_A_COMMA.fullmatch(text):
+        return repr(typed_number(text))
+    if text.startswith("[") and re.search(r";|, ", text):
+        pointed = _WITH_A_COMMA.sub(lambda found: repr(typed_number(found[0])), text)
+        return pointed.replace(";", ",")
+    return text
 
 
 def typed_amount(text: str) -> float:

@@ -29,6 +29,8 @@ function takeFiles(form, area) {
   return input;
 }
 
+const isSentByButton = control => ["pasted", "new_species"].includes(control.name);
+
 // Make an element like a fresh one, in place, so that the focus and the open folds stay as they are.
 function update(old, fresh) {
   if (old.nodeType !== Node.ELEMENT_NODE) {
@@ -46,7 +48,8 @@ function update(old, fresh) {
   }
   const chosen = fresh.value;
   updateChildren(old, fresh);
-  if (old.matches("input[type=text], select") && old.value !== chosen) old.value = chosen;
+  if (old.matches("input[type=checkbox]")) old.checked = fresh.checked;
+  if (old.matches("input[type=text], select") && !isSentByButton(old) && old.value !== chosen) old.value = chosen;
   // A new value loses the selection that Tab made, and typing would then join it and not replace it.
   const isInUse = old === document.activeElement && old.matches("input[type=text]");
   if (isInUse && old.value !== before) old.select();
@@ -89,40 +92,84 @@ function saveAsYouGo(form) {
   const say = text => { document.getElementById("status").textContent = text; };
   // One request is sent at a time. Its page is not shown if the user has changed more since.
   let queue = Promise.resolve(), edits = 0;
+  // Fields that were typed in since they were sent. Their text counts, though it may equal an estimate.
+  const typedIn = new Set();
 
-  async function send(button) {
-    const body = new FormData(form, button?.isConnected ? button : null), seen = edits;
-    if (button?.value === "paste") form.elements.pasted.value = "";
-    else body.delete("pasted");
+  // What is sent becomes the text that a control was given, or a change back to the old would not count.
+  function takeAsSent(body) {
+    const before = new Map();
+    for (const was of form.querySelectorAll('input[name^="was."]')) {
+      const name = was.name.slice("was.".length), sent = body.getAll(name).at(-1);
+      if (typedIn.has(name)) body.delete(was.name);
+      if (sent === undefined || (sent === was.value && !typedIn.has(name))) continue;
+      before.set(was, name);
+      was.value = sent;
+    }
+    typedIn.clear();
+    return () => before.forEach(name => typedIn.add(name));
+  }
+
+  async function send(button, text) {
+    const body = new FormData(form), seen = edits;
+    if (button?.name) body.set(button.name, button.value);
+    for (const control of [...form.elements].filter(isSentByButton)) body.set(control.name, text[control.name] ?? "");
+    const sendAgainLater = takeAsSent(body);
     files.value = "";
     say("Reading…");
-    const response = await fetch(form.getAttribute("action"), { method: "POST", body });
-    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    const response = await fetch(form.getAttribute("action"), { method: "POST", body }).catch(() => null);
+    const page = new DOMParser().parseFromString(await response?.text() ?? CLOSED, "text/html");
     const fresh = page.getElementById("study");
-    if (!fresh) say((page.getElementById("error") ?? page.body).textContent);
-    else if (seen === edits) update(form, fresh);
-    else say("");
+    if (!fresh) {
+      sendAgainLater();
+      for (const name in text) form.elements[name].value ||= text[name];
+      say((page.getElementById("error") ?? page.body).textContent);
+    } else if (seen === edits) {
+      update(form, fresh);
+      showFound();
+    } else say("");
   }
 
-  function save(button) {
+  // A button is read now, since the page may give it another value before its turn comes.
+  function save(button, ...sentByButton) {
+    const pressed = button && { name: button.name, value: button.value }, text = {};
+    for (const control of sentByButton) [text[control.name], control.value] = [control.value, ""];
     edits++;
-    queue = queue.then(() => send(button)).catch(() => say(CLOSED));
+    queue = queue.then(() => send(pressed, text)).catch(() => say(CLOSED));
   }
 
-  form.addEventListener("input", event => { if (event.target.name !== "pasted") edits++; });
-  form.addEventListener("change", event => { if (event.target.name !== "pasted") save(null); });
+  const isAnAnswer = control => control.name && !isSentByButton(control);
+  form.addEventListener("input", ({ target }) => {
+    if (!isAnAnswer(target)) return;
+    edits++;
+    if (target.matches("input[type=text]")) typedIn.add(target.name);
+  });
+  form.addEventListener("change", ({ target }) => {
+    if (isAnAnswer(target)) save(null);
+  });
+  // Text that ends as it began is no change to the browser.
+  let textAtFocus;
+  form.addEventListener("focusin", ({ target }) => { textAtFocus = target.value; });
+  form.addEventListener("focusout", ({ target }) => {
+    if (typedIn.has(target.name) && target.value === textAtFocus) save(null);
+  });
+  // Another tab may have changed the study meanwhile.
+  document.addEventListener("visibilitychange", () => {
+    if (!document.hidden) save(null);
+  });
   // The controls can be used before this script has loaded.
-  if ([...form.querySelectorAll("input, select")].some(differsFromThePage)) save(null);
+  if ([...form.querySelectorAll("input, select")].filter(isAnAnswer).some(differsFromThePage)) save(null);
   // A click leaves a cursor among an estimate's digits, and what is typed would join them.
   form.addEventListener("click", ({ target }) => {
     if (target.matches("input.estimate") && target.value === target.defaultValue) target.select();
   });
+  form.addEventListener("input", ({ target }) => target.id === "search" && showFound());
   let isLeaving = false;
   form.addEventListener("submit", event => {
     if (isLeaving) return;
     event.preventDefault();
-    const button = event.submitter;
+    const button = event.submitter, { pasted, new_species: newSpecies } = form.elements;
     if (button?.value === "run") {
+      if (typedIn.size) save(null);
       queue.then(() => setTimeout(() => {
         isLeaving = true;
         form.requestSubmit(button);
@@ -133,10 +180,28 @@ function saveAsYouGo(form) {
       name.value = button.value.slice(name.id.length + 1);
       name.focus();
       save(null);
+    } else if (button?.value === "paste") {
+      save(button, pasted);
+    } else if (button?.value === "add" || document.activeElement === newSpecies) {
+      save(null, newSpecies);
     } else {
       save(button);
     }
   });
+}
+
+// Show only the species whose names hold the text that is searched for.
+function showFound() {
+  const search = document.getElementById("search");
+  if (!search) return;
+  const wanted = search.value.trim().toLowerCase(), rows = [...document.querySelectorAll("table.species tbody")];
+  for (const row of rows) {
+    const cell = row.querySelector("td"), words = [...cell.querySelectorAll("small")].map(one => one.textContent);
+    words.push(cell.querySelector("input.name").value, cell.querySelector("select").selectedOptions[0].text);
+    row.hidden = !words.join(" ").toLowerCase().includes(wanted);
+  }
+  const shown = rows.filter(row => !row.hidden).length;
+  document.getElementById("found").value = wanted && `${shown} of ${rows.length} shown. All will be screened.`;
 }
 
 async function followProgress(form) {
@@ -151,6 +216,11 @@ async function followProgress(form) {
   }
 }
 
+document.documentElement.classList.add("has-script");
+// The second click of a double click may fall on another button, once the page has changed.
+addEventListener("click", event => {
+  if (event.detail > 1 && event.target.closest("button, a")) event.preventDefault();
+}, true);
 for (const form of document.querySelectorAll("form.start")) {
   takeFiles(form, form).addEventListener("change", () => form.requestSubmit());
 }

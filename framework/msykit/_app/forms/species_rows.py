@@ -1,0 +1,178 @@
+"""The table of traits as the form shows it, from the table of the step that looks names up."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from msykit._app.forms import labels
+from msykit._app.forms.controls import Answers, Control, key_of, menu
+from msykit._app.forms.messages import Level, Messages
+from msykit._app.forms.species_edits import Edit, Row, is_estimated
+from msykit._app.forms.typed import typed_number
+from msykit._contract.components import StepOutput
+from msykit._core.errors import InputError
+from msykit._core.inputs import groups
+from msykit._core.wording import number
+
+_ALWAYS_SHOWN = ("linf", "k", "a50", "tmax", "litter_size", "breeding_interval", "m")
+_GROUPS = {
+    groups.FISH: "Bony fish",
+    groups.SHARK: "Shark or ray",
+    groups.TURTLE: "Turtle",
+    groups.BIRD: "Bird",
+    groups.PINNIPED: "Seal or sea lion",
+    groups.MAMMAL: "Other mammal",
+    groups.OTHER: "Another animal",
+}
+# A row's doubts are kept under this name, which no column can have.
+_DOUBTS = " doubts"
+_STATES_VALUES = re.compile(r"From your table: |.+: .+ \(.+ to .+\), from the ")
+_BORROWED_FROM = {"genus": "genus", "family": "family", "higher": "relatives"}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`borrowed_from` names the relatives behind an estimate, if the species has no data on it."""
+
+    key: str
+    text: str
+    is_estimate: bool
+    borrowed_from: str
+
+
+@dataclass(frozen=True)
+class SpeciesRow:
+    """`key` is that of its name's control. `label` is any other name that its row has."""
+
+    key: str
+    name: str
+    given: str
+    label: str
+    matched: str
+    has_traits: bool
+    suggestions: list[str]
+    group: Control
+    cells: dict[str, Cell]
+    is_doubtful: bool
+
+
+class SpeciesRows:
+    """Reads the user's edits and makes the rows, under the `headings` that a table calls for."""
+
+    def __init__(self, table: Sequence[Row], answers: Answers, messages: Messages) -> None:
+        self._answers = answers
+        self._messages = messages
+        self.headings = _headings(table)
+
+    def edit(self, key: str, given: str) -> Edit:
+        """What the user changed in the row of the species whose name in the file is `given`."""
+        edit = Edit(given, is_removed=f"{key}.removed" in self._answers)
+        if edit.is_removed:
+            return edit
+        name = self._answers.get(key, given)
+        if name != given:
+            edit.name = name
+        if self._answers.get(f"{key}.group") in _GROUPS:
+            edit.group = self._answers[f"{key}.group"]
+        for trait in labels.TRAITS:
+            try:
+                if text := self._answers.get(f"{key}.{key_of(trait)}"):
+                    # It keeps its column, though a new file may have none for it.
+                    heading = self.headings.setdefault(trait, labels.trait_with_unit(trait))
+                    edit.traits[trait] = typed_number(text)
+            except InputError as error:
+                self._messages.stop(key, f"{heading}: {error}")
+        return edit
+
+    def rows(self, edits: Mapping[str, Edit], table: Sequence[Row]) -> list[SpeciesRow]:
+        """Rows with different labels are stocks or populations of one species, and are meant."""
+        rows = list(map(self._row, edits, edits.values(), table))
+        seen = set()
+        for row in rows:
+            if row.matched and (row.matched, row.label) in seen:
+                text = f"{row.matched} is in an earlier row too, so it will be counted twice."
+                self._messages.add(row.key, "warning", text)
+            seen.add((row.matched, row.label))
+        return rows
+
+    def _row(self, key: str, edit: Edit, row: Row) -> SpeciesRow:
+        """A species' row of the form. Any doubts about it are added to the messages."""
+        suggestions = list(filter(None, row["suggestions"].split("; ")))
+        is_doubtful = bool(suggestions) or row["traits_from"] is None
+        is_doubtful |= row["matched_by"] == "unknown species"
+        if doubts := row[_DOUBTS]:
+            level: Level = "note"
+            if is_doubtful or edit.traits or edit.group:
+                level = "warning"
+            self._messages.add(key, level, " ".join(doubts))
+        return SpeciesRow(
+            key=key,
+            name=edit.name or edit.given,
+            given=edit.given,
+            label=row.get("common_name") or row.get("stock") or "",
+            matched=row["matched_name"] or "",
+            has_traits=row["traits_from"] is not None,
+            suggestions=suggestions,
+            group=_group_menu(key, edit, row),
+            cells={trait: self._cell(key, trait, row) for trait in self.headings},
+            is_doubtful=is_doubtful,
+        )
+
+    def _cell(self, row_key: str, trait: str, row: Row) -> Cell:
+        key = f"{row_key}.{key_of(trait)}"
+        is_estimate = is_estimated(row, trait)
+        text = self._answers.get(key) or _shown(row.get(trait), is_estimate)
+        relatives = _BORROWED_FROM.get(row.get(f"{trait}_from", ""), "")
+        return Cell(key, text, is_estimate and key not in self._answers, relatives)
+
+
+def _group_menu(key: str, edit: Edit, row: Row) -> Control:
+    automatic = "Let msykit decide"
+    if not edit.group:
+        found = _GROUPS.get(groups.group_of(row.get("group") or ""))
+        automatic = f"{found} (automatic)" if found else "Group not known"
+    return menu(f"{key}.group", f"Group of {edit.given}", {"": automatic, **_GROUPS})
+
+
+def rows_of(output: StepOutput) -> list[Row]:
+    assert output.listing is not None
+    table = output.tables["traits"].astype(object)
+    table[_DOUBTS] = [_doubts(remarks, list(table)) for remarks in output.listing.remarks]
+    return table.where(table.notna(), None).to_dict("records")
+
+
+def _doubts(remarks: Sequence[str], headers: list[str]) -> list[str]:
+    """A row's remarks, but for those that only repeat its cells."""
+    of_cells = tuple(f"{header}: " for header in headers)
+    return [
+        text for text in remarks if not _STATES_VALUES.match(text) and not text.startswith(of_cells)
+    ]
+
+
+def keys_of(names: Sequence[str]) -> list[str]:
+    """By name, so that an edit stays with its species if the file is replaced."""
+    seen: Counter[str] = Counter()
+    keys = []
+    for name in names:
+        seen[name[:100]] += 1
+        keys.append(key_of("species", name[:100], str(seen[name[:100]])))
+    return keys
+
+
+def _headings(table: Sequence[Row]) -> dict[str, str]:
+    """The traits that rank a species, and any others that the user's table has."""
+    headings = {}
+    for trait in labels.TRAITS:
+        is_given = any(row.get(trait) is not None and not is_estimated(row, trait) for row in table)
+        if trait in _ALWAYS_SHOWN or is_given:
+            headings[trait] = labels.trait_with_unit(trait)
+    return headings
+
+
+def _shown(value: float | None, is_estimate: bool) -> str:
+    if value is None:
+        return ""
+    if is_estimate:
+        return number(value).replace(",", "")
+    return f"{value:.12g}"
