@@ -173,21 +173,22 @@ class Shelf:
 
     def find(self, name: str) -> Study | None:
         """None if there is no such study, or if its record cannot be read."""
-        if folder := self._folders().get(name):
+        if folder := self._folders(1).get(name) or self._folders(_MOST_LEVELS).get(name):
             return Study.read(folder, name)
         return None
 
     def listing(self) -> tuple[list[Study], list[str]]:
         """The studies, the latest first, and the names of those that cannot be opened."""
-        found = {name: Study.read(folder, name) for name, folder in self._folders().items()}
+        folders = self._folders(_MOST_LEVELS)
+        found = {name: Study.read(folder, name) for name, folder in folders.items()}
         studies = [study for study in found.values() if study is not None]
         studies.sort(key=lambda study: study.changed, reverse=True)
         return studies, [name for name, study in found.items() if study is None]
 
-    def _folders(self) -> dict[str, Path]:
+    def _folders(self, levels: int) -> dict[str, Path]:
         """By a name that has no slash, and that holds only what a page can show."""
         folders = {}
-        for folder in _studies_under(self.folder, _MOST_LEVELS):
+        for folder in _studies_under(self.folder, levels):
             name = ":".join(folder.relative_to(self.folder).parts)
             folders[name.encode(errors="replace").decode()] = folder
         return folders

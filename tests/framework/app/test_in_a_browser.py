@@ -117,7 +117,10 @@ def test_names_are_pasted_corrected_and_screened_by_keyboard(app, tab, cli, tmp_
     tab.keyboard.press("Enter")
     expect(tab.locator("#doubtful")).not_to_contain_text("Please check")
     expect(age).to_have_class("own")
-    assert tab.locator("table.species").bounding_box()["width"] < 768
+    assert (
+        tab.locator("table.species").bounding_box()["width"]
+        <= tab.locator("#traits").bounding_box()["width"]
+    )
     assert fits_the_width(tab)
     tab_to(tab, tab.get_by_role("button", name="Run"))
     tab.keyboard.press("Enter")

@@ -161,9 +161,11 @@ def test_a_trait_that_is_deleted_during_a_save_stays_deleted(app, tab, expect):
     study = open_study(app, tab, {"list.csv": "species\nThunnus albacares"}, task="screen")
     held, litter = [], tab.get_by_label("Litter size of Thunnus albacares")
     tab.route(tab.url, lambda route: held.append(route), times=1)
+    group = tab.get_by_label("Group of Thunnus albacares")
     with tab.expect_request(tab.url):
         litter.fill("5")
-        litter.press("Tab")
+        group.select_option("bird")
+    group.select_option("")
     litter.fill("")
     litter.press("Tab")
     held[0].continue_()

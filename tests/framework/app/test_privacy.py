@@ -187,4 +187,4 @@ def test_a_run_that_crashes_leaves_the_app_up_and_the_old_report(app):
     assert "stopped unexpectedly" in app.run(study, ticked("methods", "faulty"))
     assert app.get(f"{study}report/index.html").status == 200
     page = app.run(study, dict.fromkeys(ticked("methods", "faulty"), ""))
-    assert "<iframe" in page
+    assert "Repeat this run" in page

@@ -167,7 +167,12 @@ def test_names_are_found_added_and_removed_under_headings_that_stay(app, tab, ex
     tab.get_by_role("button", name="Remove Caretta caretta").click()
     expect(tab.locator("#found")).to_contain_text("0 of 8 shown")
     tab.get_by_label("Find a species").fill("")
-    tab.get_by_role("button", name="Remove Thunnus spp").dblclick(delay=300)
+    # The second click of a slow double click falls on the row that has moved up.
+    tab.get_by_role("button", name="Remove Thunnus spp").click()
+    expect(tab.get_by_role("button", name="Put back Thunnus spp")).to_be_visible()
+    tab.get_by_role("button", name="Remove Alopias spp").hover()
+    tab.mouse.down(click_count=2)
+    tab.mouse.up(click_count=2)
     tab.get_by_role("button", name="Put back Caretta caretta").click()
     tab.get_by_label("Add a species").fill("Prionace glauca")
     tab.get_by_role("button", name="Add", exact=True).click()

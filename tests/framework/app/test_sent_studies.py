@@ -80,7 +80,7 @@ def test_a_study_goes_to_a_colleague_and_runs_none_of_its_files(app, tab):
 
 
 def test_an_empty_entry_of_the_python_path_does_not_come_to_mean_the_study(tmp_path):
-    env = os.environ | {"PYTHONPATH": os.pathsep + "."}
+    env = os.environ | {"PYTHONPATH": os.pathsep.join([os.environ.get("PYTHONPATH", ""), "."])}
     with RunningApp(tmp_path / "studies", "--no-browser", env=env, cwd=tmp_path) as app:
         study = app.new_study("assess", TWO)
         sign = plant_modules(app.folder_of(study))
@@ -102,7 +102,7 @@ def test_no_link_is_followed_out_of_a_study(app, sent, tmp_path):
     for download in ("folder", "figures"):
         archive = zipfile.ZipFile(io.BytesIO(app.get(study + download).body))
         assert b"not for the app" not in b"".join(map(archive.read, archive.namelist()))
-    assert "<iframe" in app.run(study)
+    assert "Repeat this run" in app.run(study)
 
     (folder / "data/index.csv").symlink_to(secret)
     reply = app.post(study, {"action": "run"})
@@ -134,14 +134,15 @@ def stored(app, version, name):
     )
 
 
-def test_an_assessment_of_the_released_app_opens_reports_and_runs(app, cli):
+def test_an_assessment_of_the_released_app_opens_reports_and_runs(app, cli, tmp_path):
     study, folder = stored(app, 1, "hake")
     page = app.outcome(study)
     assert "<iframe" in page and "out of date" not in page
     form = app.get(study).text
     chosen = re.findall(r'<option value="([^"]+)" selected>', form)
     assert chosen == ["year", "catch", "unused", "low", "more than half"]
-    cli("report", shutil.copytree(folder / "results", folder / "copy"), "--jobs", 1)
+    zipfile.ZipFile(STORED / "studies-version-1.zip").extractall(tmp_path)
+    cli("report", "hake/results", "--jobs", 1)
 
     text = (folder / "data/hake.csv").read_bytes()
     (folder / "data/hake.csv").write_bytes(text.replace(b";300;", b";301;"))
@@ -150,7 +151,7 @@ def test_an_assessment_of_the_released_app_opens_reports_and_runs(app, cli):
     app.post(study, {"stock.hake.resilience": "high"})
     assert "out of date" in app.outcome(study)
     before = pd.read_csv(folder / "results/summary.csv")
-    assert "out of date" not in app.run(study, {"stock.hake.resilience": "low"})
+    assert "Repeat this run" in app.run(study, {"stock.hake.resilience": "low"})
     priors = ["prior_r_low", "prior_r_high", "start_low", "start_high"]
     pd.testing.assert_frame_equal(
         pd.read_csv(folder / "results/summary.csv")[priors], before[priors]
@@ -162,7 +163,7 @@ def test_the_screenings_of_the_released_app_open_as_what_they_were(app):
     assert "out of date" not in app.outcome(study)
     form = app.get(study).text
     assert 'value="Prionace glauca"' in form and 'value="3,5"' in form
-    assert "<iframe" in app.run(study)
+    assert "Repeat this run" in app.run(study)
     study, _ = stored(app, 1, "failed")
     page = app.outcome(study)
     assert "gave no result" in page and "needs a benchmark" in page and "<iframe" not in page

@@ -64,6 +64,8 @@ def pass_on(study: Study, name: str, heir: File) -> None:
     move_answers(study, key_of("role", name), key_of("role", new))
     move_answers(study, _stock_named_after(name), _stock_named_after(new))
     study.replaced[new] = name
+    if study.title == PurePath(name).stem:
+        study.title = PurePath(new).stem
     _follow_columns(study, heir)
 
 
