@@ -7,6 +7,7 @@ from typing import Literal
 
 from msykit._app.studies import RESULTS, Study
 from msykit._core.errors import MsykitError
+from msykit._storage import notices
 from msykit._storage.folder import OutputFolder
 from msykit._storage.layout import INDEX, RECORD, RUN
 from msykit._storage.outcome import holds_results
@@ -74,6 +75,10 @@ def begin(study: Study) -> Outcome:
     if report := report_of(study):
         record = file_digest(study.folder / RESULTS / RECORD) or ""
         _write(study, _LAST_REPORT, replace(report, record=record))
+        # The run will do this too, unless it is cancelled first. Its pipeline is already written.
+        folder = OutputFolder(study.folder / RESULTS, RUN)
+        with suppress(MsykitError), folder.held():
+            folder.mark_unfinished(notices.under_way(has_earlier_results=True))
     outcome = Outcome("interrupted", study.fingerprint)
     end(study, outcome)
     return outcome

@@ -7,7 +7,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from flask import Blueprint, abort, redirect, render_template, send_file, url_for
+from flask import Blueprint, abort, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.security import safe_join
 
@@ -51,11 +51,14 @@ def outcome(name: str) -> ResponseReturnValue:
 
 
 def _is_current(study: Study, report: Outcome) -> bool:
-    """The fingerprint of version 1 has the files' times in it, so its pipeline must tell."""
-    if report.is_of_version_1:
-        with workplace().lock(study.name):
-            return workplace().draft(study).is_as_it_was_run()
-    return report.fingerprint == study.fingerprint
+    if not report.is_of_version_1:
+        return report.fingerprint == study.fingerprint
+    with workplace().lock(study.name):
+        draft = workplace().draft(study)
+    # Making the draft has loaded the libraries that this needs.
+    from msykit._app.forms.version_1 import is_as_it_was_run
+
+    return is_as_it_was_run(draft)
 
 
 def _command_line(words: list[str]) -> str:
@@ -85,6 +88,18 @@ def _finished(name: str) -> Study:
     return study
 
 
+def _is_out_of_date(study: Study) -> bool:
+    held = report_of(study)
+    return held is None or not _is_current(study, held)
+
+
+def _named(study: Study, path: Path) -> str:
+    """A download leaves the page that warns of it, so its name must."""
+    if _is_out_of_date(study):
+        return f"{path.stem} (out of date){path.suffix}"
+    return path.name
+
+
 @pages.get("/report/<path:file>")
 def report(name: str, file: str) -> ResponseReturnValue:
     """A file of a finished run. No path or link may lead out of the study."""
@@ -95,8 +110,12 @@ def report(name: str, file: str) -> ResponseReturnValue:
     path = Path(joined)
     if path.suffix == ".html":
         page = report_in_plain_words(path.read_text("utf-8", "replace"))
+        if request.headers.get("Sec-Fetch-Dest") != "iframe" and _is_out_of_date(study):
+            page = page.replace("<body>", f"<body>{render_template('out_of_date.html')}", 1)
         return page, {"Content-Security-Policy": REPORT_POLICY}
-    response = send_file(path, as_attachment=path.suffix != ".png")
+    response = send_file(
+        path, as_attachment=path.suffix != ".png", download_name=_named(study, path)
+    )
     response.headers["Content-Security-Policy"] = REPORT_POLICY
     return response
 
@@ -129,4 +148,6 @@ def _zipped(study: Study, folder: Path) -> ResponseReturnValue:
         for path in sorted(paths):
             archive.write(path, path.relative_to(folder.parent))
     file.seek(0)
-    return send_file(file, as_attachment=True, download_name=f"{folder.name}.zip")
+    return send_file(
+        file, as_attachment=True, download_name=_named(study, Path(f"{folder.name}.zip"))
+    )

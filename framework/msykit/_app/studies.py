@@ -35,12 +35,14 @@ class Former:
     """A file that is no longer used, whose answers wait for one that replaces it.
 
     `beside` are the files that were used together with it, and so cannot be its replacement.
+    `heir` is the file that has taken its answers, if one has.
     """
 
     kind: str
     kind_was_chosen: bool
     headers: list[str]
     beside: list[str]
+    heir: str = ""
 
 
 @dataclass

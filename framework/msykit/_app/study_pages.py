@@ -37,6 +37,8 @@ def _home_page(task: str = "", refusals: list[str] | None = None) -> str:
         outcome = last_outcome(study)
         if runs.going(study):
             states[study.name] = "running"
+        elif outcome and outcome.record and outcome.fingerprint != study.fingerprint:
+            states[study.name] = "outdated"
         elif outcome is not None:
             states[study.name] = outcome.state
         else:
@@ -55,7 +57,7 @@ def _home_page(task: str = "", refusals: list[str] | None = None) -> str:
 
 
 def _has_an_earlier_report(study: Study, state: str | None) -> bool:
-    return state not in (None, "running", "finished") and report_of(study) is not None
+    return state not in (None, "running", "finished", "outdated") and report_of(study) is not None
 
 
 @pages.get("/templates/<name>.xlsx")
@@ -133,7 +135,7 @@ def change(name: str) -> ResponseReturnValue:
     with workplace().lock(name):
         study = workplace().study(name)
         wants_a_run = request.form.get("action") == "run"
-        answers = with_posted(study.answers, request.form)
+        answers = with_posted(study.answers, replacing.as_for_heirs(study, request.form))
         if workplace().runs.going(study):
             if wants_a_run and answers == study.answers:
                 return redirect(url_for("results.outcome", name=name), 303)
@@ -145,8 +147,10 @@ def change(name: str) -> ResponseReturnValue:
         study.title = changed_in(request.form).get("title", study.title).strip()[:_LONGEST_TITLE]
         study.save()
         as_shown = study.fingerprint
-        uploads.remove_file(study, request.form.get("remove", ""))
+        uploads.remove_file(study, removed := request.form.get("remove", ""))
         refusals = _take_files(study)
+        if removed in [path.name for path in study.files]:
+            study.replaced.setdefault(removed, removed)
         _add_species(study)
         study.save()
         if earlier:

@@ -51,8 +51,8 @@ def add_file(study: Study, given_name: str, content: bytes) -> None:
     names = {path.name.casefold(): path.name for path in study.files}
     if name.casefold() not in names and len(names) >= _MOST_FILES:
         raise InputError(f"'{name}' was not added. A study may have {_MOST_FILES} files at most.")
-    if name.casefold() in names:
-        name = names[name.casefold()]
+    name = names.get(name.casefold(), name)
+    if name in names.values() or name in study.former:
         study.replaced.setdefault(name, name)
     write_whole(study.path(DATA) / name, [content])
     study.title = study.title or PurePath(name).stem

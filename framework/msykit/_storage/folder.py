@@ -194,7 +194,12 @@ class OutputFolder:
 
     def _move_in(self, swap: Swap) -> None:
         """Remove the stale files, and then bring in the new."""
+        books = [
+            name for name in swap.stale if name.endswith(".xlsx") and self._ledger.producer_of(name)
+        ]
         left = [name for name in swap.stale if not self._remove(name)]
+        for name in set(books) - set(left):
+            self.notes.append(f"{self.path / name} was from an earlier run, and has been removed.")
         swap.move_in(self.path)
         for name in left:
             self.warnings.append(notices.out_of_date(self.path / name))

@@ -34,6 +34,7 @@ _HARMLESS = (
 NOT_READ = "not_read"
 
 _SHEET = not_cleared("a sheet of deaths or of fishing was not read", "all the rows on one sheet")
+_UNKNOWN_SHEET = not_cleared("a sheet of numbers was not read", "a check of that sheet")
 _COLUMN = not_cleared("a column that may bear on the deaths was not read", "a check of that column")
 _OBSERVED = not_cleared(
     "only the deaths that observers saw were given", "the fleets' whole bycatch"
@@ -69,6 +70,8 @@ def unread_in(rows: Rows, fishing: Any) -> Iterator[Unread]:
         for sheet, columns in fishing.other_sheets.items():
             if columns & {*SHARES}:
                 yield _unread_sheet(sheet)
+            elif "unknown" in columns and sheet not in (_table(rows).place, *rows.other_sheets):
+                yield _unknown_sheet(sheet)
         for header, _ in _columns_like(_OF_MORE_DEATHS, [record.others for record in fishing]):
             yield Unread(_on_column(_table(fishing).place, header), _COLUMN)
     table = _table(rows).place
@@ -87,6 +90,8 @@ def lost_in_a_copy(rows: Rows) -> Iterator[Unread]:
     for sheet, columns in rows.other_sheets.items():
         if "bycatch" in columns:
             yield _unread_sheet(sheet)
+        elif "unknown" in columns:
+            yield _unknown_sheet(sheet)
     yield from _in_headers(_table(rows), _counted(rows))
 
 
@@ -111,6 +116,15 @@ def _unread_sheet(sheet: str) -> Unread:
         f"{sheet} has deaths or fishing, but was not read, so no species can be cleared. "
         "Put all the rows on one sheet, or delete that one.",
         _SHEET,
+    )
+
+
+def _unknown_sheet(sheet: str) -> Unread:
+    return Unread(
+        f"{sheet} has numbers for your species under headings that msykit does not know, "
+        "so it was not read, and no species can be cleared. If it has deaths or fishing, "
+        "move its rows to the sheet that has the others. If not, delete it.",
+        _UNKNOWN_SHEET,
     )
 
 

@@ -44,6 +44,8 @@ def test_a_cancelled_run_leaves_the_report_and_says_whose_it_is(app, tab, expect
     expect(tab.get_by_text("from an earlier run, and is out of date")).to_be_visible()
     assert tab.frame_locator("iframe").locator(".answer").inner_text() == advice
     assert app.get(f"{study}workbook").body == workbook
+    assert "This report is out of date" in app.get(f"{study}report/index.html").text
+    assert "(out of date).xlsx" in app.get(f"{study}workbook").headers["Content-Disposition"]
     assert "Cancelled</a>. The earlier report is kept" in app.get(app.root).text
 
 
@@ -192,3 +194,59 @@ def test_a_double_click_starts_one_study_and_one_run(app, tab, expect):
     tab.get_by_role("button", name="Run").dblclick(delay=20)
     expect(tab.locator("iframe")).to_be_visible()
     assert len(set(app.folder.iterdir()) - before) == 1
+
+
+def test_a_run_that_is_cancelled_at_once_marks_the_folder(app):
+    study = app.new_study("assess", {"cod.csv": COD})
+    app.run(study, QUICK)
+    assert "out of date" not in app.get(f"{study}report/index.html").text
+    app.post(study, {"stock.cod.state": "small"})
+    assert f'{study}run">Report out of date' in app.get(app.root).text
+    app.start_run(study)
+    assert (app.folder_of(study) / "results/UNFINISHED.txt").exists()
+    app.post(f"{study}cancel")
+
+
+def test_a_tab_that_still_shows_the_old_file_answers_for_the_new(app):
+    study = app.new_study("assess", {"a1.csv": COD})
+    app.run(study, QUICK | {"stock.a1.state": "near unexploited", "stock.a1.start": "small"})
+    for old, new in (("a1.csv", "a2.csv"), ("a2.csv", "a3.csv")):
+        app.post(study, {"remove": old}, {new: COD})
+    app.run(study)
+    fields = {"stock.a1.state": "very small", "stock.a1.start": ""}
+    app.post(
+        study, fields | {"was.stock.a1.state": "near unexploited", "was.stock.a1.start": "small"}
+    )
+    assert answers_of(app, study) == QUICK | {"stock.a3.state": "very small"}
+
+
+@pytest.mark.parametrize("name", ["cod.csv", "cod 2021.csv"])
+def test_answers_that_depend_on_the_year_are_queried_after_a_replacement(app, name):
+    study = app.new_study("assess", {"cod.csv": COD})
+    app.post(study, {"stock.cod.state": "near unexploited"})
+    assert "may be older" not in app.get(study).text
+    app.post(study, {"remove": "cod.csv"}, {name: COD + "\n2021,100,2"})
+    assert "It now stands for 2021" in app.get(study).text
+
+
+@pytest.mark.parametrize("name", ["list.csv", "new list.csv"])
+def test_a_typed_count_does_not_hide_a_new_files_unsaid(app, name):
+    text = "species,abundance,bycatch\nPhocoena phocoena,50000,{}"
+    study = app.new_study("screen", {"list.csv": text.format(5)})
+    app.post(study, {key_of("species", "Phocoena phocoena", "1", "bycatch"): "6"})
+    assert "file: 5" in app.get(study).text and "Read the yellow" not in app.get(study).text
+    app.post(study, {"remove": "list.csv"}, {name: text.format(4000)})
+    assert "you typed 6, but your new file has 4000" in app.get(study).text
+
+
+def test_half_a_number_is_never_saved(app, tab, expect):
+    study = open_study(app, tab, {"list.csv": "species\nThunnus albacares"}, task="screen")
+    held, age = [], tab.get_by_label("Maximum age (years) of Thunnus albacares")
+    tab.route(tab.url, lambda route: held.append(route), times=1)
+    with tab.expect_request(tab.url):
+        tab.get_by_label("Group of Thunnus albacares").select_option("bird")
+    tab.get_by_label("Group of Thunnus albacares").select_option("")
+    age.fill("1")
+    held[0].continue_()
+    expect(tab.locator("#status")).to_contain_text("Ready to screen")
+    assert (answers_of(app, study), age.input_value()) == ({}, "1")

@@ -109,7 +109,7 @@ def test_a_file_name_is_no_path(app, tmp_path):
     names = [
         "../../up.csv",
         "..\\..\\back.csv",
-        str(tmp_path / "whole.csv"),
+        (tmp_path / "whole.csv").as_posix(),
         "C:nul.csv",
         "nul.csv",
     ]

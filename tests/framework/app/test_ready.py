@@ -232,3 +232,24 @@ def test_a_setting_takes_a_decimal_comma_unless_it_could_mark_thousands(draft):
     made = draft({"cod.csv": COD}, answers | {key: "0,1"})
     assert made.pipeline.settings.method == {"cmsy": {"catch_cv": 0.1}}
     assert list(refusals(draft({"cod.csv": COD}, answers | {key: "1,250"}))) == [key]
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+@pytest.mark.parametrize("header", ["especie,flota,solapamiento", "species,flota,solapamiento"])
+@pytest.mark.parametrize("is_beside_the_list", [False, True])
+def test_a_sheet_of_fishing_in_another_language_clears_nothing(
+    draft, header, is_beside_the_list, is_edited
+):
+    light = "species,fleet,overlap\nThunnus albacares,purse seine,0.001"
+    answers = {key_of("species", "Thunnus albacares", "1", "a50"): "2"} if is_edited else {}
+
+    def finding(**more):
+        files = {"list.csv": SPECIES, "f.xlsx": book(Cerco=light, **more)}
+        if is_beside_the_list:
+            files = {"all.xlsx": book(Species=SPECIES, Cerco=light, **more)}
+        made = draft(files, answers, "screen")
+        risk = screened(made)["risk"].set_index("species")
+        return risk["finding"]["Thunnus albacares"], bool(made.messages.warned_places)
+
+    assert finding(Notes="Made in,2024") == ("cleared", False)
+    assert finding(Palangre=f"{header}\nThunnus albacares,palangre,0.9") == ("not cleared", True)

@@ -1,7 +1,6 @@
 """A study as its form shows it: the files as they were read, and the pipeline that would run."""
 
 import re
-import tomllib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -18,10 +17,9 @@ from msykit._core.errors import InputError
 from msykit._core.inputs.reading import Reading, listed
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import get_registry
-from msykit._pipeline.planning import resolved
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._reading.studies.glance import Glance
-from msykit._storage.writing import file_digest, write_whole
+from msykit._storage.writing import write_whole
 
 DECIMAL = menu(
     "read.decimal",
@@ -110,22 +108,6 @@ class Draft(ABC):
             write_whole(self.study.folder / path, [content])
         self.pipeline.write(self.study.folder / PIPELINE)
 
-    def is_as_it_was_run(self) -> bool:
-        """Whether it gives the pipeline that the study has, from the files that the run hashed."""
-        if self.pipeline is None:
-            return False
-        try:
-            written = tomllib.loads(self.study.path(PIPELINE).read_text("utf-8"))
-            ran = Pipeline.read(self.study.path(f"{RESULTS}/{resolved.FILE}"))
-            now = tomllib.loads(self.pipeline._text_for(self.study.folder).decode())
-        except (OSError, ValueError):
-            return False
-        if ran.provenance is None or written | {"plugins": []} != now | {"plugins": []}:
-            return False
-        hashes = ran.provenance.sha256
-        own = {name: digest for name, digest in hashes.items() if name.startswith(f"../{DATA}/")}
-        return all(file_digest(ran._locate(name)) == digest for name, digest in own.items())
-
     @property
     def sheets(self) -> list[Sheet]:
         sheets = []
@@ -180,7 +162,7 @@ class Draft(ABC):
                 both = listed([paths[file.kind].name, file.path.name])
                 self.messages.stop(
                     file.control.key,
-                    f"Two files are taken to hold the same thing: {both}. "
+                    f"Two files seem to hold the same thing: {both}. "
                     "If one replaces the other, remove the old one. Your answers pass to the new. "
                     "If not, choose what each holds, or join them into one file.",
                 )

@@ -161,6 +161,21 @@ class Questions:
             text = f"With lengths alone, you must give this or answer “{labels.SPECIES}”"
             self._messages.add(self._key("linf"), "warning", text)
 
+    def query_dated_answers(self, stock: Stock) -> None:
+        """After a file is replaced, an answer that was right for its last year may not be."""
+        doubts = {
+            "last_year": "Any later years of the new file are left out.",
+            "previous_advice": "There may have been newer advice since.",
+        }
+        if self._key("state_year") not in self._answers:
+            doubts["state"] = (
+                f"It now stands for {stock.span[1]}. If it was for another year, give that."
+            )
+        for name, doubt in doubts.items():
+            if self._key(name) in self._answers:
+                text = f"A file has been replaced, and this answer may be older. {doubt}"
+                self._messages.add(self._key(name), "warning", text)
+
     def settings(self) -> dict[str, Any]:
         """As a pipeline takes them for one stock. A faulty answer is refused beside its control."""
         given = {}

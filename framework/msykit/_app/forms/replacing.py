@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING
+
+from werkzeug.datastructures import MultiDict
 
 from msykit._app.forms.controls import (
     FOUND_AS_INDEX,
@@ -27,13 +31,13 @@ def follow_files(study: Study, before: Draft, after: Draft) -> None:
     """Note each file that is no longer used, and give its answers to the one in its place."""
     in_use = {file.path.name: file for file in after.used_files}
     for file in before.used_files:
-        if file.path.name not in in_use and _has_answers(before.answers, file.path.name):
+        if file.path.name not in in_use:
             study.former[file.path.name] = _as_former(file, before)
     for name, former in list(study.former.items()):
         heirs = [file for file in in_use.values() if _takes_the_place(file, name, former)]
         if name in in_use:
             del study.former[name]
-        elif len(heirs) == 1:
+        elif len(heirs) == 1 and not former.heir:
             pass_on(study, name, heirs[0])
     for name in study.replaced.keys() & in_use.keys():
         _follow_columns(study, in_use[name])
@@ -58,7 +62,8 @@ def _takes_the_place(file: File, name: str, former: Former) -> bool:
 
 def pass_on(study: Study, name: str, heir: File) -> None:
     """Give a former file's answers to another. Any that the heir has of its own stay."""
-    former, new = study.former.pop(name), heir.path.name
+    former, new = study.former[name], heir.path.name
+    study.former[name] = replace(former, heir=new)
     if former.kind_was_chosen and former.kind != NOT_USED:
         study.answers.setdefault(heir.control.key, former.kind)
     move_answers(study, key_of("role", name), key_of("role", new))
@@ -67,6 +72,18 @@ def pass_on(study: Study, name: str, heir: File) -> None:
     if study.title == PurePath(name).stem:
         study.title = PurePath(new).stem
     _follow_columns(study, heir)
+
+
+def as_for_heirs(study: Study, form: MultiDict[str, str]) -> MultiDict[str, str]:
+    """Another tab may still show a file that has been replaced. Its answers are for the heir."""
+    fields = list(form.items(multi=True))
+    for name, former in study.former.items():
+        if not former.heir:
+            continue
+        for key_for in (partial(key_of, "role"), _stock_named_after):
+            old, new = f"{key_for(name)}.", f"{key_for(former.heir)}."
+            fields = [(key.replace(old, new, 1), text) for key, text in fields]
+    return MultiDict(fields)
 
 
 def move_answers(study: Study, old: str, new: str) -> None:
@@ -107,12 +124,15 @@ def tell_of_replacements(draft: Draft) -> None:
     for file in draft.used_files:
         name, key = file.path.name, file.control.key
         old = study.replaced.get(name, name)
-        if old != name:
-            text = f"This file replaces {old}, and has taken over your answers on it."
+        if old != name and (_has_answers(draft.answers, name) or under(draft.answers, "species")):
+            text = f"This file replaces {old}. Your answers on that file are now used for this one."
             if _are_alike(name, old):
                 draft.messages.add(key, "note", text)
             else:
                 draft.messages.add(key, "warning", f"{text} Check that they still hold.")
+        elif name in study.replaced and under(draft.answers, "stock"):
+            text = "Your answers are kept for this new file. If it is another stock's, change them."
+            draft.messages.add(key, "note", text)
         gone = [f"'{header}'" for _, header in _roles_with_no_column(draft.answers, file)]
         if name in study.replaced and gone:
             text = (
@@ -126,6 +146,8 @@ def tell_of_replacements(draft: Draft) -> None:
 
 def _offer_answers(draft: Draft, file: File) -> None:
     for old, former in draft.study.former.items():
+        if former.heir or not (former.kind_was_chosen or _has_answers(draft.answers, old)):
+            continue
         is_likely = _headers(file) == former.headers or _are_alike(file.path.name, old)
         if is_likely or file.path.name not in former.beside or len(draft.used_files) == 1:
             draft.messages.add(

@@ -83,8 +83,8 @@ class SpeciesDraft(Draft):
         return sheet
 
     def _is_read_apart(self, sheet: Sheet) -> bool:
-        parts = [one.part for one in self.sheets if one.file == sheet.file]
-        return len(parts) > 1 and parts.count(sheet.part) == 1
+        parts = {one.part for one in self.sheets if one.file == sheet.file}
+        return len(parts) > 1 and (sheet.part != "traits" or sheet.reading is not None)
 
     def _paths(self) -> dict[str, Path]:
         """The file of each table, relative to the study's folder."""
@@ -140,7 +140,7 @@ class SpeciesDraft(Draft):
     def _check_other_tables(self, step: type[Step]) -> None:
         """Show how a file of fishing or of measures is read, even if the rest cannot be."""
         for file in self.files:
-            if file.kind not in _BESIDE_THE_LIST or any(map(self._is_read_apart, file.sheets)):
+            if file.kind not in _BESIDE_THE_LIST or len({one.part for one in file.sheets}) > 1:
                 continue
             dialect = self._dialect_for(file.kind)
             # The table is checked by itself, so "fishing:fleet" becomes "fleet".
@@ -205,6 +205,8 @@ class SpeciesDraft(Draft):
         edits = {
             key: shown.edit(key, name) for key, name in zip(keys_of(names), names, strict=True)
         }
+        if paths["traits"].name in self.study.replaced:
+            shown.query_typed_over(edits)
         self.headings = shown.headings
         self.removed = {key: edit.given for key, edit in edits.items() if edit.is_removed}
         if len(self.removed) == len(edits):

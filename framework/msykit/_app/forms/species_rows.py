@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from msykit._app.forms import labels
@@ -33,12 +34,16 @@ _BORROWED_FROM = {"genus": "genus", "family": "family", "higher": "relatives"}
 
 @dataclass(frozen=True)
 class Cell:
-    """`borrowed_from` names the relatives behind an estimate, if the species has no data on it."""
+    """`borrowed_from` names the relatives behind an estimate, if the species has no data on it.
+
+    `in_file` is any other value of the user's file that was typed over.
+    """
 
     key: str
     text: str
     is_estimate: bool
     borrowed_from: str
+    in_file: str
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,7 @@ class SpeciesRows:
         self._answers = answers
         self._messages = messages
         self.headings = _headings(table)
+        self._in_file = dict(zip(keys_of([row["species"] for row in table]), table, strict=True))
 
     def edit(self, key: str, given: str) -> Edit:
         """What the user changed in the row of the species whose name in the file is `given`."""
@@ -84,6 +90,29 @@ class SpeciesRows:
             except InputError as error:
                 self._messages.stop(key, f"{heading}: {error}")
         return edit
+
+    def query_typed_over(self, edits: Mapping[str, Edit]) -> None:
+        """What was typed for an earlier file must not hide a new file's value unsaid."""
+        for key, edit in edits.items():
+            for trait, typed in edit.traits.items():
+                if own := self._typed_over(key, trait):
+                    self._messages.add(
+                        key,
+                        "warning",
+                        f"{self.headings[trait]}: you typed {typed:g}, "
+                        f"but your new file has {own}. "
+                        "What you typed is used. To use the file's value, empty the cell.",
+                    )
+
+    def _typed_over(self, key: str, trait: str) -> str:
+        """The file's own value, if the user has typed another."""
+        row, text = self._in_file.get(key, {}), self._answers.get(f"{key}.{key_of(trait)}")
+        if not text or row.get(trait) is None or is_estimated(row, trait):
+            return ""
+        with suppress(InputError):
+            if typed_number(text) == row[trait]:
+                return ""
+        return _shown(row[trait], is_estimate=False)
 
     def rows(self, edits: Mapping[str, Edit], table: Sequence[Row]) -> list[SpeciesRow]:
         """Rows with different labels are stocks or populations of one species, and are meant."""
@@ -124,7 +153,13 @@ class SpeciesRows:
         is_estimate = is_estimated(row, trait)
         text = self._answers.get(key) or _shown(row.get(trait), is_estimate)
         relatives = _BORROWED_FROM.get(row.get(f"{trait}_from", ""), "")
-        return Cell(key, text, is_estimate and key not in self._answers, relatives)
+        return Cell(
+            key,
+            text,
+            is_estimate and key not in self._answers,
+            relatives,
+            self._typed_over(row_key, trait),
+        )
 
 
 def _group_menu(key: str, edit: Edit, row: Row) -> Control:

@@ -347,6 +347,8 @@ class StocksDraft(Draft):
             if warnings := warnings.strip():
                 self._tell("warning", warnings, self._place_of_fault(warnings, part))
             part.questions.ask_for_what_is_needed(stock)
+            if self.study.replaced:
+                part.questions.query_dated_answers(stock)
             if described["notes"]:
                 self._tell("note", described["notes"], part.questions.key)
         self.usable_count = sum(part.stock is not None for part in parts)

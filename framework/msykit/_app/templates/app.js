@@ -30,6 +30,8 @@ function takeFiles(form, area) {
 }
 
 const isSentByButton = control => ["pasted", "new_species"].includes(control.name);
+// The field that is being typed in. It is neither sent nor renewed until the user has finished.
+let typing = null;
 
 // Make an element like a fresh one, in place, so that the focus and the open folds stay as they are.
 function update(old, fresh) {
@@ -49,7 +51,7 @@ function update(old, fresh) {
   const chosen = fresh.value;
   updateChildren(old, fresh);
   if (old.matches("input[type=checkbox]")) old.checked = fresh.checked;
-  if (old.matches("input[type=text], select") && !isSentByButton(old) && old.value !== chosen) old.value = chosen;
+  if (old.matches("input[type=text], select") && !isSentByButton(old) && old !== typing && old.value !== chosen) old.value = chosen;
   // A new value loses the selection that Tab made, and typing would then join it and not replace it.
   const isInUse = old === document.activeElement && old.matches("input[type=text]");
   if (isInUse && old.value !== before) old.select();
@@ -100,12 +102,16 @@ function saveAsYouGo(form) {
     const before = new Map();
     for (const was of form.querySelectorAll('input[name^="was."]')) {
       const name = was.name.slice("was.".length), sent = body.getAll(name).at(-1);
+      if (name === typing?.name) {
+        body.delete(name);
+        continue;
+      }
       if (typedIn.has(name)) body.delete(was.name);
       if (sent === undefined || (sent === was.value && !typedIn.has(name))) continue;
       before.set(was, name);
       was.value = sent;
     }
-    typedIn.clear();
+    for (const name of before.values()) typedIn.delete(name);
     return () => before.forEach(name => typedIn.add(name));
   }
 
@@ -141,16 +147,20 @@ function saveAsYouGo(form) {
   form.addEventListener("input", ({ target }) => {
     if (!isAnAnswer(target)) return;
     edits++;
-    if (target.matches("input[type=text]")) typedIn.add(target.name);
+    if (!target.matches("input[type=text]")) return;
+    typing = target;
+    typedIn.add(target.name);
   });
   form.addEventListener("change", ({ target }) => {
-    if (isAnAnswer(target)) save(null);
+    if (!isAnAnswer(target)) return;
+    typing = null;
+    save(null);
   });
   // Text that ends as it began is no change to the browser.
-  let textAtFocus;
-  form.addEventListener("focusin", ({ target }) => { textAtFocus = target.value; });
   form.addEventListener("focusout", ({ target }) => {
-    if (typedIn.has(target.name) && target.value === textAtFocus) save(null);
+    if (target !== typing) return;
+    typing = null;
+    save(null);
   });
   // Another tab may have changed the study meanwhile.
   document.addEventListener("visibilitychange", () => {
@@ -167,6 +177,7 @@ function saveAsYouGo(form) {
   form.addEventListener("submit", event => {
     if (isLeaving) return;
     event.preventDefault();
+    typing = null;
     const button = event.submitter, { pasted, new_species: newSpecies } = form.elements;
     if (button?.value === "run") {
       if (typedIn.size) save(null);

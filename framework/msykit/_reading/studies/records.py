@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
+from itertools import chain
 from os import PathLike
 from types import MappingProxyType
 from typing import Any, Literal
@@ -11,16 +12,18 @@ from msykit._core.errors import InputError
 from msykit._core.inputs.limits import MAX_STOCKS
 from msykit._core.inputs.reading import Reading, listed
 from msykit._core.inputs.stock import column_key
+from msykit._core.inputs.traits import TRAITS
 from msykit._reading.cells.frames import is_frame
 from msykit._reading.cells.grid import as_text, frame_grid
 from msykit._reading.tables import units
 from msykit._reading.tables.choosing import check_user_columns
 from msykit._reading.tables.dialect import Dialect
 from msykit._reading.tables.fields import Fields, Spec, as_columns
-from msykit._reading.tables.finding import Synonyms, is_about_fishing, read_tables
+from msykit._reading.tables.finding import Synonyms, UnknownSheet, is_about_fishing, read_tables
 from msykit._reading.tables.table import Table
 
 _FEWEST_TO_TELL = 3
+_UNKNOWN = frozenset({"unknown"})
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Records(list[Record]):
     """A table's rows, the `readings` of its file, and the `notes` from those.
 
     `other_sheets` has the place of each table that was not used, and the names of its columns.
+    One that has numbers for the same species, under no header that we know, has the name "unknown".
     """
 
     readings: Sequence[Reading] = ()
@@ -102,8 +106,30 @@ def read_records(
         if other is not table:
             other.reading.note(f"it was not used, since {table.place} has more of the columns.")
     records.other_sheets = {one.table.place: set(one) for one in candidates if one is not fields}
+    unknown = dict.fromkeys(_with_unknown_numbers(records, candidates, unread), _UNKNOWN)
+    records.other_sheets = {**records.other_sheets, **unknown}
     records.readings = [*(one.reading for one in tables), *unread]
     return records
+
+
+def _with_unknown_numbers(
+    records: Records, candidates: Sequence[Fields], unread: Sequence[Reading]
+) -> Iterator[str]:
+    """The unused sheets that have numbers for the records' species, and no header to tell what."""
+    sheets = {one.place: one.rows for one in unread if isinstance(one, UnknownSheet)}
+    for fields in candidates:
+        table = fields.table
+        if table.place not in records.other_sheets or is_about_fishing(table):
+            continue
+        if not Fields(table, TRAITS):
+            sheets[table.place] = table.rows
+    if not sheets:
+        return
+    names = {column_key(str(record.values.get("species", ""))) for record in records} - {""}
+    for place, rows in sheets.items():
+        with_numbers = (row for _, row in rows if any(map(is_number, row)))
+        if any(column_key(as_text(cell)) in names for cell in chain.from_iterable(with_numbers)):
+            yield place
 
 
 def _as_sequence(headers: str | Sequence[str]) -> Sequence[str]:

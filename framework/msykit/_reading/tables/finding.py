@@ -24,6 +24,14 @@ _Score = Callable[[Row], int]
 _ROWS_OF_A_TITLE = 4
 
 
+class UnknownSheet(Reading):
+    """The reading of a sheet that has no known header. Its `rows` may still tell what it is."""
+
+    def __init__(self, grid: Grid) -> None:
+        super().__init__(grid.place)
+        self.rows = grid.rows
+
+
 def read_tables(
     path: str | PathLike[str] | Frame,
     synonyms: Synonyms,
@@ -40,7 +48,7 @@ def read_tables(
     else:
         grids = read_grids(Path(path), score, dialect.encoding)
     tables = []
-    others = []
+    others: list[Reading] = []
     for grid in grids:
         scores = [score(row) for _, row in grid.rows[:HEADER_ROWS]]
         if any(scores):
@@ -50,10 +58,10 @@ def read_tables(
                 return [listing], []
             tables.append(Table(grid, 0, dialect))
         elif any(any(row) for _, row in grid.rows):
-            unused = Reading(grid.place)
+            unused = UnknownSheet(grid)
             unused.note("it was not used, because it has no table that msykit can recognise.")
             others.append(unused)
-    if list_of and tables and all(map(is_about_fishing, tables)):
+    if list_of and any(map(is_about_fishing, tables)):
         # The list itself may be a sheet of one column, beside them.
         for grid in grids:
             if _is_headed_as_a_list(grid, score) and (
