@@ -1,10 +1,14 @@
 """The first page, and a study's form."""
 
+from __future__ import annotations
+
 import io
 import threading
+from typing import TYPE_CHECKING
 
 from flask import Blueprint, abort, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import MultiDict
 
 from msykit._app import starters, uploads
 from msykit._app.forms import replacing
@@ -13,6 +17,9 @@ from msykit._app.outcomes import last_outcome, report_of
 from msykit._app.studies import TASKS, Study
 from msykit._app.workplace import workplace
 from msykit._core.errors import InputError
+
+if TYPE_CHECKING:
+    from msykit._app.forms.draft import Draft
 
 pages = Blueprint("studies", __name__)
 
@@ -135,7 +142,10 @@ def change(name: str) -> ResponseReturnValue:
     with workplace().lock(name):
         study = workplace().study(name)
         wants_a_run = request.form.get("action") == "run"
-        answers = with_posted(study.answers, replacing.as_for_heirs(study, request.form))
+        posted: MultiDict[str, str] = request.form
+        if study.former:
+            posted = replacing.as_for_heirs(workplace().draft(study), posted)
+        answers = with_posted(study.answers, posted)
         if workplace().runs.going(study):
             if wants_a_run and answers == study.answers:
                 return redirect(url_for("results.outcome", name=name), 303)
@@ -147,22 +157,36 @@ def change(name: str) -> ResponseReturnValue:
         study.title = changed_in(request.form).get("title", study.title).strip()[:_LONGEST_TITLE]
         study.save()
         as_shown = study.fingerprint
-        uploads.remove_file(study, removed := request.form.get("remove", ""))
-        refusals = _take_files(study)
-        if removed in [path.name for path in study.files]:
-            study.replaced.setdefault(removed, removed)
-        _add_species(study)
-        study.save()
-        if earlier:
-            replacing.follow_files(study, earlier, workplace().draft(study))
-        _pass_on_answers(study)
-        study.save()
+        refusals = _add_and_remove(study, earlier)
         if refusals:
             return _form_page(study, refusals), 400
         # What came with this request has not been seen as it is read, so no run starts.
         if not wants_a_run or study.fingerprint != as_shown:
             return redirect(url_for(".form", name=name), 303)
         return _run(study)
+
+
+def _add_and_remove(study: Study, earlier: Draft | None) -> list[str]:
+    """Change the files and names, and let the answers follow. Returns why any file was refused.
+
+    A draft is made from the study as it is saved, so each step ends by saving it.
+    """
+    uploads.remove_file(study, removed := request.form.get("remove", ""))
+    refusals = _take_files(study)
+    if removed in [path.name for path in study.files]:
+        study.replaced.setdefault(removed, removed)
+    _add_species(study)
+    study.save()
+    if earlier:
+        replacing.follow_files(study, earlier, workplace().draft(study))
+        study.save()
+    _pass_on_answers(study)
+    study.save()
+    if study.former:
+        # Only now that the new file is read with the old one's roles are its stocks known.
+        replacing.follow_stocks(study, workplace().draft(study))
+        study.save()
+    return refusals
 
 
 def _may_change_the_files(study: Study, answers: dict[str, str]) -> bool:

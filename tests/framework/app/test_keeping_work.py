@@ -250,3 +250,20 @@ def test_half_a_number_is_never_saved(app, tab, expect):
     held[0].continue_()
     expect(tab.locator("#status")).to_contain_text("Ready to screen")
     assert (answers_of(app, study), age.input_value()) == ({}, "1")
+
+
+def test_a_stock_that_its_file_names_keeps_its_answers_when_the_file_is_replaced(app):
+    text = table("year,stock,catch", ["cod"] * 20, CATCHES)
+    study = app.new_study("assess", {"cod.csv": text})
+    app.post(study, {"stock.cod.start": "small"})
+    app.post(study, {"remove": "cod.csv"}, {"cod 2021.csv": text})
+    app.post(study, {"stock.cod.resilience": "low"})
+    assert answers_of(app, study) == {"stock.cod.start": "small", "stock.cod.resilience": "low"}
+
+
+def test_answers_reach_a_stock_that_can_be_read_only_later(app):
+    study = app.new_study("assess", {"a1.csv": COD})
+    app.post(study, {"stock.a1.start": "small"})
+    app.post(study, {"remove": "a1.csv"}, {"a2.csv": COD.replace("year", "Jahrgang")})
+    app.post(study, {role("a2.csv", "Jahrgang"): "year"})
+    assert answers_of(app, study)["stock.a2.start"] == "small"

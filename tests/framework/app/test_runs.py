@@ -92,3 +92,17 @@ def test_no_command_waits_for_the_libraries_of_another(module, unwanted):
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "msykit" in loaded.split()
     assert unwanted.isdisjoint(loaded.split())
+
+
+def test_after_a_cancelled_run_a_study_keeps_its_report_and_can_be_run_and_deleted(app):
+    study = app.new_study("assess", {"two.csv": table("year,cod,ling", CATCHES, CATCHES[::-1])})
+    app.run(study, QUICK)
+    workbook = app.get(f"{study}workbook").body
+    app.start_run(study, HANGS)
+    wait_for((app.folder_of(study) / "pid").exists)
+    app.post(f"{study}cancel")
+    assert "from an earlier run" in app.outcome(study)
+    assert app.get(f"{study}workbook").body == workbook
+    assert "2 of 2 fits had not changed" in app.run(study, dict.fromkeys(HANGS, ""))
+    assert app.post(f"{study}delete").status == 303
+    assert not app.folder_of(study).exists()

@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -56,6 +56,8 @@ class Draft(ABC):
 
     kinds_of_file: ClassVar[Mapping[str, str]]
     reading_controls: Sequence[Control] = (DECIMAL, ENCODING)
+    # The keys under which the answers on its stocks are kept.
+    stock_keys: Set[str] = frozenset()
 
     def __init__(self, study: Study, plugins: Sequence[Path]) -> None:
         """Read the study's files and answers. What is wrong with them goes to `messages`."""

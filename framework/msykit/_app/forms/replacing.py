@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
@@ -61,28 +60,48 @@ def _takes_the_place(file: File, name: str, former: Former) -> bool:
 
 
 def pass_on(study: Study, name: str, heir: File) -> None:
-    """Give a former file's answers to another. Any that the heir has of its own stay."""
+    """Give a former file's roles to another. Any that the heir has of its own stay."""
     former, new = study.former[name], heir.path.name
     study.former[name] = replace(former, heir=new)
     if former.kind_was_chosen and former.kind != NOT_USED:
         study.answers.setdefault(heir.control.key, former.kind)
     move_answers(study, key_of("role", name), key_of("role", new))
-    move_answers(study, _stock_named_after(name), _stock_named_after(new))
     study.replaced[new] = name
     if study.title == PurePath(name).stem:
         study.title = PurePath(new).stem
     _follow_columns(study, heir)
 
 
-def as_for_heirs(study: Study, form: MultiDict[str, str]) -> MultiDict[str, str]:
+def successors(draft: Draft) -> dict[str, str]:
+    """For the key of each file that was replaced, and of a stock named after it, the new one.
+
+    A stock that has its file's name only by chance keeps that name, and so keeps its answers.
+    """
+    formers, found = draft.study.former, {}
+    for name in formers:
+        heir = name
+        for _ in formers:
+            if heir in formers:
+                heir = formers[heir].heir or heir
+        if heir == name:
+            continue
+        found[key_of("role", name)] = key_of("role", heir)
+        old, new = _stock_named_after(name), _stock_named_after(heir)
+        if new in draft.stock_keys and old not in draft.stock_keys:
+            found[old] = new
+    return found
+
+
+def follow_stocks(study: Study, draft: Draft) -> None:
+    for old, new in successors(draft).items():
+        move_answers(study, old, new)
+
+
+def as_for_heirs(draft: Draft, form: MultiDict[str, str]) -> MultiDict[str, str]:
     """Another tab may still show a file that has been replaced. Its answers are for the heir."""
     fields = list(form.items(multi=True))
-    for name, former in study.former.items():
-        if not former.heir:
-            continue
-        for key_for in (partial(key_of, "role"), _stock_named_after):
-            old, new = f"{key_for(name)}.", f"{key_for(former.heir)}."
-            fields = [(key.replace(old, new, 1), text) for key, text in fields]
+    for old, new in successors(draft).items():
+        fields = [(key.replace(f"{old}.", f"{new}.", 1), text) for key, text in fields]
     return MultiDict(fields)
 
 
@@ -176,8 +195,10 @@ def _headers(file: File) -> list[str]:
 
 
 def _are_alike(one: str, other: str) -> bool:
-    """Whether two files' names differ only in their numbers, as those of two years do."""
-    first, second = (re.sub(r"\d", "", _plain(PurePath(name).stem)) for name in (one, other))
+    """Whether two files' names differ only in a year."""
+    first, second = (
+        re.sub(r"(19|20)\d\d", "", _plain(PurePath(name).stem)) for name in (one, other)
+    )
     return first == second
 
 

@@ -162,6 +162,7 @@ class StocksDraft(Draft):
         self._query_guesses(plan)
         self.stock_count = len(plan.stocks)
         parts = self._parts(plan)
+        self.stock_keys = {part.questions.key for part in parts}
         answered = {part.name: part.questions.settings() for part in parts}
         values = reading | {"stock": {name: given for name, given in answered.items() if given}}
         old_names = zip(plan.stocks, parts, strict=True)

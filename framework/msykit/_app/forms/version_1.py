@@ -35,12 +35,12 @@ def _pipeline_text(draft: Draft) -> str:
     text = draft.pipeline._text_for(draft.study.folder).decode()
     for path, content in draft.made_files.items():
         for old in filter(draft.study.holds, draft.study.folder.glob("edited-*.xlsx")):
-            if _parts(old.read_bytes()) == _parts(content):
+            if _sheets(old.read_bytes()) == _sheets(content):
                 text = text.replace(path.name, old.name)
     return text
 
 
-def _parts(workbook: bytes) -> dict[str, int]:
-    """The checksum of each part of its archive."""
+def _sheets(workbook: bytes) -> list[bytes]:
     with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
-        return {part.filename: part.CRC for part in archive.infolist()}
+        names = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+        return [archive.read(name).replace(b"\r\n", b"\n") for name in names]
