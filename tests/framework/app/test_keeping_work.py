@@ -12,6 +12,7 @@ from tests.framework.app.tables import (
     RATES,
     book,
     role,
+    screened,
     setting,
     table,
     ticked,
@@ -267,3 +268,54 @@ def test_answers_reach_a_stock_that_can_be_read_only_later(app):
     app.post(study, {"remove": "a1.csv"}, {"a2.csv": COD.replace("year", "Jahrgang")})
     app.post(study, {role("a2.csv", "Jahrgang"): "year"})
     assert answers_of(app, study)["stock.a2.start"] == "small"
+
+
+@pytest.mark.parametrize(
+    ("old", "corrected", "new"),
+    [
+        ("Diomedea exulens", "Diomedea exulans", "Diomedea exulans"),
+        ("Diomedea exulans", "", "diomedea  Exulans"),
+        ("Diomedea exulans", "", "Diomedea exulans Linnaeus 1758"),
+    ],
+)
+def test_a_typed_value_stays_with_a_species_whose_spelling_changes(draft, old, corrected, new):
+    key = key_of("species", old, "1")
+    answers = {f"{key}.bycatch": "900"} | ({key: corrected} if corrected else {})
+    made = draft({"list.csv": f"species,abundance,bycatch\n{new},12000,5"}, answers, "screen")
+    assert screened(made)["risk"]["finding"].tolist() == ["at risk"]
+
+
+def test_typed_values_that_no_row_takes_are_named(app):
+    study = app.new_study("screen", {"list.csv": "species\nThunnus albacares"})
+    app.post(study, {f"{TUNA}.a50": "4"})
+    app.post(study, files={"list.csv": "species\nThunnus obesus"})
+    assert "What you typed for &#39;Thunnus albacares&#39; is not used" in app.get(study).text
+
+
+def test_indices_and_their_errors_are_told_apart_when_both_are_replaced(app):
+    def files(mark):
+        indices, errors = table("year,A,B", RATES, RATES), table("year,A,B", [0.2] * 20, [0.3] * 20)
+        return {f"index {mark}.csv": indices, f"se {mark}.csv": errors}
+
+    study = app.new_study("assess", {"cod.csv": table("year,catch", CATCHES)} | files("old"))
+    app.post(study, {role("index old.csv", "A"): "unused"})
+    for name in files("old"):
+        app.post(study, {"remove": name})
+    app.post(study, files=files("new"))
+    assert answers_of(app, study) == {role("index new.csv", "A"): "unused"}
+
+
+def test_an_open_report_is_marked_when_the_user_comes_back_to_it(app, tab, expect):
+    study = open_study(app, tab, {"cod.csv": COD}, QUICK)
+    run(tab)
+    tab.wait_for_load_state()
+    app.post(study, {"stock.cod.state": "small"})
+    tab.evaluate("document.dispatchEvent(new Event('visibilitychange', {bubbles: true}))")
+    expect(tab.get_by_text("This report is out of date")).to_be_visible()
+
+
+@pytest.mark.parametrize("old", [("Gadus morhua (Baltic)", "1"), ("Gadus morhua (North Sea)", "2")])
+def test_a_typed_value_does_not_pass_to_another_stock_of_the_species(draft, old):
+    answers = {key_of("species", *old, "a50"): "9"}
+    made = draft({"list.csv": "species\nGadus morhua (North Sea)"}, answers, "screen")
+    assert made.species[0].cells["a50"].text != "9"

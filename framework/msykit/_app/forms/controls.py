@@ -62,6 +62,11 @@ def menu(key: str, label: str, choices: Mapping[str, str], help: str = "") -> Co
     return Control(key, label, "menu", help, choices)
 
 
+def bare(text: str) -> str:
+    """A name without its case, spacing or punctuation."""
+    return re.sub(r"[\W_]", "", text.casefold())
+
+
 def under(answers: Answers, key: str) -> dict[str, str]:
     """The answers whose keys begin with another, such as all those on one stock."""
     return {one: text for one, text in answers.items() if one.startswith(f"{key}.")}

@@ -15,6 +15,7 @@ from msykit._app.forms.controls import (
     NOT_USED,
     Answers,
     Button,
+    bare,
     key_of,
     parts_of,
     under,
@@ -34,6 +35,8 @@ def follow_files(study: Study, before: Draft, after: Draft) -> None:
             study.former[file.path.name] = _as_former(file, before)
     for name, former in list(study.former.items()):
         heirs = [file for file in in_use.values() if _takes_the_place(file, name, former)]
+        # A file of errors has the headers of its file of indices.
+        heirs = [file for file in heirs if file.kind == former.kind] or heirs
         if name in in_use:
             del study.former[name]
         elif len(heirs) == 1 and not former.heir:
@@ -119,7 +122,7 @@ def _follow_columns(study: Study, file: File) -> None:
     for key, header in list(_roles_with_no_column(study.answers, file)):
         places: list[str] = []
         for sheet in file.sheets:
-            alike = [one for one in sheet.glance.cells if _plain(one) == _plain(header)]
+            alike = [one for one in sheet.glance.cells if bare(one) == bare(header)]
             places += map(sheet.key_for, alike)
         if len(places) == 1:
             role = study.answers.pop(key)
@@ -155,8 +158,8 @@ def tell_of_replacements(draft: Draft) -> None:
         gone = [f"'{header}'" for _, header in _roles_with_no_column(draft.answers, file)]
         if name in study.replaced and gone:
             text = (
-                f"You had chosen a role for {' and '.join(gone)}, but this file has no such "
-                "column. If it has a new heading, choose its role again."
+                f"You had chosen a role for {' and '.join(gone)}, but msykit cannot find "
+                "it in this file. If its heading or its sheet has changed, choose its role again."
             )
             draft.messages.add(key, "warning", text)
         if not _has_answers(draft.answers, name):
@@ -190,17 +193,11 @@ def _stock_named_after(file: str) -> str:
 def _headers(file: File) -> list[str]:
     headers: set[str] = set()
     for sheet in file.sheets:
-        headers.update(map(_plain, sheet.glance.cells))
+        headers.update(map(bare, sheet.glance.cells))
     return sorted(headers)
 
 
 def _are_alike(one: str, other: str) -> bool:
     """Whether two files' names differ only in a year."""
-    first, second = (
-        re.sub(r"(19|20)\d\d", "", _plain(PurePath(name).stem)) for name in (one, other)
-    )
+    first, second = (re.sub(r"(19|20)\d\d", "", bare(PurePath(name).stem)) for name in (one, other))
     return first == second
-
-
-def _plain(text: str) -> str:
-    return re.sub(r"[\W_]", "", text.casefold())

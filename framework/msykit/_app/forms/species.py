@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from msykit._app.forms import kinds, labels, plain_words
-from msykit._app.forms.controls import menu, under
+from msykit._app.forms.controls import menu
 from msykit._app.forms.draft import Draft
 from msykit._app.forms.files import File, Sheet, glances, named_columns
 from msykit._app.forms.species_edits import Row, as_workbook, edited_rows, with_doubts
-from msykit._app.forms.species_rows import SpeciesRow, SpeciesRows, keys_of, rows_of
+from msykit._app.forms.species_rows import SpeciesRow, SpeciesRows, rows_of
 from msykit._app.studies import DATA
 from msykit._contract.components import Step, StepOutput
 from msykit._core.errors import InputError, MsykitError
@@ -199,12 +199,8 @@ class SpeciesDraft(Draft):
     ) -> bytes | None:
         """Make the rows of the form. With any edits, they are looked up again from a copy."""
         shown = SpeciesRows(table, self.answers, self.messages)
-        names = [row["species"] for row in table]
-        added = [name for name in under(self.answers, "added").values() if name not in names]
-        names += added
-        edits = {
-            key: shown.edit(key, name) for key, name in zip(keys_of(names), names, strict=True)
-        }
+        edits = {key: shown.edit(key, name) for key, name in shown.names.items()}
+        added = list(edits)[len(table) :]
         if paths["traits"].name in self.study.replaced:
             shown.query_typed_over(edits)
         self.headings = shown.headings

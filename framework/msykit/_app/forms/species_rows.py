@@ -7,13 +7,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from msykit._app.forms import labels
-from msykit._app.forms.controls import Answers, Control, key_of, menu
+from msykit._app.forms.controls import Answers, Control, bare, key_of, menu, parts_of, under
 from msykit._app.forms.messages import Level, Messages
+from msykit._app.forms.plain_words import FILES
 from msykit._app.forms.species_edits import Edit, Row, is_estimated
 from msykit._app.forms.typed import typed_number
 from msykit._contract.components import StepOutput
 from msykit._core.errors import InputError
 from msykit._core.inputs import groups
+from msykit._core.inputs.reading import listed
 from msykit._core.wording import number
 
 _ALWAYS_SHOWN = ("linf", "k", "a50", "tmax", "litter_size", "breeding_interval", "m")
@@ -63,13 +65,39 @@ class SpeciesRow:
 
 
 class SpeciesRows:
-    """Reads the user's edits and makes the rows, under the `headings` that a table calls for."""
+    """Reads the user's edits and makes the rows, under the `headings` that a table calls for.
+
+    `names` has, by its key, the name of each row of the table and of each that the user added.
+    """
 
     def __init__(self, table: Sequence[Row], answers: Answers, messages: Messages) -> None:
         self._answers = answers
         self._messages = messages
         self.headings = _headings(table)
-        self._in_file = dict(zip(keys_of([row["species"] for row in table]), table, strict=True))
+        names = [row["species"] for row in table]
+        in_file = set(map(bare, names))
+        names += [name for name in under(answers, "added").values() if bare(name) not in in_file]
+        keys = _keys_of(names)
+        self._unused = {key: self._names_under(key) for key in _edited_keys(answers) - set(keys)}
+        for place, row in enumerate(table):
+            keys[place] = self._key_with_answers(keys[place], row)
+        self.names = dict(zip(keys, names, strict=True))
+        self._in_file = dict(zip(keys, table, strict=False))
+
+    def _names_under(self, key: str) -> set[str]:
+        """The name that a row had in its file, and any that the user corrected it to."""
+        return set(map(bare, [parts_of(key)[1], self._answers.get(key, "")])) - {""}
+
+    def _key_with_answers(self, key: str, row: Row) -> str:
+        """A row keeps its edits if a new file spells it otherwise, or as the user corrected it."""
+        own = set(map(bare, [row["species"], row["matched_name"] or ""]))
+        earlier = [
+            old for old, names in self._unused.items() if names & own and _turn(old) == _turn(key)
+        ]
+        if len(earlier) != 1 or key in self._answers or under(self._answers, key):
+            return key
+        del self._unused[earlier[0]]
+        return earlier[0]
 
     def edit(self, key: str, given: str) -> Edit:
         """What the user changed in the row of the species whose name in the file is `given`."""
@@ -92,7 +120,15 @@ class SpeciesRows:
         return edit
 
     def query_typed_over(self, edits: Mapping[str, Edit]) -> None:
-        """What was typed for an earlier file must not hide a new file's value unsaid."""
+        """What was typed for an earlier file must not hide a new file's value, or go, unsaid."""
+        typed_for = [key for key in sorted(self._unused) if under(self._answers, key)]
+        if lost := [parts_of(key)[1] for key in typed_for if f"{key}.removed" not in self._answers]:
+            self._messages.add(
+                FILES,
+                "warning",
+                f"What you typed for {listed(lost)} is not used, since no row has that name now. "
+                "If a row has a new name, type it again there.",
+            )
         for key, edit in edits.items():
             for trait, typed in edit.traits.items():
                 if own := self._typed_over(key, trait):
@@ -185,7 +221,18 @@ def _doubts(remarks: Sequence[str], headers: list[str]) -> list[str]:
     ]
 
 
-def keys_of(names: Sequence[str]) -> list[str]:
+def _edited_keys(answers: Answers) -> set[str]:
+    """The keys of the rows that have any answer."""
+    keys = [key.split(".")[:3] for key in under(answers, "species")]
+    return {".".join(parts) for parts in keys if len(parts) == 3}
+
+
+def _turn(key: str) -> str:
+    """Which of the rows of one name a key is for."""
+    return parts_of(key)[2]
+
+
+def _keys_of(names: Sequence[str]) -> list[str]:
     """By name, so that an edit stays with its species if the file is replaced."""
     seen: Counter[str] = Counter()
     keys = []

@@ -238,6 +238,14 @@ for (const form of document.querySelectorAll("form.start")) {
 const study = document.getElementById("study"), running = document.getElementById("running");
 if (study) saveAsYouGo(study);
 if (running) followProgress(running).catch(() => { running.querySelector("label").textContent = CLOSED; });
+// Another tab may have changed the study, so that this report is now out of date.
+const standing = document.getElementById("standing");
+if (standing) addEventListener("visibilitychange", async () => {
+  if (document.hidden) return;
+  const text = await fetch(location.href).then(response => response.text(), () => null);
+  const now = new DOMParser().parseFromString(text, "text/html").getElementById("standing");
+  if (text && now?.dataset.standing !== standing.dataset.standing) location.reload();
+});
 // A file that misses its place would otherwise replace the page.
 for (const kind of ["dragover", "drop"]) {
   addEventListener(kind, event => event.dataTransfer.types.includes("Files") && event.preventDefault());
