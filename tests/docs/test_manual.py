@@ -2,6 +2,7 @@
 
 import dataclasses
 import importlib
+import os
 import re
 import shutil
 import subprocess
@@ -77,7 +78,8 @@ def test_the_guides_package_builds_and_is_found(cli, tmp_path):
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel"], cwd=tmp_path, check=True
     )
     shutil.unpack_archive(next(tmp_path.glob("dist/*.whl")), tmp_path, "zip")
-    assert re.search(r"survivable +my-plugin", cli("plugins"))
+    installed = os.environ | {"PYTHONPATH": str(tmp_path)}
+    assert re.search(r"survivable +my-plugin", cli("plugins", env=installed))
 
 
 def test_links_lead_somewhere():

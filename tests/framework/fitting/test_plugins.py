@@ -104,7 +104,8 @@ def test_a_broken_installed_package_is_listed_with_the_components(cli, tmp_path)
     (info := tmp_path / "faulty-1.0.dist-info").mkdir()
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: faulty\nVersion: 1.0\n")
     (info / "entry_points.txt").write_text("[msykit]\nfaulty = no_such_module\n")
-    output = cli("plugins")
+    assert "faulty" not in cli("plugins"), "a package in the current folder is not installed"
+    output = cli("plugins", env=os.environ | {"PYTHONPATH": str(tmp_path)})
     assert "Plugin 'faulty:faulty' was not loaded" in output
     assert re.search(r"pella-tomlinson +msykit +Growth with a free shape.*\n +shape = 1.5", output)
 
