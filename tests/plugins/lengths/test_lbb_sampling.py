@@ -69,11 +69,11 @@ def _with_jags(monkeypatch, stock, year, kept=5000, **settings):
     return fit, draws, relative_biomass(made[0].listed(place), medians, gill_net).item()
 
 
-def _assert_agrees(fit, year, draws, b_b0):
-    """Within the tolerances that hold against the script."""
+def _assert_agrees(fit, year, draws, b_b0, f_m=None):
+    """Within the tolerances that hold against the script. `f_m` stands in for the fit's own."""
     found, zk = by_year(fit).loc[year], draws["mk"] + draws["fk"]
     assert found["b_b0"] == pytest.approx(b_b0, rel=0.15)
-    assert found["f_m"] == pytest.approx(np.median(draws["fk"] / draws["mk"]), rel=0.15)
+    assert (f_m or found["f_m"]) == pytest.approx(np.median(draws["fk"] / draws["mk"]), rel=0.15)
     assert found["z_k"] == pytest.approx(np.median(zk), rel=0.04)
     assert found["lc"] == pytest.approx(np.median(draws["middle"]), rel=0.02)
     limits = [by_year(fit, bound).loc[year, "z_k"] for bound in ("low", "high")]
@@ -164,8 +164,22 @@ def test_a_false_mode_outside_the_scripts_limits_does_not_cost_the_year(monkeypa
     name = "greenspotted_n"
     traits = next(validation._sets_of_traits(name, validation.OWN, np.random.default_rng(1)))
     stock = validation.stocks("lbb")[name].replace(traits=traits)
+    ours, sample = [], estimator.sample_where_needed
+
+    def kept(posterior, mode, rng):
+        sampled = sample(posterior, mode, rng)
+        ours.append(posterior.parameters(sampled.points, sampled.rows))
+        return sampled
+
+    monkeypatch.setattr(estimator, "sample_where_needed", kept)
     fit, draws, b_b0 = _with_jags(monkeypatch, stock, 1984)
-    _assert_agrees(fit, 1984, draws, b_b0)
+    # The false mode has a fifth of the mass, at a much lower Lc. JAGS never reaches it, so its F/M
+    # is that of the main mode alone. Our median, of both, is about 14% higher.
+    is_in_main_mode = ours[0].middle > draws["middle"].min() - 5
+    ratios, of_jags = ours[0].fk / ours[0].mk, draws["fk"] / draws["mk"]
+    assert np.median(ratios[is_in_main_mode]) == pytest.approx(np.median(of_jags), rel=0.08)
+    _assert_agrees(fit, 1984, draws, b_b0, f_m=np.median(ratios[is_in_main_mode]))
+    assert np.median(of_jags) < by_year(fit).loc[1984, "f_m"] < np.quantile(of_jags, 0.75)
 
 
 @needs_jags
