@@ -2,6 +2,7 @@
 
 import ast
 import importlib.util
+import os
 import re
 
 import pandas as pd
