@@ -81,40 +81,37 @@ def cancel(name: str) -> ResponseReturnValue:
     return redirect(url_for(".outcome", name=name), 303)
 
 
-def _finished(name: str) -> Study:
+def _finished(name: str) -> tuple[Study, Outcome]:
+    """A study, and the outcome of the run whose report it holds."""
     study = workplace().study(name)
-    if report_of(study) is None:
-        abort(404)
-    return study
-
-
-def _is_out_of_date(study: Study) -> bool:
     held = report_of(study)
-    return held is None or not _is_current(study, held)
+    if held is None:
+        abort(404)
+    return study, held
 
 
-def _named(study: Study, path: Path) -> str:
+def _named(study: Study, held: Outcome, path: Path) -> str:
     """A download leaves the page that warns of it, so its name must."""
-    if _is_out_of_date(study):
-        return f"{path.stem} (out of date){path.suffix}"
-    return path.name
+    if _is_current(study, held):
+        return path.name
+    return f"{path.stem} (out of date){path.suffix}"
 
 
 @pages.get("/report/<path:file>")
 def report(name: str, file: str) -> ResponseReturnValue:
     """A file of a finished run. No path or link may lead out of the study."""
-    study = _finished(name)
+    study, held = _finished(name)
     joined = safe_join(str(study.folder / RESULTS), file)
     if not joined or not study.holds(Path(joined)):
         abort(404)
     path = Path(joined)
     if path.suffix == ".html":
         page = report_in_plain_words(path.read_text("utf-8", "replace"))
-        if request.headers.get("Sec-Fetch-Dest") != "iframe" and _is_out_of_date(study):
+        if request.headers.get("Sec-Fetch-Dest") != "iframe" and not _is_current(study, held):
             page = page.replace("<body>", f"<body>{render_template('out_of_date.html')}", 1)
         return page, {"Content-Security-Policy": REPORT_POLICY}
     response = send_file(
-        path, as_attachment=path.suffix != ".png", download_name=_named(study, path)
+        path, as_attachment=path.suffix != ".png", download_name=_named(study, held, path)
     )
     response.headers["Content-Security-Policy"] = REPORT_POLICY
     return response
@@ -127,17 +124,17 @@ def workbook(name: str) -> ResponseReturnValue:
 
 @pages.get("/figures")
 def figures(name: str) -> ResponseReturnValue:
-    study = _finished(name)
-    return _zipped(study, study.path(f"{RESULTS}/figures"))
+    study, held = _finished(name)
+    return _zipped(study, held, study.path(f"{RESULTS}/figures"))
 
 
 @pages.get("/folder")
 def whole_folder(name: str) -> ResponseReturnValue:
-    study = _finished(name)
-    return _zipped(study, study.folder)
+    study, held = _finished(name)
+    return _zipped(study, held, study.folder)
 
 
-def _zipped(study: Study, folder: Path) -> ResponseReturnValue:
+def _zipped(study: Study, held: Outcome, folder: Path) -> ResponseReturnValue:
     """A folder's files, but for those that serve only this machine, and links that lead out."""
     unwanted = (study.folder / LOG, study.folder / RESULTS / LOCK)
     paths = [path for path in folder.rglob("*") if path not in unwanted and study.holds(path)]
@@ -149,5 +146,5 @@ def _zipped(study: Study, folder: Path) -> ResponseReturnValue:
             archive.write(path, path.relative_to(folder.parent))
     file.seek(0)
     return send_file(
-        file, as_attachment=True, download_name=_named(study, Path(f"{folder.name}.zip"))
+        file, as_attachment=True, download_name=_named(study, held, Path(f"{folder.name}.zip"))
     )

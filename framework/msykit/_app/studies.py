@@ -78,9 +78,11 @@ class Study:
 
     def _restore_accents(self) -> None:
         """A Mac may spell é in a file's name as two characters. The answers spell it as one."""
-        for path in self.files:
+        for path in (self.folder / DATA).glob("[!.]*"):
             named = path.with_name(unicodedata.normalize("NFC", path.name))
-            if named.name != path.name and (not named.exists() or named.samefile(path)):
+            if named.name == path.name or not self.holds(path):
+                continue
+            if not named.exists() or named.samefile(path):
                 with suppress(OSError):
                     path.rename(named)
 

@@ -42,7 +42,6 @@ def main() -> None:
     if not folder:
         return
     move_to(Path(os.fsdecode(folder)))
-    ignore_its_matplotlibrc()
     # The old log may be a link, which must not be written through.
     with suppress(OSError):
         Path(LOG).unlink()

@@ -105,6 +105,7 @@ class Draft(ABC):
 
     def write(self) -> None:
         assert self.pipeline is not None
+        # This refuses a folder of results that is a link to elsewhere.
         self.study.path(RESULTS)
         for path, content in self.made_files.items():
             write_whole(self.study.folder / path, [content])
