@@ -107,3 +107,8 @@ def draft(tmp_path):
         return (StocksDraft if task == "assess" else SpeciesDraft)(study, ())
 
     return make
+
+
+@pytest.fixture
+def expect():
+    return pytest.importorskip("playwright.sync_api").expect

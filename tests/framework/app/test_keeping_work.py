@@ -27,11 +27,6 @@ ON_HAKE = {
 TUNA = key_of("species", "Thunnus albacares", "1")
 
 
-@pytest.fixture
-def expect():
-    return pytest.importorskip("playwright.sync_api").expect
-
-
 def test_a_cancelled_run_leaves_the_report_and_says_whose_it_is(app, tab, expect):
     study = open_study(app, tab, {"cod.csv": COD}, QUICK)
     advice = run(tab).locator(".answer").inner_text()

@@ -29,11 +29,6 @@ FISHING = "species,fleet,overlap\nPrionace glauca,longline,0.5\nThunnus albacare
 MEASURES = "measure,fleet,species,quantity,scale\nClosure,longline,sharks,overlap,0.5"
 
 
-@pytest.fixture
-def expect():
-    return pytest.importorskip("playwright.sync_api").expect
-
-
 @pytest.mark.parametrize(
     ("answers", "reason"),
     [

@@ -60,8 +60,7 @@ def test_a_name_that_a_mac_has_spelt_apart_keeps_its_answers(app, sent):
     assert '<option value="low" selected>' in app.get(study).text
 
 
-def test_a_study_goes_to_a_colleague_and_runs_none_of_its_files(app, tab):
-    expect = pytest.importorskip("playwright.sync_api").expect
+def test_a_study_goes_to_a_colleague_and_runs_none_of_its_files(app, tab, expect):
     open_study(app, tab, TWO, QUICK | {"title": "For Ana"})
     run(tab)
     archive = downloaded(tab, tab.get_by_role("link", name="Whole folder")).read()

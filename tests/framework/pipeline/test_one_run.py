@@ -41,11 +41,6 @@ def msykit_filters():
 '''
 
 
-@pytest.fixture
-def data(tmp_path):
-    return write_study(tmp_path, some_stocks(2))
-
-
 def test_a_later_class_replaces_an_earlier_range(data, tmp_path):
     settings, grid = {"r": [0.3, 0.4], "method": QUICK}, {"resilience": ["low"]}
     summary = quick_run(data, tmp_path / "out", select=["s0"], settings=settings, grid=grid).summary

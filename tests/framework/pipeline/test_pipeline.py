@@ -21,11 +21,6 @@ def data(tmp_path):
     return write_study(tmp_path, some_stocks(3))
 
 
-@pytest.fixture
-def out(tmp_path):
-    return tmp_path / "out"
-
-
 def test_a_run_gives_the_numbers_of_assess_whatever_else_is_in_it(data, out):
     summary = quick_run(data, out, seed=5).summary.set_index("stock")
     alone = msykit.assess(msykit.read_stocks(**data)["s2"], "cmsy", seed=5, **QUICK["cmsy"])

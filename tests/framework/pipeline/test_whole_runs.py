@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import msykit
-from tests.helpers import QUICK, numbers_in, quick_run, some_stocks, write_study
+from tests.helpers import QUICK, numbers_in, quick_run
 
 # Ends its own process, with no clearing up, at a stage or after so many files have been moved.
 KILLED = """
@@ -33,16 +33,6 @@ pathlib.Path.replace = counted
 msykit.run("second.toml", jobs=1, progress=progress)
 """
 NAMES = "species\nPrionace glauca\nThunnus albacares\n"
-
-
-@pytest.fixture
-def data(tmp_path):
-    return write_study(tmp_path, some_stocks(2))
-
-
-@pytest.fixture
-def out(tmp_path):
-    return tmp_path / "out"
 
 
 def shown(folder):
