@@ -28,7 +28,10 @@ from msykit._core.inputs.traits import TRAITS, Column
 from msykit._core.outputs.fit import Draws, Estimate, Fit, IndexFit, LengthFit, Summary
 from msykit._core.outputs.prior import Prior
 from msykit._core.outputs.quantity import Quantity
+from msykit._core.outputs.verdict import LIKELY, UNLIKELY
+from msykit._core.remarks import Cell, Option, Remark
 from msykit._core.settings import Settings
+from msykit._core.wording import chance, joined, number
 from msykit._engines.dynamics import CatchDynamics
 from msykit._engines.montecarlo import MonteCarloFilter, Noise
 from msykit._engines.sampler import Posterior, sample_posterior
@@ -36,10 +39,13 @@ from msykit._reading.studies.records import read_records
 from msykit._reading.studies.traits_table import read_traits
 
 __all__ = [
+    "LIKELY",
     "RESILIENCE",
     "TRAITS",
+    "UNLIKELY",
     "Array",
     "CatchDynamics",
+    "Cell",
     "Column",
     "Component",
     "Curve",
@@ -59,11 +65,13 @@ __all__ = [
     "Noise",
     "Observations",
     "OperatingModel",
+    "Option",
     "Posterior",
     "Prior",
     "PriorSource",
     "Problem",
     "Quantity",
+    "Remark",
     "Rule",
     "Settings",
     "SimulatedStock",
@@ -74,9 +82,12 @@ __all__ = [
     "Summarizer",
     "Summary",
     "YearState",
+    "chance",
     "column_key",
     "group_of",
+    "joined",
     "nearest_resilience",
+    "number",
     "read_records",
     "read_traits",
     "rule_tester",

@@ -18,11 +18,12 @@ from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import InputError, MsykitError, UnsuitableDataError
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import recent_catch
+from msykit._core.options.choices import as_typed
 from msykit._core.outputs.advice import DEFAULT_RULE, RECENT_CATCH, no_catch_advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.comparison import ACCEPTABLE_RISK, Comparison
 from msykit._fitting.assess import blamed, one_thread
-from msykit._fitting.registry import Registry, as_typed
+from msykit._fitting.registry import Registry
 
 _QUANTILES_SHOWN = (0.05, 0.5, 0.95)
 _PAST_YEARS_SHOWN = 20

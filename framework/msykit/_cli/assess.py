@@ -127,7 +127,7 @@ def assess(
 
 
 def _by_method(assignments: list[str]) -> dict[str, dict[str, Any]]:
-    from msykit._fitting.registry import parse_assignment
+    from msykit._core.options.choices import parse_assignment
 
     settings: dict[str, dict[str, Any]] = {}
     for key, value in map(parse_assignment, assignments):

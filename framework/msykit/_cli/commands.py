@@ -64,7 +64,7 @@ def report(
     """Rebuild the report from saved results, with no refit."""
     from msykit._cli.terminal.progress import progress_bar
     from msykit._cli.terminal.screen import say
-    from msykit._pipeline.planning.schema import Output
+    from msykit._core.options.run import Output
     from msykit._pipeline.report import rebuild
     from msykit._storage.layout import INDEX
 

@@ -12,9 +12,11 @@ from msykit._cli import commands
 from msykit._cli.app import app as app_command
 from msykit._cli.assess import assess
 from msykit._cli.check import check
+from msykit._cli.terms import Flags
 from msykit._core.current_folder import ignore_its_matplotlibrc
 from msykit._core.errors import MsykitError
 from msykit._core.garbage import collect_garbage_rarely
+from msykit._core.terms import using_terms
 from msykit._core.version import __version__
 from msykit._fitting.plugins import find_plugins
 from msykit._storage.writing import printable
@@ -100,7 +102,8 @@ def main() -> None:
         if not stream.isatty() and not os.environ.get("PYTHONIOENCODING"):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        build_app()()
+        with using_terms(Flags()):
+            build_app()()
     except MsykitError as error:
         _stop(f"Error: {error}", 2)
     except SystemExit as ending:

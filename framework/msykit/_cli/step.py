@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msykit._contract.components import Step, StepOutput
 from msykit._core.errors import InputError
-from msykit._pipeline.planning.schema import Output
+from msykit._core.options.run import Output
 from msykit._pipeline.steps import rows_of, write_step
 from msykit._report.listings import hidden_columns, printed_sheets
 from msykit._storage import notices

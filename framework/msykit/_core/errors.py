@@ -2,10 +2,37 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
+
+from msykit._core.remarks import Remark, code_of
 
 
 class MsykitError(Exception):
-    """A fault whose message is meant for the user."""
+    """A fault whose message is meant for the user.
+
+    Parameters
+    ----------
+    *args : str
+        The message, which may be a `Remark`. `str(error)` gives it back.
+    **values
+        With these, the message is the template of a `Remark`, and they are its code, its place,
+        its fix and its values.
+    """
+
+    def __init__(self, *args: Any, **values: Any) -> None:
+        if values:
+            args = (Remark(*args, **values),)
+        super().__init__(*args)
+
+    def __str__(self) -> str:
+        if len(self.args) == 1 and isinstance(self.args[0], Remark):
+            return self.args[0]
+        return super().__str__()
+
+    @property
+    def code(self) -> str:
+        """That of its message, or "" if that is plain text."""
+        return code_of(str(self))
 
 
 class InputError(MsykitError, ValueError):

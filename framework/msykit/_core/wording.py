@@ -13,13 +13,26 @@ def label(name: str) -> str:
     return name.replace("q:", "q of ")
 
 
-def number(value: float | None) -> str:
-    """Three significant figures, without an exponent at ordinary sizes."""
+def number(value: float | None, digits: int = 3) -> str:
+    """A number as pages show it: rounded, and with no exponent at ordinary sizes.
+
+    Parameters
+    ----------
+    value : float or None
+        It must not be a year, since thousands get a comma.
+    digits : int, default=3
+        The significant figures to keep.
+
+    Returns
+    -------
+    str
+        It is empty for None or NaN, and "no limit" for an infinite value.
+    """
     if value is None or math.isnan(value):
         return ""
     if math.isinf(value):
         return "no limit"
-    rounded = float(f"{value:.3g}")
+    rounded = float(f"{value:.{digits}g}")
     if 1000 <= abs(rounded) < 1e12:
         return f"{rounded:,.0f}"
     return f"{rounded:g}"
@@ -74,14 +87,36 @@ def counted(count: int, one: str, several: str = "") -> str:
 
 
 def joined(words: Sequence[str]) -> str:
-    """As "a, b and c"."""
+    """Some words as a list in a sentence.
+
+    Parameters
+    ----------
+    words : sequence of str
+        The items, in order.
+
+    Returns
+    -------
+    str
+        As "a, b and c".
+    """
     if len(words) > 1:
         return f"{', '.join(words[:-1])} and {words[-1]}"
     return "".join(words)
 
 
 def chance(probability: float | None) -> str:
-    """A probability in percent. Draws cannot show that anything is certain."""
+    """A probability in percent. Draws cannot show that anything is certain.
+
+    Parameters
+    ----------
+    probability : float or None
+        From 0 to 1.
+
+    Returns
+    -------
+    str
+        As "35%", "<1%" or ">99%". It is empty for None.
+    """
     if probability is None:
         return ""
     if probability < 0.01:

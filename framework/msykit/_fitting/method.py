@@ -19,10 +19,11 @@ from msykit._contract.components import (
 )
 from msykit._core.errors import InputError, UnsuitableDataError, suggest
 from msykit._core.inputs.stock import Stock
+from msykit._core.options.choices import describe
 from msykit._core.outputs.compatibility import released_quantities
 from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior
 from msykit._core.outputs.quantity import Quantity
-from msykit._fitting.registry import C, Choice, Registry, describe
+from msykit._fitting.registry import C, Choice, Registry
 
 Alteration = Callable[[str, Prior], Prior]
 

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 from msykit._core.errors import InputError, MsykitError
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import Stock, recent_catch
+from msykit._core.options.choices import describe
 from msykit._core.outputs.advice import STEP_COLUMNS, Advice
 from msykit._fitting.plugins import PluginFile
-from msykit._fitting.registry import chosen_rules, describe, get_registry
+from msykit._fitting.registry import chosen_rules, get_registry
 from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._pipeline.planning.plan import Plan
 from msykit._storage.folder import OutputFolder

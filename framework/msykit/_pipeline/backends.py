@@ -9,11 +9,13 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from msykit._core.current_folder import children_ignoring_it, ignore_its_matplotlibrc
 from msykit._core.errors import MsykitError
 from msykit._core.garbage import collect_garbage_rarely, settle
+from msykit._core.terms import call_in_terms, current_terms
 
 Key = TypeVar("Key")
 # Told the stage, how many of its jobs are done, and how many it has.
@@ -105,10 +107,13 @@ def _in_processes(
     """Do the jobs in `count` processes. Each key joins `started` as its job is handed over."""
     import joblib
 
+    # The calls may be made in another thread.
+    in_worker = joblib.delayed(partial(call_in_terms, current_terms(), _in_worker))
+
     def calls() -> Iterator[Any]:
         for key in keys:
             started.append(key)
-            yield joblib.delayed(_in_worker)(work, key, make(key), os.getpid())
+            yield in_worker(work, key, make(key), os.getpid())
 
     with children_ignoring_it():
         results = _parallel(count)(calls())

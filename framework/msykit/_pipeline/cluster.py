@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 from msykit._core.errors import InputError, MsykitError
+from msykit._core.terms import call_in_terms, current_terms
 from msykit._pipeline.backends import CRASHED, Key
 
 _CONNECT_SECONDS = 15
@@ -31,7 +32,7 @@ def on_cluster(
         ) from None
     try:
         with _quiet(), Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
-            jobs = ((key, partial(work, make(key))) for key in keys)
+            jobs = ((key, partial(call_in_terms, current_terms(), work, make(key))) for key in keys)
             yield from _results(client, jobs, address)
     except MsykitError:
         raise

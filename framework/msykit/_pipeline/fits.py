@@ -1,11 +1,11 @@
 """Do the fits of a run that are not already saved."""
 
 from msykit._core.errors import InputError, MsykitError
+from msykit._core.options.run import Execution
 from msykit._fitting.versions import code_digest
 from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._pipeline.cluster import on_cluster
 from msykit._pipeline.planning.plan import Plan
-from msykit._pipeline.planning.schema import Execution
 from msykit._pipeline.store import FitStore
 from msykit._pipeline.task import Task, perform, without_result
 from msykit._storage.layout import Slot

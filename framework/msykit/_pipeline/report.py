@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from msykit._core.errors import InputError, MsykitError
+from msykit._core.options.run import FigureFormat
 from msykit._core.outputs.verdict import verdict_for
 from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._storage.folder import OutputFolder
@@ -19,12 +20,12 @@ from msykit._storage.layout import (
     RECORD,
     RUN,
     UNFINISHED,
-    FigureFormat,
     Record,
     Slot,
     files_for,
     slot_of,
 )
+from msykit._storage.saved_remarks import restored
 from msykit._storage.tables import Row, by_stock, has_result
 
 if TYPE_CHECKING:
@@ -203,14 +204,14 @@ def _record(out: Path) -> Record:
             text += f" To go back to the earlier run, which is still there, delete {UNFINISHED}."
         raise InputError(text)
     try:
-        values = json.loads((out / RECORD).read_bytes())
+        values = restored(json.loads((out / RECORD).read_bytes()))
         version = values["format_version"]
         if version <= FORMAT_VERSION:
             record = Record(**values)
             for row in record.rows:
                 slot_of(row)  # this fails on a damaged row
             return record
-    except (OSError, ValueError, TypeError, KeyError):
+    except (OSError, ValueError, TypeError, KeyError, AttributeError):
         raise InputError(
             f"{out / RECORD} is damaged. Run the study again. Undamaged fits will be reused."
         ) from None

@@ -10,15 +10,16 @@ from typing import Any, NamedTuple
 from msykit._contract.operating import OperatingModel
 from msykit._contract.rule import Rule
 from msykit._core.errors import MsykitError
+from msykit._core.options.choices import describe
+from msykit._core.options.run import Execution
 from msykit._core.outputs.comparison import TEST_COLUMNS, Comparison
 from msykit._fitting.plugins import PluginFile
-from msykit._fitting.registry import Registry, chosen_rules, describe, get_registry
+from msykit._fitting.registry import Registry, chosen_rules, get_registry
 from msykit._fitting.versions import digest_of_classes
 from msykit._pipeline.advice import headline_method
 from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._pipeline.cluster import on_cluster
 from msykit._pipeline.planning.plan import Plan
-from msykit._pipeline.planning.schema import Execution
 from msykit._pipeline.store import read_private, write_private
 from msykit._storage.folder import OutputFolder
 from msykit._storage.headline import leading_row

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from msykit._core.errors import InputError
+from msykit._core.options.run import Execution, Output
 from msykit._core.settings import Settings
 from msykit._pipeline import advice, rule_tests
 from msykit._pipeline.backends import Progress, workers_starting
@@ -17,7 +18,7 @@ from msykit._pipeline.fits import fit_all
 from msykit._pipeline.planning import resolved
 from msykit._pipeline.planning.plan import Plan
 from msykit._pipeline.planning.scenarios import without_effect
-from msykit._pipeline.planning.schema import FRAMES, Execution, Output, Pipeline
+from msykit._pipeline.planning.schema import FRAMES, Pipeline
 from msykit._pipeline.report import write_report
 from msykit._pipeline.result_tables import table_lines, table_names
 from msykit._pipeline.step_runner import StepRunner
@@ -29,6 +30,7 @@ from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
 from msykit._storage.layout import FITS, RECORD, RUN, UNFINISHED, WORKBOOK, Record, files_for
 from msykit._storage.outcome import any_result, holds_results
+from msykit._storage.saved_remarks import with_data
 from msykit._storage.writing import csv_chunks
 
 if TYPE_CHECKING:
@@ -267,5 +269,5 @@ class _Run:
             readings=list(map(asdict, plan.readings)),
             inputs=plan.stock_builder.descriptions(),
         )
-        self._folder.write(RECORD, plain_json.dumps(vars(record)).encode())
+        self._folder.write(RECORD, plain_json.dumps(with_data(vars(record))).encode())
         return record

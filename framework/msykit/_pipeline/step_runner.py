@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from msykit._contract.components import StepOutput
+from msykit._core.options.run import Output
 from msykit._pipeline.backends import Progress
 from msykit._pipeline.planning.plan import Plan
 from msykit._pipeline.planning.scenarios import BASE
-from msykit._pipeline.planning.schema import Output
 from msykit._pipeline.steps import write_step
 from msykit._report.listings import printed_sheets
 from msykit._storage.excel import PrintedSheet

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from msykit._contract.components import StepOutput
 from msykit._contract.listing import Listing
 from msykit._core.errors import MsykitError
+from msykit._core.options.run import FigureFormat
 from msykit._report.listings import for_page
 from msykit._storage.folder import OutputFolder
-from msykit._storage.layout import FigureFormat
 from msykit._storage.writing import csv_chunks, file_stem
 
 if TYPE_CHECKING:

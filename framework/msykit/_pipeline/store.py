@@ -8,6 +8,7 @@ from typing import Any
 from msykit._pipeline.task import Outcome
 from msykit._storage.folder import OutputFolder
 from msykit._storage.layout import FITS, PRIVATE, Slot
+from msykit._storage.saved_remarks import restored, with_data
 from msykit._storage.tables import KEYS, Row
 from msykit._storage.writing import inside, write_whole
 
@@ -66,11 +67,11 @@ def read_private(path: Path) -> dict[str, Any]:
         return {}
     if digest != _digest(text):
         return {}
-    return json.loads(text)
+    return restored(json.loads(text))
 
 
 def write_private(path: Path, record: dict[str, Any]) -> None:
-    text = json.dumps(record).encode()
+    text = json.dumps(with_data(record)).encode()
     write_whole(path, [_digest(text), b"\n", text])
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from msykit._core.options.run import FigureFormat
 from msykit._report.pages import render
 from msykit._report.sections.rule_tests import tests_in_words
 from msykit._storage import layout
@@ -20,7 +21,7 @@ def placed_rows(rows: list[Row]) -> list[Row]:
 
 
 def kobe_map(
-    placed: list[Row], figures: layout.FigureFormat | None
+    placed: list[Row], figures: FigureFormat | None
 ) -> tuple[dict[str, Any], dict[str, bytes]]:
     """The Kobe plot of all stocks, with where each one's link lies on it; and its files."""
     from msykit._report.gallery import Gallery

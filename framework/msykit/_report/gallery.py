@@ -5,9 +5,10 @@ from contextlib import suppress
 from matplotlib.figure import Figure
 
 from msykit import plots
+from msykit._core.options.run import FigureFormat
 from msykit._core.outputs.assessment import Assessment
 from msykit._report.pictures import Picture, picture_of
-from msykit._storage.layout import FigureFormat, Slot
+from msykit._storage.layout import Slot
 from msykit.plots._drawing.files import SCREEN_DPI, for_print, to_png, to_svg
 from msykit.plots._sheets import NoPlotError
 

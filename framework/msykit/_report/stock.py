@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from msykit._core.options.run import FigureFormat
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.comparison import Comparison
 from msykit._core.outputs.contents import answer_of, is_from_lengths, yearly_quantities
@@ -18,7 +19,7 @@ from msykit._report.sections import confidence, estimates, priors, projections, 
 from msykit._report.sections.checks import check_rows
 from msykit._report.sections.helps import what_would_help
 from msykit._storage.headline import leading_row
-from msykit._storage.layout import FigureFormat, Slot, page_of
+from msykit._storage.layout import Slot, page_of
 from msykit._storage.tables import Row, has_result
 from msykit.plots import _overlays, _rule_tests
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from msykit._storage.writing import file_stem
 
@@ -18,9 +18,7 @@ INDEX = "index.html"
 KOBE = "figures/kobe.png"
 UNFINISHED = "UNFINISHED.txt"
 WORKBOOK = "results.xlsx"
-FORMAT_VERSION = 2
-
-FigureFormat = Literal["png", "svg", "pdf"]
+FORMAT_VERSION = 3
 
 
 class Slot(NamedTuple):

@@ -24,6 +24,7 @@ from msykit._core.outputs.quantity import Quantity
 from msykit._core.outputs.verdict import Doubt
 from msykit._storage import plain_json
 from msykit._storage.plain_json import as_float
+from msykit._storage.saved_remarks import restored, with_data
 from msykit._storage.writing import write_whole
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def to_bytes(fit: Assessment) -> bytes:
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", track_order=True) as file:
         _write_group(file, data_of(fit))
-        file.attrs.update(format_version=FORMAT_VERSION, msykit=plain_json.dumps(record))
+        file.attrs.update(format_version=FORMAT_VERSION, msykit=plain_json.dumps(with_data(record)))
         _write_group(file.create_group(_DRAWS_GROUP, track_order=True), draws_of(fit))
     content = buffer.getvalue()
     return content + _SEAL + hashlib.sha256(content).digest()
@@ -143,7 +144,7 @@ def _read_group(group: h5py.Group) -> Labelled:
 
 def _assemble(data: Labelled, draws: Labelled) -> Assessment:
     """Build an assessment from its two datasets, and from the JSON record that `data` carries."""
-    record = json.loads(data.attrs.pop("msykit"))
+    record = restored(json.loads(data.attrs.pop("msykit")))
     del data.attrs["format_version"]
     record["statistics"] = {name: as_float(value) for name, value in record["statistics"].items()}
     return Assessment(

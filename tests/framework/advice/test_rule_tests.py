@@ -12,8 +12,9 @@ from msykit._advice import comparing, conditioning
 from msykit._advice.forecasting import forecast
 from msykit._advice.observing import observe
 from msykit._contract.rule import Rule
+from msykit._core.options.choices import as_typed
 from msykit._core.outputs.comparison import Comparison
-from msykit._fitting.registry import as_typed, get_registry
+from msykit._fitting.registry import get_registry
 from msykit.plugin import Observations
 from tests.helpers import some_stocks, write_csv, write_study
 

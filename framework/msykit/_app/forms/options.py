@@ -11,7 +11,8 @@ from msykit._app.forms.controls import Answers, Control, key_of, menu
 from msykit._app.forms.messages import Messages
 from msykit._app.forms.typed import typed_whole_number, with_decimal_points
 from msykit._contract.components import Component
-from msykit._fitting.registry import Registry, parse_assignment
+from msykit._core.options.choices import parse_assignment
+from msykit._fitting.registry import Registry
 
 _FIGURES = menu(
     "option.run.figures",

@@ -21,6 +21,7 @@ from msykit._app.forms.species_rows import SpeciesRow, SpeciesRows, rows_of
 from msykit._app.studies import DATA
 from msykit._contract.components import Step, StepOutput
 from msykit._core.errors import InputError, MsykitError
+from msykit._core.remarks import Cell
 from msykit._fitting.assess import blamed
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._reading.cells.grid import read_grids
@@ -209,7 +210,7 @@ class SpeciesDraft(Draft):
             raise InputError("Every species has been removed. Put one back, or add another.")
         edited = None
         if added or any(edits.values()):
-            records = [*records, *(Record("", {}, {}, {}) for _ in added)]
+            records = [*records, *(Record(Cell(""), {}, {}, {}) for _ in added)]
             others = ""
             if any(edit.name for edit in edits.values()):
                 others = self._text_of_other_tables()

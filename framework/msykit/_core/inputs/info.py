@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from msykit._core.errors import suggest
 from msykit._core.inputs.limits import MAX_PROJECTION_YEARS
+from msykit._core.options.declaring import Input
 from msykit._core.settings import Settings
 
 # Ranges of r by class of resilience (Froese et al. 2017, Table 2).
@@ -112,26 +113,157 @@ Catches = Annotated[
 ]
 
 
+_SKIP = {"": "I do not know"}
+_RESILIENCES = _SKIP | {
+    name: f"{name.capitalize()} resilience (r of {low:g} to {high:g} a year)"
+    for name, (low, high) in RESILIENCE.items()
+}
+
+
+def _states(*words: str) -> dict[str, str]:
+    """A menu of the classes of depletion, from the words for each. The most depleted is last."""
+    choices = dict(_SKIP)
+    for name, text in zip(reversed(list(DEPLETION)[: len(words)]), words, strict=True):
+        low, high = DEPLETION[name]
+        choices[name] = f"{text} ({100 * low:.0f} to {high:.0%} of its unfished size)"
+    return choices
+
+
 class StockInfo(Settings):
     """One row of an ID file. A pipeline and the command line can override any of it."""
 
-    species: str | None = None
+    species: Annotated[
+        str | None,
+        Input(
+            "Scientific name. It can give the prior for r.",
+            "NAME",
+            label="Which species is it?",
+            hint="Give its scientific name. It tells msykit how fast the stock can grow, "
+            "which affects the sustainable rate of fishing and the advised catch.",
+            example="Genus species",
+        ),
+    ] = None
     description: str | None = None
-    resilience: Resilience | None = None
-    r: Annotated[tuple[float, float], BeforeValidator(_r_range)] | None = None
-    k: Annotated[tuple[float, float], BeforeValidator(_positive_range)] | None = None
-    start: DepletionRange | None = None
-    mid: DepletionRange | None = None
-    mid_year: int | None = None
-    end: DepletionRange | None = None
-    anchor: DepletionRange | None = None
-    anchor_year: int | None = None
-    first_year: int | None = None
-    last_year: int | None = None
+    resilience: Annotated[
+        Resilience | None,
+        Input(
+            "Very low, low, medium or high.",
+            "CLASS",
+            label="How fast can it recover?",
+            hint="FishBase lists this as resilience. "
+            "If you answer, it sets how fast the stock can grow, in place of the name.",
+            choices=_RESILIENCES,
+        ),
+    ] = None
+    r: Annotated[
+        Annotated[tuple[float, float], BeforeValidator(_r_range)] | None,
+        Input(
+            "Prior range of r.",
+            label="Growth rate r",
+            hint="Take r from a study of this stock, and give both ends of its range. "
+            "It is then used in place of the species' name and the resilience.",
+        ),
+    ] = None
+    k: Annotated[
+        Annotated[tuple[float, float], BeforeValidator(_positive_range)] | None,
+        Input("Prior range of k, the carrying capacity. The growth coefficient k is a trait."),
+    ] = None
+    start: Annotated[
+        DepletionRange | None,
+        Input(
+            "Prior range of B/k in the first year.",
+            label="Was it fished before your first year?",
+            hint="It sets the size from which the stock starts, "
+            "and so affects how depleted it is found to be today.",
+            choices=_states(
+                "No, or hardly at all",
+                "Yes, lightly",
+                "Yes, fully",
+                "Yes, heavily",
+                "Yes, and it had collapsed",
+            ),
+        ),
+    ] = None
+    mid: Annotated[DepletionRange | None, Input("Prior range of B/k in a middle year.")] = None
+    mid_year: Annotated[int | None, Input("That middle year.", "YEAR")] = None
+    end: Annotated[
+        DepletionRange | None,
+        Input(
+            "Prior range of B/k in the last year.",
+            label="What do you know of its state?",
+            hint="It strongly affects the verdict and the advice. "
+            "Skip it if your files hold all the evidence, or that evidence would count twice.",
+            choices=_states(
+                "Nearly untouched", "In good shape", "About half is left", "Depleted", "Collapsed"
+            ),
+        ),
+    ] = None
+    anchor: Annotated[
+        DepletionRange | None, Input("Prior range of B/k in a year of the index.")
+    ] = None
+    anchor_year: Annotated[
+        int | None,
+        Input(
+            "The year of the anchor.",
+            "YEAR",
+            label="In which year was that?",
+            hint="The year of that state. Leave it empty for the last year of your data.",
+        ),
+    ] = None
+    first_year: Annotated[
+        int | None, Input("Earlier data are left out.", "YEAR", label="First year to use")
+    ] = None
+    last_year: Annotated[
+        int | None, Input("Later data are left out.", "YEAR", label="Last year to use")
+    ] = None
     q_years: Annotated[tuple[int, int], BeforeValidator(_ends)] | None = None
-    effort_creep: float = Field(default=0.0, ge=-20, le=20)
-    index_type: IndexType | None = None
-    interpolate: bool = False
-    previous_advice: float | None = Field(default=None, ge=0)
-    interim_catch: Catches = ()
-    traits: dict[str, float | str] = Field(default_factory=dict)
+    effort_creep: Annotated[
+        float,
+        Input("The yearly rise in fishing efficiency, in %.", "PERCENT", label="Effort creep"),
+    ] = Field(default=0.0, ge=-20, le=20)
+    index_type: Annotated[
+        IndexType | None,
+        Input(
+            "Kind of index: cpue, biomass or none.",
+            "KIND",
+            label="What does the index measure?",
+            hint="A measure of the whole biomass fixes the size of the stock.",
+            choices={
+                "": "As the files say, or else relative abundance",
+                "cpue": "Relative abundance, such as a catch rate",
+                "biomass": "The whole stock's biomass, in the unit of the catch",
+                "none": "Nothing reliable: do not use it",
+            },
+        ),
+    ] = None
+    interpolate: Annotated[
+        bool,
+        Input(
+            "Fill gaps in the catch.",
+            label="Fill gaps in the catch",
+            hint="A missing year gets a value between those of its neighbours.",
+        ),
+    ] = False
+    previous_advice: Annotated[
+        float | None,
+        Input(
+            "The current advised catch, for rules that adjust it.",
+            "CATCH",
+            label="What catch was advised last time?",
+            hint="Give it in the unit of your catch. "
+            "ICES's rules adjust it. The usual rule does not use it.",
+        ),
+    ] = Field(default=None, ge=0)
+    interim_catch: Annotated[
+        Catches,
+        Input(
+            "The catch between your data and the advice. Give one value, or one for each year.",
+            "CATCH",
+            label="Catch between your data and the advice",
+            hint="Give one value, or one for each year, with a semicolon between them.",
+        ),
+    ] = ()
+    traits: Annotated[
+        dict[str, float | str],
+        Input("A trait, such as linf=85. Lengths are in cm.", "NAME=VALUE", "--trait"),
+    ] = Field(default_factory=dict)

@@ -2,15 +2,14 @@
 
 import copy
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.length_checks import screened
 from msykit._core.inputs.series import FIRST_CALENDAR_YEAR, Array, check_span, within
-
-Labels = Literal["midpoint", "lower"]
+from msykit._core.options.files import Labels
 
 # A table of years by lengths that would have more cells is rounded to the millimetre.
 _MOST_EXACT_CELLS = 200_000

@@ -1,7 +1,9 @@
 """The record of how a table was read. Nothing is dropped from a table unless it says so."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from msykit._core.remarks import Cell, Remark, placed
 
 _MOST_LISTED = 8
 
@@ -24,7 +26,7 @@ class Reading:
     `reasons` says, by header, why a column was taken as it was.
     """
 
-    place: str
+    place: Cell
     layout: str = "not used"
     columns: list[ColumnUse] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
@@ -32,15 +34,20 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict)
 
-    def note(self, text: str) -> None:
-        placed = f"{self.place}: {text}"
-        if placed not in self.notes:
-            self.notes.append(placed)
+    def note(self, text: str, /, **values: Any) -> None:
+        """Add a note once, after the place. With `values`, the text is a `Remark`'s template."""
+        _add(self.notes, self.place, text, values)
 
-    def warn(self, text: str) -> None:
-        placed = f"{self.place}: {text}"
-        if placed not in self.warnings:
-            self.warnings.append(placed)
+    def warn(self, text: str, /, **values: Any) -> None:
+        """The same for a warning."""
+        _add(self.warnings, self.place, text, values)
+
+
+def _add(remarks: list[str], place: Cell, text: str, values: dict[str, Any]) -> None:
+    if values:
+        text = Remark(text, **values)
+    if (remark := placed(place, text)) not in remarks:
+        remarks.append(remark)
 
 
 def listed(names: list[str], quote: str = "'") -> str:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 STATUS = ("b_bmsy", "f_fmsy")
 BOUNDS = ["estimate", "low", "high"]
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from msykit._contract.components import Step
 from msykit._core.errors import InputError
+from msykit._core.inputs.frames import Frame, Given
 from msykit._core.inputs.reading import Reading
 from msykit._pipeline.planning.plan import Plan
 from msykit._pipeline.planning.schema import Pipeline
-from msykit._reading.cells.frames import Frame, Given
 from msykit._reading.studies.files import holds_series
 from msykit._reading.studies.stocks import file_options
 

@@ -7,9 +7,10 @@ from typing import Any
 
 from msykit._contract.components import Estimator, Filter, PriorSource
 from msykit._core.errors import InputError, suggest
+from msykit._core.options.choices import split_choice
+from msykit._core.options.run import Choices, Layer
 from msykit._fitting.method import Method, RefusedError, build_method
-from msykit._fitting.registry import Registry, split_choice
-from msykit._pipeline.planning.schema import Choices, Layer
+from msykit._fitting.registry import Registry
 from msykit._reading.studies.study import Study
 
 

@@ -12,15 +12,16 @@ from msykit._contract.operating import OperatingModel
 from msykit._core.errors import InputError, suggest
 from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.stock import Stock
+from msykit._core.options.files import DataFiles
+from msykit._core.options.run import Layer
 from msykit._core.outputs.comparison import DEFAULT_MODEL
 from msykit._fitting.method import Method, RefusedError
 from msykit._fitting.registry import chosen_rules
 from msykit._pipeline.planning.methods import MethodBuilder, default_methods
 from msykit._pipeline.planning.scenarios import expand, layers_for
-from msykit._pipeline.planning.schema import FRAMES, Layer, Pipeline, map_paths
+from msykit._pipeline.planning.schema import FRAMES, Pipeline, map_paths
 from msykit._pipeline.planning.stocks import StockBuilder
 from msykit._reading.studies.dossier import Dossier
-from msykit._reading.studies.files import DataFiles
 from msykit._reading.studies.study import Study
 from msykit._review.projections.outlook import check_size
 from msykit._storage.layout import Slot

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from msykit._fitting.registry import describe
+from msykit._core.options.choices import describe
+from msykit._core.options.run import Output
 from msykit._fitting.versions import library_versions
 from msykit._pipeline.planning.plan import Plan
-from msykit._pipeline.planning.schema import Output, Provenance, relative_path
+from msykit._pipeline.planning.schema import Provenance, relative_path
 from msykit._storage.writing import file_digest
 
 FILE = "pipeline.resolved.toml"

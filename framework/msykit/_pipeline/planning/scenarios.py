@@ -8,7 +8,8 @@ from typing import Any
 from msykit._core.errors import InputError
 from msykit._core.inputs.limits import MAX_SCENARIOS
 from msykit._core.inputs.reading import listed
-from msykit._pipeline.planning.schema import Layer, Pipeline, Scenario
+from msykit._core.options.run import Layer
+from msykit._pipeline.planning.schema import Pipeline, Scenario
 from msykit._storage.tables import Row, has_result
 
 BASE = "base"

@@ -8,20 +8,18 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
+from pydantic import AfterValidator, Field
 
-from msykit._contract.components import Component, Step
+from msykit._contract.components import Step
 from msykit._core.errors import InputError
-from msykit._core.inputs.info import StockInfo
-from msykit._core.settings import Settings, as_list
+from msykit._core.inputs.frames import Frame, is_frame
+from msykit._core.options.files import DataFiles
+from msykit._core.options.run import Execution, Layer, Outlook, Output, RunOptions
+from msykit._core.settings import Settings
 from msykit._fitting.plugins import PluginFile
-from msykit._fitting.registry import Registry, describe, get_registry, split_choice
+from msykit._fitting.registry import Registry, get_registry
 from msykit._reading.cells.encoding import decode
-from msykit._reading.cells.frames import Frame, is_frame
 from msykit._reading.cells.grid import read_bytes
-from msykit._reading.studies.files import DataFiles
-from msykit._review.projections.outlook import Outlook
-from msykit._storage.layout import FigureFormat
 from msykit._storage.writing import file_stem, write_whole
 
 FORMAT_VERSION = 1
@@ -29,50 +27,8 @@ FORMAT_VERSION = 1
 FRAMES = "frames"
 
 
-def _choice(value: Any) -> Any:
-    if isinstance(value, Component):
-        return describe(value)
-    split_choice(value)
-    return value
-
-
-_listed = BeforeValidator(as_list)
-Choice = Annotated[Any, BeforeValidator(_choice)]
-Names = Annotated[tuple[str, ...], _listed]
-
-
-class Choices(Settings):
-    """The components of a method."""
-
-    priors: Annotated[tuple[Choice, ...], _listed] | None = None
-    curve: Choice | None = None
-    filters: Annotated[tuple[Choice, ...], _listed] | None = None
-    no_filters: Names | None = None
-    summarizer: Choice | None = None
-
-
-class Layer(StockInfo, Choices):
-    """Settings that lie over the ID file's. Those under `method` are for one method alone."""
-
-    method: dict[str, dict[str, Any]] = Field(default_factory=dict)
-
-
 class Scenario(Layer):
     stock: dict[str, Layer] = Field(default_factory=dict)
-
-
-class Diagnosed(Settings):
-    """The fits that get diagnostics. An empty list stands for all."""
-
-    stocks: Names = ()
-    methods: Names = ()
-
-
-def _all_or_some(value: Any) -> bool | Diagnosed:
-    """Left to itself, pydantic would list a fault for each of the two forms."""
-    if isinstance(value, dict | Diagnosed):
-        return Diagnosed.model_validate(value)
-    return TypeAdapter(bool).validate_python(value)
 
 
 def _with_frames(steps: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
@@ -85,18 +41,6 @@ def _with_frames(steps: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
     return copies
 
 
-class Output(Settings):
-    dir: Path = Path("msykit-results")
-    report: bool = True
-    excel: bool = False
-    figures: FigureFormat | None = None
-
-
-class Execution(Settings):
-    jobs: int | None = Field(default=None, ge=1, le=1024)
-    scheduler: str | None = None
-
-
 class Provenance(Settings):
     """What a run found, so that a later one can tell what has changed."""
 
@@ -104,19 +48,10 @@ class Provenance(Settings):
     sha256: dict[str, str] = Field(default_factory=dict)
 
 
-class Pipeline(Settings):
+class Pipeline(RunOptions):
     """A whole study. Its fields are the keys of a pipeline file, and its tables are dicts."""
 
     format_version: Literal[1] = 1
-    seed: int = Field(default=1, ge=0, lt=2**63)
-    plugins: Annotated[tuple[Path, ...], _listed] = ()
-    methods: Names = ()
-    headline: str | None = None
-    rules: Annotated[tuple[Choice, ...], _listed] = ()
-    test_rules: bool | str = Field(default=False, description="or the name of an operating model")
-    manage_from: int | None = Field(default=None, le=9999)
-    select: Names = ()
-    diagnostics: Annotated[bool | Diagnosed, BeforeValidator(_all_or_some)] = False
     data: DataFiles | None = None
     settings: Layer = Field(default_factory=Layer)
     stock: dict[str, Layer] = Field(default_factory=dict)

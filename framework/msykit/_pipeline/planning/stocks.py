@@ -8,9 +8,9 @@ from msykit._core.errors import InputError
 from msykit._core.inputs.info import StockInfo
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import Stock
+from msykit._core.options.run import Layer
 from msykit._core.wording import counted
 from msykit._pipeline.planning.scenarios import BASE
-from msykit._pipeline.planning.schema import Layer
 from msykit._reading.studies.description import describe_stock
 from msykit._reading.studies.dossier import Dossier, with_standard_names
 

@@ -14,11 +14,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from msykit._core import remarks
 from msykit._core.errors import InputError
+from msykit._core.inputs.frames import Frame, rows_of
 from msykit._core.inputs.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 from msykit._reading.cells import workbook
 from msykit._reading.cells.encoding import decode
-from msykit._reading.cells.frames import Frame, rows_of
 
 Cell = str | float
 Row = list[Cell]
@@ -46,7 +47,7 @@ class Grid:
     `merged` has each merged cell's first and last row, by number, and its first and last place.
     """
 
-    place: str
+    place: remarks.Cell
     rows: list[tuple[int, Row]]
     sheet: str = ""
     delimiter: str | None = None
@@ -58,6 +59,14 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return cell.replace("\xa0", " ")
+
+
+def place_of(source: Path | Frame) -> remarks.Cell:
+    return remarks.Cell(str(source))
+
+
+def unreadable(place: remarks.Cell, why: str) -> InputError:
+    return InputError("Cannot read {place}: {why}", place=place, why=why)
 
 
 def read_grids(path: Path | Frame, score: Callable[[Row], int], encoding: str | None) -> list[Grid]:
@@ -72,7 +81,7 @@ def read_grids(path: Path | Frame, score: Callable[[Row], int], encoding: str | 
             return _sheets(path, data)
         return [_text_grid(path, data, score, encoding)]
     except InputError as error:
-        raise InputError(f"Cannot read {path}: {error}") from None
+        raise unreadable(place_of(path), str(error)) from None
 
 
 def read_bytes(path: Path) -> bytes:
@@ -113,7 +122,7 @@ def _text_grid(
     note = ""
     if guessed:
         note = f"it is not valid UTF-8, and was read as {guessed}."
-    return Grid(str(path), _split(text, delimiter), delimiter=delimiter, note=note)
+    return Grid(place_of(path), _split(text, delimiter), delimiter=delimiter, note=note)
 
 
 class _Trimmed(dict[str, str]):
@@ -190,7 +199,7 @@ def _sheets(path: Path, data: bytes) -> list[Grid]:
     grids = []
     for name, (values, merged) in sheets.items():
         rows = [(number, list(map(_cell, row))) for number, row in enumerate(values, 1)]
-        grids.append(Grid(f"{path}, sheet '{name}'", rows, sheet=name, merged=merged))
+        grids.append(Grid(remarks.Cell(path, name), rows, sheet=name, merged=merged))
     return grids
 
 
@@ -220,4 +229,4 @@ def _cell(value: Cell | list[float]) -> Cell:
 def frame_grid(frame: Any, place: str) -> Grid:
     """A DataFrame as a grid, whose rows count from 1."""
     rows: list[Row] = [list(map(_cell, row)) for row in rows_of(frame)]
-    return Grid(place, list(enumerate(rows)))
+    return Grid(remarks.Cell(place), list(enumerate(rows)))

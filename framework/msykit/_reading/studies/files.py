@@ -5,23 +5,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Any, Literal, Self
-
-from pydantic import Field, model_validator
 
 from msykit._core.errors import InputError
-from msykit._core.inputs.lengths import Labels
+from msykit._core.inputs.frames import Frame
 from msykit._core.inputs.limits import MIN_YEARS
-from msykit._core.inputs.named_columns import ChosenRows, NamedColumns
 from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.stock import column_key
 from msykit._core.inputs.traits import TRAITS
-from msykit._core.settings import Settings
-from msykit._reading.cells.frames import Frame, Source
+from msykit._core.options.files import DataFiles
 from msykit._reading.cells.grid import as_text
 from msykit._reading.studies.id_table import is_for_lbb
 from msykit._reading.studies.lengths.finding import SHEET_NAMES, holds_lengths, read_length_tables
-from msykit._reading.studies.lengths.table import Unit
 from msykit._reading.tables import columns
 from msykit._reading.tables.across import Turned, years_in_header
 from msykit._reading.tables.choosing import check_user_columns, keep_chosen_rows
@@ -49,48 +43,11 @@ _SHEET_NAMES = {
 _HOMES = {"catch": ("catch",), **dict.fromkeys(("index", "se", "cv", "index_sd"), ("index", "se"))}
 
 
-class DataFiles(Settings):
-    """The files or data frames of a study, and what they leave open.
-
-    If they are `confined`, an ID file may name only the files that lie beside it. `rename` has
-    a new name for any stock, by its name in the files.
-    """
-
-    catch: Source | None = None
-    stocks: Source | None = None
-    index: Source | None = None
-    se: Source | None = None
-    traits: Source | None = None
-    lengths: Source | None = None
-    length_unit: Unit | None = None
-    length_labels: Labels | None = None
-    index_column: str | None = None
-    decimal: Literal[".", ","] | None = None
-    encoding: str | None = None
-    columns: NamedColumns = Field(default_factory=dict)
-    only: ChosenRows = Field(default_factory=dict)
-    sum: bool = False
-    confined: bool = False
-    rename: dict[str, str] = Field(default_factory=dict)
-
-    @model_validator(mode="after")
-    def _has_data(self) -> Self:
-        if self.catch is None and self.lengths is None:
-            raise ValueError("give a file of yearly catch or index (catch), or of lengths.")
-        return self
-
-    @property
-    def _first(self) -> Path | Frame:
-        """The file after which a stock with no name is called."""
-        first: Any = self.catch or self.lengths
-        return first
-
-    @property
-    def _dialect(self) -> Dialect:
-        named = dict(self.columns)
-        if self.index_column:
-            named["index"] = (*named.get("index", ()), self.index_column)
-        return Dialect(self.decimal, self.encoding, named, self.only)
+def _dialect_of(files: DataFiles) -> Dialect:
+    named = dict(files.columns)
+    if files.index_column:
+        named["index"] = (*named.get("index", ()), files.index_column)
+    return Dialect(files.decimal, files.encoding, named, files.only)
 
 
 class Sheets(dict[str, list[Table]]):
@@ -100,7 +57,7 @@ class Sheets(dict[str, list[Table]]):
         """Read the files. One that was given for a part replaces the main file's sheet for it."""
         self.paths: list[Path] = []
         self.readings: list[Reading] = []
-        self._files, self._dialect = files, files._dialect
+        self._files, self._dialect = files, _dialect_of(files)
         # The tables as the files have them, before any is turned.
         self._found: dict[str, list[Table]] = {}
         if files.catch:
@@ -252,7 +209,7 @@ def _known_columns(table: Table) -> int:
 def holds_series(path: Path | Frame, files: DataFiles) -> bool:
     """Whether a file has yearly series, or is an ID file that names the files which have them."""
     try:
-        tables = read_tables(path, SYNONYMS, files._dialect.for_part("catch"))[0]
+        tables = read_tables(path, SYNONYMS, _dialect_of(files).for_part("catch"))[0]
     except InputError:
         return False
     if files.sum or files.only:

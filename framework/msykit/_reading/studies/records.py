@@ -9,11 +9,12 @@ from types import MappingProxyType
 from typing import Any, Literal
 
 from msykit._core.errors import InputError
+from msykit._core.inputs.frames import is_frame
 from msykit._core.inputs.limits import MAX_STOCKS
 from msykit._core.inputs.reading import Reading, listed
 from msykit._core.inputs.stock import column_key
 from msykit._core.inputs.traits import TRAITS
-from msykit._reading.cells.frames import is_frame
+from msykit._core.remarks import Cell, Option
 from msykit._reading.cells.grid import as_text, frame_grid
 from msykit._reading.tables import units
 from msykit._reading.tables.choosing import check_user_columns
@@ -34,7 +35,7 @@ class Record:
     columns that were not asked for.
     """
 
-    place: str
+    place: Cell
     values: dict[str, float | str]
     faults: dict[str, str]
     others: dict[str, str]
@@ -145,10 +146,11 @@ def _record_columns(fields: Fields) -> None:
     fates = dict.fromkeys(set(fields.others) - set(numeric), "kept as text")
     fields.record("a row for each entry", fates)
     if numeric:
-        unused = listed([table.names[place] for place in numeric])
-        # The life-history package matches this note by its words, in traits/marks.py.
         table.reading.note(
-            f"columns of numbers not used: {unused}. Name one with --column ROLE=HEADER."
+            "columns of numbers not used: {headers}. To use one, give its role with {fix}.",
+            code="unused-numbers",
+            headers=listed([table.names[place] for place in numeric]),
+            fix=Option("columns"),
         )
 
 
@@ -194,7 +196,7 @@ def _records(fields: Fields, numbers: Spec) -> Iterator[Record]:
     table, others = fields.table, fields.others
     for number, row in table.rows:
         unasked = {table.headers[place]: as_text(row[place]) for place in others}
-        record = Record(f"{table.place}, row {number}", values={}, faults={}, others=unasked)
+        record = Record(table.place.at(number), values={}, faults={}, others=unasked)
         for name, field in fields.items():
             try:
                 if name not in numbers:

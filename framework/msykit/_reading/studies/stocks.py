@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from msykit._core.errors import InputError, suggest
+from msykit._core.inputs.frames import Given
 from msykit._core.inputs.info import StockInfo
 from msykit._core.inputs.reading import Reading, listed
 from msykit._core.inputs.stock import Stock
+from msykit._core.options.files import DataFiles
 from msykit._core.wording import counted
-from msykit._reading.cells.frames import Given
-from msykit._reading.studies.files import DataFiles
 from msykit._reading.studies.study import Study
 from msykit._reading.tables.headers import Role
 

@@ -6,9 +6,10 @@ from itertools import chain
 from msykit._core.errors import InputError, name_years, suggest
 from msykit._core.garbage import collection_paused
 from msykit._core.inputs.reading import Reading, listed
+from msykit._core.options.files import DataFiles
 from msykit._core.wording import counted
 from msykit._reading.studies.dossier import Dossier
-from msykit._reading.studies.files import DataFiles, Sheets
+from msykit._reading.studies.files import Sheets
 from msykit._reading.studies.id_table import Entry, IdTable, is_for_lbb, name_key
 from msykit._reading.studies.lengths.sample import Sample
 from msykit._reading.studies.lengths.table import LengthTable

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 
+from msykit._core import remarks
 from msykit._core.errors import InputError
 from msykit._core.inputs.reading import ColumnUse
 from msykit._reading.cells import numbers
-from msykit._reading.cells.grid import Cell, Grid, Row, as_text, check_size
+from msykit._reading.cells.grid import Cell, Grid, Row, as_text, check_size, unreadable
 from msykit._reading.tables.headers import Header, Role, Sureness, meaning_of
 from msykit._reading.tables.heading import years_across
 from msykit._reading.tables.table import Table, is_total
@@ -50,9 +51,7 @@ class Turned(Table):
         try:
             check_size(0, len(years) * len(source.rows))
         except InputError as error:
-            raise InputError(
-                f"Cannot read {source.place}: with a row for each year, {error}"
-            ) from None
+            raise unreadable(source.place, f"with a row for each year, {error}") from None
         super().__init__(Grid(source.place, [(0, header)], source.sheet), 0, source.dialect)
         self.reading = source.reading
         self._delimiter = source._delimiter
@@ -175,7 +174,7 @@ class Turned(Table):
         _, rows = self._origins[number]
         return f"row {min(rows.values())}"
 
-    def where(self, number: int, column: int) -> str:
+    def where(self, number: int, column: int) -> remarks.Cell:
         place, rows = self._origins[number]
         row = rows.get(self.headers[column], min(rows.values()))
         if column < len(self._labels):

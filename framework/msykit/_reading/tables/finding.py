@@ -7,10 +7,11 @@ from os import PathLike
 from pathlib import Path
 
 from msykit._core.errors import InputError
+from msykit._core.inputs.frames import Frame
 from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.stock import column_key
-from msykit._reading.cells.frames import Frame
-from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, read_grids
+from msykit._core.remarks import Option
+from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, place_of, read_grids
 from msykit._reading.tables import units
 from msykit._reading.tables.columns import OF_FLEETS_OR_MEASURES
 from msykit._reading.tables.dialect import Dialect
@@ -73,12 +74,15 @@ def read_tables(
     for grid in grids:
         if listing := _as_list(grid, list_of, score, dialect):
             return [listing], [reading for reading in others if reading.place != listing.place]
-    first = list_of or next(iter(synonyms))
     raise InputError(
-        f"{path} has no header row that can be recognised. "
-        f"It needs columns with names such as {', '.join(list(synonyms)[:4])}. "
-        f"If it has a header row, name yours with --column {first}=HEADER, and so on. "
-        "If its first row is data, add a header row above it."
+        "{place} has no header row that can be recognised. "
+        "It needs columns with names such as {names}. "
+        "If it has a header row, name yours with {fix}, and so on. "
+        "If its first row is data, add a header row above it.",
+        code="no-header-row",
+        place=place_of(path),
+        names=", ".join(list(synonyms)[:4]),
+        fix=Option("columns", key=list_of or next(iter(synonyms))),
     )
 
 

@@ -8,12 +8,13 @@ from functools import cached_property
 from itertools import filterfalse, islice
 from typing import Self
 
+from msykit._core import remarks
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.limits import MAX_COLUMNS
 from msykit._core.inputs.reading import ColumnUse, Reading, listed
 from msykit._core.inputs.stock import column_key
 from msykit._reading.cells import numbers
-from msykit._reading.cells.grid import Cell, Grid, Percent, Row, as_text, check_size
+from msykit._reading.cells.grid import Cell, Grid, Percent, Row, as_text, check_size, unreadable
 from msykit._reading.tables.dialect import UNUSED, Dialect
 from msykit._reading.tables.heading import is_units, read_heading
 from msykit._reading.tables.rows import (
@@ -91,7 +92,7 @@ class Table:
             filled_rows = sum(1 for _, row in grid.rows if any(row))
             check_size((max(self.headers) + 1) * filled_rows)
         except InputError as error:
-            raise InputError(f"Cannot read {self.place}: {error}") from None
+            raise unreadable(self.place, str(error)) from None
 
     def _head_unnamed_columns(self, rows: Rows) -> None:
         """Give a header to each column without one that the user named, as in "column 4"."""
@@ -335,8 +336,8 @@ class Table:
     def row_name(self, number: int) -> str:
         return f"row {number}"
 
-    def where(self, number: int, column: int) -> str:
-        return f"{self.place}, row {number}, column '{self.names[column]}'"
+    def where(self, number: int, column: int) -> remarks.Cell:
+        return self.place.at(number, self.names[column])
 
     def number(
         self, number: int, cell: Cell, column: int, unit: str | None = None, factor: float = 1.0

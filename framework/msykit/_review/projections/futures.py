@@ -5,9 +5,10 @@ import numpy as np
 from msykit._contract.forecaster import Forecaster
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.series import Array
+from msykit._core.options.run import Outlook
 from msykit._core.outputs.contents import last_year_fished
 from msykit._core.wording import number
-from msykit._review.projections.outlook import Outlook, check_size
+from msykit._review.projections.outlook import check_size
 
 # For a method that was fitted with none.
 _DEFAULT_PROCESS_SD = 0.05

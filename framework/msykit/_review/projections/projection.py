@@ -7,11 +7,12 @@ from typing import Any
 import pandas as pd
 
 from msykit._core.errors import InputError
+from msykit._core.options.run import Outlook
 from msykit._core.outputs.advice import ADVICE_COLUMNS, Advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._fitting.assess import PluginPaths, blamed, recipe_of
 from msykit._review.projections.futures import Futures
-from msykit._review.projections.outlook import Goal, Outlook
+from msykit._review.projections.outlook import Goal
 from msykit._review.projections.projected_advice import PROJECTED_RULES, projected_advice
 from msykit._review.projections.strategies import (
     SHARES_OF_MSY,

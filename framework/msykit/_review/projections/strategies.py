@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from msykit._core.inputs.series import Array
+from msykit._core.options.run import Outlook
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.fit import median_and_limits
 from msykit._review.projections.futures import Futures
-from msykit._review.projections.outlook import Goal, Outlook
+from msykit._review.projections.outlook import Goal
 
 SHARES_OF_MSY = (0, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5)
 # The step between round catches is one of these, times a power of ten.

@@ -8,9 +8,9 @@ from itertools import chain, pairwise
 from pathlib import Path
 
 from msykit._core.errors import InputError
+from msykit._core.inputs.frames import Frame
 from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.stock import column_key
-from msykit._reading.cells.frames import Frame
 from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, as_text, read_grids
 from msykit._reading.cells.numbers import is_missing, looks_like_a_number
 from msykit._reading.studies.lengths import words

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from msykit._core.errors import InputError
-from msykit._core.inputs.lengths import Labels, Lengths
+from msykit._core.inputs.lengths import Lengths
 from msykit._core.inputs.series import FIRST_CALENDAR_YEAR, Array, within
+from msykit._core.options.files import Labels
 from msykit._reading.studies.yearly.entries import Fault
 
 

@@ -4,16 +4,16 @@ import re
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from operator import itemgetter
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from msykit._core.errors import InputError, name_years
-from msykit._core.inputs.lengths import Labels
 from msykit._core.inputs.limits import MAX_STOCKS
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.series import FIRST_CALENDAR_YEAR, Array
 from msykit._core.inputs.stock import column_key
+from msykit._core.options.files import Labels, Unit
 from msykit._core.wording import counted
 from msykit._reading.cells.grid import Cell, as_text
 from msykit._reading.cells.numbers import is_missing
@@ -25,8 +25,6 @@ from msykit._reading.studies.yearly.entries import Fault
 from msykit._reading.tables import units
 from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.table import Table, is_total
-
-Unit = Literal["cm", "mm"]
 
 _MOST_FAULTS = 1000
 _FEWEST_CLASSES = 8

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from msykit._core.inputs.lengths import Labels
 from msykit._core.inputs.stock import column_key
+from msykit._core.options.files import Labels
 from msykit._reading.cells.grid import Cell, as_text
 from msykit._reading.cells.numbers import looks_like_a_number
 from msykit._reading.tables import columns, units

@@ -1,0 +1,88 @@
+"""What the command line and the app's form must know of an option, besides its type."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+
+Kind = Literal["box", "range", "several", "one"]
+
+
+@dataclass(frozen=True)
+class Input:
+    """Makes a field an option. The flag is the field's name, unless `flag` gives another.
+
+    `help` is for the command line. With a `label` it has a control in the app, whose help is the
+    `hint` if there is one. `choices` are the words of its menu by value, and `example` is shown in
+    an empty field.
+    """
+
+    help: str
+    metavar: str = ""
+    flag: str = ""
+    label: str = ""
+    hint: str | None = None
+    choices: Mapping[str, str] = field(default_factory=dict, hash=False)
+    example: str = ""
+
+
+@dataclass(frozen=True)
+class Declared:
+    """A field with its `Input`. `table` is the one that holds it in a pipeline file, if any."""
+
+    name: str
+    input: Input
+    annotation: Any = str
+    table: str = ""
+
+    @property
+    def flag(self) -> str:
+        return self.input.flag or f"--{self.name.replace('_', '-')}"
+
+    @property
+    def placeholders(self) -> tuple[str, str]:
+        """What stands for any key, and for the value, as "ROLE" and "HEADER" do."""
+        key, _, value = self.input.metavar.rpartition("=")
+        return key, value or "VALUE"
+
+    @cached_property
+    def _type(self) -> Any:
+        return _plain(self.annotation)
+
+    @property
+    def kind(self) -> Kind:
+        """Whether it is yes or no, two ends, several values, or one."""
+        origin, members = get_origin(self._type), get_args(self._type)
+        if self._type is bool:
+            return "box"
+        if origin is tuple and members[-1] is not Ellipsis:
+            return "range"
+        return "several" if origin in (tuple, dict) else "one"
+
+    @property
+    def value_type(self) -> type:
+        """That of each value, as a user types it. An entry of a mapping is typed as text."""
+        if self.input.metavar == "FILE":
+            return Path
+        one = self._type
+        if get_origin(one) is tuple:
+            one = _plain(get_args(one)[0])
+        return one if one in (bool, int, float, Path) else str
+
+
+def _plain(annotation: Any) -> Any:
+    """A type without its checks. Of several that are allowed, it is the first."""
+    if get_origin(annotation) in (Annotated, Union, UnionType):
+        return _plain(next(one for one in get_args(annotation) if one is not NoneType))
+    return annotation
+
+
+def declared_in(model: type[BaseModel], table: str = "") -> Iterator[Declared]:
+    for name, info in model.model_fields.items():
+        for mark in info.metadata:
+            if isinstance(mark, Input):
+                yield Declared(name, mark, info.annotation, table)

@@ -1,0 +1,231 @@
+"""A message as data: a text that keeps its code, its values, its place and its fix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from string import Formatter
+from typing import Any
+
+from msykit._core.terms import current_terms
+
+_PLACED = "{place}: {text}"
+
+
+@dataclass(frozen=True)
+class Option:
+    """An input that a message names. Each front end words it in its own terms.
+
+    `Option("sum")` is `--sum` in the terminal, `sum=True` in Python, and a label in the app.
+
+    Parameters
+    ----------
+    name : str
+        Its name in Python and in a pipeline file, such as "previous_advice". A whole command
+        is named as it is typed, as in "msykit screen".
+    value : str, number or None, default=None
+        The value to give it. None leaves that to the user.
+    key : str, default=""
+        The entry that is meant, in an option that is a mapping: a role of "columns", a header
+        of "only", or a trait of "traits".
+    of : str, default=""
+        The name of a method, if `name` is one of that method's settings.
+    """
+
+    name: str
+    value: str | float | None = None
+    key: str = ""
+    of: str = ""
+
+    @property
+    def _is_a_command(self) -> bool:
+        return self.name.startswith("msykit ")
+
+    def __str__(self) -> str:
+        return current_terms().option(self)
+
+
+class _Text(str):
+    """A text with attributes. A copy of it keeps its words, in whatever process it is made."""
+
+    __slots__ = ("__dict__",)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _with_words, (type(self), str(self)), vars(self)
+
+
+def _with_words(kind: type[_Text], words: str) -> _Text:
+    return str.__new__(kind, words)
+
+
+class Cell(_Text):
+    """A place in the user's files: a file, a sheet, a row, a column or one cell.
+
+    It is a `str`, such as "catch.csv, row 3, column 'Trawl'".
+
+    Parameters
+    ----------
+    file : str or path
+        The file, or the words for a data frame.
+    sheet : str, default=""
+        The sheet of a workbook.
+    row : int or None, default=None
+        The row, as the file counts them.
+    column : str, default=""
+        The column's header.
+    """
+
+    file: str
+    sheet: str
+    row: int | None
+    column: str
+
+    def __new__(
+        cls, file: str | PathLike[str], sheet: str = "", row: int | None = None, column: str = ""
+    ) -> Cell:
+        parts = [current_terms().file(str(file))]
+        if sheet:
+            parts.append(f"sheet '{sheet}'")
+        if row is not None:
+            parts.append(f"row {row}")
+        if column:
+            parts.append(f"column '{column}'")
+        cell = super().__new__(cls, ", ".join(parts))
+        vars(cell).update(file=str(file), sheet=sheet, row=row, column=column)
+        return cell
+
+    def at(self, row: int | None = None, column: str = "") -> Cell:
+        """Another place in the same table.
+
+        Parameters
+        ----------
+        row : int or None, default=None
+            Its row, if it has one.
+        column : str, default=""
+            Its column's header, if it has one.
+
+        Returns
+        -------
+        Cell
+            With no arguments, the whole table.
+        """
+        return Cell(self.file, self.sheet, row, column)
+
+
+class _ByName(Formatter):
+    """A template may come from a saved file, so it can reach nothing but its own values."""
+
+    def get_field(self, name: str, args: Sequence[Any], values: Mapping[str, Any]) -> Any:
+        return values[name], name
+
+
+class Remark(_Text):
+    """A message that code can inspect, or that names an option. It is a `str`.
+
+    Test its `code`, and never its words. Remarks and texts that are put together with `+`, with
+    `join`, or as values of another remark, keep their data. An f-string keeps only the words.
+
+    Parameters
+    ----------
+    template : str
+        Whole sentences, with a field such as "{count}" for each value. A user's text must be a
+        value, and never part of this. With no values, no place and no fix, it is taken as it is.
+    code : str, default=""
+        A name for this kind of message, such as "several-catches".
+    place : Cell or None, default=None
+        Where in the files it is about. The template may show it as "{place}".
+    fix : Option or None, default=None
+        The input that would mend it. The template may show it as "{fix}".
+    **values
+        The other fields: texts, numbers, options, places or other remarks.
+
+    Attributes
+    ----------
+    template : str
+        As it was given.
+    values : dict
+        The values by name, without the place and the fix.
+    code, place, fix
+        As they were given, or else those of the first value that has one.
+    """
+
+    template: str
+    values: dict[str, Any]
+    code: str
+    place: Cell | None
+    fix: Option | None
+
+    def __new__(
+        cls,
+        template: str,
+        /,
+        code: str = "",
+        place: Cell | None = None,
+        fix: Option | None = None,
+        **values: Any,
+    ) -> Remark:
+        for value in values.values():
+            if isinstance(value, Remark):
+                code, place, fix = code or value.code, place or value.place, fix or value.fix
+        words = template
+        if values or place or fix:
+            words = _ByName().vformat(template, (), {"place": place, "fix": fix, **values})
+        remark = super().__new__(cls, words)
+        vars(remark).update(template=template, values=values, code=code, place=place, fix=fix)
+        return remark
+
+    def __add__(self, other: str) -> Remark:
+        return Remark("").join([self, other])
+
+    def __radd__(self, other: str) -> Remark:
+        return Remark("").join([other, self])
+
+    def join(self, texts: Iterable[str], /) -> Remark:
+        """As `str.join`, but the texts keep their data.
+
+        Parameters
+        ----------
+        texts : iterable of str
+            The remarks or plain texts to put this one between.
+
+        Returns
+        -------
+        Remark
+            Its values are those texts, in order.
+        """
+        values: dict[str, Any] = {f"part{count}": text for count, text in enumerate(texts)}
+        between = str(self).replace("{", "{{").replace("}", "}}")
+        return Remark(between.join(f"{{{name}}}" for name in values), **values)
+
+
+def sentences(texts: Iterable[str]) -> Remark:
+    """Some texts in a row, without the empty ones."""
+    return Remark(" ").join(filter(None, texts))
+
+
+def placed(place: str, text: str) -> Remark:
+    """A text after its place. That may be a `Cell`, or words such as "Stock 'cod'"."""
+    if isinstance(place, Cell):
+        return Remark(_PLACED, place=place, text=text)
+    return Remark("{where}: {text}", where=place, text=text)
+
+
+def without_place(text: str) -> str:
+    """A text for where its place is plain already."""
+    if isinstance(text, Remark) and text.template == _PLACED:
+        return text.values["text"]
+    return text
+
+
+def code_of(text: str) -> str:
+    return getattr(text, "code", "")
+
+
+def options_in(value: Any) -> Iterator[Option]:
+    """Every option that a message names, its fix first."""
+    if isinstance(value, Option):
+        yield value
+    elif isinstance(value, Remark):
+        for inner in (value.fix, *value.values.values()):
+            yield from options_in(inner)

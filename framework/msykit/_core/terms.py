@@ -1,0 +1,79 @@
+"""The terms in which messages name options and files. Each front end has its own."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from msykit._core.remarks import Option
+
+
+class Terms:
+    """Python's: an option is an argument."""
+
+    yes = "True"
+    assignment = "{}={}"
+    pair = "({}, {})"
+    mapping = "{{{}: {}}}"
+
+    def file(self, path: str) -> str:
+        return path
+
+    def option(self, option: Option) -> str:
+        """The words for an option. A value that is left to the user is shown in capitals."""
+        # The declarations raise our errors, and so import this module.
+        from msykit._core.options.catalogue import declaration_of
+
+        if option._is_a_command:
+            return f"`{option.name}`"
+        declared = declaration_of(option)
+        key, value = declared.placeholders
+        if option.value is True or declared.kind == "box":
+            value = self.yes
+        elif option.value is not None:
+            value = json.dumps(option.value, ensure_ascii=False)
+        elif declared.kind == "range":
+            value = self.pair.format("LOW", "HIGH")
+        if option.key:
+            key = json.dumps(option.key, ensure_ascii=False)
+        if key:
+            value = self.mapping.format(key, value)
+        return self.assignment.format(declared.name, value)
+
+
+class _TermsOfR(Terms):
+    yes = "TRUE"
+    assignment = "{} = {}"
+    pair = "c({}, {})"
+    mapping = "list({} = {})"
+
+
+_CHOSEN: ContextVar[Terms | None] = ContextVar("terms", default=None)
+
+
+def current_terms() -> Terms:
+    """Those that a front end has chosen, or else those of the language that calls us."""
+    if chosen := _CHOSEN.get():
+        return chosen
+    # R's reticulate loads this module into its Python.
+    return _TermsOfR() if "rpycall" in sys.modules else Terms()
+
+
+@contextmanager
+def using_terms(terms: Terms) -> Iterator[None]:
+    token = _CHOSEN.set(terms)
+    try:
+        yield
+    finally:
+        _CHOSEN.reset(token)
+
+
+def call_in_terms(terms: Terms, work: Callable[..., Any], *arguments: Any) -> Any:
+    """For a worker, whose messages must be worded as those of the process that it serves."""
+    with using_terms(terms):
+        return work(*arguments)
