@@ -5,9 +5,11 @@ library, so `msykit --help` stays quick.
 """
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
+
+from msykit._core.options import inputs
 
 __all__ = [
     "RESULTS",
@@ -24,20 +26,16 @@ __all__ = [
 # The usual default of `Out`.
 RESULTS = Path("msykit-results")
 
-Out = Annotated[Path, Option(metavar="DIR", help="Results folder.")]
+
+def _as_declared(declared: inputs.Input, *flag: str, **checks: Any) -> Any:
+    return Option(*flag, metavar=declared.metavar or None, help=declared.help, **checks)
+
+
+Out = Annotated[Path, _as_declared(inputs.OUT)]
 NoReport = Annotated[bool, Option("--no-report", help="Leave out figures and pages.")]
-Seed = Annotated[int, Option(min=0, help="The same seed gives the same numbers.")]
-Excel = Annotated[bool, Option("--excel", help="Write results.xlsx too.")]
-Figures = Annotated[
-    str | None,
-    Option(metavar="FORMAT", help="Save every figure as a file: png (300 dpi), svg or pdf."),
-]
-Columns = Annotated[
-    list[str] | None,
-    Option(
-        metavar="ROLE=HEADER",
-        help="Say which column plays a role; for one file, as index:year=Yr.",
-    ),
-]
-Decimal = Annotated[str | None, Option(help="The files' decimal mark, '.' or ','.")]
-Encoding = Annotated[str | None, Option(help="The files' encoding, such as cp1250.")]
+Seed = Annotated[int, _as_declared(inputs.SEED, min=0)]
+Excel = Annotated[bool, _as_declared(inputs.EXCEL, "--excel")]
+Figures = Annotated[str | None, _as_declared(inputs.FIGURES)]
+Columns = Annotated[list[str] | None, _as_declared(inputs.COLUMNS)]
+Decimal = Annotated[str | None, _as_declared(inputs.DECIMAL)]
+Encoding = Annotated[str | None, _as_declared(inputs.ENCODING)]

@@ -11,7 +11,6 @@ from flask import Blueprint, abort, redirect, render_template, request, send_fil
 from flask.typing import ResponseReturnValue
 from werkzeug.security import safe_join
 
-from msykit._app.forms.plain_words import in_plain_words, report_in_plain_words
 from msykit._app.guards import REPORT_POLICY
 from msykit._app.outcomes import Outcome, last_outcome, report_of
 from msykit._app.studies import LOG, PIPELINE, RESULTS, Study
@@ -39,7 +38,6 @@ def outcome(name: str) -> ResponseReturnValue:
         "outcome.html",
         study=study,
         outcome=last,
-        faults=list(map(in_plain_words, last.faults)),
         report=held,
         is_current=held is not None and _is_current(study, held),
         log=study.folder / LOG,
@@ -106,9 +104,9 @@ def report(name: str, file: str) -> ResponseReturnValue:
         abort(404)
     path = Path(joined)
     if path.suffix == ".html":
-        page = report_in_plain_words(path.read_text("utf-8", "replace"))
+        page = path.read_text("utf-8", "replace")
         if request.headers.get("Sec-Fetch-Dest") != "iframe" and not _is_current(study, held):
-            page = page.replace("<body>", f"<body>{render_template('out_of_date.html')}", 1)
+            page += render_template("out_of_date.html")
         return page, {"Content-Security-Policy": REPORT_POLICY}
     response = send_file(
         path, as_attachment=path.suffix != ".png", download_name=_named(study, held, path)

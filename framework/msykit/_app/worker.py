@@ -13,10 +13,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from msykit._app.forms.terms import Controls
 from msykit._app.studies import LOG, PIPELINE
 from msykit._core.current_folder import ignore_its_matplotlibrc, move_to
 from msykit._core.errors import MsykitError
 from msykit._core.garbage import collect_garbage_rarely
+from msykit._core.terms import using_terms
 from msykit._storage.writing import file_digest, inside
 
 _NEEDED_BY_A_RUN = (
@@ -53,7 +55,8 @@ def main() -> None:
         print(json.dumps(values), file=channel, flush=True)
 
     try:
-        _run(int(sys.argv[1]), tell)
+        with using_terms(Controls()):
+            _run(int(sys.argv[1]), tell)
     except MsykitError as error:
         tell(state="refused", faults=[str(error)])
 
@@ -84,7 +87,7 @@ def _run(app: int, tell: Callable[..., None]) -> None:
     fits = sum("file" in row for row in results._rows)
     pages = {page_of(row["scenario"], row["stock"]) for row in results._rows}
     page = INDEX
-    if len(pages) == 1 and not results.faults:
+    if len(pages) == 1 and not results.faults and not results._steps:
         page = pages.pop()
     record = file_digest(results.out / RECORD)
     tell(

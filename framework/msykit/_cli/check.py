@@ -1,31 +1,28 @@
 """`msykit check`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit
 
-from msykit._cli.reading import ReadingOptions, with_reading_options
 
-
-@with_reading_options
 def check(
-    *,
     data: Annotated[
         Path | None, Argument(help="A file for `assess`, `screen` or `psa`, or a pipeline.toml.")
     ] = None,
-    reading: ReadingOptions,
+    **options: Any,
 ) -> None:
     """Show how the files would be read, and each stock's data and priors. Nothing is fitted."""
-    keys = reading.pipeline_keys(data)
+    from msykit._cli.declared import pipeline_keys
     from msykit._cli.terminal.screen import show_readings, show_rows
+    from msykit._core.options.catalogue import option_at
     from msykit._pipeline.planning.check import check
     from msykit._pipeline.planning.schema import Pipeline
 
     if data and data.suffix == ".toml":
         checked = check(data)
     else:
-        checked = check(Pipeline._parse(keys, "Options"))
+        checked = check(Pipeline._parse(pipeline_keys(data, options), "Options", option_at))
     show_readings(checked.readings)
     said: list[str] = []
     for table in checked.readings:

@@ -1,10 +1,12 @@
 """The `msykit` command: built-in and plugin sub-commands, and errors without tracebacks."""
 
+import inspect
 import io
 import os
 import sys
-from collections.abc import Callable
-from typing import Annotated
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Annotated, Any
 
 import typer
 
@@ -57,12 +59,33 @@ def _new_app() -> typer.Typer:
     )
 
 
-def build_app() -> typer.Typer:
-    """The command line, with the built-in commands and each plugin's command that works."""
+def _with_options(command: Any, is_called: bool) -> Callable[..., None]:
+    """A command as typer must see it, with the declared options in place of its `**options`."""
+    first, *own, _ = inspect.signature(command).parameters.values()
+    declared = []
+    if is_called:
+        from msykit._cli.declared import parameters_of
+
+        declared = parameters_of(command.__name__)
+    parameters = [first, *declared, *own]
+    shown: Any = wraps(command)(lambda **options: command(**options))
+    shown.__signature__ = inspect.Signature(parameters)
+    shown.__annotations__ = {one.name: one.annotation for one in parameters}
+    return shown
+
+
+def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
+    """The command line, with the built-in commands and each plugin's command that works.
+
+    The declared options take time to load, so a command gets them only if `arguments` name it.
+    """
     app = _new_app()
     plugins = find_plugins(())
     app.callback()(_root)
     taken = {command.__name__: command for command in _BUILT_IN}
+    taken |= {
+        one.__name__: _with_options(one, one.__name__ in arguments) for one in (assess, check)
+    }
     for provider, command in plugins.offered("msykit_commands"):
         try:
             name = command.__name__.replace("_", "-")
@@ -103,7 +126,7 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
         with using_terms(Flags()):
-            build_app()()
+            build_app(sys.argv[1:])()
     except MsykitError as error:
         _stop(f"Error: {error}", 2)
     except SystemExit as ending:

@@ -1,6 +1,7 @@
 """How messages name an option in the terminal."""
 
-from msykit._core.options.catalogue import declaration_of
+from dataclasses import replace
+
 from msykit._core.remarks import Option
 from msykit._core.terms import Terms
 
@@ -8,8 +9,12 @@ from msykit._core.terms import Terms
 class Flags(Terms):
     def option(self, option: Option) -> str:
         """Its flag, with any key and value as a shell needs them."""
+        from msykit._core.options.catalogue import declaration_of
+
         if option._is_a_command:
             return super().option(option)
+        if isinstance(option.value, list | tuple):
+            return " ".join(self.option(replace(option, value=one)) for one in option.value)
         declared = declaration_of(option)
         key, value = declared.placeholders
         if option.value is not None:

@@ -31,6 +31,17 @@ class Component(Settings):
     name: ClassVar[str]
     kind: ClassVar[str]
 
+    def table_readings(self) -> Sequence[Reading]:
+        """How any tables of its own were read, so that the user hears of what was not used.
+
+        Returns
+        -------
+        sequence of Reading
+            The `readings` of what `read_records` returned. Their warnings and notes pass to
+            every result that uses this component.
+        """
+        return ()
+
     def unfit_for(self, estimator: Estimator) -> str | None:
         """Why this component makes no sense in a method, or None if it does."""
         return None

@@ -10,7 +10,7 @@ from typing import Any
 
 from msykit._core.terms import current_terms
 
-_PLACED = "{place}: {text}"
+_PLACED, _PLACED_IN_WORDS = "{place}: {text}", "{where}: {text}"
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,8 @@ class Option:
     name : str
         Its name in Python and in a pipeline file, such as "previous_advice". A whole command
         is named as it is typed, as in "msykit screen".
-    value : str, number or None, default=None
-        The value to give it. None leaves that to the user.
+    value : str, number, tuple of str or None, default=None
+        The value or values to give it. None leaves that to the user.
     key : str, default=""
         The entry that is meant, in an option that is a mapping: a role of "columns", a header
         of "only", or a trait of "traits".
@@ -34,7 +34,7 @@ class Option:
     """
 
     name: str
-    value: str | float | None = None
+    value: str | float | Sequence[str] | None = None
     key: str = ""
     of: str = ""
 
@@ -47,9 +47,15 @@ class Option:
 
 
 class _Text(str):
-    """A text with attributes. A copy of it keeps its words, in whatever process it is made."""
+    """A text with attributes, which adding to it keeps. A copy has its words, in any process."""
 
     __slots__ = ("__dict__",)
+
+    def __add__(self, other: str) -> Remark:
+        return Remark("").join([self, other]) if isinstance(other, str) else NotImplemented
+
+    def __radd__(self, other: str) -> Remark:
+        return Remark("").join([other, self]) if isinstance(other, str) else NotImplemented
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _with_words, (type(self), str(self)), vars(self)
@@ -62,7 +68,8 @@ def _with_words(kind: type[_Text], words: str) -> _Text:
 class Cell(_Text):
     """A place in the user's files: a file, a sheet, a row, a column or one cell.
 
-    It is a `str`, such as "catch.csv, row 3, column 'Trawl'".
+    It is a `str`, such as "catch.csv, row 3, column 'Trawl'". A text that is added to it gives
+    a `Remark` about that place.
 
     Parameters
     ----------
@@ -113,7 +120,7 @@ class Cell(_Text):
         return Cell(self.file, self.sheet, row, column)
 
 
-class _ByName(Formatter):
+class ByName(Formatter):
     """A template may come from a saved file, so it can reach nothing but its own values."""
 
     def get_field(self, name: str, args: Sequence[Any], values: Mapping[str, Any]) -> Any:
@@ -165,21 +172,19 @@ class Remark(_Text):
         fix: Option | None = None,
         **values: Any,
     ) -> Remark:
+        words = template
+        if values or place or fix:
+            words = ByName().vformat(template, (), {"place": place, "fix": fix, **values})
         for value in values.values():
             if isinstance(value, Remark):
                 code, place, fix = code or value.code, place or value.place, fix or value.fix
-        words = template
-        if values or place or fix:
-            words = _ByName().vformat(template, (), {"place": place, "fix": fix, **values})
+            elif isinstance(value, Cell):
+                place = place or value
+            elif isinstance(value, Option):
+                fix = fix or value
         remark = super().__new__(cls, words)
         vars(remark).update(template=template, values=values, code=code, place=place, fix=fix)
         return remark
-
-    def __add__(self, other: str) -> Remark:
-        return Remark("").join([self, other])
-
-    def __radd__(self, other: str) -> Remark:
-        return Remark("").join([other, self])
 
     def join(self, texts: Iterable[str], /) -> Remark:
         """As `str.join`, but the texts keep their data.
@@ -199,21 +204,29 @@ class Remark(_Text):
         return Remark(between.join(f"{{{name}}}" for name in values), **values)
 
 
-def sentences(texts: Iterable[str]) -> Remark:
-    """Some texts in a row, without the empty ones."""
-    return Remark(" ").join(filter(None, texts))
+def sentences(texts: Iterable[str], between: str = " ") -> str:
+    """Some texts in a row, without the empty ones. Any data that they have are kept."""
+    texts = list(filter(None, texts))
+    return Remark(between).join(texts) if len(texts) > 1 else next(iter(texts), "")
+
+
+def parts_of(text: str) -> list[str]:
+    """The texts that `sentences` put in a row."""
+    if isinstance(text, Remark) and text.template.startswith("{part0} {part1}"):
+        return list(text.values.values())
+    return [text]
 
 
 def placed(place: str, text: str) -> Remark:
     """A text after its place. That may be a `Cell`, or words such as "Stock 'cod'"."""
     if isinstance(place, Cell):
         return Remark(_PLACED, place=place, text=text)
-    return Remark("{where}: {text}", where=place, text=text)
+    return Remark(_PLACED_IN_WORDS, where=place, text=text)
 
 
 def without_place(text: str) -> str:
     """A text for where its place is plain already."""
-    if isinstance(text, Remark) and text.template == _PLACED:
+    if isinstance(text, Remark) and text.template in (_PLACED, _PLACED_IN_WORDS):
         return text.values["text"]
     return text
 

@@ -1,12 +1,14 @@
 """Validated, immutable settings, whose errors name their place."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self, cast, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
 
 from msykit._core.errors import InputError, suggest
+from msykit._core.remarks import Option, Remark, placed, sentences
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass as _Checked
@@ -19,19 +21,31 @@ else:
             return cls._parse(values, cls.__name__)
 
 
+Naming = Callable[[Sequence[str | int]], Option | None]
+
+
 class Settings(BaseModel, metaclass=_Checked):
     """A frozen pydantic model that refuses unknown keys, and raises `InputError`."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
-    def _parse(cls, values: Mapping[str, Any], place: str) -> Self:
-        """Validate, and report every fault in one `InputError`."""
+    def _parse(cls, values: Mapping[str, Any], place: str, naming: Naming | None = None) -> Self:
+        """Validate, and report every fault in one `InputError`.
+
+        Where the user gave options and not keys, `naming` finds the option for a key.
+        """
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            faults = [f"{place}: {_explain(cls, fault)}" for fault in error.errors()]
-            raise InputError("\n".join(dict.fromkeys(faults))) from None
+            faults = []
+            for fault in error.errors():
+                if naming and (option := naming(fault["loc"])):
+                    why = reason_for(fault)
+                    faults.append(Remark("{fix}: {why}", code="bad-value", fix=option, why=why))
+                else:
+                    faults.append(placed(place, _explain(cls, fault)))
+            raise InputError(sentences(dict.fromkeys(faults), "\n")) from None
 
 
 def whole(value: Any, what: str) -> int:
@@ -50,23 +64,36 @@ def _explain(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
     if fault["type"] == "missing":
         return f"'{key}' is required."
     if fault["type"] == "value_error":
-        return f"{key}: {fault['ctx']['error']}".removeprefix(": ")
+        return sentences([key, reason_for(fault)], ": ")
     return f"{key} = {fault['input']!r}: {fault['msg']}."
+
+
+def reason_for(fault: Mapping[str, Any]) -> str:
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
+    return f"{fault['input']!r} cannot be used. {fault['msg']}."
 
 
 def _model_at(model: type[BaseModel], path: Sequence[str | int]) -> type[BaseModel]:
     for part in path:
         if field := model.model_fields.get(str(part)):
-            model = next(_models_in(field.annotation), model)
+            model = next(filter(_is_a_model, kinds_in(field.annotation)), model)
     return model
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if arguments := get_args(annotation):
-        for argument in arguments:
-            yield from _models_in(argument)
-    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
+def _is_a_model(kind: Any) -> bool:
+    return isinstance(kind, type) and not get_args(kind) and issubclass(kind, BaseModel)
+
+
+def kinds_in(annotation: Any) -> Iterator[Any]:
+    """An annotation, and all those inside it."""
+    yield annotation
+    for inner in get_args(annotation):
+        yield from kinds_in(inner)
+
+
+def names_a_file(field: FieldInfo) -> bool:
+    return any(hasattr(kind, "__fspath__") for kind in kinds_in(field.annotation))
 
 
 def as_list(value: Any) -> list[Any]:

@@ -16,9 +16,10 @@ if TYPE_CHECKING:
 class Terms:
     """Python's: an option is an argument."""
 
+    are_code = True
     yes = "True"
     assignment = "{}={}"
-    pair = "({}, {})"
+    several = "[{}]"
     mapping = "{{{}: {}}}"
 
     def file(self, path: str) -> str:
@@ -35,21 +36,27 @@ class Terms:
         key, value = declared.placeholders
         if option.value is True or declared.kind == "box":
             value = self.yes
+        elif isinstance(option.value, list | tuple):
+            value = self.several.format(", ".join(map(_literal, option.value)))
         elif option.value is not None:
-            value = json.dumps(option.value, ensure_ascii=False)
+            value = _literal(option.value)
         elif declared.kind == "range":
-            value = self.pair.format("LOW", "HIGH")
+            value = self.several.format("LOW, HIGH")
         if option.key:
-            key = json.dumps(option.key, ensure_ascii=False)
+            key = _literal(option.key)
         if key:
             value = self.mapping.format(key, value)
         return self.assignment.format(declared.name, value)
 
 
+def _literal(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else str(value)
+
+
 class _TermsOfR(Terms):
     yes = "TRUE"
     assignment = "{} = {}"
-    pair = "c({}, {})"
+    several = "c({})"
     mapping = "list({} = {})"
 
 

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
 
 from msykit._core.outputs.quantity import STANDARD
 
@@ -36,6 +38,13 @@ def number(value: float | None, digits: int = 3) -> str:
     if 1000 <= abs(rounded) < 1e12:
         return f"{rounded:,.0f}"
     return f"{rounded:g}"
+
+
+def in_a_cell(value: Any) -> str:
+    """A number in a plugin's table. A whole one may be a year, so it keeps its four digits."""
+    if math.isfinite(value) and value == int(value) and abs(value) < 10_000:
+        return str(int(value))
+    return f"{value:,}" if isinstance(value, Integral) else number(float(value))
 
 
 def amount(value: float | None, unit: str = "") -> str:

@@ -11,6 +11,7 @@ from msykit._core.inputs.stock import RECENT_YEARS, Index
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import first_recent_year, yearly, years_of_ranges
 from msykit._core.outputs.verdict import LATE_START, SHARP_FALL, Doubt
+from msykit._core.remarks import Option, Remark
 
 # Shares of the peak catch: under the first it has collapsed, and from the second it is still high.
 _COLLAPSED, _HIGH = 0.2, 0.5
@@ -39,12 +40,16 @@ def on_late_start(fit: Assessment) -> Iterator[Doubt]:
     # At worst, biomass fell as far as the catch did. The index may have made up even for that.
     rise = longest.values[-RECENT_YEARS:].mean() / longest.values[:RECENT_YEARS].mean()
     if lowest < _COLLAPSED and lowest * rise < _REBUILT:
-        text = (
-            f"The catch had fallen by {min(1 - lowest, 0.99):.0%} "
-            f"before the index begins in {began}. "
+        text = Remark(
+            "The catch had fallen by {fall:.0%} before the index begins in {began}. "
             "An index shows change, and not the level from which it starts, "
             "so this one cannot tell whether the stock is healthy. "
-            f"If you know the stock's state in {began}, give it with --anchor and --anchor-year."
+            "If you know the stock's state in {began}, give it with {fix} and {its_year}.",
+            code="late-start",
+            fix=Option("anchor"),
+            its_year=Option("anchor_year"),
+            fall=min(1 - lowest, 0.99),
+            began=began,
         )
         yield Doubt(LATE_START, text, True, True)
 

@@ -3,6 +3,8 @@
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,11 +20,13 @@ from msykit._contract.components import (
     Summarizer,
 )
 from msykit._core.errors import InputError, UnsuitableDataError, suggest
+from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.stock import Stock
 from msykit._core.options.choices import describe
 from msykit._core.outputs.compatibility import released_quantities
 from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior
 from msykit._core.outputs.quantity import Quantity
+from msykit._core.remarks import Option, Remark
 from msykit._fitting.registry import C, Choice, Registry
 
 Alteration = Callable[[str, Prior], Prior]
@@ -51,6 +55,11 @@ class Method:
     def components(self) -> list[Component]:
         chosen = [self.estimator, *self.named_sources, *self.default_sources, *self.filters]
         return [part for part in (*chosen, self.curve, self.summarizer) if part is not None]
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        """Of its components' own tables."""
+        return list(chain.from_iterable(part.table_readings() for part in self.components))
 
     @property
     def files(self) -> list[Path]:
@@ -95,7 +104,12 @@ class Method:
         if estimator.needs_index and not stock.indices:
             raise UnsuitableDataError(f"{estimator.name} needs an abundance index.")
         if estimator.needs_lengths and stock.lengths is None:
-            raise UnsuitableDataError(f"{estimator.name} needs lengths. Give them with --lengths.")
+            raise UnsuitableDataError(
+                "{method} needs lengths. Give them with {fix}.",
+                code="needs-lengths",
+                fix=Option("lengths"),
+                method=estimator.name,
+            )
         if not (estimator.fills_se_gaps or estimator._is_from_lengths()):
             for index in stock.indices:
                 index._check_se(f"Stock '{stock.name}': ")
@@ -125,7 +139,7 @@ class Method:
                 settled[quantity] = prior
             elif quantity not in self.estimator.optional:
                 advice = _how_to_give(quantity, stock)
-                raise InputError(f"Stock '{stock.name}' has no prior for {quantity}. {advice}")
+                raise InputError(f"Stock '{stock.name}' has no prior for {quantity}. " + advice)
         return settled
 
     def _first_answer(self, quantity: str, stock: Stock, settled: dict[str, Prior]) -> Prior | None:
@@ -144,12 +158,15 @@ class Method:
 def _how_to_give(quantity: str, stock: Stock) -> str:
     if quantity != "r":
         return "Give a range, or name a source that provides it."
-    advice = (
-        "Give a class of resilience (--resilience, or the ID file's Resilience column), "
-        "a range for r, life-history traits, or the scientific name of its species (--species)."
+    advice = Remark(
+        "Give a class of resilience with {fix}, or its scientific name with {species}. "
+        "A range for r, life-history traits, or the ID file's column Resilience will do too.",
+        code="no-prior-for-r",
+        fix=Option("resilience"),
+        species=Option("species"),
     )
     if species := stock.info.species:
-        return f"'{species}' gave none: is it a scientific name, rightly spelt? {advice}"
+        return f"'{species}' gave none: is it a scientific name, rightly spelt? " + advice
     return advice
 
 

@@ -1,6 +1,8 @@
 """The components that plugins offer, by kind and name."""
 
+import copy
 import inspect
+import os
 import re
 import traceback
 from collections.abc import Mapping, Sequence
@@ -24,6 +26,7 @@ from msykit._core.inputs.groups import OTHER, SHARK, group_of, group_of_stock
 from msykit._core.inputs.stock import Stock
 from msykit._core.options.choices import split_choice
 from msykit._core.outputs.advice import DEFAULT_RULE
+from msykit._core.settings import names_a_file
 from msykit._fitting.plugins import PluginFile, Plugins, Provider, find_plugins
 
 C = TypeVar("C", bound=Component)
@@ -44,6 +47,7 @@ HOOKS: dict[type[Component], str] = {
 class Registry:
     def __init__(self, plugins: Plugins) -> None:
         self.faults = plugins.faults
+        self._folder = Path()
         self.providers: dict[type[Component], Provider] = {}
         self._classes: dict[str, dict[str, Any]] = {base.kind: {} for base in HOOKS}
         for base, hook in HOOKS.items():
@@ -85,7 +89,25 @@ class Registry:
         if isinstance(choice, base):
             return choice
         name, settings = split_choice(choice)
-        return self.lookup(base, name)._parse(settings, f"{base.kind} '{name}'")
+        kind = self.lookup(base, name)
+        for key, field in kind.model_fields.items():
+            if key in settings and names_a_file(field):
+                settings[key] = self._located(settings[key])
+        return kind._parse(settings, f"{base.kind} '{name}'")
+
+    def beside(self, folder: Path) -> "Registry":
+        """The same, for a pipeline file in this folder, from which its components' paths go."""
+        registry = copy.copy(self)
+        registry._folder = folder
+        return registry
+
+    def _located(self, given: Any) -> Any:
+        """Earlier releases looked only in the current folder, so a file may still be there."""
+        if isinstance(given, list | tuple):
+            return list(map(self._located, given))
+        if isinstance(given, str | Path) and os.path.isfile(self._folder / given):  # noqa: PTH113
+            return self._folder / given
+        return given
 
     def trait_from_name(self, trait: str, stock: Stock) -> float | str | None:
         """What the first source that knows the stock's species says of a trait."""

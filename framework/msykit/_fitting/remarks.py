@@ -1,13 +1,21 @@
 """Gather a fit's warnings, caveats and notes: those of its stock, its priors and its method."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from msykit._contract.components import PriorSource, Problem
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.fit import Fit
 from msykit._core.outputs.labelled import Labelled
+from msykit._core.remarks import Remark
 from msykit._fitting.conflicts import index_conflicts, noisy_indices
 from msykit._fitting.method import Method
+
+_STATES = {
+    "start": "B/k in the first year",
+    "mid": "B/k in a middle year",
+    "end": "B/k in the last year",
+}
 
 
 def warnings(
@@ -19,6 +27,8 @@ def warnings(
     if method.estimator.needs_lengths and problem.stock.lengths:
         yield from (text for text in problem.stock.lengths.warnings if text not in fit.warnings)
     yield from _prior_warnings(method, problem)
+    for reading in method.readings:
+        yield from reading.warnings
     yield from fit.warnings
     if uses_index(method, fit):
         yield from index_conflicts(stock, data)
@@ -41,6 +51,8 @@ def notes(method: Method, problem: Problem, fit: Fit) -> Iterator[str]:
     if method.estimator.needs_lengths and problem.stock.lengths:
         yield from problem.stock.lengths.notes
     yield from _prior_notes(method, problem)
+    for reading in method.readings:
+        yield from reading.notes
     yield from fit.notes
 
 
@@ -82,7 +94,10 @@ def _prior_notes(method: Method, problem: Problem) -> Iterator[str]:
         if _is_for_others(source, method):
             yield f"The prior source '{source.name}' gives nothing that this method uses."
     for quantity, prior in problem.priors.items():
+        about: dict[str, Any] = {"code": f"on-prior:{quantity}", "source": prior.source}
+        about["what"] = _STATES.get(quantity, quantity)
         if prior.note:
-            yield f"Prior for {quantity} ({prior.source}): {prior.note}"
+            yield Remark("Prior for {what} ({source}): {note}", note=prior.note, **about)
         if getattr(problem.stock.info, quantity, None) and prior.origin != "user":
-            yield f"Your range for {quantity} was not used: the named '{prior.source}' comes first."
+            text = "Your range for {what} was not used: the named '{source}' comes first."
+            yield Remark(text, **about)

@@ -55,7 +55,7 @@ def add_advice(
             row |= {"advice": advised.advice[0].catch, "recent_catch": advised.recent_catch}
         for advice in advised.advice:
             if advice.failed:
-                faults.append(f"The rule '{advice.rule}' gave no advice. {advice.detail}")
+                faults.append(f"The rule '{advice.rule}' gave no advice. " + advice.detail)
     return list(dict.fromkeys(faults))
 
 

@@ -71,7 +71,7 @@ class StepRunner:
             yield
         except (Exception, SystemExit) as error:
             cause = self._plan.registry.blame(error)
-            self._faults.append(f"The step '{name}' failed. {cause}")
+            self._faults.append(f"The step '{name}' failed. " + cause)
 
 
 def _is_base_fit_to_lengths(row: Row) -> bool:

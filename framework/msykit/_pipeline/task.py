@@ -115,4 +115,4 @@ def _try_review(
         return review(fit)
     except Exception as error:
         cause = get_registry(task.plugin_files).blame(error)
-        return changed(fit, warnings=(*fit.warnings, f"The {name} failed: {cause}"))
+        return changed(fit, warnings=(*fit.warnings, f"The {name} failed: " + cause))

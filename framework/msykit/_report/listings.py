@@ -3,12 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, NamedTuple
 
 from msykit._contract.components import StepOutput
 from msykit._contract.listing import Listing
-from msykit._core.wording import counted, number
+from msykit._core.wording import counted, in_a_cell
 from msykit._storage.excel import Heading, PrintedSheet
 
 FILLS = {"red": "#fbc4c0", "amber": "#fde3a7", "green": "#c4ebc1", "grey": "#e2e4e7"}
@@ -29,10 +29,8 @@ class Cell(NamedTuple):
 def _cell(value: Any) -> Cell:
     if isinstance(value, tuple):
         return Cell(str(value[1]), _finite(value[0]))
-    if isinstance(value, Integral):
-        return Cell(f"{value:,}", float(value))
     if isinstance(value, Real):
-        return Cell(number(float(value)), _finite(float(value)))
+        return Cell(in_a_cell(value), _finite(float(value)))
     if value is None:
         return Cell("")
     return Cell(str(value))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +9,8 @@ import jinja2
 from markupsafe import Markup, escape
 
 from msykit._core import wording
+from msykit._core.remarks import ByName, Option, Remark, sentences
+from msykit._core.terms import current_terms
 from msykit._core.version import __version__
 from msykit._report.listings import FILLS
 from msykit._report.pictures import step_pictures
@@ -21,12 +22,19 @@ if TYPE_CHECKING:
     from msykit._core.outputs.assessment import Assessment
 
 
-_OPTION = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
+def _with_options(value: Any) -> Any:
+    """Whatever a page shows. An option is set as code, so that no line breaks inside a flag."""
+    if isinstance(value, Option) and current_terms().are_code:
+        return Markup('<code class="option">{}</code>').format(value)
+    if isinstance(value, Remark) and value.fix:
+        fields = {"place": value.place, "fix": value.fix, **value.values}
+        return Markup(_AsHtml().vformat(escape(value.template), (), fields))
+    return value
 
 
-def _with_options(text: str) -> Markup:
-    """A sentence whose command-line options are set as code, so that no line breaks inside one."""
-    return Markup(_OPTION.sub(r'<code class="option">\g<0></code>', str(escape(text))))
+class _AsHtml(ByName):
+    def format_field(self, value: Any, spec: str) -> str:
+        return escape(format(value, spec) if spec else _with_options(value))
 
 
 @cache
@@ -35,13 +43,17 @@ def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("msykit._report"),
         autoescape=True,
+        finalize=_with_options,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters.update(number=wording.number, amount=wording.amount, chance=wording.chance)
-    environment.filters["with_options"] = _with_options
+    environment.filters.update(
+        in_a_cell=wording.in_a_cell, with_options=_with_options, sentences=sentences
+    )
     environment.globals.update(
         version=__version__,
+        Option=Option,
         page_of=layout.page_of,
         quadrants=QUADRANTS,
         colours=COLOURS,

@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from msykit._core.errors import InputError, MsykitError
+from msykit._core.remarks import Option
 from msykit._storage import notices
 from msykit._storage.layout import LOCK, WAITING
 from msykit._storage.ledger import Ledger
@@ -53,8 +54,11 @@ class OutputFolder:
         with lock:
             if not try_lock(lock):
                 raise InputError(
-                    f"Another run is writing to {self.path}. "
-                    "Wait for it to end, or choose another folder with --out."
+                    "Another run is writing to {path}. "
+                    "Wait for it to end, or choose another folder with {fix}.",
+                    code="folder-in-use",
+                    fix=Option("out"),
+                    path=str(self.path),
                 )
             self._ledger.read()
             self._finish_any_swap()
@@ -80,8 +84,11 @@ class OutputFolder:
         for name in names:
             if name not in self._ledger and os.path.lexists(self.path / name):
                 raise InputError(
-                    f"{self.path / name} exists, and msykit did not write it there. "
-                    "Move it, or choose another folder with --out."
+                    "{path} exists, and msykit did not write it there. "
+                    "Move it, or choose another folder with {fix}.",
+                    code="file-not-ours",
+                    fix=Option("out"),
+                    path=str(self.path / name),
                 )
             folders.add(name.rpartition("/")[0])
         for folder in folders:

@@ -10,6 +10,7 @@ from typing import Any
 
 from msykit._core.inputs.reading import listed
 from msykit._core.outputs.verdict import NOT_OVERFISHED, OVERFISHED, UNKNOWN
+from msykit._core.remarks import sentences
 from msykit._core.wording import interval, joined
 from msykit._review import kobe
 from msykit._storage.tables import KEYS, Row, by_stock, has_result
@@ -39,7 +40,7 @@ def compare_methods(rows: list[Row], named: str | None = None) -> None:
 
 def _warn(row: Row, text: str) -> None:
     """Add a warning that stands beside the advice, and that no single fit could know of."""
-    row |= {"status": "warning", "message": f"{text} {row['message']}".strip()}
+    row |= {"status": "warning", "message": sentences([text, row["message"]])}
     for key in ("_warnings", "_doubts"):
         row[key] = [text, *row.get(key, ())]
 
@@ -56,7 +57,7 @@ def _weigh_unused_index(headline: Row, results: list[Row]) -> None:
             f"{headline['method']} does not use the index, which goes against its good news. "
             f"The verdict of {other['method']}, which uses it, is “{other['verdict']}”."
         )
-        _warn(headline, " ".join([text, *other["_doubts"]]))
+        _warn(headline, sentences([text, *other["_doubts"]]))
 
 
 def _why_not_leading(row: Row) -> str:

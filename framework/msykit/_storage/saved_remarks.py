@@ -34,6 +34,8 @@ def _as_data(value: Any) -> Any:
         return {"cell": vars(value)}
     if isinstance(value, Option):
         return {"option": {key: _as_data(item) for key, item in asdict(value).items()}}
+    if isinstance(value, list | tuple):
+        return list(map(_as_data, value))
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, Integral):

@@ -19,6 +19,7 @@ from msykit._core.outputs.contents import (
     years_of_ranges,
 )
 from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior
+from msykit._core.remarks import code_of, sentences
 from msykit._review import kobe
 from msykit._review.checks import check
 
@@ -39,7 +40,6 @@ DETAILS = {
     "advice": ADVICE_COLUMNS,
 }
 _ESTIMATES = ("r", "k", "msy", "fmsy", "bmsy", "b_bmsy", "f_fmsy")
-_NOTES_ON_R = ("Prior for r (", "Your range for r ")
 _CHANCES = ("p_overfished", "p_overfishing")
 _STATISTICS = ("viable", "ess", "rhat", "divergences", "seconds")
 # A range for one of so many last years still shapes the verdict.
@@ -74,9 +74,9 @@ def summary_row(fit: Assessment) -> Row:
     """A fit's row of the summary. Keys that start with an underscore are not written to the CSV."""
     attributes = data_of(fit).attrs
     row: Row = {"stock": fit.stock.name, "method": fit.method, "scenario": fit.scenario}
-    row |= {"status": fit.status, "message": " ".join((*fit.warnings, *fit.caveats, *fit.notes))}
+    row |= {"status": fit.status, "message": sentences((*fit.warnings, *fit.caveats, *fit.notes))}
     row |= {"_warnings": list(fit.warnings), "_precedence": int(attributes["precedence"])}
-    row["_notes_on_r"] = [note for note in fit.notes if note.startswith(_NOTES_ON_R)]
+    row["_notes_on_r"] = [note for note in fit.notes if code_of(note) == "on-prior:r"]
     row["_tables"] = sorted(DETAILS.keys() & fit.tables.keys())
     unusual = {name: described(fit, name) for name in fit.estimates if name not in _ESTIMATES}
     row["_own"] = [name for name, quantity in unusual.items() if not quantity.stands_for]

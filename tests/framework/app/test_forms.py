@@ -12,7 +12,6 @@ from werkzeug.datastructures import MultiDict
 import msykit
 from msykit._app import starters
 from msykit._app.forms.controls import key_of, parts_of, with_posted
-from msykit._app.forms.plain_words import in_plain_words
 from msykit._app.forms.stocks import StocksDraft
 from msykit._app.studies import Shelf
 from tests.framework.app.tables import (
@@ -235,23 +234,6 @@ def test_more_options_become_the_pipelines(draft):
     assert pipeline.settings.curve == {"name": "pella-tomlinson", "shape": 1.2}
     assert (pipeline.settings.priors, pipeline.projection.years) == (("resilience",), 5)
     assert "do nothing" in made.messages.at(key_of("option", "rules", "of", "chr"))[0].text
-
-
-@pytest.mark.parametrize(
-    ("message", "plain"),
-    [
-        ("Name it with --column year=HEADER.", "Name it with “Year” in its column's menu."),
-        ('say --column index:cv="A b".', "use “CV of an index” in the menu of 'A b'."),
-        ("with --sum, or not", "with “Add up fleets, areas or seasons”, or not"),
-        ("say --only Unit=t.", "use “Keep only some rows” (Unit = t)."),
-        ("with --trait linf=VALUE, or", "with “Asymptotic length, L∞”, or"),
-        ("Give --lengths FILE, or", "Give a file of lengths, or"),
-        ("see --rule ices.", "see the rule under “More options” (ices)."),
-        ("a cell 'a--b' or --unheard-of", "a cell 'a--b' or --unheard-of"),
-    ],
-)
-def test_options_in_messages_become_the_forms_words(message, plain):
-    assert in_plain_words(message) == plain
 
 
 def test_the_templates_for_stocks_are_read_as_they_say(draft):

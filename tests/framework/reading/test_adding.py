@@ -109,13 +109,13 @@ def test_published_kinds_of_file(file, total, warning):
         ),
         (
             "sum-merges-species/nominal.csv",
-            "--column stock=Species --column stock=Stock",
+            r'columns={"stock": \["Species", "Stock"\]}',
             {"columns": ["stock=Species", "stock=Stock"]},
             [4_800, 24_000],
         ),
         (
             "sum-mixes-tonnes-and-numbers/nominal.csv",
-            "--only CATCH_UNIT_CODE=MT",
+            'only={"CATCH_UNIT_CODE": "MT"}',
             {"only": "CATCH_UNIT_CODE=MT"},
             [2_400],
         ),
@@ -128,7 +128,7 @@ def test_a_refusal_has_a_way_through_and_no_hint_leads_to_it(file, why, way, tot
         without_sum = said(msykit.read_stocks(FILES / file))
     except msykit.InputError as error:
         without_sum = str(error)
-    assert "--sum" not in without_sum
+    assert "sum=True" not in without_sum
     found = msykit.read_stocks(FILES / file, sum=True, **way)
     assert [stock.catch.sum() for stock in found.values()] == totals
 
@@ -180,7 +180,7 @@ def test_the_user_or_a_total_settles_a_doubt():
     unknown = {"Xq": A, "Zeta": B}
     assert "no header or total confirms" in said(columns(unknown))
     assert only(columns({"Official landings": A, "Estimated landings": B})).warnings
-    assert "--column fleet=Jenis" in said(rows(unknown, "Jenis"))
+    assert 'columns={"fleet": "Jenis"}' in said(rows(unknown, "Jenis"))
     for found in (
         columns(unknown, columns={"catch": list(unknown)}),
         columns({"Trawl catch": A, "Zeta": B, "Total": A + B}),

@@ -40,10 +40,10 @@ def error_of(tmp_path, rows=ROWS, ids=None, **options):
         ("bad,2002,<5", ["row 4, column 'ct'", "'<5' is not a number"]),
         ("bad,2002,40-60", ["row 4, column 'ct'", "seems to be a range"]),
         ("bad,2002,1e999", ["row 4, column 'ct'", "not a number"]),
-        ('bad,2002,"1,234"', ["row 4, column 'ct'", "1.234 or 1234", "--decimal"]),
+        ('bad,2002,"1,234"', ["row 4, column 'ct'", "1.234 or 1234", "decimal=MARK"]),
         ("bad,2002,1,234", ["row 4", "split a number"]),
-        ("bad,2002,NA", ["missing for 2002", "--interpolate"]),
-        ("", ["missing for 2002", "--interpolate"]),
+        ("bad,2002,NA", ["missing for 2002", "interpolate=True"]),
+        ("", ["missing for 2002", "interpolate=True"]),
     ],
 )
 def test_a_bad_row(tmp_path, row, parts):

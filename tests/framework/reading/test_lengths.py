@@ -115,14 +115,14 @@ _CLASSES = "".join(
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("year,FL,TL\n2019,20,22\n", "--column length=HEADER"),
+        ("year,FL,TL\n2019,20,22\n", 'columns={"length": HEADER}'),
         ("year,talla,peso\n2019,20,22\n", "no column 'length'"),
-        ("Año,length\n2019,20\n2019,22\n", "--column year=HEADER"),
+        ("Año,length\n2019,20\n2019,22\n", 'columns={"year": HEADER}'),
         ("2019,20\n2019,22\n2020,22\n", "has no header"),
-        (f"stock,year,length,share\n{_CLASSES}", "--column numbers=HEADER"),
+        (f"stock,year,length,share\n{_CLASSES}", 'columns={"numbers": HEADER}'),
         ("year,length\n2019,20\n2019,big\n", "row 3, column 'length': 'big' is not a number"),
         ("year,length,n\n2019,20,-999\n2019,22,3\n", "row 2, column 'n'"),
-        ("stock,species,year,length\na,Aus bus,2019,20\na,Cus dus,2019,22\n", "--only"),
+        ("stock,species,year,length\na,Aus bus,2019,20\na,Cus dus,2019,22\n", "only={"),
         ("year,length,n\n2019,20,0\n2019,22,0\n", "no fish"),
         ("year,length\n", "no rows"),
     ],

@@ -85,7 +85,7 @@ def test_fleets_are_added_when_asked_and_a_total_is_not_counted_twice():
     assert msykit.assess(stock, "bsm").estimates["msy"].value == pytest.approx(690, rel=0.05)
     apart = read("fleets/countries.csv")
     assert len(apart) == 2
-    assert "--sum" in said(apart)
+    assert "sum=True" in said(apart)
     total = pd.read_csv(FILES / "fleets/countries.csv")["Total"]
     assert only(read("fleets/countries.csv", sum=True)).catch == pytest.approx(total, abs=1)
 
@@ -113,8 +113,8 @@ def test_the_ices_export():
 @pytest.mark.parametrize(
     ("file", "message"),
     [
-        ("split-rows/catch.csv", "--column stock=kind.*--sum"),
-        ("thousands-points/points.csv", "--decimal"),
+        ("split-rows/catch.csv", '"stock": ."kind".*sum=True'),
+        ("thousands-points/points.csv", "decimal=MARK"),
         ("error-cells/book.xlsx", "#REF!|#VALUE!|#DIV/0!"),
     ],
 )

@@ -97,7 +97,7 @@ def test_an_option_aimed_at_one_file_leaves_the_other_alone():
     options = {"index": index, "columns": {"index:year": "when"}}
     stock = only(msykit.read_stocks(catch, only={"catch:fleet": "LL"}, **options))
     assert stock.span == (2000, 2011)
-    with pytest.raises(msykit.InputError, match="--only catch:fleet=VALUE"):
+    with pytest.raises(msykit.InputError, match=r'only={"catch:fleet": VALUE}'):
         msykit.read_stocks(catch, only={"fleet": "LL"}, **options)
     with pytest.raises(msykit.InputError, match="no file was given as 'se'"):
         msykit.read_stocks(catch, columns={"se:year": "when"})
@@ -207,7 +207,7 @@ def test_a_jump_among_the_small_catches_of_a_new_fishery_is_a_note():
 
 def test_check_knows_catch_by_its_years_under_any_header():
     table = pd.DataFrame({"Species": "ALB", "YearC": YEARS, "Qty": A})
-    with pytest.raises(msykit.InputError, match="--column year=HEADER"):
+    with pytest.raises(msykit.InputError, match=r'columns={"year": HEADER}'):
         msykit.check(table)
 
 

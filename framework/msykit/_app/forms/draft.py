@@ -1,49 +1,33 @@
 """A study as its form shows it: the files as they were read, and the pipeline that would run."""
 
-import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any, ClassVar
 
-from msykit._app.forms import kinds, labels, plain_words
+from msykit._app.forms import kinds, labels
 from msykit._app.forms.controls import Control, key_of, menu
+from msykit._app.forms.fields import ON_READING, Field, answered, controls_of
 from msykit._app.forms.files import File, Sheet, chosen_roles
-from msykit._app.forms.messages import Level, Messages
+from msykit._app.forms.messages import FILES, OPTIONS, Level, Messages
 from msykit._app.forms.options import Options
 from msykit._app.forms.replacing import tell_of_replacements
+from msykit._app.forms.terms import Controls
 from msykit._app.studies import DATA, PIPELINE, RESULTS, Study
 from msykit._core.errors import InputError
 from msykit._core.inputs.reading import Reading, listed
+from msykit._core.options.catalogue import option_at
+from msykit._core.remarks import Cell, Option, Remark, options_in
+from msykit._core.settings import as_list
+from msykit._core.terms import using_terms
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import get_registry
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._reading.studies.glance import Glance
 from msykit._storage.writing import write_whole
 
-DECIMAL = menu(
-    "read.decimal",
-    labels.DECIMAL,
-    {"": "As the file shows", ".": "A point, as in 1.5", ",": "A comma, as in 1,5"},
-)
-ENCODING = menu(
-    "read.encoding",
-    labels.ENCODING,
-    {
-        "": "As the file shows",
-        "utf-8": "Any (UTF-8)",
-        "cp1252": "Western European (Windows)",
-        "cp1250": "Central European (Windows)",
-        "cp1251": "Cyrillic (Windows)",
-        "cp1253": "Greek (Windows)",
-        "cp1254": "Turkish (Windows)",
-        "cp1256": "Arabic (Windows)",
-        "cp932": "Japanese (Windows)",
-        "gbk": "Chinese (Windows)",
-        "mac-roman": "Western European (Mac)",
-    },
-    "Change it if letters in your names look wrong.",
-)
+# The answer for a file that only a plugin reads.
+_FOR_A_SETTING, _ONLY_FOR_A_SETTING = "setting", "Only a table for a plugin"
 
 
 class Draft(ABC):
@@ -55,26 +39,35 @@ class Draft(ABC):
     """
 
     kinds_of_file: ClassVar[Mapping[str, str]]
-    reading_controls: Sequence[Control] = (DECIMAL, ENCODING)
+    reading_fields: Sequence[Field] = ()
     # The keys under which the answers on its stocks are kept.
     stock_keys: Set[str] = frozenset()
 
     def __init__(self, study: Study, plugins: Sequence[Path]) -> None:
         """Read the study's files and answers. What is wrong with them goes to `messages`."""
+        with using_terms(Controls()):
+            self._read(study, plugins)
+
+    def _read(self, study: Study, plugins: Sequence[Path]) -> None:
         self.study = study
         self.answers = study.answers
-        self.messages = Messages(study.folder / DATA)
+        self.messages = Messages()
         self.made_files: dict[Path, bytes] = {}
         self._plugins = plugins
         self._registry = get_registry(tuple(map(PluginFile.read, plugins)))
-        self.options = Options(self._registry, self.answers, self.messages)
+        self.options = Options(self._registry, self.answers, self.messages, study.files)
         for fault in self._registry.faults:
-            self.messages.add(plain_words.OPTIONS, "warning", fault)
-        with self.messages.stopping_at(plain_words.FILES):
+            self.messages.add(OPTIONS, "warning", fault)
+        with self.messages.stopping_at(FILES):
             study.check_links()
         self.clashing_kinds: set[str] = set()
         self.files = self._look_at_files()
-        self.pipeline = self._build()
+        self.steps = self.options.steps()
+        if self.steps and not self.used_files:
+            self.pipeline = self._checked_pipeline({})
+        else:
+            self.pipeline = self._build()
+        self._query_files_of_settings()
         tell_of_replacements(self)
         if not self.can_run:
             self._doubt_the_guesses()
@@ -125,8 +118,9 @@ class Draft(ABC):
     def _look_at_files(self) -> list[File]:
         """Settle what each file holds, by the user's answer or by a guess, and list its sheets."""
         paths = {path.name: path for path in self.study.files}
-        answered = {name: self.answers.get(key_of("kind", name), "") for name in paths}
-        chosen = {name: kind for name, kind in answered.items() if kind in self.kinds_of_file}
+        given = {name: self.answers.get(key_of("kind", name), "") for name in paths}
+        chosen = {name: kind for name, kind in given.items() if kind in self.kinds_of_file}
+        chosen |= {name: kinds.NOT_USED for name in paths if given[name] == _FOR_A_SETTING}
         used = [name for name in paths if chosen.get(name) != kinds.NOT_USED]
         seen = {name: self._sheets_of(paths[name], chosen.get(name, "")) for name in used}
         guessed = self._guess(seen, chosen)
@@ -137,6 +131,8 @@ class Draft(ABC):
             if name not in chosen:
                 automatic = f"{self.kinds_of_file[kind]} (automatic)"
             choices = {"": automatic, **self.kinds_of_file}
+            if self.options.may_take_files or given[name] == _FOR_A_SETTING:
+                choices[_FOR_A_SETTING] = _ONLY_FOR_A_SETTING
             file = File(path, kind, menu(key_of("kind", name), f"{name} holds", choices))
             if kind != kinds.NOT_USED:
                 file.sheets = [self._sheet(file, glance) for glance in self._sheets_of(path, kind)]
@@ -172,27 +168,46 @@ class Draft(ABC):
             paths.setdefault(file.kind, Path(DATA, file.path.name))
         return paths
 
-    def _dialect(self) -> dict[str, str]:
-        """The decimal mark and the encoding, if they were chosen."""
-        dialect = {}
-        for name, control in (("decimal", DECIMAL), ("encoding", ENCODING)):
-            answer = self.answers.get(control.key)
-            if answer and answer in control.choices:
-                dialect[name] = answer
-        return dialect
+    @property
+    def reading_controls(self) -> list[Control]:
+        return controls_of(self.reading_fields)
+
+    def _reading_answers(self, offered: Callable[[str], bool]) -> dict[str, Any]:
+        """Put some options of reading on the form, and return the keys that their answers give."""
+        self.reading_fields = [
+            Field(one, key_of("read", one.name.replace("_", "-")))
+            for one in ON_READING
+            if offered(one.name)
+        ]
+        return answered(self.reading_fields, self.answers, self.messages)
 
     def _pipeline(self, values: dict[str, Any]) -> Pipeline:
-        output = {"dir": Path(RESULTS), "excel": True, "figures": self.options.figure_format}
-        values = {key: value for key, value in values.items() if value} | {"output": output}
+        values = {key: value for key, value in values.items() if value}
+        output = {"dir": Path(RESULTS), "excel": True, "figures": "png"}
+        values |= self.options.of_the_run | {
+            "output": output | self.options.of_the_run.get("output", {})
+        }
         if self._plugins:
             values["plugins"] = list(self._plugins)
-        pipeline = Pipeline._parse(values | self.options.seed(), "More options")
+        pipeline = Pipeline._parse(values, "More options", option_at)
         pipeline._file = self.study.folder / PIPELINE
         return pipeline
 
-    def _without_pipeline(self, error: InputError) -> str:
-        """Its message, without the name of a file that the user has not yet met."""
-        return str(error).replace(f"{self.study.folder / PIPELINE}: ", "")
+    def _checked_pipeline(self, values: dict[str, Any]) -> Pipeline | None:
+        """With the steps that the user added, or None if it has a fault."""
+        with self.messages.stopping_at(OPTIONS):
+            return self._pipeline(values | {"step": values.get("step", {}) | self.steps})
+        return None
+
+    def _query_files_of_settings(self) -> None:
+        """A plugin's table may also be guessed to hold data. Only the user can take it out."""
+        for file in self.used_files:
+            if file.path.name in self.options.files_taken and file.control.key not in self.answers:
+                text = (
+                    f"A plugin reads it, and it is also used as “{self.kinds_of_file[file.kind]}”. "
+                    f"Choose that from the menu above, or else “{_ONLY_FOR_A_SETTING}”."
+                )
+                self.messages.add(file.control.key, "warning", text)
 
     def _show_readings(self, readings: Iterable[Reading]) -> None:
         """Give each sheet its reading, and put the reading's warnings and notes on the form."""
@@ -220,34 +235,32 @@ class Draft(ABC):
         """A refusal may offer several ways out. It stands beside one, and the rest point to it."""
         place = place or self._place_for(text)
         self.messages.add(place, level, text, stops)
-        others = {twin.place for twin in plain_words.twins_named_in(text)} - {place}
-        for control in self.reading_controls:
-            if level == "refusal" and control.key in others:
-                self.messages.add(
-                    control.key, "warning", "This may solve the problem shown in red."
-                )
+        for key in self._controls_named_in(text):
+            if level == "refusal" and key != place:
+                self.messages.add(key, "warning", "This may solve the problem shown in red.")
+
+    def _controls_named_in(self, text: str | Option) -> list[str]:
+        keys = {field.option.name: field.key for field in self.reading_fields}
+        return [keys[option.name] for option in options_in(text) if option.name in keys]
 
     def _stop(self, error: InputError) -> None:
         self._tell("refusal", str(error), stops=True)
 
     def _place_for(self, text: str) -> str:
-        """The control that a message names first, or else its column, sheet or file."""
-        first = next(iter(plain_words.twins_named_in(text)), plain_words.Twin("", ""))
-        if first.place in (control.key for control in self.reading_controls):
-            return first.place
-        sheets = [sheet for sheet in self.sheets if sheet.glance.place in text]
-        files = [file for file in self.files if str(file.path) in text]
-        if not sheets and first.place == plain_words.COLUMNS:
-            if files:
-                sheets = files[0].sheets
-            else:
-                sheets = self.sheets
+        """The control of a message's fix, or else its column, sheet or file."""
+        if not isinstance(text, Remark):
+            return FILES
+        fix, cell = text.fix or Option(""), text.place or Cell("")
+        if controls := self._controls_named_in(fix):
+            return controls[0]
+        files = [file for file in self.files if file.path.name == Path(cell.file).name]
+        sheets = [sheet for sheet in self.sheets if sheet.glance.place == cell.at()]
+        if not sheets and fix.name == "columns":
+            sheets = files[0].sheets if files else self.sheets
         if not sheets:
-            if files:
-                return files[0].control.key
-            return plain_words.FILES
+            return files[0].control.key if files else FILES
         with_menus = {column.name for column in sheets[0].columns if column.control}
-        for header in (first.header, *re.findall(r"column '([^']*)'", text)):
+        for header in (*as_list(fix.value), cell.column):
             if header in with_menus:
                 return sheets[0].key_for(header)
         return sheets[0].key

@@ -8,7 +8,8 @@ from pathlib import Path
 from msykit._app.forms import labels
 from msykit._app.forms.controls import FOUND_AS_INDEX, Answers, Control, key_of, menu, parts_of
 from msykit._app.studies import version_of
-from msykit._core.inputs.reading import ColumnUse, Reading
+from msykit._core.inputs.reading import UNUSED, ColumnUse, Reading
+from msykit._core.remarks import code_of
 from msykit._reading.studies.glance import Glance, glance_at
 from msykit._reading.tables.dialect import Dialect
 
@@ -77,15 +78,13 @@ class Sheet:
             return ""
         outcome = use.fate[:1].upper() + use.fate[1:]
         reason = self.reading.reasons.get(name, "")
-        if use.fate == "not used":
-            reason = reason.replace("Its header says so.", f"Its header marks it as “{use.role}”.")
         return f"{outcome}. {reason}"
 
     def _left_to_msykit(self, name: str, use: ColumnUse | None) -> dict[str, str]:
         """The first entry of a column's menu, which leaves its role to the reader."""
         if use is None or name in self.chosen:
             return {"": "Let msykit decide"}
-        if use.fate.startswith("not used") or use.role in ("", "unknown", "description"):
+        if code_of(use.fate) == UNUSED or use.role in ("", "unknown", "description"):
             return {"": "No role (automatic)"}
         words = self.roles.get(use.role) or labels.role_in_words(use.role)
         value = FOUND_AS_INDEX if use.role == "index" else ""

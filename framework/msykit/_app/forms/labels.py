@@ -1,4 +1,4 @@
-"""The form's words for the roles of columns, and for the controls that a message may name."""
+"""The form's words for the roles of columns, and for traits."""
 
 UNUSED = {"unused": "Do not use it"}
 SERIES = {
@@ -112,22 +112,16 @@ ROLES = {
     "measures": MEASURES,
 }
 
-SUM = "Add up fleets, areas or seasons"
-ONLY = "Keep only some rows"
-SELECT = "Assess only these stocks"
-INTERPOLATE = "Fill gaps in the catch"
+# The traits that the form asks of a stock, and what each affects.
+ASKED_TRAITS = {
+    "linf": "The methods from lengths need it.",
+    "k": "It decides which of ICES's rules suits the stock.",
+    "l50": "It affects the spawning potential from lengths.",
+    "a50": "It affects the tests of rules, and how fast the stock is taken to grow.",
+    "m": "With K, it gives M/K for the methods from lengths.",
+    "mk": "It affects every result from lengths. It is often near 1.5.",
+}
 LOOKUP = "Traits that your file lacks"
-DECIMAL = "Decimal mark"
-ENCODING = "Alphabet of the text"
-LENGTH_UNIT = "Unit of the lengths"
-LENGTH_LABELS = "What a class's length stands for"
-SPECIES = "Which species is it?"
-RESILIENCE = "How fast can it recover?"
-START = "Was it fished before your first year?"
-STATE = "What do you know of its state?"
-STATE_YEAR = "In which year was that?"
-PREVIOUS_ADVICE = "What catch was advised last time?"
-GROWTH_RATE = "Growth rate r"
 
 
 def trait_with_unit(trait: str) -> str:

@@ -1,19 +1,18 @@
 """Refusals, warnings and notes, each kept with the place on the form where it can be mended."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
-from pathlib import Path
 from typing import Literal, NamedTuple
 
 from msykit._app.forms.controls import Button
-from msykit._app.forms.plain_words import in_plain_words
 from msykit._core.errors import InputError
 
 Level = Literal["refusal", "warning", "note"]
 
+# Places on the form that are not one control.
+FILES, OPTIONS = "files", "options"
 _ORDER = ("refusal", "warning", "note")
 
 
@@ -29,22 +28,17 @@ class Message(NamedTuple):
 class Messages:
     """A place is the id of a control or of a part of the page."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self) -> None:
         self._by_place: dict[str, dict[Message, None]] = defaultdict(dict)
-        self._folder = f"{folder}{os.sep}"
 
     def add(
         self, place: str, level: Level, text: str, stops: bool = False, button: Button | None = None
     ) -> None:
-        self._by_place[place][Message(level, self._plain(text), stops, button)] = None
-
-    def _plain(self, text: str) -> str:
-        return in_plain_words(text.replace(self._folder, ""))
+        self._by_place[place][Message(level, text, stops, button)] = None
 
     def has(self, text: str) -> bool:
         """Whether some place says this already."""
-        plain = self._plain(text)
-        return any(plain in one.text for one in chain.from_iterable(self._by_place.values()))
+        return any(text == one.text for one in chain.from_iterable(self._by_place.values()))
 
     def stop(self, place: str, text: str) -> None:
         self.add(place, "refusal", text, stops=True)

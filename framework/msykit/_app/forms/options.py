@@ -1,28 +1,30 @@
 """The form's "More options". They are made from the components, so a plugin's appear by itself."""
 
 import inspect
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
 from msykit._app.forms.controls import Answers, Control, key_of, menu
+from msykit._app.forms.fields import ON_THE_RUN, Field, answered, controls_of
 from msykit._app.forms.messages import Messages
-from msykit._app.forms.typed import typed_whole_number, with_decimal_points
-from msykit._contract.components import Component
+from msykit._app.forms.typed import with_decimal_points
+from msykit._app.studies import DATA
+from msykit._contract.components import Component, Step
+from msykit._core.errors import InputError
 from msykit._core.options.choices import parse_assignment
-from msykit._fitting.registry import Registry
+from msykit._core.settings import kinds_in, names_a_file
+from msykit._fitting.registry import HOOKS, Registry
 
-_FIGURES = menu(
-    "option.run.figures",
-    "Format of the figures",
-    {"": "PNG, at 300 dots per inch", "svg": "SVG", "pdf": "PDF"},
-)
-_SEED = Control(
-    "option.run.seed", "Seed", "number", "The same seed gives the same numbers.", placeholder="1"
-)
 _TICKED = "yes"
+OF_EVERY_RUN = ("figures", "seed")
+# The step of "Screen species". The others of its package are not offered.
+SCREENING = "screening"
 
 
 @dataclass(frozen=True)
@@ -48,36 +50,50 @@ class Group:
 class Options:
     """Each method here adds something to `groups`, and returns what the user chose there."""
 
-    def __init__(self, registry: Registry, answers: Answers, messages: Messages) -> None:
+    def __init__(
+        self, registry: Registry, answers: Answers, messages: Messages, files: Sequence[Path]
+    ) -> None:
+        """A setting that names a file may name only one of the study's `files`."""
         self._registry = registry
         self._answers = answers
         self._messages = messages
-        self._groups: list[Group] = []
-        self._last = Group("option.run", "The run and its figures", controls=[_FIGURES, _SEED])
+        self._files = [path.name for path in files]
+        self.files_taken: set[str] = set()
+        self.groups: list[Group] = []
+        self.of_the_run = self.add_fields("run", "The run and its figures", OF_EVERY_RUN)
 
-    @property
-    def groups(self) -> list[Group]:
-        return [*self._groups, self._last]
-
-    @property
-    def figure_format(self) -> str:
-        return self._answers.get(_FIGURES.key, "png")
-
-    def seed(self) -> dict[str, int]:
-        seed = self.whole_number(_SEED)
-        if seed is None:
-            return {}
-        return {"seed": seed}
-
-    def whole_number(self, control: Control) -> int | None:
-        with self._messages.stopping_at(control.key):
-            if text := self._answers.get(control.key):
-                return typed_whole_number(text)
-        return None
+    def add_fields(self, name: str, title: str, options: Sequence[str]) -> dict[str, Any]:
+        """A group of declared options. Returns the keys of a pipeline that their answers give."""
+        fields = [Field(ON_THE_RUN[one], key_of("option", name, one)) for one in options]
+        self.add_group(name, title, "", *controls_of(fields))
+        return answered(fields, self._answers, self._messages)
 
     def add_group(self, name: str, title: str, help: str, *controls: Control) -> Group:
-        self._groups.append(Group(key_of("option", name), title, help, list(controls)))
-        return self._groups[-1]
+        """The first that was made, which every form has, stays last."""
+        group = Group(key_of("option", name), title, help, list(controls))
+        self.groups.insert(len(self.groups) - 1, group)
+        return group
+
+    @cached_property
+    def _of_plugins(self) -> dict[type[Component], dict[str, type[Component]]]:
+        """The components by kind, without the steps that have a form or a command of their own."""
+        providers, steps = self._registry.providers, self._registry.classes(Step)
+        own = providers.get(steps.get(SCREENING, Step))
+        others = {name: step for name, step in steps.items() if providers[step] != own}
+        return {base: dict(self._registry.classes(base)) for base in HOOKS} | {Step: dict(others)}
+
+    @property
+    def may_take_files(self) -> bool:
+        components = chain.from_iterable(map(dict.values, self._of_plugins.values()))
+        return any(any(map(names_a_file, one.model_fields.values())) for one in components)
+
+    def steps(self) -> dict[str, dict[str, Any]]:
+        """The steps of any plugins, of which it returns the ticked ones with their settings."""
+        if not self._of_plugins[Step]:
+            return {}
+        group = self.add_group("steps", "Other steps", "Each adds its own part to the report.")
+        self.add_offers(group, self._of_plugins[Step], has_boxes=True, without=["plugins"])
+        return self.settings(group, self._ticked(group))
 
     def add_menu(self, group: Group, base: type[Component], label: str, default: str) -> str:
         """A menu of the components of a kind. Returns the name that was chosen, if any."""
@@ -92,10 +108,13 @@ class Options:
     def add_boxes(self, group: Group, base: type[Component]) -> list[str]:
         """A box for each component of a kind. Returns the names that are ticked."""
         self.add_offers(group, self._registry.classes(base), has_boxes=True)
-        return [offer.component.name for offer in group.offers if self._is_ticked(offer)]
+        return self._ticked(group)
 
-    def _is_ticked(self, offer: Offer) -> bool:
-        return offer.box is not None and self._answers.get(offer.box.key) == _TICKED
+    def _ticked(self, group: Group) -> list[str]:
+        boxes = {offer.component.name: offer.box for offer in group.offers}
+        return [
+            name for name, box in boxes.items() if box and self._answers.get(box.key) == _TICKED
+        ]
 
     def add_offers(
         self,
@@ -109,9 +128,9 @@ class Options:
             key = f"{group.key}.{key_of('of', name)}"
             purpose = inspect.cleandoc(component.__doc__ or "").partition("\n")[0]
             settings = {
-                setting: _control(f"{key}.{key_of(setting)}", setting, info)
+                setting: _control(f"{key}.{key_of(setting)}", setting, info, self._files)
                 for setting, info in component.model_fields.items()
-                if setting not in without and not _names_a_file(info)
+                if setting not in without
             }
             box = None
             if has_boxes:
@@ -147,39 +166,43 @@ class Options:
         return chosen
 
     def _typed(self, offer: Offer) -> dict[str, Any]:
-        """Each value is read as after --set, but for plain text and for decimal commas."""
-        typed = {}
+        """Each value is read as on the command line, but for plain text and for decimal commas."""
+        typed: dict[str, Any] = {}
         for name, control in offer.settings.items():
             text = self._answers.get(control.key)
             if not text:
                 continue
-            annotation = offer.component.model_fields[name].annotation
+            info = offer.component.model_fields[name]
+            annotation = info.annotation
             if annotation in (str, str | None):
                 typed[name] = text
                 continue
             with self._messages.stopping_at(control.key):
-                if float in _kinds_in(annotation):
+                if names_a_file(info):
+                    typed[name] = self._file(text, annotation)
+                    continue
+                if float in kinds_in(annotation):
                     text = with_decimal_points(text)
                 _, typed[name] = parse_assignment(f"{name}={text}")
         return typed
 
-
-def _kinds_in(annotation: Any) -> list[Any]:
-    """An annotation, and all those inside it."""
-    kinds = [annotation]
-    for inner in get_args(annotation):
-        kinds += _kinds_in(inner)
-    return kinds
-
-
-def _names_a_file(info: FieldInfo) -> bool:
-    """Such a setting is not offered, since the form must be no way to name a path."""
-    return any(hasattr(kind, "__fspath__") for kind in _kinds_in(info.annotation))
+    def _file(self, name: str, annotation: Any) -> Path | list[Path]:
+        """The form must be no way to name any path but that of one of its files."""
+        if name not in self._files:
+            raise InputError(f"The study has no file '{name}'. Choose one from the menu.")
+        self.files_taken.add(name)
+        takes_several = {list, tuple} & set(map(get_origin, kinds_in(annotation)))
+        return [Path(DATA, name)] if takes_several else Path(DATA, name)
 
 
-def _control(key: str, name: str, info: FieldInfo) -> Control:
+def _control(key: str, name: str, info: FieldInfo, files: Sequence[str]) -> Control:
     """A menu for a setting that has a few possible values, and a field of text for any other."""
     label, help = name.replace("_", " "), info.description or ""
+    if names_a_file(info):
+        help = f"{help} Add its file under “Add or replace a file”, and choose it here."
+        return menu(
+            key, label, {"": "No file"} | dict(zip(files, files, strict=True)), help.strip()
+        )
     default = ""
     if not info.is_required():
         default = _as_typed(info.get_default(call_default_factory=True))

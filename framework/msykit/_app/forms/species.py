@@ -12,16 +12,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from msykit._app.forms import kinds, labels, plain_words
+from msykit._app.forms import kinds, labels
 from msykit._app.forms.controls import menu
 from msykit._app.forms.draft import Draft
 from msykit._app.forms.files import File, Sheet, glances, named_columns
+from msykit._app.forms.messages import FILES, OPTIONS
+from msykit._app.forms.options import SCREENING
 from msykit._app.forms.species_edits import Row, as_workbook, edited_rows, with_doubts
 from msykit._app.forms.species_rows import SpeciesRow, SpeciesRows, rows_of
 from msykit._app.studies import DATA
 from msykit._contract.components import Step, StepOutput
 from msykit._core.errors import InputError, MsykitError
-from msykit._core.remarks import Cell
+from msykit._core.remarks import Cell, Remark
 from msykit._fitting.assess import blamed
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._reading.cells.grid import read_grids
@@ -30,10 +32,10 @@ from msykit._reading.studies.records import Record
 from msykit._reading.studies.traits_table import read_traits
 from msykit._storage.writing import write_whole
 
-# The names of the two steps.
+# The step that looks names up.
 _LOOK_UP = "traits"
-_SCREEN = "screening"
-_NOT_OFFERED = ("decimal", "encoding", "columns", "mitigation", "lookup")
+_OF_READING = ("decimal", "encoding")
+_NOT_OFFERED = (*_OF_READING, *kinds.OF_SPECIES, "columns", "mitigation", "lookup")
 # The command line looks up only the rows that it cannot rank. The form shows estimates for every
 # row, so its run must use them all.
 _WHICH_ROWS = menu(
@@ -99,19 +101,20 @@ class SpeciesDraft(Draft):
                     "and only one can be read. Put all the rows in one, and remove the other.",
                 )
         if "traits" not in paths:
-            self.messages.stop(plain_words.FILES, "Add a list of species, or paste their names.")
+            self.messages.stop(FILES, "Add a list of species, or paste their names.")
         return paths
 
     def _build(self) -> Pipeline | None:
         """Read the species and any other tables, and make the pipeline that screens them."""
         group = self.options.add_group("screening", "Settings of the screening", "", _WHICH_ROWS)
-        step = self._registry.lookup(Step, _SCREEN)
-        self.options.add_offers(group, {_SCREEN: step}, without=_NOT_OFFERED)
-        settings = self.options.settings(group, [_SCREEN], {"traits": "."})[_SCREEN]
+        step = self._registry.lookup(Step, SCREENING)
+        self.options.add_offers(group, {SCREENING: step}, without=_NOT_OFFERED)
+        settings = self.options.settings(group, [SCREENING], {"traits": "."})[SCREENING]
         settings["lookup"] = self.answers.get(_WHICH_ROWS.key, "all")
         if settings["lookup"] != "all":
             self.messages.add(_WHICH_ROWS.key, "warning", _ESTIMATES_UNUSED)
         paths = self._paths()
+        self._dialect = self._reading_answers(_OF_READING.__contains__).get("data", {})
         if self.messages.stop_reading:
             return None
         self._check_other_tables(step)
@@ -120,7 +123,7 @@ class SpeciesDraft(Draft):
         except InputError as error:
             self._stop(error)
             return None
-        settings |= paths | self._dialect()
+        settings |= paths | self._dialect
         sheets = [sheet for sheet in self.sheets if not (edited and sheet.part == "traits")]
         if columns := named_columns(sheets):
             settings["columns"] = columns
@@ -130,13 +133,11 @@ class SpeciesDraft(Draft):
             # Named after its content, so that a later edit cannot change an earlier pipeline.
             settings["traits"] = Path(f"edited-{hashlib.sha256(edited).hexdigest()[:8]}.xlsx")
             self.made_files[settings["traits"]] = edited
-        with self.messages.stopping_at(plain_words.OPTIONS):
-            return self._pipeline({"step": {_SCREEN: settings}})
-        return None
+        return self._checked_pipeline({"step": {SCREENING: settings}})
 
     def _dialect_for(self, part: str) -> dict[str, Any]:
         sheets = [sheet for sheet in self.sheets if sheet.part == part]
-        return {**self._dialect(), "columns": named_columns(sheets)}
+        return {**self._dialect, "columns": named_columns(sheets)}
 
     def _check_other_tables(self, step: type[Step]) -> None:
         """Show how a file of fishing or of measures is read, even if the rest cannot be."""
@@ -164,7 +165,7 @@ class SpeciesDraft(Draft):
             if sheet.part not in _BESIDE_THE_LIST:
                 continue
             path = self.study.folder / DATA / sheet.file
-            for grid in read_grids(path, len, self._dialect().get("encoding")):
+            for grid in read_grids(path, len, self._dialect.get("encoding")):
                 if grid.place == sheet.glance.place:
                     cells.update(*(row for _, row in grid.rows))
         return " ".join(sorted(map(str, cells)))
@@ -230,7 +231,8 @@ class SpeciesDraft(Draft):
     @contextmanager
     def _scratch_file(self, content: bytes) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(dir=self.study.folder, prefix=".") as scratch:
-            path = Path(scratch, "edited.xlsx")
+            # Its name stands in any message on it.
+            path = Path(scratch, "Your list of species.xlsx")
             write_whole(path, [content])
             yield path
 
@@ -239,19 +241,18 @@ class SpeciesDraft(Draft):
     ) -> None:
         """Only the screening itself can tell whether its tables and settings fit together."""
         files = {kind: self.study.folder / path for kind, path in paths.items()}
-        own_list = str(files["traits"])
         with ExitStack() as stack:
             if edited:
                 files["traits"] = stack.enter_context(self._scratch_file(edited))
-            choice = {**settings, **files, "name": _SCREEN, "draws": _DRAWS_OF_A_TRIAL}
+            choice = {**settings, **files, "name": SCREENING, "draws": _DRAWS_OF_A_TRIAL}
             try:
                 with blamed(self._registry):
                     output = self._registry.create(Step, choice).run(seed=1)
             except MsykitError as error:
-                text = str(error).replace(str(files["traits"]), own_list)
+                text = str(error)
                 place = self._place_for(text)
-                if place == plain_words.FILES and self.has_answers("option.screening."):
-                    place = plain_words.OPTIONS
+                if place == FILES and self.has_answers("option.screening."):
+                    place = OPTIONS
                 self._tell("refusal", text, place, stops=True)
                 return
         self._show_trial(output)
@@ -261,11 +262,13 @@ class SpeciesDraft(Draft):
         of_list, *others = [reading for reading in output.readings if reading.columns]
         self._show_readings(others)
         for text in output.warnings:
-            if not text.startswith(f"{of_list.place}, row") and not self.messages.has(text):
-                self._tell("warning", text.replace(of_list.place, "Your list of species"))
+            cell = text.place if isinstance(text, Remark) else None
+            is_of_a_row = cell and cell.row is not None and cell.at() == of_list.place
+            if not is_of_a_row and not self.messages.has(text):
+                self._tell("warning", text)
         if output.tables["ranking"]["rank"].isna().all() and "risk" not in output.tables:
             self.messages.stop(
-                self.species[0].key if self.species else plain_words.FILES,
+                self.species[0].key if self.species else FILES,
                 "No species can be ranked. Give a scientific name that msykit knows, or traits.",
             )
 

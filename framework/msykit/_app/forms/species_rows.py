@@ -1,6 +1,5 @@
 """The table of traits as the form shows it, from the table of the step that looks names up."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -8,14 +7,14 @@ from dataclasses import dataclass
 
 from msykit._app.forms import labels
 from msykit._app.forms.controls import Answers, Control, bare, key_of, menu, parts_of, under
-from msykit._app.forms.messages import Level, Messages
-from msykit._app.forms.plain_words import FILES
+from msykit._app.forms.messages import FILES, Level, Messages
 from msykit._app.forms.species_edits import Edit, Row, is_estimated
 from msykit._app.forms.typed import typed_number
 from msykit._contract.components import StepOutput
 from msykit._core.errors import InputError
 from msykit._core.inputs import groups
 from msykit._core.inputs.reading import listed
+from msykit._core.remarks import code_of
 from msykit._core.wording import number
 
 _ALWAYS_SHOWN = ("linf", "k", "a50", "tmax", "litter_size", "breeding_interval", "m")
@@ -30,7 +29,6 @@ _GROUPS = {
 }
 # A row's doubts are kept under this name, which no column can have.
 _DOUBTS = " doubts"
-_STATES_VALUES = re.compile(r"From your table: |.+: .+ \(.+ to .+\), from the ")
 _BORROWED_FROM = {"genus": "genus", "family": "family", "higher": "relatives"}
 
 
@@ -209,16 +207,13 @@ def _group_menu(key: str, edit: Edit, row: Row) -> Control:
 def rows_of(output: StepOutput) -> list[Row]:
     assert output.listing is not None
     table = output.tables["traits"].astype(object)
-    table[_DOUBTS] = [_doubts(remarks, list(table)) for remarks in output.listing.remarks]
+    table[_DOUBTS] = [_doubts(remarks) for remarks in output.listing.remarks]
     return table.where(table.notna(), None).to_dict("records")
 
 
-def _doubts(remarks: Sequence[str], headers: list[str]) -> list[str]:
+def _doubts(remarks: Sequence[str]) -> list[str]:
     """A row's remarks, but for those that only repeat its cells."""
-    of_cells = tuple(f"{header}: " for header in headers)
-    return [
-        text for text in remarks if not _STATES_VALUES.match(text) and not text.startswith(of_cells)
-    ]
+    return [text for text in remarks if code_of(text) != "states-values"]
 
 
 def _edited_keys(answers: Answers) -> set[str]:

@@ -3,47 +3,37 @@
 from collections.abc import Mapping
 from typing import Any
 
-from msykit._app.forms.controls import Answers, Control
-from msykit._app.forms.options import Options
+from msykit._app.forms.fields import ON_THE_RUN
+from msykit._app.forms.options import OF_EVERY_RUN, Group, Options
 from msykit._contract.components import Component, Curve, Estimator, Filter, PriorSource, Summarizer
 from msykit._contract.operating import OperatingModel
 from msykit._contract.rule import Rule
+from msykit._core.options.run import Choices
 from msykit._core.outputs.advice import DEFAULT_RULE
 from msykit._fitting.registry import Registry
 
-_DIAGNOSTICS = Control(
-    "option.checks.diagnostics",
-    "Check each fit",
-    "box",
-    "Each fit is repeated without the last years, and with other priors. "
-    "The run takes several times as long.",
-)
-_PROJECTION = Control(
-    "option.checks.years",
-    "Years to project",
-    "number",
-    "A projection shows what would follow from several levels of catch. "
-    "Leave it empty for no projection.",
-)
-_HELP_ON_PRIORS = "The sources that you tick are tried before each method's own."
+# These are chosen among the components. Each of the other options has its own control.
+_OF_COMPONENTS = ("methods", "headline", "rules", "test_rules", *Choices.model_fields)
 
 
-def pipeline_keys(options: Options, registry: Registry, answers: Answers) -> dict[str, Any]:
+def pipeline_keys(options: Options, registry: Registry) -> dict[str, Any]:
     """Add each group of options to the form, and return what the user chose in them."""
     keys = _methods(options, registry) | _rules(options)
-    options.add_group("checks", "Diagnostics and projections", "", _DIAGNOSTICS, _PROJECTION)
-    keys["diagnostics"] = _DIAGNOSTICS.key in answers
-    years = options.whole_number(_PROJECTION)
-    if years is not None:
-        keys["projection"] = {"years": years}
+    others = [name for name in ON_THE_RUN if name not in (*_OF_COMPONENTS, *OF_EVERY_RUN)]
+    keys |= options.add_fields("checks", "Diagnostics and projections", others)
     keys["settings"] |= {
-        "priors": _any_ticked(options, PriorSource, "Priors", _HELP_ON_PRIORS),
-        "curve": _one_from_menu(options, registry, Curve, "Production curve"),
-        "filters": _any_ticked(options, Filter, "Filters", "They are added to each method's own."),
-        "summarizer": _one_from_menu(options, registry, Summarizer, "Summary of the draws"),
+        "priors": _any_ticked(options, PriorSource, "priors"),
+        "curve": _one_from_menu(options, registry, Curve),
+        "filters": _any_ticked(options, Filter, "filters"),
+        "summarizer": _one_from_menu(options, registry, Summarizer),
     }
     keys["settings"] = _without_empty(keys["settings"])
     return keys
+
+
+def _group(options: Options, name: str, key: str = "") -> Group:
+    declared = ON_THE_RUN[name].input
+    return options.add_group(key or name, declared.label, declared.form_help)
 
 
 def _without_empty(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -52,9 +42,7 @@ def _without_empty(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def _methods(options: Options, registry: Registry) -> dict[str, Any]:
     """The methods to run, the one that leads, and their settings."""
-    help = "If you tick none, msykit runs the usual ones that your data allow."
-    group = options.add_group("methods", "Methods", help)
-    label = "The method that leads, and gives the verdict and the advice"
+    group, label = _group(options, "methods"), ON_THE_RUN["headline"].input.label
     headline = options.add_menu(group, Estimator, label, "The most reliable one")
     ticked = options.add_boxes(group, Estimator)
     estimators = registry.classes(Estimator)
@@ -71,26 +59,24 @@ def _methods(options: Options, registry: Registry) -> dict[str, Any]:
 
 def _rules(options: Options) -> dict[str, Any]:
     """The rules, with the recommended one first, and any stock on which to test them."""
-    help = "The report shows the advice of any other rules that you tick, too."
-    group = options.add_group("rules", "Rules for the advised catch", help)
+    group = _group(options, "rules")
     first = options.add_menu(group, Rule, "The rule to recommend", f"As usual: {DEFAULT_RULE}")
     rules = options.choices(group, [first or DEFAULT_RULE, *options.add_boxes(group, Rule)])
     if rules == [DEFAULT_RULE]:
         rules = []
-    help = "This compares rules on simulations of each stock. It needs the species, or its traits."
-    group = options.add_group("tests", "Tests of the rules", help)
+    group = _group(options, "test_rules", "tests")
     model = options.add_menu(group, OperatingModel, "The stock to simulate", "No tests")
     return {"rules": rules, "test_rules": model}
 
 
-def _any_ticked(options: Options, base: type[Component], title: str, help: str) -> list[Any]:
-    group = options.add_group(title.lower(), title, help)
+def _any_ticked(options: Options, base: type[Component], name: str) -> list[Any]:
+    group = _group(options, name)
     return options.choices(group, options.add_boxes(group, base))
 
 
-def _one_from_menu(options: Options, registry: Registry, base: type[Component], title: str) -> Any:
-    group = options.add_group(base.kind, title, "")
-    name = options.add_menu(group, base, title, "Each method's own")
+def _one_from_menu(options: Options, registry: Registry, base: type[Component]) -> Any:
+    group = _group(options, base.kind)
+    name = options.add_menu(group, base, group.title, "Each method's own")
     options.add_offers(group, registry.classes(base))
     chosen = options.choices(group, [name])
     if not chosen:

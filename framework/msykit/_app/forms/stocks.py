@@ -7,21 +7,21 @@ from typing import Any
 
 import pandas as pd
 
-from msykit._app.forms import kinds, labels, plain_words, stock_options
-from msykit._app.forms.controls import Control, menu
-from msykit._app.forms.draft import DECIMAL, ENCODING, Draft
+from msykit._app.forms import kinds, labels, stock_options
+from msykit._app.forms.draft import Draft
 from msykit._app.forms.files import File, Sheet, glances, named_columns
-from msykit._app.forms.messages import Level
+from msykit._app.forms.messages import FILES, OPTIONS, Level
 from msykit._app.forms.questions import Questions, query_lost_answers
 from msykit._app.forms.readiness import has_advice_with_no_fit, why_no_result
 from msykit._app.forms.stock_parts import StockPart
 from msykit._contract.components import Estimator
 from msykit._core.errors import InputError
+from msykit._core.remarks import options_in, without_place
 from msykit._pipeline.planning.check import check
 from msykit._pipeline.planning.plan import Plan
 from msykit._pipeline.planning.scenarios import BASE
 from msykit._pipeline.planning.schema import Pipeline
-from msykit._reading.studies.description import describe_stock
+from msykit._reading.studies.description import describe_stock, warnings_of
 from msykit._reading.studies.glance import Glance
 from msykit._reading.tables.headers import Role
 from msykit._storage.layout import Slot
@@ -29,32 +29,6 @@ from msykit.plots._drawing.files import to_svg
 from msykit.plots._inputs import as_read
 
 _MOST_SHOWN = 200
-_SUM = Control("read.sum", labels.SUM, "box", "Tick it if they are all parts of one catch.")
-_INTERPOLATE = Control(
-    "read.interpolate",
-    labels.INTERPOLATE,
-    "box",
-    "A missing year gets a value between those of its neighbours.",
-)
-_ONLY = Control(
-    "read.only",
-    labels.ONLY,
-    help="Name a column and the value to keep. Put a semicolon between several.",
-    placeholder="Area = North; Gear = Longline",
-)
-_SELECT = Control(
-    "read.select",
-    labels.SELECT,
-    help="Leave it empty for all. Put a semicolon between several names.",
-)
-_LENGTH_UNIT = menu(
-    "read.length-unit", labels.LENGTH_UNIT, {"": "As the file says, or cm", "cm": "cm", "mm": "mm"}
-)
-_LENGTH_LABELS = menu(
-    "read.length-labels",
-    labels.LENGTH_LABELS,
-    {"": "As the file says", "midpoint": "Its midpoint", "lower": "Its lower edge"},
-)
 
 
 class StocksDraft(Draft):
@@ -96,7 +70,7 @@ class StocksDraft(Draft):
 
     def _build(self) -> Pipeline | None:
         """Plan the files alone to learn the stocks. Then add the answers, and last the options."""
-        options = stock_options.pipeline_keys(self.options, self._registry, self.answers)
+        options = stock_options.pipeline_keys(self.options, self._registry)
         reading = self._reading_keys()
         if reading is None:
             return None
@@ -123,7 +97,7 @@ class StocksDraft(Draft):
         if not values["select"]:
             query_lost_answers([part.questions for part in parts], self.answers, self.messages)
         settings = reading["settings"] | options["settings"]
-        if len(parts) == 1 and not (options["diagnostics"] or options["test_rules"]):
+        if len(parts) == 1 and not (options.get("diagnostics") or options["test_rules"]):
             # One stock's fits take less time than it takes to start workers for them.
             values["execution"] = {"jobs": 1}
         return self._with_options(values | options | {"settings": settings}, plan, parts)
@@ -143,30 +117,15 @@ class StocksDraft(Draft):
 
     def _reading_keys(self) -> dict[str, Any] | None:
         """The keys of the pipeline that bear on reading, or None if the files must be mended."""
-        self.reading_controls = [_SUM, _INTERPOLATE, _ONLY, _SELECT, DECIMAL, ENCODING]
-        data: dict[str, Any] = self._data_files()
-        if "lengths" in data or any(sheet.part == "lengths" for sheet in self.sheets):
-            self.reading_controls += [_LENGTH_UNIT, _LENGTH_LABELS]
-            data["length_unit"] = self.answers.get(_LENGTH_UNIT.key)
-            data["length_labels"] = self.answers.get(_LENGTH_LABELS.key)
-        data |= self._dialect() | {"columns": named_columns(self.sheets), "confined": True}
-        data |= {"sum": _SUM.key in self.answers, "only": self._listed(_ONLY)}
-        if not all("=" in text.strip("=") for text in data["only"]):
-            self.messages.stop(_ONLY.key, "Write a column, = and a value, as in Area = North.")
+        files = self._data_files()
+        has_lengths = "lengths" in files or any(sheet.part == "lengths" for sheet in self.sheets)
+        keys = self._reading_answers(lambda name: has_lengths or not name.startswith("length_"))
         if self.messages.stop_reading:
             return None
-        settings = {}
-        if _INTERPOLATE.key in self.answers:
-            settings["interpolate"] = True
-        return {
-            "data": {key: value for key, value in data.items() if value},
-            "select": self._listed(_SELECT),
-            "settings": settings,
-        }
-
-    def _listed(self, control: Control) -> list[str]:
-        items = self.answers.get(control.key, "").split(";")
-        return [item.strip() for item in items if item.strip()]
+        data = files | keys.get("data", {}) | {"confined": True}
+        if columns := named_columns(self.sheets):
+            data["columns"] = columns
+        return {"select": [], "settings": {}} | keys | {"data": data}
 
     def _data_files(self) -> dict[str, Any]:
         """An ID file leads where there are several files of series, or none. It may name them."""
@@ -182,7 +141,7 @@ class StocksDraft(Draft):
         elif not has_series:
             kind, role = self.kinds_of_file["catch"], labels.SERIES["index"]
             self.messages.stop(
-                plain_words.FILES,
+                FILES,
                 "Add a file of yearly catch, or of lengths. "
                 f"If you have only an index, choose “{kind}” for its file, "
                 f"and “{role}” for its column. "
@@ -208,29 +167,28 @@ class StocksDraft(Draft):
 
     def _plan(self, values: dict[str, Any]) -> Plan | None:
         try:
-            return Plan(self._pipeline(values))
+            return Plan(self._pipeline(values), names_file=False)
         except InputError as error:
-            text = self._without_pipeline(error)
-            if text.startswith("select: "):
-                self.messages.stop(_SELECT.key, text.removeprefix("select: "))
-            else:
-                self._stop(InputError(text))
+            self._stop(error)
             return None
 
     def _with_options(
         self, values: dict[str, Any], plan: Plan, parts: list[StockPart]
     ) -> Pipeline | None:
         """The options are checked apart from the files, so that a fault in one hides no stock."""
-        try:
-            pipeline = self._pipeline(values)
-            if self.messages.stop_the_run:
-                return None
-            whole = plan if pipeline == plan.pipeline else Plan(pipeline)
-        except InputError as error:
-            self.messages.stop(plain_words.OPTIONS, self._without_pipeline(error))
+        pipeline = self._checked_pipeline(values)
+        if pipeline is None or self.messages.stop_the_run:
             return None
+        try:
+            whole = plan if pipeline == plan.pipeline else Plan(pipeline, names_file=False)
+        except InputError as error:
+            self.messages.stop(OPTIONS, str(error))
+            return None
+        for reading in whole.readings[len(plan.readings) :]:
+            for text in reading.warnings:
+                self.messages.add(OPTIONS, "warning", text)
         for note in set(whole.notes) - set(plan.notes):
-            self.messages.add(plain_words.OPTIONS, "warning", note)
+            self.messages.add(OPTIONS, "warning", note)
         self.usable_count = sum(self._gives_a_result(whole, part) for part in parts)
         if not self.usable_count:
             self.messages.stop_at_every_refusal()
@@ -257,11 +215,11 @@ class StocksDraft(Draft):
         if not of_others or has_advice_with_no_fit(plan, stock):
             if of_lengths:
                 level: Level = "warning" if stock.trait("linf") else "note"
-                self.messages.add(place, level, f"The lengths will not be used. {of_lengths[0]}")
+                self.messages.add(place, level, "The lengths will not be used. " + of_lengths[0])
             return True
         reasons = " ".join(of_lengths[:1] or of_others)
         if part not in self.stocks:
-            place = plain_words.FILES
+            place = FILES
         self.messages.add(place, "refusal", f"No method can assess '{part.name}'. {reasons}")
         return False
 
@@ -290,11 +248,9 @@ class StocksDraft(Draft):
                 self._tell("refusal", str(error), self._place_of_fault(str(error), part))
                 continue
             part.described = described = describe_stock(stock)
-            warnings = described["warnings"]
-            for text in already_shown:
-                warnings = warnings.replace(text, "")
-            if warnings := warnings.strip():
-                self._tell("warning", warnings, self._place_of_fault(warnings, part))
+            for warning in warnings_of(stock):
+                if warning not in already_shown:
+                    self._tell("warning", warning, self._place_of_fault(warning, part))
             part.questions.ask_for_what_is_needed(stock)
             if self.study.replaced:
                 part.questions.query_dated_answers(stock)
@@ -307,11 +263,12 @@ class StocksDraft(Draft):
 
     def _place_of_fault(self, text: str, part: StockPart) -> str:
         """Where on the form a stock's fault or warning can best be mended."""
-        if "anchor" in text and part.questions.main["state_year"].key in self.answers:
+        named = {option.name for option in options_in(text)}
+        if "anchor_year" in named and part.questions.main["state_year"].key in self.answers:
             return part.questions.main["state_year"].key
         place = self._place_for(text)
-        is_vague = place in (plain_words.FILES, *(sheet.key for sheet in self.sheets))
-        if is_vague and "--column" not in text and part in self.stocks:
+        is_vague = place in (FILES, *(sheet.key for sheet in self.sheets))
+        if is_vague and "columns" not in named and part in self.stocks:
             return part.questions.key
         return place
 
@@ -327,7 +284,7 @@ class StocksDraft(Draft):
             return
         for key, row in zip(typed, rows, strict=False):
             if fault := row.get("fault"):
-                self.messages.add(key, "warning", fault.partition(": ")[2])
+                self.messages.add(key, "warning", without_place(fault))
             elif row.get("warnings"):
                 self.messages.add(key, "warning", row["warnings"])
             elif row.get("matched_name"):

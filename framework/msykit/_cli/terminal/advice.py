@@ -157,7 +157,7 @@ def _status(row: Row) -> str:
 def two_digits(ratio: float) -> str:
     if 0.01 <= ratio < 10:
         return f"{ratio:.2f}"
-    return number(float(f"{ratio:.2g}"))
+    return number(ratio, 2)
 
 
 def _remarks(leaders: list[Row]) -> dict[str, list[str]]:

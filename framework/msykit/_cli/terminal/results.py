@@ -130,9 +130,10 @@ def _estimate(row: Row, name: str) -> str:
     if name == "b_bmsy":
         text += _MARKS.get(row.get("status_from", ""), "")
     if name not in ("r", "f_fmsy"):
-        low = shown(row.get(f"{name}_low", math.nan))
-        if low:
-            text += f" ({low}-{shown(row[f'{name}_high'])})"
+        low = row.get(f"{name}_low", math.nan)
+        if shown(low):
+            between = " to " if low < 0 else "-"
+            text += f" ({shown(low)}{between}{shown(row[f'{name}_high'])})"
     return tied(text)
 
 

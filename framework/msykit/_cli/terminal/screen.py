@@ -17,7 +17,8 @@ from msykit._cli.terminal.columns import (
 )
 from msykit._contract.components import Component, Estimator
 from msykit._core.inputs.reading import Reading, listed
-from msykit._core.wording import counted, number
+from msykit._core.remarks import parts_of, sentences, without_place
+from msykit._core.wording import counted, in_a_cell
 from msykit._fitting.registry import HOOKS, Registry
 from msykit._storage.writing import printable
 
@@ -51,7 +52,7 @@ def show_table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 def _cell(value: Any) -> str:
     if isinstance(value, float):
-        return number(value)
+        return in_a_cell(value)
     if value is None:
         return ""
     return str(value).replace("\n", " ")
@@ -114,7 +115,7 @@ def show_readings(readings: Sequence[Reading]) -> None:
             ("Note", [*reading.notes, *reading.left_out], ""),
         ):
             for text in texts:
-                say(f"{kind}: {text.removeprefix(f'{reading.place}: ')}", style)
+                say(f"{kind}: {without_place(text)}", style)
         say("")
 
 
@@ -156,10 +157,7 @@ def _stocks_by_remark(
     """Each text under `key`, without the parts already `said`, and the stocks that have it."""
     by_text: dict[str, list[str]] = {}
     for row in rows:
-        text = row.get(key) or ""
-        for old in said:
-            text = text.replace(old, "").strip()
-        if text:
+        if text := sentences(one for one in parts_of(row.get(key) or "") if one not in said):
             name = next(iter(row.values()))
             by_text.setdefault(text, []).append(str(name))
     return by_text

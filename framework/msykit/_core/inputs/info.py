@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from msykit._core.errors import suggest
 from msykit._core.inputs.limits import MAX_PROJECTION_YEARS
-from msykit._core.options.declaring import Input
+from msykit._core.options.inputs import Input
 from msykit._core.settings import Settings
 
 # Ranges of r by class of resilience (Froese et al. 2017, Table 2).

@@ -6,6 +6,7 @@ import numpy as np
 
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.series import Array
+from msykit._core.remarks import Option, Remark
 from msykit._core.wording import number
 
 # The next five are shares of L∞. A length outside the first two is absurd.
@@ -25,11 +26,6 @@ _A_FEW = 0.1
 _MOST_NAMED = 6
 # In cm. Lengths and L∞ that are both in millimetres agree with each other, and show only by this.
 _GIANT = 500
-
-_UNITS = (
-    "Lengths are read in cm, unless their header or --length-unit says mm. "
-    "L∞ is always in cm, and must be the same kind of length, such as total or fork length."
-)
 
 
 def screened(
@@ -57,8 +53,13 @@ def screened(
     size = linf or _largest(lengths, counts)
     if size >= _GIANT:
         warnings.append(
-            f"Few animals reach {number(size)} cm. If the lengths are in millimetres, "
-            "say --length-unit mm, and give L∞ and other traits in cm."
+            Remark(
+                "Few animals reach {size} cm. "
+                "If the lengths are in millimetres, use {fix}, and give L∞ and other traits in cm.",
+                code="giant-lengths",
+                fix=Option("length_unit", "mm"),
+                size=number(size),
+            )
         )
     # An empty class at the bottom stays, since LBSPR's result depends on where its classes begin.
     has_fish = np.nansum(numbers, axis=0) > 0
@@ -105,7 +106,14 @@ def _unfit_years(
     odd = np.where(np.reshape(are_tiny, (-1, 1)), counts, counts * absurd)[unfit]
     misfit = _describe_misfit(_median(lengths, odd), odd.sum() / totals[unfit].sum(), linf)
     if unfit.mean() > 0.5:
-        raise InputError(f"The lengths {misfit} {_UNITS}")
+        raise InputError(
+            "The lengths {misfit} Lengths are read in cm, unless their header or {fix} says mm. "
+            "L∞ is always in cm, and must be the same kind of length, "
+            "such as total or fork length.",
+            code="lengths-misfit",
+            fix=Option("length_unit"),
+            misfit=misfit,
+        )
     return unfit, [f"The lengths of {name_years(years[unfit])} were left out. They {misfit}"]
 
 

@@ -6,6 +6,12 @@ from typing import Any, NamedTuple
 from msykit._core.remarks import Cell, Remark, placed
 
 _MOST_LISTED = 8
+UNUSED = "not-used"
+
+
+def not_used(why: str = "") -> Remark:
+    """The fate of a column that gives no data."""
+    return Remark(f"not used: {why}" if why else "not used", UNUSED)
 
 
 class ColumnUse(NamedTuple):

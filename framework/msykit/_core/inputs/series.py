@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.limits import MAX_YEARS, MIN_YEARS
+from msykit._core.remarks import Option
 
 Array = NDArray[Any]
 
@@ -88,8 +89,11 @@ def unbroken_catch(years: Array, catch: Array, interpolate: bool) -> tuple[Array
         return years, catch, []
     if not interpolate:
         raise InputError(
-            f"catch is missing for {gaps}. Fill it in (0 if nothing was caught), "
-            "or interpolate it with --interpolate (interpolate = true)."
+            "catch is missing for {gaps}. "
+            "Fill it in (0 if nothing was caught), or interpolate it with {fix}.",
+            code="gaps-in-catch",
+            fix=Option("interpolate"),
+            gaps=gaps,
         )
     warning = f"Catch was interpolated for {gaps}. Fill in the real catches if you can find them."
     return every, np.interp(every, years, catch), [warning]

@@ -22,9 +22,12 @@ from msykit._core.inputs.series import (
     within,
 )
 from msykit._core.inputs.traits import TRAITS
+from msykit._core.remarks import Option, placed
 
 # Recent catch is the mean of this many years.
 RECENT_YEARS = 3
+# The code of a fault in a range of depletion that has a year of its own.
+DATED_RANGE = "dated-range"
 
 
 @lru_cache(4096)
@@ -177,7 +180,7 @@ class Stock:
             self._check_years()
             self.given_indices = tuple(index.name for index in self.indices)
         except InputError as error:
-            raise InputError(f"Stock '{name}': {error}") from None
+            raise InputError(placed(f"Stock '{name}'", str(error))) from None
 
     def _checked_catch(self, catch: Any, years: Any) -> tuple[Array, Array]:
         """The years and their catches, with no gaps. Both are empty for a stock with no catch."""
@@ -405,11 +408,14 @@ def _check_dated_range(
     lacks_year = limits is not None and year is None
     # A method's rule may supply the range for an intermediate year.
     lacks_range = limits is None and year is not None and name != "mid"
+    about: dict[str, Any] = {"code": DATED_RANGE, "fix": Option(f"{name}_year"), "which": name}
     if lacks_year or lacks_range:
-        raise InputError(f"the {name} depletion prior is half given: it needs a range and a year.")
+        text = "the {which} depletion prior is half given: it needs a range and a year."
+        raise InputError(text, **about)
     first, last = span
     if year is not None and not first <= year <= last:
-        raise InputError(
-            f"the year of the {name} depletion prior, {year}, "
-            f"is outside the series ({first}-{last}). Correct the year or remove the prior."
+        text = (
+            "the year of the {which} depletion prior, {year}, "
+            "is outside the series ({first}-{last}). Correct the year or remove the prior."
         )
+        raise InputError(text, year=year, first=first, last=last, **about)

@@ -1,33 +1,20 @@
-"""What the command line and the app's form must know of an option, besides its type."""
+"""An option as its field declares it: its name, its flag, and the kind of value that it takes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic.fields import FieldInfo
+
+from msykit._core.errors import InputError
+from msykit._core.options.inputs import Input
+from msykit._core.settings import reason_for
 
 Kind = Literal["box", "range", "several", "one"]
-
-
-@dataclass(frozen=True)
-class Input:
-    """Makes a field an option. The flag is the field's name, unless `flag` gives another.
-
-    `help` is for the command line. With a `label` it has a control in the app, whose help is the
-    `hint` if there is one. `choices` are the words of its menu by value, and `example` is shown in
-    an empty field.
-    """
-
-    help: str
-    metavar: str = ""
-    flag: str = ""
-    label: str = ""
-    hint: str | None = None
-    choices: Mapping[str, str] = field(default_factory=dict, hash=False)
-    example: str = ""
 
 
 @dataclass(frozen=True)
@@ -36,8 +23,22 @@ class Declared:
 
     name: str
     input: Input
-    annotation: Any = str
     table: str = ""
+    info: FieldInfo = field(default_factory=FieldInfo, compare=False)
+
+    def put(self, keys: dict[str, Any], value: Any) -> None:
+        """Give it a value among the keys of a pipeline."""
+        table = keys.setdefault(self.table, {}) if self.table else keys
+        table[self.name] = value
+
+    def check(self, value: Any) -> None:
+        """Refuse a value that its field would, for a front end that takes one at a time."""
+        checked: Any = Annotated[self.info.annotation, self.info]
+        try:
+            TypeAdapter(checked).validate_python(value)
+        except ValidationError as error:
+            why = reason_for(error.errors()[0])
+            raise InputError(why[:1].upper() + why[1:]) from None
 
     @property
     def flag(self) -> str:
@@ -51,7 +52,7 @@ class Declared:
 
     @cached_property
     def _type(self) -> Any:
-        return _plain(self.annotation)
+        return _plain(self.info.annotation)
 
     @property
     def kind(self) -> Kind:
@@ -85,4 +86,4 @@ def declared_in(model: type[BaseModel], table: str = "") -> Iterator[Declared]:
     for name, info in model.model_fields.items():
         for mark in info.metadata:
             if isinstance(mark, Input):
-                yield Declared(name, mark, info.annotation, table)
+                yield Declared(name, mark, table, info)

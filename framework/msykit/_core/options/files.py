@@ -7,25 +7,12 @@ from pydantic import Field, model_validator
 
 from msykit._core.inputs.frames import Frame, Source
 from msykit._core.inputs.named_columns import ChosenRows, NamedColumns
-from msykit._core.options.declaring import Input
+from msykit._core.options import inputs
+from msykit._core.options.inputs import Input
 from msykit._core.settings import Settings
 
 Labels = Literal["midpoint", "lower"]
 Unit = Literal["cm", "mm"]
-
-_ENCODINGS = {
-    "": "As the file shows",
-    "utf-8": "Any (UTF-8)",
-    "cp1252": "Western European (Windows)",
-    "cp1250": "Central European (Windows)",
-    "cp1251": "Cyrillic (Windows)",
-    "cp1253": "Greek (Windows)",
-    "cp1254": "Turkish (Windows)",
-    "cp1256": "Arabic (Windows)",
-    "cp932": "Japanese (Windows)",
-    "gbk": "Chinese (Windows)",
-    "mac-roman": "Western European (Mac)",
-}
 
 
 class DataFiles(Settings):
@@ -51,11 +38,7 @@ class DataFiles(Settings):
     ] = None
     columns: Annotated[
         NamedColumns,
-        Input(
-            "Say which column plays a role; for one file, as index:year=Yr.",
-            "ROLE=HEADER",
-            "--column",
-        ),
+        inputs.COLUMNS,
     ] = Field(default_factory=dict)
     index_column: Annotated[str | None, Input("The column that is the index.", "HEADER")] = None
     sum: Annotated[
@@ -78,23 +61,11 @@ class DataFiles(Settings):
     ] = Field(default_factory=dict)
     decimal: Annotated[
         Literal[".", ","] | None,
-        Input(
-            "The files' decimal mark, '.' or ','.",
-            "MARK",
-            label="Decimal mark",
-            hint="",
-            choices={"": "As the file shows", ".": "A point, as in 1.5", ",": "A comma, as in 1,5"},
-        ),
+        inputs.DECIMAL,
     ] = None
     encoding: Annotated[
         str | None,
-        Input(
-            "The files' encoding, such as cp1250.",
-            "NAME",
-            label="Alphabet of the text",
-            hint="Change it if letters in your names look wrong.",
-            choices=_ENCODINGS,
-        ),
+        inputs.ENCODING,
     ] = None
     length_unit: Annotated[
         Unit | None,

@@ -7,8 +7,9 @@ from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from msykit._core.inputs.info import Catches, StockInfo
 from msykit._core.inputs.limits import MAX_PROJECTION_LEVELS, MAX_PROJECTION_YEARS
+from msykit._core.options import inputs
 from msykit._core.options.choices import describe, split_choice
-from msykit._core.options.declaring import Input
+from msykit._core.options.inputs import Input
 from msykit._core.settings import Settings, as_list
 
 FigureFormat = Literal["png", "svg", "pdf"]
@@ -163,11 +164,9 @@ class RunOptions(Settings):
     plugins: Annotated[
         tuple[Path, ...],
         _listed,
-        Input("A plugin file to load. Its code is run.", "FILE.py", "--plugin"),
+        inputs.PLUGINS,
     ] = ()
-    seed: Annotated[
-        int, Input("The same seed gives the same numbers.", "NUMBER", label="Seed", example="1")
-    ] = Field(default=1, ge=0, lt=2**63)
+    seed: Annotated[int, inputs.SEED] = Field(default=1, ge=0, lt=2**63)
 
 
 class Outlook(Settings):
@@ -222,25 +221,15 @@ class Outlook(Settings):
 
 
 class Output(Settings):
-    dir: Annotated[Path, Input("Results folder.", "DIR", "--out")] = Path("msykit-results")
+    dir: Annotated[Path, inputs.OUT] = Path("msykit-results")
     report: bool = True
-    excel: Annotated[bool, Input("Write results.xlsx too.")] = False
+    excel: Annotated[bool, inputs.EXCEL] = False
     figures: Annotated[
         FigureFormat | None,
-        Input(
-            "Save every figure as a file: png (300 dpi), svg or pdf.",
-            "FORMAT",
-            label="Format of the figures",
-            hint="",
-            choices={"": "PNG, at 300 dots per inch", "svg": "SVG", "pdf": "PDF"},
-        ),
+        inputs.FIGURES,
     ] = None
 
 
 class Execution(Settings):
-    jobs: Annotated[
-        int | None, Input("Processes to use, up to twice the cores. [default: all cores]", "COUNT")
-    ] = Field(default=None, ge=1, le=1024)
-    scheduler: Annotated[
-        str | None, Input("Do the fits on this dask scheduler's workers.", "ADDRESS")
-    ] = None
+    jobs: Annotated[int | None, inputs.JOBS] = Field(default=None, ge=1, le=1024)
+    scheduler: Annotated[str | None, inputs.SCHEDULER] = None

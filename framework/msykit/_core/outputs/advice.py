@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from msykit._core.inputs.groups import BIRD, MAMMAL, PINNIPED, TURTLE
+from msykit._core.remarks import Option, Remark, sentences
 
 DEFAULT_RULE, NO_FISHING = "precautionary", "no-fishing"
 # A test of rules has a row for the recent catch held constant. It takes the second name if the
@@ -50,7 +51,7 @@ class Advice:
 
     def cells(self) -> list[Any]:
         """In a table, the caveats follow the detail."""
-        values = vars(self) | {"detail": " ".join([self.detail, *self.caveats])}
+        values = vars(self) | {"detail": sentences([self.detail, *self.caveats])}
         return [values[name] for name in ADVICE_COLUMNS]
 
     def step_cells(self) -> list[list[Any]]:
@@ -61,8 +62,11 @@ def no_catch_advice(group: str) -> str:
     """Why no rule may advise a catch of this kind of animal, or nothing if they may."""
     if group not in (BIRD, TURTLE, PINNIPED, MAMMAL):
         return ""
-    return (
-        f"No catch is advised for a {group}. "
+    return Remark(
+        "No catch is advised for a {group}. "
         "Use its removal limit (the potential biological removal), "
-        "which `msykit screen` works out from its traits and abundance."
+        "which {fix} works out from its traits and abundance.",
+        code="no-catch-advice",
+        fix=Option("msykit screen"),
+        group=group,
     )

@@ -49,9 +49,9 @@ class Comparison:
     @property
     def faults(self) -> list[str]:
         if self.failed:
-            return [f"The rules could not be tested. {self.detail}"]
+            return ["The rules could not be tested. " + self.detail]
         failed = (row for row in self.rows if row.get("failed"))
-        return [f"The rule '{row['rule']}' could not be tested. {row['detail']}" for row in failed]
+        return [f"The rule '{row['rule']}' could not be tested. " + row["detail"] for row in failed]
 
     def cells(self) -> list[list[Any]]:
         """Its lines of the table. Even a stock that was not tested has one."""

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from msykit._contract.components import Estimator, Filter, PriorSource
@@ -50,19 +49,15 @@ class MethodBuilder:
     def any_needs_catch(self) -> bool:
         return any(estimator.needs_catch for estimator in self._estimators.values())
 
+    @property
+    def built(self) -> list[Method]:
+        """The methods built so far, without those that refused their settings."""
+        return [method for method in self._built.values() if isinstance(method, Method)]
+
     def most_draws(self) -> int:
         """Of the methods built so far that have a setting for it."""
-        methods = [method for method in self._built.values() if isinstance(method, Method)]
-        asked = [getattr(method.estimator, "draws", 0) for method in methods]
+        asked = [getattr(method.estimator, "draws", 0) for method in self.built]
         return max((count for count in asked if isinstance(count, int)), default=0)
-
-    def files(self) -> list[Path]:
-        """The files that are named in the settings of the methods built so far."""
-        paths: list[Path] = []
-        for method in self._built.values():
-            if isinstance(method, Method):
-                paths += method.files
-        return paths
 
     def build(self, name: str, layers: Sequence[Layer]) -> Method | RefusedError:
         """The method with these settings, or its reason for refusing them."""

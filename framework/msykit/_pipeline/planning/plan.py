@@ -12,9 +12,12 @@ from msykit._contract.operating import OperatingModel
 from msykit._core.errors import InputError, suggest
 from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.stock import Stock
+from msykit._core.options.catalogue import option_at
 from msykit._core.options.files import DataFiles
 from msykit._core.options.run import Layer
 from msykit._core.outputs.comparison import DEFAULT_MODEL
+from msykit._core.remarks import Option, Remark, placed, sentences
+from msykit._fitting.assess import blamed
 from msykit._fitting.method import Method, RefusedError
 from msykit._fitting.registry import chosen_rules
 from msykit._pipeline.planning.methods import MethodBuilder, default_methods
@@ -39,11 +42,14 @@ class Plan:
     `inputs` are all the files that the run reads.
     """
 
-    def __init__(self, pipeline: Pipeline, out: Path = Path()) -> None:
-        """Read the files and check the settings. Any fault raises an `InputError`."""
+    def __init__(self, pipeline: Pipeline, out: Path = Path(), names_file: bool = True) -> None:
+        """Read the files and check the settings. Any fault raises an `InputError`.
+
+        It `names_file` unless the user has not seen that file, as in the app.
+        """
         self.pipeline = pipeline
         self.saved, self.frames = pipeline._with_frames_in(out / FRAMES)
-        self._file_name = str(pipeline._file or "")
+        self._file_name = str(pipeline._file or "") if names_file else ""
         self.plugin_files, self.registry = pipeline._load_plugins()
         self.notes = list(self.registry.faults)
         self.inputs = [Path(file.path) for file in self.plugin_files] + list(self.frames)
@@ -56,15 +62,18 @@ class Plan:
             self._check_for_work()
             self._check_settings()
         except InputError as error:
-            raise InputError("\n".join([str(error), *self.registry.faults])) from None
-        self.digests = {path: file_digest(path) for path in self._method_builder.files()}
+            raise InputError(sentences([str(error), *self.registry.faults], "\n")) from None
+        built = self._method_builder.built
+        self.digests = {path: file_digest(path) for method in built for path in method.files}
+        self.readings = self._readings(built)
+        self.notes += [note for reading in self.readings for note in reading.notes]
         self.inputs += self.digests
         if self._study:
-            self.notes += self._study.notes
             self.inputs += self._study.paths
         dossiers = self._selected_dossiers()
         self.stocks = list(dossiers)
-        self._check_catches_for_all()
+        with self._checking("settings"):
+            self._check_catches_for_all()
         needs_catch = self._method_builder.any_needs_catch
         self.stock_builder = StockBuilder(dossiers, self._layers_of_stock, needs_catch)
 
@@ -74,11 +83,15 @@ class Plan:
         combinations = itertools.product(self.scenarios, self.stocks, self.methods)
         return [Slot(scenario, stock, method) for scenario, stock, method in combinations]
 
-    @property
-    def readings(self) -> list[Reading]:
-        if self._study is None:
-            return []
-        return self._study.readings
+    def _readings(self, methods: list[Method]) -> list[Reading]:
+        """Those of the data, and then those of the components' own tables, once each."""
+        readings = list(self._study.readings if self._study else ())
+        with blamed(self.registry):
+            of_rules = [one for rule in self.rules for one in rule.table_readings()]
+            own = [*of_rules, *(one for method in methods for one in method.readings)]
+        # A method's results carry the warnings on its tables, and a rule's advice does not.
+        self.notes += [text for reading in of_rules for text in reading.warnings]
+        return readings + list({reading.place: reading for reading in own}.values())
 
     @property
     def manage_from(self) -> int | None:
@@ -129,19 +142,19 @@ class Plan:
         methods = asked.methods or [slot.method]
         return slot.stock in stocks and slot.method in map(str.lower, methods)
 
-    def _at(self, *keys: str) -> str:
-        """The start of a message. Options on the command line have no place to name."""
-        if not self._file_name:
-            return ""
-        return f"{self._file_name}: {'.'.join(keys)}: "
+    def _at(self, keys: _Keys, text: str) -> str:
+        """A fault with its place in the pipeline file. Options on a command line have none."""
+        if self._file_name:
+            text = placed(self._file_name, placed(".".join(keys), text))
+        return Remark("{text}", fix=option_at(keys), text=text)
 
     @contextmanager
-    def _checking(self, key: str) -> Iterator[None]:
+    def _checking(self, *keys: str) -> Iterator[None]:
         """Have any fault name this key of the pipeline file."""
         try:
             yield
         except InputError as error:
-            raise InputError(f"{self._at(key)}{error}") from None
+            raise InputError(self._at(keys, str(error))) from None
 
     def _choose_components(self) -> None:
         """Settle the methods, the headline, the rules, the operating model and the steps."""
@@ -204,19 +217,19 @@ class Plan:
             map_paths(step.model_dump(), paths.append)
             absent = [path for path in paths if path not in self.frames and not path.exists()]
             if absent:
-                raise InputError(f"{self._at('step', name)}there is no file {absent[0]}.")
+                raise InputError(self._at(("step", name), f"there is no file {absent[0]}."))
             self.inputs += paths
 
     def _check_for_work(self) -> None:
         if self.pipeline.data is None and not self.steps:
-            raise InputError(f"{self._at('data')}there is nothing to do. Add [data] or a step.")
+            raise InputError(self._at(("data",), "there is nothing to do. Add [data] or a step."))
 
     def _check_settings(self) -> None:
         """Build the methods with the settings for all, then with each stock's and scenario's."""
         if faults := self._faults_in([(("settings",), [self.pipeline.settings])]):
-            raise InputError("\n".join(faults))
+            raise InputError(sentences(faults, "\n"))
         if faults := self._faults_in(self._layers_by_place()):
-            raise InputError("\n".join(faults[:_MOST_FAULTS]))
+            raise InputError(sentences(faults[:_MOST_FAULTS], "\n"))
         if self.pipeline.projection is not None:
             with self._checking("projection"):
                 check_size(self._method_builder.most_draws(), self.pipeline.projection.years)
@@ -240,7 +253,7 @@ class Plan:
                 first_places.setdefault(str(error), keys)
             else:
                 self.notes += [text for text in refusals if text not in self.notes]
-        return [f"{self._at(*keys)}{fault}" for fault, keys in first_places.items()]
+        return [self._at(keys, fault) for fault, keys in first_places.items()]
 
     def _selected_dossiers(self) -> dict[str, Dossier]:
         """The data of the stocks to assess. Every stock that the pipeline names must exist."""
@@ -251,7 +264,7 @@ class Plan:
             for name in names:
                 if name not in known:
                     hint = suggest(name, known)
-                    raise InputError(f"{self._at(*keys)}there is no stock '{name}'. {hint}")
+                    raise InputError(self._at(keys, f"there is no stock '{name}'. {hint}"))
         return {name: known[name] for name in self.pipeline.select or known}
 
     def _stocks_by_place(self) -> Iterator[tuple[_Keys, Iterable[str]]]:
@@ -267,15 +280,21 @@ class Plan:
         count = len(self.stocks)
         if self.pipeline.settings.interim_catch and count > 1:
             raise InputError(
-                f"{self._at('settings')}one interim catch was given for all {count} stocks. "
-                "Take one at a time with --stock, "
-                "or give each its own under [stock.NAME] in a pipeline file."
+                "one interim catch was given for all {count} stocks. "
+                "Take one at a time with {fix}, "
+                "or give each its own under [stock.NAME] in a pipeline file.",
+                code="one-interim-catch",
+                fix=Option("select"),
+                count=count,
             )
         if self.pipeline.settings.previous_advice is not None and count > 1:
             raise InputError(
-                f"{self._at('settings')}one previous advice was given for all {count} stocks. "
+                "one previous advice was given for all {count} stocks. "
                 "Give each its own in the ID file's column previous_advice, "
-                "or take one at a time with --stock."
+                "or take one at a time with {fix}.",
+                code="one-previous-advice",
+                fix=Option("select"),
+                count=count,
             )
 
 

@@ -113,7 +113,7 @@ class Pipeline(RunOptions):
 
     def _load_plugins(self) -> tuple[tuple[PluginFile, ...], Registry]:
         files = tuple(PluginFile.read(self._locate(path)) for path in self.plugins)
-        return files, get_registry(files)
+        return files, get_registry(files).beside(self._locate(""))
 
     def _steps(self, registry: Registry) -> dict[str, Step]:
         """The steps, with their paths located. One that takes `plugins` gets the pipeline's."""

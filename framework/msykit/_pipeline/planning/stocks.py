@@ -9,6 +9,7 @@ from msykit._core.inputs.info import StockInfo
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import Stock
 from msykit._core.options.run import Layer
+from msykit._core.remarks import Option, Remark, placed
 from msykit._core.wording import counted
 from msykit._pipeline.planning.scenarios import BASE
 from msykit._reading.studies.description import describe_stock
@@ -76,7 +77,7 @@ class StockBuilder:
             if row.get("notes"):
                 stocks_by_note.setdefault(row["notes"], []).append(row["stock"])
         groups = list(stocks_by_note.items())
-        notes = [f"{listed(stocks)}: {text}" for text, stocks in groups[:_MOST_NOTES]]
+        notes: list[str] = [placed(listed(stocks), text) for text, stocks in groups[:_MOST_NOTES]]
         if more := sum(len(stocks) for _, stocks in groups[_MOST_NOTES:]):
             notes.append(f"Such notes on {counted(more, 'more stock')} are in summary.csv.")
         return notes
@@ -87,9 +88,14 @@ class StockBuilder:
         for_all, *stronger = ["linf" in with_standard_names(layer) for layer in layers]
         if stock.lengths and for_all and not any(stronger) and self._count_with_lengths > 1:
             stock.lengths.warnings += (
-                f"One L∞ was given for all {self._count_with_lengths} stocks. "
-                "If they differ, give each its own in an ID file or a traits table, "
-                "or take one at a time with --stock.",
+                Remark(
+                    "One L∞ was given for all {count} stocks. If they differ, "
+                    "give each its own in an ID file or a traits table, "
+                    "or take one at a time with {fix}.",
+                    code="one-linf",
+                    fix=Option("select"),
+                    count=self._count_with_lengths,
+                ),
             )
 
     @cached_property

@@ -11,6 +11,7 @@ import zipfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,7 @@ def as_text(cell: Cell) -> str:
     return cell.replace("\xa0", " ")
 
 
-def place_of(source: Path | Frame) -> remarks.Cell:
+def place_of(source: str | PathLike[str] | Frame) -> remarks.Cell:
     return remarks.Cell(str(source))
 
 

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from msykit._core.errors import InputError
+from msykit._core.remarks import Option
 from msykit._reading.cells.grid import Cell
 
 _MISSING = {
@@ -140,10 +142,15 @@ def parse_number(cell: Cell, mark: str | None) -> float | None:
         value: float | None = cell
     elif _AMBIGUOUS.fullmatch(cell):
         if mark is None:
-            raise ValueError(
-                f"'{cell}' could be {cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}, "
+            raise InputError(
+                "'{cell}' could be {as_decimal} or {as_thousands}, "
                 "and the rest of the file does not settle which. "
-                "Remove thousands separators, or give the decimal mark with --decimal."
+                "Remove thousands separators, or give the decimal mark with {fix}.",
+                code="ambiguous-number",
+                fix=Option("decimal"),
+                cell=cell,
+                as_decimal=cell.replace(",", "."),
+                as_thousands=re.sub("[.,]", "", cell),
             )
         value = _read(cell, mark)
     else:

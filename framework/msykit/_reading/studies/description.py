@@ -6,6 +6,7 @@ from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.lengths import Lengths
 from msykit._core.inputs.stock import Index, Stock
 from msykit._core.inputs.traits import TRAITS
+from msykit._core.remarks import sentences
 from msykit._core.wording import counted, number
 
 
@@ -20,13 +21,12 @@ def describe_stock(stock: Stock) -> dict[str, str]:
         "total catch": total_catch,
         "indices": "; ".join(map(_index, stock.indices)) or "none",
         "priors": "; ".join(_priors(stock)) or "none given",
-        "warnings": " ".join(stock.warnings),
-        "notes": " ".join(stock.notes),
+        "warnings": sentences(warnings_of(stock)),
+        "notes": sentences(stock.notes),
     }
     if stock.lengths is not None:
         described["lengths"] = _lengths(stock.lengths)
-        described["warnings"] = " ".join([*stock.warnings, *_length_warnings(stock.lengths, stock)])
-        described["notes"] = " ".join([*stock.notes, *stock.lengths.notes])
+        described["notes"] = sentences([*stock.notes, *stock.lengths.notes])
     return described
 
 
@@ -53,15 +53,16 @@ def _lengths(lengths: Lengths) -> str:
     return f"{count} fish of {seen[0]:.4g} to {seen[-1]:.4g} cm, in {when}"
 
 
-def _length_warnings(lengths: Lengths, stock: Stock) -> tuple[str, ...]:
-    """What a method would say of the lengths, with the L∞ that the stock was given."""
+def warnings_of(stock: Stock) -> tuple[str, ...]:
+    """Its own, and what a method would say of its lengths, with the L∞ that it was given."""
+    if stock.lengths is None:
+        return stock.warnings
     try:
         linf = stock.trait("linf")
-        if linf and linf > 0:
-            return lengths.plausible(linf).warnings
-        return lengths.plausible(None).warnings
+        of_lengths = stock.lengths.plausible(linf if linf and linf > 0 else None).warnings
     except InputError as error:
-        return (*lengths.warnings, str(error))
+        of_lengths = (*stock.lengths.warnings, str(error))
+    return *stock.warnings, *of_lengths
 
 
 def _priors(stock: Stock) -> list[str]:

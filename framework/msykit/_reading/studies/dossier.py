@@ -8,8 +8,15 @@ from typing import Any
 from msykit._core.errors import InputError
 from msykit._core.inputs.info import StockInfo
 from msykit._core.inputs.lengths import Lengths
-from msykit._core.inputs.stock import Index, Stock, column_key
+from msykit._core.inputs.stock import DATED_RANGE, Index, Stock, column_key
 from msykit._core.inputs.traits import TRAITS
+from msykit._core.remarks import (
+    Option,
+    Remark,
+    placed,
+    sentences,
+    without_place,
+)
 from msykit._core.wording import counted
 from msykit._reading.studies.id_table import Entry, name_key
 from msykit._reading.studies.layers import Layers, displaced, merged
@@ -46,7 +53,7 @@ class Dossier:
         try:
             stock = self._stock(self._info(overrides), with_catch)
         except InputError as error:
-            raise InputError(f"{error} {self.namesake}".strip()) from None
+            raise InputError(sentences([str(error), self.namesake])) from None
         if dropped := displaced([self.entry.info, *layers], stock.span):
             stock = self._stock(self._info(overrides | dropped), with_catch)
         stock.warnings += (*self.warnings, *self._moved_ranges(stock, overrides, with_catch))
@@ -80,7 +87,8 @@ class Dossier:
         except _PlacedError:
             raise
         except InputError as error:
-            raise InputError(self._with_place(str(error))) from None
+            cause = without_place(str(error))
+            raise self._fail(placed(self._place_of(cause), cause)) from None
         stock.warnings += (*dict.fromkeys(remarks.warnings), *self._unlike_units(stock))
         stock.notes += tuple(remarks.notes)
         without_errors = [index.name for index in stock.indices if index.se is None]
@@ -111,9 +119,15 @@ class Dossier:
             if meant is None:
                 meant = outermost(self.years(with_catch))
             if meant != year:
-                yield (
-                    f"The ID file's {name} range is for {meant}, but {setting} moved it to {year}. "
-                    f"Give a range for that year, as with --{name}."
+                yield Remark(
+                    "The ID file's {name} range is for {meant}, but {setting} moved it to {year}. "
+                    "Give a range for that year with {fix}.",
+                    code="range-moved",
+                    fix=Option(name),
+                    name=name,
+                    meant=meant,
+                    setting=Option(setting),
+                    year=year,
                 )
 
     def _unlike_units(self, stock: Stock) -> Iterator[str]:
@@ -131,32 +145,27 @@ class Dossier:
                     "but they must be in the same unit. Convert one of them."
                 )
 
-    def _with_place(self, message: str) -> str:
-        """An error of `Stock`, with the cell or the file that it is about."""
-        cause = message.removeprefix(f"Stock '{self.name}': ")
-        return f"Stock '{self.name}': {self._place_of(cause)}: {cause}"
-
     def _place_of(self, cause: str) -> str:
         """The ID file's cell if the cause is a mid or anchor range, and else the file of data."""
         places = self.entry.places
-        for name in ("mid", "anchor"):
-            place = places.get(f"{name}_year") or places.get(name)
-            if place and f"{name} depletion" in cause:
+        if isinstance(cause, Remark) and cause.code == DATED_RANGE:
+            name = cause.values["which"]
+            if place := places.get(f"{name}_year") or places.get(name):
                 return place
         series = self.catch or next(iter(self.indices.values()), self.lengths)
         return series.place if series else ""
 
     def _fail(self, message: str) -> InputError:
-        return _PlacedError(f"Stock '{self.name}': {message}")
+        return _PlacedError(placed(f"Stock '{self.name}'", message))
 
     def _info(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
         """The ID file's settings, checked, with the overrides and the traits of every source."""
         entry = self.entry
         if faults := [fault for name, fault in entry.faults.items() if name not in overrides]:
-            raise self._fail(" ".join(dict.fromkeys([*faults, *self._faulty_cells()])))
+            raise self._fail(sentences(dict.fromkeys([*faults, *self._faulty_cells()])))
         for name, place in entry.places.items():
             if name in entry.info and name not in overrides:
-                StockInfo._parse({name: entry.info[name]}, f"Stock '{self.name}': {place}")
+                StockInfo._parse({name: entry.info[name]}, placed(f"Stock '{self.name}'", place))
         info = entry.info | dict(overrides)
         if self.lengths and self.lengths.species and not info.get("species"):
             info["species"] = self.lengths.species

@@ -13,7 +13,8 @@ from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.stock import column_key
 from msykit._core.inputs.traits import TRAITS
 from msykit._core.options.files import DataFiles
-from msykit._reading.cells.grid import as_text
+from msykit._core.remarks import Option
+from msykit._reading.cells.grid import as_text, place_of
 from msykit._reading.studies.id_table import is_for_lbb
 from msykit._reading.studies.lengths.finding import SHEET_NAMES, holds_lengths, read_length_tables
 from msykit._reading.tables import columns
@@ -39,7 +40,7 @@ _SHEET_NAMES = {
 }
 
 
-# The parts whose files a role is meant for, when --column is aimed at none.
+# The parts whose files a role is meant for, when it is aimed at none.
 _HOMES = {"catch": ("catch",), **dict.fromkeys(("index", "se", "cv", "index_sd"), ("index", "se"))}
 
 
@@ -88,8 +89,10 @@ class Sheets(dict[str, list[Table]]):
                 sheets.setdefault(part, []).append(table)
         if not sheets:
             raise InputError(
-                f"{source} has no sheet with a column 'year' or 'stock'. "
-                "Name one with --column year=HEADER."
+                "{place} has no sheet with a column 'year' or 'stock'. Name one with {fix}.",
+                code="no-known-sheet",
+                place=place_of(source),
+                fix=Option("columns", key="year"),
             )
         return sheets
 
@@ -145,11 +148,15 @@ class Sheets(dict[str, list[Table]]):
         given = self._files._first
         distinct = sorted(set(filter(None, names)))
         if not distinct or isinstance(given, Frame):
-            # The app removes the last sentence by its words, since it suits only a command line.
             raise InputError(
-                f"{given} has no column 'year' (or 'yr'). Name it with --column year=HEADER. "
-                "Give the file of yearly catch or index first, an ID file with --stocks, "
-                "and lengths with --lengths."
+                "{place} has no column 'year' (or 'yr'). Name it with {fix}. "
+                "If it is an ID file, give it as {as_id_file}, beside the yearly catch or index. "
+                "If it holds lengths, give it as {as_lengths}.",
+                code="no-years",
+                place=place_of(given),
+                fix=Option("columns", key="year"),
+                as_id_file=Option("stocks"),
+                as_lengths=Option("lengths"),
             )
         if self._files.confined:
             _check_beside(given, distinct)

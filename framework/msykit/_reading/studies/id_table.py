@@ -10,6 +10,7 @@ from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import column_key
 from msykit._core.inputs.traits import TRAITS, Column
 from msykit._core.outputs.prior import DEPLETION_PRIORS
+from msykit._core.remarks import Cell, Option, Remark, placed
 from msykit._core.wording import counted
 from msykit._reading.cells.grid import Row, as_text
 from msykit._reading.cells.numbers import is_missing
@@ -36,8 +37,8 @@ _MOST_COMPARED = 200
 _SWITCHED_OFF = ("f", "false", "no", "0")
 # The settings of LBB's script that msykit lacks, and what to do instead.
 _LACKING_FROM_LBB = {
-    "mm.user": "Give the row's lengths in cm, and set it to FALSE.",
-    "Gears.user": "Empty it, and choose the gears with --only.",
+    "mm.user": ("Give the row's lengths in cm, and set it to FALSE.", None),
+    "Gears.user": ("Empty it, and choose the gears with {fix}.", Option("only")),
 }
 
 
@@ -51,7 +52,7 @@ class Entry:
     """A stock's row. `places` says where each setting stands, and `faults` what is wrong there."""
 
     info: dict[str, Any] = field(default_factory=dict)
-    places: dict[str, str] = field(default_factory=dict)
+    places: dict[str, Cell] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)
     data_file: str = ""
 
@@ -77,8 +78,10 @@ class IdTable:
             if name in self._place_of:
                 return self._place_of[name]
         raise InputError(
-            f"{self.place} has no column 'Stock' to name the stocks. "
-            "Name it with --column stock=HEADER."
+            "{place} has no column 'Stock' to name the stocks. Name it with {fix}.",
+            code="no-stock-column",
+            place=self.place,
+            fix=Option("columns", key="stock"),
         )
 
     def _trait_fields(self) -> dict[str, Field]:
@@ -120,8 +123,12 @@ class IdTable:
             else:
                 continue
             self._table.reading.warn(
-                f"the column '{header}' is not used. "
-                f"If it means {meant}, name it with --column ROLE='{header}'. If not, rename it."
+                "the column '{header}' is not used. If it means {meant}, name it with {fix}. "
+                "If not, rename it.",
+                code="unused-prior",
+                fix=Option("columns", header),
+                header=header,
+                meant=meant,
             )
 
     def entries(self) -> dict[str, Entry]:
@@ -132,11 +139,12 @@ class IdTable:
             name = as_text(row[stock_column])
             where = self._table.where(number, stock_column)
             if not name:
-                entries[f"(row {number})"] = Entry(faults={"stock": f"{where} names no stock."})
+                entries[f"(row {number})"] = Entry(faults={"stock": (where + " names no stock.")})
             elif name in entries:
-                entries[name].faults["stock"] = (
-                    f"{where}: the stock is listed twice. "
-                    "Keep one row, and use a pipeline's scenarios to compare settings."
+                entries[name].faults["stock"] = placed(
+                    where,
+                    "the stock is listed twice. "
+                    "Keep one row, and use a pipeline's scenarios to compare settings.",
                 )
             else:
                 entries[name] = self._entry(number, row)
@@ -181,12 +189,12 @@ class IdTable:
         for place in table.find("Years.user"):
             if not is_missing(row[place]):
                 entry.info["traits"][table.headers[place]] = as_text(row[place])
-        for header, advice in _LACKING_FROM_LBB.items():
+        for header, (advice, fix) in _LACKING_FROM_LBB.items():
             for place in table.find(header):
                 if not is_missing(row[place]) and as_text(row[place]).lower() not in _SWITCHED_OFF:
-                    entry.faults[header] = (
-                        f"{table.where(number, place)}: msykit lacks this setting of LBB. {advice}"
-                    )
+                    text = "{place}: msykit lacks this setting of LBB. " + advice
+                    where = table.where(number, place)
+                    entry.faults[header] = Remark(text, code="not-as-lbb", place=where, fix=fix)
 
     def _setting(self, name: str, number: int, row: Row) -> tuple[Any, int] | None:
         """A setting's value and column. A range in two columns is preferred to a class for it."""
@@ -236,8 +244,10 @@ class IdTable:
             return None
         if len(ends) == 1:
             raise InputError(
-                f"{self._table.where(number, places[0])}: the range for {name} is half given. "
-                "Give both ends, or neither."
+                placed(
+                    self._table.where(number, places[0]),
+                    f"the range for {name} is half given. Give both ends, or neither.",
+                )
             )
         return tuple(ends), places[0]
 

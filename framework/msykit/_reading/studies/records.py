@@ -166,9 +166,11 @@ def check_rows(fields: Fields, spec: Spec) -> None:
     """Refuse a table that has no rows, too many, or its columns' names down its side."""
     table = fields.table
     if not table.rows:
-        raise InputError(f"{table.place} has no rows under its header.")
+        raise InputError(table.place + " has no rows under its header.")
     if len(table.rows) > MAX_STOCKS:
-        raise InputError(f"{table.place} has more than the limit of {MAX_STOCKS:,} rows. Split it.")
+        raise InputError(
+            table.place + f" has more than the limit of {MAX_STOCKS:,} rows. Split it."
+        )
     _refuse_transposed(fields, spec)
 
 
@@ -186,7 +188,7 @@ def _refuse_transposed(fields: Fields, spec: Spec) -> None:
     are_most = 2 * len(names) > len(side) or (has_no_header and len(table.headers) > 1)
     if len(set(names)) >= _FEWEST_TO_TELL and len(names) > len(fields) and are_most:
         raise InputError(
-            f"{table.place} seems transposed: {listed(names)} run down its first column. "
+            table.place + f" seems transposed: {listed(names)} run down its first column. "
             "Give it a row for each species or stock, and use those names as the headers."
         )
 

@@ -12,6 +12,7 @@ from msykit._core.inputs.info import StockInfo
 from msykit._core.inputs.reading import Reading, listed
 from msykit._core.inputs.stock import Stock
 from msykit._core.options.files import DataFiles
+from msykit._core.remarks import Option, Remark, placed, sentences
 from msykit._core.wording import counted
 from msykit._reading.studies.study import Study
 from msykit._reading.tables.headers import Role
@@ -24,7 +25,7 @@ class Stocks(Mapping[str, Stock]):
         self._stocks, self.errors = stocks, errors
         self.notes = list(study.notes)
         for name, stock in stocks.items():
-            self.notes += [f"Stock '{name}': {note}" for note in stock.notes]
+            self.notes += [placed(f"Stock '{name}'", note) for note in stock.notes]
         self.readings: list[Reading] = study.readings
 
     def __getitem__(self, name: str) -> Stock:
@@ -87,12 +88,19 @@ def read_stocks(catch: Given | None = None, stocks: Given | None = None, **optio
         except InputError as error:
             errors[name] = str(error)
     if not sound:
-        raise InputError("\n".join(list(errors.values())[:10]))
+        raise InputError(sentences(list(errors.values())[:10], "\n"))
     for message in errors.values():
         warnings.warn(f"Left out. {message}", stacklevel=2)
     # Nothing else is printed here, so a survey that was not recognised would vanish unseen.
     for reading in study.readings:
         if headers := _unknown_and_unused(reading):
-            text = f"{reading.place}: these columns were not recognised, and not used: {headers}."
-            warnings.warn(f"{text} Name any that is wanted with columns=.", stacklevel=2)
+            text = Remark(
+                "{place}: these columns were not recognised, and not used: {headers}. "
+                "To use one, give its role with {fix}.",
+                code="unrecognised-columns",
+                place=reading.place,
+                fix=Option("columns"),
+                headers=headers,
+            )
+            warnings.warn(text, stacklevel=2)
     return Stocks(sound, errors, study)

@@ -7,7 +7,9 @@ from msykit._core.errors import InputError, name_years, suggest
 from msykit._core.garbage import collection_paused
 from msykit._core.inputs.reading import Reading, listed
 from msykit._core.options.files import DataFiles
+from msykit._core.remarks import Option, Remark, placed, sentences
 from msykit._core.wording import counted
+from msykit._reading.cells.grid import place_of
 from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.files import Sheets
 from msykit._reading.studies.id_table import Entry, IdTable, is_for_lbb, name_key
@@ -17,6 +19,7 @@ from msykit._reading.studies.lengths.words import year_columns
 from msykit._reading.studies.namesakes import namesakes, same_but_for_form
 from msykit._reading.studies.traits_table import traits_by_name
 from msykit._reading.studies.yearly.files_of_errors import IndexColumns, named_after_indices
+from msykit._reading.studies.yearly.labels import offer_to_add
 from msykit._reading.studies.yearly.series import Series
 from msykit._reading.studies.yearly.series_table import Found, SeriesTable, TrialSum
 from msykit._reading.tables.columns import ID
@@ -53,7 +56,9 @@ class Study:
         if "stocks" in sheets:
             self._keep_listed_stocks(sheets.best("stocks").reading)
         if not self.dossiers:
-            raise InputError(f"{files.stocks or files._first} has no rows under its header.")
+            raise InputError(
+                place_of(files.stocks or files._first) + " has no rows under its header."
+            )
         if "traits" in sheets:
             self._add_traits(sheets.best("traits"))
         self._rename()
@@ -244,19 +249,21 @@ class Study:
             [selected] = self._select
             table.reading.note(f"it names no stock, and was taken to be about '{selected}'.")
             return selected
-        ways = ["Choose one with --stock"]
-        if self._trial and self._trial.passes():
-            # This comes first, since choosing one fleet would lose the rest of the catch.
-            ways = [
-                "If they are parts of one catch, add them up with --sum. "
-                "If not, choose one with --stock"
-            ]
-        ways.append("name a stock column with --column stock=HEADER")
+        ways = "Choose one with {one}, or name a column of stocks with {by_column}."
         if what == "indices":
-            ways.append("head each index with its stock's name")
+            ways += " Or head each index with its stock's name."
+        # Adding up comes first, since choosing one fleet would lose the rest of the catch.
+        offer = offer_to_add() + " " if self._trial and self._trial.passes() else ""
         raise InputError(
-            f"{table.place} does not say which of the stocks {listed(stocks)} its {what} belong to."
-            f" {', '.join(ways[:-1])}, or {ways[-1]}."
+            "{place} does not say which of the stocks {stocks} its {what} belong to. {offer}"
+            + ways,
+            code="of-which-stock",
+            place=table.place,
+            stocks=listed(stocks),
+            what=what,
+            offer=offer,
+            one=Option("select"),
+            by_column=Option("columns", key="stock"),
         )
 
     def _named_after_indices(self, errors: list[Found], table: Table) -> list[Found]:
@@ -301,10 +308,14 @@ class Study:
         elif any(one.name == name and one.is_used for one in self._index_columns.of(stock)):
             dossier.errors[name] = series
         else:
-            dossier.entry.faults["stock"] = (
-                f"{series.place} has errors for '{name}', which is not an index. "
-                "Give its columns the names of the indices, or choose with --column se=HEADER. "
-                f"{suggest(name, dossier.indices)}"
+            dossier.entry.faults["stock"] = Remark(
+                "{place} has errors for '{name}', which is not an index. "
+                "Give its columns the names of the indices, or choose with {fix}. {hint}",
+                code="errors-of-no-index",
+                place=series.place,
+                fix=Option("columns", key="se"),
+                name=name,
+                hint=suggest(name, dossier.indices),
             )
 
     def _keep_listed_stocks(self, reading: Reading) -> None:
@@ -331,10 +342,10 @@ class Study:
         names = [name for name in absent if "stock" not in self._entries[name].faults]
         for count, name in enumerate(names):
             entry = self._entries[name]
-            fault = f"{entry.places['stock']}: {self._files._first} has no rows for this stock."
+            fault: str = place_of(self._files._first) + " has no rows for this stock."
             if count < _MOST_SUGGESTIONS:
-                fault += f" {suggest(name, candidates, listed=False)}"
-            entry.faults["stock"] = fault.strip()
+                fault = sentences([fault, suggest(name, candidates, listed=False)])
+            entry.faults["stock"] = placed(entry.places["stock"], fault)
 
 
 def _read_id_file(files: DataFiles, sheets: Sheets) -> dict[str, Entry]:

@@ -7,6 +7,7 @@ from typing import Any
 from msykit._core.errors import InputError
 from msykit._core.inputs.stock import column_key
 from msykit._core.inputs.traits import TRAITS
+from msykit._core.remarks import Cell, Option
 from msykit._reading.cells.grid import as_text
 from msykit._reading.studies.id_table import name_key
 from msykit._reading.studies.records import Records, check_rows, is_number, read_records
@@ -33,12 +34,11 @@ def read_traits(
     """
     words, numbers = {**TRAIT_NAMES, **(text or {})}, {**TRAITS, **(more or {})}
     records = read_records(source, text=words, numbers=numbers, **{"part": "traits", **options})
-    place = records[0].place.rpartition(", row")[0]
-    _refuse_scores(place, [record.values | record.others for record in records])
+    _refuse_scores(records[0].place.at(), [record.values | record.others for record in records])
     return records
 
 
-def _refuse_scores(place: str, rows: Iterable[Mapping[str, float | str]]) -> None:
+def _refuse_scores(place: Cell, rows: Iterable[Mapping[str, float | str]]) -> None:
     """Refuse a table in which most columns of numbers hold the scores of a PSA."""
     columns: dict[str, list[float | str]] = {}
     for row in rows:
@@ -50,7 +50,7 @@ def _refuse_scores(place: str, rows: Iterable[Mapping[str, float | str]]) -> Non
     # A bird's clutch, interval and age at maturity may all be 1 to 3.
     if are_most and sum(map(len, scored)) >= _FEWEST_SCORES and "litter_size" not in columns:
         raise InputError(
-            f"{place} seems to hold scores from 1 to 3, and not measured traits. "
+            place + " seems to hold scores from 1 to 3, and not measured traits. "
             "For scores, use `msykit psa`, with columns such as p_tmax."
         )
 
@@ -66,8 +66,10 @@ def traits_by_name(table: Table) -> dict[str, list[Traits]]:
     keys = [fields[name].place for name in ("stock", "species") if name in fields]
     if not keys:
         raise InputError(
-            f"{table.place} needs a column 'species' to join traits to stocks. "
-            "Name it with --column species=HEADER."
+            "{place} needs a column 'species' to join traits to stocks. Name it with {fix}.",
+            code="no-species-column",
+            place=table.place,
+            fix=Option("columns", key="species"),
         )
     fields.record(
         "a row of traits for each species", dict.fromkeys(fields.others, "kept as a trait")

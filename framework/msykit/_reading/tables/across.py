@@ -94,7 +94,7 @@ class Turned(Table):
         return None
 
     def _names_a_measure(self, place: int) -> bool:
-        """Whether a column has a label such as "CPUE", or one that the user gave with --column."""
+        """Whether a column has a label such as "CPUE", or one that the user gave a role."""
         named: set[str] = set()
         for role in _MEASURES:
             named.update(map(str.casefold, self._source.dialect.columns.get(role, ())))

@@ -1,12 +1,13 @@
-"""What the user chose by name: columns with --column, and rows with --only."""
+"""What the user chose by name: the columns of some roles, and the rows to keep."""
 
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 
 from msykit._core.errors import InputError, suggest
 from msykit._core.inputs.reading import listed
+from msykit._core.remarks import Option, Remark
 from msykit._reading.cells.grid import Cell, as_text
-from msykit._reading.tables.dialect import PARTS, UNUSED, Dialect, aim_of, quoted
+from msykit._reading.tables.dialect import PARTS, UNUSED, Dialect, aim_of
 from msykit._reading.tables.table import Table
 
 TablesByPart = Mapping[str, Sequence[Table]]
@@ -17,36 +18,37 @@ def check_user_columns(dialect: Dialect, tables: TablesByPart, roles: Collection
     for key, headers in dialect.columns.items():
         part, role = aim_of(key)
         if ":" in role:
-            raise InputError(
-                f"--column {key}=...: '{role.partition(':')[0]}' is not a kind of file. "
-                f"Choose from: {', '.join(PARTS)}."
-            )
+            why = f"'{role.partition(':')[0]}' is not a kind of file. {suggest('', PARTS)}"
+            raise _refusal(Option("columns", key=key), why)
         if role not in roles and role != UNUSED:
-            raise InputError(
-                f"--column {key}=...: there is no role '{role}'. {suggest(role, roles)}"
-            )
+            why = f"there is no role '{role}'. {suggest(role, roles)}"
+            raise _refusal(Option("columns", key=key), why)
         for header in headers:
-            _check_header(f"--column {key}={header}", header, part, tables)
+            _check_header(Option("columns", header, key), header, part, tables)
     for key, values in dialect.only.items():
         part, header = aim_of(key)
-        _check_header(f"--only {key}={values[0]}", header, part, tables)
+        _check_header(Option("only", values[0], key), header, part, tables)
 
 
-def _check_header(option: str, header: str, part: str, by_part: TablesByPart) -> None:
+def _refusal(choice: Option, why: str) -> InputError:
+    return InputError("{fix}: {why}", code="choice-not-found", fix=choice, why=why)
+
+
+def _check_header(option: Option, header: str, part: str, by_part: TablesByPart) -> None:
     """Refuse a header that is in no table of a part. An empty `part` means every part."""
     tables: list[Table] = []
     for name, of_part in by_part.items():
         if part in ("", name):
             tables.extend(of_part)
     if not tables:
-        raise InputError(f"{option}: no file was given as '{part}'.")
+        raise _refusal(option, f"no file was given as '{part}'.")
     if not any(table.had(header) for table in tables):
         names: list[str] = []
         for table in tables:
             names.extend(table.names.values())
         hint = suggest(header, names)
-        places = " or ".join(dict.fromkeys(table.place for table in tables))
-        raise InputError(f"{option}: {places} has no column '{header}'. {hint}")
+        places = Remark(" or ").join(dict.fromkeys(table.place for table in tables))
+        raise _refusal(option, places + f" has no column '{header}'. {hint}")
 
 
 def _plain(cell: Cell) -> str:
@@ -62,7 +64,7 @@ def keep_chosen_rows(table: Table) -> None:
             continue
         if len(places) > 1:
             names = listed([table.names[place] for place in places])
-            raise InputError(f"--only {header}=...: {table.place} has {names}. Name one of them.")
+            raise _refusal(Option("only", key=header), table.place + f" has {names}. Name one.")
         column = places[0]
         cells = dict.fromkeys(row[column] for _, row in table.rows)
         wanted: set[Cell] = set()
@@ -82,10 +84,12 @@ def _meant(table: Table, header: str, value: str, cells: Collection[Cell]) -> li
     """The cells that match a value. Case and spacing are ignored, so that no row is lost."""
     if found := [cell for cell in cells if _plain(cell) == _plain(value)]:
         return found
-    sentences = [f"--only {header}={value}: no remaining row of {table.place} has that value."]
-    if hint := suggest(value, filter(None, map(as_text, cells))):
-        sentences.append(hint)
-    sentences.append(
-        f"To choose in one file alone, name its kind, as in --only catch:{quoted(header)}=VALUE."
+    raise InputError(
+        "{fix}: no remaining row of {place} has that value. {hint} "
+        "To choose in one file alone, name its kind, as in {in_one_file}.",
+        code="no-such-rows",
+        place=table.place,
+        fix=Option("only", value, header),
+        hint=suggest(value, filter(None, map(as_text, cells))) or "Check its spelling.",
+        in_one_file=Option("only", key=f"catch:{header}"),
     )
-    raise InputError(" ".join(sentences))

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 Named = Mapping[str, Sequence[str]]
 
-# The parts that a file may play. An option is aimed at one as in --column index:year=HEADER.
+# The parts that a file may play. A role or a header is aimed at one as in "index:year".
 PARTS = ("catch", "index", "se", "lengths", "stocks", "traits", "fishing", "measures")
 # The role of a column that is to be read as if it were not there.
 UNUSED = "unused"
@@ -48,12 +48,3 @@ class Dialect:
     def for_part(self, part: str | None) -> Self:
         """As it applies to one part or, while a table's part is not known, to any."""
         return replace(self, columns=_for_part(self.columns, part), only=_for_part(self.only, part))
-
-
-def quoted(text: str) -> str:
-    """A header or value as it is typed in a shell."""
-    if text.replace("_", "").isalnum():
-        return text
-    if set(text) & set('"$`!\\'):
-        return "'{}'".format(text.replace("'", "'\\''"))
-    return f'"{text}"'

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msykit._core.errors import InputError
-from msykit._core.inputs.reading import ColumnUse
+from msykit._core.inputs.reading import ColumnUse, not_used
 from msykit._core.inputs.stock import column_key
 from msykit._core.inputs.traits import Column
+from msykit._core.remarks import Option, Remark, placed
 from msykit._reading.cells.grid import Row, as_text
 from msykit._reading.tables import units
 from msykit._reading.tables.table import Table
@@ -86,16 +87,20 @@ class Fields(dict[str, Field]):
     def _pass_over(self, name: str, first: int, other: int, strict: bool) -> None:
         """Note a second column for one name, or refuse it if the first cannot be preferred."""
         table = self.table
-        both = f"the columns '{table.names[first]}' and '{table.names[other]}' both mean {name}"
-        option = f"--column {name}=HEADER"
+        both = "the columns '{first}' and '{other}' both mean {role}"
+        values: dict[str, Any] = {
+            "code": "two-columns-of-a-role",
+            "fix": Option("columns", key=name),
+            "first": table.names[first],
+            "other": table.names[other],
+            "role": name,
+        }
         is_twin = table.headers[other].casefold() == table.headers[first].casefold()
         if strict or is_twin:
-            raise InputError(
-                f"{table.place}, row {table.header_row}: {both}. "
-                f"Rename one, or choose with {option}."
-            )
+            text = Remark(both + ". Rename one, or choose with {fix}.", **values)
+            raise InputError(placed(table.place.at(table.header_row), text))
         if name not in ("stock", "description", "common_name"):
-            table.reading.note(f"{both}, and the first was used. Choose another with {option}.")
+            table.reading.note(both + ". The first was used. Choose with {fix}.", **values)
         self._passed_over[other] = name
 
     def _factor(self, name: str, column: Column, place: int) -> float:
@@ -115,8 +120,13 @@ class Fields(dict[str, Field]):
         try:
             factor = units.factor_to(column.unit, stated)
         except ValueError as error:
-            advice = f"Name another with --column {name}=HEADER."
-            raise InputError(f"{table.place}, column '{header}': {error} {advice}") from None
+            raise InputError(
+                "{place}: {why} Name another with {fix}.",
+                code="wrong-unit",
+                place=table.place.at(column=header),
+                fix=Option("columns", key=name),
+                why=str(error),
+            ) from None
         if factor != 1:
             table.reading.note(
                 f"'{header}' was converted to {column.unit}, by a factor of {factor:.4g}."
@@ -142,9 +152,9 @@ class Fields(dict[str, Field]):
 
     def record(self, layout: str, fates: Mapping[int, str]) -> None:
         """Write the table's reading. `fates` are those of the other columns."""
-        uses = {place: ("", "", fates.get(place, "not used")) for place in self.others}
+        uses = {place: ("", "", fates.get(place, not_used())) for place in self.others}
         for place, name in self._passed_over.items():
-            uses[place] = name, "", "not used: another column has that role"
+            uses[place] = name, "", not_used("another column has that role")
         reasons = {}
         for name, (place, unit, factor) in self.items():
             fate = "used"

@@ -11,8 +11,9 @@ from typing import Self
 from msykit._core import remarks
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.limits import MAX_COLUMNS
-from msykit._core.inputs.reading import ColumnUse, Reading, listed
+from msykit._core.inputs.reading import ColumnUse, Reading, listed, not_used
 from msykit._core.inputs.stock import column_key
+from msykit._core.remarks import Option, placed
 from msykit._reading.cells import numbers
 from msykit._reading.cells.grid import Cell, Grid, Percent, Row, as_text, check_size, unreadable
 from msykit._reading.tables.dialect import UNUSED, Dialect
@@ -82,7 +83,7 @@ class Table:
         widths = Counter(len(row) for _, row in below if row)
         self._usual_width = max(widths, key=widths.__getitem__, default=0)
         self.rows = self._data_rows(below, header)
-        # Rows that --only leaves out still show how the file writes its numbers.
+        # Rows that the user leaves out still show how the file writes its numbers.
         self._all_rows = self.rows
 
     def _check_limits(self, grid: Grid) -> None:
@@ -124,7 +125,7 @@ class Table:
             return
         self._typed_as_unused |= set(filter(self.headed, typed))
         if len(places) == len(self.headers):
-            raise InputError(f"{self.place}: every column is left out. Keep at least one.")
+            raise InputError(placed(self.place, "every column is left out. Keep at least one."))
         self.unused |= {place: self.names[place] for place in sorted(places)}
         self.reading.note(f"columns left out, as you asked: {listed(list(self.unused.values()))}.")
         self.names = self._without_unused(self.names)
@@ -138,7 +139,7 @@ class Table:
 
     def record_columns(self, uses: Iterable[ColumnUse]) -> None:
         """Write down what became of each column. Those that the user left out come last."""
-        left_out = [ColumnUse(name, UNUSED, "", "not used") for name in self.unused.values()]
+        left_out = [ColumnUse(name, UNUSED, "", not_used()) for name in self.unused.values()]
         self.reading.columns = [*uses, *left_out]
 
     def _tell_of_rows_above(self, rows: Rows) -> None:
@@ -242,8 +243,11 @@ class Table:
         for names, tell in ((full, self.reading.warn), (sparse, self.reading.note)):
             if names:
                 tell(
-                    f"the numbers in {listed(names)} have no header, and were not used. "
-                    f'Give them one, or say --column ROLE="{names[0]}".'
+                    "the numbers in {names} have no header, and were not used. "
+                    "Give them one, or use {fix}.",
+                    code="no-header",
+                    fix=Option("columns", names[0]),
+                    names=listed(names),
                 )
 
     def trial_copy(self) -> Self:
@@ -353,7 +357,7 @@ class Table:
         try:
             value = numbers.parse_number(cell, self._mark_for(cell, column))
         except ValueError as error:
-            raise InputError(f"{self.where(number, column)}: {error}") from None
+            raise InputError(placed(self.where(number, column), str(error))) from None
         if value is None or factor == 1:
             return value
         return float(f"{value * factor:.14g}")
@@ -411,7 +415,7 @@ class Table:
         try:
             return numbers.parse_year(row[column])
         except ValueError as error:
-            raise InputError(f"{self.where(number, column)}: {error}") from None
+            raise InputError(placed(self.where(number, column), str(error))) from None
 
     def check_width(self, number: int, row: Row) -> None:
         """Refuse a row in which an unquoted comma seems to have split a number in two."""
@@ -424,7 +428,7 @@ class Table:
         stray_text = any(char.isalpha() for char in cells[-1]) and not numbers.is_missing(cells[-1])
         if spilt or (shifted and grouped and not stray_text):
             raise InputError(
-                f"{self.place}, row {number} has more cells than the header, "
+                self.place.at(number) + " has more cells than the header, "
                 "so a comma may have split a number. "
                 "Put such numbers in quotes, or give the extra column a name."
             )

@@ -11,7 +11,8 @@ from msykit._core.errors import InputError
 from msykit._core.inputs.frames import Frame
 from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.stock import column_key
-from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, as_text, read_grids
+from msykit._core.remarks import Option
+from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, as_text, place_of, read_grids
 from msykit._reading.cells.numbers import is_missing, looks_like_a_number
 from msykit._reading.studies.lengths import words
 from msykit._reading.tables import units
@@ -36,8 +37,11 @@ def read_length_tables(source: Path | Frame, dialect: Dialect) -> tuple[list[Tab
         chosen = [grid for grid in grids if _has_a_header_of_lengths(grid, typed)]
     if not grids or (len(grids) > 1 and not chosen):
         raise InputError(
-            f"{source} has no sheet of lengths. "
-            "Name the sheet 'lengths', or name their column with --column length=HEADER."
+            "{place} has no sheet of lengths. "
+            "Name the sheet 'lengths', or name their column with {fix}.",
+            code="no-sheet-of-lengths",
+            place=place_of(source),
+            fix=Option("columns", key="length"),
         )
     chosen = chosen or grids
     places = {grid.place for grid in chosen}
@@ -96,7 +100,7 @@ def _table(grid: Grid, score: Callable[[Row], int], dialect: Dialect) -> Table:
     if max(ratings)[0]:
         return _under_title(grid, ratings.index(max(ratings)), dialect)
     if start == len(head):
-        raise InputError(f"{grid.place} has no numbers, so it holds no lengths.")
+        raise InputError(grid.place + " has no numbers, so it holds no lengths.")
     above = [at for at in range(start) if len(_texts(head[at])) >= len(_texts(head[start]))]
     if above:
         return _under_title(grid, above[-1], dialect)

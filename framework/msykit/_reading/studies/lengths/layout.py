@@ -8,6 +8,7 @@ from itertools import chain, pairwise
 from msykit._core.errors import InputError
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import column_key
+from msykit._core.remarks import Option, Remark
 from msykit._reading.studies.lengths import words
 from msykit._reading.studies.lengths.finding import has_header
 from msykit._reading.tables.headers import Header
@@ -52,7 +53,7 @@ class LengthLayout:
 def decide_layout(table: Table) -> LengthLayout:
     """Find the shape of a table of lengths, and the role of each column."""
     if not table.rows:
-        raise InputError(f"{table.place} has no rows under its header.")
+        raise InputError(table.place + " has no rows under its header.")
     layout = _by_headers(table)
     roles = layout.place_of.keys()
     years, classes = _year_headers(layout), _class_headers(layout)
@@ -141,9 +142,13 @@ def _columns_headed_as(role: str, table: Table, by_header: dict[int, str]) -> li
 
 def _cannot_choose(layout: LengthLayout, role: str, places: list[int]) -> InputError:
     """Of two columns of lengths or of numbers, neither can be preferred."""
-    message = (
-        f"{layout.table.place}: each of {layout.names(places)} could be the {role}. "
-        f"Choose one with --column {role}=HEADER."
+    message = Remark(
+        "{place}: each of {headers} could be the {role}. Choose one with {fix}.",
+        code="two-columns-of-a-role",
+        place=layout.table.place,
+        fix=Option("columns", key=role),
+        headers=layout.names(places),
+        role=role,
     )
     if role == "length":
         message += " It must be the same kind of length as L∞."
@@ -218,7 +223,7 @@ def _without_header(layout: LengthLayout) -> None:
     for place in places:
         if _holds_years(table, place):
             raise InputError(
-                f"{table.place} has no header, and {table.names[place]} seems to hold years. "
+                table.place + f" has no header, and {table.names[place]} seems to hold years. "
                 "Add a header, such as year, length and numbers."
             )
     if len(places) > 1 and _rises_evenly(table.first_texts(places[0])):
@@ -250,9 +255,12 @@ def _find_class_column(layout: LengthLayout) -> None:
         counts = set(chain.from_iterable(map(table.first_texts, layout.across)))
         if numbers_the_rows and not counts & {"0", "0.0", "0,0"}:
             table.reading.warn(
-                f"column {place + 1} was taken as row numbers, "
+                "column {column} was taken as row numbers, "
                 "and the other columns as the lengths of single fish. "
-                f'If it holds length classes, say --column length="column {place + 1}".'
+                "If it holds length classes, use {fix}.",
+                code="row-numbers",
+                fix=Option("columns", f"column {place + 1}", "length"),
+                column=place + 1,
             )
             return
         table.name_column(place)
@@ -281,8 +289,11 @@ def _guess_length_column(layout: LengthLayout) -> None:
     likely = [place for place in candidates if table.holds_numbers(place)]
     if len(likely) != 1:
         raise InputError(
-            f"{table.place} has no column 'length', only {layout.names(list(table.headers))}. "
-            "Name it with --column length=HEADER."
+            "{place} has no column 'length', only {headers}. Name it with {fix}.",
+            code="no-length-column",
+            place=table.place,
+            fix=Option("columns", key="length"),
+            headers=layout.names(list(table.headers)),
         )
     layout.place_of["length"] = likely[0]
     table.reading.note(f"'{table.names[likely[0]]}' was taken as the lengths.")
@@ -301,13 +312,18 @@ def _without_years(layout: LengthLayout) -> None:
     for place in layout.others:
         if _holds_years(table, place):
             raise InputError(
-                f"{table.place} has no column 'year', "
-                f"but '{table.names[place]}' seems to hold years. "
-                "Name it with --column year=HEADER."
+                "{place} has no column 'year', but '{header}' seems to hold years. "
+                "Name it with {fix}.",
+                code="unnamed-years",
+                place=table.place,
+                fix=Option("columns", key="year"),
+                header=table.names[place],
             )
-    text = (
+    text = Remark(
         "it has no column 'year', so it was taken as one sample, with the number 1. "
-        "If it has years, name them with --column year=HEADER."
+        "If it has years, name them with {fix}.",
+        code="one-sample",
+        fix=Option("columns", key="year"),
     )
     if layout.others:
         table.reading.warn(text)

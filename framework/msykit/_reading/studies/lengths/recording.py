@@ -1,6 +1,7 @@
 """Record how a table of lengths was read."""
 
-from msykit._core.inputs.reading import ColumnUse, listed
+from msykit._core.inputs.reading import ColumnUse, listed, not_used
+from msykit._core.remarks import Option
 from msykit._reading.cells.grid import as_text
 from msykit._reading.cells.numbers import looks_like_a_number
 from msykit._reading.studies.lengths import words
@@ -32,7 +33,7 @@ def record(layout: LengthLayout, unit: str) -> None:
     uses = _uses(layout, unit) | dict.fromkeys(pooled, ("", "", "its rows are pooled"))
     table.reading.layout = layout.shape.value
     table.record_columns(
-        ColumnUse(name, *uses.get(place, ("", "", "not used")))
+        ColumnUse(name, *uses.get(place, ("", "", not_used())))
         for place, name in table.names.items()
     )
     named_by_user = table.named_by_user(words.SYNONYMS)
@@ -89,15 +90,21 @@ def _tell_of_pooling(layout: LengthLayout, pooled: list[int]) -> None:
             continue
         values = listed(list(dict.fromkeys(as_text(row[place]) for _, row in table.rows)))
         table.reading.warn(
-            f"the fish were pooled over '{table.names[place]}' ({values}). "
-            "If those are different species, stocks or kinds of length, "
-            "choose one with --only HEADER=VALUE, or say --column stock=HEADER."
+            "the fish were pooled over '{header}' ({values}). If those are different species, "
+            "stocks or kinds of length, choose one with {fix}, or use {as_stocks}.",
+            code="pooled-over-unknown",
+            fix=Option("only"),
+            as_stocks=Option("columns", key="stock"),
+            header=table.names[place],
+            values=values,
         )
     if parts:
         table.reading.note(
-            f"the fish were pooled over {layout.names(parts)}. "
-            "If their sizes differ by gear or sex, "
-            "it is better to take one at a time, with --only HEADER=VALUE."
+            "the fish were pooled over {parts}. "
+            "If their sizes differ by gear or sex, it is better to take one at a time, with {fix}.",
+            code="pooled-over-parts",
+            fix=Option("only"),
+            parts=layout.names(parts),
         )
     for place in table.find("LngtCode"):
         table.reading.warn(

@@ -8,6 +8,7 @@ from msykit._core.errors import InputError
 from msykit._core.inputs.lengths import Lengths
 from msykit._core.inputs.series import FIRST_CALENDAR_YEAR, Array, within
 from msykit._core.options.files import Labels
+from msykit._core.remarks import Cell, placed
 from msykit._reading.studies.yearly.entries import Fault
 
 
@@ -18,7 +19,7 @@ class Sample:
     Its `faults` wait for `build`, since a first or last year may cut them off.
     """
 
-    place: str
+    place: Cell
     years: Array
     lengths: Array
     numbers: Array | None
@@ -64,7 +65,7 @@ class Sample:
                 self.lengths[wanted], years=self.years[wanted], numbers=numbers, labels=self.labels
             )
         except InputError as error:
-            raise InputError(f"{self.place}: {error}") from None
+            raise InputError(placed(self.place, str(error))) from None
         found.notes += tuple(self.notes)
         found.warnings += tuple(self.warnings)
         return found

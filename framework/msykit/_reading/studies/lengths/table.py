@@ -14,6 +14,7 @@ from msykit._core.inputs.reading import listed
 from msykit._core.inputs.series import FIRST_CALENDAR_YEAR, Array
 from msykit._core.inputs.stock import column_key
 from msykit._core.options.files import Labels, Unit
+from msykit._core.remarks import Option, Remark, placed
 from msykit._core.wording import counted
 from msykit._reading.cells.grid import Cell, as_text
 from msykit._reading.cells.numbers import is_missing
@@ -23,7 +24,6 @@ from msykit._reading.studies.lengths.recording import record
 from msykit._reading.studies.lengths.sample import Sample
 from msykit._reading.studies.yearly.entries import Fault
 from msykit._reading.tables import units
-from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.table import Table, is_total
 
 _MOST_FAULTS = 1000
@@ -56,8 +56,11 @@ class LengthTable:
         if layout.shape is Shape.CLASSES and self._numbers_are_identifiers():
             header = table.names[layout.place_of.pop("numbers")]
             table.reading.warn(
-                f"'{header}' seems to number the fish, so each row was read as one fish. "
-                f"If it counts them, say --column numbers={quoted(header)}."
+                "'{header}' seems to number the fish, so each row was read as one fish. "
+                "If it counts them, use {fix}.",
+                code="numbered-fish",
+                fix=Option("columns", header, "numbers"),
+                header=header,
             )
             layout.shape, self._numbers = Shape.FISH, None
         record(layout, unit_name)
@@ -110,8 +113,10 @@ class LengthTable:
             return stated, stated_factor
         if "numbers" in place_of and column_key(table.headers[place_of["numbers"]]) == "catchno":
             table.reading.note(
-                "it has LBB's column 'CatchNo', so its lengths were read in mm, as LBB reads them. "
-                "If they are in cm, say --length-unit cm."
+                "it has LBB's column 'CatchNo', so its lengths were read in mm, "
+                "as LBB reads them. If they are in cm, use {fix}.",
+                code="lengths-in-mm",
+                fix=Option("length_unit", "cm"),
             )
             return "mm", 0.1
         if not units.is_understood("cm", stated) and not words.stated_labels(stated):
@@ -174,8 +179,10 @@ class LengthTable:
         value = self._table.number(number, cell, place)
         if value is not None and value < 0:
             raise InputError(
-                f"{self._table.where(number, place)}: a number of fish cannot be {value:g}. "
-                "Correct it, or leave the cell empty."
+                placed(
+                    self._table.where(number, place),
+                    f"a number of fish cannot be {value:g}. Correct it, or leave the cell empty.",
+                )
             )
         return value
 
@@ -184,9 +191,11 @@ class LengthTable:
             return int(date[1] or date[2])
         if re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d\d", as_text(cell)):
             raise InputError(
-                f"{self._table.where(number, place)}: "
-                f"the date '{cell}' does not show which part is its year. "
-                "Write years with four digits."
+                placed(
+                    self._table.where(number, place),
+                    f"the date '{cell}' does not show which part is its year. "
+                    "Write years with four digits.",
+                )
             )
         return self._table.year(number, [cell] * (place + 1), place)
 
@@ -262,10 +271,13 @@ class LengthTable:
         header = table.headers[layout.place_of["length"]]
         if words.names_classes(header) or self._rows_are_classes():
             raise InputError(
-                f"{table.place} seems to have a row for each length class, "
-                "but it has no column 'numbers'. "
-                f"Name one of {layout.names(numeric)} with --column numbers=HEADER. "
-                "If each row is one fish, add a column 'numbers' that holds 1."
+                "{place} seems to have a row for each length class, "
+                "but it has no column 'numbers'. Name one of {headers} with {fix}. "
+                "If each row is one fish, add a column 'numbers' that holds 1.",
+                code="no-numbers-column",
+                place=table.place,
+                fix=Option("columns", key="numbers"),
+                headers=layout.names(numeric),
             )
 
     def _numbers_are_identifiers(self) -> bool:
@@ -321,7 +333,7 @@ class LengthTable:
         named = {key: " ".join(map(as_text, key[:-1])).strip() for key in dict.fromkeys(keys)}
         order = {name: place for place, name in enumerate(dict.fromkeys(named.values()))}
         if len(order) > MAX_STOCKS:
-            raise InputError(f"{table.place} has more than the limit of {MAX_STOCKS:,} stocks.")
+            raise InputError(table.place + f" has more than the limit of {MAX_STOCKS:,} stocks.")
         return _Owners(list(order), np.array([order[named[key]] for key in keys]))
 
     def _some_rows(self, entries: Array) -> str:
@@ -348,11 +360,11 @@ class LengthTable:
         short_years = name_years(years[years < FIRST_CALENDAR_YEAR])
         if "year" in self.layout.place_of and short_years:
             sample.warnings.append(
-                f"{table.place} has the year {short_years}. "
+                table.place + f" has the year {short_years}. "
                 "Give years in full, or their order and the latest of them may be wrong."
             )
         if not (numbers[sound] > 0).any():
-            sample.faults.append(Fault(None, f"{table.place} has no fish for this stock."))
+            sample.faults.append(Fault(None, table.place + " has no fish for this stock."))
         self._add_species(sample, entries)
         return sample
 
@@ -376,18 +388,21 @@ class LengthTable:
         uncounted = entries[has_length & np.isnan(numbers)]
         if undated.size:
             sample.warnings.append(
-                f"{place}: {self._some_rows(undated)} no year. Those fish were left out."
+                placed(place, f"{self._some_rows(undated)} no year. Those fish were left out.")
             )
         if unmeasured.size and self.layout.shape is not Shape.FISH_BY_YEAR:
-            text = f"{place}: {self._some_rows(unmeasured)} no length."
+            text = placed(place, f"{self._some_rows(unmeasured)} no length.")
             if self._numbers is None:
                 sample.notes.append(text)
             else:
                 sample.warnings.append(text)
         if uncounted.size:
             sample.warnings.append(
-                f"{place}: {self._some_rows(uncounted)} no number of fish. "
-                "Such a row is not counted. If it is one fish, write 1."
+                placed(
+                    place,
+                    f"{self._some_rows(uncounted)} no number of fish. "
+                    "Such a row is not counted. If it is one fish, write 1.",
+                )
             )
 
     def _add_species(self, sample: Sample, entries: Array) -> None:
@@ -399,9 +414,14 @@ class LengthTable:
         texts = [as_text(cell) for cell in sorted(cells, key=str) if not is_missing(cell)]
         names = list({text.casefold(): text for text in texts}.values())
         if len(names) > 1:
-            message = (
-                f"{sample.place} has lengths of {listed(names)} for this stock. "
-                f"Choose one with --only, or say --column stock={self._table.names[place]}."
+            message = Remark(
+                "{place} has lengths of {species} for this stock. "
+                "Choose one with {fix}, or use {as_stocks}.",
+                code="several-species",
+                place=sample.place,
+                fix=Option("only", key=self._table.names[place]),
+                as_stocks=Option("columns", self._table.names[place], "stock"),
+                species=listed(names),
             )
             sample.faults.append(Fault(None, message))
         if names:

@@ -11,12 +11,12 @@ from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.limits import MAX_CELLS
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.series import Array
+from msykit._core.remarks import Option, Remark, placed
 from msykit._reading.cells.grid import as_text
 from msykit._reading.studies.namesakes import namesakes
 from msykit._reading.studies.yearly import labels
 from msykit._reading.studies.yearly.entries import Entry, Parsed
 from msykit._reading.studies.yearly.gaps import missing_parts
-from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.headers import Header, Role
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.parts.adding import CLAIMS_OF_TOTALS, Addition, Claim, Part
@@ -59,22 +59,24 @@ class RowSum:
         if self._are_chosen or self._addition.grand_total is not None:
             return
         if unlike := self._addition.in_other_units():
-            raise self._refusal(f"{unlike}. {self._how_to_choose}")
+            raise self._refusal(self._with_a_choice(f"{unlike}."))
 
     def _refusal(self, why: str) -> InputError:
-        return InputError(f"{self._layout.table.place}: its rows cannot be added, since {why}")
+        return InputError(
+            placed(self._layout.table.place, "its rows cannot be added, since " + why)
+        )
 
     @cached_property
     def _are_chosen(self) -> bool:
-        """Whether the user listed the rows to add, with --only."""
+        """Whether the user listed the rows to add."""
         table = self._layout.table
         chosen = set(chain.from_iterable(map(table.headed, table.dialect.only)))
         return any(column.place in chosen for column in self._labels[:1])
 
-    @property
-    def _how_to_choose(self) -> str:
-        header = quoted(self._labels[0].name) if self._labels else "HEADER"
-        return f"Choose the rows to add with --only {header}=VALUE, once for each."
+    def _with_a_choice(self, doubt: str) -> Remark:
+        fix = Option("only", key=self._labels[0].name if self._labels else "")
+        text = "{doubt} Choose the rows to add with {fix}, once for each."
+        return Remark(text, code="doubtful-rows", fix=fix, doubt=doubt)
 
     def _needed(self, differing: list[Column]) -> list[Column]:
         """A remark may change from year to year, so it names a part only if nothing else does."""
@@ -126,10 +128,14 @@ class RowSum:
             first = firsts[texts, entry.year]
             rows = f"{table.row_name(first.number)} and {table.row_name(entry.number)}"
             if unit and entry.row[unit.place] != first.row[unit.place]:
-                option = f"--only {quoted(unit.name)}={quoted(as_text(first.row[unit.place]))}"
                 raise self._refusal(
-                    f"{rows} differ only in their unit, and may be one catch. "
-                    f"Choose a unit, as in {option}."
+                    Remark(
+                        "{rows} differ only in their unit, and may be one catch. "
+                        "Choose a unit, as in {fix}.",
+                        code="rows-in-two-units",
+                        fix=Option("only", as_text(first.row[unit.place]), unit.name),
+                        rows=rows,
+                    )
                 )
             if are_few:
                 raise self._refusal(
@@ -205,7 +211,7 @@ class RowSum:
             )
         parsed.warnings += [*self._misspelt(), *addition.mismatches()]
         if not self._are_chosen:
-            parsed.warnings += [f"{text} {self._how_to_choose}" for text in addition.doubts()]
+            parsed.warnings += map(self._with_a_choice, addition.doubts())
         if addition.grand_total is None:
             parsed.warnings += self._doubts()
         return parsed
@@ -238,11 +244,16 @@ class RowSum:
             if labels.is_of_parts(column, self._rows):
                 continue
             values = listed(labels.values_of(column, self._rows))
-            option = f"--column fleet={quoted(column.name)}"
             yield (
-                f"catch was added up over '{column.name}', which has {values}. "
-                f"If these are parts of one catch, confirm it with {option}. "
-                f"{labels.ways_to_part(self._layout, column, self._rows)}"
+                Remark(
+                    "catch was added up over '{column}', which has {values}. "
+                    "If these are parts of one catch, confirm it with {fix}. {ways_to_part}",
+                    code="added-over-unknown",
+                    fix=Option("columns", column.name, "fleet"),
+                    column=column.name,
+                    values=values,
+                    ways_to_part=labels.ways_to_part(self._layout, column, self._rows),
+                )
             )
         parts = [self._addition.parts[place] for place in self._addition.added]
         are_seasons = not self._labels and parts[0].claim is Claim.PERIOD
@@ -252,9 +263,9 @@ class RowSum:
                 "Check that none is a repeat, a total or another quantity."
             )
         if [column.header.key for column in self._labels] == ["source"] and _agree(parts):
-            yield (
+            yield self._with_a_choice(
                 f"the sources {self._addition.names(self._addition.added)} were added, "
-                f"but they are so alike that they may report the same catch. {self._how_to_choose}"
+                "but they are so alike that they may report the same catch."
             )
 
 

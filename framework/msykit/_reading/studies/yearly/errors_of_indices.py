@@ -5,9 +5,9 @@ import statistics
 from collections.abc import Mapping
 
 from msykit._core.errors import InputError
+from msykit._core.remarks import Option, Remark
 from msykit._reading.studies.yearly.series import Series
 from msykit._reading.tables.across import Turned
-from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.headers import Role
 
 Values = Mapping[int, float | None]
@@ -33,9 +33,7 @@ def for_every_year(series: Series, index: Values) -> dict[int, float | None] | N
 def log_errors(series: Series, errors: Values, index: Values) -> tuple[dict[int, float], list[str]]:
     """The errors by year, and any warning. An InputError names the file and column."""
     column = series.columns[0]
-    place = f"{series.place}, column '{column.name}'"
-    in_index_units = f"--column index_sd={quoted(column.name)}"
-    on_log_scale = f"--column se={quoted(column.name)}"
+    place = series.place.at(column=column.name)
     given = {year: error for year, error in errors.items() if error is not None and index.get(year)}
     shares = {year: error / (index[year] or 1) for year, error in given.items()}
     if series.role is Role.INDEX_SD:
@@ -46,24 +44,42 @@ def log_errors(series: Series, errors: Values, index: Values) -> tuple[dict[int,
     may_be_in_index_units = is_guess and all(low <= share <= high for share in shares.values())
     if may_be_in_index_units and largest > _HIGHEST and min(given.values()) > _HIGHEST:
         return shares, [
-            f"{place}: errors of up to {largest:g} cannot be on the log scale, "
-            f"so they were divided by the index. Confirm it with {in_index_units}."
+            Remark(
+                "{place}: errors of up to {largest:g} cannot be on the log scale, "
+                "so they were divided by the index. Confirm it with {fix}.",
+                code="errors-divided",
+                place=place,
+                fix=Option("columns", column.name, "index_sd"),
+                largest=largest,
+            )
         ]
     if largest > _HIGHEST:
         year = max(given, key=given.__getitem__)
         kind = "CV" if series.role is Role.CV else "error"
         raise InputError(
-            f"{place}: {errors[year]:g} in {year} is not a plausible {kind}. "
+            "{place}: {error:g} in {year} is not a plausible {kind}. "
             "A value of 0.2 means about 20%. If it is in percent, put (%) in the header. "
-            f"If it is in the index's own units, say {in_index_units}."
+            "If it is in the index's own units, use {fix}.",
+            code="implausible-error",
+            place=place,
+            fix=Option("columns", column.name, "index_sd"),
+            error=errors[year],
+            year=year,
+            kind=kind,
         )
     if series.role is Role.CV:
         return {year: math.sqrt(math.log1p(cv**2)) for year, cv in given.items()}, []
     if may_be_in_index_units and _in_step(given, index):
         return given, [
-            f"{place}: the errors rise and fall with the index, so they may be in its units. "
-            "They were read as errors on the log scale. "
-            f"If they are in the index's units, say {in_index_units}. If not, say {on_log_scale}."
+            Remark(
+                "{place}: the errors rise and fall with the index, so they may be in its units. "
+                "They were read as errors on the log scale. "
+                "If they are in the index's units, use {fix}. If not, use {on_log_scale}.",
+                code="errors-follow-index",
+                place=place,
+                fix=Option("columns", column.name, "index_sd"),
+                on_log_scale=Option("columns", column.name, "se"),
+            )
         ]
     return given, []
 

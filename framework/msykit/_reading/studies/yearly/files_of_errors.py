@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from msykit._core.inputs.reading import Reading, listed
+from msykit._core.inputs.reading import Reading, listed, not_used
 from msykit._core.inputs.stock import column_key
 from msykit._reading.studies.yearly.series import Series
 from msykit._reading.studies.yearly.series_table import Found
@@ -68,7 +68,7 @@ def named_after_indices(
     if dropped:
         reading.note(f"errors left out with their index: {listed(dropped)}.")
         reading.columns = [
-            use._replace(fate="not used: its index was left out") if use.header in dropped else use
+            use._replace(fate=not_used("its index was left out")) if use.header in dropped else use
             for use in reading.columns
         ]
     return kept

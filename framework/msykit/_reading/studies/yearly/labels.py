@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from msykit._core.inputs.reading import listed
+from msykit._core.remarks import Option, Remark
 from msykit._reading.cells.grid import Row, as_text
 from msykit._reading.cells.numbers import is_missing
-from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.headers import Header, Role
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.parts.adding import Claim
@@ -35,14 +35,20 @@ def is_of_species(column: Column, rows: Sequence[Row]) -> bool:
     return not is_of_parts(column, rows) and kinds.are_species(values_of(column, rows))
 
 
+def offer_to_add() -> Remark:
+    text = "If they are parts of one catch, add them up with {fix}."
+    return Remark(text, code="parts-of-a-catch", fix=Option("sum"))
+
+
 def ways_to_part(layout: Layout, column: Column, rows: Sequence[Row]) -> str:
     """The options that keep apart the rows which a column tells apart."""
     stocks = sorted([*layout.stocks, column], key=lambda one: one.place)
-    named = " ".join(f"--column stock={quoted(one.name)}" for one in stocks)
-    first = next(iter(values_of(column, rows)), "VALUE")
-    return (
-        f"If that column separates stocks, say {named}. "
-        f"To use some of the rows, choose them as in --only {quoted(column.name)}={quoted(first)}."
+    return Remark(
+        "If that column separates stocks, use {fix}. "
+        "To use some of the rows, choose them as in {some_rows}.",
+        code="rows-differ",
+        fix=Option("columns", tuple(one.name for one in stocks), "stock"),
+        some_rows=Option("only", next(iter(values_of(column, rows)), None), column.name),
     )
 
 
@@ -62,7 +68,7 @@ def why_not_added(layout: Layout, labels: Sequence[Column], rows: Sequence[Row])
             why = f"{listed(others)} under '{column.name}' is of another kind than the rest"
         else:
             continue
-        return f"{why}. {ways_to_part(layout, column, rows)}"
+        return f"{why}. " + ways_to_part(layout, column, rows)
     return ""
 
 

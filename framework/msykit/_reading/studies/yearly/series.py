@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from msykit._core import remarks
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.reading import listed
+from msykit._core.remarks import Option, Remark, placed
 from msykit._reading.cells import numbers
 from msykit._reading.cells.grid import Row, as_text
 from msykit._reading.studies.yearly import labels
@@ -14,7 +16,6 @@ from msykit._reading.studies.yearly.adding_rows import RowSum, differing_labels
 from msykit._reading.studies.yearly.entries import Entry, Fault, Parsed
 from msykit._reading.studies.yearly.gaps import missing_parts
 from msykit._reading.tables import units
-from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.headers import Role
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.roles.layout import Column, Layout
@@ -30,7 +31,7 @@ _ALIKE = 0.01
 class Series:
     """The sum of some columns over some rows. `unit` is the one that mixed units are put in.
 
-    `could_be_added` says whether --sum would pass, for a message that might offer it.
+    `could_be_added` says whether adding up would pass, for a message that might offer it.
     """
 
     layout: Layout
@@ -41,7 +42,7 @@ class Series:
     could_be_added: Callable[[], bool] = bool
 
     @property
-    def place(self) -> str:
+    def place(self) -> remarks.Cell:
         return self.layout.table.place
 
     @property
@@ -90,8 +91,8 @@ class Series:
         parsed.faults = faults + parsed.faults
         if self.role is Role.CATCH:
             self._tell_of_columns(entries, parsed)
-        parsed.notes = [f"{self.place}: {text}" for text in parsed.notes]
-        parsed.warnings = [f"{self.place}: {text}" for text in parsed.warnings]
+        parsed.notes = [placed(self.place, text) for text in parsed.notes]
+        parsed.warnings = [placed(self.place, text) for text in parsed.warnings]
         return parsed
 
     def _entries(self, first: int, last: int) -> tuple[list[Entry], list[Fault]]:
@@ -115,7 +116,7 @@ class Series:
                     entries.append(Entry(number, row, year, value, parts))
                 elif value is not None:
                     where = table.where(number, self.layout.year.place)
-                    raise InputError(f"{where}: the year is missing.")
+                    raise InputError(placed(where, "the year is missing."))
             except InputError as error:
                 faults.append(Fault(year, str(error)))
         return entries, faults
@@ -136,8 +137,11 @@ class Series:
         value = table.number(number, cell, column.place, unit, factor)
         if value is not None and value < 0:
             raise InputError(
-                f"{table.where(number, column.place)}: {value:g} in {year} is negative. "
-                "Correct it, or leave the cell empty if it is unknown."
+                placed(
+                    table.where(number, column.place),
+                    f"{value:g} in {year} is negative. "
+                    "Correct it, or leave the cell empty if it is unknown.",
+                )
             )
         return value
 
@@ -151,13 +155,14 @@ class Series:
         own, common = units.tonnes(stated), units.tonnes(self.unit)
         if own and common:
             return own / common
-        advice = "Give all in one unit"
+        advice = "Give all in one unit."
         if self.layout.unit:
-            advice += f", or say --only {quoted(self.layout.unit.name)}={quoted(self.unit)}"
+            fix = Option("only", self.unit, self.layout.unit.name)
+            advice = Remark("Give all in one unit, or use {fix}.", code="unlike-units", fix=fix)
         raise InputError(
-            f"{self.layout.table.where(number, column.place)}: "
-            f"its unit, '{stated}', cannot be turned into '{self.unit}', "
-            f"which is the unit of the rest of the catch. {advice}."
+            self.layout.table.where(number, column.place)
+            + f": its unit, '{stated}', cannot be turned into '{self.unit}', "
+            "which is the unit of the rest of the catch. " + advice
         )
 
     def _changes_of_label(self, entries: list[Entry]) -> Iterator[str]:
@@ -173,13 +178,13 @@ class Series:
             if labels.is_of_species(column, rows) or is_of_surveys:
                 yield (
                     f"one series was made of the rows of {listed(values)} under '{column.name}'. "
-                    f"{labels.ways_to_part(self.layout, column, rows)}"
+                    + labels.ways_to_part(self.layout, column, rows)
                 )
 
     def _one_row_a_year(self, entries: list[Entry]) -> Parsed:
         """The values by year, with a fault at the first year that is repeated.
 
-        With --sum, an index may be repeated beside each part of a year's catch.
+        Where rows are added up, an index may be repeated beside each part of a year's catch.
         """
         parsed, seen = Parsed(), dict[int, list[Entry]]()
         for entry in entries:
@@ -206,7 +211,7 @@ class Series:
         first = min(before[-_MOST_COMPARED:], key=lambda other: len(differing(other)))
         rows = [one.row for one in entries]
         if why := labels.why_not_added(layout, differing_labels(layout, entries), rows):
-            advice = f"The rows are not one series, since {why}"
+            advice = "The rows are not one series, since " + why
         elif columns := differing(first):
             values = listed([as_text(one.row[columns[0].place]) for one in (first, entry)])
             advice = f"They differ in '{columns[0].name}' ({values}). "
@@ -214,12 +219,11 @@ class Series:
         else:
             advice = "Keep one row."
         if self.role is Role.CATCH and self.could_be_added():
-            advice += " If they are parts of one catch, add them up with --sum."
+            advice += " " + labels.offer_to_add()
         where = table.where(entry.number, layout.year.place)
         year = as_text(entry.row[layout.year.place])
-        return (
-            f"{where}: {year} appears twice, here and in {table.row_name(first.number)}. {advice}"
-        )
+        twice = f"{year} appears twice, here and in {table.row_name(first.number)}. "
+        return placed(where, twice + advice)
 
     def _tell_of_columns(self, entries: list[Entry], parsed: Parsed) -> None:
         """Tell of a column that is missing from a sum, one that filled in, and an unknown unit."""
@@ -252,9 +256,16 @@ class Series:
         else:
             own_years = name_years(entry.year for entry in own)
             parsed.warnings.append(
-                f"the catch is '{fallback.name}' in {years}, "
-                f"but '{self.columns[0].name}' in {own_years}, so it may jump where they meet. "
-                f"To use one kind in all years, say --column catch={quoted(fallback.name)}."
+                Remark(
+                    "the catch is '{fallback}' in {years}, but '{usual}' in {own_years}, "
+                    "so it may jump where they meet. To use one kind in all years, use {fix}.",
+                    code="spliced-catch",
+                    fix=Option("columns", fallback.name, "catch"),
+                    fallback=fallback.name,
+                    years=years,
+                    usual=self.columns[0].name,
+                    own_years=own_years,
+                )
             )
 
     def _missing_columns(self, entries: list[Entry]) -> Parsed:

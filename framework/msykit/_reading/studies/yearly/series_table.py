@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.limits import MAX_INDICES, MAX_STOCKS
 from msykit._core.inputs.reading import listed
+from msykit._core.remarks import Option, Remark
 from msykit._reading.cells import numbers
 from msykit._reading.cells.grid import Row, as_text
 from msykit._reading.studies.namesakes import namesakes, same_but_for_form
 from msykit._reading.studies.yearly.entries import Fault
+from msykit._reading.studies.yearly.labels import offer_to_add
 from msykit._reading.studies.yearly.series import Rows, Series
 from msykit._reading.tables import units
 from msykit._reading.tables.headers import Role
@@ -38,7 +40,7 @@ class Found(NamedTuple):
 
 
 class TrialSum:
-    """Whether --sum would pass its checks on a table. A hint offers it only then."""
+    """Whether adding up would pass its checks on a table. A hint offers it only then."""
 
     def __init__(self, table: Table) -> None:
         self._table = table.trial_copy()
@@ -68,7 +70,7 @@ class SeriesTable:
         self._values = [*layout.catches, *layout.indices, *layout.errors]
         self._drop_footers()
         if not self.table.rows:
-            raise InputError(f"{self.table.place} has no rows under its header.")
+            raise InputError(self.table.place + " has no rows under its header.")
         self._faults: dict[str, list[Fault]] = {}
         self._fates: dict[int, str] = {}
         self._groups = self._by_stock()
@@ -84,7 +86,7 @@ class SeriesTable:
         except UnaddedColumnsError as error:
             message = str(error)
             if self.trial.passes():
-                message += " If they are parts of one catch, add them up with --sum."
+                message += " " + offer_to_add()
             raise InputError(message) from None
 
     def _drop_footers(self) -> None:
@@ -142,11 +144,11 @@ class SeriesTable:
             elif _has_a_value(row, self._values):
                 where = table.where(number, layout.stocks[0].place)
                 groups.setdefault(stock, [])
-                fault = Fault(None, f"{where} names no stock. Fill it in.")
+                fault = Fault(None, where + " names no stock. Fill it in.")
                 self._faults.setdefault(stock, []).append(fault)
             if len(groups) > MAX_STOCKS:
                 raise InputError(
-                    f"{table.place} has more than the limit of {MAX_STOCKS:,} stocks. Split it."
+                    table.place + f" has more than the limit of {MAX_STOCKS:,} stocks. Split it."
                 )
         sums = list(filter(is_total, groups))
         if len(groups) > 1 and sums:
@@ -195,14 +197,25 @@ class SeriesTable:
         catches, totals = self.layout.catches, self.layout.with_role(Role.TOTAL)
         text = f"each column was read as the catch of a stock: {names(catches)}."
         if len(catches) == 1 and not totals:
-            self._reading.note(f"{text} If it is something else, say so with --column ROLE=HEADER.")
+            self._reading.note(
+                "{text} If it is something else, give its role with {fix}.",
+                code="column-as-stock",
+                fix=Option("columns"),
+                text=text,
+            )
             return
         if len(catches) <= _MOST_FLEETS and self.trial.passes():
-            text += " If they are fleets, countries or areas of one stock, add them up with --sum."
+            text += Remark(
+                " If they are fleets, countries or areas of one stock, add them up with {fix}.",
+                code="columns-as-stocks",
+                fix=Option("sum"),
+            )
         if totals:
-            text += (
-                f" No total was read as a stock ({names(totals)}). "
-                "To assess one, name it with --column catch=HEADER."
+            text += Remark(
+                " No total was read as a stock ({totals}). To assess one, name it with {fix}.",
+                code="total-not-a-stock",
+                fix=Option("columns", key="catch"),
+                totals=names(totals),
             )
         fleets = [column for column in catches if kinds.claim_of(column.header) is Claim.FLEET]
         if totals or len(fleets) > len(catches) / 2:
@@ -260,8 +273,11 @@ class SeriesTable:
                     break
                 self._fates[column.place] = "names the indices"
                 self._reading.note(
-                    f"each value of '{column.name}' was taken as an index of its own. "
-                    "If they are stocks, say --column stock=HEADER."
+                    "each value of '{column}' was taken as an index of its own. "
+                    "If they are stocks, use {fix}.",
+                    code="stacked-indices",
+                    fix=Option("columns", key="stock"),
+                    column=column.name,
                 )
                 return column
         return None

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from msykit._core.errors import InputError
+from msykit._core.remarks import Option, Remark, placed
 from msykit._reading.tables import units
 from msykit._reading.tables.headers import Role, Sureness
 from msykit._reading.tables.parts import kinds
@@ -42,8 +43,12 @@ def _as_ices_has_it(layout: Layout) -> Layout | None:
     reason = "The file is laid out as ICES's export."
     layout = _is_the_catch(layout, by_word["catches",], reason)
     return layout.decide([by_word["landings",]], reason, use=Use.FALLBACK).note(
-        "as in ICES's export, catch is 'Catches', or 'Landings' where that is empty. "
-        "Choose one with --column catch=HEADER."
+        Remark(
+            "as in ICES's export, catch is 'Catches', or 'Landings' where that is empty. "
+            "Choose one with {fix}.",
+            code="as-ices-export",
+            fix=Option("columns", key="catch"),
+        )
     )
 
 
@@ -57,8 +62,13 @@ def _by_its_header(layout: Layout) -> Layout | None:
     if len(found) == 1:
         if totals and first not in totals and not first.by_user:
             layout = layout.warn(
-                f"catch is '{first.name}', and not {names(totals)}. "
-                "Choose with --column catch=HEADER."
+                Remark(
+                    "catch is '{first}', and not {totals}. Choose with {fix}.",
+                    code="catch-not-total",
+                    fix=Option("columns", key="catch"),
+                    first=first.name,
+                    totals=names(totals),
+                )
             )
         if layout.adds_up and first in totals:
             layout = compare_with_its_parts(layout, first)
@@ -69,8 +79,11 @@ def _by_its_header(layout: Layout) -> Layout | None:
     are_parts = all(header.words[:1] == word and (header.key,) != word for header in headers)
     if not first.by_user and not are_parts:
         raise InputError(
-            f"{layout.table.place}, row {layout.table.header_row}: "
-            f"the columns {names(found)} both mean catch. Choose one with --column catch=HEADER."
+            "{place}: the columns {headers} both mean catch. Choose one with {fix}.",
+            code="two-columns-of-a-role",
+            place=layout.table.place.at(layout.table.header_row),
+            fix=Option("columns", key="catch"),
+            headers=names(found),
         )
     return _several(layout, found)
 
@@ -88,7 +101,13 @@ def _by_a_guess(layout: Layout) -> Layout | None:
 
 def say_guess(layout: Layout, column: Column, what: str) -> Layout:
     """Warn of a column's role if it is doubtful, and note it if it is only likely."""
-    text = f"'{column.name}' was taken as {what}. To choose, say --column {column.role}=HEADER."
+    text = Remark(
+        "'{column}' was taken as {what}. To choose, use {fix}.",
+        code="guessed-role",
+        fix=Option("columns", key=column.role),
+        column=column.name,
+        what=what,
+    )
     if column.sureness is Sureness.DOUBTFUL:
         return layout.warn(text)
     if column.sureness is Sureness.LIKELY:
@@ -113,12 +132,19 @@ def _several(layout: Layout, parts: list[Column]) -> Layout:
     if layout.stocks or layout.with_role(Role.INDEX):
         if all(column.by_user for column in parts):
             raise UnaddedColumnsError(
-                f"{layout.table.place}: each of {names(parts)} was named as the catch, "
-                "but a stock has only one."
+                placed(
+                    layout.table.place,
+                    f"each of {names(parts)} was named as the catch, but a stock has only one.",
+                )
             )
         raise UnaddedColumnsError(
-            f"{layout.table.place} does not say which of {names(parts)} is the catch. "
-            "Name it with --column catch=HEADER, and an index with --column index=HEADER."
+            "{place} does not say which of {parts} is the catch. "
+            "Name it with {fix}, and an index with {as_index}.",
+            code="several-catches",
+            place=layout.table.place,
+            fix=Option("columns", key="catch"),
+            as_index=Option("columns", key="index"),
+            parts=names(parts),
         )
     layout = check_stocks(layout, parts)
     reason = "No column names the stocks, so each column of numbers is one."

@@ -3,8 +3,9 @@
 import re
 from pathlib import Path
 
+from msykit._core.inputs.reading import not_used
+from msykit._core.remarks import Option, Remark
 from msykit._reading.tables.across import Turned
-from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.headers import (
     ERRORS,
     Header,
@@ -67,15 +68,22 @@ def _place_unclaimed(layout: Layout, error: Column) -> Layout:
     is_an_index = left_out in indices_left_out(layout).values()
     if left_out and (not error.by_user or is_an_index or Header.parse(left_out).key == error.of):
         reason = "Its index was left out."
-        return layout.decide([error], reason, fate=f"not used: it belongs to '{left_out}'")
+        return layout.decide([error], reason, fate=not_used(f"it belongs to '{left_out}'"))
     if not error.by_user and subject_of_error(error.header) & _NOT_AN_INDEX:
         reason = "Its header names another quantity."
-        return layout.decide([error], reason, fate="not used: it belongs to no index")
+        return layout.decide([error], reason, fate=not_used("it belongs to no index"))
     owner = _by_position(layout, error)
     if left_out and owner and _role_of(left_out) is Role.UNKNOWN:
         layout = layout.warn(
-            f"'{error.name}' was taken as the error of '{owner.name}', though it stands beside "
-            f"'{left_out}'. If it belongs to that, say --column unused={quoted(error.name)}."
+            Remark(
+                "'{error}' was taken as the error of '{owner}', "
+                "though it stands beside '{left_out}'. If it belongs to that, use {fix}.",
+                code="error-beside-unused",
+                fix=Option("columns", error.name, "unused"),
+                error=error.name,
+                owner=owner.name,
+                left_out=left_out,
+            )
         )
     else:
         layout = _say_whose(layout, error, owner)
@@ -119,17 +127,23 @@ def _rival(layout: Layout, owner: Column) -> Column | None:
 def _give(layout: Layout, error: Column, owner: Column | None, reason: str) -> Layout:
     """Use a column as the error of its `owner`, if that is an index which has no error yet."""
     if owner is None:
-        return layout.decide([error], reason, fate="not used: it belongs to no index")
+        return layout.decide([error], reason, fate=not_used("it belongs to no index"))
     if owner.use is not Use.INDEX:
-        return layout.decide([error], reason, fate=f"not used: it belongs to '{owner.name}'")
+        return layout.decide([error], reason, fate=not_used(f"it belongs to '{owner.name}'"))
     if first := _rival(layout, owner):
-        fate = f"not used: '{first.name}' is the error of '{owner.name}'"
+        fate = not_used(f"'{first.name}' is the error of '{owner.name}'")
         return layout.decide([error], reason, fate=fate).note(
-            f"the error of '{owner.name}' is '{first.name}', not '{error.name}'. "
-            f"Choose with --column {error.role}=HEADER."
+            Remark(
+                "the error of '{owner}' is '{first}', not '{error}'. Choose with {fix}.",
+                code="two-errors",
+                fix=Option("columns", key=error.role),
+                owner=owner.name,
+                first=first.name,
+                error=error.name,
+            )
         )
-    fate = f"the error of '{owner.name}'"
-    return layout.decide([error], reason, use=Use.ERROR, owner=owner.place, fate=fate)
+    used = f"the error of '{owner.name}'"
+    return layout.decide([error], reason, use=Use.ERROR, owner=owner.place, fate=used)
 
 
 def _by_position(layout: Layout, error: Column) -> Column | None:
@@ -153,17 +167,28 @@ def _say_whose(layout: Layout, error: Column, owner: Column | None) -> Layout:
     """Tell the user which series an error was given to by its position, if that may be wrong."""
     if owner is None or _rival(layout, owner):
         return layout
-    option = f"--column {error.role}={quoted(error.name)}"
     if owner.use is Use.CATCH:
         if not layout.indices or meaning_of(Header.parse(error.of)).role is Role.CATCH:
             return layout
         return layout.warn(
-            f"'{error.name}' was taken as the error of the catch on its left, and not used. "
-            f"If it is the error of an index, say {option}."
+            Remark(
+                "'{error}' was taken as the error of the catch on its left, and not used. "
+                "If it is the error of an index, use {fix}.",
+                code="error-of-catch",
+                fix=Option("columns", error.name, error.role),
+                error=error.name,
+            )
         )
     text = f"'{error.name}' was taken as the {error.role.upper()} of '{owner.name}'"
     if _names_another(error) and subject_of_error(error.header).isdisjoint(owner.header.words):
-        return layout.warn(f"{text}, though it names something else. Confirm it with {option}.")
+        return layout.warn(
+            Remark(
+                "{text}, though it names something else. Confirm it with {fix}.",
+                code="error-of-another",
+                fix=Option("columns", error.name, error.role),
+                text=text,
+            )
+        )
     if error.sureness > Sureness.KNOWN or len(layout.indices) > 1 or error.role is Role.CV:
         return layout.note(f"{text}.")
     return layout

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from msykit._core.errors import InputError
+from msykit._core.remarks import Option, Remark
 from msykit._reading.cells.grid import Cell, as_text
 from msykit._reading.cells.numbers import is_missing
 from msykit._reading.tables import columns, units
@@ -33,13 +34,22 @@ def one_column_is_the_year(layout: Layout) -> Layout:
     found = _by_synonym(layout, Role.YEAR)
     if not found:
         raise InputError(
-            f"{layout.table.place} has no column 'year', only {names(layout.columns)}. "
-            "Name it with --column year=HEADER."
+            "{place} has no column 'year', only {columns}. Name it with {fix}.",
+            code="no-years",
+            place=layout.table.place,
+            fix=Option("columns", key="year"),
+            columns=names(layout.columns),
         )
     year, *others = found
     for other in others:
         layout = layout.note(
-            f"the year is '{year.name}', not '{other.name}'. Choose with --column year=HEADER."
+            Remark(
+                "the year is '{year}', not '{other}'. Choose with {fix}.",
+                code="two-year-columns",
+                fix=Option("columns", key="year"),
+                year=year.name,
+                other=other.name,
+            )
         )
     others = [column for column in layout.with_role(Role.YEAR) if column.place != year.place]
     layout = layout.decide(others, f"The year is '{year.name}'.", role=Role.PART)

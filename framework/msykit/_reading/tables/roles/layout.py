@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import Any, Literal, Self
 
 from msykit._core.errors import InputError
-from msykit._core.inputs.reading import ColumnUse, listed
+from msykit._core.inputs.reading import ColumnUse, listed, not_used
 from msykit._reading.cells.grid import Row, as_text
 from msykit._reading.tables import units
 from msykit._reading.tables.across import Turned
@@ -37,11 +37,11 @@ class Use(Enum):
 
 # What became of a column, where that is not simply "used" and no rule has said more.
 _FATES = {
-    Use.NONE: "not used",
-    Use.LABEL: "not used",
+    Use.NONE: not_used(),
+    Use.LABEL: not_used(),
     Use.UNIT: "checked against the catch",
     Use.FALLBACK: "used where the catches are empty",
-    Use.TOTAL: "not used: it is a total",
+    Use.TOTAL: not_used("it is a total"),
 }
 
 

@@ -1,7 +1,8 @@
 """The rules that give each column its role, in the order in which they apply."""
 
 from msykit._core.errors import InputError
-from msykit._reading.tables.headers import GEARS, Role
+from msykit._core.remarks import Option, Remark
+from msykit._reading.tables.headers import GEARS, Role, Sureness
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.parts.adding import Claim
 from msykit._reading.tables.roles import catch, indices, keys, words
@@ -39,16 +40,36 @@ def nothing_vanishes(layout: Layout) -> Layout:
         if column.role in (Role.TOTAL, Role.UNKNOWN) and not layout.catches:
             why = "Nothing shows that it is the catch or an index."
         elif column.role in (Role.CATCH, Role.TOTAL_CATCH, Role.TOTAL, Role.INDEX, Role.UNKNOWN):
-            why = "Another column was preferred."
-        layout = layout.decide([column], f"{column.reason} {why}")
-    text = f"columns not used: {names(unused)}. Name any that is wanted with --column ROLE=HEADER."
+            why = "A column with a plainer header was used."
+        reason = column.reason
+        if (
+            column.sureness is Sureness.KNOWN
+            and column.role is not Role.UNKNOWN
+            and not column.by_user
+        ):
+            reason = f"Its header marks it as “{column.role}”."
+        layout = layout.decide([column], f"{reason} {why}")
+    text = Remark(
+        "columns not used: {unused}. To use one, give its role with {fix}.",
+        code="unused-columns",
+        fix=Option("columns"),
+        unused=names(unused),
+    )
     if _wants_more_catch(layout) and any(_could_be_catch(layout, column) for column in unexplained):
         return layout.warn(text)
     if fleets := _other_fleets(layout, unexplained):
         layout = layout.warn(
-            f"the catch is only {names(layout.catches)}, and {names(fleets)} may be more of it. "
-            "If so, name each part with --column catch=HEADER, and add them with --sum. "
-            "If not, say --column unused=HEADER."
+            Remark(
+                "the catch is only {catches}, and {fleets} may be more of it. "
+                "If so, name each part with {fix}, and add them with {add_up}. "
+                "If not, use {leave_out}.",
+                code="more-catch",
+                fix=Option("columns", key="catch"),
+                add_up=Option("sum"),
+                leave_out=Option("columns", key="unused"),
+                catches=names(layout.catches),
+                fleets=names(fleets),
+            )
         )
     return layout.note(text)
 
@@ -77,9 +98,13 @@ def _no_series(layout: Layout) -> str:
     else:
         wanted = layout.part
         role = f"{layout.part}:{layout.part}"
-    return (
-        f"{layout.table.place} has no column of {wanted}, only {names(layout.columns)}. "
-        f"Name it with --column {role}=HEADER."
+    return Remark(
+        "{place} has no column of {wanted}, only {columns}. Name it with {fix}.",
+        code="no-series",
+        place=layout.table.place,
+        fix=Option("columns", key=role),
+        wanted=wanted,
+        columns=names(layout.columns),
     )
 
 
@@ -92,7 +117,7 @@ def _wants_more_catch(layout: Layout) -> bool:
     is_settled = any(
         column.by_user or kinds.claim_of(column.header) is Claim.TOTAL for column in layout.catches
     )
-    # With one row a year, --sum can only have been meant for the columns.
+    # With one row a year, adding up can only have been meant for the columns.
     return layout.adds_up and not layout.years_repeat and not is_settled
 
 

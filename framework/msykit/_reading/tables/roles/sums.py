@@ -7,9 +7,9 @@ import numpy as np
 
 from msykit._core.errors import InputError
 from msykit._core.inputs.series import Array
+from msykit._core.remarks import Option, Remark, placed
 from msykit._reading.cells import numbers
 from msykit._reading.tables import units
-from msykit._reading.tables.dialect import quoted
 from msykit._reading.tables.headers import Role
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.parts.adding import Addition, Claim, Part
@@ -17,8 +17,6 @@ from msykit._reading.tables.roles.layout import Column, Layout, Use, names
 
 _MOST_ROWS = 20_000
 _MOST_STOCKS = 40
-_MOST_OFFERED = 6
-_TO_CHOOSE = "To choose, name each column to add with --column catch=HEADER."
 
 
 def add_columns(layout: Layout, parts: list[Column]) -> Layout:
@@ -36,8 +34,12 @@ def _add_named(layout: Layout, parts: list[Column]) -> Layout:
     of_catch = [unit for unit in stated if units.measures_catch(unit)]
     if any(map(units.tonnes, of_catch)) and not all(map(units.tonnes, of_catch)):
         raise InputError(
-            f"{layout.table.place}: {names(parts)} cannot be added, "
-            "since some are weights and some are numbers of animals. Name only those of one kind."
+            placed(
+                layout.table.place,
+                f"{names(parts)} cannot be added, "
+                "since some are weights and some are numbers of animals. "
+                "Name only those of one kind.",
+            )
         )
     if unlike := addition.in_other_units(written):
         layout = layout.warn(f"{unlike}. They were added because you named them.")
@@ -52,8 +54,12 @@ def _add_unnamed(layout: Layout, parts: list[Column]) -> Layout:
     added = [parts[place] for place in addition.added]
     if kinds.are_species([column.name for column in added]):
         raise InputError(
-            f"{layout.table.place}: {addition.names(addition.added)} seem to be species, "
-            "which cannot be added. Leave out --sum to read each as a stock."
+            "{place}: {headers} seem to be species, which cannot be added. "
+            "Leave out {fix} to read each as a stock.",
+            code="species-not-added",
+            place=layout.table.place,
+            fix=Option("sum"),
+            headers=addition.names(addition.added),
         )
     if addition.grand_total is None:
         unlike = _how_they_differ(parts, addition, written)
@@ -63,7 +69,7 @@ def _add_unnamed(layout: Layout, parts: list[Column]) -> Layout:
         if unlike:
             raise InputError(_refusal(layout, added, unlike))
         layout = layout.warn(*_doubts(_unconfirmed(parts, addition) or added))
-    layout = layout.warn(*(f"{text} {_TO_CHOOSE}" for text in addition.doubts()))
+    layout = layout.warn(*map(_with_a_choice, addition.doubts()))
     return _as_added(layout, parts, addition)
 
 
@@ -191,8 +197,10 @@ def _add_only_its_parts(
     outside = [column for place, column in enumerate(parts) if place not in kept]
     reason = f"It is not a part of '{parts[total].name}'."
     layout = layout.decide(outside, reason, fate="not added").warn(
-        f"'{parts[total].name}' is the sum of {addition.names(inside)}, "
-        f"so only those were added, and not {names(outside)}. {_TO_CHOOSE}"
+        _with_a_choice(
+            f"'{parts[total].name}' is the sum of {addition.names(inside)}, "
+            f"so only those were added, and not {names(outside)}."
+        )
     )
     parts = [parts[place] for place in kept]
     addition = _addition(layout, parts, [written[place] for place in kept])
@@ -208,24 +216,31 @@ def _doubts(added: list[Column]) -> list[str]:
     if unsure := [column for column in added if not _is_plainly_a_part(column)]:
         doubts.append(
             f"no header or total confirms that {names(unsure)} can be added to the catch. "
-            f"Check for effort, value, or a catch counted twice. {_TO_CHOOSE}"
+            "Check for effort, value, or a catch counted twice."
         )
     stated = {kinds.unit_in(column.header) for column in added}
     if len(set(map(units.tonnes, stated)) - {None}) > 1:
-        doubts.append(f"{names(added)} are in different units, and were converted. {_TO_CHOOSE}")
-    return doubts
+        doubts.append(f"{names(added)} are in different units, and were converted.")
+    return list(map(_with_a_choice, doubts))
+
+
+def _with_a_choice(doubt: str) -> Remark:
+    text = "{doubt} To choose, name each column to add with {fix}."
+    return Remark(text, code="doubtful-sum", fix=Option("columns", key="catch"), doubt=doubt)
 
 
 def _refusal(layout: Layout, columns: list[Column], why: str) -> str:
     """The error for columns that cannot all be catch. It offers those that most likely are."""
     likely = [column for column in columns if _seems_to_be_catch(column)] or columns
-    options = [f"--column catch={quoted(column.name)}" for column in likely[:_MOST_OFFERED]]
-    if len(likely) > _MOST_OFFERED:
-        options.append("and so on")
-    return (
-        f"{layout.table.place}: its columns cannot all be catch, since {why}. "
-        "Name the column of catch. To add several, name each. "
-        f"The likely choices are {', '.join(options)}."
+    return Remark(
+        "{place}: its columns cannot all be catch, since {why}. "
+        "Name the column of catch, as with {fix}. To add several, name each. "
+        "The likely choices are {likely}.",
+        code="not-all-catch",
+        place=layout.table.place,
+        fix=Option("columns", likely[0].name, "catch"),
+        why=why,
+        likely=names(likely),
     )
 
 
@@ -264,8 +279,14 @@ def compare_with_its_parts(layout: Layout, total: Column) -> Layout:
     if addition.grand_total is not None and not any(addition.mismatches()):
         return layout
     return layout.warn(
-        f"catch is '{total.name}', which is not the sum of {names(parts)} in every year. "
-        "To add those instead, name each with --column catch=HEADER."
+        Remark(
+            "catch is '{total}', which is not the sum of {parts} in every year. "
+            "To add those instead, name each with {fix}.",
+            code="total-not-the-sum",
+            fix=Option("columns", key="catch"),
+            total=total.name,
+            parts=names(parts),
+        )
     )
 
 
@@ -280,13 +301,24 @@ def check_stocks(layout: Layout, parts: list[Column]) -> Layout:
         raise InputError(_refusal(layout, parts, why))
     if unlike := _how_they_differ(parts, addition, written):
         layout = layout.warn(
-            f"each column was read as a stock, but {unlike}. "
-            "Name those that are catch with --column catch=HEADER."
+            Remark(
+                "each column was read as a stock, but {unlike}. "
+                "Name those that are catch with {fix}.",
+                code="unlike-stocks",
+                fix=Option("columns", key="catch"),
+                unlike=unlike,
+            )
         )
     for place, match in addition.totals.items():
         name = parts[place].name
         layout = layout.warn(
-            f"'{name}' was read as a stock, but it is the sum of {addition.names(match.parts)}. "
-            f"To assess it alone, say --column catch={quoted(name)}."
+            Remark(
+                "'{name}' was read as a stock, but it is the sum of {parts}. "
+                "To assess it alone, use {fix}.",
+                code="total-as-stock",
+                fix=Option("columns", name, "catch"),
+                name=name,
+                parts=addition.names(match.parts),
+            )
         )
     return layout

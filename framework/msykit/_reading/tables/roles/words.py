@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from msykit._core.remarks import Option, Remark
 from msykit._reading.tables import columns
 from msykit._reading.tables.headers import ERRORS, Header, Role, Sureness, meaning_of
 from msykit._reading.tables.parts import kinds
@@ -111,8 +112,14 @@ def a_name_may_look_like_an_error(layout: Layout) -> Layout:
             )
         elif column.role not in ERRORS:
             layout = layout.warn(
-                f"'{column.name}' was taken as a {column.role}, and not used. "
-                "If it is an index, name each with --column index=HEADER."
+                Remark(
+                    "'{column}' was taken as a {role}, and not used. "
+                    "If it is an index, name each with {fix}.",
+                    code="index-as-error",
+                    fix=Option("columns", key="index"),
+                    column=column.name,
+                    role=column.role,
+                )
             )
     return layout
 

@@ -1,0 +1,81 @@
+"""How messages name an option in the app: by the control that does the same."""
+
+from pathlib import PurePath
+
+from msykit._app.forms import kinds, labels
+from msykit._app.forms.fields import is_under_more_options
+from msykit._core.options.catalogue import declaration_of
+from msykit._core.options.choices import split_choice
+from msykit._core.remarks import Option
+from msykit._core.settings import as_list
+from msykit._core.terms import Terms
+from msykit._core.wording import joined
+
+_MORE = "under “More options”"
+_FILES = kinds.OF_SPECIES | kinds.OF_STOCKS
+_OTHERS = {
+    "msykit traits": "“Change answers”",
+    "msykit screen": "“Screen species”",
+    "lookup": f"“{labels.LOOKUP}” {_MORE}",
+}
+# One question, with its year, stands for these ranges too.
+_ASKED_AS = {"anchor": "end", "mid": "end", "mid_year": "anchor_year"}
+
+
+class Controls(Terms):
+    are_code = False
+
+    def file(self, path: str) -> str:
+        """The study's folder is no concern of its user."""
+        return PurePath(path).name
+
+    def option(self, option: Option) -> str:
+        """Its control's label. One that has no control is named as the study's pipeline has it."""
+        name = option.name
+        if option.of:
+            return _setting(name, option.of)
+        if name == "columns":
+            return _menu_of_column(option)
+        if name == "traits" and option.key:
+            return _trait(option.key)
+        if name in _FILES:
+            return f"a file that holds “{_FILES[name]}”"
+        if name in _OTHERS or option._is_a_command:
+            return _OTHERS.get(name, f"the command “{name}”")
+        return _labelled(option)
+
+
+def _setting(name: str, component: str) -> str:
+    return f"the setting “{name.replace('_', ' ')}” of {component} {_MORE}"
+
+
+def _menu_of_column(option: Option) -> str:
+    words = "its column's menu"
+    if option.value:
+        words = "the menu of " + joined([f"'{header}'" for header in as_list(option.value)])
+    if role := option.key.rpartition(":")[2]:
+        return f"“{labels.role_in_words(role)}” in {words}"
+    return words
+
+
+def _trait(name: str) -> str:
+    if name in labels.ASKED_TRAITS:
+        return f"“{labels.trait_with_unit(name)}”"
+    return f"a column '{name}' in a file that holds “{_FILES['traits']}”"
+
+
+def _labelled(option: Option) -> str:
+    declared = declaration_of(Option(_ASKED_AS.get(option.name, option.name)))
+    label, value = declared.input.label, option.value
+    if not label:
+        return f"the key “{option.name}” of a pipeline file"
+    if option.name in ("rules", "priors") and value:
+        value, settings = split_choice(value)
+        if settings:
+            return _setting(next(iter(settings)), value)
+    words = f"the question “{label}”" if label.endswith("?") else f"“{label}”"
+    if is_under_more_options(declared):
+        words += f" {_MORE}"
+    if option.key:
+        return f"{words} ({option.key} = {value or '…'})"
+    return words if value in (None, True) else f"{words} ({value})"

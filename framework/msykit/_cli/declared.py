@@ -1,0 +1,100 @@
+"""The commands' options, made from their declarations, and the pipeline that they give."""
+
+import inspect
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from msykit._core.errors import InputError, suggest
+from msykit._core.options.catalogue import OF_A_STUDY, OF_READING
+from msykit._core.options.choices import parse_assignment
+from msykit._core.options.declaring import Declared
+
+_OTHER_TRAITS = ("group", "fmsy", "generationtime", "tgen")
+
+
+def _key(option: Declared) -> str:
+    return option.flag.removeprefix("--").replace("-", "_")
+
+
+def _parameter(option: Declared) -> inspect.Parameter:
+    """An option as typer wants it. It is None, or False, unless the user gives it."""
+    one: Any = option.value_type
+    kinds = {"box": bool, "range": tuple[one, one] | None, "several": list[one] | None}
+    metavar = "LOW HIGH" if option.kind == "range" else option.input.metavar or None
+    flag = typer.Option(option.flag, metavar=metavar, help=option.input.help)
+    return inspect.Parameter(
+        _key(option),
+        inspect.Parameter.KEYWORD_ONLY,
+        default=False if option.kind == "box" else None,
+        annotation=Annotated[kinds.get(option.kind, one | None), flag],
+    )
+
+
+def parameters_of(command: str) -> list[inspect.Parameter]:
+    return list(map(_parameter, OF_READING if command == "check" else OF_A_STUDY))
+
+
+def pipeline_keys(data: Path | None, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a pipeline that reads this file, with the options that the user gave."""
+    if data is None and given["lengths"] is None:
+        raise InputError("Give a file of yearly catch or index, or lengths with --lengths FILE.")
+    keys: dict[str, Any] = {"data": {"catch": data}, "settings": {}}
+    for option in OF_A_STUDY:
+        value = given.get(_key(option))
+        # A value of 0 counts as given.
+        if value is not False and value not in (None, []):
+            option.put(keys, value)
+    settings = keys["settings"]
+    if "traits" in settings:
+        settings["traits"] = dict(map(_trait, settings["traits"]))
+    if "method" in settings:
+        settings["method"] = _by_method(settings["method"])
+    return keys
+
+
+def _by_method(assignments: list[str]) -> dict[str, dict[str, Any]]:
+    settings: dict[str, dict[str, Any]] = {}
+    for key, value in map(parse_assignment, assignments):
+        method, dot, setting = key.partition(".")
+        if not dot:
+            raise InputError(f"--set {key}=... must name its method, as in --set METHOD.{key}=...")
+        settings.setdefault(method, {})[setting] = value
+    return settings
+
+
+def _trait(text: str) -> tuple[str, float | str]:
+    """The name and value in a --trait option.
+
+    An unknown name gets only a warning, since it may be meant for a plugin.
+    """
+    from msykit._cli.terminal.screen import say
+    from msykit._core.inputs.stock import column_key
+    from msykit._core.inputs.traits import TRAITS
+
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not name or not value:
+        raise InputError(f"--trait {text} should have the form NAME=VALUE, as in linf=85.")
+    known: set[str] = set()
+    for own_name, trait in TRAITS.items():
+        known.update(map(column_key, (own_name, *trait.synonyms)))
+    is_known = column_key(name) in known
+    if re.search(r"[(\[]|[_ .](mm|m|months)$", name):
+        raise InputError(
+            f"--trait {text}: leave the unit out. Give lengths in cm, and ages in years."
+        )
+    if not is_known and column_key(name) not in _OTHER_TRAITS:
+        hint = suggest(name, TRAITS, listed=False)
+        say(f"Warning: '{name}' is not a trait that msykit knows. {hint}".strip(), "yellow")
+    try:
+        return name, float(value)
+    except ValueError:
+        if is_known:
+            raise InputError(
+                f"--trait {text}: give a plain number, with a decimal point. "
+                "Lengths are in cm, and ages in years."
+            ) from None
+        return name, value
