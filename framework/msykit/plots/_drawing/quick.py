@@ -40,6 +40,8 @@ _STYLE = _FOR_FILES | {
     "axes.spines.right": False,
     "axes.titley": 1.0,
 }
+# `_Axes` overrides or calls these, and any release of matplotlib may drop them.
+_PRIVATE_METHODS = ("_init_axis", "_gen_axes_spines", "_request_autoscale_view")
 
 axes_class: ContextVar[type[Axes]] = ContextVar("axes_class", default=Axes)
 
@@ -63,7 +65,13 @@ def file_style() -> AbstractContextManager[None]:
 
 @contextmanager
 def quick_axes() -> Iterator[None]:
-    """The sheets made inside have axes whose ticks and words cannot be restyled."""
+    """The sheets made inside have axes whose ticks and words cannot be restyled.
+
+    If matplotlib lacks a private method that those axes need, the sheets have its ordinary axes.
+    """
+    if not all(hasattr(Axes, name) for name in _PRIVATE_METHODS):
+        yield
+        return
     with our_style():
         token = axes_class.set(_Axes)
         try:
