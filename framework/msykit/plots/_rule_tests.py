@@ -7,16 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from msykit._advice.scores import DEPLETED
 from msykit._core.outputs.advice import NO_FISHING
 from msykit._core.outputs.comparison import ACCEPTABLE_RISK, Comparison
-from msykit.plots._drawing.labels import in_inches, label_points
+from msykit.plots import _trade_off
 from msykit.plots._drawing.style import (
     BLUE,
     GREY,
-    RED,
     heading,
     reference_line,
     shade,
@@ -29,36 +27,17 @@ _HIGHEST_B_BMSY = 6
 
 
 def risk_against_catch(comparison: Comparison, stock: str) -> Figure:
-    return sheet([partial(_trade_off, comparison)], stock, scale=(2, 1.5))
-
-
-def _trade_off(comparison: Comparison, axes: Axes) -> None:
-    """A point for each rule, and a dashed line at the highest acceptable risk."""
-    # `ices` lies on the rule that it picks, and shares its label.
-    names: dict[tuple[float, float], list[str]] = {}
-    for row in comparison.tested:
-        point = row["risk_half_bmsy"], row["catch_recent"]
-        names.setdefault(point, []).append(row["rule"])
-        if row["acceptable"]:
-            marker, colour = "o", BLUE
-        else:
-            marker, colour = "X", RED
-        axes.plot(*point, marker=marker, color=colour, ms=6, ls="", clip_on=False, zorder=3)
-        if row["rule"] == NO_FISHING:
-            limit = row["risk_half_bmsy"] + ACCEPTABLE_RISK
-    risks, catches = np.array(list(names)).T
-    top = max(1.1, 1.15 * catches.max())
-    right = 1.2 * max(risks.max(), 1.5 * limit)
-    axes.plot([limit, limit], [0, top], color=GREY, ls="--", lw=0.8)
-    axes.set(xlim=(0, min(right, 1.05)), ylim=(0, top))
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(PercentFormatter(1, decimals=0))
-    points = in_inches(axes, risks, catches)
-    label_points(axes, [", ".join(own) for own in names.values()], points, points)
-    key = "circles, left of the dashed line: acceptable risk; higher is more catch"
-    x, y = "Risk of biomass under half of Bmsy", "Mean catch, as a share of recent"
-    heading(axes, "Risk against catch", key, x, y)
+    """A comparison's rules, against a limit that is set by the risk with no fishing."""
+    risks = {row["rule"]: row["risk_half_bmsy"] for row in comparison.tested}
+    # A rule that is over the limit only by rounding has been accepted, and must be drawn so.
+    accepted = [row["risk_half_bmsy"] for row in comparison.tested if row["acceptable"]]
+    return _trade_off.risk_against_catch(
+        {row["rule"]: [(row["risk_half_bmsy"], row["catch_recent"])] for row in comparison.tested},
+        max([risks[NO_FISHING] + ACCEPTABLE_RISK, *accepted]),
+        risk_label="Risk of biomass under half of Bmsy",
+        catch_label="Mean catch, as a share of recent",
+        source=stock,
+    )
 
 
 def trajectories(comparison: Comparison, stock: str, unit: str) -> Figure:

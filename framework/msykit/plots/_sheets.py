@@ -222,33 +222,26 @@ def priors(fit: Assessment) -> Figure:
 
 def retrospective(fit: Assessment) -> Figure:
     """Status with the last years peeled off, and Mohn's rho."""
-    quantities = _distinct(fit, "retrospective", "quantity")
-    return sheet(
-        [partial(check_panels.retrospective, fit, name) for name in quantities], _source(fit)
-    )
+    return _diagnostic(fit, "retrospective", "quantity", check_panels.retrospective)
 
 
-def _distinct(fit: Assessment, table: str, column: str) -> list[str]:
-    """The distinct values in a column of a table of diagnostics, which the fit must have."""
+def _diagnostic(fit: Assessment, table: str, column: str, panel: Callable[..., None]) -> Figure:
+    """A panel for each value in a column of a table of diagnostics, which the fit must have."""
     values = []
     if table in fit.tables:
         values = list(dict.fromkeys(fit.tables[table][column]))
     _require(values, fit, f"{table} (see msykit.diagnose)")
-    return values
+    return sheet([partial(panel, fit, value) for value in values], _source(fit))
 
 
 def hindcast(fit: Assessment) -> Figure:
     """One-year forecasts of each index, and their MASE."""
-    names = _distinct(fit, "hindcast", "index")
-    return sheet([partial(index_panels.hindcast, fit, name) for name in names], _source(fit))
+    return _diagnostic(fit, "hindcast", "index", index_panels.hindcast)
 
 
 def sensitivity(fit: Assessment) -> Figure:
     """How far MSY and status move when each prior is shifted."""
-    quantities = _distinct(fit, "sensitivity", "quantity")
-    return sheet(
-        [partial(check_panels.sensitivity, fit, name) for name in quantities], _source(fit)
-    )
+    return _diagnostic(fit, "sensitivity", "quantity", check_panels.sensitivity)
 
 
 def projection(fit: Assessment) -> Figure:

@@ -169,6 +169,7 @@ def test_plugins_import_only_public_names():
     public = {
         "msykit": msykit.__all__,
         "msykit.options": importlib.import_module("msykit.options").__all__,
+        "msykit.plots": importlib.import_module("msykit.plots").__all__,
         "msykit.plugin": importlib.import_module("msykit.plugin").__all__,
     }
     folders = ("plugins", "lifehistory", "docs/example-plugin/msykit_example")

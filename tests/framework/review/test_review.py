@@ -222,7 +222,10 @@ def test_amsy_advice_is_relative(fits):
     assert "no absolute scale" in fit.notes[-1]
 
 
-@pytest.mark.parametrize("name", plots.__all__)
+FOR_PLUGINS = {"label_points", "line_style", "point_style", "risk_against_catch"}
+
+
+@pytest.mark.parametrize("name", sorted(set(plots.__all__) - FOR_PLUGINS))
 def test_every_plot_is_a_figure_with_nothing_clipped(two_indices, name):
     if name in ("lengths", "selectivity", "spr", "indicators"):
         method = "length-indicators" if name == "indicators" else "lbspr"

@@ -14,10 +14,9 @@ from PIL import Image
 
 from msykit.plots._drawing.fonts import font_for
 from msykit.plots._drawing.quick import file_style
-from msykit.plots._drawing.renderers import Stamper, SvgRenderer
+from msykit.plots._drawing.renderers import POINTS_AN_INCH, Stamper, SvgRenderer
 
 SCREEN_DPI, PRINT_DPI = 100, 300
-_POINTS_AN_INCH = 72
 
 # The kinds of font in a PDF. Journals ask for the first.
 _TRUETYPE, _OUTLINES = 42, 3
@@ -53,7 +52,7 @@ def to_png(figure: Figure, dpi: float) -> bytes:
 
 def to_svg(figure: Figure) -> str:
     text = io.StringIO()
-    with _drawing(figure, _POINTS_AN_INCH):
+    with _drawing(figure, POINTS_AN_INCH):
         renderer = SvgRenderer(*figure.bbox.size, text, image_dpi=PRINT_DPI, metadata=_NO_METADATA)
         figure.draw(renderer)
         renderer.finalize()

@@ -13,6 +13,7 @@ from matplotlib.font_manager import FontProperties
 from msykit._core.inputs.series import Array
 from msykit.plots._drawing.fonts import OURS, font_for
 
+POINTS_AN_INCH = 72
 _KEPT_TEXTS = 2000
 # The room around the picture of a text, in pixels.
 _MARGIN = 3
@@ -41,7 +42,7 @@ def text_width(text: str, size: float) -> float:
     """In points."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        return _extent(text, _font(size, "normal"), False, 72 * _FINER)[0] / _FINER
+        return _extent(text, _font(size, "normal"), False, POINTS_AN_INCH * _FINER)[0] / _FINER
 
 
 def set_words(renderer: Any, x: float, y: float, words: Words) -> None:
@@ -67,7 +68,7 @@ class SvgRenderer(RendererSVG):
     """An SVG renderer that leaves out the groups of artists: half of a file's elements."""
 
     def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> Any:
-        return tuple(size / _FINER for size in _extent(s, prop, ismath, 72 * _FINER))
+        return tuple(size / _FINER for size in _extent(s, prop, ismath, POINTS_AN_INCH * _FINER))
 
     def open_group(self, s: str, gid: str | None = None) -> None:
         pass

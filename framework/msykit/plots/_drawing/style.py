@@ -24,6 +24,20 @@ Panel = Callable[[Axes], None]
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
 ORANGE, RED, PURPLE, INK, GREY = "#E69F00", "#D55E00", "#CC79A7", "#1a1a1a", "#5c5c5c"
+_COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, INK, SKY, GREY)
+# There is one more of each of these than there are colours, so a pair is slow to come round again.
+_MARKERS = "os^DvPX<>"
+_DASHES = (
+    "-",
+    "--",
+    "-.",
+    ":",
+    (0, (8, 1.5)),
+    (0, (4, 1, 1, 1, 1, 1)),
+    (0, (2, 3)),
+    (0, (1, 1, 1, 4)),
+    (0, (8, 1.5, 3, 1.5)),
+)
 BARS = "#7b8794"
 # An error bar reaches this many standard errors each way, which makes it a 95% interval.
 NORMAL_95 = 1.96
@@ -175,11 +189,40 @@ def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})"
 
 
-def line_style(place: int) -> dict[str, Any]:
-    """A colour and a dash for one of several lines, so that none depends on hue alone."""
-    colours = (BLUE, RED, GREEN, PURPLE, ORANGE, INK, SKY, GREY)
-    dashes = ("-", "--", "-.", ":", "-")
-    return {"color": colours[place % len(colours)], "ls": dashes[place % len(dashes)]}
+def line_style(number: int) -> dict[str, Any]:
+    """A colour and a dash for one of several lines, so that none depends on colour alone.
+
+    Parameters
+    ----------
+    number : int
+        Which line it is, from 0. The first eight differ in both colour and dash.
+        They are blue, red, green, purple, orange, black, sky blue and grey.
+
+    Returns
+    -------
+    dict
+        `color` and `linestyle`, as in `axes.plot(x, y, **line_style(0))`.
+    """
+    return {"color": _COLOURS[number % len(_COLOURS)], "linestyle": _DASHES[number % len(_DASHES)]}
+
+
+def point_style(number: int) -> dict[str, Any]:
+    """A colour and a marker for one of several sets of points, so none depends on colour alone.
+
+    Parameters
+    ----------
+    number : int
+        Which set it is, from 0. The first eight differ in both colour and marker.
+        The colour is that of the line with the same number.
+
+    Returns
+    -------
+    dict
+        `color`, `marker`, and a `linestyle` that leaves the points unjoined,
+        as in `axes.plot(x, y, **point_style(0))`.
+    """
+    marker = _MARKERS[number % len(_MARKERS)]
+    return {"color": _COLOURS[number % len(_COLOURS)], "marker": marker, "linestyle": "none"}
 
 
 def legend_text(name: str, most: int = 34) -> str:
@@ -192,6 +235,13 @@ def shade(axes: Axes, x: Any, low: Any, high: Any, colour: str, alpha: float) ->
     x, low, high = np.broadcast_arrays(x, low, high)
     outline = np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])])
     axes.add_artist(Polygon(outline, facecolor=colour, alpha=alpha, lw=0))
+
+
+def bars(axes: Axes, x: Array, heights: Array, width: float, **style: Any) -> None:
+    """As `bar`, but drawn as one shape. It leaves the limits of the axes alone."""
+    corners = np.add.outer(x, width * np.array([-0.5, -0.5, 0.5, 0.5]))
+    outline = np.column_stack([corners.ravel(), np.outer(heights, [0, 1, 1, 0]).ravel()])
+    axes.add_artist(Polygon(outline, lw=0, snap=False, **style))
 
 
 def strokes(axes: Axes, x: Array, low: Any, high: Any, **style: Any) -> None:

@@ -15,7 +15,7 @@ from msykit.plots._drawing.style import (
     band,
     heading,
     legend_text,
-    line_style,
+    point_style,
     reference_line,
     shade,
     strokes,
@@ -24,7 +24,6 @@ from msykit.plots._drawing.style import (
 from msykit.plots._panels.checks import checked_value
 
 _YEARS_BEFORE_HINDCAST = 6
-_MARKERS = "os^Dv<>"
 
 
 def _observed_and_fitted(axes: Axes, index: FittedIndex, since: float = 0) -> str:
@@ -70,9 +69,7 @@ def residuals(fit: Assessment, axes: Axes) -> None:
     years, values = values_of(fit, "year"), values_of(fit, "residual")
     seen = ~np.isnan(values)
     for place, (name, own) in enumerate(zip(fitted_indices(fit), values, strict=True)):
-        marker = _MARKERS[place % len(_MARKERS)]
-        colour = line_style(place)["color"]
-        axes.plot(years, own, marker, color=colour, ms=3, label=legend_text(name, 16))
+        axes.plot(years, own, ms=3, label=legend_text(name, 16), **point_style(place))
     several = seen.sum(axis=0) > 1
     if several.any():
         low, high = np.nanquantile(values[:, several], [0.25, 0.75], axis=0)

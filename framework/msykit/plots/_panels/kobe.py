@@ -16,7 +16,7 @@ from msykit._core.outputs.contents import yearly
 from msykit._core.wording import chance
 from msykit._review.kobe import COLOURS, shares
 from msykit.plots._drawing.contours import regions
-from msykit.plots._drawing.labels import in_inches, label_points
+from msykit.plots._drawing.labels import in_inches, place_labels
 from msykit.plots._drawing.style import (
     BLUE,
     INK,
@@ -79,7 +79,7 @@ def _label_years(axes: Axes, years: Array, b: Array, f: Array) -> None:
     dashes = np.r_[np.linspace((0, y), (width, y), 20), np.linspace((x, 0), (x, height), 20)]
     texts = [str(years[at]) for at in chosen]
     marks = np.r_[points, path, dashes]
-    label_points(axes, texts, points[chosen], marks, size=7, reach=0.3, clearance=0.015)
+    place_labels(axes, texts, points[chosen], marks, size=7, reach=0.3, clearance=0.015)
 
 
 def _chances(axes: Axes, by_quadrant: dict[str, float]) -> None:
@@ -141,9 +141,9 @@ def many_stocks(stocks: Sequence[Placed], axes: Axes) -> None:
     points = in_inches(axes, x, y)
     texts = [shortened(stock.name, 24) for stock in stocks]
     if len(stocks) <= _FEW_STOCKS:
-        label_points(axes, texts, points, points)
+        place_labels(axes, texts, points, points)
     else:
-        label_points(axes, texts, points, points, reach=0.1, clearance=0.12)
+        place_labels(axes, texts, points, points, reach=0.1, clearance=0.12)
     key = "filled: from an index; hollow: from catch alone"
     if max(x.max(), y.max()) > _LINEAR_UP_TO:
         key += "; axes squeezed above 2"

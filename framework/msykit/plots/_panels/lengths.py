@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Polygon, Rectangle
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter
 
 from msykit._core.inputs.lengths import year_name
@@ -16,6 +16,7 @@ from msykit.plots._drawing.style import (
     PURPLE,
     RED,
     SKY,
+    bars,
     heading,
     plain_ticks,
     reference_line,
@@ -47,20 +48,11 @@ def _longest(fit: Assessment) -> float:
     return 1.06 * np.nanmax([seen[-1], *values_of(fit, "length_marks")])
 
 
-def _mark(axes: Axes, length: float, colour: str, style: str) -> None:
-    axes.plot(
-        [length] * 2, [0, 1], color=colour, ls=style, lw=1.1, transform=axes.get_xaxis_transform()
-    )
-
-
 def _bars(axes: Axes, lengths: Array, heights: Array) -> None:
     width = 1
     if len(lengths) > 1:
         width = np.diff(lengths).min()
-    half = width / 2
-    corners = np.add.outer(lengths, [-half, -half, half, half])
-    outline = np.column_stack([corners.ravel(), np.outer(heights, [0, 1, 1, 0]).ravel()])
-    axes.add_artist(Polygon(outline, facecolor="#b4bcc6", lw=0, snap=False))
+    bars(axes, lengths, heights, width, facecolor="#b4bcc6")
 
 
 def one_year(fit: Assessment, place: int, is_small: bool, axes: Axes) -> None:
@@ -82,7 +74,7 @@ def one_year(fit: Assessment, place: int, is_small: bool, axes: Axes) -> None:
         (lopt, INK, ":", "dotted: Lopt"),
     ):
         if not np.isnan(length):
-            _mark(axes, length, colour, style)
+            axes.axvline(length, color=colour, ls=style, lw=1.1)
             keys.append(key)
     axes.set(xlim=(0, _longest(fit)), ylim=(0, 1.08 * top))
     year = year_name(values_of(fit, "year")[place])
@@ -115,7 +107,7 @@ def selectivity(fit: Assessment, axes: Axes) -> None:
     else:
         l50 = values_of(fit, "length_marks")[0]
         if not np.isnan(l50):
-            _mark(axes, l50, RED, "--")
+            axes.axvline(l50, color=RED, ls="--", lw=1.1)
             keys.append("dashed: L50")
     axes.set(xlim=(0, min(_longest(fit), lengths[-1])), ylim=(0, 104))
     heading(axes, "Selectivity and maturity", "; ".join(keys), "Length (cm)", "% caught or mature")

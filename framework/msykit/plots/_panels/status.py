@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Polygon
 
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import (
@@ -27,6 +26,7 @@ from msykit.plots._drawing.style import (
     RED,
     SKY,
     band,
+    bars,
     heading,
     log_ticks,
     ratio_axis,
@@ -38,7 +38,7 @@ from msykit.plots._drawing.style import (
 
 _FEW_PAIRS, _MOST_PAIRS = 150, 500
 _SHOWN_STATUS = 4.5
-_HALF_A_BAR = 0.4
+_BAR_WIDTH = 0.8
 # A longer unit is left out of the key.
 _LONGEST_UNIT = 7
 
@@ -72,9 +72,7 @@ def _implied_catch(implied: Yearly, axes: Axes) -> None:
 def _reported_catch(fit: Assessment, axes: Axes) -> None:
     """A bar for each year's catch, with MSY and any advice."""
     years, caught, unit = fit.stock.years, fit.stock.catch, fit.stock.catch_unit
-    corners = np.add.outer(years, [-_HALF_A_BAR, -_HALF_A_BAR, _HALF_A_BAR, _HALF_A_BAR])
-    outline = np.column_stack([corners.ravel(), np.outer(caught, [0, 1, 1, 0]).ravel()])
-    axes.add_artist(Polygon(outline, facecolor=BARS, lw=0, zorder=1.5, snap=False))
+    bars(axes, years, caught, _BAR_WIDTH, facecolor=BARS, zorder=1.5)
     keys = []
     last = years[-1]
     top = caught.max()

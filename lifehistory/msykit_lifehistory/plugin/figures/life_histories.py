@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from msykit_lifehistory.plugin.figures.style import COLOURS, line_style, literal, new_figure
+from msykit.plots import line_style, point_style
+from msykit_lifehistory.plugin.figures.style import literal, new_figure
 from msykit_lifehistory.population.model import LifeHistory
 
 _SCHEDULES = {
@@ -50,7 +51,7 @@ def plot_scenarios(rates: pd.DataFrame) -> Figure:
     ends = np.array([rates.to_numpy().min(initial=0), rates.to_numpy().max(initial=0.1)]) * 1.05
     for axes, name in zip(panels, others, strict=False):
         axes.plot(ends, ends, color="#bbbbbb", lw=0.8)
-        axes.plot(rates["base"], rates[name], ".", color=COLOURS[0], alpha=0.7)
+        axes.plot(rates["base"], rates[name], ms=3, alpha=0.7, **point_style(0))
         axes.set(xlabel="r, base case", ylabel="r")
         axes.set_title(name, size=10)
     if others:

@@ -6,7 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from msykit_lifehistory.plugin.figures.style import COLOURS, line_style, log_axes, new_figure
+from msykit.plots import line_style, point_style
+from msykit_lifehistory.plugin.figures.style import log_axes, new_figure
 from msykit_lifehistory.proxies.roc import DIRECTIONS, Roc
 
 
@@ -38,8 +39,8 @@ def plot_areas(roc: pd.DataFrame) -> Figure:
     """The ROC area of each proxy in the base case, with its 95% interval."""
     figure, (axes,) = new_figure(1, 1, (7, 3.6))
     base = roc[roc["scenario"] == "base"].sort_values("auc")
-    axes.hlines(base["proxy"], base["auc_low"], base["auc_high"], color=COLOURS[0])
-    axes.plot(base["auc"], base["proxy"], "o", color=COLOURS[0])
+    axes.hlines(base["proxy"], base["auc_low"], base["auc_high"], **line_style(0))
+    axes.plot(base["auc"], base["proxy"], **point_style(0))
     axes.axvline(0.5, color="black", ls="--", lw=0.8)
     axes.set(xlabel="Area under the ROC curve, with 95% interval (dashed: guessing)", xlim=(0.2, 1))
     return figure
@@ -53,9 +54,9 @@ def plot_proxies(stocks: pd.DataFrame, threshold: float, levels: Mapping[str, fl
         if len(known) < 3:
             axes.set_visible(False)
             continue
-        axes.plot(known[proxy], known["hmsy"], ".", color=COLOURS[0], alpha=0.5)
+        axes.plot(known[proxy], known["hmsy"], ms=3, alpha=0.5, **point_style(0))
         axes.axhline(threshold, color="black", ls="--", lw=0.8)
-        axes.axvline(levels[proxy], color=COLOURS[1], ls=":")
+        axes.axvline(levels[proxy], color=line_style(1)["color"], ls=":")
         axes.set(xlabel=proxy, ylabel="HMSY")
         axes.set_title(f"correlation {known[proxy].corr(known['hmsy']):.2f}", size=10)
         log_axes(axes)

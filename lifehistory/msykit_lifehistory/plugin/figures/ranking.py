@@ -96,7 +96,7 @@ def _draw_group(
         spread = 0.6 * (np.arange(len(rest)) * 0.618 % 1 - 0.5)
         style = group_style(rest["kind"].iloc[0])
         rates = rest["rate"].clip(lower=1.1 * least)
-        axes.plot(rates, len(named) + spread, ls="", ms=3, alpha=0.6, **style)
+        axes.plot(rates, len(named) + spread, ms=3, alpha=0.6, **style)
         labels.append(f"{len(rest):,} more")
     name_rows(axes, labels)
 

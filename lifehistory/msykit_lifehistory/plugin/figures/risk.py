@@ -7,17 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
+from msykit.plots import point_style
 from msykit.plugin import Array
-from msykit_lifehistory.plugin.figures.style import (
-    COLOURS,
-    MARKERS,
-    figure_with_notes,
-    literal,
-    log_axes,
-    name_rows,
-)
+from msykit_lifehistory.plugin.figures.style import figure_with_notes, literal, log_axes, name_rows
 from msykit_lifehistory.ranking.risk_tables import JUDGEMENT
 from msykit_lifehistory.risk.finding import AT_RISK, CLEARED, NOT_CLEARED, Judgement
 from msykit_lifehistory.risk.measures import BASE
@@ -46,13 +39,9 @@ def plot_risk(risk: pd.DataFrame, notes: Sequence[str]) -> Figure:
     rows = np.arange(len(shown))
     for finding, (colour, marker) in _FINDINGS.items():
         own = (shown["finding"] == finding).to_numpy()
-        _draw_cases(axes, list(shown[JUDGEMENT][own]), rows[own], colour, marker)
-    handles = [
-        Line2D([], [], ls="", color=colour, marker=marker, label=finding)
-        for finding, (colour, marker) in _FINDINGS.items()
-        if finding in set(shown["finding"])
-    ]
-    _finish(axes, shown, handles)
+        if own.any():
+            _draw_cases(axes, list(shown[JUDGEMENT][own]), rows[own], finding, colour, marker)
+    _finish(axes, shown)
     return figure
 
 
@@ -64,17 +53,15 @@ def plot_mitigation(table: pd.DataFrame, most: int, notes: Sequence[str]) -> Fig
     height = 1.7 + max(0.26, 0.1 * len(measures)) * max(len(shown), 3)
     notes = [_KEY, *_on_those_not_shown(shown, base), *notes]
     figure, (axes,) = figure_with_notes((9.5, height), notes)
-    handles = []
     for place, measure in enumerate(measures):
         own = table[table["measure"] == measure].loc[shown.index]
-        # The measures share the height of a species' row. No measure takes the last colour.
+        # The measures share the height of a species' row. The case of no measure is grey.
         rows = np.arange(len(shown)) + 0.7 * ((place + 0.5) / len(measures) - 0.5)
-        colour = COLOURS[(place - 1) % len(COLOURS)]
-        marker = MARKERS[place % len(MARKERS)]
-        _draw_cases(axes, list(own[JUDGEMENT]), rows, colour, marker)
+        colour = point_style(place - 1)["color"]
+        marker = point_style(place)["marker"]
         name = "no measure" if measure == BASE else literal(measure)
-        handles.append(Line2D([], [], ls="", color=colour, marker=marker, label=name))
-    _finish(axes, shown, handles)
+        _draw_cases(axes, list(own[JUDGEMENT]), rows, name, colour, marker)
+    _finish(axes, shown)
     return figure
 
 
@@ -104,7 +91,7 @@ def _on_those_not_shown(shown: pd.DataFrame, whole: pd.DataFrame) -> list[str]:
 
 
 def _draw_cases(
-    axes: Axes, judgements: Sequence[Judgement], rows: Array, colour: str, marker: str
+    axes: Axes, judgements: Sequence[Judgement], rows: Array, name: str, colour: str, marker: str
 ) -> None:
     """A best case of no fishing has no point, and nor has a worst case with no bound."""
     ratios = np.full((len(rows), 4), math.nan)
@@ -119,14 +106,13 @@ def _draw_cases(
     low, high, at_best, at_worst = ratios.clip(_LOWEST_RATIO, _HIGHEST_RATIO).T
     axes.hlines(rows, low, high, color=colour, lw=0.7)
     axes.plot(at_worst, rows, marker, color=colour, mfc="white", ms=5)
-    axes.plot(at_best, rows, marker, color=colour, ms=5)
+    axes.plot(at_best, rows, marker, color=colour, ms=5, label=name)
 
 
-def _finish(axes: Axes, shown: pd.DataFrame, handles: Sequence[Line2D]) -> None:
+def _finish(axes: Axes, shown: pd.DataFrame) -> None:
     axes.axvline(1, color="black", ls="--", lw=0.8)
     axes.set(xlabel=_AXIS, xlim=(_LOWEST_RATIO / 1.3, _HIGHEST_RATIO * 1.3))
     log_axes(axes, "x")
     name_rows(axes, list(map(literal, shown["label"])))
-    axes.legend(
-        handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False
-    )
+    if len(shown):
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)

@@ -1,4 +1,4 @@
-"""The colours, markers and axes that the figures share."""
+"""The layouts, names and axes that the figures share."""
 
 import textwrap
 from collections.abc import Sequence
@@ -8,22 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from msykit.plots import point_style
 from msykit_lifehistory.taxa import groups
 
-# Okabe and Ito's palette. Each colour has a dash or marker, so none depends on hue alone.
-COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#666666",
-    "#8c7d00",
-    "#000000",
-)
-MARKERS = "o^sDvPX"
-_DASHES = ("-", "--", "-.", ":")
 _GROUPS = (
     groups.FISH,
     groups.SHARK,
@@ -66,21 +53,21 @@ def name_rows(axes: Axes, labels: Sequence[str]) -> None:
     axes.set_ylim(max(len(labels), 1) - 0.4, -0.6)
 
 
-def line_style(place: int) -> dict[str, Any]:
-    return {"color": COLOURS[place % len(COLOURS)], "ls": _DASHES[place % len(_DASHES)]}
+def shortened(name: object) -> str:
+    """A long name keeps its end, which may be what tells it from another."""
+    text = str(name)
+    if len(text) > _LONGEST_NAME:
+        return f"{text[: _LONGEST_NAME - 15]}…{text[-14:]}"
+    return text
 
 
 def literal(name: object) -> str:
-    """A name as plain text. A long one keeps its end, which may be what tells it from another."""
-    text = str(name)
-    if len(text) > _LONGEST_NAME:
-        text = f"{text[: _LONGEST_NAME - 15]}…{text[-14:]}"
-    return text.replace("$", r"\$").lstrip("_")
+    """A shortened name that matplotlib neither reads as mathematics nor drops from a legend."""
+    return shortened(name).replace("$", r"\$").lstrip("_")
 
 
 def group_style(group: str) -> dict[str, Any]:
-    place = _GROUPS.index(group)
-    return {"color": COLOURS[place], "marker": MARKERS[place]}
+    return point_style(_GROUPS.index(group))
 
 
 def log_axes(axes: Axes, which: str = "xy") -> None:
