@@ -72,37 +72,152 @@ def _main(fit: Assessment, panel: FitPanel, needs: str = "yearly status") -> Fig
 
 
 def catch(fit: Assessment) -> Figure:
-    """Catch against MSY, with the advised catch if `msykit.advise` has given one."""
+    """Catch against MSY, with the advised catch if `msykit.advise` has given one.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment of a stock with a catch, or by a method that infers catch from an index.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel, with a bar for each year. An inferred catch is a line instead, as a share of MSY.
+
+    Raises
+    ------
+    msykit.InputError
+        If there is neither a reported nor an inferred catch.
+    """
     return _main(fit, status_panels.catch, "catch")
 
 
 def biomass(fit: Assessment) -> Figure:
-    """B/Bmsy by year, with the depletion priors."""
+    """B/Bmsy by year, with the depletion priors.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment that estimates biomass by year.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel, with the estimate, its 95% interval, and a dashed line at Bmsy.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no B/Bmsy by year.
+    """
     return _main(fit, status_panels.biomass)
 
 
 def exploitation(fit: Assessment) -> Figure:
-    """F/Fmsy by year."""
+    """F/Fmsy by year.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment that estimates fishing pressure by year.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel, with the estimate, its 95% interval, and a dashed line at Fmsy. If the values are
+        very high, the axis is logarithmic above 2.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no F/Fmsy by year.
+    """
     return _main(fit, status_panels.exploitation)
 
 
 def kobe(fit: Assessment) -> Figure:
-    """The Kobe plot, with the last year's 50%, 80% and 95% contours and each quadrant's chance."""
+    """The Kobe plot, with the last year's 50%, 80% and 95% contours and each quadrant's chance.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment with draws of B/Bmsy and F/Fmsy.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel, with the stock's path from a square in its first year to a circle in its last.
+
+    Raises
+    ------
+    msykit.InputError
+        If either has no draws.
+    """
     return _main(fit, kobe_panels.one_stock)
 
 
 def viable_pairs(fit: Assessment) -> Figure:
-    """The cloud of viable pairs, or of posterior draws, of r and k."""
+    """The cloud of viable pairs, or of posterior draws, of r and k.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment with draws of r.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel on logarithmic axes, with up to 500 pairs, and a cross for the 95% intervals.
+
+    Raises
+    ------
+    msykit.InputError
+        If there are no draws of r.
+    """
     return _main(fit, status_panels.viable_pairs)
 
 
 def production(fit: Assessment) -> Figure:
-    """The production curve, with each year's catch."""
+    """The production curve, with each year's catch.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment with draws of r.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel, with production and catch as shares of MSY, against B/k.
+
+    Raises
+    ------
+    msykit.InputError
+        If there are no draws of r.
+    """
     return _main(fit, status_panels.production)
 
 
 def overview(fit: Assessment) -> Figure:
-    """Those of the six plots above that the method has, on one sheet, or its plots of lengths."""
+    """The main plots of an assessment, on one sheet.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment by any method.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Those of `catch`, `biomass`, `exploitation`, `kobe`, `viable_pairs` and `production` that
+        the method has. For a method from lengths: its main result by year, the latest lengths, and
+        any selectivity.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has none of these.
+    """
     if is_from_lengths(fit):
         of_lengths = _length_panels(fit)
         if of_lengths:
@@ -126,7 +241,23 @@ def _length_panels(fit: Assessment) -> list[Panel]:
 
 
 def lengths(fit: Assessment) -> Figure:
-    """Each year's lengths, with the fit, the length at maturity (L50) and Lopt."""
+    """Each year's lengths, with the fit, the length at maturity (L50) and Lopt.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment by a method from lengths.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each year, with the percentage of the fish in each class of length.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment holds no lengths.
+    """
     _require("length_observed" in fit.data, fit, "lengths")
     count = fit.data.sizes["year"]
     if count == 1:
@@ -136,19 +267,68 @@ def lengths(fit: Assessment) -> Figure:
 
 
 def selectivity(fit: Assessment) -> Figure:
-    """The share of fish that the gear catches at each length, against the share that is mature."""
+    """The share of fish that the gear catches at each length, against the share that is mature.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment by a method from lengths that estimates selectivity.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel, with a thick line for the last year and a thin one for each earlier year.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no selectivity.
+    """
     _require("selectivity" in fit.data, fit, "selectivity")
     return _alone(fit, length_panels.selectivity)
 
 
 def spr(fit: Assessment) -> Figure:
-    """The spawning potential ratio by year, with its 95% interval."""
+    """The spawning potential ratio by year, with its 95% interval.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment by a method that estimates SPR, such as `lbspr`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel, with lines at the common target of 40% and limit of 20%.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no SPR.
+    """
     _require("spr" in yearly_quantities(fit), fit, "spawning potential ratio")
     return sheet([partial(length_panels.by_year, fit, "spr")], _source(fit))
 
 
 def indicators(fit: Assessment) -> Figure:
-    """The table of indicators for the latest 15 years, each coloured by whether it is good."""
+    """The table of indicators for the latest 15 years, each coloured by whether it is good.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment whose yearly results have thresholds, as those of `length-indicators` do.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A row for each indicator and a column for each year. A cell has a tick or a cross, and is
+        pale if the 95% interval spans the threshold.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no indicators.
+    """
     names = length_panels.indicator_names(fit)
     _require(names, fit, "indicators")
     years = min(fit.data.sizes["year"], length_panels.MOST_YEARS_IN_A_TABLE)
@@ -158,19 +338,67 @@ def indicators(fit: Assessment) -> Figure:
 
 
 def absolute_biomass(fit: Assessment) -> Figure:
-    """Biomass by year, in the units of the catch."""
+    """Biomass by year, in the units of the catch.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment that estimates k, and B/k by year.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel, with the estimate, its 95% interval, and a dashed line at any estimate of Bmsy.
+
+    Raises
+    ------
+    msykit.InputError
+        If the method gives only relative biomass, or none.
+    """
     _require("k" in fit.estimates and "b_k" in fit.draws, fit, "absolute scale")
     return _alone(fit, status_panels.biomass_in_units)
 
 
 def fishing_mortality(fit: Assessment) -> Figure:
-    """F by year, as catch over biomass."""
+    """F by year, as catch over biomass.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment that estimates F itself, and not only F/Fmsy.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel, with the estimate, its 95% interval, and a dashed line at any estimate of Fmsy.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no F by year.
+    """
     _require("f" in yearly_quantities(fit), fit, "yearly F")
     return _alone(fit, status_panels.fishing_mortality)
 
 
 def index_fit(fit: Assessment) -> Figure:
-    """The fit to each index, with its error bars."""
+    """The fit to each index, with its error bars.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment by a method that fits at least one index.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each index, with the observations as dots over the fit and its 95% interval.
+
+    Raises
+    ------
+    msykit.InputError
+        If no index was fitted.
+    """
     indices = fitted_indices(fit)
     _require(indices, fit, "fitted index")
     return sheet(
@@ -179,7 +407,24 @@ def index_fit(fit: Assessment) -> Figure:
 
 
 def residuals(fit: Assessment) -> Figure:
-    """The residuals of all indices together, with their spread in each year."""
+    """The residuals of all indices together, with their spread in each year.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment by a method that fits at least one index.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel of ln(observed/fitted), with a marker for each index and a smoothed mean. The
+        title gives the joint RMSE.
+
+    Raises
+    ------
+    msykit.InputError
+        If no index was fitted.
+    """
     indices = fitted_indices(fit)
     _require(indices, fit, "fitted index")
     panels = [partial(index_panels.residuals, fit)]
@@ -188,7 +433,24 @@ def residuals(fit: Assessment) -> Figure:
 
 
 def runs_test(fit: Assessment) -> Figure:
-    """Each index's residuals, and whether they pass the runs test."""
+    """Each index's residuals, and whether they pass the runs test.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment by a method that fits at least one index.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each index. If it has enough years to test, the key gives the outcome and the
+        p-value, and a band spans 3 SD each way.
+
+    Raises
+    ------
+    msykit.InputError
+        If no index was fitted.
+    """
     indices = fitted_indices(fit)
     _require(indices, fit, "fitted index")
     return sheet(
@@ -197,13 +459,45 @@ def runs_test(fit: Assessment) -> Figure:
 
 
 def process_deviations(fit: Assessment) -> Figure:
-    """The yearly changes in log biomass that production and catch do not explain."""
+    """The yearly changes in log biomass that production and catch do not explain.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment by a method that estimates process error by year.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel, with the deviations and their 95% interval.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no process deviations.
+    """
     _require("process_deviation" in yearly_quantities(fit), fit, "process deviations")
     return _alone(fit, index_panels.process_deviations)
 
 
 def traces(fit: Assessment) -> Figure:
-    """A sampler's draws of r, k, last B/Bmsy and the process SD, in their order."""
+    """A sampler's draws of r, k, last B/Bmsy and the process SD, in their order.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment that was fitted by the Hamiltonian sampler.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each of those quantities that varies, with a line for each group of chains.
+
+    Raises
+    ------
+    msykit.InputError
+        If the draws do not come from chains.
+    """
     _require("superchain" in fit.draws.coords, fit, "chains")
     varying = [name for name in _TRACED if np.ptp(fit.draws[name].values)] or ["r"]
     return sheet(
@@ -212,7 +506,23 @@ def traces(fit: Assessment) -> Figure:
 
 
 def priors(fit: Assessment) -> Figure:
-    """Each prior against the draws, with their overlap."""
+    """Each prior against the draws, with their overlap.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment with draws of r and of any other quantities that have priors.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A row for each prior that has draws, on its own scale.
+
+    Raises
+    ------
+    msykit.InputError
+        If no prior has draws.
+    """
     rows = len(comparisons(fit))
     _require(rows, fit, "draws to set against its priors")
     return sheet(
@@ -221,7 +531,24 @@ def priors(fit: Assessment) -> Figure:
 
 
 def retrospective(fit: Assessment) -> Figure:
-    """Status with the last years peeled off, and Mohn's rho."""
+    """Status with the last years peeled off, and Mohn's rho.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment that `msykit.diagnose` has returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each quantity, with a thick line for the fit to all years and a thin one for
+        each fit to fewer.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no retrospective fits.
+    """
     return _diagnostic(fit, "retrospective", "quantity", check_panels.retrospective)
 
 
@@ -235,17 +562,67 @@ def _diagnostic(fit: Assessment, table: str, column: str, panel: Callable[..., N
 
 
 def hindcast(fit: Assessment) -> Figure:
-    """One-year forecasts of each index, and their MASE."""
+    """One-year forecasts of each index, and their MASE.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment with a fitted index, which `msykit.diagnose` has returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each index, with the forecasts as crosses and the observations as dots.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no hindcasts.
+    """
     return _diagnostic(fit, "hindcast", "index", index_panels.hindcast)
 
 
 def sensitivity(fit: Assessment) -> Figure:
-    """How far MSY and status move when each prior is shifted."""
+    """How far MSY and status move when each prior is shifted.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment that `msykit.diagnose` has returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each result, with a solid bar for each prior raised and a hatched one for it
+        lowered. The bars are changes in percent.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no fits with shifted priors.
+    """
     return _diagnostic(fit, "sensitivity", "quantity", check_panels.sensitivity)
 
 
 def projection(fit: Assessment) -> Figure:
-    """Past and projected biomass at a few levels of fishing, and the chance of the goal at each."""
+    """Past and projected biomass at a few levels of fishing, and the chance of the goal at each.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment that `msykit.project` has returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Panels of B/Bmsy at up to five levels, and one of the chance of the green quadrant. Constant
+        catch and constant F each get such a set, if they were projected.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no projection.
+    """
     _require("kobe2" in fit.tables, fit, "projection (see msykit.project)")
     panels = []
     for held, levels in levels_to_show(fit).items():
@@ -256,14 +633,47 @@ def projection(fit: Assessment) -> Figure:
 
 
 def compare(fit: Assessment, *others: Assessment) -> Figure:
-    """Status by several methods or scenarios, on the same axes."""
+    """Status by several methods or scenarios, on the same axes.
+
+    Parameters
+    ----------
+    fit, *others : Assessment
+        The assessments to compare. Each is named by whichever of its method, scenario and stock
+        tell them apart.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Three panels: B/Bmsy by year, F/Fmsy by year, and the last B/Bmsy with its 95% interval.
+
+    Raises
+    ------
+    msykit.InputError
+        If any of them has no B/Bmsy by year.
+    """
     for assessment in (fit, *others):
         _require("b_bmsy" in yearly_quantities(assessment), assessment, "yearly status")
     return _overlays.side_by_side([fit, *others])
 
 
 def kobe_of_stocks(fit: Assessment, *others: Assessment) -> Figure:
-    """A point for each stock in its last year, named where there is room."""
+    """A point for each stock in its last year, named where there is room.
+
+    Parameters
+    ----------
+    fit, *others : Assessment
+        An assessment of each stock.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One Kobe plot. A point is filled if the status rests on an index, and hollow if not.
+
+    Raises
+    ------
+    msykit.InputError
+        If any of them lacks an estimate of B/Bmsy or F/Fmsy.
+    """
     stocks = []
     for assessment in (fit, *others):
         _require(set(STATUS) <= assessment.estimates.keys(), assessment, "status")

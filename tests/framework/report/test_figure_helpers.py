@@ -1,5 +1,7 @@
 """The helpers that `msykit.plots` offers to plugins, judged by what is drawn."""
 
+import inspect
+import re
 from itertools import combinations
 
 import numpy as np
@@ -118,3 +120,12 @@ def test_the_figure_accepts_the_rules_that_the_table_does():
     ]
     figure = _rule_tests.risk_against_catch(Comparison(rows), "cod")
     assert points_by_marker(figure) == {"o": [[0.4, 0.5], [0.35, 0]], "X": [[0.41, 1]]}
+
+
+@pytest.mark.parametrize("name", plots.__all__)
+def test_help_gives_each_parameter_and_what_is_returned(name):
+    function = getattr(plots, name)
+    _, parameters, returned = re.split(r"\n(?:Parameters|Returns)\n-+\n", inspect.getdoc(function))
+    documented = re.findall(r"\w+", " ".join(re.findall(r"(?m)^(\S.*) : ", parameters)))
+    assert documented == list(inspect.signature(function).parameters)
+    assert re.match(r"\S+\n    \S", returned)
