@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from msykit._contract.components import Step
 from msykit._core.errors import InputError
 from msykit._core.inputs.frames import Frame, Given
 from msykit._core.inputs.reading import Reading
+from msykit._core.options.files import Labels, Unit
+from msykit._fitting.registry import Choice
 from msykit._pipeline.planning.plan import Plan
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._reading.studies.files import holds_series
-from msykit._reading.studies.stocks import file_options
+from msykit._reading.studies.stocks import NOT_GIVEN, file_options, given_arguments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,17 +39,61 @@ class Checked:
 
 
 def check(
-    data: Pipeline | Given | None = None, stocks: Given | None = None, **options: Any
+    data: Pipeline | Given | None = None,
+    stocks: Given | None = None,
+    *,
+    catch: Given | None = NOT_GIVEN,
+    index: Given | None = None,
+    se: Given | None = None,
+    lengths: Given | None = None,
+    traits: Given | Mapping[str, float | str] | None = None,
+    select: str | Sequence[str] = (),
+    columns: dict[str, Any] | str | Sequence[str] | None = None,
+    only: dict[str, Any] | str | Sequence[str] | None = None,
+    sum: bool = False,
+    rename: Mapping[str, str] = NOT_GIVEN,
+    index_column: str | None = None,
+    length_unit: Unit | None = None,
+    length_labels: Labels | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    confined: bool = False,
+    species: str | None = NOT_GIVEN,
+    description: str | None = NOT_GIVEN,
+    resilience: str | None = NOT_GIVEN,
+    r: Sequence[float] | None = NOT_GIVEN,
+    k: Sequence[float] | None = NOT_GIVEN,
+    start: Sequence[float] | str | None = NOT_GIVEN,
+    mid: Sequence[float] | str | None = NOT_GIVEN,
+    mid_year: int | None = NOT_GIVEN,
+    end: Sequence[float] | str | None = NOT_GIVEN,
+    anchor: Sequence[float] | str | None = NOT_GIVEN,
+    anchor_year: int | None = NOT_GIVEN,
+    first_year: int | None = NOT_GIVEN,
+    last_year: int | None = NOT_GIVEN,
+    q_years: Sequence[int] | None = NOT_GIVEN,
+    effort_creep: float = NOT_GIVEN,
+    index_type: str | None = NOT_GIVEN,
+    interpolate: bool = NOT_GIVEN,
+    previous_advice: float | None = NOT_GIVEN,
+    interim_catch: float | Sequence[float] = NOT_GIVEN,
+    priors: Choice | Sequence[Choice] | None = NOT_GIVEN,
+    curve: Choice | None = NOT_GIVEN,
+    filters: Choice | Sequence[Choice] | None = NOT_GIVEN,
+    no_filters: str | Sequence[str] | None = NOT_GIVEN,
+    summarizer: Choice | None = NOT_GIVEN,
+    method: Mapping[str, Mapping[str, Any]] = NOT_GIVEN,
+    **unknown: Any,
 ) -> Checked:
     """Read a pipeline's data, a table that some step takes, or what `read_stocks` takes."""
+    options = given_arguments(locals())
+    del options["data"]
     if isinstance(data, str | PathLike) and Path(data).suffix == ".toml":
         data = Pipeline.read(data)
     if not isinstance(data, Pipeline):
         files = file_options(options)
         values = {"select": options.pop("select", ()), "settings": options}
-        data = Pipeline._parse(
-            values | {"data": {"catch": data, "stocks": stocks, **files}}, "check"
-        )
+        data = Pipeline._parse(values | {"data": {"catch": data, **files}}, "check")
     if as_step_table := _check_as_step_table(data):
         return as_step_table
     plan = Plan(data)

@@ -1,8 +1,8 @@
 """Read a table of life-history traits, whether to screen its species or to join it to stocks."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, Literal
 
 from msykit._core.errors import InputError
 from msykit._core.inputs.stock import column_key
@@ -25,7 +25,16 @@ _FEWEST_SCORES = 6
 
 
 def read_traits(
-    source: Any, more: Spec | None = None, *, text: Synonyms | None = None, **options: Any
+    source: Any,
+    more: Spec | None = None,
+    *,
+    text: Synonyms | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    shared_columns: bool = False,
+    list_of: str | None = None,
+    part: str = "traits",
 ) -> Records:
     """The rows of a traits file or DataFrame, in the units of `TRAITS`.
 
@@ -33,7 +42,17 @@ def read_traits(
     `read_records`.
     """
     words, numbers = {**TRAIT_NAMES, **(text or {})}, {**TRAITS, **(more or {})}
-    records = read_records(source, text=words, numbers=numbers, **{"part": "traits", **options})
+    records = read_records(
+        source,
+        text=words,
+        numbers=numbers,
+        decimal=decimal,
+        encoding=encoding,
+        columns=columns,
+        shared_columns=shared_columns,
+        list_of=list_of,
+        part=part,
+    )
     _refuse_scores(records[0].place.at(), [record.values | record.others for record in records])
     return records
 

@@ -23,7 +23,18 @@ from msykit._review.projections.strategies import (
 
 
 def project(
-    fit: Assessment, years: int = 10, *, plugins: PluginPaths = (), **settings: Any
+    fit: Assessment,
+    years: int = 10,
+    *,
+    catch: Sequence[float] = (),
+    f_fmsy: Sequence[float] = (),
+    probability: float = 0.6,
+    by_year: int | None = None,
+    process_sd: float | None = None,
+    manage_from: int | None = None,
+    interim_catch: float | Sequence[float] = (),
+    plugins: PluginPaths = (),
+    **unknown: Any,
 ) -> Assessment:
     """A copy of the assessment with the tables "kobe2" and "advice".
 
@@ -31,7 +42,17 @@ def project(
     quadrant that advice must reach and `by_year`, and `process_sd` in place of the fit's own.
     Management starts in the year `manage_from`, and `interim_catch` is taken until then.
     """
-    outlook = Outlook._parse({"years": years, **settings}, "projection")
+    settings = {
+        "years": years,
+        "catch": catch,
+        "f_fmsy": f_fmsy,
+        "probability": probability,
+        "by_year": by_year,
+        "process_sd": process_sd,
+        "manage_from": manage_from,
+        "interim_catch": interim_catch,
+    }
+    outlook = Outlook._parse(settings | unknown, "projection")
     method = recipe_of(fit, plugins)
     if outlook.interim_catch:
         # The stock keeps it, so that any later advice allows for it too.
