@@ -39,6 +39,11 @@ def msykit_priors() -> Sequence[type[PriorSource]]:
     `prior(quantity, stock, settled)` returns a `Prior`,
     or None to pass. For each quantity the first answer wins: sources that the user named are
     asked first, then the method's own, then any marked `fallback`, a `last_resort` last.
+
+    Returns
+    -------
+    list of type
+        The plugin's subclasses of `PriorSource`. A user chooses one with `--prior`.
     """
     raise NotImplementedError
 
@@ -50,6 +55,11 @@ def msykit_dynamics() -> Sequence[type[Curve]]:
     `production(depletion)` is surplus production over r·k, scaled so that Fmsy = r/2, and `bmsy`
     is the B/k where it peaks. `slope` and `fmsy` have defaults. Arrays may be float32, and may
     hold dead trajectories with any value: return NaN for those rather than raise.
+
+    Returns
+    -------
+    list of type
+        The plugin's subclasses of `Curve`. A user chooses one with `--curve`.
     """
     raise NotImplementedError
 
@@ -60,6 +70,11 @@ def msykit_filters() -> Sequence[type[Filter]]:
 
     `keep(state)` sees a batch of trajectories in one year, and returns a boolean array of those
     that may go on, or None in a year that it does not judge.
+
+    Returns
+    -------
+    list of type
+        The plugin's subclasses of `Filter`. A user chooses one with `--filter`.
     """
     raise NotImplementedError
 
@@ -70,6 +85,11 @@ def msykit_summarizers() -> Sequence[type[Summarizer]]:
 
     `summarize(r, k, problem)` turns viable pairs or posterior draws into a `Summary`: r, k and
     MSY, each with its 95% interval.
+
+    Returns
+    -------
+    list of type
+        The plugin's subclasses of `Summarizer`. A user chooses one with `--summarizer`.
     """
     raise NotImplementedError
 
@@ -81,6 +101,11 @@ def msykit_estimators() -> Sequence[type[Estimator]]:
     An estimator says what data and priors it needs and names its default components.
     `fit(problem)` returns a `Fit`, or raises `msykit.FitError`. With `Draws` it gets yearly
     status, projections and a retrospective; with `IndexFit`s, residual and hindcast checks too.
+
+    Returns
+    -------
+    list of type
+        The plugin's subclasses of `Estimator`. A user chooses one with `--method`.
     """
     raise NotImplementedError
 
@@ -94,6 +119,11 @@ def msykit_rules() -> Sequence[type[Rule]]:
     catch. A replicate's advice must not depend on the other rows. A rule that lacks its data raises
     `msykit.UnsuitableDataError`, and says what it needs. The same code gives today's advice and
     runs in the closed loop, where a replicate whose advice is NaN keeps its earlier advice.
+
+    Returns
+    -------
+    list of type
+        The plugin's subclasses of `Rule`. A user chooses one with `--rule`.
     """
     raise NotImplementedError
 
@@ -104,6 +134,11 @@ def msykit_operating_models() -> Sequence[type[OperatingModel]]:
 
     `condition(history, future_years, rng)` turns draws of an assessment into a `SimulatedStock`,
     which the closed loop then fishes a year at a time.
+
+    Returns
+    -------
+    list of type
+        The plugin's subclasses of `OperatingModel`. A pipeline chooses one with `test_rules`.
     """
     raise NotImplementedError
 
@@ -115,11 +150,22 @@ def msykit_steps() -> Sequence[type[Step]]:
     `run(seed)` returns tables and figures for the output folder and the report. A step may read
     the files that its `Path` settings name; a pipeline resolves and hashes those. `demo()` may
     give input for `msykit demo`, and `check_table()` may read its tables for `msykit check`.
+
+    Returns
+    -------
+    list of type
+        The plugin's subclasses of `Step`. A pipeline runs one with `[step.NAME]`.
     """
     raise NotImplementedError
 
 
 @_hookspec
 def msykit_commands() -> Sequence[Callable[..., None]]:
-    """Sub-commands: plain functions, annotated as typer expects, and named as the command."""
+    """Sub-commands: plain functions, annotated as typer expects, and named as the command.
+
+    Returns
+    -------
+    list of callable
+        The plugin's functions. A user runs one as `msykit NAME`.
+    """
     raise NotImplementedError

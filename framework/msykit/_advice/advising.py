@@ -30,13 +30,41 @@ def advise(
 ) -> Assessment:
     """A copy of the assessment with the tables "advice" and "advice_steps".
 
-    A rule is given by name, as "name:setting=value", or as an object. The first is the recommended
-    one, and the default is "precautionary". The advice is for the first year that the rule allows,
-    or for `manage_from`. `interim_catch` is the catch until then: one value, or one for each year.
-    That and `previous_advice` replace the stock's own.
+    Parameters
+    ----------
+    fit : Assessment
+        The result from which to advise. It is not changed.
+    rules : rule or list of rules, default=()
+        A rule is given by name, as "name:setting=value", or as an object. The first is the
+        recommended one. If none is given, the rule is "precautionary".
+    manage_from : int, default=None
+        The year that the advice is for. None is the first year that the rule allows, after any
+        interim catches.
+    plugins : path or list of paths, default=()
+        `.py` files that add rules, or that a loaded assessment's method needs. They are run.
+    previous_advice : float, default=None
+        The advised catch that is in force, in the unit of the stock's catch. It replaces the
+        stock's own, which None keeps.
+    test_rules : bool or str, default=False
+        Whether to test the named rules, or else all that the data allow, on simulations of this
+        stock. It may be the name of an operating model.
+    interim_catch : float or list of float, default=None
+        The catch until the year of the advice: one value, or one for each year. It replaces the
+        stock's own, which None keeps.
 
-    `test_rules` adds the table "rule_tests": the named rules, or else all that the data allow, on
-    simulations of this stock. It may be the name of an operating model.
+    Returns
+    -------
+    Assessment
+        A copy with more `tables`. "advice" has a row for each rule, with its "catch" and "year".
+        A rule that gives no advice has the reason in "detail". "advice_steps" has each step of
+        each calculation. `test_rules` adds the table "rule_tests".
+
+    Raises
+    ------
+    InputError
+        If a rule is unknown, or if a setting cannot be used.
+    FitError
+        If a rule or its test fails.
     """
     registry, named = registry_with(plugins), as_list(rules)
     if manage_from is not None:

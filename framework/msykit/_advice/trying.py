@@ -20,8 +20,21 @@ def rule_tester(
 ) -> Callable[[SimulatedStock], list[dict[str, Any]]]:
     """A function that manages a simulated stock by each rule, and then with no fishing.
 
-    It returns a row for each, with the `rule` and the statistics of Fischer et al. (2020). A rule
-    that could not be tested has the reason in `detail`.
+    Parameters
+    ----------
+    rules : rule or list of rules
+        A rule is given by name, as "name:setting=value", or as an object. If the list is empty,
+        the rule is the default one. A rule that `needs_fit` cannot be tested.
+    plugins : path or list of paths, default=()
+        `.py` files that add rules. They are run.
+
+    Returns
+    -------
+    callable
+        It takes a `SimulatedStock`, and returns a dict for each rule, with the "rule" and the
+        statistics of Fischer et al. (2020): "risk_blim", "risk_collapse", "ssb_bmsy", "f_fmsy",
+        "catch_msy", "icv", "risk_blim_first10" and "risk_blim_last10". A rule that could not be
+        tested has the reason in "detail" instead.
     """
     registry = registry_with(plugins)
     chosen = [*chosen_rules(registry, as_list(rules)), NoFishing()]

@@ -25,7 +25,30 @@ def run_step(
     excel: bool = False,
     figures: str | None = None,
 ) -> StepOutput:
-    """Run a step by itself, for a command: write its files and page, and `show` it on screen."""
+    """Run a step by itself, for a command: write its files and page, and `show` it on screen.
+
+    Parameters
+    ----------
+    step : Step
+        The step, with its settings.
+    out : str or path
+        The folder for the results. Each table is written there as a CSV file.
+    seed : int, default=1
+        The seed that the step is given.
+    report : bool, default=True
+        Whether to write its page, which is named after the step.
+    show : bool, default=False
+        Whether to print its results, and the names of its files, in the terminal.
+    excel : bool, default=False
+        Whether to write the tables to a workbook too.
+    figures : {"png", "svg", "pdf"}, default=None
+        A format in which to save every figure.
+
+    Returns
+    -------
+    StepOutput
+        What the step's `run` returned.
+    """
     file_format = Output._parse({"figures": figures}, "Options").figures
     folder = OutputFolder(Path(out), step.name)
     output = _output_of(step, seed, folder)

@@ -18,23 +18,41 @@ from msykit._core.inputs.stock import RECENT_YEARS
 class Observations:
     """What a manager can see of a stock. Every array but `years` has a row for each replicate.
 
-    Today's advice has one replicate. `catch` and each of the `indices` have a column for each year,
-    with NaN where there is no value. Where catch has no known scale, it is 1 in the last year
-    alone, and a rule's advice is read as a share of that year's catch.
+    Today's advice has one replicate. A series has NaN in a year that has no value.
 
-    A rule that `needs_fit` also gets the `draws` of the fit's last year, with a column for each
-    draw. `fitted_indices` names the indices on which they rest. `forecast(catch)` carries the fit
-    through the years before the advice: with that catch or, for None, the stock's interim catch or
-    the last F. It gives draws of "b_bmsy" at the start of the advice's year, "f_fmsy" just before,
-    and the "catch" at that F. Where advice is for a later year than the rule's first, `draws` are
-    projected to it too.
-
-    `previous_advice` is the advice in force, if there is any. In a simulation, `adopted` is the
-    last year of data when the rule was first used: what a rule settles once comes from the years
-    up to it. `traits` has any of "linf" and "k" that the user gave. A real stock may also have the
-    user's "mk", and a "k_from_name" of its species. `lc` is the length at first capture, and
-    `mean_length` each year's mean length of the fish from `lc` up, in cm. Only a real stock has
-    the `lengths` from which they were worked out.
+    Parameters
+    ----------
+    years : ndarray of shape (n_years,)
+        Consecutive years.
+    catch : ndarray of shape (n_replicates, n_years)
+        The catch. Where it has no known scale, it is 1 in the last year alone, and a rule's advice
+        is read as a share of that year's catch.
+    indices : mapping of str to ndarray of shape (n_replicates, n_years), default={}
+        The indices of abundance, by name.
+    draws : mapping of str to ndarray of shape (n_replicates, n_draws), default={}
+        For a rule that `needs_fit`: "b_bmsy" and "catch_at_fmsy" in the fit's last year. Where
+        advice is for a later year than the rule's first, they are projected to it.
+    fitted_indices : tuple of str, default=()
+        The names of the indices on which the `draws` rest.
+    forecast : callable, default=None
+        For a rule that `needs_fit`, `forecast(catch)` carries the fit through the years before the
+        advice: with that catch or, for None, the stock's interim catch or the last F. It gives
+        draws of "b_bmsy" at the start of the advice's year, "f_fmsy" just before, and the "catch"
+        at that F.
+    previous_advice : ndarray of shape (n_replicates,), default=None
+        The advice in force, if there is any.
+    adopted : int, default=None
+        In a simulation, the last year of data when the rule was first used. What a rule settles
+        once comes from the years up to it. It is None for today's advice.
+    traits : mapping of str to ndarray of shape (n_replicates,), default={}
+        Any of "linf", in cm, and "k", per year, that the user gave. A real stock may also have
+        the user's "mk", and a "k_from_name" of its species.
+    lc : ndarray of shape (n_replicates,), default=None
+        The length at first capture, in cm. It is None without lengths.
+    mean_length : ndarray of shape (n_replicates, n_years), default=None
+        Each year's mean length of the fish from `lc` up, in cm. It is None without lengths.
+    lengths : Lengths, default=None
+        The lengths from which those two were worked out. Only a real stock has them.
     """
 
     years: Array
@@ -66,11 +84,12 @@ class Observations:
 
     @property
     def b_bmsy(self) -> Array:
+        """B/Bmsy by replicate and draw, for a rule that `needs_fit`."""
         return self._drawn("b_bmsy")
 
     @property
     def catch_at_fmsy(self) -> Array:
-        """Fmsy times biomass."""
+        """Fmsy times biomass, by replicate and draw, for a rule that `needs_fit`."""
         return self._drawn("catch_at_fmsy")
 
     def _drawn(self, name: str) -> Array:
@@ -85,6 +104,7 @@ class Observations:
 
     @property
     def last_catch(self) -> Array:
+        """Each replicate's catch in the `last_year`."""
         return self.catch[:, self.years == self.last_year][:, 0]
 
     @property
@@ -96,9 +116,15 @@ class Observations:
 class Rule(Component):
     """Turns what can be observed into a catch.
 
-    One that `needs_fit` is given the draws of the headline fit, and is asked only if that fit has
-    converged. `labels` has the words that a page shows for each step. Its advice is for the year
-    that lies `years_ahead` years after the last year of data.
+    Attributes
+    ----------
+    needs_fit : bool, default=False
+        If true, it is given the draws of the headline fit, and is asked only if that fit has
+        converged. It is then not tested by simulation.
+    labels : mapping of str to str, default={}
+        The words that a page shows for each step, by the step's name.
+    years_ahead : int, default=1
+        How many years after the last year of data lies the year of its advice.
     """
 
     kind = "rule"
@@ -110,25 +136,99 @@ class Rule(Component):
     def advise(self, observed: Observations) -> Mapping[str, Array]:
         """The steps of the calculation in order, each with a value for each replicate.
 
-        The step "advice" is the catch. Raise `UnsuitableDataError` to say what data are lacking.
+        Parameters
+        ----------
+        observed : Observations
+            The data, with a row for each replicate. One row's advice must not depend on the others.
+
+        Returns
+        -------
+        mapping of str to ndarray of shape (n_replicates,)
+            The steps by name. The step "advice" is the catch, in the unit of `observed.catch`. In a
+            simulation, a replicate whose advice is NaN keeps its earlier advice.
+
+        Raises
+        ------
+        UnsuitableDataError
+            To say what data are lacking.
         """
 
     def explain(self, steps: Mapping[str, float]) -> str:
-        """A sentence or two on one replicate's advice."""
+        """A sentence or two on one replicate's advice.
+
+        Parameters
+        ----------
+        steps : mapping of str to float
+            That replicate's value of each step that `advise` returned.
+
+        Returns
+        -------
+        str
+            The words that stand beside the advice. The default is the first line of the rule's
+            docstring.
+        """
         return (type(self).__doc__ or "").strip().partition("\n")[0]
 
     def years_in_force(self, observed: Observations) -> int:
-        """For how many years its advice holds."""
+        """For how many years its advice holds.
+
+        Parameters
+        ----------
+        observed : Observations
+            The data, as `advise` is given them.
+
+        Returns
+        -------
+        int
+            The years from one decision to the next, by default 1.
+        """
         return 1
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
-        """What a reader must know of the data behind today's advice."""
+        """What a reader must know of the data behind today's advice.
+
+        Parameters
+        ----------
+        observed : Observations
+            The real stock's data, with one replicate.
+
+        Returns
+        -------
+        list of str
+            Sentences that stand beside the advice. By default there are none.
+        """
         return ()
 
     def step_label(self, name: str, observed: Observations) -> str:
-        """A step's words, for a rule whose `labels` depend on the data."""
+        """A step's words, for a rule whose `labels` depend on the data.
+
+        Parameters
+        ----------
+        name : str
+            The step's name, as `advise` returned it.
+        observed : Observations
+            The real stock's data, with one replicate.
+
+        Returns
+        -------
+        str
+            The words that a page shows. The default is the step's entry in `labels`, or its name.
+        """
         return self.labels.get(name, name)
 
     def step_text(self, name: str, value: float) -> str | None:
-        """A step's value as a page shows it, or None for the usual three digits."""
+        """A step's value as a page shows it, or None for the usual three digits.
+
+        Parameters
+        ----------
+        name : str
+            The step's name, as `advise` returned it.
+        value : float
+            Its value in today's advice.
+
+        Returns
+        -------
+        str or None
+            The text, such as a year in full. The default is None.
+        """
         return None

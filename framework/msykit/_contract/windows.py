@@ -9,13 +9,29 @@ from msykit._core.inputs.series import Array
 class DepletionWindow(Filter):
     """Requires B/k to lie inside a depletion prior, in that prior's year.
 
-    A subclass names the prior as its `quantity`. A method that samples a density may take a window
-    as a smooth penalty.
+    A method that samples a density may take a window as a smooth penalty.
+
+    Attributes
+    ----------
+    quantity : str
+        The name of the prior, such as "mid" or "end". A subclass sets it, and needs no `keep`.
     """
 
     quantity: ClassVar[str]
 
     def keep(self, state: YearState) -> Array | None:
+        """True for each trajectory whose B/k lies inside the prior's range, ends included.
+
+        Parameters
+        ----------
+        state : YearState
+            A batch of trajectories in one year.
+
+        Returns
+        -------
+        ndarray of bool of shape (n_trajectories,), or None
+            It is None in any year but the prior's, and if the stock has no such prior.
+        """
         window = state.problem.priors.get(self.quantity)
         if window is None or window.year != state.year:
             return None
@@ -25,6 +41,18 @@ class DepletionWindow(Filter):
         return low
 
     def unfit_for(self, estimator: Estimator) -> str | None:
+        """Why this window makes no sense in a method, or None if it does.
+
+        Parameters
+        ----------
+        estimator : Estimator
+            The method in which it would be used.
+
+        Returns
+        -------
+        str or None
+            A reason if the window's prior is not among the method's `quantities`.
+        """
         if self.quantity in estimator.quantities:
             return None
         return f"that method has no {self.quantity} depletion prior"

@@ -25,7 +25,11 @@ Naming = Callable[[Sequence[str | int]], Option | None]
 
 
 class Settings(BaseModel, metaclass=_Checked):
-    """A frozen pydantic model that refuses unknown keys, and raises `InputError`."""
+    """A frozen pydantic model that refuses unknown keys, and raises `InputError`.
+
+    A subclass declares each setting as a field with a type, such as `rate: float = 0.7`. Its
+    constructor takes those settings as keywords.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 

@@ -18,6 +18,18 @@ class CatchDynamics:
 
     The rows carry catch and k as shares of the largest catch, so that float32 arithmetic gives
     the same bits in any unit.
+
+    Parameters
+    ----------
+    curve : Curve
+        It gives g, the surplus production over r·k, at the depletion P = B/k.
+    catch : ndarray of shape (n_years,)
+        The catch C of each year, in the unit of k.
+    noise : Noise
+        The source of the errors, usually the `noise` of the `MonteCarloFilter`.
+    production_sd, catch_sd, biomass_sd : float, default=0.0
+        The SDs, on the log scale, of the yearly errors that multiply surplus production, the
+        catch, and next year's biomass.
     """
 
     curve: Curve
@@ -28,7 +40,20 @@ class CatchDynamics:
     biomass_sd: float = 0.0
 
     def start(self, r: Array, k: Array, depletion: Array) -> dict[str, Array]:
-        """Rows for pairs that each have a row of starting depletions."""
+        """Rows for pairs that each have a row of starting depletions.
+
+        Parameters
+        ----------
+        r, k : ndarray of shape (n_pairs,)
+            r per year, and k in the unit of the catch.
+        depletion : ndarray of shape (n_pairs, n_starts)
+            The B/k in the first year from which each pair is tried.
+
+        Returns
+        -------
+        dict of str to ndarray of shape (n_pairs * n_starts,)
+            The `rows` for `MonteCarloFilter.run`, as float32. Row i is of the pair i // n_starts.
+        """
         by_pair = {"r": r, "k": k, "peak_catch": self.catch.max() / k}
         rows = {
             name: np.repeat(values.astype(np.float32), depletion.shape[1])
@@ -37,7 +62,16 @@ class CatchDynamics:
         return rows | {"depletion": depletion.astype(np.float32).ravel()}
 
     def advance(self, step: int, rows: dict[str, Array]) -> None:
-        """Bring the rows to a year, and give them its catch over k if it has one."""
+        """Bring the rows to a year, and give them its catch over k if it has one.
+
+        Parameters
+        ----------
+        step : int
+            The year, counted from 0. It may be one year past the last catch.
+        rows : dict of str to ndarray
+            The rows from `start`, as the year before left them. Their "depletion" and "catch" are
+            replaced.
+        """
         if step:
             now = rows["depletion"]
             following = self._blurred(rows["r"] * self.curve.production(now), self.production_sd)
@@ -51,7 +85,27 @@ class CatchDynamics:
 
     @classmethod
     def viable(cls, problem: Problem, r: Array, k: Array, start: Array) -> Draws:
-        """The trajectories, from a start for each pair, that pass the problem's filters."""
+        """The trajectories, from a start for each pair, that pass the problem's filters.
+
+        They have no random errors.
+
+        Parameters
+        ----------
+        problem : Problem
+            It gives the catch, the curve and the filters.
+        r, k, start : ndarray of shape (n_pairs,)
+            Each pair's r per year, its k in the unit of the catch, and its B/k in the first year.
+
+        Returns
+        -------
+        Draws
+            The pairs that passed, with their B/k in each year of the catch.
+
+        Raises
+        ------
+        FitError
+            If fewer than 10 pass. It says which prior to look at.
+        """
         years = problem.stock.years
         engine = MonteCarloFilter(problem, years.tolist())
         dynamics = cls(problem.curve, problem.stock.catch, engine.noise)

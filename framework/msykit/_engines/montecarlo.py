@@ -19,7 +19,13 @@ _COMPACT_BELOW = 0.7
 
 
 class Noise:
-    """Lognormal errors, sliced at random from one pool: drawing afresh would be most of a fit."""
+    """Lognormal errors, sliced at random from one pool: drawing afresh would be most of a fit.
+
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+        The source of random numbers, usually the problem's `rng`.
+    """
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
@@ -27,7 +33,20 @@ class Noise:
         self._pools: dict[float, Array] = {}
 
     def lognormal(self, sd: float, count: int) -> Array:
-        """So many draws of exp(N(0, sd)), as float32. Do not write to them."""
+        """So many draws of exp(N(0, sd)), as float32. Do not write to them.
+
+        Parameters
+        ----------
+        sd : float
+            The SD on the log scale.
+        count : int
+            The number of draws.
+
+        Returns
+        -------
+        ndarray of shape (count,)
+            Factors whose median is 1.
+        """
         if count > _POOL // 4:
             return np.exp(sd * self._rng.standard_normal(count, dtype=np.float32))
         if sd not in self._pools:
@@ -41,14 +60,39 @@ class Noise:
 
 @dataclass(frozen=True)
 class Survivors:
-    """The rows of a batch that passed, and what was recorded of them, by row and year."""
+    """The rows of a batch that passed, and what was recorded of them, by row and year.
+
+    Attributes
+    ----------
+    rows : ndarray of int of shape (n_survivors,)
+        The place of each survivor in the batch as it was given.
+    history : dict of str to ndarray of shape (n_survivors, n_years)
+        Each recorded quantity, as float32. It is NaN in a year in which the rows lacked it.
+    """
 
     rows: Array
     history: dict[str, Array]
 
 
 class MonteCarloFilter:
-    """Runs batches of trajectories past the filters, and counts what each one rejects."""
+    """Runs batches of trajectories past the filters, and counts what each one rejects.
+
+    Parameters
+    ----------
+    problem : Problem
+        It gives the random numbers, and the stock and priors that the filters see.
+    years : sequence of int
+        The years through which each trajectory runs.
+    filters : list of Filter, default=None
+        The filters to apply. None is the problem's.
+
+    Attributes
+    ----------
+    noise : Noise
+        Lognormal errors for the dynamics, from the problem's `rng`.
+    tried : int
+        The number of trajectories in all the batches so far.
+    """
 
     def __init__(
         self, problem: Problem, years: Sequence[int], filters: Sequence[Filter] | None = None
@@ -64,7 +108,20 @@ class MonteCarloFilter:
 
     @staticmethod
     def batches(count: int, rows_each: int = 1) -> Iterator[slice]:
-        """Cut so many items, each of which needs some rows, into batches of the best size."""
+        """Cut so many items, each of which needs some rows, into batches of the best size.
+
+        Parameters
+        ----------
+        count : int
+            The number of items, such as pairs of r and k.
+        rows_each : int, default=1
+            The number of trajectories that each item needs.
+
+        Returns
+        -------
+        iterator of slice
+            The items of each batch, in order.
+        """
         size = max(1, BATCH // rows_each)
         return (slice(first, min(first + size, count)) for first in range(0, count, size))
 
@@ -77,11 +134,26 @@ class MonteCarloFilter:
     ) -> Survivors:
         """Run one batch through every year.
 
-        `rows` holds "r", "k" and any other arrays with a value for each trajectory.
-        `advance(step, rows)` brings them to a year: it sets "depletion", and "catch" and "index"
-        if it has them, to new arrays. Biomass that ends at or below zero is never viable.
-        With `refill`, copies of the living take the places of the dead, as in a particle filter.
-        That samples the same distribution if `advance` adds noise, and a row may survive twice.
+        Biomass that ends at or below zero is never viable.
+
+        Parameters
+        ----------
+        rows : dict of str to ndarray of shape (n_trajectories,)
+            "r", "k" and any other arrays with a value for each trajectory.
+        advance : callable
+            `advance(step, rows)` brings the rows to a year, counted from 0. It sets "depletion",
+            and "catch" and "index" if it has them, to new arrays.
+        record : list of str, default=("depletion",)
+            The names in `rows` whose yearly values are kept.
+        refill : bool, default=False
+            If true, copies of the living take the places of the dead, as in a particle filter.
+            That samples the same distribution if `advance` adds noise. A row may survive twice.
+
+        Returns
+        -------
+        Survivors
+            Its `rows` are the places in the batch of those that passed. Its `history` has each
+            recorded quantity, by survivor and year.
         """
         count = living = len(rows["r"])
         self.tried += count
@@ -158,7 +230,20 @@ class MonteCarloFilter:
         return {f"rejected by {test.name}": int(count) for test, count in counts}
 
     def failure(self, viable: int, needed: int) -> FitError:
-        """The error for too few survivors: who rejected what, and which prior to look at."""
+        """The error for too few survivors: who rejected what, and which prior to look at.
+
+        Parameters
+        ----------
+        viable : int
+            How many trajectories passed.
+        needed : int
+            How many the method needs.
+
+        Returns
+        -------
+        FitError
+            The error, for the caller to raise.
+        """
         message = f"Only {viable} of {self.tried:,} trajectories were viable; {needed} are needed."
         if not self._filters:
             return FitError(f"{message} The rest went extinct. Look at the priors for r and k.")

@@ -21,11 +21,27 @@ _WARM_UP = (8, 8, 10, 14, 20, 10)
 class Posterior:
     """Draws by chain, draw and dimension, and how well they have mixed.
 
-    `ess` is the smallest bulk or tail effective sample size of what is monitored,
-    `rhat` the largest nested R-hat, and `limit_error` the standard error of the least certain
-    end of a 95% interval. `limits_are_steady` is whether that error is within what was allowed.
-    `divergences` are those since the last tuning. They are too many if they are over 2% of the
-    moves. Before it accepts that, the sampler halves its step twice, if the budget allows.
+    Attributes
+    ----------
+    draws : ndarray of shape (n_chains, n_draws, n_dimensions)
+        The positions after warm-up.
+    superchain : ndarray of shape (n_chains,)
+        The row of `starts` from which each chain began.
+    ess : float
+        The smallest bulk or tail effective sample size of what is monitored.
+    rhat : float
+        The largest nested R-hat of what is monitored.
+    divergences : int
+        The number of divergent moves since the last tuning.
+    converged : bool
+        Whether `ess`, `rhat` and any allowed `limit_error` met their targets.
+    too_divergent : bool
+        Whether the divergences are over 2% of the moves. Before it accepts that, the sampler
+        halves its step twice, if the budget allows.
+    limit_error : float
+        The standard error of the least certain end of a 95% interval.
+    limits_are_steady : bool
+        Whether that error is within what was allowed.
     """
 
     draws: Array
@@ -55,17 +71,48 @@ def sample_posterior(
 ) -> Posterior:
     """Sample a density that maps positions (chain, dimension) to log density and gradient.
 
-    Each row of `starts` begins a superchain of `chains_each` chains. Spread the rows out, so that
-    every mode is found. Chains that mix slowly are given jumps between the modes. The work is done
-    in the dtype of `starts`.
+    Chains that mix slowly are given jumps between the modes.
 
-    - `monitor` maps draws to the quantities, on the last axis, that must reach `ess` and `rhat`.
-    - `limit_error` maps the widths of their 95% intervals to the standard errors that are allowed
-      in the ends of those intervals.
-    - `budget` is the most iterations of a chain, warm-up included. A long path counts as several.
-    - `log_scale` is the position of any parameter that is the log of other parameters' SD, such as
-      a process SD. If there are several, give the most influential one first.
-    - `gradient` gives the gradient alone, if that is quicker.
+    Parameters
+    ----------
+    density : callable
+        It is given positions of shape (n_chains, n_dimensions). It returns the log density, of
+        shape (n_chains,), and its gradient, shaped as the positions.
+    starts : ndarray of shape (n_starts, n_dimensions)
+        Each row begins a superchain of `chains_each` chains. Spread the rows out, so that every
+        mode is found. The work is done in this array's dtype.
+    rng : numpy.random.Generator
+        The source of random numbers, usually the problem's `rng`.
+    monitor : callable, optional
+        It maps draws to the quantities, on the last axis, that must reach `ess` and `rhat`.
+        By default they are the draws themselves.
+    chains_each : int, default=16
+        The number of chains from each start.
+    ess : float, default=1000
+        The effective sample size to reach, in the bulk and in the tails.
+    rhat : float, default=1.01
+        The largest nested R-hat to accept.
+    budget : int, default=3000
+        The most iterations of a chain, warm-up included. A long path counts as several.
+    limit_error : callable, default=None
+        It maps the widths of the monitored quantities' 95% intervals to the standard errors that
+        are allowed in the ends of those intervals. None allows any.
+    log_scale : int or list of int, default=()
+        The position of any parameter that is the log of other parameters' SD, such as a process
+        SD. If there are several, give the most influential one first.
+    gradient : callable, default=None
+        It gives the gradient alone, if that is quicker. None takes it from `density`.
+
+    Returns
+    -------
+    Posterior
+        The `draws`, and how well they have mixed. If the budget runs out first, its `converged`
+        is false. Pass that on to the `Fit`.
+
+    Raises
+    ------
+    FitError
+        If the density is not finite where the chains start.
     """
     superchain = np.repeat(np.arange(len(starts)), chains_each)
     log_scales = np.atleast_1d(log_scale).tolist()

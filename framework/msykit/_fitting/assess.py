@@ -44,9 +44,48 @@ def assess(
 ) -> Assessment:
     """Fit a stock, by default with the method that would give its verdict in a run.
 
-    A component is given by name, as "name:setting=value", or as an object. `priors` are asked
-    before the method's own sources, `filters` join its own, and `no_filters` turns some off.
-    `plugins` names `.py` files, which are run. Other keywords are the method's settings.
+    A component is given by name, as "name:setting=value", or as an object. The command
+    `msykit plugins` lists the methods and components.
+
+    Parameters
+    ----------
+    stock : Stock
+        One stock, such as `msykit.read_stocks("catch.csv")["north"]`.
+    method : str or Estimator, default=None
+        A method's name, such as "cmsy", or the method as an object. None chooses by the data:
+        usually "calibrated" for a stock with catch, and with no catch "amsy", or else "lbspr".
+    seed : int, default=1
+        The seed of the random numbers, 0 or more. The same seed gives the same result.
+    priors : component or list of components, default=()
+        Sources of priors. They are asked before the method's own, so they replace even the
+        stock's own ranges. The ranges themselves are settings of the `Stock`.
+    curve : component, default=None
+        The production curve. None is the method's own.
+    filters : component or list of components, default=()
+        Tests of which trajectories are viable. They join the method's own.
+    no_filters : str or list of str, default=()
+        The names of filters to turn off.
+    summarizer : component, default=None
+        What turns pairs of r and k into estimates. None is the method's own.
+    plugins : path or list of paths, default=()
+        `.py` files that add components. They are run, so name only those that you trust.
+    **settings
+        The method's own settings. Each method has others, which the manual's page on methods
+        lists. A name that the method does not have is refused.
+
+    Returns
+    -------
+    Assessment
+        The estimates, yearly status and draws, with any warnings and caveats.
+
+    Raises
+    ------
+    UnsuitableDataError
+        If the stock lacks data that the method needs.
+    InputError
+        If a setting or component cannot be used, or if a prior is lacking.
+    FitError
+        If the method ran and reached no result.
     """
     if not isinstance(stock, Stock):
         raise InputError(

@@ -43,7 +43,19 @@ _MOST_REASONS = 10
 
 @dataclass
 class Results:
-    """What a run did. `faults` are failures of its steps and pages, and `reused` counts fits."""
+    """What a run did.
+
+    Attributes
+    ----------
+    out : pathlib.Path
+        The folder of results.
+    notes : list of str
+        What the run assumed or left out, and what it found in the folder.
+    faults : list of str
+        Failures of its steps, rules and pages. A fit that failed has its row in `summary` instead.
+    reused : int
+        How many saved fits still held, and were not fitted again.
+    """
 
     out: Path
     notes: list[str] = field(default_factory=list)
@@ -94,8 +106,38 @@ def run(
 ) -> Results:
     """Run a pipeline or a pipeline file, reusing any fits in the output folder that still hold.
 
-    The keywords win over the pipeline's own settings. `progress(stage, done, total)` is called
-    as work goes on.
+    The keywords win over the pipeline's own settings. None leaves a setting as the pipeline has it.
+
+    Parameters
+    ----------
+    pipeline : Pipeline, str or path
+        The study, or its TOML file. Any plugin files that it names are run.
+    out : str or path, default=None
+        The folder for the results. A pipeline's default is "msykit-results".
+    jobs : int, default=None
+        The number of processes. A pipeline's default is one for each core.
+    scheduler : str, default=None
+        The address of a dask scheduler, to fit on several machines.
+    report : bool, default=None
+        Whether to write the pages of the report. A pipeline's default is True.
+    progress : callable, default=None
+        `progress(stage, done, total)` is called as work goes on. It is given the name of the
+        stage, such as "fits", how many of its jobs are done, and how many it has.
+    excel : bool, default=None
+        Whether to write the tables to results.xlsx too. A pipeline's default is False.
+    figures : {"png", "svg", "pdf"}, default=None
+        A format in which to save every figure. They are drawn only with the report.
+
+    Returns
+    -------
+    Results
+        The `summary` as a DataFrame, the folder `out`, and the run's `notes`, `faults`, `reused`
+        and `exit_status`. A fit that fails raises nothing: its row's "status" is "failed".
+
+    Raises
+    ------
+    InputError
+        If the pipeline, or one of its files as a whole, cannot be used.
     """
     if not isinstance(pipeline, Pipeline):
         pipeline = Pipeline.read(pipeline)

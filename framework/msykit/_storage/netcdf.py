@@ -68,7 +68,25 @@ def to_bytes(fit: Assessment) -> bytes:
 
 
 def load(path: str | PathLike[str]) -> Assessment:
-    """Read an assessment that `Assessment.save` or a run wrote."""
+    """Read an assessment that `Assessment.save` or a run wrote.
+
+    It runs no code from the file, and it opens the files of every earlier release.
+
+    Parameters
+    ----------
+    path : str or path
+        The netCDF file. A run saves each as fits/SCENARIO/STOCK.METHOD.nc.
+
+    Returns
+    -------
+    Assessment
+        The result as it was saved, with its stock, draws and tables.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is damaged, or has the format of a later release.
+    """
     try:
         content = Path(path).read_bytes()
     except OSError as error:

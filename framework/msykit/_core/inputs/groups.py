@@ -53,7 +53,16 @@ _WORDS = (
 def group_of(text: str) -> str:
     """The kind of animal that some words name, or "" if there are no words.
 
-    It is "bony fish", "shark or ray", "turtle", "bird", "pinniped", "mammal" or "other".
+    Parameters
+    ----------
+    text : str
+        English or scientific words for a group, such as "Seabirds" or "Carcharhinidae".
+
+    Returns
+    -------
+    str
+        "bony fish", "shark or ray", "turtle", "bird", "pinniped", "mammal" or "other". Words that
+        are not known give "other". No words, or a mark such as "NA", give "".
     """
     words = " ".join(re.findall(r"[^\W\d_]+", text.lower()))
     if words in ("", "na", "n a", "nan"):

@@ -21,14 +21,37 @@ class Lengths:
     """Lengths in cm.
 
     Give a value of `lengths` and `years` for each fish or, with `numbers`, for each class and year.
-    Those that are repeated are added up.
+    Those that are repeated are added up. An entry whose length or number is NaN is left out.
 
-    `labels` says whether a class's length is its "midpoint" or its "lower" edge. If it is None,
-    each method reads it as its original program does.
+    Parameters
+    ----------
+    lengths : array-like of float
+        The length of each fish or class, in cm.
+    years : int or array-like of int
+        The year of each entry, or one year for all. Samples with no date are numbered from 1.
+    numbers : array-like of float, default=None
+        The number of fish in each entry, which may be fractional. None means one fish each.
+    labels : {"midpoint", "lower"}, default=None
+        Whether a class's length is its midpoint or its lower edge. If it is None, each method
+        reads it as its original program does.
 
-    `years` and `lengths` are then sorted and distinct. `numbers` has a row for each year and a
-    column for each length, with NaN where that year does not list it. `measured` is true for the
-    lengths of single fish. `notes` and `warnings` pass to every fit that uses the lengths.
+    Attributes
+    ----------
+    years : ndarray of shape (n_years,)
+        The years in which fish were measured, sorted and distinct.
+    lengths : ndarray of shape (n_lengths,)
+        The lengths in cm, sorted and distinct.
+    numbers : ndarray of shape (n_years, n_lengths)
+        The numbers of fish, with NaN where a year does not list a length.
+    measured : bool
+        True for the lengths of single fish, and false for classes.
+    notes, warnings : tuple of str
+        Remarks that pass to every fit that uses the lengths.
+
+    Raises
+    ------
+    InputError
+        If the entries are not equally many, a year is not whole, or a number is negative.
     """
 
     def __init__(
@@ -89,20 +112,56 @@ class Lengths:
         return bool((self.years >= FIRST_CALENDAR_YEAR).all())
 
     def between(self, first: int | None, last: int | None) -> Self:
-        """The samples from the first year to the last. Those that are not `dated` all stay."""
+        """The samples from the first year to the last. Those that are not `dated` all stay.
+
+        Parameters
+        ----------
+        first, last : int or None
+            The first and last year to keep. None sets no limit.
+
+        Returns
+        -------
+        Lengths
+            The samples of those years. There may be none.
+        """
         if not self.dated:
             return self
         return self.of_years(self.years[within(self.years, first, last)])
 
     def of_years(self, years: Any) -> Self:
-        """The samples of some years."""
+        """The samples of some years.
+
+        Parameters
+        ----------
+        years : int or sequence of int
+            The years to keep. One that has no sample is ignored.
+
+        Returns
+        -------
+        Lengths
+            A copy with only those years.
+        """
         is_wanted = np.isin(self.years, years)
         return self._changed(np.where(is_wanted[:, None], self.numbers, np.nan))
 
     def plausible(self, linf: float | None = None) -> Self:
         """The lengths without any absurd ones, which its `warnings` then name.
 
-        If they do not fit the asymptotic length `linf` at all, an `InputError` says so.
+        Parameters
+        ----------
+        linf : float, default=None
+            The asymptotic length, in cm. A length under 2% of it, or over twice it, is absurd.
+            With None, the lengths are compared only with each other.
+
+        Returns
+        -------
+        Lengths
+            A copy with the lengths that remain.
+
+        Raises
+        ------
+        InputError
+            If the lengths do not fit `linf` at all, or if none is above 0.
         """
         numbers, warnings = screened(self.years, self.lengths, self.numbers, linf)
         return self._changed(numbers, warnings)
@@ -110,8 +169,18 @@ class Lengths:
     def first_capture(self, width: float | None = None) -> float:
         """ICES's Lc: the smallest class with at least half as many fish as the fullest.
 
-        The years are pooled. Classes are first widened to any `width`, and single fish are put in
-        classes of 1 cm if there is none.
+        The years are pooled.
+
+        Parameters
+        ----------
+        width : float, default=None
+            The width in cm to which classes are first widened. With None, classes stay as they
+            are, and single fish are put in classes of 1 cm.
+
+        Returns
+        -------
+        float
+            The length at first capture, in cm. For a class made here, it is the lower edge.
         """
         if not width and self.measured:
             width = 1.0
@@ -124,7 +193,18 @@ class Lengths:
         return round(float(classes[first_half_full]), 9)
 
     def mean_from(self, shortest: float) -> Array:
-        """Each year's mean length of the fish of at least some length, or NaN if it has none."""
+        """Each year's mean length of the fish of at least some length, or NaN if it has none.
+
+        Parameters
+        ----------
+        shortest : float
+            The least length that counts, in cm.
+
+        Returns
+        -------
+        ndarray of shape (n_years,)
+            The mean length in cm, for each of `years`.
+        """
         numbers = np.nan_to_num(self.numbers) * (self.lengths >= round(shortest, 9))
         totals = numbers.sum(axis=1)
         return numbers @ self.lengths / np.where(totals > 0, totals, np.nan)

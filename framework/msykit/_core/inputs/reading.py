@@ -15,7 +15,19 @@ def not_used(why: str = "") -> Remark:
 
 
 class ColumnUse(NamedTuple):
-    """A column's header, what it was taken to be, its unit if stated, and what became of it."""
+    """A column's header, what it was taken to be, its unit if stated, and what became of it.
+
+    Attributes
+    ----------
+    header : str
+        The column's header, as `columns` takes it.
+    role : str
+        What it was taken to be, such as "year" or "catch".
+    unit : str
+        Its unit, or "" if it has none.
+    fate : str
+        What became of it, such as "used" or "not used".
+    """
 
     header: str
     role: str
@@ -27,9 +39,22 @@ class ColumnUse(NamedTuple):
 class Reading:
     """How one table was read.
 
-    `left_out` tells of rows and unnamed columns that contain no data. `notes` are guesses that
-    could change a number, and `warnings` those where another reading is plausible too.
-    `reasons` says, by header, why a column was taken as it was.
+    Attributes
+    ----------
+    place : Cell
+        The file and any sheet, as messages name them.
+    layout : str
+        The table's layout in a few words, or "not used".
+    columns : list of ColumnUse
+        The `header`, `role`, `unit` and `fate` of each column.
+    left_out : list of str
+        It tells of rows and unnamed columns that contain no data.
+    notes : list of str
+        Guesses that could change a number.
+    warnings : list of str
+        Guesses where another reading is plausible too.
+    reasons : dict of str to str
+        Why a column was taken as it was, by its header.
     """
 
     place: Cell
@@ -40,12 +65,28 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict)
 
-    def note(self, text: str, /, **values: Any) -> None:
-        """Add a note once, after the place. With `values`, the text is a `Remark`'s template."""
+    def note(self, text: str, **values: Any) -> None:
+        """Add to the `notes`, unless they already have this one.
+
+        Parameters
+        ----------
+        text : str
+            What was guessed. The table's `place` is put before it.
+        **values
+            With these, the text is the template of a `Remark`, and they are its other arguments.
+        """
         _add(self.notes, self.place, text, values)
 
-    def warn(self, text: str, /, **values: Any) -> None:
-        """The same for a warning."""
+    def warn(self, text: str, **values: Any) -> None:
+        """Add to the `warnings`, unless they already have this one.
+
+        Parameters
+        ----------
+        text : str
+            What is in doubt. The table's `place` is put before it.
+        **values
+            With these, the text is the template of a `Remark`, and they are its other arguments.
+        """
         _add(self.warnings, self.place, text, values)
 
 

@@ -31,7 +31,23 @@ _PRIOR_WIDTH = 0.4
 
 @dataclass(frozen=True)
 class Simulation:
-    """A simulated stock, and the truth about it."""
+    """A simulated stock, and the truth about it.
+
+    Attributes
+    ----------
+    stock : Stock
+        The data to assess: catch, one index, the class of resilience, and any ranges of B/k.
+    r : float
+        The intrinsic rate of increase, per year.
+    k, msy : float
+        The carrying capacity, and MSY, which is r·k/4. They are in the unit of the catch.
+    q : float
+        The index's catchability in the first year.
+    depletion : ndarray of shape (n_years,)
+        B/k at the start of each year.
+    f_fmsy : ndarray of shape (n_years,)
+        F/Fmsy in each year. Fmsy is r/2, and less where B/k is under 0.25.
+    """
 
     stock: Stock
     r: float
@@ -58,9 +74,38 @@ def simulate(
 ) -> Simulation:
     """A Schaefer stock with reduced recruitment, fished so that its biomass follows a history.
 
-    Unless given, r is lognormal with the class's range as two SD either way. Catchability grows
-    by the share `q_drift` a year. With `depletion_priors`, the stock gets start, mid and end
-    ranges 0.4 wide that contain the truth at a random place.
+    Parameters
+    ----------
+    name : str, default="simulated"
+        The stock's name.
+    resilience : {"very low", "low", "medium", "high"}, default="medium"
+        The class that the stock is given, and from which r is drawn.
+    history : str, default="high-low"
+        The course of biomass: "high", "low", "high-low", "low-high", "high-low-high" or
+        "low-high-low". High is a B/k of about 0.7, and low is about 0.27.
+    years : int, default=40
+        The number of years, from 5 to 500. The last is 2020.
+    k : float, default=100000.0
+        The carrying capacity. It sets the scale of the catch.
+    r : float, default=None
+        The intrinsic rate of increase, per year. With None, it is lognormal with the class's
+        range as two SD either way.
+    process_sd : float, default=0.05
+        The SD of the yearly error in biomass, on the log scale.
+    index_sd : float, default=0.15
+        The SD of the error in the index, on the log scale.
+    q_drift : float, default=0.0
+        The share by which catchability grows each year, so that 0.02 is 2%.
+    depletion_priors : bool, default=True
+        Whether the stock gets start, mid and end ranges of B/k. They are 0.4 wide, and contain
+        the truth at a random place.
+    seed : int, default=1
+        The seed of the random numbers. The same seed gives the same stock.
+
+    Returns
+    -------
+    Simulation
+        The `stock`, with its true `r`, `k`, `msy`, `q`, `depletion` and `f_fmsy`.
     """
     years, seed = whole(years, "years"), whole(seed, "seed")
     if history not in HISTORIES:

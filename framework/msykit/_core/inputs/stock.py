@@ -32,7 +32,19 @@ DATED_RANGE = "dated-range"
 
 @lru_cache(4096)
 def column_key(header: str) -> str:
-    """A header without its case, accents, spacing, punctuation, or unit in brackets."""
+    """A header without its case, accents, spacing, punctuation, or unit in brackets.
+
+    Parameters
+    ----------
+    header : str
+        A column's header, such as "Total Catch (t)".
+
+    Returns
+    -------
+    str
+        Its letters and digits in lower case, such as "totalcatch". Two headers with the same key
+        mean the same column.
+    """
     bare = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", header).replace("∞", "inf")
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", bare).casefold()))
 
@@ -45,9 +57,33 @@ def _read_only(array: Array) -> Array:
 class Index:
     """An abundance index, for the years in which it has a value.
 
-    `values` and `se` (standard errors on the log scale) are mappings or pandas Series by year,
-    or sequences that go with `years`. An index of kind "biomass" is in the units of the catch.
-    `se_gaps` allows values with no standard error, which only some methods then take.
+    Parameters
+    ----------
+    name : str
+        Its name, which must differ from those of the stock's other indices.
+    values : mapping, pandas Series or sequence of float
+        A mapping or Series by year, or a sequence that goes with `years`. NaN is a year with no
+        value. A negative value is refused, and a `Stock` takes a zero as missing.
+    years : sequence of int, default=None
+        The year of each value. None takes the years from the mapping or Series.
+    se : mapping, pandas Series or sequence of float, default=None
+        The standard errors on the log scale, in any form that `values` may have.
+    kind : {"cpue", "biomass"}, default="cpue"
+        "cpue" is any relative index. An index of kind "biomass" is in the units of the catch.
+    se_gaps : bool, default=False
+        Whether to allow values with no standard error, which only some methods then take.
+
+    Attributes
+    ----------
+    years, values : ndarray of shape (n_years,)
+        The years that have a value, in order, and those values. They are read-only.
+    se : ndarray of shape (n_years,) or None
+        The standard errors, with NaN in any gap. It is None if no year has one.
+
+    Raises
+    ------
+    InputError
+        If a value is negative, a year is given twice, or some standard errors are missing.
     """
 
     def __init__(
@@ -110,7 +146,18 @@ class Index:
         return subset
 
     def between(self, first: int | None, last: int | None) -> "Index":
-        """The part of the index from the first year to the last."""
+        """The part of the index from the first year to the last.
+
+        Parameters
+        ----------
+        first, last : int or None
+            The first and last year to keep. None sets no limit.
+
+        Returns
+        -------
+        Index
+            A copy with those years. It may be empty.
+        """
         part = self._subset(within(self.years, first, last))
         part._zero_years = self._zero_years[within(self._zero_years, first, last)]
         return part
@@ -147,11 +194,61 @@ class Index:
 class Stock:
     """Everything that an assessment of one stock starts from. It is checked when it is made.
 
-    `catch` is a mapping or pandas Series by year, or a sequence that goes with `years`. `index`
-    is one such series, a DataFrame with a column for each index, an `Index`, or several. `lengths`
-    is a `Lengths`. Other keywords are the stock's settings (`resilience`, `r`, `start`, `end`,
-    `traits`, ...), and are kept in `info`. `given_indices` names the indices that it had before
-    any `replace` dropped some. `catch_unit` is shown beside catches, and converts nothing.
+    To make stocks from files or data frames, use `msykit.read_stocks`.
+
+    Parameters
+    ----------
+    name : str
+        The stock's name, for messages and results.
+    catch : mapping, pandas Series or sequence of float, default=None
+        A mapping or Series by year, or a sequence that goes with `years`. It needs 5 years or
+        more, with no gap unless `interpolate` is set. None is for a stock that has only indices
+        or lengths.
+    years : sequence of int, default=None
+        The year of each catch, and of each value of an `index` that has no years of its own.
+    index : series, DataFrame, Index or list of Index, default=None
+        One series in any form that `catch` may have, a DataFrame with a column for each index,
+        an `Index`, or several. A zero is taken as missing.
+    lengths : Lengths, default=None
+        The lengths of the fish in the catch.
+    catch_unit : str, default=""
+        A unit such as "t". It is shown beside catches, and converts nothing.
+    **info
+        The stock's settings, as in the ID table. `help(msykit.read_stocks)` explains each.
+
+        - `species`, `description`: the scientific name, and words for the report.
+        - `resilience`: "very low", "low", "medium" or "high".
+        - `r`, `k`: prior ranges (low, high), per year and in the unit of the catch.
+        - `start`, `mid`, `end`, `anchor`: prior ranges of B/k, or classes such as "about half".
+        - `mid_year`, `anchor_year`: the years of `mid` and `anchor`.
+        - `first_year`, `last_year`: data outside them are left out.
+        - `q_years`: the first and last of the years that set BSM's prior for catchability.
+        - `effort_creep`: the rise in fishing efficiency, in percent a year. The default is 0.
+        - `index_type`: "cpue" or "biomass" sets every index's kind, and "none" drops them all.
+        - `interpolate`: whether to fill gaps in the catch. The default is False.
+        - `previous_advice`: the advised catch that is in force.
+        - `interim_catch`: the catch between the last data and the year of the advice.
+        - `traits`: a dict such as {"linf": 85}, with lengths in cm and ages in years.
+
+    Attributes
+    ----------
+    years, catch : ndarray of shape (n_years,)
+        Consecutive years and their catches. They are read-only, and empty if there is no catch.
+    indices : tuple of Index
+        The indices that have a value above zero in the chosen years.
+    given_indices : tuple of str
+        The names of the indices that it had before any `replace` dropped some.
+    lengths : Lengths or None
+        The lengths in the chosen years, or None if there are none.
+    info : StockInfo
+        The settings, as in `stock.info.resilience`. A range, year or text that is not set is None.
+    notes, warnings : tuple of str
+        What was assumed or dropped in the data, and what may be wrong with them.
+
+    Raises
+    ------
+    InputError
+        If a series or a setting cannot be used, or if there are no data.
     """
 
     def __init__(
@@ -270,7 +367,24 @@ class Stock:
         return int(min(years[0] for years in series)), int(max(years[-1] for years in series))
 
     def trait(self, *names: str) -> float | None:
-        """The number under the first of these names that the stock has, or their synonyms."""
+        """The number under the first of these names that the stock has, or their synonyms.
+
+        Parameters
+        ----------
+        *names : str
+            Names of traits, such as "linf", "m" or "tmax". Case and punctuation do not matter.
+
+        Returns
+        -------
+        float or None
+            The trait, with lengths in cm, ages in years and rates per year. It is None if the
+            stock has none of them.
+
+        Raises
+        ------
+        InputError
+            If the trait is a text, and not a number.
+        """
         synonyms: list[str] = []
         for name in names:
             if name in TRAITS:
@@ -286,7 +400,22 @@ class Stock:
     def replace(
         self, *, notes: Sequence[str] = (), warnings: Sequence[str] = (), **changes: Any
     ) -> "Stock":
-        """A copy with other series or settings, and with any remarks added to its own."""
+        """A copy with other series or settings, and with any remarks added to its own.
+
+        Parameters
+        ----------
+        notes, warnings : list of str, default=()
+            Remarks to add to the stock's own.
+        **changes
+            Any argument of `Stock` but `name`: `catch`, `years`, `index`, `lengths`, `catch_unit`,
+            or a setting such as `end`. Each replaces the old value whole, even `traits`. An earlier
+            `first_year` or `last_year` is not kept, since the series are already cut.
+
+        Returns
+        -------
+        Stock
+            The copy, which is checked as a new stock is.
+        """
         own = {
             "catch": dict(zip(self.years, self.catch, strict=True)),
             "index": self.indices,
@@ -307,6 +436,17 @@ class Stock:
         """A copy whose catch goes on to a year, at its `interim_catch` or else its last catch.
 
         The last of the interim catches serves for any years beyond them.
+
+        Parameters
+        ----------
+        year : int
+            The last year that is to have a catch.
+
+        Returns
+        -------
+        Stock
+            The copy, which keeps only the interim catches that were not used. It is the stock
+            itself if that has no catch, or already reaches the year.
         """
         count = year - self.span[1]
         if count <= 0 or not len(self.years):

@@ -6,7 +6,16 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Column:
-    """A column of numbers: its other names, and the unit that its values are converted to."""
+    """A column of numbers: its other names, and the unit that its values are converted to.
+
+    Parameters
+    ----------
+    synonyms : tuple of str, default=()
+        Other headers that the column may have. Case, spacing and punctuation do not matter.
+    unit : {"cm", "m", "years", "per year", "share", "percent"}, default=None
+        The unit in which the values are wanted. They are converted if the header states another,
+        as "Linf (mm)" does. None converts nothing.
+    """
 
     synonyms: tuple[str, ...] = ()
     unit: Literal["cm", "m", "years", "per year", "share", "percent"] | None = None

@@ -36,10 +36,45 @@ BOUNDS = ["estimate", "low", "high"]
 class Assessment:
     """Estimates, yearly status and draws, with all that is needed to judge and repeat them.
 
-    `data` and `draws` are xarray Datasets; the manual's page on files gives their schema.
-    `caveats` say how far the method's numbers can be trusted, and belong beside them. `tables`
-    holds the results of `msykit.diagnose` and `msykit.project`. `quantities` are the method's
-    descriptions of what it estimates.
+    `msykit.assess` and `msykit.load` return one. Begin with its `summary()`, `verdict` and
+    `plot()`. Catch and biomass are in the unit of the stock's catch.
+
+    Attributes
+    ----------
+    stock : Stock
+        The stock that was assessed.
+    method : str
+        The method's name.
+    data : xarray.Dataset
+        The `estimates` by parameter and bound, the `series` by quantity, year and bound, and
+        the fit to indices or lengths. The manual's page on files gives the whole schema.
+    draws : xarray.Dataset
+        Quantities such as `r`, `k` and `msy` by chain and draw, and `b_k` by year too. It is
+        empty for a method that has no draws. The same page gives its schema.
+    priors : mapping of str to Prior
+        The prior for each quantity, with its source.
+    settings : mapping
+        The method's settings and components, as `msykit.assess` takes them.
+    seed : int
+        The seed of the fit's random numbers.
+    versions : mapping of str to str
+        The versions of the software that made it.
+    statistics : mapping of str to float
+        Numbers about the fit itself, such as "seconds", and a sampler's "ess" and "rhat".
+    warnings : tuple of str
+        What may make this result wrong. Any of them sets the `status` to "warning".
+    caveats : tuple of str
+        How far the method's numbers can be trusted. They belong beside those numbers.
+    notes : tuple of str
+        What was done or assumed.
+    scenario : str
+        The scenario of a pipeline for which it was fitted, or "base".
+    tables : mapping of str to DataFrame
+        The results of `msykit.diagnose`, `msykit.project` and `msykit.advise`, by name.
+    format_version : int
+        The version of the format in which assessments are saved.
+    quantities : mapping of str to Quantity
+        The method's descriptions of what it estimates.
     """
 
     stock: Stock
@@ -117,7 +152,14 @@ class Assessment:
         return self.tables.get("diagnostics")
 
     def summary(self) -> pd.DataFrame:
-        """Estimates with 95% intervals. The `remark` column says what status rests on."""
+        """Estimates with 95% intervals. The `remark` column says what status rests on.
+
+        Returns
+        -------
+        DataFrame
+            A row for each of the `estimates`, with the columns "estimate", "low", "high" and
+            "remark". The warnings and caveats stand in the row of "b_bmsy", or else in the first.
+        """
         import pandas as pd
 
         table = pd.DataFrame.from_dict(self.estimates, orient="index", columns=BOUNDS)
@@ -130,19 +172,38 @@ class Assessment:
         return table.rename_axis("quantity")
 
     def timeseries(self) -> pd.DataFrame:
-        """Yearly estimates with 95% intervals, one row for each year and quantity."""
+        """Yearly estimates with 95% intervals, one row for each year and quantity.
+
+        Returns
+        -------
+        DataFrame
+            It has the columns "year", "quantity", "estimate", "low" and "high". The quantities
+            depend on the method, and usually include "b_k", "b_bmsy" and "f_fmsy".
+        """
         import pandas as pd
 
         return pd.DataFrame(yearly_rows(self), columns=["year", "quantity", *BOUNDS])
 
     def plot(self) -> Figure:
-        """The main plots on one sheet. `msykit.plots` has each by itself."""
+        """The main plots on one sheet. `msykit.plots` has each by itself.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The sheet. Its `savefig` writes it to a file.
+        """
         from msykit.plots import overview
 
         return overview(self)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a netCDF file, which `msykit.load` reads back."""
+        """Write a netCDF file, which `msykit.load` reads back.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, whose name usually ends in ".nc". Any file of that name is replaced.
+        """
         from msykit._storage.netcdf import save
 
         save(self, path)

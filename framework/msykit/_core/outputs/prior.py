@@ -13,9 +13,29 @@ DEPLETION_PRIORS = ("start", "mid", "end", "anchor")
 class Prior:
     """A range, a lognormal when `median` and `log_sd` are set, or a Beta when its `shapes` are.
 
-    `origin` is "user" for a range that the user gave, and "default" for one that a rule made.
-    `source` and, for the start and end ranges, `year` are filled in by the framework. A `warning`
-    passes to every result that uses the prior.
+    Make a range with `Prior(low, high)`, and the others with `Prior.lognormal` and `Prior.beta`.
+
+    Parameters
+    ----------
+    low, high : float
+        The ends of the range, in the unit of the quantity. Only a range of B/k may start at 0.
+    origin : {"user", "default"}, default="default"
+        "user" for a range that the user gave, and "default" for one that a rule made.
+    year : int, default=None
+        The year of a mid or anchor range. The framework fills it in for the start and end ranges.
+    median, log_sd : float, default=None
+        For a lognormal: its median, and the SD of its log.
+    source : str, default=""
+        The name of the component that gave it. The framework fills it in.
+    note, warning : str, default=""
+        Sentences that pass to every result that uses the prior.
+    shapes : pair of float, default=None
+        For a Beta: its alpha and beta.
+
+    Raises
+    ------
+    InputError
+        Unless 0 <= low < high, and any shapes are above 0.
     """
 
     low: float
@@ -43,13 +63,41 @@ class Prior:
 
     @classmethod
     def lognormal(cls, median: float, log_sd: float, **fields: Any) -> Self:
-        """A lognormal prior, whose range is two standard deviations either way."""
+        """A lognormal prior, whose range is two standard deviations either way.
+
+        Parameters
+        ----------
+        median : float
+            The median, in the unit of the quantity.
+        log_sd : float
+            The SD of the natural log.
+        **fields
+            Other fields of `Prior`: `origin`, `year`, `source`, `note` and `warning`.
+
+        Returns
+        -------
+        Prior
+            Its `low` and `high` are the median divided and multiplied by exp(2·log_sd).
+        """
         spread = math.exp(2 * log_sd)
         return cls(median / spread, median * spread, median=median, log_sd=log_sd, **fields)
 
     @classmethod
     def beta(cls, alpha: float, beta: float, **fields: Any) -> Self:
-        """A Beta prior for a share such as B/k, whose range is its central 95%."""
+        """A Beta prior for a share such as B/k, whose range is its central 95%.
+
+        Parameters
+        ----------
+        alpha, beta : float
+            The two shapes, each above 0. The mean is alpha / (alpha + beta).
+        **fields
+            Other fields of `Prior`: `origin`, `year`, `source`, `note` and `warning`.
+
+        Returns
+        -------
+        Prior
+            Its `low` and `high` are the 2.5% and 97.5% quantiles.
+        """
         from scipy.special import betaincinv
 
         low, high = betaincinv(*_checked_shapes(alpha, beta), [0.025, 0.975])
@@ -71,12 +119,29 @@ class Prior:
         return math.log(self.low * self.high) / 2, math.log(self.high / self.low) / 4
 
     def as_lognormal(self) -> Self:
-        """The same prior, marked as the lognormal of `log_moments`."""
+        """The same prior, marked as the lognormal of `log_moments`.
+
+        Returns
+        -------
+        Prior
+            A copy with a `median` and a `log_sd`, and no `shapes`. `low` and `high` do not change.
+        """
         mean, sd = self.log_moments
         return replace(self, median=math.exp(mean), log_sd=sd, shapes=None)
 
     def as_range(self, below: float, above: float) -> Self:
-        """A lognormal as the range so many SD below and above its median. A range is kept."""
+        """A lognormal as the range so many SD below and above its median. A range is kept.
+
+        Parameters
+        ----------
+        below, above : float
+            How many SD of the log lie between the median and each end. Both are positive.
+
+        Returns
+        -------
+        Prior
+            A plain range. A prior that is not lognormal is returned as it is.
+        """
         if self.median is None or self.log_sd is None:
             return self
         low, high = (self.median * math.exp(z * self.log_sd) for z in (-below, above))

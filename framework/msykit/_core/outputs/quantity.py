@@ -8,12 +8,21 @@ from typing import Literal
 class Quantity:
     """An estimate, yearly series or prior of a method's own, as tables, plots and checks need it.
 
-    `unit` says whether it is an amount of catch or of the index; None is a rate or a ratio.
-    `draws` names the draws that answer to a prior of this name, if they have another name.
-    `stands_for` lets a method with no absolute scale put it in the place of k or MSY, or of the
-    catch, for which it is a yearly series of catch over MSY.
-    `bmsy` is the Bmsy/k against which a range of depletion is read, if not that of the curve.
-    `threshold` makes a yearly series an indicator, which is good at that value or above it.
+    Parameters
+    ----------
+    label : str
+        Its name on a page or a figure.
+    unit : {"catch", "index"}, default=None
+        Whether it is an amount of catch or of the index. None is a rate or a ratio.
+    draws : str, default=None
+        The name of the draws that answer to a prior of this name, if they have another name.
+    stands_for : {"k", "msy", "catch"}, default=None
+        It lets a method with no absolute scale put the quantity in the place of k or MSY, or of
+        the catch, for which it is a yearly series of catch over MSY.
+    bmsy : float, default=None
+        The Bmsy/k against which a range of depletion is read. None is that of the curve.
+    threshold : float, default=None
+        It makes a yearly series an indicator, which is good at this value or above it.
     """
 
     label: str

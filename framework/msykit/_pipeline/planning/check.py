@@ -25,7 +25,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Checked:
-    """The `readings` of the tables, and a row for each stock or species as it was read."""
+    """The `readings` of the tables, and a row for each stock or species as it was read.
+
+    Attributes
+    ----------
+    readings : list of Reading
+        How each table was read, and what became of each of its columns.
+    rows : list of dict
+        A stock's row has texts for its "stock", "years", "total catch", "indices", "priors",
+        "warnings", "notes" and any "lengths". A row that cannot be used has a "fault".
+    """
 
     readings: list[Reading]
     rows: list[dict[str, Any]]
@@ -85,7 +94,86 @@ def check(
     method: Mapping[str, Mapping[str, Any]] = NOT_GIVEN,
     **unknown: Any,
 ) -> Checked:
-    """Read a pipeline's data, a table that some step takes, or what `read_stocks` takes."""
+    """Read a pipeline's data, a table that some step takes, or what `read_stocks` takes.
+
+    It fits nothing, and shows how the data are understood. Every argument after `data` is
+    ignored if that is a pipeline. `help(msykit.read_stocks)` explains the tables, options and
+    settings in full.
+
+    Parameters
+    ----------
+    data : Pipeline, path or DataFrame, default=None
+        A pipeline, or the path of its .toml file. Or a table of yearly catch or indices. Or a
+        table that a step takes, such as a list of species, their traits or their fishing.
+        With `lengths`, it may be left out.
+    stocks : path or DataFrame, default=None
+        The ID table, with a row of settings for each stock.
+    catch : path or DataFrame, optional
+        A table in place of `data`, under the name that `read_stocks` has for it.
+    index, se, lengths : path or DataFrame, default=None
+        Tables of indices, of their standard errors on the log scale, and of lengths.
+    traits : path, DataFrame or dict, default=None
+        A table of life-history traits, or a dict of traits for every stock.
+    select : str or list of str, default=()
+        The stocks to read. If it is empty, all are read.
+    columns : dict, str or list of str, default=None
+        The header that plays each role, as in {"catch": "Landings"}.
+    only : dict, str or list of str, default=None
+        The values whose rows are kept, as in {"Fleet": "Longline"}.
+    sum : bool, default=False
+        Whether to add up the catch of fleets, countries, areas or seasons.
+    rename : dict of str to str, optional
+        A new name for any stock, by its name in the files.
+    index_column : str, default=None
+        The header of an index.
+    length_unit, length_labels : str, default=None
+        Whether lengths are in "cm" or "mm", and whether a class is labelled by its "midpoint" or
+        its "lower" edge. None takes each from the table.
+    decimal, encoding : str, default=None
+        The decimal mark and the encoding of a text file. None works each out from the file.
+    confined : bool, default=False
+        If true, an ID file may name only the data files that lie beside it.
+    species, description, resilience : str or None, optional
+        Every stock's scientific name, description and class of resilience. Like each setting
+        below, they replace the ID table's value only if they are given. None removes it.
+    r, k : pair of float, or None, optional
+        The prior ranges of r, per year, and of k, in the unit of the catch.
+    start, mid, end, anchor : pair of float, str or None, optional
+        Prior ranges or classes of B/k.
+    mid_year, anchor_year : int or None, optional
+        The years of `mid` and `anchor`.
+    first_year, last_year : int or None, optional
+        Data before the first year, and after the last, are left out.
+    q_years : pair of int, or None, optional
+        The first and last of the years that set BSM's prior for catchability.
+    effort_creep : float, optional
+        The rise in fishing efficiency, in percent a year.
+    index_type : {"cpue", "biomass", "none"} or None, optional
+        Whether the indices are relative, are absolute biomass, or are left out.
+    interpolate : bool, optional
+        Whether to fill gaps in the catch.
+    previous_advice : float or None, optional
+        The advised catch that is in force.
+    interim_catch : float or list of float, optional
+        The catch between the last data and the year of the advice.
+    priors, curve, filters, no_filters, summarizer : optional
+        The components of the methods, as `msykit.assess` takes them. They are only checked.
+    method : dict, optional
+        Each method's own settings, by the method's name. They are only checked.
+    **unknown
+        Any other name is refused, with a suggestion of the name that was meant.
+
+    Returns
+    -------
+    Checked
+        Its `readings` say what became of each column, and why. Its `table` is a DataFrame with
+        a row for each stock or species. A faulty stock has a "fault" there, and raises nothing.
+
+    Raises
+    ------
+    InputError
+        If a whole table or an argument cannot be used.
+    """
     options = given_arguments(locals())
     del options["data"]
     if isinstance(data, str | PathLike) and Path(data).suffix == ".toml":

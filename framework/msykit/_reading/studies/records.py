@@ -29,10 +29,18 @@ _UNKNOWN = frozenset({"unknown"})
 
 @dataclass(frozen=True)
 class Record:
-    """A row of a table: its filled cells, under their columns' standard names.
+    """A row of a table: its cells, under their columns' standard names.
 
-    `faults` has a message for each cell that could not be read, and `others` the text of the
-    columns that were not asked for.
+    Attributes
+    ----------
+    place : str
+        The file and the row, as messages name them.
+    values : dict of str to float or str
+        The cells that were asked for. An empty number is absent, and an empty text is "".
+    faults : dict of str to str
+        A message for each cell that could not be read, by its column's standard name.
+    others : dict of str to str
+        The text of the columns that were not asked for, by their headers.
     """
 
     place: Cell
@@ -44,8 +52,15 @@ class Record:
 class Records(list[Record]):
     """A table's rows, the `readings` of its file, and the `notes` from those.
 
-    `other_sheets` has the place of each table that was not used, and the names of its columns.
-    One that has numbers for the same species, under no header that we know, has the name "unknown".
+    It is a list, with a `Record` for each row.
+
+    Attributes
+    ----------
+    readings : list of Reading
+        How each table of the file was read. Pass them on to a `StepOutput`.
+    other_sheets : mapping of str to set of str
+        The place of each table that was not used, and the names of its columns. One that has
+        numbers for the same species, under no header that we know, has the name "unknown".
     """
 
     readings: Sequence[Reading] = ()
@@ -53,6 +68,7 @@ class Records(list[Record]):
 
     @property
     def notes(self) -> list[str]:
+        """The warnings and notes of all the `readings`."""
         notes = []
         for reading in self.readings:
             notes += [*reading.warnings, *reading.notes]
@@ -73,11 +89,42 @@ def read_records(
 ) -> Records:
     """Read a table in any format that msykit reads, or a DataFrame.
 
-    Each column's name maps to its synonyms or, for numbers that have a unit, to a `Column`.
-    `columns` maps a name to the header that the user says it has. With `shared_columns`, some of
-    those may be meant for another file. In a list of words with no heading that is known, the
-    first column is taken as `list_of`. A name in `columns` that is aimed at one file, as
-    "traits:linf" is, counts only if that is this file's `part`.
+    Of a workbook's sheets, it takes the one that has the most of the columns. A column that the
+    table lacks is absent from every record.
+
+    Parameters
+    ----------
+    path : str, path or DataFrame
+        A CSV, TSV, xlsx, xls or ods file, or the table itself.
+    text : mapping of str to list of str
+        The columns of words. Each column's name maps to its synonyms.
+    numbers : mapping of str to list of str or Column
+        The columns of numbers. Each name maps to its synonyms or, if it has a unit, to a `Column`.
+    decimal : {".", ","}, default=None
+        The decimal mark. None works it out from the numbers in the file.
+    encoding : str, default=None
+        The encoding of a text file, such as "cp1252". None guesses it.
+    columns : mapping of str to str or list of str, default=None
+        It maps a name to the header that the user says it has. "unused" leaves a column out.
+    shared_columns : bool, default=False
+        If true, some of `columns` may be meant for another file, so this one need not have them.
+    list_of : str, default=None
+        In a list of words with no heading that is known, the first column is taken as this name.
+    part : str, default=""
+        The kind of file, such as "traits". A name in `columns` that is aimed at one file, as
+        "traits:linf" is, counts only if that is this file's part.
+
+    Returns
+    -------
+    Records
+        A list with a `Record` for each row, which has its `values` by name. A cell that cannot be
+        read raises nothing, and is among that record's `faults`. The list also has the `readings`
+        of the file, and their `notes`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, has no rows or too many, or seems transposed.
     """
     spec = as_columns({**text, **numbers})
     named = {role: _as_sequence(headers) for role, headers in (columns or {}).items()}

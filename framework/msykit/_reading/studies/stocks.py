@@ -19,7 +19,19 @@ from msykit._reading.tables.headers import Role
 
 
 class Stocks(Mapping[str, Stock]):
-    """The sound stocks by name. Asking for a faulty one raises its error; `errors` has them all."""
+    """The sound stocks by name. Asking for a faulty one raises its error; `errors` has them all.
+
+    `read_stocks` returns it. Use it like a dict that cannot be changed, as in `stocks["north"]`.
+
+    Attributes
+    ----------
+    errors : dict of str to str
+        Why each faulty stock was left out, by its name.
+    notes : list of str
+        What was assumed or dropped in reading the files and each sound stock.
+    readings : list of Reading
+        How each table was read, and what became of each of its columns.
+    """
 
     def __init__(self, stocks: dict[str, Stock], errors: dict[str, str], study: Study) -> None:
         self._stocks, self.errors = stocks, errors
@@ -124,11 +136,111 @@ def read_stocks(
 ) -> Stocks:
     """Read a file or DataFrame of yearly catch or index, and an ID table if there is one.
 
-    Options are more tables (`index`, `se`, `lengths`, `traits`), how to read them (`columns`,
-    `only`, `sum`, `decimal`, `encoding`, `length_unit`, `length_labels`), the stocks to `select`,
-    and settings for every stock, such as `resilience`. With `lengths`, `catch` may be left out.
-    A faulty stock is left out with a warning, unless none is sound. A column of the yearly
-    series that is not recognised gives a warning too.
+    A table is the path of a CSV, TSV, xlsx, xls or ods file, or a pandas DataFrame or Series.
+    `msykit.check` takes the same arguments, and shows how the tables are read.
+
+    The arguments from `species` on are settings for every stock. One that is not given leaves
+    the ID table's value as it is. One that is given replaces that value. None, where it
+    is allowed, removes it. A range is a pair of numbers, (low, high).
+
+    Parameters
+    ----------
+    catch : path or DataFrame, default=None
+        Yearly catch or indices, of one stock or many. A workbook may hold the other tables too,
+        on a sheet each. With `lengths`, it may be left out.
+    stocks : path or DataFrame, default=None
+        The ID table. It chooses the stocks, and has a row of settings for each.
+    index : path or DataFrame, default=None
+        Indices of abundance: a column of years, and a column for each index.
+    se : path or DataFrame, default=None
+        The standard errors of the indices, on the log scale. It is laid out as `index` is.
+    lengths : path or DataFrame, default=None
+        The lengths of single fish, or the numbers of fish in each class of length.
+    traits : path, DataFrame or dict, default=None
+        A table of life-history traits, which is joined to the stocks by species or by name.
+        Or a dict of traits for every stock, such as {"linf": 85}, with lengths in cm and ages
+        in years. It replaces only those traits that it names.
+    select : str or list of str, default=()
+        The stocks to read, by their names after any `rename`. If it is empty, all are read.
+    columns : dict, str or list of str, default=None
+        The header, or list of headers, that plays each role, as in {"catch": "Landings"} or
+        "catch=Landings". It replaces any guess. The role "unused" leaves a column out. A role
+        such as "index:year" applies to that one table.
+    only : dict, str or list of str, default=None
+        The value, or list of values, whose rows are kept, as in {"Fleet": "Longline"} or
+        "Fleet=Longline". With several headers, a row must match each. None keeps every row.
+    sum : bool, default=False
+        Whether to add up the catch of fleets, countries, areas or seasons.
+    rename : dict of str to str, optional
+        A new name for any stock, by its name in the files.
+    index_column : str, default=None
+        The header of an index. It is the same as columns={"index": HEADER}.
+    length_unit : {"cm", "mm"}, default=None
+        The unit of the table of lengths. None takes it from the table, or else is cm.
+    length_labels : {"midpoint", "lower"}, default=None
+        Whether a class is labelled by its midpoint or its lower edge. None takes it from the
+        table. If that does not say, each method reads it as its original program does.
+    decimal : {".", ","}, default=None
+        The decimal mark. None works it out from the numbers in the file.
+    encoding : str, default=None
+        The encoding of a text file, such as "cp1252". None guesses it.
+    confined : bool, default=False
+        If true, an ID file may name only the data files that lie beside it.
+    species : str or None, optional
+        The scientific name. It joins a table of traits, and can give the prior for r.
+    description : str or None, optional
+        Some words about the stock, which the report shows.
+    resilience : {"very low", "low", "medium", "high"} or None, optional
+        The class that gives the prior for r. It replaces the ID table's range of r too.
+    r : range or None, optional
+        The prior for the intrinsic rate of increase, per year. It replaces the ID table's class
+        too, and is used in place of any `resilience`.
+    k : range or None, optional
+        The prior for the carrying capacity, in the unit of the catch.
+    start, mid, end : range, str or None, optional
+        The priors for B/k, from 0 to 1, in the first year, in `mid_year` and in the last year.
+        Each may be a class: "very small", "small", "about half", "more than half" or
+        "near unexploited".
+    mid_year : int or None, optional
+        The year of `mid`.
+    anchor : range, str or None, optional
+        A prior for B/k in any one year, as a range or a class. AMSY needs one.
+    anchor_year : int or None, optional
+        The year of `anchor`.
+    first_year, last_year : int or None, optional
+        Data before the first year, and after the last, are left out.
+    q_years : pair of int, or None, optional
+        The first and last of the years that set BSM's prior for catchability.
+    effort_creep : float, optional
+        The rise in fishing efficiency, in percent a year, from -20 to 20. It corrects CPUE.
+    index_type : {"cpue", "biomass", "none"} or None, optional
+        Whether the indices are relative, are biomass in the unit of the catch, or are left out.
+        If neither this nor the ID table says, they are relative.
+    interpolate : bool, optional
+        Whether to fill gaps in the catch with straight lines, and warn. Otherwise a gap is a fault.
+    previous_advice : float or None, optional
+        The advised catch that is in force, for the rules that adjust it.
+    interim_catch : float or list of float, optional
+        The catch between the last data and the year of the advice: one value, or one a year.
+    **unknown
+        Any other name is refused, with a suggestion of the name that was meant.
+
+    Returns
+    -------
+    Stocks
+        The sound stocks by name, as in `stocks["north"]`. Its `errors` say why any others were
+        left out, and its `notes` and `readings` say how the tables were read.
+
+    Raises
+    ------
+    InputError
+        If a table or an argument cannot be used, or if no stock is sound.
+
+    Warns
+    -----
+    UserWarning
+        For each faulty stock, which is left out. A column of the yearly series that is not
+        recognised gives a warning too.
     """
     options = given_arguments(locals())
     given = file_options(options)

@@ -38,8 +38,36 @@ def read_traits(
 ) -> Records:
     """The rows of a traits file or DataFrame, in the units of `TRAITS`.
 
-    `more` adds columns of numbers, and `text` columns of words. The options are those of
-    `read_records`.
+    Parameters
+    ----------
+    source : str, path or DataFrame
+        A table with a row for each species or stock, in any format that `read_records` takes.
+    more : mapping of str to list of str or Column, default=None
+        Columns of numbers besides `TRAITS`. Each name maps to its synonyms, or to a `Column`.
+    text : mapping of str to list of str, default=None
+        Columns of words besides the usual ones, such as "species" and "group", with their synonyms.
+    decimal : {".", ","}, default=None
+        The decimal mark. None works it out from the numbers in the file.
+    encoding : str, default=None
+        The encoding of a text file, such as "cp1252". None guesses it.
+    columns : mapping of str to str or list of str, default=None
+        It maps a name to the header that the user says it has. "unused" leaves a column out.
+    shared_columns : bool, default=False
+        If true, some of `columns` may be meant for another file, so this one need not have them.
+    list_of : str, default=None
+        In a list of words with no heading that is known, the first column is taken as this name.
+    part : str, default="traits"
+        The kind of file. A name in `columns` that is aimed at another kind does not count.
+
+    Returns
+    -------
+    Records
+        A list with a `Record` for each row, as from `read_records`.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or seems to hold the scores of a PSA and not measured traits.
     """
     words, numbers = {**TRAIT_NAMES, **(text or {})}, {**TRAITS, **(more or {})}
     records = read_records(

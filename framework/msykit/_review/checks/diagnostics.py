@@ -15,8 +15,22 @@ from msykit._review.checks.refits import Refits, leave_out_checks, leave_out_tab
 def diagnose(fit: Assessment, *, plugins: PluginPaths = ()) -> Assessment:
     """A copy of the assessment with its `diagnostics`, and the tables behind them.
 
-    It refits the stock some twenty times. For a loaded assessment, name any plugin files that
-    its method needs.
+    It refits the stock some twenty times. Where a check has no meaning for the method, its row
+    says why.
+
+    Parameters
+    ----------
+    fit : Assessment
+        The result to check. It is not changed.
+    plugins : path or list of paths, default=()
+        For a loaded assessment, any `.py` files that its method needs. They are run.
+
+    Returns
+    -------
+    Assessment
+        A copy whose `diagnostics` has a row for each check, with the columns "check",
+        "quantity", "index", "value", "passed" and "detail". Its `tables` also gain
+        "sensitivity" and, where they apply, "retrospective", "hindcast" and "leave_one_out".
     """
     method = recipe_of(fit, plugins)
     checks: list[Check] = []

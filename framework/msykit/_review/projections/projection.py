@@ -38,9 +38,51 @@ def project(
 ) -> Assessment:
     """A copy of the assessment with the tables "kobe2" and "advice".
 
-    Settings are the constant levels of `catch` or `f_fmsy` to try, the `probability` of the green
-    quadrant that advice must reach and `by_year`, and `process_sd` in place of the fit's own.
-    Management starts in the year `manage_from`, and `interim_catch` is taken until then.
+    It carries each draw forward at constant levels of catch or of F. A method with no absolute
+    scale, such as AMSY, is projected by F alone.
+
+    Parameters
+    ----------
+    fit : Assessment
+        The result to project. It is not changed.
+    years : int, default=10
+        How many years to project, from 1 to 200.
+    catch : list of float, default=()
+        The constant catches to try, in the unit of the stock's catch. If neither this nor
+        `f_fmsy` is given, they are shares of MSY from 0 to 1.5, the last catch, and round catches.
+    f_fmsy : list of float, default=()
+        The constant rates of fishing to try, as multiples of Fmsy.
+    probability : float, default=0.6
+        The chance of the green quadrant that the advice must reach, above 0 and below 1. In that
+        quadrant, B is at least Bmsy and F is at most Fmsy.
+    by_year : int, default=None
+        The year in which that chance must be reached. None is the last projected year.
+    process_sd : float, default=None
+        The SD of the yearly process error on the log scale, from 0 to 1. None is the fit's own,
+        or 0.05 if the fit has none.
+    manage_from : int, default=None
+        The first year of management. None is the first projected year, or the year after any
+        interim catches that the stock has.
+    interim_catch : float or list of float, default=()
+        The catch until `manage_from`, which must then be given: one value, or one for each year.
+        If it is empty, it is the stock's own interim catch, or else the last catch.
+    plugins : path or list of paths, default=()
+        For a loaded assessment, any `.py` files that its method needs. They are run.
+    **unknown
+        Any other name is refused, with a suggestion of the name that was meant.
+
+    Returns
+    -------
+    Assessment
+        A copy with two more `tables`. "kobe2" is the Kobe II strategy matrix, with a row for each
+        level and year. "advice" has the rows "largest_safe" and "rule_of_thumb", neither of which
+        is the recommended advice of `msykit.advise`. A method that gives no trajectories of
+        biomass gets only "advice", with a row that says so.
+
+    Raises
+    ------
+    InputError
+        If a setting cannot be used, or if a year lies outside the projection.
     """
     settings = {
         "years": years,

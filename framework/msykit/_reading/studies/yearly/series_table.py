@@ -198,10 +198,10 @@ class SeriesTable:
         text = f"each column was read as the catch of a stock: {names(catches)}."
         if len(catches) == 1 and not totals:
             self._reading.note(
-                "{text} If it is something else, give its role with {fix}.",
+                "{as_read} If it is something else, give its role with {fix}.",
                 code="column-as-stock",
                 fix=Option("columns"),
-                text=text,
+                as_read=text,
             )
             return
         if len(catches) <= _MOST_FLEETS and self.trial.passes():
