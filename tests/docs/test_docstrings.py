@@ -83,6 +83,13 @@ def faults_of_function(function, place):
         yield f"{place} does not say what it returns"
 
 
+def constructor_of(kind):
+    """Ours, if it has one. An error's is documented once, by the base of them all."""
+    if issubclass(kind, msykit.MsykitError) and kind is not msykit.MsykitError:
+        return None
+    return next(filter(is_ours, (kind.__init__, kind.__new__)), None)
+
+
 def faults_of_class(kind):
     place, doc = kind.__name__, inspect.cleandoc(kind.__doc__ or "")
     # A dataclass or NamedTuple that has no docstring is given its signature as one.
@@ -93,8 +100,8 @@ def faults_of_class(kind):
     real = fields_of(kind)
     if real is not None:
         missing = real - parameters - attributes
-    elif is_ours(kind.__init__) and kind not in RETURNED:
-        real = parameters_of(kind.__init__)
+    elif kind not in RETURNED and (made_by := constructor_of(kind)):
+        real = parameters_of(made_by)
         missing = real - parameters
     else:
         real = missing = set()

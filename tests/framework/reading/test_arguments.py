@@ -7,10 +7,9 @@ import pytest
 
 import msykit
 from msykit._core.inputs.info import StockInfo
-from msykit._pipeline.planning.schema import Layer
-from msykit._reading.studies.files import DataFiles
+from msykit._core.options.files import DataFiles
+from msykit._core.options.run import Layer, Outlook
 from msykit._reading.studies.stocks import NOT_GIVEN
-from msykit._review.projections.outlook import Outlook
 from msykit.plugin import read_records, read_traits
 
 CATCH = pd.DataFrame({"stock": "cod", "year": range(2001, 2013), "catch": range(100, 112)})

@@ -33,7 +33,18 @@ HIGHEST_R = 4.0
 
 
 def nearest_resilience(r: float) -> str:
-    """The class whose geometric middle is nearest to r, in logs."""
+    """The class of resilience whose geometric middle is nearest to r, in logs.
+
+    Parameters
+    ----------
+    r : float
+        The intrinsic rate of increase, per year.
+
+    Returns
+    -------
+    str
+        A key of `RESILIENCE`.
+    """
     return min(RESILIENCE, key=lambda name: abs(math.log(r * r / math.prod(RESILIENCE[name]))))
 
 
@@ -104,6 +115,8 @@ Resilience = Annotated[
 IndexType = Annotated[
     str, BeforeValidator(lambda value: _one_of(value, ("cpue", "biomass", "none"), "type of index"))
 ]
+RangeOfR = Annotated[tuple[float, float], BeforeValidator(_r_range)]
+PositiveRange = Annotated[tuple[float, float], BeforeValidator(_positive_range)]
 DepletionRange = Annotated[tuple[float, float], BeforeValidator(_depletion_range)]
 Catches = Annotated[
     tuple[Annotated[float, Field(ge=0)], ...],
@@ -132,138 +145,103 @@ def _states(*words: str) -> dict[str, str]:
 class StockInfo(Settings):
     """One row of an ID file. A pipeline and the command line can override any of it."""
 
-    species: Annotated[
-        str | None,
-        Input(
-            "Scientific name. It can give the prior for r.",
-            "NAME",
-            label="Which species is it?",
-            hint="Give its scientific name. It tells msykit how fast the stock can grow, "
-            "which affects the sustainable rate of fishing and the advised catch.",
-            example="Genus species",
-        ),
-    ] = None
+    species: str | None = Input(
+        "Scientific name. It can give the prior for r.",
+        "NAME",
+        label="Which species is it?",
+        hint="Give its scientific name. It tells msykit how fast the stock can grow, "
+        "which affects the sustainable rate of fishing and the advised catch.",
+        example="Genus species",
+    ).field()
     description: str | None = None
-    resilience: Annotated[
-        Resilience | None,
-        Input(
-            "Very low, low, medium or high.",
-            "CLASS",
-            label="How fast can it recover?",
-            hint="FishBase lists this as resilience. "
-            "If you answer, it sets how fast the stock can grow, in place of the name.",
-            choices=_RESILIENCES,
+    resilience: Resilience | None = Input(
+        "Very low, low, medium or high.",
+        "CLASS",
+        label="How fast can it recover?",
+        hint="FishBase lists this as resilience. "
+        "If you answer, it sets how fast the stock can grow, in place of the name.",
+        choices=_RESILIENCES,
+    ).field()
+    r: RangeOfR | None = Input(
+        "Prior range of r.",
+        label="Growth rate r",
+        hint="Take r from a study of this stock, and give both ends of its range. "
+        "It is then used in place of the species' name and the resilience.",
+    ).field()
+    k: PositiveRange | None = Input(
+        "Prior range of k, the carrying capacity. The growth coefficient k is a trait."
+    ).field()
+    start: DepletionRange | None = Input(
+        "Prior range of B/k in the first year.",
+        label="Was it fished before your first year?",
+        hint="It sets the size from which the stock starts, "
+        "and so affects how depleted it is found to be today.",
+        choices=_states(
+            "No, or hardly at all",
+            "Yes, lightly",
+            "Yes, fully",
+            "Yes, heavily",
+            "Yes, and it had collapsed",
         ),
-    ] = None
-    r: Annotated[
-        Annotated[tuple[float, float], BeforeValidator(_r_range)] | None,
-        Input(
-            "Prior range of r.",
-            label="Growth rate r",
-            hint="Take r from a study of this stock, and give both ends of its range. "
-            "It is then used in place of the species' name and the resilience.",
+    ).field()
+    mid: DepletionRange | None = Input("Prior range of B/k in a middle year.").field()
+    mid_year: int | None = Input("That middle year.", "YEAR").field()
+    end: DepletionRange | None = Input(
+        "Prior range of B/k in the last year.",
+        label="What do you know of its state?",
+        hint="It strongly affects the verdict and the advice. "
+        "Skip it if your files hold all the evidence, or that evidence would count twice.",
+        choices=_states(
+            "Nearly untouched", "In good shape", "About half is left", "Depleted", "Collapsed"
         ),
-    ] = None
-    k: Annotated[
-        Annotated[tuple[float, float], BeforeValidator(_positive_range)] | None,
-        Input("Prior range of k, the carrying capacity. The growth coefficient k is a trait."),
-    ] = None
-    start: Annotated[
-        DepletionRange | None,
-        Input(
-            "Prior range of B/k in the first year.",
-            label="Was it fished before your first year?",
-            hint="It sets the size from which the stock starts, "
-            "and so affects how depleted it is found to be today.",
-            choices=_states(
-                "No, or hardly at all",
-                "Yes, lightly",
-                "Yes, fully",
-                "Yes, heavily",
-                "Yes, and it had collapsed",
-            ),
-        ),
-    ] = None
-    mid: Annotated[DepletionRange | None, Input("Prior range of B/k in a middle year.")] = None
-    mid_year: Annotated[int | None, Input("That middle year.", "YEAR")] = None
-    end: Annotated[
-        DepletionRange | None,
-        Input(
-            "Prior range of B/k in the last year.",
-            label="What do you know of its state?",
-            hint="It strongly affects the verdict and the advice. "
-            "Skip it if your files hold all the evidence, or that evidence would count twice.",
-            choices=_states(
-                "Nearly untouched", "In good shape", "About half is left", "Depleted", "Collapsed"
-            ),
-        ),
-    ] = None
-    anchor: Annotated[
-        DepletionRange | None, Input("Prior range of B/k in a year of the index.")
-    ] = None
-    anchor_year: Annotated[
-        int | None,
-        Input(
-            "The year of the anchor.",
-            "YEAR",
-            label="In which year was that?",
-            hint="The year of that state. Leave it empty for the last year of your data.",
-        ),
-    ] = None
-    first_year: Annotated[
-        int | None, Input("Earlier data are left out.", "YEAR", label="First year to use")
-    ] = None
-    last_year: Annotated[
-        int | None, Input("Later data are left out.", "YEAR", label="Last year to use")
-    ] = None
+    ).field()
+    anchor: DepletionRange | None = Input("Prior range of B/k in a year of the index.").field()
+    anchor_year: int | None = Input(
+        "The year of the anchor.",
+        "YEAR",
+        label="In which year was that?",
+        hint="The year of that state. Leave it empty for the last year of your data.",
+    ).field()
+    first_year: int | None = Input(
+        "Earlier data are left out.", "YEAR", label="First year to use"
+    ).field()
+    last_year: int | None = Input(
+        "Later data are left out.", "YEAR", label="Last year to use"
+    ).field()
     q_years: Annotated[tuple[int, int], BeforeValidator(_ends)] | None = None
-    effort_creep: Annotated[
-        float,
-        Input("The yearly rise in fishing efficiency, in %.", "PERCENT", label="Effort creep"),
-    ] = Field(default=0.0, ge=-20, le=20)
-    index_type: Annotated[
-        IndexType | None,
-        Input(
-            "Kind of index: cpue, biomass or none.",
-            "KIND",
-            label="What does the index measure?",
-            hint="A measure of the whole biomass fixes the size of the stock.",
-            choices={
-                "": "As the files say, or else relative abundance",
-                "cpue": "Relative abundance, such as a catch rate",
-                "biomass": "The whole stock's biomass, in the unit of the catch",
-                "none": "Nothing reliable: do not use it",
-            },
-        ),
-    ] = None
-    interpolate: Annotated[
-        bool,
-        Input(
-            "Fill gaps in the catch.",
-            label="Fill gaps in the catch",
-            hint="A missing year gets a value between those of its neighbours.",
-        ),
-    ] = False
-    previous_advice: Annotated[
-        float | None,
-        Input(
-            "The current advised catch, for rules that adjust it.",
-            "CATCH",
-            label="What catch was advised last time?",
-            hint="Give it in the unit of your catch. "
-            "ICES's rules adjust it. The usual rule does not use it.",
-        ),
-    ] = Field(default=None, ge=0)
-    interim_catch: Annotated[
-        Catches,
-        Input(
-            "The catch between your data and the advice. Give one value, or one for each year.",
-            "CATCH",
-            label="Catch between your data and the advice",
-            hint="Give one value, or one for each year, with a semicolon between them.",
-        ),
-    ] = ()
-    traits: Annotated[
-        dict[str, float | str],
-        Input("A trait, such as linf=85. Lengths are in cm.", "NAME=VALUE", "--trait"),
-    ] = Field(default_factory=dict)
+    effort_creep: float = Input(
+        "The yearly rise in fishing efficiency, in %.", "PERCENT", label="Effort creep"
+    ).field(0.0, ge=-20, le=20)
+    index_type: IndexType | None = Input(
+        "Kind of index: cpue, biomass or none.",
+        "KIND",
+        label="What does the index measure?",
+        hint="A measure of the whole biomass fixes the size of the stock.",
+        choices={
+            "": "As the files say, or else relative abundance",
+            "cpue": "Relative abundance, such as a catch rate",
+            "biomass": "The whole stock's biomass, in the unit of the catch",
+            "none": "Nothing reliable: do not use it",
+        },
+    ).field()
+    interpolate: bool = Input(
+        "Fill gaps in the catch.",
+        label="Fill gaps in the catch",
+        hint="A missing year gets a value between those of its neighbours.",
+    ).field(False)
+    previous_advice: float | None = Input(
+        "The current advised catch, for rules that adjust it.",
+        "CATCH",
+        label="What catch was advised last time?",
+        hint="Give it in the unit of your catch. "
+        "ICES's rules adjust it. The usual rule does not use it.",
+    ).field(ge=0)
+    interim_catch: Catches = Input(
+        "The catch between your data and the advice. Give one value, or one for each year.",
+        "CATCH",
+        label="Catch between your data and the advice",
+        hint="Give one value, or one for each year, with a semicolon between them.",
+    ).field(())
+    traits: dict[str, float | str] = Input(
+        "A trait, such as linf=85. Lengths are in cm.", "NAME=VALUE", "--trait"
+    ).field({})

@@ -1,7 +1,7 @@
 """The options of reading: a pipeline's [data]."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -23,70 +23,43 @@ class DataFiles(Settings):
     """
 
     catch: Source | None = None
-    stocks: Annotated[Source | None, Input("ID file, with each stock's priors.", "FILE")] = None
-    index: Annotated[
-        Source | None, Input("Indices: a year column, then a column for each index.", "FILE")
-    ] = None
-    se: Annotated[
-        Source | None, Input("Standard errors of the indices, on the log scale.", "FILE")
-    ] = None
-    traits: Annotated[Source | None, Input("Life-history traits, joined by species.", "FILE")] = (
-        None
-    )
-    lengths: Annotated[
-        Source | None, Input("Lengths of fish, or numbers by length class.", "FILE")
-    ] = None
-    columns: Annotated[
-        NamedColumns,
-        inputs.COLUMNS,
-    ] = Field(default_factory=dict)
-    index_column: Annotated[str | None, Input("The column that is the index.", "HEADER")] = None
-    sum: Annotated[
-        bool,
-        Input(
-            "Add up fleets, areas or seasons.",
-            label="Add up fleets, areas or seasons",
-            hint="Tick it if they are all parts of one catch.",
-        ),
-    ] = False
-    only: Annotated[
-        ChosenRows,
-        Input(
-            "Keep only the rows that have this value.",
-            "HEADER=VALUE",
-            label="Keep only some rows",
-            hint="Name a column and the value to keep. Put a semicolon between several.",
-            example="Area = North; Gear = Longline",
-        ),
-    ] = Field(default_factory=dict)
-    decimal: Annotated[
-        Literal[".", ","] | None,
-        inputs.DECIMAL,
-    ] = None
-    encoding: Annotated[
-        str | None,
-        inputs.ENCODING,
-    ] = None
-    length_unit: Annotated[
-        Unit | None,
-        Input(
-            "The unit of the file of lengths, cm or mm. [default: cm]",
-            "UNIT",
-            label="Unit of the lengths",
-            hint="",
-            choices={"": "As the file says, or cm", "cm": "cm", "mm": "mm"},
-        ),
-    ] = None
-    length_labels: Annotated[
-        Labels | None,
-        Input(
-            "Whether a length class is labelled by its 'midpoint' or its 'lower' bound.",
-            "WHICH",
-            label="What a class's length stands for",
-            hint="",
-            choices={"": "As the file says", "midpoint": "Its midpoint", "lower": "Its lower edge"},
-        ),
-    ] = None
+    stocks: Source | None = Input("ID file, with each stock's priors.", "FILE").field()
+    index: Source | None = Input(
+        "Indices: a year column, then a column for each index.", "FILE"
+    ).field()
+    se: Source | None = Input("Standard errors of the indices, on the log scale.", "FILE").field()
+    traits: Source | None = Input("Life-history traits, joined by species.", "FILE").field()
+    lengths: Source | None = Input("Lengths of fish, or numbers by length class.", "FILE").field()
+    columns: NamedColumns = inputs.COLUMNS.field({})
+    index_column: str | None = Input("The column that is the index.", "HEADER").field()
+    sum: bool = Input(
+        "Add up fleets, areas or seasons.",
+        label="Add up fleets, areas or seasons",
+        hint="Tick it if they are all parts of one catch.",
+    ).field(False)
+    only: ChosenRows = Input(
+        "Keep only the rows that have this value.",
+        "HEADER=VALUE",
+        label="Keep only some rows",
+        hint="Name a column and the value to keep. Put a semicolon between several.",
+        example="Area = North; Gear = Longline",
+    ).field({})
+    decimal: Literal[".", ","] | None = inputs.DECIMAL.field()
+    encoding: str | None = inputs.ENCODING.field()
+    length_unit: Unit | None = Input(
+        "The unit of the file of lengths, cm or mm. [default: cm]",
+        "UNIT",
+        label="Unit of the lengths",
+        hint="",
+        choices={"": "As the file says, or cm", "cm": "cm", "mm": "mm"},
+    ).field()
+    length_labels: Labels | None = Input(
+        "Whether a length class is labelled by its 'midpoint' or its 'lower' bound.",
+        "WHICH",
+        label="What a class's length stands for",
+        hint="",
+        choices={"": "As the file says", "midpoint": "Its midpoint", "lower": "Its lower edge"},
+    ).field()
     confined: bool = False
     rename: dict[str, str] = Field(default_factory=dict)
 

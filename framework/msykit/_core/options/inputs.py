@@ -5,12 +5,13 @@ need not load pydantic.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
 class Input:
-    """Makes a field an option. The flag is the field's name, unless `flag` gives another.
+    """An option. Its flag is its field's name, unless `flag` gives another.
 
     `help` is for the command line. With a `label` it has a control in the app, whose help is the
     `hint` if there is one. `choices` are the words of its menu by value, and `example` is shown in
@@ -22,8 +23,16 @@ class Input:
     flag: str = ""
     label: str = ""
     hint: str | None = None
-    choices: Mapping[str, str] = field(default_factory=dict, hash=False)
+    choices: Mapping[str, str] | None = None
     example: str = ""
+
+    def field(self, default: Any = None, **limits: Any) -> Any:
+        """The field of a model that declares this option. `limits` are pydantic's, such as `ge`."""
+        from pydantic import Field
+
+        info = Field(default, **limits)
+        info.metadata.append(self)
+        return info
 
     @property
     def form_help(self) -> str:

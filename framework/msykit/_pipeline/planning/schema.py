@@ -49,7 +49,53 @@ class Provenance(Settings):
 
 
 class Pipeline(RunOptions):
-    """A whole study. Its fields are the keys of a pipeline file, and its tables are dicts."""
+    """A whole study. Its fields are the keys of a pipeline file, and its tables are dicts.
+
+    Parameters
+    ----------
+    data : dict, optional
+        The files or data frames, and how to read them, by the names that `read_stocks` has for
+        them: `catch`, `stocks`, `index`, `columns`, `sum` and so on.
+    settings : dict, optional
+        Settings for every stock: those of a `Stock`, the components that `assess` takes, and
+        under `method` the settings of each method by its name.
+    stock : dict, optional
+        Such settings for single stocks, by name.
+    scenario : dict, optional
+        Such settings for each scenario, by name. A scenario may have a `stock` of its own.
+    grid : dict, optional
+        Settings that each have a list of values. Every combination is a scenario.
+    select : str or list of str, default=()
+        The stocks to assess. By default, all are.
+    methods : str or list of str, default=()
+        The methods to run. By default, those that the data allow.
+    headline : str, optional
+        The method that gives the verdict and the advice.
+    rules : list of str, dict or Rule, default=()
+        The rules for advice. The first is recommended. By default it is "precautionary".
+    test_rules : bool or str, default=False
+        Whether to test rules on simulations of each stock, or an operating model's name.
+    manage_from : int, optional
+        The first year in which the advice applies.
+    diagnostics : bool or dict, default=False
+        Whether to diagnose each fit, or the `stocks` and `methods` whose fits to diagnose.
+    projection : dict, optional
+        The arguments of `project`, such as `years`.
+    step : dict, optional
+        The settings of each step, such as "screening", by its name.
+    plugins : list of paths, default=()
+        Plugin files. Their code is run.
+    seed : int, default=1
+        The same seed gives the same numbers.
+    output : dict, optional
+        `dir`, `report`, `excel` and `figures`, as `run` takes them. There `dir` is `out`.
+    execution : dict, optional
+        `jobs` and `scheduler`, as `run` takes them.
+    provenance : dict, optional
+        The `versions` and the files' `sha256` that a run wrote down, to tell what has changed.
+    format_version : int, default=1
+        That of the pipeline file.
+    """
 
     format_version: Literal[1] = 1
     data: DataFiles | None = None
@@ -68,7 +114,18 @@ class Pipeline(RunOptions):
 
     @classmethod
     def read(cls, path: str | PathLike[str]) -> Self:
-        """Read a pipeline file. Its paths are taken from the file's own folder."""
+        """Read a pipeline file. Its paths are taken from the file's own folder.
+
+        Parameters
+        ----------
+        path : str or path
+            The TOML file.
+
+        Returns
+        -------
+        Pipeline
+            Its keys have been checked, but none of its files has been read.
+        """
         path = Path(path)
         try:
             values = tomllib.loads(decode(read_bytes(path), None)[0])
@@ -130,6 +187,11 @@ class Pipeline(RunOptions):
         """Write a pipeline file, with its paths made relative to the new place.
 
         Any data frames are saved beside it, in a folder named after it.
+
+        Parameters
+        ----------
+        path : str or path
+            The TOML file to write. One that exists is replaced.
         """
         path = Path(path)
         saved, files = self._with_frames_in(path.with_name(f"{path.stem}-{FRAMES}"))

@@ -77,12 +77,7 @@ class IdTable:
         for name in ("description", "species"):
             if name in self._place_of:
                 return self._place_of[name]
-        raise InputError(
-            "{place} has no column 'Stock' to name the stocks. Name it with {fix}.",
-            code="no-stock-column",
-            place=self.place,
-            fix=Option("columns", key="stock"),
-        )
+        raise self._table.lacks("stock", "to name the stocks")
 
     def _trait_fields(self) -> dict[str, Field]:
         """The columns that are kept as traits, under their headers and any standard names."""

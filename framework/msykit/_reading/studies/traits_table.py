@@ -7,7 +7,7 @@ from typing import Any, Literal
 from msykit._core.errors import InputError
 from msykit._core.inputs.stock import column_key
 from msykit._core.inputs.traits import TRAITS
-from msykit._core.remarks import Cell, Option
+from msykit._core.remarks import Cell
 from msykit._reading.cells.grid import as_text
 from msykit._reading.studies.id_table import name_key
 from msykit._reading.studies.records import Records, check_rows, is_number, read_records
@@ -112,12 +112,7 @@ def traits_by_name(table: Table) -> dict[str, list[Traits]]:
     check_rows(fields, TRAITS)
     keys = [fields[name].place for name in ("stock", "species") if name in fields]
     if not keys:
-        raise InputError(
-            "{place} needs a column 'species' to join traits to stocks. Name it with {fix}.",
-            code="no-species-column",
-            place=table.place,
-            fix=Option("columns", key="species"),
-        )
+        raise table.lacks("species", "to join traits to stocks")
     fields.record(
         "a row of traits for each species", dict.fromkeys(fields.others, "kept as a trait")
     )

@@ -337,6 +337,17 @@ class Table:
                     named[place] = role
         return named
 
+    def lacks(self, role: str, detail: str) -> InputError:
+        """The refusal of a table that has no column for a role."""
+        return InputError(
+            "{place} has no column '{role}', {detail}. Name it with {fix}.",
+            code="no-column",
+            place=self.place,
+            fix=Option("columns", key=role),
+            role=role,
+            detail=detail,
+        )
+
     def row_name(self, number: int) -> str:
         return f"row {number}"
 

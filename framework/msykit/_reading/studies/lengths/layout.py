@@ -288,13 +288,7 @@ def _guess_length_column(layout: LengthLayout) -> None:
         candidates = [place for place in candidates if "length" in table.headers[place].lower()]
     likely = [place for place in candidates if table.holds_numbers(place)]
     if len(likely) != 1:
-        raise InputError(
-            "{place} has no column 'length', only {headers}. Name it with {fix}.",
-            code="no-length-column",
-            place=table.place,
-            fix=Option("columns", key="length"),
-            headers=layout.names(list(table.headers)),
-        )
+        raise table.lacks("length", f"only {layout.names(list(table.headers))}")
     layout.place_of["length"] = likely[0]
     table.reading.note(f"'{table.names[likely[0]]}' was taken as the lengths.")
 
@@ -311,14 +305,7 @@ def _without_years(layout: LengthLayout) -> None:
         return
     for place in layout.others:
         if _holds_years(table, place):
-            raise InputError(
-                "{place} has no column 'year', but '{header}' seems to hold years. "
-                "Name it with {fix}.",
-                code="unnamed-years",
-                place=table.place,
-                fix=Option("columns", key="year"),
-                header=table.names[place],
-            )
+            raise table.lacks("year", f"but '{table.names[place]}' seems to hold years")
     text = Remark(
         "it has no column 'year', so it was taken as one sample, with the number 1. "
         "If it has years, name them with {fix}.",

@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from msykit._core.errors import InputError
 from msykit._core.remarks import Option, Remark
 from msykit._reading.cells.grid import Cell, as_text
 from msykit._reading.cells.numbers import is_missing
@@ -33,13 +32,7 @@ def one_column_is_the_year(layout: Layout) -> Layout:
     """Choose the column of years. Any other, such as a season, labels parts of the year."""
     found = _by_synonym(layout, Role.YEAR)
     if not found:
-        raise InputError(
-            "{place} has no column 'year', only {columns}. Name it with {fix}.",
-            code="no-years",
-            place=layout.table.place,
-            fix=Option("columns", key="year"),
-            columns=names(layout.columns),
-        )
+        raise layout.table.lacks("year", f"only {names(layout.columns)}")
     year, *others = found
     for other in others:
         layout = layout.note(
