@@ -9,7 +9,8 @@ import jinja2
 from markupsafe import Markup, escape
 
 from msykit._core import wording
-from msykit._core.remarks import ByName, Option, Remark, sentences
+from msykit._core.outputs.verdict import LIKELY, UNLIKELY
+from msykit._core.remarks import ByName, Option, Remark, sentences, without_place
 from msykit._core.terms import current_terms
 from msykit._core.version import __version__
 from msykit._report.listings import FILLS
@@ -49,11 +50,16 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(number=wording.number, amount=wording.amount, chance=wording.chance)
     environment.filters.update(
-        in_a_cell=wording.in_a_cell, with_options=_with_options, sentences=sentences
+        in_a_cell=wording.in_a_cell,
+        with_options=_with_options,
+        sentences=sentences,
+        without_place=without_place,
     )
     environment.globals.update(
         version=__version__,
         Option=Option,
+        likely=LIKELY,
+        unlikely=UNLIKELY,
         page_of=layout.page_of,
         quadrants=QUADRANTS,
         colours=COLOURS,

@@ -18,6 +18,7 @@ from msykit._app.studies import DATA
 from msykit._contract.components import Component, Step
 from msykit._core.errors import InputError
 from msykit._core.options.choices import parse_assignment
+from msykit._core.remarks import Option
 from msykit._core.settings import kinds_in, names_a_file
 from msykit._fitting.registry import HOOKS, Registry
 
@@ -66,7 +67,11 @@ class Options:
         """A group of declared options. Returns the keys of a pipeline that their answers give."""
         fields = [Field(ON_THE_RUN[one], key_of("option", name, one)) for one in options]
         self.add_group(name, title, "", *controls_of(fields))
-        return answered(fields, self._answers, self._messages)
+        keys = answered(fields, self._answers, self._messages)
+        for one in fields:
+            if one.option.name in keys.get("projection", ()) and "years" not in keys["projection"]:
+                self._messages.stop(one.key, f"It needs {Option('years')}, so give that too.")
+        return keys
 
     def add_group(self, name: str, title: str, help: str, *controls: Control) -> Group:
         """The first that was made, which every form has, stays last."""
