@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from msykit.plugin import number
 from msykit_lifehistory.ranking.entries import Entry, mistaken_group
 from msykit_lifehistory.ranking.kinship import Kinship
 from msykit_lifehistory.ranking.unread import Unread
@@ -14,7 +15,6 @@ from msykit_lifehistory.taxa.group_words import kind_in
 from msykit_lifehistory.taxa.groups import FISH, OTHER
 from msykit_lifehistory.traits.joining import SpeciesIndex
 from msykit_lifehistory.traits.rows import NAME_COLUMNS
-from msykit_lifehistory.wording import digits
 
 _NO_FISHING = not_cleared("nothing is known of the fishing", "fishing data")
 _FAULTY_FLEET = not_cleared("the fishing table has a faulty row", "a correction of that row")
@@ -155,7 +155,7 @@ class Evidence:
             deaths = self.exposures[place].deaths
             if deaths and deaths.size and self._kinship.may_be[place] is None:
                 yield (
-                    f"{self._entries[place].row.place}: these deaths ({digits(deaths.size, 3)} a "
+                    f"{self._entries[place].row.place}: these deaths ({number(deaths.size)} a "
                     "year) are of no known species or group, so they count against no species. "
                     "If they may be of a listed one, give their group."
                 )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from msykit.plugin import LIKELY
 from msykit_lifehistory.population.rmax import Rmax
 from msykit_lifehistory.risk.exposure import Exposure
 from msykit_lifehistory.risk.mortality import missing_from
@@ -16,9 +17,9 @@ from msykit_lifehistory.traits.provenance import lacks_own
 
 AT_RISK, NOT_CLEARED, CLEARED = "at risk", "not cleared", "cleared"
 FINDINGS = (AT_RISK, NOT_CLEARED, CLEARED)
-# The chance of unsustainable fishing above which a species is at risk, and up to which it is
-# cleared. These thresholds are our own.
-LIKELY, UNLIKELY = 0.65, 0.1
+# A species is at risk if unsustainable fishing is `LIKELY`. It is cleared only up to this chance,
+# which is stricter than that for calling a stock not overfished. The threshold is our own.
+VERY_UNLIKELY = 0.1
 # An unknown is named if it can change the ratio of fishing to its limit by this factor.
 _WORTH_NAMING = 1.2
 
@@ -126,7 +127,7 @@ def judge(exposure: Exposure, is_declining: bool, doubt: Finding | None) -> Judg
         reason = "the population's growth rate is not known"
         return Judgement(exposure, not_cleared(reason, "a known name, or traits"))
     best, worst = pressure(exposure, rmax, AT_BEST), pressure(exposure, rmax, AT_WORST)
-    may_be_too_high = max(best.chance, worst.chance) > UNLIKELY
+    may_be_too_high = max(best.chance, worst.chance) > VERY_UNLIKELY
     if best.chance > LIKELY:
         finding = Finding(AT_RISK, "it is probably fished faster than it can sustain")
     elif is_declining:
@@ -154,7 +155,7 @@ def _undecided(exposure: Exposure, rmax: Rmax) -> Finding:
     effects = _effects(exposure, rmax)
     ordered = sorted(effects, key=lambda unknown: -effects[unknown])
     named = [unknown for unknown in ordered if effects[unknown] >= _WORTH_NAMING]
-    if as_estimated.chance <= UNLIKELY:
+    if as_estimated.chance <= VERY_UNLIKELY:
         # Only the unknowns stand in its way, however slight they are.
         named = named or ordered[:1]
     elif named in ([], [Unknown.COUNT_ERROR]):
@@ -173,7 +174,7 @@ def _effects(exposure: Exposure, rmax: Rmax) -> dict[Unknown, float]:
     def reach(worst: frozenset[Unknown]) -> float:
         found = pressure(exposure, rmax, worst | {Unknown.GROWTH})
         # An error moves only the upper draws. A limit of 0 would hide every effect.
-        high = np.sort(found.taken.draws)[int((1 - UNLIKELY) * exposure.count)]
+        high = np.sort(found.taken.draws)[int((1 - VERY_UNLIKELY) * exposure.count)]
         return float(high / (found.limit.value or 1))
 
     def rise(higher: float, lower: float) -> float:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+from msykit.plugin import number
 from msykit_lifehistory.risk.counts import ASSUMED_CV
 from msykit_lifehistory.risk.exposure import Exposure
 from msykit_lifehistory.risk.finding import Judgement
 from msykit_lifehistory.risk.removals import DEFAULT_RECOVERY, LOWEST_RECOVERY
 from msykit_lifehistory.risk.unknowns import AT_BEST, taken_by_counts, taken_by_fleets
-from msykit_lifehistory.wording import digits, some_of
+from msykit_lifehistory.wording import some_of
 
 # The counts and the fishing table are said to conflict if one is so many times the other.
 _IN_CONFLICT = 2
@@ -20,7 +21,7 @@ def how_unknowns_were_read(judgement: Judgement) -> Iterator[str]:
         total = sum(other.deaths.size for other in others)
         largest = sorted(others, key=lambda other: -other.deaths.size)
         yield (
-            f"In the worst case, the {digits(total, 3)} deaths a year under "
+            f"In the worst case, the {number(total)} deaths a year under "
             f"{some_of([other.name for other in largest])} are all its own"
         )
     if exposure.strays:
@@ -48,5 +49,5 @@ def _on_conflict(exposure: Exposure) -> Iterator[str]:
         return
     amount = "deaths, where the count has none"
     if counted:
-        amount = f"about {digits(tabled / counted)} times as many deaths as were counted"
+        amount = f"about {number(tabled / counted, 2)} times as many deaths as were counted"
     yield f"The count and the fishing table conflict: the table implies {amount}"

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-from msykit.plugin import column_key
+from msykit.plugin import column_key, joined
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.common_names import ENGLISH, HEADERS
 from msykit_lifehistory.taxa.matching import COMMON_NAME, MISSPELT, Names
 from msykit_lifehistory.traits.rows import NAME_COLUMNS, Row, Rows
-from msykit_lifehistory.wording import joined
 
 # Looking for near names is slow, and nobody reads so many suggestions.
 _MOST_SUGGESTIONS = 200

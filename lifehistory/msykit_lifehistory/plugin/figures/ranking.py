@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from msykit.plugin import LIKELY
 from msykit_lifehistory.plugin.figures.style import (
     figure_with_notes,
     group_style,
@@ -15,7 +16,6 @@ from msykit_lifehistory.plugin.figures.style import (
     log_axes,
     name_rows,
 )
-from msykit_lifehistory.risk.finding import LIKELY
 
 # A log scale cannot reach 0, so the lowest rates are drawn near this one.
 _LEAST_RATE = 0.0015

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from msykit.plugin import joined
 from msykit_lifehistory.plugin.page.risk import (
     RowsByPlace,
     in_order,
@@ -11,6 +12,7 @@ from msykit_lifehistory.plugin.page.risk import (
     population_needed,
 )
 from msykit_lifehistory.plugin.page.words import (
+    LARGEST_RATIO,
     bullets,
     how_many_are,
     input_name,
@@ -20,7 +22,7 @@ from msykit_lifehistory.plugin.page.words import (
 from msykit_lifehistory.ranking.risk_tables import JUDGEMENT
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.risk.finding import AT_RISK, CLEARED, NOT_CLEARED, Finding, Judgement
-from msykit_lifehistory.wording import joined, some_of
+from msykit_lifehistory.wording import some_of
 
 _MOST_LINES = 8
 
@@ -111,7 +113,7 @@ def _why_at_risk(row: Mapping[str, Any]) -> str:
     judgement: Judgement = row[JUDGEMENT]
     assert judgement.best is not None and judgement.worst is not None
     times = ratio(judgement.best.ratio)
-    if times != ratio(judgement.worst.ratio) and not times.startswith("over"):
+    if times != ratio(judgement.worst.ratio) and judgement.best.ratio <= LARGEST_RATIO:
         times = f"at least {times}"
     reason = f"its fishing is {times} times {limit_in_words(judgement)}"
     if judgement.best.limit.value <= 0:

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from msykit.plugin import Listing
+from msykit.plugin import Listing, joined
 from msykit_lifehistory.plugin.page import risk, species
 from msykit_lifehistory.plugin.page.words import bullets
 from msykit_lifehistory.ranking.risk_tables import JUDGEMENT, OWN_FLAGS
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.risk.finding import CLEARED, Judgement
 from msykit_lifehistory.risk.measures import BASE
-from msykit_lifehistory.wording import joined, some_of
+from msykit_lifehistory.wording import some_of
 
 _NO_MEASURE = "(none)"
 _MOST_NAMED = 6

@@ -6,17 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from msykit.plugin import Listing
+from msykit.plugin import LIKELY, Listing, chance, joined, number
 from msykit_lifehistory.plugin.page import species
 from msykit_lifehistory.plugin.page.filters import with_own_columns
-from msykit_lifehistory.plugin.page.words import chance, growth, how_many_are, is_missing
+from msykit_lifehistory.plugin.page.words import growth, how_many_are, interval, is_missing
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.ranking import cautions
 from msykit_lifehistory.ranking.entries import Entry
 from msykit_lifehistory.ranking.screening import Screening
-from msykit_lifehistory.risk.finding import LIKELY
 from msykit_lifehistory.taxa.estimates import SPECIES, USER
-from msykit_lifehistory.wording import digits, joined, some_of
+from msykit_lifehistory.wording import some_of
 
 _SLOW = "Slow to recover"
 _RATE = "Maximum population growth"
@@ -61,9 +60,9 @@ def _ranking_cells(row: Mapping[str, Any]) -> dict[str, Any]:
     if not is_missing(row["rmax"]):
         low = max(row["rmax_low"], 0)
         high = max(row["rmax_high"], 0)
-        cells[_SUSTAINABLE] = (row["rate"], digits(row["rate"]))
+        cells[_SUSTAINABLE] = (row["rate"], number(row["rate"], 2))
         cells[_RATE] = (row["rmax"], growth(row["rmax"]))
-        cells[_INTERVAL] = (low, f"{digits(low)} to {digits(high)}")
+        cells[_INTERVAL] = (low, interval(low, high))
     return cells | {"Traits from": species.TRAITS_FROM.get(row["traits_from"])}
 
 
@@ -81,7 +80,7 @@ def listing(result: Screening) -> Listing:
         "0.05 is 5% a year.",
         "Sustainable rate: half of that, and less for a long-lived shark or ray. "
         "The removal limit of a bird, turtle or mammal is lower still.",
-        f"Slow to recover: the sustainable rate is below {digits(result.threshold)}, "
+        f"Slow to recover: the sustainable rate is below {number(result.threshold, 2)}, "
         "as it is in the least productive of assessed fish stocks.",
         f"Likely: the chance is over {LIKELY:.0%}. Possible: it is over {_POSSIBLE:.0%}. "
         "'Less likely' does not clear a species.",

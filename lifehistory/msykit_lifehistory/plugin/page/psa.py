@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from msykit.plugin import Listing
+from msykit.plugin import Listing, joined
 from msykit_lifehistory.plugin.page import species
 from msykit_lifehistory.plugin.page.words import growth, input_name, is_missing
 from msykit_lifehistory.ranking.psa_table import Analysis
 from msykit_lifehistory.risk.psa_scheme import CLASSES, NOAA
 from msykit_lifehistory.traits.rows import labels_of
-from msykit_lifehistory.wording import joined, some_of
+from msykit_lifehistory.wording import some_of
 
 _NOT_SCORED = "not scored"
 _COLOURS: dict[str, Any] = {"very high": "red", "high": "red", "medium": "amber", "low": "green"}

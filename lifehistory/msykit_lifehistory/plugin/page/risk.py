@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from msykit.plugin import Listing
+from msykit.plugin import LIKELY, Listing, chance, number
 from msykit_lifehistory.plugin.page import species
 from msykit_lifehistory.plugin.page.filters import with_own_columns
 from msykit_lifehistory.plugin.page.words import (
+    LARGEST_RATIO,
+    SMALLEST_RATIO,
     capitalised,
-    chance,
     growth,
     input_name,
     is_missing,
@@ -23,9 +24,8 @@ from msykit_lifehistory.risk.exposure import Exposure
 from msykit_lifehistory.risk.finding import (
     AT_RISK,
     CLEARED,
-    LIKELY,
     NOT_CLEARED,
-    UNLIKELY,
+    VERY_UNLIKELY,
     Judgement,
 )
 from msykit_lifehistory.risk.rating import limits_95
@@ -40,7 +40,6 @@ from msykit_lifehistory.risk.removals import (
     potential_removal,
 )
 from msykit_lifehistory.risk.unknowns import AT_WORST, Pressure, Unknown, abundance_needed
-from msykit_lifehistory.wording import digits
 
 FINDING = "Finding"
 CHANCE = "Chance that fishing is too high"
@@ -51,8 +50,8 @@ COLOURS: dict[str, Any] = {AT_RISK: "red", NOT_CLEARED: "amber", CLEARED: "green
 KEY = (
     f"At risk: the chance that fishing is too high is over {LIKELY:.0%}, "
     "even with all that is not known at its best.",
-    f"Cleared: that chance is {UNLIKELY:.0%} or less, even with all that is not known at its worst."
-    " Not cleared: the data show neither. It does not mean 'at risk'.",
+    f"Cleared: that chance is {VERY_UNLIKELY:.0%} or less, even with all that is not known at its "
+    "worst. Not cleared: the data show neither. It does not mean 'at risk'.",
     "Times the sustainable rate: how hard the species is fished. A value above 1 is too high. "
     "For a bird, turtle or mammal, it is the deaths divided by the removal limit (PBR).",
     "A range runs from the best case to the worst. 'At most' gives the worst case, "
@@ -77,12 +76,12 @@ def ratio_in_words(best: Pressure, worst: Pressure) -> str:
     """Fishing over the sustainable rate, from the best case to the worst."""
     low, high = ratio(best.ratio), ratio(worst.ratio)
     if math.isinf(worst.taken.value):
-        return f"at least {low}" if best.ratio and low[0].isdigit() else _UNKNOWN
-    if low == high or high.startswith("under"):
+        return f"at least {low}" if SMALLEST_RATIO <= best.ratio <= LARGEST_RATIO else _UNKNOWN
+    if low == high or 0 < worst.ratio < SMALLEST_RATIO:
         return high
     if best.ratio:
         return f"{low} to {high}"
-    if high.startswith("over"):
+    if worst.ratio > LARGEST_RATIO:
         return f"possibly {high}"
     return f"at most {high}"
 
@@ -141,7 +140,7 @@ def _needed_cell(exposure: Exposure, needed: float | None) -> tuple[float, str] 
         return None
     if math.isinf(needed):
         return needed, "none is enough"
-    return needed, digits(needed)
+    return needed, number(needed, 2)
 
 
 def population_needed(exposure: Exposure) -> str | None:
@@ -152,12 +151,12 @@ def population_needed(exposure: Exposure) -> str | None:
     if math.isinf(needed):
         return "no population could bear its deaths, since it cannot grow."
     text = (
-        f"to bear {digits(exposure.deaths.size, 3)} deaths a year, "
-        f"it needs a population of at least {digits(needed)}"
+        f"to bear {number(exposure.deaths.size)} deaths a year, "
+        f"it needs a population of at least {number(needed, 2)}"
     )
     kinder = abundance_needed(exposure, AT_WORST - {Unknown.RECOVERY})
     if kinder and kinder < needed:
-        text += f", or {digits(kinder)} if its recovery factor is {DEFAULT_RECOVERY}"
+        text += f", or {number(kinder, 2)} if its recovery factor is {DEFAULT_RECOVERY}"
     return f"{text}."
 
 
@@ -175,7 +174,7 @@ def _on_fishing(entry: Entry, row: Mapping[str, Any]) -> Iterator[str]:
     yield from _on_cases(judgement)
     if entry.rmax and not is_missing(row["f"]):
         yield (
-            f"Fishing mortality is {digits(row['f'])} a year, "
+            f"Fishing mortality is {number(row['f'], 2)} a year, "
             f"and maximum population growth is {growth(entry.rmax.value)}."
         )
     if entry.rmax and entry.species.is_tetrapod and judgement.worst:
@@ -212,13 +211,13 @@ def _on_removal_limit(entry: Entry, rmax: float) -> Iterator[str]:
         {allowed_share(animal, rmax, one) for one in (LOWEST_RECOVERY, DEFAULT_RECOVERY)}
     )
     if not animal.has_abundance:
-        limit = " to ".join(f"{digits(100 * share)}%" for share in shares)
+        limit = " to ".join(f"{number(100 * share, 2)}%" for share in shares)
         yield f"The removal limit is {limit} of the population a year."
         return
-    limit = " to ".join(digits(share * minimum_abundance(animal), 3) for share in shares)
+    limit = " to ".join(number(share * minimum_abundance(animal)) for share in shares)
     text = f"The removal limit is {limit} a year"
     if "bycatch" in animal.traits:
-        text += f", against a bycatch of {digits(animal.traits['bycatch'], 3)}"
+        text += f", against a bycatch of {number(animal.traits['bycatch'])}"
     yield f"{text}."
     # The row says how bycatch compares with the limit, and how the recovery factor was read.
     flags = potential_removal(animal, rmax)[1]

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from msykit_lifehistory.plugin.page.words import UNITS, capitalised, input_name, sentence
+from msykit.plugin import joined, number
+from msykit_lifehistory.plugin.page.words import UNITS, capitalised, input_name, interval, sentence
 from msykit_lifehistory.ranking import cautions
 from msykit_lifehistory.ranking.concern import why_unranked
 from msykit_lifehistory.ranking.entries import Entry, remarks_on_name
@@ -12,7 +13,6 @@ from msykit_lifehistory.taxa.estimates import HIGHER, SPECIES, USER, Estimate
 from msykit_lifehistory.traits.naming import other_name
 from msykit_lifehistory.traits.rows import Row
 from msykit_lifehistory.traits.species import Species
-from msykit_lifehistory.wording import digits, joined
 
 TAKE_CARE = "Take care"
 TRAITS_FROM = {
@@ -53,10 +53,10 @@ def described(trait: str, estimate: Estimate) -> str:
     whose = f"the {holder.rank} {holder.name}"
     if holder.rank == SPECIES:
         whose = "the species itself"
-    value = digits(estimate.value, 3) + UNITS.get(trait, "")
-    interval = f"{digits(estimate.low)} to {digits(estimate.high)}"
+    value = number(estimate.value) + UNITS.get(trait, "")
+    limits = interval(estimate.low, estimate.high)
     sources = "; ".join(estimate.sources)
-    return f"{capitalised(input_name(trait))}: {value} ({interval}), from {whose} ({sources})."
+    return f"{capitalised(input_name(trait))}: {value} ({limits}), from {whose} ({sources})."
 
 
 def on_traits(species: Species) -> Iterator[str]:

@@ -3,16 +3,16 @@
 from collections import Counter
 from typing import Any
 
-from msykit.plugin import Listing
+from msykit.plugin import Listing, joined, number
 from msykit_lifehistory.plugin.page import species
-from msykit_lifehistory.plugin.page.words import input_name
+from msykit_lifehistory.plugin.page.words import input_name, interval
 from msykit_lifehistory.ranking.traits_table import estimates_of
 from msykit_lifehistory.taxa.estimates import HIGHER
 from msykit_lifehistory.traits.lookup import species_of
 from msykit_lifehistory.traits.provenance import traits_from
 from msykit_lifehistory.traits.rows import Row, Rows, labels_of
 from msykit_lifehistory.traits.species import Species
-from msykit_lifehistory.wording import digits, joined, some_of
+from msykit_lifehistory.wording import some_of
 
 _SHOWN = {
     "a50": "Age at maturity (years)",
@@ -37,8 +37,8 @@ _LETTERS = {"species": "S", "genus": "G", "family": "F", HIGHER: "D"}
 def _trait_cell(one: Species, trait: str) -> tuple[float, str] | None:
     """A trait's value and its words. An estimate has its interval, and a letter for its source."""
     if estimate := one.estimated.get(trait):
-        interval = f"{digits(estimate.low)} to {digits(estimate.high)}"
-        return estimate.value, f"{digits(estimate.value)} ({interval}) {_LETTERS[estimate.level]}"
+        limits = interval(estimate.low, estimate.high)
+        return estimate.value, f"{number(estimate.value, 2)} ({limits}) {_LETTERS[estimate.level]}"
     if trait in one.traits:
         return one.traits[trait], f"{one.traits[trait]:g}"
     return None

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from msykit_lifehistory.wording import digits
+from msykit.plugin import number
 
 INPUTS = {
     "linf": "asymptotic length",
@@ -34,7 +34,7 @@ INPUTS = {
 UNITS = {"linf": " cm", "lmax": " cm", "l50": " cm", "k": " a year", "m": " a year"}
 UNITS |= dict.fromkeys(("a50", "tmax", "breeding_interval", "gestation"), " years")
 
-_LARGEST_RATIO = 100
+SMALLEST_RATIO, LARGEST_RATIO = 0.01, 100
 # Quoted text is the user's, and stays as it is.
 _COLUMN = re.compile(r"'[^']*'|(?<![\w./-])([a-z]+(?:_[a-z]+)+|" + "|".join(INPUTS) + r")(?![\w/])")
 
@@ -82,29 +82,24 @@ def known(value: Any) -> Any:
 
 def ratio(value: float) -> str:
     """Fishing divided by its limit. That is infinite if a species can sustain no fishing."""
-    if value > _LARGEST_RATIO:
-        return f"over {_LARGEST_RATIO}"
-    if 0 < value < 1 / _LARGEST_RATIO:
-        return f"under {1 / _LARGEST_RATIO}"
-    if digits(value) == "1":
+    if value > LARGEST_RATIO:
+        return f"over {LARGEST_RATIO}"
+    if 0 < value < SMALLEST_RATIO:
+        return f"under {SMALLEST_RATIO}"
+    if number(value, 2) == "1":
         # Two digits would hide on which side of 1 it lies.
-        return digits(value, 3)
-    return digits(value)
+        return number(value)
+    return number(value, 2)
 
 
 def growth(rate: float) -> str:
     if rate <= 0:
         return "0 or less"
-    return digits(rate)
+    return number(rate, 2)
 
 
-def chance(probability: float) -> str:
-    """A percentage. It is never 0% or 100%, since draws cannot show that anything is certain."""
-    if probability < 0.01:
-        return "<1%"
-    if probability > 0.99:
-        return ">99%"
-    return f"{probability:.0%}"
+def interval(low: float, high: float) -> str:
+    return f"{number(low, 2)} to {number(high, 2)}"
 
 
 def bullets(heading: str, lines: Sequence[str]) -> str:
