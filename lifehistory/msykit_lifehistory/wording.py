@@ -1,10 +1,32 @@
-"""Lists of names, as messages give them."""
+"""The parts that messages are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from msykit.plugin import joined
+from msykit.plugin import Cell, Remark, joined
 
 _MOST_NAMED = 3
+
+
+def code_of(text: str) -> str:
+    return getattr(text, "code", "")
+
+
+def placed(place: str, text: str) -> Remark:
+    """A text after its place, which is a `Cell` or the name of a setting."""
+    if isinstance(place, Cell):
+        return Remark("{place}: {text}", place=place, text=text)
+    return Remark("{where}: {text}", where=place, text=text)
+
+
+def about(place: str, text: str) -> Remark:
+    """A text that keeps its place, if that is a `Cell`, without opening with it."""
+    return Remark("{text}", place=place if isinstance(place, Cell) else None, text=text)
+
+
+def together(sentences: Iterable[str]) -> str:
+    """Some sentences in a row, once each and with their data. One alone is passed on as it is."""
+    distinct = list(dict.fromkeys(filter(None, sentences)))
+    return distinct[0] if len(distinct) == 1 else Remark(" ").join(distinct)
 
 
 def some_of(names: Sequence[str], most: int = _MOST_NAMED) -> str:

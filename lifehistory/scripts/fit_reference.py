@@ -54,7 +54,7 @@ def reference(benchmark: Path) -> dict[str, Any]:
     """The contents of reference.json, rounded to five significant digits."""
     rows = read_rows(benchmark, BENCHMARK)
     cases = scenarios(Assumptions(), ScenarioSizes())
-    learnt = learn(rows, str(benchmark), cases, percentile=10, miss_cost=1, seed=1)
+    learnt = learn(rows, rows.table, cases, percentile=10, miss_cost=1, seed=1)
     calibration = asdict(Calibration.fit(*calibration_data(benchmark)[:3]))
     record = {"calibration": calibration, **learnt.to_record()}
     return json.loads(json.dumps(record), parse_float=lambda text: float(f"{float(text):.5g}"))

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from pydantic import Field
 
 from msykit import InputError
-from msykit.plugin import Prior, PriorSource, Stock
+from msykit.plugin import Option, Prior, PriorSource, Remark, Stock
 from msykit_lifehistory.plugin.priors import match_of, stated_group, unedited_traits
 from msykit_lifehistory.taxa.estimates import SPECIES
 from msykit_lifehistory.traits.imputation import USUAL_T0, l50_from_linf
 from msykit_lifehistory.traits.lookup import estimates_given, groups_differ
+from msykit_lifehistory.wording import together
 
 # Assumed log-SDs.
 _LINF_SD = 0.1
@@ -78,15 +79,17 @@ def _linf_from_name(stock: Stock) -> Prior | None:
     estimate = estimates.by_trait.get("linf")
     if estimate is None or estimate.level != SPECIES:
         return None
-    warning = (
-        "L∞ was not given, "
-        f"so {estimate.value:.3g} cm was taken from published data on {taxon.name}. "
-        "Stocks of one species differ, "
-        "and an error of 10% in L∞ can move SPR by a factor of 0.6 to 1.8. "
-        f"Give this stock's own with --trait linf=VALUE. {match.warning}"
+    warning = Remark(
+        "L∞ was not given, so {linf:.3g} cm was taken from published data on {species}. "
+        "Stocks of one species differ, and an error of 10% in L∞ can move SPR by a factor of "
+        "0.6 to 1.8. Give this stock's own with {fix}.",
+        code="linf-from-name",
+        linf=estimate.value,
+        species=taxon.name,
+        fix=Option("traits", key="linf"),
     )
     sd = float(estimates.factor(["linf"])[0, 0])
-    return Prior.lognormal(estimate.value, sd, warning=warning.strip())
+    return Prior.lognormal(estimate.value, sd, warning=together([warning, match.warning]))
 
 
 def _mk(stock: Stock) -> Prior:
@@ -96,10 +99,12 @@ def _mk(stock: Stock) -> Prior:
     if mk is None:
         mk, note = _m_over_k(stock)
     if mk is None:
-        warning = (
-            f"M/K was not given, so {_USUAL_MK} was assumed. "
-            "It ranges from about 0.5 to 3 among species. "
-            "Give it with --trait mk=VALUE, or give both m and k."
+        warning = Remark(
+            "M/K was not given, so {mk} was assumed. It ranges from about 0.5 to 3 among species. "
+            "Give it with {fix}, or give both m and k.",
+            code="assumed-mk",
+            mk=_USUAL_MK,
+            fix=Option("traits", key="mk"),
         )
         return Prior.lognormal(_USUAL_MK, _USUAL_MK_SD, warning=warning)
     if not _LOWEST_MK <= mk <= _HIGHEST_MK:
@@ -151,9 +156,13 @@ def _imputed_l50(stock: Stock, linf: float) -> Prior:
     else:
         l50 = l50_from_linf(linf)
         source = "L∞"
-    warning = (
-        f"The length at maturity was not given, so L50 = {l50:.3g} cm was imputed from {source}. "
-        "Give it with --trait l50=VALUE."
+    warning = Remark(
+        "The length at maturity was not given, so L50 = {l50:.3g} cm was imputed from {source}. "
+        "Give it with {fix}.",
+        code="imputed-l50",
+        l50=l50,
+        source=source,
+        fix=Option("traits", key="l50"),
     )
     return Prior.lognormal(l50, _IMPUTED_L50_SD, warning=warning)
 

@@ -1,11 +1,11 @@
-"""The operating model on which `--test-rules` tries rules."""
+"""The operating model on which a stock's rules are tested."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from msykit import InputError, UnsuitableDataError
-from msykit.plugin import History, OperatingModel, SimulatedStock, Stock
+from msykit.plugin import History, OperatingModel, Option, SimulatedStock, Stock
 from msykit_lifehistory.operating import biology, fitted
 from msykit_lifehistory.plugin.priors import given_traits, match_of, stated_group, unedited_traits
 from msykit_lifehistory.traits.imputation import TooFewTraitsError
@@ -29,9 +29,11 @@ class AgeStructured(OperatingModel):
             steepness = biology.steepness_of(species)
         except TooFewTraitsError:
             raise UnsuitableDataError(
-                "The test needs the species' growth and maturity. "
-                "Give its scientific name with --species, "
-                "or its traits, as in --trait linf=85 --trait k=0.2 --trait a50=4."
+                "The test needs the species' growth and maturity. Give its scientific name with "
+                "{fix}, or its traits with {linf}, {k} and {a50}.",
+                code="no-traits-to-test",
+                fix=Option("species"),
+                **{trait: Option("traits", key=trait) for trait in _WORDS},
             ) from None
         except UnsuitableDataError:
             raise

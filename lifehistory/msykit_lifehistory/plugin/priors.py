@@ -6,7 +6,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from msykit import InputError
-from msykit.plugin import Array, Prior, PriorSource, Stock, group_of
+from msykit.plugin import Array, Option, Prior, PriorSource, Remark, Stock, group_of
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.population.rmax import (
@@ -148,10 +148,14 @@ def _from_name(stock: Stock, given: Mapping[str, float], draws: int) -> Prior | 
     rmax = rmax_of(species, _model(stock, species), draws)
     if rmax is None or rmax.value <= 0:
         return None
-    note = (
-        f"from the name {taxon.name}, by {_BASES[rmax.basis]}. "
-        f"Its traits were estimated from {_WHOSE[traits_from(species)]}; "
-        "'msykit traits' shows them."
+    note = Remark(
+        "from the name {species}, by {basis}. Its traits were estimated from {whose}; "
+        "{fix} shows them.",
+        fix=Option("msykit traits"),
+        code="r-from-name",
+        species=taxon.name,
+        basis=_BASES[rmax.basis],
+        whose=_WHOSE[traits_from(species)],
     )
     doubts = [*species.doubts, *weaknesses(species), *rmax.flags]
     if match.warning:

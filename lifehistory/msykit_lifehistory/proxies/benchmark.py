@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from msykit import InputError
-from msykit.plugin import Array
+from msykit.plugin import Array, Cell
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.calibration import stored
 from msykit_lifehistory.population.model import LifeHistory, model_of
 from msykit_lifehistory.proxies.classifier import Classifier, cross_validated
 from msykit_lifehistory.proxies.roc import COLUMNS, DIRECTIONS, Roc, analyse
 from msykit_lifehistory.traits.rows import Row, Rows
+from msykit_lifehistory.wording import about, placed
 
 COMBINED = "combined"
 _FEWEST_STOCKS = 20
@@ -77,7 +78,7 @@ def species_of(rows: list[Row]) -> Array:
 
 def learn(
     rows: Rows,
-    place: str,
+    place: Cell,
     cases: Mapping[str, Assumptions],
     percentile: float,
     miss_cost: float,
@@ -91,7 +92,7 @@ def learn(
     assessed = _assessed_stocks(rows, place)
     notes = rows.remarks
     if left_out := len(rows) - len(assessed):
-        notes.append(f"{left_out} benchmark stocks have no hmsy, and were left out.")
+        notes.append(about(place, f"{left_out} benchmark stocks have no hmsy, and were left out."))
     hmsy = np.array([row.traits["hmsy"] for row in assessed])
     species = species_of(assessed)
     threshold = float(np.percentile(hmsy, percentile))
@@ -124,17 +125,21 @@ def learn(
     )
 
 
-def _assessed_stocks(rows: Rows, place: str) -> list[Row]:
+def _assessed_stocks(rows: Rows, place: Cell) -> list[Row]:
     """The rows that have an HMSY. There must be enough of them, and it must be a rate."""
     assessed = [row for row in rows if row.traits.get("hmsy", 0) > 0]
     if len(assessed) < _FEWEST_STOCKS:
         raise InputError(
-            f"{place} has {len(assessed)} stocks with a value above 0 in the column 'hmsy'. "
-            f"A benchmark needs {_FEWEST_STOCKS}."
+            "{place} has {count} stocks with a value above 0 in the column 'hmsy'. "
+            f"A benchmark needs {_FEWEST_STOCKS}.",
+            place=place,
+            count=len(assessed),
         )
     if np.median([row.traits["hmsy"] for row in assessed]) > 1:
         raise InputError(
-            f"{place}: hmsy is a yearly rate such as 0.2. If it is in percent, divide it by 100."
+            placed(
+                place, "hmsy is a yearly rate such as 0.2. If it is in percent, divide it by 100."
+            )
         )
     return assessed
 
@@ -144,7 +149,7 @@ def _table_of_proxies(
     assumptions: Assumptions,
     concern: Array,
     species: Array,
-    place: str,
+    place: Cell,
     seed: int,
 ) -> pd.DataFrame:
     """Each stock's proxies, and the cross-validated probability of concern that combines them."""
@@ -155,7 +160,9 @@ def _table_of_proxies(
     values = np.array(by_stock)
     described = ~np.isnan(values).all(axis=1)
     if len(set(concern[described])) < 2:
-        raise InputError(f"{place} needs traits both for stocks of concern and for others.")
+        raise InputError(
+            "{place} needs traits both for stocks of concern and for others.", place=place
+        )
     combined = np.full(len(stocks), np.nan)
     combined[described] = cross_validated(
         values[described], concern[described], species[described], seed

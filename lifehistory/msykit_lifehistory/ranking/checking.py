@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from msykit import InputError
-from msykit.plugin import TRAITS, Column, column_key, read_records
+from msykit.plugin import TRAITS, Column, Option, Remark, column_key, read_records
 from msykit_lifehistory.ranking.entries import mistaken_group
 from msykit_lifehistory.ranking.psa_table import read_scores
 from msykit_lifehistory.risk import fishing, measures_table
@@ -16,6 +16,7 @@ from msykit_lifehistory.taxa.codes import CODE_HEADERS, Codes
 from msykit_lifehistory.traits.marks import RECORD
 from msykit_lifehistory.traits.naming import matched_name, with_matches
 from msykit_lifehistory.traits.rows import Row, read_species
+from msykit_lifehistory.wording import placed, together
 
 Checked = tuple[list[Any], list[dict[str, Any]]]
 
@@ -26,8 +27,17 @@ _OF_AN_ID_FILE = ("resilience", "res", "r_low", "end_low", "start_low", "endb_lo
 
 def check_table(path: Path, **dialect: Any) -> Checked | None:
     """Read a table as the first kind that fits it. Returns None if it is none of our kinds."""
+    try:
+        return _as_its_kind(path, dialect)
+    except InputError as error:
+        if error.code == "no-header-row":
+            return None
+        raise
+
+
+def _as_its_kind(path: Path, dialect: dict[str, Any]) -> Checked | None:
     keys = _roles_in(path, dialect)
-    if keys is None or (_has(keys, _OF_AN_ID_FILE) and not _has(keys, [RECORD])):
+    if _has(keys, _OF_AN_ID_FILE) and not _has(keys, [RECORD]):
         return None
     if _has(keys, ["measure"]) and _has(keys, ["quantity"]):
         return _measures(path, dialect)
@@ -38,8 +48,8 @@ def check_table(path: Path, **dialect: Any) -> Checked | None:
     return _species(path, dialect)
 
 
-def _roles_in(path: Path, dialect: dict[str, Any]) -> set[str] | None:
-    """The keys of its columns' roles, and of its other headers. None if it has no header row."""
+def _roles_in(path: Path, dialect: dict[str, Any]) -> set[str]:
+    """The keys of its columns' roles, and of its other headers."""
     scores = []
     for scheme in CLASSES:
         scores += [attribute.column for attribute in read_scheme(scheme).attributes]
@@ -47,14 +57,9 @@ def _roles_in(path: Path, dialect: dict[str, Any]) -> set[str] | None:
     text = {**measures_table.TEXT, "common_name": ("name",), "code": CODE_HEADERS}
     text["species"] = ("scientific name", "latin name", "taxon")
     text["stock"] = ()
-    try:
-        records = read_records(
-            path, text=text, numbers=numbers, list_of="species", shared_columns=True, **dialect
-        )
-    except InputError as error:
-        if "no header row" in str(error):
-            return None
-        raise
+    records = read_records(
+        path, text=text, numbers=numbers, list_of="species", shared_columns=True, **dialect
+    )
     keys = set()
     for reading in records.readings:
         keys |= {column_key(use.role or use.header) for use in reading.columns}
@@ -70,14 +75,11 @@ def _count_of_scores(keys: set[str], scheme: str) -> int:
     return len([column for column in columns if column_key(column) in keys])
 
 
-def _as(readings: Sequence[Any], layout: str) -> list[Any]:
-    """The readings, with a description of their kind of table on each that has columns."""
-    described = []
-    for reading in readings:
-        if reading.columns:
-            reading = replace(reading, layout=layout)
-        described.append(reading)
-    return described
+def _as(readings: Sequence[Any], kind: str, command: str, fix: Option | None = None) -> list[Any]:
+    """The readings. Each that has columns tells its kind of table, and what takes that kind."""
+    template = "{kind}, for {command} with {fix}" if fix else "{kind}, for {command}"
+    layout = Remark(template, code="kind-of-table", fix=fix, kind=kind, command=Option(command))
+    return [replace(one, layout=layout) if one.columns else one for one in readings]
 
 
 def _measures(path: Path, dialect: dict[str, Any]) -> Checked:
@@ -96,7 +98,7 @@ def _measures(path: Path, dialect: dict[str, Any]) -> Checked:
                     "set": change.set,
                 }
             )
-    return _as(measures.readings, "mitigation measures, for 'msykit screen --measures'"), rows
+    return _as(measures.readings, "mitigation measures", "msykit screen", Option("measures")), rows
 
 
 def _scores(path: Path, name: str, dialect: dict[str, Any]) -> Checked:
@@ -105,12 +107,9 @@ def _scores(path: Path, name: str, dialect: dict[str, Any]) -> Checked:
     for row in table:
         scored = [column for column in row.traits if column.startswith(("p_", "s_"))]
         scored += [column for column in AXES.values() if column in row.traits]
-        faults = list(row.faults)
-        for column in scored:
-            if fault := fault_of_score(row, column):
-                faults.append(fault)
+        faults = [*row.faults, *(fault_of_score(row, column) for column in scored)]
         rows.append(_with_faults(row.names | row.traits, faults))
-    return _as(table.readings, f"scores for 'msykit psa --scheme {name}'"), rows
+    return _as(table.readings, "scores", "msykit psa", Option("scheme", name)), rows
 
 
 def _fishing(path: Path, has_codes: bool, dialect: dict[str, Any]) -> Checked:
@@ -122,26 +121,19 @@ def _fishing(path: Path, has_codes: bool, dialect: dict[str, Any]) -> Checked:
             rows.append(dict(record.values))
         except InputError as error:
             rows.append(_with_faults(record.values, [str(error)]))
-    return _as(records.readings, "a fishing table, for 'msykit screen --fishing'"), rows
+    return _as(records.readings, "a fishing table", "msykit screen", Option("fishing")), rows
 
 
 def _species(path: Path, dialect: dict[str, Any]) -> Checked | None:
     """A list of names or a table of traits. Returns None if it has neither names nor traits."""
-    try:
-        table = with_matches(read_species(path, False, **dialect), Codes())
-    except InputError as error:
-        if "no header row" in str(error):
-            return None
-        raise
+    table = with_matches(read_species(path, False, **dialect), Codes())
     has_traits = any(row.traits or row.faults for row in table)
     has_names = any(map(matched_name, table))
     if not has_traits and table[0].match is None:
         return None
     rows = [_species_row(row, has_names, has_traits) for row in table]
-    kind = "a list of names"
-    if has_traits:
-        kind = "species and their traits"
-    return _as(table.readings, f"{kind}, for 'msykit screen'"), rows
+    kind = "species and their traits" if has_traits else "a list of names"
+    return _as(table.readings, kind, "msykit screen"), rows
 
 
 def _species_row(row: Row, has_names: bool, has_traits: bool) -> dict[str, Any]:
@@ -156,11 +148,9 @@ def _species_row(row: Row, has_names: bool, has_traits: bool) -> dict[str, Any]:
         if warnings := [doubt for doubt in doubts if doubt]:
             shown["warnings"] = " ".join(warnings)
         if not row.match.taxon and not row.traits and not has_traits:
-            faults.append(f"{row.place}: {row.match.remark}")
+            faults.append(placed(row.place, row.match.remark))
     return _with_faults(shown | row.traits, faults)
 
 
 def _with_faults(values: dict[str, Any], faults: list[str]) -> dict[str, Any]:
-    if not faults:
-        return values
-    return values | {"fault": " ".join(faults)}
+    return values | {"fault": together(faults)} if any(faults) else values

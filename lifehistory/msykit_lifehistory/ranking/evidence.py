@@ -15,6 +15,7 @@ from msykit_lifehistory.taxa.group_words import kind_in
 from msykit_lifehistory.taxa.groups import FISH, OTHER
 from msykit_lifehistory.traits.joining import SpeciesIndex
 from msykit_lifehistory.traits.rows import NAME_COLUMNS
+from msykit_lifehistory.wording import placed
 
 _NO_FISHING = not_cleared("nothing is known of the fishing", "fishing data")
 _FAULTY_FLEET = not_cleared("the fishing table has a faulty row", "a correction of that row")
@@ -154,8 +155,9 @@ class Evidence:
         for place in sorted(self._kinship.collectives):
             deaths = self.exposures[place].deaths
             if deaths and deaths.size and self._kinship.may_be[place] is None:
-                yield (
-                    f"{self._entries[place].row.place}: these deaths ({number(deaths.size)} a "
-                    "year) are of no known species or group, so they count against no species. "
-                    "If they may be of a listed one, give their group."
+                yield placed(
+                    self._entries[place].row.place,
+                    f"these deaths ({number(deaths.size)} a year) are of no known species or "
+                    "group, so they count against no species. "
+                    "If they may be of a listed one, give their group.",
                 )

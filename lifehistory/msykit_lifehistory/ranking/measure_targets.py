@@ -12,7 +12,7 @@ from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.group_words import Group, group_named
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.joining import SpeciesIndex
-from msykit_lifehistory.wording import some_of
+from msykit_lifehistory.wording import about, placed, some_of
 
 # How closely a change names a species. A taxon lies between the last two, by its depth.
 _ANY, _BY_WORD, _BY_NAME = 0, 1, 10
@@ -58,11 +58,11 @@ class Targets:
         self.groups: list[str] = []
         self.unsure: dict[str, list[int]] = {}
         self._closeness: dict[Change, dict[int, int]] = {}
+        self._first_named: dict[str, str] = {}
         for title, changes in measures.items():
             if title == BASE:
-                raise InputError(
-                    f"{changes[0].place}: the name '{BASE}' is kept for the case with no measure."
-                )
+                fault = f"the name '{BASE}' is kept for the case with no measure."
+                raise InputError(placed(changes[0].place, fault))
             for change in changes:
                 self._check_fleets(change)
                 self._closeness[change] = self._species_of(change)
@@ -77,7 +77,7 @@ class Targets:
                 hint = f" The fleets are {', '.join(list(self._fleets.values())[:12])}."
             else:
                 hint = " Without a fishing table, leave the fleet empty."
-            raise InputError(f"{change.place}: there is no fleet '{name}'.{hint}")
+            raise InputError(placed(change.place, f"there is no fleet '{name}'.{hint}"))
 
     def _species_of(self, change: Change) -> dict[int, int]:
         """The places of the species that a change names, with how closely it names each."""
@@ -85,6 +85,7 @@ class Targets:
         for name in change.species:
             if name not in self.meanings:
                 self.meanings[name] = self._meaning_of(name, change.place)
+                self._first_named[name] = change.place
             for place, level in self.meanings[name].items():
                 found[place] = max(level, found.get(place, _ANY))
         return found
@@ -101,7 +102,7 @@ class Targets:
                 " Give a name from your list, a genus or family, "
                 "or a group such as sharks, rays, turtles, albatrosses or dolphins."
             )
-            raise InputError(f"{where}: there is no species or group '{name}'.{hint}")
+            raise InputError(placed(where, f"there is no species or group '{name}'." + hint))
         if group is not None:
             found = self._members(name, group, found)
         if found.keys() - set(named):
@@ -136,13 +137,14 @@ class Targets:
         """The names that touch nothing, and the entries that a name may or may not mean."""
         for name, places in self.meanings.items():
             if unsure := [labels[place] for place in self.unsure.get(name, ())]:
-                yield (
-                    f"A measure for '{name}' was not applied to {some_of(unsure)}, "
-                    "since msykit does not know them to be in that group. "
-                    "If you mean them, name them."
+                text = (
+                    f"A measure for '{name}' was not applied to {some_of(unsure)}, since msykit "
+                    "does not know them to be in that group. If you mean them, name them."
                 )
+                yield about(self._first_named[name], text)
             elif not places:
-                yield f"A measure for '{name}' changes nothing, since the list has no such animal."
+                text = f"A measure for '{name}' changes nothing, since the list has no such animal."
+                yield about(self._first_named[name], text)
 
     def is_meant_for(self, changes: Sequence[Change], place: int) -> bool:
         """Whether any of a measure's changes is for this species, in any fleet."""
@@ -177,9 +179,10 @@ def _closest(rivals: list[_Rival]) -> Change:
         is_closer_on_fleet = names_the_fleet and not best.names_the_fleet
         differs = (other.set, other.scale) != (chosen.set, chosen.scale)
         if differs and (is_as_close or is_closer_on_fleet):
-            raise InputError(
+            fault = (
                 f"{chosen.place} and {other.place} both change {chosen.quantity} "
                 "for the same species and fleet. "
                 "Keep one, or add a row that names both the species and the fleet."
             )
+            raise InputError(about(chosen.place, fault))
     return chosen

@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 from msykit import InputError
-from msykit.plugin import TRAITS, read_records
-from msykit_lifehistory.places import table_of
+from msykit.plugin import TRAITS, Option, Remark, read_records
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.model import model_of
 from msykit_lifehistory.population.rmax import point_rmax
@@ -32,6 +31,7 @@ from msykit_lifehistory.traits.rows import (
     numbered_if_alike,
     rows_from,
 )
+from msykit_lifehistory.wording import placed
 
 _NAMES = {
     "stock": ("stock id", "stock name"),
@@ -186,7 +186,7 @@ def _names_of(groups: list[list[Row]], scheme: Scheme, has_gears: bool) -> Rows:
     species = Rows()
     for first, *_ in groups:
         names = {header: text for header, text in first.names.items() if header not in left_out}
-        species.append(Row(names, {}, []))
+        species.append(Row(names, {}, [], first.place))
     return species
 
 
@@ -220,9 +220,14 @@ def _check_has_values(rows: Rows, scheme: Scheme) -> None:
     if any(row.traits or row.faults or any(map(row.names.get, worded)) for row in rows):
         return
     raise InputError(
-        f"{table_of(rows[0].place)} has no scores or traits of the {scheme.formula} scheme. "
-        "Head scores p_tmax, s_areal and so on, or name them as in --column p_tmax=HEADER. "
-        "For a list of scientific names, 'msykit traits' estimates traits."
+        "{place} has no scores or traits of the {formula} scheme. "
+        "Head scores p_tmax, s_areal and so on, or name yours with {fix}. "
+        "To estimate traits from scientific names, use {command}.",
+        code="no-scores",
+        place=rows.table,
+        formula=scheme.formula,
+        fix=Option("columns", key="p_tmax"),
+        command=Option("msykit traits"),
     )
 
 
@@ -235,8 +240,12 @@ def _check_traits_are_not_scores(rows: Rows, scheme: Scheme) -> None:
     scored = [column for column, values in values_of.items() if values <= _SCORES]
     enough = max(_FEWEST_COLUMNS_OF_SCORES, _LEAST_SHARE_OF_SCORES * len(values_of))
     if len(scored) >= enough and len(rows) > 1 and "litter_size" not in scored:
-        raise InputError(
-            f"{table_of(rows[0].place)}: the columns {', '.join(scored)} seem to hold scores, "
-            "and would be read as measured values. "
-            f"Head a score as in p_{scored[0]}, or say --column p_{scored[0]}=HEADER."
+        fault = Remark(
+            "the columns {columns} seem to hold scores, and would be read as measured values. "
+            "Head a score as in p_{first}, or name it with {fix}.",
+            code="scores-as-traits",
+            columns=", ".join(scored),
+            first=scored[0],
+            fix=Option("columns", key=f"p_{scored[0]}"),
         )
+        raise InputError(placed(rows.table, fault))

@@ -24,7 +24,7 @@ from msykit_lifehistory.risk.fishing import Fishing, join_fishing
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.traits.joining import SpeciesIndex
 from msykit_lifehistory.traits.naming import other_name
-from msykit_lifehistory.traits.rows import Row, Source, labels_of
+from msykit_lifehistory.traits.rows import Row, Source, labels_of, remarks_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -105,9 +105,7 @@ class Screening:
         self._faults += [*self._evidence.warnings(), *self._targets.warnings(labels)]
         for entry in entries:
             self._faults += warnings_on_name(entry.row)
-        self.notes = list(self._faults)
-        for reading in self._readings:
-            self.notes += [*reading.warnings, *reading.notes]
+        self.notes = [*self._faults, *remarks_in(self._readings)]
 
     def _ranking_with_risk(self) -> pd.DataFrame:
         if self._risk is None:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from msykit import InputError
-from msykit.plugin import column_key
+from msykit.plugin import Cell, Option, column_key
 from msykit_lifehistory.population.assumptions import Assumptions, ScenarioSizes, scenarios
 from msykit_lifehistory.proxies.benchmark import Reference, learn
 from msykit_lifehistory.ranking.settings import ReadingSettings, ScreeningSettings
@@ -74,10 +74,14 @@ def read_study(
     code_list = code_list.with_language_of(names)
     rows = with_matches(rows, code_list)
     if given.lookup == "none":
-        check_has_traits(rows, " Or leave out --lookup none, to estimate them from the names.")
+        check_has_traits(
+            rows, "To estimate them from the names, do not use {fix}.", "lookup", "none"
+        )
     elif rows[0].match is None:
         check_has_traits(
-            rows, " To estimate them, give scientific names under 'species', or codes with --codes."
+            rows,
+            "To estimate them, give scientific names under 'species', or codes with {fix}.",
+            "codes",
         )
 
     assessed = Rows()
@@ -114,20 +118,21 @@ def _reference(
 ) -> Reference:
     """The reference levels: learnt from the user's benchmark, or else the packaged ones."""
     if benchmark is not None:
-        if isinstance(benchmark, pd.DataFrame):
-            place = "The benchmark"
-        else:
-            place = str(benchmark)
+        place = Cell("The benchmark") if isinstance(benchmark, pd.DataFrame) else assessed.table
         cases = scenarios(Assumptions(), given)
         return learn(assessed, place, cases, given.percentile, given.miss_cost, seed)
     for name in _NEED_A_BENCHMARK:
         if getattr(given, name) != getattr(ScreeningSettings(), name):
-            raise InputError(f"The packaged reference levels are fixed: {name} needs a benchmark.")
+            raise InputError(
+                "The packaged reference levels are fixed: {fix} needs a benchmark.",
+                code="needs-benchmark",
+                fix=Option(name),
+            )
     return Reference.packaged()
 
 
 def check_named_columns(given: ReadingSettings, readings: Sequence[Any]) -> None:
-    """Refuse a `--column ROLE=HEADER` that none of the tables used."""
+    """Refuse a role and header in `columns` that none of the tables used."""
     taken = set()
     for reading in readings:
         taken |= {(use.role, column_key(use.header)) for use in reading.columns}
@@ -136,7 +141,9 @@ def check_named_columns(given: ReadingSettings, readings: Sequence[Any]) -> None
         for header in headers:
             if (role, column_key(header)) not in taken:
                 raise InputError(
-                    f"--column {aimed}={header}: "
-                    "no file has both that header and a use for that role. "
-                    "`msykit check` shows the headers, and the manual lists the roles."
+                    "You gave {fix}, but no file has both that header and a use for that role. "
+                    "To see the headers, use {command}. The manual lists the roles.",
+                    code="unused-role",
+                    fix=Option("columns", header, key=aimed),
+                    command=Option("msykit check"),
                 )

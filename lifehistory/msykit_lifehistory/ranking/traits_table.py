@@ -7,8 +7,7 @@ from typing import Any
 import pandas as pd
 
 from msykit import InputError
-from msykit.plugin import TRAITS
-from msykit_lifehistory.places import table_of
+from msykit.plugin import TRAITS, Option
 from msykit_lifehistory.ranking.entries import (
     is_a_group_in_words,
     remarks_on_name,
@@ -33,6 +32,7 @@ from msykit_lifehistory.traits.naming import (
 from msykit_lifehistory.traits.provenance import traits_from
 from msykit_lifehistory.traits.rows import Row, Rows, Source, beside_names, read_species
 from msykit_lifehistory.traits.species import Species
+from msykit_lifehistory.wording import placed
 
 _FIRST = ["group", "matched_name", "matched_by", "traits_from"]
 _LAST = ["resilience", "sources", "flags", "suggestions", RECORD]
@@ -59,8 +59,12 @@ def read_names(source: Source | Sequence[str], codes: Source | None, how: Readin
     rows = with_matches(rows, code_list)
     if rows[0].match is None:
         raise InputError(
-            f"{table_of(rows[0].place)} has no column of scientific names. "
-            "Head it 'species', or name it with --column species=HEADER. For codes, give --codes."
+            "{place} has no column of scientific names. Head it 'species', or name it with {fix}. "
+            "For a column of codes, give a list of codes with {codes}.",
+            code="no-species-column",
+            place=rows.table,
+            fix=Option("columns", key="species"),
+            codes=Option("codes"),
         )
     column = name_column(rows, code_list)
     rows[:] = [_spelt_out(looked_up(row), column, code_list) for row in rows]
@@ -93,7 +97,7 @@ def warnings_on(rows: Rows) -> Iterator[str]:
     for row in rows:
         yield from warnings_on_name(row)
         if row.match and not row.match.taxon and not is_a_group_in_words(row):
-            yield f"{row.place}: {row.match.remark}"
+            yield placed(row.place, row.match.remark)
 
 
 def traits_table(rows: Rows) -> pd.DataFrame:

@@ -5,9 +5,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from msykit.plugin import Cell, Option, Remark
 from msykit_lifehistory.risk.finding import Finding, not_cleared
 from msykit_lifehistory.risk.fishing import SHARES
 from msykit_lifehistory.traits.rows import Rows
+from msykit_lifehistory.wording import about, placed
 
 _OF_DEATHS = ("bycatch", "bycatch_low", "bycatch_high")
 _OF_ABUNDANCE = ("abundance", "n_min")
@@ -70,18 +72,17 @@ def unread_in(rows: Rows, fishing: Any) -> Iterator[Unread]:
         for sheet, columns in fishing.other_sheets.items():
             if columns & {*SHARES}:
                 yield _unread_sheet(sheet)
-            elif "unknown" in columns and sheet not in (_table(rows).place, *rows.other_sheets):
+            elif "unknown" in columns and sheet not in (rows.table, *rows.other_sheets):
                 yield _unknown_sheet(sheet)
         for header, _ in _columns_like(_OF_MORE_DEATHS, [record.others for record in fishing]):
-            yield Unread(_on_column(_table(fishing).place, header), _COLUMN)
-    table = _table(rows).place
+            yield _unread_column(fishing[0].place.at(), header)
     others = [row.others for row in rows]
     columns = {header: places & counted for header, places in _columns_like(_OF_A_COUNT, others)}
     for header, places in (columns | dict(_columns_like(_OF_MORE_DEATHS, others))).items():
         if places:
-            yield Unread(_on_column(table, header), _COLUMN, places)
+            yield _unread_column(rows.table, header, places)
     yield from lost_in_a_copy(rows)
-    yield from _in_a_column_of_units(rows, table, counted)
+    yield from _in_a_column_of_units(rows, counted)
     yield from _from_an_original(rows)
 
 
@@ -92,7 +93,8 @@ def lost_in_a_copy(rows: Rows) -> Iterator[Unread]:
             yield _unread_sheet(sheet)
         elif "unknown" in columns:
             yield _unknown_sheet(sheet)
-    yield from _in_headers(_table(rows), _counted(rows))
+    table = next(reading for reading in rows.readings if reading.columns)
+    yield from _in_headers(table, _counted(rows))
 
 
 def _from_an_original(rows: Rows) -> Iterator[Unread]:
@@ -101,44 +103,40 @@ def _from_an_original(rows: Rows) -> Iterator[Unread]:
         if text := row.others.get(NOT_READ):
             by_text.setdefault(text, set()).add(place)
     for text, places in by_text.items():
-        warning = (
-            f"{text} In this copy of that table, correct the rows and empty their '{NOT_READ}'."
-        )
-        yield Unread(warning, _IN_A_COPY, frozenset(places))
+        advice = f"In this copy of that table, correct the rows and empty their '{NOT_READ}'."
+        yield Unread(about(rows.table, f"{text} {advice}"), _IN_A_COPY, frozenset(places))
 
 
 def _counted(rows: Rows) -> frozenset[int]:
     return frozenset(place for place, row in enumerate(rows) if row.traits.keys() & {*_OF_DEATHS})
 
 
-def _unread_sheet(sheet: str) -> Unread:
-    return Unread(
-        f"{sheet} has deaths or fishing, but was not read, so no species can be cleared. "
-        "Put all the rows on one sheet, or delete that one.",
-        _SHEET,
+def _unread_sheet(sheet: Cell) -> Unread:
+    warning = (
+        "{place} has deaths or fishing, but was not read, so no species can be cleared. "
+        "Put all the rows on one sheet, or delete that one."
     )
+    return Unread(Remark(warning, place=sheet), _SHEET)
 
 
-def _unknown_sheet(sheet: str) -> Unread:
-    return Unread(
-        f"{sheet} has numbers for your species under headings that msykit does not know, "
+def _unknown_sheet(sheet: Cell) -> Unread:
+    warning = (
+        "{place} has numbers for your species under headings that msykit does not know, "
         "so it was not read, and no species can be cleared. If it has deaths or fishing, "
-        "move its rows to the sheet that has the others. If not, delete it.",
-        _UNKNOWN_SHEET,
+        "move its rows to the sheet that has the others. If not, delete it."
     )
+    return Unread(Remark(warning, place=sheet), _UNKNOWN_SHEET)
 
 
-def _table(read: Any) -> Any:
-    """The reading of the sheet that was used."""
-    return next(reading for reading in read.readings if reading.columns)
-
-
-def _on_column(table: str, header: str) -> str:
-    return (
-        f"{table}: the column '{header}' was not read, so its species cannot be cleared. "
-        "If it shows that more animals die, add them to 'bycatch'. "
-        f'Then delete it, or leave it out with --column unused="{header}".'
+def _unread_column(table: Cell, header: str, places: frozenset[int] | None = None) -> Unread:
+    warning = Remark(
+        "the column '{header}' was not read, so its species cannot be cleared. If it shows that "
+        "more animals die, add them to 'bycatch'. Then delete it, or leave it out with {fix}.",
+        code="unread-column",
+        header=header,
+        fix=Option("columns", header, key="unused"),
     )
+    return Unread(placed(table, warning), _COLUMN, places)
 
 
 def _columns_like(
@@ -163,16 +161,15 @@ def _in_headers(table: Any, counted: frozenset[int]) -> Iterator[Unread]:
     times = Counter(use.role for use in uses)
     for use in uses:
         if use.role in _OF_DEATHS and times[use.role] > 1 and use.fate != "used":
-            yield Unread(_on_column(table.place, use.header), _COLUMN)
+            yield _unread_column(table.place, use.header)
     used = [use for use in uses if use.fate == "used"]
     for use in used:
         if use.role == "bycatch" and "observed" in use.header.casefold():
-            yield Unread(
-                f"{table.place}: '{use.header}' seems to be only what observers saw, "
-                "which cannot clear a species. Give the deaths of the whole fleet, as 'bycatch'.",
-                _OBSERVED,
-                counted,
+            warning = (
+                f"'{use.header}' seems to be only what observers saw, which cannot clear a "
+                "species. Give the deaths of the whole fleet, as 'bycatch'."
             )
+            yield Unread(placed(table.place, warning), _OBSERVED, counted)
     deaths = [use.header for use in used if use.role == "bycatch"]
     abundances = [use.header for use in used if use.role in _OF_ABUNDANCE]
     units = {_unit_of(header) for header in (*deaths, *abundances)}
@@ -180,14 +177,11 @@ def _in_headers(table: Any, counted: frozenset[int]) -> Iterator[Unread]:
     agree = units == {"animals"} or (len(units) == 1 and bool(abundances) and "rate" not in units)
     if deaths and not agree:
         quoted = " and ".join(f"'{header}'" for header in (*deaths, *abundances))
-        yield Unread(
-            f"{table.place}: the counts under {quoted} give no finding, "
-            "since they do not all seem to be numbers of animals. "
-            "Give the animals killed in a year, and the animals in the population.",
-            _UNIT,
-            counted,
-            voids_counts=True,
+        warning = (
+            f"the counts under {quoted} give no finding, since they do not all seem to be numbers "
+            "of animals. Give the animals killed in a year, and the animals in the population."
         )
+        yield Unread(placed(table.place, warning), _UNIT, counted, voids_counts=True)
 
 
 def _unit_of(header: str) -> str:
@@ -198,18 +192,19 @@ def _unit_of(header: str) -> str:
     return "animals"
 
 
-def _in_a_column_of_units(rows: Rows, table: str, counted: frozenset[int]) -> Iterator[Unread]:
+def _in_a_column_of_units(rows: Rows, counted: frozenset[int]) -> Iterator[Unread]:
     """A column that gives a weight as the unit does not say whether the abundance is one too."""
     for header in rows[0].others:
         if "unit" not in header.casefold():
             continue
         places = [place for place in counted if _unit_of(rows[place].others[header]) != "animals"]
         if places:
-            yield Unread(
-                f"{table}: the column '{header}' says that some numbers are not of animals, so "
-                "those rows give no finding. If the deaths and the abundance are in one unit, "
-                f'leave it out with --column unused="{header}".',
-                _UNIT,
-                frozenset(places),
-                voids_counts=True,
+            warning = Remark(
+                "the column '{header}' says that some numbers are not of animals, so those rows "
+                "give no finding. If the deaths and the abundance are in one unit, "
+                "leave it out with {fix}.",
+                code="column-of-units",
+                header=header,
+                fix=Option("columns", header, key="unused"),
             )
+            yield Unread(placed(rows.table, warning), _UNIT, frozenset(places), voids_counts=True)

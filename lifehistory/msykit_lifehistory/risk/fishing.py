@@ -7,11 +7,11 @@ from itertools import chain, product
 from typing import Any, NamedTuple
 
 from msykit import InputError
-from msykit.plugin import Column, column_key, read_records
-from msykit_lifehistory.places import table_of
+from msykit.plugin import Cell, Column, Option, column_key, read_records
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.joining import SpeciesIndex
 from msykit_lifehistory.traits.rows import Source, code_column
+from msykit_lifehistory.wording import placed
 
 FACTORS = ("catchability", "overlap", "encounter", "selectivity", "capture_mortality", "season")
 MORTALITIES = ("at_vessel_mortality", "post_release_mortality")
@@ -103,16 +103,23 @@ def fishing_records(
     records = read_records(
         source, text=NAMES | code_column(has_codes), numbers=numbers, part="fishing", **dialect
     )
-    table = table_of(records[0].place)
+    table = records[0].place.at()
     if not records[0].values.keys() & {"species", "code"}:
         raise InputError(
-            f"{table} has no column 'species'. Name it with --column species=HEADER. "
-            "For a column of codes, give --codes."
+            "{place} has no column 'species'. Name it with {fix}. "
+            "For a column of codes, give a list of codes with {codes}.",
+            code="no-species-column",
+            place=table,
+            fix=Option("columns", key="species"),
+            codes=Option("codes"),
         )
     if not any(NUMBERS.keys() & {*record.values, *record.faults} for record in records):
         raise InputError(
-            f"{table} has none of the columns {', '.join(FACTORS)}. "
-            "Name them as in --column overlap=HEADER."
+            "{place} has none of the columns {shares}. Name yours with {fix}, and so on.",
+            code="no-shares",
+            place=table,
+            shares=", ".join(FACTORS),
+            fix=Option("columns", key="overlap"),
         )
     return records
 
@@ -129,11 +136,11 @@ def join_fishing(records: Any, index: SpeciesIndex) -> Fishing:
             fleet = fleet_of(record)
             for place in matches:
                 if any(other.name == fleet.name for other in fishing.fleets.get(place, ())):
-                    raise InputError(
-                        f"{record.place}: "
+                    fault = (
                         f"the fleet '{fleet.name}' appears twice for {name or code}. "
                         "Keep one row, or give the fleets different names."
                     )
+                    raise InputError(placed(record.place, fault))
         except InputError as error:
             fishing.remarks.append(str(error))
             for place in matches:
@@ -141,7 +148,7 @@ def join_fishing(records: Any, index: SpeciesIndex) -> Fishing:
         else:
             for place in matches:
                 fishing.fleets.setdefault(place, []).append(fleet)
-    fishing.remarks += _queries_on_fleets(fishing.fleet_names, table_of(records[0].place))
+    fishing.remarks += _queries_on_fleets(fishing.fleet_names, records[0].place.at())
     return fishing
 
 
@@ -161,7 +168,7 @@ def _names_in(records: Any) -> list[tuple[str, str]]:
     return names
 
 
-def _queries_on_fleets(names: Sequence[str], table: str) -> Iterator[str]:
+def _queries_on_fleets(names: Sequence[str], table: Cell) -> Iterator[str]:
     """A warning for each set of fleets that differ only in case, spacing or punctuation."""
     by_key: dict[str, list[str]] = {}
     for name in names:
@@ -171,22 +178,22 @@ def _queries_on_fleets(names: Sequence[str], table: str) -> Iterator[str]:
     for alike in by_key.values():
         if len(alike) > 1:
             quoted = " and ".join(f"'{name}'" for name in alike)
-            yield (
-                f"{table}: the fleets {quoted} differ only in case or punctuation. "
-                "If they are one fleet, spell them alike, or a measure for it may miss some rows."
+            yield placed(
+                table,
+                f"the fleets {quoted} differ only in case or punctuation. "
+                "If they are one fleet, spell them alike, or a measure for it may miss some rows.",
             )
 
 
 def _leave_out(fishing: Fishing, record: Any, name: str, code: str, index: SpeciesIndex) -> None:
     """Report a row that names no listed species, and keep it as evidence that may be any's."""
-    remark = f"{record.place}: '{name or code}' is not in the list of species, "
+    remark = f"'{name or code}' is not in the list of species, so this row was left out."
     if not name and not code:
-        remark = f"{record.place}: it names no species, "
-    remark += "so this row was left out."
+        remark = "it names no species, so this row was left out."
     # Looking for near names is slow.
     if len(fishing.remarks) < _MOST_SUGGESTIONS:
         remark += index.hint(name, code)
-    fishing.remarks.append(remark)
+    fishing.remarks.append(placed(record.place, remark))
     try:
         fleet = fleet_of(record)
     except InputError:
@@ -215,11 +222,12 @@ def _check_mortalities(shares: dict[str, Share], place: str) -> None:
     lowest = {name: shares[name].low for name in MORTALITIES if name in shares}
     least = capture_mortality(dict.fromkeys(MORTALITIES, 0.0) | lowest)
     if shares["capture_mortality"].high < least - _ROUNDING:
-        raise InputError(
-            f"{place}: capture_mortality must include the deaths after release, "
+        fault = (
+            "capture_mortality must include the deaths after release, "
             f"so this row needs it to be at least {least:.2g}. "
             "If it is the share that is dead on hauling, head it at_vessel_mortality."
         )
+        raise InputError(placed(place, fault))
 
 
 def _gear_depths(values: dict[str, Any], place: str) -> tuple[float, float] | None:
@@ -228,11 +236,15 @@ def _gear_depths(values: dict[str, Any], place: str) -> tuple[float, float] | No
     shallowest = values.get("gear_depth_low", 0.0)
     deepest = values["gear_depth_high"]
     if not 0 <= shallowest <= deepest:
-        raise InputError(
-            f"{place}: the gear's depths, {shallowest:g} to {deepest:g}, must be 0 or more, "
-            "with the shallower one first."
-        )
+        fault = f"the gear's depths, {shallowest:g} to {deepest:g}, must be 0 or more"
+        raise InputError(placed(place, f"{fault}, with the shallower one first."))
     return shallowest, deepest
+
+
+def check_share(column: str, value: float, place: str) -> None:
+    if not 0 <= value <= 1:
+        fault = f"{column} = {value:g} is not a share from 0 to 1."
+        raise InputError(placed(place, f"{fault} If it is in percent, divide it by 100."))
 
 
 def _share(name: str, values: dict[str, Any], place: str) -> Share | None:
@@ -242,22 +254,15 @@ def _share(name: str, values: dict[str, Any], place: str) -> Share | None:
     if not given:
         return None
     for column in given:
-        if not 0 <= values[column] <= 1:
-            raise InputError(
-                f"{place}: {column} = {values[column]:g} is not a share from 0 to 1. "
-                "If it is in percent, divide it by 100."
-            )
+        check_share(column, values[column], place)
     if given == [name]:
         return Share(values[name], values[name], values[name])
     if low_column not in given or high_column not in given:
-        raise InputError(
-            f"{place}: the range of {name} has only one end. Give both ends, or neither."
-        )
+        fault = f"the range of {name} has only one end. Give both ends, or neither."
+        raise InputError(placed(place, fault))
     low, high = values[low_column], values[high_column]
     value = values.get(name, (low + high) / 2)
     if not low <= value <= high:
-        raise InputError(
-            f"{place}: the range of {name}, {low:g} to {high:g}, "
-            f"is reversed or does not contain the value of {name}."
-        )
+        fault = f"the range of {name}, {low:g} to {high:g}, is reversed"
+        raise InputError(placed(place, f"{fault} or does not contain the value of {name}."))
     return Share(value, low, high)

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 from msykit import InputError
 from msykit.plugin import Column, column_key, read_records
-from msykit_lifehistory.places import table_of
-from msykit_lifehistory.risk.fishing import NAMES, SHARES
+from msykit_lifehistory.risk.fishing import NAMES, SHARES, check_share
 from msykit_lifehistory.risk.measures import BYCATCH, Change
 from msykit_lifehistory.taxa.group_words import group_named
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.rows import Source, code_column
+from msykit_lifehistory.wording import placed
 
 TEXT = {
     "measure": ("mitigation",),
@@ -41,9 +41,10 @@ def read_measures(source: Source, has_codes: bool = False, **dialect: Any) -> Me
     for column in ("measure", "quantity"):
         if column not in records[0].values:
             raise InputError(
-                f"{table_of(records[0].place)} has no column '{column}'. "
-                "A table of measures has the columns measure, fleet, species, quantity, "
-                "and scale or set."
+                "{place} has no column '{column}'. A table of measures has the columns measure, "
+                "fleet, species, quantity, and scale or set.",
+                place=records[0].place.at(),
+                column=column,
             )
     _refuse_unread_targets(records)
     changes: dict[str, list[Change]] = {}
@@ -51,7 +52,9 @@ def read_measures(source: Source, has_codes: bool = False, **dialect: Any) -> Me
     for record in records:
         title = str(record.values["measure"])
         if not title:
-            raise InputError(f"{record.place}: the measure has no name. Repeat it in every row.")
+            raise InputError(
+                placed(record.place, "the measure has no name. Repeat it in every row.")
+            )
         title = first_spelling.setdefault(name_key(title), title)
         changes.setdefault(title, []).append(_change(record))
     return Measures(changes, list(records.readings))
@@ -64,10 +67,11 @@ def _refuse_unread_targets(records: Any) -> None:
     for record in records:
         for header, text in record.others.items():
             if group_named(text):
-                raise InputError(
-                    f"{record.place}: '{text}' is under '{header}', which is not read, "
+                fault = (
+                    f"'{text}' is under '{header}', which is not read, "
                     "so the measure would touch every species. Head that column 'species'."
                 )
+                raise InputError(placed(record.place, fault))
 
 
 def _change(record: Any) -> Change:
@@ -87,19 +91,16 @@ def _change(record: Any) -> Change:
 def _check_numbers(quantity: str, scale: float | None, set_to: float | None, place: str) -> None:
     """Refuse a row unless it has exactly one number, which is possible for its quantity."""
     if (scale is None) == (set_to is None):
-        raise InputError(f"{place}: give a number under either 'scale' or 'set', and not both.")
+        raise InputError(
+            placed(place, "give a number under either 'scale' or 'set', and not both.")
+        )
     if scale is not None and not 0 <= scale < _LARGEST_SCALE:
-        raise InputError(
-            f"{place}: scale = {scale:g} must be a factor from 0 to below {_LARGEST_SCALE}. "
-            "For a cut of 80%, give 0.2."
-        )
+        fault = f"scale = {scale:g} must be a factor from 0 to below {_LARGEST_SCALE}."
+        raise InputError(placed(place, f"{fault} For a cut of 80%, give 0.2."))
     if set_to is not None and quantity == BYCATCH:
-        raise InputError(f"{place}: bycatch cannot be set. Give a factor under 'scale'.")
-    if set_to is not None and not 0 <= set_to <= 1:
-        raise InputError(
-            f"{place}: set = {set_to:g} is not a share from 0 to 1. "
-            "If it is in percent, divide it by 100."
-        )
+        raise InputError(placed(place, "bycatch cannot be set. Give a factor under 'scale'."))
+    if set_to is not None:
+        check_share("set", set_to, place)
 
 
 def _one_or_all(name: str | None) -> tuple[str, ...]:
@@ -112,7 +113,7 @@ def _one_or_all(name: str | None) -> tuple[str, ...]:
 def _quantity(text: str, place: str) -> str:
     if quantity := _QUANTITIES.get(column_key(text)):
         return quantity
-    message = f"{place}: the quantity '{text}' is not one of {', '.join(_QUANTITIES.values())}."
+    message = f"the quantity '{text}' is not one of {', '.join(_QUANTITIES.values())}."
     if near := get_close_matches(column_key(text), _QUANTITIES, 1):
         message += f" Did you mean {_QUANTITIES[near[0]]}?"
-    raise InputError(message)
+    raise InputError(placed(place, message))

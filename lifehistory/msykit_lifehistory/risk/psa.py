@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from msykit import InputError
 from msykit.plugin import TRAITS, Column
-from msykit_lifehistory.risk.fishing import CATCH
+from msykit_lifehistory.risk.fishing import CATCH, check_share
 from msykit_lifehistory.risk.psa_scheme import MSC, NOAA, Attribute, Scheme
-from msykit_lifehistory.traits.rows import Row
+from msykit_lifehistory.traits.rows import Row, Rows
+from msykit_lifehistory.wording import placed, together
 
 AXES = {"p": "productivity", "s": "susceptibility"}
 _USUAL_WEIGHT = 2.0
@@ -61,7 +62,7 @@ def fault_of_score(row: Row, column: str) -> str:
     # A spreadsheet's mean of threes can come out a hair above 3.
     if 1 <= round(score, 6) <= 3:
         return ""
-    return f"{row.place}: {column} = {score:.10g} is not a score from 1 to 3."
+    return placed(row.place, f"{column} = {score:.10g} is not a score from 1 to 3.")
 
 
 def _checked(row: Row, column: str) -> float:
@@ -80,10 +81,7 @@ def _score(attribute: Attribute, row: Row, flags: list[str]) -> float | None:
         return None
     source = available[0]
     if source in _MEASURED and _MEASURED[source].unit == "share" and values[source] > 1:
-        raise InputError(
-            f"{row.place}: {source} = {values[source]:g} is not a share from 0 to 1. "
-            "If it is in percent, divide it by 100."
-        )
+        check_share(source, values[source], row.place)
     if source not in row.traits and source not in row.names:
         flags.append(f"{attribute.name} scored from litter_size")
     elif source != attribute.sources[0]:
@@ -91,7 +89,7 @@ def _score(attribute: Attribute, row: Row, flags: list[str]) -> float | None:
     try:
         return attribute.score(values[source])
     except ValueError as error:
-        raise InputError(f"{row.place}: {source}: {error}.") from None
+        raise InputError(placed(row.place, f"{source}: {error}.")) from None
 
 
 def _scores(
@@ -103,10 +101,11 @@ def _scores(
         by_row = [_score(attribute, row, flags) for row in rows]
         found = {score for score in by_row if score is not None}
         if len(found) > 1:
-            raise InputError(
-                f"{rows[-1].place}: {attribute.name} scores differently in this species' rows. "
+            fault = (
+                f"{attribute.name} scores differently in this species' rows. "
                 "Give it in only one row, or the same in all."
             )
+            raise InputError(placed(rows[-1].place, fault))
         if found:
             scores[attribute] = found.pop()
     return scores
@@ -189,9 +188,8 @@ def _catches(rows: Sequence[Row]) -> list[float] | None:
     """Each gear's catch, if all are known."""
     catches = [row.traits["catch"] for row in rows if "catch" in row.traits]
     if min(catches, default=0) < 0:
-        raise InputError(
-            f"{rows[0].place}: a gear's catch of this species is negative. Correct it."
-        )
+        fault = "a gear's catch of this species is negative. Correct it."
+        raise InputError(placed(rows[0].place, fault))
     if len(catches) == len(rows) and any(catches):
         return catches
     return None
@@ -202,9 +200,8 @@ def _weighted_mean(scores: dict[Attribute, float], row: Row) -> float:
     for attribute in scores:
         weights[attribute] = row.traits.get(attribute.weight_column, _USUAL_WEIGHT)
         if weights[attribute] < 0:
-            raise InputError(
-                f"{row.place}: the weight {attribute.weight_column} is negative. Give 0 or more."
-            )
+            fault = f"the weight {attribute.weight_column} is negative. Give 0 or more."
+            raise InputError(placed(row.place, fault))
     total = sum(weights.values())
     if not total:
         return math.nan
@@ -213,11 +210,8 @@ def _weighted_mean(scores: dict[Attribute, float], row: Row) -> float:
 
 def assess_species(scheme: Scheme, rows: Sequence[Row]) -> Scored:
     """Score a species, from a row for each of its gears. An InputError names the faulty row."""
-    faults = []
-    for row in rows:
-        faults += row.faults
-    if faults:
-        raise InputError(" ".join(dict.fromkeys(faults)))
+    if faults := Rows(rows).faults:
+        raise InputError(together(faults))
 
     flags: list[str] = []
     productivity = _axis(scheme, "p", rows, flags)

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from msykit import InputError
-from msykit.plugin import read_records
+from msykit.plugin import Cell, read_records
+from msykit_lifehistory.wording import placed, together
 
 NOAA, HOBDAY, MSC = "noaa", "hobday", "msc"
 # For each formula: the top of each class of vulnerability.
@@ -100,7 +101,8 @@ def read_scheme(scheme: str | PathLike[str]) -> Scheme:
     if not Path(scheme).exists():
         raise InputError(
             "The scheme must be noaa, hobday, msc or the file of a scoring table. "
-            f"There is no file {scheme}."
+            "There is no file {place}.",
+            place=Cell(scheme),
         )
     return _read_table(scheme)
 
@@ -110,23 +112,25 @@ def _read_table(scheme: str | PathLike[str]) -> Scheme:
     text_columns = [column for column in COLUMNS if column not in _NUMBERS]
     text = dict.fromkeys((*text_columns, "scenario"), ())
     records = read_records(scheme, text=text, numbers=dict.fromkeys(_NUMBERS, ()))
+    table = records[0].place.at()
     formulas = {str(record.values.get("formula")).lower() for record in records}
     if len(formulas) > 1 or not formulas <= CLASSES.keys():
-        raise InputError(
-            f"{scheme}: the column 'formula' must be the same in every row: noaa, hobday or msc."
-        )
+        fault = "the column 'formula' must be the same in every row: noaa, hobday or msc."
+        raise InputError(placed(table, fault))
     attributes = [_attribute(record) for record in records]
     axes = {attribute.axis for attribute in attributes}
     columns = {attribute.column for attribute in attributes}
     if axes != {"p", "s"} or len(columns) < len(attributes):
-        raise InputError(f"{scheme} needs attributes on both axes, p and s, and each only once.")
+        raise InputError(
+            "{place} needs attributes on both axes, p and s, and each only once.", place=table
+        )
     return Scheme(formulas.pop(), attributes, [record.values for record in records])
 
 
 def _attribute(record: Any) -> Attribute:
     """The attribute that one row of a scoring table describes."""
     if record.faults:
-        raise InputError(" ".join(record.faults.values()))
+        raise InputError(together(record.faults.values()))
     values = record.values
     lower, upper, below = (values.get(name, math.nan) for name in _NUMBERS)
     words = [word.strip().casefold() for word in values.get("words", "").split(";") if word.strip()]
@@ -136,11 +140,11 @@ def _attribute(record: Any) -> Attribute:
     else:
         can_score = lower <= upper and below in (1, 3)
     if not values.get("attribute") or (sources and not can_score):
-        raise InputError(
-            f"{record.place}: an attribute needs a name. "
-            "To be scored from columns, it also needs lower, upper and a score_below of 1 or 3, "
-            "or else three words separated by semicolons."
+        fault = (
+            "an attribute needs a name. To be scored from columns, it also needs lower, upper and "
+            "a score_below of 1 or 3, or else three words separated by semicolons."
         )
+        raise InputError(placed(record.place, fault))
     return Attribute(
         values.get("axis", "").lower(),
         values["attribute"],

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from msykit import InputError
-from msykit.plugin import read_records
-from msykit_lifehistory.places import table_of
+from msykit.plugin import Option, Remark, read_records
 from msykit_lifehistory.taxa import common_names
 from msykit_lifehistory.taxa.common_names import ENGLISH, CommonNames
 from msykit_lifehistory.taxa.matching import CODE, COMMON_NAME, FAMILY_OF_CODE, Match, Names
 from msykit_lifehistory.taxa.spelling import name_key
+from msykit_lifehistory.wording import placed
 
 CODE_HEADERS = (
     *("alpha3 code", "3a code", "alpha3", "fao code", "asfis code", "species code", "sp code"),
@@ -23,10 +23,6 @@ _COLUMNS = {
     "species": ("scientific name", "latin name", "taxon", "name"),
     "family": (),
 }
-_GET_A_LIST = (
-    "Give a list of codes with --codes: FAO's ASFIS list of species, which is on FAO's website, "
-    "or your commission's own."
-)
 
 
 class Coded(NamedTuple):
@@ -56,12 +52,12 @@ class Codes:
         records = read_records(
             source, text=_COLUMNS | common_names.HEADERS, numbers={}, encoding=encoding
         )
-        place = table_of(records[0].place)
+        place = records[0].place.at()
         if not {"code", "species"} <= records[0].values.keys():
             raise InputError(
-                f"{place} is not a list of codes. "
-                "It needs a column headed 'code' or 'Alpha3_Code', "
-                "and one headed 'Scientific_Name'."
+                "{place} is not a list of codes. It needs a column headed 'code' or "
+                "'Alpha3_Code', and one headed 'Scientific_Name'.",
+                place=place,
             )
         entries: dict[str, Coded] = {}
         for record in records:
@@ -75,10 +71,8 @@ class Codes:
             }
             first = entries.setdefault(code.upper(), Coded(name, family, common))
             if first.name != name:
-                raise InputError(
-                    f"{record.place}: the code {code} stands for both {first.name} and {name}. "
-                    "Keep one of them."
-                )
+                fault = f"the code {code} stands for both {first.name} and {name}."
+                raise InputError(placed(record.place, f"{fault} Keep one of them."))
         return cls(entries, place)
 
     def with_language_of(self, texts: Iterable[str]) -> Self:
@@ -170,7 +164,13 @@ class Codes:
             return "It has no scientific name."
         if self.place:
             return f"The code {code} is not in {self.place}."
-        return f"'{code}' looks like a code. {_GET_A_LIST}"
+        return Remark(
+            "'{text}' looks like a code. Give a list of codes with {fix}: FAO's ASFIS list of "
+            "species, which is on FAO's website, or your commission's own.",
+            code="needs-codes",
+            text=code,
+            fix=Option("codes"),
+        )
 
     def _match_code(self, code: str, meant: Coded) -> Match:
         """The taxon of a code's name, or else that of the family that the list gives for it."""

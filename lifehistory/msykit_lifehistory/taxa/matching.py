@@ -280,3 +280,7 @@ class Names:
         for (_, epithet), names in self._by_stem.items():
             found[epithet] += names
         return found
+
+
+def is_a_species(text: str) -> bool:
+    return Names.packaged().match(text, suggests=False).is_species

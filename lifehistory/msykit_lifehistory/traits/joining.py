@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from difflib import get_close_matches
 
+from msykit.plugin import Option, Remark
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.taxa.tree import Taxon
@@ -89,7 +90,8 @@ class SpeciesIndex:
     def hint(self, name: str, code: str = "") -> str:
         """A suggestion for a name that joins no row, with a space before it."""
         if not self._codes.place and len(name) == 3 and name.isupper():
-            return " If it is a code, give a list of codes with --codes."
+            hint = " If it is a code, give a list of codes with {fix}."
+            return Remark(hint, code="needs-codes", fix=Option("codes"))
         if places := self._of_the_same_taxon(name, code):
             return f" Did you mean '{_name_to_suggest(self._rows[places[0]])}'?"
         if near := self._nearest(name):

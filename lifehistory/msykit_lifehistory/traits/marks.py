@@ -6,8 +6,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from msykit.plugin import TRAITS, column_key
+from msykit.plugin import TRAITS, Option, column_key
 from msykit_lifehistory.taxa.estimates import LEVELS, USER
+from msykit_lifehistory.wording import code_of
 
 ENDINGS = ("low", "high", "from")
 # The row's estimates as they were written, such as "k=0.1096 a50=5.598".
@@ -18,6 +19,7 @@ ABOUT_THE_ROW = (
     *("resilience", "sources", "flags"),
 )
 
+_UNUSED_NUMBERS = "unused-numbers"
 _DIGITS = 4
 _ROUNDING = 1e-3
 
@@ -86,10 +88,13 @@ def without_notes_on_marks(reading: Any) -> Any:
             columns.append(use._replace(fate="describes the estimates, and is no input"))
         else:
             columns.append(use)
-    notes = [note for note in reading.notes if "columns of numbers not used" not in note]
+    notes = [note for note in reading.notes if code_of(note) != _UNUSED_NUMBERS]
     corrected = replace(reading, columns=columns, notes=notes)
     if others := [f"'{use.header}'" for use in columns if use.fate == "not used"]:
         corrected.note(
-            f"columns of numbers not used: {', '.join(others)}. Name one with --column ROLE=HEADER."
+            "columns of numbers not used: {headers}. To use one, give its role with {fix}.",
+            code=_UNUSED_NUMBERS,
+            headers=", ".join(others),
+            fix=Option("columns"),
         )
     return corrected

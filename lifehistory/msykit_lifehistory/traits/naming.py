@@ -5,7 +5,7 @@ from dataclasses import replace
 from msykit.plugin import column_key, joined
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.common_names import ENGLISH, HEADERS
-from msykit_lifehistory.taxa.matching import COMMON_NAME, MISSPELT, Names
+from msykit_lifehistory.taxa.matching import COMMON_NAME, MISSPELT, Names, is_a_species
 from msykit_lifehistory.traits.rows import NAME_COLUMNS, Row, Rows
 
 # Looking for near names is slow, and nobody reads so many suggestions.
@@ -88,7 +88,7 @@ def _columns_of_other_species(rows: Rows, used: str | None) -> list[str]:
 def name_in(row: Row, column: str | None) -> str:
     """A row's cell in the column of names, unless its `species` is itself a known species."""
     own = row.names.get("species", "")
-    if column in (None, "species") or Names.packaged().match(own, suggests=False).is_species:
+    if column in (None, "species") or is_a_species(own):
         return own
     return row.names[str(column)] or own
 

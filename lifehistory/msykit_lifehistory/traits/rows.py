@@ -13,13 +13,13 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from msykit import InputError
-from msykit.plugin import column_key, read_traits
-from msykit_lifehistory.places import table_of
+from msykit.plugin import Cell, Option, Remark, column_key, read_traits
 from msykit_lifehistory.taxa.codes import CODE_HEADERS
 from msykit_lifehistory.taxa.estimates import Estimates
-from msykit_lifehistory.taxa.matching import Match, Names
+from msykit_lifehistory.taxa.matching import Match, is_a_species
 from msykit_lifehistory.taxa.tree import Taxon
 from msykit_lifehistory.traits.marks import is_ours, unedited, without_notes_on_marks
+from msykit_lifehistory.wording import placed
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
@@ -38,7 +38,7 @@ class Row:
     names: dict[str, str]
     traits: dict[str, float]
     faults: list[str]
-    place: str = ""
+    place: Cell
     code: str = ""
     marked: tuple[str, ...] = ()
     match: Match | None = None
@@ -62,29 +62,30 @@ class Rows(list[Row]):
     """A table's rows, and the `readings` of its file. `other_sheets` are as its records'."""
 
     readings: Sequence[Any] = ()
-    other_sheets: Mapping[str, Set[str]] = MappingProxyType({})
+    other_sheets: Mapping[Cell, Set[str]] = MappingProxyType({})
+
+    @property
+    def table(self) -> Cell:
+        return self[0].place.at()
 
     @property
     def faults(self) -> list[str]:
-        faults = []
-        for row in self:
-            faults += row.faults
-        return faults
+        return [fault for row in self for fault in row.faults]
 
     @property
     def remarks(self) -> list[str]:
         """How the file was read, and which cells could not be."""
-        remarks: list[str] = []
-        for reading in self.readings:
-            remarks += reading.warnings
-            remarks += reading.notes
-        return remarks + self.faults
+        return remarks_in(self.readings) + self.faults
+
+
+def remarks_in(readings: Sequence[Any]) -> list[str]:
+    return [text for reading in readings for text in (*reading.warnings, *reading.notes)]
 
 
 def read_rows(source: Source, more: Mapping[str, Any] | None = None, **dialect: Any) -> Rows:
     """A table that must have traits. `more` are columns of numbers besides those."""
     rows = rows_from(read_traits(source, more, list_of="species", **dialect))
-    check_has_traits(rows, " For a list of scientific names, `msykit traits` estimates them.")
+    check_has_traits(rows, "To estimate them from scientific names, use {fix}.", "msykit traits")
     return numbered_if_alike(rows)
 
 
@@ -101,14 +102,12 @@ def _refuse_a_species_as_header(records: Any) -> None:
     """A first row of data that is taken for the header would be lost."""
     for reading in records.readings:
         for use in reading.columns:
-            if (
-                use.role == "species"
-                and Names.packaged().match(use.header, suggests=False).is_species
-            ):
-                raise InputError(
-                    f"{reading.place}: '{use.header}' is a species, and not a header. "
+            if use.role == "species" and is_a_species(use.header):
+                fault = (
+                    f"'{use.header}' is a species, and not a header. "
                     "Do not name it as a column. Leave that out, or add a header row above it."
                 )
+                raise InputError(placed(reading.place, fault))
 
 
 def code_column(has_codes: bool) -> dict[str, tuple[str, ...]]:
@@ -118,12 +117,16 @@ def code_column(has_codes: bool) -> dict[str, tuple[str, ...]]:
     return {}
 
 
-def check_has_traits(rows: Rows, hint: str) -> None:
+def check_has_traits(rows: Rows, other_way: str, option: str, value: str | None = None) -> None:
+    """Refuse a table with no traits. `other_way` is a template whose fix is that `option`."""
     if not any(row.traits or row.faults for row in rows):
         raise InputError(
-            f"{table_of(rows[0].place)} has no traits. "
-            "Give its columns the headers linf, k, l50, a50, tmax and so on, "
-            f"or name them as in --column linf=HEADER.{hint}"
+            "{place} has no traits. Give its columns the headers linf, k, l50, a50, tmax and so "
+            "on, or name yours with {fix}. {other_way}",
+            code="no-traits",
+            place=rows.table,
+            fix=Option("columns", key="linf"),
+            other_way=Remark(other_way, fix=Option(option, value)),
         )
 
 

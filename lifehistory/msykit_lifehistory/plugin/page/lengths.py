@@ -12,6 +12,7 @@ from msykit_lifehistory.risk.finding import CLEARED
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.naming import matched_name
 from msykit_lifehistory.traits.rows import Row
+from msykit_lifehistory.wording import about
 
 Fit = Mapping[str, Any]
 
@@ -86,9 +87,10 @@ def contradictions(result: Screening, fits: Mapping[int, list[Fit]]) -> Iterator
     for place, (lowest, *_) in fits.items():
         if result._risk.risk["finding"][place] == CLEARED and lowest["spr"] < _LIMIT:
             label = result._names["label"][place]
-            yield (
+            yield about(
+                result._rows[place].place,
                 f"{label} is cleared, but its lengths suggest heavy fishing: "
-                f"SPR was {_in_words(lowest)}. Check its fishing table, and its L∞."
+                f"SPR was {_in_words(lowest)}. Check its fishing table, and its L∞.",
             )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from msykit.plugin import LIKELY, Listing, chance, joined, number
+from msykit.plugin import LIKELY, Listing, Option, Remark, chance, joined, number
 from msykit_lifehistory.plugin.page import species
 from msykit_lifehistory.plugin.page.filters import with_own_columns
 from msykit_lifehistory.plugin.page.words import growth, how_many_are, interval, is_missing
@@ -15,7 +15,7 @@ from msykit_lifehistory.ranking import cautions
 from msykit_lifehistory.ranking.entries import Entry
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.taxa.estimates import SPECIES, USER
-from msykit_lifehistory.wording import some_of
+from msykit_lifehistory.wording import placed, some_of, together
 
 _SLOW = "Slow to recover"
 _RATE = "Maximum population growth"
@@ -113,13 +113,15 @@ def opening(result: Screening) -> Iterator[str]:
         text += f". The ranking begins with {joined(first)}"
     yield f"{text}."
     if result._risk is None:
-        yield (
-            "The ranking says nothing of how hard the species are fished. "
-            "So no species is cleared, or shown to be at risk. "
-            "For that, give a fishing table (--fishing), or counts of bycatch and abundance."
+        yield Remark(
+            "The ranking says nothing of how hard the species are fished. So no species is "
+            "cleared, or shown to be at risk. "
+            "For that, give the fleets' fishing with {fix}, or counts of bycatch and abundance.",
+            code="no-fishing",
+            fix=Option("fishing"),
         )
     if gaps := list(_gaps(result, table)):
-        yield " ".join(gaps)
+        yield together(gaps)
 
 
 def _gaps(result: Screening, table: pd.DataFrame) -> Iterator[str]:
@@ -131,8 +133,8 @@ def _gaps(result: Screening, table: pd.DataFrame) -> Iterator[str]:
         has_own_data = table["traits_from"][is_estimated].isin((USER, SPECIES))
         if borrowed := int((~has_own_data).sum()):
             yield f"For {borrowed:,} of them, the estimates come from relatives alone."
-        # The app replaces the last part of this sentence, so its words must stay.
-        yield "To correct any traits, edit the table that 'msykit traits' writes."
+        advice = "To correct any traits, edit the table that {fix} gives you."
+        yield Remark(advice, code="correct-traits", fix=Option("msykit traits"))
     is_assumed = [cautions.assumes_yearly_breeding(result._entries[place]) for place in table.index]
     if assumed := list(table["label"][is_assumed]):
         yield (
@@ -166,4 +168,4 @@ def unranked(result: Screening) -> Iterator[str]:
         match = entry.row.match
         is_unknown = not entry.can_be_ranked and not result._evidence.is_of_a_group(place)
         if is_unknown and match and not match.taxon:
-            yield f"{entry.row.place}: {match.remark}"
+            yield placed(entry.row.place, match.remark)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from msykit.plugin import Listing, joined
+from msykit.plugin import Listing, Option, Remark, joined
 from msykit_lifehistory.plugin.page import species
 from msykit_lifehistory.plugin.page.words import growth, input_name, is_missing
 from msykit_lifehistory.ranking.psa_table import Analysis
@@ -16,19 +16,17 @@ _NOT_SCORED = "not scored"
 _COLOURS: dict[str, Any] = {"very high": "red", "high": "red", "medium": "amber", "low": "green"}
 _COLOURS[_NOT_SCORED] = "grey"
 _NAMES = {NOAA: "NOAA's scheme", "hobday": "Hobday's scheme", "msc": "the MSC's scheme"}
-_CAUTION = (
-    "PSA predicts risk poorly (Hordyk and Carruthers 2018). "
-    "Read it beside the findings that 'msykit screen' gives with a fishing table."
-)
 _LOWEST = "Could be as low as"
 
 
 def _direction(formula: str) -> str:
     """Whether a score of 3 is good or bad, which differs between the schemes."""
     if formula == NOAA:
-        return (
+        return Remark(
             "In NOAA's scheme, a productivity of 3 means high productivity, and so low risk. "
-            "If 3 means high risk in your scores, use --scheme hobday."
+            "If 3 means high risk in your scores, use {fix}.",
+            code="direction-of-scores",
+            fix=Option("scheme", "hobday"),
         )
     return f"In {_NAMES[formula]}, 3 means high risk: low productivity, or high susceptibility."
 
@@ -55,9 +53,15 @@ def opening(found: Analysis) -> Iterator[str]:
         most = sorted(lacking, key=lambda name: (-lacking[name], name))
         text = f"Scores are most often missing for {some_of(list(map(input_name, most)), 4)}."
         if not found.has_fishing:
-            text += " A fishing table (--fishing) can give scores of susceptibility."
+            advice = " To get scores of susceptibility from the fleets' fishing, use {fix}."
+            text += Remark(advice, code="no-fishing", fix=Option("fishing"))
         yield text
-    yield f"{_direction(formula)} {_CAUTION}"
+    yield _direction(formula) + Remark(
+        " PSA predicts risk poorly (Hordyk and Carruthers 2018). "
+        "Read it beside the findings that {fix} gives with a fishing table.",
+        code="weak-method",
+        fix=Option("msykit screen"),
+    )
 
 
 def _on_missing(found: Analysis) -> Iterator[str]:

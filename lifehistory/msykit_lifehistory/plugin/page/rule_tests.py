@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from msykit import MsykitError
-from msykit.plugin import Listing
+from msykit.plugin import Listing, Option, Remark
 from msykit_lifehistory.operating import published
 from msykit_lifehistory.operating.biology import USUAL_STEEPNESS
 from msykit_lifehistory.plugin.page.words import capitalised
@@ -221,7 +221,12 @@ def assumptions(replicates: int, convention: str) -> str:
         "The catches are exact. "
         f"The index and the lengths have errors with a log-SD of {published.OBSERVATION_SD}, "
         "which do not carry over from year to year. "
-        "Real data are worse, so real risks are higher. "
-        "To test rules on your own stock, with realistic errors, use msykit assess --test-rules."
+        "Real data are worse, so real risks are higher."
     )
-    return "\n\n".join([of_history, of_stock, of_data])
+    of_own_stock = Remark(
+        " To test rules on your own stock, with realistic errors, use {command} with {fix}.",
+        code="test-own-stock",
+        command=Option("msykit assess"),
+        fix=Option("test_rules"),
+    )
+    return "\n\n".join([of_history, of_stock, of_data]) + of_own_stock

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from msykit.plugin import Listing, joined, number
+from msykit.plugin import Listing, Option, Remark, joined, number
 from msykit_lifehistory.plugin.page import species
 from msykit_lifehistory.plugin.page.words import input_name, interval
 from msykit_lifehistory.ranking.traits_table import estimates_of
@@ -84,10 +84,12 @@ def opening(table: Listing) -> str:
     if lacking := [row["Species"] for row in table.rows if row[_FROM] == _NONE]:
         text += f" None were found for {some_of(lacking)}."
     columns = joined([f"{trait} is the {input_name(trait)}" for trait in ("a50", "tmax", "linf")])
-    how_to_correct = (
+    how_to_correct = Remark(
         "To correct a value, type over it in traits.csv, and leave the other columns as they are. "
-        "Then give that file to 'msykit screen'. "
-        "What you typed counts as yours, and the rest stay estimates. "
-        f"In that file, {columns}."
+        "Then give that file to {fix}. What you typed counts as yours, and the rest stay "
+        "estimates. In that file, {columns}.",
+        code="correct-traits",
+        fix=Option("msykit screen"),
+        columns=columns,
     )
-    return "\n\n".join([text, how_to_correct, " ".join(table.key)])
+    return Remark("\n\n").join([text, how_to_correct, " ".join(table.key)])

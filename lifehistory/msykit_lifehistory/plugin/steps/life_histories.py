@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
-from msykit.plugin import Step, StepOutput
+from msykit.plugin import Remark, Step, StepOutput
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.ranking.settings import TableSettings
 
@@ -81,7 +81,7 @@ class LifeHistoryStep(Step, Assumptions, TableSettings):
             figures["r by scenario"] = lambda: _figures().plot_scenarios(rates)
         return StepOutput(
             "Life histories",
-            "\n\n".join([_EXPLANATION, *rows.faults]),
+            Remark("\n\n").join([_EXPLANATION, *rows.faults]),
             {"lifehistory": table},
             figures,
             _shown(table, rows, _SHOWN),

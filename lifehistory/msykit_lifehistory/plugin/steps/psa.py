@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import AliasChoices, Field
 
-from msykit.plugin import Step, StepOutput
+from msykit.plugin import Remark, Step, StepOutput
 from msykit_lifehistory.ranking.settings import ReadingSettings
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class PsaStep(Step, ReadingSettings):
 
         return StepOutput(
             "Productivity-susceptibility analysis",
-            "\n\n".join(psa.opening(found)),
+            Remark("\n\n").join(psa.opening(found)),
             tables,
             {"Productivity and susceptibility": plot},
             readings=found.species.readings,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
-from msykit.plugin import Listing, Step, StepOutput
+from msykit.plugin import Listing, Remark, Step, StepOutput
 from msykit_lifehistory.plugin.steps.life_histories import first_schedules
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.ranking.settings import ScreeningSettings
@@ -57,7 +57,7 @@ class ScreeningStep(Step, ScreeningSettings):
         technical = self._technical(result)
         output = StepOutput(
             "Bycatch screening",
-            "\n\n".join(paragraphs),
+            Remark("\n\n").join(paragraphs),
             {name: table for name, table in tables.items() if table is not None},
             self._figures(result) | technical_figures,
             details={**details, **technical},
