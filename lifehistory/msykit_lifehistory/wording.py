@@ -1,10 +1,39 @@
 """The parts that messages are made of."""
 
 from collections.abc import Iterable, Sequence
+from string import Formatter
+from typing import Any
 
 from msykit.plugin import Cell, Remark, joined
 
 _MOST_NAMED = 3
+
+
+class Term(str):
+    """An input's name in a flag. A table shows it as it is, and a page shows words for it."""
+
+
+class Flag(Remark):
+    """A clause for a table's `flags`. A field with no value, as in "give {a50}", is a `Term`."""
+
+    def __new__(cls, template: str, /, **values: Any) -> Any:
+        for _, field, _, _ in Formatter().parse(template):
+            if field:
+                values.setdefault(field, Term(field))
+        return super().__new__(cls, template, **values)
+
+
+class Question(Flag):
+    """A flag that ends with a question mark, and so needs no full stop."""
+
+
+def terms(names: Iterable[str], between: str = ", ") -> Remark:
+    return Remark(between).join(map(Term, names))
+
+
+def stopped(clause: str) -> str:
+    """A clause with its full stop."""
+    return clause + "." if clause and not isinstance(clause, Question) else clause
 
 
 def code_of(text: str) -> str:

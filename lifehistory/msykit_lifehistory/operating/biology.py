@@ -16,6 +16,7 @@ from msykit_lifehistory.taxa.groups import OTHER
 from msykit_lifehistory.traits.derived import adult_m
 from msykit_lifehistory.traits.imputation import TooFewTraitsError, complete_growth
 from msykit_lifehistory.traits.species import Species, Traits
+from msykit_lifehistory.wording import Flag
 
 # That of Fischer et al. (2020).
 USUAL_STEEPNESS = 0.75
@@ -31,7 +32,7 @@ def steepness_of(species: Species) -> float | None:
     if species.is_tetrapod or (species.group == OTHER and not species.by_fecundity):
         raise UnsuitableDataError("Rules are tested only on fish, sharks and rays.")
     if "linf" not in species.traits:
-        raise TooFewTraitsError("linf would help most")
+        raise TooFewTraitsError(Flag("{linf} would help most"))
     model = LifeHistory(species, Assumptions())
     complete_growth(species)
     linf = species.traits["linf"]

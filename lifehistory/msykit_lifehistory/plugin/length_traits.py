@@ -11,7 +11,7 @@ from msykit_lifehistory.plugin.priors import match_of, stated_group, unedited_tr
 from msykit_lifehistory.taxa.estimates import SPECIES
 from msykit_lifehistory.traits.imputation import USUAL_T0, l50_from_linf
 from msykit_lifehistory.traits.lookup import estimates_given, groups_differ
-from msykit_lifehistory.wording import together
+from msykit_lifehistory.wording import stopped, together
 
 # Assumed log-SDs.
 _LINF_SD = 0.1
@@ -89,7 +89,7 @@ def _linf_from_name(stock: Stock) -> Prior | None:
         fix=Option("traits", key="linf"),
     )
     sd = float(estimates.factor(["linf"])[0, 0])
-    return Prior.lognormal(estimate.value, sd, warning=together([warning, match.warning]))
+    return Prior.lognormal(estimate.value, sd, warning=together([warning, stopped(match.warning)]))
 
 
 def _mk(stock: Stock) -> Prior:

@@ -60,7 +60,7 @@ def _species(stock: Stock) -> Species:
     own = {name: value for name, value in given.items() if name not in marked}
     species = with_estimates(own, taxon, estimates_given(own, taxon).for_one_stock())
     if match.warning:
-        species.doubt(match.warning.rstrip("."))
+        species.doubt(match.warning)
     return species
 
 

@@ -159,7 +159,7 @@ def _from_name(stock: Stock, given: Mapping[str, float], draws: int) -> Prior | 
     )
     doubts = [*species.doubts, *weaknesses(species), *rmax.flags]
     if match.warning:
-        doubts.insert(0, match.warning.rstrip("."))
+        doubts.insert(0, match.warning)
     warning = _warning(doubts, rmax.draws)
     return Prior.lognormal(rmax.value, rmax.log_sd, note=note, warning=warning)
 

@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from msykit.plugin import Array
+from msykit_lifehistory.wording import Flag
 
 
 @cache
@@ -57,7 +58,7 @@ class Calibration:
         """A flag if r is outside the range that was fitted, and otherwise an empty text."""
         if 0.999 * self.lowest_r <= r <= 1.001 * self.highest_r:
             return ""
-        return (
-            f"the Leslie r of {r:.3g} is outside the range that the calibration was fitted on, "
+        return Flag("the Leslie {r} of ") + (
+            f"{r:.3g} is outside the range that the calibration was fitted on, "
             f"which is {self.lowest_r:.2g} to {self.highest_r:.2g}"
         )

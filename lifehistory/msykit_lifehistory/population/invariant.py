@@ -36,8 +36,5 @@ def best_survival(species: Species) -> tuple[float, str] | None:
     if "m" in own:
         return math.exp(-own["m"]), "m"
     if "tmax" in own:
-        survival = math.exp(-2 / (own["a50"] + own["tmax"]))
-        if "tmax" in species.given:
-            return survival, "tmax"
-        return survival, "an imputed tmax"
+        return math.exp(-2 / (own["a50"] + own["tmax"])), "tmax"
     return None

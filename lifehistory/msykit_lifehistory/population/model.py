@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from msykit import InputError
-from msykit.plugin import TRAITS, Array
+from msykit.plugin import TRAITS, Array, Option, Remark
 from msykit_lifehistory.population import leslie
 from msykit_lifehistory.population.assumptions import STEEPNESS, Assumptions
 from msykit_lifehistory.population.calibration import Calibration
@@ -27,7 +27,8 @@ from msykit_lifehistory.population.schedules import (
 from msykit_lifehistory.taxa.groups import TURTLE
 from msykit_lifehistory.traits.imputation import TooFewTraitsError, complete
 from msykit_lifehistory.traits.lookup import species_of
-from msykit_lifehistory.traits.species import MAX_AGE, Species, checked
+from msykit_lifehistory.traits.species import MAX_AGE, Species, checked, stated
+from msykit_lifehistory.wording import Flag
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +59,7 @@ class LifeHistory:
         lifetime_output = float(self._schedules.per_recruit(self._schedules.m))
         if not 1e-200 < lifetime_output < math.inf:
             raise InputError(
-                "under these traits no animal lives to breed: check them and their units"
+                Flag("under these traits no animal lives to breed: check them and their units")
             )
         self._r_is_rmax = _lacks_early_survival(species)
         if species.by_fecundity:
@@ -101,32 +102,39 @@ class LifeHistory:
     @property
     def flags(self) -> list[str]:
         """Everything that was imputed, set aside or found unlikely."""
+        return self._flags(can_hold_m_constant=True)
+
+    def _flags(self, can_hold_m_constant: bool) -> list[str]:
+        """A screening has no option for a constant M, so its flags must name none."""
         species = self._species
-        flags = []
+        flags: list[str] = []
         if self.r <= 0:
-            flags.append("r is not above 0: under these traits the species cannot replace itself")
+            flag = "{r} is not above 0: under these traits the species cannot replace itself"
+            flags.append(Flag(flag))
         if self._r_is_rmax:
-            lacking = "litter_size"
-            if "litter_size" in species.traits:
-                lacking = "juvenile_survival"
-            flags.append(f"with no {lacking} the current growth is unknown, so r is rmax")
+            lacking = "juvenile_survival" if "litter_size" in species.traits else "litter_size"
+            flag = f"with no {lacking} the current growth is unknown, so r is rmax"
+            flags.append(Remark(flag, code="r-is-rmax"))
         flags += species.flags
-        if why := self._why_m_is_unused():
-            flags.append(f"m = {species.traits['m']:g} is not used: {why}")
+        if "m" in species.traits:
+            flags += self._on_unused_m(can_hold_m_constant)
         if self._equilibrium and self._equilibrium.at_highest_f:
-            flags.append(f"yield still rises at F = {HIGHEST_F:g}, where Fmsy and rc were taken")
+            flag = f"yield still rises at F = {HIGHEST_F:g}, where Fmsy and rc were taken"
+            flags.append(Remark(flag, code="highest-f"))
         return flags
 
-    def _why_m_is_unused(self) -> str | None:
-        """The reason why the user's M was not used. None if it was used, or there is none."""
-        species = self._species
-        if "m" not in species.traits:
-            return None
+    def _on_unused_m(self, can_hold_m_constant: bool) -> list[Flag]:
+        species, fix = self._species, None
         if species.by_fecundity and "adult_survival" in species.traits:
-            return "adult_survival is given"
-        if not species.by_fecundity and not self._assumptions.constant_m:
-            return "M follows from growth, unless --constant-m is given"
-        return None
+            flag = "{given} is not used: {adult_survival} is given"
+        elif species.by_fecundity or self._assumptions.constant_m:
+            return []
+        elif can_hold_m_constant:
+            flag = "{given} is not used: M follows from growth, unless {fix} is given"
+            fix = Option("constant_m", True)
+        else:
+            flag = "{given} is not used: M follows from growth"
+        return [Flag(flag, code="unused-m", fix=fix, given=stated("m", species.traits["m"]))]
 
     @cached_property
     def _equilibrium(self) -> Equilibrium | None:
@@ -218,14 +226,14 @@ def _check_can_be_modelled(species: Species, assumptions: Assumptions) -> None:
     if not species.by_fecundity:
         age_classes = plus_group(traits)
         if age_classes > MAX_AGE:
-            raise InputError(
-                f"k = {traits['k']:g} needs {age_classes:.0f} age classes, "
-                f"past the limit of {MAX_AGE}: check k"
+            fault = (
+                "{k} = {rate:g} needs {ages:.0f} age classes, past the limit of {most}: check {k}"
             )
+            raise InputError(Flag(fault, rate=traits["k"], ages=age_classes, most=MAX_AGE))
     # Survival stands in for M only in the model of litters.
     has_m = "m" in traits or (species.by_fecundity and "adult_survival" in traits)
     if assumptions.constant_m and not has_m:
-        raise TooFewTraitsError("m would help most, since a constant M was asked for")
+        raise TooFewTraitsError(Flag("{m} would help most, since a constant M was asked for"))
 
 
 def _assumed_steepness(species: Species, assumptions: Assumptions) -> float:

@@ -18,6 +18,7 @@ from msykit_lifehistory.taxa.groups import MAMMAL, OTHER, PINNIPED, TURTLE
 from msykit_lifehistory.taxa.growth_rates import fastest_growth_of_nesters
 from msykit_lifehistory.taxa.pools import Z_95
 from msykit_lifehistory.traits.species import Species
+from msykit_lifehistory.wording import Flag
 
 GIVEN, PUBLISHED, INVARIANT, FECUNDITY = "given", "published", "demographic invariant", "fecundity"
 CALIBRATED, PACE, DEFAULT = "calibrated steepness", "pace of life", "default"
@@ -115,23 +116,25 @@ def rmax_flags(species: Species, model: LifeHistory | str) -> list[str]:
     basis = basis_of(species, model)
     survival = best_survival(species)
     if species.published:
-        sources = " and ".join(species.published.sources)
-        return [
-            f"rmax is a published figure ({sources}): "
-            "to use your own traits instead, give a50 or tmax"
-        ]
+        flag = (
+            "{rmax} is a published figure ({sources}): "
+            "to use your own traits instead, give {a50} or {tmax}"
+        )
+        return [Flag(flag, sources=" and ".join(species.published.sources))]
     if basis == DEFAULT:
-        return [
-            f"rmax is the default for a {species.group}: "
-            "give a50 and adult_survival to estimate it for this species"
-        ]
+        flag = (
+            "{rmax} is the default for a {group}: "
+            "give {a50} and {adult_survival} to estimate it for this species"
+        )
+        return [Flag(flag, group=species.group)]
     if basis == INVARIANT and survival and survival[1] == "adult_survival":
-        return [
-            "if adult_survival includes bycatch, rmax and the limits on removals are too high: "
-            "give optimal_survival"
-        ]
+        flag = (
+            "if {adult_survival} includes bycatch, {rmax} and the limits on removals are too high: "
+            "give {optimal_survival}"
+        )
+        return [Flag(flag)]
     if basis == PACE and "steepness" in species.traits:
-        return ["steepness has no effect on rmax unless you give linf, k and a50 too"]
+        return [Flag("steepness has no effect on {rmax} unless you give {linf}, {k} and {a50} too")]
     if basis == CALIBRATED and isinstance(model, LifeHistory):
         doubt = Calibration.packaged().doubt(model.r)
         if doubt:

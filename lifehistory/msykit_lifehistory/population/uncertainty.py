@@ -63,7 +63,7 @@ def drawn_traits(species: Species, normal: dict[str, Array]) -> dict[str, Any]:
     for name in errors.keys() & traits.keys():
         traits[name] = traits[name] * errors[name]
         # An age that was read off the growth curve moves with k.
-        if species.imputed.get(name) in ("from l50", "from k"):
+        if species.imputed.get(name) in ("l50", "k"):
             traits[name] = traits[name] / errors["k"]
     return traits
 
@@ -103,7 +103,7 @@ def draw_invariant(species: Species, count: int, seed: int) -> Array:
     age = species.traits["a50"] * errors["a50"]
     survival = np.array(best)
     m_sd = _MEASURED_M_LOG_SD
-    if "tmax" in source:
+    if source == "tmax":
         m_sd = _M_LOG_SD
         if species.estimated:
             tmax = np.maximum(species.traits["tmax"] * errors["tmax"], age + 1)

@@ -16,7 +16,7 @@ from msykit_lifehistory.taxa.codes import CODE_HEADERS, Codes
 from msykit_lifehistory.traits.marks import RECORD
 from msykit_lifehistory.traits.naming import matched_name, with_matches
 from msykit_lifehistory.traits.rows import Row, read_species
-from msykit_lifehistory.wording import placed, together
+from msykit_lifehistory.wording import stopped, together
 
 Checked = tuple[list[Any], list[dict[str, Any]]]
 
@@ -144,11 +144,10 @@ def _species_row(row: Row, has_names: bool, has_traits: bool) -> dict[str, Any]:
         shown["matched_name"] = matched_name(row)
     faults = list(row.faults)
     if row.match:
-        doubts = (row.match.warning, mistaken_group(row))
-        if warnings := [doubt for doubt in doubts if doubt]:
-            shown["warnings"] = " ".join(warnings)
+        if warnings := together(map(stopped, (row.match.warning, mistaken_group(row)))):
+            shown["warnings"] = warnings
         if not row.match.taxon and not row.traits and not has_traits:
-            faults.append(placed(row.place, row.match.remark))
+            faults.append(row.why_unmatched)
     return _with_faults(shown | row.traits, faults)
 
 

@@ -38,6 +38,7 @@ from msykit_lifehistory.traits.naming import matched_name
 from msykit_lifehistory.traits.provenance import traits_from
 from msykit_lifehistory.traits.rows import beside_names
 from msykit_lifehistory.traits.species import Species
+from msykit_lifehistory.wording import Flag, stopped
 
 _COLUMNS = [
     *("rank", "r", "r_low", "r_high", "p_concern", "basis", "flags", "r_leslie", "p_combined"),
@@ -190,19 +191,17 @@ def _without_rmax(entry: Entry, p_combined: float) -> dict[str, Any]:
 def why_unranked(entry: Entry) -> str:
     """Why its name gave no traits, and which trait would help most."""
     row = entry.row
-    reason = str(entry.model)
+    reason = entry.why_no_model
     if mistake := mistaken_group(row):
-        return f"{mistake} Otherwise, {reason}"
+        return f"{mistake}. Otherwise, " + reason
     if row.match is None or row.match.taxon:
         return reason
     if is_a_group_in_words(row):
         return "it is a group of species. For a rank, give the scientific name of a family or order"
     if entry.species.group:
-        return f"{row.match.remark} Otherwise, {reason}"
-    return (
-        f"{row.match.remark} Correct the name, or give its group and traits; "
-        "for a fish, linf would help most"
-    )
+        return stopped(row.match.remark) + " Otherwise, " + reason
+    advice = " Correct the name, or give its group and traits; for a fish, {linf} would help most"
+    return stopped(row.match.remark) + Flag(advice)
 
 
 def _unlike_the_benchmark(entry: Entry, proxies: list[float], reference: Reference) -> list[str]:

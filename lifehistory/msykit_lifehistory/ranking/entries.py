@@ -16,6 +16,7 @@ from msykit_lifehistory.taxa.groups import FISH, OTHER, SHARK
 from msykit_lifehistory.traits.lookup import groups_differ, looked_up
 from msykit_lifehistory.traits.rows import Row
 from msykit_lifehistory.traits.species import Species, checked
+from msykit_lifehistory.wording import Flag, about, stopped
 
 # Length alone says next to nothing of productivity.
 _TELLING = {"k", "a50", "tmax"}
@@ -49,11 +50,15 @@ class Entry(NamedTuple):
     def _as_it_is(cls, row: Row, draws: int, seed: int) -> "Entry":
         species, model = model_of(row, Assumptions())
         if species.group == OTHER and not species.by_fecundity:
-            model = (
+            model = Flag(
                 "its group is not a known fish. If it is a bony fish, give its group as 'fish'. "
-                "If not, give litter_size or rmax"
+                "If not, give {litter_size} or {rmax}"
             )
         return cls(row, species, model, rmax_of(species, model, draws, seed))
+
+    @property
+    def why_no_model(self) -> str:
+        return self.model if isinstance(self.model, str) else ""
 
     @property
     def suits_the_classifier(self) -> bool:
@@ -91,7 +96,7 @@ class Entry(NamedTuple):
     def flags(self) -> list[str]:
         """Those of its life history or, if it has none, the doubts about its traits."""
         if isinstance(self.model, LifeHistory):
-            return list(self.model.flags)
+            return self.model._flags(can_hold_m_constant=False)
         return list(self.species.doubts)
 
     @property
@@ -123,11 +128,11 @@ def mistaken_group(row: Row) -> str:
         return ""
     return (
         f"{taxon.name} is a {taxon.group}, but its group is given as '{stated}'. "
-        "Correct one of the two."
+        "Correct one of the two"
     )
 
 
-def warnings_on_name(row: Row) -> list[str]:
+def _doubts_on_name(row: Row) -> list[str]:
     """What the user should check. A doubtful name does not matter if it was not used."""
     warnings = []
     if row.match and row.match.warning and (row.estimates or row.code):
@@ -135,6 +140,10 @@ def warnings_on_name(row: Row) -> list[str]:
     if mistake := mistaken_group(row):
         warnings.append(mistake)
     return warnings
+
+
+def warnings_on_name(row: Row) -> list[str]:
+    return [about(row.place, stopped(doubt)) for doubt in _doubts_on_name(row)]
 
 
 def is_a_group_in_words(row: Row) -> bool:
@@ -145,14 +154,14 @@ def is_a_group_in_words(row: Row) -> bool:
 
 def remarks_on_name(row: Row, species: Species) -> list[str]:
     """As flags: how the name was matched, or why it was not."""
-    remarks = warnings_on_name(row)
+    remarks = _doubts_on_name(row)
     if is_a_group_in_words(row):
         remarks.append("it is a group of species, and any deaths count against each of them")
     elif row.match and row.match.remark and (row.estimates or not species.given):
         remarks.append(row.match.remark)
     elif row.match and not row.match.taxon and species.is_bony_fish and not species.group:
         remarks.append("with no group and no known name, it was taken for a bony fish")
-    return [remark.removesuffix(".") for remark in remarks]
+    return remarks
 
 
 def inputs_table(entries: Sequence[Entry], labels: Sequence[str]) -> pd.DataFrame:

@@ -16,7 +16,13 @@ from msykit_lifehistory.ranking.psa_fishing import with_fleets
 from msykit_lifehistory.ranking.settings import ReadingSettings
 from msykit_lifehistory.ranking.study import check_named_columns
 from msykit_lifehistory.risk.fishing import fishing_records, join_fishing
-from msykit_lifehistory.risk.psa import AXES, assess_species, measured_columns, number_columns
+from msykit_lifehistory.risk.psa import (
+    AXES,
+    Scored,
+    assess_species,
+    measured_columns,
+    number_columns,
+)
 from msykit_lifehistory.risk.psa_scheme import MSC, NOAA, Scheme, read_scheme
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.traits.joining import SpeciesIndex
@@ -51,7 +57,7 @@ class Analysis:
     """The results of a PSA.
 
     `table` is in the order of vulnerability, and its index gives the place in `species`.
-    `missing` has, by that place, the attributes with no score, out of `wanted` in all.
+    By that place, each species is either `scored`, or `refused` with its fault.
     """
 
     scheme: Scheme
@@ -59,8 +65,8 @@ class Analysis:
     table: pd.DataFrame
     by_fleet: pd.DataFrame | None
     faults: list[str]
-    missing: dict[int, list[str]]
-    wanted: int
+    scored: dict[int, Scored]
+    refused: dict[int, str]
     has_fishing: bool
 
 
@@ -141,20 +147,17 @@ def analyse(
 
     results = []
     by_fleet = []
-    missing = {}
-    wanted = 0
+    scored, refused = {}, {}
     for place, (named, own) in enumerate(zip(numbered_if_alike(species), groups, strict=True)):
         result = {"rmax": _rmax(own)}
         try:
-            scored = assess_species(scheme, own)
+            found = scored[place] = assess_species(scheme, own)
         except InputError as error:
-            results.append(result | {"flags": str(error)})
-            faults.append(str(error))
+            refused[place] = str(error)
+            results.append(result | {"flags": refused[place]})
             continue
-        results.append(result | scored.columns | {"missing_scores": len(scored.missing)})
-        missing[place] = scored.missing
-        wanted += scored.wanted
-        for row, gear in zip(own, scored.gears, strict=True):
+        results.append(result | found.columns | {"missing_scores": len(found.missing)})
+        for row, gear in zip(own, found.gears, strict=True):
             by_fleet.append(named.names | {"fleet": row.names.get("fleet")} | gear)
 
     columns = [
@@ -163,17 +166,14 @@ def analyse(
         *("rmax", "flags", "missing_scores", "lowest_class"),
     ]
     table = beside_names(species, results, columns)
-    fleet_table = None
-    if has_gears:
-        fleet_table = pd.DataFrame(by_fleet)
     return Analysis(
         scheme=scheme,
         species=species,
         table=table.sort_values("vulnerability", ascending=False, kind="stable"),
-        by_fleet=fleet_table,
-        faults=list(dict.fromkeys(faults)),
-        missing=missing,
-        wanted=wanted,
+        by_fleet=pd.DataFrame(by_fleet) if has_gears else None,
+        faults=list(dict.fromkeys([*faults, *refused.values()])),
+        scored=scored,
+        refused=refused,
         has_fishing=fishing is not None,
     )
 

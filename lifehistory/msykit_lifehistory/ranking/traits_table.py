@@ -32,7 +32,6 @@ from msykit_lifehistory.traits.naming import (
 from msykit_lifehistory.traits.provenance import traits_from
 from msykit_lifehistory.traits.rows import Row, Rows, Source, beside_names, read_species
 from msykit_lifehistory.traits.species import Species
-from msykit_lifehistory.wording import placed
 
 _FIRST = ["group", "matched_name", "matched_by", "traits_from"]
 _LAST = ["resilience", "sources", "flags", "suggestions", RECORD]
@@ -97,7 +96,7 @@ def warnings_on(rows: Rows) -> Iterator[str]:
     for row in rows:
         yield from warnings_on_name(row)
         if row.match and not row.match.taxon and not is_a_group_in_words(row):
-            yield placed(row.place, row.match.remark)
+            yield row.why_unmatched
 
 
 def traits_table(rows: Rows) -> pd.DataFrame:

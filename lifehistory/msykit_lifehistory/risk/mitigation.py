@@ -8,6 +8,7 @@ from msykit_lifehistory.risk.exposure import Exposure, Factor
 from msykit_lifehistory.risk.fishing import MORTALITIES, Fleet, Share
 from msykit_lifehistory.risk.measures import BYCATCH, Change
 from msykit_lifehistory.risk.mortality import WHOLE, best_values, missing_from, share_killed
+from msykit_lifehistory.wording import Flag, Term
 
 # The changes that apply to one fleet's fishing of one species, by quantity.
 Changes = Mapping[str, Change]
@@ -20,15 +21,15 @@ def under(exposure: Exposure, changes_for: Callable[[str], Changes]) -> tuple[Ex
     """
     by_fleet = [changes_for(fleet.name) for fleet in exposure.fleets]
     changed_fleets = []
-    flags = []
+    flags: list[str] = []
     for fleet, changes in zip(exposure.fleets, by_fleet, strict=True):
         changed_fleets.append(_changed(fleet, changes))
         if "capture_mortality" in fleet.shares and changes.keys() & set(MORTALITIES):
-            flags.append(
-                f"{fleet.name} has capture_mortality and not its two parts, "
-                "so the change has no effect: "
-                "give at_vessel_mortality and post_release_mortality in its place"
+            flag = (
+                "{fleet} has {capture_mortality} and not its two parts, so the change has no "
+                "effect: give {at_vessel_mortality} and {post_release_mortality} in its place"
             )
+            flags.append(Flag(flag, code="opens-with-name", fleet=fleet.name))
     strays = [
         stray._replace(fleet=_changed(stray.fleet, changes_for(stray.fleet.name)))
         for stray in exposure.strays
@@ -139,7 +140,8 @@ def _cannot_be_judged(fleet: Fleet, change: Change) -> bool:
 def _without_effect(fleet: Fleet, changes: Changes) -> Iterator[str]:
     for name, change in changes.items():
         if _cannot_be_judged(fleet, change):
-            yield f"{name} is not known for {fleet.name}, so changing it leaves the count as it is"
+            flag = "{share} is not known for {fleet}, so changing it leaves the count as it is"
+            yield Flag(flag, share=Term(name), fleet=fleet.name)
 
 
 def _factor_on_counts(fleet: Fleet, changes: Changes) -> float:

@@ -9,8 +9,9 @@ from msykit import InputError
 from msykit.plugin import TRAITS, Column
 from msykit_lifehistory.risk.fishing import CATCH, check_share
 from msykit_lifehistory.risk.psa_scheme import MSC, NOAA, Attribute, Scheme
+from msykit_lifehistory.traits.lookup import not_measured
 from msykit_lifehistory.traits.rows import Row, Rows
-from msykit_lifehistory.wording import placed, together
+from msykit_lifehistory.wording import placed, terms, together
 
 AXES = {"p": "productivity", "s": "susceptibility"}
 _USUAL_WEIGHT = 2.0
@@ -82,10 +83,9 @@ def _score(attribute: Attribute, row: Row, flags: list[str]) -> float | None:
     source = available[0]
     if source in _MEASURED and _MEASURED[source].unit == "share" and values[source] > 1:
         check_share(source, values[source], row.place)
-    if source not in row.traits and source not in row.names:
-        flags.append(f"{attribute.name} scored from litter_size")
-    elif source != attribute.sources[0]:
-        flags.append(f"{attribute.name} scored from {source}")
+    shown = source if source in row.traits or source in row.names else "litter_size"
+    if shown != attribute.sources[0]:
+        flags.append(terms([attribute.name, shown], " scored from "))
     try:
         return attribute.score(values[source])
     except ValueError as error:
@@ -118,6 +118,7 @@ class Scored(NamedTuple):
     gears: list[dict[str, float]]
     missing: list[str]
     wanted: int
+    flags: list[str]
 
 
 class _Axis(NamedTuple):
@@ -160,9 +161,8 @@ def _flag_of_missing(formula: str, axis: str, row: Row, names: list[str]) -> str
     subject = "missing"
     if axis == "s" and row.names.get("fleet"):
         subject = f"missing for {row.names['fleet']}"
-    if formula == NOAA:
-        return f"{subject}, so given no weight: {', '.join(names)}"
-    return f"{subject}, so scored 3: {', '.join(names)}"
+    outcome = "given no weight" if formula == NOAA else "scored 3"
+    return f"{subject}, so {outcome}: " + terms(names)
 
 
 def _hobday(axis: str, scores: list[float]) -> float:
@@ -220,17 +220,14 @@ def assess_species(scheme: Scheme, rows: Sequence[Row]) -> Scored:
     if len(gears) > 1:
         flags.append(_how_joined(scheme.formula, len(gears), catches is not None))
     if rows[0].marked:
-        flags.append(f"estimated from the name, and not measured: {', '.join(rows[0].marked)}")
+        flags.append(not_measured(rows[0]))
 
     columns = _result_columns(scheme, productivity, gears, catches)
     columns["flags"] = "; ".join(dict.fromkeys(flags))
     by_gear = [{"susceptibility": gear.value} | gear.scores for gear in gears]
-    missing = []
-    wanted = 0
-    for axis in (productivity, *gears):
-        missing += axis.missing
-        wanted += axis.wanted
-    return Scored(columns, by_gear, missing, wanted)
+    axes = (productivity, *gears)
+    missing = [name for axis in axes for name in axis.missing]
+    return Scored(columns, by_gear, missing, sum(axis.wanted for axis in axes), flags)
 
 
 def _result_columns(

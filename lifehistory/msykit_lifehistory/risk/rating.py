@@ -20,6 +20,7 @@ from msykit_lifehistory.risk.sustainable import (
     sustainable_rate,
 )
 from msykit_lifehistory.taxa.groups import SHARK
+from msykit_lifehistory.wording import Flag, terms
 
 # The top of each class of risk, as F over the maximum sustainable rate (Fmsm).
 CLASSES = {"low": 1.0, "medium": 1.5, "high": 2.0, "extreme": math.inf}
@@ -141,23 +142,23 @@ class Rating:
 
     def flags(self) -> list[str]:
         """What the reader of its rating should know."""
-        flags = []
+        flags: list[str] = []
         if self.exposure.rmax is None:
-            flags.append("rmax is not known, so F cannot be judged")
+            flags.append(Flag("{rmax} is not known, so {F} cannot be judged"))
         if self.exposure.has_counts:
             return flags + self._flags_of_counts()
         return flags + self._flags_of_overlap()
 
     def _flags_of_counts(self) -> list[str]:
         traits = self.species.traits
-        flags = []
+        flags: list[str] = []
         if "abundance" not in traits:
-            flags.append("F is calculated from n_min, so it is an upper bound")
+            flags.append(Flag("{F} is calculated from {n_min}, so it is an upper bound"))
         elif traits["bycatch"] >= traits["abundance"]:
             flags.append("bycatch is not below abundance: check that both count the same animals")
         if self.fleets:
-            overlap_f = total_f(self.fleets)
-            flags.append(f"F is from the counts, and the fishing table gives {overlap_f:.3g}")
+            flag = "{F} is from the counts, and the fishing table gives {rate:.3g}"
+            flags.append(Flag(flag, rate=total_f(self.fleets)))
         return flags
 
     def _flags_of_overlap(self) -> list[str]:
@@ -165,12 +166,12 @@ class Rating:
         fleets_lacking: dict[str, list[str]] = {}
         for fleet in self.fleets:
             if missing := missing_from(fleet):
-                fleets_lacking.setdefault(", ".join(missing), []).append(fleet.name)
+                fleets_lacking.setdefault(terms(missing), []).append(fleet.name)
         flags = []
         for shares, fleet_names in fleets_lacking.items():
-            flags.append(f"{shares} taken as 1 for {', '.join(fleet_names)}")
+            flags.append(shares + f" taken as 1 for {', '.join(fleet_names)}")
         if fleets_lacking:
-            flags.append("F is an upper bound")
+            flags.append(Flag("{F} is an upper bound"))
         if self.species.group == SHARK and not knows_m(self.species):
             flags.append(
                 "natural mortality is not known, "

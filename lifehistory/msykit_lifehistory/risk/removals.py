@@ -5,7 +5,8 @@ import math
 from msykit_lifehistory.population.rmax import MAMMAL_DEFAULTS
 from msykit_lifehistory.risk.counts import log_sd_of
 from msykit_lifehistory.risk.sustainable import over
-from msykit_lifehistory.traits.species import Species
+from msykit_lifehistory.traits.species import Species, imputed_flag
+from msykit_lifehistory.wording import Flag
 
 # The 20th percentile of a normal, as a distance below its mean.
 _Z = 0.842
@@ -13,8 +14,6 @@ _DEFAULT_CV = 0.5
 DEFAULT_RECOVERY = 0.5
 # NOAA uses this for an endangered stock, such as the North Atlantic right whale.
 LOWEST_RECOVERY = 0.1
-EXCEEDED = "bycatch exceeds the potential biological removal"
-NO_RECOVERY_FACTOR = f"recovery_factor imputed as {DEFAULT_RECOVERY}"
 
 
 def abundance_log_sd(species: Species) -> float:
@@ -44,21 +43,22 @@ def allowed_share(species: Species, rmax: float, recovery: float = DEFAULT_RECOV
 def potential_removal(species: Species, rmax: float) -> tuple[dict[str, float], list[str]]:
     """The columns `pbr` and `bycatch_pbr`, where abundance and bycatch allow, and any flags."""
     traits = species.traits
-    flags = []
+    flags: list[str] = []
     if "n_min" not in traits and "abundance" not in traits:
         if "bycatch" in traits:
-            flags.append("bycatch cannot be judged without abundance or n_min")
+            flags.append(Flag("bycatch cannot be judged without abundance or {n_min}"))
         return {}, flags
     if "n_min" not in traits and "abundance_cv" not in traits:
-        flags.append(f"abundance_cv imputed as {_DEFAULT_CV}")
+        flags.append(imputed_flag("abundance_cv", f"as {_DEFAULT_CV}"))
     if (used := rmax_for_limit(species, rmax)) < rmax:
-        flags.append(f"pbr uses the default rmax of {used:g}, which is lower than the estimate")
+        flag = "{pbr} uses the default {rmax} of {used:g}, which is lower than the estimate"
+        flags.append(Flag(flag, used=used))
     if "recovery_factor" not in traits:
-        flags.append(NO_RECOVERY_FACTOR)
+        flags.append(imputed_flag("recovery_factor", f"as {DEFAULT_RECOVERY}"))
     pbr = allowed_share(species, rmax) * minimum_abundance(species)
 
     if "bycatch" not in traits:
         return {"pbr": pbr}, flags
     if traits["bycatch"] > pbr:
-        flags.insert(0, EXCEEDED)
+        flags.insert(0, Flag("bycatch exceeds the potential biological removal", code="over-pbr"))
     return {"pbr": pbr, "bycatch_pbr": float(over(traits["bycatch"], pbr))}, flags

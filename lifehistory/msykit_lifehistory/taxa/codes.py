@@ -12,7 +12,7 @@ from msykit_lifehistory.taxa import common_names
 from msykit_lifehistory.taxa.common_names import ENGLISH, CommonNames
 from msykit_lifehistory.taxa.matching import CODE, COMMON_NAME, FAMILY_OF_CODE, Match, Names
 from msykit_lifehistory.taxa.spelling import name_key
-from msykit_lifehistory.wording import placed
+from msykit_lifehistory.wording import Flag, placed
 
 CODE_HEADERS = (
     *("alpha3 code", "3a code", "alpha3", "fao code", "asfis code", "species code", "sp code"),
@@ -140,8 +140,8 @@ class Codes:
         if by_name.is_firm and by_name.taxon != by_code.taxon:
             conflict = f"The code {code} means {meant.name}, but the name is {name}."
             if by_code.is_firm:
-                return replace(by_code, warning=f"{conflict} The code was used.", has_conflict=True)
-            return replace(by_name, warning=f"{conflict} The name was used.", has_conflict=True)
+                return replace(by_code, warning=f"{conflict} The code was used", has_conflict=True)
+            return replace(by_name, warning=f"{conflict} The name was used", has_conflict=True)
         if by_name.taxon and not by_code.taxon:
             return by_name
         return by_code
@@ -150,23 +150,23 @@ class Codes:
         code = self._code_of_common(name)
         if code is None:
             meanings = tuple(sorted(self.spoken.meanings[name_key(name)]))
-            remark = f"'{name}' may mean {' or '.join(meanings)}. Give its scientific name."
+            remark = f"'{name}' may mean {' or '.join(meanings)}. Give its scientific name"
             return Match(remark=remark, suggestions=meanings)
         meant = self.entries[code]
         match = self._match_code(code, meant)
         if not match.is_firm:
             return match
-        remark = f"'{name}' is the {self.spoken.language} name of {meant.name}."
+        remark = f"'{name}' is the {self.spoken.language} name of {meant.name}"
         return replace(match, rule=COMMON_NAME, remark=remark)
 
     def _why_unknown(self, code: str) -> str:
         if not code:
-            return "It has no scientific name."
+            return "It has no scientific name"
         if self.place:
-            return f"The code {code} is not in {self.place}."
+            return f"The code {code} is not in {self.place}"
         return Remark(
             "'{text}' looks like a code. Give a list of codes with {fix}: FAO's ASFIS list of "
-            "species, which is on FAO's website, or your commission's own.",
+            "species, which is on FAO's website, or your commission's own",
             code="needs-codes",
             text=code,
             fix=Option("codes"),
@@ -177,13 +177,17 @@ class Codes:
         names = Names.packaged()
         match = names.match(meant.name)
         if match.is_firm:
-            remark = f"The code {code} means {meant.name}. {match.remark}"
-            return replace(match, rule=CODE, remark=remark.strip())
+            remarks = filter(None, [f"The code {code} means {meant.name}", match.remark])
+            return replace(match, rule=CODE, remark=". ".join(remarks))
         family = names.known(meant.family)
         if family and not match.taxon:
-            warning = (
-                f"{meant.name} ({code}) is not a known species, "
-                f"and was taken as an unnamed member of {family.name}."
+            warning = Flag(
+                "{name} ({letters}) is not a known species, "
+                "and was taken as an unnamed member of {family}",
+                code="opens-with-name",
+                name=meant.name,
+                letters=code,
+                family=family.name,
             )
             return Match(family, FAMILY_OF_CODE, warning=warning)
         return match

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Self
 
 import numpy as np
 
 from msykit.plugin import Array
-from msykit_lifehistory.taxa.corrections import corrections_for
 from msykit_lifehistory.taxa.pools import OBSERVATION_SD, Z_95
-from msykit_lifehistory.taxa.tree import Taxon, Tree
+from msykit_lifehistory.taxa.tree import Taxon, Tree, packaged_rows
 
 # Where a value comes from, nearest first.
 USER, SPECIES, HIGHER = "user", "species", "higher"
@@ -18,6 +18,8 @@ LEVELS = (USER, SPECIES, "genus", "family", HIGHER)
 
 # The log-SD between studies of one species, which a single stock's traits have besides.
 _BETWEEN_STOCKS = {"linf": 0.20, "k": 0.43, "a50": 0.39, "tmax": 0.4}
+# The assumed log-SDs of cited figures that the model does not fit.
+_GESTATION_SD, _MORTALITY_SD = 0.1, 0.15
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Estimate:
     holder: Taxon
     sources: tuple[str, ...]
     is_correction: bool = False
+    is_unchecked: bool = False
 
     @property
     def level(self) -> str:
@@ -94,15 +97,51 @@ def estimate_traits(tree: Tree, taxon: Taxon, known: Mapping[str, float]) -> Est
 def _corrected(estimates: Estimates, tree: Tree, taxon: Taxon) -> Estimates:
     """The estimates, with any corrections in place of the model's figures.
 
-    A correction owes nothing to the model, so its error is independent of the rest.
+    Those are cited traits of protected species, and our own. A correction owes nothing to the
+    model, so its error is independent of the rest.
     """
-    by_trait = dict(estimates.by_trait)
-    corrections = corrections_for(tree, taxon)
-    for trait, (value, low, high, holder, source) in corrections.items():
-        by_trait[trait] = Estimate(value, low, high, holder, (source,), is_correction=True)
+    corrections = _corrections_for(tree, taxon)
+    by_trait = estimates.by_trait | corrections
     covariance = np.pad(estimates.covariance, (0, len(by_trait) - len(estimates.by_trait)))
     for trait, correction in corrections.items():
         place = list(by_trait).index(trait)
         covariance[place, :] = covariance[:, place] = 0
         covariance[place, place] = (math.log(correction.high / correction.low) / (2 * Z_95)) ** 2
     return Estimates(by_trait, covariance)
+
+
+@cache
+def _rows_by_taxon() -> dict[str, list[dict[str, str]]]:
+    found: dict[str, list[dict[str, str]]] = {}
+    for row in [*packaged_rows("cited_traits.csv"), *packaged_rows("corrections.csv")]:
+        found.setdefault(row["taxon"], []).append(row)
+    return found
+
+
+def _corrections_for(tree: Tree, taxon: Taxon) -> dict[str, Estimate]:
+    """By trait, the figures of the taxon itself, or else of the nearest taxon that holds it."""
+    found: dict[str, Estimate] = {}
+    for holder in tree.lineage(taxon):
+        for row in _rows_by_taxon().get(holder.name, ()):
+            source = row["source"]
+            if row["basis"] in ("assumed", "unchecked"):
+                source += f", {row['basis']}"
+            figures = float(row["value"]), *_range_of(row), holder, (source,)
+            correction = Estimate(
+                *figures, is_correction=True, is_unchecked=row["basis"] == "unchecked"
+            )
+            found.setdefault(row["trait"], correction)
+    return found
+
+
+def _range_of(row: dict[str, str]) -> tuple[float, float]:
+    """The range in which other studies would fall. One study's own is seldom as wide as that."""
+    trait, value = row["trait"], float(row["value"])
+    if trait == "optimal_survival":
+        reach = math.exp(Z_95 * _MORTALITY_SD)
+        return value**reach, value ** (1 / reach)
+    reach = math.exp(Z_95 * OBSERVATION_SD.get(trait, _GESTATION_SD))
+    # The range of a litter is that among mothers, and not the error of their mean.
+    if row["low"] and trait != "litter_size":
+        reach = max(reach, math.sqrt(float(row["high"]) / float(row["low"])))
+    return value / reach, value * reach

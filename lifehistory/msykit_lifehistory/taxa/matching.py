@@ -9,6 +9,7 @@ from typing import Self
 
 from msykit_lifehistory.taxa.spelling import one_edit_from, stem, within_two_edits
 from msykit_lifehistory.taxa.tree import Taxon, Tree, packaged_rows
+from msykit_lifehistory.wording import Question
 
 KNOWN, SYNONYM, ENDING, MISSPELT = "known name", "former name", "ending", "spelling"
 MEMBER, SEVERAL, UNKNOWN_EPITHET = "unnamed member", "several taxa", "unknown species"
@@ -16,7 +17,7 @@ CODE, FAMILY_OF_CODE, COMMON_NAME = "code", "family of the code", "common name"
 
 _UNNAMED = {"sp", "spp", "ssp", "species", "nei", "indet", "unidentified", "aff"}
 _WHAT_IS_KNOWN = (
-    " A common name needs a list of codes that has it. msykit knows no invertebrates or snakes."
+    "A common name needs a list of codes that has it. msykit knows no invertebrates or snakes"
 )
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]?")
 _BETWEEN_TAXA = re.compile(r"[,;/+&×]| (?:and|or|x) ")
@@ -33,7 +34,8 @@ class Match:
     """`rule` says how the `taxon` was found. A `warning` is for a match that the user should check.
 
     With no taxon, `remark` says why. `suggestions` are the names that a doubtful one may mean.
-    `beside` is a common name that stood in the same cell.
+    `beside` is a common name that stood in the same cell. The two texts are flags, and so lack
+    their last full stop.
     """
 
     taxon: Taxon | None = None
@@ -56,17 +58,17 @@ class Match:
 
 def _doubtful(text: str, match: Match, suggestions: tuple[str, ...]) -> Match:
     """The outcome for a name of which at most the genus is known, with what to tell the user."""
-    hint = ""
-    if suggestions:
-        hint = f" Did you mean {' or '.join(suggestions)}?"
+    told = f"'{text}' is not a scientific name that msykit knows"
     if genus := match.taxon:
-        warning = (
-            f"'{text}' is not a known species, "
-            f"and was taken as an unnamed member of {genus.name}.{hint}"
-        )
-        return replace(match, warning=warning, suggestions=suggestions)
-    remark = f"'{text}' is not a scientific name that msykit knows."
-    return Match(remark=remark + (hint or _WHAT_IS_KNOWN), suggestions=suggestions)
+        told = f"'{text}' is not a known species, and was taken as an unnamed member of "
+        told += genus.name
+    if suggestions:
+        told = Question("{told}. Did you mean {names}?", told=told, names=" or ".join(suggestions))
+    elif not genus:
+        told += f". {_WHAT_IS_KNOWN}"
+    if genus:
+        return replace(match, warning=told, suggestions=suggestions)
+    return Match(remark=told, suggestions=suggestions)
 
 
 class Names:
@@ -203,13 +205,13 @@ class Names:
         assert match.taxon is not None
         name, rank = match.taxon.name, match.taxon.rank
         if match.rule == MISSPELT:
-            warning = f"'{text}' was taken as a misspelling of {name}."
+            warning = f"'{text}' was taken as a misspelling of {name}"
             return replace(match, warning=warning, suggestions=(name,))
         remarks = {
             KNOWN: "",
-            SYNONYM: f"'{text}' is another name for {name}.",
-            ENDING: f"'{text}' was taken as {name}, which differs only in its ending.",
-            MEMBER: f"'{text}' was taken as an unnamed member of the {rank} {name}.",
+            SYNONYM: f"'{text}' is another name for {name}",
+            ENDING: f"'{text}' was taken as {name}, which differs only in its ending",
+            MEMBER: f"'{text}' was taken as an unnamed member of the {rank} {name}",
         }
         return replace(match, remark=remarks[match.rule])
 
@@ -222,9 +224,9 @@ class Names:
         if holder is None:
             return Match(
                 remark=f"'{text}' is not a single scientific name, "
-                "nor a list of known names from one group of animals."
+                "nor a list of known names from one group of animals"
             )
-        remark = f"'{text}' was taken as the {holder.rank} {holder.name}, which contains them all."
+        remark = f"'{text}' was taken as the {holder.rank} {holder.name}, which contains them all"
         return Match(holder, SEVERAL, remark)
 
     def _suggestions(self, words: list[str]) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from msykit import InputError
 from msykit_lifehistory.taxa.groups import SHARK
 from msykit_lifehistory.traits.derived import adult_m
 from msykit_lifehistory.traits.species import MAX_AGE, Species
+from msykit_lifehistory.wording import Flag, Term
 
 USUAL_T0 = -0.1
 _SHARE_REACHING_TMAX = 0.01
@@ -32,13 +33,15 @@ def complete(species: Species) -> None:
         _complete_for_fecundity(species)
         return
     if "linf" not in species.traits:
-        raise TooFewTraitsError("linf would help most")
+        raise TooFewTraitsError(Flag("{linf} would help most"))
     _impute_growth(species)
     _impute_maturity(species)
     species.impute("b", 3.0, "as 3")
     if species.group == SHARK:
         species.doubts.append(
-            "a shark or ray with no litter_size falls back on steepness, which overstates r"
+            Flag(
+                "a shark or ray with no {litter_size} falls back on steepness, which overstates {r}"
+            )
         )
 
 
@@ -51,7 +54,7 @@ def complete_growth(species: Species) -> None:
 def _impute_growth(species: Species) -> None:
     if "linf" in species.traits:
         # Gislason et al. (2008).
-        species.impute("k", 3.15 * species.traits["linf"] ** -0.64, "from linf")
+        species.impute("k", 3.15 * species.traits["linf"] ** -0.64, Term("linf"))
     species.impute("t0", USUAL_T0, f"as {USUAL_T0}")
 
 
@@ -63,10 +66,10 @@ def l50_from_linf(linf: float) -> float:
 def _impute_maturity(species: Species) -> None:
     own = species.traits
     if "a50" not in own:
-        species.impute("l50", l50_from_linf(own["linf"]), "from linf")
+        species.impute("l50", l50_from_linf(own["linf"]), Term("linf"))
         age = _age_at(own["l50"], own["linf"], own["k"], own["t0"])
         if age > 0.5:
-            species.impute("a50", age, "from l50")
+            species.impute("a50", age, Term("l50"))
         else:
             species.impute("a50", 0.5, "as 0.5, the least allowed")
 
@@ -76,14 +79,17 @@ def _complete_for_fecundity(species: Species) -> None:
     own = species.traits
     has_survival = own.keys() & {"optimal_survival", "adult_survival", "m", "tmax"}
     if "litter_size" not in own and not (species.is_tetrapod and has_survival):
-        raise TooFewTraitsError("adult_survival with a50, or else litter_size would help most")
+        needed = Flag("{adult_survival} with {a50}, or else {litter_size} would help most")
+        raise TooFewTraitsError(needed)
     if "a50" not in own:
         if "linf" not in own:
-            raise TooFewTraitsError("a50 would help most")
+            raise TooFewTraitsError(Flag("{a50} would help most"))
         _impute_growth(species)
         _impute_maturity(species)
         if own.get("tmax", math.inf) <= own["a50"]:
-            species.set_aside("tmax", f"it is not above the imputed a50 ({own['a50']:.3g})")
+            species.set_aside(
+                "tmax", Flag("it is not above the imputed {a50} ({age:.3g})", age=own["a50"])
+            )
     if "tmax" not in own:
         _impute_tmax(species)
     if "litter_size" in own:
@@ -91,9 +97,8 @@ def _complete_for_fecundity(species: Species) -> None:
         if species.group == SHARK and species.estimates and not species.is_among(*_EXEMPT):
             _impute_first_year_survival(species)
     if own["tmax"] > MAX_AGE:
-        raise InputError(
-            f"tmax = {own['tmax']:.0f} is past the limit of {MAX_AGE} years: check it and k"
-        )
+        fault = "{tmax} = {age:.0f} is past the limit of {limit} years: check it and {k}"
+        raise InputError(Flag(fault, age=own["tmax"], limit=MAX_AGE))
 
 
 def _impute_first_year_survival(species: Species) -> None:
@@ -104,7 +109,7 @@ def _impute_first_year_survival(species: Species) -> None:
     surplus = own["litter_size"] - _SMALL_LITTER
     adult_survival = math.exp(-adult_m(own))
     survivors = _SMALL_LITTER * adult_survival + surplus * _LEAST_FIRST_YEAR_SURVIVAL
-    species.impute("first_year_survival", survivors / own["litter_size"], "from litter_size")
+    species.impute("first_year_survival", survivors / own["litter_size"], Term("litter_size"))
 
 
 def _impute_tmax(species: Species) -> None:
@@ -117,12 +122,12 @@ def _impute_tmax(species: Species) -> None:
         else:
             m = -math.log(own[source])
         adult_years = -math.log(_SHARE_REACHING_TMAX) / m
-        species.impute("tmax", min(own["a50"] + max(adult_years, 2), MAX_AGE), f"from {source}")
+        species.impute("tmax", min(own["a50"] + max(adult_years, 2), MAX_AGE), Term(source))
     elif "k" in own or "linf" in own:
         _impute_growth(species)
-        species.impute("tmax", max(own["t0"] + 3 / own["k"], own["a50"] + 2), "from k")
+        species.impute("tmax", max(own["t0"] + 3 / own["k"], own["a50"] + 2), Term("k"))
     else:
-        raise TooFewTraitsError("tmax would help most")
+        raise TooFewTraitsError(Flag("{tmax} would help most"))
 
 
 def _age_at(length: float, linf: float, k: float, t0: float) -> float:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from msykit.plugin import group_of
+from msykit.plugin import Remark, group_of
 from msykit_lifehistory.taxa.estimates import Estimates, estimate_traits
 from msykit_lifehistory.taxa.groups import FISH, MAMMALS, OTHER, SHARK, TURTLE
 from msykit_lifehistory.taxa.growth_rates import published_rmax
@@ -15,6 +15,7 @@ from msykit_lifehistory.taxa.pools import OBSERVATION_SD, Z_95
 from msykit_lifehistory.taxa.tree import Taxon, Tree
 from msykit_lifehistory.traits.provenance import is_own, lacks_own
 from msykit_lifehistory.traits.species import MAX_AGE, Species, checked
+from msykit_lifehistory.wording import Flag, Term, terms
 
 if TYPE_CHECKING:
     from msykit_lifehistory.traits.rows import Row
@@ -92,8 +93,12 @@ def species_of(row: Row) -> Species:
     if species.group == OTHER:
         species.doubt(f"the group '{group}' is not one that msykit knows")
     if row.marked:
-        species.doubt(f"estimated from the name, and not measured: {', '.join(row.marked)}")
+        species.doubt(not_measured(row))
     return species
+
+
+def not_measured(row: Row) -> Remark:
+    return "estimated from the name, and not measured: " + terms(row.marked)
 
 
 def _fill(species: Species, estimates: Estimates) -> None:
@@ -135,19 +140,19 @@ def _far_from_the_estimates(species: Species, taxon: Taxon) -> Iterator[str]:
             reach = 2 * Z_95 * OBSERVATION_SD[name]
         value = species.traits.get(name, expected.value)
         if abs(math.log(value / expected.value)) > _FAR * reach:
-            yield (
-                f"{name} = {value:g} is far from the {expected.value:.3g} that the name suggests: "
+            yield terms([name]) + (
+                f" = {value:g} is far from the {expected.value:.3g} that the name suggests: "
                 "check it and its unit"
             )
 
 
 def _borrowed_length(taxon: Taxon) -> str:
     if Tree.packaged().is_within(taxon, "Istiophoridae"):
-        return (
-            "linf is borrowed from relatives, "
+        return Flag(
+            "{linf} is borrowed from relatives, "
             "which gives a billfish about half its true length and too slow a growth rate"
         )
-    return "linf is borrowed from relatives, and may be far from the true value"
+    return Flag("{linf} is borrowed from relatives, and may be far from the true value")
 
 
 def weaknesses(species: Species) -> Iterator[str]:
@@ -155,17 +160,17 @@ def weaknesses(species: Species) -> Iterator[str]:
     estimated = species.estimated
     if species.published:
         return
-    if species.group == SHARK:
-        lacking = lacks_own(species)
-        if lacking:
-            yield f"its {' and '.join(lacking)} had to be borrowed, so its rank is unreliable"
+    if species.group == SHARK and (lacking := lacks_own(species)):
+        yield "its " + terms(lacking, " and ") + " had to be borrowed, so its rank is unreliable"
     assumes_yearly_litters = species.traits.keys().isdisjoint({"rmax", "breeding_interval"})
     has_large_litter = "litter_size" in estimated and species.traits["litter_size"] > _LARGE_LITTER
     if has_large_litter and assumes_yearly_litters:
-        yield "its very large litter gives a high rmax, which is right only if it breeds every year"
+        yield Flag(
+            "its very large litter gives a high {rmax}, which is right only if it breeds every year"
+        )
     for name, estimate in estimated.items():
-        if any(source.endswith("unchecked") for source in estimate.sources):
-            yield f"{name} has not been checked against a source"
+        if estimate.is_unchecked:
+            yield Flag("{name} has not been checked against a source", name=Term(name))
 
 
 def how_estimated(species: Species) -> list[str]:

@@ -31,7 +31,7 @@ def is_own(species: Species, trait: str) -> bool:
     """Whether the user gave a trait, or it was measured in the species itself."""
     if trait in species.estimated:
         return species.estimated[trait].level == SPECIES
-    if species.imputed.get(trait) == "from l50":
+    if species.imputed.get(trait) == "l50":
         return {"l50", "k"} <= species.given.keys()
     return trait in species.given
 

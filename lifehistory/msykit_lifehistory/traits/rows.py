@@ -19,7 +19,7 @@ from msykit_lifehistory.taxa.estimates import Estimates
 from msykit_lifehistory.taxa.matching import Match, is_a_species
 from msykit_lifehistory.taxa.tree import Taxon
 from msykit_lifehistory.traits.marks import is_ours, unedited, without_notes_on_marks
-from msykit_lifehistory.wording import placed
+from msykit_lifehistory.wording import placed, stopped
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
@@ -56,6 +56,11 @@ class Row:
         if self.match is None:
             return None
         return self.match.taxon
+
+    @property
+    def why_unmatched(self) -> Remark:
+        assert self.match is not None
+        return placed(self.place, stopped(self.match.remark))
 
 
 class Rows(list[Row]):

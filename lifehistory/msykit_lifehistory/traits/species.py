@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from msykit.plugin import group_of
+from msykit.plugin import Remark, group_of
 from msykit_lifehistory.taxa.estimates import Estimate, Estimates
 from msykit_lifehistory.taxa.groups import FISH, OTHER, TETRAPODS, is_fast_giant
 from msykit_lifehistory.taxa.growth_rates import Published
 from msykit_lifehistory.taxa.tree import Taxon, Tree
+from msykit_lifehistory.wording import Flag, Question, Term, terms
 
 # Traits by name: numbers, or columns of draws.
 Traits = Mapping[str, Any]
@@ -58,7 +59,8 @@ class Species:
     """A species' traits by name, with where they came from and what is doubtful about them.
 
     A trait that the user did not give is either `estimated` from the species' name, as part of
-    `estimates`, or `imputed` from other traits. `imputed` says how, as in "from linf".
+    `estimates`, or `imputed`. That has the `Term` of the trait that it came from, or else words
+    such as "as 3".
     `taxon` is what its name means, and `published` is an rmax to use in place of the traits'.
     """
 
@@ -105,7 +107,7 @@ class Species:
 
     @property
     def flags(self) -> list[str]:
-        return [*self.doubts, *(f"{name} imputed {how}" for name, how in self.imputed.items())]
+        return [*self.doubts, *(imputed_flag(name, how) for name, how in self.imputed.items())]
 
     def is_among(self, *taxa: str) -> bool:
         """Whether its name is known to mean a member of one of these taxa."""
@@ -121,7 +123,16 @@ class Species:
             self.doubts.append(text)
 
     def set_aside(self, name: str, why: str) -> None:
-        self.doubts.append(f"{name} = {self.traits.pop(name):g} set aside: {why}")
+        self.doubts.append(stated(name, self.traits.pop(name)) + " set aside: " + why)
+
+
+def stated(name: str, value: float) -> Flag:
+    return Flag("{name} = {value:g}", name=Term(name), value=value)
+
+
+def imputed_flag(name: str, how: str) -> Flag:
+    template = "{name} {imputed} from {how}" if isinstance(how, Term) else "{name} {imputed} {how}"
+    return Flag(template, code=f"imputed-{name.replace('_', '-')}", name=Term(name), how=how)
 
 
 def checked(
@@ -141,23 +152,31 @@ def checked(
     if species.is_tetrapod and own.get("rmax", 0) >= _HIGHEST_TETRAPOD_RMAX:
         species.set_aside("rmax", "it is a yearly rate such as 0.04, and not a percentage")
     if own.get("depth_low", -1) >= own.get("depth_high", math.inf):
-        species.set_aside("depth_high", f"it is not deeper than depth_low ({own['depth_low']:g})")
+        species.set_aside("depth_high", _beside("it is not deeper than", "depth_low", own))
     if own.get("l50", 0) >= own.get("linf", math.inf):
-        species.set_aside("l50", f"it is not below linf ({own['linf']:g})")
+        species.set_aside("l50", _beside("it is not below", "linf", own))
     if own.get("tmax", math.inf) <= own.get("a50", 0):
-        species.set_aside("tmax", f"it is not above a50 ({own['a50']:g})")
+        species.set_aside("tmax", _beside("it is not above", "a50", own))
     species.doubts += _doubts_of_units(species, f"{name} {group}")
     if own.get("breeding_interval", 0) > _LONGEST_BREEDING_INTERVAL:
-        species.doubt(f"breeding_interval = {own['breeding_interval']:g} years: is it in months?")
+        species.doubt(_query("{given} years: is it in months?", "breeding_interval", own))
     for holder, highest in _LIKELY_RMAX.items():
         if own.get("rmax", 0) > highest and species.is_among(holder):
-            species.doubt(f"rmax = {own['rmax']:g} is implausibly high for such an animal")
+            species.doubt(stated("rmax", own["rmax"]) + " is implausibly high for such an animal")
     if own.get("n_min", 0) > own.get("abundance", math.inf):
-        species.doubt(f"n_min = {own['n_min']:g} is above the abundance ({own['abundance']:g})")
+        species.doubt(stated("n_min", own["n_min"]) + _beside(" is above the", "abundance", own))
     if 0 < own.get("n_min", 0) < own.get("abundance", 0) / 100:
         species.set_aside("n_min", f"it is far below the abundance ({own['abundance']:g})")
     _check_range_of_bycatch(species)
     return species
+
+
+def _beside(words: str, name: str, own: Traits) -> Remark:
+    return f"{words} " + terms([name]) + f" ({own[name]:g})"
+
+
+def _query(template: str, name: str, own: Traits) -> Question:
+    return Question(template, given=stated(name, own[name]))
 
 
 def _check_range_of_bycatch(species: Species) -> None:
@@ -206,12 +225,14 @@ def _doubts_of_units(species: Species, names: str) -> list[str]:
     l50 = species.traits.get("l50")
     too_fast = k is not None and math.log10(k * linf**2) > _fastest_growth(species, names)
     if linf > _longest(species) or too_fast:
-        return [f"linf = {linf:g} is implausibly large: is it in mm, not cm?"]
-    if linf < 3:
-        return [f"linf = {linf:g} is implausibly small: is it in metres, not cm?"]
-    if l50 is not None and l50 < 0.15 * linf:
-        return [f"l50 is implausibly small beside linf = {linf:g}: is one in mm and one in cm?"]
-    return []
+        question = "{given} is implausibly large: is it in mm, not cm?"
+    elif linf < 3:
+        question = "{given} is implausibly small: is it in metres, not cm?"
+    elif l50 is not None and l50 < 0.15 * linf:
+        question = "{l50} is implausibly small beside {given}: is one in mm and one in cm?"
+    else:
+        return []
+    return [_query(question, "linf", species.traits)]
 
 
 def _longest(species: Species) -> float:

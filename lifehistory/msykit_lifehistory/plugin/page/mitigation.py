@@ -177,10 +177,9 @@ def listing(result: Screening) -> Listing:
     remarks = []
     for place, rows in _by_species(result).items():
         best = [row["measure"] for row in _best(rows)]
-        fleets = [fleet.name for fleet in rows[0][JUDGEMENT].exposure.fleets]
         for row in rows:
             lines.append(_cells(row, rows[0], row["measure"] in best))
-            remarks.append(species.doubts(result._rows[place], row[OWN_FLAGS], fleets))
+            remarks.append(species.doubts(result._rows[place], row[OWN_FLAGS]))
     filters = ("Group", "Measure", risk.FINDING)
     key = [
         "Each row is one measure taken alone. The finding is what it would be with that measure.",

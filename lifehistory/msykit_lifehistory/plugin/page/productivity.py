@@ -10,12 +10,10 @@ from msykit.plugin import LIKELY, Listing, Option, Remark, chance, joined, numbe
 from msykit_lifehistory.plugin.page import species
 from msykit_lifehistory.plugin.page.filters import with_own_columns
 from msykit_lifehistory.plugin.page.words import growth, how_many_are, interval, is_missing
-from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.ranking import cautions
-from msykit_lifehistory.ranking.entries import Entry
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.taxa.estimates import SPECIES, USER
-from msykit_lifehistory.wording import placed, some_of, together
+from msykit_lifehistory.wording import code_of, placed, some_of, stopped, together
 
 _SLOW = "Slow to recover"
 _RATE = "Maximum population growth"
@@ -141,25 +139,18 @@ def _gaps(result: Screening, table: pd.DataFrame) -> Iterator[str]:
             f"Yearly breeding was assumed for {some_of(assumed)}. "
             "Many sharks and rays breed less often, and are slower to recover than they look here."
         )
-    is_unused = [_has_unused_mortality(result._entries[place]) for place in table.index]
+    is_unused = ["unused-m" in map(code_of, result._entries[place].flags) for place in table.index]
     if labels := list(table["label"][is_unused]):
         yield f"Your natural mortality was not used for {some_of(labels)}. Each row says why."
     if unranked := list(table["label"][table["rank"].isna()]):
         yield f"{len(unranked):,} species could not be ranked: {some_of(unranked)}."
 
 
-def _has_unused_mortality(entry: Entry) -> bool:
-    return isinstance(entry.model, LifeHistory) and entry.model._why_m_is_unused() is not None
-
-
 def doubted_traits(result: Screening) -> Iterator[str]:
     """A warning for each row with a value that is impossible, or probably in the wrong unit."""
     for entry in result._entries:
         if doubts := entry.doubted_values:
-            warning = f"{entry.row.place}: {'; '.join(doubts)}"
-            if not warning.endswith("?"):
-                warning += "."
-            yield warning
+            yield placed(entry.row.place, "; ".join([*doubts[:-1], stopped(doubts[-1])]))
 
 
 def unranked(result: Screening) -> Iterator[str]:
@@ -168,4 +159,4 @@ def unranked(result: Screening) -> Iterator[str]:
         match = entry.row.match
         is_unknown = not entry.can_be_ranked and not result._evidence.is_of_a_group(place)
         if is_unknown and match and not match.taxon:
-            yield placed(entry.row.place, match.remark)
+            yield entry.row.why_unmatched

@@ -47,8 +47,8 @@ def opening(found: Analysis) -> Iterator[str]:
         first = joined([labels[place] for place in scored.index[:3]])
         yield f"Vulnerability is highest for {first}."
     lacking: Counter[str] = Counter()
-    for names in found.missing.values():
-        lacking.update(set(names))
+    for one in found.scored.values():
+        lacking.update(set(one.missing))
     if lacking:
         most = sorted(lacking, key=lambda name: (-lacking[name], name))
         text = f"Scores are most often missing for {some_of(list(map(input_name, most)), 4)}."
@@ -66,10 +66,11 @@ def opening(found: Analysis) -> Iterator[str]:
 
 def _on_missing(found: Analysis) -> Iterator[str]:
     """Sentences on how many scores are missing, and on what the scheme does about them."""
-    missing = sum(map(len, found.missing.values()))
+    missing = sum(len(one.missing) for one in found.scored.values())
     if not missing:
         return
-    share = f"{missing / found.wanted:.0%} of the scores are missing ({missing} of {found.wanted})"
+    wanted = sum(one.wanted for one in found.scored.values())
+    share = f"{missing / wanted:.0%} of the scores are missing ({missing} of {wanted})"
     if found.scheme.formula == NOAA:
         yield f"{share}, and were given no weight."
         return
@@ -100,18 +101,18 @@ def listing(found: Analysis) -> Listing:
     """The page's table, with the most vulnerable species first."""
     labels = labels_of(found.species)
     order = [*reversed(CLASSES[found.scheme.formula]), _NOT_SCORED]
-    missing = {place: len(names) for place, names in found.missing.items()}
+    missing = {place: len(one.missing) for place, one in found.scored.items()}
     rows = []
     remarks = []
     for place, row in found.table.to_dict("index").items():
         own = found.species[place]
         names = species.names(own, labels[place], own.names.get("group", ""))
         rows.append(names | _score_cells(row, order, missing.get(place)))
-        if row["flags"] in found.faults:
-            remarks.append([row["flags"]])
-        else:
-            flags = species.split_flags(row["flags"])
+        if place in found.scored:
+            flags = found.scored[place].flags
             remarks.append([*species.doubts(own, flags), *species.identifiers(own)])
+        else:
+            remarks.append([found.refused[place]])
     colours = {name: _COLOURS[name] for name in order}
     brief = ("Species", "Class", _LOWEST, "Missing scores", "Vulnerability")
     key = [_direction(found.scheme.formula)]

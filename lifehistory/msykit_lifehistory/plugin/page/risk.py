@@ -32,9 +32,7 @@ from msykit_lifehistory.risk.rating import limits_95
 from msykit_lifehistory.risk.readings import how_unknowns_were_read
 from msykit_lifehistory.risk.removals import (
     DEFAULT_RECOVERY,
-    EXCEEDED,
     LOWEST_RECOVERY,
-    NO_RECOVERY_FACTOR,
     allowed_share,
     minimum_abundance,
     potential_removal,
@@ -182,7 +180,7 @@ def _on_fishing(entry: Entry, row: Mapping[str, Any]) -> Iterator[str]:
     if needed := population_needed(exposure):
         yield capitalised(needed)
     yield from (f"{text}." for text in how_unknowns_were_read(judgement))
-    yield from species.doubts(entry.row, row[OWN_FLAGS], [fleet.name for fleet in exposure.fleets])
+    yield from species.doubts(entry.row, row[OWN_FLAGS])
 
 
 def _on_cases(judgement: Judgement) -> Iterator[str]:
@@ -219,8 +217,4 @@ def _on_removal_limit(entry: Entry, rmax: float) -> Iterator[str]:
     if "bycatch" in animal.traits:
         text += f", against a bycatch of {number(animal.traits['bycatch'])}"
     yield f"{text}."
-    # The row says how bycatch compares with the limit, and how the recovery factor was read.
-    flags = potential_removal(animal, rmax)[1]
-    yield from species.doubts(
-        entry.row, [x for x in flags if x not in (EXCEEDED, NO_RECOVERY_FACTOR)]
-    )
+    yield from species.doubts(entry.row, potential_removal(animal, rmax)[1])

@@ -9,9 +9,10 @@ from msykit import MsykitError
 from msykit.plugin import Listing, Option, Remark
 from msykit_lifehistory.operating import published
 from msykit_lifehistory.operating.biology import USUAL_STEEPNESS
-from msykit_lifehistory.plugin.page.words import capitalised
+from msykit_lifehistory.plugin.page.words import sentence
 from msykit_lifehistory.traits.imputation import TooFewTraitsError
 from msykit_lifehistory.traits.rows import Row
+from msykit_lifehistory.wording import Flag, stopped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,10 +35,10 @@ _PERCENTAGES = {
 def why_untested(row: Row, error: MsykitError) -> str:
     """The reason why a species could not be simulated, in sentences."""
     if not isinstance(error, TooFewTraitsError):
-        return f"{capitalised(str(error)).rstrip('.')}."
+        return sentence(str(error)) if isinstance(str(error), Flag) else str(error)
     text = f"It has too few traits: {error}."
     if row.match and row.match.remark:
-        text += f" {row.match.remark}"
+        text += " " + stopped(row.match.remark)
     return text
 
 

@@ -1,10 +1,9 @@
 """What the tables say of one species: its names, and the remarks that unfold beneath it."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from msykit.plugin import joined, number
+from msykit.plugin import Remark, joined, number
 from msykit_lifehistory.plugin.page.words import UNITS, capitalised, input_name, interval, sentence
 from msykit_lifehistory.ranking import cautions
 from msykit_lifehistory.ranking.concern import why_unranked
@@ -13,6 +12,7 @@ from msykit_lifehistory.taxa.estimates import HIGHER, SPECIES, USER, Estimate
 from msykit_lifehistory.traits.naming import other_name
 from msykit_lifehistory.traits.rows import Row
 from msykit_lifehistory.traits.species import Species
+from msykit_lifehistory.wording import code_of
 
 TAKE_CARE = "Take care"
 TRAITS_FROM = {
@@ -22,8 +22,15 @@ TRAITS_FROM = {
     "family": "its family",
     HIGHER: "distant relatives",
 }
-# These flags bear on nothing that the page shows.
-_SLIGHT = re.compile(r"(t0|b) imputed .*|yield still rises .*|.*, so r is rmax")
+# The codes of flags that bear on nothing that the page shows, or that it tells in another way.
+_UNSHOWN = {
+    "imputed-t0",
+    "imputed-b",
+    "imputed-recovery-factor",
+    "highest-f",
+    "r-is-rmax",
+    "over-pbr",
+}
 
 
 def names(row: Row, label: str, group: str = "") -> dict[str, Any]:
@@ -44,7 +51,12 @@ def identifiers(row: Row) -> list[str]:
     ]
     if not cells:
         return []
-    return [" · ".join(cells)]
+    return [_stating(" · ".join(cells))]
+
+
+def _stating(values: str) -> Remark:
+    """A sentence that only repeats cells of a row. Beside such a table, the app leaves it out."""
+    return Remark("{text}", code="states-values", text=values)
 
 
 def described(trait: str, estimate: Estimate) -> str:
@@ -60,36 +72,21 @@ def described(trait: str, estimate: Estimate) -> str:
 
 
 def on_traits(species: Species) -> Iterator[str]:
-    """Each estimate, with its 95% interval and its source, and then the user's own traits.
-
-    The app knows these sentences by their form, and leaves them out beside its table of traits.
-    """
+    """Each estimate, with its 95% interval and its source, and then the user's own traits."""
     for trait, estimate in species.estimated.items():
-        yield described(trait, estimate)
+        yield _stating(described(trait, estimate))
     own = [
         f"{input_name(trait)} {value:,g}{UNITS.get(trait, '')}"
         for trait, value in species.measured.items()
     ]
     if own:
-        yield f"From your table: {joined(own)}."
+        yield _stating(f"From your table: {joined(own)}.")
 
 
-def doubts(row: Row, flags: list[str], fleets: Sequence[str] = ()) -> list[str]:
-    """Flags as sentences. The names of fleets, and faults in the user's cells, stay as they are."""
-    sentences = []
-    for flag in dict.fromkeys(flags):
-        if _SLIGHT.fullmatch(flag):
-            continue
-        if flag in row.faults:
-            sentences.append(flag)
-        else:
-            sentences.append(sentence(flag, fleets))
-    return sentences
-
-
-def split_flags(cell: str) -> list[str]:
-    """The flags in a table's cell."""
-    return [flag for flag in cell.split("; ") if flag]
+def doubts(row: Row, flags: Sequence[str]) -> list[str]:
+    """Flags as sentences. Faults in the user's cells are sentences already."""
+    shown = [flag for flag in dict.fromkeys(flags) if code_of(flag) not in _UNSHOWN]
+    return [flag if flag in row.faults else sentence(flag) for flag in shown]
 
 
 def on_name(row: Row, species: Species) -> list[str]:
@@ -107,8 +104,8 @@ def on_productivity(entry: Entry) -> list[str]:
     elif entry.can_be_ranked:
         opening = [
             "It has too few traits for a growth rate, so its rank is only a rough guess.",
-            sentence(str(entry.model)),
+            sentence(entry.why_no_model),
         ]
     else:
-        opening = [sentence(f"it could not be ranked: {why_unranked(entry)}")]
+        opening = [sentence("it could not be ranked: " + why_unranked(entry))]
     return [*opening, *doubts(row, flags), *on_traits(species), *identifiers(row)]

@@ -1,11 +1,11 @@
 """Inputs, numbers and flags in plain words."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import Any
 
-from msykit.plugin import number
+from msykit.plugin import Remark, number
+from msykit_lifehistory.wording import Question, Term, code_of
 
 INPUTS = {
     "linf": "asymptotic length",
@@ -30,39 +30,35 @@ INPUTS = {
     "pbr": "the removal limit",
     "F": "fishing mortality",
     "r": "population growth",
+    "imputed": "was filled in",
 }
 UNITS = {"linf": " cm", "lmax": " cm", "l50": " cm", "k": " a year", "m": " a year"}
 UNITS |= dict.fromkeys(("a50", "tmax", "breeding_interval", "gestation"), " years")
 
 SMALLEST_RATIO, LARGEST_RATIO = 0.01, 100
-# Quoted text is the user's, and stays as it is.
-_COLUMN = re.compile(r"'[^']*'|(?<![\w./-])([a-z]+(?:_[a-z]+)+|" + "|".join(INPUTS) + r")(?![\w/])")
 
 
 def input_name(column: str) -> str:
     return INPUTS.get(column, column.replace("_", " "))
 
 
-def _in_place_of_column(found: re.Match[str]) -> str:
-    if column := found[1]:
-        return input_name(column)
-    return found[0]
+def _in_words(part: Any) -> Any:
+    """A flag or one of its values, with words in place of terms. All else stays as it is."""
+    if isinstance(part, Term):
+        return input_name(part)
+    if isinstance(part, Remark):
+        values = {name: _in_words(value) for name, value in part.values.items()}
+        return Remark(part.template, part.code, part.place, part.fix, **values)
+    return part
 
 
-def sentence(flag: str, names: Sequence[str] = ()) -> str:
-    """A flag as a sentence, with words in place of columns. The user's `names` stay as they are."""
-    pieces = [flag]
-    if names:
-        longest_first = sorted(names, key=len, reverse=True)
-        pieces = re.split(rf"(?<!\w)({'|'.join(map(re.escape, longest_first))})(?!\w)", flag)
-    for place in range(0, len(pieces), 2):
-        worded = _COLUMN.sub(_in_place_of_column, pieces[place])
-        pieces[place] = worded.replace(" imputed ", " was filled in ")
-    pieces[0] = capitalised(pieces[0])
-    text = "".join(pieces)
-    if text.endswith((".", "?")):
-        return text
-    return f"{text}."
+def sentence(flag: str) -> Remark:
+    """A flag as a sentence for a page. A name of the user's gets no capital, even at its start."""
+    code, text = code_of(flag), _in_words(flag)
+    if code != "opens-with-name":
+        text = capitalised(text)
+    template = "{text}" if isinstance(flag, Question) else "{text}."
+    return Remark(template, code, fix=getattr(flag, "fix", None), text=text)
 
 
 def capitalised(text: str) -> str:
