@@ -1,6 +1,7 @@
 """What the model assumes beyond the traits, and the six scenarios of the ICCAT paper."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal, TypeVar
 
 from pydantic import Field
 
@@ -8,13 +9,17 @@ from msykit.plugin import Settings
 
 STEEPNESS = 0.9
 
+Convention = Literal["default", "flife"]
+Selectivity = Literal["maturity", "flat", "double-normal"] | None
+_Kind = TypeVar("_Kind", bound=Settings)
+
 
 class Assumptions(Settings):
-    convention: Literal["default", "flife"] = "default"
+    convention: Convention = "default"
     steepness: float | None = Field(
         default=None, gt=0.2, lt=1, description="if not set, the species' own, or else 0.9"
     )
-    selectivity: Literal["maturity", "flat", "double-normal"] | None = None
+    selectivity: Selectivity = None
     dome: float | None = Field(
         default=None,
         gt=0,
@@ -31,6 +36,11 @@ class ScenarioSizes(Settings):
     dome_width: float = Field(default=5.0, gt=0)
     high_m: float = Field(default=1.25, gt=0, le=3)
     low_m: float = Field(default=0.75, gt=0, le=3)
+
+
+def among(kind: type[_Kind], arguments: Mapping[str, Any], /, **unknown: Any) -> _Kind:
+    """The settings among a function's arguments. Any that are `unknown` are refused."""
+    return kind(**{name: arguments[name] for name in kind.model_fields}, **unknown)
 
 
 def scenarios(base: Assumptions, sizes: ScenarioSizes) -> dict[str, Assumptions]:

@@ -11,7 +11,13 @@ import numpy as np
 from msykit import InputError
 from msykit.plugin import TRAITS, Array, Option, Remark
 from msykit_lifehistory.population import leslie
-from msykit_lifehistory.population.assumptions import STEEPNESS, Assumptions
+from msykit_lifehistory.population.assumptions import (
+    STEEPNESS,
+    Assumptions,
+    Convention,
+    Selectivity,
+    among,
+)
 from msykit_lifehistory.population.calibration import Calibration
 from msykit_lifehistory.population.equilibrium import HIGHEST_F, Equilibrium, at_msy
 from msykit_lifehistory.population.invariant import best_survival, capped, invariant_rmax
@@ -38,12 +44,49 @@ if TYPE_CHECKING:
 
 
 class LifeHistory:
-    """Age schedules, the Leslie matrix at low density, and what follows. See `life_history`.
+    """One species' schedules by age, its Leslie matrix at low density, and what follows.
 
-    `r` is the growth rate at low density under the traits as given, and `rmax` that under the
-    best conditions. Where the young's survival is unknown, it is set so that they agree.
-    `steepness` is assumed for a fish, and implied for a species with a litter size,
-    which has no equilibrium reference points (they are NaN).
+    `life_history` is the way to make one. Rates are yearly, and ages are in years.
+
+    Parameters
+    ----------
+    species : Species
+        The traits, as `life_history` checked them.
+    assumptions : Assumptions
+        The other arguments of `life_history`, checked.
+
+    Attributes
+    ----------
+    r : float
+        The growth rate at low density, under the traits as given. If a bird, turtle or mammal
+        lacks the survival of its young, that is set so that `r` equals `rmax`.
+    rmax : float
+        The growth rate under the best conditions, on the scale of a production model's r.
+    rc : float
+        The growth rate, with no fishing, at the density of MSY.
+    steepness : float
+        Of recruitment. It is assumed for a fish, and implied for a species whose young are
+        counted.
+    reference_points : dict
+        `fmsy`, `hmsy`, `msy`, `bmsy` and `spr0`, for an unfished spawning biomass of 1000.
+        These and `rc` are NaN for a species whose young are counted.
+    doubling_time : float
+        The years in which a small population doubles. NaN if `r` is not above 0.
+    generation_time : float
+        The mean age of the mothers of a cohort's young, with no fishing.
+    leslie_matrix : ndarray of shape (ages, ages)
+        From age 1. Its first row is fertility, and the rest is survival.
+    elasticities : ndarray of shape (ages, ages)
+        The elasticity of the yearly growth factor to each entry of that matrix. They sum to 1.
+    stable_age_distribution : ndarray of shape (ages,)
+        The share of each age in a population that grows at `r`.
+    schedules : DataFrame
+        By age: mortality, maturity, fertility, the stable share and the elasticities.
+        A fish also has length, weight and selectivity.
+    traits : dict
+        The traits as used: given or imputed.
+    flags : list of str
+        Everything that was imputed, set aside or found unlikely.
     """
 
     def __init__(self, species: Species, assumptions: Assumptions) -> None:
@@ -158,6 +201,7 @@ class LifeHistory:
 
     @property
     def doubling_time(self) -> float:
+        """The years in which a small population doubles. NaN if `r` is not above 0."""
         if self.r <= 0:
             return math.nan
         if self._assumptions.convention == "flife":
@@ -178,10 +222,12 @@ class LifeHistory:
 
     @property
     def leslie_matrix(self) -> Array:
+        """The matrix at low density, from age 1. Its first row is fertility."""
         return leslie.leslie_matrix(self._schedules, self._first_row)
 
     @property
     def stable_age_distribution(self) -> Array:
+        """The share of each age in a population that grows at `r`."""
         return leslie.stable_ages(self._schedules, self.r)
 
     @property
@@ -211,7 +257,13 @@ class LifeHistory:
         return pd.DataFrame(columns, index=pd.Index(np.asarray(ages), name="age"))
 
     def plot(self) -> Figure:
-        """The schedules by age."""
+        """Draw the schedules by age.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A panel for each schedule.
+        """
         from msykit_lifehistory.plugin.figures import plot_schedules
 
         return plot_schedules({"": self})
@@ -260,23 +312,65 @@ def _lacks_early_survival(species: Species) -> bool:
     return "juvenile_survival" not in traits and "first_year_survival" not in traits
 
 
-def life_history(*, group: str = "", **values: Any) -> LifeHistory:
-    """The life history for some traits, named as the columns of a traits table.
+def life_history(
+    *,
+    group: str = "",
+    convention: Convention = "default",
+    steepness: float | None = None,
+    selectivity: Selectivity = None,
+    dome: float | None = None,
+    constant_m: bool = False,
+    m_multiplier: float = 1.0,
+    **traits: Any,
+) -> LifeHistory:
+    """Build one species' life history from its traits. Those that are missing are imputed.
 
-    Lengths are in cm and ages in years. Other keywords are assumptions: `convention`, `steepness`,
-    `selectivity`, `dome`, `constant_m` and `m_multiplier`.
+    Parameters
+    ----------
+    group : str, default=""
+        The kind of animal, such as "fish", "shark", "seabird", "turtle" or "mammal".
+        With none, it is taken for a bony fish, unless it has a `litter_size`.
+    convention : {"default", "flife"}, default="default"
+        With "flife", the results match those of the R package FLife.
+    steepness : float or None, default=None
+        Of a fish's recruitment, between 0.2 and 1. With None, it is 0.9.
+    selectivity : {"maturity", "flat", "double-normal"} or None, default=None
+        How fishing selects by age. It changes the reference points and `rc`, but never `r`.
+        With None, it follows maturity. With "flife" or a `dome`, it is a double normal.
+    dome : float or None, default=None
+        The years past its peak at which a double normal falls to half.
+    constant_m : bool, default=False
+        Whether a fish's natural mortality is the trait `m` at all ages. Otherwise it falls with
+        length (Gislason et al. 2010).
+    m_multiplier : float, default=1.0
+        A factor on natural mortality, up to 10.
+    **traits : float
+        Named as the columns of a table of traits, which `msykit.plugin.TRAITS` lists. Lengths are
+        in cm and ages in years. A fish needs `linf`, and should have `k`, and `l50` or `a50`.
+        A shark or ray should have `litter_size`, `a50` and `tmax`. A bird, turtle or mammal
+        should have `a50` and `adult_survival`. None and NaN count as missing.
+
+    Returns
+    -------
+    LifeHistory
+        Its growth rates, schedules by age and reference points.
+
+    Raises
+    ------
+    InputError
+        If the traits are too few, or a keyword is not known.
     """
-    given = {name: values.pop(name) for name in TRAITS if name in values and name != "steepness"}
-    assumptions = Assumptions(**values)
+    given = {name: traits.pop(name) for name in TRAITS if name in traits}
+    assumptions = among(Assumptions, locals(), **traits)
     try:
-        traits = {
+        numbers = {
             name: float(value)
             for name, value in given.items()
             if value is not None and not math.isnan(value)
         }
     except TypeError:
         raise InputError(f"Traits must be numbers: {given}.") from None
-    species = checked(traits, group)
+    species = checked(numbers, group)
     try:
         return LifeHistory(species, assumptions)
     except TooFewTraitsError as error:

@@ -9,11 +9,11 @@ import pandas as pd
 
 from msykit import InputError
 from msykit.plugin import TRAITS, Option, Remark, read_records
-from msykit_lifehistory.population.assumptions import Assumptions
+from msykit_lifehistory.population.assumptions import Assumptions, among
 from msykit_lifehistory.population.model import model_of
 from msykit_lifehistory.population.rmax import point_rmax
 from msykit_lifehistory.ranking.psa_fishing import with_fleets
-from msykit_lifehistory.ranking.settings import ReadingSettings
+from msykit_lifehistory.ranking.settings import Columns, Decimal, ReadingSettings
 from msykit_lifehistory.ranking.study import check_named_columns
 from msykit_lifehistory.risk.fishing import fishing_records, join_fishing
 from msykit_lifehistory.risk.psa import (
@@ -76,15 +76,44 @@ def psa(
     *,
     fishing: Source | None = None,
     codes: Source | None = None,
-    **settings: Any,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    encoding: str | None = None,
+    **unknown: Any,
 ) -> pd.DataFrame:
-    """Productivity, susceptibility and vulnerability for each species, the most vulnerable first.
+    """Score species by productivity-susceptibility analysis (PSA).
 
-    `scheme` is "noaa", "hobday", "msc" or the path of a scoring table. A `fishing` table gives the
-    scores of susceptibility that are missing. Keywords are `columns`, `decimal` and `encoding`. The
-    result's `attrs["notes"]` tell of the input, and of rows that are faulty.
+    Parameters
+    ----------
+    table : path or DataFrame
+        A row for each species, or for each species and fleet. It has scores from 1 to 3, under
+        headers such as `p_tmax` and `s_areal`, or measured traits, or both.
+    scheme : {"noaa", "hobday", "msc"} or path, default="noaa"
+        The scheme, or the file of a scoring table. In NOAA's, a productivity of 3 means low
+        risk. In the others, 3 means high risk.
+    fishing : path, DataFrame or None, default=None
+        A row for each species and fleet. Its shares give missing scores of susceptibility.
+    codes : path, DataFrame or None, default=None
+        A list of species codes, such as FAO's ASFIS. With it, the two tables may name species
+        by code.
+    columns : dict or None, default=None
+        The header that plays each role, as in {"species": "Latin name"}.
+    decimal : {".", ","} or None, default=None
+        The files' decimal mark. With None, it is worked out from each file.
+    encoding : str or None, default=None
+        The files' encoding, such as "cp1250". With None, it is worked out from each file.
+    **unknown
+        Any other keyword raises `InputError`, which suggests the nearest name.
+
+    Returns
+    -------
+    DataFrame
+        The `productivity`, `susceptibility`, `vulnerability`, `class` and scores of each species,
+        the most vulnerable first. Its `attrs["notes"]` tell how the tables were read, and which
+        rows are faulty.
     """
-    analysis = analyse(table, read_scheme(scheme), ReadingSettings(**settings), fishing, codes)
+    settings = among(ReadingSettings, locals(), **unknown)
+    analysis = analyse(table, read_scheme(scheme), settings, fishing, codes)
     result = analysis.table.reset_index(drop=True)
     result.attrs["notes"] = [*analysis.species.remarks, *analysis.faults]
     return result

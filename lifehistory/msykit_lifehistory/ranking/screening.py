@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from msykit import InputError
-from msykit_lifehistory.population.assumptions import Assumptions, scenarios
+from msykit_lifehistory.population.assumptions import Assumptions, among, scenarios
 from msykit_lifehistory.population.model import LifeHistory, model_of
 from msykit_lifehistory.ranking import cautions
 from msykit_lifehistory.ranking.concern import OF_THE_NAME, rank, rates_of
@@ -17,7 +17,7 @@ from msykit_lifehistory.ranking.evidence import Evidence
 from msykit_lifehistory.ranking.kinship import Kinship
 from msykit_lifehistory.ranking.measure_targets import Targets
 from msykit_lifehistory.ranking.risk_tables import INNER, rate_risk
-from msykit_lifehistory.ranking.settings import ScreeningSettings
+from msykit_lifehistory.ranking.settings import Columns, Decimal, Lookup, ScreeningSettings
 from msykit_lifehistory.ranking.study import Study, read_study
 from msykit_lifehistory.risk.finding import NOT_CLEARED
 from msykit_lifehistory.risk.fishing import Fishing, join_fishing
@@ -57,10 +57,39 @@ def _labels(rows: Sequence[Row], codes: Codes) -> list[str]:
 
 
 class Screening:
-    """The `ranking` of the species, the `roc` table of the proxies, and `notes` on the input.
+    """The results of `screen`, which is the way to make one.
 
-    A stock is of concern if its HMSY is at or below `threshold`. `risk`, `risk_by_fleet` and
-    `mitigation` are None without the inputs for them.
+    Parameters
+    ----------
+    study : Study
+        The tables, as `screen` read them.
+    given : ScreeningSettings
+        The other arguments of `screen`, checked.
+    seed : int
+        For the random draws.
+
+    Attributes
+    ----------
+    ranking : DataFrame
+        A row for each species, from the most concern: its `rank`, its `rmax` with a 95% interval,
+        the chance `p_concern` that it is slow to recover, its `finding` and its `flags`.
+    risk : DataFrame or None
+        A row for each species: its fishing mortality `f`, the sustainable rate `fmsm`, and its
+        `finding` with the reason. None without a fishing table or counts of bycatch.
+    risk_by_fleet : DataFrame or None
+        A row for each species and fleet, with the fleet's `f` and its `share` of the total.
+        None if `risk` is None.
+    mitigation : DataFrame or None
+        For each species whose fishing is known, a row with no measure, and one for each measure
+        taken alone. None without measures.
+    roc : DataFrame
+        How well each proxy of productivity picks out the benchmark's stocks of concern.
+    threshold : float
+        A stock is of concern if its harvest rate at MSY is at or below this.
+    inputs : DataFrame
+        Each species' traits as used, as text. A star marks each that you did not give.
+    notes : list of str
+        Warnings about the input, and notes on how it was read.
     """
 
     def __init__(self, study: Study, given: ScreeningSettings, seed: int) -> None:
@@ -119,7 +148,7 @@ class Screening:
 
     @property
     def inputs(self) -> pd.DataFrame:
-        """Each species' traits as used, with a star on those that were imputed."""
+        """Each species' traits as used, with a star on each that you did not give."""
         return inputs_table(self._entries, list(self._names["label"]))
 
     def _labelled(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -149,7 +178,18 @@ class Screening:
         return list(sentences)
 
     def plot_ranking(self, most: int = 40) -> Figure:
-        """The sustainable rate with its 95% interval, for each group's species of most concern."""
+        """Draw the ranking, with each species' sustainable rate and its 95% interval.
+
+        Parameters
+        ----------
+        most : int, default=40
+            The most species to name. Each group shows its species of most concern.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The ranking, with its cautions beneath it.
+        """
         table = self._ranking_to_show
         entries = [self._entries[place] for place in table.index]
         table = table.assign(
@@ -161,7 +201,18 @@ class Screening:
         return _figures().plot_ranking(table, self.threshold, most, notes)
 
     def plot_risk(self) -> Figure:
-        """Fishing against the rate that each species can sustain."""
+        """Draw fishing against the rate that each species can sustain.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The findings, with their cautions beneath them.
+
+        Raises
+        ------
+        InputError
+            If no species' fishing could be rated.
+        """
         if self._risk is None or self._risk.risk["risk"].isna().all():
             raise InputError(
                 "No species has a risk. Give a fishing table, or bycatch and abundance."
@@ -170,21 +221,54 @@ class Screening:
         return _figures().plot_risk(self._labelled(self._risk.risk), notes)
 
     def plot_mitigation(self, most: int = 25) -> Figure:
-        """Each measure beside the base, for the species most at risk."""
+        """Draw the fishing under each measure, beside that with no measure.
+
+        Parameters
+        ----------
+        most : int, default=25
+            The most species to show. Those at most risk come first.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The measures, with their cautions beneath them.
+
+        Raises
+        ------
+        InputError
+            If no measure was given.
+        """
         if self._risk is None or self._risk.mitigation is None:
             raise InputError("There is no mitigation measure to plot.")
         notes = self._under_a_figure(self._cautions_on_findings)
         return _figures().plot_mitigation(self._labelled(self._risk.mitigation), most, notes)
 
     def plot_roc(self) -> Figure:
-        """The ROC curves or, with the packaged reference levels, their areas."""
+        """Draw how well each proxy picks out the stocks of concern.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The ROC curves or, with the packaged reference levels, the areas under them.
+        """
         curves = self._reference.curves
         if curves:
             return _figures().plot_roc(curves)
         return _figures().plot_areas(self.roc)
 
     def plot_proxies(self) -> Figure:
-        """Each proxy against the benchmark's HMSY."""
+        """Draw each proxy against the benchmark's harvest rates at MSY.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A panel for each proxy, with its reference level.
+
+        Raises
+        ------
+        InputError
+            If no benchmark was given.
+        """
         if self._reference.stocks is None:
             raise InputError(
                 "The packaged reference levels contain no stocks to plot. Give a benchmark."
@@ -203,7 +287,13 @@ class Screening:
         ]
 
     def plot_scenarios(self) -> Figure:
-        """The Leslie matrix's r under each scenario that changes it, against the base case."""
+        """Draw the Leslie matrix's r under each scenario that changes it.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Each scenario's r against that of the base case.
+        """
 
         def r_of(row: Row, case: Assumptions) -> float | None:
             model = model_of(row, case)[1]
@@ -228,17 +318,79 @@ def screen(
     measures: Source | None = None,
     codes: Source | None = None,
     seed: int = 1,
-    **settings: Any,
+    lookup: Lookup = "missing",
+    mitigation: Mapping[str, Any] | None = None,
+    draws: int = 1000,
+    percentile: float = 10,
+    miss_cost: float = 1,
+    low_steepness: float = 0.7,
+    dome_width: float = 5.0,
+    high_m: float = 1.25,
+    low_m: float = 0.75,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    encoding: str | None = None,
+    **unknown: Any,
 ) -> Screening:
-    """Rank species by concern and, where it can be had, by risk.
+    """Rank species by how slowly they would recover, and judge their fishing where it is known.
 
-    `traits` is a list of scientific names, or a file or DataFrame of names, traits or both. A
-    benchmark has the same columns, and `hmsy`. Without one, the packaged reference levels are used.
-    `fishing` has a row for each species and fleet, `measures` one for each change that a measure
-    makes, and `codes` one for each species code. Keywords are `lookup`, `mitigation`, `percentile`,
-    `miss_cost`, `draws`, the sizes of the scenarios, and `columns`, `decimal` and `encoding`.
+    The arguments from `percentile` to `low_m` can be changed only with a `benchmark`.
+
+    Parameters
+    ----------
+    traits : path, DataFrame or list of str
+        Scientific names, or a table with a row for each species: names, traits or both.
+        It may also have counts of `bycatch` and `abundance`.
+    benchmark : path, DataFrame or None, default=None
+        At least 20 assessed stocks, with their traits and `hmsy`, the harvest rate at MSY.
+        With None, the packaged reference levels are used.
+    fishing : path, DataFrame or None, default=None
+        A row for each species and fleet, with shares such as `overlap` and `capture_mortality`.
+    measures : path, DataFrame or None, default=None
+        A row for each change that a mitigation measure makes, with the columns `measure`,
+        `fleet`, `species`, `quantity`, and `scale` or `set`.
+    codes : path, DataFrame or None, default=None
+        A list of species codes, such as FAO's ASFIS. With it, the tables may name species by
+        code or by common name.
+    seed : int, default=1
+        For the random draws. The same seed gives the same results.
+    lookup : {"missing", "all", "none"}, default="missing"
+        Which rows get traits from their names: those with too few to be ranked, all that have
+        a gap, or none.
+    mitigation : dict or None, default=None
+        More measures, by name, as in {"closure": {"fleet": "longline", "scale": {"overlap": 0.5}}}.
+        Each has `scale` or `set`, and may name a `fleet` and `species`.
+    draws : int, default=1000
+        The number of random draws for each species, from 100 to 20,000.
+    percentile : float, default=10
+        A stock is of concern if its HMSY is at or below this percentile of the benchmark's.
+    miss_cost : float, default=1
+        The cost of missing a stock of concern, if a false alarm costs 1.
+    low_steepness : float, default=0.7
+        The steepness in the scenario "low-steepness".
+    dome_width : float, default=5.0
+        In the scenario "domed-selectivity", the years past its peak at which selectivity falls
+        to half.
+    high_m : float, default=1.25
+        The factor on natural mortality in the scenario "high-m".
+    low_m : float, default=0.75
+        The factor on natural mortality in the scenario "low-m".
+    columns : dict or None, default=None
+        The header that plays each role, as in {"species": "Latin name"}.
+    decimal : {".", ","} or None, default=None
+        The files' decimal mark. With None, it is worked out from each file.
+    encoding : str or None, default=None
+        The files' encoding, such as "cp1250". With None, it is worked out from each file.
+    **unknown
+        Any other keyword raises `InputError`, which suggests the nearest name.
+
+    Returns
+    -------
+    Screening
+        The ranking and any findings on fishing, as tables and figures.
     """
-    given = ScreeningSettings(**settings)
+    mitigation = mitigation or {}
+    given = among(ScreeningSettings, locals(), **unknown)
     # R gives a whole number as a float.
     is_whole = seed == int(seed)
     if is_whole:

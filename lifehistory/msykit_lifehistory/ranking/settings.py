@@ -1,5 +1,6 @@
 """The settings of the tables of species."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from pydantic import Field
@@ -10,10 +11,12 @@ from msykit_lifehistory.population.uncertainty import DRAWS, MAX_DRAWS
 from msykit_lifehistory.risk.measures import Measure
 
 Lookup = Literal["missing", "all", "none"]
+Decimal = Literal[".", ","] | None
+Columns = Mapping[str, str | Sequence[str]] | None
 
 
 class ReadingSettings(Settings):
-    decimal: Literal[".", ","] | None = None
+    decimal: Decimal = None
     encoding: str | None = None
     columns: NamedColumns = Field(default_factory=dict, description="the header for each role")
 

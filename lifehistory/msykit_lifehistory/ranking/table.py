@@ -4,11 +4,17 @@ from typing import Any
 
 import pandas as pd
 
-from msykit_lifehistory.population.assumptions import Assumptions, ScenarioSizes
+from msykit_lifehistory.population.assumptions import (
+    Assumptions,
+    Convention,
+    ScenarioSizes,
+    Selectivity,
+    among,
+)
 from msykit_lifehistory.population.assumptions import scenarios as six_scenarios
 from msykit_lifehistory.population.model import LifeHistory, model_of
 from msykit_lifehistory.population.rmax import basis_of, point_rmax, rmax_flags
-from msykit_lifehistory.ranking.settings import ReadingSettings
+from msykit_lifehistory.ranking.settings import Columns, Decimal, ReadingSettings
 from msykit_lifehistory.risk.removals import potential_removal
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.traits.naming import with_matches
@@ -23,25 +29,76 @@ _COLUMNS = [
 ]
 
 
-def take_settings(settings: dict[str, Any]) -> tuple[dict[str, Any], ScenarioSizes]:
-    """Take the keywords for reading files, and the sizes of scenarios, out of some settings."""
-    dialect: dict[str, Any] = {
-        name: settings.pop(name) for name in ReadingSettings.model_fields if name in settings
-    }
-    sizes = {name: settings.pop(name) for name in ScenarioSizes.model_fields if name in settings}
-    return ReadingSettings(**dialect).dialect, ScenarioSizes(**sizes)
+def life_history_table(
+    traits: Source,
+    *,
+    scenarios: bool = False,
+    convention: Convention = "default",
+    steepness: float | None = None,
+    selectivity: Selectivity = None,
+    dome: float | None = None,
+    constant_m: bool = False,
+    m_multiplier: float = 1.0,
+    low_steepness: float = 0.7,
+    dome_width: float = 5.0,
+    high_m: float = 1.25,
+    low_m: float = 0.75,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    encoding: str | None = None,
+    **unknown: Any,
+) -> pd.DataFrame:
+    """Work out the growth rates and reference points of each species in a table.
 
+    Parameters
+    ----------
+    traits : path or DataFrame
+        A row for each species, with columns named as the traits of `life_history`.
+        A scientific name gives its row's group, but no traits.
+    scenarios : bool, default=False
+        Whether to add five scenarios to the base case: a low steepness, a flat and a domed
+        selectivity, and a high and a low natural mortality.
+    convention : {"default", "flife"}, default="default"
+        With "flife", the results match those of the R package FLife.
+    steepness : float or None, default=None
+        Of a fish's recruitment, between 0.2 and 1. With None, it is the table's, or else 0.9.
+    selectivity : {"maturity", "flat", "double-normal"} or None, default=None
+        How fishing selects by age. It changes the reference points and `rc`, but never `r`.
+        With None, it follows maturity. With "flife" or a `dome`, it is a double normal.
+    dome : float or None, default=None
+        The years past its peak at which a double normal falls to half.
+    constant_m : bool, default=False
+        Whether a fish's natural mortality is the trait `m` at all ages. Otherwise it falls with
+        length (Gislason et al. 2010).
+    m_multiplier : float, default=1.0
+        A factor on natural mortality, up to 10.
+    low_steepness : float, default=0.7
+        The steepness in the scenario "low-steepness".
+    dome_width : float, default=5.0
+        In the scenario "domed-selectivity", the years past its peak at which selectivity falls
+        to half.
+    high_m : float, default=1.25
+        The factor on natural mortality in the scenario "high-m".
+    low_m : float, default=0.75
+        The factor on natural mortality in the scenario "low-m".
+    columns : dict or None, default=None
+        The header that plays each role, as in {"species": "Latin name"}.
+    decimal : {".", ","} or None, default=None
+        The files' decimal mark. With None, it is worked out from each file.
+    encoding : str or None, default=None
+        The files' encoding, such as "cp1250". With None, it is worked out from each file.
+    **unknown
+        Any other keyword raises `InputError`, which suggests the nearest name.
 
-def life_history_table(traits: Source, *, scenarios: bool = False, **settings: Any) -> pd.DataFrame:
-    """A row of results for each row of a traits file or DataFrame, and for each scenario if asked.
-
-    Keywords are the assumptions of `life_history`, the sizes of the scenarios (`low_steepness`,
-    `dome_width`, `high_m`, `low_m`), and `columns`, `decimal` and `encoding`.
+    Returns
+    -------
+    DataFrame
+        A row for each species and scenario, with `r`, `rmax`, the reference points and `flags`.
+        Its `attrs["notes"]` tell how the table was read, and which cells could not be.
     """
-    dialect, sizes = take_settings(settings)
-    return table_of(
-        read_life_histories(traits, **dialect), Assumptions(**settings), sizes, scenarios
-    )
+    base, sizes = among(Assumptions, locals(), **unknown), among(ScenarioSizes, locals())
+    rows = read_life_histories(traits, **among(ReadingSettings, locals()).dialect)
+    return table_of(rows, base, sizes, scenarios)
 
 
 def read_life_histories(traits: Source, **dialect: Any) -> Rows:

@@ -8,12 +8,13 @@ import pandas as pd
 
 from msykit import InputError
 from msykit.plugin import TRAITS, Option
+from msykit_lifehistory.population.assumptions import among
 from msykit_lifehistory.ranking.entries import (
     is_a_group_in_words,
     remarks_on_name,
     warnings_on_name,
 )
-from msykit_lifehistory.ranking.settings import ReadingSettings
+from msykit_lifehistory.ranking.settings import Columns, Decimal, ReadingSettings
 from msykit_lifehistory.ranking.unread import NOT_READ, lost_in_a_copy
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.estimates import USER, Estimate
@@ -38,14 +39,40 @@ _LAST = ["resilience", "sources", "flags", "suggestions", RECORD]
 
 
 def look_up_traits(
-    names: Source | Sequence[str], *, codes: Source | None = None, **settings: Any
+    names: Source | Sequence[str],
+    *,
+    codes: Source | None = None,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    encoding: str | None = None,
+    **unknown: Any,
 ) -> pd.DataFrame:
-    """Estimate traits from scientific names: a list of them, or a file or DataFrame.
+    """Estimate traits from scientific names, in a table to correct and give to `screen`.
 
-    Each trait has `_low`, `_high` and `_from`. Values that the table has already are kept. The
-    result can be edited, and given to `screen`. Keywords are `columns`, `decimal` and `encoding`.
+    Parameters
+    ----------
+    names : path, DataFrame or list of str
+        Scientific names, or a table of them. Any traits that it has already are kept.
+    codes : path, DataFrame or None, default=None
+        A list of species codes, such as FAO's ASFIS. With it, the tables may name species by
+        code or by common name.
+    columns : dict or None, default=None
+        The header that plays each role, as in {"species": "Latin name"}.
+    decimal : {".", ","} or None, default=None
+        The files' decimal mark. With None, it is worked out from each file.
+    encoding : str or None, default=None
+        The files' encoding, such as "cp1250". With None, it is worked out from each file.
+    **unknown
+        Any other keyword raises `InputError`, which suggests the nearest name.
+
+    Returns
+    -------
+    DataFrame
+        A row for each name. Each estimated trait has its 95% interval in `_low` and `_high`, and
+        whose data it rests on in `_from`. Its `attrs["notes"]` tell how the table was read, and
+        which names to check.
     """
-    rows = read_names(names, codes, ReadingSettings(**settings))
+    rows = read_names(names, codes, among(ReadingSettings, locals(), **unknown))
     table = traits_table(rows)
     table.attrs["notes"] = [*rows.remarks, *warnings_on(rows)]
     return table
