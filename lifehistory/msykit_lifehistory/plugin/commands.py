@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from msykit.options import RESULTS, Columns, Decimal, Encoding, Excel, Figures, NoReport, Out, Seed
-
-if TYPE_CHECKING:
-    from msykit.plugin import Step
+from msykit_lifehistory.plugin.hooks import msykit_steps
 
 Traits = Annotated[Path, Argument(help="A row for each species: CSV, TSV or a workbook.")]
+Species = Annotated[
+    Path, Argument(help="A list of scientific names, or a table of species and their traits.")
+]
 Fishing = Annotated[
     Path | None, Option(metavar="FILE", help="A fishing table: a row for each species and fleet.")
 ]
@@ -40,10 +41,7 @@ def lifehistory(
     figures: Figures = None,
 ) -> None:
     """Turn traits into growth rates and reference points."""
-    settings = dict(locals())
-    from msykit_lifehistory.plugin.steps import LifeHistoryStep
-
-    _run(LifeHistoryStep, **settings)
+    _run("lifehistory", **locals())
 
 
 def traits(
@@ -57,16 +55,11 @@ def traits(
     excel: Excel = False,
 ) -> None:
     """Estimate traits from scientific names, in a table to correct and feed back."""
-    settings = dict(locals())
-    from msykit_lifehistory.plugin.steps import TraitsStep
-
-    _run(TraitsStep, **settings)
+    _run("traits", **locals())
 
 
 def screen(
-    traits: Annotated[
-        Path, Argument(help="A list of scientific names, or a table of species and their traits.")
-    ],
+    traits: Species,
     fishing: Fishing = None,
     measures: Annotated[
         Path | None,
@@ -105,10 +98,7 @@ def screen(
     figures: Figures = None,
 ) -> None:
     """Screen bycatch species, from their names or traits, and from their fishing."""
-    settings = dict(locals())
-    from msykit_lifehistory.plugin.steps import ScreeningStep
-
-    _run(ScreeningStep, **settings)
+    _run("screening", **locals())
 
 
 def psa(
@@ -125,16 +115,11 @@ def psa(
     figures: Figures = None,
 ) -> None:
     """Score species' productivity and susceptibility (PSA)."""
-    settings = dict(locals())
-    from msykit_lifehistory.plugin.steps import PsaStep
-
-    _run(PsaStep, **settings)
+    _run("psa", **locals())
 
 
 def test_rules(
-    traits: Annotated[
-        Path, Argument(help="A list of scientific names, or a table of species and their traits.")
-    ],
+    traits: Species,
     history: Annotated[
         list[str] | None,
         Option(
@@ -165,20 +150,18 @@ def test_rules(
 ) -> None:
     """Test rules for catch advice by simulation, from species' names or traits."""
     settings = dict(locals())
-    from msykit_lifehistory.plugin.steps import RuleTestStep
-
     for option, setting in {"history": "history", "rule": "rules", "plugin": "plugins"}.items():
         if given := settings.pop(option):
             settings[setting] = given
-    _run(RuleTestStep, **settings)
+    _run("test-rules", **settings)
 
 
-def _run(step: type[Step], out: Path, no_report: bool, seed: int = 1, **settings: Any) -> None:
+def _run(name: str, out: Path, no_report: bool, seed: int = 1, **settings: Any) -> None:
     """Run a step with a command's options. Those about output are not settings of the step."""
     from msykit.plugin import run_step
 
     settings["columns"] = settings.pop("column") or []
     excel = settings.pop("excel")
     figures = settings.pop("figures", None)
-    chosen = step(**settings)
+    chosen = next(step for step in msykit_steps() if step.name == name)(**settings)
     run_step(chosen, out, seed=seed, report=not no_report, show=True, excel=excel, figures=figures)

@@ -1,6 +1,7 @@
 """How life histories join the framework."""
 
 from collections.abc import Callable
+from typing import Any
 
 from msykit import hookimpl
 
@@ -14,7 +15,7 @@ def msykit_priors() -> list[type]:
 
 
 @hookimpl
-def msykit_steps() -> list[type]:
+def msykit_steps() -> list[type[Any]]:
     from msykit_lifehistory.plugin.steps import (
         LifeHistoryStep,
         PsaStep,

@@ -2,7 +2,7 @@
 
 import math
 
-from msykit_lifehistory.traits.provenance import has_own_data
+from msykit_lifehistory.traits.provenance import lacks_own
 from msykit_lifehistory.traits.species import Species, Traits
 
 # ln(2·HMSY) against pace, over assessed stocks whose traits were estimated from their names.
@@ -20,6 +20,6 @@ def r_from_pace(traits: Traits) -> float:
 
 
 def error_of_pace(species: Species) -> float:
-    if has_own_data(species):
-        return _WITH_OWN_DATA
-    return _FROM_RELATIVES
+    if lacks_own(species):
+        return _FROM_RELATIVES
+    return _WITH_OWN_DATA

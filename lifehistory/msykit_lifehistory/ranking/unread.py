@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 from msykit.plugin import Cell, Option, Remark
@@ -69,11 +69,7 @@ def unread_in(rows: Rows, fishing: Any) -> Iterator[Unread]:
     if not counted and not fishing:
         return
     if fishing:
-        for sheet, columns in fishing.other_sheets.items():
-            if columns & {*SHARES}:
-                yield _unread_sheet(sheet)
-            elif "unknown" in columns and sheet not in (rows.table, *rows.other_sheets):
-                yield _unknown_sheet(sheet)
+        yield from _in_sheets(fishing.other_sheets, SHARES, (rows.table, *rows.other_sheets))
         for header, _ in _columns_like(_OF_MORE_DEATHS, [record.others for record in fishing]):
             yield _unread_column(fishing[0].place.at(), header)
     others = [row.others for row in rows]
@@ -88,11 +84,7 @@ def unread_in(rows: Rows, fishing: Any) -> Iterator[Unread]:
 
 def lost_in_a_copy(rows: Rows) -> Iterator[Unread]:
     """The doubts that rest on a table's headers or other sheets, which a copy does not keep."""
-    for sheet, columns in rows.other_sheets.items():
-        if "bycatch" in columns:
-            yield _unread_sheet(sheet)
-        elif "unknown" in columns:
-            yield _unknown_sheet(sheet)
+    yield from _in_sheets(rows.other_sheets, ["bycatch"])
     table = next(reading for reading in rows.readings if reading.columns)
     yield from _in_headers(table, _counted(rows))
 
@@ -111,21 +103,24 @@ def _counted(rows: Rows) -> frozenset[int]:
     return frozenset(place for place, row in enumerate(rows) if row.traits.keys() & {*_OF_DEATHS})
 
 
-def _unread_sheet(sheet: Cell) -> Unread:
-    warning = (
-        "{place} has deaths or fishing, but was not read, so no species can be cleared. "
-        "Put all the rows on one sheet, or delete that one."
-    )
-    return Unread(Remark(warning, place=sheet), _SHEET)
-
-
-def _unknown_sheet(sheet: Cell) -> Unread:
-    warning = (
-        "{place} has numbers for your species under headings that msykit does not know, "
-        "so it was not read, and no species can be cleared. If it has deaths or fishing, "
-        "move its rows to the sheet that has the others. If not, delete it."
-    )
-    return Unread(Remark(warning, place=sheet), _UNKNOWN_SHEET)
+def _in_sheets(
+    sheets: Mapping[Cell, Set[str]], telling: Sequence[str], seen: Sequence[Cell] = ()
+) -> Iterator[Unread]:
+    """The unused sheets that have a `telling` column, or unknown ones and were not `seen` yet."""
+    for sheet, columns in sheets.items():
+        if not columns.isdisjoint(telling):
+            warning = (
+                "{place} has deaths or fishing, but was not read, so no species can be cleared. "
+                "Put all the rows on one sheet, or delete that one."
+            )
+            yield Unread(Remark(warning, place=sheet), _SHEET)
+        elif "unknown" in columns and sheet not in seen:
+            warning = (
+                "{place} has numbers for your species under headings that msykit does not know, "
+                "so it was not read, and no species can be cleared. If it has deaths or fishing, "
+                "move its rows to the sheet that has the others. If not, delete it."
+            )
+            yield Unread(Remark(warning, place=sheet), _UNKNOWN_SHEET)
 
 
 def _unread_column(table: Cell, header: str, places: frozenset[int] | None = None) -> Unread:

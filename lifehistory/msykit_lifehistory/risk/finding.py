@@ -34,13 +34,6 @@ class Finding(NamedTuple):
     reason: str
     needs: tuple[str, ...] = ()
 
-    @property
-    def columns(self) -> dict[str, Any]:
-        reason = self.reason
-        if self.needs:
-            reason += f"; it needs {', '.join(self.needs)}"
-        return {"finding": self.name, "finding_reason": reason}
-
 
 def not_cleared(reason: str, *needs: str) -> Finding:
     return Finding(NOT_CLEARED, reason, needs)
@@ -103,8 +96,11 @@ class Judgement(NamedTuple):
 
     @property
     def columns(self) -> dict[str, Any]:
+        name, reason, needs = self.finding
+        if needs:
+            reason += f"; it needs {', '.join(needs)}"
         p_best, p_worst = self.chances
-        return self.finding.columns | {"p_worst": p_worst, "p_best": p_best}
+        return {"finding": name, "finding_reason": reason, "p_worst": p_worst, "p_best": p_best}
 
     @property
     def chances(self) -> tuple[float, float]:

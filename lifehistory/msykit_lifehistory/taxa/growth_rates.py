@@ -3,41 +3,25 @@
 import math
 from functools import cache
 from statistics import geometric_mean
-from typing import NamedTuple
 
+from msykit_lifehistory.taxa.estimates import Estimate
 from msykit_lifehistory.taxa.groups import TURTLE
 from msykit_lifehistory.taxa.tree import Taxon, Tree, packaged_rows
 
 
-class Published(NamedTuple):
-    """The geometric mean of some rates, and the range of them all. `holder` has the nearest."""
-
-    value: float
-    low: float
-    high: float
-    holder: Taxon
-    sources: tuple[str, ...]
-
-
-class _Rate(NamedTuple):
-    value: float
-    low: float
-    high: float
-    source: str
-
-
 @cache
-def _rates() -> dict[Taxon, list[_Rate]]:
-    found: dict[Taxon, list[_Rate]] = {}
+def _rates() -> dict[Taxon, list[Estimate]]:
+    found: dict[Taxon, list[Estimate]] = {}
     for row in packaged_rows("cited_rmax.csv"):
         low, high = float(row["low"] or row["rmax"]), float(row["high"] or row["rmax"])
-        rate = _Rate(float(row["rmax"] or math.sqrt(low * high)), low, high, row["source"])
-        found.setdefault(Tree.packaged().named(row["taxon"]), []).append(rate)
+        value = float(row["rmax"] or math.sqrt(low * high))
+        taxon = Tree.packaged().named(row["taxon"])
+        found.setdefault(taxon, []).append(Estimate(value, low, high, taxon, (row["source"],)))
     return found
 
 
-def published_rmax(taxon: Taxon) -> Published | None:
-    """The rates of a species and of its genus, pooled.
+def published_rmax(taxon: Taxon) -> Estimate | None:
+    """The geometric mean of the rates of a species and of its genus, and the range of them all.
 
     A turtle has none. Its rates are counts of nesters, which only show how high rmax may be.
     """
@@ -47,12 +31,12 @@ def published_rmax(taxon: Taxon) -> Published | None:
     rates = []
     for holder in holders:
         rates += _rates()[holder]
-    return Published(
+    return Estimate(
         round(geometric_mean(rate.value for rate in rates), 12),
         min(rate.low for rate in rates),
         max(rate.high for rate in rates),
         holders[0],
-        tuple(dict.fromkeys(rate.source for rate in rates)),
+        tuple(dict.fromkeys(rate.sources[0] for rate in rates)),
     )
 
 

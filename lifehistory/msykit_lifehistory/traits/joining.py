@@ -8,7 +8,7 @@ from msykit.plugin import Option, Remark
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.taxa.tree import Taxon
-from msykit_lifehistory.traits.rows import NAME_COLUMNS, Row
+from msykit_lifehistory.traits.rows import NAME_COLUMNS, Row, first_name
 
 
 def _names_of(row: Row) -> list[str]:
@@ -17,12 +17,6 @@ def _names_of(row: Row) -> list[str]:
     if row.match and row.match.beside and row.taxon:
         names += [row.match.beside, row.taxon.name]
     return [name for name in (*names, row.code) if name]
-
-
-def _name_to_suggest(row: Row) -> str:
-    if "species" in row.names:
-        return row.names["species"]
-    return row.names.get("common_name") or row.names.get("stock", "")
 
 
 class SpeciesIndex:
@@ -93,7 +87,8 @@ class SpeciesIndex:
             hint = " If it is a code, give a list of codes with {fix}."
             return Remark(hint, code="needs-codes", fix=Option("codes"))
         if places := self._of_the_same_taxon(name, code):
-            return f" Did you mean '{_name_to_suggest(self._rows[places[0]])}'?"
+            meant = first_name(self._rows[places[0]], ["species", "common_name", "stock"])
+            return f" Did you mean '{meant}'?"
         if near := self._nearest(name):
             return f" Did you mean '{self._spelt[near]}'?"
         return ""

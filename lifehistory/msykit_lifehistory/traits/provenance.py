@@ -47,7 +47,3 @@ def lacks_own(species: Species) -> list[str]:
     if any(is_own(species, trait) for trait in _telling(species)):
         return []
     return list(_telling(species))
-
-
-def has_own_data(species: Species) -> bool:
-    return not lacks_own(species)

@@ -193,25 +193,17 @@ def telling_columns(rows: Sequence[Row]) -> list[str]:
     chosen: list[str] = []
     distinct = 0
     for column in candidates:
-        count = _count_distinct(rows, [*chosen, column])
+        count = len({tuple(map(row.names.get, [*chosen, column])) for row in rows})
         if count > distinct:
             chosen.append(column)
             distinct = count
     return chosen
 
 
-def _count_distinct(rows: Sequence[Row], columns: Sequence[str]) -> int:
-    """The number of rows that these columns tell apart."""
-    seen = set()
-    for row in rows:
-        seen.add(tuple(row.names[column] for column in columns))
-    return len(seen)
-
-
 def labels_of(rows: Sequence[Row]) -> list[str]:
     """A short name for each row, and no two the same."""
     telling = telling_columns(rows)
-    labels = [_first_name(row, ["common_name", *telling]) for row in rows]
+    labels = [first_name(row, ["common_name", *telling]) for row in rows]
     # Labels that are alike get one more column in brackets, and at last the number of the row.
     for column in (*telling, "row"):
         counts = Counter(labels)
@@ -226,7 +218,7 @@ def labels_of(rows: Sequence[Row]) -> list[str]:
     return labels
 
 
-def _first_name(row: Row, columns: Sequence[str]) -> str:
+def first_name(row: Row, columns: Sequence[str]) -> str:
     for column in columns:
         if name := row.names.get(column):
             return name

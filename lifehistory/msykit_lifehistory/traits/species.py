@@ -8,7 +8,6 @@ from typing import Any
 from msykit.plugin import Remark, group_of
 from msykit_lifehistory.taxa.estimates import Estimate, Estimates
 from msykit_lifehistory.taxa.groups import FISH, OTHER, TETRAPODS, is_fast_giant
-from msykit_lifehistory.taxa.growth_rates import Published
 from msykit_lifehistory.taxa.tree import Taxon, Tree
 from msykit_lifehistory.wording import Flag, Question, Term, terms
 
@@ -71,7 +70,7 @@ class Species:
     estimated: dict[str, Estimate] = field(default_factory=dict)
     estimates: Estimates | None = None
     taxon: Taxon | None = None
-    published: Published | None = None
+    published: Estimate | None = None
 
     @property
     def by_fecundity(self) -> bool:

@@ -14,7 +14,6 @@ from msykit_lifehistory.plugin.page.words import (
     growth,
     input_name,
     is_missing,
-    known,
     ratio,
 )
 from msykit_lifehistory.ranking.entries import Entry
@@ -118,7 +117,7 @@ def listing(result: Screening) -> Listing:
         judgement: Judgement = row[JUDGEMENT]
         cells = species.names(entry.row, row["label"], row["kind"]) | rated_cells(judgement)
         cells[_NEEDED] = _needed_cell(judgement.exposure, row["abundance_needed"])
-        cells["Main fleet"] = known(row["main_fleet"])
+        cells["Main fleet"] = None if is_missing(row["main_fleet"]) else row["main_fleet"]
         cells["What would help most"] = ", ".join(map(input_name, judgement.finding.needs))
         rows.append(cells | species.take_care(entry))
         own = [*_on_fishing(entry, row), *result._evidence.fishing.faults.get(place, ())]

@@ -69,13 +69,6 @@ def is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
-def known(value: Any) -> Any:
-    """The value, or None if it is missing."""
-    if is_missing(value):
-        return None
-    return value
-
-
 def ratio(value: float) -> str:
     """Fishing divided by its limit. That is infinite if a species can sustain no fishing."""
     if value > LARGEST_RATIO:
