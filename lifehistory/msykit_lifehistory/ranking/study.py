@@ -20,6 +20,7 @@ from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.traits.columns import BENCHMARK
 from msykit_lifehistory.traits.naming import names_in, with_matches
 from msykit_lifehistory.traits.rows import Rows, Source, check_has_traits, read_rows, read_species
+from msykit_lifehistory.wording import about
 
 _NEED_A_BENCHMARK = ("percentile", "miss_cost", *ScenarioSizes.model_fields)
 
@@ -106,10 +107,8 @@ def _all_measures(given: ScreeningSettings, tabled: Measures) -> dict[str, list[
         name: measure.changes(f"mitigation.{name}") for name, measure in given.mitigation.items()
     }
     if twice := changes.keys() & tabled.changes.keys():
-        raise InputError(
-            f"The measure '{min(twice)}' is both in the table of measures and under mitigation. "
-            "Rename one."
-        )
+        fault = f"The measure '{min(twice)}' is both in the table of measures and under mitigation."
+        raise InputError(about(tabled.changes[min(twice)][0].place, f"{fault} Rename one."))
     return changes | tabled.changes
 
 

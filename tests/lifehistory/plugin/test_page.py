@@ -86,7 +86,7 @@ def test_a_format_that_is_not_known_is_refused_before_any_work(cli, tmp_path):
         ("Mola mola\nManta birostris\n", "a list of names", "matched_name"),
         ("species,linf\nAus bus,50\n", "their traits", "linf"),
         ("species,fleet,season,overlap\nAus bus,line,0.5,0.2\n", "a fishing table", "season"),
-        ("species,p_tmax,s_availability\nAus bus,1,3\n", "--scheme hobday", "p_tmax"),
+        ("species,p_tmax,s_availability\nAus bus,1,3\n", 'scheme="hobday"', "p_tmax"),
         ("measure,quantity,scale\nclosure,overlap,0.5\n", "mitigation measures", "scale"),
         ((FILES / "check-takes-traits-for-series/scores.csv").read_text(), "psa", "productivity"),
     ],

@@ -177,7 +177,7 @@ def _on_untested(labels: Sequence[str], results: Results) -> list[str]:
     found = []
     for lead, cases in untested.items():
         first_label, reason = cases[0]
-        warning = f"{lead} {first_label}. {reason}"
+        warning = f"{lead} {first_label}. " + reason
         if others := len({label for label, _ in cases}) - 1:
             warning += f" The table gives the reasons for {others} more species."
         found.append(warning)
