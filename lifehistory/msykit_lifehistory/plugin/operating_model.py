@@ -30,10 +30,10 @@ class AgeStructured(OperatingModel):
         except TooFewTraitsError:
             raise UnsuitableDataError(
                 "The test needs the species' growth and maturity. Give its scientific name with "
-                "{fix}, or its traits with {linf}, {k} and {a50}.",
+                "{fix}, or its L∞ with {linf}. If you know k and a50, give them in the same way.",
                 code="no-traits-to-test",
                 fix=Option("species"),
-                **{trait: Option("traits", key=trait) for trait in _WORDS},
+                linf=Option("traits", key="linf"),
             ) from None
         except UnsuitableDataError:
             raise

@@ -122,7 +122,7 @@ def test_millimetres_are_queried():
 
 
 def test_a_stock_with_no_traits_is_told_what_to_give():
-    with pytest.raises(msykit.UnsuitableDataError, match="--species"):
+    with pytest.raises(msykit.UnsuitableDataError, match="species=NAME"):
         conditioned(1, traits={})
 
 
