@@ -29,7 +29,7 @@ from msykit._core.outputs.fit import Draws, Estimate, Fit, IndexFit, LengthFit, 
 from msykit._core.outputs.prior import Prior
 from msykit._core.outputs.quantity import Quantity
 from msykit._core.outputs.verdict import LIKELY, UNLIKELY
-from msykit._core.remarks import Cell, Option, Remark
+from msykit._core.remarks import Cell, Option, Remark, code_of, placed
 from msykit._core.settings import Settings
 from msykit._core.wording import chance, joined, number
 from msykit._engines.dynamics import CatchDynamics
@@ -83,11 +83,13 @@ __all__ = [
     "Summary",
     "YearState",
     "chance",
+    "code_of",
     "column_key",
     "group_of",
     "joined",
     "nearest_resilience",
     "number",
+    "placed",
     "read_records",
     "read_traits",
     "rule_tester",

@@ -36,17 +36,6 @@ def stopped(clause: str) -> str:
     return clause + "." if clause and not isinstance(clause, Question) else clause
 
 
-def code_of(text: str) -> str:
-    return getattr(text, "code", "")
-
-
-def placed(place: str, text: str) -> Remark:
-    """A text after its place, which is a `Cell` or the name of a setting."""
-    if isinstance(place, Cell):
-        return Remark("{place}: {text}", place=place, text=text)
-    return Remark("{where}: {text}", where=place, text=text)
-
-
 def about(place: str, text: str) -> Remark:
     """A text that keeps its place, if that is a `Cell`, without opening with it."""
     return Remark("{text}", place=place if isinstance(place, Cell) else None, text=text)

@@ -218,7 +218,20 @@ def parts_of(text: str) -> list[str]:
 
 
 def placed(place: str, text: str) -> Remark:
-    """A text after its place. That may be a `Cell`, or words such as "Stock 'cod'"."""
+    """A text after its place. A page that shows the place already leaves that out.
+
+    Parameters
+    ----------
+    place : Cell or str
+        A place in the files, or words such as "Stock 'cod'".
+    text : str
+        What is to be said of it.
+
+    Returns
+    -------
+    Remark
+        As "catch.csv, row 3: the year is missing."
+    """
     if isinstance(place, Cell):
         return Remark(_PLACED, place=place, text=text)
     return Remark(_PLACED_IN_WORDS, where=place, text=text)
@@ -232,6 +245,18 @@ def without_place(text: str) -> str:
 
 
 def code_of(text: str) -> str:
+    """The code of a message that may be plain text.
+
+    Parameters
+    ----------
+    text : str
+        A warning, a note or any other message.
+
+    Returns
+    -------
+    str
+        It is empty unless the message is a `Remark` that has a code.
+    """
     return getattr(text, "code", "")
 
 

@@ -31,7 +31,7 @@ class Terms:
         from msykit._core.options.catalogue import declaration_of
 
         if option._is_a_command:
-            return f"`{option.name}`"
+            return f"'{option.name}'"
         declared = declaration_of(option)
         key, value = declared.placeholders
         if option.value is True or declared.kind == "box":

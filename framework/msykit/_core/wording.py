@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 from numbers import Integral
 from typing import Any
 
@@ -37,6 +38,8 @@ def number(value: float | None, digits: int = 3) -> str:
     rounded = float(f"{value:.{digits}g}")
     if 1000 <= abs(rounded) < 1e12:
         return f"{rounded:,.0f}"
+    if 1e-6 <= abs(rounded) < 1e-4:
+        return f"{Decimal(repr(rounded)):f}"
     return f"{rounded:g}"
 
 
@@ -72,6 +75,11 @@ def compact(value: float) -> str:
         if abs(value) >= size:
             return f"{value / size:.4g}{suffix}"
     return f"{value:.4g}"
+
+
+def short_interval(low: str, high: str) -> str:
+    """For a narrow table. Beside a minus sign, a hyphen could not be read."""
+    return f"{low} to {high}" if "-" in low + high else f"{low}-{high}"
 
 
 def interval(low: float, high: float) -> str:

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from msykit._core.outputs.verdict import LIKELY, UNLIKELY
 from msykit._core.wording import chance, interval
 from msykit._report.sections.advice import (
     advice_in_words,
@@ -35,7 +36,7 @@ _HEADINGS = {
 }
 _NOTES = (
     "Overfished means that biomass is below the level that gives the maximum sustainable yield. "
-    "The verdict is unknown when the chance of that is from 35% to 65%, "
+    f"The verdict is unknown when the chance of that is from {UNLIKELY:.0%} to {LIKELY:.0%}, "
     "or when a remark puts good news in doubt. "
     "The chance of overfishing is only a weak guide: a low one does not rule it out.",
     "Recent catch is the mean of the last three years. "

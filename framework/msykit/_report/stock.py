@@ -112,7 +112,7 @@ def _figure_path(leader: Row, name: str) -> str:
 
 def _rule_pictures(comparison: Comparison, leader: Row, gallery: Gallery) -> dict[str, Picture]:
     path = _figure_path(leader, "all.rules")
-    trade_off = _rule_tests.risk_against_catch(comparison, leader["stock"])
+    trade_off = _rule_tests.trade_off(comparison, leader["stock"])
     trajectories = _rule_tests.trajectories(comparison, leader["stock"], leader["_unit"])
     return {
         "trade_off": gallery.show(trade_off, path),

@@ -26,7 +26,7 @@ from msykit.plots._drawing.style import (
 _HIGHEST_B_BMSY = 6
 
 
-def risk_against_catch(comparison: Comparison, stock: str) -> Figure:
+def trade_off(comparison: Comparison, stock: str) -> Figure:
     """A comparison's rules, against a limit that is set by the risk with no fishing."""
     risks = {row["rule"]: row["risk_half_bmsy"] for row in comparison.tested}
     # A rule that is over the limit only by rounding has been accepted, and must be drawn so.

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from msykit import InputError
-from msykit.plugin import Array, Cell
+from msykit.plugin import Array, Cell, placed
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.calibration import stored
 from msykit_lifehistory.population.model import LifeHistory, model_of
 from msykit_lifehistory.proxies.classifier import Classifier, cross_validated
 from msykit_lifehistory.proxies.roc import COLUMNS, DIRECTIONS, Roc, analyse
 from msykit_lifehistory.traits.rows import Row, Rows
-from msykit_lifehistory.wording import about, placed
+from msykit_lifehistory.wording import about
 
 COMBINED = "combined"
 _FEWEST_STOCKS = 20

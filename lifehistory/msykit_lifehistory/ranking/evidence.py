@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from msykit.plugin import number
+from msykit.plugin import number, placed
 from msykit_lifehistory.ranking.entries import Entry, mistaken_group
 from msykit_lifehistory.ranking.kinship import Kinship
 from msykit_lifehistory.ranking.unread import Unread
@@ -15,7 +15,6 @@ from msykit_lifehistory.taxa.group_words import kind_in
 from msykit_lifehistory.taxa.groups import FISH, OTHER
 from msykit_lifehistory.traits.joining import SpeciesIndex
 from msykit_lifehistory.traits.rows import NAME_COLUMNS
-from msykit_lifehistory.wording import placed
 
 _NO_FISHING = not_cleared("nothing is known of the fishing", "fishing data")
 _FAULTY_FLEET = not_cleared("the fishing table has a faulty row", "a correction of that row")

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from msykit import InputError
+from msykit.plugin import placed
 from msykit_lifehistory.ranking.entries import Entry
 from msykit_lifehistory.ranking.kinship import Kinship
 from msykit_lifehistory.risk.measures import BASE, Change
@@ -12,7 +13,7 @@ from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.group_words import Group, group_named
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.joining import SpeciesIndex
-from msykit_lifehistory.wording import about, placed, some_of
+from msykit_lifehistory.wording import about, some_of
 
 # How closely a change names a species. A taxon lies between the last two, by its depth.
 _ANY, _BY_WORD, _BY_NAME = 0, 1, 10

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from msykit import InputError
-from msykit.plugin import TRAITS, Option, Remark, read_records
+from msykit.plugin import TRAITS, Option, Remark, placed, read_records
 from msykit_lifehistory.population.assumptions import Assumptions, among
 from msykit_lifehistory.population.model import model_of
 from msykit_lifehistory.population.rmax import point_rmax
@@ -37,7 +37,6 @@ from msykit_lifehistory.traits.rows import (
     numbered_if_alike,
     rows_from,
 )
-from msykit_lifehistory.wording import placed
 
 _NAMES = {
     "stock": ("stock id", "stock name"),

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
-from msykit.plugin import Cell, Option, Remark
+from msykit.plugin import Cell, Option, Remark, placed
 from msykit_lifehistory.risk.finding import Finding, not_cleared
 from msykit_lifehistory.risk.fishing import SHARES
 from msykit_lifehistory.traits.rows import Rows
-from msykit_lifehistory.wording import about, placed
+from msykit_lifehistory.wording import about
 
 _OF_DEATHS = ("bycatch", "bycatch_low", "bycatch_high")
 _OF_ABUNDANCE = ("abundance", "n_min")

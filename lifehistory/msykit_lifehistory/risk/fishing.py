@@ -7,11 +7,10 @@ from itertools import chain, product
 from typing import Any, NamedTuple
 
 from msykit import InputError
-from msykit.plugin import Cell, Column, Option, column_key, read_records
+from msykit.plugin import Cell, Column, Option, column_key, placed, read_records
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.joining import SpeciesIndex
 from msykit_lifehistory.traits.rows import Source, code_column
-from msykit_lifehistory.wording import placed
 
 FACTORS = ("catchability", "overlap", "encounter", "selectivity", "capture_mortality", "season")
 MORTALITIES = ("at_vessel_mortality", "post_release_mortality")

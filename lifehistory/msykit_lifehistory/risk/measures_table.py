@@ -4,13 +4,12 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from msykit import InputError
-from msykit.plugin import Column, column_key, read_records
+from msykit.plugin import Column, column_key, placed, read_records
 from msykit_lifehistory.risk.fishing import NAMES, SHARES, check_share
 from msykit_lifehistory.risk.measures import BYCATCH, Change
 from msykit_lifehistory.taxa.group_words import group_named
 from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.traits.rows import Source, code_column
-from msykit_lifehistory.wording import placed
 
 TEXT = {
     "measure": ("mitigation",),

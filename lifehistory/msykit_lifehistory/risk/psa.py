@@ -6,12 +6,12 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from msykit import InputError
-from msykit.plugin import TRAITS, Column
+from msykit.plugin import TRAITS, Column, placed
 from msykit_lifehistory.risk.fishing import CATCH, check_share
 from msykit_lifehistory.risk.psa_scheme import MSC, NOAA, Attribute, Scheme
 from msykit_lifehistory.traits.lookup import not_measured
 from msykit_lifehistory.traits.rows import Row, Rows
-from msykit_lifehistory.wording import placed, terms, together
+from msykit_lifehistory.wording import terms, together
 
 AXES = {"p": "productivity", "s": "susceptibility"}
 _USUAL_WEIGHT = 2.0

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from msykit import InputError
-from msykit.plugin import Cell, read_records
-from msykit_lifehistory.wording import placed, together
+from msykit.plugin import Cell, placed, read_records
+from msykit_lifehistory.wording import together
 
 NOAA, HOBDAY, MSC = "noaa", "hobday", "msc"
 # For each formula: the top of each class of vulnerability.

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from msykit import InputError
-from msykit.plugin import Option, Remark, read_records
+from msykit.plugin import Option, Remark, placed, read_records
 from msykit_lifehistory.taxa import common_names
 from msykit_lifehistory.taxa.common_names import ENGLISH, CommonNames
 from msykit_lifehistory.taxa.matching import CODE, COMMON_NAME, FAMILY_OF_CODE, Match, Names
 from msykit_lifehistory.taxa.spelling import name_key
-from msykit_lifehistory.wording import Flag, placed
+from msykit_lifehistory.wording import Flag
 
 CODE_HEADERS = (
     *("alpha3 code", "3a code", "alpha3", "fao code", "asfis code", "species code", "sp code"),

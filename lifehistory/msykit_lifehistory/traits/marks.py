@@ -6,9 +6,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from msykit.plugin import TRAITS, Option, column_key
+from msykit.plugin import TRAITS, Option, code_of, column_key
 from msykit_lifehistory.taxa.estimates import LEVELS, USER
-from msykit_lifehistory.wording import code_of
 
 ENDINGS = ("low", "high", "from")
 # The row's estimates as they were written, such as "k=0.1096 a50=5.598".

@@ -13,13 +13,13 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from msykit import InputError
-from msykit.plugin import Cell, Option, Remark, column_key, read_traits
+from msykit.plugin import Cell, Option, Remark, column_key, placed, read_traits
 from msykit_lifehistory.taxa.codes import CODE_HEADERS
 from msykit_lifehistory.taxa.estimates import Estimates
 from msykit_lifehistory.taxa.matching import Match, is_a_species
 from msykit_lifehistory.taxa.tree import Taxon
 from msykit_lifehistory.traits.marks import is_ours, unedited, without_notes_on_marks
-from msykit_lifehistory.wording import placed, stopped
+from msykit_lifehistory.wording import stopped
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 

@@ -4,7 +4,7 @@ from msykit._cli.terminal.columns import tied
 from msykit._cli.terminal.screen import say, show_table
 from msykit._core.inputs.reading import listed
 from msykit._core.outputs.verdict import LIKELY, UNLIKELY
-from msykit._core.wording import chance, joined, number
+from msykit._core.wording import chance, joined, number, short_interval
 from msykit._report.sections.advice import (
     advice_in_words,
     is_from_catch_alone,
@@ -151,7 +151,7 @@ def _status(row: Row) -> str:
     value, low, high = (two_digits(row[f"b_bmsy{end}"]) for end in ("", "_low", "_high"))
     if not low:
         return value
-    return f"{value} ({low}-{high})"
+    return f"{value} ({short_interval(low, high)})"
 
 
 def two_digits(ratio: float) -> str:

@@ -13,7 +13,7 @@ from msykit._cli.terminal.advice import (
 )
 from msykit._cli.terminal.columns import tied
 from msykit._cli.terminal.screen import say, show_step, show_table
-from msykit._core.wording import counted, joined, label, number
+from msykit._core.wording import counted, joined, label, number, short_interval
 from msykit._pipeline.run import Results
 from msykit._storage.headline import in_order_of_lead, leading_row
 from msykit._storage.tables import Row, by_stock, has_result
@@ -130,10 +130,8 @@ def _estimate(row: Row, name: str) -> str:
     if name == "b_bmsy":
         text += _MARKS.get(row.get("status_from", ""), "")
     if name not in ("r", "f_fmsy"):
-        low = row.get(f"{name}_low", math.nan)
-        if shown(low):
-            between = " to " if low < 0 else "-"
-            text += f" ({shown(low)}{between}{shown(row[f'{name}_high'])})"
+        if low := shown(row.get(f"{name}_low", math.nan)):
+            text += f" ({short_interval(low, shown(row[f'{name}_high']))})"
     return tied(text)
 
 

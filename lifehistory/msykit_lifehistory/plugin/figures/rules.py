@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import msykit.plots
 
 
-def risk_against_catch(results: Mapping[str, Sequence[Mapping[str, Any]]], limit: float) -> Figure:
+def plot_rules(results: Mapping[str, Sequence[Mapping[str, Any]]], limit: float) -> Figure:
     """A point for each result of each rule. `limit` is the highest risk that ICES accepts."""
     pairs = {}
     for rule, own in results.items():

@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from msykit.plugin import LIKELY, Listing, Option, Remark, chance, joined, number
+from msykit.plugin import LIKELY, Listing, Option, Remark, chance, code_of, joined, number, placed
 from msykit_lifehistory.plugin.page import species
 from msykit_lifehistory.plugin.page.filters import with_own_columns
 from msykit_lifehistory.plugin.page.words import growth, how_many_are, interval, is_missing
 from msykit_lifehistory.ranking import cautions
 from msykit_lifehistory.ranking.screening import Screening
 from msykit_lifehistory.taxa.estimates import SPECIES, USER
-from msykit_lifehistory.wording import code_of, placed, some_of, stopped, together
+from msykit_lifehistory.wording import some_of, stopped, together
 
 _SLOW = "Slow to recover"
 _RATE = "Maximum population growth"

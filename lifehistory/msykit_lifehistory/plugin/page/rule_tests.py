@@ -123,9 +123,7 @@ def _remarks(result: Mapping[str, Any]) -> list[str]:
     remarks = []
     if detail := result.get("detail"):
         remarks.append(detail)
-    if flags := result.get("flags"):
-        remarks.append(f"Traits: {flags}.")
-    return remarks
+    return remarks + list(map(sentence, result.get("each_flag", ())))
 
 
 def listing(labels: Sequence[str], results: Results) -> Listing:
@@ -156,7 +154,7 @@ def _on_doubtful_traits(labels: Sequence[str], results: Results) -> list[str]:
     for label, result in zip(labels, results, strict=True):
         if result.get("doubts"):
             doubts[label] = result["doubts"]
-    found = [f"{label}: {'; '.join(own)}." for label, own in doubts.items()]
+    found = [f"{label}: {' '.join(map(sentence, own))}" for label, own in doubts.items()]
     if len(found) <= _MOST_DOUBTS:
         return found
     unlisted = len(found) - _MOST_DOUBTS
@@ -186,9 +184,9 @@ def _on_untested(labels: Sequence[str], results: Results) -> list[str]:
 
 def figures(results: Results) -> dict[str, Callable[[], "Figure"]]:
     def draw() -> "Figure":
-        from msykit_lifehistory.plugin.figures.rules import risk_against_catch
+        from msykit_lifehistory.plugin.figures.rules import plot_rules
 
-        return risk_against_catch(_by_rule(results), PRECAUTIONARY)
+        return plot_rules(_by_rule(results), PRECAUTIONARY)
 
     return {"Risk against catch, with a point for each species and history": draw}
 

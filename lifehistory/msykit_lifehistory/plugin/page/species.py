@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from msykit.plugin import Remark, joined, number
+from msykit.plugin import Remark, code_of, joined, number
 from msykit_lifehistory.plugin.page.words import UNITS, capitalised, input_name, interval, sentence
 from msykit_lifehistory.ranking import cautions
 from msykit_lifehistory.ranking.concern import why_unranked
@@ -12,7 +12,6 @@ from msykit_lifehistory.taxa.estimates import HIGHER, SPECIES, USER, Estimate
 from msykit_lifehistory.traits.naming import other_name
 from msykit_lifehistory.traits.rows import Row
 from msykit_lifehistory.traits.species import Species
-from msykit_lifehistory.wording import code_of
 
 TAKE_CARE = "Take care"
 TRAITS_FROM = {

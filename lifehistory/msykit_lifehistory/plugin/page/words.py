@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from msykit.plugin import Remark, number
-from msykit_lifehistory.wording import Question, Term, code_of
+from msykit.plugin import Remark, code_of, number
+from msykit_lifehistory.wording import Question, Term
 
 INPUTS = {
     "linf": "asymptotic length",

@@ -102,8 +102,9 @@ class RuleTestStep(Step, ReadingSettings):
             structure = biology.usual_structure(species, species.traits, np.array([steepness]))
         noise = published.random_numbers(self.replicates, self.years, seed)
         stock = published.published_stock(structure, species.traits, history, self.years, noise)
-        doubts = [doubt.rstrip(".") for doubt in species.doubts]
+        doubts = list(species.doubts)
         if row.match and row.estimates and row.match.warning:
-            doubts.insert(0, row.match.warning.rstrip("."))
-        flags = "; ".join(dict.fromkeys([*doubts, *how_estimated(species), *species.flags]))
-        return stock, {"k_used": species.traits["k"], "flags": flags, "doubts": doubts}
+            doubts.insert(0, row.match.warning)
+        flags = list(dict.fromkeys([*doubts, *how_estimated(species), *species.flags]))
+        for_page = {"doubts": doubts, "each_flag": flags}
+        return stock, {"k_used": species.traits["k"], "flags": "; ".join(flags), **for_page}
