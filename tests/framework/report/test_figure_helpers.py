@@ -118,7 +118,7 @@ def test_the_figure_accepts_the_rules_that_the_table_does():
         {"rule": "just", "risk_half_bmsy": 0.4, "catch_recent": 0.5, "acceptable": True},
         {"rule": "no-fishing", "risk_half_bmsy": 0.35, "catch_recent": 0.0, "acceptable": True},
     ]
-    figure = _rule_tests.risk_against_catch(Comparison(rows), "cod")
+    figure = _rule_tests.trade_off(Comparison(rows), "cod")
     assert points_by_marker(figure) == {"o": [[0.4, 0.5], [0.35, 0]], "X": [[0.41, 1]]}
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from msykit_lifehistory.plugin.figures import plot_psa
-from msykit_lifehistory.plugin.figures.rules import risk_against_catch
+from msykit_lifehistory.plugin.figures.rules import plot_rules
 from msykit_lifehistory.risk.psa_scheme import CLASSES, NOAA
 
 
@@ -28,6 +28,6 @@ def test_psa_names_the_most_vulnerable_in_a_crowded_corner_and_hides_no_point(st
 
 def test_the_risk_of_blim_is_drawn_against_the_share_of_msy():
     results = [{"risk_blim": 0.02, "catch_msy": 0.6}, {"risk_blim": 0.2, "catch_msy": 0.9}]
-    limit, points = risk_against_catch({"rfb": results}, 0.05).axes[0].lines
+    limit, points = plot_rules({"rfb": results}, 0.05).axes[0].lines
     assert list(limit.get_xdata()) == [0.05, 0.05]
     assert points.get_xydata().tolist() == [[0.02, 0.6], [0.2, 0.9]]

@@ -129,9 +129,9 @@ def _estimate(row: Row, name: str) -> str:
     text = shown(row.get(name, math.nan))
     if name == "b_bmsy":
         text += _MARKS.get(row.get("status_from", ""), "")
-    if name not in ("r", "f_fmsy"):
-        if low := shown(row.get(f"{name}_low", math.nan)):
-            text += f" ({short_interval(low, shown(row[f'{name}_high']))})"
+    low = shown(row.get(f"{name}_low", math.nan))
+    if low and name not in ("r", "f_fmsy"):
+        text += f" ({short_interval(low, shown(row[f'{name}_high']))})"
     return tied(text)
 
 
