@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import pandas as pd
 
@@ -12,10 +13,12 @@ from msykit._core.errors import FitError
 from msykit._core.outputs.advice import ADVICE_COLUMNS, STEP_COLUMNS, Advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.comparison import DEFAULT_MODEL, TEST_COLUMNS
+from msykit._core.remarks import sentences
 from msykit._core.settings import as_list, whole
 from msykit._fitting.assess import PluginPaths, registry_with
 from msykit._fitting.registry import Choice, Registry, chosen_rules
 from msykit._review.projections.projected_advice import PROJECTED_RULES
+from msykit._review.projections.projection import advice_rows
 
 
 def advise(
@@ -76,11 +79,12 @@ def advise(
     chosen = chosen_rules(registry, named)
     found = advice_for(fit.stock, fit, chosen, registry, manage_from)
     if faults := [one.detail for one in found if one.failed]:
-        raise FitError(" ".join(faults))
+        raise FitError(sentences(faults))
+    steps = chain.from_iterable(one.step_cells() for one in found)
     tables = {
         **fit.tables,
         "advice": _advice_table(fit, found),
-        "advice_steps": _steps_table(found),
+        "advice_steps": pd.DataFrame(steps, columns=STEP_COLUMNS),
     }
     if test_rules:
         model = DEFAULT_MODEL
@@ -95,7 +99,7 @@ def advise(
 
 def _advice_table(fit: Assessment, found: Sequence[Advice]) -> pd.DataFrame:
     """A row for each rule, after any rows that a projection wrote."""
-    table = pd.DataFrame([advice.cells() for advice in found], columns=ADVICE_COLUMNS)
+    table = pd.DataFrame(advice_rows(found), columns=ADVICE_COLUMNS)
     earlier = fit.tables.get("advice")
     if earlier is not None:
         projected = earlier[earlier["rule"].isin(PROJECTED_RULES)]
@@ -104,18 +108,11 @@ def _advice_table(fit: Assessment, found: Sequence[Advice]) -> pd.DataFrame:
     return table
 
 
-def _steps_table(found: Sequence[Advice]) -> pd.DataFrame:
-    rows = []
-    for advice in found:
-        rows.extend(advice.step_cells())
-    return pd.DataFrame(rows, columns=STEP_COLUMNS)
-
-
 def _tests_table(
     fit: Assessment, rules: Sequence[Rule], registry: Registry, model: str
 ) -> pd.DataFrame:
     """With no `rules`, all that the data allow are tested."""
     comparison = compare_rules(fit, rules, registry, model)
     if comparison.faults:
-        raise FitError(" ".join(comparison.faults))
+        raise FitError(sentences(comparison.faults))
     return pd.DataFrame(comparison.cells(), columns=TEST_COLUMNS)

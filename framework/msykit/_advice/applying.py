@@ -14,6 +14,7 @@ from msykit._core.inputs.stock import Stock, recent_catch
 from msykit._core.outputs.advice import Advice, no_catch_advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.verdict import CATCH_JUMP, CONFLICT, OVERFISHED, ZEROS
+from msykit._core.remarks import sentences
 from msykit._fitting import alternatives
 from msykit._fitting.alternatives import Alternative
 from msykit._fitting.assess import blamed, fit_stock, method_of
@@ -49,7 +50,7 @@ def advice_for(
         if fit and fit.verdict == OVERFISHED and advice.change > _CLEAR_CHANGE:
             text = f"This rule raises the catch, although {fit.method} finds the stock overfished."
             advice = replace(advice, caveats=[text, *advice.caveats])
-        detail = " ".join([advice.detail, *advice.assumed])
+        detail = sentences([advice.detail, *advice.assumed])
         found.append(replace(advice, detail=detail, recommended=rule is rules[0]))
     return found
 

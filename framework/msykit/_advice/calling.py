@@ -11,6 +11,7 @@ from msykit._core.errors import FitError
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock, recent_catch
 from msykit._core.outputs.advice import Advice
+from msykit._core.remarks import sentences
 from msykit._core.wording import amount
 
 _ROUNDING = 1e-9
@@ -20,15 +21,15 @@ def call(rule: Rule, observed: Observations, stock: Stock, has_scale: bool, year
     """The rule's answer, with its steps and its explanation."""
     steps = _checked_steps(rule, steps_of(rule, observed))
     catch, recent = steps["advice"], float(observed.recent_catch[0])
-    sentences = [rule.explain(steps).strip()]
+    said = [rule.explain(steps)]
     if not has_scale:
-        sentences.append("The catch is not known, so every catch here is a share of the last one.")
+        said.append("The catch is not known, so every catch here is a share of the last one.")
         if stock.info.previous_advice is not None and "previous" in steps:
-            sentences.append("Apply that share to the advice in force.")
+            said.append("Apply that share to the advice in force.")
     shown = {name: rule.step_text(name, value) for name, value in steps.items()}
     return Advice(
         rule.name,
-        " ".join(sentences),
+        sentences(said),
         catch=catch if has_scale else math.nan,
         change=catch / recent - 1 if recent else math.nan,
         year=year,

@@ -34,7 +34,7 @@ class _Candidate(NamedTuple):
     """A rule, and its name in the table.
 
     `cells` has today's advice or, as "detail", the reason why the rule is not tested. Its "typed"
-    is the rule with its settings, as `--rule` takes it.
+    is the rule with its settings, as a user would choose it.
     """
 
     name: str

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from msykit._advice.observing import check_usable
+from msykit._advice.observing import check_usable, lacking
 from msykit._contract.operating import History, OperatingModel, SimulatedStock
 from msykit._contract.rule import Observations
 from msykit._core.errors import UnsuitableDataError
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import recent_catch
 from msykit._core.outputs.assessment import Assessment
+from msykit._core.remarks import Option
 from msykit._fitting.registry import Registry
 
 REPLICATES = 500
@@ -26,13 +27,12 @@ def draw_history(fit: Assessment, replicates: int, rng: np.random.Generator) -> 
     if not recent_catch(stock) > 0:
         raise UnsuitableDataError(
             "The test is scaled to the catch of the last three years, and there is none. "
-            "`msykit test-rules` tests rules from traits alone."
+            "To test rules from traits alone, use {fix}.",
+            code="no-recent-catch",
+            fix=Option("msykit test-rules"),
         )
     if "b_k" not in fit.draws or not np.isin(stock.years, years).all():
-        raise UnsuitableDataError(
-            f"The test needs the biomass in every year of catch, which {fit.method} does not give. "
-            "Run another method too, or choose one with --headline."
-        )
+        raise lacking(fit, "The test needs the biomass in every year of catch")
     depletion = fit.draws["b_k"].values.reshape(-1, len(years)).astype(float)
     chosen = rng.choice(len(depletion), replicates, replace=len(depletion) < replicates)
     depletion = depletion[chosen][:, np.isin(years, stock.years)]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from msykit._advice.observing import lacking
 from msykit._contract.forecaster import Forecaster
-from msykit._core.errors import UnsuitableDataError
 from msykit._core.inputs.series import Array
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import draws_of, last_year, last_year_fished
@@ -40,11 +40,7 @@ def forecast(
     `Observations` describes the draws that are returned.
     """
     if not can_forecast(fit):
-        raise UnsuitableDataError(
-            "The rule needs a fit of biomass in the units of the catch, "
-            f"which {fit.method} does not give. "
-            "Run another method too, or choose one with --headline."
-        )
+        raise lacking(fit, "The rule needs a fit of biomass in the units of the catch")
     year, catches = max(year, fit.stock.span[1] + 2), usual
     if catch is not None:
         catches = np.full(year - fit.stock.span[1] - 1, catch)

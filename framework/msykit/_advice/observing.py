@@ -18,6 +18,7 @@ from msykit._core.outputs.contents import (
     uses_index,
     yearly,
 )
+from msykit._core.remarks import Option
 
 # A draw in which an index implies no fishing, or less than none, counts as this F/Fmsy.
 _LEAST_F_FMSY = 1e-3
@@ -72,6 +73,16 @@ def _with_lengths(observed: Observations, stock: Stock) -> Observations:
     return observed
 
 
+def lacking(fit: Assessment, need: str) -> UnsuitableDataError:
+    return UnsuitableDataError(
+        "{need}, which {method} does not give. Run another method too, or choose one with {fix}.",
+        code="unsuitable-headline",
+        fix=Option("headline"),
+        need=need,
+        method=fit.method,
+    )
+
+
 def check_usable(fit: Assessment) -> None:
     """Refuse a fit whose draws cannot be built on."""
     if not fit.converged:
@@ -80,11 +91,7 @@ def check_usable(fit: Assessment) -> None:
             "Its warning says what to do."
         )
     if not {"b_bmsy", "f_fmsy"} <= draws_of(fit).variables.keys():
-        raise UnsuitableDataError(
-            "The rule needs the uncertainty of biomass and fishing, "
-            f"which {fit.method} does not give. "
-            "Run another method too, or choose one with --headline."
-        )
+        raise lacking(fit, "The rule needs the uncertainty of biomass and fishing")
 
 
 def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:

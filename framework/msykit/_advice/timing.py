@@ -14,6 +14,7 @@ from msykit._core.inputs.stock import Stock, last_index_year
 from msykit._core.outputs.advice import Advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import last_year_fished, uses_index
+from msykit._core.remarks import sentences
 from msykit._core.wording import amount, joined
 from msykit._fitting.registry import Registry
 
@@ -99,13 +100,13 @@ def _from_fit(rule: Rule, fit: Assessment, registry: Registry, wanted: int) -> A
 
 def _with_remarks_on(fit: Assessment, advice: Advice) -> Advice:
     """What the reader must know of the data behind the fit."""
-    stock, sentences, assumed = fit.stock, [advice.detail], list(advice.assumed)
+    stock, said, assumed = fit.stock, [advice.detail], list(advice.assumed)
     if stock.indices and not uses_index(fit):
-        sentences.append(f"The stock has an index, but {fit.method} does not use it.")
+        said.append(f"The stock has an index, but {fit.method} does not use it.")
     if last_year_fished(fit) > stock.span[1]:
         catch = _catch_in_words(stock, last_year_fished(fit))
         assumed.insert(0, f"To use the latest index, the fit assumed {catch}.")
-    return replace(advice, detail=" ".join(sentences), assumed=assumed)
+    return replace(advice, detail=sentences(said), assumed=assumed)
 
 
 def _catch_in_words(stock: Stock, year: int) -> str:

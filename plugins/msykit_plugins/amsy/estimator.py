@@ -13,9 +13,11 @@ from msykit.plugin import (
     Fit,
     Forecaster,
     MonteCarloFilter,
+    Option,
     Prior,
     Problem,
     Quantity,
+    Remark,
     Stock,
     Summary,
 )
@@ -144,8 +146,12 @@ class Amsy(Estimator):
         by_name = {index.name: index for index in stock.indices}
         if self.index not in by_name:
             raise InputError(
-                f"Stock '{stock.name}' has no index '{self.index}'. "
-                f"Set amsy.index to one of these: {', '.join(by_name)}."
+                "Stock '{stock}' has no index '{index}'. Choose one of these with {fix}: {names}.",
+                code="unknown-index",
+                fix=Option("index", of=self.name),
+                stock=stock.name,
+                index=self.index,
+                names=", ".join(by_name),
             )
         return by_name[self.index]
 
@@ -245,14 +251,24 @@ def _status(found: Successes, summary: Summary) -> tuple[Array, Array, Array]:
 
 
 def _missing_anchor_error(stock: Stock, index: Index, lacks_r: bool = False) -> UnsuitableDataError:
-    text = (
-        f"amsy needs a B/k range for one year of the index ({index.years[0]}-{index.years[-1]}). "
-        "Give one with --anchor and --anchor-year, or in the ID file."
+    text = Remark(
+        "amsy needs a B/k range for one year of the index ({first}-{last}). "
+        "Give one with {fix} and {year}, or in the ID file.",
+        code="no-anchor",
+        fix=Option("anchor"),
+        year=Option("anchor_year"),
+        first=index.years[0],
+        last=index.years[-1],
     )
     if stock.lengths is not None:
-        text += " Or take one from the lengths, with --prior lbb."
+        text += Remark(" Or take one from the lengths, with {fix}.", fix=Option("priors", "lbb"))
     if lacks_r:
-        text = f"amsy needs a prior for r, such as a class of resilience (--resilience). {text}"
+        text = Remark(
+            "amsy needs a prior for r. You can give a class of resilience with {fix}. {rest}",
+            code="no-prior-for-r",
+            fix=Option("resilience"),
+            rest=text,
+        )
     return UnsuitableDataError(text)
 
 
@@ -276,9 +292,14 @@ def _without_gaps(index: Index) -> tuple[Index, list[str]]:
     if longest_gap > _LONGEST_GAP:
         before = index.years[steps.argmax()]
         raise UnsuitableDataError(
-            f"amsy can fill gaps of up to {_LONGEST_GAP} years, "
-            f"but index '{index.name}' lacks {before + 1}-{before + longest_gap}. "
-            "Set first_year to use the later part."
+            "amsy can fill gaps of up to {most} years, but index '{index}' lacks {first}-{last}. "
+            "To use only the later part, give its first year with {fix}.",
+            code="long-gap-in-index",
+            fix=Option("first_year"),
+            most=_LONGEST_GAP,
+            index=index.name,
+            first=before + 1,
+            last=before + longest_gap,
         )
     years = np.arange(index.years[0], index.years[-1] + 1)
     filled = Index(index.name, np.interp(years, index.years, index.values), years=years)

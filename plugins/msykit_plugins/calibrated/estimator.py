@@ -21,9 +21,11 @@ from msykit.plugin import (
     Fit,
     Forecaster,
     IndexFit,
+    Option,
     Prior,
     Problem,
     Quantity,
+    Remark,
     Stock,
 )
 from msykit_plugins.calibrated import model
@@ -105,9 +107,13 @@ class Calibrated(Estimator):
         note = "it describes all the stocks that calibrated learnt from."
         warning = ""
         if species := stock.info.species:
-            warning = (
-                f"The name '{species}' gave no traits, so the prior for r is a general one. "
-                "Check the spelling, or give a class of resilience or a range for r."
+            warning = Remark(
+                "The name '{species}' gave no traits, so the prior for r is a general one. "
+                "Check the spelling, or use {fix} or {r}.",
+                code="name-gave-no-traits",
+                fix=Option("resilience"),
+                r=Option("r"),
+                species=species,
             )
         return _r_of_class(self._correction().log_r[0], note=note, warning=warning)
 
@@ -326,9 +332,12 @@ def _conflicts(ranges: Mapping[str, Prior], histories: Histories) -> Iterator[st
                 "The result was still made to fit it, so check that range."
             )
     if histories.distinct < _FEWEST_DISTINCT:
-        yield (
-            f"Together, the ranges leave only about {histories.distinct:.0f} distinct histories, "
-            "so the intervals are rough. Widen the ranges, or raise calibrated.draws."
+        yield Remark(
+            "Together, the ranges leave only about {count:.0f} distinct histories, "
+            "so the intervals are rough. Widen the ranges, or draw more with {fix}.",
+            code="few-histories",
+            fix=Option("draws", of=Calibrated.name),
+            count=histories.distinct,
         )
 
 

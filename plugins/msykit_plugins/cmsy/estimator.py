@@ -3,7 +3,19 @@
 import numpy as np
 from pydantic import Field
 
-from msykit.plugin import Array, Draws, Estimate, Estimator, Fit, Prior, Problem, Stock, Summary
+from msykit.plugin import (
+    Array,
+    Draws,
+    Estimate,
+    Estimator,
+    Fit,
+    Option,
+    Prior,
+    Problem,
+    Remark,
+    Stock,
+    Summary,
+)
 from msykit_plugins.shared.catch_rules import CITATION, SmoothedCatchForecaster
 from msykit_plugins.shared.headline import CMSY, FORCED_CMSY, forces_cmsy
 from msykit_plugins.shared.pair_search import CATCH_CV, PAIRS, PROCESS_SD, Search
@@ -112,8 +124,13 @@ def _warnings(search: Search, pairs: int, took_nearest: bool) -> list[str]:
         )
     if pairs < _FEW_PAIRS:
         warnings.append(
-            f"Only {pairs} distinct pairs were viable, so another seed may give another result. "
-            "Check the depletion ranges, or try more pairs (--set cmsy.pairs=50000)."
+            Remark(
+                "Only {pairs} distinct pairs were viable, so another seed may give another result. "
+                "Check the depletion ranges, or try more pairs with {fix}.",
+                code="few-pairs",
+                fix=Option("pairs", 50000, of="cmsy"),
+                pairs=pairs,
+            )
         )
     if took_nearest:
         warnings.append(

@@ -115,7 +115,9 @@ class Arguments(Settings):
     q_bounds: Bounds = (1e-30, 1e30)
     k_bounds: Bounds = (0.01, 1e10)
     proc_dyn: Literal[False] = Field(default=False, description="only false is supported")
-    projection: Literal[False] = Field(default=False, description="use --project")
+    projection: Literal[False] = Field(
+        default=False, description="msykit makes its own projections"
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -6,7 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from msykit import InputError
-from msykit.plugin import Array, Draws, Estimate, Fit, Prior, Problem, Quantity, Stock
+from msykit.plugin import (
+    Array,
+    Draws,
+    Estimate,
+    Fit,
+    Option,
+    Prior,
+    Problem,
+    Quantity,
+    Remark,
+    Stock,
+)
 from msykit_plugins.jabba.arguments import DEFAULTS, Arguments, status_kind
 from msykit_plugins.jabba.model import OWN_SOURCES, check_lengths, jabba_model
 from msykit_plugins.jabba.terms import JabbaCurve, JabbaForecaster, Shape, log_bmsy
@@ -62,8 +73,12 @@ class Jabba(StateSpaceEstimator, Arguments):
             stock = stock.replace(mid=None, mid_year=None, end=None, anchor=None, anchor_year=None)
         if has_biomass(stock):
             notes.append(
-                "jabba estimates catchability q even for an index of absolute biomass. "
-                "To give q a prior, set q1_prior."
+                Remark(
+                    "jabba estimates catchability q even for an index of absolute biomass. "
+                    "To give q a prior, use {fix}.",
+                    code="q-of-biomass",
+                    fix=Option("q1_prior", of=self.name),
+                )
             )
         return stock.replace(notes=notes)
 
@@ -97,11 +112,19 @@ class Jabba(StateSpaceEstimator, Arguments):
             )
             year = last
         elif year == first:
-            warning = "As in JABBA, b_prior has no effect in the first year. Use psi_prior."
+            warning = Remark(
+                "As in JABBA, b_prior has no effect in the first year. Use {fix}.",
+                code="b-prior-in-first-year",
+                fix=Option("psi_prior", of=self.name),
+            )
         if kind == "ffmsy" and not stock.catch[year - first]:
             raise InputError(
-                f"Stock '{stock.name}': jabba.b_prior is for F/Fmsy in {year}, which has no catch. "
-                "Choose another year."
+                "Stock '{stock}': b_prior is for F/Fmsy in {year}, which has no catch. "
+                "Choose another year with {fix}.",
+                code="b-prior-without-catch",
+                fix=Option("b_prior", of=self.name),
+                stock=stock.name,
+                year=year,
             )
         return Prior.lognormal(value, cv, origin="user", year=year, warning=warning)
 
@@ -119,8 +142,8 @@ class Jabba(StateSpaceEstimator, Arguments):
         if prior.source in OWN_SOURCES or (quantity == "start" and prior.shapes):
             return prior
         if setting:
-            note = f"{setting} was left out, so the stock's own prior was used. {prior.note}"
-            prior = replace(prior, note=note.strip())
+            note = f"{setting} was left out, so the stock's own prior was used."
+            prior = replace(prior, note=Remark(" ").join(filter(None, [note, prior.note])))
         if quantity in ("r", "k") or prior.median is not None or prior.shapes:
             return prior.as_lognormal()
         # A lower end such as 0.01 means "very low", and should not drag the centre with it.
@@ -158,10 +181,13 @@ class Jabba(StateSpaceEstimator, Arguments):
         for place, index in enumerate(stock.indices, 1):
             scaled = np.median(draws.extra[f"q_{place}"]) * stock.catch.mean()
             if scaled > _NEAR_BOUND * self.q_bounds[1]:
-                yield (
-                    f"The catchability of '{index.name}' is near the upper end of q_bounds, "
+                yield Remark(
+                    "The catchability of '{index}' is near the upper end of q_bounds, "
                     "which distorts K and status. "
-                    "Raise that bound, or divide the index by its mean."
+                    "Raise that bound with {fix}, or divide the index by its mean.",
+                    code="q-near-bound",
+                    fix=Option("q_bounds", of=self.name),
+                    index=index.name,
                 )
 
     @staticmethod

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from msykit import Index, InputError
-from msykit.plugin import Array, Prior, Problem, Stock
+from msykit.plugin import Array, Option, Prior, Problem, Stock
 from msykit_plugins.jabba.arguments import Arguments, log_sd, status_kind
 from msykit_plugins.jabba.terms import Shape, StatusPrior
 from msykit_plugins.shared.state_space.catch import KnownCatch, LatentCatch
@@ -52,8 +52,14 @@ def groups(name: str, given: Sequence[int] | None, stock: Stock) -> list[int]:
             own = [given[order.index(one)] for one in names]
             return [sorted(set(own)).index(group) for group in own]
     raise InputError(
-        f"Stock '{stock.name}': jabba.{name} needs one value for each index, and has {len(given)}. "
-        f"Give them in this order: {', '.join(names)}."
+        "Stock '{stock}': {setting} needs one value for each index, and has {count}. "
+        "Give them with {fix}, in this order: {names}.",
+        code="groups-of-indices",
+        fix=Option(name, of="jabba"),
+        stock=stock.name,
+        setting=name,
+        count=len(given),
+        names=", ".join(names),
     )
 
 
@@ -67,9 +73,13 @@ def check_lengths(given: Arguments, stock: Stock) -> None:
     if len(cvs) > len(stock.years) and stock.info.last_year:
         return
     raise InputError(
-        f"Stock '{stock.name}': jabba.catch_cv has {len(cvs)} values, "
-        f"but the stock has {len(stock.years)} years of catch. "
-        "Give one for each year, or one number."
+        "Stock '{stock}': catch_cv has {count} values, but the stock has {years} years of catch. "
+        "Give one for each year, or one number, with {fix}.",
+        code="cvs-of-catch",
+        fix=Option("catch_cv", of="jabba"),
+        stock=stock.name,
+        count=len(cvs),
+        years=len(stock.years),
     )
 
 

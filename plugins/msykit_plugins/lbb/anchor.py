@@ -6,7 +6,7 @@ from pydantic import Field
 
 import msykit
 from msykit import InputError, UnsuitableDataError
-from msykit.plugin import Estimator, Prior, PriorSource, Stock, column_key
+from msykit.plugin import Estimator, Option, Prior, PriorSource, Remark, Stock, column_key
 from msykit_plugins.lbb.fitting import fit_poorly
 from msykit_plugins.lbb.settings import LbbSettings
 from msykit_plugins.shared.lengths import words
@@ -41,9 +41,10 @@ class LbbAnchor(PriorSource, LbbSettings):
             f"The range of B/k in {year}, {low:.2f} to {high:.2f}, is LBB's 95% interval. "
             f"LBB's own estimate is {value:.2f}, "
             "but AMSY's status follows the middle of the range. "
-            f"{words.standing('lbb', 'LBB')} {' '.join(lbb_warnings)}"
+            f"{words.standing('lbb', 'LBB')}"
         )
-        return Prior(low, max(high, low + _NARROWEST), year=year, warning=warning.strip())
+        warning = Remark(" ").join([warning, *lbb_warnings])
+        return Prior(low, max(high, low + _NARROWEST), year=year, warning=warning)
 
     def unfit_for(self, estimator: Estimator) -> str | None:
         """It is meant for AMSY, and must not stop the other methods of a run."""
@@ -57,10 +58,12 @@ class LbbAnchor(PriorSource, LbbSettings):
             )
         chosen = self.year or stock.info.traits.get(column_key("Year.select")) or possible[-1]
         if chosen not in possible:
-            named = str(chosen).removesuffix(".0")
             raise InputError(
-                f"LBB cannot give the anchor for {named}. "
-                "Choose a year that has both a result from LBB and an index, "
-                f"as in --prior lbb:year={possible[-1]}."
+                "LBB cannot give the anchor for {year}. "
+                "Choose a year that has both a result from LBB and an index. "
+                "For example, use {fix}.",
+                code="no-anchor-in-year",
+                fix=Option("priors", f"lbb:year={possible[-1]}"),
+                year=str(chosen).removesuffix(".0"),
             )
         return int(chosen)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from msykit import FitError, InputError, Lengths
-from msykit.plugin import Array, Estimate, Fit, LengthFit, Problem, Quantity, Stock
+from msykit.plugin import Array, Estimate, Fit, LengthFit, Option, Problem, Quantity, Remark, Stock
 from msykit_plugins.lbb import intervals, results
 from msykit_plugins.lbb.fitting import Fits, Table, are_believable, as_table, fit_poorly
 from msykit_plugins.lbb.model import Choices, Parameters, selected
@@ -143,11 +143,14 @@ def _warnings_on_fits(fits: Fits, kept: Array, given: Given, mk: float) -> Itera
     years = fits.table.years
     fitted_years = years[fits.fitted]
     if given.linf is None:
-        yield (
-            f"L∞ was not given, so LBB estimated {fits.pooled.linf:.4g} cm from the largest fish. "
+        yield Remark(
+            "L∞ was not given, so LBB estimated {linf:.4g} cm from the largest fish. "
             "Fishing removes those fish. "
             "On assessed stocks, results with such an L∞ said almost nothing about depletion. "
-            "Give L∞ with --trait linf=VALUE."
+            "Give L∞ with {fix}.",
+            code="linf-estimated",
+            fix=Option("traits", key="linf"),
+            linf=fits.pooled.linf,
         )
     failed_by_reason: dict[str, list[int]] = {}
     for place, reason in fits.failures.items():
@@ -203,10 +206,12 @@ def _notes(sample: Lengths, fits: Fits, settings: LbbSettings) -> Iterator[str]:
             which = f"under {settings.lcut:g} cm, or {which}"
         yield f"LBB left out the fish {which}: {words.percent(unused)} of them."
     if not settings.pile and not settings.gill_net:
-        yield (
+        yield Remark(
             "Fish pile up in a class as their growth slows. "
             "As in its authors' examples, LBB makes no correction for that, "
-            "so its Z/K is too low by about 1. The setting pile=1 corrects it."
+            "so its Z/K is too low by about 1. To correct it, use {fix}.",
+            code="pile-up",
+            fix=Option("pile", 1, of="lbb"),
         )
 
 

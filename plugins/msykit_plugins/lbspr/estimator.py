@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from msykit import FitError
-from msykit.plugin import Array, Estimate, Fit, LengthFit, Problem, Quantity, Stock
+from msykit.plugin import Array, Estimate, Fit, LengthFit, Option, Problem, Quantity, Remark, Stock
 from msykit_plugins.lbspr import intervals
 from msykit_plugins.lbspr.binning import in_classes
 from msykit_plugins.lbspr.fitting import Estimates, Fits, Traits
@@ -78,8 +78,13 @@ class Lbspr(LengthEstimator):
         usable, warnings = usable_years(sample, classes.counts)
         if sample.measured and (~usable & (fish_counted(sample) >= _AMPLE_FISH)).any():
             warnings.append(
-                f"Classes of {classes.width:.3g} cm may be too wide for these fish. "
-                "Try narrower ones, with --set lbspr.bin_width=VALUE."
+                Remark(
+                    "Classes of {width:.3g} cm may be too wide for these fish. "
+                    "Try narrower ones, with {fix}.",
+                    code="wide-classes",
+                    fix=Option("bin_width", of=self.name),
+                    width=classes.width,
+                )
             )
         classes, found = _fitted_years(classes.of_years(usable), traits, warnings)
         log_sds = [trait(problem, name)[1] for name in ("linf", "mk", "l50")]

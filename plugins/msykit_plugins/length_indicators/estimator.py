@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from msykit import InputError, Lengths
-from msykit.plugin import Array, Estimate, Fit, LengthFit, Problem, Quantity, Stock
+from msykit.plugin import Array, Estimate, Fit, LengthFit, Option, Problem, Quantity, Remark, Stock
 from msykit_plugins.length_indicators.indicators import in_classes, indicators
 from msykit_plugins.shared.headline import LENGTH_INDICATORS
 from msykit_plugins.shared.lengths import words
@@ -105,7 +105,11 @@ class LengthIndicators(LengthEstimator):
             finest = usual_step(sample.lengths)
         if self.bin_width < 0.999 * finest:
             raise InputError(
-                f"bin_width is in cm, and must be at least {finest:.3g} for these lengths."
+                "A class must be at least {finest:.3g} cm wide for these lengths. "
+                "Give its width in cm, with {fix}.",
+                code="narrow-classes",
+                fix=Option("bin_width", of=self.name),
+                finest=finest,
             )
         return self.bin_width
 
@@ -130,9 +134,11 @@ def _on_classes(sample: Lengths, classes: Classes) -> str:
     text = f"The indicators use classes of {classes.width:.3g} cm."
     steps = sample.lengths / classes.width
     if not sample.labels and np.allclose(steps, np.round(steps)):
-        text += (
+        text += Remark(
             " As in ICES's program, each length was read as the top of its class. "
-            "If it is the midpoint or the lower edge, say so with --length-labels."
+            "If it is the midpoint or the lower edge, use {fix}.",
+            code="labels-assumed",
+            fix=Option("length_labels"),
         )
     return text
 

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from msykit import UnsuitableDataError
-from msykit.plugin import Array, Observations
+from msykit.plugin import Array, Observations, Option, Remark
 from msykit_plugins.rules.series import (
     IndexRule,
     doubts_on_advice_in_force,
@@ -111,7 +111,11 @@ class Itarget1(IndexRule):
         found = list(super().caveats_on(observed))
         if self.start_year is None:
             found.append(
-                "The rule was taken to start now. In later years, keep its reference levels "
-                f"with the setting start_year={observed.last_year}."
+                Remark(
+                    "The rule was taken to start now. "
+                    "In later years, keep its reference levels with {fix}.",
+                    code="rule-starts-now",
+                    fix=Option("rules", f"{self.name}:start_year={observed.last_year}"),
+                )
             )
         return found

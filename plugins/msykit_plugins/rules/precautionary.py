@@ -9,12 +9,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from msykit.plugin import Array, Observations, Rule
+from msykit.plugin import UNLIKELY, Array, Observations, Option, Remark, Rule, number
 
 # The quantile that ICES takes in its fractile rule.
 _FRACTILE = 0.35
-# Under this chance of being overfished, a stock's verdict is "not overfished".
-_UNLIKELY = 0.35
 # The largest rise of ICES's stability clause, and its precautionary buffer.
 _LARGEST_RISE = 1.2
 _BUFFER = 0.8
@@ -52,7 +50,7 @@ class Precautionary(Rule):
         # Collapsed stocks mostly have falling catches, so the recent mean alone would raise theirs.
         lower = np.minimum(observed.recent_catch, observed.last_catch)
         cap = np.select(
-            [recent_index & (p_overfished < _UNLIKELY), recent_index],
+            [recent_index & (p_overfished < UNLIKELY), recent_index],
             [_LARGEST_RISE * observed.recent_catch, lower],
             default=_BUFFER * lower,
         )
@@ -76,7 +74,14 @@ class Precautionary(Rule):
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         if observed.previous_advice is None:
             return []
-        return ["This rule does not use the previous advice. ICES's rules do: see --rule ices."]
+        return [
+            Remark(
+                "This rule does not use the previous advice. "
+                "For ICES's rules, which do, use {fix}.",
+                code="previous-advice-unused",
+                fix=Option("rules", "ices"),
+            )
+        ]
 
     def explain(self, steps: Mapping[str, float]) -> str:
         """Say whether the estimate or the cap set the advice."""
@@ -123,7 +128,7 @@ def _why_estimated(steps: Mapping[str, float]) -> str:
     if cut > 0.99:
         size = "over 99%"
     return (
-        f"The rule starts from a catch of {_three_digits(steps['catch_at_fmsy'])}. "
+        f"The rule starts from a catch of {number(steps['catch_at_fmsy'])}. "
         f"That is {estimate}. "
         f"The rule takes {size} off that, because biomass may be too low."
     )
@@ -132,23 +137,17 @@ def _why_estimated(steps: Mapping[str, float]) -> str:
 def _why_capped(steps: Mapping[str, float]) -> str:
     """Which of the three caps applied, and why."""
     if steps["last_catch"] < steps["recent_catch"]:
-        lower = f"the last catch of {_three_digits(steps['last_catch'])}"
+        lower = f"the last catch of {number(steps['last_catch'])}"
     else:
-        lower = f"the recent catch of {_three_digits(steps['recent_catch'])}"
+        lower = f"the recent catch of {number(steps['recent_catch'])}"
     if not steps["recent_index"]:
         return (
             f"The advice is capped at {_BUFFER:.0%} of {lower}, "
             "because the fit used no index of abundance for the last three years."
         )
-    if steps["p_overfished"] >= _UNLIKELY:
+    if steps["p_overfished"] >= UNLIKELY:
         return f"The advice is capped at {lower}, because the stock may be overfished."
     return (
         f"The advice is capped at {_LARGEST_RISE - 1:.0%} above recent catch, "
         "the largest rise that the rule allows."
     )
-
-
-def _three_digits(catch: float) -> str:
-    """As "12,300", with no exponent."""
-    rounded = float(f"{catch:.3g}")
-    return f"{rounded:,.12g}"

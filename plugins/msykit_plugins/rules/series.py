@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from msykit import UnsuitableDataError
-from msykit.plugin import Array, Observations, Rule
+from msykit.plugin import Array, Observations, Option, Remark, Rule
 
 # Advice in force that is so many times the recent catch, or so small a part of it, is queried.
 _FAR_FROM_CATCH = 2
@@ -35,17 +35,6 @@ def _span_of(text: str) -> range:
 
 
 Years = Annotated[tuple[int, ...], BeforeValidator(_years), Field(min_length=1)]
-
-
-def as_setting(years: Array) -> str:
-    """The inverse of `Years`."""
-    parts = []
-    for run in np.split(years, np.flatnonzero(np.diff(years) > 1) + 1):
-        if len(run) > 1:
-            parts.append(f"{run[0]}-{run[-1]}")
-        else:
-            parts.append(str(run[0]))
-    return " ".join(parts)
 
 
 def window(observed: Observations, series: Array, last: int, count: int, what: str) -> Array:
@@ -102,8 +91,12 @@ def doubts_on_advice_in_force(observed: Observations) -> list[str]:
         return []
     if observed.previous_advice is None:
         return [
-            "No earlier advice was given, so the rule started from recent catch. "
-            "If advice is in force, give it with --previous-advice."
+            Remark(
+                "No earlier advice was given, so the rule started from recent catch. "
+                "If advice is in force, give it with {fix}.",
+                code="no-previous-advice",
+                fix=Option("previous_advice"),
+            )
         ]
     previous, recent = observed.previous_advice[0], observed.recent_catch[0]
     if previous == 0:
@@ -147,8 +140,13 @@ class IndexRule(Rule):
         found = []
         if self.index is None and len(observed.indices) > 1:
             found.append(
-                f"The stock has several indices, and the rule used '{self._index_name(observed)}'. "
-                f"Choose another with --rule {self.name}:index=NAME."
+                Remark(
+                    "The stock has several indices, and the rule used '{index}'. "
+                    "Choose another with {fix}.",
+                    code="several-indices",
+                    fix=Option("rules", f"{self.name}:index=NAME"),
+                    index=self._index_name(observed),
+                )
             )
         index = self._index(observed)
         last = last_year_of(observed, index)

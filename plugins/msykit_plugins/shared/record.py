@@ -8,7 +8,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from msykit.plugin import Problem
+from msykit.plugin import LIKELY, UNLIKELY, Problem
 
 _CASES = {"catch": "from catch alone", "real": "with their real indices"}
 
@@ -47,7 +47,7 @@ def record_on_overfishing(method: str, problem: Problem) -> list[str]:
     return [
         "The chance of overfishing is a weak guide. "
         f"Of {found['overfishing']} assessed stocks with overfishing, {found['caught']} were given "
-        f"a chance over 65%, and {found['missed']} a chance under 35%."
+        f"a chance over {LIKELY:.0%}, and {found['missed']} a chance under {UNLIKELY:.0%}."
     ]
 
 

@@ -64,7 +64,7 @@ def test_every_rule_that_the_data_allow_is_compared(fit):
         *("ices", "rb", "2-over-3", "islope1", "itarget1", "constant-catch", "no-fishing")
     }
     assert "new assessment" in table.loc["precautionary", "detail"]
-    assert "--lengths" in table.loc["rfb", "detail"]
+    assert "lengths=FILE" in table.loc["rfb", "detail"]
     assert tested.loc["ices"].equals(tested.loc["rb"])
     assert tested["risk_half_bmsy"].idxmax() != "no-fishing"
     limit = tested.loc["no-fishing", "risk_half_bmsy"] + 0.05
@@ -217,7 +217,9 @@ def test_following_the_hint_for_another_test_leaves_the_advice_alone(cli, stock,
     traits = [f"--trait={name}={value}" for name, value in TRAITS.items()]
     command = ["assess", "catch.csv", "--method=calibrated", "--test-rules", "--no-report", *traits]
     said = cli(*command, "--end", "0.05", "0.2", "--rule=precautionary", "--rule=rb", "--out=first")
-    hint = re.search(r"use (--rule .*?)\. Keep that order", said)[1].split()
+    hint = " ".join(
+        re.search(r"use (--rule \S+) and then (--rule \S+)\. Keep", said).groups()
+    ).split()
     assert "Keep that order" not in cli(*command, "--end", "0.05", "0.2", *hint, "--out=second")
     first, second = (pd.read_csv(tmp_path / out / "summary.csv") for out in ("first", "second"))
     assert first["advice"].item() == second["advice"].item()

@@ -54,7 +54,7 @@ def test_the_interim_catch_is_taken_until_management_starts(stock, fits):
         p = np.maximum(p + r * p * (1 - p) - catch / k, np.minimum(p, 0.01))
     ours = path(fits["catch-msy"], 4, catch=[1000], manage_from=2023, interim_catch=[3000, 4000])
     assert ours[-1] == pytest.approx(np.median(2 * p), rel=1e-4)
-    with pytest.raises(msykit.InputError, match="interim_catch has 3 values"):
+    with pytest.raises(msykit.InputError, match="interim catch has 3 values"):
         path(fits["catch-msy"], 4, manage_from=2023, interim_catch=[1, 2, 3])
 
 

@@ -138,7 +138,7 @@ def surveyed(stock):
 
 
 def test_lbb_gives_amsy_its_anchor_only_when_asked(surveyed):
-    with pytest.raises(msykit.UnsuitableDataError, match="--prior lbb"):
+    with pytest.raises(msykit.UnsuitableDataError, match='priors="lbb"'):
         msykit.assess(surveyed, "amsy")
     assert msykit.assess(surveyed).method == "lbspr"
     low, high = (by_year(msykit.assess(surveyed, "lbb"), x)["b_b0"] for x in ("low", "high"))

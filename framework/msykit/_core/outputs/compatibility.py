@@ -1,10 +1,11 @@
-"""The names that the first release fixed for some methods' own quantities.
+"""What earlier releases fixed, or saved only as words. No other module may know these.
 
-Saved files of format version 1, and plugins written for that release, use these names and do not
-describe them. No other module of the framework may know them.
+Saved files of format version 1, and plugins written for that release, use names for some methods'
+own quantities and do not describe them. Files before version 5 have sentences, and no remarks.
 """
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 
 from msykit._core.outputs.quantity import Quantity
 
@@ -29,3 +30,14 @@ def released_quantities(names: Collection[str], indices: Sequence[str]) -> dict[
         for place, name in enumerate(indices, 1)
     }
     return {name: one for name, one in (_QUANTITIES | catchabilities).items() if name in names}
+
+
+def stated_goal(details: Iterable[str]) -> tuple[float, int] | None:
+    """The chance and the year of a projection's goal, from the words of its advice."""
+    stated = re.search(r"in (\d+) with probability (0\.\d+)", " ".join(details))
+    return (float(stated[2]), int(stated[1])) if stated else None
+
+
+def before_the_record(detail: str) -> str:
+    """The detail of a projection's rule, up to where it tells of the rule's record."""
+    return detail.partition(" This figure is not the advised catch")[0]

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.compatibility import before_the_record
 from msykit._core.outputs.contents import recommended_catch
+from msykit._core.remarks import Remark, code_of, sentences
 from msykit._core.wording import amount, chance, exact_amount, number
 from msykit._review.projections.outlook import Goal
 from msykit._review.projections.projected_advice import (
     LARGEST_SAFE,
-    NOT_RECOMMENDED,
     PROJECTED_RULES,
+    RECORD_OF_RULE,
 )
 from msykit._review.projections.strategies import goal_of, levels_to_show
 
@@ -115,7 +117,7 @@ def _rule(fit: Assessment, row: dict[str, Any], with_record: bool) -> tuple[str,
     detail = row["detail"]
     unit = fit.stock.catch_unit
     if not with_record:
-        detail = detail.partition(NOT_RECOMMENDED)[0]
+        detail = _without_record(detail)
     is_largest = row["rule"] == LARGEST_SAFE
     name = "Rule of thumb"
     if is_largest:
@@ -129,6 +131,12 @@ def _rule(fit: Assessment, row: dict[str, Any], with_record: bool) -> tuple[str,
     if number(row["share_of_msy"]):
         return f"{name}: a catch of {number(row['share_of_msy'])} times MSY.", detail
     return "", detail
+
+
+def _without_record(detail: str) -> str:
+    if not isinstance(detail, Remark):
+        return before_the_record(detail)
+    return sentences(part for part in detail.values.values() if code_of(part) != RECORD_OF_RULE)
 
 
 def _shown(fit: Assessment, row: dict[str, Any], held: str) -> float:

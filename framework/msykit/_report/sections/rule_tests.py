@@ -1,7 +1,6 @@
 """A comparison of rules, in words."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -9,6 +8,7 @@ from msykit._advice.conditioning import MANAGED_YEARS, MISSED_BY
 from msykit._advice.scores import YEARS_TO_RECOVER
 from msykit._core.outputs.advice import CONSTANT_CATCH, NO_FISHING, RECENT_CATCH
 from msykit._core.outputs.comparison import ACCEPTABLE_RISK, Comparison
+from msykit._core.remarks import Option, Remark, placed
 from msykit._core.wording import amount, chance, joined, with_unit
 from msykit._storage.tables import Row
 
@@ -58,7 +58,7 @@ def tests_in_words(leader: Row) -> ShownTests | None:
     if comparison is None:
         return None
     if not comparison.rows:
-        return ShownTests([f"The rules were not tested. {comparison.detail}"], [], [], [], [])
+        return ShownTests(["The rules were not tested. " + comparison.detail], [], [], [], [])
     ordered = sorted(comparison.tested, key=lambda row: -row["catch_recent"])
     depleted = round(comparison.share_depleted * comparison.replicates)
     shows_depleted = depleted >= _FEWEST_DEPLETED
@@ -142,7 +142,7 @@ def _conclusion(comparison: Comparison, leader: Row, shows_depleted: bool) -> li
         sentences = [
             "None of the rules that were tested has an acceptable risk.",
             f"With no fishing, the risk of being under half of Bmsy is {baseline}.",
-            f"Test a more cautious rule. {_how_to_test_more(comparison, recommended)}",
+            "Test a more cautious rule. " + _how_to_test_more(comparison, recommended),
         ]
     else:
         share_of_recent = _percent(best["catch_recent"])
@@ -166,7 +166,7 @@ def _conclusion(comparison: Comparison, leader: Row, shows_depleted: bool) -> li
             f"Take care: {missed} could not be brought to the assessed status. "
             "The traits may not suit the fit."
         )
-    sentences += [f"Take care: {text}" for text in comparison.warnings]
+    sentences += ["Take care: " + text for text in comparison.warnings]
     return [*sentences, *_on_the_advice(comparison, recommended)]
 
 
@@ -175,9 +175,12 @@ def _how_to_test_more(comparison: Comparison, recommended: str) -> str:
     has_own_share = any(row["rule"] == RECENT_CATCH for row in comparison.rows)
     if has_own_share or recommended == CONSTANT_CATCH:
         return "For example, give constant-catch another share."
-    return (
-        f"For half of the recent catch, use --rule {recommended} --rule constant-catch:share=0.5. "
-        "Keep that order, because the first rule gives the advice."
+    return Remark(
+        "For half of the recent catch, use {first} and then {fix}. "
+        "Keep that order, because the first rule gives the advice.",
+        code="test-more-rules",
+        fix=Option("rules", f"{CONSTANT_CATCH}:share=0.5"),
+        first=Option("rules", recommended),
     )
 
 
@@ -197,18 +200,12 @@ def _on_the_advice(comparison: Comparison, recommended: str) -> list[str]:
             f"whose risk of {chance(own['risk_half_bmsy'])} is not acceptable."
         )
     if best is not None and best["rule"] != recommended:
-        sentences.append(
-            f"To get the advice of '{best['rule']}', run again with --rule {_option_for(best)}."
-        )
+        # The rule just as it was tested. With other settings, its advice could be far less safe.
+        name = CONSTANT_CATCH if best["rule"] == RECENT_CATCH else best["rule"]
+        fix = Option("rules", best.get("typed", name))
+        text = "To get the advice of '{rule}', run again with {fix}."
+        sentences.append(Remark(text, code="better-rule", fix=fix, rule=best["rule"]))
     return sentences
-
-
-def _option_for(row: Mapping[str, Any]) -> str:
-    """The rule just as it was tested. With other settings, its advice could be far less safe."""
-    typed = row.get("typed", row["rule"].replace(RECENT_CATCH, CONSTANT_CATCH))
-    if re.fullmatch(r"[\w:=.,-]+", typed):
-        return typed
-    return f'"{typed}"'
 
 
 def _untested(comparison: Comparison) -> list[str]:
@@ -216,4 +213,4 @@ def _untested(comparison: Comparison) -> list[str]:
     for row in comparison.rows:
         if "detail" in row:
             by_reason.setdefault(row["detail"], []).append(row["rule"])
-    return [f"{joined(rules)}: {reason}" for reason, rules in by_reason.items()]
+    return [placed(joined(rules), reason) for reason, rules in by_reason.items()]

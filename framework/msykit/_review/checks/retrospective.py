@@ -1,7 +1,6 @@
 """Refit with the last years peeled off, and measure how much status is revised."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +14,7 @@ from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import STATUS, Assessment
 from msykit._core.outputs.contents import fitted_indices, yearly
 from msykit._core.outputs.prior import Prior
+from msykit._core.remarks import Remark, sentences
 from msykit._core.wording import counted
 from msykit._fitting.assess import fit_stock
 from msykit._fitting.method import Method
@@ -63,29 +63,27 @@ def fit_peels(fit: Assessment, method: Method) -> Peels:
     peels = Peels()
     if "end" in fit.priors and fit.priors["end"].origin != "user":
         peels.notes.append("The default end range was recalculated for each peel.")
+    failures: dict[int, str] = {}
     new_warnings: dict[int, str] = {}
     for count in range(1, PEELS + 1):
         last_year = int(fit.data["year"].values[-1]) - count
         try:
             peel = _fit_peel(fit, method, last_year, peels)
         except MsykitError as error:
-            cause = str(error).split(". ")[0].rstrip(".")
-            peels.notes.append(f"The peel to {last_year} failed: {cause}.")
+            failures[last_year] = str(error)
             continue
         peels.fits[count] = peel
         if new := [text for text in peel.warnings if text not in fit.warnings]:
             new_warnings[last_year] = new[0]
-    if new_warnings:
-        peels.notes.append(_note_on_warnings(new_warnings))
+    for code, template, by_year in (
+        ("peel-failed", "The peels to {years} failed. For {last}: {text}", failures),
+        ("peel-warned", "The peels to {years} had new warnings. For {last}: {text}", new_warnings),
+    ):
+        if by_year:
+            last = max(by_year)
+            years = name_years(by_year)
+            peels.notes.append(Remark(template, code, years=years, last=last, text=by_year[last]))
     return peels
-
-
-def _note_on_warnings(by_last_year: dict[int, str]) -> str:
-    """Name the peels that had warnings, and quote the start of the first."""
-    years = name_years(np.sort(list(by_last_year)))
-    example = next(iter(by_last_year.values()))
-    gist = re.split(r"[:.] ", example)[0].rstrip(".")
-    return f"The fits to {years} had warnings of their own, such as: {gist}."
 
 
 def _fit_peel(fit: Assessment, method: Method, last_year: int, peels: Peels) -> Assessment:
@@ -169,7 +167,9 @@ def mohn_rho(fit: Assessment, peels: Peels) -> Iterator[Check]:
     for quantity in STATUS:
         revisions = _revisions(fit, peels, quantity)
         if not revisions:
-            yield Check("mohn_rho", quantity, detail=" ".join(["No peel can be compared.", *notes]))
+            yield Check(
+                "mohn_rho", quantity, detail=sentences(["No peel can be compared.", *notes])
+            )
             continue
         rho = float(np.mean(revisions))
         passed = None
@@ -179,8 +179,9 @@ def mohn_rho(fit: Assessment, peels: Peels) -> Iterator[Check]:
             f"It is the mean of {counted(len(revisions), 'peel')}. "
             f"The acceptable range is {low:g} to {high:g}."
         )
-        detail = " ".join([basis, *notes])
-        yield Check("mohn_rho", quantity, value=rho, passed=passed, detail=detail)
+        yield Check(
+            "mohn_rho", quantity, value=rho, passed=passed, detail=sentences([basis, *notes])
+        )
 
 
 def _revisions(fit: Assessment, peels: Peels, quantity: str) -> list[float]:

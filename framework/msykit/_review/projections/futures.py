@@ -7,6 +7,7 @@ from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.series import Array
 from msykit._core.options.run import Outlook
 from msykit._core.outputs.contents import last_year_fished
+from msykit._core.remarks import Option
 from msykit._core.wording import number
 from msykit._review.projections.outlook import check_size
 
@@ -60,8 +61,12 @@ class Futures:
         start = outlook.manage_from or self.years[0] + max(len(catches) - self._passed, 0)
         if start > self.years[-1]:
             raise InputError(
-                f"manage_from = {start} is after the projection, {name_years(self.years)}. "
-                "Project more years."
+                "Management would start in {start}, which is after the projection, {years}. "
+                "Project more years, or start earlier with {fix}.",
+                code="managed-too-late",
+                fix=Option("manage_from"),
+                start=start,
+                years=name_years(self.years),
             )
         years = self.years[self.years < start]
         if not len(years):
@@ -84,8 +89,12 @@ class Futures:
         interim_years = np.arange(years[0] - self._passed, start)
         if len(catches) not in (1, len(interim_years)):
             raise InputError(
-                f"interim_catch has {len(catches)} values for {name_years(interim_years)}. "
-                "Give one for each year before manage_from, or one for all."
+                "The interim catch has {count} values for {years}. "
+                "Give one for each of those years, or one for all, with {fix}.",
+                code="interim-catches",
+                fix=Option("interim_catch"),
+                count=len(catches),
+                years=name_years(interim_years),
             )
         catches = catches[-len(years) :]
         self.notes.append(f"{opening} the catch is {' and '.join(map(number, catches))}.")

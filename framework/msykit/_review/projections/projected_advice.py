@@ -16,6 +16,7 @@ from msykit._core.inputs.stock import recent_catch
 from msykit._core.outputs.advice import Advice, no_catch_advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import own_name
+from msykit._core.remarks import Remark
 from msykit._review.projections.futures import Futures
 from msykit._review.projections.outlook import Goal
 from msykit._review.projections.strategies import Matrix
@@ -23,7 +24,7 @@ from msykit._review.projections.strategies import Matrix
 LARGEST_SAFE, _RULE_OF_THUMB = "largest_safe", "rule_of_thumb"
 # The rows that a projection writes. "none" is for a fit that cannot be projected.
 PROJECTED_RULES = (LARGEST_SAFE, _RULE_OF_THUMB, "none")
-NOT_RECOMMENDED = "This figure is not the advised catch, and its rule is not recommended."
+RECORD_OF_RULE = "record-of-rule"
 # The search for the largest safe level ends at this multiple of MSY, or of Fmsy.
 _MOST_MSY = 20
 _MOST_FMSY = 2
@@ -41,7 +42,7 @@ def projected_advice(
     return [
         replace(
             advice,
-            detail=f"{advice.detail} {_record(advice.rule)}",
+            caveats=[_record(advice.rule)],
             change=advice.catch / recent - 1,
             year=futures.first_managed,
         )
@@ -54,11 +55,14 @@ def _record(rule: str) -> str:
     """How a rule did on real stocks that were depleted."""
     path = files("msykit._review.projections").joinpath("advice_record.json")
     record = json.loads(path.read_bytes())[rule]
-    return (
-        f"{NOT_RECOMMENDED} That rule was tried with the default method, "
-        f"on {record['stocks']} assessed stocks under half of Bmsy. "
-        f"With a real index, it raised the catch for {record['real']:.0%} of them. "
-        f"From catch alone, it did so for {record['catch']:.0%}."
+    return Remark(
+        "This figure is not the advised catch, and its rule is not recommended. "
+        "That rule was tried with the default method, "
+        "on {stocks} assessed stocks under half of Bmsy. "
+        "With a real index, it raised the catch for {real:.0%} of them. "
+        "From catch alone, it did so for {catch:.0%}.",
+        code=RECORD_OF_RULE,
+        **record,
     )
 
 

@@ -10,6 +10,7 @@ from msykit._core.errors import InputError
 from msykit._core.options.run import Outlook
 from msykit._core.outputs.advice import ADVICE_COLUMNS, Advice
 from msykit._core.outputs.assessment import Assessment
+from msykit._core.remarks import Option, sentences
 from msykit._fitting.assess import PluginPaths, blamed, recipe_of
 from msykit._review.projections.futures import Futures
 from msykit._review.projections.outlook import Goal
@@ -139,16 +140,28 @@ def _goal(futures: Futures, outlook: Outlook) -> Goal:
         year = int(futures.years[-1])
     if not futures.first_managed <= year <= futures.years[-1]:
         raise InputError(
-            f"by_year = {year} is outside the projection, "
-            f"{futures.first_managed}-{futures.years[-1]}. "
-            "Change it, or project more years."
+            "The goal's year, {year}, is outside the projection, {first}-{last}. "
+            "Change it with {fix}, or project more years.",
+            code="goal-outside-projection",
+            fix=Option("by_year"),
+            year=year,
+            first=futures.first_managed,
+            last=futures.years[-1],
         )
     return Goal(outlook.probability, year)
 
 
+def advice_rows(found: Sequence[Advice]) -> list[list[Any]]:
+    """Rows under the `ADVICE_COLUMNS`, whose details keep their data."""
+    rows = [one.cells() for one in found]
+    for row, one in zip(rows, found, strict=True):
+        row[ADVICE_COLUMNS.index("detail")] = sentences([one.detail, *one.caveats])
+    return rows
+
+
 def _advice_table(fit: Assessment, projected: Sequence[Advice]) -> pd.DataFrame:
     """These rows take the place of an earlier projection's. Those of `advise` stay."""
-    rows = [one.cells() for one in projected]
+    rows = advice_rows(projected)
     earlier = fit.tables.get("advice")
     if earlier is not None:
         others = earlier[~earlier["rule"].isin(PROJECTED_RULES)].reindex(columns=ADVICE_COLUMNS)

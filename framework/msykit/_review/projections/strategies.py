@@ -1,7 +1,6 @@
 """The Kobe II strategy matrix: the levels that it tries, and its chances at each."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ import numpy as np
 from msykit._core.inputs.series import Array
 from msykit._core.options.run import Outlook
 from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.compatibility import stated_goal
 from msykit._core.outputs.fit import median_and_limits
 from msykit._review.projections.futures import Futures
 from msykit._review.projections.outlook import Goal
@@ -116,11 +116,8 @@ def goal_of(fit: Assessment) -> Goal:
     """The goal of a fit's projection."""
     if "goal_year" in fit.data.attrs:
         return Goal(float(fit.data.attrs["goal_probability"]), int(fit.data.attrs["goal_year"]))
-    # Files of the first releases state it only in the words of their advice.
-    if "advice" in fit.tables:
-        words = " ".join(fit.tables["advice"]["detail"])
-        if stated := re.search(r"in (\d+) with probability (0\.\d+)", words):
-            return Goal(float(stated[2]), int(stated[1]))
+    if "advice" in fit.tables and (stated := stated_goal(fit.tables["advice"]["detail"])):
+        return Goal(*stated)
     return Goal(Outlook().probability, int(fit.tables["kobe2"]["year"].max()))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pydantic import Field
 
 from msykit import UnsuitableDataError
-from msykit.plugin import Array, Observations
+from msykit.plugin import Array, Observations, Option, Remark
 from msykit_plugins.rules.ices.harvest_rate import Chr
 from msykit_plugins.rules.ices.mean_length import has_lengths
 from msykit_plugins.rules.ices.safeguards import SafeguardedRule
@@ -46,11 +46,11 @@ class Ices(Chr):
     def explain(self, steps: Mapping[str, float]) -> str:
         if "hr" in steps:
             reason = f"its growth coefficient k is from {MEDIUM_K} to {FAST_K}"
-            return f"{super().explain(steps).strip()} It suits this stock because {reason}."
+            return f"{super().explain(steps)} It suits this stock because {reason}."
         if "f" in steps:
-            text = Rfb().explain(steps).strip()
-            return f"{text} It suits a stock that has lengths, and that does not grow fast."
-        return f"{Rb().explain(steps).strip()} It was chosen because there are no lengths by year."
+            reason = "It suits a stock that has lengths, and that does not grow fast."
+            return f"{Rfb().explain(steps)} {reason}"
+        return f"{Rb().explain(steps)} It was chosen because there are no lengths by year."
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         rule = self._choice(observed)
@@ -60,7 +60,12 @@ class Ices(Chr):
             found.append(f"The chosen rule, {rule.name}, does not use {', '.join(unused)}.")
         if rule is Rb and growth_of(observed) is None:
             found.append(
-                "Give the growth coefficient with --trait k=VALUE. "
-                f"Where k is {FAST_K} or more, ICES uses none of these rules."
+                Remark(
+                    "Give the growth coefficient with {fix}. "
+                    "Where k is {fast} or more, ICES uses none of these rules.",
+                    code="no-growth",
+                    fix=Option("traits", key="k"),
+                    fast=FAST_K,
+                )
             )
         return [*found, *self._chosen(observed).caveats_on(observed)]

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from msykit import UnsuitableDataError
-from msykit.plugin import Array, Observations
+from msykit.plugin import Array, Observations, Option, Remark
 from msykit_plugins.rules.ices.sheet import IcesRule
 
 
@@ -50,8 +50,9 @@ class Fractile(IcesRule):
         if not (ahead["catch"] > 0).all():
             raise UnsuitableDataError(
                 "The rule scales current fishing, and there is none. "
-                "Give the catch that you expect in the year after the data, "
-                "as in fractile:interim_catch=100."
+                "Give the catch that you expect in the year after the data with {fix}.",
+                code="no-current-fishing",
+                fix=Option("rules", f"{self.name}:interim_catch=CATCH"),
             )
         level = 0.5
         if self.strict:
@@ -83,7 +84,12 @@ class Fractile(IcesRule):
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         return [
-            "ICES uses this rule only with a fit that has passed its diagnostics (--diagnostics). "
-            "Doubt about status barely lowers its advice, "
-            "so it may raise the catch of a depleted stock."
+            Remark(
+                "ICES uses this rule only with a fit that has passed its diagnostics. "
+                "Run them with {fix}. "
+                "Doubt about status barely lowers the rule's advice, "
+                "so it may raise the catch of a depleted stock.",
+                code="needs-diagnostics",
+                fix=Option("diagnostics"),
+            )
         ]

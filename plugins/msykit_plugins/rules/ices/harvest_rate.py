@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from msykit import UnsuitableDataError
-from msykit.plugin import Array, Observations
+from msykit.plugin import Array, Observations, Option
 from msykit_plugins.rules.ices.mean_length import LengthSettings, MeanLengths, has_lengths
 from msykit_plugins.rules.ices.safeguards import SafeguardedRule, change_from, limits_in_words
 from msykit_plugins.rules.ices.sheet import labels_with
@@ -15,11 +15,11 @@ from msykit_plugins.rules.ices.trend import FAST_K, MEDIUM_K, growth_of, why_sho
 from msykit_plugins.rules.series import (
     Years,
     advice_in_force,
-    as_setting,
     has_catch_series,
     mean_of,
     until_adoption,
 )
+from msykit_plugins.shared.years import runs_of
 
 # The rule was designed on this index, which the study's simulations offer beside a survey.
 _TOTAL_BIOMASS = "total biomass"
@@ -73,7 +73,10 @@ class Chr(LengthSettings, SafeguardedRule):
                 raise UnsuitableDataError(
                     "The rule needs the lengths of the catch, "
                     "to find the years of sustainable fishing. "
-                    "Give --lengths FILE, or name the years, as in chr:hr_years=2007-2012."
+                    "Give them with {fix}. Or name the years: for example, use {years}.",
+                    code="no-lengths",
+                    fix=Option("lengths"),
+                    years=Option("rules", f"{self.name}:hr_years=2007-2012"),
                 )
             lengths = self._mean_lengths(observed)
             steps |= lengths.steps()
@@ -118,9 +121,12 @@ class Chr(LengthSettings, SafeguardedRule):
         if np.isnan(rate).any():
             raise UnsuitableDataError(
                 "The rule needs a year with a catch, an index, "
-                f"and a mean length of at least {lengths.lref[0]:.1f} cm, "
+                "and a mean length of at least {lref:.1f} cm, "
                 "which is a sign of sustainable fishing. There is none. "
-                "If you know such years, name them, as in chr:hr_years=2007-2012."
+                "If you know such years, name them. For example, use {fix}.",
+                code="no-sustainable-year",
+                fix=Option("rules", f"{self.name}:hr_years=2007-2012"),
+                lref=lengths.lref[0],
             )
         return rate
 
@@ -128,7 +134,7 @@ class Chr(LengthSettings, SafeguardedRule):
         text = "ICES's chr rule sets the catch in proportion to the latest index."
         if self.discard_survival:
             text += " Its steps leave out the discards that survive, and the advice includes them."
-        return f"{text} {limits_in_words(steps)}"
+        return text + limits_in_words(steps)
 
     def _years_looked_at(self) -> int:
         return self.n_index
@@ -143,7 +149,7 @@ class Chr(LengthSettings, SafeguardedRule):
 
     def step_label(self, name: str, observed: Observations) -> str:
         if name == "hr":
-            years = as_setting(self._rated_years(observed))
+            years = " ".join(runs_of(self._rated_years(observed)))
             return f'{self.labels[name]}. Keep its years, with the setting hr_years="{years}"'
         if name == "index" and self.n_index > 1:
             return f"I: the mean of the last {self.n_index} years of the index"

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from msykit import InputError, Lengths, UnsuitableDataError
-from msykit.plugin import Array, Observations, Settings
+from msykit.plugin import Array, Observations, Option, Settings
 from msykit_plugins.rules.series import Years, last_year_of, latest
 
 _YEARS_FOR_LC = 5
@@ -60,7 +60,9 @@ class LengthSettings(Settings):
             if observed.lc is None or observed.mean_length is None:
                 raise UnsuitableDataError(
                     "The rule needs the lengths of the catch, with their years, "
-                    "as well as the yearly catches. Give them with --lengths FILE."
+                    "as well as the yearly catches. Give them with {fix}.",
+                    code="no-lengths",
+                    fix=Option("lengths"),
                 )
             return MeanLengths(observed.lc, observed.mean_length, self._lref(observed, observed.lc))
         lengths = _checked(observed)
@@ -93,7 +95,9 @@ class LengthSettings(Settings):
         """Beverton and Holt's mean length at equilibrium (Jardim et al. 2015)."""
         if "linf" not in observed.traits:
             raise UnsuitableDataError(
-                "The rule needs this stock's asymptotic length. Give it with --trait linf=CM."
+                "The rule needs this stock's asymptotic length, in cm. Give it with {fix}.",
+                code="no-linf",
+                fix=Option("traits", key="linf"),
             )
         linf, theta, gamma = observed.traits["linf"], self.theta, self.gamma
         return (theta * linf + (gamma + 1) * lc) / (theta + gamma + 1)

@@ -118,10 +118,10 @@ def change_from(previous: Array, advice: Array) -> Array:
 
 
 def limits_in_words(steps: Mapping[str, float]) -> str:
-    """What the safeguard or the stability clause did to the advice, if anything."""
+    """What the safeguard or the stability clause did, if anything, to follow another sentence."""
     if steps["b"] < 1:
         return (
-            "The index is under its trigger value. "
+            " The index is under its trigger value. "
             "That lowers the advice, and removes the usual limit on how much it may change."
         )
     if steps["clipped"] and steps["previous"]:
@@ -129,7 +129,7 @@ def limits_in_words(steps: Mapping[str, float]) -> str:
         if steps["unclipped"] > steps["previous"]:
             direction = "rise"
         return (
-            f"The {direction} from the previous advice is {abs(steps['change']):.0%}, "
+            f" The {direction} from the previous advice is {abs(steps['change']):.0%}, "
             "the most that the rule allows in one step."
         )
     return ""

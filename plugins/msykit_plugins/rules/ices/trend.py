@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from msykit import UnsuitableDataError
-from msykit.plugin import Array, Observations
+from msykit.plugin import Array, Observations, Option, Remark
 from msykit_plugins.rules.ices.mean_length import LengthSettings
 from msykit_plugins.rules.ices.safeguards import SafeguardedRule, change_from, limits_in_words
 from msykit_plugins.rules.ices.sheet import IcesIndexRule, labels_with
@@ -57,19 +57,25 @@ def why_short_lived(observed: Observations) -> str:
         f"Where k is {FAST_K} or more, ICES uses other rules, which msykit does not have."
     )
     if growth_of(observed) is None:
-        text += " If this stock grows more slowly, give its own k with --trait k=VALUE."
+        text += Remark(
+            " If this stock grows more slowly, give its own k with {fix}.",
+            code="short-lived",
+            fix=Option("traits", key="k"),
+        )
     return text
 
 
-class Rb(SafeguardedRule):
+class _Biennial(IcesIndexRule):
+    def years_in_force(self, observed: Observations) -> int:
+        return 2
+
+
+class Rb(_Biennial, SafeguardedRule):
     """ICES's last resort, for an index with no lengths. It keeps cutting the catch."""
 
     name = "rb"
     labels = labels_with("A × r × b × m")
     m: float = Field(default=0.5, ge=0, le=2, description="precautionary multiplier")
-
-    def years_in_force(self, observed: Observations) -> int:
-        return 2
 
     def advise(self, observed: Observations) -> dict[str, Array]:
         previous = advice_in_force(observed)
@@ -83,7 +89,7 @@ class Rb(SafeguardedRule):
     def explain(self, steps: Mapping[str, float]) -> str:
         return (
             "ICES's rb rule moves the previous advice with the trend in the index. "
-            "It has no target, and cuts the catch at every use unless the index rises steeply. "
+            "It has no target, and cuts the catch at every use unless the index rises steeply."
             f"{limits_in_words(steps)}"
         )
 
@@ -91,7 +97,7 @@ class Rb(SafeguardedRule):
         return [*filter(None, [why_short_lived(observed)]), *super().caveats_on(observed)]
 
 
-class Rfb(LengthSettings, SafeguardedRule):
+class Rfb(LengthSettings, _Biennial, SafeguardedRule):
     """ICES's rule for slow-growing species: it follows an index and the mean length."""
 
     name = "rfb"
@@ -106,9 +112,6 @@ class Rfb(LengthSettings, SafeguardedRule):
         le=2,
         description="precautionary multiplier; default: 0.95 if k is under 0.2, and otherwise 0.9",
     )
-
-    def years_in_force(self, observed: Observations) -> int:
-        return 2
 
     def advise(self, observed: Observations) -> dict[str, Array]:
         previous = advice_in_force(observed)
@@ -135,9 +138,14 @@ class Rfb(LengthSettings, SafeguardedRule):
         # A simulation may try the rule where ICES would not use it.
         if k >= MEDIUM_K and observed.adopted is None:
             raise UnsuitableDataError(
-                f"ICES uses rfb only where the growth coefficient k is under {MEDIUM_K}, "
-                f"and here it is {k:.3g}. From {MEDIUM_K} to {FAST_K} it uses chr. "
-                "To use rfb anyway, set the multiplier, as in rfb:m=0.9."
+                "ICES uses rfb only where the growth coefficient k is under {medium}, "
+                "and here it is {k:.3g}. From {medium} to {fast} it uses chr. "
+                "To use rfb anyway, set its multiplier with {fix}.",
+                code="too-fast-for-rfb",
+                fix=Option("rules", f"rfb:m={_M_IF_MEDIUM}"),
+                k=k,
+                medium=MEDIUM_K,
+                fast=FAST_K,
             )
         if k < SLOW_K:
             return _M_IF_SLOW
@@ -146,30 +154,32 @@ class Rfb(LengthSettings, SafeguardedRule):
     def explain(self, steps: Mapping[str, float]) -> str:
         return (
             "ICES's rfb rule moves the previous advice with the trend in the index, "
-            f"and with the mean length in the catch. {limits_in_words(steps)}"
+            f"and with the mean length in the catch.{limits_in_words(steps)}"
         )
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         found = [*super().caveats_on(observed), *self._doubts_on_lengths(observed)]
         if self.m is None and growth_of(observed) is None:
             found.append(
-                f"The growth coefficient was not given, so m is {_M_IF_MEDIUM}. "
-                "Give it with --trait k=VALUE, "
-                f"because the rule is unsafe where k is {MEDIUM_K} or more."
+                Remark(
+                    "The growth coefficient was not given, so m is {m}. "
+                    "Give it with {fix}, because the rule is unsafe where k is {medium} or more.",
+                    code="no-growth",
+                    fix=Option("traits", key="k"),
+                    m=_M_IF_MEDIUM,
+                    medium=MEDIUM_K,
+                )
             )
         return found
 
 
-class TwoOverThree(IcesIndexRule):
+class TwoOverThree(_Biennial):
     """ICES's rule of 2012, which it has replaced: the catch follows the index by up to 20%."""
 
     name = "2-over-3"
     labels = labels_with("A × r")
     buffer: bool = Field(default=False, description="cut the result by a further 20%")
     limit: float = Field(default=0.2, ge=0, le=1, description="the largest change before that")
-
-    def years_in_force(self, observed: Observations) -> int:
-        return 2
 
     def advise(self, observed: Observations) -> dict[str, Array]:
         """A × r, with r held within the limit, and then any buffer."""

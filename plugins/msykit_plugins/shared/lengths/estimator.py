@@ -6,7 +6,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from msykit import Lengths, UnsuitableDataError
-from msykit.plugin import Estimator, Prior, Problem, Quantity, Stock
+from msykit.plugin import Estimator, Option, Prior, Problem, Quantity, Stock
 
 _TRAITS = {"linf": "L∞", "mk": "M/K", "l50": "L50", "l95": "L95"}
 _LENGTH_TRAITS = ("linf", "l50", "l95")
@@ -35,9 +35,13 @@ class LengthEstimator(Estimator):
         if quantity in self.optional:
             return None
         raise UnsuitableDataError(
-            f"{self.name} needs the asymptotic length L∞, in cm. Give it with --trait linf=VALUE, "
-            "in the ID file or in a traits table. A scientific name (--species) is enough, "
-            "but only if msykit has data on the growth of that same species."
+            "{method} needs the asymptotic length L∞, in cm. Give it with {fix}, "
+            "in the ID file or in a traits table. Or give a scientific name with {species}, "
+            "which is enough only if msykit has data on the growth of that same species.",
+            code="no-linf",
+            fix=Option("traits", key="linf"),
+            species=Option("species"),
+            method=self.name,
         )
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:

@@ -10,6 +10,7 @@ from importlib.resources import files
 import numpy as np
 
 from msykit.plugin import Array, Estimate
+from msykit_plugins.shared.years import runs_of
 
 ASSUMPTIONS = (
     "The method assumes that recruitment and fishing have been steady for a generation, "
@@ -23,19 +24,12 @@ _FIRST_CALENDAR_YEAR = 1000
 
 def in_years(years: Array) -> str:
     """As "in 2010-2012, 2015", or "in sample 2" where the samples have no years."""
-    runs = np.split(years, np.flatnonzero(np.diff(years) != 1) + 1)
-    named = ", ".join(map(_span, runs))
+    named = ", ".join(runs_of(years))
     if years[0] >= _FIRST_CALENDAR_YEAR:
         return f"in {named}"
     if len(years) > 1:
         return f"in samples {named}"
     return f"in sample {named}"
-
-
-def _span(run: Array) -> str:
-    if len(run) == 1:
-        return str(run[0])
-    return f"{run[0]}-{run[-1]}"
 
 
 def percent(share: float) -> str:

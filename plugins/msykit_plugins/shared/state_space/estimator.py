@@ -20,10 +20,12 @@ from msykit.plugin import (
     Filter,
     Fit,
     IndexFit,
+    Option,
     Posterior,
     Prior,
     Problem,
     Quantity,
+    Remark,
     Stock,
     sample_posterior,
 )
@@ -47,6 +49,7 @@ _LARGEST_BUDGET = 100_000
 _LIMIT_ERROR = 0.024
 # In ln P: five SD of a window's penalty, and ten of the usual process error.
 _CONFLICT = 0.5
+_CHECK_PRIORS = " Also check that the indices and the depletion priors agree."
 
 
 class StateSpaceEstimator(Estimator):
@@ -210,12 +213,15 @@ class StateSpaceEstimator(Estimator):
     def _warnings(self, posterior: Posterior) -> Iterator[str]:
         """The warnings for a sampler that did not converge, or whose moves often diverged."""
         if not posterior.converged:
-            larger_budget = min(4 * self.budget, _LARGEST_BUDGET)
-            advice = f"Raise the budget (--set {self.name}.budget={larger_budget})"
-            if posterior.rhat > _RHAT:
-                advice += ", and check that the indices and the depletion priors agree"
-            opening = f"The sampler did not converge within its budget of {self.budget} iterations."
-            yield " ".join([opening, *self._failed_criteria(posterior), f"{advice}."])
+            yield Remark(
+                "The sampler did not converge within its budget of {budget} iterations. "
+                "{criteria} Raise the budget with {fix}.{check}",
+                code="not-converged",
+                fix=Option("budget", min(4 * self.budget, _LARGEST_BUDGET), of=self.name),
+                budget=self.budget,
+                criteria=" ".join(self._failed_criteria(posterior)),
+                check=_CHECK_PRIORS if posterior.rhat > _RHAT else "",
+            )
         if posterior.too_divergent:
             yield (
                 f"{posterior.divergences} of the sampler's moves diverged, "
