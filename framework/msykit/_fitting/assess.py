@@ -15,12 +15,14 @@ from msykit._contract.components import Estimator, Problem
 from msykit._core.errors import FitError, InputError, MsykitError, UnsuitableDataError
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import Assessment, changed
+from msykit._core.outputs.contents import data_of
 from msykit._core.outputs.fit import Fit
 from msykit._core.outputs.verdict import OF_METHOD, Doubt
 from msykit._core.settings import as_list, whole
 from msykit._fitting import remarks
 from msykit._fitting.datasets import lay_out
 from msykit._fitting.doubts import with_doubts
+from msykit._fitting.heeded import heeded_inputs
 from msykit._fitting.method import Alteration, Method, build_method
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import Choice, Registry, get_registry
@@ -190,6 +192,7 @@ def assess_with(
     started = time.perf_counter()
     fit = fit_stock(stock, method, seed, alter)
     fit = with_doubts(fit, lambda other: fit_stock(other, method, seed))
+    data_of(fit).attrs["heeds"] = " ".join(heeded_inputs(stock, method, fit.priors))
     return changed(fit, statistics={**fit.statistics, "seconds": time.perf_counter() - started})
 
 

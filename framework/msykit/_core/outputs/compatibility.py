@@ -41,3 +41,14 @@ def stated_goal(details: Iterable[str]) -> tuple[float, int] | None:
 def before_the_record(detail: str) -> str:
     """The detail of a projection's rule, up to where it tells of the rule's record."""
     return detail.partition(" This figure is not the advised catch")[0]
+
+
+def heeded_by_old_fit(method: str, priors: Collection[str]) -> set[str]:
+    """The inputs that a method would use, for a file that does not say. See `heeded_inputs`."""
+    if method in ("lbb", "lbspr", "length-indicators"):
+        return {*priors, "linf", "linf_sd"}
+    if method in ("calibrated", "jabba"):
+        return {"catch", "index", "resilience", "start", "anchor", "end"}
+    if method in ("catch-msy", "cmsy", "cmsy-plus", "bsm", "bsm-plus"):
+        return {"catch", "start", "anchor", "end"}
+    return set()

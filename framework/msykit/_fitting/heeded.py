@@ -1,0 +1,69 @@
+"""Which further inputs would change a method's answer. A fit saves this for its pages."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from msykit._core.inputs.stock import Stock
+from msykit._core.outputs.prior import Prior
+from msykit._fitting.method import Method
+
+_SOME_RANGE = (0.21, 0.59)
+
+
+def heeded_inputs(stock: Stock, method: Method, priors: Mapping[str, Prior]) -> Iterator[str]:
+    """The inputs that the method would use.
+
+    Any of its sources and hooks may drop a range or a trait. So each that the stock lacks is given
+    on trial, to see whether it becomes a prior.
+    """
+    estimator = method.estimator
+    if estimator.needs_catch:
+        yield "catch"
+    if estimator.needs_index or estimator.fills_se_gaps:
+        yield "index"
+    if "linf_sd" in type(estimator).model_fields:
+        yield "linf_sd"
+    used = set(estimator.quantities) - _not_imposed(method)
+    for name, changes, quantities in _trials(stock, priors, estimator.name):
+        if watched := quantities & used:
+            alone = replace(method, omitted=frozenset({*priors, *estimator.quantities} - watched))
+            # A plugin that fails on a made-up input must not cost the user a sound fit.
+            with suppress(Exception):
+                found = alone.pose(stock.replace(**changes), 1).priors.values()
+                new = [one for one in found if one not in priors.values()]
+                if any(one.origin == "user" or one.is_from_resilience for one in new):
+                    yield name
+
+
+def _trials(
+    stock: Stock, priors: Mapping[str, Prior], method: str
+) -> Iterator[tuple[str, dict[str, Any], set[str]]]:
+    """An input's name, the changes that give it, and the priors that it could become."""
+    if "r" in priors and priors["r"].source == method:
+        yield "resilience", {"resilience": "low"}, {"r"}
+    for name in ("start", "end"):
+        if not getattr(stock.info, name):
+            yield name, {name: _SOME_RANGE}, {name, "anchor"}
+    if stock.indices and not stock.info.anchor:
+        began = min(int(index.years[0]) for index in stock.indices)
+        yield "anchor", {"anchor": _SOME_RANGE, "anchor_year": began}, {"mid", "anchor"}
+    if stock.lengths is not None:
+        # Of the traits, only L∞ has an effect on a method that can go without it.
+        values = {"linf": float(stock.lengths.lengths[-1])}
+        for name in priors.keys() & {"linf", "mk", "l50"}:
+            values[name] = 0.99 * math.exp(priors[name].log_moments[0])
+        for name, value in sorted(values.items()):
+            yield name, {"traits": stock.info.traits | {name: value}}, {name}
+
+
+def _not_imposed(method: Method) -> set[str]:
+    """In a method with filters, a range of depletion has its effect through one of them."""
+    if method.estimator.default_filters is None:
+        return set()
+    ranges = {"mid", "end", "anchor"}
+    if "start-depletion" in method.no_filters:
+        ranges.add("start")
+    return ranges - {getattr(test, "quantity", "") for test in method.filters}
