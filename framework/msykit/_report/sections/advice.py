@@ -4,7 +4,8 @@ import math
 from typing import Any, NamedTuple
 
 from msykit._core.outputs.verdict import LIKELY, NOT_OVERFISHED, UNKNOWN, UNLIKELY, verdict_for
-from msykit._core.wording import amount, chance, counted, number, with_unit
+from msykit._core.wording import amount, chance, counted, with_unit
+from msykit._report.sections.estimates import named_number
 from msykit._storage.tables import Row
 
 _FAR_ABOVE_BMSY = 1.5
@@ -207,4 +208,4 @@ def _step_value(name: str, value: Any) -> str:
         return ""
     if name.startswith("p_"):
         return chance(value)
-    return number(value)
+    return named_number(name, value)

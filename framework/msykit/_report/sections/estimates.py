@@ -28,6 +28,7 @@ _MEANINGS = {
     "bmsy": "Biomass that gives MSY (Bmsy)",
     "fmsy": "Sustainable rate of fishing (Fmsy)",
 }
+_EARLIEST_YEAR, _LATEST_YEAR = 1500, 2500
 _STATISTICS = {
     "viable": "Viable draws",
     "ess": "Effective sample size",
@@ -56,6 +57,14 @@ class IndexRow(NamedTuple):
     rmse: str
 
 
+def named_number(name: str, value: float) -> str:
+    """A value that a plugin has named. A year must be neither rounded nor shown as "2,000"."""
+    could_be_a_year = isinstance(value, int) or "year" in name.lower()
+    if could_be_a_year and _EARLIEST_YEAR <= value <= _LATEST_YEAR:
+        return f"{value:.0f}"
+    return number(value)
+
+
 def _row(words: str, estimate: Estimate, unit: str = "") -> EstimateRow:
     if unit:
         words = f"{words}, in {unit}"
@@ -73,7 +82,8 @@ def _named_row(fit: Assessment, name: str, estimate: Estimate) -> EstimateRow:
         words = _MEANINGS[name].format(year=year)
     if quantity.unit == "catch":
         return _row(words, estimate, fit.stock.catch_unit)
-    return _row(words, estimate)
+    value, low, high = (named_number(name, one) for one in estimate)
+    return EstimateRow(words, value, low and f"{low} to {high}")
 
 
 def status_rows(fit: Assessment) -> list[EstimateRow]:
@@ -142,7 +152,7 @@ def statistics_in_words(fit: Assessment) -> list[str]:
     for name, value in fit.statistics.items():
         if not np.isfinite(value) or name == "seconds":
             continue
-        digits = number(value)
+        digits = named_number(name, value)
         if name == "rhat":
             digits = f"{value:.3f}"
         sentences.append(f"{_STATISTICS.get(name, name)}: {digits}.")
