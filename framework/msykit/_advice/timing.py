@@ -10,12 +10,14 @@ from msykit._advice.forecasting import can_forecast, draws_in, forecast
 from msykit._advice.observing import observe, observe_with_fit
 from msykit._contract.rule import Rule
 from msykit._core.errors import UnsuitableDataError, name_years
+from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock, last_index_year
 from msykit._core.outputs.advice import Advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import last_year_fished, uses_index
 from msykit._core.remarks import sentences
 from msykit._core.wording import amount, joined
+from msykit._fitting.own_dynamics import caveats_on_forecasts
 from msykit._fitting.registry import Registry
 
 _MOST_ASSUMED_YEARS = 2
@@ -74,9 +76,14 @@ def _from_fit(rule: Rule, fit: Assessment, registry: Registry, wanted: int) -> A
     year = max(first, wanted)
     looks_ahead = year > first or (bool(stock.info.interim_catch) and year > last + 1)
     if not (looks_ahead and can_forecast(fit)):
-        ahead = partial(forecast, fit, registry, year=first)
+        asked = []
+
+        def ahead(catch: float | None) -> dict[str, Array]:
+            asked.append(catch)
+            return forecast(fit, registry, catch, first)
+
         advice = call(rule, replace(observed, forecast=ahead), stock, has_scale, first)
-        advice = _with_remarks_on(fit, advice)
+        advice = _with_remarks_on(fit, advice, was_forecast=bool(asked))
         if looks_ahead:
             return _without_looking_ahead(advice, stock, wanted, keeps_its_year=True)
         return advice
@@ -95,10 +102,10 @@ def _from_fit(rule: Rule, fit: Assessment, registry: Registry, wanted: int) -> A
         reason = f"But that rests on {len(catches)} years of catch that were not given"
         advice = held(advice, no_rise(advice, stock), stock, reason)
     assumed = f"The stock was projected to {year}, with {_catch_in_words(stock, year - 1)}."
-    return _with_remarks_on(fit, replace(advice, assumed=[assumed]))
+    return _with_remarks_on(fit, replace(advice, assumed=[assumed]), was_forecast=True)
 
 
-def _with_remarks_on(fit: Assessment, advice: Advice) -> Advice:
+def _with_remarks_on(fit: Assessment, advice: Advice, was_forecast: bool) -> Advice:
     """What the reader must know of the data behind the fit."""
     stock, said, assumed = fit.stock, [advice.detail], list(advice.assumed)
     if stock.indices and not uses_index(fit):
@@ -106,6 +113,8 @@ def _with_remarks_on(fit: Assessment, advice: Advice) -> Advice:
     if last_year_fished(fit) > stock.span[1]:
         catch = _catch_in_words(stock, last_year_fished(fit))
         assumed.insert(0, f"To use the latest index, the fit assumed {catch}.")
+    if was_forecast:
+        advice = replace(advice, caveats=[*caveats_on_forecasts(fit), *advice.caveats])
     return replace(advice, detail=sentences(said), assumed=assumed)
 
 

@@ -16,10 +16,32 @@ _COLLAPSED = 0.01
 
 
 class Forecaster:
-    """Carries a fit's draws forward on its curve. A method overrides what its model does otherwise.
+    """Carries a fit's draws forward on its curve, for projections, hindcasts and advice.
 
-    Every array has a value for each draw. `depletion` is B/k in the fit's last year, `bmsy` is
-    Bmsy/k, and a removal is a year's catch over k.
+    A method whose model steps in another way names a subclass as its `forecaster`, and overrides
+    what differs. If it does not, and its biomass does not follow this step, its fits get a caveat.
+
+    Every array has a value for each draw. Depletion is B/k, and a removal is a year's catch
+    divided by k.
+
+    Parameters
+    ----------
+    fit : Assessment
+        A fit that has draws of r, k and depletion.
+    curve : Curve or None
+        The method's `default_curve`, or the one that the user chose. It is never `Fit.curve`.
+        With None, a subclass must override `production` and `fmsy`.
+
+    Attributes
+    ----------
+    fit, curve
+        As they were given.
+    r, k : ndarray of shape (n_draws,)
+        The draws of r, which is twice Fmsy, and of carrying capacity.
+    depletion : ndarray of shape (n_draws,)
+        B/k in the fit's last year.
+    bmsy : float or ndarray of shape (n_draws,)
+        Bmsy/k. It is an array if the method estimates the shape of its curve.
     """
 
     def __init__(self, fit: Assessment, curve: Any) -> None:
@@ -33,11 +55,36 @@ class Forecaster:
             self.bmsy = fit.data.attrs["bmsy_k"]
 
     def draws(self, name: str) -> Array:
-        """One of the fit's quantities, with its chains joined."""
+        """One of the fit's quantities, with its chains joined.
+
+        Parameters
+        ----------
+        name : str
+            A name in `fit.draws`, such as "msy", "process_sd" or a key of `Draws.extra`.
+
+        Returns
+        -------
+        ndarray of shape (n_draws,)
+            Its draws. Those of "b_k" are longer, since each draw has a value for every year.
+
+        Raises
+        ------
+        KeyError
+            If the fit has no draws of that name.
+        """
         return self.fit.draws[name].values.ravel()
 
     def last_removal(self) -> Array:
-        """What the fit takes out in its last year. With no catch, the last known F goes on."""
+        """What the fit takes out in its last year.
+
+        That is the catch that the fit estimated, or else the stock's. If the method has no
+        absolute scale, the last known F goes on.
+
+        Returns
+        -------
+        ndarray of shape (n_draws,)
+            The catch divided by k.
+        """
         fit = self.fit
         if "last_catch" in fit.draws:
             return self.draws("last_catch") / self.k
@@ -46,15 +93,54 @@ class Forecaster:
         return np.maximum(self.draws("f_fmsy"), 0) * self.fmsy(self.depletion) * self.depletion
 
     def production(self, depletion: Array) -> Array:
-        """Surplus production over k."""
+        """A year's surplus production.
+
+        Parameters
+        ----------
+        depletion : ndarray of shape (n_draws,)
+            B/k at the start of the year.
+
+        Returns
+        -------
+        ndarray of shape (n_draws,)
+            Surplus production divided by k.
+        """
         return self.r * self.curve.production(depletion)
 
     def fmsy(self, depletion: Array) -> Array:
-        """The rate that the fit compares F with, to give F/Fmsy at a depletion."""
+        """The rate that the fit compares F with, to give F/Fmsy.
+
+        Parameters
+        ----------
+        depletion : ndarray of shape (n_draws,)
+            B/k at the start of the year.
+
+        Returns
+        -------
+        ndarray of shape (n_draws,)
+            A yearly rate. It is r/2, unless the curve lowers it for a depleted stock.
+        """
         return self.r * self.curve.fmsy(depletion)
 
     def step(self, depletion: Array, removal: Array, error: Array | float = 1.0) -> Array:
-        """Next year's B/k. `error` is the year's lognormal process error."""
+        """Take the stock through one year.
+
+        Parameters
+        ----------
+        depletion : ndarray of shape (n_draws,)
+            B/k at the start of the year.
+        removal : ndarray of shape (n_draws,)
+            The year's catch divided by k.
+        error : float or ndarray of shape (n_draws,), default=1.0
+            The year's lognormal process error. It multiplies biomass or surplus production, as
+            `Draws.process_error` says. With 1, there is no error.
+
+        Returns
+        -------
+        ndarray of shape (n_draws,)
+            B/k at the start of the next year. It does not fall below 0.01, or below
+            `depletion` if that is lower.
+        """
         if self.fit.draws.attrs["process_error"] == "production":
             following = depletion + self.production(depletion) * error - removal
         else:

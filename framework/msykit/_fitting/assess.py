@@ -24,6 +24,7 @@ from msykit._fitting.datasets import lay_out
 from msykit._fitting.doubts import with_doubts
 from msykit._fitting.heeded import heeded_inputs
 from msykit._fitting.method import Alteration, Method, build_method
+from msykit._fitting.own_dynamics import on_own_dynamics
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import Choice, Registry, get_registry
 from msykit._fitting.versions import versions_for
@@ -209,6 +210,7 @@ def fit_stock(
         data, draws = lay_out(fit, problem)
         quantities = method.describe(problem.stock, {*fit.estimates, *fit.series, *problem.priors})
         data.attrs |= _attributes(stock, method, problem, fit)
+        on_dynamics = list(on_own_dynamics(fit, method, problem.stock))
     statistics = {name: float(value) for name, value in fit.statistics.items()}
     return Assessment(
         stock=stock,
@@ -221,7 +223,7 @@ def fit_stock(
         versions=versions_for(method),
         statistics=statistics | {"seconds": time.perf_counter() - started},
         warnings=tuple(remarks.warnings(stock, method, problem, fit, data)),
-        caveats=tuple(remarks.caveats(method, problem, fit)),
+        caveats=(*on_dynamics, *remarks.caveats(method, problem, fit)),
         notes=tuple(remarks.notes(method, problem, fit)),
         _recipe=method,
         quantities=quantities,

@@ -9,8 +9,10 @@ import pandas as pd
 from msykit._core.inputs.series import Array
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import FittedIndex, fitted_indices
+from msykit._core.remarks import sentences
 from msykit._core.wording import counted
 from msykit._fitting.method import Method
+from msykit._fitting.own_dynamics import caveats_on_forecasts
 from msykit._review.checks.check import Check
 
 JOINT = "joint"
@@ -100,12 +102,12 @@ def mase_checks(fit: Assessment, hindcast: pd.DataFrame) -> Iterator[Check]:
     """Each index's MASE and, for several, that of all their forecasts together."""
     names = list(fitted_indices(fit))
     for name in names:
-        yield _mase_check(name, hindcast[hindcast["index"] == name])
+        yield _mase_check(fit, name, hindcast[hindcast["index"] == name])
     if len(names) > 1:
-        yield _mase_check(JOINT, hindcast)
+        yield _mase_check(fit, JOINT, hindcast)
 
 
-def _mase_check(name: str, forecasts: pd.DataFrame) -> Check:
+def _mase_check(fit: Assessment, name: str, forecasts: pd.DataFrame) -> Check:
     """The errors of the model's forecasts, over those of repeating the last value."""
     if forecasts.empty:
         detail = "Not tested: the index has no value to forecast in the last years."
@@ -119,6 +121,7 @@ def _mase_check(name: str, forecasts: pd.DataFrame) -> Check:
         f"It is based on {counted(len(forecasts), 'one-year forecast')}. "
         "Below 1, the model forecasts better than repeating the last value."
     )
+    detail = sentences([detail, *caveats_on_forecasts(fit)])
     mase = float(model_error / naive_error)
     return Check("mase", "index", name, mase, bool(model_error < naive_error), detail)
 

@@ -17,6 +17,7 @@ from msykit._core.outputs.advice import Advice, no_catch_advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import own_name
 from msykit._core.remarks import Remark
+from msykit._fitting.own_dynamics import caveats_on_forecasts
 from msykit._review.projections.futures import Futures
 from msykit._review.projections.outlook import Goal
 from msykit._review.projections.strategies import Matrix
@@ -38,11 +39,12 @@ def projected_advice(
     if reason := no_catch_advice(group):
         return [Advice(name, reason) for name in (LARGEST_SAFE, _RULE_OF_THUMB)]
     recent = recent_catch(fit.stock) or np.nan
-    found = [_largest_safe(fit, futures, matrices, goal), _rule_of_thumb(fit, forecaster)]
+    largest = _largest_safe(fit, futures, matrices, goal)
+    found = [replace(largest, caveats=caveats_on_forecasts(fit)), _rule_of_thumb(fit, forecaster)]
     return [
         replace(
             advice,
-            caveats=[_record(advice.rule)],
+            caveats=[*advice.caveats, _record(advice.rule)],
             change=advice.catch / recent - 1,
             year=futures.first_managed,
         )
