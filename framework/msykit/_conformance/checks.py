@@ -1,6 +1,7 @@
 """Conformance checks for components. Each raises `AssertionError`, and says what is wrong."""
 
 import copy
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -13,8 +14,10 @@ from msykit._conformance.examples import (
     example_stock,
     require,
     same,
+    with_gaps,
     year_states,
 )
+from msykit._conformance.siblings import registry_around
 from msykit._contract.components import (
     Component,
     Curve,
@@ -27,20 +30,55 @@ from msykit._contract.components import (
     YearState,
 )
 from msykit._contract.operating import History, OperatingModel
-from msykit._contract.rule import Rule
-from msykit._core.errors import MsykitError
+from msykit._contract.rule import Observations, Rule
+from msykit._core.errors import InputError, MsykitError, UnsuitableDataError
 from msykit._core.inputs.stock import Stock, recent_catch
 from msykit._core.outputs.prior import Prior
 from msykit._core.outputs.quantity import STANDARD, Quantity
+from msykit._fitting.assess import PluginPaths, fit_stock
 from msykit._fitting.method import build_method
-from msykit._fitting.registry import get_registry
+from msykit._fitting.own_dynamics import caveats_on_forecasts
 
 # Amounts are multiplied by this, to see whether an answer depends on their unit.
 _UNIT = 1000.0
 
 
-def check_component(component: Component, stock: Stock | None = None) -> None:
-    """Run the check for a component's kind, on an example stock or on one that suits it better."""
+def check_component(
+    component: Component, stock: Stock | None = None, *, plugins: PluginPaths = ()
+) -> None:
+    """Run the checks for a component's kind.
+
+    Any component must also have a name, a docstring, and settings that a pipeline file can hold.
+
+    Parameters
+    ----------
+    component : Component
+        An instance, with the settings to try. A curve and a step use no `stock`.
+    stock : Stock or None, default=None
+        The stock to try it on. None means a simulated one, which has catch, an index, lengths,
+        ranges of depletion and traits.
+    plugins : path or sequence of paths, default=()
+        Plugin files to load, as in `msykit.assess`. Their code is run. The hooks of the
+        component's own module, and of its package, are found without this.
+
+    Returns
+    -------
+    None
+        It returns only if every check passes.
+
+    Raises
+    ------
+    AssertionError
+        At the first fault. The message says what is wrong.
+    InputError
+        If a plugin file cannot be read.
+
+    Warns
+    -----
+    UserWarning
+        If a method keeps the default `Forecaster`, although its own biomass does not follow that
+        step. Also if a plugin, or one of its components, cannot be loaded.
+    """
     name = getattr(component, "name", None)
     require(isinstance(name, str) and name, component, "has no name")
     require(type(component).__doc__, component, "has no docstring to say what it is for")
@@ -50,9 +88,13 @@ def check_component(component: Component, stock: Stock | None = None) -> None:
         check_curve(component)
     elif isinstance(component, Step):
         check_step(component)
-    for base, check in _ON_A_STOCK:
+    elif isinstance(component, Rule):
+        check_rule(component, stock)
+    elif isinstance(component, OperatingModel):
+        _check_operating_model(component, stock)
+    for base, check in _IN_A_METHOD:
         if isinstance(component, base):
-            check(component, stock)
+            check(component, stock, plugins=plugins)
 
 
 def _repeatable(component: Component, call: Callable[..., Any], *given: Any) -> Any:
@@ -67,7 +109,26 @@ def _repeatable(component: Component, call: Callable[..., Any], *given: Any) -> 
 
 
 def check_curve(curve: Curve) -> None:
-    """Shapes, finite values, and the slope, Bmsy and scale against the curve's own values."""
+    """Check a production curve.
+
+    Its values must be finite, and shaped as its input. Production must peak at `bmsy`, where
+    Fmsy is r/2, and be zero at carrying capacity. `slope` must be its derivative.
+
+    Parameters
+    ----------
+    curve : Curve
+        An instance, with the settings to try.
+
+    Returns
+    -------
+    None
+        It returns only if every check passes.
+
+    Raises
+    ------
+    AssertionError
+        At the first fault. The message says what is wrong.
+    """
     grid = np.linspace(0.002, 1.2, 600)
     for function in (curve.production, curve.slope, curve.fmsy):
         name = function.__name__
@@ -105,10 +166,39 @@ def _check_slope(curve: Curve, depletion: Any) -> None:
     require(inside.all(), curve, "has a slope that is not the derivative of production")
 
 
-def check_prior_source(source: PriorSource, stock: Stock | None = None) -> None:
-    """Valid and repeatable priors, of which only amounts follow the units."""
+def check_prior_source(
+    source: PriorSource, stock: Stock | None = None, *, plugins: PluginPaths = ()
+) -> None:
+    """Check a source of priors, in each method that can use it.
+
+    It must give at least one `Prior`, give the same again, and leave its inputs unchanged. Only
+    its priors for amounts, such as k, may follow the unit of the data.
+
+    Parameters
+    ----------
+    source : PriorSource
+        An instance, with the settings to try.
+    stock : Stock or None, default=None
+        The stock to try it on. None means a simulated one, which has catch, an index, lengths,
+        ranges of depletion and traits.
+    plugins : path or sequence of paths, default=()
+        Plugin files to load, as in `msykit.assess`. Their code is run. The hooks of the
+        component's own module, and of its package, are found without this.
+
+    Returns
+    -------
+    None
+        It returns only if every check passes.
+
+    Raises
+    ------
+    AssertionError
+        At the first fault. The message says what is wrong.
+    InputError
+        If a plugin file cannot be read.
+    """
     answered = False
-    for problem, scaled, quantities in example_problems(source, stock, _UNIT):
+    for problem, scaled, quantities in example_problems(source, stock, _UNIT, plugins):
         names = list(problem.priors)
         for place, quantity in enumerate(names):
             if quantity.partition(":")[0] not in source.provides:
@@ -138,10 +228,37 @@ def _close(found: Any, expected: Any, tolerance: float = 1e-6) -> bool:
     return np.allclose(found, expected, rtol=tolerance, atol=0)
 
 
-def check_filter(test: Filter, stock: Stock | None = None) -> None:
-    """One boolean for each trajectory, whatever the units and the rest of the batch."""
+def check_filter(test: Filter, stock: Stock | None = None, *, plugins: PluginPaths = ()) -> None:
+    """Check a filter, in each method that can use it.
+
+    It must judge at least one year, with one boolean for each trajectory. Its answer must not
+    depend on the unit of the data, or on the other trajectories.
+
+    Parameters
+    ----------
+    test : Filter
+        An instance, with the settings to try.
+    stock : Stock or None, default=None
+        The stock to try it on. None means a simulated one, which has catch, an index, lengths,
+        ranges of depletion and traits.
+    plugins : path or sequence of paths, default=()
+        Plugin files to load, as in `msykit.assess`. Their code is run. The hooks of the
+        component's own module, and of its package, are found without this.
+
+    Returns
+    -------
+    None
+        It returns only if every check passes.
+
+    Raises
+    ------
+    AssertionError
+        At the first fault. The message says what is wrong.
+    InputError
+        If a plugin file cannot be read.
+    """
     judged = False
-    for problem, scaled, quantities in example_problems(test, stock, _UNIT):
+    for problem, scaled, quantities in example_problems(test, stock, _UNIT, plugins):
         states = year_states(problem, quantities)
         scaled_states = year_states(scaled, quantities)
         for state, scaled_state in zip(states, scaled_states, strict=True):
@@ -166,9 +283,38 @@ def _first_trajectories(state: YearState, count: int) -> YearState:
     return replace(state, **arrays)
 
 
-def check_summarizer(summarizer: Summarizer, stock: Stock | None = None) -> None:
-    """Finite, ordered and repeatable estimates, of which k and MSY follow the units."""
-    for example in example_problems(summarizer, stock, _UNIT):
+def check_summarizer(
+    summarizer: Summarizer, stock: Stock | None = None, *, plugins: PluginPaths = ()
+) -> None:
+    """Check a summarizer, in each method that can use it.
+
+    Its r, k and MSY must be finite, repeatable, and inside their intervals. Only k and MSY may
+    follow the unit of the catch.
+
+    Parameters
+    ----------
+    summarizer : Summarizer
+        An instance, with the settings to try.
+    stock : Stock or None, default=None
+        The stock to try it on. None means a simulated one, which has catch, an index, lengths,
+        ranges of depletion and traits.
+    plugins : path or sequence of paths, default=()
+        Plugin files to load, as in `msykit.assess`. Their code is run. The hooks of the
+        component's own module, and of its package, are found without this.
+
+    Returns
+    -------
+    None
+        It returns only if every check passes.
+
+    Raises
+    ------
+    AssertionError
+        At the first fault. The message says what is wrong.
+    InputError
+        If a plugin file cannot be read.
+    """
+    for example in example_problems(summarizer, stock, _UNIT, plugins):
         plain = _summary_from(summarizer, example.problem)
         scaled = _summary_from(summarizer, example.scaled)
         _check_estimates(summarizer, plain, scaled, STANDARD, tolerance=1e-6)
@@ -186,12 +332,54 @@ def _summary_from(summarizer: Summarizer, problem: Problem) -> dict[str, Any]:
     return dict(zip(("r", "k", "msy"), summary, strict=True))
 
 
-def check_estimator(estimator: Estimator, stock: Stock | None = None) -> None:
-    """A whole fit: finite, ordered and repeatable estimates, which follow the units."""
-    from msykit._fitting.assess import fit_stock
+def check_estimator(
+    estimator: Estimator, stock: Stock | None = None, *, plugins: PluginPaths = ()
+) -> None:
+    """Check a method, by fitting a stock several times.
 
-    method = build_method(get_registry(()), estimator)
+    Its estimates must be finite, repeatable, and inside their intervals. Each must follow the
+    unit that it is described with, to within 2%.
+
+    Parameters
+    ----------
+    estimator : Estimator
+        An instance, with the settings to try.
+    stock : Stock or None, default=None
+        The stock to try it on. None means a simulated one, which has catch, an index, lengths,
+        ranges of depletion and traits.
+    plugins : path or sequence of paths, default=()
+        Plugin files to load, as in `msykit.assess`. Their code is run. The hooks of the
+        component's own module, and of its package, are found without this.
+
+    Returns
+    -------
+    None
+        It returns only if every check passes.
+
+    Raises
+    ------
+    AssertionError
+        At the first fault. The message says what is wrong.
+    InputError
+        If a plugin file cannot be read.
+
+    Warns
+    -----
+    UserWarning
+        If a method keeps the default `Forecaster`, although its own biomass does not follow that
+        step. Also if a plugin, or one of its components, cannot be loaded.
+    """
+    registry = registry_around(estimator, plugins)
+    try:
+        method = build_method(registry, estimator)
+    except InputError as error:
+        raise AssertionError(
+            f"'{estimator.name}' cannot be put together: {error} "
+            "Return each of your own components from a hook. "
+            "If that hook is in another file, name the file in `plugins`."
+        ) from error
     described = dict(STANDARD)
+    on_forecasts: set[str] = set()
 
     def estimates(example: Stock) -> Any:
         try:
@@ -200,9 +388,18 @@ def check_estimator(estimator: Estimator, stock: Stock | None = None) -> None:
             require("read-only" not in str(error), estimator, "changes its inputs")
             raise AssertionError(f"'{estimator.name}' fails on this stock: {error}") from error
         described.update(fit.quantities)
+        on_forecasts.update(caveats_on_forecasts(fit))
         return fit.estimates
 
     plain = _repeatable(estimator, estimates, example_stock(stock, 1))
+    # This is no failure, since a plugin that passed in an earlier release must pass in this one.
+    for caveat in on_forecasts:
+        warnings.warn(
+            f"The method '{estimator.name}' has dynamics of its own, but keeps the default step. "
+            "Set its `forecaster` to a subclass of Forecaster that overrides `step` or "
+            f"`production`. Until then, its fits have this caveat: {caveat}",
+            stacklevel=2,
+        )
     scaled = _repeatable(estimator, estimates, example_stock(stock, _UNIT))
     _check_estimates(estimator, plain, scaled, described, tolerance=0.02)
     is_relative = any(index.kind == "cpue" for index in example_stock(stock, 1).indices)
@@ -237,7 +434,33 @@ def _check_estimates(
 
 
 def check_rule(rule: Rule, stock: Stock | None = None) -> None:
-    """A catch for each replicate, which follows the catch's unit and not the other replicates."""
+    """Check a rule for advice, on noisy replicates of a stock's data.
+
+    Each replicate must get a finite catch of 0 or more, which follows the unit of the catch. It
+    must not depend on the unit of a relative index, or on the other replicates.
+
+    The rule is also tried on an index that lacks years at its start, in its middle, and at its
+    end. It must then give such a catch too, or raise `UnsuitableDataError`. An index of under
+    eight years is left whole.
+
+    Parameters
+    ----------
+    rule : Rule
+        An instance, with the settings to try.
+    stock : Stock or None, default=None
+        The stock to try it on. None means a simulated one, which has catch, an index, lengths,
+        ranges of depletion and traits.
+
+    Returns
+    -------
+    None
+        It returns only if every check passes.
+
+    Raises
+    ------
+    AssertionError
+        At the first fault. The message says what is wrong.
+    """
 
     def advice(**options: Any) -> Any:
         """The rule's catches for the example, once its steps and explanation are checked."""
@@ -264,6 +487,28 @@ def check_rule(rule: Rule, stock: Stock | None = None) -> None:
     for row in (0, len(plain) - 1):
         alone = advice(rows=slice(row, row + 1))
         require(_close(alone, plain[row], 1e-9), rule, "depends on the other replicates")
+    for where, observed in with_gaps(example_observations(rule, stock)):
+        if fault := _fault_with_gaps(rule, observed):
+            raise AssertionError(
+                f"The rule '{rule.name}' {fault} when the index lacks {where}. "
+                "An index is NaN in a year with no value. Use functions such as np.nanmean, "
+                "or raise msykit.UnsuitableDataError to say which years the rule needs."
+            )
+
+
+def _fault_with_gaps(rule: Rule, observed: Observations) -> str:
+    """What goes wrong in the advice, or in the words that go with it. A refusal is no fault."""
+    try:
+        steps = rule.advise(observed)
+        if not np.all(np.isfinite(steps["advice"]) & (steps["advice"] >= 0)):
+            return "gives a catch that is negative or not finite"
+        rule.explain({name: values[0] for name, values in steps.items()})
+        rule.caveats_on(observed)
+    except UnsuitableDataError:
+        return ""
+    except Exception as error:
+        return f"raises {type(error).__name__} ({error})"
+    return ""
 
 
 def _check_operating_model(model: OperatingModel, stock: Stock | None = None) -> None:
@@ -282,7 +527,26 @@ def _check_operating_model(model: OperatingModel, stock: Stock | None = None) ->
 
 
 def check_step(step: Step) -> None:
-    """Tables that are DataFrames and the same for the same seed, and figures that draw."""
+    """Check a step, by running it twice.
+
+    It must give a table or a figure. Its tables must be data frames that are the same for the
+    same seed, and its figures must draw.
+
+    Parameters
+    ----------
+    step : Step
+        An instance, whose settings name the files to try it on.
+
+    Returns
+    -------
+    None
+        It returns only if every check passes.
+
+    Raises
+    ------
+    AssertionError
+        At the first fault. The message says what is wrong.
+    """
     import pandas as pd
     from matplotlib.figure import Figure
 
@@ -297,11 +561,9 @@ def check_step(step: Step) -> None:
         require(isinstance(draw(), Figure), step, f"does not draw a figure for '{caption}'")
 
 
-_ON_A_STOCK: list[tuple[type[Component], Any]] = [
+_IN_A_METHOD: list[tuple[type[Component], Any]] = [
     (PriorSource, check_prior_source),
     (Filter, check_filter),
     (Summarizer, check_summarizer),
     (Estimator, check_estimator),
-    (Rule, check_rule),
-    (OperatingModel, _check_operating_model),
 ]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from msykit._advice.observing import observe
+from msykit._conformance.siblings import registry_around
 from msykit._contract.components import Component, Estimator, PriorSource, Problem, YearState
 from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import MsykitError
@@ -16,13 +17,20 @@ from msykit._core.inputs.simulate import simulate
 from msykit._core.inputs.simulated_lengths import simulate_lengths
 from msykit._core.inputs.stock import Index, Stock
 from msykit._core.outputs.quantity import STANDARD, Quantity
+from msykit._fitting.assess import PluginPaths
 from msykit._fitting.method import build_method
-from msykit._fitting.registry import get_registry
 
 _TRAITS = {"linf": 60.0, "k": 0.25, "a50": 3.0, "tmax": 15.0, "m": 0.25}
 _BATCH = 500
 _REPLICATES = 20
 _YEARS_OF_LENGTHS = 2
+# Places among the years of an index. The gaps in the middle are recent, where most rules look.
+_GAPS = {
+    "its first two years": [0, 1],
+    "some years in the middle": [-7, -6, -4, -2],
+    "its last two years": [-2, -1],
+}
+_FEWEST_FOR_GAPS = 8
 
 
 class Example(NamedTuple):
@@ -69,9 +77,11 @@ def _in_unit(index: Index, unit: float) -> Index:
     return Index(index.name, values, years=index.years, se=index.se, kind=index.kind, se_gaps=True)
 
 
-def example_problems(component: Component, stock: Stock | None, unit: float) -> list[Example]:
-    """For each installed method that can use the component, a problem in two units."""
-    registry = get_registry(())
+def example_problems(
+    component: Component, stock: Stock | None, unit: float, plugins: PluginPaths
+) -> list[Example]:
+    """For each known method that can use the component, a problem in two units."""
+    registry = registry_around(component, plugins)
     problems = []
     for name in registry.classes(Estimator):
         try:
@@ -152,6 +162,17 @@ def example_observations(
     draws = {"b_bmsy": b_bmsy, "catch_at_fmsy": at_fmsy}
     ahead = {"b_bmsy": b_bmsy, "f_fmsy": 1 / b_bmsy, "catch": at_fmsy / b_bmsy}
     return replace(observed, draws=draws, fitted_indices=tuple(indices), forecast=lambda _: ahead)
+
+
+def with_gaps(observed: Observations) -> Iterator[tuple[str, Observations]]:
+    """The observations with some years of each index blanked, after words for those years."""
+    for where, places in _GAPS.items():
+        indices = {name: values.copy() for name, values in observed.indices.items()}
+        for values in indices.values():
+            known = np.flatnonzero(~np.isnan(values[0]))
+            if len(known) >= _FEWEST_FOR_GAPS:
+                values[:, known[places]] = np.nan
+        yield where, replace(observed, indices=indices)
 
 
 def same(first: Any, second: Any) -> bool:
