@@ -487,7 +487,8 @@ def check_rule(rule: Rule, stock: Stock | None = None) -> None:
     for row in (0, len(plain) - 1):
         alone = advice(rows=slice(row, row + 1))
         require(_close(alone, plain[row], 1e-9), rule, "depends on the other replicates")
-    for where, observed in with_gaps(example_observations(rule, stock)):
+    # As for today's advice, there is one replicate. `caveats_on` is never given more.
+    for where, observed in with_gaps(example_observations(rule, stock, rows=slice(1))):
         if fault := _fault_with_gaps(rule, observed):
             raise AssertionError(
                 f"The rule '{rule.name}' {fault} when the index lacks {where}. "

@@ -137,7 +137,7 @@ class IndexRule(Rule):
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         """Say if the index was one of several, is out of date, or has recent gaps."""
-        found = []
+        found: list[str] = []
         if self.index is None and len(observed.indices) > 1:
             found.append(
                 Remark(

@@ -125,6 +125,9 @@ def following(ratio):
         def advise(self, observed):
             return {"advice": observed.recent_catch * ratio(observed.indices[observed.main_index])}
 
+        def caveats_on(self, observed):
+            return [f"It started from {observed.recent_catch.item()}."]
+
     return Follow()
 
 

@@ -1,6 +1,7 @@
 """A method that steps in its own way, but is projected by the default step, is said to be."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from msykit._core.remarks import code_of
 from msykit._report.sections.projections import projection_in_words
 from msykit.plugin import Draws, Estimator, Fit, Forecaster, IndexFit
 from msykit.testing import check_component
+from msykit_plugins.shared.curves import Fox
 
 SAID = "use the curve 'schaefer', which that method's own biomass does not follow"
 STEPS = {
@@ -66,6 +68,15 @@ def test_only_another_step_gets_the_caveat(stock, step):
 @pytest.mark.parametrize("sd", [0.01, 0.1, 0.4])
 def test_process_error_is_not_taken_for_another_step(stock, sd):
     assert not is_said(msykit.assess(stock, Own(step="schaefer", sd=sd)))
+
+
+def test_a_curve_that_only_the_fit_names_is_not_the_one_that_is_projected(stock):
+    class WithCurve(Own):
+        def fit(self, problem):
+            return replace(super().fit(problem), curve=Fox())
+
+    assert is_said(msykit.assess(stock, WithCurve()))
+    assert not is_said(msykit.assess(stock, Own(), curve="fox"))
 
 
 def test_another_step_is_seen_through_a_small_process_error(stock):
