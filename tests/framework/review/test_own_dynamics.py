@@ -38,7 +38,7 @@ class Own(Estimator):
         path = [rng.uniform(0.4, 0.6, 500)] * 2
         for catch in stock.catch[:-1]:
             following = STEPS[self.step](path[-1], path[-2], r, catch / k)
-            path.append(np.fmax(following * rng.lognormal(0, self.sd, 500), 0.01))
+            path.append(np.fmax(following * rng.lognormal(-(self.sd**2) / 2, self.sd, 500), 0.01))
         draws = Draws(stock.years, r, k, np.transpose(path[1:]))
         values = stock.indices[0].values
         index = IndexFit("index", values, draws.depletion * values.mean())
@@ -77,6 +77,17 @@ def test_a_curve_that_only_the_fit_names_is_not_the_one_that_is_projected(stock)
 
     assert is_said(msykit.assess(stock, WithCurve()))
     assert not is_said(msykit.assess(stock, Own(), curve="fox"))
+
+
+def test_process_error_that_was_fitted_may_last_within_its_sd(stock):
+    class Fitted(Own):
+        def fit(self, problem):
+            fit = super().fit(problem)
+            run_of_good_years = np.exp(0.1 * np.sin(np.arange(25) / 4))
+            depletion = fit.draws.depletion * run_of_good_years
+            return replace(fit, draws=replace(fit.draws, depletion=depletion, process_sd=0.05))
+
+    assert not is_said(msykit.assess(stock, Fitted(step="schaefer")))
 
 
 def test_another_step_is_seen_through_a_small_process_error(stock):
