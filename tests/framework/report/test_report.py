@@ -11,8 +11,10 @@ import pytest
 from PIL import Image, ImageColor
 
 import msykit
+from msykit._cli.terms import Flags
 from msykit._core.outputs.advice import Advice
 from msykit._core.outputs.verdict import VERDICTS
+from msykit._core.terms import using_terms
 from msykit._report.stock import stock_page
 from msykit._review.kobe import COLOURS
 from msykit._storage.tables import summary_row
@@ -38,7 +40,9 @@ def demo(tmp_path_factory):
 def hostile(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hostile")
     stocks = [msykit.simulate(name, years=12).stock for name in (HOSTILE, r"../../$\frac$ 鱈")]
-    return quick_run(write_study(folder, stocks), folder / "out", report=True)
+    # A test compares these pages with the command's, so they must name options as it does.
+    with using_terms(Flags()):
+        return quick_run(write_study(folder, stocks), folder / "out", report=True)
 
 
 def links_in(page):
