@@ -18,7 +18,6 @@ from msykit._core.settings import as_list, whole
 from msykit._fitting.assess import PluginPaths, registry_with
 from msykit._fitting.registry import Choice, Registry, chosen_rules
 from msykit._review.projections.projected_advice import PROJECTED_RULES
-from msykit._review.projections.projection import advice_rows
 
 
 def advise(
@@ -99,7 +98,7 @@ def advise(
 
 def _advice_table(fit: Assessment, found: Sequence[Advice]) -> pd.DataFrame:
     """A row for each rule, after any rows that a projection wrote."""
-    table = pd.DataFrame(advice_rows(found), columns=ADVICE_COLUMNS)
+    table = pd.DataFrame([one.cells() for one in found], columns=ADVICE_COLUMNS)
     earlier = fit.tables.get("advice")
     if earlier is not None:
         projected = earlier[earlier["rule"].isin(PROJECTED_RULES)]

@@ -12,6 +12,7 @@ from msykit._core.errors import FitError, UnsuitableDataError
 from msykit._core.inputs.lengths import Lengths
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import RECENT_YEARS
+from msykit._core.remarks import Option
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,9 @@ class Observations:
         """The name of the most recent index or, of those that end together, the longest."""
         if not self.indices:
             raise UnsuitableDataError(
-                "The rule needs an index of abundance. Add a column for it, or give --index FILE."
+                "The rule needs an index of abundance. Add a column for it, or give it with {fix}.",
+                code="needs-index",
+                fix=Option("index"),
             )
 
         def reach(name: str) -> tuple[int, int]:

@@ -18,6 +18,7 @@ from msykit._core.outputs.assessment import Assessment, changed
 from msykit._core.outputs.contents import data_of
 from msykit._core.outputs.fit import Fit
 from msykit._core.outputs.verdict import OF_METHOD, Doubt
+from msykit._core.remarks import sentences
 from msykit._core.settings import as_list, whole
 from msykit._fitting import remarks
 from msykit._fitting.datasets import lay_out
@@ -145,7 +146,7 @@ def _usual_methods(registry: Registry, stock: Stock) -> list[str]:
         except InputError as error:
             reasons.append(str(error))
     if not allowed:
-        raise UnsuitableDataError(f"No method suits '{stock.name}'. {' '.join(reasons)}")
+        raise UnsuitableDataError(sentences([f"No method suits '{stock.name}'.", *reasons]))
     return sorted(allowed, key=allowed.__getitem__, reverse=True)
 
 

@@ -20,6 +20,7 @@ from msykit._core.outputs.contents import (
 )
 from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior
 from msykit._core.remarks import code_of, sentences
+from msykit._fitting.own_dynamics import caveats_on_forecasts
 from msykit._review import kobe
 from msykit._review.checks import check
 
@@ -105,6 +106,7 @@ def summary_row(fit: Assessment) -> Row:
         row["_flagged"] = checks.loc[checks["passed"].eq(False), "check"].nunique()
     row["_from_index"] = uses_index(fit)
     row["_answer"] = answer_of(fit)
+    row["_on_forecasts"] = caveats_on_forecasts(fit)
     if is_from_lengths(fit):
         row |= {"_from_lengths": True, "_may_lead": not len(fit.stock.years)}
         row |= {"_caveats": list(fit.caveats), "_species": fit.stock.info.species}

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import msykit
+from msykit._review.projections.strategies import goal_of
 from msykit._storage.netcdf import to_bytes
 from tests.lengths import fish, stock_of
 
@@ -87,6 +88,17 @@ def test_files_of_format_version_4_open_with_their_doubts():
     assert fit.p_overfished < 0.35
     assert (fit.verdict, fit.stock.info.interim_catch) == ("unknown", (900,))
     assert "zero in 2023-2024" in msykit.advise(fit, "rb").tables["advice"]["detail"].item()
+
+
+def test_files_of_format_version_5_open_with_their_remarks():
+    """The terminal wrote this one, with the words "--column ROLE=HEADER"."""
+    fit = msykit.load(STORED / "version-5.nc")
+    expected = pd.read_csv(STORED / "version-5.csv", index_col=0)
+    pd.testing.assert_frame_equal(fit.summary().drop(columns="remark"), expected)
+    note = fit.notes[0]
+    assert (note.code, note.place.file, note.fix.name) == ("unused-columns", "hake.csv", "columns")
+    assert note.endswith("give its role with columns={ROLE: HEADER}.")
+    assert goal_of(fit).probability == 0.7
 
 
 @pytest.mark.parametrize("method", ["lbspr", "length-indicators", "lbb"])

@@ -1,5 +1,7 @@
 """A line for each stock: its verdict, and its recommended catch."""
 
+from itertools import chain
+
 from msykit._cli.terminal.columns import tied
 from msykit._cli.terminal.screen import say, show_table
 from msykit._core.inputs.reading import listed
@@ -91,6 +93,8 @@ def show_advice(leaders: list[Row]) -> None:
     say("'Change' compares the advice with the mean catch of the last three years.", "dim")
     if any("kobe2" in row.get("_tables", ()) for row in leaders):
         say("The projections are in kobe2.csv and the report. They do not set the advice.", "dim")
+        for text in dict.fromkeys(chain(*(row.get("_on_forecasts", ()) for row in leaders))):
+            say(text, "yellow")
     if len(leaders) == 1 and (recommended.catch or recommended.change):
         say(f"{recommended.sentence} {recommended.detail}")
     for remark, stocks in _remarks(leaders).items():

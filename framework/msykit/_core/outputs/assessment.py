@@ -8,6 +8,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from msykit._core.inputs.stock import Stock
+from msykit._core.outputs.compatibility import converged_by_its_words
 from msykit._core.outputs.contents import (
     answer_of,
     data_of,
@@ -142,9 +143,10 @@ class Assessment:
     @property
     def converged(self) -> bool:
         """False if the method's sampler stopped before its draws could be relied on."""
-        # Files of the first releases say so only in a warning.
-        warned = any("did not converge" in text for text in self.warnings)
-        return bool(data_of(self).attrs.get("converged", not warned))
+        attributes = data_of(self).attrs
+        if "converged" in attributes:
+            return bool(attributes["converged"])
+        return converged_by_its_words(self.warnings)
 
     @property
     def diagnostics(self) -> pd.DataFrame | None:

@@ -32,6 +32,10 @@ def released_quantities(names: Collection[str], indices: Sequence[str]) -> dict[
     return {name: one for name, one in (_QUANTITIES | catchabilities).items() if name in names}
 
 
+def converged_by_its_words(warnings: Iterable[str]) -> bool:
+    return not any("did not converge" in text for text in warnings)
+
+
 def stated_goal(details: Iterable[str]) -> tuple[float, int] | None:
     """The chance and the year of a projection's goal, from the words of its advice."""
     stated = re.search(r"in (\d+) with probability (0\.\d+)", " ".join(details))

@@ -10,7 +10,7 @@ from msykit._core.errors import InputError
 from msykit._core.options.run import Outlook
 from msykit._core.outputs.advice import ADVICE_COLUMNS, Advice
 from msykit._core.outputs.assessment import Assessment
-from msykit._core.remarks import Option, sentences
+from msykit._core.remarks import Option
 from msykit._fitting.assess import PluginPaths, blamed, recipe_of
 from msykit._review.projections.futures import Futures
 from msykit._review.projections.outlook import Goal
@@ -151,17 +151,9 @@ def _goal(futures: Futures, outlook: Outlook) -> Goal:
     return Goal(outlook.probability, year)
 
 
-def advice_rows(found: Sequence[Advice]) -> list[list[Any]]:
-    """Rows under the `ADVICE_COLUMNS`, whose details keep their data."""
-    rows = [one.cells() for one in found]
-    for row, one in zip(rows, found, strict=True):
-        row[ADVICE_COLUMNS.index("detail")] = sentences([one.detail, *one.caveats])
-    return rows
-
-
 def _advice_table(fit: Assessment, projected: Sequence[Advice]) -> pd.DataFrame:
     """These rows take the place of an earlier projection's. Those of `advise` stay."""
-    rows = advice_rows(projected)
+    rows = [one.cells() for one in projected]
     earlier = fit.tables.get("advice")
     if earlier is not None:
         others = earlier[~earlier["rule"].isin(PROJECTED_RULES)].reindex(columns=ADVICE_COLUMNS)
