@@ -28,9 +28,9 @@ class Forecaster:
     ----------
     fit : Assessment
         A fit that has draws of r, k and depletion.
-    curve : Curve or None
+    curve : Curve
         The method's `default_curve`, or the one that the user chose. It is never `Fit.curve`.
-        With None, a subclass must override `production` and `fmsy`.
+        Every method that gives draws must have one, even if its forecaster does not use it.
 
     Attributes
     ----------

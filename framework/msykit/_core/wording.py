@@ -1,9 +1,9 @@
 """Numbers and names as they are shown to people."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from numbers import Integral
+from numbers import Real
 from typing import Any
 
 from msykit._core.outputs.quantity import STANDARD
@@ -43,11 +43,10 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{rounded:g}"
 
 
-def in_a_cell(value: Any) -> str:
-    """A number in a plugin's table. A whole one may be a year, so it keeps its four digits."""
-    if math.isfinite(value) and value == int(value) and abs(value) < 10_000:
-        return str(int(value))
-    return f"{value:,}" if isinstance(value, Integral) else number(float(value))
+def are_years(values: Iterable[Any]) -> bool:
+    """Whether the numbers in a plugin's column seem to be years, which get no comma."""
+    numbers = [float(one) for one in values if isinstance(one, Real) and not math.isnan(one)]
+    return bool(numbers) and all(1500 <= one <= 2500 and one.is_integer() for one in numbers)
 
 
 def amount(value: float | None, unit: str = "") -> str:

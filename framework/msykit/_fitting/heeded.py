@@ -6,11 +6,15 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from msykit._contract.components import Problem
 from msykit._core.inputs.stock import Stock
+from msykit._core.outputs.fit import Fit
 from msykit._core.outputs.prior import Prior
+from msykit._core.remarks import Option, Remark
 from msykit._fitting.method import Method
 
 _SOME_RANGE = (0.21, 0.59)
+_MOST = 0.5
 
 
 def heeded_inputs(stock: Stock, method: Method, priors: Mapping[str, Prior]) -> Iterator[str]:
@@ -57,6 +61,35 @@ def _trials(
             values[name] = 0.99 * math.exp(priors[name].log_moments[0])
         for name, value in sorted(values.items()):
             yield name, {"traits": stock.info.traits | {name: value}}, {name}
+
+
+def unheeded_ranges(method: Method, problem: Problem, fit: Fit) -> Iterator[str]:
+    """A warning for each of the user's ranges that a method with biomass passed over unsaid.
+
+    One that drops a range in `prepare` says so itself.
+    """
+    draws, info, (first, last) = fit.draws, problem.stock.info, problem.stock.span
+    if draws is None:
+        return
+    for name, year in (("mid", info.mid_year), ("anchor", info.anchor_year), ("end", last)):
+        if year is None or not getattr(info, name) or year not in draws.years:
+            continue
+        serves_as = {name, "anchor", {first: "start", last: "end"}.get(year, "mid")}
+        taken = serves_as.intersection(method.estimator.quantities)
+        # A method with filters may also impose a range in its own way, which its draws then show.
+        low, high = getattr(info, name)
+        depletion = draws.depletion[..., list(draws.years).index(year)]
+        is_met = ((low <= depletion) & (depletion <= high)).mean() > _MOST
+        is_idle = taken <= _not_imposed(method) and not (is_met or method.no_filters)
+        if not taken or is_idle:
+            yield Remark(
+                "Your range for the stock's state in {year} was not used by {method}. "
+                "Choose another method with {fix}.",
+                code="range-not-used",
+                fix=Option("methods"),
+                year=year,
+                method=method.estimator.name,
+            )
 
 
 def _not_imposed(method: Method) -> set[str]:

@@ -47,7 +47,9 @@ HOOKS: dict[type[Component], str] = {
 class Registry:
     def __init__(self, plugins: Plugins) -> None:
         self.faults = plugins.faults
-        self._folder = Path()
+        self._folder: Path | None = None
+        # Where each path that a pipeline gave to a component leads.
+        self.located: dict[str, Path] = {}
         self.providers: dict[type[Component], Provider] = {}
         self._classes: dict[str, dict[str, Any]] = {base.kind: {} for base in HOOKS}
         for base, hook in HOOKS.items():
@@ -91,23 +93,27 @@ class Registry:
         name, settings = split_choice(choice)
         kind = self.lookup(base, name)
         for key, field in kind.model_fields.items():
-            if key in settings and names_a_file(field):
+            if key in settings and names_a_file(field) and base is not Step:
                 settings[key] = self._located(settings[key])
         return kind._parse(settings, f"{base.kind} '{name}'")
 
     def beside(self, folder: Path) -> "Registry":
         """The same, for a pipeline file in this folder, from which its components' paths go."""
         registry = copy.copy(self)
-        registry._folder = folder
+        registry._folder, registry.located = folder, {}
         return registry
 
     def _located(self, given: Any) -> Any:
         """Earlier releases looked only in the current folder, so a file may still be there."""
         if isinstance(given, list | tuple):
             return list(map(self._located, given))
-        if isinstance(given, str | Path) and os.path.isfile(self._folder / given):  # noqa: PTH113
-            return self._folder / given
-        return given
+        if self._folder is None or not isinstance(given, str | Path):
+            return given
+        path = self._folder / given
+        if not os.path.isfile(path):  # noqa: PTH113 (it never raises)
+            path = Path(given)
+        self.located |= {str(given): path, str(path): path}
+        return path
 
     def trait_from_name(self, trait: str, stock: Stock) -> float | str | None:
         """What the first source that knows the stock's species says of a trait."""

@@ -9,6 +9,7 @@ from msykit._core.outputs.fit import Fit
 from msykit._core.outputs.labelled import Labelled
 from msykit._core.remarks import Remark
 from msykit._fitting.conflicts import index_conflicts, noisy_indices
+from msykit._fitting.heeded import unheeded_ranges
 from msykit._fitting.method import Method
 
 _STATES = {
@@ -28,7 +29,8 @@ def warnings(
         yield from (text for text in problem.stock.lengths.warnings if text not in fit.warnings)
     yield from _prior_warnings(method, problem)
     for reading in method.readings:
-        yield from reading.warnings
+        yield from (*reading.warnings, *reading.faults)
+    yield from unheeded_ranges(method, problem, fit)
     yield from fit.warnings
     if uses_index(method, fit):
         yield from index_conflicts(stock, data)

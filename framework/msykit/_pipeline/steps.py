@@ -11,6 +11,7 @@ from msykit._contract.components import StepOutput
 from msykit._contract.listing import Listing
 from msykit._core.errors import MsykitError
 from msykit._core.options.run import FigureFormat
+from msykit._core.wording import are_years
 from msykit._report.listings import for_page
 from msykit._storage.folder import OutputFolder
 from msykit._storage.writing import csv_chunks, file_stem
@@ -34,7 +35,9 @@ def rows_of(table: pd.DataFrame) -> list[list[Any]]:
 
 def _shown(table: pd.DataFrame, columns: tuple[str, ...] = ()) -> dict[str, Any]:
     """The first rows of a table for a page, with all its columns unless some are named."""
-    header, *rows = rows_of(table.head(_SHOWN_ROWS))
+    table = table.head(_SHOWN_ROWS)
+    years = [name for name, column in table.select_dtypes("float").items() if are_years(column)]
+    header, *rows = rows_of(table.astype(dict.fromkeys(years, "Int64")))
     places = [header.index(name) for name in columns or table.columns]
     shown_rows = []
     for row in rows:

@@ -3,12 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from numbers import Real
+from functools import partial
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from msykit._contract.components import StepOutput
 from msykit._contract.listing import Listing
-from msykit._core.wording import counted, in_a_cell
+from msykit._core.wording import are_years, counted, number
 from msykit._storage.excel import Heading, PrintedSheet
 
 FILLS = {"red": "#fbc4c0", "amber": "#fde3a7", "green": "#c4ebc1", "grey": "#e2e4e7"}
@@ -26,11 +27,15 @@ class Cell(NamedTuple):
     order: float | None = None
 
 
-def _cell(value: Any) -> Cell:
+def _cell(value: Any, is_a_year: bool = False) -> Cell:
     if isinstance(value, tuple):
         return Cell(str(value[1]), _finite(value[0]))
+    if is_a_year and isinstance(value, Real) and not math.isnan(value):
+        return Cell(f"{value:.0f}", float(value))
+    if isinstance(value, Integral):
+        return Cell(f"{value:,}", float(value))
     if isinstance(value, Real):
-        return Cell(in_a_cell(value), _finite(float(value)))
+        return Cell(number(float(value)), _finite(float(value)))
     if value is None:
         return Cell("")
     return Cell(str(value))
@@ -49,7 +54,8 @@ def _columns(listing: Listing) -> dict[str, list[Cell]]:
         headings |= dict.fromkeys(row)
     columns = {}
     for heading in headings:
-        cells = [_cell(row.get(heading)) for row in listing.rows]
+        values = [row.get(heading) for row in listing.rows]
+        cells = list(map(partial(_cell, is_a_year=are_years(values)), values))
         if any(cell.text for cell in cells):
             columns[heading] = cells
     return columns
@@ -100,11 +106,11 @@ def printed_sheets(output: StepOutput) -> list[PrintedSheet]:
         for title, part in parts.items()
         if isinstance(part, Listing) and part.rows and title not in output.technical
     }
-    if not listings:
-        return []
     warnings = list(output.warnings)
     for reading in output.readings:
         warnings += reading.warnings
+    if not listings:
+        return [_cautions(output, warnings)] if warnings else []
     pointer = f"The sheet '{_CAUTIONS}' has the summary"
     if warnings:
         pointer += f", and {counted(len(warnings), 'warning')} about the input"

@@ -50,7 +50,6 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(number=wording.number, amount=wording.amount, chance=wording.chance)
     environment.filters.update(
-        in_a_cell=wording.in_a_cell,
         with_options=_with_options,
         sentences=sentences,
         without_place=without_place,

@@ -47,7 +47,7 @@ class Atlas(PriorSource):
         return self._records().readings
 
     def prior(self, quantity, stock, settled):
-        [row] = self._records()
+        row = self._records()[0]
         return Prior(row.values["lowest"], row.values["highest"])
 
 
@@ -109,15 +109,12 @@ def options_in_the_source():
 
 def test_every_option_that_a_message_names_has_a_control(app):
     address = app.new_study("assess", files={"cod.csv": CATCH, "lengths.csv": LENGTHS})
-    forms = [
-        app.get(address),
-        app.get(app.new_study("screen", action="example")),
-        app.get(app.root),
-    ]
+    tables = {"list.csv": "species\nMola mola\n", "b.csv": "species,fleet,overlap\nMola mola,a,1"}
+    forms = map(app.get, (address, app.new_study("screen", files=tables), app.root))
     shown = html.unescape("".join(reply.text for reply in forms)) + "Change answers"
     # No run of the app can give the messages that name these.
-    unreached = {"out", "scheme", "constant_m"}
-    options = {one for one in options_in_the_source() if one.name not in unreached}
+    unreached = {"out", "scheme", "constant_m", "p_tmax"}
+    options = {one for one in options_in_the_source() if unreached.isdisjoint({one.name, one.key})}
     assert len(options) > 25
     for option in options:
         with using_terms(Controls()):
@@ -163,7 +160,9 @@ def test_a_prior_gets_its_file_and_tells_of_an_unused_column(with_plugin, cli):
     answers = {ATLAS: "yes", f"{ATLAS}table": "rates.csv", "option.methods.of.cmsy.": "yes"}
     made = with_plugin({"cod.csv": CATCH, "rates.csv": RATES}, answers | ONLY_FOR_A_PLUGIN)
     assert made.can_run
-    assert "rates.csv: columns of numbers not used: 'weight'" in said(made, "options")
+    assert "rates.csv: columns of numbers not used: 'weight'. To use one, head it" in said(
+        made, "options"
+    )
     made.write()
     # This runs in another folder, so the table must be found beside the pipeline.
     assert "not used: 'weight'" in cli("run", made.study.folder / "pipeline.toml", "--no-report")
@@ -202,3 +201,12 @@ def test_a_step_runs_in_the_app_whose_report_names_no_flag(with_plugin, tmp_path
     assert "census" in book.sheetnames
     assert not re.search(r"(?<![\w!-])--(?!out NEW)[a-z]", " ".join(texts))
     assert ("a file that holds “Indices of abundance”" in " ".join(texts)) == bool(others)
+
+
+def test_a_table_that_is_given_to_a_plugin_is_not_taken_for_a_replaced_file(tmp_path):
+    (tmp_path / "atlas.py").write_text(PLUGIN)
+    with RunningApp(tmp_path / "studies", "--no-browser", "--plugin", tmp_path / "atlas.py") as app:
+        address = app.new_study("assess", files={"cod.csv": CATCH, "rates.csv": RATES})
+        app.post(address, {key_of("kind", "rates.csv"): "index"})
+        app.post(address, ONLY_FOR_A_PLUGIN)
+        assert "Does this file replace it?" not in app.get(address).text

@@ -41,6 +41,7 @@ class Peaks(Step):
 
     def run(self, seed):
         rows = [{"first": 2000, "peak": 2013.0, "catch": 123456.0}]
+        rows.append({"first": 1990, "peak": float("nan"), "catch": 2000.0})
         listing = Listing(rows) if self.is_listed else None
         return StepOutput("Peaks", tables={"peaks": pd.DataFrame(rows)}, listing=listing)
 
@@ -50,4 +51,4 @@ def test_a_year_keeps_its_four_digits(tmp_path, capsys):
         run_step(Peaks(is_listed=is_listed), tmp_path, show=True)
         for text in (capsys.readouterr().out, (tmp_path / "peaks.html").read_text("utf-8")):
             assert "2000" in text and "2013" in text and "123,000" in text
-            assert "2,000" not in text and "2,010" not in text
+            assert text.count("2,000") == 1 and "2,010" not in text

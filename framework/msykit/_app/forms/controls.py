@@ -11,6 +11,8 @@ Answers = Mapping[str, str]
 
 # The kind of a file that is not to be read.
 NOT_USED = "unused"
+# The answer for one that only a plugin reads.
+FOR_A_SETTING = "setting"
 # Naming one index would make the reader pass over those that it found by itself. So such a
 # column's menu has this value, which counts as a choice once another index is chosen.
 FOUND_AS_INDEX = "found-as-index"

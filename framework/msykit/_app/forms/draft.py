@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from msykit._app.forms import kinds, labels
-from msykit._app.forms.controls import Control, key_of, menu
+from msykit._app.forms.controls import FOR_A_SETTING, Control, key_of, menu
 from msykit._app.forms.fields import ON_READING, Field, answered, controls_of
 from msykit._app.forms.files import File, Sheet, chosen_roles
 from msykit._app.forms.messages import FILES, OPTIONS, Level, Messages
@@ -26,8 +26,7 @@ from msykit._pipeline.planning.schema import Pipeline
 from msykit._reading.studies.glance import Glance
 from msykit._storage.writing import write_whole
 
-# The answer for a file that only a plugin reads.
-_FOR_A_SETTING, _ONLY_FOR_A_SETTING = "setting", "Only a table for a plugin"
+_ONLY_FOR_A_SETTING = "Only a table for a plugin"
 
 
 class Draft(ABC):
@@ -120,7 +119,7 @@ class Draft(ABC):
         paths = {path.name: path for path in self.study.files}
         given = {name: self.answers.get(key_of("kind", name), "") for name in paths}
         chosen = {name: kind for name, kind in given.items() if kind in self.kinds_of_file}
-        chosen |= {name: kinds.NOT_USED for name in paths if given[name] == _FOR_A_SETTING}
+        chosen |= {name: kinds.NOT_USED for name in paths if given[name] == FOR_A_SETTING}
         used = [name for name in paths if chosen.get(name) != kinds.NOT_USED]
         seen = {name: self._sheets_of(paths[name], chosen.get(name, "")) for name in used}
         guessed = self._guess(seen, chosen)
@@ -131,8 +130,8 @@ class Draft(ABC):
             if name not in chosen:
                 automatic = f"{self.kinds_of_file[kind]} (automatic)"
             choices = {"": automatic, **self.kinds_of_file}
-            if self.options.may_take_files or given[name] == _FOR_A_SETTING:
-                choices[_FOR_A_SETTING] = _ONLY_FOR_A_SETTING
+            if self.options.may_take_files or given[name] == FOR_A_SETTING:
+                choices[FOR_A_SETTING] = _ONLY_FOR_A_SETTING
             file = File(path, kind, menu(key_of("kind", name), f"{name} holds", choices))
             if kind != kinds.NOT_USED:
                 file.sheets = [self._sheet(file, glance) for glance in self._sheets_of(path, kind)]

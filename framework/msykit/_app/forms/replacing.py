@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from werkzeug.datastructures import MultiDict
 
 from msykit._app.forms.controls import (
+    FOR_A_SETTING,
     FOUND_AS_INDEX,
     NOT_USED,
     Answers,
@@ -31,7 +32,7 @@ def follow_files(study: Study, before: Draft, after: Draft) -> None:
     """Note each file that is no longer used, and give its answers to the one in its place."""
     in_use = {file.path.name: file for file in after.used_files}
     for file in before.used_files:
-        if file.path.name not in in_use:
+        if file.path.name not in in_use and study.answers.get(file.control.key) != FOR_A_SETTING:
             study.former[file.path.name] = _as_former(file, before)
     for name, former in list(study.former.items()):
         heirs = [file for file in in_use.values() if _takes_the_place(file, name, former)]

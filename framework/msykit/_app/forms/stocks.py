@@ -185,7 +185,7 @@ class StocksDraft(Draft):
             self.messages.stop(OPTIONS, str(error))
             return None
         for reading in whole.readings[len(plan.readings) :]:
-            for text in reading.warnings:
+            for text in (*reading.warnings, *reading.faults):
                 self.messages.add(OPTIONS, "warning", text)
         for note in set(whole.notes) - set(plan.notes):
             self.messages.add(OPTIONS, "warning", note)

@@ -18,7 +18,7 @@ from msykit._cli.terminal.columns import (
 from msykit._contract.components import Component, Estimator
 from msykit._core.inputs.reading import Reading, listed
 from msykit._core.remarks import parts_of, sentences, without_place
-from msykit._core.wording import counted, in_a_cell
+from msykit._core.wording import counted, number
 from msykit._fitting.registry import HOOKS, Registry
 from msykit._storage.writing import printable
 
@@ -52,7 +52,7 @@ def show_table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 def _cell(value: Any) -> str:
     if isinstance(value, float):
-        return in_a_cell(value)
+        return number(value)
     if value is None:
         return ""
     return str(value).replace("\n", " ")

@@ -55,6 +55,8 @@ class Reading:
         Guesses where another reading is plausible too.
     reasons : dict of str to str
         Why a column was taken as it was, by its header.
+    faults : list of str
+        The cells that `read_records` could not read. Each is also a fault of its record.
     """
 
     place: Cell
@@ -64,6 +66,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
 
     def note(self, text: str, **values: Any) -> None:
         """Add to the `notes`, unless they already have this one.

@@ -51,7 +51,7 @@ class Prior:
 
     def __post_init__(self) -> None:
         if not 0 <= self.low < self.high < math.inf:
-            raise InputError(f"A prior needs 0 <= low < high, not {self.low} and {self.high}.")
+            raise InputError(f"A prior needs 0 <= low < high, not {self.low:g} and {self.high:g}.")
         # NumPy's numbers become Python's, so that a prior can be saved as JSON.
         kinds = {"low": float, "high": float, "median": float, "log_sd": float, "year": int}
         for name, kind in kinds.items():

@@ -67,7 +67,7 @@ class Plan:
         self.digests = {path: file_digest(path) for method in built for path in method.files}
         self.readings = self._readings(built)
         self.notes += [note for reading in self.readings for note in reading.notes]
-        self.inputs += self.digests
+        self.inputs += [*self.digests, *self.registry.located.values()]
         if self._study:
             self.inputs += self._study.paths
         dossiers = self._selected_dossiers()
@@ -90,7 +90,7 @@ class Plan:
             of_rules = [one for rule in self.rules for one in rule.table_readings()]
             own = [*of_rules, *(one for method in methods for one in method.readings)]
         # A method's results carry the warnings on its tables, and a rule's advice does not.
-        self.notes += [text for reading in of_rules for text in reading.warnings]
+        self.notes += [text for one in of_rules for text in (*one.warnings, *one.faults)]
         return readings + list({reading.place: reading for reading in own}.values())
 
     @property

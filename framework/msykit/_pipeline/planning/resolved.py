@@ -36,7 +36,7 @@ def resolved_text(plan: Plan, output: Output) -> bytes:
     }
     if outlook := pipeline.projection:
         update["projection"] = type(outlook)(**outlook.model_dump())
-    return pipeline.model_copy(update=update)._toml(out)
+    return pipeline.model_copy(update=update)._toml(out, plan.registry.located)
 
 
 def changes_since(plan: Plan) -> Iterator[str]:
@@ -47,6 +47,10 @@ def changes_since(plan: Plan) -> Iterator[str]:
     for name, digest in recorded.sha256.items():
         if (file_digest(plan.pipeline._locate(name)) or "") != digest:
             yield f"{name} has changed since this pipeline was resolved, so results may differ."
+    known = {plan.pipeline._locate(name).resolve() for name in recorded.sha256}
+    for path in dict.fromkeys(plan.registry.located.values()):
+        if path.resolve() not in known:
+            yield f"This pipeline was not resolved with {path}, so results may differ."
     now = _versions(plan)
     for name, version in recorded.versions.items():
         if name not in now:

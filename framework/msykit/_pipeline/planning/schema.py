@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
+from types import MappingProxyType
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
@@ -13,6 +14,7 @@ from pydantic import AfterValidator, Field
 from msykit._contract.components import Step
 from msykit._core.errors import InputError
 from msykit._core.inputs.frames import Frame, is_frame
+from msykit._core.options.choices import split_choice
 from msykit._core.options.files import DataFiles
 from msykit._core.options.run import Execution, Layer, Outlook, Output, RunOptions
 from msykit._core.settings import Settings
@@ -206,9 +208,14 @@ class Pipeline(RunOptions):
         located = {name: step.model_dump(exclude_unset=True) for name, step in steps.items()}
         return self.model_copy(update={"step": located})._toml(folder)
 
-    def _toml(self, folder: Path) -> bytes:
-        """The file's text for a folder. Paths in `step` must be located already."""
+    def _toml(self, folder: Path, files: Mapping[str, Path] = MappingProxyType({})) -> bytes:
+        """The file's text for a folder. Paths in `step` must be located already.
+
+        `files` has those of other components, by the text that stands for each in their settings.
+        """
         values = self.model_dump(exclude_unset=True, exclude_none=True, exclude={"step"})
+        for key in values.keys() & {"settings", "stock", "scenario", "rules"} if files else ():
+            values[key] = _with_paths(values[key], files)
         values = map_paths({"output": {}} | values, self._locate)
         values["output"].setdefault("dir", self._locate(self.output.dir))
         values = {"format_version": FORMAT_VERSION, **values, "step": self.step}
@@ -216,6 +223,17 @@ class Pipeline(RunOptions):
         if not plain["step"]:
             del plain["step"]
         return tomli_w.dumps(plain).encode()
+
+
+def _with_paths(value: Any, files: Mapping[str, Path]) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_paths(item, files) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_paths(item, files) for item in value]
+    if isinstance(value, str) and any(f"={text}" in value for text in files):
+        name, settings = split_choice(value)
+        return {"name": name, **_with_paths(settings, files)}
+    return files[value].resolve() if isinstance(value, str) and value in files else value
 
 
 def map_paths(values: Any, change: Callable[[Path], Any]) -> Any:

@@ -149,7 +149,8 @@ def read_records(
     table = fields.table
     check_rows(fields, spec)
     records = Records(_records(fields, numbers))
-    _record_columns(fields)
+    table.reading.faults += dict.fromkeys(chain(*(one.faults.values() for one in records)))
+    _record_columns(fields, spec, can_be_named=columns is not None)
     for other in tables:
         if other is not table:
             other.reading.note(f"it was not used, since {table.place} has more of the columns.")
@@ -186,19 +187,20 @@ def _as_sequence(headers: str | Sequence[str]) -> Sequence[str]:
     return headers
 
 
-def _record_columns(fields: Fields) -> None:
+def _record_columns(fields: Fields, spec: Spec, can_be_named: bool) -> None:
     """Write the table's reading, and name the columns of numbers that were not used."""
     table = fields.table
     numeric = [place for place in fields.others if _has_a_number(table, place)]
     fates = dict.fromkeys(set(fields.others) - set(numeric), "kept as text")
     fields.record("a row for each entry", fates)
-    if numeric:
-        table.reading.note(
-            "columns of numbers not used: {headers}. To use one, give its role with {fix}.",
-            code="unused-numbers",
-            headers=listed([table.names[place] for place in numeric]),
-            fix=Option("columns"),
-        )
+    if not numeric:
+        return
+    about = {"code": "unused-numbers", "headers": listed([table.names[at] for at in numeric])}
+    text = "columns of numbers not used: {headers}. To use one, "
+    if can_be_named:
+        table.reading.note(text + "give its role with {fix}.", fix=Option("columns"), **about)
+    else:
+        table.reading.note(text + "head it as one of {known}.", known=listed(list(spec)), **about)
 
 
 def _has_a_number(table: Table, place: int) -> bool:

@@ -1,5 +1,6 @@
 """A fit's estimates, as the rows of a page's tables."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from msykit._core.outputs.contents import (
     yearly,
 )
 from msykit._core.outputs.fit import Estimate
-from msykit._core.wording import interval, number, with_limits
+from msykit._core.wording import are_years, interval, number, with_limits
 from msykit._review.checks.index_checks import rmse
 
 _MEANINGS = {
@@ -28,7 +29,6 @@ _MEANINGS = {
     "bmsy": "Biomass that gives MSY (Bmsy)",
     "fmsy": "Sustainable rate of fishing (Fmsy)",
 }
-_EARLIEST_YEAR, _LATEST_YEAR = 1500, 2500
 _STATISTICS = {
     "viable": "Viable draws",
     "ess": "Effective sample size",
@@ -60,7 +60,7 @@ class IndexRow(NamedTuple):
 def named_number(name: str, value: float) -> str:
     """A value that a plugin has named. A year must be neither rounded nor shown as "2,000"."""
     could_be_a_year = isinstance(value, int) or "year" in name.lower()
-    if could_be_a_year and _EARLIEST_YEAR <= value <= _LATEST_YEAR:
+    if could_be_a_year and math.isfinite(value) and are_years([round(value)]):
         return f"{value:.0f}"
     return number(value)
 

@@ -40,7 +40,7 @@ def nothing_vanishes(layout: Layout) -> Layout:
         if column.role in (Role.TOTAL, Role.UNKNOWN) and not layout.catches:
             why = "Nothing shows that it is the catch or an index."
         elif column.role in (Role.CATCH, Role.TOTAL_CATCH, Role.TOTAL, Role.INDEX, Role.UNKNOWN):
-            why = "A column with a plainer header was used."
+            why = "Other columns give the series."
         reason = column.reason
         if (
             column.sureness is Sureness.KNOWN
