@@ -32,8 +32,8 @@ def rule_tester(
     -------
     callable
         It takes a `SimulatedStock`, and returns a dict for each rule, with the "rule" and the
-        statistics of Fischer et al. (2020): "risk_blim", "risk_collapse", "ssb_bmsy", "f_fmsy",
-        "catch_msy", "icv", "risk_blim_first10" and "risk_blim_last10". A rule that could not be
+        statistics of Fischer et al. (2020), such as "risk_blim" and "icv". They are named as the
+        columns of the rule_tests.csv that `msykit test-rules` writes. A rule that could not be
         tested has the reason in "detail" instead.
     """
     registry = registry_with(plugins)

@@ -49,6 +49,14 @@ def are_years(values: Iterable[Any]) -> bool:
     return bool(numbers) and all(1500 <= one <= 2500 and one.is_integer() for one in numbers)
 
 
+def named_number(name: str, value: float) -> str:
+    """A value that a plugin has named. A year must be neither rounded nor shown as "2,000"."""
+    could_be_a_year = isinstance(value, int) or "year" in name.lower()
+    if could_be_a_year and math.isfinite(value) and are_years([round(value)]):
+        return f"{value:.0f}"
+    return number(value)
+
+
 def amount(value: float | None, unit: str = "") -> str:
     """A catch or a biomass, rounded, with any unit."""
     return with_unit(number(value), unit)

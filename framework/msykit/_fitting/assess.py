@@ -56,8 +56,8 @@ def assess(
     stock : Stock
         One stock, such as `msykit.read_stocks("catch.csv")["north"]`.
     method : str or Estimator, default=None
-        A method's name, such as "cmsy", or the method as an object. None chooses by the data:
-        usually "calibrated" for a stock with catch, and with no catch "amsy", or else "lbspr".
+        A method's name, as `msykit plugins` lists it, or the method as an object. None takes
+        the one that would lead in a run, among those that the stock's data allow.
     seed : int, default=1
         The seed of the random numbers, 0 or more. The same seed gives the same result.
     priors : component or list of components, default=()

@@ -127,7 +127,7 @@ def test_the_best_rule_has_the_most_catch_of_those_that_are_safe():
 
 @pytest.mark.parametrize(
     ("changes", "words"),
-    [({"traits": {}}, "--species"), ({"traits": {"group": "turtle"}}, "removal limit")],
+    [({"traits": {}}, "species=NAME"), ({"traits": {"group": "turtle"}}, "removal limit")],
 )
 def test_a_stock_that_cannot_be_simulated_says_why(fit, changes, words):
     table = compared(replace(fit, stock=fit.stock.replace(**changes)))
@@ -195,7 +195,7 @@ def test_a_run_tests_a_plugin_beside_ours_and_resumes(tmp_path, monkeypatch):
     first = (out / "rule_tests.csv").read_text()
     table = pd.read_csv(out / "rule_tests.csv").set_index("stock")
     assert table.loc["s0", "rule"].tolist() == ["half", "rb", "constant-catch", "no-fishing"]
-    assert "--species" in table.loc["s1", "detail"]
+    assert "species=NAME" in table.loc["s1", "detail"]
     monkeypatch.setattr(comparing, "compare_rules", None)
     assert not run("half", "rb").faults
     assert (out / "rule_tests.csv").read_text() == first

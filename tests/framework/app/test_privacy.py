@@ -167,7 +167,11 @@ def test_no_address_or_setting_reaches_another_file(app, finished, tmp_path):
     assert app.get(f"{app.root}studies/%2e%2e/").status == 404
     page = app.get(finished).text
     assert setting("methods", "faulty", "hangs") in page
-    assert setting("methods", "faulty", "table") not in page
+    table = setting("methods", "faulty", "table")
+    assert f'<select id="{table}"' in page
+    answers = {table: str(outside), "option.methods.of.faulty.": "yes", "action": "run"}
+    reply = app.post(app.new_study("assess", files={"cod.csv": COD}), answers)
+    assert (reply.status, "The study has no file" in reply.text) == (400, True)
 
 
 def test_an_upload_past_the_limit_is_refused_unread(app):

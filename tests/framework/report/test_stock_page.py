@@ -108,8 +108,8 @@ def test_no_figure_on_the_page_rounds_up_to_the_goal(fits):
         ({"years_of_index": (2010, 2020)}, "calibrated", "biomass in 2010", "The last value"),
         ({"start": None}, "calibrated", "The catches before 1996", "resilience="),
         ({"resilience": None}, "calibrated", "resilience=", "The catches before"),
-        ({"end": None}, "calibrated", "end=(LOW, HIGH)", "An index"),
-        ({"catch": None}, "amsy", "The yearly catches", "end=(LOW, HIGH)"),
+        ({"end": None}, "calibrated", "end=[LOW, HIGH]", "An index"),
+        ({"catch": None}, "amsy", "The yearly catches", "end=[LOW, HIGH]"),
     ],
 )
 def test_what_would_help_depends_on_the_data(stock, changes, method, wanted, unwanted):

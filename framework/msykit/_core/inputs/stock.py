@@ -222,7 +222,7 @@ class Stock:
         - `start`, `mid`, `end`, `anchor`: prior ranges of B/k, or classes such as "about half".
         - `mid_year`, `anchor_year`: the years of `mid` and `anchor`.
         - `first_year`, `last_year`: data outside them are left out.
-        - `q_years`: the first and last of the years that set BSM's prior for catchability.
+        - `q_years`: the first and last of the years that set the prior for catchability.
         - `effort_creep`: the rise in fishing efficiency, in percent a year. The default is 0.
         - `index_type`: "cpue" or "biomass" sets every index's kind, and "none" drops them all.
         - `interpolate`: whether to fill gaps in the catch. The default is False.

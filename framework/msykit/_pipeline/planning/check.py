@@ -145,7 +145,7 @@ def check(
     first_year, last_year : int or None, optional
         Data before the first year, and after the last, are left out.
     q_years : pair of int, or None, optional
-        The first and last of the years that set BSM's prior for catchability.
+        The first and last of the years that set the prior for catchability.
     effort_creep : float, optional
         The rise in fishing efficiency, in percent a year.
     index_type : {"cpue", "biomass", "none"} or None, optional

@@ -204,13 +204,13 @@ def read_stocks(
     mid_year : int or None, optional
         The year of `mid`.
     anchor : range, str or None, optional
-        A prior for B/k in any one year, as a range or a class. AMSY needs one.
+        A prior for B/k in any one year, as a range or a class. An index alone needs one.
     anchor_year : int or None, optional
         The year of `anchor`.
     first_year, last_year : int or None, optional
         Data before the first year, and after the last, are left out.
     q_years : pair of int, or None, optional
-        The first and last of the years that set BSM's prior for catchability.
+        The first and last of the years that set the prior for catchability.
     effort_creep : float, optional
         The rise in fishing efficiency, in percent a year, from -20 to 20. It corrects CPUE.
     index_type : {"cpue", "biomass", "none"} or None, optional

@@ -4,8 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from msykit._core.outputs.verdict import LIKELY, NOT_OVERFISHED, UNKNOWN, UNLIKELY, verdict_for
-from msykit._core.wording import amount, chance, counted, with_unit
-from msykit._report.sections.estimates import named_number
+from msykit._core.wording import amount, chance, counted, named_number, with_unit
 from msykit._storage.tables import Row
 
 _FAR_ABOVE_BMSY = 1.5

@@ -1,6 +1,5 @@
 """A fit's estimates, as the rows of a page's tables."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from msykit._core.outputs.contents import (
     yearly,
 )
 from msykit._core.outputs.fit import Estimate
-from msykit._core.wording import are_years, interval, number, with_limits
+from msykit._core.wording import interval, named_number, number, with_limits
 from msykit._review.checks.index_checks import rmse
 
 _MEANINGS = {
@@ -55,14 +54,6 @@ class IndexRow(NamedTuple):
     estimated_sd: str
     whole_sd: str
     rmse: str
-
-
-def named_number(name: str, value: float) -> str:
-    """A value that a plugin has named. A year must be neither rounded nor shown as "2,000"."""
-    could_be_a_year = isinstance(value, int) or "year" in name.lower()
-    if could_be_a_year and math.isfinite(value) and are_years([round(value)]):
-        return f"{value:.0f}"
-    return number(value)
 
 
 def _row(words: str, estimate: Estimate, unit: str = "") -> EstimateRow:

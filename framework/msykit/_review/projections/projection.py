@@ -40,7 +40,7 @@ def project(
     """A copy of the assessment with the tables "kobe2" and "advice".
 
     It carries each draw forward at constant levels of catch or of F. A method with no absolute
-    scale, such as AMSY, is projected by F alone.
+    scale, as from an index alone, is projected by F alone.
 
     Parameters
     ----------
