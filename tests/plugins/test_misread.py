@@ -204,3 +204,20 @@ def test_the_page_says_that_the_chance_of_overfishing_is_a_weak_guide(run):
     assert "The chance of overfishing is a weak guide. Of 39 assessed stocks" in page
     assert "The chance of overfishing is only a weak guide" in beside_the_advice(results)[1]
     assert "absolute biomass" not in words_on(results.out / "stocks/base/stock.html")
+
+
+def test_a_range_that_allows_any_state_leaves_a_late_index_in_doubt(run):
+    lead = run("late-index", settings={"anchor": (0.01, 0.99), "anchor_year": 1999}).lead
+    assert lead["verdict"] != "not overfished"
+    assert "before the index begins" in lead["message"]
+
+
+@pytest.mark.parametrize(
+    ("later", "interim", "unused"),
+    [(1, [3000], "3,000"), (2, [900, 3000], "3,000"), (2, [900], "")],
+)
+def test_an_interim_catch_that_the_advice_leaves_out_is_named(stock, later, interim, unused):
+    fit = msykit.assess(stock.replace(interim_catch=interim))
+    advised = msykit.advise(fit, manage_from=stock.span[1] + later)
+    detail = advised.tables["advice"]["detail"].item()
+    assert (f"does not allow for your interim catch of {unused}" in detail) == bool(unused)

@@ -39,7 +39,21 @@ def apply(
         return _from_data(rule, stock, registry, wanted)
     if fit is None:
         raise UnsuitableDataError("No method gave a result for this stock, and the rule needs one.")
-    return _from_fit(rule, fit, registry, wanted)
+    return _with_unused_interim(_from_fit(rule, fit, registry, wanted), stock)
+
+
+def _with_unused_interim(advice: Advice, stock: Stock) -> Advice:
+    """Say so if catches were given for the year of the advice, or for later ones."""
+    year = advice.year or stock.span[1] + 1
+    unused = stock.info.interim_catch[year - stock.span[1] - 1 :]
+    if not unused:
+        return advice
+    catches = joined([amount(catch, stock.catch_unit) for catch in unused])
+    text = (
+        f"This advice is for {year}, so it does not allow for your interim catch of {catches}. "
+        "If that will be caught, ask for advice for a later year."
+    )
+    return replace(advice, caveats=[*advice.caveats, text])
 
 
 def _from_data(rule: Rule, stock: Stock, registry: Registry, wanted: int) -> Advice:

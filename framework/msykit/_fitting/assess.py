@@ -13,6 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from msykit._contract.components import Estimator, Problem
 from msykit._core.errors import FitError, InputError, MsykitError, UnsuitableDataError
+from msykit._core.inputs.info import StockInfo
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import Assessment, changed
 from msykit._core.outputs.contents import data_of
@@ -101,6 +102,7 @@ def assess(
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
     registry = registry_with(plugins)
+    _refuse_settings_of_the_stock(settings, registry, method)
     settings |= {
         "curve": curve,
         "summarizer": summarizer,
@@ -116,6 +118,20 @@ def assess(
         with suppress(UnsuitableDataError):
             return assess_with(stock, build_method(registry, name, **settings), seed)
     return assess_with(stock, build_method(registry, last, **settings), seed)
+
+
+def _refuse_settings_of_the_stock(
+    settings: dict[str, Any], registry: Registry, method: Any
+) -> None:
+    """A message may name one, and the user then tries it in the call that gave the message."""
+    kinds = list(registry.classes(Estimator).values())
+    kinds += [type(one) for one in as_list(method) if isinstance(one, Estimator)]
+    for name in sorted(settings.keys() & StockInfo.model_fields.keys()):
+        if not any(name in kind.model_fields for kind in kinds):
+            raise InputError(
+                f"`{name}` is a setting of the stock, and not of a method. "
+                f"Give it to read_stocks or Stock, or use stock.replace({name}=...)."
+            )
 
 
 def _only_one(method: Any) -> str | Estimator:

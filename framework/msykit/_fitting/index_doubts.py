@@ -22,6 +22,16 @@ _REBUILT = 0.4
 _SHARP_FALL, _VALUES_BEFORE, _CLEAR_SCORE = 0.5, 5, 2.5
 # The error of an index that is too short to show its own.
 _USUAL_SD, _FEWEST_FOR_AN_SD = 0.3, 8
+# Of B/k. The widest of the usual ranges is 0.4.
+_WIDEST_RANGE = 0.6
+
+
+def _years_of_telling_ranges(fit: Assessment) -> set[int]:
+    """A range that allows nearly any state gives no level."""
+    info = fit.stock.info
+    given = {fit.stock.span[1]: info.end, info.mid_year: info.mid, info.anchor_year: info.anchor}
+    vague = {year for year, ends in given.items() if ends and ends[1] - ends[0] > _WIDEST_RANGE}
+    return set(years_of_ranges(fit)) - vague
 
 
 def on_late_start(fit: Assessment) -> Iterator[Doubt]:
@@ -30,7 +40,7 @@ def on_late_start(fit: Assessment) -> Iterator[Doubt]:
     longest = min(_latest(fit), key=lambda index: index.years[0])
     began = _start_of_record(longest, stock.indices)
     # A range from the user gives the level that the index cannot.
-    if not len(stock.years) or any(year >= began for year in years_of_ranges(fit)):
+    if not len(stock.years) or any(year >= began for year in _years_of_telling_ranges(fit)):
         return
     # Each year's mean with its two neighbours.
     smooth = np.convolve(stock.catch, np.ones(3) / 3, "valid")

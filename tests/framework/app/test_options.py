@@ -146,6 +146,8 @@ def test_answers_of_each_kind_reach_the_pipeline(draft):
     [
         (key_of("stock", "cod", "effort_creep"), "40", "less than or equal to 20"),
         (key_of("stock", "cod", "previous_advice"), "-5", "greater than or equal to 0"),
+        (key_of("stock", "cod", "interim_catch"), "900 950", "semicolon"),
+        ("option.checks.catch", "500,800", "semicolon"),
         ("option.checks.probability", "60", "less than 1"),
         ("option.checks.catch", "100", "Years to project"),
     ],

@@ -196,3 +196,8 @@ def test_only_the_command_line_spells_a_flag():
             if isinstance(text, str) and re.search(r"(?<![\w-])--(?!help|nthreads)[a-z]", text):
                 spelt.append(f"{path.name}, line {node.lineno}")
     assert spelt == []
+
+
+def test_an_argument_that_is_tried_in_the_wrong_call_is_sent_to_the_right_one(stock):
+    with pytest.raises(msykit.InputError, match=r"Give it to read_stocks.*replace\(species="):
+        msykit.assess(stock, "cmsy", species="Gadus morhua")

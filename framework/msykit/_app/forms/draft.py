@@ -259,7 +259,8 @@ class Draft(ABC):
         if not sheets:
             return files[0].control.key if files else FILES
         with_menus = {column.name for column in sheets[0].columns if column.control}
-        for header in (*as_list(fix.value), cell.column):
+        headers = [header for header in as_list(fix.value) if header not in sheets[0].chosen]
+        for header in (*(headers or as_list(fix.value)), cell.column):
             if header in with_menus:
                 return sheets[0].key_for(header)
         return sheets[0].key

@@ -1,5 +1,6 @@
 """The controls of the declared options, and the values that their answers give."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +10,11 @@ from msykit._app.forms.typed import typed_amount, typed_number, typed_whole_numb
 from msykit._core.errors import InputError
 from msykit._core.options.catalogue import OF_READING, OPTIONS
 from msykit._core.options.declaring import Declared
+from msykit._core.remarks import placed
 
+# A space, or a comma before three digits, could part two numbers or mark thousands.
+_ONE_NUMBER = re.compile(r"-?\d*(\.\d+|,\d\d?)?")
+_SEVERAL_NUMBERS = "Write it as 900; 950.5, with a semicolon between numbers and no space in one."
 _LABELLED = [one for one in OPTIONS if one.input.label]
 # The options by the part of the form that has them.
 ON_READING = [
@@ -58,7 +63,10 @@ class Field:
                 raise InputError(f"Give both the lowest and the highest {option.name}, or neither.")
             return tuple(map(self._typed, texts))
         if option.kind == "several":
-            return [self._typed(item.strip()) for item in texts[0].split(";") if item.strip()]
+            items = [item.strip() for item in texts[0].split(";") if item.strip()]
+            if option.value_type is not str and not all(map(_ONE_NUMBER.fullmatch, items)):
+                raise InputError(_SEVERAL_NUMBERS)
+            return list(map(self._typed, items))
         return option.kind == "box" or self._typed(texts[0])
 
     def _typed(self, text: str) -> Any:
@@ -77,8 +85,12 @@ def answered(fields: Sequence[Field], answers: Answers, messages: Messages) -> d
     """The values as keys of a pipeline, each in its table. A fault stands beside its control."""
     keys: dict[str, Any] = {}
     for field in fields:
-        with messages.stopping_at(field.controls[0].key):
+        try:
             if (value := field.value(answers)) is not None:
                 field.option.check(value)
                 field.option.put(keys, value)
+        except InputError as error:
+            # The top of the page repeats it, far from its control.
+            text = placed(f"“{field.option.input.label}”", str(error))
+            messages.stop(field.controls[0].key, text)
     return keys

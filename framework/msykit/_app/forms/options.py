@@ -70,7 +70,9 @@ class Options:
         keys = answered(fields, self._answers, self._messages)
         for one in fields:
             if one.option.name in keys.get("projection", ()) and "years" not in keys["projection"]:
-                self._messages.stop(one.key, f"It needs {Option('years')}, so give that too.")
+                self._messages.stop(
+                    one.key, f"“{one.option.input.label}” needs {Option('years')} too."
+                )
         return keys
 
     def add_group(self, name: str, title: str, help: str, *controls: Control) -> Group:

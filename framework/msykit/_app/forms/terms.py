@@ -14,7 +14,7 @@ from msykit._core.wording import joined
 _MORE = "under “More options”"
 _FILES = kinds.OF_SPECIES | kinds.OF_STOCKS
 _OTHERS = {
-    "msykit traits": "“Change answers”",
+    "msykit traits": "the app's button “Change answers”",
     "msykit screen": "“Screen species”",
     "lookup": f"“{labels.LOOKUP}” {_MORE}",
 }
@@ -77,5 +77,5 @@ def _labelled(option: Option) -> str:
     if is_under_more_options(declared):
         words += f" {_MORE}"
     if option.key:
-        return f"{words} ({option.key} = {value or '…'})"
+        return f"{words} with “{option.key} = {value or '…'}”"
     return words if value in (None, True) else f"{words} ({value})"

@@ -210,7 +210,11 @@ class StockInfo(Settings):
     ).field()
     q_years: Annotated[tuple[int, int], BeforeValidator(_ends)] | None = None
     effort_creep: float = Input(
-        "The yearly rise in fishing efficiency, in %.", "PERCENT", label="Effort creep"
+        "The yearly rise in fishing efficiency, in %.",
+        "PERCENT",
+        label="Effort creep",
+        hint="The percent by which the fleet gets better at catching each year. "
+        "It is taken out of the index. A value below 0 means that the fleet gets worse.",
     ).field(0.0, ge=-20, le=20)
     index_type: IndexType | None = Input(
         "Kind of index: cpue, biomass or none.",

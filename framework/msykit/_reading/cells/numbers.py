@@ -145,7 +145,8 @@ def parse_number(cell: Cell, mark: str | None) -> float | None:
             raise InputError(
                 "'{cell}' could be {as_decimal} or {as_thousands}, "
                 "and the rest of the file does not settle which. "
-                "Remove thousands separators, or give the decimal mark with {fix}.",
+                "Remove thousands separators, or say whether the decimal mark is '.' or ',' "
+                "with {fix}.",
                 code="ambiguous-number",
                 fix=Option("decimal"),
                 cell=cell,

@@ -2,7 +2,7 @@
 
 from msykit._core.errors import InputError
 from msykit._core.remarks import Option, Remark
-from msykit._reading.tables.headers import GEARS, Role, Sureness
+from msykit._reading.tables.headers import GEARS, Role
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.parts.adding import Claim
 from msykit._reading.tables.roles import catch, indices, keys, words
@@ -41,14 +41,7 @@ def nothing_vanishes(layout: Layout) -> Layout:
             why = "Nothing shows that it is the catch or an index."
         elif column.role in (Role.CATCH, Role.TOTAL_CATCH, Role.TOTAL, Role.INDEX, Role.UNKNOWN):
             why = "Other columns give the series."
-        reason = column.reason
-        if (
-            column.sureness is Sureness.KNOWN
-            and column.role is not Role.UNKNOWN
-            and not column.by_user
-        ):
-            reason = f"Its header marks it as “{column.role}”."
-        layout = layout.decide([column], f"{reason} {why}")
+        layout = layout.decide([column], f"{column.reason} {why}")
     text = Remark(
         "columns not used: {unused}. To use one, give its role with {fix}.",
         code="unused-columns",

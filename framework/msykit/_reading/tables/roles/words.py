@@ -36,6 +36,9 @@ def headers_say_what_columns_hold(layout: Layout) -> Layout:
         reason = _SAYS_SO[meaning.sureness]
         if meaning.role is Role.UNKNOWN:
             reason = "Its header is not one that msykit knows."
+        elif meaning.sureness is Sureness.KNOWN and meaning.role not in (Role.YEAR, Role.STOCK):
+            # Beside "not used", the plainer reason would say that the header asks for that.
+            reason = f"Its header marks it as “{meaning.role}”."
         title = text
         if text in seen:
             title = name
