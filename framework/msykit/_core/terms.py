@@ -7,10 +7,12 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
     from msykit._core.remarks import Option
+
+T = TypeVar("T")
 
 
 class Terms:
@@ -67,8 +69,33 @@ def current_terms() -> Terms:
     """Those that a front end has chosen, or else those of the language that calls us."""
     if chosen := _CHOSEN.get():
         return chosen
-    # R's reticulate loads this module into its Python.
-    return _TermsOfR() if "rpycall" in sys.modules else Terms()
+    return _TermsOfR() if _is_in_r() else Terms()
+
+
+def _is_in_r() -> bool:
+    """R's reticulate loads this module into its Python."""
+    return "rpycall" in sys.modules
+
+
+def readable_in_r(kind: type[T]) -> type[T]:
+    """Hand R plain text from a class's attributes. Older reticulate converts no subclass of str."""
+
+    def get(self: Any, name: str) -> Any:
+        value = object.__getattribute__(self, name)
+        # Only a call that comes straight from R has no frame of Python's above it.
+        return value if sys._getframe().f_back else _plain(value)
+
+    if _is_in_r():
+        kind.__getattribute__ = get  # type: ignore[method-assign]
+    return kind
+
+
+def _plain(value: Any) -> Any:
+    if type(value) in (list, tuple):
+        return type(value)(map(_plain, value))
+    if type(value) is dict:
+        return {key: _plain(item) for key, item in value.items()}
+    return str(value) if isinstance(value, str) else value
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from msykit._core.errors import InputError
 from msykit._core.options.run import Execution, Output
 from msykit._core.settings import Settings
+from msykit._core.terms import readable_in_r
 from msykit._pipeline import advice, rule_tests
 from msykit._pipeline.backends import Progress, workers_starting
 from msykit._pipeline.fits import fit_all
@@ -41,6 +42,7 @@ S = TypeVar("S", bound=Settings)
 _MOST_REASONS = 10
 
 
+@readable_in_r
 @dataclass
 class Results:
     """What a run did.

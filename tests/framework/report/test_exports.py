@@ -92,6 +92,9 @@ def test_the_page_on_r_runs(tmp_path):
     blocks = re.findall(r"(?ms)^```r\n(.*?)^```", (ROOT / "docs/from-r.md").read_text("utf-8"))
     ending = "stopifnot(is.data.frame(results), nrow(results) == 2, is.numeric(status$estimate))\n"
     ending += "stopifnot(nrow(advised) == 2, advised$advice > 0, advice > 0, nchar(verdict) > 0)\n"
+    ending += "notes <- msykit$read_stocks(transform(catches, effort = 1))$notes\n"
+    ending += 'stopifnot(is.character(notes), any(grepl("columns = list", notes)))\n'
+    ending += "stopifnot(all(vapply(c(fit$notes, fit$caveats), is.character, TRUE)))\n"
     (tmp_path / "page.R").write_text("".join(blocks) + ending)
     done = subprocess.run(
         ["Rscript", "page.R"],

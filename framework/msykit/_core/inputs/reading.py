@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from msykit._core.remarks import Cell, Remark, placed
+from msykit._core.terms import readable_in_r
 
 _MOST_LISTED = 8
 UNUSED = "not-used"
@@ -35,6 +36,7 @@ class ColumnUse(NamedTuple):
     fate: str
 
 
+@readable_in_r
 @dataclass
 class Reading:
     """How one table was read.

@@ -23,6 +23,7 @@ from msykit._core.inputs.series import (
 )
 from msykit._core.inputs.traits import TRAITS
 from msykit._core.remarks import Option, placed
+from msykit._core.terms import readable_in_r
 
 # Recent catch is the mean of this many years.
 RECENT_YEARS = 3
@@ -191,6 +192,7 @@ class Index:
         return f"Index({self.name!r}, {name_years(self.years)})"
 
 
+@readable_in_r
 class Stock:
     """Everything that an assessment of one stock starts from. It is checked when it is made.
 

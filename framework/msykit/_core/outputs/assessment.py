@@ -22,6 +22,7 @@ from msykit._core.outputs.labelled import DatasetField
 from msykit._core.outputs.prior import Prior
 from msykit._core.outputs.quantity import Quantity
 from msykit._core.outputs.verdict import Doubt, verdict_for
+from msykit._core.terms import readable_in_r
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +34,7 @@ STATUS = ("b_bmsy", "f_fmsy")
 BOUNDS = ["estimate", "low", "high"]
 
 
+@readable_in_r
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment:
     """Estimates, yearly status and draws, with all that is needed to judge and repeat them.

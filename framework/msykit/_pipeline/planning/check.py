@@ -13,6 +13,7 @@ from msykit._core.errors import InputError
 from msykit._core.inputs.frames import Frame, Given
 from msykit._core.inputs.reading import Reading
 from msykit._core.options.files import Labels, Unit
+from msykit._core.terms import readable_in_r
 from msykit._fitting.registry import Choice
 from msykit._pipeline.planning.plan import Plan
 from msykit._pipeline.planning.schema import Pipeline
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@readable_in_r
 @dataclass(frozen=True)
 class Checked:
     """The `readings` of the tables, and a row for each stock or species as it was read.

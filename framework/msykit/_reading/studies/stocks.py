@@ -13,11 +13,13 @@ from msykit._core.inputs.reading import Reading, listed
 from msykit._core.inputs.stock import Stock
 from msykit._core.options.files import DataFiles, Labels, Unit
 from msykit._core.remarks import Option, Remark, placed, sentences
+from msykit._core.terms import readable_in_r
 from msykit._core.wording import counted
 from msykit._reading.studies.study import Study
 from msykit._reading.tables.headers import Role
 
 
+@readable_in_r
 class Stocks(Mapping[str, Stock]):
     """The sound stocks by name. Asking for a faulty one raises its error; `errors` has them all.
 
