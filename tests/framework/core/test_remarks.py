@@ -143,6 +143,12 @@ def test_a_readers_refusal_has_its_code_place_and_fix(tmp_path):
     assert (remark.place.file, remark.place.row, remark.place.column) == (str(path), 2, "catch")
 
 
+def test_a_text_that_is_added_to_a_place_is_about_it():
+    remark = Cell("book.xlsx", "Catch").at(4) + " has no year."
+    assert remark == "book.xlsx, sheet 'Catch', row 4 has no year."
+    assert (remark.place.sheet, remark.place.row) == ("Catch", 4)
+
+
 def test_a_saved_fit_is_worded_for_whoever_opens_it(fits, tmp_path):
     replace(fits["cmsy"], warnings=(several(), "Plain, with --sum.")).save(tmp_path / "fit.nc")
     with using_terms(Flags()):
