@@ -68,6 +68,14 @@ def test_a_page_can_leave_out_the_record_of_a_rule(fits, tmp_path, saved):
             assert ("33 assessed stocks" in detail) == with_records
 
 
+@pytest.mark.parametrize("with_records", [True, False])
+def test_a_projection_that_has_no_record_keeps_its_reason(stock, with_records):
+    fit = msykit.project(msykit.assess(stock.replace(species="Caretta caretta")), 3)
+    rules = projection_in_words(fit, with_records=with_records)["rules"]
+    assert len(rules) == 2
+    assert all(detail.startswith("No catch is advised for a turtle.") for _, detail in rules)
+
+
 def test_the_record_is_left_out_of_an_old_file_too():
     fit = msykit.load(STORED / "version-2.nc")
     own = list(fit.tables["advice"]["detail"])

@@ -10,7 +10,7 @@ import numpy as np
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.compatibility import before_the_record
 from msykit._core.outputs.contents import recommended_catch
-from msykit._core.remarks import Remark, code_of, sentences
+from msykit._core.remarks import Remark, code_of, parts_of, sentences
 from msykit._core.wording import amount, chance, exact_amount, number
 from msykit._review.projections.outlook import Goal
 from msykit._review.projections.projected_advice import (
@@ -136,7 +136,7 @@ def _rule(fit: Assessment, row: dict[str, Any], with_record: bool) -> tuple[str,
 def _without_record(detail: str) -> str:
     if not isinstance(detail, Remark):
         return before_the_record(detail)
-    return sentences(part for part in detail.values.values() if code_of(part) != RECORD_OF_RULE)
+    return sentences(part for part in parts_of(detail) if code_of(part) != RECORD_OF_RULE)
 
 
 def _shown(fit: Assessment, row: dict[str, Any], held: str) -> float:
