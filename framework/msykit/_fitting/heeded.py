@@ -9,7 +9,7 @@ from typing import Any
 from msykit._contract.components import Problem
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.fit import Fit
-from msykit._core.outputs.prior import Prior
+from msykit._core.outputs.prior import Prior, range_for
 from msykit._core.remarks import Option, Remark
 from msykit._fitting.method import Method
 
@@ -68,13 +68,13 @@ def unheeded_ranges(method: Method, problem: Problem, fit: Fit) -> Iterator[str]
 
     One that drops a range in `prepare` says so itself.
     """
-    draws, info, (first, last) = fit.draws, problem.stock.info, problem.stock.span
+    draws, info, span = fit.draws, problem.stock.info, problem.stock.span
     if draws is None:
         return
-    for name, year in (("mid", info.mid_year), ("anchor", info.anchor_year), ("end", last)):
+    for name, year in (("mid", info.mid_year), ("anchor", info.anchor_year), ("end", span[1])):
         if year is None or not getattr(info, name) or year not in draws.years:
             continue
-        serves_as = {name, "anchor", {first: "start", last: "end"}.get(year, "mid")}
+        serves_as = {name, "anchor", range_for(year, span)}
         taken = serves_as.intersection(method.estimator.quantities)
         # A method with filters may also impose a range in its own way, which its draws then show.
         low, high = getattr(info, name)

@@ -231,6 +231,18 @@ def test_the_id_files_of_the_scripts(read, header, row, expected):
     assert not stock.warnings
 
 
+@pytest.mark.parametrize(
+    ("year", "start", "end"), [(2001, None, (0.1, 0.3)), (2020, (0.7, 0.9), None)]
+)
+def test_an_anchor_replaces_the_id_files_range_for_its_own_year(tmp_path, year, start, end):
+    catches, ids = tmp_path / "catch.csv", tmp_path / "id.csv"
+    rows = "".join(f"cod,{2001 + n},{100 + 7 * n}\n" for n in range(20))
+    catches.write_text(f"stock,year,catch\n{rows}")
+    ids.write_text("Stock,stb.low,stb.hi,endb.low,endb.hi\ncod,0.7,0.9,0.1,0.3\n")
+    info = msykit.read_stocks(catches, ids, anchor=(0.4, 0.5), anchor_year=year)["cod"].info
+    assert (info.start, info.end, info.anchor) == (start, end, (0.4, 0.5))
+
+
 def test_traits_go_through_the_same_reader(tmp_path):
     (tmp_path / "traits.csv").write_bytes(
         "Traits\nSpecies;Loo (cm);K\nAus bus;1.234,5;0,2\n".encode("utf-16")

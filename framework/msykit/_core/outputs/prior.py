@@ -9,6 +9,12 @@ from msykit._core.errors import InputError
 DEPLETION_PRIORS = ("start", "mid", "end", "anchor")
 
 
+def range_for(year: int, span: tuple[int, int]) -> str:
+    """Whether a range of depletion in this year serves as "start", "mid" or "end"."""
+    first, last = span
+    return {first: "start", last: "end"}.get(year, "mid")
+
+
 @dataclass(frozen=True)
 class Prior:
     """A range, a lognormal when `median` and `log_sd` are set, or a Beta when its `shapes` are.

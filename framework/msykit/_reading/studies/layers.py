@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from msykit._core.outputs.prior import range_for
+
 Layers = Sequence[Mapping[str, Any]]
 
 _GIVE_R = ("resilience", "r")
@@ -29,7 +31,7 @@ def displaced(layers: Layers, span: tuple[int, int]) -> dict[str, None]:
     year = info["anchor_year"]
     if not span[0] <= year <= span[1]:
         return {}
-    rival = {span[0]: "start", span[1]: "end"}.get(year, "mid")
+    rival = range_for(year, span)
     if not info.get(rival):
         return {}
     anchor_layer = _last_layer_with("anchor", layers)
