@@ -89,7 +89,7 @@ class Options:
         others = {name: step for name, step in steps.items() if providers[step] != own}
         return {base: dict(self._registry.classes(base)) for base in HOOKS} | {Step: dict(others)}
 
-    @property
+    @cached_property
     def may_take_files(self) -> bool:
         components = chain.from_iterable(map(dict.values, self._of_plugins.values()))
         return any(any(map(names_a_file, one.model_fields.values())) for one in components)

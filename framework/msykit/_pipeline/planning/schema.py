@@ -214,8 +214,9 @@ class Pipeline(RunOptions):
         `files` has those of other components, by the text that stands for each in their settings.
         """
         values = self.model_dump(exclude_unset=True, exclude_none=True, exclude={"step"})
-        for key in values.keys() & {"settings", "stock", "scenario", "rules"} if files else ():
-            values[key] = _with_paths(values[key], files)
+        if files:
+            for key in values.keys() & {"settings", "stock", "scenario", "rules"}:
+                values[key] = _with_paths(values[key], files)
         values = map_paths({"output": {}} | values, self._locate)
         values["output"].setdefault("dir", self._locate(self.output.dir))
         values = {"format_version": FORMAT_VERSION, **values, "step": self.step}

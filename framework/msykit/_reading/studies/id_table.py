@@ -134,7 +134,7 @@ class IdTable:
             name = as_text(row[stock_column])
             where = self._table.where(number, stock_column)
             if not name:
-                entries[f"(row {number})"] = Entry(faults={"stock": (where + " names no stock.")})
+                entries[f"(row {number})"] = Entry(faults={"stock": where + " names no stock."})
             elif name in entries:
                 entries[name].faults["stock"] = placed(
                     where,

@@ -20,9 +20,10 @@ _TRAITS = {"linf": "growth", "mk": "mortality", "l50": "maturity"}
 
 def what_would_help(fit: Assessment) -> list[str]:
     """The few things that matter most, in order. The method would use each of them."""
-    heeded = heeded_by_old_fit(fit.method, fit.priors)
     if "heeds" in data_of(fit).attrs:
         heeded = set(data_of(fit).attrs["heeds"].split())
+    else:
+        heeded = heeded_by_old_fit(fit.method, fit.priors)
     gaps = _gaps_with_lengths if is_from_lengths(fit) else _gaps
     return list(islice(gaps(fit, heeded), _MOST_SHOWN))
 

@@ -244,16 +244,14 @@ class RowSum:
             if labels.is_of_parts(column, self._rows):
                 continue
             values = listed(labels.values_of(column, self._rows))
-            yield (
-                Remark(
-                    "catch was added up over '{column}', which has {values}. "
-                    "If these are parts of one catch, confirm it with {fix}. {ways_to_part}",
-                    code="added-over-unknown",
-                    fix=Option("columns", column.name, "fleet"),
-                    column=column.name,
-                    values=values,
-                    ways_to_part=labels.ways_to_part(self._layout, column, self._rows),
-                )
+            yield Remark(
+                "catch was added up over '{column}', which has {values}. "
+                "If these are parts of one catch, confirm it with {fix}. {ways_to_part}",
+                code="added-over-unknown",
+                fix=Option("columns", column.name, "fleet"),
+                column=column.name,
+                values=values,
+                ways_to_part=labels.ways_to_part(self._layout, column, self._rows),
             )
         parts = [self._addition.parts[place] for place in self._addition.added]
         are_seasons = not self._labels and parts[0].claim is Claim.PERIOD
