@@ -21,7 +21,7 @@ from msykit._contract.rule import Observations, Rule
 from msykit._contract.windows import DepletionWindow
 from msykit._core.inputs.groups import group_of
 from msykit._core.inputs.info import RESILIENCE, nearest_resilience
-from msykit._core.inputs.named_columns import NamedColumns
+from msykit._core.inputs.named_columns import ChosenRows, NamedColumns
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock, column_key
 from msykit._core.inputs.traits import TRAITS, Column
@@ -35,6 +35,7 @@ from msykit._core.wording import chance, joined, number
 from msykit._engines.dynamics import CatchDynamics
 from msykit._engines.montecarlo import MonteCarloFilter, Noise
 from msykit._engines.sampler import Posterior, sample_posterior
+from msykit._reading.studies.by_column import read_columns
 from msykit._reading.studies.records import read_records
 from msykit._reading.studies.traits_table import read_traits
 
@@ -46,6 +47,7 @@ __all__ = [
     "Array",
     "CatchDynamics",
     "Cell",
+    "ChosenRows",
     "Column",
     "Component",
     "Curve",
@@ -90,6 +92,7 @@ __all__ = [
     "nearest_resilience",
     "number",
     "placed",
+    "read_columns",
     "read_records",
     "read_traits",
     "rule_tester",

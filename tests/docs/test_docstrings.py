@@ -17,12 +17,24 @@ from msykit._core.inputs.simulate import Simulation
 from msykit._engines.montecarlo import Survivors
 from msykit._pipeline.planning.check import Checked
 from msykit._pipeline.run import Results
+from msykit._reading.studies.by_column import ColumnTable
 from msykit._reading.studies.records import Record, Records
 from msykit._reading.studies.stocks import Stocks
 
 MODULES = ["msykit", "msykit.plugin", "msykit.plots", "msykit.testing", "msykit_lifehistory"]
 # Users are handed these, and never make them. So they are in no `__all__`.
-RETURNED = [Checked, ColumnUse, Reading, Record, Records, Results, Simulation, Stocks, Survivors]
+RETURNED = [
+    ColumnTable,
+    Checked,
+    ColumnUse,
+    Reading,
+    Record,
+    Records,
+    Results,
+    Simulation,
+    Stocks,
+    Survivors,
+]
 
 
 def sections(doc):

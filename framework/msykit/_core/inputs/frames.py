@@ -67,7 +67,7 @@ def rows_of(table: Any) -> list[list[str | float]]:
         table = table.reset_index(names)
     values = table.astype(object).where(table.notna(), "").to_numpy().tolist()
     header: list[str | float] = [_header(name) for name in table.columns]
-    rows = [list(map(_cell, row)) for row in values]
+    rows = [list(map(plain_cell, row)) for row in values]
     return [header, *rows]
 
 
@@ -88,12 +88,12 @@ def _has_years_only_in_its_index(table: Any) -> bool:
 def _header(name: Any) -> str:
     """A column's name as text. The levels of a MultiIndex are joined."""
     if not isinstance(name, tuple):
-        return _as_text(_cell(name))
-    levels = [_as_text(_cell(level)) for level in name]
+        return _as_text(plain_cell(name))
+    levels = [_as_text(plain_cell(level)) for level in name]
     return " ".join(level for level in levels if level)
 
 
-def _cell(value: Any) -> str | float:
+def plain_cell(value: Any) -> str | float:
     if not isinstance(value, Real) or isinstance(value, bool):
         return str(value)
     if value == _MISSING_IN_R:

@@ -1,6 +1,8 @@
 """Sizes past which input is refused. Each is far above real use."""
 
 MAX_FILE_BYTES = 100_000_000
+# A text file that is read column by column, as observers' records are.
+MAX_LARGE_FILE_BYTES = 1_000_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_CELLS = 10_000_000
 MAX_ROWS = 2_500_000

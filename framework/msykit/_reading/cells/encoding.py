@@ -21,8 +21,7 @@ _PUNCTUATION = "–—’‘“”°µ±²³€£\xa0…•×∞"
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     """The text, and the name of its code page if that had to be guessed."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if stated := marked or encoding or _unmarked_utf16(data):
+    if stated := stated_encoding(data, encoding):
         try:
             return data.decode(stated), None
         except (UnicodeError, LookupError):
@@ -35,6 +34,12 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
             return text, "UTF-8 with a few bytes lost"
         page = _guess_page(data)
         return data.decode(page, errors="replace"), page
+
+
+def stated_encoding(data: bytes, encoding: str | None) -> str | None:
+    """The encoding that a file's first bytes show, or else the user's."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    return marked or encoding or _unmarked_utf16(data)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

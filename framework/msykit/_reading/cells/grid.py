@@ -34,7 +34,7 @@ class Percent(float):
 
 # The first bytes of an xlsx or ods file, and of an xls file.
 _ZIP = b"PK\x03\x04"
-_OLE = b"\xd0\xcf\x11\xe0"
+WORKBOOK_MARKS = (_ZIP, b"\xd0\xcf\x11\xe0")
 _WORKBOOK_SECONDS = 180
 _MOST_SHARED = 200_000
 _DELIMITERS = ",;\t|"
@@ -74,13 +74,13 @@ def read_grids(path: Path | Frame, score: Callable[[Row], int], encoding: str | 
     """Every sheet of a file. `score` rates a row as a header, which decides the delimiter."""
     try:
         if isinstance(path, Frame):
-            grid = _text_grid(path, path.content, score, "utf-8")
+            grid = text_grid(path, path.content, score, "utf-8")
             # Its header is not one of a data frame's rows.
             return [replace(grid, rows=[(number - 1, row) for number, row in grid.rows])]
         data = read_bytes(path)
-        if data.startswith((_ZIP, _OLE)):
+        if data.startswith(WORKBOOK_MARKS):
             return _sheets(path, data)
-        return [_text_grid(path, data, score, encoding)]
+        return [text_grid(path, data, score, encoding)]
     except InputError as error:
         raise unreadable(place_of(path), str(error)) from None
 
@@ -103,7 +103,7 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def _text_grid(
+def text_grid(
     path: Path | Frame, data: bytes, score: Callable[[Row], int], encoding: str | None
 ) -> Grid:
     """A text file's grid, split at the delimiter that gives the best header."""
@@ -144,12 +144,12 @@ def _split(text: str, delimiter: str) -> list[tuple[int, Row]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     rows: list[tuple[int, Row]] = []
     line = 1
-    trimmed = _Trimmed()
+    texts = _Trimmed()
     try:
         for cells in reader:
             if reader.line_num > line and _swallowed_rows(cells, delimiter):
                 raise csv.Error
-            rows.append((line, [trimmed[cell] for cell in cells]))
+            rows.append((line, [texts[cell] for cell in cells]))
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(f"row {line} opens a quotation mark that is not closed.") from None
@@ -199,7 +199,7 @@ def _sheets(path: Path, data: bytes) -> list[Grid]:
         check_size(sheets)
     grids = []
     for name, (values, merged) in sheets.items():
-        rows = [(number, list(map(_cell, row))) for number, row in enumerate(values, 1)]
+        rows = [(number, list(map(trimmed, row))) for number, row in enumerate(values, 1)]
         grids.append(Grid(remarks.Cell(path, name), rows, sheet=name, merged=merged))
     return grids
 
@@ -219,7 +219,7 @@ def _check_archive(data: bytes) -> None:
             check_size(last_row * last_column)
 
 
-def _cell(value: Cell | list[float]) -> Cell:
+def trimmed(value: Cell | list[float]) -> Cell:
     if isinstance(value, list):
         return Percent(value[0])
     if isinstance(value, str):
@@ -229,5 +229,5 @@ def _cell(value: Cell | list[float]) -> Cell:
 
 def frame_grid(frame: Any, place: str) -> Grid:
     """A DataFrame as a grid, whose rows count from 1."""
-    rows: list[Row] = [list(map(_cell, row)) for row in rows_of(frame)]
+    rows: list[Row] = [list(map(trimmed, row)) for row in rows_of(frame)]
     return Grid(remarks.Cell(place), list(enumerate(rows)))

@@ -202,7 +202,7 @@ class IdTable:
         if column is None or is_missing(row[column]):
             return None
         if name in columns.YEARS:
-            return table.year(number, row, column), column
+            return table.year(number, row[column], column), column
         if name == "previous_advice":
             return table.number(number, row[column], column), column
         text = as_text(row[column])
@@ -248,7 +248,7 @@ class IdTable:
 
     def _end(self, name: str, number: int, row: Row, field: Field) -> float | None:
         if name == "q_years":
-            return self._table.year(number, row, field.place)
+            return self._table.year(number, row[field.place], field.place)
         return field.value(self._table, number, row)
 
 

@@ -18,7 +18,7 @@ from msykit._core.remarks import Cell, Option
 from msykit._reading.cells.grid import as_text, frame_grid
 from msykit._reading.tables import units
 from msykit._reading.tables.choosing import check_user_columns
-from msykit._reading.tables.dialect import Dialect
+from msykit._reading.tables.dialect import Dialect, as_named
 from msykit._reading.tables.fields import Fields, Spec, as_columns
 from msykit._reading.tables.finding import Synonyms, UnknownSheet, is_about_fishing, read_tables
 from msykit._reading.tables.table import Table
@@ -127,8 +127,7 @@ def read_records(
         If the file cannot be read, has no rows or too many, or seems transposed.
     """
     spec = as_columns({**text, **numbers})
-    named = {role: _as_sequence(headers) for role, headers in (columns or {}).items()}
-    stated = Dialect(decimal, encoding, named)
+    stated = Dialect(decimal, encoding, as_named(columns))
     dialect = stated.for_part(part)
     if not is_frame(path):
         synonyms = {name: column.synonyms for name, column in spec.items()}
@@ -179,12 +178,6 @@ def _with_unknown_numbers(
         with_numbers = (row for _, row in rows if any(map(is_number, row)))
         if any(column_key(as_text(cell)) in names for cell in chain.from_iterable(with_numbers)):
             yield place
-
-
-def _as_sequence(headers: str | Sequence[str]) -> Sequence[str]:
-    if isinstance(headers, str):
-        return [headers]
-    return headers
 
 
 def _record_columns(fields: Fields, spec: Spec, can_be_named: bool) -> None:

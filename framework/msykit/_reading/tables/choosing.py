@@ -56,20 +56,33 @@ def _plain(cell: Cell) -> str:
     return " ".join(text.split()).removesuffix(".0").rstrip(".")
 
 
+def chosen_column(table: Table, header: str) -> int | None:
+    """The column by which rows are chosen, if the table has it."""
+    places = table.headed(header)
+    if len(places) > 1:
+        names = listed([table.names[place] for place in places])
+        raise _refusal(Option("only", key=header), table.place + f" has {names}. Name one.")
+    return next(iter(places), None)
+
+
+def chosen_cells(
+    table: Table, header: str, values: Sequence[str], cells: Collection[Cell]
+) -> set[Cell]:
+    """Those of a column's distinct cells that the user wants."""
+    wanted: set[Cell] = set()
+    for value in values:
+        wanted.update(_meant(table, header, value, cells))
+    return wanted
+
+
 def keep_chosen_rows(table: Table) -> None:
     """Keep the rows that have one of the chosen values under each header that the table has."""
     for header, values in table.dialect.only.items():
-        places = table.headed(header)
-        if not places:
+        column = chosen_column(table, header)
+        if column is None:
             continue
-        if len(places) > 1:
-            names = listed([table.names[place] for place in places])
-            raise _refusal(Option("only", key=header), table.place + f" has {names}. Name one.")
-        column = places[0]
         cells = dict.fromkeys(row[column] for _, row in table.rows)
-        wanted: set[Cell] = set()
-        for value in values:
-            wanted.update(_meant(table, header, value, cells))
+        wanted = chosen_cells(table, header, values, cells)
         rows_before = len(table.rows)
         table.rows = [numbered for numbered in table.rows if numbered[1][column] in wanted]
         # A total under the table is of the rows that were left out, too.

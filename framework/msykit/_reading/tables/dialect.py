@@ -7,9 +7,17 @@ from typing import Literal, Self
 Named = Mapping[str, Sequence[str]]
 
 # The parts that a file may play. A role or a header is aimed at one as in "index:year".
-PARTS = ("catch", "index", "se", "lengths", "stocks", "traits", "fishing", "measures")
+PARTS = (
+    *("catch", "index", "se", "lengths", "stocks", "traits"),
+    *("fishing", "measures", "observed", "effort"),
+)
 # The role of a column that is to be read as if it were not there.
 UNUSED = "unused"
+
+
+def as_named(given: Mapping[str, str | Sequence[str]] | None) -> Named:
+    """The user's choices by name, where one text may stand for a list of one."""
+    return {key: [one] if isinstance(one, str) else one for key, one in (given or {}).items()}
 
 
 def aim_of(key: str) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from msykit._core.errors import InputError
 from msykit._core.inputs.frames import Frame
 from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.stock import column_key
-from msykit._core.remarks import Option
+from msykit._core.remarks import Cell, Option
 from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, place_of, read_grids
 from msykit._reading.tables import units
 from msykit._reading.tables.columns import OF_FLEETS_OR_MEASURES
@@ -43,11 +43,21 @@ def read_tables(
 
     Where no sheet has one, the first column of a list of words is taken as the column `list_of`.
     """
-    score = _header_score(synonyms, dialect)
-    if isinstance(path, Frame):
-        grids = read_grids(path, score, dialect.encoding)
-    else:
-        grids = read_grids(Path(path), score, dialect.encoding)
+    score = header_score(synonyms, dialect)
+    source = path if isinstance(path, Frame) else Path(path)
+    grids = read_grids(source, score, dialect.encoding)
+    return tables_in(place_of(path), grids, synonyms, dialect, list_of)
+
+
+def tables_in(
+    place: Cell,
+    grids: Sequence[Grid],
+    synonyms: Synonyms,
+    dialect: Dialect,
+    list_of: str | None = None,
+) -> tuple[list[Table], list[Reading]]:
+    """As `read_tables`, for the sheets of one file."""
+    score = header_score(synonyms, dialect)
     tables = []
     others: list[Reading] = []
     for grid in grids:
@@ -80,7 +90,7 @@ def read_tables(
         "If it has a header row, name yours with {fix}, and so on. "
         "If its first row is data, add a header row above it.",
         code="no-header-row",
-        place=place_of(path),
+        place=place,
         names=", ".join(list(synonyms)[:4]),
         fix=Option("columns", key=list_of or next(iter(synonyms))),
     )
@@ -99,7 +109,7 @@ def _is_headed_as_a_list(grid: Grid, score: _Score) -> bool:
     return any(_score_alone(row, score) for row in rows)
 
 
-def _header_score(synonyms: Synonyms, dialect: Dialect) -> _Score:
+def header_score(synonyms: Synonyms, dialect: Dialect) -> _Score:
     """A function that rates a row as a header, by the number of known names in it."""
     known: set[str] = set()
     for name, others in synonyms.items():

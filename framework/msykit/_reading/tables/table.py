@@ -422,9 +422,9 @@ class Table:
                 cells.add(row[place])
         return numbers.marks_shown(cells)
 
-    def year(self, number: int, row: Row, column: int) -> int | None:
+    def year(self, number: int, cell: Cell, column: int) -> int | None:
         try:
-            return numbers.parse_year(row[column])
+            return numbers.parse_year(cell)
         except ValueError as error:
             raise InputError(placed(self.where(number, column), str(error))) from None
 

@@ -197,7 +197,7 @@ class LengthTable:
                     "Write years with four digits.",
                 )
             )
-        return self._table.year(number, [cell] * (place + 1), place)
+        return self._table.year(number, cell, place)
 
     def _entries(self) -> tuple[Array, Array, Array, Array | None]:
         """Each entry's place among the rows, and its year, length in cm and number of fish.

@@ -101,7 +101,7 @@ class Series:
         for number, row in self.rows:
             year = None
             try:
-                year = table.year(number, row, self.layout.year.place)
+                year = table.year(number, row[self.layout.year.place], self.layout.year.place)
                 if year is not None and not first <= year <= last:
                     continue
                 table.check_width(number, row)
