@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from string import Formatter
 from typing import Any
 
-from msykit.plugin import Cell, Remark, joined
+from msykit.plugin import Cell, Remark, joined, number
 
 _MOST_NAMED = 3
 
@@ -52,3 +52,13 @@ def some_of(names: Sequence[str], most: int = _MOST_NAMED) -> str:
     if len(names) > most + 1:
         return joined([*names[:most], f"{len(names) - most} more"])
     return joined(names)
+
+
+def percent(share: float) -> str:
+    """To two digits, but a share under 1 is never shown as 100%."""
+    return "over 99%" if 0.99 < share < 1 - 1e-9 else f"{number(100 * share, 2)}%"
+
+
+def span_of(years: Iterable[int]) -> str:
+    """As "2016 to 2020", or as one year."""
+    return " to ".join(map(str, sorted({min(years), max(years)})))

@@ -1,0 +1,1 @@
+"""From observers' records and the fleets' effort to captures and deaths."""

@@ -1,0 +1,111 @@
+"""Signs that the records and the effort do not fit together."""
+
+from typing import Any
+
+import numpy as np
+
+from msykit import InputError
+from msykit.plugin import Remark, number
+from msykit_lifehistory.observers.effort_units import Unit, efforts_in
+from msykit_lifehistory.observers.programme import Programme
+from msykit_lifehistory.observers.sheet import Sheet, groups_of
+from msykit_lifehistory.wording import percent, some_of, span_of
+
+_LOWEST_COVERAGE = 0.001
+# Totals are often rounded.
+_FULL_COVERAGE = 1.005
+_SAME_SAMPLE = 0.1
+
+
+def check_coverage(programme: Programme, records: Sheet, effort: Sheet) -> None:
+    """Refuse a coverage over 100%, and query one that is very low. Units are the usual cause."""
+    blocks = programme.blocks
+    total, seen = (
+        np.array([one[blocks.year == year].sum() for year in programme.years])
+        for one in (blocks.effort, blocks.observed)
+    )
+    places = {"records": records.place, "effort": effort.place}
+    if not seen.any():
+        raise InputError(
+            "{records} is for {own}, but {effort} is for {years}. Give the same years in both.",
+            own=span_of(blocks.year[programme.block]),
+            years=span_of(programme.years),
+            **places,
+        )
+    sizes: dict[str, Any] = {"seen": number(seen.sum()), "total": number(total[seen > 0].sum())}
+    if seen.sum() > _FULL_COVERAGE * total[seen > 0].sum():
+        raise InputError(
+            "The coverage is over 100%: {records} has an effort of {seen}, but {effort} has only "
+            "{total} in those years. The two efforts are probably in different units, such as "
+            "hooks and thousands of hooks. Put the unit in each header, or give both in one unit.",
+            code="units-of-effort",
+            **places,
+            **sizes,
+        )
+    if over := [str(year) for year in np.array(programme.years)[seen > _FULL_COVERAGE * total]]:
+        raise InputError(
+            "The coverage is over 100% in {years}: {records} has more effort than {effort}. "
+            "Check that the effort of those years is complete, and in the same unit as the rest.",
+            code="units-of-effort",
+            years=some_of(over),
+            **places,
+        )
+    coverage = seen.sum() / total[seen > 0].sum()
+    if coverage < _LOWEST_COVERAGE:
+        warning = Remark(
+            "the coverage is only {coverage}, since its effort is {seen} and the total is {total}. "
+            "The two efforts are probably in different units, such as thousands of hooks and "
+            "hooks, so no finding is given. Put the unit in each header.",
+            code="units-of-effort",
+            coverage=percent(coverage),
+            **sizes,
+        )
+        reason = "the two efforts are probably in different units"
+        records.doubt(warning, reason, "the unit of each effort", voids=True)
+    elif records.place == effort.place and coverage > 1 / _FULL_COVERAGE and _is_a_file(records):
+        records.doubt(
+            "it was given as both the records and the effort, so the deaths are only those seen. "
+            "Give the effort of the whole fleets, in a table of its own.",
+            "only the deaths that observers saw were given",
+            "the fleets' whole effort",
+        )
+
+
+def _is_a_file(sheet: Sheet) -> bool:
+    """Two data frames have the same place."""
+    return sheet.place != "The table"
+
+
+def check_empty_trips(programme: Programme, records: Sheet) -> None:
+    blocks = programme.blocks
+    units = groups_of(programme.trip, blocks.year[programme.block])
+    if np.bincount(units, programme.captures.caught.sum(axis=1)).all():
+        records.warn(
+            Remark(
+                "it has no trip or place without a capture. If those were left out, then every "
+                "rate is overstated, and the deaths are too high. "
+                "Include all the fishing that was observed.",
+                code="no-empty-trips",
+            )
+        )
+
+
+def check_stated_sample(programme: Programme, records: Sheet, effort: Sheet, total: Unit) -> None:
+    """A table of effort may say how much was observed. The records should then have that much."""
+    stated = [one for one in efforts_in(effort) if one.is_observed and one.kind == total.kind]
+    if not stated or stated[0] == total:
+        return
+    header = stated[0].header
+    effort.use(header, "", "used to check the records")
+    expected = np.nansum(effort.numbers(header)) * stated[0].size / total.size
+    found = programme.blocks.observed[np.isin(programme.blocks.year, programme.years)].sum()
+    if abs(found - expected) > _SAME_SAMPLE * expected:
+        warning = Remark(
+            "its effort adds up to {found}, but '{header}' in {effort} adds up to {expected}. "
+            "Check that it has each observed trip once, with or without captures.",
+            found=number(found),
+            header=header,
+            effort=effort.place,
+            expected=number(expected),
+        )
+        records.doubt(warning, "the two tables disagree on the observed effort", "a check of both")
