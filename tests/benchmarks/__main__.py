@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks import app, lengths, methods, rules, runs, samplers, scaling
+from tests.benchmarks import app, lengths, methods, observers, rules, runs, samplers, scaling
 from tests.doc_tables import replace_block, rewrite
 
 ON_REAL_DATA = {
@@ -17,6 +17,7 @@ ON_REAL_DATA = {
     "commands": runs.command_rows,
     "lengths": lengths.rows,
     "rules": rules.rows,
+    "observers": observers.rows,
     "names": runs.name_rows,
 }
 OTHERS = {"app": app.rows, "batches": runs.batch_rows, "scaling": scaling.rows}

@@ -11,6 +11,7 @@ from tests.validation import (
     lengths,
     life_history,
     names,
+    observers,
     papers,
     real_stocks,
     simulation,
@@ -40,6 +41,7 @@ ON_REAL_DATA = {
     "proxies": papers.proxy_table,
     "life-history": life_history.table,
     "names": names.table,
+    "observers": observers.table,
     "traits": names.traits_table,
 }
 OTHERS = {

@@ -566,6 +566,9 @@ class StepOutput:
         In a pipeline that also fits lengths, it is called after the fits. It is given their rows
         of the summary, each with its `species`, and returns the output to use instead. The
         figures are not drawn again.
+    catch : DataFrame, default=None
+        Yearly catches that the step estimated, for a pipeline whose `catch_from` names it. They are
+        read as a file of catch is. A column "warning" may have a caution for each "stock".
     """
 
     title: str
@@ -579,6 +582,7 @@ class StepOutput:
     technical: Sequence[str] = ()
     warnings: Sequence[str] = ()
     with_lengths: Callable[[Sequence[Mapping[str, Any]]], StepOutput] | None = None
+    catch: pd.DataFrame | None = None
 
 
 class Step(Component):
@@ -632,5 +636,15 @@ class Step(Component):
         tuple of (list of Reading, list of dict), or None
             How the file was read, and its rows. A row that cannot be used has a "fault". None,
             the default, means that the step does not take such a file.
+        """
+        return None
+
+    def check_files(self) -> tuple[Sequence[Reading], Sequence[Mapping[str, Any]]] | None:
+        """For `msykit check`: the readings and rows of files that can only be read together.
+
+        Returns
+        -------
+        tuple of (list of Reading, list of dict), or None
+            As from `check_table`. None, the default, means that the step has no such files.
         """
         return None

@@ -59,7 +59,39 @@ def traits(
 
 
 def screen(
-    traits: Species,
+    traits: Annotated[
+        Path | None,
+        Argument(
+            help="A list of scientific names, or a table of species and their traits. "
+            "With --observed, it may be left out."
+        ),
+    ] = None,
+    observed: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Observers' records: the trips or sets, and their captures."),
+    ] = None,
+    effort: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The fleets' whole effort, by stratum and year."),
+    ] = None,
+    strata: Annotated[
+        list[str] | None,
+        Option(
+            metavar="HEADER",
+            help="A column by which to raise the records. Repeat it for several. "
+            "[default: all that both files have]",
+        ),
+    ] = None,
+    mean_years: Annotated[
+        int, Option(metavar="N", help="The last years, whose mean deaths decide the finding.")
+    ] = 5,
+    only: Annotated[
+        list[str] | None,
+        Option(
+            metavar="HEADER=VALUE",
+            help="Keep only the rows of the records and the effort that have this value.",
+        ),
+    ] = None,
     fishing: Fishing = None,
     measures: Annotated[
         Path | None,
@@ -97,7 +129,8 @@ def screen(
     excel: Excel = False,
     figures: Figures = None,
 ) -> None:
-    """Screen bycatch species, from their names or traits, and from their fishing."""
+    """Screen bycatch species, from their names or traits, observers' records, or fishing."""
+    strata, only = strata or [], only or []
     _run("screening", **locals())
 
 

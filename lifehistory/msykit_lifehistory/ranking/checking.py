@@ -6,19 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from msykit import InputError
-from msykit.plugin import TRAITS, Column, Option, Remark, column_key, read_records
+from msykit.plugin import TRAITS, Column, Option, Remark, column_key, read_columns, read_records
+from msykit_lifehistory.observers.alone import part_played_by
+from msykit_lifehistory.observers.headers import OF_RECORDS
+from msykit_lifehistory.ranking.checking_records import Checked, check_alone, check_together
 from msykit_lifehistory.ranking.entries import mistaken_group
 from msykit_lifehistory.ranking.psa_table import read_scores
+from msykit_lifehistory.ranking.settings import ScreeningSettings
 from msykit_lifehistory.risk import fishing, measures_table
 from msykit_lifehistory.risk.psa import AXES, fault_of_score
 from msykit_lifehistory.risk.psa_scheme import CLASSES, read_scheme
 from msykit_lifehistory.taxa.codes import CODE_HEADERS, Codes
 from msykit_lifehistory.traits.marks import RECORD
-from msykit_lifehistory.traits.naming import matched_name, with_matches
+from msykit_lifehistory.traits.naming import matched_name, names_in, with_matches
 from msykit_lifehistory.traits.rows import Row, read_species
 from msykit_lifehistory.wording import stopped, together
-
-Checked = tuple[list[Any], list[dict[str, Any]]]
 
 _IDENTIFYING = ("stock", "species", "common_name", "group")
 # These mark an ID file, which `msykit assess` takes with a catch file.
@@ -28,11 +30,23 @@ _OF_AN_ID_FILE = ("resilience", "res", "r_low", "end_low", "start_low", "endb_lo
 def check_table(path: Path, **dialect: Any) -> Checked | None:
     """Read a table as the first kind that fits it. Returns None if it is none of our kinds."""
     try:
+        if part := _part_in_observing(path, dialect):
+            return check_alone(path, part, None, **dialect)
         return _as_its_kind(path, dialect)
     except InputError as error:
         if error.code == "no-header-row":
             return None
         raise
+
+
+def _part_in_observing(path: Path, dialect: dict[str, Any]) -> str | None:
+    try:
+        headers = read_columns(path, OF_RECORDS, **dialect).headers
+    except InputError:
+        return None
+    # A list of species may give the year and the effort of its counts.
+    is_of_traits = _has(set(map(column_key, headers)), TRAITS.keys() - {"bycatch"})
+    return None if is_of_traits else part_played_by(headers)
 
 
 def _as_its_kind(path: Path, dialect: dict[str, Any]) -> Checked | None:
@@ -43,9 +57,15 @@ def _as_its_kind(path: Path, dialect: dict[str, Any]) -> Checked | None:
         return _measures(path, dialect)
     if _has(keys, AXES.values()) or any(_count_of_scores(keys, name) for name in CLASSES):
         return _scores(path, max(CLASSES, key=lambda name: _count_of_scores(keys, name)), dialect)
-    if _has(keys, fishing.NUMBERS) and not _has(keys, TRAITS):
+    if _has(keys, fishing.NUMBERS) and _is_of_fleets(keys):
         return _fishing(path, _has(keys, ("code", *CODE_HEADERS)), dialect)
     return _species(path, dialect)
+
+
+def _is_of_fleets(keys: set[str]) -> bool:
+    """A post-release mortality is a trait too, unless it is given by fleet or with other shares."""
+    has_more = _has(keys, ["fleet", *fishing.NUMBERS.keys() - TRAITS.keys()])
+    return has_more and not _has(keys, TRAITS.keys() - fishing.NUMBERS.keys())
 
 
 def _roles_in(path: Path, dialect: dict[str, Any]) -> set[str]:
@@ -124,9 +144,10 @@ def _fishing(path: Path, has_codes: bool, dialect: dict[str, Any]) -> Checked:
     return _as(records.readings, "a fishing table", "msykit screen", Option("fishing")), rows
 
 
-def _species(path: Path, dialect: dict[str, Any]) -> Checked | None:
+def _species(path: Path, dialect: dict[str, Any], codes: Path | None = None) -> Checked | None:
     """A list of names or a table of traits. Returns None if it has neither names nor traits."""
-    table = with_matches(read_species(path, False, **dialect), Codes())
+    table = read_species(path, codes is not None, **dialect)
+    table = with_matches(table, Codes.read(codes).with_language_of(names_in(table)))
     has_traits = any(row.traits or row.faults for row in table)
     has_names = any(map(matched_name, table))
     if not has_traits and table[0].match is None:
@@ -153,3 +174,19 @@ def _species_row(row: Row, has_names: bool, has_traits: bool) -> dict[str, Any]:
 
 def _with_faults(values: dict[str, Any], faults: list[str]) -> dict[str, Any]:
     return values | {"fault": together(faults)} if any(faults) else values
+
+
+def check_files(
+    traits: Path | None,
+    observed: Path | None,
+    effort: Path | None,
+    codes: Path | None,
+    given: ScreeningSettings,
+) -> Checked | None:
+    """Observers' records and their effort, or else a list of species with its list of codes."""
+    if observed and effort:
+        return check_together(traits, observed, effort, codes, given)
+    for part, source in (("observed", observed), ("effort", effort)):
+        if source:
+            return check_alone(source, part, codes, only=given.only, **given.dialect)
+    return _species(traits, given.dialect, codes) if traits else None

@@ -155,7 +155,8 @@ def _p_concern(species: Species, rmax: Rmax, threshold: float, seed: int) -> flo
 def _from_rmax(entry: Entry, rmax: Rmax, threshold: float, draws: int, seed: int) -> dict[str, Any]:
     """The results of a species that has an rmax."""
     r, basis = _r_and_basis(entry, rmax, draws, seed)
-    removal, flags = potential_removal(entry.species, rmax.value)
+    observed = entry.observed.value if entry.observed else None
+    removal, flags = potential_removal(entry.species, rmax.value, observed)
     flags += [*rmax.flags, *entry.flags]
     leslie = _leslie(entry)
     r_leslie = math.nan

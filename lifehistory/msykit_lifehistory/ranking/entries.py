@@ -10,6 +10,7 @@ from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.model import LifeHistory, model_of
 from msykit_lifehistory.population.rmax import DEFAULT, FECUNDITY, GIVEN, Rmax, rmax_of
 from msykit_lifehistory.ranking.settings import Lookup
+from msykit_lifehistory.risk.observed import ObservedDeaths
 from msykit_lifehistory.risk.sustainable import knows_m
 from msykit_lifehistory.taxa.group_words import group_ending, is_collective
 from msykit_lifehistory.taxa.groups import FISH, OTHER, SHARK
@@ -25,13 +26,15 @@ _TELLING = {"k", "a50", "tmax"}
 class Entry(NamedTuple):
     """One row of the table, with its traits, its life history and its rmax.
 
-    If no life history could be built, `model` is a text that says why.
+    If no life history could be built, `model` is a text that says why. `observed` are its
+    deaths from any observers' records.
     """
 
     row: Row
     species: Species
     model: LifeHistory | str
     rmax: Rmax | None
+    observed: ObservedDeaths | None = None
 
     @classmethod
     def of(cls, row: Row, lookup: Lookup, draws: int, seed: int) -> "Entry":

@@ -1,20 +1,29 @@
 """Gather all that bears on each species' finding, from its own row and from every other."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
 from msykit.plugin import number, placed
 from msykit_lifehistory.ranking.entries import Entry, mistaken_group
 from msykit_lifehistory.ranking.kinship import Kinship
 from msykit_lifehistory.ranking.unread import Unread
 from msykit_lifehistory.risk.exposure import Exposure
-from msykit_lifehistory.risk.finding import BECAUSE_OF, Finding, Judgement, judge, not_cleared
+from msykit_lifehistory.risk.finding import (
+    BECAUSE_OF,
+    NOT_CLEARED,
+    Finding,
+    Judgement,
+    judge,
+    not_cleared,
+)
 from msykit_lifehistory.risk.fishing import Fishing
 from msykit_lifehistory.risk.mortality import with_encounter
 from msykit_lifehistory.risk.unknowns import Unknown
 from msykit_lifehistory.taxa.group_words import kind_in
 from msykit_lifehistory.taxa.groups import FISH, OTHER
 from msykit_lifehistory.traits.joining import SpeciesIndex
-from msykit_lifehistory.traits.rows import NAME_COLUMNS
+from msykit_lifehistory.traits.rows import NAME_COLUMNS, first_name
 
 _NO_FISHING = not_cleared("nothing is known of the fishing", "fishing data")
 _FAULTY_FLEET = not_cleared("the fishing table has a faulty row", "a correction of that row")
@@ -58,6 +67,10 @@ class Evidence:
             # A rate from only some of its rows would look like the whole.
             if not fishing.faults.get(place):
                 fleets = fishing.fleets.get(place, [])
+            own_strays = strays.get(place, [])
+            if observed := entry.observed:
+                fleets = [fleet for fleet in fleets if not observed.takes_all_of(fleet)]
+                own_strays = [one for one in own_strays if not observed.takes_all_of(one.fleet)]
             self.exposures.append(
                 Exposure(
                     entry.species,
@@ -65,8 +78,9 @@ class Evidence:
                     [with_encounter(fleet, entry.species) for fleet in fleets],
                     draws,
                     seed,
-                    strays.get(place, ()),
+                    own_strays,
                     other_deaths.get(place, ()),
+                    observed=entry.observed,
                 )
             )
         self._has_doubtful_values = {
@@ -105,7 +119,11 @@ class Evidence:
                 if not exposure.fleets:
                     return Judgement(exposure, unread.finding)
         if exposure.fleets or exposure.deaths:
-            return judge(exposure, entry.is_declining, self._doubt(place))
+            judgement = judge(exposure, entry.is_declining, self._doubt(place))
+            is_open = judgement.finding.name == NOT_CLEARED
+            if is_open and len(set(self.findings_by_way(place, exposure).values())) > 1:
+                return judgement._replace(finding=BECAUSE_OF[Unknown.STRATA])
+            return judgement
         finding = _NO_FISHING
         if exposure.other_deaths:
             finding = not_cleared(
@@ -117,6 +135,27 @@ class Evidence:
         if entry.rmax is None:
             finding = finding._replace(needs=(*finding.needs, "traits"))
         return Judgement(exposure, finding)
+
+    def findings_by_way(self, place: int, exposure: Exposure) -> dict[str, str]:
+        """The finding under each way of raising observers' records, if there are several."""
+        observed = exposure.observed
+        if observed is None or not exposure.has_counts or len(observed.estimates.ways) == 1:
+            return {}
+        findings = {}
+        for way in observed.estimates.ways:
+            alone = exposure.with_observed(partial(replace, way=way))
+            found = judge(alone, self._entries[place].is_declining, self._doubt(place))
+            findings[way] = found.finding.name
+        return findings
+
+    def is_in_doubt(self, place: int) -> bool:
+        return self._doubt(place) is not None
+
+    def kind_of(self, place: int) -> str:
+        """An entry's kind of animal, which the words of an unknown name may show."""
+        entry, group = self._entries[place], self._kinship.may_be[place]
+        kinds = {taxon.group for taxon in group.taxa} if group else set()
+        return kinds.pop() if entry.group == OTHER and len(kinds) == 1 else entry.group
 
     def _doubt(self, place: int) -> Finding | None:
         """Evidence that was dropped or is in conflict, so that no figure can stand for it."""
@@ -153,10 +192,16 @@ class Evidence:
             yield unread.warning
         for place in sorted(self._kinship.collectives):
             deaths = self.exposures[place].deaths
+            row, observed = self._entries[place].row, self._entries[place].observed
+            which = "these deaths"
+            if observed and deaths is observed:
+                if not observed.was_seen or observed.estimates.programme.captures.is_unnamed:
+                    continue
+                which = f"the deaths under '{first_name(row, NAME_COLUMNS)}'"
             if deaths and deaths.size and self._kinship.may_be[place] is None:
                 yield placed(
-                    self._entries[place].row.place,
-                    f"these deaths ({number(deaths.size)} a year) are of no known species or "
+                    row.place,
+                    f"{which} ({number(deaths.size)} a year) are of no known species or "
                     "group, so they count against no species. "
                     "If they may be of a listed one, give their group.",
                 )

@@ -10,6 +10,7 @@ from msykit_lifehistory.risk.counts import Count
 from msykit_lifehistory.risk.exposure import OtherDeaths, Stray
 from msykit_lifehistory.risk.fishing import Fishing, FishingRow, Share
 from msykit_lifehistory.risk.mortality import total_f
+from msykit_lifehistory.risk.observed import ObservedDeaths
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.group_words import (
     Group,
@@ -145,8 +146,13 @@ class Kinship:
             if place not in self.collectives and (key := _population_of(entry.row)):
                 by_species.setdefault(key, []).append(place)
         for place, entry in enumerate(self._entries):
-            deaths = Count.of(entry.species)
-            if deaths is None or not deaths.size:
+            typed, observed = Count.of(entry.species), entry.observed
+            counts: list[Count | ObservedDeaths] = [typed] if typed and typed.size else []
+            # Rows of one species that share their observed deaths each have them already.
+            is_repeated = observed and observed.is_shared and place not in self.collectives
+            if observed and observed.was_seen and not is_repeated:
+                counts.append(observed)
+            if not counts:
                 continue
             is_collective = place in self.collectives
             if is_collective:
@@ -154,9 +160,9 @@ class Kinship:
             else:
                 namesakes = by_species.get(_population_of(entry.row), [])
                 others = [other for other in namesakes if self._may_be_one(place, other)]
+            own = [OtherDeaths(self._labels[place], one, not is_collective) for one in counts]
             for other in others:
-                own = OtherDeaths(self._labels[place], deaths, is_same_species=not is_collective)
-                found.setdefault(other, []).append(own)
+                found.setdefault(other, []).extend(own)
         return found
 
     def _may_be_one(self, place: int, other: int) -> bool:

@@ -49,7 +49,7 @@ class RiskTables:
         return self.risk[JUDGEMENT].to_dict()
 
 
-def _table(
+def beside_entries(
     entries: Sequence[Entry], rows: Sequence[tuple[int, Mapping[str, Any]]], columns: list[str]
 ) -> pd.DataFrame:
     """Results beside their species' names. Each of `rows` is an entry's place, and its results."""
@@ -69,11 +69,14 @@ def rate_risk(
     if not evidence.exists and not measures:
         return None
     rows = [(place, _rated(entry, evidence, place)) for place, entry in enumerate(entries)]
-    risk = _table(entries, rows, _RISK + INNER).sort_values(["f_fmsm", "f"], ascending=False)
+    columns = [*_RISK, *_observed_columns(entries), *INNER]
+    risk = beside_entries(entries, rows, columns).sort_values(["f_fmsm", "f"], ascending=False)
     ranks = pd.Series(range(1, len(risk) + 1), risk.index, dtype="Int64")
     risk = risk.assign(risk_rank=ranks.where(risk["risk"].notna()))
     # The other tables follow the order of risk.
-    exposures = {place: evidence.exposures[place] for place in risk.index[risk["f"].notna()]}
+    exposures = {place: evidence.exposures[place] for place in risk.index}
+    has_f = risk["f"].notna()
+    exposures = {place: one for place, one in exposures.items() if has_f[place] or one.observed}
     mitigation = None
     if measures:
         if not exposures:
@@ -82,6 +85,10 @@ def rate_risk(
             )
         mitigation = _mitigation(entries, risk.loc[list(exposures)], evidence, measures, targets)
     return RiskTables(risk, _by_fleet(entries, exposures), mitigation)
+
+
+def _observed_columns(entries: Sequence[Entry]) -> list[str]:
+    return ["deaths"] if any(entry.observed for entry in entries) else []
 
 
 def _rated(entry: Entry, evidence: Evidence, place: int) -> dict[str, Any]:
@@ -95,10 +102,13 @@ def _rated(entry: Entry, evidence: Evidence, place: int) -> dict[str, Any]:
         rating = Rating(exposure)
         row = rating.columns | {"most_needed": rating.most_needed}
         own_flags = rating.flags()
+    if exposure.observed:
+        row["deaths"] = exposure.observed.value
+        row["main_fleet"] = exposure.observed.main_fleet or row.get("main_fleet")
     flags = [*faults, *own_flags, *how_unknowns_were_read(judgement)]
     if row["basis"] != "none":
         flags += [*entry.species.doubts, *(entry.rmax.flags if entry.rmax else ())]
-    elif not faults:
+    elif not faults and not exposure.observed:
         flags.insert(0, "no fleet, and no counts of bycatch and abundance, so its risk is unknown")
     return {
         **row,
@@ -126,7 +136,7 @@ def _by_fleet(entries: Sequence[Entry], exposures: Mapping[int, Exposure]) -> pd
             if total:
                 row["share"] = f / total
             rows.append((place, row))
-    return _table(entries, rows, ["fleet", "susceptibility", "f", "share"])
+    return beside_entries(entries, rows, ["fleet", "susceptibility", "f", "share"])
 
 
 def _mitigation(
@@ -147,10 +157,15 @@ def _mitigation(
                 changes_for = partial(targets.changes, changes, place)
                 changed, flags = under(evidence.exposures[place], changes_for)
                 judgement = evidence.judge(place, changed)
-                row |= Rating(changed).columns | judgement.columns
+                row |= judgement.columns
+                if changed.fleets or changed.has_counts:
+                    row |= Rating(changed).columns
+                if changed.observed:
+                    row["deaths"] = changed.observed.value
                 row |= {"flags": "; ".join(flags), JUDGEMENT: judgement, OWN_FLAGS: flags}
             row["f_change"] = None
-            if base["f"]:
+            if base["f"] > 0:
                 row["f_change"] = row["f"] / base["f"] - 1
             rows.append((place, row))
-    return _table(entries, rows, ["measure", *_RATED, "f_change", "flags", *_FOUND, *INNER])
+    columns = ["measure", *_RATED, "f_change", "flags", *_FOUND, *_observed_columns(entries)]
+    return beside_entries(entries, rows, [*columns, *INNER])

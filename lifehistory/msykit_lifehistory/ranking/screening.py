@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -16,6 +17,8 @@ from msykit_lifehistory.ranking.entries import Entry, inputs_table, warnings_on_
 from msykit_lifehistory.ranking.evidence import Evidence
 from msykit_lifehistory.ranking.kinship import Kinship
 from msykit_lifehistory.ranking.measure_targets import Targets
+from msykit_lifehistory.ranking.observed_entries import Observed
+from msykit_lifehistory.ranking.observed_tables import ObservedTables
 from msykit_lifehistory.ranking.risk_tables import INNER, rate_risk
 from msykit_lifehistory.ranking.settings import Columns, Decimal, Lookup, ScreeningSettings
 from msykit_lifehistory.ranking.study import Study, read_study
@@ -29,6 +32,7 @@ from msykit_lifehistory.traits.rows import Row, Source, labels_of, remarks_in
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_LONGEST_CODE = 5
 _RISK_IN_RANKING = ["f", "risk", "p_unsustainable", "risk_rank", "finding"]
 
 
@@ -38,18 +42,27 @@ def _figures() -> Any:
     return figures
 
 
+def _observed_figures(result: Screening) -> Any:
+    if result.bycatch is None:
+        raise InputError("There are no observers' records to plot.")
+    return _figures().observers
+
+
 def _renumbered(table: pd.DataFrame | None) -> pd.DataFrame | None:
     if table is None:
         return None
     return table.drop(columns=INNER, errors="ignore").reset_index(drop=True)
 
 
-def _labels(rows: Sequence[Row], codes: Codes) -> list[str]:
-    """Each row's label. A code gets its name too, since it would tell most readers nothing."""
+def _labels(rows: Sequence[Row], codes: Codes, listed: int) -> list[str]:
+    """Each row's label. A code gets its name too, since it would tell most readers nothing.
+
+    The rows after the `listed` ones are from observers' records, whose common names stand alone.
+    """
     labels = []
-    for label in labels_of(rows):
+    for place, label in enumerate(labels_of(rows)):
         name = codes.name_of(label)
-        if name == label:
+        if name == label or (place >= listed and len(label) > _LONGEST_CODE):
             labels.append(label or "(no name)")
         else:
             labels.append(f"{name} ({label})")
@@ -82,6 +95,19 @@ class Screening:
     mitigation : DataFrame or None
         For each species whose fishing is known, a row with no measure, and one for each measure
         taken alone. None without measures.
+    bycatch : DataFrame or None
+        From observers' records: each species' `captures` and `deaths` with 95% intervals, for each
+        year, and as the yearly mean of the last years. None without records, as are the next five.
+    coverage : DataFrame or None
+        For each species, the coverage that would give a CV of 0.3, and that which could clear it.
+    bycatch_by_stratum : DataFrame or None
+        Each species' deaths in each fleet, area and season.
+    bycatch_by_cell : DataFrame or None
+        The effort, and the deaths of each kind of animal, in each cell. It needs positions.
+    observed_effort : DataFrame or None
+        The total and the observed effort of each stratum and year.
+    species_names : DataFrame or None
+        If the records have names that are not known, a list of codes to complete.
     roc : DataFrame
         How well each proxy of productivity picks out the benchmark's stocks of concern.
     threshold : float
@@ -100,20 +126,26 @@ class Screening:
         self._reference = study.reference
         self._cases = scenarios(Assumptions(), given)
         self._rows = [entry.row for entry in entries]
-        self._names = pd.DataFrame(
-            {"label": _labels(self._rows, study.codes), "kind": [entry.group for entry in entries]}
-        )
+        listed = study.sighted.listed if study.sighted else len(entries)
+        labels = _labels(self._rows, study.codes, listed)
+        self._names = pd.DataFrame({"label": labels, "kind": [entry.group for entry in entries]})
         index = SpeciesIndex(self._rows, study.codes)
         fishing = Fishing()
         if study.fishing is not None:
             fishing = join_fishing(study.fishing, index)
 
-        labels = list(self._names["label"])
         kinship = Kinship(entries, labels, study.codes)
-        self._targets = Targets(
-            study.measures, entries, fishing.fleet_names, index, kinship, study.codes
-        )
-        self._evidence = Evidence(entries, fishing, kinship, index, study.unread, given.draws, seed)
+        fleets, unread = fishing.fleet_names, study.unread
+        self._observed = None
+        if study.sighted:
+            observed = Observed(study.sighted, entries, labels, fishing, kinship, given.mean_years)
+            for place, deaths in observed.deaths.items():
+                entries[place] = entries[place]._replace(observed=deaths)
+            fleets = [*fleets, *observed.programme.fleets.categories]
+            unread = [*observed.unread(), *unread]
+            self._observed = observed
+        self._targets = Targets(study.measures, entries, fleets, index, kinship, study.codes)
+        self._evidence = Evidence(entries, fishing, kinship, index, unread, given.draws, seed)
 
         # These are indexed by the place among the entries. The public tables are renumbered.
         self._ranking = rank(entries, study.reference, given.draws, seed)
@@ -128,6 +160,17 @@ class Screening:
             self.risk = _renumbered(self._risk.risk)
             self.risk_by_fleet = _renumbered(self._risk.by_fleet)
             self.mitigation = _renumbered(self._risk.mitigation)
+
+        self._tables = None
+        self.bycatch = self.coverage = self.bycatch_by_stratum = self.bycatch_by_cell = None
+        self.observed_effort = self.species_names = None
+        if self._observed:
+            tables = ObservedTables(self._observed, entries, labels, self._evidence, study.codes)
+            self._tables = tables
+            self.bycatch, self.coverage = _renumbered(tables.bycatch), _renumbered(tables.coverage)
+            self.bycatch_by_stratum = _renumbered(tables.by_stratum)
+            self.bycatch_by_cell, self.species_names = tables.cells, tables.names
+            self.observed_effort = tables.effort_by(self._observed.programme.strata)
 
         self._readings = study.readings
         self._faults = [*fishing.remarks, *study.reference.notes, *study.rows.faults]
@@ -169,6 +212,21 @@ class Screening:
         assert self._risk is not None
         labels = list(self._names["label"])
         return list(cautions.on_findings(self._entries, labels, self._risk.judgements))
+
+    @cached_property
+    def _in_order(self) -> list[int]:
+        """The places by finding, and then the worst first: by fishing, or else by deaths."""
+        assert self._risk is not None
+        judgements = self._risk.judgements
+        if self._observed is None:
+            return sorted(judgements, key=lambda place: judgements[place].order)
+        deaths = self._risk.risk["deaths"].fillna(0)
+        needed = self._risk.risk["abundance_needed"].astype(float).fillna(0).where(deaths > 0, 0)
+        return sorted(judgements, key=lambda at: (judgements[at].order, -needed[at], -deaths[at]))
+
+    @property
+    def _observed_in_order(self) -> list[int]:
+        return [place for place in self._in_order if self._entries[place].observed]
 
     def _under_a_figure(self, sentences: Iterable[str]) -> list[str]:
         """A figure travels alone, so it must say that there were warnings."""
@@ -243,6 +301,60 @@ class Screening:
         notes = self._under_a_figure(self._cautions_on_findings)
         return _figures().plot_mitigation(self._labelled(self._risk.mitigation), most, notes)
 
+    def plot_bycatch(self, most: int = 24, skip: int = 0) -> Figure:
+        """Draw each species' deaths by year, with their 95% interval, against its limit.
+
+        Parameters
+        ----------
+        most : int, default=24
+            The most species to show. Those at most risk come first.
+        skip : int, default=0
+            How many species to pass over, to show the next ones.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A panel for each species.
+
+        Raises
+        ------
+        InputError
+            If no observers' records were given.
+        """
+        return _observed_figures(self).plot_bycatch(self, most, skip)
+
+    def plot_coverage(self) -> Figure:
+        """Draw the share of the effort that observers saw, by fleet and year.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Where the records have no fleets, it is by the first of the strata.
+
+        Raises
+        ------
+        InputError
+            If no observers' records were given.
+        """
+        return _observed_figures(self).plot_coverage(self)
+
+    def plot_map(self) -> Figure:
+        """Map the deaths, and the effort that had no observer.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A map of that effort, and one for each kind of animal and each species at most risk.
+
+        Raises
+        ------
+        InputError
+            If the records or the effort have no positions.
+        """
+        if self.bycatch_by_cell is None:
+            raise InputError("A map needs latitude and longitude, in the records and the effort.")
+        return _observed_figures(self).plot_map(self)
+
     def plot_roc(self) -> Figure:
         """Draw how well each proxy picks out the stocks of concern.
 
@@ -311,12 +423,17 @@ class Screening:
 
 
 def screen(
-    traits: Source | Sequence[str],
+    traits: Source | Sequence[str] | None = None,
     benchmark: Source | None = None,
     *,
     fishing: Source | None = None,
     measures: Source | None = None,
     codes: Source | None = None,
+    observed: Source | None = None,
+    effort: Source | None = None,
+    strata: str | Sequence[str] = (),
+    mean_years: int = 5,
+    only: Mapping[str, Any] | None = None,
     seed: int = 1,
     lookup: Lookup = "missing",
     mitigation: Mapping[str, Any] | None = None,
@@ -338,9 +455,9 @@ def screen(
 
     Parameters
     ----------
-    traits : path, DataFrame or list of str
+    traits : path, DataFrame, list of str or None, default=None
         Scientific names, or a table with a row for each species: names, traits or both.
-        It may also have counts of `bycatch` and `abundance`.
+        It may also have counts of `bycatch` and `abundance`. With `observed`, it may be left out.
     benchmark : path, DataFrame or None, default=None
         At least 20 assessed stocks, with their traits and `hmsy`, the harvest rate at MSY.
         With None, the packaged reference levels are used.
@@ -352,6 +469,17 @@ def screen(
     codes : path, DataFrame or None, default=None
         A list of species codes, such as FAO's ASFIS. With it, the tables may name species by
         code or by common name.
+    observed : path, DataFrame or None, default=None
+        Observers' records: a row for each trip or set and species, or a column for each species.
+    effort : path, DataFrame or None, default=None
+        The fleets' whole effort, with a row for each stratum and year. `observed` needs it.
+    strata : str or list of str, default=()
+        The columns by which the records are raised, before the year. By default, they are all
+        those that both tables have.
+    mean_years : int, default=5
+        The number of last years whose mean deaths decide the finding.
+    only : dict or None, default=None
+        The values whose rows of `observed` and `effort` are kept, as in {"fleet": "longline"}.
     seed : int, default=1
         For the random draws. The same seed gives the same results.
     lookup : {"missing", "all", "none"}, default="missing"
@@ -389,7 +517,7 @@ def screen(
     Screening
         The ranking and any findings on fishing, as tables and figures.
     """
-    mitigation = mitigation or {}
+    mitigation, only = mitigation or {}, only or {}
     given = among(ScreeningSettings, locals(), **unknown)
     # R gives a whole number as a float.
     is_whole = seed == int(seed)
@@ -397,5 +525,5 @@ def screen(
         seed = int(seed)
     if not is_whole or seed < 0:
         raise InputError(f"The seed must be a whole number, 0 or more, and not {seed}.")
-    study = read_study(traits, benchmark, fishing, measures, codes, given, seed)
+    study = read_study(traits, benchmark, fishing, measures, codes, observed, effort, given, seed)
     return Screening(study, given, seed)

@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from msykit.plugin import NamedColumns, Settings
+from msykit.plugin import ChosenRows, NamedColumns, Settings
 from msykit_lifehistory.population.assumptions import ScenarioSizes
 from msykit_lifehistory.population.uncertainty import DRAWS, MAX_DRAWS
-from msykit_lifehistory.risk.measures import Measure
+from msykit_lifehistory.risk.measures import Measure, Names
 
 Lookup = Literal["missing", "all", "none"]
 Decimal = Literal[".", ","] | None
@@ -34,4 +34,7 @@ class ScreeningSettings(TableSettings):
     miss_cost: float = Field(default=1, gt=0, description="of a miss, over that of a false alarm")
     draws: int = Field(default=DRAWS, ge=100, le=MAX_DRAWS, description="for each species")
     lookup: Lookup = Field(default="missing", description="which rows get traits from their names")
+    strata: Names = Field(default=(), description="the columns by which records are raised")
+    mean_years: int = Field(default=5, ge=1, description="the last years, whose mean deaths count")
+    only: ChosenRows = Field(default_factory=dict, description="rows of the records and effort")
     mitigation: dict[str, Measure] = Field(default_factory=dict, description="measures, by name")

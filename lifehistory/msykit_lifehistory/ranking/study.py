@@ -9,8 +9,11 @@ import pandas as pd
 
 from msykit import InputError
 from msykit.plugin import Cell, Option, column_key
+from msykit_lifehistory.observers.alone import refuse_records
+from msykit_lifehistory.observers.reading import read_programme
 from msykit_lifehistory.population.assumptions import Assumptions, ScenarioSizes, scenarios
 from msykit_lifehistory.proxies.benchmark import Reference, learn
+from msykit_lifehistory.ranking.observed_names import Sighted, with_sighted
 from msykit_lifehistory.ranking.settings import ReadingSettings, ScreeningSettings
 from msykit_lifehistory.ranking.unread import Unread, unread_in
 from msykit_lifehistory.risk.fishing import fishing_records
@@ -36,26 +39,42 @@ class Study:
     reference: Reference
     readings: list[Any]
     unread: list[Unread]
+    sighted: Sighted | None
 
 
 def read_study(
-    traits: Source | Sequence[str],
+    traits: Source | Sequence[str] | None,
     benchmark: Source | None,
     fishing: Source | None,
     measures: Source | None,
     codes: Source | None,
+    observed: Source | None,
+    effort: Source | None,
     given: ScreeningSettings,
     seed: int,
 ) -> Study:
     """Read and check each table that was given, and get the reference levels."""
+    _check_what_is_given(traits, observed, effort, given)
     code_list = Codes.read(codes)
     has_codes = codes is not None
-    has_others = any(source is not None for source in (benchmark, fishing, measures))
+    has_others = any(source is not None for source in (benchmark, fishing, measures, observed))
     dialect = given.dialect | {"shared_columns": has_others}
 
-    rows = read_species(traits, has_codes, **dialect)
+    rows = Rows()
+    if traits is not None:
+        rows = read_species(traits, has_codes, **dialect)
+        refuse_records(rows)
     readings = list(rows.readings)
-    names = names_in(rows)
+    names = names_in(rows) if rows else []
+
+    programme = None
+    if observed is not None and effort is not None:
+        listed = [*names, *(row.code for row in rows)]
+        programme = read_programme(
+            observed, effort, code_list, listed, given.strata, given.only, **given.dialect
+        )
+        readings += programme.readings
+        names += programme.captures.names
 
     fleets = None
     if fishing is not None:
@@ -71,9 +90,56 @@ def read_study(
     for change in chain.from_iterable(changes.values()):
         names += change.species
 
-    unread = list(unread_in(rows, fleets))
+    unread = []
     code_list = code_list.with_language_of(names)
-    rows = with_matches(rows, code_list)
+    if rows:
+        unread = list(unread_in(rows, fleets, programme is not None))
+        rows = with_matches(rows, code_list)
+        _check_has_traits(rows, given)
+    sighted = None
+    if programme:
+        rows, sighted = with_sighted(rows, programme, code_list)
+
+    assessed = Rows()
+    if benchmark is not None:
+        assessed = read_rows(benchmark, BENCHMARK, **dialect)
+
+    check_named_columns(given, [*readings, *assessed.readings])
+    reference = _reference(benchmark, assessed, given, seed)
+    return Study(rows, code_list, fleets, changes, reference, _once_each(readings), unread, sighted)
+
+
+def _check_what_is_given(
+    traits: object, observed: object, effort: object, given: ScreeningSettings
+) -> None:
+    if (observed is None) != (effort is None):
+        raise InputError(
+            "Observers' records are raised to the fleets' effort, so give both {observed} and "
+            "{effort}.",
+            code="needs-effort",
+            observed=Option("observed"),
+            effort=Option("effort"),
+        )
+    if observed is not None:
+        return
+    if traits is None:
+        raise InputError(
+            "Give a list of species, or observers' records with {observed} and {effort}.",
+            code="nothing-to-screen",
+            observed=Option("observed"),
+            effort=Option("effort"),
+        )
+    for name in ("strata", "mean_years", "only"):
+        if getattr(given, name) != getattr(ScreeningSettings(), name):
+            raise InputError(
+                "{fix} is for observers' records. Give those with {observed}, or leave it out.",
+                code="needs-records",
+                fix=Option(name),
+                observed=Option("observed"),
+            )
+
+
+def _check_has_traits(rows: Rows, given: ScreeningSettings) -> None:
     if given.lookup == "none":
         check_has_traits(
             rows, "To estimate them from the names, do not use {fix}.", "lookup", "none"
@@ -84,14 +150,6 @@ def read_study(
             "To estimate them, give scientific names under 'species', or codes with {fix}.",
             "codes",
         )
-
-    assessed = Rows()
-    if benchmark is not None:
-        assessed = read_rows(benchmark, BENCHMARK, **dialect)
-
-    check_named_columns(given, [*readings, *assessed.readings])
-    reference = _reference(benchmark, assessed, given, seed)
-    return Study(rows, code_list, fleets, changes, reference, _once_each(readings), unread)
 
 
 def _once_each(readings: list[Any]) -> list[Any]:

@@ -63,9 +63,14 @@ class Unread(NamedTuple):
         return self.places is None or place in self.places
 
 
-def unread_in(rows: Rows, fishing: Any) -> Iterator[Unread]:
+def unread_in(rows: Rows, fishing: Any, has_observers: bool = False) -> Iterator[Unread]:
     """What to doubt in a table of species, and in the records of any fishing table."""
     counted = _counted(rows)
+    if has_observers:
+        counted = frozenset(range(len(rows)))
+        yield from _unit_of_abundance(rows, counted)
+    else:
+        yield from _unused_mortality(rows, counted, fishing)
     if not counted and not fishing:
         return
     if fishing:
@@ -80,6 +85,35 @@ def unread_in(rows: Rows, fishing: Any) -> Iterator[Unread]:
     yield from lost_in_a_copy(rows)
     yield from _in_a_column_of_units(rows, counted)
     yield from _from_an_original(rows)
+
+
+def _unit_of_abundance(rows: Rows, places: frozenset[int]) -> Iterator[Unread]:
+    """Observers count animals of all ages, so an abundance in tonnes or pairs gives no finding."""
+    for reading in rows.readings:
+        for use in reading.columns:
+            if use.role in _OF_ABUNDANCE and _unit_of(use.header) != "animals":
+                warning = (
+                    f"'{use.header}' gives no finding, since it does not seem to be a number of "
+                    "animals, as the observers' records are. Give the animals in the population."
+                )
+                yield Unread(placed(reading.place, warning), _UNIT, places, voids_counts=True)
+
+
+def _unused_mortality(rows: Rows, counted: frozenset[int], fishing: Any) -> Iterator[Unread]:
+    """Only observers' records tell the living from the dead, so only they use this trait."""
+    places = [
+        place
+        for place, row in enumerate(rows)
+        if row.traits.get("post_release_mortality") and (fishing or place in counted)
+    ]
+    if places:
+        warning = Remark(
+            "its post-release mortality is used only with observers' records, so its species "
+            "cannot be cleared. Include those deaths in 'bycatch', or in the fishing table. "
+            "Then delete the column.",
+            code="unread-column",
+        )
+        yield Unread(placed(rows.table, warning), _COLUMN, frozenset(places))
 
 
 def lost_in_a_copy(rows: Rows) -> Iterator[Unread]:

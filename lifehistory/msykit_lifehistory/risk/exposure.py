@@ -1,6 +1,6 @@
 """All that is known of one species' fishing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -10,6 +10,7 @@ from msykit_lifehistory.population.rmax import Rmax
 from msykit_lifehistory.population.uncertainty import normals_for
 from msykit_lifehistory.risk.counts import Count
 from msykit_lifehistory.risk.fishing import Fleet
+from msykit_lifehistory.risk.observed import ObservedDeaths
 from msykit_lifehistory.traits.species import Species
 
 
@@ -28,7 +29,7 @@ class OtherDeaths(NamedTuple):
     """Deaths in another row that may be this species': of a group, or of the same species."""
 
     name: str
-    deaths: Count
+    deaths: Count | ObservedDeaths
     is_same_species: bool = False
 
 
@@ -41,7 +42,10 @@ class Stray(NamedTuple):
 
 @dataclass(frozen=True)
 class Exposure:
-    """One species, and the fishing that it meets. `count` is the number of draws."""
+    """One species, and the fishing that it meets. `count` is the number of draws.
+
+    `counted` is a measure's factor on the deaths that the user typed, and not on the `observed`.
+    """
 
     species: Species
     rmax: Rmax | None
@@ -51,10 +55,29 @@ class Exposure:
     strays: Sequence[Stray] = ()
     other_deaths: Sequence[OtherDeaths] = ()
     counted: Factor = _UNCHANGED
+    observed: ObservedDeaths | None = None
 
     @cached_property
-    def deaths(self) -> Count | None:
+    def typed(self) -> Count | None:
         return Count.of(self.species)
+
+    @cached_property
+    def deaths(self) -> Count | ObservedDeaths | None:
+        """Those in its row of traits, or those from observers' records, whichever are more."""
+        if self.observed and not (self.typed and self.typed.value > self.observed.value):
+            return self.observed
+        return self.typed
+
+    def with_observed(self, change: Callable[[ObservedDeaths], ObservedDeaths]) -> Self:
+        """With a change to all the deaths from observers' records that may be its own."""
+        others = [
+            other._replace(deaths=change(other.deaths))
+            if isinstance(other.deaths, ObservedDeaths)
+            else other
+            for other in self.other_deaths
+        ]
+        own = change(self.observed) if self.observed else None
+        return replace(self, observed=own, other_deaths=others)
 
     @property
     def has_counts(self) -> bool:
@@ -68,7 +91,7 @@ class Exposure:
 
     def without_deaths(self) -> Self:
         traits = {name: value for name, value in self.species.traits.items() if name != "bycatch"}
-        return replace(self, species=replace(self.species, traits=traits))
+        return replace(self, species=replace(self.species, traits=traits), observed=None)
 
     def normals(self, name: str) -> Array:
         return normals_for(self.seed, self.count)[name].ravel()

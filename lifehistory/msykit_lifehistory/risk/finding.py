@@ -76,6 +76,18 @@ BECAUSE_OF = {
         "fishing is too high unless growth is faster than estimated, as some evidence suggests",
         "rmax",
     ),
+    Unknown.STRATA: not_cleared(
+        "the finding depends on how the observers' records are raised to the whole effort",
+        "observers in every stratum",
+    ),
+    Unknown.RELEASE: not_cleared(
+        "the deaths may be too many, if the animals that were not seen dead died too",
+        "post_release_mortality",
+    ),
+    Unknown.BOTH_COUNTS: not_cleared(
+        "the bycatch in its row may be in addition to the deaths from the observers' records",
+        "one figure for all its deaths",
+    ),
 }
 
 
@@ -154,13 +166,22 @@ def _undecided(exposure: Exposure, rmax: Rmax) -> Finding:
     if as_estimated.chance <= VERY_UNLIKELY:
         # Only the unknowns stand in its way, however slight they are.
         named = named or ordered[:1]
-    elif named in ([], [Unknown.COUNT_ERROR]):
+    if not named or (as_estimated.chance > VERY_UNLIKELY and named == [Unknown.COUNT_ERROR]):
         reason = "the estimate is too uncertain to tell whether fishing is sustainable"
         return not_cleared(reason, *_needed_to_tell(exposure))
     needs: list[str] = []
     for unknown in named:
-        needs += BECAUSE_OF[unknown].needs or _missing_shares(exposure)
+        needs += _needs_of(unknown, exposure)
     return not_cleared(BECAUSE_OF[named[0]].reason, *dict.fromkeys(needs))
+
+
+def _needs_of(unknown: Unknown, exposure: Exposure) -> tuple[str, ...]:
+    observed = exposure.observed
+    if observed and unknown is Unknown.SPLIT:
+        return ("the fleet of each observed trip",)
+    if observed and unknown is Unknown.RELEASE and not observed.has_fates and observed.was_seen:
+        return "the fate of each capture", *BECAUSE_OF[unknown].needs
+    return BECAUSE_OF[unknown].needs or _missing_shares(exposure)
 
 
 def _effects(exposure: Exposure, rmax: Rmax) -> dict[Unknown, float]:
@@ -190,18 +211,24 @@ def _effects(exposure: Exposure, rmax: Rmax) -> dict[Unknown, float]:
 def _present(exposure: Exposure) -> list[Unknown]:
     """The unknowns that a species has, but for its growth."""
     species, deaths, others = exposure.species, exposure.deaths, exposure.other_deaths
+    observed = exposure.observed
     has_deaths = deaths is not None or bool(others)
     is_present = {
-        Unknown.UPPER_BOUND: deaths is not None and deaths.has_no_upper_bound,
+        Unknown.UPPER_BOUND: exposure.typed is not None and exposure.typed.has_no_upper_bound,
         Unknown.RELATIVES: any(not other.is_same_species for other in others),
-        Unknown.OTHER_ROWS: any(other.is_same_species for other in others),
+        Unknown.OTHER_ROWS: any(other.is_same_species for other in others)
+        or (observed is not None and observed.is_shared),
         Unknown.ABUNDANCE: has_deaths and "abundance" not in species.traits,
         Unknown.STRAYS: bool(exposure.strays),
         Unknown.CONFLICT: exposure.has_counts and bool(exposure.fleets),
-        Unknown.SPLIT: exposure.counted.least < exposure.counted.most,
+        Unknown.SPLIT: exposure.counted.least < exposure.counted.most
+        or (observed is not None and observed.split_is_a_guess),
         Unknown.SHARES: bool(_missing_shares(exposure)),
         Unknown.RECOVERY: species.is_tetrapod and "recovery_factor" not in species.traits,
-        Unknown.COUNT_ERROR: has_deaths,
+        Unknown.COUNT_ERROR: has_deaths and (observed is None or exposure.typed is not None),
+        Unknown.STRATA: observed is not None and len(observed.estimates.ways) > 1,
+        Unknown.RELEASE: observed is not None and observed.lacks_mortality,
+        Unknown.BOTH_COUNTS: observed is not None and exposure.typed is not None,
     }
     return [unknown for unknown, present in is_present.items() if present]
 

@@ -1,7 +1,6 @@
 """Fishing mortality against the rate that a species can sustain."""
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +19,7 @@ from msykit_lifehistory.risk.sustainable import (
     sustainable_rate,
 )
 from msykit_lifehistory.taxa.groups import SHARK
+from msykit_lifehistory.taxa.pools import Z_95
 from msykit_lifehistory.wording import Flag, terms
 
 # The top of each class of risk, as F over the maximum sustainable rate (Fmsm).
@@ -77,6 +77,8 @@ class Rating:
         """The counted deaths under any measure, and draws with their stated error."""
         deaths, factor = self.exposure.deaths, self.exposure.counted.value
         assert deaths is not None
+        if deaths is self.exposure.observed:
+            factor = 1.0
         return factor * deaths.value, factor * deaths.draws(self.exposure.normals("bycatch"))
 
     @cached_property
@@ -154,7 +156,7 @@ class Rating:
         flags: list[str] = []
         if "abundance" not in traits:
             flags.append(Flag("{F} is calculated from {n_min}, so it is an upper bound"))
-        elif traits["bycatch"] >= traits["abundance"]:
+        elif self.exposure.deaths and self.exposure.deaths.value >= traits["abundance"]:
             flags.append("bycatch is not below abundance: check that both count the same animals")
         if self.fleets:
             flag = "{F} is from the counts, and the fishing table gives {rate:.3g}"
@@ -186,10 +188,14 @@ class Rating:
         An input's span is the factor by which its uncertainty alone can change F/Fmsm.
         """
         rating = self.columns
-        if "risk" not in rating or not rating["f"]:
+        if "risk" not in rating or not (rating["f"] or self.exposure.observed):
             return None
         if self.exposure.has_counts:
-            spans = self._span_of_abundance(rating)
+            spans = self._span_of_abundance(float(over(rating["f_high"], rating["f_low"])))
+            if self.exposure.observed:
+                low, high = limits_95(self._deaths[1])
+                spans = self._span_of_abundance(math.exp(2 * Z_95 * abundance_log_sd(self.species)))
+                spans["more observers"] = float(over(high, low))
         else:
             spans = self._spans_of_shares()
         # The interval of Fmsm can reach down to 0, so its span is capped at 20.
@@ -197,13 +203,12 @@ class Rating:
         spans[self._needed_trait()] = rating["fmsm_high"] / lowest_fmsm
         return max(spans, key=lambda name: round(spans[name], 6))
 
-    def _span_of_abundance(self, rating: Mapping[str, Any]) -> dict[str, float]:
-        """The span of F from counts, under the name of the input that would narrow it."""
+    def _span_of_abundance(self, span: float) -> dict[str, float]:
+        """A span of F from counts, under the name of the input that would narrow it."""
         traits = self.species.traits
         rests_on_n_min = "abundance" not in traits or (self.exposure.by_pbr and "n_min" in traits)
         if rests_on_n_min:
             return {}
-        span = float(over(rating["f_high"], rating["f_low"]))
         if "abundance_cv" in traits:
             return {"abundance": span}
         return {"abundance_cv": span}

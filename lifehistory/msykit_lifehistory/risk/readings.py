@@ -6,6 +6,7 @@ from msykit.plugin import number
 from msykit_lifehistory.risk.counts import ASSUMED_CV
 from msykit_lifehistory.risk.exposure import Exposure
 from msykit_lifehistory.risk.finding import Judgement
+from msykit_lifehistory.risk.observed import AFTER_RELEASE, ObservedDeaths
 from msykit_lifehistory.risk.removals import DEFAULT_RECOVERY, LOWEST_RECOVERY
 from msykit_lifehistory.risk.unknowns import AT_BEST, taken_by_counts, taken_by_fleets
 from msykit_lifehistory.wording import some_of
@@ -27,6 +28,8 @@ def how_unknowns_were_read(judgement: Judgement) -> Iterator[str]:
     if exposure.strays:
         names = dict.fromkeys(f"'{stray.name}'" for stray in exposure.strays)
         yield f"In the worst case, the fishing under {some_of(list(names))} is its own"
+    if exposure.observed:
+        yield from _on_observed(exposure, exposure.observed)
     if judgement.worst is None:
         return
     if exposure.has_counts and exposure.fleets:
@@ -38,6 +41,27 @@ def how_unknowns_were_read(judgement: Judgement) -> Iterator[str]:
         yield (
             f"It has no recovery factor, so that is {LOWEST_RECOVERY} in the worst case, "
             f"as for an endangered population, and {DEFAULT_RECOVERY} in the best"
+        )
+
+
+def _on_observed(exposure: Exposure, deaths: ObservedDeaths) -> Iterator[str]:
+    if not deaths.was_seen:
+        yield f"Observers saw none, but up to {number(deaths.size, 2)} a year may have died unseen"
+    elif deaths.lacks_mortality and not deaths.has_fates:
+        yield "The records give no fates, so they do not show how many of the captures died"
+    elif deaths.lacks_mortality and all(AFTER_RELEASE in one.shares for one in deaths.fleets):
+        yield "Its post-release mortality is a range, whose ends are the best and the worst case"
+    elif deaths.lacks_mortality:
+        yield (
+            "Where it has no post-release mortality, those released alive all die in the worst "
+            "case, and none does in the best"
+        )
+    if deaths.is_shared:
+        yield "The records do not say which of its populations died, so in the best case none did"
+    if exposure.typed:
+        yield (
+            f"Its row has {number(exposure.typed.value)} deaths a year, and the records give "
+            f"{number(deaths.value)}. The worst case adds them, and the best takes the higher"
         )
 
 

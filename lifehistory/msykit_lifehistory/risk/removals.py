@@ -40,9 +40,16 @@ def allowed_share(species: Species, rmax: float, recovery: float = DEFAULT_RECOV
     return half_rmax * species.traits.get("recovery_factor", recovery)
 
 
-def potential_removal(species: Species, rmax: float) -> tuple[dict[str, float], list[str]]:
-    """The columns `pbr` and `bycatch_pbr`, where abundance and bycatch allow, and any flags."""
+def potential_removal(
+    species: Species, rmax: float, observed: float | None = None
+) -> tuple[dict[str, float], list[str]]:
+    """The columns `pbr` and `bycatch_pbr`, where abundance and bycatch allow, and any flags.
+
+    Deaths from observers' records are the bycatch, unless the species' own is higher.
+    """
     traits = species.traits
+    if observed is not None:
+        traits = traits | {"bycatch": max(observed, traits.get("bycatch", 0))}
     flags: list[str] = []
     if "n_min" not in traits and "abundance" not in traits:
         if "bycatch" in traits:

@@ -16,6 +16,7 @@ from msykit_lifehistory.risk.counts import Count
 from msykit_lifehistory.risk.exposure import Exposure
 from msykit_lifehistory.risk.fishing import Fleet
 from msykit_lifehistory.risk.mortality import draw_f, f_of, total_f, with_missing_as_zero
+from msykit_lifehistory.risk.observed import ObservedDeaths
 from msykit_lifehistory.risk.removals import (
     DEFAULT_RECOVERY,
     LOWEST_RECOVERY,
@@ -51,6 +52,12 @@ class Unknown(Enum):
     COUNT_ERROR = auto()
     # An rmax below a rate that has been seen or published: the lower, or the higher.
     GROWTH = auto()
+    # The way to raise observers' records: the one that gives the most deaths, or the fewest.
+    STRATA = auto()
+    # A missing mortality of the animals that observers saw: all die, or none does.
+    RELEASE = auto()
+    # Deaths that were both typed and observed: they are different deaths, or the same.
+    BOTH_COUNTS = auto()
 
 
 AT_WORST = frozenset(Unknown)
@@ -62,6 +69,12 @@ class Drawn(NamedTuple):
 
     value: float
     draws: Array
+
+    def plus(self, other: "Drawn") -> "Drawn":
+        return Drawn(self.value + other.value, self.draws + other.draws)
+
+    def or_more(self, other: "Drawn") -> "Drawn":
+        return Drawn(max(self.value, other.value), np.maximum(self.draws, other.draws))
 
 
 class Pressure(NamedTuple):
@@ -97,8 +110,11 @@ def pressure(exposure: Exposure, rmax: Rmax, worst: Set[Unknown]) -> Pressure:
     if Unknown.STRAYS in worst:
         fleets += [stray.fleet for stray in exposure.strays]
     by_table = taken_by_fleets(exposure, fleets, worst)
-    taken = Drawn(max(by_counts.value, by_table.value), np.maximum(by_counts.draws, by_table.draws))
-    return Pressure(taken, limit_of(exposure, rmax, worst))
+    if observed := exposure.observed:
+        # The records say nothing of any other fleet, so its fishing adds to their deaths.
+        others = [fleet for fleet in fleets if not observed.is_of(fleet)]
+        by_counts = by_counts.plus(taken_by_fleets(exposure, others, worst))
+    return Pressure(by_counts.or_more(by_table), limit_of(exposure, rmax, worst))
 
 
 def limit_of(exposure: Exposure, rmax: Rmax, worst: Set[Unknown]) -> Drawn:
@@ -146,18 +162,40 @@ def taken_by_counts(exposure: Exposure, worst: Set[Unknown]) -> Drawn:
 
 def _deaths(exposure: Exposure, worst: Set[Unknown]) -> Drawn:
     """Its own deaths, and those of other rows that count against it, under any measure."""
-    counts: list[Count] = []
-    for other in exposure.other_deaths:
-        if (Unknown.OTHER_ROWS if other.is_same_species else Unknown.RELATIVES) in worst:
-            counts.append(other.deaths)
+    others = [
+        other.deaths
+        for other in exposure.other_deaths
+        if (Unknown.OTHER_ROWS if other.is_same_species else Unknown.RELATIVES) in worst
+    ]
+    deaths = _typed_deaths(exposure, [one for one in others if isinstance(one, Count)], worst)
+    own = exposure.observed
+    if own and (Unknown.OTHER_ROWS in worst or not own.is_shared):
+        observed = _observed_deaths(own, exposure, worst)
+        are_the_same = exposure.typed and Unknown.BOTH_COUNTS not in worst
+        deaths = deaths.or_more(observed) if are_the_same else deaths.plus(observed)
+    for other in others:
+        if isinstance(other, ObservedDeaths):
+            deaths = deaths.plus(_observed_deaths(other, exposure, worst))
+    return deaths
+
+
+def _observed_deaths(deaths: ObservedDeaths, exposure: Exposure, worst: Set[Unknown]) -> Drawn:
+    at_worst = (unknown in worst for unknown in (Unknown.STRATA, Unknown.RELEASE, Unknown.SPLIT))
+    value, draws = deaths.case(exposure.normals("bycatch"), *at_worst)
+    if not value and Unknown.COUNT_ERROR in worst and draws.any():
+        value = deaths.size
+    return Drawn(value, draws)
+
+
+def _typed_deaths(exposure: Exposure, counts: list[Count], worst: Set[Unknown]) -> Drawn:
     total, draws = 0.0, np.zeros(exposure.count)
     factor = exposure.counted.most if Unknown.SPLIT in worst else exposure.counted.least
     if not factor:
         return Drawn(total, draws)
-    if own := exposure.deaths:
+    if own := exposure.typed:
         counts.append(own)
         # A count of 0 is no evidence either way, so a fishing table can still speak for itself.
-        is_needed = own.value > 0 or not exposure.fleets
+        is_needed = own.value > 0 or not (exposure.fleets or exposure.observed)
         if Unknown.UPPER_BOUND in worst and own.has_no_upper_bound and is_needed:
             return Drawn(math.inf, draws + math.inf)
     normals = exposure.normals("bycatch")
@@ -176,7 +214,20 @@ def abundance_needed(exposure: Exposure, worst: Set[Unknown] = AT_WORST) -> floa
     deaths = exposure.deaths
     if exposure.rmax is None or deaths is None or not deaths.size:
         return None
-    share = limit_of(exposure, exposure.rmax, worst).value
-    if not exposure.species.is_tetrapod:
-        share = -math.expm1(-share)
-    return float(over(deaths.size, share))
+    return float(over(deaths.size, _share_allowed(exposure, exposure.rmax, worst)))
+
+
+def deaths_allowed(exposure: Exposure, worst: Set[Unknown]) -> float | None:
+    """Its limit, in animals a year. None if it has no abundance or no rmax."""
+    species = exposure.species
+    if exposure.rmax is None or not species.has_abundance:
+        return None
+    abundance = species.traits.get("abundance") or species.traits["n_min"]
+    if species.is_tetrapod:
+        abundance = minimum_abundance(species)
+    return abundance * _share_allowed(exposure, exposure.rmax, worst)
+
+
+def _share_allowed(exposure: Exposure, rmax: Rmax, worst: Set[Unknown]) -> float:
+    limit = limit_of(exposure, rmax, worst).value
+    return limit if exposure.species.is_tetrapod else -math.expm1(-limit)

@@ -19,7 +19,7 @@ MAX_AGE = 400
 _SHARES = ("adult_survival", "juvenile_survival", "first_year_survival", "optimal_survival")
 _MAY_BE_ZERO = (
     *("bycatch", "bycatch_cv", "bycatch_low", "bycatch_high", "abundance_cv", "n_min"),
-    *("recovery_factor", "gestation", "depth_low"),
+    *("recovery_factor", "gestation", "depth_low", "post_release_mortality"),
 )
 _HIGHEST = {
     "linf": 1e5,
@@ -32,6 +32,7 @@ _HIGHEST = {
     "tmax": 1000,
     "ato95": 20,
     "recovery_factor": 1,
+    "post_release_mortality": 1,
     "female_share": 1,
     "gestation": 4,
     "rmax": 5,

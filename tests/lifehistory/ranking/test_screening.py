@@ -13,6 +13,7 @@ from msykit_lifehistory.proxies.classifier import cross_validated
 from msykit_lifehistory.proxies.roc import analyse, resampled_areas
 
 SPECIES = pd.read_csv(io.StringIO(ScreeningStep.demo()["traits"]))
+SPECIES.loc[SPECIES["species"] == "Invented albatross", "bycatch"] = 140
 
 
 def benchmark(count=80):

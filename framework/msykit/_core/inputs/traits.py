@@ -56,6 +56,7 @@ TRAITS = {
     "bycatch_cv": Column(("deaths_cv", "cv_bycatch"), "share"),
     "bycatch_low": Column(("deaths_low", "bycatch_lower", "bycatch_min")),
     "bycatch_high": Column(("deaths_high", "bycatch_upper", "bycatch_max")),
+    "post_release_mortality": Column(unit="share"),
     "depth_low": Column(("min depth", "depth min"), "m"),
     "depth_high": Column(("max depth", "depth max"), "m"),
     "recovery_factor": Column(unit="share"),

@@ -13,6 +13,7 @@ from msykit._core.settings import Settings
 
 Labels = Literal["midpoint", "lower"]
 Unit = Literal["cm", "mm"]
+NO_DATA = "give a file of yearly catch or index (catch), or of lengths."
 
 
 class DataFiles(Settings):
@@ -66,7 +67,7 @@ class DataFiles(Settings):
     @model_validator(mode="after")
     def _has_data(self) -> Self:
         if self.catch is None and self.lengths is None:
-            raise ValueError("give a file of yearly catch or index (catch), or of lengths.")
+            raise ValueError(NO_DATA)
         return self
 
     @property

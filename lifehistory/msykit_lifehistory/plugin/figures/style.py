@@ -35,13 +35,16 @@ def new_figure(
 
 
 def figure_with_notes(
-    size: tuple[float, float], notes: Sequence[str], heights: Sequence[float] = (1,)
+    size: tuple[float, float],
+    notes: Sequence[str],
+    heights: Sequence[float] = (1,),
+    columns: int = 1,
 ) -> tuple[Figure, list[Axes]]:
-    """A column of panels, with a strip beneath for the cautions that must travel with them."""
+    """Panels, with a strip beneath for the cautions that must travel with them."""
     lines = textwrap.wrap(" ".join(notes), round(size[0] * _LETTERS_AN_INCH))
     strip = _INCHES_A_LINE * len(lines) + 0.1
     height = size[1] + strip
-    figure, panels = new_figure(len(heights), 1, (size[0], height), heights)
+    figure, panels = new_figure(len(heights), columns, (size[0], height), heights)
     figure.set_layout_engine("constrained", rect=(0, strip / height, 1, 1 - strip / height))
     text = "\n".join(lines).replace("$", r"\$")
     figure.text(0.01, 0.05 / height, text, size=8.5, va="bottom", in_layout=False)
@@ -53,17 +56,17 @@ def name_rows(axes: Axes, labels: Sequence[str]) -> None:
     axes.set_ylim(max(len(labels), 1) - 0.4, -0.6)
 
 
-def shortened(name: object) -> str:
+def shortened(name: object, longest: int = _LONGEST_NAME) -> str:
     """A long name keeps its end, which may be what tells it from another."""
     text = str(name)
-    if len(text) > _LONGEST_NAME:
-        return f"{text[: _LONGEST_NAME - 15]}…{text[-14:]}"
+    if len(text) > longest:
+        return f"{text[: longest - 15]}…{text[-14:]}"
     return text
 
 
-def literal(name: object) -> str:
+def literal(name: object, longest: int = _LONGEST_NAME) -> str:
     """A shortened name that matplotlib neither reads as mathematics nor drops from a legend."""
-    return shortened(name).replace("$", r"\$").lstrip("_")
+    return shortened(name, longest).replace("$", r"\$").lstrip("_")
 
 
 def group_style(group: str) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from msykit.plugin import joined
+from msykit_lifehistory.plugin.page import observers
 from msykit_lifehistory.plugin.page.risk import (
     RowsByPlace,
     in_order,
@@ -34,6 +35,8 @@ def opening(result: Screening) -> Iterator[str]:
     at_risk = [_why_at_risk(row) for row in rows.values() if row["finding"] == AT_RISK]
     if at_risk:
         yield bullets("At risk:", _first_of(at_risk))
+    if result._observed:
+        yield from observers.opening(result)
     if lines := _lines_not_cleared(rows):
         yield bullets("Not cleared:", lines)
     if lines := _lines_on_populations(result, rows):
@@ -59,6 +62,11 @@ def _counts_of_findings(result: Screening, rows: RowsByPlace) -> str:
     if counts[NOT_CLEARED]:
         rest = how_many_are(counts[NOT_CLEARED])
         text += f" The remaining {rest} not cleared, because the data cannot tell."
+    if result._observed and not any(one.has_counts for one in result._evidence.exposures):
+        text += (
+            " The deaths were estimated, but a finding needs the size of each population. "
+            "Give that as 'abundance', in a list of species."
+        )
     left_out = dict.fromkeys(row.name or row.code for row in result._evidence.fishing.left_out)
     if names := [f"'{name}'" for name in left_out if name]:
         text += (
@@ -103,6 +111,8 @@ def _lines_on_populations(result: Screening, rows: RowsByPlace) -> list[str]:
 
 def _what_the_rows_are(result: Screening) -> str:
     """A species may stand in several rows, for its stocks or for other sets of traits."""
+    if result._observed and any(map(result._evidence.is_of_a_group, range(len(result._rows)))):
+        return "species and groups"
     names = {row.names.get("species") or place for place, row in enumerate(result._rows)}
     if len(names) == len(result._rows):
         return "species"

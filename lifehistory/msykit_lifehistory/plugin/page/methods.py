@@ -51,6 +51,27 @@ and the higher of the counts and the fishing table is used. \
 The rate rmax/2 was not checked against its source. \
 The thresholds of the findings are msykit's own."""
 
+OBSERVERS = """\
+Observers' records are raised to the whole effort by the ratio of captures to effort. \
+A trip's part in one stratum and year is one unit. \
+Strata with under 10 units are pooled, so that none counts as zero. \
+Other years lend their records only if the years that are wanted have under 10 units. \
+The interval is a mid-p gamma interval, widened for captures that come in clusters. \
+It allows for one more cluster than was seen, so a count of 0 has an upper limit.
+
+Deaths are the dead, plus the living times the post-release mortality. \
+Animals with no stated fate are shared out like the rest of their species. \
+A missing mortality is 1 in the worst case, and 0 in the best. \
+The records are also raised with fewer strata. \
+The worst case has the highest of those estimates, and the best case the lowest. \
+All of this assumes that vessels fish alike with and without an observer, \
+and that observers see every capture."""
+
+SOURCES_FOR_OBSERVERS = """\
+BycatchEstimator (Babcock), for the ratio estimator. \
+ObsCovgTools (Curtis and Carretta), for the coverage that is needed. \
+The gamma interval follows Fay and Kim (2017), and was not checked against that paper."""
+
 REFERENCES = """\
 Gislason and others (2010), for natural mortality by length. \
 Pardo and others (2016), for the natural mortality of sharks and rays. \

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from msykit.plugin import Listing, joined
+from msykit.plugin import Listing, joined, number
 from msykit_lifehistory.plugin.page import risk, species
 from msykit_lifehistory.plugin.page.words import bullets
 from msykit_lifehistory.ranking.risk_tables import JUDGEMENT, OWN_FLAGS
@@ -36,8 +36,9 @@ def _share_left(row: dict[str, Any], base: dict[str, Any]) -> float:
     """The share of a species' fishing that remains under a measure."""
     if 0 < base["f_fmsm"] < float("inf"):
         return row["f_fmsm"] / base["f_fmsm"]
-    if base["f"]:
-        return row["f"] / base["f"]
+    for column in ("f", "deaths"):
+        if base.get(column, 0) > 0:
+            return row[column] / base[column]
     return 1.0
 
 
@@ -138,6 +139,8 @@ def _effect(base: dict[str, Any], row: dict[str, Any]) -> str:
     if judgement.best and judgement.worst and math.isfinite(judgement.worst.taken.value):
         times = risk.ratio_in_words(judgement.best, judgement.worst)
         text += f", which leaves {times} times {risk.limit_in_words(judgement)}"
+    elif row.get("deaths", math.nan) >= 0:
+        text += f", which leaves {number(row['deaths'])} deaths a year"
     if row["finding"] == base["finding"]:
         return f"{text}. It is still {row['finding']}"
     return f"{text}. Its finding would change from '{base['finding']}' to '{row['finding']}'"
@@ -168,6 +171,8 @@ def _cells(row: dict[str, Any], base: dict[str, Any], is_best: bool) -> dict[str
         cells["Change in fishing"] = (left, _change_in_words(row, left))
     if is_best:
         cells["Does most"] = "yes"
+    if row.get("deaths", math.nan) >= 0:
+        cells["Deaths a year"] = row["deaths"]
     return cells | risk.rated_cells(row[JUDGEMENT])
 
 

@@ -158,5 +158,8 @@ def unranked(result: Screening) -> Iterator[str]:
     for place, entry in enumerate(result._entries):
         match = entry.row.match
         is_unknown = not entry.can_be_ranked and not result._evidence.is_of_a_group(place)
+        # One warning names all those that only observers' records have.
+        if result._observed and place >= result._observed.sighted.listed:
+            continue
         if is_unknown and match and not match.taxon:
             yield entry.row.why_unmatched

@@ -13,6 +13,7 @@ from msykit_lifehistory.plugin.page.words import (
     capitalised,
     growth,
     input_name,
+    interval,
     is_missing,
     ratio,
 )
@@ -41,6 +42,7 @@ from msykit_lifehistory.risk.unknowns import AT_WORST, Pressure, Unknown, abunda
 FINDING = "Finding"
 CHANCE = "Chance that fishing is too high"
 RATIO = "Times the sustainable rate"
+_DEATHS = "Deaths a year"
 _NEEDED = "Population needed"
 _UNKNOWN = "unknown"
 COLOURS: dict[str, Any] = {AT_RISK: "red", NOT_CLEARED: "amber", CLEARED: "green"}
@@ -54,6 +56,11 @@ KEY = (
     "A range runs from the best case to the worst. 'At most' gives the worst case, "
     "where the best is no fishing at all.",
 )
+_KEY_TO_DEATHS = (
+    "Deaths a year: raised from observers' records, with the 95% interval. Where a mortality is "
+    "missing, the estimate takes all captures as deaths, and the interval allows for none of the "
+    "living dying."
+)
 _KEY_TO_NEEDED = (
     "Population needed: the number of animals that could just bear the deaths. "
     "To be cleared, a population must be larger still."
@@ -66,7 +73,18 @@ def in_order(result: Screening) -> RowsByPlace:
     """The rows of risk by their places among the entries: by finding, and then the worst first."""
     assert result._risk is not None
     rows = result._labelled(result._risk.risk).to_dict("index")
-    return dict(sorted(rows.items(), key=lambda item: item[1][JUDGEMENT].order))
+    return {place: rows[place] for place in result._in_order}
+
+
+def with_interval(value: float, low: float, high: float) -> str:
+    if low == high:
+        return number(value, 2)
+    return f"{number(value, 2)} ({interval(*(one if one >= 0.05 else 0 for one in (low, high)))})"
+
+
+def estimate_in(row: Mapping[str, Any], column: str) -> tuple[float, str]:
+    """The cell for a column of a table that has its 95% limits beside it."""
+    return row[column], with_interval(row[column], row[f"{column}_low"], row[f"{column}_high"])
 
 
 def ratio_in_words(best: Pressure, worst: Pressure) -> str:
@@ -116,6 +134,9 @@ def listing(result: Screening) -> Listing:
         entry = result._entries[place]
         judgement: Judgement = row[JUDGEMENT]
         cells = species.names(entry.row, row["label"], row["kind"]) | rated_cells(judgement)
+        cells[_DEATHS] = None
+        if result._tables and entry.observed:
+            cells[_DEATHS] = estimate_in(result._tables.of_the_period[place], "deaths")
         cells[_NEEDED] = _needed_cell(judgement.exposure, row["abundance_needed"])
         cells["Main fleet"] = None if is_missing(row["main_fleet"]) else row["main_fleet"]
         cells["What would help most"] = ", ".join(map(input_name, judgement.finding.needs))
@@ -123,11 +144,18 @@ def listing(result: Screening) -> Listing:
         own = [*_on_fishing(entry, row), *result._evidence.fishing.faults.get(place, ())]
         remarks.append(list(dict.fromkeys([*own, *species.on_productivity(entry)])))
     key = list(KEY)
+    if result._observed:
+        key.append(_KEY_TO_DEATHS)
     if any(row[_NEEDED] for row in rows):
         key.append(_KEY_TO_NEEDED)
     # The workbook's sheet may be all that a meeting sees.
     key += result._cautions_on_findings
-    brief = ("Species", FINDING, RATIO, CHANCE)
+    brief: tuple[str, ...] = ("Species", FINDING, RATIO, CHANCE)
+    if result._observed:
+        is_rated = any(one.has_counts or one.fleets for one in result._evidence.exposures)
+        brief = ("Species", FINDING, _DEATHS, RATIO if is_rated else _NEEDED)
+        if not is_rated:
+            rows = [{**row, RATIO: None, CHANCE: None} for row in rows]
     table = Listing(rows, remarks, {FINDING: COLOURS}, ("Group", FINDING), brief, key)
     return with_own_columns(table, [result._entries[place] for place in ordered])
 
@@ -147,8 +175,9 @@ def population_needed(exposure: Exposure) -> str | None:
         return None
     if math.isinf(needed):
         return "no population could bear its deaths, since it cannot grow."
+    up_to = "up to " if exposure.observed and not exposure.deaths.value else ""
     text = (
-        f"to bear {number(exposure.deaths.size)} deaths a year, "
+        f"to bear {up_to}{number(exposure.deaths.size)} deaths a year, "
         f"it needs a population of at least {number(needed, 2)}"
     )
     kinder = abundance_needed(exposure, AT_WORST - {Unknown.RECOVERY})
@@ -175,7 +204,7 @@ def _on_fishing(entry: Entry, row: Mapping[str, Any]) -> Iterator[str]:
             f"and maximum population growth is {growth(entry.rmax.value)}."
         )
     if entry.rmax and entry.species.is_tetrapod and judgement.worst:
-        yield from _on_removal_limit(entry, entry.rmax.value)
+        yield from _on_removal_limit(entry, entry.rmax.value, exposure)
     if needed := population_needed(exposure):
         yield capitalised(needed)
     yield from (f"{text}." for text in how_unknowns_were_read(judgement))
@@ -201,7 +230,7 @@ def _on_cases(judgement: Judgement) -> Iterator[str]:
         )
 
 
-def _on_removal_limit(entry: Entry, rmax: float) -> Iterator[str]:
+def _on_removal_limit(entry: Entry, rmax: float, exposure: Exposure) -> Iterator[str]:
     """The limit in animals, or as a share of them, and what was assumed for it."""
     animal = entry.species
     shares = sorted(
@@ -213,7 +242,7 @@ def _on_removal_limit(entry: Entry, rmax: float) -> Iterator[str]:
         return
     limit = " to ".join(number(share * minimum_abundance(animal)) for share in shares)
     text = f"The removal limit is {limit} a year"
-    if "bycatch" in animal.traits:
-        text += f", against a bycatch of {number(animal.traits['bycatch'])}"
+    if exposure.deaths:
+        text += f", against a bycatch of {number(exposure.deaths.value)}"
     yield f"{text}."
     yield from species.doubts(entry.row, potential_removal(animal, rmax)[1])

@@ -22,23 +22,34 @@ if TYPE_CHECKING:
 
     from msykit_lifehistory.ranking.screening import Screening
 
-_TABLES = ("risk", "ranking", "risk_by_fleet", "mitigation", "roc")
-_MOST_NAMED = 60
+_TABLES = (
+    *("risk", "ranking", "risk_by_fleet", "mitigation", "roc", "bycatch", "coverage"),
+    *("bycatch_by_stratum", "bycatch_by_cell", "observed_effort", "species_names"),
+)
+_MOST_NAMED, _PANELS = 60, 24
 
 
 class ScreeningStep(Step, ScreeningSettings):
     """Ranks species by the probability that their productivity is low, and by fishing risk."""
 
     name = "screening"
-    traits: Path = Field(description="scientific names, traits or both")
+    traits: Path | None = Field(default=None, description="scientific names, traits or both")
     benchmark: Path | None = Field(default=None, description="assessed stocks, with hmsy")
     fishing: Path | None = Field(default=None, description="a row for each species and fleet")
     measures: Path | None = Field(default=None, description="a row for each change of a measure")
     codes: Path | None = Field(default=None, description="a list of species codes")
+    observed: Path | None = Field(default=None, description="observers' records")
+    effort: Path | None = Field(default=None, description="the fleets' whole effort")
 
     def run(self, seed: int) -> StepOutput:
         """Screen the species. The page leads with the findings on fishing, if there are any."""
-        from msykit_lifehistory.plugin.page import findings, mitigation, productivity, risk
+        from msykit_lifehistory.plugin.page import (
+            findings,
+            mitigation,
+            observers,
+            productivity,
+            risk,
+        )
         from msykit_lifehistory.ranking.screening import screen
 
         result = screen(**self.model_dump(), seed=seed)
@@ -48,6 +59,8 @@ class ScreeningStep(Step, ScreeningSettings):
         if result.mitigation is not None:
             paragraphs = [*mitigation.opening(result), *paragraphs]
             details["What each measure would do"] = mitigation.listing(result)
+        if result.bycatch is not None:
+            details = observers.details(result) | details
         if result.risk is not None:
             paragraphs = [*findings.opening(result), *paragraphs]
             details["Ranking by productivity"] = listing
@@ -70,10 +83,20 @@ class ScreeningStep(Step, ScreeningSettings):
                 *productivity.unranked(result),
             ],
         )
+        if result.bycatch is not None:
+            output = replace(output, catch=observers.as_catch(result))
         return replace(output, with_lengths=partial(_with_spr, output, result))
 
     def _figures(self, result: Screening) -> dict[str, Callable[[], Figure]]:
         figures: dict[str, Callable[[], Figure]] = {}
+        if result.bycatch is not None:
+            caption = "Deaths by year, against each species' limit"
+            if len(result._observed_in_order) > _PANELS:
+                caption += f" (the first {_PANELS}: the others are under 'Technical details')"
+            figures[caption] = partial(result.plot_bycatch, _PANELS)
+            figures["Observer coverage by year"] = result.plot_coverage
+        if result.bycatch_by_cell is not None and len(result.bycatch_by_cell):
+            figures["Map of the deaths, and of the effort with no observer"] = result.plot_map
         if result.risk is not None and result.risk["risk"].notna().any():
             figures["Fishing against the sustainable rate"] = result.plot_risk
             if result.mitigation is not None:
@@ -85,6 +108,10 @@ class ScreeningStep(Step, ScreeningSettings):
         figures: dict[str, Callable[[], Figure]] = {
             "How well each proxy finds the stocks of concern": result.plot_roc
         }
+        count = len(result._observed_in_order) if result.bycatch is not None else 0
+        for skip in range(_PANELS, count, 2 * _PANELS):
+            caption = f"Deaths by year, species {skip + 1} to {min(skip + 2 * _PANELS, count)}"
+            figures[caption] = partial(result.plot_bycatch, 2 * _PANELS, skip)
         if self.benchmark:
             figures["Proxies against HMSY"] = result.plot_proxies
         if result._rows_for_scenarios():
@@ -119,6 +146,9 @@ class ScreeningStep(Step, ScreeningSettings):
             references.append(methods.SOURCES_OF_TRAITS)
         if result.risk is not None:
             texts.append(methods.RISK)
+        if result.bycatch is not None:
+            texts.append(methods.OBSERVERS)
+            references.append(methods.SOURCES_FOR_OBSERVERS)
         return {
             "Methods": "\n\n".join(texts),
             "References": "\n\n".join(references),
@@ -134,13 +164,20 @@ class ScreeningStep(Step, ScreeningSettings):
 
         return check_table(path, **dialect)
 
+    def check_files(self) -> tuple[Sequence[Any], Sequence[Mapping[str, Any]]] | None:
+        """Read observers' records with their effort, and show each name as it was matched."""
+        from msykit_lifehistory.ranking.checking import check_files
+
+        return check_files(self.traits, self.observed, self.effort, self.codes, self)
+
     @classmethod
     def demo(cls) -> Mapping[str, str]:
+        from msykit_lifehistory.observers.simulated import simulated_programme
+
         folder = files("msykit_lifehistory.plugin")
         names = {"traits": "demo_species.csv", "fishing": "invented_fleets.csv"}
-        return {
-            setting: folder.joinpath(name).read_text("utf-8") for setting, name in names.items()
-        }
+        tables = {key: folder.joinpath(name).read_text("utf-8") for key, name in names.items()}
+        return tables | simulated_programme()
 
 
 def _out_of_the_way(result: Screening) -> list[str]:

@@ -1,0 +1,240 @@
+"""What the page says of observers' records: the deaths, the coverage, and what to do next."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from msykit.plugin import Listing, joined, number
+from msykit_lifehistory.observers.coverage import TARGET_CV
+from msykit_lifehistory.observers.estimates import Gap
+from msykit_lifehistory.observers.labels import NARROW_BANDS, WIDE_BANDS
+from msykit_lifehistory.observers.totals import limits_of
+from msykit_lifehistory.plugin.page import risk
+from msykit_lifehistory.plugin.page.words import capitalised, is_missing
+from msykit_lifehistory.ranking.observed_entries import NAMES_FILE
+from msykit_lifehistory.ranking.screening import Screening
+from msykit_lifehistory.risk.finding import CLEARED
+from msykit_lifehistory.risk.unknowns import AT_WORST, deaths_allowed
+from msykit_lifehistory.wording import percent, some_of, span_of
+
+_MOST_GAPS = 3
+_BY_EFFORT = "*"
+# From the table in docs/validation.md.
+ON_SINGLE_YEARS = (
+    "In trials, a single year's 95% interval held the truth for as few as 75% of estimates, and "
+    "the truth lay above it for up to 8%. For a mean of five years, the truth lay above it for up "
+    "to 9%, and for 14% among seabirds where whole areas were never observed."
+)
+
+
+def opening(result: Screening) -> Iterator[str]:
+    """What the deaths rest on: the years, the coverage, and the effort with no observer."""
+    assert result._observed
+    estimates = result._observed.estimates
+    main, period = estimates.main, span_of(estimates.period)
+    years = f"the yearly mean of {period}" if len(estimates.period) > 1 else f"those of {period}"
+    text = (
+        f"The deaths are {years}, raised from observers' records {next(iter(estimates.ways))}. "
+        f"Observers saw {percent(main.coverage)} of the effort."
+    )
+    if len(main.borrowed):
+        text += f" That is too few trips, so the records of {span_of(main.borrowed)} were used too."
+    if main.unobserved_share:
+        text += (
+            f" {capitalised(percent(main.unobserved_share))} of the effort was in strata with no "
+            f"observer, most of all {_where(estimates.unobserved())}. "
+            "It was given the rates of the strata that it was pooled with."
+        )
+    else:
+        text += " Every stratum had an observer."
+    yield text
+    if result.species_names is not None:
+        unknown = result._observed.unknown_names
+        deaths = sum(result._observed.deaths[place].value for place in unknown)
+        yield (
+            f"Names that msykit does not know have {number(deaths)} of the deaths a year. They are "
+            f"in the table below, and in {NAMES_FILE}.csv for you to complete."
+        )
+
+
+def _where(gaps: list[Gap]) -> str:
+    """The label of each column that has the most of it."""
+    first: dict[str, Gap] = {}
+    for gap in gaps:
+        first.setdefault(gap.column, gap)
+    if NARROW_BANDS in first:
+        first.pop(WIDE_BANDS, None)
+    return joined([f"in {_in_words(gap.column, gap.label)}" for gap in first.values()][:_MOST_GAPS])
+
+
+def _in_words(column: str, label: str) -> str:
+    return label if column in (WIDE_BANDS, NARROW_BANDS, "year") else f"{column} {label}"
+
+
+def details(result: Screening) -> dict[str, Listing]:
+    """The tables that follow the figures, by heading."""
+    assert result._observed
+    listings = {"What to do next": _next_steps(result)}
+    if len(result._observed.estimates.ways) > 1:
+        listings["How the strata matter"] = _by_way(result)
+    return listings | {"Observer coverage": _coverage(result), "Deaths by year": _by_year(result)}
+
+
+def _next_steps(result: Screening) -> Listing:
+    assert result._tables and result._risk and result._observed
+    coverages = result._tables.coverage.to_dict("index")
+    by_stratum = dict(list(result._tables.by_stratum.groupby(level=0)))
+    rows = []
+    for place in result._observed_in_order:
+        row: dict[str, Any] = {"Species": result._names["label"][place]}
+        if place in by_stratum:
+            row |= _where_most_die(by_stratum[place])
+        for_cv = coverages[place]["coverage_for_cv"]
+        row[f"Coverage for a CV of {TARGET_CV}"] = None if is_missing(for_cv) else _share(for_cv)
+        row["Coverage that could clear it"] = _to_clear(result, place, coverages[place])
+        rows.append(row)
+    main = result._observed.estimates.main
+    key = [
+        "Each fleet, area or season is the one where most die, with its share of the deaths.",
+        f"The coverage is now {percent(main.coverage)}. Those in the table are for "
+        f"{_years(len(main.years))}, with observers spread evenly over the effort, and with the "
+        "deaths as they are now estimated. 'None' means that more observers alone would not do.",
+    ]
+    if result._tables.by_stratum["from_effort_alone"].any():
+        key.append(
+            f"{_BY_EFFORT} This follows from the effort alone, since it is not among the strata."
+        )
+    return Listing(rows, key=key)
+
+
+def _years(count: int) -> str:
+    return "one year" if count == 1 else f"the mean of {count} years"
+
+
+def _share(share: float) -> tuple[float, str]:
+    return share, percent(share)
+
+
+def _where_most_die(table: pd.DataFrame) -> dict[str, str]:
+    cells = {}
+    for first in table.drop_duplicates("by").to_dict("records"):
+        if first["by"] != WIDE_BANDS and first["effort_share"] < 1:
+            mark = _BY_EFFORT if first["from_effort_alone"] else ""
+            heading = "latitude" if first["by"] == NARROW_BANDS else first["by"]
+            cells[f"Most die: {heading}"] = f"{first['stratum']} ({percent(first['share'])}){mark}"
+    return cells
+
+
+def _to_clear(result: Screening, place: int, row: Mapping[str, Any]) -> tuple[float, str] | None:
+    assert result._risk
+    exposure = result._evidence.exposures[place]
+    if result._evidence.is_of_a_group(place):
+        return None
+    if result._risk.risk["finding"][place] == CLEARED:
+        return 0, "already cleared"
+    if deaths_allowed(exposure, AT_WORST) is None:
+        return 3, "needs an abundance" if exposure.rmax else "needs a known name"
+    if is_missing(row["coverage_to_clear"]):
+        return 2, "none"
+    if row["coverage_to_clear"] <= row["coverage"]:
+        return 1, "no more, if it were even: see its row above"
+    return _share(row["coverage_to_clear"])
+
+
+def _by_way(result: Screening) -> Listing:
+    """Each species' deaths by each way of raising the records, with the finding that it gives."""
+    assert result._observed
+    ways = result._observed.estimates.ways
+    places = result._observed_in_order
+    deaths = [result._observed.deaths[place] for place in places]
+    rows: list[dict[str, Any]] = [{"Species": result._names["label"][place]} for place in places]
+    findings = [
+        result._evidence.findings_by_way(place, result._evidence.exposures[place])
+        for place in places
+    ]
+    for way, raising in ways.items():
+        value, least, most = (
+            [raising.total(one.column, one.lethality[case]) for one in deaths] for case in range(3)
+        )
+        ends = zip(rows, findings, value, limits_of(least)[0], limits_of(most)[1], strict=True)
+        for row, found, total, low, high in ends:
+            words = risk.with_interval(total.value, low, high)
+            row[capitalised(way)] = (total.value, f"{words}: {found[way]}" if found else words)
+    key = [
+        "The deaths a year, with their 95% interval, and the finding that each would give alone. "
+        "The first is the estimate. A species is cleared, or at risk, only if they all agree."
+    ]
+    return Listing(rows, key=key)
+
+
+def _coverage(result: Screening) -> Listing:
+    assert result._tables and result._observed
+    table = result._tables.coverage_by_year
+    rows = []
+    for label, shares in table.iterrows():
+        row: dict[str, Any] = {capitalised(table.index.name or "fleet"): label}
+        for year, share in shares.dropna().items():
+            row[str(year)] = _share(share) if share else (0, "none")
+        rows.append(row)
+    estimates = result._observed.estimates
+    key = ["The share of the effort that observers saw. An empty cell had no effort."]
+    if gaps := [gap for gap in estimates.unobserved() if gap.column != WIDE_BANDS]:
+        parts = [f"{_in_words(gap.column, gap.label)} ({percent(gap.share)})" for gap in gaps]
+        key.append(
+            f"The effort of {span_of(estimates.period)} that was in strata with no observer, "
+            f"as a share of all the effort: {some_of(parts, 8)}."
+        )
+    return Listing(rows, key=key)
+
+
+def _by_year(result: Screening) -> Listing:
+    assert result._tables
+    table = result._tables.by_year
+    rows = []
+    for place in result._observed_in_order:
+        limit = deaths_allowed(result._evidence.exposures[place], AT_WORST)
+        for row in table.loc[[place]].to_dict("records"):
+            cells = {"Species": result._names["label"][place], "Year": row["first_year"]}
+            cells |= {"Seen": round(row["observed"]), "Captures": risk.estimate_in(row, "captures")}
+            cells |= {"Deaths": risk.estimate_in(row, "deaths"), "Limit, at worst": limit}
+            rows.append(cells)
+    key = [
+        "Animals a year, with their 95% intervals. One year has few observers, so its estimate is "
+        f"rough. {ON_SINGLE_YEARS}"
+    ]
+    return Listing(rows, filters=("Species",), key=key)
+
+
+def as_catch(result: Screening) -> pd.DataFrame:
+    """The yearly deaths of each species that had any, with what an assessment must know of them."""
+    assert result._tables and result._observed
+    parts = []
+    for place, table in result._tables.by_year.groupby(level=0):
+        if table["deaths"].any():
+            own = {
+                "stock": result._names["label"][place],
+                "species": table["matched_name"].fillna(""),
+                "year": table["first_year"],
+                "catch (numbers)": table["deaths"],
+                "warning": " ".join(_on_catch(result, place, table)),
+            }
+            parts.append(pd.DataFrame(own))
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+
+
+def _on_catch(result: Screening, place: int, table: pd.DataFrame) -> Iterator[str]:
+    exposure = result._evidence.exposures[place]
+    widest = table.loc[table["deaths"] == table["deaths"].max()].to_dict("records")[0]
+    yield (
+        "The catch is the deaths that were raised from observers' records, in animals. The fit "
+        f"takes it as exact, but in {widest['first_year']} it was "
+        f"{risk.estimate_in(widest, 'deaths')[1]}. It has only the observed fleets and years."
+    )
+    if exposure.observed and exposure.observed.lacks_mortality:
+        yield "Where a mortality is missing, all captures were taken as deaths."
+    if exposure.other_deaths:
+        names = some_of([other.name for other in exposure.other_deaths])
+        yield f"It leaves out the deaths under {names}, which may be its own."
+    if result._evidence.is_in_doubt(place):
+        yield "The screening has warnings that bear on it."

@@ -1,0 +1,249 @@
+"""From deaths to a finding. Each doubt is tried on a species that is cleared without it."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize
+
+from tests.lifehistory.observers.programmes import (
+    BIRD,
+    OTHER_BIRD,
+    SHARK,
+    effort,
+    mean_of,
+    risk_of,
+    run,
+    said,
+    together,
+    trips,
+    with_limit,
+)
+
+# A hundred deaths a year, from 20 that were seen.
+RECORDS, TOTAL, SAFE = trips(40, [1] * 20), effort(20_000), with_limit(400)
+TWO_FLEETS = together(trips(20, [1] * 18, fleet="a"), trips(20, [1] * 2, fleet="b"))
+THEIR_EFFORT = effort([10_000, 10_000], fleet=["a", "b"])
+
+
+def finding(*tables, **settings):
+    return risk_of(run(*tables, **settings))["finding"]
+
+
+@pytest.mark.parametrize(
+    ("limit", "expected"), [(400, "cleared"), (105, "not cleared"), (40, "at risk")]
+)
+def test_the_deaths_are_judged_against_the_limit(limit, expected):
+    result = run(RECORDS, TOTAL, with_limit(limit))
+    assert risk_of(result)["finding"] == expected
+    assert risk_of(result)["f_fmsm"] == pytest.approx(100 / limit)
+    assert result.ranking["bycatch_pbr"][0] == pytest.approx(100 / limit)
+    assert not result._faults
+
+
+def test_with_no_abundance_it_gives_the_population_that_could_bear_them():
+    result = run(RECORDS, TOTAL, SAFE.drop(columns="n_min"))
+    assert risk_of(result)[["finding", "abundance_needed"]].tolist() == ["not cleared", 100 / 0.025]
+
+
+def test_a_missing_mortality_has_two_bounds():
+    alive = RECORDS.assign(dead=0)
+    assert finding(alive, TOTAL, with_limit(400)) == "cleared"
+    assert "post_release_mortality" in risk_of(run(alive, TOTAL, with_limit(40)))["finding_reason"]
+    assert finding(alive, TOTAL, with_limit(40, post_release_mortality=1)) == "at risk"
+    assert finding(alive, TOTAL, with_limit(40, post_release_mortality=0.1)) == "cleared"
+    no_fates = RECORDS.drop(columns="dead")
+    assert finding(no_fates, TOTAL, with_limit(40, post_release_mortality=0.1)) == "not cleared"
+
+
+@pytest.mark.parametrize(("limit", "alone"), [(800, "cleared"), (500, "at risk")])
+@pytest.mark.parametrize("strata", [(), "year"])
+def test_a_finding_that_depends_on_the_strata_is_not_given(limit, alone, strata):
+    """The fleet that kills was watched closely: 39 deaths by fleet, and 1,970 by year alone."""
+    records = together(trips(40, [1] * 39, fleet="a"), trips(40, fleet="b"))
+    total = effort([4000, 400_000], fleet=["a", "b"])
+    result = run(records, total, with_limit(limit), strata=strata)
+    by_way = result._evidence.findings_by_way(0, result._evidence.exposures[0])
+    assert alone in by_way.values()
+    assert risk_of(result)["finding"] == "not cleared"
+    assert "depends on how the observers' records are raised" in risk_of(result)["finding_reason"]
+
+
+def with_more(species, caught=200, **cells):
+    return together(RECORDS, trips(1, [caught], species).assign(**cells))
+
+
+NOT_CLEARED = {
+    "unidentified kin": (with_more("Albatrosses nei"), TOTAL, SAFE),
+    "an unknown kind of albatross": (with_more("Gibson's albatross"), TOTAL, SAFE),
+    "'Others' among the birds": (with_more("OTHERS", **{"Species Category": "BRD"}), TOTAL, SAFE),
+    "a misspelling": (with_more("Diomeda exulanss"), TOTAL, SAFE),
+    "a fleet with no observer": (
+        RECORDS.assign(fleet="a"),
+        effort([2e4, 1e4], fleet=["a", "b"]),
+        SAFE,
+    ),
+    "years with no observer": (RECORDS, effort([2e4] * 3, [2020, 2021, 2022]), SAFE),
+    "later records with more deaths": (
+        together(RECORDS, trips(40, [9] * 39, year=2021)),
+        TOTAL,
+        SAFE,
+    ),
+    "a fleet with no effort": (
+        together(RECORDS.assign(fleet="a"), trips(40, [3] * 39, fleet="b")),
+        effort(200_000, fleet="a"),
+        with_limit(3500),
+    ),
+    "too few trips": (trips(8, [1] * 4), effort(1000), SAFE),
+    "a column that was not read": (RECORDS.assign(injured=[5, *[0] * 39]), TOTAL, SAFE),
+    "raised numbers": (RECORDS.assign(caught=RECORDS["caught"] * 1.1), TOTAL, SAFE),
+    "fates as codes": (RECORDS.drop(columns="dead").assign(fate="A3"), TOTAL, SAFE),
+    "hardly any fates": (RECORDS.assign(dead=0, alive=[1, *[0] * 39]), TOTAL, SAFE),
+    "an effort with no unit": (
+        RECORDS.rename(columns={"hooks": "effort"}),
+        TOTAL.rename(columns={"hooks": "khooks"}),
+        SAFE,
+    ),
+    "fewer records than were observed": (RECORDS, TOTAL.assign(**{"observed hooks": 8000}), SAFE),
+    "an abundance of pairs": (RECORDS, TOTAL, SAFE.rename(columns={"n_min": "abundance (pairs)"})),
+    "more deaths in its own row": (RECORDS, TOTAL, SAFE.assign(bycatch=280, bycatch_cv=0)),
+    "empty cells among zeros": (
+        pd.DataFrame({"year": 2020, "hooks": 100, BIRD: [1, 0, *[None] * 38]}),
+        TOTAL,
+        SAFE,
+    ),
+    "never seen, at a low coverage": (trips(40, [1], OTHER_BIRD), effort(2e6), SAFE),
+    "never seen, where no bird is recorded": (trips(40, [1], SHARK), TOTAL, SAFE),
+    "never seen, beside an unknown code": (
+        together(trips(40, [1], OTHER_BIRD), trips(1, [1], "DIX")),
+        TOTAL,
+        SAFE,
+    ),
+    "no column in a wide table": (
+        pd.DataFrame({"year": 2020, "hooks": 100, OTHER_BIRD: [1, *[0] * 39]}),
+        TOTAL,
+        SAFE,
+    ),
+}
+
+
+@pytest.mark.parametrize("case", NOT_CLEARED)
+def test_evidence_against_is_never_dropped(case):
+    assert finding(*NOT_CLEARED[case]) == "not cleared"
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        with_more("Sharks nei"),
+        with_more(OTHER_BIRD),
+        with_more("Others"),
+        trips(40, [1], OTHER_BIRD),
+        trips(40, [1], SHARK).replace("", BIRD),
+    ],
+)
+def test_what_is_no_evidence_against_it_leaves_it_cleared(records):
+    assert finding(records, TOTAL, SAFE) == "cleared"
+
+
+def test_deaths_of_no_group_are_reported():
+    assert "the deaths under 'Others' (1,000 a year)" in said(run(with_more("Others"), TOTAL, SAFE))
+
+
+def test_a_fleet_that_only_the_fishing_table_has_adds_to_the_deaths():
+    shares = dict.fromkeys(
+        ["overlap", "season", "encounter", "selectivity", "capture_mortality"], 1
+    )
+    # Each alone takes under 0.6 of the limit of 2.5%.
+    fishing = pd.DataFrame({"species": [BIRD], "catchability": 0.0125, **shares})
+    tables = TWO_FLEETS, THEIR_EFFORT, with_limit(210)
+    assert finding(*tables, fishing=fishing.assign(fleet="a")) == "cleared"
+    assert finding(*tables, fishing=fishing.assign(fleet="trawl")) == "not cleared"
+
+
+def test_two_populations_may_each_have_all_the_deaths_or_none():
+    traits = together(with_limit(40, stock="north"), with_limit(400, stock="south"))
+    assert run(RECORDS, TOTAL, traits).risk.set_index("stock")["finding"].to_dict() == {
+        "north": "not cleared",
+        "south": "cleared",
+    }
+
+
+@pytest.mark.parametrize(
+    ("measure", "deaths"),
+    [
+        ({"fleet": "a", "scale": {"bycatch": 0.1}}, 4.5 + 5),
+        ({"fleet": "b", "scale": {"overlap": 0.5}}, 45 + 2.5),
+        ({"set": {"post_release_mortality": 0.1}}, 10),
+        ({"fleet": "a", "scale": {"post_release_mortality": 0.5}}, 22.5 + 5),
+        ({"fleet": "a", "set": {"at_vessel_mortality": 0.2}}, 90 * (0.2 + 0.8 * 0.5) + 5),
+        ({"fleet": "b", "set": {"capture_mortality": 0.1}}, 45 + 1),
+        ({"species": "sharks", "scale": {"bycatch": 0}}, 50),
+    ],
+)
+def test_a_measure_changes_its_own_fleets_deaths(measure, deaths):
+    """The fleets catch 90 and 10 a year, which are released alive. Half of them die."""
+    traits = with_limit(20, post_release_mortality=0.5)
+    table = run(
+        TWO_FLEETS.assign(dead=0), THEIR_EFFORT, traits, mitigation={"m": measure}
+    ).mitigation
+    assert table["deaths"].tolist() == pytest.approx([50, deaths])
+    assert table["f_fmsm"].tolist() == pytest.approx([2.5, deaths / 20])
+
+
+def test_a_measure_clears_nothing_on_a_guess_at_the_fleets():
+    closure = {"closure": {"fleet": "a", "scale": {"bycatch": 0}}}
+    traits = with_limit(70)
+    known = run(TWO_FLEETS, THEIR_EFFORT, traits, mitigation=closure).mitigation
+    assert known["finding"].tolist() == ["at risk", "cleared"]
+    everywhere = {"lines": {"scale": {"bycatch": 0.2}}}
+    total = effort([19_000, 1000], fleet=["a", "b"])
+    guessed = run(RECORDS, total, traits, mitigation=closure | everywhere).mitigation
+    assert guessed["deaths"].tolist() == pytest.approx([100, 5, 20])
+    assert guessed["finding"].tolist() == ["at risk", "not cleared", "cleared"]
+
+
+def test_measures_need_no_abundance():
+    halved = {"lines": {"scale": {"bycatch": 0.5}}}
+    assert run(RECORDS, TOTAL, mitigation=halved).mitigation["deaths"].tolist() == [100, 50]
+
+
+def test_it_says_where_most_die():
+    table = run(TWO_FLEETS, THEIR_EFFORT).bycatch_by_stratum
+    assert table["stratum"].tolist() == ["a", "b"]
+    shares = table[["share", "effort_share"]].to_numpy()
+    assert shares == pytest.approx(np.array([[0.9, 0.5], [0.1, 0.5]]))
+
+
+def test_the_coverage_for_a_cv_is_for_the_period_and_for_a_year():
+    records = together(RECORDS, trips(40, [1] * 20, year=2019))
+    row = run(records, effort([20_000] * 2, [2019, 2020])).coverage.iloc[0]
+    assert row["coverage_for_cv"] == pytest.approx(1 / (1 + 0.09 * 200 / 2))
+    assert row["coverage_for_yearly_cv"] == pytest.approx(1 / (1 + 0.09 * 100 / 2))
+
+
+def test_the_coverage_that_would_clear_a_species_that_was_never_seen():
+    def excess(n):
+        return math.log(20) * 2000 / n * math.sqrt((2000 - n) / 1999) / math.log(2) - 20
+
+    needed = math.ceil(optimize.brentq(excess, 1, 2000) / 20) / 100
+    never_seen = trips(40).assign(species=BIRD)
+    assert run(never_seen, effort(2e5), with_limit(20)).coverage["coverage_to_clear"][0] == needed
+    enough = trips(round(2000 * needed)).assign(species=BIRD)
+    assert finding(enough, effort(2e5), with_limit(20)) == "cleared"
+
+
+def test_the_coverage_that_would_clear_a_species_does_so():
+    def at(percent):
+        count = 20 * percent
+        return run(trips(count, [1] * (count // 20)), effort(2e5), with_limit(165))
+
+    first = at(2)
+    needed = round(100 * first.coverage["coverage_to_clear"][0])
+    assert mean_of(first)["deaths"] == pytest.approx(100)
+    assert [risk_of(at(one))["finding"] for one in (needed - 1, needed)] == [
+        "not cleared",
+        "cleared",
+    ]
+    assert math.isnan(run(RECORDS, TOTAL, with_limit(90)).coverage["coverage_to_clear"][0])
