@@ -3,24 +3,34 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 
 def check(
     data: Annotated[
         Path | None, Argument(help="A file for `assess`, `screen` or `psa`, or a pipeline.toml.")
     ] = None,
+    *,
+    observed: Annotated[Path | None, Option(metavar="FILE", help="Observers' records.")] = None,
+    effort: Annotated[Path | None, Option(metavar="FILE", help="The fleets' effort.")] = None,
+    codes: Annotated[Path | None, Option(metavar="FILE", help="A list of species codes.")] = None,
     **options: Any,
 ) -> None:
     """Show how the files would be read, and each stock's data and priors. Nothing is fitted."""
     from msykit._cli.declared import pipeline_keys
     from msykit._cli.terminal.screen import show_readings, show_rows
     from msykit._core.options.catalogue import option_at
-    from msykit._pipeline.planning.check import check
+    from msykit._pipeline.planning.check import check, check_screening
     from msykit._pipeline.planning.schema import Pipeline
 
     if data and data.suffix == ".toml":
         checked = check(data)
+    elif observed or effort or codes:
+        tables = {"observed": observed, "effort": effort, "codes": codes}
+        traits = data or options["traits"]
+        checked = check_screening(
+            {"traits": traits, **tables}, options | {"columns": options["column"]}
+        )
     else:
         checked = check(Pipeline._parse(pipeline_keys(data, options), "Options", option_at))
     show_readings(checked.readings)

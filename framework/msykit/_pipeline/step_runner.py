@@ -37,7 +37,7 @@ class StepRunner:
         for name, step in self._plan.steps.items():
             progress(name, 0, 1)
             with self._noting_failure(name):
-                output = step.run(self._plan.pipeline.seed)
+                output = self._plan.finished_steps.get(name) or step.run(self._plan.pipeline.seed)
                 section = write_step(name, output, self._folder, taken, draws_figures, file_format)
                 self._keep(name, output, section)
             progress(name, 1, 1)

@@ -9,6 +9,7 @@ import msykit
 from msykit._core.inputs.info import StockInfo
 from msykit._core.options.files import DataFiles
 from msykit._core.options.run import Layer, Outlook
+from msykit._pipeline.planning.check import OF_A_SCREENING
 from msykit._reading.studies.stocks import NOT_GIVEN
 from msykit.plugin import read_records, read_traits
 
@@ -34,7 +35,7 @@ def defaults_of(function):
         ),
         (
             msykit.check,
-            {*DataFiles.model_fields, *Layer.model_fields, "select", "data"},
+            {*DataFiles.model_fields, *Layer.model_fields, "select", "data", *OF_A_SCREENING},
             ["data", "stocks"],
         ),
         (msykit.project, {*Outlook.model_fields, "fit", "plugins"}, ["fit", "years"]),

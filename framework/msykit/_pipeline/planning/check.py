@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -22,6 +23,10 @@ from msykit._reading.studies.stocks import NOT_GIVEN, file_options, given_argume
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# The tables that only the step "screening" reads.
+OF_A_SCREENING = ("observed", "effort", "codes")
+_OF_READING = ("columns", "only", "decimal", "encoding")
 
 
 @readable_in_r
@@ -58,6 +63,9 @@ def check(
     se: Given | None = None,
     lengths: Given | None = None,
     traits: Given | Mapping[str, float | str] | None = None,
+    observed: Given | None = None,
+    effort: Given | None = None,
+    codes: Given | None = None,
     select: str | Sequence[str] = (),
     columns: dict[str, Any] | str | Sequence[str] | None = None,
     only: dict[str, Any] | str | Sequence[str] | None = None,
@@ -116,6 +124,9 @@ def check(
         Tables of indices, of their standard errors on the log scale, and of lengths.
     traits : path, DataFrame or dict, default=None
         A table of life-history traits, or a dict of traits for every stock.
+    observed, effort, codes : path or DataFrame, default=None
+        Observers' records, the fleets' effort and a list of species codes, as
+        `msykit_lifehistory.screen` takes them. Any `data` is then the list of species.
     select : str or list of str, default=()
         The stocks to read. If it is empty, all are read.
     columns : dict, str or list of str, default=None
@@ -178,31 +189,76 @@ def check(
     """
     options = given_arguments(locals())
     del options["data"]
+    tables = {name: options.pop(name, None) for name in OF_A_SCREENING}
+    if not isinstance(data, Pipeline) and any(one is not None for one in tables.values()):
+        return check_screening({"traits": traits if data is None else data, **tables}, options)
     if isinstance(data, str | PathLike) and Path(data).suffix == ".toml":
         data = Pipeline.read(data)
     if not isinstance(data, Pipeline):
         files = file_options(options)
         values = {"select": options.pop("select", ()), "settings": options}
         data = Pipeline._parse(values | {"data": {"catch": data, **files}}, "check")
-    if as_step_table := _check_as_step_table(data):
+    if data.data is None:
+        return _check_steps(data)
+    if not _is_of_stocks(data) and (as_step_table := _as_step_table(data)):
         return as_step_table
-    plan = Plan(data)
-    return Checked(plan.readings, plan.stock_builder.descriptions())
+    try:
+        plan = Plan(data)
+    except InputError:
+        if yearly := _as_yearly_step_table(data):
+            return yearly
+        raise
+    checked = Checked(plan.readings, plan.stock_builder.descriptions())
+    if all("fault" in row for row in checked.rows):
+        return _as_yearly_step_table(data) or checked
+    return checked
 
 
-def _check_as_step_table(pipeline: Pipeline) -> Checked | None:
-    """The data as a step reads them, if they are not about stocks and some step takes them."""
+def check_screening(tables: Mapping[str, Any], options: Mapping[str, Any]) -> Checked:
+    """Read some tables of a screening together, with those of the `options` that it takes."""
+    settings = {name: table for name, table in tables.items() if table is not None}
+    settings |= {name: options[name] for name in _OF_READING if options.get(name)}
+    return _check_steps(Pipeline._parse({"step": {"screening": settings}}, "check"))
+
+
+def _check_steps(pipeline: Pipeline) -> Checked:
+    with pipeline._steps_to_run_now(pipeline._load_plugins()[1]) as steps:
+        for step in steps.values():
+            if found := step.check_files():
+                return Checked(list(found[0]), list(map(dict, found[1])))
+    raise InputError("There is no [data] to check. For a step, check each of its tables.")
+
+
+def _lone_table(pipeline: Pipeline) -> Any:
+    """The data, if they are one table that a step might take. Otherwise None."""
     given = pipeline.data
-    if given is None:
-        raise InputError("There is no [data] to check. For a step, check each of its tables.")
-    source: Any = given._first
-    if not isinstance(source, Frame):
-        source = pipeline._locate(source)
-    if given.stocks or given.lengths or holds_series(source, given):
+    if given is None or given.catch_from or given.stocks or given.lengths:
         return None
-    dialect = given.model_dump(include={"decimal", "encoding", "columns"})
+    return given._first if isinstance(given._first, Frame) else pipeline._locate(given._first)
+
+
+def _is_of_stocks(pipeline: Pipeline) -> bool:
+    source = _lone_table(pipeline)
+    return source is None or pipeline.data is None or holds_series(source, pipeline.data)
+
+
+def _as_step_table(pipeline: Pipeline) -> Checked | None:
+    """The data as a step reads them, if some step takes them."""
+    source = _lone_table(pipeline)
+    if source is None or pipeline.data is None:
+        return None
+    dialect = pipeline.data.model_dump(include={"decimal", "encoding", "columns"})
     _, registry = pipeline._load_plugins()
     for step in registry.classes(Step).values():
         if found := step.check_table(source, **dialect):
             return Checked(list(found[0]), list(map(dict, found[1])))
+    return None
+
+
+def _as_yearly_step_table(pipeline: Pipeline) -> Checked | None:
+    """A table with years that gives no stock may be a step's, as observers' records are."""
+    with suppress(InputError):
+        checked = _as_step_table(pipeline)
+        if checked and any(use.role == "year" for use in checked.readings[0].columns):
+            return checked
     return None

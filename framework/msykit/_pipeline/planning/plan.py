@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from msykit._contract.components import Estimator
+from msykit._contract.components import Estimator, StepOutput
 from msykit._contract.operating import OperatingModel
 from msykit._core.errors import InputError, suggest
 from msykit._core.inputs.reading import Reading
@@ -20,6 +20,7 @@ from msykit._core.remarks import Option, Remark, placed, sentences
 from msykit._fitting.assess import blamed
 from msykit._fitting.method import Method, RefusedError
 from msykit._fitting.registry import chosen_rules
+from msykit._pipeline.planning.estimated_catch import EstimatedCatch
 from msykit._pipeline.planning.methods import MethodBuilder, default_methods
 from msykit._pipeline.planning.scenarios import expand, layers_for
 from msykit._pipeline.planning.schema import FRAMES, Pipeline, map_paths
@@ -39,7 +40,8 @@ class Plan:
     """A pipeline whose files have been read, and whose settings have all been checked.
 
     `saved` is the pipeline as it can be repeated, once its `frames` are written to `out`.
-    `inputs` are all the files that the run reads.
+    `inputs` are all the files that the run reads. A step that gives the catch is run here, and its
+    output is among the `finished_steps`.
     """
 
     def __init__(self, pipeline: Pipeline, out: Path = Path(), names_file: bool = True) -> None:
@@ -55,7 +57,8 @@ class Plan:
         self.inputs = [Path(file.path) for file in self.plugin_files] + list(self.frames)
         self.scenarios = expand(pipeline, self._file_name or "The pipeline")
         self._layers_for = partial(layers_for, pipeline, self.scenarios)
-        self._study = _read_study(pipeline)
+        self.finished_steps: dict[str, StepOutput] = {}
+        self._study = self._read_study()
         try:
             self._choose_components()
             self._find_files_of_steps()
@@ -82,6 +85,22 @@ class Plan:
         """Every fit of the run: each method, for each stock, in each scenario."""
         combinations = itertools.product(self.scenarios, self.stocks, self.methods)
         return [Slot(scenario, stock, method) for scenario, stock, method in combinations]
+
+    def _read_study(self) -> Study | None:
+        data = self.pipeline.data
+        if data is None:
+            return None
+        files = map_paths(data.model_dump(exclude={"catch_from"}), self.pipeline._locate)
+        if data.catch_from is None:
+            return Study(DataFiles(**files), self.pipeline.select)
+        with self._checking("data", "catch_from"):
+            catch = EstimatedCatch(data.catch_from, self.pipeline, self.registry)
+        self.finished_steps[data.catch_from] = catch.output
+        study = Study(DataFiles(**files, catch=catch.frame), self.pipeline.select)
+        for name, warning in catch.warnings.items():
+            if warning and (dossier := study.dossiers.get(data.rename.get(name, name))):
+                dossier.warnings += (warning,)
+        return study
 
     def _readings(self, methods: list[Method]) -> list[Reading]:
         """Those of the data, and then those of the components' own tables, once each."""
@@ -296,10 +315,3 @@ class Plan:
                 fix=Option("select"),
                 count=count,
             )
-
-
-def _read_study(pipeline: Pipeline) -> Study | None:
-    if pipeline.data is None:
-        return None
-    files = DataFiles(**map_paths(pipeline.data.model_dump(), pipeline._locate))
-    return Study(files, pipeline.select)

@@ -1,21 +1,23 @@
 """The pipeline file."""
 
 import os
+import tempfile
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from msykit._contract.components import Step
 from msykit._core.errors import InputError
 from msykit._core.inputs.frames import Frame, is_frame
 from msykit._core.options.choices import split_choice
-from msykit._core.options.files import DataFiles
+from msykit._core.options.files import NO_DATA, DataFiles
 from msykit._core.options.run import Execution, Layer, Outlook, Output, RunOptions
 from msykit._core.settings import Settings
 from msykit._fitting.plugins import PluginFile
@@ -27,6 +29,20 @@ from msykit._storage.writing import file_stem, write_whole
 FORMAT_VERSION = 1
 # The folder, among the results, in which a run saves its data frames.
 FRAMES = "frames"
+
+
+class Data(DataFiles):
+    """A pipeline's [data]. `catch_from` names a step whose estimates stand in for a file."""
+
+    catch_from: str | None = None
+
+    @model_validator(mode="after")
+    def _has_data(self) -> Self:
+        if self.catch_from and self.catch:
+            raise ValueError("give either a file of catch (catch) or a step (catch_from).")
+        if not (self.catch_from or self.catch or self.lengths):
+            raise ValueError(NO_DATA)
+        return self
 
 
 class Scenario(Layer):
@@ -57,7 +73,8 @@ class Pipeline(RunOptions):
     ----------
     data : dict, optional
         The files or data frames, and how to read them, by the names that `read_stocks` has for
-        them: `catch`, `stocks`, `index`, `columns`, `sum` and so on.
+        them: `catch`, `stocks`, `index`, `columns`, `sum` and so on. In place of `catch`,
+        `catch_from` may name a step that estimates it, such as "screening".
     settings : dict, optional
         Settings for every stock: those of a `Stock`, the components that `assess` takes, and
         under `method` the settings of each method by its name.
@@ -100,7 +117,7 @@ class Pipeline(RunOptions):
     """
 
     format_version: Literal[1] = 1
-    data: DataFiles | None = None
+    data: Data | None = None
     settings: Layer = Field(default_factory=Layer)
     stock: dict[str, Layer] = Field(default_factory=dict)
     scenario: dict[str, Scenario] = Field(default_factory=dict)
@@ -184,6 +201,15 @@ class Pipeline(RunOptions):
             located = map_paths(step.model_dump(exclude_unset=True), self._locate)
             steps[name] = registry.create(Step, {**located, "name": name})
         return steps
+
+    @contextmanager
+    def _steps_to_run_now(self, registry: Registry) -> Iterator[dict[str, Step]]:
+        """The steps, before a run has saved their data frames. Those wait in a temporary folder."""
+        with tempfile.TemporaryDirectory() as scratch:
+            saved, frames = self._with_frames_in(Path(scratch))
+            for path, content in frames.items():
+                write_whole(path, [content])
+            yield saved._steps(registry)
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write a pipeline file, with its paths made relative to the new place.
