@@ -47,12 +47,36 @@ TEMPLATES = {
             "age at maturity (years)",
             "maximum age (years)",
             "litter size",
+            "abundance",
         ],
         [
             "Fill in the first sheet, with one row for each species.",
             "Under 'species', write its scientific name. Nothing else is needed.",
             "Fill in any trait that you know. msykit estimates the rest from the name.",
             "The asymptotic length and 'growth k' are von Bertalanffy's L∞ and K (per year).",
+            "With observers' records, write the number of animals alive under 'abundance'.",
+        ],
+    ),
+    "observed": Template(
+        "observed",
+        ["year", "fleet", "area", "trip", "hooks", "species", "caught", "dead"],
+        [
+            "Fill in the first sheet, with one row for each observed trip and species.",
+            "Give a trip that caught nothing a row too, and leave its species empty.",
+            "Under 'hooks', write the trip's observed effort, and repeat it in each of its rows.",
+            "If you count sets or days, change that heading, here and in the table of effort.",
+            "Under 'caught', write all the animals of that species. Under 'dead', those that died.",
+            "Spell each fleet and area as in the table of effort. Delete a column that you lack.",
+        ],
+    ),
+    "effort": Template(
+        "effort",
+        ["year", "fleet", "area", "hooks"],
+        [
+            "Fill in the first sheet, with one row for each year, fleet and area.",
+            "Under 'hooks', write all the effort, with or without an observer.",
+            "If you count sets or days, change that heading, here and in the observers' records.",
+            "For a map, add the columns 'latitude' and 'longitude' to both tables.",
         ],
     ),
     "fishing": Template(
@@ -109,6 +133,21 @@ def add_example(study: Study) -> None:
     else:
         study.title = "Example: a simulated stock"
         add_file(study, "example-catch.csv", _simulated_stock().encode())
+
+
+def add_observers_example(study: Study) -> None:
+    """The demo's species, with its simulated records and effort."""
+    from msykit._contract.components import Step
+    from msykit._fitting.registry import get_registry
+
+    study.title = "Example: simulated observers' records"
+    tables = get_registry(()).lookup(Step, "screening").demo() or {}
+    for kind, name in (("traits", "species"), ("observed", "records"), ("effort", "effort")):
+        add_file(study, f"example-{name}.csv", tables[kind].encode())
+
+
+# By the value of its button.
+EXAMPLES = {"example": add_example, "observers-example": add_observers_example}
 
 
 def _simulated_stock() -> str:

@@ -81,9 +81,9 @@ def new(task: str) -> ResponseReturnValue:
     if task not in TASKS:
         abort(404)
     study = workplace().shelf.new(task)
-    if request.form.get("action") == "example":
+    if add_example := starters.EXAMPLES.get(request.form.get("action", "")):
         workplace().load_libraries()
-        starters.add_example(study)
+        add_example(study)
         refusals = []
     else:
         refusals = _take_files(study)

@@ -110,6 +110,7 @@ def options_in_the_source():
 def test_every_option_that_a_message_names_has_a_control(app):
     address = app.new_study("assess", files={"cod.csv": CATCH, "lengths.csv": LENGTHS})
     tables = {"list.csv": "species\nMola mola\n", "b.csv": "species,fleet,overlap\nMola mola,a,1"}
+    tables |= {"c.csv": "year,trip,hooks,caught\n2020,1,5,1", "d.csv": "year,hooks\n2020,50"}
     forms = map(app.get, (address, app.new_study("screen", files=tables), app.root))
     shown = html.unescape("".join(reply.text for reply in forms)) + "Change answers"
     # No run of the app can give the messages that name these.

@@ -23,6 +23,8 @@ OF_STOCKS = {
 }
 OF_SPECIES = {
     "traits": "Species, with any traits",
+    "observed": "Observers' records",
+    "effort": "The fleets' whole effort",
     "fishing": "Fishing by each fleet",
     "measures": "Mitigation measures",
     "codes": "Species codes",
@@ -34,6 +36,8 @@ _CATCH = {Role.CATCH, Role.TOTAL_CATCH}
 _NAMED_AS_INDEX = re.compile(r"(?i)ind[ei][xc]|cpue|survey|abundan")
 _NAMED_AS_ERRORS = re.compile(r"(?i)(^|[\W_])(se|cv|error)s?([\W_]|$)")
 _NAMED_AS_LENGTHS = re.compile(r"(?i)length")
+_OF_EFFORT = re.compile(r"(?i)effort|hooks|sets|hauls|tows|days|hours|trip")
+_OF_CAPTURES = re.compile(r"(?i)species|caught|captur|catch|dead|alive|^trip($|[\W_])")
 _IN_UNITS_OF_LENGTH = re.compile(r"(?i)[\W_][cm]m\W?$")
 
 
@@ -137,7 +141,15 @@ def guess_for_species(files: Glances, chosen: Mapping[str, str]) -> dict[str, st
     A list of codes and a benchmark both do. The shorter is taken, since FAO's has every species.
     """
     kinds = {name: chosen.get(name) or _kind_of_table(sheets) for name, sheets in files.items()}
-    if "traits" in kinds.values():
+    yearly = [name for name in kinds if name not in chosen and _is_of_observing(files[name])]
+    # Of two such tables, the records have more signs of captures, or else more rows.
+    yearly.sort(key=lambda name: _signs_of_records(files[name]), reverse=True)
+    for name in yearly:
+        signs, _ = _signs_of_records(files[name])
+        has_records = "observed" in kinds.values()
+        is_records = not has_records and (signs or len(yearly) > 1 or "effort" in kinds.values())
+        kinds[name] = "observed" if is_records or (has_records and signs > 1) else "effort"
+    if {"traits", "observed", "effort"} & set(kinds.values()):
         return kinds
     guessed = [name for name in kinds if name not in chosen]
     books = [name for name in guessed if has_a_list_beside_fishing(files[name])]
@@ -148,6 +160,20 @@ def guess_for_species(files: Glances, chosen: Mapping[str, str]) -> dict[str, st
     return kinds
 
 
+def _is_of_observing(sheets: Sequence[Glance]) -> bool:
+    """Whether it has years with effort or trips, as observers' records and tables of effort do."""
+    headers = [header for sheet in sheets for header in sheet.cells]
+    has_years = _has(sheets, "year", "yy", "yr", "calendar year", "fishing year", "año", "année")
+    is_another = _has(sheets, *columns.OF_FISHING, "abundance", "quantity")
+    return has_years and not is_another and any(map(_OF_EFFORT.search, headers))
+
+
+def _signs_of_records(sheets: Sequence[Glance]) -> tuple[int, int]:
+    headers = [header for sheet in sheets for header in sheet.cells]
+    signs = sum(bool(_OF_CAPTURES.search(header)) for header in headers)
+    return signs, sum(sheet.row_count for sheet in sheets)
+
+
 def has_a_list_beside_fishing(sheets: Sequence[Glance]) -> bool:
     others = [sheet for sheet in sheets if not of_fishing_or_measures(sheet)]
     return len(others) < len(sheets) and _has(others, "species", *columns.TRAIT_NAMES["species"])
@@ -155,6 +181,8 @@ def has_a_list_beside_fishing(sheets: Sequence[Glance]) -> bool:
 
 def of_fishing_or_measures(sheet: Glance) -> str:
     """Which of those two a sheet holds, if either."""
+    if _is_of_observing([sheet]):
+        return ""
     kind = _kind_of_table([sheet])
     return kind if kind in ("fishing", "measures") else ""
 

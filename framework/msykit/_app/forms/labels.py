@@ -42,6 +42,7 @@ TRAITS = {
     "bycatch_high": "Bycatch, upper limit",
     "abundance_cv": "CV of the abundance",
     "recovery_factor": "Recovery factor",
+    "post_release_mortality": "Share that die after release",
 }
 UNITS = {
     "linf": "cm",
@@ -99,6 +100,26 @@ MEASURES = {
     "scale": "Factor",
     "set": "New value",
 }
+EFFORT = {
+    "year": "Year",
+    "effort": "Effort, such as hooks or sets",
+    "fleet": "Fleet",
+    "area": "Area",
+    "season": "Season",
+    "latitude": "Latitude",
+    "longitude": "Longitude",
+}
+OBSERVED = EFFORT | {
+    "trip": "Trip",
+    "set": "Set",
+    "species": "Species",
+    "group": NAMES["group"],
+    "caught": "Number caught",
+    "dead": "Number dead",
+    "alive": "Number released alive",
+    "fate": "Fate, as dead or alive",
+    "rate": "Rate of capture",
+}
 
 # The roles that each part of a study offers.
 ROLES = {
@@ -110,6 +131,8 @@ ROLES = {
     "traits": NAMES | TRAITS,
     "fishing": FISHING,
     "measures": MEASURES,
+    "observed": OBSERVED,
+    "effort": EFFORT,
 }
 
 # The traits that the form asks of a stock, and what each affects.
@@ -122,6 +145,7 @@ ASKED_TRAITS = {
     "mk": "It affects every result from lengths. It is often near 1.5.",
 }
 LOOKUP = "Traits that your file lacks"
+STRATA = "Strata"
 
 
 def trait_with_unit(trait: str) -> str:
@@ -132,7 +156,7 @@ def trait_with_unit(trait: str) -> str:
 
 
 def role_in_words(role: str) -> str:
-    for roles in (UNUSED, SERIES, LENGTHS, TRAITS, NAMES, PRIORS, FISHING, MEASURES):
+    for roles in (UNUSED, SERIES, LENGTHS, TRAITS, NAMES, PRIORS, FISHING, MEASURES, OBSERVED):
         if role in roles:
             return roles[role]
     return role.replace("_", " ").capitalize()

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from msykit._app.forms import kinds, labels
-from msykit._app.forms.controls import menu
+from msykit._app.forms.controls import Control, menu
 from msykit._app.forms.draft import Draft
 from msykit._app.forms.files import File, Sheet, glances, named_columns
 from msykit._app.forms.messages import FILES, OPTIONS
@@ -35,7 +35,15 @@ from msykit._storage.writing import write_whole
 # The step that looks names up.
 _LOOK_UP = "traits"
 _OF_READING = ("decimal", "encoding")
-_NOT_OFFERED = (*_OF_READING, *kinds.OF_SPECIES, "columns", "mitigation", "lookup")
+_NOT_OFFERED = (
+    *_OF_READING,
+    *kinds.OF_SPECIES,
+    "columns",
+    "mitigation",
+    "lookup",
+    "only",
+    "strata",
+)
 # The command line looks up only the rows that it cannot rank. The form shows estimates for every
 # row, so its run must use them all.
 _WHICH_ROWS = menu(
@@ -47,8 +55,15 @@ _WHICH_ROWS = menu(
         "none": "Estimate none",
     },
 )
+_STRATA = Control(
+    "option.screening.strata",
+    labels.STRATA,
+    help="Columns of both the records and the effort, with a semicolon between them.",
+    placeholder="All that they share",
+)
 _ESTIMATES_UNUSED = "The run may not use the estimates that the table of traits shows in blue."
 _BESIDE_THE_LIST = ("fishing", "measures")
+_OF_OBSERVING = ("observed", "effort")
 _MOST_SHOWN = 1000
 # A trial of the screening needs no precise chances.
 _DRAWS_OF_A_TRIAL = 100
@@ -65,6 +80,8 @@ class SpeciesDraft(Draft):
     species_count = 0
     headings: Mapping[str, str] = {}
     removed: Mapping[str, str] = {}
+    # How many species and groups have deaths from observers' records.
+    observed_count = 0
 
     def _guess(self, files: kinds.Glances, chosen: Mapping[str, str]) -> dict[str, str]:
         return kinds.guess_for_species(files, chosen)
@@ -100,26 +117,41 @@ class SpeciesDraft(Draft):
                     f"This sheet and {paths[sheet.part].name} hold the same thing, "
                     "and only one can be read. Put all the rows in one, and remove the other.",
                 )
-        if "traits" not in paths:
+        if len(paths.keys() & set(_OF_OBSERVING)) == 1:
+            lacking = "the fleets' whole effort" if "observed" in paths else "observers' records"
+            self.messages.stop(FILES, f"The records and the effort go together. Add {lacking}.")
+        elif "traits" not in paths and "observed" not in paths:
             self.messages.stop(FILES, "Add a list of species, or paste their names.")
         return paths
 
     def _build(self) -> Pipeline | None:
         """Read the species and any other tables, and make the pipeline that screens them."""
         group = self.options.add_group("screening", "Settings of the screening", "", _WHICH_ROWS)
+        has_records = any(file.kind in _OF_OBSERVING for file in self.used_files)
+        if has_records:
+            group.controls.append(_STRATA)
         step = self._registry.lookup(Step, SCREENING)
-        self.options.add_offers(group, {SCREENING: step}, without=_NOT_OFFERED)
+        self.options.add_offers(
+            group,
+            {SCREENING: step},
+            without=_NOT_OFFERED if has_records else (*_NOT_OFFERED, "mean_years"),
+        )
         settings = self.options.settings(group, [SCREENING], {"traits": "."})[SCREENING]
         settings["lookup"] = self.answers.get(_WHICH_ROWS.key, "all")
         if settings["lookup"] != "all":
             self.messages.add(_WHICH_ROWS.key, "warning", _ESTIMATES_UNUSED)
         paths = self._paths()
-        self._dialect = self._reading_answers(_OF_READING.__contains__).get("data", {})
+        offered = (*_OF_READING, "only") if has_records else _OF_READING
+        self._dialect = self._reading_answers(offered.__contains__).get("data", {})
+        if only := self._dialect.pop("only", None):
+            settings["only"] = only
+        if has_records and (strata := self.answers.get(_STRATA.key, "").strip("; ")):
+            settings["strata"] = [header.strip() for header in strata.split(";")]
         if self.messages.stop_reading:
             return None
         self._check_other_tables(step)
         try:
-            edited = self._read_species(paths)
+            edited = self._read_species(paths) if "traits" in paths else None
         except InputError as error:
             self._stop(error)
             return None
@@ -255,17 +287,19 @@ class SpeciesDraft(Draft):
                     place = OPTIONS
                 self._tell("refusal", text, place, stops=True)
                 return
-        self._show_trial(output)
+        self._show_trial(output, "traits" in paths)
 
-    def _show_trial(self, output: StepOutput) -> None:
+    def _show_trial(self, output: StepOutput, has_a_list: bool) -> None:
         """Show what will be left out or doubted. A species' own row has its warnings already."""
-        of_list, *others = [reading for reading in output.readings if reading.columns]
-        self._show_readings(others)
+        readings = [reading for reading in output.readings if reading.columns]
+        of_list = readings.pop(0).place if has_a_list else None
+        self._show_readings(readings)
         for text in output.warnings:
             cell = text.place if isinstance(text, Remark) else None
-            is_of_a_row = cell and cell.row is not None and cell.at() == of_list.place
+            is_of_a_row = cell and cell.row is not None and cell.at() == of_list
             if not is_of_a_row and not self.messages.has(text):
                 self._tell("warning", text)
+        self.observed_count = len(output.tables.get("coverage", ()))
         if output.tables["ranking"]["rank"].isna().all() and "risk" not in output.tables:
             self.messages.stop(
                 self.species[0].key if self.species else FILES,

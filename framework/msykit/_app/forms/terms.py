@@ -17,6 +17,7 @@ _OTHERS = {
     "msykit traits": "the app's button “Change answers”",
     "msykit screen": "“Screen species”",
     "lookup": f"“{labels.LOOKUP}” {_MORE}",
+    "strata": f"“{labels.STRATA}” {_MORE}",
 }
 # One question, with its year, stands for these ranges too.
 _ASKED_AS = {"anchor": "end", "mid": "end", "mid_year": "anchor_year"}
