@@ -33,8 +33,11 @@ OUTCOMES = {
         "estimated/traits.csv": ("matched_name", {"Mobula birostris", "Alopias"}),
         "measured/mitigation.csv": ("measure", {"closure", "careful release"}),
         "screening/risk.csv": ("finding", {"at risk", "cleared", "not cleared"}),
+        "observed/risk.csv": ("finding", {"at risk", "cleared", "not cleared"}),
+        "deaths/bycatch.csv": ("species", {"Prionace glauca", "Unidentified albatrosses"}),
         "psa/psa.csv": ("species", {"Prionace glauca"}),
     },
+    "observers": {"assessed/summary.csv": ("stock", {"Prionace glauca"})},
     "screening-methods": {
         "meeting/mitigation.csv": ("measure", {"closure", "careful release"}),
         "meeting/psa.csv": ("species", {"Invented thresher"}),
