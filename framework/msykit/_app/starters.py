@@ -136,12 +136,15 @@ def add_example(study: Study) -> None:
 
 
 def add_observers_example(study: Study) -> None:
-    """The demo's species, with its simulated records and effort."""
+    """The demo's simulated records and effort, with those of its species that they have."""
     from msykit._contract.components import Step
     from msykit._fitting.registry import get_registry
 
     study.title = "Example: simulated observers' records"
-    tables = get_registry(()).lookup(Step, "screening").demo() or {}
+    tables = dict(get_registry(()).lookup(Step, "screening").demo() or {})
+    header, *rows = tables["traits"].splitlines()
+    seen = [row for row in rows if row.partition(",")[0] in tables["observed"]]
+    tables["traits"] = "\n".join([header, *seen])
     for kind, name in (("traits", "species"), ("observed", "records"), ("effort", "effort")):
         add_file(study, f"example-{name}.csv", tables[kind].encode())
 

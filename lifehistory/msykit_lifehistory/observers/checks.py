@@ -5,16 +5,21 @@ from typing import Any
 import numpy as np
 
 from msykit import InputError
-from msykit.plugin import Remark, number
+from msykit.plugin import Remark, number, placed
+from msykit_lifehistory.observers.captures import adder
 from msykit_lifehistory.observers.effort_units import Unit, efforts_in
 from msykit_lifehistory.observers.programme import Programme
-from msykit_lifehistory.observers.sheet import Sheet, groups_of
+from msykit_lifehistory.observers.sheet import Doubt, Sheet, firsts_of, groups_of
 from msykit_lifehistory.wording import percent, some_of, span_of
 
 _LOWEST_COVERAGE = 0.001
 # Totals are often rounded.
 _FULL_COVERAGE = 1.005
 _SAME_SAMPLE = 0.1
+_FAR_ABOVE_THE_REST = 15
+_MOST_IN_A_SET = {"hooks": 5000, "sets": 1, "days": 2}
+# Where so many trips with captures are expected, to see none is no chance.
+_SURELY_SOME = 10
 
 
 def check_coverage(programme: Programme, records: Sheet, effort: Sheet) -> None:
@@ -109,3 +114,54 @@ def check_stated_sample(programme: Programme, records: Sheet, effort: Sheet, tot
             expected=number(expected),
         )
         records.doubt(warning, "the two tables disagree on the observed effort", "a check of both")
+
+
+def check_size_of_effort(programme: Programme, records: Sheet, own: Unit, factor: float) -> None:
+    """Too much observed effort lowers every rate. It may be a code, or a trip's total repeated."""
+    effort = programme.effort / factor
+    reason, needs = "the observed effort may be too high", "a check of that effort"
+    if effort.max() > _FAR_ABOVE_THE_REST * np.quantile(effort, 0.9):
+        records.doubt(
+            f"'{own.header}' reaches {effort.max():,.0f}, far above the rest. If that is an error, "
+            "or a code for a missing value, the deaths are too low. Correct those rows.",
+            reason,
+            needs,
+        )
+    trips = groups_of(programme.trip, programme.blocks.year[programme.block])
+    is_repeated = groups_of(trips, effort).max() == trips.max() and 2 * trips.max() < len(trips)
+    most = _MOST_IN_A_SET.get(own.kind, np.inf) / own.size
+    if is_repeated and np.median(effort) > most and records.header("set"):
+        records.doubt(
+            f"every set of a trip has the same '{own.header}', and that seems too much for one "
+            "set. It was added up, so if it is the trip's total, the deaths are too low. "
+            "Give each set its own effort.",
+            reason,
+            needs,
+        )
+
+
+def check_years_of_recording(programme: Programme, records: Sheet) -> None:
+    """A common species with no captures at first may not have been recorded then."""
+    year = programme.blocks.year[programme.block]
+    years, of_record = np.unique(year, return_inverse=True)
+    effort = np.bincount(of_record, programme.effort)
+    # Trips are counted, and not animals, since one cluster says little.
+    trips = groups_of(programme.trip, year)
+    is_caught = (adder(trips) @ programme.captures.caught) > 0
+    with_captures = (adder(of_record[firsts_of(trips)]) @ is_caught).toarray().T
+    for name, counts in zip(programme.captures.names, with_captures, strict=True):
+        first = int((counts > 0).argmax())
+        expected = counts.sum() * effort[:first].sum() / effort[first:].sum()
+        if expected > _SURELY_SOME and counts[first] > _SURELY_SOME:
+            doubt = Doubt(
+                placed(
+                    records.place,
+                    f"'{name}' has no captures before {years[first]}, and many from then on. If it "
+                    "was not recorded before, its deaths in those years are too low.",
+                ),
+                "it may not have been recorded in the earlier years",
+                "a mean of the later years alone",
+                frozenset([name]),
+                until=int(years[first]),
+            )
+            records.doubts.append(doubt)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from msykit import InputError
-from msykit.plugin import Option, column_key
+from msykit.plugin import Option, Remark, column_key
 from msykit_lifehistory.observers.captures import species_in_rows
 from msykit_lifehistory.observers.headers import marks_the_sample
 from msykit_lifehistory.observers.sheet import Sheet, groups_of
@@ -27,6 +27,8 @@ def keep_chosen(records: Sheet, effort: Sheet, only: Mapping[str, Sequence[str]]
             left_out |= names
     for header in by_fishing:
         records.keep(header)
+        if not marks_the_sample(header):
+            _doubt_if_alone(records, effort, header)
     for header in effort.table.chosen:
         if marks_the_sample(header):
             raise InputError(
@@ -38,12 +40,22 @@ def keep_chosen(records: Sheet, effort: Sheet, only: Mapping[str, Sequence[str]]
                 fix=records.only(header, next(iter(only.get(header, ())), None)),
             )
         effort.keep(header)
-        if column_key(header) not in map(column_key, [*by_fishing, effort.header("year") or ""]):
-            effort.warn(
-                f"its rows were chosen by '{header}', but those of the records were not. "
-                "So the rates of capture may be those of other fishing."
-            )
+        _doubt_if_alone(effort, records, header)
     return frozenset(left_out)
+
+
+def _doubt_if_alone(sheet: Sheet, other: Sheet, header: str) -> None:
+    """Rows that were chosen in one table alone leave the two tables about different fishing."""
+    is_in_both = column_key(header) in map(column_key, other.table.headers)
+    if is_in_both or header == sheet.header("year") or sheet.table.chosen[header].all():
+        return
+    warning = Remark(
+        "its rows were chosen by '{header}', but {other} has no such column. So the two may be of "
+        "different fishing, or captures may be missing. If neither is so, add that column to it.",
+        header=header,
+        other=other.place,
+    )
+    sheet.doubt(warning, "rows were chosen in one table alone", "the same fishing in both tables")
 
 
 def _refuse_unused(only: Mapping[str, Sequence[str]], used: list[str]) -> None:

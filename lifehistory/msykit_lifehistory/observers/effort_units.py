@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from msykit import InputError
 from msykit.plugin import Remark, joined
-from msykit_lifehistory.observers.headers import quoted, words_in
+from msykit_lifehistory.observers.headers import WATCHED, quoted, words_in
 from msykit_lifehistory.observers.sheet import Sheet
 
 SETS, TRIPS = "sets", "trips"
@@ -23,7 +23,6 @@ _SIZES = {
     **dict.fromkeys(("khooks", "thousand", "thousands", "1000", "000"), 1000),
     **dict.fromkeys(("million", "millions", "1000000"), 1_000_000),
 }
-_OBSERVED = {"observed", "obs", "sampled", "monitored"}
 _FILLERS = {
     *("effort", "total", "number", "num", "no", "n", "of", "in", "x", "s", "at", "sea", "net"),
     *("nominal", "fishing", "fished", "deployed", "set", "logbook", "reported", "fleet"),
@@ -43,24 +42,25 @@ class Unit(NamedTuple):
         return sizes[self.size] + (self.kind or "units of effort")
 
 
-def _unit_in(header: str, words: list[str]) -> Unit:
+def unit_in(header: str) -> Unit:
+    words = words_in(header)
     kind = next((kind for kind, known in _KINDS.items() if set(known) & set(words)), "")
     size = next((_SIZES[word] for word in words if word in _SIZES), 1)
-    return Unit(header, kind, size, bool(_OBSERVED.intersection(words)))
+    return Unit(header, kind, size, bool(WATCHED.intersection(words)))
 
 
 def is_an_effort(header: str) -> bool:
     """A header such as "Total hooks (1000s)" is one, but "Hooks per set" is not."""
     words = words_in(header)
-    rest = set(words).difference(_FILLERS, _OBSERVED, _SIZES, *_KINDS.values())
-    is_named = bool(_unit_in(header, words).kind) or "effort" in words
+    rest = set(words).difference(_FILLERS, WATCHED, _SIZES, *_KINDS.values())
+    is_named = bool(unit_in(header).kind) or "effort" in words
     return is_named and not rest and words != ["hook"]
 
 
 def efforts_in(sheet: Sheet) -> list[Unit]:
     """The columns that may be the effort, with the likeliest kind first."""
     headers = sheet.table.named("effort") or filter(is_an_effort, sheet.table.headers)
-    units = [_unit_in(header, words_in(header)) for header in headers]
+    units = [unit_in(header) for header in headers]
     return sorted(units, key=lambda unit: list(_KINDS).index(unit.kind))
 
 
@@ -69,7 +69,7 @@ def unit_of_rate(records: Sheet) -> Unit | None:
     header = records.header("rate")
     if header is None:
         return None
-    return _unit_in(header, words_in(header))
+    return unit_in(header)
 
 
 def matching_efforts(records: Sheet, effort: Sheet) -> tuple[Unit | None, Unit]:
@@ -111,6 +111,11 @@ def _described(units: list[Unit]) -> str:
 
 def factor_between(own: Unit, total: Unit, records: Sheet) -> float:
     """What puts the observed effort in the unit of the total. The user is told of it."""
+    if ("sea" in words_in(own.header)) != ("sea" in words_in(total.header)):
+        warning = f"'{own.header}' was set against '{total.header}'. Give both in one unit."
+        records.doubt(
+            warning, "the two efforts may be in different units", "the unit of each effort"
+        )
     if own.size == total.size:
         return 1.0
     if all(unit.kind or unit.size > 1 for unit in (own, total)):

@@ -10,7 +10,7 @@ from msykit.plugin import Array, joined, placed
 from msykit_lifehistory.observers.pools import ENOUGH_UNITS
 from msykit_lifehistory.observers.programme import Programme
 from msykit_lifehistory.observers.raising import Fates, Raising, Stratified
-from msykit_lifehistory.observers.sheet import Doubt
+from msykit_lifehistory.observers.sheet import Doubt, firsts_of, groups_of
 from msykit_lifehistory.wording import percent, some_of, span_of
 
 # Pooling gives unobserved fishing the rates of other fishing. Past these shares of the effort,
@@ -18,6 +18,12 @@ from msykit_lifehistory.wording import percent, some_of, span_of
 _MOST_NEVER_OBSERVED, _MOST_IN_UNOBSERVED_YEARS = 0.2, 0.5
 # Observers and logbooks disagree a little on where a set was made.
 _LEAST_UNLISTED = 0.02
+# A part that is pooled counts as unobserved if it has under this share of the overall coverage.
+_HARDLY_OBSERVED = 0.2
+# The ways to estimate that do not differ in their strata.
+NO_FATE_AS_DEAD = "with unknown fates as deaths"
+WITHOUT_LAST_YEAR = "without the last year"
+LATER_RECORDS, MISSING_EFFORT = "with the later records", "with the missing effort"
 
 
 class Gap(NamedTuple):
@@ -44,8 +50,18 @@ class Estimates:
         self._strata = Stratified(programme, self.fates, programme.strata)
         self.main = Raising(self._strata, self.period)
         self.in_period = np.isin(programme.blocks.year, self.period)
-        self.doubts = list(self._on_gaps())
+        self.doubts = [
+            one for one in programme.doubts if not one.until or one.until > self.period[0]
+        ]
+        self.doubts += self._on_gaps()
         self.ways = self._by_other_strata() | self._with_records_of_no_effort()
+        if self._last_year_may_be_partial():
+            self.ways[WITHOUT_LAST_YEAR] = Raising(self._strata, programme.years[:-1][-mean_years:])
+        if ((self.fates.stated > 0) & (self.fates.stated < 1)).any():
+            # Those with no fate may be the ones that were kept, or those of one fleet.
+            fates = Fates.of(programme, species, are_the_rest_dead=True)
+            strata = Stratified(programme, fates, programme.strata)
+            self.ways[NO_FATE_AS_DEAD] = Raising(strata, self.period)
 
     @cached_property
     def yearly(self) -> dict[int, Raising]:
@@ -72,7 +88,7 @@ class Estimates:
                 "so those years have no estimate."
             )
             if later := [year for year in years if year > self.period[0]]:
-                ways["with the later records"] = Raising(self._strata, self.period, also=later)
+                ways[LATER_RECORDS] = Raising(self._strata, self.period, also=later)
                 text += " A species is cleared only if it would be with their rates of capture too."
             self._warn(text)
         places = blocks.lead if blocks.are_whole_records else self._strata.of_block
@@ -82,7 +98,7 @@ class Estimates:
         unlisted = np.where(self.in_period & (seen > 1.005 * listed), blocks.observed, 0)
         if unlisted.sum() > _LEAST_UNLISTED * blocks.observed[self.in_period].sum():
             more = unlisted * (1 / self.main.coverage - 1)
-            ways["with the missing effort"] = Raising(self._strata, self.period, more=more)
+            ways[MISSING_EFFORT] = Raising(self._strata, self.period, more=more)
             share = unlisted.sum() / blocks.observed[self.in_period].sum()
             self._warn(
                 f"{percent(share)} of the observed effort is in places where the table of effort "
@@ -90,6 +106,14 @@ class Estimates:
                 "A species is cleared only if it would be with the usual coverage in those places."
             )
         return ways
+
+    def _last_year_may_be_partial(self) -> bool:
+        """A year that is not over, or not fully reported, would lower the mean."""
+        blocks = self.programme.blocks
+        *earlier, last = (
+            blocks.effort[blocks.year == year].sum() for year in self.programme.years[-3:]
+        )
+        return bool(earlier) and last < min(earlier) / 2
 
     def _warn(self, text: str) -> None:
         self.doubts.append(Doubt.on_no_species(placed(self.programme.place, text)))
@@ -110,21 +134,29 @@ class Estimates:
         return sorted((gap for gap in gaps if gap.share), key=lambda gap: -gap.share)
 
     def _on_gaps(self) -> Iterator[Doubt]:
-        """Fleets, areas, seasons or years that had no observer at all."""
-        blocks, place = self.programme.blocks, self.programme.place
+        """Fleets, areas, seasons or years that had no observer, or next to none."""
+        programme = self.programme
+        blocks, place = programme.blocks, programme.place
+        is_in_period = self.in_period[programme.block]
+        trips = groups_of(programme.trip, blocks.year[programme.block])[is_in_period]
         for column in [*blocks.labels.shared, "year"]:
             codes = blocks.column(column).codes
-            is_unseen = np.bincount(codes, blocks.observed * self.in_period)[codes] == 0
-            gaps = self._shares([column], is_unseen)
+            seen, effort = (
+                np.bincount(codes, one * self.in_period) for one in (blocks.observed, blocks.effort)
+            )
+            label = codes[programme.block][is_in_period]
+            units = np.bincount(label[firsts_of(groups_of(label, trips))], minlength=len(seen))
+            is_thin = seen <= _HARDLY_OBSERVED * self.main.coverage * effort
+            gaps = self._shares([column], (is_thin & (units < ENOUGH_UNITS))[codes])
             share = sum(gap.share for gap in gaps)
             if share > (_MOST_IN_UNOBSERVED_YEARS if column == "year" else _MOST_NEVER_OBSERVED):
                 named = f"{column} {some_of([gap.label for gap in gaps])}"
                 warning = (
-                    f"in {span_of(self.period)}, there was no observer for {named}, with "
+                    f"in {span_of(self.period)}, next to nothing was observed of {named}, with "
                     f"{percent(share)} of the effort. That was given the rates of other fishing, "
                     "which may be very wrong, so no species is cleared."
                 )
-                reason = "much of the fishing had no observer"
+                reason = "much of the fishing had next to no observers"
                 yield Doubt(placed(place, warning), reason, f"observers for {named}")
         if self._strata.units.sum() < ENOUGH_UNITS:
             warning = f"it has under {ENOUGH_UNITS} trips, which is too few to clear a species."

@@ -4,15 +4,23 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from msykit.plugin import column_key
-
 _OF_BOTH: dict[str, tuple[str, ...]] = {
     "year": ("yy", "yr", "calendar year", "fishing year", "año", "année", "ano"),
     "effort": ("hooks", "sets"),
     "latitude": ("lat", "lat5", "lat short", "lat dd", "set latitude", "start latitude"),
     "longitude": ("lon", "long", "lon5", "lon short", "lon dd", "set longitude", "start longitude"),
     "trip": ("trip id", "trip no", "trip number", "trip code", "voyage", "cruise"),
-    "set": ("set id", "set no", "set number", "haul", "haul id", "haul no", "tow", "tow id"),
+    "set": (
+        "set id",
+        "set no",
+        "set number",
+        "haul",
+        "haul id",
+        "haul no",
+        "tow",
+        "tow id",
+        "operation",
+    ),
     "fleet": (),
     "area": (),
     "season": (),
@@ -36,7 +44,7 @@ OF_RECORDS = _OF_BOTH | {
 
 # What a column of labels is about, by a word of its header.
 KINDS = {
-    "fleet": {"fleet", "flag", "fishery", "gear", "country", "metier", "sector"},
+    "fleet": {"fleet", "flag", "fishery", "gear", "country", "cpc", "nation", "metier", "sector"},
     "area": {"area", "subarea", "region", "zone", "division", "eez", "ocean"},
     "season": {"season", "quarter", "qtr", "month", "mm", "semester"},
 }
@@ -48,7 +56,8 @@ _OF_THE_FISHING = {
     *("target", "type", "lat", "lon", "latitude", "longitude", "fao", "gsa", "imo", "year"),
     *("rate", "cpue", "coverage", "total", "row", "index", "effort", "hooks", "hook", "sets"),
 }.union(*KINDS.values())
-_MARKS_THE_SAMPLE = {"observed", "sampled", "isobserved", "obs"}
+WATCHED = {"observed", "obs", "sampled", "monitored", "watched", "checked", "tallied"}
+_BESIDE_WATCHED = {"is", "was", "has", "on", "board", "onboard", "present", "haul", "set", "trip"}
 
 
 def words_in(header: str) -> list[str]:
@@ -68,7 +77,13 @@ def describes_the_fishing(header: str) -> bool:
 
 def marks_the_sample(header: str) -> bool:
     """Whether a column says which rows of a logbook had an observer."""
-    return column_key(header) in _MARKS_THE_SAMPLE
+    words = set(words_in(header))
+    marks = words & (WATCHED | {"observer"})
+    return bool(marks) and words - marks <= _BESIDE_WATCHED and words != {"observer"}
+
+
+def states_a_unit(header: str) -> bool:
+    return set(words_in(header)) - {"effort", "of"} in ({"unit"}, {"units"})
 
 
 def first_of(table: Any, role: str) -> str | None:

@@ -1,6 +1,7 @@
 """The columns that say where, when and by whom the fishing was done."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +10,14 @@ import pandas as pd
 from msykit import InputError
 from msykit.plugin import Array, column_key
 from msykit_lifehistory.observers.effort_units import is_an_effort
-from msykit_lifehistory.observers.headers import KINDS, kind_of, marks_the_sample, quoted
+from msykit_lifehistory.observers.headers import (
+    KINDS,
+    kind_of,
+    marks_the_sample,
+    quoted,
+    states_a_unit,
+    words_in,
+)
 from msykit_lifehistory.observers.sheet import Sheet
 from msykit_lifehistory.wording import some_of
 
@@ -18,6 +26,7 @@ CELL, WIDE_BAND = 5, 20
 WIDE_BANDS, NARROW_BANDS = f"latitude ({WIDE_BAND}°)", f"latitude ({CELL}°)"
 NOT_STATED = "(not stated)"
 _DEGREES = re.compile(r"(\d+(?:[.,]\d+)?) ?°? ?([NSEW])", re.IGNORECASE)
+_YES_OR_NO = {"y", "n", "yes", "no", "true", "false"}
 _TOTALS = ("total", "totals", "all", "sum", "allfleets", "allareas", "grandtotal", "subtotal")
 
 
@@ -53,12 +62,37 @@ def shared_headers(records: Sheet, effort: Sheet) -> dict[str, str]:
         own, other = effort.header(role), records.header(role)
         if own and other:
             pairs[own] = other
+    for own in [own for own, other in pairs.items() if other is None]:
+        pairs[own] = _with_the_same_labels(records, effort, own, pairs.values())
     others = [effort.header("trip"), effort.header("set")]
     return {
         own: other
         for own, other in pairs.items()
-        if other and own not in others and not (is_an_effort(own) or marks_the_sample(own))
+        if other and own not in others and _may_be_a_stratum(own) and _may_be_a_stratum(other)
     }
+
+
+def _may_be_a_stratum(header: str) -> bool:
+    return not (is_an_effort(header) or marks_the_sample(header) or states_a_unit(header))
+
+
+def _with_the_same_labels(
+    records: Sheet, effort: Sheet, header: str, taken: Collection[str | None]
+) -> str | None:
+    """The records' column for one of the effort's, where their headers differ, as "flag_id" does.
+
+    Most of its labels must be among the effort's. Numbers agree by chance, so they need more.
+    """
+    labels = set(map(_key, effort.table.texts(header)[1])) - {""}
+    is_numeric = effort.table.holds_numbers(header)
+    kind = set(words_in(header)).intersection(set().union(*KINDS.values()))
+    for other in records.unused:
+        if other in taken or (is_numeric and kind.isdisjoint(words_in(other))):
+            continue
+        own = set(map(_key, records.table.texts(other)[1])) - {""}
+        if 2 * len(own & labels) > len(own) and not own <= _YES_OR_NO:
+            return other
+    return None
 
 
 def labels_of(records: Sheet, effort: Sheet) -> Labels:
@@ -68,7 +102,7 @@ def labels_of(records: Sheet, effort: Sheet) -> Labels:
     latitude, longitude = effort.header("latitude"), effort.header("longitude")
     for header in effort.unused:
         named = [kind for kind in KINDS if header in effort.table.named(kind)]
-        kind = next(iter(named), kind_of(header))
+        kind = next(iter(named), kind_of(header) or kind_of(pairs.get(header, "")))
         if header == latitude and header in pairs:
             labels.latitude = _corners(effort, header, records, pairs[header], "latitude")
             for name, width in ((WIDE_BANDS, WIDE_BAND), (NARROW_BANDS, CELL)):
@@ -83,6 +117,10 @@ def labels_of(records: Sheet, effort: Sheet) -> Labels:
             labels.columns[header] = _joined(effort, header, records, pairs[header])
             labels.shared.append(header)
             records.use(pairs[header], kind or "stratum")
+            if column_key(header) != column_key(pairs[header]):
+                records.table.reading.note(
+                    f"'{pairs[header]}' was joined to the effort's '{header}'."
+                )
         elif kind:
             own = effort.texts(header)
             unknown = pd.Categorical.from_codes(np.zeros(len(records), int), [""])

@@ -1,5 +1,6 @@
 """An observer programme: what was seen, beside all the effort that it stands for."""
 
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -52,6 +53,7 @@ class Programme:
 
     `years` are those of the table of effort, and `unit` is its unit. `strata` are the columns by
     which the records are raised. The user did not choose the names that are `left_out`.
+    `other_sheets` has the roles that were found on each sheet that was not read.
     """
 
     blocks: Blocks
@@ -65,6 +67,7 @@ class Programme:
     place: Cell
     left_out: frozenset[str]
     readings: list[Any]
+    other_sheets: Mapping[Cell, Set[str]]
     doubts: list[Doubt]
 
     @cached_property

@@ -27,7 +27,7 @@ class Fates(NamedTuple):
     stated: Array
 
     @classmethod
-    def of(cls, programme: Programme, species: Array) -> "Fates":
+    def of(cls, programme: Programme, species: Array, are_the_rest_dead: bool = False) -> "Fates":
         """`species` has a row for each species, which is 1 for each name that it goes by."""
         captures = programme.captures
         merging = sparse.csc_array(species.T.astype(float))
@@ -35,7 +35,8 @@ class Fates(NamedTuple):
             one @ merging for one in (captures.caught, captures.dead, captures.alive)
         )
         stated = dead.sum(axis=0) + alive.sum(axis=0)
-        dead = dead + (caught - dead - alive).multiply(_ratio(dead.sum(axis=0), stated))
+        share_dead = _ratio(stated if are_the_rest_dead else dead.sum(axis=0), stated)
+        dead = dead + (caught - dead - alive).multiply(share_dead)
         share = _ratio(stated, caught.sum(axis=0))
         return cls(sparse.csc_array(dead), sparse.csc_array(caught - dead), share)
 

@@ -13,10 +13,8 @@ from msykit.plugin import Array, Option, Remark, column_key, joined, read_column
 from msykit_lifehistory.observers import checks
 from msykit_lifehistory.observers.captures import (
     Captures,
-    doubt_other_counts,
     long_captures,
     species_in_rows,
-    wide_captures,
 )
 from msykit_lifehistory.observers.choosing import keep_chosen
 from msykit_lifehistory.observers.effort_units import (
@@ -40,6 +38,8 @@ from msykit_lifehistory.observers.records import (
     wide_records,
 )
 from msykit_lifehistory.observers.sheet import Sheet, firsts_of
+from msykit_lifehistory.observers.unused import doubt_unused_columns
+from msykit_lifehistory.observers.wide import wide_captures
 from msykit_lifehistory.taxa.codes import Codes
 from msykit_lifehistory.taxa.group_words import group_ending
 from msykit_lifehistory.taxa.spelling import name_key
@@ -68,9 +68,8 @@ def read_programme(
     labels = labels_of(records, effort)
     places = places_of(years, labels)[len(effort) :]
     found = _records(records, own, unit, places, captures)
-    if own:
-        found = found._replace(effort=found.effort * factor_between(own, unit, records))
-    doubt_other_counts(records)
+    factor = factor_between(own, unit, records) if own else 1.0
+    found = found._replace(effort=factor * found.effort)
     blocks, block = into_blocks(years, labels, totals, firsts_of(found.of_row), found.effort)
     is_by_cell = own is not None and own.header == records.header("rate")
     programme = Programme(
@@ -79,19 +78,32 @@ def read_programme(
         found.trip,
         found.effort,
         captures.added_up(found.of_row),
-        years=np.unique(years[: len(effort)]).tolist(),
+        years=_years_of(effort, years[: len(effort)], totals),
         unit=str(unit),
         strata=_strata(strata, labels, records, effort),
         place=records.place,
         left_out=left_out,
         readings=[*records.table.readings, *effort.table.readings],
+        other_sheets={**effort.table.other_sheets, **records.table.other_sheets},
         doubts=[],
     )
     checks.check_coverage(programme, records, effort)
     checks.check_empty_trips(programme, records)
     checks.check_stated_sample(programme, records, effort, unit)
+    if own and not is_by_cell:
+        checks.check_size_of_effort(programme, records, own, factor)
+    checks.check_years_of_recording(programme, records)
     _record_columns(records, effort, programme, is_by_cell)
+    doubt_unused_columns(records, effort, own, unit)
     return replace(programme, doubts=[*records.doubts, *effort.doubts])
+
+
+def _years_of(effort: Sheet, years: Array, totals: Array) -> list[int]:
+    """Last years with no effort at all may only be empty rows, and would lower the mean."""
+    last = years[totals > 0].max(initial=years.min())
+    if (years > last).any():
+        effort.table.reading.note(f"it has no effort after {last}, so later years were left out.")
+    return [int(year) for year in np.unique(years[years <= last])]
 
 
 def _total_effort(effort: Sheet, unit: Unit) -> Array:
@@ -174,5 +186,9 @@ def _record_columns(records: Sheet, effort: Sheet, programme: Programme, is_by_c
         effort.table.reading.note("its positions were not used, since the records have none.")
     elif records.header("latitude") in records.unused:
         records.table.reading.note("its positions were not used, since the effort has none.")
+    if not programme.knows_fleets:
+        effort.table.reading.note(
+            f"'{programme.fleet_column}' is not among the strata, so its fleets share their rates."
+        )
     strata = joined([*programme.strata, "year"])
-    effort.table.reading.note(f"its effort is in {programme.unit}. The strata are {strata}.")
+    effort.table.reading.note(f"its effort is in {programme.unit}. It is split by {strata}.")

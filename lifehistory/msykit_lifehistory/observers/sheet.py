@@ -14,7 +14,8 @@ class Doubt(NamedTuple):
     """A `warning`, and the `reason` why it keeps species from being cleared, with what it `needs`.
 
     Those are the species with some `names`, or else all. If it `voids` the estimates, then they
-    cannot show that a species is at risk either.
+    cannot show that a species is at risk either. One that holds `until` a year is about the
+    years before that alone.
     """
 
     warning: str
@@ -22,6 +23,7 @@ class Doubt(NamedTuple):
     needs: str
     names: frozenset[str] | None = None
     voids: bool = False
+    until: int | None = None
 
     @classmethod
     def on_no_species(cls, warning: str) -> "Doubt":
@@ -108,7 +110,7 @@ class Sheet:
 
     def lacks(self, role: str, more: str = "") -> InputError:
         return InputError(
-            "{place} has no column '{role}'{more}. Name it with {fix}.",
+            "{place} has no column '{role}'{more}. If it has another header, name it with {fix}.",
             code="no-column",
             place=self.place,
             role=role,

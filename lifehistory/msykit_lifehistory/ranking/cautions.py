@@ -54,6 +54,9 @@ def on_findings(
         "The finding 'cleared' covers only the fleets and deaths that you gave. "
         "Other fleets may kill the same animals."
     )
+    observed = [one for place in cleared if (one := entries[place].observed)]
+    if observed and not observed[0].estimates.programme.knows_fleets:
+        yield "It assumes that every fleet catches at the rates that the observers saw."
     rows_of = Counter(
         entries[place].row.taxon for place, one in judgements.items() if one.exposure.deaths
     )

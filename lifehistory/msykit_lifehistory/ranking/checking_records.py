@@ -28,7 +28,7 @@ def check_together(
     names = programme.captures.names
     estimates = Estimates(programme, np.zeros((1, len(names))), given.mean_years)
     reading = programme.readings[0]
-    reading.warnings += [doubt.warning for doubt in (*programme.doubts, *estimates.doubts)]
+    reading.warnings += [doubt.warning for doubt in estimates.doubts]
     coverage, period = percent(estimates.main.coverage), span_of(estimates.period)
     reading.note(f"observers saw {coverage} of the effort in {period}.")
     rows = []

@@ -5,6 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from msykit.plugin import number, placed
+from msykit_lifehistory.observers.estimates import (
+    LATER_RECORDS,
+    MISSING_EFFORT,
+    NO_FATE_AS_DEAD,
+    WITHOUT_LAST_YEAR,
+)
 from msykit_lifehistory.ranking.entries import Entry, mistaken_group
 from msykit_lifehistory.ranking.kinship import Kinship
 from msykit_lifehistory.ranking.unread import Unread
@@ -40,6 +46,23 @@ _OF_A_GROUP = not_cleared(
     "they were not identified, so their deaths count against each species that they may be",
     "those deaths by species",
 )
+
+# Where one way to raise observers' records gives another finding than the first.
+_BY_WAY = {
+    NO_FATE_AS_DEAD: not_cleared(
+        "the finding depends on the captures that have no stated fate", "the fate of each capture"
+    ),
+    LATER_RECORDS: not_cleared(
+        "the records of later years point another way", "the effort of those years"
+    ),
+    WITHOUT_LAST_YEAR: not_cleared(
+        "the finding depends on the last year, whose effort is so low that it may be incomplete",
+        "a check of that year",
+    ),
+    MISSING_EFFORT: not_cleared(
+        "the finding depends on effort that seems to be missing", "a complete table of effort"
+    ),
+}
 
 
 class Evidence:
@@ -121,8 +144,10 @@ class Evidence:
         if exposure.fleets or exposure.deaths:
             judgement = judge(exposure, entry.is_declining, self._doubt(place))
             is_open = judgement.finding.name == NOT_CLEARED
-            if is_open and len(set(self.findings_by_way(place, exposure).values())) > 1:
-                return judgement._replace(finding=BECAUSE_OF[Unknown.STRATA])
+            findings = self.findings_by_way(place, exposure) if is_open else {}
+            first = next(iter(findings.values()), "")
+            if way := next((way for way, found in findings.items() if found != first), None):
+                return judgement._replace(finding=_BY_WAY.get(way, BECAUSE_OF[Unknown.STRATA]))
             return judgement
         finding = _NO_FISHING
         if exposure.other_deaths:
@@ -195,7 +220,7 @@ class Evidence:
             row, observed = self._entries[place].row, self._entries[place].observed
             which = "these deaths"
             if observed and deaths is observed:
-                if not observed.was_seen or observed.estimates.programme.captures.is_unnamed:
+                if not observed.was_seen or self._kinship.is_an_unknown_capture(place):
                     continue
                 which = f"the deaths under '{first_name(row, NAME_COLUMNS)}'"
             if deaths and deaths.size and self._kinship.may_be[place] is None:

@@ -155,7 +155,9 @@ class Kinship:
             if not counts:
                 continue
             is_collective = place in self.collectives
-            if is_collective:
+            if self.is_an_unknown_capture(place):
+                others = self._may_be_meant_by(place)
+            elif is_collective:
                 others = self.members_of(place) or []
             else:
                 namesakes = by_species.get(_population_of(entry.row), [])
@@ -164,6 +166,22 @@ class Kinship:
             for other in others:
                 found.setdefault(other, []).extend(own)
         return found
+
+    def is_an_unknown_capture(self, place: int) -> bool:
+        """Whether observers wrote a name that is not known, and that seems to be of one species."""
+        is_observed = self._entries[place].observed is not None
+        return is_observed and place in self.collectives and not self.stands_for_a_taxon(place)
+
+    def _may_be_meant_by(self, place: int) -> list[int]:
+        """Any of its kind, since its genus may be a former one. With no kind, any known species.
+
+        A name of no kind is not taken for another such name, since those are one list's own codes.
+        """
+        group = self.may_be[place]
+        if group is not None:
+            return [other for other in self._meeting(group.widened()) if other != place]
+        matches = [entry.row.match for entry in self._entries]
+        return [other for other, match in enumerate(matches) if match and match.is_firm]
 
     def _may_be_one(self, place: int, other: int) -> bool:
         """Whether two rows of a species may be one population: no abundance tells them apart."""

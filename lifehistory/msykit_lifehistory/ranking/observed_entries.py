@@ -20,8 +20,6 @@ from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.wording import some_of
 
 NAMES_FILE = "species_names"
-# Below this share, the animals with a stated fate say too little of the rest.
-_FEWEST_FATES = 0.1
 
 _NOT_RECORDED = not_cleared(
     "none was seen, but the observers may not record such animals",
@@ -30,7 +28,6 @@ _NOT_RECORDED = not_cleared(
 _UNDER_ANOTHER_NAME = not_cleared(
     "its captures may stand in the records under another name", "the scientific names"
 )
-_FEW_FATES = not_cleared("few of its captures have a stated fate", "the fate of each capture")
 
 
 class Observed:
@@ -88,7 +85,7 @@ class Observed:
         """All that keeps a species from being cleared, apart from its deaths."""
         if self.unknown_names and not self.programme.captures.is_unnamed:
             yield Unread(self._on_unknown_names(), _UNDER_ANOTHER_NAME, self._spelt_alike())
-        for doubt in (*self.programme.doubts, *self.estimates.doubts):
+        for doubt in self.estimates.doubts:
             finding = not_cleared(doubt.reason, doubt.needs)
             yield Unread(doubt.warning, finding, self._places_of(doubt), doubt.voids)
         never_named = [place for place, names in self._names.items() if not names]
@@ -105,10 +102,6 @@ class Observed:
         if self.programme.captures.is_wide and listed:
             text = "it has no column for {}, so it gives no deaths for them."
             yield self._about(sorted(listed), text, _NOT_RECORDED)._replace(places=frozenset())
-        stated = dict(zip(self._names, self.estimates.fates.stated, strict=True))
-        if places := [place for place, share in stated.items() if 0 < share < _FEWEST_FATES]:
-            text = "under a tenth of the captures of {} have a fate, so their deaths are a guess."
-            yield self._about(places, text, _FEW_FATES)
 
     def _about(self, places: list[int], text: str, finding: Finding) -> Unread:
         named = some_of([self._labels[place] for place in places])
@@ -124,7 +117,7 @@ class Observed:
         places = sorted(self.unknown_names, key=lambda place: -self.deaths[place].value)
         warning = Remark(
             "msykit does not know {count} of its names: {names}. Their deaths are estimated, and "
-            "count against each species that they may be. Fill in their scientific names in "
+            "none is left out. Fill in their scientific names in "
             "{file}.csv, and give that file with {fix}.",
             code="unknown-names",
             count=len(places),

@@ -146,6 +146,8 @@ class Screening:
             self._observed = observed
         self._targets = Targets(study.measures, entries, fleets, index, kinship, study.codes)
         self._evidence = Evidence(entries, fishing, kinship, index, unread, given.draws, seed)
+        for place in range(listed, len(entries)):
+            self._names.loc[place, "kind"] = self._evidence.kind_of(place)
 
         # These are indexed by the place among the entries. The public tables are renumbered.
         self._ranking = rank(entries, study.reference, given.draws, seed)

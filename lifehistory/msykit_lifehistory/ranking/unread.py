@@ -116,6 +116,13 @@ def _unused_mortality(rows: Rows, counted: frozenset[int], fishing: Any) -> Iter
         yield Unread(placed(rows.table, warning), _COLUMN, frozenset(places))
 
 
+def unread_records(sheets: Mapping[Cell, Set[str]], readings: Sequence[Any]) -> Iterator[Unread]:
+    """Sheets beside observers' records or effort that have more of them, and that no table took."""
+    used = {reading.place for reading in readings if reading.columns}
+    unused = {place: roles for place, roles in sheets.items() if place not in used}
+    return _in_sheets(unused, ["caught", "dead", "effort", "trip"])
+
+
 def lost_in_a_copy(rows: Rows) -> Iterator[Unread]:
     """The doubts that rest on a table's headers or other sheets, which a copy does not keep."""
     yield from _in_sheets(rows.other_sheets, ["bycatch"])

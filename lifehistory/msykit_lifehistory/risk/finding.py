@@ -78,10 +78,10 @@ BECAUSE_OF = {
     ),
     Unknown.STRATA: not_cleared(
         "the finding depends on how the observers' records are raised to the whole effort",
-        "observers in every stratum",
+        "observers spread evenly over the strata",
     ),
     Unknown.RELEASE: not_cleared(
-        "the deaths may be too many, if the animals that were not seen dead died too",
+        "the deaths may be too many, if the animals that were let go died later",
         "post_release_mortality",
     ),
     Unknown.BOTH_COUNTS: not_cleared(
@@ -179,7 +179,7 @@ def _needs_of(unknown: Unknown, exposure: Exposure) -> tuple[str, ...]:
     observed = exposure.observed
     if observed and unknown is Unknown.SPLIT:
         return ("the fleet of each observed trip",)
-    if observed and unknown is Unknown.RELEASE and not observed.has_fates and observed.was_seen:
+    if observed and unknown is Unknown.RELEASE and not observed.has_fates:
         return "the fate of each capture", *BECAUSE_OF[unknown].needs
     return BECAUSE_OF[unknown].needs or _missing_shares(exposure)
 
@@ -227,7 +227,7 @@ def _present(exposure: Exposure) -> list[Unknown]:
         Unknown.RECOVERY: species.is_tetrapod and "recovery_factor" not in species.traits,
         Unknown.COUNT_ERROR: has_deaths and (observed is None or exposure.typed is not None),
         Unknown.STRATA: observed is not None and len(observed.estimates.ways) > 1,
-        Unknown.RELEASE: observed is not None and observed.lacks_mortality,
+        Unknown.RELEASE: observed is not None and observed.lacks_mortality and observed.was_seen,
         Unknown.BOTH_COUNTS: observed is not None and exposure.typed is not None,
     }
     return [unknown for unknown, present in is_present.items() if present]

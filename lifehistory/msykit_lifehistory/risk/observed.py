@@ -33,7 +33,11 @@ class Lethality(NamedTuple):
 def mortalities_of(fleet: Fleet) -> list[dict[str, float]]:
     """A fleet's shares that die: at their values, at their lowest, and at their highest."""
     shares = dict.fromkeys(MORTALITIES, _MISSING) | fleet.shares
-    return [{name: shares[name][end] for name in OF_DYING if name in shares} for end in range(3)]
+    cases = [{name: shares[name][end] for name in OF_DYING if name in shares} for end in range(3)]
+    # A fishing table that has more of the captures dying must not be overruled at their worst.
+    worst = cases[-1]
+    worst[AFTER_RELEASE] = max(worst[AFTER_RELEASE], worst.get("capture_mortality", 0))
+    return cases
 
 
 def lethality_of(by_fleet: Sequence[Sequence[tuple[float, float]]]) -> Lethality:
@@ -117,7 +121,7 @@ class ObservedDeaths:
         """The estimate or, if that is 0, its upper limit."""
         return self.value or float(limits_of([self.total])[1][0])
 
-    @property
+    @cached_property
     def was_seen(self) -> bool:
         """Whether any was caught, in the records that bear on the period."""
         ways = self.estimates.ways.values()

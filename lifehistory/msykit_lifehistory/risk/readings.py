@@ -50,7 +50,7 @@ def _on_observed(exposure: Exposure, deaths: ObservedDeaths) -> Iterator[str]:
     elif deaths.lacks_mortality and not deaths.has_fates:
         yield "The records give no fates, so they do not show how many of the captures died"
     elif deaths.lacks_mortality and all(AFTER_RELEASE in one.shares for one in deaths.fleets):
-        yield "Its post-release mortality is a range, whose ends are the best and the worst case"
+        yield "Its mortalities differ or have a range, whose ends are the best and the worst case"
     elif deaths.lacks_mortality:
         yield (
             "Where it has no post-release mortality, those released alive all die in the worst "

@@ -60,6 +60,7 @@ class Unknown(Enum):
     BOTH_COUNTS = auto()
 
 
+_NEXT_TO_NONE = 1e-9
 AT_WORST = frozenset(Unknown)
 AT_BEST: frozenset[Unknown] = frozenset()
 
@@ -183,7 +184,8 @@ def _observed_deaths(deaths: ObservedDeaths, exposure: Exposure, worst: Set[Unkn
     at_worst = (unknown in worst for unknown in (Unknown.STRATA, Unknown.RELEASE, Unknown.SPLIT))
     value, draws = deaths.case(exposure.normals("bycatch"), *at_worst)
     if not value and Unknown.COUNT_ERROR in worst and draws.any():
-        value = deaths.size
+        # No draw may be exactly 0, or a population of any size could bear it.
+        value, draws = deaths.size, np.maximum(draws, _NEXT_TO_NONE)
     return Drawn(value, draws)
 
 

@@ -17,6 +17,7 @@ _UNIDENTIFIED = {
     *("other", "others", "various", "misc", "nei", "sp", "spp"),
 }
 _FILLERS = _UNIDENTIFIED | {"not", "all", "species", "etc"}
+_LEAVES_OUT = re.compile(r"\b(other than|except\w*|excl\w*|non)\b", re.IGNORECASE)
 _BETWEEN_GROUPS = re.compile(r"[,;/+&]|\b(?:and|or)\b", re.IGNORECASE)
 
 
@@ -125,7 +126,8 @@ def group_ending(text: str) -> Group | None:
             groups.append(group)
     if not groups:
         return None
-    return union(groups)
+    # "Sharks other than mako" ends with what it leaves out.
+    return union(groups).widened() if _LEAVES_OUT.search(text) else union(groups)
 
 
 def kind_in(text: str) -> Group | None:

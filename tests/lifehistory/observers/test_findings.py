@@ -78,6 +78,57 @@ NOT_CLEARED = {
     "unidentified kin": (with_more("Albatrosses nei"), TOTAL, SAFE),
     "an unknown kind of albatross": (with_more("Gibson's albatross"), TOTAL, SAFE),
     "'Others' among the birds": (with_more("OTHERS", **{"Species Category": "BRD"}), TOTAL, SAFE),
+    "a name in another language": (with_more("Albatros errante"), TOTAL, SAFE),
+    "a code with no list of codes": (with_more("DIX"), TOTAL, SAFE),
+    "a former genus": (with_more("Thalassarche errans"), TOTAL, SAFE),
+    "a group less one of its members": (with_more("Birds other than gulls"), TOTAL, SAFE),
+    "captures with no name": (with_more(""), TOTAL, SAFE),
+    "a fleet's header spelt otherwise": (
+        RECORDS.assign(flag="TW"),
+        effort([2e4, 1e4], flag_id=["TW", "JP"]),
+        SAFE,
+    ),
+    "a fleet with one trip": (
+        together(RECORDS.assign(fleet="a"), trips(1, fleet="b")),
+        effort([2e4, 1e4], fleet=["a", "b"]),
+        SAFE,
+    ),
+    "trips with no observer": (
+        RECORDS.assign(**{"observer on board": ["Y", "N"] * 20}),
+        TOTAL,
+        SAFE,
+    ),
+    "a share that was watched": (RECORDS.assign(**{"proportion watched": 0.1}), TOTAL, SAFE),
+    "hooks of an unknown kind": (RECORDS.assign(**{"hooks in view": 10}), TOTAL, SAFE),
+    "logbooks that are incomplete": (RECORDS, TOTAL.assign(**{"logbook coverage": 0.25}), SAFE),
+    "a second column of effort": (RECORDS, TOTAL.assign(**{"hooks (distant water)": 9e4}), SAFE),
+    "a unit in a column": (RECORDS, TOTAL.assign(**{"effort unit": "days"}), SAFE),
+    "days at sea against days of fishing": (
+        RECORDS.rename(columns={"hooks": "days at sea"}),
+        TOTAL.rename(columns={"hooks": "fishing days"}),
+        SAFE,
+    ),
+    "a code for a missing effort": (RECORDS.assign(hooks=[9999, *[100] * 39]), TOTAL, SAFE),
+    "a trip's hooks in each of its sets": (
+        RECORDS.assign(trip=np.arange(40) // 4, set=range(40), hooks=10_000),
+        effort(2e6),
+        SAFE,
+    ),
+    "no record of it at first": (
+        together(trips(40, year=2019), RECORDS),
+        effort([2e4] * 2, [2019, 2020]),
+        SAFE,
+    ),
+    "a flag for the dead": (
+        trips(40, [4] * 20).assign(dead=[1] * 20 + [0] * 20),
+        TOTAL,
+        SAFE.assign(post_release_mortality=0),
+    ),
+    "a last year that is not over": (
+        together(RECORDS, trips(10, [1], year=2021)),
+        effort([20_000, 1000], [2020, 2021]),
+        with_limit(110),
+    ),
     "a misspelling": (with_more("Diomeda exulanss"), TOTAL, SAFE),
     "a fleet with no observer": (
         RECORDS.assign(fleet="a"),
@@ -99,7 +150,6 @@ NOT_CLEARED = {
     "a column that was not read": (RECORDS.assign(injured=[5, *[0] * 39]), TOTAL, SAFE),
     "raised numbers": (RECORDS.assign(caught=RECORDS["caught"] * 1.1), TOTAL, SAFE),
     "fates as codes": (RECORDS.drop(columns="dead").assign(fate="A3"), TOTAL, SAFE),
-    "hardly any fates": (RECORDS.assign(dead=0, alive=[1, *[0] * 39]), TOTAL, SAFE),
     "an effort with no unit": (
         RECORDS.rename(columns={"hooks": "effort"}),
         TOTAL.rename(columns={"hooks": "khooks"}),
@@ -133,9 +183,73 @@ def test_evidence_against_is_never_dropped(case):
     assert finding(*NOT_CLEARED[case]) == "not cleared"
 
 
+LET_GO = RECORDS.assign(dead=0)
+HARDY = with_limit(70, post_release_mortality=0.05)
+IN_COLUMNS = pd.DataFrame({"year": 2020, "hooks": 100, f"{BIRD} released alive": [1, *[0] * 39]})
+
+
+@pytest.mark.parametrize(
+    ("records", "deaths"),
+    [
+        (LET_GO.assign(alive=[1, *[0] * 39]), 5),
+        (LET_GO.assign(dead=[1, *[None] * 39]), 5 + 95 * 0.05),
+        (LET_GO.assign(disposition="retained"), 100),
+        (LET_GO.assign(notes="found dead"), 100),
+        (
+            LET_GO.drop(columns="dead").assign(
+                condition="alive", **{"condition at release": "dead"}
+            ),
+            100,
+        ),
+        (IN_COLUMNS.assign(**{f"{BIRD} retained": [0, *[1] * 19, *[0] * 20]}), 95.25),
+        (IN_COLUMNS.assign(**{f"discarded {BIRD}": [0, *[1] * 19, *[0] * 20]}), 5),
+    ],
+)
+def test_animals_that_may_have_died_are_not_taken_as_alive(records, deaths):
+    assert finding(LET_GO, TOTAL, HARDY) == "cleared"
+    result = run(records, TOTAL, HARDY)
+    assert mean_of(result)[["captures", "deaths"]].tolist() == pytest.approx([100, deaths])
+    assert risk_of(result)["finding"] != "cleared"
+
+
+def test_a_fishing_tables_higher_mortality_is_not_overruled():
+    fishing = pd.DataFrame({"species": [BIRD], "capture_mortality": 0.9})
+    assert finding(LET_GO, TOTAL, HARDY, fishing=fishing) == "not cleared"
+
+
+def test_rows_that_are_chosen_in_one_table_alone_clear_nothing():
+    records = RECORDS.assign(sex=["F", ""] * 20)
+    assert finding(records, TOTAL, SAFE, only={"sex": "F"}) == "not cleared"
+    by_gear = effort([2e4] * 2, gear=["longline", "trawl"])
+    assert finding(RECORDS, by_gear, SAFE, only={"gear": "trawl"}) == "not cleared"
+
+
+def test_empty_years_at_the_end_do_not_lower_the_mean():
+    result = run(RECORDS, effort([2e4, 0, 0], [2020, 2021, 2022]))
+    assert mean_of(result)[["last_year", "deaths"]].tolist() == [2020, 100]
+
+
+def test_a_late_start_of_recording_does_not_bear_on_later_years():
+    records, total = together(trips(40, year=2019), RECORDS), effort([2e4] * 2, [2019, 2020])
+    assert finding(records, total, SAFE, mean_years=1) == "cleared"
+
+
+def test_a_sheet_of_captures_that_was_not_read_clears_nothing(tmp_path):
+    def with_sheets(**sheets):
+        with pd.ExcelWriter(path := tmp_path / "all.xlsx") as book:
+            for name, table in (sheets | {"observed": RECORDS, "effort": TOTAL}).items():
+                table.to_excel(book, sheet_name=name, index=False)
+        return finding(path, path, SAFE)
+
+    assert with_sheets() == "cleared"
+    assert with_sheets(seabirds=RECORDS[["trip", "species", "caught"]]) == "not cleared"
+
+
 @pytest.mark.parametrize(
     "records",
     [
+        RECORDS.assign(bait="dead squid", **{"hooks between floats": 20, "observed": "yes"}),
+        with_more("Squid"),
         with_more("Sharks nei"),
         with_more(OTHER_BIRD),
         with_more("Others"),

@@ -64,6 +64,7 @@ _STRATA = Control(
 _ESTIMATES_UNUSED = "The run may not use the estimates that the table of traits shows in blue."
 _BESIDE_THE_LIST = ("fishing", "measures")
 _OF_OBSERVING = ("observed", "effort")
+_FOR_A_FINDING = ("abundance", "recovery_factor", "post_release_mortality")
 _MOST_SHOWN = 1000
 # A trial of the screening needs no precise chances.
 _DRAWS_OF_A_TRIAL = 100
@@ -232,7 +233,8 @@ class SpeciesDraft(Draft):
         self, records: Sequence[Record], table: list[Row], paths: Mapping[str, Path]
     ) -> bytes | None:
         """Make the rows of the form. With any edits, they are looked up again from a copy."""
-        shown = SpeciesRows(table, self.answers, self.messages)
+        also = _FOR_A_FINDING if "observed" in paths else ()
+        shown = SpeciesRows(table, self.answers, self.messages, also)
         edits = {key: shown.edit(key, name) for key, name in shown.names.items()}
         added = list(edits)[len(table) :]
         if paths["traits"].name in self.study.replaced:

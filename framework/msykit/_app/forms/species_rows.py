@@ -68,10 +68,13 @@ class SpeciesRows:
     `names` has, by its key, the name of each row of the table and of each that the user added.
     """
 
-    def __init__(self, table: Sequence[Row], answers: Answers, messages: Messages) -> None:
+    def __init__(
+        self, table: Sequence[Row], answers: Answers, messages: Messages, also: Sequence[str] = ()
+    ) -> None:
+        """The traits in `also` get a column even if the table lacks them."""
         self._answers = answers
         self._messages = messages
-        self.headings = _headings(table)
+        self.headings = _headings(table, also)
         names = [row["species"] for row in table]
         in_file = set(map(bare, names))
         names += [name for name in under(answers, "added").values() if bare(name) not in in_file]
@@ -237,12 +240,12 @@ def _keys_of(names: Sequence[str]) -> list[str]:
     return keys
 
 
-def _headings(table: Sequence[Row]) -> dict[str, str]:
+def _headings(table: Sequence[Row], also: Sequence[str]) -> dict[str, str]:
     """The traits that rank a species, and any others that the user's table has."""
     headings = {}
     for trait in labels.TRAITS:
         is_given = any(row.get(trait) is not None and not is_estimated(row, trait) for row in table)
-        if trait in _ALWAYS_SHOWN or is_given:
+        if trait in (*_ALWAYS_SHOWN, *also) or is_given:
             headings[trait] = labels.trait_with_unit(trait)
     return headings
 

@@ -1,6 +1,6 @@
 """A table column by column, for files of up to millions of rows, such as observers' records."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from os import PathLike
 from typing import Any, Literal, NamedTuple
 
@@ -46,6 +46,8 @@ class ColumnTable:
         How this table was read. Add any notes and warnings to it.
     readings : list of Reading
         That reading, and those of the file's other sheets. Pass them on to a `StepOutput`.
+    other_sheets : mapping of str to set of str
+        The place of each table that was not used, and the roles of its columns.
     """
 
     def __init__(
@@ -55,6 +57,7 @@ class ColumnTable:
         self._places = {name: place for place, name in table.names.items()}
         self.place, self.reading = table.place, table.reading
         self.readings: list[Reading] = [table.reading]
+        self.other_sheets: Mapping[str, Set[str]] = {}
         self.headers = list(self._places)
         self.rows = rows
         self.chosen: dict[str, Any] = {}
@@ -187,7 +190,9 @@ class ColumnTable:
         for header in self.headers:
             role, fate = uses.get(header, ("", not_used()))
             columns.append(ColumnUse(header, role, "", fate))
-            if header in self.named(role):
+            if header not in uses:
+                self.reading.reasons[header] = "It has no role here."
+            elif header in self.named(role):
                 self.reading.reasons[header] = "You named it."
         self._table.record_columns(columns)
 
@@ -255,7 +260,12 @@ def read_columns(
     rows, coded = _in_blocks(table, large) if large else _in_rows(table)
     found = ColumnTable(table, rows, coded, roles)
     found.readings += [*(other.reading for other in tables if other is not table), *others]
+    found.other_sheets = {one.place: _roles_in(one, roles) for one in tables if one is not table}
     return found
+
+
+def _roles_in(table: Table, roles: Synonyms) -> set[str]:
+    return {role for role in roles if table.find(role, *roles[role])}
 
 
 def _best_sheet(tables: Sequence[Table], roles: Synonyms, part: str) -> Table:
@@ -264,7 +274,7 @@ def _best_sheet(tables: Sequence[Table], roles: Synonyms, part: str) -> Table:
     def merit(table: Table) -> tuple[bool, int]:
         # Its first letters also find "Observer data" for "observed".
         is_named_for_it = bool(part) and part[:6] in table.sheet.casefold()
-        return is_named_for_it, sum(bool(table.find(role, *roles[role])) for role in roles)
+        return is_named_for_it, len(_roles_in(table, roles))
 
     best = max(tables, key=merit)
     for other in tables:

@@ -7,6 +7,7 @@ from importlib.resources import as_file, files
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
@@ -18,6 +19,7 @@ from msykit_lifehistory.observers.labels import CELL, in_degrees
 from msykit_lifehistory.plugin.figures.style import figure_with_notes, literal
 
 _WIDTH, _MARGIN = 9.5, 10
+_COLOURS = colormaps["YlOrRd"].resampled(8)
 _SQUARE = CELL / 2 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
@@ -80,7 +82,7 @@ def _degrees(letters: str) -> FuncFormatter:
 def _draw_cells(axes: Axes, centres: Array, values: Array) -> None:
     """A cell with nothing has no colour."""
     cells = PolyCollection(list(centres[:, None] + _SQUARE), edgecolors="#999999", linewidths=0.25)
-    cells.set(array=np.ma.masked_equal(values, 0), cmap="YlOrRd", clim=(0, values.max() or 1))
+    cells.set(array=np.ma.masked_equal(values, 0), cmap=_COLOURS, clim=(0, values.max() or 1))
     axes.add_collection(cells, autolim=False)
     scale = axes.figure.colorbar(cells, axes.inset_axes((1.03, 0, 0.04, 1)))
     scale.ax.yaxis.set_major_locator(MaxNLocator(3))

@@ -39,7 +39,8 @@ def plot_bycatch(result: Screening, most: int, skip: int) -> Figure:
     notes = [
         "Deaths a year, in animals: the line is the estimate, and the band its 95% interval. "
         f"The black bar is the mean of {span_of(period)}, which decides the finding. "
-        "A dashed red line is the limit, which needs an abundance. Two are its best and worst case."
+        "A dashed red line is the limit, which needs an abundance. "
+        "If there are two, the limit is not sure, and lies between them."
     ]
     notes.append("A single year's interval is often too narrow.")
     if any(result._observed.deaths[place].lacks_mortality for place in places):

@@ -61,7 +61,10 @@ def _counts_of_findings(result: Screening, rows: RowsByPlace) -> str:
     )
     if counts[NOT_CLEARED]:
         rest = how_many_are(counts[NOT_CLEARED])
-        text += f" The remaining {rest} not cleared, because the data cannot tell."
+        which = (
+            "All" if counts[NOT_CLEARED] == len(rows) > 1 and result._observed else "The remaining"
+        )
+        text += f" {which} {rest} not cleared, because the data cannot tell."
     if result._observed and not any(one.has_counts for one in result._evidence.exposures):
         text += (
             " The deaths were estimated, but a finding needs the size of each population. "

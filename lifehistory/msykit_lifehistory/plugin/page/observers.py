@@ -19,7 +19,7 @@ from msykit_lifehistory.risk.unknowns import AT_WORST, deaths_allowed
 from msykit_lifehistory.wording import percent, some_of, span_of
 
 _MOST_GAPS = 3
-_BY_EFFORT = "*"
+_BY_EFFORT = ", going by its effort"
 # From the table in docs/validation.md.
 ON_SINGLE_YEARS = (
     "In trials, a single year's 95% interval held the truth for as few as 75% of estimates, and "
@@ -48,6 +48,12 @@ def opening(result: Screening) -> Iterator[str]:
         )
     else:
         text += " Every stratum had an observer."
+    programme = result._observed.programme
+    if not programme.knows_fleets:
+        text += (
+            " The fleets are not among the strata, so they were all given the same rates. "
+            "If some had no observer, the deaths may be very wrong."
+        )
     yield text
     if result.species_names is not None:
         unknown = result._observed.unknown_names
@@ -103,7 +109,8 @@ def _next_steps(result: Screening) -> Listing:
     ]
     if result._tables.by_stratum["from_effort_alone"].any():
         key.append(
-            f"{_BY_EFFORT} This follows from the effort alone, since it is not among the strata."
+            "'Going by its effort' means that it only fished most where most die. "
+            "It is not among the strata, so its own rate of capture is not known."
         )
     return Listing(rows, key=key)
 
@@ -122,7 +129,7 @@ def _where_most_die(table: pd.DataFrame) -> dict[str, str]:
         if first["by"] != WIDE_BANDS and first["effort_share"] < 1:
             mark = _BY_EFFORT if first["from_effort_alone"] else ""
             heading = "latitude" if first["by"] == NARROW_BANDS else first["by"]
-            cells[f"Most die: {heading}"] = f"{first['stratum']} ({percent(first['share'])}){mark}"
+            cells[f"Most die: {heading}"] = f"{first['stratum']} ({percent(first['share'])}{mark})"
     return cells
 
 
@@ -162,8 +169,9 @@ def _by_way(result: Screening) -> Listing:
             words = risk.with_interval(total.value, low, high)
             row[capitalised(way)] = (total.value, f"{words}: {found[way]}" if found else words)
     key = [
-        "The deaths a year, with their 95% interval, and the finding that each would give alone. "
-        "The first is the estimate. A species is cleared, or at risk, only if they all agree."
+        "The deaths a year, with their 95% interval, by each way to raise the records. "
+        "The first is the estimate. A species with an abundance also has the finding that each "
+        "would give alone. It is cleared, or at risk, only if they all agree."
     ]
     return Listing(rows, key=key)
 

@@ -156,7 +156,9 @@ def listing(result: Screening) -> Listing:
         brief = ("Species", FINDING, _DEATHS, RATIO if is_rated else _NEEDED)
         if not is_rated:
             rows = [{**row, RATIO: None, CHANCE: None} for row in rows]
-    table = Listing(rows, remarks, {FINDING: COLOURS}, ("Group", FINDING), brief, key)
+    # "What to do next" has the fleets, so they can make room for the deaths.
+    folded = ["Main fleet"] if result._observed and not result._evidence.fishing.fleets else []
+    table = Listing(rows, remarks, {FINDING: COLOURS}, ("Group", FINDING), brief, key, folded)
     return with_own_columns(table, [result._entries[place] for place in ordered])
 
 

@@ -1,0 +1,112 @@
+"""The animals in records that have a column for each species."""
+
+import re
+from collections.abc import Callable, Collection
+from typing import Any
+
+from scipy import sparse
+
+from msykit_lifehistory.observers.captures import Captures
+from msykit_lifehistory.observers.counts import (
+    ALIVE,
+    DEAD,
+    LET_GO,
+    FatesInWords,
+    counts_in,
+    doubt_empty_deaths,
+)
+from msykit_lifehistory.observers.effort_units import is_an_effort
+from msykit_lifehistory.observers.headers import describes_the_fishing, quoted, words_in
+from msykit_lifehistory.observers.sheet import Sheet
+from msykit_lifehistory.wording import some_of
+
+_FATE = re.compile(rf"(?i)(?<![^\W_])({'|'.join(sorted(DEAD | ALIVE | LET_GO))})(?![^\W_])")
+
+
+def wide_captures(
+    sheet: Sheet, shared: Collection[str], is_an_animal: Callable[[str], bool]
+) -> Captures:
+    """From a table with a row for each trip or set. `shared` columns are in the effort too."""
+    by_name = _columns_by_species(sheet, shared, is_an_animal)
+    if not by_name:
+        raise sheet.lacks("caught", ", no column 'species', and no column of counts for a species")
+    for headers in by_name.values():
+        for role, own in headers.items():
+            for header in own:
+                sheet.use(header, role)
+    fates = FatesInWords(sheet)
+    columns: list[list[Any]] = [[], [], []]
+    with_gaps, with_no_dead = [], []
+    for name, headers in by_name.items():
+        counts = fates.applied_to(counts_in(sheet, headers))
+        if counts.is_blank.any() and (counts.caught[~counts.is_blank] == 0).any():
+            with_gaps.append(name)
+        if counts.has_no_dead.any():
+            with_no_dead.append(name)
+        for kept, values in zip(columns, counts, strict=False):
+            kept.append(sparse.csc_array(values[:, None]))
+    if with_gaps:
+        sheet.doubt(
+            f"some cells for {some_of(quoted(with_gaps))} are empty, where others have 0. They "
+            "were taken as 0. If the animals were not counted, leave out those rows.",
+            "empty cells may be animals that were not counted",
+            "a number in every cell",
+            names=frozenset(with_gaps),
+        )
+    doubt_empty_deaths(sheet, with_no_dead)
+    caught, dead, alive = (sparse.hstack(one, format="csc") for one in columns)
+    names = list(by_name)
+    is_unnamed = len(names) == 1 and not is_an_animal(names[0])
+    return Captures(names, caught, dead, alive, is_wide=True, is_unnamed=is_unnamed)
+
+
+def _name_and_role(header: str) -> tuple[str, str]:
+    """A column such as "BSH released alive" has a part of the captures of "BSH"."""
+    words = {word.casefold() for word in _FATE.findall(header)}
+    name = " ".join(_FATE.sub("", header).split()).strip(" _-.,:()")
+    # "Unknown shark" is a name.
+    if not words - {"unknown"}:
+        return header, "caught"
+    if words & (DEAD | ALIVE):
+        return name, "dead" if words & DEAD else "alive"
+    return name, "let go"
+
+
+def _columns_by_species(
+    sheet: Sheet, shared: Collection[str], is_an_animal: Callable[[str], bool]
+) -> dict[str, dict[str, list[str]]]:
+    """Each species' headers, by role."""
+    general = {role: sheet.table.find(role) for role in ("caught", "dead", "alive")}
+    with_a_role = [header for headers in general.values() for header in headers]
+    headers = sheet.table.named("caught")
+    if not headers:
+        others = [one for one in sheet.unused if one not in with_a_role and _name_and_role(one)[0]]
+        headers = [one for one in others if _is_a_count(sheet, one, shared, is_an_animal)]
+        # Beside a column such as "bycatch", only a known name shows another to be a species.
+        if with_a_role:
+            known = [one for one in headers if is_an_animal(_name_and_role(one)[0])]
+            headers = known or general["caught"]
+    by_name: dict[str, dict[str, list[str]]] = {}
+    for header in headers:
+        name, role = _name_and_role(header)
+        by_name.setdefault(name or "bycatch", {}).setdefault(role, []).append(header)
+    fates = {fate: general[fate] for fate in ("dead", "alive") if general[fate]}
+    if fates and len(by_name) <= 1:
+        by_name.setdefault(next(iter(by_name), "bycatch"), {}).update(fates)
+    return by_name
+
+
+def _is_a_count(
+    sheet: Sheet, header: str, shared: Collection[str], is_an_animal: Callable[[str], bool]
+) -> bool:
+    if is_an_effort(header) or not sheet.table.holds_numbers(header):
+        return False
+    is_described = describes_the_fishing(header)
+    # A code such as "SST" is likelier the sea's temperature, but "Longline snapper" is a fish.
+    if is_an_animal(_name_and_role(header)[0]) and not (
+        is_described and len(words_in(header)) == 1
+    ):
+        return True
+    if is_described or header in shared:
+        return False
+    return not (sheet.table.numbers(header) % 1 > 0).any()
