@@ -4,8 +4,10 @@ import re
 from collections.abc import Callable, Collection
 from typing import Any
 
+import numpy as np
 from scipy import sparse
 
+from msykit import InputError
 from msykit_lifehistory.observers.captures import Captures
 from msykit_lifehistory.observers.counts import (
     ALIVE,
@@ -16,10 +18,12 @@ from msykit_lifehistory.observers.counts import (
     doubt_empty_deaths,
 )
 from msykit_lifehistory.observers.effort_units import is_an_effort
-from msykit_lifehistory.observers.headers import describes_the_fishing, quoted, words_in
+from msykit_lifehistory.observers.headers import describes_the_fishing, kind_of, quoted, words_in
 from msykit_lifehistory.observers.sheet import Sheet
 from msykit_lifehistory.wording import some_of
 
+_NAME_OTHER_ANIMALS = {"bait", "target", "vessel", "port", "observer"}
+_NAMES_TO_TELL = 30
 _FATE = re.compile(rf"(?i)(?<![^\W_])({'|'.join(sorted(DEAD | ALIVE | LET_GO))})(?![^\W_])")
 
 
@@ -35,6 +39,8 @@ def wide_captures(
             for header in own:
                 sheet.use(header, role)
     fates = FatesInWords(sheet)
+    if len(by_name) == 1:
+        _refuse_a_column_of_species(sheet, shared, is_an_animal)
     columns: list[list[Any]] = [[], [], []]
     with_gaps, with_no_dead = [], []
     for name, headers in by_name.items():
@@ -58,6 +64,29 @@ def wide_captures(
     names = list(by_name)
     is_unnamed = len(names) == 1 and not is_an_animal(names[0])
     return Captures(names, caught, dead, alive, is_wide=True, is_unnamed=is_unnamed)
+
+
+def _refuse_a_column_of_species(
+    sheet: Sheet, shared: Collection[str], is_an_animal: Callable[[str], bool]
+) -> None:
+    """Under an unknown header, it would leave every species as one, and each effort repeated."""
+    counts = [header for header, (role, _) in sheet.uses.items() if role == "caught"]
+    has_captures = np.nansum([sheet.numbers(header) for header in counts], axis=0) > 0
+    for header in sheet.unused:
+        is_other = kind_of(header) or _NAME_OTHER_ANIMALS.intersection(words_in(header))
+        if header in shared or is_other or sheet.table.holds_numbers(header):
+            continue
+        texts = sheet.texts(header)
+        names = [text for text in texts.categories if text][:_NAMES_TO_TELL]
+        follows_captures = np.array_equal(texts != "", has_captures) and "" in texts.categories
+        if follows_captures or 2 * sum(map(is_an_animal, names)) > len(names):
+            raise InputError(
+                "{place} seems to name the species. Say so with {fix}, or leave it out with {other}.",
+                code="no-species-column",
+                place=sheet.place.at(column=header),
+                fix=sheet.fix("species", header),
+                other=sheet.fix("unused", header),
+            )
 
 
 def _name_and_role(header: str) -> tuple[str, str]:

@@ -161,6 +161,11 @@ REFUSED = {
     "the effort is missing": (LONG, effort([1e4, np.nan])),
     "the year is missing": (LONG.assign(year=[None, *[2020] * 10]), TOTAL),
     "is for 2020, but .* is for 2015": (LONG, effort(1e4, 2015)),
+    "'especie' seems to name the species": (LONG.rename(columns={"species": "especie"}), TOTAL),
+    "'nombre' seems to name the species": (
+        LONG.replace({BIRD: "pajarote", SHARK: "tintorera"}).rename(columns={"species": "nombre"}),
+        TOTAL,
+    ),
     "seems to be a weight": (WIDE.rename(columns={SHARK: "BSH (kg)"}), TOTAL),
     "Use the same labels in both": (LONG.assign(fleet="JP"), effort(1e4, fleet="Japan")),
     "'Total' seems to be the sum": (LONG, effort([1e4, 1e4, 1], fleet=["a", "Total", "b"])),
