@@ -568,7 +568,8 @@ class StepOutput:
         figures are not drawn again.
     catch : DataFrame, default=None
         Yearly catches that the step estimated, for a pipeline whose `catch_from` names it. They are
-        read as a file of catch is. A column "warning" may have a caution for each "stock".
+        read as a file of catch is. For each "stock", it may also have a "species", a "warning", and
+        a "doubt": a reason why the catch may be too low, which bars good news about that stock.
     """
 
     title: str

@@ -16,6 +16,7 @@ from msykit._core.outputs.contents import (
 )
 from msykit._core.outputs.verdict import (
     CONFLICT,
+    DOUBTFUL_CATCH,
     LATE_START,
     LATE_VALUES,
     NOT_OVERFISHED,
@@ -24,6 +25,7 @@ from msykit._core.outputs.verdict import (
     Doubt,
     is_worse,
 )
+from msykit._core.remarks import code_of
 from msykit._core.wording import number
 from msykit._fitting import alternatives
 from msykit._fitting.alternatives import Alternative
@@ -39,7 +41,14 @@ _UNHEARD_OF = 5
 
 def with_doubts(fit: Assessment, refit: Refit) -> Assessment:
     """The fit with its doubts, and with a warning for each that bears on its verdict."""
-    if fit.p_overfished is None or not fit.stock.indices:
+    if fit.p_overfished is None:
+        return fit
+    # These are among its warnings already.
+    of_catch = [text for text in fit.stock.warnings if code_of(text) == DOUBTFUL_CATCH]
+    if of_catch:
+        given = [Doubt(DOUBTFUL_CATCH, text, True, True) for text in of_catch]
+        fit = changed(fit, _doubts=(*given, *fit._doubts))
+    if not fit.stock.indices:
         return fit
     doubts = [*_on_zeros(fit, refit)]
     if fit.verdict != OVERFISHED and uses_index(fit):

@@ -82,13 +82,11 @@ def _is_a_file(sheet: Sheet) -> bool:
 
 
 def check_empty_trips(programme: Programme, records: Sheet) -> None:
-    blocks = programme.blocks
-    units = groups_of(programme.trip, blocks.year[programme.block])
-    if np.bincount(units, programme.captures.caught.sum(axis=1)).all():
+    if programme.captures.caught.sum(axis=1).all():
         records.warn(
             Remark(
-                "it has no trip or place without a capture. If those were left out, then every "
-                "rate is overstated, and the deaths are too high. "
+                "it has no trip, set or place without a capture. If those were left out, then "
+                "every rate is overstated, and the deaths are too high. "
                 "Include all the fishing that was observed.",
                 code="no-empty-trips",
             )

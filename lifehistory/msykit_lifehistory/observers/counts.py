@@ -18,7 +18,7 @@ ALIVE = {"alive", "live"}
 LET_GO = {"released", "discarded", "discards", "escaped", "unknown"}
 _WEIGHTS = {"kg", "t", "mt", "tons", "tonnes", "lb", "lbs", "weight"}
 _OF_A_FATE = {"fate", "condition", "disposition"}
-_MOST_FATES = 50
+_MOST_FATES, _LONGEST_FATE = 50, 3
 _ENOUGH_TO_SEE_A_FLAG = 20
 
 
@@ -112,7 +112,9 @@ class FatesInWords:
         self._is_dead, self._is_alive = np.zeros((2, len(sheet)), bool)
         named = sheet.table.find("fate")
         for header in sheet.unused:
-            is_headed_so = header in named or bool(_OF_A_FATE.intersection(words_in(header)))
+            words = set(words_in(header))
+            is_other = describes_the_fishing(header) or "sea" in words
+            is_headed_so = header in named or bool(words & _OF_A_FATE and not is_other)
             if is_headed_so or not (
                 describes_the_fishing(header) or sheet.table.holds_numbers(header)
             ):
@@ -123,6 +125,9 @@ class FatesInWords:
         if len(texts.categories) > _MOST_FATES and not is_headed_so:
             return
         words = [set(words_in(text)) for text in texts.categories]
+        if not is_headed_so:
+            # A longer remark may be about another animal.
+            words = [one if len(one) <= _LONGEST_FATE else set() for one in words]
         is_dead, is_alive = (
             np.array([bool(one & fate) for one in words]) for fate in (DEAD, ALIVE)
         )

@@ -1,40 +1,25 @@
 """Raise a programme's records for each year, and in several ways for its last years."""
 
-from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from msykit.plugin import Array, joined, placed
+from msykit_lifehistory.observers.gaps import Gap, Gaps
 from msykit_lifehistory.observers.pools import ENOUGH_UNITS
 from msykit_lifehistory.observers.programme import Programme
 from msykit_lifehistory.observers.raising import Fates, Raising, Stratified
-from msykit_lifehistory.observers.sheet import Doubt, firsts_of, groups_of
-from msykit_lifehistory.wording import percent, some_of, span_of
+from msykit_lifehistory.observers.sheet import Doubt
+from msykit_lifehistory.wording import percent, some_of
 
-# Pooling gives unobserved fishing the rates of other fishing. Past these shares of the effort,
-# that assumption carries too much to clear a species. The thresholds are our own.
-_MOST_NEVER_OBSERVED, _MOST_IN_UNOBSERVED_YEARS = 0.2, 0.5
 # Observers and logbooks disagree a little on where a set was made.
 _LEAST_UNLISTED = 0.02
-# A part that is pooled counts as unobserved if it has under this share of the overall coverage.
-_HARDLY_OBSERVED = 0.2
+# A pool may hide what a few trips showed of a small fleet, so it is also tried with so many units.
+_FEW_UNITS = 3
 # The ways to estimate that do not differ in their strata.
 NO_FATE_AS_DEAD = "with unknown fates as deaths"
 WITHOUT_LAST_YEAR = "without the last year"
 LATER_RECORDS, MISSING_EFFORT = "with the later records", "with the missing effort"
-
-
-class Gap(NamedTuple):
-    """A fleet, area, season or year, and its `share` of the effort."""
-
-    column: str
-    label: str
-    share: float
-
-    def __str__(self) -> str:
-        return f"{self.column} {self.label}"
 
 
 class Estimates:
@@ -53,7 +38,12 @@ class Estimates:
         self.doubts = [
             one for one in programme.doubts if not one.until or one.until > self.period[0]
         ]
-        self.doubts += self._on_gaps()
+        self.gaps = Gaps(programme, self.period)
+        self.doubts += self.gaps.doubts()
+        if self._strata.units.sum() < ENOUGH_UNITS:
+            warning = f"it has under {ENOUGH_UNITS} trips, which is too few to clear a species."
+            reason = "very few trips were observed"
+            self.doubts.append(Doubt(placed(programme.place, warning), reason, "more observers"))
         self.ways = self._by_other_strata() | self._with_records_of_no_effort()
         if self._last_year_may_be_partial():
             self.ways[WITHOUT_LAST_YEAR] = Raising(self._strata, programme.years[:-1][-mean_years:])
@@ -75,6 +65,9 @@ class Estimates:
             if _by(columns) not in ways:
                 strata = Stratified(self.programme, self.fates, columns)
                 ways[_by(columns)] = Raising(strata, self.period)
+        finer = Raising(self._strata, self.period, enough=_FEW_UNITS)
+        if finer.pool_count > self.main.pool_count:
+            ways[f"with pools of {_FEW_UNITS} trips"] = finer
         return ways
 
     def _with_records_of_no_effort(self) -> dict[str, Raising]:
@@ -121,46 +114,20 @@ class Estimates:
     def unobserved(self) -> list[Gap]:
         """The share of the period's effort that was in strata with no observer, by each label."""
         is_unobserved = self._strata.units[self._strata.of_block] == 0
-        return self._shares([*self.programme.strata, "year"], is_unobserved)
+        return self.gaps.shares([*self.programme.strata, "year"], is_unobserved)
 
-    def _shares(self, columns: list[str], is_counted: Array) -> list[Gap]:
-        blocks = self.programme.blocks
-        effort = blocks.effort * (self.in_period & is_counted) / (self.main.effort or 1)
-        gaps = []
-        for column in columns:
-            labels = blocks.column(column)
-            shares = np.bincount(labels.codes, effort)
-            gaps += [Gap(column, *pair) for pair in zip(labels.categories, shares, strict=True)]
-        return sorted((gap for gap in gaps if gap.share), key=lambda gap: -gap.share)
-
-    def _on_gaps(self) -> Iterator[Doubt]:
-        """Fleets, areas, seasons or years that had no observer, or next to none."""
+    @cached_property
+    def unobserved_effort_by_fleet(self) -> tuple[Array, Array]:
+        """Each fleet's effort in the period that had next to no observers, and all of it."""
         programme = self.programme
-        blocks, place = programme.blocks, programme.place
-        is_in_period = self.in_period[programme.block]
-        trips = groups_of(programme.trip, blocks.year[programme.block])[is_in_period]
-        for column in [*blocks.labels.shared, "year"]:
-            codes = blocks.column(column).codes
-            seen, effort = (
-                np.bincount(codes, one * self.in_period) for one in (blocks.observed, blocks.effort)
-            )
-            label = codes[programme.block][is_in_period]
-            units = np.bincount(label[firsts_of(groups_of(label, trips))], minlength=len(seen))
-            is_thin = seen <= _HARDLY_OBSERVED * self.main.coverage * effort
-            gaps = self._shares([column], (is_thin & (units < ENOUGH_UNITS))[codes])
-            share = sum(gap.share for gap in gaps)
-            if share > (_MOST_IN_UNOBSERVED_YEARS if column == "year" else _MOST_NEVER_OBSERVED):
-                named = f"{column} {some_of([gap.label for gap in gaps])}"
-                warning = (
-                    f"in {span_of(self.period)}, next to nothing was observed of {named}, with "
-                    f"{percent(share)} of the effort. That was given the rates of other fishing, "
-                    "which may be very wrong, so no species is cleared."
-                )
-                reason = "much of the fishing had next to no observers"
-                yield Doubt(placed(place, warning), reason, f"observers for {named}")
-        if self._strata.units.sum() < ENOUGH_UNITS:
-            warning = f"it has under {ENOUGH_UNITS} trips, which is too few to clear a species."
-            yield Doubt(placed(place, warning), "very few trips were observed", "more observers")
+        shared = programme.blocks.labels.shared
+        effort = programme.blocks.effort * self.in_period
+        is_thin = np.zeros(len(effort), bool)
+        for column in shared:
+            is_thin |= self.gaps.hardly_observed([column])
+        return np.bincount(programme.fleets.codes, effort * is_thin), np.bincount(
+            programme.fleets.codes, effort
+        )
 
 
 def _by(columns: list[str]) -> str:

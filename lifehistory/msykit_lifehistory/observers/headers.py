@@ -45,7 +45,7 @@ OF_RECORDS = _OF_BOTH | {
 # What a column of labels is about, by a word of its header.
 KINDS = {
     "fleet": {"fleet", "flag", "fishery", "gear", "country", "cpc", "nation", "metier", "sector"},
-    "area": {"area", "subarea", "region", "zone", "division", "eez", "ocean"},
+    "area": {"area", "subarea", "region", "zone", "division", "eez", "ocean", "ground"},
     "season": {"season", "quarter", "qtr", "month", "mm", "semester"},
 }
 # A column with one of these words describes the fishing, and is no count of animals.
@@ -54,6 +54,8 @@ _OF_THE_FISHING = {
     *("date", "day", "week", "time", "hour", "soak", "duration", "depth", "sst", "temperature"),
     *("moon", "wind", "speed", "hbf", "floats", "baskets", "bait", "mesh", "length", "weight"),
     *("target", "type", "lat", "lon", "latitude", "longitude", "fao", "gsa", "imo", "year"),
+    *("lightsticks", "tori", "line", "lines", "mainline", "night", "offal", "wire", "crew", "grt"),
+    *("beaufort", "weather", "cloud", "swell", "loa", "permit", "attending", "days", "hours"),
     *("rate", "cpue", "coverage", "total", "row", "index", "effort", "hooks", "hook", "sets"),
 }.union(*KINDS.values())
 WATCHED = {"observed", "obs", "sampled", "monitored", "watched", "checked", "tallied"}

@@ -24,6 +24,7 @@ from msykit_lifehistory.wording import some_of
 # In degrees.
 CELL, WIDE_BAND = 5, 20
 WIDE_BANDS, NARROW_BANDS = f"latitude ({WIDE_BAND}°)", f"latitude ({CELL}°)"
+LONGITUDES = f"longitude ({WIDE_BAND}°)"
 NOT_STATED = "(not stated)"
 _DEGREES = re.compile(r"(\d+(?:[.,]\d+)?) ?°? ?([NSEW])", re.IGNORECASE)
 _YES_OR_NO = {"y", "n", "yes", "no", "true", "false"}
@@ -106,7 +107,7 @@ def labels_of(records: Sheet, effort: Sheet) -> Labels:
         if header == latitude and header in pairs:
             labels.latitude = _corners(effort, header, records, pairs[header], "latitude")
             for name, width in ((WIDE_BANDS, WIDE_BAND), (NARROW_BANDS, CELL)):
-                labels.columns[name] = _bands(labels.latitude, width)
+                labels.columns[name] = _bands(labels.latitude, width, "SN")
                 labels.shared.append(name)
                 labels.kinds[name] = "area"
             continue
@@ -131,7 +132,33 @@ def labels_of(records: Sheet, effort: Sheet) -> Labels:
         effort.use(header, kind or "stratum")
         # The user's own choice comes first.
         labels.kinds = {header: kind} | labels.kinds if named else labels.kinds | {header: kind}
+    if labels.longitude is not None:
+        labels.columns[LONGITUDES] = _bands(labels.longitude, WIDE_BAND, "WE")
+        labels.shared.append(LONGITUDES)
+        labels.kinds[LONGITUDES] = "area"
+    _doubt_unjoined(records, effort, labels)
     return labels
+
+
+def _doubt_unjoined(records: Sheet, effort: Sheet, labels: Labels) -> None:
+    """Both tables may tell of areas or seasons, in ways that do not join."""
+    for header, kind in labels.kinds.items():
+        if header in labels.shared or kind not in ("area", "season"):
+            continue
+        others = [
+            other
+            for other in records.unused
+            if (kind_of(other) == kind or (kind == "season" and "date" in words_in(other)))
+            and len(records.texts(other).categories) > 1
+        ]
+        is_known = any(labels.kinds[one] == kind for one in labels.shared)
+        if others and not is_known and len(effort.texts(header).categories) > 1:
+            records.doubt(
+                f"its '{others[0]}' could not be joined to the effort's '{header}', so every "
+                f"{kind} was given the same rates. Give it a column '{header}', as the effort has.",
+                f"its {kind}s could not be joined to those of the effort",
+                f"the same {kind}s in both tables",
+            )
 
 
 def _is_a_measurement(sheet: Sheet, header: str) -> bool:
@@ -221,8 +248,10 @@ def in_degrees(value: float, letters: str) -> str:
     return f"{abs(value):g}°{letters[int(value > 0)]}"
 
 
-def _bands(latitude: Array, width: int) -> pd.Categorical:
-    codes, edges = pd.factorize(np.floor(latitude / width) * width, sort=True)
-    names = [f"{in_degrees(edge, 'SN')} to {in_degrees(edge + width, 'SN')}" for edge in edges]
+def _bands(degrees: Array, width: int, letters: str) -> pd.Categorical:
+    codes, edges = pd.factorize(np.floor(degrees / width) * width, sort=True)
+    names = [
+        f"{in_degrees(edge, letters)} to {in_degrees(edge + width, letters)}" for edge in edges
+    ]
     column = pd.Categorical.from_codes(codes % (len(names) + 1), [*names, NOT_STATED])
     return column.remove_unused_categories()

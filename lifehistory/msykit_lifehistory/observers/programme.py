@@ -10,7 +10,7 @@ import pandas as pd
 
 from msykit.plugin import Array, Cell
 from msykit_lifehistory.observers.captures import Captures
-from msykit_lifehistory.observers.labels import Labels
+from msykit_lifehistory.observers.labels import NOT_STATED, Labels
 from msykit_lifehistory.observers.sheet import Doubt, firsts_of, groups_of
 
 ALL_FLEETS = "all"
@@ -52,7 +52,8 @@ class Programme:
     """Each record has a `block`, a `trip`, an `effort`, and a row of the `captures`.
 
     `years` are those of the table of effort, and `unit` is its unit. `strata` are the columns by
-    which the records are raised. The user did not choose the names that are `left_out`.
+    which the records are raised. The user did not choose the names that are `left_out`,
+    and `chosen` has each choice of rows in words.
     `other_sheets` has the roles that were found on each sheet that was not read.
     """
 
@@ -66,6 +67,7 @@ class Programme:
     strata: list[str]
     place: Cell
     left_out: frozenset[str]
+    chosen: list[str]
     readings: list[Any]
     other_sheets: Mapping[Cell, Set[str]]
     doubts: list[Doubt]
@@ -83,6 +85,16 @@ class Programme:
         if self.fleet_column:
             return self.blocks.labels.columns[self.fleet_column]
         return pd.Categorical.from_codes(np.zeros(len(self.blocks.year), int), [ALL_FLEETS])
+
+    @property
+    def not_in_records(self) -> list[str]:
+        """The effort's own fleets, areas and seasons. They make no difference to the rates."""
+        labels = self.blocks.labels
+        return [
+            name
+            for name, column in labels.columns.items()
+            if name not in labels.shared and len(set(column.categories) - {NOT_STATED}) > 1
+        ]
 
     @property
     def knows_fleets(self) -> bool:

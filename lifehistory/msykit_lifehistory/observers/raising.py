@@ -9,7 +9,7 @@ from scipy import sparse
 
 from msykit.plugin import Array
 from msykit_lifehistory.observers.captures import adder
-from msykit_lifehistory.observers.pools import pools_of, years_of_records
+from msykit_lifehistory.observers.pools import ENOUGH_UNITS, pools_of, years_of_records
 from msykit_lifehistory.observers.programme import Programme
 from msykit_lifehistory.observers.sheet import firsts_of, groups_of
 from msykit_lifehistory.observers.totals import LEAST_DISPERSION, Total
@@ -97,6 +97,7 @@ class Raising:
     """The estimates for some `years`, as yearly means. A species is known by its column.
 
     The records of the years in `also` are used too. `more` is further unobserved effort, by block.
+    A part with `enough` units stands alone.
     """
 
     def __init__(
@@ -105,6 +106,7 @@ class Raising:
         years: Sequence[int],
         also: Sequence[int] = (),
         more: Array | float = 0.0,
+        enough: int = ENOUGH_UNITS,
     ) -> None:
         self.strata, self.years = strata, list(years)
         blocks, fleets = strata.programme.blocks, strata.programme.fleets
@@ -113,7 +115,7 @@ class Raising:
         self.borrowed = np.unique(strata.year[is_used & ~self._is_wanted & (strata.units > 0)])
         # A borrowed year that stood alone would lend nothing.
         columns = strata.codes if len(self.borrowed) else [*strata.codes, strata.year]
-        pools = pools_of(columns, strata.units, is_used)
+        pools = pools_of(columns, strata.units, is_used, enough)
         pooling = adder(pools)
         self._n, self._x = pooling @ strata.units, pooling @ strata.observed
         self._xx = pooling @ strata.observed_squared
@@ -128,6 +130,10 @@ class Raising:
         shares = (blocks.share * self._in_years, (fleets.codes, blocks.lead))
         to_fleets = sparse.csr_array(shares, (shape[1], len(blocks.lead)))
         self._seen = [(to_fleets @ one).toarray().T for one in strata.seen]
+
+    @property
+    def pool_count(self) -> int:
+        return len(self._n)
 
     @property
     def units(self) -> int:

@@ -22,8 +22,9 @@ from msykit_lifehistory.observers.effort_units import (
     factor_between,
     matching_efforts,
 )
-from msykit_lifehistory.observers.headers import OF_EFFORT, OF_RECORDS, quoted
+from msykit_lifehistory.observers.headers import OF_EFFORT, OF_RECORDS, marks_the_sample, quoted
 from msykit_lifehistory.observers.labels import (
+    LONGITUDES,
     NARROW_BANDS,
     WIDE_BANDS,
     Labels,
@@ -83,6 +84,7 @@ def read_programme(
         strata=_strata(strata, labels, records, effort),
         place=records.place,
         left_out=left_out,
+        chosen=_choices_in_words(only or {}),
         readings=[*records.table.readings, *effort.table.readings],
         other_sheets={**effort.table.other_sheets, **records.table.other_sheets},
         doubts=[],
@@ -96,6 +98,15 @@ def read_programme(
     _record_columns(records, effort, programme, is_by_cell)
     doubt_unused_columns(records, effort, own, unit)
     return replace(programme, doubts=[*records.doubts, *effort.doubts])
+
+
+def _choices_in_words(only: Mapping[str, Sequence[str]]) -> list[str]:
+    headers = {key: key.removeprefix("observed:").removeprefix("effort:") for key in only}
+    return [
+        f"{header} is {' or '.join(only[key])}"
+        for key, header in headers.items()
+        if not marks_the_sample(header)
+    ]
 
 
 def _years_of(effort: Sheet, years: Array, totals: Array) -> list[int]:
@@ -144,13 +155,15 @@ def _records(
 def _strata(asked: Sequence[str], labels: Labels, records: Sheet, effort: Sheet) -> list[str]:
     """The columns that the user named, or else all that the tables share."""
     if not asked:
-        return labels.shared
+        return [name for name in labels.shared if name != LONGITUDES]
     meanings = {column_key(name): [name] for name in labels.shared}
     for own, (role, _) in (*effort.uses.items(), *records.uses.items()):
         if role == "year":
             meanings |= {column_key(own): [], "year": []}
         if role == "latitude":
             meanings |= {key: [WIDE_BANDS, NARROW_BANDS] for key in (column_key(own), role)}
+        if role == "longitude":
+            meanings |= {key: [LONGITUDES] for key in (column_key(own), role)}
     chosen = []
     for header in asked:
         if header in labels.shared:
@@ -186,9 +199,7 @@ def _record_columns(records: Sheet, effort: Sheet, programme: Programme, is_by_c
         effort.table.reading.note("its positions were not used, since the records have none.")
     elif records.header("latitude") in records.unused:
         records.table.reading.note("its positions were not used, since the effort has none.")
-    if not programme.knows_fleets:
-        effort.table.reading.note(
-            f"'{programme.fleet_column}' is not among the strata, so its fleets share their rates."
-        )
+    for header in programme.not_in_records:
+        effort.table.reading.note(f"the records have no '{header}', so it is not among the strata.")
     strata = joined([*programme.strata, "year"])
     effort.table.reading.note(f"its effort is in {programme.unit}. It is split by {strata}.")

@@ -2,11 +2,11 @@
 
 import re
 
-import pandas as pd
-
 from msykit.plugin import Remark, column_key
+from msykit_lifehistory.observers.counts import ALIVE, DEAD, LET_GO
 from msykit_lifehistory.observers.effort_units import Unit, is_an_effort, unit_in
 from msykit_lifehistory.observers.headers import (
+    WATCHED,
     describes_the_fishing,
     marks_the_sample,
     states_a_unit,
@@ -17,7 +17,11 @@ from msykit_lifehistory.observers.sheet import Sheet
 _NO = {"0", "00", "n", "no", "false", "f", "none"}
 _OF_A_PART = {"coverage", "proportion", "percent", "pct", "share", "fraction", "raised", "raising"}
 # With one of these, a header that names hooks or sets is about the gear, or is a rate.
-_NO_EFFORT = {"per", "rate", "between", "type", "size", "depth", "basket", "shape", "id", "no"}
+_NO_EFFORT = {"per", "rate", "between", "type", "size", "depth", "basket", "id", "hook", "lost"}
+_OF_ANIMALS = {
+    *(*DEAD, *ALIVE, *LET_GO, "injured", "cryptic", "entangled", "hooked", "unidentified"),
+    *("caught", "captures", "catch", "bycatch", "deaths", "mortality", "mortalities", "animals"),
+}
 
 
 def doubt_unused_columns(records: Sheet, effort: Sheet, own: Unit | None, total: Unit) -> None:
@@ -65,14 +69,17 @@ def _has_unobserved_rows(records: Sheet, header: str) -> bool:
 
 
 def _may_be_animals(records: Sheet, header: str) -> bool:
-    """Whether it has whole numbers that do not just number the rows, as the injured would."""
+    """Whether its numbers may be more animals, or more of their fates.
+
+    Records have many other numbers, so beside a total caught only a header can show that.
+    """
     if describes_the_fishing(header) or is_an_effort(header):
         return False
-    if not records.table.holds_numbers(header):
+    texts = records.texts(header).categories
+    if not any(texts) or not all(re.fullmatch(r"\d*(\.0)?", text) for text in texts):
         return False
-    texts: pd.Categorical = records.texts(header)
-    is_whole = all(re.fullmatch(r"\d*(\.0)?", text) for text in texts.categories)
-    return is_whole and len(texts.categories) < len(texts)
+    has_a_total = any(role == "caught" for role, _ in records.uses.values())
+    return not has_a_total or not _OF_ANIMALS.isdisjoint(words_in(header))
 
 
 def _bears_on_effort(header: str, used: Unit | None) -> bool:
@@ -80,6 +87,10 @@ def _bears_on_effort(header: str, used: Unit | None) -> bool:
     words = set(words_in(header))
     if states_a_unit(header) or words & _OF_A_PART or "%" in header:
         return True
+    if words & WATCHED and not (
+        marks_the_sample(header) or words & _NO_EFFORT or is_an_effort(header)
+    ):
+        return not describes_the_fishing(header)
     if used is None or words & _NO_EFFORT or (used.is_observed and is_an_effort(header)):
         return False
     return "effort" in words or (bool(used.kind) and unit_in(header).kind == used.kind)

@@ -81,7 +81,8 @@ def _refuse_a_column_of_species(
         follows_captures = np.array_equal(texts != "", has_captures) and "" in texts.categories
         if follows_captures or 2 * sum(map(is_an_animal, names)) > len(names):
             raise InputError(
-                "{place} seems to name the species. Say so with {fix}, or leave it out with {other}.",
+                "{place} seems to name the species. "
+                "Say so with {fix}, or leave it out with {other}.",
                 code="no-species-column",
                 place=sheet.place.at(column=header),
                 fix=sheet.fix("species", header),

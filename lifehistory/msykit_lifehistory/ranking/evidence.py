@@ -47,6 +47,9 @@ _OF_A_GROUP = not_cleared(
     "those deaths by species",
 )
 
+_LEFT_UNOBSERVED = not_cleared(
+    "much of the fishing that the measure leaves had next to no observers", "observers for it"
+)
 # Where one way to raise observers' records gives another finding than the first.
 _BY_WAY = {
     NO_FATE_AS_DEAD: not_cleared(
@@ -93,6 +96,8 @@ class Evidence:
             own_strays = strays.get(place, [])
             if observed := entry.observed:
                 fleets = [fleet for fleet in fleets if not observed.takes_all_of(fleet)]
+                if own_strays:
+                    observed = observed.with_doubtful([one.fleet for one in own_strays])
                 own_strays = [one for one in own_strays if not observed.takes_all_of(one.fleet)]
             self.exposures.append(
                 Exposure(
@@ -103,7 +108,7 @@ class Evidence:
                     seed,
                     own_strays,
                     other_deaths.get(place, ()),
-                    observed=entry.observed,
+                    observed=observed,
                 )
             )
         self._has_doubtful_values = {
@@ -142,7 +147,10 @@ class Evidence:
                 if not exposure.fleets:
                     return Judgement(exposure, unread.finding)
         if exposure.fleets or exposure.deaths:
-            judgement = judge(exposure, entry.is_declining, self._doubt(place))
+            doubt = self._doubt(place)
+            if exposure.observed and exposure.observed.rests_on_unobserved_fishing:
+                doubt = doubt or _LEFT_UNOBSERVED
+            judgement = judge(exposure, entry.is_declining, doubt)
             is_open = judgement.finding.name == NOT_CLEARED
             findings = self.findings_by_way(place, exposure) if is_open else {}
             first = next(iter(findings.values()), "")
@@ -173,8 +181,14 @@ class Evidence:
             findings[way] = found.finding.name
         return findings
 
-    def is_in_doubt(self, place: int) -> bool:
-        return self._doubt(place) is not None
+    def holders_of(self, place: int) -> list[int]:
+        """The entries of unidentified or unknown animals, among which an entry's may be."""
+        kinship = self._kinship
+        return [one for one in sorted(kinship.collectives) if place in kinship.may_hold(one)]
+
+    def why_in_doubt(self, place: int) -> str:
+        """What was not read, or not observed, that bears on an entry's deaths."""
+        return next((unread.finding.reason for unread in self._unread_for(place)), "")
 
     def kind_of(self, place: int) -> str:
         """An entry's kind of animal, which the words of an unknown name may show."""

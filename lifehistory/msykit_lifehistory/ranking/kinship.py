@@ -155,10 +155,8 @@ class Kinship:
             if not counts:
                 continue
             is_collective = place in self.collectives
-            if self.is_an_unknown_capture(place):
-                others = self._may_be_meant_by(place)
-            elif is_collective:
-                others = self.members_of(place) or []
+            if is_collective:
+                others = self.may_hold(place)
             else:
                 namesakes = by_species.get(_population_of(entry.row), [])
                 others = [other for other in namesakes if self._may_be_one(place, other)]
@@ -172,14 +170,21 @@ class Kinship:
         is_observed = self._entries[place].observed is not None
         return is_observed and place in self.collectives and not self.stands_for_a_taxon(place)
 
-    def _may_be_meant_by(self, place: int) -> list[int]:
-        """Any of its kind, since its genus may be a former one. With no kind, any known species.
+    def may_hold(self, place: int) -> list[int]:
+        """The other entries whose deaths may be among those of a collective one.
 
-        A name of no kind is not taken for another such name, since those are one list's own codes.
+        An unknown name in observers' records may be any of its kind, since its genus may be a
+        former one. With no kind, it may be any known species, unless each has a column of its own.
+        It is not taken for another unknown name, since those are one list's own codes.
         """
+        observed = self._entries[place].observed
+        if observed is None or not self.is_an_unknown_capture(place):
+            return self.members_of(place) or []
         group = self.may_be[place]
         if group is not None:
             return [other for other in self._meeting(group.widened()) if other != place]
+        if observed.estimates.programme.captures.is_wide:
+            return []
         matches = [entry.row.match for entry in self._entries]
         return [other for other, match in enumerate(matches) if match and match.is_firm]
 

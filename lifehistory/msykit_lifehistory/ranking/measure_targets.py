@@ -72,12 +72,12 @@ class Targets:
         for name in change.fleets:
             if name_key(name) in self._fleets:
                 continue
-            if near := get_close_matches(name_key(name), self._fleets, n=1, cutoff=0.5):
+            if near := get_close_matches(name_key(name), self._fleets, n=1, cutoff=0.6):
                 hint = f" Did you mean '{self._fleets[near[0]]}'?"
             elif self._fleets:
                 hint = f" The fleets are {', '.join(list(self._fleets.values())[:12])}."
             else:
-                hint = " Without a fishing table, leave the fleet empty."
+                hint = " No table has fleets, so leave the fleet empty."
             raise InputError(placed(change.place, f"there is no fleet '{name}'.{hint}"))
 
     def _species_of(self, change: Change) -> dict[int, int]:

@@ -118,7 +118,7 @@ class Observed:
         warning = Remark(
             "msykit does not know {count} of its names: {names}. Their deaths are estimated, and "
             "none is left out. Fill in their scientific names in "
-            "{file}.csv, and give that file with {fix}.",
+            "{file}.csv. Then use that as the list of codes: {fix}.",
             code="unknown-names",
             count=len(places),
             names=some_of([f"'{self._labels[place]}'" for place in places]),

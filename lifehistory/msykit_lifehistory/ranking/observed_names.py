@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from msykit import InputError
 from msykit_lifehistory.observers.programme import Programme
@@ -46,10 +47,19 @@ def with_sighted(rows: Rows, programme: Programme, codes: Codes) -> tuple[Rows, 
             by_species.setdefault(row.taxon, []).append(place)
     joined = Rows(rows)
     joined.readings, joined.other_sheets = rows.readings, rows.other_sheets
+    spelt_alike = {name: index.places(name) for name in captures.names}
     places = []
     for name, match in zip(captures.names, matches, strict=True):
         is_a_species = match.is_firm and match.is_species
-        own = index.places(name) or (by_species.get(match.taxon, []) if is_a_species else [])
+        own = list(spelt_alike[name])
+        # Another row of the species may have these deaths too, unless the records name both rows,
+        # and this one as a subspecies or a population.
+        is_finer = bool(own) and len(codes.name_of(name).split()) > 2
+        taxa = [match.taxon] if is_a_species else [rows[place].taxon for place in own]
+        for place in chain.from_iterable(by_species.get(taxon, ()) for taxon in taxa):
+            is_named = any(place in others for others in spelt_alike.values())
+            if place not in own and not (is_finer and is_named):
+                own.append(place)
         if captures.is_unnamed and rows and not own:
             own = [_the_only_species(rows, programme)]
         if not own and _is_wanted(name, match, programme, matches):

@@ -141,7 +141,8 @@ class Screening:
             observed = Observed(study.sighted, entries, labels, fishing, kinship, given.mean_years)
             for place, deaths in observed.deaths.items():
                 entries[place] = entries[place]._replace(observed=deaths)
-            fleets = [*fleets, *observed.programme.fleets.categories]
+            if observed.programme.fleet_column:
+                fleets = [*fleets, *observed.programme.fleets.categories]
             unread = [*observed.unread(), *unread]
             self._observed = observed
         self._targets = Targets(study.measures, entries, fleets, index, kinship, study.codes)

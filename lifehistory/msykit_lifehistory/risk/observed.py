@@ -1,7 +1,7 @@
 """A species' deaths, as observers' records give them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from msykit.plugin import Array
 from msykit_lifehistory.observers.coverage import at_coverage
 from msykit_lifehistory.observers.estimates import Estimates
+from msykit_lifehistory.observers.gaps import MOST_UNOBSERVED
 from msykit_lifehistory.observers.programme import ALL_FLEETS
 from msykit_lifehistory.observers.raising import Weights
 from msykit_lifehistory.observers.totals import Total, limits_of
@@ -138,6 +139,32 @@ class ObservedDeaths:
         """Whether the fleets count differently, though the records do not tell them apart."""
         differ = any(np.ptp(weights) > 0 for weights in self.lethality.value)
         return differ and not self.estimates.programme.knows_fleets
+
+    @property
+    def rests_on_unobserved_fishing(self) -> bool:
+        """Whether much of what a measure leaves is fishing that had next to no observers."""
+        if self.measured is None:
+            return False
+        unobserved, effort = self.estimates.unobserved_effort_by_fleet
+        before = np.max(replace(self, measured=None).lethality.high, axis=0)
+        left = np.max(self.measured.high, axis=0) / np.where(before > 0, before, 1)
+        return bool(left @ unobserved > MOST_UNOBSERVED * (left @ effort))
+
+    def with_doubtful(self, rows: Sequence[Fleet]) -> "ObservedDeaths":
+        """With any higher mortality of a row that may be its own, as its worst."""
+        fleets = []
+        for fleet in self.fleets:
+            shares = dict(fleet.shares)
+            for row in rows:
+                if ALL_FLEETS in (fleet.name, row.name) or name_key(row.name) == name_key(
+                    fleet.name
+                ):
+                    for name in shares.keys() & set(OF_DYING):
+                        other = row.shares.get(name) or row.shares.get("capture_mortality")
+                        highest = max(shares[name].high, other.high if other else 0)
+                        shares[name] = shares[name]._replace(high=highest)
+            fleets.append(replace(fleet, shares=shares))
+        return replace(self, fleets=fleets)
 
     def is_of(self, fleet: Fleet) -> bool:
         """Whether a row of the fishing table is for fishing that the records cover."""

@@ -129,6 +129,26 @@ NOT_CLEARED = {
         effort([20_000, 1000], [2020, 2021]),
         with_limit(110),
     ),
+    "half the longitudes with no observer": (
+        RECORDS.assign(lat=2, lon=152),
+        effort([2e4, 2e4], lat=0, lon=[150, 80]),
+        SAFE,
+    ),
+    "a fleet that is never observed in one area": (
+        together(*(trips(20, [1], fleet=f, area=a) for f, a in ("aN", "aS", "bN"))),
+        effort([1e4, 1e4, 1e4, 3e4], fleet=list("aabb"), area=list("NSNS")),
+        SAFE,
+    ),
+    "a small fleet whose few trips all killed": (
+        together(trips(400, [1], fleet="a"), trips(5, [3] * 5, fleet="b")),
+        effort([1e5, 2e4], fleet=["a", "b"]),
+        SAFE,
+    ),
+    "dates that do not join the months": (
+        RECORDS.assign(date=["2020-01-05", "2020-02-05"] * 20),
+        effort([1e4] * 2, month=[1, 7]),
+        SAFE,
+    ),
     "a misspelling": (with_more("Diomeda exulanss"), TOTAL, SAFE),
     "a fleet with no observer": (
         RECORDS.assign(fleet="a"),
@@ -212,8 +232,11 @@ def test_animals_that_may_have_died_are_not_taken_as_alive(records, deaths):
     assert risk_of(result)["finding"] != "cleared"
 
 
-def test_a_fishing_tables_higher_mortality_is_not_overruled():
-    fishing = pd.DataFrame({"species": [BIRD], "capture_mortality": 0.9})
+@pytest.mark.parametrize(
+    ("name", "share"), [(BIRD, "capture_mortality"), ("Diomedeidae", "post_release_mortality")]
+)
+def test_a_fishing_tables_higher_mortality_is_not_overruled(name, share):
+    fishing = pd.DataFrame({"species": [name], share: 0.9})
     assert finding(LET_GO, TOTAL, HARDY, fishing=fishing) == "not cleared"
 
 
@@ -249,6 +272,8 @@ def test_a_sheet_of_captures_that_was_not_read_clears_nothing(tmp_path):
     "records",
     [
         RECORDS.assign(bait="dead squid", **{"hooks between floats": 20, "observed": "yes"}),
+        RECORDS.assign(lightsticks=9, age=3, hook_number=7, hooks_lost=2, sea_condition="calm"),
+        RECORDS.assign(comments="a bird was dead on deck, and not from the gear"),
         with_more("Squid"),
         with_more("Sharks nei"),
         with_more(OTHER_BIRD),
@@ -259,6 +284,13 @@ def test_a_sheet_of_captures_that_was_not_read_clears_nothing(tmp_path):
 )
 def test_what_is_no_evidence_against_it_leaves_it_cleared(records):
     assert finding(records, TOTAL, SAFE) == "cleared"
+
+
+@pytest.mark.parametrize(("other", "expected"), [("Gribbel", "not cleared"), ("Wombat", "cleared")])
+def test_an_unknown_name_may_be_another_that_is_spelt_like_it(other, expected):
+    traits = with_limit(400, "Gribble", group="bird")
+    result = run(with_more(other).replace(BIRD, "Gribble"), TOTAL, traits)
+    assert risk_of(result, "Gribble")["finding"] == expected
 
 
 def test_deaths_of_no_group_are_reported():
@@ -318,6 +350,58 @@ def test_a_measure_clears_nothing_on_a_guess_at_the_fleets():
     assert guessed["finding"].tolist() == ["at risk", "not cleared", "cleared"]
 
 
+def test_a_measure_clears_nothing_if_it_leaves_only_unobserved_fishing():
+    total = effort([20_000, 3000], fleet=["a", "b"])
+    closure = {"closure": {"fleet": "a", "scale": {"bycatch": 0}}}
+    table = run(RECORDS.assign(fleet="a"), total, with_limit(70), mitigation=closure).mitigation
+    assert table["deaths"].tolist() == pytest.approx([115, 15])
+    assert "that the measure leaves" in table["finding_reason"][1]
+
+
+def test_a_measure_on_dying_goes_by_each_fleets_own_fates():
+    """Fleet a brings up all of its 90 dead, and fleet b none of its 10."""
+    records = TWO_FLEETS.assign(dead=TWO_FLEETS["dead"] * (TWO_FLEETS["fleet"] == "a"))
+    measures = {
+        "handling": {"fleet": "a", "scale": {"at_vessel_mortality": 0.5}},
+        "nothing": {"scale": {"post_release_mortality": 1}},
+    }
+    traits = with_limit(95, post_release_mortality=0.2)
+    table = run(records, THEIR_EFFORT, traits, mitigation=measures, strata="year").mitigation
+    assert table["p_worst"][2] == table["p_worst"][0]
+    table = run(records, THEIR_EFFORT, traits, mitigation=measures).mitigation
+    assert table["deaths"][:2].tolist() == pytest.approx([90 + 2, 45 + 45 * 0.2 + 2])
+
+
+def test_a_subspecies_may_have_the_deaths_of_its_species():
+    traits = together(with_limit(4000), with_limit(40, f"{BIRD} minor"))
+    result = run(RECORDS, TOTAL, traits)
+    assert result.bycatch["deaths"].tolist() == pytest.approx([100, 100])
+    assert risk_of(result, f"{BIRD} minor")["finding"] == "not cleared"
+
+
+def test_the_deaths_of_a_subspecies_go_to_its_own_row_or_else_to_the_species():
+    records = with_more(f"{BIRD} minor", 40)
+    assert run(records, TOTAL, SAFE).bycatch["deaths"].tolist() == pytest.approx([300])
+    both = together(SAFE, with_limit(40, f"{BIRD} minor"))
+    assert run(records, TOTAL, both).bycatch["deaths"].tolist() == pytest.approx([100, 300])
+
+
+def test_each_way_to_raise_the_records_gives_its_own_deaths():
+    parts = {("a", "N"): 8, ("a", "S"): 0, ("b", "N"): 2, ("c", "N"): 4}
+    records = together(*(trips(10, [n], fleet=f, area=a) for (f, a), n in parts.items()))
+    total = effort([2000, 18_000, 19_000], fleet=list("aab"), area=list("NSN"))
+    ways = run(records, total)._observed.estimates.ways
+    assert {name: way.total(0, way.each_once).value for name, way in ways.items()} == pytest.approx(
+        {
+            "by fleet, area and year": 16 + 38 + 4,
+            "by fleet and year": 80 + 38 + 4,
+            "by year alone": 14 * 39 / 4,
+            # Fleet c has no effort, and is then given the coverage of the whole, which is 10%.
+            "with the missing effort": 16 + 38 + 40,
+        }
+    )
+
+
 def test_measures_need_no_abundance():
     halved = {"lines": {"scale": {"bycatch": 0.5}}}
     assert run(RECORDS, TOTAL, mitigation=halved).mitigation["deaths"].tolist() == [100, 50]
@@ -346,6 +430,10 @@ def test_the_coverage_that_would_clear_a_species_that_was_never_seen():
     assert run(never_seen, effort(2e5), with_limit(20)).coverage["coverage_to_clear"][0] == needed
     enough = trips(round(2000 * needed)).assign(species=BIRD)
     assert finding(enough, effort(2e5), with_limit(20)) == "cleared"
+    # The same fishing over two years may kill as many in all, at half the limit.
+    halves = together(*(trips(20, year=year).assign(species=BIRD) for year in (2019, 2020)))
+    over_two = run(halves, effort([1e5] * 2, [2019, 2020]), with_limit(10))
+    assert over_two.coverage["coverage_to_clear"][0] == needed
 
 
 def test_the_coverage_that_would_clear_a_species_does_so():

@@ -115,6 +115,28 @@ def test_a_pipeline_assesses_the_estimated_deaths(tmp_path):
     assert msykit.run(tmp_path / "pipeline.resolved.toml", jobs=1).reused == 1
 
 
+@pytest.mark.parametrize(("name", "verdict"), [(BIRD, "not overfished"), ("Sharks nei", "unknown")])
+def test_unidentified_deaths_in_any_year_bar_good_news_of_a_stock(tmp_path, name, verdict):
+    codes = pd.DataFrame({"code": ["BSH"], "species": [SHARK]})
+    records = together(STEP["observed"].replace(SHARK, "BSH"), trips(1, [50], name, 2001))
+    pipeline = msykit.Pipeline(
+        data={"catch_from": "screening"},
+        select=[SHARK],
+        settings={"end": [0.7, 0.9]},
+        methods=["calibrated"],
+        step={"screening": STEP | {"observed": records, "codes": codes}},
+    )
+    row = msykit.run(pipeline, out=tmp_path, jobs=1, report=False).summary.iloc[0]
+    assert row["verdict"] == verdict
+    assert ("under 'Sharks nei'" in row["message"]) == (verdict == "unknown")
+
+
+def test_the_answer_says_which_rows_were_chosen(folder):
+    files = {name: folder.parent / f"{name}.csv" for name in ("observed", "effort")}
+    text = ScreeningStep(**files, only={"fleet": "a"}).run(1).text
+    assert "only for the rows whose fleet is a." in text.partition("\n")[0]
+
+
 @pytest.mark.parametrize(
     ("data", "step", "cause"),
     [

@@ -107,6 +107,8 @@ def test_the_observed_hooks_are_the_captures_over_their_rate():
     rates = {"species": [BIRD, SHARK] * 10, "Capture rate (per 1000 hooks)": [0.5, 2] * 10}
     total = effort([8000] * 10, lat=0, lon=range(0, 50, 5))
     assert mean_of(run(pd.DataFrame(cells | rates), total))["captures"] == pytest.approx(40)
+    # A cell that the effort lacks had at least the 2,000 hooks that were seen in it.
+    assert mean_of(run(pd.DataFrame(cells | rates), total[1:]))["captures"] == pytest.approx(37)
 
 
 def test_columns_may_be_named_for_either_file():

@@ -14,6 +14,7 @@ CATCH_JUMP = "catch-jump"
 CONFLICT = "conflict"
 SHARP_FALL = "sharp-fall"
 LATE_START = "late-start"
+DOUBTFUL_CATCH = "doubtful-catch"
 OF_METHOD = "method"
 
 

@@ -97,9 +97,7 @@ class Plan:
             catch = EstimatedCatch(data.catch_from, self.pipeline, self.registry)
         self.finished_steps[data.catch_from] = catch.output
         study = Study(DataFiles(**files, catch=catch.frame), self.pipeline.select)
-        for name, warning in catch.warnings.items():
-            if warning and (dossier := study.dossiers.get(data.rename.get(name, name))):
-                dossier.warnings += (warning,)
+        catch.add_to(study, data.rename)
         return study
 
     def _readings(self, methods: list[Method]) -> list[Reading]:

@@ -70,6 +70,8 @@ def _counts_of_findings(result: Screening, rows: RowsByPlace) -> str:
             " The deaths were estimated, but a finding needs the size of each population. "
             "Give that as 'abundance', in a list of species."
         )
+    if result._observed and (chosen := result._observed.programme.chosen):
+        text += f" This is only for the rows whose {joined(chosen)}."
     left_out = dict.fromkeys(row.name or row.code for row in result._evidence.fishing.left_out)
     if names := [f"'{name}'" for name in left_out if name]:
         text += (

@@ -7,8 +7,8 @@ import pandas as pd
 
 from msykit.plugin import Listing, joined, number
 from msykit_lifehistory.observers.coverage import TARGET_CV
-from msykit_lifehistory.observers.estimates import Gap
-from msykit_lifehistory.observers.labels import NARROW_BANDS, WIDE_BANDS
+from msykit_lifehistory.observers.gaps import Gap
+from msykit_lifehistory.observers.labels import LONGITUDES, NARROW_BANDS, WIDE_BANDS
 from msykit_lifehistory.observers.totals import limits_of
 from msykit_lifehistory.plugin.page import risk
 from msykit_lifehistory.plugin.page.words import capitalised, is_missing
@@ -49,10 +49,10 @@ def opening(result: Screening) -> Iterator[str]:
     else:
         text += " Every stratum had an observer."
     programme = result._observed.programme
-    if not programme.knows_fleets:
+    if lacking := programme.not_in_records:
         text += (
-            " The fleets are not among the strata, so they were all given the same rates. "
-            "If some had no observer, the deaths may be very wrong."
+            f" The records do not give the {joined(lacking)}, so that made no difference to the "
+            "rates. If some had no observer, the deaths may be very wrong."
         )
     yield text
     if result.species_names is not None:
@@ -75,7 +75,9 @@ def _where(gaps: list[Gap]) -> str:
 
 
 def _in_words(column: str, label: str) -> str:
-    return label if column in (WIDE_BANDS, NARROW_BANDS, "year") else f"{column} {label}"
+    return (
+        label if column in (WIDE_BANDS, NARROW_BANDS, LONGITUDES, "year") else f"{column} {label}"
+    )
 
 
 def details(result: Screening) -> dict[str, Listing]:
@@ -105,9 +107,11 @@ def _next_steps(result: Screening) -> Listing:
         "Each fleet, area or season is the one where most die, with its share of the deaths.",
         f"The coverage is now {percent(main.coverage)}. Those in the table are for "
         f"{_years(len(main.years))}, with observers spread evenly over the effort, and with the "
-        "deaths as they are now estimated. 'None' means that more observers alone would not do.",
+        "deaths as they are now estimated. New records will give another estimate, so the coverage "
+        "that could clear a species does so in about half of cases at best. Plan for more. "
+        "'None' means that more observers alone would not do.",
     ]
-    if result._tables.by_stratum["from_effort_alone"].any():
+    if any(_BY_EFFORT in str(cell) for row in rows for cell in row.values()):
         key.append(
             "'Going by its effort' means that it only fished most where most die. "
             "It is not among the strata, so its own rate of capture is not known."
@@ -126,7 +130,10 @@ def _share(share: float) -> tuple[float, str]:
 def _where_most_die(table: pd.DataFrame) -> dict[str, str]:
     cells = {}
     for first in table.drop_duplicates("by").to_dict("records"):
-        if first["by"] != WIDE_BANDS and first["effort_share"] < 1:
+        is_shown = first["by"] != WIDE_BANDS and not (
+            first["by"] == LONGITUDES and first["from_effort_alone"]
+        )
+        if is_shown and first["effort_share"] < 1:
             mark = _BY_EFFORT if first["from_effort_alone"] else ""
             heading = "latitude" if first["by"] == NARROW_BANDS else first["by"]
             cells[f"Most die: {heading}"] = f"{first['stratum']} ({percent(first['share'])}{mark})"
@@ -212,37 +219,3 @@ def _by_year(result: Screening) -> Listing:
         f"rough. {ON_SINGLE_YEARS}"
     ]
     return Listing(rows, filters=("Species",), key=key)
-
-
-def as_catch(result: Screening) -> pd.DataFrame:
-    """The yearly deaths of each species that had any, with what an assessment must know of them."""
-    assert result._tables and result._observed
-    parts = []
-    for place, table in result._tables.by_year.groupby(level=0):
-        if table["deaths"].any():
-            own = {
-                "stock": result._names["label"][place],
-                "species": table["matched_name"].fillna(""),
-                "year": table["first_year"],
-                "catch (numbers)": table["deaths"],
-                "warning": " ".join(_on_catch(result, place, table)),
-            }
-            parts.append(pd.DataFrame(own))
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
-
-
-def _on_catch(result: Screening, place: int, table: pd.DataFrame) -> Iterator[str]:
-    exposure = result._evidence.exposures[place]
-    widest = table.loc[table["deaths"] == table["deaths"].max()].to_dict("records")[0]
-    yield (
-        "The catch is the deaths that were raised from observers' records, in animals. The fit "
-        f"takes it as exact, but in {widest['first_year']} it was "
-        f"{risk.estimate_in(widest, 'deaths')[1]}. It has only the observed fleets and years."
-    )
-    if exposure.observed and exposure.observed.lacks_mortality:
-        yield "Where a mortality is missing, all captures were taken as deaths."
-    if exposure.other_deaths:
-        names = some_of([other.name for other in exposure.other_deaths])
-        yield f"It leaves out the deaths under {names}, which may be its own."
-    if result._evidence.is_in_doubt(place):
-        yield "The screening has warnings that bear on it."

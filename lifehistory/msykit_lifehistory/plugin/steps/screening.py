@@ -44,6 +44,7 @@ class ScreeningStep(Step, ScreeningSettings):
     def run(self, seed: int) -> StepOutput:
         """Screen the species. The page leads with the findings on fishing, if there are any."""
         from msykit_lifehistory.plugin.page import (
+            catch,
             findings,
             mitigation,
             observers,
@@ -84,7 +85,7 @@ class ScreeningStep(Step, ScreeningSettings):
             ],
         )
         if result.bycatch is not None:
-            output = replace(output, catch=observers.as_catch(result))
+            output = replace(output, catch=catch.as_catch(result))
         return replace(output, with_lengths=partial(_with_spr, output, result))
 
     def _figures(self, result: Screening) -> dict[str, Callable[[], Figure]]:
