@@ -174,11 +174,11 @@ class Evidence:
         observed = exposure.observed
         if observed is None or not exposure.has_counts or len(observed.estimates.ways) == 1:
             return {}
+        is_declining, doubt = self._entries[place].is_declining, self._doubt(place)
         findings = {}
         for way in observed.estimates.ways:
             alone = exposure.with_observed(partial(replace, way=way))
-            found = judge(alone, self._entries[place].is_declining, self._doubt(place))
-            findings[way] = found.finding.name
+            findings[way] = judge(alone, is_declining, doubt, explains=False).finding.name
         return findings
 
     def holders_of(self, place: int) -> list[int]:

@@ -125,10 +125,13 @@ class Judgement(NamedTuple):
         return self.best.chance, max(self.best.chance, self.worst.chance)
 
 
-def judge(exposure: Exposure, is_declining: bool, doubt: Finding | None) -> Judgement:
+def judge(
+    exposure: Exposure, is_declining: bool, doubt: Finding | None, explains: bool = True
+) -> Judgement:
     """Whether a species is at risk, cleared or neither. The first rule that applies decides.
 
-    A `doubt` is a reason, apart from its fishing, why it cannot be cleared.
+    A `doubt` is a reason, apart from its fishing, why it cannot be cleared. To find which unknown
+    stands in the way is slow, and is done only if it `explains`.
     """
     rmax = exposure.rmax
     if rmax is None:
@@ -144,7 +147,7 @@ def judge(exposure: Exposure, is_declining: bool, doubt: Finding | None) -> Judg
         if may_be_too_high:
             finding = finding._replace(needs=(*finding.needs, *_missing_shares(exposure)))
     elif may_be_too_high:
-        finding = _undecided(exposure, rmax)
+        finding = _undecided(exposure, rmax) if explains else not_cleared("")
     elif doubt:
         finding = doubt
     elif borrowed := lacks_own(exposure.species):

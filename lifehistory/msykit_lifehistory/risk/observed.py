@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from msykit_lifehistory.observers.gaps import MOST_UNOBSERVED
 from msykit_lifehistory.observers.programme import ALL_FLEETS
 from msykit_lifehistory.observers.raising import Weights
 from msykit_lifehistory.observers.totals import Total, limits_of
+from msykit_lifehistory.population.uncertainty import normals_for
 from msykit_lifehistory.risk.fishing import MORTALITIES, Fleet, Share, capture_mortality
 from msykit_lifehistory.taxa.spelling import name_key
 
@@ -44,6 +45,12 @@ def mortalities_of(fleet: Fleet) -> list[dict[str, float]]:
 def lethality_of(by_fleet: Sequence[Sequence[tuple[float, float]]]) -> Lethality:
     """From each fleet's three pairs of weights, for the dead and for the living."""
     return Lethality(*(Weights(*pair) for pair in np.array(by_fleet).transpose(1, 2, 0)))
+
+
+@lru_cache(maxsize=512)
+def _draws_of(total: Total, seed: int, count: int) -> Array:
+    """They are slow to make, and a group's deaths are drawn again for each of its members."""
+    return total.draws(normals_for(seed, count)["bycatch"].ravel())
 
 
 def observed_fleets(names: Sequence[str], rows: Sequence[Fleet], own: float | None) -> list[Fleet]:
@@ -179,7 +186,9 @@ class ObservedDeaths:
     def draws(self, normals: Array) -> Array:
         return self.total.draws(normals)
 
-    def case(self, normals: Array, strata: bool, release: bool, split: bool) -> tuple[float, Array]:
+    def case(
+        self, seed: int, count: int, strata: bool, release: bool, split: bool
+    ) -> tuple[float, Array]:
         """The deaths and their draws, with each unknown at its worst if it is true."""
         key = (strata, release, split and self.split_is_a_guess)
         if key not in self._cases:
@@ -189,7 +198,7 @@ class ObservedDeaths:
                 weights = Weights(*(np.full_like(one, fleet(one)) for one in weights))
             totals = set(self._totals(weights))
             pick = np.max if strata else np.min
-            draws = pick([total.draws(normals) for total in totals], axis=0)
+            draws = pick([_draws_of(total, seed, count) for total in totals], axis=0)
             self._cases[key] = float(pick([total.value for total in totals])), draws
         return self._cases[key]
 

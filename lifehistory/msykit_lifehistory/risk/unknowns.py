@@ -182,7 +182,7 @@ def _deaths(exposure: Exposure, worst: Set[Unknown]) -> Drawn:
 
 def _observed_deaths(deaths: ObservedDeaths, exposure: Exposure, worst: Set[Unknown]) -> Drawn:
     at_worst = (unknown in worst for unknown in (Unknown.STRATA, Unknown.RELEASE, Unknown.SPLIT))
-    value, draws = deaths.case(exposure.normals("bycatch"), *at_worst)
+    value, draws = deaths.case(exposure.seed, exposure.count, *at_worst)
     if not value and Unknown.COUNT_ERROR in worst and draws.any():
         # No draw may be exactly 0, or a population of any size could bear it.
         value, draws = deaths.size, np.maximum(draws, _NEXT_TO_NONE)

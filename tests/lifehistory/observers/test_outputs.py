@@ -1,6 +1,7 @@
 """The page, the workbook, and the deaths as the catch of an assessment."""
 
 import html
+import re
 
 import openpyxl
 import pandas as pd
@@ -58,7 +59,8 @@ def test_the_page_leads_with_the_findings_and_shows_how_the_strata_matter(folder
     places = [page.find(words, page.index("<body")) for words in order]
     assert -1 not in places and places[4:] == sorted(places[4:]) and places[0] == min(places)
     # By fleet it loses 100, and by year alone 20 · 75,000/6,000.
-    assert "): cleared" in page and "250 (" in page
+    strata = page.partition("How the strata matter")[2].partition("</table>")[0]
+    assert re.search(r"100 \(.*?>cleared<.*?by year alone.*?250 \(.*?>not cleared<", strata, re.S)
     assert 'src="http' not in page
 
 

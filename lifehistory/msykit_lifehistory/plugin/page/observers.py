@@ -19,6 +19,7 @@ from msykit_lifehistory.risk.unknowns import AT_WORST, deaths_allowed
 from msykit_lifehistory.wording import percent, some_of, span_of
 
 _MOST_GAPS = 3
+_ALONE = "Finding by this alone"
 _BY_EFFORT = ", going by its effort"
 # From the table in docs/validation.md.
 ON_SINGLE_YEARS = (
@@ -113,7 +114,7 @@ def _next_steps(result: Screening) -> Listing:
     ]
     if any(_BY_EFFORT in str(cell) for row in rows for cell in row.values()):
         key.append(
-            "'Going by its effort' means that it only fished most where most die. "
+            "'Going by its effort' means that the share follows from where it fished. "
             "It is not among the strata, so its own rate of capture is not known."
         )
     return Listing(rows, key=key)
@@ -152,35 +153,40 @@ def _to_clear(result: Screening, place: int, row: Mapping[str, Any]) -> tuple[fl
     if is_missing(row["coverage_to_clear"]):
         return 2, "none"
     if row["coverage_to_clear"] <= row["coverage"]:
-        return 1, "no more, if it were even: see its row above"
+        return 1, "enough now, if even"
     return _share(row["coverage_to_clear"])
 
 
 def _by_way(result: Screening) -> Listing:
-    """Each species' deaths by each way of raising the records, with the finding that it gives."""
+    """A row for each species and way to raise the records. Those whose findings differ lead."""
     assert result._observed
-    ways = result._observed.estimates.ways
-    places = result._observed_in_order
-    deaths = [result._observed.deaths[place] for place in places]
-    rows: list[dict[str, Any]] = [{"Species": result._names["label"][place]} for place in places]
-    findings = [
-        result._evidence.findings_by_way(place, result._evidence.exposures[place])
-        for place in places
+    evidence, ways = result._evidence, result._observed.estimates.ways
+    findings = {
+        place: evidence.findings_by_way(place, evidence.exposures[place])
+        for place in result._observed_in_order
+    }
+    places = sorted(findings, key=lambda place: len(set(findings[place].values())) < 2)
+    pairs = [(place, way) for place in places for way in ways]
+    deaths = result._observed.deaths
+    value, least, most = (
+        [ways[way].total(deaths[at].column, deaths[at].lethality[case]) for at, way in pairs]
+        for case in range(3)
+    )
+    ends = zip(pairs, value, limits_of(least)[0], limits_of(most)[1], strict=True)
+    rows = [
+        {
+            "Species": result._names["label"][place],
+            "Raised": way,
+            "Deaths a year": (total.value, risk.with_interval(total.value, low, high)),
+            _ALONE: findings[place].get(way),
+        }
+        for (place, way), total, low, high in ends
     ]
-    for way, raising in ways.items():
-        value, least, most = (
-            [raising.total(one.column, one.lethality[case]) for one in deaths] for case in range(3)
-        )
-        ends = zip(rows, findings, value, limits_of(least)[0], limits_of(most)[1], strict=True)
-        for row, found, total, low, high in ends:
-            words = risk.with_interval(total.value, low, high)
-            row[capitalised(way)] = (total.value, f"{words}: {found[way]}" if found else words)
     key = [
-        "The deaths a year, with their 95% interval, by each way to raise the records. "
-        "The first is the estimate. A species with an abundance also has the finding that each "
-        "would give alone. It is cleared, or at risk, only if they all agree."
+        "The deaths, with their 95% interval, by each way to raise the records. A species' first "
+        "row is its estimate. It is cleared, or at risk, only if all its rows agree."
     ]
-    return Listing(rows, key=key)
+    return Listing(rows, colours={_ALONE: risk.COLOURS}, filters=("Species",), key=key)
 
 
 def _coverage(result: Screening) -> Listing:

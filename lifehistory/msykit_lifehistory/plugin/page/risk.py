@@ -42,7 +42,7 @@ from msykit_lifehistory.risk.unknowns import AT_WORST, Pressure, Unknown, abunda
 FINDING = "Finding"
 CHANCE = "Chance that fishing is too high"
 RATIO = "Times the sustainable rate"
-_DEATHS = "Deaths a year"
+_DEATHS, _THEIR_INTERVAL = "Deaths a year", "95% interval"
 _NEEDED = "Population needed"
 _UNKNOWN = "unknown"
 COLOURS: dict[str, Any] = {AT_RISK: "red", NOT_CLEARED: "amber", CLEARED: "green"}
@@ -76,10 +76,15 @@ def in_order(result: Screening) -> RowsByPlace:
     return {place: rows[place] for place in result._in_order}
 
 
+def _limits(low: float, high: float) -> str:
+    """A sliver of an animal is shown as none."""
+    return interval(*(one if one >= 0.05 else 0 for one in (low, high)))
+
+
 def with_interval(value: float, low: float, high: float) -> str:
     if low == high:
         return number(value, 2)
-    return f"{number(value, 2)} ({interval(*(one if one >= 0.05 else 0 for one in (low, high)))})"
+    return f"{number(value, 2)} ({_limits(low, high)})"
 
 
 def estimate_in(row: Mapping[str, Any], column: str) -> tuple[float, str]:
@@ -134,9 +139,11 @@ def listing(result: Screening) -> Listing:
         entry = result._entries[place]
         judgement: Judgement = row[JUDGEMENT]
         cells = species.names(entry.row, row["label"], row["kind"]) | rated_cells(judgement)
-        cells[_DEATHS] = None
+        cells |= dict.fromkeys((_DEATHS, _THEIR_INTERVAL))
         if result._tables and entry.observed:
-            cells[_DEATHS] = estimate_in(result._tables.of_the_period[place], "deaths")
+            own_row = result._tables.of_the_period[place]
+            cells[_DEATHS] = (own_row["deaths"], number(own_row["deaths"], 2))
+            cells[_THEIR_INTERVAL] = _limits(own_row["deaths_low"], own_row["deaths_high"])
         cells[_NEEDED] = _needed_cell(judgement.exposure, row["abundance_needed"])
         cells["Main fleet"] = None if is_missing(row["main_fleet"]) else row["main_fleet"]
         cells["What would help most"] = ", ".join(map(input_name, judgement.finding.needs))
@@ -153,11 +160,11 @@ def listing(result: Screening) -> Listing:
     brief: tuple[str, ...] = ("Species", FINDING, RATIO, CHANCE)
     if result._observed:
         is_rated = any(one.has_counts or one.fleets for one in result._evidence.exposures)
-        brief = ("Species", FINDING, _DEATHS, RATIO if is_rated else _NEEDED)
+        brief = ("Species", FINDING, _DEATHS, _THEIR_INTERVAL, RATIO if is_rated else _NEEDED)
         if not is_rated:
             rows = [{**row, RATIO: None, CHANCE: None} for row in rows]
-    # "What to do next" has the fleets, so they can make room for the deaths.
-    folded = ["Main fleet"] if result._observed and not result._evidence.fishing.fleets else []
+    # These make room for the deaths. "What to do next" has the fleets.
+    folded = ["Main fleet", "Other name"] if result._observed else []
     table = Listing(rows, remarks, {FINDING: COLOURS}, ("Group", FINDING), brief, key, folded)
     return with_own_columns(table, [result._entries[place] for place in ordered])
 
