@@ -24,7 +24,9 @@ from msykit_lifehistory.wording import some_of
 
 _NAME_OTHER_ANIMALS = {"bait", "target", "vessel", "port", "observer"}
 _NAMES_TO_TELL = 30
-_FATE = re.compile(rf"(?i)(?<![^\W_])({'|'.join(sorted(DEAD | ALIVE | LET_GO))})(?![^\W_])")
+_FATE = "|".join(sorted(DEAD | ALIVE | LET_GO))
+_FATE_AT_END = re.compile(rf"(?i)(?P<name>.*?)(?P<fate>(?:(?:^|[\W_]+)(?:{_FATE}))+)\)?")
+_FATE_AT_START = re.compile(rf"(?i)(?P<fate>(?:(?:{_FATE})[\W_]+)+)(?P<name>.+)")
 
 
 def wide_captures(
@@ -90,13 +92,19 @@ def _refuse_a_column_of_species(
             )
 
 
-def _name_and_role(header: str) -> tuple[str, str]:
-    """A column such as "BSH released alive" has a part of the captures of "BSH"."""
-    words = {word.casefold() for word in _FATE.findall(header)}
-    name = " ".join(_FATE.sub("", header).split()).strip(" _-.,:()")
+def _name_and_role(header: str, is_an_animal: Callable[[str], bool]) -> tuple[str, str]:
+    """A column such as "BSH released alive" has a part of the captures of "BSH".
+
+    Such words stand in names too, as in "Short-finned pilot whale" and "Live sharksucker".
+    """
+    found = _FATE_AT_END.fullmatch(header)
+    if not found and (leading := _FATE_AT_START.fullmatch(header)):
+        found = leading if is_an_animal(leading["name"]) else None
+    words = set(words_in(found["fate"])) if found else set()
     # "Unknown shark" is a name.
-    if not words - {"unknown"}:
+    if not found or not words - {"unknown"}:
         return header, "caught"
+    name = found["name"]
     if words & (DEAD | ALIVE):
         return name, "dead" if words & DEAD else "alive"
     return name, "let go"
@@ -110,15 +118,19 @@ def _columns_by_species(
     with_a_role = [header for headers in general.values() for header in headers]
     headers = sheet.table.named("caught")
     if not headers:
-        others = [one for one in sheet.unused if one not in with_a_role and _name_and_role(one)[0]]
+        others = [
+            one
+            for one in sheet.unused
+            if one not in with_a_role and _name_and_role(one, is_an_animal)[0]
+        ]
         headers = [one for one in others if _is_a_count(sheet, one, shared, is_an_animal)]
         # Beside a column such as "bycatch", only a known name shows another to be a species.
         if with_a_role:
-            known = [one for one in headers if is_an_animal(_name_and_role(one)[0])]
+            known = [one for one in headers if is_an_animal(_name_and_role(one, is_an_animal)[0])]
             headers = known or general["caught"]
     by_name: dict[str, dict[str, list[str]]] = {}
     for header in headers:
-        name, role = _name_and_role(header)
+        name, role = _name_and_role(header, is_an_animal)
         by_name.setdefault(name or "bycatch", {}).setdefault(role, []).append(header)
     fates = {fate: general[fate] for fate in ("dead", "alive") if general[fate]}
     if fates and len(by_name) <= 1:
@@ -133,7 +145,7 @@ def _is_a_count(
         return False
     is_described = describes_the_fishing(header)
     # A code such as "SST" is likelier the sea's temperature, but "Longline snapper" is a fish.
-    if is_an_animal(_name_and_role(header)[0]) and not (
+    if is_an_animal(_name_and_role(header, is_an_animal)[0]) and not (
         is_described and len(words_in(header)) == 1
     ):
         return True

@@ -57,6 +57,6 @@ def test_the_example_is_ready_to_run(app):
 def test_the_templates_are_read_once_they_are_filled_in():
     tables = {}
     for name, rows in {"observed": RECORDS, "effort": effort([1e4] * 2, fleet=["a", "b"])}.items():
-        headers = pd.read_excel(io.BytesIO(starters.template(name))).columns
+        headers = pd.read_excel(io.BytesIO(starters.template(name)), engine="openpyxl").columns
         tables[name] = rows.assign(area="N")[headers]
     assert screen(**tables).bycatch["deaths"].tolist() == [30]

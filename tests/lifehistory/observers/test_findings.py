@@ -247,6 +247,15 @@ def test_rows_that_are_chosen_in_one_table_alone_clear_nothing():
     assert finding(RECORDS, by_gear, SAFE, only={"gear": "trawl"}) == "not cleared"
 
 
+def test_combinations_that_an_even_coverage_often_misses_are_no_doubt():
+    """Each area and month was observed, though 40 trips reach only 40 of their 100 pairs."""
+    areas = np.arange(40) // 4
+    records = RECORDS.assign(area=areas, month=(areas + np.arange(40) % 4) % 10)
+    total = effort([200] * 100, area=np.arange(100) // 10, month=np.arange(100) % 10)
+    result = run(records, total, SAFE)
+    assert (mean_of(result)["unobserved_share"], risk_of(result)["finding"]) == (0.6, "cleared")
+
+
 def test_empty_years_at_the_end_do_not_lower_the_mean():
     result = run(RECORDS, effort([2e4, 0, 0], [2020, 2021, 2022]))
     assert mean_of(result)[["last_year", "deaths"]].tolist() == [2020, 100]

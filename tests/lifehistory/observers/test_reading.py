@@ -87,6 +87,13 @@ def test_fates_may_be_words_or_columns_of_each_species():
         assert mean_of(run(records, TOTAL))["deaths_least"] == pytest.approx(20)
 
 
+@pytest.mark.parametrize("name", ["Short-finned pilot whale", "Live sharksucker", "Unknown shark"])
+def test_a_fate_within_a_name_is_no_fate(name):
+    records = WIDE.rename(columns={BIRD: name}).assign(**{f"{name} (dead)": [1, *[0] * 9]})
+    row = mean_of(run(records, TOTAL), name)
+    assert row[["captures", "deaths_least"]].tolist() == pytest.approx([30, 10])
+
+
 def test_a_centre_and_a_corner_are_the_same_cell():
     records = together(trips(10, [4], lat=-32.5, lon=-177.5), trips(10, lat=2.5, lon=172.5))
     total = effort([5000, 20_000], lat_short=["35S", "00N"], lon_short=["180W", "170E"])
