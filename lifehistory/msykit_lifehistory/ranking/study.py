@@ -15,7 +15,7 @@ from msykit_lifehistory.population.assumptions import Assumptions, ScenarioSizes
 from msykit_lifehistory.proxies.benchmark import Reference, learn
 from msykit_lifehistory.ranking.observed_names import Sighted, with_sighted
 from msykit_lifehistory.ranking.settings import ReadingSettings, ScreeningSettings
-from msykit_lifehistory.ranking.unread import Unread, unread_in, unread_records
+from msykit_lifehistory.ranking.unread import Unread, unread_fishing, unread_in, unread_records
 from msykit_lifehistory.risk.fishing import fishing_records
 from msykit_lifehistory.risk.measures import Change
 from msykit_lifehistory.risk.measures_table import Measures, read_measures
@@ -96,6 +96,8 @@ def read_study(
         unread = list(unread_in(rows, fleets, programme is not None))
         rows = with_matches(rows, code_list)
         _check_has_traits(rows, given)
+    elif fleets:
+        unread = list(unread_fishing(fleets))
     sighted = None
     if programme:
         unread += unread_records(programme.other_sheets, readings)

@@ -74,9 +74,7 @@ def unread_in(rows: Rows, fishing: Any, has_observers: bool = False) -> Iterator
     if not counted and not fishing:
         return
     if fishing:
-        yield from _in_sheets(fishing.other_sheets, SHARES, (rows.table, *rows.other_sheets))
-        for header, _ in _columns_like(_OF_MORE_DEATHS, [record.others for record in fishing]):
-            yield _unread_column(fishing[0].place.at(), header)
+        yield from unread_fishing(fishing, (rows.table, *rows.other_sheets))
     others = [row.others for row in rows]
     columns = {header: places & counted for header, places in _columns_like(_OF_A_COUNT, others)}
     for header, places in (columns | dict(_columns_like(_OF_MORE_DEATHS, others))).items():
@@ -85,6 +83,13 @@ def unread_in(rows: Rows, fishing: Any, has_observers: bool = False) -> Iterator
     yield from lost_in_a_copy(rows)
     yield from _in_a_column_of_units(rows, counted)
     yield from _from_an_original(rows)
+
+
+def unread_fishing(fishing: Any, seen: Sequence[Cell] = ()) -> Iterator[Unread]:
+    """What to doubt in a fishing table, and in the sheets beside it that were not `seen` yet."""
+    yield from _in_sheets(fishing.other_sheets, SHARES, seen)
+    for header, _ in _columns_like(_OF_MORE_DEATHS, [record.others for record in fishing]):
+        yield _unread_column(fishing[0].place.at(), header)
 
 
 def _unit_of_abundance(rows: Rows, places: frozenset[int]) -> Iterator[Unread]:

@@ -458,3 +458,10 @@ def test_the_coverage_that_would_clear_a_species_does_so():
         "cleared",
     ]
     assert math.isnan(run(RECORDS, TOTAL, with_limit(90)).coverage["coverage_to_clear"][0])
+
+
+@pytest.mark.parametrize("traits", [None, [BIRD]])
+def test_a_fishing_tables_unread_deaths_are_reported_with_or_without_a_list(traits):
+    fishing = pd.DataFrame({"species": [BIRD], "overlap": 0.1, "cryptic_mortality": 0.5})
+    result = run(RECORDS, TOTAL, traits, fishing=fishing)
+    assert "the column 'cryptic_mortality' was not read" in said(result)
