@@ -62,7 +62,7 @@ It allows for one more cluster than was seen, so a count of 0 has an upper limit
 Deaths are the dead, plus the living times the post-release mortality. \
 Animals with no stated fate are shared out like the rest of their species. \
 A missing mortality is 1 in the worst case, and 0 in the best. \
-The records are also raised with fewer strata. \
+The records are also raised in other ways, such as with fewer or more strata. \
 The worst case has the highest of those estimates, and the best case the lowest. \
 All of this assumes that vessels fish alike with and without an observer, \
 and that observers see every capture."""
