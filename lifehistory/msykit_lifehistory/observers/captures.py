@@ -89,7 +89,7 @@ def long_captures(sheet: Sheet, header: str) -> Captures:
 
 
 def _headers_of(sheet: Sheet, role: str) -> list[str]:
-    """All that the user named, to be added up, or else the likeliest one."""
+    """All that the user named, to be added up, or else the only one that fits."""
     found = sheet.table.find(role)
     if len(found) > 1 and not sheet.table.named(role):
         raise InputError(

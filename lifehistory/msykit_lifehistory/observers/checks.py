@@ -8,13 +8,11 @@ from msykit import InputError
 from msykit.plugin import Remark, number, placed
 from msykit_lifehistory.observers.captures import adder
 from msykit_lifehistory.observers.effort_units import Unit, efforts_in
-from msykit_lifehistory.observers.programme import Programme
+from msykit_lifehistory.observers.programme import FULL_COVERAGE, Programme
 from msykit_lifehistory.observers.sheet import Doubt, Sheet, firsts_of, groups_of
 from msykit_lifehistory.wording import percent, some_of, span_of
 
 _LOWEST_COVERAGE = 0.001
-# Totals are often rounded.
-_FULL_COVERAGE = 1.005
 _SAME_SAMPLE = 0.1
 _FAR_ABOVE_THE_REST = 15
 _MOST_IN_A_SET = {"hooks": 5000, "sets": 1, "days": 2}
@@ -38,7 +36,7 @@ def check_coverage(programme: Programme, records: Sheet, effort: Sheet) -> None:
             **places,
         )
     sizes: dict[str, Any] = {"seen": number(seen.sum()), "total": number(total[seen > 0].sum())}
-    if seen.sum() > _FULL_COVERAGE * total[seen > 0].sum():
+    if seen.sum() > FULL_COVERAGE * total[seen > 0].sum():
         raise InputError(
             "The coverage is over 100%: {records} has an effort of {seen}, but {effort} has only "
             "{total} in those years. The two efforts are probably in different units, such as "
@@ -47,7 +45,7 @@ def check_coverage(programme: Programme, records: Sheet, effort: Sheet) -> None:
             **places,
             **sizes,
         )
-    if over := [str(year) for year in np.array(programme.years)[seen > _FULL_COVERAGE * total]]:
+    if over := [str(year) for year in np.array(programme.years)[seen > FULL_COVERAGE * total]]:
         raise InputError(
             "The coverage is over 100% in {years}: {records} has more effort than {effort}. "
             "Check that the effort of those years is complete, and in the same unit as the rest.",
@@ -67,7 +65,7 @@ def check_coverage(programme: Programme, records: Sheet, effort: Sheet) -> None:
         )
         reason = "the two efforts are probably in different units"
         records.doubt(warning, reason, "the unit of each effort", voids=True)
-    elif records.place == effort.place and coverage > 1 / _FULL_COVERAGE and _is_a_file(records):
+    elif records.place == effort.place and coverage > 1 / FULL_COVERAGE and _is_a_file(records):
         records.doubt(
             "it was given as both the records and the effort, so the deaths are only those seen. "
             "Give the effort of the whole fleets, in a table of its own.",

@@ -7,7 +7,7 @@ import numpy as np
 from msykit.plugin import Array, joined, placed
 from msykit_lifehistory.observers.gaps import Gap, Gaps
 from msykit_lifehistory.observers.pools import ENOUGH_UNITS
-from msykit_lifehistory.observers.programme import Programme
+from msykit_lifehistory.observers.programme import FULL_COVERAGE, Programme
 from msykit_lifehistory.observers.raising import Fates, Raising, Stratified
 from msykit_lifehistory.observers.sheet import Doubt
 from msykit_lifehistory.wording import percent, some_of
@@ -88,7 +88,7 @@ class Estimates:
         listed, seen = (
             np.bincount(places, one)[places] for one in (blocks.effort, blocks.observed)
         )
-        unlisted = np.where(self.in_period & (seen > 1.005 * listed), blocks.observed, 0)
+        unlisted = np.where(self.in_period & (seen > FULL_COVERAGE * listed), blocks.observed, 0)
         if unlisted.sum() > _LEAST_UNLISTED * blocks.observed[self.in_period].sum():
             more = unlisted * (1 / self.main.coverage - 1)
             ways[MISSING_EFFORT] = Raising(self._strata, self.period, more=more)

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
-_OF_BOTH: dict[str, tuple[str, ...]] = {
+OF_EFFORT: dict[str, tuple[str, ...]] = {
     "year": ("yy", "yr", "calendar year", "fishing year", "año", "année", "ano"),
     "effort": ("hooks", "sets"),
     "latitude": ("lat", "lat5", "lat short", "lat dd", "set latitude", "start latitude"),
@@ -25,8 +24,7 @@ _OF_BOTH: dict[str, tuple[str, ...]] = {
     "area": (),
     "season": (),
 }
-OF_EFFORT = _OF_BOTH
-OF_RECORDS = _OF_BOTH | {
+OF_RECORDS = OF_EFFORT | {
     "species": (
         *("scientific name", "latin name", "taxon", "species name", "common name"),
         *("species code", "sp code", "fao code"),
@@ -86,11 +84,6 @@ def marks_the_sample(header: str) -> bool:
 
 def states_a_unit(header: str) -> bool:
     return set(words_in(header)) - {"effort", "of"} in ({"unit"}, {"units"})
-
-
-def first_of(table: Any, role: str) -> str | None:
-    """The header that plays a role, if any does."""
-    return next(iter(table.find(role)), None)
 
 
 def quoted(headers: Iterable[str]) -> list[str]:

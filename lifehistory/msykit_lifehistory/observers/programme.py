@@ -14,6 +14,8 @@ from msykit_lifehistory.observers.labels import NOT_STATED, Labels
 from msykit_lifehistory.observers.sheet import Doubt, firsts_of, groups_of
 
 ALL_FLEETS = "all"
+# Totals are often rounded.
+FULL_COVERAGE = 1.005
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from msykit import InputError
 from msykit.plugin import Array, Cell, Option, placed
-from msykit_lifehistory.observers.headers import first_of
 
 
 class Doubt(NamedTuple):
@@ -60,7 +59,7 @@ class Sheet:
         return int(self.kept.sum())
 
     def header(self, role: str) -> str | None:
-        return first_of(self.table, role)
+        return next(iter(self.table.find(role)), None)
 
     def use(self, header: str, role: str, fate: str = "used") -> None:
         self.uses.setdefault(header, (role, fate))
