@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -142,6 +142,21 @@ def _states(*words: str) -> dict[str, str]:
     return choices
 
 
+class IndexSettings(Settings):
+    """The settings of one index. One that is None is left to the stock's, or to the files.
+
+    `time` is the part of the year that has passed when it is taken. `zeros` says whether a zero
+    is a missing value, or a survey that found nothing.
+    """
+
+    type: Literal["cpue", "biomass"] | None = None
+    creep: float | None = Field(default=None, ge=-20, le=20)
+    weight: float = Field(default=1.0, gt=0, le=100)
+    time: float | None = Field(default=None, ge=0, lt=1)
+    zeros: Literal["missing", "real"] | None = None
+    use: bool = True
+
+
 class StockInfo(Settings):
     """One row of an ID file. A pipeline and the command line can override any of it."""
 
@@ -202,6 +217,8 @@ class StockInfo(Settings):
         label="In which year was that?",
         hint="The year of that state. Leave it empty for the last year of your data.",
     ).field()
+    # Each has a year, and the two ends of a range of B/Bmsy.
+    status: tuple[tuple[int, float, float], ...] = ()
     first_year: int | None = Input(
         "Earlier data are left out.", "YEAR", label="First year to use"
     ).field()
@@ -228,6 +245,7 @@ class StockInfo(Settings):
             "none": "Nothing reliable: do not use it",
         },
     ).field()
+    index_settings: dict[str, IndexSettings] = Field(default_factory=dict)
     interpolate: bool = Input(
         "Fill gaps in the catch.",
         label="Fill gaps in the catch",
