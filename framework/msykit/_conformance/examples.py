@@ -62,7 +62,7 @@ def example_stock(given: Stock | None, unit: float, cpue_unit: float | None = No
     """A stock with catch, an index, lengths, depletion ranges and traits, in some unit."""
     units = {"biomass": unit, "cpue": cpue_unit or unit}
     stock = given or _usual_stock()
-    indices = [_in_unit(index, units[index.kind]) for index in stock.indices]
+    indices = [index.with_values(index.values * units[index.kind]) for index in stock.indices]
     previous_advice, k = stock.info.previous_advice, stock.info.k
     if previous_advice:
         previous_advice = previous_advice * unit
@@ -70,11 +70,6 @@ def example_stock(given: Stock | None, unit: float, cpue_unit: float | None = No
         k = (k[0] * unit, k[1] * unit)
     catch = dict(zip(stock.years, stock.catch * unit, strict=True))
     return stock.replace(catch=catch, index=indices, previous_advice=previous_advice, k=k)
-
-
-def _in_unit(index: Index, unit: float) -> Index:
-    values = index.values * unit
-    return Index(index.name, values, years=index.years, se=index.se, kind=index.kind, se_gaps=True)
 
 
 def example_problems(

@@ -66,8 +66,11 @@ def _with_values_in(index: Index, years: Array) -> Index:
     se = None
     if index.se is not None:
         se = np.r_[index.se, np.full(len(years), np.nanmedian(index.se))]
+    time = None
+    if index.time is not None:
+        time = dict(zip(index.years, index.time, strict=True))
     values, years = np.r_[index.values, np.full(len(years), small)], np.r_[index.years, years]
-    return Index(index.name, values, years=years, se=se, kind=index.kind, se_gaps=True)
+    return Index(index.name, values, years=years, se=se, kind=index.kind, se_gaps=True, time=time)
 
 
 def with_late_values(fit: Assessment) -> Alternative | None:

@@ -14,7 +14,7 @@ def without_creep(index: Index, stock: Stock) -> Index:
     if index.kind == "biomass" or not stock.info.effort_creep:
         return index
     decay = (1 - stock.info.effort_creep / 100) ** (index.years - index.years[0])
-    return Index(index.name, index.values * decay, years=index.years, se=index.se, se_gaps=True)
+    return index.with_values(index.values * decay)
 
 
 def creep_notes(stock: Stock) -> list[str]:

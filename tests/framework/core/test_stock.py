@@ -87,3 +87,42 @@ def test_bad_values_name_the_stock_and_the_cause(changes, message):
 def test_standard_errors_must_cover_the_index():
     with pytest.raises(msykit.InputError, match="missing for 2001"):
         msykit.Index("a", {2000: 1, 2001: 2}, se={2000: 0.1})
+
+
+@pytest.mark.parametrize(
+    ("time", "expected"),
+    [
+        (0.75, [0.75, 0.75]),
+        (0, [0, 0]),
+        ([0.5, 0.1, 0.25], [0.25, 0.5]),
+        ({2001: 0.25, 1990: 0.9}, [0.25, np.nan]),
+    ],
+)
+def test_a_time_of_year_goes_with_the_values(time, expected):
+    index = msykit.Index("a", [2, np.nan, 1], years=[2003, 2002, 2001], time=time)
+    np.testing.assert_array_equal(index.time, expected)
+
+
+@pytest.mark.parametrize("time", [1, -0.1, 1995.75, "spring", [0.5]])
+def test_a_time_that_is_no_part_of_a_year_is_refused(time):
+    with pytest.raises(msykit.InputError, match="the time of index 'a'"):
+        msykit.Index("a", [1, 2], years=[2000, 2001], time=time)
+
+
+def test_a_cv_of_the_catch_in_percent_is_refused():
+    with pytest.raises(msykit.InputError, match=r"over 3 in 2001\. If it is in percent"):
+        msykit.Stock("x", CATCH, years=YEARS, catch_cv={2000: 0.2, 2001: 20})
+
+
+def test_times_and_cvs_follow_their_years_through_every_copy(tmp_path):
+    times = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8]
+    cvs = [0.4, np.nan, 0.3, 0.2, 0.1, 0.1, 0.1, 0.05]
+    index = msykit.Index("a", [9, 8, 0, 6, 5, 6, 5, 6], years=YEARS, time=times)
+    stock = msykit.Stock("x", CATCH, years=YEARS, index=index, catch_cv=cvs, effort_creep=1)
+    cut = stock.replace(first_year=2001, last_year=2006).with_catch_to(2007)
+    fit = msykit.assess(cut, "calibrated")
+    assert sum("not the time within that year" in note for note in fit.notes) == 1
+    fit.save(tmp_path / "fit.nc")
+    for copy in (cut, msykit.load(tmp_path / "fit.nc").stock):
+        np.testing.assert_array_equal(copy.catch_cv, [np.nan, 0.3, 0.2, 0.1, 0.1, 0.1, np.nan])
+        assert copy.indices[0].time.tolist() == [0.2, 0.4, 0.5, 0.6, 0.7]

@@ -40,6 +40,27 @@ def as_series(values: Any, years: Any, what: str) -> tuple[Array, Array]:
     return years, values
 
 
+def in_years(wanted: Array, values: Any, years: Any, what: str) -> Array | None:
+    """A series that goes with another, in that one's years. Gaps are NaN, and all gaps is None."""
+    if isinstance(values, Mapping):
+        # A mapping brings its own years.
+        years = None
+    by_year = dict(zip(*as_series(values, years, what), strict=True))
+    matched = np.array([by_year.get(year, np.nan) for year in wanted])
+    if np.isnan(matched).all():
+        return None
+    return read_only(matched)
+
+
+def read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def as_floats(array: Array | None) -> list[float] | None:
+    return None if array is None else array.tolist()
+
+
 def _counts_from_zero(index: Any) -> bool:
     return len(index) > 0 and index[0] == 0
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from numbers import Real
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -16,8 +17,11 @@ from msykit._core.inputs.limits import MAX_INDICES
 from msykit._core.inputs.series import (
     FIRST_CALENDAR_YEAR,
     Array,
+    as_floats,
     as_series,
     check_span,
+    in_years,
+    read_only,
     unbroken_catch,
     within,
 )
@@ -29,6 +33,8 @@ from msykit._core.terms import readable_in_r
 RECENT_YEARS = 3
 # The code of a fault in a range of depletion that has a year of its own.
 DATED_RANGE = "dated-range"
+# A CV of the catch above this is surely in percent.
+_HIGHEST_CATCH_CV = 3.0
 
 
 @lru_cache(4096)
@@ -50,11 +56,6 @@ def column_key(header: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", bare).casefold()))
 
 
-def _read_only(array: Array) -> Array:
-    array.flags.writeable = False
-    return array
-
-
 class Index:
     """An abundance index, for the years in which it has a value.
 
@@ -73,6 +74,9 @@ class Index:
         "cpue" is any relative index. An index of kind "biomass" is in the units of the catch.
     se_gaps : bool, default=False
         Whether to allow values with no standard error, which only some methods then take.
+    time : float, mapping, pandas Series or sequence of float, default=None
+        The part of the year that has passed when it is taken, from 0 to under 1. Give one number,
+        or one for each year in any form that `values` may have. Annual methods use only the year.
 
     Attributes
     ----------
@@ -80,6 +84,8 @@ class Index:
         The years that have a value, in order, and those values. They are read-only.
     se : ndarray of shape (n_years,) or None
         The standard errors, with NaN in any gap. It is None if no year has one.
+    time : ndarray of shape (n_years,) or None
+        The part of the year for each value, likewise.
 
     Raises
     ------
@@ -96,6 +102,7 @@ class Index:
         se: Any = None,
         kind: Literal["cpue", "biomass"] = "cpue",
         se_gaps: bool = False,
+        time: Any = None,
     ) -> None:
         """Check the series, and keep the years that have a value."""
         if kind not in ("cpue", "biomass"):
@@ -104,27 +111,31 @@ class Index:
         self.kind = kind
         own_years, values = as_series(values, years, f"index '{name}'")
         known = ~np.isnan(values)
-        self.years: Array = _read_only(own_years[known])
-        self.values: Array = _read_only(values[known])
+        self.years: Array = read_only(own_years[known])
+        self.values: Array = read_only(values[known])
         # A stock takes zeros as missing, but must not forget them.
         self._zero_years: Array = self.years[:0]
         self.se: Array | None = None
         if se is not None:
-            self.se = self._matched_se(se, years)
+            self.se = in_years(self.years, se, years, f"the standard error of index '{name}'")
         if not se_gaps:
             self._check_se()
+        self.time: Array | None = None
+        if time is not None:
+            self.time = self._checked_time(time, years)
 
-    def _matched_se(self, se: Any, years: Any) -> Array | None:
-        """The standard error for each year of the index, or None if no such year has one."""
-        if isinstance(se, Mapping):
-            # A mapping brings its own years.
-            years = None
-        se_years, se = as_series(se, years, f"the standard error of index '{self.name}'")
-        by_year = dict(zip(se_years, se, strict=True))
-        matched = np.array([by_year.get(year, np.nan) for year in self.years])
-        if np.isnan(matched).all():
-            return None
-        return _read_only(matched)
+    def _checked_time(self, time: Any, years: Any) -> Array | None:
+        """The part of the year for each value, or None if no value has one."""
+        what = f"the time of index '{self.name}'"
+        if isinstance(time, Real):
+            time = dict.fromkeys(self.years, time)
+        matched = in_years(self.years, time, years, what)
+        if matched is not None and (matched >= 1).any():
+            raise InputError(
+                f"{what} is {np.nanmax(matched):g}. Give the part of the year that has passed, "
+                "from 0 to under 1. For example, 0.75 is the start of October."
+            )
+        return matched
 
     def _check_se(self, place: str = "") -> None:
         """Refuse standard errors that cover only some of the years with a positive value."""
@@ -140,11 +151,30 @@ class Index:
 
     def _subset(self, keep: Array) -> "Index":
         subset = copy.copy(self)
-        subset.years = _read_only(self.years[keep])
-        subset.values = _read_only(self.values[keep])
+        subset.years = read_only(self.years[keep])
+        subset.values = read_only(self.values[keep])
         if self.se is not None:
-            subset.se = _read_only(self.se[keep])
+            subset.se = read_only(self.se[keep])
+        if self.time is not None:
+            subset.time = read_only(self.time[keep])
         return subset
+
+    def with_values(self, values: Any) -> "Index":
+        """A copy with other values for the same years, such as corrected ones.
+
+        Parameters
+        ----------
+        values : sequence of float
+            A value for each of its `years`.
+
+        Returns
+        -------
+        Index
+            The copy, which keeps all else.
+        """
+        other = copy.copy(self)
+        other.values = read_only(as_series(values, self.years, f"index '{self.name}'")[1])
+        return other._subset(~np.isnan(other.values))
 
     def between(self, first: int | None, last: int | None) -> "Index":
         """The part of the index from the first year to the last.
@@ -169,15 +199,13 @@ class Index:
         return part
 
     def _to_record(self) -> dict[str, Any]:
-        se = None
-        if self.se is not None:
-            se = self.se.tolist()
         return {
             "name": self.name,
             "kind": self.kind,
             "years": self.years.tolist(),
             "values": self.values.tolist(),
-            "se": se,
+            "se": as_floats(self.se),
+            "time": as_floats(self.time),
             "zero_years": self._zero_years.tolist(),
         }
 
@@ -215,6 +243,9 @@ class Stock:
         The lengths of the fish in the catch.
     catch_unit : str, default=""
         A unit such as "t". It is shown beside catches, and converts nothing.
+    catch_cv : mapping, pandas Series or sequence of float, default=None
+        The CV of each year's catch, such as 0.2, in any form that `catch` may have. It may have
+        gaps. Only methods that have an error on the catch use it.
     **info
         The stock's settings, as in the ID table. `help(msykit.read_stocks)` explains each.
 
@@ -223,10 +254,12 @@ class Stock:
         - `r`, `k`: prior ranges (low, high), per year and in the unit of the catch.
         - `start`, `mid`, `end`, `anchor`: prior ranges of B/k, or classes such as "about half".
         - `mid_year`, `anchor_year`: the years of `mid` and `anchor`.
+        - `status`: ranges of B/Bmsy, as a list of (year, low, high).
         - `first_year`, `last_year`: data outside them are left out.
         - `q_years`: the first and last of the years that set the prior for catchability.
         - `effort_creep`: the rise in fishing efficiency, in percent a year. The default is 0.
         - `index_type`: "cpue" or "biomass" sets every index's kind, and "none" drops them all.
+        - `index_settings`: each index's own settings, such as {"survey": {"creep": 0}}.
         - `interpolate`: whether to fill gaps in the catch. The default is False.
         - `previous_advice`: the advised catch that is in force.
         - `interim_catch`: the catch between the last data and the year of the advice.
@@ -236,6 +269,8 @@ class Stock:
     ----------
     years, catch : ndarray of shape (n_years,)
         Consecutive years and their catches. They are read-only, and empty if there is no catch.
+    catch_cv : ndarray of shape (n_years,) or None
+        The CV of each catch, with NaN in any gap. It is None if no year has one.
     indices : tuple of Index
         The indices that have a value above zero in the chosen years.
     given_indices : tuple of str
@@ -262,6 +297,7 @@ class Stock:
         index: Any = None,
         lengths: Lengths | None = None,
         catch_unit: str = "",
+        catch_cv: Any = None,
         **info: Any,
     ) -> None:
         """Check the settings and each series, and keep the years that the settings choose."""
@@ -274,6 +310,7 @@ class Stock:
         self.info = parsed.model_copy(update={"traits": traits})
         try:
             self.years, self.catch = self._checked_catch(catch, years)
+            self.catch_cv = self._checked_catch_cv(catch_cv, years)
             self.indices = self._checked_indices(_as_indices(index, years))
             self.lengths = self._checked_lengths(lengths)
             self._check_years()
@@ -294,7 +331,21 @@ class Stock:
         empty = name_years(np.setdiff1d(listed, years))
         if len(years) and empty:
             self.notes += (f"There is no catch for {empty}; the series is {name_years(years)}.",)
-        return _read_only(years), _read_only(catch)
+        return read_only(years), read_only(catch)
+
+    def _checked_catch_cv(self, given: Any, years: Any) -> Array | None:
+        """The CV of each year's catch, or None if no year of catch has one."""
+        if given is None:
+            return None
+        cvs = in_years(self.years, given, _years_for(given, years), "the CV of the catch")
+        if cvs is None:
+            self.notes += ("No year of the catch has a CV, so none was used.",)
+        elif high := name_years(self.years[cvs > _HIGHEST_CATCH_CV]):
+            raise InputError(
+                f"the CV of the catch is over {_HIGHEST_CATCH_CV:g} in {high}. "
+                "If it is in percent, divide it by 100."
+            )
+        return cvs
 
     def _checked_indices(self, indices: Sequence[Index]) -> tuple[Index, ...]:
         """The indices in the chosen years, without their zeros. An empty index is dropped."""
@@ -410,8 +461,9 @@ class Stock:
             Remarks to add to the stock's own.
         **changes
             Any argument of `Stock` but `name`: `catch`, `years`, `index`, `lengths`, `catch_unit`,
-            or a setting such as `end`. Each replaces the old value whole, even `traits`. An earlier
-            `first_year` or `last_year` is not kept, since the series are already cut.
+            `catch_cv`, or a setting such as `end`. Each replaces the old value whole, even
+            `traits`. An earlier `first_year` or `last_year` is not kept, since the series are
+            already cut.
 
         Returns
         -------
@@ -427,6 +479,8 @@ class Stock:
             "first_year": None,
             "last_year": None,
         }
+        if self.catch_cv is not None:
+            own["catch_cv"] = dict(zip(self.years, self.catch_cv, strict=True))
         stock = Stock(self.name, **(own | changes))
         if set(stock.given_indices) < set(self.given_indices):
             stock.given_indices = self.given_indices
@@ -468,6 +522,7 @@ class Stock:
             "years": self.years.tolist(),
             "catch": self.catch.tolist(),
             "catch_unit": self.catch_unit,
+            "catch_cv": as_floats(self.catch_cv),
             "indices": [index._to_record() for index in self.indices],
             "lengths": lengths,
             "info": self.info.model_dump(exclude_defaults=True),
@@ -478,7 +533,7 @@ class Stock:
     @classmethod
     def _from_record(cls, record: Mapping[str, Any]) -> Self:
         indices = list(map(Index._from_record, record["indices"]))
-        series = {"years": record["years"], "index": indices}
+        series = {"years": record["years"], "index": indices, "catch_cv": record.get("catch_cv")}
         if record.get("lengths"):
             series["lengths"] = Lengths._from_record(record["lengths"])
         stock = cls(record["name"], record["catch"], **series, **record["info"])
@@ -520,7 +575,7 @@ def _as_indices(index: Any, years: Any) -> list[Index]:
 
 
 def _years_for(index: Any, years: Any) -> Any:
-    """The catch's years if an index goes with them by position, or None if it has its own."""
+    """The catch's years if a series goes with them by position, or None if it has its own."""
     is_filled_pandas = hasattr(index, "to_numpy") and len(index) > 0
     if is_filled_pandas and np.all(np.asarray(index.index) >= FIRST_CALENDAR_YEAR):
         return None
