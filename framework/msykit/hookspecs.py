@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from msykit._contract.components import Curve, Estimator, Filter, PriorSource, Step, Summarizer
+    from msykit._contract.formats import Format
     from msykit._contract.operating import OperatingModel
     from msykit._contract.rule import Rule
 
@@ -155,6 +156,22 @@ def msykit_steps() -> Sequence[type[Step]]:
     -------
     list of type
         The plugin's subclasses of `Step`. A pipeline runs one with `[step.NAME]`.
+    """
+    raise NotImplementedError
+
+
+@_hookspec
+def msykit_formats() -> Sequence[type[Format]]:
+    """Named formats of files.
+
+    A format lists the exact `headers` of such a file, and never guesses. `tidy(table)` gives the
+    role of each column, after any change of shape. The reader then checks that table as it checks
+    any other. Outside plugins are asked before the built-in formats.
+
+    Returns
+    -------
+    list of type
+        The plugin's subclasses of `Format`. The reader chooses one by a file's headers.
     """
     raise NotImplementedError
 

@@ -14,7 +14,9 @@ from msykit._contract.components import (
     Summarizer,
     YearState,
 )
+from msykit._contract.file_table import FileTable
 from msykit._contract.forecaster import Forecaster
+from msykit._contract.formats import Format, Tidy
 from msykit._contract.listing import Listing
 from msykit._contract.operating import History, OperatingModel, SimulatedStock, SimulatedYear
 from msykit._contract.rule import Observations, Rule
@@ -55,9 +57,11 @@ __all__ = [
     "Draws",
     "Estimate",
     "Estimator",
+    "FileTable",
     "Filter",
     "Fit",
     "Forecaster",
+    "Format",
     "History",
     "IndexFit",
     "LengthFit",
@@ -83,6 +87,7 @@ __all__ = [
     "Stock",
     "Summarizer",
     "Summary",
+    "Tidy",
     "YearState",
     "chance",
     "code_of",

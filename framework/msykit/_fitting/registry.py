@@ -19,6 +19,7 @@ from msykit._contract.components import (
     Step,
     Summarizer,
 )
+from msykit._contract.formats import Format
 from msykit._contract.operating import OperatingModel
 from msykit._contract.rule import Rule
 from msykit._core.errors import InputError, MsykitError, suggest
@@ -41,6 +42,7 @@ HOOKS: dict[type[Component], str] = {
     Rule: "msykit_rules",
     OperatingModel: "msykit_operating_models",
     Step: "msykit_steps",
+    Format: "msykit_formats",
 }
 
 
@@ -70,6 +72,10 @@ class Registry:
             return f"'{item.name}' lacks {', '.join(sorted(item.__abstractmethods__))}."
         if base is PriorSource and not getattr(item, "provides", None):
             return f"'{item.name}' does not say what it `provides`."
+        if base is Format and not getattr(item, "title", None):
+            return f"'{item.name}' has no `title`."
+        if base is Format and any(one.is_required() for one in item.model_fields.values()):
+            return f"'{item.name}' has a setting with no default, which nobody could give it."
         if holder := self._classes[base.kind].get(item.name):
             return (
                 f"the {base.kind} name '{item.name}' is taken by '{self.providers[holder].name}', "
