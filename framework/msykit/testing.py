@@ -13,12 +13,14 @@ from msykit._conformance.checks import (
     check_step,
     check_summarizer,
 )
+from msykit._conformance.formats import check_format
 
 __all__ = [
     "check_component",
     "check_curve",
     "check_estimator",
     "check_filter",
+    "check_format",
     "check_prior_source",
     "check_rule",
     "check_step",

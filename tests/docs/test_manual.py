@@ -137,10 +137,10 @@ def test_every_public_name_exists_and_is_documented(module):
 
 
 COMPONENTS = (
-    "PriorSource Curve Filter DepletionWindow Summarizer Estimator Rule OperatingModel Step"
+    "PriorSource Curve Filter DepletionWindow Summarizer Estimator Rule OperatingModel Step Format"
 )
 HELPERS = "Forecaster SimulatedStock"
-RESULTS = "Prior Fit Draws IndexFit LengthFit Quantity StepOutput Listing"
+RESULTS = "Prior Fit Draws IndexFit LengthFit Quantity StepOutput Listing Tidy"
 
 
 def settable_names(kind):

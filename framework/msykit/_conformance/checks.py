@@ -17,6 +17,7 @@ from msykit._conformance.examples import (
     with_gaps,
     year_states,
 )
+from msykit._conformance.formats import check_format
 from msykit._conformance.siblings import registry_around
 from msykit._contract.components import (
     Component,
@@ -29,6 +30,7 @@ from msykit._contract.components import (
     Summarizer,
     YearState,
 )
+from msykit._contract.formats import Format
 from msykit._contract.operating import History, OperatingModel
 from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import InputError, MsykitError, UnsuitableDataError
@@ -53,7 +55,7 @@ def check_component(
     Parameters
     ----------
     component : Component
-        An instance, with the settings to try. A curve and a step use no `stock`.
+        An instance, with the settings to try. A curve, a step and a format use no `stock`.
     stock : Stock or None, default=None
         The stock to try it on. None means a simulated one, which has catch, an index, lengths,
         ranges of depletion and traits.
@@ -88,6 +90,8 @@ def check_component(
         check_curve(component)
     elif isinstance(component, Step):
         check_step(component)
+    elif isinstance(component, Format):
+        check_format(component)
     elif isinstance(component, Rule):
         check_rule(component, stock)
     elif isinstance(component, OperatingModel):

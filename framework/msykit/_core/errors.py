@@ -6,6 +6,9 @@ from typing import Any
 
 from msykit._core.remarks import Remark, code_of
 
+# In characters, and in runs of years.
+_LONGEST_LIST, _MOST_RUNS = 300, 12
+
 
 class MsykitError(Exception):
     """A fault whose message is meant for the user.
@@ -54,13 +57,13 @@ def suggest(name: str, valid: Iterable[str], *, listed: bool = True) -> str:
     parts = []
     if nearest:
         parts.append(f"Did you mean '{by_lower[nearest[0]]}'?")
-    if listed and 0 < len(by_lower) <= 30:
+    if listed and 0 < len(", ".join(by_lower)) <= _LONGEST_LIST:
         parts.append(f"Choose from: {', '.join(by_lower.values())}.")
     return " ".join(parts)
 
 
 def name_years(years: Iterable[int]) -> str:
-    """Years as runs, such as '1990-1992, 1995'."""
+    """Years as runs, such as '1990-1992, 1995'. Of many runs, the middle ones are left out."""
     runs: list[list[int]] = []
     for year in sorted(set(map(int, years))):
         if runs and year == runs[-1][1] + 1:
@@ -73,4 +76,6 @@ def name_years(years: Iterable[int]) -> str:
             parts.append(str(first))
         else:
             parts.append(f"{first}-{last}")
+    if len(parts) > _MOST_RUNS:
+        parts[_MOST_RUNS // 2 : 1 - _MOST_RUNS // 2] = ["..."]
     return ", ".join(parts)

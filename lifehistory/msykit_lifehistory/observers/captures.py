@@ -16,8 +16,6 @@ from msykit_lifehistory.taxa.spelling import name_key
 from msykit_lifehistory.wording import some_of
 
 NO_NAME = "(no species given)"
-# WCPFC's categories.
-_GROUPS = {"BRD": "bird", "MAM": "mammal", "SHK": "shark or ray", "TTX": "turtle"}
 
 
 @dataclass
@@ -112,4 +110,4 @@ def _groups(sheet: Sheet, species: pd.Categorical) -> dict[str, str]:
     pairs = pd.DataFrame({"name": species, "group": texts}).dropna().drop_duplicates()
     # "Others" may stand under several groups, and is then of none.
     pairs = pairs.drop_duplicates("name", keep=False)
-    return {name: _GROUPS.get(group, group) for name, group in pairs.itertuples(index=False)}
+    return dict(pairs.itertuples(index=False))

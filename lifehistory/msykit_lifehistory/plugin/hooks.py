@@ -35,6 +35,13 @@ def msykit_operating_models() -> list[type]:
 
 
 @hookimpl
+def msykit_formats() -> list[type]:
+    from msykit_lifehistory.plugin.wcpfc import Wcpfc
+
+    return [Wcpfc]
+
+
+@hookimpl
 def msykit_commands() -> list[Callable[..., None]]:
     from msykit_lifehistory.plugin.commands import lifehistory, psa, screen, test_rules, traits
 

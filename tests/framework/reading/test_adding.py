@@ -102,12 +102,6 @@ def test_published_kinds_of_file(file, total, warning):
     [
         ("sum-adds-non-catch/landed.csv", "2,204.6", {"columns": "catch=Metric Tons"}, [4_800]),
         (
-            "sum-adds-non-catch/pesca.csv",
-            "different units",
-            {"columns": ["catch=Captura linha (t)", "catch=Captura cerco (t)"]},
-            [4_800],
-        ),
-        (
             "sum-merges-species/nominal.csv",
             r'columns={"stock": \["Species", "Stock"\]}',
             {"columns": ["stock=Species", "stock=Stock"]},

@@ -31,7 +31,7 @@ def error_of(tmp_path, rows=ROWS, ids=None, **options):
     ("row", "parts"),
     [
         ("bad,2001,50", ["row 4, column 'yr'", "2001 appears twice", "row 3"]),
-        ("bad,2002.5,50", ["row 4, column 'yr'", "not a whole calendar year"]),
+        ("bad,20.5,50", ["row 4, column 'yr'", "not a year"]),
         ("bad,20O2,50", ["row 4, column 'yr'", "not a year"]),
         ("bad,2002-2005,50", ["row 4, column 'yr'", "not one year"]),
         ("bad,,50", ["row 4, column 'yr'", "year is missing"]),
@@ -120,7 +120,8 @@ def test_the_user_settles_what_the_file_does_not(tmp_path, decimal, first):
     [
         (b"", "it is empty"),
         (b"\x89PNG\0\0\x01", "Cannot read"),
-        (b"a,b\n1,2\n", "no header row"),
+        (b"a,b\n1,2\n", "none that holds years"),
+        (b"2001,5\n2002,6\n", "no row of headers"),
         (b"Stock,Resilience\ncod,Low\n", "no column 'year'"),
         (b"year,catch\n", "no rows"),
         (b"year,catch,landings\n2000,1,2\n", "both mean catch"),

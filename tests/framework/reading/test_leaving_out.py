@@ -10,7 +10,12 @@ YEARS = range(2001, 2013)
 
 
 def table(path, header, *values):
-    return write_csv(path, [header, *([year, *values] for year in YEARS)])
+    """Columns that begin with these values. All but the errors then change, each in its own way."""
+    rows = [
+        [year, *(x + n ** (at + 1) % 11 * (x >= 1) / 8 for at, x in enumerate(values))]
+        for n, year in enumerate(YEARS)
+    ]
+    return write_csv(path, [header, *rows])
 
 
 @pytest.mark.parametrize("error", ["se", "survey se"])
@@ -67,9 +72,9 @@ def test_a_confined_id_file_names_only_the_files_beside_it(tmp_path):
         ids = write_csv(folder / "id.csv", [["stock", "data_file"], ["cod", name]])
         return msykit.check(msykit.Pipeline(data={"catch": ids, "confined": confined})).rows
 
-    assert read("cod.csv", True)[0]["total catch"] == "600"
+    assert read("cod.csv", True)[0]["years"] == "2001-2012"
     for outside in ("../cod.csv", str(tmp_path / "cod.csv")):
-        assert read(outside, False)[0]["total catch"] == "600"
+        assert read(outside, False)[0]["years"] == "2001-2012"
         with pytest.raises(msykit.InputError, match="not among the study's files"):
             read(outside, True)
 
@@ -98,7 +103,7 @@ def test_a_named_error_does_not_pass_to_another_index_unsaid(tmp_path):
         return msykit.read_stocks(path, columns={"unused": header, "se": "x"})["cod"]
 
     assert read("cpue").indices[0].se is None
-    assert "though it stands beside 'Lances'" in " ".join(read("Lances").warnings)
+    assert "though it stands beside 'Xq'" in " ".join(read("Xq").warnings)
 
 
 def test_a_renamed_stock_keeps_what_its_files_say_of_it(tmp_path):

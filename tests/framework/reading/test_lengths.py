@@ -116,8 +116,8 @@ _CLASSES = "".join(
     ("text", "words"),
     [
         ("year,FL,TL\n2019,20,22\n", 'columns={"length": HEADER}'),
-        ("year,talla,peso\n2019,20,22\n", "no column 'length'"),
-        ("Año,length\n2019,20\n2019,22\n", 'columns={"year": HEADER}'),
+        ("year,panjang,berat\n2019,20,22\n", "no column 'length'"),
+        ("Tahun,length\n2019,20\n2019,22\n", 'columns={"year": HEADER}'),
         ("2019,20\n2019,22\n2020,22\n", "has no header"),
         (f"stock,year,length,share\n{_CLASSES}", 'columns={"numbers": HEADER}'),
         ("year,length\n2019,20\n2019,big\n", "row 3, column 'length': 'big' is not a number"),

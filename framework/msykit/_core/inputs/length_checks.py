@@ -24,6 +24,9 @@ _GAP = 3.0
 # Up to this share of a year's fish are a few. More of them show a fault in the whole sample.
 _A_FEW = 0.1
 _MOST_NAMED = 6
+# A last class is piled up if it has so many times the fish of the two before, this share of all
+# the fish, and more than chance would give.
+_PILE, _PILED_SHARE, _CLEAR_SCORE, _FEWEST_CLASSES = 1.8, 0.02, 3.0, 5
 # In cm. Lengths and L∞ that are both in millimetres agree with each other, and show only by this.
 _GIANT = 500
 
@@ -66,6 +69,30 @@ def screened(
     is_above_the_rest = lengths > lengths[~absurd].max()
     dropped = (absurd & (has_fish | is_above_the_rest)) | (lengths < 0)
     return np.where(unfit[:, None] | dropped, np.nan, numbers), warnings
+
+
+def piled_up(years: Array, lengths: Array, numbers: Array) -> Iterator[str]:
+    """A warning if the last class is far fuller than those before, in all years or in the latest.
+
+    There is an entry for each fish, or for each class and year.
+    """
+    for rows in (numbers > 0, (numbers > 0) & (years == years.max(initial=0))):
+        classes, places = np.unique(lengths[rows], return_inverse=True)
+        counts = np.bincount(places, numbers[rows])
+        if len(classes) < _FEWEST_CLASSES:
+            continue
+        last, before = counts[-1], counts[-3:-1].max()
+        # In a raised sample, the smallest count stands for about one fish that was measured.
+        one_fish = 1.0 if (counts % 1 == 0).all() else counts.min()
+        is_clear = last - before > _CLEAR_SCORE * np.sqrt((last + before) * one_fish)
+        if is_clear and last > _PILE * before and last > _PILED_SHARE * counts.sum():
+            yield (
+                f"The last class, at {number(classes[-1])} cm, has {last / before:.1f} times "
+                "the fish of those just before it. If it holds all larger fish, the methods may "
+                "overestimate the fishing, since they need the sizes of the largest. "
+                "If so, give each fish its own class."
+            )
+            return
 
 
 def _largest(lengths: Array, counts: Array) -> float:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from msykit._core.remarks import Cell, Remark, placed
 from msykit._core.terms import readable_in_r
 
-_MOST_LISTED = 8
+# A message may hold two lists, and should still be under 500 characters.
+_MOST_LISTED, _LONGEST_LIST, _LONGEST_NAME = 8, 130, 60
 UNUSED = "not-used"
 
 
@@ -102,9 +103,18 @@ def _add(remarks: list[str], place: Cell, text: str, values: dict[str, Any]) -> 
         remarks.append(remark)
 
 
+def clipped(text: str) -> str:
+    """A user's text, cut short for a sentence."""
+    return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 3]}..."
+
+
 def listed(names: list[str], quote: str = "'") -> str:
-    """Some names for a sentence, cut short if they are many."""
-    shown = ", ".join(f"{quote}{name}{quote}" for name in names[:_MOST_LISTED])
-    if len(names) > _MOST_LISTED:
-        return f"{shown} and {len(names) - _MOST_LISTED} more"
-    return shown
+    """Some names for a sentence, cut short if they are many. Put the likeliest first."""
+    # "And 2 more" is hardly shorter than two names, and may hide the one that matters.
+    quoted = [f"{quote}{clipped(name)}{quote}" for name in names[: _MOST_LISTED + 3]]
+    if len(names) <= _MOST_LISTED + 2 and len(", ".join(quoted)) <= _LONGEST_LIST:
+        return ", ".join(quoted)
+    count = min(_MOST_LISTED, len(names) - 1)
+    while count > 1 and len(", ".join(quoted[:count])) > _LONGEST_LIST - 12:
+        count -= 1
+    return f"{', '.join(quoted[:count])} and {len(names) - count} more"

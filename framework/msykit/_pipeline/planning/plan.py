@@ -27,6 +27,7 @@ from msykit._pipeline.planning.schema import FRAMES, Pipeline, map_paths
 from msykit._pipeline.planning.stocks import StockBuilder
 from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.study import Study
+from msykit._reading.tables.formats import formats_in
 from msykit._review.projections.outlook import check_size
 from msykit._storage.layout import Slot
 from msykit._storage.writing import file_digest
@@ -91,12 +92,13 @@ class Plan:
         if data is None:
             return None
         files = map_paths(data.model_dump(exclude={"catch_from"}), self.pipeline._locate)
+        formats = formats_in(self.registry)
         if data.catch_from is None:
-            return Study(DataFiles(**files), self.pipeline.select)
+            return Study(DataFiles(**files), self.pipeline.select, formats)
         with self._checking("data", "catch_from"):
             catch = EstimatedCatch(data.catch_from, self.pipeline, self.registry)
         self.finished_steps[data.catch_from] = catch.output
-        study = Study(DataFiles(**files, catch=catch.frame), self.pipeline.select)
+        study = Study(DataFiles(**files, catch=catch.frame), self.pipeline.select, formats)
         catch.add_to(study, data.rename)
         return study
 

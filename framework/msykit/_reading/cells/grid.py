@@ -54,6 +54,7 @@ class Grid:
     delimiter: str | None = None
     note: str = ""
     merged: Sequence[Sequence[int]] = ()
+    is_hidden: bool = False
 
 
 def as_text(cell: Cell) -> str:
@@ -118,12 +119,20 @@ def text_grid(
         return max(((score(row), len(row)) for row in rows), default=(0, 0))
 
     delimiter = max(_DELIMITERS, key=rating)
+    if not rating(delimiter)[0] and _has_spaces_between_numbers(text) and rating(" ")[0] > 1:
+        delimiter = " "
     lines = max(text.count("\n"), text.count("\r"))
     check_size(text.count(delimiter) + lines, lines)
     note = ""
     if guessed:
         note = f"it is not valid UTF-8, and was read as {guessed}."
     return Grid(place_of(path), _split(text, delimiter), delimiter=delimiter, note=note)
+
+
+def _has_spaces_between_numbers(text: str) -> bool:
+    """Whether most lines end in numbers with spaces between them, as R's write.table gives."""
+    lines = text[:100_000].splitlines()[:HEADER_ROWS]
+    return 2 * sum(bool(re.search(r'\d"? +(-?\d|NA)', line)) for line in lines) > len(lines)
 
 
 class _Trimmed(dict[str, str]):
@@ -198,9 +207,9 @@ def _sheets(path: Path, data: bytes) -> list[Grid]:
         # The reader found too many cells, and gave only their number.
         check_size(sheets)
     grids = []
-    for name, (values, merged) in sheets.items():
+    for name, (values, merged, is_hidden) in sheets.items():
         rows = [(number, list(map(trimmed, row))) for number, row in enumerate(values, 1)]
-        grids.append(Grid(remarks.Cell(path, name), rows, sheet=name, merged=merged))
+        grids.append(Grid(remarks.Cell(path, name), rows, name, merged=merged, is_hidden=is_hidden))
     return grids
 
 

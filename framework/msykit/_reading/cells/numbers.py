@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from msykit._core.errors import InputError
+from msykit._core.inputs.reading import clipped
 from msykit._core.remarks import Option
 from msykit._reading.cells.grid import Cell
 
@@ -47,14 +48,15 @@ _SEASON = re.compile(r"(\d{4})\s*[/–-]\s*(\d{2}|\d{4})")
 _MARKED_YEAR = re.compile(
     r"[*†‡]+\s*(\d{4})|(\d{4})\s*(?:[*†‡]+|\(?(?:p|prov\w*|prel\w*)\.?\)?)", re.IGNORECASE
 )
+_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)\b.*|\d\d?[-/. ]\w{1,9}[-/. ](\d{4})\b.*")
+_QUARTER = re.compile(r"(\d{4})[-_. ]?[QT]([1-4])", re.IGNORECASE)
 _FLAGGED = re.compile(r"(\d[\d.,' ]*?) +([A-Z0])")
 # FAO's flags. The number that some of them stand beside is only a placeholder.
 FLAGS = {
     **dict.fromkeys("FEI", "an estimate, and used"),
     **dict.fromkeys("AXBPT", "a reported value, and used"),
     **dict.fromkeys("0N", "more than zero but negligible, and used as it stands"),
-    **dict.fromkeys(("M", "O", "Q", "...", "…", "."), "not available, and so missing"),
-    "-": "nil, and so zero",
+    **dict.fromkeys("MOQ", "not available, and so missing"),
 }
 
 
@@ -76,13 +78,10 @@ def split_flag(cell: Cell) -> tuple[Cell, str]:
     return cell, ""
 
 
-def under_flag(cell: Cell, flag: str) -> Cell:
-    """The cell as its flag says to read it: as missing, as zero, or unchanged."""
-    if "missing" in FLAGS.get(flag, ""):
-        return ""
-    if flag == "-" and is_missing(cell):
-        return "0"
-    return cell
+def without_flag(cell: Cell) -> Cell:
+    """The cell as its flag says to read it: as missing, or as its number."""
+    number, flag = split_flag(cell)
+    return "" if "missing" in FLAGS.get(flag, "") else number
 
 
 def looks_like_a_number(text: str) -> bool:
@@ -160,7 +159,7 @@ def parse_number(cell: Cell, mark: str | None) -> float | None:
             value = _read(cell, ",")
     if isinstance(cell, str) and value is None and cell.startswith(("#", "=", "Err:")):
         raise ValueError(
-            f"'{cell}' is a spreadsheet's error, not a number. "
+            f"'{clipped(cell)}' is a spreadsheet's error, not a number. "
             "Correct the formula, or empty the cell."
         )
     if isinstance(cell, str) and value is None and _RANGE.fullmatch(cell):
@@ -169,12 +168,19 @@ def parse_number(cell: Cell, mark: str | None) -> float | None:
             "Where a range is allowed, give its ends in two columns that end in _low and _high."
         )
     if value is None or not math.isfinite(value):
-        raise ValueError(f"'{cell}' is not a number. Correct it, or leave the cell empty.")
+        text = clipped(str(cell))
+        raise ValueError(f"'{text}' is not a number. Correct it, or leave the cell empty.")
     return value
 
 
 def parse_year(cell: Cell) -> int | None:
     """A cell's year, or None if it is empty. A season such as 1995/96 counts as its first year."""
+    time = parse_time(cell)
+    return None if time is None else int(time)
+
+
+def parse_time(cell: Cell) -> float | None:
+    """A cell's year, plus any part of it that had passed, as in 1995.75, 1995Q4 or 1995-10-01."""
     if isinstance(cell, str):
         cell = marked_year(cell) or cell
         if len(cell) == 4 and cell.isdecimal():
@@ -186,12 +192,28 @@ def parse_year(cell: Cell) -> int | None:
             raise ValueError(f"'{cell}' is not one year or season. Give a row for each year.")
         if re.fullmatch(r"[12][.,]\d{3}", cell):
             return int(cell[0] + cell[2:])
+        if quarter := _QUARTER.fullmatch(cell):
+            return int(quarter[1]) + (int(quarter[2]) - 1) / 4
+        if date := _DATE.fullmatch(cell):
+            # Where the year comes last, nothing shows which of the others is the month.
+            month, day = (int(date[2]), int(date[3])) if date[1] else (1, 1)
+            return int(date[1] or date[4]) + min(max(month - 1 + (day - 1) / 31, 0) / 12, 0.999)
+        if re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d\d", cell):
+            raise ValueError(
+                f"the date '{cell}' does not show which part is its year. "
+                "Write years with four digits."
+            )
+    fault = f"'{clipped(str(cell))}' is not a year. Give a year such as 1995 or 1995/96."
     try:
         value = parse_number(cell, ".")
     except ValueError:
-        raise ValueError(f"'{cell}' is not a year. Give a year such as 1995 or 1995/96.") from None
-    if value is None:
-        return None
-    if not (value.is_integer() and 0 <= value <= 9999):
-        raise ValueError(f"'{cell}' is not a whole calendar year. Give one such as 1995.")
-    return int(value)
+        raise ValueError(fault) from None
+    if value is not None and not (0 if value.is_integer() else 1000) <= value <= 9999:
+        raise ValueError(fault)
+    return value
+
+
+def are_years(texts: Iterable[str]) -> bool:
+    """Whether a column's filled cells are calendar years, but for a few such as a last total."""
+    fits = [bool(re.match(r"\W*(1[89]|20)\d\d(?!\d)", text)) for text in texts]
+    return sum(fits) > 0.8 * len(fits)

@@ -3,8 +3,8 @@
 The spreadsheet reader ends its process on some damaged files, so it gets one of its own. It also
 gives an error cell as empty and a percentage as a plain number, so those are looked up beside it.
 An error is printed as its text, and a percentage as a list of its fraction. If there are more
-cells than the argument allows, their number is printed instead. Each sheet has its rows, and then
-its merged cells.
+cells than the argument allows, their number is printed instead. Each sheet has its rows, its
+merged cells, and whether it is hidden.
 """
 
 import io
@@ -172,7 +172,7 @@ def _put(rows: list[list[Any]], row: int, column: int, mark: str) -> None:
 
 def main() -> None:
     """Read a workbook from standard input, and print its sheets or its excessive cell count."""
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     with suppress(ImportError, ValueError, OSError):
         import resource
@@ -198,7 +198,9 @@ def main() -> None:
         ]
     for name, row, column, mark in _marks(data):
         _put(sheets[name], row, column, mark)
-    sys.stdout.write(json.dumps({name: (sheets[name], merged[name]) for name in sheets}))
+    shown = {one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible}
+    found = {name: (sheets[name], merged[name], name not in shown) for name in sheets}
+    sys.stdout.write(json.dumps(found))
 
 
 if __name__ == "__main__":

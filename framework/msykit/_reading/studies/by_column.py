@@ -8,17 +8,18 @@ import numpy as np
 
 from msykit._core.errors import InputError
 from msykit._core.garbage import collection_paused
-from msykit._core.inputs.frames import is_frame, plain_cell
+from msykit._core.inputs.frames import plain_cell
 from msykit._core.inputs.reading import ColumnUse, Reading, not_used
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import column_key
 from msykit._core.remarks import placed
 from msykit._reading.cells import numbers
-from msykit._reading.cells.grid import Cell, as_text, frame_grid, trimmed
+from msykit._reading.cells.grid import Cell, as_text, trimmed
 from msykit._reading.cells.large import LargeTable, is_large
 from msykit._reading.tables.choosing import chosen_cells, chosen_column
 from msykit._reading.tables.dialect import Dialect, as_named
-from msykit._reading.tables.finding import Synonyms, header_score, read_tables, tables_in
+from msykit._reading.tables.finding import Synonyms, header_score, tables_in, tables_of
+from msykit._reading.tables.formats import formats_in, tidied
 from msykit._reading.tables.table import Table
 
 
@@ -193,7 +194,7 @@ class ColumnTable:
             if header not in uses:
                 self.reading.reasons[header] = "It has no role here."
             elif header in self.named(role):
-                self.reading.reasons[header] = "You named it."
+                self.reading.reasons[header] = self._table.why_named(self._places[header])
         self._table.record_columns(columns)
 
 
@@ -241,24 +242,25 @@ def read_columns(
     InputError
         If the file cannot be read, has no rows, or has its rows on several sheets.
     """
-    dialect = Dialect(decimal, encoding, as_named(columns), as_named(only)).for_part(part)
+    dialect = Dialect(decimal, encoding, as_named(columns), as_named(only), formats_in())
+    dialect = dialect.for_part(part)
     large = None
+    tables: list[Table] = []
     others: list[Reading] = []
     if is_large(source):
         large = LargeTable(source, header_score(roles, dialect), encoding)
         tables, _ = tables_in(large.head.place, [large.head], roles, dialect)
-    elif not is_frame(source):
-        tables, others = read_tables(source, roles, dialect)
-    elif len(getattr(source, "columns", ())):
-        tables = [Table(frame_grid(source, "The table"), 0, dialect)]
-    else:
-        raise InputError("The table has no columns.")
+    # A format must have the whole table at once.
+    if not large or tables[0].format:
+        large = None
+        tables, others = tables_of(source, roles, dialect)
     table = _best_sheet(tables, roles, part)
     table.drop_unused_columns()
     if not table.rows:
         raise InputError(table.place + " has no rows under its header.")
-    rows, coded = _in_blocks(table, large) if large else _in_rows(table)
-    found = ColumnTable(table, rows, coded, roles)
+    (_, tidy), *_ = tidied(table, part)
+    rows, coded = _in_blocks(table, large) if large else _in_rows(tidy)
+    found = ColumnTable(tidy, rows, coded, roles)
     found.readings += [*(other.reading for other in tables if other is not table), *others]
     found.other_sheets = {one.place: _roles_in(one, roles) for one in tables if one is not table}
     return found

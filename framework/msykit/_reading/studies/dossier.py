@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
+import numpy as np
+
 from msykit._core.errors import InputError
 from msykit._core.inputs.info import StockInfo
 from msykit._core.inputs.lengths import Lengths
@@ -23,11 +25,14 @@ from msykit._reading.studies.layers import Layers, displaced, merged
 from msykit._reading.studies.lengths.sample import Sample
 from msykit._reading.studies.namesakes import namesakes
 from msykit._reading.studies.traits_table import Traits
+from msykit._reading.studies.yearly import extras
 from msykit._reading.studies.yearly.entries import Parsed
-from msykit._reading.studies.yearly.errors_of_indices import for_every_year, log_errors
+from msykit._reading.studies.yearly.errors_of_indices import Values, log_errors
 from msykit._reading.studies.yearly.oddities import query_oddities
 from msykit._reading.studies.yearly.series import Series
+from msykit._reading.tables.headers import Role
 from msykit._reading.tables.units import tonnes
+from msykit._reading.tables.values import is_a_multiple
 
 
 @dataclass
@@ -41,6 +46,7 @@ class Dossier:
     catch: Series | None = None
     indices: dict[str, Series] = field(default_factory=dict)
     errors: dict[str, Series] = field(default_factory=dict)
+    extras: dict[Role, Series] = field(default_factory=dict)
     lengths: Sample | None = None
     entry: Entry = field(default_factory=Entry)
     trait_rows: Mapping[str, list[Traits]] = field(default_factory=dict)
@@ -82,8 +88,11 @@ class Dossier:
             indices = []
             if uses_indices:
                 indices = [self._index(name, info, remarks) for name in self.indices]
-            lengths = self._lengths(info)
-            stock = Stock(self.name, catch, index=indices, lengths=lengths, catch_unit=unit, **info)
+            arguments: dict[str, Any] = {"index": indices, "lengths": self._lengths(info)}
+            if catch:
+                remarks.warnings += _copies_of_the_catch(indices, catch)
+                arguments |= self._from_extras(catch, info, remarks)
+            stock = Stock(self.name, catch, catch_unit=unit, **(info | arguments))
         except _PlacedError:
             raise
         except InputError as error:
@@ -95,6 +104,30 @@ class Dossier:
         if self.errors and without_errors:
             stock.notes += (f"There are no standard errors for {', '.join(without_errors)}.",)
         return stock
+
+    def _from_extras(
+        self, catch: Values, info: Mapping[str, Any], remarks: Parsed
+    ) -> dict[str, Any]:
+        """The arguments of a stock that its effort, its past advice and its catch's CV give."""
+        found: dict[str, Any] = {}
+        is_relative = (info.get("index_type") or "cpue").lower() == "cpue"
+        if (effort := self.extras.get(Role.EFFORT)) and is_relative and not self.indices:
+            found["index"] = extras.index_from_effort(effort, catch, remarks)
+        if cv := self.extras.get(Role.CATCH_CV):
+            found["catch_cv"] = extras.cv_of_catch(cv, catch, remarks)
+        if advice := self.extras.get(Role.ADVICE):
+            found["previous_advice"] = extras.advice_in_force(advice, catch, info, remarks)
+        return found
+
+    def index_named(self, name: str) -> str | None:
+        """The index that the user means by a name or, for an only index, by its header."""
+        names = {column_key(own): own for own in self.indices}
+        if len(self.indices) == 1:
+            [(own, series)] = self.indices.items()
+            names |= {column_key(series.columns[0].name): own, "index": own}
+        elif not self.indices and Role.EFFORT in self.extras:
+            names = dict.fromkeys([column_key(extras.FROM_EFFORT), "index"], extras.FROM_EFFORT)
+        return name if name in self.indices else names.get(column_key(name))
 
     def _lengths(self, info: Mapping[str, Any]) -> Lengths | None:
         if self.lengths is None:
@@ -167,6 +200,11 @@ class Dossier:
             if name in entry.info and name not in overrides:
                 StockInfo._parse({name: entry.info[name]}, placed(f"Stock '{self.name}'", place))
         info = entry.info | dict(overrides)
+        by_index: dict[str, dict[str, Any]] = {}
+        for name, settings in info.pop("index_settings", {}).items():
+            by_index.setdefault(self.index_named(name) or name, {}).update(settings)
+        if by_index:
+            info["index_settings"] = by_index
         if self.lengths and self.lengths.species and not info.get("species"):
             info["species"] = self.lengths.species
         traits = self._traits_in_files(info.get("species")) | with_standard_names(overrides)
@@ -212,25 +250,23 @@ class Dossier:
             raise self._fail(message)
         remarks.notes += parsed.notes
         remarks.warnings += parsed.warnings
+        remarks.times = parsed.times
         return parsed.values
 
     def _index(self, name: str, info: Mapping[str, Any], remarks: Parsed) -> Index:
         """An index, with any errors on the log scale."""
         values = self._values(self.indices[name], info, remarks)
         query_oddities(values, f"Index '{name}'", remarks)
+        time = remarks.times if any(remarks.times.values()) else None
         errors = None
         if series := self.errors.get(name):
             given = self._values(series, info, remarks)
-            if repeated := for_every_year(series, values):
-                given = repeated
-                header = series.columns[0].name
-                remarks.notes.append(f"The one value of '{header}' was used for every year.")
             try:
                 errors, warnings = log_errors(series, given, values)
             except InputError as error:
                 raise self._fail(str(error)) from None
             remarks.warnings += warnings
-        return Index(name, values, se=errors, se_gaps=True)
+        return Index(name, values, se=errors, se_gaps=True, time=time)
 
     def years(self, with_catch: bool = True) -> set[int]:
         """The years of its catch, or else of its indices, or else of its lengths."""
@@ -242,6 +278,16 @@ class Dossier:
         for series in self.indices.values():
             years |= _years_with_values(series)
         return years
+
+
+def _copies_of_the_catch(indices: list[Index], catch: Values) -> Iterator[str]:
+    for index in indices:
+        caught = np.array([catch.get(year) for year in index.years.tolist()], dtype=float)
+        if is_a_multiple(index.values, caught):
+            yield (
+                f"Index '{index.name}' is a fixed multiple of the catch, so it may be the catch "
+                "again, in another unit. Check that it is the right column."
+            )
 
 
 def _years_with_values(series: Series) -> set[int]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
+from msykit._contract.formats import Format
 from msykit._core.errors import InputError
 from msykit._core.inputs.frames import Frame
 from msykit._core.inputs.limits import MIN_YEARS
@@ -15,13 +16,15 @@ from msykit._core.inputs.traits import TRAITS
 from msykit._core.options.files import DataFiles
 from msykit._core.remarks import Option
 from msykit._reading.cells.grid import as_text, place_of
+from msykit._reading.cells.numbers import are_years
 from msykit._reading.studies.id_table import is_for_lbb
 from msykit._reading.studies.lengths.finding import SHEET_NAMES, holds_lengths, read_length_tables
 from msykit._reading.tables import columns
-from msykit._reading.tables.across import Turned, years_in_header
 from msykit._reading.tables.choosing import check_user_columns, keep_chosen_rows
-from msykit._reading.tables.dialect import Dialect
+from msykit._reading.tables.dialect import PARTS, Dialect
 from msykit._reading.tables.finding import read_tables
+from msykit._reading.tables.formats import formats_in, tidied
+from msykit._reading.tables.headers import Header, Role, meaning_of
 from msykit._reading.tables.roles.words import USER_ROLES
 from msykit._reading.tables.table import Table
 
@@ -44,22 +47,22 @@ _SHEET_NAMES = {
 _HOMES = {"catch": ("catch",), **dict.fromkeys(("index", "se", "cv", "index_sd"), ("index", "se"))}
 
 
-def _dialect_of(files: DataFiles) -> Dialect:
+def _dialect_of(files: DataFiles, formats: Sequence[Format] | None) -> Dialect:
     named = dict(files.columns)
     if files.index_column:
         named["index"] = (*named.get("index", ()), files.index_column)
-    return Dialect(files.decimal, files.encoding, named, files.only)
+    return Dialect(files.decimal, files.encoding, named, files.only, tuple(formats or formats_in()))
 
 
 class Sheets(dict[str, list[Table]]):
     """The tables by part: "catch", "stocks", "index", "se", "lengths" or "traits"."""
 
-    def __init__(self, files: DataFiles) -> None:
+    def __init__(self, files: DataFiles, formats: Sequence[Format] | None) -> None:
         """Read the files. One that was given for a part replaces the main file's sheet for it."""
         self.paths: list[Path] = []
         self.readings: list[Reading] = []
-        self._files, self._dialect = files, _dialect_of(files)
-        # The tables as the files have them, before any is turned.
+        self._files, self._dialect = files, _dialect_of(files, formats)
+        # The tables as the files have them, before a format has made any tidy.
         self._found: dict[str, list[Table]] = {}
         if files.catch:
             self._found = self._read(files.catch, "catch")
@@ -69,7 +72,8 @@ class Sheets(dict[str, list[Table]]):
             if source := getattr(files, part):
                 own = self._read(source, part)
                 self._found[part] = own.get(part) or next(iter(own.values()))
-        self.update({part: self._prepared(part) for part in self._found})
+        for part in self._found:
+            self._prepare(part)
 
     def _read(self, source: Path | Frame, given_as: str) -> dict[str, list[Table]]:
         """One file's tables, by the part that each seems to play."""
@@ -85,6 +89,9 @@ class Sheets(dict[str, list[Table]]):
         self.readings += [*(table.reading for table in tables), *unread]
         for table in tables:
             part = part_of(table)
+            if part == "stocks" and len(tables) == 1 and given_as == "catch":
+                # Its years may have a header that we do not know.
+                part = "catch" if has_years(table) and _known_columns(table) < 4 else part
             if part != "stocks" or len(tables) == 1 or _known_columns(table) >= 2:
                 sheets.setdefault(part, []).append(table)
         if not sheets:
@@ -103,8 +110,8 @@ class Sheets(dict[str, list[Table]]):
         self.readings += [*(table.reading for table in tables), *unread]
         return tables
 
-    def _prepared(self, part: str) -> list[Table]:
-        """A part's tables, with the user's choices applied, and with a column of years."""
+    def _prepare(self, part: str) -> None:
+        """Add a part's tables, with the user's choices applied, as any format makes them."""
         dialect = self._dialect.for_part(part)
         for table in self._found[part]:
             named = {
@@ -114,13 +121,10 @@ class Sheets(dict[str, list[Table]]):
             table.dialect = replace(dialect, columns=named)
             keep_chosen_rows(table)
             table.drop_unused_columns()
-        if part == "lengths":
-            return list(self._found[part])
-        tables = [Turned.if_across(table, part == "catch") for table in self._found[part]]
-        for table in tables:
-            # What were rows of a table with years across it are columns only now.
-            table.drop_unused_columns()
-        return tables
+            for own_part, tidy in tidied(table, part):
+                # What were rows of the file may be columns only now.
+                tidy.drop_unused_columns()
+                self.setdefault(own_part, []).append(tidy)
 
     def _meant_here(self, table: Table, part: str, role: str, headers: Sequence[str]) -> list[str]:
         """Which of the headers that the user named for a role are meant for this table.
@@ -146,10 +150,15 @@ class Sheets(dict[str, list[Table]]):
     def read_named_data(self, names: Iterable[str]) -> None:
         """Read the data files that an ID file names, when it is all that was given."""
         given = self._files._first
+        if "traits" in self and not self._files.traits and "stocks" not in self:
+            text = (
+                "{place} holds traits. Give it with {fix}, beside the yearly catch or the lengths."
+            )
+            raise InputError(text, code="only-traits", place=place_of(given), fix=Option("traits"))
         distinct = sorted(set(filter(None, names)))
         if not distinct or isinstance(given, Frame):
             raise InputError(
-                "{place} has no column 'year' (or 'yr'). Name it with {fix}. "
+                "{place} has no column 'year', and none that holds years. "
                 "If it is an ID file, give it as {as_id_file}, beside the yearly catch or index. "
                 "If it holds lengths, give it as {as_lengths}.",
                 code="no-years",
@@ -165,10 +174,11 @@ class Sheets(dict[str, list[Table]]):
             tables = list(chain.from_iterable(sheets.get(part, ()) for sheets in files))
             if tables:
                 self._found[part] = tables
-                self[part] = self._prepared(part)
+                self.pop(part, None)
+                self._prepare(part)
 
     def check_named_columns(self) -> None:
-        tables = {part: [*self._found[part], *self[part]] for part in self}
+        tables = {part: [*self._found.get(part, ()), *self.get(part, ())] for part in PARTS}
         check_user_columns(
             self._dialect, tables, {*SYNONYMS, *columns.LENGTHS, *TRAITS, *USER_ROLES}
         )
@@ -199,9 +209,20 @@ def part_of(table: Table) -> str:
         return named
     if holds_lengths(table):
         return "lengths"
-    if _has(table, "year") or years_in_header(table):
-        return "catch"
+    if table.format:
+        return table.format.parts[0]
+    if _has(table, "year"):
+        return "traits" if _holds_traits(table) else "catch"
     return "stocks"
+
+
+def _holds_traits(table: Table) -> bool:
+    """Whether it has traits of growth and no series. Its years are then those of the studies."""
+    roles = {meaning_of(Header.parse(header)).role for header in table.headers.values()}
+    has_a_series = roles & {Role.CATCH, Role.TOTAL_CATCH, Role.INDEX}
+    is_named = table.named_by_user(["catch", "index"])
+    has_traits = any(_has(table, name) for name in ("linf", "l50", "a50", "tmax"))
+    return has_traits and not (has_a_series or is_named)
 
 
 def _has(table: Table, role: str) -> bool:
@@ -213,19 +234,20 @@ def _known_columns(table: Table) -> int:
     return sum(_has(table, name) for name in ("stock", *columns.ID))
 
 
-def holds_series(path: Path | Frame, files: DataFiles) -> bool:
+def holds_series(
+    path: Path | Frame, files: DataFiles, formats: Sequence[Format] | None = None
+) -> bool:
     """Whether a file has yearly series, or is an ID file that names the files which have them."""
     try:
-        tables = read_tables(path, SYNONYMS, _dialect_of(files).for_part("catch"))[0]
+        tables = read_tables(path, SYNONYMS, _dialect_of(files, formats).for_part(None))[0]
     except InputError:
         return False
     if files.sum or files.only:
         return True
     if any(holds_lengths(table) or is_for_lbb(table) for table in tables):
         return True
-    return any(
-        _has(table, "data_file") or years_in_header(table) or has_years(table) for table in tables
-    )
+    yearly = (table for table in tables if has_years(table) and not _holds_traits(table))
+    return any(yearly) or any(_has(table, "data_file") for table in tables)
 
 
 def has_years(table: Table) -> bool:
@@ -234,7 +256,7 @@ def has_years(table: Table) -> bool:
     A column `season` may hold a share of the year instead, and years may have any header.
     """
     places = table.find("year", *columns.SERIES["year"])
-    if table.named_by_user(["year"]) or places != table.find("season"):
+    if table.format or table.named_by_user(["year"]) or places != table.find("season"):
         return True
     if places:
         return any(_has_a_year(table, place) for place in places)
@@ -248,4 +270,4 @@ def _has_a_year(table: Table, place: int) -> bool:
 
 def _are_years(table: Table, place: int) -> bool:
     texts = set(table.first_texts(place))
-    return len(texts) >= MIN_YEARS and all(re.fullmatch(r"(19|20)\d\d", text) for text in texts)
+    return len(texts) >= MIN_YEARS and are_years(texts)

@@ -1,7 +1,7 @@
 """A first look at a file: its columns and their first cells, even if it cannot be used as it is."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from msykit._core.errors import InputError
@@ -9,9 +9,9 @@ from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, as_text, read_gri
 from msykit._reading.cells.numbers import looks_like_a_number
 from msykit._reading.studies.files import SYNONYMS, has_years, part_of
 from msykit._reading.studies.lengths.finding import read_length_tables
-from msykit._reading.tables.across import years_in_header
 from msykit._reading.tables.dialect import Dialect
 from msykit._reading.tables.finding import read_tables
+from msykit._reading.tables.formats import formats_in, tidied
 from msykit._reading.tables.headers import Header, Role, meaning_of
 from msykit._reading.tables.table import Table
 
@@ -39,6 +39,8 @@ class Glance:
 def glance_at(path: Path, dialect: Dialect, holds: str = "") -> list[Glance]:
     """Each sheet that has cells. A file that `holds` "lengths" or "names" may have no header."""
     tables: list[Table] = []
+    if holds != "names":
+        dialect = replace(dialect, formats=formats_in()).for_part(None)
     with suppress(InputError):
         if holds == "lengths":
             tables, others = read_length_tables(path, dialect)
@@ -74,12 +76,15 @@ def _likely_header(grid: Grid) -> int | None:
 
 
 def _glance(table: Table) -> Glance:
+    part = part_of(table)
     cells = {name: _first_cells(table, place) for place, name in table.names.items()}
     roles = frozenset(meaning_of(Header.parse(text)).role for text in table.headers.values())
-    is_yearly = bool(years_in_header(table)) or has_years(table)
-    return Glance(
-        table.place, table.sheet, cells, part_of(table), roles, is_yearly, len(table.rows)
-    )
+    if table.format and part != "lengths":
+        # Its format may know the series under other headers.
+        with suppress(InputError):
+            for _, tidy in tidied(table.trial_copy(), part):
+                roles |= set(map(Role, tidy.named_by_user(["catch", "index"]).values()))
+    return Glance(table.place, table.sheet, cells, part, roles, has_years(table), len(table.rows))
 
 
 def _first_cells(table: Table, place: int) -> list[str]:

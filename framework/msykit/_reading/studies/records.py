@@ -9,18 +9,17 @@ from types import MappingProxyType
 from typing import Any, Literal
 
 from msykit._core.errors import InputError
-from msykit._core.inputs.frames import is_frame
 from msykit._core.inputs.limits import MAX_STOCKS
 from msykit._core.inputs.reading import Reading, listed
 from msykit._core.inputs.stock import column_key
 from msykit._core.inputs.traits import TRAITS
 from msykit._core.remarks import Cell, Option
-from msykit._reading.cells.grid import as_text, frame_grid
+from msykit._reading.cells.grid import as_text
 from msykit._reading.tables import units
 from msykit._reading.tables.choosing import check_user_columns
 from msykit._reading.tables.dialect import Dialect, as_named
 from msykit._reading.tables.fields import Fields, Spec, as_columns
-from msykit._reading.tables.finding import Synonyms, UnknownSheet, is_about_fishing, read_tables
+from msykit._reading.tables.finding import Synonyms, UnknownSheet, is_about_fishing, tables_of
 from msykit._reading.tables.table import Table
 
 _FEWEST_TO_TELL = 3
@@ -129,13 +128,8 @@ def read_records(
     spec = as_columns({**text, **numbers})
     stated = Dialect(decimal, encoding, as_named(columns))
     dialect = stated.for_part(part)
-    if not is_frame(path):
-        synonyms = {name: column.synonyms for name, column in spec.items()}
-        tables, unread = read_tables(path, synonyms, dialect, list_of)
-    elif len(getattr(path, "columns", ())):
-        tables, unread = [Table(frame_grid(path, "The table"), 0, dialect)], []
-    else:
-        raise InputError("The table has no columns.")
+    synonyms = {name: column.synonyms for name, column in spec.items()}
+    tables, unread = tables_of(path, synonyms, dialect, list_of)
     if not shared_columns:
         check_user_columns(stated, {part: tables}, spec)
     for table in tables:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from itertools import chain
 
+from msykit._contract.formats import Format
 from msykit._core.errors import InputError, name_years, suggest
 from msykit._core.garbage import collection_paused
 from msykit._core.inputs.reading import Reading, listed
@@ -14,7 +15,7 @@ from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.files import Sheets
 from msykit._reading.studies.id_table import Entry, IdTable, is_for_lbb, name_key
 from msykit._reading.studies.lengths.sample import Sample
-from msykit._reading.studies.lengths.table import LengthTable
+from msykit._reading.studies.lengths.table import read_lengths
 from msykit._reading.studies.lengths.words import year_columns
 from msykit._reading.studies.namesakes import namesakes, same_but_for_form
 from msykit._reading.studies.traits_table import traits_by_name
@@ -23,7 +24,8 @@ from msykit._reading.studies.yearly.labels import offer_to_add
 from msykit._reading.studies.yearly.series import Series
 from msykit._reading.studies.yearly.series_table import Found, SeriesTable, TrialSum
 from msykit._reading.tables.columns import ID
-from msykit._reading.tables.roles.layout import Layout, Part
+from msykit._reading.tables.roles.indices import say_guessed_indices
+from msykit._reading.tables.roles.layout import Layout, Part, Use
 from msykit._reading.tables.table import Table
 
 _MOST_SUGGESTIONS = 50
@@ -36,13 +38,15 @@ class Study:
     """
 
     @collection_paused()
-    def __init__(self, files: DataFiles, select: Sequence[str] = ()) -> None:
+    def __init__(
+        self, files: DataFiles, select: Sequence[str] = (), formats: Sequence[Format] | None = None
+    ) -> None:
         """Read the files, and give each series, sample and row of settings to its stock."""
         self.dossiers: dict[str, Dossier] = {}
         self._files = files
         old_names = {new: old for old, new in files.rename.items()}
         self._select = {old_names.get(name, name) for name in select}
-        sheets = Sheets(files)
+        sheets = Sheets(files, formats)
         self.paths, self.readings = sheets.paths, sheets.readings
         self._index_columns = IndexColumns()
         self._trial: TrialSum | None = None
@@ -156,7 +160,7 @@ class Study:
             raise InputError("A unit or labels were given for lengths, but no file of lengths.")
         known = self._stock_names
         for table in tables:
-            samples = dict(LengthTable(table, files.length_unit, files.length_labels).samples())
+            samples = dict(read_lengths(table, files.length_unit, files.length_labels).samples())
             sheet_is_a_year = bool(year_columns([table.sheet]))
             if "" in samples and len(tables) > 1 and table.sheet and not sheet_is_a_year:
                 samples = {table.sheet: samples[""]}
@@ -218,13 +222,26 @@ class Study:
                 return name
             return stocks.get(name_key(name), name)
 
-        if layout.stocks:
+        is_headed_name = [column.header.key for column in layout.stocks] == ["name"]
+        if (
+            is_headed_name
+            and len(stocks) == 1
+            and not stocks.keys() & {name_key(x.stock) for x in found}
+        ):
+            table.reading.note("its names are not the stock's, and were taken as those of indices.")
+            found = [
+                Found(self._owner(table), f"{x.stock} {x.name}".removesuffix(" index"), x.series)
+                for x in found
+            ]
+        elif layout.stocks:
             found = [one._replace(stock=known(one.stock)) for one in found]
+            say_guessed_indices(layout)
         elif self._is_headed_by_stocks(found, stocks):
             found = [Found(known(_header(one)), "index", one.series) for one in found]
             table.reading.layout += ", and a column for each stock"
         else:
             found = [one._replace(stock=self._owner(table)) for one in found]
+            say_guessed_indices(layout)
         strays = sorted({one.stock for one in found} - {*self.dossiers, *self._entries})
         if stocks and strays:
             table.reading.note(f"there is no catch for {listed(strays)}.")
@@ -279,6 +296,9 @@ class Study:
     def _attach(self, stock: str, name: str, series: Series) -> None:
         """Give a series to its stock, or a fault if the series has no place there."""
         dossier, role = self.dossiers.setdefault(stock, Dossier(stock)), series.role
+        if series.columns[0].use is Use.EXTRA:
+            dossier.extras.setdefault(role, series)
+            return
         if role == "index":
             self._index_columns.add(stock, name, series)
         if role != "catch" and not series.known_faults and series.is_empty:

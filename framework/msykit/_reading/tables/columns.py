@@ -6,12 +6,14 @@ Case, spacing, punctuation and a unit in brackets do not count.
 from itertools import product
 
 from msykit._core.inputs.groups import GROUP_HEADERS
+from msykit._core.inputs.stock import column_key
 
-_YEAR = ("yr", "years", "fishing year", "season", "period")
+_YEAR = ("yr", "years", "fishing year", "año", "años", "anio", "année", "années", "an")
+YEAR_KEYS = {column_key(name) for name in ("year", *_YEAR)}
 _STOCK = ("stock id", "stock name", "stock code", "stocks", "FishStock", "StockKeyLabel")
 
 SERIES = {
-    "year": _YEAR,
+    "year": (*_YEAR, "season", "period"),
     "stock": _STOCK,
     "catch": ("ct", "catches", "landings", "landing", "yield", "capture", "captures", "tonnes"),
     "index": ("bt", "cpue", "lpue", "abundance", "biomass", "survey"),
@@ -19,6 +21,9 @@ SERIES = {
     "cv": ("coefficient of variation",),
     "index_sd": (),
     "unit": ("units", "measure", "catch unit", "CatchesLandingsUnits"),
+    "effort": ("fishing effort", "total effort", "nominal effort"),
+    "catch_cv": ("cv catch", "cv of catch"),
+    "previous_advice": ("advice", "advised catch", "catch advice"),
 }
 LENGTHS = {
     "length": (
@@ -26,10 +31,13 @@ LENGTHS = {
         *("midpoint", "mid length", "MeanLength", "lower", "lower edge", "lower length"),
         *("total length", "fork length", "standard length", "carapace length", "TLength"),
         *("TL", "FL", "SL", "STL", "PCL", "CL", "LJFL"),
+        *("talla", "tallas", "longitud", "longitud total", "taille", "longueur", "comprimento"),
     ),
     "numbers": (
         *("number", "number of fish", "count", "counts", "frequency", "freq", "n", "no", "num"),
         *("CatchNo", "CANUM", "HLNoAtLngt"),
+        *("número", "frecuencia", "ejemplares", "individuos", "effectif", "effectifs", "nombre"),
+        *("fréquence", "frequência"),
     ),
 }
 # The settings in LBB's ID file. They are kept with the stock, for the method that reads them.
@@ -38,7 +46,60 @@ OF_LBB = (
     *("GausSel", "MergeLF", "Pile", "Gears.user", "mm.user"),
 )
 # Without a stock column, one of these tells the stocks of a long table apart.
-STOCK_STAND_INS = ("id", "species", "scientific name", "ASFIS species", "species name", "name")
+STOCK_STAND_INS = (
+    *("id", "species", "scientific name", "ASFIS species", "species name", "name"),
+    *("especie", "espèce"),
+)
+
+# Words of Spanish, French and Portuguese that may be in a header, without their accents.
+_TRANSLATED = {
+    "year": "ano anos anio annee",
+    "catch": "captura capturas prise prises",
+    "landings": "desembarque desembarques desembarco desembarcos descarga descargas "
+    "debarquement debarquements",
+    "tonnes": "toneladas",
+    "discards": "descarte descartes rejets rejeicoes devolucoes",
+    "index": "indice",
+    "cpue": "pue",
+    "abundance": "abundancia abondance",
+    "biomass": "biomasa biomasse biomassa",
+    "survey": "campana campagne campanha crucero cruzeiro",
+    "standardised": "estandarizada estandarizado standardisee padronizada padronizado",
+    "error": "erreur erro desviacion desvio ecart ee",
+    "standard": "estandar tipico tipica padrao",
+    "coefficient": "coeficiente",
+    "variation": "variacion variacao",
+    "lower": "inferior inferieure inf",
+    "upper": "superior superieure sup",
+    "ci": "ic",
+    "limit": "limite",
+    "effort": "esfuerzo esforco",
+    "fishing": "peche",
+    "hooks": "anzuelos hamecons anzois",
+    "days": "dias jours",
+    "hauls": "lances traits",
+    "samples": "muestras echantillons amostras",
+    "quota": "cuota cota",
+    "advice": "consejo avis parecer",
+    "price": "precio prix preco",
+    "value": "valor valeur",
+    "unit": "unidad unidades unite unidade",
+    "total": "totale totales totais",
+    "sum": "suma soma somme",
+    "fleet": "flota flotte flottille frota",
+    "gear": "arte engin",
+    "country": "pais pays",
+    "zone": "zona",
+    "quarter": "trimestre",
+    "month": "mes mois",
+    "age": "edad idade",
+    "trawl": "arrastre chalut arrasto",
+    "longline": "palangre espinhel",
+    "line": "linha linea ligne",
+    "seine": "cerco senne",
+    "artisanal": "artesanal artisanale",
+}
+IN_ENGLISH = {word: english for english, words in _TRANSLATED.items() for word in words.split()}
 
 
 def _phrases(firsts: tuple[str, ...], seconds: tuple[str, ...]) -> tuple[str, ...]:

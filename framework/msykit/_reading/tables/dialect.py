@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
+from msykit._contract.formats import Format
+from msykit._reading.cells.grid import Row, as_text
+
 Named = Mapping[str, Sequence[str]]
 
 # The parts that a file may play. A role or a header is aimed at one as in "index:year".
@@ -46,13 +49,25 @@ class Dialect:
     """The user's instructions on how to read the files.
 
     `columns` has the headers that play each role, and `only` the values to keep by header.
+    `formats` are those that a file may have.
     """
 
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     columns: Named = field(default_factory=dict)
     only: Named = field(default_factory=dict)
+    formats: tuple[Format, ...] = ()
 
     def for_part(self, part: str | None) -> Self:
         """As it applies to one part or, while a table's part is not known, to any."""
-        return replace(self, columns=_for_part(self.columns, part), only=_for_part(self.only, part))
+        parts = {part} if part is not None else {"catch", "index", "lengths"}
+        formats = tuple(one for one in self.formats if parts.intersection(one.parts))
+        columns, only = _for_part(self.columns, part), _for_part(self.only, part)
+        return replace(self, columns=columns, only=only, formats=formats)
+
+    def format_of(self, row: Row) -> Format | None:
+        """The format whose header this row is."""
+        if not self.formats or len(row) - row.count("") < 2:
+            return None
+        headers = [" ".join(as_text(cell)[:100].split()) for cell in row[:1000]]
+        return next((one for one in self.formats if one.recognises(headers)), None)

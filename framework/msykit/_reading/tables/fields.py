@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from msykit._core.errors import InputError
-from msykit._core.inputs.reading import ColumnUse, not_used
+from msykit._core.inputs.reading import ColumnUse, listed, not_used
 from msykit._core.inputs.stock import column_key
 from msykit._core.inputs.traits import Column
 from msykit._core.remarks import Option, Remark, placed
@@ -38,6 +38,12 @@ def _headers_with_units(table: Table, columns: Mapping[str, Column]) -> dict[str
             key, _ = units.without_unit(header)
             places.setdefault(key, []).append(place)
     return places
+
+
+def _kind_of_length(header: str) -> str:
+    kinds = {"tl": "total", "fl": "fork", "sl": "standard", "dw": "disc"}
+    words = (kinds.get(word, word) for word in units.words_of(header)[1:])
+    return next((word for word in words if word in kinds.values()), "")
 
 
 class Field(NamedTuple):
@@ -75,7 +81,20 @@ class Fields(dict[str, Field]):
             if named := [place for place, role in user.items() if role == name]:
                 self._take(name, column, named, strict=True)
             elif free := [place for place in found if place not in user]:
+                if column.unit == "cm":
+                    kinds = self._kinds_of_length().keys()
+                    free.sort(key=lambda place: _kind_of_length(table.headers[place]) not in kinds)
                 self._take(name, column, free, strict=name in strict)
+        if len(kinds_used := self._kinds_of_length()) > 1:
+            table.reading.warn(
+                f"{listed(list(kinds_used.values()))} are different kinds of length, "
+                "and were used together. Convert them all to one kind, such as total length."
+            )
+
+    def _kinds_of_length(self) -> dict[str, str]:
+        """A header for each kind of length, such as total length, that the used columns state."""
+        headers = [self.table.headers[one.place] for one in self.values() if one.unit == "cm"]
+        return {kind: header for header in headers if (kind := _kind_of_length(header))}
 
     def _take(self, name: str, column: Column, places: list[int], strict: bool) -> None:
         """Use the first of these columns for a name, and pass over the others."""
@@ -100,7 +119,7 @@ class Fields(dict[str, Field]):
             text = Remark(both + ". Rename one, or choose with {fix}.", **values)
             raise InputError(placed(table.place.at(table.header_row), text))
         if name not in ("stock", "description", "common_name"):
-            table.reading.note(both + ". The first was used. Choose with {fix}.", **values)
+            table.reading.note(both + ". '{first}' was used. Choose with {fix}.", **values)
         self._passed_over[other] = name
 
     def _factor(self, name: str, column: Column, place: int) -> float:

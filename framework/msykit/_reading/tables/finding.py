@@ -5,18 +5,21 @@ from dataclasses import replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from msykit._core.errors import InputError
-from msykit._core.inputs.frames import Frame
-from msykit._core.inputs.reading import Reading
+from msykit._core.inputs.frames import Frame, is_frame
+from msykit._core.inputs.reading import Reading, listed
 from msykit._core.inputs.stock import column_key
 from msykit._core.remarks import Cell, Option
-from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, place_of, read_grids
+from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, frame_grid, place_of, read_grids
 from msykit._reading.tables import units
 from msykit._reading.tables.columns import OF_FLEETS_OR_MEASURES
 from msykit._reading.tables.dialect import Dialect
-from msykit._reading.tables.heading import LONGEST_HEADER, years_across
+from msykit._reading.tables.formats import formats_in
+from msykit._reading.tables.heading import LONGEST_HEADER, likely_header
 from msykit._reading.tables.lists import as_one_column, headings_of_a_wide_list, under_headings
+from msykit._reading.tables.rows import numbers_in
 from msykit._reading.tables.table import Table
 
 Synonyms = Mapping[str, Sequence[str]]
@@ -49,6 +52,17 @@ def read_tables(
     return tables_in(place_of(path), grids, synonyms, dialect, list_of)
 
 
+def tables_of(
+    source: Any, synonyms: Synonyms, dialect: Dialect, list_of: str | None = None
+) -> tuple[list[Table], list[Reading]]:
+    """As `read_tables`, for a path or a DataFrame."""
+    if not is_frame(source):
+        return read_tables(source, synonyms, dialect, list_of)
+    if not len(getattr(source, "columns", ())):
+        raise InputError("The table has no columns.")
+    return [Table(frame_grid(source, "The table"), 0, dialect)], []
+
+
 def tables_in(
     place: Cell,
     grids: Sequence[Grid],
@@ -60,7 +74,7 @@ def tables_in(
     score = header_score(synonyms, dialect)
     tables = []
     others: list[Reading] = []
-    for grid in grids:
+    for grid in (own_section(one, dialect) for one in grids):
         scores = [score(row) for _, row in grid.rows[:HEADER_ROWS]]
         if any(scores):
             tables.append(Table(grid, scores.index(max(scores)), dialect))
@@ -84,16 +98,57 @@ def tables_in(
     for grid in grids:
         if listing := _as_list(grid, list_of, score, dialect):
             return [listing], [reading for reading in others if reading.place != listing.place]
+    names = ", ".join(list(synonyms)[:4])
+    for grid in grids:
+        if (at := likely_header(grid)) is None:
+            continue
+        table = Table(grid, at, dialect)
+        if "year" in synonyms:
+            # The reader of its series knows which roles it lacks, and tries each column in them.
+            return [table], [reading for reading in others if reading.place != table.place]
+        raise InputError(
+            "{place} has no column that msykit knows, only {headers}. "
+            "It needs names such as {names}. Name yours with {fix}, and so on.",
+            code="no-header-row",
+            place=table.place,
+            headers=listed(list(table.names.values())),
+            names=names,
+            fix=Option("columns", key=list_of or next(iter(synonyms))),
+        )
     raise InputError(
-        "{place} has no header row that can be recognised. "
+        "{place} has no row of headers that can be recognised. "
         "It needs columns with names such as {names}. "
         "If it has a header row, name yours with {fix}, and so on. "
         "If its first row is data, add a header row above it.",
         code="no-header-row",
         place=place,
-        names=", ".join(list(synonyms)[:4]),
+        names=names,
         fix=Option("columns", key=list_of or next(iter(synonyms))),
     )
+
+
+def own_section(grid: Grid, dialect: Dialect) -> Grid:
+    """Of a file that has tables of several formats, one below another, the first that is wanted."""
+    every = replace(dialect, formats=(*dialect.formats, *formats_in()))
+    head = (row for _, row in grid.rows[:HEADER_ROWS])
+    header = next(filter(every.format_of, head), None) if dialect.formats else None
+    if header is None:
+        return grid
+    # Few rows need be asked: such a header begins as the first does, or has another width.
+    starts = [
+        at
+        for at, (_, row) in enumerate(grid.rows)
+        if row and (row[0] == header[0] or len(row) > len(header))
+        if row is header or (row != header and not numbers_in(row) and every.format_of(row))
+    ]
+    wanted = [at for at in starts if dialect.format_of(grid.rows[at][1])]
+    if len(starts) < 2 or not wanted:
+        return grid
+    rows = grid.rows[wanted[0] : next((at for at in starts if at > wanted[0]), None)]
+    while len(rows[-1][1]) - rows[-1][1].count("") < 2:
+        rows = rows[:-1]
+    note = f"it has {len(starts)} tables. That of rows {rows[0][0]}-{rows[-1][0]} was read."
+    return replace(grid, rows=rows, note=f"{grid.note} {note}".strip())
 
 
 def is_about_fishing(table: Table) -> bool:
@@ -128,9 +183,7 @@ def header_score(synonyms: Synonyms, dialect: Dialect) -> _Score:
         for cell in row[:1000]:
             if isinstance(cell, str):
                 found |= names_in(cell)
-        if "year" in synonyms and years_across(row[:1000]):
-            return len(found) + 2
-        return len(found)
+        return len(found) + (2 if dialect.format_of(row) else 0)
 
     return score
 

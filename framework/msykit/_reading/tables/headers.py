@@ -23,6 +23,9 @@ class Role(StrEnum):
     CV = "cv"
     INDEX_SD = "index_sd"
     UNIT = "unit"
+    CATCH_CV = "catch_cv"
+    ADVICE = "previous_advice"
+    FALLBACK = "fallback"
     PART = "part"
     SPECIES = "species"
     DESCRIPTION = "description"
@@ -104,6 +107,8 @@ PART_WORDS = word_set(
 _NOT_A_SERIES = PART_WORDS | word_set(
     "year yr type name id code key value unit units vessel method"
 )
+_OF_GROWTH = word_set("linf lmax l50 a50 tmax t0")
+_JOINING = word_set("de del d du des da do la l en em")
 _ORDINARY = _INDEX | CATCH_WORDS | MODIFIERS | word_set("% stock size of")
 
 
@@ -127,8 +132,8 @@ class Header(NamedTuple):
         plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", plain)
         brackets = " ".join(re.findall(r"(?<=.)[(\[]([^()\[\]]*)[)\]]", plain))
         outside = re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]", " ", plain)
-        words, suffix = _split_off_unit(units.words_of(outside))
-        aside = tuple(units.words_of(brackets))
+        words, suffix = _split_off_unit(_in_english(outside))
+        aside = tuple(_in_english(brackets))
         if _is_rate(brackets) or brackets.casefold() in ("n", "number", "numbers"):
             aside = ()
         if unit_below == "-":
@@ -142,6 +147,14 @@ class Header(NamedTuple):
         if units.tonnes(self.unit):
             return "".join(self.words)
         return "".join(self.words + self.aside)
+
+
+def _in_english(text: str) -> list[str]:
+    """A header's words. Those that only join others, as in "indice de abundancia", are dropped."""
+    words = units.words_of(re.sub(r"(?i)\b(erreur|ecart)[ _-]type\b", "error", text))
+    if columns.IN_ENGLISH.keys().isdisjoint(words):
+        return words
+    return [columns.IN_ENGLISH.get(word, word) for word in words if word not in _JOINING]
 
 
 def _split_off_unit(words: list[str]) -> tuple[list[str], str]:
@@ -184,6 +197,8 @@ def meaning_of(header: Header) -> Meaning:
     key = "".join(header.words)
     if key in _KNOWN and _KNOWN[key] not in (Role.CATCH, Role.INDEX):
         return Meaning(_KNOWN[key])
+    if key in _OF_GROWTH:
+        return Meaning(Role.OTHER)
     if found := _error(header, every, key):
         return found
     is_rate = _is_rate(header.unit) or _is_rate(header.text.replace("_", " ")) or "rate" in every

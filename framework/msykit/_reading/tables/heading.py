@@ -4,20 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 
-from msykit._reading.cells.grid import Cell, Grid, Row, as_text
+from msykit._reading.cells.grid import HEADER_ROWS, Grid, Row, as_text
 from msykit._reading.cells.numbers import is_missing, looks_like_a_number
 
 LONGEST_HEADER = 300
 _ROWS_LOOKED_AT = 50
-_FEWEST_YEARS_ACROSS = 5
+_ROWS_OF_A_TITLE = 10
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-%tym]|kg|kt|cm|mm|yrs?|years?|months?|days?|ton(ne)?s|units?|\w+/[a-z]+",
     re.IGNORECASE,
-)
-_YEAR_HEADER = re.compile(
-    r"(?:[XY][_.]?|yr_?|\[)?((?:1[5-9]|2[01])\d\d)(?:[\].]|[/–-]\d\d(?:\d\d)?| ?\*)?", re.IGNORECASE
 )
 
 
@@ -36,30 +33,34 @@ class Heading:
     lower: dict[int, str]
 
 
-def years_across(header: Sequence[Cell]) -> dict[int, int]:
-    """The year that heads each column, if the header is a run of years."""
-    if len(header) < _FEWEST_YEARS_ACROSS:
-        return {}
-    matches = ((place, _YEAR_HEADER.fullmatch(as_text(cell))) for place, cell in enumerate(header))
-    years = {place: int(found[1]) for place, found in matches if found}
-    steps = Counter(after - before for before, after in pairwise(years.values()))
-    if max(steps[1], steps[-1]) < _FEWEST_YEARS_ACROSS - 1:
-        return {}
-    return years
-
-
 def is_units(texts: Sequence[str], starts_empty: bool) -> bool:
     """Whether these filled cells make a row of units."""
     return all(map(_UNIT.fullmatch, texts)) and (len(texts) > 1 or starts_empty)
 
 
-def read_heading(grid: Grid, at: int) -> Heading:
+def likely_header(grid: Grid) -> int | None:
+    """Where no header is known, it is the row with the most words above columns of numbers."""
+    counts = []
+    for at, (_, row) in enumerate(grid.rows[:HEADER_ROWS]):
+        texts = _texts(row[:1000])
+        words = {place for place, text in texts.items() if _is_words(text)}
+        is_a_title = set(texts) == {0}
+        counts.append(
+            0 if is_a_title or not words else len(words & _columns_of_numbers(grid, at + 1))
+        )
+        if len(counts) > _ROWS_OF_A_TITLE and any(counts):
+            break
+    return counts.index(max(counts)) if any(counts) else None
+
+
+def read_heading(grid: Grid, at: int, is_whole: bool) -> Heading:
     """Read a header of one row or two.
 
-    `at` is the row with the most names that we know, which may be either of the two.
+    `at` is the row with the most names that we know, which may be either of the two. A format's
+    header `is_whole` by itself.
     """
     own = _texts(grid.rows[at][1])
-    if not years_across(grid.rows[at][1]):
+    if not is_whole:
         if _has_columns_below(grid, at):
             # A lower row that names every column is the header proper.
             below = _texts(grid.rows[at + 1][1])

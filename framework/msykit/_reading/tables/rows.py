@@ -2,8 +2,10 @@
 
 import re
 
+from msykit._core.inputs.stock import column_key
 from msykit._reading.cells.grid import Grid, Row, as_text
-from msykit._reading.cells.numbers import looks_like_a_number
+from msykit._reading.cells.numbers import are_years, looks_like_a_number
+from msykit._reading.tables.columns import YEAR_KEYS
 
 START_OF_A_REMARK = re.compile(
     r"[#*†]|(notes?|sources?|comments?|data|units?)( \w+)?\s*:", re.IGNORECASE
@@ -32,6 +34,22 @@ def is_sentence(text: str, is_set_apart: bool) -> bool:
     if is_set_apart:
         return words >= 3
     return words >= 6
+
+
+def is_one_short(grid: Grid, at: int) -> bool:
+    """Whether each row begins with a name that has no header, as R's write.table gives them."""
+    header = list(map(as_text, grid.rows[at][1]))
+    rows = [row for _, row in grid.rows[at + 1 : at + 200] if any(row)]
+    if not grid.delimiter or len(rows) < 3 or {len(row) for row in rows} != {len(header) + 1}:
+        return False
+    firsts, lasts = ([as_text(row[place]) for row in rows] for place in (0, -1))
+    if not any(lasts) or "" in header or len(set(firsts)) < len(firsts):
+        return False
+    years = [place for place, text in enumerate(header) if column_key(text) in YEAR_KEYS]
+    if years:
+        own, next_ = ([as_text(row[years[0] + shift]) for row in rows] for shift in (0, 1))
+        return are_years(next_) and not are_years(own)
+    return are_years(firsts) or firsts == [str(count + 1) for count in range(len(rows))]
 
 
 def fill_labels_merged_down(grid: Grid, header_row: int) -> None:

@@ -4,23 +4,26 @@ import copy
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import filterfalse, islice
-from typing import Self
+from typing import Any, Self
 
 from msykit._core import remarks
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.limits import MAX_COLUMNS
 from msykit._core.inputs.reading import ColumnUse, Reading, listed, not_used
 from msykit._core.inputs.stock import column_key
-from msykit._core.remarks import Option, placed
+from msykit._core.options.files import Labels, Unit
+from msykit._core.remarks import Option, Remark, placed
 from msykit._reading.cells import numbers
 from msykit._reading.cells.grid import Cell, Grid, Percent, Row, as_text, check_size, unreadable
-from msykit._reading.tables.dialect import UNUSED, Dialect
+from msykit._reading.tables.dialect import UNUSED, Dialect, as_named
 from msykit._reading.tables.heading import is_units, read_heading
 from msykit._reading.tables.rows import (
     START_OF_A_REMARK,
     fill_labels_merged_down,
+    is_one_short,
     is_remark,
     is_sentence,
     numbers_in,
@@ -29,12 +32,15 @@ from msykit._reading.tables.rows import (
 Rows = list[tuple[int, Row]]
 
 _MOST_NOTES = 20
+_ROWS_OF_A_TRIAL = 2000
 _CELLS_LOOKED_AT = 200
 _ONE_PERCENT = {"share": 0.01, "percent": 1.0}
 # Stands in for a column's decimal mark where nothing in the file shows one.
 _NO_EVIDENCE = "no evidence"
 _TOTAL = re.compile(
-    r"(grand |sub-?)?totals?( \w+| ?[-–(].*)?:?|sum:?|mean:?|average:?", re.IGNORECASE
+    r"(grand |sub-?)?totals?( \w+| ?[-–(].*)?:?"
+    r"|(sum|suma|soma|somme|totale?s?|totaux|mean|average):?",
+    re.IGNORECASE,
 )
 _BY_NUMBER = re.compile(r"(?:(.*) \()?column (\d{1,5})\)?", re.IGNORECASE)
 
@@ -43,12 +49,33 @@ def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text))
 
 
+class UnnamedRoleError(InputError):
+    """No one column has a role. `problem` says so, and `likeliest` are the places to try."""
+
+    def __init__(self, problem: str, role: str, likeliest: Iterable[int]) -> None:
+        self.problem, self.role, self.likeliest = problem, role, list(likeliest)
+        super().__init__(
+            "{problem} Name it with {fix}.", problem=problem, fix=Option("columns", key=role)
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+
 class Table:
     """The rows under a header. `reading` is the record of what became of each part of it.
 
     `in_full` has each header with the words of its group, and `footers` the rows that were taken
     off the end. `unused` names the columns that the user left out, which `headers` then lacks.
+    `format` is the one that knows its header, if any does.
     """
+
+    # A format's own table states these.
+    is_tidied = False
+    length_unit: Unit | None = None
+    length_labels: Labels | None = None
+    # In a trial, a column that is named is tested as strictly as a guess.
+    is_trial = False
 
     def __init__(self, grid: Grid, at: int, dialect: Dialect) -> None:
         """Read the table whose header is at the index `at` among the grid's rows."""
@@ -59,7 +86,19 @@ class Table:
         self._delimiter = grid.delimiter
         if grid.note:
             self.reading.note(grid.note)
-        heading = read_heading(grid, at)
+        if grid.is_hidden:
+            self.reading.warn(
+                "this sheet is hidden in its workbook. If it is out of use, delete it."
+            )
+
+        self.format = dialect.format_of(grid.rows[at][1])
+        if is_one_short(grid, at):
+            self.reading.note("its header is one cell short, as R writes it. It was moved right.")
+            number, names = grid.rows[at]
+            grid = replace(
+                grid, rows=[*grid.rows[:at], (number, ["", *names]), *grid.rows[at + 1 :]]
+            )
+        heading = read_heading(grid, at, is_whole=self.format is not None)
         self.header_row, header = grid.rows[at]
         self.headers = dict(heading.headers)
         self.in_full = heading.in_full
@@ -76,6 +115,7 @@ class Table:
         self._marks: dict[int, str | None] = {}
         self._check_limits(grid)
         self._tell_of_rows_above(grid.rows[: heading.top])
+        self.title = " ".join(as_text(x) for _, row in grid.rows[: heading.top] for x in row if x)
         if heading.bottom > heading.top:
             first, second = grid.rows[heading.top][0], grid.rows[heading.bottom][0]
             self.reading.note(f"rows {first} and {second} were read together as the header.")
@@ -96,7 +136,13 @@ class Table:
             raise unreadable(self.place, str(error)) from None
 
     def _head_unnamed_columns(self, rows: Rows) -> None:
-        """Give a header to each column without one that the user named, as in "column 4"."""
+        """Give a header to each column without one that the user named, as in "column 4".
+
+        A first column of years gets one too.
+        """
+        firsts = [as_text(row[0]) for _, row in rows[:_CELLS_LOOKED_AT] if row and row[0] != ""]
+        if 0 not in self.headers and numbers.are_years(firsts):
+            self.name_column(0)
         typed = list(self.dialect.only)
         for headers in self.dialect.columns.values():
             typed.extend(headers)
@@ -250,11 +296,15 @@ class Table:
                     names=listed(names),
                 )
 
-    def trial_copy(self) -> Self:
-        """A copy on which another reading can be tried, with no trace in this one's record."""
+    def trial_copy(self, **named: str) -> Self:
+        """A copy on which to try some more `named` columns, with no trace in this one's record."""
         trial = copy.copy(self)
         trial.reading = Reading(self.place)
         trial.rows = list(self.rows)
+        if named:
+            columns = {**self.dialect.columns, **as_named(named)}
+            trial.dialect, trial.is_trial = replace(self.dialect, columns=columns), True
+            trial.rows = trial.rows[:_ROWS_OF_A_TRIAL]
         return trial
 
     def _leave_out(self, why: str, rows: list[int]) -> None:
@@ -339,17 +389,20 @@ class Table:
 
     def lacks(self, role: str, detail: str) -> InputError:
         """The refusal of a table that has no column for a role."""
-        return InputError(
-            "{place} has no column '{role}', {detail}. Name it with {fix}.",
-            code="no-column",
-            place=self.place,
-            fix=Option("columns", key=role),
-            role=role,
-            detail=detail,
-        )
+        text = "{place} has no column '{role}', {detail}."
+        problem = Remark(text, code="no-column", place=self.place, role=role, detail=detail)
+        taken = self.named_by_user(self.dialect.columns)
+        return UnnamedRoleError(problem, role, (one for one in self.headers if one not in taken))
+
+    def why_named(self, place: int) -> str:
+        return "You named it."
+
+    def file_row(self, number: int) -> int:
+        """The number that a row has in the file."""
+        return number
 
     def row_name(self, number: int) -> str:
-        return f"row {number}"
+        return f"row {self.file_row(number)}"
 
     def where(self, number: int, column: int) -> remarks.Cell:
         return self.place.at(number, self.names[column])
@@ -366,7 +419,7 @@ class Table:
             cell = cell[:-1].strip() or cell
             factor = _ONE_PERCENT[unit]
         try:
-            value = numbers.parse_number(cell, self._mark_for(cell, column))
+            value = numbers.parse_number(cell, self.mark_for(cell, column))
         except ValueError as error:
             raise InputError(placed(self.where(number, column), str(error))) from None
         if value is None or factor == 1:
@@ -383,7 +436,7 @@ class Table:
         cells = (as_text(row[place]) for _, row in self.rows)
         return list(islice(filterfalse(numbers.is_missing, cells), _CELLS_LOOKED_AT))
 
-    def _mark_for(self, cell: Cell, column: int) -> str | None:
+    def mark_for(self, cell: Cell, column: int) -> str | None:
         """The decimal mark for a cell such as 1,234. None if it is unknown, or not needed."""
         if not numbers.is_ambiguous(cell):
             return None

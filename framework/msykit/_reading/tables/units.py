@@ -8,7 +8,7 @@ _MASS = {
     1e-6: "g gram grams",
     1e-3: "kg kgs kilo kilos kilogram kilograms",
     4.5359237e-4: "lb lbs pound pounds",
-    1.0: "t mt ton tons tonne tonnes tonnage tlw",
+    1.0: "t mt ton tons tonne tonnes tonnage tlw toneladas",
     1e3: "kt kiloton kilotons kilotonne kilotonnes",
 }
 _LENGTH = {

@@ -17,24 +17,29 @@ from msykit._reading.cells.numbers import is_missing, looks_like_a_number
 from msykit._reading.studies.lengths import words
 from msykit._reading.tables import units
 from msykit._reading.tables.dialect import Dialect
+from msykit._reading.tables.finding import own_section
 from msykit._reading.tables.headers import Header, Role, Sureness, meaning_of
+from msykit._reading.tables.heading import likely_header
 from msykit._reading.tables.table import Table
 
 SHEET_NAMES = {"lengths", "length", "lf", "lengthfrequency", "lengthfrequencies", "lengthdata"}
 _OF_SERIES = (Role.CATCH, Role.TOTAL_CATCH, Role.INDEX)
 _WIDEST = 1000
 # A short header such as "FL" could be a stock's name.
-_PLAINLY_A_LENGTH = re.compile(r"length|midpoint|[cm]m\b", re.IGNORECASE)
+_PLAINLY_A_LENGTH = re.compile(
+    r"length|midpoint|talla|taille|longueur|comprimento|[cm]m\b", re.IGNORECASE
+)
 
 
 def read_length_tables(source: Path | Frame, dialect: Dialect) -> tuple[list[Table], list[Reading]]:
     """A table for each sheet that holds lengths, and the readings of the other sheets."""
     typed = set(map(column_key, chain.from_iterable(dialect.columns.values())))
-    score = partial(_score, typed)
+    score = partial(_score, typed, dialect)
     grids = list(filter(_has_cells, read_grids(source, score, dialect.encoding)))
+    grids = [own_section(grid, dialect) for grid in grids]
     chosen = [grid for grid in grids if column_key(grid.sheet) in SHEET_NAMES]
     if not chosen and len(grids) > 1:
-        chosen = [grid for grid in grids if _has_a_header_of_lengths(grid, typed)]
+        chosen = [grid for grid in grids if _has_a_header_of_lengths(grid, typed, dialect)]
     if not grids or (len(grids) > 1 and not chosen):
         raise InputError(
             "{place} has no sheet of lengths. "
@@ -53,8 +58,8 @@ def _has_cells(grid: Grid) -> bool:
     return any(any(row) for _, row in grid.rows)
 
 
-def _has_a_header_of_lengths(grid: Grid, typed: set[str]) -> bool:
-    return any(_is_of_lengths(row, typed) for row in _head(grid))
+def _has_a_header_of_lengths(grid: Grid, typed: set[str], dialect: Dialect) -> bool:
+    return any(_is_of_lengths(row, typed) or dialect.format_of(row) for row in _head(grid))
 
 
 def _head(grid: Grid) -> list[Row]:
@@ -65,11 +70,11 @@ def _texts(row: Row) -> list[str]:
     return [as_text(cell) for cell in row if cell != ""]
 
 
-def _score(typed: set[str], row: Row) -> int:
+def _score(typed: set[str], dialect: Dialect, row: Row) -> int:
     """How many of a row's cells are headers that we know, or that the user named."""
     row = row[:_WIDEST]
     known = sum(bool(words.role_of(text)) or column_key(text) in typed for text in _texts(row))
-    return known + len(words.year_columns(row))
+    return known + len(words.year_columns(row)) + (2 if dialect.format_of(row) else 0)
 
 
 def _is_of_lengths(row: Row, typed: set[str]) -> bool:
@@ -102,8 +107,9 @@ def _table(grid: Grid, score: Callable[[Row], int], dialect: Dialect) -> Table:
     if start == len(head):
         raise InputError(grid.place + " has no numbers, so it holds no lengths.")
     above = [at for at in range(start) if len(_texts(head[at])) >= len(_texts(head[start]))]
-    if above:
-        return _under_title(grid, above[-1], dialect)
+    header_at = above[-1] if above else likely_header(grid)
+    if header_at is not None:
+        return _under_title(grid, header_at, dialect)
     width = max(len(row) for _, row in grid.rows[start:])
     header: Row = [f"column {place + 1}" for place in range(width)]
     rows = [*grid.rows[:start], (0, header), *grid.rows[start:]]
@@ -113,8 +119,7 @@ def _table(grid: Grid, score: Callable[[Row], int], dialect: Dialect) -> Table:
 def _under_title(grid: Grid, at: int, dialect: Dialect) -> Table:
     """A unit in the title counts as if it stood under the header of the lengths."""
     table = Table(grid, at, dialect)
-    title = " ".join(chain.from_iterable(map(_texts, _head(grid)[:at])))
-    stated = set(re.findall(r"\b(mm|cm)\b", title))
+    stated = set(re.findall(r"\b(mm|cm)\b", table.title))
     if len(stated) == 1:
         [unit] = stated
         for place, header in table.headers.items():

@@ -4,16 +4,18 @@ import re
 from dataclasses import dataclass, field
 from enum import StrEnum
 from itertools import chain, pairwise
+from typing import Any
 
 from msykit._core.errors import InputError
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import column_key
 from msykit._core.remarks import Option, Remark
+from msykit._reading.cells.numbers import are_years
 from msykit._reading.studies.lengths import words
 from msykit._reading.studies.lengths.finding import has_header
 from msykit._reading.tables.headers import Header
 from msykit._reading.tables.parts import kinds
-from msykit._reading.tables.table import Table, is_total
+from msykit._reading.tables.table import Table, UnnamedRoleError, is_total
 
 _FEWEST_CLASSES = 4
 
@@ -61,10 +63,12 @@ def decide_layout(table: Table) -> LengthLayout:
         _without_header(layout)
     elif years and not roles & {"year", "numbers"}:
         _with_years_across(layout, years)
-    elif "length" not in roles and "year" in roles and len(classes) >= _FEWEST_CLASSES:
+    elif "length" not in roles and len(classes) >= _FEWEST_CLASSES:
         layout.shape, layout.across = Shape.YEARS_BY_CLASS, classes
         # Beside its classes, such a column is the size of the sample.
         layout.place_of.pop("numbers", None)
+        if "year" not in roles:
+            _without_years(layout)
     else:
         _with_a_column_of_lengths(layout)
     return layout
@@ -142,17 +146,12 @@ def _columns_headed_as(role: str, table: Table, by_header: dict[int, str]) -> li
 
 def _cannot_choose(layout: LengthLayout, role: str, places: list[int]) -> InputError:
     """Of two columns of lengths or of numbers, neither can be preferred."""
-    message = Remark(
-        "{place}: each of {headers} could be the {role}. Choose one with {fix}.",
-        code="two-columns-of-a-role",
-        place=layout.table.place,
-        fix=Option("columns", key=role),
-        headers=layout.names(places),
-        role=role,
-    )
+    text = "{place}: each of {headers} could be the {role}."
     if role == "length":
-        message += " It must be the same kind of length as L∞."
-    return InputError(message)
+        text += " It must be the same kind of length as L∞."
+    about: dict[str, Any] = {"place": layout.table.place, "headers": layout.names(places)}
+    problem = Remark(text, code="two-columns-of-a-role", role=role, **about)
+    return UnnamedRoleError(problem, role, places)
 
 
 def _find_species_and_unit(layout: LengthLayout) -> None:
@@ -212,16 +211,11 @@ def _rises_evenly(texts: list[str]) -> bool:
     return 2 * max(map(steps.count, set(steps))) > len(steps)
 
 
-def _holds_years(table: Table, place: int) -> bool:
-    texts = table.first_texts(place)
-    return bool(texts) and all(re.fullmatch(r"(19|20)\d\d([.,]0+|/\d+)?", text) for text in texts)
-
-
 def _without_header(layout: LengthLayout) -> None:
     """LBSPR's two layouts: classes and then their counts, or columns of fish."""
     table, places = layout.table, list(layout.table.headers)
     for place in places:
-        if _holds_years(table, place):
+        if are_years(table.first_texts(place)):
             raise InputError(
                 table.place + f" has no header, and {table.names[place]} seems to hold years. "
                 "Add a header, such as year, length and numbers."
@@ -248,6 +242,9 @@ def _find_class_column(layout: LengthLayout) -> None:
         return
     for place in range(first - 1, -1, -1):
         texts = [text for text in table.first_texts(place) if not is_total(text)]
+        if texts and texts[-1].isalpha():
+            # It may be a word for the total that we do not know.
+            texts.pop()
         if place in layout.stocks or not _mostly_rises(texts):
             continue
         # R numbers the rows from 1. Among counts there are zeros, and among fish there are none.
@@ -297,14 +294,14 @@ def _without_years(layout: LengthLayout) -> None:
     """Take the year from a date or from the sheet's name, or else read the table as one sample."""
     table = layout.table
     for place in layout.others:
-        if "date" in column_key(table.headers[place]):
+        if re.search("date|fecha|^data$", column_key(table.headers[place])):
             layout.place_of["year"] = place
             table.reading.note(f"the year was taken from '{table.names[place]}'.")
             return
     if words.year_columns([table.sheet]):
         return
     for place in layout.others:
-        if _holds_years(table, place):
+        if are_years(table.first_texts(place)):
             raise table.lacks("year", f"but '{table.names[place]}' seems to hold years")
     text = Remark(
         "it has no column 'year', so it was taken as one sample, with the number 1. "

@@ -14,6 +14,9 @@ from msykit._reading.tables.table import Table, is_total
 _MOST_GROUPS = 30
 _OF_PARTS = {
     "sex",
+    "sexo",
+    "sexe",
+    "puerto",
     "site",
     "trip",
     "observer",
@@ -39,7 +42,7 @@ def record(layout: LengthLayout, unit: str) -> None:
     named_by_user = table.named_by_user(words.SYNONYMS)
     for place in uses.keys() - pooled:
         if place in named_by_user:
-            reason = "You named it."
+            reason = table.why_named(place)
         elif words.role_of(table.headers[place]) or (place in layout.across and has_header(table)):
             reason = "Its header says so."
         else:
@@ -85,7 +88,11 @@ def _tell_of_pooling(layout: LengthLayout, pooled: list[int]) -> None:
     table, parts = layout.table, []
     for place in pooled:
         header = Header.parse(table.headers[place])
-        if kinds.names_parts(header) or not _OF_PARTS.isdisjoint(header.words):
+        if (
+            place in table.named_by_user(["fleet"])
+            or kinds.names_parts(header)
+            or not _OF_PARTS.isdisjoint(header.words)
+        ):
             parts.append(place)
             continue
         values = listed(list(dict.fromkeys(as_text(row[place]) for _, row in table.rows)))
@@ -106,17 +113,11 @@ def _tell_of_pooling(layout: LengthLayout, pooled: list[int]) -> None:
             fix=Option("only"),
             parts=layout.names(parts),
         )
-    for place in table.find("LngtCode"):
-        table.reading.warn(
-            f"'{table.names[place]}' was not used. "
-            "It may mean that some rows are in mm and others in cm. "
-            "If so, add a column 'unit' that says which."
-        )
 
 
 def _tells_groups_apart(table: Table, place: int) -> bool:
     """Whether a column has a few different words, as one of gears or sexes does."""
-    if table.holds_numbers(place):
+    if table.holds_numbers(place) and place not in table.named_by_user(["fleet"]):
         return False
     cells = {row[place] for _, row in table.rows}
     return 1 < len(set(map(as_text, cells))) <= _MOST_GROUPS

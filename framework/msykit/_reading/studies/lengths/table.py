@@ -1,6 +1,5 @@
 """Turn a table of lengths into each stock's fish, in cm."""
 
-import re
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from operator import itemgetter
@@ -9,28 +8,28 @@ from typing import NamedTuple
 import numpy as np
 
 from msykit._core.errors import InputError, name_years
+from msykit._core.inputs.length_checks import piled_up
 from msykit._core.inputs.limits import MAX_STOCKS
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.series import FIRST_CALENDAR_YEAR, Array
-from msykit._core.inputs.stock import column_key
 from msykit._core.options.files import Labels, Unit
 from msykit._core.remarks import Option, Remark, placed
 from msykit._core.wording import counted
 from msykit._reading.cells.grid import Cell, as_text
 from msykit._reading.cells.numbers import is_missing
-from msykit._reading.studies.lengths import words
+from msykit._reading.studies.hints import with_tried_hint
+from msykit._reading.studies.lengths import counts, words
 from msykit._reading.studies.lengths.layout import Shape, decide_layout
 from msykit._reading.studies.lengths.recording import record
 from msykit._reading.studies.lengths.sample import Sample
 from msykit._reading.studies.yearly.entries import Fault
 from msykit._reading.tables import units
-from msykit._reading.tables.table import Table, is_total
+from msykit._reading.tables.table import Table, UnnamedRoleError, is_total
 
 _MOST_FAULTS = 1000
 _FEWEST_CLASSES = 8
 _FEWEST_IDENTIFIERS = 20
 _MOST_ROWS_NAMED = 8
-_DATE = re.compile(r"(\d{4})[-/.]\d\d?[-/.]\d\d?\b.*|\d\d?[-/. ]\w{1,9}[-/. ](\d{4})\b.*")
 
 
 class _Owners(NamedTuple):
@@ -38,6 +37,20 @@ class _Owners(NamedTuple):
 
     names: list[str]
     of_row: Array
+
+
+def read_lengths(table: Table, unit: Unit | None, labels: Labels | None) -> "LengthTable":
+    """If it lacks a role, the refusal offers the columns with which it could be read."""
+
+    def warnings(trial: Table) -> list[str]:
+        LengthTable(trial, unit, labels)
+        return trial.reading.warnings
+
+    untouched = table.trial_copy()
+    try:
+        return LengthTable(table, unit, labels)
+    except UnnamedRoleError as error:
+        raise InputError(with_tried_hint(untouched, error, warnings)) from None
 
 
 class LengthTable:
@@ -48,10 +61,13 @@ class LengthTable:
         self._table, self._labels = table, labels
         self.layout = layout = decide_layout(table)
         self._drop_totals()
+        counts.drop_sums(layout)
         self._faults: dict[int, str] = {}
+        self._has_an_open_class = False
         unit_name, self._to_cm = self._unit(unit)
         if "length" in layout.place_of and not labels:
             self._labels = words.stated_labels(table.headers[layout.place_of["length"]])
+        self._labels = self._labels or table.length_labels
         self._rows, self._years, self._lengths, self._numbers = self._entries()
         if layout.shape is Shape.CLASSES and self._numbers_are_identifiers():
             header = table.names[layout.place_of.pop("numbers")]
@@ -63,6 +79,7 @@ class LengthTable:
                 header=header,
             )
             layout.shape, self._numbers = Shape.FISH, None
+        counts.check(layout, self._years, self._lengths, self._numbers)
         record(layout, unit_name)
         if layout.shape is Shape.FISH:
             self._refuse_classes_without_numbers()
@@ -87,7 +104,7 @@ class LengthTable:
         totals = {cell for cell in cells if isinstance(cell, str) and is_total(cell)}
         if not totals or totals == cells:
             return
-        numbers = name_years(number for number, row in table.rows if row[place] in totals)
+        numbers = name_years(table.file_row(n) for n, row in table.rows if row[place] in totals)
         rows = f"the rows with {listed(sorted(totals))} under '{table.names[place]}'"
         tell(f"{rows} were taken as totals, and left out: {numbers[:100]}.")
         table.rows = [one for one in table.rows if one[1][place] not in totals]
@@ -102,23 +119,27 @@ class LengthTable:
         stated_factor = units.centimetres(stated)
         if not chosen and not stated_factor and self._has_a_unit_in_each_row():
             return "by row", 1.0
+        if chosen and "unit" in place_of:
+            in_rows = set(map(units.centimetres, table.first_texts(place_of["unit"])))
+            if in_rows - {None, units.centimetres(chosen)}:
+                stated, stated_factor = table.names[place_of["unit"]], np.inf
         place_of.pop("unit", None)
         if chosen:
             if stated_factor and stated_factor != units.centimetres(chosen):
                 table.reading.warn(
-                    f"its header says '{stated}', but the lengths were read in {chosen}, as asked."
+                    f"'{stated}' says otherwise, but the lengths were read in {chosen}, as asked."
                 )
             return chosen, units.centimetres(chosen) or 1.0
         if stated_factor:
             return stated, stated_factor
-        if "numbers" in place_of and column_key(table.headers[place_of["numbers"]]) == "catchno":
+        if table.length_unit:
             table.reading.note(
-                "it has LBB's column 'CatchNo', so its lengths were read in mm, "
-                "as LBB reads them. If they are in cm, use {fix}.",
+                "its lengths were read in {unit}, as its format has them. If not, use {fix}.",
                 code="lengths-in-mm",
-                fix=Option("length_unit", "cm"),
+                fix=Option("length_unit"),
+                unit=table.length_unit,
             )
-            return "mm", 0.1
+            return table.length_unit, units.centimetres(table.length_unit) or 1.0
         if not units.is_understood("cm", stated) and not words.stated_labels(stated):
             table.reading.warn(
                 f"'{stated}' is not a unit that msykit knows, so the lengths were read in cm."
@@ -172,6 +193,7 @@ class LengthTable:
                     "The methods need the sizes of the largest fish, "
                     "so they may overestimate the fishing."
                 )
+                self._has_an_open_class = True
                 cell = edge
         return self._table.number(number, cell, place)
 
@@ -185,19 +207,6 @@ class LengthTable:
                 )
             )
         return value
-
-    def _year(self, number: int, cell: Cell, place: int) -> float | None:
-        if date := _DATE.fullmatch(as_text(cell)):
-            return int(date[1] or date[2])
-        if re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d\d", as_text(cell)):
-            raise InputError(
-                placed(
-                    self._table.where(number, place),
-                    f"the date '{cell}' does not show which part is its year. "
-                    "Write years with four digits.",
-                )
-            )
-        return self._table.year(number, cell, place)
 
     def _entries(self) -> tuple[Array, Array, Array, Array | None]:
         """Each entry's place among the rows, and its year, length in cm and number of fish.
@@ -229,7 +238,7 @@ class LengthTable:
         """The years in a column, the header or the sheet's name. With none, it is sample 1."""
         layout = self.layout
         if "year" in layout.place_of:
-            return self._column(layout.place_of["year"], self._year)[:, None]
+            return self._column(layout.place_of["year"], self._table.year)[:, None]
         if layout.across:
             return np.array([list(layout.across.values())], dtype=float)
         year = words.year_columns([self._table.sheet]).get(0, 1)
@@ -254,8 +263,8 @@ class LengthTable:
                 numbers = np.nan_to_num(numbers) + np.nan_to_num(self._column(place, self._count))
             return numbers[:, None]
         if layout.shape in (Shape.CLASSES_BY_YEAR, Shape.YEARS_BY_CLASS):
-            counts = [self._column(place, self._count) for place in layout.across]
-            return np.nan_to_num(np.column_stack(counts))
+            columns = [self._column(place, self._count) for place in layout.across]
+            return np.nan_to_num(np.column_stack(columns))
         return None
 
     def _refuse_classes_without_numbers(self) -> None:
@@ -270,15 +279,13 @@ class LengthTable:
             return
         header = table.headers[layout.place_of["length"]]
         if words.names_classes(header) or self._rows_are_classes():
-            raise InputError(
-                "{place} seems to have a row for each length class, "
-                "but it has no column 'numbers'. Name one of {headers} with {fix}. "
-                "If each row is one fish, add a column 'numbers' that holds 1.",
-                code="no-numbers-column",
-                place=table.place,
-                fix=Option("columns", key="numbers"),
-                headers=layout.names(numeric),
+            text = (
+                "{place} seems to have a row for each length class, but it has no column "
+                "'numbers'. If each row is one fish, add such a column that holds 1."
             )
+            problem = Remark(text, code="no-numbers-column", place=table.place)
+            numeric.sort(key=lambda place: not words.speaks_of_numbers(table.headers[place]))
+            raise UnnamedRoleError(problem, "numbers", numeric)
 
     def _numbers_are_identifiers(self) -> bool:
         """Serial numbers and tags are whole and all different, whatever the order of the rows."""
@@ -338,7 +345,8 @@ class LengthTable:
 
     def _some_rows(self, entries: Array) -> str:
         """The start of a sentence, as "2 rows (4, 9) have"."""
-        numbers = [self._table.rows[at][0] for at in np.unique(self._rows[entries])]
+        rows = np.unique(self._rows[entries])
+        numbers = sorted({self._table.file_row(self._table.rows[at][0]) for at in rows})
         some = name_years(numbers[:_MOST_ROWS_NAMED])
         if len(numbers) > _MOST_ROWS_NAMED:
             some += ", ..."
@@ -365,6 +373,8 @@ class LengthTable:
             )
         if not (numbers[sound] > 0).any():
             sample.faults.append(Fault(None, table.place + " has no fish for this stock."))
+        if not self._has_an_open_class:
+            sample.warnings += piled_up(years[sound], lengths[sound], numbers[sound])
         self._add_species(sample, entries)
         return sample
 

@@ -14,7 +14,13 @@ SYNONYMS = {
     "numbers": columns.LENGTHS["numbers"],
     "year": columns.SERIES["year"],
     "stock": columns.SERIES["stock"],
-    "species": (*columns.TRAIT_NAMES["species"], "species name", "ASFIS species"),
+    "species": (
+        *columns.TRAIT_NAMES["species"],
+        "species name",
+        "ASFIS species",
+        "especie",
+        "espèce",
+    ),
     "unit": ("units", "length unit"),
 }
 
@@ -30,7 +36,7 @@ def _roles_by_key() -> dict[str, str]:
 _ROLES = _roles_by_key()
 # As "2012", R's "X2012", a spreadsheet's "2012.00", or the season "2012/13".
 _YEAR = re.compile(
-    r"(?:[a-z]{1,8}[_. ]?)?((?:1[89]|2[01])\d\d)(?:[.,]0+|[/–-]\d\d(?:\d\d)?)?", re.I
+    r"(?:[a-z]{1,8}[_. ]?|[#*] ?)?((?:1[89]|2[01])\d\d)(?:[.,]0+|[/–-]\d\d(?:\d\d)?| ?\*)?", re.I
 )
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _RANGE = re.compile(rf"[(\[]?{_NUMBER}\s*(?:[-–—]\s*<?|to|;|,\s)\s*{_NUMBER}[)\]]?")
@@ -72,6 +78,10 @@ def stated_labels(header: str) -> Labels | None:
 
 def names_classes(header: str) -> bool:
     return bool(stated_labels(header)) or "class" in header.lower() or "bin" in header.lower()
+
+
+def speaks_of_numbers(header: str) -> bool:
+    return bool(re.search(r"(?i:num|count|freq|total)|No(?![a-z])|^n\b", header))
 
 
 def may_be_an_identifier(header: str) -> bool:

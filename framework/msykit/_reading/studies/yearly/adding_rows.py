@@ -17,8 +17,8 @@ from msykit._reading.studies.namesakes import namesakes
 from msykit._reading.studies.yearly import labels
 from msykit._reading.studies.yearly.entries import Entry, Parsed
 from msykit._reading.studies.yearly.gaps import missing_parts
-from msykit._reading.tables.headers import Header, Role
-from msykit._reading.tables.parts import kinds
+from msykit._reading.tables.headers import Header
+from msykit._reading.tables.parts import kinds, totals
 from msykit._reading.tables.parts.adding import CLAIMS_OF_TOTALS, Addition, Claim, Part
 from msykit._reading.tables.roles.layout import Column, Layout
 
@@ -26,8 +26,6 @@ from msykit._reading.tables.roles.layout import Column, Layout
 Key = tuple[tuple[str, ...], int]
 
 _ROWS_OF_SEASONS = (4, 12)
-# Two sources that agree so well have probably counted the same catch.
-_SAME_CATCH = 0.2
 
 
 def differing_labels(layout: Layout, entries: Sequence[Entry]) -> list[Column]:
@@ -52,6 +50,7 @@ class RowSum:
             raise self._refusal(why)
         self._labels = self._needed(differing)
         self._years = np.array(sorted({entry.year for entry in entries}))
+        self._is_timed = any(entry.time for entry in entries)
         self._by_key = self._keyed()
         self._check_repeats()
         self._values, self._is_listed = self._matrix()
@@ -79,12 +78,8 @@ class RowSum:
         return Remark(text, code="doubtful-rows", fix=fix, doubt=doubt)
 
     def _needed(self, differing: list[Column]) -> list[Column]:
-        """A remark may change from year to year, so it names a part only if nothing else does."""
-        needed = [
-            column
-            for column in differing
-            if column.role is not Role.REMARK or kinds.names_parts(column.header)
-        ]
+        """A label may only describe a row, so it names a part only if nothing else does."""
+        needed = [column for column in differing if labels.is_of_parts(column, self._rows)]
         for column in differing:
             if column in needed:
                 continue
@@ -107,6 +102,8 @@ class RowSum:
         for entry in self._entries:
             typed = (as_text(entry.row[column.place]) for column in self._labels)
             texts = tuple(spellings.setdefault(text.casefold(), text) for text in typed)
+            if self._is_timed:
+                texts += (f"month {1 + int(12 * entry.time + 0.5)}",)
             by_key.setdefault((texts, seen[entry.year, texts]), []).append(entry)
             seen[entry.year, texts] += 1
         if len(by_key) * len(self._years) > MAX_CELLS:
@@ -176,11 +173,13 @@ class RowSum:
 
     def _plain_claim(self, texts: tuple[str, ...], claims: list[Claim]) -> Claim:
         """What a part is, if none of its labels says that it is a total."""
+        if self._is_timed and not self._labels:
+            return Claim.PERIOD
         if not texts:
             if self._has_a_row_for_each_season:
                 return Claim.PERIOD
             return Claim.NONE
-        for column, text, claim in zip(self._labels, texts, claims, strict=True):
+        for column, text, claim in zip(self._labels, texts, claims, strict=False):
             if claim is Claim.PERIOD or _is_a_numbered_season(column, text):
                 return Claim.PERIOD
         if Claim.SHARE in claims:
@@ -260,7 +259,8 @@ class RowSum:
                 "rows of one year were added, though no column tells them apart. "
                 "Check that none is a repeat, a total or another quantity."
             )
-        if [column.header.key for column in self._labels] == ["source"] and _agree(parts):
+        are_sources = [column.header.key for column in self._labels] == ["source"]
+        if are_sources and totals.are_near([part.values for part in parts]):
             yield self._with_a_choice(
                 f"the sources {self._addition.names(self._addition.added)} were added, "
                 "but they are so alike that they may report the same catch."
@@ -281,9 +281,3 @@ def _scope(texts: tuple[str, ...], claims: list[Claim], keys: list[Key]) -> froz
         if all(other[at] == texts[at] for at in fixed):
             places.append(place)
     return frozenset(places)
-
-
-def _agree(parts: list[Part]) -> bool:
-    values = np.array([part.values for part in parts])
-    values = values[:, (values > 0).all(axis=0)]
-    return values.size > 0 and np.median(values.max(axis=0) / values.min(axis=0)) < 1 + _SAME_CATCH

@@ -10,6 +10,7 @@ class Entry(NamedTuple):
     """One row of a series. `parts` has a value or None for each of its columns.
 
     `value` is their sum, or else the value of the column which fills in for them.
+    `time` is the part of the year that had passed.
     """
 
     number: int
@@ -17,6 +18,7 @@ class Entry(NamedTuple):
     year: int
     value: float | None
     parts: tuple[float | None, ...]
+    time: float = 0.0
 
 
 class Fault(NamedTuple):
@@ -34,3 +36,4 @@ class Parsed:
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    times: dict[int, float] = field(default_factory=dict)

@@ -7,27 +7,16 @@ from collections.abc import Mapping
 from msykit._core.errors import InputError
 from msykit._core.remarks import Option, Remark
 from msykit._reading.studies.yearly.series import Series
-from msykit._reading.tables.across import Turned
 from msykit._reading.tables.headers import Role
 
 Values = Mapping[int, float | None]
 
 _HIGHEST = 3.0
 _SHARES_OF_AN_INDEX = (0.02, 1.0)
-# Errors on the log scale do not rise and fall in step with their index.
-_IN_STEP = 0.95
+# Errors on the log scale do not rise and fall in step with their index. The first correlation
+# shows that by itself. The second does if it is beyond chance, and some errors are also large.
+_IN_STEP, _ROUGHLY_IN_STEP, _CLEAR_SCORE, _LARGE = 0.95, 0.6, 3.0, 0.5
 _FEWEST_TO_TELL = 8
-
-
-def for_every_year(series: Series, index: Values) -> dict[int, float | None] | None:
-    """With years across, one error in the first column stands for them all, as DLMtool has it."""
-    if not isinstance(series.layout.table, Turned):
-        return None
-    errors = series.parse().values
-    given = [year for year, error in errors.items() if error is not None]
-    if given != [min(errors, default=0)]:
-        return None
-    return dict.fromkeys(index, errors[given[0]])
 
 
 def log_errors(series: Series, errors: Values, index: Values) -> tuple[dict[int, float], list[str]]:
@@ -88,4 +77,6 @@ def _in_step(errors: Mapping[int, float], index: Values) -> bool:
     values = [index[year] or 0 for year in errors]
     if len(errors) < _FEWEST_TO_TELL or len(set(errors.values())) < 3 or len(set(values)) < 3:
         return False
-    return statistics.correlation(list(errors.values()), values) > _IN_STEP
+    r = statistics.correlation(list(errors.values()), values)
+    is_clear = r > _ROUGHLY_IN_STEP and r**2 * (len(values) - 2) > _CLEAR_SCORE**2 * (1 - r**2)
+    return r > _IN_STEP or (is_clear and max(errors.values()) > _LARGE)

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from msykit._core.errors import name_years
+from msykit._core.inputs.reading import clipped
 from msykit._core.inputs.series import Array
 from msykit._reading.studies.yearly.entries import Parsed
 
 # A long table often has no row for a fleet that caught nothing. That is only a note, unless the
 # fleet's catch in the nearest year is at least this share of the sum.
 _MATTERS = 0.1
-_MOST_NAMED = 5
+_MOST_NAMED, _LONGEST = 5, 250
 
 
 def missing_parts(names: Sequence[str], values: Array, is_listed: Array, years: Array) -> Parsed:
@@ -31,7 +32,7 @@ def missing_parts(names: Sequence[str], values: Array, is_listed: Array, years: 
         if not matters and is_given.any():
             nearby = np.interp(years, years[is_given], values[place, is_given])
             matters = (nearby > _MATTERS * sums)[is_missing].any()
-        text = f"'{names[place]}' in {name_years(years[is_missing])}"
+        text = f"'{clipped(names[place])}' in {name_years(years[is_missing])}"
         if matters and is_given.any():
             serious.append(text)
         else:
@@ -39,7 +40,7 @@ def missing_parts(names: Sequence[str], values: Array, is_listed: Array, years: 
     parsed = Parsed()
     if serious:
         parsed.warnings.append(
-            f"there is no value for {_some_of(serious)}, so the catch may be too low there. "
+            f"there is no value for {_some_of(serious)}, so the sum may be too low there. "
             "Fill in each, with 0 if nothing was caught."
         )
     if slight:
@@ -50,7 +51,10 @@ def missing_parts(names: Sequence[str], values: Array, is_listed: Array, years: 
 
 
 def _some_of(texts: list[str]) -> str:
-    named = "; ".join(texts[:_MOST_NAMED])
-    if len(texts) > _MOST_NAMED:
-        named += f"; nor for {len(texts) - _MOST_NAMED} smaller parts"
+    count = min(len(texts), _MOST_NAMED)
+    while count > 1 and len("; ".join(texts[:count])) > _LONGEST:
+        count -= 1
+    named = "; ".join(texts[:count])
+    if len(texts) > count:
+        named += f"; nor for {len(texts) - count} smaller parts"
     return named

@@ -43,12 +43,15 @@ def offer_to_add() -> Remark:
 def ways_to_part(layout: Layout, column: Column, rows: Sequence[Row]) -> str:
     """The options that keep apart the rows which a column tells apart."""
     stocks = sorted([*layout.stocks, column], key=lambda one: one.place)
+    values = values_of(column, rows)
+    others = kinds.not_catch(values[:_MOST_LABELS])
+    likeliest = next((value for value in values if value not in others), None)
     return Remark(
         "If that column separates stocks, use {fix}. "
         "To use some of the rows, choose them as in {some_rows}.",
         code="rows-differ",
         fix=Option("columns", tuple(one.name for one in stocks), "stock"),
-        some_rows=Option("only", next(iter(values_of(column, rows)), None), column.name),
+        some_rows=Option("only", likeliest, column.name),
     )
 
 

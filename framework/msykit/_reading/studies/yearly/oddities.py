@@ -5,8 +5,11 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from msykit._core.errors import name_years
+from msykit._core.inputs.limits import MIN_YEARS
+from msykit._core.remarks import Remark
 from msykit._core.wording import number
 from msykit._reading.studies.yearly.entries import Parsed
+from msykit._reading.tables.roles.fitness import UNFIT
 
 _JUMP = 100
 # A jump among values under this share of the peak, as when a fishery begins, is only a note.
@@ -18,11 +21,15 @@ _STANDS_OUT = 3
 
 
 def query_oddities(values: Mapping[int, float | None], what: str, remarks: Parsed) -> None:
-    """Add to `remarks` any code for a missing value, and any jump that may be a change of unit."""
+    """Add to `remarks` a series that never changes, any code for a missing value, and any jump."""
     known = {year: value for year, value in sorted(values.items()) if value}
     nines = {year: value for year, value in known.items() if _NINES.fullmatch(f"{value:.15g}")}
     others = {year: value for year, value in known.items() if year not in nines}
     peak = max(others.values(), default=0)
+    given = [value for value in values.values() if value is not None]
+    if len(given) >= MIN_YEARS and len(set(given)) == 1 and known:
+        text = "{what} is {value} in every year. Check that it is the right column, and no code."
+        remarks.warnings.append(Remark(text, code=UNFIT, what=what, value=f"{given[0]:.15g}"))
     _query_codes(nines, peak, what, remarks)
     _query_jumps(others, peak, what, remarks)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from statistics import mode
 
 import numpy as np
 
@@ -81,6 +82,10 @@ class Series:
         if len(values) == len(entries):
             parsed = Parsed(values)
             parsed.warnings += self._changes_of_label(entries)
+        elif self.role is Role.INDEX and self.layout.age_label:
+            parsed = self._summed(entries, self.layout.age_label)
+        elif self.role is Role.EFFORT and self._has_only_seasons(entries):
+            parsed = self._summed(entries, None)
         elif self.role is Role.CATCH and self.layout.adds_up:
             try:
                 parsed = RowSum(self.layout, entries).parsed()
@@ -89,7 +94,8 @@ class Series:
         else:
             parsed = self._one_row_a_year(entries)
         parsed.faults = faults + parsed.faults
-        if self.role is Role.CATCH:
+        parsed.times = {entry.year: entry.time for entry in entries if entry.value is not None}
+        if self.role in (Role.CATCH, Role.INDEX):
             self._tell_of_columns(entries, parsed)
         parsed.notes = [placed(self.place, text) for text in parsed.notes]
         parsed.warnings = [placed(self.place, text) for text in parsed.warnings]
@@ -101,7 +107,8 @@ class Series:
         for number, row in self.rows:
             year = None
             try:
-                year = table.year(number, row[self.layout.year.place], self.layout.year.place)
+                cell = row[self.layout.year.place]
+                year = table.year(number, cell, self.layout.year.place)
                 if year is not None and not first <= year <= last:
                     continue
                 table.check_width(number, row)
@@ -113,7 +120,9 @@ class Series:
                 else:
                     value = self._fallback(number, row, year)
                 if year is not None:
-                    entries.append(Entry(number, row, year, value, parts))
+                    entries.append(
+                        Entry(number, row, year, value, parts, self.layout.times[cell] - year)
+                    )
                 elif value is not None:
                     where = table.where(number, self.layout.year.place)
                     raise InputError(placed(where, "the year is missing."))
@@ -128,11 +137,11 @@ class Series:
         return None
 
     def _value(self, column: Column, number: int, row: Row, year: int | None) -> float | None:
-        table, cell, unit, factor = self.layout.table, row[column.place], None, 1.0
+        table, unit, factor = self.layout.table, None, 1.0
+        cell = numbers.without_flag(row[column.place])
         if self.role is Role.CATCH:
-            cell = numbers.under_flag(*numbers.split_flag(cell))
             factor = self._to_unit(column, number, row)
-        elif self.role in (Role.SE, Role.CV):
+        elif self.role in (Role.SE, Role.CV, Role.CATCH_CV):
             unit, factor = "share", units.factor_to("share", column.header.unit)
         value = table.number(number, cell, column.place, unit, factor)
         if value is not None and value < 0:
@@ -181,6 +190,34 @@ class Series:
                     + labels.ways_to_part(self.layout, column, rows)
                 )
 
+    def _has_only_seasons(self, entries: list[Entry]) -> bool:
+        """Whether a year's rows differ only in their time, and do not just repeat its value."""
+        seasons = differing_labels(self.layout, entries)
+        rows = {(one.year, one.time, *(one.row[by.place] for by in seasons)) for one in entries}
+        varies = len({(one.year, one.value) for one in entries}) > len({x.year for x in entries})
+        is_timed = all(kinds.names_seasons(column.header) for column in seasons)
+        return is_timed and varies and len(rows) == len(entries)
+
+    def _summed(self, entries: list[Entry], ages: Column | None) -> Parsed:
+        """Each year's sum over its ages or seasons. A year that lacks some has no value."""
+        by_year: dict[int, list[Entry]] = {}
+        for entry in entries:
+            by_year.setdefault(entry.year, []).append(entry)
+        parsed = Parsed()
+        counts = {year: sum(x.value is not None for x in own) for year, own in by_year.items()}
+        usual = mode(counts.values())
+        for year, own in by_year.items():
+            if ages and len({entry.row[ages.place] for entry in own}) < len(own):
+                parsed.faults.append(Fault(year, self._repeated_year(own[-1], own[:-1], entries)))
+            if counts[year] >= usual:
+                parsed.values[year] = sum(entry.value or 0 for entry in own)
+        if short := [year for year, count in counts.items() if 0 < count < usual]:
+            parsed.warnings.append(
+                f"'{self.columns[0].name}' has fewer rows in {name_years(short)} than in other "
+                "years, so those years were left out. Add the rows, with 0 where there was nothing."
+            )
+        return parsed
+
     def _one_row_a_year(self, entries: list[Entry]) -> Parsed:
         """The values by year, with a fault at the first year that is repeated.
 
@@ -217,12 +254,11 @@ class Series:
             advice = f"They differ in '{columns[0].name}' ({values}). "
             advice += labels.ways_to_part(layout, columns[0], rows)
         else:
-            advice = "Keep one row."
+            advice = "Keep one row, or give a column that names each survey or fleet."
         if self.role is Role.CATCH and self.could_be_added():
             advice += " " + labels.offer_to_add()
         where = table.where(entry.number, layout.year.place)
-        year = as_text(entry.row[layout.year.place])
-        twice = f"{year} appears twice, here and in {table.row_name(first.number)}. "
+        twice = f"{entry.year} appears twice, here and in {table.row_name(first.number)}. "
         return placed(where, twice + advice)
 
     def _tell_of_columns(self, entries: list[Entry], parsed: Parsed) -> None:
@@ -231,6 +267,8 @@ class Series:
             found = self._missing_columns(entries)
             parsed.notes += found.notes
             parsed.warnings += found.warnings
+        if self.role is not Role.CATCH:
+            return
         if self.layout.fallback:
             self._tell_of_fallback(self.layout.fallback, entries, parsed)
         if self.layout.unit and self.stated_unit and not units.measures_catch(self.stated_unit):

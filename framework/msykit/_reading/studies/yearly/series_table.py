@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.limits import MAX_INDICES, MAX_STOCKS
 from msykit._core.inputs.reading import listed
-from msykit._core.remarks import Option, Remark
+from msykit._core.remarks import Option, Remark, code_of
 from msykit._reading.cells import numbers
 from msykit._reading.cells.grid import Row, as_text
+from msykit._reading.studies.hints import with_tried_hint
 from msykit._reading.studies.namesakes import namesakes, same_but_for_form
 from msykit._reading.studies.yearly.entries import Fault
 from msykit._reading.studies.yearly.labels import offer_to_add
@@ -21,9 +22,11 @@ from msykit._reading.tables import units
 from msykit._reading.tables.headers import Role
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.parts.adding import Claim
-from msykit._reading.tables.roles.layout import Column, Layout, Part, UnaddedColumnsError, names
+from msykit._reading.tables.roles.catch import SEVERAL_CATCHES
+from msykit._reading.tables.roles.fitness import UNFIT
+from msykit._reading.tables.roles.layout import Column, Layout, Part, Use, names
 from msykit._reading.tables.roles.rules import decide_roles
-from msykit._reading.tables.table import Table, is_total
+from msykit._reading.tables.table import Table, UnnamedRoleError, is_total
 
 # The owner of the series in a table that names no stock.
 UNNAMED = ""
@@ -55,9 +58,11 @@ class TrialSum:
 
     def passes(self, stock: str | None = None) -> bool:
         """For one stock, or else for any."""
-        if stock is None:
-            return any(not series.parse().faults for series in self._catches.values())
-        return stock in self._catches and not self._catches[stock].parse().faults
+        for name, series in self._catches.items():
+            doubts = map(code_of, series.layout.warnings)
+            if stock in (None, name) and UNFIT not in doubts and not series.parse().faults:
+                return True
+        return False
 
 
 class SeriesTable:
@@ -67,7 +72,9 @@ class SeriesTable:
         """Decide the roles of the columns, and group the rows by stock."""
         self.table, self._reading, self.trial = table, table.reading, TrialSum(table)
         self.layout = layout = self._layout(part, adds_up)
-        self._values = [*layout.catches, *layout.indices, *layout.errors]
+        self._ages = [column for column in layout.used_as(Use.AGE) if column.role is Role.INDEX]
+        self._of_indices = [*layout.indices, *self._ages, *layout.errors]
+        self._values = [*layout.catches, *self._of_indices, *layout.used_as(Use.EXTRA)]
         self._drop_footers()
         if not self.table.rows:
             raise InputError(self.table.place + " has no rows under its header.")
@@ -81,11 +88,14 @@ class SeriesTable:
             self._note_added_rows()
 
     def _layout(self, part: Part, adds_up: bool) -> Layout:
+        def decide(table: Table) -> Layout:
+            return decide_roles(table, part, adds_up)
+
         try:
-            return decide_roles(self.table, part, adds_up)
-        except UnaddedColumnsError as error:
-            message = str(error)
-            if self.trial.passes():
+            return decide(self.table)
+        except UnnamedRoleError as error:
+            message = with_tried_hint(self.table, error, lambda trial: decide(trial).warnings)
+            if error.code == SEVERAL_CATCHES and self.trial.passes():
                 message += " " + offer_to_add()
             raise InputError(message) from None
 
@@ -160,16 +170,16 @@ class SeriesTable:
 
     def _note_added_rows(self) -> None:
         """This only says what rows are added over. They are checked when a stock is built."""
-        layout, year = self.layout, self.layout.year.place
+        layout, year_of = self.layout, self.layout.year_of
         rows = []
         for stock, own in self._groups.items():
             rows += [(stock, row) for _, row in own]
-        years = len({(stock, row[year]) for stock, row in rows})
+        years = len({(stock, year_of(row)) for stock, row in rows})
         if years == len(rows):
             return
         differing = []
         for column in layout.labels:
-            if len({(stock, row[year], row[column.place]) for stock, row in rows}) > years:
+            if len({(stock, year_of(row), row[column.place]) for stock, row in rows}) > years:
                 differing.append(column)
                 self._fates[column.place] = "its rows are added up"
         text = "each year's rows of catch are added up"
@@ -186,8 +196,10 @@ class SeriesTable:
                 f"{name_years(map(int, marked))} was read as a year, without its mark. "
                 "It may be provisional."
             )
+        if layout.catches and not layout.years_repeat and any(x % 1 for x in layout.times.values()):
+            self._reading.note("the catch has a time within each year. Only the year was used.")
         cells = set()
-        for column in layout.catches:
+        for column in self._values:
             cells |= {row[column.place] for _, row in rows}
         for flag in sorted({numbers.split_flag(cell)[1] for cell in cells} - {""}):
             self._reading.note(f"the flag '{flag}' was read as {numbers.FLAGS[flag]}.")
@@ -248,8 +260,7 @@ class SeriesTable:
         return list(stated.values())
 
     def _with_index_values(self, rows: Rows) -> Rows:
-        columns = [*self.layout.indices, *self.layout.errors]
-        return [(number, row) for number, row in rows if _has_a_value(row, columns)]
+        return [(number, row) for number, row in rows if _has_a_value(row, self._of_indices)]
 
     def _by_label(self, rows: Rows, column: Column) -> dict[str, Rows]:
         parts: dict[str, list[tuple[int, Row]]] = {}
@@ -259,16 +270,24 @@ class SeriesTable:
 
     def _naming_column(self, rows: Rows) -> Column | None:
         """The label that tells apart several indices, one below another, that share some years."""
-        layout, year = self.layout, self.layout.year.place
+        layout = self.layout
         if layout.part == "catch" and not layout.adds_up:
             return None
-        if len({row[year] for _, row in rows}) == len(rows):
+        stated = [column for column in layout.labels if column.by_user]
+        if stated and self.table.is_tidied and layout.part != "catch":
+            self._fates[stated[0].place] = "names the indices"
+            return stated[0]
+
+        def year(row: Row) -> Any:
+            return layout.year_of(row), layout.age_label and row[layout.age_label.place]
+
+        if len({year(row) for _, row in rows}) == len(rows):
             return None
         filled = [row for _, row in self._with_index_values(rows)]
         if layout.adds_up and self._has_one_value_a_year(filled):
             return None
         for column in layout.labels:
-            if len({(row[column.place], row[year]) for row in filled}) == len(filled):
+            if len({(row[column.place], year(row)) for row in filled}) == len(filled):
                 if len({row[column.place] for row in filled}) > MAX_INDICES:
                     break
                 self._fates[column.place] = "names the indices"
@@ -284,9 +303,13 @@ class SeriesTable:
 
     def _has_one_value_a_year(self, rows: list[Row]) -> bool:
         """Whether the rows of each year only repeat the same values of the indices."""
-        year, index_cells = self.layout.year.place, _cells_under(self.layout.indices)
-        distinct = {(row[year], index_cells(row)) for row in rows}
-        return len(distinct) == len({row[year] for row in rows})
+        year_of, index_cells = (
+            self.layout.year_of,
+            _cells_under([*self.layout.indices, *self._ages]),
+        )
+        return len({(year_of(row), index_cells(row)) for row in rows}) == len(
+            set(map(year_of, rows))
+        )
 
     def _indices_by_stock(self) -> dict[str, dict[str, Rows]]:
         """Each stock's rows, by the label of their index.
@@ -315,7 +338,7 @@ class SeriesTable:
     def series(self) -> Iterator[Found]:
         """Each stock's catch, indices and errors. The table's reading is written after the last."""
         layout, indices = self.layout, {}
-        if layout.indices or layout.errors:
+        if self._of_indices:
             indices = self._indices_by_stock()
         for stock, rows in self._groups.items():
             if layout.is_wide:
@@ -328,6 +351,11 @@ class SeriesTable:
                 for column in (*layout.indices, *layout.errors):
                     name = self._index_name(layout.series_of(column), label)
                     yield Found(stock, name, Series(layout, [column], own, known_faults=faults))
+                if self._ages:
+                    name = f"{label} ages {self._ages[0].title} to {self._ages[-1].title}".strip()
+                    yield Found(stock, name, Series(layout, self._ages, own, known_faults=faults))
+            for column in layout.used_as(Use.EXTRA):
+                yield Found(stock, "", Series(layout, [column], rows))
         layout.record(self._fates)
 
     def _catch(self, stock: str, columns: list[Column], rows: Rows) -> Series:

@@ -197,7 +197,7 @@ class Addition:
     def _cannot_be_added(self, place: int) -> bool:
         """Whether a part that matches no sum must be left out, because its name claims a total.
 
-        One such as "All others" is added after all, if it is too small to be the total.
+        One such as "All others" is added after all, unless it is about the size of their sum.
         """
         if not self._claims(place):
             return False
@@ -207,8 +207,9 @@ class Addition:
         own = self.parts[place].values
         others = self._stacked(scope)
         both = np.isfinite(own) & np.isfinite(others).any(axis=0)
-        is_large_enough = own[both].sum() >= 0.9 * np.nansum(others[:, both])
-        return self.parts[place].claim is not Claim.ALL or bool(is_large_enough)
+        their_sum = np.nansum(others[:, both])
+        is_about_it = 0.9 * their_sum <= own[both].sum() <= (1 + totals.UNLISTED) * their_sum
+        return self.parts[place].claim is not Claim.ALL or bool(is_about_it)
 
     def names(self, places: Sequence[int] | set[int]) -> str:
         return listed([self.parts[place].name for place in sorted(places)])

@@ -32,7 +32,7 @@ _OF_ANY_TOTAL = CATCH_WORDS | {"gear", "gears", "fleets", "countries", "areas", 
 _OF_WHICH = re.compile(r"(of which|thereof|incl|including|dont|davon|de l[oa]s cuales)\b")
 _LATIN = r"[a-z]{2,}(us|a|um|is|es|i|ae|on|ops|ys|x|er|as|ns|o|ar)"
 _BINOMIAL = re.compile(rf"[A-Z]{_LATIN} {_LATIN}")
-_NOT_CATCH = (Role.EFFORT, Role.QUOTA, Role.INDEX, Role.SAMPLE_SIZE, Role.OTHER)
+_NOT_CATCH = (Role.EFFORT, Role.QUOTA, Role.INDEX, Role.SAMPLE_SIZE, Role.OTHER, Role.ADVICE)
 
 
 def _telling_words(header: Header) -> set[str]:
@@ -51,7 +51,8 @@ def claim_of(header: Header) -> Claim:
         if is_whole:
             return Claim.TOTAL
         return Claim.SUBTOTAL
-    if words & _ALL:
+    # A code of a fishery, such as "OTB_DEF_80-99_0_0_all", ends in the size of its vessels.
+    if words & _ALL and not re.search(r"\d_all$", header.text, re.IGNORECASE):
         return Claim.ALL
     if words & _FLEETS and words <= _FLEETS | CATCH_WORDS:
         return Claim.FLEET
@@ -67,6 +68,10 @@ def is_catch_of_a_fleet(header: Header) -> bool:
     """
     aside = {word for word in header.aside if len(word) > 1 and not units.is_catch_unit(word)}
     return (_telling_words(header) | aside) <= _FLEETS | CATCH_WORDS
+
+
+def names_a_fleet(header: Header) -> bool:
+    return not _FLEETS.isdisjoint(header.words)
 
 
 def unit_in(header: Header) -> str:
@@ -93,6 +98,10 @@ def names_parts(header: Header) -> bool:
 
 def names_periods(header: Header) -> bool:
     return not _PERIODS.isdisjoint(header.words)
+
+
+def names_seasons(header: Header) -> bool:
+    return header.key in ("quarter", "qtr", "month", "season", "seas", "semester")
 
 
 def names_species(header: Header) -> bool:
@@ -125,7 +134,8 @@ def not_catch(labels: Collection[str]) -> list[str]:
     others = [
         label
         for label in labels
-        if meaning_of(headers[label]).role in _NOT_CATCH and not label.lower().startswith("discard")
+        if meaning_of(headers[label]).role in _NOT_CATCH
+        and {"discard", "discards", "sampled"}.isdisjoint(headers[label].words[:1])
     ]
     others += [label for label in labels if headers[label].key in ("value", "values")]
     stated = {label: unit_in(header) for label, header in headers.items()}

@@ -20,12 +20,13 @@ _LITTLE_ROUNDING = 0.01
 # With rounding up to this share, the total still matches its parts, but proves nothing.
 _MOST_ROUNDING = 0.05
 # The most that parts which are not listed are supposed to add.
-_UNLISTED = 0.3
+UNLISTED = 0.3
 # It is nearly their sum if it is within this share throughout, or exact in most years.
 _NEAR = 0.02
 _MOST_YEARS = 0.7
 # A smaller difference is not worth a word.
 _TRIFLE = 0.005
+_SAME_CATCH = 0.25
 _FEWEST_VALUES = 3
 _FEWEST_SHARES = 4
 _FEW_PARTS = 20
@@ -43,7 +44,7 @@ class Match(NamedTuple):
     is_proven: bool
 
 
-def _step(values: Array) -> float:
+def last_place(values: Array) -> float:
     """The last decimal place to which some values are written."""
     known = values[np.isfinite(values)]
     for step in (1, 0.1, 0.01, 0.001):
@@ -54,7 +55,7 @@ def _step(values: Array) -> float:
 
 def _slack(total: Array, parts: Array) -> Array:
     """The most that rounding could make a total differ from the sum of its parts."""
-    return (_step(total) + len(parts) * _step(parts)) / 2 + 1e-9 * np.nan_to_num(total)
+    return (last_place(total) + len(parts) * last_place(parts)) / 2 + 1e-9 * np.nan_to_num(total)
 
 
 def differences(total: Array, parts: Array) -> Array:
@@ -105,14 +106,14 @@ def is_about_their_sum(total: Array, parts: Array) -> bool:
     if len(parts) < 2 or both.sum() < _FEWEST_SHARES:
         return False
     ratios = total[both] / added[both]
-    return bool(np.mean((ratios > 1 - _NEAR) & (ratios < 1 + _UNLISTED)) >= 0.9)
+    return bool(np.mean((ratios > 1 - _NEAR) & (ratios < 1 + UNLISTED)) >= 0.9)
 
 
 def _shares_vary(total: Array, parts: Array) -> bool:
     """Whether some part's share of the total takes several values, beyond rounding."""
     if len(total) < _FEWEST_SHARES:
         return False
-    resolution = max(0.002, 2 * _step(parts) / float(np.median(total)))
+    resolution = max(0.002, 2 * last_place(parts) / float(np.median(total)))
     shares = np.round(np.nan_to_num(parts) / total / resolution)
     return max(len(set(own)) for own in shares.tolist()) >= _FEWEST_SHARES
 
@@ -174,7 +175,7 @@ def _subsets(total: Array, pool: Mapping[int, Array]) -> Iterator[Sequence[int]]
     places = sorted(pool, key=lambda place: -np.nansum(pool[place]))
     parts = np.array([pool[place] for place in places])
     given = np.isfinite(total) & np.isfinite(parts).any(axis=0)
-    slack = np.minimum(_slack(total, parts), 2 * _step(total) + _NEAR * total)[given]
+    slack = np.minimum(_slack(total, parts), 2 * last_place(total) + _NEAR * total)[given]
     parts = np.nan_to_num(parts[:, given])
     fit = (parts <= total[given] + slack).all(axis=1) & parts.any(axis=1)
     places = [place for place, fits in zip(places, fit, strict=True) if fits]
@@ -201,6 +202,17 @@ def _subsets(total: Array, pool: Mapping[int, Array]) -> Iterator[Sequence[int]]
                 yield chosen
 
 
+def are_near(series: Sequence[Array]) -> bool:
+    """Whether they agree so well that they have probably counted the same catch."""
+    values = np.array(series)
+    values = values[:, (values > 0).all(axis=0)]
+    return values.size > 0 and np.median(values.max(axis=0) / values.min(axis=0)) < 1 + _SAME_CATCH
+
+
+def is_their_sum(total: Array, parts: Sequence[Array]) -> bool:
+    return _match(total, dict(enumerate(parts)), range(len(parts)), near=False) is not None
+
+
 def are_equal(first: Array, second: Array) -> bool:
     both = np.isfinite(first + second) & (first + second > 0)
     return both.sum() >= _FEWEST_VALUES and np.allclose(first[both], second[both], rtol=_TRIFLE)
@@ -216,7 +228,7 @@ def unit_factor(large: Array, small: Array) -> float | None:
     factor = float(_UNIT_FACTORS[np.abs(np.log(_UNIT_FACTORS / ratio)).argmin()])
     if abs(ratio / factor - 1) > 5 * _NEAR or np.median(np.abs(large / small / factor - 1)) > _NEAR:
         return None
-    rounding = (_step(small) + _step(large) / factor) / 2
+    rounding = (last_place(small) + last_place(large) / factor) / 2
     is_within = np.abs(large / factor - small) <= rounding + _FACTOR_TOLERANCE * small
     if is_within.mean() >= _MOST_YEARS and rounding < 0.05 * small.mean():
         return factor

@@ -1,24 +1,33 @@
 """Rules that find the catch: in one column, in a column for each stock, or as a sum of columns."""
 
 from dataclasses import replace
+from itertools import permutations, product
 
-from msykit._core.errors import InputError
-from msykit._core.remarks import Option, Remark, placed
+from msykit._core.remarks import Option, Remark
 from msykit._reading.tables import units
-from msykit._reading.tables.headers import Role, Sureness
-from msykit._reading.tables.parts import kinds
+from msykit._reading.tables.headers import GEARS, Role, Sureness
+from msykit._reading.tables.parts import kinds, totals
 from msykit._reading.tables.parts.adding import Claim
-from msykit._reading.tables.roles.layout import Column, Layout, UnaddedColumnsError, Use, names
+from msykit._reading.tables.roles.layout import Column, Layout, Use, names
 from msykit._reading.tables.roles.sums import add_columns, check_stocks, compare_with_its_parts
+from msykit._reading.tables.table import UnnamedRoleError
 
-_ICES = ("FishStock", "StockKeyLabel", "AssessmentKey")
+SEVERAL_CATCHES = "several-catches"
 
 
 def find_the_catch(layout: Layout) -> Layout:
     """Find the catch by the first of these rules that applies."""
     if layout.part != "catch":
         return layout
-    for way in (_as_ices_has_it, _by_its_header, _by_a_guess, _in_several_columns, _as_a_total):
+    layout = layout.decide(layout.with_role(Role.FALLBACK)[:1], "", use=Use.FALLBACK)
+    ways = (
+        _as_landings_and_discards,
+        _by_its_header,
+        _by_a_guess,
+        _in_several_columns,
+        _as_a_total,
+    )
+    for way in ways:
         if found := way(layout):
             return found
     return layout
@@ -32,24 +41,22 @@ def _is_the_catch(layout: Layout, column: Column, reason: str) -> Layout:
     return layout.decide([column], reason, role=Role.CATCH, use=Use.CATCH)
 
 
-def _as_ices_has_it(layout: Layout) -> Layout | None:
-    """In ICES's export the catch is 'Catches', and 'Landings' fills its gaps."""
-    plain = _plain(layout)
-    by_word = {column.header.words[:1]: column for column in plain if not column.by_user}
-    if len(plain) != 2 or set(by_word) != {("catches",), ("landings",)}:
+def _as_landings_and_discards(layout: Layout) -> Layout | None:
+    """Of several columns that may be the catch, it is the one that is another plus the discards."""
+    found = layout.with_role(Role.CATCH, Role.TOTAL_CATCH)
+    discards = [one for one in layout.columns if {"discard", "discards"} & set(one.header.words)]
+    if len(found) > 10 or any(column.by_user for column in found):
         return None
-    if not layout.table.find(*_ICES):
-        return None
-    reason = "The file is laid out as ICES's export."
-    layout = _is_the_catch(layout, by_word["catches",], reason)
-    return layout.decide([by_word["landings",]], reason, use=Use.FALLBACK).note(
-        Remark(
-            "as in ICES's export, catch is 'Catches', or 'Landings' where that is empty. "
-            "Choose one with {fix}.",
-            code="as-ices-export",
-            fix=Option("columns", key="catch"),
-        )
-    )
+    for (whole, landed), discarded in product(permutations(found, 2), discards):
+        total, *parts = (layout.values(column.place) for column in (whole, landed, discarded))
+        if (parts[1] > 0).any() and totals.is_their_sum(total, parts):
+            is_one_fleets = GEARS.intersection(whole.header.words + whole.header.aside)
+            if is_one_fleets or sum(one.header.words == whole.header.words for one in found) > 1:
+                return None
+            reason = f"It is the sum of {names([landed, discarded])}."
+            layout = _is_the_catch(layout, whole, reason)
+            return say_guess(layout, replace(whole, sureness=Sureness.LIKELY), "the catch")
+    return None
 
 
 def _by_its_header(layout: Layout) -> Layout | None:
@@ -78,13 +85,13 @@ def _by_its_header(layout: Layout) -> Layout | None:
     headers = [column.header for column in found]
     are_parts = all(header.words[:1] == word and (header.key,) != word for header in headers)
     if not first.by_user and not are_parts:
-        raise InputError(
-            "{place}: the columns {headers} both mean catch. Choose one with {fix}.",
+        problem = Remark(
+            "{place}: the columns {headers} both mean catch.",
             code="two-columns-of-a-role",
             place=layout.table.place.at(layout.table.header_row),
-            fix=Option("columns", key="catch"),
             headers=names(found),
         )
+        raise UnnamedRoleError(problem, "catch", (column.place for column in found))
     return _several(layout, found)
 
 
@@ -130,22 +137,12 @@ def _several(layout: Layout, parts: list[Column]) -> Layout:
     if layout.adds_up:
         return add_columns(layout, parts)
     if layout.stocks or layout.with_role(Role.INDEX):
+        parts = sorted(parts, key=lambda column: column.role is not Role.CATCH)
+        text = "{place} does not say which of {parts} is the catch."
         if all(column.by_user for column in parts):
-            raise UnaddedColumnsError(
-                placed(
-                    layout.table.place,
-                    f"each of {names(parts)} was named as the catch, but a stock has only one.",
-                )
-            )
-        raise UnaddedColumnsError(
-            "{place} does not say which of {parts} is the catch. "
-            "Name it with {fix}, and an index with {as_index}.",
-            code="several-catches",
-            place=layout.table.place,
-            fix=Option("columns", key="catch"),
-            as_index=Option("columns", key="index"),
-            parts=names(parts),
-        )
+            text = "{place}: each of {parts} was named as the catch, but a stock has only one."
+        problem = Remark(text, code=SEVERAL_CATCHES, place=layout.table.place, parts=names(parts))
+        raise UnnamedRoleError(problem, "catch", (column.place for column in parts))
     layout = check_stocks(layout, parts)
     reason = "No column names the stocks, so each column of numbers is one."
     changes = {"role": Role.CATCH, "use": Use.CATCH, "fate": "the catch of a stock of this name"}

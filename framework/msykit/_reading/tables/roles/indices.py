@@ -2,10 +2,10 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 from msykit._core.inputs.reading import not_used
 from msykit._core.remarks import Option, Remark
-from msykit._reading.tables.across import Turned
 from msykit._reading.tables.headers import (
     ERRORS,
     Header,
@@ -15,7 +15,8 @@ from msykit._reading.tables.headers import (
     subject_of_error,
 )
 from msykit._reading.tables.roles.catch import say_guess
-from msykit._reading.tables.roles.layout import Column, Layout, Use
+from msykit._reading.tables.roles.fitness import LEFT_OUT
+from msykit._reading.tables.roles.layout import Column, Layout, Use, names
 
 # An assessment's input has errors of these too.
 _NOT_AN_INDEX = {"length", "composition", "comp", "age", "recruitment", "process", "weight", "size"}
@@ -23,22 +24,42 @@ _NOT_AN_INDEX = {"length", "composition", "comp", "age", "recruitment", "process
 
 def find_the_indices(layout: Layout) -> Layout:
     """The indices are the columns named or headed so, or any numbers in a file of indices."""
-    found = layout.chosen(Role.INDEX)
+    found = [column for column in layout.chosen(Role.INDEX) if column.use is Use.NONE]
     if layout.part == "se":
         return layout
-    if layout.part == "index" and not any(column.by_user for column in found):
-        roles = [Role.INDEX, Role.UNKNOWN]
-        if isinstance(layout.table, Turned):
-            # Its values have no header of their own, and were called catch.
-            roles.append(Role.CATCH)
+    if layout.part == "index" and not any(one.by_user for one in layout.with_role(Role.INDEX)):
         reason = "It contains numbers, and is in the file of indices."
-        return layout.decide(layout.with_role(*roles), reason, role=Role.INDEX, use=Use.INDEX)
+        unknown = {"role": Role.INDEX, "sureness": Sureness.DOUBTFUL, "use": Use.INDEX}
+        layout = layout.decide(layout.with_role(Role.UNKNOWN), reason, **unknown)
+        return layout.decide(found, reason, use=Use.INDEX)
     # A column that only might be an index is used if there is no surer one.
     surer = [column for column in found if column.sureness < Sureness.DOUBTFUL]
     for column in surer or found:
         layout = layout.decide([column], column.reason, use=Use.INDEX)
         layout = say_guess(layout, column, "an index")
     return layout
+
+
+def say_guessed_indices(layout: Layout) -> None:
+    """Of several indices, name those that only their file shows to be one."""
+    guessed = [column for column in layout.indices if column.sureness is Sureness.DOUBTFUL]
+    if len(layout.indices) < 2 or not guessed:
+        return
+    whole = [one for one in layout.indices if not (layout.values(one.place) % 1 > 0).any()]
+    # Whole numbers beside a real index are more often sample sizes or codes than surveys.
+    odd = [
+        one
+        for one in guessed
+        if one in whole and len(guessed) + len(whole) < 2 * len(layout.indices)
+    ]
+    text = "each of {columns} was taken as an index, since it is in this file. {why}"
+    text += "To choose, use {fix}."
+    about: dict[str, Any] = {"code": "guessed-role", "fix": Option("columns", key="index")}
+    if odd:
+        why = "Whole numbers may be sample sizes or codes. "
+        layout.table.reading.warn(text, columns=names(odd), why=why, **about)
+    if others := [column for column in guessed if column not in odd]:
+        layout.table.reading.note(text, columns=names(others), why="", **about)
 
 
 def each_error_belongs_to_an_index(layout: Layout) -> Layout:
@@ -95,12 +116,13 @@ def _role_of(header: str) -> Role:
 
 
 def indices_left_out(layout: Layout) -> dict[int, str]:
-    """The columns that the user left out, and that would have been indices, by their places."""
+    """The columns that were left out, and that would have been indices, by their places."""
     roles = [Role.INDEX, Role.UNKNOWN] if layout.part == "index" else [Role.INDEX]
     table = layout.table
+    unfit = {column.place: column.name for column in layout.columns if column.fate == LEFT_OUT}
     return {
         place: name
-        for place, name in table.unused.items()
+        for place, name in (table.unused | unfit).items()
         if _role_of(name) in roles and table.holds_numbers(place)
     }
 
@@ -128,6 +150,9 @@ def _give(layout: Layout, error: Column, owner: Column | None, reason: str) -> L
     """Use a column as the error of its `owner`, if that is an index which has no error yet."""
     if owner is None:
         return layout.decide([error], reason, fate=not_used("it belongs to no index"))
+    if owner.use is Use.CATCH and error.role is Role.CV and error.of:
+        # Its header names the catch, so a later rule takes it.
+        return layout.decide([error], reason, role=Role.CATCH_CV)
     if owner.use is not Use.INDEX:
         return layout.decide([error], reason, fate=not_used(f"it belongs to '{owner.name}'"))
     if first := _rival(layout, owner):

@@ -1,10 +1,11 @@
 """Rules on the columns that say what a row is about: its year, stock, unit and part."""
 
 from collections import Counter
+from dataclasses import replace
 
 from msykit._core.remarks import Option, Remark
 from msykit._reading.cells.grid import Cell, as_text
-from msykit._reading.cells.numbers import is_missing
+from msykit._reading.cells.numbers import are_years, is_missing
 from msykit._reading.tables import columns, units
 from msykit._reading.tables.headers import Role
 from msykit._reading.tables.parts import kinds
@@ -31,8 +32,14 @@ def _by_synonym(layout: Layout, role: Role) -> list[Column]:
 def one_column_is_the_year(layout: Layout) -> Layout:
     """Choose the column of years. Any other, such as a season, labels parts of the year."""
     found = _by_synonym(layout, Role.YEAR)
+    unnamed = layout.by_place.get(0)
+    if not found and unnamed and unnamed.name == "column 1":
+        reason = "It has no header, and holds years."
+        return layout.decide([unnamed], reason, role=Role.YEAR, use=Use.YEAR)
     if not found:
         raise layout.table.lacks("year", f"only {names(layout.columns)}")
+    # A column "season" may hold quarters, beside one whose years have another header.
+    found.sort(key=lambda column: not are_years(layout.table.first_texts(column.place)))
     year, *others = found
     for other in others:
         layout = layout.note(
@@ -101,7 +108,22 @@ def _is_a_code(layout: Layout, column: Column) -> bool:
     """Whether a column has the same set of whole numbers in most years."""
     by_year: dict[Cell, set[Cell]] = {}
     for _, row in layout.table.rows:
-        by_year.setdefault(row[layout.year.place], set()).add(row[column.place])
+        by_year.setdefault(layout.year_of(row), set()).add(row[column.place])
     usual, count = Counter(map(frozenset, by_year.values())).most_common(1)[0]
     is_whole = all(as_text(cell).isdecimal() for cell in usual)
     return is_whole and len(usual) > 1 and count > 2 and count >= _MOST_YEARS_ALIKE * len(by_year)
+
+
+def seasons_make_up_a_year(layout: Layout) -> Layout:
+    """Catches by quarter or by month are added up unasked, if nothing else tells the rows apart."""
+    if not layout.catches or layout.adds_up or not layout.years_repeat:
+        return layout
+    seasons = [column for column in layout.labels if kinds.names_seasons(column.header)]
+    places = [column.place for column in (layout.year, *layout.stocks, *seasons)]
+    rows = layout.table.rows
+    if len({tuple(row[place] for place in places) for _, row in rows}) < len(rows):
+        return layout
+    if not seasons and not any(time % 1 for time in layout.times.values()):
+        return layout
+    text = "the catch is given by parts of the year. Annual methods use each year's sum."
+    return replace(layout, adds_up=True).note(text)

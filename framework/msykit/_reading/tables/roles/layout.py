@@ -1,27 +1,34 @@
 """What has been decided about a table's columns so far. A rule takes one, and returns the next."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
-from operator import itemgetter
 from typing import Any, Literal, Self
+
+import numpy as np
 
 from msykit._core.errors import InputError
 from msykit._core.inputs.reading import ColumnUse, listed, not_used
-from msykit._reading.cells.grid import Row, as_text
+from msykit._core.inputs.series import Array
+from msykit._reading.cells import numbers
+from msykit._reading.cells.grid import Cell, Row, as_text
 from msykit._reading.tables import units
-from msykit._reading.tables.across import Turned
 from msykit._reading.tables.headers import Header, Role, Sureness
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.table import Table
 
 # What a table was given as: the main file, or that of indices, or of their errors.
 Part = Literal["catch", "index", "se"]
+_ROWS_TESTED = 20_000
 
 
 class Use(Enum):
-    """What is done with a column. A LABEL may tell rows apart. A FALLBACK fills in for catch."""
+    """What is done with a column. A LABEL may tell rows apart. A FALLBACK fills in for catch.
+
+    An AGE is a part of one index, or labels such parts. An EXTRA is effort, advice or a catch's CV.
+    """
 
     NONE = auto()
     YEAR = auto()
@@ -31,6 +38,8 @@ class Use(Enum):
     FALLBACK = auto()
     TOTAL = auto()
     INDEX = auto()
+    AGE = auto()
+    EXTRA = auto()
     ERROR = auto()
     LABEL = auto()
 
@@ -43,10 +52,6 @@ _FATES = {
     Use.FALLBACK: "used where the catches are empty",
     Use.TOTAL: not_used("it is a total"),
 }
-
-
-class UnaddedColumnsError(InputError):
-    """A table has several columns that could be catch, and the user did not ask to add them."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,8 @@ class Layout:
     is_wide: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    # The columns that have been parsed. Every copy of the layout shares them.
+    _values: dict[int, Array] = field(default_factory=dict)
 
     def decide(self, some: Iterable[Column], reason: str, **changes: Any) -> Self:
         """A copy with these columns changed, for a reason that `msykit check` prints.
@@ -160,11 +167,58 @@ class Layout:
         return self.used_as(Use.LABEL)
 
     @cached_property
+    def age_label(self) -> Column | None:
+        """The column of ages, where an index has a row for each."""
+        return next((one for one in self.used_as(Use.AGE) if one.role is not Role.INDEX), None)
+
+    @cached_property
+    def times(self) -> dict[Cell, float]:
+        """The year, with any part of it, in each cell of years that can be read."""
+        times = {}
+        for cell in {row[self.year.place] for _, row in self.table.rows}:
+            with suppress(ValueError):
+                if (time := numbers.parse_time(cell)) is not None:
+                    times[cell] = time
+        return times
+
+    def year_of(self, row: Row) -> Cell:
+        """A row's calendar year or, if that cannot be read, its cell."""
+        cell = row[self.year.place]
+        return self.times[cell] // 1 if cell in self.times else cell
+
+    @cached_property
     def years_repeat(self) -> bool:
         """Whether some stock has several rows for one year."""
-        year_and_stock = itemgetter(*(column.place for column in (self.year, *self.stocks)))
-        rows = self.table.rows
-        return len({year_and_stock(row) for _, row in rows}) < len(rows)
+        places, rows = [column.place for column in self.stocks], self.table.rows
+        keys = {(self.year_of(row), *[row[place] for place in places]) for _, row in rows}
+        return len(keys) < len(rows)
+
+    @cached_property
+    def years(self) -> Array:
+        """Those of the rows that `values` has."""
+        cells = (row[self.year.place] for _, row in self.table.rows[:_ROWS_TESTED])
+        return np.array([self.times.get(cell, np.nan) for cell in cells]) // 1
+
+    @cached_property
+    def groups(self) -> Array:
+        """For the same rows, a number that is the same for those of one stock and one survey."""
+        labels = self.with_role(Role.DESCRIPTION, Role.PART) if self.years_repeat else []
+        places = [column.place for column in (*self.stocks, *labels)]
+        seen: dict[Any, int] = {}
+        keys = (tuple(row[at] for at in places) for _, row in self.table.rows[:_ROWS_TESTED])
+        return np.array([seen.setdefault(key, len(seen)) for key in keys], dtype=int)
+
+    def values(self, place: int) -> Array:
+        """A column's first values. A faulty cell is NaN here, and reported with its stock."""
+        if place not in self._values:
+            rows = self.table.rows[:_ROWS_TESTED]
+            parsed = {}
+            for cell in {row[place] for _, row in rows}:
+                with suppress(InputError):
+                    parsed[cell] = self.table.number(rows[0][0], numbers.without_flag(cell), place)
+            values = np.array([parsed.get(row[place]) for _, row in rows], dtype=float)
+            self._values[place] = np.where(values >= 0, values, np.nan)
+        return self._values[place]
 
     def series_of(self, column: Column) -> Column:
         """The column itself or, for an error, that of its index."""
@@ -193,17 +247,11 @@ class Layout:
             fate = fates.get(column.place) or column.fate or _FATES.get(column.use, "used")
             uses.append(ColumnUse(column.name, column.role.value, column.header.unit, fate))
             reading.reasons[column.name] = column.reason
-        if isinstance(self.table, Turned):
-            uses = [*self.table.own_columns, *(use for use in uses if use.header != "year")]
         reading.layout = self._in_words()
         self.table.record_columns(uses)
 
     def _in_words(self) -> str:
         """How the table is laid out, as the user is told."""
-        if isinstance(self.table, Turned):
-            if self.stocks or self.is_wide:
-                return "years across the columns, and a row for each stock"
-            return "years across the columns"
         if self.is_wide:
             return "a row for each year, and a column of catch for each stock"
         if self.stocks:

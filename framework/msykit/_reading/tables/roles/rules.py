@@ -1,13 +1,13 @@
 """The rules that give each column its role, in the order in which they apply."""
 
 from msykit._core.errors import InputError
-from msykit._core.remarks import Option, Remark
+from msykit._core.remarks import Option, Remark, code_of, placed
 from msykit._reading.tables.headers import GEARS, Role
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.parts.adding import Claim
-from msykit._reading.tables.roles import catch, indices, keys, words
+from msykit._reading.tables.roles import catch, extras, fitness, indices, keys, words
 from msykit._reading.tables.roles.layout import Column, Layout, Part, Use, names
-from msykit._reading.tables.table import Table
+from msykit._reading.tables.table import Table, UnnamedRoleError
 
 
 def the_rest_may_tell_rows_apart(layout: Layout) -> Layout:
@@ -25,12 +25,16 @@ def the_rest_may_tell_rows_apart(layout: Layout) -> Layout:
 
 def nothing_vanishes(layout: Layout) -> Layout:
     """There must be a series, and each column of numbers that is not used is named."""
-    if not (layout.catches or layout.indices or layout.errors):
-        raise InputError(_no_series(layout))
+    has_effort = layout.part == "index" and layout.used_as(Use.EXTRA)
+    if not (
+        layout.catches or layout.indices or layout.errors or layout.used_as(Use.AGE) or has_effort
+    ):
+        raise _no_series(layout)
     unused = [
         column
         for column in layout.used_as(Use.NONE)
         if column.role is not Role.REMARK or layout.table.first_texts(column.place)
+        if column.fate != fitness.LEFT_OUT
     ]
     if not unused:
         return layout
@@ -83,22 +87,20 @@ def _other_fleets(layout: Layout, unused: list[Column]) -> list[Column]:
     return fleets
 
 
-def _no_series(layout: Layout) -> str:
+def _no_series(layout: Layout) -> InputError:
     """The refusal of a table that has no column of what it was given for."""
-    if layout.part == "catch":
-        wanted = "catch or index"
-        role = "catch"
-    else:
-        wanted = layout.part
-        role = f"{layout.part}:{layout.part}"
-    return Remark(
-        "{place} has no column of {wanted}, only {columns}. Name it with {fix}.",
+    told = [text for text in (*layout.warnings, *layout.notes) if code_of(text) == fitness.UNFIT]
+    if told:
+        return InputError(placed(layout.table.place, told[0]))
+    problem = Remark(
+        "{place} has no column of {wanted}, only {columns}.",
         code="no-series",
         place=layout.table.place,
-        fix=Option("columns", key=role),
-        wanted=wanted,
+        wanted="catch or index" if layout.part == "catch" else layout.part,
         columns=names(layout.columns),
     )
+    role = "catch" if layout.part == "catch" else f"{layout.part}:{layout.part}"
+    return UnnamedRoleError(problem, role, (one.place for one in layout.used_as(Use.NONE)))
 
 
 def _wants_more_catch(layout: Layout) -> bool:
@@ -128,12 +130,17 @@ RULES = (
     words.text_is_never_a_series,
     keys.a_column_may_give_the_unit,
     keys.numbers_that_recur_each_year_are_codes,
+    fitness.ages_are_one_index,
     words.a_name_may_look_like_an_error,
+    fitness.a_series_is_no_year_or_code,
+    fitness.a_series_is_no_limit_or_multiple,
     catch.find_the_catch,
     catch.an_unknown_unit_is_queried,
     indices.find_the_indices,
     indices.each_error_belongs_to_an_index,
     the_rest_may_tell_rows_apart,
+    keys.seasons_make_up_a_year,
+    extras.find_effort_advice_and_cv,
     nothing_vanishes,
 )
 

@@ -1,21 +1,19 @@
 """Columns are added only if nothing suggests that they differ in kind."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-
-import numpy as np
+from itertools import combinations
 
 from msykit._core.errors import InputError
 from msykit._core.inputs.series import Array
-from msykit._core.remarks import Option, Remark, placed
-from msykit._reading.cells import numbers
+from msykit._core.remarks import Option, Remark, code_of, placed
 from msykit._reading.tables import units
 from msykit._reading.tables.headers import Role
-from msykit._reading.tables.parts import kinds
+from msykit._reading.tables.parts import kinds, totals
 from msykit._reading.tables.parts.adding import Addition, Claim, Part
+from msykit._reading.tables.roles.fitness import UNFIT
 from msykit._reading.tables.roles.layout import Column, Layout, Use, names
+from msykit._reading.tables.table import UnnamedRoleError
 
-_MOST_ROWS = 20_000
 _MOST_STOCKS = 40
 
 
@@ -28,7 +26,7 @@ def add_columns(layout: Layout, parts: list[Column]) -> Layout:
 
 def _add_named(layout: Layout, parts: list[Column]) -> Layout:
     """Add the columns that the user named. Even so, numbers of animals and weights are refused."""
-    written = [_values(layout, column) for column in parts]
+    written = [layout.values(column.place) for column in parts]
     addition = _addition(layout, parts, written, are_named=True)
     stated = [kinds.unit_in(column.header) for column in parts]
     of_catch = [unit for unit in stated if units.measures_catch(unit)]
@@ -49,7 +47,7 @@ def _add_named(layout: Layout, parts: list[Column]) -> Layout:
 def _add_unnamed(layout: Layout, parts: list[Column]) -> Layout:
     """Add the columns that a matching total confirms or, without one, all if they seem alike."""
     parts = sorted([*parts, *layout.with_role(Role.TOTAL)], key=lambda column: column.place)
-    written = [_values(layout, column) for column in parts]
+    written = [layout.values(column.place) for column in parts]
     addition = _addition(layout, parts, written)
     added = [parts[place] for place in addition.added]
     if kinds.are_species([column.name for column in added]):
@@ -67,8 +65,8 @@ def _add_unnamed(layout: Layout, parts: list[Column]) -> Layout:
         if total is not None:
             return _add_only_its_parts(layout, parts, written, addition, total)
         if unlike:
-            raise InputError(_refusal(layout, added, unlike))
-        layout = layout.warn(*_doubts(_unconfirmed(parts, addition) or added))
+            raise _refusal(layout, added, unlike)
+        layout = layout.warn(*_doubts(layout, _unconfirmed(parts, addition) or added))
     layout = layout.warn(*map(_with_a_choice, addition.doubts()))
     return _as_added(layout, parts, addition)
 
@@ -86,25 +84,6 @@ def _are_named_one_by_one(layout: Layout, parts: list[Column]) -> bool:
     return parts[0].by_user and all(len(layout.table.headed(header)) < 2 for header in typed)
 
 
-def _values(layout: Layout, column: Column) -> Array:
-    """A column's first values. A faulty cell is NaN here, and reported when its stock is built."""
-    table = layout.table
-    values = np.full(min(len(table.rows), _MOST_ROWS), np.nan)
-    for at, (number, row) in enumerate(table.rows[:_MOST_ROWS]):
-        with suppress(InputError):
-            cell = numbers.under_flag(*numbers.split_flag(row[column.place]))
-            values[at] = table.number(number, cell, column.place)
-    return np.where(values >= 0, values, np.nan)
-
-
-def _years(layout: Layout) -> Array:
-    years = np.full(min(len(layout.table.rows), _MOST_ROWS), np.nan)
-    for at, (_, row) in enumerate(layout.table.rows[:_MOST_ROWS]):
-        with suppress(ValueError):
-            years[at] = numbers.parse_year(row[layout.year.place])
-    return years
-
-
 def _addition(
     layout: Layout, columns: list[Column], written: list[Array], are_named: bool = False
 ) -> Addition:
@@ -119,7 +98,7 @@ def _addition(
         if are_mixed and size:
             values = values * size
         parts.append(Part(column.name, values, claim))
-    return Addition(parts, _years(layout))
+    return Addition(parts, layout.years)
 
 
 def _says_catch(column: Column) -> bool:
@@ -207,7 +186,7 @@ def _add_only_its_parts(
     return _as_added(layout, parts, addition)
 
 
-def _doubts(added: list[Column]) -> list[str]:
+def _doubts(layout: Layout, added: list[Column]) -> list[str]:
     """Warnings on columns that were added with no total to confirm them.
 
     Effort or value under a name that we do not know would look like any fleet.
@@ -218,6 +197,12 @@ def _doubts(added: list[Column]) -> list[str]:
             f"no header or total confirms that {names(unsure)} can be added to the catch. "
             "Check for effort, value, or a catch counted twice."
         )
+    said_to_be_catch = [column for column in unsure if column.role is Role.CATCH]
+    for pair in combinations(said_to_be_catch[:10], 2):
+        if totals.are_near([layout.values(column.place) for column in pair]):
+            text = "{pair} were added, but they are so alike that they may be the same catch."
+            doubts.append(Remark(text, code=UNFIT, pair=names(pair)))
+            break
     stated = {kinds.unit_in(column.header) for column in added}
     if len(set(map(units.tonnes, stated)) - {None}) > 1:
         doubts.append(f"{names(added)} are in different units, and were converted.")
@@ -226,22 +211,16 @@ def _doubts(added: list[Column]) -> list[str]:
 
 def _with_a_choice(doubt: str) -> Remark:
     text = "{doubt} To choose, name each column to add with {fix}."
-    return Remark(text, code="doubtful-sum", fix=Option("columns", key="catch"), doubt=doubt)
+    code = code_of(doubt) or "doubtful-sum"
+    return Remark(text, code=code, fix=Option("columns", key="catch"), doubt=doubt)
 
 
-def _refusal(layout: Layout, columns: list[Column], why: str) -> str:
-    """The error for columns that cannot all be catch. It offers those that most likely are."""
+def _refusal(layout: Layout, columns: list[Column], why: str) -> InputError:
+    """The error for columns that cannot all be catch. Those that most likely are get tried."""
     likely = [column for column in columns if _seems_to_be_catch(column)] or columns
-    return Remark(
-        "{place}: its columns cannot all be catch, since {why}. "
-        "Name the column of catch, as with {fix}. To add several, name each. "
-        "The likely choices are {likely}.",
-        code="not-all-catch",
-        place=layout.table.place,
-        fix=Option("columns", likely[0].name, "catch"),
-        why=why,
-        likely=names(likely),
-    )
+    text = "{place}: its columns cannot all be catch, since {why}. To add several, name each."
+    problem = Remark(text, code="not-all-catch", place=layout.table.place, why=why)
+    return UnnamedRoleError(problem, "catch", (column.place for column in likely))
 
 
 def _as_added(layout: Layout, parts: list[Column], addition: Addition) -> Layout:
@@ -275,7 +254,7 @@ def compare_with_its_parts(layout: Layout, total: Column) -> Layout:
     if len(parts) < 2:
         return layout
     columns = [*parts, total]
-    addition = _addition(layout, columns, [_values(layout, column) for column in columns])
+    addition = _addition(layout, columns, [layout.values(column.place) for column in columns])
     if addition.grand_total is not None and not any(addition.mismatches()):
         return layout
     return layout.warn(
@@ -294,11 +273,11 @@ def check_stocks(layout: Layout, parts: list[Column]) -> Layout:
     """Columns that are to be stocks must not be one stock's catch in several forms."""
     if not 1 < len(parts) <= _MOST_STOCKS or parts[0].by_user:
         return layout
-    written = [_values(layout, column) for column in parts]
+    written = [layout.values(column.place) for column in parts]
     addition = _addition(layout, parts, written)
     if bare := [column for column in parts if kinds.is_only_a_unit(column.header)]:
         why = f"{names(bare[:1])} names a way to measure catch, and not a stock"
-        raise InputError(_refusal(layout, parts, why))
+        raise _refusal(layout, parts, why)
     if unlike := _how_they_differ(parts, addition, written):
         layout = layout.warn(
             Remark(

@@ -13,6 +13,7 @@ from msykit._reading.tables.table import Table
 USER_ROLES = {name: Role(name) for name in columns.SERIES} | {
     "species": Role.SPECIES,
     "fleet": Role.PART,
+    "fallback": Role.FALLBACK,
 }
 _COMPASS = {"se": ("ne", "nw", "sw"), "n": ("s", "e", "w")}
 _SAYS_SO = {
@@ -81,7 +82,7 @@ def _header(table: Table, place: int) -> Header:
 def the_user_overrules_a_header(layout: Layout) -> Layout:
     for place, role in layout.table.named_by_user(USER_ROLES).items():
         changes = {"role": USER_ROLES[role], "sureness": Sureness.KNOWN, "by_user": True}
-        layout = layout.decide([layout.by_place[place]], "You named it.", **changes)
+        layout = layout.decide([layout.by_place[place]], layout.table.why_named(place), **changes)
     return layout
 
 

@@ -1,0 +1,91 @@
+"""What a stock takes from its yearly effort, past advice and CV of the catch."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from msykit._core.errors import InputError
+from msykit._core.inputs.stock import Index
+from msykit._core.remarks import Option, Remark, placed
+from msykit._reading.studies.yearly.entries import Parsed
+from msykit._reading.studies.yearly.series import Series
+
+Values = Mapping[int, float | None]
+
+FROM_EFFORT = "catch per effort"
+_HIGHEST_CV = 3.0
+# Advice that is this many times above or below the recent catch may be in another unit.
+_FAR = 20
+
+
+def _given(
+    series: Series, first: int | None, last: int | None, remarks: Parsed
+) -> dict[int, float]:
+    """Its values. A fault stops the stock only if the user asked for this column."""
+    parsed, column = series.parse(first, last), series.columns[0]
+    if parsed.faults and column.by_user:
+        raise InputError(parsed.faults[0].message)
+    if parsed.faults:
+        text = "'{column}' was not used. {fault}"
+        remarks.notes.append(Remark(text, column=column.name, fault=parsed.faults[0].message))
+        return {}
+    remarks.warnings += parsed.warnings
+    return {year: value for year, value in parsed.values.items() if value is not None}
+
+
+def index_from_effort(effort: Series, catch: Values, remarks: Parsed) -> list[Index]:
+    """The catch divided by the effort, for a stock that has no other index."""
+    given = _given(effort, min(catch, default=None), max(catch, default=None), remarks)
+    caught = {year: value for year, value in catch.items() if value is not None}
+    rates = {year: caught[year] / one for year, one in given.items() if one and year in caught}
+    if not any(rates.values()):
+        return []
+    remarks.notes.append(
+        Remark(
+            "There is no index, so the catch divided by '{effort}' was used as one. "
+            "That needs the effort of the whole catch. If the fleet has become more efficient, "
+            "use {fix}. For no index, use {none}.",
+            code="index-from-effort",
+            fix=Option("effort_creep"),
+            effort=effort.columns[0].name,
+            none=Option("index_type", "none"),
+        )
+    )
+    return [Index(FROM_EFFORT, rates)]
+
+
+def cv_of_catch(series: Series, catch: Values, remarks: Parsed) -> dict[int, float] | None:
+    given = _given(series, min(catch, default=None), max(catch, default=None), remarks)
+    if max(given.values(), default=0) <= _HIGHEST_CV:
+        return given or None
+    year = max(given, key=given.__getitem__)
+    text = (
+        f"{given[year]:g} in {year} is not a plausible CV, so the column was not used. "
+        "A value of 0.2 means 20%. If it is in percent, put (%) in the header."
+    )
+    remarks.warnings.append(placed(series.place.at(column=series.columns[0].name), text))
+    return None
+
+
+def advice_in_force(
+    series: Series, catch: Values, info: Mapping[str, Any], remarks: Parsed
+) -> float | None:
+    """The column's last value, unless it is out of date or a setting gives another."""
+    years = [year for year, value in catch.items() if value is not None]
+    if not years or "previous_advice" in info:
+        return info.get("previous_advice")
+    # Advice may stand for two years. Earlier cells may hold words, such as "No advice".
+    last = max(years) + 1 if info.get("last_year") else None
+    given = _given(series, max(years) - 1, last, remarks)
+    name = series.columns[0].name
+    if not given:
+        remarks.notes.append(f"'{name}' has no recent value, so it gives no previous advice.")
+        return None
+    year, recent = max(given), catch[max(years)] or 0
+    text = f"The previous advice is {given[year]:,.12g}, from '{name}' in {year}."
+    if recent and given[year] and not recent / _FAR < given[year] < recent * _FAR:
+        remarks.warnings.append(
+            f"{text} That is far from the catch. Check that they have one unit."
+        )
+    else:
+        remarks.notes.append(text)
+    return given[year]

@@ -1,0 +1,86 @@
+"""SPiCT's inputs. A time such as 1995.75 is a year and a part of it."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from msykit.plugin import FileTable, Format, Tidy, column_key
+
+# They scale SPiCT's own estimate of the noise, and are not errors themselves.
+_RELATIVE_ERRORS = ("rel_sd", "stdevfac", "stdevfacC", "stdevfacI", "stdevfacE")
+_OBSERVED = re.compile(r"obs(c|e|i\d*)")
+_ROLES = {"c": "catch", "e": "effort", "i": "index"}
+_ROUNDING = 0.01
+
+
+class Spict(Format):
+    """SPiCT's series in a file each: time and catch; time, name and value; or time and effort."""
+
+    name = "spict"
+    title = "SPiCT's inputs"
+    parts = ("catch", "index")
+    example = "time,catch\n" + "".join(f"{2001 + n / 4},{50 + n % 7}\n" for n in range(24))
+
+    def recognises(self, headers: Sequence[str]) -> bool:
+        keys = set(map(column_key, headers))
+        has_a_series = bool(keys & {"catch", "effort"}) or {"name", "value"} <= keys
+        return "time" in keys and has_a_series and keys.isdisjoint(("year", "yr"))
+
+    def tidy(self, table: FileTable) -> list[Tidy]:
+        time, catch = table.find("time"), table.find("catch")
+        if table.named("year") not in ([], [time]):
+            return []
+        if not catch and table.find("value"):
+            roles = {"year": time, "index": table.find("value"), "fleet": table.find("name")}
+            return [Tidy(table, roles | {"stock": table.find("stock")}, part="index")]
+
+        intervals = table.find("dt", "dtc")
+        unused = [intervals, *map(table.find, _RELATIVE_ERRORS)]
+        if catch and intervals:
+            _check_intervals(table, time, intervals)
+        return [Tidy(table, {"year": time, "unused": unused}, passes_over=False)]
+
+
+class SpictList(Format):
+    """SPiCT's list as one table: timeC and obsC, beside timeI and obsI, or timeE and obsE."""
+
+    name = "spict-list"
+    title = "SPiCT's inputs"
+    parts = ("catch", "index")
+    example = "timeC,obsC,timeI,obsI\n" + "".join(
+        f"{2001 + n},{400 + n % 3 * 20},{2001.5 + n},{9 - n / 2}\n" for n in range(6)
+    )
+
+    def recognises(self, headers: Sequence[str]) -> bool:
+        keys = set(map(column_key, headers))
+        return any(f"time{key[3:]}" in keys for key in filter(_OBSERVED.fullmatch, keys))
+
+    def tidy(self, table: FileTable) -> list[Tidy]:
+        found = []
+        for header in table.headers:
+            if not (series := _OBSERVED.fullmatch(column_key(header))):
+                continue
+            role = _ROLES[series[1][0]]
+            time = table.find(f"time{series[1]}", f"time{series[1][0]}")
+            if not time or (role == "catch" and table.part != "catch"):
+                continue
+            # The series differ in length, so the shorter end in empty rows.
+            pairs = zip(table.texts(time), table.texts(header), strict=True)
+            own = table.where([not {"", "NA"}.issuperset(pair) for pair in pairs])
+            if role == "catch" and (intervals := table.find("dtc")):
+                _check_intervals(own, time, intervals)
+            roles = {"year": time, role: header, "stock": table.find("stock")}
+            part = "catch" if role == "catch" else "index"
+            if len(own):
+                found.append(Tidy(own.with_only(*roles.values()), roles, part))
+        return found
+
+
+def _check_intervals(table: FileTable, time: str, intervals: str) -> None:
+    """Refuse a catch that runs on into the next year, unless it is that of a whole season."""
+    start, length = table.numbers(time), table.numbers(intervals)
+    runs_on = (start % 1 + length > 1 + _ROUNDING) & (abs(length - 1) > _ROUNDING)
+    if runs_on.any():
+        text = "this catch covers more than one year. Give each year's catch in its own row."
+        raise table.fault(int(np.argmax(runs_on)), intervals, text)
