@@ -10,6 +10,7 @@ from msykit.plugin import FileTable, Format, Tidy, column_key
 # They scale SPiCT's own estimate of the noise, and are not errors themselves.
 _RELATIVE_ERRORS = ("rel_sd", "stdevfac", "stdevfacC", "stdevfacI", "stdevfacE")
 _OBSERVED = re.compile(r"obs(c|e|i\d*)")
+_TIME = re.compile(r"time(c|e|i\d*)?|year")
 _ROLES = {"c": "catch", "e": "effort", "i": "index"}
 _ROUNDING = 0.01
 
@@ -24,7 +25,9 @@ class Spict(Format):
 
     def recognises(self, headers: Sequence[str]) -> bool:
         keys = set(map(column_key, headers))
-        has_a_series = bool(keys & {"catch", "effort"}) or {"name", "value"} <= keys
+        has_a_series = (
+            bool(keys & {"catch", "index", "cpue", "effort"}) or {"name", "value"} <= keys
+        )
         return "time" in keys and has_a_series and keys.isdisjoint(("year", "yr"))
 
     def tidy(self, table: FileTable) -> list[Tidy]:
@@ -54,7 +57,7 @@ class SpictList(Format):
 
     def recognises(self, headers: Sequence[str]) -> bool:
         keys = set(map(column_key, headers))
-        return any(f"time{key[3:]}" in keys for key in filter(_OBSERVED.fullmatch, keys))
+        return any(map(_OBSERVED.fullmatch, keys)) and any(map(_TIME.fullmatch, keys))
 
     def tidy(self, table: FileTable) -> list[Tidy]:
         found = []
@@ -62,7 +65,7 @@ class SpictList(Format):
             if not (series := _OBSERVED.fullmatch(column_key(header))):
                 continue
             role = _ROLES[series[1][0]]
-            time = table.find(f"time{series[1]}", f"time{series[1][0]}")
+            time = table.find(f"time{series[1]}", f"time{series[1][0]}", "time", "year", "timeC")
             if not time or (role == "catch" and table.part != "catch"):
                 continue
             # The series differ in length, so the shorter end in empty rows.

@@ -172,7 +172,7 @@ def test_a_saved_template_reaches_only_its_own_values():
 
 def test_a_report_names_the_options_of_the_front_end_that_writes_it(cli, tmp_path):
     catch = pd.DataFrame({"year": range(2001, 2021), "catch": range(100, 120)})
-    both = pd.concat([catch.assign(stock=name) for name in "ab"]).assign(effort=range(40))
+    both = pd.concat([catch.assign(stock=name) for name in "ab"]).assign(hooks=range(40))
     settings = {"resilience": "medium", "method": {"cmsy": {"pairs": 2000}}}
     study = msykit.Pipeline(data={"catch": both}, settings=settings, methods="cmsy")
     msykit.run(study, out=tmp_path, jobs=2)

@@ -151,3 +151,19 @@ def test_rs_write_table_has_spaces_and_a_short_header(tmp_path):
     (tmp_path / "r.txt").write_text("\n".join(['"catch" "cpue"', *rows]))
     stock = msykit.read_stocks(tmp_path / "r.txt")["r"]
     assert (stock.span, list(stock.catch)) == ((2006, 2021), list(CATCH))
+
+
+def test_a_column_for_each_quarter_is_one_catch():
+    table = frame(Q1=CATCH, Q2=INDEX, Q3=OTHER, Q4=CATCH[::-1])
+    assert only(msykit.read_stocks(table)).catch == pytest.approx(table.iloc[:, 1:].sum(axis=1))
+
+
+def test_whole_years_may_come_before_the_quarters():
+    times = np.r_[YEARS[:8], np.arange(YEARS[8], 2022, 0.25)]
+    catch = np.r_[CATCH[:8], np.outer(CATCH[8:], SHARES).ravel()]
+    stock = only(msykit.read_stocks(pd.DataFrame({"time": times, "catch": catch})))
+    assert (stock.catch, stock.warnings) == (pytest.approx(CATCH), ())
+
+
+def test_a_lone_translated_header_still_names_its_stock():
+    assert list(msykit.read_stocks(frame(Captura=CATCH))) == ["Captura"]

@@ -270,7 +270,7 @@ def test_a_hint_names_the_columns_that_fit_however_late_they_stand():
     assert hinted[0] == ("year", "Tahun")
     table = table.rename(columns={"Tahun": "year"}).assign(cpue=INDEX, zz=YEARS)
     counts = pd.DataFrame({"year": 2020, "class": range(20, 36), **codes, "zz": CATCH})
-    assert [one.value for one in options_in(refusal(lengths=counts)) if one.value] == ["zz"]
+    assert {one.value for one in options_in(refusal(lengths=counts))} == {None, "zz"}
     message = refusal(lengths=counts.drop(columns="zz"))
     assert ("No column has values" in message, list(options_in(message))) == (True, [])
 
@@ -295,3 +295,27 @@ def test_no_message_is_longer_than_500_characters(count, width, shape, random):
         except msykit.InputError as error:
             messages = str(error).splitlines()
         assert max(map(len, messages), default=0) <= 500, max(messages, key=len)
+
+
+@pytest.mark.parametrize("numbers", [CATCH.cumsum(), np.full(16, CATCH.sum())])
+def test_totals_are_no_counts(numbers):
+    table = pd.DataFrame({"year": 2020, "length": range(20, 36), "n": numbers})
+    assert "may be totals" in only(msykit.read_stocks(lengths=table)).lengths.warnings[0]
+    assert not list(options_in(refusal(lengths=table.drop(columns="n").assign(kg=CATCH))))
+
+
+def test_one_limit_alone_is_a_warning():
+    index = frame(xq=INDEX, zz=(INDEX * np.exp(2 * SD)).round(2), bb=OTHER)
+    (warning,) = only(msykit.read_stocks(frame(catch=CATCH), index=index)).warnings
+    assert "'zz'" in warning and "may be its limit" in warning
+
+
+def test_an_index_with_years_of_its_own_is_not_misdated_unsaid():
+    table = frame(catch=CATCH).assign(year2=pd.Series(YEARS[4:]), cpue=pd.Series(INDEX[4:]))
+    assert "'year2' has other years" in only(msykit.read_stocks(table)).warnings[0]
+
+
+def test_a_column_called_index_may_number_the_surveys():
+    rows = pd.concat([frame(index=1, xq=INDEX), frame(index=2, xq=OTHER)])
+    found = only(msykit.read_stocks(frame(catch=CATCH), index=rows)).indices
+    assert [one.values[0] for one in found] == [INDEX[0], OTHER[0]]

@@ -215,5 +215,5 @@ def parse_time(cell: Cell) -> float | None:
 
 def are_years(texts: Iterable[str]) -> bool:
     """Whether a column's filled cells are calendar years, but for a few such as a last total."""
-    fits = [bool(re.match(r"\W*(1[89]|20)\d\d(?!\d)", text)) for text in texts]
+    fits = [bool(re.match(r"\W*(\d\d?\W\w+\W)?(1[89]|20)\d\d(?!\d)", text)) for text in texts]
     return sum(fits) > 0.8 * len(fits)

@@ -20,6 +20,8 @@ def with_tried_hint(table: Table, error: UnnamedRoleError, read: Read) -> str:
     """The refusal, with the options that would mend it. If none would, it offers none."""
     ways = _ways_through(table, error, read, _MOST_ROLES)
     role = aim_of(error.role)[1]
+    if not error.likeliest:
+        return error.problem
     if not ways:
         return error.problem + f" No column has values that could be the {role}."
     first, *others = ways
@@ -41,9 +43,7 @@ def _ways_through(
     ways = []
     for place in error.likeliest[:_MOST_TRIED]:
         texts = table.first_texts(place)
-        if not texts or not table.holds_numbers(place):
-            continue
-        if role == "year" and not are_years(texts):
+        if not (are_years(texts) if role == "year" else texts and table.holds_numbers(place)):
             continue
         option = Option("columns", table.names[place], error.role)
         trial = table.trial_copy(**{role: table.names[place]})

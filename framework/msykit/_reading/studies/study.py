@@ -7,6 +7,7 @@ from msykit._contract.formats import Format
 from msykit._core.errors import InputError, name_years, suggest
 from msykit._core.garbage import collection_paused
 from msykit._core.inputs.reading import Reading, listed
+from msykit._core.inputs.stock import column_key
 from msykit._core.options.files import DataFiles
 from msykit._core.remarks import Option, Remark, placed, sentences
 from msykit._core.wording import counted
@@ -23,7 +24,7 @@ from msykit._reading.studies.yearly.files_of_errors import IndexColumns, named_a
 from msykit._reading.studies.yearly.labels import offer_to_add
 from msykit._reading.studies.yearly.series import Series
 from msykit._reading.studies.yearly.series_table import Found, SeriesTable, TrialSum
-from msykit._reading.tables.columns import ID
+from msykit._reading.tables.columns import ID, IN_ENGLISH
 from msykit._reading.tables.roles.indices import say_guessed_indices
 from msykit._reading.tables.roles.layout import Layout, Part, Use
 from msykit._reading.tables.table import Table
@@ -148,6 +149,8 @@ class Study:
 
     def _add_main(self, table: Table, default_name: str) -> None:
         layout, found = self._read(table, "catch")
+        if len(self._entries) != 1 and _was_named_by_its_catch(layout):
+            default_name = layout.catches[0].title
         for stock, name, series in found:
             if not stock and not layout.stocks:
                 stock = default_name
@@ -383,6 +386,14 @@ def _read_id_file(files: DataFiles, sheets: Sheets) -> dict[str, Entry]:
         sheets.read_named_data(data_files)
     sheets.check_named_columns()
     return entries
+
+
+def _was_named_by_its_catch(layout: Layout) -> bool:
+    """Earlier releases took a lone "Captura" for a stock's name, which saved studies still use."""
+    if len(layout.columns) != 2 or len(layout.catches) != 1 or layout.catches[0].by_user:
+        return False
+    year, catch = (column_key(column.name) for column in (layout.year, *layout.catches))
+    return (year in ("year", "yr") or layout.year.by_user) and catch in IN_ENGLISH
 
 
 def _can_name_data(table: Table) -> bool:

@@ -16,8 +16,6 @@ from msykit._reading.tables.dialect import UNUSED, as_named
 from msykit._reading.tables.headers import Header, Role, Sureness, meaning_of
 from msykit._reading.tables.table import Table, is_total
 
-_MOST_NAMED = 8
-
 
 def formats_in(registry: Registry | None = None) -> tuple[Format, ...]:
     """Those of a registry, or else the installed ones. Outside plugins are asked before ours."""
@@ -48,18 +46,23 @@ def tidied(table: Table, part: str) -> list[tuple[str, Table]]:
     others = [header for header in source.headers if header not in kept]
     if unused := [header for header in others if header not in source._reader.seen]:
         table.reading.note(f"the format passes over these columns: {listed(unused)}.")
-    table.record_columns(_uses(others, unused))
+    table.record_columns(_uses(others, unused, results[0]))
     return [(own_part, one) for own_part, one in tables if one.is_wanted]
 
 
-def _uses(headers: list[str], unused: list[str]) -> list[ColumnUse]:
-    """What became of the columns that no tidy table has. A long run of them shares a line."""
-    seen = [header for header in headers if header not in unused]
-    if len(seen) > _MOST_NAMED:
-        uses = [ColumnUse(f"{seen[0]} to {seen[-1]}", "", "", "used by the format")]
-    else:
-        uses = [ColumnUse(header, "", "", "used by the format") for header in seen]
-    return uses + [ColumnUse(header, "", "", not_used()) for header in unused]
+def _uses(headers: list[str], unused: list[str], tidy: Tidy) -> list[ColumnUse]:
+    """What became of the columns that no tidy table has. Those that were stacked share a line."""
+    moved = _all(under for _, under in tidy.table._origins.values())
+    stacked = [header for header in headers if header in moved]
+    uses = []
+    if stacked:
+        role = "numbers" if tidy.table.part == "lengths" else "year"
+        uses.append(ColumnUse(f"{stacked[0]} to {stacked[-1]}", role, "", "gathered into rows"))
+    for header in headers:
+        if header not in moved:
+            fate = not_used() if header in unused else "used by the format"
+            uses.append(ColumnUse(header, "", "", fate))
+    return uses
 
 
 def _file_table(table: Table, part: str, with_totals: bool) -> FileTable:

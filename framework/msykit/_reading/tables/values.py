@@ -23,6 +23,7 @@ _FEWEST_TO_TELL = 8
 _HARDLY = 1.1
 # One column follows from others if it is within this share of what they give, in most rows.
 _EXACT, _CLOSE, _MOST_ROWS = 0.005, 0.02, 0.8
+_SAME_NOISE = 0.8
 _MOST_COMPARED = 14
 
 
@@ -67,6 +68,15 @@ def is_a_multiple(one: Array, other: Array) -> bool:
     gap = np.abs(np.log(one / other) - np.log(one.sum() / other.sum()))
     rounding = last_place(one) / one / 2 + last_place(other) / other / 2
     return bool((gap <= _EXACT + rounding).all() and 10 * gap.mean() + _EXACT < np.log(one).std())
+
+
+def move_together(one: Array, other: Array) -> bool:
+    """Whether they share their noise from year to year, as an estimate and one of its limits do."""
+    both = (one > 0) & (other > 0)
+    steps = np.diff(np.log([one[both], other[both]]))
+    if both.sum() < _FEWEST_TO_TELL or not steps.std(axis=1).all():
+        return False
+    return bool(np.corrcoef(steps)[0, 1] > _SAME_NOISE)
 
 
 def multiples(columns: Mapping[int, Array]) -> Iterator[tuple[int, int]]:

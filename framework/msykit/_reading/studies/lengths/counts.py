@@ -100,9 +100,8 @@ def _why_no_counts(
     says_weights = bool(_WEIGHTS.search(table.title))
     if place is not None:
         header = Header.parse(table.headers[place], table.units_below.get(place, ""))
-        says_weights |= bool(
-            tonnes(header.unit) or {"weight", "wgt", "peso", "poids"} & set(header.words)
-        )
+        has_a_weight = tonnes(header.unit) or any(map(tonnes, header.words))
+        says_weights |= bool(has_a_weight or {"weight", "wgt", "peso", "poids"} & {*header.words})
     # Counts that are raised to the catch have decimals too, but weights are seldom whole.
     if says_weights and (place is not None or (numbers % 1 > 0).any()):
         return f"its title or header says that its cells are weights. {advice}"
@@ -114,6 +113,13 @@ def _why_no_counts(
     low, high = _POWERS_OF_WEIGHT
     if y.std() and np.corrcoef(x, y)[0, 1] > 0.97 and low < np.polyfit(x, y, 1)[0] < high:
         return f"its cells rise with the cube of the length, as the weight of a fish does. {advice}"
+    latest = rows & (years == np.nanmax(years[rows], initial=0))
+    steps = np.diff(numbers[latest][np.argsort(lengths[latest], kind="stable")])
+    has_many_classes = len(set(lengths[latest].tolist())) > _FEWEST_CLASSES
+    if has_many_classes and (steps >= 0).all() and numbers[latest].max() > len(steps):
+        # A sample may also have been cut off before its peak.
+        text = f"its numbers never fall with length, so they may be totals. {advice}"
+        table.reading.warn(Remark(text, code=UNFIT))
     why = values.why_no_series(numbers, years, np.zeros(len(numbers), dtype=int))
     if why == values.YEARS or (why and table.is_trial):
         return f"its numbers do not seem to be counts of fish, since {why}. {advice}"

@@ -194,11 +194,14 @@ class RowSum:
         values, years_from_totals = self._with_totals_in_gaps()
         counted = values[[*addition.added, *addition.totals, *addition.doubted]]
         sums = np.where(np.isnan(counted).all(axis=0), np.nan, np.nansum(counted, axis=0))
+        # A series with times may give whole years, until the first that it divides.
+        first = min((entry.year for entry in self._entries if entry.time), default=0)
+        divided = self._years >= first
         parsed = missing_parts(
             [addition.parts[place].name for place in addition.added],
-            values[addition.added],
-            self._is_listed[addition.added],
-            self._years,
+            values[addition.added][:, divided],
+            self._is_listed[addition.added][:, divided],
+            self._years[divided],
         )
         for year, value in zip(self._years.tolist(), sums.tolist(), strict=True):
             parsed.values[year] = None if np.isnan(value) else value

@@ -71,6 +71,8 @@ class SeriesTable:
     def __init__(self, table: Table, part: Part, adds_up: bool) -> None:
         """Decide the roles of the columns, and group the rows by stock."""
         self.table, self._reading, self.trial = table, table.reading, TrialSum(table)
+        if not table.rows:
+            raise InputError(table.place + " has no rows under its header.")
         self.layout = layout = self._layout(part, adds_up)
         self._ages = [column for column in layout.used_as(Use.AGE) if column.role is Role.INDEX]
         self._of_indices = [*layout.indices, *self._ages, *layout.errors]
@@ -95,7 +97,7 @@ class SeriesTable:
             return decide(self.table)
         except UnnamedRoleError as error:
             message = with_tried_hint(self.table, error, lambda trial: decide(trial).warnings)
-            if error.code == SEVERAL_CATCHES and self.trial.passes():
+            if error.code == SEVERAL_CATCHES and len(error.likeliest) != 1 and self.trial.passes():
                 message += " " + offer_to_add()
             raise InputError(message) from None
 

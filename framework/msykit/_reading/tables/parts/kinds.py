@@ -56,7 +56,7 @@ def claim_of(header: Header) -> Claim:
         return Claim.ALL
     if words & _FLEETS and words <= _FLEETS | CATCH_WORDS:
         return Claim.FLEET
-    if words <= _PERIODS and re.fullmatch(r"(q|quarter|qtr) ?[1-4]", " ".join(header.words)):
+    if words <= _PERIODS and re.fullmatch(r"(q|t|quarter|qtr) ?[1-4]", " ".join(header.words)):
         return Claim.PERIOD
     return Claim.NONE
 

@@ -12,6 +12,7 @@ from msykit._reading.tables.roles.layout import Column, Layout, Use, names
 from msykit._reading.tables.roles.sums import add_columns, check_stocks, compare_with_its_parts
 from msykit._reading.tables.table import UnnamedRoleError
 
+BY_SEASON = "the catch is given by parts of the year. Annual methods use each year's sum."
 SEVERAL_CATCHES = "several-catches"
 
 
@@ -134,15 +135,21 @@ def _in_several_columns(layout: Layout) -> Layout | None:
 
 def _several(layout: Layout, parts: list[Column]) -> Layout:
     """Add several columns of catch if the user asked. Else each is a stock, or they are refused."""
+    if len(parts) > 1 and {kinds.claim_of(column.header) for column in parts} == {Claim.PERIOD}:
+        layout = layout.note(BY_SEASON)
+        return add_columns(layout, parts)
     if layout.adds_up:
         return add_columns(layout, parts)
     if layout.stocks or layout.with_role(Role.INDEX):
         parts = sorted(parts, key=lambda column: column.role is not Role.CATCH)
         text = "{place} does not say which of {parts} is the catch."
-        if all(column.by_user for column in parts):
+        likeliest = [column.place for column in parts if not column.by_user]
+        if len(parts) == 1:
+            text = "{place} does not say that {parts} is the catch."
+        elif not likeliest:
             text = "{place}: each of {parts} was named as the catch, but a stock has only one."
         problem = Remark(text, code=SEVERAL_CATCHES, place=layout.table.place, parts=names(parts))
-        raise UnnamedRoleError(problem, "catch", (column.place for column in parts))
+        raise UnnamedRoleError(problem, "catch", likeliest)
     layout = check_stocks(layout, parts)
     reason = "No column names the stocks, so each column of numbers is one."
     changes = {"role": Role.CATCH, "use": Use.CATCH, "fate": "the catch of a stock of this name"}

@@ -6,6 +6,7 @@ import numpy as np
 
 from msykit._core.errors import InputError
 from msykit._core.inputs.reading import not_used
+from msykit._core.inputs.series import Array
 from msykit._core.remarks import Option, Remark
 from msykit._reading.tables import values
 from msykit._reading.tables.headers import Role, Sureness
@@ -15,8 +16,9 @@ from msykit._reading.tables.roles.layout import Column, Layout, Use, names
 
 UNFIT = "values-do-not-fit"
 LEFT_OUT = not_used("its values do not fit")
+_FEWEST_CODES = 3
 _OF_CATCH = (Role.CATCH, Role.TOTAL_CATCH, Role.TOTAL)
-_AGE = re.compile(r"(?:(.*\bage|[ax]) )?(\d\d?)(?: plus| gp)?")
+_AGE = re.compile(r"(?:[ax] )?(\d\d?)(?: plus| gp)?|.*\bage (\d\d?)\b.*")
 
 
 def _candidates(layout: Layout) -> list[Column]:
@@ -93,6 +95,12 @@ def ages_are_one_index(layout: Layout) -> Layout:
             [one for one in ages if one not in added], "It is an age.", role=Role.OTHER
         )
         layout = layout.decide(added, "It is an age, and you asked for a sum.", **changes)
+        for effort in layout.with_role(Role.EFFORT):
+            if np.nanstd(layout.values(effort.place)) > 0:
+                layout = layout.warn(
+                    f"the ages were not divided by '{effort.name}'. "
+                    "If they are catches, and not catch rates, divide them by it first."
+                )
         return layout.note(f"the index is the sum of the ages {names(added)}.")
     if not named:
         raise _refusal(layout, f"columns {names(ages)}", Option("columns", key="index"))
@@ -109,7 +117,7 @@ def _ages(layout: Layout) -> list[Column]:
     for column in layout.used_as(Use.NONE):
         age = _AGE.fullmatch(" ".join(column.header.words))
         if age and column.role in (Role.UNKNOWN, Role.INDEX, Role.CATCH, Role.LIMIT):
-            found[int(age[2])] = column, (age[1] or "").endswith("age")
+            found[int(age[1] or age[2])] = column, bool(age[2])
     if not found or min(found) > 5 or max(found) - min(found) >= len(found):
         return []
     fewest = 2 if all(says_so for _, says_so in found.values()) else 3
@@ -153,9 +161,17 @@ def a_series_is_no_year_or_code(layout: Layout) -> Layout:
         elif why == values.CONSTANT and has_a_sound_index and not (is_catch or column.by_user):
             # A constant that stays gets a warning for each of its stocks.
             layout = _reject(layout, column, why)
-        elif why == values.COUNTER and np.nanmin(layout.values(column.place)) <= 1:
+        elif _is_plainly(why, layout.values(column.place)):
             layout = _doubt(layout, column, why)
     return layout
+
+
+def _is_plainly(why: str, numbers: Array) -> bool:
+    """Whether a counter or a code is so plain that no header outweighs it."""
+    known = numbers[~np.isnan(numbers)]
+    if why == values.COUNTER:
+        return bool(known.min() <= 1)
+    return why == values.CODE and len(set(known.tolist())) <= _FEWEST_CODES
 
 
 def _is_a_bare_guess(layout: Layout, column: Column) -> bool:

@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 from msykit._core.inputs.reading import not_used
 from msykit._core.remarks import Option, Remark
@@ -14,9 +13,11 @@ from msykit._reading.tables.headers import (
     meaning_of,
     subject_of_error,
 )
+from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.roles.catch import say_guess
 from msykit._reading.tables.roles.fitness import LEFT_OUT
 from msykit._reading.tables.roles.layout import Column, Layout, Use, names
+from msykit._reading.tables.values import move_together
 
 # An assessment's input has errors of these too.
 _NOT_AN_INDEX = {"length", "composition", "comp", "age", "recruitment", "process", "weight", "size"}
@@ -42,24 +43,40 @@ def find_the_indices(layout: Layout) -> Layout:
 
 def say_guessed_indices(layout: Layout) -> None:
     """Of several indices, name those that only their file shows to be one."""
-    guessed = [column for column in layout.indices if column.sureness is Sureness.DOUBTFUL]
-    if len(layout.indices) < 2 or not guessed:
+    if len(layout.indices) < 2:
         return
-    whole = [one for one in layout.indices if not (layout.values(one.place) % 1 > 0).any()]
-    # Whole numbers beside a real index are more often sample sizes or codes than surveys.
-    odd = [
-        one
-        for one in guessed
-        if one in whole and len(guessed) + len(whole) < 2 * len(layout.indices)
-    ]
-    text = "each of {columns} was taken as an index, since it is in this file. {why}"
-    text += "To choose, use {fix}."
-    about: dict[str, Any] = {"code": "guessed-role", "fix": Option("columns", key="index")}
-    if odd:
-        why = "Whole numbers may be sample sizes or codes. "
-        layout.table.reading.warn(text, columns=names(odd), why=why, **about)
-    if others := [column for column in guessed if column not in odd]:
-        layout.table.reading.note(text, columns=names(others), why="", **about)
+    by_doubt: dict[str, list[Column]] = {}
+    for column in layout.indices:
+        if column.sureness is Sureness.DOUBTFUL:
+            by_doubt.setdefault(_doubt_about(layout, column), []).append(column)
+    for doubt, columns in by_doubt.items():
+        tell = layout.table.reading.warn if doubt else layout.table.reading.note
+        tell(
+            "no header says what is in {columns}, and each was taken as an index. {doubt}"
+            "To choose, use {fix}.",
+            code="guessed-role",
+            fix=Option("columns", key="index"),
+            columns=names(columns),
+            doubt=doubt,
+        )
+
+
+def _doubt_about(layout: Layout, column: Column) -> str:
+    """A sentence on what else a column of numbers may be, if anything suggests it."""
+
+    def is_whole(one: Column) -> bool:
+        return not (layout.values(one.place) % 1 > 0).any()
+
+    if kinds.names_a_fleet(column.header):
+        return ""
+    others = [one for one in layout.indices if one is not column]
+    surer = [one for one in others if one.sureness < Sureness.DOUBTFUL]
+    if is_whole(column) and (surer or not all(map(is_whole, others))):
+        return "Whole numbers may be sample sizes or codes. "
+    for other in (*surer, *(one for one in others if one.place < column.place)):
+        if move_together(layout.values(column.place), layout.values(other.place)):
+            return f"It has the ups and downs of '{other.name}', and may be its limit or error. "
+    return ""
 
 
 def each_error_belongs_to_an_index(layout: Layout) -> Layout:

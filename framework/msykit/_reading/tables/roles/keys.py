@@ -3,6 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from msykit._core.remarks import Option, Remark
 from msykit._reading.cells.grid import Cell, as_text
 from msykit._reading.cells.numbers import are_years, is_missing
@@ -10,7 +12,9 @@ from msykit._reading.tables import columns, units
 from msykit._reading.tables.headers import Role
 from msykit._reading.tables.parts import kinds
 from msykit._reading.tables.parts.adding import Claim
+from msykit._reading.tables.roles.catch import BY_SEASON
 from msykit._reading.tables.roles.layout import Column, Layout, Use, names
+from msykit._reading.tables.values import YEARS, why_no_series
 
 _OF_UNITS = {"unit", "units", "uom", "measure"}
 _MOST_UNITS = 20
@@ -97,6 +101,8 @@ def numbers_that_recur_each_year_are_codes(layout: Layout) -> Layout:
     """Take an unknown column as a label if it has codes, such as 1 to 4 for the quarters."""
     unknown = layout.with_role(Role.UNKNOWN)
     unknown = [column for column in unknown if kinds.claim_of(column.header) is Claim.NONE]
+    # A column "index" or "survey" may only number the surveys.
+    unknown += [column for column in layout.with_role(Role.INDEX) if not column.by_user]
     if not unknown or not layout.years_repeat:
         return layout
     codes = [column for column in unknown if _is_a_code(layout, column)]
@@ -125,5 +131,21 @@ def seasons_make_up_a_year(layout: Layout) -> Layout:
         return layout
     if not seasons and not any(time % 1 for time in layout.times.values()):
         return layout
-    text = "the catch is given by parts of the year. Annual methods use each year's sum."
-    return replace(layout, adds_up=True).note(text)
+    return replace(layout, adds_up=True).note(BY_SEASON)
+
+
+def a_series_may_have_years_of_its_own(layout: Layout) -> Layout:
+    """Warn of a second column of years before a series, if it does not agree with the first."""
+    last = max((column.place for column in (*layout.catches, *layout.indices)), default=0)
+    for column in layout.columns:
+        is_between = layout.year.place < column.place < last and column.use in (Use.NONE, Use.LABEL)
+        if not is_between or not are_years(layout.table.first_texts(column.place)):
+            continue
+        own = layout.values(column.place)
+        differs = np.abs(own // 1 - layout.years) > 1
+        if differs.any() and why_no_series(own, layout.years, layout.groups) == YEARS:
+            layout = layout.warn(
+                f"'{column.name}' has other years than '{layout.year.name}', and was not used. "
+                "If it dates the columns after it, put those in a file of their own."
+            )
+    return layout

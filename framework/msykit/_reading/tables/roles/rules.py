@@ -140,6 +140,7 @@ RULES = (
     indices.each_error_belongs_to_an_index,
     the_rest_may_tell_rows_apart,
     keys.seasons_make_up_a_year,
+    keys.a_series_may_have_years_of_its_own,
     extras.find_effort_advice_and_cv,
     nothing_vanishes,
 )
