@@ -90,6 +90,12 @@ def read_study(
     for change in chain.from_iterable(changes.values()):
         names += change.species
 
+    # A sheet that the observers' tables took is no unread part of the others.
+    taken = {one.place for one in programme.readings if one.columns} if programme else set()
+    for table in filter(None, (rows, fleets)):
+        others = table.other_sheets.items()
+        table.other_sheets = {place: own for place, own in others if place not in taken}
+
     unread = []
     code_list = code_list.with_language_of(names)
     if rows:

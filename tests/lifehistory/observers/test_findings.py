@@ -465,3 +465,13 @@ def test_a_fishing_tables_unread_deaths_are_reported_with_or_without_a_list(trai
     fishing = pd.DataFrame({"species": [BIRD], "overlap": 0.1, "cryptic_mortality": 0.5})
     result = run(RECORDS, TOTAL, traits, fishing=fishing)
     assert "the column 'cryptic_mortality' was not read" in said(result)
+
+
+def test_a_sheet_of_records_beside_a_fishing_table_counts_as_read(tmp_path):
+    book = tmp_path / "all.xlsx"
+    with pd.ExcelWriter(book) as sheets:
+        trips(40, [1] * 20).to_excel(sheets, sheet_name="records", index=False)
+        effort(20_000).to_excel(sheets, sheet_name="effort", index=False)
+        fishing = pd.DataFrame({"species": [BIRD], "fleet": "a", "overlap": 0.1})
+        fishing.to_excel(sheets, sheet_name="fishing", index=False)
+    assert "not read" not in " ".join(run(book, book, [BIRD], fishing=book).notes)
