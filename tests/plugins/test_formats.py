@@ -218,6 +218,8 @@ def test_intercatch_tells_of_repeats_lacking_discards_units_and_faults():
     )
     late = table[(table["Year"] > 2008) | (table["CatchCategory"] == "Landings")]
     assert "3 of its years have no discards" in only(msykit.read_stocks(late)).warnings[0]
+    odd = table.replace("Logbook Registered Discard", "Unwanted")
+    assert "'Unwanted' is no category" in only(msykit.read_stocks(odd)).warnings[0]
     in_kg = only(msykit.read_stocks(table)).catch
     in_t = table["Country"] == "Spain"
     mixed = table.assign(UnitCATON=np.where(in_t, "t", "kg"), CATON=table.CATON / 1000**in_t)

@@ -18,6 +18,7 @@ _OF_A_STRATUM = (
 _BY_CHANCE = 0.02
 # These fish are among the estimated discards already.
 _COUNTED_ELSEWHERE = ("logbookregistereddiscard", "logbookregistereddiscards", "r")
+_KNOWN = re.compile(r"[ldbc]|landings?|discards?|bms(landings?)?|catch")
 _TONNES = {"t": 1.0, "kg": 0.001}
 _CLASS = re.compile(r"(?:undetermined|male|female)?lngt(\d+)")
 _AGE = re.compile(r"(?:undetermined|male|female)age\d+")
@@ -55,6 +56,9 @@ def _on_categories(table: FileTable, values: str) -> tuple[list[str], list[str]]
     fix = Option("only", landings, header)
     text = "{kinds} were added together. For one of them, use {fix}."
     note = Remark(text, code="catch-categories", fix=fix, kinds=joined(categories[:5]))
+    if unknown := [one for one in categories if not _KNOWN.fullmatch(column_key(one))]:
+        text = "'{kind}' is no category of InterCatch, and was added too. Choose with {fix}."
+        return [note], [Remark(text, code="catch-categories", fix=fix, kind=unknown[0][:60])]
     for own in found.values():
         discards = [years for name, years in own.items() if name.upper().startswith("D")]
         if discards and (lacking := own.get(landings, set()) - discards[0]):

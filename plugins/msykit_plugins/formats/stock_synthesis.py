@@ -16,9 +16,13 @@ def _has_one_of_each(headers: Sequence[str], *choices: Sequence[str]) -> bool:
     return all(keys.intersection(map(column_key, names)) for names in choices)
 
 
+def _whole(table: FileTable, header: str) -> list[str]:
+    return [text.removesuffix(".0") for text in table.texts(header)]
+
+
 def _up_to_the_end(table: FileTable) -> FileTable:
     """The year -9999 ends a table. In a whole data file, other tables follow it."""
-    years = table.texts(table.find(*_YEAR))
+    years = _whole(table, table.find(*_YEAR))
     end = years.index("-9999") if "-9999" in years else len(years)
     return table.where(np.arange(len(table)) < end)
 
@@ -40,7 +44,7 @@ class SynthesisCatch(Format):
         table = _up_to_the_end(table)
         year, fleet, catch = table.find(*_YEAR), table.find("fleet"), table.find("catch")
         notes = []
-        is_real = np.array([text != "-999" for text in table.texts(year)], dtype=bool)
+        is_real = np.array([text != "-999" for text in _whole(table, year)], dtype=bool)
         if not is_real.all():
             notes.append("the year -999 is the catch before the first year, and was left out.")
         table = table.where(is_real)
@@ -71,7 +75,7 @@ class SynthesisIndex(Format):
     def tidy(self, table: FileTable) -> list[Tidy]:
         table = _up_to_the_end(table)
         year, fleet = table.find(*_YEAR), table.find(*_FLEET_OF_INDEX)
-        names = table.texts(table.find("Fleet_name") or fleet)
+        names = _whole(table, table.find("Fleet_name") or fleet)
         names = [f"fleet {name}" if name.isdecimal() else name for name in names]
         table = table.with_column(fleet, names)
 
