@@ -24,7 +24,7 @@ class ScalarSearch(Search):
     def _add(self, r, k, starts=11, patterns=3):
         start, windows = self._problem.priors["start"], _windows(self._problem)
         catch = smoothed(self._problem.stock.catch).tolist()[:-1]
-        sd, catch_sd = self.process_sd, math.sqrt(math.log1p(self._catch_cv**2))
+        sd, catch_sd = self.process_sd, math.sqrt(math.log1p(self._catch_cv[0] ** 2))
         gauss, exp, found = random.Random(len(self.r)).gauss, math.exp, []
 
         def trajectory(r, k, p):

@@ -308,6 +308,9 @@ class Estimator(Component):
         Whether its Kobe quadrant is compared with those of other methods.
     fills_se_gaps : bool, default=False
         Whether it may be given an index that lacks some of its standard errors.
+    also_uses : tuple of str, default=()
+        The optional inputs that it uses: "catch_cv", and the "time" of an index. The user is
+        told of any other that the stock has.
     forecaster : type, default=Forecaster
         The class that carries its draws into later years.
     """
@@ -326,6 +329,7 @@ class Estimator(Component):
     only_when_named: ClassVar[bool] = False
     counts_in_agreement: ClassVar[bool] = True
     fills_se_gaps: ClassVar[bool] = False
+    also_uses: ClassVar[tuple[str, ...]] = ()
     forecaster: ClassVar[type[Forecaster]] = Forecaster
 
     @classmethod

@@ -29,14 +29,14 @@ class CatchDynamics:
         The source of the errors, usually the `noise` of the `MonteCarloFilter`.
     production_sd, catch_sd, biomass_sd : float, default=0.0
         The SDs, on the log scale, of the yearly errors that multiply surplus production, the
-        catch, and next year's biomass.
+        catch, and next year's biomass. `catch_sd` may also be an array with an SD for each year.
     """
 
     curve: Curve
     catch: Array
     noise: Noise
     production_sd: float = 0.0
-    catch_sd: float = 0.0
+    catch_sd: float | Array = 0.0
     biomass_sd: float = 0.0
 
     def start(self, r: Array, k: Array, depletion: Array) -> dict[str, Array]:
@@ -76,7 +76,7 @@ class CatchDynamics:
             now = rows["depletion"]
             following = self._blurred(rows["r"] * self.curve.production(now), self.production_sd)
             following += now
-            following -= self._blurred(rows["catch"], self.catch_sd)
+            following -= self._blurred(rows["catch"], self._catch_sd_in(step - 1))
             rows["depletion"] = self._blurred(following, self.biomass_sd)
         if step < len(self.catch):
             rows["catch"] = np.float32(self.catch[step] / self.catch.max()) * rows["peak_catch"]
@@ -113,6 +113,11 @@ class CatchDynamics:
         if len(passed.rows) < _FEWEST_VIABLE:
             raise engine.failure(len(passed.rows), _FEWEST_VIABLE)
         return Draws(years, r[passed.rows], k[passed.rows], passed.history["depletion"])
+
+    def _catch_sd_in(self, step: int) -> float:
+        if isinstance(self.catch_sd, np.ndarray):
+            return float(self.catch_sd[step])
+        return self.catch_sd
 
     def _blurred(self, values: Array, sd: float) -> Array:
         if not sd:

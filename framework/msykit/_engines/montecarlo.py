@@ -14,6 +14,8 @@ Rows = dict[str, Array]
 # A batch of float32 rows this long stays in the processor's cache.
 BATCH = 2**15
 _POOL = 2**18
+# Each SD has a pool of a megabyte, and every year's catch may have its own SD.
+_MOST_POOLS = 16
 # The dead rows are dropped once the living are under this share of a batch.
 _COMPACT_BELOW = 0.7
 
@@ -49,12 +51,14 @@ class Noise:
         """
         if count > _POOL // 4:
             return np.exp(sd * self._rng.standard_normal(count, dtype=np.float32))
+        if self._normal is None:
+            self._normal = self._rng.standard_normal(_POOL, dtype=np.float32)
+        offset = int(self._rng.random() * (_POOL - count))
         if sd not in self._pools:
-            if self._normal is None:
-                self._normal = self._rng.standard_normal(_POOL, dtype=np.float32)
+            if len(self._pools) >= _MOST_POOLS:
+                return np.exp(np.float32(sd) * self._normal[offset : offset + count])
             self._pools[sd] = np.exp(np.float32(sd) * self._normal)
             self._pools[sd].flags.writeable = False
-        offset = int(self._rng.random() * (_POOL - count))
         return self._pools[sd][offset : offset + count]
 
 

@@ -8,10 +8,10 @@ from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.fit import Fit
 from msykit._core.outputs.labelled import Labelled
 from msykit._core.remarks import Remark
-from msykit._core.wording import joined
 from msykit._fitting.conflicts import index_conflicts, noisy_indices
 from msykit._fitting.heeded import unheeded_ranges
 from msykit._fitting.method import Method
+from msykit._fitting.unused import notes_on_unused
 
 _STATES = {
     "start": "B/k in the first year",
@@ -56,12 +56,7 @@ def notes(method: Method, problem: Problem, fit: Fit) -> Iterator[str]:
     yield from _prior_notes(method, problem)
     for reading in method.readings:
         yield from reading.notes
-    timed = [f"'{index.name}'" for index in problem.stock.indices if index.time is not None]
-    if timed and uses_index(method, fit):
-        yield (
-            f"{method.estimator.name} works in whole years. It uses the year of each value of "
-            f"{joined(timed)}, and not the time within that year."
-        )
+    yield from notes_on_unused(method.estimator, problem.stock, uses_index(method, fit))
     yield from fit.notes
 
 

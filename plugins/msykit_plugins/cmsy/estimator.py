@@ -16,6 +16,7 @@ from msykit.plugin import (
     Stock,
     Summary,
 )
+from msykit_plugins.shared.catch_errors import catch_cv_notes, catch_cvs
 from msykit_plugins.shared.catch_rules import CITATION, SmoothedCatchForecaster
 from msykit_plugins.shared.headline import CMSY, FORCED_CMSY, forces_cmsy
 from msykit_plugins.shared.pair_search import CATCH_CV, PAIRS, PROCESS_SD, Search
@@ -36,13 +37,19 @@ class Cmsy(Estimator):
     default_curve = "schaefer-reduced"
     default_filters = ("collapse", "mid-depletion", "end-depletion")
     default_summarizer = "tip-of-triangle"
+    also_uses = ("catch_cv",)
     forecaster = SmoothedCatchForecaster
 
     pairs: int = Field(
         default=PAIRS, ge=100, le=MAX_PAIRS // 10, description="r-k pairs in each pass"
     )
     process_sd: float = Field(default=PROCESS_SD, ge=0, le=1, description="log-SD of production")
-    catch_cv: float = Field(default=CATCH_CV, ge=0, le=1, description="CV of the catch")
+    catch_cv: float | None = Field(
+        default=None,
+        ge=0,
+        le=1,
+        description=f"CV of the catch; default: the stock's yearly CV, or else {CATCH_CV}",
+    )
     draws: int = Field(default=5000, ge=10, le=MAX_DRAWS, description="most trajectories to keep")
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
@@ -60,7 +67,11 @@ class Cmsy(Estimator):
 
     def fit(self, problem: Problem) -> Fit:
         """Estimate r and k from the viable pairs, and status from the trajectories near them."""
-        search = Search(problem, self.pairs, self.process_sd, self.catch_cv)
+        cvs, setting = catch_cvs(problem.stock, CATCH_CV), None
+        if self.catch_cv is not None:
+            cvs = np.full_like(cvs, self.catch_cv)
+            setting = Option("catch_cv", self.catch_cv, of=self.name)
+        search = Search(problem, self.pairs, self.process_sd, cvs)
         search.run()
         _, distinct = np.unique(search.r, return_index=True)
         pairs = search.r[distinct], search.k[distinct]
@@ -78,7 +89,7 @@ class Cmsy(Estimator):
         )
         depletion = np.median(draws.depletion, axis=0).astype(float)
         f = problem.stock.catch / (depletion * summary.k.value)
-        notes = []
+        notes = catch_cv_notes(problem.stock, CATCH_CV, setting)
         if search.k_low_halved:
             notes.append("Viable pairs crowded the lower end of k's range, so that end was halved.")
         return Fit(

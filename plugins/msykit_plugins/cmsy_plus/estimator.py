@@ -10,6 +10,7 @@ from pydantic import Field
 from msykit import Index, UnsuitableDataError
 from msykit.plugin import Prior, Problem, Stock
 from msykit_plugins.cmsy_plus.priors import RANGE_IN_SD, kernel_smoothed, r_k_covariance
+from msykit_plugins.shared.catch_errors import catch_cv_notes, catch_cvs
 from msykit_plugins.shared.headline import BSM_PLUS, CMSY_PLUS, FORCED_CMSY_PLUS, forces_cmsy
 from msykit_plugins.shared.indices import anchor_within_catch, squared_se
 from msykit_plugins.shared.state_space.catch import HarvestLimit, LatentCatch
@@ -34,7 +35,8 @@ from msykit_plugins.shared.state_space.priors import (
 )
 
 _FEWEST_YEARS = 10
-_CATCH_LOG_SD = 0.15
+# As in the script, the CV of the catch serves as the SD of its log.
+_CATCH_CV = 0.15
 _LEAST_INDEX_SD = 0.2
 # The shape and rate of the Gamma priors for 1/SD².
 _PROCESS_GAMMA = (4.0, 0.01)
@@ -61,10 +63,12 @@ class _PlusModel(StateSpaceEstimator):
     default_priors = ("user", "resilience", "cmsy-plus-catch-ratio", "cmsy-plus-scale")
     default_curve = "schaefer-reduced"
     default_filters = ("start-depletion", "mid-depletion", "end-depletion")
+    also_uses = ("catch_cv",)
 
-    def _check_length(self, stock: Stock) -> None:
+    def _with_checked_catch(self, stock: Stock) -> Stock:
         if len(stock.years) < _FEWEST_YEARS:
             raise UnsuitableDataError(f"{self.name} needs at least {_FEWEST_YEARS} years of catch.")
+        return stock.replace(notes=catch_cv_notes(stock, _CATCH_CV))
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
         """Read a range of depletion as a Beta, and any other range as a lognormal."""
@@ -86,7 +90,7 @@ class _PlusModel(StateSpaceEstimator):
         stock, priors = problem.stock, problem.priors
         r, k, start = priors["r"], priors["k"], priors["start"]
         layout = Layout(stock.years, math.exp(k.log_moments[0]), dtype)
-        catch = LatentCatch(layout, kernel_smoothed(stock.catch), _CATCH_LOG_SD)
+        catch = LatentCatch(layout, kernel_smoothed(stock.catch), catch_cvs(stock, _CATCH_CV))
         known = [_LEAST_INDEX_SD**2 + squared_se(index) for index in series]
         one_each = range(len(series))
         indices = Indices(layout, series, known, q_groups=one_each, sd_groups=one_each)
@@ -122,8 +126,7 @@ class CmsyPlus(_PlusModel):
     default_summarizer = "ellipse"
 
     def prepare(self, stock: Stock) -> Stock:
-        self._check_length(stock)
-        return stock.replace(index=None, **anchor_within_catch(stock))
+        return self._with_checked_catch(stock).replace(index=None, **anchor_within_catch(stock))
 
     def precedence(self, stock: Stock) -> int:
         if forces_cmsy(stock):
@@ -150,8 +153,7 @@ class BsmPlus(_PlusModel):
     )
 
     def prepare(self, stock: Stock) -> Stock:
-        self._check_length(stock)
-        return super().prepare(stock)
+        return super().prepare(self._with_checked_catch(stock))
 
     def precedence(self, stock: Stock) -> int:
         return BSM_PLUS

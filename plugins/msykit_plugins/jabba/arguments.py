@@ -21,6 +21,7 @@ _FIXED_SHAPES = {"schaefer": 2.0, "fox": 1.001}
 _SHAPE_GRID = np.arange(100, 10_001) / 1000
 # JABBA's default priors, as a centre and a spread. That of k is a multiple of the largest catch.
 DEFAULTS = {"r": (0.2, 0.5), "k": (8.0, 1.0), "start": (0.9, 0.25)}
+CATCH_CV = 0.1
 
 
 def _ordered(ends: tuple[float, float]) -> tuple[float, float]:
@@ -105,8 +106,8 @@ class Arguments(Settings):
     proc_dev_all: bool = True
     add_catch_cv: bool = True
     catch_cv: (
-        Annotated[float, Field(ge=0, le=2)] | tuple[Annotated[float, Field(ge=0, le=2)], ...]
-    ) = 0.1
+        Annotated[float, Field(ge=0, le=2)] | tuple[Annotated[float, Field(ge=0, le=2)], ...] | None
+    ) = Field(default=None, description=f"default: the stock's yearly CV, or else {CATCH_CV}")
     catch_error: Annotated[Literal["random", "under"], _any_case] = "random"
     p_bound: Bounds = (0.02, 1.3)
     sigmaobs_bound: PositiveFloat = 1.0

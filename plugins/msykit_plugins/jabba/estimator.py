@@ -18,9 +18,10 @@ from msykit.plugin import (
     Remark,
     Stock,
 )
-from msykit_plugins.jabba.arguments import DEFAULTS, Arguments, status_kind
+from msykit_plugins.jabba.arguments import CATCH_CV, DEFAULTS, Arguments, status_kind
 from msykit_plugins.jabba.model import OWN_SOURCES, check_lengths, jabba_model
 from msykit_plugins.jabba.terms import JabbaCurve, JabbaForecaster, Shape, log_bmsy
+from msykit_plugins.shared.catch_errors import catch_cv_notes
 from msykit_plugins.shared.headline import JABBA, JABBA_FROM_CATCH
 from msykit_plugins.shared.indices import has_biomass, with_usable_indices
 from msykit_plugins.shared.record import record
@@ -52,6 +53,7 @@ class Jabba(StateSpaceEstimator, Arguments):
     quantities = ("r", "start", "mid", "end", "k", "shape", "status")
     optional = ("mid", "end", "shape", "status")
     default_priors = ("user", "resilience")
+    also_uses = ("catch_cv",)
     forecaster = JabbaForecaster
 
     def describe(self, stock: Stock) -> dict[str, Quantity]:
@@ -67,7 +69,7 @@ class Jabba(StateSpaceEstimator, Arguments):
     def prepare(self, stock: Stock) -> Stock:
         check_lengths(self, stock)
         stock = with_usable_indices(stock, fewest_years=1)
-        notes = []
+        notes = catch_cv_notes(stock, CATCH_CV, self._own_catch_error())
         if self.b_prior is not None and (stock.info.mid or stock.info.end or stock.info.anchor):
             notes.append("b_prior was set, so the stock's own later ranges of B/k were not used.")
             stock = stock.replace(mid=None, mid_year=None, end=None, anchor=None, anchor_year=None)
@@ -81,6 +83,14 @@ class Jabba(StateSpaceEstimator, Arguments):
                 )
             )
         return stock.replace(notes=notes)
+
+    def _own_catch_error(self) -> Option | None:
+        """The setting that takes the place of the stock's yearly CVs, if the user gave one."""
+        if not self.add_catch_cv:
+            return Option("add_catch_cv", "false", of=self.name)
+        if self.catch_cv is not None:
+            return Option("catch_cv", of=self.name)
+        return None
 
     def fallback_prior(self, quantity: str, stock: Stock) -> Prior | None:
         """The priors that only JABBA has, and its defaults for those that the stock lacks."""

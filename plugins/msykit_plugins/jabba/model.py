@@ -7,8 +7,9 @@ import numpy as np
 
 from msykit import Index, InputError
 from msykit.plugin import Array, Option, Prior, Problem, Stock
-from msykit_plugins.jabba.arguments import Arguments, log_sd, status_kind
+from msykit_plugins.jabba.arguments import CATCH_CV, Arguments, log_sd, status_kind
 from msykit_plugins.jabba.terms import Shape, StatusPrior
+from msykit_plugins.shared.catch_errors import catch_cvs
 from msykit_plugins.shared.state_space.catch import KnownCatch, LatentCatch
 from msykit_plugins.shared.state_space.dynamics import Dynamics
 from msykit_plugins.shared.state_space.indices import Indices
@@ -119,7 +120,10 @@ def jabba_model(given: Arguments, problem: Problem, dtype: type) -> Model:
 def _catch(given: Arguments, stock: Stock, layout: Layout) -> KnownCatch:
     if not given.add_catch_cv:
         return KnownCatch(layout, stock.catch)
-    cvs = np.atleast_1d(given.catch_cv)[: len(stock.years)]
+    if given.catch_cv is None:
+        cvs = catch_cvs(stock, CATCH_CV)
+    else:
+        cvs = np.atleast_1d(given.catch_cv)[: len(stock.years)]
     return LatentCatch(layout, stock.catch, cvs, under=given.catch_error == "under")
 
 

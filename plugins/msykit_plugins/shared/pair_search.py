@@ -42,13 +42,14 @@ class Search:
         problem: Problem,
         pairs: int = PAIRS,
         process_sd: float = PROCESS_SD,
-        catch_cv: float = CATCH_CV,
+        catch_cv: float | Array = CATCH_CV,
     ) -> None:
         """Start with nothing found, and with the priors' ranges of r and k."""
         self.engine = MonteCarloFilter(problem, problem.stock.years.tolist())
         self.r, self.k = np.empty(0), np.empty(0)
         self.depletion = np.empty((0, len(problem.stock.years)), dtype=np.float32)
-        self.process_sd, self._catch_cv = process_sd, catch_cv
+        self.process_sd = process_sd
+        self._catch_cv = np.broadcast_to(catch_cv, len(problem.stock.years))
         self.k_low_halved = self.noise_doubled = False
         self._problem, self._pairs = problem, pairs
         self._r_range = problem.priors["r"].low, problem.priors["r"].high
@@ -131,7 +132,7 @@ class Search:
             smoothed(self._problem.stock.catch),
             engine.noise,
             production_sd=self.process_sd,
-            catch_sd=math.sqrt(math.log1p(self._catch_cv**2)),
+            catch_sd=np.sqrt(np.log1p(self._catch_cv**2)),
         )
         grid = np.linspace(start.low, start.high, starts, dtype=np.float32)
         found = [(self.r, self.k, self.depletion)]
