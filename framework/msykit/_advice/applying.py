@@ -10,11 +10,12 @@ from msykit._advice.calling import held, in_words, no_rise
 from msykit._advice.timing import apply
 from msykit._contract.rule import Rule
 from msykit._core.errors import MsykitError, UnsuitableDataError
+from msykit._core.inputs.index_settings import index_option
 from msykit._core.inputs.stock import Stock, recent_catch
 from msykit._core.outputs.advice import Advice, no_catch_advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.verdict import CATCH_JUMP, CONFLICT, OVERFISHED, ZEROS
-from msykit._core.remarks import sentences
+from msykit._core.remarks import Remark, sentences
 from msykit._fitting import alternatives
 from msykit._fitting.alternatives import Alternative
 from msykit._fitting.assess import blamed, fit_stock, method_of
@@ -86,12 +87,35 @@ class _Case:
         fit = self._fit if rule.needs_fit else None
         advice = self._apply(rule, self._stock, fit)
         if fit is None:
+            advice = replace(advice, caveats=[*advice.caveats, *self._on_creep(rule, advice)])
             advice = self._if_every_index_agrees(rule, advice)
         else:
             advice = self._within_doubts(rule, advice, fit)
         for reading, case in self._other_cases(fit):
             advice = self._lower(rule, advice, reading, case)
         return advice
+
+    def _on_creep(self, rule: Rule, advice: Advice) -> Iterator[str]:
+        """A caveat if the stock's effort creep, which rules leave in, would change the advice."""
+        stock, settings = self._stock, dict(self._stock.info.index_settings)
+        creeping = [
+            one for one in stock.indices if stock.creep_of(one) != (stock._own(one).creep or 0)
+        ]
+        if not creeping:
+            return
+        creep = stock.info.effort_creep
+        for index in creeping:
+            settings[index.name] = stock._own(index).model_copy(update={"creep": creep})
+        with suppress(MsykitError):
+            other = self._apply(rule, stock.replace(index_settings=settings), None)
+            if not math.isclose(other.value, advice.value):
+                yield Remark(
+                    "This rule does not take the stock's effort creep out of the index. "
+                    "If it did, it would give {other}. To take it out, use {fix}.",
+                    code="creep-not-in-rule",
+                    fix=index_option("NAME", "creep", creep),
+                    other=in_words(other, stock),
+                )
 
     def _within_doubts(self, rule: Rule, advice: Advice, fit: Assessment) -> Advice:
         barring = [doubt for doubt in fit._doubts if doubt.bars_rise]
@@ -169,6 +193,8 @@ class _Case:
         if math.isclose(other.value, advice.value):
             return advice
         text = f"{usual} {reading.other}, it is {in_words(other, stock)}. The lower one is advised."
+        if reading.code == ZEROS and not rule.needs_fit:
+            text = sentences([text, alternatives.how_to_settle_zeros(stock)])
         if other.value < advice.value:
             # The other reading may have catches that were only assumed.
             advice = replace(other, change=(1 + advice.change) * other.value / advice.value - 1)

@@ -69,7 +69,9 @@ def like_the_real_data(simulated: Observations, real: Observations) -> Observati
         names = [real.main_index, *real.indices]
     indices = {name: from_start_of(index, real.indices[name]) for name in names}
     traits = {name: simulated.traits[name] for name in real.traits.keys() & {"linf", "k"}}
-    past = replace(simulated, indices=indices, traits=traits)
+    # Every simulated index is current, so only the main one may keep a weight.
+    weights = {name: 2.0 for name in names[:1] if real.index_weights}
+    past = replace(simulated, indices=indices, traits=traits, index_weights=weights)
     if real.previous_advice is not None:
         past = replace(past, previous_advice=np.full(len(index), real.previous_advice[0]))
     if real.mean_length is None or simulated.mean_length is None:

@@ -29,7 +29,10 @@ _YEARS_FOR_LC = 5
 def observe(stock: Stock) -> tuple[Observations, bool]:
     """The data alone, and whether the catch in them has a scale."""
     years, indices = _indices(stock)
-    observed = Observations(years, _unit_catch(years), indices, traits=_traits(stock))
+    weights = {one.name: stock.weight_of(one) for one in stock.indices if stock.weight_of(one) != 1}
+    observed = Observations(
+        years, _unit_catch(years), indices, traits=_traits(stock), index_weights=weights
+    )
     if not len(stock.years):
         return _with_lengths(observed, stock), False
     observed = replace(observed, catch=_by_year(years, stock.years, stock.catch))
@@ -122,13 +125,14 @@ def _unit_catch(years: Array) -> Array:
 
 
 def _indices(stock: Stock) -> tuple[Array, dict[str, Array]]:
-    """The years that the stock's data span, and each index in those years."""
+    """The years that the stock's data span, and each index in those years, less its own creep."""
     every_year = np.concatenate([stock.years, *(index.years for index in stock.indices)])
     last = every_year.max()
     if len(stock.years) and stock.lengths is not None and stock.lengths.dated:
         last = max(last, stock.lengths.years[-1])
     years = np.arange(every_year.min(), last + 1)
-    return years, {one.name: _by_year(years, one.years, one.values) for one in stock.indices}
+    indices = [index.without_creep(stock._own(index).creep or 0) for index in stock.indices]
+    return years, {one.name: _by_year(years, one.years, one.values) for one in indices}
 
 
 def _by_year(years: Array, known: Array, values: Array) -> Array:

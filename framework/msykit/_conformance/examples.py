@@ -12,10 +12,11 @@ from msykit._conformance.siblings import registry_around
 from msykit._contract.components import Component, Estimator, PriorSource, Problem, YearState
 from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import MsykitError
+from msykit._core.inputs.index import Index
 from msykit._core.inputs.lengths import Lengths
 from msykit._core.inputs.simulate import simulate
 from msykit._core.inputs.simulated_lengths import simulate_lengths
-from msykit._core.inputs.stock import Index, Stock
+from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.quantity import STANDARD, Quantity
 from msykit._fitting.assess import PluginPaths
 from msykit._fitting.method import build_method
@@ -62,7 +63,7 @@ def example_stock(given: Stock | None, unit: float, cpue_unit: float | None = No
     """A stock with catch, an index, lengths, depletion ranges and traits, in some unit."""
     units = {"biomass": unit, "cpue": cpue_unit or unit}
     stock = given or _usual_stock()
-    indices = [index.with_values(index.values * units[index.kind]) for index in stock.indices]
+    indices = [index._times(units[index.kind]) for index in stock.indices]
     previous_advice, k = stock.info.previous_advice, stock.info.k
     if previous_advice:
         previous_advice = previous_advice * unit

@@ -309,8 +309,8 @@ class Estimator(Component):
     fills_se_gaps : bool, default=False
         Whether it may be given an index that lacks some of its standard errors.
     also_uses : tuple of str, default=()
-        The optional inputs that it uses: "catch_cv", and the "time" of an index. The user is
-        told of any other that the stock has.
+        The optional inputs that it uses: "catch_cv", and an index's own "time", "weight" and
+        "creep". The user is told of any other that the stock has.
     forecaster : type, default=Forecaster
         The class that carries its draws into later years.
     """

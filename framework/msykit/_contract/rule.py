@@ -9,6 +9,7 @@ import numpy as np
 
 from msykit._contract.components import Component
 from msykit._core.errors import FitError, UnsuitableDataError
+from msykit._core.inputs.index import leading_name
 from msykit._core.inputs.lengths import Lengths
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import RECENT_YEARS
@@ -29,7 +30,7 @@ class Observations:
         The catch. Where it has no known scale, it is 1 in the last year alone, and a rule's advice
         is read as a share of that year's catch.
     indices : mapping of str to ndarray of shape (n_replicates, n_years), default={}
-        The indices of abundance, by name.
+        The indices of abundance, by name. An index's own effort creep has been taken out.
     draws : mapping of str to ndarray of shape (n_replicates, n_draws), default={}
         For a rule that `needs_fit`: "b_bmsy" and "catch_at_fmsy" in the fit's last year. Where
         advice is for a later year than the rule's first, they are projected to it.
@@ -54,6 +55,8 @@ class Observations:
         Each year's mean length of the fish from `lc` up, in cm. It is None without lengths.
     lengths : Lengths, default=None
         The lengths from which those two were worked out. Only a real stock has them.
+    index_weights : mapping of str to float, default={}
+        The weight of each index for which the user set one. Any other has the weight 1.
     """
 
     years: Array
@@ -68,22 +71,19 @@ class Observations:
     lc: Array | None = None
     mean_length: Array | None = None
     lengths: Lengths | None = None
+    index_weights: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def main_index(self) -> str:
-        """The name of the most recent index or, of those that end together, the longest."""
+        """The name of the leading index: of the current ones, the heaviest, newest and longest."""
         if not self.indices:
             raise UnsuitableDataError(
                 "The rule needs an index of abundance. Add a column for it, or give it with {fix}.",
                 code="needs-index",
                 fix=Option("index"),
             )
-
-        def reach(name: str) -> tuple[int, int]:
-            years = self.years[~np.isnan(self.indices[name][0])]
-            return int(years.max(initial=0)), len(years)
-
-        return max(self.indices, key=reach)
+        years = {name: self.years[~np.isnan(rows[0])] for name, rows in self.indices.items()}
+        return leading_name(years, self.index_weights)
 
     @property
     def b_bmsy(self) -> Array:

@@ -1,19 +1,21 @@
 """Other ways to take a stock's indices, which good news must also survive."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from msykit._core.errors import name_years
+from msykit._core.inputs.index import Index
+from msykit._core.inputs.index_settings import index_option
 from msykit._core.inputs.series import Array
-from msykit._core.inputs.stock import RECENT_YEARS, Index, Stock
+from msykit._core.inputs.stock import RECENT_YEARS, Stock
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import fitted_indices, last_year, last_year_fished, uses_index
 from msykit._core.outputs.verdict import CATCH_JUMP, LATE_VALUES, ZEROS
+from msykit._core.remarks import Remark
 from msykit._core.wording import amount, joined
 
-# A log needs a number above zero. This share of the index's mean stands in for a real zero.
-_NEARLY_NOTHING = 0.01
 # An index has a say by itself if it has a value in so many last years. Some surveys are triennial.
 YEARS_OF_A_SAY = 5
 # A catch has jumped if it is so many times the largest of so many years before.
@@ -31,7 +33,7 @@ class Alternative(NamedTuple):
 
 def with_real_zeros(stock: Stock) -> Alternative | None:
     """The stock with its indices' latest zeros taken as real, and not as missing values."""
-    zeros = {index.name: _latest_zeros(index) for index in stock.indices}
+    zeros = {index.name: _latest_zeros(index, stock) for index in stock.indices}
     if not any(map(len, zeros.values())):
         return None
     indices = [_with_values_in(index, zeros[index.name]) for index in stock.indices]
@@ -40,18 +42,31 @@ def with_real_zeros(stock: Stock) -> Alternative | None:
 
 
 def zeros_in_words(stock: Stock) -> str:
-    zeros = {index.name: name_years(_latest_zeros(index)) for index in stock.indices}
+    zeros = {index.name: name_years(_latest_zeros(index, stock)) for index in stock.indices}
     if len(zeros) == 1:
         return f"The index is zero in {zeros.popitem()[1]}."
     places = [f"'{name}' is zero in {years}" for name, years in zeros.items() if years]
     return f"The index {joined(places)}."
 
 
-def _latest_zeros(index: Index) -> Array:
+def how_to_settle_zeros(stock: Stock) -> Remark:
+    name = next(index.name for index in stock.indices if len(_latest_zeros(index, stock)))
+    return Remark(
+        "Say which is true, with {fix} or {real}.",
+        code=ZEROS,
+        fix=index_option(name, "zeros", "missing"),
+        real=index_option(name, "zeros", "real"),
+    )
+
+
+def _latest_zeros(index: Index, stock: Stock) -> Array:
     """The years of any zeros among its last three values, and of the run that leads up to them.
 
     Earlier zeros stay missing. Taken as real, they would make today's stock look better.
+    There are none if the user has said what the zeros mean.
     """
+    if stock._own(index).zeros:
+        return index.years[:0]
     years = np.union1d(index.years, index._zero_years)
     is_zero = np.isin(years, index._zero_years)
     first = max(len(years) - RECENT_YEARS, 0)
@@ -62,15 +77,9 @@ def _latest_zeros(index: Index) -> Array:
 
 def _with_values_in(index: Index, years: Array) -> Index:
     """The index with almost nothing in some more years, and with no memory of its zeros."""
-    small = min(_NEARLY_NOTHING * index.values.mean(), index.values.min() / 2)
-    se = None
-    if index.se is not None:
-        se = np.r_[index.se, np.full(len(years), np.nanmedian(index.se))]
-    time = None
-    if index.time is not None:
-        time = dict(zip(index.years, index.time, strict=True))
-    values, years = np.r_[index.values, np.full(len(years), small)], np.r_[index.years, years]
-    return Index(index.name, values, years=years, se=se, kind=index.kind, se_gaps=True, time=time)
+    filled = index._with_almost_nothing_in(years)
+    filled._zero_years = years[:0]
+    return filled
 
 
 def with_late_values(fit: Assessment) -> Alternative | None:
@@ -113,8 +122,17 @@ def without_catch_jump(fit: Assessment) -> Alternative | None:
 
 
 def each_index_alone(stock: Stock) -> dict[str, Stock]:
-    """The stock with each of its recent indices by itself, if it has several indices."""
-    if len(stock.indices) < 2:
+    """The stock with each of its recent indices by itself, if that differs from the stock."""
+    if len(stock.indices) == 1 and stock.weight_of(stock.indices[0]) >= 1:
         return {}
     recent = [one for one in stock.indices if one.years[-1] > stock.span[1] - YEARS_OF_A_SAY]
-    return {index.name: stock.replace(index=index) for index in recent}
+    return {index.name: with_only(stock, [index]) for index in recent}
+
+
+def with_only(stock: Stock, indices: Sequence[Index]) -> Stock:
+    """The stock with some of its indices, each used in full. A low weight must not hide one."""
+    settings = {}
+    for index in indices:
+        in_full = {"use": True, "weight": max(stock.weight_of(index), 1.0)}
+        settings[index.name] = stock._own(index).model_copy(update=in_full)
+    return stock.replace(index=list(indices), index_settings=settings)

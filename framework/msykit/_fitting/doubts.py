@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from msykit._core.errors import MsykitError
+from msykit._core.inputs.index_settings import index_option
+from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import RECENT_YEARS, Stock
 from msykit._core.outputs.assessment import Assessment, changed
 from msykit._core.outputs.contents import (
@@ -19,13 +21,14 @@ from msykit._core.outputs.verdict import (
     DOUBTFUL_CATCH,
     LATE_START,
     LATE_VALUES,
+    LEFT_OUT,
     NOT_OVERFISHED,
     OVERFISHED,
     SHARP_FALL,
     Doubt,
     is_worse,
 )
-from msykit._core.remarks import code_of
+from msykit._core.remarks import Remark, code_of
 from msykit._core.wording import number
 from msykit._fitting import alternatives
 from msykit._fitting.alternatives import Alternative
@@ -48,10 +51,8 @@ def with_doubts(fit: Assessment, refit: Refit) -> Assessment:
     if of_catch:
         given = [Doubt(DOUBTFUL_CATCH, text, True, True) for text in of_catch]
         fit = changed(fit, _doubts=(*given, *fit._doubts))
-    if not fit.stock.indices:
-        return fit
-    doubts = [*_on_zeros(fit, refit)]
-    if fit.verdict != OVERFISHED and uses_index(fit):
+    doubts = [*_on_zeros(fit, refit), *_on_left_out(fit, refit)]
+    if fit.verdict != OVERFISHED and fit.stock.indices and uses_index(fit):
         doubts += _on_catch_jump(fit, refit)
         doubts += [*_on_late_values(fit, refit), *_on_conflict(fit, refit), *on_late_start(fit)]
         # Each of the others would say the same of a fall, and in more detail.
@@ -93,10 +94,46 @@ def _on_zeros(fit: Assessment, refit: Refit) -> Iterator[Doubt]:
     text = (
         f"{alternatives.zeros_in_words(fit.stock)} {_both_answers(reading, fit, other)} "
         "The figures of status are for the first case. "
-        "If a zero is a missing value, empty its cell. If it is real, write a small number."
-    )
+    ) + alternatives.how_to_settle_zeros(fit.stock)
     bars = other is None or other.verdict != NOT_OVERFISHED
     yield Doubt(reading.code, text, bars, bars)
+
+
+def _on_left_out(fit: Assessment, refit: Refit) -> Iterator[Doubt]:
+    """A doubt if the indices that the user left out would make the verdict worse.
+
+    It bars nothing, since leaving an index out is how a user settles a conflict.
+    """
+    stock = fit.stock
+    left_out = [index for index in stock._all_indices if index not in stock.indices]
+    if not left_out or fit.verdict == OVERFISHED:
+        return
+    stocks = {index.name: alternatives.with_only(stock, [index]) for index in left_out}
+    alone = {
+        name: one for name, one in fits_alone(stocks, refit).items() if one.verdict == OVERFISHED
+    }
+    if alone:
+        names, answers = list(alone), _answers_alone(alone)
+    else:
+        other = examined(alternatives.with_only(stock, stock._all_indices), refit)
+        if other is None or not is_worse(other.verdict, fit.verdict):
+            return
+        names, answers = list(stocks), f"With every index, {_answer(other)}."
+    text = Remark(
+        "You left out {names}, which would make the verdict worse. {answers} "
+        "This result holds only if you were right to do so.",
+        code=LEFT_OUT,
+        names=listed(names),
+        answers=answers,
+    )
+    yield Doubt(LEFT_OUT, text)
+
+
+def _answers_alone(alone: dict[str, Assessment]) -> str:
+    """Each index's own answer. Of many, only the two lowest and the highest are given."""
+    ranked = sorted(alone, key=lambda name: alone[name].estimates["b_bmsy"].value)
+    shown = [name for name in alone if name in (*ranked[:2], ranked[-1])]
+    return " ".join(f"With '{name}' alone, {_answer(alone[name])}." for name in shown)
 
 
 def _on_late_values(fit: Assessment, refit: Refit) -> Iterator[Doubt]:
@@ -147,12 +184,20 @@ def _on_conflict(fit: Assessment, refit: Refit) -> Iterator[Doubt]:
     ):
         return
     alone |= fits_alone({name: stocks[name] for name in stocks if name not in suspects}, refit)
-    answers = [f"With '{name}' alone, {_answer(alone[name])}." for name in stocks if name in alone]
-    text = (
-        f"The indices give different answers. {' '.join(answers)} "
-        "Decide which of them follow the whole stock, and leave out any that do not. "
-        "Catch rates can stay high while a stock falls."
-    )
+    answers = _answers_alone({name: alone[name] for name in stocks if name in alone})
+    if len(fit.stock.indices) == 1:
+        template = (
+            "The index has a low weight, and gives a worse verdict at full weight. {answers} "
+            "If it does not follow the stock, leave it out with {fix}."
+        )
+    else:
+        template = (
+            "The indices give different answers. {answers} "
+            "Decide which of them follow the whole stock. "
+            "Leave out any that do not, with {fix}. "
+            "Catch rates can stay high while a stock falls."
+        )
+    text = Remark(template, CONFLICT, fix=index_option("NAME", "use", False), answers=answers)
     yield Doubt(CONFLICT, text, True, True)
 
 

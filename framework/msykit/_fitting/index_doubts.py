@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from msykit._core.errors import name_years
+from msykit._core.inputs.index import Index
 from msykit._core.inputs.series import Array
-from msykit._core.inputs.stock import RECENT_YEARS, Index
+from msykit._core.inputs.stock import RECENT_YEARS
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import first_recent_year, yearly, years_of_ranges
 from msykit._core.outputs.verdict import LATE_START, SHARP_FALL, Doubt

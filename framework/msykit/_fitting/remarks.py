@@ -11,7 +11,7 @@ from msykit._core.remarks import Remark
 from msykit._fitting.conflicts import index_conflicts, noisy_indices
 from msykit._fitting.heeded import unheeded_ranges
 from msykit._fitting.method import Method
-from msykit._fitting.unused import notes_on_unused
+from msykit._fitting.unused import notes_on_unused, warnings_on_unused
 
 _STATES = {
     "start": "B/k in the first year",
@@ -34,6 +34,7 @@ def warnings(
     yield from unheeded_ranges(method, problem, fit)
     yield from fit.warnings
     if uses_index(method, fit):
+        yield from warnings_on_unused(method.estimator, problem.stock)
         yield from index_conflicts(stock, data)
         yield from noisy_indices(data)
 

@@ -3,8 +3,20 @@
 from collections.abc import Iterator
 
 from msykit._contract.components import Estimator
+from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import Stock
-from msykit._core.wording import joined
+
+
+def warnings_on_unused(estimator: Estimator, stock: Stock) -> Iterator[str]:
+    """Warnings for the settings of indices that a method which uses indices passes over."""
+    given = {
+        "weight": [index for index in stock.indices if stock.weight_of(index) != 1],
+        "creep": [index for index in stock.indices if stock._own(index).creep is not None],
+    }
+    for key, indices in given.items():
+        if indices and key not in estimator.also_uses:
+            names = listed([index.name for index in indices])
+            yield f"{estimator.name} does not use the {key} that you set for {names}."
 
 
 def notes_on_unused(estimator: Estimator, stock: Stock, uses_index: bool) -> Iterator[str]:
@@ -12,9 +24,9 @@ def notes_on_unused(estimator: Estimator, stock: Stock, uses_index: bool) -> Ite
     used = estimator.also_uses
     if stock.catch_cv is not None and "catch_cv" not in used and not estimator._is_from_lengths():
         yield f"{estimator.name} does not use the yearly CV of the catch."
-    timed = [f"'{index.name}'" for index in stock.indices if index.time is not None]
+    timed = [index.name for index in stock.indices if index.time is not None]
     if timed and uses_index and "time" not in used:
         yield (
             f"{estimator.name} works in whole years. It uses the year of each value of "
-            f"{joined(timed)}, and not the time within that year."
+            f"{listed(timed)}, and not the time within that year."
         )

@@ -142,8 +142,9 @@ def _index_scale(real: Stock, simulated: Array) -> Array | float:
     """
     if not real.indices:
         return 1.0
-    # The index that ends last, and of those the longest.
-    index = max(real.indices, key=lambda index: (index.years[-1], len(index.years)))
+    index = real.leading_index()
+    if own := real.info.index_settings.get(index.name):
+        index = index.without_creep(own.creep or 0)
     shared = np.isin(index.years, real.years)
     if not shared.any():
         return 1.0

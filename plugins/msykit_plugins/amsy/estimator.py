@@ -25,7 +25,7 @@ from msykit_plugins.amsy.filters import CatchBelowBiomass
 from msykit_plugins.amsy.index import bandwidth, constants_for, peak, resilience_of, smooth
 from msykit_plugins.amsy.trials import Successes, Trials
 from msykit_plugins.shared.headline import AMSY
-from msykit_plugins.shared.indices import creep_notes, leading_index, without_creep
+from msykit_plugins.shared.indices import creep_notes
 from msykit_plugins.shared.priors import user_anchor, user_windows
 from msykit_plugins.shared.trajectories import MAX_DRAWS
 
@@ -75,6 +75,7 @@ class Amsy(Estimator):
         "anchor-depletion",
     )
     default_summarizer = "median-msy"
+    also_uses = ("weight", "creep")
     forecaster = ImpliedCatchForecaster
 
     draws: int = Field(
@@ -106,13 +107,15 @@ class Amsy(Estimator):
                 f"amsy needs an index with at least {_FEWEST_YEARS} years, "
                 f"but '{index.name}' has {year_count}."
             )
-        filled, notes = _without_gaps(without_creep(index, stock))
+        filled, notes = _without_gaps(index.without_creep(stock.creep_of(index)))
         anchor = user_anchor(stock, index.years[0], index.years[-1])
         # A prior source may yet find an anchor in the lengths.
         if anchor is None and stock.lengths is None:
             raise _missing_anchor_error(stock, index)
         if len(stock.indices) > 1:
             notes.append(f"amsy takes one index, and used '{index.name}'.")
+        if any(stock.weight_of(one) != 1 for one in stock.indices):
+            notes.append("amsy uses its index in full. Your weights can only decide which that is.")
 
         anchor_range = anchor_year = None
         if anchor:
@@ -142,7 +145,7 @@ class Amsy(Estimator):
                 for index in stock.indices
                 if user_anchor(stock, index.years[0], index.years[-1])
             ]
-            return leading_index(anchored or stock.indices)
+            return stock.leading_index(anchored)
         by_name = {index.name: index for index in stock.indices}
         if self.index not in by_name:
             raise InputError(
@@ -302,7 +305,8 @@ def _without_gaps(index: Index) -> tuple[Index, list[str]]:
             last=before + longest_gap,
         )
     years = np.arange(index.years[0], index.years[-1] + 1)
-    filled = Index(index.name, np.interp(years, index.years, index.values), years=years)
+    time = None if index.time is None else dict(zip(index.years, index.time, strict=True))
+    filled = Index(index.name, np.interp(years, index.years, index.values), years=years, time=time)
     if gaps := ", ".join(map(str, np.setdiff1d(years, index.years))):
         return filled, [f"The index was interpolated for {gaps}."]
     return filled, []

@@ -86,6 +86,7 @@ class Bsm(StateSpaceEstimator):
             known=[squared_se(index) for index in stock.indices],
             q_groups=_q_groups(stock.indices, relative),
             sd_groups=range(len(stock.indices)),
+            weights=[stock.weight_of(index) for index in stock.indices],
         )
         moments = {R: priors["r"].log_moments, K: (0.0, k_sd), START: priors["start"].log_moments}
         moments |= indices.q_moments([priors[f"q:{index.name}"] for index in relative])

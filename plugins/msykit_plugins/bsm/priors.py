@@ -8,7 +8,6 @@ import numpy as np
 from msykit import Index, InputError
 from msykit.plugin import Array, Prior, PriorSource, Stock
 from msykit_plugins.shared.catch_rules import capacity_range, ends_high, smoothed
-from msykit_plugins.shared.indices import leading_index
 from msykit_plugins.shared.pair_search import would_halve_k_low
 
 _VAGUE_LOG_SD = 2.0
@@ -51,7 +50,7 @@ class CatchabilityPrior(PriorSource):
         index = next((one for one in stock.indices if quantity == f"q:{one.name}"), None)
         if index is None or not has_basis(stock, settled):
             return None
-        leads = index is leading_index(stock.indices)
+        leads = index is stock.leading_index()
         r = settled["r"]
         if r.low + r.high < 1:
             year_count = _Q_YEARS_OF_SLOW_GROWER

@@ -81,6 +81,7 @@ class Calibrated(Estimator):
     default_filters = ("start-depletion", "mid-depletion", "end-depletion")
     counts_in_agreement = False
     fills_se_gaps = True
+    also_uses = ("weight", "creep")
     forecaster = LogFoxForecaster
 
     draws: int = Field(default=4000, ge=200, le=MAX_DRAWS, description="histories drawn")
@@ -216,7 +217,7 @@ def _evidence(problem: Problem) -> Evidence:
     surveys = []
     for index in stock.indices:
         logs = np.round(np.log(index.values / index.values[0]), 9)
-        surveys.append(Survey(index.years - stock.years[0], logs, index.se))
+        surveys.append(Survey(index.years - stock.years[0], logs, index.se, stock.weight_of(index)))
     return Evidence(catch, log_r, (log_fmsy, sd), surveys)
 
 

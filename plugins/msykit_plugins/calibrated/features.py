@@ -72,20 +72,24 @@ def _index_features(evidence: Evidence, log_status: Array) -> dict[str, float]:
     if not evidence.surveys:
         return dict.fromkeys(_INDEX_FEATURES, 0.0)
     log_catch = evidence.log_catch
-    worth = np.zeros(len(log_status))
+    worth, weighted = np.zeros((2, len(log_status)))
     for survey in evidence.surveys:
         worth[survey.at] = np.maximum(worth[survey.at], survey.worth)
+        weighted[survey.at] += survey.weight * survey.worth
+    # A year is worth its best index, or less if the weights of all its indices add up to less.
+    worth = np.minimum(worth, weighted)
     age = np.arange(len(log_status))[::-1]
     recency = np.max(worth * np.exp(-age / _FADING_YEARS))
     weight = recency * min(1, worth.sum() / _FEWEST_FOR_A_LEVEL)
     change = log_status[-1] - np.average(log_status, weights=worth)
     # Scatter tells how variable the stock is. Stated errors do not, and must not widen the answer.
     scatters = [survey.scatter for survey in evidence.surveys]
+    shares = [survey.weight * survey.worth.sum() for survey in evidence.surveys]
     found = {
         "indexed": 1.0,
         "covered": worth.mean(),
         "index_years": math.log(max(worth.sum(), 1)),
-        "index_sd": np.average(scatters, weights=[one.worth.sum() for one in evidence.surveys]),
+        "index_sd": np.average(scatters, weights=shares),
         "index_change": change,
         "index_fall": min(change, 0),
         "catch_since": log_catch[-1] - np.average(log_catch, weights=worth),

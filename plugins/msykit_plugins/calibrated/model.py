@@ -78,11 +78,15 @@ def peak_catch(catch: Array) -> float:
 
 @dataclass(frozen=True)
 class Survey:
-    """An index: the places of its years in the catch series, its logs, and any standard errors."""
+    """An index: the places of its years in the catch series, its logs, and any standard errors.
+
+    Its likelihood counts `weight` times.
+    """
 
     at: Array
     logs: Array
     se: Array | None = None
+    weight: float = 1.0
 
     @cached_property
     def scatter(self) -> float:
@@ -136,14 +140,14 @@ class Survey:
         lasting = _ERROR_MEMORY ** np.abs(np.subtract.outer(self.at, self.at))
         yearly = _YEARLY_SHARE * self.sd**2 / self.worth
         covariance = np.diag(yearly) + self._lasting_variance * lasting
-        return np.linalg.inv(covariance + _FREE_Q_VARIANCE)
+        return self.weight * np.linalg.inv(covariance + _FREE_Q_VARIANCE)
 
     def in_years(self, wanted: Array) -> "Survey":
         """Its part in some years of the catch series, with those years joined end to end."""
         kept = wanted[self.at]
         places = np.cumsum(wanted)[self.at] - 1
         se = None if self.se is None else self.se[kept]
-        return Survey(places[kept], self.logs[kept], se)
+        return Survey(places[kept], self.logs[kept], se, self.weight)
 
     def log_q(self, states: Array) -> Array:
         """The best catchability for each row of states."""

@@ -63,7 +63,7 @@ class _PlusModel(StateSpaceEstimator):
     default_priors = ("user", "resilience", "cmsy-plus-catch-ratio", "cmsy-plus-scale")
     default_curve = "schaefer-reduced"
     default_filters = ("start-depletion", "mid-depletion", "end-depletion")
-    also_uses = ("catch_cv",)
+    also_uses = (*StateSpaceEstimator.also_uses, "catch_cv")
 
     def _with_checked_catch(self, stock: Stock) -> Stock:
         if len(stock.years) < _FEWEST_YEARS:
@@ -93,7 +93,8 @@ class _PlusModel(StateSpaceEstimator):
         catch = LatentCatch(layout, kernel_smoothed(stock.catch), catch_cvs(stock, _CATCH_CV))
         known = [_LEAST_INDEX_SD**2 + squared_se(index) for index in series]
         one_each = range(len(series))
-        indices = Indices(layout, series, known, q_groups=one_each, sd_groups=one_each)
+        weights = [stock.weight_of(index) for index in series]
+        indices = Indices(layout, series, known, one_each, one_each, weights)
         middle = (start.low + start.high) / 2
         start_log_sd = math.log(middle / max(start.low, middle / 100)) / 4
         moments = {

@@ -53,7 +53,7 @@ class Jabba(StateSpaceEstimator, Arguments):
     quantities = ("r", "start", "mid", "end", "k", "shape", "status")
     optional = ("mid", "end", "shape", "status")
     default_priors = ("user", "resilience")
-    also_uses = ("catch_cv",)
+    also_uses = (*StateSpaceEstimator.also_uses, "catch_cv")
     forecaster = JabbaForecaster
 
     def describe(self, stock: Stock) -> dict[str, Quantity]:

@@ -194,6 +194,7 @@ def _index_terms(given: Arguments, stock: Stock, layout: Layout) -> Iterator[Ter
         known=[se**2 + given.fixed_obse**2 for se in _standard_errors(stock.indices)],
         q_groups=groups("sets_q", given.sets_q, stock),
         sd_groups=sd_groups,
+        weights=[stock.weight_of(index) for index in stock.indices],
     )
     yield indices
     if given.sigma_est:

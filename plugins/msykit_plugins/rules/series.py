@@ -148,6 +148,11 @@ class IndexRule(Rule):
                     index=self._index_name(observed),
                 )
             )
+        if observed.index_weights:
+            found.append(
+                f"This rule follows one index in full, which is '{self._index_name(observed)}'. "
+                "Your weights can only decide which index that is."
+            )
         index = self._index(observed)
         last = last_year_of(observed, index)
         if last < observed.last_year:

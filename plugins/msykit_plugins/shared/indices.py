@@ -1,38 +1,46 @@
 """Preparation of abundance indices, which the methods share."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from msykit import Index, Stock
-from msykit.plugin import Array
-
-
-def without_creep(index: Index, stock: Stock) -> Index:
-    """The index with the stock's effort creep taken out. Absolute biomass has none."""
-    if index.kind == "biomass" or not stock.info.effort_creep:
-        return index
-    decay = (1 - stock.info.effort_creep / 100) ** (index.years - index.years[0])
-    return index.with_values(index.values * decay)
+from msykit.plugin import Array, Option, Remark
 
 
 def creep_notes(stock: Stock) -> list[str]:
-    creep = stock.info.effort_creep
-    if not creep:
-        return []
-    if all(index.kind == "biomass" for index in stock.indices):
-        return ["Effort creep was not applied, because the index is absolute biomass."]
-    names = [f"'{index.name}'" for index in stock.indices if index.kind != "biomass"]
-    which = "the index"
-    if len(names) > 1:
-        which = f"each of {', '.join(names)}. A research survey should have none"
-    return [f"An effort creep of {creep:g}% a year was taken out of {which}."]
+    """What was taken out of each index: its own effort creep, or else the stock's."""
+    settings, creep = stock.info.index_settings, stock.info.effort_creep
+    notes, others = [], []
+    for index in stock.indices:
+        if index.name not in settings or settings[index.name].creep is None:
+            others.append(index)
+        elif own := stock.creep_of(index):
+            notes.append(f"An effort creep of {own:g}% a year was taken out of '{index.name}'.")
+        elif creep:
+            notes.append(f"No effort creep was taken out of '{index.name}', as you set.")
+    if not (creep and others):
+        return notes
+    names = [f"'{index.name}'" for index in others if index.kind != "biomass"]
+    if not names:
+        return [*notes, "Effort creep was not applied, because the index is absolute biomass."]
+    taken = f"An effort creep of {creep:g}% a year was taken out of"
+    if len(names) == 1:
+        return [*notes, f"{taken} {names[0] if notes else 'the index'}."]
+    exempt = Remark(
+        "A research survey should have none. For such an index, use {fix}.",
+        code="creep-in-every-index",
+        fix=Option("index_settings", 0, key="NAME.creep"),
+    )
+    return [*notes, f"{taken} each of {', '.join(names)}. " + exempt]
 
 
-def leading_index(indices: Sequence[Index]) -> Index:
-    """The index that ends latest and, among those, is longest."""
-    return max(indices, key=lambda index: (index.years[-1], len(index.years)))
+def weight_notes(stock: Stock) -> list[str]:
+    return [
+        f"Index '{index.name}' has the weight {stock.weight_of(index):g}."
+        for index in stock.indices
+        if stock.weight_of(index) != 1
+    ]
 
 
 def with_usable_indices(stock: Stock, fewest_years: int = 3, keeps_late: bool = False) -> Stock:
@@ -45,9 +53,9 @@ def with_usable_indices(stock: Stock, fewest_years: int = 3, keeps_late: bool = 
     if keeps_late:
         last = last_year_of(stock)
     if stock.indices:
-        notes += creep_notes(stock)
+        notes += [*creep_notes(stock), *weight_notes(stock)]
     for given in stock.indices:
-        index = without_creep(given, stock).between(first, last)
+        index = given.without_creep(stock.creep_of(given)).between(first, last)
         if len(index.years) < fewest_years:
             notes.append(
                 f"Index '{index.name}' was left out: it has too few years with catch. "

@@ -1,17 +1,18 @@
 """A stock: catch, abundance indices, lengths, and what the user knows about it."""
 
-import copy
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from numbers import Real
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 
 from msykit._core.errors import InputError, name_years
-from msykit._core.inputs.info import StockInfo
+from msykit._core.inputs.index import Index as Index
+from msykit._core.inputs.index import leading_name
+from msykit._core.inputs.index_settings import AS_SET, as_set, check_names, notes_on
+from msykit._core.inputs.info import IndexSettings, StockInfo
 from msykit._core.inputs.lengths import Lengths
 from msykit._core.inputs.limits import MAX_INDICES
 from msykit._core.inputs.series import (
@@ -26,7 +27,7 @@ from msykit._core.inputs.series import (
     within,
 )
 from msykit._core.inputs.traits import TRAITS
-from msykit._core.remarks import Option, placed
+from msykit._core.remarks import Option, Remark, placed
 from msykit._core.terms import readable_in_r
 
 # Recent catch is the mean of this many years.
@@ -35,6 +36,7 @@ RECENT_YEARS = 3
 DATED_RANGE = "dated-range"
 # A CV of the catch above this is surely in percent.
 _HIGHEST_CATCH_CV = 3.0
+_USUAL = IndexSettings()
 
 
 @lru_cache(4096)
@@ -54,170 +56,6 @@ def column_key(header: str) -> str:
     """
     bare = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", header).replace("∞", "inf")
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", bare).casefold()))
-
-
-class Index:
-    """An abundance index, for the years in which it has a value.
-
-    Parameters
-    ----------
-    name : str
-        Its name, which must differ from those of the stock's other indices.
-    values : mapping, pandas Series or sequence of float
-        A mapping or Series by year, or a sequence that goes with `years`. NaN is a year with no
-        value. A negative value is refused, and a `Stock` takes a zero as missing.
-    years : sequence of int, default=None
-        The year of each value. None takes the years from the mapping or Series.
-    se : mapping, pandas Series or sequence of float, default=None
-        The standard errors on the log scale, in any form that `values` may have.
-    kind : {"cpue", "biomass"}, default="cpue"
-        "cpue" is any relative index. An index of kind "biomass" is in the units of the catch.
-    se_gaps : bool, default=False
-        Whether to allow values with no standard error, which only some methods then take.
-    time : float, mapping, pandas Series or sequence of float, default=None
-        The part of the year that has passed when it is taken, from 0 to under 1. Give one number,
-        or one for each year in any form that `values` may have. Annual methods use only the year.
-
-    Attributes
-    ----------
-    years, values : ndarray of shape (n_years,)
-        The years that have a value, in order, and those values. They are read-only.
-    se : ndarray of shape (n_years,) or None
-        The standard errors, with NaN in any gap. It is None if no year has one.
-    time : ndarray of shape (n_years,) or None
-        The part of the year for each value, likewise.
-
-    Raises
-    ------
-    InputError
-        If a value is negative, a year is given twice, or some standard errors are missing.
-    """
-
-    def __init__(
-        self,
-        name: str,
-        values: Any,
-        *,
-        years: Any = None,
-        se: Any = None,
-        kind: Literal["cpue", "biomass"] = "cpue",
-        se_gaps: bool = False,
-        time: Any = None,
-    ) -> None:
-        """Check the series, and keep the years that have a value."""
-        if kind not in ("cpue", "biomass"):
-            raise InputError(f"index '{name}' has the kind {kind!r}. Give 'cpue' or 'biomass'.")
-        self.name = str(name)
-        self.kind = kind
-        own_years, values = as_series(values, years, f"index '{name}'")
-        known = ~np.isnan(values)
-        self.years: Array = read_only(own_years[known])
-        self.values: Array = read_only(values[known])
-        # A stock takes zeros as missing, but must not forget them.
-        self._zero_years: Array = self.years[:0]
-        self.se: Array | None = None
-        if se is not None:
-            self.se = in_years(self.years, se, years, f"the standard error of index '{name}'")
-        if not se_gaps:
-            self._check_se()
-        self.time: Array | None = None
-        if time is not None:
-            self.time = self._checked_time(time, years)
-
-    def _checked_time(self, time: Any, years: Any) -> Array | None:
-        """The part of the year for each value, or None if no value has one."""
-        what = f"the time of index '{self.name}'"
-        if isinstance(time, Real):
-            time = dict.fromkeys(self.years, time)
-        matched = in_years(self.years, time, years, what)
-        if matched is not None and (matched >= 1).any():
-            raise InputError(
-                f"{what} is {np.nanmax(matched):g}. Give the part of the year that has passed, "
-                "from 0 to under 1. For example, 0.75 is the start of October."
-            )
-        return matched
-
-    def _check_se(self, place: str = "") -> None:
-        """Refuse standard errors that cover only some of the years with a positive value."""
-        if self.se is None:
-            return
-        absent = np.isnan(self.se) & (self.values > 0)
-        if absent.any():
-            years = name_years(self.years[absent])
-            raise InputError(
-                f"{place}the standard error of index '{self.name}' is missing for {years}. "
-                "Give one for every year that has a value, or for none."
-            )
-
-    def _subset(self, keep: Array) -> "Index":
-        subset = copy.copy(self)
-        subset.years = read_only(self.years[keep])
-        subset.values = read_only(self.values[keep])
-        if self.se is not None:
-            subset.se = read_only(self.se[keep])
-        if self.time is not None:
-            subset.time = read_only(self.time[keep])
-        return subset
-
-    def with_values(self, values: Any) -> "Index":
-        """A copy with other values for the same years, such as corrected ones.
-
-        Parameters
-        ----------
-        values : sequence of float
-            A value for each of its `years`.
-
-        Returns
-        -------
-        Index
-            The copy, which keeps all else.
-        """
-        other = copy.copy(self)
-        other.values = read_only(as_series(values, self.years, f"index '{self.name}'")[1])
-        return other._subset(~np.isnan(other.values))
-
-    def between(self, first: int | None, last: int | None) -> "Index":
-        """The part of the index from the first year to the last.
-
-        Parameters
-        ----------
-        first, last : int or None
-            The first and last year to keep. None sets no limit.
-
-        Returns
-        -------
-        Index
-            A copy with those years. It may be empty.
-        """
-        part = self._subset(within(self.years, first, last))
-        part._zero_years = self._zero_years[within(self._zero_years, first, last)]
-        return part
-
-    def _without_zeros(self) -> "Index":
-        part = self._subset(self.values > 0)
-        part._zero_years = np.union1d(self._zero_years, self.years[self.values == 0])
-        return part
-
-    def _to_record(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "kind": self.kind,
-            "years": self.years.tolist(),
-            "values": self.values.tolist(),
-            "se": as_floats(self.se),
-            "time": as_floats(self.time),
-            "zero_years": self._zero_years.tolist(),
-        }
-
-    @classmethod
-    def _from_record(cls, record: Mapping[str, Any]) -> Self:
-        series = {name: value for name, value in record.items() if name != "zero_years"}
-        index = cls(**series, se_gaps=True)
-        index._zero_years = np.array(record.get("zero_years", ()), dtype=np.int64)
-        return index
-
-    def __repr__(self) -> str:
-        return f"Index({self.name!r}, {name_years(self.years)})"
 
 
 @readable_in_r
@@ -259,7 +97,8 @@ class Stock:
         - `q_years`: the first and last of the years that set the prior for catchability.
         - `effort_creep`: the rise in fishing efficiency, in percent a year. The default is 0.
         - `index_type`: "cpue" or "biomass" sets every index's kind, and "none" drops them all.
-        - `index_settings`: each index's own settings, such as {"survey": {"creep": 0}}.
+        - `index_settings`: each index's own settings, such as {"survey": {"creep": 0}}. The keys
+          are "type", "creep", "weight", "time", "zeros" and "use". An unknown name is refused.
         - `interpolate`: whether to fill gaps in the catch. The default is False.
         - `previous_advice`: the advised catch that is in force.
         - `interim_catch`: the catch between the last data and the year of the advice.
@@ -272,9 +111,9 @@ class Stock:
     catch_cv : ndarray of shape (n_years,) or None
         The CV of each catch, with NaN in any gap. It is None if no year has one.
     indices : tuple of Index
-        The indices that have a value above zero in the chosen years.
+        The indices that have a value above zero in the chosen years, and that are to be used.
     given_indices : tuple of str
-        The names of the indices that it had before any `replace` dropped some.
+        The names of the indices that it had before any `replace` or setting dropped some.
     lengths : Lengths or None
         The lengths in the chosen years, or None if there are none.
     info : StockInfo
@@ -311,10 +150,12 @@ class Stock:
         try:
             self.years, self.catch = self._checked_catch(catch, years)
             self.catch_cv = self._checked_catch_cv(catch_cv, years)
-            self.indices = self._checked_indices(_as_indices(index, years))
+            # These include any that the user left out, against which good news is checked.
+            self._all_indices = self._checked_indices(_as_indices(index, years))
+            self.indices = tuple(one for one in self._all_indices if self._own(one).use)
             self.lengths = self._checked_lengths(lengths)
             self._check_years()
-            self.given_indices = tuple(index.name for index in self.indices)
+            self.given_indices = tuple(one.name for one in self._all_indices)
         except InputError as error:
             raise InputError(placed(f"Stock '{name}'", str(error))) from None
 
@@ -348,30 +189,93 @@ class Stock:
         return cvs
 
     def _checked_indices(self, indices: Sequence[Index]) -> tuple[Index, ...]:
-        """The indices in the chosen years, without their zeros. An empty index is dropped."""
+        """The indices in the chosen years, as their settings make them, without empty ones."""
         if len(indices) > MAX_INDICES:
             raise InputError(
                 f"it has {len(indices)} indices, past the limit of {MAX_INDICES}. Leave some out."
             )
         if len({index.name for index in indices}) < len(indices):
             raise InputError("two indices have the same name. Rename one.")
-        if self.info.index_type == "none":
-            return ()
+        info = self.info
+        check_names(info.index_settings, [index.name for index in indices])
         checked = []
-        for given in indices:
-            index = given.between(self.info.first_year, self.info.last_year)
-            if zeros := name_years(index.years[index.values == 0]):
-                self.notes += (
-                    f"Index '{index.name}' is zero in {zeros}. A zero is taken as missing.",
-                )
-            index = index._without_zeros()
-            if self.info.index_type == "biomass":
-                index.kind = "biomass"
-            elif self.info.index_type == "cpue":
-                index.kind = "cpue"
+        for whole in indices:
+            own = info.index_settings.get(whole.name, _USUAL)
+            if info.index_type == "none" and not own.type:
+                continue
+            given = whole.between(info.first_year, info.last_year)
+            index = as_set(given, own, info.index_type)
+            self.notes += tuple(notes_on(given, index, own))
             if len(index.years):
                 checked.append(index)
+            elif own.use and own.zeros == "real" and len(given.years):
+                self.warnings += (
+                    f"Index '{index.name}' is zero in every year, so no method can use it. "
+                    "If nothing was found, the stock may be far smaller than the results say.",
+                )
+        self.info = info.model_copy(update={"index_settings": self._settings_for(checked)})
         return tuple(checked)
+
+    def _settings_for(self, indices: Sequence[Index]) -> dict[str, IndexSettings]:
+        names = {index.name for index in indices}
+        return {name: own for name, own in self.info.index_settings.items() if name in names}
+
+    def _own(self, index: Index) -> IndexSettings:
+        """An index's settings as the user gave them."""
+        return self.info.index_settings.get(index.name, _USUAL)
+
+    def weight_of(self, index: Index) -> float:
+        """How many times an index's likelihood counts.
+
+        Parameters
+        ----------
+        index : Index
+            One of the stock's `indices`.
+
+        Returns
+        -------
+        float
+            Its weight in `index_settings`, or else 1.
+        """
+        return self._own(index).weight
+
+    def creep_of(self, index: Index) -> float:
+        """The effort creep that is to be taken out of an index.
+
+        Parameters
+        ----------
+        index : Index
+            One of the stock's `indices`.
+
+        Returns
+        -------
+        float
+            In percent a year: its own, or else the stock's `effort_creep`. That does not apply
+            to absolute biomass.
+        """
+        own = self._own(index).creep
+        if own is not None:
+            return own
+        return 0.0 if index.kind == "biomass" else self.info.effort_creep
+
+    def leading_index(self, among: Sequence[Index] = ()) -> Index:
+        """The index to take where only one can be taken.
+
+        Parameters
+        ----------
+        among : list of Index, default=()
+            Those to choose from. If it is empty, they are all of the stock's `indices`.
+
+        Returns
+        -------
+        Index
+            Of those that end within two years of the newest: the one with the highest weight,
+            then the most recent, and then the longest.
+        """
+        by_name = {index.name: index for index in among or self.indices}
+        years = {name: index.years for name, index in by_name.items()}
+        weights = {name: self.weight_of(index) for name, index in by_name.items()}
+        return by_name[leading_name(years, weights)]
 
     def _checked_lengths(self, lengths: Lengths | None) -> Lengths | None:
         """The lengths in the chosen years, or None if there are none."""
@@ -472,7 +376,7 @@ class Stock:
         """
         own = {
             "catch": dict(zip(self.years, self.catch, strict=True)),
-            "index": self.indices,
+            "index": self._all_indices,
             "lengths": self.lengths,
             "catch_unit": self.catch_unit,
             **self.info.model_dump(exclude_defaults=True),
@@ -481,12 +385,29 @@ class Stock:
         }
         if self.catch_cv is not None:
             own["catch_cv"] = dict(zip(self.years, self.catch_cv, strict=True))
+        if "index" in changes:
+            indices = _as_indices(changes["index"], changes.get("years"))
+            # Settings go with an index that is dropped, but not with one that may be renamed.
+            if {index.name for index in indices} <= set(self.given_indices):
+                own["index_settings"] = self._settings_for(indices)
         stock = Stock(self.name, **(own | changes))
         if set(stock.given_indices) < set(self.given_indices):
             stock.given_indices = self.given_indices
-        stock.notes = tuple(dict.fromkeys([*self.notes, *stock.notes, *notes]))
+        kept = self.notes
+        if "index_settings" in changes:
+            kept = tuple(note for note in kept if not self._is_outdated(note, stock))
+        stock.notes = tuple(dict.fromkeys([*kept, *stock.notes, *notes]))
         stock.warnings = tuple(dict.fromkeys([*self.warnings, *stock.warnings, *warnings]))
         return stock
+
+    def _is_outdated(self, note: str, other: "Stock") -> bool:
+        """Whether a note tells of an index's settings, which differ in another stock."""
+        if not isinstance(note, Remark) or note.code != AS_SET:
+            return False
+        before, now = (
+            stock.info.index_settings.get(note.values["index"], _USUAL) for stock in (self, other)
+        )
+        return (before.use, before.zeros) != (now.use, now.zeros)
 
     def with_catch_to(self, year: int) -> "Stock":
         """A copy whose catch goes on to a year, at its `interim_catch` or else its last catch.
@@ -523,7 +444,7 @@ class Stock:
             "catch": self.catch.tolist(),
             "catch_unit": self.catch_unit,
             "catch_cv": as_floats(self.catch_cv),
-            "indices": [index._to_record() for index in self.indices],
+            "indices": [index._to_record() for index in self._all_indices],
             "lengths": lengths,
             "info": self.info.model_dump(exclude_defaults=True),
             "notes": self.notes,

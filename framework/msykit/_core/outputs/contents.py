@@ -187,11 +187,14 @@ def recent_indices(fit: Assessment, years: int = RECENT_YEARS) -> list[str]:
     """
     first = first_recent_year(fit, years)
     if predicted := fitted_indices(fit):
-        return [
-            name
-            for name, one in predicted.items()
-            if (~np.isnan(one.observed) & ~(one.sd > NOISE_SD))[one.fitted.years >= first].any()
-        ]
+        weights = {index.name: fit.stock.weight_of(index) for index in fit.stock.indices}
+        found = []
+        for name, one in predicted.items():
+            # A low weight acts as a larger error. A high one cannot turn noise into evidence.
+            is_noise = one.sd > NOISE_SD * min(weights.get(name, 1), 1) ** 0.5
+            if (~np.isnan(one.observed) & ~is_noise)[one.fitted.years >= first].any():
+                found.append(name)
+        return found
     if not uses_index(fit):
         return []
     last = last_year(fit)

@@ -57,6 +57,7 @@ class StateSpaceEstimator(Estimator):
 
     # The ends of a wide interval may instead err by this share of its width, in logs.
     error_over_width: ClassVar[float] = 0.02
+    also_uses: ClassVar[tuple[str, ...]] = ("weight", "creep")
 
     ess: int = Field(default=1000, ge=1000, le=20_000, description="effective samples wanted")
     budget: int = Field(

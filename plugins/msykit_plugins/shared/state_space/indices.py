@@ -14,7 +14,8 @@ class Indices:
     """The variance of a value is its `known` part, plus the square of its group's SD.
 
     `q_groups` and `sd_groups` number each index's catchability and estimated SD from 0; None is
-    q = 1, or no estimated SD. The parameter for a q is ln q − `q_offsets`.
+    q = 1, or no estimated SD. The parameter for a q is ln q − `q_offsets`. An index's log
+    likelihood is multiplied by its weight, which is 1 if there are no `weights`.
     """
 
     def __init__(
@@ -24,6 +25,7 @@ class Indices:
         known: Sequence[Array | float],
         q_groups: Sequence[int | None],
         sd_groups: Sequence[int | None],
+        weights: Sequence[float] = (),
     ) -> None:
         """Reserve rows for the catchabilities and SDs, and join all the values in one column."""
         self.indices, self.known = indices, known
@@ -49,6 +51,9 @@ class Indices:
             (slice(start, stop), _as_slice(places[start:stop]))
             for start, stop in pairwise(np.cumsum([0, *lengths]))
         ]
+        self._weights = None
+        if any(weight != 1 for weight in weights):
+            self._weights = layout.column(np.repeat(weights, lengths))
         self._set_classes(layout, np.concatenate(list(map(np.broadcast_to, known, lengths))))
 
     def _set_classes(self, layout: Layout, known: Array) -> None:
@@ -57,6 +62,8 @@ class Indices:
         self._class_of, self._known = own.ravel(), layout.column(classes[:, 0])
         self._sd_of_class = classes[:, 1:].astype(layout.dtype)
         self._by_class = (self._class_of == np.arange(len(classes))[:, None]).astype(layout.dtype)
+        if self._weights is not None:
+            self._by_class *= self._weights.T
         self._sizes = layout.column(self._by_class.sum(axis=1))
 
     @property
@@ -93,6 +100,8 @@ class Indices:
             pull *= precision
         else:
             pull *= precision[self._class_of]
+        if self._weights is not None:
+            pull *= self._weights
         for values, years in self._parts:
             gradient[self._states][years] += pull[values]
         gradient[K] += pull.sum(axis=0)
