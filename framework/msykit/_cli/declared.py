@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,7 +23,8 @@ def _key(option: Declared) -> str:
 def _parameter(option: Declared) -> inspect.Parameter:
     """An option as typer wants it. It is None, or False, unless the user gives it."""
     one: Any = option.value_type
-    kinds = {"box": bool, "range": tuple[one, one] | None, "several": list[one] | None}
+    many = list[one] | None
+    kinds = {"box": bool, "range": tuple[one, one] | None, "several": many, "rows": many}
     metavar = "LOW HIGH" if option.kind == "range" else option.input.metavar or None
     flag = typer.Option(option.flag, metavar=metavar, help=option.input.help)
     return inspect.Parameter(
@@ -36,6 +37,23 @@ def _parameter(option: Declared) -> inspect.Parameter:
 
 def parameters_of(command: str) -> list[inspect.Parameter]:
     return list(map(_parameter, OF_READING if command == "check" else OF_A_STUDY))
+
+
+def with_rows_joined(arguments: Sequence[str]) -> list[str]:
+    """The arguments, with the values of each row as one. Typer cannot repeat a flag of several."""
+    widths = {one.flag: len(one.row()) for one in OF_A_STUDY if one.kind == "rows"}
+    waiting, joined = list(arguments), []
+    while waiting:
+        argument = waiting.pop(0)
+        flag, _, first = argument.partition("=")
+        if flag not in widths:
+            joined.append(argument)
+            continue
+        values = first.split()
+        while waiting and len(values) < widths[flag] and not waiting[0].startswith("--"):
+            values += waiting.pop(0).split()
+        joined += [flag, " ".join(values)]
+    return joined
 
 
 def pipeline_keys(data: Path | None, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -53,7 +71,35 @@ def pipeline_keys(data: Path | None, given: Mapping[str, Any]) -> dict[str, Any]
         settings["traits"] = dict(map(_trait, settings["traits"]))
     if "method" in settings:
         settings["method"] = _by_method(settings["method"])
+    if "status" in settings:
+        settings["status"] = list(map(_numbers_in, settings["status"]))
+    if "index_settings" in settings:
+        keys["index"] = _by_index(settings.pop("index_settings"))
     return keys
+
+
+def _numbers_in(row: str) -> list[str]:
+    """A decimal comma gets its own message, which the check of the range could not give."""
+    if "," in row:
+        raise InputError(
+            f"--status {row}: write each number with a decimal point, and put spaces between them."
+        )
+    return row.split()
+
+
+def _by_index(assignments: list[str]) -> dict[str, dict[str, str]]:
+    """A name may hold dots and equals signs, so each text is split from its end."""
+    settings: dict[str, dict[str, str]] = {}
+    for text in assignments:
+        target, _, value = (part.strip() for part in text.rpartition("="))
+        name, _, key = (part.strip() for part in target.rpartition("."))
+        if not (name and key and value):
+            raise InputError(
+                f"--set-index {text} should have the form NAME.KEY=VALUE, as in survey.creep=0."
+            )
+        if settings.setdefault(name, {}).setdefault(key.lower(), value) != value:
+            raise InputError(f"--set-index gives two values for {name}.{key}. Keep one.")
+    return settings
 
 
 def _by_method(assignments: list[str]) -> dict[str, dict[str, Any]]:

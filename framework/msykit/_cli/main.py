@@ -9,6 +9,7 @@ from functools import wraps
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from msykit._cli import commands
 from msykit._cli.app import app as app_command
@@ -59,6 +60,15 @@ def _new_app() -> typer.Typer:
     )
 
 
+class _WithRows(TyperCommand):
+    """A command with a flag that takes several values, and that may be repeated."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        from msykit._cli.declared import with_rows_joined
+
+        return super().parse_args(ctx, with_rows_joined(args))
+
+
 def _with_options(command: Any, is_called: bool) -> Callable[..., None]:
     """A command as typer must see it, with the declared options in place of its `**options`."""
     first, *own, _ = inspect.signature(command).parameters.values()
@@ -83,9 +93,10 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
     plugins = find_plugins(())
     app.callback()(_root)
     taken = {command.__name__: command for command in _BUILT_IN}
-    taken |= {
+    of_stocks = {
         one.__name__: _with_options(one, one.__name__ in arguments) for one in (assess, check)
     }
+    taken |= of_stocks
     for provider, command in plugins.offered("msykit_commands"):
         try:
             name = command.__name__.replace("_", "-")
@@ -99,7 +110,7 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
         except Exception as error:
             plugins.faults.append(f"Plugin '{provider.name}': a command was left out: {error}")
     for name, command in taken.items():
-        app.command(name)(command)
+        app.command(name, cls=_WithRows if name in of_stocks else None)(command)
     return app
 
 

@@ -13,11 +13,15 @@ class Flags(Terms):
 
         if option._is_a_command:
             return super().option(option)
+        declared = declaration_of(option)
+        if declared.kind == "rows":
+            return " ".join([declared.flag, *declared.row(option.value)])
         if isinstance(option.value, list | tuple):
             return " ".join(self.option(replace(option, value=one)) for one in option.value)
-        declared = declaration_of(option)
         key, value = declared.placeholders
-        if option.value is not None:
+        if key and isinstance(option.value, bool):
+            value = "yes" if option.value else "no"
+        elif option.value is not None:
             value = _quoted(str(option.value))
         if option.of:
             return f"--set {option.of}.{option.name}={value}"

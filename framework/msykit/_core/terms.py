@@ -19,10 +19,11 @@ class Terms:
     """Python's: an option is an argument."""
 
     are_code = True
-    yes = "True"
+    yes, no = "True", "False"
     assignment = "{}={}"
     several = "[{}]"
     mapping = "{{{}: {}}}"
+    one_row = "[({})]"
 
     def file(self, path: str) -> str:
         return path
@@ -38,6 +39,10 @@ class Terms:
         key, value = declared.placeholders
         if option.value is True or declared.kind == "box":
             value = self.yes
+        elif option.value is False:
+            value = self.no
+        elif declared.kind == "rows":
+            value = self.one_row.format(", ".join(declared.row(option.value)))
         elif isinstance(option.value, list | tuple):
             value = self.several.format(", ".join(map(_literal, option.value)))
         elif option.value is not None:
@@ -45,9 +50,11 @@ class Terms:
         elif declared.kind == "range":
             value = self.several.format("LOW, HIGH")
         if option.key:
-            key = _literal(option.key)
-        if key:
-            value = self.mapping.format(key, value)
+            keys = list(map(_literal, declared.keys_in(option.key)))
+        else:
+            keys = declared.keys_in(key)
+        for one in reversed(keys):
+            value = self.mapping.format(one, value)
         return self.assignment.format(declared.name, value)
 
 
@@ -56,10 +63,11 @@ def _literal(value: Any) -> str:
 
 
 class _TermsOfR(Terms):
-    yes = "TRUE"
+    yes, no = "TRUE", "FALSE"
     assignment = "{} = {}"
     several = "c({})"
     mapping = "list({} = {})"
+    one_row = "list(c({}))"
 
 
 _CHOSEN: ContextVar[Terms | None] = ContextVar("terms", default=None)

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from msykit._core.errors import suggest
 from msykit._core.inputs.limits import MAX_PROJECTION_YEARS
@@ -30,6 +30,8 @@ DEPLETION = {
     "close to unexploited": (0.75, 1.0),
 }
 HIGHEST_R = 4.0
+# An unfished stock has this B/Bmsy if Bmsy is a fifth of k. A higher value is surely in percent.
+_HIGHEST_STATUS = 5.0
 
 
 def nearest_resilience(r: float) -> str:
@@ -109,6 +111,108 @@ def _depletion_range(value: Any) -> tuple[float, float]:
     return low, high
 
 
+def _status(value: Any) -> list[tuple[int, float, float]]:
+    """Ranges of B/Bmsy in order of year, from triples, one triple, or a mapping by year."""
+    if value is None:
+        return []
+    if isinstance(value, Mapping):
+        given = list(value.items())
+    else:
+        given = [(year, ends) for year, *ends in _triples(value)]
+    by_year: dict[int, tuple[float, float]] = {}
+    for when, ends in given:
+        year = _year_of_status(when)
+        if year in by_year:
+            raise ValueError(f"the year {year} is given twice. Give one range for each year.")
+        try:
+            by_year[year] = _status_range(ends)
+        except ValueError as error:
+            raise ValueError(f"in {year}, {error}") from None
+    return [(year, *by_year[year]) for year in sorted(by_year)]
+
+
+def _triples(value: Any) -> list[list[Any]]:
+    rows = list(value) if _is_a_list(value) else [value]
+    if rows and not any(map(_is_a_list, rows)):
+        rows = [rows]
+    triples = [list(row) if _is_a_list(row) else [row] for row in rows]
+    for triple in triples:
+        if len(triple) != 3:
+            raise ValueError(
+                "give three numbers: a year, and then the low and high ends of B/Bmsy. "
+                f"You gave '{' '.join(map(str, triple))[:60]}'."
+            )
+    return triples
+
+
+def _is_a_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+
+
+def _year_of_status(value: Any) -> int:
+    """R gives a year as a float, and TOML gives the key of a table as text."""
+    if not re.fullmatch(r"\d{1,4}(\.0*)?", str(value)):
+        raise ValueError(f"'{value}' is not a year. Give the year first, and then the range.")
+    return int(float(value))
+
+
+def _status_range(value: Any) -> tuple[float, float]:
+    low, high = _range(value)
+    if low < 0:
+        raise ValueError(f"the range {low:g} to {high:g} starts below 0. B/Bmsy is never negative.")
+    if high > _HIGHEST_STATUS:
+        raise ValueError(
+            f"{low:g} to {high:g} is too high for B/Bmsy, which is 1 at the level of MSY. "
+            "If it is in percent, divide it by 100."
+        )
+    return low, high
+
+
+def _word_among(what: str, *choices: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: value if value is None else _one_of(value, choices, what))
+
+
+def _yes_or_no(value: Any) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("yes", "true", "1", "no", "false", "0"):
+        raise ValueError(f"'{value}' is neither yes nor no. Give one of those.")
+    return word in ("yes", "true", "1")
+
+
+def _plain_number(value: Any) -> float | None:
+    """Left to itself, pydantic would take `true` for 1."""
+    if value is None:
+        return None
+    try:
+        return float(str(value))
+    except ValueError:
+        raise ValueError(
+            f"'{value}' is not a number. Write it with a decimal point, and with no unit."
+        ) from None
+
+
+def _time_of_year(value: Any) -> float | None:
+    time = _plain_number(value)
+    if time is not None and not 0 <= time < 1:
+        raise ValueError(
+            f"{time:g} is not a part of a year. Give a number from 0 to under 1. "
+            "For example, 0.75 is the start of October."
+        )
+    return time
+
+
+def _by_name_of_index(value: Any) -> dict[str, Any]:
+    """An index may be called by a number, as the column of a data frame may."""
+    if value is None:
+        return {}
+    if not isinstance(value, Mapping):
+        raise ValueError(
+            f"give the name of each index with its settings, and not '{str(value)[:60]}'. "
+            "A file of indices goes with the other files of data."
+        )
+    return {str(name): settings for name, settings in value.items()}
+
+
 Resilience = Annotated[
     str, BeforeValidator(lambda value: _one_of(value, RESILIENCE, "class of resilience"))
 ]
@@ -118,6 +222,7 @@ IndexType = Annotated[
 RangeOfR = Annotated[tuple[float, float], BeforeValidator(_r_range)]
 PositiveRange = Annotated[tuple[float, float], BeforeValidator(_positive_range)]
 DepletionRange = Annotated[tuple[float, float], BeforeValidator(_depletion_range)]
+Status = Annotated[tuple[tuple[int, float, float], ...], BeforeValidator(_status)]
 Catches = Annotated[
     tuple[Annotated[float, Field(ge=0)], ...],
     Field(max_length=MAX_PROJECTION_YEARS),
@@ -149,12 +254,71 @@ class IndexSettings(Settings):
     is a missing value, or a survey that found nothing.
     """
 
-    type: Literal["cpue", "biomass"] | None = None
-    creep: float | None = Field(default=None, ge=-20, le=20)
-    weight: float = Field(default=1.0, gt=0, le=100)
-    time: float | None = Field(default=None, ge=0, lt=1)
-    zeros: Literal["missing", "real"] | None = None
-    use: bool = True
+    type: Annotated[
+        Literal["cpue", "biomass"] | None, _word_among("type of index", "cpue", "biomass")
+    ] = Input(
+        "A measure of the whole biomass fixes the size of the stock.",
+        label="What it measures",
+        choices={
+            "": "As for the stock's other indices",
+            "cpue": "Relative abundance, such as a catch rate",
+            "biomass": "The whole stock's biomass, in the unit of the catch",
+        },
+    ).field()
+    creep: Annotated[float | None, BeforeValidator(_plain_number)] = Input(
+        "The percent by which its gear gets better each year. Give 0 for a survey that has not "
+        "changed. If it is empty, a relative index takes the stock's effort creep.",
+        label="Its effort creep",
+    ).field(ge=-20, le=20)
+    weight: Annotated[float, BeforeValidator(_plain_number)] = Input(
+        "With 2, it counts twice as much as usual. With 0.5, it counts half as much.",
+        label="Its weight",
+        example="1",
+    ).field(1.0, gt=0, le=100)
+    time: Annotated[float | None, BeforeValidator(_time_of_year)] = Input(
+        "The part of the year that has passed. For example, 0.75 is the start of October. "
+        "Methods that work in whole years do not use it.",
+        label="Its time of year",
+    ).field()
+    zeros: Annotated[
+        Literal["missing", "real"] | None, _word_among("meaning of a zero", "missing", "real")
+    ] = Input(
+        "A survey that found nothing is a sign that the stock is small.",
+        label="What its zeros mean",
+        choices={
+            "": "I do not know",
+            "missing": "There is no value for that year",
+            "real": "It was measured, and nothing was found",
+        },
+    ).field()
+    use: Annotated[bool, BeforeValidator(_yes_or_no)] = Input(
+        "No method and no rule uses an index that is left out.",
+        label="Whether it is used",
+        choices={"": "Use it", "no": "Leave it out"},
+    ).field(True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_known_keys(cls, given: Any) -> Any:
+        """A key may be in any case."""
+        if isinstance(given, cls):
+            return given
+        if not isinstance(given, Mapping):
+            raise ValueError(
+                "give the name of an index, and then its settings by their keys: "
+                f"{', '.join(cls.model_fields)}."
+            )
+        settings = {}
+        for key, value in given.items():
+            if isinstance(value, Mapping):
+                raise ValueError(
+                    f"'{key}' cannot be a table. If the index's name has a dot, put it in quotes."
+                )
+            settings[_one_of(key, cls.model_fields, "setting of an index")] = value
+        return settings
+
+
+SettingsByIndex = Annotated[dict[str, IndexSettings], BeforeValidator(_by_name_of_index)]
 
 
 class StockInfo(Settings):
@@ -217,8 +381,10 @@ class StockInfo(Settings):
         label="In which year was that?",
         hint="The year of that state. Leave it empty for the last year of your data.",
     ).field()
-    # Each has a year, and the two ends of a range of B/Bmsy.
-    status: tuple[tuple[int, float, float], ...] = ()
+    status: Status = Input(
+        "Prior range of B/Bmsy in any year. Repeat it for more years.",
+        "YEAR LOW HIGH",
+    ).field(())
     first_year: int | None = Input(
         "Earlier data are left out.", "YEAR", label="First year to use"
     ).field()
@@ -245,7 +411,12 @@ class StockInfo(Settings):
             "none": "Nothing reliable: do not use it",
         },
     ).field()
-    index_settings: dict[str, IndexSettings] = Field(default_factory=dict)
+    index_settings: SettingsByIndex = Input(
+        "A setting of one index: type (cpue or biomass), creep (% a year), weight, "
+        "time (0 to under 1), zeros (missing or real) or use (yes or no). Repeat it for more.",
+        "NAME.KEY=VALUE",
+        "--set-index",
+    ).field({})
     interpolate: bool = Input(
         "Fill gaps in the catch.",
         label="Fill gaps in the catch",

@@ -37,6 +37,10 @@ def declaration_of(option: Option) -> Declared:
 
 def option_at(keys: Sequence[str | int]) -> Option | None:
     """The option at a place in a pipeline, such as ("settings", "r", 0)."""
+    if keys and keys[0] == "index":
+        # A fault in the whole of an index's table has no key.
+        name, key = [*keys[1:], "NAME", "KEY"][0], [*keys[2:], "KEY"][0]
+        return Option("index_settings", key=f"{name}.{key}")
     for one in OPTIONS:
         own = (one.table, one.name) if one.table else (one.name,)
         if tuple(keys[: len(own)]) == own:

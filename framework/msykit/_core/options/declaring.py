@@ -14,7 +14,7 @@ from msykit._core.errors import InputError
 from msykit._core.options.inputs import Input
 from msykit._core.settings import reason_for
 
-Kind = Literal["box", "range", "several", "one"]
+Kind = Literal["box", "range", "rows", "several", "one"]
 
 
 @dataclass(frozen=True)
@@ -50,18 +50,32 @@ class Declared:
         key, _, value = self.input.metavar.rpartition("=")
         return key, value or "VALUE"
 
+    def keys_in(self, key: str) -> list[str]:
+        """The keys that lead to an entry. In "NAME.KEY", only the name may hold dots."""
+        if "." in self.placeholders[0]:
+            return key.rsplit(".", 1)
+        return [key] if key else []
+
+    def row(self, values: Any = None) -> list[str]:
+        """The words for one of its rows, or else what stands for them."""
+        if isinstance(values, list | tuple):
+            return list(map(str, values))
+        return self.input.metavar.split()
+
     @cached_property
     def _type(self) -> Any:
         return _plain(self.info.annotation)
 
     @property
     def kind(self) -> Kind:
-        """Whether it is yes or no, two ends, several values, or one."""
+        """Whether it is yes or no, two ends, rows of numbers, several values, or one."""
         origin, members = get_origin(self._type), get_args(self._type)
         if self._type is bool:
             return "box"
         if origin is tuple and members[-1] is not Ellipsis:
             return "range"
+        if origin is tuple and get_origin(members[0]) is tuple:
+            return "rows"
         return "several" if origin in (tuple, dict) else "one"
 
     @property

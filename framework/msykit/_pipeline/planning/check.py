@@ -88,11 +88,13 @@ def check(
     end: Sequence[float] | str | None = NOT_GIVEN,
     anchor: Sequence[float] | str | None = NOT_GIVEN,
     anchor_year: int | None = NOT_GIVEN,
+    status: Sequence[Sequence[float]] | Mapping[int, Sequence[float]] | None = NOT_GIVEN,
     first_year: int | None = NOT_GIVEN,
     last_year: int | None = NOT_GIVEN,
     q_years: Sequence[int] | None = NOT_GIVEN,
     effort_creep: float = NOT_GIVEN,
     index_type: str | None = NOT_GIVEN,
+    index_settings: Mapping[str, Mapping[str, Any]] | None = NOT_GIVEN,
     interpolate: bool = NOT_GIVEN,
     previous_advice: float | None = NOT_GIVEN,
     interim_catch: float | Sequence[float] = NOT_GIVEN,
@@ -155,6 +157,8 @@ def check(
         Prior ranges or classes of B/k.
     mid_year, anchor_year : int or None, optional
         The years of `mid` and `anchor`.
+    status : list of (year, low, high), dict or None, optional
+        Prior ranges of B/Bmsy in any years, as in [(2020, 0.4, 0.8)] or {2020: (0.4, 0.8)}.
     first_year, last_year : int or None, optional
         Data before the first year, and after the last, are left out.
     q_years : pair of int, or None, optional
@@ -163,6 +167,8 @@ def check(
         The rise in fishing efficiency, in percent a year.
     index_type : {"cpue", "biomass", "none"} or None, optional
         Whether the indices are relative, are absolute biomass, or are left out.
+    index_settings : dict or None, optional
+        Each index's `type`, `creep`, `weight`, `time`, `zeros` and `use`, by its name.
     interpolate : bool, optional
         Whether to fill gaps in the catch.
     previous_advice : float or None, optional

@@ -45,8 +45,16 @@ def layers_for(
 ) -> list[Layer]:
     """The settings of a stock in a scenario, from the weakest layer to the strongest."""
     changes = scenarios[scenario]
-    layers = (pipeline.settings, pipeline.stock.get(stock), changes, changes.stock.get(stock))
-    return [layer for layer in layers if layer is not None]
+    layers: list[Layer] = []
+    for table in (pipeline.settings, pipeline.stock.get(stock), changes, changes.stock.get(stock)):
+        if table is None:
+            continue
+        layers.append(table)
+        if table.index:
+            layers.append(Layer(index_settings=table.index))
+        if table is pipeline.settings and pipeline.index:
+            layers.append(Layer(index_settings=pipeline.index))
+    return layers
 
 
 def without_effect(rows: list[Row]) -> Iterator[str]:

@@ -16,6 +16,7 @@ from pydantic import AfterValidator, Field, model_validator
 from msykit._contract.components import Step
 from msykit._core.errors import InputError
 from msykit._core.inputs.frames import Frame, is_frame
+from msykit._core.inputs.info import SettingsByIndex
 from msykit._core.options.choices import split_choice
 from msykit._core.options.files import NO_DATA, DataFiles
 from msykit._core.options.run import Execution, Layer, Outlook, Output, RunOptions
@@ -45,8 +46,14 @@ class Data(DataFiles):
         return self
 
 
-class Scenario(Layer):
-    stock: dict[str, Layer] = Field(default_factory=dict)
+class Table(Layer):
+    """A table of settings in a pipeline, where each index's own stand under `index`."""
+
+    index: SettingsByIndex = Field(default_factory=dict)
+
+
+class Scenario(Table):
+    stock: dict[str, Table] = Field(default_factory=dict)
 
 
 def _with_frames(steps: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
@@ -78,10 +85,12 @@ class Pipeline(RunOptions):
     settings : dict, optional
         Settings for every stock: those of a `Stock`, the components that `assess` takes, and
         under `method` the settings of each method by its name.
+    index : dict, optional
+        Each index's own settings by its name, as `read_stocks` takes them in `index_settings`.
     stock : dict, optional
-        Such settings for single stocks, by name.
+        Settings for single stocks, by name. A stock may have an `index` of its own.
     scenario : dict, optional
-        Such settings for each scenario, by name. A scenario may have a `stock` of its own.
+        Settings for each scenario, by name. A scenario may have its own `index` and `stock`.
     grid : dict, optional
         Settings that each have a list of values. Every combination is a scenario.
     select : str or list of str, default=()
@@ -118,8 +127,9 @@ class Pipeline(RunOptions):
 
     format_version: Literal[1] = 1
     data: Data | None = None
-    settings: Layer = Field(default_factory=Layer)
-    stock: dict[str, Layer] = Field(default_factory=dict)
+    settings: Table = Field(default_factory=Table)
+    index: SettingsByIndex = Field(default_factory=dict)
+    stock: dict[str, Table] = Field(default_factory=dict)
     scenario: dict[str, Scenario] = Field(default_factory=dict)
     grid: dict[str, Any] = Field(default_factory=dict)
     projection: Outlook | None = None

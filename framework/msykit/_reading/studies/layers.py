@@ -11,12 +11,24 @@ _GIVE_R = ("resilience", "r")
 
 
 def merged(layers: Layers) -> dict[str, Any]:
-    """A later class or range of r replaces both of the earlier ones. Traits add up."""
+    """A later class or range of r replaces both of the earlier ones.
+
+    Traits add up. So do each index's settings, key by key, and ranges of B/Bmsy, year by year.
+    """
     info: dict[str, Any] = {}
     for layer in layers:
         if any(layer.get(name) is not None for name in _GIVE_R):
             info |= dict.fromkeys(_GIVE_R)
-        info |= {**layer, "traits": info.get("traits", {}) | layer.get("traits", {})}
+        added = {"traits": info.get("traits", {}) | layer.get("traits", {})}
+        # An empty list is left to clear the earlier ranges.
+        if layer.get("status"):
+            by_year = {one[0]: one for one in (*info.get("status", ()), *layer["status"])}
+            added["status"] = tuple(sorted(by_year.values()))
+        if "index_settings" in layer:
+            added["index_settings"] = by_index = dict(info.get("index_settings", {}))
+            for name, settings in layer["index_settings"].items():
+                by_index[name] = by_index.get(name, {}) | settings
+        info |= {**layer, **added}
     return info
 
 

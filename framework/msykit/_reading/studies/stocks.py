@@ -126,11 +126,13 @@ def read_stocks(
     end: Sequence[float] | str | None = NOT_GIVEN,
     anchor: Sequence[float] | str | None = NOT_GIVEN,
     anchor_year: int | None = NOT_GIVEN,
+    status: Sequence[Sequence[float]] | Mapping[int, Sequence[float]] | None = NOT_GIVEN,
     first_year: int | None = NOT_GIVEN,
     last_year: int | None = NOT_GIVEN,
     q_years: Sequence[int] | None = NOT_GIVEN,
     effort_creep: float = NOT_GIVEN,
     index_type: str | None = NOT_GIVEN,
+    index_settings: Mapping[str, Mapping[str, Any]] | None = NOT_GIVEN,
     interpolate: bool = NOT_GIVEN,
     previous_advice: float | None = NOT_GIVEN,
     interim_catch: float | Sequence[float] = NOT_GIVEN,
@@ -209,6 +211,9 @@ def read_stocks(
         A prior for B/k in any one year, as a range or a class. An index alone needs one.
     anchor_year : int or None, optional
         The year of `anchor`.
+    status : list of (year, low, high), dict or None, optional
+        Priors for B/Bmsy in any years, as in [(2020, 0.4, 0.8)] or {2020: (0.4, 0.8)}. Each
+        method converts them to its own curve. Each replaces the ID table's range for its year.
     first_year, last_year : int or None, optional
         Data before the first year, and after the last, are left out.
     q_years : pair of int, or None, optional
@@ -218,6 +223,12 @@ def read_stocks(
     index_type : {"cpue", "biomass", "none"} or None, optional
         Whether the indices are relative, are biomass in the unit of the catch, or are left out.
         If neither this nor the ID table says, they are relative.
+    index_settings : dict or None, optional
+        Each index's own settings by its name, as in {"survey": {"creep": 0, "zeros": "real"}}.
+        `type` ("cpue" or "biomass") and `creep` replace `index_type` and `effort_creep`.
+        `weight` says how much it counts, and is 1 by default. `time` is the part of the year
+        that has passed when it is taken, from 0 to under 1. `zeros` is "missing", or "real" if
+        a zero means that nothing was found. `use` is False to leave the index out.
     interpolate : bool, optional
         Whether to fill gaps in the catch with straight lines, and warn. Otherwise a gap is a fault.
     previous_advice : float or None, optional
