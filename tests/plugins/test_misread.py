@@ -119,6 +119,14 @@ def test_end_range(run, curve, warns):
     # The range is doubled by one, and multiplied by e on Fox's curve by the other.
     text = "calibrated takes it as a B/Bmsy of 0.76 to 0.96, and jabba as 1.03 to 1.3."
     assert (text in lead["message"]) == (lead["status"] == "warning") == warns
+    assert ("with status=[(YEAR, LOW, HIGH)]" in lead["message"]) == warns
+
+
+def test_end_range_as_status(run):
+    settings = {"status": [(2024, 0.76, 0.96)], "method": {"jabba": {"model_type": "fox"}}}
+    results = run("interim", settings=settings, methods=["calibrated", "jabba"], report=True)
+    assert results.summary["verdict"].tolist() == ["overfished"] * 2
+    assert "differently" not in results.lead["message"]
 
 
 def test_anchovy(run):

@@ -16,7 +16,7 @@ from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.fit import Fit, Summary
-from msykit._core.outputs.prior import Prior
+from msykit._core.outputs.prior import Prior, family_of
 from msykit._core.outputs.quantity import Quantity
 from msykit._core.settings import Settings
 
@@ -309,8 +309,12 @@ class Estimator(Component):
     fills_se_gaps : bool, default=False
         Whether it may be given an index that lacks some of its standard errors.
     also_uses : tuple of str, default=()
-        The optional inputs that it uses: "catch_cv", and an index's own "time", "weight" and
-        "creep". The user is told of any other that the stock has.
+        The optional inputs that it uses: "catch_cv", an index's own "time", "weight" and "creep",
+        and "status". The user is told of any other that the stock has. Every method is given
+        the ranges of B/Bmsy that can serve as its start, mid, end or anchor range. With "status"
+        it is given the rest too, as the priors "mid:YEAR", or "anchor:YEAR" if it has no mid
+        range. Its `prepare` then sees them all in `stock.info.status`, and must drop those for
+        years that it does not model.
     forecaster : type, default=Forecaster
         The class that carries its draws into later years.
     """
@@ -351,6 +355,17 @@ class Estimator(Component):
         """
         return {}
 
+    def bmsy_k(self) -> float | None:
+        """The Bmsy/k with which ranges of B/Bmsy are converted to ranges of B/k.
+
+        Returns
+        -------
+        float or None
+            None, the default, takes the `bmsy` with which `describe` reads such ranges, or else
+            that of the method's curve, or else 0.5.
+        """
+        return None
+
     def prepare(self, stock: Stock) -> Stock:
         """The stock as this method sees it. Raise `UnsuitableDataError` to skip it.
 
@@ -389,7 +404,7 @@ class Estimator(Component):
         Parameters
         ----------
         quantity : str
-            The quantity that the prior is for.
+            The quantity that the prior is for. It is "mid" for a further range such as "mid:2005".
         prior : Prior
             The prior as a source, or `fallback_prior`, gave it.
         stock : Stock
@@ -481,6 +496,26 @@ class Problem:
         if self._curve is None:
             raise TypeError("an estimator that uses a curve must name a default_curve")
         return self._curve
+
+    def ranges(self, *quantities: str) -> dict[str, Prior]:
+        """The priors for some ranges of depletion, with any further ones such as "mid:2005".
+
+        Parameters
+        ----------
+        *quantities : str
+            Any of "start", "mid", "end" and "anchor".
+
+        Returns
+        -------
+        dict of str to Prior
+            Those that the stock has, by name.
+        """
+        return {
+            name: prior
+            for quantity in quantities
+            for name, prior in self.priors.items()
+            if family_of(name) == quantity
+        }
 
     def summarize(self, r: Array, k: Array) -> Summary:
         """Apply the chosen summarizer.

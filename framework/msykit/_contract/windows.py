@@ -15,6 +15,7 @@ class DepletionWindow(Filter):
     ----------
     quantity : str
         The name of the prior, such as "mid" or "end". A subclass sets it, and needs no `keep`.
+        The window also imposes any further ranges of that kind, such as "mid:2005".
     """
 
     quantity: ClassVar[str]
@@ -32,10 +33,13 @@ class DepletionWindow(Filter):
         ndarray of bool of shape (n_trajectories,), or None
             It is None in any year but the prior's, and if the stock has no such prior.
         """
-        window = state.problem.priors.get(self.quantity)
-        if window is None or window.year != state.year:
+        ranges = state.problem.ranges(self.quantity).values()
+        windows = [window for window in ranges if window.year == state.year]
+        if not windows:
             return None
-        return (state.depletion >= self._floor(window.low)) & (state.depletion <= window.high)
+        low = self._floor(max(window.low for window in windows))
+        high = min(window.high for window in windows)
+        return (state.depletion >= low) & (state.depletion <= high)
 
     def _floor(self, low: float) -> float:
         return low

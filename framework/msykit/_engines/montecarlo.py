@@ -8,6 +8,7 @@ import numpy as np
 from msykit._contract.components import Filter, Problem, YearState
 from msykit._core.errors import FitError
 from msykit._core.inputs.series import Array
+from msykit._core.outputs.prior import family_of
 
 Rows = dict[str, Array]
 
@@ -16,6 +17,7 @@ BATCH = 2**15
 _POOL = 2**18
 # Each SD has a pool of a megabyte, and every year's catch may have its own SD.
 _MOST_POOLS = 16
+_LONGEST_MESSAGE = 500
 # The dead rows are dropped once the living are under this share of a batch.
 _COMPACT_BELOW = 0.7
 
@@ -254,10 +256,12 @@ class MonteCarloFilter:
         counts = ", ".join(f"{count:,} {name}" for name, count in self.rejections.items())
         passed = np.prod(1 - self._rejected / np.maximum(self._judged, 1), axis=1)
         strictest = self._filters[int(np.argmin(passed))]
-        priors = self._problem.priors
-        suspects = [f"{name} ({priors[name]})" for name in strictest.blames if name in priors]
+        blamed = self._problem.ranges(*strictest.blames)
+        suspects = [f"{family_of(name)} ({prior})" for name, prior in blamed.items()]
         message += f" Of the rest: {counts}."
         message += f" The filter '{strictest.name}' let the smallest share through."
-        if suspects:
-            message += f" Look at the prior for {'; then '.join(suspects)}."
+        for count in range(len(suspects), 0, -1):
+            longer = f"{message} Look at the prior for {'; then '.join(suspects[:count])}."
+            if len(longer) <= _LONGEST_MESSAGE or count == 1:
+                return FitError(longer)
         return FitError(message)

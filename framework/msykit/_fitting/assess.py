@@ -225,7 +225,7 @@ def fit_stock(
         if not isinstance(fit, Fit):
             raise FitError(f"The method '{method.estimator.name}' did not return a Fit.")
         data, draws = lay_out(fit, problem)
-        quantities = method.describe(problem.stock, {*fit.estimates, *fit.series, *problem.priors})
+        quantities = method.describe_fit(problem, {*fit.estimates, *fit.series})
         data.attrs |= _attributes(stock, method, problem, fit)
         on_dynamics = list(on_own_dynamics(fit, method, problem.stock))
     statistics = {name: float(value) for name, value in fit.statistics.items()}

@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from msykit._contract.components import Problem
+from msykit._core.errors import name_years
 from msykit._core.inputs.stock import Stock
-from msykit._core.outputs.fit import Fit
-from msykit._core.outputs.prior import Prior, range_for
+from msykit._core.outputs.fit import Draws, Fit
+from msykit._core.outputs.prior import Prior, family_of, range_for
 from msykit._core.remarks import Option, Remark
 from msykit._fitting.method import Method
 
@@ -48,11 +49,12 @@ def _trials(
     """An input's name, the changes that give it, and the priors that it could become."""
     if "r" in priors and priors["r"].source == method:
         yield "resilience", {"resilience": "low"}, {"r"}
-    for name in ("start", "end"):
-        if not getattr(stock.info, name):
+    known = [year for year, _, _ in stock.info.status]
+    for name, year in zip(("start", "end"), stock.span, strict=True):
+        if not getattr(stock.info, name) and year not in known:
             yield name, {name: _SOME_RANGE}, {name, "anchor"}
-    if stock.indices and not stock.info.anchor:
-        began = min(int(index.years[0]) for index in stock.indices)
+    began = min((int(index.years[0]) for index in stock.indices), default=None)
+    if began and not stock.info.anchor and max(known, default=0) < began:
         yield "anchor", {"anchor": _SOME_RANGE, "anchor_year": began}, {"mid", "anchor"}
     if stock.lengths is not None:
         # Of the traits, only L∞ has an effect on a method that can go without it.
@@ -63,11 +65,25 @@ def _trials(
             yield name, {"traits": stock.info.traits | {name: value}}, {name}
 
 
-def unheeded_ranges(method: Method, problem: Problem, fit: Fit) -> Iterator[str]:
-    """A warning for each of the user's ranges that a method with biomass passed over unsaid.
+def unheeded_ranges(stock: Stock, method: Method, problem: Problem, fit: Fit) -> Iterator[str]:
+    """A warning for the user's ranges that a method with biomass passed over."""
+    converted = {year for year, _, _ in stock.info.status}
+    years = [year for year in _unheeded_depletion(method, problem, fit) if year not in converted]
+    if not method.estimator._is_from_lengths():
+        years += converted - _heeded_status(method, problem, fit)
+    if years:
+        yield Remark(
+            "Your range for the stock's state in {year} was not used by {method}. "
+            "Choose another method with {fix}.",
+            code="range-not-used",
+            fix=Option("methods"),
+            year=name_years(years),
+            method=method.estimator.name,
+        )
 
-    One that drops a range in `prepare` says so itself.
-    """
+
+def _unheeded_depletion(method: Method, problem: Problem, fit: Fit) -> Iterator[int]:
+    """The years of ranges of B/k. A method that drops one in `prepare` says so itself."""
     draws, info, span = fit.draws, problem.stock.info, problem.stock.span
     if draws is None:
         return
@@ -76,20 +92,32 @@ def unheeded_ranges(method: Method, problem: Problem, fit: Fit) -> Iterator[str]
             continue
         serves_as = {name, "anchor", range_for(year, span)}
         taken = serves_as.intersection(method.estimator.quantities)
-        # A method with filters may also impose a range in its own way, which its draws then show.
-        low, high = getattr(info, name)
-        depletion = draws.depletion[..., list(draws.years).index(year)]
-        is_met = ((low <= depletion) & (depletion <= high)).mean() > _MOST
+        is_met = _is_met(draws, year, *getattr(info, name))
         is_idle = taken <= _not_imposed(method) and not (is_met or method.no_filters)
         if not taken or is_idle:
-            yield Remark(
-                "Your range for the stock's state in {year} was not used by {method}. "
-                "Choose another method with {fix}.",
-                code="range-not-used",
-                fix=Option("methods"),
-                year=year,
-                method=method.estimator.name,
+            yield year
+
+
+def _heeded_status(method: Method, problem: Problem, fit: Fit) -> set[int]:
+    """The years whose ranges of B/Bmsy became priors that had an effect."""
+    years = set()
+    for name, prior in problem.priors.items():
+        if not prior.b_bmsy or prior.year is None:
+            continue
+        is_imposed = family_of(name) not in _not_imposed(method)
+        if fit.draws is not None:
+            is_imposed = prior.year in fit.draws.years and (
+                is_imposed or _is_met(fit.draws, prior.year, prior.low, prior.high)
             )
+        if is_imposed:
+            years.add(prior.year)
+    return years
+
+
+def _is_met(draws: Draws, year: int, low: float, high: float) -> bool:
+    """A method with filters may also impose a range in its own way, which its draws then show."""
+    depletion = draws.depletion[..., list(draws.years).index(year)]
+    return bool(((low <= depletion) & (depletion <= high)).mean() > _MOST)
 
 
 def _not_imposed(method: Method) -> set[str]:

@@ -25,6 +25,8 @@ _SHARP_FALL, _VALUES_BEFORE, _CLEAR_SCORE = 0.5, 5, 2.5
 _USUAL_SD, _FEWEST_FOR_AN_SD = 0.3, 8
 # Of B/k. The widest of the usual ranges is 0.4.
 _WIDEST_RANGE = 0.6
+# The same in B/Bmsy, on Schaefer's curve.
+_WIDEST_STATUS = 2 * _WIDEST_RANGE
 
 
 def _years_of_telling_ranges(fit: Assessment) -> set[int]:
@@ -32,6 +34,7 @@ def _years_of_telling_ranges(fit: Assessment) -> set[int]:
     info = fit.stock.info
     given = {fit.stock.span[1]: info.end, info.mid_year: info.mid, info.anchor_year: info.anchor}
     vague = {year for year, ends in given.items() if ends and ends[1] - ends[0] > _WIDEST_RANGE}
+    vague |= {year for year, low, high in info.status if high - low > _WIDEST_STATUS}
     return set(years_of_ranges(fit)) - vague
 
 
@@ -55,10 +58,9 @@ def on_late_start(fit: Assessment) -> Iterator[Doubt]:
             "The catch had fallen by {fall:.0%} before the index begins in {began}. "
             "An index shows change, and not the level from which it starts, "
             "so this one cannot tell whether the stock is healthy. "
-            "If you know the stock's state in {began}, give it with {fix} and {its_year}.",
+            "If you know the stock's B/Bmsy in {began} or later, give a range with {fix}.",
             code="late-start",
-            fix=Option("anchor"),
-            its_year=Option("anchor_year"),
+            fix=Option("status"),
             fall=min(1 - lowest, 0.99),
             began=began,
         )

@@ -24,10 +24,11 @@ from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.stock import Stock
 from msykit._core.options.choices import describe
 from msykit._core.outputs.compatibility import released_quantities
-from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior
+from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior, family_of
 from msykit._core.outputs.quantity import Quantity
 from msykit._core.remarks import Option, Remark
 from msykit._fitting.registry import C, Choice, Registry
+from msykit._fitting.status import USUAL_BMSY, StatusRanges
 
 Alteration = Callable[[str, Prior], Prior]
 
@@ -96,6 +97,30 @@ class Method:
         indices = [index.name for index in stock.indices]
         return released_quantities(names, indices) | dict(self.estimator.describe(stock))
 
+    def describe_fit(self, problem: Problem, names: Collection[str]) -> dict[str, Quantity]:
+        """The same for a problem, with the scale of each range that came from one of B/Bmsy."""
+        quantities = self.describe(problem.stock, {*names, *problem.priors})
+        for name, prior in problem.priors.items():
+            if prior.b_bmsy:
+                label = f"{family_of(name)} B/k"
+                if ":" in name:
+                    label = f"B/k in {prior.year}"
+                quantities[name] = Quantity(label, bmsy=self._bmsy(problem.stock))
+        return quantities
+
+    def _bmsy(self, stock: Stock) -> float:
+        """The Bmsy/k with which the method takes a range of B/Bmsy."""
+        if own := self.estimator.bmsy_k():
+            return own
+        for name, quantity in self.estimator.describe(stock).items():
+            if name in DEPLETION_PRIORS and quantity.bmsy:
+                return quantity.bmsy
+        return self.curve.bmsy if self.curve else USUAL_BMSY
+
+    def _status_ranges(self, stock: Stock) -> StatusRanges:
+        given = {year: (low, high) for year, low, high in stock.info.status}
+        return StatusRanges(given, self.estimator, self._bmsy(stock) if given else USUAL_BMSY)
+
     def suited(self, stock: Stock) -> Stock:
         """The stock as the estimator sees it. An `UnsuitableDataError` says what it lacks."""
         estimator = self.estimator
@@ -113,38 +138,45 @@ class Method:
         if not (estimator.fills_se_gaps or estimator._is_from_lengths()):
             for index in stock.indices:
                 index._check_se(f"Stock '{stock.name}': ")
-        return estimator.prepare(stock)
+        status = self._status_ranges(stock)
+        if "status" in estimator.also_uses:
+            return status.placed_in(estimator.prepare(stock))
+        return estimator.prepare(status.placed_in(stock))
 
     def pose(self, stock: Stock, seed: int, alter: Alteration | None = None) -> Problem:
         """The problem that the estimator is to solve.
 
         `alter` may change each prior as it is settled, so that those derived from it follow.
         """
+        status = self._status_ranges(stock)
         stock = self.suited(stock)
-        settled = self._settle(stock, alter)
+        settled = self._settle(stock, status, alter)
         rng = np.random.default_rng(seed)
         group = self.registry.group_of(stock)
         return Problem(stock, settled, self.filters, rng, self.curve, self.summarizer, group)
 
-    def _settle(self, stock: Stock, alter: Alteration | None) -> dict[str, Prior]:
+    def _settle(
+        self, stock: Stock, status: StatusRanges, alter: Alteration | None
+    ) -> dict[str, Prior]:
         """Find each prior in the estimator's order, since later ones depend on earlier ones."""
         settled: dict[str, Prior] = {}
         for quantity in _quantities(self.estimator, stock):
             if quantity in self.omitted:
                 continue
+            found = {}
             if prior := self._first_answer(quantity, stock, settled):
-                prior = self.estimator.adapt(quantity, prior, stock)
-                if alter:
-                    prior = alter(quantity, prior)
-                settled[quantity] = prior
+                found[quantity] = status.marked(prior) if quantity in DEPLETION_PRIORS else prior
             elif quantity not in self.estimator.optional:
                 advice = _how_to_give(quantity, stock)
                 raise InputError(f"Stock '{stock.name}' has no prior for {quantity}. " + advice)
+            for name, given in (found | status.further(quantity, stock)).items():
+                prior = self.estimator.adapt(quantity, given, stock)
+                settled[name] = alter(quantity, prior) if alter else prior
         return settled
 
     def _first_answer(self, quantity: str, stock: Stock, settled: dict[str, Prior]) -> Prior | None:
         for source in (*self.named_sources, *self.default_sources):
-            if quantity.partition(":")[0] not in source.provides:
+            if family_of(quantity) not in source.provides:
                 continue
             prior = source.prior(quantity, stock, dict(settled))
             if prior is not None:

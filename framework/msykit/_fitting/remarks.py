@@ -31,7 +31,7 @@ def warnings(
     yield from _prior_warnings(method, problem)
     for reading in method.readings:
         yield from (*reading.warnings, *reading.faults)
-    yield from unheeded_ranges(method, problem, fit)
+    yield from unheeded_ranges(stock, method, problem, fit)
     yield from fit.warnings
     if uses_index(method, fit):
         yield from warnings_on_unused(method.estimator, problem.stock)

@@ -24,6 +24,8 @@ def notes_on_unused(estimator: Estimator, stock: Stock, uses_index: bool) -> Ite
     used = estimator.also_uses
     if stock.catch_cv is not None and "catch_cv" not in used and not estimator._is_from_lengths():
         yield f"{estimator.name} does not use the yearly CV of the catch."
+    if stock.info.status and estimator._is_from_lengths():
+        yield f"{estimator.name} works from lengths alone, and does not use your ranges of B/Bmsy."
     timed = [index.name for index in stock.indices if index.time is not None]
     if timed and uses_index and "time" not in used:
         yield (

@@ -10,7 +10,7 @@ from typing import Any
 
 from msykit._core.inputs.reading import listed
 from msykit._core.outputs.verdict import NOT_OVERFISHED, OVERFISHED, UNKNOWN
-from msykit._core.remarks import sentences
+from msykit._core.remarks import Option, Remark, sentences
 from msykit._core.wording import interval, joined
 from msykit._review import kobe
 from msykit._storage.tables import KEYS, Row, by_stock, has_result
@@ -80,19 +80,25 @@ def _other_ranges(headline: Row, group: list[Row]) -> Iterator[str]:
     own = headline.get("_range_of_status")
     if own is None:
         return
-    others = [
-        f"{row['method']} as {interval(*row['_range_of_status'])}"
-        for row in group
-        if "_range_of_status" in row
-        and row["_range_year"] == headline["_range_year"]
-        and not math.isclose(row["_range_of_status"][1], own[1], rel_tol=_SAME_RANGE)
-    ]
-    if others:
-        yield (
-            f"The methods read your range for {headline['_range_year']} differently, "
+    methods_by_reading: dict[str, list[str]] = {}
+    for row in group:
+        ends = row.get("_range_of_status")
+        is_same_year = ends and row["_range_year"] == headline["_range_year"]
+        if ends and is_same_year and not math.isclose(ends[1], own[1], rel_tol=_SAME_RANGE):
+            methods_by_reading.setdefault(interval(*ends), []).append(row["method"])
+    if methods_by_reading:
+        others = [f"{joined(names)} as {reading}" for reading, names in methods_by_reading.items()]
+        yield Remark(
+            "The methods read your range for {year} differently, "
             "since each puts Bmsy at its own share of the unfished biomass. "
-            f"{headline['method']} takes it as a B/Bmsy of {interval(*own)}, and {joined(others)}. "
-            "Check which you meant."
+            "{method} takes it as a B/Bmsy of {own}, and {others}. "
+            "Give the B/Bmsy that you mean with {fix}, which they read alike.",
+            code="range-read-differently",
+            fix=Option("status"),
+            year=headline["_range_year"],
+            method=headline["method"],
+            own=interval(*own),
+            others=joined(others),
         )
 
 

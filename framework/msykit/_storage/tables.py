@@ -118,7 +118,7 @@ def summary_row(fit: Assessment) -> Row:
 
 
 def _recent_range(fit: Assessment) -> Row:
-    """The year of the user's latest range, if it is recent, and what the fit took as its B/Bmsy."""
+    """The year of the user's latest range, if it is recent, and the B/Bmsy of one of B/k."""
     year = max(years_of_ranges(fit), default=None)
     if year is None or year <= fit.stock.span[1] - _YEARS_A_RANGE_LASTS:
         return {}
@@ -126,7 +126,7 @@ def _recent_range(fit: Assessment) -> Row:
     for name in DEPLETION_PRIORS:
         prior = fit.priors.get(name)
         bmsy = described(fit, name).bmsy or data_of(fit).attrs.get("bmsy_k")
-        if prior and bmsy and (prior.origin, prior.year) == ("user", year):
+        if prior and bmsy and not prior.b_bmsy and (prior.origin, prior.year) == ("user", year):
             row["_range_of_status"] = [prior.low / bmsy, prior.high / bmsy]
     return row
 

@@ -26,7 +26,7 @@ from msykit_plugins.amsy.index import bandwidth, constants_for, peak, resilience
 from msykit_plugins.amsy.trials import Successes, Trials
 from msykit_plugins.shared.headline import AMSY
 from msykit_plugins.shared.indices import creep_notes
-from msykit_plugins.shared.priors import user_anchor, user_windows
+from msykit_plugins.shared.priors import status_within, user_anchor, user_windows
 from msykit_plugins.shared.trajectories import MAX_DRAWS
 
 _FEWEST_YEARS = 5
@@ -75,7 +75,7 @@ class Amsy(Estimator):
         "anchor-depletion",
     )
     default_summarizer = "median-msy"
-    also_uses = ("weight", "creep")
+    also_uses = ("weight", "creep", "status")
     forecaster = ImpliedCatchForecaster
 
     draws: int = Field(
@@ -99,7 +99,7 @@ class Amsy(Estimator):
         }
 
     def prepare(self, stock: Stock) -> Stock:
-        """Leave the stock with one index that has no gaps, and with one range of B/k."""
+        """Leave the stock with one index that has no gaps, and with one range of B/k at most."""
         index = self._choose_index(stock)
         year_count = len(index.years)
         if year_count < _FEWEST_YEARS:
@@ -110,7 +110,7 @@ class Amsy(Estimator):
         filled, notes = _without_gaps(index.without_creep(stock.creep_of(index)))
         anchor = user_anchor(stock, index.years[0], index.years[-1])
         # A prior source may yet find an anchor in the lengths.
-        if anchor is None and stock.lengths is None:
+        if not _has_range(stock, index) and stock.lengths is None:
             raise _missing_anchor_error(stock, index)
         if len(stock.indices) > 1:
             notes.append(f"amsy takes one index, and used '{index.name}'.")
@@ -127,7 +127,7 @@ class Amsy(Estimator):
             warnings.append(
                 f"The index has only {year_count} years, so the result mostly repeats the priors."
             )
-        return stock.replace(
+        return status_within(stock, index.years[0], index.years[-1]).replace(
             index=filled,
             anchor=anchor_range,
             anchor_year=anchor_year,
@@ -140,11 +140,7 @@ class Amsy(Estimator):
     def _choose_index(self, stock: Stock) -> Index:
         """The index that was named, or else the leading one among those that have an anchor."""
         if self.index is None:
-            anchored = [
-                index
-                for index in stock.indices
-                if user_anchor(stock, index.years[0], index.years[-1])
-            ]
+            anchored = [index for index in stock.indices if _has_range(stock, index)]
             return stock.leading_index(anchored)
         by_name = {index.name: index for index in stock.indices}
         if self.index not in by_name:
@@ -215,6 +211,13 @@ class Amsy(Estimator):
         )
 
 
+def _has_range(stock: Stock, index: Index) -> bool:
+    """Whether the user gave a range of B/k or of B/Bmsy for a year that the index spans."""
+    first, last = index.years[0], index.years[-1]
+    has_status = any(first <= year <= last for year, _, _ in stock.info.status)
+    return has_status or user_anchor(stock, first, last) is not None
+
+
 def _engine_for(problem: Problem, smoothed: Array) -> tuple[MonteCarloFilter, list[str]]:
     """An engine with the filters that suit this index, and notes on how they were chosen."""
     index = problem.stock.indices[0]
@@ -256,10 +259,12 @@ def _status(found: Successes, summary: Summary) -> tuple[Array, Array, Array]:
 def _missing_anchor_error(stock: Stock, index: Index, lacks_r: bool = False) -> UnsuitableDataError:
     text = Remark(
         "amsy needs a B/k range for one year of the index ({first}-{last}). "
-        "Give one with {fix} and {year}, or in the ID file.",
+        "Give one with {fix} and {year}, or in the ID file. "
+        "A range of B/Bmsy will do too, with {status}.",
         code="no-anchor",
         fix=Option("anchor"),
         year=Option("anchor_year"),
+        status=Option("status"),
         first=index.years[0],
         last=index.years[-1],
     )

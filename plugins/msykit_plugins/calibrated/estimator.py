@@ -33,6 +33,7 @@ from msykit_plugins.calibrated.correction import Correction, packaged
 from msykit_plugins.calibrated.draws import Histories, ImpossibleRangesError, Range, draw_histories
 from msykit_plugins.calibrated.features import features_of
 from msykit_plugins.calibrated.model import FMSY, MSY, Evidence, Survey
+from msykit_plugins.shared.curves import Fox
 from msykit_plugins.shared.headline import CALIBRATED, CALIBRATED_AFTER_FORCED, forces_cmsy
 from msykit_plugins.shared.indices import by_year, has_biomass, last_year_of, with_usable_indices
 from msykit_plugins.shared.priors import user_windows
@@ -41,6 +42,7 @@ from msykit_plugins.shared.trajectories import MAX_DRAWS
 
 # Users write ranges of B/k for the scripts, in which Bmsy is half of k.
 _USERS_BMSY = 0.5
+_OWN_BMSY = Fox().bmsy
 _WINDOWS = ("end", "anchor", "mid", "start")
 _LEAST_DEPLETION = 1e-4
 _COLLAPSED = 0.001
@@ -81,7 +83,7 @@ class Calibrated(Estimator):
     default_filters = ("start-depletion", "mid-depletion", "end-depletion")
     counts_in_agreement = False
     fills_se_gaps = True
-    also_uses = ("weight", "creep")
+    also_uses = ("weight", "creep", "status")
     forecaster = LogFoxForecaster
 
     draws: int = Field(default=4000, ge=200, le=MAX_DRAWS, description="histories drawn")
@@ -98,6 +100,9 @@ class Calibrated(Estimator):
 
     def describe(self, stock: Stock) -> dict[str, Quantity]:
         return {name: Quantity(f"{name} B/k", bmsy=_USERS_BMSY) for name in _WINDOWS}
+
+    def bmsy_k(self) -> float:
+        return _OWN_BMSY
 
     def prepare(self, stock: Stock) -> Stock:
         return with_usable_indices(stock, keeps_late=True)
@@ -238,7 +243,7 @@ def _index_fits(
 def _ranges(problem: Problem) -> dict[str, Prior]:
     """The ranges to impose: those of depletion from the last year back, and then that of k."""
     imposed = {test.quantity for test in problem.filters if isinstance(test, DepletionWindow)}
-    windows = {name: prior for name, prior in problem.priors.items() if name in imposed}
+    windows = problem.ranges(*(name for name in Calibrated.quantities if name in imposed))
     own = user_windows(problem.stock)
     # An anchor that already serves as the start, mid or end range is not imposed twice.
     if "anchor" in own and list(own.values()).count(own["anchor"]) == 1:
@@ -266,8 +271,9 @@ def _in_logs(name: str, prior: Prior, stock: Stock) -> Range:
     if name == "k":
         peak = model.peak_catch(stock.catch)
         return Range(round(math.log(prior.low / peak), 9), round(math.log(prior.high / peak), 9))
-    low = math.log(max(prior.low, _LEAST_DEPLETION) / _USERS_BMSY)
-    high = math.log(max(prior.high, _LEAST_DEPLETION) / _USERS_BMSY)
+    bmsy = _OWN_BMSY if prior.b_bmsy else _USERS_BMSY
+    low = math.log(max(prior.low, _LEAST_DEPLETION) / bmsy)
+    high = math.log(max(prior.high, _LEAST_DEPLETION) / bmsy)
     return Range(low, high, place=int((prior.year or 0) - stock.years[0]))
 
 
@@ -328,7 +334,8 @@ def _conflicts(ranges: Mapping[str, Prior], histories: Histories) -> Iterator[st
     for name, prior in ranges.items():
         if histories.beyond[name] > _CONFLICT_SD:
             yield (
-                f"The {name} range ({prior}) conflicts with the data and any other ranges, "
+                f"The {name.partition(':')[0]} range ({prior}) "
+                "conflicts with the data and any other ranges, "
                 "which give it less than one chance in a hundred. "
                 "The result was still made to fit it, so check that range."
             )
@@ -377,7 +384,7 @@ def _notes(
             f"Almost nothing was caught in {len(closed)} of the years {period}. "
             "That says nothing of productivity, so MSY comes from the other years."
         )
-    if set(ranges) - {"k"}:
+    if any(name != "k" and not prior.b_bmsy for name, prior in ranges.items()):
         yield (
             "In your ranges, B/k = 0.5 was taken as Bmsy, as in the R scripts of CMSY and BSM. "
             "They were converted to the same B/Bmsy on this method's own curve."

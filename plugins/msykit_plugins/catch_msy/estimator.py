@@ -20,6 +20,7 @@ from msykit.plugin import (
 )
 from msykit_plugins.shared.filters import MidWindow
 from msykit_plugins.shared.headline import CATCH_MSY
+from msykit_plugins.shared.priors import status_within
 from msykit_plugins.shared.record import record_caveats
 from msykit_plugins.shared.trajectories import (
     MAX_DRAWS,
@@ -27,6 +28,7 @@ from msykit_plugins.shared.trajectories import (
     log_uniform,
     short_series_warnings,
 )
+from msykit_plugins.shared.years import runs_of
 
 _START_STEP = 0.05
 _FEWEST_PAIRS = 10
@@ -56,14 +58,19 @@ class CatchMsy(Estimator):
     default_curve = "schaefer"
     default_filters = ("collapse:threshold=0", "overshoot", "mid-depletion", "end-depletion")
     default_summarizer = "geometric-mean"
+    also_uses = ("status",)
 
     pairs: int = Field(default=100_000, ge=100, le=MAX_PAIRS, description="r-k pairs in each pass")
     process_sd: float = Field(default=0.0, ge=0, le=1, description="log-SD of yearly biomass")
     draws: int = Field(default=5000, ge=10, le=MAX_DRAWS, description="most trajectories to keep")
 
+    def prepare(self, stock: Stock) -> Stock:
+        return status_within(stock, *stock.span)
+
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
-        if quantity == "end":
+        if quantity == "end" and not prior.b_bmsy:
             # The end range is for biomass after the last catch has been taken.
+            # A range of B/Bmsy stays with its year, as in the other methods.
             return replace(prior, year=stock.span[1] + 1)
         if quantity in ("r", "k"):
             return prior.as_range(1, 1)
@@ -78,9 +85,10 @@ class CatchMsy(Estimator):
         The paper has no mid range.
         """
         others = tuple(test for test in problem.filters if not isinstance(test, MidWindow))
-        if "mid" not in problem.priors or others == problem.filters:
+        mids = problem.ranges("mid")
+        if not mids or others == problem.filters:
             return self._search(problem)
-        priors = {name: prior for name, prior in problem.priors.items() if name != "mid"}
+        priors = {name: prior for name, prior in problem.priors.items() if name not in mids}
         without_mid = replace(
             problem, priors=priors, filters=others, rng=copy.deepcopy(problem.rng)
         )
@@ -88,11 +96,18 @@ class CatchMsy(Estimator):
             return self._search(problem)
         except FitError:
             fit = self._search(without_mid)
-        mid = problem.priors["mid"]
-        warning = (
-            f"The mid range of B/k ({mid}) left almost no viable pair of r and k. "
-            "Catch-MSY was run without it, as in its paper. Check that range."
-        )
+        if len(mids) == 1:
+            (mid,) = mids.values()
+            warning = (
+                f"The mid range of B/k ({mid}) left almost no viable pair of r and k. "
+                "Catch-MSY was run without it, as in its paper. Check that range."
+            )
+        else:
+            years = runs_of(np.unique([mid.year or 0 for mid in mids.values()]))
+            warning = (
+                f"The ranges for {', '.join(years)} left almost no viable pair of r and k. "
+                "Catch-MSY was run without them, as in its paper. Check those ranges."
+            )
         return replace(fit, warnings=[*fit.warnings, warning])
 
     def _search(self, problem: Problem) -> Fit:

@@ -20,6 +20,7 @@ from msykit_plugins.shared.catch_errors import catch_cv_notes, catch_cvs
 from msykit_plugins.shared.catch_rules import CITATION, SmoothedCatchForecaster
 from msykit_plugins.shared.headline import CMSY, FORCED_CMSY, forces_cmsy
 from msykit_plugins.shared.pair_search import CATCH_CV, PAIRS, PROCESS_SD, Search
+from msykit_plugins.shared.priors import status_within
 from msykit_plugins.shared.record import record_caveats
 from msykit_plugins.shared.trajectories import MAX_DRAWS, MAX_PAIRS, short_series_warnings
 
@@ -37,7 +38,7 @@ class Cmsy(Estimator):
     default_curve = "schaefer-reduced"
     default_filters = ("collapse", "mid-depletion", "end-depletion")
     default_summarizer = "tip-of-triangle"
-    also_uses = ("catch_cv",)
+    also_uses = ("catch_cv", "status")
     forecaster = SmoothedCatchForecaster
 
     pairs: int = Field(
@@ -51,6 +52,9 @@ class Cmsy(Estimator):
         description=f"CV of the catch; default: the stock's yearly CV, or else {CATCH_CV}",
     )
     draws: int = Field(default=5000, ge=10, le=MAX_DRAWS, description="most trajectories to keep")
+
+    def prepare(self, stock: Stock) -> Stock:
+        return status_within(stock, *stock.span)
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
         # The estimate of r lands three quarters of the way up its range: put the median there.

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from msykit import Index, UnsuitableDataError
-from msykit.plugin import Prior, Problem, Stock
+from msykit.plugin import Fit, Option, Prior, Problem, Remark, Stock
 from msykit_plugins.cmsy_plus.priors import RANGE_IN_SD, kernel_smoothed, r_k_covariance
 from msykit_plugins.shared.catch_errors import catch_cv_notes, catch_cvs
 from msykit_plugins.shared.headline import BSM_PLUS, CMSY_PLUS, FORCED_CMSY_PLUS, forces_cmsy
@@ -33,8 +33,10 @@ from msykit_plugins.shared.state_space.priors import (
     Normal,
     wall_inset,
 )
+from msykit_plugins.shared.years import runs_of
 
 _FEWEST_YEARS = 10
+_RANGES = ("start", "mid", "end")
 # As in the script, the CV of the catch serves as the SD of its log.
 _CATCH_CV = 0.15
 _LEAST_INDEX_SD = 0.2
@@ -72,7 +74,7 @@ class _PlusModel(StateSpaceEstimator):
 
     def adapt(self, quantity: str, prior: Prior, stock: Stock) -> Prior:
         """Read a range of depletion as a Beta, and any other range as a lognormal."""
-        if quantity not in ("start", "mid", "end"):
+        if quantity not in _RANGES:
             return prior.as_lognormal()
         if prior.shapes:
             return prior
@@ -160,8 +162,24 @@ class BsmPlus(_PlusModel):
         return BSM_PLUS
 
     def windows(self, problem: Problem) -> dict[str, Prior]:
-        used = ("start", "mid", "end")[: self.nbk]
+        used = problem.ranges(*_RANGES[: self.nbk])
         return {name: one for name, one in super().windows(problem).items() if name in used}
+
+    def fit(self, problem: Problem) -> Fit:
+        """The shared fit, with a warning for any ranges of B/Bmsy that `nbk` leaves out."""
+        fit = super().fit(problem)
+        unused = problem.ranges(*_RANGES[self.nbk :]).values()
+        years = np.unique([prior.year or 0 for prior in unused if prior.b_bmsy])
+        if not len(years):
+            return fit
+        warning = Remark(
+            "Your range of B/Bmsy for {years} was not used by {method}. To use it, set {fix}.",
+            code="range-not-used",
+            fix=Option("nbk", len(_RANGES), of=self.name),
+            years=", ".join(runs_of(years)),
+            method=self.name,
+        )
+        return replace(fit, warnings=[*fit.warnings, warning])
 
     def model(self, problem: Problem, dtype: type = np.float32) -> Model:
         indices = problem.stock.indices

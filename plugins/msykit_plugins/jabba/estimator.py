@@ -19,7 +19,7 @@ from msykit.plugin import (
     Stock,
 )
 from msykit_plugins.jabba.arguments import CATCH_CV, DEFAULTS, Arguments, status_kind
-from msykit_plugins.jabba.model import OWN_SOURCES, check_lengths, jabba_model
+from msykit_plugins.jabba.model import OWN_SOURCES, bmsy_of, check_lengths, jabba_model
 from msykit_plugins.jabba.terms import JabbaCurve, JabbaForecaster, Shape, log_bmsy
 from msykit_plugins.shared.catch_errors import catch_cv_notes
 from msykit_plugins.shared.headline import JABBA, JABBA_FROM_CATCH
@@ -65,6 +65,9 @@ class Jabba(StateSpaceEstimator, Arguments):
             "start": Quantity("psi, the start B/k", draws="psi"),
             "status": Quantity(f"b_prior, {kind}", draws="status"),
         }
+
+    def bmsy_k(self) -> float:
+        return bmsy_of(self)
 
     def prepare(self, stock: Stock) -> Stock:
         check_lengths(self, stock)
@@ -166,7 +169,7 @@ class Jabba(StateSpaceEstimator, Arguments):
         return JABBA_FROM_CATCH
 
     def windows(self, problem: Problem) -> dict[str, Prior]:
-        return {name: problem.priors[name] for name in ("mid", "end") if name in problem.priors}
+        return problem.ranges("mid", "end")
 
     def model(self, problem: Problem, dtype: type = np.float32) -> Model:
         return jabba_model(self, problem, dtype)

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from msykit import Index, InputError
 from msykit.plugin import Array, Option, Prior, Problem, Stock
 from msykit_plugins.jabba.arguments import CATCH_CV, Arguments, log_sd, status_kind
-from msykit_plugins.jabba.terms import Shape, StatusPrior
+from msykit_plugins.jabba.terms import Shape, StatusPrior, log_bmsy
 from msykit_plugins.shared.catch_errors import catch_cvs
 from msykit_plugins.shared.state_space.catch import KnownCatch, LatentCatch
 from msykit_plugins.shared.state_space.dynamics import Dynamics
@@ -41,6 +42,11 @@ _MISSING_SE = 0.09
 # A fixed process SD is a row like any other, held by a prior with this log-SD.
 _FIXED = 1e-3
 _PROCESS = slice(PROCESS_SD, PROCESS_SD + 1)
+
+
+def bmsy_of(given: Arguments) -> float:
+    """Bmsy/K at the fixed shape, or at the median of its prior."""
+    return float(np.exp(log_bmsy(given.shape)))
 
 
 def groups(name: str, given: Sequence[int] | None, stock: Stock) -> list[int]:
@@ -144,7 +150,7 @@ def _normal_priors(given: Arguments, problem: Problem, layout: Layout, shape: Sh
         K: (log_k - math.log(layout.scale), k_sd),
     }
     covariances = {}
-    if not priors["start"].shapes:
+    if not (priors["start"].shapes or _starts_by_status(problem)):
         moments[START] = priors["start"].log_moments
     if given.sigma_proc is not True:
         moments[PROCESS_SD] = math.log(given.sigma_proc), _FIXED
@@ -161,14 +167,29 @@ def _normal_priors(given: Arguments, problem: Problem, layout: Layout, shape: Sh
 def _status_priors(
     given: Arguments, problem: Problem, layout: Layout, shape: Shape, catch: KnownCatch
 ) -> Iterator[StatusPrior]:
-    for name in ("mid", "end", "status"):
-        prior = problem.priors.get(name)
-        if prior is None or prior.year == layout.years[0]:
+    if _starts_by_status(problem):
+        start = _as_b_bmsy(problem.priors["start"], given)
+        yield StatusPrior(layout, start, "bbmsy", shape, catch, row=START)
+    for name, prior in problem.ranges("mid", "end", "status").items():
+        if prior.year == layout.years[0]:
             continue
         if name == "status":
             yield StatusPrior(layout, prior, status_kind(given), shape, catch)
+        elif prior.b_bmsy:
+            yield StatusPrior(layout, _as_b_bmsy(prior, given), "bbmsy", shape, catch)
         else:
             yield StatusPrior(layout, prior, "bk", shape, catch)
+
+
+def _starts_by_status(problem: Problem) -> bool:
+    """Whether the prior for psi is one for B/Bmsy, and so moves with an estimated shape."""
+    return bool(problem.priors["start"].b_bmsy) and "shape" in problem.priors
+
+
+def _as_b_bmsy(prior: Prior, given: Arguments) -> Prior:
+    """A lognormal for B/k as one for B/Bmsy, which then holds at any shape."""
+    mean, sd = prior.log_moments
+    return replace(prior, median=math.exp(mean) / bmsy_of(given), log_sd=sd)
 
 
 def _standard_errors(indices: Sequence[Index]) -> Iterator[Array | float]:

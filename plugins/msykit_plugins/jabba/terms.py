@@ -98,16 +98,25 @@ class Shape:
 
 
 class StatusPrior:
-    """A lognormal for B/k, B/Bmsy or F/Fmsy in one year, with no Jacobian."""
+    """A lognormal for B/k, B/Bmsy or F/Fmsy in one year, with no Jacobian.
+
+    `row` is that of the log of B/k, if that is not the year's own state.
+    """
 
     def __init__(
-        self, layout: Layout, prior: Prior, kind: str, shape: Shape, catch: KnownCatch
+        self,
+        layout: Layout,
+        prior: Prior,
+        kind: str,
+        shape: Shape,
+        catch: KnownCatch,
+        row: int | None = None,
     ) -> None:
-        self._row = layout.row_of(prior.year)
+        self._row = layout.row_of(prior.year) if row is None else row
         self._kind = kind
         self._shape = shape
         self._catch = catch
-        place = self._row - layout.states.start
+        place = layout.row_of(prior.year) - layout.states.start
         self._year = slice(place, place + 1)
         self._mean, self._sd = prior.log_moments
 

@@ -31,6 +31,12 @@ def user_windows(stock: Stock) -> dict[str, Prior]:
     return windows
 
 
+def status_within(stock: Stock, first: int, last: int) -> Stock:
+    """The stock with only those of its ranges of B/Bmsy that are for some years."""
+    inside = [one for one in stock.info.status if first <= one[0] <= last]
+    return stock if len(inside) == len(stock.info.status) else stock.replace(status=inside)
+
+
 def user_anchor(stock: Stock, first: int, last: int) -> Prior | None:
     """The user's one-year range or else the earliest other, within some years."""
     inside = {

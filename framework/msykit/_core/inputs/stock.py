@@ -92,7 +92,8 @@ class Stock:
         - `r`, `k`: prior ranges (low, high), per year and in the unit of the catch.
         - `start`, `mid`, `end`, `anchor`: prior ranges of B/k, or classes such as "about half".
         - `mid_year`, `anchor_year`: the years of `mid` and `anchor`.
-        - `status`: ranges of B/Bmsy, as a list of (year, low, high).
+        - `status`: ranges of B/Bmsy, as a list of (year, low, high). Each method converts them to
+          its own curve. Each replaces any range of B/k for the same year.
         - `first_year`, `last_year`: data outside them are left out.
         - `q_years`: the first and last of the years that set the prior for catchability.
         - `effort_creep`: the rise in fishing efficiency, in percent a year. The default is 0.
@@ -155,6 +156,7 @@ class Stock:
             self.indices = tuple(one for one in self._all_indices if self._own(one).use)
             self.lengths = self._checked_lengths(lengths)
             self._check_years()
+            self._take_status(self.info.status)
             self.given_indices = tuple(one.name for one in self._all_indices)
         except InputError as error:
             raise InputError(placed(f"Stock '{name}'", str(error))) from None
@@ -313,6 +315,42 @@ class Stock:
                     f"Check that any depletion range for the {setting} year applies to {found}.",
                 )
 
+    def _take_status(self, status: Sequence[tuple[int, float, float]]) -> None:
+        """Check the years of ranges of B/Bmsy. Each replaces its year's range of B/k."""
+        if not status:
+            return
+        info, years = self.info, {year for year, _, _ in status}
+        spanned = self._years_with_data()
+        if outside := name_years(years.difference(spanned)):
+            raise InputError(
+                "there is a range of B/Bmsy for {years}, outside the data ({first}-{last}). "
+                "Give a year of the data with {fix}.",
+                code="status-outside-data",
+                fix=Option("status"),
+                years=outside,
+                first=spanned[0],
+                last=spanned[-1],
+            )
+        changes: dict[str, Any] = {"status": tuple(status)}
+        first, last = self.span
+        rivals = {"start": first, "mid": info.mid_year, "end": last, "anchor": info.anchor_year}
+        for name, year in rivals.items():
+            if year not in years:
+                continue
+            if getattr(info, name):
+                self.notes += (
+                    f"Your range of B/Bmsy for {year} replaces the {name} range of B/k.",
+                )
+            changes[name] = None
+            if name in ("mid", "anchor"):
+                changes[f"{name}_year"] = None
+        self.info = info.model_copy(update=changes)
+
+    def _years_with_data(self) -> range:
+        """From the first catch or index to the last, or else the years of the lengths."""
+        ends = [*self.span, *(int(index.years[end]) for index in self.indices for end in (0, -1))]
+        return range(min(ends), max(ends) + 1)
+
     @property
     def span(self) -> tuple[int, int]:
         """The first and last year of the catch, or else of the indices, or else of the lengths."""
@@ -367,7 +405,7 @@ class Stock:
             Any argument of `Stock` but `name`: `catch`, `years`, `index`, `lengths`, `catch_unit`,
             `catch_cv`, or a setting such as `end`. Each replaces the old value whole, even
             `traits`. An earlier `first_year` or `last_year` is not kept, since the series are
-            already cut.
+            already cut. Nor is a range of `status` for a year that is cut off.
 
         Returns
         -------
@@ -382,6 +420,7 @@ class Stock:
             **self.info.model_dump(exclude_defaults=True),
             "first_year": None,
             "last_year": None,
+            "status": (),
         }
         if self.catch_cv is not None:
             own["catch_cv"] = dict(zip(self.years, self.catch_cv, strict=True))
@@ -391,6 +430,8 @@ class Stock:
             if {index.name for index in indices} <= set(self.given_indices):
                 own["index_settings"] = self._settings_for(indices)
         stock = Stock(self.name, **(own | changes))
+        if "status" not in changes:
+            stock._inherit_status(self.info.status)
         if set(stock.given_indices) < set(self.given_indices):
             stock.given_indices = self.given_indices
         kept = self.notes
@@ -399,6 +440,13 @@ class Stock:
         stock.notes = tuple(dict.fromkeys([*kept, *stock.notes, *notes]))
         stock.warnings = tuple(dict.fromkeys([*self.warnings, *stock.warnings, *warnings]))
         return stock
+
+    def _inherit_status(self, status: Sequence[tuple[int, float, float]]) -> None:
+        """Take those of another stock's ranges of B/Bmsy that are for years of these data."""
+        spanned = self._years_with_data()
+        self._take_status([one for one in status if one[0] in spanned])
+        if lost := name_years(year for year, _, _ in status if year not in spanned):
+            self.notes += (f"The range of B/Bmsy for {lost} lies outside the data that are used.",)
 
     def _is_outdated(self, note: str, other: "Stock") -> bool:
         """Whether a note tells of an index's settings, which differ in another stock."""

@@ -9,6 +9,11 @@ from msykit._core.errors import InputError
 DEPLETION_PRIORS = ("start", "mid", "end", "anchor")
 
 
+def family_of(name: str) -> str:
+    """The kind of a prior, as "q" for "q:survey", or "mid" for "mid:2005"."""
+    return name.partition(":")[0]
+
+
 def range_for(year: int, span: tuple[int, int]) -> str:
     """Whether a range of depletion in this year serves as "start", "mid" or "end"."""
     first, last = span
@@ -37,6 +42,9 @@ class Prior:
         Sentences that pass to every result that uses the prior.
     shapes : pair of float, default=None
         For a Beta: its alpha and beta.
+    b_bmsy : pair of float, default=None
+        For a range of B/k that was converted from the stock's `status`: the range of B/Bmsy as the
+        user gave it. The framework fills it in.
 
     Raises
     ------
@@ -54,6 +62,7 @@ class Prior:
     note: str = ""
     warning: str = ""
     shapes: tuple[float, float] | None = None
+    b_bmsy: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.low < self.high < math.inf:
@@ -66,6 +75,8 @@ class Prior:
                 object.__setattr__(self, name, kind(value))
         if self.shapes is not None:
             object.__setattr__(self, "shapes", _checked_shapes(*self.shapes))
+        if self.b_bmsy is not None:
+            object.__setattr__(self, "b_bmsy", tuple(map(float, self.b_bmsy)))
 
     @classmethod
     def lognormal(cls, median: float, log_sd: float, **fields: Any) -> Self:
@@ -164,6 +175,8 @@ class Prior:
             text += f" in {self.year}"
         if self.is_from_resilience:
             return f"{text}, from the user's class of resilience"
+        if self.b_bmsy:
+            return f"{text}, from the user's B/Bmsy of {self.b_bmsy[0]:g} to {self.b_bmsy[1]:g}"
         if self.origin == "user":
             return f"{text}, given by the user"
         return f"{text}, a default, from {self.source}"

@@ -12,7 +12,7 @@ import pandas as pd
 from msykit._core.inputs.series import Array
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import described
-from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior
+from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior, family_of
 from msykit._review.checks.check import Check
 from msykit._review.checks.refits import Refits
 
@@ -45,20 +45,16 @@ def shifted(quantity: str, prior: Prior, factor: float) -> Prior:
 def sensitivity_table(refits: Refits) -> pd.DataFrame:
     """The relative change in each result with one prior shifted, and those derived from it too."""
     rows = []
-    for family in dict.fromkeys(map(_family, refits.fit.priors)):
+    for family in dict.fromkeys(map(family_of, refits.fit.priors)):
         for shift, factor in (("down", 1 / SHIFT), ("up", SHIFT)):
             changes = refits.changes(alter=partial(_shifted_if_in, family, factor))
             rows += [(family, shift, *change) for change in changes.items()]
     return pd.DataFrame(rows, columns=["prior", "shift", "quantity", "change"])
 
 
-def _family(quantity: str) -> str:
-    """As "q" for "q:survey". The priors of all indices are shifted together."""
-    return quantity.partition(":")[0]
-
-
 def _shifted_if_in(family: str, factor: float, quantity: str, prior: Prior) -> Prior:
-    if _family(quantity) == family:
+    """The priors of all indices are shifted together, and so are all mid ranges."""
+    if family_of(quantity) == family:
         return shifted(quantity, prior, factor)
     return prior
 
@@ -95,16 +91,19 @@ def comparisons(fit: Assessment) -> dict[str, Comparison]:
     for name, prior in fit.priors.items():
         draws = _draws_of(fit, name)
         if draws is not None:
-            found[name] = _compare(prior, draws.ravel(), in_logs=name not in DEPLETION_PRIORS)
+            in_logs = family_of(name) not in DEPLETION_PRIORS
+            found[name] = _compare(prior, draws.ravel(), in_logs)
     return found
 
 
 def _draws_of(fit: Assessment, quantity: str) -> Array | None:
     """The draws of the quantity that a prior is for, on the prior's own scale."""
     description = described(fit, quantity)
-    if quantity in DEPLETION_PRIORS and not description.draws:
+    if family_of(quantity) in DEPLETION_PRIORS and not description.draws:
         place = int(np.abs(fit.data["year"].values - fit.priors[quantity].year).argmin())
         bmsy = fit.data.attrs["bmsy_k"]
+        if fit.priors[quantity].b_bmsy and "bmsy_k" in fit.draws:
+            bmsy = fit.draws["bmsy_k"].values
         return fit.draws["b_k"].values[..., place] * ((description.bmsy or bmsy) / bmsy)
     name = description.draws or quantity
     if name not in fit.draws:
@@ -148,6 +147,8 @@ def overlap_checks(fit: Assessment) -> Iterator[Check]:
         yield Check("prior_overlap", detail="The method keeps no draws to compare with a prior.")
     for name, comparison in found.items():
         quantity, _, index = name.partition(":")
+        if quantity in DEPLETION_PRIORS:
+            quantity, index = name, ""
         passed = comparison.overlap <= _TOLERATED_OVERLAP
         detail = f"Above {_TOLERATED_OVERLAP}, the data have added little to the prior."
         yield Check("prior_overlap", quantity, index, comparison.overlap, passed, detail)

@@ -13,7 +13,7 @@ from msykit._core.inputs.info import nearest_resilience
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import STATUS, Assessment
 from msykit._core.outputs.contents import fitted_indices, yearly
-from msykit._core.outputs.prior import Prior
+from msykit._core.outputs.prior import Prior, family_of, range_for
 from msykit._core.remarks import Remark, sentences
 from msykit._core.wording import counted
 from msykit._fitting.assess import fit_stock
@@ -43,7 +43,22 @@ def peeled(stock: Stock, last_year: int) -> tuple[Stock, list[str]]:
         if year is not None and _is_peeled_away(name, year, last_year):
             changes |= {name: None, f"{name}_year": None}
             dropped.append(f"the {name} range for {year}")
+    # A range of B/Bmsy for the new last year stays, since it then serves as the end range.
+    dropped += [
+        f"the range of B/Bmsy for {year}"
+        for year, _, _ in stock.info.status
+        if year > last_year and year != stock.span[1]
+    ]
     return stock.replace(last_year=last_year, **changes), dropped
+
+
+def _with_end_status(peel: Stock, whole: Stock) -> Stock:
+    """The peel with the range of B/Bmsy for the whole stock's last year, moved to its own."""
+    year = peel.span[1]
+    if any(one[0] == year for one in peel.info.status):
+        return peel
+    moved = [(year, low, high) for own, low, high in whole.info.status if own == whole.span[1]]
+    return peel.replace(status=[*peel.info.status, *moved]) if moved else peel
 
 
 @dataclass
@@ -97,7 +112,9 @@ def _fit_peel(fit: Assessment, method: Method, last_year: int, peels: Peels) -> 
     peeled_ranges = [
         name
         for name, prior in fit.priors.items()
-        if prior.origin == "user" and _is_peeled_away(name, prior.year or 0, last_year)
+        if prior.origin == "user"
+        and name == family_of(name)
+        and _is_peeled_away(name, prior.year or 0, last_year)
     ]
     for which in dropped:
         note = f"Peels that reach {which} drop it."
@@ -105,16 +122,18 @@ def _fit_peel(fit: Assessment, method: Method, last_year: int, peels: Peels) -> 
             note += " They use a default rule instead, if there is one."
         peels.notes.append(note)
     if has_index:
-        method = method.without_windows(set(peeled_ranges) - {"anchor"})
+        # A window also imposes the ranges of B/Bmsy that remain.
+        remaining = {range_for(year, stock.span) for year, _, _ in stock.info.status}
+        method = method.without_windows(set(peeled_ranges) - {"anchor", *remaining})
     # A method that needs the end range for other priors keeps it, with its window lifted above.
     needs_end = "end" in estimator.quantities and "end" not in estimator.optional
     try:
         if needs_end:
-            peel = fit_stock(stock, method, fit.seed)
+            peel = fit_stock(_with_end_status(stock, fit.stock), method, fit.seed)
         else:
             peel = fit_stock(stock.replace(end=None), method, fit.seed)
     except UnsuitableDataError:
-        peel = fit_stock(stock, method, fit.seed)
+        peel = fit_stock(_with_end_status(stock, fit.stock), method, fit.seed)
     for name in peeled_ranges:
         _note_peeled_range(name, fit, peel, has_index, peels)
     return peel
@@ -124,7 +143,9 @@ def _note_peeled_range(
     name: str, fit: Assessment, peel: Assessment, has_index: bool, peels: Peels
 ) -> None:
     """Say whether a peel had to borrow the user's range for a later year, or went without it."""
-    is_kept = _is_same_user_range(fit.priors[name], peel.priors.get(name))
+    now = peel.priors.get(name)
+    is_own = now is not None and any(year == now.year for year, _, _ in fit.stock.info.status)
+    is_kept = _is_same_user_range(fit.priors[name], now) and not is_own
     if is_kept and (name == "anchor" or not has_index):
         peels.borrowed = True
         peels.notes.append(

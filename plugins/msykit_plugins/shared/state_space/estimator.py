@@ -57,7 +57,7 @@ class StateSpaceEstimator(Estimator):
 
     # The ends of a wide interval may instead err by this share of its width, in logs.
     error_over_width: ClassVar[float] = 0.02
-    also_uses: ClassVar[tuple[str, ...]] = ("weight", "creep")
+    also_uses: ClassVar[tuple[str, ...]] = ("weight", "creep", "status")
 
     ess: int = Field(default=1000, ge=1000, le=20_000, description="effective samples wanted")
     budget: int = Field(
@@ -102,7 +102,7 @@ class StateSpaceEstimator(Estimator):
     def windows(self, problem: Problem) -> dict[str, Prior]:
         """The ranges of depletion that are imposed."""
         watched = [test.quantity for test in problem.filters if isinstance(test, DepletionWindow)]
-        return {name: problem.priors[name] for name in watched if name in problem.priors}
+        return problem.ranges(*watched)
 
     def fit(self, problem: Problem) -> Fit:
         """Sample the posterior, and report it with the sampler's diagnostics."""
@@ -290,7 +290,7 @@ def _conflicts(windows: Mapping[str, Prior], draws: Draws, deviations: Array) ->
         strain = missed + abs(process_error)
         if missed and strain > _CONFLICT:
             message = (
-                f"The {name} depletion prior ({window}) conflicts with the data "
+                f"The {name.partition(':')[0]} depletion prior ({window}) conflicts with the data "
                 f"and the other priors. The fit gives a B/k of {median:.2f} in that year, "
                 f"with a process error of {math.expm1(process_error):+.0%} just before or after. "
                 "Check that range."
