@@ -101,6 +101,18 @@ def test_files_of_format_version_5_open_with_their_remarks():
     assert goal_of(fit).probability == 0.7
 
 
+def test_files_of_format_version_6_open_with_their_settings_and_ranges():
+    fit = msykit.load(STORED / "version-6.nc")
+    expected = pd.read_csv(STORED / "version-6.csv", index_col=0)
+    pd.testing.assert_frame_equal(fit.summary().drop(columns="remark"), expected)
+    stock, (survey,) = fit.stock, fit.stock.indices
+    assert (stock.weight_of(survey), stock.creep_of(survey), set(survey.time)) == (2, 1, {0.75})
+    np.testing.assert_array_equal(stock.catch_cv[:3], [0.3, np.nan, 0.2])
+    assert [len(one.years) for one in stock.replace(index_settings={}).indices] == [14, 15]
+    given = [prior.b_bmsy for prior in fit.priors.values() if prior.b_bmsy]
+    assert sorted(given) == [(0.5, 3), (0.7, 1.8), (1, 2)]
+
+
 @pytest.mark.parametrize("method", ["lbspr", "length-indicators", "lbb"])
 def test_a_fit_to_lengths_comes_back_whole(method, tmp_path):
     fit = msykit.assess(stock_of(fish([1, 2])), method)
