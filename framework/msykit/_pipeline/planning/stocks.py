@@ -1,6 +1,6 @@
 """Build a pipeline's stocks, from its files and the layers of settings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,10 +12,35 @@ from msykit._core.options.run import Layer
 from msykit._core.remarks import Option, Remark, placed
 from msykit._core.wording import counted
 from msykit._pipeline.planning.scenarios import BASE
+from msykit._pipeline.planning.schema import Pipeline, Scenario, Table
 from msykit._reading.studies.description import describe_stock
 from msykit._reading.studies.dossier import Dossier, with_standard_names
+from msykit._reading.studies.index_names import for_own_indices, unknown_index
 
 _MOST_NOTES = 10
+
+
+def unknown_indices(
+    pipeline: Pipeline, scenarios: Mapping[str, Scenario], dossiers: Mapping[str, Dossier]
+) -> Iterator[tuple[tuple[str, ...], str]]:
+    """Each place in a pipeline that names an index which its stocks lack, with the refusal."""
+    every = list(dossiers.values())
+    if fault := unknown_index(pipeline.index, every):
+        yield ("index",), fault
+    tables: list[tuple[tuple[str, ...], Table, list[Dossier]]] = [
+        (("settings",), pipeline.settings, every)
+    ]
+    by_stock: dict[tuple[str, ...], dict[str, Table]] = {("stock",): pipeline.stock}
+    for name, scenario in scenarios.items():
+        tables.append((("scenario", name), scenario, every))
+        by_stock["scenario", name, "stock"] = scenario.stock
+    for keys, stocks in by_stock.items():
+        tables += [
+            ((*keys, one), stocks[one], [dossiers[one]]) for one in stocks if one in dossiers
+        ]
+    for keys, table, stocks_of_table in tables:
+        if fault := unknown_index([*table.index, *table.index_settings], stocks_of_table):
+            yield (*keys, "index"), fault
 
 
 class StockBuilder:
@@ -36,11 +61,10 @@ class StockBuilder:
 
     def build(self, scenario: str, name: str) -> Stock:
         """The stock. If no method needs its catch, a fault in the catch does not stop it."""
-        layers = [
-            layer.model_dump(include=set(StockInfo.model_fields), exclude_unset=True)
-            for layer in self._layers_for(scenario, name)
-        ]
-        dossier = self._dossiers[name]
+        dossier, layers = self._dossiers[name], []
+        for layer in self._layers_for(scenario, name):
+            given = layer.model_dump(include=set(StockInfo.model_fields), exclude_unset=True)
+            layers.append(for_own_indices(given, dossier, self._dossiers.values()))
         try:
             stock = dossier.build(layers)
             self._warn_of_shared_linf(stock, layers)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from msykit._core.errors import InputError, name_years
+from msykit._core.inputs.info import IndexSettings
 from msykit._core.inputs.lengths import Lengths
+from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Index, Stock
 from msykit._core.inputs.traits import TRAITS
 from msykit._core.remarks import sentences
@@ -19,23 +21,50 @@ def describe_stock(stock: Stock) -> dict[str, str]:
         "stock": stock.name,
         "years": name_years(stock.years) or "no catch",
         "total catch": total_catch,
-        "indices": "; ".join(map(_index, stock.indices)) or "none",
+        "indices": "; ".join(_indices(stock)) or "none",
         "priors": "; ".join(_priors(stock)) or "none given",
         "warnings": sentences(warnings_of(stock)),
         "notes": sentences(stock.notes),
     }
+    if stock.catch_cv is not None:
+        described["CV of catch"] = _spread(stock.catch_cv, "year")
     if stock.lengths is not None:
         described["lengths"] = _lengths(stock.lengths)
         described["notes"] = sentences([*stock.notes, *stock.lengths.notes])
     return described
 
 
-def _index(index: Index) -> str:
+def _indices(stock: Stock) -> list[str]:
+    settings = stock.info.index_settings
+    used = [_index(one, settings.get(one.name, IndexSettings())) for one in stock.indices]
+    return used + [f"{name}: not used" for name, own in settings.items() if not own.use]
+
+
+def _index(index: Index, own: IndexSettings) -> str:
     text = f"{index.name}: {len(index.years)} values, {index.years[0]}-{index.years[-1]}"
     if index.kind == "biomass":
         text += ", absolute biomass"
     if index.se is not None:
         text += ", with errors"
+    if index.time is not None:
+        text += f", time of year {_spread(index.time, 'value')}"
+    if own.type == "cpue":
+        text += ", relative"
+    if own.creep is not None:
+        text += f", creep {own.creep:g}% a year"
+    if own.weight != 1:
+        text += f", weight {own.weight:g}"
+    if own.zeros:
+        text += f", zeros are {own.zeros}"
+    return text
+
+
+def _spread(values: Array, each: str) -> str:
+    """As "0.2", or "0.1 to 0.3 for 12 of 20 years" if they differ and have gaps."""
+    known = values[~np.isnan(values)]
+    text = " to ".join(dict.fromkeys(f"{end:.3g}" for end in (known.min(), known.max())))
+    if len(known) < len(values):
+        text += f" for {len(known)} of {counted(len(values), each)}"
     return text
 
 
@@ -75,6 +104,7 @@ def _priors(stock: Stock) -> list[str]:
     for name in ("k", "start", "mid", "end", "anchor"):
         if getattr(info, name):
             found.append(_range(stock, name))
+    found += [f"B/Bmsy {low:g}-{high:g} in {year}" for year, low, high in info.status]
     if info.effort_creep:
         found.append(f"effort creep {info.effort_creep:g}% a year")
     if info.previous_advice is not None:

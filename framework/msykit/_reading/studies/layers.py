@@ -32,7 +32,25 @@ def merged(layers: Layers) -> dict[str, Any]:
     return info
 
 
-def displaced(layers: Layers, span: tuple[int, int]) -> dict[str, None]:
+def displaced(layers: Layers, span: tuple[int, int]) -> dict[str, Any]:
+    """The settings to change where two layers give the stock's state in the same year."""
+    changes: dict[str, Any] = _displaced_with_anchor(layers, span)
+    info = merged(layers) | changes
+    years = (span[0], info.get("mid_year"), span[1], info.get("anchor_year"))
+    for name, year in zip(("start", "mid", "end", "anchor"), years, strict=True):
+        status = changes.get("status", info.get("status", ()))
+        others = tuple(one for one in status if one[0] != year)
+        if not info.get(name) or len(others) == len(status):
+            continue
+        range_layer, status_layer = _last_layer_with(name, layers), _last_status_in(year, layers)
+        if range_layer > status_layer:
+            changes["status"] = others
+        elif status_layer > range_layer:
+            changes |= {key: None for key in (name, f"{name}_year") if key in info}
+    return changes
+
+
+def _displaced_with_anchor(layers: Layers, span: tuple[int, int]) -> dict[str, None]:
     """The settings to clear when an anchor competes with the start, mid or end range.
 
     An anchor serves as one of those ranges. Of two in one place, the one in the earlier layer goes.
@@ -60,3 +78,8 @@ def displaced(layers: Layers, span: tuple[int, int]) -> dict[str, None]:
 
 def _last_layer_with(setting: str, layers: Layers) -> int:
     return max(place for place, layer in enumerate(layers) if layer.get(setting))
+
+
+def _last_status_in(year: int | None, layers: Layers) -> int:
+    years = [[one[0] for one in layer.get("status", ())] for layer in layers]
+    return max(place for place, own in enumerate(years) if year in own)

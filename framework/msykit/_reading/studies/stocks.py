@@ -15,6 +15,7 @@ from msykit._core.options.files import DataFiles, Labels, Unit
 from msykit._core.remarks import Option, Remark, placed, sentences
 from msykit._core.terms import readable_in_r
 from msykit._core.wording import counted
+from msykit._reading.studies.index_names import for_own_indices, unknown_index
 from msykit._reading.studies.study import Study
 from msykit._reading.tables.headers import Role
 
@@ -264,11 +265,15 @@ def read_stocks(
     files = DataFiles._parse(given, "read_stocks")
     study = Study(files, select)
     sound, errors = {}, {}
-    for name in select or study.dossiers:
+    for name in select:
         if name not in study.dossiers:
             raise InputError(f"There is no stock '{name}'. {suggest(name, study.dossiers)}")
+    dossiers = {name: study.dossiers[name] for name in select or study.dossiers}
+    if fault := unknown_index(overrides.get("index_settings", ()), dossiers.values()):
+        raise InputError(fault)
+    for name, dossier in dossiers.items():
         try:
-            sound[name] = study.dossiers[name].build([overrides])
+            sound[name] = dossier.build([for_own_indices(overrides, dossier, dossiers.values())])
         except InputError as error:
             errors[name] = str(error)
     if not sound:
