@@ -25,7 +25,8 @@ LOG = "last-run.log"
 STUDY = "study.json"
 
 # Version 1 has no `former` and no `replaced`, and none of its answers renames or adds anything.
-_FORMAT_VERSION = 2
+# Version 2 has no answers on B/Bmsy or on an index, which its msykit would pass over in silence.
+_FORMAT_VERSION = 3
 _DIGESTS_KEPT = 256
 _MOST_LEVELS = 3
 

@@ -15,9 +15,12 @@ from msykit._app.forms.stocks import StocksDraft
 from msykit._app.forms.terms import Controls
 from msykit._app.studies import Shelf
 from msykit._app.uploads import add_file
+from msykit._core.inputs.info import IndexSettings
 from msykit._core.options.catalogue import OPTIONS
+from msykit._core.options.declaring import declared_in
 from msykit._core.terms import using_terms
 from msykit.plugin import Option
+from tests.framework.app.tables import COD
 from tests.running_app import RunningApp
 
 ROOT = Path(__file__).parents[3]
@@ -108,7 +111,7 @@ def options_in_the_source():
 
 
 def test_every_option_that_a_message_names_has_a_control(app):
-    address = app.new_study("assess", files={"cod.csv": CATCH, "lengths.csv": LENGTHS})
+    address = app.new_study("assess", files={"cod.csv": COD, "lengths.csv": LENGTHS})
     tables = {"list.csv": "species\nMola mola\n", "b.csv": "species,fleet,overlap\nMola mola,a,1"}
     tables |= {"c.csv": "year,trip,hooks,caught\n2020,1,5,1", "d.csv": "year,hooks\n2020,50"}
     forms = map(app.get, (address, app.new_study("screen", files=tables), app.root))
@@ -126,9 +129,12 @@ def test_every_option_that_a_message_names_has_a_control(app):
 
 
 def test_every_option_with_a_label_is_on_the_form(app):
-    address = app.new_study("assess", files={"cod.csv": CATCH, "lengths.csv": LENGTHS})
+    address = app.new_study("assess", files={"cod.csv": COD, "lengths.csv": LENGTHS})
+    # The range of B/k for the last year is shown only to a study that has one.
+    app.post(address, {"stock.cod.state": "small"})
     page = html.unescape(app.get(address).text)
-    assert [one.name for one in OPTIONS if one.input.label not in page] == []
+    options = [*OPTIONS, *declared_in(IndexSettings)]
+    assert [one.name for one in options if one.input.label not in page] == []
 
 
 def test_answers_of_each_kind_reach_the_pipeline(draft):

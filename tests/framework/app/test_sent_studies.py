@@ -1,9 +1,11 @@
 """A study that a colleague sends opens as it is, and is only ever data."""
 
 import io
+import json
 import os
 import re
 import shutil
+import tomllib
 import unicodedata
 import zipfile
 from pathlib import Path
@@ -12,6 +14,7 @@ from urllib.parse import quote
 import pandas as pd
 import pytest
 
+import msykit
 from tests.framework.app.browsing import downloaded, open_study, run
 from tests.framework.app.tables import CATCHES, COD, QUICK, table
 from tests.helpers import plant_modules
@@ -177,3 +180,30 @@ def test_the_studies_of_version_2_open(app):
     assert "This file replaces survey.csv" in app.get(study).text
     form = app.get(stored(app, 2, "species")[0]).text
     assert "Ready to screen 2 species" in form and "You removed Thunnus albacares" in form
+
+
+@pytest.mark.parametrize(("version", "year"), [(1, {}), (2, {"stock.hake.state_5f_year": "2015"})])
+def test_a_state_in_an_earlier_study_stays_a_range_of_b_k(app, version, year):
+    study, folder = stored(app, version, "hake")
+    record = json.loads((folder / "study.json").read_text())
+    record["answers"] |= {"stock.hake.state": "about half", **year}
+    (folder / "study.json").write_text(json.dumps(record))
+    assert '<option value="about half" selected>' in app.get(study).text
+    app.run(study, QUICK)
+    [settings] = msykit.Pipeline.read(folder / "pipeline.toml").stock.values()
+    assert (settings.anchor if year else settings.end, settings.status) == ((0.35, 0.65), ())
+
+
+def test_the_studies_of_version_3_open(app):
+    study, folder = stored(app, 3, "hake")
+    assert "out of date" not in app.outcome(study)
+    form = app.get(study).text
+    assert "B/Bmsy was 1.1 to 1.6 in 2005; B/Bmsy was 0.3 to 0.8 in 2020" in form
+    written = (folder / "pipeline.toml").read_text()
+    app.run(study)
+    [before], [now] = (
+        tomllib.loads(text)["stock"].values()
+        for text in (written, (folder / "pipeline.toml").read_text())
+    )
+    assert now == before
+    assert now["index"] == {"cpue": {"creep": 2}, "survey 2.b": {"zeros": "missing", "use": False}}

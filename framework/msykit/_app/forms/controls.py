@@ -53,7 +53,7 @@ class Control:
 
 
 class Button(NamedTuple):
-    """One that stands in a message. The form is sent with its `name` and `value`."""
+    """One in a message or beside controls. The form is sent with its `name` and `value`."""
 
     words: str
     name: str
@@ -85,7 +85,10 @@ def changed_in(form: MultiDict[str, str]) -> dict[str, str]:
 
 
 def with_posted(answers: Answers, form: MultiDict[str, str]) -> dict[str, str]:
-    """The answers after a form was sent. A button may give one too, as key=text."""
+    """The answers after a form was sent.
+
+    A button may give one too, as key=text, or have us forget those whose keys begin with its value.
+    """
     posted = changed_in(form)
     for key, text in list(posted.items()):
         if text == FOUND_AS_INDEX and key in answers:
@@ -94,4 +97,6 @@ def with_posted(answers: Answers, form: MultiDict[str, str]) -> dict[str, str]:
         key, _, text = form.get(button, "").partition("=")
         posted[key] = text
     merged = {**answers, **{key: text.strip()[:_LONGEST_ANSWER] for key, text in posted.items()}}
+    if prefix := form.get("forget"):
+        merged = {key: text for key, text in merged.items() if not key.startswith(prefix)}
     return {key: text for key, text in merged.items() if text and _OF_A_CONTROL.fullmatch(key)}

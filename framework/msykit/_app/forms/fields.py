@@ -8,8 +8,9 @@ from msykit._app.forms.controls import Answers, Control, key_of, menu
 from msykit._app.forms.messages import Messages
 from msykit._app.forms.typed import typed_amount, typed_number, typed_whole_number
 from msykit._core.errors import InputError
+from msykit._core.inputs.info import IndexSettings
 from msykit._core.options.catalogue import OF_READING, OPTIONS
-from msykit._core.options.declaring import Declared
+from msykit._core.options.declaring import Declared, declared_in
 from msykit._core.remarks import placed
 
 # A space, or a comma before three digits, could part two numbers or mark thousands.
@@ -20,7 +21,13 @@ _LABELLED = [one for one in OPTIONS if one.input.label]
 ON_READING = [
     one for one in _LABELLED if one.table == "data" or one.name in ("interpolate", "select")
 ]
-ON_A_STOCK = [one for one in _LABELLED if one in OF_READING and one not in ON_READING]
+# `status` and `index_settings` have a group of controls for each year, and for each index.
+ON_A_STOCK = [
+    one
+    for one in _LABELLED
+    if one in OF_READING and one not in ON_READING and one.name not in ("status", "index_settings")
+]
+ON_AN_INDEX = {one.name: one for one in declared_in(IndexSettings)}
 ON_THE_RUN = {one.name: one for one in _LABELLED if one not in OF_READING}
 
 

@@ -12,6 +12,9 @@ SERIES = {
     "species": "Species",
     "fleet": "Fleet, area or season",
     "unit": "Unit of the catch",
+    "effort": "Effort of the whole catch",
+    "catch_cv": "CV of the catch",
+    "previous_advice": "Catch that was advised",
 }
 LENGTHS = {
     "length": "Length",

@@ -1,29 +1,39 @@
 """The questions on a stock, in the user's words, and the settings that their answers give."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
 from msykit._app.forms import labels
 from msykit._app.forms.controls import Answers, Button, Control, key_of, parts_of
 from msykit._app.forms.fields import ON_A_STOCK, Field, answered, controls_of
+from msykit._app.forms.index_questions import IndexQuestions
 from msykit._app.forms.messages import Messages
+from msykit._app.forms.status_questions import StatusQuestions
 from msykit._app.forms.typed import typed_number
 from msykit._core.errors import InputError
 from msykit._core.inputs.stock import Stock
-from msykit._core.remarks import Option
+from msykit._core.remarks import Option, options_in
 
 _MOST_OFFERED = 5
-_MAIN = ("species", "resilience", "start", "state", "state_year")
-# The form asks for one state and its year, which give the last year's range or else an anchor.
+_MAIN = ("species", "resilience", "start")
+# Up to version 2, a study had one range of B/k and its year: the last year's range, or else an
+# anchor. It is shown only where it was answered.
 _ASKED_AS = {"end": "state", "anchor_year": "state_year"}
 
 
 class Questions:
-    """`main` are shown at once, and `further` ones are folded away. Both are by name."""
+    """`main` are shown at once, and `further` ones are folded away. Both are by name.
 
-    def __init__(self, stock: str, answers: Answers, messages: Messages) -> None:
+    `earlier` are those that only a study of an earlier version can have answered.
+    """
+
+    def __init__(
+        self, stock: str, indices: Mapping[str, str], answers: Answers, messages: Messages
+    ) -> None:
         self.key = key_of("stock", stock)
+        self.status = StatusQuestions(self.key, answers, messages)
+        self.indices = IndexQuestions(self.key, indices, answers, messages)
         self.naming = Control(
             self._key("name"),
             "Name in the report",
@@ -41,6 +51,9 @@ class Questions:
         }
         controls |= {parts_of(control.key)[-1]: control for control in controls_of(self._fields)}
         self.main = {name: controls.pop(name) for name in _MAIN}
+        self.earlier = {name: controls.pop(name) for name in _ASKED_AS.values()}
+        if not any(control.key in answers for control in self.earlier.values()):
+            self.earlier = {}
         self.further = controls
 
     def _key(self, name: str) -> str:
@@ -56,8 +69,8 @@ class Questions:
                 "No catch was read for this stock, so no amount of catch can be advised. "
                 "If a column holds its catch, choose “Catch” in that column's menu."
             )
-            if not (info.anchor or info.start or info.mid or info.end):
-                text += f" With an index alone, you must answer {Option('end')}"
+            if not (info.status or info.anchor or info.start or info.mid or info.end):
+                text += f" With an index alone, you must answer {Option('status')}"
             self._messages.add(self.key, "warning", text)
         elif not (info.species or info.traits.get("linf")):
             text = f"With lengths alone, you must give this or answer {Option('species')}"
@@ -66,30 +79,49 @@ class Questions:
     def query_dated_answers(self, stock: Stock) -> None:
         """After a file is replaced, an answer that was right for its last year may not be."""
         doubts = {
-            "last_year": "Any later years of the new file are left out.",
-            "previous_advice": "There may have been newer advice since.",
+            self._key("last_year"): "Any later years of the new file are left out.",
+            self._key("previous_advice"): "There may have been newer advice since.",
         }
+        undated = [row.state.key for row in self.status.undated]
         if self._key("state_year") not in self._answers:
-            doubts["state"] = (
-                f"It now stands for {stock.span[1]}. If it was for another year, give that."
-            )
-        for name, doubt in doubts.items():
-            if self._key(name) in self._answers:
+            undated.append(self._key("state"))
+        moved = f"It now stands for {stock.span[1]}. If it was for another year, give that."
+        for key, doubt in (doubts | dict.fromkeys(undated, moved)).items():
+            if key in self._answers:
                 text = f"A file has been replaced, and this answer may be older. {doubt}"
-                self._messages.add(self._key(name), "warning", text)
+                self._messages.add(key, "warning", text)
 
-    def settings(self) -> dict[str, Any]:
-        """As a pipeline takes them for one stock. A faulty answer is refused beside its control."""
+    def place_of(self, text: str) -> str | None:
+        """The control that a message on the stock's state, or on an index, asks the user to use."""
+        for option in options_in(text):
+            if option.name == "index_settings" and (key := self.indices.place_of(option.key)):
+                return key
+            if option.name == "anchor_year" and self._key("state_year") in self._answers:
+                return self._key("state_year")
+            if option.name == "status":
+                return self.status.key
+        return None
+
+    def settings(self, last_year: Callable[[dict[str, Any]], int | None]) -> dict[str, Any]:
+        """As a pipeline takes them for one stock. A faulty answer is refused beside its control.
+
+        `last_year` finds the last year of the stock's data under some settings.
+        """
         given = answered(self._fields, self._answers, self._messages).get("settings", {})
         if "anchor_year" in given and "end" in given:
             given["anchor"] = given.pop("end")
         elif given.pop("anchor_year", None) is not None:
-            text = f"Answer {Option('end')} too, or leave the year empty."
+            text = f"Answer “{self.earlier['state'].label}” too, or leave the year empty."
             self._messages.stop(self._key("state_year"), text)
         for name in labels.ASKED_TRAITS:
             with self._messages.stopping_at(self._key(name)):
                 if typed := self._answers.get(self._key(name)):
                     given.setdefault("traits", {})[name] = _positive(typed_number(typed))
+        by_index = self.indices.settings()
+        if status := self.status.status(lambda: last_year(given | {"index_settings": by_index})):
+            given["status"] = status
+        if by_index:
+            given["index"] = by_index
         return given
 
 

@@ -30,6 +30,8 @@ class StockPart:
             sentences.append(f"The catches of {self.described['years']} add up to {total}.")
         if "lengths" in self.described:
             sentences.append(f"There are {self.described['lengths']}.")
+        settings = self.stock.info.index_settings
+        sentences += [f"Index '{name}' is left out." for name in settings if not settings[name].use]
         if known := _what_is_known(self.stock):
             sentences.append(f"From your files and answers: {'; '.join(known)}.")
         return " ".join(sentences)
@@ -40,6 +42,7 @@ class StockPart:
         record = {}
         if self.stock:
             record = self.stock._to_record()
+            record["used"] = [index.name for index in self.stock.indices]
         series = {key: value for key, value in record.items() if key != "info"}
         return hashlib.sha256(json.dumps(series).encode()).hexdigest()[:12]
 
@@ -59,4 +62,5 @@ def _what_is_known(stock: Stock) -> list[str]:
     for year, ends in zip(years, (info.start, info.mid, info.anchor, info.end), strict=True):
         if ends:
             known.append(f"{100 * ends[0]:.3g} to {100 * ends[1]:.3g}% of it was left in {year}")
+    known += [f"B/Bmsy was {low:g} to {high:g} in {year}" for year, low, high in info.status]
     return known

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +31,8 @@ from msykit.plots._drawing.files import to_svg
 from msykit.plots._inputs import as_read
 
 _MOST_SHOWN = 200
+# Each index has several controls, and a form can send only so many.
+_MOST_INDICES_SHOWN = 1000
 
 
 class StocksDraft(Draft):
@@ -82,13 +86,17 @@ class StocksDraft(Draft):
         self.stock_count = len(plan.stocks)
         parts = self._parts(plan)
         self.stock_keys = {part.questions.key for part in parts}
-        answered = {part.name: part.questions.settings() for part in parts}
+        answered = {
+            part.name: part.questions.settings(partial(plan.stock_builder.last_year, given))
+            for given, part in zip(plan.stocks, parts, strict=True)
+        }
         values = reading | {"stock": {name: given for name, given in answered.items() if given}}
         old_names = zip(plan.stocks, parts, strict=True)
         if renamed := {old: part.name for old, part in old_names if part.name != old}:
             values["data"] = values["data"] | {"rename": renamed}
             values["select"] = [renamed.get(name, name) for name in values["select"]]
-        self.stocks = parts[:_MOST_SHOWN]
+        indices = accumulate(len(part.questions.indices.controls) for part in parts[:_MOST_SHOWN])
+        self.stocks = parts[: sum(count <= _MOST_INDICES_SHOWN for count in indices)]
         if values["stock"] or renamed:
             plan = self._plan(values)
         if plan is None:
@@ -106,7 +114,8 @@ class StocksDraft(Draft):
         """Each stock under the user's name for it. Its answers stay under that of the files."""
         parts, taken = [], set(plan.stocks)
         for given in plan.stocks:
-            questions = Questions(given, self.answers, self.messages)
+            indices = plan.stock_builder.index_names(given)
+            questions = Questions(given, indices, self.answers, self.messages)
             name = self.answers.get(questions.naming.key, given)
             if name != given and name in taken:
                 self.messages.stop(questions.naming.key, f"Another stock is called '{name}'.")
@@ -263,9 +272,9 @@ class StocksDraft(Draft):
 
     def _place_of_fault(self, text: str, part: StockPart) -> str:
         """Where on the form a stock's fault or warning can best be mended."""
+        if part in self.stocks and (control := part.questions.place_of(text)):
+            return control
         named = {option.name for option in options_in(text)}
-        if "anchor_year" in named and part.questions.main["state_year"].key in self.answers:
-            return part.questions.main["state_year"].key
         place = self._place_for(text)
         is_vague = place in (FILES, *(sheet.key for sheet in self.sheets))
         if is_vague and "columns" not in named and part in self.stocks:

@@ -3,7 +3,7 @@
 from pathlib import PurePath
 
 from msykit._app.forms import kinds, labels
-from msykit._app.forms.fields import is_under_more_options
+from msykit._app.forms.fields import ON_AN_INDEX, is_under_more_options
 from msykit._core.options.catalogue import declaration_of
 from msykit._core.options.choices import split_choice
 from msykit._core.remarks import Option
@@ -20,7 +20,7 @@ _OTHERS = {
     "strata": f"“{labels.STRATA}” {_MORE}",
 }
 # One question, with its year, stands for these ranges too.
-_ASKED_AS = {"anchor": "end", "mid": "end", "mid_year": "anchor_year"}
+_ASKED_AS = {"end": "status", "anchor": "status", "mid": "status", "mid_year": "anchor_year"}
 
 
 class Controls(Terms):
@@ -37,6 +37,8 @@ class Controls(Terms):
             return _setting(name, option.of)
         if name == "columns":
             return _menu_of_column(option)
+        if name == "index_settings":
+            return _of_an_index(option)
         if name == "traits" and option.key:
             return _trait(option.key)
         if name in _FILES:
@@ -59,6 +61,20 @@ def _menu_of_column(option: Option) -> str:
     return words
 
 
+def _of_an_index(option: Option) -> str:
+    words = f"“{declaration_of(option).input.label}”"
+    name, _, key = option.key.rpartition(".")
+    if key not in ON_AN_INDEX:
+        return words
+    control, value = ON_AN_INDEX[key].input, option.value
+    words = f"“{control.label}” of '{name}', under {words}"
+    if value is None:
+        return words
+    if key == "use":
+        value = "no" if value in (False, "no") else ""
+    return f"{words} ({(control.choices or {}).get(str(value), value)})"
+
+
 def _trait(name: str) -> str:
     if name in labels.ASKED_TRAITS:
         return f"“{labels.trait_with_unit(name)}”"
@@ -79,4 +95,6 @@ def _labelled(option: Option) -> str:
         words += f" {_MORE}"
     if option.key:
         return f"{words} with “{option.key} = {value or '…'}”"
+    if declared.kind == "rows" and isinstance(value, list | tuple):
+        return "{} (B/Bmsy {} to {} in {})".format(words, *value[1:], value[0])
     return words if value in (None, True) else f"{words} ({value})"

@@ -367,9 +367,9 @@ class StockInfo(Settings):
     mid_year: int | None = Input("That middle year.", "YEAR").field()
     end: DepletionRange | None = Input(
         "Prior range of B/k in the last year.",
-        label="What do you know of its state?",
-        hint="It strongly affects the verdict and the advice. "
-        "Skip it if your files hold all the evidence, or that evidence would count twice.",
+        label="Its state, as a share of its unfished size",
+        hint="You gave this answer in an earlier version of msykit, and it still counts. "
+        "To remove it, choose “I do not know” and empty its year.",
         choices=_states(
             "Nearly untouched", "In good shape", "About half is left", "Depleted", "Collapsed"
         ),
@@ -384,6 +384,10 @@ class StockInfo(Settings):
     status: Status = Input(
         "Prior range of B/Bmsy in any year. Repeat it for more years.",
         "YEAR LOW HIGH",
+        label="What do you know of its state?",
+        hint="The numbers are B/Bmsy, which is 1 at the biomass that gives the maximum "
+        "sustainable yield (MSY). Your answer strongly affects the verdict and the advice. "
+        "Skip it if your files hold all the evidence, or that evidence would count twice.",
     ).field(())
     first_year: int | None = Input(
         "Earlier data are left out.", "YEAR", label="First year to use"
@@ -416,6 +420,7 @@ class StockInfo(Settings):
         "time (0 to under 1), zeros (missing or real) or use (yes or no). Repeat it for more.",
         "NAME.KEY=VALUE",
         "--set-index",
+        label="Settings of each index",
     ).field({})
     interpolate: bool = Input(
         "Fill gaps in the catch.",

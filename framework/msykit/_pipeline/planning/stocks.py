@@ -15,7 +15,7 @@ from msykit._pipeline.planning.scenarios import BASE
 from msykit._pipeline.planning.schema import Pipeline, Scenario, Table
 from msykit._reading.studies.description import describe_stock
 from msykit._reading.studies.dossier import Dossier, with_standard_names
-from msykit._reading.studies.index_names import for_own_indices, unknown_index
+from msykit._reading.studies.index_names import for_own_indices, names_by_header, unknown_index
 
 _MOST_NOTES = 10
 
@@ -59,10 +59,10 @@ class StockBuilder:
         self._latest_record: dict[str, Any] = {}
         self._descriptions: dict[tuple[str, str], dict[str, str]] = {}
 
-    def build(self, scenario: str, name: str) -> Stock:
+    def build(self, scenario: str, name: str, *further: Layer) -> Stock:
         """The stock. If no method needs its catch, a fault in the catch does not stop it."""
         dossier, layers = self._dossiers[name], []
-        for layer in self._layers_for(scenario, name):
+        for layer in (*self._layers_for(scenario, name), *further):
             given = layer.model_dump(include=set(StockInfo.model_fields), exclude_unset=True)
             layers.append(for_own_indices(given, dossier, self._dossiers.values()))
         try:
@@ -73,6 +73,17 @@ class StockBuilder:
             if self._needs_catch or not (dossier.indices or dossier.lengths):
                 raise
             return dossier.build(layers, with_catch=False)
+
+    def index_names(self, name: str) -> dict[str, str]:
+        """The name of each of a stock's indices, by its header."""
+        return names_by_header(self._dossiers[name])
+
+    def last_year(self, name: str, settings: Mapping[str, Any]) -> int | None:
+        """That of a stock's data with some further settings, or None if the stock has a fault."""
+        try:
+            return self.build(BASE, name, Layer(**settings)).span[1]
+        except InputError:
+            return None
 
     def record(self, scenario: str, name: str) -> dict[str, Any]:
         """The stock as it is sent to a worker. Its methods follow each other, and share one."""

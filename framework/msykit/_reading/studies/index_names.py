@@ -10,16 +10,20 @@ from msykit._reading.studies.dossier import Dossier
 _MOST_LISTED = 8
 
 
-def _index_named(dossier: Dossier, name: str) -> str | None:
-    return name if name in dossier.indices else None
+def names_by_header(dossier: Dossier) -> dict[str, str]:
+    """The names of a stock's indices. An only one is called "index", whatever its header."""
+    if "index" in dossier.indices and len(dossier.indices) == 1:
+        return {dossier.indices["index"].columns[0].name: "index"}
+    names = list(dossier.indices) or [dossier.index_named("index")]
+    return {name: name for name in names if name}
 
 
 def unknown_index(names: Iterable[str], dossiers: Collection[Dossier]) -> str:
     """The refusal of the first name that none of these stocks has an index for, if there is one."""
     for name in names:
-        if any(_index_named(dossier, name) for dossier in dossiers):
+        if any(dossier.index_named(name) for dossier in dossiers):
             continue
-        known = dict.fromkeys(own for dossier in dossiers for own in dossier.indices)
+        known = dict.fromkeys(own for dossier in dossiers for own in names_by_header(dossier))
         hint = suggest(name, known, listed=len(known) <= _MOST_LISTED)
         return Remark(
             "There are settings for the index '{index}', but {lack}. {hint}",
@@ -40,7 +44,7 @@ def for_own_indices(
         return dict(layer)
     by_index: dict[str, dict[str, Any]] = {}
     for name, settings in layer["index_settings"].items():
-        own = _index_named(dossier, name)
-        if own or not any(_index_named(other, name) for other in others):
+        own = dossier.index_named(name)
+        if own or not any(other.index_named(name) for other in others):
             by_index.setdefault(own or name, {}).update(settings)
     return {**layer, "index_settings": by_index}
