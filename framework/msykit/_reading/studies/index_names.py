@@ -14,8 +14,9 @@ def names_by_header(dossier: Dossier) -> dict[str, str]:
     """The names of a stock's indices. An only one is called "index", whatever its header."""
     if "index" in dossier.indices and len(dossier.indices) == 1:
         return {dossier.indices["index"].columns[0].name: "index"}
-    names = list(dossier.indices) or [dossier.index_named("index")]
-    return {name: name for name in names if name}
+    if not dossier.indices and (from_effort := dossier.index_named("index")):
+        return {from_effort: from_effort}
+    return {name: name for name in dossier.indices}
 
 
 def unknown_index(names: Iterable[str], dossiers: Collection[Dossier]) -> str:
