@@ -22,6 +22,7 @@ from msykit._storage.headline import leading_row
 from msykit._storage.layout import Slot, page_of
 from msykit._storage.tables import Row, has_result
 from msykit.plots import _overlays, _rule_tests
+from msykit.plots._panels.scaled_indices import scaled_indices
 
 # A longer caveat would push the four panels off the first screen, so it goes below them.
 _WORDS_IN_A_CAPTION = 35
@@ -162,6 +163,7 @@ def _section(
     return {
         "fit": fit,
         "pictures": pictures,
+        "shows_indices": leads and "biomass" in pictures and bool(scaled_indices(fit)),
         "caveats": once(fit.caveats),
         "notes": once(fit.notes),
         "estimates": estimates.estimate_rows(fit),

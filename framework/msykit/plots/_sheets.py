@@ -28,6 +28,7 @@ from msykit.plots._panels import kobe as kobe_panels
 from msykit.plots._panels import lengths as length_panels
 from msykit.plots._panels import projection as projection_panels
 from msykit.plots._panels import status as status_panels
+from msykit.plots._panels.scaled_indices import key_rows
 
 FitPanel = Callable[[Assessment, Axes], None]
 _LEVELS_DRAWN = 5
@@ -93,7 +94,7 @@ def catch(fit: Assessment) -> Figure:
 
 
 def biomass(fit: Assessment) -> Figure:
-    """B/Bmsy by year, with the depletion priors.
+    """B/Bmsy by year, with the indices that were fitted and the depletion priors.
 
     Parameters
     ----------
@@ -103,14 +104,17 @@ def biomass(fit: Assessment) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
-        One panel, with the estimate, its 95% interval, and a dashed line at Bmsy.
+        One panel, with the estimate, its 95% interval, and a dashed line at Bmsy. Each index is
+        divided by its fitted value at Bmsy. Up to eight have their own markers and names.
 
     Raises
     ------
     msykit.InputError
         If the assessment has no B/Bmsy by year.
     """
-    return _main(fit, status_panels.biomass)
+    _require(status_panels.biomass in _main_panels(fit), fit, "yearly status")
+    panel = partial(status_panels.biomass, fit, has_room=True)
+    return sheet([panel], _source(fit), spare_rows=key_rows(fit))
 
 
 def exploitation(fit: Assessment) -> Figure:

@@ -14,8 +14,8 @@ QUICK = {"catch-msy": {"pairs": 5000}, "cmsy": {"pairs": 2000}, "amsy": {"draws"
 RANGES = {"start", "anchor", "end"}
 GIVING = {
     "start": {"start": (0.3, 0.5)},
-    "end": {"end": (0.25, 0.45)},
-    "anchor": {"anchor": (0.3, 0.5), "anchor_year": 2008},
+    "end": {"status": [(2020, 0.5, 0.9)]},
+    "anchor": {"status": [(2008, 0.6, 1.0)]},
     "resilience": {"resilience": "medium"},
     "species": {"species": "Gadus morhua"},
 }
@@ -35,10 +35,15 @@ def bare(stock):
 
 
 def named(fit):
-    texts = helps.what_would_help(fit)
-    return {option.key or option.name for text in texts for option in options_in(text)} - {
-        "anchor_year"
-    }
+    """A range of B/Bmsy is called "end" if it is for the last year, and otherwise "anchor"."""
+    names = set()
+    for text in helps.what_would_help(fit):
+        for option in options_in(text):
+            if option.name == "status":
+                names.add("end" if option.value[0] == str(fit.stock.span[1]) else "anchor")
+            else:
+                names.add(option.key or option.name)
+    return names
 
 
 @pytest.mark.parametrize(
@@ -51,7 +56,8 @@ def named(fit):
         ("cmsy", {}, {"start", "end", "methods"}),
         ("cmsy-plus", {}, {"start", "end", "methods"}),
         ("catch-msy", {}, {"start", "end", "methods"}),
-        ("amsy", GIVING["anchor"], set()),
+        ("amsy", {"anchor": (0.3, 0.5), "anchor_year": 2008}, set()),
+        ("amsy", GIVING["anchor"], {"end"}),
     ],
 )
 def test_each_input_that_is_named_changes_a_built_in(bare, method, changes, expected):

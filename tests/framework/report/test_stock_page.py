@@ -102,14 +102,14 @@ def test_no_figure_on_the_page_rounds_up_to_the_goal(fits):
 @pytest.mark.parametrize(
     ("changes", "method", "wanted", "unwanted"),
     [
-        ({"index": None}, "calibrated", "An index of abundance", "anchor="),
+        ({"index": None}, "calibrated", "An index of abundance", "status="),
         ({}, "cmsy", "A method that uses the stock's index", "An index of abundance"),
-        ({"years_of_index": (1996, 2012)}, "calibrated", "The last value is for 2012", "anchor="),
+        ({"years_of_index": (1996, 2012)}, "calibrated", "The last value is for 2012", "status="),
         ({"years_of_index": (2010, 2020)}, "calibrated", "biomass in 2010", "The last value"),
         ({"start": None}, "calibrated", "The catches before 1996", "resilience="),
         ({"resilience": None}, "calibrated", "resilience=", "The catches before"),
-        ({"end": None}, "calibrated", "end=[LOW, HIGH]", "An index"),
-        ({"catch": None}, "amsy", "The yearly catches", "end=[LOW, HIGH]"),
+        ({"end": None}, "calibrated", "status=[(2020, LOW, HIGH)]", "An index"),
+        ({"catch": None}, "amsy", "The yearly catches", "status="),
     ],
 )
 def test_what_would_help_depends_on_the_data(stock, changes, method, wanted, unwanted):

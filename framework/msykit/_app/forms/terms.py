@@ -96,5 +96,5 @@ def _labelled(option: Option) -> str:
     if option.key:
         return f"{words} with “{option.key} = {value or '…'}”"
     if declared.kind == "rows" and isinstance(value, list | tuple):
-        return "{} (B/Bmsy {} to {} in {})".format(words, *value[1:], value[0])
+        return f"{words} (for {value[0]})"
     return words if value in (None, True) else f"{words} ({value})"

@@ -70,7 +70,8 @@ def _gaps(fit: Assessment, heeded: set[str]) -> Iterator[str]:
             text += Remark(" Or give its resilience, with {fix}.", fix=Option("resilience"))
         yield text
     first, last = stock.span
-    knows_start = info.start or info.anchor_year == first
+    known = {info.anchor_year, *(year for year, _, _ in info.status)}
+    knows_start = info.start or first in known
     if "catch" in heeded and _was_fished_before(stock) and not knows_start:
         text = f"The catches before {first}, since the fishery was already under way."
         if "start" in heeded:
@@ -81,25 +82,29 @@ def _gaps(fit: Assessment, heeded: set[str]) -> Iterator[str]:
                 year=first,
             )
         yield text
-    if "anchor" in heeded and uses_index(fit) and not (info.anchor or info.mid):
+    knows_middle = info.anchor or info.mid or known - {None, first, last}
+    if "anchor" in heeded and uses_index(fit) and not knows_middle:
         began = min((int(index.years[0]) for index in stock.indices), default=first)
         if began - first > _LATE_START * (last - first):
             yield Remark(
                 "A range for the biomass in {began}, when the index begins. "
                 "An index shows change, but not the level that it starts from. "
-                "Give the range with {fix} and {year}.",
+                "Give a range of B/Bmsy with {fix}.",
                 code="helps-anchor",
-                fix=Option("anchor"),
-                year=Option("anchor_year", began),
+                fix=_status_in(began),
                 began=began,
             )
-    if "end" in heeded and not info.end and info.anchor_year != last:
+    if "end" in heeded and not info.end and last not in known:
         yield Remark(
             "A range for the last year's biomass, if you have good grounds for one. "
-            "Give it with {fix}.",
+            "Give it as B/Bmsy with {fix}.",
             code="helps-end",
-            fix=Option("end"),
+            fix=_status_in(last),
         )
+
+
+def _status_in(year: int) -> Option:
+    return Option("status", (str(year), "LOW", "HIGH"))
 
 
 def _gaps_in_indices(fit: Assessment, heeded: set[str]) -> Iterator[str]:

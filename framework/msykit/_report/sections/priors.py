@@ -35,6 +35,8 @@ def prior_rows(fit: Assessment) -> list[PriorRow]:
 
 def _origin(fit: Assessment, name: str, prior: Prior) -> str:
     """Where a prior came from. It is called a default only if the user's inputs played no part."""
+    if prior.b_bmsy:
+        return "Your own B/Bmsy of {:g} to {:g}".format(*prior.b_bmsy)
     if prior.origin == "user":
         return "Your own"
     if is_from_lengths(fit):

@@ -46,7 +46,9 @@ NORMAL_95 = 1.96
 # One panel with its margins is as wide as a column of a journal.
 _WIDTH, _HEIGHT = 2.5, 1.85
 _LEFT, _RIGHT, _TOP, _BOTTOM = 0.74, 0.16, 0.44, 0.42
-_HEADING_INDENT, _LINE, _FOOT = 0.66, 0.19, 0.15
+_HEADING_INDENT, _FOOT = 0.66, 0.15
+# The height of a line of a key under the panels.
+LINE = 0.19
 _DOTS_AN_INCH = 150
 # An axis of F/Fmsy is linear if it ends at this value or under it.
 _LINEAR_UP_TO = 8
@@ -102,16 +104,18 @@ def sheet(
     scale: tuple[float, float] = (1, 1),
     left: float = _LEFT,
     legend_rows: int = 0,
+    spare_rows: int = 0,
 ) -> Figure:
     """A grid of panels, over a line that names their `source`.
 
     With `legend_rows`, the first panel's labelled lines get a key of so many rows below the grid.
+    `spare_rows` are left empty there, for a key that a panel draws itself.
     """
     columns = min(columns, len(panels))
     width, height = _WIDTH * scale[0], _HEIGHT * scale[1]
     cell_width, cell_height = left + width + _RIGHT, _TOP + height + _BOTTOM
     across = columns * cell_width
-    up = math.ceil(len(panels) / columns) * cell_height + legend_rows * _LINE + _FOOT
+    up = math.ceil(len(panels) / columns) * cell_height + (legend_rows + spare_rows) * LINE + _FOOT
     with our_style():
         figure = _Sheet((across, up), dpi=_DOTS_AN_INCH)
         FigureCanvasAgg(figure)

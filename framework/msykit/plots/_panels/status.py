@@ -15,8 +15,8 @@ from msykit._core.outputs.contents import (
     values_of,
     yearly,
 )
-from msykit._core.outputs.prior import DEPLETION_PRIORS
-from msykit._core.wording import amount
+from msykit._core.outputs.prior import DEPLETION_PRIORS, family_of
+from msykit._core.wording import amount, counted
 from msykit.plots._drawing.style import (
     BARS,
     BLUE,
@@ -35,12 +35,14 @@ from msykit.plots._drawing.style import (
     with_unit,
     year_axis,
 )
+from msykit.plots._panels import scaled_indices
 
 _FEW_PAIRS, _MOST_PAIRS = 150, 500
 _SHOWN_STATUS = 4.5
 _BAR_WIDTH = 0.8
 # A longer unit is left out of the key.
 _LONGEST_UNIT = 7
+_LONGEST_KEY = 56
 
 
 def _top(series: Yearly, at_least: float) -> float:
@@ -95,22 +97,39 @@ def _reported_catch(fit: Assessment, axes: Axes) -> None:
     heading(axes, "Catch", "; ".join(keys), "Year", with_unit("Catch", unit))
 
 
-def biomass(fit: Assessment, axes: Axes) -> None:
-    """B/Bmsy by year, with a bar for each depletion prior in its year."""
+def biomass(fit: Assessment, axes: Axes, has_room: bool = False) -> None:
+    """B/Bmsy by year, with the fitted indices, and a bar for each depletion prior in its year.
+
+    The indices are named under the panel if it `has_room` there.
+    """
     series = yearly(fit, "b_bmsy")
-    key = _history(axes, series, 1) + "; dashed: Bmsy"
+    keys = [_history(axes, series, 1), "dashed: Bmsy"]
     highest = series.high.max()
-    if ranges := [name for name in DEPLETION_PRIORS if name in fit.priors]:
-        key += "; bars: priors"
+    if ranges := [name for name in fit.priors if family_of(name) in DEPLETION_PRIORS]:
+        keys.append("bars: priors")
     for name in ranges:
         prior = fit.priors[name]
         bmsy = described(fit, name).bmsy or fit.data.attrs.get("bmsy_k", 0.5)
         ends = [prior.low / bmsy, prior.high / bmsy]
         axes.plot([prior.year or 0] * 2, ends, color=PURPLE, lw=1.2, marker="_", ms=6)
         highest = np.fmax(highest, ends[1])
-    shown = max(_SHOWN_STATUS, 1.5 * series.estimate.max())
-    axes.set_ylim(0, max(1.2, np.fmin(1.05 * highest, shown)))
-    heading(axes, "Biomass", key, "Year", "B/Bmsy")
+    indices = scaled_indices.scaled_indices(fit)
+    highest = max([highest, *(index.b_bmsy.max() for index in indices)])
+    top = max(1.2, np.fmin(1.05 * highest, max(_SHOWN_STATUS, 1.5 * series.estimate.max())))
+    axes.set_ylim(0, top)
+    title = "Biomass"
+    if dots := scaled_indices.draw(fit, indices, axes, has_room):
+        keys.insert(1, dots)
+    if beyond := sum(int((index.b_bmsy > top).sum()) for index in indices):
+        title += f" ({counted(beyond, 'value')} off the top)"
+    heading(axes, title, _in_one_line(keys), "Year", "B/Bmsy")
+
+
+def _in_one_line(keys: list[str]) -> str:
+    """The dashed line lies at 1 on an axis of B/Bmsy, so it can best do without its key."""
+    if len("; ".join(keys)) > _LONGEST_KEY:
+        keys = [key for key in keys if key != "dashed: Bmsy"]
+    return "; ".join(keys)
 
 
 def exploitation(fit: Assessment, axes: Axes) -> None:
