@@ -25,6 +25,7 @@ from tests.shared_data import ROOT
 OUTCOMES = {
     "pipelines": {
         "batch/summary.csv": ("prior_k_source", {"cmsy-k", "bsm-wide"}),
+        "two-indices/summary.csv": ("scenario", {"base", "survey-only"}),
         "again/summary.csv": ("end_high", {0.4, 0.6}),
         "bycatch/summary.csv": ("prior_r_source", {"life-history-calibrated"}),
         "bycatch/ranking.csv": ("basis", {"fecundity", "classifier"}),

@@ -200,3 +200,15 @@ def test_a_description_has_the_times_of_an_index_and_the_cv_of_the_catch():
     described = describe_stock(stock)
     assert described["indices"] == "survey: 6 values, 2001-2006, time of year 0.75"
     assert described["CV of catch"] == "0.1 to 0.3 for 3 of 6 years"
+
+
+def test_an_only_index_has_the_same_settings_under_its_header():
+    table = {"year": range(2001, 2013), "catch": [90, 120, 100] * 4, "CPUE": [3.1, 2.2] * 6}
+    keys = {
+        "index": {"index": {"creep": 1, "weight": 2}},
+        "stock": {"cod": {"index": {"CPUE": {"creep": 2}}}},
+        "scenario": {"a": {"index": {"index": {"creep": 3}}}},
+    }
+    plan = Plan(msykit.Pipeline(data={"catch": pd.DataFrame(table).assign(stock="cod")}, **keys))
+    assert settings_in(plan, "base", "cod") == {"index": {"creep": 2, "weight": 2}}
+    assert settings_in(plan, "a", "cod") == {"index": {"creep": 3, "weight": 2}}
