@@ -25,6 +25,7 @@ from tests.shared_data import ROOT
 OUTCOMES = {
     "pipelines": {
         "batch/summary.csv": ("prior_k_source", {"cmsy-k", "bsm-wide"}),
+        "two-indices/summary.csv": ("scenario", {"base", "survey-only"}),
         "again/summary.csv": ("end_high", {0.4, 0.6}),
         "bycatch/summary.csv": ("prior_r_source", {"life-history-calibrated"}),
         "bycatch/ranking.csv": ("basis", {"fecundity", "classifier"}),
@@ -137,10 +138,10 @@ def test_every_public_name_exists_and_is_documented(module):
 
 
 COMPONENTS = (
-    "PriorSource Curve Filter DepletionWindow Summarizer Estimator Rule OperatingModel Step"
+    "PriorSource Curve Filter DepletionWindow Summarizer Estimator Rule OperatingModel Step Format"
 )
 HELPERS = "Forecaster SimulatedStock"
-RESULTS = "Prior Fit Draws IndexFit LengthFit Quantity StepOutput Listing"
+RESULTS = "Prior Fit Draws IndexFit LengthFit Quantity StepOutput Listing Tidy"
 
 
 def settable_names(kind):

@@ -3,9 +3,11 @@
 from collections.abc import Collection, Sequence
 from itertools import chain
 
+from msykit._contract.formats import Format
 from msykit._core.errors import InputError, name_years, suggest
 from msykit._core.garbage import collection_paused
 from msykit._core.inputs.reading import Reading, listed
+from msykit._core.inputs.stock import column_key
 from msykit._core.options.files import DataFiles
 from msykit._core.remarks import Option, Remark, placed, sentences
 from msykit._core.wording import counted
@@ -14,7 +16,7 @@ from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.files import Sheets
 from msykit._reading.studies.id_table import Entry, IdTable, is_for_lbb, name_key
 from msykit._reading.studies.lengths.sample import Sample
-from msykit._reading.studies.lengths.table import LengthTable
+from msykit._reading.studies.lengths.table import read_lengths
 from msykit._reading.studies.lengths.words import year_columns
 from msykit._reading.studies.namesakes import namesakes, same_but_for_form
 from msykit._reading.studies.traits_table import traits_by_name
@@ -22,8 +24,9 @@ from msykit._reading.studies.yearly.files_of_errors import IndexColumns, named_a
 from msykit._reading.studies.yearly.labels import offer_to_add
 from msykit._reading.studies.yearly.series import Series
 from msykit._reading.studies.yearly.series_table import Found, SeriesTable, TrialSum
-from msykit._reading.tables.columns import ID
-from msykit._reading.tables.roles.layout import Layout, Part
+from msykit._reading.tables.columns import ID, IN_ENGLISH
+from msykit._reading.tables.roles.indices import say_guessed_indices
+from msykit._reading.tables.roles.layout import Layout, Part, Use
 from msykit._reading.tables.table import Table
 
 _MOST_SUGGESTIONS = 50
@@ -36,13 +39,15 @@ class Study:
     """
 
     @collection_paused()
-    def __init__(self, files: DataFiles, select: Sequence[str] = ()) -> None:
+    def __init__(
+        self, files: DataFiles, select: Sequence[str] = (), formats: Sequence[Format] | None = None
+    ) -> None:
         """Read the files, and give each series, sample and row of settings to its stock."""
         self.dossiers: dict[str, Dossier] = {}
         self._files = files
         old_names = {new: old for old, new in files.rename.items()}
         self._select = {old_names.get(name, name) for name in select}
-        sheets = Sheets(files)
+        sheets = Sheets(files, formats)
         self.paths, self.readings = sheets.paths, sheets.readings
         self._index_columns = IndexColumns()
         self._trial: TrialSum | None = None
@@ -144,6 +149,8 @@ class Study:
 
     def _add_main(self, table: Table, default_name: str) -> None:
         layout, found = self._read(table, "catch")
+        if len(self._entries) != 1 and _was_named_by_its_catch(layout):
+            default_name = layout.catches[0].title
         for stock, name, series in found:
             if not stock and not layout.stocks:
                 stock = default_name
@@ -156,7 +163,7 @@ class Study:
             raise InputError("A unit or labels were given for lengths, but no file of lengths.")
         known = self._stock_names
         for table in tables:
-            samples = dict(LengthTable(table, files.length_unit, files.length_labels).samples())
+            samples = dict(read_lengths(table, files.length_unit, files.length_labels).samples())
             sheet_is_a_year = bool(year_columns([table.sheet]))
             if "" in samples and len(tables) > 1 and table.sheet and not sheet_is_a_year:
                 samples = {table.sheet: samples[""]}
@@ -218,13 +225,26 @@ class Study:
                 return name
             return stocks.get(name_key(name), name)
 
-        if layout.stocks:
+        is_headed_name = [column.header.key for column in layout.stocks] == ["name"]
+        if (
+            is_headed_name
+            and len(stocks) == 1
+            and not stocks.keys() & {name_key(x.stock) for x in found}
+        ):
+            table.reading.note("its names are not the stock's, and were taken as those of indices.")
+            found = [
+                Found(self._owner(table), f"{x.stock} {x.name}".removesuffix(" index"), x.series)
+                for x in found
+            ]
+        elif layout.stocks:
             found = [one._replace(stock=known(one.stock)) for one in found]
+            say_guessed_indices(layout)
         elif self._is_headed_by_stocks(found, stocks):
             found = [Found(known(_header(one)), "index", one.series) for one in found]
             table.reading.layout += ", and a column for each stock"
         else:
             found = [one._replace(stock=self._owner(table)) for one in found]
+            say_guessed_indices(layout)
         strays = sorted({one.stock for one in found} - {*self.dossiers, *self._entries})
         if stocks and strays:
             table.reading.note(f"there is no catch for {listed(strays)}.")
@@ -279,6 +299,9 @@ class Study:
     def _attach(self, stock: str, name: str, series: Series) -> None:
         """Give a series to its stock, or a fault if the series has no place there."""
         dossier, role = self.dossiers.setdefault(stock, Dossier(stock)), series.role
+        if series.columns[0].use is Use.EXTRA:
+            dossier.extras.setdefault(role, series)
+            return
         if role == "index":
             self._index_columns.add(stock, name, series)
         if role != "catch" and not series.known_faults and series.is_empty:
@@ -363,6 +386,14 @@ def _read_id_file(files: DataFiles, sheets: Sheets) -> dict[str, Entry]:
         sheets.read_named_data(data_files)
     sheets.check_named_columns()
     return entries
+
+
+def _was_named_by_its_catch(layout: Layout) -> bool:
+    """Earlier releases took a lone "Captura" for a stock's name, which saved studies still use."""
+    if len(layout.columns) != 2 or len(layout.catches) != 1 or layout.catches[0].by_user:
+        return False
+    year, catch = (column_key(column.name) for column in (layout.year, *layout.catches))
+    return (year in ("year", "yr") or layout.year.by_user) and catch in IN_ENGLISH
 
 
 def _can_name_data(table: Table) -> bool:
