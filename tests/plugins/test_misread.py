@@ -129,6 +129,15 @@ def test_end_range_as_status(run):
     assert "differently" not in results.lead["message"]
 
 
+def test_a_run_heeds_every_range_of_status(run):
+    ranges = [(2005, 1.3, 1.4), (2010, 0.9, 1.0), (2015, 0.7, 0.8)]
+    results = run("interim", settings={"status": ranges})
+    series = pd.read_csv(results.out / "timeseries.csv").query("quantity == 'b_bmsy'")
+    for year, low, high in ranges:
+        assert low < series.set_index("year")["estimate"][year] < high
+    assert "was not used" not in results.lead["message"]
+
+
 def test_anchovy(run):
     settings = {"species": "Engraulis encrasicolus", "previous_advice": 1000}
     advice = run("interim", settings=settings, rules="ices").advice

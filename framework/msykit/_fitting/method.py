@@ -171,7 +171,7 @@ class Method:
                 raise InputError(f"Stock '{stock.name}' has no prior for {quantity}. " + advice)
             for name, given in (found | status.further(quantity, stock)).items():
                 prior = self.estimator.adapt(quantity, given, stock)
-                settled[name] = alter(quantity, prior) if alter else prior
+                settled[name] = alter(name, prior) if alter else prior
         return settled
 
     def _first_answer(self, quantity: str, stock: Stock, settled: dict[str, Prior]) -> Prior | None:

@@ -34,7 +34,7 @@ def shifted(quantity: str, prior: Prior, factor: float) -> Prior:
     low, high, median = prior.low * factor, prior.high * factor, prior.median
     if median:
         median = median * factor
-    if quantity in DEPLETION_PRIORS and prior.high <= 1 < high:
+    if family_of(quantity) in DEPLETION_PRIORS and prior.high <= 1 < high:
         # The range keeps at least a quarter of its width.
         low, high = min(low, 1 - (prior.high - prior.low) / 4), 1.0
         if median:
