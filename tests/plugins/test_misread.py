@@ -119,6 +119,23 @@ def test_end_range(run, curve, warns):
     # The range is doubled by one, and multiplied by e on Fox's curve by the other.
     text = "calibrated takes it as a B/Bmsy of 0.76 to 0.96, and jabba as 1.03 to 1.3."
     assert (text in lead["message"]) == (lead["status"] == "warning") == warns
+    assert ("with status=[(YEAR, LOW, HIGH)]" in lead["message"]) == warns
+
+
+def test_end_range_as_status(run):
+    settings = {"status": [(2024, 0.76, 0.96)], "method": {"jabba": {"model_type": "fox"}}}
+    results = run("interim", settings=settings, methods=["calibrated", "jabba"], report=True)
+    assert results.summary["verdict"].tolist() == ["overfished"] * 2
+    assert "differently" not in results.lead["message"]
+
+
+def test_a_run_heeds_every_range_of_status(run):
+    ranges = [(2005, 1.3, 1.4), (2010, 0.9, 1.0), (2015, 0.7, 0.8)]
+    results = run("interim", settings={"status": ranges})
+    series = pd.read_csv(results.out / "timeseries.csv").query("quantity == 'b_bmsy'")
+    for year, low, high in ranges:
+        assert low < series.set_index("year")["estimate"][year] < high
+    assert "was not used" not in results.lead["message"]
 
 
 def test_anchovy(run):

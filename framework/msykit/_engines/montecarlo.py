@@ -8,12 +8,16 @@ import numpy as np
 from msykit._contract.components import Filter, Problem, YearState
 from msykit._core.errors import FitError
 from msykit._core.inputs.series import Array
+from msykit._core.outputs.prior import family_of
 
 Rows = dict[str, Array]
 
 # A batch of float32 rows this long stays in the processor's cache.
 BATCH = 2**15
 _POOL = 2**18
+# Each SD has a pool of a megabyte, and every year's catch may have its own SD.
+_MOST_POOLS = 16
+_LONGEST_MESSAGE = 500
 # The dead rows are dropped once the living are under this share of a batch.
 _COMPACT_BELOW = 0.7
 
@@ -49,12 +53,14 @@ class Noise:
         """
         if count > _POOL // 4:
             return np.exp(sd * self._rng.standard_normal(count, dtype=np.float32))
+        if self._normal is None:
+            self._normal = self._rng.standard_normal(_POOL, dtype=np.float32)
+        offset = int(self._rng.random() * (_POOL - count))
         if sd not in self._pools:
-            if self._normal is None:
-                self._normal = self._rng.standard_normal(_POOL, dtype=np.float32)
+            if len(self._pools) >= _MOST_POOLS:
+                return np.exp(np.float32(sd) * self._normal[offset : offset + count])
             self._pools[sd] = np.exp(np.float32(sd) * self._normal)
             self._pools[sd].flags.writeable = False
-        offset = int(self._rng.random() * (_POOL - count))
         return self._pools[sd][offset : offset + count]
 
 
@@ -250,10 +256,12 @@ class MonteCarloFilter:
         counts = ", ".join(f"{count:,} {name}" for name, count in self.rejections.items())
         passed = np.prod(1 - self._rejected / np.maximum(self._judged, 1), axis=1)
         strictest = self._filters[int(np.argmin(passed))]
-        priors = self._problem.priors
-        suspects = [f"{name} ({priors[name]})" for name in strictest.blames if name in priors]
+        blamed = self._problem.ranges(*strictest.blames)
+        suspects = [f"{family_of(name)} ({prior})" for name, prior in blamed.items()]
         message += f" Of the rest: {counts}."
         message += f" The filter '{strictest.name}' let the smallest share through."
-        if suspects:
-            message += f" Look at the prior for {'; then '.join(suspects)}."
+        for count in range(len(suspects), 0, -1):
+            longer = f"{message} Look at the prior for {'; then '.join(suspects[:count])}."
+            if len(longer) <= _LONGEST_MESSAGE or count == 1:
+                return FitError(longer)
         return FitError(message)

@@ -1,0 +1,34 @@
+"""Say which of a stock's optional inputs a method has no use for."""
+
+from collections.abc import Iterator
+
+from msykit._contract.components import Estimator
+from msykit._core.inputs.reading import listed
+from msykit._core.inputs.stock import Stock
+
+
+def warnings_on_unused(estimator: Estimator, stock: Stock) -> Iterator[str]:
+    """Warnings for the settings of indices that a method which uses indices passes over."""
+    given = {
+        "weight": [index for index in stock.indices if stock.weight_of(index) != 1],
+        "creep": [index for index in stock.indices if stock._own(index).creep is not None],
+    }
+    for key, indices in given.items():
+        if indices and key not in estimator.also_uses:
+            names = listed([index.name for index in indices])
+            yield f"{estimator.name} does not use the {key} that you set for {names}."
+
+
+def notes_on_unused(estimator: Estimator, stock: Stock, uses_index: bool) -> Iterator[str]:
+    """Notes on details of the series that the method passes over."""
+    used = estimator.also_uses
+    if stock.catch_cv is not None and "catch_cv" not in used and not estimator._is_from_lengths():
+        yield f"{estimator.name} does not use the yearly CV of the catch."
+    if stock.info.status and estimator._is_from_lengths():
+        yield f"{estimator.name} works from lengths alone, and does not use your ranges of B/Bmsy."
+    timed = [index.name for index in stock.indices if index.time is not None]
+    if timed and uses_index and "time" not in used:
+        yield (
+            f"{estimator.name} works in whole years. It uses the year of each value of "
+            f"{listed(timed)}, and not the time within that year."
+        )
