@@ -70,7 +70,7 @@ class SynthesisIndex(Format):
 
     def recognises(self, headers: Sequence[str]) -> bool:
         times = ("month", "seas", "season")
-        return _has_one_of_each(headers, _YEAR, times, _FLEET_OF_INDEX, ["obs"], _ERROR)
+        return _has_one_of_each(headers, _YEAR, times, _FLEET_OF_INDEX, ["obs"])
 
     def tidy(self, table: FileTable) -> list[Tidy]:
         table = _up_to_the_end(table)

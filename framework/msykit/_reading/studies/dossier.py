@@ -85,9 +85,9 @@ class Dossier:
             query_oddities(catch, "The catch", remarks)
             unit = self.catch.stated_unit
         try:
-            indices = []
-            if uses_indices:
-                indices = [self._index(name, info, remarks) for name in self.indices]
+            # An index with settings of its own may be used although the others are not.
+            wanted = self.indices if uses_indices else info.get("index_settings", {})
+            indices = [self._index(name, info, remarks) for name in self.indices if name in wanted]
             arguments: dict[str, Any] = {"index": indices, "lengths": self._lengths(info)}
             if catch:
                 remarks.warnings += _copies_of_the_catch(indices, catch)
