@@ -238,7 +238,9 @@ def test_more_options_become_the_pipelines(draft):
 
 def test_the_templates_for_stocks_are_read_as_they_say(draft):
     files = filled("catch", [["cod", *row] for row in zip(YEARS, CATCHES, RATES, strict=True)])
-    files |= filled("lengths", [["cod", 2020, 30 + 2 * n, 10 + 2 * n] for n in range(20)])
+    files |= filled(
+        "lengths", [["cod", 2020, 30 + 2 * n, 11 + 4 * min(n, 19 - n)] for n in range(20)]
+    )
     made = draft(files)
     stock = only_stock(made)
     assert (stock.catch.tolist(), stock.catch_unit) == (CATCHES, "t")
@@ -332,7 +334,7 @@ def test_answers_that_a_new_name_leaves_behind_are_queried(draft):
 
 
 def test_a_stock_with_no_catch_says_what_it_needs_before_the_run(draft):
-    only_index = draft({"hake.csv": table("year,Captura,cpue", CATCHES, RATES)})
+    only_index = draft({"hake.csv": table("year,Harrapaketa,cpue", CATCHES, RATES)})
     assert re.search("No catch was read.*must answer", warnings_at(only_index, "stock.hake"))
     assert "must give this" in warnings_at(draft({"hake.csv": LENGTHS}), "stock.hake.linf")
     assert not warnings_at(draft({"hake.csv": COD}), "stock.hake")

@@ -16,14 +16,14 @@ expect = pytest.importorskip("playwright.sync_api").expect
 
 
 def test_a_stock_goes_from_a_file_with_unknown_headers_to_its_report(app, tab, cli, tmp_path):
-    text = table("Año;Pesca;Barcos", CATCHES, [7] * 20, between=";")
+    text = table("Urtea;Pesca;Barcos", CATCHES, [7, 9, 12, 8] * 5, between=";")
     drop(tab, tab.get_by_role("form", name="Assess stocks"), "merluza.csv", text)
     card = tab.locator(".card", has_text="merluza.csv")
     expect(card.locator(".refusal")).to_contain_text("in its column's menu")
     tab.get_by_role("button", name="Run").click()
     expect(tab.locator("#refusals")).to_be_focused()
 
-    tab.get_by_label("Role of Año").select_option(label="Year")
+    tab.get_by_label("Role of Urtea").select_option(label="Year")
     expect(tab.locator("#status")).to_contain_text("Ready to assess 2 stocks")
     tab.get_by_label("Role of Pesca").select_option(label="Catch")
     expect(tab.locator("#status")).to_contain_text("Ready to assess 1 stock")
@@ -180,7 +180,7 @@ def test_typing_replaces_an_estimate_after_a_renewal_or_a_click(tab):
 
 
 def test_a_choice_made_before_the_script_has_loaded_is_saved(tab):
-    text = table("Año;Pesca", CATCHES, between=";")
+    text = table("Urtea;Pesca", CATCHES, between=";")
     drop(tab, tab.get_by_role("form", name="Assess stocks"), "merluza.csv", text)
     held, methods = [], []
     tab.on("request", lambda request: methods.append(request.method))
@@ -190,7 +190,7 @@ def test_a_choice_made_before_the_script_has_loaded_is_saved(tab):
     tab.route("**/app.js", lambda route: held.append(route))
     with tab.expect_request("**/app.js"):
         tab.reload(wait_until="commit")
-    tab.get_by_label("Role of Año").select_option(label="Year")
+    tab.get_by_label("Role of Urtea").select_option(label="Year")
     expect(tab.locator("#status")).to_contain_text("Something must be corrected first")
     held[0].continue_()
     expect(tab.locator("#status")).to_contain_text("Ready to assess 1 stock")
