@@ -263,6 +263,7 @@ def _attributes(stock: Stock, method: Method, problem: Problem, fit: Fit) -> dic
         "citation": estimator.citation,
         "from_lengths": int(estimator._is_from_lengths()),
         "answer": "\n".join(fit.answer),
+        "indices_taken": "\n".join(index.name for index in problem.stock.indices),
         "uses_index": int(remarks.uses_index(method, fit)),
         "catch_only": int(remarks.rests_on_end_prior(method, problem, fit)),
     }

@@ -212,3 +212,23 @@ def test_an_only_index_has_the_same_settings_under_its_header():
     plan = Plan(msykit.Pipeline(data={"catch": pd.DataFrame(table).assign(stock="cod")}, **keys))
     assert settings_in(plan, "base", "cod") == {"index": {"creep": 2, "weight": 2}}
     assert settings_in(plan, "a", "cod") == {"index": {"creep": 3, "weight": 2}}
+
+
+def test_an_unknown_index_is_refused_before_any_fit(read, out):
+    with pytest.raises(msykit.InputError, match=r"scenario\.a\.index: .*Did you mean 'survey'"):
+        msykit.run(read("[scenario.a.index.survy]\nuse = false"), out=out)
+    assert not list(out.glob("**/*.nc"))
+
+
+def test_a_run_imposes_every_range_in_its_own_year(data, out):
+    status = {2003: (0.9, 1.8), 2005: (0.6, 1.6), 2008: (0.4, 1.4)}
+    keys = {"methods": ["calibrated"], "select": "cod", "settings": {"status": status}}
+    [file] = quick_run(data, out, **keys).summary["file"]
+    priors = msykit.load(out / file).priors.values()
+    assert {prior.year: prior.b_bmsy for prior in priors if prior.b_bmsy} == status
+
+
+def test_an_indexs_own_type_brings_it_back_when_no_index_is_used(data):
+    settings = {"survey": {"type": "cpue"}, "cpue": {"weight": 2}}
+    stock = msykit.read_stocks(**data, index_type="none", index_settings=settings)["cod"]
+    assert [index.name for index in stock.indices] == ["survey"]

@@ -123,3 +123,10 @@ def test_a_year_that_has_a_status_is_not_asked_for(stock, year, unwanted):
 
     stock = stock.replace(index=stock.indices[0].between(2010, 2020), **NO_RANGES)
     assert unwanted in asked(stock) - asked(stock.replace(status=[(year, 0.5, 1.5)]))
+
+
+def test_of_two_indices_with_the_same_years_amsy_shows_the_one_that_it_took(stock):
+    [first] = stock.indices
+    other = msykit.Index("other", first.values**0.8, years=first.years)
+    fit = msykit.assess(stock.replace(index=[first, other]), "amsy", index="other", draws=200)
+    assert {"index", "other"}.intersection(words_in(plots.biomass(fit))) == {"other"}

@@ -24,7 +24,7 @@ from msykit._pipeline.planning.estimated_catch import EstimatedCatch
 from msykit._pipeline.planning.methods import MethodBuilder, default_methods
 from msykit._pipeline.planning.scenarios import expand, layers_for
 from msykit._pipeline.planning.schema import FRAMES, Pipeline, map_paths
-from msykit._pipeline.planning.stocks import StockBuilder
+from msykit._pipeline.planning.stocks import StockBuilder, unknown_indices
 from msykit._reading.studies.dossier import Dossier
 from msykit._reading.studies.study import Study
 from msykit._reading.tables.formats import formats_in
@@ -76,6 +76,8 @@ class Plan:
             self.inputs += self._study.paths
         dossiers = self._selected_dossiers()
         self.stocks = list(dossiers)
+        if unknown := list(unknown_indices(pipeline, self.scenarios, dossiers)):
+            raise InputError(self._at(*unknown[0]))
         with self._checking("settings"):
             self._check_catches_for_all()
         needs_catch = self._method_builder.any_needs_catch
