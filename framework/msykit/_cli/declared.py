@@ -36,7 +36,10 @@ def _parameter(option: Declared) -> inspect.Parameter:
 
 
 def parameters_of(command: str) -> list[inspect.Parameter]:
-    return list(map(_parameter, OF_READING if command == "check" else OF_A_STUDY))
+    if command == "check":
+        # A plugin may add a format.
+        return [_parameter(one) for one in OF_A_STUDY if one in OF_READING or one.name == "plugins"]
+    return list(map(_parameter, OF_A_STUDY))
 
 
 def with_rows_joined(arguments: Sequence[str]) -> list[str]:

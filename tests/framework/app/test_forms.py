@@ -197,7 +197,7 @@ def test_choosing_an_index_keeps_the_one_that_was_found(draft):
 
 def test_a_row_of_a_table_with_years_across_has_a_menu(draft):
     menus = [x.name for x in draft({"cod.csv": ACROSS}).sheets[0].columns if x.control]
-    assert menus == ["catch", "cpue", "survey"]
+    assert menus == ["what", "catch", "cpue", "survey"]
     stock = only_stock(draft({"cod.csv": ACROSS}, {role("cod.csv", "cpue"): "unused"}))
     assert [index.values[0] for index in stock.indices] == [RATES[-1]]
 

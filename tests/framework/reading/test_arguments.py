@@ -30,12 +30,13 @@ def defaults_of(function):
     [
         (
             msykit.read_stocks,
-            {*DataFiles.model_fields, *StockInfo.model_fields, "select"},
+            {*DataFiles.model_fields, *StockInfo.model_fields, "select", "plugins"},
             ["catch", "stocks"],
         ),
         (
             msykit.check,
-            {*DataFiles.model_fields, *Layer.model_fields, "select", "data", *OF_A_SCREENING},
+            {*DataFiles.model_fields, *Layer.model_fields, *OF_A_SCREENING}
+            | {"select", "data", "plugins"},
             ["data", "stocks"],
         ),
         (msykit.project, {*Outlook.model_fields, "fit", "plugins"}, ["fit", "years"]),

@@ -319,3 +319,10 @@ def test_a_column_called_index_may_number_the_surveys():
     rows = pd.concat([frame(index=1, xq=INDEX), frame(index=2, xq=OTHER)])
     found = only(msykit.read_stocks(frame(catch=CATCH), index=rows)).indices
     assert [one.values[0] for one in found] == [INDEX[0], OTHER[0]]
+
+
+def test_an_index_may_name_its_area():
+    index = frame(
+        **{"Longline cpue area 1": INDEX, "Survey area": 27, "Longline cpue area 2": OTHER}
+    )
+    assert len(only(msykit.read_stocks(frame(catch=CATCH), index=index)).indices) == 2

@@ -15,11 +15,13 @@ from msykit._core.inputs.frames import Frame, Given
 from msykit._core.inputs.reading import Reading
 from msykit._core.options.files import Labels, Unit
 from msykit._core.terms import readable_in_r
+from msykit._fitting.assess import PluginPaths
 from msykit._fitting.registry import Choice
 from msykit._pipeline.planning.plan import Plan
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._reading.studies.files import holds_series
 from msykit._reading.studies.stocks import NOT_GIVEN, file_options, given_arguments
+from msykit._reading.tables.formats import formats_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,6 +80,7 @@ def check(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     confined: bool = False,
+    plugins: PluginPaths = (),
     species: str | None = NOT_GIVEN,
     description: str | None = NOT_GIVEN,
     resilience: str | None = NOT_GIVEN,
@@ -149,6 +152,8 @@ def check(
         The decimal mark and the encoding of a text file. None works each out from the file.
     confined : bool, default=False
         If true, an ID file may name only the data files that lie beside it.
+    plugins : path or list of paths, default=()
+        `.py` files that add formats. They are run, so name only those that you trust.
     species, description, resilience : str or None, optional
         Every stock's scientific name, description and class of resilience. Like each setting
         below, they replace the ID table's value only if they are given. None removes it.
@@ -203,7 +208,7 @@ def check(
         data = Pipeline.read(data)
     if not isinstance(data, Pipeline):
         files = file_options(options)
-        values = {"select": options.pop("select", ()), "settings": options}
+        values = {name: options.pop(name) for name in ("select", "plugins")} | {"settings": options}
         data = Pipeline._parse(values | {"data": {"catch": data, **files}}, "check")
     if data.data is None:
         return _check_steps(data)
@@ -246,7 +251,9 @@ def _lone_table(pipeline: Pipeline) -> Any:
 
 def _is_of_stocks(pipeline: Pipeline) -> bool:
     source = _lone_table(pipeline)
-    return source is None or pipeline.data is None or holds_series(source, pipeline.data)
+    if source is None or pipeline.data is None:
+        return True
+    return holds_series(source, pipeline.data, formats_in(pipeline._load_plugins()[1]))
 
 
 def _as_step_table(pipeline: Pipeline) -> Checked | None:

@@ -78,8 +78,7 @@ class Dossier:
 
     def _stock(self, info: dict[str, Any], with_catch: bool) -> Stock:
         """Parse the series and the lengths, and make a stock of them with these settings."""
-        # An index's own type comes before the stock's.
-        uses_indices = (info.get("index_type") or "").lower() != "none" or "index_settings" in info
+        uses_indices = (info.get("index_type") or "").lower() != "none"
         remarks, catch, unit = Parsed(), None, ""
         if self.catch and with_catch:
             catch = self._values(self.catch, info, remarks)

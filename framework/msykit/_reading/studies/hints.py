@@ -40,15 +40,16 @@ def _ways_through(
 ) -> list[list[Option]]:
     """For each column that fits the role, its option, and any more that the table then needs."""
     role = aim_of(error.role)[1]
+    is_year = role == "year"
     ways = []
     for place in error.likeliest[:_MOST_TRIED]:
         texts = table.first_texts(place)
-        if not (are_years(texts) if role == "year" else texts and table.holds_numbers(place)):
+        if not (are_years(texts) if is_year else texts and table.holds_numbers(place)):
             continue
         option = Option("columns", table.names[place], error.role)
         trial = table.trial_copy(**{role: table.names[place]})
         try:
-            if UNFIT not in map(code_of, read(trial)):
+            if not any(_is_against(text, table.names[place]) for text in read(trial)) or is_year:
                 ways.append([option])
         except UnnamedRoleError as next_error:
             if next_error.role != error.role and roles > 1:
@@ -56,8 +57,15 @@ def _ways_through(
                 ways += [[option, *way] for way in rest[:1]]
         except InputError:
             # With its years named, a table's next refusal says more than this one.
-            if role == "year":
+            if is_year:
                 ways.append([option])
         if ways and roles < _MOST_ROLES:
             break
     return ways
+
+
+def _is_against(warning: str, column: str) -> bool:
+    """Whether it says that values do not fit, and is not about some other column."""
+    return (
+        code_of(warning) == UNFIT and getattr(warning, "values", {}).get("column", column) == column
+    )

@@ -15,8 +15,10 @@ from msykit._core.options.files import DataFiles, Labels, Unit
 from msykit._core.remarks import Option, Remark, placed, sentences
 from msykit._core.terms import readable_in_r
 from msykit._core.wording import counted
+from msykit._fitting.assess import PluginPaths, registry_with
 from msykit._reading.studies.index_names import for_own_indices, unknown_index
 from msykit._reading.studies.study import Study
+from msykit._reading.tables.formats import formats_in
 from msykit._reading.tables.headers import Role
 
 
@@ -116,6 +118,7 @@ def read_stocks(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     confined: bool = False,
+    plugins: PluginPaths = (),
     species: str | None = NOT_GIVEN,
     description: str | None = NOT_GIVEN,
     resilience: str | None = NOT_GIVEN,
@@ -191,6 +194,8 @@ def read_stocks(
         The encoding of a text file, such as "cp1252". None guesses it.
     confined : bool, default=False
         If true, an ID file may name only the data files that lie beside it.
+    plugins : path or list of paths, default=()
+        `.py` files that add formats. They are run, so name only those that you trust.
     species : str or None, optional
         The scientific name. It joins a table of traits, and can give the prior for r.
     description : str or None, optional
@@ -261,9 +266,10 @@ def read_stocks(
     select = options.pop("select", ())
     if isinstance(select, str):
         select = [select]
+    formats = formats_in(registry_with(options.pop("plugins")))
     overrides = StockInfo._parse(options, "read_stocks").model_dump(exclude_unset=True)
     files = DataFiles._parse(given, "read_stocks")
-    study = Study(files, select)
+    study = Study(files, select, formats)
     sound, errors = {}, {}
     for name in select:
         if name not in study.dossiers:

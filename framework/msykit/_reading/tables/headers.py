@@ -62,8 +62,8 @@ def _roles_by_synonym() -> dict[str, Role]:
 
 _KNOWN = _roles_by_synonym()
 CATCH_WORDS = word_set("catch ct catches landings landing yield capture captures")
-_RATES = word_set("cpue lpue bt index indices idx")
-_INDEX = _RATES | word_set("abundance biomass survey")
+RATES = word_set("cpue lpue bt index indices idx")
+_INDEX = RATES | word_set("abundance biomass survey")
 _SE = word_set("se sd sem stderr stdev stddev err error errors sigma deviation")
 _OF_ERRORS = _SE | word_set("cv log ln standard std of the for coefficient variation % pct percent")
 TOTAL_WORDS = word_set("total totals subtotal sum all overall combined grand mean average")
@@ -215,7 +215,7 @@ def meaning_of(header: Header) -> Meaning:
     if found := _percentile(header, key):
         return found
     if is_rate and (is_amount or _is_a_catch_rate(header.unit)):
-        if every & _RATES:
+        if every & RATES:
             return Meaning(Role.INDEX)
         return Meaning(Role.INDEX, sureness=Sureness.LIKELY)
     return _total(every) or _series(header, key)
@@ -302,7 +302,7 @@ def _series(header: Header, key: str) -> Meaning:
         if words <= marks:
             return Meaning(role)
         others = {word for word in words - marks if len(word) > 2 and not word.isdecimal()}
-        if others <= MODIFIERS | {"weight", "numbers"} or words & _RATES:
+        if others <= MODIFIERS | {"weight", "numbers"} or words & RATES:
             return Meaning(role, sureness=Sureness.LIKELY)
         return Meaning(role, sureness=Sureness.DOUBTFUL)
     return Meaning(Role.UNKNOWN)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from msykit._core.remarks import Option, Remark
 from msykit._reading.tables import columns
-from msykit._reading.tables.headers import ERRORS, Header, Role, Sureness, meaning_of
+from msykit._reading.tables.headers import ERRORS, RATES, Header, Role, Sureness, meaning_of
 from msykit._reading.tables.parts import kinds
-from msykit._reading.tables.roles.layout import Column, Layout
+from msykit._reading.tables.roles.layout import Column, Layout, Use
 from msykit._reading.tables.table import Table
 
 # A user may also say that a column tells species apart, or the parts of one catch.
@@ -101,6 +101,12 @@ def a_name_may_look_like_an_error(layout: Layout) -> Layout:
     """A header "Cod SE" is an error beside a column "Cod", and else may be a name."""
     if layout.part == "catch" and layout.with_role(Role.CATCH, Role.TOTAL_CATCH, Role.INDEX):
         return layout
+    if layout.part == "index":
+        # Decimals under "CPUE area 1" are an index, though "Survey area" describes one.
+        described = [one for one in layout.with_role(Role.DESCRIPTION) if one.use is Use.NONE]
+        rates = [one for one in described if (layout.values(one.place) % 1 > 0).any()]
+        rates = [one for one in rates if RATES.intersection(one.header.words)]
+        layout = layout.decide(rates, "Its header suggests it.", role=Role.INDEX)
     keys = {column.header.key for column in layout.columns}
     as_a_name = {"role": Role.UNKNOWN, "sureness": Sureness.KNOWN}
     for column in layout.columns:
