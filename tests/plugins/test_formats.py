@@ -219,7 +219,7 @@ def test_intercatch_tells_of_repeats_lacking_discards_units_and_faults():
     late = table[(table["Year"] > 2008) | (table["CatchCategory"] == "Landings")]
     assert "3 of its years have no discards" in only(msykit.read_stocks(late)).warnings[0]
     odd = table.replace("Logbook Registered Discard", "Unwanted")
-    assert "'Unwanted' is no category" in only(msykit.read_stocks(odd)).warnings[0]
+    assert "'Unwanted' was added" in only(msykit.read_stocks(odd)).warnings[0]
     in_kg = only(msykit.read_stocks(table)).catch
     in_t = table["Country"] == "Spain"
     mixed = table.assign(UnitCATON=np.where(in_t, "t", "kg"), CATON=table.CATON / 1000**in_t)
@@ -291,8 +291,9 @@ def test_samples_by_date_are_pooled_by_year(dates):
     assert not stock.lengths.warnings
 
 
-def test_a_date_with_a_short_year_is_refused():
-    table = pd.DataFrame({"ML": [14, 18], "10/03/18": [1, 2], "12/09/18": [3, 4]})
+@pytest.mark.parametrize("dates", [("10/03/18", "12/09/18"), ("Jan-18", "Jun-18")])
+def test_a_date_with_a_short_year_is_refused(dates):
+    table = pd.DataFrame({"ML": [14, 18], dates[0]: [1, 2], dates[1]: [3, 4]})
     with pytest.raises(msykit.InputError, match="four digits"):
         msykit.read_stocks(lengths=table)
 
@@ -308,3 +309,40 @@ def test_faos_flags_and_a_fault_at_its_own_cell(tmp_path):
         [0, 120, 0, 310, 280],
     )
     assert "FAO" in found.readings[0].layout
+
+
+def test_intercatch_tells_of_a_missing_quarter_or_country_and_adds_no_total_or_species():
+    table = strata().query("CatchCategory == 'Landings'")
+    table = table.assign(CATON=500 + np.arange(len(table)) / 100)
+    for kept, words in (("Season == 1", "season"), ("Country == 'Spain'", "country")):
+        stock = only(msykit.read_stocks(table.query(f"Year < 2015 or {kept}")))
+        assert f"2015 has no row for the {words}" in stock.warnings[0]
+    with pytest.raises(msykit.InputError, match="Delete the rows of totals"):
+        msykit.read_stocks(table.replace("Spain", "Total"))
+    species = table.drop(columns="Stock").assign(Species=table["Area"].str[-1])
+    assert set(msykit.read_stocks(species)) == {"a", "e"}
+
+
+def test_half_a_years_catch_is_a_warning():
+    table = pd.DataFrame({"timeC": YEARS, "obsC": CATCH, "dtc": [*[1] * 9, 0.5]})
+    assert "catch of 2015 covers only part" in only(msykit.read_stocks(table)).warnings[0]
+
+
+def test_stock_synthesis_reports_its_catch_and_comments_its_data(tmp_path):
+    report = pd.DataFrame({"Fleet": 1, "Yr": YEARS, "Seas": 1, "Obs": INDEX, "kill_bio": CATCH})
+    rows = [f"{year} 1 1 {catch} 0.01" for year, catch in zip(YEARS, CATCH, strict=True)]
+    lines = ["#_Catch data: yr, seas, fleet, catch, catch_se", "#_NOTE: ignored for surveys", *rows]
+    for source in (report, saved(tmp_path, "\n".join([*lines, "-9999 0 0 0 0 # the end, 1 2"]))):
+        stock = only(msykit.read_stocks(source))
+        assert (list(stock.catch), stock.indices, stock.warnings) == (list(CATCH), (), ())
+
+
+def test_faos_download_has_flags_and_its_farms_are_not_added():
+    table = pd.DataFrame({"SPECIES.ALPHA_3_CODE": "HKE", "MEASURE": "Q_tlw", "PERIOD": YEARS})
+    table = table.assign(VALUE=[*CATCH[:-1], 0], STATUS=[*"AAAAEAAAAO"])
+    stock = msykit.read_stocks(table)["HKE"]
+    assert (list(stock.catch), stock.catch_unit) == (list(CATCH[:-1]), "t")
+    sources = ["Aquaculture production (marine)", "Capture production"]
+    across = pd.DataFrame([INDEX, CATCH], sources, YEARS).rename_axis("Production source")
+    with pytest.raises(msykit.InputError, match=r"is not caught.*Capture production"):
+        msykit.read_stocks(across, sum=True)

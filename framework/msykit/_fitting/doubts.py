@@ -32,7 +32,7 @@ from msykit._core.remarks import Remark, code_of
 from msykit._core.wording import number
 from msykit._fitting import alternatives
 from msykit._fitting.alternatives import Alternative
-from msykit._fitting.index_doubts import on_late_start, on_sharp_falls
+from msykit._fitting.index_doubts import on_late_start, on_negative_creep, on_sharp_falls
 from msykit._fitting.status_doubts import on_missed_ranges
 
 Refit = Callable[[Stock], Assessment]
@@ -54,7 +54,7 @@ def with_doubts(fit: Assessment, refit: Refit) -> Assessment:
         fit = changed(fit, _doubts=(*given, *fit._doubts))
     doubts = [*_on_zeros(fit, refit), *_on_left_out(fit, refit), *on_missed_ranges(fit)]
     if fit.verdict != OVERFISHED and fit.stock.indices and uses_index(fit):
-        doubts += _on_catch_jump(fit, refit)
+        doubts += [*_on_catch_jump(fit, refit), *on_negative_creep(fit)]
         doubts += [*_on_late_values(fit, refit), *_on_conflict(fit, refit), *on_late_start(fit)]
         # Each of the others would say the same of a fall, and in more detail.
         if not any(doubt.code in (LATE_VALUES, CONFLICT) for doubt in doubts):

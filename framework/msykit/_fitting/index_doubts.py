@@ -11,7 +11,7 @@ from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import RECENT_YEARS
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import first_recent_year, yearly, years_of_ranges
-from msykit._core.outputs.verdict import LATE_START, SHARP_FALL, Doubt
+from msykit._core.outputs.verdict import LATE_START, NEGATIVE_CREEP, SHARP_FALL, Doubt
 from msykit._core.remarks import Option, Remark
 
 # Shares of the peak catch: under the first it has collapsed, and from the second it is still high.
@@ -81,6 +81,16 @@ def _start_of_record(latest: Index, indices: Sequence[Index]) -> int:
         if index.years[-1] >= began:
             began = min(began, index.years[0])
     return int(began)
+
+
+def on_negative_creep(fit: Assessment) -> Iterator[Doubt]:
+    """The sign is an easy slip, and it makes a falling index look steady. It bars nothing."""
+    if lowest := min(0.0, *map(fit.stock.creep_of, fit.stock.indices)):
+        text = (
+            f"An effort creep of {lowest:g}% means that the fleet gets worse at catching, so the "
+            "later values of the index were raised. If the fleet gets better, leave out the minus."
+        )
+        yield Doubt(NEGATIVE_CREEP, text)
 
 
 def on_sharp_falls(fit: Assessment) -> Iterator[Doubt]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from msykit._contract.components import Estimator
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import Stock
+from msykit._core.remarks import Remark
 
 
 def warnings_on_unused(estimator: Estimator, stock: Stock) -> Iterator[str]:
@@ -21,6 +22,11 @@ def warnings_on_unused(estimator: Estimator, stock: Stock) -> Iterator[str]:
 
 def notes_on_unused(estimator: Estimator, stock: Stock, uses_index: bool) -> Iterator[str]:
     """Notes on details of the series that the method passes over."""
+    for text in _unused_details(estimator, stock, uses_index):
+        yield Remark("{text}", code="input-not-used", text=text)
+
+
+def _unused_details(estimator: Estimator, stock: Stock, uses_index: bool) -> Iterator[str]:
     used = estimator.also_uses
     if stock.catch_cv is not None and "catch_cv" not in used and not estimator._is_from_lengths():
         yield f"{estimator.name} does not use the yearly CV of the catch."

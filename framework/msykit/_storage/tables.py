@@ -78,6 +78,7 @@ def summary_row(fit: Assessment) -> Row:
     row |= {"status": fit.status, "message": sentences((*fit.warnings, *fit.caveats, *fit.notes))}
     row |= {"_warnings": list(fit.warnings), "_precedence": int(attributes["precedence"])}
     row["_notes_on_r"] = [note for note in fit.notes if code_of(note) == "on-prior:r"]
+    row["_notes_on_unused"] = [note for note in fit.notes if code_of(note) == "input-not-used"]
     row["_tables"] = sorted(DETAILS.keys() & fit.tables.keys())
     unusual = {name: described(fit, name) for name in fit.estimates if name not in _ESTIMATES}
     row["_own"] = [name for name, quantity in unusual.items() if not quantity.stands_for]
@@ -118,9 +119,11 @@ def summary_row(fit: Assessment) -> Row:
 
 
 def _recent_range(fit: Assessment) -> Row:
-    """The year of the user's latest range, if it is recent, and the B/Bmsy of one of B/k."""
+    """The year of the user's latest range, if it still counts, and the B/Bmsy of one of B/k."""
     year = max(years_of_ranges(fit), default=None)
-    if year is None or year <= fit.stock.span[1] - _YEARS_A_RANGE_LASTS:
+    # An index carries a known level forward from any year.
+    is_carried = bool(fit.stock.info.status) and uses_index(fit)
+    if year is None or not (is_carried or year > fit.stock.span[1] - _YEARS_A_RANGE_LASTS):
         return {}
     row: Row = {"_range_year": year}
     for name in DEPLETION_PRIORS:

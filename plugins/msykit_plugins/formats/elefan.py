@@ -9,16 +9,21 @@ from msykit.plugin import FileTable, Format, Tidy, column_key
 
 _YEAR, _SHORT = r"((?:19|20)\d\d)", r"\d\d?"
 _MONTH = rf"(?:{_SHORT}|[^\W\d]{{3,9}}\.?)"
+_NAMED_MONTH = (
+    r"(?:jan|ene|f[eé][bv]|mar|a[pbv]r|ma[iy]|ju[nli]|a[ug][gto]|ao[uû]|se[pt]|o[cu]t|nov|d[eéi][cz])"
+    r"[^\W\d]*\.?"
+)
 # The order of the day and month does not matter. R puts an X before a date, and points in it.
 _DATE = re.compile(
     rf"X?(?:{_YEAR}[-/._ ]{_MONTH}[-/._ ]{_SHORT}(?:[ T][\d:]+)?"
     rf"|{_MONTH}[-/._ ]{_MONTH}[-/._ ]{_YEAR}"
     rf"|{_YEAR}[-/._](?:0[1-9]|1[0-2])|(?:0?[1-9]|1[0-2])[-/._]{_YEAR}"
-    rf"|(?:jan|ene|f[eé][bv]|mar|a[pbv]r|ma[iy]|ju[nli]|a[ug][gto]|ao[uû]|se[pt]|o[cu]t|nov|d[eéi][cz])"
-    rf"[^\W\d]*\.?[-/._ ]?{_YEAR})(?: \(column \d+\))?",
+    rf"|{_NAMED_MONTH}[-/._ ]?{_YEAR})(?: \(column \d+\))?",
     re.IGNORECASE,
 )
-_WITH_A_SHORT_YEAR = re.compile(rf"X?{_SHORT}[-/.]{_MONTH}[-/.]\d\d")
+_WITH_A_SHORT_YEAR = re.compile(
+    rf"X?{_SHORT}[-/.]{_MONTH}[-/.]\d\d|{_NAMED_MONTH}[-/._ ]\d\d", re.I
+)
 _SEASON = re.compile(r"\d\d(\d\d)[/–-](\d\d)")
 _MIDPOINTS = ("midLengths", "midlength", "ML", "midpoint")
 

@@ -1,4 +1,4 @@
-"""Years across the columns, as FAO's FishStat exports them and as DLMtool's files have them."""
+"""FAO's catches: its bulk download, and years across the columns, as FishStat exports them."""
 
 import re
 from collections import Counter
@@ -15,6 +15,7 @@ _YEAR = re.compile(
 )
 _FLAG = re.compile(r"(s|flags?|status|symbols?)([\W_]*\d+\]?)?( \(column \d+\))?", re.IGNORECASE)
 _NOT_AVAILABLE = ("...", "…", ".")
+_UNITS = {"Q_tlw": "t", "Q_no_1": "numbers"}
 _ERRORS = ("se", "cv", "index_sd")
 _MEASURES = (
     *("catch", "total catch", "index", *_ERRORS),
@@ -22,6 +23,38 @@ _MEASURES = (
 )
 # A header that no file has, for the values until their measure is known.
 _VALUES = "(values)"
+
+
+class FaoDownload(Format):
+    """FAO's bulk download, with a row for each country, species, area and year."""
+
+    name = "fao"
+    title = "FAO's bulk download"
+    headers = ("PERIOD", "VALUE", "STATUS")
+    example = (
+        "COUNTRY.UN_CODE,SPECIES.ALPHA_3_CODE,AREA.CODE,MEASURE,PERIOD,VALUE,STATUS\n"
+        + "".join(f"724,HKE,27,Q_tlw,{2001 + n},{900 + n * n},A\n" for n in range(6))
+    )
+
+    def tidy(self, table: FileTable) -> list[Tidy]:
+        value, measure = table.find("VALUE"), table.find("MEASURE")
+        cells = zip(table.cells(value), table.texts(table.find("STATUS")), strict=True)
+        table = table.with_column(value, [_with_flag(cell, flag) for cell, flag in cells])
+        if measure:
+            table = table.with_column(measure, [_UNITS.get(x, x) for x in table.texts(measure)])
+        parts = [table.find("COUNTRY.UN_CODE", "Country"), table.find("AREA.CODE", "Area")]
+        roles = {"year": table.find("PERIOD"), "catch": value, "unit": measure}
+        roles["stock"] = table.find("SPECIES.ALPHA_3_CODE", "Species")
+        unused = {"fleet": parts, "unused": [table.find("STATUS")]}
+        return [Tidy(table, roles | unused, passes_over=False)]
+
+
+def _with_flag(cell: str | float, flag: str) -> str | float:
+    """A value with its flag, as in "1234 F", which the reader knows."""
+    if not flag or cell == "":
+        return cell
+    # A fourth decimal shows that the point is no thousands separator.
+    return f"{cell:.6f} {flag}" if isinstance(cell, float) else f"{cell} {flag}"
 
 
 class YearsAcross(Format):
@@ -80,7 +113,7 @@ def _is_named(table: FileTable, header: str) -> bool:
 
 
 def _with_flags_in_cells(table: FileTable, years: dict[str, str]) -> tuple[FileTable, list[str]]:
-    """Each flag joins its value, as in "1234 F", which the reader knows. A dash is nil."""
+    """Each flag joins its value. A dash is nil."""
     flags = {one: next_ for one, next_ in pairwise(table.headers) if _FLAG.fullmatch(next_)}
     flags = {header: flags[header] for header in years if header in flags}
     notes = set()
@@ -94,9 +127,8 @@ def _with_flags_in_cells(table: FileTable, years: dict[str, str]) -> tuple[FileT
             elif cell in _NOT_AVAILABLE or mark in _NOT_AVAILABLE:
                 cells[row] = ""
                 notes.add(f"the flag '{mark or cell}' was read as not available, and so missing.")
-            elif mark not in ("", "-") and cell != "":
-                # A fourth decimal shows that the point is no thousands separator.
-                cells[row] = f"{cell:.6f} {mark}" if isinstance(cell, float) else f"{cell} {mark}"
+            elif mark != "-":
+                cells[row] = _with_flag(cell, mark)
         table = table.with_column(header, cells)
     kept = [header for header in table.headers if header not in flags.values()]
     return table.with_only(*kept), sorted(notes)

@@ -1,11 +1,14 @@
 """InterCatch's tables. Each row is a stratum of its own: a country, fleet, area and season."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
+from msykit import InputError
 from msykit.plugin import FileTable, Format, Option, Remark, Tidy, column_key, joined
 
 _WEIGHT = ("CATON", "Catch. kg")
@@ -18,12 +21,59 @@ _OF_A_STRATUM = (
 _BY_CHANCE = 0.02
 # These fish are among the estimated discards already.
 _COUNTED_ELSEWHERE = ("logbookregistereddiscard", "logbookregistereddiscards", "r")
-_KNOWN = re.compile(r"[ldbc]|landings?|discards?|bms(landings?)?|catch")
+_KNOWN = re.compile(r"[ldb]|landings?|discards?|bms(landings?)?")
+_TOTAL = re.compile(r"(?i)(grand |sub-?)?total|sum$")
+# A share of a year's catch.
+_MUCH = 0.2
 _TONNES = {"t": 1.0, "kg": 0.001}
 _CLASS = re.compile(r"(?:undetermined|male|female)?lngt(\d+)")
 _AGE = re.compile(r"(?:undetermined|male|female)age\d+")
 # In a column that may hold either, lengths in mm pass this, and ages do not.
 _OLDEST = 60
+
+
+def _stock_in(table: FileTable) -> str:
+    """The column that names the stocks. Without one, species are never added together."""
+    species = table.find("Species")
+    has_several = species and len(set(table.texts(species))) > 1
+    return table.find("Stock") or (species if has_several else "")
+
+
+def _stocks(table: FileTable) -> list[str]:
+    header = _stock_in(table)
+    return table.texts(header) if header else [""] * len(table)
+
+
+def _refuse_totals(table: FileTable) -> None:
+    for header in filter(None, (table.find(*names) for names in _OF_A_STRATUM)):
+        for row, text in enumerate(table.texts(header)):
+            if _TOTAL.match(text):
+                fault = "a total would be added to its own parts. Delete the rows of totals."
+                raise table.fault(row, header, fault)
+
+
+def _on_missing_parts(table: FileTable, weight: str) -> list[str]:
+    """A warning if a year lacks a quarter, or a country, that had much of the catch before."""
+    weights = [0.0] * len(table)
+    with suppress(InputError):
+        weights = np.nan_to_num(table.numbers(weight)).tolist()
+    keys = list(zip(_stocks(table), table.texts(table.find("Year")), strict=True))
+    for header in filter(None, map(table.find, ("Season", "Country"))):
+        sums: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        for key, part, caught in zip(keys, table.texts(header), weights, strict=True):
+            sums[key][part] += caught
+        for before, (stock, year) in reversed(list(pairwise(sorted(sums)))):
+            own, usual = sums[stock, year], sums[before]
+            # A season may be the year itself, which then stands for any quarter.
+            lacking = {one: usual[one] for one in usual if one not in own and one != before[1]}
+            is_much = sum(lacking.values()) > _MUCH * sum(usual.values())
+            if before[0] == stock and year not in own and is_much:
+                part = max(lacking, key=lacking.__getitem__)
+                return [
+                    f"{year} has no row for the {header.lower()} '{part[:60]}', which has much of "
+                    f"the catch of {before[1]}. The catch of {year} may be too low."
+                ]
+    return []
 
 
 def _without_double_counts(table: FileTable) -> tuple[FileTable, list[str]]:
@@ -42,8 +92,7 @@ def _on_categories(table: FileTable, values: str) -> tuple[list[str], list[str]]
     header = table.find(*_CATEGORY)
     if not header:
         return [], []
-    stocks = table.texts(table.find("Stock")) if table.find("Stock") else [""] * len(table)
-    rows = zip(stocks, table.texts(table.find("Year")), table.texts(header), strict=True)
+    rows = zip(_stocks(table), table.texts(table.find("Year")), table.texts(header), strict=True)
     found: dict[str, dict[str, set[str]]] = {}
     for (stock, year, category), cell in zip(rows, table.cells(values), strict=True):
         if cell not in ("", "NA", "0", 0):
@@ -57,7 +106,9 @@ def _on_categories(table: FileTable, values: str) -> tuple[list[str], list[str]]
     text = "{kinds} were added together. For one of them, use {fix}."
     note = Remark(text, code="catch-categories", fix=fix, kinds=joined(categories[:5]))
     if unknown := [one for one in categories if not _KNOWN.fullmatch(column_key(one))]:
-        text = "'{kind}' is no category of InterCatch, and was added too. Choose with {fix}."
+        text = (
+            "'{kind}' was added to the other categories, and may include them. Choose with {fix}."
+        )
         return [note], [Remark(text, code="catch-categories", fix=fix, kind=unknown[0][:60])]
     for own in found.values():
         discards = [years for name, years in own.items() if name.upper().startswith("D")]
@@ -91,13 +142,14 @@ class InterCatchCatches(Format):
         return "year" in keys and ("caton" in keys or is_an_overview) and not is_by_class
 
     def tidy(self, table: FileTable) -> list[Tidy]:
-        year, stock = table.find("Year"), table.find("Stock")
+        year, stock = table.find("Year"), _stock_in(table)
         weight, *more = table.named("catch") or [table.find(*_WEIGHT)]
         if more or not weight or table.named("index"):
             return []
+        _refuse_totals(table)
         table, notes = _without_double_counts(table)
         on_categories, warnings = _on_categories(table, weight)
-        warnings += _on_repeats(table, weight)
+        warnings += [*_on_repeats(table, weight), *_on_missing_parts(table, weight)]
         roles = {"year": year, "stock": stock, "catch": weight}
         if unit := table.find("UnitCATON"):
             table = _in_one_unit(table, weight, unit)

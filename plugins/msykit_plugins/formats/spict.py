@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from msykit.plugin import FileTable, Format, Tidy, column_key
+from msykit.plugin import FileTable, Format, Tidy, column_key, joined
 
 # They scale SPiCT's own estimate of the noise, and are not errors themselves.
 _RELATIVE_ERRORS = ("rel_sd", "stdevfac", "stdevfacC", "stdevfacI", "stdevfacE")
@@ -40,9 +40,8 @@ class Spict(Format):
 
         intervals = table.find("dt", "dtc")
         unused = [intervals, *map(table.find, _RELATIVE_ERRORS)]
-        if catch and intervals:
-            _check_intervals(table, time, intervals)
-        return [Tidy(table, {"year": time, "unused": unused}, passes_over=False)]
+        warnings = _on_intervals(table, time, intervals) if catch else []
+        return [Tidy(table, {"year": time, "unused": unused}, passes_over=False, warnings=warnings)]
 
 
 class SpictList(Format):
@@ -71,19 +70,29 @@ class SpictList(Format):
             # The series differ in length, so the shorter end in empty rows.
             pairs = zip(table.texts(time), table.texts(header), strict=True)
             own = table.where([not {"", "NA"}.issuperset(pair) for pair in pairs])
-            if role == "catch" and (intervals := table.find("dtc")):
-                _check_intervals(own, time, intervals)
+            warnings = _on_intervals(own, time, table.find("dtc")) if role == "catch" else []
             roles = {"year": time, role: header, "stock": table.find("stock")}
             part = "catch" if role == "catch" else "index"
             if len(own):
-                found.append(Tidy(own.with_only(*roles.values()), roles, part))
+                found.append(Tidy(own.with_only(*roles.values()), roles, part, warnings=warnings))
         return found
 
 
-def _check_intervals(table: FileTable, time: str, intervals: str) -> None:
-    """Refuse a catch that runs on into the next year, unless it is that of a whole season."""
+def _on_intervals(table: FileTable, time: str, intervals: str) -> list[str]:
+    """Refuse a catch of more than one year, and warn of a year that is only partly covered."""
+    if not intervals:
+        return []
     start, length = table.numbers(time), table.numbers(intervals)
     runs_on = (start % 1 + length > 1 + _ROUNDING) & (abs(length - 1) > _ROUNDING)
     if runs_on.any():
         text = "this catch covers more than one year. Give each year's catch in its own row."
         raise table.fault(int(np.argmax(runs_on)), intervals, text)
+    years = np.unique(start[~np.isnan(start)] // 1)
+    short = [year for year in years if length[start // 1 == year].sum() < 1 - _ROUNDING]
+    if not short:
+        return []
+    return [
+        f"'{intervals}' shows that the catch of {joined([f'{year:.0f}' for year in short[-5:]])} "
+        "covers only part of the year, and it was used as a whole year's. "
+        "Add the rest of it, or leave it out."
+    ]

@@ -8,6 +8,9 @@ from msykit.plugin import FileTable, Format, Tidy, column_key
 
 _YEAR = ("year", "yr")
 _FLEET_OF_INDEX = ("index", "fleet", "flt", "survey")
+# In a report, this is the weight of the fish that were landed, or discarded dead.
+_KILLED = ("kill_bio", "dead_bio")
+_BEFORE = ("-999", "INIT", "VIRG")
 _ERROR = ("se_log", "stderr", "err", "se")
 
 
@@ -38,18 +41,22 @@ class SynthesisCatch(Format):
 
     def recognises(self, headers: Sequence[str]) -> bool:
         seasons = ("seas", "season")
-        return _has_one_of_each(headers, _YEAR, seasons, ["fleet"], ["catch"], ["catch_se"])
+        has_catch = _has_one_of_each(headers, ["catch"], ["catch_se"])
+        is_reported = _has_one_of_each(headers, _KILLED)
+        return (has_catch or is_reported) and _has_one_of_each(headers, _YEAR, seasons, ["fleet"])
 
     def tidy(self, table: FileTable) -> list[Tidy]:
         table = _up_to_the_end(table)
-        year, fleet, catch = table.find(*_YEAR), table.find("fleet"), table.find("catch")
+        year, fleet, catch = table.find(*_YEAR), table.find("fleet"), table.find("catch", *_KILLED)
         notes = []
-        is_real = np.array([text != "-999" for text in _whole(table, year)], dtype=bool)
+        is_real = np.array([text not in _BEFORE for text in _whole(table, year)], dtype=bool)
         if not is_real.all():
-            notes.append("the year -999 is the catch before the first year, and was left out.")
+            notes.append("the equilibrium catch before the first year was left out.")
         table = table.where(is_real)
 
-        if len(set(table.texts(fleet))) > 1:
+        if era := table.find("Era"):
+            table = table.where([text == "TIME" for text in table.texts(era)])
+        if len(set(table.texts(fleet))) > 1 and table.find("catch"):
             notes.append(
                 "the table does not say whether a fleet's catch is a weight or a number of fish. "
                 "Check that any fleets that you add have one unit."

@@ -68,7 +68,8 @@ def test_the_last_advice_of_a_column_is_in_force(cli):
     ("advice", "expected", "words"),
     [
         (["No advice", *[300] * 15], 300, "is 300"),
-        ([*[300] * 15, "< 200"], None, "is not a number"),
+        ([*[300] * 15, "≤ 200"], 200, "is 200"),
+        ([*[300] * 15, "zero catch"], None, "could not be read"),
         ([*[300] * 10, *[np.nan] * 6], None, "no recent value"),
         ([0.3] * 16, 0.3, "one unit"),
     ],
@@ -167,3 +168,31 @@ def test_whole_years_may_come_before_the_quarters():
 
 def test_a_lone_translated_header_still_names_its_stock():
     assert list(msykit.read_stocks(frame(Captura=CATCH))) == ["Captura"]
+
+
+def test_one_fleets_effort_does_not_divide_every_fleets_catch():
+    rows = [frame(fleet="a", catch=CATCH, effort=OTHER), frame(fleet="b", catch=INDEX)]
+    found = msykit.read_stocks(pd.concat(rows), sum=True)
+    assert (only(found).indices, "nor can one stand for all" in said(found)) == ((), True)
+
+
+def test_advice_is_converted_and_that_of_later_years_is_not_in_force():
+    later = pd.DataFrame({"year": [2022, 2023], "advice (kt)": [0.35, 0.9]})
+    stock = only(msykit.read_stocks(pd.concat([frame(**{"catch (t)": CATCH}), later])))
+    assert stock.info.previous_advice == pytest.approx(350)
+
+
+def test_settings_that_would_do_nothing_are_refused():
+    twice = {"cpue": {"creep": 3}, "index": {"creep": 0}}
+    assert "Set it once" in refusal(frame(catch=CATCH, cpue=INDEX), index_settings=twice)
+    absolute = {"effort": {"type": "biomass"}}
+    assert "relative" in refusal(frame(catch=CATCH, effort=OTHER), index_settings=absolute)
+
+
+def test_the_first_screen_names_an_old_range_a_negative_creep_and_an_unused_cv(cli, tmp_path):
+    frame(catch=CATCH, catch_cv=0.3, cpue=INDEX[::-1]).to_csv(tmp_path / "c.csv", index=False)
+    options = ["--status", 2007, 1.1, 1.5, "--set-index", "cpue.creep=-2", "--no-report"]
+    shown = " ".join(cli("assess", "c.csv", "--method", "calibrated", *options).split())
+    assert "your range for the stock's state in 2007" in shown
+    assert "the fleet gets worse" in shown
+    assert "does not use the yearly CV" in shown

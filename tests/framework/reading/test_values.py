@@ -326,3 +326,57 @@ def test_an_index_may_name_its_area():
         **{"Longline cpue area 1": INDEX, "Survey area": 27, "Longline cpue area 2": OTHER}
     )
     assert len(only(msykit.read_stocks(frame(catch=CATCH), index=index)).indices) == 2
+
+
+@pytest.mark.parametrize(
+    "header", ["log index", "ln(CPUE)", "logCPUE", "CPUE (log scale)", "log_est"]
+)
+def test_a_logarithm_is_no_index(header):
+    assert "logarithm" in refusal(frame(catch=CATCH), index=frame(**{header: np.log(OTHER)}))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Fishing pressure index",
+        "Índice de explotación",
+        "Harvest rate",
+        "F",
+        "NAO index",
+        "Talla media",
+    ],
+)
+def test_another_quantity_is_no_index(header):
+    index = frame(cpue=INDEX, **{header: OTHER})
+    assert len(only(msykit.read_stocks(frame(catch=CATCH), index=index)).indices) == 1
+
+
+def test_two_columns_whose_product_is_the_catch_are_queried():
+    index = frame(xq=INDEX, zz=(CATCH / INDEX).round(2))
+    warnings = only(msykit.read_stocks(frame(catch=CATCH), index=index)).warnings
+    assert "'xq' times 'zz' is the catch" in " ".join(warnings)
+
+
+def test_a_nominal_and_a_standardised_index_are_queried():
+    table = frame(catch=CATCH, **{"Nominal CPUE": INDEX, "Standardized CPUE": OTHER})
+    assert "count twice" in only(msykit.read_stocks(table)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "labels"),
+    [("unit", ["kg/h", "n/h"]), ("Quarter", [1, 4]), ("Vessel", ["Ann", "Bo"])],
+)
+def test_an_index_that_changes_its_scale_is_queried(header, labels):
+    index = frame(cpue=INDEX, **{header: np.repeat(labels, 8)})
+    assert (
+        "one series was made"
+        in only(msykit.read_stocks(frame(catch=CATCH), index=index)).warnings[0]
+    )
+
+
+def test_effort_is_never_offered_as_an_index():
+    files = {"catch": frame(catch=CATCH), "index": frame(hooks=OTHER)}
+    assert {one.key for one in options_in(refusal(**files))} == {"effort"}
+    (index,) = only(msykit.read_stocks(**files, columns="effort=hooks")).indices
+    assert index.values == pytest.approx(CATCH / OTHER)
+    assert "it is effort" in only(msykit.read_stocks(**files, columns="index=hooks")).warnings[0]

@@ -42,6 +42,8 @@ def show_results(results: Results) -> None:
     _show_estimates(estimated[:_MOST_ROWS])
     _show_remarks(rows)
     _show_priors_for_r(rows, len(leaders))
+    for note in leaders[0].get("_notes_on_unused", ()) if len(leaders) == 1 else ():
+        say(f"Note: {note}", "dim")
     for fault in results.faults:
         say(fault, "red")
     for note in results.notes:

@@ -119,8 +119,10 @@ def text_grid(
         return max(((score(row), len(row)) for row in rows), default=(0, 0))
 
     delimiter = max(_DELIMITERS, key=rating)
-    if not rating(delimiter)[0] and _has_spaces_between_numbers(text) and rating(" ")[0] > 1:
+    if _has_spaces_between_numbers(text, delimiter) and rating(" ")[0]:
         delimiter = " "
+        # A comment may follow a row's numbers, or lead up to a list of the headers.
+        text = re.sub(r"(?m)(?<=\d) +#.*|^#[^:\n]*: +(?=\w+, )", "", text)
     lines = max(text.count("\n"), text.count("\r"))
     check_size(text.count(delimiter) + lines, lines)
     note = ""
@@ -129,10 +131,11 @@ def text_grid(
     return Grid(place_of(path), _split(text, delimiter), delimiter=delimiter, note=note)
 
 
-def _has_spaces_between_numbers(text: str) -> bool:
-    """Whether most lines end in numbers with spaces between them, as R's write.table gives."""
-    lines = text[:100_000].splitlines()[:HEADER_ROWS]
-    return 2 * sum(bool(re.search(r'\d"? +(-?\d|NA)', line)) for line in lines) > len(lines)
+def _has_spaces_between_numbers(text: str, delimiter: str) -> bool:
+    """Whether most lines have numbers with only spaces between them, as R's write.table gives."""
+    lines = [line for line in text[:100_000].splitlines()[:HEADER_ROWS] if line[:1] != "#"]
+    spaced = [line for line in lines if re.search(r'\d"? +(-?\d|NA)', line)]
+    return 2 * sum(delimiter not in line.partition("#")[0] for line in spaced) > len(lines)
 
 
 class _Trimmed(dict[str, str]):

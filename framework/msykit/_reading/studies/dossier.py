@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,8 @@ from msykit._reading.studies.yearly.series import Series
 from msykit._reading.tables.headers import Role
 from msykit._reading.tables.units import tonnes
 from msykit._reading.tables.values import is_a_multiple
+
+_MOST_COMPARED = 10
 
 
 @dataclass
@@ -110,13 +113,20 @@ class Dossier:
     ) -> dict[str, Any]:
         """The arguments of a stock that its effort, its past advice and its catch's CV give."""
         found: dict[str, Any] = {}
-        is_relative = (info.get("index_type") or "cpue").lower() == "cpue"
-        if (effort := self.extras.get(Role.EFFORT)) and is_relative and not self.indices:
-            found["index"] = extras.index_from_effort(effort, catch, remarks)
+        if (effort := self.extras.get(Role.EFFORT)) and not self.indices:
+            own = info.get("index_settings", {}).get(extras.FROM_EFFORT, {})
+            kind = (own.get("type") or info.get("index_type") or "cpue").lower()
+            if kind == "cpue":
+                found["index"] = extras.index_from_effort(effort, catch, remarks)
+            elif own:
+                raise InputError("the catch divided by the effort is only ever a relative index.")
+            elif kind == "biomass":
+                remarks.warnings.append("The effort was not used: it gives no absolute biomass.")
         if cv := self.extras.get(Role.CATCH_CV):
             found["catch_cv"] = extras.cv_of_catch(cv, catch, remarks)
-        if advice := self.extras.get(Role.ADVICE):
-            found["previous_advice"] = extras.advice_in_force(advice, catch, info, remarks)
+        if (advice := self.extras.get(Role.ADVICE)) and "previous_advice" not in info:
+            unit = self.catch.stated_unit if self.catch else ""
+            found["previous_advice"] = extras.advice_in_force(advice, catch, unit, remarks)
         return found
 
     def index_named(self, name: str) -> str | None:
@@ -126,7 +136,9 @@ class Dossier:
             [(own, series)] = self.indices.items()
             names |= {column_key(series.columns[0].name): own, "index": own}
         elif not self.indices and Role.EFFORT in self.extras:
-            names = dict.fromkeys([column_key(extras.FROM_EFFORT), "index"], extras.FROM_EFFORT)
+            names = dict.fromkeys(
+                map(column_key, (extras.FROM_EFFORT, "index", "effort")), extras.FROM_EFFORT
+            )
         return name if name in self.indices else names.get(column_key(name))
 
     def _lengths(self, info: Mapping[str, Any]) -> Lengths | None:
@@ -200,11 +212,6 @@ class Dossier:
             if name in entry.info and name not in overrides:
                 StockInfo._parse({name: entry.info[name]}, placed(f"Stock '{self.name}'", place))
         info = entry.info | dict(overrides)
-        by_index: dict[str, dict[str, Any]] = {}
-        for name, settings in info.pop("index_settings", {}).items():
-            by_index.setdefault(self.index_named(name) or name, {}).update(settings)
-        if by_index:
-            info["index_settings"] = by_index
         if self.lengths and self.lengths.species and not info.get("species"):
             info["species"] = self.lengths.species
         traits = self._traits_in_files(info.get("species")) | with_standard_names(overrides)
@@ -281,12 +288,24 @@ class Dossier:
 
 
 def _copies_of_the_catch(indices: list[Index], catch: Values) -> Iterator[str]:
-    for index in indices:
-        caught = np.array([catch.get(year) for year in index.years.tolist()], dtype=float)
-        if is_a_multiple(index.values, caught):
+    """Warn of an index that is the catch again, or is the catch divided by another index."""
+    years = list(catch)
+    caught = np.array(list(catch.values()), dtype=float)
+    by_name = {}
+    for index in indices[:_MOST_COMPARED]:
+        own = dict(zip(index.years.tolist(), index.values, strict=True))
+        by_name[index.name] = np.array([own.get(year, np.nan) for year in years])
+    for name, values in by_name.items():
+        if is_a_multiple(values, caught):
             yield (
-                f"Index '{index.name}' is a fixed multiple of the catch, so it may be the catch "
+                f"Index '{name}' is a fixed multiple of the catch, so it may be the catch "
                 "again, in another unit. Check that it is the right column."
+            )
+    for one, other in combinations(by_name, 2):
+        if is_a_multiple(caught / np.where(by_name[one] > 0, by_name[one], np.nan), by_name[other]):
+            yield (
+                f"'{one}' times '{other}' is the catch, so one of them is the effort or the "
+                "harvest rate, and is no index. Leave that one out."
             )
 
 

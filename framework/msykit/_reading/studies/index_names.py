@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from msykit._core.errors import suggest
+from msykit._core.errors import InputError, suggest
 from msykit._core.remarks import Option, Remark
 from msykit._reading.studies.dossier import Dossier
 
@@ -47,5 +47,11 @@ def for_own_indices(
     for name, settings in layer["index_settings"].items():
         own = dossier.index_named(name)
         if own or not any(other.index_named(name) for other in others):
-            by_index.setdefault(own or name, {}).update(settings)
+            earlier = by_index.setdefault(own or name, {})
+            if twice := earlier.keys() & settings.keys():
+                raise InputError(
+                    f"'{name}' is another name for an index whose {min(twice)} is set already. "
+                    "Set it once."
+                )
+            earlier.update(settings)
     return {**layer, "index_settings": by_index}

@@ -23,7 +23,10 @@ SERIES = {
     "unit": ("units", "measure", "catch unit", "CatchesLandingsUnits"),
     "effort": ("fishing effort", "total effort", "nominal effort"),
     "catch_cv": ("cv catch", "cv of catch"),
-    "previous_advice": ("advice", "advised catch", "catch advice"),
+    "previous_advice": (
+        *("advice", "advised catch", "catch advice", "catch corresponding to advice"),
+        *("predicted catch corresponding to advice", "landings corresponding to advice"),
+    ),
 }
 LENGTHS = {
     "length": (
@@ -37,7 +40,7 @@ LENGTHS = {
         *("number", "number of fish", "count", "counts", "frequency", "freq", "n", "no", "num"),
         *("CatchNo", "CANUM", "HLNoAtLngt"),
         *("número", "frecuencia", "ejemplares", "individuos", "effectif", "effectifs", "nombre"),
-        *("fréquence", "frequência"),
+        *("fréquence", "frequência", "número de individuos", "nº de individuos"),
     ),
 }
 # The settings in LBB's ID file. They are kept with the stock, for the method that reads them.
@@ -92,6 +95,9 @@ _TRANSLATED = {
     "zone": "zona",
     "quarter": "trimestre",
     "month": "mes mois",
+    "exploitation": "explotacion exploracao",
+    "mortality": "mortalidad mortalite mortalidade",
+    "length": "talla taille comprimento",
     "age": "edad idade",
     "trawl": "arrastre chalut arrasto",
     "longline": "palangre espinhel",

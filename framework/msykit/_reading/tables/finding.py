@@ -108,7 +108,8 @@ def tables_in(
             return [table], [reading for reading in others if reading.place != table.place]
         raise InputError(
             "{place} has no column that msykit knows, only {headers}. "
-            "It needs names such as {names}. Name yours with {fix}, and so on.",
+            "It needs names such as {names}. Name yours with {fix}, and so on. "
+            "If its first row is data, add a header row above it.",
             code="no-header-row",
             place=table.place,
             headers=listed(list(table.names.values())),

@@ -86,13 +86,16 @@ _ASIDE = {
         "sample samples sampled obs nobs observations count records hauls tows stations"
     ),
     Role.EFFORT: word_set("effort hooks sets trips days hours vessels boats kwdays"),
-    Role.QUOTA: word_set("tac tacs quota quotas advice allowable acl abc target"),
+    Role.QUOTA: word_set(
+        "tac tacs quota quotas advice allowable acl abc target ofl cba acceptable recommended"
+    ),
     Role.REMARK: word_set(
         "note notes comment comments remark remarks source sources flag flags status"
     ),
     Role.OTHER: word_set(
         "price revenue usd eur euro euros share fraction proportion ratio discard discards rank "
-        "temperature sst depth date month day week recruitment"
+        "temperature sst depth date month day week recruitment pressure exploitation mortality "
+        "nao enso amo pdo"
     ),
 }
 # These may also be part of a name, as in "Hake N" and "Upper Bay".
@@ -107,7 +110,9 @@ PART_WORDS = word_set(
 _NOT_A_SERIES = PART_WORDS | word_set(
     "year yr type name id code key value unit units vessel method"
 )
-_OF_GROWTH = word_set("linf lmax l50 a50 tmax t0")
+_OTHER_QUANTITIES = word_set(
+    "linf lmax l50 a50 tmax t0 fbar ffmsy harvestrate catchindex predictedcatch"
+)
 _JOINING = word_set("de del d du des da do la l en em")
 _ORDINARY = _INDEX | CATCH_WORDS | MODIFIERS | word_set("% stock size of")
 
@@ -197,7 +202,7 @@ def meaning_of(header: Header) -> Meaning:
     key = "".join(header.words)
     if key in _KNOWN and _KNOWN[key] not in (Role.CATCH, Role.INDEX):
         return Meaning(_KNOWN[key])
-    if key in _OF_GROWTH:
+    if key in _OTHER_QUANTITIES:
         return Meaning(Role.OTHER)
     if found := _error(header, every, key):
         return found
@@ -305,4 +310,4 @@ def _series(header: Header, key: str) -> Meaning:
         if others <= MODIFIERS | {"weight", "numbers"} or words & RATES:
             return Meaning(role, sureness=Sureness.LIKELY)
         return Meaning(role, sureness=Sureness.DOUBTFUL)
-    return Meaning(Role.UNKNOWN)
+    return Meaning(Role.OTHER if "length" in words else Role.UNKNOWN)

@@ -89,7 +89,7 @@ def is_withheld(row: Row) -> bool:
 
 
 def rests_on_range(row: Row) -> bool:
-    """Whether the user gave a range for a recent year. Older runs know only of the last year's."""
+    """Whether the user gave a range that still counts. Older runs know only of the last year's."""
     return "_range_year" in row or row.get("end_source") == "user"
 
 

@@ -16,7 +16,7 @@ from msykit._core.outputs.contents import (
     uses_index,
     yearly,
 )
-from msykit.plots._drawing.style import GREY, INK, LINE, inches_from, point_style
+from msykit.plots._drawing.style import BLUE, GREY, INK, LINE, PURPLE, SKY, inches_from, point_style
 
 # Beyond so many, markers cannot be told apart, and all are drawn alike.
 _MOST_NAMED = 8
@@ -100,9 +100,9 @@ def draw(fit: Assessment, indices: list[ScaledIndex], axes: Axes, has_room: bool
     for place, index in enumerate(indices):
         style = point_style(place)
         style.update(mfc="none", mew=0.7)
-        if place == 0:
-            # Its usual blue is that of the line of biomass.
-            style["color"] = INK
+        if style["color"] in (BLUE, SKY, PURPLE):
+            # The blues are those of the biomass, and the purple that of the priors.
+            style["color"] = INK if place == 0 else GREY
         axes.plot(index.years, index.b_bmsy, ms=3, zorder=1.8, **style)
         row, column = divmod(place, columns)
         x, y = _KEY_LEFT + column * width, _KEY_TOP - row * LINE

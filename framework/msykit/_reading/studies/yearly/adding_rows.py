@@ -103,7 +103,7 @@ class RowSum:
             typed = (as_text(entry.row[column.place]) for column in self._labels)
             texts = tuple(spellings.setdefault(text.casefold(), text) for text in typed)
             if self._is_timed:
-                texts += (f"month {1 + int(12 * entry.time + 0.5)}",)
+                texts += (_time_in_words(entry.time),)
             by_key.setdefault((texts, seen[entry.year, texts]), []).append(entry)
             seen[entry.year, texts] += 1
         if len(by_key) * len(self._years) > MAX_CELLS:
@@ -259,7 +259,7 @@ class RowSum:
         are_seasons = not self._labels and parts[0].claim is Claim.PERIOD
         if any(repeat for _, repeat in self._by_key) and not are_seasons:
             yield (
-                "rows of one year were added, though no column tells them apart. "
+                "rows of one year were added, though no column that msykit knows tells them apart. "
                 "Check that none is a repeat, a total or another quantity."
             )
         are_sources = [column.header.key for column in self._labels] == ["source"]
@@ -268,6 +268,11 @@ class RowSum:
                 f"the sources {self._addition.names(self._addition.added)} were added, "
                 "but they are so alike that they may report the same catch."
             )
+
+
+def _time_in_words(time: float) -> str:
+    month = round(12 * time, 1)
+    return f"month {1 + month:g}"
 
 
 def _is_a_numbered_season(column: Column, text: str) -> bool:

@@ -1,13 +1,14 @@
 """What a stock takes from its yearly effort, past advice and CV of the catch."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from msykit._core.errors import InputError
 from msykit._core.inputs.stock import Index
 from msykit._core.remarks import Option, Remark, placed
+from msykit._core.wording import exact_amount
 from msykit._reading.studies.yearly.entries import Parsed
 from msykit._reading.studies.yearly.series import Series
+from msykit._reading.tables.units import tonnes
 
 Values = Mapping[int, float | None]
 
@@ -66,26 +67,34 @@ def cv_of_catch(series: Series, catch: Values, remarks: Parsed) -> dict[int, flo
     return None
 
 
-def advice_in_force(
-    series: Series, catch: Values, info: Mapping[str, Any], remarks: Parsed
-) -> float | None:
-    """The column's last value, unless it is out of date or a setting gives another."""
-    years = [year for year, value in catch.items() if value is not None]
-    if not years or "previous_advice" in info:
-        return info.get("previous_advice")
-    # Advice may stand for two years. Earlier cells may hold words, such as "No advice".
-    last = max(years) + 1 if info.get("last_year") else None
-    given = _given(series, max(years) - 1, last, remarks)
-    name = series.columns[0].name
-    if not given:
-        remarks.notes.append(f"'{name}' has no recent value, so it gives no previous advice.")
+def advice_in_force(series: Series, catch: Values, unit: str, remarks: Parsed) -> float | None:
+    """The column's value for the year after the last catch, or else for one of the two before.
+
+    Advice may stand for two years. Any for a later year is not yet in force.
+    """
+    last = max((year for year, value in catch.items() if value is not None), default=0)
+    column, parsed = series.columns[0], series.parse(last - 1, last + 1)
+    given = {year: value for year, value in parsed.values.items() if value is not None}
+    year = max(given, default=0)
+    # Earlier cells may hold words, such as "No advice".
+    if faults := [fault for fault in parsed.faults if fault.year is None or fault.year >= year]:
+        text = "The previous advice could not be read. {fault} Write 0 for advice of no catch."
+        remarks.warnings.append(Remark(text, fault=faults[-1].message))
         return None
-    year, recent = max(given), catch[max(years)] or 0
-    text = f"The previous advice is {given[year]:,.12g}, from '{name}' in {year}."
-    if recent and given[year] and not recent / _FAR < given[year] < recent * _FAR:
+    if not given:
+        remarks.notes.append(
+            f"'{column.name}' has no recent value, so it gives no previous advice."
+        )
+        return None
+
+    own, of_catch = tonnes(column.header.unit), tonnes(unit)
+    advice = given[year] * (own / of_catch if own and of_catch else 1)
+    text = f"The previous advice is {exact_amount(advice, unit)}, from '{column.name}' in {year}."
+    recent = catch[last] or 0
+    if recent and advice and not recent / _FAR < advice < recent * _FAR:
         remarks.warnings.append(
             f"{text} That is far from the catch. Check that they have one unit."
         )
     else:
         remarks.notes.append(text)
-    return given[year]
+    return advice

@@ -1,5 +1,6 @@
 """The columns that tell one stock's rows apart, and whether such rows may be added."""
 
+import re
 from collections.abc import Sequence
 
 from msykit._core.inputs.reading import listed
@@ -12,6 +13,7 @@ from msykit._reading.tables.parts.adding import Claim
 from msykit._reading.tables.roles.layout import Column, Layout
 
 _MOST_LABELS = 200
+_FARMED = re.compile(r"(?i)a(q|c)u[ai]c[uo]l|farmed")
 
 
 def values_of(column: Column, rows: Sequence[Row]) -> list[str]:
@@ -45,7 +47,9 @@ def ways_to_part(layout: Layout, column: Column, rows: Sequence[Row]) -> str:
     stocks = sorted([*layout.stocks, column], key=lambda one: one.place)
     values = values_of(column, rows)
     others = kinds.not_catch(values[:_MOST_LABELS])
-    likeliest = next((value for value in values if value not in others), None)
+    likeliest = next(
+        (value for value in values if value not in others and not _FARMED.search(value)), None
+    )
     return Remark(
         "If that column separates stocks, use {fix}. "
         "To use some of the rows, choose them as in {some_rows}.",
@@ -65,6 +69,10 @@ def why_not_added(layout: Layout, labels: Sequence[Column], rows: Sequence[Row])
             why = f"they are of different species ({listed(values)} under '{column.name}')"
         elif column.by_user:
             continue
+        elif farmed := [value for value in values if _FARMED.search(value)]:
+            if len(farmed) == len(values):
+                continue
+            why = f"{listed(farmed)} under '{column.name}' is not caught"
         elif kinds.names_versions(column.header):
             why = f"they are different versions ({listed(values)} under '{column.name}')"
         elif others := _other_quantities(column, values):

@@ -86,6 +86,8 @@ class Series:
             parsed = self._summed(entries, self.layout.age_label)
         elif self.role is Role.EFFORT and self._has_only_seasons(entries):
             parsed = self._summed(entries, None)
+        elif self.role is Role.EFFORT and len({(x.year, x.value) for x in entries}) > len(values):
+            parsed = Parsed(values, [Fault(None, placed(self.place, self._of_several_fleets()))])
         elif self.role is Role.CATCH and self.layout.adds_up:
             try:
                 parsed = RowSum(self.layout, entries).parsed()
@@ -143,6 +145,9 @@ class Series:
             factor = self._to_unit(column, number, row)
         elif self.role in (Role.SE, Role.CV, Role.CATCH_CV):
             unit, factor = "share", units.factor_to("share", column.header.unit)
+        elif self.role is Role.ADVICE and isinstance(cell, str):
+            # ICES gives its advice as an upper limit.
+            cell = cell.lstrip("<≤= ")
         value = table.number(number, cell, column.place, unit, factor)
         if value is not None and value < 0:
             raise InputError(
@@ -179,16 +184,26 @@ class Series:
         if self.role not in (Role.CATCH, Role.INDEX):
             return
         rows = [entry.row for entry in entries if entry.value is not None]
-        for column in self.layout.labels:
+        of_units = [self.layout.unit] if self.layout.unit and self.layout.part == "index" else []
+        for column in (*self.layout.labels, *of_units):
             values = labels.values_of(column, rows)
             if not 1 < len(values) <= len(rows) / 2:
                 continue
-            is_of_surveys = self.layout.part == "index" and kinds.names_indices(column.header)
+            is_of_surveys = self.layout.part == "index" and (
+                column in of_units or kinds.names_indices(column.header)
+            )
             if labels.is_of_species(column, rows) or is_of_surveys:
                 yield (
                     f"one series was made of the rows of {listed(values)} under '{column.name}'. "
                     + labels.ways_to_part(self.layout, column, rows)
                 )
+
+    def _of_several_fleets(self) -> str:
+        return Remark(
+            "the efforts of different fleets cannot be added, nor can one stand for all. "
+            "For an index, give one fleet's catch over its own effort with {fix}.",
+            fix=Option("index"),
+        )
 
     def _has_only_seasons(self, entries: list[Entry]) -> bool:
         """Whether a year's rows differ only in their time, and do not just repeat its value."""

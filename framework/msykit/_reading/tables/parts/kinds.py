@@ -27,6 +27,7 @@ _PERIODS = {"quarter", "qtr", "month", "season", "seas", "semester", "period", "
 _PARTS = PART_WORDS | _PERIODS | word_set("fishery state party source metier vessel geo ground")
 _SPECIES = {"species", "spp", "sp", "taxon", "scientific", "asfis", "especie", "especies", "espece"}
 _VERSIONS = ("assessmentkey", "assessmentyear", "scenario", "run", "version", "model")
+_OF_A_SURVEY = word_set("name survey index series fleet gear vessel ship quarter qtr season")
 _ALL = {"all", "combined", "overall"}
 _OF_ANY_TOTAL = CATCH_WORDS | {"gear", "gears", "fleets", "countries", "areas", "of"}
 _OF_WHICH = re.compile(r"(of which|thereof|incl|including|dont|davon|de l[oa]s cuales)\b")
@@ -109,7 +110,8 @@ def names_species(header: Header) -> bool:
 
 
 def names_indices(header: Header) -> bool:
-    return not {"name", "survey", "index", "series", "fleet", "gear"}.isdisjoint(header.words)
+    """Whether a label's header says that its index has another scale wherever the label changes."""
+    return not _OF_A_SURVEY.isdisjoint(header.words)
 
 
 def names_money(header: Header) -> bool:

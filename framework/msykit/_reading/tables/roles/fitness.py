@@ -9,7 +9,7 @@ from msykit._core.inputs.reading import not_used
 from msykit._core.inputs.series import Array
 from msykit._core.remarks import Option, Remark
 from msykit._reading.tables import values
-from msykit._reading.tables.headers import Role, Sureness
+from msykit._reading.tables.headers import Role, Sureness, meaning_of
 from msykit._reading.tables.parts import kinds, totals
 from msykit._reading.tables.parts.adding import Claim
 from msykit._reading.tables.roles.layout import Column, Layout, Use, names
@@ -179,6 +179,27 @@ def _is_a_bare_guess(layout: Layout, column: Column) -> bool:
     is_a_part = layout.adds_up and _role_for(layout, column) == "catch"
     has_a_claim = kinds.claim_of(column.header) is not Claim.NONE
     return column.role is Role.UNKNOWN and not (is_a_part or has_a_claim)
+
+
+def an_index_is_no_logarithm_or_effort(layout: Layout) -> Layout:
+    """Either would fit like any index, and could turn a steep fall into good news."""
+    for column in _candidates(layout):
+        if column.use is not Use.NONE or _role_for(layout, column) != "index":
+            continue
+        words = {*column.header.words, *column.header.aside}
+        if words & {"log", "ln", "logcpue", "lncpue", "logindex"}:
+            why = "it seems to be a logarithm, and the methods need the index itself"
+            layout = _reject(layout, column, why, is_sure=False)
+        elif meaning_of(column.header).role is Role.EFFORT:
+            layout = _doubt(layout, column, "its header says that it is effort")
+        elif column.header.key == "f" and len(_candidates(layout)) > 1:
+            layout = _reject(layout, column, "F is fishing mortality", is_sure=False)
+    versions = {"nominal", "standardised", "standardized"}
+    both = [one for one in layout.chosen(Role.INDEX) if versions & set(one.header.words)]
+    if len({"nominal" in one.header.words for one in both}) == 2 and not both[0].by_user:
+        text = "{both} were all used, so the same data may count twice. Choose with {fix}."
+        layout = layout.warn(Remark(text, fix=Option("columns", key="index"), both=names(both)))
+    return layout
 
 
 def a_series_is_no_limit_or_multiple(layout: Layout) -> Layout:

@@ -215,8 +215,10 @@ def _say_whose(layout: Layout, error: Column, owner: Column | None) -> Layout:
         return layout.warn(
             Remark(
                 "'{error}' was taken as the error of the catch on its left, and not used. "
-                "If it is the error of an index, use {fix}.",
+                "If it is the error of an index, use {fix}. "
+                "If it is the catch's CV, use {of_catch}.",
                 code="error-of-catch",
+                of_catch=Option("columns", error.name, "catch_cv"),
                 fix=Option("columns", error.name, error.role),
                 error=error.name,
             )

@@ -48,7 +48,7 @@ class Use(Enum):
 _FATES = {
     Use.NONE: not_used(),
     Use.LABEL: not_used(),
-    Use.UNIT: "checked against the catch",
+    Use.UNIT: "the unit of its row",
     Use.FALLBACK: "used where the catches are empty",
     Use.TOTAL: not_used("it is a total"),
 }

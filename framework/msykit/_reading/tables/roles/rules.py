@@ -15,7 +15,7 @@ def the_rest_may_tell_rows_apart(layout: Layout) -> Layout:
     for column in layout.used_as(Use.NONE):
         says_so = (
             kinds.names_versions(column.header)
-            or column.header.key == "month"
+            or column.header.key in ("month", "week")
             or column.role in (Role.PART, Role.SPECIES, Role.STOCK)
         )
         if not column.fate and (says_so or not layout.table.holds_numbers(column.place)):
@@ -100,7 +100,14 @@ def _no_series(layout: Layout) -> InputError:
         columns=names(layout.columns),
     )
     role = "catch" if layout.part == "catch" else f"{layout.part}:{layout.part}"
-    return UnnamedRoleError(problem, role, (one.place for one in layout.used_as(Use.NONE)))
+    if layout.part == "index" and (efforts := layout.with_role(Role.EFFORT)):
+        problem += " Effort gives an index too, if it is that of the whole catch."
+        return UnnamedRoleError(problem, "effort", (column.place for column in efforts))
+    # A column that is known to be something else would pass every test of its values.
+    others = layout.with_role(
+        Role.UNKNOWN, Role.TOTAL, Role.SAMPLE_SIZE, Role.DESCRIPTION, Role.CATCH
+    )
+    return UnnamedRoleError(problem, role, (one.place for one in others if one.use is Use.NONE))
 
 
 def _wants_more_catch(layout: Layout) -> bool:
@@ -133,6 +140,7 @@ RULES = (
     fitness.ages_are_one_index,
     words.a_name_may_look_like_an_error,
     fitness.a_series_is_no_year_or_code,
+    fitness.an_index_is_no_logarithm_or_effort,
     fitness.a_series_is_no_limit_or_multiple,
     catch.find_the_catch,
     catch.an_unknown_unit_is_queried,
