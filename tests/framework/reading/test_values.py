@@ -367,11 +367,13 @@ def test_a_nominal_and_a_standardised_index_are_queried():
     [("unit", ["kg/h", "n/h"]), ("Quarter", [1, 4]), ("Vessel", ["Ann", "Bo"])],
 )
 def test_an_index_that_changes_its_scale_is_queried(header, labels):
-    index = frame(cpue=INDEX, **{header: np.repeat(labels, 8)})
-    assert (
-        "one series was made"
-        in only(msykit.read_stocks(frame(catch=CATCH), index=index)).warnings[0]
-    )
+    files = {
+        "catch": frame(catch=CATCH),
+        "index": frame(cpue=INDEX, **{header: np.repeat(labels, 8)}),
+    }
+    (warning,) = only(msykit.read_stocks(**files)).warnings
+    stock = only(msykit.read_stocks(**files, columns={warning.fix.key: warning.fix.value}))
+    assert ([len(one.values) for one in stock.indices], stock.warnings) == ([8, 8], ())
 
 
 def test_effort_is_never_offered_as_an_index():

@@ -83,6 +83,7 @@ _TRANSLATED = {
     "hauls": "lances traits",
     "samples": "muestras echantillons amostras",
     "quota": "cuota cota",
+    "acceptable": "aceptable aceitavel",
     "advice": "consejo avis parecer",
     "price": "precio prix preco",
     "value": "valor valeur",

@@ -85,6 +85,6 @@ def why_not_added(layout: Layout, labels: Sequence[Column], rows: Sequence[Row])
 
 def _other_quantities(column: Column, values: list[str]) -> list[str]:
     """The name of a fleet or port may hold any word, as "Day boats" does."""
-    if column.role is Role.REMARK or kinds.names_parts(column.header):
+    if column.role in (Role.REMARK, Role.EFFORT) or kinds.names_parts(column.header):
         return []
     return kinds.not_catch(values[:_MOST_LABELS])

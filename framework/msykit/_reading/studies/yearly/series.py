@@ -192,11 +192,12 @@ class Series:
             is_of_surveys = self.layout.part == "index" and (
                 column in of_units or kinds.names_indices(column.header)
             )
-            if labels.is_of_species(column, rows) or is_of_surveys:
-                yield (
-                    f"one series was made of the rows of {listed(values)} under '{column.name}'. "
-                    + labels.ways_to_part(self.layout, column, rows)
-                )
+            joined = f"one series was made of the rows of {listed(values)} under '{column.name}'. "
+            if labels.is_of_species(column, rows):
+                yield joined + labels.ways_to_part(self.layout, column, rows)
+            elif is_of_surveys:
+                text = "If their scales may differ, make each an index of its own with {fix}."
+                yield joined + Remark(text, fix=Option("columns", column.name, "index:fleet"))
 
     def _of_several_fleets(self) -> str:
         return Remark(

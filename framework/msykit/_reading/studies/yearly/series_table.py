@@ -275,8 +275,10 @@ class SeriesTable:
         layout = self.layout
         if layout.part == "catch" and not layout.adds_up:
             return None
-        stated = [column for column in layout.labels if column.by_user]
-        if stated and self.table.is_tidied and layout.part != "catch":
+        stated = [one for one in layout.labels if one.by_user and one.role is Role.PART]
+        if not self.table.is_tidied:
+            stated = [one for one in stated if len({row[one.place] for _, row in rows}) > 1]
+        if len(stated) == 1 and layout.part != "catch":
             self._fates[stated[0].place] = "names the indices"
             return stated[0]
 

@@ -104,9 +104,7 @@ def _no_series(layout: Layout) -> InputError:
         problem += " Effort gives an index too, if it is that of the whole catch."
         return UnnamedRoleError(problem, "effort", (column.place for column in efforts))
     # A column that is known to be something else would pass every test of its values.
-    others = layout.with_role(
-        Role.UNKNOWN, Role.TOTAL, Role.SAMPLE_SIZE, Role.DESCRIPTION, Role.CATCH
-    )
+    others = layout.with_role(Role.UNKNOWN, Role.TOTAL, Role.SAMPLE_SIZE, Role.DESCRIPTION)
     return UnnamedRoleError(problem, role, (one.place for one in others if one.use is Use.NONE))
 
 
