@@ -346,3 +346,9 @@ def test_faos_download_has_flags_and_its_farms_are_not_added():
     across = pd.DataFrame([INDEX, CATCH], sources, YEARS).rename_axis("Production source")
     with pytest.raises(msykit.InputError, match=r"is not caught.*Capture production"):
         msykit.read_stocks(across, sum=True)
+
+
+def test_a_measure_that_is_given_twice_does_not_replace_itself():
+    across = pd.DataFrame([CATCH, INDEX, 2 * CATCH], ["catch", "cpue", "catch"], YEARS)
+    with pytest.raises(msykit.InputError, match="2006 appears twice"):
+        msykit.read_stocks(across.rename_axis("what"))

@@ -307,7 +307,7 @@ def test_totals_are_no_counts(numbers):
 def test_one_limit_alone_is_a_warning():
     index = frame(xq=INDEX, zz=(INDEX * np.exp(2 * SD)).round(2), bb=OTHER)
     (warning,) = only(msykit.read_stocks(frame(catch=CATCH), index=index)).warnings
-    assert "'zz'" in warning and "may be its limit" in warning
+    assert "in 'zz', and" in warning and "may be its limit" in warning
 
 
 def test_an_index_with_years_of_its_own_is_not_misdated_unsaid():
@@ -382,3 +382,28 @@ def test_effort_is_never_offered_as_an_index():
     (index,) = only(msykit.read_stocks(**files, columns="effort=hooks")).indices
     assert index.values == pytest.approx(CATCH / OTHER)
     assert "it is effort" in only(msykit.read_stocks(**files, columns="index=hooks")).warnings[0]
+
+
+def test_years_of_a_survey_with_gaps_are_no_catch():
+    assert "run of years" in refusal(frame(xq=np.r_[1990:2000, 2004:2016:2]))
+
+
+def test_two_stocks_and_their_total_are_no_interval():
+    found = msykit.read_stocks(frame(xq=CATCH // 2, zz=CATCH, bb=CATCH + CATCH // 2))
+    assert list(found) == ["xq", "zz", "bb"]
+
+
+def test_a_few_more_fish_in_the_last_class_are_chance():
+    table = pd.DataFrame({"year": 2020, "length": range(20, 27), "n": [3, 9, 20, 11, 2, 1, 4]})
+    assert not only(msykit.read_stocks(lengths=table)).lengths.warnings
+
+
+def test_counts_with_no_classes_are_no_lengths():
+    counts = pd.DataFrame({2019: [0, 12, 40, 9, 0], 2020: [0, 30, 25, 0, 7]})
+    assert "seem to be counts" in refusal(lengths=counts)
+
+
+def test_small_errors_that_roughly_follow_the_index_are_left_alone():
+    se = 0.1 + INDEX / 100 + np.resize([0.012, -0.012], 16)
+    assert 0.7 < np.corrcoef(se, INDEX)[0, 1] < 0.95
+    assert not only(msykit.read_stocks(frame(catch=CATCH, cpue=INDEX, se=se))).warnings
