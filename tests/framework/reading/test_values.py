@@ -305,7 +305,7 @@ def test_totals_are_no_counts(numbers):
 
 
 def test_one_limit_alone_is_a_warning():
-    index = frame(xq=INDEX, zz=(INDEX * np.exp(2 * SD)).round(2), bb=OTHER)
+    index = frame(xq=INDEX, zz=(INDEX * np.exp(2 * SD)).round(2), qq=OTHER)
     (warning,) = only(msykit.read_stocks(frame(catch=CATCH), index=index)).warnings
     assert "in 'zz', and" in warning and "may be its limit" in warning
 
