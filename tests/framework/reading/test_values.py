@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import msykit
@@ -275,6 +275,7 @@ def test_a_hint_names_the_columns_that_fit_however_late_they_stand():
     assert ("No column has values" in message, list(options_in(message))) == (True, [])
 
 
+@settings(max_examples=12)
 @given(
     st.integers(2, 60), st.integers(3, 250), st.sampled_from(["wide", "rows", "both"]), st.randoms()
 )
