@@ -30,8 +30,8 @@ def test_each_year_has_its_own_error_and_a_gap_has_the_usual_one(stock, name, us
 
 def test_jabbas_own_setting_comes_first_even_at_its_usual_value(stock):
     given = stock.replace(catch_cv=dict.fromkeys(stock.years, 0.5))
-    assert log_errors(given, "jabba", catch_cv=0.1) == pytest.approx([0.1] * 25)
-    for settings in ({"catch_cv": 0.1}, {"add_catch_cv": False}):
+    assert log_errors(given, "jabba", catch_cv=0.2) == pytest.approx([0.2] * 25)
+    for settings in ({"catch_cv": 0.2}, {"add_catch_cv": False}):
         seen = build_method(get_registry(()), "jabba", **settings).suited(given)
         assert "was not used, because you set" in seen.notes[-1]
 
@@ -43,7 +43,8 @@ def test_cmsy_takes_a_level_cv_as_it_takes_its_setting(stock, tmp_path):
     given = stock.replace(catch_cv=dict.fromkeys(stock.years, 0.4))
     fit, plain = cmsy(given), cmsy(stock)
     assert fit.estimates == cmsy(stock, catch_cv=0.4).estimates != plain.estimates
-    assert cmsy(given, catch_cv=0.1).estimates == plain.estimates
+    assert cmsy(given, catch_cv=0.2).estimates == cmsy(stock, catch_cv=0.2).estimates
+    assert plain.settings["catch_cv"] == 0.1
     # A saved fit must not take the usual CV for one that the user set.
     fit.save(tmp_path / "fit.nc")
     loaded = msykit.load(tmp_path / "fit.nc")

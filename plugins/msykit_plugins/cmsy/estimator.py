@@ -45,11 +45,11 @@ class Cmsy(Estimator):
         default=PAIRS, ge=100, le=MAX_PAIRS // 10, description="r-k pairs in each pass"
     )
     process_sd: float = Field(default=PROCESS_SD, ge=0, le=1, description="log-SD of production")
-    catch_cv: float | None = Field(
-        default=None,
+    catch_cv: float = Field(
+        default=CATCH_CV,
         ge=0,
         le=1,
-        description=f"CV of the catch; default: the stock's yearly CV, or else {CATCH_CV}",
+        description="CV of the catch; a stock's yearly CV replaces the default",
     )
     draws: int = Field(default=5000, ge=10, le=MAX_DRAWS, description="most trajectories to keep")
 
@@ -72,7 +72,7 @@ class Cmsy(Estimator):
     def fit(self, problem: Problem) -> Fit:
         """Estimate r and k from the viable pairs, and status from the trajectories near them."""
         cvs, setting = catch_cvs(problem.stock, CATCH_CV), None
-        if self.catch_cv is not None:
+        if self.catch_cv != CATCH_CV:
             cvs = np.full_like(cvs, self.catch_cv)
             setting = Option("catch_cv", self.catch_cv, of=self.name)
         search = Search(problem, self.pairs, self.process_sd, cvs)

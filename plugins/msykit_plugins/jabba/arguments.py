@@ -106,8 +106,8 @@ class Arguments(Settings):
     proc_dev_all: bool = True
     add_catch_cv: bool = True
     catch_cv: (
-        Annotated[float, Field(ge=0, le=2)] | tuple[Annotated[float, Field(ge=0, le=2)], ...] | None
-    ) = Field(default=None, description=f"default: the stock's yearly CV, or else {CATCH_CV}")
+        Annotated[float, Field(ge=0, le=2)] | tuple[Annotated[float, Field(ge=0, le=2)], ...]
+    ) = Field(default=CATCH_CV, description="a stock's yearly CV replaces the default")
     catch_error: Annotated[Literal["random", "under"], _any_case] = "random"
     p_bound: Bounds = (0.02, 1.3)
     sigmaobs_bound: PositiveFloat = 1.0

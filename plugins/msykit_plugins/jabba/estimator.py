@@ -91,7 +91,7 @@ class Jabba(StateSpaceEstimator, Arguments):
         """The setting that takes the place of the stock's yearly CVs, if the user gave one."""
         if not self.add_catch_cv:
             return Option("add_catch_cv", "false", of=self.name)
-        if self.catch_cv is not None:
+        if self.catch_cv != CATCH_CV:
             return Option("catch_cv", of=self.name)
         return None
 

@@ -126,7 +126,7 @@ def jabba_model(given: Arguments, problem: Problem, dtype: type) -> Model:
 def _catch(given: Arguments, stock: Stock, layout: Layout) -> KnownCatch:
     if not given.add_catch_cv:
         return KnownCatch(layout, stock.catch)
-    if given.catch_cv is None:
+    if given.catch_cv == CATCH_CV:
         cvs = catch_cvs(stock, CATCH_CV)
     else:
         cvs = np.atleast_1d(given.catch_cv)[: len(stock.years)]
