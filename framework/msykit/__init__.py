@@ -21,6 +21,7 @@ from msykit.hookspecs import hookimpl
 if TYPE_CHECKING:
     from msykit._advice.advising import advise
     from msykit._core.inputs.lengths import Lengths
+    from msykit._core.inputs.periods import Periods
     from msykit._core.inputs.simulate import simulate
     from msykit._core.inputs.stock import Index, Stock
     from msykit._core.outputs.assessment import Assessment
@@ -40,6 +41,7 @@ __all__ = [
     "InputError",
     "Lengths",
     "MsykitError",
+    "Periods",
     "Pipeline",
     "Stock",
     "UnsuitableDataError",
@@ -60,6 +62,7 @@ _HOMES = {
     "Assessment": "_core.outputs.assessment",
     "Index": "_core.inputs.stock",
     "Lengths": "_core.inputs.lengths",
+    "Periods": "_core.inputs.periods",
     "Pipeline": "_pipeline.planning.schema",
     "Stock": "_core.inputs.stock",
     "advise": "_advice.advising",

@@ -15,6 +15,7 @@ from msykit._contract.components import (
     YearState,
 )
 from msykit._contract.file_table import FileTable
+from msykit._contract.forecast import Forecast
 from msykit._contract.forecaster import Forecaster
 from msykit._contract.formats import Format, Tidy
 from msykit._contract.listing import Listing
@@ -27,6 +28,8 @@ from msykit._core.inputs.named_columns import ChosenRows, NamedColumns
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock, column_key
 from msykit._core.inputs.traits import TRAITS, Column
+from msykit._core.outputs.advice import CatchScenario
+from msykit._core.outputs.checks import Check, Diagnosis
 from msykit._core.outputs.fit import Draws, Estimate, Fit, IndexFit, LengthFit, Summary
 from msykit._core.outputs.prior import Prior
 from msykit._core.outputs.quantity import Quantity
@@ -48,18 +51,22 @@ __all__ = [
     "UNLIKELY",
     "Array",
     "CatchDynamics",
+    "CatchScenario",
     "Cell",
+    "Check",
     "ChosenRows",
     "Column",
     "Component",
     "Curve",
     "DepletionWindow",
+    "Diagnosis",
     "Draws",
     "Estimate",
     "Estimator",
     "FileTable",
     "Filter",
     "Fit",
+    "Forecast",
     "Forecaster",
     "Format",
     "History",

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks import app, lengths, methods, observers, rules, runs, samplers, scaling
+from tests.benchmarks import app, lengths, methods, observers, rules, runs, samplers, scaling, spict
 from tests.doc_tables import replace_block, rewrite
 
 ON_REAL_DATA = {
     "methods": methods.rows,
     "samplers": samplers.rows,
+    "spict": spict.rows,
     "start-up": runs.start_up_rows,
     "commands": runs.command_rows,
     "lengths": lengths.rows,

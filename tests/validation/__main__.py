@@ -15,6 +15,7 @@ from tests.validation import (
     papers,
     real_stocks,
     simulation,
+    spict,
     successors,
     survey_level,
 )
@@ -26,6 +27,8 @@ ON_REAL_DATA = {
     "overfishing": real_stocks.overfishing_table,
     "doubts": doubts.table,
     "survey-level": survey_level.table,
+    "spict": spict.table,
+    "spict-cases": spict.agreement_table,
     "advice": advice.table,
     "closed-loop": closed_loop.table,
     "made-up": real_stocks.made_up_table,

@@ -147,17 +147,24 @@ def surveyed_table():
     """The table's rows. It also writes each method's record, which its caveat quotes."""
     records = {}
     for title, case in runs_on(SURVEYED):
-        found = scores(run(title, case), "b_bmsy", case)
-        depleted = with_true_status(run(title, case), case, 0, DEPLETED)
-        found |= {"depleted": len(depleted), "seen": (depleted["b_bmsy"] < DEPLETED).mean()}
-        kept = ("stocks", "held", "error", "depleted", "seen")
+        found = record_of(run(title, case), case)
         if title == "calibrated":
-            found |= (counts := overfishing_counts(run(title, case), case))
-            kept += tuple(counts)
-        records.setdefault(title, {})[case] = {name: round(found[name], 2) for name in kept}
+            found |= overfishing_counts(run(title, case), case)
+        records.setdefault(title, {})[case] = found
+    write_records(records)
+    return _table(SURVEYED)
+
+
+def record_of(fits, case):
+    found, depleted = scores(fits, "b_bmsy", case), with_true_status(fits, case, 0, DEPLETED)
+    found |= {"depleted": len(depleted), "seen": (depleted["b_bmsy"] < DEPLETED).mean()}
+    return {name: round(found[name], 2) for name in ("stocks", "held", "error", "depleted", "seen")}
+
+
+def write_records(changed):
+    records = json.loads(RECORD.read_text()) | changed
     lines = (f" {json.dumps(title)}: {json.dumps(one)}" for title, one in records.items())
     RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    return _table(SURVEYED)
 
 
 def by_status_table():

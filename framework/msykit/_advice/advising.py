@@ -10,7 +10,7 @@ from msykit._advice.applying import advice_for
 from msykit._advice.comparing import compare_rules
 from msykit._contract.rule import Rule
 from msykit._core.errors import FitError
-from msykit._core.outputs.advice import ADVICE_COLUMNS, STEP_COLUMNS, Advice
+from msykit._core.outputs.advice import ADVICE_COLUMNS, SCENARIO_COLUMNS, STEP_COLUMNS, Advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.comparison import DEFAULT_MODEL, TEST_COLUMNS
 from msykit._core.remarks import sentences
@@ -59,7 +59,8 @@ def advise(
     Assessment
         A copy with more `tables`. "advice" has a row for each rule, with its "catch" and "year".
         A rule that gives no advice has the reason in "detail". "advice_steps" has each step of
-        each calculation. `test_rules` adds the table "rule_tests".
+        each calculation. `test_rules` adds the table "rule_tests". A rule that works from a
+        method's own forecast adds "catch_scenarios".
 
     Raises
     ------
@@ -85,6 +86,9 @@ def advise(
         "advice": _advice_table(fit, found),
         "advice_steps": pd.DataFrame(steps, columns=STEP_COLUMNS),
     }
+    tables.pop("catch_scenarios", None)
+    if scenarios := list(chain.from_iterable(one.scenario_cells() for one in found)):
+        tables["catch_scenarios"] = pd.DataFrame(scenarios, columns=SCENARIO_COLUMNS)
     if test_rules:
         model = DEFAULT_MODEL
         if test_rules is not True:

@@ -79,5 +79,9 @@ def _carried_to(year: int, fit: Assessment, registry: Registry, catches: Array |
     for now, error in zip(years, process_errors, strict=True):
         if catches is not None and now > last_catch_year:
             f = catches[now - last_catch_year - 1] / model.k / depletion
-        before, depletion = depletion, model.step(depletion, f * depletion, error)
+        before = depletion
+        if now == years[0]:
+            depletion = model.first_step(f * before, error)
+        else:
+            depletion = model.step(before, f * before, error)
     return _Ahead(model, depletion, before, f)

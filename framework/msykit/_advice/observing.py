@@ -11,9 +11,11 @@ from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import (
+    answer_of,
     draws_of,
     first_recent_year,
     fitted_indices,
+    is_from_lengths,
     recent_indices,
     uses_index,
     yearly,
@@ -93,6 +95,8 @@ def check_usable(fit: Assessment) -> None:
             f"The fit by {fit.method} did not converge, so it gives no advice. "
             "Its warning says what to do."
         )
+    if answer_of(fit) and not is_from_lengths(fit) and "b_bmsy" not in fit.estimates:
+        raise UnsuitableDataError(f"The fit by {fit.method} gives no status, and so no advice.")
     if not {"b_bmsy", "f_fmsy"} <= draws_of(fit).variables.keys():
         raise lacking(fit, "The rule needs the uncertainty of biomass and fishing")
 
@@ -116,6 +120,7 @@ def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
         else:
             observed = replace(observed, catch=_unit_catch(observed.years), previous_advice=None)
     draws = {"b_bmsy": b_bmsy, "catch_at_fmsy": at_fmsy}
+    observed = replace(observed, is_diagnosed="diagnostics" in fit.tables)
     return replace(observed, draws=draws, fitted_indices=_indices_used(fit)), has_scale
 
 

@@ -8,15 +8,18 @@ import numpy as np
 from msykit._advice.calling import call, held, no_rise
 from msykit._advice.forecasting import can_forecast, draws_in, forecast
 from msykit._advice.observing import observe, observe_with_fit
+from msykit._contract.components import Estimator
+from msykit._contract.forecast import Forecast
 from msykit._contract.rule import Rule
 from msykit._core.errors import UnsuitableDataError, name_years
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock, last_index_year
 from msykit._core.outputs.advice import Advice
-from msykit._core.outputs.assessment import Assessment
-from msykit._core.outputs.contents import last_year_fished, uses_index
+from msykit._core.outputs.assessment import Assessment, changed
+from msykit._core.outputs.contents import last_year_fished, on_checklist, uses_index
 from msykit._core.remarks import sentences
 from msykit._core.wording import amount, joined
+from msykit._fitting.assess import method_of, one_thread, problem_of
 from msykit._fitting.own_dynamics import caveats_on_forecasts
 from msykit._fitting.registry import Registry
 
@@ -39,7 +42,8 @@ def apply(
         return _from_data(rule, stock, registry, wanted)
     if fit is None:
         raise UnsuitableDataError("No method gave a result for this stock, and the rule needs one.")
-    return _with_unused_interim(_from_fit(rule, fit, registry, wanted), stock)
+    advice = rule.uses_forecast and _from_own_forecast(rule, fit, registry, manage_from)
+    return _with_unused_interim(advice or _from_fit(rule, fit, registry, wanted), stock)
 
 
 def _with_unused_interim(advice: Advice, stock: Stock) -> Advice:
@@ -102,21 +106,63 @@ def _from_fit(rule: Rule, fit: Assessment, registry: Registry, wanted: int) -> A
             return _without_looking_ahead(advice, stock, wanted, keeps_its_year=True)
         return advice
 
-    # A rule's own setting comes before the stock's.
-    if own := getattr(rule, "interim_catch", None):
-        stock = stock.replace(interim_catch=own)
+    stock = _with_interim_of(rule, stock)
     catches = stock.with_catch_to(year - 1).catch[len(stock.years) :]
     today = replace(observed, forecast=partial(forecast, fit, registry, year=year, usual=catches))
     projected = replace(today, draws=draws_in(year, fit, registry, catches))
     advice = call(rule, projected, stock, has_scale, year)
-    # A recovery that has only been projected is no ground for a rise.
-    ceiling = max(no_rise(advice, stock), call(rule, today, stock, has_scale, year).value)
-    advice = held(advice, ceiling, stock, "But only the projection supports that")
-    if not stock.info.interim_catch and len(catches) > _MOST_ASSUMED_YEARS:
-        reason = f"But that rests on {len(catches)} years of catch that were not given"
-        advice = held(advice, no_rise(advice, stock), stock, reason)
+    advice = _without_projected_rise(advice, call(rule, today, stock, has_scale, year), stock)
     assumed = f"The stock was projected to {year}, with {_catch_in_words(stock, year - 1)}."
     return _with_remarks_on(fit, replace(advice, assumed=[assumed]), was_forecast=True)
+
+
+def _with_interim_of(rule: Rule, stock: Stock) -> Stock:
+    """A rule's own setting comes before the stock's."""
+    own = getattr(rule, "interim_catch", None)
+    return stock.replace(interim_catch=own) if own else stock
+
+
+def _without_projected_rise(advice: Advice, today: Advice, stock: Stock) -> Advice:
+    """A recovery that has only been projected is no ground for a rise."""
+    ceiling = max(no_rise(advice, stock), today.value)
+    advice = held(advice, ceiling, stock, "But only the projection supports that")
+    assumed_years = (advice.year or 0) - stock.span[1] - 1
+    if not stock.info.interim_catch and assumed_years > _MOST_ASSUMED_YEARS:
+        reason = f"But that rests on {assumed_years} years of catch that were not given"
+        advice = held(advice, no_rise(advice, stock), stock, reason)
+    return advice
+
+
+def _from_own_forecast(
+    rule: Rule, fit: Assessment, registry: Registry, manage_from: int | None
+) -> Advice | None:
+    """The advice from the method's own forecast, if it has one, with its catch scenarios."""
+    method, stock = method_of(fit, registry), _with_interim_of(rule, fit.stock)
+    if type(method.estimator).forecast is Estimator.forecast:
+        return None
+    problem = problem_of(changed(fit, stock=stock), method)
+
+    def advice_from(forecast: Forecast) -> Advice:
+        observed, has_scale = observe_with_fit(fit)
+        return call(rule, replace(observed, own_forecast=forecast), stock, has_scale, forecast.year)
+
+    with one_thread():
+        forecast = method.estimator.forecast(problem, manage_from)
+        if forecast is None:
+            return None
+        advice = advice_from(forecast)
+        advice = replace(
+            advice,
+            scenarios=list(forecast.scenarios(advice.value)),
+            assumed=list(forecast.assumed),
+            caveats=[*forecast.caveats, *advice.caveats],
+        )
+        usual_year = stock.span[1] + rule.years_ahead
+        if forecast.year > usual_year and (
+            sooner := method.estimator.forecast(problem, usual_year)
+        ):
+            advice = _without_projected_rise(advice, advice_from(sooner), stock)
+    return _with_remarks_on(fit, advice, was_forecast=False)
 
 
 def _with_remarks_on(fit: Assessment, advice: Advice, was_forecast: bool) -> Advice:
@@ -127,6 +173,7 @@ def _with_remarks_on(fit: Assessment, advice: Advice, was_forecast: bool) -> Adv
     if last_year_fished(fit) > stock.span[1]:
         catch = _catch_in_words(stock, last_year_fished(fit))
         assumed.insert(0, f"To use the latest index, the fit assumed {catch}.")
+    advice = replace(advice, caveats=[*on_checklist(fit), *advice.caveats])
     if was_forecast:
         advice = replace(advice, caveats=[*caveats_on_forecasts(fit), *advice.caveats])
     return replace(advice, detail=sentences(said), assumed=assumed)

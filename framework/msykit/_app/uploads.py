@@ -1,4 +1,4 @@
-"""Take in a user's files. Each is a table, and is kept in the study's own folder of data."""
+"""Take in a user's tables and settings, and keep them in the study's own folder of data."""
 
 import hashlib
 import re
@@ -12,7 +12,9 @@ from msykit._core.errors import InputError
 from msykit._core.inputs.limits import MAX_FILE_BYTES
 from msykit._storage.writing import is_a_device_name, write_whole
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+# Such a file is never read as data. A method may take its settings from it.
+OF_SETTINGS = ".json"
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", OF_SETTINGS)
 # All that is sent at one time.
 MOST_BYTES = MAX_FILE_BYTES
 TOO_LARGE = (

@@ -12,7 +12,6 @@ def check(
     ] = None,
     *,
     observed: Annotated[Path | None, Option(metavar="FILE", help="Observers' records.")] = None,
-    effort: Annotated[Path | None, Option(metavar="FILE", help="The fleets' effort.")] = None,
     codes: Annotated[Path | None, Option(metavar="FILE", help="A list of species codes.")] = None,
     **options: Any,
 ) -> None:
@@ -20,17 +19,15 @@ def check(
     from msykit._cli.declared import pipeline_keys
     from msykit._cli.terminal.screen import show_readings, show_rows
     from msykit._core.options.catalogue import option_at
-    from msykit._pipeline.planning.check import check, check_screening
+    from msykit._pipeline.planning.check import check, check_screening, is_effort_of_stocks
     from msykit._pipeline.planning.schema import Pipeline
 
+    tables = {"observed": observed, "effort": options["effort"], "codes": codes}
+    of_reading = options | {"columns": options["column"]}
     if data and data.suffix == ".toml":
         checked = check(data)
-    elif observed or effort or codes:
-        tables = {"observed": observed, "effort": effort, "codes": codes}
-        traits = data or options["traits"]
-        checked = check_screening(
-            {"traits": traits, **tables}, options | {"columns": options["column"]}
-        )
+    elif any(tables.values()) and not is_effort_of_stocks(data, tables, of_reading):
+        checked = check_screening({"traits": data or options["traits"], **tables}, of_reading)
     else:
         checked = check(Pipeline._parse(pipeline_keys(data, options), "Options", option_at))
     show_readings(checked.readings)

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from msykit._contract.forecast import Forecast
 from msykit._contract.forecaster import Forecaster
 from msykit._contract.listing import Listing
 from msykit._core.inputs.reading import Reading
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock
+from msykit._core.outputs.checks import Diagnosis
 from msykit._core.outputs.fit import Fit, Summary
 from msykit._core.outputs.prior import Prior, family_of
 from msykit._core.outputs.quantity import Quantity
@@ -309,12 +311,13 @@ class Estimator(Component):
     fills_se_gaps : bool, default=False
         Whether it may be given an index that lacks some of its standard errors.
     also_uses : tuple of str, default=()
-        The optional inputs that it uses: "catch_cv", an index's own "time", "weight" and "creep",
-        and "status". The user is told of any other that the stock has. Every method is given
-        the ranges of B/Bmsy that can serve as its start, mid, end or anchor range. With "status"
-        it is given the rest too, as the priors "mid:YEAR", or "anchor:YEAR" if it has no mid
-        range. Its `prepare` then sees them all in `stock.info.status`, and must drop those for
-        years that it does not model.
+        The optional inputs that it uses: "catch_cv", "catch_periods", "effort", any "rel_sd",
+        an index's own "time", "weight" and "creep", and "status". The user is told of any other
+        that the stock has. "b_bmsy" says that it reads a `Prior.b_bmsy` as it is, and not as B/k.
+        Every method is given the ranges of B/Bmsy that can serve as its start, mid, end or anchor
+        range. With "status" it is given the rest too, as the priors "mid:YEAR", or "anchor:YEAR"
+        if it has no mid range. Its `prepare` then sees them all in `stock.info.status`, and must
+        drop those for years that it does not model.
     forecaster : type, default=Forecaster
         The class that carries its draws into later years.
     """
@@ -462,6 +465,44 @@ class Estimator(Component):
             The estimates, and any draws, series and remarks.
         """
 
+    def forecast(self, problem: Problem, year: int | None) -> Forecast | None:
+        """The method's own forecast, for a rule that `uses_forecast`.
+
+        Parameters
+        ----------
+        problem : Problem
+            The one that it fitted, with the arrays that the fit `kept`. The stock's
+            `info.interim_catch` has any catches for the years before the advice.
+        year : int or None
+            The year that the advice is wanted for. None leaves that to the method.
+
+        Returns
+        -------
+        Forecast or None
+            With None, the default, the rule works from the draws, as the `forecaster` steps them.
+
+        Raises
+        ------
+        UnsuitableDataError
+            To say why this fit gives no advice.
+        """
+        return None
+
+    def diagnose(self, problem: Problem) -> Diagnosis:
+        """The method's own checks, which are run with the other diagnostics.
+
+        Parameters
+        ----------
+        problem : Problem
+            The one that it fitted, with the arrays that the fit `kept`.
+
+        Returns
+        -------
+        Diagnosis
+            Its checks and their tables. By default there are none.
+        """
+        return Diagnosis()
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -480,6 +521,8 @@ class Problem:
     group : str
         The kind of animal, as `group_of` names it, from the stock's traits or its species.
         It is "" if that is not known.
+    kept : mapping of str to ndarray
+        For `forecast` and `diagnose`: the arrays of `Fit.kept`. It is empty before the fit.
     """
 
     stock: Stock
@@ -489,6 +532,7 @@ class Problem:
     _curve: Curve | None
     _summarizer: Summarizer | None
     group: str = ""
+    kept: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def curve(self) -> Curve:

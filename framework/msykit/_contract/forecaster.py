@@ -122,6 +122,42 @@ class Forecaster:
         """
         return self.r * self.curve.fmsy(depletion)
 
+    def rate_at(self, depletion: Array, f_fmsy: Array | float) -> Array:
+        """The share of the stock that a year of fishing at a constant F takes.
+
+        Parameters
+        ----------
+        depletion : ndarray of shape (n_draws,)
+            B/k at the start of the year.
+        f_fmsy : float or ndarray of shape (n_draws,)
+            F as a multiple of r/2.
+
+        Returns
+        -------
+        ndarray of shape (n_draws,)
+            The year's catch over the biomass at its start. By default that is F itself.
+        """
+        return f_fmsy * self.r / 2
+
+    def first_step(self, removal: Array, error: Array | float = 1.0) -> Array:
+        """Take the stock from `depletion` to the start of the year after the fit's last.
+
+        A method whose last status lies within that year steps through only the rest of it.
+
+        Parameters
+        ----------
+        removal : ndarray of shape (n_draws,)
+            The whole year's catch divided by k.
+        error : float or ndarray of shape (n_draws,), default=1.0
+            A whole year's process error, as in `step`.
+
+        Returns
+        -------
+        ndarray of shape (n_draws,)
+            B/k at the start of the next year. By default it is one `step`.
+        """
+        return self.step(self.depletion, removal, error)
+
     def step(self, depletion: Array, removal: Array, error: Array | float = 1.0) -> Array:
         """Take the stock through one year.
 

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from msykit._contract.components import Component
+from msykit._contract.forecast import Forecast
 from msykit._core.errors import FitError, UnsuitableDataError
 from msykit._core.inputs.index import leading_name
 from msykit._core.inputs.lengths import Lengths
@@ -57,6 +58,10 @@ class Observations:
         The lengths from which those two were worked out. Only a real stock has them.
     index_weights : mapping of str to float, default={}
         The weight of each index for which the user set one. Any other has the weight 1.
+    own_forecast : Forecast, default=None
+        For a rule that `uses_forecast`: that of the fit's method, if it has one of its own.
+    is_diagnosed : bool, default=False
+        Whether the fit has had its diagnostics.
     """
 
     years: Array
@@ -72,6 +77,8 @@ class Observations:
     mean_length: Array | None = None
     lengths: Lengths | None = None
     index_weights: Mapping[str, float] = field(default_factory=dict)
+    own_forecast: Forecast | None = None
+    is_diagnosed: bool = False
 
     @property
     def main_index(self) -> str:
@@ -124,6 +131,9 @@ class Rule(Component):
     needs_fit : bool, default=False
         If true, it is given the draws of the headline fit, and is asked only if that fit has
         converged. It is then not tested by simulation.
+    uses_forecast : bool, default=False
+        If true, a rule that `needs_fit` is given the method's `own_forecast`, where it has one.
+        The advice is then for the year of that forecast, and has its catch scenarios.
     labels : mapping of str to str, default={}
         The words that a page shows for each step, by the step's name.
     years_ahead : int, default=1
@@ -132,6 +142,7 @@ class Rule(Component):
 
     kind = "rule"
     needs_fit: ClassVar[bool] = False
+    uses_forecast: ClassVar[bool] = False
     labels: ClassVar[Mapping[str, str]] = {}
     years_ahead: ClassVar[int] = 1
 

@@ -4,6 +4,7 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -16,7 +17,7 @@ from msykit._core.errors import FitError, InputError, MsykitError, UnsuitableDat
 from msykit._core.inputs.info import StockInfo
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import Assessment, changed
-from msykit._core.outputs.contents import data_of
+from msykit._core.outputs.contents import data_of, kept_by
 from msykit._core.outputs.fit import Fit
 from msykit._core.outputs.verdict import OF_METHOD, Doubt
 from msykit._core.remarks import sentences
@@ -182,6 +183,13 @@ def method_of(fit: Assessment, registry: Registry) -> Method:
     return fit._recipe or build_method(registry, fit.method, **fit.settings)
 
 
+def problem_of(fit: Assessment, method: Method) -> Problem:
+    """The problem that a fit solved, with the priors that it had and the arrays that it kept."""
+    return replace(
+        method.problem(method.suited(fit.stock), fit.priors, fit.seed), kept=kept_by(fit)
+    )
+
+
 @cache
 def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
@@ -244,7 +252,7 @@ def fit_stock(
         notes=tuple(remarks.notes(method, problem, fit)),
         _recipe=method,
         quantities=quantities,
-        _doubts=tuple(Doubt(OF_METHOD, text, bars_rise=True) for text in fit.doubts),
+        _doubts=tuple(Doubt(OF_METHOD, text, fit.in_doubt, True) for text in fit.doubts),
     )
 
 
@@ -265,5 +273,6 @@ def _attributes(stock: Stock, method: Method, problem: Problem, fit: Fit) -> dic
         "answer": "\n".join(fit.answer),
         "indices_taken": "\n".join(index.name for index in problem.stock.indices),
         "uses_index": int(remarks.uses_index(method, fit)),
+        "uses_effort": int("effort" in estimator.also_uses and problem.stock.effort is not None),
         "catch_only": int(remarks.rests_on_end_prior(method, problem, fit)),
     }

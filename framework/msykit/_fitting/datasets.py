@@ -10,6 +10,7 @@ from msykit._contract.components import Problem
 from msykit._core.errors import FitError
 from msykit._core.inputs.series import Array
 from msykit._core.outputs.assessment import BOUNDS, STATUS
+from msykit._core.outputs.contents import KEPT
 from msykit._core.outputs.fit import (
     LEVELS,
     QUARTILES,
@@ -35,6 +36,7 @@ def lay_out(fit: Fit, problem: Problem) -> tuple[Labelled, Labelled]:
     years = _years(fit, problem)
     variables: dict[str, Any] = {"estimates": (("parameter", "bound"), list(estimates.values()))}
     coords: dict[str, Any] = {"parameter": list(estimates), "bound": BOUNDS}
+    variables |= {KEPT + name: np.ravel(values).astype(float) for name, values in fit.kept.items()}
     yearly = {}
     if fit.draws is not None:
         yearly = _yearly_draws(fit.draws, problem)
@@ -134,7 +136,8 @@ def _reference_points(fit: Fit, problem: Problem) -> dict[str, Estimate]:
     estimates = dict(fit.estimates)
     if not estimates:
         raise FitError("The method gave no estimate.")
-    if problem._curve is not None:
+    gives_no_biomass = fit.draws is None and bool(fit.answer) and "r" not in estimates
+    if problem._curve is not None and not gives_no_biomass:
         for name, basis, factor in (("fmsy", "r", 0.5), ("bmsy", "k", problem.curve.bmsy)):
             if basis in estimates:
                 estimates.setdefault(name, Estimate(*(factor * x for x in estimates[basis])))

@@ -27,6 +27,7 @@ from msykit._core.outputs.compatibility import released_quantities
 from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior, family_of
 from msykit._core.outputs.quantity import Quantity
 from msykit._core.remarks import Option, Remark
+from msykit._core.settings import as_list
 from msykit._fitting.registry import C, Choice, Registry
 from msykit._fitting.status import USUAL_BMSY, StatusRanges
 
@@ -150,7 +151,9 @@ class Method:
         """
         status = self._status_ranges(stock)
         stock = self.suited(stock)
-        settled = self._settle(stock, status, alter)
+        return self.problem(stock, self._settle(stock, status, alter), seed)
+
+    def problem(self, stock: Stock, settled: Mapping[str, Prior], seed: int) -> Problem:
         rng = np.random.default_rng(seed)
         group = self.registry.group_of(stock)
         return Problem(stock, settled, self.filters, rng, self.curve, self.summarizer, group)
@@ -240,6 +243,28 @@ def _labelled(prior: Prior, quantity: str, source: Component, stock: Stock) -> P
     return replace(prior, source=source.name, year=year)
 
 
+def with_own_priors(kind: type[Estimator], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings, with any table of the method's own priors moved out of `priors`.
+
+    Some programs list theirs under that word, which otherwise names the sources of priors.
+    """
+    if settings.get("priors") is None:
+        return dict(settings)
+    sources = []
+    own: dict[str, Any] = {}
+    for choice in as_list(settings["priors"]):
+        if (
+            isinstance(choice, Mapping)
+            and "name" not in choice
+            and kind.model_fields.keys() & choice
+        ):
+            own |= choice
+        else:
+            sources.append(choice)
+    rest = {name: value for name, value in settings.items() if name != "priors"}
+    return own | rest | ({"priors": sources} if sources or not own else {})
+
+
 def build_method(
     registry: Registry,
     method: str | Estimator,
@@ -252,6 +277,13 @@ def build_method(
     **settings: Any,
 ) -> Method:
     """Put a method together. What the user names replaces or joins the estimator's defaults."""
+    kind = (
+        type(method)
+        if isinstance(method, Estimator)
+        else registry.lookup(Estimator, method.lower())
+    )
+    settings = with_own_priors(kind, settings | {"priors": priors})
+    priors = settings.pop("priors", ())
     if isinstance(method, Estimator):
         own = method.model_dump(exclude_unset=True)
         estimator = type(method)._parse(own | settings, f"method '{method.name}'")

@@ -73,6 +73,8 @@ class StatusRanges:
 
     def _notes(self, stock: Stock) -> Iterator[str]:
         name = self.estimator.name
+        if "b_bmsy" in self.estimator.also_uses:
+            return
         yield f"For {name}, your B/Bmsy was converted to B/k with Bmsy/k = {self.bmsy:.3g}."
         if cut := name_years(year for year, _, high in stock.info.status if high * self.bmsy > 1):
             yield (

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from msykit._contract.components import Estimator
 from msykit._core.inputs.reading import listed
-from msykit._core.inputs.stock import Stock
+from msykit._core.inputs.stock import FROM_EFFORT, Stock
 from msykit._core.remarks import Remark
 
 
@@ -32,9 +32,22 @@ def _unused_details(estimator: Estimator, stock: Stock, uses_index: bool) -> Ite
         yield f"{estimator.name} does not use the yearly CV of the catch."
     if stock.info.status and estimator._is_from_lengths():
         yield f"{estimator.name} works from lengths alone, and does not use your ranges of B/Bmsy."
+    if not estimator._is_from_lengths():
+        yield from _unused_periods(estimator, stock, uses_index)
     timed = [index.name for index in stock.indices if index.time is not None]
     if timed and uses_index and "time" not in used:
         yield (
             f"{estimator.name} works in whole years. It uses the year of each value of "
             f"{listed(timed)}, and not the time within that year."
         )
+
+
+def _unused_periods(estimator: Estimator, stock: Stock, uses_index: bool) -> Iterator[str]:
+    used, periods = estimator.also_uses, stock.catch_periods
+    if periods is not None and (periods.time % 1).any() and "catch_periods" not in used:
+        yield f"{estimator.name} works in whole years, and takes the sum of each year's catches."
+    series = [periods, *(stock.indices if uses_index else ())]
+    if any(one and one.rel_sd is not None for one in series) and "rel_sd" not in used:
+        yield f"{estimator.name} does not use the relative SDs."
+    if stock.effort and FROM_EFFORT not in stock.given_indices and "effort" not in used:
+        yield f"{estimator.name} does not use the effort."

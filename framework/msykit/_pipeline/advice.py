@@ -13,14 +13,14 @@ from msykit._core.errors import InputError, MsykitError
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import Stock, recent_catch
 from msykit._core.options.choices import describe
-from msykit._core.outputs.advice import STEP_COLUMNS, Advice
+from msykit._core.outputs.advice import SCENARIO_COLUMNS, STEP_COLUMNS, Advice
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import chosen_rules, get_registry
 from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._pipeline.planning.plan import Plan
 from msykit._storage.folder import OutputFolder
 from msykit._storage.headline import leading_row
-from msykit._storage.tables import Row, by_stock
+from msykit._storage.tables import KEYS, Row, by_stock
 
 
 class _Job(NamedTuple):
@@ -148,3 +148,12 @@ def step_rows(rows: list[Row]) -> Iterator[list[Any]]:
         for advice in row.get("_advice", ()):
             for cells in Advice(**advice).step_cells():
                 yield [row["stock"], row["scenario"], *cells]
+
+
+def scenario_rows(rows: list[Row]) -> Iterator[list[Any]]:
+    """The lines of catch_scenarios.csv."""
+    yield [*KEYS, *SCENARIO_COLUMNS]
+    for row in rows:
+        for advice in row.get("_advice", ()):
+            for cells in Advice(**advice).scenario_cells():
+                yield [*(row[key] for key in KEYS), *cells]

@@ -11,13 +11,14 @@ from msykit._storage import headline, tables
 from msykit._storage.tables import Row
 
 
-def table_names(pipeline: Pipeline) -> list[str]:
-    """The tables that a run writes, apart from those of its steps."""
+def table_names(pipeline: Pipeline, rows: list[Row] | None = None) -> list[str]:
+    """The tables that a run may write or, given its rows, does write. Steps have their own."""
     if pipeline.data is None:
         return []
     is_asked_for = {
         "diagnostics": bool(pipeline.diagnostics),
         "kobe2": bool(pipeline.projection),
+        "catch_scenarios": rows is None or any(map(tables.has_catch_scenarios, rows)),
         "rule_tests": bool(pipeline.test_rules),
     }
     return [name for name in tables.NAMES if is_asked_for.get(name, True)]
@@ -30,6 +31,8 @@ def table_lines(name: str, rows: list[Row], store: FitStore) -> Iterable[Sequenc
         return chain([columns], (list(map(row.get, columns)) for row in rows))
     if name == "advice_steps":
         return advice.step_rows(rows)
+    if name == "catch_scenarios":
+        return advice.scenario_rows(rows)
     if name == "rule_tests":
         return rule_tests.table_rows(rows)
     header = [*tables.KEYS, *tables.DETAILS[name]]

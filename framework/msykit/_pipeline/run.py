@@ -275,6 +275,7 @@ class _Run:
             )
 
     def _write_tables(self) -> None:
+        self._table_names = table_names(self._plan.pipeline, self._results._rows)
         for name in self._table_names:
             lines = table_lines(name, self._results._rows, self._store)
             self._folder.write(f"{name}.csv", csv_chunks(lines))

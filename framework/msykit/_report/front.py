@@ -8,7 +8,7 @@ from msykit._report.pages import render
 from msykit._report.sections.rule_tests import tests_in_words
 from msykit._storage import layout
 from msykit._storage.headline import leading_row
-from msykit._storage.tables import NAMES, Row, by_stock, has_result
+from msykit._storage.tables import NAMES, Row, by_stock, has_catch_scenarios, has_result
 
 
 def placed_rows(rows: list[Row]) -> list[Row]:
@@ -81,6 +81,8 @@ def _tables_written(rows: list[Row]) -> list[str]:
         written.update(row.get("_tables", ()))
         if "_advice" in row:
             written |= {"advice", "advice_steps"}
+        if has_catch_scenarios(row):
+            written.add("catch_scenarios")
         if "_rule_tests" in row:
             written.add("rule_tests")
     return [name for name in NAMES if name in written]

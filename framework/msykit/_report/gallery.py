@@ -28,6 +28,7 @@ _OF_EVERY_METHOD = (
     plots.runs_test,
     plots.process_deviations,
     plots.traces,
+    plots.one_step_residuals,
     plots.retrospective,
     plots.hindcast,
     plots.sensitivity,

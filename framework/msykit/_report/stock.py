@@ -10,7 +10,12 @@ import pandas as pd
 from msykit._core.options.run import FigureFormat
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.comparison import Comparison
-from msykit._core.outputs.contents import answer_of, is_from_lengths, yearly_quantities
+from msykit._core.outputs.contents import (
+    answer_of,
+    checklist_of,
+    is_from_lengths,
+    yearly_quantities,
+)
 from msykit._reading.studies.description import describe_stock
 from msykit._report.gallery import Gallery
 from msykit._report.pages import render
@@ -169,7 +174,9 @@ def _section(
         "estimates": estimates.estimate_rows(fit),
         "errors": estimates.index_rows(fit),
         "process_sd": estimates.process_error(fit),
+        "leads": leads,
         "checks": check_rows(fit),
+        "checklist": checklist_of(fit),
         "statistics": estimates.statistics_in_words(fit),
         "priors": priors.prior_rows(fit),
         "projection": projections.projection_in_words(fit, with_records=leads),

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby, product
 from typing import TYPE_CHECKING, Any
 
+from msykit._core.outputs import checks
 from msykit._core.outputs.advice import ADVICE_COLUMNS
 from msykit._core.outputs.compatibility import ESTIMATE_COLUMNS, PRIOR_COLUMNS
 from msykit._core.outputs.contents import (
@@ -22,7 +23,6 @@ from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior
 from msykit._core.remarks import code_of, sentences
 from msykit._fitting.own_dynamics import caveats_on_forecasts
 from msykit._review import kobe
-from msykit._review.checks import check
 
 if TYPE_CHECKING:
     from msykit._core.outputs.assessment import Assessment
@@ -30,10 +30,19 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 KEYS = ["stock", "method", "scenario"]
-NAMES = ("summary", "timeseries", "diagnostics", "kobe2", "advice", "advice_steps", "rule_tests")
+NAMES = (
+    "summary",
+    "timeseries",
+    "diagnostics",
+    "kobe2",
+    "advice",
+    "advice_steps",
+    "catch_scenarios",
+    "rule_tests",
+)
 DETAILS = {
     "timeseries": ["year", "quantity", "estimate", "low", "high"],
-    "diagnostics": check.COLUMNS,
+    "diagnostics": checks.COLUMNS,
     "kobe2": [
         *("catch", "f_fmsy", "year", "p_no_overfishing", "p_not_overfished", "p_green"),
         *("b_bmsy", "b_bmsy_low", "b_bmsy_high"),
@@ -71,6 +80,10 @@ def has_result(row: Row) -> bool:
     return row["status"] in ("ok", "warning")
 
 
+def has_catch_scenarios(row: Row) -> bool:
+    return any(advice.get("scenarios") for advice in row.get("_advice", ()))
+
+
 def summary_row(fit: Assessment) -> Row:
     """A fit's row of the summary. Keys that start with an underscore are not written to the CSV."""
     attributes = data_of(fit).attrs
@@ -102,9 +115,8 @@ def summary_row(fit: Assessment) -> Row:
     row |= _recent_range(fit)
     row["_compared"] = bool(attributes.get("counts_in_agreement", True))
     row["_stands_aside"] = bool(attributes.get("stands_aside"))
-    checks = fit.diagnostics
-    if checks is not None:
-        row["_flagged"] = checks.loc[checks["passed"].eq(False), "check"].nunique()
+    if (found := fit.diagnostics) is not None:
+        row["_flagged"] = found.loc[found["passed"].eq(False), "check"].nunique()
     row["_from_index"] = uses_index(fit)
     row["_answer"] = answer_of(fit)
     row["_on_forecasts"] = caveats_on_forecasts(fit)
@@ -114,7 +126,8 @@ def summary_row(fit: Assessment) -> Row:
         row["year"] = _last_year(fit)
     if attributes["catch_only"]:
         row["status_from"] = f"{fit.priors['end'].origin} prior"
-    statistics = {name: fit.statistics[name] for name in _STATISTICS if name in fit.statistics}
+    shown = (*_STATISTICS, "objective")
+    statistics = {name: fit.statistics[name] for name in shown if name in fit.statistics}
     return estimates | row | prior_columns(fit.priors) | statistics
 
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from msykit._core.errors import InputError
 from msykit._core.outputs.assessment import STATUS, Assessment
+from msykit._core.outputs.checks import ONE_STEP
 from msykit._core.outputs.contents import (
     fitted_indices,
     is_from_lengths,
@@ -563,6 +564,27 @@ def _diagnostic(fit: Assessment, table: str, column: str, panel: Callable[..., N
         values = list(dict.fromkeys(fit.tables[table][column]))
     _require(values, fit, f"{table} (see msykit.diagnose)")
     return sheet([partial(panel, fit, value) for value in values], _source(fit))
+
+
+def one_step_residuals(fit: Assessment) -> Figure:
+    """Each series's standardised residuals, each from the observations before it.
+
+    Parameters
+    ----------
+    fit : Assessment
+        An assessment that `msykit.diagnose` has returned, by a method that has such residuals.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each series, with a band in which 95% of the residuals should lie.
+
+    Raises
+    ------
+    msykit.InputError
+        If the assessment has no such residuals.
+    """
+    return _diagnostic(fit, ONE_STEP, "series", check_panels.one_step_residuals)
 
 
 def hindcast(fit: Assessment) -> Figure:

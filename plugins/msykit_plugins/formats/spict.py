@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from msykit import InputError
 from msykit.plugin import FileTable, Format, Tidy, column_key, joined
 
-# They scale SPiCT's own estimate of the noise, and are not errors themselves.
-_RELATIVE_ERRORS = ("rel_sd", "stdevfac", "stdevfacC", "stdevfacI", "stdevfacE")
 _OBSERVED = re.compile(r"obs(c|e|i\d*)")
 _TIME = re.compile(r"time(c|e|i\d*)?|year")
 _ROLES = {"c": "catch", "e": "effort", "i": "index"}
+# They scale SPiCT's own estimate of the noise, and are not errors themselves.
+_RELATIVE_SDS = {"catch": "stdevfacC", "index": "stdevfacI", "effort": "stdevfacE"}
 _ROUNDING = 0.01
 
 
@@ -35,13 +36,19 @@ class Spict(Format):
         if table.named("year") not in ([], [time]):
             return []
         if not catch and table.find("value"):
-            roles = {"year": time, "index": table.find("value"), "fleet": table.find("name")}
-            return [Tidy(table, roles | {"stock": table.find("stock")}, part="index")]
-
-        intervals = table.find("dt", "dtc")
-        unused = [intervals, *map(table.find, _RELATIVE_ERRORS)]
-        warnings = _on_intervals(table, time, intervals) if catch else []
-        return [Tidy(table, {"year": time, "unused": unused}, passes_over=False, warnings=warnings)]
+            table, roles, warnings = _details(table, time, "index")
+            roles |= {"index": table.find("value"), "fleet": table.find("name")}
+            return [Tidy(table, roles | {"stock": table.find("stock")}, "index", warnings=warnings)]
+        kind = "catch" if catch else "index" if table.find("index", "cpue") else "effort"
+        table, roles, warnings = _details(table, time, kind)
+        others = [table.find(name) for name in (*_RELATIVE_SDS.values(), "dt", "dtc", "dte")]
+        unused = [header for header in others if header and header not in roles.values()]
+        warnings += [
+            f"'{header}' was not used. Give its series in a file of its own."
+            for header in unused
+            if column_key(header).startswith("stdevfac")
+        ]
+        return [Tidy(table, {**roles, "unused": unused}, passes_over=False, warnings=warnings)]
 
 
 class SpictList(Format):
@@ -70,12 +77,43 @@ class SpictList(Format):
             # The series differ in length, so the shorter end in empty rows.
             pairs = zip(table.texts(time), table.texts(header), strict=True)
             own = table.where([not {"", "NA"}.issuperset(pair) for pair in pairs])
-            warnings = _on_intervals(own, time, table.find("dtc")) if role == "catch" else []
-            roles = {"year": time, role: header, "stock": table.find("stock")}
+            own, roles, warnings = _details(own, time, role, series[1][1:])
+            roles |= {role: header, "stock": table.find("stock")}
             part = "catch" if role == "catch" else "index"
             if len(own):
                 found.append(Tidy(own.with_only(*roles.values()), roles, part, warnings=warnings))
         return found
+
+
+def _details(
+    table: FileTable, time: str, kind: str, number: str = ""
+) -> tuple[FileTable, dict[str, str], list[str]]:
+    """The roles of a series's time, relative SD and length of period, and any warnings."""
+    own = _RELATIVE_SDS[kind]
+    roles = {"year": time, "rel_sd": table.find(own + number, own, "rel_sd", "stdevfac")}
+    if kind == "index":
+        return table, roles, []
+    roles["dt"] = table.find(f"dt{kind[0]}", "dt")
+    warnings = _on_intervals(table, time, roles["dt"]) if kind == "catch" else []
+    if not roles["dt"] and (length := _usual_length(table, time)):
+        roles["dt"] = f"dt{kind[0]}"
+        table = table.with_column(roles["dt"], np.full(len(table), length))
+    return table, roles, warnings
+
+
+def _usual_length(table: FileTable, time: str) -> float | None:
+    """As in SPiCT, the smallest gap between the times. None if they are years, or are dates."""
+    try:
+        times = np.unique(table.numbers(time))
+    except InputError:
+        return None
+    times = times[~np.isnan(times)]
+    if not (times % 1).any():
+        return None
+    length = float(np.diff(times).min(initial=1))
+    # A month may have been written as 0.08.
+    parts = round(1 / length)
+    return 1 / parts if abs(length - 1 / parts) < _ROUNDING else length
 
 
 def _on_intervals(table: FileTable, time: str, intervals: str) -> list[str]:

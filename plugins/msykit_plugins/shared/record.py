@@ -1,6 +1,6 @@
 """How each method has done on fully assessed stocks, as a caveat for its results.
 
-`python -m tests.validation surveyed` writes record.json.
+`python -m tests.validation surveyed spict` writes record.json.
 """
 
 import json
@@ -20,7 +20,7 @@ def _records() -> dict[str, dict[str, Any]]:
 
 def record(method: str, problem: Problem, with_index: bool) -> list[str]:
     """The method's record with data like this stock's, if it has one."""
-    if with_index and problem.stock.indices:
+    if with_index and (problem.stock.indices or "catch" not in _records().get(method, {})):
         case = "real"
     else:
         case = "catch"
@@ -31,8 +31,10 @@ def record(method: str, problem: Problem, with_index: bool) -> list[str]:
         comparison = f"{1 - found['error']:.0%} smaller"
     else:
         comparison = f"{found['error'] - 1:.0%} larger"
+    tried = f"This method was tried on {found.get('tried', found['stocks'])} fully assessed stocks"
+    failures = f"It gave a status for only {found['stocks']} of them. " if "tried" in found else ""
     return [
-        f"This method was tried on {found['stocks']} fully assessed stocks, {_CASES[case]}. "
+        f"{tried}, {_CASES[case]}. {failures}"
         "Its 95% interval for B/Bmsy contained the full assessment's estimate "
         f"for {found['held']:.0%} of them. "
         f"Its errors were {comparison} than those of guessing the average for every stock. "

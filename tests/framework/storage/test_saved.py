@@ -101,6 +101,17 @@ def test_files_of_format_version_5_open_with_their_remarks():
     assert goal_of(fit).probability == 0.7
 
 
+def test_files_of_format_version_7_open_with_their_periods_and_still_give_advice():
+    fit = msykit.load(STORED / "version-7.nc")
+    expected = pd.read_csv(STORED / "version-7.csv", index_col=0)
+    pd.testing.assert_frame_equal(fit.summary().drop(columns="remark"), expected)
+    stock = fit.stock
+    assert set(stock.catch_periods.length) == {0.5} and len(stock.effort.time) == 12
+    assert set(stock.indices[0].rel_sd) == {1, 2}
+    again = msykit.advise(fit, "fractile").tables["catch_scenarios"]
+    pd.testing.assert_frame_equal(again, fit.tables["catch_scenarios"], rtol=1e-6)
+
+
 def test_files_of_format_version_6_open_with_their_settings_and_ranges():
     fit = msykit.load(STORED / "version-6.nc")
     expected = pd.read_csv(STORED / "version-6.csv", index_col=0)
@@ -142,8 +153,8 @@ def test_the_record_is_strict_json_and_superchain_a_coordinate(fits, tmp_path):
 def test_a_newer_format_is_refused_by_name(small, tmp_path):
     small.save(tmp_path / "fit.nc")
     with h5py.File(tmp_path / "fit.nc", "r+") as file:
-        file.attrs["format_version"] = 7
-    with pytest.raises(msykit.InputError, match=r"fit\.nc has format version 7"):
+        file.attrs["format_version"] = 8
+    with pytest.raises(msykit.InputError, match=r"fit\.nc has format version 8"):
         msykit.load(tmp_path / "fit.nc")
 
 

@@ -14,6 +14,7 @@ from msykit._app.forms.options import Options
 from msykit._app.forms.replacing import tell_of_replacements
 from msykit._app.forms.terms import Controls
 from msykit._app.studies import DATA, PIPELINE, RESULTS, Study
+from msykit._app.uploads import OF_SETTINGS
 from msykit._core.errors import InputError
 from msykit._core.inputs.reading import Reading, listed
 from msykit._core.options.catalogue import option_at
@@ -120,6 +121,8 @@ class Draft(ABC):
         given = {name: self.answers.get(key_of("kind", name), "") for name in paths}
         chosen = {name: kind for name, kind in given.items() if kind in self.kinds_of_file}
         chosen |= {name: kinds.NOT_USED for name in paths if given[name] == FOR_A_SETTING}
+        of_settings = [name for name, path in paths.items() if path.suffix == OF_SETTINGS]
+        chosen |= dict.fromkeys(of_settings, kinds.NOT_USED)
         used = [name for name in paths if chosen.get(name) != kinds.NOT_USED]
         seen = {name: self._sheets_of(paths[name], chosen.get(name, "")) for name in used}
         guessed = self._guess(seen, chosen)
@@ -132,6 +135,8 @@ class Draft(ABC):
             choices = {"": automatic, **self.kinds_of_file}
             if self.options.may_take_files or given[name] == FOR_A_SETTING:
                 choices[FOR_A_SETTING] = _ONLY_FOR_A_SETTING
+            if name in of_settings:
+                choices = {"": "Settings. Choose it among a method's settings, in “More options”"}
             file = File(path, kind, menu(key_of("kind", name), f"{name} holds", choices))
             if kind != kinds.NOT_USED:
                 file.sheets = [self._sheet(file, glance) for glance in self._sheets_of(path, kind)]
@@ -200,6 +205,10 @@ class Draft(ABC):
 
     def _query_files_of_settings(self) -> None:
         """A plugin's table may also be guessed to hold data. Only the user can take it out."""
+        for file in self.files:
+            if file.path.suffix == OF_SETTINGS and file.path.name not in self.options.files_taken:
+                text = "It is not used. Choose it among a method's settings, in “More options”."
+                self.messages.add(file.control.key, "warning", text)
         for file in self.used_files:
             if file.path.name in self.options.files_taken and file.control.key not in self.answers:
                 text = (

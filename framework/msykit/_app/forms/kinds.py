@@ -16,6 +16,7 @@ OF_STOCKS = {
     "catch": "Yearly catch, with any indices",
     "index": "Indices of abundance",
     "se": "Standard errors of the indices",
+    "effort": "Effort of the whole catch",
     "lengths": "Lengths of fish",
     "stocks": "Facts on each stock (an ID file)",
     "traits": "Traits of the species",
@@ -128,7 +129,17 @@ def guess_for_stocks(files: Glances, chosen: Mapping[str, str]) -> dict[str, str
     for name in undecided:
         if _headers(files[name]) in main_headers:
             kinds[name] = "catch"
-    return {name: kind or "index" for name, kind in kinds.items()}
+    guessed = {name: kind or "index" for name, kind in kinds.items()}
+    # By itself, a file of effort serves as the indices.
+    of_indices = [name for name, kind in guessed.items() if kind == "index"]
+    of_effort = [name for name in of_indices if name not in chosen and _holds_effort(files[name])]
+    if len(of_indices) > len(of_effort) == 1:
+        guessed[of_effort[0]] = "effort"
+    return guessed
+
+
+def _holds_effort(sheets: Sequence[Glance]) -> bool:
+    return all(Role.EFFORT in sheet.roles and Role.INDEX not in sheet.roles for sheet in sheets)
 
 
 def _headers(sheets: Sequence[Glance]) -> list[set[str]]:

@@ -15,7 +15,10 @@ SERIES = {
     "effort": "Effort of the whole catch",
     "catch_cv": "CV of the catch",
     "previous_advice": "Catch that was advised",
+    "rel_sd": "Relative SD",
+    "dt": "Length of the period, in years",
 }
+EFFORT_OF_STOCKS = {role: SERIES[role] for role in ("year", "effort", "rel_sd", "dt", "stock")}
 LENGTHS = {
     "length": "Length",
     "numbers": "Number of fish",
@@ -127,7 +130,9 @@ OBSERVED = EFFORT | {
 # The roles that each part of a study offers.
 ROLES = {
     "catch": SERIES,
-    "index": {role: SERIES[role] for role in ("year", "index", "se", "cv", "index_sd", "stock")},
+    "index": {
+        role: SERIES[role] for role in ("year", "index", "se", "cv", "index_sd", "rel_sd", "stock")
+    },
     "se": {role: SERIES[role] for role in ("year", "se", "cv", "index_sd", "stock")},
     "lengths": LENGTHS,
     "stocks": PRIORS | TRAITS,

@@ -59,6 +59,7 @@ class Options:
         self._answers = answers
         self._messages = messages
         self._files = [path.name for path in files]
+        self._found_at = {Path(DATA, path.name): path for path in files}
         self.files_taken: set[str] = set()
         self.groups: list[Group] = []
         self.of_the_run = self.add_fields("run", "The run and its figures", OF_EVERY_RUN)
@@ -91,7 +92,9 @@ class Options:
 
     @cached_property
     def may_take_files(self) -> bool:
-        components = chain.from_iterable(map(dict.values, self._of_plugins.values()))
+        """Whether an outside plugin has a setting that names a table."""
+        every = chain.from_iterable(map(dict.values, self._of_plugins.values()))
+        components = [one for one in every if self._registry.providers[one].name != "msykit"]
         return any(any(map(names_a_file, one.model_fields.values())) for one in components)
 
     def steps(self) -> dict[str, dict[str, Any]]:
@@ -154,7 +157,12 @@ class Options:
             if name in used:
                 found[name] = typed
                 with self._messages.stopping_at(offer.key):
-                    offer.component._parse({**typed, **(others or {})}, name)
+                    # A component may read its file at once.
+                    located = {
+                        key: self._found_at[value] if isinstance(value, Path) else value
+                        for key, value in typed.items()
+                    }
+                    offer.component._parse({**located, **(others or {})}, name)
             elif typed:
                 text = f"These settings do nothing, since {name} is not chosen."
                 self._messages.add(offer.key, "warning", text)

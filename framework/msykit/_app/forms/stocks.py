@@ -53,6 +53,8 @@ class StocksDraft(Draft):
     def _sheet(self, file: File, glance: Glance) -> Sheet:
         """Each sheet of the main file plays its own part."""
         sheet = super()._sheet(file, glance)
+        if file.kind == "effort":
+            return replace(sheet, roles=labels.EFFORT_OF_STOCKS)
         if file.kind != "catch":
             return sheet
         roles = labels.ROLES[glance.part]

@@ -8,12 +8,15 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from msykit._core.errors import InputError, name_years
+from msykit._core.inputs.periods import check_rel_sd
 from msykit._core.inputs.series import Array, as_floats, as_series, in_years, read_only, within
 
 # A log needs a number above zero. This share of the index's mean stands in for a real zero.
 _NEARLY_NOTHING = 0.01
 # A weight can make an index lead only if it ends less than so many years before the newest.
 _YEARS_A_WEIGHT_LASTS = 3
+# The optional series that go with the values.
+_DETAILS = ("se", "time", "rel_sd")
 
 
 class Index:
@@ -38,6 +41,9 @@ class Index:
     time : float, mapping, pandas Series or sequence of float, default=None
         The part of the year that has passed when it is taken, from 0 to under 1. Give one number,
         or one for each year in any form that `values` may have. Annual methods use only the year.
+    rel_sd : mapping, pandas Series or sequence of float, default=None
+        How noisy each value is beside the others: 2 is twice the usual SD. It may have gaps.
+        Only a method that estimates the usual SD can use it.
 
     Attributes
     ----------
@@ -45,8 +51,8 @@ class Index:
         The years that have a value, in order, and those values. They are read-only.
     se : ndarray of shape (n_years,) or None
         The standard errors, with NaN in any gap. It is None if no year has one.
-    time : ndarray of shape (n_years,) or None
-        The part of the year for each value, likewise.
+    time, rel_sd : ndarray of shape (n_years,) or None
+        The part of the year for each value, and its relative SD, likewise.
 
     Raises
     ------
@@ -64,6 +70,7 @@ class Index:
         kind: Literal["cpue", "biomass"] = "cpue",
         se_gaps: bool = False,
         time: Any = None,
+        rel_sd: Any = None,
     ) -> None:
         """Check the series, and keep the years that have a value."""
         if kind not in ("cpue", "biomass"):
@@ -84,6 +91,10 @@ class Index:
         self.time: Array | None = None
         if time is not None:
             self.time = self._checked_time(time, years)
+        self.rel_sd: Array | None = None
+        if rel_sd is not None:
+            self.rel_sd = in_years(self.years, rel_sd, years, f"the relative SD of index '{name}'")
+            check_rel_sd(self.rel_sd, self.years)
 
     def _checked_time(self, time: Any, years: Any) -> Array | None:
         """The part of the year for each value, or None if no value has one."""
@@ -114,10 +125,9 @@ class Index:
         subset = copy.copy(self)
         subset.years = read_only(self.years[keep])
         subset.values = read_only(self.values[keep])
-        if self.se is not None:
-            subset.se = read_only(self.se[keep])
-        if self.time is not None:
-            subset.time = read_only(self.time[keep])
+        for name in _DETAILS:
+            if (values := getattr(self, name)) is not None:
+                setattr(subset, name, read_only(values[keep]))
         return subset
 
     def _times(self, factors: Array | float) -> "Index":
@@ -172,14 +182,17 @@ class Index:
         known = self._subset(self.values > 0)
         years = np.setdiff1d(years, known.years)
         small = min(_NEARLY_NOTHING * known.values.mean(), known.values.min() / 2)
-        se = time = None
+        se = None
         if known.se is not None and not np.isnan(known.se).all():
             se = np.r_[known.se, np.full(len(years), np.nanmedian(known.se))]
-        if self.time is not None:
-            time = dict(zip(self.years, self.time, strict=True))
+        by_year = {
+            name: dict(zip(self.years, values, strict=True))
+            for name in ("time", "rel_sd")
+            if (values := getattr(self, name)) is not None
+        }
         values, years = np.r_[known.values, np.full(len(years), small)], np.r_[known.years, years]
         filled = Index(
-            self.name, values, years=years, se=se, kind=self.kind, se_gaps=True, time=time
+            self.name, values, years=years, se=se, kind=self.kind, se_gaps=True, **by_year
         )
         filled._zero_years = self._all_zero_years
         return filled
@@ -190,8 +203,7 @@ class Index:
             "kind": self.kind,
             "years": self.years.tolist(),
             "values": self.values.tolist(),
-            "se": as_floats(self.se),
-            "time": as_floats(self.time),
+            **{name: as_floats(getattr(self, name)) for name in _DETAILS},
             "zero_years": self._zero_years.tolist(),
         }
 

@@ -15,6 +15,7 @@ from msykit._core.inputs.index_settings import AS_SET, as_set, check_names, note
 from msykit._core.inputs.info import IndexSettings, StockInfo
 from msykit._core.inputs.lengths import Lengths
 from msykit._core.inputs.limits import MAX_INDICES
+from msykit._core.inputs.periods import Periods, checked_catch_periods
 from msykit._core.inputs.series import (
     FIRST_CALENDAR_YEAR,
     Array,
@@ -35,7 +36,9 @@ RECENT_YEARS = 3
 # The code of a fault in a range of depletion that has a year of its own.
 DATED_RANGE = "dated-range"
 # A CV of the catch above this is surely in percent.
-_HIGHEST_CATCH_CV = 3.0
+HIGHEST_CATCH_CV = 3.0
+# The name of the index that the reader makes from effort, for a stock that has no other.
+FROM_EFFORT = "catch per effort"
 _USUAL = IndexSettings()
 
 
@@ -84,6 +87,12 @@ class Stock:
     catch_cv : mapping, pandas Series or sequence of float, default=None
         The CV of each year's catch, such as 0.2, in any form that `catch` may have. It may have
         gaps. Only methods that have an error on the catch use it.
+    catch_periods : Periods, default=None
+        The same catch within each year, or with relative SDs, for a method in continuous time.
+        A year that has periods must be their sum.
+    effort : Periods, mapping, pandas Series or sequence of float, default=None
+        The effort of the whole catch: by period, or by year in any form that `catch` may have.
+        Only a method that models effort uses it.
     **info
         The stock's settings, as in the ID table. `help(msykit.read_stocks)` explains each.
 
@@ -111,6 +120,8 @@ class Stock:
         Consecutive years and their catches. They are read-only, and empty if there is no catch.
     catch_cv : ndarray of shape (n_years,) or None
         The CV of each catch, with NaN in any gap. It is None if no year has one.
+    catch_periods, effort : Periods or None
+        Those of the chosen years.
     indices : tuple of Index
         The indices that have a value above zero in the chosen years, and that are to be used.
     given_indices : tuple of str
@@ -138,6 +149,8 @@ class Stock:
         lengths: Lengths | None = None,
         catch_unit: str = "",
         catch_cv: Any = None,
+        catch_periods: Periods | None = None,
+        effort: Any = None,
         **info: Any,
     ) -> None:
         """Check the settings and each series, and keep the years that the settings choose."""
@@ -151,6 +164,8 @@ class Stock:
         try:
             self.years, self.catch = self._checked_catch(catch, years)
             self.catch_cv = self._checked_catch_cv(catch_cv, years)
+            self.catch_periods = checked_catch_periods(catch_periods, self.years, self.catch)
+            self.effort = self._checked_effort(effort, years)
             # These include any that the user left out, against which good news is checked.
             self._all_indices = self._checked_indices(_as_indices(index, years))
             self.indices = tuple(one for one in self._all_indices if self._own(one).use)
@@ -183,12 +198,23 @@ class Stock:
         cvs = in_years(self.years, given, _years_for(given, years), "the CV of the catch")
         if cvs is None:
             self.notes += ("No year of the catch has a CV, so none was used.",)
-        elif high := name_years(self.years[cvs > _HIGHEST_CATCH_CV]):
+        elif high := name_years(self.years[cvs > HIGHEST_CATCH_CV]):
             raise InputError(
-                f"the CV of the catch is over {_HIGHEST_CATCH_CV:g} in {high}. "
+                f"the CV of the catch is over {HIGHEST_CATCH_CV:g} in {high}. "
                 "If it is in percent, divide it by 100."
             )
         return cvs
+
+    def _checked_effort(self, effort: Any, years: Any) -> Periods | None:
+        if effort is None:
+            return None
+        if not isinstance(effort, Periods):
+            effort = Periods(*as_series(effort, _years_for(effort, years), "the effort"))
+        kept = effort._between(self.info.first_year, self.info.last_year)
+        if kept is not None:
+            every = np.concatenate([self.years, kept.years])
+            check_span(every.min(), every.max())
+        return kept
 
     def _checked_indices(self, indices: Sequence[Index]) -> tuple[Index, ...]:
         """The indices in the chosen years, as their settings make them, without empty ones."""
@@ -403,9 +429,10 @@ class Stock:
             Remarks to add to the stock's own.
         **changes
             Any argument of `Stock` but `name`: `catch`, `years`, `index`, `lengths`, `catch_unit`,
-            `catch_cv`, or a setting such as `end`. Each replaces the old value whole, even
+            `effort`, or a setting such as `end`. Each replaces the old value whole, even
             `traits`. An earlier `first_year` or `last_year` is not kept, since the series are
-            already cut. Nor is a range of `status` for a year that is cut off.
+            already cut. Nor is a range of `status` for a year that is cut off. A new catch is
+            shared among any `catch_periods` as the old one was.
 
         Returns
         -------
@@ -417,6 +444,7 @@ class Stock:
             "index": self._all_indices,
             "lengths": self.lengths,
             "catch_unit": self.catch_unit,
+            "effort": self.effort,
             **self.info.model_dump(exclude_defaults=True),
             "first_year": None,
             "last_year": None,
@@ -430,6 +458,8 @@ class Stock:
             if {index.name for index in indices} <= set(self.given_indices):
                 own["index_settings"] = self._settings_for(indices)
         stock = Stock(self.name, **(own | changes))
+        if self.catch_periods is not None and "catch_periods" not in changes:
+            stock.catch_periods = self.catch_periods._as_shares_of(stock.years, stock.catch)
         if "status" not in changes:
             stock._inherit_status(self.info.status)
         if set(stock.given_indices) < set(self.given_indices):
@@ -483,9 +513,11 @@ class Stock:
 
     def _to_record(self) -> dict[str, Any]:
         """The stock as plain lists and mappings, from which `_from_record` makes it again."""
-        lengths = None
-        if self.lengths is not None:
-            lengths = self.lengths._to_record()
+        parts = {
+            "lengths": self.lengths,
+            "catch_periods": self.catch_periods,
+            "effort": self.effort,
+        }
         return {
             "name": self.name,
             "years": self.years.tolist(),
@@ -493,7 +525,7 @@ class Stock:
             "catch_unit": self.catch_unit,
             "catch_cv": as_floats(self.catch_cv),
             "indices": [index._to_record() for index in self._all_indices],
-            "lengths": lengths,
+            **{name: None if part is None else part._to_record() for name, part in parts.items()},
             "info": self.info.model_dump(exclude_defaults=True),
             "notes": self.notes,
             "warnings": self.warnings,
@@ -503,6 +535,8 @@ class Stock:
     def _from_record(cls, record: Mapping[str, Any]) -> Self:
         indices = list(map(Index._from_record, record["indices"]))
         series = {"years": record["years"], "index": indices, "catch_cv": record.get("catch_cv")}
+        for name in ("catch_periods", "effort"):
+            series[name] = Periods._from_record(record.get(name))
         if record.get("lengths"):
             series["lengths"] = Lengths._from_record(record["lengths"])
         stock = cls(record["name"], record["catch"], **series, **record["info"])

@@ -29,6 +29,7 @@ class DataFiles(Settings):
         "Indices: a year column, then a column for each index.", "FILE"
     ).field()
     se: Source | None = Input("Standard errors of the indices, on the log scale.", "FILE").field()
+    effort: Source | None = Input("The fleets' whole effort.", "FILE").field()
     traits: Source | None = Input("Life-history traits, joined by species.", "FILE").field()
     lengths: Source | None = Input("Lengths of fish, or numbers by length class.", "FILE").field()
     columns: NamedColumns = inputs.COLUMNS.field({})

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from msykit._core.inputs.groups import BIRD, MAMMAL, PINNIPED, TURTLE
 from msykit._core.remarks import Option, Remark, sentences
@@ -17,6 +17,40 @@ ADVICE_COLUMNS = [
     *("change", "recommended", "year"),
 ]
 STEP_COLUMNS = ["rule", "name", "value"]
+
+
+class CatchScenario(NamedTuple):
+    """A row of the table of catch scenarios. Status is that after the catch has been taken.
+
+    Parameters
+    ----------
+    name : str
+        A short name, such as "currentF".
+    basis : str
+        The scenario in words.
+    catch : float
+        The catch in the management interval, in the unit of the stock's.
+    b_bmsy, b_bmsy_low, b_bmsy_high : float
+        B/Bmsy, with its 95% interval.
+    f_fmsy, f_fmsy_low, f_fmsy_high : float
+        F/Fmsy, likewise.
+    time : float
+        When that status is reached, in years. 2025.0 is the start of 2025.
+    """
+
+    name: str
+    basis: str
+    catch: float
+    b_bmsy: float
+    b_bmsy_low: float
+    b_bmsy_high: float
+    f_fmsy: float
+    f_fmsy_low: float
+    f_fmsy_high: float
+    time: float
+
+
+SCENARIO_COLUMNS = ["rule", "year", *CatchScenario._fields]
 
 
 @dataclass(frozen=True)
@@ -43,6 +77,7 @@ class Advice:
     interval: int = 1
     caveats: Sequence[str] = ()
     assumed: Sequence[str] = ()
+    scenarios: Sequence[CatchScenario] = ()
 
     @property
     def value(self) -> float:
@@ -56,6 +91,9 @@ class Advice:
 
     def step_cells(self) -> list[list[Any]]:
         return [[self.rule, name, float(value)] for name, _, value in self.steps]
+
+    def scenario_cells(self) -> list[list[Any]]:
+        return [[self.rule, self.year, *scenario] for scenario in self.scenarios]
 
 
 def no_catch_advice(group: str) -> str:

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 STATUS = ("b_bmsy", "f_fmsy")
 BOUNDS = ["estimate", "low", "high"]
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import RECENT_YEARS
+from msykit._core.outputs.checks import CHECKLIST
 from msykit._core.outputs.fit import LEVELS, QUARTILES, Estimate, median_and_limits
 from msykit._core.outputs.labelled import Labelled
 from msykit._core.outputs.quantity import STANDARD, Quantity
-from msykit._core.wording import label
+from msykit._core.wording import joined, label
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 # An index value whose whole error is over this log-SD is known only to within a factor of 20.
 NOISE_SD = 1.5
+# In `fit.data`, this begins the name of each array of `Fit.kept`.
+KEPT = "kept_"
 
 
 class Yearly(NamedTuple):
@@ -74,6 +77,12 @@ def draws_of(fit: Assessment) -> Labelled | xr.Dataset:
 def values_of(fit: Assessment, variable: str) -> Array:
     """A variable or coordinate of `fit.data`."""
     return data_of(fit).variables[variable].values
+
+
+def kept_by(fit: Assessment) -> dict[str, Array]:
+    """The arrays that the method kept for itself."""
+    names = [str(name) for name in data_of(fit).variables if str(name).startswith(KEPT)]
+    return {name.removeprefix(KEPT): values_of(fit, name) for name in names}
 
 
 def described(fit: Assessment, name: str) -> Quantity:
@@ -158,6 +167,23 @@ def recommended_catch(fit: Assessment) -> tuple[int, float] | None:
         if row.get("recommended") is True and not np.isnan(row["catch"]):
             return int(row["year"]), float(row["catch"])
     return None
+
+
+def checklist_of(fit: Assessment) -> list[dict[str, Any]]:
+    """The points of its method's checklist, if the fit has been checked against one."""
+    return fit.tables[CHECKLIST].to_dict("records") if CHECKLIST in fit.tables else []
+
+
+def on_checklist(fit: Assessment) -> list[str]:
+    """A sentence on the points of its method's checklist that the fit fails, if it does."""
+    points = checklist_of(fit)
+    failed = [f"“{row['point']}”" for row in points if row["passed"] is False]
+    if not failed:
+        return []
+    return [
+        f"The fit fails {len(failed)} of the {len(points)} points on the checklist "
+        f"for accepting it: {joined(failed)}."
+    ]
 
 
 def fitted_indices(fit: Assessment) -> dict[str, FittedIndex]:

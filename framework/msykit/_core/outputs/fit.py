@@ -208,6 +208,11 @@ class Fit:
         verdict.
     doubts : list of str, default=()
         Warnings that stand beside the advice, and keep any rule from raising the catch on this fit.
+    in_doubt : bool, default=False
+        If true, its `doubts` also keep the verdict from being "not overfished".
+    kept : mapping of str to ndarray, default={}
+        Flat arrays of numbers that the method's own `forecast` and `diagnose` need. They are saved
+        with the assessment, and come back as `Problem.kept`.
     """
 
     estimates: Mapping[str, Estimate]
@@ -227,3 +232,5 @@ class Fit:
     lengths: LengthFit | None = None
     answer: Sequence[str] = ()
     doubts: Sequence[str] = ()
+    in_doubt: bool = False
+    kept: Mapping[str, Array] = field(default_factory=dict)

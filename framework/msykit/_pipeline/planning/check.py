@@ -13,7 +13,7 @@ from msykit._contract.components import Step
 from msykit._core.errors import InputError
 from msykit._core.inputs.frames import Frame, Given
 from msykit._core.inputs.reading import Reading
-from msykit._core.options.files import Labels, Unit
+from msykit._core.options.files import DataFiles, Labels, Unit
 from msykit._core.terms import readable_in_r
 from msykit._fitting.assess import PluginPaths
 from msykit._fitting.registry import Choice
@@ -133,6 +133,7 @@ def check(
     observed, effort, codes : path or DataFrame, default=None
         Observers' records, the fleets' effort and a list of species codes, as
         `msykit_lifehistory.screen` takes them. Any `data` is then the list of species.
+        Beside a yearly catch, `effort` is the stocks' effort, as `read_stocks` takes it.
     select : str or list of str, default=()
         The stocks to read. If it is empty, all are read.
     columns : dict, str or list of str, default=None
@@ -202,6 +203,8 @@ def check(
     options = given_arguments(locals())
     del options["data"]
     tables = {name: options.pop(name, None) for name in OF_A_SCREENING}
+    if is_effort_of_stocks(options.get("catch", data), tables, options):
+        options["effort"] = tables.pop("effort")
     if not isinstance(data, Pipeline) and any(one is not None for one in tables.values()):
         return check_screening({"traits": traits if data is None else data, **tables}, options)
     if isinstance(data, str | PathLike) and Path(data).suffix == ".toml":
@@ -224,6 +227,16 @@ def check(
     if all("fault" in row for row in checked.rows):
         return _as_yearly_step_table(data) or checked
     return checked
+
+
+def is_effort_of_stocks(data: Any, tables: Mapping[str, Any], options: Mapping[str, Any]) -> bool:
+    """Whether a table of effort goes with a yearly catch, and not with observers' records."""
+    given = [name for name, table in tables.items() if table is not None]
+    if given != ["effort"] or data is None or isinstance(data, Pipeline):
+        return False
+    of_reading = {name: options[name] for name in _OF_READING if options.get(name)}
+    files = DataFiles._parse({"catch": data, **of_reading}, "check")
+    return holds_series(files._first, files)
 
 
 def check_screening(tables: Mapping[str, Any], options: Mapping[str, Any]) -> Checked:

@@ -8,7 +8,7 @@ from msykit._contract.components import Estimator, Filter, PriorSource
 from msykit._core.errors import InputError, suggest
 from msykit._core.options.choices import split_choice
 from msykit._core.options.run import Choices, Layer
-from msykit._fitting.method import Method, RefusedError, build_method
+from msykit._fitting.method import Method, RefusedError, build_method, with_own_priors
 from msykit._fitting.registry import Registry
 from msykit._reading.studies.study import Study
 
@@ -93,7 +93,7 @@ class MethodBuilder:
         settings: dict[str, Any] = {}
         no_filters_is_shared = False
         for layer in layers:
-            own = layer.method.get(name, {})
+            own = with_own_priors(self._estimators[name], layer.method.get(name, {}))
             own_choices = Choices._parse(
                 {key: value for key, value in own.items() if key in Choices.model_fields}, name
             )

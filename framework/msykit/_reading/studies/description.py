@@ -5,6 +5,7 @@ import numpy as np
 from msykit._core.errors import InputError, name_years
 from msykit._core.inputs.info import IndexSettings
 from msykit._core.inputs.lengths import Lengths
+from msykit._core.inputs.periods import Periods
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Index, Stock
 from msykit._core.inputs.traits import TRAITS
@@ -28,6 +29,9 @@ def describe_stock(stock: Stock) -> dict[str, str]:
     }
     if stock.catch_cv is not None:
         described["CV of catch"] = _spread(stock.catch_cv, "year")
+    for name, periods in (("periods of catch", stock.catch_periods), ("effort", stock.effort)):
+        if periods is not None:
+            described[name] = _periods(periods)
     if stock.lengths is not None:
         described["lengths"] = _lengths(stock.lengths)
         described["notes"] = sentences([*stock.notes, *stock.lengths.notes])
@@ -46,6 +50,8 @@ def _index(index: Index, own: IndexSettings) -> str:
         text += ", absolute biomass"
     if index.se is not None:
         text += ", with errors"
+    if index.rel_sd is not None:
+        text += f", relative SD {_spread(index.rel_sd, 'value')}"
     if index.time is not None:
         text += f", time of year {_spread(index.time, 'value')}"
     if own.type == "cpue":
@@ -56,6 +62,15 @@ def _index(index: Index, own: IndexSettings) -> str:
         text += f", weight {own.weight:g}"
     if own.zeros:
         text += f", zeros are {own.zeros}"
+    return text
+
+
+def _periods(periods: Periods) -> str:
+    text = f"{counted(len(periods.time), 'value')}, {periods.years[0]}-{periods.years[-1]}"
+    if (periods.length != 1).any():
+        text += f", each for {_spread(periods.length, 'value')} of a year"
+    if periods.rel_sd is not None:
+        text += f", relative SD {_spread(periods.rel_sd, 'value')}"
     return text
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from msykit._core.errors import InputError
 from msykit._core.inputs.info import StockInfo
 from msykit._core.inputs.lengths import Lengths
-from msykit._core.inputs.stock import DATED_RANGE, Index, Stock, column_key
+from msykit._core.inputs.stock import DATED_RANGE, FROM_EFFORT, Index, Stock, column_key
 from msykit._core.inputs.traits import TRAITS
 from msykit._core.remarks import (
     Option,
@@ -26,7 +26,7 @@ from msykit._reading.studies.layers import Layers, displaced, merged
 from msykit._reading.studies.lengths.sample import Sample
 from msykit._reading.studies.namesakes import namesakes
 from msykit._reading.studies.traits_table import Traits
-from msykit._reading.studies.yearly import extras
+from msykit._reading.studies.yearly import details, extras
 from msykit._reading.studies.yearly.entries import Parsed
 from msykit._reading.studies.yearly.errors_of_indices import Values, log_errors
 from msykit._reading.studies.yearly.oddities import query_oddities
@@ -82,9 +82,10 @@ class Dossier:
     def _stock(self, info: dict[str, Any], with_catch: bool) -> Stock:
         """Parse the series and the lengths, and make a stock of them with these settings."""
         uses_indices = (info.get("index_type") or "").lower() != "none"
-        remarks, catch, unit = Parsed(), None, ""
+        remarks, catch, unit, of_catch = Parsed(), None, "", Parsed()
         if self.catch and with_catch:
-            catch = self._values(self.catch, info, remarks)
+            of_catch = self._parsed(self.catch, info, remarks)
+            catch = of_catch.values
             query_oddities(catch, "The catch", remarks)
             unit = self.catch.stated_unit
         try:
@@ -92,7 +93,8 @@ class Dossier:
             wanted = self.indices if uses_indices else info.get("index_settings", {})
             indices = [self._index(name, info, remarks) for name in self.indices if name in wanted]
             arguments: dict[str, Any] = {"index": indices, "lengths": self._lengths(info)}
-            if catch:
+            if catch and self.catch:
+                arguments["catch_periods"] = details.periods_of(self.catch, of_catch, remarks)
                 remarks.warnings += _copies_of_the_catch(indices, catch)
                 arguments |= self._from_extras(catch, info, remarks)
             stock = Stock(self.name, catch, catch_unit=unit, **(info | arguments))
@@ -113,21 +115,34 @@ class Dossier:
     ) -> dict[str, Any]:
         """The arguments of a stock that its effort, its past advice and its catch's CV give."""
         found: dict[str, Any] = {}
-        if (effort := self.extras.get(Role.EFFORT)) and not self.indices:
-            own = info.get("index_settings", {}).get(extras.FROM_EFFORT, {})
-            kind = (own.get("type") or info.get("index_type") or "cpue").lower()
-            if kind == "cpue":
-                found["index"] = extras.index_from_effort(effort, catch, remarks)
-            elif own:
-                raise InputError("the catch divided by the effort is only ever a relative index.")
-            elif kind == "biomass":
-                remarks.warnings.append("The effort was not used: it gives no absolute biomass.")
+        if effort := self.extras.get(Role.EFFORT):
+            found |= self._from_effort(effort, catch, info, remarks)
         if cv := self.extras.get(Role.CATCH_CV):
             found["catch_cv"] = extras.cv_of_catch(cv, catch, remarks)
         if (advice := self.extras.get(Role.ADVICE)) and "previous_advice" not in info:
             unit = self.catch.stated_unit if self.catch else ""
             found["previous_advice"] = extras.advice_in_force(advice, catch, unit, remarks)
         return found
+
+    def _from_effort(
+        self, effort: Series, catch: Values, info: Mapping[str, Any], remarks: Parsed
+    ) -> dict[str, Any]:
+        """The effort, and the index that it gives to a stock that has no other."""
+        own = info.get("index_settings", {}).get(FROM_EFFORT, {})
+        kind = (own.get("type") or info.get("index_type") or "cpue").lower()
+        if not self.indices and kind != "cpue":
+            if own:
+                raise InputError("the catch divided by the effort is only ever a relative index.")
+            if kind == "biomass":
+                remarks.warnings.append("The effort was not used: it gives no absolute biomass.")
+            return {}
+        periods = extras.effort_of(effort, catch, info.get("last_year"), remarks)
+        if self.indices:
+            return {"effort": periods}
+        return {
+            "effort": periods,
+            "index": extras.index_from_effort(effort, periods, catch, remarks),
+        }
 
     def index_named(self, name: str) -> str | None:
         """The index that the user means by a name or, for an only index, by its header."""
@@ -136,9 +151,7 @@ class Dossier:
             [(own, series)] = self.indices.items()
             names |= {column_key(series.columns[0].name): own, "index": own}
         elif not self.indices and Role.EFFORT in self.extras:
-            names = dict.fromkeys(
-                map(column_key, (extras.FROM_EFFORT, "index", "effort")), extras.FROM_EFFORT
-            )
+            names = dict.fromkeys(map(column_key, (FROM_EFFORT, "index", "effort")), FROM_EFFORT)
         return name if name in self.indices else names.get(column_key(name))
 
     def _lengths(self, info: Mapping[str, Any]) -> Lengths | None:
@@ -245,9 +258,7 @@ class Dossier:
                 return _joined_rows(rows, name)
         return {}
 
-    def _values(
-        self, series: Series, info: Mapping[str, Any], remarks: Parsed
-    ) -> dict[int, float | None]:
+    def _parsed(self, series: Series, info: Mapping[str, Any], remarks: Parsed) -> Parsed:
         """A series in the years that are wanted. Its notes and warnings are added to `remarks`."""
         parsed = series.parse(info.get("first_year"), info.get("last_year"))
         if faults := parsed.faults:
@@ -257,23 +268,28 @@ class Dossier:
             raise self._fail(message)
         remarks.notes += parsed.notes
         remarks.warnings += parsed.warnings
-        remarks.times = parsed.times
-        return parsed.values
+        return parsed
 
     def _index(self, name: str, info: Mapping[str, Any], remarks: Parsed) -> Index:
         """An index, with any errors on the log scale."""
-        values = self._values(self.indices[name], info, remarks)
+        parsed = self._parsed(self.indices[name], info, remarks)
+        values = parsed.values
         query_oddities(values, f"Index '{name}'", remarks)
-        time = remarks.times if any(remarks.times.values()) else None
         errors = None
         if series := self.errors.get(name):
-            given = self._values(series, info, remarks)
+            given = self._parsed(series, info, remarks).values
             try:
                 errors, warnings = log_errors(series, given, values)
             except InputError as error:
                 raise self._fail(str(error)) from None
             remarks.warnings += warnings
-        return Index(name, values, se=errors, se_gaps=True, time=time)
+        return Index(
+            name,
+            values,
+            se=errors,
+            se_gaps=True,
+            **details.of_index(self.indices[name], parsed, remarks),
+        )
 
     def years(self, with_catch: bool = True) -> set[int]:
         """The years of its catch, or else of its indices, or else of its lengths."""

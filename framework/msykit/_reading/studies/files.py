@@ -55,7 +55,7 @@ def _dialect_of(files: DataFiles, formats: Sequence[Format] | None) -> Dialect:
 
 
 class Sheets(dict[str, list[Table]]):
-    """The tables by part: "catch", "stocks", "index", "se", "lengths" or "traits"."""
+    """The tables by part: "catch", "stocks", "index", "se", "effort", "lengths" or "traits"."""
 
     def __init__(self, files: DataFiles, formats: Sequence[Format] | None) -> None:
         """Read the files. One that was given for a part replaces the main file's sheet for it."""
@@ -68,7 +68,7 @@ class Sheets(dict[str, list[Table]]):
             self._found = self._read(files.catch, "catch")
         if files.lengths:
             self._found["lengths"] = self._read_lengths(files.lengths)
-        for part in ("stocks", "index", "se", "traits"):
+        for part in ("stocks", "index", "se", "effort", "traits"):
             if source := getattr(files, part):
                 own = self._read(source, part)
                 self._found[part] = own.get(part) or next(iter(own.values()))
@@ -80,11 +80,8 @@ class Sheets(dict[str, list[Table]]):
         if isinstance(source, Path):
             self.paths.append(source)
         sheets: dict[str, list[Table]] = {}
-        if given_as == "catch":
-            # The main file may have a sheet for any part.
-            dialect = self._dialect.for_part(None)
-        else:
-            dialect = self._dialect.for_part(given_as)
+        # The main file may have a sheet for any part.
+        dialect = self._dialect_for(None if given_as == "catch" else given_as)
         tables, unread = read_tables(source, SYNONYMS, dialect)
         self.readings += [*(table.reading for table in tables), *unread]
         for table in tables:
@@ -103,6 +100,13 @@ class Sheets(dict[str, list[Table]]):
             )
         return sheets
 
+    def _dialect_for(self, part: str | None) -> Dialect:
+        """A stock's effort is laid out as an index is, and not as a screening's effort."""
+        dialect = self._dialect.for_part(part)
+        if part == "effort":
+            return replace(dialect, formats=self._dialect.for_part("index").formats)
+        return dialect
+
     def _read_lengths(self, source: Path | Frame) -> list[Table]:
         if isinstance(source, Path):
             self.paths.append(source)
@@ -112,7 +116,7 @@ class Sheets(dict[str, list[Table]]):
 
     def _prepare(self, part: str) -> None:
         """Add a part's tables, with the user's choices applied, as any format makes them."""
-        dialect = self._dialect.for_part(part)
+        dialect = self._dialect_for(part)
         for table in self._found[part]:
             named = {
                 role: self._meant_here(table, part, role, headers)
@@ -121,10 +125,10 @@ class Sheets(dict[str, list[Table]]):
             table.dialect = replace(dialect, columns=named)
             keep_chosen_rows(table)
             table.drop_unused_columns()
-            for own_part, tidy in tidied(table, part):
+            for own_part, tidy in tidied(table, "index" if part == "effort" else part):
                 # What were rows of the file may be columns only now.
                 tidy.drop_unused_columns()
-                self.setdefault(own_part, []).append(tidy)
+                self.setdefault(part if part == "effort" else own_part, []).append(tidy)
 
     def _meant_here(self, table: Table, part: str, role: str, headers: Sequence[str]) -> list[str]:
         """Which of the headers that the user named for a role are meant for this table.

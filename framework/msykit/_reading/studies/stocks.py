@@ -105,6 +105,7 @@ def read_stocks(
     *,
     index: Given | None = None,
     se: Given | None = None,
+    effort: Given | None = None,
     lengths: Given | None = None,
     traits: Given | Mapping[str, float | str] | None = None,
     select: str | Sequence[str] = (),
@@ -162,6 +163,8 @@ def read_stocks(
         Indices of abundance: a column of years, and a column for each index.
     se : path or DataFrame, default=None
         The standard errors of the indices, on the log scale. It is laid out as `index` is.
+    effort : path or DataFrame, default=None
+        The effort of the whole catch: a column of years, and one of effort.
     lengths : path or DataFrame, default=None
         The lengths of single fish, or the numbers of fish in each class of length.
     traits : path, DataFrame or dict, default=None

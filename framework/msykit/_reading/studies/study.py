@@ -25,6 +25,7 @@ from msykit._reading.studies.yearly.labels import offer_to_add
 from msykit._reading.studies.yearly.series import Series
 from msykit._reading.studies.yearly.series_table import Found, SeriesTable, TrialSum
 from msykit._reading.tables.columns import ID, IN_ENGLISH
+from msykit._reading.tables.headers import Role
 from msykit._reading.tables.roles.indices import say_guessed_indices
 from msykit._reading.tables.roles.layout import Layout, Part, Use
 from msykit._reading.tables.table import Table
@@ -93,6 +94,8 @@ class Study:
             self._add_indices(table, "index")
         for table in sheets.get("se", ()):
             self._add_indices(table, "se")
+        for table in sheets.get("effort", ()):
+            self._add_effort(table)
         if not is_led_by_lengths:
             self._add_lengths(sheets.get("lengths", []))
 
@@ -215,7 +218,7 @@ class Study:
             if name_key(entry.info.get("species", "")) == name_key(species)
         ]
 
-    def _add_indices(self, table: Table, part: Part) -> None:
+    def _add_indices(self, table: Table, part: Part) -> Layout:
         """Add a table of indices or of their errors: long, by stock, or several for one stock."""
         layout, found = self._read(table, part)
         stocks = {name_key(name): name for name in (*self.dossiers, *self._entries)}
@@ -252,6 +255,21 @@ class Study:
             found = self._named_after_indices(found, table)
         for stock, name, series in found:
             self._attach(stock, name, series)
+        return layout
+
+    def _add_effort(self, table: Table) -> None:
+        """Add a file of effort, which is laid out as one of indices. It replaces any other."""
+        for dossier in self.dossiers.values():
+            if dossier.extras.pop(Role.EFFORT, None):
+                table.reading.note("it replaces the effort in the other files.")
+        layout = self._add_indices(table, "index")
+        if not any(column.role is Role.EFFORT for column in layout.used_as(Use.EXTRA)):
+            raise InputError(
+                "{place} has no column of effort that can be used. Name one with {fix}.",
+                code="no-effort",
+                place=table.place,
+                fix=Option("columns", key="effort"),
+            )
 
     def _is_headed_by_stocks(self, found: list[Found], stock_keys: Collection[str]) -> bool:
         """Whether the headers name stocks. An index may happen to have a stock's name too."""

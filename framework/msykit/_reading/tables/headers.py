@@ -26,6 +26,8 @@ class Role(StrEnum):
     CATCH_CV = "catch_cv"
     ADVICE = "previous_advice"
     FALLBACK = "fallback"
+    REL_SD = "rel_sd"
+    DT = "dt"
     PART = "part"
     SPECIES = "species"
     DESCRIPTION = "description"

@@ -3,11 +3,14 @@
 import math
 from typing import Any, NamedTuple
 
+from msykit._core.outputs.advice import CatchScenario
 from msykit._core.outputs.verdict import LIKELY, NOT_OVERFISHED, UNKNOWN, UNLIKELY, verdict_for
-from msykit._core.wording import amount, chance, counted, named_number, with_unit
+from msykit._core.wording import amount, chance, counted, named_number, number, with_unit
 from msykit._storage.tables import Row
 
 _FAR_ABOVE_BMSY = 1.5
+# Scenarios are often close together, and are compared with ICES's tables.
+_CATCH_DIGITS = 4
 
 
 class Shown(NamedTuple):
@@ -21,6 +24,14 @@ class Shown(NamedTuple):
     steps: list[tuple[str, str]]
     years: str
     caveats: list[str]
+    scenarios: "Scenarios | None"
+
+
+class Scenarios(NamedTuple):
+    """The table of catch scenarios, and when the status in it is reached."""
+
+    when: str
+    rows: list[tuple[str, ...]]
 
 
 def status_in_words(row: Row) -> list[str]:
@@ -152,7 +163,37 @@ def _shown(advice: dict[str, Any], unit: str) -> Shown:
         steps=steps,
         years=_years_of(advice),
         caveats=list(advice.get("caveats", ())),
+        scenarios=_scenarios(advice),
     )
+
+
+def _scenarios(advice: dict[str, Any]) -> Scenarios | None:
+    given = [CatchScenario(*cells) for cells in advice.get("scenarios", ())]
+    if not given:
+        return None
+    recent = math.nan
+    if _known(advice["change"]) and advice["change"] > -1:
+        recent = advice["catch"] / (1 + advice["change"])
+    rows: list[tuple[str, ...]] = [
+        (
+            one.basis,
+            one.name,
+            number(one.catch, _CATCH_DIGITS if one.catch > given[0].catch / 100 else 2),
+            _percent_change(one.catch / recent - 1),
+            _ratio(one.b_bmsy, one.b_bmsy_low, one.b_bmsy_high),
+            _ratio(one.f_fmsy, one.f_fmsy_low, one.f_fmsy_high),
+        )
+        for one in given
+    ]
+    time = given[0].time
+    when = f"the start of {time:.0f}" if abs(time - round(time)) < 0.04 else f"the time {time:.2f}"
+    return Scenarios(when, rows)
+
+
+def _ratio(value: float, low: float, high: float) -> str:
+    if high < 0.005:
+        return f"{value:.2f}"
+    return f"{value:.2f} ({low:.2f} to {number(high) if high > 100 else f'{high:.2f}'})"
 
 
 def _sentence(advice: dict[str, Any], advised: str, unit: str) -> str:

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.checks import CHECKLIST, ONE_STEP
 from msykit._core.outputs.contents import described
 from msykit._core.wording import number
 from msykit._review.checks.index_checks import JOINT
@@ -12,6 +13,7 @@ _NAMES = {
     "mohn_rho": "Retrospective (Mohn's rho)",
     "mase": "Forecast error (MASE)",
     "runs_test": "Runs test",
+    ONE_STEP: "One-step-ahead residuals",
     "leave_one_out": "Leaving out an index",
     "prior_sensitivity": "Shifting a prior",
     "prior_overlap": "Overlap with the prior",
@@ -35,8 +37,8 @@ def check_rows(fit: Assessment) -> list[CheckRow]:
         return []
     by_kind: dict[str, list[dict[str, Any]]] = {}
     for row in fit.diagnostics.to_dict("records"):
-        # The table of the indices has the RMSE.
-        if row["check"] != "rmse":
+        # The table of the indices has the RMSE, and a checklist has a table of its own.
+        if row["check"] not in ("rmse", CHECKLIST):
             by_kind.setdefault(row["check"], []).append(row)
     shown = []
     for kind, rows in by_kind.items():
@@ -71,6 +73,8 @@ def _subject(fit: Assessment, row: dict[str, Any]) -> str:
     if index == JOINT:
         index = "all indices"
     if row["quantity"] in ("residual", "index"):
+        return index
+    if not row["quantity"]:
         return index
     label = described(fit, row["quantity"]).label
     if not index:

@@ -2,8 +2,16 @@
 
 from collections.abc import Iterator
 
+from msykit._core.inputs.stock import FROM_EFFORT
 from msykit._core.outputs.assessment import Assessment
-from msykit._core.outputs.contents import described, is_from_lengths, uses_index
+from msykit._core.outputs.checks import CHECKLIST, ONE_STEP
+from msykit._core.outputs.contents import (
+    data_of,
+    described,
+    is_from_lengths,
+    on_checklist,
+    uses_index,
+)
 from msykit._core.wording import counted, joined
 from msykit._review.checks.index_checks import JOINT
 from msykit._storage.tables import Row, has_result
@@ -21,6 +29,10 @@ _FLAGS = {
     "runs_test": (
         "The model does not follow {} well: it stays too high or too low for years at a time. "
         "Check whether catchability or the fishery changed."
+    ),
+    ONE_STEP: (
+        "The residuals of {} are not as the model assumes, so its intervals may be too narrow. "
+        "See “Diagnostics”."
     ),
     "leave_one_out": (
         "The result moves by over 20% when one index is left out ({}). "
@@ -46,9 +58,13 @@ def basis(fit: Assessment) -> str:
     data = []
     if len(stock.years):
         data.append(f"{len(stock.years)} years of catch")
-    if stock.indices and uses_index(fit):
-        data.append(f"{counted(len(stock.indices), 'index', 'indices')} of abundance")
-    elif data:
+    uses_effort = data_of(fit).attrs.get("uses_effort")
+    indices = [one for one in stock.indices if not (uses_effort and one.name == FROM_EFFORT)]
+    if uses_effort:
+        data.append("the effort")
+    if indices and uses_index(fit):
+        data.append(f"{counted(len(indices), 'index', 'indices')} of abundance")
+    elif data and not uses_effort:
         data.append("no index of abundance")
     return f"The answer comes from the method '{fit.method}', with {joined(data)}."
 
@@ -79,11 +95,12 @@ def flagged(fit: Assessment) -> Iterator[str]:
     """A warning for each kind of diagnostic that was flagged."""
     if fit.diagnostics is None:
         return
+    yield from on_checklist(fit)
     subjects: dict[str, list[str]] = {}
     for row in fit.diagnostics.to_dict("records"):
-        if row["passed"] is not False or row["check"] not in _FLAGS:
+        if row["passed"] is not False or row["check"] == CHECKLIST:
             continue
-        if row["check"] not in ("mase", "runs_test", "leave_one_out"):
+        if row["check"] not in ("mase", "runs_test", "leave_one_out", ONE_STEP):
             subject = described(fit, row["quantity"]).label
         elif row["index"] == JOINT:
             subject = "the indices together"
@@ -91,4 +108,7 @@ def flagged(fit: Assessment) -> Iterator[str]:
             subject = row["index"]
         subjects.setdefault(row["check"], []).append(subject)
     for check, names in subjects.items():
-        yield _FLAGS[check].format(joined(list(dict.fromkeys(names))))
+        if check in _FLAGS:
+            yield _FLAGS[check].format(joined(list(dict.fromkeys(names))))
+        else:
+            yield f"The method's own check '{check}' was flagged. See “Diagnostics”."

@@ -33,6 +33,8 @@ _STATISTICS = {
     "ess": "Effective sample size",
     "rhat": "R-hat",
     "divergences": "Divergences",
+    "objective": "Objective at the optimum",
+    "gradient": "Largest gradient there",
     "width_from_traits": "Share of the latest interval's width that is due to L∞ and M/K",
     "limit_error": "Monte Carlo error in the ends of the 95% intervals (log scale)",
 }
@@ -144,7 +146,7 @@ def statistics_in_words(fit: Assessment) -> list[str]:
         if not np.isfinite(value) or name == "seconds":
             continue
         digits = named_number(name, value)
-        if name == "rhat":
+        if name in ("rhat", "objective"):
             digits = f"{value:.3f}"
         sentences.append(f"{_STATISTICS.get(name, name)}: {digits}.")
     return sentences

@@ -8,12 +8,12 @@ import pandas as pd
 
 from msykit._core.inputs.series import Array
 from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.checks import Check
 from msykit._core.outputs.contents import FittedIndex, fitted_indices
 from msykit._core.remarks import sentences
 from msykit._core.wording import counted
 from msykit._fitting.method import Method
 from msykit._fitting.own_dynamics import caveats_on_forecasts
-from msykit._review.checks.check import Check
 
 JOINT = "joint"
 _SIGNIFICANCE = 0.05
@@ -57,14 +57,15 @@ def rmse(residuals: Array) -> float:
     return float(np.sqrt(np.nanmean(residuals**2)))
 
 
-def residual_checks(fit: Assessment) -> Iterator[Check]:
+def residual_checks(fit: Assessment, with_runs: bool) -> Iterator[Check]:
     """Each index's RMSE and runs test and, for several, the RMSE of all together."""
     indices = fitted_indices(fit)
     for name, index in indices.items():
         count = int(np.count_nonzero(~np.isnan(index.residual)))
         detail = f"It is based on {counted(count, 'log residual')}."
         yield Check("rmse", "residual", name, rmse(index.residual), detail=detail)
-        yield runs_check(index)
+        if with_runs:
+            yield runs_check(index)
     if len(indices) > 1:
         detail = "It is based on all indices together."
         yield Check("rmse", "residual", JOINT, joint_rmse(fit), detail=detail)
@@ -80,7 +81,7 @@ def hindcast_table(fit: Assessment, peels: dict[int, Assessment], method: Method
     for peel in reversed(peels.values()):
         year = int(peel.data["year"].values[-1]) + 1
         forecaster = method.estimator.forecaster(peel, method.curve)
-        following = forecaster.step(forecaster.depletion, forecaster.last_removal())
+        following = forecaster.first_step(forecaster.last_removal())
         change = float(np.median(following / forecaster.depletion))
         for name, peeled in fitted_indices(peel).items():
             if name not in indices:

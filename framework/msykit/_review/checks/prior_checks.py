@@ -11,9 +11,9 @@ import pandas as pd
 
 from msykit._core.inputs.series import Array
 from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.checks import Check
 from msykit._core.outputs.contents import described
 from msykit._core.outputs.prior import DEPLETION_PRIORS, Prior, family_of
-from msykit._review.checks.check import Check
 from msykit._review.checks.refits import Refits
 
 SHIFT = 1.25

@@ -10,10 +10,10 @@ import pandas as pd
 from msykit._core.errors import MsykitError
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import STATUS, Assessment
+from msykit._core.outputs.checks import Check
 from msykit._core.outputs.contents import fitted_indices, own_name
 from msykit._fitting.assess import fit_stock
 from msykit._fitting.method import Alteration, Method
-from msykit._review.checks.check import Check
 
 _OTHER_SEEDS = 5
 # Two fits that differ only in their seed lie within so many estimated SD 99 times in 100:
@@ -72,7 +72,11 @@ class Refits:
         return noise
 
     def _noise_from_other_seeds(self) -> dict[str, float]:
-        by_seed = [self.changes(seed=seed) for seed in range(1, _OTHER_SEEDS + 1)]
+        by_seed = [self.changes(seed=1)]
+        if not any(by_seed[0].values()):
+            # The method searches for an optimum, which no seed can move.
+            return by_seed[0]
+        by_seed += [self.changes(seed=seed) for seed in range(2, _OTHER_SEEDS + 1)]
         noise = {}
         for name in self._watched:
             # The fit's own seed counts too, with a change of 0.

@@ -12,13 +12,13 @@ from msykit._core.errors import MsykitError, UnsuitableDataError, name_years
 from msykit._core.inputs.info import nearest_resilience
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import STATUS, Assessment
+from msykit._core.outputs.checks import Check
 from msykit._core.outputs.contents import fitted_indices, yearly
 from msykit._core.outputs.prior import Prior, family_of, range_for
 from msykit._core.remarks import Remark, sentences
 from msykit._core.wording import counted
 from msykit._fitting.assess import fit_stock
 from msykit._fitting.method import Method
-from msykit._review.checks.check import Check
 
 PEELS = 5
 # The acceptable ranges of Mohn's rho (Hurtado-Ferro et al. 2015).

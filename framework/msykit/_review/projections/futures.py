@@ -35,7 +35,7 @@ class Futures:
         removal = forecaster.last_removal()
         if self._passed and self._catches:
             removal = self._catches[: self._passed][-1] / forecaster.k
-        self._first_depletion = forecaster.step(forecaster.depletion, removal, self._errors[0])
+        self._first_depletion = forecaster.first_step(removal, self._errors[0])
         self._interim = self._until_management(outlook, removal)
 
     @property
@@ -110,7 +110,7 @@ class Futures:
             if kind == "catch":
                 f = size / forecaster.k / depletion
             else:
-                f = size * forecaster.r / 2
+                f = forecaster.rate_at(depletion, size)
             b_bmsy.append(depletion / forecaster.bmsy)
             f_fmsy.append(f / forecaster.fmsy(depletion))
             if year < len(self.years):

@@ -8,6 +8,7 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import PercentFormatter
 
 from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.checks import ONE_STEP
 from msykit._core.outputs.contents import described
 from msykit._core.wording import number
 from msykit._review.checks.prior_checks import SHIFT, comparisons
@@ -15,13 +16,16 @@ from msykit.plots._drawing.style import (
     BLUE,
     GREY,
     INK,
+    NORMAL_95,
     ORANGE,
     heading,
     line_style,
     log_ticks,
     ratio_axis,
     reference_line,
+    shade,
     shortened,
+    strokes,
     year_axis,
 )
 
@@ -53,6 +57,21 @@ def retrospective(fit: Assessment, quantity: str, axes: Axes) -> None:
         title += f", Mohn's rho {rho:.2f}"
     key = "thick: all years; thin: the last years left out"
     heading(axes, title, key, "Year", described(fit, quantity).label)
+
+
+def one_step_residuals(fit: Assessment, series: str, axes: Axes) -> None:
+    table = fit.tables[ONE_STEP][fit.tables[ONE_STEP]["series"] == series]
+    time, residuals = table["time"].to_numpy(), table["residual"].to_numpy()
+    first, last = int(time[0]), int(np.ceil(time[-1]))
+    shade(axes, [first, last], -NORMAL_95, NORMAL_95, GREY, 0.15)
+    strokes(axes, time, 0, residuals, color=GREY, lw=0.7)
+    axes.plot(time, residuals, "o", color=INK, ms=2.5)
+    reference_line(axes, 0)
+    reach = 1.15 * max(NORMAL_95, abs(residuals).max())
+    axes.set_ylim(-reach, reach)
+    year_axis(axes, first, last)
+    key = "band: where 95% should lie"
+    heading(axes, f"One-step residuals of {series}", key, "Year", "Standardised residual")
 
 
 def sensitivity(fit: Assessment, quantity: str, axes: Axes) -> None:

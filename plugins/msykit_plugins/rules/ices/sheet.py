@@ -31,7 +31,15 @@ LABELS = {
     "discards": "Discards that go with it",
     "change": "Change from A",
 }
-_CATCHES = ("previous", "unclipped", "advice", "landings", "discards", "catch_at_last_f")
+_CATCHES = (
+    "previous",
+    "unclipped",
+    "advice",
+    "landings",
+    "discards",
+    "catch_at_last_f",
+    "catch_at_new_f",
+)
 _INDICES = ("index_a", "index_b", "index", "itrigger", "hr")
 _LENGTHS = ("lc", "lmean", "lref")
 _WHOLE_FROM = 100

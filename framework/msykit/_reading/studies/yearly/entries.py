@@ -30,10 +30,13 @@ class Fault(NamedTuple):
 
 @dataclass
 class Parsed:
-    """A series by year. The `notes` and `warnings` are about this stock alone."""
+    """A series by year, and the `entries` that it was made of.
+
+    The `notes` and `warnings` are about this stock alone.
+    """
 
     values: dict[int, float | None] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    times: dict[int, float] = field(default_factory=dict)
+    entries: list[Entry] = field(default_factory=list)

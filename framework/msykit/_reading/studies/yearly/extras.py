@@ -3,39 +3,54 @@
 from collections.abc import Mapping
 
 from msykit._core.errors import InputError
-from msykit._core.inputs.stock import Index
+from msykit._core.inputs.periods import Periods
+from msykit._core.inputs.stock import FROM_EFFORT, HIGHEST_CATCH_CV, Index
 from msykit._core.remarks import Option, Remark, placed
 from msykit._core.wording import exact_amount
+from msykit._reading.studies.yearly import details
 from msykit._reading.studies.yearly.entries import Parsed
 from msykit._reading.studies.yearly.series import Series
 from msykit._reading.tables.units import tonnes
 
 Values = Mapping[int, float | None]
 
-FROM_EFFORT = "catch per effort"
-_HIGHEST_CV = 3.0
 # Advice that is this many times above or below the recent catch may be in another unit.
 _FAR = 20
 
 
-def _given(
-    series: Series, first: int | None, last: int | None, remarks: Parsed
-) -> dict[int, float]:
-    """Its values. A fault stops the stock only if the user asked for this column."""
+def _sound(series: Series, first: int | None, last: int | None, remarks: Parsed) -> Parsed:
+    """The series, or nothing if it has a fault. That stops the stock if the user asked for it."""
     parsed, column = series.parse(first, last), series.columns[0]
     if parsed.faults and column.by_user:
         raise InputError(parsed.faults[0].message)
     if parsed.faults:
         text = "'{column}' was not used. {fault}"
         remarks.notes.append(Remark(text, column=column.name, fault=parsed.faults[0].message))
-        return {}
+        return Parsed()
     remarks.warnings += parsed.warnings
+    return parsed
+
+
+def _known(parsed: Parsed) -> dict[int, float]:
     return {year: value for year, value in parsed.values.items() if value is not None}
 
 
-def index_from_effort(effort: Series, catch: Values, remarks: Parsed) -> list[Index]:
+def effort_of(series: Series, catch: Values, last: int | None, remarks: Parsed) -> Periods:
+    """The effort from the first catch on. A fault after the last catch costs only those years."""
+    if series.parse(max(catch) + 1, last).faults:
+        last = max(catch)
+    parsed = _sound(series, min(catch), last, remarks)
+    yearly = _known(parsed)
+    return details.periods_of(series, parsed, remarks) or Periods(
+        list(yearly), list(yearly.values())
+    )
+
+
+def index_from_effort(
+    effort: Series, periods: Periods, catch: Values, remarks: Parsed
+) -> list[Index]:
     """The catch divided by the effort, for a stock that has no other index."""
-    given = _given(effort, min(catch, default=None), max(catch, default=None), remarks)
+    given = dict(zip(periods.years.tolist(), periods._yearly_totals().tolist(), strict=True))
     caught = {year: value for year, value in catch.items() if value is not None}
     rates = {year: caught[year] / one for year, one in given.items() if one and year in caught}
     if not any(rates.values()):
@@ -55,8 +70,8 @@ def index_from_effort(effort: Series, catch: Values, remarks: Parsed) -> list[In
 
 
 def cv_of_catch(series: Series, catch: Values, remarks: Parsed) -> dict[int, float] | None:
-    given = _given(series, min(catch, default=None), max(catch, default=None), remarks)
-    if max(given.values(), default=0) <= _HIGHEST_CV:
+    given = _known(_sound(series, min(catch, default=None), max(catch, default=None), remarks))
+    if max(given.values(), default=0) <= HIGHEST_CATCH_CV:
         return given or None
     year = max(given, key=given.__getitem__)
     text = (

@@ -96,7 +96,7 @@ class Series:
         else:
             parsed = self._one_row_a_year(entries)
         parsed.faults = faults + parsed.faults
-        parsed.times = {entry.year: entry.time for entry in entries if entry.value is not None}
+        parsed.entries = [entry for entry in entries if entry.value is not None]
         if self.role in (Role.CATCH, Role.INDEX):
             self._tell_of_columns(entries, parsed)
         parsed.notes = [placed(self.place, text) for text in parsed.notes]

@@ -198,7 +198,8 @@ class SeriesTable:
                 f"{name_years(map(int, marked))} was read as a year, without its mark. "
                 "It may be provisional."
             )
-        if layout.catches and not layout.years_repeat and any(x % 1 for x in layout.times.values()):
+        is_yearly = not (layout.years_repeat or layout.detail(Role.DT, Role.CATCH))
+        if layout.catches and is_yearly and any(time % 1 for time in layout.times.values()):
             self._reading.note("the catch has a time within each year. Only the year was used.")
         cells = set()
         for column in self._values:

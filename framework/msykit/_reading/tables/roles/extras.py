@@ -1,16 +1,19 @@
 """The rule that finds what goes with a catch: its effort, its CV, and the advice of past years."""
 
+from msykit._core.errors import InputError
 from msykit._core.inputs.reading import not_used
+from msykit._core.remarks import placed
 from msykit._reading.tables import values
 from msykit._reading.tables.headers import Role, word_set
 from msykit._reading.tables.roles.layout import Column, Layout, Use
 
 _OF_EFFORT = word_set("effort fishing total nominal days hours hooks trips sets pesca")
 _FATES = {
-    Role.EFFORT: "gives an index, if there is no other",
+    Role.EFFORT: "the effort, which gives an index if there is no other",
     Role.CATCH_CV: "the CV of the catch",
     Role.ADVICE: "its last value is the previous advice",
 }
+_DETAILS = {Role.REL_SD: "the relative SD of its row", Role.DT: "the length of its row's period"}
 
 
 def find_effort_advice_and_cv(layout: Layout) -> Layout:
@@ -28,6 +31,16 @@ def find_effort_advice_and_cv(layout: Layout) -> Layout:
                 layout = layout.warn(f"'{column.name}' was not used, since {why}.")
         else:
             layout = layout.decide(found, column.reason, use=Use.EXTRA, fate=fate)
+    return layout
+
+
+def details_are_named(layout: Layout) -> Layout:
+    """Only a format or the user can say that a column has relative SDs, or lengths of periods."""
+    for role, fate in _DETAILS.items():
+        found = layout.with_role(role)
+        if len(found) > 1:
+            raise InputError(placed(layout.table.place, f"only one column can be {fate}."))
+        layout = layout.decide(found, "", use=Use.DETAIL, fate=fate)
     return layout
 
 

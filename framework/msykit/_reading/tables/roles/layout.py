@@ -28,6 +28,7 @@ class Use(Enum):
     """What is done with a column. A LABEL may tell rows apart. A FALLBACK fills in for catch.
 
     An AGE is a part of one index, or labels such parts. An EXTRA is effort, advice or a catch's CV.
+    A DETAIL says more of each row of one series: its relative SD, or the length of its period.
     """
 
     NONE = auto()
@@ -40,6 +41,7 @@ class Use(Enum):
     INDEX = auto()
     AGE = auto()
     EXTRA = auto()
+    DETAIL = auto()
     ERROR = auto()
     LABEL = auto()
 
@@ -219,6 +221,18 @@ class Layout:
             values = np.array([parsed.get(row[place]) for _, row in rows], dtype=float)
             self._values[place] = np.where(values >= 0, values, np.nan)
         return self._values[place]
+
+    def detail(self, role: Role, of: Role) -> Column | None:
+        """The column of relative SDs, or of the lengths of periods, for a kind of series."""
+        details = [column for column in self.used_as(Use.DETAIL) if column.role is role]
+        return details[0] if details and of is self.main_role else None
+
+    @cached_property
+    def main_role(self) -> Role:
+        """The kind of series that any details are about."""
+        if self.catches:
+            return Role.CATCH
+        return Role.INDEX if self.indices else Role.EFFORT
 
     def series_of(self, column: Column) -> Column:
         """The column itself or, for an error, that of its index."""

@@ -130,6 +130,7 @@ def _could_be_catch(layout: Layout, column: Column) -> bool:
 RULES = (
     words.headers_say_what_columns_hold,
     words.the_user_overrules_a_header,
+    extras.details_are_named,
     keys.one_column_is_the_year,
     keys.stocks_are_named_by_a_column,
     words.text_is_never_a_series,

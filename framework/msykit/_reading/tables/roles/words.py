@@ -14,6 +14,8 @@ USER_ROLES = {name: Role(name) for name in columns.SERIES} | {
     "species": Role.SPECIES,
     "fleet": Role.PART,
     "fallback": Role.FALLBACK,
+    "rel_sd": Role.REL_SD,
+    "dt": Role.DT,
 }
 _COMPASS = {"se": ("ne", "nw", "sw"), "n": ("s", "e", "w")}
 _SAYS_SO = {

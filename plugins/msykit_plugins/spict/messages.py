@@ -1,0 +1,140 @@
+"""What is said of a fit that failed, that has a rival, or that has no reference points."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from msykit import FitError
+from msykit.plugin import UNLIKELY, Estimate, Fit, Option, Problem, Remark, joined, number
+from msykit_plugins.shared.record import record
+from msykit_plugins.spict.acceptance import last_status
+from msykit_plugins.spict.gaussian import Gaussian
+from msykit_plugins.spict.model import Mode, Model
+from msykit_plugins.spict.setup import HIDDEN_SD
+
+# Another optimum is a rival if its likelihood is over a twentieth of the best one's.
+_RIVAL_WITHIN = 3.0
+# Two estimates agree within the first ratio. Beyond the second, one is clearly worse.
+_ALIKE, _CLEARLY = math.log(1.02), math.log(1.1)
+# A prior on ln n that is this narrow holds n nearly fixed.
+_NARROW = 0.5
+
+
+def _has_prior(model: Model, *names: str) -> bool:
+    return any(one.name in names and one.sd < HIDDEN_SD for one in model.penalties)
+
+
+def _has_firm_shape(model: Model) -> bool:
+    narrow = [one for one in model.penalties if one.name == "logn" and one.sd <= _NARROW]
+    return "logn" not in model.parameters.free or bool(narrow) or _has_prior(model, "logngamma")
+
+
+def what_helps(model: Model) -> str:
+    """The usual priors, of those that the model lacks."""
+    lacking = []
+    if not _has_firm_shape(model):
+        lacking.append(Remark("fix n at 2 with {fix}", fix=Option("phases.logn", -1, of="spict")))
+    if not _has_prior(model, "logr"):
+        lacking.append(Remark("give r a prior with {fix}", fix=Option("resilience")))
+    if not _has_prior(model, "logbkfrac", "logBBmsy"):
+        lacking.append(Remark("give the first year's B/k with {fix}", fix=Option("start")))
+    if not lacking:
+        return Remark(
+            "Try priors on the SDs, such as {fix}, or leave out early years or a noisy index.",
+            fix=Option("logsdb", "[-1.9,0.5,1]", of="spict"),
+        )
+    return "What usually helps: " + Remark("; ").join(lacking) + "."
+
+
+def no_fit(model: Model, has_optimum: bool) -> FitError:
+    text = "spict did not converge, so it gives no result."
+    if has_optimum:
+        text = "spict found a flat optimum with no finite variances, so it gives no result."
+    if tested_as(model) == "spict":
+        text += " With SPiCT's defaults, that happens for about four real stocks in ten."
+    return FitError(text + " " + what_helps(model))
+
+
+def tested_as(model: Model) -> str:
+    """The name of the validation's run whose priors are nearest to this model's."""
+    return "spict with priors" if _has_firm_shape(model) and _has_prior(model, "logr") else "spict"
+
+
+def record_of(model: Model, problem: Problem) -> Iterator[str]:
+    """Its record on assessed stocks, with the priors that are nearest to this model's."""
+    name = tested_as(model)
+    priors = "SPiCT's default priors"
+    if name != "spict":
+        priors = "n fixed, and priors on r and the first B/k"
+    for text in record(name, problem, with_index=True):
+        yield f"This is spict's record with {priors}. {text}"
+
+
+def negative_reference_points(estimates: Mapping[str, Estimate]) -> str:
+    return Remark(
+        "The fit converged, but its stochastic reference points are negative, so there is no "
+        "status and no advice. That happens when the noise in biomass is large beside Fmsy. "
+        "The deterministic ones are Bmsy {bmsy}, Fmsy {fmsy} and MSY {msy}. They leave that noise "
+        "out, and are too hopeful. To use them all the same, use {fix}.",
+        code="negative-reference-points",
+        fix=Option("msytype", "d", of="spict"),
+        bmsy=number(estimates["bmsy_d"].value),
+        fmsy=number(estimates["fmsy_d"].value),
+        msy=number(estimates["msy_d"].value),
+    )
+
+
+def notes_on(model: Model) -> Iterator[str]:
+    last = model.grid.time(model.grid.last_point(model.data))
+    yield (
+        f"As in SPiCT, the last status is that of the time {last:.2f}. "
+        "Each earlier year's is that of its start."
+    )
+    shown = [one for one in dict.fromkeys(model.penalties) if one.sd != HIDDEN_SD]
+    if priors := [f"{one.name} [{one.mean:.3g}, {one.sd:.3g}]" for one in shown[:20]]:
+        yield f"By SPiCT's names, the priors are {joined(priors)}."
+    yield Remark(
+        "SPiCT's own advice and catch scenarios come with {fix}, and its checklist with {checks}.",
+        checks=Option("diagnostics"),
+        code="own-advice",
+        fix=Option("rules", "fractile"),
+    )
+
+
+def with_rivals(fit: Fit, best: Gaussian, others: Sequence[Mode]) -> Fit:
+    """The fit, with word of any other optimum that is nearly as good and gives another answer."""
+    b_bmsy, f_fmsy = last_status(best)
+    for mode in others:
+        gap = mode.objective() - best.mode.objective()
+        rival = Gaussian.around(mode) if gap < _RIVAL_WITHIN else None
+        if rival is None:
+            continue
+        opening = (
+            f"spict found two optima that fit almost equally well (their objectives differ by "
+            f"{number(gap, 2)}). The results are for the better one. "
+        )
+        if not mode.theta.has_reference_points:
+            text = opening + "The other has negative reference points. " + what_helps(mode.model)
+            fit = replace(fit, doubts=[text, *fit.doubts], in_doubt=True)
+            continue
+        other_b, other_f = last_status(rival)
+        # By how much the other is worse, on the log scale.
+        worse = [b_bmsy.mean - other_b.mean, other_f.mean - f_fmsy.mean]
+        worse.append(best.mode.theta.log_msy - mode.theta.log_msy)
+        if max(map(abs, worse)) < _ALIKE:
+            note = opening + "The other gives the same status and MSY."
+            fit = replace(fit, notes=[*fit.notes, note])
+            continue
+        pairs = [(b_bmsy.mean, other_b.mean), (f_fmsy.mean, other_f.mean)]
+        pairs.append((best.mode.theta.log_msy, mode.theta.log_msy))
+        b, f, msy = (
+            f"{number(math.exp(other))}, not {number(math.exp(own))}" for own, other in pairs
+        )
+        text = opening + f"In the other, B/Bmsy is {b}; F/Fmsy is {f}; and MSY is {msy}. "
+        text += what_helps(mode.model)
+        denies = b_bmsy.chance_under_1 < UNLIKELY <= other_b.chance_under_1
+        if denies or max(worse[:2]) > _CLEARLY:
+            fit = replace(fit, doubts=[text, *fit.doubts], in_doubt=fit.in_doubt or denies)
+        else:
+            fit = replace(fit, warnings=[text, *fit.warnings])
+    return fit
