@@ -140,8 +140,8 @@ def test_every_public_name_exists_and_is_documented(module):
 COMPONENTS = (
     "PriorSource Curve Filter DepletionWindow Summarizer Estimator Rule OperatingModel Step Format"
 )
-HELPERS = "Forecaster SimulatedStock"
-RESULTS = "Prior Fit Draws IndexFit LengthFit Quantity StepOutput Listing Tidy"
+HELPERS = "Forecast Forecaster SimulatedStock"
+RESULTS = "Diagnosis Prior Fit Draws IndexFit LengthFit Quantity StepOutput Listing Tidy"
 
 
 def settable_names(kind):

@@ -98,7 +98,7 @@ def test_spicts_list_has_series_of_different_times():
     assert only(found).catch.tolist() == list(CATCH)
     assert (list(autumn.years), list(autumn.values)) == (list(YEARS[3:]), list(INDEX[3:]))
     assert (set(autumn.time), other.time, other.years[-1]) == ({0.75}, None, 2011)
-    assert "passes over these columns: 'stdevfacC'" in said(found)
+    assert set(only(found).catch_periods.rel_sd) == {1}
     (chosen,) = only(msykit.read_stocks(table, columns="index=obsI2")).indices
     assert chosen.name == "obsI2"
 

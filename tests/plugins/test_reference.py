@@ -34,9 +34,10 @@ def test_priors_equal_the_reference(method):
         assert ours.get("mid_year") == row.get("mid_year"), stock.name
 
 
+@pytest.mark.parametrize("every", [3, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("method", agreement.TOLERANCES)
-def test_estimates_agree_with_the_reference(method):
-    sizes, solved, failed = agreement.compare(method)
+def test_estimates_agree_with_the_reference(method, every):
+    sizes, solved, failed = agreement.compare(method, every=every)
     assert failed <= 0.02 * solved
     for name, (median, upper) in agreement.TOLERANCES[method].items():
         assert sizes[name][0] <= median, name

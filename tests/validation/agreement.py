@@ -25,12 +25,12 @@ def reference_stocks(method):
     ]
 
 
-def compare(method, jobs=1):
+def compare(method, jobs=1, every=1):
     """The two quantiles for each quantity, how many stocks the reference solved, and we did not."""
     options = {"no_filters": "mid-depletion"} if method == "catch-msy" else {}
     ours, theirs = (
-        fit_all(reference_stocks(method), method, jobs, **options),
-        shared_data.reference(method),
+        fit_all(reference_stocks(method)[::every], method, jobs, **options),
+        shared_data.reference(method)[::every].reset_index(),
     )
     sizes = {
         name: np.log(ours[name] / theirs[name]).abs().quantile([0.5, 0.9]).tolist()

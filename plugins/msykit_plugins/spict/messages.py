@@ -1,21 +1,13 @@
-"""What is said of a fit that failed, that has a rival, or that has no reference points."""
+"""What is said of a fit and its priors, of one that failed, and of one with no reference points."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 
 from msykit import FitError
-from msykit.plugin import UNLIKELY, Estimate, Fit, Option, Problem, Remark, joined, number
+from msykit.plugin import Estimate, Option, Problem, Remark, joined, number
 from msykit_plugins.shared.record import record
-from msykit_plugins.spict.acceptance import last_status
-from msykit_plugins.spict.gaussian import Gaussian
-from msykit_plugins.spict.model import Mode, Model
+from msykit_plugins.spict.model import Model
 from msykit_plugins.spict.setup import HIDDEN_SD
 
-# Another optimum is a rival if its likelihood is over a twentieth of the best one's.
-_RIVAL_WITHIN = 3.0
-# Two estimates agree within the first ratio. Beyond the second, one is clearly worse.
-_ALIKE, _CLEARLY = math.log(1.02), math.log(1.1)
 # A prior on ln n that is this narrow holds n nearly fixed.
 _NARROW = 0.5
 
@@ -99,42 +91,3 @@ def notes_on(model: Model) -> Iterator[str]:
         code="own-advice",
         fix=Option("rules", "fractile"),
     )
-
-
-def with_rivals(fit: Fit, best: Gaussian, others: Sequence[Mode]) -> Fit:
-    """The fit, with word of any other optimum that is nearly as good and gives another answer."""
-    b_bmsy, f_fmsy = last_status(best)
-    for mode in others:
-        gap = mode.objective() - best.mode.objective()
-        rival = Gaussian.around(mode) if gap < _RIVAL_WITHIN else None
-        if rival is None:
-            continue
-        opening = (
-            f"spict found two optima that fit almost equally well (their objectives differ by "
-            f"{number(gap, 2)}). The results are for the better one. "
-        )
-        if not mode.theta.has_reference_points:
-            text = opening + "The other has negative reference points. " + what_helps(mode.model)
-            fit = replace(fit, doubts=[text, *fit.doubts], in_doubt=True)
-            continue
-        other_b, other_f = last_status(rival)
-        # By how much the other is worse, on the log scale.
-        worse = [b_bmsy.mean - other_b.mean, other_f.mean - f_fmsy.mean]
-        worse.append(best.mode.theta.log_msy - mode.theta.log_msy)
-        if max(map(abs, worse)) < _ALIKE:
-            note = opening + "The other gives the same status and MSY."
-            fit = replace(fit, notes=[*fit.notes, note])
-            continue
-        pairs = [(b_bmsy.mean, other_b.mean), (f_fmsy.mean, other_f.mean)]
-        pairs.append((best.mode.theta.log_msy, mode.theta.log_msy))
-        b, f, msy = (
-            f"{number(math.exp(other))}, not {number(math.exp(own))}" for own, other in pairs
-        )
-        text = opening + f"In the other, B/Bmsy is {b}; F/Fmsy is {f}; and MSY is {msy}. "
-        text += what_helps(mode.model)
-        denies = b_bmsy.chance_under_1 < UNLIKELY <= other_b.chance_under_1
-        if denies or max(worse[:2]) > _CLEARLY:
-            fit = replace(fit, doubts=[text, *fit.doubts], in_doubt=fit.in_doubt or denies)
-        else:
-            fit = replace(fit, warnings=[text, *fit.warnings])
-    return fit

@@ -19,7 +19,7 @@ _FEWEST_CATCHES = 5
 _JITTER = math.log(10)
 
 
-def _refitted(whole: Gaussian, data: Sequence[Series]) -> Mode | None:
+def refitted(whole: Gaussian, data: Sequence[Series]) -> Mode | None:
     """A fit to part of the data. It starts from the whole fit or, if that fails, afresh."""
     mode, model = whole.mode, whole.mode.model
     if len(data[0]) < _FEWEST_CATCHES or not any(map(len, data[1:])):
@@ -60,7 +60,7 @@ def peel(whole: Gaussian, years: int) -> Mode | None:
         )
         for series in model.data
     ]
-    mode = _refitted(whole, data)
+    mode = refitted(whole, data)
     return mode if mode and mode.theta.has_reference_points else None
 
 
@@ -102,7 +102,7 @@ def hindcast(whole: Gaussian, peels: int) -> Iterator[Prediction]:
                 count -= 1
                 held_out += [(series, count)] * (count > 0)
             part.append(series.where(np.arange(len(series)) < count))
-        if held_out and (mode := _refitted(whole, part)):
+        if held_out and (mode := refitted(whole, part)):
             yield from (_prediction(mode, series, row) for series, row in held_out)
 
 

@@ -13,6 +13,7 @@ from msykit_plugins.spict import acceptance, inputs, messages
 from msykit_plugins.spict.arguments import Arguments
 from msykit_plugins.spict.gaussian import Gaussian, Logged, OfTheta, Sample
 from msykit_plugins.spict.parameters import Theta
+from msykit_plugins.spict.rivals import with_conflict, with_rivals
 from msykit_plugins.spict.search import optima
 from msykit_plugins.spict.series import indices_of
 from msykit_plugins.spict.setup import model_of, yearly_points
@@ -75,7 +76,7 @@ def fitted(problem: Problem, given: Arguments) -> Fit:
     )
     if unsound := list(acceptance.doubts(gaussian)):
         fit = replace(fit, doubts=[*unsound, *fit.doubts], in_doubt=True)
-    return messages.with_rivals(fit, gaussian, found[1:])
+    return with_conflict(with_rivals(fit, gaussian, found[1:]), gaussian)
 
 
 def _estimates(gaussian: Gaussian) -> dict[str, Estimate]:

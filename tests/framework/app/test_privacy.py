@@ -1,5 +1,6 @@
 """Each guard, on an app that the test starts."""
 
+import json
 import re
 import socket
 import sys
@@ -96,10 +97,16 @@ def test_pages_are_not_stored_framed_or_allowed_to_call_out(app, finished):
 def test_an_upload_is_never_a_plugin_or_a_pipeline(app, tmp_path):
     code = f"open({str(tmp_path / 'ran')!r}, 'w')"
     pipeline = 'format_version = 1\nplugins = ["plugin.csv"]\n'
-    for name, text in (("plugin.py", code), ("pipeline.toml", pipeline), ("study.json", "{}")):
+    for name, text in (("plugin.py", code), ("pipeline.toml", pipeline)):
         reply = app.post(f"{app.root}new/assess", files={name: text})
         assert (reply.status, "it is not a table" in reply.text) == (400, True)
-    study = app.new_study("assess", {"pipeline.csv": pipeline, "plugin.csv": code})
+    files = {
+        "pipeline.csv": pipeline,
+        "plugin.csv": code,
+        "study.json": '{"plugins": "plugin.csv"}',
+    }
+    study = app.new_study("assess", files)
+    assert "plugins" not in json.loads((app.folder_of(study) / "study.json").read_text("utf-8"))
     assert app.post(study, {"action": "run", "plugins": "data/plugin.csv"}).status == 400
     assert not (app.folder_of(study) / "pipeline.toml").exists()
     assert not (tmp_path / "ran").exists()

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,8 @@ from hypothesis import strategies as st
 
 import msykit
 from msykit import plots
-from msykit._review.checks.index_checks import runs_test
+from msykit._core.outputs.contents import fitted_indices
+from msykit._review.checks.index_checks import runs_check, runs_test
 from msykit._review.checks.retrospective import peeled
 from tests.lengths import fish, stock_of
 
@@ -132,8 +134,8 @@ def test_drifting_catchability_fails_what_its_clean_twin_passes():
             *survey.indices,
             msykit.Index("fishery", fishery.values * noise, years=fishery.years),
         ]
-        fit = msykit.diagnose(msykit.assess(survey.replace(index=both), "bsm"))
-        return checks(fit, "runs_test", "index")["passed"].all()
+        fit = msykit.assess(survey.replace(index=both), "bsm")
+        return all(runs_check(index).passed for index in fitted_indices(fit).values())
 
     assert passes(0.0)
     assert not passes(0.05)
@@ -230,6 +232,11 @@ def test_every_plot_is_a_figure_with_nothing_clipped(two_indices, name):
     if name in ("lengths", "selectivity", "spr", "indicators"):
         method = "length-indicators" if name == "indicators" else "lbspr"
         figure = getattr(plots, name)(msykit.assess(stock_of(fish([1, 2])), method))
+    elif name == "one_step_residuals":
+        table = pd.DataFrame(
+            {"series": "catch", "time": [2001, 2002, 2003], "residual": [1, -3, 0]}
+        )
+        figure = plots.one_step_residuals(replace(two_indices, tables={name: table}))
     else:
         figure = getattr(plots, name)(msykit.project(two_indices, 5))
     figure.canvas.draw()

@@ -10,7 +10,7 @@ import pytest
 import msykit
 from msykit import Index, InputError, Periods, UnsuitableDataError
 from msykit.testing import check_component
-from msykit_plugins.spict import messages
+from msykit_plugins.spict import rivals
 from msykit_plugins.spict.estimator import Spict
 from msykit_plugins.spict.forecaster import SpictForecaster
 from tests.plugins.spict.conftest import QUICK, YEARS, K, history, quick, stock_with
@@ -122,6 +122,15 @@ def test_effort_counts_once():
         quick(derived.replace(index_settings={"catch per effort": {"use": False}}))
 
 
+def test_good_news_from_effort_does_not_outweigh_an_index_that_falls():
+    index = TRUE["index"] * np.exp(-0.2 * np.maximum(YEARS - 2013, 0))
+    stock = stock_with(index=index, effort=TRUE["f"])
+    fit = quick(stock, logsde=[-3, 0.1], logsdi=[-1, 0.1])
+    assert fit.p_overfished < 0.35 and fit.verdict == "unknown"
+    assert any("Without the effort, the stock is overfished" in text for text in fit.warnings)
+    assert quick(stock_with(effort=TRUE["f"]), logsde=[-3, 0.1]).verdict == "not overfished"
+
+
 def test_creep_raises_the_effort_as_it_lowers_an_index():
     slack = TRUE["f"] * 0.98 ** np.arange(30)
     crept = quick(stock_with(index=None, effort=slack, effort_creep=2))
@@ -176,8 +185,8 @@ def test_no_convergence_is_a_failure_that_names_the_usual_priors():
 def test_a_rival_optimum_is_a_doubt_only_if_it_is_worse(fit, monkeypatch, is_worse):
     low = quick(stock_with(status=[(2020, 0.79, 0.81)]))
     best, rival = (gaussian_of(one) for one in ((fit, low) if is_worse else (low, fit)))
-    monkeypatch.setattr(messages, "_RIVAL_WITHIN", math.inf)
-    found = messages.with_rivals(msykit.plugin.Fit({}), best, [rival.mode])
+    monkeypatch.setattr(rivals, "_RIVAL_WITHIN", math.inf)
+    found = rivals.with_rivals(msykit.plugin.Fit({}), best, [rival.mode])
     assert (bool(found.doubts), found.in_doubt) == (is_worse, is_worse)
     assert "two optima" in [*found.doubts, *found.warnings][0]
 
