@@ -109,3 +109,9 @@ def test_a_file_of_effort_must_have_some_and_is_checked_with_its_catch(tmp_path)
     read(tmp_path, catch=CATCH, effort=rows("year,effort", lambda year, n: f"{year},{3 + n % 4}"))
     [row] = msykit.check(tmp_path / "catch.csv", effort=tmp_path / "effort.csv").rows
     assert row["effort"] == "6 values, 2001-2006" and "catch per effort" in row["indices"]
+
+
+def test_a_fault_in_a_file_of_effort_stops_the_stock(tmp_path):
+    effort = rows("year,effort", lambda year, n: f"{year},{3 + n % 4}").replace("2003,5", "2003,x")
+    with pytest.raises(InputError, match=r"effort\.csv, row 4"):
+        read(tmp_path, catch=CATCH, effort=effort)

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from msykit import Index, InputError, Periods, Stock, UnsuitableDataError
-from msykit.plugin import Array, Option, Remark, joined
+from msykit.plugin import Array, Option, Remark, code_of, joined
 from msykit_plugins.shared.indices import creep_notes, has_biomass, weight_notes
 from msykit_plugins.shared.years import runs_of
 from msykit_plugins.spict.arguments import Arguments
@@ -26,7 +26,9 @@ _ROUNDING = 0.011
 
 def prepared(stock: Stock) -> Stock:
     """The stock without series that are too short, or that would count twice, and without creep."""
-    notes, warnings = [*creep_notes(stock), *weight_notes(stock)], []
+    notes = [*creep_notes(stock), *weight_notes(stock)]
+    # For most methods, an effort that could not be read is no loss.
+    warnings = [note for note in stock.notes if code_of(note) == "faulty-effort"]
     effort = stock.effort
     for index in stock.indices:
         if len(index.years) < _FEWEST_VALUES:

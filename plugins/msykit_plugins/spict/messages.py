@@ -43,7 +43,7 @@ def no_fit(model: Model, has_optimum: bool) -> FitError:
     if has_optimum:
         text = "spict found a flat optimum with no finite variances, so it gives no result."
     if tested_as(model) == "spict":
-        text += " With SPiCT's defaults, that happens for about four real stocks in ten."
+        text += " With SPiCT's defaults, that happens for over a third of real stocks."
     return FitError(text + " " + what_helps(model))
 
 

@@ -96,7 +96,11 @@ class Dossier:
             if catch and self.catch:
                 arguments["catch_periods"] = details.periods_of(self.catch, of_catch, remarks)
                 remarks.warnings += _copies_of_the_catch(indices, catch)
-                arguments |= self._from_extras(catch, info, remarks)
+                try:
+                    arguments |= self._from_extras(catch, info, remarks)
+                except InputError as error:
+                    # It names its own file, which may not be that of the catch.
+                    raise self._fail(str(error)) from None
             stock = Stock(self.name, catch, catch_unit=unit, **(info | arguments))
         except _PlacedError:
             raise

@@ -1,6 +1,7 @@
 """Join a study's files into a dossier for each stock."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from itertools import chain
 
 from msykit._contract.formats import Format
@@ -270,6 +271,11 @@ class Study:
                 place=table.place,
                 fix=Option("columns", key="effort"),
             )
+        # The user asked for it, so a fault in it must stop the stock.
+        for dossier in self.dossiers.values():
+            if effort := dossier.extras.get(Role.EFFORT):
+                asked_for = [replace(effort.columns[0], by_user=True)]
+                dossier.extras[Role.EFFORT] = replace(effort, columns=asked_for)
 
     def _is_headed_by_stocks(self, found: list[Found], stock_keys: Collection[str]) -> bool:
         """Whether the headers name stocks. An index may happen to have a stock's name too."""

@@ -25,7 +25,8 @@ def _sound(series: Series, first: int | None, last: int | None, remarks: Parsed)
         raise InputError(parsed.faults[0].message)
     if parsed.faults:
         text = "'{column}' was not used. {fault}"
-        remarks.notes.append(Remark(text, column=column.name, fault=parsed.faults[0].message))
+        code, fault = f"faulty-{series.role}", parsed.faults[0].message
+        remarks.notes.append(Remark(text, code, column=column.name, fault=fault))
         return Parsed()
     remarks.warnings += parsed.warnings
     return parsed
