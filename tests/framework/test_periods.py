@@ -115,3 +115,34 @@ def test_a_fault_in_a_file_of_effort_stops_the_stock(tmp_path):
     effort = rows("year,effort", lambda year, n: f"{year},{3 + n % 4}").replace("2003,5", "2003,x")
     with pytest.raises(InputError, match=r"effort\.csv, row 4"):
         read(tmp_path, catch=CATCH, effort=effort)
+
+
+@pytest.mark.parametrize(
+    ("times", "lengths"),
+    [
+        ([2001, 2002, 2003, *np.arange(2004, 2006, 0.25)], [1] * 3 + [0.25] * 8),
+        (np.round(2001 + np.arange(60) / 12, 2), [1 / 12] * 60),
+    ],
+)
+def test_a_periods_length_comes_from_the_times_beside_it(tmp_path, times, lengths):
+    stock = read(
+        tmp_path, catch=rows("time,catch", lambda time, n: f"{time},{20 + n**3 % 17}", times)
+    )
+    assert stock.catch_periods.length == pytest.approx(lengths)
+
+
+def test_effort_by_period_is_the_same_beside_the_catch_or_in_its_own_file(tmp_path):
+    def effort(n):
+        return 5 + n // 2 % 3
+
+    both = read(
+        tmp_path, catch=rows("time,catch,effort", lambda t, n: f"{t},{20 + n},{effort(n)}", HALVES)
+    )
+    apart = read(
+        tmp_path,
+        catch=rows("time,catch", lambda time, n: f"{time},{20 + n}", HALVES),
+        effort=rows("time,effort", lambda time, n: f"{time},{effort(n)}", HALVES),
+    )
+    for stock in (both, apart):
+        assert stock.effort.values.tolist() == list(map(effort, range(12)))
+        assert set(stock.effort.length) == {0.5}

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
-from msykit._advice.calling import held, in_words, no_rise
+from msykit._advice.calling import IN_DOUBT, held, in_words, no_rise
 from msykit._advice.timing import apply
 from msykit._contract.rule import Rule
 from msykit._core.errors import MsykitError, UnsuitableDataError
@@ -23,7 +23,6 @@ from msykit._fitting.doubts import examined, fits_alone
 from msykit._fitting.registry import Registry
 
 _CLEAR_CHANGE = 0.005
-_IN_DOUBT = "But the evidence for that is in doubt"
 
 
 def advice_for(
@@ -121,7 +120,7 @@ class _Case:
         barring = [doubt for doubt in fit._doubts if doubt.bars_rise]
         if not barring:
             return advice
-        lowered = held(advice, no_rise(advice, self._stock), self._stock, _IN_DOUBT)
+        lowered = held(advice, no_rise(advice, self._stock), self._stock, IN_DOUBT)
         caveats = list(lowered.caveats)
         if lowered is not advice:
             caveats += [doubt.text for doubt in barring if doubt.text not in fit.warnings]
@@ -187,7 +186,7 @@ class _Case:
         try:
             other = case.advice(rule)
         except MsykitError:
-            advice = held(advice, no_rise(advice, stock), stock, _IN_DOUBT)
+            advice = held(advice, no_rise(advice, stock), stock, IN_DOUBT)
             text = f"{usual} {reading.other}, the rule gives none."
             return replace(advice, caveats=[*advice.caveats, text])
         if math.isclose(other.value, advice.value):

@@ -14,6 +14,7 @@ from msykit._core.outputs.advice import Advice
 from msykit._core.remarks import sentences
 from msykit._core.wording import amount
 
+IN_DOUBT = "But the evidence for that is in doubt"
 _ROUNDING = 1e-9
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from msykit._advice.calling import call, held, no_rise
+from msykit._advice.calling import IN_DOUBT, call, held, no_rise
 from msykit._advice.forecasting import can_forecast, draws_in, forecast
 from msykit._advice.observing import observe, observe_with_fit
 from msykit._contract.components import Estimator
@@ -16,7 +16,7 @@ from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock, last_index_year
 from msykit._core.outputs.advice import Advice
 from msykit._core.outputs.assessment import Assessment, changed
-from msykit._core.outputs.contents import last_year_fished, on_checklist, uses_index
+from msykit._core.outputs.contents import data_of, last_year_fished, on_checklist, uses_index
 from msykit._core.remarks import sentences
 from msykit._core.wording import amount, joined
 from msykit._fitting.assess import method_of, one_thread, problem_of
@@ -42,8 +42,14 @@ def apply(
         return _from_data(rule, stock, registry, wanted)
     if fit is None:
         raise UnsuitableDataError("No method gave a result for this stock, and the rule needs one.")
-    advice = rule.uses_forecast and _from_own_forecast(rule, fit, registry, manage_from)
-    return _with_unused_interim(advice or _from_fit(rule, fit, registry, wanted), stock)
+    if rule.uses_forecast and (advice := _from_own_forecast(rule, fit, registry, manage_from)):
+        return _with_unused_interim(advice, stock)
+    own = data_of(fit).attrs
+    if own.get("interim_catch") and not stock.info.interim_catch:
+        stock = stock.replace(interim_catch=list(map(float, own["interim_catch"].split())))
+        fit, wanted = changed(fit, stock=stock), manage_from or wanted + 1
+    wanted = manage_from or max(wanted, own.get("advice_year", 0))
+    return _with_unused_interim(_from_fit(rule, fit, registry, wanted), stock)
 
 
 def _with_unused_interim(advice: Advice, stock: Stock) -> Advice:
@@ -155,8 +161,10 @@ def _from_own_forecast(
             advice,
             scenarios=list(forecast.scenarios(advice.value)),
             assumed=list(forecast.assumed),
-            caveats=[*forecast.caveats, *advice.caveats],
+            caveats=[*forecast.doubts, *forecast.caveats, *advice.caveats],
         )
+        if forecast.doubts:
+            advice = held(advice, no_rise(advice, stock), stock, IN_DOUBT)
         usual_year = stock.span[1] + rule.years_ahead
         if forecast.year > usual_year and (
             sooner := method.estimator.forecast(problem, usual_year)

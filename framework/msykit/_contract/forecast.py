@@ -21,6 +21,8 @@ class Forecast(ABC):
         Sentences on what happens between the data and the interval. They follow the advice.
     caveats : list of str
         Sentences on anything that was asked for, and could not be done.
+    doubts : list of str
+        Reasons why this forecast may be too hopeful. They keep the advice from rising.
     """
 
     year: int
@@ -28,6 +30,7 @@ class Forecast(ABC):
     f_fmsy: tuple[float, float]
     assumed: Sequence[str] = ()
     caveats: Sequence[str] = ()
+    doubts: Sequence[str] = ()
 
     @abstractmethod
     def catch(self, factor: float) -> tuple[float, float]:

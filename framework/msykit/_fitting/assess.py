@@ -273,6 +273,8 @@ def _attributes(stock: Stock, method: Method, problem: Problem, fit: Fit) -> dic
         "answer": "\n".join(fit.answer),
         "indices_taken": "\n".join(index.name for index in problem.stock.indices),
         "uses_index": int(remarks.uses_index(method, fit)),
+        "advice_year": fit.advice_year or 0,
+        "interim_catch": " ".join(repr(float(catch)) for catch in fit.interim_catch),
         "uses_effort": int("effort" in estimator.also_uses and problem.stock.effort is not None),
         "catch_only": int(remarks.rests_on_end_prior(method, problem, fit)),
     }

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from msykit import InputError
-from msykit.plugin import FileTable, Format, Tidy, column_key, joined
+from msykit.plugin import Array, FileTable, Format, Tidy, column_key, joined
+from msykit_plugins.shared.years import as_parts_of_a_year
 
 _OBSERVED = re.compile(r"obs(c|e|i\d*)")
 _TIME = re.compile(r"time(c|e|i\d*)?|year")
@@ -95,25 +96,25 @@ def _details(
         return table, roles, []
     roles["dt"] = table.find(f"dt{kind[0]}", "dt")
     warnings = _on_intervals(table, time, roles["dt"]) if kind == "catch" else []
-    if not roles["dt"] and (length := _usual_length(table, time)):
-        roles["dt"] = f"dt{kind[0]}"
-        table = table.with_column(roles["dt"], np.full(len(table), length))
+    if not roles["dt"] and (lengths := _lengths_from_times(table, time)) is not None:
+        roles["dt"] = "dt, from the times"
+        table = table.with_column(roles["dt"], lengths)
     return table, roles, warnings
 
 
-def _usual_length(table: FileTable, time: str) -> float | None:
-    """As in SPiCT, the smallest gap between the times. None if they are years, or are dates."""
+def _lengths_from_times(table: FileTable, time: str) -> Array | None:
+    """Each row's gap to the nearer of its neighbours. None if the times are years, or are dates.
+
+    SPiCT takes the smallest gap of all, which makes quarters of the years before quarterly data.
+    """
     try:
-        times = np.unique(table.numbers(time))
+        times, place = np.unique(table.numbers(time), return_inverse=True)
     except InputError:
         return None
-    times = times[~np.isnan(times)]
-    if not (times % 1).any():
+    if not np.nansum(times % 1):
         return None
-    length = float(np.diff(times).min(initial=1))
-    # A month may have been written as 0.08.
-    parts = round(1 / length)
-    return 1 / parts if abs(length - 1 / parts) < _ROUNDING else length
+    gaps = np.fmin(np.r_[1, np.diff(times), 1], 1)
+    return as_parts_of_a_year(np.minimum(gaps[:-1], gaps[1:]))[place]
 
 
 def _on_intervals(table: FileTable, time: str, intervals: str) -> list[str]:
@@ -131,6 +132,7 @@ def _on_intervals(table: FileTable, time: str, intervals: str) -> list[str]:
         return []
     return [
         f"'{intervals}' shows that the catch of {joined([f'{year:.0f}' for year in short[-5:]])} "
-        "covers only part of the year, and it was used as a whole year's. "
+        "covers only part of the year. Recent catch, and any method that works in whole years, "
+        "take it as a whole year's. "
         "Add the rest of it, or leave it out."
     ]

@@ -55,16 +55,22 @@ def _timed(numbers: tuple[float, ...]) -> tuple[float, ...]:
     return numbers
 
 
+def _of_numbers(value: Any) -> Any:
+    if not isinstance(value, list | tuple):
+        raise ValueError("write a prior as plain numbers in square brackets, as in [-1.2, 0.5, 1].")
+    return value
+
+
 def _listed(value: Any) -> Any:
     return value if value is None or isinstance(value, list | tuple) else [value]
 
 
 def _list_of_priors(value: Any) -> Any:
-    is_one = isinstance(value, list | tuple) and value and not isinstance(value[0], list | tuple)
+    is_one = _of_numbers(value) and not isinstance(value[0], list | tuple)
     return [value] if is_one else value
 
 
-_Prior = Annotated[tuple[float, ...], AfterValidator(_prior)]
+_Prior = Annotated[tuple[float, ...], BeforeValidator(_of_numbers), AfterValidator(_prior)]
 Normal = Annotated[_Prior, AfterValidator(_untimed)]
 Timed = Annotated[_Prior, AfterValidator(_timed)]
 ByIndex = Annotated[tuple[Normal, ...], BeforeValidator(_list_of_priors), Field(min_length=1)]

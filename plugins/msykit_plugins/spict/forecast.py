@@ -19,6 +19,7 @@ from msykit_plugins.spict.arguments import Fractiles, Scenario
 from msykit_plugins.spict.gaussian import Logged
 from msykit_plugins.spict.model import Model
 from msykit_plugins.spict.parameters import Theta, nudged, slopes
+from msykit_plugins.spict.timing import Interval
 
 # The range of the log of the factor on F in which a catch is looked for.
 _LOWEST, _HIGHEST = -30.0, 30.0
@@ -38,14 +39,6 @@ def _standard_scenarios() -> dict[str, Scenario]:
         "noF": Scenario(ffac=0.001),
         "F=0": Scenario(ffac=0),
     }
-
-
-class Interval(NamedTuple):
-    """In years: the management interval, and when the status of a scenario is given."""
-
-    start: float
-    end: float
-    evaluated: float
 
 
 class _Outcome(NamedTuple):
@@ -82,7 +75,7 @@ class SpictForecast(Forecast):
         self._end = max(self._end, self._start + 1)
         self._steps = max(self._end, self._evaluated) - self._last
         self._logged = cache(self._with_errors)
-        self.year = math.floor(interval.start + 1e-6)
+        self.year = interval.year
         unchanged = self._logged(1.0)
         self.b_bmsy, self.f_fmsy = _pair(unchanged.first_b_bmsy), _pair(unchanged.first_f_fmsy)
 

@@ -54,8 +54,8 @@ class Gaussian:
     shifts: Array
 
     @classmethod
-    def around(cls, mode: Mode) -> "Gaussian | None":
-        """None unless L curves upwards in every direction."""
+    def around(cls, mode: Mode, otherwise: Array | None = None) -> "Gaussian | None":
+        """If L does not curve upwards in every direction, V is `otherwise`, or there is none."""
         count = len(mode.values)
         hessian, shifts = np.empty((count, count)), np.empty((len(mode.states), count))
         for place, step in enumerate(_STEP * np.eye(count)):
@@ -67,7 +67,7 @@ class Gaussian:
             shifts[:, place] = (above.states - below.states) / (2 * _STEP)
         hessian = (hessian + hessian.T) / 2
         if not np.isfinite(hessian).all() or (np.linalg.eigvalsh(hessian) <= 0).any():
-            return None
+            return None if otherwise is None else cls(mode, otherwise, shifts)
         return cls(mode, np.linalg.inv(hessian), shifts)
 
     def _linear(self, of_theta: OfTheta, states: Any) -> tuple[Any, Array]:

@@ -9,7 +9,7 @@ import numpy as np
 from msykit import Index, InputError, Periods, Stock, UnsuitableDataError
 from msykit.plugin import Array, Option, Remark, code_of, joined
 from msykit_plugins.shared.indices import creep_notes, has_biomass, weight_notes
-from msykit_plugins.shared.years import runs_of
+from msykit_plugins.shared.years import as_parts_of_a_year
 from msykit_plugins.spict.arguments import Arguments
 from msykit_plugins.spict.series import Grid, Series
 
@@ -87,8 +87,9 @@ def for_each_index(setting: str, values: Sequence[T], stock: Stock) -> list[T]:
     given = stock.given_indices
     if len(values) not in (1, len(given)):
         raise InputError(
-            "Stock '{stock}' has {count}, but {fix} has {values} entries. "
-            "Give one for all indices, or one for each in order.",
+            "Stock '{stock}' has {count}, but {setting} has {values} entries. "
+            "Give one for all indices, or one for each in order, with {fix}.",
+            setting=setting,
             code="entries-by-index",
             fix=Option(setting, of="spict"),
             stock=stock.name,
@@ -100,7 +101,7 @@ def for_each_index(setting: str, values: Sequence[T], stock: Stock) -> list[T]:
 
 def series_of(stock: Stock, given: Arguments) -> list[Series]:
     """The catch, then each index, and then any effort."""
-    catch = _catch_periods(stock)
+    catch = catch_periods(stock)
     data = [_of_periods(catch, "catch", 1.0, bool(given.robflagc))]
     are_robust = for_each_index("robflagi", given.robflagi or [False], stock)
     for place, index in enumerate(modelled_indices(stock)):
@@ -130,7 +131,7 @@ def _filled(values: Array | None, count: int, usual: float = 1.0) -> Array:
     return np.where(np.isnan(values), np.nanmedian(values), values)
 
 
-def _catch_periods(stock: Stock) -> Periods:
+def catch_periods(stock: Stock) -> Periods:
     """The catch by its own periods, and by year wherever it has none."""
     own = stock.catch_periods or Periods([], [])
     lacking = ~np.isin(stock.years, own.years)
@@ -149,8 +150,7 @@ def _catch_periods(stock: Stock) -> Periods:
 
 
 def _of_periods(periods: Periods, kind: str, weight: float, is_robust: bool) -> Series:
-    parts = np.round(1 / periods.length)
-    length = np.where(abs(periods.length - 1 / parts) < _ROUNDING, 1 / parts, periods.length)
+    length = as_parts_of_a_year(periods.length)
     exact = np.round(periods.time / length) * length
     time = np.where(abs(periods.time - exact) < _ROUNDING, exact, periods.time)
     arrays = time, length, periods.values, _filled(periods.rel_sd, len(time))
@@ -212,26 +212,3 @@ def notes_on(stock: Stock, given: Arguments) -> Iterator[str]:
         )
     if any(phase > 1 for phase in (given.phases or {}).values()):
         yield "All parameters were estimated together, and not in phases."
-
-
-def warnings_on(data: Sequence[Series], given: Arguments) -> Iterator[str]:
-    if (data[0].length < 1).any() and given.nseasons is None:
-        yield Remark(
-            "The catches are for parts of a year. SPiCT would give F a seasonal pattern, but "
-            "msykit does not, so the results differ from its own. To accept that, use {fix}.",
-            code="no-seasons",
-            fix=Option("nseasons", 1, of="spict"),
-        )
-
-
-def doubts_on(stock: Stock) -> Iterator[str]:
-    """Fishing that is assumed where there was none makes a stock look more productive."""
-    catch = _catch_periods(stock)
-    is_zero = (catch.values == 0) & (np.cumsum(catch.values) > 0)
-    if is_zero.any():
-        yield (
-            f"spict takes a catch of zero as unknown, so it assumed that fishing went on in "
-            f"{', '.join(runs_of(np.unique(catch.years[is_zero]))[-5:])}. "
-            "If nothing was caught, the stock is less productive than it seems. "
-            "Give a small catch in place of each zero."
-        )

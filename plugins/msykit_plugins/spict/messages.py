@@ -1,11 +1,13 @@
 """What is said of a fit and its priors, of one that failed, and of one with no reference points."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from msykit import FitError
 from msykit.plugin import Estimate, Option, Problem, Remark, joined, number
 from msykit_plugins.shared.record import record
 from msykit_plugins.spict.model import Model
+from msykit_plugins.spict.penalties import Penalty
 from msykit_plugins.spict.setup import HIDDEN_SD
 
 # A prior on ln n that is this narrow holds n nearly fixed.
@@ -59,7 +61,7 @@ def record_of(model: Model, problem: Problem) -> Iterator[str]:
     if name != "spict":
         priors = "n fixed, and priors on r and the first B/k"
     for text in record(name, problem, with_index=True):
-        yield f"This is spict's record with {priors}. {text}"
+        yield f"{text} That test used {priors}."
 
 
 def negative_reference_points(estimates: Mapping[str, Estimate]) -> str:
@@ -76,6 +78,16 @@ def negative_reference_points(estimates: Mapping[str, Estimate]) -> str:
     )
 
 
+def _in_words(penalty: Penalty, model: Model) -> str:
+    text = f"{penalty.name} [{penalty.mean:.3g}, {penalty.sd:.3g}]"
+    if penalty.point:
+        # SPiCT's own prior on B/K is only ever for the start.
+        text = f"{text.replace('logbkfrac', 'ln(B/K)')} at {model.grid.time(penalty.point):.6g}"
+    if penalty.name in ("logngamma", "BmsyB0"):
+        return text
+    return f"{text} (median {number(math.exp(penalty.mean), 2)})"
+
+
 def notes_on(model: Model) -> Iterator[str]:
     last = model.grid.time(model.grid.last_point(model.data))
     yield (
@@ -83,8 +95,8 @@ def notes_on(model: Model) -> Iterator[str]:
         "Each earlier year's is that of its start."
     )
     shown = [one for one in dict.fromkeys(model.penalties) if one.sd != HIDDEN_SD]
-    if priors := [f"{one.name} [{one.mean:.3g}, {one.sd:.3g}]" for one in shown[:20]]:
-        yield f"By SPiCT's names, the priors are {joined(priors)}."
+    if priors := [_in_words(one, model) for one in shown[:12]]:
+        yield f"The priors are {joined(priors)}."
     yield Remark(
         "SPiCT's own advice and catch scenarios come with {fix}, and its checklist with {checks}.",
         checks=Option("diagnostics"),

@@ -18,13 +18,7 @@ def from_settings(quantity: str, given: Arguments) -> Prior | None:
     numbers = getattr(given, setting, None)
     if not (numbers and numbers[2]):
         return None
-    median, warning = math.exp(numbers[0]), ""
-    if (quantity == "r" and median > 3) or (quantity == "start" and median > 1.2):
-        warning = (
-            f"The prior {setting} is centred on {median:.3g}, which is implausibly high. "
-            "Its mean is on the log scale: for 0.5, write -0.693."
-        )
-    return Prior.lognormal(median, numbers[1], origin="user", source=FROM_SETTINGS, warning=warning)
+    return Prior.lognormal(math.exp(numbers[0]), numbers[1], origin="user", source=FROM_SETTINGS)
 
 
 def overruled(stock: Stock, given: Arguments) -> Iterator[str]:

@@ -11,6 +11,7 @@ from msykit.plugin import Array, Draws, Estimate, Fit, IndexFit, Problem, Stock
 from msykit_plugins.shared.curves import Fox, PellaTomlinson
 from msykit_plugins.spict import acceptance, inputs, messages
 from msykit_plugins.spict.arguments import Arguments
+from msykit_plugins.spict.cautions import with_cautions
 from msykit_plugins.spict.gaussian import Gaussian, Logged, OfTheta, Sample
 from msykit_plugins.spict.parameters import Theta
 from msykit_plugins.spict.rivals import with_conflict, with_rivals
@@ -18,6 +19,7 @@ from msykit_plugins.spict.search import optima
 from msykit_plugins.spict.series import indices_of
 from msykit_plugins.spict.setup import model_of, yearly_points
 from msykit_plugins.spict.terms import B, F
+from msykit_plugins.spict.timing import with_timing
 
 _DRAWS = 4000
 _LOG_2 = math.log(2)
@@ -54,8 +56,6 @@ def fitted(problem: Problem, given: Arguments) -> Fit:
             "objective": mode.objective(),
             "gradient": float(abs(mode.gradient()).max(initial=0)),
         },
-        warnings=list(inputs.warnings_on(model.data, given)),
-        doubts=list(inputs.doubts_on(stock)),
         notes=[*messages.notes_on(model), *inputs.notes_on(stock, given)],
         kept={
             "theta": mode.values,
@@ -64,6 +64,7 @@ def fitted(problem: Problem, given: Arguments) -> Fit:
             "time": np.array([model.grid.time(model.grid.last_point(model.data)) + 1e-9]),
         },
     )
+    fit = with_cautions(with_timing(fit, model, stock, given), gaussian, problem, given)
     if not mode.theta.has_reference_points:
         said = messages.negative_reference_points(fit.estimates)
         answer = ["spict gives no status for this stock.", "Its reference points are negative."]

@@ -115,7 +115,9 @@ def _point_of(name: str, time: float, data: Sequence[Series], grid: Grid) -> int
     point, last = int(grid.nearest(time)), grid.last_point(data)
     if not 0 <= point <= last + 1:
         raise InputError(
-            "The prior {fix} is for {time:g}, outside the data ({first:g} to {last:.2f}).",
+            "The prior {prior} is for {time:g}, outside the data ({first:g} to {last:.2f}). "
+            "Change it with {fix}.",
+            prior=name,
             code="prior-outside-data",
             fix=Option(name, of="spict"),
             time=time,

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,10 @@ import pytest
 import msykit
 from msykit import Index, InputError, Periods, UnsuitableDataError
 from msykit.testing import check_component
-from msykit_plugins.spict import rivals
+from msykit_plugins.spict import acceptance, rivals
 from msykit_plugins.spict.estimator import Spict
 from msykit_plugins.spict.forecaster import SpictForecaster
+from msykit_plugins.spict.gaussian import Logged
 from tests.plugins.spict.conftest import QUICK, YEARS, K, history, quick, stock_with
 from tests.spict_cases import gaussian_of
 
@@ -62,13 +64,14 @@ def test_settings_mean_the_same_in_every_form(tmp_path):
     ("settings", "words"),
     [
         ({"logr": [0.3]}, r"logr: a prior is \[mean, SD, 1\]"),
+        ({"logr": "c(log(0.3),0.5,1)"}, "plain numbers in square brackets"),
         ({"logK": [5000, 1]}, "on the log scale"),
         ({"logr": [-1, 0, 1]}, "must be above 0"),
         ({"logBBmsy": [0, 1, 1]}, "for one time"),
         ({"logBBmsy": [0, 1, 1, 1950]}, "1950, outside the data"),
         ({"phases": {"n": -1}}, "'n' is not a parameter"),
         ({"nseasons": 4}, "has no seasonal F"),
-        ({"robflagi": [0, 1]}, "has 1 index, but robflagi.* has 2 entries"),
+        ({"robflagi": [0, 1]}, "has 1 index, but robflagi has 2 entries"),
         ({"priors": {"logr": [-1, 1], "logbkfarc": [0, 1]}}, "Did you mean 'logbkfrac'"),
         ({"dteuler": 0.3}, "time step does not divide"),
         ({"scenarios": {"x": {"ffac": 1, "limitB": 0.3}}}, "only one of"),
@@ -200,6 +203,11 @@ def test_the_year_of_the_advice_and_the_catch_before_it(fit):
     small, large = (advised(fit, interim_catch=catch) for catch in (80, 130))
     assert small["year"] == 2022 and "taken to be 80" in small["detail"]
     own = quick(stock_with(), maninterval=[2022, 2023], intermediatePeriodCatch=130)
+    by_default = advised(fit, "precautionary", interim_catch=130)
+    assert advised(own, "precautionary")[["year", "catch"]].tolist() == [
+        2022,
+        pytest.approx(by_default["catch"]),
+    ]
     assert advised(own)["catch"] == pytest.approx(large["catch"]) != small["catch"]
     assert advised(fit, "fractile:interim_catch=130")["catch"] == pytest.approx(large["catch"])
     assert advised(fit, manage_from=2026)["catch"] <= TRUE["catch"][-1]
@@ -209,12 +217,13 @@ def test_the_year_of_the_advice_and_the_catch_before_it(fit):
 
 
 def test_the_scenarios_are_what_their_names_say():
-    scenarios = {"tac": {"cabs": 90}, "shut": {"limitB": 5}, "half": {"breakpointB": [0, 100]}}
+    scenarios = {"tac": {"cabs": 90}, "shut": {"limitB": 5}, "half": {"breakpointB": [1, 5]}}
     fit = quick(stock_with(), scenarios=scenarios)
     rows = msykit.advise(fit, "fractile").tables["catch_scenarios"].set_index("name")
     assert rows["catch"][["tac", "shut"]].tolist() == pytest.approx([90, 0])
     assert rows["f_fmsy"]["Fmsy"] == pytest.approx(1)
-    assert rows["f_fmsy"]["half"] == pytest.approx(fit.estimates["b_bmsy"].value / 100, rel=0.02)
+    b_bmsy = msykit.advise(fit, "fractile").tables["advice_steps"]["value"][0]
+    assert rows["f_fmsy"]["half"] == pytest.approx((b_bmsy - 1) / 4)
     assert rows["f_fmsy"]["currentF"] == pytest.approx(fit.estimates["f_fmsy"].value)
     assert "catch_scenarios" not in msykit.advise(fit).tables
 
@@ -231,6 +240,70 @@ def test_projections_agree_with_its_own_forecast_and_settle_at_bmsy(fit):
     model = SpictForecaster(fit, None)
     at_bmsy = model.fmsy(model.bmsy) * model.bmsy * model.k
     assert np.median(at_bmsy) == pytest.approx(fit.estimates["msy"].value, rel=0.01)
+
+
+def test_a_year_without_growth_follows_baranov_less_the_drift_of_the_noise(fit):
+    draws = fit.draws.assign(fmsy_d=fit.draws["r"] * 0, process_sd=fit.draws["r"] * 0 + 0.3)
+    model, start = SpictForecaster(replace(fit, draws=draws), None), np.full(4000, 0.5)
+    assert model.step(start, 0 * start) == pytest.approx(start * math.exp(-0.045))
+    f = 2 * model.r
+    assert model.rate_at(start, 4) == pytest.approx(f / (f + 0.045) * -np.expm1(-f - 0.045), 2e-3)
+
+
+def test_the_draws_have_the_spread_of_the_intervals_in_every_year(fit):
+    series = fit.timeseries().query("quantity == 'b_k'")
+    se = np.log(series["high"] / series["low"]) / (2 * 1.96)
+    assert np.log(fit.draws["b_k"].values[0]).std(axis=0) == pytest.approx(se.to_numpy(), rel=0.06)
+
+
+def test_a_weight_of_two_is_the_index_twice_over():
+    fixed = {"phases": {"logn": -1, "logsdi": -1}, "logalpha": [0, 0, 0], "stabilise": False}
+    heavy = quick(stock_with(index_settings={"index": {"weight": 2}}), **fixed)
+    twice = quick(stock_with(index=[Index(x, TRUE["index"], years=YEARS) for x in "ab"]), **fixed)
+    assert heavy.statistics["objective"] == objective(twice)
+
+
+@pytest.mark.parametrize(("high", "passed"), [(9.9, True), (10.1, False)])
+def test_an_interval_may_cross_one_power_of_ten(fit, monkeypatch, high, passed):
+    logged = Logged(math.log(0.11 * high) / 2, math.log(high / 0.11) / (2 * 1.959964))
+    monkeypatch.setattr(acceptance, "last_status", lambda gaussian: (logged, logged))
+    assert acceptance.not_too_uncertain(gaussian_of(fit)).passed is passed
+
+
+LATE = np.where(YEARS > 2018, 3, 1)
+QUARTERS_OF_1995 = Periods([1995], TRUE["catch"][4:5], 0.25)
+
+
+@pytest.mark.parametrize(
+    ("changes", "settings", "words"),
+    [
+        ({"catch_periods": QUARTERS_OF_1995}, {}, "leave gaps in 1995"),
+        ({"end": (0.01, 0.2)}, {}, "0.01 to 0.2, but the fit has"),
+        ({"index": np.where(YEARS < 2014, TRUE["index"], np.nan)}, {}, "last 7 years"),
+        ({"effort": dict(zip(YEARS[-6:], (TRUE["f"] * LATE)[-6:], strict=True))}, {}, "per effort"),
+        ({}, {"ini": {"logn": -3.5}}, "curve is implausible"),
+    ],
+)
+def test_good_news_is_withheld(changes, settings, words):
+    fit = quick(stock_with(**changes), **settings)
+    assert any(words in text for text in fit.warnings)
+    assert fit.verdict != "not overfished" and advised(fit)["catch"] <= TRUE["catch"][-1]
+
+
+def test_a_prior_that_lacks_its_log_is_queried():
+    assert "logr is 0.3, which means 1.35" in quick(stock_with(), logr=[0.3, 0.5]).warnings[0]
+
+
+def test_a_large_interim_catch_is_no_sign_of_a_larger_stock():
+    fit = quick(stock_with(), logsdb=[-1.9, 0.1], logsdf=[-3, 0.1])
+    advice = advised(fit, interim_catch=200)
+    assert "may instead be overfishing" in advice["detail"] and advice["catch"] <= TRUE["catch"][-1]
+
+
+def test_no_rule_advises_for_a_year_that_the_index_has_passed():
+    index = dict(zip(YEARS, TRUE["index"], strict=True)) | dict.fromkeys(range(2021, 2026), 7.0)
+    advice = advised(quick(stock_with(index=index)), "precautionary")
+    assert advice["year"] == 2025 and advice["catch"] <= TRUE["catch"][-1]
 
 
 def test_a_run_has_its_scenarios_its_checklist_and_tests_of_rules(cli, tmp_path):

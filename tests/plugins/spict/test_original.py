@@ -132,3 +132,8 @@ def test_the_peels_and_hindcasts_are_the_originals(case):
         errors = [abs(np.log(one.observed / one.forecast)) for one in refits.hindcast(gaussian, 5)]
         expected = [abs(one["pred"]) for one in original(case, "hindcast.json")["errors"][0]]
         assert errors == pytest.approx(expected, abs=1e-3)
+
+
+def test_an_interim_catch_at_which_the_objective_has_a_saddle_still_gives_advice():
+    usual, lower = (msykit.advise(fit_of(RAY), "fractile", interim_catch=x) for x in (311, 200))
+    assert 0.6 < lower.tables["advice"]["catch"][0] / usual.tables["advice"]["catch"][0] < 1.1

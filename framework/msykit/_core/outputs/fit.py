@@ -210,6 +210,11 @@ class Fit:
         Warnings that stand beside the advice, and keep any rule from raising the catch on this fit.
     in_doubt : bool, default=False
         If true, its `doubts` also keep the verdict from being "not overfished".
+    advice_year : int, default=None
+        The year that the advice is for unless the user names one, if the method's own settings or
+        its data call for a later one than usual.
+    interim_catch : list of float, default=()
+        The yearly catches until then, if its settings give them. The stock's own come first.
     kept : mapping of str to ndarray, default={}
         Flat arrays of numbers that the method's own `forecast` and `diagnose` need. They are saved
         with the assessment, and come back as `Problem.kept`.
@@ -233,4 +238,6 @@ class Fit:
     answer: Sequence[str] = ()
     doubts: Sequence[str] = ()
     in_doubt: bool = False
+    advice_year: int | None = None
+    interim_catch: Sequence[float] = ()
     kept: Mapping[str, Array] = field(default_factory=dict)

@@ -211,6 +211,7 @@ class Series:
         seasons = differing_labels(self.layout, entries)
         rows = {(one.year, one.time, *(one.row[by.place] for by in seasons)) for one in entries}
         varies = len({(one.year, one.value) for one in entries}) > len({x.year for x in entries})
+        varies |= self.layout.detail(Role.DT, self.role) is not None
         is_timed = all(kinds.names_seasons(column.header) for column in seasons)
         return is_timed and varies and len(rows) == len(entries)
 

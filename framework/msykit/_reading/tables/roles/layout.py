@@ -225,7 +225,9 @@ class Layout:
     def detail(self, role: Role, of: Role) -> Column | None:
         """The column of relative SDs, or of the lengths of periods, for a kind of series."""
         details = [column for column in self.used_as(Use.DETAIL) if column.role is role]
-        return details[0] if details and of is self.main_role else None
+        # An effort beside a catch is for the same periods.
+        applies = of is self.main_role or (role is Role.DT and of is Role.EFFORT)
+        return details[0] if details and applies else None
 
     @cached_property
     def main_role(self) -> Role:
