@@ -57,7 +57,8 @@ def add_file(study: Study, given_name: str, content: bytes) -> None:
     if name in names.values() or name in study.former:
         study.replaced.setdefault(name, name)
     write_whole(study.path(DATA) / name, [content])
-    study.title = study.title or PurePath(name).stem
+    if not name.endswith(OF_SETTINGS):
+        study.title = study.title or PurePath(name).stem
 
 
 def add_pasted(study: Study, text: str, stock_name: str = "") -> None:

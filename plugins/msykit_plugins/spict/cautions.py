@@ -15,7 +15,6 @@ from msykit_plugins.spict.gaussian import Gaussian
 from msykit_plugins.spict.inputs import catch_periods, modelled_indices
 from msykit_plugins.spict.model import Model
 from msykit_plugins.spict.ranges import FROM_SETTINGS
-from msykit_plugins.spict.series import end_of
 from msykit_plugins.spict.setup import HIDDEN_SD, yearly_points
 
 # A prior that is centred above this was probably typed without its log.
@@ -110,7 +109,7 @@ def _on_unknown_catch(stock: Stock) -> Iterator[_Doubt]:
 
 
 def _on_stale_data(model: Model) -> Iterator[_Doubt]:
-    last = end_of(model.data[1:])
+    last = max(series.time[-1] for series in model.data[1:])
     years = math.floor(model.data[0].end[-1] - last - _ROUNDING)
     if years >= _STALE:
         text = (

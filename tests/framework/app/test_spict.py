@@ -5,6 +5,8 @@ import json
 import pandas as pd
 
 from msykit._app.forms.controls import key_of
+from msykit._app.forms.terms import Controls
+from msykit.plugin import Option
 from tests.plugins.spict.conftest import QUICK, YEARS, history
 
 TRUE = history()
@@ -33,3 +35,10 @@ def test_a_study_runs_with_its_file_of_settings(app):
     app.run(study, answers)
     advice = pd.read_csv(app.folder_of(study) / "results/advice.csv").iloc[0]
     assert (advice["method"], advice["rule"], advice["year"]) == ("spict", "fractile", 2022)
+
+
+def test_a_key_of_a_setting_is_worded_as_its_control_takes_it(draft):
+    words = Controls().option(Option("phases.logn", -1, of="spict"))
+    assert "“phases” of spict" in words and words.endswith("({logn=-1})")
+    made = draft(FILES, {SPICT: "yes", f"{SPICT}phases": "{logn=-1}"})
+    assert made.pipeline.settings.method["spict"] == {"phases": {"logn": -1}}

@@ -214,7 +214,8 @@ def _control(key: str, name: str, info: FieldInfo, files: Sequence[str]) -> Cont
     """A menu for a setting that has a few possible values, and a field of text for any other."""
     label, help = name.replace("_", " "), info.description or ""
     if names_a_file(info):
-        help = f"{help} Add its file under “Add or replace a file”, and choose it here."
+        help = f"{help.rstrip('.')}. " if help else ""
+        help += "Add its file under “Add or replace a file”, and choose it here."
         return menu(
             key, label, {"": "No file"} | dict(zip(files, files, strict=True)), help.strip()
         )

@@ -34,7 +34,7 @@ class Controls(Terms):
         """Its control's label. One that has no control is named as the study's pipeline has it."""
         name = option.name
         if option.of:
-            return _setting(name, option.of)
+            return _setting_with_value(option)
         if name == "columns":
             return _menu_of_column(option)
         if name == "index_settings":
@@ -50,6 +50,16 @@ class Controls(Terms):
 
 def _setting(name: str, component: str) -> str:
     return f"the setting “{name.replace('_', ' ')}” of {component} {_MORE}"
+
+
+def _setting_with_value(option: Option) -> str:
+    """A name such as "phases.logn" is a key in the table that its control takes."""
+    name, _, key = option.name.partition(".")
+    words = _setting(name, option.of)
+    if option.value is None:
+        return words
+    value = f"{{{key}={option.value}}}" if key else option.value
+    return f"{words} ({value})"
 
 
 def _menu_of_column(option: Option) -> str:

@@ -42,8 +42,8 @@ class Checked:
         How each table was read, and what became of each of its columns.
     rows : list of dict
         A stock's row has texts for its "stock", "years", "total catch", "indices", "priors",
-        "warnings", "notes", and any "CV of catch" and "lengths". A row that cannot be used has a
-        "fault".
+        "warnings", "notes", and any "CV of catch", "periods of catch", "effort" and "lengths".
+        A row that cannot be used has a "fault".
     """
 
     readings: list[Reading]
