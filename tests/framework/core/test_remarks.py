@@ -91,7 +91,7 @@ FRONT_ENDS = Flags(), Terms(), _TermsOfR(), Controls()
                 "--set lbspr.bin_width=2",
                 "bin_width=2",
                 "bin_width = 2",
-                "the setting “bin width” of lbspr under “More options”",
+                "the setting “bin width” of lbspr under “More options” (2)",
             ],
         ),
     ],

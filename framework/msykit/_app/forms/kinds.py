@@ -16,7 +16,7 @@ OF_STOCKS = {
     "catch": "Yearly catch, with any indices",
     "index": "Indices of abundance",
     "se": "Standard errors of the indices",
-    "effort": "Effort of the whole catch",
+    "effort": "The fleets' whole effort",
     "lengths": "Lengths of fish",
     "stocks": "Facts on each stock (an ID file)",
     "traits": "Traits of the species",
