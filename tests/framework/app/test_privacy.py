@@ -187,7 +187,8 @@ def test_an_upload_past_the_limit_is_refused_unread(app):
     assert (reply.status, "limit of 100 MB" in reply.text) == (413, True)
     assert files_under(app.folder) == before
     with socket.create_connection(("127.0.0.1", app.port), timeout=30) as connection:
-        head = f"POST {app.root}new/assess HTTP/1.1\r\nContent-Length: {10**10}\r\n\r\n"
+        head = f"POST {app.root}new/assess HTTP/1.1\r\nHost: 127.0.0.1:{app.port}\r\n"
+        head += f"Content-Length: {10**10}\r\n\r\n"
         connection.sendall(head.encode())
         assert b" 413 " in connection.recv(100)
 
