@@ -19,7 +19,7 @@ from msykit._core.version import __version__ as __version__
 from msykit.hookspecs import hookimpl
 
 if TYPE_CHECKING:
-    from msykit._advice.advising import advise
+    from msykit._combining.advising import advise
     from msykit._core.inputs.lengths import Lengths
     from msykit._core.inputs.periods import Periods
     from msykit._core.inputs.simulate import simulate
@@ -65,7 +65,7 @@ _HOMES = {
     "Periods": "_core.inputs.periods",
     "Pipeline": "_pipeline.planning.schema",
     "Stock": "_core.inputs.stock",
-    "advise": "_advice.advising",
+    "advise": "_combining.advising",
     "assess": "_fitting.assess",
     "check": "_pipeline.planning.check",
     "diagnose": "_review.checks.diagnostics",

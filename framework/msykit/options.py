@@ -20,6 +20,7 @@ __all__ = [
     "Figures",
     "NoReport",
     "Out",
+    "Paper",
     "Seed",
 ]
 
@@ -35,6 +36,7 @@ Out = Annotated[Path, _as_declared(inputs.OUT)]
 NoReport = Annotated[bool, Option("--no-report", help="Leave out figures and pages.")]
 Seed = Annotated[int, _as_declared(inputs.SEED, min=0)]
 Excel = Annotated[bool, _as_declared(inputs.EXCEL, "--excel")]
+Paper = Annotated[bool, _as_declared(inputs.PAPER, "--paper")]
 Figures = Annotated[str | None, _as_declared(inputs.FIGURES)]
 Columns = Annotated[list[str] | None, _as_declared(inputs.COLUMNS)]
 Decimal = Annotated[str | None, _as_declared(inputs.DECIMAL)]

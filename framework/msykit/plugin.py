@@ -28,7 +28,7 @@ from msykit._core.inputs.named_columns import ChosenRows, NamedColumns
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock, column_key
 from msykit._core.inputs.traits import TRAITS, Column
-from msykit._core.outputs.advice import CatchScenario
+from msykit._core.outputs.advice import CatchScenario, Indicator
 from msykit._core.outputs.checks import Check, Diagnosis
 from msykit._core.outputs.fit import Draws, Estimate, Fit, IndexFit, LengthFit, Summary
 from msykit._core.outputs.prior import Prior
@@ -71,6 +71,7 @@ __all__ = [
     "Format",
     "History",
     "IndexFit",
+    "Indicator",
     "LengthFit",
     "Listing",
     "MonteCarloFilter",

@@ -7,13 +7,15 @@ from dataclasses import replace
 from functools import cached_property
 
 from msykit._advice.calling import IN_DOUBT, held, in_words, no_rise
+from msykit._advice.in_force import FIRST_RUN, InForce
+from msykit._advice.observing import Settled
 from msykit._advice.timing import apply
 from msykit._contract.rule import Rule
 from msykit._core.errors import MsykitError, UnsuitableDataError
 from msykit._core.inputs.index_settings import index_option
 from msykit._core.inputs.stock import Stock, recent_catch
 from msykit._core.outputs.advice import Advice, no_catch_advice
-from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.assessment import Assessment, changed
 from msykit._core.outputs.verdict import CATCH_JUMP, CONFLICT, OVERFISHED, ZEROS
 from msykit._core.remarks import Remark, sentences
 from msykit._fitting import alternatives
@@ -31,16 +33,20 @@ def advice_for(
     rules: Sequence[Rule],
     registry: Registry,
     manage_from: int | None,
+    in_force: InForce = FIRST_RUN,
 ) -> list[Advice]:
     """The advice of each rule. Whatever goes wrong with a rule stays in its own row."""
-    case = _Case(stock, lambda: fit, registry, manage_from)
+    stock = in_force.given_to(stock)
+    if fit is not None:
+        fit = changed(fit, stock=stock)
+    case = _Case(stock, lambda: fit, registry, manage_from, in_force.settled)
     found = []
     for rule in rules:
         try:
             with blamed(registry):
                 if reason := no_catch_advice(registry.group_of(stock)):
                     raise UnsuitableDataError(reason)
-                advice = case.advice(rule)
+                advice = _with_remarks_of(in_force, case.advice(rule), stock)
         except MsykitError as error:
             failed = not isinstance(error, UnsuitableDataError)
             found.append(Advice(rule.name, str(error), failed=failed))
@@ -55,6 +61,12 @@ def advice_for(
     return found
 
 
+def _with_remarks_of(in_force: InForce, advice: Advice, stock: Stock) -> Advice:
+    if in_force.doubts and in_force.catch is not None and "previous" in advice.values:
+        advice = held(advice, in_force.catch, stock, IN_DOUBT)
+    return replace(advice, caveats=[*in_force.doubts, *in_force.caveats, *advice.caveats])
+
+
 class _Case:
     """One reading of a stock's data. It is fitted only when a rule needs that."""
 
@@ -64,8 +76,9 @@ class _Case:
         fitting: Callable[[], Assessment | None],
         registry: Registry,
         manage_from: int | None,
+        settled: Settled,
     ) -> None:
-        self._stock, self._fitting = stock, fitting
+        self._stock, self._fitting, self._settled = stock, fitting, settled
         self._registry, self._manage_from = registry, manage_from
 
     @cached_property
@@ -79,7 +92,7 @@ class _Case:
         return fit_stock(stock, method_of(fit, self._registry), fit.seed)
 
     def _apply(self, rule: Rule, stock: Stock, fit: Assessment | None) -> Advice:
-        return apply(rule, stock, fit, self._registry, self._manage_from)
+        return apply(rule, stock, fit, self._registry, self._manage_from, self._settled)
 
     def advice(self, rule: Rule) -> Advice:
         """The lowest advice of the readings that the data allow, held down by any doubts."""
@@ -174,7 +187,9 @@ class _Case:
         if reading is None:
             return []
         stock, registry = reading.stock, self._registry
-        case = _Case(stock, lambda: examined(stock, self._refit), registry, self._manage_from)
+        case = _Case(
+            stock, lambda: examined(stock, self._refit), registry, self._manage_from, self._settled
+        )
         return [(reading, case)]
 
     def _lower(self, rule: Rule, advice: Advice, reading: Alternative, case: "_Case") -> Advice:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from msykit._contract.rule import Observations, Rule
 from msykit._core.errors import FitError
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock, recent_catch
-from msykit._core.outputs.advice import Advice
+from msykit._core.outputs.advice import Advice, Indicator
 from msykit._core.remarks import sentences
 from msykit._core.wording import amount
 
@@ -20,7 +21,8 @@ _ROUNDING = 1e-9
 
 def call(rule: Rule, observed: Observations, stock: Stock, has_scale: bool, year: int) -> Advice:
     """The rule's answer, with its steps and its explanation."""
-    steps = _checked_steps(rule, steps_of(rule, observed))
+    returned = steps_of(rule, observed)
+    steps = _checked_steps(rule, returned)
     catch, recent = steps["advice"], float(observed.recent_catch[0])
     said = [rule.explain(steps)]
     if not has_scale:
@@ -28,6 +30,9 @@ def call(rule: Rule, observed: Observations, stock: Stock, has_scale: bool, year
         if stock.info.previous_advice is not None and "previous" in steps:
             said.append("Apply that share to the advice in force.")
     shown = {name: rule.step_text(name, value) for name, value in steps.items()}
+    previous = math.nan
+    if has_scale and observed.previous_advice is not None:
+        previous = float(observed.previous_advice[0])
     return Advice(
         rule.name,
         sentences(said),
@@ -38,13 +43,43 @@ def call(rule: Rule, observed: Observations, stock: Stock, has_scale: bool, year
         shown={name: text for name, text in shown.items() if text is not None},
         caveats=list(rule.caveats_on(observed)),
         interval=int(rule.years_in_force(observed)),
+        settled=settled_by(rule, observed, returned) if has_scale or not rule.needs_fit else {},
+        previous=previous,
+        follows=rule.fits_once and "previous" in steps,
+        indicators=list(map(_with_plain_numbers, rule.indicators(observed, steps))),
+        citation=rule.citation,
+    )
+
+
+def settled_by(rule: Rule, observed: Observations, steps: Mapping[str, Array]) -> dict[str, Any]:
+    """What a rule keeps for a real stock's next year, as it is stored."""
+    settled = {}
+    for name, values in rule.settle(observed, steps).items():
+        array = np.asarray(values)
+        if array.dtype.kind not in "biuf" or array.shape[:1] != (1,) or np.isnan(array).any():
+            raise FitError(f"The rule '{rule.name}' must settle a row of numbers for '{name}'.")
+        settled[name] = array[0].tolist()
+    return settled
+
+
+def _with_plain_numbers(indicator: Indicator) -> Indicator:
+    return indicator._replace(
+        years=np.asarray(indicator.years).tolist(),
+        values=np.asarray(indicator.values, dtype=float).tolist(),
+        reference=None if indicator.reference is None else float(indicator.reference),
+        means=[(int(first), int(last), float(mean)) for first, last, mean in indicator.means],
     )
 
 
 def no_rise(advice: Advice, stock: Stock) -> float:
-    """The most that is above neither the last catch nor the recent mean, in the advice's unit."""
+    """The most that is above neither the last catch nor the recent mean, in the advice's unit.
+
+    For advice that follows the advice in force, it is that. Otherwise each cut would beget another.
+    """
     if math.isnan(advice.catch):
         return 1.0
+    if advice.follows:
+        return advice.previous
     return float(min(stock.catch[-1], recent_catch(stock)))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from msykit._advice import conditioning
 from msykit._advice.applying import advice_for
 from msykit._advice.baselines import NoFishing, RecentCatch, without_the_closing
-from msykit._advice.loop import Future, check_independence, close_loop
+from msykit._advice.in_force import FIRST_RUN, InForce
+from msykit._advice.loop import Decision, Future, check_independence, close_loop
 from msykit._advice.observing import observe
 from msykit._advice.scores import fitted_scores, starts_depleted
 from msykit._advice.trying import NEEDS_FITS
@@ -19,7 +21,7 @@ from msykit._core.errors import InputError, MsykitError, UnsuitableDataError
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import recent_catch
 from msykit._core.options.choices import as_typed
-from msykit._core.outputs.advice import DEFAULT_RULE, RECENT_CATCH, no_catch_advice
+from msykit._core.outputs.advice import RECENT_CATCH, Advice, no_catch_advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.comparison import ACCEPTABLE_RISK, Comparison
 from msykit._fitting.assess import blamed, one_thread
@@ -28,46 +30,58 @@ from msykit._fitting.registry import Registry
 _QUANTILES_SHOWN = (0.05, 0.5, 0.95)
 _PAST_YEARS_SHOWN = 20
 _ROUNDING = 1e-12
+_NOTHING_TO_FOLLOW = (
+    "With no recent index to follow, it needs a new assessment at every decision, "
+    "which would take too long."
+)
 
 
 class _Candidate(NamedTuple):
     """A rule, and its name in the table.
 
     `cells` has today's advice or, as "detail", the reason why the rule is not tested. Its "typed"
-    is the rule with its settings, as a user would choose it.
+    is the rule with its settings, as a user would choose it. A rule that `fits_once` goes on from
+    the advice of `today`.
     """
 
     name: str
     rule: Rule
     cells: dict[str, Any]
+    today: Advice | None = None
 
 
 def compare_rules(
-    fit: Assessment, named: Sequence[Rule], registry: Registry, model: str
+    fit: Assessment,
+    named: Sequence[Rule],
+    registry: Registry,
+    model: str,
+    in_force: InForce = FIRST_RUN,
 ) -> Comparison:
     """Test the named rules or, with none, all that the data allow. No fault is raised."""
     try:
         if reason := no_catch_advice(registry.group_of(fit.stock)):
             raise UnsuitableDataError(reason)
         with blamed(registry), one_thread():
-            return _compare(fit, named, registry, model)
+            return _compare(fit, named, registry, model, in_force)
     except MsykitError as error:
         return Comparison(detail=str(error), failed=not isinstance(error, UnsuitableDataError))
 
 
-def _compare(fit: Assessment, named: Sequence[Rule], registry: Registry, model: str) -> Comparison:
+def _compare(
+    fit: Assessment, named: Sequence[Rule], registry: Registry, model: str, in_force: InForce
+) -> Comparison:
     """Simulate the fitted stock, and manage it by each rule in turn."""
     rng = np.random.default_rng([fit.seed, 3])
     history = conditioning.draw_history(fit, conditioning.REPLICATES, rng)
     stock = conditioning.condition(history, registry, model, rng)
-    real, _ = observe(fit.stock)
+    real, _ = observe(in_force.given_to(fit.stock))
     past = conditioning.like_the_real_data(stock.past, real)
     rows, paths = [], {}
-    for name, rule, cells in _candidates(fit, named, registry):
+    for name, rule, cells, today in _candidates(fit, named, registry, in_force):
         row = {"rule": name, **cells}
         if "detail" not in row:
             try:
-                future = _managed_by(rule, stock, past, registry)
+                future = _managed_by(rule, stock, past, registry, today)
                 row |= without_the_closing(rule, fitted_scores(stock, future))
                 paths[name] = _paths(stock, future)
             except MsykitError as error:
@@ -92,11 +106,17 @@ def _compare(fit: Assessment, named: Sequence[Rule], registry: Registry, model: 
 
 
 def _managed_by(
-    rule: Rule, stock: SimulatedStock, past: Observations, registry: Registry
+    rule: Rule, stock: SimulatedStock, past: Observations, registry: Registry, today: Advice | None
 ) -> Future:
     with blamed(registry):
-        check_independence(rule, past)
-        return close_loop(stock, rule, past, interim_catch=past.recent_catch)
+        if today is None:
+            check_independence(rule, past)
+            return close_loop(stock, rule, past, past.recent_catch)
+        count = len(past.catch)
+        settled = {name: np.array([value] * count) for name, value in today.settled.items()}
+        first = Decision(np.full(count, today.catch), settled)
+        check_independence(rule, replace(past, previous_advice=first.advice, settled=settled))
+        return close_loop(stock, rule, past, past.recent_catch, lambda _: first)
 
 
 def _mark_acceptable(rows: list[dict[str, Any]]) -> None:
@@ -107,22 +127,29 @@ def _mark_acceptable(rows: list[dict[str, Any]]) -> None:
             row["acceptable"] = row["risk_half_bmsy"] <= highest_risk + _ROUNDING
 
 
-def _candidates(fit: Assessment, named: Sequence[Rule], registry: Registry) -> list[_Candidate]:
+def _candidates(
+    fit: Assessment, named: Sequence[Rule], registry: Registry, in_force: InForce
+) -> list[_Candidate]:
     """The rules to list in the table, followed by those with which they are compared."""
     rules = list(named) or _every_rule(registry)
-    testable = [rule for rule in rules if not rule.needs_fit]
-    today = {one.rule: one for one in advice_for(fit.stock, fit, testable, registry, None)}
+    testable = [rule for rule in rules if rule.fits_once or not rule.needs_fit]
+    today = {
+        one.rule: one for one in advice_for(fit.stock, fit, testable, registry, None, in_force)
+    }
     candidates = []
     for rule in rules:
         cells: dict[str, Any]
-        if rule.needs_fit:
+        advice = today.get(rule.name)
+        if advice is None:
             cells = {"detail": NEEDS_FITS}
-        elif today[rule.name].year is None:
-            cells = {"detail": today[rule.name].detail}
+        elif advice.year is None:
+            cells = {"detail": advice.detail}
+        elif rule.needs_fit and not advice.settled:
+            cells = {"detail": _NOTHING_TO_FOLLOW}
         else:
-            advice = today[rule.name]
             cells = {"advice": advice.catch, "shown": advice.shown.get("advice")}
-        candidates.append(_Candidate(rule.name, rule, cells | {"typed": as_typed(rule)}))
+        cells["typed"] = as_typed(rule)
+        candidates.append(_Candidate(rule.name, rule, cells, advice if rule.needs_fit else None))
     return [*candidates, *_baselines(fit, rules)]
 
 
@@ -141,10 +168,10 @@ def _baselines(fit: Assessment, rules: Sequence[Rule]) -> list[_Candidate]:
 
 
 def _every_rule(registry: Registry) -> list[Rule]:
-    """Of those that need a fit, only the default is listed, to say that it was not tested."""
+    """Those that need a new fit at each decision are left out."""
     rules = []
-    for name, kind in registry.classes(Rule).items():
-        if name == DEFAULT_RULE or not kind.needs_fit:
+    for kind in registry.classes(Rule).values():
+        if kind.fits_once or not kind.needs_fit:
             # One that has a setting with no default must be named.
             with suppress(InputError):
                 rules.append(kind())

@@ -72,6 +72,7 @@ def like_the_real_data(simulated: Observations, real: Observations) -> Observati
     # Every simulated index is current, so only the main one may keep a weight.
     weights = {name: 2.0 for name in names[:1] if real.index_weights}
     past = replace(simulated, indices=indices, traits=traits, index_weights=weights)
+    past = replace(past, fitted_indices=tuple(indices))
     if real.previous_advice is not None:
         past = replace(past, previous_advice=np.full(len(index), real.previous_advice[0]))
     if real.mean_length is None or simulated.mean_length is None:

@@ -1,5 +1,6 @@
 """The closed loop: a rule sets the catch from what it sees, and the stock responds."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -31,6 +32,13 @@ class Future(NamedTuple):
     collapsed: Array
     catch_before: Array
     interval: int
+
+
+class Decision(NamedTuple):
+    """By replicate, a catch or NaN, and what a rule that `fits_once` has settled."""
+
+    advice: Array
+    settled: Mapping[str, Array]
 
 
 class _Logbook:
@@ -88,10 +96,12 @@ def close_loop(
     rule: Rule,
     past: Observations | None = None,
     interim_catch: Array | None = None,
+    first_decision: Callable[[Observations], Decision] | None = None,
 ) -> Future:
     """Manage a stock by a rule, after one year at any `interim_catch`.
 
-    `past` replaces the stock's own, to give its manager fewer kinds of data.
+    `past` replaces the stock's own, to give its manager fewer kinds of data. A rule that
+    `fits_once` needs a `first_decision`, which stands for the one that has a fit.
     """
     past = past or stock.past
     stock.restart()
@@ -107,10 +117,14 @@ def close_loop(
 
     ssb, f = np.empty((2, len(past.catch), managed_years))
     shares_undecided = []
+    settled: Mapping[str, Array] = {}
     for year in range(managed_years):
         if year % interval == 0:
-            observed = logbook.seen(rule.years_ahead, advice)
-            decided = _advice(rule, observed)
+            observed = replace(logbook.seen(rule.years_ahead, advice), settled=settled)
+            if first_decision and not year:
+                decided, settled = first_decision(observed)
+            else:
+                decided, settled = _decision(rule, observed)
             is_undecided = np.isnan(decided)
             shares_undecided.append(is_undecided.mean())
             if advice is None:
@@ -145,8 +159,8 @@ def check_independence(rule: Rule, past: Observations) -> None:
     """
     together = _Logbook(past, 0).seen(1, past.previous_advice)
     alone = _last_replicate(together)
-    among_others = _advice(rule, together)[-1]
-    by_itself = _advice(rule, alone)
+    among_others = _decision(rule, together).advice[-1]
+    by_itself = _decision(rule, alone).advice
     if not np.allclose(among_others, by_itself, rtol=1e-6, atol=0, equal_nan=True):
         raise FitError(
             f"The advice of the rule '{rule.name}' depends on the other replicates, or on chance. "
@@ -167,19 +181,22 @@ def _last_replicate(observed: Observations) -> Observations:
         catch=last_row(observed.catch),
         indices={name: last_row(values) for name, values in observed.indices.items()},
         traits={name: last_row(values) for name, values in observed.traits.items()},
+        settled={name: last_row(values) for name, values in observed.settled.items()},
         previous_advice=last_row(observed.previous_advice),
         lc=last_row(observed.lc),
         mean_length=last_row(observed.mean_length),
     )
 
 
-def _advice(rule: Rule, observed: Observations) -> Array:
+def _decision(rule: Rule, observed: Observations) -> Decision:
     """The rule's catch for each replicate, or NaN where it gives no finite number."""
     # A replicate that has collapsed may well lead a rule to divide by zero.
     with np.errstate(all="ignore"):
-        advice = np.asarray(steps_of(rule, observed)["advice"], dtype=float)
+        steps = steps_of(rule, observed)
+        settled = rule.settle(observed, steps) if rule.fits_once else {}
+    advice = np.asarray(steps["advice"], dtype=float)
     if advice.shape != (len(observed.catch),):
         raise FitError(f"The rule '{rule.name}' must give one catch for each replicate.")
     if (advice < 0).any():
         raise FitError(f"The rule '{rule.name}' advised a negative catch in a simulation.")
-    return np.where(np.isinf(advice), np.nan, advice)
+    return Decision(np.where(np.isinf(advice), np.nan, advice), settled)

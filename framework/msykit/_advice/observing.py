@@ -1,12 +1,16 @@
 """What a rule is shown of a real stock and its fit."""
 
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
 from msykit._contract.rule import Observations
 from msykit._core.errors import InputError, UnsuitableDataError
+from msykit._core.inputs.index import Index
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import Stock
 from msykit._core.outputs.assessment import Assessment
@@ -22,19 +26,24 @@ from msykit._core.outputs.contents import (
 )
 from msykit._core.remarks import Option
 
+# What a previous run's rules settled, by name.
+Settled = Mapping[str, Any]
+NOTHING_SETTLED: Settled = MappingProxyType({})
+
 # A draw in which an index implies no fishing, or less than none, counts as this F/Fmsy.
 _LEAST_F_FMSY = 1e-3
 # ICES pools the lengths of so many years to find Lc.
 _YEARS_FOR_LC = 5
 
 
-def observe(stock: Stock) -> tuple[Observations, bool]:
+def observe(stock: Stock, settled: Settled = NOTHING_SETTLED) -> tuple[Observations, bool]:
     """The data alone, and whether the catch in them has a scale."""
-    years, indices = _indices(stock)
+    years, indices = _indices(stock, lambda index: stock._own(index).creep or 0)
     weights = {one.name: stock.weight_of(one) for one in stock.indices if stock.weight_of(one) != 1}
     observed = Observations(
         years, _unit_catch(years), indices, traits=_traits(stock), index_weights=weights
     )
+    observed = replace(observed, settled={name: np.array([settled[name]]) for name in settled})
     if not len(stock.years):
         return _with_lengths(observed, stock), False
     observed = replace(observed, catch=_by_year(years, stock.years, stock.catch))
@@ -101,13 +110,16 @@ def check_usable(fit: Assessment) -> None:
         raise lacking(fit, "The rule needs the uncertainty of biomass and fishing")
 
 
-def observe_with_fit(fit: Assessment) -> tuple[Observations, bool]:
+def observe_with_fit(
+    fit: Assessment, settled: Settled = NOTHING_SETTLED
+) -> tuple[Observations, bool]:
     """The data and the fit's draws, and whether the catch in them has a scale."""
     check_usable(fit)
     stock = fit.stock
     drawn = draws_of(fit)
     b_bmsy = drawn["b_bmsy"].values.reshape(1, -1)
-    observed, has_scale = observe(stock)
+    observed, has_scale = observe(stock, settled)
+    observed = replace(observed, indices=_indices(stock, stock.creep_of)[1])
     if has_scale and "k" in fit.estimates and "msy" in drawn:
         at_fmsy = drawn["msy"].values.reshape(1, -1) * b_bmsy
     else:
@@ -129,14 +141,14 @@ def _unit_catch(years: Array) -> Array:
     return _by_year(years, years[-1:], np.ones(1))
 
 
-def _indices(stock: Stock) -> tuple[Array, dict[str, Array]]:
-    """The years that the stock's data span, and each index in those years, less its own creep."""
+def _indices(stock: Stock, creep_of: Callable[[Index], float]) -> tuple[Array, dict[str, Array]]:
+    """The years that the stock's data span, and each index in those years, less its creep."""
     every_year = np.concatenate([stock.years, *(index.years for index in stock.indices)])
     last = every_year.max()
     if len(stock.years) and stock.lengths is not None and stock.lengths.dated:
         last = max(last, stock.lengths.years[-1])
     years = np.arange(every_year.min(), last + 1)
-    indices = [index.without_creep(stock._own(index).creep or 0) for index in stock.indices]
+    indices = [index.without_creep(creep_of(index)) for index in stock.indices]
     return years, {one.name: _by_year(years, one.years, one.values) for one in indices}
 
 

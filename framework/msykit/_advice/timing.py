@@ -7,7 +7,7 @@ import numpy as np
 
 from msykit._advice.calling import IN_DOUBT, call, held, no_rise
 from msykit._advice.forecasting import can_forecast, draws_in, forecast
-from msykit._advice.observing import observe, observe_with_fit
+from msykit._advice.observing import Settled, observe, observe_with_fit
 from msykit._contract.components import Estimator
 from msykit._contract.forecast import Forecast
 from msykit._contract.rule import Rule
@@ -27,7 +27,12 @@ _MOST_ASSUMED_YEARS = 2
 
 
 def apply(
-    rule: Rule, stock: Stock, fit: Assessment | None, registry: Registry, manage_from: int | None
+    rule: Rule,
+    stock: Stock,
+    fit: Assessment | None,
+    registry: Registry,
+    manage_from: int | None,
+    settled: Settled,
 ) -> Advice:
     """The advice, for the first year that the rule allows or for a later one that was asked for.
 
@@ -39,17 +44,19 @@ def apply(
         )
     wanted = manage_from or stock.span[1] + len(stock.info.interim_catch) + 1
     if not rule.needs_fit:
-        return _from_data(rule, stock, registry, wanted)
+        return _from_data(rule, stock, registry, wanted, settled)
     if fit is None:
         raise UnsuitableDataError("No method gave a result for this stock, and the rule needs one.")
-    if rule.uses_forecast and (advice := _from_own_forecast(rule, fit, registry, manage_from)):
+    if rule.uses_forecast and (
+        advice := _from_own_forecast(rule, fit, registry, manage_from, settled)
+    ):
         return _with_unused_interim(advice, stock)
     own = data_of(fit).attrs
     if own.get("interim_catch") and not stock.info.interim_catch:
         stock = stock.replace(interim_catch=list(map(float, own["interim_catch"].split())))
         fit, wanted = changed(fit, stock=stock), manage_from or wanted + 1
     wanted = manage_from or max(wanted, own.get("advice_year", 0))
-    return _with_unused_interim(_from_fit(rule, fit, registry, wanted), stock)
+    return _with_unused_interim(_from_fit(rule, fit, registry, wanted, settled), stock)
 
 
 def _with_unused_interim(advice: Advice, stock: Stock) -> Advice:
@@ -66,8 +73,10 @@ def _with_unused_interim(advice: Advice, stock: Stock) -> Advice:
     return replace(advice, caveats=[*advice.caveats, text])
 
 
-def _from_data(rule: Rule, stock: Stock, registry: Registry, wanted: int) -> Advice:
-    observed, has_scale = observe(stock)
+def _from_data(
+    rule: Rule, stock: Stock, registry: Registry, wanted: int, settled: Settled
+) -> Advice:
+    observed, has_scale = observe(stock, settled)
     if k := registry.trait_from_name("k", stock):
         observed = replace(observed, traits={**observed.traits, "k_from_name": np.array([k])})
     first = max(stock.span[1] + rule.years_ahead, last_index_year(stock) + 1)
@@ -92,10 +101,12 @@ def _without_looking_ahead(
     return replace(advice, year=year, caveats=caveats)
 
 
-def _from_fit(rule: Rule, fit: Assessment, registry: Registry, wanted: int) -> Advice:
+def _from_fit(
+    rule: Rule, fit: Assessment, registry: Registry, wanted: int, settled: Settled
+) -> Advice:
     """The advice from the fit's last year or, if years lie between, from the projected stock."""
     stock, last = fit.stock, fit.stock.span[1]
-    observed, has_scale = observe_with_fit(fit)
+    observed, has_scale = observe_with_fit(fit, settled)
     first = max(last + rule.years_ahead, last_year_fished(fit) + 1)
     year = max(first, wanted)
     looks_ahead = year > first or (bool(stock.info.interim_catch) and year > last + 1)
@@ -129,7 +140,8 @@ def _with_interim_of(rule: Rule, stock: Stock) -> Stock:
 
 
 def _without_projected_rise(advice: Advice, today: Advice, stock: Stock) -> Advice:
-    """A recovery that has only been projected is no ground for a rise."""
+    """A recovery that has only been projected is no ground for a rise, now or in later years."""
+    advice = replace(advice, settled=today.settled)
     ceiling = max(no_rise(advice, stock), today.value)
     advice = held(advice, ceiling, stock, "But only the projection supports that")
     assumed_years = (advice.year or 0) - stock.span[1] - 1
@@ -140,7 +152,7 @@ def _without_projected_rise(advice: Advice, today: Advice, stock: Stock) -> Advi
 
 
 def _from_own_forecast(
-    rule: Rule, fit: Assessment, registry: Registry, manage_from: int | None
+    rule: Rule, fit: Assessment, registry: Registry, manage_from: int | None, settled: Settled
 ) -> Advice | None:
     """The advice from the method's own forecast, if it has one, with its catch scenarios."""
     method, stock = method_of(fit, registry), _with_interim_of(rule, fit.stock)
@@ -149,7 +161,7 @@ def _from_own_forecast(
     problem = problem_of(changed(fit, stock=stock), method)
 
     def advice_from(forecast: Forecast) -> Advice:
-        observed, has_scale = observe_with_fit(fit)
+        observed, has_scale = observe_with_fit(fit, settled)
         return call(rule, replace(observed, own_forecast=forecast), stock, has_scale, forecast.year)
 
     with one_thread():

@@ -7,7 +7,7 @@ from typer import Argument
 
 from msykit._cli.options import Jobs, Scheduler
 from msykit._core.errors import InputError
-from msykit.options import RESULTS, Excel, Figures, NoReport, Out
+from msykit.options import RESULTS, Excel, Figures, NoReport, Out, Paper
 
 
 def assess(
@@ -24,6 +24,7 @@ def assess(
     no_report: NoReport = False,
     excel: Excel = False,
     figures: Figures = None,
+    paper: Paper = False,
     **options: Any,
 ) -> None:
     """Assess stocks from catch, an abundance index or lengths.
@@ -52,4 +53,5 @@ def assess(
         report=not no_report,
         excel=excel,
         figures=figures,
+        paper=paper,
     )

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from msykit._cli.options import Jobs, PluginFiles, Scheduler
 from msykit._core.errors import InputError
 from msykit._storage.writing import write_whole
-from msykit.options import Excel, Figures, NoReport, Out
+from msykit.options import Excel, Figures, NoReport, Out, Paper
 
 
 def run(
@@ -24,6 +24,13 @@ def run(
     no_report: NoReport = False,
     excel: Excel = False,
     figures: Figures = None,
+    paper: Paper = False,
+    previous_run: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR", help="The last assessment's results, used instead of any in the file."
+        ),
+    ] = None,
 ) -> None:
     """Run a whole study from one file, or resume it."""
     from msykit._cli.session import run_and_show
@@ -35,7 +42,12 @@ def run(
         output["report"] = False
     if excel:
         output["excel"] = True
-    run_and_show(Pipeline.read(pipeline), None, out=out, jobs=jobs, scheduler=scheduler, **output)
+    if paper:
+        output["paper"] = True
+    study = Pipeline.read(pipeline)
+    if previous_run:
+        study = study.model_copy(update={"previous_run": previous_run.expanduser().absolute()})
+    run_and_show(study, None, out=out, jobs=jobs, scheduler=scheduler, **output)
 
 
 def demo(out: Out = Path("msykit-demo"), jobs: Jobs = None, no_report: NoReport = False) -> None:
@@ -60,21 +72,24 @@ def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="The results of a run.")],
     jobs: Jobs = None,
     figures: Figures = None,
+    paper: Paper = False,
 ) -> None:
     """Rebuild the report from saved results, with no refit."""
     from msykit._cli.terminal.progress import progress_bar
     from msykit._cli.terminal.screen import say
     from msykit._core.options.run import Output
     from msykit._pipeline.report import rebuild
-    from msykit._storage.layout import INDEX
+    from msykit._storage.layout import INDEX, PAPER
 
     output = Output._parse({"figures": figures}, "Options")
     with progress_bar() as progress:
-        faults, notes = rebuild(folder, jobs, progress, output.figures)
+        faults, notes = rebuild(folder, jobs, progress, output.figures, paper)
     for fault in faults:
         say(fault, "red")
     for note in notes:
         say(note)
+    if paper and (folder / PAPER).exists():
+        say(f"The working paper is {folder / PAPER}")
     say(f"Open this file in a browser: {folder / INDEX}", "bold")
     if faults:
         raise typer.Exit(1)

@@ -10,6 +10,7 @@ from msykit._cli.terminal.results import show_failure, show_results
 from msykit._cli.terminal.screen import say
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._pipeline.run import Results, run
+from msykit._storage.layout import PAPER
 
 
 def run_and_show(
@@ -27,6 +28,8 @@ def run_and_show(
     for warning in results._warnings:
         say(warning, "yellow")
     say(f"\nThe results are in {results.out}")
+    if (options.get("paper") or pipeline.output.paper) and (results.out / PAPER).exists():
+        say(f"The working paper is {results.out / PAPER}")
     has_report = options["report"]
     if has_report is None:
         has_report = pipeline.output.report

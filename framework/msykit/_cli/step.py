@@ -6,12 +6,13 @@ from pathlib import Path
 from msykit._contract.components import Step, StepOutput
 from msykit._core.errors import InputError
 from msykit._core.options.run import Output
+from msykit._pipeline.paper import make_paper
 from msykit._pipeline.steps import rows_of, write_step
 from msykit._report.listings import hidden_columns, printed_sheets
 from msykit._storage import notices
 from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
-from msykit._storage.layout import WORKBOOK
+from msykit._storage.layout import PAPER, WORKBOOK, Record
 from msykit._storage.writing import file_stem
 
 
@@ -24,6 +25,7 @@ def run_step(
     show: bool = False,
     excel: bool = False,
     figures: str | None = None,
+    paper: bool = False,
 ) -> StepOutput:
     """Run a step by itself, for a command: write its files and page, and `show` it on screen.
 
@@ -43,6 +45,8 @@ def run_step(
         Whether to write the tables to a workbook too.
     figures : {"png", "svg", "pdf"}, default=None
         A format in which to save every figure.
+    paper : bool, default=False
+        Whether to write a working paper too, as a Word document.
 
     Returns
     -------
@@ -53,21 +57,17 @@ def run_step(
     folder = OutputFolder(Path(out), step.name)
     output = _output_of(step, seed, folder)
     names = [f"{file_stem(name)}.csv" for name in output.tables]
-    page, book = f"{step.name}.html", WORKBOOK
-    if excel and folder.is_anothers(WORKBOOK):
-        book = f"{file_stem(step.name)}.xlsx"
-        folder.notes.append(
-            f"{folder.path / WORKBOOK} holds the results of another command, "
-            f"so this workbook is called {book}."
-        )
+    page = f"{step.name}.html"
     if excel:
-        names.append(book)
+        names.append(book := _free_name(WORKBOOK, "workbook", step, folder))
+    if paper:
+        names.append(document := _free_name(PAPER, "paper", step, folder))
     if report:
         names.append(page)
     with folder.held(names):
         folder.mark_unfinished(notices.under_way(folder.has_earlier_files))
         draws = report or file_format is not None
-        section = write_step(step.name, output, folder, set(), draws, file_format)
+        section = write_step(step.name, output, folder, set(), draws, file_format, paper)
         if excel:
             sheets = {stem: rows_of(table) for stem, table in output.tables.items()}
             folder.write(book, workbook(sheets, printed_sheets(output), hidden_columns(output)))
@@ -75,6 +75,9 @@ def run_step(
             from msykit._report.pages import step_page
 
             folder.write(page, step_page(section).encode())
+        if paper:
+            content, _ = make_paper(Record([], [section], []), folder.find, 1, lambda *_: None)
+            folder.write(document, content)
         folder.swap(spared=())
     if show:
         from msykit._cli.terminal.screen import say, show_step
@@ -88,6 +91,17 @@ def run_step(
             names.append(f"figures/{step.name}.step")
         say("Wrote " + ", ".join(str(folder.path / name) for name in names))
     return output
+
+
+def _free_name(usual: str, what: str, step: Step, folder: OutputFolder) -> str:
+    if not folder.is_anothers(usual):
+        return usual
+    name = file_stem(step.name) + Path(usual).suffix
+    folder.notes.append(
+        f"{folder.path / usual} holds the results of another command, "
+        f"so this {what} is called {name}."
+    )
+    return name
 
 
 def _output_of(step: Step, seed: int, folder: OutputFolder) -> StepOutput:

@@ -83,12 +83,15 @@ class PriorSource(Component):
         If true, it is asked in every method, after the method's own sources.
     last_resort : bool, default=False
         If true, a `fallback` is asked after the other fallbacks.
+    citation : str, default=""
+        The reference that a page and a paper give, if the source has supplied a prior.
     """
 
     kind = "prior source"
     provides: ClassVar[tuple[str, ...]]
     fallback: ClassVar[bool] = False
     last_resort: ClassVar[bool] = False
+    citation: ClassVar[str] = ""
 
     @abstractmethod
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:

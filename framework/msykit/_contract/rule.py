@@ -14,6 +14,7 @@ from msykit._core.inputs.index import leading_name
 from msykit._core.inputs.lengths import Lengths
 from msykit._core.inputs.series import Array
 from msykit._core.inputs.stock import RECENT_YEARS
+from msykit._core.outputs.advice import Indicator
 from msykit._core.remarks import Option
 
 
@@ -31,7 +32,8 @@ class Observations:
         The catch. Where it has no known scale, it is 1 in the last year alone, and a rule's advice
         is read as a share of that year's catch.
     indices : mapping of str to ndarray of shape (n_replicates, n_years), default={}
-        The indices of abundance, by name. An index's own effort creep has been taken out.
+        The indices of abundance, by name. An index's own effort creep has been taken out. For a
+        rule that `needs_fit`, so has the stock's.
     draws : mapping of str to ndarray of shape (n_replicates, n_draws), default={}
         For a rule that `needs_fit`: "b_bmsy" and "catch_at_fmsy" in the fit's last year. Where
         advice is for a later year than the rule's first, they are projected to it.
@@ -62,6 +64,8 @@ class Observations:
         For a rule that `uses_forecast`: that of the fit's method, if it has one of its own.
     is_diagnosed : bool, default=False
         Whether the fit has had its diagnostics.
+    settled : mapping of str to ndarray, default={}
+        What the previous run's rules returned from `settle`, with a row for each replicate.
     """
 
     years: Array
@@ -79,6 +83,7 @@ class Observations:
     index_weights: Mapping[str, float] = field(default_factory=dict)
     own_forecast: Forecast | None = None
     is_diagnosed: bool = False
+    settled: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def main_index(self) -> str:
@@ -130,7 +135,10 @@ class Rule(Component):
     ----------
     needs_fit : bool, default=False
         If true, it is given the draws of the headline fit, and is asked only if that fit has
-        converged. It is then not tested by simulation.
+        converged. It is then not tested by simulation, unless it `fits_once`.
+    fits_once : bool, default=False
+        If true, a rule that `needs_fit` can go on from what it has settled, with no `draws`. A
+        test then starts from today's advice.
     uses_forecast : bool, default=False
         If true, a rule that `needs_fit` is given the method's `own_forecast`, where it has one.
         The advice is then for the year of that forecast, and has its catch scenarios.
@@ -138,13 +146,17 @@ class Rule(Component):
         The words that a page shows for each step, by the step's name.
     years_ahead : int, default=1
         How many years after the last year of data lies the year of its advice.
+    citation : str, default=""
+        The reference that a working paper gives for it.
     """
 
     kind = "rule"
     needs_fit: ClassVar[bool] = False
+    fits_once: ClassVar[bool] = False
     uses_forecast: ClassVar[bool] = False
     labels: ClassVar[Mapping[str, str]] = {}
     years_ahead: ClassVar[int] = 1
+    citation: ClassVar[str] = ""
 
     @abstractmethod
     def advise(self, observed: Observations) -> Mapping[str, Array]:
@@ -182,6 +194,61 @@ class Rule(Component):
             docstring.
         """
         return (type(self).__doc__ or "").strip().partition("\n")[0]
+
+    def settle(self, observed: Observations, steps: Mapping[str, Array]) -> Mapping[str, Array]:
+        """What the rule must remember for next year, such as a reference point.
+
+        Parameters
+        ----------
+        observed : Observations
+            The data, as `advise` was given them.
+        steps : mapping of str to ndarray of shape (n_replicates,)
+            What `advise` returned.
+
+        Returns
+        -------
+        mapping of str to ndarray
+            Numbers by name, with a row for each replicate. A run that has this one as its previous
+            run finds them in `observed.settled`. Rules share a name's value, so choose names of
+            your own. Return a value again to keep it for another year. By default there are none.
+        """
+        return {}
+
+    def why_changed(self, steps: Mapping[str, float], before: Mapping[str, float]) -> str:
+        """What in the new years of data moved the advice.
+
+        Parameters
+        ----------
+        steps : mapping of str to float
+            The steps with the new years.
+        before : mapping of str to float
+            The steps of the advice that the data gave without them.
+
+        Returns
+        -------
+        str
+            A clause to follow "mainly because", such as "the index fell". By default it is empty,
+            and the page words the reason from the fit.
+        """
+        return ""
+
+    def indicators(self, observed: Observations, steps: Mapping[str, float]) -> Sequence[Indicator]:
+        """The series on which today's advice rests, each against its reference.
+
+        Parameters
+        ----------
+        observed : Observations
+            The real stock's data, with one replicate.
+        steps : mapping of str to float
+            The steps of its advice.
+
+        Returns
+        -------
+        list of Indicator
+            If the recommended rule has any, the stock's page leads with them, and not with the
+            fit. By default there are none.
+        """
+        return ()
 
     def years_in_force(self, observed: Observations) -> int:
         """For how many years its advice holds.

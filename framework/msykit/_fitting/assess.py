@@ -263,12 +263,16 @@ def _attributes(stock: Stock, method: Method, problem: Problem, fit: Fit) -> dic
     precedence = fit.precedence
     if precedence is None:
         precedence = usual_precedence
+    used = {prior.source for prior in problem.priors.values()}
+    sources = (*method.named_sources, *method.default_sources)
+    cited = [source.citation for source in sources if source.name in used and source.citation]
     return {
         "precedence": precedence,
         "stands_aside": int(precedence < usual_precedence),
         "counts_in_agreement": int(estimator.counts_in_agreement),
         "converged": int(fit.converged),
         "citation": estimator.citation,
+        "prior_citations": "\n".join(cited),
         "from_lengths": int(estimator._is_from_lengths()),
         "answer": "\n".join(fit.answer),
         "indices_taken": "\n".join(index.name for index in problem.stock.indices),

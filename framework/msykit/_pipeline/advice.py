@@ -9,6 +9,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from msykit._combining.handover import Handover
+from msykit._combining.runs import result_of
 from msykit._core.errors import InputError, MsykitError
 from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import Stock, recent_catch
@@ -18,9 +20,10 @@ from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import chosen_rules, get_registry
 from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._pipeline.planning.plan import Plan
+from msykit._pipeline.previous import PreviousRun
 from msykit._storage.folder import OutputFolder
 from msykit._storage.headline import leading_row
-from msykit._storage.tables import KEYS, Row, by_stock
+from msykit._storage.tables import KEYS, Row
 
 
 class _Job(NamedTuple):
@@ -30,22 +33,29 @@ class _Job(NamedTuple):
     rules: list[dict[str, Any]]
     manage_from: int | None
     plugin_files: tuple[PluginFile, ...]
+    handover: Handover
 
 
 class _Advised(NamedTuple):
-    """Each rule's advice, and the stock's recent catch with its unit."""
+    """Each rule's advice, the stock's recent catch with its unit, and its last year."""
 
     advice: list[Advice]
     recent_catch: float = math.nan
     unit: str = ""
+    last_year: int | None = None
 
 
 def add_advice(
-    rows: list[Row], plan: Plan, folder: OutputFolder, jobs: int | None, progress: Progress
+    leaders: list[Row],
+    plan: Plan,
+    previous: PreviousRun | None,
+    folder: OutputFolder,
+    jobs: int | None,
+    progress: Progress,
 ) -> list[str]:
     """Put each stock's advice on its leading row. Returns the failures of any rule."""
-    leaders = [leading_row(group) for group in by_stock(rows)]
-    outcomes = _advise_on_all(leaders, plan, folder, jobs, progress)
+    handovers = [previous.handover(row) if previous else Handover() for row in leaders]
+    outcomes = _advise_on_all(leaders, handovers, plan, folder, jobs, progress)
     faults = []
     for number, row in enumerate(leaders):
         advised = outcomes[number]
@@ -53,6 +63,10 @@ def add_advice(
         row["_advice"] = list(map(asdict, advised.advice))
         if row.get("headline"):
             row |= {"advice": advised.advice[0].catch, "recent_catch": advised.recent_catch}
+        if previous:
+            row["_in_force"] = asdict(handovers[number].in_force)
+            row["_history"] = [*handovers[number].history, result_of(row, advised.last_year)]
+            row["_previous"] = (earlier := handovers[number].earlier) and earlier.result
         for advice in advised.advice:
             if advice.failed:
                 faults.append(f"The rule '{advice.rule}' gave no advice. " + advice.detail)
@@ -60,7 +74,12 @@ def add_advice(
 
 
 def _advise_on_all(
-    leaders: list[Row], plan: Plan, folder: OutputFolder, jobs: int | None, progress: Progress
+    leaders: list[Row],
+    handovers: list[Handover],
+    plan: Plan,
+    folder: OutputFolder,
+    jobs: int | None,
+    progress: Progress,
 ) -> dict[int, _Advised]:
     """The advice for each leading row, by its place in the list."""
     rules = list(map(describe, plan.rules))
@@ -69,7 +88,12 @@ def _advise_on_all(
     for number, row in enumerate(leaders):
         try:
             source = _source(row, plan, folder)
-            work[number] = _Job(source, rules, plan.manage_from, plan.plugin_files)
+            if isinstance(source, dict):
+                # With no saved fit, next year's run could not otherwise know these data.
+                row["_stock"] = source
+            work[number] = _Job(
+                source, rules, plan.manage_from, plan.plugin_files, handovers[number]
+            )
         except InputError as error:
             outcomes[number] = _Advised([Advice(rule.name, str(error)) for rule in plan.rules])
     progress("advice", len(outcomes), len(leaders))
@@ -109,7 +133,6 @@ def _source(row: Row, plan: Plan, folder: OutputFolder) -> Path | dict[str, Any]
 
 def _advise(job: _Job) -> _Advised | MsykitError:
     """Apply the rules to one stock. This may run in a worker."""
-    from msykit._advice.applying import advice_for
     from msykit._storage.netcdf import load
 
     registry = get_registry(job.plugin_files)
@@ -122,8 +145,8 @@ def _advise(job: _Job) -> _Advised | MsykitError:
             return error
         stock = fit.stock
     rules = chosen_rules(registry, job.rules)
-    found = advice_for(stock, fit, rules, registry, job.manage_from)
-    return _Advised(found, recent_catch(stock), stock.catch_unit)
+    found = job.handover.advice(stock, fit, rules, registry, job.manage_from)
+    return _Advised(found, recent_catch(stock), stock.catch_unit, stock.span[1])
 
 
 def headline_method(row: Row) -> str:

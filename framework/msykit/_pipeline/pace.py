@@ -6,8 +6,10 @@ from collections.abc import Callable
 STAGES = {
     "fits": "Fitting",
     "advice": "Working out advice",
+    "changes": "Comparing with the previous run",
     "rule tests": "Testing rules",
     "pages": "Writing pages",
+    "paper": "Writing the paper",
 }
 
 

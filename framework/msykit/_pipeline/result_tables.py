@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
+from msykit._combining import yearly
 from msykit._pipeline import advice, rule_tests
 from msykit._pipeline.planning.schema import Pipeline
 from msykit._pipeline.store import FitStore
@@ -20,6 +21,7 @@ def table_names(pipeline: Pipeline, rows: list[Row] | None = None) -> list[str]:
         "kobe2": bool(pipeline.projection),
         "catch_scenarios": rows is None or any(map(tables.has_catch_scenarios, rows)),
         "rule_tests": bool(pipeline.test_rules),
+        **dict.fromkeys(yearly.TABLES, bool(pipeline.previous_run)),
     }
     return [name for name in tables.NAMES if is_asked_for.get(name, True)]
 
@@ -35,6 +37,8 @@ def table_lines(name: str, rows: list[Row], store: FitStore) -> Iterable[Sequenc
         return advice.scenario_rows(rows)
     if name == "rule_tests":
         return rule_tests.table_rows(rows)
+    if name in yearly.TABLES:
+        return yearly.table_rows(name, rows)
     header = [*tables.KEYS, *tables.DETAILS[name]]
     return chain([header], _detail_lines(name, rows, store))
 

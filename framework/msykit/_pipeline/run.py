@@ -16,10 +16,12 @@ from msykit._core.terms import readable_in_r
 from msykit._pipeline import advice, rule_tests
 from msykit._pipeline.backends import Progress, workers_starting
 from msykit._pipeline.fits import fit_all
+from msykit._pipeline.paper import write_paper
 from msykit._pipeline.planning import resolved
 from msykit._pipeline.planning.plan import Plan
 from msykit._pipeline.planning.scenarios import without_effect
 from msykit._pipeline.planning.schema import FRAMES, Pipeline
+from msykit._pipeline.previous import PreviousRun
 from msykit._pipeline.report import write_report
 from msykit._pipeline.result_tables import table_lines, table_names
 from msykit._pipeline.step_runner import StepRunner
@@ -29,7 +31,18 @@ from msykit._report.listings import hidden_columns
 from msykit._storage import headline, notices, plain_json, tables
 from msykit._storage.excel import workbook
 from msykit._storage.folder import OutputFolder
-from msykit._storage.layout import FITS, RECORD, RUN, UNFINISHED, WORKBOOK, Record, files_for
+from msykit._storage.layout import (
+    FITS,
+    PAPER,
+    PREVIOUS,
+    RECORD,
+    RESOLVED,
+    RUN,
+    UNFINISHED,
+    WORKBOOK,
+    Record,
+    files_for,
+)
 from msykit._storage.outcome import any_result, holds_results
 from msykit._storage.saved_remarks import with_data
 from msykit._storage.writing import csv_chunks
@@ -105,6 +118,7 @@ def run(
     progress: Progress | None = None,
     excel: bool | None = None,
     figures: str | None = None,
+    paper: bool | None = None,
 ) -> Results:
     """Run a pipeline or a pipeline file, reusing any fits in the output folder that still hold.
 
@@ -129,6 +143,8 @@ def run(
         Whether to write the tables to results.xlsx too. A pipeline's default is False.
     figures : {"png", "svg", "pdf"}, default=None
         A format in which to save every figure. They are drawn only with the report.
+    paper : bool, default=None
+        Whether to write the working paper, paper.docx, too. A pipeline's default is False.
 
     Returns
     -------
@@ -146,7 +162,9 @@ def run(
     if out is None:
         out = pipeline._locate(pipeline.output.dir)
     execution = _overridden(pipeline.execution, jobs=jobs, scheduler=scheduler)
-    output = _overridden(pipeline.output, dir=out, report=report, excel=excel, figures=figures)
+    output = _overridden(
+        pipeline.output, dir=out, report=report, excel=excel, figures=figures, paper=paper
+    )
     if output.figures not in (None, "png") and not output.report:
         raise InputError(
             "Figures are drawn only with the report. "
@@ -181,6 +199,10 @@ class _Run:
         self._results = Results(output.dir, [*plan.notes, *resolved.changes_since(plan)])
         self._steps = StepRunner(plan, output, self._folder, self._results.faults)
         self._table_names = table_names(plan.pipeline)
+        self._previous = None
+        if path := plan.pipeline.previous_run:
+            self._previous = PreviousRun(plan.pipeline._locate(path), plan, output.dir)
+            self._results.notes += self._previous.notes()
 
     def go(self) -> Results:
         """Run the steps, do the fits, give the advice, and write the tables and the report."""
@@ -191,7 +213,9 @@ class _Run:
             has_earlier_results = holds_results(output.dir)
             folder.mark_unfinished(notices.under_way(has_earlier_results))
             with folder.lending_places(frames), self._workers_starting():
-                folder.write(resolved.FILE, resolved.resolved_text(plan, output))
+                folder.write(RESOLVED, resolved.resolved_text(plan, output))
+                if self._previous:
+                    folder.write(PREVIOUS, self._previous.to_bytes())
                 self._steps.run(taken, self._progress)
             results.reused = fit_all(plan, self._store, self._execution, self._progress)
             self._advise()
@@ -216,7 +240,7 @@ class _Run:
         )
 
     def _write_results(self) -> None:
-        """The tables, the record and any report."""
+        """The tables, the record, and any report and paper."""
         output, results = self._output, self._results
         self._write_tables()
         record = self._write_record()
@@ -226,13 +250,21 @@ class _Run:
             )
         elif output.figures:
             results.notes.append("No figures were saved, since they are drawn with the report.")
+        if output.paper:
+            results.faults += write_paper(
+                record, self._folder, self._execution.jobs, self._progress
+            )
 
     def _reserved_names(self) -> set[str]:
         """The run's own files, whose names no step may take."""
-        names = {resolved.FILE, RECORD, UNFINISHED}
+        names = {RESOLVED, RECORD, UNFINISHED}
+        if self._previous:
+            names.add(PREVIOUS)
         names.update(f"{name}.csv" for name in self._table_names)
         if self._output.excel:
             names.add(WORKBOOK)
+        if self._output.paper:
+            names.add(PAPER)
         return names
 
     def _files_of_stocks(self) -> list[str]:
@@ -264,9 +296,14 @@ class _Run:
         headline.compare_methods(rows, plan.headline)
         results.notes += plan.stock_builder.notes()
         results.notes += headline.passed_over(rows, plan.headline)
+        leaders = [headline.leading_row(group) for group in tables.by_stock(rows)]
         results.faults += advice.add_advice(
-            rows, plan, self._folder, self._execution.jobs, self._progress
+            leaders, plan, self._previous, self._folder, self._execution.jobs, self._progress
         )
+        if self._previous:
+            results.faults += self._previous.add_changes(
+                leaders, self._folder, self._execution, self._progress
+            )
         results.notes += advice.postponed(rows, plan.manage_from)
         results.notes += without_effect(rows)
         if plan.operating_model:

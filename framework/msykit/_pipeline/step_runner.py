@@ -38,7 +38,15 @@ class StepRunner:
             progress(name, 0, 1)
             with self._noting_failure(name):
                 output = self._plan.finished_steps.get(name) or step.run(self._plan.pipeline.seed)
-                section = write_step(name, output, self._folder, taken, draws_figures, file_format)
+                section = write_step(
+                    name,
+                    output,
+                    self._folder,
+                    taken,
+                    draws_figures,
+                    file_format,
+                    self._output.paper,
+                )
                 self._keep(name, output, section)
             progress(name, 1, 1)
 

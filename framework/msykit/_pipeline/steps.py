@@ -60,8 +60,12 @@ def write_step(
     taken: set[str],
     draws_figures: bool,
     file_format: FigureFormat | None = None,
+    for_paper: bool = False,
 ) -> dict[str, Any]:
-    """Write a step's files, under names that are not `taken`. Returns its part of the report."""
+    """Write a step's files, under names that are not `taken`. Returns its part of the report.
+
+    Figures `for_paper` are drawn in any case, and their PNGs have the resolution for print.
+    """
     files = [f"{file_stem(stem)}.csv" for stem in output.tables]
     if clash := taken.intersection(files):
         raise MsykitError(
@@ -72,13 +76,13 @@ def write_step(
     for file, table in zip(files, output.tables.values(), strict=True):
         folder.write(file, csv_chunks(rows_of(table)))
     section = _section(output, files)
-    if draws_figures:
+    if draws_figures or for_paper:
         from msykit.plots._drawing.fonts import take_undrawn, warning_on
 
         for number, (caption, draw) in enumerate(output.figures.items(), 1):
             path = f"figures/{name}.step/{_figure_stem(number, caption)}"
             section["figures"][caption] = f"{path}.png"
-            section["vectors"][caption] = _write_figure(draw, path, folder, file_format)
+            section["vectors"][caption] = _write_figure(draw, path, folder, file_format, for_paper)
         if undrawn := take_undrawn():
             folder.warnings.append(warning_on(undrawn))
     return section
@@ -111,18 +115,25 @@ def _figure_stem(number: int, caption: str) -> str:
 
 
 def _write_figure(
-    draw: Callable[[], Figure], path: str, folder: OutputFolder, file_format: FigureFormat | None
+    draw: Callable[[], Figure],
+    path: str,
+    folder: OutputFolder,
+    file_format: FigureFormat | None,
+    for_paper: bool,
 ) -> str:
     """Draw a figure and write its files. Returns it as SVG, for the page."""
     from msykit._report.gallery import Gallery
-    from msykit.plots._drawing.files import to_svg
+    from msykit.plots._drawing.files import for_print, to_svg
 
     figure = draw()
     gallery = Gallery(file_format)
     svg = to_svg(figure)
     # The first drawing has laid it out, which is most of the work.
     figure.set_layout_engine("none")
-    gallery.keep(figure, path)
+    if for_paper and file_format != "png":
+        gallery.files[f"{path}.png"] = for_print(figure, "png")
+    else:
+        gallery.keep(figure, path)
     gallery.export(figure, path, svg)
     for file, content in gallery.files.items():
         folder.write(file, content)

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from msykit._combining import yearly
 from msykit._core.options.run import FigureFormat
 from msykit._report.pages import render
 from msykit._report.sections.rule_tests import tests_in_words
@@ -85,6 +86,8 @@ def _tables_written(rows: list[Row]) -> list[str]:
             written.add("catch_scenarios")
         if "_rule_tests" in row:
             written.add("rule_tests")
+        if "_history" in row:
+            written.update(yearly.TABLES)
     return [name for name in NAMES if name in written]
 
 

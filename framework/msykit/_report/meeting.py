@@ -11,6 +11,7 @@ from msykit._report.sections.advice import (
     points_to_read,
     verdict_rests_on,
 )
+from msykit._report.sections.changes import change_in_words
 from msykit._storage.excel import Heading, PrintedSheet
 from msykit._storage.headline import leading_row
 from msykit._storage.tables import Row, by_stock, has_result
@@ -66,7 +67,8 @@ def meeting_sheet(rows: list[Row]) -> PrintedSheet:
 def _remarks(row: Row) -> str:
     """All that the meeting must know besides the numbers."""
     shown = advice_in_words(row)[0]
-    remarks = [*row.get("_answer", ())[:2], *verdict_rests_on(row), *points_to_read(row)]
+    remarks = [*filter(None, [change_in_words(row)]), *(one.sentence for one in shown.indicators)]
+    remarks += [*row.get("_answer", ())[:2], *verdict_rests_on(row), *points_to_read(row)]
     remarks += row.get("_warnings", ())
     remarks += [*shown.caveats, *row["_advice"][0].get("assumed", ())]
     if not has_result(row):

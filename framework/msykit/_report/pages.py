@@ -15,7 +15,7 @@ from msykit._core.terms import current_terms
 from msykit._core.version import __version__
 from msykit._report.listings import FILLS
 from msykit._report.pictures import step_pictures
-from msykit._report.sections import advice
+from msykit._report.sections import advice, changes
 from msykit._review.kobe import COLOURS, QUADRANTS
 from msykit._storage import layout
 
@@ -68,6 +68,8 @@ def _environment() -> jinja2.Environment:
         is_withheld=advice.is_withheld,
         rests_on_range=advice.rests_on_range,
         verdict_rests_on=advice.verdict_rests_on,
+        raises_the_catch=advice.raises_the_catch,
+        change_in_words=changes.change_in_words,
         step_pictures=step_pictures,
     )
     return environment

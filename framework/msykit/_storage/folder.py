@@ -67,9 +67,9 @@ class OutputFolder:
             yield
 
     def _check_closed(self, names: Iterable[str]) -> None:
-        """Refuse a file that a spreadsheet has open, since Windows cannot write or replace it."""
+        """Refuse a file that Excel or Word has open, since Windows cannot write or replace it."""
         for name in names:
-            if not name.endswith((".csv", ".xlsx")):
+            if not name.endswith((".csv", ".xlsx", ".docx")):
                 continue
             try:
                 (self.path / name).open("r+b").close()
@@ -202,7 +202,9 @@ class OutputFolder:
     def _move_in(self, swap: Swap) -> None:
         """Remove the stale files, and then bring in the new."""
         books = [
-            name for name in swap.stale if name.endswith(".xlsx") and self._ledger.producer_of(name)
+            name
+            for name in swap.stale
+            if name.endswith((".xlsx", ".docx")) and self._ledger.producer_of(name)
         ]
         left = [name for name in swap.stale if not self._remove(name)]
         for name in set(books) - set(left):

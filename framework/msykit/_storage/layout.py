@@ -17,6 +17,10 @@ RECORD = "run.json"
 INDEX = "index.html"
 KOBE = "figures/kobe.png"
 UNFINISHED = "UNFINISHED.txt"
+RESOLVED = "pipeline.resolved.toml"
+# What a run took from the one before it, so that it can be repeated without that folder.
+PREVIOUS = "previous-run.json"
+PAPER = "paper.docx"
 WORKBOOK = "results.xlsx"
 FORMAT_VERSION = 3
 

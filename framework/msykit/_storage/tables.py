@@ -39,6 +39,9 @@ NAMES = (
     "advice_steps",
     "catch_scenarios",
     "rule_tests",
+    "changes",
+    "revisions",
+    "advice_history",
 )
 DETAILS = {
     "timeseries": ["year", "quantity", "estimate", "low", "high"],

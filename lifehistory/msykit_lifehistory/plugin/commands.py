@@ -7,7 +7,18 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from msykit.options import RESULTS, Columns, Decimal, Encoding, Excel, Figures, NoReport, Out, Seed
+from msykit.options import (
+    RESULTS,
+    Columns,
+    Decimal,
+    Encoding,
+    Excel,
+    Figures,
+    NoReport,
+    Out,
+    Paper,
+    Seed,
+)
 from msykit_lifehistory.plugin.hooks import msykit_steps
 
 Traits = Annotated[Path, Argument(help="A row for each species: CSV, TSV or a workbook.")]
@@ -128,6 +139,7 @@ def screen(
     no_report: NoReport = False,
     excel: Excel = False,
     figures: Figures = None,
+    paper: Paper = False,
 ) -> None:
     """Screen bycatch species, from their names or traits, observers' records, or fishing."""
     strata, only = strata or [], only or []
@@ -195,6 +207,15 @@ def _run(name: str, out: Path, no_report: bool, seed: int = 1, **settings: Any) 
 
     settings["columns"] = settings.pop("column") or []
     excel = settings.pop("excel")
-    figures = settings.pop("figures", None)
+    figures, paper = settings.pop("figures", None), settings.pop("paper", False)
     chosen = next(step for step in msykit_steps() if step.name == name)(**settings)
-    run_step(chosen, out, seed=seed, report=not no_report, show=True, excel=excel, figures=figures)
+    run_step(
+        chosen,
+        out,
+        seed=seed,
+        report=not no_report,
+        show=True,
+        excel=excel,
+        figures=figures,
+        paper=paper,
+    )

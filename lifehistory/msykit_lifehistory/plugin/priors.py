@@ -7,6 +7,7 @@ from pydantic import Field
 
 from msykit import InputError
 from msykit.plugin import Array, Option, Prior, PriorSource, Remark, Stock, group_of
+from msykit_lifehistory.plugin.page.methods import SOURCES_OF_TRAITS
 from msykit_lifehistory.population.assumptions import Assumptions
 from msykit_lifehistory.population.model import LifeHistory
 from msykit_lifehistory.population.rmax import (
@@ -58,6 +59,11 @@ _MOST_DECLINING = 0.05
 
 class _FromTraits(PriorSource):
     provides = ("r",)
+    citation = (
+        "The prior for r from traits rests on Gislason and others (2010), Pardo and others (2016), "
+        "and Niel and Lebreton (2005). For a fish it may be calibrated on the RAM Legacy Stock "
+        "Assessment Database (Ricard and others 2012)."
+    )
     calibrates: ClassVar[bool]
     draws: int = Field(default=DRAWS, ge=100, le=MAX_DRAWS)
 
@@ -200,6 +206,7 @@ class SpeciesPrior(PriorSource):
     """rmax from the scientific name of the stock's species, and from any traits that it has."""
 
     name = "species-name"
+    citation = SOURCES_OF_TRAITS
     provides = ("r",)
     fallback = last_resort = True
     draws: int = Field(default=DRAWS, ge=100, le=MAX_DRAWS)

@@ -21,12 +21,14 @@ _REFERENCE_YEARS = 10
 _FEWEST_FOR_A_SLOPE = 3
 # Under this share of its reference level, the index cuts the catch with its square.
 _INDEX_LIMIT = 0.8
+_CITATION = "A procedure of Geromont and Butterworth (2015), as the R package DLMtool has it."
 
 
 class Islope1(IndexRule):
     """Moves the catch with the slope of the index over the last five years."""
 
     name = "islope1"
+    citation = _CITATION
     labels: ClassVar[Mapping[str, str]] = {
         "previous": "The advice in force or, at first use, a share of the mean of five catches",
         "slope": "Slope of the log of the index over the last five years",
@@ -68,6 +70,7 @@ class Itarget1(IndexRule):
     """Sets the catch by how near the index is to a target above its past level."""
 
     name = "itarget1"
+    citation = _CITATION
     labels: ClassVar[Mapping[str, str]] = {
         "base": "Mean catch of the five years to the rule's first use",
         "index_recent": "Mean index of the last five years",
@@ -83,10 +86,19 @@ class Itarget1(IndexRule):
         description="the target, as a multiple of the index's past level",
     )
 
+    def _start(self, observed: Observations) -> int | None:
+        if self.start_year is None and "itarget_year" in observed.settled:
+            return int(observed.settled["itarget_year"][0])
+        return self.start_year
+
+    def settle(self, observed: Observations, steps: Mapping[str, Array]) -> dict[str, Array]:
+        year = self._start(observed) or observed.last_year
+        return {"itarget_year": np.full(len(observed.catch), year)}
+
     def advise(self, observed: Observations) -> dict[str, Array]:
         """Scale the catch at first use by the recent index, relative to its level then."""
         index = self._index(observed)
-        start = self.start_year or observed.adopted or observed.last_year
+        start = self._start(observed) or observed.adopted or observed.last_year
         if start > observed.last_year:
             raise UnsuitableDataError(f"The rule's start_year, {start}, is after the last catch.")
         base = mean_of(window(observed, observed.catch, start, _RECENT_YEARS, "catch"))
@@ -109,11 +121,12 @@ class Itarget1(IndexRule):
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         found = list(super().caveats_on(observed))
-        if self.start_year is None:
+        if self._start(observed) is None:
             found.append(
                 Remark(
                     "The rule was taken to start now. "
-                    "In later years, keep its reference levels with {fix}.",
+                    "In later years, keep its reference levels with {run}, or with {fix}.",
+                    run=Option("previous_run"),
                     code="rule-starts-now",
                     fix=Option("rules", f"{self.name}:start_year={observed.last_year}"),
                 )

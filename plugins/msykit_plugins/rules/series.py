@@ -60,6 +60,12 @@ def last_year_of(observed: Observations, series: Array) -> int:
     return int(observed.years[~np.isnan(series).all(axis=0)].max(initial=observed.years[0]))
 
 
+def known(observed: Observations, series: Array) -> tuple[list[float], list[float]]:
+    """The years in which a real stock's series has a value, and those values."""
+    has_value = ~np.isnan(series[0])
+    return observed.years[has_value].tolist(), series[0, has_value].tolist()
+
+
 def latest(series: Array) -> Array:
     """Each row's last value."""
     backwards = series[:, ::-1]

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from msykit import InputError, Stock
 from msykit.plugin import RESILIENCE, Prior, PriorSource
+from msykit_plugins.shared.catch_rules import CITATION
 
 
 def user_windows(stock: Stock) -> dict[str, Prior]:
@@ -74,6 +75,7 @@ class Resilience(PriorSource):
     """The range of r for the stock's class of resilience."""
 
     name = "resilience"
+    citation = CITATION
     provides = ("r",)
     medium_high: float = Field(
         default=RESILIENCE["medium"][1], gt=0.2, le=4, description="top of the medium class"
@@ -103,6 +105,7 @@ class RulesOfThumb(PriorSource):
     """r from Fmsy, M, von Bertalanffy K, generation time or maximum age."""
 
     name = "rules-of-thumb"
+    citation = CITATION
     provides = ("r",)
 
     def prior(self, quantity: str, stock: Stock, settled: Mapping[str, Prior]) -> Prior | None:

@@ -6,8 +6,8 @@ import zipfile
 
 from msykit._app.forms.draft import Draft
 from msykit._app.studies import DATA, PIPELINE, RESULTS
-from msykit._pipeline.planning import resolved
 from msykit._pipeline.planning.schema import Pipeline
+from msykit._storage.layout import RESOLVED
 from msykit._storage.writing import file_digest
 
 
@@ -16,7 +16,7 @@ def is_as_it_was_run(draft: Draft) -> bool:
     study = draft.study
     try:
         written = tomllib.loads(study.path(PIPELINE).read_text("utf-8"))
-        ran = Pipeline.read(study.path(f"{RESULTS}/{resolved.FILE}"))
+        ran = Pipeline.read(study.path(f"{RESULTS}/{RESOLVED}"))
         now = tomllib.loads(_pipeline_text(draft))
     except (OSError, ValueError, zipfile.BadZipFile):
         return False

@@ -15,6 +15,7 @@ from msykit._report.sections.advice import (
     status_in_words,
     verdict_rests_on,
 )
+from msykit._report.sections.changes import change_in_words
 from msykit._report.sections.rule_tests import tests_in_words
 from msykit._storage.tables import Row, has_result
 
@@ -96,7 +97,12 @@ def show_advice(leaders: list[Row]) -> None:
         for text in dict.fromkeys(chain(*(row.get("_on_forecasts", ()) for row in leaders))):
             say(text, "yellow")
     if len(leaders) == 1 and (recommended.catch or recommended.change):
-        say(f"{recommended.sentence} {recommended.detail}")
+        words = [recommended.sentence, change_in_words(leaders[0], after_advice=True)]
+        words += [one.sentence for one in recommended.indicators]
+        say(" ".join(filter(None, [*words, recommended.detail])))
+    elif len(leaders) > 1:
+        for row in filter(change_in_words, shown):
+            say(f"{title(row)}: {change_in_words(row)}")
     for remark, stocks in _remarks(leaders).items():
         if len(stocks) == len(leaders) > 1:
             which = "Every stock"

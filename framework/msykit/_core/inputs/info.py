@@ -432,7 +432,7 @@ class StockInfo(Settings):
         "CATCH",
         label="What catch was advised last time?",
         hint="Give it in the unit of your catch. "
-        "ICES's rules adjust it. The usual rule does not use it.",
+        "ICES's rules adjust it. The usual rule uses it only with last year's run.",
     ).field(ge=0)
     interim_catch: Catches = Input(
         "The catch between your data and the advice. Give one value, or one for each year.",

@@ -73,6 +73,7 @@ ENCODING = Input(
 PLUGINS = Input("A plugin file to load. Its code is run.", "FILE.py", "--plugin")
 SEED = Input("The same seed gives the same numbers.", "NUMBER", label="Seed", example="1")
 EXCEL = Input("Write results.xlsx too.")
+PAPER = Input("Write a working paper too, as the Word document paper.docx.")
 FIGURES = Input(
     "Save every figure as a file: png (300 dpi), svg or pdf.",
     "FORMAT",

@@ -120,6 +120,11 @@ class RunOptions(Settings):
         label="First year of the advice",
         hint="Leave it empty for the year after your data.",
     ).field(le=9999)
+    previous_run: Path | None = Input(
+        "The results folder of the last assessment. It gives the advice in force and what the "
+        "rules have settled, and the report says what has changed.",
+        "DIR",
+    ).field()
     diagnostics: Annotated[bool | Diagnosed, BeforeValidator(_all_or_some)] = Input(
         "Run diagnostics on each fit.",
         label="Check each fit",
@@ -176,6 +181,7 @@ class Output(Settings):
     report: bool = True
     excel: bool = inputs.EXCEL.field(False)
     figures: FigureFormat | None = inputs.FIGURES.field()
+    paper: bool = inputs.PAPER.field(False)
 
 
 class Execution(Settings):

@@ -50,6 +50,37 @@ class CatchScenario(NamedTuple):
     time: float
 
 
+class Indicator(NamedTuple):
+    """A yearly series on which a rule's advice rests, with the level that it is judged by.
+
+    Parameters
+    ----------
+    title : str
+        The heading of its panel, such as "Index".
+    axis : str
+        The label of its axis, with any unit.
+    years, values : sequence of float
+        The series, with no NaN.
+    sentence : str
+        Where its latest value stands, in words.
+    reference : float or None, default=None
+        The level that is drawn across the panel.
+    reference_name : str, default=""
+        A word or two for that level, such as "Itrigger".
+    means : sequence of (first year, last year, value), default=()
+        Means that the rule compares, each drawn over its years.
+    """
+
+    title: str
+    axis: str
+    years: Sequence[float]
+    values: Sequence[float]
+    sentence: str
+    reference: float | None = None
+    reference_name: str = ""
+    means: Sequence[tuple[int, int, float]] = ()
+
+
 SCENARIO_COLUMNS = ["rule", "year", *CatchScenario._fields]
 
 
@@ -60,7 +91,9 @@ class Advice:
     `change` is the catch over recent catch, less 1. Each step is a name, its words and its value.
     `shown` has the text of those that the rule rounds in its own way, and `interval` is the
     number of years for which the advice holds. `assumed` has the sentences on catches that are
-    not in the data, with which the detail ends.
+    not in the data, with which the detail ends. `settled` is what the rule keeps for next year,
+    and `previous` is the advice in force, if the user or a previous run gave one. Advice that
+    `follows` that one is a rise only if it is higher, whatever the catch has been.
     """
 
     rule: str
@@ -78,11 +111,21 @@ class Advice:
     caveats: Sequence[str] = ()
     assumed: Sequence[str] = ()
     scenarios: Sequence[CatchScenario] = ()
+    settled: Mapping[str, Any] = field(default_factory=dict)
+    previous: float = math.nan
+    follows: bool = False
+    indicators: Sequence[Indicator] = ()
+    citation: str = ""
 
     @property
     def value(self) -> float:
         """The catch or, where that has no scale, its share of the last catch."""
-        return next(value for name, _, value in self.steps if name == "advice")
+        return self.values["advice"]
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The value of each step, by its name."""
+        return {name: value for name, _, value in self.steps}
 
     def cells(self) -> list[Any]:
         """In a table, the caveats follow the detail."""

@@ -7,9 +7,8 @@ from msykit._core.options.run import Output
 from msykit._fitting.versions import library_versions
 from msykit._pipeline.planning.plan import Plan
 from msykit._pipeline.planning.schema import Provenance, relative_path
+from msykit._storage.layout import PREVIOUS
 from msykit._storage.writing import file_digest
-
-FILE = "pipeline.resolved.toml"
 
 
 def _versions(plan: Plan) -> dict[str, str]:
@@ -34,6 +33,8 @@ def resolved_text(plan: Plan, output: Output) -> bytes:
         "output": Output(**output.model_dump() | {"dir": out.resolve()}),
         "provenance": Provenance(versions=_versions(plan), sha256=hashes),
     }
+    if pipeline.previous_run:
+        update["previous_run"] = out.resolve() / PREVIOUS
     if outlook := pipeline.projection:
         update["projection"] = type(outlook)(**outlook.model_dump())
     return pipeline.model_copy(update=update)._toml(out, plan.registry.located)

@@ -105,6 +105,8 @@ class Pipeline(RunOptions):
         Whether to test rules on simulations of each stock, or an operating model's name.
     manage_from : int, optional
         The first year in which the advice applies.
+    previous_run : str or path, optional
+        The results folder of the last assessment, from which the advice goes on.
     diagnostics : bool or dict, default=False
         Whether to diagnose each fit, or the `stocks` and `methods` whose fits to diagnose.
     projection : dict, optional
@@ -116,7 +118,7 @@ class Pipeline(RunOptions):
     seed : int, default=1
         The same seed gives the same numbers.
     output : dict, optional
-        `dir`, `report`, `excel` and `figures`, as `run` takes them. There `dir` is `out`.
+        `dir`, `report`, `excel`, `figures` and `paper`, as `run` takes them. There `dir` is `out`.
     execution : dict, optional
         `jobs` and `scheduler`, as `run` takes them.
     provenance : dict, optional

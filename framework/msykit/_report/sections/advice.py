@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from msykit._core.outputs.advice import CatchScenario
+from msykit._core.outputs.advice import CatchScenario, Indicator
 from msykit._core.outputs.verdict import LIKELY, NOT_OVERFISHED, UNKNOWN, UNLIKELY, verdict_for
 from msykit._core.wording import amount, chance, counted, named_number, number, with_unit
 from msykit._storage.tables import Row
@@ -11,6 +11,7 @@ from msykit._storage.tables import Row
 _FAR_ABOVE_BMSY = 1.5
 # Scenarios are often close together, and are compared with ICES's tables.
 _CATCH_DIGITS = 4
+_WHOLE_FROM = 100
 
 
 class Shown(NamedTuple):
@@ -25,6 +26,7 @@ class Shown(NamedTuple):
     years: str
     caveats: list[str]
     scenarios: "Scenarios | None"
+    indicators: list[Indicator]
 
 
 class Scenarios(NamedTuple):
@@ -132,6 +134,15 @@ def advice_in_words(row: Row) -> list[Shown]:
     return shown
 
 
+def raises_the_catch(row: Row) -> bool:
+    """Whether the recommended advice is above the recent catch, or above the advice in force."""
+    advice = row["_advice"][0]
+    if _known(advice["change"]) and advice["change"] > 0:
+        return True
+    previous = advice.get("previous")
+    return _known(previous) and _known(advice["catch"]) and advice["catch"] > previous
+
+
 def is_too_far_over_msy(catch: float, row: Row) -> bool:
     """A stock that is far above Bmsy can spare more than MSY, up to the catch at Fmsy."""
     most, b_bmsy = row.get("msy") or math.inf, row.get("b_bmsy", 0)
@@ -159,11 +170,12 @@ def _shown(advice: dict[str, Any], unit: str) -> Shown:
         sentence=_sentence(advice, catch, unit),
         detail=advice["detail"],
         catch=catch,
-        change=_percent_change(advice["change"]),
+        change=percent_change(advice["change"]),
         steps=steps,
         years=_years_of(advice),
         caveats=list(advice.get("caveats", ())),
         scenarios=_scenarios(advice),
+        indicators=[Indicator(*fields) for fields in advice.get("indicators", ())],
     )
 
 
@@ -179,7 +191,7 @@ def _scenarios(advice: dict[str, Any]) -> Scenarios | None:
             one.basis,
             one.name,
             number(one.catch, _CATCH_DIGITS if one.catch > given[0].catch / 100 else 2),
-            _percent_change(one.catch / recent - 1),
+            percent_change(one.catch / recent - 1),
             _ratio(one.b_bmsy, one.b_bmsy_low, one.b_bmsy_high),
             _ratio(one.f_fmsy, one.f_fmsy_low, one.f_fmsy_high),
         )
@@ -200,9 +212,15 @@ def _sentence(advice: dict[str, Any], advised: str, unit: str) -> str:
     """The advice in one sentence. `advised` is its catch, as it is shown."""
     catch, change = advice["catch"], advice["change"]
     opening = f"Advised catch for {_years_of(advice)}:"
+    previous = advice.get("previous")
+    if advice.get("indicators") and _known(catch) and _known(previous) and catch and previous:
+        return (
+            f"{opening} no more than {advised}, {against(catch / previous - 1)} "
+            f"the previous advice of {as_the_rule_rounds(advice, previous, unit)}."
+        )
     if _known(catch) and _known(change) and change > -1:
         recent = amount(catch / (1 + change), unit)
-        return f"{opening} no more than {advised}, {_against(change)} the recent {recent}."
+        return f"{opening} no more than {advised}, {against(change)} the recent {recent}."
     if catch == 0:
         return f"{opening} zero."
     if _known(catch):
@@ -212,7 +230,14 @@ def _sentence(advice: dict[str, Any], advised: str, unit: str) -> str:
     return "There is no catch advice."
 
 
-def _percent_change(change: float | None) -> str:
+def as_the_rule_rounds(advice: dict[str, Any], catch: float | None, unit: str = "") -> str:
+    """Another catch, to stand beside a rule's advice. One with its own digits gives whole units."""
+    if "advice" in advice.get("shown", {}) and catch and catch >= _WHOLE_FROM:
+        return with_unit(f"{catch:,.0f}", unit)
+    return amount(catch, unit)
+
+
+def percent_change(change: float | None) -> str:
     if change is None or math.isnan(change):
         return ""
     if not round(100 * change):
@@ -231,7 +256,7 @@ def _years_of(advice: dict[str, Any]) -> str:
     return str(first)
 
 
-def _against(change: float) -> str:
+def against(change: float) -> str:
     if not round(100 * change):
         return "the same as"
     if change < -0.99:

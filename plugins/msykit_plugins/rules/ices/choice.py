@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pydantic import Field
 
 from msykit import UnsuitableDataError
-from msykit.plugin import Array, Observations, Option, Remark
+from msykit.plugin import Array, Indicator, Observations, Option, Remark
 from msykit_plugins.rules.ices.harvest_rate import Chr
 from msykit_plugins.rules.ices.mean_length import has_lengths
 from msykit_plugins.rules.ices.safeguards import SafeguardedRule
@@ -24,7 +24,7 @@ class Ices(Chr):
         if reason := why_short_lived(observed):
             raise UnsuitableDataError(reason)
         k = growth_of(observed)
-        if k is not None and k >= MEDIUM_K and (self.hr_years or has_lengths(observed)):
+        if k is not None and k >= MEDIUM_K and (self._hr_years(observed) or has_lengths(observed)):
             return Chr
         if has_lengths(observed):
             return Rfb
@@ -36,6 +36,17 @@ class Ices(Chr):
 
     def advise(self, observed: Observations) -> dict[str, Array]:
         return dict(self._chosen(observed).advise(observed))
+
+    def settle(self, observed: Observations, steps: Mapping[str, Array]) -> dict[str, Array]:
+        return self._chosen(observed).settle(observed, steps)
+
+    def indicators(self, observed: Observations, steps: Mapping[str, float]) -> list[Indicator]:
+        return self._chosen(observed).indicators(observed, steps)
+
+    def why_changed(self, steps: Mapping[str, float], before: Mapping[str, float]) -> str:
+        if "hr" in steps and "hr" in before:
+            return super().why_changed(steps, before)
+        return "" if "hr" in steps else Rfb().why_changed(steps, before)
 
     def years_in_force(self, observed: Observations) -> int:
         return self._chosen(observed).years_in_force(observed)

@@ -7,15 +7,16 @@ import numpy as np
 from pydantic import Field
 
 from msykit import UnsuitableDataError
-from msykit.plugin import Array, Observations, Option
+from msykit.plugin import Array, Indicator, Observations, Option
 from msykit_plugins.rules.ices.mean_length import LengthSettings, MeanLengths, has_lengths
 from msykit_plugins.rules.ices.safeguards import SafeguardedRule, change_from, limits_in_words
-from msykit_plugins.rules.ices.sheet import labels_with
+from msykit_plugins.rules.ices.sheet import against, labels_with
 from msykit_plugins.rules.ices.trend import FAST_K, MEDIUM_K, growth_of, why_short_lived
 from msykit_plugins.rules.series import (
     Years,
     advice_in_force,
     has_catch_series,
+    known,
     mean_of,
     until_adoption,
 )
@@ -59,6 +60,18 @@ class Chr(LengthSettings, SafeguardedRule):
             return _TOTAL_BIOMASS
         return super()._index_name(observed)
 
+    def _hr_years(self, observed: Observations) -> Sequence[int] | None:
+        """The years of sustainable fishing, if the user or a previous run has named them."""
+        if self.hr_years is None and "hr_years" in observed.settled:
+            return observed.settled["hr_years"][0].tolist()
+        return self.hr_years
+
+    def _uses_lengths(self, observed: Observations) -> bool:
+        """Once the years of H are kept, lengths are still shown if there are any."""
+        if self._hr_years(observed) is None:
+            return True
+        return self.hr_years is None and has_lengths(observed) and "lc" in observed.settled
+
     def advise(self, observed: Observations) -> dict[str, Array]:
         """I × H × b × m, within the stability clause. The steps count only the catch that dies."""
         safeguard = self._safeguard(observed, self.n_index)
@@ -68,7 +81,7 @@ class Chr(LengthSettings, SafeguardedRule):
         dead_share = 1 - self.discard_rate * self.discard_survival
         steps = {"previous": self._dead_advice(observed, total, dead_share)}
         lengths = None
-        if self.hr_years is None:
+        if self._uses_lengths(observed):
             if not has_lengths(observed):
                 raise UnsuitableDataError(
                     "The rule needs the lengths of the catch, "
@@ -108,8 +121,8 @@ class Chr(LengthSettings, SafeguardedRule):
     def _harvest_rate(self, observed: Observations, lengths: MeanLengths | None) -> Array:
         """H: the mean of dead catch over index, in the years of sustainable fishing."""
         rates = until_adoption(observed, self._dead_catch(observed) / self._index(observed))
-        if lengths is None:
-            named = np.isin(observed.years[: rates.shape[1]], self.hr_years or ())
+        if (years := self._hr_years(observed)) or lengths is None:
+            named = np.isin(observed.years[: rates.shape[1]], years or ())
             if np.isnan(rates[:, named]).all():
                 raise UnsuitableDataError("No year of hr_years has both a catch and an index.")
             return mean_of(rates[:, named])
@@ -130,6 +143,36 @@ class Chr(LengthSettings, SafeguardedRule):
             )
         return rate
 
+    def settle(self, observed: Observations, steps: Mapping[str, Array]) -> dict[str, Array]:
+        """The years of H are kept, and not its value, which would not suit a rescaled index."""
+        years = self._hr_years(observed) or self._rated_years(observed)
+        return super().settle(observed, steps) | {"hr_years": np.array([years])}
+
+    def indicators(self, observed: Observations, steps: Mapping[str, float]) -> list[Indicator]:
+        years, rates = known(observed, self._dead_catch(observed) / self._index(observed))
+        # The rule aims at H times its multiplier.
+        target = steps["hr"] * steps["m"]
+        side = against(rates[-1] / target) if target else "above"
+        sentence = (
+            "The harvest rate, which is the catch divided by the index, was "
+            f"{self._text('hr', rates[-1])} in {years[-1]}. That is {side} "
+            f"its target of {self._text('hr', target)} (H × m)."
+        )
+        rate = Indicator("Harvest rate", "Catch/index", years, rates, sentence, target, "H × m")
+        found = [*super().indicators(observed, steps), rate]
+        if self._uses_lengths(observed):
+            found.append(self._length_indicator(observed))
+        return found
+
+    def why_changed(self, steps: Mapping[str, float], before: Mapping[str, float]) -> str:
+        """The index, if it explains half of the change. Otherwise the limit had held it back."""
+        is_cut = steps["advice"] < steps["previous"]
+        moved = before["unclipped"] - steps["unclipped"]
+        if 2 * (moved if is_cut else -moved) >= abs(steps["advice"] - steps["previous"]):
+            return "the index fell" if is_cut else "the index rose"
+        side = "above" if is_cut else "below"
+        return f"the advice in force is {side} the catch at the target harvest rate"
+
     def explain(self, steps: Mapping[str, float]) -> str:
         text = "ICES's chr rule sets the catch in proportion to the latest index."
         if self.discard_survival:
@@ -142,15 +185,15 @@ class Chr(LengthSettings, SafeguardedRule):
     def _rated_years(self, observed: Observations) -> Array:
         """The years from which H comes."""
         rated = observed.years[~np.isnan(observed.catch[0] * self._index(observed)[0])]
-        if self.hr_years is not None:
-            return np.intersect1d(rated, self.hr_years)
+        if years := self._hr_years(observed):
+            return np.intersect1d(rated, years)
         lengths = self._mean_lengths(observed)
         return np.intersect1d(rated, observed.years[lengths.by_year[0] >= lengths.lref[0]])
 
     def step_label(self, name: str, observed: Observations) -> str:
         if name == "hr":
             years = " ".join(runs_of(self._rated_years(observed)))
-            return f'{self.labels[name]}. Keep its years, with the setting hr_years="{years}"'
+            return f"{self.labels[name]}. Its years, which are kept, are {years}"
         if name == "index" and self.n_index > 1:
             return f"I: the mean of the last {self.n_index} years of the index"
         return self._with_year_of_lengths(name, super().step_label(name, observed), observed)
@@ -158,10 +201,10 @@ class Chr(LengthSettings, SafeguardedRule):
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         """Add doubts on the years behind H, on the discards, and on the species' growth."""
         found = list(super().caveats_on(observed))
-        if self.hr_years is None:
+        if self._uses_lengths(observed):
             found += self._doubts_on_lengths(observed)
-        else:
-            lacking = np.setdiff1d(self.hr_years, self._rated_years(observed))
+        if named := self._hr_years(observed):
+            lacking = np.setdiff1d(named, self._rated_years(observed))
             if len(lacking):
                 years = ", ".join(map(str, lacking))
                 found.append(

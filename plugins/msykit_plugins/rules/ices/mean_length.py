@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from msykit import InputError, Lengths, UnsuitableDataError
-from msykit.plugin import Array, Observations, Option, Settings
-from msykit_plugins.rules.series import Years, last_year_of, latest
+from msykit.plugin import Array, Indicator, Observations, Option, Settings
+from msykit_plugins.rules.series import Years, known, last_year_of, latest
 
 _YEARS_FOR_LC = 5
 _USUAL_THETA = 2 / 3
@@ -66,7 +66,7 @@ class LengthSettings(Settings):
                 )
             return MeanLengths(observed.lc, observed.mean_length, self._lref(observed, observed.lc))
         lengths = _checked(observed)
-        lc = np.full(len(observed.catch), self.lc or self._first_capture(lengths))
+        lc = np.full(len(observed.catch), self._lc(observed, lengths))
         by_year = np.full_like(observed.catch, np.nan)
         by_year[:, lengths.years - observed.years[0]] = lengths.mean_from(lc[0])
         if np.isnan(by_year).all():
@@ -81,6 +81,29 @@ class LengthSettings(Settings):
                 f"whose Lc is {lc[0]:g}. Check linf and any lref, which are in cm."
             )
         return MeanLengths(lc, by_year, lref)
+
+    def _lc(self, observed: Observations, lengths: Lengths) -> float:
+        """The user's, or else that of a previous run, unless the user has named its years."""
+        if self.lc:
+            return self.lc
+        if "lc" in observed.settled and not self.lc_years:
+            return float(observed.settled["lc"][0])
+        return self._first_capture(lengths)
+
+    def _length_indicator(self, observed: Observations) -> Indicator:
+        lengths = self._mean_lengths(observed)
+        years, means = known(observed, lengths.by_year)
+        lref = float(lengths.lref[0])
+        side, sign = "below", "fishing is above"
+        if means[-1] >= lref:
+            side, sign = "at or above", "fishing is not above"
+        sentence = (
+            f"The mean length in the catch, at {means[-1]:.1f} cm in {years[-1]}, is {side} its "
+            f"target of {lref:.1f} cm. That is a sign that {sign} the sustainable rate."
+        )
+        return Indicator(
+            "Mean length in the catch", "Length (cm)", years, means, sentence, lref, "L(F=M)"
+        )
 
     def _first_capture(self, lengths: Lengths) -> float:
         lengths = lengths.of_years(self.lc_years or lengths.years[-_YEARS_FOR_LC:])

@@ -11,6 +11,7 @@ from msykit.plugin import Array, Observations
 from msykit_plugins.rules.ices.sheet import IcesIndexRule
 from msykit_plugins.rules.series import (
     doubts_on_advice_in_force,
+    known,
     last_year_of,
     mean_of,
     until_adoption,
@@ -19,6 +20,8 @@ from msykit_plugins.rules.series import (
 
 # A trigger so many times beyond the range of the index is in another unit, or is a year.
 _BEYOND_THE_INDEX = 10
+# What ICES settles when a rule is first used.
+_KEPT = ("iloss_year", "lc", "hr_years")
 
 
 class SafeguardedRule(IcesIndexRule):
@@ -53,11 +56,28 @@ class SafeguardedRule(IcesIndexRule):
             raise ValueError("give only one of itrigger, iloss and iloss_year.")
         return self
 
+    def _kept_iloss_year(self, observed: Observations) -> int | None:
+        """The previous run's year of the lowest index, if no setting replaces it."""
+        if self.itrigger or self.iloss or self.iloss_year or "iloss_year" not in observed.settled:
+            return None
+        return int(observed.settled["iloss_year"][0])
+
+    def _iloss_year(self, observed: Observations) -> int | None:
+        """The year that the user gave, or else one that was kept and still has a value."""
+        kept = self._kept_iloss_year(observed)
+        return kept if kept in known(observed, self._index(observed))[0] else self.iloss_year
+
+    def settle(self, observed: Observations, steps: Mapping[str, Array]) -> dict[str, Array]:
+        settled = {name: observed.settled[name] for name in _KEPT if name in observed.settled}
+        if self.iloss_year:
+            settled["iloss_year"] = np.full(len(observed.catch), self.iloss_year)
+        return settled | {name: steps[name] for name in _KEPT if name in steps}
+
     def _trigger(self, observed: Observations) -> Array:
         """Itrigger: the user's own, or else w times the lowest index."""
         index = self._index(observed)
-        if self.iloss_year is not None:
-            return self.w * window(observed, index, self.iloss_year, 1, "the index")[:, 0]
+        if (year := self._iloss_year(observed)) is not None:
+            return self.w * window(observed, index, year, 1, "the index")[:, 0]
         given = self.itrigger or self.iloss
         if given is None:
             return self.w * np.fmin.reduce(until_adoption(observed, index), axis=1)
@@ -78,7 +98,8 @@ class SafeguardedRule(IcesIndexRule):
         index = mean_of(window(observed, series, last, years, "the index"))
         steps = {"index": index}
         if observed.adopted is None and not (self.itrigger or self.iloss or self.iloss_year):
-            steps["iloss_year"] = observed.years[np.nanargmin(series, axis=1)]
+            lowest = observed.years[np.nanargmin(series, axis=1)]
+            steps["iloss_year"] = np.full_like(lowest, self._iloss_year(observed) or lowest)
         return steps | {"itrigger": itrigger, "b": np.minimum(1, index / itrigger)}
 
     def _conclusion(
@@ -102,6 +123,11 @@ class SafeguardedRule(IcesIndexRule):
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         found = [*doubts_on_advice_in_force(observed), *super().caveats_on(observed)]
+        if (kept := self._kept_iloss_year(observed)) and not self._iloss_year(observed):
+            found.append(
+                f"The previous run took the lowest index from {kept}, which now has no value. "
+                "That year was settled afresh."
+            )
         m = self.model_dump(exclude_defaults=True).get("m")
         if m is not None:
             found.append(

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from msykit import UnsuitableDataError
-from msykit.plugin import Array, Observations, Option, Remark
+from msykit.plugin import Array, Indicator, Observations, Option, Remark
 from msykit_plugins.rules.ices.mean_length import LengthSettings
 from msykit_plugins.rules.ices.safeguards import SafeguardedRule, change_from, limits_in_words
 from msykit_plugins.rules.ices.sheet import IcesIndexRule, labels_with
@@ -126,6 +126,9 @@ class Rfb(LengthSettings, _Biennial, SafeguardedRule):
     def step_label(self, name: str, observed: Observations) -> str:
         return self._with_year_of_lengths(name, super().step_label(name, observed), observed)
 
+    def indicators(self, observed: Observations, steps: Mapping[str, float]) -> list[Indicator]:
+        return [*super().indicators(observed, steps), self._length_indicator(observed)]
+
     def _multiplier(self, observed: Observations) -> float:
         """The user's m, or else ICES's for the species' growth."""
         if self.m is not None:
@@ -178,6 +181,7 @@ class TwoOverThree(_Biennial):
 
     name = "2-over-3"
     labels = labels_with("A × r")
+    citation = "ICES's rule of 2012 for its category 3, as the R package icesAdvice has it."
     buffer: bool = Field(default=False, description="cut the result by a further 20%")
     limit: float = Field(default=0.2, ge=0, le=1, description="the largest change before that")
 

@@ -1,13 +1,19 @@
 """`msykit.advise`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import chain
+from os import PathLike
+from pathlib import Path
 
 import pandas as pd
 
-from msykit._advice.applying import advice_for
 from msykit._advice.comparing import compare_rules
+from msykit._advice.in_force import InForce
+from msykit._combining import yearly
+from msykit._combining.changes import Today, changes_of
+from msykit._combining.handover import Handover, hand_over
+from msykit._combining.runs import FinishedRun, result_of
 from msykit._contract.rule import Rule
 from msykit._core.errors import FitError
 from msykit._core.outputs.advice import ADVICE_COLUMNS, SCENARIO_COLUMNS, STEP_COLUMNS, Advice
@@ -18,6 +24,7 @@ from msykit._core.settings import as_list, whole
 from msykit._fitting.assess import PluginPaths, registry_with
 from msykit._fitting.registry import Choice, Registry, chosen_rules
 from msykit._review.projections.projected_advice import PROJECTED_RULES
+from msykit._storage.tables import summary_row
 
 
 def advise(
@@ -29,6 +36,7 @@ def advise(
     previous_advice: float | None = None,
     test_rules: bool | str = False,
     interim_catch: float | Sequence[float] | None = None,
+    previous_run: str | PathLike[str] | None = None,
 ) -> Assessment:
     """A copy of the assessment with the tables "advice" and "advice_steps".
 
@@ -53,6 +61,9 @@ def advise(
     interim_catch : float or list of float, default=None
         The catch until the year of the advice: one value, or one for each year. It replaces the
         stock's own, which None keeps.
+    previous_run : str or path, default=None
+        The results folder of the last assessment. It gives the advice in force, and what the rules
+        have settled.
 
     Returns
     -------
@@ -60,7 +71,8 @@ def advise(
         A copy with more `tables`. "advice" has a row for each rule, with its "catch" and "year".
         A rule that gives no advice has the reason in "detail". "advice_steps" has each step of
         each calculation. `test_rules` adds the table "rule_tests". A rule that works from a
-        method's own forecast adds "catch_scenarios".
+        method's own forecast adds "catch_scenarios". `previous_run` adds "changes", "revisions" and
+        "advice_history", if that run has this stock.
 
     Raises
     ------
@@ -77,7 +89,11 @@ def advise(
     if interim_catch is not None:
         fit = replace(fit, stock=fit.stock.replace(interim_catch=interim_catch))
     chosen = chosen_rules(registry, named)
-    found = advice_for(fit.stock, fit, chosen, registry, manage_from)
+    handover = Handover()
+    if previous_run is not None:
+        earlier = FinishedRun.read(Path(previous_run).expanduser(), registry)
+        handover = hand_over(earlier.find(fit.scenario, fit.stock.name, among=1), fit.stock)
+    found = handover.advice(fit.stock, fit, chosen, registry, manage_from)
     if faults := [one.detail for one in found if one.failed]:
         raise FitError(sentences(faults))
     steps = chain.from_iterable(one.step_cells() for one in found)
@@ -86,7 +102,15 @@ def advise(
         "advice": _advice_table(fit, found),
         "advice_steps": pd.DataFrame(steps, columns=STEP_COLUMNS),
     }
-    tables.pop("catch_scenarios", None)
+    for name in ("catch_scenarios", *yearly.TABLES):
+        tables.pop(name, None)
+    if handover.earlier:
+        today = Today(fit.stock, fit.stock, fit, chosen[0], found[0], manage_from)
+        row = summary_row(fit) | {"_advice": [asdict(found[0])]}
+        row["_history"] = [*handover.history, result_of(row, fit.stock.span[1])]
+        row["_changes"] = asdict(changes_of(handover, today, registry))
+        for name, columns in yearly.TABLES.items():
+            tables[name] = pd.DataFrame(yearly.lines_of(name, row), columns=columns)
     if scenarios := list(chain.from_iterable(one.scenario_cells() for one in found)):
         tables["catch_scenarios"] = pd.DataFrame(scenarios, columns=SCENARIO_COLUMNS)
     if test_rules:
@@ -96,7 +120,7 @@ def advise(
         to_test: Sequence[Rule] = []
         if named:
             to_test = chosen
-        tables["rule_tests"] = _tests_table(fit, to_test, registry, model)
+        tables["rule_tests"] = _tests_table(fit, to_test, registry, model, handover.in_force)
     return replace(fit, tables=tables)
 
 
@@ -112,10 +136,10 @@ def _advice_table(fit: Assessment, found: Sequence[Advice]) -> pd.DataFrame:
 
 
 def _tests_table(
-    fit: Assessment, rules: Sequence[Rule], registry: Registry, model: str
+    fit: Assessment, rules: Sequence[Rule], registry: Registry, model: str, in_force: InForce
 ) -> pd.DataFrame:
     """With no `rules`, all that the data allow are tested."""
-    comparison = compare_rules(fit, rules, registry, model)
+    comparison = compare_rules(fit, rules, registry, model, in_force)
     if comparison.faults:
         raise FitError(sentences(comparison.faults))
     return pd.DataFrame(comparison.cells(), columns=TEST_COLUMNS)

@@ -1,0 +1,1 @@
+"""Results taken together: this run against the last."""

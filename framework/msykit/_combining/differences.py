@@ -1,0 +1,184 @@
+"""How a stock's past data and its settings differ between two runs."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from msykit._core.inputs.index import Index
+from msykit._core.inputs.series import Array
+from msykit._core.inputs.stock import Stock, last_index_year
+
+# These say where the data end, or what came after them. They are new each year by their nature.
+_OF_THE_YEAR = {"last_year", "interim_catch", "previous_advice", "description"}
+_WORDS = {
+    "r": "range of r",
+    "k": "range of k",
+    "start": "range of B/k in the first year",
+    "mid": "range of B/k in a middle year",
+    "end": "range of B/k in the last year",
+    "anchor": "range of B/k in a year of the index",
+    "status": "ranges of B/Bmsy",
+    "index_settings": "index",
+    "traits": "trait",
+}
+# A file that is saved again may lose its last digits.
+_SAME = 1e-6
+
+
+class Revision(NamedTuple):
+    """A past value that has changed. It is None where a run had none."""
+
+    series: str
+    year: int
+    before: float | None
+    now: float | None
+
+
+class Setting(NamedTuple):
+    name: str
+    before: str
+    now: str
+
+
+def old_names(old: Stock, new: Stock) -> dict[str, str]:
+    """The old name of each index that both have. A single index may have been renamed."""
+    before, now = ([one.name for one in stock._all_indices] for stock in (old, new))
+    if len(before) == len(now) == 1:
+        return {now[0]: before[0]}
+    return {name: name for name in now if name in before}
+
+
+def _ends(old: Stock, new: Stock) -> dict[str, int]:
+    """For each of the new stock's indices, the last year that counts as its past."""
+    ends = {one.name: int(np.r_[one.years, one._all_zero_years].max()) for one in old._all_indices}
+    names, latest = old_names(old, new), max(old.span[1], last_index_year(old))
+    return {one.name: ends.get(names.get(one.name, ""), latest) for one in new._all_indices}
+
+
+def _end_of_lengths(old: Stock) -> int:
+    return int(old.lengths.years[-1]) if old.lengths and old.lengths.dated else old.span[1]
+
+
+def with_old_settings(new: Stock, old: Stock, *, old_years: bool) -> Stock:
+    """The new data under the old settings, and cut to the `old_years` if that is asked for."""
+    names = old_names(old, new)
+    info = old.info.model_dump(exclude_defaults=True, exclude=_OF_THE_YEAR | {"first_year"})
+    own = info.get("index_settings", {})
+    info["index_settings"] = {now: own[name] for now, name in names.items() if name in own}
+    info["interim_catch"] = (old if old_years else new).info.interim_catch
+    first, last = old.info.first_year, old.span[1] if old_years else None
+    ends: Mapping[str, int] = _ends(old, new) if old_years else {}
+    kinds = {one.name: one.kind for one in old._all_indices}
+    indices = [one.between(first, ends.get(one.name)) for one in new._all_indices]
+    for index in indices:
+        if (
+            old.info.index_type != new.info.index_type
+            or old._own(index).type != new._own(index).type
+        ):
+            index.kind = kinds.get(names.get(index.name, ""), index.kind)
+    kept = (new.years >= (first or 0)) & (new.years <= (last or math.inf))
+    lengths = new.lengths and new.lengths.between(
+        first, _end_of_lengths(old) if old_years else None
+    )
+    return Stock(
+        new.name,
+        new.catch[kept],
+        years=new.years[kept],
+        index=[one for one in indices if len(one.years)],
+        lengths=lengths,
+        catch_unit=new.catch_unit,
+        catch_cv=None if new.catch_cv is None else new.catch_cv[kept],
+        catch_periods=new.catch_periods and new.catch_periods._between(first, last),
+        effort=new.effort and new.effort._between(first, last),
+        **info,
+    )
+
+
+def _by_year(years: Array, values: Array | None) -> dict[int, float]:
+    if values is None:
+        return {}
+    return {
+        int(year): float(one) for year, one in zip(years, values, strict=True) if not np.isnan(one)
+    }
+
+
+def _of_index(index: Index, name: str) -> dict[str, dict[int, float]]:
+    known = index._without_zeros()
+    zeros = dict.fromkeys(map(int, index._all_zero_years), 0.0)
+    return {
+        f"index '{name}'": _by_year(known.years, known.values) | zeros,
+        f"standard error of '{name}'": _by_year(known.years, known.se),
+    }
+
+
+def _series(stock: Stock, names: Mapping[str, str]) -> dict[str, dict[int, float]]:
+    """Every yearly series, by its name in words. `names` renames indices."""
+    series = {
+        "catch": _by_year(stock.years, stock.catch),
+        "CV of the catch": _by_year(stock.years, stock.catch_cv),
+    }
+    for index in stock._all_indices:
+        series |= _of_index(index, names.get(index.name, index.name))
+    if stock.effort:
+        years = np.unique(stock.effort.years)
+        series["effort"] = _by_year(years, stock.effort._yearly_totals())
+    if stock.lengths and stock.lengths.dated:
+        lengths = stock.lengths
+        series["number of fish in the lengths"] = _by_year(
+            lengths.years, np.nansum(lengths.numbers, axis=1)
+        )
+        series["mean length (cm)"] = _by_year(lengths.years, lengths.mean_from(0))
+    return series
+
+
+def revisions(old: Stock, revised: Stock) -> list[Revision]:
+    """Each value that differs between the old data, and the new data for the same years."""
+    before = _series(old, {name: now for now, name in old_names(old, revised).items()})
+    after, found = _series(revised, {}), []
+    for name in before | after:
+        then, now = before.get(name, {}), after.get(name, {})
+        for year in sorted(then | now):
+            if not math.isclose(then.get(year, math.nan), now.get(year, math.nan), rel_tol=_SAME):
+                found.append(Revision(name, year, then.get(year), now.get(year)))
+    return found
+
+
+def settings_of(stock: Stock, names: Mapping[str, str]) -> dict[str, Any]:
+    """Those of a stock's settings that could stay the same for years. `names` renames indices."""
+    given = stock.info.model_dump(mode="json", exclude_defaults=True, exclude=_OF_THE_YEAR)
+    own = given.get("index_settings", {})
+    given["index_settings"] = {f"'{names.get(name, name)}':": own[name] for name in own}
+    return {_WORDS.get(name, name.replace("_", " ")): value for name, value in given.items()}
+
+
+def changed_settings(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[Setting]:
+    then, today = dict(_flat(before)), dict(_flat(now))
+    return [
+        Setting(name, then.get(name, "not set"), today.get(name, "not set"))
+        for name in then | today
+        if then.get(name) != today.get(name)
+    ]
+
+
+def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in settings.items():
+        name = f"{prefix} {key}".strip()
+        if isinstance(value, Mapping):
+            yield from _flat(value, name)
+        elif value is not None and value != []:
+            yield name, _in_words(value)
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {_in_words(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        is_nested = any(isinstance(item, list | tuple | Mapping) for item in value)
+        return ("; " if is_nested else ", ").join(map(_in_words, value))
+    return str(value)

@@ -1,0 +1,1 @@
+"""The working paper: the pages' own sections, set as a Word document."""
