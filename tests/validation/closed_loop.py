@@ -1,7 +1,10 @@
-"""The default rule in the closed loop, with `calibrated` refitted, beside the simple rules."""
+"""The default rule in the closed loop, beside the simple rules.
+
+Its form was chosen on the stocks of `chosen(0)`, so the table is of those of `chosen(1)`.
+"""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +14,7 @@ import msykit
 from msykit._advice import conditioning
 from msykit._advice.applying import advice_for
 from msykit._advice.baselines import NoFishing
-from msykit._advice.loop import close_loop
+from msykit._advice.loop import Decision, close_loop
 from msykit._advice.observing import observe
 from msykit._advice.scores import fitted_scores
 from msykit._core.outputs.comparison import ACCEPTABLE_RISK, DEFAULT_MODEL
@@ -25,6 +28,10 @@ from tests.validation.real_stocks import DEPLETED
 
 STOCKS, REPLICATES, REFIT_YEARS, DRAWS = 20, 50, 3, 400
 SIMPLE = ["constant-catch", "2-over-3", "islope1", "itarget1", "chr", "rfb:m=0.9", "rb"]
+DRIFT = 0.02
+STEADY = "`precautionary`, with each year's previous run"
+DRIFTING = f"The same, if the index drifts up by {DRIFT:.0%} a year"
+REFITTED = "`precautionary`, afresh every three years"
 # Only the pattern of fishing comes from B/k, so its scale matters next to nothing.
 _BMSY_K = 0.4
 
@@ -41,9 +48,12 @@ class Refitted(Rule):
         return REFIT_YEARS
 
     def advise(self, observed):
-        advice = np.full(len(observed.catch), np.nan)
+        return {"advice": self.decision(observed).advice}
+
+    def decision(self, observed):
+        found = []
         index = observed.indices[observed.main_index]
-        for place, (catch, values) in enumerate(zip(observed.catch, index, strict=True)):
+        for catch, values in zip(observed.catch, index, strict=True):
             stock = msykit.Stock(
                 self.real.name,
                 catch,
@@ -52,8 +62,29 @@ class Refitted(Rule):
                 resilience=self.real.info.resilience,
             )
             fit = msykit.assess(stock, self.method)
-            advice[place] = advice_for(stock, fit, [self.rule], get_registry(()), None)[0].catch
-        return {"advice": advice}
+            found += advice_for(stock, fit, [self.rule], get_registry(()), None)
+        names = set.intersection(*(set(one.settled) for one in found))
+        settled = {name: np.array([one.settled[name] for one in found]) for name in names}
+        return Decision(np.array([one.catch for one in found]), settled)
+
+
+class Drifting:
+    """A simulated stock whose index gains on it in each year after the first advice."""
+
+    def __init__(self, stock):
+        self._stock = stock
+
+    def __getattr__(self, name):
+        return getattr(self._stock, name)
+
+    def restart(self):
+        self._stock.restart()
+        self._gain = 1 / (1 + DRIFT)
+
+    def fish(self, catch):
+        year = self._stock.fish(catch)
+        self._gain *= 1 + DRIFT
+        return year._replace(indices={name: self._gain * one for name, one in year.indices.items()})
 
 
 @cache
@@ -84,16 +115,32 @@ def simulated(stock, replicates=REPLICATES):
     return found, replace(past, lc=found.past.lc, mean_length=lengths, traits=traits)
 
 
-def scores_of(stock, names, replicates=REPLICATES):
+def _futures(found, past, rule, stock, refits):
+    """A rule's future by its title. One that fits once is also tried with a drifting index."""
+    run = partial(close_loop, past=past, interim_catch=past.recent_catch)
+    if not rule.needs_fit:
+        return {f"`{rule.name}`": run(found, rule)}
+    method = calibrated_for(stock, "real").model_copy(update={"draws": DRAWS})
+    refitted, first = Refitted(rule=rule, method=method, real=stock), []
+
+    def decision(observed):
+        first[:] = first or [refitted.decision(observed)]
+        return first[0]
+
+    futures = {
+        STEADY: run(found, rule, first_decision=decision),
+        DRIFTING: run(Drifting(found), rule, first_decision=decision),
+    }
+    return futures | {REFITTED: run(found, refitted)} if refits else futures
+
+
+def scores_of(stock, names, replicates=REPLICATES, refits=True):
     found, past = simulated(stock, replicates)
     rows = []
     for name in [*names, NoFishing()]:
-        rule = own = get_registry(()).create(Rule, name)
-        if rule.needs_fit:
-            method = calibrated_for(stock, "real").model_copy(update={"draws": DRAWS})
-            rule = Refitted(rule=own, method=method, real=stock)
-        scores = fitted_scores(found, close_loop(found, rule, past, past.recent_catch))
-        rows.append({"stock": stock.name, "rule": own.name, **scores})
+        rule = get_registry(()).create(Rule, name)
+        for title, future in _futures(found, past, rule, stock, refits).items():
+            rows.append({"stock": stock.name, "rule": title, **fitted_scores(found, future)})
     table = pd.DataFrame(rows)
     table["acceptable"] = table["risk_half_bmsy"] <= rows[-1]["risk_half_bmsy"] + ACCEPTABLE_RISK
     return table.assign(depleted=truth("real")["b_bmsy"][stock.name] < DEPLETED)
@@ -105,7 +152,7 @@ def summary(scores):
         depleted, others = own[own["depleted"]], own[~own["depleted"]]
         rows.append(
             {
-                "Rule": f"`{rule}`",
+                "Rule": rule,
                 "Risk, depleted stocks": f"{depleted['risk_half_bmsy'].mean():.1%}",
                 "Risk, the others": f"{others['risk_half_bmsy'].mean():.1%}",
                 "Collapsed": f"{own['share_collapsed'].mean():.1%}",
@@ -118,4 +165,4 @@ def summary(scores):
 
 
 def table():
-    return summary(pd.concat([scores_of(one, ["precautionary", *SIMPLE]) for one in chosen()]))
+    return summary(pd.concat([scores_of(one, ["precautionary", *SIMPLE]) for one in chosen(1)]))

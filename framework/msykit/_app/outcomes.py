@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Literal
 
+from msykit._app.kept_runs import KeptRun, keep
 from msykit._app.studies import RESULTS, Study
 from msykit._core.errors import MsykitError
 from msykit._storage import notices
@@ -25,7 +26,8 @@ class Outcome:
     """How a run ended. `fingerprint` is that of the study when it began, if that is known.
 
     `page` is the one of the report to show first. Of the `fits`, some were `reused`. `record` is
-    the hash of the results' own record, which studies of version 1 do not have.
+    the hash of the results' own record, which studies of version 1 do not have. A run that
+    `is_kept` was put among the study's runs, from which the user may since have deleted it.
     """
 
     state: State
@@ -36,6 +38,7 @@ class Outcome:
     reused: int = 0
     record: str = ""
     warnings: list[str] = field(default_factory=list)
+    is_kept: bool = False
 
     @property
     def is_of_version_1(self) -> bool:
@@ -74,7 +77,10 @@ def begin(study: Study) -> Outcome:
     """Put a new run on record as interrupted, which is true if the app itself is ended now."""
     if report := report_of(study):
         record = file_digest(study.folder / RESULTS / RECORD) or ""
-        _write(study, _LAST_REPORT, replace(report, record=record))
+        # A study of an earlier version has not kept it yet.
+        if not report.is_kept:
+            keep_report(study, report)
+        _write(study, _LAST_REPORT, replace(report, record=record, is_kept=True))
         # The run will do this too, unless it is cancelled first. Its pipeline is already written.
         folder = OutputFolder(study.folder / RESULTS, RUN)
         with suppress(MsykitError), folder.held():
@@ -82,6 +88,22 @@ def begin(study: Study) -> Outcome:
     outcome = Outcome("interrupted", study.fingerprint)
     end(study, outcome)
     return outcome
+
+
+def keep_report(study: Study, report: Outcome) -> KeptRun:
+    return keep(study, report.page, with_data=report.fingerprint == study.fingerprint)
+
+
+def finish(study: Study, outcome: Outcome) -> None:
+    """Keep the results of a run that has any, and record how it ended."""
+    if outcome.state == "finished":
+        try:
+            keep_report(study, outcome)
+            outcome = replace(outcome, is_kept=True)
+        except MsykitError as error:
+            text = f"This run could not be kept among the study's runs. {error}"
+            outcome = replace(outcome, warnings=[*outcome.warnings, text])
+    end(study, outcome)
 
 
 def end(study: Study, outcome: Outcome) -> None:

@@ -1,5 +1,6 @@
 """A run's progress, its report, and its downloads."""
 
+import io
 import shlex
 import subprocess
 import sys
@@ -15,7 +16,8 @@ from msykit._app.guards import REPORT_POLICY
 from msykit._app.outcomes import Outcome, last_outcome, report_of
 from msykit._app.studies import LOG, PIPELINE, RESULTS, Study
 from msykit._app.workplace import workplace
-from msykit._storage.layout import LOCK, WORKBOOK
+from msykit._core.terms import using_terms
+from msykit._storage.layout import LOCK, PAPER, WORKBOOK
 
 pages = Blueprint("results", __name__, url_prefix="/studies/<name>")
 
@@ -97,22 +99,52 @@ def _named(study: Study, held: Outcome, path: Path) -> str:
 
 @pages.get("/report/<path:file>")
 def report(name: str, file: str) -> ResponseReturnValue:
-    """A file of a finished run. No path or link may lead out of the study."""
     study, held = _finished(name)
-    joined = safe_join(str(study.folder / RESULTS), file)
+    is_current = _is_current(study, held)
+    is_framed = request.headers.get("Sec-Fetch-Dest") == "iframe"
+    notice = "" if is_current or is_framed else render_template("out_of_date.html")
+    return file_of(study, RESULTS, file, notice, _named(study, held, Path(file)))
+
+
+def file_of(
+    study: Study, results: str, file: str, notice: str, download_name: str
+) -> ResponseReturnValue:
+    """A file of a finished run, with a notice on a page. No path or link may leave the study."""
+    joined = safe_join(str(study.folder / results), file)
     if not joined or not study.holds(Path(joined)):
         abort(404)
     path = Path(joined)
     if path.suffix == ".html":
-        page = path.read_text("utf-8", "replace")
-        if request.headers.get("Sec-Fetch-Dest") != "iframe" and not _is_current(study, held):
-            page += render_template("out_of_date.html")
-        return page, {"Content-Security-Policy": REPORT_POLICY}
-    response = send_file(
-        path, as_attachment=path.suffix != ".png", download_name=_named(study, held, path)
-    )
+        return path.read_text("utf-8", "replace") + notice, {
+            "Content-Security-Policy": REPORT_POLICY
+        }
+    response = send_file(path, as_attachment=path.suffix != ".png", download_name=download_name)
     response.headers["Content-Security-Policy"] = REPORT_POLICY
     return response
+
+
+@pages.get("/paper")
+def paper(name: str) -> ResponseReturnValue:
+    study, held = _finished(name)
+    return paper_of(study, RESULTS, _named(study, held, Path(PAPER)))
+
+
+def paper_of(study: Study, results: str, download_name: str) -> ResponseReturnValue:
+    """It is made when it is asked for, from the saved results, so that no run waits for it."""
+    workplace().load_libraries()
+    from msykit._app.forms.terms import Controls
+    from msykit._pipeline.paper import make_paper
+    from msykit._pipeline.saved_fits import add_verdicts
+    from msykit._storage.record import last_record
+
+    def find(file: str) -> Path:
+        return study.path(f"{results}/{file}")
+
+    with workplace().drawing, using_terms(Controls()):
+        record = last_record(study.path(results))
+        add_verdicts(record.rows, find)
+        content, _ = make_paper(record, find, 1, lambda *_: None)
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=download_name)
 
 
 @pages.get("/workbook")

@@ -81,7 +81,7 @@ class Run:
         ending = ending or {"state": self._if_cut_short}
         # If the disk is full, the record still says that the run did not finish.
         with suppress(MsykitError):
-            outcomes.end(self._study, replace(self._outcome, **ending))
+            outcomes.finish(self._study, replace(self._outcome, **ending))
 
 
 class Runs:

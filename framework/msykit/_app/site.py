@@ -6,7 +6,7 @@ import jinja2
 from flask import Flask, Response, current_app, render_template
 from werkzeug.exceptions import HTTPException
 
-from msykit._app import result_pages, study_pages, uploads
+from msykit._app import result_pages, run_pages, study_pages, uploads
 from msykit._app.forms.controls import key_of
 from msykit._app.studies import TASKS
 from msykit._app.workplace import Workplace
@@ -43,6 +43,7 @@ def build_site(workplace: Workplace) -> Flask:
     )
     site.register_blueprint(study_pages.pages)
     site.register_blueprint(result_pages.pages)
+    site.register_blueprint(run_pages.pages)
     site.add_url_rule("/app.css", view_func=styles)
     site.add_url_rule("/app.js", view_func=script)
     site.register_error_handler(Exception, _error_page)

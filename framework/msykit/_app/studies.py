@@ -21,12 +21,14 @@ TASKS = {"assess": "Assess stocks", "screen": "Screen species"}
 DATA = "data"
 PIPELINE = "pipeline.toml"
 RESULTS = "results"
+RUNS = "runs"
 LOG = "last-run.log"
 STUDY = "study.json"
 
 # Version 1 has no `former` and no `replaced`, and none of its answers renames or adds anything.
 # Version 2 has no answers on B/Bmsy or on an index, which its msykit would pass over in silence.
-_FORMAT_VERSION = 3
+# Version 3 keeps no runs, and its msykit would pass over the answer on the previous one.
+_FORMAT_VERSION = 4
 _DIGESTS_KEPT = 256
 _MOST_LEVELS = 3
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import threading
 from typing import TYPE_CHECKING
 
 from flask import Blueprint, abort, redirect, render_template, request, send_file, url_for
@@ -24,9 +23,7 @@ if TYPE_CHECKING:
 pages = Blueprint("studies", __name__)
 
 _LONGEST_TITLE = 100
-_IS_RUNNING = "This study is being run in another tab, so nothing was changed. Wait for it to end."
-# matplotlib's settings are shared by all threads.
-_drawing = threading.Lock()
+IS_RUNNING = "This study is being run in another tab, so nothing was changed. Wait for it to end."
 
 
 @pages.get("/")
@@ -149,7 +146,7 @@ def change(name: str) -> ResponseReturnValue:
         if workplace().runs.going(study):
             if wants_a_run and answers == study.answers:
                 return redirect(url_for("results.outcome", name=name), 303)
-            abort(409, _IS_RUNNING)
+            abort(409, IS_RUNNING)
         earlier = None
         if _may_change_the_files(study, answers):
             earlier = workplace().draft(study)
@@ -229,7 +226,7 @@ def _run(study: Study) -> ResponseReturnValue:
 def plot(name: str, number: int) -> ResponseReturnValue:
     with workplace().lock(name):
         draft = workplace().draft(workplace().study(name))
-    with _drawing:
+    with workplace().drawing:
         svg = draft.plot(number)
     if not svg:
         abort(404)
@@ -241,6 +238,6 @@ def delete(name: str) -> ResponseReturnValue:
     with workplace().lock(name):
         if study := workplace().shelf.find(name):
             if workplace().runs.going(study):
-                abort(409, _IS_RUNNING)
+                abort(409, IS_RUNNING)
             study.delete()
     return redirect(url_for(".home"), 303)

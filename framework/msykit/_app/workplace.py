@@ -16,6 +16,7 @@ from msykit._app.studies import DATA, Shelf, Study
 
 if TYPE_CHECKING:
     from msykit._app.forms.draft import Draft
+    from msykit._fitting.registry import Registry
 
 _DRAFTS_KEPT = 4
 _SECONDS_FOR_A_PAGE = 0.3
@@ -29,6 +30,8 @@ class Workplace:
         self._locks: dict[str, threading.RLock] = {}
         self._drafts = lru_cache(_DRAFTS_KEPT)(self._new_draft)
         self._loading = threading.Lock()
+        # matplotlib's settings are shared by all threads.
+        self.drawing = threading.Lock()
 
     def warm_up(self) -> None:
         """While the user reads a page, load what the next ones will need."""
@@ -41,6 +44,12 @@ class Workplace:
         """The first page does not wait for NumPy and pandas. Only one thread may load them."""
         with self._loading:
             importlib.import_module("msykit._app.forms.stocks")
+
+    def registry(self) -> Registry:
+        self.load_libraries()
+        from msykit._fitting.assess import registry_with
+
+        return registry_with(self._plugins)
 
     def study(self, name: str) -> Study:
         study = self.shelf.find(name)

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 from msykit._core.errors import MsykitError
 from msykit._core.options.run import FigureFormat
-from msykit._core.outputs.verdict import verdict_for
 from msykit._pipeline.backends import Progress, on_this_machine
 from msykit._pipeline.paper import write_paper
-from msykit._pipeline.saved_fits import StockFits, paths_of, saved, stock_fits
+from msykit._pipeline.saved_fits import StockFits, add_verdicts, stock_fits
 from msykit._storage.folder import OutputFolder
 from msykit._storage.layout import (
     INDEX,
@@ -23,7 +22,7 @@ from msykit._storage.layout import (
     slot_of,
 )
 from msykit._storage.record import read_record
-from msykit._storage.tables import Row, has_result
+from msykit._storage.tables import Row
 
 
 class _Made(NamedTuple):
@@ -137,22 +136,10 @@ def rebuild(
     folder = OutputFolder(out, RUN)
     with folder.held([PAPER] if paper else []):
         record = read_record(out)
-        _add_verdicts(record.rows, folder)
+        add_verdicts(record.rows, folder.find)
         folder.claim(files_for(map(slot_of, record.rows)))
         faults = write_report(record, folder, jobs, progress, figures)
         if paper:
             faults += write_paper(record, folder, jobs, progress)
         folder.swap()
     return faults, [*folder.notes, *folder.warnings]
-
-
-def _add_verdicts(rows: list[Row], folder: OutputFolder) -> None:
-    """Runs of the first releases have no verdicts, and the very first have no chances either."""
-    for row in rows:
-        if not has_result(row) or "verdict" in row:
-            continue
-        if "p_overfished" not in row:
-            for fit in saved(paths_of([row], folder.find), [row], []):
-                if fit.p_overfished is not None:
-                    row["p_overfished"] = fit.p_overfished
-        row["verdict"] = verdict_for(row.get("p_overfished"))

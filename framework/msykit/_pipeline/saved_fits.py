@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from msykit._core.errors import InputError
+from msykit._core.outputs.verdict import verdict_for
 from msykit._storage.headline import across_scenarios, in_order_of_lead
 from msykit._storage.layout import FITS, Slot, slot_of
-from msykit._storage.tables import Row, by_stock
+from msykit._storage.tables import Row, by_stock, has_result
 
 if TYPE_CHECKING:
     from msykit._core.outputs.assessment import Assessment
@@ -64,3 +65,15 @@ def saved(paths: dict[Slot, Path], rows: list[Row], faults: list[str]) -> list[A
         else:
             faults.append(f"{path} and the tables come from different runs. Run the study again.")
     return fits
+
+
+def add_verdicts(rows: list[Row], find: Callable[[str], Path]) -> None:
+    """Runs of the first releases have no verdicts, and the very first have no chances either."""
+    for row in rows:
+        if not has_result(row) or "verdict" in row:
+            continue
+        if "p_overfished" not in row:
+            for fit in saved(paths_of([row], find), [row], []):
+                if fit.p_overfished is not None:
+                    row["p_overfished"] = fit.p_overfished
+        row["verdict"] = verdict_for(row.get("p_overfished"))

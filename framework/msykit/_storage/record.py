@@ -20,6 +20,11 @@ def read_record(out: Path) -> Record:
         if (out / RECORD).exists():
             text += f" To go back to the earlier run, which is still there, delete {UNFINISHED}."
         raise InputError(text)
+    return last_record(out)
+
+
+def last_record(out: Path) -> Record:
+    """That of the last run to finish in a folder, whatever has been begun there since."""
     try:
         values = restored(json.loads((out / RECORD).read_bytes()))
         version = values["format_version"]

@@ -89,6 +89,12 @@ def side_by_side(fits: Sequence[Assessment]) -> Figure:
     return _overlay(labelled, rows, by, ", ".join(dict.fromkeys(names["stock"])))
 
 
+def runs(fits: Mapping[str, Assessment], stock: str) -> Figure:
+    """A stock's status in each of some runs, by their names."""
+    rows = [(name, *fit.estimates["b_bmsy"]) for name, fit in fits.items()]
+    return _overlay(dict(fits), rows, "run", stock)
+
+
 def scenarios(rows: Sequence[Mapping[str, Any]], fits: Sequence[Assessment]) -> Figure:
     """The last status in each scenario, from its summary row, and the history of the first few."""
     methods_differ = len({row["method"] for row in rows}) > 1

@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from msykit._app.forms import kinds, labels, stock_options
+from msykit._app.forms import kinds, labels, stock_options, years
+from msykit._app.forms.controls import Control
 from msykit._app.forms.draft import Draft
 from msykit._app.forms.files import File, Sheet, glances, named_columns
 from msykit._app.forms.messages import FILES, OPTIONS, Level
@@ -18,6 +19,7 @@ from msykit._app.forms.readiness import has_advice_with_no_fit, why_no_result
 from msykit._app.forms.stock_parts import StockPart
 from msykit._contract.components import Estimator
 from msykit._core.errors import InputError
+from msykit._core.inputs.stock import last_index_year
 from msykit._core.remarks import options_in, without_place
 from msykit._pipeline.planning.check import check
 from msykit._pipeline.planning.plan import Plan
@@ -41,6 +43,11 @@ class StocksDraft(Draft):
     kinds_of_file = kinds.OF_STOCKS
     stocks: Sequence[StockPart] = ()
     stock_count = usable_count = 0
+
+    @property
+    def previous_run(self) -> Control | None:
+        """It is made anew each time, since a run may be kept while the answers stay the same."""
+        return years.control_for(self.study)
 
     def _guess(self, files: kinds.Glances, chosen: Mapping[str, str]) -> dict[str, str]:
         return kinds.guess_for_stocks(files, chosen)
@@ -106,6 +113,9 @@ class StocksDraft(Draft):
         self._show_stocks(plan, parts)
         if not values["select"]:
             query_lost_answers([part.questions for part in parts], self.answers, self.messages)
+        stocks = [part.stock for part in parts if part.stock]
+        ends = [max(stock.span[1], last_index_year(stock)) for stock in stocks]
+        values |= years.pipeline_keys(self.study, self.messages, ends)
         settings = reading["settings"] | options["settings"]
         if len(parts) == 1 and not (options.get("diagnostics") or options["test_rules"]):
             # One stock's fits take less time than it takes to start workers for them.

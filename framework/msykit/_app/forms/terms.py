@@ -16,6 +16,7 @@ _FILES = kinds.OF_SPECIES | kinds.OF_STOCKS
 _OTHERS = {
     "msykit traits": "the app's button “Change answers”",
     "msykit screen": "“Screen species”",
+    "previous_run": "the button “Add a year”, above the report",
     "lookup": f"“{labels.LOOKUP}” {_MORE}",
     "strata": f"“{labels.STRATA}” {_MORE}",
 }
