@@ -1,6 +1,6 @@
 """The default rule in the closed loop, beside the simple rules.
 
-Its form was chosen on the stocks of `chosen(0)`, so the table is of those of `chosen(1)`.
+Its form was chosen on the stocks of `chosen(0)` and `chosen(2)`, so the table is of `chosen(1)`.
 """
 
 from dataclasses import replace

@@ -5,6 +5,7 @@ The constants were chosen in the closed loop, on other stocks than those on whic
 """
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +15,10 @@ from msykit_plugins.rules.index_trend import trend_since, years_of
 # An index counts as recent for so many years, and advice with no index stands for as long.
 # The rule's sentences spell this number out.
 RECENT_YEARS = 3
-# The catch goes with these powers of the index, below and above its first level.
-_POWER_BELOW, _POWER_ABOVE = 2, 2 / 3
-_LARGEST_RISE, _LARGEST_CUT = 0.1, 0.2
-# Under this B/Bmsy, a cut has no limit.
-_DEPLETED = 0.5
+# Below Bmsy, the rate of fishing goes with this power of the biomass.
+_POWER = 3
+# A cut has its limit only while the stock seems to be above Bmsy.
+_LARGEST_RISE, _LARGEST_CUT = 0.125, 0.2
 # A rise is measured from at least this share of the catch at first use, so a fishery can reopen.
 _REOPENING = 0.1
 # The new fit disagrees with the level if one gives so many times the catch of the other.
@@ -62,9 +62,16 @@ def followed(observed: Observations) -> list[str]:
     return names
 
 
-def _moved(level: Array, ratio: Array) -> Array:
-    """The catch falls faster than the index, and rises more slowly."""
-    return level * ratio ** np.where(ratio < 1, _POWER_BELOW, _POWER_ABOVE)
+def _moved(level: Any, b_bmsy: Any, ratio: Any) -> Array:
+    """The level, once the index has changed by a ratio. `b_bmsy` is the first fit's.
+
+    The catch at Fmsy moves with the index, up to its first value or that at Bmsy. Below Bmsy only a
+    share of it is taken, which falls and recovers steeply. A ratio of 1 gives the level itself.
+    """
+    first_share = np.minimum(1, b_bmsy)
+    at_fmsy = level / first_share * np.minimum(ratio, 1 / first_share)
+    share = first_share * (np.minimum(1, b_bmsy * ratio) / first_share) ** _POWER
+    return at_fmsy * np.minimum(1, share)
 
 
 def follow(observed: Observations, new_fit: Mapping[str, Array]) -> dict[str, Array]:
@@ -77,7 +84,7 @@ def follow(observed: Observations, new_fit: Mapping[str, Array]) -> dict[str, Ar
     level, year_of_last_advice = settled["level"], settled["level_last_year"][0]
     since_level = trend_since(settled["level_year"][0], observed, names)
     lately = trend_since(year_of_last_advice, observed, names)
-    unclipped = _moved(level, since_level.mean)
+    unclipped = _moved(level, settled["level_b_bmsy"], since_level.mean)
     b_bmsy = settled["level_b_bmsy"] * since_level.mean
     steps = {"previous": previous, "level": level, "level_year": settled["level_year"]}
     steps["index_ratio"] = since_level.mean
@@ -86,7 +93,7 @@ def follow(observed: Observations, new_fit: Mapping[str, Array]) -> dict[str, Ar
     steps |= {"unclipped": unclipped, "index_change": lately.mean, "level_b_bmsy": b_bmsy}
 
     has_news = any(years_of(observed, name)[-1] > year_of_last_advice for name in names)
-    may_rise = has_news & (lately.mean >= 1)
+    may_rise = np.full(len(level), has_news)
     is_overfished = b_bmsy < 1
     if new_fit:
         steps |= {"p_overfished": new_fit["p_overfished"], "new_level": new_fit["unclipped"]}
@@ -96,11 +103,11 @@ def follow(observed: Observations, new_fit: Mapping[str, Array]) -> dict[str, Ar
 
     highest = (1 + _LARGEST_RISE) * np.maximum(previous, _REOPENING * settled["level_catch"])
     # Every index must support a rise.
-    highest = np.minimum(highest, _moved(level, since_level.lowest))
+    highest = np.minimum(highest, _moved(level, settled["level_b_bmsy"], since_level.lowest))
     cap = np.where(may_rise, np.maximum(previous, highest), previous)
     # A higher catch that someone else has set must not hold the advice up.
     own = np.minimum(previous, settled["level_last_advice"])
-    floor = np.where(b_bmsy < _DEPLETED, 0, (1 - _LARGEST_CUT) * own)
+    floor = np.where(b_bmsy < 1, 0, (1 - _LARGEST_CUT) * own)
     advice = np.clip(unclipped, floor, cap)
     return steps | {"may_rise": may_rise, "cap": cap, "floor": floor, "advice": advice}
 
@@ -121,6 +128,8 @@ def explain(steps: Mapping[str, float]) -> str:
     )
     if steps["unclipped"] < steps["floor"]:
         return f"{text} But it cuts its advice by at most {_LARGEST_CUT:.0%} in a year."
+    if steps["level_b_bmsy"] < 1 and steps["index_ratio"] < 1 - _SAME:
+        text += " The catch falls faster than the index, because biomass may be too low."
     if steps["unclipped"] > steps["cap"]:
         return f"{text} {_why_capped(steps)}"
     return text
@@ -137,12 +146,10 @@ def _why_capped(steps: Mapping[str, float]) -> str:
         if steps["cap"] > (1 + _LARGEST_RISE + _SAME) * steps["previous"]:
             return "A fishery that was all but closed starts again from a small catch."
         if steps["cap"] >= (1 + _LARGEST_RISE) * steps["previous"]:
-            return f"But the advice rises by at most {_LARGEST_RISE:.0%} in a year."
+            return f"But the advice rises by at most {_LARGEST_RISE:.1%} in a year."
         return "But the advice rises no further than every index supports."
     reason = "the index has no new value"
-    if steps["index_change"] < 1:
-        reason = "the index has fallen since the last advice"
-    elif "new_level" in steps and _is_too_high(steps):
+    if "new_level" in steps and _is_too_high(steps):
         reason = "the new fit gives a far lower catch"
     elif steps.get("p_overfished", 1) > LIKELY:
         reason = "the stock is overfished and the index has not risen"
@@ -154,11 +161,9 @@ def why_changed(steps: Mapping[str, float]) -> str:
     if steps["index_change"] < 1 - _SAME and is_cut:
         return "the index fell"
     if steps["index_change"] > 1 + _SAME and not is_cut:
-        # With no change in the index, it would have come as far.
-        was_below = _moved(
-            np.array(steps["level"]), np.array(steps["index_ratio"] / steps["index_change"])
-        )
-        if was_below < (steps["previous"] + steps["advice"]) / 2:
+        ratio, first = steps["index_ratio"], steps["level_b_bmsy"] / steps["index_ratio"]
+        with_no_change = _moved(steps["level"], first, ratio / steps["index_change"])
+        if with_no_change < (steps["previous"] + steps["advice"]) / 2:
             return "the index rose"
     if is_cut:
         return "the advice in force is above the catch that the index supports"
