@@ -7,7 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks import app, lengths, methods, observers, rules, runs, samplers, scaling, spict
+from tests.benchmarks import (
+    app,
+    lengths,
+    methods,
+    next_year,
+    observers,
+    rules,
+    runs,
+    samplers,
+    scaling,
+    spict,
+)
 from tests.doc_tables import replace_block, rewrite
 
 ON_REAL_DATA = {
@@ -18,6 +29,7 @@ ON_REAL_DATA = {
     "commands": runs.command_rows,
     "lengths": lengths.rows,
     "rules": rules.rows,
+    "next-year": next_year.rows,
     "observers": observers.rows,
     "names": runs.name_rows,
 }

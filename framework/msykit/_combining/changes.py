@@ -18,6 +18,7 @@ from msykit._core.inputs.stock import Stock
 from msykit._core.options.choices import as_typed, split_choice
 from msykit._core.outputs.advice import DEFAULT_RULE, Advice
 from msykit._core.outputs.assessment import Assessment
+from msykit._core.outputs.contents import uses_index
 from msykit._core.wording import amount
 from msykit._fitting.assess import assess_with, blamed
 from msykit._fitting.method import build_method
@@ -223,7 +224,8 @@ class _Stepper:
         with suppress(MsykitError), blamed(self._registry):
             if reason := self._rule.why_changed(after.advice.values, before.advice.values):
                 return reason
-        if after.stock.indices and before.stock.indices:
+        rests_on_index = self._rule.needs_fit and after.fit is not None and uses_index(after.fit)
+        if rests_on_index and after.stock.indices and before.stock.indices:
             index = after.stock.leading_index()
             until = before.stock.leading_index().years[-1]
             then = index.values[index.years <= until]

@@ -107,9 +107,10 @@ def _by_year(years: Array, values: Array | None) -> dict[int, float]:
 def _of_index(index: Index, name: str) -> dict[str, dict[int, float]]:
     known = index._without_zeros()
     zeros = dict.fromkeys(map(int, index._all_zero_years), 0.0)
+    words = "index" if name == "index" else f"index '{name}'"
     return {
-        f"index '{name}'": _by_year(known.years, known.values) | zeros,
-        f"standard error of '{name}'": _by_year(known.years, known.se),
+        words: _by_year(known.years, known.values) | zeros,
+        f"standard error of the {words}": _by_year(known.years, known.se),
     }
 
 

@@ -17,6 +17,7 @@ from msykit._storage.layout import (
     PAPER,
     RECORD,
     RUN,
+    UNFINISHED,
     Record,
     files_for,
     slot_of,
@@ -130,7 +131,7 @@ def rebuild(
     paper: bool = False,
 ) -> tuple[list[str], list[str]]:
     """Write the report again, with no refit. Returns its faults, and any notes on its files."""
-    if not (out / RECORD).exists():
+    if not (out / RECORD).exists() and not (out / UNFINISHED).exists():
         # This refuses the folder before anything is written in it.
         read_record(out)
     folder = OutputFolder(out, RUN)

@@ -24,6 +24,10 @@ _INDEX_LIMIT = 0.8
 _CITATION = "A procedure of Geromont and Butterworth (2015), as the R package DLMtool has it."
 
 
+def _move_of_the_index(change: float) -> str:
+    return "the index rose" if change > 0 else "the index fell"
+
+
 class Islope1(IndexRule):
     """Moves the catch with the slope of the index over the last five years."""
 
@@ -57,6 +61,9 @@ class Islope1(IndexRule):
 
     def explain(self, steps: Mapping[str, float]) -> str:
         return "The advice follows the slope of the index over the last five years."
+
+    def why_changed(self, steps: Mapping[str, float], before: Mapping[str, float]) -> str:
+        return _move_of_the_index(steps["slope"])
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         if observed.previous_advice is None:
@@ -118,6 +125,9 @@ class Itarget1(IndexRule):
 
     def explain(self, steps: Mapping[str, float]) -> str:
         return "The advice depends on how near the index is to a target above its past level."
+
+    def why_changed(self, steps: Mapping[str, float], before: Mapping[str, float]) -> str:
+        return _move_of_the_index(steps["ratio"] - before["ratio"])
 
     def caveats_on(self, observed: Observations) -> Sequence[str]:
         found = list(super().caveats_on(observed))

@@ -61,9 +61,10 @@ def test_every_rule_that_the_data_allow_is_compared(fit):
     table = compared(fit)
     tested = table[table["detail"].isna()]
     assert set(tested.index) == {
-        *("ices", "rb", "2-over-3", "islope1", "itarget1", "constant-catch", "no-fishing")
+        *("ices", "rb", "2-over-3", "islope1", "itarget1", "constant-catch", "no-fishing"),
+        "precautionary",
     }
-    assert "new assessment" in table.loc["precautionary", "detail"]
+    assert "new assessment" in compared(fit, "fractile").loc["fractile", "detail"]
     assert "lengths=FILE" in table.loc["rfb", "detail"]
     assert tested.loc["ices"].equals(tested.loc["rb"])
     assert tested["risk_half_bmsy"].idxmax() != "no-fishing"
@@ -216,7 +217,7 @@ def test_following_the_hint_for_another_test_leaves_the_advice_alone(cli, stock,
     write_study(tmp_path, [stock])
     traits = [f"--trait={name}={value}" for name, value in TRAITS.items()]
     command = ["assess", "catch.csv", "--method=calibrated", "--test-rules", "--no-report", *traits]
-    said = cli(*command, "--end", "0.05", "0.2", "--rule=precautionary", "--rule=rb", "--out=first")
+    said = cli(*command, "--end", "0.05", "0.2", "--rule=fractile", "--rule=rb", "--out=first")
     hint = " ".join(
         re.search(r"use (--rule \S+) and then (--rule \S+)\. Keep", said).groups()
     ).split()
@@ -230,7 +231,7 @@ def test_the_hint_for_the_best_rule_gives_the_advice_that_was_tested(cli, stock,
     write_study(tmp_path, [stock])
     traits = [f"--trait={name}={value}" for name, value in TRAITS.items()]
     command = ["assess", "catch.csv", "--method=calibrated", "--no-report", *traits]
-    rules = ["--rule=precautionary", "--rule=constant-catch:share=0.05"]
+    rules = ["--rule=fractile", "--rule=constant-catch:share=0.05"]
     said = cli(*command, "--end", "0.05", "0.2", *rules, "--test-rules", "--out=first")
     hint = re.search(r"run again with (--rule \S+)\.", said)[1].split()
     cli(*command, *hint, "--out=second")

@@ -115,7 +115,7 @@ def test_every_option_that_a_message_names_has_a_control(app):
     tables = {"list.csv": "species\nMola mola\n", "b.csv": "species,fleet,overlap\nMola mola,a,1"}
     tables |= {"c.csv": "year,trip,hooks,caught\n2020,1,5,1", "d.csv": "year,hooks\n2020,50"}
     forms = map(app.get, (address, app.new_study("screen", files=tables), app.root))
-    shown = html.unescape("".join(reply.text for reply in forms)) + "Change answers"
+    shown = html.unescape("".join(reply.text for reply in forms)) + "Change answers, Add a year"
     # No run of the app can give the messages that name these.
     unreached = {"out", "scheme", "constant_m", "p_tmax"}
     options = {one for one in options_in_the_source() if unreached.isdisjoint({one.name, one.key})}

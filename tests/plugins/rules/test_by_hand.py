@@ -149,7 +149,7 @@ def test_the_sheet_names_its_years():
         words for _, words, _ in advice("ices:hr_years=2012-2014 2016", traits={"k": 0.4}).steps
     ]
     assert "in place of a previous advice" in words[0]
-    assert any('hr_years="2012-2014 2016"' in text for text in words)
+    assert any("are 2012-2014 2016" in text for text in words)
     labels = {name: words for name, words, _ in advice("ices").steps}
     found = [labels[name].rpartition(" ")[2] for name in ("index_a", "index_b", "index", "lmean")]
     assert found == ["(2019-2020)", "(2016-2018)", "(2020)", "(2020)"]
