@@ -4,6 +4,8 @@ import pytest
 
 import msykit
 from msykit._combining import changes
+from msykit._combining.differences import Revision
+from msykit._report.sections.changes import revision_cells
 from tests.framework.combining.conftest import series, steps_in, table_in
 from tests.helpers import words_on
 
@@ -136,3 +138,8 @@ def test_the_default_rule_is_tested_from_todays_advice(assess):
     stock = msykit.load(later / "fits/base/ling.calibrated.nc").stock.replace(index=[])
     tests = msykit.advise(msykit.assess(stock, "calibrated"), test_rules=True).tables["rule_tests"]
     assert "no recent index to follow" in tests.set_index("rule")["detail"]["precautionary"]
+
+
+def test_a_small_revision_gets_the_digits_that_show_it():
+    cells = revision_cells(Revision("catch", 2002, 1554, 1554.3823))
+    assert cells == ["Catch", "2002", "1,554", "1,554.4", "under 0.1%"]

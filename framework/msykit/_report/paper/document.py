@@ -7,7 +7,6 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import docx
-from docx.enum.section import WD_ORIENT
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
@@ -21,10 +20,12 @@ _A4, _MARGIN = (Mm(210), Mm(297)), Mm(20)
 _FONT, _HEADING_COLOUR, _HEADER_FILL = "Arial", RGBColor(0x00, 0x3F, 0x66), "E8EDF1"
 _CELL, _SMALL_CELL = "Table Text", "Table Text Small"
 _DEEPEST_HEADING = 4
+# In twentieths of a point.
+_CELL_MARGIN = "60"
 # A table with more columns gets smaller type. One with no more rows is kept on one page.
 _MANY_COLUMNS, _FEW_ROWS = 7, 16
 # The width of a letter and of a cell's margins, as shares of the size of the type.
-_LETTER, _PADDING, _LONGEST_LINE = 0.6, 1.7, 60
+_LETTER, _PADDING, _LONGEST_LINE = 0.62, 1.1, 120
 # XML cannot hold these, and a user's file may.
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -41,6 +42,7 @@ class TableCell(NamedTuple):
     spans: Sequence[Span]
     is_number: bool = False
     columns: int = 1
+    is_marked: bool = False
 
     @property
     def text(self) -> str:
@@ -72,13 +74,11 @@ def _add_field(paragraph: Paragraph, instruction: str, value: str) -> None:
 
 
 class Document:
-    def __init__(self, title: str, footer: str, is_wide: bool = False) -> None:
+    def __init__(self, title: str, footer: str) -> None:
         self._word = docx.Document()
         self._counts = {"Table": 0, "Figure": 0}
         section = self._word.sections[0]
-        width, height = _A4[::-1] if is_wide else _A4
-        section.page_width, section.page_height = width, height
-        section.orientation = WD_ORIENT.LANDSCAPE if is_wide else WD_ORIENT.PORTRAIT
+        section.page_width, section.page_height = width, height = _A4
         section.left_margin = section.right_margin = _MARGIN
         section.top_margin = section.bottom_margin = _MARGIN
         self._width = width - 2 * _MARGIN
@@ -157,6 +157,9 @@ class Document:
         style, size = (_SMALL_CELL, Pt(8)) if count > _MANY_COLUMNS else (_CELL, Pt(9))
         table = self._word.add_table(0, count, "Table Grid")
         table.autofit = False
+        margins = _element("tblCellMar")
+        margins.extend(_element(side, w=_CELL_MARGIN, type="dxa") for side in ("left", "right"))
+        table._tbl.tblPr.insert_element_before(margins, "w:tblLook")
         for column, width in zip(table.columns, self._widths(lines, count, size), strict=True):
             column.width = Length(int(width))
         for place, line in enumerate(lines):
@@ -179,12 +182,12 @@ class Document:
     ) -> None:
         paragraph = cell.paragraphs[0]
         paragraph._p.style = self._ids[style]
-        _add_spans(paragraph, content.spans, is_header)
+        _add_spans(paragraph, content.spans, is_header or content.is_marked)
         if content.is_number:
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
         if stays:
             paragraph.paragraph_format.keep_with_next = True
-        if is_header:
+        if is_header or content.is_marked:
             cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", fill=_HEADER_FILL))
 
     def _widths(self, lines: list[list[TableCell]], count: int, size: int) -> list[float]:

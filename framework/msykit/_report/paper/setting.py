@@ -92,7 +92,12 @@ class _Setter:
 
         def cells(row: Any) -> list[TableCell]:
             return [
-                TableCell(_spans(cell), "number" in cell.classes, int(cell.get("colspan", 1)))
+                TableCell(
+                    _spans(cell),
+                    "number" in cell.classes,
+                    int(cell.get("colspan", 1)),
+                    "likely" in cell.classes,
+                )
                 for cell in row
             ]
 

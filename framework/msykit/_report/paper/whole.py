@@ -23,8 +23,7 @@ def paper_of(
     if leaders:
         stocks = leaders[0]["stock"] if len(leaders) == 1 else counted(len(leaders), "stock")
         title = f"Status and advice for {stocks}"
-    # The tables of species are too wide for an upright page.
-    document = Document(title, f"Made with msykit {__version__}.", is_wide=not leaders)
+    document = Document(title, f"Made with msykit {__version__}.")
     if len(leaders) > 1:
         set_html(document, render("paper_summary.html", leaders=leaders), {}, 1)
     for heading, chapter in chapters:

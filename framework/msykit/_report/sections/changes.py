@@ -6,7 +6,7 @@ from msykit._combining import changes as steps
 from msykit._combining.changes import Step
 from msykit._combining.differences import Revision, Setting
 from msykit._core.errors import name_years
-from msykit._core.wording import chance, joined, number
+from msykit._core.wording import chance, exact_amount, joined, number
 from msykit._report.sections.advice import against, as_the_rule_rounds, percent_change
 from msykit._storage.tables import Row
 
@@ -126,14 +126,20 @@ def revisions_in_words(revisions: list[Revision]) -> str:
     return f"These past values were revised: {'; '.join(parts)}."
 
 
+def _in_full(value: float | None, digits: int) -> str:
+    return "none" if value is None else exact_amount(float(f"{value:.{digits}g}"))
+
+
 def revision_cells(revision: Revision) -> list[str]:
     """The two values get as many digits as it takes to tell them apart."""
     series, year, before, now = revision
     digits = _FEWEST_DIGITS
-    while digits < _MOST_DIGITS and number(before, digits) == number(now, digits):
+    while digits < _MOST_DIGITS and _in_full(before, digits) == _in_full(now, digits):
         digits += 1
-    change = f"{now / before - 1:+.1%}" if before and now is not None else ""
-    values = [number(value, digits) or "none" for value in (before, now)]
+    change = ""
+    if before and now is not None:
+        change = f"{now / before - 1:+.1%}" if abs(now / before - 1) >= 0.001 else "under 0.1%"
+    values = [_in_full(value, digits) for value in (before, now)]
     return [series[0].upper() + series[1:], str(year), *values, change]
 
 
