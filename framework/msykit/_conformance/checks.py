@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from msykit._advice.calling import settled_by
 from msykit._conformance.examples import (
     example_observations,
     example_problems,
@@ -445,7 +446,7 @@ def check_rule(rule: Rule, stock: Stock | None = None) -> None:
 
     The rule is also tried on an index that lacks years at its start, in its middle, and at its
     end. It must then give such a catch too, or raise `UnsuitableDataError`. An index of under
-    eight years is left whole.
+    eight years is left whole. It must also be able to go on from what it settles.
 
     Parameters
     ----------
@@ -491,6 +492,7 @@ def check_rule(rule: Rule, stock: Stock | None = None) -> None:
     for row in (0, len(plain) - 1):
         alone = advice(rows=slice(row, row + 1))
         require(_close(alone, plain[row], 1e-9), rule, "depends on the other replicates")
+    _check_next_year(rule, example_observations(rule, stock, rows=slice(1)))
     # As for today's advice, there is one replicate. `caveats_on` is never given more.
     for where, observed in with_gaps(example_observations(rule, stock, rows=slice(1))):
         if fault := _fault_with_gaps(rule, observed):
@@ -501,14 +503,34 @@ def check_rule(rule: Rule, stock: Stock | None = None) -> None:
             )
 
 
+def _check_next_year(rule: Rule, observed: Observations) -> None:
+    """The rule must be able to go on from its own advice, with no fit if it `fits_once`."""
+    steps = rule.advise(observed)
+    try:
+        settled = settled_by(rule, observed, steps)
+        later = replace(
+            observed,
+            previous_advice=steps["advice"],
+            settled={name: np.array([value]) for name, value in settled.items()},
+            draws={} if rule.fits_once and settled else observed.draws,
+        )
+        advice = rule.advise(later)["advice"]
+    except MsykitError as error:
+        raise AssertionError(f"'{rule.name}' cannot go on from what it settled: {error}") from error
+    require(np.isfinite(advice).all(), rule, "gives no finite catch from what it settled")
+
+
 def _fault_with_gaps(rule: Rule, observed: Observations) -> str:
     """What goes wrong in the advice, or in the words that go with it. A refusal is no fault."""
     try:
         steps = rule.advise(observed)
         if not np.all(np.isfinite(steps["advice"]) & (steps["advice"] >= 0)):
             return "gives a catch that is negative or not finite"
-        rule.explain({name: values[0] for name, values in steps.items()})
+        values = {name: step[0] for name, step in steps.items()}
+        rule.explain(values)
         rule.caveats_on(observed)
+        rule.indicators(observed, values)
+        settled_by(rule, observed, steps)
     except UnsuitableDataError:
         return ""
     except Exception as error:

@@ -149,3 +149,21 @@ def in_place(values):
 def test_a_broken_component_is_caught(component, fault):
     with pytest.raises(AssertionError, match=f"'broken'.*{fault}"):
         check_component(component)
+
+
+@pytest.mark.parametrize(("settled", "words"), [([np.nan], "row of numbers"), ([1], "needs_fit")])
+def test_a_rule_must_be_able_to_go_on_from_what_it_settles(settled, words):
+    class Forgetful(Rule):
+        """It says that it fits once, and still reads the fit."""
+
+        name = "forgetful"
+        needs_fit = fits_once = True
+
+        def advise(self, observed):
+            return {"advice": observed.catch_at_fmsy.mean(axis=1)}
+
+        def settle(self, observed, steps):
+            return {"mine": np.array(settled)}
+
+    with pytest.raises(AssertionError, match=words):
+        check_component(Forgetful())

@@ -1,12 +1,15 @@
 """The default rule in later years, against examples that were worked by hand."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from msykit.plugin import Observations, code_of
 from msykit_plugins.rules.precautionary import Precautionary
+from tests.shared_data import needs_shared
+from tests.validation import closed_loop, replay
 
 YEARS = np.arange(2013, 2020)
 # The 35% quantile of these is 0.35.
@@ -132,3 +135,20 @@ def test_a_lower_index_never_raises_the_advice_and_its_scale_does_not_count(
     assert advice(index) <= 1.125 * previous * (1 + 1e-9)
     assert advice(scale * np.array(index)) == pytest.approx(advice(index), rel=1e-6)
     assert advice([*index[:-1], fall * index[-1]]) <= advice(index) * (1 + 1e-9)
+
+
+@pytest.mark.slow
+@needs_shared
+def test_steady_advice_meets_its_targets_on_stocks_that_did_not_choose_it():
+    scores = pd.concat([closed_loop.scores_of(x, ["precautionary"]) for x in closed_loop.chosen(1)])
+    means = scores.groupby(["rule", "depleted"])[["risk_half_bmsy", "catch_msy"]].mean()
+    steady, afresh = means.loc[closed_loop.STEADY], means.loc[closed_loop.REFITTED]
+    assert steady["risk_half_bmsy"][True] <= afresh["risk_half_bmsy"][True] + 0.02
+    assert steady["risk_half_bmsy"][False] <= 0.025
+    assert steady["catch_msy"][True] >= 0.33 and steady["catch_msy"][False] >= 0.47
+
+
+@pytest.mark.slow
+@needs_shared
+def test_steady_advice_seldom_jumps_on_real_stocks():
+    assert (replay.moves("steady") > 0.2).mean() <= 0.25 < (replay.moves("afresh") > 0.2).mean()
