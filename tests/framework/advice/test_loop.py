@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import msykit
-from msykit._advice.loop import close_loop
+from msykit._advice.loop import Decision, close_loop
 from msykit._advice.scores import fitted_scores, published_scores
 from msykit.plugin import Observations, Rule, SimulatedStock, SimulatedYear
 
@@ -108,3 +108,19 @@ def test_the_statistics_by_hand():
         {"risk_half_bmsy": 7 / 30, "risk_if_depleted": 0.2, "share_collapsed": 1 / 3}
         | {"catch_msy": 0.9, "catch_recent": 1.8, "icv": 0}
     )
+
+
+def test_a_rule_that_fits_once_goes_on_from_its_first_decision():
+    class Counting(Rule):
+        name = "counting"
+        needs_fit = fits_once = True
+
+        def advise(self, observed):
+            return {"advice": observed.previous_advice + observed.settled["step"]}
+
+        def settle(self, observed, steps):
+            return {"step": 2 * observed.settled["step"]}
+
+    first = Decision(np.array([10.0]), {"step": np.ones(1)})
+    future = close_loop(Scripted([[500] * 4]), Counting(), first_decision=lambda _: first)
+    assert future.catch[0].tolist() == [10, 11, 13, 17]

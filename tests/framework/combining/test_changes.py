@@ -112,6 +112,20 @@ def test_the_sentence_names_the_main_cause(assess, old, new, before, now, senten
     assert sentence in words_on(later / PAGE)
 
 
+@pytest.mark.parametrize(
+    ("index", "in_force", "reason"),
+    [(5.4, 150, "the index fell"), (6.2, 400, "the advice in force is above the catch at")],
+)
+def test_a_harvest_rate_blames_the_index_or_its_own_limit(assess, index, in_force, reason):
+    keys = {"rules": ["chr:hr_years=2003"], "settings": {"previous_advice": in_force}}
+    first = assess("2020", series(2020), **keys)
+    later = assess("2021", series(2021, survey={2021: index}), first, report=True, rules=["chr"])
+    words = words_on(later / PAGE)
+    assert f"mainly because {reason}" in words
+    # Half of 380 over 8.9.
+    assert "above its target of 21 (H × m)" in words
+
+
 def test_a_lost_fit_costs_the_steps_but_not_the_advice(assess):
     first = assess("2020", series(2020))
     (first / "fits/base/ling.calibrated.nc").write_bytes(b"damaged")

@@ -135,6 +135,22 @@ def test_doubts_hold_the_advice_at_the_advice_in_force(assess):
     assert advice("revised", catch={2018: 400, 2019: 380, 2020: 350}) == previous
 
 
+def test_a_doubt_does_not_tie_the_advice_to_a_catch_that_fell_short(assess):
+    first = assess("2020", series(2020))
+    table = series(2021, survey={2019: 0, 2021: 8.0}, catch={2021: 100.0})
+    later = assess("2021", table, first)
+    assert "is zero in 2019" in table_in(later, "summary")["message"][0]
+    assert steps_in(later)["advice"] == steps_in(first)["advice"]
+
+
+def test_a_projected_recovery_does_not_set_the_level(assess):
+    keys = {"manage_from": 2023, "settings": {"interim_catch": [0, 0]}}
+    projected, today = assess("ahead", series(2020), **keys), assess("today", series(2020))
+    assert steps_in(projected)["unclipped"] > steps_in(today)["unclipped"]
+    later = assess("2021", series(2021), projected)
+    assert steps_in(later)["level"] == steps_in(today)["unclipped"]
+
+
 def test_effort_creep_is_taken_out_of_the_index_that_is_followed(assess):
     keys = {"settings": {"effort_creep": 5}}
     later = assess("2021", series(2021), assess("2020", series(2020), **keys), **keys)

@@ -1,5 +1,7 @@
 """The default rule in later years, against examples that were worked by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -87,6 +89,24 @@ def test_worked_examples(observed, expected, words):
     assert found["advice"] == pytest.approx(expected)
     assert words in rule.explain(found)
     assert all(rule.step_label(name, observed) != name for name in found)
+
+
+@pytest.mark.parametrize(("b", "expected"), [(0.6, 40), (1.5, 45)])
+def test_with_no_fit_the_first_status_and_the_index_stand_for_the_verdict(b, expected):
+    assert steps(replace(seen(moved_by(1), 40, b), draws={}))["advice"] == expected
+
+
+@pytest.mark.parametrize(
+    ("x", "previous", "reason"),
+    [
+        (0.9, 60, "the index fell"),
+        (1.1, 60, "the index rose"),
+        (1.1, 30, "in force is below"),
+        (1.1, 200, "in force is above"),
+    ],
+)
+def test_the_index_is_blamed_only_for_what_it_did(x, previous, reason):
+    assert reason in Precautionary().why_changed(steps(seen(moved_by(x), previous)), {})
 
 
 def test_both_ends_of_the_index_are_smoothed():
