@@ -46,14 +46,14 @@ def advice_for(
             with blamed(registry):
                 if reason := no_catch_advice(registry.group_of(stock)):
                     raise UnsuitableDataError(reason)
-                advice = _with_remarks_of(in_force, case.advice(rule), stock)
+                advice = _with_remarks_of(in_force, rule, case.advice(rule), stock)
         except MsykitError as error:
             failed = not isinstance(error, UnsuitableDataError)
             found.append(Advice(rule.name, str(error), failed=failed))
             continue
         if fit and "msy" in fit.estimates:
             advice = replace(advice, share_of_msy=advice.catch / fit.estimates["msy"].value)
-        if fit and fit.verdict == OVERFISHED and advice.change > _CLEAR_CHANGE:
+        if fit and fit.verdict == OVERFISHED and _is_a_rise(advice):
             text = f"This rule raises the catch, although {fit.method} finds the stock overfished."
             advice = replace(advice, caveats=[text, *advice.caveats])
         detail = sentences([advice.detail, *advice.assumed])
@@ -61,10 +61,22 @@ def advice_for(
     return found
 
 
-def _with_remarks_of(in_force: InForce, advice: Advice, stock: Stock) -> Advice:
-    if in_force.doubts and in_force.catch is not None and "previous" in advice.values:
-        advice = held(advice, in_force.catch, stock, IN_DOUBT)
-    return replace(advice, caveats=[*in_force.doubts, *in_force.caveats, *advice.caveats])
+def _with_remarks_of(in_force: InForce, rule: Rule, advice: Advice, stock: Stock) -> Advice:
+    """The advice, held at that in force if the data have changed in a way that forbids a rise."""
+    said = list(in_force.doubts)
+    rests_on_data = rule.needs_fit or "previous" in advice.values or bool(advice.settled)
+    ceiling = in_force.catch if rests_on_data and not math.isnan(advice.catch) else None
+    if ceiling is not None and (in_force.doubts or in_force.bars):
+        lowered = held(advice, ceiling, stock, IN_DOUBT)
+        if lowered is not advice:
+            advice, said = lowered, [*said, *in_force.bars]
+    return replace(advice, caveats=[*said, *in_force.caveats, *advice.caveats])
+
+
+def _is_a_rise(advice: Advice) -> bool:
+    """On recent catch or, unless the rule has weighed the verdict, on the advice in force."""
+    is_above_previous = advice.catch > advice.previous * (1 + _CLEAR_CHANGE)
+    return advice.change > _CLEAR_CHANGE or (is_above_previous and not advice.follows)
 
 
 class _Case:

@@ -144,13 +144,17 @@ def _candidates(
             cells = {"detail": NEEDS_FITS}
         elif advice.year is None:
             cells = {"detail": advice.detail}
-        elif rule.needs_fit and not advice.settled:
+        elif rule.needs_fit and not (advice.follows or _settles_anew(advice, in_force)):
             cells = {"detail": _NOTHING_TO_FOLLOW}
         else:
             cells = {"advice": advice.catch, "shown": advice.shown.get("advice")}
         cells["typed"] = as_typed(rule)
         candidates.append(_Candidate(rule.name, rule, cells, advice if rule.needs_fit else None))
     return [*candidates, *_baselines(fit, rules)]
+
+
+def _settles_anew(advice: Advice, in_force: InForce) -> bool:
+    return any(in_force.settled.get(name) != value for name, value in advice.settled.items())
 
 
 def _baselines(fit: Assessment, rules: Sequence[Rule]) -> list[_Candidate]:

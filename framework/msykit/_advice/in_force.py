@@ -12,13 +12,14 @@ class InForce:
     """What a previous run leaves to the next. With no fields, there was none.
 
     `catch` is the advice in force, if any. The `caveats` stand beside the new advice, and with any
-    `doubts` it may not rise.
+    `doubts` it may not rise. Nor may it with any `bars`, which are said only if they hold it down.
     """
 
     catch: float | None = None
     settled: Mapping[str, Any] = field(default_factory=dict)
     caveats: Sequence[str] = ()
     doubts: Sequence[str] = ()
+    bars: Sequence[str] = ()
 
     def given_to(self, stock: Stock) -> Stock:
         if self.catch is None or self.catch == stock.info.previous_advice:

@@ -96,6 +96,11 @@ def advise(
     found = handover.advice(fit.stock, fit, chosen, registry, manage_from)
     if faults := [one.detail for one in found if one.failed]:
         raise FitError(sentences(faults))
+    changes = None
+    if handover.earlier:
+        today = Today(fit.stock, fit.stock, fit, chosen[0], found[0], manage_from)
+        changes = changes_of(handover, today, registry)
+        found[0] = replace(found[0], caveats=[*changes.warnings, *found[0].caveats])
     steps = chain.from_iterable(one.step_cells() for one in found)
     tables = {
         **fit.tables,
@@ -104,11 +109,10 @@ def advise(
     }
     for name in ("catch_scenarios", *yearly.TABLES):
         tables.pop(name, None)
-    if handover.earlier:
-        today = Today(fit.stock, fit.stock, fit, chosen[0], found[0], manage_from)
+    if changes:
         row = summary_row(fit) | {"_advice": [asdict(found[0])]}
         row["_history"] = [*handover.history, result_of(row, fit.stock.span[1])]
-        row["_changes"] = asdict(changes_of(handover, today, registry))
+        row["_changes"] = asdict(changes)
         for name, columns in yearly.TABLES.items():
             tables[name] = pd.DataFrame(yearly.lines_of(name, row), columns=columns)
     if scenarios := list(chain.from_iterable(one.scenario_cells() for one in found)):

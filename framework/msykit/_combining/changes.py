@@ -1,7 +1,7 @@
 """Step from the previous run's result to this one's, one kind of change at a time."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -19,7 +19,8 @@ from msykit._core.options.choices import as_typed, split_choice
 from msykit._core.outputs.advice import DEFAULT_RULE, Advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.outputs.contents import uses_index
-from msykit._core.wording import amount
+from msykit._core.outputs.verdict import is_worse
+from msykit._core.wording import amount, joined
 from msykit._fitting.assess import assess_with, blamed
 from msykit._fitting.method import build_method
 from msykit._fitting.registry import Registry
@@ -33,6 +34,9 @@ STEPS = PREVIOUS, SOFTWARE, REVISED, NEW_YEARS, SETTINGS = (
 )
 COLUMNS = ["step", "b_bmsy", "p_overfished", "advice", "detail"]
 _NO_DATA = "The previous run's saved fit is missing or damaged, so its data are not known."
+_OF_NEW_YEARS = "of the new years of data"
+_CLEAR_RISE = 1.05
+_MOST_NAMED = 4
 _REASONS = {
     SOFTWARE: "msykit itself has changed",
     REVISED: "past data were revised",
@@ -55,7 +59,7 @@ class Changes:
     """`reason` is a clause on the main cause of the change in advice, if that could be found.
 
     `builds_on` is true if the new advice starts from the advice as it was given, so that what the
-    early steps do to that advice does not pass on.
+    early steps do to that advice does not pass on. The `warnings` belong beside the advice.
     """
 
     steps: list[Step]
@@ -63,6 +67,7 @@ class Changes:
     revisions: list[Revision] = field(default_factory=list)
     settings: list[Setting] = field(default_factory=list)
     builds_on: bool = False
+    warnings: list[str] = field(default_factory=list)
 
 
 class _Result(NamedTuple):
@@ -157,9 +162,9 @@ class _Stepper:
         steps = [first, *(one.as_step(name) for name, one in zip(STEPS[1:], results, strict=True))]
         reason = ""
         if all(step.advice is not None for step in steps):
-            reason = self._reason([step.advice or 0 for step in steps], revised, latest)
-        builds_on = not self._handover.redoes and "previous" in latest.advice.values
-        return Changes(steps, reason, revisions, settings, builds_on)
+            reason = self._reason(steps, software, latest, bool(revisions))
+        warnings = list(_on_kinder_settings(latest, now, settings))
+        return Changes(steps, reason, revisions, settings, self._builds_on(latest), warnings)
 
     def _changed_settings(self) -> list[Setting]:
         today, handover = self._today, self._handover
@@ -193,32 +198,49 @@ class _Stepper:
     ) -> Advice:
         return advice_for(stock, fit, [self._rule], self._registry, manage_from, in_force)[0]
 
-    def _reason(self, catches: list[float], revised: _Result, latest: _Result) -> str:
+    def _reason(
+        self, steps: list[Step], software: _Result, latest: _Result, is_revised: bool
+    ) -> str:
         """The cause that pushes the advice furthest in the direction in which it has gone.
 
-        A rule may start from last year's advice as it was given. What the first steps would have
-        done to that advice then never reaches the new one, and must not be blamed for it.
+        What a step does to last year's advice need not reach this year's. So a revision is judged
+        by this year's advice with and without it, and the software only if the rule starts afresh.
         """
-        previous, software, past, new_years, now = catches
-        of_new_years = new_years - past
-        if not self._handover.redoes and past and not math.isclose(past, previous):
-            redone = InForce(past, revised.advice.settled)
-            onward = self._advice(latest.stock, latest.fit, redone, self._today.manage_from)
-            of_new_years = previous * (onward.catch / past - 1)
-        sign = 1 if now > previous else -1
-        earlier_step = (
-            REVISED if sign * (past - software) > sign * (software - previous) else SOFTWARE
-        )
+        previous, old_data, past, new_years, now = (step.advice or 0.0 for step in steps)
+        unrevised, of_revision = latest, past - old_data
+        if not self._handover.redoes:
+            unrevised = self._without_revisions(latest) if is_revised else latest
+            of_revision = new_years - unrevised.advice.catch
+        of_software = 0.0 if self._builds_on(latest) else old_data - previous
         effects = {
-            NEW_YEARS: of_new_years,
-            earlier_step: new_years - previous - of_new_years,
+            NEW_YEARS: new_years - previous - of_revision - of_software,
+            REVISED: of_revision,
+            SOFTWARE: of_software,
             SETTINGS: now - new_years,
         }
+        if any(map(math.isnan, effects.values())):
+            return ""
+        sign = 1 if now > previous else -1
         main = max(effects, key=lambda name: sign * effects[name])
-        return _REASONS.get(main) or self._in_new_years(revised, latest, sign)
+        return _REASONS.get(main) or self._in_new_years(software, unrevised, sign)
+
+    def _builds_on(self, latest: _Result) -> bool:
+        return not self._handover.redoes and "previous" in latest.advice.values
+
+    def _without_revisions(self, latest: _Result) -> _Result:
+        in_force, manage_from = replace(self._handover.given, doubts=()), self._today.manage_from
+        try:
+            stock = differences.with_old_past(latest.stock, self._old)
+        except MsykitError as error:
+            return _Result(latest.stock, None, Advice(self._rule.name, str(error)))
+        if self._rule.needs_fit and not latest.advice.follows:
+            return self._result(stock, in_force, manage_from)
+        return _Result(stock, latest.fit, self._advice(stock, latest.fit, in_force, manage_from))
 
     def _in_new_years(self, before: _Result, after: _Result, sign: int) -> str:
         """The rule's own reason, or else what the index and the fit have done."""
+        if self._rule.name != self._today.rule.name:
+            return _OF_NEW_YEARS
         if "unheld" in after.advice.values and sign < 0:
             return "the evidence for a higher catch is in doubt"
         with suppress(MsykitError), blamed(self._registry):
@@ -231,4 +253,20 @@ class _Stepper:
             then = index.values[index.years <= until]
             if len(then) and sign * (index.values[-1] - then[-1]) > 0:
                 return "the index rose" if sign > 0 else "the index fell"
-        return "of the new years of data"
+        return _OF_NEW_YEARS
+
+
+def _on_kinder_settings(before: _Result, now: _Result, settings: list[Setting]) -> Iterator[str]:
+    """An option that was forgotten must not pass for good news."""
+    found = []
+    if now.advice.catch > _CLEAR_RISE * before.advice.catch:
+        found.append(f"the advice would be {amount(before.advice.catch, now.stock.catch_unit)}")
+    if before.fit and now.fit and is_worse(before.fit.verdict, now.fit.verdict):
+        found.append(f"the verdict would be “{before.fit.verdict}”")
+    if found:
+        names = [f"{one.name} (was {one.before}, now {one.now})" for one in settings[:_MOST_NAMED]]
+        others = ["others"] * (len(settings) > _MOST_NAMED)
+        yield (
+            f"With the previous run's settings, {joined(found)}. "
+            f"Check that you meant to change {joined(names + others)}."
+        )

@@ -25,6 +25,8 @@ _WORDS = {
 }
 # A file that is saved again may lose its last digits.
 _SAME = 1e-6
+# Two series are one index if they typically differ by less than this, in at least so many years.
+_SAME_INDEX, _FEWEST_TO_KNOW = 0.03, 4
 
 
 class Revision(NamedTuple):
@@ -42,12 +44,62 @@ class Setting(NamedTuple):
     now: str
 
 
+def log_ratios(old: Index, new: Index) -> dict[int, float]:
+    """The log of each new value over the old, in the years for which both have one above zero."""
+    before, now = (
+        _by_year(one.years, one.values) for one in (old._without_zeros(), new._without_zeros())
+    )
+    return {year: math.log(now[year] / before[year]) for year in before if year in now}
+
+
+def log_scale(ratios: Mapping[int, float]) -> float:
+    """The change of unit in an index, which a few revised values do not move."""
+    return float(np.median(list(ratios.values()))) if ratios else 0.0
+
+
+def mismatch(old: Index, new: Index) -> float:
+    """The typical change in its past values, on the log scale, apart from any change of unit."""
+    ratios = log_ratios(old, new)
+    if not ratios:
+        return math.inf
+    return float(np.median(np.abs(np.array(list(ratios.values())) - log_scale(ratios))))
+
+
 def old_names(old: Stock, new: Stock) -> dict[str, str]:
-    """The old name of each index that both have. A single index may have been renamed."""
-    before, now = ([one.name for one in stock._all_indices] for stock in (old, new))
+    """The old name of each index that both have. One that was renamed is known by its values."""
+    before, now = ({one.name: one for one in stock._all_indices} for stock in (old, new))
     if len(before) == len(now) == 1:
-        return {now[0]: before[0]}
-    return {name: name for name in now if name in before}
+        return dict(zip(now, before, strict=True))
+    names = {name: name for name in now if name in before}
+    for name in [name for name in now if name not in names]:
+        free = [one for one in before if one not in names.values()]
+        alike = [one for one in free if mismatch(before[one], now[name]) < _SAME_INDEX]
+        if alike and len(log_ratios(before[alike[0]], now[name])) >= _FEWEST_TO_KNOW:
+            names[name] = alike[0]
+    return names
+
+
+def with_old_past(new: Stock, old: Stock) -> Stock:
+    """The new years on top of the catch and the indices as they were, in today's units."""
+    catch = dict(zip(new.years, new.catch, strict=True)) | dict(
+        zip(old.years, old.catch, strict=True)
+    )
+    now = {one.name: one for one in new._all_indices}
+    names = {name: today for today, name in old_names(old, new).items()}
+    indices = []
+    for before in old._all_indices:
+        if before.name not in names:
+            indices.append(before)
+            continue
+        today = now[names[before.name]]
+        past = before._times(math.exp(log_scale(log_ratios(before, today))))
+        later = today.between(int(before.years[-1]) + 1, None)
+        values = _by_year(past.years, past.values) | _by_year(later.years, later.values)
+        se = _by_year(past.years, past.se) | _by_year(later.years, later.se)
+        indices.append(Index(today.name, values, se=se or None, kind=today.kind, se_gaps=True))
+    kept = {one.name for one in indices}
+    settings = {name: own for name, own in new.info.index_settings.items() if name in kept}
+    return new.replace(catch=catch, index=indices, index_settings=settings)
 
 
 def _ends(old: Stock, new: Stock) -> dict[str, int]:

@@ -1,7 +1,7 @@
 """What a stock takes over from the previous run, once that is known to be of the same stock."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,20 +9,19 @@ import numpy as np
 
 from msykit._advice.applying import advice_for
 from msykit._advice.in_force import FIRST_RUN, InForce
+from msykit._combining.doubts import bars_since, doubts_since, recent_catch_ratio
 from msykit._combining.runs import StockRun
 from msykit._contract.rule import Rule
-from msykit._core.inputs.stock import RECENT_YEARS, Stock, last_index_year
+from msykit._core.inputs.stock import Stock, last_index_year
 from msykit._core.outputs.advice import Advice
 from msykit._core.outputs.assessment import Assessment
-from msykit._core.remarks import Option, Remark
+from msykit._core.remarks import Option, Remark, options_in
 from msykit._core.wording import amount, number
 from msykit._fitting.registry import Registry
 
 # Past catches that differ by this factor are in another unit, or are of another stock. Less will
 # do if the name has changed too.
 _UNLIKE, _UNLIKE_IF_RENAMED = 1.5, 1.2
-# If the recent catch of last time is revised by this share, the advice of that time is in doubt.
-_MUCH_REVISED = 0.1
 _AFRESH = "So this advice does not build on that run."
 
 
@@ -64,9 +63,12 @@ class Handover:
         )
 
     def _with_remarks(self, advice: Advice) -> Advice:
-        if self.earlier is None or self.redoes or advice.year is None:
+        if self.earlier is None or advice.year is None:
             return advice
-        said = list(advice.caveats)
+        # These would ask for the previous run that has been given.
+        said = [text for text in advice.caveats if not _asks_for_a_previous_run(text)]
+        if self.redoes:
+            return replace(advice, caveats=said)
         if advice.settled.keys() - self.given.settled.keys():
             said.append(
                 f"The previous run lacks some of what the rule '{advice.rule}' keeps from year to "
@@ -83,6 +85,10 @@ class Handover:
         return replace(advice, caveats=said)
 
 
+def _asks_for_a_previous_run(text: str) -> bool:
+    return any(option.name == "previous_run" for option in options_in(text))
+
+
 def hand_over(earlier: StockRun | None, stock: Stock) -> Handover:
     if earlier is None:
         return _unused(f"The previous run has no stock called '{stock.name}'.")
@@ -93,7 +99,9 @@ def hand_over(earlier: StockRun | None, stock: Stock) -> Handover:
         history, given = earlier.history, InForce(**earlier.started_from)
     else:
         history, given = _left_by(earlier)
-        given = replace(given, doubts=list(_on_revised_catch(earlier, stock)))
+        given = replace(given, bars=bars_since(earlier, stock))
+    doubts = [*given.doubts, *doubts_since(earlier, stock)]
+    given = replace(given, doubts=list(dict.fromkeys(doubts)))
     in_force = _with_users_advice(given, earlier, stock, redoes)
     if in_force.catch is None and not redoes and len(stock.years):
         text = "The previous run advised no catch, so there is no advice in force."
@@ -149,28 +157,11 @@ def _why_unusable(earlier: StockRun, stock: Stock) -> str:
 def _catch_ratios(earlier: StockRun, stock: Stock) -> Sequence[float]:
     """Each past catch over what it was, or else the same for the recent catch of that time."""
     if earlier.stock is None:
-        ratio = _recent_catch_ratio(earlier, stock)
+        ratio = recent_catch_ratio(earlier, stock)
         return [] if ratio is None else [ratio]
     before = dict(zip(earlier.stock.years, earlier.stock.catch, strict=True))
     now = zip(stock.years, stock.catch, strict=True)
     return [catch / before[year] for year, catch in now if catch and before.get(year)]
-
-
-def _recent_catch_ratio(earlier: StockRun, stock: Stock) -> float | None:
-    same_years = stock.catch[stock.years <= (earlier.result["data_year"] or 0)][-RECENT_YEARS:]
-    if not (earlier.recent_catch and same_years.any()):
-        return None
-    return float(same_years.mean()) / earlier.recent_catch
-
-
-def _on_revised_catch(earlier: StockRun, stock: Stock) -> Iterator[str]:
-    ratio = _recent_catch_ratio(earlier, stock)
-    if ratio is not None and ratio < 1 - _MUCH_REVISED and earlier.result["advice"]:
-        yield (
-            f"The catch of the three years to {earlier.result['data_year']} has been revised down "
-            f"by {1 - ratio:.0%}. The previous advice rests on the old figures, "
-            "and may be too high."
-        )
 
 
 def _with_users_advice(given: InForce, earlier: StockRun, stock: Stock, redoes: bool) -> InForce:
@@ -184,7 +175,7 @@ def _with_users_advice(given: InForce, earlier: StockRun, stock: Stock, redoes: 
     values: dict[str, Any] = {"own": amount(own, unit), "advised": amount(given.catch, unit)}
     if earlier.stock and own == earlier.stock.info.previous_advice:
         template = (
-            "Your advice in force of {own} ({fix}) is the one that the previous run started from. "
+            "Your advice in force of {own} is the one that the previous run started from. "
             "It was taken to be out of date, and that run's advice of {advised} was used."
         )
         remark = Remark(template, "old-previous-advice", fix=Option("previous_advice"), **values)

@@ -43,7 +43,7 @@ class StockRun:
 
     `result` has the `HISTORY_COLUMNS` of this run, with None for what it lacks, and `history` those
     of each earlier one. `data` is the stock's record, if the folder still has it. `started_from`
-    has the catch in force and what was settled before this run, and `settled` is what it leaves.
+    has the fields of the `InForce` that it had, and `settled` is what it leaves.
     """
 
     name: str
@@ -196,7 +196,7 @@ def _stock_run(row: Row, folder: Path, pipeline: dict[str, Any], registry: Regis
         rule=next(iter(rules), None),
         manage_from=pipeline.get("projection", {}).get("manage_from")
         or pipeline.get("manage_from"),
-        started_from={"catch": started_from["catch"], "settled": started_from.get("settled", {})},
+        started_from={name: value for name, value in started_from.items() if name != "caveats"},
         settled=settled,
     )
 

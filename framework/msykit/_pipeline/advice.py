@@ -9,6 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from msykit._combining.doubts import LOST_INDEX
 from msykit._combining.handover import Handover
 from msykit._combining.runs import result_of
 from msykit._core.errors import InputError, MsykitError
@@ -16,6 +17,8 @@ from msykit._core.inputs.reading import listed
 from msykit._core.inputs.stock import Stock, recent_catch
 from msykit._core.options.choices import describe
 from msykit._core.outputs.advice import SCENARIO_COLUMNS, STEP_COLUMNS, Advice
+from msykit._core.outputs.verdict import NOT_OVERFISHED, UNKNOWN
+from msykit._core.remarks import code_of, sentences
 from msykit._fitting.plugins import PluginFile
 from msykit._fitting.registry import chosen_rules, get_registry
 from msykit._pipeline.backends import Progress, on_this_machine
@@ -64,6 +67,7 @@ def add_advice(
         if row.get("headline"):
             row |= {"advice": advised.advice[0].catch, "recent_catch": advised.recent_catch}
         if previous:
+            _withhold_new_good_news(row, handovers[number])
             row["_in_force"] = asdict(handovers[number].in_force)
             row["_history"] = [*handovers[number].history, result_of(row, advised.last_year)]
             row["_previous"] = (earlier := handovers[number].earlier) and earlier.result
@@ -71,6 +75,15 @@ def add_advice(
             if advice.failed:
                 faults.append(f"The rule '{advice.rule}' gave no advice. " + advice.detail)
     return list(dict.fromkeys(faults))
+
+
+def _withhold_new_good_news(row: Row, handover: Handover) -> None:
+    """A verdict must not turn good in the very run that has lost an index."""
+    has_lost_one = LOST_INDEX in map(code_of, handover.in_force.doubts)
+    was_good = handover.earlier is None or handover.earlier.result["verdict"] == NOT_OVERFISHED
+    if has_lost_one and not was_good and row.get("verdict") == NOT_OVERFISHED:
+        row |= {"verdict": UNKNOWN, "_is_doubted": True, "status": "warning"}
+        row["message"] = sentences([*handover.in_force.doubts, row["message"]])
 
 
 def _advise_on_all(

@@ -69,7 +69,7 @@ class PreviousRun:
     def notes(self) -> Iterator[str]:
         for name, old in self._names.items():
             if old not in (name, None):
-                yield f"'{name}' was matched to '{old}' in the previous run."
+                yield f"'{name}' was compared with '{old}' of the previous run."
         gone = [name for name in self._run.names if name not in self._names.values()]
         if gone and not self._plan.pipeline.select:
             yield f"The previous run also had {listed(gone)}, whose history is not carried on."
@@ -111,7 +111,7 @@ class PreviousRun:
             return [asdict(found.handover), found.stock, found.whole, rule, found.manage_from]
 
         results = SavedWork("changes", code, folder, execution, progress).results(
-            [row for row in leaders if self.handover(row).earlier],
+            [row for row in leaders if row["_previous"]],
             _changes,
             job,
             basis_of,
@@ -125,6 +125,8 @@ class PreviousRun:
                 )
             else:
                 row["_changes"] = result
+                advice = row["_advice"][0]
+                advice["caveats"] = [*result["warnings"], *advice["caveats"]]
         return faults
 
 

@@ -13,6 +13,7 @@ from pydantic import Field
 
 from msykit.plugin import UNLIKELY, Array, Observations, Option, Remark, Rule, number
 from msykit_plugins.rules import steady
+from msykit_plugins.rules.index_trend import as_it_stands
 from msykit_plugins.rules.steady import RECENT_YEARS
 
 # The quantile that ICES takes in its fractile rule.
@@ -91,15 +92,17 @@ class Precautionary(Rule):
         }
 
     def settle(self, observed: Observations, steps: Mapping[str, Array]) -> dict[str, Array]:
-        """The level is the cautious catch before its cap. It needs an index to follow."""
+        """The level is the cautious catch before its cap. It waits through a gap in the index."""
+        kept = {name: one for name, one in observed.settled.items() if name.startswith("level")}
         if not _has_recent_index(observed).all():
-            return {}
+            return kept
         year = np.full(len(observed.catch), steady.last_index_year(observed))
         latest = {"level_last_year": year, "level_last_advice": steps["advice"]}
         if "level" in steps:
-            kept = ("level", "level_year", "level_b_bmsy", "level_catch")
-            return {name: observed.settled[name] for name in kept} | latest
-        return latest | {
+            return kept | latest
+        return {
+            **latest,
+            **as_it_stands(observed),
             "level": steps["unclipped"],
             "level_year": year,
             "level_b_bmsy": steps["b_bmsy"],

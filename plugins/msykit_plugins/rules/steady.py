@@ -82,7 +82,7 @@ def follow(observed: Observations, new_fit: Mapping[str, Array]) -> dict[str, Ar
     settled, previous, names = observed.settled, observed.previous_advice, followed(observed)
     assert previous is not None
     level, year_of_last_advice = settled["level"], settled["level_last_year"][0]
-    since_level = trend_since(settled["level_year"][0], observed, names)
+    since_level = trend_since(settled["level_year"][0], observed, names, of_level=True)
     lately = trend_since(year_of_last_advice, observed, names)
     unclipped = _moved(level, settled["level_b_bmsy"], since_level.mean)
     b_bmsy = settled["level_b_bmsy"] * since_level.mean

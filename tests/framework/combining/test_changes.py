@@ -6,7 +6,7 @@ import msykit
 from msykit._combining import changes
 from msykit._combining.differences import Revision
 from msykit._report.sections.changes import revision_cells
-from tests.framework.combining.conftest import series, steps_in, table_in
+from tests.framework.combining.conftest import said_in, series, steps_in, table_in
 from tests.helpers import words_on
 
 PAGE = "stocks/base/ling.html"
@@ -35,7 +35,7 @@ def test_each_step_is_what_a_run_of_its_own_gives(assess):
         ["index", 2020, 6.2, 5],
     ]
     words = words_on(later / PAGE)
-    assert "the catch in 2019; the index in 2005, 2020" in words
+    assert "revised: the catch in 2019; the index in 2020. These past values were removed" in words
     assert "resilience medium low" in words
 
 
@@ -124,6 +124,30 @@ def test_a_harvest_rate_blames_the_index_or_its_own_limit(assess, index, in_forc
     assert f"mainly because {reason}" in words
     # Half of 380 over 8.9.
     assert "above its target of 21 (H × m)" in words
+
+
+def test_a_revised_index_that_this_years_advice_does_not_use_is_not_blamed(assess):
+    keys = {"rules": ["chr:hr_years=2003"], "settings": {"previous_advice": 150}}
+    first = assess("2020", series(2020), **keys)
+    table = series(2021, survey={2020: 5.2, 2021: 5.6})
+    later = assess("2021", table, first, report=True, rules=["chr"])
+    assert "mainly because the index fell" in words_on(later / PAGE)
+
+
+def test_a_forgotten_option_does_not_pass_for_good_news(assess):
+    first = assess("2020", series(2020), rules=["rb"])
+    later = assess("2022", series(2022), first, report=True)
+    by_rb = steps_in(assess("by rb", series(2022), first, rules=["rb"]))["advice"]
+    said, words = said_in(later), words_on(later / PAGE)
+    assert f"settings, the advice would be {by_rb:.3g}. Check" in said
+    assert "rule (was rb, now precautionary)" in said
+    assert "multiplier" not in words and "previous_run" not in said
+
+
+def test_an_index_that_gets_its_name_from_a_second_is_not_a_revision(assess):
+    first = assess("2020", series(2020))
+    later = assess("2021", series(2021).eval("cpue = 9 - year % 3"), first)
+    assert set(table_in(later, "revisions")["series"]) == {"index 'cpue'"}
 
 
 def test_a_lost_fit_costs_the_steps_but_not_the_advice(assess):

@@ -135,9 +135,59 @@ def test_doubts_hold_the_advice_at_the_advice_in_force(assess):
     assert advice("revised", catch={2018: 400, 2019: 380, 2020: 350}) == previous
 
 
-def test_a_doubt_does_not_tie_the_advice_to_a_catch_that_fell_short(assess):
+RISING = dict(zip(range(2001, 2022), np.geomspace(3, 9, 21).round(2), strict=True))
+
+
+@pytest.mark.parametrize("rule", ["precautionary", "2-over-3"])
+@pytest.mark.parametrize(
+    ("survey", "words"),
+    [
+        ({2021: 80.0}, "8.7 times the highest"),
+        ({2020: 4.0, 2021: 9.0}, "revised down, or removed, for 2020"),
+        ({2020: None, 2021: 9.0}, "revised down, or removed, for 2020"),
+        (RISING, "now very different"),
+    ],
+)
+def test_a_doubtful_change_in_the_index_brings_no_rise(assess, rule, survey, words):
+    first = assess("2020", series(2020), rules=[rule])
+    later = assess("2021", table := series(2021, survey=survey), first, rules=[rule])
+    again = assess("again", table, later, rules=[rule])
+    for out in (later, again):
+        assert words in said_in(out)
+        assert steps_in(out)["advice"] <= steps_in(first)["advice"]
+
+
+def test_dropping_an_index_brings_no_good_news(assess):
+    both, known = series(2021, cpue=RISING), {"settings": {"status": [[2001, 0.6, 0.9]]}}
+    first = assess("2020", both[:-1], **known)
+    later = assess("2021", both.drop(columns="survey"), first, **known)
+    alone = assess("alone", both.drop(columns="survey"), **known)
+    assert table_in(alone, "summary")["verdict"][0] == "not overfished"
+    assert table_in(later, "summary")["verdict"][0] == "unknown"
+    assert "'survey' of the previous run is gone" in said_in(later)
+    assert steps_in(later)["advice"] <= steps_in(first)["advice"]
+
+
+def test_the_same_index_values_do_not_raise_the_advice_twice(assess):
+    first = assess("2020", series(2020), rules=["2-over-3"])
+    later = assess("2022", series(2022, survey={2021: None, 2022: None}), first, rules=["2-over-3"])
+    assert steps_in(first)["r"] > 1 and steps_in(later)["advice"] == steps_in(first)["advice"]
+    assert "No index has a value after 2020" in said_in(later)
+
+
+def test_the_level_rests_on_the_index_as_it_was_and_waits_through_a_gap(assess):
     first = assess("2020", series(2020))
-    table = series(2021, survey={2019: 0, 2021: 8.0}, catch={2021: 100.0})
+    gap = assess("gap", series(2021).drop(columns="survey"), first)
+    revised = series(2022, survey={2020: 3.0, 2021: 5.0, 2022: 5.0})
+    steps = steps_in(assess("2022", revised.eval("survey = survey * 100"), gap))
+    assert steps["level"] == steps_in(first)["unclipped"]
+    expected = smoothed(revised["survey"]) / smoothed(SURVEY[10:20])
+    assert steps["index_ratio"] == pytest.approx(expected)
+
+
+def test_a_doubt_does_not_tie_the_advice_to_a_catch_that_fell_short(assess):
+    first = assess("2020", series(2020, survey={2019: 0}))
+    table = series(2021, survey={2019: 0, 2021: 8.0}, catch={2021: 10.0})
     later = assess("2021", table, first)
     assert "is zero in 2019" in table_in(later, "summary")["message"][0]
     assert steps_in(later)["advice"] == steps_in(first)["advice"]

@@ -6,7 +6,7 @@ from msykit._combining import changes as steps
 from msykit._combining.changes import Step
 from msykit._combining.differences import Revision, Setting
 from msykit._core.errors import name_years
-from msykit._core.wording import chance, exact_amount, joined, number
+from msykit._core.wording import chance, counted, exact_amount, joined, number
 from msykit._report.sections.advice import against, as_the_rule_rounds, percent_change
 from msykit._storage.tables import Row
 
@@ -17,6 +17,7 @@ STEP_WORDS = {
     steps.NEW_YEARS: "With the new years",
     steps.SETTINGS: "With today's settings: this run",
 }
+_SLIGHT = 0.001
 _FEWEST_DIGITS, _MOST_DIGITS = 4, 9
 
 
@@ -54,6 +55,9 @@ def change_in_words(row: Row, after_advice: bool = False) -> str:
         which = "the previous run's advice for the same year"
     elif before["year"] == now["year"] - 1:
         which = "last year's advice"
+    if row["_in_force"]["catch"] != before["advice"] and before["year"] != now["year"]:
+        # The user has named another advice in force.
+        which = "the previous run's advice"
     if not before["advice"]:
         return f"{which[0].upper()}{which[1:]} was zero{'' if now['advice'] else ' too'}."
     change = now["advice"] / before["advice"] - 1
@@ -94,7 +98,7 @@ def changes_in_words(row: Row) -> ShownChanges | None:
         steps=lines,
         notes=_notes(row),
         revised=revisions_in_words(revisions) if revisions or is_traced else "",
-        revisions=list(map(revision_cells, revisions)),
+        revisions=revision_rows(revisions),
         settings=[Setting(*fields) for fields in found["settings"]],
     )
 
@@ -117,13 +121,28 @@ def _notes(row: Row) -> list[str]:
 
 
 def revisions_in_words(revisions: list[Revision]) -> str:
-    years: dict[str, list[int]] = {}
+    """Those that are only rounding are counted apart, so that they hide none of the others."""
+    kinds: dict[str, dict[str, list[int]]] = {"revised": {}, "added": {}, "removed": {}}
     for one in revisions:
-        years.setdefault(one.series, []).append(one.year)
-    if not years:
-        return "No past value was revised."
-    parts = [f"the {series} in {name_years(own)}" for series, own in years.items()]
-    return f"These past values were revised: {'; '.join(parts)}."
+        if not _is_slight(one):
+            kind = "added" if one.before is None else "removed" if one.now is None else "revised"
+            kinds[kind].setdefault(one.series, []).append(one.year)
+    found = []
+    for kind, years in kinds.items():
+        if parts := [f"the {series} in {name_years(own)}" for series, own in years.items()]:
+            found.append(f"These past values were {kind}: {'; '.join(parts)}.")
+    if slight := sum(map(_is_slight, revisions)):
+        found.append(f"{counted(slight, 'past value')} changed by under 0.1%.")
+    return " ".join(found) or "No past value was revised."
+
+
+def _is_slight(revision: Revision) -> bool:
+    _, _, before, now = revision
+    return before is not None and now is not None and abs(now - before) < _SLIGHT * before
+
+
+def revision_rows(revisions: list[Revision]) -> list[list[str]]:
+    return list(map(revision_cells, sorted(revisions, key=_is_slight)))
 
 
 def _in_full(value: float | None, digits: int) -> str:
@@ -138,7 +157,7 @@ def revision_cells(revision: Revision) -> list[str]:
         digits += 1
     change = ""
     if before and now is not None:
-        change = f"{now / before - 1:+.1%}" if abs(now / before - 1) >= 0.001 else "under 0.1%"
+        change = "under 0.1%" if _is_slight(revision) else f"{now / before - 1:+.1%}"
     values = [_in_full(value, digits) for value in (before, now)]
     return [series[0].upper() + series[1:], str(year), *values, change]
 

@@ -11,7 +11,7 @@ from msykit._combining.runs import FinishedRun, StockRun
 from msykit._core.errors import InputError
 from msykit._core.wording import amount, chance, counted, number
 from msykit._fitting.registry import Registry
-from msykit._report.sections.changes import revision_cells, revisions_in_words
+from msykit._report.sections.changes import revision_rows, revisions_in_words
 
 _RESULTS = (
     "Data to",
@@ -19,6 +19,7 @@ _RESULTS = (
     "Verdict",
     "Chance overfished",
     "B/Bmsy",
+    "Advice in force before it",
     "Advised catch",
     "For the year",
     "Rule",
@@ -66,16 +67,13 @@ def _side_by_side(old: StockRun, new: StockRun, registry: Registry) -> StockInBo
             revisions = differences.revisions(old.stock, past)
             words = revisions_in_words(revisions)
     settings = settings_between(old, new, registry)
-    catches = [amount(one.started_from["catch"]) or "not set" for one in (old, new)]
-    if len(set(catches)) > 1:
-        settings.append(Setting("advice in force", *catches))
     return StockInBoth(
         new.name,
         words if settings else f"{words} No setting differs.",
         list(zip(_RESULTS, _cells(old), _cells(new), strict=True)),
         has_status=all(one.result["b_bmsy"] is not None and one.data for one in (old, new)),
         settings=settings,
-        revisions=list(map(revision_cells, revisions)),
+        revisions=revision_rows(revisions),
     )
 
 
@@ -87,6 +85,7 @@ def _cells(run: StockRun) -> list[str]:
         result["verdict"] or "",
         chance(result["p_overfished"]),
         number(result["b_bmsy"]),
+        amount(run.started_from["catch"]) or "none",
         amount(result["advice"], run.stock.catch_unit if run.stock else "") or "none",
         str(result["year"] or ""),
         result["rule"] or "",
