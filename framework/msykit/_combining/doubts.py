@@ -34,9 +34,11 @@ def doubts_since(earlier: StockRun, stock: Stock) -> list[str]:
 
 
 def bars_since(earlier: StockRun, stock: Stock) -> list[str]:
-    """The same values of an index must not raise the advice twice."""
+    """Only a new value of an index can support a rise. The old ones have been used."""
     old = earlier.stock
-    if old is None or not (old.indices and stock.indices):
+    if not stock.indices:
+        return ["With no index, nothing supports a higher catch than the advice in force."]
+    if old is None or not old.indices:
         return []
     then, now = (max(int(one.years[-1]) for one in both.indices) for both in (old, stock))
     if now > then:

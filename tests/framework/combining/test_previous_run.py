@@ -175,6 +175,23 @@ def test_the_same_index_values_do_not_raise_the_advice_twice(assess):
     assert "No index has a value after 2020" in said_in(later)
 
 
+def test_a_higher_catch_alone_does_not_raise_the_advice(assess):
+    table = series(2021, catch={2021: 520.0})[["year", "catch"]]
+    first = assess("2020", table[:-1])
+    later = assess("2021", table, first)
+    assert steps_in(later)["unheld"] > steps_in(later)["advice"] == steps_in(first)["advice"]
+    assert "With no index" in said_in(later) and "meant to stand until 2023" in said_in(later)
+
+
+def test_a_stored_run_is_repeated_from_what_it_kept_of_the_one_before(tmp_path):
+    zipfile.ZipFile(STORED / "studies-version-4.zip").extractall(tmp_path)
+    shutil.rmtree(tmp_path / "hake/runs")
+    old = tmp_path / "hake/results"
+    again = msykit.run(old / "pipeline.resolved.toml", out=tmp_path / "again", report=False).out
+    assert table_in(again, "changes")["advice"][0] == table_in(old, "changes")["advice"][0]
+    assert steps_in(again)["level"] == steps_in(old)["level"]
+
+
 def test_the_level_rests_on_the_index_as_it_was_and_waits_through_a_gap(assess):
     first = assess("2020", series(2020))
     gap = assess("gap", series(2021).drop(columns="survey"), first)
