@@ -152,7 +152,8 @@ def _why_capped(steps: Mapping[str, float]) -> str:
     if "new_level" in steps and _is_too_high(steps):
         reason = "the new fit gives a far lower catch"
     elif steps.get("p_overfished", 1) > LIKELY:
-        reason = "the stock is overfished and the index has not risen"
+        what = "the index's latest value" if steps["index_change"] > 1 else "the index"
+        reason = f"the stock is overfished and {what} has not risen since the last advice"
     return f"But {reason}, so the advice is not raised."
 
 

@@ -71,7 +71,7 @@ FALLS_BACK = [1, 1, 1, 1, 1, 3, 2.9]
         (seen(moved_by(1), 40, status=OVERFISHED), 40, "overfished and the index has not risen"),
         (seen(moved_by(1.1), 40, status=OVERFISHED), 45, "at most 12.5%"),
         # The smoothed index still rises, but the latest value has fallen.
-        (seen(FALLS_BACK, 40, status=OVERFISHED), 40, "has not risen"),
+        (seen(FALLS_BACK, 40, status=OVERFISHED), 40, "latest value has not risen"),
         (seen([1] * 6 + [np.nan], 40), 40, "no new value"),
         # The new level is 20 × 0.85.
         (seen(moved_by(1.1), 60, at_fmsy=20), 60, "new fit gives a far lower catch"),

@@ -113,8 +113,10 @@ class Document:
         # Looking a style up by its name takes longer than writing a cell.
         self._ids = {style.name: style.style_id for style in styles}
 
-    def heading(self, text: str, level: int) -> None:
-        self.paragraph([Span(text)], f"Heading {min(level, _DEEPEST_HEADING)}")
+    def heading(self, text: str, level: int, on_new_page: bool = False) -> None:
+        paragraph = self.paragraph([Span(text)], f"Heading {min(level, _DEEPEST_HEADING)}")
+        if on_new_page:
+            paragraph.paragraph_format.page_break_before = True
 
     def paragraph(self, spans: Sequence[Span], style: str = "Normal") -> Paragraph:
         paragraph = self._word.add_paragraph()

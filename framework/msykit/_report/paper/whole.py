@@ -28,7 +28,7 @@ def paper_of(
         set_html(document, render("paper_summary.html", leaders=leaders), {}, 1)
     for heading, chapter in chapters:
         if len(chapters) > 1:
-            document.heading(heading, 1)
+            document.heading(heading, 1, on_new_page=len(leaders) > 1)
         set_html(document, chapter.html, chapter.images, 2 if len(chapters) > 1 else 1)
     set_html(document, render("paper_annex.html", notes=notes, readings=readings), {}, 1)
     return document.to_bytes()
