@@ -90,9 +90,9 @@ def _finished(name: str) -> tuple[Study, Outcome]:
     return study, held
 
 
-def _named(study: Study, held: Outcome, path: Path) -> str:
+def _named(path: Path, is_current: bool) -> str:
     """A download leaves the page that warns of it, so its name must."""
-    if _is_current(study, held):
+    if is_current:
         return path.name
     return f"{path.stem} (out of date){path.suffix}"
 
@@ -103,7 +103,7 @@ def report(name: str, file: str) -> ResponseReturnValue:
     is_current = _is_current(study, held)
     is_framed = request.headers.get("Sec-Fetch-Dest") == "iframe"
     notice = "" if is_current or is_framed else render_template("out_of_date.html")
-    return file_of(study, RESULTS, file, notice, _named(study, held, Path(file)))
+    return file_of(study, RESULTS, file, notice, _named(Path(file), is_current))
 
 
 def file_of(
@@ -126,7 +126,7 @@ def file_of(
 @pages.get("/paper")
 def paper(name: str) -> ResponseReturnValue:
     study, held = _finished(name)
-    return paper_of(study, RESULTS, _named(study, held, Path(PAPER)))
+    return paper_of(study, RESULTS, _named(Path(PAPER), _is_current(study, held)))
 
 
 def paper_of(study: Study, results: str, download_name: str) -> ResponseReturnValue:
@@ -175,6 +175,5 @@ def _zipped(study: Study, held: Outcome, folder: Path) -> ResponseReturnValue:
         for path in sorted(paths):
             archive.write(path, path.relative_to(folder.parent))
     file.seek(0)
-    return send_file(
-        file, as_attachment=True, download_name=_named(study, held, Path(f"{folder.name}.zip"))
-    )
+    name = _named(Path(f"{folder.name}.zip"), _is_current(study, held))
+    return send_file(file, as_attachment=True, download_name=name)

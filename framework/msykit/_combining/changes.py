@@ -130,7 +130,7 @@ def settings_between(old: StockRun, new: StockRun, registry: Registry) -> list[S
     """Of two methods, only the names are compared."""
     names = {}
     if old.stock and new.stock:
-        names = {name: now for now, name in differences.old_names(old.stock, new.stock).items()}
+        names = differences.new_names(old.stock, new.stock)
     before, now = settings_in(old, names, registry), settings_in(new, {}, registry)
     if before["method"] != now["method"]:
         del before[f"{before['method']}:"], now[f"{now['method']}:"]

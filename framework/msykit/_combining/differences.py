@@ -8,7 +8,7 @@ import numpy as np
 
 from msykit._core.inputs.index import Index
 from msykit._core.inputs.series import Array
-from msykit._core.inputs.stock import Stock, last_index_year
+from msykit._core.inputs.stock import Stock, last_data_year
 
 # These say where the data end, or what came after them. They are new each year by their nature.
 _OF_THE_YEAR = {"last_year", "interim_catch", "previous_advice", "description"}
@@ -79,13 +79,18 @@ def old_names(old: Stock, new: Stock) -> dict[str, str]:
     return names
 
 
+def new_names(old: Stock, new: Stock) -> dict[str, str]:
+    """Today's name of each index that both have, by its old name."""
+    return {name: today for today, name in old_names(old, new).items()}
+
+
 def with_old_past(new: Stock, old: Stock) -> Stock:
     """The new years on top of the catch and the indices as they were, in today's units."""
     catch = dict(zip(new.years, new.catch, strict=True)) | dict(
         zip(old.years, old.catch, strict=True)
     )
     now = {one.name: one for one in new._all_indices}
-    names = {name: today for today, name in old_names(old, new).items()}
+    names = new_names(old, new)
     indices = []
     for before in old._all_indices:
         if before.name not in names:
@@ -105,7 +110,7 @@ def with_old_past(new: Stock, old: Stock) -> Stock:
 def _ends(old: Stock, new: Stock) -> dict[str, int]:
     """For each of the new stock's indices, the last year that counts as its past."""
     ends = {one.name: int(np.r_[one.years, one._all_zero_years].max()) for one in old._all_indices}
-    names, latest = old_names(old, new), max(old.span[1], last_index_year(old))
+    names, latest = old_names(old, new), last_data_year(old)
     return {one.name: ends.get(names.get(one.name, ""), latest) for one in new._all_indices}
 
 
@@ -188,7 +193,7 @@ def _series(stock: Stock, names: Mapping[str, str]) -> dict[str, dict[int, float
 
 def revisions(old: Stock, revised: Stock) -> list[Revision]:
     """Each value that differs between the old data, and the new data for the same years."""
-    before = _series(old, {name: now for now, name in old_names(old, revised).items()})
+    before = _series(old, new_names(old, revised))
     after, found = _series(revised, {}), []
     for name in before | after:
         then, now = before.get(name, {}), after.get(name, {})

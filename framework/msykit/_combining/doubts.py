@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from msykit._combining.differences import log_ratios, log_scale, mismatch, old_names
+from msykit._combining.differences import log_ratios, log_scale, mismatch, new_names
 from msykit._combining.runs import StockRun
 from msykit._core.errors import name_years
 from msykit._core.inputs.index import Index
@@ -26,7 +26,7 @@ def doubts_since(earlier: StockRun, stock: Stock) -> list[str]:
     found = list(_on_revised_catch(earlier, stock))
     if old := earlier.stock:
         now = {one.name: one for one in stock._all_indices}
-        names = {name: today for today, name in old_names(old, stock).items()}
+        names = new_names(old, stock)
         for before in old.indices:
             if before.years[-1] > old.span[1] - YEARS_OF_A_SAY:
                 found += _on_index(before, now.get(names.get(before.name, "")), stock)

@@ -12,7 +12,7 @@ from msykit._advice.in_force import FIRST_RUN, InForce
 from msykit._combining.doubts import bars_since, doubts_since, recent_catch_ratio
 from msykit._combining.runs import StockRun
 from msykit._contract.rule import Rule
-from msykit._core.inputs.stock import Stock, last_index_year
+from msykit._core.inputs.stock import Stock, last_data_year, last_index_year
 from msykit._core.outputs.advice import Advice
 from msykit._core.outputs.assessment import Assessment
 from msykit._core.remarks import Option, Remark, options_in
@@ -124,9 +124,7 @@ def _has_a_new_year(earlier: StockRun, stock: Stock) -> bool:
     if earlier.stock is None:
         return stock.span[1] > (earlier.result["data_year"] or 0)
     old = earlier.stock
-    return stock.span[1] > old.span[1] or last_index_year(stock) > max(
-        old.span[1], last_index_year(old)
-    )
+    return stock.span[1] > old.span[1] or last_index_year(stock) > last_data_year(old)
 
 
 def _why_unusable(earlier: StockRun, stock: Stock) -> str:

@@ -45,7 +45,7 @@ def make_paper(
 
     made, faults = {}, []
     progress("paper", 0, len(names))
-    for name, chapter in on_this_machine(_chapter, names, job, jobs if len(names) > 1 else 1):
+    for name, chapter in on_this_machine(_chapter, names, job, jobs):
         if isinstance(chapter, MsykitError):
             faults.append(f"The paper has no chapter for {name}: {chapter}")
             chapter = Chapter("<p>This chapter could not be written. See the notes.</p>", {})

@@ -50,6 +50,7 @@ class PreviousRun:
                 path=str(path),
             )
         self._plan = plan
+        self._handovers: dict[tuple[str, str], Handover] = {}
         self._run = FinishedRun.read(path, plan.registry)
         count = len(plan.stocks)
         self._names = {name: self._run.name_for(name, count) for name in plan.stocks}
@@ -75,6 +76,12 @@ class PreviousRun:
             yield f"The previous run also had {listed(gone)}, whose history is not carried on."
 
     def handover(self, row: Row) -> Handover:
+        key = row["scenario"], row["stock"]
+        if key not in self._handovers:
+            self._handovers[key] = self._hand_over(row)
+        return self._handovers[key]
+
+    def _hand_over(self, row: Row) -> Handover:
         """A stock that cannot be built keeps its history and its advice for a later year."""
         earlier = self._run.find(row["scenario"], row["stock"], len(self._plan.stocks))
         try:

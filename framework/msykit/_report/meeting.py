@@ -6,6 +6,7 @@ from typing import Any
 from msykit._core.outputs.verdict import LIKELY, UNLIKELY
 from msykit._core.wording import chance, interval
 from msykit._report.sections.advice import (
+    FROM_CATCH_ALONE,
     advice_in_words,
     is_from_catch_alone,
     points_to_read,
@@ -78,7 +79,7 @@ def _remarks(row: Row) -> str:
     if shown.catch and row["_advice"][0].get("interval", 1) > 1:
         remarks.append(f"This advice stands for {row['_advice'][0]['interval']} years.")
     if has_result(row) and is_from_catch_alone(row):
-        remarks.append("No index was used, and catch alone says little about stock status.")
+        remarks.append(FROM_CATCH_ALONE)
     return " ".join(remarks)
 
 

@@ -19,7 +19,7 @@ from msykit._app.forms.readiness import has_advice_with_no_fit, why_no_result
 from msykit._app.forms.stock_parts import StockPart
 from msykit._contract.components import Estimator
 from msykit._core.errors import InputError
-from msykit._core.inputs.stock import last_index_year
+from msykit._core.inputs.stock import last_data_year
 from msykit._core.remarks import options_in, without_place
 from msykit._pipeline.planning.check import check
 from msykit._pipeline.planning.plan import Plan
@@ -114,7 +114,7 @@ class StocksDraft(Draft):
         if not values["select"]:
             query_lost_answers([part.questions for part in parts], self.answers, self.messages)
         stocks = [part.stock for part in parts if part.stock]
-        ends = [max(stock.span[1], last_index_year(stock)) for stock in stocks]
+        ends = [last_data_year(stock) for stock in stocks]
         values |= years.pipeline_keys(self.study, self.messages, ends)
         settings = reading["settings"] | options["settings"]
         if len(parts) == 1 and not (options.get("diagnostics") or options["test_rules"]):

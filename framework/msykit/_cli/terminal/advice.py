@@ -8,6 +8,7 @@ from msykit._core.inputs.reading import listed
 from msykit._core.outputs.verdict import LIKELY, UNLIKELY
 from msykit._core.wording import chance, joined, number, short_interval
 from msykit._report.sections.advice import (
+    FROM_CATCH_ALONE,
     advice_in_words,
     is_from_catch_alone,
     is_withheld,
@@ -177,7 +178,7 @@ def _remarks(leaders: list[Row]) -> dict[str, list[str]]:
         advice = advice_in_words(row)[0]
         own = [*row.get("_doubts", ()), *verdict_rests_on(row), *points_to_read(row)]
         if is_from_catch_alone(row):
-            own.append("No index was used, and catch alone says little about stock status.")
+            own.append(FROM_CATCH_ALONE)
         if not (advice.catch or advice.change):
             own.append(advice.detail)
         for remark in (*own, *advice.caveats):

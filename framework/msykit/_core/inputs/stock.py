@@ -564,6 +564,11 @@ def last_index_year(stock: Stock) -> int:
     return max((int(index.years[-1]) for index in stock.indices), default=0)
 
 
+def last_data_year(stock: Stock) -> int:
+    """The stock's last year, or a later one that only an index reaches."""
+    return max(stock.span[1], last_index_year(stock))
+
+
 def _as_indices(index: Any, years: Any) -> list[Index]:
     """The indices in any of the forms that `Stock` takes."""
     if index is None:

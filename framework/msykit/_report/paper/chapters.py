@@ -17,6 +17,7 @@ from msykit._report.pages import render
 from msykit._report.pictures import Picture
 from msykit._report.sections import confidence
 from msykit._report.sections.advice import (
+    FROM_CATCH_ALONE,
     advice_in_words,
     is_from_catch_alone,
     points_to_read,
@@ -95,7 +96,7 @@ def _cautions(
         for text in advice.caveats:
             yield placed(f"By the rule '{advice.rule}'", text) if place else text
     if leader.get("headline") and "_from_index" in leader and is_from_catch_alone(leader):
-        yield "No index was used, and catch alone says little about stock status."
+        yield FROM_CATCH_ALONE
     yield from points_to_read(leader | {"_flagged": 0})
     said = list(warnings_of(stock)) if stock else []
     yield from said

@@ -8,6 +8,7 @@ from msykit._core.outputs.verdict import LIKELY, NOT_OVERFISHED, UNKNOWN, UNLIKE
 from msykit._core.wording import amount, chance, counted, named_number, number, with_unit
 from msykit._storage.tables import Row
 
+FROM_CATCH_ALONE = "No index was used, and catch alone says little about stock status."
 _FAR_ABOVE_BMSY = 1.5
 # Scenarios are often close together, and are compared with ICES's tables.
 _CATCH_DIGITS = 4

@@ -65,7 +65,9 @@ class SafeguardedRule(IcesIndexRule):
     def _iloss_year(self, observed: Observations) -> int | None:
         """The year that the user gave, or else one that was kept and still has a value."""
         kept = self._kept_iloss_year(observed)
-        return kept if kept in known(observed, self._index(observed))[0] else self.iloss_year
+        if kept is not None and kept in known(observed, self._index(observed))[0]:
+            return kept
+        return self.iloss_year
 
     def settle(self, observed: Observations, steps: Mapping[str, Array]) -> dict[str, Array]:
         settled = {name: observed.settled[name] for name in _KEPT if name in observed.settled}
